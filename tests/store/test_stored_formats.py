@@ -1,5 +1,6 @@
 """What a release stored must open in every later one. These fixtures are never made anew."""
 
+import json
 import shutil
 from datetime import datetime
 from pathlib import Path
@@ -7,13 +8,24 @@ from pathlib import Path
 import pytest
 
 from dashboard.analysis.workspace import Workspace
+from dashboard.model import rollups
 from tests.reading import counts, grid
+
+
+def unpacked(name, settings):
+    shutil.unpack_archive(Path(__file__).parents[1] / "fixtures" / name, settings.data_dir)
+    return Workspace(settings)
 
 
 @pytest.fixture
 def format_1(settings):
-    shutil.unpack_archive(Path(__file__).parents[1] / "fixtures/catalogue-1.zip", settings.data_dir)
-    return Workspace(settings)
+    return unpacked("catalogue-1.zip", settings)
+
+
+@pytest.fixture
+def format_2(settings):
+    """A backup, with the links and the file of groups that commit f7be031 wrote."""
+    return unpacked("catalogue-2.zip", settings)
 
 
 def test_dataset_of_format_1(format_1):
@@ -36,3 +48,31 @@ def test_saved_view_and_short_link_of_format_1(format_1):
             ("The rest", "Paid", "20 or more", "2024"): 1,
         }
         assert (query.view.look.style, query.view.statistic.kind) == ("tree", "max")
+
+
+def test_datasets_of_format_2(format_2, parsets):
+    assert parsets("crosstab", "Sales", "--by", "town").rows[1:] == [["Graz", "2"], ["Linz", "1"]]
+    catalogue = format_2.catalogue
+    assert catalogue.feed(catalogue.named("Sales").id).url == "env:SHOP"
+    assert catalogue.options(catalogue.named("Visits").id).weight == "Cases"
+
+
+def test_every_field_of_a_link_of_format_1_comes_back(format_2, settings):
+    stored = json.loads((settings.data_dir / "links.json").read_text())
+    for link in (format_2.views.all()[0].link, stored["long"], stored["short"]):
+        query = format_2.linked(link)
+        found = query.view.model_dump(mode="json", include=set(stored["view"]))
+        assert [name for name in found if found[name] != stored["view"][name]] == (
+            ["segments"] if link == stored["short"] else []
+        )
+        assert counts(query, *query.view.axes) == {
+            ("Caller", "Basic", "Under 20", "2024"): 2,
+            ("Caller", "Basic", "20 or more", "2025"): 4,
+            ("Caller", "Paid", "(missing)", "2025"): 3,
+            ("The rest", "Paid", "20 or more", "2024"): 1,
+        }
+
+
+def test_file_of_groups_of_format_1(format_2, settings):
+    [group] = rollups.from_text((settings.data_dir / "groups.json").read_text())
+    assert (group.name, group.members, group.aggregate) == ("Half", ("Q1", "Q2"), "sum")
