@@ -1,5 +1,6 @@
 """Real servers on loopback, each with a folder and a port of its own."""
 
+import logging
 import os
 import shutil
 import signal
@@ -7,6 +8,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from contextlib import closing, contextmanager, suppress
 from importlib.util import find_spec
@@ -16,6 +18,9 @@ from pathlib import Path
 import psutil
 import psycopg
 import pytest
+from werkzeug.serving import make_server
+
+from dashboard.server.app import create_app
 
 ROOT = Path(__file__).parent.parent
 
@@ -36,6 +41,18 @@ def until(condition, seconds=60):
 def listens(port):
     with closing(socket.socket()) as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def serving(workspace):
+    """The address of a dashboard that runs in this process."""
+    logging.getLogger("werkzeug").setLevel(logging.WARNING)
+    server = make_server("127.0.0.1", 0, create_app(workspace), threaded=True)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    try:
+        yield f"http://127.0.0.1:{server.port}/"
+    finally:
+        server.shutdown()
 
 
 class Gunicorn:

@@ -1,9 +1,9 @@
 """Queries a table file, read-only and with no access to any other file."""
 
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Event, Timer
 from typing import Any
 
 import duckdb
@@ -54,7 +54,15 @@ class DuckDbEngine(Engine):
     @contextmanager
     def _limited(self, cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
         self.scans += 1
-        timer = threading.Timer(self._seconds, cursor.interrupt)
+        finished = Event()
+
+        def stop() -> None:
+            # Repeated, since an interruption that comes before the query has begun is lost.
+            cursor.interrupt()
+            while not finished.wait(0.05):
+                cursor.interrupt()
+
+        timer = Timer(self._seconds, stop)
         timer.daemon = True
         timer.start()
         try:
@@ -67,6 +75,7 @@ class DuckDbEngine(Engine):
                 "Try fewer axes, or a filter."
             ) from error
         finally:
+            finished.set()
             timer.cancel()
             timer.join()
 

@@ -1,18 +1,16 @@
 import logging
 import shutil
-import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import sync_playwright
-from werkzeug.serving import make_server
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
-from dashboard.server.app import create_app
 from dashboard.settings import Settings
 from tests.browser.user import User
+from tests.servers import serving
 
 SCREEN = {"width": 1440, "height": 900}
 
@@ -23,17 +21,6 @@ def browser():
         yield playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=["--disable-gpu"]
         )
-
-
-@contextmanager
-def serving(workspace):
-    logging.getLogger("werkzeug").setLevel(logging.WARNING)
-    server = make_server("127.0.0.1", 0, create_app(workspace), threaded=True)
-    threading.Thread(target=server.serve_forever, daemon=True).start()
-    try:
-        yield f"http://127.0.0.1:{server.port}/"
-    finally:
-        server.shutdown()
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,8 @@ import openpyxl
 import pandas as pd
 
 from dashboard.analysis.workspace import Workspace
-from tests.browser.conftest import serving
 from tests.browser.test_profiles import RUNS, spot
+from tests.servers import serving
 
 _COUNT = """() => {
     window.gestures = 0;

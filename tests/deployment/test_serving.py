@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
@@ -7,10 +8,13 @@ import pytest
 import requests
 
 from benchmarks.client import Client, shown_rows
+from dashboard.analysis.workspace import Workspace
 from dashboard.model import links
-from dashboard.model.view import Rollup, View
+from dashboard.model.view import View
+from dashboard.query import duckdb_engine
+from dashboard.settings import Settings
 from tests.deployment.acts import add, stored, table
-from tests.servers import Gunicorn, free_port, listens, until
+from tests.servers import Gunicorn, free_port, listens, serving, until
 
 
 def test_procfile_refuses_to_start_without_a_login(tmp_path):
@@ -89,28 +93,38 @@ def test_sigterm_lets_a_request_finish(tmp_path, monkeypatch, kind):
     assert next(tmp_path.glob("data/uploads/*/file")).stat().st_size == 2_000_004
 
 
-def test_slow_query_is_interrupted_while_others_carry_on(parsets, tmp_path):
-    columns = ", ".join(f"(hash(range, {i}) % 1000) / 10 AS x{i}" for i in range(10))
-    duckdb.sql(f"COPY (SELECT {columns} FROM range(400000)) TO '{tmp_path / 'big.parquet'}'")
-    parsets("import", tmp_path / "big.parquet")
-    members = [f"x{i}" for i in range(10)]
-    rollups = [Rollup(name=f"g{i}", members=members) for i in range(400)]
-    heavy = Rollup(name="all", members=[rollup.name for rollup in rollups])
-    with (
-        Gunicorn(tmp_path, PARSETS_QUERY_SECONDS="1", WEB_CONCURRENCY="1") as server,
-        ThreadPoolExecutor() as pool,
-    ):
-        slow, quick = Client(server.address), Client(server.address)
-        id = quick.ask()["updates"]["dataset"]["options"][1]["value"]
-        link = links.encode(View(dataset=id, axes=("all",), rollups=(*rollups, heavy)))
-        address = slow.ask(link=link, draw=False)["address"]
-        stopped = pool.submit(slow.http.get, f"{server.address}download/counts.csv?v={address}")
-        others = []
-        while not stopped.done():
-            others.append(shown_rows(quick.ask()))
+def test_slow_query_is_interrupted_while_others_carry_on(parsets, settings, tmp_path, monkeypatch):
+    """The query has no end, and the test says when its time is up, so no clock has a part."""
+    limits, time_is_up = [], threading.Event()
+
+    class Timer(threading.Timer):
+        def run(self):
+            limits.append(self.interval)
+            until(lambda: self.finished.is_set() or time_is_up.is_set())
+            if not self.finished.is_set():
+                self.function()
+
+    (tmp_path / "endless.csv").write_text("a\nx\ny\n")
+    parsets("import", tmp_path / "endless.csv")
+    monkeypatch.setenv("PARSETS_QUERY_SECONDS", "1")
+    workspace = Workspace(Settings.from_environment())
+    endless = workspace.catalogue.named("endless")
+    with duckdb.connect(endless.path) as db:
+        rows = "SELECT range AS rowid, (hash(range) % 2)::UTINYINT AS c0 FROM range(1e18::BIGINT)"
+        db.execute(f"DROP TABLE rows; CREATE VIEW rows AS {rows}")
+    link = links.encode(View(dataset=endless.id, axes=("a",)))
+    monkeypatch.setattr(duckdb_engine, "Timer", Timer)
+    with serving(workspace) as address, ThreadPoolExecutor() as pool:
+        stopped = pool.submit(requests.get, f"{address}download/counts.csv?v={link}")
+        try:
+            until(lambda: limits)
+            others = [shown_rows(Client(address).ask()) for _ in range(2)]
+            assert not stopped.done()
+        finally:
+            time_is_up.set()
         assert "Counting took over 1 s (PARSETS_QUERY_SECONDS)" in stopped.result().text
-        assert len(others) > 1 and set(others) == {7043}
-        assert requests.get(f"{server.address}healthz").text == "ok"
+        assert len(others) > 1 and set(others) == {7043} and set(limits) == {1}
+        assert requests.get(f"{address}healthz").text == "ok"
 
 
 def test_view_cannot_name_a_file(tmp_path):

@@ -70,10 +70,10 @@ def test_queries_can_reach_no_file(sample, tmp_path):
 
 
 def test_query_past_the_time_limit_is_stopped(workspace):
-    engines = Engines(replace(workspace.settings, query_seconds=0.2))
+    engines = Engines(replace(workspace.settings, query_seconds=1e-6))
     engine = engines.of(workspace.catalogue.open("titanic"))
     with pytest.raises(UserError, match="PARSETS_QUERY_SECONDS"):
-        engine.fetch(Sql("SELECT sum(hash(range)) FROM range(100000000000)"))
+        engine.fetch(Sql("SELECT sum(hash(range)) FROM range(1e18::BIGINT)"))
 
 
 def test_cache_stays_within_its_bound():

@@ -111,7 +111,7 @@ def test_slow_query_is_cancelled_on_the_cluster(publish, settings):
             Sql("SELECT count(*) FROM range(1000000000000) WHERE sha1(string(id)) = 'x'")
         )
     # It would hold both executors for days.
-    assert query.crosstab(["town"]).total == 12
+    assert orders(settings).crosstab(["town"]).total == 12
 
 
 def test_bad_sources_say_what_to_do(parsets, spark):

@@ -17,6 +17,18 @@ from dashboard.model.view import View
 from dashboard.store.dataset import name_of
 from tests.reading import grid
 
+DIES_HALFWAY = """
+import contextlib, os, signal, sys
+from dashboard.cli import main, storing
+
+def progress(fraction, step):
+    if fraction >= 0.5:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+storing.progress_line = lambda: contextlib.nullcontext(progress)
+main(sys.argv[1:])
+"""
+
 
 def read(workspace, content):
     upload = workspace.uploads.receive(io.BytesIO(content), len(content))
@@ -94,24 +106,14 @@ def test_refused_import_leaves_nothing(parsets, settings, tmp_path):
 def test_killed_import_leaves_the_catalogue_as_it_was(settings, tmp_path):
     workspace = Workspace(settings)
     id = add(workspace, "Orders")
-    (tmp_path / "big.csv").write_text("Title\n\na,b\n" + "y,2\n" * 3_000_000)
-    command = [
-        sys.executable,
-        "-m",
-        "dashboard",
-        "import",
-        tmp_path / "big.csv",
-        "--name",
-        "Orders",
-        "--replace",
-    ]
-    process = subprocess.Popen(
-        command, env=os.environ | {"PARSETS_DATA_DIR": str(settings.data_dir)}
+    (tmp_path / "new.csv").write_text("Title\n\na,b\n" + "y,2\n" * 30)
+    arguments = ["import", tmp_path / "new.csv", "--name", "Orders", "--replace"]
+    process = subprocess.run(
+        [sys.executable, "-c", DIES_HALFWAY, *arguments],
+        env=os.environ | {"PARSETS_DATA_DIR": str(settings.data_dir)},
     )
-    while process.poll() is None and not list(settings.data_dir.glob("uploads/*/import-*/*")):
-        time.sleep(0.01)
-    process.kill()
-    assert process.wait() == -signal.SIGKILL
+    assert process.returncode == -signal.SIGKILL
+    assert list(settings.data_dir.glob("uploads/*/import-*/*"))
     assert grid(workspace.linked(links.encode(View(dataset=id))))[1:] == [["x", 1]]
     assert add(workspace, "Next") != id
 
