@@ -11,7 +11,7 @@ from playwright.sync_api import Page
 from benchmarks.browser import new_page, option, settle, timed_click
 from benchmarks.measure import compare, serve, server
 from benchmarks.tables import FILTERED, WORDS, Table
-from dashboard.model import links
+from dashboard.model.view import links
 
 PEER = "the smallest aggregating Dash app"
 CHARTS = ("ribbons", "heatmap", "histograms")

@@ -11,8 +11,7 @@ from benchmarks.client import Client
 from benchmarks.gestures import our_page
 from benchmarks.measure import compare, peak_megabytes, seconds, serve, state
 from benchmarks.tables import AXES, WORDS, Table
-from dashboard.model import links
-from dashboard.model.view import Condition
+from dashboard.model.view import Condition, links
 
 _FILTERED = ("q3", "q4", "q5", "q6", "q9")
 

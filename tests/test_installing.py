@@ -9,8 +9,7 @@ from urllib.request import urlopen
 
 from packaging.requirements import Requirement
 
-from dashboard.model import links
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from tests.conftest import ROOT
 from tests.servers import Gunicorn
 

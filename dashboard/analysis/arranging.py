@@ -19,7 +19,7 @@ from dashboard.layout.crossings import (
     total_crossings,
 )
 from dashboard.model.counts import Floats, Ints, PairCounts
-from dashboard.model.dimension import Dimension
+from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import View

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.relations import most_related, relations
 from dashboard.analysis.scene import Scene, scene_of
-from dashboard.model.dimension import Category, Dimension
+from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import rule_phrase
 from dashboard.query.query import Query
 from dashboard.stats.deviation import Deviation

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.relations import Relations
 from dashboard.model.counts import Floats
-from dashboard.model.dimension import Category
+from dashboard.model.dimensions.dimension import Category
 from dashboard.model.view import MatrixMeasure
 from dashboard.stats.association import ratio
 

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from dashboard.layout.categories import shown_categories
-from dashboard.model import brushes, number_axes
-from dashboard.model.bins import Span
-from dashboard.model.brushes import Range
 from dashboard.model.counts import Floats, Regrouping
-from dashboard.model.hierarchy import Hierarchy
+from dashboard.model.dimensions.bins import Span
 from dashboard.model.phrases import amount, listed, number
+from dashboard.model.profiles import brushes, number_axes
+from dashboard.model.profiles.brushes import Range
+from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.schema import Column
 from dashboard.model.view import NumberAxis, Rollup
 from dashboard.query import numbers

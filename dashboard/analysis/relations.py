@@ -7,8 +7,8 @@ import numpy as np
 
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import PairCounts, Regrouping
-from dashboard.model.hierarchy import Hierarchy
 from dashboard.model.phrases import listed
+from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.stats.association import Associations

@@ -10,7 +10,7 @@ import numpy as np
 
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Crosstab, Floats, Regrouping
-from dashboard.model.dimension import Dimension
+from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.phrases import counted, listed
 from dashboard.model.view import Style, View
 from dashboard.query.query import Query

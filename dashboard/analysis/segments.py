@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from dashboard.analysis import shaping
-from dashboard.model import composition
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
-from dashboard.model.hierarchy import Hierarchy
 from dashboard.model.phrases import labelled_keys, listed, named_like_outcome, rule_phrase
+from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import MAX_SEGMENTS, Rule, Segment, View
 from dashboard.query.query import Query
 

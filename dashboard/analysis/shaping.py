@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.layout.categories import category_order
-from dashboard.model import composition, edits
-from dashboard.model.bins import default_edges
-from dashboard.model.dimension import Category, Dimension
+from dashboard.model import edits
+from dashboard.model.dimensions.bins import default_edges
+from dashboard.model.dimensions.dimension import Category, Dimension
+from dashboard.model.dimensions.periods import default_unit
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
-from dashboard.model.periods import default_unit
 from dashboard.model.phrases import listed, shared_start
 from dashboard.model.view import Bins, Composed, Condition, View
 from dashboard.query.query import Query

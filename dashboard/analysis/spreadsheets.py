@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import IO
 
 from dashboard.analysis.tables import Table
-from dashboard.model.bins import plain_number
+from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.errors import UserError
 from dashboard.query.records import Cell
 

@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.analysis.relations import relations
 from dashboard.layout.categories import category_order
 from dashboard.model.counts import Crosstab, Regrouping
-from dashboard.model.dimension import Dimension, apart_from
+from dashboard.model.dimensions.dimension import Dimension, apart_from
 from dashboard.model.schema import Schema
 from dashboard.query.query import Query
 from dashboard.query.records import Cell, record_columns, records

@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.analysis.scene import scene_of
 from dashboard.analysis.tables import Table, in_order
 from dashboard.model.counts import Floats
-from dashboard.model.dimension import Dimension, apart_from
+from dashboard.model.dimensions.dimension import Dimension, apart_from
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
 from dashboard.stats.association import ratio

@@ -1,9 +1,9 @@
 """Finds the columns and categories that someone names in a command or a script."""
 
-from dashboard.model.bins import Span
-from dashboard.model.dimension import MISSING
+from dashboard.model.dimensions.bins import Span
+from dashboard.model.dimensions.dimension import MISSING
+from dashboard.model.dimensions.periods import Period
 from dashboard.model.errors import UserError, suggestion
-from dashboard.model.periods import Period
 from dashboard.model.schema import Schema
 from dashboard.model.view import Key
 from dashboard.query.query import Query

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dashboard.model.opening_axes import with_opening_axes
+from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
 from dashboard.model.view import View
 from dashboard.query.engines import Engines

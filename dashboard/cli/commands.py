@@ -22,7 +22,7 @@ from dashboard.cli.sources import (
     source_query,
     tell,
 )
-from dashboard.model.composition import free_name
+from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.view import MAX_SEGMENTS, Segment
 from dashboard.settings import Settings

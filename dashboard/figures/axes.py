@@ -20,7 +20,7 @@ from dashboard.figures.theme import (
 )
 from dashboard.layout.labels import spread
 from dashboard.model.counts import Flags
-from dashboard.model.dimension import Dimension
+from dashboard.model.dimensions.dimension import Dimension
 from dashboard.stats.association import entropy
 
 _TOO_SMALL = 2.5

@@ -10,7 +10,7 @@ from dashboard.analysis.scene import Scene
 from dashboard.figures.theme import TEXT, TITLE
 from dashboard.layout.labels import shortened, text_width, wrapped
 from dashboard.model.counts import Crosstab
-from dashboard.model.dimension import Category, Dimension
+from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import amount, counted, share, sized
 
 BINNED = "◢ "

@@ -15,7 +15,7 @@ from dashboard.figures.theme import INK, MUTED, PAPER, SMALL, TEXT, Figure, Size
 from dashboard.layout.labels import shortened, wrapped
 from dashboard.layout.ticks import ticks
 from dashboard.model.counts import Floats
-from dashboard.model.dimension import MISSING
+from dashboard.model.dimensions.dimension import MISSING
 from dashboard.query.numbers import Rows
 
 RECORD_COLOURS = (INK, "#c2185b", "#6a3fc1", "#8a5a00", "#00695c", "#3d5a80")

@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
-from dashboard.model.dimension import Category
+from dashboard.model.dimensions.dimension import Category
 
 Figure = dict[str, Any]
 """A Plotly figure as plain data. Building it through plotly.py's classes takes far longer."""

@@ -12,8 +12,8 @@ from dashboard.ingest.number_columns import as_number
 from dashboard.ingest.options import ColumnEdit, FileColumn
 from dashboard.ingest.profile import Conversion, Profile
 from dashboard.ingest.staging import Heading, Stage
+from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
-from dashboard.model.natural_order import by_name
 from dashboard.model.phrases import counted, listed
 
 _MOST_TO_RENAME = 200

@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from dashboard.ingest.options import DateOrder
-from dashboard.model.natural_order import MONTHS
+from dashboard.model.dimensions.natural_order import MONTHS
 
 TIME = (
     r"(?:T|,? +(?:at )?)([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?"

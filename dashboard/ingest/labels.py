@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dashboard.ingest.cells import TOTAL, clean, quoted
 from dashboard.ingest.numbers import NumberStyle, pattern
 from dashboard.ingest.profile import MAX_DISTINCT, Conversion, Profile
+from dashboard.model.dimensions.natural_order import by_name, natural_order
 from dashboard.model.errors import UserError
-from dashboard.model.natural_order import by_name, natural_order
 from dashboard.model.phrases import counted, listed
 
 FEW = 20

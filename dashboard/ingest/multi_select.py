@@ -6,8 +6,8 @@ from collections import Counter
 from dashboard.ingest.cells import clean, quoted
 from dashboard.ingest.labels import spellings
 from dashboard.ingest.profile import Conversion, Profile
+from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
-from dashboard.model.natural_order import by_name
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column
 

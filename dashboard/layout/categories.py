@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.model.counts import Floats, Regrouping
-from dashboard.model.dimension import OTHER, Category, Dimension, apart_from
-from dashboard.model.natural_order import by_name, natural_order
+from dashboard.model.dimensions.dimension import OTHER, Category, Dimension, apart_from
+from dashboard.model.dimensions.natural_order import by_name, natural_order
 from dashboard.model.view import Key, Shape
 
 

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dashboard.model.dimension import Category, Dimension
+from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.view import Rule
 
 Floats = NDArray[np.float64]

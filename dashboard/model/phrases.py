@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from dashboard.model.dimension import MISSING, key_label
+from dashboard.model.dimensions.dimension import MISSING, key_label
 from dashboard.model.schema import Measure, Schema
 from dashboard.model.view import Condition, Key, Rule, View
 

@@ -1,12 +1,12 @@
 """Fits a view to data that may have changed since the view was made."""
 
-from dashboard.model.bins import Span
-from dashboard.model.composition import in_build_order, with_composed
+from dashboard.model.dimensions.bins import Span
+from dashboard.model.dimensions.periods import Period
+from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.errors import UserError
-from dashboard.model.hierarchy import Hierarchy, with_rollups
-from dashboard.model.number_axes import placed
-from dashboard.model.periods import Period
 from dashboard.model.phrases import counted, listed, rule_phrase
+from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
+from dashboard.model.profiles.number_axes import placed
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Composed, Key, Profiles, Rollup, Rule, View
 

@@ -8,11 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from dashboard.model.bins import Span, spans
-from dashboard.model.composition import in_build_order, with_composed
 from dashboard.model.counts import Ints
-from dashboard.model.dimension import OTHER, Category, Dimension, apart_from, grouped, key_label
-from dashboard.model.periods import Period, default_unit, periods
+from dashboard.model.dimensions.bins import Span, spans
+from dashboard.model.dimensions.dimension import (
+    OTHER,
+    Category,
+    Dimension,
+    apart_from,
+    grouped,
+    key_label,
+)
+from dashboard.model.dimensions.periods import Period, default_unit, periods
+from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Bins, Composed, Condition, Key, Rule, View
 from dashboard.query.dialect import Dialect

@@ -7,7 +7,7 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from dashboard.ingest.labels import FEW
-from dashboard.model.hierarchy import Hierarchy, with_rollups
+from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
 from dashboard.model.view import Rollup, View
 from dashboard.query.compiler import Compiler

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.brushes import Range
 from dashboard.model.counts import Floats, Ints
+from dashboard.model.profiles.brushes import Range
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, among, bound
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dashboard.model.counts import Crosstab, Floats, PairCounts, Regrouping, Summary
-from dashboard.model.dimension import Dimension
+from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.schema import Schema
 from dashboard.model.view import MAX_DRAWN, Rule, View
 from dashboard.query.compiler import Coded, Compiler

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from dashboard.model.natural_order import by_name
-from dashboard.model.number_axes import axes_of
+from dashboard.model.dimensions.natural_order import by_name
+from dashboard.model.profiles.number_axes import axes_of
 from dashboard.model.schema import Column
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, bound

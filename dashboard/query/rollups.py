@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 
-from dashboard.model.hierarchy import Hierarchy
+from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.schema import Schema
 from dashboard.model.view import Rollup
 from dashboard.query.sql import Sql

@@ -20,9 +20,9 @@ from dashboard.analysis.tables import Table
 from dashboard.analysis.two_way import two_way_grid, two_way_table
 from dashboard.analysis.workspace import Workspace
 from dashboard.figures.slide import profile_slide, slide
-from dashboard.model import rollups
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase
+from dashboard.model.profiles import rollups
 from dashboard.query.query import Query
 from dashboard.query.records import Cell, count_records
 from dashboard.server.report import report

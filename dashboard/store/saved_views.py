@@ -3,9 +3,8 @@
 import hashlib
 from dataclasses import dataclass
 
-from dashboard.model import links
 from dashboard.model.errors import UserError
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from dashboard.settings import Settings
 from dashboard.store.database import Database, checked_name, now
 

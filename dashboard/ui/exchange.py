@@ -15,11 +15,10 @@ from pydantic import ConfigDict, ValidationError, validate_call
 
 from dashboard.analysis.opening import opening_view
 from dashboard.analysis.workspace import Workspace, fitted
-from dashboard.model import links
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.rights import Rights
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Gesture, Outcome, Panel, Updates
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.model.dimension import Dimension, key_label, key_token, token_key
+from dashboard.model.dimensions.dimension import Dimension, key_label, key_token, token_key
 from dashboard.model.view import MAX_DRAWN, Condition, Key, Rule, View
 from dashboard.ui import widgets
 from dashboard.ui.page import Focus, Page, Picking

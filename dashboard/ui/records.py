@@ -10,10 +10,9 @@ from dash.development.base_component import Component
 from dashboard.analysis.spreadsheets import cell_text
 from dashboard.analysis.two_way import TwoWay, crosstab_names, two_way
 from dashboard.analysis.workspace import Workspace
-from dashboard.model import links
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, counted, rule_phrase, share
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from dashboard.query.query import Query
 from dashboard.query.records import Sorting, count_records, record_columns, records
 from dashboard.ui import widgets

@@ -9,7 +9,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard.figures.theme import CONFIG, Figure, Size, figure
-from dashboard.model.composition import TOPIC
+from dashboard.model.edits.composition import TOPIC
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import share
 from dashboard.model.schema import Column

@@ -10,10 +10,10 @@ from dashboard.analysis.profiles import MOST_LINES, Profile
 from dashboard.figures.profiles import profile_chart
 from dashboard.figures.theme import Size
 from dashboard.layout.ticks import ticks
-from dashboard.model import brushes, number_axes
-from dashboard.model.bins import Span
-from dashboard.model.hierarchy import Hierarchy, with_rollups
-from dashboard.model.opening_axes import with_opening_axes
+from dashboard.model.dimensions.bins import Span
+from dashboard.model.profiles import brushes, number_axes
+from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
+from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.schema import Column, Measure, Schema
 from dashboard.model.view import Bins, Condition, Rollup, Segment, Shape
 from dashboard.query.numbers import numbered

@@ -6,8 +6,7 @@ import pytest
 import requests
 from oidc_provider_mock import User, run_server_in_thread
 
-from dashboard.model import links
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from tests.servers import ROOT, Gunicorn, free_port, nginx
 
 VIEW = links.encode(View(dataset="titanic", axes=("Class", "Survived"), colour="Class"))

@@ -1,7 +1,6 @@
 """Drives the page as a user does: by the words on it, with the mouse."""
 
-from dashboard.model import links
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 
 
 class User:

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from dashboard.model import edits, links
-from dashboard.model.view import Condition, View
+from dashboard.model import edits
+from dashboard.model.view import Condition, View, links
 
 
 @pytest.fixture

@@ -8,9 +8,8 @@ import pytest
 import sqlalchemy as sa
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.model import links
 from dashboard.model.rights import Rights
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from dashboard.ui.app import PANELS
 from dashboard.ui.exchange import Exchange, Request
 from tests.reading import counts, grid

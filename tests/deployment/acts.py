@@ -1,8 +1,7 @@
 """What users do, in several steps, through a `Client`."""
 
 from benchmarks.client import shown_rows
-from dashboard.model import links
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from tests.servers import until
 
 

@@ -9,8 +9,7 @@ import requests
 
 from benchmarks.client import Client, shown_rows
 from dashboard.analysis.workspace import Workspace
-from dashboard.model import links
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from dashboard.query import duckdb_engine
 from dashboard.settings import Settings
 from tests.deployment.acts import add, stored, table

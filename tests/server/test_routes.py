@@ -5,8 +5,7 @@ import openpyxl
 import pytest
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.model import links
-from dashboard.model.view import Condition, View
+from dashboard.model.view import Condition, View, links
 from dashboard.server.app import create_app
 
 AWKWARD = "=kind,<i>b</i>\n=1+1,</script><script>alert(1)</script>\n@home,-3 or less\n+44,x\n"

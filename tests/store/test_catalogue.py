@@ -11,9 +11,8 @@ import pytest
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
-from dashboard.model import links
 from dashboard.model.errors import UserError
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from dashboard.store.dataset import name_of
 from tests.reading import grid
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.model import rollups
+from dashboard.model.profiles import rollups
 from tests.reading import counts, grid
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from dashboard.ingest.labels import FEW, usual_order
 from dashboard.ingest.table import named_like_identifier
-from dashboard.model.composition import free_name
+from dashboard.model.dimensions.natural_order import natural_order
+from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
-from dashboard.model.natural_order import natural_order
 from dashboard.model.phrases import listed
 from dashboard.model.schema import Column, Remote, Schema
 from dashboard.query.dialect import SPARK

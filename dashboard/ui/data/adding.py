@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 
 from dashboard.ingest.containers import READABLE
 from dashboard.ingest.options import Options
-from dashboard.model.composition import free_name
+from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.rights import Rights
 from dashboard.store.dataset import name_of

@@ -5,8 +5,9 @@ from functools import reduce
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.model import composition, edits
-from dashboard.model.dimension import Category
+from dashboard.model import edits
+from dashboard.model.dimensions.dimension import Category
+from dashboard.model.edits import composition
 from dashboard.model.phrases import rule_phrase, share, sized
 from dashboard.model.view import MAX_DRAWN, View
 from dashboard.ui import widgets

@@ -9,8 +9,8 @@ from dash.development.base_component import Component
 from dashboard.analysis.profiles import ShownAxis
 from dashboard.figures.profile_frame import Frame
 from dashboard.figures.profiles import profile_chart
-from dashboard.model import number_axes
 from dashboard.model.phrases import amount, counted
+from dashboard.model.profiles import number_axes
 from dashboard.model.view import View
 from dashboard.ui import widgets
 from dashboard.ui.explore.ribbons import legend_items

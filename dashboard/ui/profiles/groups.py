@@ -3,11 +3,12 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.model import composition, rollups
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
-from dashboard.model.hierarchy import Hierarchy
-from dashboard.model.opening_axes import with_opening_axes
 from dashboard.model.phrases import counted
+from dashboard.model.profiles import rollups
+from dashboard.model.profiles.hierarchy import Hierarchy
+from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.view import Aggregate, Rollup, View
 from dashboard.ui import widgets
 from dashboard.ui.page import Focus, Page

@@ -7,9 +7,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles import ShownAxis
-from dashboard.model import brushes, edits, number_axes
-from dashboard.model.bins import Span, plain_number
+from dashboard.model import edits
+from dashboard.model.dimensions.bins import Span, plain_number
 from dashboard.model.errors import UserError
+from dashboard.model.profiles import brushes, number_axes
 from dashboard.model.view import View
 from dashboard.query.numbers import extremes
 from dashboard.ui import widgets

@@ -7,10 +7,10 @@ from dash.development.base_component import Component
 
 from dashboard.analysis import shaping
 from dashboard.model import edits
-from dashboard.model.bins import default_edges, equal_edges, plain_number, typed_edges
-from dashboard.model.dimension import Category
+from dashboard.model.dimensions.bins import default_edges, equal_edges, plain_number, typed_edges
+from dashboard.model.dimensions.dimension import Category
+from dashboard.model.dimensions.periods import default_unit
 from dashboard.model.errors import UserError
-from dashboard.model.periods import default_unit
 from dashboard.model.schema import Column
 from dashboard.model.view import MAX_BINS, Bins, Condition, DateUnit, Key, Sort, View
 from dashboard.ui import widgets

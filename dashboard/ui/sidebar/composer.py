@@ -6,7 +6,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis import shaping
-from dashboard.model import composition, edits
+from dashboard.model import edits
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, rule_phrase
 from dashboard.model.view import MAX_AXES, Case, Composed, Rule, View

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from dashboard.model.natural_order import by_name, natural_order
+from dashboard.model.dimensions.natural_order import by_name, natural_order
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 """The axes that the Profiles tab opens with."""
 
-from dashboard.model import number_axes
-from dashboard.model.hierarchy import Hierarchy, with_rollups
-from dashboard.model.proposals import proposed
+from dashboard.model.profiles import number_axes
+from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
+from dashboard.model.profiles.suggested_rollups import proposed
 from dashboard.model.schema import Schema
 from dashboard.model.view import MAX_NUMBER_AXES, NumberAxis, View
 

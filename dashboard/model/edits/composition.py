@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
-from dashboard.model.dimension import Category, Dimension
+from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.schema import Column, Schema

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from dashboard.model.composition import free_name
-from dashboard.model.hierarchy import MAX_LEVELS
-from dashboard.model.natural_order import MONTHS
+from dashboard.model.dimensions.natural_order import MONTHS
+from dashboard.model.edits.composition import free_name
+from dashboard.model.profiles.hierarchy import MAX_LEVELS
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import MAX_ROLLUPS, Rollup
 

@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
-from dashboard.model import brushes, composition, number_axes
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.frozen import Frozen
-from dashboard.model.hierarchy import Hierarchy
 from dashboard.model.phrases import listed
+from dashboard.model.profiles import brushes, number_axes
+from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.schema import Schema
 from dashboard.model.view import MAX_ROLLUPS, Rollup, View
 

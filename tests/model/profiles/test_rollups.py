@@ -1,9 +1,10 @@
 import pytest
 
-from dashboard.model import composition, number_axes, rollups
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
-from dashboard.model.hierarchy import with_rollups
-from dashboard.model.proposals import proposed
+from dashboard.model.profiles import number_axes, rollups
+from dashboard.model.profiles.hierarchy import with_rollups
+from dashboard.model.profiles.suggested_rollups import proposed
 from dashboard.model.reconcile import reconcile
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Condition, Rollup, Segment, View

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from dashboard.model import edits
-from dashboard.model.bins import equal_edges, typed_edges
+from dashboard.model.dimensions.bins import equal_edges, typed_edges
 from dashboard.model.errors import UserError
 from dashboard.model.view import Bins
 from tests.reading import counts

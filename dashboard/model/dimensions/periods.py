@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
-from dashboard.model.natural_order import MONTHS, WEEKDAYS
+from dashboard.model.dimensions.natural_order import MONTHS, WEEKDAYS
 from dashboard.model.schema import Column
 from dashboard.model.view import DateUnit
 

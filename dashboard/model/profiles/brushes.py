@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from dashboard.model.bins import Span
+from dashboard.model.dimensions.bins import Span
 from dashboard.model.schema import Column
 from dashboard.model.view import Condition, View
 

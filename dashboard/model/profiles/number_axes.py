@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from dashboard.model import brushes
-from dashboard.model.bins import Span
-from dashboard.model.brushes import Range
+from dashboard.model.dimensions.bins import Span
 from dashboard.model.errors import UserError
-from dashboard.model.hierarchy import Hierarchy
+from dashboard.model.profiles import brushes
+from dashboard.model.profiles.brushes import Range
+from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.schema import Schema
 from dashboard.model.view import MAX_NUMBER_AXES, Ancestor, NumberAxis, View
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from dashboard.model.bins import Span
-from dashboard.model.periods import Period
+from dashboard.model.dimensions.bins import Span
+from dashboard.model.dimensions.periods import Period
 from dashboard.model.schema import Column
 from dashboard.model.view import Condition, Group, Key
 

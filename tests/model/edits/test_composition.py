@@ -1,7 +1,7 @@
 import pytest
 
 from dashboard.analysis import shaping
-from dashboard.model import composition
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.reconcile import reconcile
 from dashboard.model.view import Case, Composed, Condition

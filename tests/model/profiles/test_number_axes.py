@@ -2,10 +2,10 @@ import math
 
 import pytest
 
-from dashboard.model import brushes, number_axes
-from dashboard.model.bins import Span
+from dashboard.model.dimensions.bins import Span
 from dashboard.model.errors import UserError
-from dashboard.model.hierarchy import Hierarchy
+from dashboard.model.profiles import brushes, number_axes
+from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Condition, NumberAxis, Profiles, Rollup, View
 

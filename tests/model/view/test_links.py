@@ -3,9 +3,8 @@ import zlib
 
 import pytest
 
-from dashboard.model import links
 from dashboard.model.errors import UserError
-from dashboard.model.view import Condition, View
+from dashboard.model.view import Condition, View, links
 
 VIEW = View(
     dataset="titanic",

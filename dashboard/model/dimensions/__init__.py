@@ -1,0 +1,1 @@
+"""Dimensions and their categories: labels, bins of numbers, and periods."""

@@ -1,0 +1,44 @@
+"""Edits of a view. Each returns a new view and changes nothing else."""
+
+from dashboard.model.edits.axes import (
+    choose_axes,
+    move_axis,
+    pair_axes,
+    set_axes,
+    set_colour,
+    set_statistic,
+)
+from dashboard.model.edits.categories import (
+    expand,
+    merge,
+    order_categories,
+    reshape,
+    set_bins,
+    sort_categories,
+    split,
+)
+from dashboard.model.edits.filters import clear_filters, narrow, remove_filter, restore
+from dashboard.model.edits.selection import exclude_selection, keep_selection, select
+
+__all__ = [
+    "choose_axes",
+    "clear_filters",
+    "exclude_selection",
+    "expand",
+    "keep_selection",
+    "merge",
+    "move_axis",
+    "narrow",
+    "order_categories",
+    "pair_axes",
+    "remove_filter",
+    "reshape",
+    "restore",
+    "select",
+    "set_axes",
+    "set_bins",
+    "set_colour",
+    "set_statistic",
+    "sort_categories",
+    "split",
+]

@@ -1,0 +1,1 @@
+"""Roll-ups of numbers, and the axes that the Profiles tab draws of them."""

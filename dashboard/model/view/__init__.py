@@ -1,0 +1,66 @@
+"""The view: one value that says everything the page shows."""
+
+from dashboard.model.view.compare import MAX_SEGMENTS, Segment
+from dashboard.model.view.dimensions import MatrixMeasure, Overview
+from dashboard.model.view.explore import MAX_AXES, Look, Statistic, Style
+from dashboard.model.view.profiles import (
+    MAX_NUMBER_AXES,
+    MAX_RECORDS,
+    MAX_ROLLUPS,
+    Aggregate,
+    Ancestor,
+    NumberAxis,
+    Profiles,
+    Rollup,
+)
+from dashboard.model.view.rules import Condition, Key, Rule, distinct
+from dashboard.model.view.shapes import (
+    MAX_BINS,
+    MAX_CASES,
+    MAX_COMPOSED,
+    MAX_DRAWN,
+    Bins,
+    Case,
+    Composed,
+    DateUnit,
+    Group,
+    Shape,
+    Sort,
+)
+from dashboard.model.view.whole import Tab, View
+
+__all__ = [
+    "MAX_AXES",
+    "MAX_BINS",
+    "MAX_CASES",
+    "MAX_COMPOSED",
+    "MAX_DRAWN",
+    "MAX_NUMBER_AXES",
+    "MAX_RECORDS",
+    "MAX_ROLLUPS",
+    "MAX_SEGMENTS",
+    "Aggregate",
+    "Ancestor",
+    "Bins",
+    "Case",
+    "Composed",
+    "Condition",
+    "DateUnit",
+    "Group",
+    "Key",
+    "Look",
+    "MatrixMeasure",
+    "NumberAxis",
+    "Overview",
+    "Profiles",
+    "Rollup",
+    "Rule",
+    "Segment",
+    "Shape",
+    "Sort",
+    "Statistic",
+    "Style",
+    "Tab",
+    "View",
+    "distinct",
+]

@@ -1,0 +1,33 @@
+"""The Explore tab's part of the view."""
+
+from typing import Literal
+
+from dashboard.model.frozen import Frozen
+
+Style = Literal["flow", "tree", "bundled"]
+MAX_AXES = 40
+
+
+class Statistic(Frozen):
+    """A figure for each ribbon that doesn't add up, and so can't be its width."""
+
+    column: str
+    kind: Literal["mean", "min", "max"] = "mean"
+    colours: bool = True
+
+    @property
+    def title(self) -> str:
+        word = {"mean": "Mean", "min": "Lowest", "max": "Highest"}[self.kind]
+        return f"{word} {self.column}"
+
+
+class Look(Frozen):
+    """How the ribbons are drawn."""
+
+    style: Style = "flow"
+    direction: Literal["auto", "across", "down"] = "auto"
+    curved: bool = True
+    labels: Literal["count", "share", "name"] = "count"
+    boxes: Literal["plain", "deviation", "share"] = "plain"
+    """Whether category boxes are enlarged to hold histograms, and of which kind."""
+    spacing: Literal["even", "entropy"] = "even"

@@ -1,0 +1,79 @@
+"""The view itself, which holds the parts."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from dashboard.model.frozen import Frozen
+from dashboard.model.schema import Measure
+from dashboard.model.view.compare import MAX_SEGMENTS, Segment
+from dashboard.model.view.dimensions import Overview
+from dashboard.model.view.explore import MAX_AXES, Look, Statistic
+from dashboard.model.view.profiles import (
+    MAX_ROLLUPS,
+    Profiles,
+    Rollup,
+)
+from dashboard.model.view.rules import Condition, Rule, distinct
+from dashboard.model.view.shapes import (
+    MAX_COMPOSED,
+    Composed,
+    Shape,
+)
+
+Tab = Literal["explore", "compare", "dimensions", "profiles", "records"]
+
+
+class View(Frozen):
+    dataset: str
+    tab: Tab = "explore"
+    axes: Annotated[tuple[str, ...], Field(max_length=MAX_AXES), AfterValidator(distinct)] = ()
+    colour: str | None = None
+    measure: Measure | None = None
+    statistic: Statistic | None = None
+    filters: Rule = ()
+    without: tuple[Annotated[Rule, Field(min_length=1)], ...] = ()
+    """Excluded ribbons: the rows that meet any of these rules are left out."""
+    shapes: tuple[Shape, ...] = ()
+    composed: tuple[Composed, ...] = Field(default=(), max_length=MAX_COMPOSED)
+    rollups: tuple[Rollup, ...] = Field(default=(), max_length=MAX_ROLLUPS)
+    profiles: Profiles = Profiles()
+    selection: Rule = ()
+    question: Literal["segments", "drivers"] = "segments"
+    segments: tuple[Segment, ...] | None = Field(default=None, max_length=MAX_SEGMENTS)
+    """None until the user defines any."""
+    outcome: Condition | None = None
+    least_share: float = Field(default=0.02, gt=0, le=1)
+    """Of the groups that may drive the outcome."""
+    look: Look = Look()
+    overview: Overview = Overview()
+    histograms: Literal["deviation", "share"] = "deviation"
+    crosstab: tuple[str, str] | None = None
+    """The rows and columns of the two-way table, if not the first two axes."""
+
+    def shape(self, dimension: str) -> Shape:
+        found = (shape for shape in self.shapes if shape.dimension == dimension)
+        return next(found, None) or Shape(dimension=dimension)
+
+    @property
+    def coloured_by(self) -> str | None:
+        """The colouring dimension, unless a number colours the ribbons."""
+        return None if self.statistic and self.statistic.colours else self.colour
+
+    @property
+    def weight(self) -> str | None:
+        """The column that weights the rows. A sum that sizes the ribbons is no weight."""
+        return self.measure.column if self.measure and self.measure.kind != "sum" else None
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """The axes, and the colouring dimension if it isn't one of them."""
+        return distinct((*self.axes, *filter(None, [self.coloured_by])))
+
+    @property
+    def counting(self) -> object:
+        """All that the counts of any dimensions depend on."""
+        shapes = [(s.dimension, s.groups, s.bins, s.drawn) for s in self.shapes]
+        changed = [shape for shape in shapes if any(shape[1:])]
+        rollups = [(rollup, rollup.name in self.shown) for rollup in self.rollups]
+        return self.measure, self.filters, self.without, self.composed, rollups, changed
