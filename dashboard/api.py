@@ -18,10 +18,10 @@ from dashboard.analysis.scene import scene_of
 from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.analysis.workspace import Workspace
 from dashboard.figures.slide import slide
+from dashboard.ingest.formats.readers import stage_file
+from dashboard.ingest.formats.typed_files import stage_frame
 from dashboard.ingest.options import Options
-from dashboard.ingest.readers import stage_file
 from dashboard.ingest.table import import_table
-from dashboard.ingest.typed_files import stage_frame
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.view import MAX_SEGMENTS, Condition, Look, Rule, Segment, Style, View

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dashboard.ingest.cells import clean
+from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.options import FileColumn, Options
-from dashboard.ingest.readers import stage_file
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted

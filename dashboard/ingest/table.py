@@ -10,11 +10,11 @@ import duckdb
 import numpy as np
 
 from dashboard.ingest.cells import quoted
-from dashboard.ingest.columns import convert_columns
-from dashboard.ingest.labels import FEW
+from dashboard.ingest.columns.kinds import convert_columns
+from dashboard.ingest.columns.labels import FEW
+from dashboard.ingest.columns.tally import Conversion
+from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.options import Options, Progress, Reading, Source
-from dashboard.ingest.profile import Conversion
-from dashboard.ingest.readers import stage_file
 from dashboard.ingest.staging import Heading, Stage, literal
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed

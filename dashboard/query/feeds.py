@@ -26,7 +26,7 @@ def storable(feed: Feed) -> Feed:
             )
         return feed
     # Loaded on demand, here and below: only this command needs SQLAlchemy.
-    from dashboard.ingest.databases import without_secrets
+    from dashboard.ingest.formats.databases import without_secrets
 
     url, lacking = without_secrets(feed.url)
     return feed.but(url=url, lacks_secret=lacking)
@@ -50,7 +50,7 @@ def read_feed(
             schema = schema.but(weight=weight.but(kind=options.weight_kind or weight.kind))
         write_description(schema, target)
         return schema, started
-    from dashboard.ingest.databases import stage_database
+    from dashboard.ingest.formats.databases import stage_database
 
     reader = partial(stage_database, url, feed.table, feed.query)
     return import_table(reader, target, options, settings, progress).table, started

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from cachetools import LRUCache, cached
 
-from dashboard.ingest.labels import FEW
+from dashboard.ingest.columns.labels import FEW
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
 from dashboard.model.view import Rollup, View

@@ -34,5 +34,5 @@ def sample_table(sample: str, settings: Settings) -> Path:
 @cache
 def _fingerprint(sample: str) -> str:
     """Changes with the sample, and with the code that reads it."""
-    files = [DATASETS / f"{sample}.csv", *sorted(Path(ingest.__file__).parent.glob("*.py"))]
+    files = [DATASETS / f"{sample}.csv", *sorted(Path(ingest.__file__).parent.rglob("*.py"))]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]

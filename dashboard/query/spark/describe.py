@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.ingest.labels import FEW, usual_order
+from dashboard.ingest.columns.labels import FEW, usual_order
 from dashboard.ingest.table import named_like_identifier
 from dashboard.model.dimensions.natural_order import natural_order
 from dashboard.model.edits.composition import free_name

@@ -4,7 +4,7 @@ import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ingest.containers import READABLE
+from dashboard.ingest.formats.containers import READABLE
 from dashboard.ingest.options import Options
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError

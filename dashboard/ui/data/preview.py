@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ingest.delimited import DELIMITERS
+from dashboard.ingest.formats.delimited import DELIMITERS
 from dashboard.ingest.options import FileColumn, Options, Reading, Source
 from dashboard.model.phrases import amount, counted
 from dashboard.model.schema import Column

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from dashboard.ingest.cells import quoted
-from dashboard.ingest.containers import READABLE
+from dashboard.ingest.formats.containers import READABLE
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 

@@ -11,10 +11,10 @@ import duckdb
 import numpy as np
 
 from dashboard.ingest.cells import clean_sql, quoted
-from dashboard.ingest.encoding import chunks
-from dashboard.ingest.grid import may_be_footer, read_header, stage_grid
-from dashboard.ingest.header import HEAD_ROWS, Header, Row
+from dashboard.ingest.formats.encoding import chunks
 from dashboard.ingest.options import Source
+from dashboard.ingest.sheet.grid import may_be_footer, read_header, stage_grid
+from dashboard.ingest.sheet.header import HEAD_ROWS, Header, Row
 from dashboard.ingest.staging import MAX_LINE_BYTES, Heading, Stage
 from dashboard.model.errors import UserError
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from dashboard.ingest.cells import NO_VALUE, quoted
+from dashboard.ingest.columns.tally import Tally
 from dashboard.ingest.options import DateOrder, DecimalMark
-from dashboard.ingest.profile import Profile
 from dashboard.model.phrases import counted, listed
 
 
@@ -48,8 +48,8 @@ def stray_doubt(found: Mapping[str, int], what: str) -> Doubt:
     )
 
 
-def missing_notes(profile: Profile, lost: Mapping[str, int], what: str) -> list[str]:
+def missing_notes(tally: Tally, lost: Mapping[str, int], what: str) -> list[str]:
     examples = listed([quoted(v, 20) for v in sorted(lost, key=lambda v: (-lost[v], v))])
     cells = counted(sum(lost.values()), "cell")
-    note = profile.note(f"{examples} in place of a {what} counts as missing ({cells}).")
+    note = tally.note(f"{examples} in place of a {what} counts as missing ({cells}).")
     return [note] if lost else []

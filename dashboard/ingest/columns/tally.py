@@ -12,7 +12,7 @@ MAX_DISTINCT = 50_000
 
 
 @dataclass
-class Profile:
+class Tally:
     stage: Stage
     index: int
     heading: Heading

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 
 from dashboard.ingest.cells import clean, quoted
-from dashboard.ingest.labels import spellings
-from dashboard.ingest.profile import Conversion, Profile
+from dashboard.ingest.columns.labels import spellings
+from dashboard.ingest.columns.tally import Conversion, Tally
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
@@ -23,28 +23,24 @@ _SEPARATORS = {
 
 
 def as_multi_select(
-    profile: Profile, renames: dict[str, str], notes: list[str], forced: bool
+    tally: Tally, renames: dict[str, str], notes: list[str], forced: bool
 ) -> list[Conversion] | None:
     """The column as the file has it, followed by a column for each option."""
-    present = [mark for mark in _SEPARATORS if any(mark in value for value in profile.values)]
-    fitting = [mark for mark in present if _is_multi_select(list(profile.values), mark)]
+    present = [mark for mark in _SEPARATORS if any(mark in value for value in tally.values)]
+    fitting = [mark for mark in present if _is_multi_select(list(tally.values), mark)]
     if not fitting and not forced:
         return None
     mark = (fitting or present or [";"])[0]
-    cells = (
-        profile.raw if profile.complete else profile.distinct(profile.cell, most=_MAX_COMBINATIONS)
-    )
+    cells = tally.raw if tally.complete else tally.distinct(tally.cell, most=_MAX_COMBINATIONS)
     answers = {cell: parts for cell in cells if (parts := _parts(clean(cell), mark))}
     written: Counter[str] = Counter()
     for cell, parts in answers.items():
         written.update(dict.fromkeys(parts, cells[cell]))
     if len(written) > _MAX_OPTIONS or len(cells) > _MAX_COMBINATIONS:
         if forced:
-            raise UserError(
-                profile.note(f"a multi-select can have {_MAX_OPTIONS} options at most.")
-            )
+            raise UserError(tally.note(f"a multi-select can have {_MAX_OPTIONS} options at most."))
         return None
-    spelling = spellings(written, profile.stage.options.join_case)
+    spelling = spellings(written, tally.stage.options.join_case)
     chosen = {
         c: {renames.get(spelling[p], spelling[p]) for p in parts} for c, parts in answers.items()
     }
@@ -54,15 +50,15 @@ def as_multi_select(
     options = sorted(counts, key=lambda option: (-counts[option], by_name(option)))
     answered = sum(cells[cell] for cell in answers)
     notes.append(
-        profile.note(
+        tally.note(
             f"read as multi-select, with a yes/no dimension for each of "
             f"{counted(len(options), 'option')}: {listed([quoted(o, 30) for o in options])}."
         )
     )
-    question = profile.column(
+    question = tally.column(
         "multi", labels=tuple(options), counts=tuple(counts[o] for o in options)
     )
-    conversions = [Conversion(question, profile.cleaned_cell)]
+    conversions = [Conversion(question, tally.cleaned_cell)]
     for number, option in enumerate(options):
         codes = {cell: int(option not in picked) for cell, picked in chosen.items()}
         column = Column(
@@ -74,7 +70,7 @@ def as_multi_select(
             topic=question.name,
             derived=True,
         )
-        lookup = profile.stage.lookup(profile.cell, codes, "UTINYINT")
+        lookup = tally.stage.lookup(tally.cell, codes, "UTINYINT")
         conversions.append(Conversion(column, f"coalesce({lookup}, 2::UTINYINT)"))
     return conversions
 

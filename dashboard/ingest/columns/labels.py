@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from dashboard.ingest.cells import TOTAL, clean, quoted
-from dashboard.ingest.numbers import NumberStyle, pattern
-from dashboard.ingest.profile import MAX_DISTINCT, Conversion, Profile
+from dashboard.ingest.columns.numbers import NumberStyle, pattern
+from dashboard.ingest.columns.tally import MAX_DISTINCT, Conversion, Tally
 from dashboard.model.dimensions.natural_order import by_name, natural_order
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
@@ -13,16 +13,16 @@ from dashboard.model.phrases import counted, listed
 FEW = 20
 
 
-def is_free_text(profile: Profile) -> bool:
-    values = profile.values
-    if not profile.complete:
+def is_free_text(tally: Tally) -> bool:
+    values = tally.values
+    if not tally.complete:
         return True
     wordy = sum(len(value) * rows for value, rows in values.items()) > 80 * values.total()
     return len(values) > FEW and (len(values) > values.total() / 2 or wordy)
 
 
-def as_text(profile: Profile) -> Conversion:
-    return Conversion(profile.column("text"), profile.cleaned_cell)
+def as_text(tally: Tally) -> Conversion:
+    return Conversion(tally.column("text"), tally.cleaned_cell)
 
 
 def spellings(values: Counter[str], join_case: bool) -> dict[str, str]:
@@ -36,15 +36,15 @@ def spellings(values: Counter[str], join_case: bool) -> dict[str, str]:
 
 
 def as_category(
-    profile: Profile, renames: Mapping[str, str], notes: list[str]
+    tally: Tally, renames: Mapping[str, str], notes: list[str]
 ) -> tuple[Conversion, list[str]]:
     """The coded column, and its labels as they were before `renames`."""
-    if not profile.complete:
+    if not tally.complete:
         raise UserError(
-            profile.note(f"over {MAX_DISTINCT:,} different values are too many for categories.")
+            tally.note(f"over {MAX_DISTINCT:,} different values are too many for categories.")
         )
-    values, coded = profile.values, profile.heading.value_labels
-    spelling = spellings(values, profile.stage.options.join_case and not coded)
+    values, coded = tally.values, tally.heading.value_labels
+    spelling = spellings(values, tally.stage.options.join_case and not coded)
     before = {value: clean(coded.get(value, "")) or spelling[value] for value in values}
     labels = {v: renames.get(before[v]) or renames.get(v) or before[v] for v in values}
     counts: Counter[str] = Counter()
@@ -53,11 +53,11 @@ def as_category(
     order = _scale(values, labels, by_code=bool(coded or renames))
     ordered = order or usual_order(counts)
     places = {label: code for code, label in enumerate(ordered)}
-    codes = {cell: places[labels[value]] for cell in profile.raw if (value := clean(cell))}
+    codes = {cell: places[labels[value]] for cell in tally.raw if (value := clean(cell))}
     width = "UTINYINT" if len(ordered) < 255 else "USMALLINT"
-    sql = f"coalesce({profile.stage.lookup(profile.cell, codes, width)}, {len(ordered)}::{width})"
-    notes.extend(_notes(profile, spelling, counts))
-    column = profile.column(
+    sql = f"coalesce({tally.stage.lookup(tally.cell, codes, width)}, {len(ordered)}::{width})"
+    notes.extend(_notes(tally, spelling, counts))
+    column = tally.column(
         "category",
         labels=tuple(ordered),
         counts=tuple(counts[label] for label in ordered),
@@ -84,10 +84,10 @@ def _scale(values: Iterable[str], labels: Mapping[str, str], by_code: bool) -> l
     return natural_order(list(dict.fromkeys(labels.values())))
 
 
-def _notes(profile: Profile, spelling: Mapping[str, str], counts: Counter[str]) -> list[str]:
+def _notes(tally: Tally, spelling: Mapping[str, str], counts: Counter[str]) -> list[str]:
     notes = []
-    if tidied := [cell for cell in profile.raw if cell != clean(cell) != ""]:
-        cells = counted(sum(profile.raw[cell] for cell in tidied), "cell")
+    if tidied := [cell for cell in tally.raw if cell != clean(cell) != ""]:
+        cells = counted(sum(tally.raw[cell] for cell in tidied), "cell")
         notes.append(f"tidied spaces or accents in {cells}, as in {quoted(clean(tidied[0]))}.")
     if joined := [f"{quoted(a, 25)} with {quoted(b, 25)}" for a, b in spelling.items() if a != b]:
         notes.append(f"joined labels that differ only in case or spacing: {listed(joined)}.")
@@ -97,4 +97,4 @@ def _notes(profile: Profile, spelling: Mapping[str, str], counts: Counter[str]) 
         for label, rows in counts.items()
         if len(counts) > 2 and TOTAL.fullmatch(label)
     )
-    return [profile.note(note) for note in notes]
+    return [tally.note(note) for note in notes]

@@ -14,9 +14,9 @@ from python_calamine import (
 )
 
 from dashboard.ingest.cells import cell_text, quoted
-from dashboard.ingest.grid import read_header, stage_grid
-from dashboard.ingest.header import Row
 from dashboard.ingest.options import Source
+from dashboard.ingest.sheet.grid import read_header, stage_grid
+from dashboard.ingest.sheet.header import Row
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.phrases import counted, listed

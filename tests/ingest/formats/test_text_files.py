@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from dashboard.ingest import delimited
+from dashboard.ingest.formats import delimited
 from dashboard.model.errors import UserError
 from tests.reading import grid, notes
 

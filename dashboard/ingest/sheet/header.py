@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from dashboard.ingest.cells import NO_VALUE, clean
-from dashboard.ingest.dates import is_date
-from dashboard.ingest.numbers import is_number
+from dashboard.ingest.columns.dates import is_date
+from dashboard.ingest.columns.numbers import is_number
 from dashboard.ingest.staging import Heading
 from dashboard.model.errors import UserError
 

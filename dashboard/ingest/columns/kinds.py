@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from dashboard.ingest import labels
 from dashboard.ingest.cells import clean, quoted
-from dashboard.ingest.date_columns import as_date
-from dashboard.ingest.doubts import Doubt, Habits, Undecided
-from dashboard.ingest.multi_select import as_multi_select
-from dashboard.ingest.number_columns import as_number
+from dashboard.ingest.columns import labels
+from dashboard.ingest.columns.ambiguity import Doubt, Habits, Undecided
+from dashboard.ingest.columns.date_columns import as_date
+from dashboard.ingest.columns.multi_select import as_multi_select
+from dashboard.ingest.columns.number_columns import as_number
+from dashboard.ingest.columns.tally import Conversion, Tally
 from dashboard.ingest.options import ColumnEdit, FileColumn
-from dashboard.ingest.profile import Conversion, Profile
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
@@ -54,7 +54,7 @@ def convert_columns(
 def _named(headings: Sequence[Heading], stage: Stage) -> dict[int, Heading]:
     """The columns that have a name or a value, by index, each under a name of its own."""
     names = {i: " ".join(clean(h.name).splitlines()) for i, h in enumerate(headings)}
-    empty = [i for i in names if not names[i] and not Profile(stage, i, headings[i]).values]
+    empty = [i for i in names if not names[i] and not Tally(stage, i, headings[i]).values]
     if empty:
         places = listed([str(i + 1) for i in empty])
         stage.notes.append(f"Left out {counted(len(empty), 'empty column')} (number {places}).")
@@ -102,10 +102,10 @@ def _with_distinct_names(conversions: list[Conversion]) -> list[Conversion]:
 
 def _judge(stage: Stage, index: int, heading: Heading, habits: Habits) -> _Verdict:
     edit = stage.options.edit(heading.name)
-    profile = Profile(stage, index, replace(heading, name=clean(edit.name or "") or heading.name))
-    examples = tuple(value[:80] for value, _ in profile.values.most_common(4))
+    tally = Tally(stage, index, replace(heading, name=clean(edit.name or "") or heading.name))
+    examples = tuple(value[:80] for value, _ in tally.values.most_common(4))
     notes: list[str] = []
-    conversions, before = ([], []) if edit.drop else _convert(profile, edit, habits, notes)
+    conversions, before = ([], []) if edit.drop else _convert(tally, edit, habits, notes)
     few = tuple(before) if len(before) <= _MOST_TO_RENAME else ()
     return _Verdict(
         FileColumn(name=heading.name, examples=examples, labels=few), conversions, notes
@@ -113,37 +113,35 @@ def _judge(stage: Stage, index: int, heading: Heading, habits: Habits) -> _Verdi
 
 
 def _convert(
-    profile: Profile, edit: ColumnEdit, habits: Habits, notes: list[str]
+    tally: Tally, edit: ColumnEdit, habits: Habits, notes: list[str]
 ) -> tuple[list[Conversion], list[str]]:
     """The stored columns for one of the file's, and the labels that can be renamed."""
     renames = {clean(value): clean(label) for value, label in edit.labels if clean(label)}
-    kind, values = edit.kind, profile.values
-    labelled = values.keys() & (profile.heading.value_labels.keys() | renames.keys())
-    if kind is None and labelled and profile.complete:
+    kind, values = edit.kind, tally.values
+    labelled = values.keys() & (tally.heading.value_labels.keys() | renames.keys())
+    if kind is None and labelled and tally.complete:
         if len(values) - len(labelled) <= labels.FEW:
             kind = "category"
-        elif profile.heading.value_labels:
+        elif tally.heading.value_labels:
             codes = listed([quoted(code) for code in sorted(labelled)])
-            notes.append(
-                profile.note(f"most values have no label, so {codes} shows as a value too.")
-            )
+            notes.append(tally.note(f"most values have no label, so {codes} shows as a value too."))
     for wanted, convert in (("date", as_date), ("number", as_number)):
         try:
-            found = convert(profile, habits, notes, bool(kind)) if kind in (None, wanted) else None
+            found = convert(tally, habits, notes, bool(kind)) if kind in (None, wanted) else None
         except Doubt as doubt:
             if kind:
-                raise UserError(profile.note(str(doubt))) from doubt
-            notes.append(profile.note(f"kept as text, since {doubt}"))
+                raise UserError(tally.note(str(doubt))) from doubt
+            notes.append(tally.note(f"kept as text, since {doubt}"))
             break
         if found:
             codes_to_name = wanted == "number" and len(values) <= labels.FEW
             return [found], sorted(values, key=by_name) if codes_to_name else []
     if kind in (None, "multi") and (
-        several := as_multi_select(profile, renames, notes, kind == "multi")
+        several := as_multi_select(tally, renames, notes, kind == "multi")
     ):
         before = {new: old for old, new in renames.items()}
         return several, [before.get(option, option) for option in several[0].column.labels]
-    if kind == "text" or (kind is None and labels.is_free_text(profile)):
-        return [labels.as_text(profile)], []
-    category, unrenamed = labels.as_category(profile, renames, notes)
+    if kind == "text" or (kind is None and labels.is_free_text(tally)):
+        return [labels.as_text(tally)], []
+    category, unrenamed = labels.as_category(tally, renames, notes)
     return [category], unrenamed

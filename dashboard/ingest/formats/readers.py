@@ -3,14 +3,14 @@
 import re
 from pathlib import Path
 
-from dashboard.ingest.containers import READABLE, unpack
-from dashboard.ingest.delimited import stage_delimited
-from dashboard.ingest.encoding import as_utf8
-from dashboard.ingest.json_records import looks_like_json, stage_json
+from dashboard.ingest.formats.containers import READABLE, unpack
+from dashboard.ingest.formats.delimited import stage_delimited
+from dashboard.ingest.formats.encoding import as_utf8
+from dashboard.ingest.formats.json_records import looks_like_json, stage_json
+from dashboard.ingest.formats.typed_files import stage_parquet, stage_statistics
+from dashboard.ingest.formats.workbook import stage_workbook
 from dashboard.ingest.options import Source
 from dashboard.ingest.staging import Heading, Stage
-from dashboard.ingest.typed_files import stage_parquet, stage_statistics
-from dashboard.ingest.workbook import stage_workbook
 from dashboard.model.errors import UserError
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from dashboard.ingest.cells import TOTAL, clean, quoted
-from dashboard.ingest.header import HEAD_ROWS, Header, Row, find_header, is_value
-from dashboard.ingest.numbers import NumberStyle, is_number, pattern
+from dashboard.ingest.columns.numbers import NumberStyle, is_number, pattern
+from dashboard.ingest.sheet.header import HEAD_ROWS, Header, Row, find_header, is_value
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed

@@ -1,0 +1,1 @@
+"""Which rows of a grid of cells are the table."""
