@@ -7,8 +7,9 @@ from pathlib import Path
 
 from benchmarks import households
 from benchmarks.measure import compare, seconds, state
-from dashboard.analysis import arranging, comparison
-from dashboard.analysis.findings import findings
+from dashboard.analysis.compare import comparison
+from dashboard.analysis.compare.findings import findings
+from dashboard.analysis.explore import arranging
 from dashboard.analysis.relations import informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options

@@ -12,9 +12,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from pydantic import ValidationError
 
-from dashboard.analysis import arranging, comparison, tables
-from dashboard.analysis.findings import comparison_table
-from dashboard.analysis.scene import scene_of
+from dashboard.analysis import results
+from dashboard.analysis.compare import comparison
+from dashboard.analysis.compare.findings import comparison_table
+from dashboard.analysis.explore import arranging
+from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.analysis.workspace import Workspace
 from dashboard.figures.slide import slide
@@ -76,15 +78,15 @@ class Data:
 
     def inspect(self) -> pd.DataFrame:
         """The columns of the whole table."""
-        return pd.DataFrame(tables.description(self._query.schema)["columns"])
+        return pd.DataFrame(results.description(self._query.schema)["columns"])
 
     def crosstab(self, *by: str, sum: str | None = None) -> pd.DataFrame:
         return _frame(
-            tables.crosstab_table(self._query, self._names(by), sum and self._names([sum])[0])
+            results.crosstab_table(self._query, self._names(by), sum and self._names([sum])[0])
         )
 
     def associations(self) -> pd.DataFrame:
-        return _frame(tables.associations_table(self._query))
+        return _frame(results.associations_table(self._query))
 
     def arrange(self, *axes: str, first: str | None = None) -> pd.DataFrame:
         """A row for each axis, with its categories. `attrs` has `mi_sum`, `crossings`, `exact`."""
@@ -114,7 +116,7 @@ class Data:
         return frame
 
     def records(self) -> pd.DataFrame:
-        return _frame(tables.records_table(self._query))
+        return _frame(results.records_table(self._query))
 
     def ribbons(self, *axes: str, colour: str | None = None, style: Style = "flow") -> go.Figure:
         """Coloured by the first axis, unless `colour` names a dimension."""
@@ -142,5 +144,5 @@ class Data:
         return tuple(conditions)
 
 
-def _frame(table: tables.Table) -> pd.DataFrame:
+def _frame(table: results.Table) -> pd.DataFrame:
     return pd.DataFrame(list(table.rows), columns=list(table.header))

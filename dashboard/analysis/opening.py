@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.analysis.overview import varieties
+from dashboard.analysis.dimensions.overview import varieties
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.phrases import named_like_outcome

@@ -8,7 +8,7 @@ from datetime import datetime
 from itertools import chain, islice
 from typing import IO
 
-from dashboard.analysis.tables import Table
+from dashboard.analysis.results import Table
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.errors import UserError
 from dashboard.query.records import Cell

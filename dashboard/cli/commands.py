@@ -9,8 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from dashboard import logs
-from dashboard.analysis import arranging, comparison, tables
-from dashboard.analysis.findings import comparison_table
+from dashboard.analysis import results
+from dashboard.analysis.compare import comparison
+from dashboard.analysis.compare.findings import comparison_table
+from dashboard.analysis.explore import arranging
 from dashboard.analysis.spreadsheets import csv_text
 from dashboard.analysis.typed_names import column_name
 from dashboard.analysis.workspace import Workspace
@@ -52,7 +54,7 @@ def serve(arguments: Namespace, settings: Settings) -> None:
 
 def inspect(arguments: Namespace, settings: Settings) -> None:
     with source_dataset(arguments, Workspace(settings)) as dataset:
-        _print_json(tables.description(dataset.schema))
+        _print_json(results.description(dataset.schema))
 
 
 def crosstab(arguments: Namespace, settings: Settings) -> None:
@@ -61,12 +63,12 @@ def crosstab(arguments: Namespace, settings: Settings) -> None:
         if not by:
             raise UserError("Name the dimensions to count with --by.")
         summed = arguments.sum and column_name(query.schema, arguments.sum)
-        _print_csv(tables.crosstab_table(query, by, summed))
+        _print_csv(results.crosstab_table(query, by, summed))
 
 
 def associations(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
-        _print_csv(tables.associations_table(query))
+        _print_csv(results.associations_table(query))
 
 
 def arrange(arguments: Namespace, settings: Settings) -> None:
@@ -105,10 +107,10 @@ def compare(arguments: Namespace, settings: Settings) -> None:
 
 def records(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
-        _print_csv(tables.records_table(query), guarded=True)
+        _print_csv(results.records_table(query), guarded=True)
 
 
-def _print_csv(table: tables.Table, guarded: bool = False) -> None:
+def _print_csv(table: results.Table, guarded: bool = False) -> None:
     sys.stdout.writelines(csv_text(table, guarded))
 
 

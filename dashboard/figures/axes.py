@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures import captions
 from dashboard.figures.canvas import Canvas
 from dashboard.figures.frame import LABELLED_BAR, LINE, Frame

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.canvas import Canvas
 from dashboard.figures.frame import Frame
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, MUTED, colour_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.analysis.findings import Breakdown
+from dashboard.analysis.compare.findings import Breakdown
 from dashboard.figures.theme import (
     MUTED,
     RULE,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import TEXT, TITLE
 from dashboard.layout.labels import shortened, text_width, wrapped
 from dashboard.model.counts import Crosstab

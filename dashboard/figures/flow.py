@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures import captions
 from dashboard.figures.paint import Legend, paint
 from dashboard.figures.theme import (

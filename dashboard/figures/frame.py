@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures import captions
 from dashboard.figures.theme import (
     Size,

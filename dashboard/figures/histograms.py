@@ -4,7 +4,7 @@ import textwrap
 
 import numpy as np
 
-from dashboard.analysis.differences import Differences, Histogram
+from dashboard.analysis.explore.differences import Differences, Histogram
 from dashboard.figures.theme import (
     HALO,
     INK,

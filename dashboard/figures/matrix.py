@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dashboard.analysis.overview import MEASURES, matrix
+from dashboard.analysis.dimensions.overview import MEASURES, matrix
 from dashboard.analysis.relations import Relations
-from dashboard.analysis.two_way import TwoWay
+from dashboard.analysis.tables.two_way import TwoWay
 from dashboard.figures.heatmap import SHADES
 from dashboard.figures.theme import (
     MUTED,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import MISSING_COLOUR, PLAIN_COLOUR, RAMP, colour_of
 from dashboard.model.counts import Crosstab, Ints
 from dashboard.model.phrases import amount

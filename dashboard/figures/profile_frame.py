@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.profiles import ShownAxis
+from dashboard.analysis.profiles.profile import ShownAxis
 from dashboard.figures.theme import TEXT, Size
 from dashboard.layout.labels import text_width
 from dashboard.model.counts import Floats

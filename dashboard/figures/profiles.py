@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.profiles import Profile
+from dashboard.analysis.profiles.profile import Profile
 from dashboard.figures import theme
 from dashboard.figures.canvas import Canvas
 from dashboard.figures.paint import Legend, Swatch

@@ -1,6 +1,6 @@
 """The ribbon chart, in whichever style the scene has."""
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.flow import flow
 from dashboard.figures.paint import Legend
 from dashboard.figures.sets import parallel_sets

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
 from dashboard.figures import captions
 from dashboard.figures.axes import draw_axis, draw_entropies
 from dashboard.figures.box_histograms import draw_box_histograms

@@ -3,8 +3,8 @@
 import textwrap
 
 from dashboard.analysis.downloads import coverage
-from dashboard.analysis.profiles import Profile
-from dashboard.analysis.scene import Scene
+from dashboard.analysis.explore.scene import Scene
+from dashboard.analysis.profiles.profile import Profile
 from dashboard.figures.paint import Legend
 from dashboard.figures.profiles import profile_chart
 from dashboard.figures.ribbons import ribbon_chart

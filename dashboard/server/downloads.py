@@ -8,16 +8,16 @@ from urllib.parse import quote
 
 from flask import Blueprint, Response, abort, jsonify, request, send_file
 
-from dashboard.analysis import tables
-from dashboard.analysis.comparison import compare
+from dashboard.analysis import results
+from dashboard.analysis.compare.comparison import compare
+from dashboard.analysis.compare.findings import comparison_table, findings
 from dashboard.analysis.downloads import coverage
-from dashboard.analysis.findings import comparison_table, findings
-from dashboard.analysis.profile_tables import profile_table
-from dashboard.analysis.profiles import Profile
-from dashboard.analysis.scene import scene_of
+from dashboard.analysis.explore.scene import scene_of
+from dashboard.analysis.profiles.means import profile_table
+from dashboard.analysis.profiles.profile import Profile
+from dashboard.analysis.results import Table
 from dashboard.analysis.spreadsheets import EXCEL_ROWS, csv_text, write_xlsx
-from dashboard.analysis.tables import Table
-from dashboard.analysis.two_way import two_way_grid, two_way_table
+from dashboard.analysis.tables.two_way import two_way_grid, two_way_table
 from dashboard.analysis.workspace import Workspace
 from dashboard.figures.slide import profile_slide, slide
 from dashboard.model.errors import UserError
@@ -28,9 +28,9 @@ from dashboard.query.records import Cell, count_records
 from dashboard.server.report import report
 
 _CSV: dict[str, Callable[[Query], Table]] = {
-    "counts.csv": lambda query: tables.crosstab_table(query, query.view.shown),
+    "counts.csv": lambda query: results.crosstab_table(query, query.view.shown),
     "crosstab.csv": two_way_table,
-    "records.csv": tables.records_table,
+    "records.csv": results.records_table,
 }
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -99,7 +99,7 @@ def _comparison(query: Query, most: int) -> dict[str, Table]:
 def _records(query: Query, most: int) -> dict[str, Table]:
     if count_records(query) >= EXCEL_ROWS:
         raise UserError("There are more records than Excel can hold. Export them as CSV.")
-    return {"Records": tables.records_table(query)}
+    return {"Records": results.records_table(query)}
 
 
 def _about(name: str, query: Query, selected: bool) -> Table:

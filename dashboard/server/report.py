@@ -6,16 +6,16 @@ from datetime import date
 from flask import render_template
 from plotly.offline import get_plotlyjs
 
-from dashboard.analysis.comparison import compare
-from dashboard.analysis.differences import differences
+from dashboard.analysis.compare.comparison import compare
+from dashboard.analysis.compare.findings import comparison_table, findings
 from dashboard.analysis.downloads import compares, coverage
-from dashboard.analysis.findings import comparison_table, findings
-from dashboard.analysis.profile_tables import profile_table
-from dashboard.analysis.profiles import Profile
+from dashboard.analysis.explore.differences import differences
+from dashboard.analysis.explore.scene import scene_of
+from dashboard.analysis.profiles.means import profile_table
+from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.relations import left_out, nearest_relations, ranked
-from dashboard.analysis.scene import scene_of
-from dashboard.analysis.tables import Table
-from dashboard.analysis.two_way import two_way_grid
+from dashboard.analysis.results import Table
+from dashboard.analysis.tables.two_way import two_way_grid
 from dashboard.figures.breakdown import breakdown_chart
 from dashboard.figures.heatmap import heatmap_chart
 from dashboard.figures.histograms import histogram_chart

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from dashboard.analysis.differences import differences
-from dashboard.analysis.overview import MEASURES, matrix, strongest_pairs
+from dashboard.analysis.dimensions.overview import MEASURES, matrix, strongest_pairs
+from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.relations import relations
 from dashboard.model.phrases import amount, points, share
 from dashboard.ui import dialog, widgets

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from dashboard.analysis.arranging import Score, Wishes
-from dashboard.analysis.profiles import Profile
-from dashboard.analysis.scene import Scene, scene_of
+from dashboard.analysis.explore.arranging import Score, Wishes
+from dashboard.analysis.explore.scene import Scene, scene_of
+from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.workspace import Workspace
 from dashboard.figures.theme import Size
 from dashboard.model.frozen import Frozen

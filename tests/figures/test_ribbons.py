@@ -4,9 +4,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from dashboard.analysis.differences import differences
+from dashboard.analysis.explore.differences import differences
+from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import relations
-from dashboard.analysis.scene import scene_of
 from dashboard.figures.heatmap import heatmap_chart
 from dashboard.figures.histograms import histogram_chart
 from dashboard.figures.ribbons import ribbon_chart

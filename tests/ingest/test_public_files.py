@@ -5,8 +5,8 @@ from datetime import datetime
 
 import pytest
 
+from dashboard.analysis.results import description
 from dashboard.analysis.spreadsheets import cell_text
-from dashboard.analysis.tables import description
 from tests.reading import counts, grid, values
 
 FILES = {

@@ -4,9 +4,15 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import pytest
 
-from dashboard.analysis.arranging import Wishes, arrange, arranged_view, axis_counts, scene_score
+from dashboard.analysis.explore.arranging import (
+    Wishes,
+    arrange,
+    arranged_view,
+    axis_counts,
+    scene_score,
+)
+from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import informative
-from dashboard.analysis.scene import scene_of
 from dashboard.figures.frame import frame_of
 from dashboard.figures.theme import Size
 from dashboard.layout.axis_order import best_axis_order, path_sum

@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from dashboard.analysis.scene import scene_of
+from dashboard.analysis.explore.scene import scene_of
 from dashboard.layout.labels import shortened, spread, text_width, wrapped
 from dashboard.layout.ribbons import bundled, stacked_bars, tree
 from tests.random_views import random_example, random_table

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.analysis.comparison import compare
+from dashboard.analysis.compare.comparison import compare
 from dashboard.model.view import Bins, Condition, Segment, Shape
 from dashboard.query.records import Sorting, records
 from tests.conftest import ROOT

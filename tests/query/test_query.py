@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import relations
-from dashboard.analysis.scene import scene_of
 from dashboard.analysis.workspace import Workspace
 from dashboard.model import edits
 from dashboard.model.errors import UserError

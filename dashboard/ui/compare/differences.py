@@ -4,7 +4,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.comparison import SMALL_BASE, Comparison, Contrast
+from dashboard.analysis.compare.comparison import SMALL_BASE, Comparison, Contrast
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model.phrases import listed, points
 from dashboard.ui import widgets

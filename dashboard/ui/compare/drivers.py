@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.drivers import Driver, Drivers, drivers, outcome_of
+from dashboard.analysis.compare.drivers import Driver, Drivers, drivers, outcome_of
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, PLAIN_COLOUR
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, rule_phrase, share

@@ -5,10 +5,10 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.comparison import Comparison, compare
-from dashboard.analysis.findings import Breakdown, Finding, findings
-from dashboard.analysis.segments import segments_of
-from dashboard.analysis.side_by_side import side_by_side
+from dashboard.analysis.compare.comparison import Comparison, compare
+from dashboard.analysis.compare.findings import Breakdown, Finding, findings
+from dashboard.analysis.compare.segments import segments_of
+from dashboard.analysis.compare.side_by_side import side_by_side
 from dashboard.figures.breakdown import breakdown_chart
 from dashboard.figures.paint import Legend, Swatch
 from dashboard.figures.ribbons import ribbon_chart

@@ -6,8 +6,8 @@ from typing import Literal
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.drivers import default_outcome, outcome_of
-from dashboard.analysis.segments import segment_names, segments_of, split_by
+from dashboard.analysis.compare.drivers import default_outcome, outcome_of
+from dashboard.analysis.compare.segments import segment_names, segments_of, split_by
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, sized

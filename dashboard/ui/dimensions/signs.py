@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.overview import Sign, signs
+from dashboard.analysis.dimensions.overview import Sign, signs
 from dashboard.analysis.relations import informative, relations
 from dashboard.model import edits
 from dashboard.model.phrases import amount, share

@@ -6,7 +6,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.overview import Variety, varieties
+from dashboard.analysis.dimensions.overview import Variety, varieties
 from dashboard.analysis.relations import left_out, relations
 from dashboard.model import edits
 from dashboard.model.errors import UserError

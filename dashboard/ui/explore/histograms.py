@@ -5,7 +5,7 @@ from typing import Literal
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.differences import differences
+from dashboard.analysis.explore.differences import differences
 from dashboard.figures.histograms import histogram_chart
 from dashboard.model.view import View
 from dashboard.ui import widgets

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis import shaping
+from dashboard.analysis import category_edits
 from dashboard.figures.paint import Legend, Swatch
 from dashboard.figures.ribbons import ribbon_chart
 from dashboard.model import edits
@@ -54,7 +54,7 @@ def order_axes(page: Page, axes: list[str]) -> View:
 
 
 def order_categories(page: Page, dimension: str, tokens: list[str]) -> View:
-    return shaping.reorder(page.query, dimension, tokens)
+    return category_edits.reorder(page.query, dimension, tokens)
 
 
 def draw(page: Page) -> Updates:

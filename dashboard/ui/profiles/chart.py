@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.profiles import ShownAxis
+from dashboard.analysis.profiles.profile import ShownAxis
 from dashboard.figures.profile_frame import Frame
 from dashboard.figures.profiles import profile_chart
 from dashboard.model.phrases import amount, counted

@@ -6,8 +6,8 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.profile_tables import means
-from dashboard.analysis.profiles import Profile
+from dashboard.analysis.profiles.means import means
+from dashboard.analysis.profiles.profile import Profile
 from dashboard.figures.profiles import RECORD_COLOURS
 from dashboard.figures.theme import PLAIN_COLOUR
 from dashboard.model.errors import UserError

@@ -6,7 +6,7 @@ import re
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.profiles import ShownAxis
+from dashboard.analysis.profiles.profile import ShownAxis
 from dashboard.model import edits
 from dashboard.model.dimensions.bins import Span, plain_number
 from dashboard.model.errors import UserError

@@ -6,7 +6,7 @@ from itertools import islice
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.profiles import short_name
+from dashboard.analysis.profiles.profile import short_name
 from dashboard.ui import widgets
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Panel, Updates

@@ -3,7 +3,13 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.arranging import Score, arrange, arranged_view, axis_counts, scene_score
+from dashboard.analysis.explore.arranging import (
+    Score,
+    arrange,
+    arranged_view,
+    axis_counts,
+    scene_score,
+)
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import widgets

@@ -5,7 +5,7 @@ from typing import Literal
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis import shaping
+from dashboard.analysis import category_edits
 from dashboard.model import edits
 from dashboard.model.dimensions.bins import default_edges, equal_edges, plain_number, typed_edges
 from dashboard.model.dimensions.dimension import Category
@@ -50,16 +50,16 @@ def tick_categories(page: Page, value: list[str] | None) -> Focus:
 
 def sort_categories(page: Page, dimension: str, value: Sort) -> View:
     if value == "manual":
-        return shaping.reorder(page.query, dimension, [])
+        return category_edits.reorder(page.query, dimension, [])
     return edits.sort_categories(page.view, dimension, value)
 
 
 def move_category(page: Page, dimension: str, token: str, step: Literal[-1, 1]) -> View:
-    return shaping.move(page.query, dimension, token, step)
+    return category_edits.move(page.query, dimension, token, step)
 
 
 def merge(page: Page, dimension: str, tokens: list[str], label: str) -> Outcome:
-    view = shaping.merge(page.query, dimension, tokens, " ".join(label.split()))
+    view = category_edits.merge(page.query, dimension, tokens, " ".join(label.split()))
     if [condition.dimension for condition in page.view.selection] == [dimension]:
         # The merged category stays selected, ready to be compared.
         merged = view.shape(dimension).groups[-1]
@@ -120,7 +120,7 @@ def draw(page: Page) -> Updates:
     name = _edited(page)
     if page.focus.section != "categories" or name is None:
         return {}
-    shape, categories = page.view.shape(name), shaping.ordered(page.query, name)
+    shape, categories = page.view.shape(name), category_edits.ordered(page.query, name)
     ticked = [category for category in categories if category.token in page.focus.ticked]
     order = [
         *_bins(page, page.schema.column(name)),

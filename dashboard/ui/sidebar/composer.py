@@ -5,7 +5,7 @@ from typing import Literal
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis import shaping
+from dashboard.analysis import category_edits
 from dashboard.model import edits
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
@@ -78,7 +78,7 @@ def choose_ingredients(page: Page, value: list[str] | None) -> Focus:
 
 def combine(page: Page, how: Literal["cross", "fold"]) -> Outcome:
     names = [name for name in page.focus.ingredients if page.known(name)]
-    own = (shaping.cross if how == "cross" else shaping.fold)(page.query, names)
+    own = (category_edits.cross if how == "cross" else category_edits.fold)(page.query, names)
     view = composition.add(page.view, own, page.schema)
     return Outcome(_on_chart(view, view.composed[-1].name), page.focus.but(ingredients=()))
 

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.analysis import shaping
+from dashboard.analysis import category_edits
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.reconcile import reconcile
@@ -43,21 +43,21 @@ def test_renaming_follows_every_use(sample):
 
 
 def test_crossing_gives_the_combinations_that_occur(sample):
-    own = shaping.cross(sample("titanic"), ["Class", "Age"])
+    own = category_edits.cross(sample("titanic"), ["Class", "Age"])
     found = counts(sample("titanic", composed=(own,)), "Class × Age")
     assert (len(own.cases), found["First · Child"], found["Crew · Adult"]) == (7, 6, 885)
 
 
 def test_folding_keeps_several_and_none_apart(load):
     query = load("Shop: A,Shop: B,Shop: C\nYes,No,\nNo,Yes,\nYes,Yes,\nNo,No,\nNo,No,C\nYes,,\n")
-    own = shaping.fold(query, ["Shop: A", "Shop: B", "Shop: C"])
+    own = category_edits.fold(query, ["Shop: A", "Shop: B", "Shop: C"])
     expected = {"A": 2, "B": 1, "C": 1, "Several": 1, "None of these": 1}
     assert counts(query.but(composed=(own,)), "Shop") == expected
 
 
 def test_only_yes_no_columns_fold(sample):
     with pytest.raises(UserError, match="“Class” is not a yes/no column"):
-        shaping.fold(sample("titanic"), ["Survived", "Class"])
+        category_edits.fold(sample("titanic"), ["Survived", "Class"])
 
 
 def test_deep_nesting_does_not_multiply_the_sql(sample):

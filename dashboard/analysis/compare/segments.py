@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from dashboard.analysis import shaping
+from dashboard.analysis import category_edits
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import labelled_keys, listed, named_like_outcome, rule_phrase
@@ -42,7 +42,7 @@ def split_by(query: Query, name: str) -> tuple[Segment, ...]:
     """A segment for each of the largest categories, in their order. Missing is none."""
     dimension = query.dimension(name)
     sizes = dict(zip(dimension.categories, query.margin(name), strict=True))
-    present = [c for c in shaping.ordered(query, name) if sizes[c] and c.role == "value"]
+    present = [c for c in category_edits.ordered(query, name) if sizes[c] and c.role == "value"]
     largest = sorted(present, key=lambda category: -sizes[category])[:MAX_SEGMENTS]
     return tuple(Segment(rule=(dimension.condition([c]),)) for c in present if c in largest)
 

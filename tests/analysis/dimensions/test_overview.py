@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from dashboard.analysis.overview import clustered, signs, strongest_pairs, varieties
+from dashboard.analysis.dimensions.overview import clustered, signs, strongest_pairs, varieties
 from dashboard.analysis.relations import relations
 from dashboard.model.rights import Rights
 from dashboard.store.dataset import Dataset

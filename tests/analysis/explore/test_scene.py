@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.analysis import category_edits
 from dashboard.analysis import scene as scenes
-from dashboard.analysis import shaping
-from dashboard.analysis.differences import differences
+from dashboard.analysis.explore.differences import differences
+from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.opening import opening_view
-from dashboard.analysis.scene import scene_of
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition
@@ -52,7 +52,7 @@ def test_order_made_under_a_filter_survives_its_removal(sample):
     query = sample(
         "titanic", axes=("Class",), filters=(Condition(dimension="Age", keys=("Child",)),)
     )
-    view = shaping.reorder(query, "Class", ["=Third", "=First", "=Second"])
+    view = category_edits.reorder(query, "Class", ["=Third", "=First", "=Second"])
     assert shown(query, view) == ["Third", "First", "Second"]
     assert shown(query, edits.clear_filters(view)) == ["Third", "First", "Second", "Crew"]
 
@@ -60,7 +60,7 @@ def test_order_made_under_a_filter_survives_its_removal(sample):
 def test_group_expands_in_its_place(sample):
     query = sample("titanic", axes=("Class",))
     view = edits.sort_categories(
-        shaping.merge(query, "Class", ["=First", "=Third"], "Odd"), "Class", "size"
+        category_edits.merge(query, "Class", ["=First", "=Third"], "Odd"), "Class", "size"
     )
     assert shown(query, view) == ["Odd", "Crew", "Second"]
     opened = edits.expand(view, "Class", ["First", "Third"])
@@ -69,7 +69,7 @@ def test_group_expands_in_its_place(sample):
 
 def test_merge_may_not_take_another_categorys_name(sample):
     with pytest.raises(UserError, match="already has a category “Crew”"):
-        shaping.merge(sample("titanic"), "Class", ["=First", "=Second"], "Crew")
+        category_edits.merge(sample("titanic"), "Class", ["=First", "=Second"], "Crew")
 
 
 def test_too_many_paths_change_to_bundled_and_say_so(sample):

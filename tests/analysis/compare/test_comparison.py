@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 from statsmodels.stats.proportion import confint_proportions_2indep
 
-from dashboard.analysis.comparison import compare
-from dashboard.analysis.drivers import drivers
-from dashboard.analysis.findings import comparison_table, findings
-from dashboard.analysis.side_by_side import side_by_side
+from dashboard.analysis.compare.comparison import compare
+from dashboard.analysis.compare.drivers import drivers
+from dashboard.analysis.compare.findings import comparison_table, findings
+from dashboard.analysis.compare.side_by_side import side_by_side
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Segment, Shape
 from tests.conftest import ROOT

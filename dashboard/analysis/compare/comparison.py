@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from dashboard.analysis.compare.segments import Side, defining, sides_of
 from dashboard.analysis.relations import examined, folding, informative, sample_size
-from dashboard.analysis.segments import Side, defining, sides_of
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
 from dashboard.query.query import Query

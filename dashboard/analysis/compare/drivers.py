@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from dashboard.analysis.comparison import SMALL_BASE, Comparison, compare
+from dashboard.analysis.compare.comparison import SMALL_BASE, Comparison, compare
 from dashboard.analysis.relations import folding, sample_size
 from dashboard.model.counts import Crosstab, Flags, Floats, distinct_rows, sum_by
 from dashboard.model.view import Condition, Rule, Segment

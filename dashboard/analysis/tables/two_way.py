@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.analysis.scene import scene_of
-from dashboard.analysis.tables import Table, in_order
+from dashboard.analysis.explore.scene import scene_of
+from dashboard.analysis.results import Table, in_order
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import Dimension, apart_from
 from dashboard.query.query import Query

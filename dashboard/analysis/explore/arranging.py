@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from dashboard.analysis import shaping
+from dashboard.analysis import category_edits
+from dashboard.analysis.explore.scene import Scene
 from dashboard.analysis.relations import informative
-from dashboard.analysis.scene import Scene
 from dashboard.layout.axis_order import AxisOrder, best_axis_order, path_sum
 from dashboard.layout.categories import shown_categories
 from dashboard.layout.crossings import (
@@ -106,7 +106,7 @@ def arranged_view(query: Query, arrangement: Arrangement) -> View:
     view = query.view.but(axes=tuple(axis.name for axis in arrangement.axes))
     for axis in (axis for axis in arrangement.axes if axis.name in arrangement.reordered):
         tokens = [category.token for category in axis.categories]
-        view = shaping.reorder(query.but(**dict(view)), axis.name, tokens)
+        view = category_edits.reorder(query.but(**dict(view)), axis.name, tokens)
     return view
 
 

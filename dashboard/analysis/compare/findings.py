@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.analysis.comparison import Comparison, Contrast, Paradox
-from dashboard.analysis.tables import Table
+from dashboard.analysis.compare.comparison import Comparison, Contrast, Paradox
+from dashboard.analysis.results import Table
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import named_like_outcome, points, round_share
 from dashboard.model.view import Rule

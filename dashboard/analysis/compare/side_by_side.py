@@ -1,7 +1,7 @@
 """A scene for each segment, all with the same axes, order and colours."""
 
-from dashboard.analysis.comparison import Comparison
-from dashboard.analysis.scene import Scene, scene_of
+from dashboard.analysis.compare.comparison import Comparison
+from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.model.view import Look
 from dashboard.query.query import Query
 

@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.analysis.comparison import compare
-from dashboard.analysis.profiles import MOST_LINES, Profile
+from dashboard.analysis.compare.comparison import compare
+from dashboard.analysis.profiles.profile import MOST_LINES, Profile
 from dashboard.figures.profiles import profile_chart
 from dashboard.figures.theme import Size
 from dashboard.layout.ticks import ticks

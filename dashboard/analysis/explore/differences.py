@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.analysis.relations import most_related, relations
-from dashboard.analysis.scene import Scene, scene_of
 from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import rule_phrase
 from dashboard.query.query import Query

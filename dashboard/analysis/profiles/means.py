@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dashboard.analysis.profiles import Profile
-from dashboard.analysis.tables import Table
+from dashboard.analysis.profiles.profile import Profile
+from dashboard.analysis.results import Table
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import counted
 from dashboard.query.records import Cell

@@ -1,0 +1,1 @@
+"""Tables of dimensions against each other."""
