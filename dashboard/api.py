@@ -19,7 +19,7 @@ from dashboard.analysis.explore import arranging
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.analysis.workspace import Workspace
-from dashboard.figures.slide import slide
+from dashboard.export.slide import slide
 from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.formats.typed_files import stage_frame
 from dashboard.ingest.options import Options

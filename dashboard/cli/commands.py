@@ -13,7 +13,6 @@ from dashboard.analysis import results
 from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.findings import comparison_table
 from dashboard.analysis.explore import arranging
-from dashboard.analysis.spreadsheets import csv_text
 from dashboard.analysis.typed_names import column_name
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli import storing
@@ -24,6 +23,7 @@ from dashboard.cli.sources import (
     source_query,
     tell,
 )
+from dashboard.export.spreadsheets import csv_text
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.view import MAX_SEGMENTS, Segment

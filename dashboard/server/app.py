@@ -25,7 +25,8 @@ _log = logging.getLogger(__name__)
 
 def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
     """Without `access`, it serves only its own machine."""
-    server, access = Flask(__name__, static_folder=None), access or Access()
+    server = Flask(__name__, static_folder=None, template_folder="../export/templates")
+    access = access or Access()
     # Room for a view in the request, which the link format bounds, and for the rest of it.
     server.config["MAX_CONTENT_LENGTH"] = 4000 * workspace.settings.max_view_kb + 1_000_000
     _log_requests(server)

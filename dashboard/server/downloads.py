@@ -11,21 +11,21 @@ from flask import Blueprint, Response, abort, jsonify, request, send_file
 from dashboard.analysis import results
 from dashboard.analysis.compare.comparison import compare
 from dashboard.analysis.compare.findings import comparison_table, findings
-from dashboard.analysis.downloads import coverage
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.profiles.means import profile_table
 from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.results import Table
-from dashboard.analysis.spreadsheets import EXCEL_ROWS, csv_text, write_xlsx
 from dashboard.analysis.tables.two_way import two_way_grid, two_way_table
 from dashboard.analysis.workspace import Workspace
-from dashboard.figures.slide import profile_slide, slide
+from dashboard.export.downloads import coverage
+from dashboard.export.report import report
+from dashboard.export.slide import profile_slide, slide
+from dashboard.export.spreadsheets import EXCEL_ROWS, csv_text, write_xlsx
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.profiles import rollups
 from dashboard.query.query import Query
 from dashboard.query.records import Cell, count_records
-from dashboard.server.report import report
 
 _CSV: dict[str, Callable[[Query], Table]] = {
     "counts.csv": lambda query: results.crosstab_table(query, query.view.shown),

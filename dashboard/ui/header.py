@@ -5,8 +5,8 @@ from typing import get_args
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.downloads import offered
 from dashboard.analysis.opening import opening_view
+from dashboard.export.downloads import offered
 from dashboard.model.view import Tab, View
 from dashboard.ui import widgets
 from dashboard.ui.dialog import open_dialog

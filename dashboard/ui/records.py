@@ -7,9 +7,9 @@ import dash_ag_grid as dag
 from dash import MATCH, Dash, Input, Output, State, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
-from dashboard.analysis.spreadsheets import cell_text
 from dashboard.analysis.tables.two_way import TwoWay, crosstab_names, two_way
 from dashboard.analysis.workspace import Workspace
+from dashboard.export.spreadsheets import cell_text
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, counted, rule_phrase, share
 from dashboard.model.view import View, links

@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 
 from dashboard.analysis.results import description
-from dashboard.analysis.spreadsheets import cell_text
+from dashboard.export.spreadsheets import cell_text
 from tests.reading import counts, grid, values
 
 FILES = {

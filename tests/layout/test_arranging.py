@@ -13,7 +13,7 @@ from dashboard.analysis.explore.arranging import (
 )
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import informative
-from dashboard.figures.frame import frame_of
+from dashboard.figures.ribbons.frame import frame_of
 from dashboard.figures.theme import Size
 from dashboard.layout.axis_order import best_axis_order, path_sum
 from dashboard.layout.crossings import (

@@ -9,9 +9,9 @@ from dashboard.analysis.compare.comparison import Comparison, compare
 from dashboard.analysis.compare.findings import Breakdown, Finding, findings
 from dashboard.analysis.compare.segments import segments_of
 from dashboard.analysis.compare.side_by_side import side_by_side
-from dashboard.figures.breakdown import breakdown_chart
-from dashboard.figures.paint import Legend, Swatch
-from dashboard.figures.ribbons import ribbon_chart
+from dashboard.figures.compare.breakdown import breakdown_chart
+from dashboard.figures.ribbons.chart import ribbon_chart
+from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import Size
 from dashboard.model import edits
 from dashboard.model.errors import UserError

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard.analysis.dimensions.overview import MEASURES, clustered, matrix, strongest_pairs
 from dashboard.analysis.relations import left_out, most_related, relations
 from dashboard.analysis.tables.two_way import two_way
-from dashboard.figures.matrix import SMALLEST_CELL, matrix_chart, scatter_chart
+from dashboard.figures.dimensions.matrix import SMALLEST_CELL, matrix_chart, scatter_chart
 from dashboard.figures.theme import message
 from dashboard.model.view import View
 from dashboard.ui import widgets

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis.relations import Relations, left_out, nearest_relations, ranked
-from dashboard.figures.heatmap import ROW, heatmap_chart
+from dashboard.figures.explore.heatmap import ROW, heatmap_chart
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import widgets

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis.explore.differences import differences
-from dashboard.figures.histograms import histogram_chart
+from dashboard.figures.explore.histograms import histogram_chart
 from dashboard.model.view import View
 from dashboard.ui import widgets
 from dashboard.ui.dialog import table_button

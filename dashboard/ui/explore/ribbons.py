@@ -6,8 +6,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis import category_edits
-from dashboard.figures.paint import Legend, Swatch
-from dashboard.figures.ribbons import ribbon_chart
+from dashboard.figures.ribbons.chart import ribbon_chart
+from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import widgets

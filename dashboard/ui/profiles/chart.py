@@ -7,8 +7,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.profile import ShownAxis
-from dashboard.figures.profile_frame import Frame
-from dashboard.figures.profiles import profile_chart
+from dashboard.figures.profiles.chart import profile_chart
+from dashboard.figures.profiles.frame import Frame
 from dashboard.model.phrases import amount, counted
 from dashboard.model.profiles import number_axes
 from dashboard.model.view import View

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.means import means
 from dashboard.analysis.profiles.profile import Profile
-from dashboard.figures.profiles import RECORD_COLOURS
+from dashboard.figures.profiles.chart import RECORD_COLOURS
 from dashboard.figures.theme import PLAIN_COLOUR
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import number

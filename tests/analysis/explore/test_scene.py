@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from dashboard.analysis import category_edits
-from dashboard.analysis import scene as scenes
+from dashboard.analysis.explore import scene as scenes
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.opening import opening_view

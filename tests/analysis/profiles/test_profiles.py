@@ -7,7 +7,7 @@ import pytest
 
 from dashboard.analysis.compare.comparison import compare
 from dashboard.analysis.profiles.profile import MOST_LINES, Profile
-from dashboard.figures.profiles import profile_chart
+from dashboard.figures.profiles.chart import profile_chart
 from dashboard.figures.theme import Size
 from dashboard.layout.ticks import ticks
 from dashboard.model.dimensions.bins import Span

@@ -1,9 +1,9 @@
 """The ribbon chart, in whichever style the scene has."""
 
 from dashboard.analysis.explore.scene import Scene
-from dashboard.figures.flow import flow
-from dashboard.figures.paint import Legend
-from dashboard.figures.sets import parallel_sets
+from dashboard.figures.ribbons.flow import flow
+from dashboard.figures.ribbons.paint import Legend
+from dashboard.figures.ribbons.sets import parallel_sets
 from dashboard.figures.theme import Figure, Size, message
 
 

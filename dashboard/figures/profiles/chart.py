@@ -9,8 +9,8 @@ import numpy as np
 from dashboard.analysis.profiles.profile import Profile
 from dashboard.figures import theme
 from dashboard.figures.canvas import Canvas
-from dashboard.figures.paint import Legend, Swatch
-from dashboard.figures.profile_frame import NARROWEST, Frame
+from dashboard.figures.profiles.frame import NARROWEST, Frame
+from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import INK, MUTED, PAPER, SMALL, TEXT, Figure, Size, translucent
 from dashboard.layout.labels import shortened, wrapped
 from dashboard.layout.ticks import ticks

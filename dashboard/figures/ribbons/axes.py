@@ -3,9 +3,9 @@
 import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
-from dashboard.figures import captions
 from dashboard.figures.canvas import Canvas
-from dashboard.figures.frame import LABELLED_BAR, LINE, Frame
+from dashboard.figures.ribbons import captions
+from dashboard.figures.ribbons.frame import LABELLED_BAR, LINE, Frame
 from dashboard.figures.theme import (
     BOX_COLOUR,
     HALO,

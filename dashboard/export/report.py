@@ -8,7 +8,6 @@ from plotly.offline import get_plotlyjs
 
 from dashboard.analysis.compare.comparison import compare
 from dashboard.analysis.compare.findings import comparison_table, findings
-from dashboard.analysis.downloads import compares, coverage
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.profiles.means import profile_table
@@ -16,10 +15,11 @@ from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.relations import left_out, nearest_relations, ranked
 from dashboard.analysis.results import Table
 from dashboard.analysis.tables.two_way import two_way_grid
-from dashboard.figures.breakdown import breakdown_chart
-from dashboard.figures.heatmap import heatmap_chart
-from dashboard.figures.histograms import histogram_chart
-from dashboard.figures.slide import profile_slide, slide
+from dashboard.export.downloads import compares, coverage
+from dashboard.export.slide import profile_slide, slide
+from dashboard.figures.compare.breakdown import breakdown_chart
+from dashboard.figures.explore.heatmap import heatmap_chart
+from dashboard.figures.explore.histograms import histogram_chart
 from dashboard.figures.theme import CONFIG, Figure, Size
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, listed, rule_phrase, share

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
-from dashboard.figures import captions
-from dashboard.figures.paint import Legend, paint
+from dashboard.figures.ribbons import captions
+from dashboard.figures.ribbons.paint import Legend, paint
 from dashboard.figures.theme import (
     HALO,
     INK,

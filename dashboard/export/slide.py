@@ -2,12 +2,12 @@
 
 import textwrap
 
-from dashboard.analysis.downloads import coverage
 from dashboard.analysis.explore.scene import Scene
 from dashboard.analysis.profiles.profile import Profile
-from dashboard.figures.paint import Legend
-from dashboard.figures.profiles import profile_chart
-from dashboard.figures.ribbons import ribbon_chart
+from dashboard.export.downloads import coverage
+from dashboard.figures.profiles.chart import profile_chart
+from dashboard.figures.ribbons.chart import ribbon_chart
+from dashboard.figures.ribbons.paint import Legend
 from dashboard.figures.theme import MUTED, PAPER, TEXT, Figure, Size, escaped, note
 from dashboard.layout.labels import shortened, text_width
 from dashboard.model.phrases import rule_phrase

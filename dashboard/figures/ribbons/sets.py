@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
-from dashboard.figures import captions
-from dashboard.figures.axes import draw_axis, draw_entropies
-from dashboard.figures.box_histograms import draw_box_histograms
 from dashboard.figures.canvas import Canvas
-from dashboard.figures.frame import Frame, frame_of
-from dashboard.figures.paint import Legend, Paint, paint
+from dashboard.figures.ribbons import captions
+from dashboard.figures.ribbons.axes import draw_axis, draw_entropies
+from dashboard.figures.ribbons.box_histograms import draw_box_histograms
+from dashboard.figures.ribbons.frame import Frame, frame_of
+from dashboard.figures.ribbons.paint import Legend, Paint, paint
 from dashboard.figures.theme import Figure, Size, translucent
 from dashboard.layout.ribbons import Ribbons, bundled, tree
 from dashboard.model.counts import Floats, Ints

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.canvas import Canvas
-from dashboard.figures.frame import Frame
+from dashboard.figures.ribbons.frame import Frame
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, MUTED, colour_of
 from dashboard.model.phrases import points, share
 from dashboard.stats.deviation import Deviation

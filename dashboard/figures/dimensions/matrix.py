@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.analysis.dimensions.overview import MEASURES, matrix
 from dashboard.analysis.relations import Relations
 from dashboard.analysis.tables.two_way import TwoWay
-from dashboard.figures.heatmap import SHADES
+from dashboard.figures.explore.heatmap import SHADES
 from dashboard.figures.theme import (
     MUTED,
     PLAIN_COLOUR,

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
-from dashboard.figures import captions
+from dashboard.figures.ribbons import captions
 from dashboard.figures.theme import (
     Size,
 )

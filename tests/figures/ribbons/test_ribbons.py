@@ -7,10 +7,10 @@ import pytest
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import relations
-from dashboard.figures.heatmap import heatmap_chart
-from dashboard.figures.histograms import histogram_chart
-from dashboard.figures.ribbons import ribbon_chart
-from dashboard.figures.slide import slide
+from dashboard.export.slide import slide
+from dashboard.figures.explore.heatmap import heatmap_chart
+from dashboard.figures.explore.histograms import histogram_chart
+from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.theme import MISSING_COLOUR, Size
 from dashboard.model.view import Condition
 

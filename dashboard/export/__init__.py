@@ -1,0 +1,1 @@
+"""A view as files to take away: spreadsheets, pictures and a report."""

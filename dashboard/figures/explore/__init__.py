@@ -1,0 +1,1 @@
+"""The charts beneath the ribbons."""

@@ -1,0 +1,1 @@
+"""The ribbon chart, which Explore and Compare both draw."""
