@@ -2,7 +2,7 @@
 
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.dimension import MISSING
-from dashboard.model.dimensions.periods import Period
+from dashboard.model.dimensions.periods import dates_of
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.schema import Schema
 from dashboard.model.view import Key
@@ -27,7 +27,7 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
         return found.keys
     if not value:
         return (None,)
-    parse = {"number": Span.parse, "date": Period.parse}.get(column.kind)
+    parse = {"number": Span.parse, "date": dates_of}.get(column.kind)
     if value in column.labels or (parse and parse(value)):
         return (value,)
     labels = (category.label for category in categories)

@@ -1,7 +1,7 @@
 """Fits a view to data that may have changed since the view was made."""
 
 from dashboard.model.dimensions.bins import Span
-from dashboard.model.dimensions.periods import Period
+from dashboard.model.dimensions.periods import dates_of
 from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed, rule_phrase
@@ -150,5 +150,5 @@ def unknown_keys(column: Column, keys: list[Key]) -> list[str]:
         case "number":
             return [key for key in present if Span.parse(key) is None]
         case "date":
-            return [key for key in present if Period.parse(key) is None]
+            return [key for key in present if dates_of(key) is None]
     return []

@@ -18,7 +18,7 @@ from dashboard.model.dimensions.dimension import (
     grouped,
     key_label,
 )
-from dashboard.model.dimensions.periods import Period, default_unit, periods
+from dashboard.model.dimensions.periods import Days, Period, default_unit, periods
 from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Bins, Composed, Condition, Key, Rule, View
@@ -202,11 +202,13 @@ def _is_any_of(dialect: Dialect, column: Column, keys: list[str]) -> Sql:
         return any_of(_in_span(field, span) for span in map(Span.parse, keys) if span)
     if column.kind == "date":
         chosen = [period for period in map(Period.parse, keys) if period]
-        return any_of(
+        whole = (
             among(Sql(f"({number.format(field)})"), numbers)
             for unit, number in dialect.periods.items()
             if (numbers := [period.number for period in chosen if period.unit == unit])
         )
+        day = dialect.periods["day"].format(field)
+        return any_of([*whole, *(_in_days(day, days) for days in map(Days.parse, keys) if days)])
     # In a multi-select column, an option means every row that includes it.
     options = [f"{field}_{i} = 0" for i, option in enumerate(column.labels) if option in keys]
     written = [Sql.of(f"{field} IN ({{}})", Sql.joined(", ", map(bound, keys)))] if keys else []
@@ -220,3 +222,8 @@ def _in_span(field: str, span: Span) -> Sql:
     return all_of(
         Sql.of(f"{field} {op} {{}}", bound(end)) for op, end in ends if math.isfinite(end)
     )
+
+
+def _in_days(day: str, days: Days) -> Sql:
+    ends = ((">=", days.first), ("<=", days.last))
+    return all_of(Sql(f"({day}) {op} {Period.of(end, 'day').number:d}") for op, end in ends if end)

@@ -38,10 +38,31 @@ class Span:
             return None
         return span if span.low < span.high or math.isfinite(span.high - span.low) else None
 
+    @classmethod
+    def closed(cls, first: float, last: float, column: Column) -> Self:
+        """From `first` to `last`, both included. Either can be infinite."""
+        if first > last:
+            raise UserError("The first number must not be larger than the second.")
+        if first == last or math.isinf(last):
+            return cls(first, last)
+        return cls(first, math.floor(last) + 1 if column.whole else math.nextafter(last, math.inf))
+
+    def last(self, column: Column) -> float | None:
+        """The highest value that it holds, if that is one that a person would type."""
+        if self.low == self.high or math.isinf(self.high):
+            return self.high
+        if column.whole:
+            return math.ceil(self.high) - 1
+        below = math.nextafter(self.high, -math.inf)
+        return below if self.high and _significant(below, 15) == below else None
+
     def label(self, column: Column) -> str:
         low, high = self.low, self.high
         if low == high:
             return _written(low, column)
+        if math.isfinite(high) and not column.whole and (end := self.last(column)) is not None:
+            start = "Up" if math.isinf(low) else _written(low, column)
+            return f"{start} to {_written(end, column)}"
         if math.isinf(high):
             return "Any number" if math.isinf(low) else f"{_written(low, column)} or more"
         if math.isinf(low):
@@ -125,6 +146,20 @@ def typed_edges(text: str) -> tuple[float, ...]:
     if not 0 < len(edges) < MAX_BINS:
         raise UserError(f"Type 1 to {MAX_BINS - 1} edges, like this: 18, 30, 65.5")
     return tuple(sorted(edges))
+
+
+def typed_number(text: str, blank: float, unit: str = "") -> float:
+    """A number as the page writes them, or `blank` if nothing is typed."""
+    plain = text.replace(unit, "").strip().replace("−", "-")
+    if re.fullmatch(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", plain):
+        plain = plain.replace(",", "")
+    try:
+        value = float(plain) if text.strip() else None
+    except ValueError:
+        value = math.nan
+    if value is not None and not math.isfinite(value):
+        raise UserError(f"“{text}” is not a number. Type it like this: 1250.5")
+    return blank if value is None else value
 
 
 def _inside(column: Column, edges: Sequence[float]) -> tuple[float, ...]:

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Self
 
 from dashboard.model.dimensions.natural_order import MONTHS, WEEKDAYS
+from dashboard.model.errors import UserError
 from dashboard.model.schema import Column
 from dashboard.model.view import DateUnit
 
@@ -67,6 +68,57 @@ class Period:
         if self.unit == "month":
             return f"{MONTHS[self.number % 12][:3]} {self.number // 12}"
         return self.key.replace("-Q", " Q")
+
+
+@dataclass(frozen=True)
+class Days:
+    """The days from `first` to `last`, both included. None leaves an end open."""
+
+    first: date | None
+    last: date | None
+
+    @classmethod
+    def parse(cls, key: str) -> Self | None:
+        """As with numbers, the key names the day after the last: `2024-01-01..2024-07-01`."""
+        found = re.fullmatch(r"([0-9]{4}-[0-9]{2}-[0-9]{2})?\.\.([0-9]{4}-[0-9]{2}-[0-9]{2})?", key)
+        if not found or key == "..":
+            return None
+        try:
+            first, after = (date.fromisoformat(end) if end else None for end in found.groups())
+            last = after and after - timedelta(1)
+        except (ValueError, OverflowError):
+            return None
+        return None if first and last and first > last else cls(first, last)
+
+    @classmethod
+    def typed(cls, first: str, last: str) -> Self:
+        try:
+            start, end = (
+                date.fromisoformat(t.strip()) if t.strip() else None for t in (first, last)
+            )
+        except ValueError as error:
+            raise UserError("Type the dates like this: 2025-03-31") from error
+        if start and end and start > end:
+            raise UserError("The first date must not be later than the second.")
+        return cls(start, None if end == date.max else end)
+
+    @property
+    def key(self) -> str:
+        return f"{self.first or ''}..{self.last + timedelta(1) if self.last else ''}"
+
+    @property
+    def label(self) -> str:
+        first, last = (
+            d and f"{d.day} {Period.of(d, 'month').label}" for d in (self.first, self.last)
+        )
+        if first and last:
+            return first if first == last else f"{first} to {last}"
+        return f"{first} or later" if first else f"{last} or earlier"
+
+
+def dates_of(key: str) -> Period | Days | None:
+    """What a key of a date column names."""
+    return Period.parse(key) or Days.parse(key)
 
 
 def default_unit(column: Column) -> DateUnit:

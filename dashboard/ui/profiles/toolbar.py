@@ -1,14 +1,13 @@
 """What can be done to one axis of Profiles, with the mouse or from the bar under the chart."""
 
 import math
-import re
 
 from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.profile import ShownAxis
 from dashboard.model import edits
-from dashboard.model.dimensions.bins import Span, plain_number
+from dashboard.model.dimensions.bins import Span, plain_number, typed_number
 from dashboard.model.errors import UserError
 from dashboard.model.profiles import brushes, number_axes
 from dashboard.model.view import View
@@ -66,23 +65,10 @@ def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | 
 
 
 def type_brush(page: Page, name: str, low: str, high: str) -> View:
-    span = Span(_typed(low, -math.inf), _typed(high, math.inf))
+    span = Span(typed_number(low, -math.inf), typed_number(high, math.inf))
     if span.low >= span.high:
         raise UserError("The first number must be smaller than the second.")
     return brushes.with_brush(page.view, name, span)
-
-
-def _typed(text: str, blank: float) -> float:
-    plain = text.strip().replace("−", "-")
-    if re.fullmatch(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", plain):
-        plain = plain.replace(",", "")
-    try:
-        value = float(plain) if plain else blank
-    except ValueError:
-        value = math.nan
-    if math.isnan(value):
-        raise UserError(f"“{text}” is not a number. Type it like this: 1250.5")
-    return value
 
 
 def zoom_in(page: Page, name: str) -> View:
