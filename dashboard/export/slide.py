@@ -10,7 +10,7 @@ from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.ribbons.paint import Legend
 from dashboard.figures.theme import MUTED, PAPER, TEXT, Figure, Size, escaped, note
 from dashboard.layout.labels import shortened, text_width
-from dashboard.model.phrases import rule_phrase
+from dashboard.model.phrases import selection_phrase
 from dashboard.query.query import Query
 
 _SIZE = Size(1160, 560)
@@ -20,9 +20,7 @@ _MARGIN, _LINE = 20, 18
 def slide(name: str, query: Query, scene: Scene) -> Figure:
     figure, legend = ribbon_chart(scene, _SIZE)
     view = query.view
-    selected = [f"Selected: {rule_phrase(view.selection, view, query.schema)}"] * bool(
-        view.selection
-    )
+    selected = [f"Selected: {selection_phrase(view, query.schema)}"] * bool(view.selection)
     return _framed(figure, legend, name, [*coverage(query), *selected, *scene.notes])
 
 

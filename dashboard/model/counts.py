@@ -81,12 +81,15 @@ class Crosstab:
         cells = self.column(first) * width + self.column(second)
         return sum_by(cells, self.sizes, height * width).reshape(height, width)
 
-    def select(self, rule: Rule) -> Self:
-        """Mark the cells that meet `rule`, whose dimensions must be among these."""
-        selected = np.full(len(self.sizes), bool(rule))
-        for condition in rule:
-            meets = np.array(self.dimension(condition.dimension).meets(condition), dtype=bool)
-            selected &= meets[self.column(condition.dimension)]
+    def select(self, *rules: Rule) -> Self:
+        """Mark the cells that meet any of `rules`, whose dimensions must be among these."""
+        selected = np.zeros(len(self.sizes), dtype=bool)
+        for rule in filter(None, rules):
+            meeting = (
+                np.array(self.dimension(c.dimension).meets(c), dtype=bool)[self.column(c.dimension)]
+                for c in rule
+            )
+            selected |= np.all(list(meeting), axis=0)
         return replace(self, selected=selected)
 
     def where(self, keep: Flags) -> Self:

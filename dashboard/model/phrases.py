@@ -83,6 +83,12 @@ def rule_phrase(rule: Rule, view: View, schema: Schema, most: int = 4) -> str:
     return " and ".join(_condition_phrase(condition, view, schema, most) for condition in rule)
 
 
+def selection_phrase(view: View, schema: Schema, most: int = 4) -> str:
+    phrases = [rule_phrase(rule, view, schema, most) for rule in view.selections]
+    more = [counted(len(phrases) - most, "more ribbon")] * (len(phrases) > most)
+    return ", or ".join(phrases[:most] + more)
+
+
 def _condition_phrase(condition: Condition, view: View, schema: Schema, most: int) -> str:
     labels = [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
     if not labels:

@@ -58,7 +58,7 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
         without=tuple(filter(applies, view.without)),
         shapes=tuple(shape for shape in view.shapes if shape.dimension in known),
     )
-    if all(condition.dimension in fitted.shown for condition in view.selection):
+    if set(view.selected_on) <= set(fitted.shown):
         return fitted, notices + _lost_categories(fitted, schema)
     return fitted.but(selection=()), notices + _lost_categories(fitted, schema)
 
@@ -124,7 +124,7 @@ def _lost_categories(view: View, schema: Schema) -> list[str]:
     cases = (case.rule for own in view.composed for case in own.cases)
     for rule in (
         view.filters,
-        view.selection,
+        *view.selections,
         *view.without,
         *cases,
         *(s.rule for s in view.segments or ()),

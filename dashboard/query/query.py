@@ -6,6 +6,7 @@ import numpy as np
 
 from dashboard.model.counts import Crosstab, Floats, PairCounts, Regrouping, Summary
 from dashboard.model.dimensions.dimension import Dimension
+from dashboard.model.edits import selection_as_rule
 from dashboard.model.schema import Schema
 from dashboard.model.view import MAX_DRAWN, Rule, View
 from dashboard.query.compiler import Coded, Compiler
@@ -34,6 +35,11 @@ class Query:
 
     def within(self, rule: Rule) -> "Query":
         return self.but(filters=(*self.view.filters, *rule))
+
+    def selected(self) -> "Query":
+        """The query of the selected rows, or of all if none are."""
+        view, rule = selection_as_rule(self.view, self.schema)
+        return self.but(composed=view.composed).within(rule)
 
     def dimension(self, name: str) -> Dimension:
         """All categories, whether or not they have rows under the filters."""

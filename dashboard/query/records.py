@@ -8,7 +8,7 @@ from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.profiles.number_axes import axes_of
 from dashboard.model.schema import Column
 from dashboard.query.query import Query
-from dashboard.query.sql import Sql, bound
+from dashboard.query.sql import Sql, any_of, bound
 
 Cell = str | float | datetime | None
 
@@ -28,7 +28,7 @@ def record_columns(query: Query) -> list[Column]:
 
 
 def count_records(query: Query) -> int:
-    return int(query.within(query.view.selection).crosstab([]).rows.sum())
+    return int(query.selected().crosstab([]).rows.sum())
 
 
 def records(
@@ -37,7 +37,7 @@ def records(
     """The rows that pass the filters and the selection, in the file's order unless sorted."""
     columns, compiler = record_columns(query), query.compiler
     fields = [Sql(column.field) for column in columns]
-    selected = compiler.rule(query.view.selection)
+    selected = any_of(map(compiler.rule, query.view.selections or [()]))
     select = compiler.select([*fields, Sql("n")], where=selected)
     order = Sql.joined(", ", [*(_order(query, sorting) for sorting in sortings), Sql("n")])
     if page is None and not sortings:

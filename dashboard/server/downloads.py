@@ -22,7 +22,7 @@ from dashboard.export.report import report
 from dashboard.export.slide import profile_slide, slide
 from dashboard.export.spreadsheets import EXCEL_ROWS, csv_text, write_xlsx
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import rule_phrase
+from dashboard.model.phrases import rule_phrase, selection_phrase
 from dashboard.model.profiles import rollups
 from dashboard.query.query import Query
 from dashboard.query.records import Cell, count_records
@@ -105,7 +105,7 @@ def _records(query: Query, most: int) -> dict[str, Table]:
 def _about(name: str, query: Query, selected: bool) -> Table:
     lines, view = coverage(query), query.view
     if selected and view.selection:
-        lines.append(f"Selected: {rule_phrase(view.selection, view, query.schema, 12)}")
+        lines.append(f"Selected: {selection_phrase(view, query.schema, 12)}")
     return Table([name], [[line] for line in lines])
 
 

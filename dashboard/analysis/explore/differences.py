@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.analysis.relations import most_related, relations
 from dashboard.model.dimensions.dimension import Category, Dimension
-from dashboard.model.phrases import rule_phrase
+from dashboard.model.phrases import selection_phrase
 from dashboard.query.query import Query
 from dashboard.stats.deviation import Deviation
 
@@ -77,13 +77,13 @@ def _of_selection(query: Query, scene: Scene, most_categories: int) -> Differenc
     view, heading = scene.view, "How the selection differs"
     if not scene.selected:
         return Differences(heading, [], "No selected rows pass the filters.")
-    subset = rule_phrase(view.selection, view, query.schema)
+    subset = selection_phrase(view, query.schema)
 
     def histogram(source: Scene, name: str) -> Histogram:
         deviation = Deviation(source.margin(name, selected=True), source.margin(name))
         return Histogram(name, subset, source.dimensions[name], deviation)
 
-    fixed = [condition.dimension for condition in view.selection]
+    fixed = view.selected_on
     if others := [name for name in view.shown if name not in fixed]:
         return Differences(heading, [histogram(scene, name) for name in others])
     # A ribbon through every axis leaves none to compare on, so look beyond the chart.
@@ -94,7 +94,7 @@ def _of_selection(query: Query, scene: Scene, most_categories: int) -> Differenc
         alone = query.but(axes=(name,), colour=None, selection=(), statistic=None)
         everyone = scene_of(alone, most_categories)
         regrouping = everyone.regroupings[name]
-        own = alone.within(view.selection).crosstab([name])
+        own = query.selected().but(statistic=None).crosstab([name])
         sizes = own.where(own.sizes > 0).regrouped({name: regrouping}).margin(name)
         deviation = Deviation(sizes, everyone.margin(name))
         histograms.append(Histogram(name, subset, regrouping.dimension, deviation))

@@ -99,7 +99,7 @@ class Scene:
 def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> Scene:
     """`like` is a scene of more rows, whose order and folding this one keeps."""
     view = query.view
-    tables = [table.select(view.selection) for table in _tables(query)]
+    tables = [table.select(*view.selections) for table in _tables(query)]
     rows = float(tables[0].rows.sum())
     tables = [table.where(table.sizes > 0) for table in tables]
     if like:
@@ -131,5 +131,5 @@ def _tables(query: Query) -> Sequence[Crosstab]:
         whole = query.crosstab(view.shown, MOST_CELLS)
         if whole.rows.sum() == query.crosstab([]).rows.sum():
             return [whole]
-    always = [*filter(None, [view.coloured_by]), *(c.dimension for c in view.selection)]
+    always = [*filter(None, [view.coloured_by]), *view.selected_on]
     return [query.crosstab(list(dict.fromkeys([*pair, *always]))) for pair in pairwise(view.axes)]

@@ -18,7 +18,13 @@ from dashboard.model.edits.categories import (
     split,
 )
 from dashboard.model.edits.filters import clear_filters, narrow, remove_filter, restore
-from dashboard.model.edits.selection import exclude_selection, keep_selection, select
+from dashboard.model.edits.selection import (
+    exclude_selection,
+    keep_selection,
+    select,
+    select_too,
+    selection_as_rule,
+)
 
 __all__ = [
     "choose_axes",
@@ -35,6 +41,8 @@ __all__ = [
     "reshape",
     "restore",
     "select",
+    "select_too",
+    "selection_as_rule",
     "set_axes",
     "set_bins",
     "set_colour",

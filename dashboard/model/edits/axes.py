@@ -53,4 +53,6 @@ def set_statistic(view: View, statistic: Statistic | None) -> View:
 
 
 def _keep_selection_in_sight(view: View) -> View:
-    return view.but(selection=tuple(c for c in view.selection if c.dimension in view.shown))
+    return view.selecting(
+        tuple(c for c in rule if c.dimension in view.shown) for rule in view.selections
+    )

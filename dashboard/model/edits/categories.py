@@ -65,5 +65,4 @@ def reshape(view: View, dimension: str, **changes: Any) -> View:
 
 
 def _deselect(view: View, dimension: str) -> View:
-    selected = any(condition.dimension == dimension for condition in view.selection)
-    return view.but(selection=()) if selected else view
+    return view.but(selection=()) if dimension in view.selected_on else view

@@ -150,8 +150,7 @@ def delete(view: View, name: str) -> View:
         statistic=view.statistic if view.statistic and view.statistic.column != name else None,
         crosstab=None if name in (view.crosstab or ()) else view.crosstab,
         shapes=tuple(shape for shape in view.shapes if shape.dimension != name),
-        selection=tuple(c for c in view.selection if c.dimension != name),
-    )
+    ).selecting(tuple(c for c in rule if c.dimension != name) for rule in view.selections)
 
 
 def crossed(
@@ -192,6 +191,7 @@ def _with_conditions(view: View, change: Callable[[Condition], Condition]) -> Vi
         filters=changed(view.filters),
         without=tuple(map(changed, view.without)),
         selection=changed(view.selection),
+        also_selected=tuple(map(changed, view.also_selected)),
         segments=view.segments and tuple(s.but(rule=changed(s.rule)) for s in view.segments),
         outcome=view.outcome and change(view.outcome),
         composed=tuple(

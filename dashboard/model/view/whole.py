@@ -1,6 +1,7 @@
 """The view itself, which holds the parts."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field
 
@@ -16,6 +17,7 @@ from dashboard.model.view.profiles import (
 )
 from dashboard.model.view.rules import Condition, Rule, distinct
 from dashboard.model.view.shapes import (
+    MAX_CASES,
     MAX_COMPOSED,
     Composed,
     Shape,
@@ -39,6 +41,10 @@ class View(Frozen):
     rollups: tuple[Rollup, ...] = Field(default=(), max_length=MAX_ROLLUPS)
     profiles: Profiles = Profiles()
     selection: Rule = ()
+    also_selected: tuple[Annotated[Rule, Field(min_length=1)], ...] = Field(
+        default=(), max_length=MAX_CASES - 1
+    )
+    """Further ribbons, whose rows are selected too."""
     question: Literal["segments", "drivers"] = "segments"
     segments: tuple[Segment, ...] | None = Field(default=None, max_length=MAX_SEGMENTS)
     """None until the user defines any."""
@@ -50,6 +56,24 @@ class View(Frozen):
     histograms: Literal["deviation", "share"] = "deviation"
     crosstab: tuple[str, str] | None = None
     """The rows and columns of the two-way table, if not the first two axes."""
+
+    def but(self, **changes: Any) -> Self:
+        """A new selection takes the place of all that was selected."""
+        return super().but(**({"also_selected": ()} if "selection" in changes else {}) | changes)
+
+    def selecting(self, rules: Iterable[Rule]) -> Self:
+        """With the rows selected that meet any of `rules`."""
+        first, *others = [*dict.fromkeys(filter(None, rules))] or [()]
+        return self.but(selection=first, also_selected=others)
+
+    @property
+    def selections(self) -> tuple[Rule, ...]:
+        return (self.selection, *self.also_selected) if self.selection else ()
+
+    @property
+    def selected_on(self) -> tuple[str, ...]:
+        """The dimensions that the selection names."""
+        return distinct(tuple(c.dimension for rule in self.selections for c in rule))
 
     def shape(self, dimension: str) -> Shape:
         found = (shape for shape in self.shapes if shape.dimension == dimension)

@@ -55,7 +55,7 @@ def deselect(page: Page) -> View:
 
 
 def keep_selection(page: Page) -> View:
-    return edits.keep_selection(page.view)
+    return edits.keep_selection(page.view, page.schema)
 
 
 def exclude_selection(page: Page) -> View:
