@@ -6,6 +6,7 @@ from typing import Literal
 
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.frozen import Frozen
+from dashboard.model.short_names import short_names
 
 Kind = Literal["category", "number", "date", "multi", "text"]
 
@@ -75,6 +76,14 @@ class Schema(Frozen):
     @cached_property
     def by_name(self) -> dict[str, Column]:
         return {column.name: column for column in self.columns}
+
+    @cached_property
+    def _short_names(self) -> dict[str, str]:
+        return short_names(tuple(self.by_name))
+
+    def title(self, name: str) -> str:
+        """What the column is called where room is short."""
+        return self._short_names.get(name, name)
 
     def column(self, name: str) -> Column:
         if name not in self.by_name:

@@ -69,7 +69,9 @@ class Compiler:
             places.append(len(categories))
             categories += (Category(apart_from(OTHER, keys), (), "other"),)
         binned = column.kind in ("number", "date")
-        dimension = Dimension(name, categories, column.ordinal or binned, binned)
+        dimension = Dimension(
+            name, categories, column.ordinal or binned, binned, self.schema.title(name)
+        )
         return Coded(dimension, first_match(merges, sql), np.array(places))
 
     def rule(self, rule: Rule) -> Sql:

@@ -31,7 +31,8 @@ def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, siz
     if len(shown) < 2 or not found.pairs.total:
         return message("This needs two dimensions, and some rows.", size)
     names, count = [found.names[i] for i in shown], len(shown)
-    room = min(_LABELS, max(text_width(name[:60], SMALL) for name in names))
+    titles = [found.pairs.dimensions[i].title for i in shown]
+    room = min(_LABELS, max(text_width(title[:60], SMALL) for title in titles))
     cell = min(48, (size.width - room - 10) / count)
     font = min(SMALL, cell)
     values = matrix(found, measure)[shown][:, shown].round(4)
@@ -64,7 +65,7 @@ def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, siz
     axis = {
         "type": "category",
         "tickvals": list(range(count)),
-        "ticktext": [escaped(shortened(name, room, font)) for name in names],
+        "ticktext": [escaped(shortened(title, room, font)) for title in titles],
         "tickfont": {"size": font},
         "showgrid": False,
         "fixedrange": True,
@@ -129,8 +130,8 @@ def scatter_chart(table: TwoWay, size: Size) -> Figure:
         Size(size.width, height),
         [trace],
         margin={"l": left + 30, "r": 4, "t": 4, "b": bottom},
-        xaxis=axis(table.columns.name, across, size.width - left - 40)
+        xaxis=axis(table.columns.title, across, size.width - left - 40)
         | {"range": [-0.5, len(across) - 0.5], "tickangle": 0 if bottom == 40 else -90},
-        yaxis=axis(table.rows.name, down, height - bottom) | {"range": [len(down) - 0.5, -0.5]},
+        yaxis=axis(table.rows.title, down, height - bottom) | {"range": [len(down) - 0.5, -0.5]},
         hovermode="closest",
     )

@@ -31,6 +31,7 @@ def heatmap_chart(
     if len(shown) < 2:
         return message("This needs two dimensions that aren't identifiers or free text.", size)
     names, count = [found.names[i] for i in shown], len(shown)
+    titles = [found.pairs.dimensions[i].title for i in shown]
     information = found.measures.mutual_information
     cells = [[(a, b) if j < i else None for j, b in enumerate(shown)] for i, a in enumerate(shown)]
     values = [[cell and round(float(information[cell]), 6) for cell in row] for row in cells]
@@ -61,7 +62,7 @@ def heatmap_chart(
     }
     if count <= 8:
         trace |= {"texttemplate": "%{z:.2f}", "textfont": {"size": SMALL}}
-    longest = min(size.width * 0.4, max(text_width(name, SMALL * 1.06) for name in names[-3:]))
+    longest = min(size.width * 0.4, max(text_width(name, SMALL * 1.06) for name in titles[-3:]))
     cell = min(100, (size.width - longest - 10) / (count - 1))
     height = min(size.height, 56 * count)
     rooms = [size.width - i * cell - 8 - 170 * (i * height / count < 40) for i in range(count)]
@@ -72,7 +73,7 @@ def heatmap_chart(
         "x": [i - 0.5 + 3 / cell for i in range(count)],
         "y": list(range(count)),
         "text": [
-            escaped(shortened(n, room, SMALL * 1.06)) for n, room in zip(names, rooms, strict=True)
+            escaped(shortened(n, room, SMALL * 1.06)) for n, room in zip(titles, rooms, strict=True)
         ],
         "textposition": "middle right",
         "textfont": {

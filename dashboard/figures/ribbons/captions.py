@@ -20,7 +20,7 @@ _BOLD = TITLE * 1.06
 
 def axis_title(dimension: Dimension, room: float) -> list[str]:
     """Its lines."""
-    return wrapped(BINNED * dimension.binned + dimension.name, room, _BOLD, 3)
+    return wrapped(BINNED * dimension.binned + dimension.title, room, _BOLD, 3)
 
 
 def title_width(lines: Sequence[str]) -> float:

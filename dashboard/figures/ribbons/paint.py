@@ -39,7 +39,11 @@ def paint(scene: Scene, tables: Sequence[Crosstab]) -> Paint:
         categories = scene.dimensions[name].categories
         swatches = [Swatch(c.label, [colour_of(c)], c.token) for c in categories]
         colours = [colour_of(category) for category in categories]
-        return Paint(colours, [table.column(name) for table in tables], Legend(name, swatches))
+        return Paint(
+            colours,
+            [table.column(name) for table in tables],
+            Legend(scene.dimensions[name].title, swatches),
+        )
     if statistic and statistic.colours and tables:
         return _by_number(statistic.title, tables)
     return Paint([PLAIN_COLOUR], [np.zeros(len(t.sizes), np.int64) for t in tables], Legend())

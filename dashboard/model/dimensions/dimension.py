@@ -38,6 +38,12 @@ class Dimension:
     categories: tuple[Category, ...]
     ordinal: bool = False
     binned: bool = False
+    short_name: str = ""
+
+    @property
+    def title(self) -> str:
+        """What it is called where room is short."""
+        return self.short_name or self.name
 
     @cached_property
     def by_key(self) -> dict[Key, Category]:
