@@ -75,22 +75,23 @@ class Scene:
         if self.style != self.view.look.style:
             wanted = self.view.look.style.title()
             notes.append(f"Too many paths for {wanted}, so the ribbons are bundled.")
-        if self.style != "flow" and self.view.look.boxes != "plain":
+        own_geometry = self.style != "flow" and len(self.view.axes) > 1
+        if own_geometry and self.view.look.boxes != "plain":
             what = "over or under its usual" if self.view.look.boxes == "deviation" else "as a"
             notes.append(
                 f"Bars in a box show each category of the axis on that side, {what} share."
             )
-        if self.style != "flow" and self.view.look.spacing == "entropy":
+        if own_geometry and self.view.look.spacing == "entropy":
             notes.append(
                 "Axes with more varied ribbons between them stand further apart. "
                 "The line shows each axis's own variety (entropy)."
             )
         if self.folded:
             parts = [
-                f"{counted(count, 'small category', 'small categories')} of {name}"
+                f"{counted(count, 'small category', 'small categories')} of {title}"
                 if count
-                else f"the rarer values of {name}"
-                for name, count in self.folded.items()
+                else f"the rarer values of {title}"
+                for title, count in ((self.dimensions[n].title, c) for n, c in self.folded.items())
             ]
             notes.append(f"Other holds {listed(parts, most=3)}. Click it to open it.")
         return notes

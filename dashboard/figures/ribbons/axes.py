@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.canvas import Canvas
 from dashboard.figures.ribbons import captions
-from dashboard.figures.ribbons.frame import LABELLED_BAR, LINE, Frame
+from dashboard.figures.ribbons.frame import LABELLED_BAR, Frame
 from dashboard.figures.theme import (
     BOX_COLOUR,
     HALO,
@@ -24,9 +24,11 @@ from dashboard.model.dimensions.dimension import Dimension
 from dashboard.stats.association import entropy
 
 _TOO_SMALL = 2.5
+_Boxes = list[list[float]]
 
 
-def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> None:
+def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
+    """Gives the boxes of its labels."""
     name = scene.view.axes[place]
     dimension, bars = scene.dimensions[name], frame.bars[place]
     middle, half = frame.positions[place], frame.thickness / 2
@@ -46,28 +48,34 @@ def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> None:
     canvas.polygons(depth, along, translucent(MORE_COLOUR, 0.2 if boxed else 1))
     tiny = bars.middles[bars.lengths < _TOO_SMALL]
     canvas.markers(middle, tiny, size=6, color=PAPER, line={"width": 1.5, "color": INK})
-    (_label_down if frame.down else _label_across)(canvas, scene, frame, place)
+    return (_label_down if frame.down else _label_across)(canvas, scene, frame, place)
 
 
 def _ranged(dimension: Dimension) -> Flags:
     return np.array([dimension.binned and c.role == "value" for c in dimension.categories])
 
 
-def _label_across(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> None:
+def _label_across(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
     name, bars, positions = scene.view.axes[place], frame.bars[place], frame.positions
     middle, clear = positions[place], max(6, frame.thickness / 2) + 2
     inner = 0 < place < len(positions) - 1
     room = positions[place + 1] - middle - 2 * clear - 6 if inner else frame.label_room
-    placed = frame.start + spread(bars.middles - frame.start, bars.lengths, LINE, frame.length)
+    wanted = bars.middles - frame.start
+    placed = frame.start + spread(wanted, bars.lengths, captions.LINE, frame.length)
+    if (far := captions.strayed(placed, bars.middles, bars.lengths)).any():
+        reach = (1 if place else -1) * np.array([clear - 2, clear + captions.LEADER - 2])
+        canvas.lines(middle + reach, np.column_stack([bars.middles, placed])[far], INK, 0.8)
+        clear, room = clear + captions.LEADER, room - captions.LEADER * inner
     labels = captions.category_labels(scene, name, room)
     depth, anchor = (middle + clear, "middle right") if place else (middle - clear, "middle left")
     canvas.texts(depth, placed, labels, anchor, color=INK, shadow=HALO)
     lines = frame.titles[place]
     heights = frame.start - 2 - captions.TITLE_LINE * np.arange(len(lines), 0, -1)
     canvas.texts(middle, heights, lines, "middle center", size=TITLE, weight=600, color=INK)
+    return captions.label_boxes(place, labels, depth, placed, place > 0)
 
 
-def _label_down(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> None:
+def _label_down(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
     name, bars, middle = scene.view.axes[place], frame.bars[place], frame.positions[place]
     rooms = np.diff([*bars.starts, frame.start + frame.length + 12]) - 5
     labels = captions.category_labels(scene, name, rooms.tolist())
@@ -85,6 +93,7 @@ def _label_down(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> None:
     lines = frame.titles[place]
     heights = middle + captions.TITLE_LINE * (np.arange(len(lines)) - (len(lines) - 1) / 2)
     canvas.texts(heights, frame.start - 12, lines, "middle left", size=TITLE, weight=600, color=INK)
+    return captions.label_boxes(place, labels, bars.starts, middle if inside else depth, True)
 
 
 def draw_entropies(canvas: Canvas, scene: Scene, frame: Frame) -> None:

@@ -9,12 +9,14 @@ import numpy as np
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import TEXT, TITLE
 from dashboard.layout.labels import shortened, text_width, wrapped
-from dashboard.model.counts import Crosstab
+from dashboard.model.counts import Crosstab, Flags, Floats
 from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import amount, counted, share, sized
 
 BINNED = "◢ "
-TITLE_LINE = 15
+LINE, TITLE_LINE = 14, 15
+LEADER = 14
+"""The width of a line that joins a label to its category."""
 _BOLD = TITLE * 1.06
 
 
@@ -45,6 +47,31 @@ def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> 
 
 def widest_label(scene: Scene, name: str, most: float) -> float:
     return min(most, max(text_width(text, TEXT) for text in category_labels(scene, name, most)) + 1)
+
+
+def label_boxes(
+    axis: int, labels: Sequence[str], x: float | Floats, y: float | Floats, after: bool
+) -> list[list[float]]:
+    """Where each label can be clicked: its axis and code, and its left, top, right and bottom.
+
+    It starts at `x`, or ends there unless it stands `after`.
+    """
+    xs, ys, _ = np.broadcast_arrays(x, y, np.zeros(len(labels)))
+    boxes = []
+    for code, (label, edge, middle) in enumerate(
+        zip(labels, xs.tolist(), ys.tolist(), strict=True)
+    ):
+        width = text_width(label, TEXT)
+        left = edge if after else edge - width
+        box = (left, middle - LINE / 2, left + width, middle + LINE / 2)
+        if label and not np.isnan(middle):
+            boxes.append([axis, code, *(round(side, 1) for side in box)])
+    return boxes
+
+
+def strayed(placed: Floats, middles: Floats, lengths: Floats) -> Flags:
+    """The labels that had to move so far from their category that they need a line to it."""
+    return np.abs(placed - middles) > np.maximum(3, (lengths - LINE) / 2)
 
 
 def dimension_tips(scene: Scene) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """The ribbon chart, in whichever style the scene has."""
 
 from dashboard.analysis.explore.scene import Scene
+from dashboard.figures.ribbons.bars import share_bars
 from dashboard.figures.ribbons.flow import flow
 from dashboard.figures.ribbons.paint import Legend
 from dashboard.figures.ribbons.sets import parallel_sets
@@ -10,4 +11,6 @@ from dashboard.figures.theme import Figure, Size, message
 def ribbon_chart(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     if reason := scene.emptiness:
         return message(reason, size), Legend()
+    if len(scene.view.axes) == 1:
+        return share_bars(scene, size)
     return (flow if scene.style == "flow" else parallel_sets)(scene, size)

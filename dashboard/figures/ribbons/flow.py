@@ -22,8 +22,8 @@ from dashboard.figures.theme import (
 from dashboard.layout.labels import spread
 from dashboard.model.counts import Floats
 
-# The first three are fixed in plotly.js.
-_GAP, _PAD, _BOX, _LINE = 8, 40, 16, 14
+# Fixed in plotly.js.
+_GAP, _PAD, _BOX = 8, 40, 16
 _TOP, _BOTTOM = 26, 8
 
 
@@ -31,7 +31,7 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     axes, table = scene.view.axes, scene.tables[0]
     most = max(len(scene.dimensions[name].categories) for name in axes)
     outer = min(220, size.width / 5)
-    room = min(2 * outer, (size.width - 2 * outer) / max(1, len(axes) - 1) - 8)
+    room = min(2 * outer, (size.width - 2 * outer) / (len(axes) - 1) - 8)
     titles = [captions.axis_title(scene.dimensions[name], room) for name in axes]
     top = _TOP + captions.TITLE_LINE * (max(map(len, titles)) - 1)
     size = Size(size.width, max(size.height, most * (_GAP + 9) + top + _BOTTOM))
@@ -39,28 +39,34 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     left, right = (
         max(
             0,
-            captions.widest_label(scene, axes[i], outer) + 10 - _PAD,
+            captions.widest_label(scene, axes[i], outer) + 10 + captions.LEADER - _PAD,
             captions.title_width(titles[i]) / 2 - _PAD,
         )
         for i in (0, -1)
     )
-    if len(axes) == 1:
-        left = right = size.width / 2 - _PAD - _BOX
     width = size.width - left - right
-    step = (width - 2 * _PAD - _BOX) / (len(axes) - 1) if len(axes) > 1 else 2 * outer
-    dimensions, annotations = [], []
+    step = (width - 2 * _PAD - _BOX) / (len(axes) - 1)
+    dimensions, annotations, leaders, boxes = [], [], [], []
     for place, name in enumerate(axes):
-        at_end = place in (0, len(axes) - 1)
-        labels = captions.category_labels(scene, name, outer if at_end else step - _BOX - 14)
-        ticks = [escaped(label) for label in labels]
-        middles = _middles(scene.margin(name), height, most)
-        if np.diff(middles).min(initial=_LINE) < _LINE:
-            # The trace would print these over one another.
-            after = place == len(axes) - 1 and place > 0
-            x = (_PAD + place * step + (_BOX + 3 if after else -3)) / width
-            placed = spread(middles, scene.margin(name), _LINE, height)
-            annotations += _labels(ticks, x, 1 - placed / height, after)
+        at_end, after = place in (0, len(axes) - 1), place == len(axes) - 1
+        middles, lengths = _categories(scene.margin(name), height, most)
+        # The trace would print these over one another.
+        crowded = np.diff(middles).min(initial=captions.LINE) < captions.LINE
+        placed = spread(middles, lengths, captions.LINE, height) if crowded else middles
+        far = captions.strayed(placed, middles, lengths)
+        clear = 4 + captions.LEADER * far.any()
+        labels = captions.category_labels(
+            scene, name, outer if at_end else step - _BOX - 10 - clear
+        )
+        ticks, edge = [escaped(label) for label in labels], _PAD + place * step + _BOX * after
+        x = edge + (clear if after else -clear)
+        boxes += captions.label_boxes(place, labels, left + x, top + placed, after)
+        if crowded:
+            annotations += _labels(ticks, x / width, 1 - placed / height, after)
             ticks = [""] * len(ticks)
+        if far.any():
+            ends = (1 - along[far] / height for along in (middles, placed))
+            leaders.append(_leaders(edge / width, x / width, *ends))
         # The trace's own title has one line, and is the handle that drags the axis.
         *upper, last = titles[place]
         start = (most - len(ticks)) * _GAP / 2
@@ -101,11 +107,14 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
         "style": "flow",
         "positions": [left + _PAD + _BOX / 2 + place * step for place in range(len(axes))],
         "dimensions": captions.dimension_tips(scene),
+        "labels": boxes,
         "ribbons": [tip | {"shade": shade} for tip, shade in zip(tips, shades, strict=True)],
         "pairs": captions.pair_tips(scene),
     }
     margin = {"l": left, "r": right, "t": top, "b": _BOTTOM}
-    return figure(size, [trace], margin=margin, annotations=annotations, meta=meta), painted.legend
+    return figure(
+        size, [trace], margin=margin, annotations=annotations, shapes=leaders, meta=meta
+    ), painted.legend
 
 
 def _title_lines(lines: list[str], x: float, start: float) -> list[dict[str, Any]]:
@@ -116,11 +125,19 @@ def _title_lines(lines: list[str], x: float, start: float) -> list[dict[str, Any
     ]
 
 
-def _middles(sizes: Floats, height: float, most: int) -> Floats:
-    """Where the trace puts the middle of each category."""
+def _categories(sizes: Floats, height: float, most: int) -> tuple[Floats, Floats]:
+    """Where the trace puts the middle of each category, and how long it makes it."""
     lengths = sizes / sizes.sum() * (height - _GAP * (most - 1))
     middles: Floats = np.cumsum(lengths + _GAP) - _GAP - lengths / 2
-    return middles + (most - len(sizes)) * _GAP / 2
+    return middles + (most - len(sizes)) * _GAP / 2, lengths
+
+
+def _leaders(start: float, end: float, middles: Floats, placed: Floats) -> dict[str, Any]:
+    lines = (
+        f"M{start:.4f},{a:.4f}L{end:.4f},{b:.4f}" for a, b in zip(middles, placed, strict=True)
+    )
+    line = {"color": INK, "width": 0.8}
+    return {"type": "path", "path": "".join(lines), "xref": "paper", "yref": "paper", "line": line}
 
 
 def _labels(texts: list[str], x: float, heights: Floats, after: bool) -> list[dict[str, Any]]:

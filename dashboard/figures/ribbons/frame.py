@@ -14,7 +14,6 @@ from dashboard.layout.ribbons import Bars, proportional_gaps, stacked_bars
 from dashboard.model.counts import Floats
 from dashboard.stats.association import entropy
 
-LINE = 14
 LABELLED_BAR = 18.0
 _NARROWEST_STEP = 115
 
@@ -35,7 +34,7 @@ class Frame:
 
 
 def frame_of(scene: Scene, size: Size) -> Frame:
-    look, gaps = scene.view.look, max(1, len(scene.view.axes) - 1)
+    look, gaps = scene.view.look, len(scene.view.axes) - 1
     crowded = size.width * 0.8 / gaps < _NARROWEST_STEP
     down = look.direction == "down" or (look.direction == "auto" and crowded)
     return (_frame_down if down else _frame_across)(scene, size, min(220, size.width / 5))
@@ -73,8 +72,9 @@ def _frame_across(scene: Scene, size: Size, room: float) -> Frame:
         8 + 46 * (look.spacing == "entropy"),
     )
     most = max(len(scene.dimensions[name].categories) for name in axes)
-    height = max(size.height, most * LINE + start + end)
-    labels = {i: captions.widest_label(scene, axes[i], room) + 12 + thickness / 2 for i in (0, -1)}
+    height = max(size.height, most * captions.LINE + start + end)
+    clearance = 12 + captions.LEADER + thickness / 2
+    labels = {i: captions.widest_label(scene, axes[i], room) + clearance for i in (0, -1)}
     first, after = (max(captions.title_width(titles[i]) / 2, labels[i]) for i in (0, -1))
     positions, length = first + steps * (size.width - after - first), height - start - end
     bars = _bars(scene, start, length)
@@ -86,8 +86,6 @@ def _frame_across(scene: Scene, size: Size, room: float) -> Frame:
 def _steps(scene: Scene, least: float) -> Floats:
     """Where each axis stands, from 0 to 1."""
     pairs = list(pairwise(scene.view.axes))
-    if not pairs:
-        return np.array([0.5])
     even = scene.view.look.spacing == "even"
     weights = [1 if even else entropy(scene.holding(*pair).table(*pair)) for pair in pairs]
     return np.cumsum([0, *proportional_gaps(np.array(weights, dtype=float), least)])

@@ -24,10 +24,8 @@ def parallel_sets(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     frame, look = frame_of(scene, size), scene.view.look
     gaps, canvas = _geometry(scene, frame), Canvas(frame.size, frame.down)
     painted = paint(scene, [ribbons.paths for ribbons in gaps])
-    if gaps:
-        _draw_ribbons(canvas, scene, frame, gaps, painted)
-    for place in range(len(scene.view.axes)):
-        draw_axis(canvas, scene, frame, place)
+    _draw_ribbons(canvas, scene, frame, gaps, painted)
+    labels = [draw_axis(canvas, scene, frame, place) for place in range(len(scene.view.axes))]
     if look.spacing == "entropy":
         draw_entropies(canvas, scene, frame)
     meta = {
@@ -38,6 +36,7 @@ def parallel_sets(scene: Scene, size: Size) -> tuple[Figure, Legend]:
         "thickness": frame.thickness,
         "start": frame.start,
         "bars": [np.column_stack([b.starts, b.lengths]).round(2).tolist() for b in frame.bars],
+        "labels": [box for boxes in labels for box in boxes],
         "marks": draw_box_histograms(canvas, scene, frame) if look.boxes != "plain" else [],
         "dimensions": captions.dimension_tips(scene),
         "ribbons": _hoverable(scene, gaps, painted),

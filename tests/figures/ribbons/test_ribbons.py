@@ -1,5 +1,7 @@
+import base64
 import json
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
@@ -16,6 +18,10 @@ from dashboard.model.view import Condition
 
 SIZE = Size(1100, 400)
 STYLES = ["flow", "tree", "bundled"]
+
+
+def unpacked(values):
+    return np.frombuffer(base64.b64decode(values["bdata"]), "<f4")
 
 
 def chart(query):
@@ -95,3 +101,30 @@ def test_figures_size_does_not_grow_with_the_rows(load, style):
         len(json.dumps(chart(load(pd.concat([frame] * n)).but(**view))[0])) for n in (250, 2490)
     )
     assert large == pytest.approx(small, rel=0.03)
+
+
+def test_single_axis_is_drawn_as_its_shares(sample):
+    figure = chart(sample("titanic", axes=("Class",), colour="Survived"))[0]
+    texts = [text.replace("&#37;", "%") for t in figure["data"] for text in t.get("text", ())]
+    assert {"Crew (885)", "40.2%", "14.8%"} <= set(texts)
+    died, lived = (unpacked(t["x"]).reshape(4, 6) for t in figure["data"] if "fill" in t)
+    widths = [
+        (part[:, 1] - part[:, 0]) / (lived[3, 1] - died[3, 0]) * 885 for part in (died, lived)
+    ]
+    assert np.round(widths).tolist() == [[122, 167, 528, 673], [203, 118, 178, 212]]
+    assert died[:, 1] == pytest.approx(lived[:, 0])
+
+
+@pytest.mark.parametrize("style", ["flow", "tree"])
+def test_label_that_had_to_move_is_joined_to_its_category(load, style):
+    frame = pd.DataFrame({"a": ["big"] * 900 + [f"small {n}" for n in range(12)], "b": "k"})
+    figure = chart(load(frame).but(axes=("a", "b"), look={"style": style}))[0]
+    middles = [(box[3] + box[5]) / 2 for box in figure["layout"]["meta"]["labels"] if not box[0]]
+    if style == "flow":
+        [shape] = figure["layout"]["shapes"]
+        heights = [float(line.rpartition(",")[2]) for line in shape["path"].split("M")[1:]]
+        joined = 26 + (1 - np.array(heights)) * (SIZE.height - 34)
+    else:
+        [lines] = (t for t in figure["data"] if t["mode"] == "lines" and "fill" not in t)
+        joined = unpacked(lines["y"])[1::3]
+    assert len(joined) >= 10 and joined == pytest.approx(middles[1 : len(joined) + 1], abs=0.2)
