@@ -1,5 +1,6 @@
 """How the selection differs from all shown rows, or else how the colours do."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from dashboard.model.phrases import selection_phrase
 from dashboard.query.query import Query
 from dashboard.stats.deviation import Deviation
 
-_MOST_BARS = 160
+MOST_BARS = 160
 _CANDIDATES, _OFF_CHART = 8, 3
 _NONE_LEFT = "The selection names every dimension, so none is left to compare it on."
 
@@ -32,20 +33,24 @@ class Differences:
     histograms: list[Histogram]
     note: str = ""
     """What is left out, or why there are no histograms."""
+    held_back: int = 0
+    """The number of weaker histograms that are not among these."""
 
 
-def differences(query: Query, scene: Scene, most_categories: int) -> Differences:
+def differences(
+    query: Query, scene: Scene, most_categories: int, most_bars: float = MOST_BARS
+) -> Differences:
     if scene.emptiness:
         return Differences("How groups differ", [], "Nothing to compare yet.")
     found = (
         _of_selection(query, scene, most_categories) if scene.view.selection else _of_colours(scene)
     )
     bars = np.cumsum([len(histogram.dimension.categories) for histogram in found.histograms])
-    fitting = max(1, int(np.searchsorted(bars, _MOST_BARS, side="right")))
+    fitting = max(1, int(np.searchsorted(bars, most_bars, side="right")))
     if fitting >= len(bars):
         return found
-    note = f"The first {fitting} of {len(bars)} histograms."
-    return Differences(found.heading, found.histograms[:fitting], note)
+    note = f"Only {fitting} of the {len(bars)} groups are drawn."
+    return Differences(found.heading, found.histograms[:fitting], note, len(bars) - fitting)
 
 
 def _of_colours(scene: Scene) -> Differences:
@@ -56,21 +61,21 @@ def _of_colours(scene: Scene) -> Differences:
     if not others:
         return Differences("How groups differ", [], "Add a second axis to compare groups.")
     other = others[0]
+    title, other_title = (scene.dimensions[each].title for each in (name, other))
     table, everyone = scene.holding(name, other).table(name, other), scene.margin(other)
     histograms = [
         Histogram(
-            title := f"{name}: {category.label}",
-            title,
+            f"{title}: {category.label}",
+            f"{name}: {category.label}",
             scene.dimensions[other],
             Deviation(sizes, everyone),
             category if scene.view.coloured_by else None,
         )
         for category, sizes in zip(scene.dimensions[name].categories, table, strict=True)
     ]
-    short = len(other + name) <= 40
-    return Differences(
-        f"How {other} differs by {name}" if short else f"Differences in: {other}", histograms
-    )
+    short = len(other_title + title) <= 40
+    heading = f"How {other_title} differs by {title}" if short else f"Differences in: {other_title}"
+    return Differences(heading, histograms)
 
 
 def _of_selection(query: Query, scene: Scene, most_categories: int) -> Differences:
@@ -81,11 +86,11 @@ def _of_selection(query: Query, scene: Scene, most_categories: int) -> Differenc
 
     def histogram(source: Scene, name: str) -> Histogram:
         deviation = Deviation(source.margin(name, selected=True), source.margin(name))
-        return Histogram(name, subset, source.dimensions[name], deviation)
+        return Histogram(source.dimensions[name].title, subset, source.dimensions[name], deviation)
 
     fixed = view.selected_on
     if others := [name for name in view.shown if name not in fixed]:
-        return Differences(heading, [histogram(scene, name) for name in others])
+        return Differences(heading, _strongest_first(histogram(scene, name) for name in others))
     # A ribbon through every axis leaves none to compare on, so look beyond the chart.
     related = relations(query, most_categories)
     near = (related.names[i] for i in most_related(related, fixed, len(fixed) + _CANDIDATES))
@@ -97,7 +102,13 @@ def _of_selection(query: Query, scene: Scene, most_categories: int) -> Differenc
         own = query.selected().but(statistic=None).crosstab([name])
         sizes = own.where(own.sizes > 0).regrouped({name: regrouping}).margin(name)
         deviation = Deviation(sizes, everyone.margin(name))
-        histograms.append(Histogram(name, subset, regrouping.dimension, deviation))
-    histograms.sort(key=lambda each: -np.abs(each.deviation.difference).sum())
+        histograms.append(
+            Histogram(regrouping.dimension.title, subset, regrouping.dimension, deviation)
+        )
+    histograms = _strongest_first(histograms)
     note = "Shown for related dimensions that are not on the chart."
     return Differences(heading, histograms[:_OFF_CHART], note if histograms else _NONE_LEFT)
+
+
+def _strongest_first(histograms: Iterable[Histogram]) -> list[Histogram]:
+    return sorted(histograms, key=lambda each: -np.abs(each.deviation.difference).sum())

@@ -103,6 +103,14 @@ def test_histograms_compare_the_selection_on_each_other_axis(sample):
     assert by_class.deviation.difference[3] == pytest.approx(862 / 1731 - 885 / 2201)
 
 
+def test_histograms_start_with_the_strongest_and_say_what_is_held_back(sample):
+    men = (Condition(dimension="Sex", keys=("Male",)),)
+    query = sample("titanic", axes=("Age", "Sex", "Class", "Survived"), selection=men)
+    # Half the summed differences: 0.111 for Survived, 0.096 for Class and 0.013 for Age.
+    found = differences(query, scene_of(query, 20), 20, most_bars=6)
+    assert ([h.title for h in found.histograms], found.held_back) == (["Survived", "Class"], 1)
+
+
 def test_ribbon_through_every_axis_is_compared_off_the_chart(sample):
     rule = (
         Condition(dimension="Sex", keys=("Female",)),
