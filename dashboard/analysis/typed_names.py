@@ -27,6 +27,9 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
         return found.keys
     if not value:
         return (None,)
+    if column.labels == ("Yes", "No") and name.endswith(f" - {value}"):
+        # A ticked checkbox, as the file writes it.
+        return ("Yes",)
     parse = {"number": Span.parse, "date": dates_of}.get(column.kind)
     if value in column.labels or (parse and parse(value)):
         return (value,)

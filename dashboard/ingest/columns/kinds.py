@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from dashboard.ingest.cells import clean, quoted
 from dashboard.ingest.columns import labels
 from dashboard.ingest.columns.ambiguity import Doubt, Habits, Undecided
+from dashboard.ingest.columns.checkboxes import with_checkboxes
 from dashboard.ingest.columns.date_columns import as_date
 from dashboard.ingest.columns.multi_select import as_multi_select
 from dashboard.ingest.columns.number_columns import as_number
@@ -48,6 +49,7 @@ def convert_columns(
     conversions = [conversion for verdict in in_order for conversion in verdict.conversions]
     if not conversions:
         raise UserError("Every column is dropped. Keep at least one.")
+    conversions = with_checkboxes(conversions, stage)
     return _with_distinct_names(conversions), [verdict.found for verdict in in_order]
 
 

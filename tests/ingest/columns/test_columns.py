@@ -166,3 +166,16 @@ def test_identifiers_and_free_text_are_not_informative(load):
         {"n": numbers, "code": [f"C{n}" for n in numbers], "age": [n % 60 for n in numbers]}
     )
     assert [column.informative for column in load(frame).schema.columns] == [False, False, True]
+
+
+def test_checkbox_columns_are_yes_and_no_and_keep_the_unanswered_apart(parsets, tmp_path):
+    (tmp_path / "survey.csv").write_text(
+        "Id,Age,How did you reach us?,\n,Response,Phone,Email\n"
+        "a,Young,Phone,\nb,Old,Phone,Email\nc,Old,,Email\nd,Old,,Email\ne,Young,,\n"
+    )
+    phone = "How did you reach us? - Phone"
+    found = parsets("crosstab", tmp_path / "survey.csv", "--by", phone)
+    assert found.rows[1:] == [["Yes", "2"], ["No", "2"], ["(missing)", "1"]]
+    assert "read 2 checkbox columns as Yes and No" in found.err
+    callers = parsets("crosstab", tmp_path / "survey.csv", "--where", f"{phone}=Phone")
+    assert callers.rows[1:] == [["2"]]
