@@ -15,7 +15,7 @@ def short_names(names: tuple[str, ...]) -> dict[str, str]:
     """For the names that have one: "Please state… Han Solo". No two are alike."""
     words = {name: tuple(re.findall(r"\S+\s*", name)) for name in names if len(name) > _LONG}
     runs = [run for run in _runs(sorted(set(words.values()))) if len(run) > 1]
-    starts, found = [_shared(run) for run in runs], {}
+    starts, found = [_shared(run) for run in runs], dict[_Words, str]()
     for run, start in zip(runs, starts, strict=True):
         alike = max((len(_shared([start, other])) for other in starts if other != start), default=0)
         # Two words, and the first by which this question differs from a similar one.

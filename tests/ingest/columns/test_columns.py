@@ -177,5 +177,7 @@ def test_checkbox_columns_are_yes_and_no_and_keep_the_unanswered_apart(parsets, 
     found = parsets("crosstab", tmp_path / "survey.csv", "--by", phone)
     assert found.rows[1:] == [["Yes", "2"], ["No", "2"], ["(missing)", "1"]]
     assert "read 2 checkbox columns as Yes and No" in found.err
-    callers = parsets("crosstab", tmp_path / "survey.csv", "--where", f"{phone}=Phone")
-    assert callers.rows[1:] == [["2"]]
+    callers = parsets(
+        "crosstab", tmp_path / "survey.csv", "--by", "Age", "--where", f"{phone}=Phone"
+    )
+    assert sorted(callers.rows[1:]) == [["Old", "1"], ["Young", "1"]]

@@ -132,7 +132,7 @@ def test_surveymonkey_header(load):
     query = load("ID,Happy?,Pets,\n,Response,Cat,Dog\n1,Yes,Cat,\n2,No,Cat,Dog\n")
     assert grid(query)[:2] == [
         ["ID", "Happy?", "Pets - Cat", "Pets - Dog"],
-        [1, "Yes", "Cat", None],
+        [1, "Yes", "Yes", "No"],
     ]
     assert query.schema.column("Pets - Dog").topic == "Pets"
 
