@@ -86,7 +86,7 @@ def _yes(dimension: Dimension) -> Condition:
     if only_noes:
         return dimension.condition([])
     if len(values) != 1 and (not yes or len(values) > 4):
-        raise UserError(f"“{dimension.name}” is not a yes/no column, so it can't be folded.")
+        raise UserError(f"“{dimension.name}” is not a yes/no column. Choose others.")
     return dimension.condition(yes or values)
 
 

@@ -56,6 +56,7 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
         measure=measure,
         filters=tuple(c for c in view.filters if c.dimension in known),
         without=tuple(filter(applies, view.without)),
+        slicers=view.slicers and tuple(name for name in view.slicers if name in known),
         shapes=tuple(shape for shape in view.shapes if shape.dimension in known),
     )
     if set(view.selected_on) <= set(fitted.shown):

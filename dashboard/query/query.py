@@ -14,7 +14,7 @@ from dashboard.query.cubes import cells
 from dashboard.query.engine import Engine
 from dashboard.query.measuring import with_measured
 from dashboard.query.pairs import count_pairs
-from dashboard.query.sql import Sql
+from dashboard.query.sql import Sql, all_of
 
 
 class Query:
@@ -113,18 +113,23 @@ class Query:
             value = Sql.of("{} / {}", total(f"{number} * {weight}", counted), weights)
         return [Sql.of("{} AS summary", value), Sql.of("{} AS summary_weight", weights)]
 
-    def _texts(self, name: str) -> list[str]:
-        column = self.schema.column(name)
-        if column.kind not in ("text", "multi"):
-            return []
-        size = self.compiler.size or Sql("1")
-        limit = "" if self._all_text else f"LIMIT {MAX_DRAWN}"
-        texts, _ = self.engine.cached(
+    def text_sizes(
+        self, name: str, most: int | None = None, where: Sql | None = None
+    ) -> dict[str, float]:
+        """The values of a text column with their sizes, the commonest first."""
+        field, size = self.schema.column(name).field, self.compiler.size or Sql("1")
+        texts, sizes = self.engine.cached(
             self.compiler.select(
-                [Sql(f"{column.field} AS text"), Sql.of("{} AS size", self.compiler.total(size))],
-                f"GROUP BY text ORDER BY size DESC, text {limit}",
-                where=Sql(f"{column.field} IS NOT NULL"),
+                [Sql(f"{field} AS text"), Sql.of("{} AS size", self.compiler.total(size))],
+                "GROUP BY text ORDER BY size DESC, text " + (f"LIMIT {most:d}" if most else ""),
+                where=all_of([Sql(f"{field} IS NOT NULL"), *filter(None, [where])]),
             )
         )
+        return dict(zip(texts, sizes.tolist(), strict=True))
+
+    def _texts(self, name: str) -> list[str]:
+        if self.schema.column(name).kind not in ("text", "multi"):
+            return []
+        texts = self.text_sizes(name, None if self._all_text else MAX_DRAWN)
         merged = (key for group in self.view.shape(name).groups for key in group.keys if key)
         return list(dict.fromkeys([*texts, *merged]))

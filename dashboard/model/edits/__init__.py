@@ -17,7 +17,14 @@ from dashboard.model.edits.categories import (
     sort_categories,
     split,
 )
-from dashboard.model.edits.filters import clear_filters, narrow, remove_filter, restore
+from dashboard.model.edits.filters import (
+    clear_filters,
+    condition_on,
+    narrow,
+    remove_filter,
+    tick,
+    with_condition,
+)
 from dashboard.model.edits.selection import (
     exclude_selection,
     keep_selection,
@@ -29,6 +36,7 @@ from dashboard.model.edits.selection import (
 __all__ = [
     "choose_axes",
     "clear_filters",
+    "condition_on",
     "exclude_selection",
     "expand",
     "keep_selection",
@@ -39,7 +47,6 @@ __all__ = [
     "pair_axes",
     "remove_filter",
     "reshape",
-    "restore",
     "select",
     "select_too",
     "selection_as_rule",
@@ -49,4 +56,6 @@ __all__ = [
     "set_statistic",
     "sort_categories",
     "split",
+    "tick",
+    "with_condition",
 ]

@@ -102,6 +102,7 @@ def rename(view: View, old: str, new: str, schema: Schema) -> View:
         ),
         profiles=view.profiles.but(axes=numbers and tuple(map(moved, numbers))),
         axes=tuple(map(name, view.axes)),
+        slicers=view.slicers and tuple(map(name, view.slicers)),
         colour=view.colour and name(view.colour),
         crosstab=view.crosstab and tuple(map(name, view.crosstab)),
         shapes=tuple(shape.but(dimension=name(shape.dimension)) for shape in view.shapes),
@@ -145,6 +146,7 @@ def delete(view: View, name: str) -> View:
     return view.but(
         composed=tuple(own for own in view.composed if own.name != name),
         axes=tuple(axis for axis in view.axes if axis != name),
+        slicers=view.slicers and tuple(other for other in view.slicers if other != name),
         colour=None if view.colour == name else view.colour,
         measure=view.measure if view.measure and view.measure.column != name else None,
         statistic=view.statistic if view.statistic and view.statistic.column != name else None,

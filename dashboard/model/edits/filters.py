@@ -10,9 +10,27 @@ from dashboard.model.view import (
 )
 
 
+def condition_on(rule: Rule, dimension: str) -> Condition | None:
+    """The condition that a dropdown of `dimension` shows and edits: the newest on it."""
+    return next((c for c in reversed(rule) if c.dimension == dimension), None)
+
+
+def with_condition(rule: Rule, new: Condition) -> Rule:
+    """`new` in the place of its dropdown's condition. Without keys, it is no condition."""
+    old = condition_on(rule, new.dimension)
+    changed = [new if c is old else c for c in rule] if old else [*rule, new]
+    return tuple(c for c in changed if c.keys or c is not new)
+
+
+def tick(condition: Condition, ticked: Sequence[Key], unticked: Sequence[Key]) -> Condition:
+    gone = set(unticked)
+    keys = (key for key in (*condition.keys, *ticked) if key not in gone)
+    return condition.but(keys=tuple(dict.fromkeys(keys)))
+
+
 def narrow(view: View, condition: Condition) -> View:
     """Keep only those of the shown rows that meet `condition`, in one filter if possible."""
-    old = next((c for c in reversed(view.filters) if c.dimension == condition.dimension), None)
+    old = condition_on(view.filters, condition.dimension)
     if old is None:
         return view.but(filters=(*view.filters, condition))
     had, new = set(old.keys), set(condition.keys)
@@ -31,17 +49,6 @@ def remove_filter(view: View, rule: Rule) -> View:
         filters=tuple(c for c in view.filters if (c,) != rule),
         without=tuple(other for other in view.without if other != rule),
     )
-
-
-def restore(view: View, dimension: str, keys: Sequence[Key]) -> View:
-    """Bring back categories that were excluded."""
-    filters = (
-        c.but(keys=tuple(key for key in c.keys if key not in keys))
-        if c.dimension == dimension and c.negated
-        else c
-        for c in view.filters
-    )
-    return view.but(filters=tuple(c for c in filters if c.keys or not c.negated))
 
 
 def clear_filters(view: View) -> View:

@@ -36,6 +36,8 @@ class View(Frozen):
     filters: Rule = ()
     without: tuple[Annotated[Rule, Field(min_length=1)], ...] = ()
     """Excluded ribbons: the rows that meet any of these rules are left out."""
+    slicers: Annotated[tuple[str, ...], AfterValidator(distinct)] | None = None
+    """The dimensions that have a dropdown in the filter bar. None stands for the dataset's own."""
     shapes: tuple[Shape, ...] = ()
     composed: tuple[Composed, ...] = Field(default=(), max_length=MAX_COMPOSED)
     rollups: tuple[Rollup, ...] = Field(default=(), max_length=MAX_ROLLUPS)

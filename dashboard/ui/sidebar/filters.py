@@ -40,7 +40,9 @@ def remove_filter(page: Page, rule: Rule) -> View:
 
 
 def restore(page: Page, dimension: str, keys: list[str | None]) -> View:
-    return edits.restore(page.view, dimension, keys)
+    old = edits.condition_on(page.view.filters, dimension)
+    new = old and edits.with_condition(page.view.filters, edits.tick(old, (), keys))
+    return page.view if new is None else page.view.but(filters=new)
 
 
 def clear_filters(page: Page) -> View:

@@ -33,10 +33,14 @@ def test_narrowing_never_brings_rows_back(sample):
     assert counts(sample("titanic", filters=view.filters), "Class") == {"Second": 285}
 
 
-def test_restoring_one_excluded_category():
-    view = View(dataset="d", filters=(where("a", "x", "y", negated=True),))
-    assert edits.restore(view, "a", ["x"]).filters == (where("a", "y", negated=True),)
-    assert edits.restore(view, "a", ["x", "y"]).filters == ()
+def test_ticks_change_only_their_own_condition():
+    other, old = where("b", "k"), where("a", "x", "y", negated=True)
+
+    def after(ticked, unticked):
+        return edits.with_condition((old, other), edits.tick(old, ticked, unticked))
+
+    assert after(["z", "y"], ["x"]) == (where("a", "y", "z", negated=True), other)
+    assert after([], ["x", "y"]) == (other,)
 
 
 def test_merges_nest_and_come_apart_one_level_at_a_time(sample):

@@ -1,0 +1,94 @@
+"""What a dropdown of a dimension's categories lists, with their counts."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dashboard.analysis import category_edits
+from dashboard.model.dimensions.dimension import Category, grouped, key_label
+from dashboard.model.view import Condition, Key
+from dashboard.query.query import Query
+from dashboard.query.searching import matching, sizes_of
+
+MOST_LISTED = 500
+_MOST_STRAYS_COUNTED = 30
+
+
+@dataclass(frozen=True)
+class Choice:
+    label: str
+    keys: tuple[Key, ...]
+    size: float | None
+    ticked: bool
+
+
+@dataclass(frozen=True)
+class Choices:
+    listed: list[Choice]
+    complete: bool
+    """Whether all that match are listed."""
+
+
+def choices(query: Query, name: str, ticked: Sequence[Key] = (), search: str = "") -> Choices:
+    """The categories that match `search`, counted under the query's filters.
+
+    Of too many, the commonest are listed, and any that are ticked.
+    """
+    # A sum of money would be taken for a count.
+    query = query.but(measure=query.view.measure if query.view.weight else None, statistic=None)
+    column, keys, words = query.schema.column(name), set(ticked), _folded(search).split()
+    if column.kind in ("text", "multi"):
+        sizes = _texts(query, name, ticked, search.split())
+    else:
+        margin = dict(zip(query.dimension(name).categories, query.margin(name), strict=True))
+        sizes = {category: margin[category] for category in category_edits.ordered(query, name)}
+    found = [Choice(c.label, c.keys, size, keys.issuperset(c.keys)) for c, size in sizes.items()]
+    # A typed range, or part of what has since been merged, is no category, and stands first.
+    shown = {key for choice in found if choice.ticked for key in choice.keys}
+    strays = [key for key in ticked if key not in shown]
+    found[:0] = (
+        Choice(key_label(column, key), (key,), _size(query, name, key, len(strays)), True)
+        for key in strays
+    )
+    found = [choice for choice in found if _matches(choice, words, column.kind == "category")]
+    unticked = sorted((c for c in found if not c.ticked), key=lambda choice: -(choice.size or 0))
+    cut = {choice.keys for choice in unticked[MOST_LISTED:]}
+    return Choices([choice for choice in found if choice.keys not in cut], not cut)
+
+
+def _texts(
+    query: Query, name: str, ticked: Sequence[Key], words: list[str]
+) -> dict[Category, float]:
+    column, groups = query.schema.column(name), query.view.shape(name).groups
+    named = [key for key in dict.fromkeys([*ticked, *(k for g in groups for k in g.keys)]) if key]
+    # Enough to show that there are more, whichever of them are ticked or merged.
+    found = matching(query, name, words, MOST_LISTED + len(named) + 1) | sizes_of(
+        query, name, named
+    )
+    sizes: dict[Key, float] = {
+        text: found[text] for text in sorted(found, key=lambda t: (-found[t], t))
+    }
+    if column.missing:
+        sizes[None] = _size(query, name, None) or 0
+    categories, _ = grouped({key: key_label(column, key) for key in sizes}, groups)
+    return {category: sum(sizes.get(key, 0) for key in category.keys) for category in categories}
+
+
+def _size(query: Query, name: str, key: Key, among: int = 1) -> float | None:
+    """Each takes a scan, so it is left out for one among many."""
+    if among > _MOST_STRAYS_COUNTED:
+        return None
+    return query.within((Condition(dimension=name, keys=(key,)),)).crosstab([]).total
+
+
+def _matches(choice: Choice, words: Sequence[str], by_members: bool) -> bool:
+    if not words:
+        return True
+    texts = map(_folded, [choice.label, *filter(None, choice.keys if by_members else ())])
+    return any(all(word in text for word in words) for text in texts)
+
+
+def _folded(text: str) -> str:
+    """Without case and accents, so that "sud" finds "Süd"."""
+    parts = unicodedata.normalize("NFKD", text.casefold())
+    return parts if parts.isascii() else "".join(c for c in parts if not unicodedata.combining(c))

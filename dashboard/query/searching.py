@@ -1,0 +1,20 @@
+"""Finds values in a column of free text, which has too many to list."""
+
+from collections.abc import Sequence
+
+from dashboard.query.query import Query
+from dashboard.query.sql import Sql, all_of, bound
+
+
+def matching(query: Query, name: str, words: Sequence[str], most: int) -> dict[str, float]:
+    """The commonest values that hold all of `words`, in any case, with their sizes."""
+    test = f"contains(lower({query.schema.column(name).field}), lower({{}}))"
+    return query.text_sizes(name, most, all_of(Sql.of(test, bound(word)) for word in words))
+
+
+def sizes_of(query: Query, name: str, texts: Sequence[str]) -> dict[str, float]:
+    if not texts:
+        return {}
+    test = f"{query.schema.column(name).field} IN ({{}})"
+    found = query.text_sizes(name, where=Sql.of(test, Sql.joined(", ", map(bound, texts))))
+    return {text: found.get(text, 0) for text in texts}
