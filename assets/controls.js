@@ -1,83 +1,80 @@
-// Turns clicks, changes, forms and keys into gestures. dashboard/ui/widgets.py writes the attributes.
+// Turns the use of a button or a box into the gesture in its id. See dashboard/ui/controls.py.
 (() => {
   const parsets = (window.parsets ??= {});
-  let typing = null;
+  const clicks = new Map();
+  let adding = false;
+  let focused = null;
+  let section = null;
+
+  parsets.adds = (event) => Boolean(event?.shiftKey || event?.ctrlKey || event?.metaKey);
+
+  // Dash reports quick clicks on one button together. Redrawing the button resets its count.
+  function times(key, count) {
+    const last = clicks.get(key) ?? 0;
+    clicks.set(key, count ?? 0);
+    return count > last && last ? count - last : 1;
+  }
+
+  function used() {
+    const { triggered, states_list: [boxes] } = window.dash_clientside.callback_context;
+    const gestures = triggered.flatMap(({ prop_id: key, value }) => {
+      const name = key.slice(0, key.lastIndexOf("."));
+      const id = name.startsWith("{") ? JSON.parse(name) : { click: JSON.stringify({ do: name }) };
+      if (id.change) return { ...JSON.parse(id.change), value: value === "\n" ? "" : (value ?? "") };
+      const text = id.click ?? id.submit;
+      const own = boxes.filter((box) => box.id.submit === text);
+      const gesture = { ...JSON.parse(text), ...Object.fromEntries(own.map((box) => [box.id.name, box.value ?? ""])) };
+      return Array(id.click ? times(key, value) : 1).fill(gesture.path ? { ...gesture, add: adding } : gesture);
+    });
+    parsets.act(...gestures);
+  }
+
+  function cell({ points: [{ x, y, z }] }, { data: [cells], layout: { meta } }) {
+    if (z == null || x === y) return;
+    const [first, second] = [x, y].map((place) => meta.names[cells.x ? cells.x.indexOf(place) : place]);
+    parsets.act({ do: meta.gesture, first, second });
+    document.querySelector("#matrix-body.wide")?.lastChild.scrollIntoView({ block: "nearest", behavior: "smooth" });
+  }
+
+  Object.assign(((window.dash_clientside ??= {}).parsets ??= {}), { used, cell });
 
   const closeMenus = (except) =>
     document.querySelectorAll("details.menu[open]").forEach((menu) => (menu.open = menu === except));
 
-  // The components around `element` no longer show what the server last sent.
-  function forgetAround(element) {
-    for (let at = element; at; at = at.parentElement) if (at.id) parsets.forget(at.id);
-  }
-
   document.addEventListener("click", (event) => {
-    const { target } = event;
-    closeMenus(target.closest(".item") ? null : target.closest("details.menu"));
-    const { click, history } = target.closest("[data-click], [data-history]")?.dataset ?? {};
-    if (click) {
-      const gesture = JSON.parse(click);
-      parsets.act(gesture.path ? { ...gesture, add: parsets.adds(event) } : gesture);
-    }
-    if (history) parsets.travel(Number(history));
-  });
-
-  document.addEventListener("input", ({ target }) => {
-    if (target.matches("[data-change] input:not([type=checkbox]), [data-submit] input")) typing = target;
-  });
-
-  document.addEventListener("change", ({ target }) => {
-    const gesture = target.closest("[data-change]")?.dataset.change;
-    if (!gesture) return;
-    typing = null;
-    forgetAround(target);
-    const value = target.type === "checkbox" ? target.checked : target.value.replace(/^\n$/, "");
-    parsets.act({ ...JSON.parse(gesture), value });
-  });
-
-  document.addEventListener("submit", (event) => {
-    event.preventDefault();
-    typing = null;
-    const fields = Object.fromEntries(new FormData(event.target));
-    parsets.act({ ...JSON.parse(event.target.dataset.submit), ...fields });
-  });
+    adding = parsets.adds(event);
+    closeMenus(event.target.closest(".item") ? null : event.target.closest("details.menu"));
+    // The gesture follows a moment later.
+    if (event.target.closest("button, input, label")) parsets.working();
+  }, true);
 
   document.addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
     // Dash gives the Tab key a hidden box instead, which screen readers are told to ignore.
     if (key === "tab") document.querySelectorAll("button.dash-dropdown").forEach((each) => (each.tabIndex = 0));
+    if (key === "enter") parsets.working();
     if (key === "escape") {
       const open = document.querySelector("details.menu[open]");
       open?.firstChild.focus();
       if (open) closeMenus();
-      else document.getElementById("dialog-close")?.click();
+      else document.querySelector(".modal-header .button")?.click();
     }
-    if (!(event.ctrlKey || event.metaKey) || event.target.matches("input, .modal, .modal *")) return;
-    if (key === "z" || key === "y") {
+    const typing = event.target.matches("input:not([type=checkbox]), .modal, .modal *");
+    if ((event.ctrlKey || event.metaKey) && !typing && (key === "z" || key === "y")) {
       event.preventDefault();
-      parsets.travel(key === "y" || event.shiftKey ? 1 : -1);
+      parsets.act({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
     }
   });
 
-  parsets.adds = (event) => Boolean(event?.shiftKey || event?.ctrlKey || event?.metaKey);
+  document.addEventListener("focusin", ({ target }) => (focused = target));
 
-  // Redrawing the box that someone is typing in would lose their text.
-  parsets.isTypingIn = (id) => {
-    const busy = typing && typing === document.activeElement;
-    return busy && typing.parentElement.closest("[id]")?.id === id;
-  };
-
-  // Redrawing can replace the control that has the keyboard. The result gives it back.
-  parsets.keepFocus = () => {
-    const active = document.activeElement;
-    const owner = active?.closest("[data-click], [data-change]");
-    const name = owner?.dataset.click ? "click" : "change";
-    const restore = () => {
-      if (document.activeElement?.closest("button, input, select, a, summary")) return;
-      const twins = [...document.querySelectorAll(`[data-${name}]`)];
-      const twin = twins.find((other) => other.dataset[name] === owner.dataset[name]);
-      (twin?.querySelector("input, select") ?? twin)?.focus({ preventScroll: true });
-    };
-    return () => owner && setTimeout(() => active.isConnected || restore(), 50);
-  };
+  addEventListener("parsets:drawn", () => {
+    // Redrawing can replace the control that has the keyboard. Its successor gets it back.
+    if (focused?.id && !focused.isConnected && document.activeElement === document.body) {
+      document.getElementById(focused.id)?.focus({ preventScroll: true });
+    }
+    const open = document.querySelector(".section-title[aria-expanded=true]");
+    if (open?.id !== section) open?.parentElement.scrollIntoView({ block: "nearest" });
+    section = open?.id;
+  });
 })();

@@ -16,6 +16,7 @@
   function hover(plot, constraints) {
     const meta = flowOf(plot);
     if (!meta || !constraints || !pointer || pointer.buttons) return parsets.hideTip();
+    if (parsets.labelAt(pointer, plot)) return;
     const { path, ribbon } = target(meta, constraints);
     const axis = path.findIndex((code) => code >= 0);
     if (!ribbon) return parsets.categoryTip(pointer, meta, axis, path[axis]);
@@ -25,20 +26,9 @@
     parsets.ribbonTip(pointer, meta, ribbon, gap, ribbon.shares.slice(gap, gap + 2));
   }
 
-  function click(plot, { points }) {
-    const { meta } = plot.layout;
-    if (meta?.gesture && points[0].z != null) {
-      const [row, column] = points[0].pointNumber;
-      if (row === column) return;
-      parsets.act({ do: meta.gesture, first: meta.names[column], second: meta.names[row] });
-      plot.closest(".wide")?.lastChild.scrollIntoView({ block: "nearest", behavior: "smooth" });
-    }
-  }
-
   function dragged(plot, [changes]) {
     const meta = flowOf(plot);
     if (!meta) return;
-    parsets.forget("ribbons");
     const { dimensions } = plot.data[0];
     for (const key of Object.keys(changes)) {
       const axis = /^dimensions\[(\d+)\]\.categoryarray$/.exec(key)?.[1];
@@ -58,7 +48,6 @@
     plot.parsetsListeners ??= {
       plotly_hover: (event) => hover(plot, (plot.parsetsHovered = event.constraints)),
       plotly_unhover: () => hover(plot, (plot.parsetsHovered = null)),
-      plotly_click: (event) => click(plot, event),
       plotly_restyle: (event) => dragged(plot, event),
     };
     // Plotly drops its listeners when it starts a plot anew.
@@ -82,8 +71,12 @@
   document.addEventListener("pointerup", (event) => {
     const still = Math.hypot(event.x - pressed?.x, event.y - pressed?.y) < 5;
     const shape = still && event.button === 0 && document.elementFromPoint(event.x, event.y);
-    if (!shape || !shape.matches(".parcats :is(.path, .catrect, .bandrect, .catlabel)")) return;
-    const { meta } = shape.closest(".js-plotly-plot").layout;
+    const meta = shape && shape.closest(".js-plotly-plot")?.layout?.meta;
+    // Tree and Bundled have bars, and assets/sets.js sees to them.
+    if (!meta?.labels || meta.bars || meta.inert) return;
+    const label = parsets.labelAt(event, shape.closest(".js-plotly-plot"));
+    if (label) return parsets.select(event, meta, { [label.axis]: label.code });
+    if (!shape.matches(".parcats :is(.path, .catrect, .bandrect)")) return;
     const category = shape.closest("g.category")?.__data__.model;
     const path = category
       ? { [category.dimensionInd]: category.categoryValue }
@@ -96,7 +89,11 @@
       pointer = event;
       const plot = event.target.closest?.(".js-plotly-plot");
       if (!plot) return parsets.hideTip();
+      const label = !event.buttons && !plot.layout?.meta?.bars && parsets.labelAt(event, plot);
+      if (plot.layout?.meta?.style === "bars") plot.dataset.cursor = label ? "pointer" : "";
       if (name !== "pointermove") listen(plot);
+      else if (label) parsets.categoryTip(event, plot.layout.meta, label.axis, label.code);
+      else if (plot.layout?.meta?.style === "bars") parsets.hideTip();
       else if (flowOf(plot) && event.target.matches(".dimlabel") && !event.buttons) {
         parsets.axisTip(event, flowOf(plot).dimensions[event.target.__data__.model.dimensionInd]);
       } else if (flowOf(plot)) hover(plot, event.target.closest(".parcats") && plot.parsetsHovered);

@@ -11,7 +11,7 @@
     if (!meta?.bars) return null;
     const { left, top } = plot.getBoundingClientRect();
     const [x, y] = [event.clientX - left, event.clientY - top];
-    return { plot, meta, depth: meta.down ? y : x, along: meta.down ? x : y };
+    return { plot, meta, depth: meta.down ? y : x, along: meta.down ? x : y, label: parsets.labelAt(event, plot) };
   }
 
   const nearest = (distances) => distances.indexOf(Math.min(...distances));
@@ -32,7 +32,7 @@
     return low * low * (3 - 2 * low);
   }
 
-  function hit({ meta, depth, along }) {
+  function hit({ meta, depth, along, label }) {
     const axis = nearest(meta.positions.map((position) => Math.abs(position - depth)));
     const off = Math.abs(meta.positions[axis] - depth);
     if (along < meta.start - 4) return off < (meta.down ? 16 : 60) ? { axis, title: true } : {};
@@ -45,6 +45,7 @@
         near <= depth && depth <= far && start <= along && along <= end;
       if (outside[code] <= 4) return { axis, code, mark: meta.marks.find(within) };
     }
+    if (label) return label;
     const gap = meta.positions.findLastIndex((position) => position < depth);
     const [near, far] = ends(meta, gap);
     if (!(near <= depth && depth <= far)) return {};

@@ -1,4 +1,4 @@
-// What the three ribbon styles share: the tooltip, which holds only text, and the click.
+// What the ribbon styles share: the tooltip, which holds only text, and the click.
 (() => {
   const parsets = window.parsets;
   const { element } = parsets;
@@ -38,6 +38,15 @@
     const [size, ...pairShares] = meta.pairs[gap][`${path[gap]},${path[gap + 1]}`];
     const pair = size === tip[0] ? [] : [`All with ${ends.join(" and ")}`, size, ...of(pairShares)];
     showTip(event, titles, [...tip, ...of(shares)], pair);
+  };
+
+  // A label lies over the ribbons, and stands for its category.
+  parsets.labelAt = (event, plot) => {
+    const box = plot.getBoundingClientRect();
+    const [x, y] = [event.clientX - box.left, event.clientY - box.top];
+    const under = ([, , left, top, right, bottom]) => left <= x && x <= right && top <= y && y <= bottom;
+    const found = plot.layout?.meta?.labels?.find(under);
+    return found && { axis: found[0], code: found[1] };
   };
 
   parsets.select = (event, meta, path) => {

@@ -45,6 +45,7 @@
   async function download(file) {
     const [name, format] = file.split(".");
     const picture = format === "png" || format === "svg";
+    await parsets.whenDrawn();
     parsets.notify("Preparing the file…");
     const response = await fetch(`download/${picture ? `${name}.json` : file}?v=${parsets.address}`);
     parsets.clearNotices();
@@ -65,7 +66,8 @@
   }
 
   // The clipboard API needs https, which many intranets lack.
-  function share(control) {
+  async function share(control) {
+    await parsets.whenDrawn();
     const box = parsets.element("textarea", { value: location.href, className: "visually-hidden" });
     document.body.append(box);
     box.select();

@@ -1,36 +1,114 @@
-"""Speaks to the server as the page does, without a browser."""
+"""Calls the page's callbacks as Dash's renderer does, without a browser."""
 
+import json
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import requests
 
+SLOW_PANELS = {
+    "compare": ("segments", "findings"),
+    "dimensions": ("variety", "matrix", "signs"),
+    "profiles": ("profiles", "means"),
+    "records": ("crosstab", "records"),
+    "explore": ("heatmap", "histograms"),
+}
+"""Those that count, on each tab."""
+
+
+@dataclass
+class Answer:
+    problems: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    updates: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The new properties of each component."""
+    size: int = 0
+    """In bytes."""
+
+    @property
+    def rows(self) -> int:
+        return int(re.sub(r",| of.*", "", self.updates["row-count"]["children"]))
+
+    def offer(self, dropdown: str) -> dict[str, Any]:
+        return self.updates[f"{dropdown}-offer"]["data"]
+
 
 class Client:
-    def __init__(self, address: str, password: str | None = None) -> None:
+    def __init__(self, address: str, password: str | None = None, link: str = "") -> None:
         self.address, self.http = address, requests.Session()
         self.http.trust_env = False
         self.http.auth = ("anyone", password) if password else None
-        self.link, self.focus = "", {}
+        self.open(link)
 
-    def post(self, lane: str = "quick", **request: Any) -> requests.Response:
-        data = {"link": self.link, "focus": self.focus, **request}
-        return self.http.post(f"{self.address}exchange/{lane}", json=data)
+    def open(self, link: str) -> None:
+        """Start again, as a page at this link does."""
+        self.stores: dict[str, Any] = {"view": {}, "trail": {}}
+        self._opening, self._number = link, 0
 
-    def ask(self, lane: str = "quick", **request: Any) -> dict[str, Any]:
-        response = self.post(lane, **request)
-        response.raise_for_status()
-        answer = response.json()
-        self.link, self.focus = answer.get("link", self.link), answer.get("focus", self.focus)
+    @property
+    def link(self) -> str:
+        return self.stores["view"].get("link") or self._opening
+
+    def edit(self, *gestures: dict[str, Any], panels: Sequence[str] = ("status",)) -> Answer:
+        """Send the gestures together, and then have these panels drawn."""
+        numbered = [{"number": self._number + i, "gesture": g} for i, g in enumerate(gestures, 1)]
+        self._number += len(gestures)
+        self.stores["gestures"] = {"gestures": numbered, "opening": self._opening}
+        return self.draw(*panels, answer=self.send())
+
+    def act(self, gesture: str, **arguments: Any) -> Answer:
+        return self.edit({"do": gesture, **arguments})
+
+    def send(self) -> Answer:
+        """Call the edit callback with the stores as they are."""
+        answer = self._call("gestures", Answer())
+        for store in {"view", "trail"} & answer.updates.keys():
+            self.stores[store] = answer.updates[store]["data"]
+        answer.problems += self.stores["view"]["problems"]
+        answer.notices += self.stores["view"]["notices"]
         return answer
 
-    def act(self, gesture: str, **arguments: Any) -> dict[str, Any]:
-        return self.ask(gesture={"do": gesture, **arguments})
+    def draw(self, *panels: str, answer: Answer | None = None) -> Answer:
+        answer = answer or Answer()
+        for panel in panels:
+            self._call(json.dumps({"cue": panel}, separators=(",", ":")), answer)
+        return answer
+
+    def post(self, body: dict[str, Any]) -> requests.Response:
+        return self.http.post(f"{self.address}_dash-update-component", json=body)
 
     def upload(self, content: bytes) -> requests.Response:
         kind = {"Content-Type": "application/octet-stream"}
         return self.http.post(f"{self.address}uploads", content, headers=kind)
 
+    @cached_property
+    def _callbacks(self) -> dict[str, dict[str, Any]]:
+        """Those on the server, by their first input."""
+        listed = self.http.get(f"{self.address}_dash-dependencies").json()
+        return {c["inputs"][0]["id"]: c for c in listed if not c["clientside_function"]}
 
-def shown_rows(answer: dict[str, Any]) -> int:
-    return int(re.sub(r",| of.*", "", answer["updates"]["row-count"]["children"]))
+    def _call(self, input: str, answer: Answer) -> Answer:
+        callback = self._callbacks[input]
+        outputs = (each.rsplit(".", 1) for each in callback["output"].strip(".").split("..."))
+        values = {
+            part: [each | {"value": self.stores.get(each["id"])} for each in callback[part]]
+            for part in ("inputs", "state")
+        }
+        named = [{"id": id, "property": property} for id, property in outputs]
+        response = self.post({"output": callback["output"], "outputs": named, **values})
+        response.raise_for_status()
+        found = response.json()
+        answer.updates |= found["response"]
+        answer.size += len(response.content)
+        if problem := found.get("sideUpdate", {}).get("problem"):
+            answer.problems.append(problem["data"])
+        return answer
+
+
+def ticks(dimension: str, *labels: str) -> dict[str, Any]:
+    """The gesture that ticks these categories in a filter."""
+    ticked = [json.dumps([label]) for label in labels]
+    return {"do": "filter-ticks", "dimension": dimension, "ticked": ticked, "unticked": []}

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from benchmarks.client import Client, shown_rows
+from benchmarks.client import Client, ticks
 from benchmarks.measure import state
+from dashboard.model.view import links
 from dashboard.resources import DATASETS
 from tests.servers import Gunicorn
 
@@ -25,27 +26,27 @@ def explore(address: str, seed: int, end: float) -> list[tuple[float, float]]:
     frame = pd.read_csv(DATASETS / f"{name}.csv", keep_default_na=False)
     columns = [c for c in frame.select_dtypes("str") if frame[c].nunique() < 15]
     client, times = Client(address, "load"), []
-    client.act("dataset", value=name)
+    shown = client.edit({"do": "dataset", "value": name}, panels=["axes"]).offer("axes")["value"]
     while time.monotonic() < end:
         time.sleep(choices.uniform(0, 2 * THINKING_SECONDS))
         column, axes = choices.choice(columns), choices.sample(columns, 3)
         labels = sorted(frame[column].unique())
         kept = choices.sample(labels, choices.randint(1, len(labels)))
-        for gesture, value in (("axes", axes), ("filter-dimension", column)):
-            client.ask(gesture={"do": gesture, "value": value}, draw=False)
+        client.edit({"do": "axes", "ticked": [], "unticked": shown}, panels=())
+        client.edit({"do": "axes", "ticked": (shown := axes), "unticked": []}, panels=())
         start = time.perf_counter()
-        answer = client.act("filter-categories", value=[f"={label}" for label in kept])
-        ribbons, slow = time.perf_counter(), client.ask("slow")
+        answer = client.edit(ticks(column, *kept), panels=())
+        ribbons = time.perf_counter()
+        client.draw("status", "filters", "heatmap", "histograms", answer=answer)
         times.append((ribbons - start, time.perf_counter() - start))
         rows = frame[frame[column].isin(kept)]
-        [flow] = (t for t in answer["updates"]["ribbons"]["figure"]["data"] if "counts" in t)
-        shown = answer["updates"]["axes"]["value"] + [answer["updates"]["colour"]["value"]]
-        expected = sorted(rows.groupby(list(set(shown))).size())
-        if shown_rows(answer) != len(rows) or sorted(flow["counts"]) != expected:
+        [flow] = (t for t in answer.updates["ribbons"]["figure"]["data"] if "counts" in t)
+        expected = sorted(rows.groupby(list(links.decode(client.link).shown)).size())
+        if answer.rows != len(rows) or sorted(flow["counts"]) != expected:
             raise AssertionError(f"Wrong counts for {column} in {kept} of {name}")
-        if problems := answer["problems"] + slow["problems"]:
-            raise AssertionError(problems)
-        client.ask(gesture={"do": "clear_filters"}, draw=False)
+        if answer.problems:
+            raise AssertionError(answer.problems)
+        client.edit({"do": "clear_filters"}, panels=())
     return times
 
 

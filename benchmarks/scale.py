@@ -55,8 +55,8 @@ def filters(table: Table) -> None:
         matrix = seconds(lambda: client.ask("slow"), 1)
         for tab in ("compare", "dimensions", "records"):
             for answer in (client.act("open_tab", tab=tab), client.ask("slow")):
-                if answer["problems"]:
-                    raise RuntimeError(answer["problems"])
+                if answer.problems:
+                    raise RuntimeError(answer.problems)
         memory = peak_megabytes(pid)
     compare(
         f"A new filter at {table}, the ribbons' request",

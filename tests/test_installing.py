@@ -28,7 +28,7 @@ def test_wheel_serves_a_whole_dashboard_under_gunicorn(tmp_path):
         address = server.address
         files = re.findall(r'(?:href|src)="/?([^"]+)"', urlopen(address).read().decode())
         assert all(urlopen(address + file).read() for file in files)
-        for name in ("from-the-wheel.css", "page.css", "bootstrap.min.css", "exchange.js"):
+        for name in ("from-the-wheel.css", "page.css", "bootstrap.min.css", "gestures.js"):
             assert any(name in file for file in files)
         link = links.encode(View(dataset="titanic", axes=("Class",)))
         assert b"Crew (885)" in urlopen(f"{address}download/report.html?v={link}").read()

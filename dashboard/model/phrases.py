@@ -79,22 +79,25 @@ def listed(items: Sequence[str], conjunction: str = "and", most: int = 4) -> str
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
 
 
-def rule_phrase(rule: Rule, view: View, schema: Schema, most: int = 4) -> str:
-    return " and ".join(_condition_phrase(condition, view, schema, most) for condition in rule)
+def rule_phrase(rule: Rule, view: View, schema: Schema, most: int = 4, short: bool = False) -> str:
+    """With `short`, long questions go by their short names."""
+    return " and ".join(
+        f"{schema.title(c.dimension) if short else c.dimension} {_holds(c, view, schema, most)}"
+        for c in rule
+    )
 
 
-def selection_phrase(view: View, schema: Schema, most: int = 4) -> str:
-    phrases = [rule_phrase(rule, view, schema, most) for rule in view.selections]
+def selection_phrase(view: View, schema: Schema, most: int = 4, short: bool = False) -> str:
+    phrases = [rule_phrase(rule, view, schema, most, short) for rule in view.selections]
     more = [counted(len(phrases) - most, "more ribbon")] * (len(phrases) > most)
     return ", or ".join(phrases[:most] + more)
 
 
-def _condition_phrase(condition: Condition, view: View, schema: Schema, most: int) -> str:
+def _holds(condition: Condition, view: View, schema: Schema, most: int) -> str:
     labels = [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
     if not labels:
-        return f"{condition.dimension} is {'anything' if condition.negated else 'nothing'}"
-    verb = "is not" if condition.negated else "is"
-    return f"{condition.dimension} {verb} {listed(labels, 'or', most)}"
+        return "is anything" if condition.negated else "is nothing"
+    return f"{'is not' if condition.negated else 'is'} {listed(labels, 'or', most)}"
 
 
 def labelled_keys(

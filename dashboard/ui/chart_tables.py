@@ -5,27 +5,38 @@ from itertools import combinations, islice, pairwise
 from typing import Any
 
 import numpy as np
-from dash import html
+from dash import Output, html
+from dash.development.base_component import Component
 
 from dashboard.analysis.dimensions.overview import MEASURES, matrix, strongest_pairs
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.relations import relations
 from dashboard.model.phrases import amount, points, share
 from dashboard.ui import dialog, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import Chart, Dialog
 from dashboard.ui.explore import heatmap, selection
-from dashboard.ui.page import Chart, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.widgets import button, does
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Outcome, Panel
 
 _MOST_ROWS = 300
 _Rows = Iterator[list[Any]]
 """The header, and then the rows."""
 
 
+PANEL = Panel("chart-table")
+
+
+def layout() -> Component:
+    return dialog.layout(PANEL, size="xl")
+
+
+@PANEL.gesture
 def select_row(page: Page, path: dict[str, str], add: bool = False) -> Outcome:
     return Outcome(selection.select(page, path, add), dialog.close_dialog(page))
 
 
+@PANEL.gesture
 def pair_row(page: Page, first: str, second: str) -> Outcome:
     return Outcome(heatmap.pair_axes(page, first, second), dialog.close_dialog(page))
 
@@ -59,14 +70,14 @@ def _pair(first: str, second: str, link: str = " and ") -> Any:
 def _heatmap(page: Page) -> _Rows:
     found = heatmap.shown_relations(page)
     names, values = found.names, found.measures.mutual_information
-    yield ["Pair", "Mutual information (bits)"]
+    yield ["Pair", "Strength of the link (mutual information, in bits)"]
     for a, b in sorted(combinations(range(len(names)), 2), key=lambda pair: -values[pair]):
         yield [_pair(names[a], names[b]), f"{values[a, b]:.3f}"]
 
 
 def _histograms(page: Page) -> _Rows:
     yield ["Category", "Group", "In the group", "In all shown rows", "Difference"]
-    for histogram in differences(page.query, page.scene, page.most_categories).histograms:
+    for histogram in differences(page.query, page.scene, page.most_categories, np.inf).histograms:
         found = histogram.deviation
         for i, category in enumerate(histogram.dimension.categories):
             numbers = share(found.shares[i]), share(found.overall[i]), points(found.difference[i])
@@ -89,10 +100,9 @@ _TABLES: dict[Chart, tuple[str, Callable[[Page], _Rows]]] = {
 }
 
 
-def draw(page: Page) -> Updates:
-    if page.focus.dialog != "table":
-        return {}
-    title, table = _TABLES[page.focus.chart]
+@PANEL.callback(Output("chart-table-title", "children"), Output("chart-table-body", "children"))
+def draw(page: Page) -> Drawn:
+    title, table = _TABLES[page.focus.of(Dialog).chart]
     header, *rows = islice(table(page), _MOST_ROWS + 2)
     body = [
         html.Div(widgets.table(header, rows[:_MOST_ROWS]), tabIndex=0)
@@ -101,7 +111,4 @@ def draw(page: Page) -> Updates:
     ]
     if len(rows) > _MOST_ROWS:
         body.append(widgets.hint(f"Only the first {_MOST_ROWS} rows are listed."))
-    return dialog.filled(title, body, wide=True)
-
-
-PANEL = Panel("chart-table", draw, [select_row, pair_row])
+    return title, body

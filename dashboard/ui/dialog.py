@@ -1,70 +1,75 @@
-"""The page's one dialog. The panel that `focus.dialog` names fills it."""
+"""The page's one dialog, which is mounted with the panel that fills it."""
 
-from typing import Any
+from typing import Any, Literal
 
 import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ui.page import Adding, Chart, Dialog, Focus, Page
-from dashboard.ui.panel import Panel, Updates
-from dashboard.ui.widgets import attributes, does, icon_button
+from dashboard.ui.controls import does, icon_button
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Gesture, Panel
+
+Name = Literal["add", "manage", "views", "table"]
+Chart = Literal["ribbons", "heatmap", "histograms", "matrix"]
+
+PANEL = Panel("dialog")
 
 
-def layout() -> Component:
-    close = icon_button("x-lg", "Close", does(close_dialog), id="dialog-close")
-    parts = [
-        dbc.ModalHeader([html.H2(id="dialog-title"), close], close_button=False),
-        html.Div(id="dialog-progress", **attributes(aria_live="polite")),
-        dbc.ModalBody(html.Div(id="dialog-body", className="stack wide")),
-        html.Div(id="dialog-foot"),
-    ]
+class Dialog(Part):
+    name: Name | None = None
+    chart: Chart = "ribbons"
+    """The one whose table it shows."""
+    deleting: str | None = None
+    """What the user is asked whether to delete."""
+
+
+def layout(
+    panel: Panel, *, above: Any = None, below: Any = None, close: Gesture | None = None, **more: Any
+) -> Component:
+    """The panel fills NAME-title and NAME-body."""
+    title = f"{panel.name}-title"
+    closer = icon_button("x-lg", "Close", does(close or close_dialog))
+    body = panel.frame(html.Div(id=f"{panel.name}-body", className="stack wide"))
     modal: Component = dbc.Modal(
-        parts,
-        id="dialog",
-        labelledby="dialog-title",
+        [
+            dbc.ModalHeader([html.H2("…", id=title), closer], close_button=False),
+            above,
+            dbc.ModalBody(body),
+            below,
+        ],
+        id=f"{panel.name}-dialog",
+        labelledby=title,
+        is_open=True,
         scrollable=True,
         fade=False,
         # Closing is a gesture like any other, so the dialog must not close by itself.
         backdrop="static",
         keyboard=False,
+        **more,
     )
     return modal
 
 
-def open_dialog(page: Page, name: Dialog) -> Focus:
-    return page.focus.but(dialog=name, deleting=None)
+@PANEL.gesture
+def open_dialog(page: Page, name: Name) -> Dialog:
+    return Dialog(name=name)
 
 
-def open_table(page: Page, chart: Chart) -> Focus:
-    return page.focus.but(dialog="table", chart=chart)
+@PANEL.gesture
+def open_table(page: Page, chart: Chart) -> Dialog:
+    return Dialog(name="table", chart=chart)
+
+
+@PANEL.gesture
+def ask_to_delete(page: Page, what: str) -> Dialog:
+    return page.focus.of(Dialog).but(deleting=what)
+
+
+@PANEL.gesture
+def close_dialog(page: Page) -> Dialog:
+    return Dialog()
 
 
 def table_button(chart: Chart) -> Component:
     return icon_button("table", f"Show the {chart} as a table", does(open_table, chart=chart))
-
-
-def close_dialog(page: Page) -> Focus:
-    if page.focus.adding.upload and page.rights.edits_data:
-        page.workspace.uploads.discard(page.focus.adding.upload)
-    return page.focus.but(dialog=None, adding=Adding(), deleting=None)
-
-
-def filled(
-    title: str, body: list[Any] | None, foot: Any = None, wide: bool = False, progress: Any = None
-) -> Updates:
-    """Without a `body`, the dialog keeps the one that it has."""
-    updates: Updates = {
-        "dialog": {"is_open": True, "size": "xl" if wide else None},
-        "dialog-title": {"children": title},
-        "dialog-progress": {"children": progress},
-        "dialog-foot": {"children": foot},
-    }
-    return updates if body is None else updates | {"dialog-body": {"children": body}}
-
-
-def draw(page: Page) -> Updates:
-    return {} if page.focus.dialog else {"dialog": {"is_open": False}}
-
-
-PANEL = Panel("dialog", draw, [open_dialog, open_table, close_dialog])

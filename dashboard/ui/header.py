@@ -2,93 +2,97 @@
 
 from typing import get_args
 
-from dash import html
+from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.opening import opening_view
 from dashboard.export.downloads import offered
 from dashboard.model.view import Tab, View
-from dashboard.ui import widgets
+from dashboard.ui import dropdowns, history, widgets
+from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import open_dialog
 from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
+from dashboard.ui.panel import Drawn, Outcome, Panel, Slot
 from dashboard.ui.saved_views import open_view
-from dashboard.ui.widgets import attributes, button, does, icon
+from dashboard.ui.widgets import attributes, icon
 
 _ORIGINS = {"file": "Opened files", "stored": "Your data", "sample": "Samples"}
 _SAVED = "view:"
+
+PANEL = Panel("header", lambda page: offered(page.view))
+TABS = Slot("tabs", lambda page: page.view.tab, lambda tab: _tabs(tab))
 
 
 def layout() -> Component:
     data = widgets.line(
         html.H1("Parsets"),
-        html.Label("Dataset", htmlFor="dataset", className="visually-hidden"),
-        html.Div(widgets.dropdown("dataset", "Opening…"), id="dataset-holder"),
-        widgets.icon_button("gear", "About this dataset", does(open_dialog, name="manage")),
-        button(
-            [icon("plus-lg"), "Add data"],
-            does(open_dialog, name="add"),
-            id="add-data",
-            **attributes(data_drop=does("file_uploaded")),
-        ),
+        dropdowns.unseen_label("Dataset", "dataset"),
+        html.Div(dropdowns.dropdown("dataset", "Opening…"), id="dataset-holder", n_clicks=0),
+        icon_button("gear", "About this dataset", does(open_dialog, name="manage")),
+        html.Div(id="add-data"),
     )
-    tabs = [
-        button(tab.title(), does(open_tab, tab=tab), "tab", id=f"{tab}-tab")
-        for tab in get_args(Tab)
-    ]
     actions = widgets.line(
-        _history("arrow-counterclockwise", "Undo", -1),
-        _history("arrow-clockwise", "Redo", 1),
-        button("Save", does(open_dialog, name="views"), id="save"),
+        *history.buttons(),
+        html.Div(id="save"),
         button("Share", None, id="share", title="Copy a link to this view"),
         widgets.menu("Export", "export-items"),
     )
-    return html.Header([data, html.Nav(tabs), actions], id="header-panel")
+    return PANEL.frame(data, html.Nav(TABS.place()), actions, tag=html.Header)
 
 
-def _history(sign: str, label: str, step: int) -> Component:
-    text = [icon(sign), html.Span(label, className="optional")]
-    named = attributes(data_history=step, aria_label=label)
-    return button(text, None, id=label.lower(), title=label, disabled=True, **named)
+def _tabs(current: Tab) -> list[Component]:
+    return [
+        button(
+            tab.title(),
+            does(open_tab, tab=tab),
+            "tab",
+            **attributes(aria_current=str(tab == current).lower()),
+        )
+        for tab in get_args(Tab)
+    ]
 
 
+@PANEL.chosen("dataset")
 def open_dataset(page: Page, value: str) -> Outcome:
     if value.startswith(_SAVED):
         return open_view(page, value.removeprefix(_SAVED))
+    if left := page.trail.left.get(value):
+        return Outcome(page.workspace.views.view_of(left), Focus(), opened=True)
     view = opening_view(page.workspace, page.workspace.catalogue.open(value))
     return Outcome(view.but(tab=page.view.tab), Focus())
 
 
+@PANEL.gesture
 def open_tab(page: Page, tab: Tab) -> View:
     return page.view.but(tab=tab)
 
 
-def draw(page: Page) -> Updates:
+@PANEL.callback(
+    dropdowns.output("dataset"),
+    *(Output(id, "children") for id in ("add-data", "save", "export-items")),
+    # Colleagues add datasets and save views too, so the list is read anew whenever it opens.
+    Input("dataset-holder", "n_clicks"),
+)
+def draw(page: Page, clicks: int) -> Drawn:
     entries, options = page.workspace.catalogue.entries(), []
     for origin, heading in _ORIGINS.items():
         own = [{"label": e.name, "value": e.id} for e in entries if e.origin == origin]
-        options += [widgets.heading_option(heading), *own] if own else []
+        options += dropdowns.under(heading, own)
     saved = [{"label": v.name, "value": _SAVED + v.name} for v in page.workspace.views.all()]
-    options += [widgets.heading_option("Saved views"), *saved] if saved else []
-    updates: Updates = {
-        "dataset": {"options": options, "value": page.dataset.id},
-        "add-data": {"hidden": not page.rights.edits_data},
-        "save": {"children": "Save" if page.rights.saves_views else "Saved views"},
-        "export-items": {"children": _exports(page)},
-    }
-    for tab in get_args(Tab):
-        updates[f"{tab}-tab"] = {"aria-current": str(tab == page.view.tab).lower()}
-        updates[f"{tab}-page"] = {
-            "className": "tab-page" if tab == page.view.tab else "tab-page away"
-        }
-    return updates
-
-
-def _exports(page: Page) -> list[Component]:
-    return [
-        button(title, None, "item", **attributes(data_download=file))
-        for file, title in offered(page.view).items()
-    ]
-
-
-PANEL = Panel("header", draw, [open_tab], {"dataset": open_dataset})
+    options += dropdowns.under("Saved views", saved)
+    add = button(
+        [icon("plus-lg"), "Add data"],
+        does(open_dialog, name="add"),
+        **attributes(data_drop=does("file_uploaded")),
+    )
+    return (
+        dropdowns.offer(page, options, page.dataset.id),
+        add if page.rights.edits_data else None,
+        button(
+            "Save" if page.rights.saves_views else "Saved views", does(open_dialog, name="views")
+        ),
+        [
+            button(title, None, "item", **attributes(data_download=file))
+            for file, title in offered(page.view).items()
+        ],
+    )

@@ -1,11 +1,9 @@
 """One user's page at one moment: their view, and where they are among the controls."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Self, TypeVar
 
-from dashboard.analysis.explore.arranging import Score, Wishes
 from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.workspace import Workspace
@@ -16,84 +14,44 @@ from dashboard.model.schema import Schema
 from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.store.dataset import Dataset
-
-Section = Literal["categories", "arrange", "composer", "groups"]
-ListOrder = Literal["name", "entropy", "categories", "missing"]
-Dialog = Literal["add", "manage", "views", "table"]
-Chart = Literal["ribbons", "heatmap", "histograms", "matrix"]
+from dashboard.ui.trail import Trail
 
 
-class Picking(Frozen):
-    """The state of a picker of conditions."""
-
-    dimension: str | None = None
-    negated: bool = False
+class Part(Frozen):
+    """What one panel remembers beside the view, such as which dimension it is editing."""
 
 
-class Adding(Frozen):
-    """The state of the Add data dialog."""
-
-    upload: str | None = None
-    name: str = ""
-    replaces: str | None = None
-    over: str = ""
-    """The version that it replaces."""
-    first_column: int = 0
-    search: str = ""
-    relabelling: str | None = None
-
-
-class Arranged(Frozen):
-    """What the last arranging did."""
-
-    before: Score
-    after: Score
-    proof: str
+P = TypeVar("P", bound=Part)
 
 
 class Focus(Frozen):
-    """What the browser remembers beside the view. It is in no link and no undo step."""
+    """The panels' parts, by the names of their classes. It is in no link and no undo step."""
 
-    seen: tuple[str, ...] = ()
-    """The id and the version of the dataset that was last drawn."""
-    section: Section | None = None
-    dialog: Dialog | None = None
-    chart: Chart = "ribbons"
-    """The one whose table the dialog shows."""
-    pickers: dict[str, Picking] = {}  # noqa: RUF012 - pydantic copies defaults
-    editing: str | None = None
-    """The dimension whose categories are being merged or sorted."""
-    ticked: tuple[str, ...] = ()
-    composing: str | None = None
-    """The user dimension that is being edited."""
-    case: int = 0
-    ingredients: tuple[str, ...] = ()
-    """The dimensions to cross or fold."""
-    segment: int | None = None
-    """The segment that is being edited."""
-    contrast: int = 0
-    differences: int = 0
-    """The first dimension in the table of differences."""
-    wishes: Wishes = Wishes()
-    arranged: Arranged | None = None
-    list_order: ListOrder = "entropy"
-    list_reversed: bool = False
-    number_axis: str | None = None
-    """The axis of Profiles that its toolbar acts on."""
-    unfolded: tuple[str, ...] = ()
-    """The open branches of the tree of numbers."""
-    tree_search: str = ""
-    group: str | None = None
-    """The roll-up that is being edited, or None for a new one."""
-    members: tuple[str, ...] = ()
-    """Those of the new one."""
-    all_levels: bool = True
-    """A new aggregate also goes to the roll-ups inside it."""
-    inside: bool = False
-    """The new one takes their place in the group that holds them."""
-    adding: Adding = Adding()
-    deleting: str | None = None
-    """What the next click on Delete removes for good."""
+    parts: dict[str, dict[str, Any]] = {}  # noqa: RUF012 - pydantic copies defaults
+
+    def of(self, kind: type[P]) -> P:
+        return kind.model_validate(self.parts.get(kind.__name__, {}))
+
+    def holding(self, *parts: Part) -> Self:
+        new = {type(part).__name__: part.model_dump(mode="json") for part in parts}
+        return self.but(parts=self.parts | new)
+
+
+class Room(Frozen):
+    """The browser's window. Charts are laid out on the server, to its size and in its theme."""
+
+    width: float = 1129
+    """Of a card that has a row to itself."""
+    height: float = 900
+    narrow: bool = False
+    """Cards that would stand side by side are stacked."""
+    dark: bool = False
+
+    def chart(self, height: float, share: float = 1, gaps: float = 0) -> Size:
+        """The inside of a card, or a `share` of what the `gaps` leave of it."""
+        inside = self.width - 26
+        width = inside if self.narrow else (inside - gaps) * share
+        return Size(min(max(int(width), 320), 8000), min(max(int(height), 160), 4000))
 
 
 @dataclass(frozen=True)
@@ -103,7 +61,11 @@ class Page:
     view: View
     rights: Rights
     focus: Focus = field(default_factory=Focus)
-    sizes: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    room: Room = field(default_factory=Room)
+    applied: int = 0
+    """The number of the last gesture that has been applied."""
+    trail: Trail = field(default_factory=Trail)
+    """Only gestures get it."""
 
     @cached_property
     def query(self) -> Query:
@@ -124,10 +86,6 @@ class Page:
     @cached_property
     def profile(self) -> Profile:
         return Profile(self.query, self.most_categories)
-
-    def size(self, chart: str) -> Size:
-        width, height = self.sizes.get(chart, (1000, 400))
-        return Size(min(max(width, 320), 8000), min(max(height, 160), 4000))
 
     def known(self, name: str | None) -> str | None:
         """`name`, if it is still a dimension."""

@@ -1,15 +1,19 @@
-"""A panel: a part of the page, with the gestures made in it and the way it is drawn."""
+"""A panel: a part of the page, with its gestures and the callback that draws it.
 
-from collections.abc import Callable, Mapping, Sequence
+Like a Flask blueprint, it collects them when its file is imported, and ui/callbacks.py registers
+them with an app.
+"""
+
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
+
+from dash import Input, Output, State, dcc, html
+from dash.development.base_component import Component
 
 from dashboard.model.rights import Rights
-from dashboard.model.view import Tab, View
-from dashboard.ui.page import Focus, Page
-
-Updates = dict[str, dict[str, Any]]
-"""New properties for components, by id."""
+from dashboard.model.view import View
+from dashboard.ui.page import Focus, Page, Part
 
 
 @dataclass(frozen=True)
@@ -17,29 +21,103 @@ class Outcome:
     """What a gesture did. What is None stays as it was."""
 
     view: View | None = None
-    focus: Focus | None = None
+    focus: Focus | Part | None = None
     notice: str | None = None
     opened: bool = False
     """The view may not fit the data any more, so say what doesn't."""
+    stored: bool = False
+    """It changed what the server holds, which any panel may show."""
+    step: int | None = None
+    """The view is this one of the trail, and no new step."""
 
 
-Gesture = Callable[..., View | Focus | Outcome]
+Gesture = Callable[..., View | Focus | Part | Outcome]
 """Takes the page, and then the arguments that the browser sent, checked against their types."""
+Drawn = tuple[Any, ...]
+"""A value for each output of a panel's callback."""
+G = TypeVar("G", bound=Gesture)
+D = TypeVar("D", bound=Callable[..., Drawn])
+
+
+def _everything(page: Page) -> object:
+    return page.view, page.focus, page.room
+
+
+@dataclass(eq=False)
+class Panel:
+    name: str
+    depends: Callable[[Page], object] = _everything
+    """All that its picture depends on, beside the data. It is drawn again when this changes."""
+    guard: Callable[[Rights], None] | None = None
+    """Refuses its gestures to a user without the right to them."""
+    gestures: dict[str, Gesture] = field(default_factory=dict, init=False)
+    dropdowns: list[str] = field(default_factory=list, init=False)
+    scripts: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list, init=False)
+    outputs: list[Output] = field(default_factory=list, init=False)
+    inputs: list[Input | State] = field(default_factory=list, init=False)
+    draw: Callable[..., Drawn] = field(init=False)
+
+    def callback(self, *dependencies: Output | Input | State) -> Callable[[D], D]:
+        """As `Dash.callback`. The function gets the page, and then the values of any inputs."""
+
+        def register(draw: D) -> D:
+            self.outputs = [each for each in dependencies if isinstance(each, Output)]
+            self.inputs = [each for each in dependencies if not isinstance(each, Output)]
+            self.draw = draw
+            return draw
+
+        return register
+
+    def clientside_callback(self, function: str, *dependencies: Output | Input | State) -> None:
+        """`function` is one of `dash_clientside.parsets`, in assets/."""
+        self.scripts.append((function, dependencies))
+
+    def gesture(self, gesture: G) -> G:
+        """For buttons, boxes and scripts, which name it. The panel is drawn again after it."""
+        self.gestures[gesture.__name__] = gesture
+        return gesture
+
+    def chosen(self, dropdown: str) -> Callable[[G], G]:
+        """The gesture of a dropdown. It gets the `value`, or what was `ticked` and `unticked`."""
+
+        def register(gesture: G) -> G:
+            self.gestures[dropdown] = gesture
+            self.dropdowns.append(dropdown)
+            return gesture
+
+        return register
+
+    @property
+    def id(self) -> str:
+        return f"{self.name}-panel"
+
+    @property
+    def cue(self) -> dict[str, str]:
+        """The id of the store that is its callback's input."""
+        return {"cue": self.name}
+
+    def frame(self, *children: Any, tag: Any = html.Div, **more: Any) -> Component:
+        """What its layout stands in. It works only while this is mounted."""
+        frame: Component = tag([*children, dcc.Store(id=self.cue, data={})], id=self.id, **more)
+        return frame
+
+    def card(self, head: list[Any], *body: Any, **more: Any) -> Component:
+        top = html.Div(head, className="card-head")
+        return self.frame(top, *body, tag=html.Section, className="panel", **more)
 
 
 @dataclass(frozen=True)
-class Panel:
-    name: str
-    draw: Callable[[Page], Updates]
-    gestures: Sequence[Gesture] = ()
-    """The browser calls these by their names."""
-    dropdowns: Mapping[str, Gesture] = field(default_factory=dict)
-    """For each dropdown's id, the gesture that gets its new `value`."""
-    tab: Tab | None = None
-    inputs: Callable[[Page], object] | None = None
-    """For a slow panel, all that its picture depends on.
+class Slot:
+    """A place on the page that holds different panels at different times."""
 
-    It is drawn in a request of its own after the ribbons, and only when this changes.
-    """
-    guard: Callable[[Rights], None] | None = None
-    """Refuses its `gestures` to a user without the right to them."""
+    name: str
+    key: Callable[[Page], Hashable]
+    layout: Callable[[Any], Any]
+    """What is mounted for a key. A false key leaves the place empty."""
+
+    @property
+    def id(self) -> str:
+        return f"{self.name}-slot"
+
+    def place(self) -> Component:
+        return html.Div(id=self.id, className="slot")

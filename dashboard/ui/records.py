@@ -11,52 +11,70 @@ from dashboard.analysis.tables.two_way import TwoWay, crosstab_names, two_way
 from dashboard.analysis.workspace import Workspace
 from dashboard.export.spreadsheets import cell_text
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import amount, counted, rule_phrase, share
+from dashboard.model.phrases import amount, counted, selection_phrase, share
 from dashboard.model.view import View, links
 from dashboard.query.query import Query
 from dashboard.query.records import Sorting, count_records, record_columns, records
-from dashboard.ui import widgets
+from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.explore.selection import deselect
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Panel, Updates
+from dashboard.ui.panel import Drawn, Panel
 
 _PAGE = 100
 
 
-def layout() -> list[Component]:
+def _rows_shown(page: Page) -> object:
+    view = page.view
+    return (
+        view.filters,
+        view.without,
+        view.own_columns,
+        view.selections,
+        view.shapes,
+        view.shown,
+        view.profiles.axes,
+    )
+
+
+CROSSTAB = Panel("crosstab", lambda page: page.view.but(slicers=None))
+RECORDS = Panel("records", _rows_shown)
+
+
+def crosstab_layout() -> Component:
     choices = [
         html.H2("Crosstab"),
-        widgets.field("Rows", widgets.dropdown("crosstab-rows")),
-        widgets.field("Columns", widgets.dropdown("crosstab-columns")),
+        dropdowns.field("Rows", "crosstab-rows"),
+        dropdowns.field("Columns", "crosstab-columns"),
     ]
     table = html.Div(id="crosstab", className="scrolling", tabIndex=0)
-    return [
-        widgets.card("crosstab", choices, table, widgets.hint("", id="crosstab-notes")),
-        widgets.card(
-            "records", [html.Div(id="records-head", className="line")], html.Div(id="records")
-        ),
-    ]
+    return CROSSTAB.card(choices, table, widgets.hint("", id="crosstab-notes"))
 
 
+def layout() -> Component:
+    return RECORDS.card([html.Div(id="records-head", className="line")], html.Div(id="records"))
+
+
+@CROSSTAB.chosen("crosstab-rows")
 def choose_rows(page: Page, value: str) -> View:
     return page.view.but(crosstab=(value, crosstab_names(page.query)[1]))
 
 
+@CROSSTAB.chosen("crosstab-columns")
 def choose_columns(page: Page, value: str) -> View:
     return page.view.but(crosstab=(crosstab_names(page.query)[0], value))
 
 
-def draw_crosstab(page: Page) -> Updates:
-    found = two_way(page.query, page.most_categories)
-    options = widgets.column_options(page.schema.columns)
-    return {
-        "crosstab-rows": {"options": options, "value": found.rows.name},
-        "crosstab-columns": {"options": options, "value": found.columns.name},
-        "crosstab": {
-            "children": _table(found) if found.sizes.size else widgets.hint("No rows match.")
-        },
-        "crosstab-notes": {"children": found.note},
-    }
+@CROSSTAB.callback(
+    *(dropdowns.output("crosstab-rows"), dropdowns.output("crosstab-columns")),
+    *(Output("crosstab", "children"), Output("crosstab-notes", "children")),
+)
+def draw_crosstab(page: Page) -> Drawn:
+    found, options = two_way(page.query, page.most_categories), dropdowns.columns(page.schema)
+    return (
+        *(dropdowns.offer(page, options, each.name) for each in (found.rows, found.columns)),
+        _table(found) if found.sizes.size else widgets.hint("No rows match."),
+        found.note,
+    )
 
 
 def _table(found: TwoWay) -> Component:
@@ -78,22 +96,22 @@ def _table(found: TwoWay) -> Component:
     return html.Table([html.Thead(head), html.Tbody(body)], className="numbers two-way")
 
 
-def record_inputs(page: Page) -> object:
-    view = page.view
-    columns = [column.name for column in record_columns(page.query)]
-    return view.filters, view.without, view.composed, view.rollups, view.selection, columns
-
-
-def draw_records(page: Page) -> Updates:
+@RECORDS.callback(Output("records-head", "children"), Output("records", "children"))
+def draw_records(page: Page) -> Drawn:
     view, columns = page.view, record_columns(page.query)
     head: list[Component] = [html.H2(counted(count_records(page.query), "record"))]
     if view.selection:
-        phrase = f"Selected: {rule_phrase(view.selection, view, page.schema)}"
-        head.append(widgets.chip(phrase, widgets.does(deselect), phrase))
+        phrase = f"Selected: {selection_phrase(view, page.schema)}"
+        head.append(controls.chip(phrase, controls.does(deselect), phrase))
     # A new id makes a new grid, which has none of the old one's pages.
-    key = hashlib.sha256(repr((page.dataset.path, record_inputs(page))).encode()).hexdigest()[:16]
+    key = hashlib.sha256(repr((page.dataset.path, _rows_shown(page))).encode()).hexdigest()[:16]
     definitions = [
-        {"field": c.field, "headerName": c.name, "headerTooltip": c.name, "tooltipField": c.field}
+        {
+            "field": c.field,
+            "headerName": page.schema.title(c.name),
+            "headerTooltip": c.name,
+            "tooltipField": c.field,
+        }
         | ({"type": "rightAligned"} if c.kind == "number" else {})
         for c in columns
     ]
@@ -115,7 +133,7 @@ def draw_records(page: Page) -> Updates:
         style={"height": "100%"},
     )
     link = dcc.Store(id={"kind": "records-link", "key": key}, data=links.encode(view))
-    return {"records-head": {"children": head}, "records": {"children": [grid, link]}}
+    return head, [grid, link]
 
 
 def register(app: Dash, workspace: Workspace) -> None:
@@ -143,12 +161,3 @@ def _rows(query: Query, request: dict[str, Any]) -> dict[str, Any]:
     found = records(query, sortings, range(start, start + _PAGE))
     rows = [dict(zip(columns, map(cell_text, row), strict=True)) for row in found]
     return {"rowData": rows, "rowCount": count_records(query)}
-
-
-CROSSTAB = Panel(
-    "crosstab",
-    draw_crosstab,
-    dropdowns={"crosstab-rows": choose_rows, "crosstab-columns": choose_columns},
-    tab="records",
-)
-RECORDS = Panel("records", draw_records, tab="records", inputs=record_inputs)

@@ -1,5 +1,7 @@
 """Drives the page as a user does: by the words on it, with the mouse."""
 
+import re
+
 from dashboard.model.view import View, links
 
 
@@ -38,14 +40,11 @@ class User:
 
     def wait(self):
         """Until every answer has come and has been painted."""
-        self.page.evaluate("() => new Promise((done) => setTimeout(done, 60))")
+        self.page.evaluate("() => new Promise((done) => setTimeout(done))")
         self.page.wait_for_function(
             """() => document.body.dataset.busy === "false"
-                && !document.querySelector("[data-poll], .dash-graph--pending")
-                && [...document.querySelectorAll(".chart")].every(
-                    (holder) => holder.querySelector(".main-svg"))"""
+                && !document.querySelector("._dash-loading-callback, .modal .progress")"""
         )
-        self.page.evaluate("() => new Promise((done) => setTimeout(done, 120))")
 
     def text(self, selector):
         return self.page.locator(selector).inner_text()
@@ -79,9 +78,32 @@ class User:
         self.page.get_by_role("combobox", name=label, exact=True).select_option(label=option)
         self.wait()
 
+    def open_filter(self, dimension):
+        """By its button, or else by adding one."""
+        names = self.page.evaluate(
+            "[...document.querySelectorAll('[data-slicer]')].map((e) => e.dataset.slicer)"
+        )
+        if dimension in names:
+            self.page.locator("[data-slicer]").nth(names.index(dimension)).click()
+        else:
+            self.page.locator("#add-filter").click()
+            menu = self.page.locator(".dash-dropdown-content")
+            menu.get_by_role("searchbox").fill(dimension)
+            menu.get_by_text(dimension, exact=True).click()
+        self.page.locator("#filter-body").wait_for()
+        self.wait()
+
+    def listed(self, category):
+        """A category in the open filter, whatever its count."""
+        text = re.compile(rf"^{re.escape(category)} \([\d,.]+\)$")
+        return self.page.locator("#filter-ticks").get_by_text(text)
+
     def filter(self, dimension, *categories):
-        self.choose("filter-dimension", dimension)
-        self.choose("filter-categories", *categories)
+        self.open_filter(dimension)
+        for category in categories:
+            self.listed(category).click()
+            self.wait()
+        self.page.keyboard.press("Escape")
 
     def upload(self, button, path):
         with self.page.expect_file_chooser() as chooser:

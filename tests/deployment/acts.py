@@ -1,6 +1,5 @@
 """What users do, in several steps, through a `Client`."""
 
-from benchmarks.client import shown_rows
 from dashboard.model.view import View, links
 from tests.servers import until
 
@@ -14,29 +13,29 @@ def start_import(client, content, name):
     return client.act("file_uploaded", upload=upload, file=f"{name}.csv")
 
 
+def is_read(answer):
+    return not answer.updates["adding-timer"]["max_intervals"]
+
+
 def preview(client, content, name):
     start_import(client, content, name)
-    return until(lambda: "data-poll" not in str(answer := client.ask()) and answer)
+    return until(lambda: is_read(answer := client.draw("adding")) and answer)
 
 
 def add(client, content, name):
     """The link of the new dataset, once the server has said that it is stored."""
     preview(client, content, name)
-    assert client.act("accept_upload")["problems"] == []
+    assert client.act("accept_upload").problems == []
     return client.link
 
 
 def stored(client):
     """The rows behind each stored dataset and each saved view, by name."""
-    client.link, client.focus, found = links.encode(View(dataset="titanic")), {}, {}
-    answer = client.act("open_dialog", name="views")
-    options = answer["updates"]["dataset"]["options"]
-    own = options[1 : [option["label"] for option in options].index("Samples")]
-    items = answer["updates"]["dialog-body"]["children"][-1]["props"]["children"]
-    for option in own:
+    client.open(links.encode(View(dataset="titanic")))
+    answer, found = client.edit(panels=["header"]), {}
+    options = answer.offer("dataset")["options"]
+    samples = [option["label"] for option in options].index("Samples")
+    for option in options[1:samples] + [o for o in options if o["value"].startswith("view:")]:
         found[option["label"]] = client.act("dataset", value=option["value"])
-    for item in items if isinstance(items, list) else ():
-        name = item["props"]["children"][0]["props"]["children"]
-        found[name] = client.act("open_view", name=name)
-    assert [problem for each in (answer, *found.values()) for problem in each["problems"]] == []
-    return {name: shown_rows(each) for name, each in found.items()}
+    assert [problem for each in (answer, *found.values()) for problem in each.problems] == []
+    return {name: each.rows for name, each in found.items()}

@@ -9,7 +9,8 @@ import psycopg
 import pytest
 import requests
 
-from benchmarks.client import Client, shown_rows
+from benchmarks.client import Client, ticks
+from dashboard.model.view import links
 from tests.deployment.acts import add, preview, start_import, stored, table
 from tests.servers import ROOT, Gunicorn, Postgres, until
 
@@ -32,27 +33,24 @@ def test_two_instances_share_everything_and_outlive_a_wiped_disk(postgres, tmp_p
         Gunicorn(tmp_path / "b", DATABASE_URL=url, WEB_CONCURRENCY="1") as b,
     ):
         first, second = Client(a.address), Client(b.address)
-        second.link = add(first, table(70), "Orders")
-        second.act("filter-dimension", value="Town")
-        assert shown_rows(second.act("filter-categories", value=["=T1"])) == 10
+        second.open(add(first, table(70), "Orders"))
+        assert second.edit(ticks("Town", "T1")).rows == 10
         second.act("save_view", name="One town")
-        assert "already a view" in first.act("save_view", name="One town")["problems"][0]
+        assert "already a view" in first.act("save_view", name="One town").problems[0]
 
         # Both set out to replace the data. The slower one is told, twice.
         for client, rows in ((first, 140), (second, 210)):
             client.act("replace_dataset")
             preview(client, table(rows), "newer")
-        assert first.act("accept_upload")["problems"] == []
+        assert first.act("accept_upload").problems == []
         answer = second.act("accept_upload")
-        assert "was replaced just now" in answer["problems"][0] and shown_rows(answer) == 20
-        assert "Someone has just replaced “Orders”" in answer["problems"][1]
+        assert "was replaced just now" in answer.problems[0] and answer.rows == 20
+        assert "Someone has just replaced “Orders”" in answer.problems[1]
 
-        first.link = add(Client(b.address), table(5), "Brief")
-        onlooker = Client(b.address)
-        onlooker.link = first.link
-        first.act("delete_dataset")
-        first.act("delete_dataset")
-        assert "may have been deleted" in onlooker.ask()["problems"][0]
+        first.open(add(Client(b.address), table(5), "Brief"))
+        onlooker = Client(b.address, link=first.link)
+        first.act("delete_dataset", dataset=links.decode(first.link).dataset)
+        assert "may have been deleted" in onlooker.edit().problems[0]
         files = b"".join(f.read_bytes() for f in tmp_path.rglob("*") if f.is_file())
         assert Postgres.PASSWORD.encode() not in files and "T1" not in a.log + b.log
     shutil.rmtree(a.data)
@@ -66,7 +64,7 @@ def test_kill_during_an_import_a_store_and_saves(store, tmp_path):
     def keep_saving(client):
         with suppress(requests.RequestException):
             for number in count():
-                if client.act("save_view", name=f"View {number}").get("notice"):
+                if client.act("save_view", name=f"View {number}").notices:
                     acknowledged[f"View {number}"] = 21
 
     with ThreadPoolExecutor() as pool, Gunicorn(tmp_path, **store) as server:
@@ -110,11 +108,11 @@ def test_disk_that_takes_no_more(store, tmp_path):
         assert "could not be read or stored" in str(preview(late, table(3000), "Unstored"))
         limit(1)
         answer = client.act("save_view", name="While full")
-        assert shown_rows(answer) == 21
-        assert bool(answer["problems"]) == ("DATABASE_URL" not in store)
+        assert answer.rows == 21
+        assert bool(answer.problems) == ("DATABASE_URL" not in store)
         limit(resource.RLIM_INFINITY)
         add(Client(server.address), table(9000), "Later")
-        saved = {} if answer["problems"] else {"While full": 21}
+        saved = {} if answer.problems else {"While full": 21}
         assert stored(client) == {"Kept": 21, "Later": 9000} | saved
 
 
@@ -128,15 +126,15 @@ def test_postgres_goes_away_and_returns(postgres, tmp_path):
         try:
             with ThreadPoolExecutor() as pool:
                 health = pool.submit(requests.get, f"{server.address}healthz")
-                accepting = pool.submit(adder.ask, gesture={"do": "accept_upload"}, draw=False)
-                answer = client.act("save_view", name="During")
+                accepting = pool.submit(adder.edit, {"do": "accept_upload"}, panels=())
+                answer = client.edit({"do": "save_view", "name": "During"}, panels=())
             assert health.result().status_code == 503 and client.link == link
             for failed in (answer, accepting.result()):
-                assert "can't be reached" in failed["problems"][0] and not failed.get("notice")
+                assert "can't be reached" in failed.problems[0] and not failed.notices
         finally:
             postgres.start()
         until(lambda: requests.get(f"{server.address}healthz").ok)
-        assert adder.act("accept_upload")["problems"] == []
+        assert adder.act("accept_upload").problems == []
         assert stored(client) == {"Kept": 21, "Waiting": 30, "Before": 21}
         assert Postgres.PASSWORD not in server.log
 

@@ -7,7 +7,7 @@ import duckdb
 import pytest
 import requests
 
-from benchmarks.client import Client, shown_rows
+from benchmarks.client import Client
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.view import View, links
 from dashboard.query import duckdb_engine
@@ -34,32 +34,34 @@ def test_only_editors_change_datasets_and_nobody_does_when_read_only(tmp_path):
 
     def attempts(client):
         """The page hides these controls, so they are sent as a forged request would be."""
-        client.link, client.focus = link, {"deleting": links.decode(link).dataset}
+        client.open(link)
+        dataset = links.decode(link).dataset
         assert client.upload(b"a\n1\n").status_code == 403
         gestures = [
-            ("delete_dataset", {}),
-            ("rename_dataset", {"name": "x"}),
+            ("delete_dataset", {"dataset": dataset}),
+            ("rename_dataset", {"dataset": dataset, "name": "x"}),
             ("accept_upload", {}),
         ]
-        return {client.act(name, **more)["problems"][0] for name, more in gestures}
+        return {client.act(name, **more).problems[0] for name, more in gestures}
 
     with Gunicorn(tmp_path, **logins) as server:
-        assert [Client(server.address, p).post().status_code for p in (None, "wrong")] == [401, 401]
+        assert [Client(server.address, p).post({}).status_code for p in (None, "wrong")] == [
+            401,
+            401,
+        ]
         link = add(Client(server.address, "to-edit"), table(21), "Orders")
         viewer = Client(server.address, "to-look")
         assert attempts(viewer) == {
             "Only editors can add, replace or delete datasets on this server."
         }
-        assert viewer.act("save_view", name="Mine")["updates"]["add-data"] == {"hidden": True}
+        saved = viewer.edit({"do": "save_view", "name": "Mine"}, panels=["header"])
+        assert saved.updates["add-data"] == {"children": None}
         assert "POST /uploads 403" in server.log and "to-look" not in server.log
     with Gunicorn(tmp_path, **logins, PARSETS_READ_ONLY="true") as server:
         editor = Client(server.address, "to-edit")
         [refusal] = attempts(editor)
-        editor.focus = {"deleting": "Mine"}
-        assert editor.act("delete_view", name="Mine")["problems"] == [refusal]
-        assert (
-            editor.act("save_view", name="New")["problems"] == [refusal] and "read-only" in refusal
-        )
+        assert editor.act("delete_view", name="Mine").problems == [refusal]
+        assert editor.act("save_view", name="New").problems == [refusal] and "read-only" in refusal
         assert stored(editor) == {"Orders": 21, "Mine": 21}
 
 
@@ -117,7 +119,7 @@ def test_slow_query_is_interrupted_while_others_carry_on(parsets, settings, tmp_
         stopped = pool.submit(requests.get, f"{address}download/counts.csv?v={link}")
         try:
             until(lambda: limits)
-            others = [shown_rows(Client(address).ask()) for _ in range(2)]
+            others = [Client(address).edit().rows for _ in range(2)]
             assert not stopped.done()
         finally:
             time_is_up.set()

@@ -54,11 +54,11 @@ def heatmap_chart(
             "lenmode": "pixels",
             "outlinewidth": 0,
             "tickvals": [0, highest],
-            "ticktext": ["No link", f"{highest:.2f} bits"],
+            "ticktext": ["No link", f"Strength {highest:.2f}"],
             "tickangle": 0,
             "tickfont": {"size": SMALL, "color": MUTED},
         }
-        | {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top", "ypad": 2, "xpad": 28},
+        | {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top", "ypad": 2, "xpad": 38},
     }
     if count <= 8:
         trace |= {"texttemplate": "%{z:.2f}", "textfont": {"size": SMALL}}
@@ -97,6 +97,6 @@ def _tip(found: Relations, a: int, b: int) -> str:
     first, second, measures = found.names[b], found.names[a], found.measures
     return hover_text(
         f"{first} and {second}",
-        f"Mutual information: {measures.mutual_information[a, b]:.3f} bits",
         f"Knowing the second settles {share(measures.theils_u[b, a])} of the first",
+        f"Strength: {measures.mutual_information[a, b]:.3f} (mutual information, in bits)",
     )

@@ -103,7 +103,7 @@ def draw_entropies(canvas: Canvas, scene: Scene, frame: Frame) -> None:
     along = end + 8 + 26 * rises if frame.down else end + 32 - 24 * rises
     canvas.curve(frame.positions, along, MUTED)
     texts, anchor = (
-        [f"{value:.2f} bits" for value in bits],
+        [f"variety {value:.2f}" for value in bits],
         "middle right" if frame.down else "middle center",
     )
     canvas.texts(

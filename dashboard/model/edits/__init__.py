@@ -1,7 +1,6 @@
 """Edits of a view. Each returns a new view and changes nothing else."""
 
 from dashboard.model.edits.axes import (
-    choose_axes,
     move_axis,
     pair_axes,
     set_axes,
@@ -34,7 +33,6 @@ from dashboard.model.edits.selection import (
 )
 
 __all__ = [
-    "choose_axes",
     "clear_filters",
     "condition_on",
     "exclude_selection",

@@ -16,11 +16,6 @@ def set_axes(view: View, axes: Sequence[str]) -> View:
     return _keep_selection_in_sight(view.but(axes=tuple(axes)))
 
 
-def choose_axes(view: View, chosen: Sequence[str]) -> View:
-    """Show `chosen`: axes that stay keep their order, and new ones go last."""
-    return set_axes(view, [*(axis for axis in view.axes if axis in chosen), *chosen])
-
-
 def move_axis(view: View, axis: str, step: int) -> View:
     if axis not in view.axes:
         return view

@@ -97,6 +97,11 @@ class View(Frozen):
         return distinct((*self.axes, *filter(None, [self.coloured_by])))
 
     @property
+    def own_columns(self) -> object:
+        """All that the list of dimensions depends on."""
+        return self.composed, self.rollups
+
+    @property
     def counting(self) -> object:
         """All that the counts of any dimensions depend on."""
         shapes = [(s.dimension, s.groups, s.bins, s.drawn) for s in self.shapes]

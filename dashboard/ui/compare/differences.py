@@ -1,5 +1,7 @@
 """The table of every difference between the segments."""
 
+from typing import Literal
+
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
@@ -7,26 +9,38 @@ from dash.development.base_component import Component
 from dashboard.analysis.compare.comparison import SMALL_BASE, Comparison, Contrast
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model.phrases import listed, points
-from dashboard.ui import widgets
-from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Updates
-from dashboard.ui.widgets import bar, button, does
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn
+from dashboard.ui.widgets import bar
 
 _A_PAGE = 8
 
 
-def show_contrast(page: Page, value: int) -> Focus:
-    return page.focus.but(contrast=value)
+class Turned(Part):
+    contrast: int = 0
+    first: int = 0
+    """The first dimension in the table."""
 
 
-def turn_differences(page: Page, first: int) -> Focus:
-    return page.focus.but(differences=max(0, first))
+def show_contrast(page: Page, value: int) -> Turned:
+    return page.focus.of(Turned).but(contrast=value)
 
 
-def draw(page: Page, found: Comparison) -> Updates:
-    place = page.focus.contrast if 0 <= page.focus.contrast < len(found.contrasts) else 0
+def turn_differences(page: Page, step: Literal[-1, 1], count: int) -> Turned:
+    """`count` is the number of dimensions."""
+    own = page.focus.of(Turned)
+    first = (own.first if own.first < count else 0) + step * _A_PAGE
+    return own.but(first=first) if 0 <= first < count else own
+
+
+def draw(page: Page, found: Comparison) -> Drawn:
+    """The table, and the choice of its segment."""
+    turned = page.focus.of(Turned)
+    place = turned.contrast if 0 <= turned.contrast < len(found.contrasts) else 0
     contrast, ranked = found.contrasts[place], [i for i in found.ranking if not found.restating[i]]
-    first = page.focus.differences if 0 <= page.focus.differences < len(ranked) else 0
+    first = turned.first if 0 <= turned.first < len(ranked) else 0
     shown = ranked[first : first + _A_PAGE]
     titles = [
         "Category",
@@ -46,14 +60,14 @@ def draw(page: Page, found: Comparison) -> Updates:
         f"A small base has under {SMALL_BASE} cases."
     )
     turning = widgets.line(
-        button("Stronger", does(turn_differences, first=first - _A_PAGE), disabled=not first),
+        button("Stronger", does(turn_differences, step=-1, count=len(ranked)), disabled=not first),
         html.Span(
             f"Dimensions {min(first + 1, len(ranked))} to {first + len(shown)} of {len(ranked)}",
             className="count",
         ),
         button(
             "Weaker",
-            does(turn_differences, first=first + _A_PAGE),
+            does(turn_differences, step=1, count=len(ranked)),
             disabled=first + _A_PAGE >= len(ranked),
         ),
     )
@@ -65,11 +79,9 @@ def draw(page: Page, found: Comparison) -> Updates:
     choices = {
         str(i): f"{each.a.name} against the others" for i, each in enumerate(found.contrasts)
     }
-    choice = widgets.choice("Segment", choices, str(place), does(show_contrast))
-    return {
-        "differences": {"children": [widgets.hint(how), table, turning, widgets.hint(apart)]},
-        "contrast": {"children": choice if len(choices) > 1 else None},
-    }
+    choice = controls.choice("Segment", choices, str(place), does(show_contrast))
+    body = [widgets.hint(how), table, turning, widgets.hint(apart)]
+    return body, choice if len(choices) > 1 else None
 
 
 def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Component:

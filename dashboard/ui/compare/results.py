@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.comparison import Comparison, compare
@@ -19,65 +19,63 @@ from dashboard.model.phrases import amount, share
 from dashboard.model.view import Rule, View
 from dashboard.ui import widgets
 from dashboard.ui.compare import differences
+from dashboard.ui.controls import button, does
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Panel, Updates
-from dashboard.ui.widgets import attributes, button, does
+from dashboard.ui.panel import Drawn, Panel
+
+
+def _depends(page: Page) -> object:
+    view = page.view
+    drawn = view.axes, view.colour, view.statistic, view.shapes, view.look, page.room.width
+    return view.counting, view.segments, drawn, page.focus.of(differences.Turned)
+
+
+PANEL = Panel("findings", _depends)
+for gesture in differences.GESTURES:
+    PANEL.gesture(gesture)
 
 
 def layout() -> Component:
     caution = widgets.hint("These say what goes together, not what causes what.")
-    body = html.Div(id="findings", className="stack", **attributes(data_measure="findings"))
-    cards = [
-        widgets.card("findings", [html.H2("Main findings"), caution], body),
-        widgets.card(
-            "beside",
-            [html.H2("Side by side"), html.Div(id="beside-legend", className="line legend")],
-            html.Div(id="beside"),
-        ),
-        widgets.card(
-            "differences",
-            [html.H2("All differences, the strongest first"), html.Div(id="contrast")],
-            html.Div(id="differences", className="stack"),
-        ),
+    legend = html.Div(id="beside-legend", className="line legend")
+    heading = [html.H2("All differences, the strongest first"), html.Div(id="contrast")]
+    details = [
+        widgets.card([html.H2("Side by side"), legend], html.Div(id="beside")),
+        widgets.card(heading, html.Div(id="differences", className="stack")),
     ]
-    return html.Div(cards, id="segment-results", className="tab-page")
+    return PANEL.frame(
+        widgets.card(
+            [html.H2("Main findings"), caution], html.Div(id="findings", className="stack")
+        ),
+        html.Div(details, id="finding-details", className="cards"),
+        className="cards",
+    )
 
 
+@PANEL.gesture
 def explore_finding(page: Page, axes: list[str], colour: str, selection: Rule) -> View:
     view = edits.set_colour(edits.set_axes(page.view, axes), colour)
     # Segments that follow the colours would change with them.
     return view.but(tab="explore", selection=selection, segments=segments_of(page.query))
 
 
-def inputs(page: Page) -> object:
-    view, focus = page.view, page.focus
-    drawn = view.axes, view.colour, view.shapes, view.look.curved, page.size("findings")
-    return view.question, view.counting, view.segments, drawn, focus.contrast, focus.differences
-
-
-def draw(page: Page) -> Updates:
-    if page.view.question != "segments":
-        return {}
+@PANEL.callback(
+    *(Output("findings", "children"), Output("finding-details", "hidden")),
+    *(Output(id, "children") for id in ("beside", "beside-legend", "differences", "contrast")),
+)
+def draw(page: Page) -> Drawn:
     try:
         found = compare(page.query, page.most_categories)
     except UserError as error:
-        return {"findings": {"children": html.P(str(error), className="warning")}} | _hidden(True)
-    width, listed = page.size("findings").width, findings(found)
+        return html.P(str(error), className="warning"), True, None, None, None, None
+    width, listed = page.room.chart(0).width, findings(found)
     drawn = next((finding for finding in listed if finding.breakdown), None)
     items = [_finding(finding, finding is drawn, width) for finding in listed]
     nothing = widgets.hint("No difference of 2 points or more is beyond what chance could give.")
     notes = [html.P(note, className="warning") for note in found.notes]
-    return (
-        {"findings": {"children": [*notes, html.Ol(items) if items else nothing]}}
-        | _hidden(False)
-        | _beside(page, found, width)
-        | differences.draw(page, found)
-    )
-
-
-def _hidden(hidden: bool) -> Updates:
-    return {f"{name}-panel": {"hidden": hidden} for name in ("beside", "differences")}
+    said = [*notes, html.Ol(items) if items else nothing]
+    return said, False, *_beside(page, found, width), *differences.draw(page, found)
 
 
 def _finding(finding: Finding, unfolded: bool, width: float) -> Component:
@@ -109,7 +107,7 @@ def _breakdown_table(breakdown: Breakdown) -> Component:
     )
 
 
-def _beside(page: Page, found: Comparison, width: float) -> Updates:
+def _beside(page: Page, found: Comparison, width: float) -> Drawn:
     scenes, tiles, title = side_by_side(page.query, found, page.most_categories), [], ""
     swatches: dict[str | None, Swatch] = {}
     for side, scene in zip(found.sides, scenes, strict=True):
@@ -128,12 +126,4 @@ def _beside(page: Page, found: Comparison, width: float) -> Updates:
             legend.title,
             swatches | {s.token: replace(s, token=None) for s in legend.swatches},
         )
-    return {
-        "beside": {"children": tiles},
-        "beside-legend": {"children": legend_items(Legend(title, list(swatches.values())))},
-    }
-
-
-PANEL = Panel(
-    "findings", draw, [explore_finding, *differences.GESTURES], tab="compare", inputs=inputs
-)
+    return tiles, legend_items(Legend(title, list(swatches.values())))

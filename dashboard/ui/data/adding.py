@@ -1,43 +1,58 @@
 """Add data: from a dropped file, through a preview, to a stored dataset."""
 
+from typing import Any
+
 import dash_bootstrap_components as dbc
-from dash import html
+from dash import Input, Output, dcc, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.ingest.formats.containers import READABLE
 from dashboard.ingest.options import Options
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
-from dashboard.model.rights import Rights
 from dashboard.store.dataset import name_of
 from dashboard.store.uploads import Status
-from dashboard.ui import dialog, widgets
-from dashboard.ui.data import corrections, preview
+from dashboard.ui import controls, dialog, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.data import preview
+from dashboard.ui.data.upload import PANEL, Adding, upload_of
+from dashboard.ui.dialog import Dialog
 from dashboard.ui.header import open_dataset
-from dashboard.ui.page import Adding, Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.widgets import attributes, button, does
+from dashboard.ui.page import Focus, Page
+from dashboard.ui.panel import Drawn, Outcome
+from dashboard.ui.widgets import attributes
 
 
+def layout() -> Component:
+    # It ticks once for each answer that says the file is still being read.
+    timer = dcc.Interval(id="adding-timer", interval=250, max_intervals=0)
+    progress = html.Div(id="adding-progress", **attributes(aria_live="polite"))
+    return dialog.layout(
+        PANEL, above=html.Div([timer, progress]), below=html.Div(id="adding-foot"), close=give_up
+    )
+
+
+@PANEL.gesture
 def file_uploaded(page: Page, upload: str, file: str) -> Focus:
-    workspace, replaces = page.workspace, page.focus.adding.replaces
+    workspace, adding = page.workspace, start_again(page)
     catalogue = workspace.catalogue
-    dialog.close_dialog(page)
-    if replaces:
-        name, options = catalogue.open(replaces).name, catalogue.options(replaces)
+    if adding.replaces:
+        name, options = catalogue.open(adding.replaces).name, catalogue.options(adding.replaces)
     else:
         name = free_name(name_of(file), {entry.name for entry in catalogue.entries()})
         options = Options()
     workspace.uploads.get(upload).read(options, workspace.settings)
-    return page.focus.but(dialog="add", adding=_anew(page).but(upload=upload, name=name))
+    return page.focus.holding(Dialog(name="add"), adding.but(upload=upload, name=name))
 
 
-def name_upload(page: Page, value: str) -> Focus:
-    return page.focus.but(adding=page.focus.adding.but(name=value))
+@PANEL.gesture
+def name_upload(page: Page, value: str) -> Adding:
+    return page.focus.of(Adding).but(name=value)
 
 
+@PANEL.gesture
 def accept_upload(page: Page) -> Outcome:
-    adding, upload = page.focus.adding, corrections.upload_of(page)
+    adding, upload = page.focus.of(Adding), upload_of(page)
     order, status = upload.order, upload.status
     if status.reading is None:
         raise UserError(status.error or "The file is still being read. Try again in a moment.")
@@ -46,43 +61,55 @@ def accept_upload(page: Page) -> Outcome:
     )
     upload.discard()
     if id == page.view.dataset:
-        return Outcome(page.view, Focus(), "The data is replaced.", opened=True)
+        return Outcome(page.view, Focus(), "The data is replaced.", opened=True, stored=True)
     return open_dataset(page, id)
 
 
-def start_again(page: Page) -> Focus:
-    return dialog.close_dialog(page).but(dialog="add", adding=_anew(page))
+@PANEL.gesture
+def start_again(page: Page) -> Adding:
+    adding = page.focus.of(Adding)
+    if adding.upload and page.rights.edits_data:
+        page.workspace.uploads.discard(adding.upload)
+    return Adding(replaces=adding.replaces, over=adding.over)
 
 
-def _anew(page: Page) -> Adding:
-    return Adding(replaces=page.focus.adding.replaces, over=page.focus.adding.over)
+# Whoever has lost the right to add data must still be able to close the dialog.
+@dialog.PANEL.gesture
+def give_up(page: Page) -> Focus:
+    start_again(page)
+    return page.focus.holding(Dialog(), Adding())
 
 
-def draw(page: Page) -> Updates:
-    adding = page.focus.adding
-    if page.focus.dialog != "add":
-        return {}
+@PANEL.callback(
+    *(Output(f"adding-{id}", "children") for id in ("title", "body", "foot", "progress")),
+    *(Output("adding-dialog", "size"), Output("adding-timer", "max_intervals")),
+    Input("adding-timer", "n_intervals"),
+)
+def draw(page: Page, ticks: int | None) -> Drawn:
     page.rights.check_edits_data()
+    adding = page.focus.of(Adding)
     title = f"Replace “{page.dataset.name}”" if adding.replaces else "Add data"
     if adding.upload is None:
-        return dialog.filled(title, _drop_zone(page))
+        return title, _drop_zone(page), None, None, None, 0
     try:
-        upload = corrections.upload_of(page)
+        upload = upload_of(page)
         options, status = upload.order.options, upload.status
     except UserError as error:
-        return dialog.filled(title, [_refusal(str(error)), *_drop_zone(page)])
-    body = None
+        return title, [_refusal(str(error)), *_drop_zone(page)], None, None, None, 0
+    # While the file is read again, the last preview stays.
+    body: Any = no_update
     if status.error:
-        body = [
-            _refusal(status.error),
-            *preview.after_failure(upload.last_reading, options, adding),
-        ]
+        failed = preview.after_failure(upload.last_reading, options, adding)
+        body = [_refusal(status.error), *failed]
     elif status.reading:
         body = preview.preview(status.reading, options, adding)
     elif upload.last_reading is None:
         body = [widgets.hint("A large file can take a minute.")]
-    wide = bool(upload.last_reading)
-    return dialog.filled(title, body, _foot(adding, status), wide, _progress(status))
+    size, next_tick = (
+        "xl" if upload.last_reading else None,
+        (ticks or 0) + 1 if status.running else 0,
+    )
+    return title, body, _foot(adding, status), _progress(status), size, next_tick
 
 
 def _drop_zone(page: Page) -> list[Component]:
@@ -103,23 +130,14 @@ def _progress(status: Status) -> Component | None:
     if not status.running:
         return None
     bar = dbc.Progress(value=max(3, round(100 * status.fraction)), striped=True, animated=True)
-    # While this is on the page, the browser keeps asking for news.
-    return html.Div([widgets.hint(f"{status.step}…"), bar], **attributes(data_poll="true"))
+    return html.Div([widgets.hint(f"{status.step}…"), bar])
 
 
 def _foot(adding: Adding, status: Status) -> Component:
     verb = "Replace the data" if adding.replaces else "Add and explore"
     return widgets.line(
         html.Span("Name"),
-        widgets.text_box("Dataset's name", adding.name, does(name_upload)),
+        controls.text_box("Dataset's name", adding.name, does(name_upload)),
         button("Another file", does(start_again)),
         button(verb, does(accept_upload), "main", disabled=status.reading is None),
     )
-
-
-PANEL = Panel(
-    "adding",
-    draw,
-    [file_uploaded, name_upload, accept_upload, start_again, *corrections.GESTURES],
-    guard=Rights.check_edits_data,
-)

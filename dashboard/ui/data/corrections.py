@@ -5,7 +5,7 @@ from typing import Literal
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import Options
 from dashboard.model.errors import UserError
-from dashboard.store.uploads import Upload
+from dashboard.ui.data.upload import PANEL, Adding, upload_of
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Outcome
 
@@ -14,10 +14,7 @@ FileOption = Literal[
 ]
 
 
-def upload_of(page: Page) -> Upload:
-    return page.workspace.uploads.get(page.focus.adding.upload or "")
-
-
+@PANEL.gesture
 def set_option(page: Page, option: FileOption, value: str | bool) -> Focus:
     """An empty `value` leaves the option to be guessed."""
     options = upload_of(page).order.options
@@ -28,6 +25,7 @@ def set_option(page: Page, option: FileOption, value: str | bool) -> Focus:
     return _read(page, options.but(**{option: None if value == "" else value}))
 
 
+@PANEL.gesture
 def set_header_row(page: Page, value: str) -> Focus:
     text = value.strip()
     if text and not (text.isdecimal() and len(text) < 7):
@@ -35,6 +33,7 @@ def set_header_row(page: Page, value: str) -> Focus:
     return _read(page, upload_of(page).order.options.but(header_row=int(text) if text else None))
 
 
+@PANEL.gesture
 def change_column(
     page: Page, column: str, part: Literal["name", "kind", "keep"], value: str | bool
 ) -> Focus:
@@ -49,6 +48,7 @@ def change_column(
     return _read(page, options.with_edit(options.edit(column).but(**change)))
 
 
+@PANEL.gesture
 def change_label(page: Page, column: str, label: str, value: str) -> Focus:
     options = upload_of(page).order.options
     edit = options.edit(column)
@@ -57,11 +57,12 @@ def change_label(page: Page, column: str, label: str, value: str) -> Focus:
     return _read(page, options.with_edit(edit.but(labels=kept)))
 
 
+@PANEL.gesture
 def codebook_uploaded(page: Page, upload: str, file: str) -> Outcome:
     workspace, data = page.workspace, upload_of(page)
     codebook, reading = workspace.uploads.get(upload), data.last_reading
     try:
-        columns, only = reading.columns if reading else (), page.focus.adding.relabelling
+        columns, only = reading.columns if reading else (), page.focus.of(Adding).relabelling
         options, done = apply_codebook(
             codebook.file, data.order.options, columns, workspace.settings, only
         )
@@ -70,19 +71,28 @@ def codebook_uploaded(page: Page, upload: str, file: str) -> Outcome:
     return Outcome(focus=_read(page, options), notice=done)
 
 
+@PANEL.gesture
 def forget_corrections(page: Page) -> Focus:
     return _read(page, Options())
 
 
-def show_columns(page: Page, first: int = 0, value: str | None = None) -> Focus:
-    """Turn to another page of columns, or search their names for `value`."""
-    adding = page.focus.adding
-    search = adding.search if value is None else value
-    return page.focus.but(adding=adding.but(first_column=max(0, first), search=search))
+@PANEL.gesture
+def search_columns(page: Page, value: str) -> Adding:
+    return page.focus.of(Adding).but(first_column=0, search=value)
 
 
-def show_labels(page: Page, column: str | None) -> Focus:
-    return page.focus.but(adding=page.focus.adding.but(relabelling=column))
+@PANEL.gesture
+def turn_columns(page: Page, by: int, count: int) -> Adding:
+    """Show later or earlier ones, of `count` columns."""
+    adding = page.focus.of(Adding)
+    first = (adding.first_column if adding.first_column < count else 0) + by
+    return adding.but(first_column=first) if 0 <= first < count else adding
+
+
+@PANEL.gesture
+def show_labels(page: Page, column: str) -> Adding:
+    adding = page.focus.of(Adding)
+    return adding.but(relabelling=None if adding.relabelling == column else column)
 
 
 def _read(page: Page, options: Options) -> Focus:
@@ -90,9 +100,3 @@ def _read(page: Page, options: Options) -> Focus:
     if options != upload.order.options:
         upload.read(options, page.workspace.settings)
     return page.focus
-
-
-GESTURES = (
-    *(set_option, set_header_row, change_column, change_label, codebook_uploaded),
-    *(forget_corrections, show_columns, show_labels),
-)

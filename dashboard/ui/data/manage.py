@@ -1,35 +1,48 @@
 """About the open dataset: how it was read, and renaming, replacing and deleting it."""
 
-from dash import html
+from dataclasses import replace
+
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.model.phrases import counted
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
-from dashboard.ui import dialog, widgets
+from dashboard.ui import controls, dialog, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.data.upload import Adding
+from dashboard.ui.dialog import Dialog
 from dashboard.ui.header import open_dataset
-from dashboard.ui.page import Adding, Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.widgets import button, does
+from dashboard.ui.page import Focus, Page
+from dashboard.ui.panel import Drawn, Outcome, Panel
+
+PANEL = Panel("manage", lambda page: page.focus.of(Dialog), guard=Rights.check_edits_data)
 
 
-def rename_dataset(page: Page, name: str) -> Focus:
-    page.workspace.catalogue.rename(page.dataset.id, name)
-    return dialog.close_dialog(page)
+def layout() -> Component:
+    return dialog.layout(PANEL)
 
 
+@PANEL.gesture
+def rename_dataset(page: Page, dataset: str, name: str) -> Outcome:
+    page.workspace.catalogue.rename(dataset, name)
+    return Outcome(focus=Dialog(), stored=True)
+
+
+@PANEL.gesture
 def replace_dataset(page: Page) -> Focus:
-    return page.focus.but(
-        dialog="add", adding=Adding(replaces=page.dataset.id, over=page.dataset.version)
-    )
+    adding = Adding(replaces=page.dataset.id, over=page.dataset.version)
+    return page.focus.holding(Dialog(name="add"), adding)
 
 
-def delete_dataset(page: Page) -> Outcome:
-    if page.focus.deleting != page.dataset.id:
-        return Outcome(focus=page.focus.but(deleting=page.dataset.id))
-    page.workspace.catalogue.delete(page.dataset.id)
+@PANEL.gesture
+def delete_dataset(page: Page, dataset: str) -> Outcome:
+    """A repeat finds another dataset open, and does nothing."""
+    if dataset != page.dataset.id:
+        return Outcome()
+    page.workspace.catalogue.delete(dataset)
     opened = open_dataset(page, page.workspace.catalogue.default)
-    return Outcome(opened.view, opened.focus, f"Deleted “{page.dataset.name}”.")
+    return replace(opened, notice=f"Deleted “{page.dataset.name}”.")
 
 
 def shape_phrase(schema: Schema) -> str:
@@ -43,24 +56,20 @@ def notes_list(schema: Schema) -> Component:
     return html.Ul([html.Li(note) for note in schema.notes], className="notes", tabIndex=0)
 
 
-def draw(page: Page) -> Updates:
-    if page.focus.dialog != "manage":
-        return {}
+@PANEL.callback(Output("manage-title", "children"), Output("manage-body", "children"))
+def draw(page: Page) -> Drawn:
     dataset = page.dataset
     body = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
     if dataset.origin == "stored" and page.rights.edits_data:
-        box = widgets.text_box("Dataset's name", dataset.name, name="name")
-        sure = page.focus.deleting == dataset.id
-        delete = button(
-            "Delete it for everyone" if sure else "Delete…", does(delete_dataset), "danger"
+        rename = does(rename_dataset, dataset=dataset.id)
+        box = controls.form_box(rename, "name", "Dataset's name", dataset.name)
+        delete = (
+            button("Delete it for everyone", does(delete_dataset, dataset=dataset.id), "danger")
+            if page.focus.of(Dialog).deleting == dataset.id
+            else button("Delete…", does(dialog.ask_to_delete, what=dataset.id), "danger")
         )
         body += [
-            widgets.form(does(rename_dataset), "Rename", box),
+            controls.form(rename, "Rename", box),
             widgets.line(button("Replace with a newer file…", does(replace_dataset)), delete),
         ]
-    return dialog.filled(dataset.name, body)
-
-
-PANEL = Panel(
-    "manage", draw, [rename_dataset, replace_dataset, delete_dataset], guard=Rights.check_edits_data
-)
+    return dataset.name, body

@@ -7,12 +7,13 @@ from dashboard.ingest.formats.delimited import DELIMITERS
 from dashboard.ingest.options import FileColumn, Options, Reading, Source
 from dashboard.model.phrases import amount, counted
 from dashboard.model.schema import Column
-from dashboard.ui import widgets
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import button, does
 from dashboard.ui.data import corrections
 from dashboard.ui.data.corrections import FileOption
 from dashboard.ui.data.manage import notes_list, shape_phrase
-from dashboard.ui.page import Adding
-from dashboard.ui.widgets import attributes, button, does
+from dashboard.ui.data.upload import Adding
+from dashboard.ui.widgets import attributes
 
 _COLUMNS_A_PAGE = 25
 _KINDS = {
@@ -87,7 +88,7 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
     def add(label: str, option: FileOption, choices: dict[str, str], found: str | None) -> None:
         value = getattr(options, option) or found or ""
         known = choices if value in choices else {value: value or "Automatic"} | choices
-        control = widgets.choice(label, known, value, does(corrections.set_option, option=option))
+        control = controls.choice(label, known, value, does(corrections.set_option, option=option))
         fields.append(widgets.field(label, control))
 
     if len(source.sheets) > 1:
@@ -99,7 +100,7 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
         add("Separator", "delimiter", marks, source.delimiter if source.delimiter in marks else "")
     if source.format in ("text", "workbook"):
         row = source.header_row if options.header_row is None else options.header_row
-        box = widgets.text_box(
+        box = controls.text_box(
             "Header row", "" if row is None else str(row), does(corrections.set_header_row)
         )
         fields.append(widgets.field("Header row (0 for none)", box))
@@ -114,7 +115,7 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
             kinds = {"frequency": "A number of cases", "survey": "A survey weight"}
             add("The weight is", "weight_kind", kinds, weight.kind)
     join = does(corrections.set_option, option="join_case")
-    fields.append(widgets.tick_box("Join “yes” with “Yes”", options.join_case, join))
+    fields.append(controls.tick_box("Join “yes” with “Yes”", options.join_case, join))
     return html.Div(fields, className="file-options")
 
 
@@ -123,10 +124,10 @@ def _columns(reading: Reading, options: Options, adding: Adding) -> list[Compone
     first = adding.first_column if adding.first_column < len(found) else 0
     last, rows = min(len(found), first + _COLUMNS_A_PAGE), []
     for column in found[first:last]:
-        rows.append(_column(column, _stored(reading, options, column), options, adding))
+        rows.append(_column(column, _stored(reading, options, column), options))
         if column.name == adding.relabelling:
             rows.append(html.Tr(html.Td(_labels(column, options), colSpan=6)))
-    turn = corrections.show_columns
+    turn = corrections.turn_columns
     codebook = attributes(data_upload=does(corrections.codebook_uploaded))
     tools = [
         button(
@@ -138,20 +139,23 @@ def _columns(reading: Reading, options: Options, adding: Adding) -> list[Compone
     ]
     if len(reading.columns) > _COLUMNS_A_PAGE:
         tools += [
-            widgets.text_box(
-                "Find a column", adding.search, does(turn), placeholder="Find a column"
+            controls.text_box(
+                "Find a column",
+                adding.search,
+                does(corrections.search_columns),
+                placeholder="Find a column",
             ),
-            widgets.icon_button(
+            controls.icon_button(
                 "chevron-left",
                 "Earlier columns",
-                does(turn, first=first - _COLUMNS_A_PAGE),
+                does(turn, by=-_COLUMNS_A_PAGE, count=len(found)),
                 disabled=not first,
             ),
             html.Span(f"{min(last, first + 1)} to {last} of {len(found)}", className="count"),
-            widgets.icon_button(
+            controls.icon_button(
                 "chevron-right",
                 "Later columns",
-                does(turn, first=last),
+                does(turn, by=_COLUMNS_A_PAGE, count=len(found)),
                 disabled=last == len(found),
             ),
         ]
@@ -167,21 +171,19 @@ def _columns(reading: Reading, options: Options, adding: Adding) -> list[Compone
     ]
 
 
-def _column(
-    column: FileColumn, stored: Column | None, options: Options, adding: Adding
-) -> Component:
+def _column(column: FileColumn, stored: Column | None, options: Options) -> Component:
     name, edit = column.name, options.edit(column.name)
 
     def change(part: str) -> str:
         return does(corrections.change_column, column=name, part=part)
 
     kind, examples = edit.kind or (stored.kind if stored else "text"), " · ".join(column.examples)
-    toggle = does(corrections.show_labels, column=None if adding.relabelling == name else name)
+    toggle = does(corrections.show_labels, column=name)
     rename = f"Rename {counted(len(column.labels), 'label')}"
     cells = [
-        widgets.tick_box(f"Keep {name}", not edit.drop, change("keep"), visible=False),
-        widgets.text_box(f"Name of {name}", edit.name or name, change("name"), disabled=edit.drop),
-        None if edit.drop else widgets.choice(f"Type of {name}", _KINDS, kind, change("kind")),
+        controls.tick_box(f"Keep {name}", not edit.drop, change("keep"), visible=False),
+        controls.text_box(f"Name of {name}", edit.name or name, change("name"), disabled=edit.drop),
+        None if edit.drop else controls.choice(f"Type of {name}", _KINDS, kind, change("kind")),
         html.Span(examples, title=examples, className="name"),
         amount(stored.missing) if stored else None,
         button(rename, toggle, "link") if column.labels and not edit.drop else None,
@@ -194,7 +196,7 @@ def _labels(column: FileColumn, options: Options) -> Component:
     boxes = [
         widgets.field(
             label,
-            widgets.text_box(
+            controls.text_box(
                 f"New label for {label}",
                 renamed.get(label, label),
                 does(corrections.change_label, column=column.name, label=label),

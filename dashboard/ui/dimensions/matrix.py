@@ -1,23 +1,37 @@
 """The matrix of all pairs, its strongest pairs, and one pair as a scatter plot."""
 
-from dash import html
+from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.dimensions.overview import MEASURES, clustered, matrix, strongest_pairs
 from dashboard.analysis.relations import left_out, most_related, relations
 from dashboard.analysis.tables.two_way import two_way
 from dashboard.figures.dimensions.matrix import SMALLEST_CELL, matrix_chart, scatter_chart
-from dashboard.figures.theme import message
+from dashboard.figures.theme import Size, message
 from dashboard.model.view import View
-from dashboard.ui import widgets
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import table_button
 from dashboard.ui.explore.heatmap import pair_axes
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Panel, Updates
-from dashboard.ui.widgets import button, does
+from dashboard.ui.panel import Drawn, Panel
 
 _BESIDE_UP_TO = 36
 _MOST_SHOWN = 100
+_HEIGHT = 280
+
+
+PANEL = Panel(
+    "matrix",
+    lambda page: (
+        page.view.counting,
+        page.view.shapes,
+        page.view.overview,
+        page.view.shown,
+        page.room,
+    ),
+)
+PANEL.clientside_callback("cell", Input("matrix", "clickData"), State("matrix", "figure"))
 
 
 def layout() -> Component:
@@ -30,29 +44,35 @@ def layout() -> Component:
     strongest = [html.H3("Strongest pairs"), html.Div(id="strongest")]
     side = [html.Div(part, className="stack") for part in (pair, strongest)]
     body = html.Div([widgets.chart("matrix"), html.Div(side, id="matrix-side")], id="matrix-body")
-    return widgets.card("matrix", head, widgets.hint("", id="matrix-notes"), body)
+    return PANEL.card(head, widgets.hint("", id="matrix-notes"), body)
 
 
+@PANEL.gesture
 def set_overview(page: Page, part: str, value: str | bool) -> View:
     return page.view.but(overview=page.view.overview.but(**{part: value}))
 
 
+@PANEL.gesture
 def show_pair(page: Page, first: str, second: str) -> View:
     return page.view.but(overview=page.view.overview.but(pair=(second, first)))
 
 
+@PANEL.gesture
 def tabulate_pair(page: Page, first: str, second: str) -> View:
     return page.view.but(tab="records", crosstab=(first, second))
 
 
-def inputs(page: Page) -> object:
-    view = page.view
-    return view.counting, view.shapes, view.overview, page.size("matrix"), page.size("scatter")
-
-
-def draw(page: Page) -> Updates:
+@PANEL.callback(
+    *(Output("matrix", "figure"), Output("matrix-body", "className")),
+    *(Output(id, "children") for id in ("matrix-controls", "matrix-notes", "strongest")),
+    *(Output("scatter", "figure"), Output("scatter-head", "children")),
+)
+def draw(page: Page) -> Drawn:
     found, wanted = relations(page.query, page.most_categories), page.view.overview
-    size, names, values = page.size("matrix"), found.names, matrix(found, wanted.measure)
+    names, values = found.names, matrix(found, wanted.measure)
+    wide, room = len(names) > _BESIDE_UP_TO, page.room
+    size = room.chart(_HEIGHT) if wide else room.chart(_HEIGHT, share=3 / 5, gaps=20)
+    beside = room.chart(_HEIGHT, share=1 / 2 if wide else 2 / 5, gaps=20)
     most = max(_BESIDE_UP_TO, min(_MOST_SHOWN, int((size.width - 160) // (SMALLEST_CELL - 1))))
     shown = most_related(found, page.view.axes, most)
     shown = clustered(found, wanted.measure, shown) if wanted.clustered else shown
@@ -60,50 +80,39 @@ def draw(page: Page) -> Updates:
     rows = [
         [
             button(
-                names[a] + about.link + names[b],
+                about.link.join(page.schema.title(names[i]) for i in (a, b)),
                 does(show_pair, first=names[b], second=names[a]),
                 "link",
+                title=names[a] + about.link + names[b],
             ),
             f"{values[a, b]:.3f}",
         ]
         for a, b in best
     ]
     titles = {str(key): measure.title for key, measure in MEASURES.items()}
-    controls = [
-        widgets.tick_box(
+    choices = [
+        controls.tick_box(
             "Group related dimensions", wanted.clustered, does(set_overview, part="clustered")
         ),
-        widgets.choice("Measure", titles, wanted.measure, does(set_overview, part="measure")),
+        controls.choice("Measure", titles, wanted.measure, does(set_overview, part="measure")),
     ]
     cut = f"The {len(shown)} dimensions most related to the axes. " * (len(shown) < len(names))
     chosen = wanted.pair if wanted.pair and all(map(page.known, wanted.pair)) else None
-    return _scatter(page, chosen or next(((names[a], names[b]) for a, b in best), None)) | {
-        "matrix": {"figure": matrix_chart(found, shown, wanted.measure, size)},
-        "matrix-body": {"className": "wide" if len(names) > _BESIDE_UP_TO else ""},
-        "matrix-controls": {"children": controls},
-        "matrix-notes": {
-            "children": f"{about.meaning} Click a cell. {cut}{left_out(page.query, found)}"
-        },
-        "strongest": {"children": widgets.table(["Pair", "Value"], rows)},
-    }
+    return (
+        *(matrix_chart(found, shown, wanted.measure, size), "wide" if wide else "", choices),
+        f"{about.meaning} Click a cell. {cut}{left_out(page.query, found)}",
+        widgets.table(["Pair", "Value"], rows),
+        *_scatter(page, chosen or next(((names[a], names[b]) for a, b in best), None), beside),
+    )
 
 
-def _scatter(page: Page, pair: tuple[str, str] | None) -> Updates:
-    size = page.size("scatter")
+def _scatter(page: Page, pair: tuple[str, str] | None, size: Size) -> Drawn:
     if pair is None:
-        return {
-            "scatter": {"figure": message("There is no pair.", size)},
-            "scatter-head": {"children": []},
-        }
+        return message("There is no pair.", size), None
     table = two_way(page.query.but(crosstab=pair), page.most_categories)
     head = [
         html.H3("Larger marks hold more rows", className="name"),
         button("As a table", does(tabulate_pair, first=pair[0], second=pair[1]), "link"),
         button("Show as ribbons", does(pair_axes, first=pair[0], second=pair[1]), "link"),
     ]
-    return {"scatter": {"figure": scatter_chart(table, size)}, "scatter-head": {"children": head}}
-
-
-PANEL = Panel(
-    "matrix", draw, [set_overview, show_pair, tabulate_pair], tab="dimensions", inputs=inputs
-)
+    return scatter_chart(table, size), head

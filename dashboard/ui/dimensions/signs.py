@@ -1,6 +1,6 @@
 """Telltale signs: the categories that are all, or mostly, one value of an outcome."""
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.dimensions.overview import Sign, signs
@@ -8,26 +8,34 @@ from dashboard.analysis.relations import informative, relations
 from dashboard.model import edits
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import View
-from dashboard.ui import widgets
+from dashboard.ui import dropdowns, widgets
+from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Panel, Updates
-from dashboard.ui.widgets import button, does
+from dashboard.ui.panel import Drawn, Panel
 
 _MOST_LISTED = 100
 
 
+PANEL = Panel(
+    "signs",
+    lambda page: (page.view.counting, page.view.overview.outcome, page.view.colour, page.view.axes),
+)
+
+
 def layout() -> Component:
-    head = [html.H2("Telltale signs"), widgets.field("Outcome", widgets.dropdown("signs-outcome"))]
+    head = [html.H2("Telltale signs"), dropdowns.field("Outcome", "signs-outcome")]
     how = widgets.hint(
         "The categories in which all rows, or over half, have one value of the outcome."
     )
-    return widgets.card("signs", head, how, html.Div(id="signs", className="tiles"))
+    return PANEL.card(head, how, html.Div(id="signs", className="tiles"))
 
 
+@PANEL.chosen("signs-outcome")
 def choose_outcome(page: Page, value: str) -> View:
     return page.view.but(overview=page.view.overview.but(outcome=value))
 
 
+@PANEL.gesture
 def show_sign(page: Page, outcome: str, dimension: str, keys: list[str | None]) -> View:
     view = edits.set_colour(edits.set_axes(page.view, [outcome, dimension]), outcome)
     return view.but(tab="explore", selection=({"dimension": dimension, "keys": keys},))
@@ -39,32 +47,28 @@ def _outcome(page: Page) -> str | None:
     return next((name for name in wanted if name in known), None)
 
 
-def inputs(page: Page) -> object:
-    return page.view.counting, _outcome(page)
-
-
-def draw(page: Page) -> Updates:
+@PANEL.callback(dropdowns.output("signs-outcome"), Output("signs", "children"))
+def draw(page: Page) -> Drawn:
     outcome, tiles = _outcome(page), []
     if outcome:
         found = relations(page.query.but(colour=outcome, statistic=None), page.most_categories)
         groups: dict[tuple[int, bool], list[Sign]] = {}
         for sign in signs(found, outcome):
             groups.setdefault((sign.outcome.hue, not sign.pure), []).append(sign)
-        tiles = [_tile(outcome, groups[key]) for key in sorted(groups)]
+        tiles = [_tile(page, outcome, groups[key]) for key in sorted(groups)]
     columns = [page.schema.column(name) for name in informative(page.query)]
-    return {
-        "signs-outcome": {"options": widgets.column_options(columns), "value": outcome},
-        "signs": {"children": tiles or widgets.hint("No category is mostly one value.")},
-    }
+    offer = dropdowns.offer(page, dropdowns.columns(page.schema, columns), outcome)
+    return offer, tiles or widgets.hint("No category is mostly one value.")
 
 
-def _tile(outcome: str, listed: list[Sign]) -> Component:
+def _tile(page: Page, outcome: str, listed: list[Sign]) -> Component:
     rows = [
         [
             button(
-                f"{sign.dimension}: {sign.category.label}",
+                f"{page.schema.title(sign.dimension)}: {sign.category.label}",
                 does(show_sign, outcome=outcome, dimension=sign.dimension, keys=sign.category.keys),
                 "link",
+                title=sign.dimension,
             ),
             amount(sign.size),
             share(sign.share),
@@ -77,6 +81,3 @@ def _tile(outcome: str, listed: list[Sign]) -> Component:
         widgets.table(["Category", "Size", "Share"], rows), className="scrolling", tabIndex=0
     )
     return html.Div([html.H3(title), table, widgets.hint(cut)], className="stack")
-
-
-PANEL = Panel("signs", draw, [show_sign], {"signs-outcome": choose_outcome}, "dimensions", inputs)

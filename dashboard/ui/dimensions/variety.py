@@ -1,9 +1,10 @@
-"""The word cloud and the list of dimensions, and the threshold that drops dull axes."""
+"""The word cloud and the list of dimensions, and dropping axes of little variety."""
 
 import math
+from typing import Literal
 
 import numpy as np
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.dimensions.overview import Variety, varieties
@@ -12,11 +13,15 @@ from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, share
 from dashboard.model.view import MAX_AXES
-from dashboard.ui import widgets
-from dashboard.ui.page import Focus, ListOrder, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.widgets import attributes, button, does
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.widgets import attributes
 
+ListOrder = Literal["name", "entropy", "categories", "missing"]
+
+_VARIETY = "Variety is 0 if all rows are alike, 1 for two equal categories, and 2 for four."
 _HEADINGS: dict[ListOrder, str] = {
     "name": "Dimension",
     "entropy": "Variety (entropy)",
@@ -25,13 +30,23 @@ _HEADINGS: dict[ListOrder, str] = {
 }
 
 
+class Listed(Part):
+    by: ListOrder = "entropy"
+    reversed: bool = False
+
+
+PANEL = Panel(
+    "variety", lambda page: (page.view.counting, sorted(page.view.axes), page.focus.of(Listed))
+)
+
+
 def layout() -> Component:
-    threshold = widgets.text_box("Least variety, in bits", "1", name="bits", inputmode="decimal")
+    least = controls.form_box(does(drop_dull), "bits", "Least variety", "1", inputmode="decimal")
+    under = html.Span("Axes with a variety under", className="count", title=_VARIETY)
     head = [
         html.H2("Where to start"),
         button("Use all as axes", does(use_all)),
-        html.Span("Least variety, in bits", className="count"),
-        widgets.form(does(drop_dull), "Remove duller axes", threshold),
+        controls.form(does(drop_dull), "Remove them", under, least),
     ]
     how = (
         "Larger words have more categories, and bluer ones more variety. The outline shows the "
@@ -39,64 +54,60 @@ def layout() -> Component:
     )
     both = [html.Div(id="cloud"), html.Div(id="dimension-list", className="scrolling", tabIndex=0)]
     notes = widgets.hint("", id="variety-notes")
-    return widgets.card(
-        "variety", head, widgets.hint(how), html.Div(both, className="pair uneven"), notes
+    return PANEL.card(
+        head, widgets.hint(f"{how} {_VARIETY}"), html.Div(both, className="pair uneven"), notes
     )
 
 
+@PANEL.gesture
 def add_axis(page: Page, axis: str) -> Outcome:
     view = edits.set_axes(page.view, [*page.view.axes, page.schema.column(axis).name])
     return Outcome(view, notice=f"“{axis}” is an axis in Explore.")
 
 
+@PANEL.gesture
 def use_all(page: Page) -> Outcome:
     listed = varieties(relations(page.query, page.most_categories))
     richest = {v.name for v in sorted(listed, key=lambda v: -v.entropy)[:MAX_AXES]}
     axes = dict.fromkeys([*page.view.axes, *(v.name for v in listed if v.name in richest)])
     cut = (
-        f"A chart has {MAX_AXES} axes at most, so the dullest are left out."
+        f"A chart has {MAX_AXES} axes at most, so those with least variety are left out."
         if len(listed) > MAX_AXES
         else None
     )
     return Outcome(edits.set_axes(page.view, list(axes)[:MAX_AXES]).but(tab="explore"), notice=cut)
 
 
+@PANEL.gesture
 def drop_dull(page: Page, bits: str) -> Outcome:
     try:
         least = float(bits.replace(",", "."))
     except ValueError:
         least = math.nan
     if not least >= 0:
-        raise UserError("Type a number of bits, such as 1. Two equal categories have 1 bit.")
+        raise UserError(f"Type a number, such as 1. {_VARIETY}")
     axes = page.view.axes
     listed = varieties(relations(page.query, page.most_categories, axes)) if axes else []
     kept = [variety.name for variety in listed if variety.entropy >= least - 1e-12]
-    done = f"Removed {counted(len(axes) - len(kept), 'axis', 'axes')} with under {least:g} bits."
+    done = (
+        f"Removed {counted(len(axes) - len(kept), 'axis', 'axes')} with a variety under {least:g}."
+    )
     return Outcome(edits.set_axes(page.view, kept), notice=done)
 
 
-def sort_dimensions(page: Page, by: ListOrder) -> Focus:
-    focus = page.focus
-    return focus.but(
-        list_order=by, list_reversed=by == focus.list_order and not focus.list_reversed
-    )
+@PANEL.gesture
+def sort_dimensions(page: Page, by: ListOrder) -> Listed:
+    old = page.focus.of(Listed)
+    return Listed(by=by, reversed=by == old.by and not old.reversed)
 
 
-def inputs(page: Page) -> object:
-    return (
-        page.view.counting,
-        sorted(page.view.axes),
-        page.focus.list_order,
-        page.focus.list_reversed,
-    )
-
-
-def draw(page: Page) -> Updates:
+@PANEL.callback(*(Output(id, "children") for id in ("cloud", "dimension-list", "variety-notes")))
+def draw(page: Page) -> Drawn:
     found = relations(page.query, page.most_categories)
-    listed, by = varieties(found), page.focus.list_order
+    listed, by = varieties(found), page.focus.of(Listed).by
     richest = max((variety.entropy for variety in listed), default=0) or 1
-    words = [_word(variety, richest, variety.name in page.view.axes) for variety in listed]
-    descending = (by != "name") != page.focus.list_reversed
+    words = [_word(page, variety, richest) for variety in listed]
+    descending = (by != "name") != page.focus.of(Listed).reversed
     listed.sort(
         key=lambda v: v.name.casefold() if by == "name" else getattr(v, by), reverse=descending
     )
@@ -110,23 +121,18 @@ def draw(page: Page) -> Updates:
     ]
     rows = [
         [
-            button(v.name, does(add_axis, axis=v.name), "link"),
+            button(page.schema.title(v.name), does(add_axis, axis=v.name), "link", title=v.name),
             f"{v.entropy:.2f}",
             v.categories,
             share(v.missing),
         ]
         for v in listed
     ]
-    return {
-        "cloud": {
-            "children": words or widgets.hint("This table has only identifiers and free text.")
-        },
-        "dimension-list": {"children": widgets.table(header, rows)},
-        "variety-notes": {"children": left_out(page.query, found)},
-    }
+    cloud = words or widgets.hint("This table has only identifiers and free text.")
+    return cloud, widgets.table(header, rows), left_out(page.query, found)
 
 
-def _word(variety: Variety, richest: float, is_axis: bool) -> Component:
+def _word(page: Page, variety: Variety, richest: float) -> Component:
     heights = 100 - 92 * variety.shares / variety.shares.max(initial=1e-300)
     heights = np.repeat(heights, 2) if len(heights) == 1 else heights
     line = zip(np.linspace(0, 100, len(heights)), heights, strict=True)
@@ -136,21 +142,12 @@ def _word(variety: Variety, richest: float, is_axis: bool) -> Component:
         "--saturation": f"{100 * variety.entropy / richest:.0f}%",
     }
     parts = [
-        html.Span(variety.name, className="name"),
+        html.Span(page.schema.title(variety.name), className="name"),
         html.Span(className="spark", style={"clipPath": f"polygon({outline})"}),
     ]
     count = counted(variety.categories, "category", "categories")
-    about = f"{variety.name}: {count}, {variety.entropy:.2f} bits"
-    marked = attributes(data_axis=str(is_axis).lower())
+    about = f"{variety.name}: {count}, variety {variety.entropy:.2f}"
+    marked = attributes(data_axis=str(variety.name in page.view.axes).lower())
     return button(
         parts, does(add_axis, axis=variety.name), "word", style=style, title=about, **marked
     )
-
-
-PANEL = Panel(
-    "variety",
-    draw,
-    [add_axis, use_all, drop_dull, sort_dimensions],
-    tab="dimensions",
-    inputs=inputs,
-)

@@ -1,23 +1,42 @@
 """How the selection differs: the deviation histograms."""
 
+import math
 from typing import Literal
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.explore.differences import differences
+from dashboard.analysis.explore.differences import MOST_BARS, differences
 from dashboard.figures.explore.histograms import histogram_chart
+from dashboard.figures.theme import Size
 from dashboard.model.view import View
-from dashboard.ui import widgets
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import table_button
-from dashboard.ui.page import Page
-from dashboard.ui.panel import Panel, Updates
+from dashboard.ui.explore.heatmap import half_card
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Panel
 
-_MODES = {"deviation": "Difference", "share": "Share"}
+_MODES = {"deviation": "Differences", "share": "Percentages"}
 _HOW = {
     "deviation": "Bars to the right are more common in the group than in all shown rows.",
     "share": "Bars are shares of the group. Ticks mark the shares of all shown rows.",
 }
+_SCROLLBAR = 12
+
+
+class Histograms(Part):
+    unfolded: bool = False
+    """The card is as tall as all its groups."""
+
+
+def _depends(page: Page) -> object:
+    view = page.view
+    drawn = view.axes, view.coloured_by, view.shapes, view.selections, view.histograms
+    return view.counting, drawn, half_card(page), page.focus.of(Histograms)
+
+
+PANEL = Panel("histograms", _depends)
 
 
 def layout() -> Component:
@@ -26,29 +45,37 @@ def layout() -> Component:
         html.Div(id="histograms-mode"),
         table_button("histograms"),
     ]
-    notes = widgets.hint("", id="histograms-notes")
-    return widgets.card("histograms", head, widgets.chart("histograms", scrolls=True), notes)
+    foot = widgets.line(widgets.hint("", id="histograms-notes"), html.Div(id="histograms-more"))
+    return PANEL.card(head, widgets.chart("histograms", scrolls=True), foot)
 
 
+@PANEL.gesture
 def set_histograms(page: Page, value: Literal["deviation", "share"]) -> View:
     return page.view.but(histograms=value)
 
 
-def inputs(page: Page) -> object:
-    view = page.view
-    drawn = view.axes, view.coloured_by, view.shapes, view.selection, view.histograms
-    return view.counting, drawn, page.size("histograms")
+@PANEL.gesture
+def unfold_histograms(page: Page, unfolded: bool) -> Histograms:
+    return Histograms(unfolded=unfolded)
 
 
-def draw(page: Page) -> Updates:
-    found, mode = differences(page.query, page.scene, page.most_categories), page.view.histograms
-    figure = histogram_chart(found, mode == "deviation", page.size("histograms"))
-    return {
-        "histograms": {"figure": figure},
-        "histograms-title": {"children": found.heading, "title": found.heading},
-        "histograms-mode": {"children": widgets.switch("Bars", _MODES, mode, set_histograms)},
-        "histograms-notes": {"children": f"{_HOW[mode]} {found.note}" if found.histograms else ""},
-    }
-
-
-PANEL = Panel("histograms", draw, [set_histograms], tab="explore", inputs=inputs)
+@PANEL.callback(
+    *(Output("histograms", "figure"), Output("histograms-holder", "className")),
+    *(Output("histograms-title", "children"), Output("histograms-title", "title")),
+    *(Output(f"histograms-{id}", "children") for id in ("mode", "notes", "more")),
+)
+def draw(page: Page) -> Drawn:
+    unfolded, mode, size = page.focus.of(Histograms).unfolded, page.view.histograms, half_card(page)
+    most = math.inf if unfolded else MOST_BARS
+    found = differences(page.query, page.scene, page.most_categories, most)
+    figure = histogram_chart(found, mode == "deviation", Size(size.width - _SCROLLBAR, size.height))
+    count, more = len(found.histograms) + found.held_back, None
+    if found.held_back or figure["layout"]["height"] > size.height:
+        text = "Show less" if unfolded else f"Show all {count}" if count > 1 else "Show all"
+        more = button(text, does(unfold_histograms, unfolded=not unfolded), "link")
+    return (
+        *(figure, "chart unfolded" if unfolded else "chart", found.heading, found.heading),
+        controls.switch("Bars", _MODES, mode, set_histograms),
+        f"{_HOW[mode]} {found.note}" if found.histograms else "",
+        more,
+    )

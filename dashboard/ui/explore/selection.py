@@ -2,21 +2,22 @@
 
 from functools import reduce
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.model import edits
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.edits import composition
-from dashboard.model.phrases import rule_phrase, share, sized
+from dashboard.model.errors import UserError
+from dashboard.model.phrases import selection_phrase, share, sized
 from dashboard.model.view import MAX_DRAWN, View
 from dashboard.ui import widgets
 from dashboard.ui.compare.segments import compare_with_rest
+from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.header import open_tab
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Panel, Updates
+from dashboard.ui.panel import Drawn, Outcome, Panel
 from dashboard.ui.sidebar import categories, composer
-from dashboard.ui.widgets import button, does
 
 _HOW = (
     "Wider ribbons hold more. Click a category or a ribbon to select it, Shift-click to add "
@@ -24,64 +25,91 @@ _HOW = (
 )
 
 
+def _depends(page: Page) -> object:
+    view = page.view
+    return composer.active_case(page), view.selections and (
+        view.counting,
+        view.shapes,
+        view.selections,
+    )
+
+
+PANEL = Panel("selection", _depends)
+
+
 def layout() -> Component:
-    return html.Div(id="selection-panel", className="line")
+    return PANEL.frame(html.Div(id="selection", className="line"))
 
 
+@PANEL.gesture
 def select(page: Page, path: dict[str, str], add: bool = False) -> View:
-    """`path` has a category's token for each dimension. With `add`, it toggles that category."""
+    """`path` has a category's token for each dimension. With `add`, it toggles what that names."""
     dimensions, view = page.scene.dimensions, page.view
     chosen = {
         name: dimensions[name].by_tokens([t]) for name, t in path.items() if name in dimensions
     }
     if not chosen or not all(chosen.values()):
         return view
+    clicked = tuple(dimensions[name].condition(found) for name, found in chosen.items())
     if case := composer.active_case(page):
-        clicked = (dimensions[name].condition(found) for name, found in chosen.items())
         return composer.with_rule(page, reduce(composition.with_condition, clicked, case).rule)
-    if add:
-        had = _selected(page)
-        for name, [category] in chosen.items():
-            old = had.get(name, [])
-            toggled = len(chosen) == 1 and category in old
-            had[name] = [c for c in old if c != category] + [category] * (not toggled)
-        chosen = had
-    rule = tuple(dimensions[name].condition(found) for name, found in chosen.items() if found)
-    return edits.select(view, rule)
+    if not add:
+        return edits.select(view, clicked)
+    if len(chosen) > 1 or view.also_selected:
+        return edits.select_too(view, clicked)
+    [(name, [category])], had = chosen.items(), _selected(page)
+    old = had.get(name, [])
+    had[name] = [c for c in old if c != category] if category in old else [*old, category]
+    rule = tuple(dimensions[name].condition(found) for name, found in had.items() if found)
+    return view.but(selection=rule)
 
 
+@PANEL.gesture
 def deselect(page: Page) -> View:
     return page.view.but(selection=())
 
 
+@PANEL.gesture
 def keep_selection(page: Page) -> View:
     return edits.keep_selection(page.view, page.schema)
 
 
+@PANEL.gesture
 def exclude_selection(page: Page) -> View:
     return edits.exclude_selection(page.view)
 
 
-def draw(page: Page) -> Updates:
-    view, scene = page.view, page.scene
+@PANEL.gesture
+def merge_selection(page: Page, label: str) -> Outcome:
+    selected = _selected(page)
+    if len(selected) != 1 or page.view.also_selected:
+        raise UserError("Select categories of one axis first.")
+    [(name, chosen)] = selected.items()
+    return categories.merge(page, name, [category.token for category in chosen], label)
+
+
+@PANEL.callback(Output("selection", "children"))
+def draw(page: Page) -> Drawn:
     if case := composer.active_case(page):
-        children = [widgets.hint(f"Each category that you click is added to “{case.label}”.")]
-    elif not view.selection:
-        children = [widgets.hint(_HOW)]
-    else:
-        phrase = rule_phrase(view.selection, view, page.schema)
-        size = f"{sized(scene.selected, view.measure)}, {share(scene.selected, scene.total)}"
-        children = [
-            html.Strong(phrase, title=phrase, className="name"),
-            html.Span(size, className="count"),
-            button("Keep only", does(keep_selection)),
-            button("Exclude", does(exclude_selection)),
-            button("Compare", does(compare_with_rest), title="Compare with the rest"),
-            button("Show records", does(open_tab, tab="records")),
-            *_for_categories(page),
-            widgets.icon_button("x-lg", "Clear the selection", does(deselect)),
-        ]
-    return {"selection-panel": {"children": children}}
+        return (widgets.hint(f"Each category that you click is added to “{case.label}”."),)
+    if not page.view.selection:
+        return (widgets.hint(_HOW),)
+    view, scene = page.view, page.scene
+    phrase = selection_phrase(view, page.schema)
+    size = f"{sized(scene.selected, view.measure)}, {share(scene.selected, scene.total)}"
+    children = [
+        html.Strong(
+            selection_phrase(view, page.schema, short=True), title=phrase, className="name"
+        ),
+        html.Span(size, className="count"),
+        button("Keep only", does(keep_selection)),
+        button("Exclude", does(exclude_selection)),
+        button("Compare", does(compare_with_rest), title="Compare with the rest"),
+        button("Show records", does(open_tab, tab="records")),
+        *_for_categories(page),
+        icon_button("x-lg", "Clear the selection", does(deselect)),
+    ]
+    return (children,)
 
 
 def _selected(page: Page) -> dict[str, list[Category]]:
@@ -96,7 +124,7 @@ def _selected(page: Page) -> dict[str, list[Category]]:
 def _for_categories(page: Page) -> list[Component]:
     """What fits a selection on one axis."""
     selected = _selected(page)
-    if len(selected) != 1 or not any(selected.values()):
+    if len(selected) != 1 or page.view.also_selected or not any(selected.values()):
         return []
     [(name, chosen)] = selected.items()
     shape = page.view.shape(name)
@@ -104,7 +132,7 @@ def _for_categories(page: Page) -> list[Component]:
         drawn = shape.drawn or page.most_categories
         more = does(categories.draw_more, dimension=name, drawn=min(MAX_DRAWN, drawn + 30))
         return [button("Open Other", more)] if drawn < MAX_DRAWN else []
-    actions, first = [categories.merge_form(name, chosen)], chosen[0]
+    actions, first = [categories.merge_form(merge_selection, len(chosen))], chosen[0]
     if len(chosen) == 1 and any(set(group.keys) == set(first.keys) for group in shape.groups):
         if len(first.keys) > 1:
             actions.append(
@@ -120,8 +148,3 @@ def _for_categories(page: Page) -> list[Component]:
         collapse = does(categories.expand, dimension=name, keys=parent.keys, expanded=False)
         actions.append(button("Collapse", collapse, title=f"Show {parent.label} again"))
     return actions
-
-
-PANEL = Panel(
-    "selection", draw, [select, deselect, keep_selection, exclude_selection], tab="explore"
-)

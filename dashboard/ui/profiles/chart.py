@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.profile import ShownAxis
@@ -12,12 +12,13 @@ from dashboard.figures.profiles.frame import Frame
 from dashboard.model.phrases import amount, counted
 from dashboard.model.profiles import number_axes
 from dashboard.model.view import View
-from dashboard.ui import widgets
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import does, icon_button
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Outcome, Panel, Updates
+from dashboard.ui.panel import Drawn, Outcome, Panel
 from dashboard.ui.profiles import toolbar
-from dashboard.ui.widgets import attributes, does, icon_button
+from dashboard.ui.widgets import attributes
 
 _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
     "lines": ("Lines", {"faint": "Faint", "medium": "Medium", "solid": "Solid"}),
@@ -31,26 +32,30 @@ _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
 }
 
 
+PANEL = Panel("profiles", lambda page: (page.view.but(slicers=None), page.room))
+
+
 def layout() -> Component:
     head = [
         html.Div(id="profiles-legend", className="line legend"),
         widgets.menu("Options", "profiles-options"),
     ]
     chart = widgets.chart("profiles", html.Div(id="axis-buttons"))
-    return widgets.card(
-        "profiles", head, widgets.hint("", id="profiles-notes"), chart, toolbar.layout()
-    )
+    return PANEL.card(head, widgets.hint("", id="profiles-notes"), chart, toolbar.layout())
 
 
+@PANEL.gesture
 def set_profile_look(page: Page, part: str, value: str | bool) -> View:
     return page.view.but(profiles=page.view.profiles.but(**{part: value}))
 
 
+@PANEL.gesture
 def expand_axis(page: Page, name: str) -> Outcome:
     why = "Each member now has the range. Options can keep the same rows instead."
     return _with_rows_told(page, number_axes.expand(page.view, name), why)
 
 
+@PANEL.gesture
 def collapse_axis(page: Page, name: str) -> Outcome:
     why = "The range now spans those of all members."
     return _with_rows_told(page, number_axes.collapse(page.view, name, page.schema), why)
@@ -63,13 +68,18 @@ def _with_rows_told(page: Page, view: View, why: str) -> Outcome:
     return Outcome(view, notice=notice if before != after else None)
 
 
-def draw(page: Page) -> Updates:
-    profile, room = page.profile, page.size("profiles")
+@PANEL.callback(
+    Output("profiles", "figure"),
+    *(Output(f"profiles-{id}", "children") for id in ("legend", "options", "notes")),
+    *(Output("axis-buttons", "children"), Output("axis-buttons", "style")),
+)
+def draw(page: Page) -> Drawn:
+    profile, room = page.profile, page.room.chart(max(380, page.room.height - 444))
     figure, legend = profile_chart(profile, room)
     options = [
         widgets.field(
             title,
-            widgets.switch(
+            controls.switch(
                 title, choices, getattr(page.view.profiles, part), set_profile_look, part=part
             ),
         )
@@ -81,16 +91,12 @@ def draw(page: Page) -> Updates:
     )
     if profile.axes and frame.size.width > room.width + 1:
         how += f" Scroll sideways to see all {len(profile.axes)} axes."
-    return {
-        "profiles": {"figure": figure},
-        "profiles-legend": {"children": legend_items(legend)},
-        "profiles-options": {"children": options},
-        "profiles-notes": {"children": " ".join([how, *profile.notes]) if profile.axes else ""},
-        "axis-buttons": {
-            "children": [_buttons(page, axis, frame.gap) for axis in profile.axes],
-            "style": {"paddingLeft": frame.positions[0] - frame.gap / 2} if profile.axes else {},
-        },
-    }
+    return (
+        *(figure, legend_items(legend), options),
+        " ".join([how, *profile.notes]) if profile.axes else "",
+        [_buttons(page, axis, frame.gap) for axis in profile.axes],
+        {"paddingLeft": frame.positions[0] - frame.gap / 2} if profile.axes else {},
+    )
 
 
 def _buttons(page: Page, axis: ShownAxis, width: float) -> Component:
@@ -115,6 +121,3 @@ def _buttons(page: Page, axis: ShownAxis, width: float) -> Component:
             icon_button("zoom-out", f"Zoom out of {name}", does(toolbar.zoom_out, name=name))
         )
     return html.Div(buttons, style={"width": width}, **attributes(data_kind=axis.kind))
-
-
-PANEL = Panel("profiles", draw, [set_profile_look, expand_axis, collapse_axis], tab="profiles")

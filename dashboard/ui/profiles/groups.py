@@ -1,6 +1,8 @@
 """The editor of roll-ups, which the page calls groups of columns."""
 
-from dash import html
+from typing import Literal
+
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.model.edits import composition
@@ -10,13 +12,28 @@ from dashboard.model.profiles import rollups
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.view import Aggregate, Rollup, View
-from dashboard.ui import widgets
-from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.sidebar.sections import section
-from dashboard.ui.widgets import attributes, button, does
+from dashboard.ui import controls, dropdowns, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.sidebar.sections import Unfolded
+from dashboard.ui.widgets import attributes
 
 AGGREGATES = {"mean": "Mean", "sum": "Sum", "min": "Min", "max": "Max"}
+
+
+class Grouping(Part):
+    group: str | None = None
+    """The roll-up that is being edited, or None for a new one."""
+    members: tuple[str, ...] = ()
+    """Those of the new one."""
+    inside: bool = False
+    """The new one takes their place in the group that holds them."""
+    all_levels: bool = True
+    """A new aggregate also goes to the roll-ups inside it."""
+
+
+PANEL = Panel("groups", lambda page: (page.view.own_columns, page.focus.of(Grouping)))
 
 
 def layout() -> Component:
@@ -24,71 +41,85 @@ def layout() -> Component:
         button("Save to a file", None, **attributes(data_download="groups.json")),
         button("Load a file…", None, **attributes(data_read=does(load_groups))),
     )
-    return section(
-        "groups",
-        "Groups of columns",
-        widgets.field("Group", widgets.dropdown("group", "New group", clearable=True)),
-        widgets.field("Members", widgets.dropdown("group-members", multi=True)),
+    return PANEL.frame(
+        dropdowns.field("Group", "group", placeholder="New group", clearable=True),
+        dropdowns.field("Members", "group-members", multi=True),
         html.Div(id="group-editor", className="stack"),
         files,
+        className="stack",
     )
 
 
 def _edited(page: Page) -> Rollup | None:
-    return Hierarchy(page.view.rollups).rollups.get(page.focus.group or "")
+    return Hierarchy(page.view.rollups).rollups.get(page.focus.of(Grouping).group or "")
 
 
 def _common_parent(page: Page) -> str | None:
-    members = set(page.focus.members)
+    members = set(page.focus.of(Grouping).members)
     return next((r.name for r in page.view.rollups if members and members < set(r.members)), None)
 
 
+@PANEL.gesture
+@PANEL.chosen("group")
 def edit_group(page: Page, value: str | None) -> Focus:
-    return page.focus.but(section="groups", group=value, composing=None)
+    return page.focus.holding(Unfolded(section="groups"), page.focus.of(Grouping).but(group=value))
 
 
-def choose_members(page: Page, value: list[str] | None) -> View | Focus:
-    if (rollup := _edited(page)) is None:
-        return page.focus.but(members=tuple(value or ()))
-    if not value:
+@PANEL.chosen("group-members")
+def tick_members(page: Page, ticked: list[str], unticked: list[str]) -> View | Grouping:
+    rollup, own = _edited(page), page.focus.of(Grouping)
+    names = dict.fromkeys((*(rollup or own).members, *ticked))
+    members = tuple(name for name in names if name not in unticked)
+    if rollup is None:
+        return own.but(members=members)
+    if not members:
         raise UserError("A group needs a member. To do without the group, choose Ungroup.")
-    return rollups.change(page.view, [rollup.name], page.dataset.schema, members=tuple(value))
+    return rollups.change(page.view, [rollup.name], page.dataset.schema, members=members)
 
 
-def set_inside(page: Page, value: bool) -> Focus:
-    return page.focus.but(inside=value)
+@PANEL.gesture
+def set_grouping(page: Page, part: Literal["inside", "all_levels"], value: bool) -> Grouping:
+    return page.focus.of(Grouping).but(**{part: value})
 
 
+@PANEL.gesture
 def make_group(page: Page, name: str) -> Outcome:
-    if len(page.focus.members) < 2:
+    own = page.focus.of(Grouping)
+    if len(own.members) < 2:
         raise UserError("Choose two or more members first.")
-    new = Rollup(name=widgets.typed_name(name), members=page.focus.members)
-    inside = _common_parent(page) if page.focus.inside else None
+    new = Rollup(name=controls.typed_name(name), members=own.members)
+    inside = _common_parent(page) if own.inside else None
     view = rollups.group(page.view, new, page.dataset.schema, inside)
-    return Outcome(view, page.focus.but(group=new.name, members=(), inside=False))
+    return Outcome(view, own.but(group=new.name, members=(), inside=False))
 
 
-def rename_group(page: Page, old: str, value: str) -> Outcome:
-    name = widgets.typed_name(value)
-    return Outcome(
-        composition.rename(page.view, old, name, page.schema), page.focus.but(group=name)
-    )
+@PANEL.gesture
+def rename_group(page: Page, value: str) -> Outcome:
+    name, own = controls.typed_name(value), page.focus.of(Grouping)
+    view = composition.rename(page.view, _named(page), name, page.schema)
+    return Outcome(view, own.but(group=name))
 
 
-def set_aggregate(page: Page, name: str, value: Aggregate) -> View:
+@PANEL.gesture
+def set_aggregate(page: Page, value: Aggregate) -> View:
     """A year that adds up its quarters' means is nobody's total, so they follow by default."""
-    below = Hierarchy(page.view.rollups).descendants(name) if page.focus.all_levels else ()
+    name, follow = _named(page), page.focus.of(Grouping).all_levels
+    below = Hierarchy(page.view.rollups).descendants(name) if follow else ()
     return rollups.change(page.view, {name, *below}, page.dataset.schema, aggregate=value)
 
 
-def set_all_levels(page: Page, value: bool) -> Focus:
-    return page.focus.but(all_levels=value)
+def _named(page: Page) -> str:
+    if rollup := _edited(page):
+        return rollup.name
+    raise UserError("That group is no longer in the view.")
 
 
-def ungroup(page: Page, name: str) -> View:
-    return rollups.ungroup(page.view, name, page.dataset.schema)
+@PANEL.gesture
+def ungroup(page: Page) -> View:
+    return rollups.ungroup(page.view, _named(page), page.dataset.schema)
 
 
+@PANEL.gesture
 def load_groups(page: Page, text: str) -> Outcome:
     loaded, stored = rollups.from_text(text), page.dataset.schema
     view = rollups.with_groups(page.view, loaded, stored)
@@ -97,59 +128,49 @@ def load_groups(page: Page, text: str) -> Outcome:
     return Outcome(view, notice=f"Loaded {counted(len(loaded), 'group')}.")
 
 
-def draw(page: Page) -> Updates:
-    updates: Updates = {"groups-panel": {"hidden": page.view.tab != "profiles"}}
-    if page.view.tab != "profiles" or page.focus.section != "groups":
-        return updates
-    rollup = _edited(page)
-    numbers = (c for c in page.schema.columns if c.kind == "number" and c.name != page.focus.group)
-    members = rollup.members if rollup else filter(page.known, page.focus.members)
-    return updates | {
-        "group": {"options": [r.name for r in page.view.rollups], "value": rollup and rollup.name},
-        "group-members": {"options": widgets.column_options(numbers), "value": list(members)},
-        "group-editor": {"children": _editor(page, rollup) if rollup else _maker(page)},
-    }
+@PANEL.callback(
+    dropdowns.output("group"), dropdowns.output("group-members"), Output("group-editor", "children")
+)
+def draw(page: Page) -> Drawn:
+    rollup, own = _edited(page), page.focus.of(Grouping)
+    groups = [{"label": each.name, "value": each.name} for each in page.view.rollups]
+    numbers = (c for c in page.schema.columns if c.kind == "number" and c.name != own.group)
+    return (
+        dropdowns.offer(page, groups, rollup.name if rollup else None),
+        dropdowns.offer(page, dropdowns.columns(page.schema, numbers), (rollup or own).members),
+        _editor(page, rollup) if rollup else _maker(page),
+    )
 
 
 def _maker(page: Page) -> list[Component]:
-    box = widgets.text_box("New group's name", name="name", placeholder="Name")
-    parts = [widgets.form(does(make_group), "Group", box, kind="main")]
+    box = controls.form_box(does(make_group), "name", "New group's name", placeholder="Name")
+    parts = [controls.form(does(make_group), "Group", box, kind="main")]
     if parent := _common_parent(page):
         parts.insert(
-            0, widgets.tick_box(f"Replace them in “{parent}”", page.focus.inside, does(set_inside))
+            0,
+            controls.tick_box(
+                f"Replace them in “{parent}”",
+                page.focus.of(Grouping).inside,
+                does(set_grouping, part="inside"),
+            ),
         )
     return parts
 
 
 def _editor(page: Page, rollup: Rollup) -> list[Component]:
     name, nested = rollup.name, any(r.name in rollup.members for r in page.view.rollups)
-    levels = widgets.tick_box(
-        "Change the groups inside it too", page.focus.all_levels, does(set_all_levels)
+    levels = controls.tick_box(
+        "Change the groups inside it too",
+        page.focus.of(Grouping).all_levels,
+        does(set_grouping, part="all_levels"),
     )
     return [
-        widgets.switch("Aggregate", AGGREGATES, rollup.aggregate, set_aggregate, name=name),
+        controls.switch("Aggregate", AGGREGATES, rollup.aggregate, set_aggregate),
         *([levels] if nested else []),
         widgets.hint("Of the members that have a value in the row."),
         widgets.line(
-            widgets.text_box("Group's name", name, does(rename_group, old=name)),
-            button("Ungroup", does(ungroup, name=name)),
+            controls.text_box("Group's name", name, does(rename_group)),
+            button("Ungroup", does(ungroup)),
         ),
         button([widgets.icon("plus-lg"), "New group"], does(edit_group, value=None)),
     ]
-
-
-PANEL = Panel(
-    "groups",
-    draw,
-    [
-        edit_group,
-        set_inside,
-        set_all_levels,
-        make_group,
-        rename_group,
-        set_aggregate,
-        ungroup,
-        load_groups,
-    ],
-    {"group": edit_group, "group-members": choose_members},
-)

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.means import means
@@ -13,22 +13,25 @@ from dashboard.figures.theme import PLAIN_COLOUR
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import number
 from dashboard.model.view import MAX_RECORDS, View
-from dashboard.ui import widgets
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import does, icon_button
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Panel, Updates
-from dashboard.ui.widgets import does, icon_button
+from dashboard.ui.panel import Drawn, Panel
 
 _Column = tuple[Any, list[Any]]
 
 
+PANEL = Panel("means", lambda page: page.view.but(slicers=None))
+
+
 def layout() -> Component:
-    head = [html.H2("Means and single rows"), html.Div(id="record-form")]
+    box = controls.form_box(does(type_record), "row", "Row number", placeholder="Row number")
+    head = [html.H2("Means and single rows"), controls.form(does(type_record), "Compare", box)]
     table = html.Div(id="means", className="scrolling", tabIndex=0)
-    return widgets.card(
-        "means", head, html.P(id="means-finding"), table, widgets.hint("", id="means-notes")
-    )
+    return PANEL.card(head, html.P(id="means-finding"), table, widgets.hint("", id="means-notes"))
 
 
+@PANEL.gesture
 def toggle_record(page: Page, row: int) -> View:
     records = page.view.profiles.records
     if row not in records and len(records) >= MAX_RECORDS:
@@ -36,6 +39,7 @@ def toggle_record(page: Page, row: int) -> View:
     return _with_records(page, *(r for r in (*records, row) if r != row or row not in records))
 
 
+@PANEL.gesture
 def type_record(page: Page, row: str) -> View:
     digits = row.replace(",", "").strip()
     if not (digits.isdecimal() and len(digits) < 19 and 0 < int(digits) <= page.schema.rows):
@@ -44,6 +48,7 @@ def type_record(page: Page, row: str) -> View:
     return page.view if index in page.view.profiles.records else toggle_record(page, index)
 
 
+@PANEL.gesture
 def make_reference(page: Page, row: int) -> View:
     return _with_records(page, *dict.fromkeys((row, *page.view.profiles.records)))
 
@@ -52,10 +57,14 @@ def _with_records(page: Page, *records: int) -> View:
     return page.view.but(profiles=page.view.profiles.but(records=records))
 
 
-def draw(page: Page) -> Updates:
+@PANEL.callback(
+    Output("means-panel", "hidden"),
+    *(Output(id, "children") for id in ("means", "means-finding", "means-notes")),
+)
+def draw(page: Page) -> Drawn:
     profile = page.profile
     if profile.emptiness:
-        return {"means-panel": {"hidden": True}}
+        return True, None, None, None
     titles, cells = zip(*_means(profile), *_records(profile), strict=True)
     names = [[a.name, html.Span(f" {a.summary}", className="count")] for a in profile.axes]
     table = widgets.table(["Axis", *titles], zip(names, *cells, strict=True))
@@ -64,14 +73,7 @@ def draw(page: Page) -> Updates:
         notes.append("A mean leaves out the rows without a value.")
     if profile.others:
         notes.append("A bar shows a difference against the spread of its axis, or of its group.")
-    box = widgets.text_box("Row number", name="row", placeholder="Row number")
-    return {
-        "means-panel": {"hidden": False},
-        "means": {"children": table},
-        "means-finding": {"children": profile.finding},
-        "means-notes": {"children": " ".join(notes)},
-        "record-form": {"children": widgets.form(does(type_record), "Compare", box)},
-    }
+    return False, table, profile.finding, " ".join(notes)
 
 
 def _written(
@@ -119,6 +121,3 @@ def _records(profile: Profile) -> list[_Column]:
             ]
         columns.append((title, cells))
     return columns
-
-
-PANEL = Panel("means", draw, [toggle_record, type_record, make_reference], tab="profiles")

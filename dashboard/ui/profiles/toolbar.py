@@ -1,8 +1,9 @@
 """What can be done to one axis of Profiles, with the mouse or from the bar under the chart."""
 
 import math
+from typing import Literal
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.profile import ShownAxis
@@ -12,14 +13,22 @@ from dashboard.model.errors import UserError
 from dashboard.model.profiles import brushes, number_axes
 from dashboard.model.view import View
 from dashboard.query.numbers import extremes
-from dashboard.ui import widgets
-from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.widgets import button, does, icon_button
+from dashboard.ui import controls
+from dashboard.ui.controls import button, does, icon_button
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Outcome, Panel
+
+
+class Picked(Part):
+    axis: str | None = None
+    """The one that the toolbar acts on."""
+
+
+PANEL = Panel("axis-tools", lambda page: (page.view.but(slicers=None), page.focus.of(Picked)))
 
 
 def layout() -> Component:
-    return html.Div(id="axis-tools-panel", className="line wrapping")
+    return PANEL.frame(html.Div(id="axis-tools", className="line wrapping"))
 
 
 def _axis(page: Page, name: str) -> ShownAxis:
@@ -29,24 +38,35 @@ def _axis(page: Page, name: str) -> ShownAxis:
     raise UserError(f"“{name}” is no longer on the chart.")
 
 
-def pick_axis(page: Page, value: str) -> Focus:
-    return page.focus.but(number_axis=value)
+@PANEL.gesture
+def pick_axis(page: Page, value: str) -> Picked:
+    return Picked(axis=value)
 
 
+@PANEL.gesture
 def place_axis(
     page: Page, name: str, place: int | None = None, ancestors: tuple[str, ...] = ()
 ) -> View:
     return number_axes.add(page.view, page.schema.number_column(name).name, ancestors, place)
 
 
+@PANEL.gesture
+def shift_axis(page: Page, name: str, step: Literal[-1, 1]) -> Outcome:
+    place = max(0, page.profile.names.index(_axis(page, name).name) + step)
+    return Outcome(place_axis(page, name, place), Picked(axis=name))
+
+
+@PANEL.gesture
 def drop_axis(page: Page, name: str) -> View:
     return number_axes.remove(page.view, name)
 
 
+@PANEL.gesture
 def invert_axis(page: Page, name: str) -> View:
     return number_axes.change(page.view, name, inverted=not _axis(page, name).state.inverted)
 
 
+@PANEL.gesture
 def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | None) -> Outcome:
     """`ends` are the lower and the upper value under the pointer. None leaves that end as it is."""
     axis, span = _axis(page, name), None
@@ -64,6 +84,7 @@ def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | 
     return Outcome(view, pick_axis(page, name))
 
 
+@PANEL.gesture
 def type_brush(page: Page, name: str, low: str, high: str) -> View:
     span = Span(typed_number(low, -math.inf), typed_number(high, math.inf))
     if span.low >= span.high:
@@ -71,6 +92,7 @@ def type_brush(page: Page, name: str, low: str, high: str) -> View:
     return brushes.with_brush(page.view, name, span)
 
 
+@PANEL.gesture
 def zoom_in(page: Page, name: str) -> View:
     found = extremes(page.query, name)
     if found is None or found[0] == found[1] or found == _axis(page, name).scale:
@@ -80,34 +102,38 @@ def zoom_in(page: Page, name: str) -> View:
     return number_axes.change(page.view, name, scale=found)
 
 
+@PANEL.gesture
 def zoom_out(page: Page, name: str) -> View:
     return number_axes.change(page.view, name, scale=None)
 
 
+@PANEL.gesture
 def explore_number(page: Page, name: str) -> View:
     axes = page.view.axes
     view = edits.set_axes(page.view, [*axes[:1], _axis(page, name).name, *axes[1:]])
     return view.but(tab="explore")
 
 
-def draw(page: Page) -> Updates:
+@PANEL.callback(Output("axis-tools", "children"))
+def draw(page: Page) -> Drawn:
     names = page.profile.names
     if not names:
-        return {"axis-tools-panel": {"children": []}}
-    name = page.focus.number_axis if page.focus.number_axis in names else names[0]
+        return (None,)
+    picked = page.focus.of(Picked).axis
+    name = picked if picked and picked in names else names[0]
     axis, place = _axis(page, name), names.index(name)
     ends = (axis.brush.low, axis.brush.high) if axis.brush else (math.inf, math.inf)
     low, high = (plain_number(end) if math.isfinite(end) else "" for end in ends)
+    keep = does(type_brush, name=name)
     boxes = [
         html.Span("from"),
-        widgets.text_box("From", low, name="low", placeholder="lowest"),
+        controls.form_box(keep, "low", "From", low, placeholder="lowest"),
         html.Span("to below"),
-        widgets.text_box("To below", high, name="high", placeholder="no limit"),
+        controls.form_box(keep, "high", "To below", high, placeholder="no limit"),
     ]
     tools = [
-        widgets.choice("Axis", dict(zip(names, names, strict=True)), name, does(pick_axis)),
-        # A new key gives new boxes, without what was typed for another axis.
-        html.Div(widgets.form(does(type_brush, name=name), "Keep", *boxes), key=f"{name}{ends}"),
+        controls.choice("Axis", dict(zip(names, names, strict=True)), name, does(pick_axis)),
+        controls.form(keep, "Keep", *boxes),
         button(
             "Zoom in", does(zoom_in, name=name), title="Fit this axis to the rows that are kept"
         ),
@@ -115,33 +141,15 @@ def draw(page: Page) -> Updates:
         icon_button(
             "arrow-left",
             "Move this axis left",
-            does(place_axis, name=name, place=place - 1),
+            does(shift_axis, name=name, step=-1),
             disabled=not place,
         ),
         icon_button(
             "arrow-right",
             "Move this axis right",
-            does(place_axis, name=name, place=place + 1),
+            does(shift_axis, name=name, step=1),
             disabled=name == names[-1],
         ),
         icon_button("x-lg", "Remove this axis", does(drop_axis, name=name)),
     ]
-    return {"axis-tools-panel": {"children": tools}}
-
-
-PANEL = Panel(
-    "axis-tools",
-    draw,
-    [
-        pick_axis,
-        place_axis,
-        drop_axis,
-        invert_axis,
-        brush_axis,
-        type_brush,
-        zoom_in,
-        zoom_out,
-        explore_number,
-    ],
-    tab="profiles",
-)
+    return (tools,)

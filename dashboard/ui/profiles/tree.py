@@ -3,40 +3,51 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.profile import short_name
-from dashboard.ui import widgets
-from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Panel, Updates
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import does, icon_button
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.profiles.groups import edit_group
 from dashboard.ui.profiles.toolbar import drop_axis, place_axis
-from dashboard.ui.widgets import attributes, does, icon_button
+from dashboard.ui.widgets import attributes
 
 _MOST_LISTED = 300
 _SEARCHED_FROM = 15
 _Path = tuple[str, ...]
 
 
+class Branches(Part):
+    unfolded: tuple[str, ...] = ()
+    search: str = ""
+
+
+PANEL = Panel(
+    "tree", lambda page: (page.view.own_columns, page.view.profiles.axes, page.focus.of(Branches))
+)
+
+
 def layout() -> Component:
-    return widgets.field(
-        "Numbers", html.Div(id="tree-search"), html.Ul(id="tree"), id="tree-panel", hidden=True
-    )
+    return PANEL.frame(widgets.field("Numbers", html.Div(id="tree-search"), html.Ul(id="tree")))
 
 
-def unfold(page: Page, name: str) -> Focus:
-    return page.focus.but(unfolded=tuple(sorted({*page.focus.unfolded} ^ {name})))
+@PANEL.gesture
+def unfold(page: Page, name: str) -> Branches:
+    own = page.focus.of(Branches)
+    return own.but(unfolded=tuple(sorted({*own.unfolded} ^ {name})))
 
 
-def search_tree(page: Page, value: str) -> Focus:
-    return page.focus.but(tree_search=value.strip())
+@PANEL.gesture
+def search_tree(page: Page, value: str) -> Branches:
+    return page.focus.of(Branches).but(search=value.strip())
 
 
-def draw(page: Page) -> Updates:
-    if page.view.tab != "profiles":
-        return {"tree-panel": {"hidden": True}}
-    hierarchy, search = page.profile.hierarchy, page.focus.tree_search
+@PANEL.callback(Output("tree-search", "children"), Output("tree", "children"))
+def draw(page: Page) -> Drawn:
+    hierarchy, search = page.profile.hierarchy, page.focus.of(Branches).search
     numbers = [column.name for column in page.schema.columns if column.kind == "number"]
     if search:
         paths: Iterator[_Path] = ((n,) for n in numbers if search.casefold() in n.casefold())
@@ -48,17 +59,13 @@ def draw(page: Page) -> Updates:
         items.append(
             html.Li(widgets.hint("Search to find the others." if items else "None found."))
         )
-    box = widgets.text_box("Search the numbers", search, does(search_tree), placeholder="Search")
-    return {
-        "tree-panel": {"hidden": False},
-        "tree-search": {"children": widgets.line(box) if len(numbers) > _SEARCHED_FROM else None},
-        "tree": {"children": items},
-    }
+    box = controls.text_box("Search the numbers", search, does(search_tree), placeholder="Search")
+    return widgets.line(box) if len(numbers) > _SEARCHED_FROM else None, items
 
 
 def _branch(page: Page, path: _Path) -> Iterator[_Path]:
     yield path
-    if path[-1] in page.focus.unfolded:
+    if path[-1] in page.focus.of(Branches).unfolded:
         for member in page.profile.hierarchy.members(path[-1]):
             yield from _branch(page, (*path, member))
 
@@ -68,7 +75,7 @@ def _item(page: Page, path: _Path) -> Component:
     rollup, shown = page.profile.hierarchy.rollups.get(name), name in page.profile.names
     add = does(place_axis, name=name, ancestors=ancestors)
     parts = [
-        widgets.button(
+        controls.button(
             [
                 widgets.icon("check-square-fill" if shown else "square"),
                 short_name(name, (None, *ancestors)[-1]),
@@ -81,16 +88,13 @@ def _item(page: Page, path: _Path) -> Component:
         )
     ]
     if rollup:
-        opened = name in page.focus.unfolded
+        opened = name in page.focus.of(Branches).unfolded
         arrow, state = "chevron-down" if opened else "chevron-right", str(opened).lower()
         toggle = icon_button(
             arrow, f"Members of {name}", does(unfold, name=name), **attributes(aria_expanded=state)
         )
-        edit = widgets.button(
+        edit = controls.button(
             rollup.summary, does(edit_group, value=name), "link count", title=f"Edit {name}"
         )
         parts = [toggle, *parts, edit]
     return html.Li(parts, style={"paddingLeft": 12 * len(ancestors) + (0 if rollup else 26)})
-
-
-PANEL = Panel("tree", draw, [unfold, search_tree])

@@ -1,22 +1,23 @@
 """Arrange: the best order of axes and categories, and what it gained."""
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.explore.arranging import (
     Score,
+    Wishes,
     arrange,
     arranged_view,
     axis_counts,
     scene_score,
 )
 from dashboard.model import edits
+from dashboard.model.frozen import Frozen
 from dashboard.model.view import View
-from dashboard.ui import widgets
-from dashboard.ui.page import Arranged, Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.sidebar.sections import section
-from dashboard.ui.widgets import button, does
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Outcome, Panel
 
 _GOALS = {
     "information": "Related axes side by side",
@@ -30,20 +31,40 @@ _WISHES = {
 }
 
 
+class Arranged(Frozen):
+    """What the last arranging did."""
+
+    before: Score
+    after: Score
+    proof: str
+
+
+class Arranging(Part):
+    wishes: Wishes = Wishes()
+    last: Arranged | None = None
+
+
+PANEL = Panel("arrange")
+
+
 def layout() -> Component:
-    return section("arrange", "Arrange", html.Div(id="arrange-controls", className="stack"))
+    return PANEL.frame(html.Div(id="arrange-body", className="stack"))
 
 
-def set_wish(page: Page, wish: str, value: str | bool) -> Focus:
-    return page.focus.but(wishes=page.focus.wishes.but(**{wish: value}))
+@PANEL.gesture
+def set_wish(page: Page, wish: str, value: str | bool) -> Arranging:
+    own = page.focus.of(Arranging)
+    return own.but(wishes=own.wishes.but(**{wish: value}))
 
 
+@PANEL.gesture
 def lock_axis(page: Page, axis: str, value: bool) -> View:
     return edits.reshape(page.view, axis, locked=value)
 
 
+@PANEL.gesture
 def arrange_chart(page: Page) -> Outcome:
-    wishes = page.focus.wishes
+    wishes = page.focus.of(Arranging).wishes
     found = arrange(
         axis_counts(page.query, page.view.axes, page.most_categories), page.view, wishes
     )
@@ -56,29 +77,31 @@ def arrange_chart(page: Page) -> Outcome:
         before=scene_score(page.scene), after=found.score, proof=proof * (wishes.axes != "keep")
     )
     view = arranged_view(page.query, found).but(tab="explore")
-    return Outcome(view, page.focus.but(arranged=result))
+    return Outcome(view, Arranging(wishes=wishes, last=result))
 
 
-def draw(page: Page) -> Updates:
-    if page.focus.section != "arrange":
-        return {}
-    wishes, view = page.focus.wishes, page.view
+@PANEL.callback(Output("arrange-body", "children"))
+def draw(page: Page) -> Drawn:
+    own, view = page.focus.of(Arranging), page.view
+    wishes = own.wishes
     locks = [
-        widgets.tick_box(name, view.shape(name).locked, does(lock_axis, axis=name))
+        controls.tick_box(
+            page.schema.title(name), view.shape(name).locked, does(lock_axis, axis=name)
+        )
         for name in view.axes
     ]
     held = sum(view.shape(name).locked for name in view.axes)
-    controls = [
-        widgets.choice("Order of the axes", _GOALS, wishes.axes, does(set_wish, wish="axes")),
+    parts = [
+        controls.choice("Order of the axes", _GOALS, wishes.axes, does(set_wish, wish="axes")),
         *(
-            widgets.tick_box(text, getattr(wishes, w), does(set_wish, wish=w))
+            controls.tick_box(text, getattr(wishes, w), does(set_wish, wish=w))
             for w, text in _WISHES.items()
         ),
         button("Arrange the chart", does(arrange_chart), "main", disabled=len(view.axes) < 2),
-        *_scores(scene_score(page.scene), page.focus.arranged),
+        *_scores(scene_score(page.scene), own.last),
         html.Details([html.Summary("Lock the categories of an axis"), *locks], open=bool(held)),
     ]
-    return {"arrange-controls": {"children": controls}}
+    return (parts,)
 
 
 def _scores(now: Score, last: Arranged | None) -> list[Component]:
@@ -94,10 +117,8 @@ def _scores(now: Score, last: Arranged | None) -> list[Component]:
     return [
         widgets.table(["", *scores], rows, id="arrange-scores"),
         widgets.hint(
-            "Shared information is the sum of mutual information between neighbours, in bits."
+            "Shared information is how much neighbouring axes tell about each other (mutual "
+            "information, in bits)."
         ),
         widgets.hint(last.proof if last and current else ""),
     ]
-
-
-PANEL = Panel("arrange", draw, [set_wish, lock_axis, arrange_chart])

@@ -1,8 +1,9 @@
 """Merging, renaming, sorting and binning one dimension's categories."""
 
+from collections.abc import Sequence
 from typing import Literal
 
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis import category_edits
@@ -13,11 +14,11 @@ from dashboard.model.dimensions.periods import default_unit
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Column
 from dashboard.model.view import MAX_BINS, Bins, Condition, DateUnit, Key, Sort, View
-from dashboard.ui import widgets
-from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.sidebar.sections import section
-from dashboard.ui.widgets import button, does, icon_button
+from dashboard.ui import controls, dropdowns, widgets
+from dashboard.ui.controls import button, does, icon_button
+from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.panel import Drawn, Gesture, Outcome, Panel
+from dashboard.ui.sidebar.sections import Unfolded
 
 _SORTS = {
     "default": "Default order",
@@ -26,59 +27,87 @@ _SORTS = {
     "natural": "Natural order",
     "manual": "My own order",
 }
-_UNITS = ("year", "quarter", "month", "weekday", "day", "decade")
+UNITS = {unit: f"By {unit}" for unit in ("year", "quarter", "month", "weekday", "day", "decade")}
+
+
+class Merging(Part):
+    dimension: str | None = None
+    ticked: tuple[str, ...] = ()
+
+
+def _depends(page: Page) -> object:
+    return page.view.counting, page.view.shapes, page.view.axes[:1], page.focus.of(Merging)
+
+
+PANEL = Panel("categories", _depends)
 
 
 def layout() -> Component:
-    return section(
-        "categories",
-        "Merge and sort",
-        widgets.field("Dimension", widgets.dropdown("editing")),
+    return PANEL.frame(
+        dropdowns.field("Dimension", "editing"),
         html.Div(id="category-order", className="stack"),
-        widgets.field("Categories", widgets.dropdown("ticked", "Tick some to change…", multi=True)),
+        dropdowns.field("Categories", "ticked", placeholder="Tick some to change…", multi=True),
         html.Div(id="category-actions", className="stack"),
+        className="stack",
     )
 
 
+@PANEL.gesture
+@PANEL.chosen("editing")
 def edit_categories(page: Page, value: str | None) -> Focus:
-    return page.focus.but(section="categories", editing=value, ticked=(), composing=None)
+    return page.focus.holding(Unfolded(section="categories"), Merging(dimension=value))
 
 
-def tick_categories(page: Page, value: list[str] | None) -> Focus:
-    return page.focus.but(editing=_edited(page), ticked=tuple(value or ()))
+@PANEL.chosen("ticked")
+def tick_categories(page: Page, dimension: str, ticked: list[str], unticked: list[str]) -> Merging:
+    old = page.focus.of(Merging).ticked if dimension == _edited(page) else ()
+    return Merging(
+        dimension=dimension, ticked=tuple(t for t in (*old, *ticked) if t not in unticked)
+    )
 
 
+@PANEL.gesture
+def merge_ticked(page: Page, label: str) -> Outcome:
+    return merge(page, _edited(page) or "", page.focus.of(Merging).ticked, label)
+
+
+@PANEL.gesture
 def sort_categories(page: Page, dimension: str, value: Sort) -> View:
     if value == "manual":
         return category_edits.reorder(page.query, dimension, [])
     return edits.sort_categories(page.view, dimension, value)
 
 
+@PANEL.gesture
 def move_category(page: Page, dimension: str, token: str, step: Literal[-1, 1]) -> View:
     return category_edits.move(page.query, dimension, token, step)
 
 
-def merge(page: Page, dimension: str, tokens: list[str], label: str) -> Outcome:
+def merge(page: Page, dimension: str, tokens: Sequence[str], label: str) -> Outcome:
     view = category_edits.merge(page.query, dimension, tokens, " ".join(label.split()))
-    if [condition.dimension for condition in page.view.selection] == [dimension]:
+    if page.view.selected_on == (dimension,):
         # The merged category stays selected, ready to be compared.
         merged = view.shape(dimension).groups[-1]
         view = view.but(selection=(Condition(dimension=dimension, keys=merged.keys),))
-    return Outcome(view, page.focus.but(ticked=()))
+    return Outcome(view, page.focus.of(Merging).but(ticked=()))
 
 
+@PANEL.gesture
 def split(page: Page, dimension: str, keys: list[Key]) -> View:
     return edits.split(page.view, dimension, keys)
 
 
+@PANEL.gesture
 def expand(page: Page, dimension: str, keys: list[Key], expanded: bool) -> View:
     return edits.expand(page.view, dimension, keys, expanded)
 
 
+@PANEL.gesture
 def draw_more(page: Page, dimension: str, drawn: int | None) -> View:
     return edits.reshape(page.view, dimension, drawn=drawn).but(selection=())
 
 
+@PANEL.gesture
 def cut_evenly(
     page: Page, dimension: str, value: Literal["default", "width", "count", "typed"]
 ) -> View:
@@ -93,6 +122,7 @@ def cut_evenly(
     return edits.set_bins(page.view, dimension, bins)
 
 
+@PANEL.gesture
 def count_bins(page: Page, dimension: str, value: str) -> Outcome:
     if not value.strip().isdecimal() or not 2 <= int(value[:9]) <= MAX_BINS:
         raise UserError(f"Choose from 2 to {MAX_BINS} bins.")
@@ -108,62 +138,62 @@ def count_bins(page: Page, dimension: str, value: str) -> Outcome:
     )
 
 
+@PANEL.gesture
 def type_edges(page: Page, dimension: str, value: str) -> View:
     return edits.set_bins(page.view, dimension, Bins(edges=typed_edges(value)))
 
 
+@PANEL.gesture
 def cut_dates(page: Page, dimension: str, value: DateUnit) -> View:
     return edits.set_bins(page.view, dimension, Bins(unit=value))
 
 
-def draw(page: Page) -> Updates:
+@PANEL.callback(
+    *(dropdowns.output("editing"), Output("category-order", "children")),
+    *(dropdowns.output("ticked"), Output("category-actions", "children")),
+)
+def draw(page: Page) -> Drawn:
     name = _edited(page)
-    if page.focus.section != "categories" or name is None:
-        return {}
+    dimensions = dropdowns.offer(page, dropdowns.columns(page.schema), name)
+    if name is None:
+        return dimensions, None, dropdowns.offer(page, [], []), None
     shape, categories = page.view.shape(name), category_edits.ordered(page.query, name)
-    ticked = [category for category in categories if category.token in page.focus.ticked]
+    ticked = [c for c in categories if c.token in page.focus.of(Merging).ticked]
     order = [
         *_bins(page, page.schema.column(name)),
-        widgets.choice("Order", _SORTS, shape.sort, does(sort_categories, dimension=name)),
+        controls.choice("Order", _SORTS, shape.sort, does(sort_categories, dimension=name)),
     ]
     if shape.drawn:
         order.append(
             button(
-                "Fold the small categories again",
+                "Put the small ones back into Other",
                 does(draw_more, dimension=name, drawn=None),
                 "link",
             )
         )
-    return {
-        "editing": {"options": widgets.column_options(page.schema.columns), "value": name},
-        "category-order": {"children": order},
-        "ticked": {
-            "options": [{"label": c.label, "value": c.token} for c in categories],
-            "value": [category.token for category in ticked],
-        },
-        "category-actions": {"children": [*_for_ticked(name, ticked), *_groups(page.view, name)]},
-    }
+    options = [{"label": c.label, "value": c.token} for c in categories]
+    offer = dropdowns.offer(page, options, [c.token for c in ticked], dimension=name)
+    return dimensions, order, offer, [*_for_ticked(name, ticked), *_groups(page.view, name)]
 
 
-def merge_form(name: str, chosen: list[Category]) -> Component:
+def merge_form(gesture: Gesture, count: int) -> Component:
     """Merges several categories under a name, or renames one."""
-    submit = does(merge, dimension=name, tokens=[category.token for category in chosen])
-    box = widgets.text_box("New name", name="label", placeholder="New name")
-    return widgets.form(submit, "Merge" if len(chosen) > 1 else "Rename", box)
+    box = controls.form_box(does(gesture), "label", "New name", placeholder="New name")
+    return controls.form(does(gesture), "Merge" if count > 1 else "Rename", box)
 
 
 def _edited(page: Page) -> str | None:
-    return page.known(page.focus.editing) or next(iter(page.view.axes), None)
+    return page.known(page.focus.of(Merging).dimension) or next(iter(page.view.axes), None)
 
 
 def _for_ticked(name: str, ticked: list[Category]) -> list[Component]:
     if len(ticked) != 1:
-        return [merge_form(name, ticked)] if ticked else []
+        return [merge_form(merge_ticked, len(ticked))] if ticked else []
     moves = (
         button(text, does(move_category, dimension=name, token=ticked[0].token, step=step))
         for text, step in (("Move up", -1), ("Move down", 1))
     )
-    return [merge_form(name, ticked), widgets.line(*moves)]
+    return [merge_form(merge_ticked, 1), widgets.line(*moves)]
 
 
 def _groups(view: View, name: str) -> list[Component]:
@@ -199,8 +229,7 @@ def _bins(page: Page, column: Column) -> list[Component]:
     name, bins = column.name, page.view.shape(column.name).bins
     if column.kind == "date":
         unit = (bins and bins.unit) or default_unit(column)
-        units = {each: f"By {each}" for each in _UNITS}
-        return [widgets.choice("Periods", units, unit, does(cut_dates, dimension=name))]
+        return [controls.choice("Periods", UNITS, unit, does(cut_dates, dimension=name))]
     if column.kind != "number" or not column.quantiles:
         return []
     methods = {
@@ -210,22 +239,11 @@ def _bins(page: Page, column: Column) -> list[Component]:
         "typed": "Bins with my own edges",
     }
     method, edges = (bins.method or "typed") if bins else "default", _edges(page, name)
-    how = widgets.choice("Bins", methods, method, does(cut_evenly, dimension=name))
+    how = controls.choice("Bins", methods, method, does(cut_evenly, dimension=name))
     if method == "typed":
         text = ", ".join(map(plain_number, edges))
-        return [how, widgets.text_box("Edges", text, does(type_edges, dimension=name))]
-    count = widgets.text_box(
+        return [how, controls.text_box("Edges", text, does(type_edges, dimension=name))]
+    count = controls.text_box(
         "Number of bins", str(len(edges) + 1), does(count_bins, dimension=name)
     )
     return [how, widgets.line("How many", count)] if edges else [how]
-
-
-PANEL = Panel(
-    "categories",
-    draw,
-    [
-        *(edit_categories, sort_categories, move_category, merge, split, expand, draw_more),
-        *(cut_evenly, count_bins, type_edges, cut_dates),
-    ],
-    {"editing": edit_categories, "ticked": tick_categories},
-)

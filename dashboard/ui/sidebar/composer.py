@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from dash import html
+from dash import Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis import category_edits
@@ -11,18 +11,34 @@ from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, rule_phrase
 from dashboard.model.view import MAX_AXES, Case, Composed, Rule, View
-from dashboard.ui import widgets
-from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Outcome, Panel, Updates
-from dashboard.ui.picker import Picker
-from dashboard.ui.sidebar.sections import section
-from dashboard.ui.widgets import button, does, icon_button
+from dashboard.ui import controls, dropdowns, widgets
+from dashboard.ui.controls import button, does, icon_button
+from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.picker import Picker, Picking, condition_chips
+from dashboard.ui.sidebar.sections import Unfolded
+
+_CROSS = "A category for each combination of two columns"
+_FOLD = "A category for each column, which holds the rows that say yes to it"
+
+
+class Composing(Part):
+    name: str | None = None
+    """The user dimension that is being edited."""
+    case: int = 0
+    ingredients: tuple[str, ...] = ()
+    """The dimensions to make one of."""
+
+
+class CasePicking(Picking):
+    pass
 
 
 def active_case(page: Page) -> Case | None:
     """The category that clicks in the chart and the dropdowns now add conditions to."""
-    own = composition.find(page.view, page.focus.composing)
-    return own.cases[page.focus.case] if own and 0 <= page.focus.case < len(own.cases) else None
+    focus = page.focus.of(Composing)
+    own = page.focus.of(Unfolded).section == "composer" and composition.find(page.view, focus.name)
+    return own.cases[focus.case] if own and 0 <= focus.case < len(own.cases) else None
 
 
 def with_rule(page: Page, rule: Rule) -> View:
@@ -31,124 +47,138 @@ def with_rule(page: Page, rule: Rule) -> View:
     return composition.set_cases(page.view, own.name, cases)
 
 
+PANEL = Panel("composer")
 PICKER = Picker(
-    "case",
-    ("Is any of", "Is none of"),
-    rule=lambda page: case.rule if (case := active_case(page)) else (),
-    with_rule=with_rule,
+    "case", CasePicking, lambda page: case.rule if (case := active_case(page)) else (), with_rule
 )
+PICKER.register(PANEL)
 
 
 def layout() -> Component:
     overview = [
         html.Ul(id="composed-list"),
         button("New dimension", does(new_dimension)),
-        widgets.field(
-            "Or, in one step", widgets.dropdown("ingredients", "Choose columns…", multi=True)
+        dropdowns.field(
+            "Or, in one step", "ingredients", placeholder="Choose columns…", multi=True
         ),
-        widgets.line(
-            button(
-                "Cross two", does(combine, how="cross"), title="A category for each combination"
-            ),
-            button("Fold yes/no", does(combine, how="fold"), title="A category for each column"),
-        ),
+        button("Combine two columns", does(combine, how="cross"), title=_CROSS),
+        button("Join yes/no columns into one", does(combine, how="fold"), title=_FOLD),
     ]
+    # The dropdowns stand still between the two lists, so redrawing these doesn't close them.
     editor = [
         html.Div(id="cases", className="stack"),
-        widgets.field("Condition", *PICKER.layout("Add a condition…"), id="case-picker"),
+        html.Div(PICKER.layout(), id="case-picker"),
         html.Div(id="later-cases", className="stack"),
     ]
-    return section(
-        "composer",
-        "My dimensions",
+    return PANEL.frame(
         html.Div(overview, id="composer-overview", className="stack"),
         html.Div(editor, id="composer-editor", className="stack", hidden=True),
     )
 
 
+@PANEL.gesture
 def new_dimension(page: Page) -> Outcome:
     own = Composed(name="My dimension", cases=(Case(label="Category 1"),))
     view = composition.add(page.view, own, page.schema)
-    return Outcome(view, edit_dimension(page, view.composed[-1].name))
+    return Outcome(view, _editing(page, view.composed[-1].name, 0))
 
 
-def choose_ingredients(page: Page, value: list[str] | None) -> Focus:
-    return page.focus.but(ingredients=tuple(name for name in value or () if page.known(name)))
+@PANEL.chosen("ingredients")
+def tick_ingredients(page: Page, ticked: list[str], unticked: list[str]) -> Composing:
+    names = dict.fromkeys((*page.focus.of(Composing).ingredients, *ticked))
+    return Composing(ingredients=tuple(name for name in names if name not in unticked))
 
 
+@PANEL.gesture
 def combine(page: Page, how: Literal["cross", "fold"]) -> Outcome:
-    names = [name for name in page.focus.ingredients if page.known(name)]
+    names = [name for name in page.focus.of(Composing).ingredients if page.known(name)]
     own = (category_edits.cross if how == "cross" else category_edits.fold)(page.query, names)
     view = composition.add(page.view, own, page.schema)
-    return Outcome(_on_chart(view, view.composed[-1].name), page.focus.but(ingredients=()))
+    return Outcome(_on_chart(view, view.composed[-1].name), Composing())
 
 
-def edit_dimension(page: Page, name: str, case: int = 0) -> Focus:
-    pickers = {key: value for key, value in page.focus.pickers.items() if key != PICKER.name}
-    return page.focus.but(composing=name, case=case, pickers=pickers)
+@PANEL.gesture
+def edit_dimension(page: Page, name: str) -> Focus:
+    return _editing(page, name, 0)
 
 
+@PANEL.gesture
+def edit_case(page: Page, label: str) -> Focus:
+    own = _composed(page)
+    places = (i for i, case in enumerate(own.cases) if case.label == label)
+    return _editing(page, own.name, next(places, page.focus.of(Composing).case))
+
+
+@PANEL.gesture
 def finish_dimension(page: Page) -> Outcome:
-    return Outcome(_on_chart(page.view, _composed(page).name), page.focus.but(composing=None))
+    return Outcome(_on_chart(page.view, _composed(page).name), Composing())
 
 
+@PANEL.gesture
 def delete_dimension(page: Page, name: str) -> View:
     return composition.delete(page.view, name)
 
 
+@PANEL.gesture
 def rename_dimension(page: Page, value: str) -> Outcome:
-    name = widgets.typed_name(value)
+    name = controls.typed_name(value)
     view = composition.rename(page.view, _composed(page).name, name, page.schema)
-    return Outcome(view, page.focus.but(composing=name))
+    return Outcome(view, page.focus.of(Composing).but(name=name))
 
 
-def rename_case(page: Page, label: str, value: str) -> View:
-    return composition.relabel(page.view, _composed(page).name, label, widgets.typed_name(value))
+@PANEL.gesture
+def rename_case(page: Page, rest: bool, value: str) -> View:
+    own, case = _composed(page), active_case(page)
+    label = case.label if case and not rest else own.remainder
+    return composition.relabel(page.view, own.name, label, controls.typed_name(value))
 
 
+@PANEL.gesture
 def add_case(page: Page) -> Outcome:
     own = _composed(page)
     label = composition.free_name(f"Category {len(own.cases) + 1}", set(own.labels))
     view = composition.set_cases(page.view, own.name, [*own.cases, Case(label=label)])
-    return Outcome(view, edit_dimension(page, own.name, len(own.cases)))
+    return Outcome(view, _editing(page, own.name, len(own.cases)))
 
 
-def move_case(page: Page, case: int, to: int | None) -> Outcome:
-    """Move a category to another place, or with None out of the dimension."""
-    own = _composed(page)
-    cases = [each for i, each in enumerate(own.cases) if i != case]
-    if to is not None:
-        cases[to:to] = own.cases[case : case + 1]
-    focus = edit_dimension(page, own.name, max(0, case - 1) if to is None else to)
-    return Outcome(composition.set_cases(page.view, own.name, cases), focus)
+@PANEL.gesture
+def move_case(page: Page, step: Literal[-1, 1] | None) -> Outcome:
+    """Move the category that is being edited, or with None take it out of the dimension."""
+    own, place = _composed(page), page.focus.of(Composing).case
+    cases = [each for i, each in enumerate(own.cases) if i != place]
+    to = max(0, min(len(cases), place + (step or -1)))
+    if step:
+        cases[to:to] = own.cases[place : place + 1]
+    return Outcome(composition.set_cases(page.view, own.name, cases), _editing(page, own.name, to))
 
 
-def remove_condition(page: Page, place: int) -> View:
-    return with_rule(page, tuple(c for i, c in enumerate(PICKER.rule(page)) if i != place))
+@PANEL.gesture
+def remove_condition(page: Page, dimension: str) -> View:
+    return with_rule(page, tuple(c for c in PICKER.rule(page) if c.dimension != dimension))
 
 
-def draw(page: Page) -> Updates:
-    if page.focus.section != "composer":
-        return {}
-    own = composition.find(page.view, page.focus.composing)
-    updates: Updates = {
-        "composer-overview": {"hidden": own is not None},
-        "composer-editor": {"hidden": own is None},
-    }
-    if own:
-        return updates | PICKER.draw(page) | _editor(page, own)
-    ingredients = [name for name in page.focus.ingredients if page.known(name)]
-    return updates | {
-        "composed-list": {"children": [_listed(own.name) for own in page.view.composed]},
-        "ingredients": {
-            "options": widgets.column_options(page.schema.columns),
-            "value": ingredients,
-        },
-    }
+@PANEL.callback(
+    *(Output("composer-overview", "hidden"), Output("composer-editor", "hidden")),
+    *(Output("composed-list", "children"), dropdowns.output("ingredients")),
+    *(Output("cases", "children"), Output("later-cases", "children")),
+    *(Output("case-picker", "hidden"), *PICKER.outputs),
+)
+def draw(page: Page) -> Drawn:
+    focus = page.focus.of(Composing)
+    if own := composition.find(page.view, focus.name):
+        editor = *_editor(page, own), active_case(page) is None, *PICKER.draw(page)
+        return True, False, no_update, no_update, *editor
+    listed = [_listed(own.name) for own in page.view.composed]
+    ingredients = dropdowns.offer(page, dropdowns.columns(page.schema), focus.ingredients)
+    return False, True, listed, ingredients, None, None, True, *[no_update] * len(PICKER.outputs)
+
+
+def _editing(page: Page, name: str, case: int) -> Focus:
+    return page.focus.holding(Composing(name=name, case=case), CasePicking())
 
 
 def _composed(page: Page) -> Composed:
-    if own := composition.find(page.view, page.focus.composing):
+    if own := composition.find(page.view, page.focus.of(Composing).name):
         return own
     raise UserError("That dimension is no longer in the view.")
 
@@ -167,15 +197,13 @@ def _listed(name: str) -> Component:
     )
 
 
-def _editor(page: Page, own: Composed) -> Updates:
+def _editor(page: Page, own: Composed) -> tuple[list[Component], list[Component]]:
     unmerged = page.query.but(shapes=(), statistic=None)
     sizes = dict(zip(own.labels, map(amount, unmerged.margin(own.name)), strict=False))
     rows = [_case(page, own, i, sizes[case.label]) for i, case in enumerate(own.cases)]
-    rest = widgets.text_box(
-        "Name of the rest", own.remainder, does(rename_case, label=own.remainder)
-    )
+    rest = controls.text_box("Name of the rest", own.remainder, does(rename_case, rest=True))
     first = [
-        widgets.text_box("Dimension's name", own.name, does(rename_dimension)),
+        controls.text_box("Dimension's name", own.name, does(rename_dimension)),
         widgets.hint("A row goes to the first category whose conditions it meets."),
     ]
     last = [
@@ -184,53 +212,32 @@ def _editor(page: Page, own: Composed) -> Updates:
             button("Add a category", does(add_case)), button("Done", does(finish_dimension), "main")
         ),
     ]
-    # The dropdowns stand still between the two lists, so redrawing these doesn't close them.
-    split = page.focus.case + 1
-    return {
-        "cases": {"children": first + rows[:split]},
-        "case-picker": {"hidden": active_case(page) is None},
-        "later-cases": {"children": rows[split:] + last},
-    }
+    split = page.focus.of(Composing).case + 1
+    return first + rows[:split], rows[split:] + last
 
 
 def _case(page: Page, own: Composed, place: int, size: str) -> Component:
     case, count = own.cases[place], html.Span(size, className="count")
-    if place != page.focus.case:
+    if place != page.focus.of(Composing).case:
         phrase = rule_phrase(case.rule, page.view, page.schema)
-        opener = button(
-            case.label, does(edit_dimension, name=own.name, case=place), "link name", title=phrase
-        )
+        opener = button(case.label, does(edit_case, label=case.label), "link name", title=phrase)
         return html.Div(widgets.line(opener, count), className="case")
-    phrases = (rule_phrase((condition,), page.view, page.schema) for condition in case.rule)
-    chips = [
-        widgets.chip(text, does(remove_condition, place=i), text) for i, text in enumerate(phrases)
-    ]
-    name = widgets.text_box("Category's name", case.label, does(rename_case, label=case.label))
+    chips = condition_chips(page, case.rule, remove_condition)
+    name = controls.text_box("Category's name", case.label, does(rename_case, rest=False))
     moves = widgets.line(
         widgets.hint("Click categories in the chart, or choose them below."),
         icon_button(
             "arrow-up",
             "Try this category earlier",
-            does(move_case, case=place, to=place - 1),
+            does(move_case, step=-1),
             disabled=not place,
         ),
         icon_button(
             "arrow-down",
             "Try this category later",
-            does(move_case, case=place, to=place + 1),
+            does(move_case, step=1),
             disabled=place + 1 == len(own.cases),
         ),
-        icon_button("trash", "Delete this category", does(move_case, case=place, to=None)),
+        icon_button("trash", "Delete this category", does(move_case, step=None)),
     )
     return html.Div([widgets.line(name, count), *chips, moves], className="case active stack")
-
-
-PANEL = Panel(
-    "composer",
-    draw,
-    [
-        *(new_dimension, combine, edit_dimension, finish_dimension, delete_dimension),
-        *(rename_dimension, rename_case, add_case, move_case, remove_condition),
-    ],
-    {"ingredients": choose_ingredients, **PICKER.dropdowns},
-)

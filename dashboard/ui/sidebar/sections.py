@@ -1,37 +1,60 @@
 """The sidebar's folding sections, of which one is open at a time."""
 
-from typing import Any, get_args
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
 
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ui.page import Focus, Page, Section
-from dashboard.ui.panel import Panel, Updates
-from dashboard.ui.widgets import attributes, button, does, icon
+from dashboard.model.view import Tab
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Panel
+from dashboard.ui.widgets import attributes, icon
+
+Section = Literal["groups", "categories", "arrange", "composer"]
+
+_TITLES: dict[Section, str] = {
+    "groups": "Groups of columns",
+    "categories": "Merge and sort",
+    "arrange": "Arrange",
+    "composer": "My dimensions",
+}
+_ON_TABS: dict[Tab, tuple[Section, ...]] = {
+    "explore": ("categories", "arrange", "composer"),
+    "profiles": ("groups",),
+}
+
+PANEL = Panel("sections")
 
 
-def section(name: Section, title: str, *body: Any) -> Component:
-    toggle = button(
-        [title, icon("chevron-down")],
-        does(toggle_section, name=name),
-        "section-title",
-        id=f"{name}-toggle",
-        **attributes(aria_expanded="false", aria_controls=f"{name}-body"),
-    )
-    content = html.Div(list(body), id=f"{name}-body", className="stack", hidden=True)
-    return html.Div([toggle, content], id=f"{name}-panel", className="section")
+class Unfolded(Part):
+    section: Section | None = None
 
 
-def toggle_section(page: Page, name: Section) -> Focus:
-    return page.focus.but(section=None if page.focus.section == name else name, composing=None)
+def shown(page: Page) -> tuple[tuple[Section, ...], Section | None]:
+    """Those that act on the open tab, and the one of them that is open."""
+    names = _ON_TABS.get(page.view.tab, ("categories", "composer"))
+    opened = page.focus.of(Unfolded).section
+    return names, opened if opened in names else None
 
 
-def draw(page: Page) -> Updates:
-    updates: Updates = {}
-    for name in get_args(Section):
-        updates[f"{name}-toggle"] = {"aria-expanded": str(name == page.focus.section).lower()}
-        updates[f"{name}-body"] = {"hidden": name != page.focus.section}
-    return updates
+def layout(
+    names: tuple[Section, ...], opened: Section | None, bodies: Mapping[str, Callable[[], Any]]
+) -> list[Component]:
+    sections: list[Component] = []
+    for name in names:
+        toggle = button(
+            [_TITLES[name], icon("chevron-down")],
+            does(toggle_section, name=name),
+            "section-title",
+            **attributes(aria_expanded=str(name == opened).lower()),
+        )
+        body = bodies[name]() if name == opened else None
+        sections.append(html.Div([toggle, body], className="section", key=name))
+    return sections
 
 
-PANEL = Panel("sections", draw, [toggle_section])
+@PANEL.gesture
+def toggle_section(page: Page, name: Section) -> Unfolded:
+    return Unfolded(section=None if page.focus.of(Unfolded).section == name else name)

@@ -17,10 +17,6 @@ def test_paired_axes_stand_side_by_side(pair, expected):
     assert edits.pair_axes(View(dataset="d", axes=tuple("abc")), *pair).axes == tuple(expected)
 
 
-def test_chosen_axes_keep_their_order():
-    assert edits.choose_axes(View(dataset="d", axes=tuple("cab")), "abcd").axes == tuple("cabd")
-
-
 def test_excluding_a_ribbon_keeps_the_rest_of_its_categories(sample):
     view = View(dataset="titanic", selection=(where("Class", "Crew"), where("Sex", "Male")))
     query = sample("titanic", without=edits.exclude_selection(view).without)

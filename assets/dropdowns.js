@@ -1,0 +1,45 @@
+// A dropdown's value is set by the user, which is a gesture, or from an offer, which is none.
+// The other end is dashboard/ui/dropdowns.py.
+(() => {
+  const parsets = (window.parsets ??= {});
+  const dropdowns = new Map(); // for each: the offer it took, the value since, and its last gesture
+
+  const dash = () => window.dash_clientside;
+  const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
+  const without = (all, some) => {
+    const gone = new Set(some);
+    return (all ?? []).filter((each) => !gone.has(each));
+  };
+
+  function offered(offer, value) {
+    const id = dash().callback_context.inputs_list[0].id.replace(/-offer$/, "");
+    const old = dropdowns.get(id);
+    // Without a value, it has just been mounted.
+    const ahead = old && value !== undefined && (old.gesture > offer.applied || !same(old.value, value));
+    if (ahead) return [dash().no_update, dash().no_update];
+    dropdowns.set(id, { offer, value: offer.value, gesture: 0 });
+    return [offer.options, offer.value];
+  }
+
+  function chosen(value) {
+    const { id } = dash().callback_context.inputs_list[0];
+    const own = dropdowns.get(id);
+    if (!own || value === undefined || same(own.value, value)) return dash().no_update;
+    // The whole value may be stale, but what was ticked is not.
+    const several = Array.isArray(own.offer.value);
+    const change = several ? { ticked: without(value, own.value), unticked: without(own.value, value) } : { value };
+    const batch = parsets.queue({ do: id, ...own.offer.fixed, ...change });
+    Object.assign(own, { value, gesture: parsets.unanswered() });
+    return batch;
+  }
+
+  parsets.resetDropdowns = () => {
+    for (const [id, own] of dropdowns) {
+      if (!own.gesture) continue;
+      Object.assign(own, { value: own.offer.value, gesture: 0 });
+      if (document.getElementById(id)) dash().set_props(id, { value: own.value });
+    }
+  };
+
+  Object.assign(((window.dash_clientside ??= {}).parsets ??= {}), { offered, chosen });
+})();

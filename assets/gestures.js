@@ -1,0 +1,112 @@
+// Numbers the gestures, and hands them to the edit callback in the `gestures` store.
+// Dash drops the answer of a callback that is triggered again. So while one batch is under way,
+// further gestures wait here, and none is applied twice or to a view that is out of date.
+(() => {
+  const parsets = (window.parsets ??= {});
+  const dark = matchMedia("(prefers-color-scheme: dark)");
+  const narrow = matchMedia("(max-width: 1100px)");
+  const waiting = [];
+  let number = 0;
+  let sent = null; // the batch under way
+  let due = false; // the page must be drawn again, even without a gesture
+  let redraw = false;
+  let opening = {};
+  let lastRoom = "";
+  let resizing = null;
+
+  const dash = () => window.dash_clientside;
+
+  function room() {
+    const width = document.querySelector("main").clientWidth - 20;
+    return { width, height: innerHeight, narrow: narrow.matches, dark: dark.matches };
+  }
+
+  function nextBatch() {
+    if (sent || !(waiting.length || due)) return dash().no_update;
+    sent = { gestures: waiting.splice(0), room: room(), redraw, ...opening };
+    [lastRoom, due, redraw] = [JSON.stringify(sent.room), false, false];
+    parsets.working();
+    return sent;
+  }
+
+  function send() {
+    const data = nextBatch();
+    if (data === sent) dash().set_props("gestures", { data });
+  }
+
+  function add(gestures) {
+    if (gestures.length) parsets.clearNotices();
+    gestures.forEach((gesture) => waiting.push({ number: ++number, gesture }));
+  }
+
+  // For a callback whose output is the store: what to return.
+  parsets.queue = (...gestures) => (add(gestures), nextBatch());
+  // For scripts, and for callbacks without an output.
+  parsets.act = (...gestures) => (add(gestures), send());
+  // The number of the last gesture, or 0 if all have been answered.
+  parsets.unanswered = () => (sent?.gestures.length || waiting.length ? number : 0);
+  parsets.editing = () => Boolean(sent);
+
+  function refresh() {
+    due = true;
+    send();
+  }
+
+  function followWindow() {
+    document.documentElement.dataset.bsTheme = dark.matches ? "dark" : "light";
+    if (JSON.stringify(room()) !== lastRoom) refresh();
+  }
+
+  // What waited was meant for a view that didn't come about.
+  function giveUp() {
+    [sent, waiting.length, due, redraw] = [null, 0, false, true];
+    parsets.resetDropdowns();
+  }
+
+  const FAILURES = {
+    401: "You are no longer signed in. Reload the page.",
+    403: "You are no longer signed in. Reload the page.",
+    409: "This page is out of date. Reload it.",
+  };
+  const SILENCE = "The server didn't answer, so the page may be out of date. Try again.";
+
+  // Dash calls this after every callback.
+  parsets.resolved = ({ inputs: [{ id }], clientside_function: inBrowser }, { error }) => {
+    if (inBrowser) return;
+    parsets.working();
+    if (error) {
+      parsets.notify(FAILURES[error.status] ?? SILENCE, "problem");
+      redraw = true;
+      if (id === "gestures") giveUp();
+    }
+    if (id.cue) parsets.drawn(id.cue, Boolean(error));
+  };
+
+  Object.assign(((window.dash_clientside ??= {}).parsets ??= {}), {
+    start() {
+      [opening, due] = [parsets.opening(), true];
+      const batch = nextBatch();
+      dark.addEventListener("change", followWindow);
+      addEventListener("resize", () => {
+        clearTimeout(resizing);
+        resizing = setTimeout(followWindow, 150);
+      });
+      followWindow();
+      return batch;
+    },
+    answered(view, trail) {
+      const { gestures } = sent;
+      view.problems.forEach((text) => parsets.notify(text, "problem"));
+      view.notices.forEach((text) => parsets.notify(text));
+      if (!view.link || view.applied < (gestures.at(-1)?.number ?? 0)) giveUp();
+      else {
+        [sent, opening] = [null, {}];
+        parsets.showAddress(view, trail, gestures, waiting);
+        send();
+      }
+      return [!(trail.at > 0), !(trail.at < trail.links?.length - 1)];
+    },
+    problem: (text) => parsets.notify(text, "problem"),
+    refresh,
+  });
+})();

@@ -1,0 +1,207 @@
+"""From what the browser holds and the gestures that it sent, to the page that follows.
+
+The browser holds all of it in stores, so the server keeps nothing about any user.
+"""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, wraps
+from typing import Any, TypeVar
+
+from pydantic import ConfigDict, ValidationError, validate_call
+
+from dashboard.analysis.opening import opening_view
+from dashboard.analysis.workspace import Workspace, fitted
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.frozen import Frozen
+from dashboard.model.rights import Rights
+from dashboard.model.view import View, links
+from dashboard.ui.page import Focus, Page, Part, Room
+from dashboard.ui.panel import Gesture, Outcome, Panel
+from dashboard.ui.trail import Trail
+
+T = TypeVar("T")
+
+OUTDATED = "This page is out of date. Reload it."
+_UNEXPECTED = "Something went wrong on the server, and its log has the details. Try Undo."
+_INVALID = "That change is not possible."
+_log = logging.getLogger(__name__)
+
+
+class Numbered(Frozen):
+    number: int
+    gesture: dict[str, Any]
+    """Its name, under "do", and its arguments."""
+
+
+class Batch(Frozen):
+    """The `gestures` store: those that wait to be applied."""
+
+    gestures: tuple[Numbered, ...] = ()
+    room: Room = Room()
+    redraw: bool = False
+    """An answer was lost, so no panel can be trusted to be up to date."""
+    opening: str = ""
+    """The link that the page was opened with."""
+    left: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
+    """What the trail held of other datasets, if the page was reloaded."""
+
+
+class Standing(Frozen):
+    """The `view` store: all that a panel's callback needs to build the page."""
+
+    link: str = ""
+    address: str = ""
+    """The link, or a short one for it."""
+    focus: Focus = Focus()
+    room: Room = Room()
+    applied: int = 0
+    seen: tuple[str, ...] = ()
+    """The id and the version of the dataset."""
+    revision: int = 0
+    changed: dict[str, int] = {}  # noqa: RUF012
+    """For each panel, the revision in which it last changed."""
+    mounted: dict[str, str] = {}  # noqa: RUF012
+    """For each slot, the key of what it holds."""
+    problems: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+@dataclass
+class Edited:
+    before: Page | None = None
+    """None if nothing that was drawn can be relied on."""
+    page: Page | None = None
+    """None if there is no page to be had for now."""
+    touched: set[Panel] = field(default_factory=set)
+    problems: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def changes(self, panel: Panel) -> bool:
+        before, page = self.before, self.page
+        if before is None or page is None or before.dataset != page.dataset:
+            return True
+        themed = before.room.dark != page.room.dark
+        return themed or panel in self.touched or panel.depends(before) != panel.depends(page)
+
+
+class Editor:
+    def __init__(self, workspace: Workspace, panels: Sequence[Panel]) -> None:
+        self._workspace = workspace
+        self._owners = {name: panel for panel in panels for name in panel.gestures}
+
+    def page(self, standing: Standing, rights: Rights) -> Page:
+        view = self._workspace.views.view_of(standing.link)
+        dataset = self._workspace.catalogue.open(view.dataset)
+        view = fitted(view, dataset)[0]
+        held = standing.focus, standing.room, standing.applied
+        return Page(self._workspace, dataset, view, rights, *held)
+
+    def edit(self, standing: Standing, trail: Trail, batch: Batch, rights: Rights) -> Edited:
+        """Apply the gestures that are new, in order. One that fails leaves the page as it was."""
+        edited = Edited()
+        try:
+            start = attempt(
+                lambda: self._start(standing, batch, rights, edited), edited.problems, Unavailable
+            )
+        except Unavailable as error:
+            # The browser keeps its link, which will work again.
+            return Edited(problems=[str(error)])
+        # They were meant for a view that can't be opened.
+        gestures = [each for each in batch.gestures if start and each.number > standing.applied]
+        page = start or attempt(lambda: self._opening(rights), edited.problems)
+        if page is None:
+            return edited
+        applied = max([standing.applied, *(each.number for each in batch.gestures)])
+        trail = trail.but(left=batch.left | trail.left)
+        page = replace(page, room=batch.room, applied=applied, trail=trail)
+        edited.page = self._on_trail(page, trail.at if start and trail.links else None, edited)
+        for each in gestures:
+            attempt(lambda g=each.gesture: self._apply(g, edited), edited.problems)  # type: ignore[misc]
+        if batch.redraw:
+            edited.before = None
+        return edited
+
+    def _start(self, standing: Standing, batch: Batch, rights: Rights, edited: Edited) -> Page:
+        if not (link := standing.link or batch.opening):
+            return self._opening(rights)
+        view = self._workspace.views.view_of(link)
+        dataset = self._workspace.catalogue.open(view.dataset)
+        shown, mismatches = fitted(view, dataset)
+        held = standing.focus, standing.room, standing.applied
+        page = Page(self._workspace, dataset, shown, rights, *held)
+        if standing.link and standing.seen != seen(page):
+            edited.problems.append(
+                f"“{dataset.name}” was replaced just now. The page shows the new data."
+            )
+        if standing.seen == seen(page) and shown == view:
+            edited.before = page
+        else:
+            edited.problems.extend(mismatches)
+        return page
+
+    def _opening(self, rights: Rights) -> Page:
+        dataset = self._workspace.catalogue.open(self._workspace.catalogue.default)
+        return Page(self._workspace, dataset, opening_view(self._workspace, dataset), rights)
+
+    def _apply(self, gesture: dict[str, Any], edited: Edited) -> None:
+        name, page = str(gesture.get("do")), edited.page
+        if name not in self._owners or page is None:
+            raise UserError(OUTDATED)
+        panel = self._owners[name]
+        edited.touched.add(panel)
+        if panel.guard:
+            panel.guard(page.rights)
+        arguments = {key: value for key, value in gesture.items() if key != "do"}
+        result = _checked(panel.gestures[name])(page, **arguments)
+        if not isinstance(result, Outcome):
+            result = Outcome(view=result) if isinstance(result, View) else Outcome(focus=result)
+        if result.stored:
+            edited.before = None
+        edited.notices.extend(filter(None, [result.notice]))
+        focus = page.focus.holding(result.focus) if isinstance(result.focus, Part) else result.focus
+        view = result.view or page.view
+        # A view that its own link couldn't bring back must not become the current one.
+        self._workspace.views.view_of(links.encode(view))
+        dataset = self._workspace.catalogue.open(view.dataset)
+        shown, mismatches = fitted(view, dataset)
+        if result.opened or shown != view:
+            edited.problems.extend(mismatches)
+        page = replace(page, dataset=dataset, view=shown, focus=focus or page.focus)
+        edited.page = self._on_trail(page, result.step, edited)
+
+    def _on_trail(self, page: Page, step: int | None, edited: Edited) -> Page:
+        link = links.encode(page.view)
+        address = attempt(lambda: self._workspace.views.shortened(link), edited.problems) or link
+        return replace(page, trail=page.trail.reaching(address, page.dataset.id, step))
+
+
+def seen(page: Page) -> tuple[str, str]:
+    return page.dataset.id, page.dataset.version
+
+
+def attempt(work: Callable[[], T], problems: list[str], passing: Any = ()) -> T | None:
+    """What `work` gives, or None after adding to `problems` why it failed."""
+    try:
+        return work()
+    except passing:
+        raise
+    except UserError as error:
+        problems.append(str(error))
+    except ValidationError:
+        problems.append(_INVALID)
+    except Exception:
+        _log.exception("A request failed")
+        problems.append(_UNEXPECTED)
+    return None
+
+
+@cache
+def _checked(gesture: Gesture) -> Gesture:
+    def without_page(*arguments: Any, **named: Any) -> Any:
+        return gesture(*arguments, **named)
+
+    wraps(gesture)(without_page)
+    without_page.__annotations__ = gesture.__annotations__ | {"page": Any}
+    return validate_call(config=ConfigDict(allow_inf_nan=False))(without_page)

@@ -1,0 +1,1 @@
+"""The filter bar, which stands on every tab."""

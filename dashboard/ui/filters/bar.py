@@ -1,0 +1,98 @@
+"""The row of filters: for each a button that says what it keeps, and opens its list."""
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from dashboard.model import edits
+from dashboard.model.phrases import rule_phrase
+from dashboard.model.view import Condition, Rule, View
+from dashboard.ui import controls, dropdowns
+from dashboard.ui.controls import does
+from dashboard.ui.filters import listing, slicers, status
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.widgets import attributes
+
+PANEL = Panel("filters", lambda page: (page.view.counting, page.view.slicers))
+
+
+def layout() -> Component:
+    return PANEL.frame(
+        html.Strong("Filters", id="filters-title"),
+        html.Div(id="chips", className="slot"),
+        dropdowns.unseen_label("Add a filter", "add-filter"),
+        html.Div(dropdowns.dropdown("add-filter", "+ Add a filter"), id="add-filter-holder"),
+        listing.layout(),
+        status.layout(),
+        role="group",
+        **attributes(aria_labelledby="filters-title"),
+    )
+
+
+@PANEL.chosen("add-filter")
+def add_slicer(page: Page, value: str) -> View:
+    return slicers.keeping(page, value)
+
+
+@PANEL.gesture
+def remove_slicer(page: Page, dimension: str) -> View:
+    return page.view.but(
+        slicers=tuple(name for name in slicers.kept(page) if name != dimension),
+        filters=tuple(c for c in page.view.filters if c.dimension != dimension),
+    )
+
+
+@PANEL.gesture
+def clear_slicer(page: Page, dimension: str) -> View:
+    nothing = Condition(dimension=dimension, keys=())
+    return page.view.but(filters=edits.with_condition(page.view.filters, nothing))
+
+
+@PANEL.gesture
+def remove_filter(page: Page, rule: Rule) -> View:
+    return edits.remove_filter(page.view, rule)
+
+
+@PANEL.gesture
+def clear_filters(page: Page) -> View:
+    return edits.clear_filters(page.view)
+
+
+@PANEL.callback(Output("chips", "children"), dropdowns.output("add-filter"))
+def draw(page: Page) -> Drawn:
+    view, names = page.view, slicers.shown(page)
+    # What no list can show: earlier conditions on a dimension, and excluded ribbons.
+    earlier = [c for c in view.filters if c is not edits.condition_on(view.filters, c.dimension)]
+    chips = [_slicer(page, name) for name in names]
+    chips += [_chip(page, (condition,)) for condition in earlier]
+    chips += [_chip(page, rule, "Without: ") for rule in view.without]
+    if len(view.filters) + len(view.without) > 1:
+        chips.append(controls.button("Clear all", does(clear_filters), "link"))
+    return chips, dropdowns.offer(page, dropdowns.columns(page.schema), None)
+
+
+def _slicer(page: Page, name: str) -> Component:
+    title, condition = page.schema.title(name), edits.condition_on(page.view.filters, name)
+    if condition:
+        short, full = (rule_phrase((condition,), page.view, page.schema, most) for most in (3, 40))
+        state, remove = short.removeprefix(name), clear_slicer
+        removal = f"Remove: {short}"
+    else:
+        state, full, remove = ": All", name, remove_slicer
+        removal = f"Remove the filter on {name}"
+    opener = html.Button(
+        [html.Span(title, className="name"), html.Span(state, className="name state")],
+        id={"slicer": name},
+        type="button",
+        className="button link",
+        title=full,
+        **attributes(aria_haspopup="dialog", data_slicer=name),
+    )
+    closer = controls.icon_button("x", removal, does(remove, dimension=name))
+    return html.Span([opener, closer], className="slicer" + " chip" * bool(condition), key=name)
+
+
+def _chip(page: Page, rule: Rule, lead: str = "") -> Component:
+    short = lead + rule_phrase(rule, page.view, page.schema, 3, short=True)
+    full = lead + rule_phrase(rule, page.view, page.schema, 40)
+    return controls.chip(short, does(remove_filter, rule=[c.model_dump() for c in rule]), full)

@@ -1,0 +1,92 @@
+"""Where the panels stand, and which of them are mounted when."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.ui import callbacks, chart_tables, controls, header, history, records, saved_views
+from dashboard.ui.compare import drivers, results, segments
+from dashboard.ui.data import adding, manage, upload
+from dashboard.ui.dialog import PANEL as DIALOG
+from dashboard.ui.dialog import Dialog
+from dashboard.ui.dimensions import matrix, signs, variety
+from dashboard.ui.explore import heatmap, histograms, look, ribbons, selection
+from dashboard.ui.filters import bar, listing, status
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Slot
+from dashboard.ui.profiles import chart, groups, table, toolbar, tree
+from dashboard.ui.sidebar import arrange, axes, categories, colour, composer, sections, size
+
+_Layout = Callable[[], Any]
+
+PANELS = (
+    *(header.PANEL, history.PANEL, bar.PANEL, listing.PANEL, status.PANEL),
+    *(DIALOG, upload.PANEL, manage.PANEL, saved_views.PANEL, chart_tables.PANEL),
+    *(axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),
+    *(groups.PANEL, categories.PANEL, arrange.PANEL, composer.PANEL),
+    *(ribbons.PANEL, look.PANEL, selection.PANEL, heatmap.PANEL, histograms.PANEL),
+    *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.OUTCOME),
+    *(variety.PANEL, matrix.PANEL, signs.PANEL),
+    *(chart.PANEL, toolbar.PANEL, table.PANEL),
+    *(records.CROSSTAB, records.RECORDS),
+)
+
+_CARDS: dict[str, list[_Layout]] = {
+    # The ribbons stay mounted, since the edit callback draws them.
+    "explore": [lambda: html.Div([heatmap.layout(), histograms.layout()], className="pair")],
+    "segments": [segments.layout, results.layout],
+    "drivers": [drivers.outcome_layout, drivers.layout],
+    "dimensions": [variety.layout, matrix.layout, signs.layout],
+    "profiles": [chart.layout, table.layout],
+    "records": [records.crosstab_layout, records.layout],
+}
+_DIALOGS: dict[str, _Layout] = {
+    "add": adding.layout,
+    "manage": manage.layout,
+    "views": saved_views.layout,
+    "table": chart_tables.layout,
+}
+_SECTIONS: dict[str, _Layout] = {
+    "groups": groups.layout,
+    "categories": categories.layout,
+    "arrange": arrange.layout,
+    "composer": composer.layout,
+}
+
+
+def _screen(page: Page) -> str:
+    return page.view.question if page.view.tab == "compare" else page.view.tab
+
+
+def _on(name: str, layout: _Layout, *screens: str) -> Slot:
+    return Slot(name, lambda page: _screen(page) in screens, lambda _: layout())
+
+
+_SIDEBAR = (
+    _on("tree", tree.layout, "profiles"),
+    _on("axes", axes.layout, "explore", "segments", "dimensions"),
+    _on("colour", colour.layout, "explore", "segments", "profiles"),
+)
+_FOLDED = Slot("sections", sections.shown, lambda key: sections.layout(key[0], key[1], _SECTIONS))
+_LOOK, _SELECTION = (
+    _on("look", look.layout, "explore"),
+    _on("selection", selection.layout, "explore"),
+)
+_SCREEN = Slot("screen", _screen, lambda screen: [layout() for layout in _CARDS[screen]])
+_DIALOG = Slot("dialog", lambda page: page.focus.of(Dialog).name, lambda name: _DIALOGS[name]())
+SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, _LOOK, _SELECTION, _SCREEN, _DIALOG)
+
+
+def layout() -> Component:
+    sidebar = [*(slot.place() for slot in _SIDEBAR), size.layout(), _FOLDED.place()]
+    parts = [
+        header.layout(),
+        bar.layout(),
+        html.Aside(sidebar, className="stack wide"),
+        html.Main([ribbons.layout(_LOOK.place(), _SELECTION.place()), _SCREEN.place()]),
+        _DIALOG.place(),
+        *callbacks.stores(),
+    ]
+    return controls.unclickable(html.Div(parts, id="app"))

@@ -1,0 +1,58 @@
+"""Undo and Redo, and the browser's Back and Forward."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.ui.controls import button
+from dashboard.ui.page import Focus, Page
+from dashboard.ui.panel import Outcome, Panel
+from dashboard.ui.widgets import attributes, icon
+
+PANEL = Panel("history")
+
+
+def buttons() -> list[Component]:
+    return [
+        button(
+            [icon(sign), html.Span(label, className="optional")],
+            None,
+            id=label.lower(),
+            title=label,
+            disabled=True,
+            **attributes(aria_label=label),
+        )
+        for sign, label in (("arrow-counterclockwise", "Undo"), ("arrow-clockwise", "Redo"))
+    ]
+
+
+@PANEL.gesture
+def undo(page: Page) -> Outcome:
+    return _first_that_opens(page, range(page.trail.at - 1, -1, -1))
+
+
+@PANEL.gesture
+def redo(page: Page) -> Outcome:
+    return _first_that_opens(page, range(page.trail.at + 1, len(page.trail.links)))
+
+
+@PANEL.gesture
+def open_link(page: Page, link: str) -> Outcome:
+    return _opened(page, link, page.trail.beside(link))
+
+
+def _first_that_opens(page: Page, steps: range) -> Outcome:
+    """The views of a dataset that has since been deleted are passed over."""
+    for step in steps[:-1]:
+        try:
+            return _opened(page, page.trail.links[step], step)
+        except UserError as error:
+            if isinstance(error, Unavailable):
+                raise
+    return _opened(page, page.trail.links[steps[-1]], steps[-1]) if steps else Outcome()
+
+
+def _opened(page: Page, link: str, step: int | None) -> Outcome:
+    view = page.workspace.views.view_of(link)
+    other = page.workspace.catalogue.open(view.dataset).id != page.dataset.id
+    return Outcome(view, Focus() if other else None, opened=True, step=step)
