@@ -1,5 +1,6 @@
 """Times a gesture in Chromium, from the click to the painted chart."""
 
+import re
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -48,4 +49,6 @@ def timed_click(page: Page, target: Locator, charts: Sequence[str] = ("ribbons",
 
 
 def option(page: Page, text: str) -> Locator:
-    return page.locator(".dash-dropdown-content").get_by_text(text, exact=True)
+    """In the open list, with or without a count."""
+    named = re.compile(rf"^{re.escape(text)}( \([\d,]+\))?$")
+    return page.locator(".dash-dropdown-content, #filter-ticks").get_by_text(named)

@@ -34,12 +34,12 @@ def peer_page(table: Table, kind: str) -> Iterator[Page]:
     with server(command) as (address, _), new_page() as page:
         page.goto(address)
         settle(page)
+        page.locator("#filter-categories").click()
         yield page
 
 
 def filter_times(page: Page, charts: tuple[str, ...], ticks: int = 5) -> list[list[float]]:
-    """Each tick excludes one more category."""
-    page.locator("#filter-categories").click()
+    """Each tick in the open list excludes one more category."""
     times = [timed_click(page, option(page, word), charts) for word in WORDS[:ticks]]
     for word in WORDS[:ticks] if ticks > 2 else ():
         option(page, word).click()
@@ -63,7 +63,7 @@ def run(folder: Path) -> None:
     for table in (Table(folder, 93_872, 99), Table(folder, 1_000_000, 30)):
         # No answer fits into this cache.
         with our_page(table, PARSETS_CACHE_MB="0.000001") as page:
-            page.locator("#filter-dimension").click()
+            page.locator("#add-filter").click()
             option(page, FILTERED).click()
             page.get_by_role("button", name="Exclude").click()
             settle(page)

@@ -7,7 +7,7 @@ from statistics import median
 import duckdb
 
 from benchmarks.browser import option, settle, timed_click
-from benchmarks.client import Client
+from benchmarks.client import SLOW_PANELS, Client
 from benchmarks.gestures import our_page
 from benchmarks.measure import compare, peak_megabytes, seconds, serve, state
 from benchmarks.tables import AXES, WORDS, Table
@@ -39,24 +39,24 @@ def filters(table: Table) -> None:
         serve(table.settings.data_dir) as (address, pid),
         duckdb.connect(dataset.path, read_only=True) as db,
     ):
-        client = Client(address)
-        client.ask(link=links.encode(view))
+        client = Client(address, link=links.encode(view))
+        client.edit(panels=())
         groups = ", ".join(dataset.schema.column(axis).field for axis in AXES)
         for name in _FILTERED:
             for times, words in ((first, WORDS[:1]), (later, WORDS[:2])):
                 excluded = Condition(dimension=name, keys=tuple(words), negated=True)
                 link, start = links.encode(view.but(filters=(excluded,))), time.perf_counter()
-                client.ask(link=link)
+                client.edit({"do": "open_link", "link": link}, panels=())
                 times.append(time.perf_counter() - start)
             column = dataset.schema.column(name)
             kept = f"{column.field} <> {column.labels.index(WORDS[0])}"
             sql = f"SELECT {groups}, count(*) FROM rows WHERE {kept} GROUP BY ALL"
             bare.append(seconds(lambda sql=sql: db.execute(sql).fetchall()))
-        matrix = seconds(lambda: client.ask("slow"), 1)
+        matrix = seconds(lambda: client.draw(*SLOW_PANELS["explore"]), 1)
         for tab in ("compare", "dimensions", "records"):
-            for answer in (client.act("open_tab", tab=tab), client.ask("slow")):
-                if answer.problems:
-                    raise RuntimeError(answer.problems)
+            answer = client.edit({"do": "open_tab", "tab": tab}, panels=SLOW_PANELS[tab])
+            if answer.problems:
+                raise RuntimeError(answer.problems)
         memory = peak_megabytes(pid)
     compare(
         f"A new filter at {table}, the ribbons' request",
@@ -74,8 +74,7 @@ def filters(table: Table) -> None:
 def response_kilobytes(table: Table) -> float:
     link = links.encode(table.view())
     with serve(table.settings.data_dir) as (address, _):
-        client = Client(address)
-        return sum(len(client.post(lane, link=link).content) for lane in ("quick", "slow")) / 1000
+        return Client(address, link=link).edit(panels=SLOW_PANELS["explore"]).size / 1000
 
 
 def run(folder: Path) -> None:

@@ -10,7 +10,7 @@ from statistics import median
 from playwright.sync_api import Browser
 
 from benchmarks.browser import new_page
-from benchmarks.client import Client
+from benchmarks.client import SLOW_PANELS, Client
 from benchmarks.measure import compare, peak_megabytes, serve, server, state
 from dashboard.store.samples import SAMPLES
 from tests.servers import Gunicorn
@@ -53,9 +53,8 @@ def run(folder: Path) -> None:
             client = Client(procfile.address)
             for sample in SAMPLES:
                 client.act("dataset", value=sample)
-                for tab in ("compare", "dimensions", "profiles", "records", "explore"):
-                    client.act("open_tab", tab=tab)
-                    client.ask("slow")
+                for tab, panels in SLOW_PANELS.items():
+                    client.edit({"do": "open_tab", "tab": tab}, panels=panels)
                 memory.append(peak_megabytes(procfile.workers[0].pid))
     (start, visit), (bare_start, bare_visit) = (
         map(median, zip(*t, strict=True)) for t in (ours, theirs)

@@ -28,7 +28,7 @@ def test_papers_case_study_on_a_synthetic_survey(user, stored):
     user.page.get_by_role("searchbox").fill("Favourite market")
     user.click("Select All")
     user.page.keyboard.press("Escape")
-    user.click("Fold yes/no")
+    user.click("Join yes/no columns into one")
     for axis in ("Employment", "Adults", "Children"):
         user.click(f"Remove the axis {axis}")
     assert len(user.chart["Favourite market"]) == 16
@@ -131,9 +131,8 @@ def test_long_view_gets_a_short_address(user, stored):
     user.open(
         stored("town,k\n" + "".join(f"t{town},x\n" * 3 for town in towns)), axes=("town", "k")
     )
-    user.choose("filter-dimension", "town")
-    user.page.locator("#filter-categories").click()
-    user.click("Select All")
+    user.open_filter("town")
+    user.click("Select all")
     assert "?v=s." in user.page.url
     user.go(user.page.url)
     assert user.texts(".chip")[0].endswith("398 more")

@@ -29,7 +29,7 @@ def test_all_23_axes_are_arranged_legibly_and_one_undo_takes_it_back(user):
     user.click("Undo")
     assert user.chart == before
     user.click("Dimensions")
-    user.click("Remove duller axes")
+    user.click("Remove them")
     assert user.page.locator("#axis-list li").count() == 14
 
 

@@ -37,6 +37,7 @@ def test_filter_keep_exclude_and_remove(user):
     assert (user.text("#row-count"), user.texts(".chip")) == ("109 of 2,201 rows", ["Age is Child"])
     assert user.chart["Class"] == ["First", "Second", "Third"]
     assert user.figure("heatmap", "data[0].z.at(-1)") == [0, 0, 0, None]
+    user.open_filter("Age")
     user.click("Exclude")
     assert user.text("#row-count") == "2,092 of 2,201 rows"
     user.click("Remove: Age is not Child")
@@ -44,10 +45,9 @@ def test_filter_keep_exclude_and_remove(user):
 
 
 def test_quick_ticks_are_all_kept(user):
-    user.open("titanic", **TITANIC).choose("filter-dimension", "Class")
-    user.page.locator("#filter-categories").click()
+    user.open("titanic", **TITANIC).open_filter("Class")
     for name in ("First", "Second", "Crew"):
-        user.page.locator(".dash-dropdown-content").get_by_text(name).click()
+        user.listed(name).click()
     user.wait()
     assert user.text("#row-count") == "1,495 of 2,201 rows"
 
@@ -73,7 +73,7 @@ def test_click_selects_and_offers_what_fits(user, look):
         *(("First", "−4.4 points"), ("Second", "−2.6 points")),
         *(("Third", "−2.6 points"), ("Crew", "+9.6 points")),
     ]
-    user.click("Share", within="#histograms-panel")
+    user.click("Percentages", within="#histograms-panel")
     assert user.bars()[3] == ("Crew", "49.8%")
     user.click("Exclude")
     assert user.chart["Sex"] == ["Female"]
@@ -224,10 +224,10 @@ def test_other_opens(user, stored):
 
 def test_lost_server_is_said_and_the_next_gesture_works(user):
     user.open("titanic", **TITANIC)
-    user.page.route("**/exchange/*", lambda route: route.abort())
+    user.page.route("**/_dash-update-component", lambda route: route.abort())
     user.click("Tree")
     assert "didn't answer" in user.text("#notices")
     user.faults.clear()
-    user.page.unroute("**/exchange/*")
+    user.page.unroute("**/_dash-update-component")
     user.click("Tree")
     assert user.meta["style"] == "tree"

@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 
 import pytest
 import sqlalchemy as sa
+from dashboard.ui.exchange import Exchange, Request
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.rights import Rights
 from dashboard.model.view import View, links
 from dashboard.ui.app import PANELS
-from dashboard.ui.exchange import Exchange, Request
 from tests.reading import counts, grid
 from tests.servers import Postgres, free_port
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import duckdb
 import pytest
+from dashboard.ui.exchange import Exchange, Request
 
 from dashboard.analysis.relations import relations
 from dashboard.analysis.workspace import Workspace
@@ -13,7 +14,6 @@ from dashboard.model.view import View
 from dashboard.query.spark import engine
 from dashboard.query.sql import Sql
 from dashboard.ui.app import PANELS
-from dashboard.ui.exchange import Exchange, Request
 from tests.conftest import ROOT
 from tests.servers import free_port
 
