@@ -1,6 +1,7 @@
 import pytest
 
 from dashboard.model.view import Condition
+from tests.browser.user import CALLBACKS
 
 TITANIC = {"axes": ("Class", "Sex", "Survived"), "colour": "Class"}
 LOOKS = {
@@ -69,12 +70,13 @@ def test_hover_gives_the_count_and_three_shares(user, look):
 @every_style
 def test_click_selects_and_offers_what_fits(user, look):
     user.open("titanic", **TITANIC, look=look).pick("Sex", "Male")
-    assert user.bars()[:4] == [
+    assert user.bars() == [
+        *(("No", "+11.1 points"), ("Yes", "−11.1 points")),
         *(("First", "−4.4 points"), ("Second", "−2.6 points")),
         *(("Third", "−2.6 points"), ("Crew", "+9.6 points")),
     ]
     user.click("Percentages", within="#histograms-panel")
-    assert user.bars()[3] == ("Crew", "49.8%")
+    assert user.bars()[5] == ("Crew", "49.8%")
     user.click("Exclude")
     assert user.chart["Sex"] == ["Female"]
     user.click("Restore Sex: Male")
@@ -224,10 +226,10 @@ def test_other_opens(user, stored):
 
 def test_lost_server_is_said_and_the_next_gesture_works(user):
     user.open("titanic", **TITANIC)
-    user.page.route("**/_dash-update-component", lambda route: route.abort())
+    user.page.route(CALLBACKS, lambda route: route.abort())
     user.click("Tree")
     assert "didn't answer" in user.text("#notices")
     user.faults.clear()
-    user.page.unroute("**/_dash-update-component")
+    user.page.unroute(CALLBACKS)
     user.click("Tree")
     assert user.meta["style"] == "tree"

@@ -4,6 +4,8 @@ import re
 
 from dashboard.model.view import View, links
 
+CALLBACKS = re.compile("/_dash-update-component")
+
 
 class User:
     def __init__(self, page, address):

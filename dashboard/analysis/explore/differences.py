@@ -60,7 +60,8 @@ def _of_colours(scene: Scene) -> Differences:
     others = [*axes[place + 1 :], *axes[: max(0, place)][::-1]]
     if not others:
         return Differences("How groups differ", [], "Add a second axis to compare groups.")
-    other = others[0]
+    # An axis that is filtered to one category can't differ between groups.
+    other = next((each for each in others if np.count_nonzero(scene.margin(each)) > 1), others[0])
     title, other_title = (scene.dimensions[each].title for each in (name, other))
     table, everyone = scene.holding(name, other).table(name, other), scene.margin(other)
     histograms = [
