@@ -23,17 +23,9 @@ from dashboard.ui.panel import Drawn, Panel
 _PAGE = 100
 
 
-def _rows_shown(page: Page) -> object:
-    view = page.view
-    return (
-        view.filters,
-        view.without,
-        view.own_columns,
-        view.selections,
-        view.shapes,
-        view.shown,
-        view.profiles.axes,
-    )
+def _rows_shown(page: Page) -> View:
+    """Without what only the other panels show."""
+    return page.view.but(slicers=None, crosstab=None)
 
 
 CROSSTAB = Panel("crosstab", lambda page: page.view.but(slicers=None))
@@ -104,7 +96,8 @@ def draw_records(page: Page) -> Drawn:
         phrase = f"Selected: {selection_phrase(view, page.schema)}"
         head.append(controls.chip(phrase, controls.does(deselect), phrase))
     # A new id makes a new grid, which has none of the old one's pages.
-    key = hashlib.sha256(repr((page.dataset.path, _rows_shown(page))).encode()).hexdigest()[:16]
+    link = links.encode(_rows_shown(page))
+    key = hashlib.sha256(f"{page.dataset.path} {link}".encode()).hexdigest()[:16]
     definitions = [
         {
             "field": c.field,
@@ -132,8 +125,7 @@ def draw_records(page: Page) -> Drawn:
         },
         style={"height": "100%"},
     )
-    link = dcc.Store(id={"kind": "records-link", "key": key}, data=links.encode(view))
-    return head, [grid, link]
+    return head, [grid, dcc.Store(id={"kind": "records-link", "key": key}, data=link)]
 
 
 def register(app: Dash, workspace: Workspace) -> None:

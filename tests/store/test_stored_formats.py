@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.client import SLOW_PANELS, Client
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.profiles import rollups
 from tests.reading import counts, grid
+from tests.servers import serving
 
 
 def unpacked(name, settings):
@@ -71,6 +73,16 @@ def test_every_field_of_a_link_of_format_1_comes_back(format_2, settings):
             ("Caller", "Paid", "(missing)", "2025"): 3,
             ("The rest", "Paid", "20 or more", "2024"): 1,
         }
+
+
+def test_link_of_format_1_opens_on_every_tab_of_the_page(format_2):
+    with serving(format_2) as address:
+        client = Client(address, link=format_2.views.all()[0].link)
+        for tab, panels in SLOW_PANELS.items():
+            answer = client.edit(
+                {"do": "open_tab", "tab": tab}, panels=("filters", "status", *panels)
+            )
+            assert (answer.problems, answer.rows) == ([], 4)
 
 
 def test_file_of_groups_of_format_1(format_2, settings):

@@ -43,7 +43,7 @@ def order_categories(page: Page, dimension: str, tokens: list[str]) -> View:
 def draw(page: Page) -> Drawn:
     if page.view.tab != "explore":
         return True, no_update, no_update, no_update
-    figure, legend = ribbon_chart(page.scene, page.room.chart(max(300, page.room.height - 526)))
+    figure, legend = ribbon_chart(page.scene, page.room.chart(max(300, page.room.height - 524)))
     return False, figure, legend_items(legend), " ".join(page.scene.notes)
 
 

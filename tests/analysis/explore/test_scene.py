@@ -111,6 +111,12 @@ def test_histograms_start_with_the_strongest_and_say_what_is_held_back(sample):
     assert ([h.title for h in found.histograms], found.held_back) == (["Survived", "Class"], 1)
 
 
+def test_colours_are_compared_on_an_axis_that_varies(sample):
+    men = (Condition(dimension="Sex", keys=("Male",)),)
+    query = sample("titanic", axes=("Class", "Sex", "Survived"), colour="Class", filters=men)
+    assert differences(query, scene_of(query, 20), 20).heading == "How Survived differs by Class"
+
+
 def test_ribbon_through_every_axis_is_compared_off_the_chart(sample):
     rule = (
         Condition(dimension="Sex", keys=("Female",)),

@@ -1,0 +1,107 @@
+"""Random walks through whatever the panels offer, without a browser."""
+
+import json
+import random
+from dataclasses import replace
+
+import pytest
+from dash import no_update
+from plotly.io.json import to_json_plotly
+
+from dashboard.model.rights import Rights
+from dashboard.model.view import links
+from dashboard.ui import frame
+from dashboard.ui.editing import Batch, Editor, Standing, attempt, seen
+from dashboard.ui.trail import Trail
+
+STEPS = 25
+# They have inputs of their own, or change what is stored.
+APART = {"header", "filter-list", "manage", "adding", "views"}
+STARTS = [
+    *[("titanic", tab) for tab in ("explore", "explore", "explore", "compare", "records")],
+    *[("berkeley", tab) for tab in ("explore", "compare", "compare", "dimensions")],
+    ("race-car", "profiles"),
+]
+
+
+def nodes(value):
+    if isinstance(value, dict):
+        yield value
+        value = list(value.values())
+    for child in value if isinstance(value, list) else ():
+        yield from nodes(child)
+
+
+def as_sent(value):
+    return json.loads(to_json_plotly(value))
+
+
+def mounted(page):
+    slots = [slot.layout(key) for slot in frame.SLOTS if (key := slot.key(page))]
+    layout = as_sent([frame.layout(), *slots])
+    names = {node["cue"] for node in nodes(layout) if "cue" in node} - APART
+    return [panel for panel in frame.PANELS if panel.name in names and panel.outputs]
+
+
+def pictures(page):
+    """What each mounted panel shows. One that can't be drawn shows why."""
+    found = {}
+    for panel in mounted(page):
+        problems = []
+        drawn = attempt(lambda p=panel: p.draw(replace(page, applied=0)), problems) or ()
+        outputs = (str(output) for output in panel.outputs)
+        shown = {o: each for o, each in zip(outputs, drawn, strict=False) if each is not no_update}
+        found[panel] = as_sent(shown | {"problems": problems})
+    return found
+
+
+def offered(picture, page):
+    """The gestures of a panel's buttons and dropdowns, and clicks on the ribbons."""
+    found = [json.loads(node["click"]) for node in nodes(picture) if "click" in node]
+    for output, offer in picture.items():
+        for option in offer["options"][:12] if output.endswith("-offer.data") else ():
+            value, had = option["value"], offer["value"]
+            choice = {"value": value}
+            if isinstance(had, list):
+                choice = {"ticked": [], "unticked": []}
+                choice["unticked" if value in had else "ticked"] = [value]
+            found.append({"do": output.removesuffix("-offer.data"), **offer["fixed"], **choice})
+    if "ribbons.figure" in picture and not page.scene.emptiness:
+        for name in page.view.axes:
+            for category in page.scene.dimensions[name].categories:
+                found.append({"do": "select", "path": {name: category.token}, "add": True})
+                ticked = {"ticked": [json.dumps(category.keys)], "unticked": []}
+                found.append({"do": "filter-ticks", "dimension": name, **ticked})
+    return [each for each in found if each["do"] != "open_dialog"]
+
+
+@pytest.mark.parametrize("seed", range(len(STARTS)))
+def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, caplog):
+    choose, editor, rights = random.Random(seed), Editor(workspace, frame.PANELS), Rights()
+
+    def edit(standing, *gestures):
+        numbered = [{"number": i, "gesture": each} for i, each in enumerate(gestures, 1)]
+        return editor.edit(standing, Trail(), Batch(gestures=numbered), rights)
+
+    dataset, tab = STARTS[seed]
+    opening = {"do": "dataset", "value": dataset}, {"do": "open_tab", "tab": tab}
+    page, spared = edit(Standing(), *opening).page, 0
+    before = pictures(page)
+    for _ in range(STEPS):
+        choices = [found for each in before.values() if (found := offered(each, page))]
+        gesture = choose.choice(choose.choice(choices))
+        edited = edit(
+            Standing(link=links.encode(page.view), focus=page.focus, seen=seen(page)), gesture
+        )
+        page, after = edited.page, pictures(edited.page)
+        for panel in (each for each in after if each in before and not edited.changes(each)):
+            assert after[panel] == before[panel], f"{panel.name} is stale after {gesture}"
+            spared += 1
+        before = after
+    assert spared > STEPS
+    assert [record.getMessage() for record in caplog.records if record.exc_info] == []
+
+
+def test_no_two_panels_have_a_gesture_of_one_name():
+    names = [name for panel in frame.PANELS for name in panel.gestures]
+    assert len(names) == len(set(names))
