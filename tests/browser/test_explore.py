@@ -88,6 +88,28 @@ def test_click_selects_and_offers_what_fits(user, look):
     assert user.chart["Class"] == ["Crew"]
 
 
+def test_click_on_a_label_selects_its_category_and_not_the_ribbon_beneath(user):
+    user.open("titanic", **TITANIC)
+    box = user.page.locator("#ribbons .catlabel", has_text="Female").bounding_box()
+    user.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    user.wait()
+    assert user.text("#selection-panel strong") == "Sex is Female"
+
+
+@every_style
+def test_two_ribbons_are_selected_and_no_mix_of_their_categories(user, look):
+    user.open("titanic", axes=("Class", "Sex"), colour="Sex", look=look)
+    x, y = user.spot("Class", "First")
+    user.page.mouse.click(*((x + 30, y + 11) if look.get("direction") else (x + 20, y + 12)))
+    user.wait()
+    x, y = user.spot("Class", "Crew")
+    user.page.keyboard.down("Shift")
+    user.page.mouse.click(*((x, y + 11) if look.get("direction") else (x + 20, y)))
+    user.page.keyboard.up("Shift")
+    user.wait()
+    assert user.text("#selection-panel .count").startswith(f"{145 + 862:,} rows")
+
+
 @every_style
 def test_dragged_order_survives_later_changes(user, look):
     user.open("titanic", **TITANIC, look=look)

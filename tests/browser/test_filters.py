@@ -1,0 +1,70 @@
+from datetime import date, timedelta
+
+from dashboard.model.view import links
+
+ORDERS = "Town,Amount,Day,Plan\n" + "".join(
+    f"Town {n:04},{n},{date(2024, 1, 1) + timedelta(n)},{'AB'[n % 2]}\n" for n in range(700)
+)
+
+
+def ticks(user):
+    return user.texts("#filter-ticks label")
+
+
+def slicers(user):
+    return user.texts("[data-slicer] .name:first-child")
+
+
+def test_list_counts_under_the_other_filters_as_they_are_now(user):
+    user.open("titanic", axes=("Class", "Survived")).open_filter("Sex")
+    assert sorted(ticks(user)) == ["Female (470)", "Male (1,731)"]
+    user.open_filter("Class")
+    user.listed("Crew").click()
+    user.page.locator('[data-slicer="Sex"]').click()
+    user.page.locator("#filter-body").wait_for()
+    assert sorted(ticks(user)) == ["Female (23)", "Male (862)"]
+    user.listed("Female").click()
+    user.wait()
+    assert sorted(ticks(user)) == ["Female (23)", "Male (862)"]
+
+
+def test_filters_are_on_every_tab_and_the_link_keeps_the_set(user):
+    first = slicers(user.open())
+    assert 3 <= len(first) <= 5
+    user.click(f"Remove the filter on {first[0]}")
+    user.filter("Partner")
+    assert links.decode(user.page.url).slicers == (*first[1:], "Partner")
+    user.click("Records")
+    user.go(user.page.url)
+    assert slicers(user) == [*first[1:], "Partner"]
+    assert user.texts("aside label") == ["Size by"]
+
+
+def test_search_ranges_and_periods(user, stored):
+    def rows():
+        return int(user.text("#row-count").split()[0])
+
+    def between(first, last):
+        for label, text in (("From", first), ("To", last)):
+            user.page.locator("#filter-head").get_by_label(label, exact=True).fill(text)
+        user.click("Apply")
+        return rows()
+
+    user.open(stored(ORDERS), axes=("Plan",)).open_filter("Town")
+    assert "Search to find any other" in user.text("#filter-foot")
+    user.page.locator("#filter-search").fill("0699")
+    user.listed("Town 0699").click()
+    user.wait()
+    assert rows() == 1
+    user.click("Remove: Town is Town 0699")
+    user.open_filter("Amount")
+    assert [between(*ends) for ends in (("10", "19"), ("", "4"), ("690", ""))] == [10, 5, 10]
+    assert between("ten", "") == 10 and "ten" in user.text("#notices")
+    user.click("Clear")
+    user.open_filter("Day")
+    assert between("2024-02-01", "2024-02-29") == 29
+    user.click("Clear")
+    user.select("List by", "By year")
+    user.listed("2024").click()
+    user.wait()
+    assert rows() == 366
