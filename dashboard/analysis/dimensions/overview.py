@@ -27,12 +27,14 @@ class MeasureInfo:
 MEASURES: dict[MatrixMeasure, MeasureInfo] = {
     "information": MeasureInfo(
         "Shared information (mutual information)",
-        "How much knowing one dimension tells you about the other, in bits.",
+        "How much knowing one dimension tells you about the other. 0 is nothing, and 1 is as "
+        "much as settles an even yes or no.",
         "mutual_information",
     ),
     "joint": MeasureInfo(
         "Combined variety (joint entropy)",
-        "How widely the rows spread over the combinations of the two, in bits.",
+        "How widely the rows spread over the combinations of the two. 1 is two equal groups, "
+        "and 2 is four.",
         "joint_entropy",
     ),
     "normalised": MeasureInfo(

@@ -23,15 +23,13 @@ _HOW = (
     "Wider ribbons hold more. Click a category or a ribbon to select it, Shift-click to add "
     "more, and drag to reorder."
 )
+_HOW_ON_BARS = "Click a bar to select it. Add a second axis to see ribbons."
 
 
 def _depends(page: Page) -> object:
     view = page.view
-    return composer.active_case(page), view.selections and (
-        view.counting,
-        view.shapes,
-        view.selections,
-    )
+    selected = view.selections and (view.counting, view.shapes, view.selections)
+    return composer.active_case(page), len(view.axes) == 1, selected
 
 
 PANEL = Panel("selection", _depends)
@@ -93,7 +91,7 @@ def draw(page: Page) -> Drawn:
     if case := composer.active_case(page):
         return (widgets.hint(f"Each category that you click is added to “{case.label}”."),)
     if not page.view.selection:
-        return (widgets.hint(_HOW),)
+        return (widgets.hint(_HOW_ON_BARS if len(page.view.axes) == 1 else _HOW),)
     view, scene = page.view, page.scene
     phrase = selection_phrase(view, page.schema)
     size = f"{sized(scene.selected, view.measure)}, {share(scene.selected, scene.total)}"
