@@ -5,8 +5,12 @@ from dataclasses import fields
 
 import pytest
 
+from dashboard.model.rights import Rights
+from dashboard.model.view import links
 from dashboard.server.access import Access
 from dashboard.settings import Settings, variable
+from dashboard.ui.editing import Batch, Editor, Standing
+from dashboard.ui.trail import Trail
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,6 +41,18 @@ def test_python_examples_print_what_the_docs_show(monkeypatch):
     monkeypatch.chdir(ROOT)
     failed, tried = doctest.testfile("docs/python.md", module_relative=False)
     assert (failed, tried) == (0, 5)
+
+
+def test_panel_of_the_architecture_page_works(workspace, sample):
+    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.S)
+    exec(code, panel := {})
+    view = sample("titanic", axes=("Class", "Sex")).view
+    batch = Batch(
+        opening=links.encode(view),
+        gestures=[{"number": 1, "gesture": {"do": "only_axis", "axis": "Class"}}],
+    )
+    page = Editor(workspace, [panel["PANEL"]]).edit(Standing(), Trail(), batch, Rights()).page
+    assert [button.children for button in panel["draw"](page)[0]] == ["Class: 4 categories"]
 
 
 def test_links_lead_somewhere():
