@@ -79,7 +79,7 @@ def test_click_selects_and_offers_what_fits(user, look):
     assert user.bars()[5] == ("Crew", "49.8%")
     user.click("Exclude")
     assert user.chart["Sex"] == ["Female"]
-    user.click("Restore Sex: Male")
+    user.click("Remove: Sex is not Male")
     x, y = user.spot("Class", "Crew")
     user.page.mouse.click(*((x, y + 11) if look.get("direction") else (x + 20, y)))
     user.wait()

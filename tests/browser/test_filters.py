@@ -21,7 +21,7 @@ def test_list_counts_under_the_other_filters_as_they_are_now(user):
     user.open_filter("Class")
     user.listed("Crew").click()
     user.page.locator('[data-slicer="Sex"]').click()
-    user.page.locator("#filter-body").wait_for()
+    user.listed("Female").wait_for()
     assert sorted(ticks(user)) == ["Female (23)", "Male (862)"]
     user.listed("Female").click()
     user.wait()

@@ -38,6 +38,7 @@ def test_charts_follow_the_systems_theme(user):
 
     assert user.open() and inks() == {"#1f2933"}
     user.page.emulate_media(color_scheme="dark")
+    user.page.locator("html[data-bs-theme=dark]").wait_for()
     user.wait()
     assert inks() == {"#e4e9ee"}
 

@@ -6,14 +6,12 @@ from datetime import UTC, datetime
 
 import pytest
 import sqlalchemy as sa
-from dashboard.ui.exchange import Exchange, Request
 
+from benchmarks.client import Client
 from dashboard.analysis.workspace import Workspace
-from dashboard.model.rights import Rights
 from dashboard.model.view import View, links
-from dashboard.ui.app import PANELS
 from tests.reading import counts, grid
-from tests.servers import Postgres, free_port
+from tests.servers import Postgres, free_port, serving
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -141,6 +139,7 @@ def test_file_is_refreshed_and_the_page_says_when_it_is_from(parsets, settings, 
     parsets("refresh", "Orders")
     assert parsets("crosstab", "Orders", "--by", "town").rows[1] == ["B", "5"]
     workspace = Workspace(settings)
-    answer = Exchange(workspace, PANELS, Rights).answer(Request(link=link(workspace)))
-    assert answer["updates"]["as-of"]["children"] == "Data from 4 Mar 2025, 05:06 UTC"
+    with serving(workspace) as address:
+        answer = Client(address, link=link(workspace)).edit()
+    assert answer.updates["as-of"]["children"] == "Data from 4 Mar 2025, 05:06 UTC"
     assert "no source to read again" in parsets("refresh", "titanic").err

@@ -4,18 +4,16 @@ from dataclasses import replace
 
 import duckdb
 import pytest
-from dashboard.ui.exchange import Exchange, Request
 
+from benchmarks.client import SLOW_PANELS, Client
 from dashboard.analysis.relations import relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
-from dashboard.model.rights import Rights
 from dashboard.model.view import View
 from dashboard.query.spark import engine
 from dashboard.query.sql import Sql
-from dashboard.ui.app import PANELS
 from tests.conftest import ROOT
-from tests.servers import free_port
+from tests.servers import free_port, serving
 
 ORDERS = "SELECT 'T' || range % 3 AS town, range % 4 AS items, [1] AS nested FROM range({})"
 
@@ -51,15 +49,13 @@ def test_every_tab_works_and_no_row_is_copied(publish, parsets, settings):
     assert duckdb.connect(query.engine.path, read_only=True).sql("SHOW TABLES").fetchall() == [
         ("about",)
     ]
-    exchange, link = Exchange(Workspace(settings), PANELS, Rights), ""
-    gestures = [
-        {"do": "open_tab", "tab": t} for t in ("compare", "dimensions", "profiles", "records")
-    ]
-    for gesture in ({"do": "dataset", "value": query.view.dataset}, *gestures):
-        answer = exchange.answer(Request(link=link, gesture=gesture))
-        link = answer["link"]
-        assert answer["problems"] + exchange.slow_answer(Request(link=link))["problems"] == []
-        assert answer["updates"]["row-count"]["children"] == "7,043 of 7,043 rows"
+    with serving(Workspace(settings)) as address:
+        client = Client(address)
+        client.act("dataset", value=query.view.dataset)
+        for tab, panels in SLOW_PANELS.items():
+            answer = client.edit({"do": "open_tab", "tab": tab}, panels=("status", *panels))
+            assert answer.problems == []
+            assert answer.updates["row-count"]["children"] == "7,043 of 7,043 rows"
 
 
 def test_all_pairs_take_one_query_and_are_cached(publish, sample, settings):

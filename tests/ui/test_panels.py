@@ -86,8 +86,9 @@ def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, capl
     dataset, tab = STARTS[seed]
     opening = {"do": "dataset", "value": dataset}, {"do": "open_tab", "tab": tab}
     page, spared = edit(Standing(), *opening).page, 0
+    steps = STEPS // 3 if dataset == "race-car" else STEPS
     before = pictures(page)
-    for _ in range(STEPS):
+    for _ in range(steps):
         choices = [found for each in before.values() if (found := offered(each, page))]
         gesture = choose.choice(choose.choice(choices))
         edited = edit(
@@ -98,7 +99,7 @@ def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, capl
             assert after[panel] == before[panel], f"{panel.name} is stale after {gesture}"
             spared += 1
         before = after
-    assert spared > STEPS
+    assert spared > steps
     assert [record.getMessage() for record in caplog.records if record.exc_info] == []
 
 

@@ -7,7 +7,7 @@ from dashboard.analysis.relations import relations
 from dashboard.model.rights import Rights
 from dashboard.store.dataset import Dataset
 from dashboard.ui.dimensions.matrix import draw
-from dashboard.ui.page import Page
+from dashboard.ui.page import Page, Room
 
 
 @pytest.mark.parametrize(
@@ -39,5 +39,5 @@ def test_matrix_says_when_it_leaves_dimensions_out(load, workspace):
         ",".join(f"q{i}" for i in range(40)) + "".join(f"\n{x}" + f",{x}" * 39 for x in "aabb")
     )
     dataset = Dataset("test", "Test", "file", query.engine.path)
-    page = Page(workspace, dataset, query.view, Rights(), sizes={"matrix": (320, 320)})
-    assert "The 36 dimensions most related" in draw(page)["matrix-notes"]["children"]
+    page = Page(workspace, dataset, query.view, Rights(), room=Room(width=320))
+    assert "The 36 dimensions most related" in draw(page)[3]
