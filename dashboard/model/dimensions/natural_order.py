@@ -1,7 +1,10 @@
 """The order that people expect of labels: numbers, months, weekdays and answer scales."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+
+from dashboard.model.dimensions.bands import rate_of, start_of
+from dashboard.model.dimensions.scales import SCALES, Ranks
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
@@ -9,49 +12,24 @@ MONTHS = (
 )
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
-Rank = Callable[[str], float | None]
-
 _NO_ANSWER = re.compile(
     r"don.?t know|not sure|unsure|unknown|not applicable|no opinion|no answer|prefer not"
-    r"|refused|unfamiliar|\bn/a\b|^na$|^other|^\?$"
+    r"|refused|unfamiliar|\bn/a\b|^na$|^other|^\?$|weiss nicht|keine angabe|ne sais? pas|sans avis"
+    r"|no s[eéa]b?e?\b|ns/nc|non so\b|weet (ik )?niet|não sei"
 )
-_LADDERS = (
-    "never|almost never|very rarely|rarely|seldom|occasionally|sometimes|regularly|often"
-    "|frequently|usually|very often|almost always|always",
-    "never|less often|yearly|annually|quarterly|monthly|fortnightly|weekly|daily|hourly",
-    "terrible|very poor|very bad|poor|bad|below average|fair|average|ok|above average|good"
-    "|very good|excellent|outstanding",
-    "none|very low|low|medium|moderate|high|very high|critical",
-    "extra small|very small|small|medium|large|very large|extra large",
-    "xxs|xs|s|m|l|xl|xxl",
-    "not at all|a little|slightly|somewhat|moderately|quite a bit|very|a lot|extremely",
-    "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth",
-    "none|zero|one|two|three|four|five|six|seven|eight|nine|ten",
-    "spring|summer|autumn|fall|winter",
+_YEAR = r"(?:(?:fy|gj|cy) ?)?['’]?(?P<year>(?:19|20)?[0-9]{2})(?:[-/](?:20)?[0-9]{2})??"
+_PART = (
+    r"(?:(?P<unit>[qhtspmw]|kw|cw|wk|week|period|quarter|qtr) ?)?(?P<n>[0-9]{1,2})(?P<after>[qht])?"
 )
-_POLES = re.compile(
-    r"(?P<not>not )?(?P<degree>[a-z ]+ )??(?P<against>dis|un)?"
-    r"(?:agree|satisfied|likely|important|happy|favou?rabl[ey]|approve|interested|useful"
-    r"|helpful|confident|comfortable|concerned|familiar)(?P<after> [a-z]+)?"
+_PERIODS = tuple(
+    re.compile(form)
+    for form in (
+        rf"(?:{_PART}|(?P<name>[a-z]+)\.?)[-/., ]*{_YEAR}",
+        rf"{_YEAR}[-/., ]*(?:{_PART}|(?P<name>[a-z]+))",
+    )
 )
-_DEGREES = {
-    **dict.fromkeys(("slightly", "a little", "a bit"), 1.0),
-    **dict.fromkeys(("somewhat", "tend to", "fairly", "rather", "partly"), 1.3),
-    **dict.fromkeys(("moderately", "mostly", "quite"), 1.6),
-    "": 2.0,
-    **dict.fromkeys(("very", "strongly", "highly"), 3.0),
-    **dict.fromkeys(("extremely", "completely", "totally", "at all"), 4.0),
-}
-_BEFORE = r"(?P<before><=?|>=?|≤|≥|under|below|less than|fewer than|up to|over|above|more than)?\s*"
-_NUMBER = re.compile(
-    _BEFORE + r"(?P<minus>[-−])?[$€£¥]?\s*(?P<digits>\d+(?:,\d{3})*(?:\.\d+)?)(?P<scale>[km]\b)?"
-)
-_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
-_DAYS = {"minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 30.4, "year": 365.25}
-_DURATION = re.compile(
-    rf"{_BEFORE}(?:an? |(?P<count>[0-9]{{1,4}}|{'|'.join(_COUNTS)})(?: ?(?:-|–|to) ?[0-9]+|\+)?[ -]"
-    rf"|(?=[a-z]+-to-))(?P<unit>{'|'.join(_DAYS)})s?(?:-to-[a-z]+| or more| or less)?"
-)
+_SEASONS = {"spring": 4, "summer": 7, "autumn": 10, "fall": 10}
+_MOST_LABELS = 1000
 
 
 def by_name(label: str) -> tuple[tuple[int, float, str], ...]:
@@ -68,87 +46,76 @@ def natural_order(labels: Sequence[str]) -> list[str] | None:
     Answers that are off the scale, such as "Don't know", come last.
     """
     plain = {label: " ".join(label.casefold().split()) for label in labels}
-    aside = {label for label in labels if _NO_ANSWER.search(plain[label])}
-    rest = [label for label in labels if label not in aside]
-    for rank in _SCALES:
-        ranks: dict[str, float] = {}
-        strays = []
-        for label in rest:
-            if (place := rank(plain[label])) is not None:
-                ranks[label] = place
-            else:
-                strays.append(label)
-                if len(strays) > 1:
-                    break
+    aside = sorted((label for label in labels if _NO_ANSWER.search(plain[label])), key=by_name)
+    rest = [label for label in labels if not _NO_ANSWER.search(plain[label])]
+    texts, best = [plain[label] for label in rest], None
+    for scale in _SCALES if len(rest) <= _MOST_LABELS else _SCALES[:_ENDLESS]:
+        ranks = scale(texts)
+        strays = [label for label in rest if plain[label] not in ranks]
         # One label may be off a scale that is otherwise clear: First, Second, Third, Crew.
-        if len(ranks) >= 2 + len(strays) and len(strays) <= 1:
-            scale = sorted(ranks, key=lambda label: (ranks[label], by_name(label)))
-            return scale + strays + sorted(aside, key=by_name)
-    return None
+        if len(rest) >= 2 + 2 * len(strays) and len(strays) <= (best is None):
+            on = (label for label in rest if plain[label] in ranks)
+            best = sorted(on, key=lambda label: (ranks[plain[label]], by_name(label))) + strays
+            if not strays:
+                break
+    return best and best + aside
 
 
-def _calendar(names: Sequence[str]) -> Rank:
+def _each(rank: Callable[[str], float | None]) -> Callable[[Collection[str]], Ranks]:
+    """It gives up at the second label that has no rank."""
+
+    def ranks(labels: Collection[str]) -> Ranks:
+        found: Ranks = {}
+        for count, label in enumerate(labels):
+            if len(label) <= 100 and (place := rank(label)) is not None:
+                found[label] = place
+            elif count > len(found):
+                break
+        return found
+
+    return ranks
+
+
+def _calendar(names: Sequence[str]) -> Callable[[str], float | None]:
     places = {name.lower()[:n]: i for i, name in enumerate(names) for n in range(3, 10)}
     return lambda label: places.get(label.rstrip("."))
 
 
-def _month_of_year(label: str) -> float | None:
-    found = re.fullmatch(r"([a-z]+|q[1-4])\.?[ -]+([0-9]{4}|[0-9]{2})", label)
-    if not found:
-        return None
-    month = (int(found[1][1]) - 1) * 3 if found[1][-1].isdigit() else _month(found[1])
-    return None if month is None else int(found[2]) * 12 + month
+def _period(label: str) -> float | None:
+    """A part of a year, fiscal or not: "Q3 FY24", "2024-W07", "11/2024", "Jan-24"."""
+    if whole := re.fullmatch(r"(?:fy|gj|cy) ?['’]?((?:19|20)?[0-9]{2})(?:[-/][0-9]{2,4})?", label):
+        return _year(whole[1]) * 100
+    for found in filter(None, (form.fullmatch(label) for form in _PERIODS)):
+        if name := found["name"]:
+            part = _SEASONS.get(name) if (month := _month(name)) is None else month + 1
+        else:
+            # Without a letter, only a month stands beside a year, which then has four digits.
+            lettered = found["unit"] or found["after"]
+            monthly = len(found["year"]) == 4 and int(found["n"]) <= 12 and not label.isdecimal()
+            part = int(found["n"]) if lettered or monthly else None
+        if part is not None:
+            return _year(found["year"]) * 100 + part
+    return None
 
 
-def _ladder(steps: str) -> Rank:
-    return {step: float(i) for i, step in enumerate(steps.split("|"))}.get
+def _year(digits: str) -> int:
+    return int(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 70 else 1900)
 
 
-def _attitude(label: str) -> float | None:
-    if re.match(r"neither\b|neutral|undecided|indifferent", label):
-        return 0
-    found = _POLES.fullmatch(label)
-    degree = (found["degree"] or found["after"] or "").strip() if found else ""
-    if found and found["not"] and degree in ("very", "so", "too"):
-        return -1
-    if not found or degree not in _DEGREES:
-        return None
-    return -_DEGREES[degree] if found["not"] or found["against"] else _DEGREES[degree]
+def _part_of_year(label: str) -> float | None:
+    return float(label[1]) if re.fullmatch("q[1-4]|h[12]", label) else None
 
 
-def _duration(label: str) -> float | None:
-    """In days: "6 months", "one year", "month-to-month"."""
-    found = _DURATION.fullmatch(label)
-    if not found:
-        return None
-    count, unit = found["count"] or "one", found["unit"]
-    days = (int(count) if count.isdecimal() else _COUNTS.index(count) + 1) * _DAYS[unit]
-    return days + _beyond(found["before"])
+def _bands(labels: Collection[str]) -> Ranks:
+    metres = any(re.search(r"km\b", label) for label in labels)
+    return _each(lambda label: -1e-3 if label in _NONE else start_of(label, metres))(labels)
 
 
-def _beyond(word: str | None) -> float:
-    """A nudge that puts "under 5" before "5", and "over 5" after it."""
-    if not word:
-        return 0
-    return 1e-6 if word[0] in ">≥" or word in ("over", "above", "more than") else -1e-6
-
-
-def _number(label: str) -> float | None:
-    found = _NUMBER.match(label)
-    if not found:
-        return None
-    value = float(found["digits"].replace(",", "")) * {"k": 1e3, "m": 1e6}.get(found["scale"], 1)
-    value = -value if found["minus"] else value
-    return value + _beyond(found["before"])
-
-
+_NONE = ("none", "nil", "never", "keine", "aucun", "ninguno")
 _month = _calendar(MONTHS)
-_SCALES: tuple[Rank, ...] = (
-    _month,
-    _calendar(WEEKDAYS),
-    _month_of_year,
-    _attitude,
-    _duration,
-    _number,
-    *map(_ladder, _LADDERS),
+_SCALES = (
+    *(_each(_period), _each(rate_of), _bands),
+    *(_each(_month), _each(_calendar(WEEKDAYS)), _each(_part_of_year), *SCALES),
 )
+_ENDLESS = 3
+"""So many of the scales have steps without number."""
