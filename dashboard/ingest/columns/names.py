@@ -1,0 +1,102 @@
+"""What a column's name says about its cells. It is weak evidence, for when they leave it open."""
+
+import re
+
+_IDENTIFIER = re.compile(
+    r"(?i:(^|[\W_])(id|key|zip|plz|postcode|zipcode|code|phone)$|^(id[\W_]|rownames$|index$))"
+    r"|(?i:(case|object|row|user|customer)id$)|[a-z]I[Dd]$"
+)
+_WEIGHT = re.compile(
+    r"^(n|counts?|cases|anzahl|freq(uency)?|w(ei)?g?h?t|gewicht|poids|peso)$"
+    r"|(survey|sampl(e|ing)|final|person|household|case|design|post).?(weight|wg?t)"
+    r"|^(weight|wg?t)_?(final|[0-9])$|^[fp]weight$",
+    re.IGNORECASE,
+)
+
+
+def of_identifier(name: str) -> bool:
+    return bool(_IDENTIFIER.search(name))
+
+
+def of_weight(name: str) -> bool:
+    return bool(_WEIGHT.search(name))
+
+
+def _words(name: str) -> str:
+    """In lower case and with single spaces, however the name joins them, and without any unit."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\s*[(\[].*[)\]]$", "", name))
+    return " ".join(re.findall(r"[^\W_]+|#", spaced.casefold()))
+
+
+def _finds(pattern: str, name: str) -> bool:
+    return bool(re.search(pattern, _words(name)))
+
+
+def of_code(name: str) -> bool:
+    last = (
+        r"code|id|no|nr|num|number|#|key|zip|plz|sku|ean|gl|account|acct|konto|compte|cuenta"
+        r"|centre|center|store|branch|dept|department|plant|site|ref|reference|naics|nace|fips"
+        r"|filiale|kst|cp|cap|postcode|zipcode|room|route|flight"
+    )
+    return _finds(
+        rf"(^| )({last})$|(nummer|kostenstelle|konto|postleitzahl|コード|番号)$"
+        r"|^(code|código|codigo|codice|cod|centre de|centro de|centro di) ",
+        name,
+    )
+
+
+def of_version(name: str) -> bool:
+    """Of codes with a point in them."""
+    return of_code(name) or _finds(
+        r"versi[oó]|\b(ver|release|build|firmware|section|clause|chapter|paragraph|item|question"
+        r"|wbs|icd\d*|rev|revision|kapitel|abschnitt)$",
+        name,
+    )
+
+
+def of_amount(name: str) -> bool:
+    return not of_code(name) and _finds(
+        r"price|amount|cost|total|sales|revenue|salary|value|rate|score|weight|height|length|fee"
+        r"|charge|spend|balance|qty|quantity|hours|rating|average|mean|percent|share|temp|income"
+        r"|preis|betrag|umsatz|prix|montant|precio|importe|prezzo|prijs|bedrag|valor|金額",
+        name,
+    )
+
+
+def of_date(name: str) -> bool:
+    return _finds(
+        r"\b(date|dt|day|dob|born|fecha|data|dato|päivä|tarih|дата|created|updated|modified|closed"
+        r"|opened|due|timestamp|birthday|deadline|expiry|expires|month)\b|date$|datum|日付|日期|日$"
+        r"|ed (on|at)$|\b(valid|gültig) (from|to|until|ab|bis)$",
+        name,
+    )
+
+
+def of_date_alone(name: str) -> bool:
+    counted = _finds(r"\b(per|to date|due|data|day|month|closed|opened)\b", name)
+    plainly = _finds(r"(?<!to )date$|^date|datum|^(day|month|data)$", name)
+    return plainly or (of_date(name) and not counted and not of_amount(name))
+
+
+def of_month(name: str) -> bool:
+    return _finds(r"month|period|monat|mois|\bmes\b|mese|maand|quarter|quartal", name)
+
+
+def of_past(name: str) -> bool:
+    return _finds(r"birth|born|\bdob\b|geb(urt|oren)|naissance|nacimiento|nascita|hired", name)
+
+
+def of_future(name: str) -> bool:
+    return _finds(r"\b(end|ends|due|until|to|bis|fin)\b|expir|matur|renew|retire|ablauf", name)
+
+
+def of_duration(name: str) -> bool:
+    return _finds(
+        r"duration|elapsed|length|wait|hold|talk|handl|spent|taken|worked|hours|delay|overtime"
+        r"|\b(aht|lap|time (to|on|in))\b|(response|resolution|total|run) time|dauer|durée|duraci",
+        name,
+    )
+
+
+def of_person(name: str) -> bool:
+    return _finds(r"name|owner|manager|author|agent|\b(rep|nom|nombre|employee|person)$", name)
