@@ -1,1 +1,1 @@
-"""Which rows of a grid of cells are the table."""
+"""The first two steps of reading: find the table in a grid, and give each of its rows a role."""

@@ -1,0 +1,89 @@
+"""The rows of a sheet or a text, as every format hands them on."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from dashboard.ingest.cells import clean
+from dashboard.ingest.sheet.words import RULER
+
+HEAD_ROWS = 200
+"""So many rows are looked at to learn what a table's rows are like."""
+
+
+@dataclass(frozen=True, slots=True)
+class Marks:
+    """What a workbook says about a row, beside its values. Columns count from 0."""
+
+    trimmed: bool = True
+    """Blank cells at the row's end aren't given, so its length says nothing."""
+    hidden: bool = False
+    bold: bool = False
+    computed: bool = False
+    """Every filled cell is a formula."""
+    totalling: bool = False
+    """A formula adds up cells of its own column."""
+    across: tuple[tuple[int, int], ...] = ()
+    """The first and last column of each merged cell. Only the first has its value."""
+    continued: bool = False
+    """A merged cell comes down from the row above, and has given its value to this one."""
+
+
+OF_TEXT, OF_SHEET = Marks(trimmed=False), Marks()
+
+
+@dataclass(slots=True)
+class Row:
+    line: int
+    """The line or row of the file that it starts on, counted from 1."""
+    cells: list[str]
+    marks: Marks = OF_TEXT
+    gap: int = 0
+    """The number of empty rows before it."""
+    index: int = 0
+    """Among the rows that aren't empty."""
+
+    def cleaned(self) -> "Row":
+        return replace(self, cells=[clean(cell) for cell in self.cells])
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def columns(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if cell]
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.filled)
+
+    @property
+    def is_ruler(self) -> bool:
+        return bool(RULER.fullmatch("".join(self.cells)))
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def spread(self) -> list[str]:
+        """The cells, with a merged one's value in each column that it covers."""
+        cells = self.cells.copy()
+        for first, last in self.marks.across:
+            cells += [""] * (last + 1 - len(cells))
+            cells[first : last + 1] = [cells[first]] * (last + 1 - first)
+        return cells
+
+
+Grid = Callable[[], Iterator[Row]]
+"""Gives the rows from the start, each time it is called. It may leave out the empty ones."""
+
+
+def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
+    """Those that aren't empty, each with its `gap` and `index`."""
+    last = gap = index = 0
+    for row in rows:
+        if not any(map(clean, row.cells)):
+            gap += 1
+            continue
+        row.gap, row.index = row.line - last - 1 if row.marks.trimmed else gap, index
+        last, gap, index = row.line, 0, index + 1
+        yield row

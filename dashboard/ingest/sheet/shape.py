@@ -1,0 +1,141 @@
+"""What a table's rows are like, and whether another row is like them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import islice
+
+from dashboard.ingest.cells import NO_VALUE
+from dashboard.ingest.columns.dates import is_date
+from dashboard.ingest.columns.numbers import is_number
+from dashboard.ingest.sheet.rows import Row
+
+_JUDGED = 30
+
+
+@lru_cache(maxsize=20_000)
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def is_word(cell: str) -> bool:
+    return bool(cell) and not is_value(cell) and not NO_VALUE.fullmatch(cell)
+
+
+def is_timely(cell: str) -> bool:
+    """A value that can name a column."""
+    return bool(re.fullmatch(r"(19|20)[0-9]{2}", cell)) or is_date(cell)
+
+
+@dataclass
+class Strip:
+    """One column of a few rows."""
+
+    seen: Counter[str]
+    rows: int
+
+    @cached_property
+    def _judged(self) -> list[tuple[str, int]]:
+        given = (each for each in self.seen.items() if not NO_VALUE.fullmatch(each[0]))
+        return list(islice(given, _JUDGED))
+
+    def _share(self, fitting: list[int]) -> float:
+        return sum(fitting) / max(1, sum(rows for _, rows in self._judged))
+
+    @cached_property
+    def numbers(self) -> bool:
+        return (
+            self._share([n for cell, n in self._judged if is_value(cell) and not is_date(cell)])
+            >= 0.8
+        )
+
+    @cached_property
+    def values(self) -> bool:
+        """Numbers or dates."""
+        return self._share([rows for cell, rows in self._judged if is_value(cell)]) >= 0.8
+
+    @property
+    def repeats(self) -> bool:
+        return 0 < len(self.seen) <= 0.7 * self.seen.total()
+
+    @property
+    def filled(self) -> float:
+        return self.seen.total() / max(1, self.rows)
+
+    def takes(self, cell: str) -> bool:
+        """Whether `cell` would be nothing new here."""
+        return cell in self.seen or (self.values and not is_word(cell))
+
+
+class Shape:
+    """Of cleaned rows. Notes, rulers and headings among them are passed over."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        least = 2 if any(len(row.filled) > 1 for row in rows) else 1
+        self.rows = [row for row in rows if len(row.filled) >= least and not row.is_ruler]
+        self._strips: dict[int, Strip] = {}
+
+    def __getitem__(self, column: int) -> Strip:
+        if column not in self._strips:
+            cells = (row.cell(column) for row in self.rows)
+            self._strips[column] = Strip(Counter(filter(None, cells)), len(self.rows))
+        return self._strips[column]
+
+    @cached_property
+    def columns(self) -> list[int]:
+        """Those with anything in them."""
+        return sorted({column for row in self.rows for column in row.columns})
+
+    def named_values(self, row: Row) -> list[str]:
+        """The row's words that stand over numbers or dates."""
+        return [
+            cell
+            for column, cell in enumerate(row.cells)
+            if is_word(cell) and self[column].values and cell not in self[column].seen
+        ]
+
+    def recurring(self, row: Row) -> list[str]:
+        """The row's cells that occur in their columns. A checkbox's own name there shows nothing."""
+        return [
+            cell
+            for column, cell in enumerate(row.cells)
+            if cell in self[column].seen and not NO_VALUE.fullmatch(cell)
+            if len(self[column].seen) > 1 or self[column].filled == 1
+        ]
+
+
+def below(row: Row, rows: Sequence[Row]) -> Shape:
+    """Without any repeats of `row`, as a header has on each page."""
+    return Shape([other for other in rows if other.filled != row.filled])
+
+
+def is_data(row: Row, under: Shape) -> bool:
+    if not under.rows or under.named_values(row):
+        return False
+    given = [(i, cell) for i, cell in enumerate(row.cells) if cell and not NO_VALUE.fullmatch(cell)]
+    values = [(cell, under[i]) for i, cell in given if is_value(cell) and under[i].values]
+    repeats = [cell for i, cell in given if cell in under[i].seen and len(under[i].seen) > 1]
+    if _are_names(values, worded=len(given) > max(len(repeats), len(values))):
+        return False
+    return bool(values) or 2 * len(repeats) >= max(1, len(given))
+
+
+def is_header(row: Row, under: Shape) -> bool:
+    """For certain, where `is_data` only fails to deny it."""
+    if len(row.filled) < 2 or is_data(row, under) or under.recurring(row):
+        return False
+    styled = row.marks.bold and not any(other.marks.bold for other in under.rows[:3])
+    timely = any(map(is_timely, row.filled))
+    sorted_in = all(under[column].repeats for column in row.columns[1:])
+    return bool(under.named_values(row)) or styled or timely or sorted_in
+
+
+def _are_names(values: Sequence[tuple[str, Strip]], worded: bool) -> bool:
+    """Whether the numbers in a row are names: years, dates over numbers, or 1, 2, 3."""
+    if values and all(is_timely(c) and not all(map(is_timely, under.seen)) for c, under in values):
+        return True
+    names = [cell for cell, _ in values]
+    runs = ([str(n) for n in range(start, start + len(names))] for start in (0, 1))
+    return len(names) >= (3 if worded else 5) and names in runs
