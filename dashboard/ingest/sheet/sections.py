@@ -1,0 +1,66 @@
+"""Turns section headings into values of the rows under them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from dashboard.ingest.sheet.body import Body, Odd
+
+_MOST_LEVELS = 3
+_NAMED = re.compile(r"([^:]{2,40}): *(.+)")
+
+
+@dataclass
+class Level:
+    name: str
+    column: int | None
+    """The file's own column for it, which its rows leave blank."""
+    values: dict[int, str] = field(default_factory=dict)
+    """From each place on."""
+
+
+def levels(body: Body) -> list[Level]:
+    """The outermost first."""
+    first = body.first_heading
+    headings = [Odd(-1, first, heading=first.columns[0])] if first else []
+    headings += [odd for odd in body.odd if odd.heading is not None]
+    depths = _depths(headings)
+    found = []
+    for depth in sorted(set(depths)):
+        own = [odd for odd, each in zip(headings, depths, strict=True) if each == depth]
+        level = _level(own, body, f"Section {len(found) + 1}" if found else "Section")
+        # An outer heading ends the inner section.
+        outer = {odd.place: "" for odd, each in zip(headings, depths, strict=True) if each < depth}
+        level.values = outer | level.values
+        found.append(level)
+    return found
+
+
+def _depths(headings: Sequence[Odd]) -> list[int]:
+    """By their columns. In one column, a heading right above another is the outer one."""
+    columns = sorted({odd.heading or 0 for odd in headings})
+    if len(columns) > 1:
+        return [min(_MOST_LEVELS - 1, columns.index(odd.heading or 0)) for odd in headings]
+    depths = [0] * len(headings)
+    for i in range(len(headings) - 2, -1, -1):
+        if headings[i].place + 1 == headings[i + 1].place:
+            depths[i] = max(1 - _MOST_LEVELS, depths[i + 1] - 1)
+    return depths
+
+
+def _level(headings: Sequence[Odd], body: Body, name: str) -> Level:
+    texts = {odd.place: odd.row.cells[odd.heading or 0] for odd in headings}
+    named = [_NAMED.fullmatch(text) for text in texts.values()]
+    if len({found and found[1] for found in named}) == 1 and named[0]:
+        name = named[0][1].strip()
+        texts = {place: found[2] for place, found in zip(texts, named, strict=True) if found}
+    column, apart = (
+        headings[0].heading or 0,
+        {odd.row.line for odd in body.odd if odd.role != "data"},
+    )
+    blank = not any(
+        row.cell(column) for row in body.head if row.line not in apart and len(row.filled) > 1
+    )
+    titles = [heading.name for heading in body.header.headings]
+    own = column if blank and any(titles[column : column + 1]) else None
+    return Level(name, own, {place: text.removesuffix(":") for place, text in texts.items()})

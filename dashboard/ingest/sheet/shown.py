@@ -1,0 +1,75 @@
+"""The rows that the preview shows, each with its role."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dashboard.ingest.reading import ShownRow
+from dashboard.ingest.sheet.body import Body, Odd
+from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.sheet.tables import Block
+from dashboard.ingest.staging import Heading, Stage
+
+_FIRST, _ODD, _LAST, _OF_OTHERS = 25, 40, 3, 3
+_COLUMNS, _CHARACTERS = 30, 80
+
+
+def shown_rows(block: Block, others: Sequence[Block], body: Body) -> tuple[ShownRow, ...]:
+    """The first and last rows, those between that are no data, and the start of other tables."""
+    found: dict[int, tuple[Row, dict[str, Any]]] = {}
+
+    def add(odd: Odd) -> None:
+        facts = {
+            "role": odd.role,
+            "why": odd.why,
+            "doubted": bool(odd.maybe),
+            "edit": odd.edit(odd.role),
+        }
+        found[odd.row.index] = odd.row, facts
+
+    for other in [other for other in others if other.grid is block.grid][:10]:
+        for row in (*other.titles[-1:], *other.head[:_OF_OTHERS]):
+            found[row.index] = row, {"role": "other", "why": "it belongs to another table"}
+    for row in block.titles[-_FIRST:]:
+        role = "section" if row is body.first_heading else "ruler" if row.is_ruler else "title"
+        found[row.index] = row, {"role": role, "why": "it stands above the header"}
+    for row in body.header.rows:
+        add(Odd(0, row, "header", body.header.why))
+    for row in body.header.units:
+        add(Odd(0, row, "units", "it has words where the rows below have values"))
+    for row in body.head[:_FIRST]:
+        add(Odd(0, row))
+    doubted = [odd for odd in body.odd if odd.maybe or odd.chosen][:_ODD]
+    apart = [odd for odd in body.odd if odd.role != "data"]
+    for odd in (*body.odd[:_FIRST], *doubted, *apart[:_ODD], *apart[-5:], *body.odd[-_LAST:]):
+        if (
+            odd.place < _FIRST
+            or odd.role != "data"
+            or odd.why
+            or odd.maybe
+            or odd.place >= body.rows - _LAST
+        ):
+            add(odd)
+    for row, facts in found.values():
+        if row.marks.hidden and not body.hidden_too:
+            facts |= {"role": "unused", "why": "the sheet hides it", "edit": None}
+    return tuple(
+        ShownRow(
+            line=row.line,
+            cells=_cut(row.cells),
+            after_more=index > 0 and index - 1 not in found,
+            **facts,
+        )
+        for index, (row, facts) in sorted(found.items())
+    )
+
+
+def first_rows(headings: Sequence[Heading], stage: Stage) -> tuple[ShownRow, ...]:
+    """Of a source whose rows are all data."""
+    names = ShownRow(line=0, cells=_cut([h.name for h in headings]), role="header")
+    cells = ", ".join(f"coalesce(r{i}, '')" for i in range(len(names.cells)))
+    rows = stage.fetch(f"SELECT {cells} FROM raw LIMIT {_FIRST}")
+    return names, *(ShownRow(line=n, cells=_cut(row)) for n, row in enumerate(rows, 1))
+
+
+def _cut(cells: Sequence[str]) -> tuple[str, ...]:
+    return tuple(cell[:_CHARACTERS] for cell in cells[:_COLUMNS])
