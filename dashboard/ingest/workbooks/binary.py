@@ -1,0 +1,93 @@
+"""Reads Excel's binary workbooks: xls with xlrd, and xlsb with calamine, which gives only values."""
+
+import io
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from dashboard.ingest.cells import cell_text
+from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.workbooks.number_formats import BUILT_IN, format_of
+from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
+
+
+def xls_sheets(path: Path) -> list[Sheet]:
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=path.read_bytes(),
+            formatting_info=True,
+            ragged_rows=True,
+            logfile=io.StringIO(),
+        )
+    # It meets a damaged file with any error at all.
+    except Exception as error:
+        raise Damaged from error
+    return [Sheet(s.name, partial(_xls_rows, book, s), bool(s.visibility)) for s in book.sheets()]
+
+
+def _xls_rows(book: Any, sheet: Any, findings: Findings) -> Iterator[Row]:
+    import xlrd
+
+    codes = {key: each.format_str or "" for key, each in book.format_map.items()} | BUILT_IN
+    formats = [format_of(codes.get(s.format_key, ""), bool(book.datemode)) for s in book.xf_list]
+    heavy = {n for n, font in enumerate(book.font_list) if font.weight >= 700}
+    findings.merged += [
+        (top + 1, end, left, right - 1) for top, end, left, right in sheet.merged_cells
+    ]
+    for index in range(sheet.nrows):
+        cells, bold = {}, True
+        for column, cell in enumerate(sheet.row(index)):
+            text = cell_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+            known = cell.xf_index < len(formats)
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                findings.errors.add(index + 1)
+            elif text:
+                if isinstance(cell.value, float) and known and (format := formats[cell.xf_index]):
+                    text = format.text(cell.value)
+                    findings.durations.update([column] * format.duration)
+                elif isinstance(cell.value, float) and "." in text:
+                    findings.fractions.add(column)
+                cells[column] = text
+                bold = bold and known and book.xf_list[cell.xf_index].font_index in heavy
+        if cells:
+            hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
+            yield findings.row(index + 1, cells, hidden=hidden, bold=bold)
+
+
+def value_sheets(path: Path) -> list[Sheet]:
+    """Also the last resort for any workbook that bends its format's rules."""
+    try:
+        # Given a file and not its name, calamine goes by the content.
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+    except CalamineError as error:
+        raise Damaged from error
+    return [
+        Sheet(
+            each.name,
+            partial(_value_rows, book, each.name),
+            each.visible != SheetVisibleEnum.Visible,
+        )
+        for each in book.sheets_metadata
+        if each.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _value_rows(book: CalamineWorkbook, name: str, findings: Findings) -> Iterator[Row]:
+    try:
+        sheet = book.get_sheet_by_name(name)
+    except CalamineError as error:
+        raise Damaged from error
+    ranges = sheet.merged_cell_ranges or ()
+    findings.merged += [(top + 1, end + 1, left, right) for (top, left), (end, right) in ranges]
+    top, left = sheet.start or (0, 0)
+    for line, values in enumerate(sheet.to_python(), top + 1):
+        filled = {column: value for column, value in enumerate(values, left) if value != ""}
+        findings.fractions.update(c for c, v in filled.items() if isinstance(v, float) and v % 1)
+        if filled:
+            yield findings.row(line, {column: cell_text(value) for column, value in filled.items()})

@@ -1,0 +1,65 @@
+"""What a cell's number format says that its number is: a date, a duration, a code, a share."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import lru_cache
+
+from dashboard.ingest.cells import cell_text
+
+# The formats that the standard gives a number in place of a code, as far as they matter here.
+BUILT_IN = {9: "0%", 10: "0.00%", 22: "ymd h:mm", 45: "mm:ss", 46: "[h]:mm:ss", 47: "mm:ss.0"}
+BUILT_IN |= dict.fromkeys((*range(14, 18), *range(27, 32), 36, *range(50, 55), 57, 58), "ymd")
+BUILT_IN |= dict.fromkeys((*range(18, 22), *range(32, 36), 55, 56), "h:mm")
+
+_LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Format:
+    text: Callable[[float], str]
+    duration: bool = False
+
+
+@lru_cache(maxsize=1000)
+def format_of(code: str, from_1904: bool) -> Format | None:
+    """None if the number says it all. Shares and money keep their stored values."""
+    first = code.partition(";")[0]
+    bare = _LITERAL.sub("", first).lower().replace("general", "")
+    if re.search(r"\[[hms]+\]", bare) or (re.search("m:?s", bare) and not re.search("[hyd]", bare)):
+        return Format(lambda days: _moment(timedelta(), days), duration=True)
+    if re.search("[yd]", bare) or (re.search("m", bare) and not re.search("[hs]", bare)):
+        start = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+        # Excel counts a 29 February 1900 that never was.
+        return Format(lambda days: _moment(start, days + (not from_1904 and 0 < days < 60)))
+    if re.search("[hs]", bare):
+        return Format(_time_of_day)
+    mask = re.sub(r'\[[^\]]*\]|["\\]', "", first)
+    if re.fullmatch(r"([A-Z]{1,4}[- ]?)?0{2,}([- ]0+)*", mask):
+        return Format(lambda number: _masked(number, mask))
+    return None
+
+
+def _moment(start: datetime | timedelta, days: float) -> str:
+    try:
+        return cell_text(start + timedelta(seconds=round(days * 86_400)))
+    except (OverflowError, ValueError):
+        return cell_text(days)
+
+
+def _time_of_day(days: float) -> str:
+    if 0 <= days < 1:
+        return _moment(timedelta(), days).zfill(8)
+    return _moment(datetime(1899, 12, 30) if days > 366 else timedelta(), days)
+
+
+def _masked(number: float, mask: str) -> str:
+    """As 00000 shows a postcode with its leading zero."""
+    if not (number.is_integer() and 0 <= number < 1e18):
+        return cell_text(number)
+    places = mask.count("0")
+    digits = f"{number:0{places}.0f}"
+    extra = len(digits) - places + 1
+    pieces = iter([digits[:extra], *digits[extra:]])
+    return "".join(next(pieces) if each == "0" else each for each in mask)

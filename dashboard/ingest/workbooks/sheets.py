@@ -1,0 +1,96 @@
+"""A sheet, as each kind of workbook hands it on, and a copy of its rows on disk."""
+
+import pickle
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from pathlib import Path
+
+from dashboard.ingest.sheet.body import Lines
+from dashboard.ingest.sheet.rows import OF_SHEET, Marks, Row
+
+Range = tuple[int, int, int, int]
+"""The first and last row, counted from 1, and the first and last column, counted from 0."""
+
+_AT_ONCE = 2000
+
+
+class Damaged(Exception):
+    """The file breaks the rules of its format."""
+
+
+@dataclass
+class Findings:
+    """What a reader has met once it has given all the rows."""
+
+    most_columns: int
+    check_width: Callable[[int], None]
+    merged: list[Range] = field(default_factory=list)
+    fractions: set[int] = field(default_factory=set)
+    """The columns with a number that isn't whole."""
+    durations: set[int] = field(default_factory=set)
+    errors: Lines = field(default_factory=Lines)
+    unsaved: Lines = field(default_factory=Lines)
+    """Formulas without a value."""
+    far: Lines = field(default_factory=Lines)
+    """Cells past the last column that a table can have."""
+
+    def row(self, line: int, cells: dict[int, str], **marks: bool) -> Row:
+        """Takes memory for the cells that are filled, and the blanks between those near by."""
+        if cells and max(cells) >= self.most_columns:
+            self.check_width(len(cells))
+            self.far.add(line)
+            cells = {column: text for column, text in cells.items() if column < self.most_columns}
+        listed = [cells.get(column, "") for column in range(max(cells, default=-1) + 1)]
+        return Row(line, listed, Marks(**marks) if any(marks.values()) else OF_SHEET)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    read: Callable[[Findings], Iterator[Row]]
+    hidden: bool = False
+
+
+class Spool:
+    """A workbook names its merged cells after its rows, and is slow to read twice."""
+
+    def __init__(self, sheet: Sheet, findings: Findings, path: Path) -> None:
+        self.name, self.findings, self._path = sheet.name, findings, path
+        rows = (
+            (r.line, r.cells, r.marks is not OF_SHEET and r.marks) for r in sheet.read(findings)
+        )
+        with path.open("wb") as file:
+            while batch := list(islice(rows, _AT_ONCE)):
+                pickle.dump(batch, file)
+        findings.merged.sort(reverse=True)
+
+    def rows(self) -> Iterator[Row]:
+        waiting, open_ = self.findings.merged.copy(), list[tuple[Range, str]]()
+        for row in self._stored():
+            while waiting and waiting[-1][0] <= row.line:
+                merged = waiting.pop()
+                open_.append((merged, row.cell(merged[2]) if merged[0] == row.line else ""))
+            if open_:
+                open_ = [(each, value) for each, value in open_ if value and each[1] >= row.line]
+                self._merge(row, open_)
+            yield row
+
+    def _merge(self, row: Row, ranges: list[tuple[Range, str]]) -> None:
+        if not any(row.cells):
+            return
+        limit = self.findings.most_columns - 1
+        across = tuple(
+            (left, min(right, limit)) for (_, _, left, right), _ in ranges if right > left
+        )
+        from_above = [(left, value) for (top, _, left, _), value in ranges if top < row.line]
+        for column, value in from_above:
+            row.cells += [""] * (column + 1 - len(row.cells))
+            row.cells[column] = value
+        row.marks = replace(row.marks, across=across, continued=bool(from_above))
+
+    def _stored(self) -> Iterator[Row]:
+        with self._path.open("rb") as file:
+            while file.peek(1):
+                for line, cells, marks in pickle.load(file):
+                    yield Row(line, cells, marks or OF_SHEET)
