@@ -1,0 +1,124 @@
+"""Lets DuckDB read a large, plain CSV by itself, which is several times faster."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+import numpy as np
+
+from dashboard.ingest.cells import clean, clean_sql
+from dashboard.ingest.formats.encoding import chunks
+from dashboard.ingest.formats.quoting import Dialect
+from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body, Odd
+from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.sheet.shape import is_word
+from dashboard.ingest.sheet.words import TOTAL_SQL, speaks_of_totals
+from dashboard.ingest.staging import Stage, literal
+
+_EMPTY_LINES = [int.from_bytes(pair) for pair in (b"\n\n", b"\n\r", b"\r\r")]
+_LAST_ROWS = 3
+
+
+def stage_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> bool:
+    """False unless every line under the header proves to be a plain row.
+
+    DuckDB can't say on which line it found one that isn't.
+    """
+    header, width = body.header, body.width
+    plain = header.depth == 1 and header.rows[0].line == 1 and len(header.rows[0].cells) == width
+    if (
+        not plain
+        or dialect.wrapped
+        or stage.options.rows
+        or any(map(_stands_out(body), body.head[:2]))
+    ):
+        return False
+    if (lines := _plain_lines(path, dialect.delimiter)) is None:
+        return False
+    try:
+        stage.load_csv(path, dialect.delimiter, width)
+    except duckdb.InvalidInputException:
+        return False
+    [(rows,)] = stage.fetch("SELECT count(*) FROM raw")
+    last = stage.fetch(f"FROM raw LIMIT {_LAST_ROWS} OFFSET ?", max(0, rows - _LAST_ROWS))
+    ending = [Row(0, [clean(cell or "") for cell in cells]) for cells in last]
+    if not ending or not all(row.filled for row in ending) or any(map(_stands_out(body), ending)):
+        return False
+    if _has_odd_rows(body, stage) or (lines > rows + 1 and _has_swallowed(dialect, width, stage)):
+        return False
+    if lines <= rows + 1:
+        start = max(len(body.head), rows - _LAST_ROWS)
+        body.odd = [
+            Odd(n, replace(row, line=n + 2, index=n + 1))
+            for n, row in enumerate(ending, rows - len(ending))
+            if n >= start
+        ]
+    body.rows = rows
+    return True
+
+
+def _stands_out(body: Body) -> Callable[[Row], bool]:
+    """Reports show at their first and last rows that they have sections, totals or notes."""
+
+    def test(row: Row) -> bool:
+        shape = body.shape
+        new = [c for c in row.columns if shape[c].values and is_word(row.cells[c])]
+        labels = [c for c in body.labelling if shape[c].repeats and row.cell(c)]
+        foreign = bool(labels) and not any(shape[c].seen[row.cells[c]] > 1 for c in labels)
+        lacking = [
+            c
+            for c in body.blanks(row)
+            if shape[c].filled > 0.97 or 2 * len(body.blanks(row)) > len(body.labelling)
+        ]
+        worded = speaks_of_totals(" ".join(row.cells[:LABEL_COLUMNS]))
+        return body.width > 1 and (
+            len(row.filled) == 1 or bool(new or lacking) or foreign or worded or not row.cell(0)
+        )
+
+    return test
+
+
+def _has_odd_rows(body: Body, stage: Stage) -> bool:
+    """An empty row, a ruler, the header again, or a total's word beside a blank."""
+    columns = [f"r{i}" for i in range(min(body.width, 50))]
+    first = f"r0 IS NULL OR length(r0) < 4 AND ({clean_sql('r0')}) IS NULL"
+    blank = " AND ".join(f"({clean_sql(cell)}) IS NULL" for cell in columns)
+    [(blanks, others)] = stage.fetch(
+        f"SELECT count_if({first}), count_if(r0 = ? OR r0 LIKE '---%' OR r0 LIKE '===%') FROM raw",
+        body.header.rows[0].cells[0],
+    )
+    if others or (blanks and stage.fetch(f"SELECT 1 FROM raw WHERE {blank} LIMIT 1")):
+        return True
+    labels = [f"r{column}" for column in body.labelling[:LABEL_COLUMNS]]
+    sparse = " OR ".join(f"{cell} IS NULL" for cell in labels) or "false"
+    worded = f"regexp_matches(concat_ws(' ', {', '.join(columns[:3])}), {literal(TOTAL_SQL)})"
+    return bool(
+        stage.fetch(f"SELECT 1 FROM raw WHERE CASE WHEN {sparse} THEN {worded} END LIMIT 1")
+    )
+
+
+def _has_swallowed(dialect: Dialect, width: int, stage: Stage) -> bool:
+    """Whether a cell of several lines has separators enough to hold a row."""
+    cut = " OR ".join(
+        f"CASE WHEN contains(r{i}, chr(10)) THEN len(string_split(r{i}, $1)) >= {width} END"
+        for i in range(width)
+    )
+    return bool(stage.fetch(f"SELECT 1 FROM raw WHERE {cut} LIMIT 1", dialect.delimiter))
+
+
+def _plain_lines(path: Path, delimiter: str) -> int | None:
+    """How many, unless one is empty, or has a control byte, or a space before an opening quote."""
+    edge, lines = b"", 0
+    for chunk in chunks(path):
+        text = edge + chunk
+        # Searching for one byte is many times faster than searching for several.
+        spaced = b'"' in text and (b'\n "' in text or f'{delimiter} "'.encode() in text)
+        codes = np.frombuffer(text, np.uint8)
+        low = np.flatnonzero(codes[:-1] <= 13)
+        pairs = codes[low].astype(np.uint16) << 8 | codes[low + 1]
+        if spaced or b"\0" in text or b"\x1a" in text or np.isin(pairs, _EMPTY_LINES).any():
+            return None
+        lines += int(np.count_nonzero(codes[low[low >= len(edge) - 1]] == 10))
+        edge = text[-3:]
+    return lines + 1

@@ -1,0 +1,177 @@
+"""Finds the tables in a JSON document: lists of records or of rows, and tables by columns."""
+
+import codecs
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+import ijson
+
+from dashboard.model.errors import UserError
+
+MAX_DEPTH = 50
+TOO_DEEP = f"The JSON is nested over {MAX_DEPTH} levels deep, which is the limit."
+
+Place = tuple[str | int, ...]
+"""The keys that lead to a value."""
+Shape = Literal["records", "rows", "keyed", "columns"]
+
+_MOST_KEPT = 2000
+_DESCRIBING = {"fields", "columns", "schema", "meta", "metadata", "links", "errors", "headers"}
+
+
+@dataclass(frozen=True)
+class Found:
+    place: Place
+    shape: Shape
+    size: int
+
+    @property
+    def name(self) -> str:
+        return ".".join(map(str, self.place)) or "the top"
+
+    @property
+    def rank(self) -> tuple[bool, bool, int]:
+        """A list of the fields can be longer than that of the records."""
+        describes = any(str(key).lower() in _DESCRIBING for key in self.place)
+        return not describes, self.size > 1, self.size
+
+
+@dataclass
+class _Open:
+    """A list or an object that is being read."""
+
+    is_list: bool
+    key: str = ""
+    size: int = 0
+    kinds: set[str] = field(default_factory=set)
+    """Of its values: "list", "object" or "plain"."""
+    lengths: set[int] = field(default_factory=set)
+    numbered: bool = True
+    """Its keys are numbers."""
+    numbering: bool = True
+    """Its values' keys are."""
+    flat: bool = True
+    """Its values hold only plain ones."""
+    alike: set[int] = field(default_factory=set)
+    keys: int = 0
+    """A hash of its keys, to compare them with its neighbours'."""
+
+
+def events(path: Path) -> Iterator[tuple[str, Any]]:
+    depth = 0
+    with path.open("rb") as file:
+        if file.read(3) != codecs.BOM_UTF8:
+            file.seek(0)
+        try:
+            for event, value in ijson.basic_parse(file):
+                if event in ("start_map", "start_array") and (depth := depth + 1) > MAX_DEPTH:
+                    raise UserError(TOO_DEEP)
+                depth -= event in ("end_map", "end_array")
+                yield event, value
+        except (ijson.JSONError, ValueError, ArithmeticError, SystemError) as error:
+            cause = (str(error.args[0]).splitlines() or [""])[0].rstrip(".")[:100]
+            raise UserError(f"The JSON is damaged or incomplete ({cause}).") from error
+
+
+def tables(path: Path) -> list[Found]:
+    """Each that isn't inside another, the likeliest first."""
+    stack: list[_Open] = []
+    found: list[Found] = []
+    for event, value in events(path):
+        if event == "map_key":
+            top = stack[-1]
+            top.key, top.keys = value, hash((top.keys, value))
+            top.numbered = top.numbered and value.isdecimal()
+        elif event in ("start_map", "start_array"):
+            stack.append(_Open(event == "start_array"))
+        elif event in ("end_map", "end_array"):
+            done = stack.pop()
+            # Only a list of one wraps a table. Those in a longer one are parts of its records.
+            if not any(each.is_list and each.size for each in stack):
+                _note(done, tuple(0 if each.is_list else each.key for each in stack), found)
+            if stack:
+                _count(stack[-1], done)
+        elif stack:
+            stack[-1].size += 1
+            stack[-1].kinds.add("plain")
+    return sorted(found, key=lambda each: each.rank, reverse=True)
+
+
+def _count(parent: _Open, done: _Open) -> None:
+    parent.size += 1
+    parent.kinds.add("list" if done.is_list else "object")
+    parent.flat = parent.flat and done.kinds <= {"plain"}
+    parent.numbering = parent.numbering and (done.is_list or done.numbered)
+    if len(parent.lengths) < 3:
+        parent.lengths.add(done.size)
+    if len(parent.alike) < 3:
+        parent.alike.add(done.keys)
+
+
+def _note(done: _Open, place: Place, found: list[Found]) -> None:
+    shape: Shape | None = None
+    even = done.flat and len(done.kinds) == 1 and done.kinds != {"plain"}
+    if done.is_list and "object" in done.kinds:
+        shape = "records"
+    elif done.is_list and done.kinds == {"list"}:
+        shape = "rows"
+    elif even and done.numbering and not done.numbered and len(done.lengths) == 1:
+        shape = "columns"
+    elif done.kinds == {"object"} and done.size > 1 and (done.numbered or len(done.alike) == 1):
+        shape = "keyed"
+    size = max(done.lengths) if shape == "columns" else done.size
+    if shape and size and len(found) < _MOST_KEPT:
+        if size > 1:
+            found[:] = [each for each in found if each.place[: len(place)] != place]
+        found.append(Found(place, shape, size))
+
+
+def entries(path: Path, place: Place) -> Iterator[tuple[str, Any]]:
+    """The keys and values of the list or object at `place`, one at a time."""
+    stream = events(path)
+    for step in place:
+        next(stream)
+        while isinstance(step, str) and (event := next(stream, None)) != ("map_key", step):
+            if event is None or event[0] != "map_key":
+                return
+            _value(stream, None)
+    if next(stream, ("", None))[0] not in ("start_map", "start_array"):
+        return
+    for event in stream:
+        if event[0] in ("end_map", "end_array"):
+            return
+        builder = ijson.ObjectBuilder()
+        _value(stream, builder, *(() if event[0] == "map_key" else (event,)))
+        yield event[1] if event[0] == "map_key" else "", builder.value
+
+
+def _value(
+    stream: Iterator[tuple[str, Any]], builder: Any, first: tuple[str, Any] | None = None
+) -> None:
+    """Builds the next value, or passes over it."""
+    depth, (event, value) = 0, first or next(stream)
+    while True:
+        if builder:
+            builder.event(event, value)
+        depth += event.startswith("start_") - event.startswith("end_")
+        if not depth:
+            return
+        event, value = next(stream)
+
+
+def column_names(path: Path, place: Place, width: int) -> Sequence[str] | None:
+    """For a list of rows, from the list beside it that names their cells."""
+    for key in ("columns", "fields", "headers", "header", "cols") if place else ():
+        listed = [value for _, value in islice(entries(path, (*place[:-1], key)), width + 1)]
+        names = [
+            next((v for k in ("name", "label", "id") if (v := each.get(k))), "")
+            if isinstance(each, dict)
+            else each
+            for each in listed
+        ]
+        if len(names) == width:
+            return list(map(str, names))
+    return None
