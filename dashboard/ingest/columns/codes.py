@@ -1,0 +1,74 @@
+"""Tells codes from the numbers that they look like. Separate values must never become one."""
+
+import re
+from collections.abc import Collection, Mapping
+
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.columns import names, numbers
+from dashboard.ingest.columns.ambiguity import Unsafe
+from dashboard.ingest.columns.labels import FEW
+from dashboard.ingest.columns.tally import Tally
+from dashboard.ingest.reading import Note, doubt
+
+_POINTED = re.compile(r"[0-9]+\.([0-9]{1,3})")
+_LAST_VERSION = 30
+
+
+def check_spelling(tally: Tally, values: Collection[str]) -> None:
+    """For cells that no number would be written as."""
+    found = next(filter(numbers.CODE.fullmatch, values), None)
+    if not tally.heading.typed and not any("." in value or "-" in value for value in values):
+        found = found or next((v for v in values if re.fullmatch("[0-9]+E[0-9]+", v)), None)
+    if found:
+        fix = tally.fix("Read as numbers", kind="number")
+        # A leading zero leaves no doubt.
+        raise Unsafe(f"{quoted(found)} is written like a code.", *[fix] * ("E" in found), code=True)
+
+
+def check_numbers(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
+    """`read` has the number for each value."""
+    if all(value.isdecimal() for value in read):
+        _check_whole(tally, read, notes)
+    elif tally.heading.declared != "number":
+        _check_pointed(tally, read, notes)
+
+
+def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
+    """As versions and the clauses of a contract are: 4.10 follows 4.9, and is not 4.1."""
+    name, pointed = tally.heading.name, {v: _POINTED.fullmatch(v) for v in read}
+    if not all(found or value.isdecimal() for value, found in pointed.items()):
+        return
+    tails = {value: found[1] for value, found in pointed.items() if found}
+    padded = [value for value, tail in tails.items() if tail.endswith("0") and int(tail)]
+    twins = [(v.rstrip("0"), v) for v in padded if v.rstrip("0") in read]
+    named = names.of_version(name)
+    if not (padded and (named or len(set(map(len, tails.values()))) > 1)):
+        return
+    counting = all(str(int(t)) == t and int(t) <= _LAST_VERSION for t in tails.values())
+    if named or (counting and not names.of_amount(name)):
+        short, long = twins[0] if twins else (padded[0].rstrip("0"), padded[0])
+        why = f"as a number, {quoted(long)} would be the same as {quoted(short)}."
+        raise Unsafe(why, tally.fix("Read as numbers", kind="number"), code=True)
+    if twins:
+        same = tally.note(f"{quoted(twins[0][0])} and {quoted(twins[0][1])} are the same number.")
+        keep = tally.fix("Keep them apart, as codes", kind="code")
+        notes.append(same if names.of_amount(name) else doubt(same, keep))
+
+
+def _check_whole(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
+    """Those that hardly repeat stay numbers, which are then marked as identifiers."""
+    lengths, values = {len(value) for value in read}, tally.values
+    if not (read and tally.complete) or len(values) > 0.75 * values.total():
+        return
+    name, alike = tally.heading.name, len(lengths) == 1
+    years = all(1800 <= number <= 2200 for number in read.values())
+    named = names.of_code(name) and (len(read) > FEW or (alike and min(lengths) >= 3))
+    if named and not tally.heading.declared:
+        why = "its name and its digits are those of a code."
+        raise Unsafe(why, tally.fix("Read as numbers", kind="number"), code=True)
+    recurring = len(read) > FEW and len(values) <= values.total() / 2
+    thin = len(read) < (max(read.values()) - min(read.values())) / 20
+    unnamed = alike and min(lengths) >= 4 and thin and not years and not names.of_amount(name)
+    if recurring and (named or unnamed):
+        text = tally.note("read as amounts, which are cut into ranges. They may be codes.")
+        notes.append(doubt(text, tally.fix("Read as codes", kind="code")))

@@ -1,0 +1,75 @@
+"""Decides whether a column's numbers have a decimal point or a decimal comma."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.columns.ambiguity import Habits, Undecided, Unsafe
+from dashboard.ingest.columns.numbers import MARKS, Written, digits_pattern
+from dashboard.ingest.columns.tally import Tally
+from dashboard.ingest.options import DecimalMark
+from dashboard.ingest.reading import Fix, Note, doubt
+
+_FIXES = {
+    ".": Fix(label="The decimal mark is a point", settings={"decimal": "."}),
+    ",": Fix(label="The decimal mark is a comma", settings={"decimal": ","}),
+}
+_MARKED = re.compile("[0-9][.,][0-9]")
+
+
+def proven_mark(found: Mapping[str, Written]) -> DecimalMark | None:
+    """The one that more of the values fit."""
+    point, comma = (
+        sum(bool(pattern.fullmatch(each.digits)) for each in found.values())
+        for pattern in map(digits_pattern, MARKS)
+    )
+    return None if point == comma else "." if point > comma else ","
+
+
+def likely_mark(
+    tally: Tally, found: Mapping[str, Written], habits: Habits, notes: list[Note]
+) -> DecimalMark:
+    """Of a column whose values fit both, as 1.200 does."""
+    marked = {value: each for value, each in found.items() if _MARKED.search(each.digits)}
+    points = not any("," in each.digits for each in marked.values())
+    if not marked or (tally.heading.typed and points):
+        return "."
+    if tally.stage.options.decimal:
+        return tally.stage.options.decimal
+    if not habits.final:
+        raise Undecided
+    if len(habits.marks) == 1:
+        return next(iter(habits.marks))
+    example = quoted(next(iter(marked)))
+    units = "".join({each.dress.unit for each in found.values()})
+    # Three decimals would be written for all values or, without their last zeros, for none.
+    bare = any(each.digits.strip("0") for value, each in found.items() if value not in marked)
+    thousands = bare and any(each.digits.endswith("0") for each in marked.values())
+    mark: DecimalMark
+    if thousands or units.strip("%$£"):
+        mark = "," if points else "."
+    elif habits.delimiter == "," or units.strip("%") or (points and habits.delimiter != ";"):
+        # Where the decimal mark is a comma, files are saved with semicolons.
+        mark = "."
+    else:
+        why = f"{example} can be read with a decimal point or a decimal comma."
+        raise Unsafe(f"{why} Choose the decimal mark.", *_FIXES.values())
+    if habits.delimiter != "," or mark == ",":
+        meaning = "decimals" if points == (mark == ".") else "thousands"
+        text = tally.note(f"the mark in {example} is taken to set off {meaning}.")
+        notes.append(doubt(text, _FIXES["." if mark == "," else ","]))
+    return mark
+
+
+def check_odd_comma(tally: Tally, values: Counter[str], habits: Habits) -> None:
+    """In a comma-separated file, the odd "2,3" among whole numbers is a list, not a fraction."""
+    commas = {value: rows for value, rows in values.items() if "," in value}
+    unusual = habits.delimiter == "," and not tally.stage.options.decimal
+    if commas and unusual and sum(commas.values()) < values.total() / 5:
+        if not habits.final:
+            raise Undecided
+        if "," not in habits.marks:
+            why = f"{quoted(next(iter(commas)))} may be a fraction or a list."
+            several = tally.fix("Read as multi-select", kind="multi")
+            raise Unsafe(f"{why} Choose the decimal mark.", _FIXES[","], several)

@@ -1,0 +1,58 @@
+"""Reads durations that are written as h:mm:ss, which a time of day is too."""
+
+import re
+
+from dashboard.ingest.cells import NO_VALUE, quoted
+from dashboard.ingest.columns import names
+from dashboard.ingest.columns.ambiguity import check_strays, missing_notes, mostly, strays
+from dashboard.ingest.columns.tally import Conversion, Tally
+from dashboard.ingest.reading import Note, doubt
+
+_DURATION = re.compile(
+    r"([-−]?)(?:([0-9]{1,5})(?: days?,? |\.|d ))?([0-9]{1,6}):([0-5][0-9])"
+    r"(?::([0-5][0-9](?:\.[0-9]+)?))?"
+)
+
+
+def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | None:
+    """In minutes. Without seconds, 1:30 is an hour and a half."""
+    values, cell = tally.values, tally.cleaned_cell
+    if not mostly(values, lambda value: bool(_DURATION.fullmatch(value))):
+        return None
+    found = [match for value in values if (match := _DURATION.fullmatch(value))]
+    example, heading = found[0][0], tally.heading
+    sure = forced or heading.declared == "duration"
+    if not sure and (heading.declared == "time" or not _lasts(found, heading.name)):
+        if heading.declared != "time":
+            text = tally.note(f"{quoted(example)} is taken for a time of day, and stays text.")
+            notes.append(doubt(text, tally.fix("Read as durations", kind="number")))
+        return None
+    lost = tally.distinct(cell, f"NOT regexp_full_match({cell}, '{_DURATION.pattern}')")
+    if not forced:
+        check_strays(tally, strays(lost, NO_VALUE.fullmatch), len(found), "number")
+    sign, days, hours, minutes, seconds = (
+        f"regexp_extract({cell}, '^{_DURATION.pattern}$', {part})" for part in range(1, 6)
+    )
+    size = (
+        f"(coalesce(TRY_CAST({days} AS DOUBLE), 0) * 24 + TRY_CAST({hours} AS DOUBLE)) * 60"
+        f" + TRY_CAST({minutes} AS DOUBLE) + coalesce(TRY_CAST({seconds} AS DOUBLE), 0) / 60"
+    )
+    text = tally.note(f"read as minutes, so that {quoted(example)} is {_minutes(found[0]):.6g}.")
+    clear = sure or (names.of_duration(heading.name) and found[0][5])
+    notes.append(text if clear else doubt(text, tally.fix("Keep as text", kind="category")))
+    notes += missing_notes(tally, lost, "duration", forced)
+    sql = f"({size}) * CASE {sign} WHEN '' THEN 1 ELSE -1 END + 0.0"
+    return Conversion(tally.column("number", unit="min"), sql, "durations in minutes")
+
+
+def _lasts(found: list[re.Match[str]], name: str) -> bool:
+    """Whether they are durations, and no times of day."""
+    if names.of_duration(name) or any(each[1] or each[2] or int(each[3]) > 24 for each in found):
+        return True
+    early = sum(int(each[3]) < 5 for each in found) > 0.7 * len(found)
+    return early and all(each[5] for each in found)
+
+
+def _minutes(found: re.Match[str]) -> float:
+    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+    return ((days * 24 + hours) * 60 + minutes + seconds / 60) * (-1 if found[1] else 1)

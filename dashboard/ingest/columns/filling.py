@@ -1,0 +1,127 @@
+"""Fills in a label that is written once, above the blanks of the rows that share it."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from dashboard.ingest.cells import clean, clean_sql, quoted
+from dashboard.ingest.columns.numbers import is_number
+from dashboard.ingest.options import ColumnEdit
+from dashboard.ingest.reading import Fix, doubt
+from dashboard.ingest.staging import Heading, Stage
+from dashboard.model.phrases import counted, listed
+
+_Cells = Sequence[str]
+_SAMPLE_CELLS = 100_000
+_MOST_LEVELS = 4
+_LONGEST_LABEL = 60
+
+
+def fill_down(named: Mapping[int, Heading], stage: Stage) -> None:
+    """Where the user said so or a report's outline shows it. Where it may be so, offer it."""
+    wanted = {i: stage.options.edit(heading.name).fill_down for i, heading in named.items()}
+    columns = _sample(named, stage) if stage.laid_out or any(wanted.values()) else {}
+    key, following = _order_lines(columns)
+    outline = [i for i in ([] if following else _outline(columns, stage)) if wanted[i] is None]
+    filled = sorted({*outline, *(i for i in named if wanted[i])})
+
+    def fix(label: str, indexes: Sequence[int], fill: bool) -> Fix:
+        edits = (ColumnEdit(column=named[i].name, fill_down=fill) for i in indexes)
+        return Fix(label=label, columns=tuple(edits))
+
+    def names(indexes: Sequence[int]) -> str:
+        return listed([quoted(named[i].name, 30) for i in indexes])
+
+    if filled:
+        _fill(filled, key if set(filled) <= set(following) else None, stage)
+        text = f"{names(filled)}: filled each blank with the value written once above it."
+        stage.notes.append(doubt(text, fix("Leave them blank", filled, False)) if outline else text)
+        stage.facts["the columns that are filled down"] = names(filled)
+    offered = [i for i in following or _maybe(columns) if wanted[i] is None and i not in filled]
+    if offered:
+        where = f"the further rows of each {quoted(named[key].name)}" if key is not None else ""
+        blanks = counted(min(columns[i].count("") for i in offered), "row")
+        text = (
+            f"{names(offered)}: blank in {where or blanks}, which count as missing. "
+            "If the value above is meant, fill it down."
+        )
+        stage.notes.append(doubt(text, fix("Fill down", offered, True)))
+
+
+def _sample(named: Mapping[int, Heading], stage: Stage) -> dict[int, _Cells]:
+    cells = ", ".join(f"r{index}" for index in named)
+    rows = stage.fetch(f"SELECT {cells} FROM raw LIMIT {max(50, _SAMPLE_CELLS // len(named))}")
+    columns = ([clean(cell or "") for cell in column] for column in zip(*rows, strict=True))
+    return dict(zip(named, columns, strict=True))
+
+
+def _heads_groups(cells: _Cells) -> bool:
+    """Starts with a label, and has more blanks below its labels than a few gaps would make."""
+    starts = [i for i, cell in enumerate(cells) if cell]
+    sizes = [end - start for start, end in pairwise([*starts, len(cells)])]
+    short = all(len(cell) <= _LONGEST_LABEL for cell in cells)
+    return starts[:1] == [0] and short and sum(size > 1 for size in sizes) >= max(1, len(sizes) / 2)
+
+
+def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
+    """The first columns, if each label is written once within the group to its left."""
+    found: list[int] = []
+    paths: list[tuple[str, ...]] = []
+    whole = [i for i, cells in columns.items() if sum(map(bool, cells)) >= 0.9 * len(cells)]
+    for index, cells in list(columns.items())[:_MOST_LEVELS]:
+        paths = paths or [()] * len(cells)
+        written = [(*path, cell) for path, cell in zip(paths, cells, strict=True) if cell]
+        left = columns[found[-1]] if found else ()
+        nested = all(cell or not outer for cell, outer in zip(cells, left, strict=False))
+        once = len(set(written)) == len(written)
+        confirmed = stage.subtotalled and bool(cells[0]) and "" in cells
+        grouping = confirmed or (_heads_groups(cells) and len(written) > 1)
+        if not (once and nested and grouping and any(other > index for other in whole)):
+            if found or len(set(cells)) > 1:
+                break
+            continue
+        found.append(index)
+        last = ""
+        paths = [(*path, last := cell or last) for path, cell in zip(paths, cells, strict=True)]
+    return found
+
+
+def _maybe(columns: Mapping[int, _Cells]) -> list[int]:
+    """Labels that head groups, but not plainly enough to fill them in unasked."""
+
+    def once(cells: _Cells) -> bool:
+        written = [cell for cell in cells if cell]
+        return len(set(written)) == len(written) > 1 and not all(map(is_number, written))
+
+    first = list(columns.items())[: _MOST_LEVELS - 1]
+    return [index for index, cells in first if _heads_groups(cells) and once(cells)]
+
+
+def _order_lines(columns: Mapping[int, _Cells]) -> tuple[int | None, list[int]]:
+    """A key that repeats on an order's lines, and the columns that only its first line fills."""
+    for key, keys in list(columns.items())[:2]:
+        further = [False, *(before == after for before, after in pairwise(keys))]
+        orders = further.count(False)
+        if not all(keys) or len(set(keys)) != orders or orders < 2 or sum(further) < 2:
+            continue
+        own = [
+            index
+            for index, cells in columns.items()
+            if not any(cell for cell, later in zip(cells, further, strict=True) if later)
+            and sum(map(bool, cells)) >= 0.6 * orders
+            # An order's total would count once for each line.
+            and not all(is_number(cell) for cell in cells if cell)
+        ]
+        if own:
+            return key, own
+    return None, []
+
+
+def _fill(indexes: Sequence[int], key: int | None, stage: Stage) -> None:
+    """A value reaches no further than the group, or the order, that it was written in."""
+    cells = [f"r{index}" for index in range(stage.width)]
+    for place, index in enumerate(indexes):
+        starts = " OR ".join(f"({clean_sql(f'r{i}')}) IS NOT NULL" for i in indexes[: place + 1])
+        value = f"CASE WHEN {starts} THEN coalesce(r{index}, '') END"
+        within = "" if key is None else f"PARTITION BY r{key}"
+        cells[index] = f"last_value({value} IGNORE NULLS) OVER ({within} ORDER BY place)"
+    stage.rewrite(cells, "(SELECT *, row_number() OVER () AS place FROM raw) ORDER BY place")
