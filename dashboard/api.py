@@ -38,9 +38,15 @@ Choice = Mapping[str, object]
 
 
 def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
-    """Read a file or a DataFrame. `options` are such as `sheet`, `header_row` and `weight`."""
+    """Read a file or a DataFrame. `options` are such as `sheet`, `header_row` and `weight`.
+
+    `types` gives columns a kind, as `--type` does: `{"Zip": "code"}`.
+    """
     try:
+        types = dict(options.pop("types", {})).items()
         reading = Options(**options)
+        for column, kind in types:
+            reading = reading.with_edit(reading.edit(column).but(kind=kind))
     except ValidationError as error:
         fault = error.errors()[0]
         raise UserError(f"The option “{fault['loc'][0]}” can't be used. {fault['msg']}.") from error
@@ -54,6 +60,8 @@ def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     schema = import_table(
         reader, dataset.path, reading, settings, lambda fraction, step: None
     ).table
+    for column, _ in types:
+        schema.column(reading.edit(column).name or column)
     view = View(dataset=dataset.id, measure=schema.weight)
     return Data(name, Workspace(settings).query(dataset, view, all_text=True), settings, folder)
 

@@ -3,8 +3,9 @@
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.dimension import MISSING
 from dashboard.model.dimensions.periods import dates_of
+from dashboard.model.dimensions.ticks import is_tick, is_untick
 from dashboard.model.errors import UserError, suggestion
-from dashboard.model.schema import Schema
+from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Key
 from dashboard.query.query import Query
 
@@ -13,6 +14,8 @@ def column_name(schema: Schema, name: str) -> str:
     """The column called `name` in any case, or described so, as a Qualtrics question is by Q1."""
     described = [column.name for column in schema.columns if column.description == name != ""]
     described += [known for known in schema.by_name if known.casefold() == name.casefold()]
+    described += [c.name for c in schema.columns if name == f"{c.topic}: {_option(schema, c)}"]
+    described = list(dict.fromkeys(described))
     return schema.column(
         name if name in schema.by_name or len(described) != 1 else described[0]
     ).name
@@ -27,11 +30,21 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
         return found.keys
     if not value:
         return (None,)
-    if column.labels == ("Yes", "No") and name.endswith(f" - {value}"):
-        # A ticked checkbox, as the file writes it.
-        return ("Yes",)
+    if column.labels == ("Yes", "No") and column.topic:
+        # A checkbox, as the file writes it.
+        if is_tick(value) or value == _option(query.schema, column):
+            return ("Yes",)
+        if is_untick(value):
+            return ("No",)
     parse = {"number": Span.parse, "date": dates_of}.get(column.kind)
     if value in column.labels or (parse and parse(value)):
         return (value,)
     labels = (category.label for category in categories)
     raise UserError(f"“{name}” has no category “{value}”.{suggestion(value, labels)}")
+
+
+def _option(schema: Schema, column: Column) -> str | None:
+    """Of the multi-select that the column is a checkbox of."""
+    field, _, place = column.field.rpartition("_")
+    questions = (c for c in schema.columns if c.field == field and c.kind == "multi")
+    return next((question.labels[int(place)] for question in questions), None) if field else None

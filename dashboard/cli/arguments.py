@@ -3,9 +3,16 @@
 import re
 from argparse import ArgumentParser
 from importlib.metadata import version
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from dashboard.model.errors import UserError
+
+_TYPE: dict[str, Any] = {
+    "action": "append",
+    "default": [],
+    "metavar": "COL=KIND",
+    "help": "read a column as category, code, number, date, multi or text",
+}
 
 
 class _Parser(ArgumentParser):
@@ -49,6 +56,7 @@ def parser() -> ArgumentParser:
     refresh.add_argument("name", metavar="NAME")
     refresh.add_argument("--url", help="the source's address, if it has moved or needs a password")
     refresh.add_argument("--accept-changes", action="store_true", help="even if columns are gone")
+    refresh.add_argument("--type", **_TYPE)
     command("backup", "Copy all datasets and saved views to a new folder.").add_argument(
         "folder", metavar="FOLDER"
     )
@@ -98,11 +106,17 @@ def _narrowing() -> _Parser:
 def _reading() -> _Parser:
     holder = _Parser(add_help=False)
     group = holder.add_argument_group("reading a file (whatever is not given is guessed)")
-    group.add_argument("--sheet", help="a workbook's sheet, by name or number")
+    group.add_argument("--sheet", help="a workbook's sheet or a JSON list, by name or number")
+    group.add_argument("--block", type=int, metavar="N", help="which of a sheet's tables, from 1")
     group.add_argument("--encoding", help="such as utf-8 or cp1252")
     group.add_argument("--delimiter", help="one character, or “tab”")
     group.add_argument("--header-row", type=int, metavar="N", help="from 1; 0 for no header")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="“.” or “,”")
     group.add_argument("--date-order", choices=("dmy", "mdy"))
     group.add_argument("--keep-case", action="store_true", help="keep “yes” apart from “Yes”")
+    group.add_argument("--skip-hidden", action="store_true", help="leave out a sheet's hidden rows")
+    group.add_argument("--type", **_TYPE)
+    columns: dict[str, Any] = {"action": "append", "default": [], "metavar": "COL"}
+    group.add_argument("--fill-down", help="a blank has the value above it", **columns)
+    group.add_argument("--no-fill-down", help="a blank is missing", **columns)
     return holder

@@ -6,18 +6,23 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import get_args
 
 from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.analysis.workspace import Workspace
-from dashboard.ingest.options import Options
+from dashboard.ingest.options import ColumnKind, Options
 from dashboard.ingest.table import import_file
 from dashboard.model.errors import UserError
+from dashboard.model.phrases import listed
 from dashboard.model.reconcile import reconcile
 from dashboard.model.schema import Schema
 from dashboard.model.view import Condition, Key, View
 from dashboard.query.query import Query
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset, name_of
+
+_KINDS = {kind: kind for kind in get_args(ColumnKind)}
+_KINDS |= {"multi-select": "multi", "free-text": "text", "free text": "text"}
 
 
 def tell(notes: Iterable[str]) -> None:
@@ -29,9 +34,37 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
     """`base`, with whatever the arguments say about reading a file."""
     if (arguments.header_row or 0) < 0:
         raise UserError("--header-row counts from 1. Use 0 for a file without a header.")
+    if arguments.block is not None and arguments.block < 1:
+        raise UserError("--block counts from 1.")
     names = ("sheet", "encoding", "delimiter", "header_row", "decimal", "date_order")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-    return (base or Options()).but(**given, **({"join_case": False} if arguments.keep_case else {}))
+    given |= {"table": arguments.block} if arguments.block is not None else {}
+    given |= {"join_case": False} if arguments.keep_case else {}
+    given |= {"hidden_rows": False} if arguments.skip_hidden else {}
+    options = with_types((base or Options()).but(**given), arguments.type)
+    for fill, columns in ((True, arguments.fill_down), (False, arguments.no_fill_down)):
+        for column in columns:
+            options = options.with_edit(options.edit(column).but(fill_down=fill))
+    return options
+
+
+def with_types(options: Options, texts: Iterable[str]) -> Options:
+    """`texts` have the form COL=KIND. COL can be the name that a column was given."""
+    for text in texts:
+        name, sign, kind = text.rpartition("=")
+        if not sign or kind.lower() not in _KINDS:
+            kinds = listed(get_args(ColumnKind), "or", most=9)
+            raise UserError(f"“{text}” should have the form COL=KIND, where KIND is {kinds}.")
+        edit = next((e for e in options.edits if e.name == name), options.edit(name))
+        options = options.with_edit(edit.but(kind=_KINDS[kind.lower()]))
+    return options
+
+
+def check_types(texts: Iterable[str], options: Options, schema: Schema) -> None:
+    """A misspelt name would leave its column as it was guessed."""
+    for name in (text.rpartition("=")[0] for text in texts):
+        if not options.edit(name).drop:
+            schema.column(options.edit(name).name or name)
 
 
 @contextmanager
@@ -39,7 +72,10 @@ def file_dataset(path: Path, arguments: Namespace, settings: Settings) -> Iterat
     """A file as a dataset, for the length of the block."""
     with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
         table, name = Path(folder) / "table.duckdb", name_of(path.name)
-        import_file(path, table, reading_options(arguments), settings)
+        options = reading_options(arguments)
+        schema = import_file(path, table, options, settings).table
+        # Of several files to serve, each may lack some of the columns.
+        check_types(arguments.type * (len(getattr(arguments, "files", ())) < 2), options, schema)
         yield Dataset(f"file:{name}", name, "file", table)
 
 

@@ -1,16 +1,19 @@
 """The commands that change what is stored."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.progress import progress_line
 from dashboard.cli.sources import (
+    check_types,
     reading_options,
     tell,
+    with_types,
 )
+from dashboard.ingest.changes import differences, lost_columns
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
@@ -35,7 +38,9 @@ def add(arguments: Namespace, settings: Settings) -> None:
         options = options.but(weight=arguments.weight, weight_kind=arguments.weight_kind)
     if arguments.codebook:
         options = _with_codebook(workspace, feed, options, Path(arguments.codebook))
-    schema = _load(workspace, feed, name, options, workspace.catalogue.open(id) if id else None)
+    schema = _load(
+        workspace, feed, name, options, workspace.catalogue.open(id) if id else None, arguments.type
+    )
     if storable(feed).lacks_secret:
         tell(["The password is not stored. For refreshing, it is simplest to use --url env:NAME."])
     print(f"{'Replaced' if id else 'Added'} “{name}”: {_shape(schema)}.")
@@ -56,10 +61,10 @@ def refresh(arguments: Namespace, settings: Settings) -> None:
             "or with --url env:NAME, which is remembered."
         )
     feed = feed.but(url=arguments.url, lacks_secret=False) if arguments.url else feed
-    options, strict = workspace.catalogue.options(old.id), not arguments.accept_changes
-    print(
-        f"Refreshed “{old.name}”: {_shape(_load(workspace, feed, old.name, options, old, strict))}."
-    )
+    options = with_types(workspace.catalogue.options(old.id), arguments.type)
+    strict = not arguments.accept_changes
+    schema = _load(workspace, feed, old.name, options, old, arguments.type, strict)
+    print(f"Refreshed “{old.name}”: {_shape(schema)}.")
 
 
 def _named_feed(arguments: Namespace) -> Feed:
@@ -97,6 +102,7 @@ def _load(
     name: str,
     options: Options,
     old: Dataset | None,
+    typed: Sequence[str],
     strict: bool = False,
 ) -> Schema:
     """With `strict`, columns that saved views may rely on must still be there."""
@@ -104,35 +110,17 @@ def _load(
     with _scratch(workspace) as table:
         with progress_line() as progress:
             schema, as_of = read_feed(feed, table, options, workspace.settings, progress)
-        if strict and old and (changes := _changes(old.schema, schema)):
+        if strict and old and (changes := lost_columns(old.schema, schema)):
             raise UserError(
                 f"The source has changed: {listed(changes)}. The old data is still served. "
                 "To take the new data, add --accept-changes."
             )
+        changed = differences(old.schema, schema) if old else []
+        check_types(typed, options, schema)
         replaces, over = (old.id, old.version) if old else (None, "")
         workspace.catalogue.store(table, name, options, replaces, over, kept, as_of)
-    tell(schema.notes)
+    tell([*schema.notes, *changed])
     return schema
-
-
-def _changes(old: Schema, new: Schema) -> list[str]:
-    """Whether text is a category goes by how varied it is, and is no change."""
-    kinds = [
-        {
-            c.name: {"number": "numbers", "date": "dates"}.get(c.kind, "text")
-            for c in schema.columns
-            if not c.derived
-        }
-        for schema in (old, new)
-    ]
-    return [
-        f"“{name}” has {kinds[1][name]} in place of {kind}"
-        if name in kinds[1]
-        else f"“{name}” is gone"
-        for name, kind in kinds[0].items()
-        if kinds[1].get(name) != kind
-        and (name not in kinds[1] or old.column(name).missing < old.rows)
-    ]
 
 
 def _shape(schema: Schema) -> str:

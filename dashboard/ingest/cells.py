@@ -10,27 +10,32 @@ _NO_BREAK = "\u00a0\u2007\u202f"
 _EDGES = " \t\r\n\v\f\u2002\u2003\u2009\u3000\u200b\ufeff" + _NO_BREAK
 _TO_SPACE = str.maketrans(dict.fromkeys(_NO_BREAK, " "))
 
-TOTAL = re.compile(
-    r"(grand |sub-?)?totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|totaal|totale|totalt"
-    r"|total général|итого|всего|合計|合计|総数|総計|总计|합계",
-    re.IGNORECASE,
-)
+NULL = "\\N"
+"""What MySQL, PostgreSQL and Hive write for no value."""
 NO_VALUE = re.compile(
-    r"n\.?/?a\.?|nan|none|null|nil|missing|[-–—.?*…]+|#(n/a|div/0!|value!|ref!|num!|null!|name\?)",
+    r"[(<\[]?(n\.? ?/? ?[adcv]\.?|k\. ?a\.?|s/?[od]|nan|nat|none|null|nil|missing|blank|empty|leer"
+    r"|vide|undefined)[)>\]]?|[-–—.?*…_]+|\.[a-z]|:( ?[a-z]{1,2})?|\[[a-z]{1,4}\]|#+|#[¡¿]?[^\W\d]"
+    r"[\w/]*[!?]|#(n/[adb]|nv)|[-+]?(inf(inity)?|∞)|0000-00-00( 00:00:00)?|00\.00\.0000",
     re.IGNORECASE,
 )
-"""What people write for a missing number or date. Among text, these are labels."""
+"""What is written for a missing number or date. Among text, these are labels."""
+_FORMULA = '^="([^"]*)"$'
 
 
 def clean(cell: str) -> str:
     cell = cell.strip(_EDGES)
+    if cell.startswith(("=", "\\")):
+        # Programs write ="007" so that Excel keeps the zeros.
+        cell = "" if cell == NULL else re.sub(_FORMULA, r"\1", cell)
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell.translate(_TO_SPACE))
 
 
 def clean_sql(value: str) -> str:
     """As `clean`, with NULL for an empty cell."""
-    spaced = f"translate(trim({value}, {literal(_EDGES)}), {literal(_NO_BREAK)}, '   ')"
-    plain = f"regexp_full_match({value}, '[!-~]([ -~]*[!-~])?')"
+    trimmed = f"nullif(trim({value}, {literal(_EDGES)}), '{NULL}')"
+    bare = f"regexp_replace({trimmed}, '{_FORMULA}', '\\1')"
+    spaced = f"translate({bare}, {literal(_NO_BREAK)}, '   ')"
+    plain = f"regexp_full_match({value}, '[!-<>-\\[\\]-~]([ -~]*[!-~])?')"
     return f"CASE WHEN {plain} THEN {value} ELSE nullif(nfc_normalize({spaced}), '') END"
 
 
@@ -52,8 +57,8 @@ def cell_text(cell: object) -> str:
         case date() | time():
             return cell.isoformat()
         case timedelta():
-            seconds = round(cell.total_seconds())
-            return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+            seconds, sign = abs(round(cell.total_seconds())), "-" * (cell < timedelta())
+            return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return str(cell)
 
 

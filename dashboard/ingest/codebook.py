@@ -6,7 +6,8 @@ from pathlib import Path
 
 from dashboard.ingest.cells import clean
 from dashboard.ingest.formats.readers import stage_file
-from dashboard.ingest.options import FileColumn, Options
+from dashboard.ingest.options import Options
+from dashboard.ingest.reading import FileColumn
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted

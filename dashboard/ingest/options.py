@@ -1,4 +1,4 @@
-"""What the user can correct about the reading of a file, and what the reading reports back."""
+"""What the user can correct about the reading of a file."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -6,10 +6,14 @@ from typing import Literal
 from pydantic import Field
 
 from dashboard.model.frozen import Frozen
-from dashboard.model.schema import Kind, Schema
 
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal[".", ","]
+ColumnKind = Literal["category", "code", "number", "date", "multi", "text"]
+"""A code is a category that is kept exactly as written, and sorted by name."""
+Role = Literal[
+    "title", "header", "units", "data", "section", "subtotal", "total", "note", "ruler", "unused"
+]
 
 Progress = Callable[[float, str], None]
 """Told the fraction done, and the name of the step."""
@@ -19,20 +23,44 @@ class ColumnEdit(Frozen):
     column: str
     """The column's name as it was read from the file."""
     name: str | None = None
-    kind: Kind | None = None
+    kind: ColumnKind | None = None
     drop: bool = False
     labels: tuple[tuple[str, str], ...] = ()
     """Pairs of a value in the file and the label to show for it."""
+    fill_down: bool | None = None
+    """Whether a blank cell has the value above it."""
+    first_year: int | None = Field(default=None, ge=1000, le=9000)
+    """Of the hundred that a year of two digits can mean."""
+    far_dates: bool = False
+    """A date such as 9999-12-31 is meant, and no placeholder."""
+
+
+class RowEdit(Frozen):
+    """A row's role. The row is known by what it says, since a newer file has it on another line."""
+
+    role: Role
+    line: int
+    text: str
+    words: str = ""
+    """Its text without the numbers, if that was enough to tell it from the rows of data."""
 
 
 class Options(Frozen):
     """Whatever is None is guessed."""
 
     sheet: str | None = None
+    """Also a table of a web page, or a list in a JSON file."""
+    table: int | None = Field(default=None, ge=1)
+    """Which of the sheet's tables, counted from 1."""
     encoding: str | None = None
     delimiter: str | None = None
+    stray_quotes: bool = True
+    """A quotation mark that would swallow whole rows is part of its cell."""
     header_row: int | None = Field(default=None, ge=0)
     """Counted from 1. A file without a header has 0."""
+    rows: tuple[RowEdit, ...] = ()
+    hidden_rows: bool = True
+    """The rows that a workbook hides are counted."""
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     join_case: bool = True
@@ -47,29 +75,11 @@ class Options(Frozen):
         others = tuple(e for e in self.edits if e.column != edit.column)
         return self.but(edits=others if edit == ColumnEdit(column=edit.column) else (*others, edit))
 
+    def with_row(self, edit: RowEdit) -> "Options":
+        others = (e for e in self.rows if (e.line, e.text) != (edit.line, edit.text))
+        return self.but(rows=(*others, edit))
 
-class Source(Frozen):
-    """What was found out about the file itself. A field that doesn't apply to it is None."""
-
-    format: str
-    sheets: tuple[str, ...] = ()
-    sheet: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    header_row: int | None = None
-
-
-class FileColumn(Frozen):
-    """A column as the file has it, before the user's edits."""
-
-    name: str
-    examples: tuple[str, ...] = ()
-    labels: tuple[str, ...] = ()
-    """Its categories before any were renamed, if they are few enough to rename one by one."""
-
-
-class Reading(Frozen):
-    table: Schema
-    source: Source
-    columns: tuple[FileColumn, ...]
-    weight_candidates: tuple[str, ...] = ()
+    def at(self, **place: object) -> "Options":
+        """For another sheet or table, to which the corrections of this one don't apply."""
+        file = {"encoding", "delimiter", "stray_quotes", "join_case", "sheet"}
+        return Options(**self.model_dump(include=file) | place)

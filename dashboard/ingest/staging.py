@@ -8,15 +8,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import duckdb
 
 from dashboard.ingest.options import Options, Progress
+from dashboard.ingest.reading import Note
 from dashboard.model.errors import UserError
 from dashboard.settings import Settings
 
 MAX_LINE_BYTES = 8_000_000
+Declared = Literal["text", "number", "list", "duration", "time"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Heading:
     value_labels: Mapping[str, str] = field(default_factory=dict)
     typed: bool = False
     """The file stores numbers as numbers, so a point in one is a decimal point."""
+    declared: Declared | None = None
+    """The type that the source gives the whole column. A list's cells are JSON."""
 
 
 class Stage:
@@ -39,7 +43,12 @@ class Stage:
         self.options = options
         self.settings = settings
         self.progress = progress
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
+        self.facts: dict[str, str] = {}
+        """What was decided, in words that can be compared with those of another reading."""
+        self.laid_out = False
+        """The cells come from a sheet or a text, which people may have laid out for reading."""
+        self.subtotalled = False
         self.db = duckdb.connect(
             config={
                 "memory_limit": f"{settings.import_memory_mb}MB",
@@ -49,12 +58,16 @@ class Stage:
         )
         self.db.execute("SET TimeZone = 'UTC'")
         self.db.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
-        self._lookups = 0
+        self._lookups = self._versions = 0
 
     @cached_property
     def rows(self) -> int:
         """Ask only once the reader is done."""
         return int(self.fetch("SELECT count(*) FROM raw")[0][0])
+
+    @property
+    def width(self) -> int:
+        return len(self.fetch("DESCRIBE raw"))
 
     def fetch(self, sql: str, *params: Any) -> list[tuple[Any, ...]]:
         return self.db.execute(sql, params).fetchall()
@@ -96,7 +109,6 @@ class Stage:
 
     def load_csv(self, path: Path, delimiter: str, width: int, start: float = 0.05) -> None:
         """Stage a well-formed UTF-8 file, skipping its first line."""
-        self.check_width(width)
         staged = self.folder / "raw.parquet"
         columns = ", ".join(f"'r{i}': 'VARCHAR'" for i in range(width))
         self.run(
@@ -104,13 +116,28 @@ class Stage:
                     quote = '"', escape = '"', auto_detect = false, strict_mode = true,
                     compression = 'none', hive_partitioning = false,
                     max_line_size = {MAX_LINE_BYTES}, buffer_size = {2 * MAX_LINE_BYTES}))
-                TO {literal(str(staged))}
-                (FORMAT parquet, ROW_GROUP_SIZE {max(2048, min(122_880, 2_500_000 // width))})""",
+                TO {_target(staged, width)}""",
             [glob.escape(str(path)), delimiter],
             "Reading the file",
             start,
             0.5,
         )
+        self.db.execute(f"CREATE OR REPLACE VIEW raw AS FROM {parquet(staged)}")
+
+    def select(self, cells: Sequence[str]) -> None:
+        """Make `raw` these expressions of what it was."""
+        self._versions += 1
+        columns = ", ".join(f"{cell} AS r{index}" for index, cell in enumerate(cells))
+        self.db.execute(f"ALTER VIEW raw RENAME TO raw{self._versions}")
+        self.db.execute(f"CREATE VIEW raw AS SELECT {columns} FROM raw{self._versions}")
+
+    def rewrite(self, cells: Sequence[str], source: str) -> None:
+        """As `select`, for work that is too costly to repeat. `source` is what follows FROM."""
+        self._versions += 1
+        staged = self.folder / f"raw{self._versions}.parquet"
+        columns = ", ".join(f"{cell} AS r{index}" for index, cell in enumerate(cells))
+        copy = f"COPY (SELECT {columns} FROM {source}) TO {_target(staged, len(cells))}"
+        self.run(copy, [], "Reading the file", 0.5, 0.5)
         self.db.execute(f"CREATE OR REPLACE VIEW raw AS FROM {parquet(staged)}")
 
     def lookup(self, value: str, results: Mapping[str, object], sql_type: str) -> str:
@@ -131,6 +158,11 @@ class Stage:
                 (SELECT list(result::{sql_type} ORDER BY value::VARCHAR::{name}) FROM pairs)"""
         )
         return f"getvariable('{name}')[enum_code(TRY_CAST({value} AS {name}))::BIGINT + 1]"
+
+
+def _target(path: Path, width: int) -> str:
+    rows = max(2048, min(122_880, 2_500_000 // width))
+    return f"{literal(str(path))} (FORMAT parquet, ROW_GROUP_SIZE {rows})"
 
 
 def literal(text: str) -> str:

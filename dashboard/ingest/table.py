@@ -1,6 +1,5 @@
 """Imports a file into a table file: a DuckDB database with the tables `rows` and `about`."""
 
-import re
 import tempfile
 from collections.abc import Callable
 from functools import partial
@@ -12,9 +11,12 @@ import numpy as np
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.columns.kinds import convert_columns
 from dashboard.ingest.columns.labels import FEW
+from dashboard.ingest.columns.names import of_identifier, of_weight
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.formats.readers import stage_file
-from dashboard.ingest.options import Options, Progress, Reading, Source
+from dashboard.ingest.options import Options, Progress
+from dashboard.ingest.reading import Doubt, FileColumn, Reading, Source
+from dashboard.ingest.sheet.shown import first_rows
 from dashboard.ingest.staging import Heading, Stage, literal
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
@@ -26,16 +28,6 @@ Reader = Callable[[Stage], tuple[list[Heading], Source]]
 """Puts a table's cells, as text, in the stage's view `raw`."""
 
 _QUANTILE_SAMPLE = 500_000
-_IDENTIFIER = re.compile(
-    r"(?i:(^|[\W_])(id|key|zip|plz|postcode|zipcode|code|phone)$|^(id[\W_]|rownames$|index$))"
-    r"|(?i:(case|object|row|user|customer)id$)|[a-z]I[Dd]$"
-)
-_WEIGHT = re.compile(
-    r"^(n|counts?|cases|anzahl|freq(uency)?|w(ei)?g?h?t|gewicht|poids|peso)$"
-    r"|(survey|sampl(e|ing)|final|person|household|case|design|post).?(weight|wg?t)"
-    r"|^(weight|wg?t)_?(final|[0-9])$|^[fp]weight$",
-    re.IGNORECASE,
-)
 
 
 def import_file(
@@ -78,10 +70,6 @@ def write_description(schema: Schema, target: Path) -> None:
         _write_about(db, schema)
 
 
-def named_like_identifier(name: str) -> bool:
-    return bool(_IDENTIFIER.search(name))
-
-
 def _write_about(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
     db.execute(
         "CREATE TABLE stored.about AS SELECT ?::INTEGER AS format, ? AS schema",
@@ -95,6 +83,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     rows = stage.rows
     if not rows:
         raise UserError("The file has a header but no rows.")
+    source = source if source.rows else source.but(rows=first_rows(headings, stage))
     conversions, found = convert_columns(headings, stage, source.delimiter)
     _write_rows(conversions, rows, stage)
     stage.progress(0.95, "Summing up")
@@ -104,9 +93,25 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     if candidates and schema.weight is None:
         names = listed([quoted(name) for name in candidates], "or")
         stage.notes.append(f"{names} may be a weight. Each row counts once unless you choose it.")
-    schema = schema.but(notes=tuple(stage.notes))
+    facts = stage.facts | {f"the column {quoted(c.name)}": _manner(c) for c in found if c.kind}
+    schema = schema.but(
+        notes=[note.text if isinstance(note, Doubt) else note for note in stage.notes],
+        reading=tuple(facts.items()),
+    )
     _write_about(stage.db, schema)
-    return Reading(table=schema, source=source, columns=tuple(found), weight_candidates=candidates)
+    doubts = tuple(note for note in stage.notes if isinstance(note, Doubt))
+    return Reading(
+        table=schema,
+        source=source,
+        columns=tuple(found),
+        doubts=doubts,
+        weight_candidates=candidates,
+    )
+
+
+def _manner(column: FileColumn) -> str:
+    """Whether text is a category goes by how varied it is, and is no other reading."""
+    return "text" if column.kind in ("category", "text") else column.why
 
 
 def _write_rows(conversions: list[Conversion], rows: int, stage: Stage) -> None:
@@ -145,7 +150,7 @@ def _measured(column: Column, rows: int, stage: Stage) -> Column:
             f"SELECT DISTINCT {field} FROM stored.rows WHERE {field} IS NOT NULL LIMIT {FEW + 1}"
         )
         values = sorted(value for (value,) in stage.fetch(query))
-    named = named_like_identifier(column.name)
+    named = of_identifier(column.name)
     unique = distinct == len(sample)
     running = unique and filled > FEW and high - low < 1.2 * filled
     return column.but(
@@ -159,7 +164,7 @@ def _measured(column: Column, rows: int, stage: Stage) -> Column:
 
 def _may_be_weight(column: Column) -> bool:
     positive = bool(column.quantiles) and column.quantiles[0] >= 0
-    return positive and bool(_WEIGHT.search(column.name))
+    return positive and of_weight(column.name)
 
 
 def _weighted(schema: Schema, stage: Stage) -> Schema:

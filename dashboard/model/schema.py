@@ -40,7 +40,7 @@ class Column(Frozen):
     """All of a number's distinct values, if they are few."""
     whole: bool = False
     unit: str = ""
-    """The currency or percent sign that the numbers were written with."""
+    """The currency or percent sign that the numbers were written with, or "min"."""
     period: tuple[datetime, datetime] | None = None
     """A date's first and last value."""
 
@@ -70,6 +70,8 @@ class Schema(Frozen):
     rows: int
     columns: tuple[Column, ...]
     notes: tuple[str, ...] = ()
+    reading: tuple[tuple[str, str], ...] = ()
+    """What was decided in reading the source, and how. Older tables have none of it."""
     weight: Measure | None = None
     remote: Remote | None = None
 

@@ -43,6 +43,8 @@ def read_feed(
     if (url := resolved_url(feed.url)).startswith("sc://"):
         if feed.query:
             raise UserError("Spark takes --table. Save the query there as a view, and name that.")
+        if any(edit.kind for edit in options.edits):
+            raise UserError("A table on Spark keeps its own types. Cast them in a view there.")
         progress(0.1, "Examining the table on Spark")
         schema = describe(feed.url, feed.table, settings)
         if options.weight is not None:

@@ -16,7 +16,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
-from dashboard.ingest.options import Options, Reading
+from dashboard.ingest.options import Options
+from dashboard.ingest.reading import Reading
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
 from dashboard.settings import Settings

@@ -82,7 +82,7 @@ def test_reader_sees_whole_versions_while_another_process_refreshes(source, pars
         ),
         ('DELETE FROM "My Orders"', "has no rows"),
         ('ALTER TABLE "My Orders" DROP COLUMN zip', "“zip” is gone. The old data is still served"),
-        ("""UPDATE "My Orders" SET zip = '5'""", "“zip” has numbers in place of text"),
+        ("""UPDATE "My Orders" SET zip = '2024-01-31'""", "“zip” has dates in place of text"),
     ],
 )
 def test_failed_refresh_leaves_the_old_data(source, parsets, change, message):
@@ -118,6 +118,7 @@ def test_password_is_never_stored_or_shown(postgres, parsets, settings):
     ("url", "message"),
     [
         ("mysql+pymysql://127.0.0.1:1/x", "Install pymysql"),
+        ("mysql://127.0.0.1:1/x", "Install pymysql"),
         ("nosuch://127.0.0.1:1/x", "Install a SQLAlchemy dialect"),
         ("sqlite:///none-such.db", "no SQLite file"),
         ("postgresql://me:se@same@127.0.0.1:1/x", "percent-encoded"),

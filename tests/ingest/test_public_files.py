@@ -1,6 +1,8 @@
 """Real files, with the readings that their README gives."""
 
+import csv
 import json
+import shlex
 from datetime import datetime
 
 import pytest
@@ -97,3 +99,25 @@ def test_csv_spectrum(load, shared):
         header, *rows = grid(load(path))
         expected = json.loads((shared / f"csv-spectrum/json/{path.stem}.json").read_text())
         assert [dict(zip(header, map(cell_text, row), strict=True)) for row in rows] == expected
+
+
+def test_exports_have_their_expected_counts(parsets, shared):
+    with (shared / "exports/expected.tsv").open(newline="") as file:
+        cases = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+    wrong = {}
+    for case in cases:
+        result = parsets(
+            "crosstab", shared / "exports" / case["file"], *shlex.split(case["arguments"])
+        )
+        found = {
+            label: [float(n) for n in numbers] if len(numbers) > 1 else int(numbers[0])
+            for label, *numbers in result.rows[1:]
+        }
+        right = json.loads(case["right"])
+        in_order = list(found) == list(right) or "order matters" not in case["kind"]
+        if found != right or not in_order:
+            wrong[case["file"]] = result.err
+    assert len(cases) >= 60
+    # Hidden rows are counted, since collapsed details are hidden too.
+    assert "Counted 3 rows that the sheet hides" in wrong.pop("hidden-rows.xlsx")
+    assert wrong == {}

@@ -1,4 +1,4 @@
-"""What the reading of numbers and of dates share: neither guesses between two readings."""
+"""What the readings of numbers and of dates share: neither guesses in silence."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -7,7 +7,11 @@ from dataclasses import dataclass, field
 from dashboard.ingest.cells import NO_VALUE, quoted
 from dashboard.ingest.columns.tally import Tally
 from dashboard.ingest.options import DateOrder, DecimalMark
+from dashboard.ingest.reading import Fix, Note, doubt
 from dashboard.model.phrases import counted, listed
+
+SCALE_STEPS = 12
+"""Up to so many different numbers may be the steps of a scale."""
 
 
 @dataclass
@@ -25,15 +29,18 @@ class Undecided(Exception):
     """The column reads two ways, and another column may yet settle which."""
 
 
-class Doubt(Exception):
+class Unsafe(Exception):
     """Why the column can't be converted safely. It stays text, unless the user chose its type."""
+
+    def __init__(self, why: str, *fixes: Fix, code: bool = False) -> None:
+        super().__init__(why)
+        self.fixes, self.code = fixes, code
 
 
 def mostly(values: Counter[str], fits: Callable[[str], bool]) -> bool:
     common = [(v, n) for v, n in values.most_common(300) if not NO_VALUE.fullmatch(v)]
-    kinds = sum(1 for value, _ in common if fits(value))
-    rows = sum(n for value, n in common if fits(value))
-    return kinds > 0.8 * len(common) or rows > 0.6 * sum(n for _, n in common)
+    fitting = [rows for value, rows in common if fits(value)]
+    return len(fitting) > 0.8 * len(common) or sum(fitting) > 0.6 * sum(n for _, n in common)
 
 
 def strays(values: Mapping[str, int], fits: Callable[[str], object]) -> dict[str, int]:
@@ -41,15 +48,27 @@ def strays(values: Mapping[str, int], fits: Callable[[str], object]) -> dict[str
     return {v: n for v, n in values.items() if not fits(v) and not NO_VALUE.fullmatch(v)}
 
 
-def stray_doubt(found: Mapping[str, int], what: str) -> Doubt:
-    return Doubt(
-        f"among its {what} {counted(sum(found.values()), 'cell holds', 'cells hold')} something "
-        f"else, such as {quoted(next(iter(found)))}. Change its type to count those as missing."
-    )
+def check_strays(tally: Tally, found: Mapping[str, int], fitting: int, what: str) -> None:
+    """A few words among many different values count as missing. "5+" or "007" is never lost."""
+    cells, filled = sum(found.values()), tally.values.total()
+    few = cells <= filled / 100 or (cells <= filled / 10 and len(found) <= 3)
+    # On a scale, "Don't know" is an answer like the others.
+    varied = fitting > SCALE_STEPS or (cells == 1 and filled >= 20)
+    worded = not any(character.isdigit() for value in found for character in value)
+    if found and not (few and varied and worded):
+        raise Unsafe(
+            f"among its {what}s {counted(cells, 'cell holds', 'cells hold')} something else, "
+            f"such as {quoted(next(iter(found)))}. Change its type to count those as missing.",
+            tally.fix(f"Read as {what}s", kind=what),
+        )
 
 
-def missing_notes(tally: Tally, lost: Mapping[str, int], what: str) -> list[str]:
-    examples = listed([quoted(v, 20) for v in sorted(lost, key=lambda v: (-lost[v], v))])
-    cells = counted(sum(lost.values()), "cell")
+def missing_notes(tally: Tally, lost: Mapping[str, int], what: str, forced: bool) -> list[Note]:
+    if not lost:
+        return []
+    words = sorted(lost, key=lambda v: (bool(NO_VALUE.fullmatch(v)), -lost[v], v))
+    examples, cells = listed([quoted(v, 20) for v in words]), counted(sum(lost.values()), "cell")
     note = tally.note(f"{examples} in place of a {what} counts as missing ({cells}).")
-    return [note] if lost else []
+    if forced or NO_VALUE.fullmatch(words[0]):
+        return [note]
+    return [doubt(note, tally.fix("Keep as text", kind="category" if tally.complete else "text"))]

@@ -1,38 +1,80 @@
-"""Decides whether a column holds dates, and whether the day or the month comes first."""
+"""Decides whether a column holds dates, and what their spelling leaves open."""
 
 import re
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from datetime import date
 
 from dashboard.ingest.cells import clean, quoted
-from dashboard.ingest.columns import dates
+from dashboard.ingest.columns import dates, day_numbers, names
 from dashboard.ingest.columns.ambiguity import (
-    Doubt,
     Habits,
     Undecided,
+    Unsafe,
+    check_strays,
     missing_notes,
     mostly,
-    stray_doubt,
     strays,
 )
+from dashboard.ingest.columns.dates import Calendar
 from dashboard.ingest.columns.tally import Conversion, Tally
 from dashboard.ingest.options import DateOrder
+from dashboard.ingest.reading import Fix, Note, doubt
+from dashboard.model.phrases import counted, listed
 
 _MAX_DAYS = 500_000
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
+_FIXES = {
+    "dmy": Fix(label="The day comes first", settings={"date_order": "dmy"}),
+    "mdy": Fix(label="The month comes first", settings={"date_order": "mdy"}),
+}
+_FAR_YEARS = 40
 
 
-def as_date(tally: Tally, habits: Habits, notes: list[str], forced: bool) -> Conversion | None:
-    """With `forced`, whatever is no date becomes missing; without, it raises a Doubt."""
-    named = bool(re.search(r"date|datum|day", tally.heading.name, re.IGNORECASE))
-    if not forced and not mostly(
-        tally.values, lambda v: dates.is_date(v) and (named or not v.isdigit())
-    ):
+def as_date(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Conversion | None:
+    """With `forced`, whatever is no date becomes missing; without, it may raise Unsafe."""
+    named = forced or (names.of_date(tally.heading.name) and tally.heading.declared != "text")
+    if named and (numbered := day_numbers.as_day_number(tally, notes, forced)):
+        return numbered
+
+    def fits(value: str) -> bool:
+        if named and day_numbers.excel_day(value):
+            return tally.heading.declared is None
+        return (named or not value.isdigit()) and dates.is_date(value)
+
+    if not forced and not (mostly(tally.values, fits) and any(map(dates.is_date, tally.values))):
         return None
-    timed = not tally.complete or any(":" in value for value in tally.values)
-    day_sql = f"regexp_replace({tally.cleaned_cell}, '{dates.TIME}', '')"
+    timed = not tally.complete or any(map(dates.has_time, tally.values))
+    day_sql = dates.day_sql(tally.cleaned_cell)
     days = tally.distinct(day_sql, most=_MAX_DAYS) if timed else tally.values
     if len(days) > _MAX_DAYS:
-        raise Doubt(f"it has over {_MAX_DAYS:,} different days.")
-    read = {order: {day: dates.parse_day(day, order) for day in days} for order in _ORDERS}
+        raise Unsafe(f"it has over {_MAX_DAYS:,} different days.")
+    good, calendar = _read(tally, days, habits, notes, forced)
+    if not forced:
+        check_strays(tally, strays(days, good.get), len(good), "date")
+    lost = {day: rows for day, rows in days.items() if day not in good}
+    notes += missing_notes(tally, lost, "date", forced)
+    if not tally.edit.far_dates and (far := _placeholders(good)):
+        examples, cells = listed([quoted(day) for day in far]), sum(days[day] for day in far)
+        text = f"{examples} stands for no date, and counts as missing ({counted(cells, 'cell')})."
+        notes.append(doubt(tally.note(text), tally.fix("Keep it as a date", far_dates=True)))
+        good = {day: meant for day, meant in good.items() if day not in far}
+    if timed:
+        midnight = tally.stage.lookup(day_sql, good, "TIMESTAMP")
+        sql = f"{midnight} + {dates.time_sql(tally.cleaned_cell)}"
+    else:
+        found = {cell: good[clean(cell)] for cell in tally.raw if clean(cell) in good}
+        sql = tally.stage.lookup(tally.cell, found, "TIMESTAMP")
+    return Conversion(tally.column("date"), sql, calendar)
+
+
+def _read(
+    tally: Tally, days: Collection[str], habits: Habits, notes: list[Note], forced: bool
+) -> tuple[dict[str, date], str]:
+    """The date of each day that has one, and a phrase for how they were read."""
+    first_year, months = tally.edit.first_year or _first_year(tally, days), dates.month_names(days)
+    calendars = {order: Calendar(order, first_year, months) for order in _ORDERS}
+    read = {order: {day: each.day(day) for day in days} for order, each in calendars.items()}
     two_ways = [day for day in days if read["dmy"][day] != read["mdy"][day]]
     # For each order, a date that can be read in no other.
     proofs = {
@@ -42,28 +84,29 @@ def as_date(tally: Tally, habits: Habits, notes: list[str], forced: bool) -> Con
         if read[order][day] and not all(read[other][day] for other in _ORDERS)
     }
     if len(proofs) == 2 and not (forced and tally.stage.options.date_order):
-        raise Doubt(
+        raise Unsafe(
             f"{quoted(proofs['dmy'])} has the day first and {quoted(proofs['mdy'])} the month."
         )
-    order = _order(tally, two_ways, list(proofs), habits)
-    if not forced and (found := strays(days, read[order].get)):
-        raise stray_doubt(found, "dates")
-    good = {day: date for day, date in read[order].items() if date}
+    order = _order(tally, two_ways, list(proofs), habits) or _by_months(tally, read, notes)
+    if order is None:
+        why = f"{quoted(two_ways[0])} can be read day first or month first."
+        raise Unsafe(f"{why} Choose the date order.", *_FIXES.values())
+    good = {day: meant for day in days if (meant := read[order][day] or day_numbers.excel_day(day))}
     unusual = (day for day in (*two_ways, *good) if day in good and good[day].isoformat() != day)
     if example := next(unusual, None):
-        meant = good[example]
-        notes.append(tally.note(f"{quoted(example)} is read as {meant.day} {meant:%B %Y}."))
-    notes += missing_notes(tally, {day: days[day] for day in days if day not in good}, "date")
-    if timed:
-        midnight = tally.stage.lookup(day_sql, good, "TIMESTAMP")
-        sql = f"{midnight} + {dates.time_sql(tally.cleaned_cell)}"
-    else:
-        cells = {cell: good[clean(cell)] for cell in tally.raw if clean(cell) in good}
-        sql = tally.stage.lookup(tally.cell, cells, "TIMESTAMP")
-    return Conversion(tally.column("date"), sql)
+        notes.append(tally.note(f"{quoted(example)} is read as {_spoken(good[example])}."))
+    notes += _century_doubts(tally, good, calendars[order])
+    first = {"dmy": "day", "mdy": "month"}[order]
+    return good, f"dates with the {first} first" if two_ways else "dates"
 
 
-def _order(tally: Tally, two_ways: list[str], shown: list[DateOrder], habits: Habits) -> DateOrder:
+def _spoken(day: date) -> str:
+    return f"{day.day} {day:%B} {day.year}"
+
+
+def _order(
+    tally: Tally, two_ways: list[str], shown: list[DateOrder], habits: Habits
+) -> DateOrder | None:
     if len(shown) == 1:
         habits.orders.add(shown[0])
         return shown[0]
@@ -74,8 +117,57 @@ def _order(tally: Tally, two_ways: list[str], shown: list[DateOrder], habits: Ha
     if len(habits.orders) == 1:
         return next(iter(habits.orders))
     # Nobody who writes dates with points puts the month first.
-    if all(re.search(r"\. ?[0-9]{4}$", day) for day in two_ways):
-        return "dmy"
-    raise Doubt(
-        f"{quoted(two_ways[0])} can be read day first or month first. Choose the date order."
-    )
+    return "dmy" if all(re.search(r"\. ?[0-9]{4}\.?$", day) for day in two_ways) else None
+
+
+def _by_months(
+    tally: Tally, read: Mapping[DateOrder, Mapping[str, date | None]], notes: list[Note]
+) -> DateOrder | None:
+    """The order in which all are the first of a month, where the other has them all in January."""
+    for order, other in zip(_ORDERS, _ORDERS[::-1], strict=True):
+        found = {day for day in read[order].values() if day}
+        likely = names.of_month(tally.heading.name) or len({day.year for day in found}) > 1
+        if all(day.day == 1 for day in found) and (likely or len(found) == 12) and len(found) > 1:
+            text = tally.note("each date is taken for the first of a month, and not for January.")
+            notes.append(doubt(text, _FIXES[other]))
+            return order
+    return None
+
+
+def _first_year(tally: Tally, days: Collection[str]) -> int:
+    """Excel's, unless another keeps the years close together, or the name says past or future."""
+    years = {year for day in days if (year := dates.short_year(day)) is not None}
+    name, now = tally.heading.name, date.today().year
+    if not years or names.of_past(name):
+        return now - 99
+    late = sorted(year for year in years if 30 <= year < 70)
+    runs_on = late and late[0] - max((year for year in years if year < 30), default=0) <= 10
+    close = runs_on and max(years) - min(years) <= 40
+    return 1970 if close or names.of_future(name) else 1930
+
+
+def _century_doubts(tally: Tally, good: Mapping[str, date], calendar: Calendar) -> list[Note]:
+    unsure = [day for day in good if 30 <= (dates.short_year(day) or 0) < 70]
+    if not unsure or tally.edit.first_year:
+        return []
+    day, other = min(unsure, key=good.__getitem__), 1930 if calendar.first_year == 1970 else 1970
+    text = tally.note(f"years have two digits, and {quoted(day)} is taken for {good[day].year}.")
+    meant = replace(calendar, first_year=other).day(day)
+    fix = tally.fix(f"It is in {meant.year if meant else 'the other century'}", first_year=other)
+    return [text if names.of_past(tally.heading.name) else doubt(text, fix)]
+
+
+def _placeholders(good: Mapping[str, date]) -> list[str]:
+    """Databases write "never" as the last day that they can hold, and "unknown" as the first."""
+
+    def at_a_turn(day: date) -> bool:
+        return (day.month, day.day) in ((1, 1), (12, 30), (12, 31)) or day.year >= 2900
+
+    years = [day.year for day in good.values() if not at_a_turn(day)]
+    years = years or [day.year for day in good.values() if 1900 < day.year < 2099]
+    if not years:
+        return []
+    low, high = min(years) - _FAR_YEARS, max(years) + _FAR_YEARS
+    far = [text for text, day in good.items() if at_a_turn(day) and not low <= day.year <= high]
+    # A long series of years, each given as its 1 January, has many.
+    return far if len(far) <= 4 else []

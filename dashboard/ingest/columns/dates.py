@@ -1,82 +1,125 @@
-"""Recognises dates as people write them."""
+"""Recognises dates as people and programs write them."""
 
 import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 
+from dashboard.ingest.columns import locales
 from dashboard.ingest.options import DateOrder
 from dashboard.model.dimensions.natural_order import MONTHS
 
+_ZONE = (
+    r"(?: ?(?:Z|[A-Z]{1,3}T|UTC|ME[S]?Z|MSK|Uhr|[A-Z][a-z]+/[A-Za-z_/]+)?"
+    r" ?(?:[-+−][0-9]{1,2}(?::?[0-9]{2})?)?(?: [A-Z]{3,4})?(?: ?[(\[][^)\]]{2,40}[)\]])?"
+    r"(?: [A-Z][a-z]+(?: [A-Z][a-z]+)* Time)?)"
+)
 TIME = (
-    r"(?:T|,? +(?:at )?)([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?"
-    r" ?([AaPp])?(?:\.?[Mm]\.?)? ?(Z|UTC|GMT|[A-Z]{1,2}[SDE]T|[-+][0-9]{2}(?::?[0-9]{2})?)?$"
+    r"(?:T|[:_]|,? +(?:(?:at|um|à|às|kl\.?|[-@]) +)?)(?:(오전|오후|上午|下午|午前|午後) ?)?"
+    r"([01]?[0-9]|2[0-3])[:.h]([0-5][0-9])(?:[:.]([0-5][0-9](?:[.,:][0-9]+)?))?"
+    rf"(?: ?([AaPp])(?:\.? ?[Mm]\.?)?)?{_ZONE}( [0-9]{{4}})?$"
 )
-"""A time of day after a date. DuckDB reads the same pattern."""
+"""A time of day after a date, of which the year may follow it. DuckDB reads the same pattern."""
 
-_OTHER_LANGUAGES = (
-    "januar februar märz april mai juni juli august september oktober november dezember",
-    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-)
-_MONTHS = {
-    name.lower()[:length]: number
-    for names in (*(language.split() for language in _OTHER_LANGUAGES), MONTHS)
-    for number, name in enumerate(names, 1)
-    for length in (3, 4, 12)
-    if name[:length] != "jui"
-}
-_YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})"
-_DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|\.)?"
-_NAME = r"(?P<name>[^\W\d_]+)\.?"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_TIME = re.compile(TIME)
+_LONGEST = 90
+_ENGLISH = {name.lower()[:n]: number for number, name in enumerate(MONTHS, 1) for n in (3, 4, 9)}
+_YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})(?: ?(?:г|р|r)\.)?"
+_DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er|º|\.)?"
+_NAME = r"(?P<name>[^\W\d_]{3,12})\.?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.? |[^\W\d_]{2,12}(?:-feira)?\.?, (?:den )?)?"
 _UNAMBIGUOUS = tuple(
     re.compile(form, re.IGNORECASE)
     for form in (
-        r"(?P<year>[0-9]{4})[-/.年](?P<month>[0-9]{1,2})[-/.月](?P<day>[0-9]{1,2})日?",
-        r"(?P<year>(?:19|20)[0-9]{2})(?P<month>[0-9]{2})(?P<day>[0-9]{2})",
+        r"(?P<year>[0-9]{4})[-/.年년] ?(?P<month>[0-9]{1,2})[-/.月월] ?(?P<day>[0-9]{1,2})[日일.]?",
+        r"(?P<year>(?:19|20|99)[0-9]{2})(?P<month>[0-9]{2})(?P<day>[0-9]{2})(?:T[0-9]{6}Z?)?",
         rf"{_WEEKDAY}{_DAY}[-/ ]?(?:of |de )?{_NAME},?[-/ ]?(?:de )?{_YEAR}",
-        rf"{_WEEKDAY}{_NAME}[-/ ]{_DAY},?[-/ ]{_YEAR}",
+        rf"{_WEEKDAY}{_NAME}[-/ ] ?{_DAY},?[-/ ]{_YEAR}",
+        rf"(?P<year>[0-9]{{4}})\.?[-/ ]{_NAME}[-/ ]{_DAY}",
     )
 )
-EITHER_WAY = re.compile(rf"(?P<a>[0-9]{{1,2}})([-/]|\. ?)(?P<b>[0-9]{{1,2}})\2{_YEAR}")
+_EITHER_WAY = re.compile(
+    rf"{_WEEKDAY}(?P<a>[0-9]{{1,2}})(?P<mark>[-/]|\. ?)(?P<b>[0-9]{{1,2}})(?P=mark){_YEAR}\.?",
+    re.IGNORECASE,
+)
 
 
-def without_time(text: str) -> str:
-    return re.sub(TIME, "", text)
+@dataclass(frozen=True)
+class Calendar:
+    """What a column's dates leave open."""
+
+    order: DateOrder
+    first_year: int = 1930
+    """Of the hundred that two digits can mean. This one is Excel's."""
+    months: Mapping[str, int] = field(default_factory=dict)
+
+    def day(self, text: str) -> date | None:
+        """The date in `text`, which has no time."""
+        if not (parts := _parts(text)):
+            return None
+        if "a" in parts:
+            day, month = (int(parts[part]) for part in ("ab" if self.order == "dmy" else "ba"))
+        else:
+            day = int(parts["day"])
+            month = int(parts["month"]) if "month" in parts else self._month(parts["name"])
+        year = int(parts["year"])
+        if len(parts["year"]) == 2:
+            year = self.first_year + (year - self.first_year) % 100
+        try:
+            return date(year, month, day)
+        except ValueError:
+            return None
+
+    def _month(self, name: str) -> int:
+        name = locales.plain_name(name)
+        if found := self.months.get(name) or _ENGLISH.get(name):
+            return found
+        return next((names[name] for names in locales.months().values() if name in names), 0)
 
 
-def parse_day(text: str, order: DateOrder) -> date | None:
-    """The date in `text`, which has no time. `order` settles forms like 01/02/2024."""
-    if found := EITHER_WAY.fullmatch(text):
-        day, month = (found["a"], found["b"]) if order == "dmy" else (found["b"], found["a"])
-        return _date(found["year"], int(month), day)
-    for form in _UNAMBIGUOUS:
-        if found := form.fullmatch(text):
-            parts = found.groupdict()
-            number = int(parts["month"]) if "month" in parts else _MONTHS.get(found["name"].lower())
-            return _date(found["year"], number or 0, found["day"])
-    return None
+def month_names(days: Iterable[str]) -> Mapping[str, int]:
+    """Of the language that knows most of them: "listopad" is November in Polish, but not in all."""
+    names = {locales.plain_name(p["name"]) for p in map(_parts, days) if p and "name" in p}
+    if names <= _ENGLISH.keys():
+        return _ENGLISH
+    return max(locales.months().values(), key=lambda known: len(names & known.keys()))
+
+
+def short_year(day: str) -> int | None:
+    parts = _parts(day)
+    return int(parts["year"]) if parts and len(parts["year"]) == 2 else None
 
 
 def is_date(text: str) -> bool:
-    day = without_time(text)
-    return bool(parse_day(day, "dmy") or parse_day(day, "mdy"))
+    if not 6 <= len(text) <= _LONGEST:
+        return False
+    day = _TIME.sub(r"\6", text)
+    return bool(Calendar("dmy").day(day) or Calendar("mdy").day(day))
+
+
+def has_time(text: str) -> bool:
+    return len(text) <= _LONGEST and bool(_TIME.search(text))
+
+
+def day_sql(text: str) -> str:
+    return f"regexp_replace({text}, '{TIME}', '\\6')"
 
 
 def time_sql(text: str) -> str:
     """The time of day in the cleaned cell `text`, as an interval: as written, whatever its zone."""
-    hour, minute, second, half = (f"regexp_extract({text}, '{TIME}', {i})" for i in range(1, 5))
-    hours = (
-        f"CASE lower({half}) WHEN '' THEN TRY_CAST({hour} AS INT) ELSE TRY_CAST({hour} AS INT) % 12"
-        f" + CASE lower({half}) WHEN 'p' THEN 12 ELSE 0 END END"
+    word, hour, minute, second, half = (
+        f"regexp_extract({text}, '{TIME}', {i})" for i in range(1, 6)
     )
-    seconds = f"({hours}) * 3600 + TRY_CAST({minute} AS INT) * 60"
-    return f"to_seconds(coalesce({seconds} + coalesce(TRY_CAST({second} AS DOUBLE), 0), 0))"
+    late = f"lower({half}) = 'p' OR {word} IN ('오후', '下午', '午後')"
+    hours = (
+        f"CASE {half} || {word} WHEN '' THEN TRY_CAST({hour} AS INT) "
+        f"ELSE TRY_CAST({hour} AS INT) % 12 + CASE WHEN {late} THEN 12 ELSE 0 END END"
+    )
+    fraction = f"TRY_CAST(translate({second}, ',:', '..') AS DOUBLE)"
+    seconds = f"({hours}) * 3600 + TRY_CAST({minute} AS INT) * 60 + coalesce({fraction}, 0)"
+    return f"to_seconds(coalesce({seconds}, 0))"
 
 
-def _date(year: str, month: int, day: str) -> date | None:
-    # Two-digit years follow Excel: 00 to 29 are this century.
-    full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 30 else 1900)
-    try:
-        return date(full, month, int(day))
-    except ValueError:
-        return None
+def _parts(text: str) -> dict[str, str] | None:
+    forms = (_EITHER_WAY, *_UNAMBIGUOUS) if len(text) <= _LONGEST else ()
+    return next((found.groupdict() for form in forms if (found := form.fullmatch(text))), None)

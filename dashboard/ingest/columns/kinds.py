@@ -1,149 +1,149 @@
-"""Names each staged column, and chooses its kind."""
+"""The third step of reading: gives each column a reading, and records why."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from dashboard.ingest.cells import clean, quoted
-from dashboard.ingest.columns import labels
-from dashboard.ingest.columns.ambiguity import Doubt, Habits, Undecided
-from dashboard.ingest.columns.checkboxes import with_checkboxes
+from dashboard.ingest.cells import NO_VALUE, clean, quoted
+from dashboard.ingest.columns import checkboxes, labels
+from dashboard.ingest.columns.ambiguity import Habits, Undecided, Unsafe
 from dashboard.ingest.columns.date_columns import as_date
-from dashboard.ingest.columns.multi_select import as_multi_select
+from dashboard.ingest.columns.durations import as_duration
+from dashboard.ingest.columns.filling import fill_down
+from dashboard.ingest.columns.multi_select import as_multi_select, holds_code_lists
+from dashboard.ingest.columns.naming import named_columns, with_distinct_names
 from dashboard.ingest.columns.number_columns import as_number
+from dashboard.ingest.columns.regrouping import regrouped
 from dashboard.ingest.columns.tally import Conversion, Tally
-from dashboard.ingest.options import ColumnEdit, FileColumn
+from dashboard.ingest.options import ColumnKind
+from dashboard.ingest.reading import FileColumn, Note, doubt
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import counted, listed
+from dashboard.model.phrases import listed
 
 _MOST_TO_RENAME = 200
+_MANNERS: dict[ColumnKind, str] = {
+    "category": "labels",
+    "code": "codes",
+    "multi": "several answers in a cell",
+    "text": "text that hardly repeats",
+}
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Verdict:
-    found: FileColumn
-    conversions: list[Conversion]
-    notes: list[str]
+    conversions: list[Conversion] = field(default_factory=list)
+    """The stored columns for one of the file's."""
+    labels: Sequence[str] = ()
+    """Those that can be renamed."""
+    code: bool = False
+    notes: list[Note] = field(default_factory=list)
+    examples: tuple[str, ...] = ()
+
+    def described(self, name: str) -> FileColumn:
+        if not self.conversions:
+            return FileColumn(name=name, examples=self.examples)
+        first = self.conversions[0]
+        kind: ColumnKind = "code" if self.code else first.column.kind
+        few = tuple(self.labels) if len(self.labels) <= _MOST_TO_RENAME else ()
+        why = first.manner or _MANNERS[kind]
+        return FileColumn(name=name, kind=kind, why=why, examples=self.examples, labels=few)
 
 
 def convert_columns(
     headings: Sequence[Heading], stage: Stage, delimiter: str | None
 ) -> tuple[list[Conversion], list[FileColumn]]:
     """The columns to store, and the file's columns as they were found."""
-    named = _named(headings, stage)
-    _note_unused_edits(named, stage)
+    named = named_columns(regrouped(headings, stage), stage)
+    fill_down(named, stage)
     habits = Habits(delimiter=delimiter)
     verdicts: dict[int, _Verdict] = {}
+    boxes: dict[int, checkboxes.Box | None] = dict.fromkeys(named)
     for final in (False, True):
         habits.final = final
-        for index, heading in named.items():
-            if index not in verdicts:
-                stage.progress(0.5 + 0.25 * len(verdicts) / len(named), "Examining the columns")
-                try:
-                    verdicts[index] = _judge(stage, index, heading, habits)
-                except Undecided:
-                    continue
-    in_order = [verdicts[index] for index in named]
-    stage.notes.extend(note for verdict in in_order for note in verdict.notes)
-    conversions = [conversion for verdict in in_order for conversion in verdict.conversions]
+        for index in (index for index in named if index not in verdicts):
+            stage.progress(0.5 + 0.25 * len(verdicts) / len(named), "Examining the columns")
+            edit = stage.options.edit(named[index].name)
+            heading = replace(named[index], name=clean(edit.name or "") or named[index].name)
+            tally = Tally(stage, index, heading, edit)
+            try:
+                verdicts[index] = _Verdict() if edit.drop else _judge(tally, habits)
+            except Undecided:
+                continue
+            verdicts[index].examples = tuple(v[:80] for v, _ in tally.values.most_common(4))
+            boxes[index] = None if edit.drop else checkboxes.box_of(tally)
+    for question in checkboxes.questions(boxes):
+        _join(question, verdicts, stage)
+    stage.notes.extend(note for index in named for note in verdicts[index].notes)
+    conversions = [conversion for index in named for conversion in verdicts[index].conversions]
     if not conversions:
         raise UserError("Every column is dropped. Keep at least one.")
-    conversions = with_checkboxes(conversions, stage)
-    return _with_distinct_names(conversions), [verdict.found for verdict in in_order]
+    found = [verdicts[index].described(heading.name) for index, heading in named.items()]
+    return with_distinct_names(conversions), found
 
 
-def _named(headings: Sequence[Heading], stage: Stage) -> dict[int, Heading]:
-    """The columns that have a name or a value, by index, each under a name of its own."""
-    names = {i: " ".join(clean(h.name).splitlines()) for i, h in enumerate(headings)}
-    empty = [i for i in names if not names[i] and not Tally(stage, i, headings[i]).values]
-    if empty:
-        places = listed([str(i + 1) for i in empty])
-        stage.notes.append(f"Left out {counted(len(empty), 'empty column')} (number {places}).")
-    named: dict[int, Heading] = {}
-    typed, taken = set(names.values()), set[str]()
-    for index in (i for i in names if i not in empty):
-        name = names[index]
-        if not name or name in taken:
-            name = _free(name or f"Column {len(named) + 1}", typed | taken)
-            if names[index]:
-                stage.notes.append(
-                    f"A further column {quoted(names[index])} is named {quoted(name)}."
-                )
-            elif any(typed):
-                stage.notes.append(f"Column {index + 1} has no name, and is named {quoted(name)}.")
-        taken.add(name)
-        named[index] = replace(headings[index], name=name)
-    return named
+def _join(boxes: list[checkboxes.Box], verdicts: dict[int, _Verdict], stage: Stage) -> None:
+    notes: list[Note] = []
+    *own, whole = checkboxes.as_question(boxes, stage, notes)
+    for box, conversion in zip(boxes, own, strict=True):
+        verdict = verdicts[box.tally.index] = _Verdict(
+            [conversion], examples=verdicts[box.tally.index].examples
+        )
+    verdict.conversions.append(whole)
+    verdict.notes = notes
 
 
-def _free(name: str, taken: set[str]) -> str:
-    candidates = (f"{name} ({n})" if n > 1 else name for n in range(1, len(taken) + 2))
-    return next(candidate for candidate in candidates if candidate not in taken)
-
-
-def _note_unused_edits(named: dict[int, Heading], stage: Stage) -> None:
-    names = {heading.name for heading in named.values()}
-    if unused := [quoted(e.column) for e in stage.options.edits if e.column not in names]:
-        stage.notes.append(f"The file has no column {listed(unused, 'or')} to change.")
-
-
-def _with_distinct_names(conversions: list[Conversion]) -> list[Conversion]:
-    taken: set[str] = set()
-    for column in (c.column for c in conversions if not c.column.derived):
-        if column.name in taken:
-            raise UserError(f"Two columns would be named {quoted(column.name)}. Rename one.")
-        taken.add(column.name)
-    for i, conversion in enumerate(conversions):
-        if conversion.column.derived:
-            name = _free(conversion.column.name, taken)
-            taken.add(name)
-            conversions[i] = replace(conversion, column=conversion.column.but(name=name))
-    return conversions
-
-
-def _judge(stage: Stage, index: int, heading: Heading, habits: Habits) -> _Verdict:
-    edit = stage.options.edit(heading.name)
-    tally = Tally(stage, index, replace(heading, name=clean(edit.name or "") or heading.name))
-    examples = tuple(value[:80] for value, _ in tally.values.most_common(4))
-    notes: list[str] = []
-    conversions, before = ([], []) if edit.drop else _convert(tally, edit, habits, notes)
-    few = tuple(before) if len(before) <= _MOST_TO_RENAME else ()
-    return _Verdict(
-        FileColumn(name=heading.name, examples=examples, labels=few), conversions, notes
-    )
-
-
-def _convert(
-    tally: Tally, edit: ColumnEdit, habits: Habits, notes: list[str]
-) -> tuple[list[Conversion], list[str]]:
-    """The stored columns for one of the file's, and the labels that can be renamed."""
-    renames = {clean(value): clean(label) for value, label in edit.labels if clean(label)}
-    kind, values = edit.kind, tally.values
-    labelled = values.keys() & (tally.heading.value_labels.keys() | renames.keys())
-    if kind is None and labelled and tally.complete:
-        if len(values) - len(labelled) <= labels.FEW:
-            kind = "category"
-        elif tally.heading.value_labels:
-            codes = listed([quoted(code) for code in sorted(labelled)])
-            notes.append(tally.note(f"most values have no label, so {codes} shows as a value too."))
-    for wanted, convert in (("date", as_date), ("number", as_number)):
-        try:
-            found = convert(tally, habits, notes, bool(kind)) if kind in (None, wanted) else None
-        except Doubt as doubt:
-            if kind:
-                raise UserError(tally.note(str(doubt))) from doubt
-            notes.append(tally.note(f"kept as text, since {doubt}"))
-            break
-        if found:
-            codes_to_name = wanted == "number" and len(values) <= labels.FEW
-            return [found], sorted(values, key=by_name) if codes_to_name else []
-    if kind in (None, "multi") and (
-        several := as_multi_select(tally, renames, notes, kind == "multi")
+def _judge(tally: Tally, habits: Habits) -> _Verdict:
+    renames = {clean(value): clean(label) for value, label in tally.edit.labels if clean(label)}
+    notes: list[Note] = []
+    kind, code = tally.edit.kind or _labelled(tally, renames, notes), False
+    if (
+        kind is None
+        and tally.heading.declared != "number"
+        and holds_code_lists(tally, habits, notes)
     ):
-        before = {new: old for old, new in renames.items()}
-        return several, [before.get(option, option) for option in several[0].column.labels]
-    if kind == "text" or (kind is None and labels.is_free_text(tally)):
-        return [labels.as_text(tally)], []
-    category, unrenamed = labels.as_category(tally, renames, notes)
-    return [category], unrenamed
+        kind = "multi"
+    try:
+        if found := _as_values(tally, kind, habits, notes):
+            few = found.column.kind == "number" and len(tally.values) <= labels.FEW
+            return _Verdict([found], sorted(tally.values, key=by_name) if few else (), notes=notes)
+    except Unsafe as unsafe:
+        if kind:
+            raise UserError(tally.note(str(unsafe))) from unsafe
+        text, code = tally.note(f"kept as text, since {unsafe}"), unsafe.code
+        notes = [doubt(text, *unsafe.fixes) if unsafe.fixes else text]
+    if kind in (None, "multi") and not code:
+        own: list[Note] = []
+        if several := as_multi_select(tally, renames, own, kind == "multi"):
+            before = {new: old for old, new in renames.items()}
+            options = [before.get(option, option) for option in several[0].column.labels]
+            return _Verdict(several, options, notes=(notes if kind else []) + own)
+    code = code or kind == "code"
+    varied = labels.is_free_text(tally) if kind is None else code and not tally.complete
+    if kind == "text" or varied:
+        return _Verdict([labels.as_text(tally)], code=code, notes=notes)
+    category, unrenamed = labels.as_category(tally, renames, notes, code)
+    return _Verdict([category], unrenamed, code, notes)
+
+
+def _labelled(tally: Tally, renames: Mapping[str, str], notes: list[Note]) -> ColumnKind | None:
+    """Codes that have labels are categories."""
+    labelled = tally.values.keys() & (tally.heading.value_labels.keys() | renames.keys())
+    if labelled and tally.complete:
+        if len(tally.values) - len(labelled) <= labels.FEW:
+            return "category"
+        shown = [quoted(code) for code in sorted(labelled) if not NO_VALUE.fullmatch(code)]
+        if tally.heading.value_labels and (codes := listed(shown)):
+            notes.append(tally.note(f"most values have no label, so {codes} shows as a value too."))
+    return None
+
+
+def _as_values(
+    tally: Tally, kind: ColumnKind | None, habits: Habits, notes: list[Note]
+) -> Conversion | None:
+    forced = kind is not None
+    if kind in (None, "date") and (found := as_date(tally, habits, notes, forced)):
+        return found
+    if kind in (None, "number"):
+        return as_duration(tally, notes, forced) or as_number(tally, habits, notes, forced)
+    return None

@@ -1,16 +1,20 @@
 """Turns a column of text into categories, or leaves it as text."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
-from dashboard.ingest.cells import TOTAL, clean, quoted
-from dashboard.ingest.columns.numbers import NumberStyle, pattern
+from dashboard.ingest.cells import NULL, clean, quoted
+from dashboard.ingest.columns.locales import calendar_order
+from dashboard.ingest.columns.numbers import number
 from dashboard.ingest.columns.tally import MAX_DISTINCT, Conversion, Tally
-from dashboard.model.dimensions.natural_order import by_name, natural_order
+from dashboard.ingest.reading import Note, doubt
+from dashboard.ingest.sheet.words import TOTAL
+from dashboard.model.dimensions.natural_order import MONTHS, WEEKDAYS, by_name, natural_order
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
 FEW = 20
+_TYPOGRAPHY = str.maketrans("’‘ʼ´“”„–—‑", "''''\"\"\"---")
 
 
 def is_free_text(tally: Tally) -> bool:
@@ -26,7 +30,7 @@ def as_text(tally: Tally) -> Conversion:
 
 
 def spellings(values: Counter[str], join_case: bool) -> dict[str, str]:
-    """For each value, the commonest of those that differ from it only in case or spacing."""
+    """For each value, the commonest that differs from it only in case, spacing or quotes."""
     if not join_case:
         return {value: value for value in values}
     chosen: dict[str, str] = {}
@@ -36,7 +40,7 @@ def spellings(values: Counter[str], join_case: bool) -> dict[str, str]:
 
 
 def as_category(
-    tally: Tally, renames: Mapping[str, str], notes: list[str]
+    tally: Tally, renames: Mapping[str, str], notes: list[Note], code: bool = False
 ) -> tuple[Conversion, list[str]]:
     """The coded column, and its labels as they were before `renames`."""
     if not tally.complete:
@@ -44,14 +48,17 @@ def as_category(
             tally.note(f"over {MAX_DISTINCT:,} different values are too many for categories.")
         )
     values, coded = tally.values, tally.heading.value_labels
-    spelling = spellings(values, tally.stage.options.join_case and not coded)
+    spelling = spellings(values, tally.stage.options.join_case and not (coded or code))
     before = {value: clean(coded.get(value, "")) or spelling[value] for value in values}
     labels = {v: renames.get(before[v]) or renames.get(v) or before[v] for v in values}
     counts: Counter[str] = Counter()
     for value, rows in values.items():
         counts[labels[value]] += rows
-    order = _scale(values, labels, by_code=bool(coded or renames))
-    ordered = order or usual_order(counts)
+    order = _scale(labels, by_code=bool(coded or renames))
+    if code and not renames:
+        order, ordered = None, sorted(counts, key=lambda label: (by_name(label), label))
+    else:
+        ordered = order or usual_order(counts)
     places = {label: code for code, label in enumerate(ordered)}
     codes = {cell: places[labels[value]] for cell in tally.raw if (value := clean(cell))}
     width = "UTINYINT" if len(ordered) < 255 else "USMALLINT"
@@ -74,27 +81,43 @@ def usual_order(counts: Counter[str]) -> list[str]:
 
 
 def _folded(value: str) -> str:
-    return " ".join(value.lower().split())
+    return " ".join(value.lower().translate(_TYPOGRAPHY).split())
 
 
-def _scale(values: Iterable[str], labels: Mapping[str, str], by_code: bool) -> list[str] | None:
+def _scale(labels: Mapping[str, str], by_code: bool) -> list[str] | None:
     """The labels in order, if they form a scale or stand for numeric codes."""
-    if by_code and all(pattern(".").fullmatch(value) for value in values):
-        return list(dict.fromkeys(labels[v] for v in sorted(values, key=NumberStyle(".").value)))
-    return natural_order(list(dict.fromkeys(labels.values())))
+    codes = {v: found for v in labels if by_code and (found := number(v, ".")) is not None}
+    # Stata's missing codes, such as .a, come after the numbers.
+    rest = sorted(labels.keys() - codes.keys())
+    if codes and all(value.startswith(".") for value in rest):
+        return list(
+            dict.fromkeys(labels[v] for v in (*sorted(codes, key=codes.__getitem__), *rest))
+        )
+    names = list(dict.fromkeys(labels.values()))
+    found = natural_order(names)
+    # Some of another language's months are English ones too.
+    english = found and all(
+        any(full.startswith(n.title().rstrip(".")) for full in (*MONTHS, *WEEKDAYS)) for n in names
+    )
+    return found if english else calendar_order(names) or found
 
 
-def _notes(tally: Tally, spelling: Mapping[str, str], counts: Counter[str]) -> list[str]:
-    notes = []
+def _notes(tally: Tally, spelling: Mapping[str, str], counts: Counter[str]) -> list[Note]:
+    notes: list[Note] = []
     if tidied := [cell for cell in tally.raw if cell != clean(cell) != ""]:
         cells = counted(sum(tally.raw[cell] for cell in tidied), "cell")
-        notes.append(f"tidied spaces or accents in {cells}, as in {quoted(clean(tidied[0]))}.")
+        example = quoted(clean(tidied[0]))
+        what = 'the ="…" around' if tidied[0].startswith("=") else "spaces or accents in"
+        notes.append(tally.note(f"tidied {what} {cells}, as in {example}."))
+    if nulls := tally.raw.get(NULL):
+        notes.append(tally.note(f"“{NULL}” counts as missing ({counted(nulls, 'cell')})."))
     if joined := [f"{quoted(a, 25)} with {quoted(b, 25)}" for a, b in spelling.items() if a != b]:
-        notes.append(f"joined labels that differ only in case or spacing: {listed(joined)}.")
-    notes.extend(
-        f"{quoted(label)} ({counted(rows, 'row')}) may be a total of other rows. "
-        "If so, filter it out, or those count twice."
-        for label, rows in counts.items()
-        if len(counts) > 2 and TOTAL.fullmatch(label)
-    )
-    return [tally.note(note) for note in notes]
+        text = f"joined labels that differ only in case, spacing or quotes: {listed(joined)}."
+        notes.append(tally.note(text))
+    for label in filter(TOTAL.fullmatch, counts) if len(counts) > 2 else ():
+        text = (
+            f"{quoted(label)} ({counted(counts[label], 'row')}) may be a total of other rows. "
+            "If so, filter it out, or those count twice."
+        )
+        notes.append(doubt(tally.note(text)))
+    return notes

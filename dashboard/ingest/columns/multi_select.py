@@ -1,11 +1,16 @@
-"""Recognises cells that hold several answers, and gives each option a yes/no column."""
+"""Reads cells that hold several answers: a yes/no column for each option, or else its rank."""
 
-import re
 from collections import Counter
+from collections.abc import Mapping
+from itertools import islice
 
 from dashboard.ingest.cells import clean, quoted
-from dashboard.ingest.columns.labels import spellings
+from dashboard.ingest.columns import answers, names
+from dashboard.ingest.columns.ambiguity import Habits, Undecided
+from dashboard.ingest.columns.answers import Answers
+from dashboard.ingest.columns.labels import as_text, spellings, usual_order
 from dashboard.ingest.columns.tally import Conversion, Tally
+from dashboard.ingest.reading import Note, doubt
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
@@ -13,42 +18,100 @@ from dashboard.model.schema import Column
 
 _MAX_GUESSED, _MAX_OPTIONS = 60, 200
 _MAX_COMBINATIONS = 1_000_000
-# A separator inside brackets, or a comma inside a number, belongs to the option.
-_OUTSIDE = r"(?![^(\[]*[)\]])"
-_SEPARATORS = {
-    ";": re.compile(f";{_OUTSIDE}"),
-    "|": re.compile(rf"\|{_OUTSIDE}"),
-    ",": re.compile(rf"(?:(?<![0-9]),|,(?![0-9]{{3}}\b)){_OUTSIDE}"),
-}
+_JUDGED = 5000
+_WRITTEN_IN = "Other (written in)"
+
+
+def holds_code_lists(tally: Tally, habits: Habits, notes: list[Note]) -> bool:
+    """Whether cells such as "1,2" are no numbers."""
+    if tally.stage.options.decimal == "," or not any("," in value for value in tally.values):
+        return False
+    if not answers.are_code_lists(tally.values, habits.delimiter != ";" or "." in habits.marks):
+        return False
+    if any(value.count(",") > 1 for value in tally.values):
+        return True
+    if not habits.final:
+        raise Undecided
+    if "," in habits.marks or names.of_amount(tally.heading.name):
+        return False
+    example = quoted(next(value for value in tally.values if "," in value))
+    text = tally.note(f"{example} is taken for two codes, and not for a fraction.")
+    notes.append(doubt(text, tally.fix("Read as numbers", kind="number")))
+    return True
 
 
 def as_multi_select(
-    tally: Tally, renames: dict[str, str], notes: list[str], forced: bool
+    tally: Tally, renames: Mapping[str, str], notes: list[Note], forced: bool
 ) -> list[Conversion] | None:
     """The column as the file has it, followed by a column for each option."""
-    present = [mark for mark in _SEPARATORS if any(mark in value for value in tally.values)]
-    fitting = [mark for mark in present if _is_multi_select(list(tally.values), mark)]
-    if not fitting and not forced:
+    declared = tally.heading.declared == "list"
+    mark = answers.LIST if declared else _separator(tally, forced)
+    if mark is None:
         return None
-    mark = (fitting or present or [";"])[0]
     cells = tally.raw if tally.complete else tally.distinct(tally.cell, most=_MAX_COMBINATIONS)
-    answers = {cell: parts for cell in cells if (parts := _parts(clean(cell), mark))}
-    written: Counter[str] = Counter()
-    for cell, parts in answers.items():
-        written.update(dict.fromkeys(parts, cells[cell]))
-    if len(written) > _MAX_OPTIONS or len(cells) > _MAX_COMBINATIONS:
+    parts = answers.split({value for cell in cells if (value := clean(cell))}, mark)
+    if not (forced or declared) and answers.are_rankings(parts):
+        return _ranks(tally, {cell: parts[clean(cell)] for cell in cells if clean(cell)}, notes)
+    # An empty list is an answer: none of these.
+    found = {
+        cell: parts[value]
+        for cell in cells
+        if (value := clean(cell)) and (parts[value] or mark == answers.LIST)
+    }
+    written = _counted(found, cells)
+    spelling = spellings(written, tally.stage.options.join_case)
+    label = {part: renames.get(spelling[part], spelling[part]) for part in written}
+    if len(set(label.values())) > (_MAX_OPTIONS if forced or declared else _MAX_GUESSED):
+        label |= _write_ins(tally, written, notes)
+    if len(set(label.values())) > _MAX_OPTIONS or len(cells) > _MAX_COMBINATIONS:
         if forced:
             raise UserError(tally.note(f"a multi-select can have {_MAX_OPTIONS} options at most."))
         return None
-    spelling = spellings(written, tally.stage.options.join_case)
-    chosen = {
-        c: {renames.get(spelling[p], spelling[p]) for p in parts} for c, parts in answers.items()
-    }
+    chosen = {cell: [label[part] for part in picked] for cell, picked in found.items()}
+    text = tally.cleaned_cell
+    if mark == answers.LIST:
+        text = tally.stage.lookup(
+            tally.cell, {c: "; ".join(p) for c, p in found.items()}, "VARCHAR"
+        )
+    return _options(tally, chosen, cells, text, notes)
+
+
+def _separator(tally: Tally, forced: bool) -> str | None:
+    values = list(islice(tally.values, _JUDGED))
+    of_people = names.of_person(tally.heading.name)
+    for mark in answers.separators(values, answers.SURE + answers.WEAK):
+        parts = answers.split(values, mark)
+        ranked = mark not in answers.WEAK and answers.are_rankings(parts)
+        if ranked or answers.are_choices(parts, tally.values, mark, of_people):
+            return mark
+    return next(answers.separators(values, answers.SURE), ";") if forced else None
+
+
+def _counted(chosen: Answers, cells: Mapping[str, int]) -> Counter[str]:
     counts: Counter[str] = Counter()
     for cell, picked in chosen.items():
         counts.update(dict.fromkeys(picked, cells[cell]))
-    options = sorted(counts, key=lambda option: (-counts[option], by_name(option)))
-    answered = sum(cells[cell] for cell in answers)
+    return counts
+
+
+def _write_ins(tally: Tally, written: Counter[str], notes: list[Note]) -> dict[str, str]:
+    most = max(2, written.total() // 1000)
+    rare = [part for part, rows in written.items() if rows <= most]
+    if rare:
+        notes.append(
+            tally.note(
+                f"{counted(len(rare), 'rare answer')}, such as {quoted(rare[0], 30)}, count as "
+                f"“{_WRITTEN_IN}”. The records keep their words."
+            )
+        )
+    return dict.fromkeys(rare, _WRITTEN_IN)
+
+
+def _options(
+    tally: Tally, chosen: Answers, cells: Mapping[str, int], text: str, notes: list[Note]
+) -> list[Conversion]:
+    counts, answered = _counted(chosen, cells), sum(cells[cell] for cell in chosen)
+    options = sorted(counts, key=lambda option: (-counts[option], by_name(option), option))
     notes.append(
         tally.note(
             f"read as multi-select, with a yes/no dimension for each of "
@@ -58,34 +121,44 @@ def as_multi_select(
     question = tally.column(
         "multi", labels=tuple(options), counts=tuple(counts[o] for o in options)
     )
-    conversions = [Conversion(question, tally.cleaned_cell)]
+    conversions = [Conversion(question, text)]
     for number, option in enumerate(options):
         codes = {cell: int(option not in picked) for cell, picked in chosen.items()}
-        column = Column(
-            name=f"{question.name}: {option}",
-            kind="category",
-            field=f"{question.field}_{number}",
-            labels=("Yes", "No"),
-            counts=(counts[option], answered - counts[option]),
-            topic=question.name,
-            derived=True,
+        sizes = counts[option], answered - counts[option]
+        column = _part(
+            question, number, option, kind="category", labels=("Yes", "No"), counts=sizes
         )
         lookup = tally.stage.lookup(tally.cell, codes, "UTINYINT")
         conversions.append(Conversion(column, f"coalesce({lookup}, 2::UTINYINT)"))
     return conversions
 
 
-def _parts(value: str, mark: str) -> list[str]:
-    return [part for piece in _SEPARATORS[mark].split(value) if (part := clean(piece))]
+def _ranks(tally: Tally, orders: Answers, notes: list[Note]) -> list[Conversion]:
+    orders = {cell: order for cell, order in orders.items() if order}
+    whole, options = as_text(tally), sorted(next(iter(orders.values())), key=by_name)
+    cells = tally.raw if tally.complete else tally.distinct(tally.cell, most=_MAX_COMBINATIONS)
+    firsts = _counted({cell: order[:1] for cell, order in orders.items()}, cells)
+    labels = usual_order(firsts)
+    counts = tuple(firsts[label] for label in labels)
+    first = _part(whole.column, 0, "First choice", kind="category", labels=labels, counts=counts)
+    codes = {cell: labels.index(order[0]) for cell, order in orders.items()}
+    code = (
+        f"coalesce({tally.stage.lookup(tally.cell, codes, 'USMALLINT')}, {len(labels)}::USMALLINT)"
+    )
+    conversions = [Conversion(whole.column, whole.sql, "rankings"), Conversion(first, code)]
+    for number, option in enumerate(options, 1):
+        ranks = {cell: order.index(option) + 1 for cell, order in orders.items()}
+        column = _part(whole.column, number, option, kind="number")
+        conversions.append(Conversion(column, tally.stage.lookup(tally.cell, ranks, "DOUBLE")))
+    notes.append(
+        tally.note(
+            f"read as a ranking of {len(options)} options, with a dimension for the first choice "
+            "and one for each option's rank."
+        )
+    )
+    return conversions
 
 
-def _is_multi_select(values: list[str], mark: str) -> bool:
-    """Options recur in changing company and changing places, unlike the parts of "Lyon, France"."""
-    answers = [_parts(value.lower(), mark) for value in values[:5000]]
-    options = Counter(part for parts in answers for part in set(parts))
-    if not 2 <= len(options) <= _MAX_GUESSED or any(len(set(p)) < len(p) for p in answers):
-        return False
-    recurring = sum(uses for uses in options.values() if uses > 1) / options.total()
-    leading = {parts[0] for parts in answers if parts}
-    following = {part for parts in answers for part in parts[1:]}
-    return recurring >= 0.75 and bool(leading & following)
+def _part(question: Column, number: int, option: str, **facts: object) -> Column:
+    names = {"name": f"{question.name}: {option}", "field": f"{question.field}_{number}"}
+    return Column.model_validate(names | facts | {"topic": question.name, "derived": True})

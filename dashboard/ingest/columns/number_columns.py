@@ -1,105 +1,151 @@
-"""Decides whether a column holds numbers, and with which decimal mark."""
+"""Decides whether a column holds numbers, and converts it."""
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 
 from dashboard.ingest.cells import clean, quoted
-from dashboard.ingest.columns import numbers
+from dashboard.ingest.columns import codes, decimal_marks, numbers
 from dashboard.ingest.columns.ambiguity import (
-    Doubt,
+    SCALE_STEPS,
     Habits,
-    Undecided,
+    Unsafe,
+    check_strays,
     missing_notes,
     mostly,
-    stray_doubt,
     strays,
 )
-from dashboard.ingest.columns.tally import Conversion, Tally
+from dashboard.ingest.columns.numbers import Written
+from dashboard.ingest.columns.tally import MAX_DISTINCT, Conversion, Tally
 from dashboard.ingest.options import DecimalMark
+from dashboard.ingest.reading import Note
 from dashboard.ingest.staging import literal
-from dashboard.model.phrases import listed
+from dashboard.model.phrases import counted, listed
 
-_MARKS: tuple[DecimalMark, ...] = (".", ",")
-_MARKED = re.compile("[0-9][.,][0-9]")
+_PLAIN = {".": numbers.PLAIN, ",": "-?(?:0|[1-9][0-9]{0,14})"}
+_BARE = numbers.Dress()
+_NOTHING = re.compile("none|nil|keine?|aucune?|ningun[oa]", re.IGNORECASE)
 
 
-def as_number(tally: Tally, habits: Habits, notes: list[str], forced: bool) -> Conversion | None:
-    """With `forced`, whatever is no number becomes missing; without, it raises a Doubt."""
+def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Conversion | None:
+    """With `forced`, whatever is no number becomes missing; without, it may raise Unsafe."""
     if not forced and not mostly(tally.values, numbers.is_number):
         return None
-    plain = f"regexp_full_match({tally.cell}, {literal(numbers.PLAIN)})"
-    unplain = {} if tally.complete else tally.distinct(tally.cleaned_cell, f"NOT {plain}")
-    values = tally.values | Counter(unplain)
-    misfits = {mark: strays(values, numbers.pattern(mark).fullmatch) for mark in _MARKS}
-    if not forced and (code := next(filter(numbers.CODE.fullmatch, misfits["."]), None)):
-        raise Doubt(f"{quoted(code)} is written like a code.")
-    fitting = [m for m in _MARKS if len(misfits[m]) == min(map(len, misfits.values()))]
-    mark = fitting[0] if len(fitting) == 1 else _unclear_mark(tally, values, habits)
-    pattern, style = numbers.pattern(mark), numbers.NumberStyle(mark)
-    if not tally.complete and (unplain or mark == ","):
-        # Only some values were seen, and the rest must fit too.
-        unfit = f"NOT regexp_full_match({tally.cleaned_cell}, {literal(pattern.pattern)})"
-        values |= Counter(tally.distinct(tally.cleaned_cell, unfit))
-    good = {value for value in values if pattern.fullmatch(value)}
-    units = numbers.units(good)
+    unplain = _unseen(tally, f"NOT {_plain_sql(tally, '.')}")
+    values = tally.values | unplain
     if not forced:
-        _check(tally, values, mark, units, habits)
-    if len(fitting) == 1:
+        codes.check_spelling(tally, values)
+    found = _written(values, forced)
+    proven = decimal_marks.proven_mark(found)
+    mark = proven or decimal_marks.likely_mark(tally, found, habits, notes)
+    dressed = not tally.complete and (mark == "," or len(unplain) > MAX_DISTINCT)
+    if dressed:
+        values |= _each_dress_and_misfit(tally, mark)
+        found = _written(values, forced)
+    read = {v: number for v, each in found.items() if (number := each.value(mark)) is not None}
+    units = {found[v].dress.unit for v, number in read.items() if number or found[v].dress.unit}
+    if not forced:
+        _check(tally, values, read, units)
+        if mark == ",":
+            decimal_marks.check_odd_comma(tally, values, habits)
+        codes.check_numbers(tally, read, notes)
+    if proven:
         habits.marks.add(mark)
-    undressed = re.compile(numbers.PLAIN if mark == "." else "-?[0-9]+")
-    if dressed := [value for value in values if value in good and not undressed.fullmatch(value)]:
-        example = max(dressed, key=len)
-        notes.append(tally.note(f"{quoted(example)} is read as {style.value(example):.15g}."))
-    notes += missing_notes(tally, {v: n for v, n in values.items() if v not in good}, "number")
-    if mark == "." and not dressed and not unplain and tally.raw.keys() <= good:
+    plain = re.compile(_PLAIN[mark])
+    unusual = {value: number for value, number in read.items() if not plain.fullmatch(value)}
+    notes += _notes(tally, unusual, found)
+    lost = {value: rows for value, rows in values.items() if value not in read}
+    notes += missing_notes(tally, lost, "number", forced)
+    if mark == "." and not unusual and not unplain and tally.raw.keys() <= read.keys():
         sql = f"TRY_CAST({tally.cell} AS DOUBLE) + 0.0"
     elif tally.complete:
-        cells = {cell: style.value(clean(cell)) for cell in tally.raw if clean(cell) in good}
+        cells = {cell: read[clean(cell)] for cell in tally.raw if clean(cell) in read}
         sql = tally.stage.lookup(tally.cell, cells, "DOUBLE")
     else:
-        quick = plain if mark == "." else "false"
-        slow = style.sql(tally.cleaned_cell)
-        sql = f"CASE WHEN {quick} THEN {tally.cell}::DOUBLE + 0.0 ELSE {slow} END"
+        sql = _varied_sql(tally, mark, read, dressed)
     unit = max(units) if len(units - {""}) == 1 else ""
-    return Conversion(tally.column("number", unit=unit if len(unit) == 1 else ""), sql)
+    manner = "numbers with a decimal comma" if mark == "," else "numbers"
+    return Conversion(tally.column("number", unit=unit), sql, manner + f" in {unit}" * bool(unit))
 
 
-def _check(
-    tally: Tally, values: Counter[str], mark: DecimalMark, units: set[str], habits: Habits
-) -> None:
-    if found := strays(values, numbers.pattern(mark).fullmatch):
-        raise stray_doubt(found, "numbers")
-    if len(units - {""}) > 1 or {"%", ""} <= units:
-        raise Doubt(f"it mixes {listed(sorted(unit or 'plain numbers' for unit in units))}.")
-    # In a comma-separated file, the odd "2,3" among whole numbers is a list, not a fraction.
-    commas = {value: rows for value, rows in values.items() if "," in value}
-    unusual = mark == "," and habits.delimiter == "," and not tally.stage.options.decimal
-    if unusual and sum(commas.values()) < values.total() / 5:
-        if not habits.final:
-            raise Undecided
-        if "," not in habits.marks:
-            example = quoted(next(iter(commas)))
-            raise Doubt(f"{example} may be a fraction or a list. Choose the decimal mark.")
-
-
-def _unclear_mark(tally: Tally, values: Counter[str], habits: Habits) -> DecimalMark:
-    """The mark of a column whose values fit both."""
-    marked = [value for value in values if _MARKED.search(value) and numbers.is_number(value)]
-    points_only = not any("," in value for value in marked)
-    if not marked or (tally.heading.typed and points_only):
-        return "."
-    if tally.stage.options.decimal:
-        return tally.stage.options.decimal
-    if not habits.final:
-        raise Undecided
-    if len(habits.marks) == 1:
-        return next(iter(habits.marks))
-    # Where the decimal mark is a comma, files are saved with semicolons.
-    dollars = any(sign in value for value in marked for sign in "$£")
-    usual = habits.delimiter == "," or dollars or (points_only and habits.delimiter != ";")
-    if usual and "," not in habits.marks:
-        return "."
-    raise Doubt(
-        f"{quoted(marked[0])} can be read with a decimal point or a decimal comma. "
-        "Choose the decimal mark."
+def _written(values: Counter[str], forced: bool) -> dict[str, Written]:
+    """Where the user says that codes are numbers, their leading zeros don't count."""
+    texts = ((v, re.sub(r"^0+(?=[0-9])", "", v) if forced else v) for v in values)
+    found = (
+        (
+            value,
+            Written(text, _BARE) if text.isascii() and text.isdigit() else numbers.written(text),
+        )
+        for value, text in texts
     )
+    return {value: each for value, each in found if each}
+
+
+def _plain_sql(tally: Tally, mark: DecimalMark) -> str:
+    return f"regexp_full_match({tally.cell}, {literal(_PLAIN[mark])})"
+
+
+def _unseen(tally: Tally, where: str) -> Counter[str]:
+    """The values that meet `where`, if the tally has only a sample."""
+    return Counter({} if tally.complete else tally.distinct(tally.cleaned_cell, where))
+
+
+def _each_dress_and_misfit(tally: Tally, mark: DecimalMark) -> Counter[str]:
+    cell = tally.cleaned_cell
+    fits = numbers.fits_sql(cell, mark)
+    misfits = _unseen(tally, f"NOT {fits}")
+    if len(misfits) > MAX_DISTINCT:
+        raise Unsafe(f"over {MAX_DISTINCT:,} of its values are no numbers that can be read.")
+    examples = tally.stage.fetch(
+        f"""SELECT min({cell}), count(*) FROM raw WHERE NOT {_plain_sql(tally, mark)} AND {fits}
+            GROUP BY {numbers.shape_sql(cell)} ORDER BY 2 DESC, 1 LIMIT {MAX_DISTINCT}"""
+    )
+    return misfits | Counter(dict(examples))
+
+
+def _varied_sql(tally: Tally, mark: DecimalMark, read: Mapping[str, float], dressed: bool) -> str:
+    """For a column of which not every value was seen, though every dress was."""
+    cell = tally.cleaned_cell
+    rest = tally.stage.lookup(cell, read, "DOUBLE")
+    if dressed:
+        shapes = {re.sub(numbers.PARTS, r"\1#\3", value) for value in read}
+        signs = {shape: dress.sign for shape in shapes if (dress := numbers.dress(shape))}
+        sign = tally.stage.lookup(numbers.shape_sql(cell), signs, "DOUBLE")
+        signed = f"{numbers.size_sql(cell, mark)} * {sign} + 0.0"
+        rest = f"coalesce(CASE WHEN {numbers.fits_sql(cell, mark)} THEN {signed} END, {rest})"
+    return f"CASE WHEN {_plain_sql(tally, mark)} THEN {tally.cell}::DOUBLE + 0.0 ELSE {rest} END"
+
+
+def _check(tally: Tally, values: Counter[str], read: Mapping[str, float], units: set[str]) -> None:
+    as_numbers = tally.fix("Read as numbers", kind="number")
+    if tally.heading.declared == "text" and (not units or "" in units):
+        raise Unsafe("the source declares it to be text.", as_numbers, code=True)
+    check_strays(tally, strays(values, read.__contains__), len(read), "number")
+    if len(units - {""}) > 1 or {"%", ""} <= units:
+        mixed = listed(sorted(unit or "plain numbers" for unit in units))
+        raise Unsafe(f"it mixes {mixed}.", as_numbers)
+    counts = len(read) <= SCALE_STEPS and all(value.isdecimal() for value in read)
+    if counts and (word := next(filter(_NOTHING.fullmatch, values), None)):
+        raise Unsafe(f"among so few numbers, {quoted(word)} is an answer.", as_numbers)
+    flagged = sum(values[v] for v in read if not v[-1].isdigit() and _flag(v)[-1:].isalpha())
+    if flagged > values.total() * 0.6:
+        raise Unsafe("most of its numbers have letters after them.", as_numbers)
+
+
+def _flag(value: str) -> str:
+    found = numbers.written(value)
+    return found.dress.flag if found else ""
+
+
+def _notes(tally: Tally, unusual: Mapping[str, float], found: Mapping[str, Written]) -> list[Note]:
+    """An example of each way in which the cells differ from their numbers."""
+    examples: dict[tuple[bool, bool], str] = {}
+    for value in sorted(unusual, key=len):
+        examples[unusual[value] < 0, not any(map(str.isdigit, value))] = value
+    readings = [f"{quoted(v)} is read as {unusual[v]:.15g}" for _, v in sorted(examples.items())]
+    notes: list[Note] = [tally.note(f"{listed(readings)}.")] if readings else []
+    if flagged := [value for value in unusual if found[value].dress.flag]:
+        flags = listed(sorted({quoted(found[value].dress.flag) for value in flagged}))
+        cells = counted(sum(tally.values[value] or 1 for value in flagged), "cell")
+        notes.append(tally.note(f"the flag {flags} after a figure is left out ({cells})."))
+    return notes

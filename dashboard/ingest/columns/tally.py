@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from dashboard.ingest.cells import clean, clean_sql, quoted
+from dashboard.ingest.options import ColumnEdit
+from dashboard.ingest.reading import Fix
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.schema import Column
 
@@ -16,6 +18,7 @@ class Tally:
     stage: Stage
     index: int
     heading: Heading
+    edit: ColumnEdit = field(default_factory=lambda: ColumnEdit(column=""))
     raw: dict[str, int] = field(init=False)
     """Rows for each cell as the file has it: all of them if `complete`, else a sample."""
     complete: bool = field(init=False)
@@ -74,6 +77,9 @@ class Tally:
     def note(self, text: str) -> str:
         return f"{quoted(self.heading.name)}: {text}"
 
+    def fix(self, label: str, **changes: object) -> Fix:
+        return Fix(label=label, columns=(ColumnEdit(column=self.edit.column).but(**changes),))
+
 
 @dataclass(frozen=True)
 class Conversion:
@@ -81,3 +87,5 @@ class Conversion:
 
     column: Column
     sql: str
+    manner: str = ""
+    """How the cells were read, if there is more to say than the column's kind."""

@@ -1,16 +1,14 @@
 """Streams a table or a query's result from a database, through SQLAlchemy."""
 
-import json
 import re
 from collections.abc import Iterator
-from decimal import Decimal
 from pathlib import Path
 from urllib.parse import quote
 
 import sqlalchemy as sa
 
-from dashboard.ingest.cells import cell_text
-from dashboard.ingest.options import Source
+from dashboard.ingest.formats import drivers
+from dashboard.ingest.reading import Source
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import UserError, suggestion
 
@@ -35,7 +33,7 @@ def stage_database(
     if url.get_backend_name() == "sqlite" and not Path(url.database or "").is_file():
         raise UserError(f"There is no SQLite file “{url.database}”.")
     try:
-        connection = sa.create_engine(url, poolclass=sa.NullPool).connect()
+        connection = sa.create_engine(drivers.with_driver(url), poolclass=sa.NullPool).connect()
     except (ImportError, sa.exc.NoSuchModuleError) as error:
         package = getattr(error, "name", None) or f"a SQLAlchemy dialect for {url.drivername}"
         raise UserError(
@@ -49,7 +47,8 @@ def stage_database(
     try:
         # Closing rolls back, so that a query changes nothing.
         with connection:
-            return _stage(_result(connection, table, query), stage)
+            drivers.prepare(connection)
+            return _stage(_result(connection, table, query), connection.dialect.name, stage)
     except sa.exc.SQLAlchemyError as error:
         raise UserError(f"Reading from the database failed: {_cause(error, url)}.") from None
 
@@ -90,38 +89,22 @@ def _result(
 
 
 def _stage(
-    result: sa.CursorResult[*tuple[object, ...]], stage: Stage
+    result: sa.CursorResult[*tuple[object, ...]], dialect: str, stage: Stage
 ) -> tuple[list[Heading], Source]:
-    names, typed = list(result.keys()), set[int]()
+    names, columns = list(result.keys()), drivers.Column.all_of(result, dialect)
 
     def rows() -> Iterator[list[str]]:
         for number, batch in enumerate(result.partitions(_ROWS_AT_ONCE)):
             stage.progress(0.05, f"Reading row {number * _ROWS_AT_ONCE + 1:,}")
             for row in batch:
-                typed.update(i for i, cell in enumerate(row) if isinstance(cell, float | Decimal))
-                yield [_text(cell) for cell in row]
+                yield [column.cell(value) for column, value in zip(columns, row, strict=True)]
 
     stage.load_rows(rows(), len(names))
     if not stage.rows:
         raise UserError("The table or query has no rows.")
-    return [Heading(name, typed=i in typed) for i, name in enumerate(names)], Source(
-        format="Database"
-    )
-
-
-def _text(cell: object) -> str:
-    match cell:
-        case str():
-            return cell
-        case Decimal():
-            return format(cell.normalize(), "f") if cell.is_finite() else ""
-        case bytes() | memoryview():
-            return cell.hex()
-        case list():
-            return "; ".join(map(_text, cell))
-        case dict():
-            return json.dumps(cell, ensure_ascii=False, default=str)
-    return cell_text(cell)
+    pairs = zip(names, columns, strict=True)
+    headings = [Heading(name, typed=each.typed, declared=each.declared) for name, each in pairs]
+    return headings, Source(format="Database")
 
 
 def _cause(error: Exception, url: sa.URL) -> str:

@@ -22,6 +22,14 @@ _ACCENT = re.compile(
     rb"(?<![\x80-\xff].)(?<=[A-Za-z])[\x80-\xff]{1,2}(?![\x80-\xff])"
     rb"|(?<![\x80-\xff])[\x80-\xff](?=[a-z]{2})"
 )
+# Where Word's apostrophes, quotes, dashes and signs stand in English. Other code pages have
+# letters at these bytes, and a detector takes them for those.
+_PUNCTUATION = re.compile(
+    rb"(?<=[A-Za-z0-9])\x92(?=(?:s|t|d|m|re|ve|ll|S|T)\b|[^A-Za-z\x80-\xff]|$)|(?<=\b[OoDdLl])\x92"
+    rb"|(?<![A-Za-z\x80-\xff])[\x91\x93][ -~]*?[\x92\x94](?![A-Za-z\x80-\xff])"
+    rb"|(?<![A-Za-z\x80-\xff])[\x80\x95\x96\x97\xa3\xa9\xb0](?![a-z\x80-\xff])"
+    rb"|(?<![\x80-\xff])[\x85\x99\xae\xa0](?![A-Za-z\x80-\xff])"
+)
 _NOT_A_TABLE = f"The file is binary data, not a table. Use {READABLE}."
 
 
@@ -111,7 +119,8 @@ def _guess(path: Path, notes: list[str]) -> tuple[str, str]:
             "Those were read as Western European (cp1252)."
         )
         return "utf-8", "stray-as-western"
-    for encoding in _candidates(sample[:200_000]):
+    rest = _PUNCTUATION.sub(b" ", sample[:200_000])
+    for encoding in ["cp1252"] * rest.isascii() + _candidates(sample[:200_000]):
         if _first_bad_line(path, encoding) is None:
             word = re.search(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace"))
             notes.append(
@@ -140,6 +149,11 @@ def _candidates(sample: bytes) -> list[str]:
         return ["cp1252"]
     # A few accents can't tell the Latin code pages apart, and Excel mostly writes this one.
     same = sample.decode(ranked[0], "replace") == sample.decode("cp1252", "replace")
+    # Mac and DOS code pages are rare today, and need letters where Windows has none.
+    western = sample.decode("cp1252", "replace")
+    inside = re.search(r"[a-z][^\x00-\x7fß-ÿœ’–—…\xa0][a-z]|\ufffd|[a-z]’[a-z]{3}", western)
+    if ranked[0].startswith(("mac", "cp437", "cp85")) and _is_latin(ranked[0]) and not inside:
+        return ["cp1252", *ranked]
     close = scores.get("cp1252", 0) >= 0.9 * scores[ranked[0]] or scores[ranked[0]] < 0.005
     return ["cp1252", *ranked] if same or close else [*ranked, "cp1252"]
 

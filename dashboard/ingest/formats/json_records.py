@@ -1,20 +1,30 @@
-"""Reads a JSON list of records, or JSON Lines, from a UTF-8 file."""
+"""Reads a table from JSON or JSON Lines, in a UTF-8 file."""
 
-import codecs
 import json
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-import ijson
-
 from dashboard.ingest.cells import quoted
-from dashboard.ingest.options import Source
-from dashboard.ingest.staging import Heading, Stage
+from dashboard.ingest.formats import json_tables
+from dashboard.ingest.formats.delimited import lines_of
+from dashboard.ingest.formats.json_tables import MAX_DEPTH, TOO_DEEP, Found, entries
+from dashboard.ingest.formats.workbook import named, stage_sheets
+from dashboard.ingest.reading import Fix, Source, doubt
+from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.staging import MAX_LINE_BYTES, Declared, Heading, Stage
+from dashboard.ingest.workbooks.sheets import Findings, Sheet
 from dashboard.model.errors import UserError
+from dashboard.model.phrases import listed
+
+_Records = Callable[[], Iterator[tuple[str, Any]]]
+"""Gives each record, after the words that say where it is."""
 
 _WANTED = 'A list of records is needed, as in [{"name": "value"}].'
+_MOST_OFFERED = 20
 
 
 def looks_like_json(head: str) -> bool:
@@ -23,91 +33,134 @@ def looks_like_json(head: str) -> bool:
 
 def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Source]:
     stage.progress(0.05, "Reading the file")
-    by_line = _is_json_lines(path, head)
-    prefix = "" if by_line else _list_of_records(path, head, stage.notes)
+    if _is_json_lines(path, head):
+        return _stage_records(lambda: _lines(path), stage), Source(format="JSON")
+    if not (tables := json_tables.tables(path)[:_MOST_OFFERED]):
+        raise UserError(f"The JSON holds no records. {_WANTED}")
+    names, wanted = [each.name for each in tables], stage.options.sheet
+    table = tables[0 if wanted is None else named(wanted, names)]
+    if table.place:
+        others = [name for name in names if name != table.name]
+        text = f"Read the records under {quoted(table.name)}"
+        text += f", and not {listed([quoted(name) for name in others], 'or')}." if others else "."
+        fixes = [Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:3]]
+        stage.notes.append(doubt(text, *fixes) if others and wanted is None else text)
+    found = {"format": "JSON", "sheets": names, "sheet": table.name}
+    if (records := _records(path, table)) is None:
+        stage.options = stage.options.but(sheet=None)
+        sheet = Sheet(table.name, lambda findings: _rows(path, table, findings))
+        headings, source = stage_sheets([sheet], stage)
+        return headings, source.but(**found)
+    stage.facts["the list"] = quoted(table.name)
+    return _stage_records(records, stage), Source.model_validate(found)
 
-    def records() -> Iterator[dict[str, str]]:
-        for number, record in _lines(path) if by_line else _items(path, prefix):
+
+def _stage_records(records: _Records, stage: Stage) -> list[Heading]:
+    def flat() -> Iterator[dict[str, Any]]:
+        for where, record in records():
             if not isinstance(record, dict):
-                place = "Line" if by_line else "Item"
-                raise UserError(f"{place} {number:,} of the JSON is no record. {_WANTED}")
+                raise UserError(f"{where} of the JSON is no record. {_WANTED}")
             yield _flattened(record)
 
-    names: dict[str, None] = {}
-    try:
-        for record in records():
-            names.update(dict.fromkeys(record))
-            stage.check_width(len(names))
-    except RecursionError as error:
-        raise UserError("The JSON is nested too deeply to be a table.") from error
-    if not names:
+    kinds: dict[str, set[type]] = defaultdict(set)
+    for record in flat():
+        for name, value in record.items():
+            kinds[name].add(type(value))
+        stage.check_width(len(kinds))
+    if not kinds:
         raise UserError(f"The JSON holds no records. {_WANTED}")
-    stage.load_rows(([record.get(name, "") for name in names] for record in records()), len(names))
-    return [Heading(name, typed=True) for name in names], Source(format="JSON")
+    stage.load_rows(([_text(record.get(name)) for name in kinds] for record in flat()), len(kinds))
+    return [Heading(name, typed=True, declared=_declared(own)) for name, own in kinds.items()]
+
+
+def _declared(kinds: set[type]) -> Declared | None:
+    """Many programs write every value as a string, so a string says nothing."""
+    own = kinds - {type(None)}
+    return (
+        "list" if own == {list} else "number" if Decimal in own and own <= {int, Decimal} else None
+    )
+
+
+def _records(path: Path, table: Found) -> _Records | None:
+    """None for a list of rows whose first may be the header."""
+
+    def listing() -> Iterator[tuple[str, Any]]:
+        return (
+            (f"Item {n:,}", value) for n, (_, value) in enumerate(entries(path, table.place), 1)
+        )
+
+    def keyed() -> Iterator[tuple[str, Any]]:
+        for key, record in entries(path, table.place):
+            yield quoted(key), record if key.isdecimal() else {"Key": key} | record
+
+    def by_columns() -> Iterator[tuple[str, Any]]:
+        rows: dict[object, dict[str, Any]] = defaultdict(dict)
+        for name, cells in entries(path, table.place):
+            for key, cell in cells.items() if isinstance(cells, dict) else enumerate(cells):
+                rows[key][name] = cell
+        return (("", row) for row in rows.values())
+
+    if table.shape != "rows":
+        return {"records": listing, "keyed": keyed, "columns": by_columns}[table.shape]
+    first = next(listing(), ("", []))[1]
+    if (names := json_tables.column_names(path, table.place, len(first))) and len(
+        set(names)
+    ) == len(names):
+        return lambda: ((where, dict(zip(names, row, strict=False))) for where, row in listing())
+    return None
+
+
+def _rows(path: Path, table: Found, findings: Findings) -> Iterator[Row]:
+    for line, (_, values) in enumerate(entries(path, table.place), 1):
+        findings.fractions.update(i for i, each in enumerate(values) if isinstance(each, Decimal))
+        yield findings.row(
+            line, {i: text for i, each in enumerate(values) if (text := _text(each))}
+        )
 
 
 def _is_json_lines(path: Path, head: str) -> bool:
     if not head.lstrip().startswith("{"):
         return False
     with path.open(encoding="utf-8-sig") as file:
-        lines = (line for line in iter(lambda: file.readline(10_000_000), "") if line.strip())
+        lines = (line for line in iter(lambda: file.readline(MAX_LINE_BYTES), "") if line.strip())
         try:
             first = json.loads(next(lines))
         except (ValueError, RecursionError):
             return False
-        wraps = any(isinstance(v, list) and v and isinstance(v[0], dict) for v in first.values())
-        return next(lines, None) is not None or not wraps
+        if next(lines, None) is not None:
+            return True
+    return not (
+        any(isinstance(v, list | dict) for v in first.values()) and json_tables.tables(path)
+    )
 
 
-def _lines(path: Path) -> Iterator[tuple[int, Any]]:
-    with path.open(encoding="utf-8-sig") as file:
-        for number, line in enumerate(file, 1):
-            try:
-                if line.strip():
-                    yield number, json.loads(line, parse_float=str, parse_int=str)
-            except ValueError as error:
-                raise UserError(f"Line {number:,} is not valid JSON.") from error
-
-
-def _events(path: Path) -> Iterator[tuple[str, str, Any]]:
-    with path.open("rb") as file:
-        if file.read(3) != codecs.BOM_UTF8:
-            file.seek(0)
+def _lines(path: Path) -> Iterator[tuple[str, Any]]:
+    for number, line in enumerate(lines_of(path), 1):
         try:
-            yield from ijson.parse(file)
-        except ijson.JSONError as error:
-            cause = str(error.args[0]).splitlines()[0].rstrip(".")
-            raise UserError(f"The JSON is damaged or incomplete ({cause}).") from error
+            if line.strip():
+                yield f"Line {number:,}", json.loads(line, parse_float=Decimal)
+        except RecursionError as error:
+            raise UserError(TOO_DEEP) from error
+        except (ValueError, ArithmeticError) as error:
+            raise UserError(f"Line {number:,} is not valid JSON.") from error
 
 
-def _list_of_records(path: Path, head: str, notes: list[str]) -> str:
-    """Where the records are: at the top, or in the first list of them inside an object."""
-    if head.lstrip().startswith("["):
-        return "item"
-    for prefix, event, _ in _events(path):
-        if event == "start_map" and prefix.endswith(".item"):
-            notes.append(f"Read the records under {quoted(prefix.removesuffix('.item'))}.")
-            return prefix
-    raise UserError(f"The JSON holds no records. {_WANTED}")
-
-
-def _items(path: Path, prefix: str) -> Iterator[tuple[int, Any]]:
-    return enumerate(ijson.items(_events(path), prefix), 1)
-
-
-def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, str]:
-    """Nested objects become columns named `outer.inner`, and lists become multi-select cells."""
-    cells: dict[str, str] = {}
+def _flattened(record: dict[str, Any], prefix: str = "", depth: int = 1) -> dict[str, Any]:
+    """Nested objects become columns named `outer.inner`."""
+    if depth > MAX_DEPTH:
+        raise UserError(TOO_DEEP)
+    cells: dict[str, Any] = {}
     for name, value in record.items():
         if isinstance(value, dict):
-            cells |= _flattened(value, f"{prefix}{name}.")
+            cells |= _flattened(value, f"{prefix}{name}.", depth + 1)
+        elif isinstance(value, list) and any(isinstance(part, dict | list) for part in value):
+            cells[prefix + name] = "; ".join(map(_text, value))
         else:
-            parts = value if isinstance(value, list) else [value]
-            cells[prefix + name] = "; ".join(_text(part) for part in parts if part is not None)
+            cells[prefix + name] = value
     return cells
 
 
 def _text(value: Any) -> str:
     if isinstance(value, dict | list | bool):
         return json.dumps(value, ensure_ascii=False, default=str)
-    return str(value)
+    return "" if value is None else str(value)

@@ -1,16 +1,17 @@
 """Hands a file to the reader of its format."""
 
-import re
 from pathlib import Path
 
 from dashboard.ingest.formats.containers import READABLE, unpack
 from dashboard.ingest.formats.delimited import stage_delimited
 from dashboard.ingest.formats.encoding import as_utf8
 from dashboard.ingest.formats.json_records import looks_like_json, stage_json
-from dashboard.ingest.formats.typed_files import stage_parquet, stage_statistics
-from dashboard.ingest.formats.workbook import stage_workbook
-from dashboard.ingest.options import Source
+from dashboard.ingest.formats.statistics_files import stage_statistics
+from dashboard.ingest.formats.typed_files import stage_parquet
+from dashboard.ingest.formats.workbook import stage_sheets, stage_workbook
+from dashboard.ingest.reading import Source
 from dashboard.ingest.staging import Heading, Stage
+from dashboard.ingest.workbooks import markup
 from dashboard.model.errors import UserError
 
 
@@ -21,8 +22,8 @@ def stage_file(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
             f"“{path}” is a folder." if path.is_dir() else f"There is no file “{path}”."
         )
     path, kind = unpack(path, stage)
-    if stage.options.sheet is not None and kind != "workbook":
-        raise UserError("A sheet was named, but the file is no workbook.")
+    if kind not in ("workbook", "text"):
+        _refuse_sheet(stage)
     match kind:
         case "workbook":
             return stage_workbook(path, stage)
@@ -33,12 +34,19 @@ def stage_file(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
     path, encoding = as_utf8(path, stage)
     with path.open(encoding="utf-8-sig") as file:
         head = file.read(4096)
-    if re.match(r"\s*<(!doctype|html|\?xml|table|meta|head)\b", head, re.IGNORECASE):
-        raise UserError(
-            f"The file is a web page or XML, whatever its name says. Save it as {READABLE}."
-        )
     if looks_like_json(head):
         headings, source = stage_json(path, head, stage)
+    elif markup.looks_like_markup(head):
+        if not (sheets := markup.sheets(path)):
+            raise UserError(f"The file is a web page or XML without a table. Use {READABLE}.")
+        headings, source = stage_sheets(sheets, stage)
     else:
+        _refuse_sheet(stage)
         headings, source = stage_delimited(path, stage)
+    stage.facts["the encoding"] = encoding
     return headings, source.but(encoding=encoding)
+
+
+def _refuse_sheet(stage: Stage) -> None:
+    if stage.options.sheet is not None:
+        raise UserError("A sheet was named, but the file is no workbook.")

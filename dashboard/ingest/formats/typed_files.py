@@ -1,21 +1,34 @@
-"""Reads the formats that declare their columns: Parquet, SPSS, Stata and DataFrames."""
+"""Reads Parquet files and DataFrames, which declare their columns' types."""
 
-from collections.abc import Iterator
+import base64
+import json
+import re
+import zoneinfo
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from dashboard.ingest.cells import cell_text, quoted
-from dashboard.ingest.options import Source
-from dashboard.ingest.staging import Heading, Stage, parquet
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.reading import Source, doubt
+from dashboard.ingest.staging import Declared, Heading, Stage, literal, parquet
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import counted, listed
+from dashboard.model.phrases import listed
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_CELLS_AT_ONCE = 2_000_000
+_ZONED = "TIMESTAMP WITH TIME ZONE"
+_OFFSET = re.compile(r"(?:UTC)?([-+])([0-9]{2}):([0-9]{2})")
+_DECLARED: dict[str, Declared] = {
+    r".*\[[0-9]*\]$": "list",
+    "VARCHAR|ENUM|UUID|BLOB": "text",
+    "INTERVAL": "duration",
+    "TIME($| )": "time",
+    "U?(TINY|SMALL|BIG|HUGE)?INT|FLOAT|DOUBLE|DECIMAL": "number",
+}
 
 
 def stage_parquet(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
@@ -23,9 +36,14 @@ def stage_parquet(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
         columns = stage.fetch(
             f"SELECT column_name, column_type FROM (DESCRIBE FROM {parquet(path)})"
         )
+        zoned = [name for name, kind in columns if kind == _ZONED]
+        zones = _zones(path, zoned, stage) if zoned else {}
     except duckdb.Error as error:
         raise UserError("The Parquet file is damaged or incomplete.") from error
-    return _stage_typed(parquet(path), columns, stage), Source(format="Parquet")
+    if unknown := [quoted(name) for name in zoned if name not in zones]:
+        text = f"The file names no time zone for {listed(unknown)}, so the days are those of UTC."
+        stage.notes.append(doubt(text))
+    return _stage_typed(parquet(path), columns, zones, stage), Source(format="Parquet")
 
 
 def stage_frame(frame: "pd.DataFrame", stage: Stage) -> tuple[list[Heading], Source]:
@@ -34,76 +52,69 @@ def stage_frame(frame: "pd.DataFrame", stage: Stage) -> tuple[list[Heading], Sou
     names = [" - ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     if not names:
         raise UserError("The DataFrame has no columns.")
-    stage.db.register("frame", frame.set_axis([f"f{i}" for i in range(len(names))], axis=1))
+    frame = frame.set_axis([f"f{i}" for i in range(len(names))], axis=1)
+    stage.db.register("frame", frame.assign(**{name: _local(frame[name]) for name in frame}))
     kinds = [kind for (kind,) in stage.fetch("SELECT column_type FROM (DESCRIBE frame)")]
-    return _stage_typed("frame", list(zip(names, kinds, strict=True)), stage), Source(
-        format="DataFrame"
-    )
+    headings = _stage_typed("frame", list(zip(names, kinds, strict=True)), {}, stage)
+    # A column of Python's objects, such as numbers with a word among them, declares nothing.
+    mixed = [
+        c.dtype == object and not all(isinstance(v, str) for v in c.dropna()[:1000])
+        for _, c in frame.items()
+    ]
+    return [
+        Heading(heading.name, typed=True) if heading.declared == "text" and odd else heading
+        for heading, odd in zip(headings, mixed, strict=True)
+    ], Source(format="DataFrame")
 
 
-def _stage_typed(source: str, columns: list[tuple[Any, ...]], stage: Stage) -> list[Heading]:
+def _local(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Times as the clock showed them, where DuckDB would move them to UTC."""
+    if getattr(column.dtype, "tz", None):
+        return column.dt.tz_localize(None)
+    if column.dtype == object and any(getattr(value, "tzinfo", None) for value in column[:1000]):
+        return column.map(lambda v: v.replace(tzinfo=None) if isinstance(v, datetime) else v)
+    return column
+
+
+def _zones(path: Path, names: Sequence[str], stage: Stage) -> dict[str, str]:
+    """Parquet holds instants. pandas and Arrow note beside them in which zone they were."""
+    pairs = stage.fetch(f"SELECT key, value FROM parquet_kv_metadata({literal(str(path))})")
+    noted, known = dict(pairs), zoneinfo.available_timezones()
+    try:
+        columns = json.loads(noted.get(b"pandas", "{}")).get("columns", ())
+        zones = {c["field_name"]: (c.get("metadata") or {}).get("timezone") for c in columns}
+        # Arrow's schema is a flat buffer, in which a zone stands as a string that ends in a zero.
+        schema = base64.b64decode(noted.get(b"ARROW:schema", b"")).decode("latin-1")
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return {}
+    found = set(re.findall(r"\0([A-Z]\w+/[\w/+-]+|UTC|[-+][0-9]{2}:[0-9]{2})(?=\0)", schema))
+    found = {zone for zone in found if zone in known or _OFFSET.fullmatch(zone)}
+    chosen = {n: str(zones.get(n) or (next(iter(found)) if len(found) == 1 else "")) for n in names}
+    return {name: zone for name, zone in chosen.items() if zone in known or _OFFSET.fullmatch(zone)}
+
+
+def _stage_typed(
+    source: str, columns: list[tuple[Any, ...]], zones: Mapping[str, str], stage: Stage
+) -> list[Heading]:
     stage.check_width(len(columns))
-    cells = ", ".join(f"{_cell(f'#{i + 1}', kind)} AS r{i}" for i, (_, kind) in enumerate(columns))
-    stage.db.execute(f"CREATE VIEW raw AS SELECT {cells} FROM {source}")
-    return [Heading(name, typed=kind != "VARCHAR") for name, kind in columns]
+    cells = (_cell(f"#{i}", kind, zones.get(name)) for i, (name, kind) in enumerate(columns, 1))
+    listing = ", ".join(f"{cell} AS r{i}" for i, cell in enumerate(cells))
+    stage.db.execute(f"CREATE VIEW raw AS SELECT {listing} FROM {source}")
+    declared = (
+        (name, next((each for form, each in _DECLARED.items() if re.match(form, kind)), None))
+        for name, kind in columns
+    )
+    return [Heading(name, typed=kind != "text", declared=kind) for name, kind in declared]
 
 
-def _cell(column: str, kind: str) -> str:
-    if kind.endswith("[]"):
-        return f"array_to_string({column}::VARCHAR[], '; ')"
+def _cell(column: str, kind: str, zone: str | None) -> str:
+    if kind.endswith("]"):
+        return f"to_json({column}::VARCHAR[])::VARCHAR"
     if kind in ("DOUBLE", "FLOAT"):
         return f"regexp_replace({column}::VARCHAR, '\\.0$', '')"
-    return f"{column}::VARCHAR"
-
-
-def stage_statistics(
-    path: Path, program: Literal["spss", "stata"], stage: Stage
-) -> tuple[list[Heading], Source]:
-    # Loaded on demand: few files need it, and every command would wait for it.
-    import pyreadstat
-
-    name = "SPSS" if program == "spss" else "Stata"
-    reader: Any = pyreadstat.read_sav if program == "spss" else pyreadstat.read_dta
-
-    def read(**options: Any) -> Any:
-        try:
-            return reader(path, encoding=stage.options.encoding, output_format="dict", **options)
-        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
-            raise UserError(f"The {name} file is damaged or incomplete ({error}).") from error
-
-    _, meta = read(metadataonly=True, user_missing=True)
-    variables = meta.column_names
-    step = max(1, _CELLS_AT_ONCE // max(1, len(variables)))
-
-    def rows() -> Iterator[list[str]]:
-        offset = 0
-        while not meta.number_rows or offset < meta.number_rows:
-            stage.progress(0.3 * offset / (meta.number_rows or offset + 1), "Reading the file")
-            data, _ = read(row_offset=offset, row_limit=step)
-            columns = [list(data[variable]) for variable in variables]
-            yield from ([cell_text(cell) for cell in row] for row in zip(*columns, strict=True))
-            if len(columns[0]) < step:
-                break
-            offset += step
-
-    if not variables:
-        raise UserError(f"The {name} file has no variables.")
-    stage.load_rows(rows(), len(variables))
-    for variable, ranges in meta.missing_ranges.items():
-        codes = [" to ".join(dict.fromkeys(cell_text(r[e]) for e in ("lo", "hi"))) for r in ranges]
-        stage.notes.append(f"{quoted(variable)}: the file declares {listed(codes)} to be missing.")
-    if labelled := len(meta.variable_value_labels):
-        stage.notes.append(f"The file has value labels for {counted(labelled, 'column')}.")
-    headings = [
-        Heading(
-            variable,
-            description=meta.column_names_to_labels.get(variable) or "",
-            value_labels={
-                cell_text(code): label
-                for code, label in meta.variable_value_labels.get(variable, {}).items()
-            },
-            typed=True,
-        )
-        for variable in variables
-    ]
-    return headings, Source(format=name)
+    if kind == "INTERVAL":
+        return f"to_seconds(epoch({column}))::VARCHAR"
+    if zone and (offset := _OFFSET.fullmatch(zone)):
+        minutes = int(offset[2]) * 60 + int(offset[3])
+        return f"({column}::TIMESTAMP {offset[1]} INTERVAL {minutes} MINUTE)::VARCHAR"
+    return f"timezone({literal(zone)}, {column})::VARCHAR" if zone else f"{column}::VARCHAR"

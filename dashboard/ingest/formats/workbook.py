@@ -1,98 +1,146 @@
-"""Reads one sheet of an Excel or OpenDocument workbook."""
+"""Chooses a sheet of a workbook, and stages its table."""
 
-from collections.abc import Iterator
+import re
+import zipfile
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    PasswordError,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
-
-from dashboard.ingest.cells import cell_text, quoted
-from dashboard.ingest.options import Source
-from dashboard.ingest.sheet.grid import read_header, stage_grid
-from dashboard.ingest.sheet.header import Row
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.reading import Fix, Note, Source, doubt
+from dashboard.ingest.sheet import account
+from dashboard.ingest.sheet.grid import choose_table, described, read_header, stage_grid
+from dashboard.ingest.sheet.tables import Block, find_tables, likeliest
 from dashboard.ingest.staging import Heading, Stage
+from dashboard.ingest.workbooks import binary, ods, xlsx
+from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet, Spool
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.phrases import counted, listed
+
+_COVER = re.compile(
+    r"about|cover|read ?me|contents|index|notes?|info|intro|meta|legend|summary|overview|parameters"
+    r"|instructions|settings|inhalt|hinweis|deckblatt|übersicht|sommaire|índice|portada|目次|表紙",
+    re.IGNORECASE,
+)
+_SMALL = 60
 
 
 def stage_workbook(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
     stage.progress(0.05, "Opening the workbook")
-    names, sheet = _open(path, stage.options.sheet)
-    if others := [quoted(name) for name in names if name != sheet.name]:
-        stage.notes.append(f"Read the sheet {quoted(sheet.name)}, and not {listed(others, 'or')}.")
-    if sheet.start is None:
-        raise UserError(f"The sheet {quoted(sheet.name)} is empty.")
-    stage.check_width(sheet.width)
-    top, left = sheet.start
-    rows = sheet.to_python()
-    merged = [r for r in sheet.merged_cell_ranges or () if r[0][0] < r[1][0]]
-    for (first, column), (last, _) in merged:
-        if top <= first < top + len(rows) and 0 <= column - left < sheet.width:
-            for row in rows[first - top + 1 : last - top + 1]:
-                row[column - left] = rows[first - top][column - left]
-
-    def grid() -> Iterator[Row]:
-        for number, row in enumerate(rows, top + 1):
-            yield number, [cell_text(cell) for cell in row]
-
-    header = read_header(grid, stage)
-    if merged:
-        cells = counted(len(merged), "cell")
-        stage.notes.append(f"Gave the value of {cells} merged downward to each row covered.")
-    stage_grid(grid, header, stage, "row")
-    headings = [
-        replace(heading, typed=any(_is_fraction(row[i]) for row in rows))
-        for i, heading in enumerate(header.headings)
-    ]
-    line = header.rows[0][0] if header.rows else 0
-    return headings, Source(format="workbook", sheets=names, sheet=sheet.name, header_row=line)
-
-
-def _is_fraction(cell: object) -> bool:
-    return isinstance(cell, float) and not cell.is_integer()
-
-
-def _open(path: Path, chosen: str | None) -> tuple[tuple[str, ...], CalamineSheet]:
     try:
-        # Given a file and not its name, calamine goes by the content.
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
-        names = tuple(sheet.name for sheet in sheets)
-        if not names:
-            raise UserError("The workbook has no sheet with cells.")
-        if chosen is not None:
-            return names, book.get_sheet_by_name(_named(chosen, names))
-        filled = None
-        for sheet in map(book.get_sheet_by_name, names):
-            if sheet.height > 1 and sheet.width > 1:
-                return names, sheet
-            filled = filled or (sheet if sheet.height else None)
-        return names, filled or book.get_sheet_by_name(names[0])
-    except CalamineError as error:
-        if isinstance(error, PasswordError) or _is_encrypted(path):
+        try:
+            if not zipfile.is_zipfile(path):
+                return stage_sheets(binary.xls_sheets(path), stage)
+            with zipfile.ZipFile(path) as archive:
+                is_ods = "content.xml" in archive.namelist()
+                return stage_sheets(
+                    ods.sheets(archive) if is_ods else xlsx.Book(archive).sheets(), stage
+                )
+        except Damaged:
+            return stage_sheets(binary.value_sheets(path), stage)
+    except Damaged as error:
+        if _is_encrypted(path):
             raise UserError(
                 "The workbook is protected by a password. Save a copy without one, and add that."
             ) from error
         raise UserError("The file is damaged, or is a document but no workbook.") from error
 
 
-def _named(chosen: str, names: tuple[str, ...]) -> str:
+def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], Source]:
+    sheets = sorted(sheets, key=lambda sheet: sheet.hidden)
+    names = [sheet.name for sheet in sheets]
+    if not names:
+        raise UserError("The workbook has no sheet with cells.")
+    wanted = stage.options.sheet
+    spool, tables = _likeliest(sheets if wanted is None else [sheets[named(wanted, names)]], stage)
+    if others := [name for name in names if name != spool.name]:
+        text = f"Read the sheet {quoted(spool.name)}, and not {listed([quoted(n) for n in others], 'or')}."
+        fixes = [Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:3]]
+        stage.notes.append(doubt(text, *fixes) if wanted is None else text)
+    stage.facts["the sheet"] = quoted(spool.name)
+    if not tables:
+        raise UserError(f"The sheet {quoted(spool.name)} is empty.{_unsaved_hint(spool.findings)}")
+    choice, found = choose_table(spool.rows, stage.options, tables), spool.findings
+    body = read_header(choice.block, stage)
+    headings = [
+        replace(
+            heading,
+            typed=column in found.fractions,
+            declared="duration" if column in found.durations else None,
+        )
+        for column, heading in enumerate(stage_grid(choice, body, stage, "row"), choice.block.left)
+    ]
+    stage.notes += _notes(found, body.head[0].line if body.head else 0)
+    return headings, described(
+        choice, body, stage, "row", format="workbook", sheets=names, sheet=spool.name
+    )
+
+
+def named(chosen: str, names: Sequence[str]) -> int:
     if chosen in names:
-        return chosen
-    if chosen.isdecimal() and 1 <= int(chosen) <= len(names):
-        return names[int(chosen) - 1]
-    raise UserError(f"The workbook has no sheet {quoted(chosen)}.{suggestion(chosen, names)}")
+        return names.index(chosen)
+    if re.fullmatch("[0-9]{1,6}", chosen) and 1 <= int(chosen) <= len(names):
+        return int(chosen) - 1
+    raise UserError(f"The file has no sheet {quoted(chosen)}.{suggestion(chosen, names)}")
+
+
+def _likeliest(sheets: Sequence[Sheet], stage: Stage) -> tuple[Spool, list[Block]]:
+    """The first with a table, unless that is small and only introduces a larger one."""
+    best: tuple[int, Spool, list[Block]] | None = None
+    for number, sheet in enumerate(sheets):
+        if sheet.hidden and best and best[2]:
+            break
+        findings = Findings(stage.settings.max_columns, stage.check_width)
+        spool = Spool(sheet, findings, stage.folder / f"sheet{number}")
+        tables = find_tables(spool.rows)
+        table = tables[likeliest(tables)] if tables else None
+        size = table.size * table.width if table else 0
+        is_table = bool(table and table.size > 1 and table.width > 1)
+        cover = table and (
+            table.lists_facts or _COVER.search(sheet.name) or len(table.titles) > table.size
+        )
+        if best is None or size > best[0] or (is_table and not cover and best[0] < _SMALL // 10):
+            best = size * is_table or min(size, 1), spool, tables
+        if table and is_table and (table.size > _SMALL or not cover) and best[1] is spool:
+            break
+    assert best is not None
+    return best[1:]
+
+
+def _notes(found: Findings, first_line: int) -> list[Note]:
+    notes: list[Note] = []
+    merged = [each for each in found.merged if each[0] >= first_line]
+    if down := sum(top < bottom for top, bottom, _, _ in merged):
+        notes.append(
+            f"Gave the value of {counted(down, 'cell')} merged downward to each row covered."
+        )
+    if any(left < right for _, _, left, right in merged):
+        notes.append("In the rows of data, a cell merged across gives its value to each column.")
+    if errors := found.errors.count:
+        where = account.where(found.errors, "row")
+        notes.append(
+            f"{counted(errors, 'cell holds', 'cells hold')} an error such as #N/A, which counts as missing ({where})."
+        )
+    if found.unsaved.count:
+        where = account.where(found.unsaved, "row")
+        notes.append(
+            doubt(f"Formulas without a value count as missing ({where}).{_unsaved_hint(found)}")
+        )
+    if found.far.count:
+        notes.append(
+            f"Left out the cells far beside the table in {account.where(found.far, 'row')}."
+        )
+    return notes
+
+
+def _unsaved_hint(found: Findings) -> str:
+    hint = " To have the formulas worked out, open the file in Excel and save it."
+    return hint * bool(found.unsaved.count)
 
 
 def _is_encrypted(path: Path) -> bool:
     content = path.read_bytes()
-    return "EncryptedPackage".encode("utf-16-le") in content or b"encrypted-package" in content
+    # An xls file has a record for its password right after the one that starts it.
+    locked = re.search(rb"\x09\x08\x10\x00.{16}(\x86\0\0\0)?\x2f\x00", content[:100_000], re.DOTALL)
+    marks = ("EncryptedPackage".encode("utf-16-le"), b"encrypted-package", b"encryption-data")
+    return bool(locked) or any(mark in content for mark in marks)

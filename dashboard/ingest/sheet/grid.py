@@ -1,203 +1,180 @@
 """Stages the table in a grid of cells, and accounts for every row that is left out."""
 
-import math
-import re
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
-from dashboard.ingest.cells import TOTAL, clean, quoted
-from dashboard.ingest.columns.numbers import NumberStyle, is_number, pattern
-from dashboard.ingest.sheet.header import HEAD_ROWS, Header, Row, find_header, is_value
-from dashboard.ingest.staging import Stage
+import numpy as np
+from numpy.typing import NDArray
+
+from dashboard.ingest.cells import clean, quoted
+from dashboard.ingest.columns.names import of_identifier
+from dashboard.ingest.columns.numbers import PLAIN, number
+from dashboard.ingest.options import DecimalMark, Options, Role
+from dashboard.ingest.reading import Fix, Note, Source, doubt
+from dashboard.ingest.sheet import account, sections
+from dashboard.ingest.sheet.body import Body, text_of
+from dashboard.ingest.sheet.header import Header, find_header
+from dashboard.ingest.sheet.roles import give_roles
+from dashboard.ingest.sheet.rows import Grid, Row
+from dashboard.ingest.sheet.shown import shown_rows
+from dashboard.ingest.sheet.tables import Block, find_tables, likeliest
+from dashboard.ingest.sheet.titles import usual_length
+from dashboard.ingest.staging import Heading, Stage, literal
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
-Grid = Callable[[], Iterator[Row]]
-"""Gives the rows from the start, each time it is called."""
-
-_TAIL_ROWS = 30
-_FOOTNOTE = re.compile(
-    r"(sources?|notes?|footnotes?|quelle|hinweis|fuente|filters?)\b.*[: ]|[*†©¹]+ ?\w|# |```"
-    r"|(exported|generated|printed|created|downloaded|copyright|confidential|end of)\b"
-    r"|\(?[0-9,]+ (rows?|records?)\b|[(\[]?[0-9a-z][)\]] \w",
-    re.IGNORECASE,
-)
+_MOST_TABLES = 50
+_AT_ONCE = 100_000
 
 
-class _Lines:
-    """Counts rows, and remembers where the first few were."""
+@dataclass(frozen=True)
+class Choice:
+    """The table to read, among those of its sheet."""
 
-    def __init__(self) -> None:
-        self.count = 0
-        self.first: list[str] = []
+    block: Block
+    tables: Sequence[Block]
+    number: int | None
 
-    def add(self, line: int) -> None:
-        self.count += 1
-        if len(self.first) < 20:
-            self.first.append(f"{line}")
-
-    def where(self, word: str) -> str:
-        more = [f"{self.count - len(self.first):,} more"] if self.count > len(self.first) else []
-        return f"{word}{'s' if self.count > 1 else ''} {listed(self.first + more, most=21)}"
+    @property
+    def others(self) -> list[Block]:
+        return [other for place, other in enumerate(self.tables, 1) if place != self.number]
 
 
-def read_header(grid: Grid, stage: Stage) -> Header:
-    chosen = stage.options.header_row
-    return find_header(list(islice(grid(), HEAD_ROWS + (chosen or 0))), chosen)
-
-
-def stage_grid(grid: Grid, header: Header, stage: Stage, word: str) -> None:
-    """Stage the rows under `header`. `word` is what the file calls a row: "line" or "row"."""
-    if header.titles:
-        above = _Lines()
-        for line, _ in header.titles:
-            above.add(line)
-        stage.notes.append(
-            f"Left out {counted(above.count, word)} above the table ({above.where(word)}), "
-            f"starting {quoted(_text(header.titles[0][1]))}."
+def choose_table(grid: Grid, options: Options, tables: Sequence[Block] = ()) -> Choice:
+    if not (tables := tables or find_tables(grid)):
+        raise UserError("The file is empty.")
+    if (options.table or 0) > len(tables):
+        raise UserError(
+            f"There is no table {options.table}: the sheet has {counted(len(tables), 'table')}."
         )
-    if header.note:
-        stage.notes.append(header.note)
-    stage.load_rows(_Body(grid, header, word, stage.notes).rows(), len(header.headings))
+    number = options.table or likeliest(tables) + 1
+    block, line = tables[number - 1], options.header_row
+    if not line or line == block.head[0].line:
+        return Choice(block, tables, number)
+    if not (found := find_tables(block.grid, line)):
+        raise UserError(f"Row {line} can't be the header: it is empty, or past the end.")
+    return Choice(found[0], found, 1)
 
 
-def may_be_footer(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in map(clean, cells) if cell]
-    return len(filled) < 2 or not clean(cells[0]) or _total_label(filled)
+def read_header(block: Block, stage: Stage) -> Body:
+    """The block's body, which has yet to be scanned."""
+
+    def corrected(row: Row) -> Role | None:
+        return next((e.role for e in stage.options.rows if e.text == text_of(row)), None)
+
+    header = find_header(block.head, stage.options.header_row, corrected)
+    head = block.head[header.depth :]
+    width = len(header.headings)
+    if block.head[0].marks.trimmed:
+        width = max(width, len(block.head[0].cells))
+        # A cell that stands apart from the table makes no column.
+        while block.beyond[width] or any(rows > 2 for c, rows in block.beyond.items() if c > width):
+            width += 1
+    elif full := [row for row in block.head if len(row.filled) > 1 and not row.is_ruler]:
+        width = max(width, usual_length(full))
+    stage.check_width(width := max(width, 1))
+    _name_every_column(header, head, width, stage)
+    return Body(header, head, width, stage.options.hidden_rows)
 
 
-def _text(cells: Sequence[str]) -> str:
-    return " ".join(filter(None, map(clean, cells)))
+def stage_grid(choice: Choice, body: Body, stage: Stage, word: str) -> list[Heading]:
+    """`word` is what the file calls a row: "line" or "row"."""
+    block, options = choice.block, stage.options
+    stage.load_rows(body.scan(block.rows(body.header.depth), options.rows), body.width)
+    notes = _other_tables(choice, options, word)
+    give_roles(body, block.titles, partial(_amounts, stage), options.rows, notes)
+    stage.notes += [
+        *notes,
+        *account.above([row for row in block.titles if row is not body.first_heading], word),
+        *body.header.notes,
+        *account.left_out(body, word),
+        *account.kept_in_doubt(body, word),
+    ]
+    stage.subtotalled = any(odd.role == "subtotal" for odd in body.odd)
+    return [*body.header.headings, *_keep_data(body, sections.levels(body), stage)]
 
 
-def _total_label(filled: Sequence[str]) -> bool:
-    return bool(TOTAL.fullmatch(re.sub(r":$| ?\(.*\)$", "", filled[0])))
+def described(choice: Choice, body: Body, stage: Stage, word: str, **facts: object) -> Source:
+    """Also tells the stage what was decided."""
+    stage.laid_out = True
+    stage.facts |= account.facts(body)
+    if len(choice.tables) > 1:
+        stage.facts["the table"] = f"number {choice.number}"
+    return Source.model_validate(
+        facts
+        | {
+            "tables": [table.phrase(word) for table in choice.tables[:_MOST_TABLES]],
+            "table": choice.number,
+            "header_row": body.header.rows[0].line if body.header.rows else 0,
+            "rows": shown_rows(choice.block, choice.others, body),
+        }
+    )
 
 
-class _Body:
-    def __init__(self, grid: Grid, header: Header, word: str, notes: list[str]) -> None:
-        self.grid, self.header, self.word, self.notes = grid, header, word, notes
-        self.width = len(header.headings)
-        self.empty, self.repeated, self.short, self.long = _Lines(), _Lines(), _Lines(), _Lines()
-        self.first_cells: set[str] = set()
-        self.kept = 0
-
-    def rows(self) -> Iterator[list[str]]:
-        tail: deque[Row] = deque()
-        for row in self._filled_rows():
-            tail.append(row)
-            if len(tail) > _TAIL_ROWS:
-                yield from self._fitted(*tail.popleft())
-        footers = self._take_footers(tail)
-        for row in tail:
-            yield from self._fitted(*row)
-        self._report()
-        self.notes.extend(footers)
-
-    def _filled_rows(self, count: bool = True) -> Iterator[Row]:
-        above = self.header.rows or self.header.titles
-        start = above[-1][0] if above else 0
-        names = self.header.rows[0][1] if self.header.rows and self.width > 1 else None
-        for line, cells in self.grid():
-            if line <= start:
-                continue
-            first = clean(cells[0]) if cells else ""
-            if not first and not any(map(clean, cells)):
-                if count:
-                    self.empty.add(line)
-            elif names and first == names[0] and [clean(cell) for cell in cells] == names:
-                if count:
-                    self.repeated.add(line)
-            else:
-                yield line, cells
-
-    def _fitted(self, line: int, cells: list[str]) -> Iterator[list[str]]:
-        if len(cells) > self.width and any(map(clean, cells[self.width :])):
-            self.long.add(line)
-            return
-        if len(cells) < self.width:
-            self.short.add(line)
-        if len(self.first_cells) < 10_000 or TOTAL.fullmatch(cells[0]):
-            self.first_cells.add(cells[0])
-        self.kept += 1
-        yield cells if len(cells) == self.width else (cells + [""] * self.width)[: self.width]
-
-    def _take_footers(self, tail: deque[Row]) -> list[str]:
-        notes: list[str] = []
-        while len(tail) > 1 and (what := self._footer(list(tail))):
-            line, cells = tail.pop()
-            notes.insert(0, f"Left out {what} ({self.word} {line}): {quoted(_text(cells))}.")
-        return notes
-
-    def _footer(self, tail: list[Row]) -> str | None:
-        """What the last row is, unless it is data."""
-        (line, cells), above = tail[-1], tail[:-1]
-        filled = [cell for cell in map(clean, cells) if cell]
-        if cells[0] and (cells[0] in self.first_cells or any(cells[0] == r[0] for _, r in above)):
-            return None
-        if _total_label(filled) and all(is_number(c) or c in "-–" for c in filled[1:]):
-            inside = any(filled[0] in row for _, row in above)
-            return None if inside or self.width == 1 else "a totals line"
-        if not clean(cells[0]) and all(map(is_number, filled)) and self._adds_up(line, cells):
-            return "a totals line"
-        if is_value(filled[0]):
-            return None
-        marked, set_off = bool(_FOOTNOTE.match(filled[0])), self._after_gap(tail)
-        if self.width == 1:
-            return "a footnote" if marked and set_off else None
-        if len(filled) > 1:
-            return "a footnote" if marked and (set_off or len(cells) != self.width) else None
-        usual = max(len(clean(row[0])) for _, row in above[: max(1, len(above) - 5)])
-        wordy = filled[0].count(" ") >= 2 and len(filled[0]) > 1.5 * usual
-        return "a footnote" if marked or (clean(cells[0]) and (set_off or wordy)) else None
-
-    def _after_gap(self, tail: list[Row]) -> bool:
-        """Whether the last row is in a sparse block that an empty row sets off from the table."""
-        for (before, cells), (line, _) in zip(tail[-2::-1], tail[::-1], strict=False):
-            if line > before + 1 + sum(cell.count("\n") for cell in cells):
-                return True
-            if sum(map(bool, cells)) > 1 or self.width == 1:
-                return False
-        return False
-
-    def _adds_up(self, last: int, cells: list[str]) -> bool:
-        """Whether each number in the row on line `last` is the sum of its column."""
-        wanted = {i: _number(cell) for i, cell in enumerate(cells) if clean(cell)}
-        sums, terms = dict.fromkeys(wanted, 0.0), 0
-        for line, row in self._filled_rows(count=False):
-            if line < last:
-                terms += 1
-                for i in wanted:
-                    sums[i] += _number(row[i]) if i < len(row) else 0
-        return terms > 2 and all(n and math.isclose(sums[i], n) for i, n in wanted.items())
-
-    def _report(self) -> None:
-        word = self.word
-        if self.long.count > (self.kept + self.long.count) / 10:
-            raise UserError(
-                f"The table has {counted(self.width, 'column')}, but there are more cells on "
-                f"{self.long.where(word)}. Check the separator and the header row."
-            )
-        for lines, what in (
-            (self.empty, "with nothing in it"),
-            (self.repeated, "repeating the header"),
-            (self.long, "with more cells than there are columns, perhaps from a stray separator"),
-        ):
-            if lines.count:
-                what = what.replace("in it", "in them") if lines.count > 1 else what
-                self.notes.append(
-                    f"Left out {counted(lines.count, 'row')} {what} ({lines.where(word)})."
-                )
-        if self.short.count:
-            self.notes.append(
-                f"The last cells are absent from {counted(self.short.count, 'row')} "
-                f"({self.short.where(word)}), and count as missing."
-            )
+def _name_every_column(header: Header, head: Sequence[Row], width: int, stage: Stage) -> None:
+    """R writes no name for the column of row labels, which is the first."""
+    names = header.headings
+    if len(header.rows) == 1 and len(names) == width - 1 and not header.rows[0].marks.trimmed:
+        full = all(len(row.cells) == width for row in head) and any(row.cells[-1] for row in head)
+        labels = {row.cells[0] for row in head} - {""}
+        counting = all(label.isdecimal() for label in labels)
+        ids = of_identifier(names[0].name) or (not counting and "name" in names[0].name.lower())
+        if full and len(labels) == len(head) and not ids:
+            names.insert(0, Heading(""))
+            text = "The header is one name short, so the first column is taken for row labels."
+            stage.notes.append(doubt(text))
+    names += [Heading("")] * (width - len(names))
 
 
-def _number(cell: str) -> float:
-    text = clean(cell)
-    if pattern(".").fullmatch(text):
-        return NumberStyle(".").value(text)
-    return NumberStyle(",").value(text) if pattern(",").fullmatch(text) else 0
+def _other_tables(choice: Choice, options: Options, word: str) -> list[Note]:
+    others = [(n, t) for n, t in enumerate(choice.tables, 1) if n != choice.number]
+    if not others:
+        return []
+    phrases = listed([table.phrase(word) for _, table in others], most=3)
+    text = f"Read the table of {choice.block.phrase(word)}, and not that of {phrases}."
+    real = [number for number, table in others if not table.lists_facts or table.size > 5]
+    fixes = [Fix(label=f"Read table {number}", settings={"table": number}) for number in real[:3]]
+    return [doubt(text, *fixes) if real and not (options.table or options.header_row) else text]
+
+
+def _amounts(stage: Stage, column: int, mark: DecimalMark) -> NDArray[np.float64]:
+    plain = f"regexp_full_match(r{column}, {literal(PLAIN if mark == '.' else '[1-9][0-9]{0,14}')})"
+    result = stage.db.execute(
+        f"""SELECT CASE WHEN {plain} THEN r{column}::DOUBLE END, CASE WHEN NOT {plain} THEN r{column} END
+            FROM raw"""
+    )
+    parts = [np.zeros(0)]
+    while rows := result.fetchmany(_AT_ONCE):
+        read = {text: number(clean(text), mark) for text in {text for _, text in rows if text}}
+        parts.append(np.array([read[text] if text else value for value, text in rows], dtype=float))
+    return np.concatenate(parts)
+
+
+def _keep_data(body: Body, levels: Sequence[sections.Level], stage: Stage) -> list[Heading]:
+    """Leaves only the rows of data in `raw`. Gives the headings of the columns that it adds."""
+    gone = [odd.place for odd in body.odd if odd.role != "data"]
+    if not (gone or levels):
+        return []
+    cells, added = [f"r{column}" for column in range(body.width)], []
+    source = "(SELECT *, row_number() OVER () - 1 AS place FROM raw) AS body"
+    for depth, level in enumerate(levels):
+        stage.db.execute(
+            f"""CREATE TABLE level{depth} AS SELECT unnest(?::JSON::BIGINT[]) AS place,
+                    unnest(?::JSON::VARCHAR[]) AS value""",
+            [json.dumps(list(level.values)), json.dumps(list(level.values.values()))],
+        )
+        source += f" ASOF LEFT JOIN level{depth} ON body.place >= level{depth}.place"
+        if level.column is None:
+            cells.append(f"level{depth}.value")
+            added.append(Heading(level.name))
+        else:
+            cells[level.column] = f"coalesce(nullif(r{level.column}, ''), level{depth}.value)"
+        name = level.name if level.column is None else body.header.headings[level.column].name
+        stage.notes.append(f"Each row has its section's heading in the column {quoted(name)}.")
+    stage.db.execute(
+        "CREATE TABLE gone AS SELECT unnest(?::JSON::BIGINT[]) AS place", [json.dumps(gone)]
+    )
+    stage.rewrite(cells, f"{source} WHERE body.place NOT IN (FROM gone) ORDER BY body.place")
+    return added

@@ -182,4 +182,6 @@ def _written(value: float, column: Column) -> str:
     large = bool(column.quantiles) and max(map(abs, column.quantiles)) >= 10_000
     digits = f"{abs(value):,.15g}" if large or column.unit else f"{abs(value):.15g}"
     sign = "-" if value < 0 else ""
+    if column.unit[-1:].isalpha() or column.unit.endswith("."):
+        return f"{sign}{digits} {column.unit}"
     return f"{sign}{digits}%" if column.unit == "%" else f"{sign}{column.unit}{digits}"

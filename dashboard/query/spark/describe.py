@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.ingest.columns.labels import FEW, usual_order
-from dashboard.ingest.table import named_like_identifier
+from dashboard.ingest.columns.names import of_identifier
 from dashboard.model.dimensions.natural_order import natural_order
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
@@ -84,9 +84,7 @@ def _measured(column: Column, rows: int, filled: int, distinct: int, *facts: Any
     if not fraction and max(-low, high) >= _EXACT_UP_TO:
         return column.but(kind="text")
     running = distinct > 0.85 * filled > FEW and high - low < 1.2 * filled
-    identifier = not fraction and (
-        running or (distinct > FEW and named_like_identifier(column.name))
-    )
+    identifier = not fraction and (running or (distinct > FEW and of_identifier(column.name)))
     return column.but(quantiles=(low, *inner, high), whole=not fraction, identifier=identifier)
 
 

@@ -3,8 +3,9 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ingest.formats.delimited import DELIMITERS
-from dashboard.ingest.options import FileColumn, Options, Reading, Source
+from dashboard.ingest.formats.delimiters import DELIMITERS
+from dashboard.ingest.options import Options
+from dashboard.ingest.reading import FileColumn, Reading, Source
 from dashboard.model.phrases import amount, counted
 from dashboard.model.schema import Column
 from dashboard.ui import controls, widgets

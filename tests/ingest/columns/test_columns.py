@@ -29,7 +29,25 @@ def column(load):
         (["12,50 €", "3 €"], [12.5, 3]),
         (["42.10%", "-3%"], [42.1, -3]),
         (["-.19", "1e3", "***"], [-0.19, 1000, None]),
-        (["1", "NA", "None", "2"], [1, None, None, 2]),
+        (["1.5", "NA", "None", "2"], [1.5, None, None, 2]),
+        (["A$1,200.00", "A$35.50"], [1200, 35.5]),
+        (["1 250,50 SEK", "80 SEK"], [1250.5, 80]),
+        (["Rp1.500.000", "Rp25.000"], [1_500_000, 25_000]),
+        (["1 200 Ft", "950 Ft"], [1200, 950]),
+        (["CHF 1'200.50", "CHF 50.-"], [1200.5, 50]),
+        (["Rs. 1,20,000", "Rs. 500"], [120_000, 500]),
+        (["1,200円", "△300円"], [1200, -300]),
+        (["$1,200.00", "$ -", "$(35.50)"], [1200, 0, -35.5]),
+        (["12,50 €", "- €", "3,00- €"], [12.5, 0, -3]),
+        (["'-47", "15-", "−3", "8 CR", "9 DR"], [-47, -15, -3, -8, 9]),
+        (["1.200 €", "950 €"], [1200, 950]),
+        (["2.000", "950", "1.250"], [2000, 950, 1250]),
+        (["40", "\\N", ":", "#NV", "(null)", "[x]"], [40, None, None, None, None, None]),
+        (["20.5", "40 p", "15", "8*", "7 [e]"], [20.5, 40, 15, 8, 7]),
+        (["１２", "7", "٣٤"], [12, 7, 34]),
+        (["1.5", "inf", "1e-120"], [1.5, None, 1e-120]),
+        (["2.1", "2.10", "2.25", "4.99"], [2.1, 2.1, 2.25, 4.99]),
+        (["0:30:00", "-0:30:00", "26:00:30"], [30, -30, 1560.5]),
     ],
 )
 def test_numbers_as_people_write_them(column, cells, expected):
@@ -43,6 +61,10 @@ def test_numbers_as_people_write_them(column, cells, expected):
         (["12345678901234567", "12", "13"], "like a code"),
         (["1.234", "2.500"], "decimal point or a decimal comma"),
         (["$5", "€5"], "mixes"),
+        (["4.1", "4.10", "4.9"], "“4.10” would be the same as “4.1”"),
+        (["1E5", "2E3", "100000"], "like a code"),
+        (["1", "None", "2", "3"], "“None” is an answer"),
+        (["09:30:00", "17:45:10"], "time of day"),
         (["01/02/2024", "03/04/2024"], "day first or month first"),
         (["13/02/2024", "02/13/2024"], "has the day first"),
         (["1", "2", "3", "4", "5", "many"], "such as “many”"),
@@ -80,15 +102,91 @@ def test_na_and_none_among_text_are_labels(column):
         "March 14th, 2024",
         "14-Mar-24",
         "2024年3月14日",
+        "14. März 2024",
+        "Donnerstag, 14. März 2024",
+        "14 de marzo de 2024",
+        "14 mars 2024",
+        "14 marca 2024",
+        "14 марта 2024 г.",
+        "14-mrt-24",
+        "14MAR2024",
+        "2024. 3. 14.",
     ],
 )
 def test_dates_in_the_usual_spellings(column, cell):
     assert values(column([cell, cell]), "x") == [datetime(2024, 3, 14)] * 2
 
 
-def test_time_of_day_is_kept(column):
-    found = values(column(["3/14/2024 1:05 PM", "3/15/2024 12:00 AM"]), "x")
-    assert found == [datetime(2024, 3, 14, 13, 5), datetime(2024, 3, 15)]
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "3/14/2024 1:05 PM",
+        "2024/03/14 1:05:00 PM GMT+2",
+        "2024-03-14T13:05:00.000+01:00",
+        "2024-03-14 13:05:00 +0000 UTC",
+        "2024-03-14 13:05:00 Europe/Berlin",
+        "14-MAR-24 01.05.00.000000 PM",
+        "14MAR2024:13:05:00",
+        "14/Mar/24 1:05 PM",
+        "Mar 14 2024  1:05PM",
+        "Thu Mar 14 13:05:00 CET 2024",
+        "Thu Mar 14 2024 13:05:00 GMT+0100 (Central European Standard Time)",
+        "Mar 14, 2024 @ 13:05:00.000",
+        "14.03.2024, 13:05 Uhr",
+        "2024. 3. 14 오후 1:05:00",
+    ],
+)
+def test_time_of_day_is_kept_as_written(column, cell):
+    assert values(column([cell, cell]), "x") == [datetime(2024, 3, 14, 13, 5)] * 2
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "days", "said"),
+    [
+        ("Paid on date", "45671 45838", "2025-01-14 2025-06-30", "Excel's day numbers"),
+        ("Created", "1736845509 1736931909", "2025-01-14 2025-01-15", "seconds since 1970"),
+        ("Period", "1/11/2024 1/12/2024 1/1/2025", "2024-11-01 2024-12-01 2025-01-01", "first of"),
+        ("Lease", "3/31/28 1/31/35", "2028-03-31 2035-01-31", "taken for 2035"),
+        ("Joined", "3/31/38 1/31/99 1/31/02", "1938-03-31 1999-01-31 2002-01-31", "for 1938"),
+        ("Until", "2024-05-02 9999-12-31 1900-01-01", "2024-05-02 - -", "stands for no date"),
+        ("Mixed date", "2025-01-15 45671", "2025-01-15 2025-01-14", "read as 14 January"),
+    ],
+)
+def test_guess_about_dates_is_said(load, name, cells, days, said):
+    query = load(pd.DataFrame({name: cells.split(), "y": "k"}))
+    assert [f"{day:%F}" if day else "-" for day in values(query, name)] == days.split()
+    assert said in notes(query)
+
+
+def test_amounts_in_the_range_of_day_numbers_stay_amounts(load):
+    query = load("Amount due,Sales to date\n45671,45000\n45838,46000\n")
+    assert {column.kind for column in query.schema.columns} == {"number"}
+
+
+def test_stray_word_among_many_amounts_is_missing_and_named(column):
+    query = column([*(f"{n}.5" for n in range(40)), "pending"])
+    assert values(query, "x")[-2:] == [39.5, None]
+    assert "“pending” in place of a number counts as missing (1 cell)" in notes(query)
+
+
+def test_dressed_numbers_too_varied_to_tally_are_read_like_few(column):
+    cells = [f"{n // 100},{n % 100:02} €" for n in range(60_000)] + ["(1.000,50 €)", "- €", "５ €"]
+    assert values(column(cells, ";"), "x") == [n / 100 for n in range(60_000)] + [-1000.5, 0, 5]
+
+
+def test_codes_are_known_by_their_name_and_sorted_by_it(load):
+    centres = [str(4000 + 37 * n) for n in range(25)]
+    query = load(pd.DataFrame({"Kostenstelle": centres[::-1] * 2, "Salary": centres * 2}))
+    assert query.schema.column("Kostenstelle").labels == tuple(centres)
+    assert query.schema.column("Salary").kind == "number"
+
+
+def test_quotes_of_two_kinds_are_one_label_and_months_are_in_order(column):
+    query = column(["Don’t know", "Don't know", "Don't know", "Yes"])
+    assert counts(query, "x") == {"Don't know": 3, "Yes": 1}
+    assert "“Don’t know” with “Don't know”" in notes(query)
+    months = ("Januar", "März", "Mai", "Oktober", "Dezember")
+    assert column(sorted(months)).schema.column("x").labels == months
 
 
 def test_date_order_comes_from_another_column_or_the_user(load, column):
@@ -100,7 +198,7 @@ def test_date_order_comes_from_another_column_or_the_user(load, column):
 
 @pytest.mark.parametrize(
     ("last", "kind", "expected"),
-    [("oops", "text", "oops"), ("007", "text", "007"), ("1,000.5", "number", 1000.5)],
+    [("5+", "text", "5+"), ("007", "text", "007"), ("1,000.5", "number", 1000.5)],
 )
 def test_column_that_changes_after_100_000_rows_loses_nothing(column, last, kind, expected):
     query = column([*map(str, range(120_000)), last])

@@ -166,9 +166,14 @@ def test_row_with_a_stray_separator_is_counted_and_named(load):
         (b"$FL2" + b"\0" * 50, "SPSS file is damaged"),
         (b"\xd0\xcf\x11\xe0" + b"\0" * 99 + "EncryptedPackage".encode("utf-16-le"), "password"),
         (b'[{"a": 1}, {"a"', "JSON is damaged"),
-        (b'a,b\nx,y\n"open,y\nx,y\n', "line 3"),
+        (b'a,b\nx,y\n"open,y,z\nx,y\n', "line 3"),
+        (b"a," * 5_000_000, "over 8,000,000 characters, which is the limit"),
+        (b"a," * 500_000, "PARSETS_MAX_COLUMNS"),
+        (b"[" * 100_000, "over 50 levels deep, which is the limit"),
+        (b'{"a":' * 100_000, "over 50 levels deep"),
+        (b'{"a": 1}\n' + b'{"a":' * 60 + b"1" + b"}" * 60, "over 50 levels deep"),
     ],
-    ids=range(14),
+    ids=range(19),
 )
 def test_bad_file_is_refused_with_its_cause(load, content, cause):
     with pytest.raises(UserError, match=cause):
