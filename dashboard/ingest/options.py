@@ -82,4 +82,4 @@ class Options(Frozen):
     def at(self, **place: object) -> "Options":
         """For another sheet or table, to which the corrections of this one don't apply."""
         file = {"encoding", "delimiter", "stray_quotes", "join_case", "sheet"}
-        return Options(**self.model_dump(include=file) | place)
+        return Options.model_validate(self.model_dump(include=file) | place)

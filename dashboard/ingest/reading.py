@@ -6,6 +6,8 @@ from dashboard.ingest.options import ColumnEdit, ColumnKind, Options, Role, RowE
 from dashboard.model.frozen import Frozen
 from dashboard.model.schema import Schema
 
+SHOWN_COLUMNS = 30
+
 
 class Fix(Frozen):
     """The other way to read something, as a change of the options."""
@@ -49,6 +51,8 @@ class ShownRow(Frozen):
     doubted: bool = False
     after_more: bool = False
     """The row before it is not shown."""
+    table: int | None = None
+    """The number of the other table that it is the first row of."""
     edit: RowEdit | None = None
     """What names it in a correction."""
 
@@ -76,6 +80,8 @@ class FileColumn(Frozen):
     kind: ColumnKind | None = None
     """None if it is dropped."""
     why: str = ""
+    filled: bool = False
+    """Its blanks were given the values above them."""
     examples: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
     """Its categories before any were renamed, if they are few enough to rename one by one."""

@@ -1,23 +1,23 @@
 """Fills in a label that is written once, above the blanks of the rows that share it."""
 
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
 
 from dashboard.ingest.cells import clean, clean_sql, quoted
 from dashboard.ingest.columns.numbers import is_number
 from dashboard.ingest.options import ColumnEdit
 from dashboard.ingest.reading import Fix, doubt
+from dashboard.ingest.sheet.words import is_sentence
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.phrases import counted, listed
 
 _Cells = Sequence[str]
 _SAMPLE_CELLS = 100_000
 _MOST_LEVELS = 4
-_LONGEST_LABEL = 60
 
 
-def fill_down(named: Mapping[int, Heading], stage: Stage) -> None:
-    """Where the user said so or a report's outline shows it. Where it may be so, offer it."""
+def fill_down(named: Mapping[int, Heading], stage: Stage) -> list[int]:
+    """Gives the columns that the user, or a report's outline, has it fill. Others are offered."""
     wanted = {i: stage.options.edit(heading.name).fill_down for i, heading in named.items()}
     columns = _sample(named, stage) if stage.laid_out or any(wanted.values()) else {}
     key, following = _order_lines(columns)
@@ -45,6 +45,7 @@ def fill_down(named: Mapping[int, Heading], stage: Stage) -> None:
             "If the value above is meant, fill it down."
         )
         stage.notes.append(doubt(text, fix("Fill down", offered, True)))
+    return filled
 
 
 def _sample(named: Mapping[int, Heading], stage: Stage) -> dict[int, _Cells]:
@@ -54,46 +55,50 @@ def _sample(named: Mapping[int, Heading], stage: Stage) -> dict[int, _Cells]:
     return dict(zip(named, columns, strict=True))
 
 
-def _heads_groups(cells: _Cells) -> bool:
-    """Starts with a label, and has more blanks below its labels than a few gaps would make."""
+def _heads_groups(cells: _Cells, least: float) -> bool:
+    """Whether it starts with a label, and the share `least` of its labels have blanks below."""
     starts = [i for i, cell in enumerate(cells) if cell]
     sizes = [end - start for start, end in pairwise([*starts, len(cells)])]
-    short = all(len(cell) <= _LONGEST_LABEL for cell in cells)
-    return starts[:1] == [0] and short and sum(size > 1 for size in sizes) >= max(1, len(sizes) / 2)
+    written = [cells[start] for start in starts]
+    codes = all(map(str.isdecimal, written)) and len(set(map(len, written))) == 1
+    worded = not any(is_sentence(cell) or is_number(cell) for cell in written)
+    labels = len(written) > 1 and (worded or (codes and len(written[0]) > 2))
+    return starts[:1] == [0] and labels and sum(size > 1 for size in sizes) >= least * len(sizes)
 
 
 def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
     """The first columns, if each label is written once within the group to its left."""
     found: list[int] = []
     paths: list[tuple[str, ...]] = []
-    whole = [i for i, cells in columns.items() if sum(map(bool, cells)) >= 0.9 * len(cells)]
     for index, cells in list(columns.items())[:_MOST_LEVELS]:
         paths = paths or [()] * len(cells)
         written = [(*path, cell) for path, cell in zip(paths, cells, strict=True) if cell]
         left = columns[found[-1]] if found else ()
         nested = all(cell or not outer for cell, outer in zip(cells, left, strict=False))
-        once = len(set(written)) == len(written)
-        confirmed = stage.subtotalled and bool(cells[0]) and "" in cells
-        grouping = confirmed or (_heads_groups(cells) and len(written) > 1)
-        if not (once and nested and grouping and any(other > index for other in whole)):
-            if found or len(set(cells)) > 1:
-                break
-            continue
-        found.append(index)
-        last = ""
-        paths = [(*path, last := cell or last) for path, cell in zip(paths, cells, strict=True)]
+        # Where other columns have gaps too, this one's may be no more than that.
+        later = [own for other, own in columns.items() if other > index and any(own)]
+        gapped = sum("" in own and not _heads_groups(own, 0.5) for own in later)
+        whole = bool(later) and gapped <= len(later) / 3 and any(map(all, later))
+        plainly = whole and len(cells) > 5 and _heads_groups(cells, 0.6 if found else 0.75)
+        confirmed = stage.subtotalled and bool(cells[0]) and "" in cells and not is_number(cells[0])
+        if nested and len(set(written)) == len(written) and (plainly or confirmed):
+            found.append(index)
+            filled: Iterable[str] = accumulate(cells, lambda above, cell: cell or above)
+            paths = [(*path, cell) for path, cell in zip(paths, filled, strict=True)]
+        elif found or len(set(cells)) > 1:
+            break
     return found
 
 
 def _maybe(columns: Mapping[int, _Cells]) -> list[int]:
     """Labels that head groups, but not plainly enough to fill them in unasked."""
 
-    def once(cells: _Cells) -> bool:
+    def seldom_repeats(cells: _Cells) -> bool:
         written = [cell for cell in cells if cell]
-        return len(set(written)) == len(written) > 1 and not all(map(is_number, written))
+        return len(set(written)) > 0.7 * len(written) or _heads_groups(cells, 0.95)
 
     first = list(columns.items())[: _MOST_LEVELS - 1]
-    return [index for index, cells in first if _heads_groups(cells) and once(cells)]
+    return [i for i, cells in first if _heads_groups(cells, 0.4) and seldom_repeats(cells)]
 
 
 def _order_lines(columns: Mapping[int, _Cells]) -> tuple[int | None, list[int]]:

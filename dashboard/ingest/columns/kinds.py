@@ -55,7 +55,7 @@ def convert_columns(
 ) -> tuple[list[Conversion], list[FileColumn]]:
     """The columns to store, and the file's columns as they were found."""
     named = named_columns(regrouped(headings, stage), stage)
-    fill_down(named, stage)
+    filled = fill_down(named, stage)
     habits = Habits(delimiter=delimiter)
     verdicts: dict[int, _Verdict] = {}
     boxes: dict[int, checkboxes.Box | None] = dict.fromkeys(named)
@@ -78,7 +78,7 @@ def convert_columns(
     conversions = [conversion for index in named for conversion in verdicts[index].conversions]
     if not conversions:
         raise UserError("Every column is dropped. Keep at least one.")
-    found = [verdicts[index].described(heading.name) for index, heading in named.items()]
+    found = [verdicts[i].described(each.name).but(filled=i in filled) for i, each in named.items()]
     return with_distinct_names(conversions), found
 
 

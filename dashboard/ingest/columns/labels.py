@@ -86,7 +86,7 @@ def _folded(value: str) -> str:
 
 def _scale(labels: Mapping[str, str], by_code: bool) -> list[str] | None:
     """The labels in order, if they form a scale or stand for numeric codes."""
-    codes = {v: found for v in labels if by_code and (found := number(v, ".")) is not None}
+    codes = {v: code for v in labels if by_code and (code := number(v, ".")) is not None}
     # Stata's missing codes, such as .a, come after the numbers.
     rest = sorted(labels.keys() - codes.keys())
     if codes and all(value.startswith(".") for value in rest):

@@ -100,7 +100,7 @@ def _each_dress_and_misfit(tally: Tally, mark: DecimalMark) -> Counter[str]:
         f"""SELECT min({cell}), count(*) FROM raw WHERE NOT {_plain_sql(tally, mark)} AND {fits}
             GROUP BY {numbers.shape_sql(cell)} ORDER BY 2 DESC, 1 LIMIT {MAX_DISTINCT}"""
     )
-    return misfits | Counter(dict(examples))
+    return misfits | Counter[str](dict(examples))
 
 
 def _varied_sql(tally: Tally, mark: DecimalMark, read: Mapping[str, float], dressed: bool) -> str:

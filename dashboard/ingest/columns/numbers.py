@@ -70,14 +70,14 @@ def written(text: str) -> Written | None:
         dashed = len(text) < 20 and sum(map(text.count, _DASHES)) == 1 and bare
         return Written("0", Dress(unit=bare)) if dashed and is_currency(bare) else None
     found = dress(f"{parts[0]}#{parts[2]}")
-    return found and Written(parts[1], found)
+    return Written(parts[1], found) if found else None
 
 
 def number(text: str, mark: DecimalMark) -> float | None:
     if mark == "." and _PLAIN.fullmatch(text):
         return float(text) + 0.0
     found = written(text)
-    return found and found.value(mark)
+    return found.value(mark) if found else None
 
 
 def is_number(text: str) -> bool:

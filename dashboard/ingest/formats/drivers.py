@@ -43,8 +43,8 @@ class Column:
         self._set = mysql and bool(flags & _MYSQL_SET_FLAG)
 
     @classmethod
-    def all_of(cls, result: sa.CursorResult[Any], dialect: str) -> list["Column"]:
-        cursor: Any = result.cursor
+    def all_of(cls, result: Any, dialect: str) -> list["Column"]:
+        cursor = result.cursor
         # Neither driver for MySQL has the flags in the usual description.
         fields = getattr(getattr(cursor, "_result", None), "fields", None)
         flags = [f.flags for f in fields] if fields else getattr(cursor, "description_flags", None)

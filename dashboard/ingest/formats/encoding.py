@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.formats.containers import READABLE
+from dashboard.ingest.reading import Note, doubt
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 
@@ -105,7 +106,7 @@ def _first_bad_line(path: Path, encoding: str) -> int | None:
     return None
 
 
-def _guess(path: Path, notes: list[str]) -> tuple[str, str]:
+def _guess(path: Path, notes: list[Note]) -> tuple[str, str]:
     bad_line = None if all(c.isascii() for c in chunks(path)) else _first_bad_line(path, "utf-8")
     if bad_line is None:
         return "utf-8", "strict"
@@ -123,10 +124,11 @@ def _guess(path: Path, notes: list[str]) -> tuple[str, str]:
     for encoding in ["cp1252"] * rest.isascii() + _candidates(sample[:200_000]):
         if _first_bad_line(path, encoding) is None:
             word = re.search(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace"))
-            notes.append(
+            text = (
                 f"The file doesn't name its encoding, and was read as {encoding}. "
                 f"If {quoted(word[0] if word else '', 30)} looks wrong, choose another encoding."
             )
+            notes.append(doubt(text))
             return encoding, "strict"
     raise UserError(f"Line {bad_line:,} is in no encoding that could be recognised. Choose one.")
 

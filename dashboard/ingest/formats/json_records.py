@@ -102,7 +102,7 @@ def _records(path: Path, table: Found) -> _Records | None:
 
     if table.shape != "rows":
         return {"records": listing, "keyed": keyed, "columns": by_columns}[table.shape]
-    first = next(listing(), ("", []))[1]
+    first = next(listing())[1]
     if (names := json_tables.column_names(path, table.place, len(first))) and len(
         set(names)
     ) == len(names):

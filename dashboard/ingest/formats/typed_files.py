@@ -53,7 +53,9 @@ def stage_frame(frame: "pd.DataFrame", stage: Stage) -> tuple[list[Heading], Sou
     if not names:
         raise UserError("The DataFrame has no columns.")
     frame = frame.set_axis([f"f{i}" for i in range(len(names))], axis=1)
-    stage.db.register("frame", frame.assign(**{name: _local(frame[name]) for name in frame}))
+    stage.db.register(
+        "frame", frame.assign(**{str(name): _local(own) for name, own in frame.items()})
+    )
     kinds = [kind for (kind,) in stage.fetch("SELECT column_type FROM (DESCRIBE frame)")]
     headings = _stage_typed("frame", list(zip(names, kinds, strict=True)), {}, stage)
     # A column of Python's objects, such as numbers with a word among them, declares nothing.
@@ -67,7 +69,7 @@ def stage_frame(frame: "pd.DataFrame", stage: Stage) -> tuple[list[Heading], Sou
     ], Source(format="DataFrame")
 
 
-def _local(column: "pd.Series[Any]") -> "pd.Series[Any]":
+def _local(column: Any) -> Any:
     """Times as the clock showed them, where DuckDB would move them to UTC."""
     if getattr(column.dtype, "tz", None):
         return column.dt.tz_localize(None)

@@ -54,7 +54,8 @@ def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], 
     wanted = stage.options.sheet
     spool, tables = _likeliest(sheets if wanted is None else [sheets[named(wanted, names)]], stage)
     if others := [name for name in names if name != spool.name]:
-        text = f"Read the sheet {quoted(spool.name)}, and not {listed([quoted(n) for n in others], 'or')}."
+        unread = listed([quoted(name) for name in others], "or")
+        text = f"Read the sheet {quoted(spool.name)}, and not {unread}."
         fixes = [Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:3]]
         stage.notes.append(doubt(text, *fixes) if wanted is None else text)
     stage.facts["the sheet"] = quoted(spool.name)
@@ -118,9 +119,8 @@ def _notes(found: Findings, first_line: int) -> list[Note]:
         notes.append("In the rows of data, a cell merged across gives its value to each column.")
     if errors := found.errors.count:
         where = account.where(found.errors, "row")
-        notes.append(
-            f"{counted(errors, 'cell holds', 'cells hold')} an error such as #N/A, which counts as missing ({where})."
-        )
+        cells = counted(errors, "cell holds", "cells hold")
+        notes.append(f"{cells} an error such as #N/A, which counts as missing ({where}).")
     if found.unsaved.count:
         where = account.where(found.unsaved, "row")
         notes.append(

@@ -1,7 +1,6 @@
 """Says in notes what became of every row that is no data, and which guesses are in doubt."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import Role
@@ -90,21 +89,14 @@ def _short(body: Body, gone: Sequence[Odd], word: str) -> list[Note]:
 def kept_in_doubt(body: Body, word: str) -> list[Note]:
     notes: list[Note] = []
     hidden_too = body.hidden_too
-    unsure = sorted(
-        (odd for odd in body.odd if odd.role == "data" and odd.maybe), key=lambda o: o.maybe or ""
-    )
-    for role, run in groupby(unsure, key=lambda odd: odd.maybe or "note"):
-        own, one = list(run), _NOUNS[role][0]
-        text = (
-            f"Kept {counted(len(own), 'row')} that may be {one if len(own) == 1 else _NOUNS[role][1]} "
-            f"({_of([odd.row for odd in own], word)}): {quoted(own[0].row.text)}."
-        )
-        notes.append(
-            doubt(
-                text,
-                _fix(f"It is {one}" if len(own) == 1 else f"They are {_NOUNS[role][1]}", own, role),
+    for role, (one, several) in _NOUNS.items():
+        if own := [odd for odd in body.odd if odd.role == "data" and odd.maybe == role]:
+            what, label = (
+                (one, f"It is {one}") if len(own) == 1 else (several, f"They are {several}")
             )
-        )
+            place = _of([odd.row for odd in own], word)
+            text = f"Kept {counted(len(own), 'row')} that may be {what} ({place})"
+            notes.append(doubt(f"{text}: {quoted(own[0].row.text)}.", _fix(label, own, role)))
     if body.hidden.count:
         rows = f"{counted(body.hidden.count, 'row')} that the sheet hides or filters out"
         text = f"{'Counted' if hidden_too else 'Left out'} {rows} ({where(body.hidden, word)})."

@@ -34,6 +34,17 @@ class Odd:
     """By the user."""
     heading: int | None = None
     """The column with its label for the rows below it."""
+    block: tuple[int, int] | None = None
+    """The places from and before which it adds up the rows."""
+
+    @property
+    def is_lone(self) -> bool:
+        return len(self.row.filled) == 1 and not self.numbers
+
+    def adds_up(self, start: int, stop: int) -> None:
+        side = "below" if start > self.place else "above"
+        self.becomes("subtotal", f"it is the sum of the rows {side} it")
+        self.block = start, stop
 
     @property
     def open(self) -> bool:
@@ -110,7 +121,36 @@ class Body:
 
     def blanks(self, row: Row) -> list[int]:
         """The columns in which the cleaned row lacks the label that most rows have."""
-        return [c for c in self.labelling if NO_VALUE.fullmatch(row.cell(c) or "-")]
+        return [c for c in self.labelling if not row.cell(c).strip("-–—")]
+
+    def is_sparse(self, odd: Odd) -> bool:
+        return bool(self.blanks(odd.row)) or any(not odd.row.cell(c) for c in self.usual[:1])
+
+    def known(self, odd: Odd) -> list[int]:
+        """The columns in which it has a label that rows of data have too."""
+        own = odd.place < len(self.head) and not self._worded(odd.row)
+        strips = ((column, self.shape[column], odd.row.cells[column]) for column in odd.labels)
+        return [c for c, s, cell in strips if s.seen[cell] > own or (s.values and is_value(cell))]
+
+    @cached_property
+    def by_place(self) -> dict[int, Odd]:
+        return {odd.place: odd for odd in self.odd}
+
+    def is_first(self, odd: Odd) -> bool:
+        """Whether no row before it is likely to be data."""
+        return all(map(self._is_apart, range(odd.place)))
+
+    def is_last(self, odd: Odd) -> bool:
+        return all(map(self._is_apart, range(odd.place + 1, self.rows)))
+
+    def _is_apart(self, place: int) -> bool:
+        odd = self.by_place.get(place)
+        return bool(
+            odd
+            and (
+                odd.role != "data" or odd.is_lone or (self._worded(odd.row) and not self.known(odd))
+            )
+        )
 
     def scan(self, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[list[str]]:
         """Each row's cells, to be staged."""

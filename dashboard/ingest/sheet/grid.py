@@ -37,10 +37,6 @@ class Choice:
     tables: Sequence[Block]
     number: int | None
 
-    @property
-    def others(self) -> list[Block]:
-        return [other for place, other in enumerate(self.tables, 1) if place != self.number]
-
 
 def choose_table(grid: Grid, options: Options, tables: Sequence[Block] = ()) -> Choice:
     if not (tables := tables or find_tables(grid)):
@@ -108,7 +104,7 @@ def described(choice: Choice, body: Body, stage: Stage, word: str, **facts: obje
             "tables": [table.phrase(word) for table in choice.tables[:_MOST_TABLES]],
             "table": choice.number,
             "header_row": body.header.rows[0].line if body.header.rows else 0,
-            "rows": shown_rows(choice.block, choice.others, body),
+            "rows": shown_rows(choice.block, choice.tables, body),
         }
     )
 
@@ -142,8 +138,8 @@ def _other_tables(choice: Choice, options: Options, word: str) -> list[Note]:
 def _amounts(stage: Stage, column: int, mark: DecimalMark) -> NDArray[np.float64]:
     plain = f"regexp_full_match(r{column}, {literal(PLAIN if mark == '.' else '[1-9][0-9]{0,14}')})"
     result = stage.db.execute(
-        f"""SELECT CASE WHEN {plain} THEN r{column}::DOUBLE END, CASE WHEN NOT {plain} THEN r{column} END
-            FROM raw"""
+        f"""SELECT CASE WHEN {plain} THEN r{column}::DOUBLE END,
+            CASE WHEN NOT {plain} THEN r{column} END FROM raw"""
     )
     parts = [np.zeros(0)]
     while rows := result.fetchmany(_AT_ONCE):

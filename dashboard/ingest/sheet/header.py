@@ -47,7 +47,8 @@ def find_header(
         fix = Fix(label="It is the header", settings={"header_row": rows[0].line})
         return Header([], [], "", notes=[doubt(text, fix)])
     header = header or _named(rows[:1], "it is the first row that spans the table")
-    guessed: list[Role | None] = ["header"] * len(header.rows) + ["units"] * len(header.units)
+    guessed: list[Role | None] = ["header" for _ in header.rows]
+    guessed += ["units" for _ in header.units]
     if len(rows) > header.depth + 1 and _describes(
         rows[header.depth], header, rows[header.depth + 1 :]
     ):
@@ -88,8 +89,7 @@ def _named(rows: Sequence[Row], why: str) -> Header:
 def _described(header: Header, units: Sequence[Row]) -> Header:
     if not units or header.units:
         return replace(header, units=units)
-    pairs = zip_longest(header.headings, units[0].cells[: len(header.headings)], fillvalue="")
-    headings = [replace(heading, description=text) for heading, text in pairs]  # type: ignore[type-var]
+    headings = [replace(h, description=units[0].cell(i)) for i, h in enumerate(header.headings)]
     return replace(header, headings=headings, units=units)
 
 

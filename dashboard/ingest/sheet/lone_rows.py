@@ -203,7 +203,14 @@ def _why_last_note(odd: Odd, body: Body, closed: bool, ending: Sequence[Odd]) ->
         return "it is a numbered sentence"
     if not _is_new(odd, body):
         return ""
-    if lone and (TOTAL.fullmatch(text) or (beside_total(text) and re.search("[0-9]", text))):
+    elsewhere = any(
+        text in other.row.cells for other in body.odd if other.open and other is not odd
+    )
+    if (
+        lone
+        and not elsewhere
+        and (TOTAL.fullmatch(text) or (beside_total(text) and re.search("[0-9]", text)))
+    ):
         return "it says that it is a total"
     if closed:
         return "it stands alone after the table's end"

@@ -25,7 +25,7 @@ def levels(body: Body) -> list[Level]:
     headings = [Odd(-1, first, heading=first.columns[0])] if first else []
     headings += [odd for odd in body.odd if odd.heading is not None]
     depths = _depths(headings)
-    found = []
+    found: list[Level] = []
     for depth in sorted(set(depths)):
         own = [odd for odd, each in zip(headings, depths, strict=True) if each == depth]
         level = _level(own, body, f"Section {len(found) + 1}" if found else "Section")

@@ -97,7 +97,7 @@ class Shape:
         ]
 
     def recurring(self, row: Row) -> list[str]:
-        """The row's cells that occur in their columns. A checkbox's own name there shows nothing."""
+        """The row's cells that occur in their columns. A checkbox's own name doesn't count."""
         return [
             cell
             for column, cell in enumerate(row.cells)

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.ingest.reading import ShownRow
+from dashboard.ingest.reading import SHOWN_COLUMNS, ShownRow
 from dashboard.ingest.sheet.body import Body, Odd
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.tables import Block
 from dashboard.ingest.staging import Heading, Stage
 
-_FIRST, _ODD, _LAST, _OF_OTHERS = 25, 40, 3, 3
-_COLUMNS, _CHARACTERS = 30, 80
+_FIRST, _ODD, _LAST, _OTHERS, _OF_OTHERS = 25, 40, 3, 10, 3
+_CHARACTERS = 80
 
 
-def shown_rows(block: Block, others: Sequence[Block], body: Body) -> tuple[ShownRow, ...]:
+def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[ShownRow, ...]:
     """The first and last rows, those between that are no data, and the start of other tables."""
     found: dict[int, tuple[Row, dict[str, Any]]] = {}
 
@@ -26,9 +26,17 @@ def shown_rows(block: Block, others: Sequence[Block], body: Body) -> tuple[Shown
         }
         found[odd.row.index] = odd.row, facts
 
-    for other in [other for other in others if other.grid is block.grid][:10]:
-        for row in (*other.titles[-1:], *other.head[:_OF_OTHERS]):
-            found[row.index] = row, {"role": "other", "why": "it belongs to another table"}
+    for number, other in enumerate(tables[:_OTHERS], 1):
+        if other is not block and other.grid is block.grid:
+            for row in other.head[:_OF_OTHERS]:
+                found[row.index] = (
+                    row,
+                    {
+                        "role": "other",
+                        "why": "it is another table",
+                        "table": number if row is other.head[0] else None,
+                    },
+                )
     for row in block.titles[-_FIRST:]:
         role = "section" if row is body.first_heading else "ruler" if row.is_ruler else "title"
         found[row.index] = row, {"role": role, "why": "it stands above the header"}
@@ -72,4 +80,4 @@ def first_rows(headings: Sequence[Heading], stage: Stage) -> tuple[ShownRow, ...
 
 
 def _cut(cells: Sequence[str]) -> tuple[str, ...]:
-    return tuple(cell[:_CHARACTERS] for cell in cells[:_COLUMNS])
+    return tuple(cell[:_CHARACTERS] for cell in cells[:SHOWN_COLUMNS])

@@ -1,7 +1,8 @@
 """Arithmetic evidence: whether a row's numbers are the sum of a block of other rows."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -16,6 +17,7 @@ Amounts = Callable[[int, DecimalMark], NDArray[np.float64]]
 """A column's number in each row, or NaN."""
 
 _MOST_COLUMNS = 8
+_BLOCKS_TRIED = 40
 
 
 @dataclass(frozen=True)
@@ -39,13 +41,26 @@ class Sums:
         self._running: dict[tuple[int, DecimalMark], NDArray[np.float64]] = {}
         self._kept = np.ones(len(self._cuts) - 1)
         self._rows = self._cuts
+        self._edges: list[int] = []
         self._body = body
 
-    def without(self, places: Collection[int]) -> None:
-        """From now on, the rows at `places` are no part of any block."""
+    def set_apart(self, more: Sequence[Odd]) -> None:
+        """From now on, these and the rows that are no data bound the blocks, and are in none."""
+        odd_rows = self._body.odd
+        places = {odd.place for odd in (*more, *(odd for odd in odd_rows if odd.role != "data"))}
+        self._edges = sorted({*places, *self._body.gaps, *(o.place for o in odd_rows if o.is_lone)})
         self._kept = np.where(np.isin(self._cuts[:-1], list(places)), 0.0, 1.0)
         self._rows = np.concatenate([[0], np.cumsum(np.diff(self._cuts) * self._kept)])
         self._running.clear()
+
+    def above(self, odd: Odd) -> list[int]:
+        """Where a block that ends at the row can start, the nearest first."""
+        end = bisect_left(self._edges, odd.place)
+        return [*self._edges[max(0, end - _BLOCKS_TRIED) : end][::-1], 0] if odd.place else []
+
+    def below(self, odd: Odd) -> list[int]:
+        start = bisect_right(self._edges, odd.place)
+        return [*self._edges[start : start + _BLOCKS_TRIED], self._body.rows]
 
     def adding_up(self, odd: Odd, ends: Sequence[int], rounded: bool) -> Match | None:
         """The first block, from the row to one of `ends`, of which it has the sums."""
@@ -60,18 +75,21 @@ class Sums:
                 return Match(start, stop, max(terms for terms, _ in found), chance)
         return None
 
-    def summing_up(self, odd: Odd, starts: Sequence[int]) -> bool:
-        """Whether it has the count, mean, lowest or highest of the rows from one of `starts`."""
-        here = self._at([odd.place])[0]
-        for column, mark, value, unit in self._numbers(odd, odd.numbers[-_MOST_COLUMNS:]):
-            for start in self._at(starts):
-                sums, counts, _, lows, highs = self._figures(column, mark)[:, start:here]
+    def summing_up(self, odd: Odd) -> bool:
+        """Whether each of its numbers is the count, mean, lowest or highest of a block above."""
+        here, columns = self._at([odd.place])[0], odd.numbers[-_MOST_COLUMNS:]
+        for start in self._at(self.above(odd)):
+            fitting = set()
+            for column, mark, value, unit in self._numbers(odd, columns):
                 kept = self._kept[start:here] > 0
+                sums, counts, _, lows, highs = self._figures(column, mark)[:, start:here][:, kept]
                 figures = [self._rows[here] - self._rows[start]]
-                if (count := counts[kept].sum()) > 1:
-                    figures += [sums[kept].sum() / count, lows[kept].min(), highs[kept].max()]
+                if counts.sum() > 1:
+                    figures += [sums.sum() / counts.sum(), lows.min(), highs.max()]
                 if value and any(abs(figure - value) <= unit / 2 for figure in figures):
-                    return True
+                    fitting.add(column)
+            if len(fitting) == len(columns):
+                return True
         return False
 
     def shared_out(self, run: Sequence[Odd]) -> bool:

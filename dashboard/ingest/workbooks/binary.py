@@ -1,4 +1,4 @@
-"""Reads Excel's binary workbooks: xls with xlrd, and xlsb with calamine, which gives only values."""
+"""Reads Excel's binary workbooks: xls with xlrd, and the values of xlsb with calamine."""
 
 import io
 from collections.abc import Iterator

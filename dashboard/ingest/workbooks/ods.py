@@ -27,7 +27,7 @@ _MOST_CELLS = 50_000_000
 
 def sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     """They all stand in one file, which is read once for their names."""
-    found, hidden = [], set[str | None]()
+    found, hidden = list[Sheet](), set[str | None]()
     for _, each in _elements(archive):
         if tag(each) == "automatic-styles":
             unseen = (s for s in each if any(p.get(f"{_TABLE}display") == "false" for p in s))

@@ -1,0 +1,153 @@
+"""Judges the rows that speak of a total. "Total Wine" is a customer, so a word is never enough."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
+
+from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body, Odd
+from dashboard.ingest.sheet.sums import Match, Sums
+from dashboard.ingest.sheet.words import TOTAL, beside_total, is_statistic
+
+Kind = Literal["total", "part", "statistic"]
+"""The cell says only "total", or says it beside something else, or names another statistic."""
+
+_SAYS: dict[Kind, Callable[[str], object]] = {
+    "total": TOTAL.fullmatch,
+    "part": lambda cell: beside_total(cell) is not None,
+    "statistic": is_statistic,
+}
+_NEAR = 40
+
+
+@dataclass(frozen=True)
+class Word:
+    column: int
+    text: str
+    kind: Kind
+
+
+def words_in(body: Body) -> dict[int, Word]:
+    """The most telling word of each row with numbers that has one, by its place."""
+    found = {}
+    for odd in (odd for odd in body.odd if odd.open and odd.numbers):
+        cells = [(c, odd.row.cells[c]) for c in (*odd.labels[:LABEL_COLUMNS], *odd.labels[-1:])]
+        words = (
+            Word(column, cell, kind)
+            for kind, says in _SAYS.items()
+            for column, cell in cells
+            if len(cell) <= 100 and says(cell)
+        )
+        if word := next(words, None):
+            found[odd.place] = word
+    return found
+
+
+def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> None:
+    rows = [body.by_place[place] for place in words]
+    matches = _matches(rows, body, sums)
+    for _, run in groupby(enumerate(rows), lambda pair: pair[1].place - pair[0]):
+        # A total for each channel, say, at the table's end.
+        own = [odd for _, odd in run if words[odd.place].kind == "total"]
+        if len(own) > 1 and sums.shared_out(own):
+            for odd in own:
+                odd.becomes("subtotal", "with its neighbours, it is the sum of the rows above")
+    # A label that rows like any other have, whose numbers are no sums, is a category.
+    uses = Counter(words.values())
+    ordinary = Counter(
+        words[odd.place]
+        for odd in rows
+        if odd.open and odd.place not in matches and not _is_bare(odd, words[odd.place], body)
+    )
+    proven = {tuple(body.by_place[p].labels) for p, match in matches.items() if match.terms > 1}
+    for odd in (odd for odd in rows if odd.open):
+        word, match = words[odd.place], matches.get(odd.place)
+        alone = uses[word] == 1
+        if (
+            alone
+            or ordinary[word] <= uses[word] / 5
+            or (word.kind == "statistic" and _follows(odd, body))
+        ):
+            if word.kind == "statistic":
+                _judge_statistic(odd, word, alone, body, sums)
+            else:
+                _judge(odd, word, alone, match, tuple(odd.labels) in proven, body)
+
+
+def _matches(rows: Sequence[Odd], body: Body, sums: Sums) -> dict[int, Match]:
+    found: dict[int, Match] = {}
+    # Some of the rows may be customers, whose amounts belong to the sums.
+    for apart in (rows, [odd for odd in rows if body.is_sparse(odd)], []):
+        sums.set_apart(apart)
+        for odd in (odd for odd in rows if odd.place not in found):
+            # A full row above its parts is how official tables give "all ages", which is data.
+            over = body.is_sparse(odd) or not body.known(odd)
+            if match := sums.adding_up(odd, sums.above(odd) + sums.below(odd) * over, rounded=over):
+                found[odd.place] = match
+    sums.set_apart([odd for odd in rows if odd.place in found or not body.known(odd)])
+    return found
+
+
+def _judge(
+    odd: Odd, word: Word, alone: bool, match: Match | None, like_proven: bool, body: Body
+) -> None:
+    sparse, foreign, bare = body.is_sparse(odd), not body.known(odd), _is_bare(odd, word, body)
+    exact, last = word.kind == "total", body.is_last(odd)
+    of_group = not exact and _is_label(beside_total(word.text) or "", odd, body)
+    if match:
+        sure = match.terms > 1 and (bare or of_group or match.chance < 0.02)
+        fitting = exact or of_group or sparse or foreign
+        # A group of one row proves little by itself.
+        single = (bare and (exact or of_group or like_proven)) or (
+            like_proven and (exact or of_group) and word.column < odd.numbers[0]
+        )
+        if (sure and fitting) or single:
+            odd.adds_up(match.start, match.stop)
+            return
+    closing = (
+        last and alone and foreign and len(odd.labels) < 3 and word.column == odd.row.columns[0]
+    )
+    plainly = bare and (exact or of_group or (foreign and like_proven))
+    if plainly or (closing and (exact or len(_lacking(odd, body)) > 1)):
+        odd.becomes("subtotal", "it says so, and lacks the labels that the data has")
+    elif foreign and (exact or sparse) and _follows(odd, body):
+        odd.becomes("subtotal", "it says so, and follows another total")
+    elif exact or bare:
+        odd.maybe = "subtotal"
+
+
+def _judge_statistic(odd: Odd, word: Word, alone: bool, body: Body, sums: Sums) -> None:
+    bare, foreign = _is_bare(odd, word, body), not body.known(odd)
+    closing = foreign and alone and odd.place > 3 and body.is_last(odd)
+    placed = (bare or closing) and word.column == odd.row.columns[0]
+    if (_follows(odd, body) and (bare or foreign)) or (placed and sums.summing_up(odd)):
+        odd.becomes("subtotal", "it sums up the rows above it")
+
+
+def _follows(odd: Odd, body: Body) -> bool:
+    before = body.by_place.get(odd.place - 1)
+    return bool(before and before.role in ("subtotal", "total"))
+
+
+def _lacking(odd: Odd, body: Body) -> list[int]:
+    """The labels that it lacks and that rows of data always have."""
+    return [column for column in body.blanks(odd.row) if body.shape[column].filled > 0.95]
+
+
+def _is_bare(odd: Odd, word: Word, body: Body) -> bool:
+    lacking, others = _lacking(odd, body), set(body.labelling) - {word.column}
+    misplaced = body.shape[word.column].values or not body.shape[word.column].seen
+    # A total's label stands before its figures, and after its group's names at most.
+    leading = word.column in odd.labels[:3] and word.column < odd.numbers[0]
+    trailing = any(column > word.column for column in body.known(odd))
+    return leading and not trailing and (misplaced or 2 * len(lacking) >= max(1, len(others)))
+
+
+def _is_label(text: str, odd: Odd, body: Body) -> bool:
+    """Whether a group of rows near by is called so."""
+    end = bisect_left(body.odd, odd.place, key=lambda each: each.place)
+    near = any(text in other.row.cells for other in body.odd[max(0, end - _NEAR) : end])
+    seen = any(text in body.shape[column].seen for column in body.shape.columns[:LABEL_COLUMNS])
+    return bool(text) and (seen or near)
