@@ -58,12 +58,16 @@
       const { width, height } = figure.layout;
       const options = { format, width, height, scale: format === "png" ? 2 : 1, imageDataOnly: true };
       const image = await window.Plotly.toImage(figure, options);
-      content = format === "png" ? Uint8Array.from(atob(image), (c) => c.charCodeAt(0)) : image;
+      content = format === "png" ? Uint8Array.from(atob(image), (c) => c.charCodeAt(0)) : validXml(image);
     } else content = await response.blob();
     const href = URL.createObjectURL(new Blob([content]));
     parsets.element("a", { href, download: given.replace(/json$/, format) }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
+
+  // XML has no way to write most control characters, so each is shown as its sign.
+  const validXml = (text) =>
+    text.replace(/[\0-\b\v\f\x0e-\x1f]/g, (c) => String.fromCharCode(0x2400 + c.charCodeAt(0))).replace(/[\ufffe\uffff]/g, "\ufffd");
 
   // The clipboard API needs https, which many intranets lack.
   async function share(control) {

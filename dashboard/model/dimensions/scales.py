@@ -66,7 +66,33 @@ _FILLER = re.compile(r"\b(yes|ja|oui|i|ich|would|will|do|de|en|in|d)\b")
 _AGAINST = ("dis", "des", "dés", "un", "in", "im", "on", "mé")
 _OPPOSITES = dict(
     pair.split(">")
-    for pair in ["difficult>easy", "hard>easy", "bad>good", "poor>good", "worse>better", "negative>positive", "oppose>support", "slow>fast", "weak>strong", "low>high", "lower>higher", "below>above", "decreased>increased", "schwierig>einfach", "schwer>einfach", "schlecht>gut", "schlechter>besser", "lehne>stimme", "ab>zu", "difficile>facile", "difícil>fácil", "mauvais>bon", "malo>bueno", "discordo>concordo", "moeilijk>makkelijk"]
+    for pair in [
+        "difficult>easy",
+        "hard>easy",
+        "bad>good",
+        "poor>good",
+        "worse>better",
+        "negative>positive",
+        "oppose>support",
+        "slow>fast",
+        "weak>strong",
+        "low>high",
+        "lower>higher",
+        "below>above",
+        "decreased>increased",
+        "schwierig>einfach",
+        "schwer>einfach",
+        "schlecht>gut",
+        "schlechter>besser",
+        "lehne>stimme",
+        "ab>zu",
+        "difficile>facile",
+        "difícil>fácil",
+        "mauvais>bon",
+        "malo>bueno",
+        "discordo>concordo",
+        "moeilijk>makkelijk",
+    ]
 )
 _MIDDLE = re.compile(
     r"neither\b|neutra|neutre|undecided|indifferent|(about )?the same|no change|might or|maybe"

@@ -102,7 +102,8 @@ def draw(page: Page, ticks: int | None) -> Drawn:
         failed = preview.after_failure(upload.last_reading, options, adding)
         body = [_refusal(status.error), *failed]
     elif status.reading:
-        body = preview.preview(status.reading, options, adding)
+        replaced = page.dataset.schema if adding.replaces == page.dataset.id else None
+        body = preview.preview(status.reading, options, adding, replaced)
     elif upload.last_reading is None:
         body = [widgets.hint("A large file can take a minute.")]
     size, next_tick = (

@@ -3,43 +3,74 @@
 from typing import Literal
 
 from dashboard.ingest.codebook import apply_codebook
-from dashboard.ingest.options import Options
+from dashboard.ingest.options import Options, Role, RowEdit
 from dashboard.model.errors import UserError
 from dashboard.ui.data.upload import PANEL, Adding, upload_of
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Outcome
 
 FileOption = Literal[
-    "sheet", "encoding", "delimiter", "decimal", "date_order", "join_case", "weight", "weight_kind"
+    "sheet",
+    "table",
+    "encoding",
+    "delimiter",
+    "decimal",
+    "date_order",
+    "join_case",
+    "weight",
+    "weight_kind",
 ]
 
 
 @PANEL.gesture
 def set_option(page: Page, option: FileOption, value: str | bool) -> Focus:
     """An empty `value` leaves the option to be guessed."""
-    options = upload_of(page).order.options
-    if option == "sheet":
-        options = Options(join_case=options.join_case)
-    elif option == "weight":
-        options = options.but(weight_kind=None)
-    return _read(page, options.but(**{option: None if value == "" else value}))
+    options, change = upload_of(page).order.options, {option: None if value == "" else value}
+    if option in ("sheet", "table"):
+        return _read(page, options.at(**change))
+    return _read(page, options.but(**{"weight_kind": None} if option == "weight" else {}, **change))
 
 
 @PANEL.gesture
-def set_header_row(page: Page, value: str) -> Focus:
+def apply_fix(page: Page, doubt: str, label: str) -> Focus:
+    upload = upload_of(page)
+    doubts = upload.last_reading.doubts if upload.last_reading else ()
+    for fix in (f for each in doubts if each.text == doubt for f in each.fixes if f.label == label):
+        return _read(page, fix.applied(upload.order.options))
+    raise UserError("The file has been read anew since then. Look at the preview again.")
+
+
+@PANEL.gesture
+def set_header_row(page: Page, value: str, beside: int = 0) -> Focus:
+    """`beside` is the row whose control it was, which gives each an id of its own."""
     text = value.strip()
-    if text and not (text.isdecimal() and len(text) < 7):
+    if text and not (text.isdecimal() and len(text) < 8):
         raise UserError("The header row is a number: 1 for the first row, or 0 for no header.")
     return _read(page, upload_of(page).order.options.but(header_row=int(text) if text else None))
 
 
 @PANEL.gesture
+def set_role(page: Page, edit: RowEdit, value: Role | Literal["first"]) -> Focus:
+    """ "first" makes it the header, with which the table starts."""
+    if value == "first":
+        return set_header_row(page, str(edit.line))
+    return _read(page, upload_of(page).order.options.with_row(edit.but(role=value)))
+
+
+@PANEL.gesture
+def count_row(page: Page, edit: RowEdit, value: bool) -> Focus:
+    return set_role(page, edit, "data" if value else "note")
+
+
+@PANEL.gesture
 def change_column(
-    page: Page, column: str, part: Literal["name", "kind", "keep"], value: str | bool
+    page: Page, column: str, part: Literal["name", "kind", "keep", "fill_down"], value: str | bool
 ) -> Focus:
     options = upload_of(page).order.options
     if part == "keep":
         change: dict[str, object] = {"drop": not value}
+    elif part == "fill_down":
+        change = {part: value}
     else:
         text = " ".join(str(value).split())
         change = {part: None if part == "name" and text == column else text or None}
