@@ -11,7 +11,14 @@
     return (all ?? []).filter((each) => !gone.has(each));
   };
 
-  function offered(offer, value) {
+  // The dropdown's search index uses each word as a key of a plain object. An unseen joiner keeps
+  // a user's "__proto__" from being the one key that isn't.
+  const replaced = (data, from, to) => JSON.parse(JSON.stringify(data).replace(from, to));
+  const guarded = (data) => replaced(data, /(__proto_)(?=_)/gi, "$1\u2060");
+  const unguarded = (data) => replaced(data, /(__proto_)\u2060/gi, "$1");
+
+  function offered(given, value) {
+    const offer = guarded(given);
     const id = dash().callback_context.inputs_list[0].id.replace(/-offer$/, "");
     const old = dropdowns.get(id);
     // Without a value, it has just been mounted.
@@ -28,7 +35,7 @@
     // The whole value may be stale, but what was ticked is not.
     const several = Array.isArray(own.offer.value);
     const change = several ? { ticked: without(value, own.value), unticked: without(own.value, value) } : { value };
-    const batch = parsets.queue({ do: id, ...own.offer.fixed, ...change });
+    const batch = parsets.queue(unguarded({ do: id, ...own.offer.fixed, ...change }));
     Object.assign(own, { value, gesture: parsets.unanswered() });
     return batch;
   }

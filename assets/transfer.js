@@ -54,11 +54,11 @@
     const given = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
     let content;
     if (picture) {
-      const figure = await response.json();
+      const figure = JSON.parse(await response.text(), (_, value) => (typeof value === "string" ? validXml(value) : value));
       const { width, height } = figure.layout;
       const options = { format, width, height, scale: format === "png" ? 2 : 1, imageDataOnly: true };
       const image = await window.Plotly.toImage(figure, options);
-      content = format === "png" ? Uint8Array.from(atob(image), (c) => c.charCodeAt(0)) : validXml(image);
+      content = format === "png" ? Uint8Array.from(atob(image), (c) => c.charCodeAt(0)) : image;
     } else content = await response.blob();
     const href = URL.createObjectURL(new Blob([content]));
     parsets.element("a", { href, download: given.replace(/json$/, format) }).click();
