@@ -11,7 +11,7 @@ from dashboard.ingest.options import Role, RowEdit
 from dashboard.ingest.sheet.header import Header
 from dashboard.ingest.sheet.rows import OF_SHEET, OF_TEXT, Row
 from dashboard.ingest.sheet.shape import Shape, is_value
-from dashboard.ingest.sheet.words import speaks_of_totals
+from dashboard.ingest.sheet.words import TOTAL, speaks_of_totals
 
 LABEL_COLUMNS = 8
 """A total's label is looked for in so many of a row's first cells."""
@@ -100,7 +100,7 @@ class Body:
         self.names = [
             [cell.casefold() for cell in row.filled] for row in (*header.rows, *header.units)
         ]
-        self.shape = Shape([row for row in head if not self._worded(row) and not self.repeats(row)])
+        self.shape = Shape([row for row in head if self._is_usual(row)])
         self.odd: list[Odd] = []
         self.rows = self.sparse = 0
         self.gaps: list[int] = []
@@ -115,6 +115,11 @@ class Body:
     def labelling(self) -> list[int]:
         return [column for column in self.usual if not self.shape[column].numbers]
 
+    def _is_usual(self, row: Row) -> bool:
+        """Whether to learn from it what the data is like. "Total Wine" may well be a customer."""
+        suspect = not all(row.cells[row.columns[0] :]) or any(map(TOTAL.fullmatch, row.cells))
+        return not (self._worded(row) and suspect) and not self.repeats(row)
+
     def repeats(self, row: Row) -> bool:
         """Whether the cleaned row is the header again."""
         return self.width > 1 and [cell.casefold() for cell in row.filled] in self.names
@@ -128,7 +133,7 @@ class Body:
 
     def known(self, odd: Odd) -> list[int]:
         """The columns in which it has a label that rows of data have too."""
-        own = odd.place < len(self.head) and not self._worded(odd.row)
+        own = odd.place < len(self.head) and self._is_usual(odd.row)
         strips = ((column, self.shape[column], odd.row.cells[column]) for column in odd.labels)
         return [c for c, s, cell in strips if s.seen[cell] > own or (s.values and is_value(cell))]
 

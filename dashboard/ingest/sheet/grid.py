@@ -130,9 +130,8 @@ def _other_tables(choice: Choice, options: Options, word: str) -> list[Note]:
         return []
     phrases = listed([table.phrase(word) for _, table in others], most=3)
     text = f"Read the table of {choice.block.phrase(word)}, and not that of {phrases}."
-    real = [number for number, table in others if not table.lists_facts or table.size > 5]
-    fixes = [Fix(label=f"Read table {number}", settings={"table": number}) for number in real[:3]]
-    return [doubt(text, *fixes) if real and not (options.table or options.header_row) else text]
+    fixes = [Fix(label=f"Read table {n}", settings={"table": n}) for n, _ in others[:3]]
+    return [text if options.table or options.header_row else doubt(text, *fixes)]
 
 
 def _amounts(stage: Stage, column: int, mark: DecimalMark) -> NDArray[np.float64]:

@@ -85,6 +85,9 @@ def _tell_totals_from_subtotals(body: Body) -> None:
         else:
             before = body.by_place.get(odd.place - 1)
             follows = bool(before and before.role == "total")
-            whole = (follows or odd is found[-1]) and body.is_last(odd)
+            closes = odd is found[-1] and (
+                len(found) == 1 or not before or before.role == "data" or bool(before.block)
+            )
+            whole = (follows or closes) and body.is_last(odd)
         if whole:
             odd.role, odd.heading = "total", None
