@@ -1,3 +1,5 @@
+from xml.etree import ElementTree
+
 import openpyxl
 
 from dashboard.model.view import Condition
@@ -86,3 +88,44 @@ def test_rename_replace_and_delete(user, visit, stored, tmp_path):
         user.click(name)
     colleague.click("Tree")
     assert "may have been deleted" in colleague.text("#notices")
+
+
+def test_preview_shows_the_roles_and_a_replacement_remembers_their_corrections(user, tmp_path):
+    def roles():
+        chosen = "(all) => all.map((each) => each.selectedOptions[0].text)"
+        return user.page.locator(".sheet select").evaluate_all(chosen)
+
+    report = "Fees\n\nTown,Plan,Fee\nGraz,A,{}\nLinz,B,52\nTest,A,1\nTotal,,{}\n"
+    report += "\nDay,Calls\nMon,4\nTue,5\n"
+    (file := tmp_path / "fees.csv").write_text(report.format(31, 84))
+    user.open().click("Add data")
+    user.upload("Drop a file", file)
+    assert roles() == ["Title", "Header", "Data", "Data", "Data", "Total"]
+    assert user.texts(".sheet .left-out th") == ["1", "7", "9", "10", "11"]
+    user.click("Read table 2", within="#doubts")
+    assert user.text("#preview-shape") == "2 rows and 2 columns"
+    user.click("Read this table")
+    user.page.get_by_label("Count row 6").uncheck()
+    user.wait()
+    assert (roles()[4], user.text("#preview-shape")) == ("Note", "2 rows and 3 columns")
+    user.click("Add and explore")
+    file.write_text("Draft\n" + report.format("31.5", 84.5).replace(",", ";"))
+    for name in ("About this dataset", "Replace with a newer file…"):
+        user.click(name)
+    user.upload("Drop a file", file)
+    assert roles() == ["Title", "Title", "Header", "Data", "Data", "Note", "Total"]
+    assert "the separator: semicolon, in place of comma" in user.text("#doubts")
+    user.select("Role of row 7", "Data")
+    user.click("Replace the data")
+    assert user.text("#row-count") == "3 of 3 rows"
+
+
+def test_odd_names_and_control_characters_stay_as_typed(user, stored):
+    user.open(stored("__proto__,k\n" + "a\x01b,x\n" + "plain,y\n" * 30), axes=("__proto__", "k"))
+    user.choose("colour", "__proto_\u2060_")
+    assert user.text("#legend strong") == "__proto__"
+    picture = ElementTree.parse(user.export("Chart as a drawing").path())
+    assert "a␁b" in "".join(picture.getroot().itertext())
+    user.click("Records")
+    user.page.get_by_role("gridcell", name="plain").first.wait_for()
+    assert user.texts("#records .ag-header-cell-text")[-2:] == ["__proto__", "k"]

@@ -144,3 +144,37 @@ def test_file_is_refreshed_and_the_page_says_when_it_is_from(parsets, settings, 
         answer = Client(address, link=link(workspace)).edit()
     assert answer.updates["as-of"]["children"] == "Data from 4 Mar 2025, 05:06 UTC"
     assert "no source to read again" in parsets("refresh", "titanic").err
+
+
+def test_postgres_infinity_enum_arrays_and_declared_text(postgres, parsets):
+    url = postgres.new_database()
+    with sa.create_engine(url, poolclass=sa.NullPool).begin() as db:
+        db.exec_driver_sql(
+            """CREATE TYPE tag AS ENUM ('new', 'big spender');
+            CREATE TABLE t (until DATE, tags tag[], part TEXT);
+            INSERT INTO t VALUES ('infinity', '{new,"big spender"}', '1.1'),
+                ('2025-01-31', '{new}', '1.10')"""
+        )
+    added = parsets("import", "--url", url, "--table", "t")
+    assert "“infinity” in place of a date counts as missing" in added.err
+    assert parsets("records", "t").rows[1:] == [
+        ["", "new; big spender", "1.1"],
+        ["2025-01-31", "new", "1.10"],
+    ]
+
+
+def test_refresh_keeps_the_types_and_says_what_it_reads_differently(parsets, tmp_path):
+    (file := tmp_path / "Orders.csv").write_text("town,shop,fee\nA,12,1.5\nB,7,2.5\n")
+    assert "Did you mean “shop”" in parsets("import", file, "--type", "shp=code").err
+    assert "KIND is category, code" in parsets("import", file, "--type", "shop=digits").err
+    assert parsets("import", file, "--type", "shop=code").err == ""
+    file.write_text("town;shop;fee\nA;12;1,5\nB;7;2,5\nTotal;;4,0\n")
+    said = parsets("refresh", "Orders").err
+    for change in (
+        "the separator: semicolon, in place of comma",
+        "the rows left out: totals lines, in place of none",
+        "“fee”: numbers with a decimal comma, in place of numbers",
+    ):
+        assert change in said
+    assert '"kind": "category"' in parsets("inspect", "Orders").out.split('"shop"')[1][:60]
+    assert "differently" not in parsets("refresh", "Orders").err
