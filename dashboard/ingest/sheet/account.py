@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import Role
 from dashboard.ingest.reading import Fix, Note, doubt
-from dashboard.ingest.sheet.body import Body, Lines, Odd
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.roles import TOO_LONG
-from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.sheet.rows import Lines, Row
+from dashboard.ingest.sheet.words import UNIT
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
@@ -56,9 +58,10 @@ def left_out(body: Body, word: str) -> list[Note]:
         )
     notes: list[Note] = []
     if (units := body.header.units) and not body.header.notes:
-        notes.append(
-            f"Left out {_noun('units', len(units))} ({_of(units, word)}): {quoted(units[0].text)}."
-        )
+        what = f"{_noun('units', len(units))} ({_of(units, word)})"
+        text, fix = f"Left out {what}: {quoted(units[0].text)}.", [Odd(0, units[0])]
+        sure = any(map(UNIT.fullmatch, units[0].filled))
+        notes.append(text if sure else doubt(text, _fix("It is data", fix, "data")))
     if empty := body.empty.count:
         what = f"{counted(empty, 'row')} with nothing in {'them' if empty > 1 else 'it'}"
         notes.append(f"Left out {what} ({where(body.empty, word)}).")
@@ -68,6 +71,8 @@ def left_out(body: Body, word: str) -> list[Note]:
             text = f"Left out {_noun(role, len(own))} ({_of([odd.row for odd in own], word)})"
             text += "." if role in ("header", "ruler") else f": {quoted(own[0].row.text)}."
             unsure = [odd for odd in own if odd.maybe]
+            if unsure and role in ("subtotal", "total"):
+                text += " The rows that were read don't add up to that."
             notes.append(doubt(text, _fix("They are data", unsure, "data")) if unsure else text)
     if long:
         what = "with more cells than there are columns, perhaps from a stray separator"

@@ -14,10 +14,12 @@ from dashboard.ingest.columns.numbers import PLAIN, number
 from dashboard.ingest.options import DecimalMark, Options, Role
 from dashboard.ingest.reading import Fix, Note, Source, doubt
 from dashboard.ingest.sheet import account, sections
-from dashboard.ingest.sheet.body import Body, text_of
+from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.header import Header, find_header
+from dashboard.ingest.sheet.odd import text_of
 from dashboard.ingest.sheet.roles import give_roles
 from dashboard.ingest.sheet.rows import Grid, Row
+from dashboard.ingest.sheet.scan import scan
 from dashboard.ingest.sheet.shown import shown_rows
 from dashboard.ingest.sheet.tables import Block, find_tables, likeliest
 from dashboard.ingest.sheet.titles import usual_length
@@ -78,7 +80,7 @@ def read_header(block: Block, stage: Stage) -> Body:
 def stage_grid(choice: Choice, body: Body, stage: Stage, word: str) -> list[Heading]:
     """`word` is what the file calls a row: "line" or "row"."""
     block, options = choice.block, stage.options
-    stage.load_rows(body.scan(block.rows(body.header.depth), options.rows), body.width)
+    stage.load_rows(scan(body, block.rows(body.header.depth), options.rows), body.width)
     notes = _other_tables(choice, options, word)
     give_roles(body, block.titles, partial(_amounts, stage), options.rows, notes)
     stage.notes += [

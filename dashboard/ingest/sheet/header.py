@@ -70,6 +70,7 @@ def of_several_rows(rows: Sequence[Row]) -> Header | None:
         headings = joined_names.qualtrics(rows[0].cells, rows[1].cells)
         return Header(rows[:2], headings, "Qualtrics writes it so", rows[2:3], [note])
     for depth_of, why in (
+        (_indexed_depth, "the last row names the first columns, as pandas writes it"),
         (_merged_depth, "merged cells join it to the row above or below"),
         (_levels, "its words stand over numbers, in levels"),
         (_continued_depth, "one row has the questions, and the next their parts"),
@@ -136,9 +137,25 @@ def _continued_depth(rows: Sequence[Row]) -> int:
     numbered = any(is_value(cell) and not is_timely(cell) for cell in second.cells)
     if not spanned or numbered or any(c.endswith(":") for c in top.filled[:2]):
         return 1
+    # A title with the page's number at its right.
+    whole = len(set(second.filled)) == len(under.columns) and top.columns[0] == second.columns[0]
+    if whole and top.columns[-1] == second.columns[-1] and len(top.filled) < 4:
+        return 1
     boxes = sum(set(under[i].seen) == {cell} for i, cell in enumerate(second.cells))
     checkboxes = boxes > 1 and not second.cell(top.columns[0])
     return 2 if checkboxes or _names_parts(top, second, under) else 1
+
+
+def _indexed_depth(rows: Sequence[Row]) -> int:
+    for depth in range(2, min(_MOST_LEVELS, len(rows) - 1) + 1):
+        *upper, last = rows[:depth]
+        first = rows[depth].columns[0]
+        leading = last.columns == list(range(first, first + len(last.columns)))
+        if leading and all(row.columns[0] == last.columns[-1] + 1 for row in upper):
+            under = Shape(rows[depth:])
+            worded = all(map(is_word, last.filled)) and not under.recurring(last)
+            return depth if worded and len(under.columns) > len(last.columns) + 1 else 1
+    return 1
 
 
 def _levels(rows: Sequence[Row]) -> int:
@@ -161,22 +178,30 @@ def _levels(rows: Sequence[Row]) -> int:
 
 def _describes(row: Row, header: Header, rest: Sequence[Row]) -> bool:
     """Whether the row under the names holds their units, or their longer labels."""
-    if any(map(is_value, row.cells)) or row.is_ruler:
-        return False
     under, names = below(row, rest), [heading.name for heading in header.headings]
+    counting = [cell.strip("()[]") for cell in row.filled]
+    if len(counting) > 2 and counting == [str(n + 1) for n in range(len(counting))]:
+        worded = (under[c].seen and not any(map(is_value, under[c].seen)) for c in row.columns)
+        return sum(map(bool, worded)) > 1
+    ids = any(under[column].numbered_like(row.cells[column]) > 1 for column in row.columns)
+    if any(map(is_value, row.cells)) or row.is_ruler or ids:
+        return False
     if under.recurring(row) or row.filled == header.rows[-1].filled:
         return False
     over_values = under.named_values(row)
     units = [cell for cell in over_values if UNIT.fullmatch(cell)]
-    if len(row.filled) == 1:
-        return bool(units) and not speaks_of_totals(row.text)
+    if len(row.filled) == 1 or units:
+        return bool(units) and not speaks_of_totals(row.filled[0])
     pairs = [(_letters(name), _letters(cell)) for name, cell in zip(names, row.cells, strict=False)]
     alike = sum(len(name) > 2 and cell.startswith(name) for name, cell in pairs)
-    questions = sum(
-        row.cells[i].endswith("?") and (under[i].repeats or under[i].values) for i in row.columns
+    sorted_in = [column for column in row.columns if under[column].repeats or under[column].values]
+    questions = sum(row.cells[column].endswith("?") for column in sorted_in)
+    # In lower case, it is more likely "unlimited" or "varies", in place of a number.
+    labels = len({cell for cell in over_values if not cell.islower()})
+    all_new = len(sorted_in) - len(over_values) > 1 and len(under.rows) > 7
+    return labels + questions + (bool(labels) and (alike > 0 or all_new)) >= 2 or alike == len(
+        names
     )
-    labelled = bool(over_values) and alike > 0
-    return bool(units) or len(set(over_values)) + questions + labelled >= 2 or alike == len(names)
 
 
 def _letters(text: str) -> str:

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import RowEdit
 from dashboard.ingest.reading import Note, doubt
-from dashboard.ingest.sheet import lone_rows
-from dashboard.ingest.sheet.body import Body, Odd, text_of, words_of
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.footnotes import find_notes, judge_the_rest
+from dashboard.ingest.sheet.headings import find_headings
+from dashboard.ingest.sheet.odd import Odd, text_of, words_of
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.sums import Amounts
 from dashboard.ingest.sheet.totals import find_totals
+from dashboard.ingest.sheet.unused_rows import find_unused
 
 TOO_LONG = "it has more cells than there are columns"
 
@@ -29,11 +32,12 @@ def give_roles(
             odd.becomes("note", "it stands beside the table")
     for edit in edits:
         _correct(edit, body, notes)
-    lone_rows.find_unused(body)
+    find_unused(body)
     find_totals(body, amounts)
-    lone_rows.find_notes(body, titles)
+    find_notes(body, titles)
     lone = [row for row in titles[-1:] if len(row.filled) == 1]
-    lone_rows.find_sections(body, lone[0] if lone else None)
+    find_headings(body, lone[0] if lone else None)
+    judge_the_rest(body)
     for odd in body.odd:
         if odd.open and not odd.row.marks.trimmed and odd.row.columns[-1] >= body.width:
             odd.becomes("note", TOO_LONG)

@@ -1,7 +1,7 @@
 """The rows of a sheet or a text, as every format hands them on."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from dashboard.ingest.cells import clean
 from dashboard.ingest.sheet.words import RULER
@@ -18,6 +18,8 @@ class Marks:
     """Blank cells at the row's end aren't given, so its length says nothing."""
     hidden: bool = False
     bold: bool = False
+    indent: int = 0
+    """This and `bold` are of its first cell."""
     computed: bool = False
     """Every filled cell is a formula."""
     totalling: bool = False
@@ -71,6 +73,18 @@ class Row:
             cells += [""] * (last + 1 - len(cells))
             cells[first : last + 1] = [cells[first]] * (last + 1 - first)
         return cells
+
+
+@dataclass
+class Lines:
+    """Counts rows, and remembers where the first few were."""
+
+    count: int = 0
+    first: list[int] = field(default_factory=list)
+
+    def add(self, line: int, count: int = 1) -> None:
+        self.count += count
+        self.first += range(line, line + min(count, 20 - len(self.first)))
 
 
 Grid = Callable[[], Iterator[Row]]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dashboard.ingest.sheet.body import Body, Odd
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.odd import Odd
 
 _MOST_LEVELS = 3
 _NAMED = re.compile(r"([^:]{2,40}): *(.+)")
@@ -49,7 +50,7 @@ def _depths(headings: Sequence[Odd]) -> list[int]:
 
 
 def _level(headings: Sequence[Odd], body: Body, name: str) -> Level:
-    texts = {odd.place: odd.row.cells[odd.heading or 0] for odd in headings}
+    texts = {o.place: o.row.cells[o.heading or 0] if o.block else o.row.text for o in headings}
     named = [_NAMED.fullmatch(text) for text in texts.values()]
     if len({found and found[1] for found in named}) == 1 and named[0]:
         name = named[0][1].strip()

@@ -64,6 +64,15 @@ class Strip:
     def filled(self) -> float:
         return self.seen.total() / max(1, self.rows)
 
+    def numbered_like(self, cell: str) -> int:
+        """How many of its different cells are `cell` but for their digits, as ids are."""
+        form = re.sub("[0-9]+", "0", cell)
+        return self._forms[form] * any(map(str.isdigit, cell))
+
+    @cached_property
+    def _forms(self) -> Counter[str]:
+        return Counter(re.sub("[0-9]+", "0", cell) for cell in self.seen)
+
     def takes(self, cell: str) -> bool:
         """Whether `cell` would be nothing new here."""
         return cell in self.seen or (self.values and not is_word(cell))

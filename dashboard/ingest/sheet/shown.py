@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.ingest.reading import SHOWN_COLUMNS, ShownRow
-from dashboard.ingest.sheet.body import Body, Odd
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.tables import Block
 from dashboard.ingest.staging import Heading, Stage

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from dashboard.ingest.columns.numbers import MARKS, number, written
 from dashboard.ingest.options import DecimalMark
-from dashboard.ingest.sheet.body import Body, Odd
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.odd import Odd
 
 Amounts = Callable[[int, DecimalMark], NDArray[np.float64]]
 """A column's number in each row, or NaN."""
@@ -92,14 +93,23 @@ class Sums:
                 return True
         return False
 
-    def shared_out(self, run: Sequence[Odd]) -> bool:
-        """Whether the rows of `run` together have the sum of all before them."""
+    def shared_out(self, run: Sequence[Odd]) -> float:
+        """If the rows of `run` together have the sum of all before them, its chance. Else 1."""
         start, stop = self._at([run[0].place, run[-1].place + 1])
         for column, mark, _, unit in self._numbers(run[0], run[0].numbers[-_MOST_COLUMNS:]):
             own = self._figures(column, mark)[0, start:stop].sum()
             if own and abs(self._cumulative(column, mark)[0, start] - own) <= unit / 2:
-                return True
-        return False
+                return min(0.5, float(2 * unit / abs(own)))
+        return 1
+
+    def is_outdone(self, odd: Odd) -> bool:
+        """Whether other rows have more in each of its columns, which no total allows."""
+        kept, numbers = self._kept > 0, self._numbers(odd, odd.numbers[-_MOST_COLUMNS:])
+        for column, mark, value, _ in numbers:
+            *_, lows, highs = self._figures(column, mark)[:, kept]
+            if not (len(lows) and lows.min() >= 0 and highs.max() > value):
+                return False
+        return bool(numbers)
 
     def _fits(
         self, odd: Odd, column: int, ends: Sequence[int], rounded: bool
@@ -126,7 +136,7 @@ class Sums:
     ) -> list[tuple[int, DecimalMark, float, float]]:
         """Each way to read the row's numbers, with the size of the last digit."""
         found = []
-        for column in columns:
+        for column in (column for column in columns if column < self._body.width):
             cell, seen = odd.row.cells[column], self._body.shape[column].seen
             marked = any("," in text or "." in text for text in (cell, *seen))
             for mark in MARKS if marked else MARKS[:1]:

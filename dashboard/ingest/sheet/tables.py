@@ -108,7 +108,10 @@ def _may_open(row: Row) -> bool:
 
 def _opens_table(block: Block, rows: Sequence[Row]) -> bool:
     """Whether `rows` start with the titles or the header of a table other than `block`."""
-    titles = list(takewhile(lambda row: len(row.filled) < 2 or row.is_ruler, rows))
+    starts = {title.filled[0] for title in block.titles}
+    titles = list(
+        takewhile(lambda r: len(r.filled) < 2 or r.is_ruler or r.filled[0] in starts, rows)
+    )
     if len(rows) < len(titles) + 2 or block.width < 2:
         return False
     head, second, *rest = rows[len(titles) :]

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dashboard.ingest.sheet.header import of_several_rows
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import Shape, below, is_data, is_header, is_value
+from dashboard.ingest.sheet.words import NO_LABEL
 
 _MOST = 60
-_MOST_SETTINGS = 30
+_MOST_SETTINGS = 55
 
 
 def title_count(rows: Sequence[Row]) -> int:
@@ -28,9 +29,9 @@ def usual_length(rows: Sequence[Row]) -> int:
 def are_settings(rows: Sequence[Row]) -> bool:
     """Lines of a label and its value, each about something else."""
     pairs = [row.filled for row in rows if len(row.filled) > 1]
-    labels, values = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    labels, values = [pair[0] for pair in pairs], [p[1] for p in pairs if p[1] not in NO_LABEL]
     short = all(len(pair) <= 3 or pair[0].endswith(":") for pair in pairs)
-    distinct = len(set(labels)) == len(pairs) and len(set(values)) >= 0.7 * len(pairs)
+    distinct = len(set(labels)) == len(pairs) and len(set(values)) >= 0.7 * len(values)
     return len(pairs) <= _MOST_SETTINGS and short and distinct and not any(map(is_value, labels))
 
 
@@ -50,6 +51,8 @@ def _is_caption(rows: Sequence[Row], span: int) -> bool:
         return bool(set_off) and not is_data(second, below(second, rest))
     if _is_short(row, rows):
         return True
+    if rest and row.marks.across and row.columns[0] > rest[0].columns[0]:
+        return of_several_rows(rows) is None
     if span > 3 or second.gap:
         return not is_data(row, below(row, rows[1:]))
     leftmost = row.columns[0] <= min(other.columns[0] for other in rows)
@@ -69,7 +72,7 @@ def _is_preamble(above: Sequence[Row], table: Sequence[Row]) -> bool:
     if not are_settings(above) or (len(head.filled) < 0.8 * span and not of_several_rows(table)):
         return False
     under = below(head, table[1:])
-    if is_data(head, under) or any(under.recurring(row) for row in pairs):
+    if is_data(head, under) or any(under.recurring(row) == row.filled for row in pairs):
         return False
     set_off = any(row.gap for row in (*above[1:], head)) or any(row.is_ruler for row in above)
     if set_off and not labelled and len(pairs) > 2 and _has_own_header(pairs):

@@ -5,12 +5,13 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from dashboard.ingest.sheet.body import Body, Odd
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.sums import Amounts, Match, Sums
-from dashboard.ingest.sheet.worded_totals import find_worded_totals, words_in
+from dashboard.ingest.sheet.worded_totals import SHARED, find_worded_totals, words_in
 
 _SURE, _SURE_ANYWHERE = 0.01, 1e-4
-_MOST_PATTERNS = 30
+_MOST_PATTERNS, _MOST_CLOSING = 30, 8
 
 
 def find_totals(body: Body, amounts: Amounts) -> None:
@@ -20,16 +21,20 @@ def find_totals(body: Body, amounts: Amounts) -> None:
     for odd in formulas if len(formulas) <= body.rows * 0.6 else ():
         odd.becomes("subtotal", "its formula adds up its column")
     sums, words = Sums(body, amounts), words_in(body)
-    sparse = [body.by_place[place] for place in words if body.is_sparse(body.by_place[place])]
+    worded = [body.by_place[place] for place in words]
+    likely = [odd for odd in worded if body.is_sparse(odd) or not body.known(odd)]
     for pattern in _patterns(body, set(words)):
         # The total of several subtotals fills fewer cells than they do.
         fewer = [o for o in body.odd if o.numbers and set(o.labels) < set(pattern[0].labels)]
-        sums.set_apart([*pattern, *fewer, *sparse])
+        sums.set_apart([*pattern, *fewer, *likely])
+        if _share_out(pattern, body, sums):
+            continue
         under = [odd for odd in pattern if not body.is_first(odd)]
         if _add_up(under, sums.above, body.is_last, body, sums):
             pattern = [odd for odd in pattern if odd.open]
         _add_up(pattern, sums.below, body.is_first, body, sums)
     find_worded_totals(body, sums, words)
+    _close(body)
     _tell_totals_from_subtotals(body)
 
 
@@ -37,11 +42,31 @@ def _patterns(body: Body, worded: set[int]) -> list[list[Odd]]:
     """The rows without a telling word, by which cells they fill: the commonest first."""
     found: dict[object, list[Odd]] = defaultdict(list)
     for odd in (o for o in body.odd if o.open and o.numbers and o.place not in worded):
-        if (body.is_sparse(odd) or odd.row.marks.bold) and body.complete:
-            found[tuple(odd.labels), odd.row.marks.bold].append(odd)
+        if (body.is_sparse(odd) or body.stands_out(odd.row)) and body.complete:
+            found[tuple(odd.labels), odd.row.marks.bold, odd.row.marks.indent].append(odd)
         elif odd.labels and not body.known(odd) and body.is_last(odd):
             found[odd.place].append(odd)
     return sorted(found.values(), key=len, reverse=True)[:_MOST_PATTERNS]
+
+
+def _share_out(pattern: Sequence[Odd], body: Body, sums: Sums) -> bool:
+    """A sum for each channel, say, under the table."""
+    together = pattern[-1].place - pattern[0].place == len(pattern) - 1
+    fitting = together and 1 < len(pattern) < pattern[0].place and body.is_last(pattern[-1])
+    if found := fitting and sums.shared_out(pattern) <= _SURE:
+        for odd in pattern:
+            odd.becomes("subtotal", SHARED)
+    return found
+
+
+def _close(body: Body) -> None:
+    """Under the sum of all rows, an invoice goes on with its tax and what is due."""
+    ending = body.after_data()[-_MOST_CLOSING:]
+    start = next((i for i, odd in enumerate(ending) if odd.block == (0, odd.place)), len(ending))
+    rest = [odd for odd in ending[start + 1 :] if odd.open and odd.numbers]
+    if all(body.is_sparse(odd) and not body.known(odd) for odd in rest):
+        for odd in rest:
+            odd.becomes("subtotal", "it follows the total")
 
 
 def _add_up(

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
-from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body, Odd
+from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
+from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.sums import Match, Sums
 from dashboard.ingest.sheet.words import TOTAL, beside_total, is_statistic
 
@@ -20,6 +21,7 @@ _SAYS: dict[Kind, Callable[[str], object]] = {
     "statistic": is_statistic,
 }
 _NEAR = 40
+SHARED = "with its neighbours, it is the sum of the rows above"
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,9 @@ def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> Non
     for _, run in groupby(enumerate(rows), lambda pair: pair[1].place - pair[0]):
         # A total for each channel, say, at the table's end.
         own = [odd for _, odd in run if words[odd.place].kind == "total"]
-        if len(own) > 1 and sums.shared_out(own):
+        if len(own) > 1 and sums.shared_out(own) < 1:
             for odd in own:
-                odd.becomes("subtotal", "with its neighbours, it is the sum of the rows above")
+                odd.becomes("subtotal", SHARED)
     # A label that rows like any other have, whose numbers are no sums, is a category.
     uses = Counter(words.values())
     ordinary = Counter(
@@ -72,6 +74,8 @@ def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> Non
         ):
             if word.kind == "statistic":
                 _judge_statistic(odd, word, alone, body, sums)
+            elif not match and not body.is_sparse(odd) and sums.is_outdone(odd):
+                odd.maybe = "total" if word.kind == "total" else None
             else:
                 _judge(odd, word, alone, match, tuple(odd.labels) in proven, body)
 
@@ -97,7 +101,7 @@ def _judge(
     exact, last = word.kind == "total", body.is_last(odd)
     of_group = not exact and _is_label(beside_total(word.text) or "", odd, body)
     if match:
-        sure = match.terms > 1 and (bare or of_group or match.chance < 0.02)
+        sure = match.terms > 1 and (of_group or match.chance < (0.2 if bare else 0.02))
         fitting = exact or of_group or sparse or foreign
         # A group of one row proves little by itself.
         single = (bare and (exact or of_group or like_proven)) or (
@@ -112,6 +116,8 @@ def _judge(
     plainly = bare and (exact or of_group or (foreign and like_proven))
     if plainly or (closing and (exact or len(_lacking(odd, body)) > 1)):
         odd.becomes("subtotal", "it says so, and lacks the labels that the data has")
+        # Its figures are no sums of what was read, so something may be amiss.
+        odd.maybe = None if match else "data"
     elif foreign and (exact or sparse) and _follows(odd, body):
         odd.becomes("subtotal", "it says so, and follows another total")
     elif exact or bare:

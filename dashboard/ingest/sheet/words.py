@@ -29,20 +29,26 @@ _WORDS = _TOTAL_WORDS | _STATISTIC_WORDS
 _IN_IDEOGRAPHS = re.compile(rf"{_IDEOGRAPHS}|計(?!\w)")
 _WORD = re.compile(r"[^\W\d_]+")
 
+NO_LABEL = frozenset(
+    ("", "-", "–", "—", "--", "NULL", "null", "(null)", "All", "ALL", "(All)", "Alle")
+)
+"""What a total has in place of a label, as SQL's ROLLUP and pandas write it."""
 RULER = re.compile(r"[\s|+:]*[-=_*~─━═][-=_*~─━═|+:┼\s]{2,}")
 FOOTNOTE = re.compile(
     r"(sources?|notes?|footnotes?|quellen?|hinweise?|anmerkung(en)?|fuente|fonte|notas?|bron|källa"
     r"|remarques?|filters?|applied filters|источник|примечание|n\.?b)\b ?(\w{1,10} ?)?[:.]"
     r"|[*†‡©¹²³⁴⁵⁶⁷⁸⁹※]+ ?\w|# |```|(注|出典|資料|来源)\w?[:：)）]"
     r"|(exported|generated|printed|created|downloaded|extracted|prepared|run) (on|at|by|from)\b"
-    r"|(copyright|confidential|end of)\b|(page|seite|página|pagina) [0-9]+\b"
+    r"|(copyright|confidential|end of|trailer|eof)\b|(page|seite|página|pagina) [0-9]+\b"
     r"|\(?[0-9,]+ (rows?|records?)\b|[(\[]?[0-9a-z]{1,2}[)\]] \w|\[note",
     re.IGNORECASE,
 )
 UNIT = re.compile(
     r"[(\[].*[)\]]|(in )?(['’]?000s?|[kmt]?(eur|usd|gbp|chf)|[kmcµ]?[gml][23²³]?|k?wh?|mwh?|°[cf]"
     r"|%|t|h|s|ms|min|pcs|stk\.?|stück|units?|years?|days?|hours?|number|count|percent|per cent"
-    r"|thousands?|millions?|\w{1,3}/\w{1,3}|[$€£¥] ?(k|m|bn|['’]?000s?)?|yyyy.*|dd.mm.*)",
+    r"|thousands?|millions?|\w{1,3}/\w{1,3}|[$€£¥] ?(k|m|bn|['’]?000s?)?|yyyy.*|dd.mm.*"
+    r"|string|text|varchar|int(eger)?(32|64)?|float(32|64)?|double|decimal|numeric|date(time)?"
+    r"|#[a-z]+[+\w]*)",
     re.IGNORECASE,
 )
 
@@ -73,4 +79,6 @@ def is_statistic(cell: str) -> bool:
 
 
 def is_sentence(cell: str) -> bool:
-    return cell.count(" ") >= 4 or (cell.endswith((".", "。")) and len(cell) > 15)
+    words = cell.split()
+    stops = cell.endswith(".") and len(cell) > 15 and any(word.islower() for word in words)
+    return len(words) > 4 or stops or cell.endswith("。")

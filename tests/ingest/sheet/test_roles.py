@@ -29,6 +29,14 @@ def text(rows):
         (f"{HEAD}/{ROWS}/Kokku,5 plaani,229", "a totals line"),
         (f"{HEAD}/{ROWS}/Total,,230/Average,,45.8/Count,,5", "3 totals lines"),
         (f"{HEAD}/{ROWS}/Total,Basic,75/Total,Plus,154", "(lines 7 and 8)"),
+        (f"{HEAD}/{GRAZ}/Graz,NULL,100/{LINZ}/Linz,NULL,129/NULL,NULL,229", "2 subtotals"),
+        (f"{HEAD}/{ROWS}//,Basic,75/,Plus,154", "2 subtotals (lines 8 and 9)"),
+        (f"{HEAD}/{ROWS}/,Subtotal,229/,VAT,45.8/,Due,274.8", "3 totals lines"),
+        (f"{HEAD}/{ROWS}/Total,,300", "don't add up to that"),
+        (f"{HEAD}/Graz,,/{GRAZ}/Linz,,/{LINZ}", "2 section headings"),
+        (f"Fees,,Page 1/{HEAD}/{GRAZ}//Fees,,Page 2/{HEAD}/{LINZ}", "a title (line 7)"),
+        (f"{HEAD}/1,2,3/{ROWS}", "units or labels"),
+        (f"{HEAD}/string,string,integer/{ROWS}", "units or labels"),
         (f"{HEAD}/,,(EUR)/{ROWS}", "units or labels (line 2)"),
         (f"{HEAD}/Where they live,Which plan?,Fee a month/{ROWS}", "units or labels"),
         (f"{HEAD}/----,----,---/{ROWS}/====,====,===", "2 ruler lines"),
@@ -66,6 +74,11 @@ def test_report_gives_the_clean_table_and_says_how(load, monkeypatch, direct_fro
     "rows",
     [
         "Shop,Plan,Fee/Total Wine,Basic,31/Total,Plus,52/Acme,Plus,17/Total Gym,Basic,100",
+        "Brand,Pumps/Shell,120/Aral,44/Esso,90/Total,71",
+        "Item,Kind,Stock,Fee/Card,Online,unlimited,varies/Desk,Boxed,3,1/Lamp,Boxed,6,2",
+        "Firm,Stage,Fee/Acme,Won,10/Dyno,Open,8/Elm,Won,3/Source Logistics Ltd.,,",
+        "Promo code,Plan,Fee/AUTUMN,A,1/,B,2/,A,4/XMAS,B,4/,A,5/,B,6",
+        "Q1,Id,Q2/No,1,No/No,2,Yes/Yes,3,No/,4,/,5,",
         "Rating,Votes/Good,4/Poor,2/Fair,3/Average,3",
         "Job,State,Who/Call,Open,Ann/Pay,Done,Bo/Ask,Open,Ann/Write the report for the board,,",
         "Id,Plan,Fee/A-1,,/A-2,Plus,52/A-3,Plus,17/A-4,,/A-5,Basic,31/A-6,Plus,8",
@@ -117,6 +130,7 @@ def test_sections_within_sections(load):
     ("rows", "names"),
     [
         ("Team,Boss,,Job,/,Fair,Kind,Fun,Safe/A,y,y,n,y/A,n,y,y,y/B,y,n,y,n", "Boss - Kind"),
+        (",Sold,Sold/,min,max/Team,,/A,5,6/B,3,4", "Sold - max"),
         ("Team,Sold,,Lost,/,2024,2025,2024,2025/A,5,6,7,8/B,3,4,5,6", "Sold - 2025"),
         ("Team,Sold,Sold,Lost,Lost/,min,max,min,max/A,5,6,7,8/B,3,4,5,6", "Sold - max"),
     ],
@@ -141,3 +155,8 @@ def test_order_lines_are_missing_until_they_are_filled_down(load, tmp_path, sett
     query = load(tmp_path / "file", edits=doubt.fixes[0].applied(Options()).edits)
     assert values(query, "State") == ["Paid", "Paid", None, None, "Due", "Due"]
     assert values(query, "Total") == [30, None, 8, None, 5, 5]
+
+
+def test_heading_of_two_cells(load):
+    rows = "Who,Plan,Site,Fee/Centre:,East,,/Ann,A,X,1/Bo,B,X,2/Centre:,West,,/Ann,A,Y,3/Cy,B,Y,5"
+    assert values(load(text(rows)), "Centre") == ["East", "East", "West", "West"]

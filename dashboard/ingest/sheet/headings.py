@@ -1,0 +1,83 @@
+"""Finds the section headings: rows that stand alone above the rows that they are about."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.odd import Odd
+from dashboard.ingest.sheet.rows import Row
+
+_Why = tuple[str, bool]
+"""The evidence, if there is any, and whether it is beyond doubt."""
+
+
+def find_headings(body: Body, title: Row | None) -> None:
+    """`title` is the row above the header, which may be the first section's heading."""
+    if body.width < 2 or not body.complete:
+        return
+    inner = [odd for odd in body.odd if odd.open and odd.place < body.last_full]
+    lone = [odd for odd in inner if len(odd.row.filled) == 1]
+    # As "Cost centre:" and "East" are, or a code and its name.
+    pairs = [odd for odd in inner if _is_pair(odd, body)]
+    for rows, announcing in product((lone, pairs), (True, False)):
+        found = [
+            odd for odd in rows if odd.open and (_announces if announcing else _is_new)(odd, body)
+        ]
+        paged = {odd.place - 1 for odd in body.odd if odd.role == "header"}
+        titled = bool(title and found) and all(odd.place in paged for odd in found)
+        why, sure = _why(body, found, titled, len(found) == sum(odd.open for odd in rows))
+        for odd in found if why else ():
+            odd.becomes("section", why)
+            odd.maybe = None if sure else "data"
+            # The rows below have the heading's value already.
+            odd.heading = None if announcing else odd.row.columns[0]
+        if why and titled and not announcing:
+            body.first_heading = title
+
+
+def _is_pair(odd: Odd, body: Body) -> bool:
+    measured = any(body.shape[column].numbers for column in odd.numbers)
+    return len(odd.row.filled) == 2 and len(body.usual) > 3 and not measured and body.is_rare(odd)
+
+
+def _is_new(odd: Odd, body: Body) -> bool:
+    return body.is_new(odd) if len(odd.row.filled) == 1 else _is_new_pair(odd, body)
+
+
+def _is_new_pair(odd: Odd, body: Body) -> bool:
+    first, second = odd.row.columns
+    labelled = odd.row.cells[first].endswith(":")
+    telling = body.shape[first].repeats or body.shape[second].repeats
+    return labelled or (telling and not body.known(odd))
+
+
+def _announces(odd: Odd, body: Body) -> bool:
+    """Whether the next row has its label, and the row before had another."""
+    before, after = (body.row_at(odd.place + step) for step in (-1, 1))
+    label, changes = odd.row.filled[-1], before is None or odd.row.filled[-1] not in before.cells
+    return bool(after and len(after.filled) > 2 and label in after.cells and changes)
+
+
+def _why(body: Body, found: Sequence[Odd], titled: bool, all_alike: bool) -> _Why:
+    if not found:
+        return "", False
+    if titled:
+        return "it stands alone, above the header and its rows", True
+    if all(body.stands_out(odd.row) or odd.row.marks.across for odd in found):
+        return "it stands alone, and is merged, bold or further left", True
+    apart = {odd.place for odd in body.odd if odd.role != "data"}
+    ends = apart | {-1, *(odd.place for odd in found)}
+    several, strips = len(found) > 1, [body.shape[odd.row.columns[0]] for odd in found]
+    set_off = several and all(odd.row.gap or odd.place - 1 in ends for odd in found)
+    telling = all(strip.values or strip.repeats or not strip.seen for strip in strips)
+    if not (all_alike and apart.issuperset(range(found[0].place))):
+        return "it stands alone, after a gap or a subtotal" * (set_off and telling), False
+    if not any(strip.seen for strip in strips):
+        return "it stands alone, in a column that the rows below leave blank", True
+    if set_off and (body.gaps or apart):
+        return "it stands alone, after a gap or a subtotal", True
+    rare = body.is_rare(found[0])
+    if telling and several + rare + _is_new(found[0], body) > 1:
+        return "it stands alone, and is unlike the rest of its column", several
+    grouping = several and len(found) <= body.rows / 3 and len(body.usual) > 2
+    return "it stands alone, above rows that are filled" * (rare and grouping), False

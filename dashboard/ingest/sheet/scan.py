@@ -1,0 +1,69 @@
+"""Goes once through the rows under the header, and keeps only those that may be no data."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+
+from dashboard.ingest.cells import clean
+from dashboard.ingest.options import RowEdit
+from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
+from dashboard.ingest.sheet.odd import Odd, text_of, words_of
+from dashboard.ingest.sheet.rows import OF_SHEET, OF_TEXT, Row
+from dashboard.ingest.sheet.words import NO_LABEL
+
+_TAIL_ROWS = 40
+
+
+def scan(body: Body, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[list[str]]:
+    """Each row's cells, to be staged. Most rows cost only a few quick tests."""
+    width, tail = body.width, deque[tuple[int, Row]](maxlen=_TAIL_ROWS)
+    firsts = {names[0] for names in body.names}
+    texts, words = {edit.text for edit in edits}, {edit.words for edit in edits} - {""}
+    kept: dict[int, Row] = {}
+    announced = False
+    for row in rows:
+        if row.marks.hidden:
+            body.hidden.add(row.line)
+            if not body.hidden_too:
+                continue
+        cells, place = row.cells, body.rows
+        body.rows += 1
+        if row.gap:
+            body.gaps.append(place)
+            body.empty.add(row.line - row.gap, row.gap)
+        first, marked = (
+            next(filter(None, cells)),
+            row.marks is not OF_TEXT and row.marks is not OF_SHEET,
+        )
+        odd = place < 2 or announced or body.is_worded(row) or clean(first).casefold() in firsts
+        uneven = len(cells) != width or not NO_LABEL.isdisjoint(cells) or first[0] in "-=_─"
+        if odd or edits or marked or uneven or body.stands_out(row):
+            cleaned = row.cleaned()
+            named = bool(edits) and (text_of(cleaned) in texts or words_of(cleaned) in words)
+            unlike = _is_unlike(cleaned, body)
+            announced = unlike and len(cleaned.filled) <= 2 < width
+            if odd or unlike or named:
+                kept[place] = cleaned
+            cells = (row.spread() + [""] * width)[:width]
+        tail.append((place, row))
+        yield cells
+    kept |= {place: row.cleaned() for place, row in tail}
+    body.odd = [Odd(place, row) for place, row in sorted(kept.items())]
+
+
+def _is_unlike(row: Row, body: Body) -> bool:
+    marks, columns, width = row.marks, row.columns, body.width
+    if not marks.trimmed and len(row.cells) < width:
+        body.short.add(row.line)
+    if columns[-1] >= width:
+        if marks.trimmed and columns[0] < width:
+            body.outside.add(row.line)
+        return True
+    if marks.totalling or marks.computed or row.is_ruler:
+        return True
+    blanks = len(body.blanks(row))
+    sparse = blanks and (width <= LABEL_COLUMNS or 2 * blanks >= len(body.labelling))
+    lacking = 2 * len(columns) <= len(body.usual) or not row.cell(min(body.usual, default=0))
+    if width > 1 and (sparse or lacking or body.stands_out(row)):
+        body.sparse += 1
+        return body.complete
+    return False
