@@ -14,7 +14,8 @@ NULL = "\\N"
 """What MySQL, PostgreSQL and Hive write for no value."""
 NO_VALUE = re.compile(
     r"[(<\[]?(n\.? ?/? ?[adcv]\.?|k\. ?a\.?|s/?[od]|nan|nat|none|null|nil|missing|blank|empty|leer"
-    r"|vide|undefined)[)>\]]?|[-–—.?*…_]+|\.[a-z]|:( ?[a-z]{1,2})?|\[[a-z]{1,4}\]|#+|#[¡¿]?[^\W\d]"
+    r"|vide|undefined)[)>\]]?|[-–—.?*…_]+|\.[a-z]|:( ?[a-z]{1,2})?|\[[a-z]{1,4}\]|\([a-z]\)"
+    r"|#+|#[¡¿]?[^\W\d]"
     r"[\w/]*[!?]|#(n/[adb]|nv)|[-+]?(inf(inity)?|∞)|0000-00-00( 00:00:00)?|00\.00\.0000",
     re.IGNORECASE,
 )

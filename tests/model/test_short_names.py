@@ -29,7 +29,8 @@ def test_long_questions_show_the_part_that_differs():
 @pytest.mark.parametrize("room", [150, 200, 300])
 def test_a_real_surveys_labels_stay_apart_when_they_are_cut(load, shared, room):
     schema = load(shared / "wild/surveymonkey-starwars.csv").schema
-    labels = [shortened(schema.title(name), room, 11) for name in schema.by_name]
+    own = (column.name for column in schema.columns if not column.derived)
+    labels = [shortened(schema.title(name), room, 11) for name in own]
     assert len(set(labels)) == len(labels) == 38
 
 

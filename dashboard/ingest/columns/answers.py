@@ -54,6 +54,9 @@ def _parts(value: str, mark: str) -> list[str]:
 def _listed(value: str) -> list[str]:
     if not (found := _LIST.fullmatch(value)) or len(value) > _LONGEST * 20:
         return [value]
+    if re.fullmatch(r"\['[^']*'(\s+'[^']*')+\]", value):
+        # numpy writes no commas.
+        return re.findall("'([^']*)'", value)
     for parse in (json.loads, ast.literal_eval) if value.count("[") == 1 else (json.loads,):
         try:
             if isinstance(items := parse(value), list):
@@ -106,7 +109,8 @@ def are_choices(answers: Answers, rows: Mapping[str, int], mark: str, of_people:
     several = [parts for parts in found.values() if len(parts) > 1]
     repeating = sum(len(set(parts)) < len(parts) for parts in several)
     if mark == LIST:
-        return bool(uses) and not all(re.fullmatch(r"-?[0-9]+\.[0-9]+", part) for part in uses)
+        listing = several or any("'" in value or '"' in value for value in answers)
+        return bool(listing) and not all(re.fullmatch(r"-?[0-9]+\.[0-9]+", part) for part in uses)
     if not several or len(recurring) > _MOST_RECURRING or repeating > len(several) / 20:
         return False
     alone = {parts[0] for parts in found.values() if len(parts) == 1}

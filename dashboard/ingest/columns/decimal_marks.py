@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.columns.ambiguity import Habits, Undecided, Unsafe
+from dashboard.ingest.columns.locales import has_three_decimals
 from dashboard.ingest.columns.numbers import MARKS, Written, digits_pattern
 from dashboard.ingest.columns.tally import Tally
 from dashboard.ingest.options import DecimalMark
@@ -46,16 +47,22 @@ def likely_mark(
     # Three decimals would be written for all values or, without their last zeros, for none.
     bare = any(each.digits.strip("0") for value, each in found.items() if value not in marked)
     thousands = bare and any(each.digits.endswith("0") for each in marked.values())
-    mark: DecimalMark
-    if thousands or units.strip("%$£"):
+    currency, semicolons = units.strip("%"), habits.delimiter == ";"
+    # Signs follow the amount, and files are saved with semicolons, where the mark is a comma.
+    continental = currency not in "$£" and (semicolons or next(iter(marked))[0].isdigit())
+    mark: DecimalMark = "."
+    if thousands:
         mark = "," if points else "."
-    elif habits.delimiter == "," or units.strip("%") or (points and habits.delimiter != ";"):
-        # Where the decimal mark is a comma, files are saved with semicolons.
-        mark = "."
-    else:
+    elif currency and points and not has_three_decimals(currency):
+        mark = "," if continental or currency.isalpha() else "."
+    elif currency:
+        mark = "," if not points and semicolons and currency == "€" else "."
+    elif semicolons or not (points or habits.delimiter == ","):
         why = f"{example} can be read with a decimal point or a decimal comma."
         raise Unsafe(f"{why} Choose the decimal mark.", *_FIXES.values())
-    if habits.delimiter != "," or mark == ",":
+    zeros = sum(each.digits.endswith("0") for each in marked.values())
+    rounded = points and zeros > max(1, len(marked) / 3)
+    if habits.delimiter != "," or mark == "," or rounded or (points and currency not in "$£"):
         meaning = "decimals" if points == (mark == ".") else "thousands"
         text = tally.note(f"the mark in {example} is taken to set off {meaning}.")
         notes.append(doubt(text, _FIXES["." if mark == "," else ","]))

@@ -15,7 +15,7 @@ _DURATION = re.compile(
 
 
 def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | None:
-    """In minutes. Without seconds, 1:30 is an hour and a half."""
+    """In minutes. 1:30 is an hour and a half, unless the name speaks against it."""
     values, cell = tally.values, tally.cleaned_cell
     if not mostly(values, lambda value: bool(_DURATION.fullmatch(value))):
         return None
@@ -24,12 +24,14 @@ def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | N
     sure = forced or heading.declared == "duration"
     if not sure and (heading.declared == "time" or not _lasts(found, heading.name)):
         if heading.declared != "time":
-            text = tally.note(f"{quoted(example)} is taken for a time of day, and stays text.")
+            text = tally.note(f"{quoted(example)} may be a time of day, and stays text.")
             notes.append(doubt(text, tally.fix("Read as durations", kind="number")))
         return None
     lost = tally.distinct(cell, f"NOT regexp_full_match({cell}, '{_DURATION.pattern}')")
     if not forced:
         check_strays(tally, strays(lost, NO_VALUE.fullmatch), len(found), "number")
+    brief = not any(each[5] for each in found) and names.clock_of(heading.name) == "minutes"
+    scale = 60 if brief else 1
     sign, days, hours, minutes, seconds = (
         f"regexp_extract({cell}, '^{_DURATION.pattern}$', {part})" for part in range(1, 6)
     )
@@ -37,17 +39,20 @@ def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | N
         f"(coalesce(TRY_CAST({days} AS DOUBLE), 0) * 24 + TRY_CAST({hours} AS DOUBLE)) * 60"
         f" + TRY_CAST({minutes} AS DOUBLE) + coalesce(TRY_CAST({seconds} AS DOUBLE), 0) / 60"
     )
-    text = tally.note(f"read as minutes, so that {quoted(example)} is {_minutes(found[0]):.6g}.")
+    text = tally.note(
+        f"read as minutes, so that {quoted(example)} is {_minutes(found[0]) / scale:.6g}."
+    )
     clear = sure or (names.of_duration(heading.name) and found[0][5])
     notes.append(text if clear else doubt(text, tally.fix("Keep as text", kind="category")))
     notes += missing_notes(tally, lost, "duration", forced)
-    sql = f"({size}) * CASE {sign} WHEN '' THEN 1 ELSE -1 END + 0.0"
+    sql = f"({size}) / {scale} * CASE {sign} WHEN '' THEN 1 ELSE -1 END + 0.0"
     return Conversion(tally.column("number", unit="min"), sql, "durations in minutes")
 
 
 def _lasts(found: list[re.Match[str]], name: str) -> bool:
     """Whether they are durations, and no times of day."""
-    if names.of_duration(name) or any(each[1] or each[2] or int(each[3]) > 24 for each in found):
+    beyond = any(each[1] or each[2] or (each[5] and int(each[3]) > 24) for each in found)
+    if names.of_duration(name) or beyond:
         return True
     early = sum(int(each[3]) < 5 for each in found) > 0.7 * len(found)
     return early and all(each[5] for each in found)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from dashboard.ingest.cells import clean, clean_sql, quoted
+from dashboard.ingest.columns.names import of_optional
 from dashboard.ingest.columns.numbers import is_number
 from dashboard.ingest.options import ColumnEdit
 from dashboard.ingest.reading import Fix, doubt
@@ -21,7 +22,10 @@ def fill_down(named: Mapping[int, Heading], stage: Stage) -> list[int]:
     wanted = {i: stage.options.edit(heading.name).fill_down for i, heading in named.items()}
     columns = _sample(named, stage) if stage.laid_out or any(wanted.values()) else {}
     key, following = _order_lines(columns)
-    outline = [i for i in ([] if following else _outline(columns, stage)) if wanted[i] is None]
+    outline = [] if following else _outline(columns, stage)
+    if not stage.subtotalled and any(of_optional(named[i].name) for i in outline):
+        outline = []
+    outline = [index for index in outline if wanted[index] is None]
     filled = sorted({*outline, *(i for i in named if wanted[i])})
 
     def fix(label: str, indexes: Sequence[int], fill: bool) -> Fix:

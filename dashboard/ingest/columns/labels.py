@@ -9,7 +9,13 @@ from dashboard.ingest.columns.numbers import number
 from dashboard.ingest.columns.tally import MAX_DISTINCT, Conversion, Tally
 from dashboard.ingest.reading import Note, doubt
 from dashboard.ingest.sheet.words import TOTAL
-from dashboard.model.dimensions.natural_order import MONTHS, WEEKDAYS, by_name, natural_order
+from dashboard.model.dimensions.natural_order import (
+    MONTHS,
+    WEEKDAYS,
+    are_periods,
+    by_name,
+    natural_order,
+)
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
@@ -22,7 +28,8 @@ def is_free_text(tally: Tally) -> bool:
     if not tally.complete:
         return True
     wordy = sum(len(value) * rows for value, rows in values.items()) > 80 * values.total()
-    return len(values) > FEW and (len(values) > values.total() / 2 or wordy)
+    varied = len(values) > FEW and (len(values) > values.total() / 2 or wordy)
+    return varied and not are_periods(values)
 
 
 def as_text(tally: Tally) -> Conversion:

@@ -104,3 +104,10 @@ def is_currency(text: str) -> bool:
         return True
     # "Ft" is the forint, but "ft" is a length.
     return len(text) <= 5 and text != "ft" and text.casefold().rstrip(".") in _lettered_signs()
+
+
+def has_three_decimals(code: str) -> bool:
+    """As the dinars have."""
+    from babel.numbers import get_currency_precision
+
+    return get_currency_precision(code) == 3

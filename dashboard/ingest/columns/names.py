@@ -1,6 +1,7 @@
 """What a column's name says about its cells. It is weak evidence, for when they leave it open."""
 
 import re
+from typing import Literal
 
 _IDENTIFIER = re.compile(
     r"(?i:(^|[\W_])(id|key|zip|plz|postcode|zipcode|code|phone)$|^(id[\W_]|rownames$|index$))"
@@ -49,7 +50,7 @@ def of_version(name: str) -> bool:
     """Of codes with a point in them."""
     return of_code(name) or _finds(
         r"versi[oó]|\b(ver|release|build|firmware|section|clause|chapter|paragraph|item|question"
-        r"|wbs|icd\d*|rev|revision|kapitel|abschnitt)$",
+        r"|diagnosis|wbs|icd\d*|rev|revision|kapitel|abschnitt)$",
         name,
     )
 
@@ -67,7 +68,7 @@ def of_date(name: str) -> bool:
     return _finds(
         r"\b(date|dt|day|dob|born|fecha|data|dato|päivä|tarih|дата|created|updated|modified|closed"
         r"|opened|due|timestamp|birthday|deadline|expiry|expires|month)\b|date$|datum|日付|日期|日$"
-        r"|ed (on|at)$|\b(valid|gültig) (from|to|until|ab|bis)$",
+        r"|(start|end|completion) time$|ed (on|at)$|\b(valid|gültig) (from|to|until|ab|bis)$",
         name,
     )
 
@@ -100,3 +101,21 @@ def of_duration(name: str) -> bool:
 
 def of_person(name: str) -> bool:
     return _finds(r"name|owner|manager|author|agent|\b(rep|nom|nombre|employee|person)$", name)
+
+
+def of_optional(name: str) -> bool:
+    """Of what only some rows have."""
+    return _finds(
+        r"promo|coupon|voucher|discount|\b(flag|tag|notes?|remarks?|alert|warning|badge|other)\b"
+        r"|comment|referr|optional|reason|error|exception|holiday|event|award|nickname|prefix|title"
+        r"|bemerkung|hinweis|gutschein",
+        name,
+    )
+
+
+def clock_of(name: str) -> Literal["hours", "minutes"] | None:
+    """What the first part of a duration such as 3:30 counts."""
+    if re.search(r"h+:mm|hours|worked|shift|overtime|stunden", name, re.IGNORECASE):
+        return "hours"
+    brief = r"m+:ss|call|talk|hold|session|wait|\blap|track|song|video|pace|\baht|time on"
+    return "minutes" if re.search(brief, name, re.IGNORECASE) else None

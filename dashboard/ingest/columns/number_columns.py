@@ -127,9 +127,9 @@ def _check(tally: Tally, values: Counter[str], read: Mapping[str, float], units:
     counts = len(read) <= SCALE_STEPS and all(value.isdecimal() for value in read)
     if counts and (word := next(filter(_NOTHING.fullmatch, values), None)):
         raise Unsafe(f"among so few numbers, {quoted(word)} is an answer.", as_numbers)
-    flagged = sum(values[v] for v in read if not v[-1].isdigit() and _flag(v)[-1:].isalpha())
+    flagged = sum(values[v] for v in read if not v[-1].isdigit() and _flag(v))
     if flagged > values.total() * 0.6:
-        raise Unsafe("most of its numbers have letters after them.", as_numbers)
+        raise Unsafe("most of its numbers have a letter or a sign after them.", as_numbers)
 
 
 def _flag(value: str) -> str:

@@ -22,7 +22,7 @@ PARTS = rf"^([^0-9]*[A-Za-z/]\.|[^0-9]*?)({_DIGITS})([^0-9]*)$"
 _PARTS, _PLAIN = re.compile(PARTS), re.compile(PLAIN)
 _LONGEST = 60
 _DASHES = "-−–—"
-_FLAG = re.compile(r"(?: [bcdefnprsuz]{1,2}| ?[(\[][a-z]{1,3}[)\]]| ?[*†‡]+)$")
+_FLAG = re.compile(r"(?: [bcdefnprsuz]{1,3}| ?[(\[][a-z]{1,3}[)\]]| ?[*†‡¹²³⁴]+)$")
 _LEDGER = re.compile(r" ?\b(CR|DR|Cr|Dr)\.?$")
 _BRACKETS = re.compile(r"([^()]*)\(([^()]*#[^()]*)\)([^()]*)")
 _SIGNS = re.compile(f"[{_DASHES}+▲△]")
@@ -105,7 +105,7 @@ def dress(shape: str) -> Dress | None:
         negative.append(ledger[1].upper() == "CR")
     if flag := _FLAG.search(text):
         text = text[: flag.start()]
-    if brackets := _BRACKETS.fullmatch(text):
+    if brackets := _BRACKETS.fullmatch(re.sub("^<(.*)>$", r"(\1)", text)):
         text = "".join(brackets.groups())
         negative.append(True)
     negative += [sign != "+" for sign in _SIGNS.findall(text)]

@@ -10,9 +10,8 @@ from dashboard.ingest.formats.direct import stage_directly
 from dashboard.ingest.formats.quoting import MAX_CELL, Mended, rows_of
 from dashboard.ingest.reading import Fix, Note, Source, doubt
 from dashboard.ingest.sheet import account
-from dashboard.ingest.sheet.body import Lines
 from dashboard.ingest.sheet.grid import choose_table, described, read_header, stage_grid
-from dashboard.ingest.sheet.rows import HEAD_ROWS, Row
+from dashboard.ingest.sheet.rows import HEAD_ROWS, Lines, Row
 from dashboard.ingest.staging import MAX_LINE_BYTES, Heading, Stage
 from dashboard.model.errors import UserError
 
@@ -44,7 +43,10 @@ def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
         choice = choose_table(grid, stage.options)
         body = read_header(choice.block, stage)
         headings = stage_grid(choice, body, stage, "line")
-    delimiter, name = dialect.delimiter, DELIMITERS.get(dialect.delimiter, dialect.delimiter)
+    delimiter, name = (
+        dialect.delimiter,
+        (DELIMITERS | {" ": "space"}).get(dialect.delimiter, dialect.delimiter),
+    )
     if ruled:
         stage.notes.insert(notes, "The columns are where the dashes under their names are.")
     elif body.width > 1:

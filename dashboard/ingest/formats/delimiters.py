@@ -62,6 +62,8 @@ def _unwrapped(lines: Sequence[str]) -> list[str]:
 
 def _guess(lines: Sequence[str]) -> str:
     """The separator that gives the most even rows; for a single column, one that isn't there."""
+    if lines and re.fullmatch(r'"[^"]*"( "[^"]*")+\s*', lines[0]):
+        return " "
     scores = {mark: _evenness(lines, mark) for mark in DELIMITERS}
     best = max(scores, key=lambda mark: scores[mark])
     if scores[best]:

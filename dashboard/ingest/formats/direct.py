@@ -10,7 +10,8 @@ import numpy as np
 from dashboard.ingest.cells import clean, clean_sql
 from dashboard.ingest.formats.encoding import chunks
 from dashboard.ingest.formats.quoting import Dialect
-from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body, Odd
+from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
+from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import is_word
 from dashboard.ingest.sheet.words import TOTAL_SQL, speaks_of_totals

@@ -31,7 +31,7 @@ def stage_file(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
             return stage_parquet(path, stage)
         case "spss" | "stata":
             return stage_statistics(path, kind, stage)
-    path, encoding = as_utf8(path, stage)
+    path, encoding = as_utf8(markup.out_of_archive(path, stage.folder / "page.html"), stage)
     with path.open(encoding="utf-8-sig") as file:
         head = file.read(4096)
     if looks_like_json(head):

@@ -10,7 +10,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from dashboard.ingest.cells import cell_text
 from dashboard.ingest.sheet.rows import Row
-from dashboard.ingest.workbooks.number_formats import BUILT_IN, format_of
+from dashboard.ingest.workbooks.number_formats import BUILT_IN, with_currencies
 from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
 
 
@@ -34,29 +34,35 @@ def _xls_rows(book: Any, sheet: Any, findings: Findings) -> Iterator[Row]:
     import xlrd
 
     codes = {key: each.format_str or "" for key, each in book.format_map.items()} | BUILT_IN
-    formats = [format_of(codes.get(s.format_key, ""), bool(book.datemode)) for s in book.xf_list]
+    used = {number: codes.get(style.format_key, "") for number, style in enumerate(book.xf_list)}
+    formats = with_currencies(used, bool(book.datemode))
     heavy = {n for n, font in enumerate(book.font_list) if font.weight >= 700}
     findings.merged += [
         (top + 1, end, left, right - 1) for top, end, left, right in sheet.merged_cells
     ]
     for index in range(sheet.nrows):
-        cells, bold = {}, True
+        cells: dict[int, str] = {}
+        look: dict[str, int] = {}
         for column, cell in enumerate(sheet.row(index)):
             text = cell_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
-            known = cell.xf_index < len(formats)
+            known = cell.xf_index in used
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 findings.errors.add(index + 1)
             elif text:
-                if isinstance(cell.value, float) and known and (format := formats[cell.xf_index]):
-                    text = format.text(cell.value)
-                    findings.durations.update([column] * format.duration)
+                if isinstance(cell.value, float) and cell.xf_index in formats:
+                    text = findings.formatted(formats[cell.xf_index], cell.value, column)
                 elif isinstance(cell.value, float) and "." in text:
                     findings.fractions.add(column)
+                if known and not cells:
+                    style = book.xf_list[cell.xf_index]
+                    look = {
+                        "bold": style.font_index in heavy,
+                        "indent": style.alignment.indent_level,
+                    }
                 cells[column] = text
-                bold = bold and known and book.xf_list[cell.xf_index].font_index in heavy
         if cells:
             hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
-            yield findings.row(index + 1, cells, hidden=hidden, bold=bold)
+            yield findings.row(index + 1, cells, hidden=hidden, **look)
 
 
 def value_sheets(path: Path) -> list[Sheet]:

@@ -1,5 +1,6 @@
 """Reads the tables of a web page, or of Excel 2003's XML. Many tools save either as "xls"."""
 
+import email
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -21,6 +22,20 @@ _MOST_DEPTH, _MOST_SPAN = 20, 1_000_000
 
 def looks_like_markup(head: str) -> bool:
     return bool(_START.match(head))
+
+
+def out_of_archive(path: Path, target: Path) -> Path:
+    """The pages of an MHTML file, as SAP saves one, or else `path` itself."""
+    with path.open("rb") as file:
+        if not re.match(rb"(\xef\xbb\xbf)?\s*MIME-Version: 1\.0\s", file.read(64)):
+            return path
+    try:
+        parts = email.message_from_bytes(path.read_bytes().lstrip(b"\xef\xbb\xbf \r\n")).walk()
+        pages = [p.get_payload(decode=True) for p in parts if p.get_content_type() == "text/html"]
+    except RecursionError as error:
+        raise UserError("The file is a web archive, and is nested too deeply.") from error
+    target.write_bytes(b"".join([b"<html>", *(page for page in pages if isinstance(page, bytes))]))
+    return target
 
 
 def sheets(path: Path) -> list[Sheet]:

@@ -1,10 +1,11 @@
 """What a cell's number format says that its number is: a date, a duration, a code, a share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import TypeVar
 
 from dashboard.ingest.cells import cell_text
 
@@ -13,6 +14,7 @@ BUILT_IN = {9: "0%", 10: "0.00%", 22: "ymd h:mm", 45: "mm:ss", 46: "[h]:mm:ss", 
 BUILT_IN |= dict.fromkeys((*range(14, 18), *range(27, 32), 36, *range(50, 55), 57, 58), "ymd")
 BUILT_IN |= dict.fromkeys((*range(18, 22), *range(32, 36), 55, 56), "h:mm")
 
+K = TypeVar("K")
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 
 
@@ -20,6 +22,7 @@ _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE
 class Format:
     text: Callable[[float], str]
     duration: bool = False
+    money: bool = False
 
 
 @lru_cache(maxsize=1000)
@@ -39,6 +42,24 @@ def format_of(code: str, from_1904: bool) -> Format | None:
     if re.fullmatch(r"([A-Z]{1,4}[- ]?)?0{2,}([- ]0+)*", mask):
         return Format(lambda number: _masked(number, mask))
     return None
+
+
+def with_currencies(codes: Mapping[K, str], from_1904: bool) -> dict[K, Format]:
+    """The formats that matter. Among several currencies, each amount shows its own."""
+    found = {key: own for key, code in codes.items() if (own := format_of(code, from_1904))}
+    signs = {key: sign for key, code in codes.items() if key not in found and (sign := _sign(code))}
+    if len(set(signs.values())) > 1:
+        found |= {key: Format(partial(_money, sign), money=True) for key, sign in signs.items()}
+    return found
+
+
+def _sign(code: str) -> str:
+    found = re.search(r"\[\$([^-\]]+)|([$€£¥₹])", re.sub(r"\[\$-[^\]]*\]", "", code))
+    return found[1] or found[2] if found else ""
+
+
+def _money(sign: str, amount: float) -> str:
+    return f"{sign} {cell_text(amount)}"
 
 
 def _moment(start: datetime | timedelta, days: float) -> str:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
-from dashboard.ingest.sheet.body import Lines
-from dashboard.ingest.sheet.rows import OF_SHEET, Marks, Row
+from dashboard.ingest.sheet.rows import OF_SHEET, Lines, Marks, Row
+from dashboard.ingest.workbooks.number_formats import Format
 
 Range = tuple[int, int, int, int]
 """The first and last row, counted from 1, and the first and last column, counted from 0."""
@@ -35,7 +35,14 @@ class Findings:
     far: Lines = field(default_factory=Lines)
     """Cells past the last column that a table can have."""
 
-    def row(self, line: int, cells: dict[int, str], **marks: bool) -> Row:
+    def formatted(self, format: Format, number: float, column: int) -> str:
+        if format.duration:
+            self.durations.add(column)
+        elif format.money:
+            self.fractions.add(column)
+        return format.text(number)
+
+    def row(self, line: int, cells: dict[int, str], **marks: int) -> Row:
         """Takes memory for the cells that are filled, and the blanks between those near by."""
         if cells and max(cells) >= self.most_columns:
             self.check_width(len(cells))

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 
 from dashboard.ingest.cells import cell_text
 from dashboard.ingest.sheet.rows import Row
-from dashboard.ingest.workbooks.number_formats import BUILT_IN, Format, format_of
+from dashboard.ingest.workbooks.number_formats import BUILT_IN, Format, with_currencies
 from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
 from dashboard.ingest.workbooks.streaming import attribute, finished, tag
 
@@ -70,8 +70,8 @@ class Book:
         return [_text(each) for each in self._elements(path) if tag(each) == "si"] if path else []
 
     @cached_property
-    def _styles(self) -> tuple[dict[str | None, Format], set[str | None]]:
-        """The formats that matter, and the styles that are bold, by a cell's `s`."""
+    def _styles(self) -> tuple[dict[str | None, Format], dict[str | None, dict[str, int]]]:
+        """The formats that matter, and how each style looks, by a cell's `s`."""
         path = self._part("styles")
         styles = self._whole(path) if path else Element("none")
         codes = {str(number): code for number, code in BUILT_IN.items()}
@@ -82,14 +82,15 @@ class Book:
             for number, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
             if any(mark.get("val", "1") in ("1", "true") for mark in font.iterfind("{*}b"))
         }
-        formats: dict[str | None, Format] = {}
-        bold: set[str | None] = set()
-        for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-            if found := format_of(codes.get(style.get("numFmtId", ""), ""), self._from_1904):
-                formats[str(number)] = found
-            if style.get("fontId") in heavy:
-                bold.add(str(number))
-        return formats, bold
+        own: dict[str | None, Element] = {
+            str(number): style for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        }
+        used = {key: codes.get(style.get("numFmtId", ""), "") for key, style in own.items()}
+        looks = {
+            key: {"bold": style.get("fontId") in heavy, "indent": _indent(style)}
+            for key, style in own.items()
+        }
+        return with_currencies(used, self._from_1904), looks
 
     def _rows(self, path: str, findings: Findings) -> Iterator[Row]:
         line = 0
@@ -107,9 +108,9 @@ class Book:
 
     def _row(self, row: Element, line: int, findings: Findings) -> Row:
         """The loop runs for every cell of the sheet, so it calls as little as it can."""
-        strings, (formats, bold) = self._strings, self._styles
+        strings, (formats, looks) = self._strings, self._styles
         cells: dict[int, str] = {}
-        column, formulas, totalling, heavy = -1, 0, False, True
+        column, formulas, totalling, first = -1, 0, False, None
         for cell in row:
             name = cell.get("r")
             column = _column(name.rstrip(_DIGITS)) if name else column + 1
@@ -131,7 +132,7 @@ class Book:
                 text = strings[int(text)]
             elif kind is None or kind == "n":
                 if style in formats:
-                    text = _formatted(formats[style], text, column, findings)
+                    text = findings.formatted(formats[style], float(text), column)
                 elif not text.isdigit():
                     text = cell_text(float(text))
                     if "." in text:
@@ -142,20 +143,25 @@ class Book:
             elif kind == "b":
                 text = "TRUE" if text in ("1", "true") else "FALSE"
             if text:
+                if not cells:
+                    first = style
                 cells[column] = text
                 formulas += computed
-                heavy = heavy and style in bold
         hidden = row.get("hidden") in ("1", "true")
         computed = formulas == len(cells)
         return findings.row(
-            line, cells, hidden=hidden, bold=heavy, computed=computed, totalling=totalling
+            line,
+            cells,
+            hidden=hidden,
+            computed=computed,
+            totalling=totalling,
+            **looks.get(first, {}),
         )
 
 
-def _formatted(format: Format, text: str, column: int, findings: Findings) -> str:
-    if format.duration:
-        findings.durations.add(column)
-    return format.text(float(text))
+def _indent(style: Element) -> int:
+    alignment = style.find("{*}alignment")
+    return 0 if alignment is None else int(alignment.get("indent", 0))
 
 
 def _text(string: Element) -> str:

@@ -18,9 +18,8 @@ _NO_ANSWER = re.compile(
     r"|no s[eéa]b?e?\b|ns/nc|non so\b|weet (ik )?niet|não sei"
 )
 _YEAR = r"(?:(?:fy|gj|cy) ?)?['’]?(?P<year>(?:19|20)?[0-9]{2})(?:[-/](?:20)?[0-9]{2})??"
-_PART = (
-    r"(?:(?P<unit>[qhtspmw]|kw|cw|wk|week|period|quarter|qtr) ?)?(?P<n>[0-9]{1,2})(?P<after>[qht])?"
-)
+_PART = r"(?:(?P<unit>[qhtspmw]|kw|cw|wk|week|period|quarter|qtr) ?)?"
+_PART += r"(?P<n>0?[0-9]{1,2})(?P<after>[qht])?"
 _PERIODS = tuple(
     re.compile(form)
     for form in (
@@ -59,6 +58,12 @@ def natural_order(labels: Sequence[str]) -> list[str] | None:
             if not strays:
                 break
     return best and best + aside
+
+
+def are_periods(labels: Collection[str]) -> bool:
+    """Of a year, which makes them worth an axis even if each occurs once."""
+    few = len(labels) <= _MOST_LABELS
+    return few and all(len(label) < 30 and _period(label.casefold()) for label in labels)
 
 
 def _each(rank: Callable[[str], float | None]) -> Callable[[Collection[str]], Ranks]:
@@ -111,7 +116,7 @@ def _bands(labels: Collection[str]) -> Ranks:
     return _each(lambda label: -1e-3 if label in _NONE else start_of(label, metres))(labels)
 
 
-_NONE = ("none", "nil", "never", "keine", "aucun", "ninguno")
+_NONE = ("current", "not due", "not yet due", "none", "nil", "never", "keine", "aucun", "ninguno")
 _month = _calendar(MONTHS)
 _SCALES = (
     *(_each(_period), _each(rate_of), _bands),

@@ -36,11 +36,13 @@ _LADDERS = (
     "none|mild|moderate|severe|very severe",
     "extra small|very small|small|medium|large|very large|extra large",
     "xxs|xs|s|m|l|xl|xxl",
-    "not at all|a little|slightly|somewhat|a moderate amount|moderately|quite a bit|very|a lot"
-    "|very much|extremely|a great deal",
+    "none at all|not at all|a little|slightly|somewhat|a moderate amount|moderately|quite a bit"
+    "|very|a lot|very much|extremely|a great deal",
     "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth",
     "none|zero|one|two|three|four|five|six|seven|eight|nine|ten",
     "novice|beginner|basic|intermediate|proficient|advanced|expert",
+    "unsatisfactory|needs improvement|below expectations|partially meets expectations"
+    "|meets expectations|exceeds expectations|far exceeds expectations|outstanding",
     "detractor|passive|promoter",
     "bronze|silver|gold|platinum|diamond",
     "spring|summer|autumn|fall|winter",

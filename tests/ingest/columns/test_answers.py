@@ -19,6 +19,7 @@ def answers(load):
         (["Cost", "Cost\nHelp", "Help"], {"Cost": 2, "Help": 2}),
         (["価格", "価格、品質", "品質"], {"価格": 2, "品質": 2}),
         (["['a', 'b, c']", "['a']", "[]"], {"a": 2, "b, c": 1}),
+        (["['a' 'b']", "['a']"], {"a": 2, "b": 1}),
         (['{a,"b c"}', "{a}"], {"a": 2, "b c": 1}),
         (["1", "1,2", "2,3", "1,3", "3"], {"1": 3, "2": 2, "3": 3}),
         (["a", "b", "c", "a b", "a c", "a b c"], {"a": 4, "b": 3, "c": 3}),
@@ -42,6 +43,7 @@ def test_options_are_counted(answers, cells, options):
     [
         ["Lee, Morgan", "Morgan, Alex", "Alex, Kim", "Kim, Lee"],
         ["Yes, often", "Yes, seldom", "Yes", "No"],
+        ["[Draft]", "[Final]"],
         ["Very good", "Good", "Very bad", "Bad"],
         ["Sales / North", "Sales / South", "Help / North", "Sales"],
     ],

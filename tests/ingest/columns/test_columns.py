@@ -158,6 +158,19 @@ def test_guess_about_dates_is_said(load, name, cells, days, said):
     assert said in notes(query)
 
 
+@pytest.mark.parametrize(
+    ("name", "cells", "expected"),
+    [
+        ("Call duration", ["03:30", "00:45"], [3.5, 0.75]),
+        ("Hours worked", ["07:30", "08:00"], [450, 480]),
+        ("Per litre", ["€1.459", "€1.529"], [1.459, 1.529]),
+        ("Fee", ["KWD 1.250", "KWD 12.400"], [1.25, 12.4]),
+    ],
+)
+def test_name_and_currency_settle_the_size(load, name, cells, expected):
+    assert values(load(pd.DataFrame({name: cells, "y": "k"})), name) == expected
+
+
 def test_amounts_in_the_range_of_day_numbers_stay_amounts(load):
     query = load("Amount due,Sales to date\n45671,45000\n45838,46000\n")
     assert {column.kind for column in query.schema.columns} == {"number"}

@@ -27,6 +27,11 @@ FORMS = {
     "psql": " Town | Plan | Fee\n------+------+----\n"
     + lines(" {} | {} | {}", ROWS)
     + "(3 rows)\n",
+    "r": '"Town" "Plan" "Fee"\n' + lines('"{}" "{}" {}', ROWS),
+    "mhtml": 'MIME-Version: 1.0\nContent-Type: multipart/related; boundary="B"\n\n--B\n'
+    "Content-Type: text/html\nContent-Transfer-Encoding: quoted-printable\n\n<table border=3D1>"
+    + lines("<tr><td>{}<td>{}<td>{}")
+    + "--B--\n",
     "markdown": "| Town | Plan | Fee |\n|---|---|--:|\n" + lines("| {} | {} | {} |", ROWS),
     "html": "<html><table><tr><td>Logo</table><TABLE>"
     + lines("<tr><td><b>{}</b><td>{}&nbsp;<td>{}"),

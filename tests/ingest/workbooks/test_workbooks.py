@@ -159,3 +159,40 @@ def test_stray_cell_far_away_takes_no_memory(load, kind, column):
     tracemalloc.stop()
     assert (grid(query), peak < 50e6) == (table, True)
     assert "100000" in notes(query)
+
+
+def test_groups_of_a_compact_pivot_table_become_a_column(load):
+    rows = [
+        ("Fruit", 165),
+        ("Figs", 120),
+        ("Pears", 45),
+        ("Veg", 317),
+        ("Leeks", 300),
+        ("Kale", 17),
+    ]
+
+    def fill(book, sheet):
+        write(sheet, [("Row Labels", "Sum of Fee"), *rows, ("Grand Total", 482)])
+        for line in (2, 3, 5, 6):
+            sheet.write(line, 0, rows[line - 1][0], book.add_format({"indent": 1}))
+
+    query = load(xlsx(fill))
+    assert values(query, "Section") == ["Fruit", "Fruit", "Veg", "Veg"]
+    assert values(query, "Sum of Fee") == [120, 45, 300, 17]
+
+
+def test_amounts_formatted_in_two_currencies_are_not_added_up(load):
+    def fill(book, sheet):
+        sheet.write_row(0, 0, ["Mixed", "Euros"])
+        for line, code in enumerate(('"$"0.00', "0.00 [$€-407]"), 1):
+            sheet.write(line, 0, 5, book.add_format({"num_format": code}))
+            sheet.write(line, 1, 1.125, book.add_format({"num_format": "[$€-2] 0.00"}))
+
+    query = load(xlsx(fill))
+    assert "it mixes $ and €" in notes(query)
+    assert values(query, "Euros") == [1.125, 1.125]
+
+
+def test_numbers_beside_the_table_are_in_no_sum(load):
+    rows = "<tr><td>a<td>b<tr><td>x<td>1<tr><td>x<td>2<tr><td><td>3<td><td>4<tr><td>y<td>5<td><td>6"
+    assert values(load(f"<table>{rows}"), "b") == [1, 2, 3, 5]
