@@ -19,7 +19,7 @@ def seconds(work: Callable[[], object], runs: int = 3) -> float:
     return median(times)
 
 
-def process(command: Sequence[object], **environment: str) -> tuple[float, float]:
+def process(command: Sequence[object], status: int = 0, **environment: str) -> tuple[float, float]:
     """The seconds and the peak megabytes of a command."""
     start = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -30,7 +30,7 @@ def process(command: Sequence[object], **environment: str) -> tuple[float, float
         with suppress(OSError, IndexError):
             peak = peak_megabytes(child.pid)
         time.sleep(0.02)
-    if child.returncode:
+    if child.returncode != status:
         raise RuntimeError(f"{command} failed")
     return time.perf_counter() - start, peak
 

@@ -13,7 +13,7 @@ from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.phrases import counted, listed
 
 _Cells = Sequence[str]
-_SAMPLE_CELLS = 100_000
+_SAMPLE_CELLS = 30_000
 _MOST_LEVELS = 4
 
 

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import islice
 
 from dashboard.ingest.cells import clean, quoted
 from dashboard.ingest.columns import codes, decimal_marks, numbers
@@ -23,6 +24,7 @@ from dashboard.ingest.staging import literal
 from dashboard.model.phrases import counted, listed
 
 _PLAIN = {".": numbers.PLAIN, ",": "-?(?:0|[1-9][0-9]{0,14})"}
+_POINTED = re.compile(numbers.PLAIN)
 _BARE = numbers.Dress()
 _NOTHING = re.compile("none|nil|keine?|aucune?|ningun[oa]", re.IGNORECASE)
 
@@ -35,15 +37,19 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
     values = tally.values | unplain
     if not forced:
         codes.check_spelling(tally, values)
-    found = _written(values, forced)
+    found = _written(_telling(values), forced)
     proven = decimal_marks.proven_mark(found)
     mark = proven or decimal_marks.likely_mark(tally, found, habits, notes)
     dressed = not tally.complete and (mark == "," or len(unplain) > MAX_DISTINCT)
     if dressed:
         values |= _each_dress_and_misfit(tally, mark)
-        found = _written(values, forced)
-    read = {v: number for v, each in found.items() if (number := each.value(mark)) is not None}
-    units = {found[v].dress.unit for v, number in read.items() if number or found[v].dress.unit}
+    plain = re.compile(_PLAIN[mark])
+    read = {value: float(value) + 0.0 for value in values if plain.fullmatch(value)}
+    found = _written([value for value in values if value not in read], forced)
+    unusual = {v: number for v, each in found.items() if (number := each.value(mark)) is not None}
+    units = {""} if any(read.values()) else set()
+    units |= {found[v].dress.unit for v, number in unusual.items() if number or found[v].dress.unit}
+    read |= unusual
     if not forced:
         _check(tally, values, read, units)
         if mark == ",":
@@ -51,8 +57,6 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
         codes.check_numbers(tally, read, notes)
     if proven:
         habits.marks.add(mark)
-    plain = re.compile(_PLAIN[mark])
-    unusual = {value: number for value, number in read.items() if not plain.fullmatch(value)}
     notes += _notes(tally, unusual, found)
     lost = {value: rows for value, rows in values.items() if value not in read}
     notes += missing_notes(tally, lost, "number", forced)
@@ -68,7 +72,15 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
     return Conversion(tally.column("number", unit=unit), sql, manner + f" in {unit}" * bool(unit))
 
 
-def _written(values: Counter[str], forced: bool) -> dict[str, Written]:
+def _telling(values: Counter[str]) -> list[str]:
+    """Enough of them to tell the decimal mark by: of the plain ones, a few of each kind."""
+    plain = list(filter(_POINTED.fullmatch, values))
+    proving = (value for value in plain if "." in value and value[-4:-3] != ".")
+    others = set(values).difference(plain)
+    return [*plain[:500], *islice(proving, 500), *(value for value in values if value in others)]
+
+
+def _written(values: Iterable[str], forced: bool) -> dict[str, Written]:
     """Where the user says that codes are numbers, their leading zeros don't count."""
     texts = ((v, re.sub(r"^0+(?=[0-9])", "", v) if forced else v) for v in values)
     found = (

@@ -1,6 +1,5 @@
 """Lets DuckDB read a large, plain CSV by itself, which is several times faster."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,13 +7,14 @@ import duckdb
 import numpy as np
 
 from dashboard.ingest.cells import clean, clean_sql
+from dashboard.ingest.columns.numbers import MARKS, number
 from dashboard.ingest.formats.encoding import chunks
 from dashboard.ingest.formats.quoting import Dialect
 from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
 from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import is_word
-from dashboard.ingest.sheet.words import TOTAL_SQL, speaks_of_totals
+from dashboard.ingest.sheet.words import TOTAL_SQL
 from dashboard.ingest.staging import Stage, literal
 
 _EMPTY_LINES = [int.from_bytes(pair) for pair in (b"\n\n", b"\n\r", b"\r\r")]
@@ -32,7 +32,7 @@ def stage_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> bo
         not plain
         or dialect.wrapped
         or stage.options.rows
-        or any(map(_stands_out(body), body.head[:2]))
+        or any(_stands_out(row, body) for row in body.head[:2])
     ):
         return False
     if (lines := _plain_lines(path, dialect.delimiter)) is None:
@@ -44,7 +44,7 @@ def stage_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> bo
     [(rows,)] = stage.fetch("SELECT count(*) FROM raw")
     last = stage.fetch(f"FROM raw LIMIT {_LAST_ROWS} OFFSET ?", max(0, rows - _LAST_ROWS))
     ending = [Row(0, [clean(cell or "") for cell in cells]) for cells in last]
-    if not ending or not all(row.filled for row in ending) or any(map(_stands_out(body), ending)):
+    if not ending or any(not row.filled or _stands_out(row, body) for row in ending):
         return False
     if _has_odd_rows(body, stage) or (lines > rows + 1 and _has_swallowed(dialect, width, stage)):
         return False
@@ -59,25 +59,32 @@ def stage_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> bo
     return True
 
 
-def _stands_out(body: Body) -> Callable[[Row], bool]:
+def _stands_out(row: Row, body: Body) -> bool:
     """Reports show at their first and last rows that they have sections, totals or notes."""
+    shape, blanks = body.shape, body.blanks(row)
+    labels = [c for c in body.labelling if shape[c].repeats and row.cell(c)]
+    foreign = bool(labels) and not any(shape[c].seen[row.cells[c]] > 1 for c in labels)
+    misplaced = any(shape[c].values and is_word(row.cells[c]) for c in row.columns)
+    # Blanks alone say little where other rows have them too.
+    unusual = any(shape[column].filled > 0.97 for column in blanks) or (
+        not row.cell(0) and shape[0].filled > 0.97
+    )
+    large = bool(blanks) and any(_is_largest(row, c, body) for c in row.columns[-LABEL_COLUMNS:])
+    lone = len(row.filled) == 1 and body.is_new(Odd(len(body.head), row))
+    return body.width > 1 and (
+        foreign or misplaced or unusual or large or lone or body.is_worded(row)
+    )
 
-    def test(row: Row) -> bool:
-        shape = body.shape
-        new = [c for c in row.columns if shape[c].values and is_word(row.cells[c])]
-        labels = [c for c in body.labelling if shape[c].repeats and row.cell(c)]
-        foreign = bool(labels) and not any(shape[c].seen[row.cells[c]] > 1 for c in labels)
-        lacking = [
-            c
-            for c in body.blanks(row)
-            if shape[c].filled > 0.97 or 2 * len(body.blanks(row)) > len(body.labelling)
-        ]
-        worded = speaks_of_totals(" ".join(row.cells[:LABEL_COLUMNS]))
-        return body.width > 1 and (
-            len(row.filled) == 1 or bool(new or lacking) or foreign or worded or not row.cell(0)
-        )
 
-    return test
+def _is_largest(row: Row, column: int, body: Body) -> bool:
+    """Beside the rows that lack no label."""
+
+    def size(each: Row) -> float:
+        return max(abs(number(each.cell(column), mark) or 0) for mark in MARKS)
+
+    sizes = [size(each) for each in body.head[:60] if each.cell(column) and not body.blanks(each)]
+    # Row numbers grow too.
+    return body.shape[column].numbers and sizes != sorted(sizes) and size(row) > 1.1 * max(sizes)
 
 
 def _has_odd_rows(body: Body, stage: Stage) -> bool:

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,9 @@ def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Sour
     stage.progress(0.05, "Reading the file")
     if _is_json_lines(path, head):
         return _stage_records(lambda: _lines(path), stage), Source(format="JSON")
-    if not (tables := json_tables.tables(path)[:_MOST_OFFERED]):
+    if head.lstrip().startswith("[") and _starts_with_records(path):
+        tables = [Found((), "records", 2)]
+    elif not (tables := json_tables.tables(path)[:_MOST_OFFERED]):
         raise UserError(f"The JSON holds no records. {_WANTED}")
     names, wanted = [each.name for each in tables], stage.options.sheet
     table = tables[0 if wanted is None else named(wanted, names)]
@@ -53,6 +56,11 @@ def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Sour
         return headings, source.but(**found)
     stage.facts["the list"] = quoted(table.name)
     return _stage_records(records, stage), Source.model_validate(found)
+
+
+def _starts_with_records(path: Path) -> bool:
+    """Then there is no need to look through the whole file for its tables."""
+    return [type(value) for _, value in islice(entries(path, ()), 2)] == [dict, dict]
 
 
 def _stage_records(records: _Records, stage: Stage) -> list[Heading]:

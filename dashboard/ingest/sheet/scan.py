@@ -37,13 +37,15 @@ def scan(body: Body, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[
         odd = place < 2 or announced or body.is_worded(row) or clean(first).casefold() in firsts
         uneven = len(cells) != width or not NO_LABEL.isdisjoint(cells) or first[0] in "-=_─"
         if odd or edits or marked or uneven or body.stands_out(row):
-            cleaned = row.cleaned()
-            named = bool(edits) and (text_of(cleaned) in texts or words_of(cleaned) in words)
-            unlike = _is_unlike(cleaned, body)
-            announced = unlike and len(cleaned.filled) <= 2 < width
+            named = bool(edits) and (
+                text_of(row.cleaned()) in texts or words_of(row.cleaned()) in words
+            )
+            unlike = _is_unlike(row, body)
+            announced = unlike and len(cells) - cells.count("") <= 2 < width
             if odd or unlike or named:
-                kept[place] = cleaned
-            cells = (row.spread() + [""] * width)[:width]
+                kept[place] = row.cleaned()
+            if marked or len(cells) != width:
+                cells = (row.spread() + [""] * width)[:width]
         tail.append((place, row))
         yield cells
     kept |= {place: row.cleaned() for place, row in tail}
@@ -51,18 +53,21 @@ def scan(body: Body, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[
 
 
 def _is_unlike(row: Row, body: Body) -> bool:
-    marks, columns, width = row.marks, row.columns, body.width
-    if not marks.trimmed and len(row.cells) < width:
+    marks, cells, width = row.marks, row.cells, body.width
+    if len(cells) < width and not marks.trimmed:
         body.short.add(row.line)
-    if columns[-1] >= width:
-        if marks.trimmed and columns[0] < width:
+    if len(cells) > width and any(map(clean, cells[width:])):
+        if marks.trimmed and any(map(clean, cells[:width])):
             body.outside.add(row.line)
         return True
     if marks.totalling or marks.computed or row.is_ruler:
         return True
+    if not body.complete:
+        return False
     blanks = len(body.blanks(row))
     sparse = blanks and (width <= LABEL_COLUMNS or 2 * blanks >= len(body.labelling))
-    lacking = 2 * len(columns) <= len(body.usual) or not row.cell(min(body.usual, default=0))
+    lacking = 2 * (len(cells) - cells.count("")) <= len(body.usual)
+    lacking = lacking or not all(map(row.cell, body.usual[:1]))
     if width > 1 and (sparse or lacking or body.stands_out(row)):
         body.sparse += 1
         return body.complete

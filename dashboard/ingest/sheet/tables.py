@@ -1,5 +1,6 @@
 """The first step of reading: finds the tables of a grid, and chooses one."""
 
+import re
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,6 +14,7 @@ from dashboard.ingest.sheet.words import TOTAL
 from dashboard.model.phrases import counted, listed
 
 _AHEAD = 24
+_NUMBERED = re.compile("[0-9]$", re.MULTILINE)
 
 
 @dataclass
@@ -86,7 +88,7 @@ def _stacked(grid: Grid, left: int, header_line: int | None) -> Iterator[Block]:
         block, header_line, numbered = Block(grid, left, titles), None, False
         width = len(ahead[0].cells)
         while row := ahead.popleft() if ahead else next(rows, None):
-            before, numbered = numbered, any(cell[-1:].isdigit() for cell in row.cells)
+            before, numbered = numbered, bool(_NUMBERED.search("\n".join(row.cells)))
             if block.size > 1 and (row.gap or (before and not numbered)) and _may_open(row):
                 ahead.appendleft(row)
                 if _opens_table(block, peek(_AHEAD)):

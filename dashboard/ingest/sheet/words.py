@@ -27,6 +27,8 @@ TOTAL_SQL = rf"(?i)(^|\PL)({'|'.join(_TOTALS.split())})(\PL|$)|{_IDEOGRAPHS}"
 _TOTAL_WORDS, _STATISTIC_WORDS = frozenset(_TOTALS.split()), frozenset(_STATISTICS.split())
 _WORDS = _TOTAL_WORDS | _STATISTIC_WORDS
 _IN_IDEOGRAPHS = re.compile(rf"{_IDEOGRAPHS}|計(?!\w)")
+_BYTES = frozenset(word.encode() for word in _WORDS)
+_PARTED = bytes(code | 32 if bytes([code]).isalpha() else 32 for code in range(256))
 _WORD = re.compile(r"[^\W\d_]+")
 
 NO_LABEL = frozenset(
@@ -55,10 +57,10 @@ UNIT = re.compile(
 
 def speaks_of_totals(text: str) -> bool:
     """Quick, for every row."""
+    if text.isascii():
+        return not _BYTES.isdisjoint(text.encode().translate(_PARTED).split())
     words = _WORD.findall(text.lower())
-    return not _WORDS.isdisjoint(words) or (
-        not text.isascii() and bool(_IN_IDEOGRAPHS.search(text))
-    )
+    return not _WORDS.isdisjoint(words) or (bool(_IN_IDEOGRAPHS.search(text)))
 
 
 def beside_total(cell: str) -> str | None:

@@ -62,6 +62,7 @@ def _money(sign: str, amount: float) -> str:
     return f"{sign} {cell_text(amount)}"
 
 
+@lru_cache(maxsize=20_000)
 def _moment(start: datetime | timedelta, days: float) -> str:
     try:
         return cell_text(start + timedelta(seconds=round(days * 86_400)))

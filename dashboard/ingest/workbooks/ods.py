@@ -28,7 +28,7 @@ _MOST_CELLS = 50_000_000
 def sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     """They all stand in one file, which is read once for their names."""
     found, hidden = list[Sheet](), set[str | None]()
-    for _, each in _elements(archive):
+    for each in _elements(archive):
         if tag(each) == "automatic-styles":
             unseen = (s for s in each if any(p.get(f"{_TABLE}display") == "false" for p in s))
             hidden = {
@@ -44,14 +44,14 @@ def sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     return found
 
 
-def _elements(archive: zipfile.ZipFile) -> Iterator[tuple[Element, Element]]:
+def _elements(archive: zipfile.ZipFile) -> Iterator[Element]:
     return finished(archive, "content.xml", lambda each: tag(each) in _HOLDERS)
 
 
 def _rows(archive: zipfile.ZipFile, number: int, findings: Findings) -> Iterator[Row]:
     line, size = 1, 0
     try:
-        for _, each in _elements(archive):
+        for each in _elements(archive):
             if (number := number - (tag(each) == "table")) < 0:
                 return
             if number == 0 and tag(each) == "table-row":

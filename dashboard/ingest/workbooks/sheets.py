@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 
 from dashboard.ingest.sheet.rows import OF_SHEET, Lines, Marks, Row
@@ -44,11 +44,13 @@ class Findings:
 
     def row(self, line: int, cells: dict[int, str], **marks: int) -> Row:
         """Takes memory for the cells that are filled, and the blanks between those near by."""
-        if cells and max(cells) >= self.most_columns:
+        last = max(cells, default=-1)
+        if last >= self.most_columns:
             self.check_width(len(cells))
             self.far.add(line)
             cells = {column: text for column, text in cells.items() if column < self.most_columns}
-        listed = [cells.get(column, "") for column in range(max(cells, default=-1) + 1)]
+            last = max(cells, default=-1)
+        listed = list(map(cells.get, range(last + 1), repeat("")))
         return Row(line, listed, Marks(**marks) if any(marks.values()) else OF_SHEET)  # type: ignore[arg-type]
 
 

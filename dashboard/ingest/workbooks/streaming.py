@@ -3,9 +3,15 @@
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from io import TextIOWrapper
+from typing import TypeVar
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from dashboard.ingest.workbooks.sheets import Damaged
+
+T = TypeVar("T")
+Holds = Callable[[Element], bool]
+Quickly = Callable[[str], T | None]
 
 _CHUNK = 1 << 16
 
@@ -20,35 +26,52 @@ def attribute(element: Element, name: str, default: str = "") -> str:
 
 
 def finished(
-    archive: zipfile.ZipFile, member: str, holds: Callable[[Element], bool]
-) -> Iterator[tuple[Element, Element]]:
-    """Each child, with its parent, of the elements that `holds` says only hold others.
+    archive: zipfile.ZipFile, member: str, holds: Holds, quickly: Quickly[T] = lambda text: None
+) -> Iterator[Element | T]:
+    """Each child of the elements that `holds` says only hold others, and then that holder, empty.
 
-    Such a holder comes too, after its children and without them. This is three times as fast as
-    `iterparse`, which tells Python of every element.
+    This is three times as fast as `iterparse`, which tells Python of every element. Faster still
+    is `quickly`: it gets the text of each `row`, and what it can read never reaches the parser.
     """
     builder = TreeBuilder()
     top, parser = builder.start("top", {}), XMLParser(target=builder)
     try:
-        with archive.open(member) as file:
+        with archive.open(member) as packed, TextIOWrapper(packed, "utf-8-sig") as file:
+            rest = ""
             while chunk := file.read(_CHUNK):
-                parser.feed(chunk)
-                yield from _taken(top, holds, ended=False)
+                *rows, rest = (rest + chunk).split("</row>")
+                for text in rows:
+                    if (read := quickly(text)) is not None:
+                        yield read
+                    else:
+                        # The sibling shows that the row is complete.
+                        parser.feed(f"{text}</row><sibling/>")
+                        yield from _taken(top, holds, ended=False)
+                if len(rest) > _CHUNK:
+                    parser.feed(rest[:-6])
+                    rest = rest[-6:]
+                    yield from _taken(top, holds, ended=False)
+            parser.feed(rest)
         builder.end("top")
         parser.close()
-    except (ParseError, KeyError, LookupError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+    except (
+        ParseError,
+        LookupError,
+        UnicodeError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+    ) as error:
         raise Damaged from error
     yield from _taken(top, holds, ended=True)
 
 
-def _taken(
-    parent: Element, holds: Callable[[Element], bool], ended: bool
-) -> Iterator[tuple[Element, Element]]:
+def _taken(parent: Element, holds: Holds, ended: bool) -> Iterator[Element]:
     done = parent[:] if ended else parent[:-1]
     del parent[: len(done)]
     for child in done:
         if holds(child):
             yield from _taken(child, holds, ended=True)
-        yield parent, child
+        yield child
     if len(parent) and holds(parent[-1]):
         yield from _taken(parent[-1], holds, ended=False)

@@ -7,21 +7,20 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from xml.etree.ElementTree import Element
 
 from dashboard.ingest.cells import cell_text
 from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.workbooks import xlsx_cells
 from dashboard.ingest.workbooks.number_formats import BUILT_IN, Format, with_currencies
 from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
 from dashboard.ingest.workbooks.streaming import attribute, finished, tag
+from dashboard.ingest.workbooks.xlsx_cells import Written, column_of, place_of, text_of
 
-_HOLDERS = ("}worksheet", "}sheetData", "}mergeCells", "}sst")
 _TOTAL = re.compile(
     r"(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE)\((?:[0-9]+, ?)*\$?([A-Z]+)\$?[0-9]+[:,]\$?\1\$?[0-9]"
 )
-_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
-_DIGITS = "0123456789"
 
 
 class Book:
@@ -52,9 +51,7 @@ class Book:
         return posixpath.normpath(posixpath.join("/xl", relation.get("Target", ""))).lstrip("/")
 
     def _elements(self, path: str) -> Iterator[Element]:
-        member = self._members.get(path.lower(), path)
-        for _, each in finished(self._archive, member, lambda e: e.tag.endswith(_HOLDERS)):
-            yield each
+        return finished(self._archive, self._members.get(path.lower(), path), _holds)
 
     def _whole(self, path: str) -> Element:
         return next(self._elements(path))
@@ -67,10 +64,10 @@ class Book:
     @cached_property
     def _strings(self) -> list[str]:
         path = self._part("sharedStrings")
-        return [_text(each) for each in self._elements(path) if tag(each) == "si"] if path else []
+        return [text_of(each) for each in self._elements(path) if tag(each) == "si"] if path else []
 
     @cached_property
-    def _styles(self) -> tuple[dict[str | None, Format], dict[str | None, dict[str, int]]]:
+    def _styles(self) -> tuple[dict[str, Format], dict[str, dict[str, int]]]:
         """The formats that matter, and how each style looks, by a cell's `s`."""
         path = self._part("styles")
         styles = self._whole(path) if path else Element("none")
@@ -82,7 +79,7 @@ class Book:
             for number, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
             if any(mark.get("val", "1") in ("1", "true") for mark in font.iterfind("{*}b"))
         }
-        own: dict[str | None, Element] = {
+        own: dict[str, Element] = {
             str(number): style for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         }
         used = {key: codes.get(style.get("numFmtId", ""), "") for key, style in own.items()}
@@ -93,48 +90,36 @@ class Book:
         return with_currencies(used, self._from_1904), looks
 
     def _rows(self, path: str, findings: Findings) -> Iterator[Row]:
-        line = 0
+        line, member = 0, self._members.get(path.lower(), path)
         try:
-            for each in self._elements(path):
-                if each.tag.endswith("}row"):
-                    line = max(line + 1, int(each.get("r") or 0))
-                    if (row := self._row(each, line, findings)).cells:
+            for each in finished(self._archive, member, _holds, xlsx_cells.of_text):
+                if isinstance(each, Written) or tag(each) == "row":
+                    written = each if isinstance(each, Written) else xlsx_cells.of_element(each)
+                    line = max(line + 1, written.line)
+                    if (row := self._row(written, line, findings)).cells:
                         yield row
-                elif each.tag.endswith("}mergeCell") and ":" in each.get("ref", ""):
-                    (top, left), (bottom, right) = map(_place, each.get("ref", "").split(":"))
+                elif tag(each) == "mergeCell" and ":" in each.get("ref", ""):
+                    (top, left), (bottom, right) = map(place_of, each.get("ref", "").split(":"))
                     findings.merged.append((top, bottom, left, right))
         except (ValueError, IndexError) as error:
             raise Damaged from error
 
-    def _row(self, row: Element, line: int, findings: Findings) -> Row:
+    def _row(self, written: Written, line: int, findings: Findings) -> Row:
         """The loop runs for every cell of the sheet, so it calls as little as it can."""
         strings, (formats, looks) = self._strings, self._styles
         cells: dict[int, str] = {}
-        column, formulas, totalling, first = -1, 0, False, None
-        for cell in row:
-            name = cell.get("r")
-            column = _column(name.rstrip(_DIGITS)) if name else column + 1
-            if not len(cell):
+        column = -1
+        for letters, style, kind, text in written.cells:
+            column = column_of(letters) if letters else column + 1
+            if not text:
                 continue
-            value, kind, style = cell[0], cell.get("t"), cell.get("s")
-            text = value.text
-            if computed := value.tag[-1] == "f":
-                totalled = _TOTAL.search(text or "")
-                totalling |= bool(totalled and _column(totalled[1]) == column)
-                text = cell.findtext("{*}v")
-                if not text and kind not in ("str", "inlineStr"):
-                    findings.unsaved.add(line)
-            if kind == "inlineStr":
-                text = _text(cell[-1])
-            elif not text:
-                continue
-            elif kind == "s":
+            if kind == "s":
                 text = strings[int(text)]
-            elif kind is None or kind == "n":
+            elif not kind or kind == "n":
                 if style in formats:
                     text = findings.formatted(formats[style], float(text), column)
                 elif not text.isdigit():
-                    text = cell_text(float(text))
+                    text = cell_text(float(text)) if len(text) > 15 or text[-1] == "0" else text
                     if "." in text:
                         findings.fractions.add(column)
             elif kind == "e":
@@ -143,44 +128,27 @@ class Book:
             elif kind == "b":
                 text = "TRUE" if text in ("1", "true") else "FALSE"
             if text:
-                if not cells:
-                    first = style
                 cells[column] = text
-                formulas += computed
-        hidden = row.get("hidden") in ("1", "true")
-        computed = formulas == len(cells)
-        return findings.row(
-            line,
-            cells,
-            hidden=hidden,
-            computed=computed,
-            totalling=totalling,
-            **looks.get(first, {}),
-        )
+        look = looks.get(next((style for _, style, _, text in written.cells if text), ""), {})
+        formulas = _formula_marks(written, line, findings) if written.formulas else {}
+        return findings.row(line, cells, hidden=written.hidden, **look, **formulas)
+
+
+def _formula_marks(written: Written, line: int, findings: Findings) -> dict[str, int]:
+    totalling = False
+    for place, formula in written.formulas.items():
+        letters, _, kind, text = written.cells[place]
+        totalling |= bool((found := _TOTAL.search(formula)) and found[1] == letters)
+        if not text and kind != "str":
+            findings.unsaved.add(line)
+    filled = (place for place, (*_, text) in enumerate(written.cells) if text)
+    return {"totalling": totalling, "computed": all(place in written.formulas for place in filled)}
+
+
+def _holds(element: Element) -> bool:
+    return element.tag.endswith(("}worksheet", "}sheetData", "}mergeCells", "}sst"))
 
 
 def _indent(style: Element) -> int:
     alignment = style.find("{*}alignment")
     return 0 if alignment is None else int(alignment.get("indent", 0))
-
-
-def _text(string: Element) -> str:
-    """Without the phonetic reading that Japanese text can carry."""
-    if len(string) == 1 and not len(string[0]):
-        text = string[0].text or ""
-    else:
-        runs = (*string.iterfind("{*}t"), *string.iterfind("{*}r/{*}t"))
-        text = "".join(run.text or "" for run in runs)
-    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
-
-
-@cache
-def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise ValueError(letters)
-    return sum((ord(each) - 64) * 26**i for i, each in enumerate(reversed(letters))) - 1
-
-
-def _place(name: str) -> tuple[int, int]:
-    letters = name.rstrip(_DIGITS)
-    return int(name[len(letters) :]), _column(letters)

@@ -1,0 +1,69 @@
+"""The XML of a sheet's rows and strings, as plain values."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+Cell = tuple[str, str, str, str]
+"""Its column's letters, its style, its type, and its value. Any can be empty."""
+
+_ROW = re.compile(r'\s*<row r="([0-9]+)"([^<>]*)(?<!/)>')
+_CELL = re.compile(
+    r'<c r="([A-Z]+)[0-9]+"(?: s="([0-9]+)")?(?: t="([a-zA-Z]+)")?'
+    r"(?: ?/>|>(?:<v>|<is><t>)([^<&_]*)(?:</v>|</t></is>)</c>)"
+)
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_DIGITS = "0123456789"
+
+
+class Written(NamedTuple):
+    line: int
+    """0 if the file doesn't number it."""
+    hidden: bool
+    cells: list[Cell]
+    formulas: dict[int, str]
+    """By place among the cells."""
+
+
+def of_text(text: str) -> Written | None:
+    """A row of plain values, as nearly all are. None for any other, which needs a parser."""
+    if not (row := _ROW.match(text)) or "hidden" in row[2]:
+        return None
+    cells = _CELL.findall(text, row.end())
+    return Written(int(row[1]), False, cells, {}) if len(cells) == text.count("<c") else None
+
+
+def of_element(row: Element) -> Written:
+    cells, formulas = [], {}
+    for place, cell in enumerate(row):
+        parts = {part.tag.rpartition("}")[2]: part for part in cell}
+        if "f" in parts:
+            formulas[place] = parts["f"].text or ""
+        value = text_of(parts["is"]) if "is" in parts else parts["v"].text if "v" in parts else ""
+        letters = cell.get("r", "").rstrip(_DIGITS)
+        cells.append((letters, cell.get("s", ""), cell.get("t", ""), value or ""))
+    return Written(int(row.get("r") or 0), row.get("hidden") in ("1", "true"), cells, formulas)
+
+
+def text_of(string: Element) -> str:
+    """Without the phonetic reading that Japanese text can carry."""
+    if len(string) == 1 and not len(string[0]):
+        text = string[0].text or ""
+    else:
+        runs = (*string.iterfind("{*}t"), *string.iterfind("{*}r/{*}t"))
+        text = "".join(run.text or "" for run in runs)
+    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+
+
+@cache
+def column_of(letters: str) -> int:
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise ValueError(letters)
+    before = column_of(letters[:-1]) + 1 if letters[:-1] else 0
+    return 26 * before + ord(letters[-1]) - ord("A")
+
+
+def place_of(name: str) -> tuple[int, int]:
+    letters = name.rstrip(_DIGITS)
+    return int(name[len(letters) :]), column_of(letters)
