@@ -13,14 +13,17 @@ from tests.browser.user import User
 from tests.servers import serving
 
 SCREEN = {"width": 1440, "height": 900}
+# Each page loads Plotly anew. With these, less of that time goes into compiling and collecting.
+FLAGS = [
+    *("--disable-gpu", "--process-per-site"),
+    "--js-flags=--max-semi-space-size=64 --no-flush-bytecode",
+]
 
 
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
-        )
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
 
 
 @pytest.fixture(scope="session")

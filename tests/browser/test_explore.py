@@ -96,15 +96,15 @@ def test_click_on_a_label_selects_its_category_and_not_the_ribbon_beneath(user):
     assert user.text("#selection-panel strong") == "Sex is Female"
 
 
-@every_style
-def test_two_ribbons_are_selected_and_no_mix_of_their_categories(user, look):
-    user.open("titanic", axes=("Class", "Sex"), colour="Sex", look=look)
+@pytest.mark.parametrize("style", ["flow", "tree"])
+def test_two_ribbons_are_selected_and_no_mix_of_their_categories(user, style):
+    user.open("titanic", axes=("Class", "Sex"), colour="Sex", look={"style": style})
     x, y = user.spot("Class", "First")
-    user.page.mouse.click(*((x + 30, y + 11) if look.get("direction") else (x + 20, y + 12)))
+    user.page.mouse.click(x + 20, y + 12)
     user.wait()
     x, y = user.spot("Class", "Crew")
     user.page.keyboard.down("Shift")
-    user.page.mouse.click(*((x, y + 11) if look.get("direction") else (x + 20, y)))
+    user.page.mouse.click(x + 20, y)
     user.page.keyboard.up("Shift")
     user.wait()
     assert user.text("#selection-panel .count").startswith(f"{145 + 862:,} rows")

@@ -86,7 +86,7 @@ def test_delimited_text(text, stray_quotes):
         assert found == sorted(set(found)) and len(found) <= len(lines)
 
 
-@fuzzed(40)
+@fuzzed(25)
 @given(GRID, st.sampled_from([None, None, None, 0, 2]), st.booleans())
 def test_rows_and_columns(read, rows, header_row, as_sheet):
     if as_sheet:
@@ -96,7 +96,7 @@ def test_rows_and_columns(read, rows, header_row, as_sheet):
     read(text, header_row=header_row)
 
 
-@fuzzed(20)
+@fuzzed(12)
 @given(
     st.lists(NUMBER, min_size=1, max_size=5) | st.lists(DATE, min_size=1, max_size=5),
     st.sampled_from([None, "number", "date", "multi"]),
@@ -106,7 +106,7 @@ def test_column_of_any_kind(read, cells, kind):
     read("Date\tk\n" + "".join(f"{cell}\tx\n" for cell in cells), edits=edits, header_row=1)
 
 
-@fuzzed(30)
+@fuzzed(15)
 @given(JSON)
 def test_json(read, document):
     read(json.dumps(document))

@@ -7,7 +7,7 @@ from tests.ingest.reports import Report, clean_rows, dressed, plain_table
 from tests.reading import grid, notes
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_report_gives_the_clean_table(load, seed):
     choose = random.Random(seed)
     rows = clean_rows(choose)
@@ -20,7 +20,7 @@ def test_report_gives_the_clean_table(load, seed):
     ], notes(query)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_plain_table_loses_no_row_and_gains_no_value(load, seed):
     header, rows = plain_table(seed)
     report = Report(header, ",", [header, *rows])

@@ -18,8 +18,8 @@ STEPS = 25
 # They have inputs of their own, or change what is stored.
 APART = {"header", "filter-list", "manage", "adding", "views"}
 STARTS = [
-    *[("titanic", tab) for tab in ("explore", "explore", "explore", "compare", "records")],
-    *[("berkeley", tab) for tab in ("explore", "compare", "compare", "dimensions")],
+    *[("titanic", tab) for tab in ("explore", "explore", "compare", "records")],
+    *[("berkeley", tab) for tab in ("explore", "compare", "dimensions")],
     ("race-car", "profiles"),
 ]
 

@@ -161,7 +161,8 @@ def _placeholders(good: Mapping[str, date]) -> list[str]:
     """Databases write "never" as the last day that they can hold, and "unknown" as the first."""
 
     def at_a_turn(day: date) -> bool:
-        return (day.month, day.day) in ((1, 1), (12, 30), (12, 31)) or day.year >= 2900
+        turn = (day.month, day.day) in ((1, 1), (12, 30), (12, 31))
+        return (turn and not 1904 < day.year < 2049) or day.year >= 2900 or day == date(1970, 1, 1)
 
     years = [day.year for day in good.values() if not at_a_turn(day)]
     years = years or [day.year for day in good.values() if 1900 < day.year < 2099]

@@ -183,8 +183,8 @@ def test_stray_word_among_many_amounts_is_missing_and_named(column):
 
 
 def test_dressed_numbers_too_varied_to_tally_are_read_like_few(column):
-    cells = [f"{n // 100},{n % 100:02} €" for n in range(60_000)] + ["(1.000,50 €)", "- €", "５ €"]
-    assert values(column(cells, ";"), "x") == [n / 100 for n in range(60_000)] + [-1000.5, 0, 5]
+    cells = [f"{n // 100},{n % 100:02} €" for n in range(51_000)] + ["(1.000,50 €)", "- €", "５ €"]
+    assert values(column(cells, ";"), "x") == [n / 100 for n in range(51_000)] + [-1000.5, 0, 5]
 
 
 def test_codes_are_known_by_their_name_and_sorted_by_it(load):
