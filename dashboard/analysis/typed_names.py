@@ -15,6 +15,8 @@ def column_name(schema: Schema, name: str) -> str:
     described = [column.name for column in schema.columns if column.description == name != ""]
     described += [known for known in schema.by_name if known.casefold() == name.casefold()]
     described += [c.name for c in schema.columns if name == f"{c.topic}: {_option(schema, c)}"]
+    # The last part of a name that was joined from several rows.
+    described = described or [known for known in schema.by_name if known.endswith(f" - {name}")]
     described = list(dict.fromkeys(described))
     return schema.column(
         name if name in schema.by_name or len(described) != 1 else described[0]

@@ -21,6 +21,8 @@ from dashboard.model.phrases import counted, listed
 
 FEW = 20
 _TYPOGRAPHY = str.maketrans("’‘ʼ´“”„–—‑", "''''\"\"\"---")
+# Full-width letters and digits.
+_TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 def is_free_text(tally: Tally) -> bool:

@@ -98,7 +98,7 @@ def _has_odd_rows(body: Body, stage: Stage) -> bool:
     )
     if others or (blanks and stage.fetch(f"SELECT 1 FROM raw WHERE {blank} LIMIT 1")):
         return True
-    labels = [f"r{column}" for column in body.labelling[:LABEL_COLUMNS]]
+    labels = [f"r{c}" for c in body.labelling[:LABEL_COLUMNS] if body.shape[c].filled > 0.95]
     sparse = " OR ".join(f"{cell} IS NULL" for cell in labels) or "false"
     worded = f"regexp_matches(concat_ws(' ', {', '.join(columns[:3])}), {literal(TOTAL_SQL)})"
     return bool(

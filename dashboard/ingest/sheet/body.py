@@ -1,6 +1,7 @@
 """The rows under the header: what they are like, and those of them that may be no data."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -44,13 +45,25 @@ class Body:
 
     def _is_usual(self, row: Row) -> bool:
         """Whether to learn from it what the data is like. "Total Wine" may well be a customer."""
-        named = (column for column, heading in enumerate(self.header.headings) if heading.name)
-        lacks = any(row.cell(column) in NO_LABEL for column in named)
-        suspect = lacks or any(map(TOTAL.fullmatch, row.cells))
+        suspect = self._lacks(row) or any(map(TOTAL.fullmatch, row.cells))
         return not (self.is_worded(row) and suspect) and not self.repeats(row)
 
     def is_worded(self, row: Row) -> bool:
-        return self.width > 1 and speaks_of_totals(" ".join(row.cells[:LABEL_COLUMNS]))
+        cells = row.cells[:LABEL_COLUMNS]
+        if self.width < 2 or not speaks_of_totals(" ".join(cells)):
+            return False
+        return speaks_of_totals(" ".join(cell for cell in cells if cell not in self._answers))
+
+    @cached_property
+    def _answers(self) -> set[str]:
+        """Such as the rating "Average": labels that recur in rows that lack none."""
+        full = (row for row in self.head if not self._lacks(row))
+        uses = Counter(cell for row in full for cell in row.cells[:LABEL_COLUMNS])
+        return {cell for cell, rows in uses.items() if rows > 2 and not TOTAL.fullmatch(cell)}
+
+    def _lacks(self, row: Row) -> bool:
+        named = (column for column, heading in enumerate(self.header.headings) if heading.name)
+        return any(row.cell(column) in NO_LABEL for column in named)
 
     def repeats(self, row: Row) -> bool:
         """Whether the cleaned row is the header again."""

@@ -10,7 +10,7 @@ from dashboard.ingest.sheet.odd import Odd, text_of, words_of
 from dashboard.ingest.sheet.rows import OF_SHEET, OF_TEXT, Row
 from dashboard.ingest.sheet.words import NO_LABEL
 
-_TAIL_ROWS = 40
+_TAIL_ROWS, _MOST_FULL = 40, 20_000
 
 
 def scan(body: Body, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[list[str]]:
@@ -34,7 +34,9 @@ def scan(body: Body, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[
             next(filter(None, cells)),
             row.marks is not OF_TEXT and row.marks is not OF_SHEET,
         )
-        odd = place < 2 or announced or body.is_worded(row) or clean(first).casefold() in firsts
+        # Comments can speak of totals in any number of rows, but then lack no label.
+        worded = body.is_worded(row) and (len(kept) < _MOST_FULL or not NO_LABEL.isdisjoint(cells))
+        odd = place < 2 or announced or worded or clean(first).casefold() in firsts
         uneven = len(cells) != width or not NO_LABEL.isdisjoint(cells) or first[0] in "-=_─"
         if odd or edits or marked or uneven or body.stands_out(row):
             named = bool(edits) and (

@@ -49,7 +49,10 @@ class Sums:
         """From now on, these and the rows that are no data bound the blocks, and are in none."""
         odd_rows = self._body.odd
         places = {odd.place for odd in (*more, *(odd for odd in odd_rows if odd.role != "data"))}
-        self._edges = sorted({*places, *self._body.gaps, *(o.place for o in odd_rows if o.is_lone)})
+        lone = (odd.place for odd in odd_rows if odd.is_lone)
+        # The table may start with a total that has yet to be found.
+        topped = (odd.place + 1 for odd in odd_rows[:1] if self._body.is_sparse(odd))
+        self._edges = sorted({*places, *self._body.gaps, *lone, *topped})
         self._kept = np.where(np.isin(self._cuts[:-1], list(places)), 0.0, 1.0)
         self._rows = np.concatenate([[0], np.cumsum(np.diff(self._cuts) * self._kept)])
         self._running.clear()

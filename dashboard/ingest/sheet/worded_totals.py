@@ -49,7 +49,7 @@ def words_in(body: Body) -> dict[int, Word]:
 
 def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> None:
     rows = [body.by_place[place] for place in words]
-    matches = _matches(rows, body, sums)
+    matches = _matches(rows, words, body, sums)
     for _, run in groupby(enumerate(rows), lambda pair: pair[1].place - pair[0]):
         # A total for each channel, say, at the table's end.
         own = [odd for _, odd in run if words[odd.place].kind == "total"]
@@ -63,7 +63,11 @@ def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> Non
         for odd in rows
         if odd.open and odd.place not in matches and not _is_bare(odd, words[odd.place], body)
     )
-    proven = {tuple(body.by_place[p].labels) for p, match in matches.items() if match.terms > 1}
+    proven = {
+        tuple(body.by_place[p].labels)
+        for p, match in matches.items()
+        if match.terms > 1 and match.chance < 0.2
+    }
     for odd in (odd for odd in rows if odd.open):
         word, match = words[odd.place], matches.get(odd.place)
         alone = uses[word] == 1
@@ -74,22 +78,37 @@ def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> Non
         ):
             if word.kind == "statistic":
                 _judge_statistic(odd, word, alone, body, sums)
-            elif not match and not body.is_sparse(odd) and sums.is_outdone(odd):
+            elif not (match or body.is_sparse(odd)) and body.is_last(odd) and sums.is_outdone(odd):
                 odd.maybe = "total" if word.kind == "total" else None
             else:
                 _judge(odd, word, alone, match, tuple(odd.labels) in proven, body)
 
 
-def _matches(rows: Sequence[Odd], body: Body, sums: Sums) -> dict[int, Match]:
+def _matches(
+    rows: Sequence[Odd], words: Mapping[int, Word], body: Body, sums: Sums
+) -> dict[int, Match]:
     found: dict[int, Match] = {}
+    kinds = {o.place: (words[o.place].column, words[o.place].kind, body.is_sparse(o)) for o in rows}
     # Some of the rows may be customers, whose amounts belong to the sums.
     for apart in (rows, [odd for odd in rows if body.is_sparse(odd)], []):
         sums.set_apart(apart)
+        misses: Counter[object] = Counter()
         for odd in (odd for odd in rows if odd.place not in found):
+            # Once many rows of a kind have failed in a row, the rest aren't worth the time.
+            kind = kinds[odd.place]
+            if misses[kind] > _NEAR and not body.is_last(odd):
+                continue
             # A full row above its parts is how official tables give "all ages", which is data.
             over = body.is_sparse(odd) or not body.known(odd)
             if match := sums.adding_up(odd, sums.above(odd) + sums.below(odd) * over, rounded=over):
                 found[odd.place] = match
+            misses[kind] = 0 if match and match.chance < 0.02 else misses[kind] + 1
+    # Among many rows of a kind that are no sums, a few will add up by chance.
+    tried, matched = Counter(kinds.values()), Counter(kinds[place] for place in found)
+    for place, match in list(found.items()):
+        failed = tried[kinds[place]] - matched[kinds[place]]
+        if failed > 2 * matched[kinds[place]] and match.chance * failed * _NEAR > 0.01:
+            del found[place]
     sums.set_apart([odd for odd in rows if odd.place in found or not body.known(odd)])
     return found
 

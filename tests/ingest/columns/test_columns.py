@@ -195,8 +195,8 @@ def test_codes_are_known_by_their_name_and_sorted_by_it(load):
 
 
 def test_quotes_of_two_kinds_are_one_label_and_months_are_in_order(column):
-    query = column(["Don’t know", "Don't know", "Don't know", "Yes"])
-    assert counts(query, "x") == {"Don't know": 3, "Yes": 1}
+    query = column(["Don’t know", "Don't know", "Don't know", "Yes", "Yes", "Ｙｅｓ"])
+    assert counts(query, "x") == {"Don't know": 3, "Yes": 3}
     assert "“Don’t know” with “Don't know”" in notes(query)
     months = ("Januar", "März", "Mai", "Oktober", "Dezember")
     assert column(sorted(months)).schema.column("x").labels == months

@@ -1,5 +1,7 @@
 """In these tables, a slash ends a row."""
 
+import random
+
 import pytest
 
 from dashboard.ingest.formats import delimited
@@ -160,3 +162,12 @@ def test_order_lines_are_missing_until_they_are_filled_down(load, tmp_path, sett
 def test_heading_of_two_cells(load):
     rows = "Who,Plan,Site,Fee/Centre:,East,,/Ann,A,X,1/Bo,B,X,2/Centre:,West,,/Ann,A,Y,3/Cy,B,Y,5"
     assert values(load(text(rows)), "Centre") == ["East", "East", "West", "West"]
+
+
+def test_comment_about_a_total_that_adds_up_by_chance_is_data(load):
+    choose = random.Random(1)
+    rows = (
+        f"{choose.choice(['Shell', 'Total', ''])},{choose.choice(['', f'total wrong {n}'])},{fee}"
+        for n, fee in enumerate(choose.choices(range(1, 90), k=1500))
+    )
+    assert load(text("/".join(["Shop,Said,Fee", *rows]))).schema.rows == 1500
