@@ -95,7 +95,8 @@ def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
     """Those that aren't empty, each with its `gap` and `index`."""
     last = gap = index = 0
     for row in rows:
-        if not any(map(clean, row.cells)):
+        # The first test is the quicker, and settles most rows.
+        if not ((row.cells and row.cells[0][:1].isalnum()) or any(map(clean, row.cells))):
             gap += 1
             continue
         row.gap, row.index = row.line - last - 1 if row.marks.trimmed else gap, index

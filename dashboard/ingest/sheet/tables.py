@@ -88,7 +88,10 @@ def _stacked(grid: Grid, left: int, header_line: int | None) -> Iterator[Block]:
         block, header_line, numbered = Block(grid, left, titles), None, False
         width = len(ahead[0].cells)
         while row := ahead.popleft() if ahead else next(rows, None):
-            before, numbered = numbered, bool(_NUMBERED.search("\n".join(row.cells)))
+            before = numbered
+            numbered = "0" <= row.cells[0][-1:] <= "9" or bool(
+                _NUMBERED.search("\n".join(row.cells))
+            )
             if block.size > 1 and (row.gap or (before and not numbered)) and _may_open(row):
                 ahead.appendleft(row)
                 if _opens_table(block, peek(_AHEAD)):

@@ -51,7 +51,7 @@ class Findings:
             cells = {column: text for column, text in cells.items() if column < self.most_columns}
             last = max(cells, default=-1)
         listed = list(map(cells.get, range(last + 1), repeat("")))
-        return Row(line, listed, Marks(**marks) if any(marks.values()) else OF_SHEET)  # type: ignore[arg-type]
+        return Row(line, listed, Marks(**marks) if marks and any(marks.values()) else OF_SHEET)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)

@@ -4,23 +4,17 @@ The libraries either hold a sheet's whole rectangle in memory and give none of t
 """
 
 import posixpath
-import re
 import zipfile
 from collections.abc import Iterator
 from functools import cached_property, partial
 from xml.etree.ElementTree import Element
 
-from dashboard.ingest.cells import cell_text
 from dashboard.ingest.sheet.rows import Row
-from dashboard.ingest.workbooks import xlsx_cells
 from dashboard.ingest.workbooks.number_formats import BUILT_IN, Format, with_currencies
 from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
 from dashboard.ingest.workbooks.streaming import attribute, finished, tag
-from dashboard.ingest.workbooks.xlsx_cells import Written, column_of, place_of, text_of
-
-_TOTAL = re.compile(
-    r"(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE)\((?:[0-9]+, ?)*\$?([A-Z]+)\$?[0-9]+[:,]\$?\1\$?[0-9]"
-)
+from dashboard.ingest.workbooks.xlsx_cells import place_of, text_of
+from dashboard.ingest.workbooks.xlsx_rows import Rows
 
 
 class Book:
@@ -92,57 +86,18 @@ class Book:
     def _rows(self, path: str, findings: Findings) -> Iterator[Row]:
         line, member = 0, self._members.get(path.lower(), path)
         try:
-            for each in finished(self._archive, member, _holds, xlsx_cells.of_text):
-                if isinstance(each, Written) or tag(each) == "row":
-                    written = each if isinstance(each, Written) else xlsx_cells.of_element(each)
-                    line = max(line + 1, written.line)
-                    if (row := self._row(written, line, findings)).cells:
+            rows = Rows(self._strings, *self._styles, findings)
+            for each in finished(self._archive, member, _holds, rows.of_text):
+                if isinstance(each, Row) or tag(each) == "row":
+                    row = each if isinstance(each, Row) else rows.of_element(each, line)
+                    row.line = line = max(line + 1, row.line)
+                    if row.cells:
                         yield row
                 elif tag(each) == "mergeCell" and ":" in each.get("ref", ""):
                     (top, left), (bottom, right) = map(place_of, each.get("ref", "").split(":"))
                     findings.merged.append((top, bottom, left, right))
         except (ValueError, IndexError) as error:
             raise Damaged from error
-
-    def _row(self, written: Written, line: int, findings: Findings) -> Row:
-        """The loop runs for every cell of the sheet, so it calls as little as it can."""
-        strings, (formats, looks) = self._strings, self._styles
-        cells: dict[int, str] = {}
-        column = -1
-        for letters, style, kind, text in written.cells:
-            column = column_of(letters) if letters else column + 1
-            if not text:
-                continue
-            if kind == "s":
-                text = strings[int(text)]
-            elif not kind or kind == "n":
-                if style in formats:
-                    text = findings.formatted(formats[style], float(text), column)
-                elif not text.isdigit():
-                    text = cell_text(float(text)) if len(text) > 15 or text[-1] == "0" else text
-                    if "." in text:
-                        findings.fractions.add(column)
-            elif kind == "e":
-                findings.errors.add(line)
-                continue
-            elif kind == "b":
-                text = "TRUE" if text in ("1", "true") else "FALSE"
-            if text:
-                cells[column] = text
-        look = looks.get(next((style for _, style, _, text in written.cells if text), ""), {})
-        formulas = _formula_marks(written, line, findings) if written.formulas else {}
-        return findings.row(line, cells, hidden=written.hidden, **look, **formulas)
-
-
-def _formula_marks(written: Written, line: int, findings: Findings) -> dict[str, int]:
-    totalling = False
-    for place, formula in written.formulas.items():
-        letters, _, kind, text = written.cells[place]
-        totalling |= bool((found := _TOTAL.search(formula)) and found[1] == letters)
-        if not text and kind != "str":
-            findings.unsaved.add(line)
-    filled = (place for place, (*_, text) in enumerate(written.cells) if text)
-    return {"totalling": totalling, "computed": all(place in written.formulas for place in filled)}
 
 
 def _holds(element: Element) -> bool:

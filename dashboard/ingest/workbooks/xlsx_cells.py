@@ -10,8 +10,8 @@ Cell = tuple[str, str, str, str]
 
 _ROW = re.compile(r'\s*<row r="([0-9]+)"([^<>]*)(?<!/)>')
 _CELL = re.compile(
-    r'<c r="([A-Z]+)[0-9]+"(?: s="([0-9]+)")?(?: t="([a-zA-Z]+)")?'
-    r"(?: ?/>|>(?:<v>|<is><t>)([^<&_]*)(?:</v>|</t></is>)</c>)"
+    r'([A-Z]+)"(?: s="([0-9]+)")?(?: t="([a-zA-Z]+)")?'
+    r"(?: ?/>|>(?:<v>|<is><t>)([^<&_]*)(?:</v>|</t></is>)</c>)\s*"
 )
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _DIGITS = "0123456789"
@@ -26,12 +26,24 @@ class Written(NamedTuple):
     """By place among the cells."""
 
 
-def of_text(text: str) -> Written | None:
-    """A row of plain values, as nearly all are. None for any other, which needs a parser."""
+def pieces_of(text: str) -> tuple[int, list[str]] | None:
+    """A row's number, and each cell's XML without it, so that cells of other rows can be equal.
+
+    None for a row that needs a parser.
+    """
     if not (row := _ROW.match(text)) or "hidden" in row[2]:
         return None
-    cells = _CELL.findall(text, row.end())
-    return Written(int(row[1]), False, cells, {}) if len(cells) == text.count("<c") else None
+    bare = text[row.end() :].replace(f'{row[1]}"', '"')
+    before, *pieces = bare.split('<c r="')
+    # Otherwise a style or a text ends as the row's number does.
+    intact = len(text) - row.end() - len(bare) == len(pieces) * len(row[1])
+    return (int(row[1]), pieces) if intact and pieces and not before.strip() else None
+
+
+def of_piece(piece: str) -> tuple[str, ...] | None:
+    """A `Cell` with a plain value, as nearly all have."""
+    found = _CELL.fullmatch(piece)
+    return found.groups("") if found else None
 
 
 def of_element(row: Element) -> Written:

@@ -196,3 +196,16 @@ def test_amounts_formatted_in_two_currencies_are_not_added_up(load):
 def test_numbers_beside_the_table_are_in_no_sum(load):
     rows = "<tr><td>a<td>b<tr><td>x<td>1<tr><td>x<td>2<tr><td><td>3<td><td>4<tr><td>y<td>5<td><td>6"
     assert values(load(f"<table>{rows}"), "b") == [1, 2, 3, 5]
+
+
+def test_a_style_or_a_text_that_ends_as_its_rows_number_is_kept(load):
+    def fill(book, sheet):
+        sheet.write_row(0, 0, ["Code", "Size"])
+        for line in range(1, 14):
+            sheet.write(line, 0, 7, book.add_format({"num_format": "0" * (line + 1)}))
+            sheet.write(line, 1, f'Pipe {line + 1}"')
+        sheet.write("A1", "Code", book.add_format({"italic": True}))
+
+    expected = [["7".zfill(line), f'Pipe {line}"'] for line in range(2, 15)]
+    for options in ({}, {"constant_memory": True}):
+        assert grid(load(xlsx(fill, **options)))[1:] == expected
