@@ -13,13 +13,12 @@ from dashboard.ingest.cells import quoted
 from dashboard.ingest.formats import json_tables
 from dashboard.ingest.formats.delimited import lines_of
 from dashboard.ingest.formats.json_tables import MAX_DEPTH, TOO_DEEP, Found, entries
-from dashboard.ingest.formats.workbook import named, stage_sheets
-from dashboard.ingest.reading import Fix, Source, doubt
+from dashboard.ingest.formats.workbook import chosen_note, named, stage_sheets
+from dashboard.ingest.reading import Source
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.staging import MAX_LINE_BYTES, Declared, Heading, Stage
 from dashboard.ingest.workbooks.sheets import Findings, Sheet
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import listed
 
 _Records = Callable[[], Iterator[tuple[str, Any]]]
 """Gives each record, after the words that say where it is."""
@@ -43,11 +42,7 @@ def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Sour
     names, wanted = [each.name for each in tables], stage.options.sheet
     table = tables[0 if wanted is None else named(wanted, names)]
     if table.place:
-        others = [name for name in names if name != table.name]
-        text = f"Read the records under {quoted(table.name)}"
-        text += f", and not {listed([quoted(name) for name in others], 'or')}." if others else "."
-        fixes = [Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:3]]
-        stage.notes.append(doubt(text, *fixes) if others and wanted is None else text)
+        stage.notes.append(chosen_note("the records under", table.name, names, wanted))
     found = {"format": "JSON", "sheets": names, "sheet": table.name}
     if (records := _records(path, table)) is None:
         stage.options = stage.options.but(sheet=None)

@@ -53,11 +53,8 @@ def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], 
         raise UserError("The workbook has no sheet with cells.")
     wanted = stage.options.sheet
     spool, tables = _likeliest(sheets if wanted is None else [sheets[named(wanted, names)]], stage)
-    if others := [name for name in names if name != spool.name]:
-        unread = listed([quoted(name) for name in others], "or")
-        text = f"Read the sheet {quoted(spool.name)}, and not {unread}."
-        fixes = [Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:3]]
-        stage.notes.append(doubt(text, *fixes) if wanted is None else text)
+    if len(names) > 1:
+        stage.notes.append(chosen_note("the sheet", spool.name, names, wanted))
     stage.facts["the sheet"] = quoted(spool.name)
     if not tables:
         raise UserError(f"The sheet {quoted(spool.name)} is empty.{_unsaved_hint(spool.findings)}")
@@ -83,6 +80,15 @@ def named(chosen: str, names: Sequence[str]) -> int:
     if re.fullmatch("[0-9]{1,6}", chosen) and 1 <= int(chosen) <= len(names):
         return int(chosen) - 1
     raise UserError(f"The file has no sheet {quoted(chosen)}.{suggestion(chosen, names)}")
+
+
+def chosen_note(what: str, chosen: str, names: Sequence[str], wanted: str | None) -> Note:
+    """Says which part of a file was read. It is in doubt if there are others and nobody chose."""
+    others = [name for name in names if name != chosen]
+    unread = f", and not {listed([quoted(name) for name in others], 'or')}" if others else ""
+    text = f"Read {what} {quoted(chosen)}{unread}."
+    fixes = [Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:3]]
+    return doubt(text, *fixes) if others and wanted is None else text
 
 
 def _likeliest(sheets: Sequence[Sheet], stage: Stage) -> tuple[Spool, list[Block]]:
