@@ -17,7 +17,7 @@ from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import Chart, Dialog
 from dashboard.ui.explore import heatmap, selection
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 
 _MOST_ROWS = 300
 _Rows = Iterator[list[Any]]
@@ -32,13 +32,13 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def select_row(page: Page, path: dict[str, str], add: bool = False) -> Outcome:
-    return Outcome(selection.select(page, path, add), dialog.close_dialog(page))
+def select_row(page: Page, path: dict[str, str], add: bool = False) -> Effect:
+    return Effect(selection.select(page, path, add), dialog.close_dialog(page))
 
 
 @PANEL.gesture
-def pair_row(page: Page, first: str, second: str) -> Outcome:
-    return Outcome(heatmap.pair_axes(page, first, second), dialog.close_dialog(page))
+def pair_row(page: Page, first: str, second: str) -> Effect:
+    return Effect(heatmap.pair_axes(page, first, second), dialog.close_dialog(page))
 
 
 def _ribbons(page: Page) -> _Rows:

@@ -18,7 +18,7 @@ from dashboard.model.frozen import Frozen
 from dashboard.model.rights import Rights
 from dashboard.model.view import View, links
 from dashboard.ui.page import Focus, Page, Part, Room
-from dashboard.ui.panel import Gesture, Outcome, Panel
+from dashboard.ui.panel import Effect, Gesture, Panel
 from dashboard.ui.trail import Trail
 
 T = TypeVar("T")
@@ -155,8 +155,8 @@ class Editor:
             panel.guard(page.rights)
         arguments = {key: value for key, value in gesture.items() if key != "do"}
         result = _checked(panel.gestures[name])(page, **arguments)
-        if not isinstance(result, Outcome):
-            result = Outcome(view=result) if isinstance(result, View) else Outcome(focus=result)
+        if not isinstance(result, Effect):
+            result = Effect(view=result) if isinstance(result, View) else Effect(focus=result)
         if result.stored:
             edited.before = None
         edited.notices.extend(filter(None, [result.notice]))

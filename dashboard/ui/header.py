@@ -12,7 +12,7 @@ from dashboard.ui import dropdowns, history, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import open_dialog
 from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Drawn, Outcome, Panel, Slot
+from dashboard.ui.panel import Drawn, Effect, Panel, Slot
 from dashboard.ui.saved_views import open_view
 from dashboard.ui.widgets import attributes, icon
 
@@ -53,13 +53,13 @@ def _tabs(current: Tab) -> list[Component]:
 
 
 @PANEL.chosen("dataset")
-def open_dataset(page: Page, value: str) -> Outcome:
+def open_dataset(page: Page, value: str) -> Effect:
     if value.startswith(_SAVED):
         return open_view(page, value.removeprefix(_SAVED))
     if left := page.trail.left.get(value):
-        return Outcome(page.workspace.views.view_of(left), Focus(), opened=True)
+        return Effect(page.workspace.views.view_of(left), Focus(), opened=True)
     view = opening_view(page.workspace, page.workspace.catalogue.open(value))
-    return Outcome(view.but(tab=page.view.tab), Focus())
+    return Effect(view.but(tab=page.view.tab), Focus())
 
 
 @PANEL.gesture

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.ui.controls import button
 from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Outcome, Panel
+from dashboard.ui.panel import Effect, Panel
 from dashboard.ui.widgets import attributes, icon
 
 PANEL = Panel("history")
@@ -27,21 +27,21 @@ def buttons() -> list[Component]:
 
 
 @PANEL.gesture
-def undo(page: Page) -> Outcome:
+def undo(page: Page) -> Effect:
     return _first_that_opens(page, range(page.trail.at - 1, -1, -1))
 
 
 @PANEL.gesture
-def redo(page: Page) -> Outcome:
+def redo(page: Page) -> Effect:
     return _first_that_opens(page, range(page.trail.at + 1, len(page.trail.links)))
 
 
 @PANEL.gesture
-def open_link(page: Page, link: str) -> Outcome:
+def open_link(page: Page, link: str) -> Effect:
     return _opened(page, link, page.trail.beside(link))
 
 
-def _first_that_opens(page: Page, steps: range) -> Outcome:
+def _first_that_opens(page: Page, steps: range) -> Effect:
     """The views of a dataset that has since been deleted are passed over."""
     for step in steps[:-1]:
         try:
@@ -49,10 +49,10 @@ def _first_that_opens(page: Page, steps: range) -> Outcome:
         except UserError as error:
             if isinstance(error, Unavailable):
                 raise
-    return _opened(page, page.trail.links[steps[-1]], steps[-1]) if steps else Outcome()
+    return _opened(page, page.trail.links[steps[-1]], steps[-1]) if steps else Effect()
 
 
-def _opened(page: Page, link: str, step: int | None) -> Outcome:
+def _opened(page: Page, link: str, step: int | None) -> Effect:
     view = page.workspace.views.view_of(link)
     other = page.workspace.catalogue.open(view.dataset).id != page.dataset.id
-    return Outcome(view, Focus() if other else None, opened=True, step=step)
+    return Effect(view, Focus() if other else None, opened=True, step=step)

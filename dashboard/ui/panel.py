@@ -17,7 +17,7 @@ from dashboard.ui.page import Focus, Page, Part
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Effect:
     """What a gesture did. What is None stays as it was."""
 
     view: View | None = None
@@ -31,7 +31,7 @@ class Outcome:
     """The view is this one of the trail, and no new step."""
 
 
-Gesture = Callable[..., View | Focus | Part | Outcome]
+Gesture = Callable[..., View | Focus | Part | Effect]
 """Takes the page, and then the arguments that the browser sent, checked against their types."""
 Drawn = tuple[Any, ...]
 """A value for each output of a panel's callback."""

@@ -14,7 +14,7 @@ from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import Condition, Key, Rule, View
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.page import Page, Part
-from dashboard.ui.panel import Drawn, Gesture, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Gesture, Panel
 
 _KEYS = TypeAdapter(list[Key])
 _VERBS = {False: "Is any of", True: "Is none of"}
@@ -84,11 +84,11 @@ class Picker:
     def pick(self, page: Page, value: str | None) -> Picking:
         return self.part(dimension=value)
 
-    def tick(self, page: Page, dimension: str, ticked: list[str], unticked: list[str]) -> Outcome:
+    def tick(self, page: Page, dimension: str, ticked: list[str], unticked: list[str]) -> Effect:
         old = self._condition(page, dimension)
         return self._set(page, edits.tick(old, keys_of(ticked), keys_of(unticked)))
 
-    def negate(self, page: Page, dimension: str, value: bool) -> Outcome:
+    def negate(self, page: Page, dimension: str, value: bool) -> Effect:
         return self._set(page, self._condition(page, dimension).but(negated=value))
 
     def draw(self, page: Page) -> Drawn:
@@ -114,6 +114,6 @@ class Picker:
         blank = Condition(dimension=page.schema.column(name).name, keys=(), negated=negated)
         return edits.condition_on(self.rule(page), name) or blank
 
-    def _set(self, page: Page, new: Condition) -> Outcome:
+    def _set(self, page: Page, new: Condition) -> Effect:
         view = self.with_rule(page, edits.with_condition(self.rule(page), new))
-        return Outcome(view, page.focus.of(self.part).but(negated=new.negated))
+        return Effect(view, page.focus.of(self.part).but(negated=new.negated))

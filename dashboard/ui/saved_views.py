@@ -9,7 +9,7 @@ from dashboard.ui import controls, dialog, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 
 PANEL = Panel("views", lambda page: page.focus.of(Dialog))
 
@@ -19,25 +19,25 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def save_view(page: Page, name: str, overwrite: str | None = None) -> Outcome:
+def save_view(page: Page, name: str, overwrite: str | None = None) -> Effect:
     page.rights.check_saves_views()
     page.workspace.views.save(name, page.view, overwrite)
-    return Outcome(focus=Dialog(), notice=f"Saved as “{name.strip()}”.", stored=True)
+    return Effect(focus=Dialog(), notice=f"Saved as “{name.strip()}”.", stored=True)
 
 
 @PANEL.gesture
-def open_view(page: Page, name: str) -> Outcome:
+def open_view(page: Page, name: str) -> Effect:
     views = page.workspace.views
     for saved in (saved for saved in views.all() if saved.name == name):
-        return Outcome(views.view_of(saved.link), Focus(), opened=True)
+        return Effect(views.view_of(saved.link), Focus(), opened=True)
     raise UserError(f"The view “{name}” has been deleted.")
 
 
 @PANEL.gesture
-def delete_view(page: Page, name: str) -> Outcome:
+def delete_view(page: Page, name: str) -> Effect:
     page.rights.check_saves_views()
     page.workspace.views.delete(name)
-    return Outcome(focus=page.focus.of(Dialog).but(deleting=None), stored=True)
+    return Effect(focus=page.focus.of(Dialog).but(deleting=None), stored=True)
 
 
 @PANEL.callback(Output("views-title", "children"), Output("views-body", "children"))

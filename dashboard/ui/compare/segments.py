@@ -15,7 +15,7 @@ from dashboard.model.view import MAX_SEGMENTS, Rule, Segment, View
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Focus, Page, Part
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import Picker, Picking, condition_chips
 
 _QUESTIONS = {"segments": "How segments differ", "drivers": "What drives an outcome"}
@@ -76,7 +76,7 @@ def ask(page: Page, value: Literal["segments", "drivers"]) -> View:
 
 
 @PANEL.chosen("split-by")
-def split_segments(page: Page, value: str) -> Outcome:
+def split_segments(page: Page, value: str) -> Effect:
     segments = split_by(page.query, value)
     more = sum(size > 0 for size in page.query.margin(value)) > len(segments)
     notice = (
@@ -84,19 +84,19 @@ def split_segments(page: Page, value: str) -> Outcome:
         if more
         else None
     )
-    return Outcome(page.view.but(segments=segments), EditedSegment(), notice)
+    return Effect(page.view.but(segments=segments), EditedSegment(), notice)
 
 
 @PANEL.gesture
-def compare_with_rest(page: Page, rule: Rule | None = None) -> Outcome:
+def compare_with_rest(page: Page, rule: Rule | None = None) -> Effect:
     """`rule`, or else the selection."""
     view, rule = (page.view, rule) if rule else edits.selection_as_rule(page.view, page.schema)
     view = view.but(segments=(Segment(rule=rule),), tab="compare", question="segments")
-    return Outcome(view, EditedSegment())
+    return Effect(view, EditedSegment())
 
 
 @PANEL.gesture
-def add_segment(page: Page, selected: bool = False) -> Outcome:
+def add_segment(page: Page, selected: bool = False) -> Effect:
     segments = segments_of(page.query)
     if len(segments) >= MAX_SEGMENTS:
         raise UserError(f"{MAX_SEGMENTS} segments are the most. Remove one first.")
@@ -104,7 +104,7 @@ def add_segment(page: Page, selected: bool = False) -> Outcome:
     focus = page.focus.holding(
         EditedSegment(place=None if selected else len(segments)), SegmentPicking()
     )
-    return Outcome(view.but(segments=(*segments, Segment(rule=rule))), focus)
+    return Effect(view.but(segments=(*segments, Segment(rule=rule))), focus)
 
 
 @PANEL.gesture
@@ -129,10 +129,10 @@ def drop_condition(page: Page, dimension: str) -> View:
 
 
 @PANEL.gesture
-def remove_segment(page: Page, place: int, rule: Rule) -> Outcome:
+def remove_segment(page: Page, place: int, rule: Rule) -> Effect:
     gone = _found(page, place, rule)
     kept = tuple(segment for i, segment in enumerate(segments_of(page.query)) if i != gone)
-    return Outcome(page.view.but(segments=kept), EditedSegment())
+    return Effect(page.view.but(segments=kept), EditedSegment())
 
 
 def _found(page: Page, place: int, rule: Rule) -> int | None:

@@ -19,7 +19,7 @@ from dashboard.ui.data.upload import PANEL, Adding, upload_of
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.header import open_dataset
 from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Drawn, Outcome
+from dashboard.ui.panel import Drawn, Effect
 from dashboard.ui.widgets import attributes
 
 
@@ -51,7 +51,7 @@ def name_upload(page: Page, value: str) -> Adding:
 
 
 @PANEL.gesture
-def accept_upload(page: Page) -> Outcome:
+def accept_upload(page: Page) -> Effect:
     adding, upload = page.focus.of(Adding), upload_of(page)
     order, status = upload.order, upload.status
     if status.reading is None:
@@ -61,7 +61,7 @@ def accept_upload(page: Page) -> Outcome:
     )
     upload.discard()
     if id == page.view.dataset:
-        return Outcome(page.view, Focus(), "The data is replaced.", opened=True, stored=True)
+        return Effect(page.view, Focus(), "The data is replaced.", opened=True, stored=True)
     return open_dataset(page, id)
 
 

@@ -7,7 +7,7 @@ from dashboard.ingest.options import Options, Role, RowEdit
 from dashboard.model.errors import UserError
 from dashboard.ui.data.upload import PANEL, Adding, upload_of
 from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Outcome
+from dashboard.ui.panel import Effect
 
 FileOption = Literal[
     "sheet",
@@ -89,7 +89,7 @@ def change_label(page: Page, column: str, label: str, value: str) -> Focus:
 
 
 @PANEL.gesture
-def codebook_uploaded(page: Page, upload: str, file: str) -> Outcome:
+def codebook_uploaded(page: Page, upload: str, file: str) -> Effect:
     workspace, data = page.workspace, upload_of(page)
     codebook, reading = workspace.uploads.get(upload), data.last_reading
     try:
@@ -99,7 +99,7 @@ def codebook_uploaded(page: Page, upload: str, file: str) -> Outcome:
         )
     finally:
         codebook.discard()
-    return Outcome(focus=_read(page, options), notice=done)
+    return Effect(focus=_read(page, options), notice=done)
 
 
 @PANEL.gesture

@@ -14,7 +14,7 @@ from dashboard.ui.data.upload import Adding
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.header import open_dataset
 from dashboard.ui.page import Focus, Page
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 
 PANEL = Panel("manage", lambda page: page.focus.of(Dialog), guard=Rights.check_edits_data)
 
@@ -24,9 +24,9 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def rename_dataset(page: Page, dataset: str, name: str) -> Outcome:
+def rename_dataset(page: Page, dataset: str, name: str) -> Effect:
     page.workspace.catalogue.rename(dataset, name)
-    return Outcome(focus=Dialog(), stored=True)
+    return Effect(focus=Dialog(), stored=True)
 
 
 @PANEL.gesture
@@ -36,10 +36,10 @@ def replace_dataset(page: Page) -> Focus:
 
 
 @PANEL.gesture
-def delete_dataset(page: Page, dataset: str) -> Outcome:
+def delete_dataset(page: Page, dataset: str) -> Effect:
     """A repeat finds another dataset open, and does nothing."""
     if dataset != page.dataset.id:
-        return Outcome()
+        return Effect()
     page.workspace.catalogue.delete(dataset)
     opened = open_dataset(page, page.workspace.catalogue.default)
     return replace(opened, notice=f"Deleted “{page.dataset.name}”.")

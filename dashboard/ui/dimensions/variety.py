@@ -16,7 +16,7 @@ from dashboard.model.view import MAX_AXES
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page, Part
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import attributes
 
 ListOrder = Literal["name", "entropy", "categories", "missing"]
@@ -60,13 +60,13 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def add_axis(page: Page, axis: str) -> Outcome:
+def add_axis(page: Page, axis: str) -> Effect:
     view = edits.set_axes(page.view, [*page.view.axes, page.schema.column(axis).name])
-    return Outcome(view, notice=f"“{axis}” is an axis in Explore.")
+    return Effect(view, notice=f"“{axis}” is an axis in Explore.")
 
 
 @PANEL.gesture
-def use_all(page: Page) -> Outcome:
+def use_all(page: Page) -> Effect:
     listed = varieties(relations(page.query, page.most_categories))
     richest = {v.name for v in sorted(listed, key=lambda v: -v.entropy)[:MAX_AXES]}
     axes = dict.fromkeys([*page.view.axes, *(v.name for v in listed if v.name in richest)])
@@ -75,11 +75,11 @@ def use_all(page: Page) -> Outcome:
         if len(listed) > MAX_AXES
         else None
     )
-    return Outcome(edits.set_axes(page.view, list(axes)[:MAX_AXES]).but(tab="explore"), notice=cut)
+    return Effect(edits.set_axes(page.view, list(axes)[:MAX_AXES]).but(tab="explore"), notice=cut)
 
 
 @PANEL.gesture
-def drop_dull(page: Page, bits: str) -> Outcome:
+def drop_dull(page: Page, bits: str) -> Effect:
     try:
         least = float(bits.replace(",", "."))
     except ValueError:
@@ -92,7 +92,7 @@ def drop_dull(page: Page, bits: str) -> Outcome:
     done = (
         f"Removed {counted(len(axes) - len(kept), 'axis', 'axes')} with a variety under {least:g}."
     )
-    return Outcome(edits.set_axes(page.view, kept), notice=done)
+    return Effect(edits.set_axes(page.view, kept), notice=done)
 
 
 @PANEL.gesture

@@ -16,7 +16,7 @@ from dashboard.ui.compare.segments import compare_with_rest
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.header import open_tab
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.sidebar import categories, composer
 
 _HOW = (
@@ -78,7 +78,7 @@ def exclude_selection(page: Page) -> View:
 
 
 @PANEL.gesture
-def merge_selection(page: Page, label: str) -> Outcome:
+def merge_selection(page: Page, label: str) -> Effect:
     selected = _selected(page)
     if len(selected) != 1 or page.view.also_selected:
         raise UserError("Select categories of one axis first.")

@@ -19,7 +19,7 @@ from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.filters import ranges, slicers
 from dashboard.ui.page import Page, Part
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import keys_of, value_of
 from dashboard.ui.sidebar.categories import UNITS
 from dashboard.ui.widgets import attributes
@@ -75,29 +75,29 @@ PANEL.clientside_callback(
 
 
 @PANEL.chosen("filter-ticks")
-def tick_filter(page: Page, dimension: str, ticked: list[str], unticked: list[str]) -> Outcome:
+def tick_filter(page: Page, dimension: str, ticked: list[str], unticked: list[str]) -> Effect:
     return _set(page, edits.tick(_condition(page, dimension), keys_of(ticked), keys_of(unticked)))
 
 
 @PANEL.gesture
-def tick_all(page: Page, dimension: str, search: str) -> Outcome:
+def tick_all(page: Page, dimension: str, search: str) -> Effect:
     old = _condition(page, dimension)
     keys = [key for choice in _choices(page, old, search).listed for key in choice.keys]
     return _set(page, edits.tick(old, keys, ()))
 
 
 @PANEL.gesture
-def untick_all(page: Page, dimension: str) -> Outcome:
+def untick_all(page: Page, dimension: str) -> Effect:
     return _only(page, dimension, [])
 
 
 @PANEL.gesture
-def set_excluding(page: Page, dimension: str, value: bool) -> Outcome:
+def set_excluding(page: Page, dimension: str, value: bool) -> Effect:
     return _set(page, _condition(page, dimension).but(negated=value))
 
 
 @PANEL.gesture
-def type_range(page: Page, dimension: str, first: str, last: str) -> Outcome:
+def type_range(page: Page, dimension: str, first: str, last: str) -> Effect:
     return _only(page, dimension, ranges.keys(page.schema.column(dimension), first, last))
 
 
@@ -132,19 +132,19 @@ def _condition(page: Page, name: str) -> Condition:
     return edits.condition_on(page.view.filters, name) or blank
 
 
-def _set(page: Page, condition: Condition) -> Outcome:
+def _set(page: Page, condition: Condition) -> Effect:
     name, listing = condition.dimension, page.focus.of(Listing)
     # The switch stays as it is when the last tick goes.
     excluding = {*listing.excluding} - {name}
     excluding |= {name} if condition.negated and not condition.keys else set()
     view = slicers.keeping(page, name)
-    return Outcome(
+    return Effect(
         view.but(filters=edits.with_condition(view.filters, condition)),
         listing.but(excluding=sorted(excluding)),
     )
 
 
-def _only(page: Page, name: str, keys: list[Key]) -> Outcome:
+def _only(page: Page, name: str, keys: list[Key]) -> Effect:
     return _set(page, _condition(page, name).but(keys=keys))
 
 

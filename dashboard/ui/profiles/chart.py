@@ -16,7 +16,7 @@ from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does, icon_button
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.profiles import toolbar
 from dashboard.ui.widgets import attributes
 
@@ -50,22 +50,22 @@ def set_profile_look(page: Page, part: str, value: str | bool) -> View:
 
 
 @PANEL.gesture
-def expand_axis(page: Page, name: str) -> Outcome:
+def expand_axis(page: Page, name: str) -> Effect:
     why = "Each member now has the range. Options can keep the same rows instead."
     return _with_rows_told(page, number_axes.expand(page.view, name), why)
 
 
 @PANEL.gesture
-def collapse_axis(page: Page, name: str) -> Outcome:
+def collapse_axis(page: Page, name: str) -> Effect:
     why = "The range now spans those of all members."
     return _with_rows_told(page, number_axes.collapse(page.view, name, page.schema), why)
 
 
-def _with_rows_told(page: Page, view: View, why: str) -> Outcome:
+def _with_rows_told(page: Page, view: View, why: str) -> Effect:
     queries = (page.query, page.query.but(filters=view.filters))
     before, after = (query.crosstab([]).rows.sum() for query in queries)
     notice = f"{counted(after, 'row')} in place of {amount(before)}. {why}"
-    return Outcome(view, notice=notice if before != after else None)
+    return Effect(view, notice=notice if before != after else None)
 
 
 @PANEL.callback(

@@ -15,7 +15,7 @@ from dashboard.model.view import Aggregate, Rollup, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Focus, Page, Part
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.sidebar.sections import Unfolded
 from dashboard.ui.widgets import attributes
 
@@ -83,21 +83,21 @@ def set_grouping(page: Page, part: Literal["inside", "all_levels"], value: bool)
 
 
 @PANEL.gesture
-def make_group(page: Page, name: str) -> Outcome:
+def make_group(page: Page, name: str) -> Effect:
     own = page.focus.of(Grouping)
     if len(own.members) < 2:
         raise UserError("Choose two or more members first.")
     new = Rollup(name=controls.typed_name(name), members=own.members)
     inside = _common_parent(page) if own.inside else None
     view = rollups.group(page.view, new, page.dataset.schema, inside)
-    return Outcome(view, own.but(group=new.name, members=(), inside=False))
+    return Effect(view, own.but(group=new.name, members=(), inside=False))
 
 
 @PANEL.gesture
-def rename_group(page: Page, value: str) -> Outcome:
+def rename_group(page: Page, value: str) -> Effect:
     name, own = controls.typed_name(value), page.focus.of(Grouping)
     view = composition.rename(page.view, _named(page), name, page.schema)
-    return Outcome(view, own.but(group=name))
+    return Effect(view, own.but(group=name))
 
 
 @PANEL.gesture
@@ -120,12 +120,12 @@ def ungroup(page: Page) -> View:
 
 
 @PANEL.gesture
-def load_groups(page: Page, text: str) -> Outcome:
+def load_groups(page: Page, text: str) -> Effect:
     loaded, stored = rollups.from_text(text), page.dataset.schema
     view = rollups.with_groups(page.view, loaded, stored)
     if loaded:
         view = with_opening_axes(view.but(profiles=view.profiles.but(axes=None)), stored)
-    return Outcome(view, notice=f"Loaded {counted(len(loaded), 'group')}.")
+    return Effect(view, notice=f"Loaded {counted(len(loaded), 'group')}.")
 
 
 @PANEL.callback(

@@ -16,7 +16,7 @@ from dashboard.query.numbers import extremes
 from dashboard.ui import controls
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Page, Part
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 
 
 class Picked(Part):
@@ -51,9 +51,9 @@ def place_axis(
 
 
 @PANEL.gesture
-def shift_axis(page: Page, name: str, step: Literal[-1, 1]) -> Outcome:
+def shift_axis(page: Page, name: str, step: Literal[-1, 1]) -> Effect:
     place = max(0, page.profile.names.index(_axis(page, name).name) + step)
-    return Outcome(place_axis(page, name, place), Picked(axis=name))
+    return Effect(place_axis(page, name, place), Picked(axis=name))
 
 
 @PANEL.gesture
@@ -67,7 +67,7 @@ def invert_axis(page: Page, name: str) -> View:
 
 
 @PANEL.gesture
-def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | None) -> Outcome:
+def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | None) -> Effect:
     """`ends` are the lower and the upper value under the pointer. None leaves that end as it is."""
     axis, span = _axis(page, name), None
     if ends and axis.extent:
@@ -81,7 +81,7 @@ def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | 
         bottom = -math.inf if low <= axis.extent[0] else new.low
         span = Span(old.low if ends[0] is None else bottom, old.high if ends[1] is None else top)
     view = brushes.with_brush(page.view, name, span if span and span.low < span.high else None)
-    return Outcome(view, pick_axis(page, name))
+    return Effect(view, pick_axis(page, name))
 
 
 @PANEL.gesture

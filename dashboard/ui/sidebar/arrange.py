@@ -17,7 +17,7 @@ from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page, Part
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 
 _GOALS = {
     "information": "Related axes side by side",
@@ -63,7 +63,7 @@ def lock_axis(page: Page, axis: str, value: bool) -> View:
 
 
 @PANEL.gesture
-def arrange_chart(page: Page) -> Outcome:
+def arrange_chart(page: Page) -> Effect:
     wishes = page.focus.of(Arranging).wishes
     found = arrange(
         axis_counts(page.query, page.view.axes, page.most_categories), page.view, wishes
@@ -77,7 +77,7 @@ def arrange_chart(page: Page) -> Outcome:
         before=scene_score(page.scene), after=found.score, proof=proof * (wishes.axes != "keep")
     )
     view = arranged_view(page.query, found).but(tab="explore")
-    return Outcome(view, Arranging(wishes=wishes, last=result))
+    return Effect(view, Arranging(wishes=wishes, last=result))
 
 
 @PANEL.callback(Output("arrange-body", "children"))

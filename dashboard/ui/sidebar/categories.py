@@ -17,7 +17,7 @@ from dashboard.model.view import MAX_BINS, Bins, Condition, DateUnit, Key, Sort,
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Focus, Page, Part
-from dashboard.ui.panel import Drawn, Gesture, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Gesture, Panel
 from dashboard.ui.sidebar.sections import Unfolded
 
 _SORTS = {
@@ -67,7 +67,7 @@ def tick_categories(page: Page, dimension: str, ticked: list[str], unticked: lis
 
 
 @PANEL.gesture
-def merge_ticked(page: Page, label: str) -> Outcome:
+def merge_ticked(page: Page, label: str) -> Effect:
     return merge(page, _edited(page) or "", page.focus.of(Merging).ticked, label)
 
 
@@ -83,13 +83,13 @@ def move_category(page: Page, dimension: str, token: str, step: Literal[-1, 1]) 
     return category_edits.move(page.query, dimension, token, step)
 
 
-def merge(page: Page, dimension: str, tokens: Sequence[str], label: str) -> Outcome:
+def merge(page: Page, dimension: str, tokens: Sequence[str], label: str) -> Effect:
     view = category_edits.merge(page.query, dimension, tokens, " ".join(label.split()))
     if page.view.selected_on == (dimension,):
         # The merged category stays selected, ready to be compared.
         merged = view.shape(dimension).groups[-1]
         view = view.but(selection=(Condition(dimension=dimension, keys=merged.keys),))
-    return Outcome(view, page.focus.of(Merging).but(ticked=()))
+    return Effect(view, page.focus.of(Merging).but(ticked=()))
 
 
 @PANEL.gesture
@@ -123,7 +123,7 @@ def cut_evenly(
 
 
 @PANEL.gesture
-def count_bins(page: Page, dimension: str, value: str) -> Outcome:
+def count_bins(page: Page, dimension: str, value: str) -> Effect:
     if not value.strip().isdecimal() or not 2 <= int(value[:9]) <= MAX_BINS:
         raise UserError(f"Choose from 2 to {MAX_BINS} bins.")
     method = (page.view.shape(dimension).bins or Bins()).method or "width"
@@ -133,7 +133,7 @@ def count_bins(page: Page, dimension: str, value: str) -> Outcome:
         if len(edges) + 1 < int(value)
         else None
     )
-    return Outcome(
+    return Effect(
         edits.set_bins(page.view, dimension, Bins(edges=edges, method=method)), notice=fewer
     )
 

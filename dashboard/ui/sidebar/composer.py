@@ -14,7 +14,7 @@ from dashboard.model.view import MAX_AXES, Case, Composed, Rule, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Focus, Page, Part
-from dashboard.ui.panel import Drawn, Outcome, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import Picker, Picking, condition_chips
 from dashboard.ui.sidebar.sections import Unfolded
 
@@ -77,10 +77,10 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def new_dimension(page: Page) -> Outcome:
+def new_dimension(page: Page) -> Effect:
     own = Composed(name="My dimension", cases=(Case(label="Category 1"),))
     view = composition.add(page.view, own, page.schema)
-    return Outcome(view, _editing(page, view.composed[-1].name, 0))
+    return Effect(view, _editing(page, view.composed[-1].name, 0))
 
 
 @PANEL.chosen("ingredients")
@@ -90,11 +90,11 @@ def tick_ingredients(page: Page, ticked: list[str], unticked: list[str]) -> Comp
 
 
 @PANEL.gesture
-def combine(page: Page, how: Literal["cross", "fold"]) -> Outcome:
+def combine(page: Page, how: Literal["cross", "fold"]) -> Effect:
     names = [name for name in page.focus.of(Composing).ingredients if page.known(name)]
     own = (category_edits.cross if how == "cross" else category_edits.fold)(page.query, names)
     view = composition.add(page.view, own, page.schema)
-    return Outcome(_on_chart(view, view.composed[-1].name), Composing())
+    return Effect(_on_chart(view, view.composed[-1].name), Composing())
 
 
 @PANEL.gesture
@@ -110,8 +110,8 @@ def edit_case(page: Page, label: str) -> Focus:
 
 
 @PANEL.gesture
-def finish_dimension(page: Page) -> Outcome:
-    return Outcome(_on_chart(page.view, _composed(page).name), Composing())
+def finish_dimension(page: Page) -> Effect:
+    return Effect(_on_chart(page.view, _composed(page).name), Composing())
 
 
 @PANEL.gesture
@@ -120,10 +120,10 @@ def delete_dimension(page: Page, name: str) -> View:
 
 
 @PANEL.gesture
-def rename_dimension(page: Page, value: str) -> Outcome:
+def rename_dimension(page: Page, value: str) -> Effect:
     name = controls.typed_name(value)
     view = composition.rename(page.view, _composed(page).name, name, page.schema)
-    return Outcome(view, page.focus.of(Composing).but(name=name))
+    return Effect(view, page.focus.of(Composing).but(name=name))
 
 
 @PANEL.gesture
@@ -134,22 +134,22 @@ def rename_case(page: Page, rest: bool, value: str) -> View:
 
 
 @PANEL.gesture
-def add_case(page: Page) -> Outcome:
+def add_case(page: Page) -> Effect:
     own = _composed(page)
     label = composition.free_name(f"Category {len(own.cases) + 1}", set(own.labels))
     view = composition.set_cases(page.view, own.name, [*own.cases, Case(label=label)])
-    return Outcome(view, _editing(page, own.name, len(own.cases)))
+    return Effect(view, _editing(page, own.name, len(own.cases)))
 
 
 @PANEL.gesture
-def move_case(page: Page, step: Literal[-1, 1] | None) -> Outcome:
+def move_case(page: Page, step: Literal[-1, 1] | None) -> Effect:
     """Move the category that is being edited, or with None take it out of the dimension."""
     own, place = _composed(page), page.focus.of(Composing).case
     cases = [each for i, each in enumerate(own.cases) if i != place]
     to = max(0, min(len(cases), place + (step or -1)))
     if step:
         cases[to:to] = own.cases[place : place + 1]
-    return Outcome(composition.set_cases(page.view, own.name, cases), _editing(page, own.name, to))
+    return Effect(composition.set_cases(page.view, own.name, cases), _editing(page, own.name, to))
 
 
 @PANEL.gesture
