@@ -11,7 +11,8 @@ from dashboard.model.view import Condition, Key, Rule, View
 
 _OUTCOME = re.compile(
     r"churn|surviv|outcome|target|decision|admit|edib|attrition|convert|approved|result|"
-    r"satisfaction|^(status|label|party|y)$",
+    r"satisfaction|defaulted|fraud|cancell?ed|renewed|responded|purchased|retained|"
+    r"^(status|label|party|y|left|exited|bought|won|default|late|nps|(arr(ival)?.?)?delay(ed)?)$",
     re.IGNORECASE,
 )
 
@@ -97,6 +98,8 @@ def _holds(condition: Condition, view: View, schema: Schema, most: int) -> str:
     labels = [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
     if not labels:
         return "is anything" if condition.negated else "is nothing"
+    if getattr(schema.by_name.get(condition.dimension), "kind", "") == "number":
+        labels = [re.sub("^(Under|Up to|Any) ", lambda m: m[0].lower(), text) for text in labels]
     return f"{'is not' if condition.negated else 'is'} {listed(labels, 'or', most)}"
 
 

@@ -8,7 +8,7 @@ from dashboard.model.phrases import counted, listed, rule_phrase
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.profiles.number_axes import placed
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import Composed, Key, Profiles, Rollup, Rule, View
+from dashboard.model.view import Average, Composed, Key, Profiles, Rollup, Rule, View
 
 
 def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
@@ -43,12 +43,21 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
     if statistic and not _is_number(statistic.column, schema):
         notices.append(f"The data has no number “{statistic.column}” to show on the ribbons.")
         statistic = None
+    outcome = view.outcome
+    if outcome and not (
+        _is_number(outcome.dimension, schema)
+        if isinstance(outcome, Average)
+        else applies((outcome,))
+    ):
+        notices.append(f"“{outcome.dimension}” can't be the outcome in this data.")
+        outcome = None
     fitted = view.but(
         composed=composed,
         rollups=rollups,
         profiles=profiles,
         segments=view.segments and tuple(s for s in view.segments if applies(s.rule)),
-        outcome=view.outcome if view.outcome and view.outcome.dimension in known else None,
+        outcome=outcome,
+        left_out=tuple(name for name in view.left_out if name in known),
         crosstab=view.crosstab if known.issuperset(view.crosstab or ()) else None,
         statistic=statistic,
         axes=tuple(axis for axis in view.axes if axis in known),

@@ -64,6 +64,14 @@ class Period:
                 return WEEKDAYS[self.number]
 
     @property
+    def first_day(self) -> date:
+        """A weekday has none."""
+        if self.unit == "day":
+            return date.fromordinal(self.number + _EPOCH)
+        months = self.number * {"decade": 120, "year": 12, "quarter": 3, "month": 1}[self.unit]
+        return date(max(1, months // 12), months % 12 + 1, 1)
+
+    @property
     def label(self) -> str:
         if self.unit == "month":
             return f"{MONTHS[self.number % 12][:3]} {self.number // 12}"

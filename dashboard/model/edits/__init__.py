@@ -24,6 +24,7 @@ from dashboard.model.edits.filters import (
     tick,
     with_condition,
 )
+from dashboard.model.edits.outcome import set_outcome
 from dashboard.model.edits.selection import (
     exclude_selection,
     keep_selection,
@@ -51,6 +52,7 @@ __all__ = [
     "set_axes",
     "set_bins",
     "set_colour",
+    "set_outcome",
     "set_statistic",
     "sort_categories",
     "split",

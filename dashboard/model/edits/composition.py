@@ -150,6 +150,7 @@ def delete(view: View, name: str) -> View:
         colour=None if view.colour == name else view.colour,
         measure=view.measure if view.measure and view.measure.column != name else None,
         statistic=view.statistic if view.statistic and view.statistic.column != name else None,
+        outcome=view.outcome if view.outcome and view.outcome.dimension != name else None,
         crosstab=None if name in (view.crosstab or ()) else view.crosstab,
         shapes=tuple(shape for shape in view.shapes if shape.dimension != name),
     ).selecting(tuple(c for c in rule if c.dimension != name) for rule in view.selections)
@@ -195,7 +196,7 @@ def _with_conditions(view: View, change: Callable[[Condition], Condition]) -> Vi
         selection=changed(view.selection),
         also_selected=tuple(map(changed, view.also_selected)),
         segments=view.segments and tuple(s.but(rule=changed(s.rule)) for s in view.segments),
-        outcome=view.outcome and change(view.outcome),
+        outcome=change(view.outcome) if isinstance(view.outcome, Condition) else view.outcome,
         composed=tuple(
             own.but(cases=tuple(case.but(rule=changed(case.rule)) for case in own.cases))
             for own in view.composed

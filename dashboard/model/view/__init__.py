@@ -3,6 +3,7 @@
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import MatrixMeasure, Overview
 from dashboard.model.view.explore import MAX_AXES, Look, Statistic, Style
+from dashboard.model.view.outcome import Average, Base, Outcome
 from dashboard.model.view.profiles import (
     MAX_NUMBER_AXES,
     MAX_RECORDS,
@@ -41,6 +42,8 @@ __all__ = [
     "MAX_SEGMENTS",
     "Aggregate",
     "Ancestor",
+    "Average",
+    "Base",
     "Bins",
     "Case",
     "Composed",
@@ -51,6 +54,7 @@ __all__ = [
     "Look",
     "MatrixMeasure",
     "NumberAxis",
+    "Outcome",
     "Overview",
     "Profiles",
     "Rollup",

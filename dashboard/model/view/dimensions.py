@@ -4,7 +4,7 @@ from typing import Literal
 
 from dashboard.model.frozen import Frozen
 
-MatrixMeasure = Literal["information", "joint", "normalised", "theil", "cramer", "lambda"]
+MatrixMeasure = Literal["clear", "information", "joint", "normalised", "theil", "cramer", "lambda"]
 
 
 class Overview(Frozen):
@@ -14,3 +14,4 @@ class Overview(Frozen):
     clustered: bool = False
     pair: tuple[str, str] | None = None
     outcome: str | None = None
+    """Older links chose one for the telltale signs alone."""

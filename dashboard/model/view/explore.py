@@ -27,7 +27,7 @@ class Look(Frozen):
     style: Style = "flow"
     direction: Literal["auto", "across", "down"] = "auto"
     curved: bool = True
-    labels: Literal["count", "share", "name"] = "count"
+    labels: Literal["count", "share", "outcome", "name"] = "count"
     boxes: Literal["plain", "deviation", "share"] = "plain"
     """Whether category boxes are enlarged to hold histograms, and of which kind."""
     spacing: Literal["even", "entropy"] = "even"

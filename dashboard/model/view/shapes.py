@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 from dashboard.model.frozen import Frozen
 from dashboard.model.view.rules import Key, Rule, distinct
 
-Sort = Literal["default", "size", "name", "natural", "manual"]
+Sort = Literal["default", "size", "name", "natural", "outcome", "manual"]
 DateUnit = Literal["decade", "year", "quarter", "month", "day", "weekday"]
 MAX_DRAWN = 200
 MAX_BINS = 50

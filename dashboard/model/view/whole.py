@@ -10,12 +10,13 @@ from dashboard.model.schema import Measure
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import Overview
 from dashboard.model.view.explore import MAX_AXES, Look, Statistic
+from dashboard.model.view.outcome import Base, Outcome
 from dashboard.model.view.profiles import (
     MAX_ROLLUPS,
     Profiles,
     Rollup,
 )
-from dashboard.model.view.rules import Condition, Rule, distinct
+from dashboard.model.view.rules import Rule, distinct
 from dashboard.model.view.shapes import (
     MAX_CASES,
     MAX_COMPOSED,
@@ -50,14 +51,27 @@ class View(Frozen):
     question: Literal["segments", "drivers"] = "segments"
     segments: tuple[Segment, ...] | None = Field(default=None, max_length=MAX_SEGMENTS)
     """None until the user defines any."""
-    outcome: Condition | None = None
-    least_share: float = Field(default=0.02, gt=0, le=1)
+    outcome: Outcome | None = None
+    base: Base = "all"
+    least_share: float = Field(default=0.02, ge=0, le=1)
     """Of the groups that may drive the outcome."""
+    left_out: Annotated[tuple[str, ...], AfterValidator(distinct)] = ()
+    """The dimensions that are not to be taken for drivers."""
+    let_in: Annotated[tuple[str, ...], AfterValidator(distinct)] = ()
+    """Those that are, though they seem to restate the outcome."""
     look: Look = Look()
     overview: Overview = Overview()
+    heatmap: Literal["plain", "clear"] = "plain"
+    """Mutual information as it is, or clear of chance and of skipped questions."""
     histograms: Literal["deviation", "share"] = "deviation"
     crosstab: tuple[str, str] | None = None
     """The rows and columns of the two-way table, if not the first two axes."""
+
+    @classmethod
+    def new(cls, dataset: str, measure: Measure | None) -> Self:
+        """As a dataset opens. The fields' defaults are what a link without them means."""
+        start: dict[str, Any] = {"base": "answered", "heatmap": "clear", "least_share": 0}
+        return cls(dataset=dataset, measure=measure, overview=Overview(measure="clear"), **start)
 
     def but(self, **changes: Any) -> Self:
         """A new selection takes the place of all that was selected."""
@@ -103,8 +117,9 @@ class View(Frozen):
 
     @property
     def counting(self) -> object:
-        """All that the counts of any dimensions depend on."""
+        """All that the counts and the ranks of any dimensions depend on."""
         shapes = [(s.dimension, s.groups, s.bins, s.drawn) for s in self.shapes]
         changed = [shape for shape in shapes if any(shape[1:])]
         rollups = [(rollup, rollup.name in self.shown) for rollup in self.rollups]
-        return self.measure, self.filters, self.without, self.composed, rollups, changed
+        ranked = self.outcome if any(shape.sort == "outcome" for shape in self.shapes) else None
+        return self.measure, self.filters, self.without, self.composed, rollups, changed, ranked

@@ -1,0 +1,22 @@
+"""Choosing the outcome."""
+
+from dashboard.model.edits.categories import sort_categories
+from dashboard.model.view import Outcome, View
+
+
+def set_outcome(view: View, outcome: Outcome | None) -> View:
+    """A first outcome shows on the labels at once. Without one, nothing is sorted by it."""
+    labels = view.look.labels
+    if outcome is None:
+        labels = "count" if labels == "outcome" else labels
+        for shape in (shape for shape in view.shapes if shape.sort == "outcome"):
+            view = sort_categories(view, shape.dimension, "default")
+    elif view.outcome is None and labels == "count":
+        labels = "outcome"
+    same = outcome and view.outcome and outcome.dimension == view.outcome.dimension
+    return view.but(
+        outcome=outcome,
+        look=view.look.but(labels=labels),
+        overview=view.overview.but(outcome=None),
+        let_in=view.let_in if same else (),
+    )
