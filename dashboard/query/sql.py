@@ -28,6 +28,11 @@ def bound(value: object) -> Sql:
     return Sql("?", (value,))
 
 
+def literal_number(value: float) -> str:
+    """A finite number, written so that both engines take it for a double."""
+    return f"({value:.17e})"
+
+
 def any_of(parts: Iterable[Sql]) -> Sql:
     listed = list(parts)
     return Sql.of("({})", Sql.joined(" OR ", listed)) if listed else Sql("false")

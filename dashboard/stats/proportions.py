@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Flags, Floats
 from dashboard.stats.association import ratio
 
 Z = 1.959963984540054
@@ -16,23 +16,22 @@ _EXACT_BELOW = 10
 @dataclass(frozen=True, eq=False)
 class Shares:
     values: Floats
-    cases: float
+    cases: Floats | float
     """The size of the sample that they are shares of."""
 
-    @property
-    def wilson(self) -> tuple[Floats, Floats]:
-        return wilson(self.values, self.cases)
+    def among(self, kept: Flags) -> "Shares":
+        return Shares(self.values[kept], np.broadcast_to(self.cases, kept.shape)[kept])
 
 
-def wilson(shares: Floats, cases: Floats | float) -> tuple[Floats, Floats]:
-    middle = (shares * cases + Z**2 / 2) / (cases + Z**2)
-    half = Z * np.sqrt(cases * np.clip(shares * (1 - shares), 0, 1) + Z**2 / 4) / (cases + Z**2)
+def wilson(shares: Floats, cases: Floats | float, z: float = Z) -> tuple[Floats, Floats]:
+    middle = (shares * cases + z**2 / 2) / (cases + z**2)
+    half = z * np.sqrt(cases * np.clip(shares * (1 - shares), 0, 1) + z**2 / 4) / (cases + z**2)
     return middle - half, middle + half
 
 
-def newcombe(a: Shares, b: Shares) -> tuple[Floats, Floats]:
-    """The 95% interval of a − b, from the two Wilson intervals."""
-    (a_low, a_high), (b_low, b_high) = a.wilson, b.wilson
+def newcombe(a: Shares, b: Shares, z: float = Z) -> tuple[Floats, Floats]:
+    """The interval of a − b, from the two Wilson intervals."""
+    (a_low, a_high), (b_low, b_high) = (wilson(each.values, each.cases, z) for each in (a, b))
     difference = a.values - b.values
     return (
         difference - np.hypot(a.values - a_low, b_high - b.values),
@@ -47,10 +46,10 @@ def p_values(a: Shares, b: Shares) -> Floats:
     found = np.array(
         [math.erfc(z / math.sqrt(2)) for z in ratio(np.abs(a.values - b.values), error)]
     )
-    expected = np.minimum(pooled, 1 - pooled) * min(a.cases, b.cases)
+    expected = np.minimum(pooled, 1 - pooled) * np.minimum(a.cases, b.cases)
     for i in np.flatnonzero(expected < _EXACT_BELOW):
-        hits_a, hits_b = (round(each.values[i] * round(each.cases)) for each in (a, b))
-        found[i] = _fisher(hits_a, hits_b, round(a.cases), round(b.cases))
+        size_a, size_b = (round(np.broadcast_to(s.cases, found.shape)[i]) for s in (a, b))
+        found[i] = _fisher(round(a.values[i] * size_a), round(b.values[i] * size_b), size_a, size_b)
     return found
 
 

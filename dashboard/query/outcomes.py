@@ -1,0 +1,117 @@
+"""Adds up an outcome over groups of rows, under the view's weight."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dashboard.model.counts import Floats, Ints
+from dashboard.model.sums import Sums
+from dashboard.model.view import Average, Condition, Outcome
+from dashboard.query.cache import Arrays
+from dashboard.query.compiler import Coded
+from dashboard.query.cubes import cells
+from dashboard.query.sql import Sql, literal_number
+
+if TYPE_CHECKING:
+    from dashboard.query.query import Query
+
+# Spark takes 64 at most.
+_SETS_AT_ONCE = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """The outcome for each value that an expression has, in their order."""
+
+    values: Floats
+    sums: Sums
+    ends: Floats | None
+    """For an average, the lowest and the highest number in each."""
+
+
+class Outcomes:
+    def __init__(self, query: "Query", outcome: Outcome) -> None:
+        self.outcome, self.rate = outcome, not isinstance(outcome, Average)
+        name, measure = outcome.dimension, query.view.measure
+        column = query.schema.column(name) if self.rate else query.schema.number_column(name)
+        # A rate under a sum is a share of that sum, as a ribbon's width is.
+        self.measure = measure if self.rate or query.view.weight else None
+        self.everyone = query.but(statistic=None, measure=self.measure)
+        self.query = self.everyone
+        """Of the rows that have an outcome."""
+        if column.missing and not _counts_blanks(query, outcome):
+            self.query = self.query.within((Condition(dimension=name, keys=(None,)).opposite(),))
+        middle = column.quantiles[len(column.quantiles) // 2] if column.quantiles else 0
+        self._centre, self._field = 0 if self.rate else middle, column.field
+
+    def overall(self) -> Sums:
+        return self.cells([])[1].total()
+
+    def by_category(self, name: str) -> Sums:
+        coded = self.everyone.coded(name)
+        [codes], sums = self.cells([coded])
+        return sums.pooled(codes, len(coded.dimension.categories))
+
+    def cells(self, coded: Sequence[Coded]) -> tuple[list[Ints], Sums]:
+        """Each cell's category in each dimension, and its sums. Cells can share categories."""
+        query = self.query
+        codes, found = cells(query.engine, query.compiler, coded, self._figures)
+        return [c.places[own] for c, own in zip(coded, codes, strict=True)], self._sums(found)
+
+    def margins(self, expressions: Sequence[Sql]) -> Iterator[Margin]:
+        """One for each of `expressions`, which are never NULL."""
+        ends = [] if self.rate else [Sql(f"{end}({self._field})") for end in ("min", "max")]
+        for start in range(0, len(expressions), _SETS_AT_ONCE):
+            own = expressions[start : start + _SETS_AT_ONCE]
+            fields = [Sql.of(f"{{}} AS d{i}", expression) for i, expression in enumerate(own)]
+            fields += [Sql.of(f"{{}} AS f{i}", f) for i, f in enumerate([*self._figures, *ends])]
+            sets = ", ".join(f"(d{i})" for i in range(len(own)))
+            found = self.query.engine.cached(
+                self.query.compiler.select(fields, f"GROUP BY GROUPING SETS ({sets})")
+            )
+            figures = np.array(found[len(own) :], dtype=float)
+            for values in (np.asarray(each, dtype=float) for each in found[: len(own)]):
+                rows = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+                extremes = figures[-2:, rows] if ends else None
+                yield Margin(values[rows], self._sums(tuple(figures[:, rows])), extremes)
+
+    @cached_property
+    def _terms(self) -> list[Sql]:
+        """What a row adds to each part of `Sums`."""
+        compiler = self.query.compiler
+        weight = squared = compiler.size or Sql("1")
+        if self.measure and self.measure.kind != "frequency":
+            squared = Sql.of("{} * {}", weight, weight)
+        if isinstance(self.outcome, Condition):
+            hit = Sql.of("CASE WHEN {} THEN {} ELSE 0 END", compiler.rule((self.outcome,)), weight)
+            return [weight, squared, hit, hit]
+        value = Sql(f"({self._field} - {literal_number(self._centre)})")
+        first = Sql.of("{} * {}", weight, value)
+        return [weight, squared, first, Sql.of("{} * {}", first, value)]
+
+    @cached_property
+    def _figures(self) -> list[Sql]:
+        def total(term: Sql) -> Sql:
+            if term.text == "1":
+                return Sql("count(*)")
+            whole = self.rate and not self.measure
+            return Sql.of("CAST(sum({}) AS DOUBLE)", term) if whole else compiler.total(term)
+
+        compiler = self.query.compiler
+        return [total(term) for term in dict.fromkeys(self._terms)]
+
+    def _sums(self, figures: Arrays) -> Sums:
+        found = dict(zip(dict.fromkeys(self._terms), figures, strict=False))
+        parts = np.array([found[term] for term in self._terms], dtype=float)
+        return Sums(np.nan_to_num(parts), self.rate, self._centre)
+
+
+def _counts_blanks(query: "Query", outcome: Outcome) -> bool:
+    """The outcome is a blank, or the user has said what a blank stands for by naming it."""
+    if not isinstance(outcome, Condition):
+        return False
+    groups = query.view.shape(outcome.dimension).groups
+    return None in outcome.keys or any(None in g.keys and not g.expanded for g in groups)
