@@ -36,6 +36,8 @@ def add(arguments: Namespace, settings: Settings) -> None:
     options = reading_options(arguments, workspace.catalogue.options(id) if id else None)
     if arguments.weight is not None:
         options = options.but(weight=arguments.weight, weight_kind=arguments.weight_kind)
+    elif arguments.weight_kind:
+        options = options.but(weight_kind=arguments.weight_kind)
     if arguments.codebook:
         options = _with_codebook(workspace, feed, options, Path(arguments.codebook))
     schema = _load(

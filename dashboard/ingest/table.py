@@ -1,7 +1,7 @@
 """Imports a file into a table file: a DuckDB database with the tables `rows` and `about`."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -15,12 +15,13 @@ from dashboard.ingest.columns.names import of_identifier, of_weight
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.options import Options, Progress
-from dashboard.ingest.reading import Doubt, FileColumn, Reading, Source
+from dashboard.ingest.reading import Doubt, FileColumn, Fix, Reading, Source, doubt
 from dashboard.ingest.sheet.shown import first_rows
 from dashboard.ingest.staging import Heading, Stage, literal
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
+from dashboard.model.weights import UNUSED, weighing
 from dashboard.settings import Settings
 
 FORMAT = 1
@@ -92,7 +93,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     candidates = tuple(column.name for column in columns if _may_be_weight(column))
     if candidates and schema.weight is None:
         names = listed([quoted(name) for name in candidates], "or")
-        stage.notes.append(f"{names} may be a weight. Each row counts once unless you choose it.")
+        stage.notes.append(f"{names} {UNUSED}")
     facts = stage.facts | {f"the column {quoted(c.name)}": _manner(c) for c in found if c.kind}
     schema = schema.but(
         notes=[note.text if isinstance(note, Doubt) else note for note in stage.notes],
@@ -168,13 +169,23 @@ def _may_be_weight(column: Column) -> bool:
 
 
 def _weighted(schema: Schema, stage: Stage) -> Schema:
+    def combinations(columns: Sequence[Column]) -> int:
+        fields = ", ".join(column.field for column in columns)
+        [(count,)] = stage.fetch(
+            f"SELECT count(*) FROM (SELECT DISTINCT {fields} FROM stored.rows)"
+        )
+        return int(count)
+
     options = stage.options
     if options.weight is None:
         return schema
     column = schema.size_column(options.edit(options.weight).name or options.weight)
-    weight = schema.weighted_by(column.name)
-    weight = weight.but(kind=options.weight_kind or weight.kind)
-    meaning = "the number of cases in each row" if weight.kind == "frequency" else "a survey weight"
+    found = weighing(schema, column.name, options.weight_kind, combinations)
     unweighted = f" It is empty in {counted(column.missing, 'row')}, which count as 0."
-    stage.notes.append(f"{quoted(column.name)} is {meaning}.{unweighted if column.missing else ''}")
-    return schema.but(weight=weight)
+    text = found.meaning + unweighted * bool(column.missing)
+    fixes = (
+        Fix(label=label, settings={"weight_kind": kind})
+        for label, kind in (("It counts cases", "frequency"), ("It is a survey weight", "survey"))
+    )
+    stage.notes.append(doubt(text, *fixes) if found.in_doubt else text)
+    return schema.but(weight=found.measure)

@@ -9,6 +9,7 @@ from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.table import import_file, import_table, write_description
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Schema
+from dashboard.model.weights import weighing
 from dashboard.query.spark.describe import describe
 from dashboard.settings import Settings, resolved_url
 from dashboard.store.dataset import Feed
@@ -48,8 +49,9 @@ def read_feed(
         progress(0.1, "Examining the table on Spark")
         schema = describe(feed.url, feed.table, settings)
         if options.weight is not None:
-            weight = schema.weighted_by(schema.size_column(options.weight).name)
-            schema = schema.but(weight=weight.but(kind=options.weight_kind or weight.kind))
+            # Its shape would take another pass, so only the name can show that it counts cases.
+            found = weighing(schema, options.weight, options.weight_kind, lambda columns: 0)
+            schema = schema.but(weight=found.measure, notes=(*schema.notes, found.meaning))
         write_description(schema, target)
         return schema, started
     from dashboard.ingest.formats.databases import stage_database

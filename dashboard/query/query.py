@@ -1,18 +1,20 @@
 """The counts of one view of one table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from dashboard.model.counts import Crosstab, Floats, PairCounts, Regrouping, Summary
+from dashboard.model.counts import Crosstab, Flags, Floats, PairCounts, Regrouping, Summary
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.edits import selection_as_rule
-from dashboard.model.schema import Schema
-from dashboard.model.view import MAX_DRAWN, Rule, View
+from dashboard.model.schema import Column, Schema
+from dashboard.model.view import MAX_DRAWN, Base, Condition, Rule, Shape, View
+from dashboard.model.weights import Weighing, WeightKind, weighing
 from dashboard.query.compiler import Coded, Compiler
 from dashboard.query.cubes import cells
 from dashboard.query.engine import Engine
 from dashboard.query.measuring import with_measured
+from dashboard.query.outcomes import Outcomes
 from dashboard.query.pairs import count_pairs
 from dashboard.query.sql import Sql, all_of
 
@@ -80,9 +82,56 @@ class Query:
         """The size of each category."""
         return self.crosstab([name]).margin(name)
 
-    def squared_sizes(self) -> float:
-        squares = self.compiler.total(Sql.of("pow({}, 2)", self.compiler.size or Sql("1")))
-        return float(np.nan_to_num(self.engine.cached(self.compiler.select([squares]))[0][0]))
+    def shape(self, name: str) -> Shape:
+        """The view's, with an order by the outcome spelled out: the highest first."""
+        shape, outcome = self.view.shape(name), self.view.outcome
+        if shape.sort != "outcome" or outcome is None:
+            return shape
+        size, _, total, _ = Outcomes(self, outcome).by_category(name).parts
+        categories = self.dimension(name).categories
+        known = [i for i, c in enumerate(categories) if size[i] and c.role == "value"]
+        known.sort(key=lambda i: -total[i] / size[i])
+        return shape.but(sort="manual", order=[key for i in known for key in categories[i].keys])
+
+    def weighing(self, name: str, kind: WeightKind | None = None) -> Weighing:
+        """`name` as a weight, judged on the whole table."""
+
+        def combinations(columns: Sequence[Column]) -> int:
+            whole = Compiler(self._stored, View(dataset=""), self.engine.dialect)
+            fields = ", ".join(column.field for column in columns)
+            rows = whole.select([Sql(f"DISTINCT {fields}")])
+            return int(self.engine.cached(Sql.of("SELECT count(*) FROM ({}) AS own", rows))[0][0])
+
+        if name not in self._stored.by_name:
+            return weighing(self.schema, name, kind, lambda columns: 0)
+        return weighing(self._stored, name, kind, combinations)
+
+    def has_blanks(self, name: str) -> bool:
+        """Whether some rows didn't answer. A blank that has a name, or a lone tick's, answers."""
+        column, groups = self.schema.column(name), self.view.shape(name).groups
+        named = any(None in group.keys and not group.expanded for group in groups)
+        return bool(column.missing) and len(column.labels or column.values) != 1 and not named
+
+    def unanswered(self, dimensions: Iterable[Dimension], base: Base | None = None) -> Flags:
+        """The categories that `base`, or else the view's, leaves out of shares."""
+        answered = (base or self.view.base) == "answered"
+        return np.array(
+            [
+                answered and category.role == "missing" and self.has_blanks(dimension.name)
+                for dimension in dimensions
+                for category in dimension.categories
+            ],
+            dtype=bool,
+        )
+
+    def squared_sizes(self, answered: Sequence[str] = ()) -> Floats:
+        """Their sum over all rows, and then over those with a value in each of `answered`."""
+        compiler = self.compiler
+        square = Sql.of("pow({}, 2)", compiler.size or Sql("1"))
+        blanks = (compiler.rule((Condition(dimension=name, keys=(None,)),)) for name in answered)
+        terms = [square, *(Sql.of("CASE WHEN NOT ({}) THEN {} END", b, square) for b in blanks)]
+        sums: Floats = np.hstack(self.engine.cached(compiler.select(map(compiler.total, terms))))
+        return np.nan_to_num(sums)
 
     def pairs(
         self,

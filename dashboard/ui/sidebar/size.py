@@ -1,41 +1,80 @@
-"""What is counted: rows, weighted rows, or a sum."""
+"""What is counted: rows, weighted rows, or a sum; and whose shares are shown."""
 
+from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.model.schema import Measure
-from dashboard.model.view import View
-from dashboard.ui import dropdowns
+from dashboard.model.view import Base, View
+from dashboard.model.weights import WeightKind
+from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.panel import Drawn, Effect, Gesture, Panel
 
-PANEL = Panel("size", lambda page: (page.view.measure, page.view.statistic, page.view.own_columns))
+_KINDS = {"survey": "One respondent", "frequency": "That many cases"}
+_BASES = {"answered": "Those who answered", "all": "All rows"}
+
+
+def _depends(page: Page) -> object:
+    view = page.view
+    return view.measure, view.statistic, view.own_columns, view.base, _has_shares(view)
+
+
+PANEL = Panel("size", _depends)
 
 
 def layout() -> Component:
-    return PANEL.frame(dropdowns.field("Size by", "size"))
+    more = html.Div(id="counting", className="stack wide")
+    return PANEL.frame(dropdowns.field("Size by", "size"), more, className="stack wide")
 
 
 @PANEL.chosen("size")
-def set_size(page: Page, value: str) -> View:
+def set_size(page: Page, value: str) -> Effect:
     kind, _, name = value.partition("\n")
     if kind == "rows":
-        return page.view.but(measure=None)
+        return Effect(page.view.but(measure=None))
     name = page.schema.size_column(name).name
-    measure = Measure(column=name, kind="sum") if kind == "sum" else page.schema.weighted_by(name)
-    return page.view.but(measure=measure)
+    if kind == "sum":
+        return Effect(page.view.but(measure=Measure(column=name, kind="sum")))
+    found = page.query.weighing(name)
+    asking = f"Does “{name}” count cases? Each row is taken for one respondent until you say so."
+    return Effect(page.view.but(measure=found.measure), notice=asking if found.in_doubt else None)
 
 
-@PANEL.callback(dropdowns.output("size"))
+@PANEL.gesture
+def set_weight_kind(page: Page, value: WeightKind) -> View:
+    weight = page.view.weight
+    return page.view.but(measure=Measure(column=weight, kind=value)) if weight else page.view
+
+
+@PANEL.gesture
+def set_base(page: Page, value: Base) -> View:
+    return page.view.but(base=value)
+
+
+@PANEL.callback(dropdowns.output("size"), Output("counting", "children"))
 def draw(page: Page) -> Drawn:
-    options, measure = [{"label": "Number of rows", "value": "rows"}], page.view.measure
+    view, more = page.view, []
+    options, measure = [{"label": "Number of rows", "value": "rows"}], view.measure
     for kind, heading, words in (
         ("sum", "Sums", "Sum of"),
         ("weight", "Weights", "Rows weighted by"),
     ):
         own = [{"label": f"{words} {name}", "value": f"{kind}\n{name}"} for name in numbers(page)]
         options += dropdowns.under(heading, own)
-    value = f"{'weight' if page.view.weight else 'sum'}\n{measure.column}" if measure else "rows"
-    return (dropdowns.offer(page, options, value),)
+    value = f"{'weight' if view.weight else 'sum'}\n{measure.column}" if measure else "rows"
+    if measure and view.weight:
+        more.append(_choice("In tests, a row is", _KINDS, measure.kind, set_weight_kind))
+    if _has_shares(view) and any(c.missing for c in page.schema.columns if c.informative):
+        more.append(_choice("Shares are of", _BASES, view.base, set_base))
+    return dropdowns.offer(page, options, value), more
+
+
+def _has_shares(view: View) -> bool:
+    return view.tab != "profiles" and (view.tab, view.question) != ("compare", "drivers")
+
+
+def _choice(label: str, options: dict[str, str], value: str, gesture: Gesture) -> Component:
+    return widgets.field(label, controls.choice(label, options, value, controls.does(gesture)))
 
 
 def numbers(page: Page) -> list[str]:
