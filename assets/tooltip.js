@@ -36,7 +36,8 @@
     const ends = [gap, gap + 1].map((i) => named(meta.dimensions[i], path[i]));
     const of = (parts) => parts.map((share, i) => `${share} of ${ends[i]}`);
     const [size, ...pairShares] = meta.pairs[gap][`${path[gap]},${path[gap + 1]}`];
-    const pair = size === tip[0] ? [] : [`All with ${ends.join(" and ")}`, size, ...of(pairShares)];
+    if (size === tip[0]) return showTip(event, titles, [...tip, ...of(pairShares)], []);
+    const pair = [`All with ${ends.join(" and ")}`, size, ...of(pairShares)];
     showTip(event, titles, [...tip, ...of(shares)], pair);
   };
 

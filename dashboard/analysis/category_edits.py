@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dashboard.analysis.outcome import YES
 from dashboard.layout.categories import category_order
 from dashboard.model import edits
 from dashboard.model.dimensions.bins import default_edges
@@ -16,12 +17,10 @@ from dashboard.model.phrases import listed, shared_start
 from dashboard.model.view import Bins, Composed, Condition, View
 from dashboard.query.query import Query
 
-_YES = re.compile(r"y(es)?|true|t|1|x|ja|oui|s[ií]|checked|selected|はい", re.IGNORECASE)
-
 
 def ordered(query: Query, name: str) -> list[Category]:
     """The categories in the view's order, whether or not the filters leave them any rows."""
-    dimension, shape = query.dimension(name), query.view.shape(name)
+    dimension, shape = query.dimension(name), query.shape(name)
     sizes = query.margin(name) if shape.sort == "size" else np.zeros(len(dimension.categories))
     categories = (dimension.categories[i] for i in category_order(dimension, shape, sizes))
     gaps = query.schema.column(name).missing
@@ -81,7 +80,7 @@ def fold(query: Query, names: Sequence[str]) -> Composed:
 def _yes(dimension: Dimension) -> Condition:
     """The rows with a yes; in a checkbox column, which has one label or nothing, with that."""
     values = [category for category in dimension.categories if category.role == "value"]
-    yes = [category for category in values if _YES.fullmatch(category.label)]
+    yes = [category for category in values if YES.fullmatch(category.label)]
     only_noes = len(values) == 1 and re.fullmatch(r"(?i)n(o|ein|on)?|false|f|0", values[0].label)
     if only_noes:
         return dimension.condition([])

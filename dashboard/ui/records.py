@@ -1,6 +1,7 @@
 """The Records tab: a two-way table, and the rows behind the view."""
 
 import hashlib
+from math import isnan
 from typing import Any
 
 import dash_ag_grid as dag
@@ -70,14 +71,12 @@ def draw_crosstab(page: Page) -> Drawn:
 
 
 def _table(found: TwoWay) -> Component:
-    sizes = found.with_margins
+    sizes, parts = found.with_margins, found.shares
     labels = [[*(c.label for c in d.categories), "All"] for d in (found.rows, found.columns)]
 
     def cell(i: int, j: int) -> Component:
-        wholes = {"row": sizes[i, -1], "column": sizes[-1, j], "all": sizes[-1, -1]}
-        shares = [
-            html.Span(f"{share(sizes[i, j], whole)} of {word}") for word, whole in wholes.items()
-        ]
+        own = ((word, part[i, j]) for word, part in parts.items())
+        shares = [html.Span(f"{share(part)} of {word}") for word, part in own if not isnan(part)]
         return html.Td([html.Strong(amount(sizes[i, j])), *shares])
 
     head = html.Tr([html.Th(found.rows.name), *(html.Th(text, scope="col") for text in labels[1])])

@@ -64,7 +64,7 @@ def axis_counts(query: Query, axes: Sequence[str], most_categories: int | None) 
     """The pair counts of `axes`, with their categories as the chart has them."""
     query, regroupings = query.but(statistic=None), {}
     for name in axes if query.crosstab([]).total else ():
-        shape, sizes = query.view.shape(name), query.margin(name)
+        shape, sizes = query.shape(name), query.margin(name)
         if most_categories is None and np.count_nonzero(sizes) > _MOST_CATEGORIES:
             raise UserError(f"“{name}” has over {_MOST_CATEGORIES:,} categories to arrange.")
         most = (shape.drawn or most_categories) if most_categories else len(sizes)

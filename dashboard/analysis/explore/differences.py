@@ -1,14 +1,15 @@
 """How the selection differs from all shown rows, or else how the colours do."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.analysis.relations import most_related, relations
 from dashboard.model.dimensions.dimension import Category, Dimension
-from dashboard.model.phrases import selection_phrase
+from dashboard.model.phrases import amount, listed, selection_phrase
 from dashboard.query.query import Query
 from dashboard.stats.deviation import Deviation
 
@@ -25,6 +26,8 @@ class Histogram:
     dimension: Dimension
     deviation: Deviation
     colour: Category | None = None
+    answered: bool = False
+    """Those who didn't answer are left out."""
 
 
 @dataclass(frozen=True)
@@ -45,12 +48,37 @@ def differences(
     found = (
         _of_selection(query, scene, most_categories) if scene.view.selection else _of_colours(scene)
     )
+    found = _of_answered(query, found)
     bars = np.cumsum([len(histogram.dimension.categories) for histogram in found.histograms])
     fitting = max(1, int(np.searchsorted(bars, most_bars, side="right")))
     if fitting >= len(bars):
         return found
-    note = f"Only {fitting} of the {len(bars)} groups are drawn."
+    note = f"{found.note} Only {fitting} of the {len(bars)} groups are drawn.".strip()
     return Differences(found.heading, found.histograms[:fitting], note, len(bars) - fitting)
+
+
+def _of_answered(query: Query, found: Differences) -> Differences:
+    """Without the rows that the view's base leaves out, and the groups that have no others."""
+    histograms, blanks = [], {}
+    for each in found.histograms:
+        kept, whole = ~query.unanswered([each.dimension]), each.deviation
+        if not kept.all():
+            blanks[each.dimension.title] = float(whole.everyone[~kept].sum())
+            categories = tuple(compress(each.dimension.categories, kept))
+            each = replace(
+                each,
+                dimension=replace(each.dimension, categories=categories),
+                deviation=Deviation(whole.sizes[kept], whole.everyone[kept]),
+                answered=True,
+            )
+        histograms += [each] * bool(each.deviation.sizes.any())
+    if not blanks:
+        return found
+    gaps = listed([f"{amount(size)} for {title}" for title, size in blanks.items()], most=2)
+    gaps = amount(*blanks.values()) if len(blanks) == 1 and not query.view.selection else gaps
+    note = f"{found.note} Of those who answered; missing: {gaps}.".strip()
+    ordered = _strongest_first(histograms) if query.view.selection else histograms
+    return Differences(found.heading, ordered, note)
 
 
 def _of_colours(scene: Scene) -> Differences:

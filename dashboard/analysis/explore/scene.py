@@ -8,12 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from dashboard.analysis.outcome import Watched
 from dashboard.layout.categories import shown_categories
-from dashboard.model.counts import Crosstab, Floats, Regrouping
+from dashboard.model.counts import Crosstab, Flags, Floats, Regrouping
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.phrases import counted, listed
 from dashboard.model.view import Style, View
 from dashboard.query.query import Query
+from dashboard.stats.estimates import Estimate
 
 MOST_CELLS = 200_000
 MOST_RIBBONS = 4000
@@ -30,6 +32,25 @@ class Scene:
     folded: dict[str, int]
     """For each dimension that has an Other, the categories in it, or 0 if they aren't counted."""
     rows: float
+    query: Query
+
+    @cached_property
+    def watched(self) -> Watched | None:
+        return Watched(self.query, self.view.outcome) if self.view.outcome else None
+
+    def outcomes(self, name: str) -> Estimate | None:
+        """For each shown category, if the labels give the outcome and it isn't this dimension."""
+        watched = self.watched
+        if not watched or self.view.look.labels != "outcome" or name == watched.outcome.dimension:
+            return None
+        sums = watched.by_category(name)
+        # A category without any size is not shown, and has no place.
+        sums = sums.of(sums.parts * (self.query.margin(name) > 0))
+        return Estimate(sums.pooled(self.regroupings[name].places, len(self.margin(name))))
+
+    def counted(self, name: str) -> Flags:
+        """The categories that shares are of, under the view's base."""
+        return ~self.query.unanswered([self.dimensions[name]])
 
     @cached_property
     def dimensions(self) -> dict[str, Dimension]:
@@ -71,7 +92,13 @@ class Scene:
     @property
     def notes(self) -> list[str]:
         """What the picture leaves out or changes."""
-        notes = []
+        notes, labels = [], self.view.look.labels
+        if self.watched and labels == "outcome" and len(self.view.axes) > 0 and self.total:
+            watched = self.watched
+            notes.append(f"{watched.title} is {watched.text(watched.overall.value)} overall.")
+            notes += watched.notes
+        if labels == "share" and not all(self.counted(name).all() for name in self.view.axes):
+            notes.append("Shares are of those who answered.")
         if self.style != self.view.look.style:
             wanted = self.view.look.style.title()
             notes.append(f"Too many paths for {wanted}, so the ribbons are bundled.")
@@ -109,7 +136,7 @@ def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> S
     folded = {}
     for table in tables:
         for dimension in (d for d in table.dimensions if d.name not in regroupings):
-            shape, sizes = view.shape(dimension.name), table.margin(dimension.name)
+            shape, sizes = query.shape(dimension.name), table.margin(dimension.name)
             if like:
                 order = tuple(key for category in dimension.categories for key in category.keys)
                 shape = shape.but(sort="manual", order=order)
@@ -120,7 +147,7 @@ def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> S
                 inside = np.count_nonzero(sizes) - len(shown.dimension.categories) + 1
                 folded[dimension.name] = 0 if uncounted else int(inside)
     regrouped = tuple(table.regrouped(regroupings) for table in tables)
-    return Scene(view, regrouped, regroupings, folded, rows)
+    return Scene(view, regrouped, regroupings, folded, rows, query)
 
 
 def _tables(query: Query) -> Sequence[Crosstab]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.results import Table, in_order
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Flags, Floats, sum_by
 from dashboard.model.dimensions.dimension import Dimension, apart_from
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
@@ -19,6 +19,23 @@ class TwoWay:
     columns: Dimension
     sizes: Floats
     note: str
+    counted: tuple[Flags, Flags]
+    """The rows and the columns that shares are of."""
+
+    @property
+    def shares(self) -> dict[str, Floats]:
+        """Of each cell `with_margins`. NaN for those who didn't answer."""
+        down, across = (np.append(each, True) for each in self.counted)
+        sizes = self.with_margins
+        by_row, by_column, both = sizes.copy(), sizes.copy(), sizes * np.outer(down, across)
+        by_row[:, -1], by_column[-1] = sizes[:, :-1] @ across[:-1], down[:-1] @ sizes[:-1]
+        both[:, -1] = both[:, :-1].sum(axis=1)
+        both[-1] = both[:-1].sum(axis=0)
+        return {
+            "row": np.where(across, ratio(by_row, by_row[:, -1:]), np.nan),
+            "column": np.where(down[:, None], ratio(by_column, by_column[-1]), np.nan),
+            "all": np.where(np.outer(down, across), ratio(both, both[-1, -1]), np.nan),
+        }
 
     @property
     def with_margins(self) -> Floats:
@@ -43,7 +60,10 @@ def two_way(query: Query, most_categories: int) -> TwoWay:
         "Small categories are folded into Other. The export has them all." if scene.folded else ""
     )
     rows, columns = (scene.dimensions[name] for name in names)
-    return TwoWay(rows, columns, scene.tables[0].table(*names), note)
+    counted = scene.counted(names[0]), scene.counted(names[1])
+    if not all(each.all() for each in counted):
+        note = f"Shares are of those who answered. {note}".strip()
+    return TwoWay(rows, columns, scene.tables[0].table(*names), note, counted)
 
 
 def two_way_table(query: Query) -> Table:
@@ -54,17 +74,30 @@ def two_way_table(query: Query) -> Table:
     )
     labels = [[c.label for c in table.dimension(name).categories] for name in (first, second)]
     every = apart_from("All", labels[0] + labels[1])
-    by_row, by_column, total = table.margin(first), table.margin(second), table.total
+    down, across = table.column(first), table.column(second)
+    in_column, in_row = (~query.unanswered([table.dimension(name)]) for name in (first, second))
+    # For each of the three shares, the cells that it is of.
+    counted = np.array([in_row[across], in_column[down], in_row[across] & in_column[down]])
+    parts = np.vstack([table.sizes, table.sizes * counted])
+    by_row, by_column = (
+        np.array([sum_by(codes, part, len(known)) for part in parts])
+        for codes, known in zip((down, across), labels, strict=True)
+    )
+    total = parts.sum(axis=1)
 
-    def row(a: int | None, b: int | None, size: float) -> list[Cell]:
-        wholes = (total if a is None else by_row[a], total if b is None else by_column[b], total)
+    def row(a: int | None, b: int | None, own: Floats) -> list[Cell]:
+        wholes = total[1] if a is None else by_row[1, a], total[2] if b is None else by_column[2, b]
         named = (every if i is None else known[i] for known, i in zip(labels, (a, b), strict=True))
-        return [*named, float(size), *(float(ratio(size, whole)) for whole in wholes)]
+        shares = zip(own[1:], (*wholes, total[3]), strict=True)
+        return [
+            *named,
+            float(own[0]),
+            *(None if own[0] and not part else float(ratio(part, whole)) for part, whole in shares),
+        ]
 
-    cells = zip(table.column(first), table.column(second), table.sizes, strict=True)
-    rows = [row(a, b, size) for a, b, size in cells]
-    rows += [row(int(a), None, by_row[a]) for a in np.flatnonzero(by_row)]
-    rows += [row(None, int(b), by_column[b]) for b in np.flatnonzero(by_column)]
+    rows = [row(a, b, own) for a, b, own in zip(down, across, parts.T, strict=True)]
+    rows += [row(int(a), None, by_row[:, a]) for a in np.flatnonzero(by_row[0])]
+    rows += [row(None, int(b), by_column[:, b]) for b in np.flatnonzero(by_column[0])]
     measure = query.view.measure
     size = f"Sum of {measure.column}" if measure and measure.kind == "sum" else "Count"
     header = [first, second, size, "Share of row", "Share of column", "Share of all"]

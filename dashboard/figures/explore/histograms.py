@@ -105,9 +105,10 @@ def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
 
 def _tip(histogram: Histogram, code: int) -> str:
     deviation, dimension = histogram.deviation, histogram.dimension
+    whole = "who answered" if histogram.answered else "shown rows"
     return hover_text(
         f"{dimension.name}: {dimension.categories[code].label}",
         f"{share(deviation.shares[code])} where {textwrap.shorten(histogram.subset, 160)}",
-        f"{share(deviation.overall[code])} of all shown rows",
+        f"{share(deviation.overall[code])} of all {whole}",
         f"Difference: {points(deviation.difference[code])}",
     )

@@ -19,8 +19,9 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
     axes, deviations = scene.view.axes, scene.view.look.boxes == "deviation"
     tables = {
         (own, other): Deviation(
-            scene.holding(axes[own], axes[other]).table(axes[own], axes[other]),
-            scene.margin(axes[other]),
+            scene.holding(axes[own], axes[other]).table(axes[own], axes[other])
+            * scene.counted(axes[other]),
+            scene.margin(axes[other]) * scene.counted(axes[other]),
         )
         for own in range(len(axes))
         for other in (own - 1, own + 1)
@@ -50,6 +51,8 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
             inset = (ends - starts)[cells] * 0.1
             canvas.boxes(base, tips[cells], starts[cells] + inset, ends[cells] - inset, str(colour))
         canvas.boxes(base - 0.4, base + 0.4, starts[roomy, 0], ends[roomy, -1], MUTED)
+        counted = scene.counted(axes[other])
+        who = "" if counted.all() else " who answered"
         shares, overall, difference = table.shares, table.overall, table.difference
         marks += [
             {
@@ -57,11 +60,12 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
                 "axis": own,
                 "code": int(i),
                 "tip": [
-                    f"{share(shares[i, j])} of these have {neighbour.name}: {category.label}",
-                    f"Against {share(overall[j])} of all ({points(difference[i, j])})",
+                    f"{share(shares[i, j])} of these{who} have {neighbour.name}: {category.label}",
+                    f"Against {share(overall[j])} of all{who} ({points(difference[i, j])})",
                 ],
             }
             for i in roomy
             for j, category in enumerate(neighbour.categories)
+            if counted[j]
         ]
     return marks

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.analysis.compare.comparison import SMALL_BASE
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import TEXT, TITLE
 from dashboard.layout.labels import shortened, text_width, wrapped
@@ -30,19 +31,34 @@ def title_width(lines: Sequence[str]) -> float:
 
 
 def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> list[str]:
-    """Each category's name, with its count or share if there is room."""
-    dimension, sizes, wanted = scene.dimensions[name], scene.margin(name), scene.view.look.labels
-    labels = []
-    for category, size, room in zip(
-        dimension.categories, sizes, np.broadcast_to(rooms, sizes.shape), strict=True
+    """Each category's name, with its count, share or outcome if there is room."""
+    categories, labels = scene.dimensions[name].categories, []
+    for category, suffixes, room in zip(
+        categories, _suffixes(scene, name), np.broadcast_to(rooms, len(categories)), strict=True
     ):
-        number = {"count": amount(size), "share": share(size, scene.total)}.get(wanted)
-        suffix = f" ({number})" if number else ""
-        left = room - text_width(suffix, TEXT)
-        if left < min(90, text_width(category.label[:40], TEXT)):
-            suffix, left = "", room
-        labels.append(shortened(category.label, left, TEXT) + suffix)
+        least = min(90, text_width(category.label[:40], TEXT))
+        suffix = next((s for s in suffixes if room - text_width(s, TEXT) >= least), "")
+        labels.append(shortened(category.label, room - text_width(suffix, TEXT), TEXT) + suffix)
     return labels
+
+
+def _suffixes(scene: Scene, name: str) -> list[list[str]]:
+    """For each category, what may follow its name, the fullest first."""
+    sizes, wanted, counted = scene.margin(name), scene.view.look.labels, scene.counted(name)
+    if scene.watched and (outcomes := scene.outcomes(name)):
+        label = scene.watched.label
+        return [
+            [
+                f": {label(value, short)}{' (few)' * bool(0 < cases < SMALL_BASE)}"
+                for short in (False, True)
+            ]
+            for value, cases in zip(outcomes.value, outcomes.cases, strict=True)
+        ]
+    texts = (
+        share(size, sizes[counted].sum()) if wanted == "share" and own else amount(size)
+        for size, own in zip(sizes, counted, strict=True)
+    )
+    return [[f" ({text})"] * (wanted != "name") for text in texts]
 
 
 def widest_label(scene: Scene, name: str, most: float) -> float:
@@ -83,9 +99,11 @@ def dimension_tips(scene: Scene) -> list[dict[str, Any]]:
             {
                 "label": c.label,
                 "token": c.token,
-                "tip": [*_size_lines(scene, alone, i), *_origin(c)],
+                "tip": [*_size_lines(scene, alone, i), *more, *_origin(c)],
             }
-            for i, c in enumerate(dimension.categories)
+            for i, (c, more) in enumerate(
+                zip(dimension.categories, _more_lines(scene, name), strict=True)
+            )
         ]
         tips.append({"name": name, "binned": dimension.binned, "categories": categories})
     return tips
@@ -108,18 +126,25 @@ def pair_tips(scene: Scene) -> list[dict[str, list[str]]]:
     tips = []
     for first, second in pairwise(scene.view.axes):
         table = scene.holding(first, second).table(first, second)
-        rows, columns = table.sum(axis=1), table.sum(axis=0)
+        counted = scene.counted(first), scene.counted(second)
         tips.append(
             {
                 f"{a},{b}": [
                     _size_line(scene, table[a, b]),
-                    share(table[a, b], rows[a]),
-                    share(table[a, b], columns[b]),
+                    _part(table[a], b, counted[1]),
+                    _part(table[:, b], a, counted[0]),
                 ]
                 for a, b in zip(*np.nonzero(table), strict=True)
             }
         )
     return tips
+
+
+def _part(sizes: Floats, own: int, counted: Flags) -> str:
+    """What stands before "of" and a category's name."""
+    if not counted[own] or not sizes[~counted].any():
+        return share(sizes[own], sizes.sum())
+    return f"{share(sizes[own], sizes[counted].sum())} of the answers"
 
 
 def _size_line(scene: Scene, size: float) -> str:
@@ -135,6 +160,20 @@ def _size_lines(scene: Scene, table: Crosstab, cell: int) -> list[str]:
         lines.append(
             f"{scene.view.statistic.title}: {'none' if np.isnan(value) else amount(value)}"
         )
+    return lines
+
+
+def _more_lines(scene: Scene, name: str) -> list[list[str]]:
+    """For each category: its share of those who answered, and its outcome."""
+    sizes, counted, watched = scene.margin(name), scene.counted(name), scene.watched
+    lines: list[list[str]] = [[] for _ in sizes]
+    base = sizes[counted].sum()
+    for i in np.flatnonzero(counted & ~counted.all()):
+        lines[i].append(f"{share(sizes[i], base)} of the {amount(base)} who answered")
+    if watched and (found := scene.outcomes(name)):
+        for i in np.flatnonzero(found.base):
+            likely = watched.range_text(*(end[i] for end in found.interval))
+            lines[i].append(f"{watched.heading}, {watched.text(found.value[i])} (95%: {likely})")
     return lines
 
 

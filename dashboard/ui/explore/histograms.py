@@ -32,7 +32,7 @@ class Histograms(Part):
 
 def _depends(page: Page) -> object:
     view = page.view
-    drawn = view.axes, view.coloured_by, view.shapes, view.selections, view.histograms
+    drawn = view.axes, view.coloured_by, view.shapes, view.selections, view.histograms, view.base
     return view.counting, drawn, half_card(page), page.focus.of(Histograms)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from dash import Output, html
 from dash.development.base_component import Component
 
+from dashboard.model.errors import UserError
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.page import Page
@@ -12,7 +13,10 @@ from dashboard.ui.panel import Drawn, Panel
 
 _STYLES = {"flow": "Flow", "tree": "Tree", "bundled": "Bundled"}
 _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
-    "labels": ("Labels", {"count": "Counts", "share": "Shares", "name": "Names only"}),
+    "labels": (
+        "Labels",
+        {"count": "Counts", "share": "Shares", "outcome": "Outcome", "name": "Names only"},
+    ),
     "curved": ("Ribbons", {True: "Curved", False: "Straight"}),
     "direction": ("Direction", {"auto": "Best fit", "across": "Left to right", "down": "Top-down"}),
     "boxes": (
@@ -35,6 +39,8 @@ def layout() -> Component:
 @PANEL.gesture
 def set_look(page: Page, part: str, value: str | bool) -> View:
     look = page.view.look.but(**{part: value})
+    if (part, value) == ("labels", "outcome") and page.view.outcome is None:
+        raise UserError("Choose an outcome first.")
     if part in _NOT_IN_FLOW and look.style == "flow":
         look = look.but(style="tree")
     return page.view.but(look=look)

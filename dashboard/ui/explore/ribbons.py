@@ -1,11 +1,15 @@
 """The ribbon chart, with its legend."""
 
+import math
+
 from dash import Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis import category_edits
 from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.ribbons.paint import Legend, Swatch
+from dashboard.figures.theme import TEXT
+from dashboard.layout.labels import text_width
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
@@ -14,6 +18,8 @@ from dashboard.ui.dialog import table_button
 from dashboard.ui.explore import selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
+
+_LINE = 18
 
 # Its callback is the edit callback itself, so the card stays mounted on every tab.
 PANEL = Panel("ribbons", lambda page: (page.view.but(slicers=None), page.room))
@@ -43,8 +49,11 @@ def order_categories(page: Page, dimension: str, tokens: list[str]) -> View:
 def draw(page: Page) -> Drawn:
     if page.view.tab != "explore":
         return True, no_update, no_update, no_update
-    figure, legend = ribbon_chart(page.scene, page.room.chart(max(300, page.room.height - 524)))
-    return False, figure, legend_items(legend), " ".join(page.scene.notes)
+    notes = " ".join(page.scene.notes)
+    lines = math.ceil(text_width(notes, TEXT) / page.room.chart(0).width)
+    height = max(300, page.room.height - 550 - _LINE * lines)
+    figure, legend = ribbon_chart(page.scene, page.room.chart(height))
+    return False, figure, legend_items(legend), notes
 
 
 def legend_items(legend: Legend) -> list[Component]:

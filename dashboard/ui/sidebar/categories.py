@@ -24,6 +24,7 @@ _SORTS = {
     "default": "Default order",
     "size": "Sorted by size",
     "name": "Sorted by name",
+    "outcome": "Sorted by the outcome",
     "natural": "Natural order",
     "manual": "My own order",
 }
@@ -75,6 +76,8 @@ def merge_ticked(page: Page, label: str) -> Effect:
 def sort_categories(page: Page, dimension: str, value: Sort) -> View:
     if value == "manual":
         return category_edits.reorder(page.query, dimension, [])
+    if value == "outcome" and page.view.outcome is None:
+        raise UserError("Choose an outcome first.")
     return edits.sort_categories(page.view, dimension, value)
 
 
