@@ -2,26 +2,62 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from dashboard.layout.categories import shown_categories
-from dashboard.model.counts import PairCounts, Regrouping
+from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
 from dashboard.model.phrases import listed
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.stats.association import Associations
+from dashboard.stats.links import Links, repeated_facts
 
 MOST_DIMENSIONS = 250
 
 
 @dataclass(frozen=True)
 class Relations:
+    query: Query
     measures: Associations
+    """Of all rows, with Missing as a category."""
     folded: list[str]
     """The dimensions whose small categories count as one."""
     unexamined: int
+    whole: "Relations | None" = None
+    """What these are some of the dimensions or rows of."""
+
+    @cached_property
+    def based(self) -> Associations:
+        """Under the view's base."""
+        skipped = self.query.unanswered(self.pairs.dimensions)
+        return Associations(self.pairs, self.measures.cases, skipped)
+
+    @cached_property
+    def repeated(self) -> set[tuple[str, str]]:
+        return self.whole.repeated if self.whole else repeated_facts(self.pairs)
+
+    @cached_property
+    def skipped(self) -> Flags:
+        """The categories of those who didn't answer, or weren't asked."""
+        dimensions = self.pairs.dimensions
+        facts = [(d.name, c.label) in self.repeated for d in dimensions for c in d.categories]
+        return np.where(facts, True, self.query.unanswered(dimensions, "answered"))
+
+    @cached_property
+    def links(self) -> Links:
+        return Links(self.pairs, self.measures.cases, self.skipped)
+
+    @property
+    def clear(self) -> bool:
+        return self.query.view.heatmap == "clear"
+
+    @property
+    def strengths(self) -> Floats:
+        """As the view's heatmap has them."""
+        return self.links.strengths if self.clear else self.measures.mutual_information
 
     @property
     def pairs(self) -> PairCounts:
@@ -54,7 +90,7 @@ def relations(query: Query, most_categories: int | None, names: Sequence[str] = 
         not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
     )
     measures = Associations(query.pairs(kept, regroupings, lasting=usual), sample_size(query))
-    return Relations(measures, list(regroupings), len(chosen) - len(kept))
+    return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
 
 
 def examined(query: Query, names: Sequence[str]) -> list[str]:
@@ -82,15 +118,17 @@ def sample_size(query: Query) -> float:
     totals, measure = query.crosstab([]), query.view.measure
     if measure is None or measure.kind == "frequency" or not totals.total:
         return totals.total
-    return totals.total**2 / query.squared_sizes()
+    return totals.total**2 / float(query.squared_sizes()[0])
 
 
 def most_related(found: Relations, pinned: Sequence[str], most: int) -> list[int]:
     """At most `most` dimensions, in the table's order: `pinned`, and those closest to them."""
     names = found.names
-    strength = found.measures.information_beyond_chance * (1 - np.eye(len(names)))
+    strength = found.links.strengths if found.clear else found.measures.information_beyond_chance
+    strength = strength * (1 - np.eye(len(names)))
     first = [names.index(name) for name in pinned if name in names]
     pull = strength[first or slice(None)].max(axis=0, initial=0)
+    pull -= found.clear and ~found.links.varying
     return sorted(
         sorted(range(len(names)), key=lambda i: (i not in first[:1], i not in first, -pull[i]))[
             :most
@@ -113,18 +151,33 @@ def nearest_relations(query: Query, most_categories: int, most: int) -> Relation
     names = [whole.names[i] for i in most_related(whole, _pinned(query.view), most)]
     unexamined = len(whole.names) + whole.unexamined - len(names)
     if query.view.filters or query.view.without:
-        return replace(relations(query, most_categories, names), unexamined=unexamined)
+        return replace(relations(query, most_categories, names), unexamined=unexamined, whole=whole)
     measures = Associations(whole.pairs.among(names), whole.measures.cases)
-    return Relations(measures, [name for name in whole.folded if name in names], unexamined)
+    folded = [name for name in whole.folded if name in names]
+    return Relations(query, measures, folded, unexamined, whole)
 
 
 def ranked(found: Relations, view: View) -> list[int]:
     """The heatmap's order: the colouring dimension, and then the others by their link with it."""
-    pinned, shown = _pinned(view), list(range(len(found.names)))
-    first = next((found.names.index(name) for name in pinned if name in found.names), None)
+    names = found.names
+    shown = [i for i in range(len(names)) if not found.clear or found.links.varying[i]]
+    first = next((i for name in _pinned(view) for i in shown if names[i] == name), None)
     if first is None:
         return shown
-    return sorted(shown, key=lambda i: (i != first, -found.measures.mutual_information[first, i]))
+    return sorted(shown, key=lambda i: (i != first, -found.strengths[first, i]))
+
+
+def clearing(found: Relations, constants: bool = True) -> str:
+    """What was done to the mutual information, in words."""
+    blank = found.query.unanswered(found.pairs.dimensions, "answered") @ found.pairs.margins
+    notes = [f"{'Of those who answered both, less' if blank else 'Less'} what chance gives."]
+    if facts := sorted({f"“{label}”" for name, label in found.repeated if name in found.names}):
+        notes.append(f"{listed(facts, most=2)} count{'s' * (len(facts) == 1)} as not asked.")
+    constant = [n for n, v in zip(found.names, found.links.varying, strict=True) if not v]
+    if constant and constants and found.pairs.total:
+        titles = [found.query.schema.title(name) for name in constant]
+        notes.append(f"The same in all rows, so left out: {listed(titles, most=2)}.")
+    return " ".join(notes)
 
 
 def left_out(query: Query, found: Relations) -> str:

@@ -40,7 +40,7 @@ def in_order(query: Query, table: Crosstab) -> Crosstab:
     regroupings = {}
     for dimension in table.dimensions:
         name = dimension.name
-        order = category_order(dimension, query.view.shape(name), table.margin(name))
+        order = category_order(dimension, query.shape(name), table.margin(name))
         ordered = Dimension(name, tuple(dimension.categories[i] for i in order))
         regroupings[name] = Regrouping(ordered, np.argsort(order))
     return table.regrouped(regroupings)
@@ -67,7 +67,7 @@ def crosstab_table(query: Query, by: Sequence[str], summed: str | None = None) -
 def associations_table(query: Query) -> Table:
     """A row for each pair of informative dimensions, the strongest first."""
     found = relations(query, None)
-    measures, names = found.measures, found.names
+    measures, names = found.based, found.names
     columns = {
         "mutual_information": measures.mutual_information,
         "joint_entropy": measures.joint_entropy,

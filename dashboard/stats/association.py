@@ -3,12 +3,12 @@
 Logarithms are base 2. A measure that a constant dimension leaves undefined is 0.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from dashboard.model.counts import Floats, Ints, PairCounts, sum_by
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 
 _CELLS_AT_ONCE = 50_000
 
@@ -30,14 +30,14 @@ def entropy(sizes: Floats) -> float:
 
 def corrected_v(table: Floats, starts: Ints) -> Floats:
     """The corrected Cramér's V between the rows and each run of columns that `starts` marks."""
-    rows, columns = table[:, : starts[1]].sum(axis=1), table.sum(axis=0)
-    terms = ratio(table**2, np.outer(rows, columns)).sum(axis=0)
+    rows, columns = np.add.reduceat(table, starts[:-1], axis=1), table.sum(axis=0)
+    terms = ratio(table**2, np.repeat(rows, np.diff(starts), axis=1) * columns).sum(axis=0)
     phi_squared = np.add.reduceat(terms, starts[:-1]) - 1
     freedom = np.add.reduceat((columns > 0).astype(float), starts[:-1]) - 1
-    return _bergsma(phi_squared, np.array(len(rows) - 1.0), freedom, rows.sum())
+    return _bergsma(phi_squared, (rows > 0).sum(axis=0) - 1.0, freedom, rows.sum(axis=0))
 
 
-def _bergsma(phi_squared: Floats, freedom_a: Floats, freedom_b: Floats, cases: float) -> Floats:
+def _bergsma(phi_squared: Floats, freedom_a: Floats, freedom_b: Floats, cases: Floats) -> Floats:
     beyond_chance = np.maximum(0, phi_squared - ratio(freedom_a * freedom_b, cases - 1))
     shrunk = [freedom - ratio(freedom**2, cases - 1) for freedom in (freedom_a, freedom_b)]
     return np.sqrt(np.minimum(1, ratio(beyond_chance, np.minimum(*shrunk))))
@@ -49,12 +49,18 @@ class Associations:
     In the directed measures, the row is what is predicted and the column is what is known.
     """
 
-    def __init__(self, pairs: PairCounts, cases: float | None = None) -> None:
-        """`cases` is the sample size for the corrections for chance, if that isn't the total."""
+    def __init__(
+        self, pairs: PairCounts, cases: float | None = None, skipped: Flags | None = None
+    ) -> None:
+        """`cases` is the sample size for the corrections for chance, if that isn't the total.
+
+        A pair is measured without the rows that are in a `skipped` category of either.
+        """
         self.pairs = pairs
         self.cases = pairs.total if cases is None else cases
         self._count = len(pairs.dimensions)
         self._shares = ratio(pairs.margins, pairs.total)
+        self._kept = np.ones(len(pairs.margins), dtype=bool) if skipped is None else ~skipped
 
     @cached_property
     def entropies(self) -> Floats:
@@ -67,71 +73,108 @@ class Associations:
         return sum_by(self.pairs.owner, (self._shares > 0).astype(float), self._count)
 
     @cached_property
+    def pair_cases(self) -> Floats:
+        return ratio(self._totals * self.cases, self.pairs.total)
+
+    @cached_property
+    def pair_entropies(self) -> Floats:
+        """Of the row's dimension, in the rows that the pair is measured on."""
+        bits = self._by_dimension(_bits(ratio(self._margins, self._totals[self.pairs.owner])))
+        return np.where(self.freedom > 0, bits, 0)
+
+    @cached_property
+    def freedom(self) -> Floats:
+        """Of the row's dimension, in the same rows."""
+        return np.maximum(0, self._by_dimension((self._margins > 0).astype(float)) - 1)
+
+    @cached_property
     def mutual_information(self) -> Floats:
         bits = self._summed(lambda joint, independent: joint * np.log2(joint / independent))
-        bound = np.minimum.outer(self.entropies, self.entropies)
-        return np.clip(bits + np.diag(self.entropies), 0, bound)
+        own = self.pair_entropies
+        return np.clip(bits + np.diag(np.diag(own)), 0, np.minimum(own, own.T))
 
     @cached_property
     def joint_entropy(self) -> Floats:
-        return np.add.outer(self.entropies, self.entropies) - self.mutual_information
+        return self.pair_entropies + self.pair_entropies.T - self.mutual_information
 
     @cached_property
     def normalised_information(self) -> Floats:
         """Mutual information over the mean of the two entropies."""
-        return ratio(2 * self.mutual_information, np.add.outer(self.entropies, self.entropies))
+        return ratio(2 * self.mutual_information, self.pair_entropies + self.pair_entropies.T)
 
     @cached_property
     def information_beyond_chance(self) -> Floats:
         """Mutual information less what independent dimensions of these sizes show (Miller)."""
-        chance = ratio(np.outer(self._freedom, self._freedom), 2 * np.log(2) * self.cases)
+        chance = ratio(self.freedom * self.freedom.T, 2 * np.log(2) * self.pair_cases)
         return np.maximum(0, self.mutual_information - chance)
 
     @cached_property
     def theils_u(self) -> Floats:
-        return ratio(self.mutual_information, self.entropies[:, None])
+        return ratio(self.mutual_information, self.pair_entropies)
+
+    @cached_property
+    def phi_squared(self) -> Floats:
+        sums = self._summed(lambda joint, independent: joint**2 / independent)
+        return np.maximum(0, sums + np.diag(np.diag(self.freedom) + 1) - 1)
 
     @cached_property
     def cramers_v_uncorrected(self) -> Floats:
-        return np.sqrt(ratio(self._phi_squared, np.minimum.outer(self._freedom, self._freedom)))
+        return np.sqrt(ratio(self.phi_squared, np.minimum(self.freedom, self.freedom.T)))
 
     @cached_property
     def cramers_v(self) -> Floats:
         """With Bergsma's correction for bias."""
-        return _bergsma(self._phi_squared, self._freedom[:, None], self._freedom, self.cases)
+        return _bergsma(self.phi_squared, self.freedom, self.freedom.T, self.pair_cases)
 
     @cached_property
     def goodman_kruskal_lambda(self) -> Floats:
-        pairs, count = self.pairs, self._count
+        owner, count = self.pairs.owner, self._count
         # For each known category, the commonest category of each predicted dimension.
-        best = np.zeros((count, len(pairs.margins)))
-        for guessed, known in ((pairs.first, pairs.second), (pairs.second, pairs.first)):
-            np.maximum.at(best, (pairs.owner[guessed], known), ratio(pairs.sizes, pairs.total))
-        right = np.array([sum_by(pairs.owner, row, count) for row in best]).reshape(count, count)
-        blind = np.zeros(count)
-        np.maximum.at(blind, pairs.owner, self._shares)
-        wrong = np.where(self.categories > 1, 1 - blind, 0)
-        return np.clip(ratio(right + np.eye(count) - blind[:, None], wrong[:, None]), 0, 1)
+        best, blind = np.zeros(self._margins.shape), np.zeros((count, count))
+        for first, second, sizes in self._cells():
+            for guessed, known in ((first, second), (second, first)):
+                np.maximum.at(best, (known, owner[guessed]), sizes)
+        right = self._by_dimension(best).T + np.diag(np.diag(self._totals))
+        np.maximum.at(blind, owner, self._margins)
+        return np.clip(ratio(right - blind, (self._totals - blind) * (self.freedom > 0)), 0, 1)
 
     @cached_property
-    def _freedom(self) -> Floats:
-        return np.maximum(0, self.categories - 1)
+    def _margins(self) -> Floats:
+        """A row for each category: its size in the pair with each dimension."""
+        pairs, count = self.pairs, self._count
+        own = pairs.margins * self._kept
+        if not pairs.margins[~self._kept].any():
+            return np.broadcast_to(own[:, None], (len(own), count))
+        found = np.zeros(len(own) * count)
+        for first, second, sizes in self._cells():
+            for category, other in ((first, second), (second, first)):
+                found += sum_by(category * count + pairs.owner[other], sizes, len(found))
+        found[np.arange(len(own)) * count + pairs.owner] = own
+        return found.reshape(len(own), count)
 
     @cached_property
-    def _phi_squared(self) -> Floats:
-        sums = self._summed(lambda joint, independent: joint**2 / independent)
-        return np.maximum(0, sums + np.diag(self.categories) - 1)
+    def _totals(self) -> Floats:
+        return self._by_dimension(self._margins)
+
+    def _by_dimension(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self.pairs.starts[:-1]) if self._count else np.zeros((0, 0))
+
+    def _cells(self) -> Iterator[tuple[Ints, Ints, Floats]]:
+        pairs = self.pairs
+        for start in range(0, len(pairs.sizes), _CELLS_AT_ONCE):
+            part = slice(start, start + _CELLS_AT_ONCE)
+            first, second = (ends[part].astype(np.int64) for ends in (pairs.first, pairs.second))
+            kept = self._kept[first] & self._kept[second]
+            yield first[kept], second[kept], pairs.sizes[part][kept]
 
     def _summed(self, term: Callable[[Floats, Floats], Floats]) -> Floats:
         """For each pair, a term of each cell's share and of its share under independence."""
-        pairs, count = self.pairs, self._count
+        owner, count = self.pairs.owner, self._count
         upper = np.zeros(count**2)
-        for start in range(0, len(pairs.sizes), _CELLS_AT_ONCE):
-            part = slice(start, start + _CELLS_AT_ONCE)
-            first, second = pairs.first[part], pairs.second[part]
-            terms = term(
-                pairs.sizes[part] / pairs.total, self._shares[first] * self._shares[second]
-            )
-            upper += sum_by(pairs.owner[first] * count + pairs.owner[second], terms, count**2)
+        for first, second, sizes in self._cells():
+            a, b = owner[first], owner[second]
+            total = self._totals[a, b]
+            independent = self._margins[first, b] * self._margins[second, a] / total**2
+            upper += sum_by(a * count + b, term(sizes / total, independent), count**2)
         square = upper.reshape(count, count)
         return square + square.T

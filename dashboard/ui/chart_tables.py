@@ -43,10 +43,12 @@ def pair_row(page: Page, first: str, second: str) -> Effect:
 
 def _ribbons(page: Page) -> _Rows:
     scene, axes = page.scene, page.view.axes
-    yield ["Category or ribbon", "Size", "Share of all"]
+    watched = scene.watched if page.view.look.labels == "outcome" else None
+    yield ["Category or ribbon", "Size", "Share of all", *([watched.heading] if watched else [])]
     paths = [axes] if len(scene.tables) == 1 and scene.style != "bundled" else pairwise(axes)
     for names in dict.fromkeys([*((axis,) for axis in axes), *filter(None, paths)]):
         table = scene.holding(*names).select(()).over(names)
+        outcomes = scene.outcomes(names[0]) if len(names) == 1 else None
         for cell in (
             np.argsort(-table.sizes, kind="stable") if len(names) > 1 else range(len(table.sizes))
         ):
@@ -60,6 +62,7 @@ def _ribbons(page: Page) -> _Rows:
                 button(text, click, "link"),
                 amount(table.sizes[cell]),
                 share(table.sizes[cell], scene.total),
+                *([watched.text(outcomes.value[cell]) if outcomes else ""] if watched else []),
             ]
 
 
@@ -69,7 +72,7 @@ def _pair(first: str, second: str, link: str = " and ") -> Any:
 
 def _heatmap(page: Page) -> _Rows:
     found = heatmap.shown_relations(page)
-    names, values = found.names, found.measures.mutual_information
+    names, values = found.names, found.strengths
     yield ["Pair", "Strength of the link (mutual information, in bits)"]
     for a, b in sorted(combinations(range(len(names)), 2), key=lambda pair: -values[pair]):
         yield [_pair(names[a], names[b]), f"{values[a, b]:.3f}"]

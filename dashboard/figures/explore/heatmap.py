@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from dashboard.analysis.relations import Relations
+import numpy as np
+
+from dashboard.analysis.relations import Relations, clearing, left_out
 from dashboard.figures import theme
 from dashboard.figures.theme import (
     INK,
@@ -16,9 +18,11 @@ from dashboard.figures.theme import (
     message,
 )
 from dashboard.layout.labels import shortened, text_width
-from dashboard.model.phrases import share
+from dashboard.model.phrases import counted, share
+from dashboard.stats.association import ratio
 
 ROW = 12.5
+COPY = "≈"
 # Most links are weak, so most of the range of shades goes to them.
 SHADES = list(zip((0, 0.04, 0.15, 0.45, 1), theme.SHADES, strict=True))
 
@@ -29,13 +33,16 @@ def heatmap_chart(
     if not found.pairs.total and found.names:
         return message("No rows to relate.", size)
     if len(shown) < 2:
-        return message("This needs two dimensions that aren't identifiers or free text.", size)
+        return message(
+            "This needs two dimensions that vary, and aren't identifiers or free text.", size
+        )
     names, count = [found.names[i] for i in shown], len(shown)
     titles = [found.pairs.dimensions[i].title for i in shown]
-    information = found.measures.mutual_information
+    information = found.strengths
     cells = [[(a, b) if j < i else None for j, b in enumerate(shown)] for i, a in enumerate(shown)]
     values = [[cell and round(float(information[cell]), 6) for cell in row] for row in cells]
-    highest = max(0.05, *(value or 0 for row in values for value in row))
+    highest, copies = scale_of(found, shown) if found.clear else (0, [])
+    highest = max(0.05, highest, *(v or 0 for row in values for v in row if not found.clear))
     trace = {
         "type": "heatmap",
         "z": values,
@@ -83,20 +90,52 @@ def heatmap_chart(
         },
         "hoverinfo": "skip",
     }
+    marks = {
+        "type": "scatter",
+        "mode": "text",
+        "x": [b - 0.36 * (count <= 8) for _, b in copies],
+        "y": [a for a, _ in copies],
+        "text": [COPY] * len(copies),
+        "textfont": {"size": SMALL, "color": SHADES[0][1]},
+        "hoverinfo": "skip",
+    }
     hidden = {"visible": False, "fixedrange": True}
     return figure(
         Size(size.width, height),
-        [trace, labels],
+        [trace, labels, *[marks] * bool(copies)],
         xaxis=hidden | {"range": [-0.5, size.width / cell - 0.5]},
         yaxis=hidden | {"range": [count - 0.5, -0.6]},
         meta={"gesture": "pair_axes", "names": names},
     )
 
 
+def heatmap_notes(found: Relations, *more: str) -> str:
+    done, marked = "Plain mutual information, with missing as a category.", False
+    if found.clear:
+        done, marked = clearing(found), bool(scale_of(found, range(len(found.names)))[1])
+    copies = f"{COPY} marks near-copies, which are off the scale." * marked
+    notes = [*more, done, copies, left_out(found.query, found)]
+    return " ".join(filter(None, notes))
+
+
+def scale_of(found: Relations, shown: Sequence[int]) -> tuple[float, list[tuple[int, int]]]:
+    """The strongest link that is no near-copy, and the places of those that go beyond it."""
+    among = np.ix_(shown, shown)
+    strengths, copies = found.links.strengths[among], found.links.copies[among]
+    highest = float(strengths[~copies].max(initial=0))
+    beyond = np.argwhere(np.tril(copies & (strengths > max(0.05, highest))))
+    return highest, [(a, b) for a, b in beyond.tolist()]
+
+
 def _tip(found: Relations, a: int, b: int) -> str:
-    first, second, measures = found.names[b], found.names[a], found.measures
-    return hover_text(
-        f"{first} and {second}",
-        f"Knowing the second settles {share(measures.theils_u[b, a])} of the first",
-        f"Strength: {measures.mutual_information[a, b]:.3f} (mutual information, in bits)",
-    )
+    title, strength = f"{found.names[b]} and {found.names[a]}", found.strengths[a, b]
+    measures = found.links.measures if found.clear else found.measures
+    settled = float(ratio(strength, measures.pair_entropies[b, a]))
+    lines = [
+        f"Knowing the second settles {share(settled)} of the first",
+        f"Strength: {strength:.3f} (mutual information, in bits)",
+    ]
+    if found.clear:
+        lines = lines if strength else ["No link beyond what chance gives"]
+        lines.append(f"From {counted(round(measures.pair_cases[a, b]), 'case')}")
+    return hover_text(title, *lines)

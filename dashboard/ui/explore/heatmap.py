@@ -1,29 +1,36 @@
 """What goes with what: the mutual-information heatmap."""
 
+from typing import Literal
+
 from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.relations import Relations, left_out, nearest_relations, ranked
-from dashboard.figures.explore.heatmap import ROW, heatmap_chart
+from dashboard.analysis.relations import Relations, nearest_relations, ranked
+from dashboard.figures.explore.heatmap import ROW, heatmap_chart, heatmap_notes
 from dashboard.figures.theme import Size
 from dashboard.model import edits
 from dashboard.model.view import View
-from dashboard.ui import widgets
+from dashboard.ui import controls, widgets
 from dashboard.ui.dialog import table_button
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-PANEL = Panel(
-    "heatmap",
-    lambda page: (page.view.counting, page.view.colour, sorted(page.view.axes), half_card(page)),
-)
+_MEASURES = {"clear": "Beyond chance", "plain": "Plain"}
+
+
+def _depends(page: Page) -> object:
+    view = page.view
+    return view.counting, view.colour, sorted(view.axes), view.heatmap, half_card(page)
+
+
+PANEL = Panel("heatmap", _depends)
 PANEL.clientside_callback("cell", Input("heatmap", "clickData"), State("heatmap", "figure"))
 
 
 def layout() -> Component:
     head = [
         html.H2("What goes with what"),
-        widgets.hint("Bolder cells are stronger links. Click one."),
+        html.Div(id="heatmap-measure"),
         table_button("heatmap"),
     ]
     return PANEL.card(head, widgets.chart("heatmap"), widgets.hint("", id="heatmap-notes"))
@@ -35,11 +42,20 @@ def pair_axes(page: Page, first: str, second: str) -> View:
     return edits.pair_axes(page.view, first, second).but(tab="explore")
 
 
-@PANEL.callback(Output("heatmap", "figure"), Output("heatmap-notes", "children"))
+@PANEL.gesture
+def set_heatmap(page: Page, value: Literal["plain", "clear"]) -> View:
+    return page.view.but(heatmap=value)
+
+
+@PANEL.callback(
+    Output("heatmap", "figure"),
+    *(Output(f"heatmap-{id}", "children") for id in ("measure", "notes")),
+)
 def draw(page: Page) -> Drawn:
     found = shown_relations(page)
     figure = heatmap_chart(found, ranked(found, page.view), page.view.axes, half_card(page))
-    return figure, left_out(page.query, found)
+    switch = controls.switch("Measure", _MEASURES, page.view.heatmap, set_heatmap)
+    return figure, switch, heatmap_notes(found, "Click a cell.")
 
 
 def half_card(page: Page) -> Size:
