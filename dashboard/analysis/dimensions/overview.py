@@ -7,8 +7,11 @@ import numpy as np
 from dashboard.analysis.relations import Relations
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import Category
+from dashboard.model.sums import Sums
 from dashboard.model.view import MatrixMeasure
 from dashboard.stats.association import ratio
+from dashboard.stats.chance import discoveries, surprise
+from dashboard.stats.estimates import z_scores
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,12 @@ class MeasureInfo:
 
 
 MEASURES: dict[MatrixMeasure, MeasureInfo] = {
+    "clear": MeasureInfo(
+        "Link (mutual information beyond chance)",
+        "How much knowing one dimension tells you about the other. 0 is nothing sure, and 1 is as "
+        "much as settles an even yes or no.",
+        "",
+    ),
     "information": MeasureInfo(
         "Shared information (mutual information)",
         "How much knowing one dimension tells you about the other. 0 is nothing, and 1 is as "
@@ -82,6 +91,8 @@ class Sign:
     size: float
     share: float
     pure: bool
+    sure: bool
+    """That value is commoner here than elsewhere, beyond what chance gives some category."""
 
 
 def varieties(found: Relations) -> list[Variety]:
@@ -95,7 +106,9 @@ def varieties(found: Relations) -> list[Variety]:
 
 
 def matrix(found: Relations, measure: MatrixMeasure) -> Floats:
-    values: Floats = getattr(found.measures, MEASURES[measure].attribute)
+    if measure == "clear":
+        return found.links.strengths
+    values: Floats = getattr(found.based, MEASURES[measure].attribute)
     return values
 
 
@@ -124,9 +137,21 @@ def clustered(found: Relations, measure: MatrixMeasure, shown: list[int]) -> lis
 def signs(found: Relations, outcome: str) -> list[Sign]:
     """All categories in which over half the rows have one value of `outcome`, the largest first."""
     pairs = found.pairs
-    table = pairs.against(pairs.index(outcome))
-    values = pairs.dimensions[pairs.index(outcome)].categories
+    own = pairs.index(outcome)
+    values, answered = (
+        pairs.dimensions[own].categories,
+        ~found.query.unanswered([pairs.dimensions[own]]),
+    )
+    table, margin = pairs.against(own) * answered[:, None], pairs.margin(own) * answered
     sizes, largest = table.sum(axis=0), table.max(axis=0, initial=0)
+    scale, usual = float(ratio(pairs.total, found.measures.cases)), margin[table.argmax(axis=0)]
+    inside = Sums(np.array([sizes, sizes * scale, largest, largest]), rate=True)
+    others = margin.sum() - sizes
+    outside = inside.of(np.array([others, others * scale, usual - largest, usual - largest]))
+    sure = np.zeros(len(sizes))
+    # Any of the values could have come out on top.
+    surprises = surprise(z_scores(inside, outside)) - np.log(np.count_nonzero(margin) or 1)
+    sure[sizes > 0] = discoveries(surprises[sizes > 0])
     listed = [
         Sign(
             *pairs.category(number),
@@ -134,6 +159,7 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
             size=float(sizes[number]),
             share=float(largest[number] / sizes[number]),
             pure=np.count_nonzero(table[:, number]) == 1,
+            sure=bool(sure[number]),
         )
         for number in np.flatnonzero(2 * largest > sizes)
     ]

@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.analysis.dimensions.overview import MEASURES, matrix
 from dashboard.analysis.relations import Relations
 from dashboard.analysis.tables.two_way import TwoWay
-from dashboard.figures.explore.heatmap import SHADES
+from dashboard.figures.explore.heatmap import SHADES, scale_of
 from dashboard.figures.theme import (
     MUTED,
     PLAIN_COLOUR,
@@ -40,6 +40,8 @@ def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, siz
         [None if i == j else v for j, v in enumerate(row)] for i, row in enumerate(values.tolist())
     ]
     highest = max(0.01, values[~np.eye(count, dtype=bool)].max())
+    if measure == "clear":
+        highest = max(0.05, scale_of(found, shown)[0])
     # The axes' own values serve as tooltips, where a text for each cell would be megabytes.
     keys = [hover_text(name) for name in names]
     link = "if you know" if MEASURES[measure].directed else "and"

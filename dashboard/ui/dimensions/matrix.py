@@ -4,7 +4,7 @@ from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.dimensions.overview import MEASURES, clustered, matrix, strongest_pairs
-from dashboard.analysis.relations import left_out, most_related, relations
+from dashboard.analysis.relations import clearing, left_out, most_related, relations
 from dashboard.analysis.tables.two_way import two_way
 from dashboard.figures.dimensions.matrix import SMALLEST_CELL, matrix_chart, scatter_chart
 from dashboard.figures.theme import Size, message
@@ -26,7 +26,7 @@ PANEL = Panel(
     lambda page: (
         page.view.counting,
         page.view.shapes,
-        page.view.overview,
+        (page.view.overview, page.view.base, page.view.heatmap),
         page.view.shown,
         page.room,
     ),
@@ -97,10 +97,14 @@ def draw(page: Page) -> Drawn:
         controls.choice("Measure", titles, wanted.measure, does(set_overview, part="measure")),
     ]
     cut = f"The {len(shown)} dimensions most related to the axes. " * (len(shown) < len(names))
+    done = "Of those who answered both. " * bool(
+        page.query.unanswered(found.pairs.dimensions).any()
+    )
+    done = f"{clearing(found, constants=False)} " if wanted.measure == "clear" else done
     chosen = wanted.pair if wanted.pair and all(map(page.known, wanted.pair)) else None
     return (
         *(matrix_chart(found, shown, wanted.measure, size), "wide" if wide else "", choices),
-        f"{about.meaning} Click a cell. {cut}{left_out(page.query, found)}",
+        f"{about.meaning} Click a cell. {done}{cut}{left_out(page.query, found)}",
         widgets.table(["Pair", "Value"], rows),
         *_scatter(page, chosen or next(((names[a], names[b]) for a, b in best), None), beside),
     )

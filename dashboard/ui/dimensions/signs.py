@@ -8,7 +8,7 @@ from dashboard.analysis.relations import informative, relations
 from dashboard.model import edits
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import View
-from dashboard.ui import dropdowns, widgets
+from dashboard.ui import widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -16,23 +16,20 @@ from dashboard.ui.panel import Drawn, Panel
 _MOST_LISTED = 100
 
 
-PANEL = Panel(
-    "signs",
-    lambda page: (page.view.counting, page.view.overview.outcome, page.view.colour, page.view.axes),
-)
+def _depends(page: Page) -> object:
+    return page.view.counting, page.view.base, _outcome(page), page.view.shown
+
+
+PANEL = Panel("signs", _depends)
 
 
 def layout() -> Component:
-    head = [html.H2("Telltale signs"), dropdowns.field("Outcome", "signs-outcome")]
     how = widgets.hint(
-        "The categories in which all rows, or over half, have one value of the outcome."
+        "The categories in which all rows, or over half, have one value of the outcome, and more "
+        "of them than chance would give."
     )
+    head = [html.H2("Telltale signs", id="signs-title")]
     return PANEL.card(head, how, html.Div(id="signs", className="tiles"))
-
-
-@PANEL.chosen("signs-outcome")
-def choose_outcome(page: Page, value: str) -> View:
-    return page.view.but(overview=page.view.overview.but(outcome=value))
 
 
 @PANEL.gesture
@@ -43,11 +40,17 @@ def show_sign(page: Page, outcome: str, dimension: str, keys: list[str | None]) 
 
 def _outcome(page: Page) -> str | None:
     view, known = page.view, informative(page.query)
-    wanted = (view.overview.outcome, view.colour, *view.axes, *known)
+    wanted = (
+        view.overview.outcome,
+        view.outcome and view.outcome.dimension,
+        view.colour,
+        *view.axes,
+        *known,
+    )
     return next((name for name in wanted if name in known), None)
 
 
-@PANEL.callback(dropdowns.output("signs-outcome"), Output("signs", "children"))
+@PANEL.callback(Output("signs-title", "children"), Output("signs", "children"))
 def draw(page: Page) -> Drawn:
     outcome, tiles = _outcome(page), []
     if outcome:
@@ -56,12 +59,21 @@ def draw(page: Page) -> Drawn:
         for sign in signs(found, outcome):
             groups.setdefault((sign.outcome.hue, not sign.pure), []).append(sign)
         tiles = [_tile(page, outcome, groups[key]) for key in sorted(groups)]
-    columns = [page.schema.column(name) for name in informative(page.query)]
-    offer = dropdowns.offer(page, dropdowns.columns(page.schema, columns), outcome)
-    return offer, tiles or widgets.hint("No category is mostly one value.")
+    title = f"Telltale signs of {page.schema.title(outcome)}" if outcome else "Telltale signs"
+    return title, tiles or widgets.hint("No category is mostly one value.")
 
 
 def _tile(page: Page, outcome: str, listed: list[Sign]) -> Component:
+    sure, others = ([sign for sign in listed if sign.sure == wanted] for wanted in (True, False))
+    title = f"{'All' if listed[0].pure else 'Mostly'} {listed[0].outcome.label} ({len(sure)})"
+    parts = [html.H3(title), *_table(page, outcome, sure)]
+    if others:
+        summary = html.Summary(f"{len(others)} that may be chance, or are no higher than elsewhere")
+        parts.append(html.Details([summary, *_table(page, outcome, others)], className="hint"))
+    return html.Div(parts, className="stack")
+
+
+def _table(page: Page, outcome: str, listed: list[Sign]) -> list[Component]:
     rows = [
         [
             button(
@@ -75,9 +87,6 @@ def _tile(page: Page, outcome: str, listed: list[Sign]) -> Component:
         ]
         for sign in listed[:_MOST_LISTED]
     ]
-    title = f"{'All' if listed[0].pure else 'Mostly'} {listed[0].outcome.label} ({len(listed)})"
     cut = f"The first {_MOST_LISTED}." if len(listed) > _MOST_LISTED else ""
-    table = html.Div(
-        widgets.table(["Category", "Size", "Share"], rows), className="scrolling", tabIndex=0
-    )
-    return html.Div([html.H3(title), table, widgets.hint(cut)], className="stack")
+    table = widgets.table(["Category", "Size", "Share"], rows)
+    return [html.Div(table, className="scrolling", tabIndex=0), widgets.hint(cut)] * bool(rows)
