@@ -6,13 +6,16 @@ from threading import Lock
 import numpy as np
 from cachetools import LRUCache, cached
 
-from dashboard.analysis.dimensions.overview import varieties
+from dashboard.analysis.outcome import usual_outcome
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
-from dashboard.model.counts import Floats
+from dashboard.ingest.columns.names import of_code
+from dashboard.model.counts import Floats, sum_by
 from dashboard.model.phrases import named_like_outcome
-from dashboard.model.view import View
+from dashboard.model.schema import Column
+from dashboard.model.view import Look, View
 from dashboard.query.query import Query
+from dashboard.stats.association import ratio
 from dashboard.store.dataset import Dataset
 
 _AXES, _SLICERS = 4, 4
@@ -25,13 +28,16 @@ _WHO_OR_WHERE = re.compile(
 
 
 def opening_view(workspace: Workspace, dataset: Dataset) -> View:
-    view = View(dataset=dataset.id, measure=dataset.schema.weight)
+    view = View.new(dataset.id, dataset.schema.weight)
     query = workspace.query(dataset, view)
     if not informative(query):
         axes = tuple(c.name for c in dataset.schema.columns if c.kind != "multi")[:2]
     else:
         found = relations(query, workspace.settings.most_categories)
-        axes = tuple(found.names[i] for i in _telling(found))
+        telling = _telling(found)
+        axes = tuple(found.names[i] for i in telling)
+        if _is_outcome(found, telling[0]):
+            view = view.but(outcome=usual_outcome(query, axes[0]), look=Look(labels="outcome"))
     slicers = dataset_slicers(workspace, dataset)
     return view.but(axes=axes, colour=axes[0] if axes else None, slicers=slicers)
 
@@ -76,36 +82,61 @@ def opening_slicers(query: Query, most_categories: int) -> tuple[str, ...]:
     return tuple([*(found.names[i] for i in chosen), *others][: max(3, len(chosen))])
 
 
+def _unanswered(found: Relations) -> Floats:
+    """Each dimension's share of rows that have no value, or that it doesn't apply to."""
+    pairs = found.pairs
+    blank = [c.role == "missing" for d in pairs.dimensions for c in d.categories] | found.skipped
+    return ratio(sum_by(pairs.owner, pairs.margins * blank, len(found.names)), pairs.total)
+
+
 def _legibility(found: Relations, categories: int) -> Floats:
     """From 0 to 1. Few gaps, and at most this many categories, make a dimension easy to read."""
-    missing = np.array([variety.missing for variety in varieties(found)])
     few = np.minimum(1, categories / np.maximum(found.measures.categories, 1))
     binned = [0.8 if dimension.binned else 1 for dimension in found.pairs.dimensions]
-    legible: Floats = (1 - missing) ** 2 * few**0.75 * binned
+    legible: Floats = (1 - _unanswered(found)) ** 2 * few**0.75 * binned
     return legible
 
 
+def _is_code(column: Column) -> bool:
+    """Such as a flight's number, whose ranges mean nothing."""
+    many = not column.values if column.kind == "number" else len(column.labels) > 30
+    return many and column.kind != "date" and not column.unit and of_code(column.name)
+
+
+def _is_outcome(found: Relations, i: int) -> bool:
+    column, measures = found.query.schema.column(found.names[i]), found.measures
+    simple = measures.categories[i] <= 7 or (column.kind == "number" and not _is_code(column))
+    answered = _unanswered(found)[i] < 0.5 and found.links.varying[i]
+    return bool(named_like_outcome(column.name) and simple and answered and column.kind != "date")
+
+
 def _telling(found: Relations) -> list[int]:
-    measures, pairs, names = found.measures, found.pairs, found.names
-    counts = measures.categories
+    measures, links, names = found.measures, found.links, found.names
+    counts, missing, legible = measures.categories, _unanswered(found), _legibility(found, 6)
     varying = [i for i in range(len(names)) if counts[i] > 1]
     if not varying:
         return list(range(min(2, len(names))))
-    missing = np.array([variety.missing for variety in varieties(found)])
-    legible = _legibility(found, 6)
-    information = measures.information_beyond_chance * (1 - np.eye(len(names)))
+    uncoded = [i for i in varying if not _is_code(found.query.schema.column(names[i]))]
+    varying = uncoded if len(uncoded) > 1 else varying
+    own = links.strengths * ~links.copies
 
     def fit_as_outcome(i: int) -> tuple[object, ...]:
         simple = counts[i] <= 5 and missing[i] < 0.3 and measures.entropies[i] > 0.3
-        named, at_end = named_like_outcome(names[i]), i in (0, len(names) - 1)
-        plain = simple and not pairs.dimensions[i].binned
-        return named and simple, plain and at_end, plain, information[i].sum() * legible[i]
+        plain = simple and not found.pairs.dimensions[i].binned
+        at_end, named = i in (0, len(names) - 1), _is_outcome(found, i)
+        return named, plain and at_end, plain, own[i].sum() * legible[i]
 
     chosen = [max(varying, key=fit_as_outcome)]
     while len(chosen) < min(_AXES, len(varying)):
-        # An axis that restates one already chosen adds nothing to the picture.
-        restated = measures.normalised_information[chosen].max(axis=0)
-        repeats = measures.theils_u[chosen[1:]].max(axis=0, initial=0)
-        score = (information[chosen[0]] + 1e-6) * legible * (1 - repeats) ** 2 * (restated < 0.95)
-        chosen.append(max((i for i in varying if i not in chosen), key=lambda i: score[i]))
+        # What settles the first axis is a finding, unless it is the same thing by another name.
+        copies = links.copies[chosen[1:]].any(axis=0)
+        copies |= measures.normalised_information[chosen].max(axis=0) > 0.7
+        copies |= links.copies[chosen[0]] & (measures.theils_u[chosen[0]] > 0.98)
+        others = [i for i in varying if i not in chosen]
+        fresh = [i for i in others if not copies[i] and missing[i] < 0.5]
+        if not fresh and len(chosen) > 1:
+            break
+        repeats = links.measures.theils_u[chosen[1:]].max(axis=0, initial=0)
+        score = (links.strengths[chosen[0]] + 1e-6) * legible * (1 - repeats) ** 2
+        chosen.append(max(fresh or others, key=lambda i: score[i]))
     return chosen
