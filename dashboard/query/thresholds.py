@@ -1,0 +1,61 @@
+"""Cuts a number finely, at round values, so that a threshold can be found in it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dashboard.model.counts import Floats
+from dashboard.model.dimensions.bins import spans
+from dashboard.model.dimensions.dimension import Category, Dimension, key_label
+from dashboard.model.schema import Column
+from dashboard.query.compiler import Coded
+from dashboard.query.sql import Sql, literal_number
+
+_TAIL = np.array([0.001, 0.002, 0.005])
+_SHARES = np.concatenate([_TAIL, np.arange(1, 100) / 100, 1 - _TAIL[::-1]])
+
+
+def rounded_down(column: Column) -> Sql:
+    """To three digits, or more where the numbers lie close together. Missing is infinite."""
+    quantiles, field = column.quantiles, column.field
+    tenth = len(quantiles) // 10
+    low, high = quantiles[tenth], quantiles[-1 - tenth]
+    low, high = (low, high) if low < high else (quantiles[0], quantiles[-1])
+    size = max(abs(low), abs(high), 1e-290)
+    digits = min(12, 3 + max(0, round(math.log10(size / (high - low or size)))))
+    least = literal_number(10.0 ** math.floor(math.log10(size) - 6))
+    step = f"pow(1e1, floor(log10(greatest(abs({field}), {least}))) - {digits - 1})"
+    down = f"floor({field} / {step} + 1e-9) * {step}"
+    return Sql(f"coalesce({down}, CAST('Infinity' AS DOUBLE))")
+
+
+def round_edges(values: Floats, sizes: Floats) -> dict[int, float]:
+    """About a hundred of the sorted `values`, by place: the roundest near each percentile."""
+    texts = [f"{value:.11e}" for value in values]
+    digits = [len(text.partition("e")[0].strip("-0.").replace(".", "")) for text in texts]
+    near = np.searchsorted(_SHARES, ((sizes.cumsum() - sizes) / sizes.sum()).round(9), "right")
+    edges = {}
+    for part in np.split(np.arange(1, len(values)), np.flatnonzero(np.diff(near[1:])) + 1):
+        for best in sorted(part.tolist(), key=lambda i: (digits[i], -sizes[i].round(6)))[:1]:
+            edges[best] = float(texts[best])
+    return edges
+
+
+def cut_at(column: Column, edges: Sequence[float]) -> Coded:
+    """A category for each range between `edges`, of which there is one at least, and Missing."""
+
+    def halved(first: int, last: int) -> str:
+        if first == last:
+            return str(first)
+        middle = (first + last) // 2
+        below = f"{column.field} < {literal_number(edges[middle])}"
+        return f"CASE WHEN {below} THEN {halved(first, middle)} ELSE {halved(middle + 1, last)} END"
+
+    categories = [Category(span.label(column), (span.key,)) for span in spans(column, edges)]
+    categories.append(Category(key_label(column, None), (None,), "missing"))
+    code = (
+        f"CASE WHEN {column.field} IS NULL THEN {len(edges) + 1} ELSE {halved(0, len(edges))} END"
+    )
+    dimension = Dimension(column.name, tuple(categories), ordinal=True, binned=True)
+    return Coded(dimension, Sql(code), np.arange(len(categories)))

@@ -1,0 +1,1 @@
+"""The search for groups with an unusual outcome, and each dimension's own part in it."""

@@ -1,0 +1,78 @@
+"""The cells of several dimensions, in a form that is quick to add up again and again."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from dashboard.model.counts import Flags, Ints
+from dashboard.model.sums import Sums
+from dashboard.stats.drivers.cuts import Scale
+
+_MOST_CODES = 2048
+
+
+class Cube:
+    def __init__(self, scales: Sequence[Scale], codes: Sequence[Ints], sums: Sums) -> None:
+        self.scales, self.codes, self.sums = scales, codes, sums
+        self._widths = [len(scale.members) for scale in scales]
+        # Without weights, or for a rate, parts are equal and need adding only once.
+        self._same = [
+            next(i for i, other in enumerate(sums.parts) if np.array_equal(part, other))
+            for part in sums.parts
+        ]
+        self._packs: list[list[int]] = []
+        most = min(_MOST_CODES, len(sums.size) // 16)
+        for i, width in enumerate(self._widths):
+            roomy = (p for p in self._packs if math.prod(self._shape(p)) * width <= most)
+            if pack := next(roomy, None):
+                pack.append(i)
+            else:
+                self._packs.append([i])
+        self._packed = [
+            np.ravel_multi_index([codes[i] for i in pack], self._shape(pack))
+            for pack in self._packs
+        ]
+
+    @cached_property
+    def alike(self) -> list[tuple[Scale, list[int]]]:
+        """Each scale with its dimensions, whose conditions can be weighed in one go."""
+        found: dict[object, list[int]] = {}
+        for i, scale in enumerate(self.scales):
+            found.setdefault((scale.members.tobytes(), scale.ordered), []).append(i)
+        return [(self.scales[dimensions[0]], dimensions) for dimensions in found.values()]
+
+    def meeting(self, dimension: int, chosen: Flags) -> Flags:
+        return chosen.take(self.codes[dimension])
+
+    def classes(self, dimension: int, groups: Iterable[Flags]) -> Sums:
+        """A row for each group of cells, and a column for each class of the dimension."""
+        return self.sums.of(self._added([self.codes[dimension]], [[dimension]], groups)[0])
+
+    def all_classes(self, groups: Iterable[Flags]) -> list[Sums]:
+        """The `classes` of every dimension."""
+        found = {}
+        for pack, table in zip(
+            self._packs, self._added(self._packed, self._packs, groups), strict=True
+        ):
+            for dimension in pack:
+                table = table.reshape(*table.shape[:2], self._widths[dimension], -1)
+                found[dimension], table = self.sums.of(table.sum(axis=3)), table.sum(axis=2)
+        return [found[dimension] for dimension in range(len(self.scales))]
+
+    def _shape(self, pack: Sequence[int]) -> list[int]:
+        return [self._widths[i] for i in pack]
+
+    def _added(
+        self, columns: Sequence[Ints], packs: Sequence[Sequence[int]], groups: Iterable[Flags]
+    ) -> list[np.ndarray]:
+        tables: list[list[list[np.ndarray]]] = [[] for _ in columns]
+        for group in groups:
+            cells = np.flatnonzero(group)
+            parts = {i: self.sums.parts[i].take(cells) for i in set(self._same)}
+            for table, column, pack in zip(tables, columns, packs, strict=True):
+                codes, width = column.take(cells), math.prod(self._shape(pack))
+                added = {i: np.bincount(codes, part, width) for i, part in parts.items()}
+                table.append([added[i] for i in self._same])
+        return [np.array(table, dtype=float).swapaxes(0, 1) for table in tables]

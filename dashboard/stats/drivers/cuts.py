@@ -1,0 +1,99 @@
+"""The best condition on one dimension, and how many others it was chosen from."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dashboard.model.counts import Flags, Floats, Ints
+from dashboard.model.sums import Sums
+from dashboard.stats.chance import surprise
+from dashboard.stats.estimates import Estimate, z_scores
+from dashboard.stats.proportions import Z
+
+LEAST_CASES = 10
+_SINGLY_UP_TO = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """A dimension's classes: its categories, some of which may have been pooled."""
+
+    members: Ints
+    """How many categories each class stands for."""
+    ordered: int
+    """So many of the first classes are in order. 0 for a dimension without one."""
+
+    @cached_property
+    def ranges(self) -> Flags:
+        """The conditions on an ordered dimension: below or from each edge, and single classes."""
+        places = np.arange(len(self.members))
+        below = places < np.arange(1, self.ordered + 1)[:, None]
+        above = ~below[:-1] & (places < self.ordered)
+        alone = np.eye(len(places), dtype=bool)[self.ordered * (self.ordered > _SINGLY_UP_TO) :]
+        return np.vstack([below, above, alone])
+
+    @cached_property
+    def set_costs(self) -> Floats:
+        """For each size of a set of categories, ln of the tries to allow for.
+
+        Half of the chance that is allowed goes to sets of one, or of all but one.
+        """
+        count = int(self.members.sum())
+        sizes = np.arange(1, count)
+        named = np.minimum(sizes, count - sizes)
+        ways = np.cumsum(np.log((count - sizes + 1) / sizes))
+        shares = 1 / (named * (named + 1.0))
+        return np.concatenate([[np.inf], ways - np.log(shares / shares.sum()), [np.inf]])
+
+    def cost(self, chosen: Flags) -> float:
+        if self.ordered:
+            return math.log(max(len(self.ranges), 2 * self.members.sum()))
+        return float(self.set_costs[self.members[chosen].sum()])
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """For each of several parent groups, its best condition."""
+
+    chosen: Flags
+    """A row for each parent, and a column for each class."""
+    inside: Sums
+    z: Floats
+    """Against the rest of the parent, in the direction sought. 0 if there is no condition."""
+
+
+def best_cuts(scale: Scale, classes: Sums, sign: int, least: float) -> Cuts:
+    """`classes` has a row for each parent. A condition must hold the size `least`."""
+    whole, parents = classes.total(), np.arange(len(classes.size))
+    costs: Floats | float = 0
+    if scale.ordered:
+        inside, allowed = classes.of(classes.parts @ scale.ranges.T), np.array(True)
+    else:
+        order, allowed = _by_deviation(classes, whole, sign)
+        inside = classes.of(classes.parts[:, parents[:, None], order].cumsum(axis=-1))
+        costs = scale.set_costs[scale.members[order].cumsum(axis=-1)]
+    z = sign * z_scores(inside, whole - inside)
+    allowed = allowed & (inside.size >= least) & (Estimate(inside).cases >= LEAST_CASES - 1e-9)
+    scores = np.where(allowed & (z > 0), surprise(z) - costs, -np.inf)
+    # Rounded, so that the order in which an engine adds numbers settles no tie.
+    best = scores.round(7).argmax(axis=-1)
+    chosen = scale.ranges[best] if scale.ordered else order.argsort(axis=-1) <= best[:, None]
+    found = np.where(np.isfinite(scores[parents, best]), z[parents, best], 0)
+    return Cuts(chosen, inside.of(inside.parts[:, parents, best]), found)
+
+
+def _by_deviation(classes: Sums, whole: Sums, sign: int) -> tuple[Ints, Flags]:
+    """The classes, the most deviant first; and after which of them a set may end.
+
+    Each class that a set names, or each that it leaves out, must stand out by itself.
+    """
+    filled = classes.size > 0
+    lean = 1e-4 * np.tanh(Estimate(classes).centred - Estimate(whole).centred[:, None])
+    z = np.where(filled, sign * (z_scores(classes, whole - classes) + lean), -np.inf)
+    order = np.argsort(-z.round(7), axis=-1, kind="stable")
+    z, counts = np.take_along_axis(z, order, -1), np.arange(1, z.shape[-1] + 1)
+    present = filled.sum(axis=-1, keepdims=True)
+    named = (z >= Z) | (np.roll(z, -1, axis=-1) <= -Z) | (counts == 1) | (counts == present - 1)
+    return order, named & (counts < present)
