@@ -6,11 +6,14 @@ import numpy as np
 
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.stats.association import ratio
+from dashboard.stats.chance import surprise
 from dashboard.stats.proportions import Z
 
 _LEAST_IN_STRATUM = 5
 _LEAST_COVERED = 0.6
-_LEAST_PRECISION = 0.3
+_LEAST_PRECISION = 0.15
+_STRICT_Z = 2.326
+"""For 1%, one-sided."""
 _LEAST_VARIATION = 0.5
 _MOSTLY_VANISHED = 0.25
 
@@ -22,6 +25,7 @@ class Strata:
     hits: Floats
     """A row for each outcome, and a column for each category."""
     sizes: Floats
+    """Likewise, or one row for all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,7 @@ class Adjusted:
     """The Mantel–Haenszel risk difference."""
     undone: Flags
     """The difference credibly reverses or mostly vanishes."""
+    reverses: Flags
 
 
 def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
@@ -65,4 +70,18 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
 
     left, whole = difference * np.sign(crude)[:, None], np.abs(crude)[:, None]
     gone = (left <= _MOSTLY_VANISHED * whole) & (left + Z * error <= whole / 2)
-    return Adjusted(difference, gone & varies & precise & (covered >= _LEAST_COVERED))
+    # Where the groups hardly meet, the third may be a copy of them, so only a clear turn counts.
+    turned = left + np.where(precise, Z, _STRICT_Z) * error < 0
+    # Or one category clearly turns, as Berkeley's largest department does, and none clearly agrees.
+    z = np.sign(crude)[:, None] * shared * _z(share_a - share_b, share, weights)
+    tries = np.repeat(summed(shared.astype(float)), np.diff([*starts, z.shape[-1]]), axis=-1)
+    clear = np.sign(z) * (surprise(np.abs(z)) > np.log(100 * tries.clip(1)))
+    turned |= (
+        precise & (left < 0) & (summed(clear.clip(None, 0)) < 0) & (summed(clear.clip(0)) == 0)
+    )
+    usable = varies & (covered >= _LEAST_COVERED)
+    return Adjusted(difference, usable & (turned | (gone & precise)), usable & turned)
+
+
+def _z(difference: Floats, share: Floats, weights: Floats) -> Floats:
+    return difference * np.sqrt(ratio(weights, share * (1 - share)))
