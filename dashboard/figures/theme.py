@@ -19,8 +19,8 @@ RAMP = (
     *("#f2d64b", "#b5d04f", "#7ac56b", "#45b386", "#2b9b92"),
     *("#2c8193", "#35668e", "#404a87", "#472a72"),
 )
-# Apart from the first colours of categories, which stand beside them.
-SEGMENT_COLOURS = ("#4b3a9c", "#44aa99", "#882255", "#999933", "#6699cc", "#ee8866")
+# None is a category's colour, since the two stand side by side.
+SEGMENT_COLOURS = ("#5b45b0", "#2fb5a8", "#a3245f", "#8a9a2b", "#7f9cf0", "#f2977a")
 MISSING_COLOUR, OTHER_COLOUR, PLAIN_COLOUR = "#9aa0a6", "#c2b59b", "#5f87ab"
 MORE_COLOUR, LESS_COLOUR = "#44566c", "#9fadbd"
 ACCENT, BRUSH_COLOUR, BOX_COLOUR = "#0b66a3", "#ffd54a", "#f4f6f8"

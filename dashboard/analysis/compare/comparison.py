@@ -1,56 +1,26 @@
 """Compares segments on every dimension, and says how sure each difference is."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from dashboard.analysis.compare.samples import Sample, pooled, sample_of
 from dashboard.analysis.compare.segments import Side, defining, sides_of
-from dashboard.analysis.relations import examined, folding, informative, sample_size
+from dashboard.analysis.relations import examined, folding, informative
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
+from dashboard.model.phrases import amount, listed
 from dashboard.query.query import Query
 from dashboard.stats.association import corrected_v, ratio
-from dashboard.stats.confounding import Strata, adjust
-from dashboard.stats.proportions import Shares, benjamini_hochberg, newcombe, p_values
+from dashboard.stats.chance import critical_z
+from dashboard.stats.confounding import adjust
+from dashboard.stats.proportions import benjamini_hochberg, newcombe, p_values
 
 FALSE_DISCOVERY_RATE = 0.05
 SMALL_BASE = 30
 _RESTATES_FROM = 0.99
 _ROWS_AT_ONCE = 64
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The counts of one or more segments together."""
-
-    name: str
-    parts: Sequence[PairCounts]
-    cases: float
-    """The effective sample size."""
-
-    @cached_property
-    def total(self) -> float:
-        return sum(part.total for part in self.parts)
-
-    @cached_property
-    def sizes(self) -> Floats:
-        """Of every category, numbered through all the dimensions."""
-        sizes: Floats = np.sum([part.margins for part in self.parts], axis=0)
-        return sizes
-
-    @cached_property
-    def shares(self) -> Shares:
-        return Shares(self.sizes / self.total, self.cases)
-
-    def strata(self, outcomes: Ints) -> Strata:
-        """In effective cases."""
-        hits, scale = (
-            np.sum([part.rows(outcomes) for part in self.parts], axis=0),
-            self.cases / self.total,
-        )
-        return Strata(hits * scale, self.sizes * scale)
 
 
 @dataclass(frozen=True)
@@ -69,16 +39,32 @@ class Contrast:
     b: Sample
     q: Floats
     """NaN where nothing was tested."""
+    level: float
+    """The p-value under which a difference counts, among so many."""
     paradoxes: dict[int, Paradox] = field(default_factory=dict)
 
     @cached_property
     def difference(self) -> Floats:
-        return self.a.shares.values - self.b.shares.values
+        a, b = self.a.shares, self.b.shares
+        return np.where(a.cases * b.cases > 0, a.values - b.values, np.nan)
 
     @cached_property
     def interval(self) -> tuple[Floats, Floats]:
         low, high = newcombe(self.a.shares, self.b.shares)
         return np.where(np.isnan(self.q), np.nan, low), np.where(np.isnan(self.q), np.nan, high)
+
+    @cached_property
+    def likely_range(self) -> tuple[Floats, Floats]:
+        """The interval, widened for the many comparisons where the difference may be chance.
+
+        So it holds 0 exactly where the difference is not significant.
+        """
+        (low, high), sure = self.interval, self.significant
+        wide = newcombe(self.a.shares, self.b.shares, critical_z(self.level / 2))
+        return (
+            np.where(sure, low, np.minimum(low, wide[0].clip(None, 0))),
+            np.where(sure, high, np.maximum(high, wide[1].clip(0))),
+        )
 
     @cached_property
     def lift(self) -> Floats:
@@ -87,19 +73,21 @@ class Contrast:
 
     @cached_property
     def significant(self) -> Flags:
-        return self.q <= FALSE_DISCOVERY_RATE
+        low, high = self.interval
+        return (self.q <= FALSE_DISCOVERY_RATE) & (low * high > 0)
 
     @cached_property
     def small_base(self) -> Flags:
         """A segment is small, or the two have few cases of the category between them."""
         a, b = self.a.shares, self.b.shares
         return (a.values * a.cases + b.values * b.cases < SMALL_BASE - 1e-6) | (
-            min(a.cases, b.cases) < SMALL_BASE
+            np.minimum(a.cases, b.cases) < SMALL_BASE
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    query: Query
     sides: list[Side]
     samples: list[Sample]
     contrasts: list[Contrast]
@@ -127,6 +115,19 @@ class Comparison:
             range(len(self.strengths)), key=lambda i: (self.restating[i], -self.strengths[i])
         )
 
+    def blanks(self, dimension: int) -> float:
+        """How many in all segments are left out of its shares."""
+        own = self.samples[0].unanswered & (self.pairs.owner == dimension)
+        return float(sum(sample.sizes[own].sum() for sample in self.samples))
+
+    @property
+    def base_note(self) -> list[str]:
+        gaps = [(self.blanks(i), d.name) for i, d in enumerate(self.pairs.dimensions)]
+        parts = [f"{amount(size)} for “{name}”" for size, name in gaps if size]
+        return [f"Shares are of those who answered. Missing: {listed(parts, most=250)}."] * bool(
+            parts
+        )
+
     def categories(self, dimension: int) -> Ints:
         numbers = np.arange(*self.pairs.starts[dimension : dimension + 2])
         return numbers[self.present[numbers]]
@@ -141,13 +142,14 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
         raise UserError("No other dimension is left to compare the segments on.")
     names = examined(query, others) if most_categories else others
     folded = folding(query, names, most_categories) if most_categories else {}
-    samples = [Sample(s.name, [s.query.pairs(names, folded)], sample_size(s.query)) for s in sides]
+    samples = [sample_of(side, names, folded) for side in sides]
     present = np.sum([sample.sizes for sample in samples], axis=0) > 0
+    present &= ~samples[0].unanswered
     measure, pairs = query.view.measure, samples[0].parts[0]
     tested = measure is None or measure.kind != "sum"
     varying = sum_by(pairs.owner, present.astype(float), len(names))[pairs.owner] > 1
     contrasts = _contrasts(samples, present & varying & tested)
-    effective = np.array([sample.shares.values * sample.cases for sample in samples])
+    effective = np.array([sample.shares.values * sample.shares.cases for sample in samples])
     notes = []
     if overlaps:
         notes.append(
@@ -159,6 +161,7 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
     if len(names) < len(others):
         notes.append(f"Only {len(names)} of the {len(others)} dimensions are compared.")
     found = Comparison(
+        query,
         sides,
         samples,
         contrasts,
@@ -177,19 +180,17 @@ def _contrasts(samples: list[Sample], tested: Flags) -> list[Contrast]:
     """Their q-values are adjusted together."""
     couples = [(samples[0], samples[1])]
     if len(samples) > 2:
-        couples = [(one, _pooled([s for s in samples if s is not one])) for one in samples]
+        couples = [(one, pooled([s for s in samples if s is not one])) for one in samples]
+    tests = np.array([tested & (a.shares.cases * b.shares.cases > 0) for a, b in couples])
     p = [
-        p_values(*(Shares(s.shares.values[tested], s.cases) for s in couple)) for couple in couples
+        p_values(a.shares.among(own), b.shares.among(own))
+        for (a, b), own in zip(couples, tests, strict=True)
     ]
-    q = np.full((len(couples), len(tested)), np.nan)
-    q[:, tested] = benjamini_hochberg(np.concatenate(p)).reshape(len(couples), -1)
-    return [Contrast(a, b, row) for (a, b), row in zip(couples, q, strict=True)]
-
-
-def _pooled(samples: list[Sample]) -> Sample:
-    total = sum(sample.total for sample in samples)
-    cases = total**2 / sum(sample.total**2 / sample.cases for sample in samples)
-    return Sample("the other segments", [part for s in samples for part in s.parts], cases)
+    q = np.full(tests.shape, np.nan)
+    q[tests] = benjamini_hochberg(np.concatenate(p))
+    # The level at which Benjamini and Hochberg's rule stopped.
+    level = FALSE_DISCOVERY_RATE * max(1, (q <= FALSE_DISCOVERY_RATE).sum()) / max(1, tests.sum())
+    return [Contrast(a, b, row, level) for (a, b), row in zip(couples, q, strict=True)]
 
 
 def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
@@ -203,9 +204,7 @@ def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
         )
         left = np.where(within.undone, within.difference * np.sign(crude)[:, None], np.inf)
         for row in np.flatnonzero(within.undone.any(axis=1)):
-            third = int(left[row].argmin())
-            # Under a point the other way is too little to call a reversal.
-            paradox = Paradox(
-                third, float(within.difference[row, third]), bool(left[row, third] <= -0.01)
-            )
+            third = int(np.lexsort([left[row], ~within.reverses[row]])[0])
+            adjusted, reverses = within.difference[row, third], within.reverses[row, third]
+            paradox = Paradox(third, float(adjusted), bool(reverses))
             contrast.paradoxes[int(outcomes[row])] = paradox

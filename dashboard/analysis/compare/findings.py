@@ -1,16 +1,18 @@
-"""A comparison's results in sentences, and as a table."""
+"""A comparison's results in sentences."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.analysis.compare.comparison import Comparison, Contrast, Paradox
-from dashboard.analysis.results import Table
+from dashboard.analysis.compare.comparison import (
+    Comparison,
+    Paradox,
+)
+from dashboard.analysis.compare.lead import Lead
+from dashboard.analysis.compare.sentences import predicate, subject
 from dashboard.model.counts import Floats
-from dashboard.model.phrases import named_like_outcome, points, round_share
-from dashboard.model.view import Rule
-from dashboard.query.records import Cell
+from dashboard.model.phrases import amount, named_like_outcome, points, round_share
+from dashboard.model.view import Condition, Rule
 from dashboard.stats.association import ratio
 
 _MOST_FINDINGS = 5
@@ -26,6 +28,8 @@ class Breakdown:
     names: tuple[str, str]
     shares: tuple[Floats, Floats]
     sizes: tuple[Floats, Floats]
+    segments: tuple[int, int | None]
+    """Their places. None stands for several together."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,13 @@ class Finding:
     breakdown: Breakdown | None = None
 
 
-def findings(found: Comparison) -> list[Finding]:
-    """The largest sure difference of an outcome, and of each of the strongest dimensions."""
+def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
+    """The outcome's difference, and the largest sure one of each of the strongest dimensions."""
     listed, dimensions = [], found.pairs.dimensions
     usable = [i for i in found.ranking if not found.restating[i]]
+    if lead and np.count_nonzero(lead.sums.size) > 1:
+        listed.append(_of_outcome(found, lead))
+        usable = [i for i in usable if dimensions[i].name != lead.watched.outcome.dimension]
     outcome = next((i for i in usable if named_like_outcome(dimensions[i].name)), None)
     for dimension in sorted(usable, key=lambda i: i != outcome):
         options = [
@@ -65,15 +72,50 @@ def findings(found: Comparison) -> list[Finding]:
     return listed
 
 
+def _of_outcome(found: Comparison, lead: Lead) -> Finding:
+    """Where the table of differences has the same figures, the verdict is the table's."""
+    watched, (place, sure) = lead.watched, lead.most_unlike()
+    outcome, name = watched.outcome, watched.outcome.dimension
+    contrast, values = found.contrasts[place], (lead.each.value[place], lead.others.value[place])
+    names = [dimension.name for dimension in found.pairs.dimensions]
+    if isinstance(outcome, Condition) and name in names and not outcome.negated:
+        for number in found.categories(names.index(name)):
+            same = set(found.pairs.category(number)[1].keys) == set(outcome.keys)
+            if same and np.isclose(contrast.difference[number], values[0] - values[1]):
+                return _finding(found, place, int(number))
+    who, other = _subjects(found, place)
+    doubt = "" if sure else ", which may be chance"
+    if watched.rate:
+        a, b = map(round_share, values)
+        said = predicate(found.query, name, watched.held).sentence(a, who, f"{b} of {other}")
+    else:
+        a, b = map(watched.text, values)
+        said = f"{name} averages {a} for {who}, against {b} for {other}"
+    return Finding(f"{said}{doubt}.", _axes(found, name), name, found.sides[place].rule or ())
+
+
+def _subjects(found: Comparison, place: int) -> tuple[str, str]:
+    other = subject(found.sides[1]) if len(found.sides) == 2 else found.contrasts[place].b.name
+    return subject(found.sides[place]), other
+
+
+def _axes(found: Comparison, name: str) -> list[str]:
+    return [*dict.fromkeys(c.dimension for side in found.sides for c in side.rule or ()), name]
+
+
 def _finding(found: Comparison, place: int, number: int) -> Finding:
     contrast, (name, category) = found.contrasts[place], found.pairs.category(number)
-    a, b = (f"{round_share(s.shares.values[number])} of {s.name}" for s in (contrast.a, contrast.b))
-    small = " (few cases)" if contrast.small_base[number] else ""
-    # A survey's checkbox holds the end of its own name, or nothing.
-    ticked = len(category.label) > 3 and name.endswith(f" - {category.label}")
-    sentence = f"{name} is {'ticked' if ticked else category.label} for {a}, against {b}{small}."
-    rule = found.sides[place].rule or ()
-    axes = [*dict.fromkeys(c.dimension for side in found.sides for c in side.rule or ()), name]
+    a, b = (round_share(sample.shares.values[number]) for sample in (contrast.a, contrast.b))
+    who, other = _subjects(found, place)
+    verb = predicate(found.query, name, category.label, category.role == "missing")
+    sentence = verb.sentence(a, who, f"{b} of {other}")
+    if found.tested and not contrast.significant[number]:
+        sentence += ", which may be chance"
+    asides = ["few cases"] * bool(contrast.small_base[number])
+    if blanks := found.blanks(found.pairs.owner[number]):
+        asides.append(f"{amount(round(blanks))} missing")
+    sentence += f" ({'; '.join(asides)})." if asides else "."
+    rule, axes = found.sides[place].rule or (), _axes(found, name)
     paradox = contrast.paradoxes.get(number)
     if paradox is None:
         return Finding(sentence, axes, name, rule)
@@ -85,74 +127,27 @@ def _finding(found: Comparison, place: int, number: int) -> Finding:
     )
     if len(third + name) <= 80:
         warning += f" The groups differ in {third}, which goes with {name} too."
-    breakdown = _breakdown(found, contrast, number, paradox)
+    breakdown = _breakdown(found, place, number, paradox)
     return Finding(sentence, [*axes[:-1], third, name], name, rule, warning, breakdown)
 
 
-def _breakdown(found: Comparison, contrast: Contrast, number: int, paradox: Paradox) -> Breakdown:
+def _breakdown(found: Comparison, place: int, number: int, paradox: Paradox) -> Breakdown:
     strata, (name, category) = found.categories(paradox.third), found.pairs.category(number)
     third = found.pairs.dimensions[paradox.third].name
-    shares, sizes = [], []
+    contrast, shares, sizes = found.contrasts[place], [], []
     for sample in (contrast.a, contrast.b):
         own = sample.strata(np.array([number]))
-        within = np.where(own.sizes > 0, ratio(own.hits[0], own.sizes), np.nan)
+        base = sample.bases[found.pairs.owner[number]]
+        within = np.where(own.sizes[0] > 0, ratio(own.hits[0], own.sizes[0]), np.nan)
         shares.append(np.append(sample.shares.values[number], within[strata]))
-        sizes.append(np.append(sample.total, sample.sizes[strata]))
+        sizes.append(np.append(base, (own.sizes[0, strata] * sample.total / sample.cases).round(6)))
     labels = ["All", *(f"{third}: {found.pairs.category(c)[1].label}" for c in strata)]
     names = contrast.a.name, contrast.b.name
     return Breakdown(
-        f"{name}: {category.label}", labels, names, (shares[0], shares[1]), (sizes[0], sizes[1])
+        f"{name}: {category.label}",
+        labels,
+        names,
+        (shares[0], shares[1]),
+        (sizes[0], sizes[1]),
+        (place, 1 if len(found.sides) == 2 else None),
     )
-
-
-def comparison_table(found: Comparison) -> Table:
-    header = [
-        *("dimension", "category", "share_a", "share_b", "difference", "low", "high", "q_value"),
-        *(
-            "reversed_by",
-            "adjusted_difference",
-            "lift",
-            "strength",
-            "flags",
-            "segment_a",
-            "segment_b",
-        ),
-    ]
-    return Table(
-        header, [row for c in found.contrasts for row in _rows(found, c)], (2, 3, 4, 5, 6, 9)
-    )
-
-
-def _rows(found: Comparison, contrast: Contrast) -> Iterator[list[Cell]]:
-    a, b = contrast.a, contrast.b
-    columns = (
-        a.shares.values,
-        b.shares.values,
-        contrast.difference,
-        *contrast.interval,
-        contrast.q,
-    )
-    for dimension in found.ranking:
-        for number in found.categories(dimension):
-            name, category = found.pairs.category(number)
-            paradox = contrast.paradoxes.get(int(number))
-            flags = {
-                "small base": contrast.small_base[number],
-                "restates the segments": found.restating[dimension],
-            }
-            yield [
-                name,
-                category.label,
-                *(_cell(column[number]) for column in columns),
-                found.pairs.dimensions[paradox.third].name if paradox else None,
-                _cell(paradox.adjusted) if paradox else None,
-                _cell(contrast.lift[number]),
-                _cell(found.strengths[dimension]),
-                "; ".join(flag for flag, raised in flags.items() if raised),
-                a.name,
-                b.name,
-            ]
-
-
-def _cell(value: float) -> float | None:
-    return None if np.isnan(value) else float(f"{value:.10g}")

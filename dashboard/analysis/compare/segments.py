@@ -9,7 +9,7 @@ from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import labelled_keys, listed, named_like_outcome, rule_phrase
 from dashboard.model.profiles.hierarchy import Hierarchy
-from dashboard.model.view import MAX_SEGMENTS, Rule, Segment, View
+from dashboard.model.view import MAX_SEGMENTS, Condition, Rule, Segment, View
 from dashboard.query.query import Query
 
 REST = "the rest"
@@ -30,9 +30,8 @@ def segments_of(query: Query) -> tuple[Segment, ...]:
 
     An outcome is passed over: "43% of monthly customers left" says more than its converse.
     """
-    name = min(
-        filter(None, [query.view.colour, *query.view.axes]), key=named_like_outcome, default=None
-    )
+    shown = filter(None, [query.view.colour, *query.view.axes])
+    name = min(shown, key=named_like_outcome, default=None)
     if query.view.segments is not None or name is None:
         return query.view.segments or ()
     return split_by(query, name)
@@ -47,6 +46,15 @@ def split_by(query: Query, name: str) -> tuple[Segment, ...]:
     return tuple(Segment(rule=(dimension.condition([c]),)) for c in present if c in largest)
 
 
+def segments_beside(query: Query, outcome: str) -> tuple[Segment, ...] | None:
+    """The view's own, unless they would follow the colours and be made of the outcome itself."""
+    view, others = query.view, [name for name in query.view.axes if name != outcome]
+    made_of = {c.dimension for segment in segments_of(query) for c in segment.rule}
+    if view.segments is not None or outcome not in made_of or not others:
+        return view.segments
+    return segments_of(query.but(colour=None, axes=others))
+
+
 def segment_names(query: Query, segments: Sequence[Segment]) -> list[str]:
     names: list[str] = []
     for segment in segments:
@@ -56,18 +64,27 @@ def segment_names(query: Query, segments: Sequence[Segment]) -> list[str]:
 
 
 def _described(query: Query, rule: Rule) -> str:
-    """A label alone where it speaks for itself, as "Month-to-month" does and "Yes" doesn't."""
+    if labels := speaking_labels(query, rule):
+        return listed(labels, "or", 3)
     if len(rule) != 1 or rule[0].negated:
         return rule_phrase(rule, query.view, query.schema, 3)
-    name = rule[0].dimension
-    labels = [text for text, _ in labelled_keys(name, rule[0].keys, query.view, query.schema)]
+    return f"{rule[0].dimension}: {listed(_labels(query, rule[0]), 'or', 3)}"
+
+
+def speaking_labels(query: Query, rule: Rule) -> list[str]:
+    """Its labels if they speak for themselves, as "Month-to-month" does and "Yes" doesn't."""
+    if len(rule) != 1 or rule[0].negated or None in rule[0].keys:
+        return []
+    labels = _labels(query, rule[0])
     telling = all(
         len(text) > 3 and text.isprintable() and not any(map(str.isdigit, text)) for text in labels
     )
-    telling &= None not in rule[0].keys and not {"True", "False", "None"} & {
-        t.title() for t in labels
-    }
-    return f"{'' if telling else name + ': '}{listed(labels, 'or', 3)}"
+    return labels if telling and not {"True", "False", "None"} & set(map(str.title, labels)) else []
+
+
+def _labels(query: Query, condition: Condition) -> list[str]:
+    found = labelled_keys(condition.dimension, condition.keys, query.view, query.schema)
+    return [text for text, _ in found]
 
 
 def sides_of(query: Query) -> tuple[list[Side], list[str]]:

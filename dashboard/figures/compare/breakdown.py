@@ -4,6 +4,7 @@ import numpy as np
 
 from dashboard.analysis.compare.findings import Breakdown
 from dashboard.figures.theme import (
+    MISSING_COLOUR,
     MUTED,
     RULE,
     SEGMENT_COLOURS,
@@ -21,6 +22,7 @@ from dashboard.model.phrases import amount, round_share
 
 def breakdown_chart(found: Breakdown, width: float) -> Figure:
     labels = [shortened(label, width / 3, TEXT) for label in found.labels]
+    colours = [MISSING_COLOUR if i is None else SEGMENT_COLOURS[i] for i in found.segments]
     traces = [
         {
             "type": "bar",
@@ -41,7 +43,7 @@ def breakdown_chart(found: Breakdown, width: float) -> Figure:
             "hoverinfo": "text",
         }
         for name, shares, sizes, colour in zip(
-            found.names, found.shares, found.sizes, SEGMENT_COLOURS, strict=False
+            found.names, found.shares, found.sizes, colours, strict=True
         )
     ]
     ticks = {"tickvals": list(range(len(labels))), "ticktext": [escaped(label) for label in labels]}

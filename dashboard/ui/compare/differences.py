@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.compare.comparison import SMALL_BASE, Comparison, Contrast
 from dashboard.figures.theme import SEGMENT_COLOURS
-from dashboard.model.phrases import listed, points
+from dashboard.model.phrases import amount, listed, points
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page, Part
@@ -42,11 +42,11 @@ def draw(page: Page, found: Comparison) -> Drawn:
     contrast, ranked = found.contrasts[place], [i for i in found.ranking if not found.restating[i]]
     first = turned.first if 0 <= turned.first < len(ranked) else 0
     shown = ranked[first : first + _A_PAGE]
-    titles = [
+    titles: list[Component | str] = [
         "Category",
-        *(s.name for s in found.samples),
+        *(segment_name(place, sample.name) for place, sample in enumerate(found.samples)),
         "Difference",
-        "95% range",
+        "Likely range",
         "Lift",
         "Note",
     ]
@@ -56,7 +56,8 @@ def draw(page: Page, found: Comparison) -> Drawn:
     )
     how = (
         f"Difference and lift set {contrast.a.name} against {contrast.b.name}. "
-        "A lift of 2 is twice as common. Grey rows may be chance. "
+        "A lift of 2 is twice as common. Ranges are at 95%. Grey rows may be chance, "
+        "and theirs are widened for the number of comparisons. "
         f"A small base has under {SMALL_BASE} cases."
     )
     turning = widgets.line(
@@ -84,14 +85,22 @@ def draw(page: Page, found: Comparison) -> Drawn:
     return body, choice if len(choices) > 1 else None
 
 
+def segment_name(place: int, name: str) -> Component:
+    """With the colour that the segment has throughout."""
+    patch = html.Span(className="patch", style={"background": SEGMENT_COLOURS[place]})
+    return html.Span([patch, name], className="segment")
+
+
 def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Component:
     strength = html.Span(
         f" strength {found.strengths[dimension]:.2f}",
         className="count",
         title="Cramér's V, corrected for chance",
     )
+    left_out = found.blanks(dimension)
+    blanks = html.Span(f" {amount(left_out)} missing", className="count") if left_out else None
     title = html.Th(
-        [found.pairs.dimensions[dimension].name, strength],
+        [found.pairs.dimensions[dimension].name, strength, blanks],
         colSpan=len(found.samples) + 5,
         scope="rowgroup",
     )
@@ -100,7 +109,7 @@ def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Compone
 
 
 def _category(found: Comparison, contrast: Contrast, number: int) -> Component:
-    low, high = (100 * end[number] for end in contrast.interval)
+    low, high = (100 * end[number] for end in contrast.likely_range)
     lift, paradox = contrast.lift[number], contrast.paradoxes.get(number)
     chance = found.tested and not contrast.significant[number]
     notes = ["may be chance"] * chance + ["small base"] * bool(contrast.small_base[number])
@@ -109,10 +118,10 @@ def _category(found: Comparison, contrast: Contrast, number: int) -> Component:
         notes.append(f"{'reverses' if paradox.reverses else 'mostly vanishes'} within {third}")
     cells: list[Component | str] = [
         *(
-            bar(s.shares.values[number], colour)
+            bar(s.shares.values[number], colour) if s.bases[found.pairs.owner[number]] else "–"
             for s, colour in zip(found.samples, SEGMENT_COLOURS, strict=False)
         ),
-        points(contrast.difference[number]),
+        "" if np.isnan(contrast.difference[number]) else points(contrast.difference[number]),
         "" if np.isnan(low) else f"{low:+.1f} to {high:+.1f}".replace("-", "−"),
         "" if np.isnan(lift) else f"{lift:.2f}",
     ]

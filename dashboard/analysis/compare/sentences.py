@@ -1,0 +1,116 @@
+"""Says a segment's share as a person would: "43% of month-to-month customers churned"."""
+
+import re
+from dataclasses import dataclass
+
+from dashboard.analysis.compare.segments import Side, speaking_labels
+from dashboard.analysis.outcome import YES
+from dashboard.model.phrases import listed, rule_phrase
+from dashboard.query.query import Query
+
+_WHO = re.compile(
+    r"(customer|client|respondent|employee|patient|student|passenger|applicant|member|user|"
+    r"subscriber|visitor|household|order|ticket|account|lead|loan)s?( ?(id|no|number|name|key))?"
+)
+_IMPLIED = {"churn": "customers", "churned": "customers", "attrition": "employees"}
+_VERBS = {
+    **{"churn": "churned", "attrition": "left", "response": "responded", "default": "defaulted"},
+    **{"conversion": "converted", "renewal": "renewed", "cancellation": "cancelled"},
+    **{"survival": "survived", "purchase": "bought", "complaint": "complained"},
+}
+_DID = re.compile(
+    r"left|bought|won|paid|quit|(churn|surviv|respond|convert|renew|default|click|purchas|stay|"
+    r"exit|return|complain|vot|attend|pass|fail|subscrib|unsubscrib|graduat|resign|di)ed|cancell?ed"
+)
+_WERE = re.compile(
+    r"(admitt|reject|approv|accept|declin|hir|promot|delay|retain|readmitt|refund|resolv)ed|denied"
+)
+_ARE = re.compile(
+    r"(fe)?male|married|single|divorced|widowed|retired|(un|self-)?employed|(in)?active|late|"
+    r"edible|poisonous|(very |somewhat )?(dis|un)?satisfied"
+)
+_PEOPLE = {"male": "men", "female": "women", "adult": "adults", "child": "children"}
+_ADJECTIVE = re.compile(
+    r"[A-Z][a-z]+([ -][a-z]+)+|New|Old|Monthly|Yearly|Annual|Online|Male|Female"
+)
+_NO = re.compile(r"no?|false|f|0|nein|non", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Predicate:
+    verb: str
+    """What follows "43% of them"."""
+    asked: str = ""
+    """What stands before the sentence, if the dimension is a question."""
+
+    def sentence(self, share: str, who: str, against: str) -> str:
+        return f"{self.asked}{share} of {who} {self.verb}, against {against}"
+
+
+def subject(side: Side) -> str:
+    """Who is in a segment."""
+    query, rule = side.query, side.rule
+    if rule is None or any(s.name == side.name for s in query.view.segments or ()):
+        return side.name
+    noun, labels = _noun(query), speaking_labels(query, rule)
+    if not labels:
+        return f"{noun or 'those'} where {rule_phrase(rule, query.view, query.schema, 3, True)}"
+    if not noun:
+        return listed([_PEOPLE.get(text.lower(), text) for text in labels], "or", 3)
+    if any(
+        len(text.split()) > 2 or text.endswith("s") or text.startswith("No ") for text in labels
+    ):
+        return f"“{listed(labels, 'or', 3)}” {noun}"
+    return (
+        f"{listed([t.lower() if _ADJECTIVE.fullmatch(t) else t for t in labels], 'or', 3)} {noun}"
+    )
+
+
+def predicate(query: Query, name: str, label: str, missing: bool = False) -> Predicate:
+    """What those in the category `label` did, or are, or have."""
+    column, words, said = query.schema.column(name), _words(name), label.lower()
+    is_question = "?" in name or len(name) > 40 or bool(column.topic)
+    if missing:
+        return (
+            Predicate("didn't answer", f"“{name}”: ")
+            if is_question
+            else Predicate(f"have no value for {name}")
+        )
+    yes_or_no = len(column.labels or column.values) <= 3
+    yes, no = (yes_or_no and bool(form.fullmatch(label)) for form in (YES, _NO))
+    # A survey's checkbox holds the end of its own name, or nothing.
+    if (yes and column.derived) or (len(label) > 3 and name.endswith(f" - {label}")):
+        return Predicate("ticked it", f"“{name}”: ")
+    if is_question:
+        return Predicate(f"answered “{label}”", f"“{name}”: ")
+    if verb := _verb(words if yes else said):
+        return Predicate(verb)
+    if (yes or no) and (own := re.fullmatch(r"(is|has) (.+)", words)):
+        negation = {"is": "not ", "has": "no "}[own[1]] * no
+        return Predicate(f"{'are' if own[1] == 'is' else 'have'} {negation}{own[2]}")
+    if column.kind in ("number", "date"):
+        link = "in" if column.kind == "date" else "of"
+        return Predicate(f"have {name} {said if label.startswith('U') else f'{link} {label}'}")
+    return Predicate(f"have “{label}” for {name}")
+
+
+def _verb(words: str) -> str | None:
+    if words in _VERBS or _DID.fullmatch(words):
+        return _VERBS.get(words, words)
+    if _WERE.fullmatch(words):
+        return f"were {words}"
+    return f"are {words}" if _ARE.fullmatch(words) else None
+
+
+def _noun(query: Query) -> str | None:
+    """What a row is, if a column's name gives that away."""
+    columns = query.schema.columns
+    named = (_WHO.fullmatch(_words(c.name)) for c in columns if not c.informative)
+    implied = (_IMPLIED.get(_words(column.name)) for column in columns)
+    return next((f"{found[1]}s" for found in named if found), None) or next(
+        filter(None, implied), None
+    )
+
+
+def _words(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
