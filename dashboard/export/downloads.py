@@ -12,6 +12,7 @@ def offered(view: View) -> dict[str, str]:
         "chart.svg": "Chart as a drawing (SVG)",
         "tables.xlsx": "Tables for Excel",
         **({"comparison.xlsx": "Comparison for Excel"} if compares(view) else {}),
+        **({"drivers.xlsx": "Drivers for Excel"} if seeks_drivers(view) else {}),
         "counts.csv": "Counts behind the chart (CSV)",
         "crosstab.csv": "Crosstab (CSV)",
         "records.xlsx": f"{'Selected records' if view.selection else 'Records'} for Excel",
@@ -21,7 +22,11 @@ def offered(view: View) -> dict[str, str]:
 
 
 def compares(view: View) -> bool:
-    return view.tab == "compare" or bool(view.segments)
+    return (view.tab == "compare" and not seeks_drivers(view)) or bool(view.segments)
+
+
+def seeks_drivers(view: View) -> bool:
+    return view.tab == "compare" and view.question == "drivers"
 
 
 def coverage(query: Query) -> list[str]:

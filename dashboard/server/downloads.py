@@ -10,7 +10,11 @@ from flask import Blueprint, Response, abort, jsonify, request, send_file
 
 from dashboard.analysis import results
 from dashboard.analysis.compare.comparison import compare
-from dashboard.analysis.compare.findings import comparison_table, findings
+from dashboard.analysis.compare.drivers import report as drivers_report
+from dashboard.analysis.compare.drivers.search import view_drivers
+from dashboard.analysis.compare.findings import findings
+from dashboard.analysis.compare.lead import lead_of, lead_table
+from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.profiles.means import profile_table
 from dashboard.analysis.profiles.profile import Profile
@@ -79,7 +83,9 @@ def _tables(query: Query, most: int) -> dict[str, Table]:
 
 def _comparison(query: Query, most: int) -> dict[str, Table]:
     found = compare(query, most)
-    said = [[note, ""] for note in found.notes] + [[f.sentence, f.warning] for f in findings(found)]
+    lead = lead_of(found)
+    said = [[f.sentence, f.warning] for f in findings(found, lead)]
+    said = [[note, ""] for note in found.notes] + said + [[note, ""] for note in found.base_note]
     segments: list[list[Cell]] = [
         [
             side.name,
@@ -91,6 +97,7 @@ def _comparison(query: Query, most: int) -> dict[str, Table]:
     ]
     return {
         "Findings": Table(["Finding", "Warning"], said),
+        **({"Outcome": lead_table(found, lead)} if lead else {}),
         "Differences": comparison_table(found),
         "Segments": Table(["Segment", "Conditions", "Size", "Effective cases"], segments),
     }
@@ -122,4 +129,9 @@ def _attachment(name: str) -> str:
     return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(safe, safe='')}"
 
 
-_WORKBOOKS = {"tables.xlsx": _tables, "comparison.xlsx": _comparison, "records.xlsx": _records}
+_WORKBOOKS = {
+    "tables.xlsx": _tables,
+    "comparison.xlsx": _comparison,
+    "drivers.xlsx": lambda query, most: drivers_report.tables(view_drivers(query)),
+    "records.xlsx": _records,
+}

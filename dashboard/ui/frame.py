@@ -17,17 +17,26 @@ from dashboard.ui.filters import bar, listing, status
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Slot
 from dashboard.ui.profiles import chart, groups, table, toolbar, tree
-from dashboard.ui.sidebar import arrange, axes, categories, colour, composer, sections, size
+from dashboard.ui.sidebar import (
+    arrange,
+    axes,
+    categories,
+    colour,
+    composer,
+    outcome,
+    sections,
+    size,
+)
 
 _Layout = Callable[[], Any]
 
 PANELS = (
     *(header.PANEL, history.PANEL, bar.PANEL, listing.PANEL, status.PANEL),
     *(DIALOG, upload.PANEL, manage.PANEL, saved_views.PANEL, chart_tables.PANEL),
-    *(axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),
+    *(outcome.PANEL, axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),
     *(groups.PANEL, categories.PANEL, arrange.PANEL, composer.PANEL),
     *(ribbons.PANEL, look.PANEL, selection.PANEL, heatmap.PANEL, histograms.PANEL),
-    *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.OUTCOME),
+    *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.SEARCH),
     *(variety.PANEL, matrix.PANEL, signs.PANEL),
     *(chart.PANEL, toolbar.PANEL, table.PANEL),
     *(records.CROSSTAB, records.RECORDS),
@@ -37,7 +46,7 @@ _CARDS: dict[str, list[_Layout]] = {
     # The ribbons stay mounted, since the edit callback draws them.
     "explore": [lambda: html.Div([heatmap.layout(), histograms.layout()], className="pair")],
     "segments": [segments.layout, results.layout],
-    "drivers": [drivers.outcome_layout, drivers.layout],
+    "drivers": [drivers.search_layout, drivers.layout],
     "dimensions": [variety.layout, matrix.layout, signs.layout],
     "profiles": [chart.layout, table.layout],
     "records": [records.crosstab_layout, records.layout],
@@ -65,6 +74,7 @@ def _on(name: str, layout: _Layout, *screens: str) -> Slot:
 
 
 _SIDEBAR = (
+    _on("outcome", outcome.layout, "explore", "segments", "drivers", "dimensions"),
     _on("tree", tree.layout, "profiles"),
     _on("axes", axes.layout, "explore", "segments", "dimensions"),
     _on("colour", colour.layout, "explore", "segments", "profiles"),

@@ -1,140 +1,206 @@
-"""What drives an outcome: its dimensions ranked, and its highest and lowest groups."""
+"""What drives an outcome: its highest and lowest groups, and its dimensions ranked."""
 
+from dataclasses import replace
+
+import numpy as np
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.drivers import Driver, Drivers, default_outcome, drivers, outcome_of
+from dashboard.analysis.compare.drivers import report
+from dashboard.analysis.compare.drivers.ranking import Ranked
+from dashboard.analysis.compare.drivers.search import Driver, Drivers, view_drivers
+from dashboard.analysis.outcome import Watched, outcome_of
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, PLAIN_COLOUR
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import amount, rule_phrase, share
-from dashboard.model.view import View
-from dashboard.ui import controls, dropdowns, widgets
+from dashboard.model.phrases import amount, counted, listed, rule_phrase
+from dashboard.model.view import Rule, View
+from dashboard.ui import controls, widgets
 from dashboard.ui.compare.segments import compare_with_rest, question
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import bar
 
 _RANKED = 20
-_LEAST_SIZES = {
+_LEAST_SIZES = {"0": "Groups of any size"} | {
     f"{share}": f"Groups of at least {share:.0%}" for share in (0.01, 0.02, 0.05, 0.1, 0.2)
 }
+_HOW = (
+    "Each group stands out beyond what so wide a search gives by chance, and does so even "
+    "without the rows of the groups above it. None shows a cause."
+)
+_HOW_RANKED = (
+    "Strength runs from 0 to 1. Its own is what is left with the other dimensions held constant."
+)
 
 
 def _depends(page: Page) -> object:
     view = page.view
-    return view.counting, view.shapes, view.outcome or (view.colour, view.axes), view.least_share
+    chosen = view.outcome or (view.colour, view.axes)
+    return view.counting, view.shapes, chosen, view.least_share, view.left_out, view.let_in
 
 
 # The controls don't wait for the search.
-OUTCOME, PANEL = Panel("outcome", _depends), Panel("drivers", _depends)
+SEARCH = Panel("search", lambda page: (page.view.least_share, page.view.left_out))
+PANEL = Panel("drivers", _depends)
 
 
-def outcome_layout() -> Component:
-    more = [
-        dropdowns.unseen_label("Outcome's category", "outcome-category"),
-        dropdowns.dropdown("outcome-category"),
-        html.Div(id="least-size"),
-    ]
-    return OUTCOME.card(
-        [question("drivers"), dropdowns.field("Outcome", "outcome-dimension", *more)]
-    )
+def search_layout() -> Component:
+    head = [question("drivers"), html.Div(id="least-size")]
+    return SEARCH.card(head, html.Div(id="left-out", className="line wrapping"))
 
 
 def layout() -> Component:
     title = html.H2("What drives an outcome", id="drivers-title")
-    return PANEL.card([title], html.Div(id="drivers"))
+    return PANEL.card([title], html.Div(id="drivers", className="stack"))
 
 
-@OUTCOME.chosen("outcome-dimension")
-def choose_outcome_dimension(page: Page, value: str) -> View:
-    return page.view.but(outcome=default_outcome(page.query, value))
-
-
-@OUTCOME.chosen("outcome-category")
-def choose_outcome_category(page: Page, dimension: str, value: str) -> View:
-    found = page.query.dimension(dimension)
-    return page.view.but(outcome=found.condition(found.by_tokens([value])))
-
-
-@OUTCOME.gesture
+@SEARCH.gesture
 def set_least_size(page: Page, value: float) -> View:
     return page.view.but(least_share=value)
 
 
-@OUTCOME.callback(
-    *(dropdowns.output(f"outcome-{id}") for id in ("dimension", "category")),
-    Output("least-size", "children"),
-)
-def draw_outcome(page: Page) -> Drawn:
-    outcome = outcome_of(page.query)
-    name = outcome.dimension if outcome else None
-    categories = page.query.dimension(name).categories if name else ()
-    chosen = (c.token for c in categories if outcome and set(c.keys) == set(outcome.keys))
-    options = [{"label": c.label, "value": c.token} for c in categories if c.keys]
-    return (
-        dropdowns.offer(page, dropdowns.columns(page.schema), name),
-        dropdowns.offer(page, options, next(chosen, None), dimension=name),
-        controls.choice(
-            "Least size", _LEAST_SIZES, f"{page.view.least_share}", does(set_least_size)
-        ),
-    )
+@SEARCH.gesture
+def take_back(page: Page, name: str) -> View:
+    return page.view.but(left_out=[other for other in page.view.left_out if other != name])
+
+
+@PANEL.gesture
+def leave_out(page: Page, name: str) -> View:
+    view, name = page.view, page.schema.column(name).name
+    if name in view.let_in:
+        return view.but(let_in=[other for other in view.let_in if other != name])
+    return view.but(left_out=(*view.left_out, name))
+
+
+@PANEL.gesture
+def let_in(page: Page, name: str) -> View:
+    return page.view.but(let_in=(*page.view.let_in, page.schema.column(name).name))
+
+
+@PANEL.gesture
+def open_group(page: Page, rule: Rule) -> Effect:
+    """As a segment, whose comparison leads with the same outcome."""
+    watching = replace(page, view=page.view.but(outcome=outcome_of(page.query)))
+    return compare_with_rest(watching, rule)
+
+
+@SEARCH.callback(Output("least-size", "children"), Output("left-out", "children"))
+def draw_search(page: Page) -> Drawn:
+    least = f"{page.view.least_share:g}"
+    chips = [
+        controls.chip(f"Left out: {page.schema.title(name)}", does(take_back, name=name), name)
+        for name in page.view.left_out
+    ]
+    return controls.choice("Least size", _LEAST_SIZES, least, does(set_least_size)), chips
 
 
 @PANEL.callback(Output("drivers-title", "children"), Output("drivers", "children"))
 def draw(page: Page) -> Drawn:
-    body: list[Component]
     try:
-        if (outcome := outcome_of(page.query)) is None:
-            raise UserError("Choose an outcome.")
-        found = drivers(page.query, outcome, page.view.least_share, page.most_categories)
+        found = view_drivers(page.query)
     except UserError as error:
-        title, body = "What drives an outcome", [html.P(str(error), className="warning")]
-    else:
-        title = f"{rule_phrase((outcome,), page.view, page.schema)} for {share(found.rate)} of all"
-        how = (
-            f"Groups of up to three conditions on the {found.searched} most promising dimensions. "
-            "The best of many groups owe a little to luck, and none shows a cause. "
-            "Click one to make it a segment."
+        return "What drives an outcome", html.P(str(error), className="warning")
+    watched = found.watched
+    title = f"{watched.title} is {watched.text(watched.overall.value)}"
+    notes = [html.P(note, className="warning") for note in watched.notes]
+    notes += [
+        html.P(
+            [
+                report.apart(name, reason),
+                " ",
+                button("Use it anyway", does(let_in, name=name), "link"),
+            ],
+            className="warning",
         )
-        groups = [
-            *_groups(page, "Highest rates", found.highest, MORE_COLOUR),
-            *_groups(page, "Lowest rates", found.lowest, LESS_COLOUR),
-        ]
-        both = html.Div(
-            [html.Div(groups, className="stack"), _ranking(found)], className="pair uneven"
-        )
-        body = [html.P(note, className="warning") for note in found.comparison.notes]
-        body += [widgets.hint(how), both]
-    return title, body
+        for name, reason in found.set_apart.items()
+    ]
+    nothing = report.nothing_found(found)
+    groups = [html.P(nothing, className="verdict")] if nothing else _groups(page, found)
+    return (
+        f"{title}, over {counted(watched.rows, 'row')}",
+        [*notes, *groups, *_ranking(page, found), widgets.hint(" ".join(report.limits(found)))],
+    )
 
 
-def _groups(page: Page, title: str, listed: list[Driver], colour: str) -> list[Component]:
-    rows = [
-        [
+def outcome_bar(watched: Watched, value: float, largest: float, colour: str) -> Component:
+    """Bars start at 0, and the `largest` fills its track."""
+    return bar(float(np.nan_to_num(abs(value) / largest)), colour, watched.text(value))
+
+
+def _groups(page: Page, found: Drivers) -> list[Component]:
+    watched = found.watched
+    largest = max(abs(float(each.estimate.value)) for each in found.highest + found.lowest) or 1
+
+    def row(driver: Driver, colour: str) -> Component:
+        estimate, added = driver.estimate, driver.added
+        rule = [condition.model_dump() for condition in driver.rule]
+        phrase = rule_phrase(driver.rule, page.view, page.schema, 12)
+        cells: list[Component | str] = [
+            outcome_bar(watched, float(estimate.value), largest, colour),
+            watched.range_text(*estimate.interval),
+            amount(float(estimate.base)),
+            "all"
+            if np.isclose(added.base, estimate.base)
+            else f"{amount(float(added.base))}, at {watched.text(added.value)}",
             button(
-                rule_phrase(driver.rule, page.view, page.schema),
-                does(compare_with_rest, rule=[condition.model_dump() for condition in driver.rule]),
+                "Open",
+                does(open_group, rule=rule),
                 "link",
+                title=f"Compare with the rest: {phrase}",
             ),
-            amount(driver.size),
-            bar(driver.rate, colour),
         ]
-        for driver in listed
-    ]
-    nothing = widgets.hint("No group of that size stands out beyond chance.")
-    return [widgets.table([title, "Size", "Rate"], rows)] if rows else [html.H3(title), nothing]
+        name = rule_phrase(driver.rule, page.view, page.schema, short=True)
+        return html.Tr([html.Th(name, scope="row", title=phrase), *map(html.Td, cells)])
+
+    parts = []
+    for title, own, colour in (
+        ("Highest", found.highest, MORE_COLOUR),
+        ("Lowest", found.lowest, LESS_COLOUR),
+    ):
+        header = [
+            title,
+            "Rate" if watched.rate else "Average",
+            "95% range",
+            "Size",
+            "New in this list",
+        ]
+        head = html.Tr(
+            [*(html.Th(text, scope="col") for text in header), html.Td()], className="heading"
+        )
+        parts += [html.Tbody([head, *(row(driver, colour) for driver in own)])] * bool(own)
+    return [html.Table(parts, className="numbers plain", id="driver-groups"), widgets.hint(_HOW)]
 
 
-def _ranking(found: Drivers) -> Component:
-    compared = found.comparison
-    ranked = [i for i in compared.ranking if not compared.restating[i]]
+def _ranking(page: Page, found: Drivers) -> list[Component]:
+    linked = [each for each in found.ranked if each.strength or each.own_strength]
+    if not linked:
+        return []
+    largest = max(max(each.strength, each.own_strength) for each in linked)
     rows = [
         [
-            compared.pairs.dimensions[i].name,
-            bar(compared.strengths[i], PLAIN_COLOUR, f"{compared.strengths[i]:.2f}"),
+            html.Span(page.schema.title(each.name), title=each.name),
+            bar(each.strength / largest, PLAIN_COLOUR, f"{each.strength:.2f}"),
+            bar(each.own_strength / largest, MORE_COLOUR, f"{each.own_strength:.2f}"),
+            html.Span(_reading(page, each, linked), className="count"),
+            button("Leave out", does(leave_out, name=each.name), "link"),
         ]
-        for i in ranked[:_RANKED]
+        for each in linked[:_RANKED]
     ]
-    cut = f"The strongest {_RANKED} of {len(ranked)}." if len(ranked) > _RANKED else ""
-    return html.Div([widgets.table(["Dimension", "Strength (0 to 1)"], rows), widgets.hint(cut)])
+    rest = [f"The strongest {_RANKED} of {len(linked)}."] * (len(linked) > _RANKED)
+    if others := len(found.ranked) - len(linked):
+        rest.append(f"{counted(others, 'other shows', 'others show')} no link beyond chance.")
+    header = ["Dimension", "Strength", "Its own", "", ""]
+    table = widgets.table(header, rows, id="driver-dimensions")
+    return [table, widgets.hint(" ".join([_HOW_RANKED, *rest]))]
+
+
+def _reading(page: Page, ranked: Ranked, others: list[Ranked]) -> str:
+    if ranked.source:
+        return f"mostly stands in for {page.schema.title(ranked.source)}"
+    if not ranked.strength:
+        return "shows only together with others"
+    if ranked.own_strength:
+        return ""
+    twins = [page.schema.title(other.name) for other in others if other.source == ranked.name]
+    return f"can't be told from {listed(twins, most=2)}" if twins else "adds nothing to the others"

@@ -2,23 +2,26 @@
 
 from dataclasses import replace
 
+import numpy as np
 from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.comparison import Comparison, compare
 from dashboard.analysis.compare.findings import Breakdown, Finding, findings
+from dashboard.analysis.compare.lead import Lead, lead_of
 from dashboard.analysis.compare.segments import segments_of
 from dashboard.analysis.compare.side_by_side import side_by_side
 from dashboard.figures.compare.breakdown import breakdown_chart
 from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.ribbons.paint import Legend, Swatch
-from dashboard.figures.theme import Size
+from dashboard.figures.theme import SEGMENT_COLOURS, Size
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import Rule, View
 from dashboard.ui import widgets
 from dashboard.ui.compare import differences
+from dashboard.ui.compare.drivers import outcome_bar
 from dashboard.ui.controls import button, does
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
@@ -28,7 +31,14 @@ from dashboard.ui.panel import Drawn, Panel
 def _depends(page: Page) -> object:
     view = page.view
     drawn = view.axes, view.colour, view.statistic, view.shapes, view.look, page.room.width
-    return view.counting, view.segments, drawn, page.focus.of(differences.Turned)
+    return (
+        view.counting,
+        view.segments,
+        view.outcome,
+        view.base,
+        drawn,
+        page.focus.of(differences.Turned),
+    )
 
 
 PANEL = Panel("findings", _depends)
@@ -69,13 +79,31 @@ def draw(page: Page) -> Drawn:
         found = compare(page.query, page.most_categories)
     except UserError as error:
         return html.P(str(error), className="warning"), True, None, None, None, None
-    width, listed = page.room.chart(0).width, findings(found)
+    lead = lead_of(found)
+    width, listed = page.room.chart(0).width, findings(found, lead)
     drawn = next((finding for finding in listed if finding.breakdown), None)
     items = [_finding(finding, finding is drawn, width) for finding in listed]
     nothing = widgets.hint("No difference of 2 points or more is beyond what chance could give.")
     notes = [html.P(note, className="warning") for note in found.notes]
-    said = [*notes, html.Ol(items) if items else nothing]
+    said = [*notes, lead and _lead(found, lead), html.Ol(items) if items else nothing]
     return said, False, *_beside(page, found, width), *differences.draw(page, found)
+
+
+def _lead(found: Comparison, lead: Lead) -> Component:
+    watched, each = lead.watched, lead.each
+    largest = np.nan_to_num(np.abs(each.value)).max() or 1
+    rows = [
+        [
+            differences.segment_name(i, side.name),
+            outcome_bar(watched, each.value[i], largest, SEGMENT_COLOURS[i]),
+            watched.range_text(*(end[i] for end in each.interval)),
+            amount(each.base[i]),
+            *[amount(lead.blank_rows[i])] * any(lead.blank_rows),
+        ]
+        for i, side in enumerate(found.sides)
+    ]
+    header = ["Segment", watched.heading, "95% range", "Base", *["Missing"] * any(lead.blank_rows)]
+    return widgets.table(header, rows, id="segment-outcomes")
 
 
 def _finding(finding: Finding, unfolded: bool, width: float) -> Component:
@@ -110,14 +138,17 @@ def _breakdown_table(breakdown: Breakdown) -> Component:
 def _beside(page: Page, found: Comparison, width: float) -> Drawn:
     scenes, tiles, title = side_by_side(page.query, found, page.most_categories), [], ""
     swatches: dict[str | None, Swatch] = {}
-    for side, scene in zip(found.sides, scenes, strict=True):
+    for place, (side, scene) in enumerate(zip(found.sides, scenes, strict=True)):
         figure, legend = ribbon_chart(scene, Size((width - 24) // 2, 230))
         # Hovering works as in Explore, but a click or a drag here would change another chart.
         figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"inert": True}
         tiles.append(
             html.Div(
                 [
-                    html.H3(side.name if side.rule else "The rest", className="name"),
+                    html.H3(
+                        differences.segment_name(place, side.name if side.rule else "The rest"),
+                        className="name",
+                    ),
                     widgets.graph(figure),
                 ]
             )

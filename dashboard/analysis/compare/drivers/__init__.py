@@ -1,0 +1,1 @@
+"""What drives an outcome. `search.drivers` gives the whole answer."""

@@ -1,0 +1,113 @@
+"""The outcome, which every tab reports."""
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from dashboard.analysis.compare.segments import segments_beside
+from dashboard.analysis.outcome import outcome_of, usual_outcome
+from dashboard.model import edits
+from dashboard.model.view import Average, Condition, View
+from dashboard.ui import controls, dropdowns, widgets
+from dashboard.ui.controls import does
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Panel
+
+_AVERAGE = "average"
+
+
+def _depends(page: Page) -> object:
+    view = page.view
+    if view.outcome:
+        uses = view.tab == "explore" and (sorted(view.axes), view.look.labels)
+        return view.outcome, view.own_columns, view.shapes, uses
+    return view.own_columns, _needed(view) and (view.colour, view.axes, view.counting, view.shapes)
+
+
+def _needed(view: View) -> bool:
+    return view.tab == "compare" and view.question == "drivers"
+
+
+PANEL = Panel("outcome", _depends)
+
+
+def layout() -> Component:
+    category = [
+        dropdowns.unseen_label("What to measure", "outcome-category"),
+        dropdowns.dropdown("outcome-category"),
+    ]
+    below = html.Div(category, id="outcome-measure", hidden=True), html.Div(id="outcome-uses")
+    return PANEL.frame(
+        dropdowns.field("Outcome", "outcome-dimension", *below, placeholder="None", clearable=True)
+    )
+
+
+@PANEL.chosen("outcome-dimension")
+def choose_outcome(page: Page, value: str | None) -> View:
+    if not value:
+        return edits.set_outcome(page.view, None)
+    view = edits.set_outcome(page.view, usual_outcome(page.query, value))
+    return view.but(segments=segments_beside(page.query, value))
+
+
+@PANEL.chosen("outcome-category")
+def choose_measure(page: Page, dimension: str, value: str) -> View:
+    if value == _AVERAGE:
+        return edits.set_outcome(
+            page.view, Average(dimension=page.schema.number_column(dimension).name)
+        )
+    found = page.query.dimension(dimension)
+    chosen = found.by_tokens([value])
+    return edits.set_outcome(page.view, found.condition(chosen)) if chosen else page.view
+
+
+@PANEL.gesture
+def label_by_outcome(page: Page, value: bool) -> View:
+    return page.view.but(look=page.view.look.but(labels="outcome" if value else "count"))
+
+
+@PANEL.gesture
+def sort_by_outcome(page: Page, value: bool) -> View:
+    view = page.view
+    for name in _sortable(page):
+        view = edits.sort_categories(view, name, "outcome" if value else "default")
+    return view
+
+
+def _sortable(page: Page) -> list[str]:
+    """The axes whose categories have no order of their own."""
+    own = page.view.outcome and page.view.outcome.dimension
+    return [n for n in page.view.axes if n != own and not page.query.dimension(n).binned]
+
+
+@PANEL.callback(
+    *(dropdowns.output(f"outcome-{id}") for id in ("dimension", "category")),
+    *(Output("outcome-measure", "hidden"), Output("outcome-uses", "children")),
+)
+def draw(page: Page) -> Drawn:
+    view, options, value, uses = page.view, [], None, None
+    outcome = outcome_of(page.query) if _needed(view) else view.outcome
+    if outcome:
+        column = page.schema.column(outcome.dimension)
+        categories = page.query.dimension(column.name).categories
+        categories = tuple(
+            c for c in categories if c.keys and (column.missing or c.role == "value")
+        )
+        options = [{"label": "Its average", "value": _AVERAGE}] * (column.kind == "number")
+        options += [{"label": f"Rate of {c.label}", "value": c.token} for c in categories]
+        value = _AVERAGE
+        if isinstance(outcome, Condition):
+            value = next((c.token for c in categories if set(c.keys) == set(outcome.keys)), None)
+    if outcome and view.tab == "explore":
+        sortable = _sortable(page)
+        ordered = bool(sortable) and all(view.shape(n).sort == "outcome" for n in sortable)
+        uses = widgets.line(
+            controls.tick_box("On labels", view.look.labels == "outcome", does(label_by_outcome)),
+            controls.tick_box("Sort by it", ordered, does(sort_by_outcome)) if sortable else None,
+        )
+    name = outcome.dimension if outcome else None
+    columns = [c for c in page.schema.columns if c.informative or c.name == name]
+    return (
+        dropdowns.offer(page, dropdowns.columns(page.schema, columns), name),
+        dropdowns.offer(page, options, value, dimension=name),
+        *(not outcome, uses),
+    )
