@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -14,10 +14,17 @@ from pydantic import ValidationError
 
 from dashboard.analysis import results
 from dashboard.analysis.compare import comparison
-from dashboard.analysis.compare.findings import comparison_table
+from dashboard.analysis.compare.drivers import report, search
+from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore import arranging
 from dashboard.analysis.explore.scene import scene_of
-from dashboard.analysis.typed_names import category_keys, column_name
+from dashboard.analysis.outcome import Watched
+from dashboard.analysis.typed_names import (
+    category_keys,
+    column_name,
+    typed_outcome,
+    written_outcome,
+)
 from dashboard.analysis.workspace import Workspace
 from dashboard.export.slide import slide
 from dashboard.ingest.formats.readers import stage_file
@@ -26,7 +33,17 @@ from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_table
 from dashboard.model import edits
 from dashboard.model.errors import UserError
-from dashboard.model.view import MAX_SEGMENTS, Condition, Look, Rule, Segment, Style, View
+from dashboard.model.view import (
+    MAX_SEGMENTS,
+    Base,
+    Condition,
+    Look,
+    Outcome,
+    Rule,
+    Segment,
+    Style,
+    View,
+)
 from dashboard.query.query import Query
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset, name_of
@@ -93,8 +110,8 @@ class Data:
             results.crosstab_table(self._query, self._names(by), sum and self._names([sum])[0])
         )
 
-    def associations(self) -> pd.DataFrame:
-        return _frame(results.associations_table(self._query))
+    def associations(self, base: Base = "all") -> pd.DataFrame:
+        return _frame(results.associations_table(self._based(base)))
 
     def arrange(self, *axes: str, first: str | None = None) -> pd.DataFrame:
         """A row for each axis, with its categories. `attrs` has `mi_sum`, `crossings`, `exact`."""
@@ -113,15 +130,23 @@ class Data:
         }
         return frame
 
-    def compare(self, *segments: Choice) -> pd.DataFrame:
+    def compare(self, *segments: Choice, base: Base = "all") -> pd.DataFrame:
         """One segment is compared with the rest. `attrs["notes"]` has any warnings."""
         if not 0 < len(segments) <= MAX_SEGMENTS:
             raise UserError(f"Name 1 to {MAX_SEGMENTS} segments, such as {{'Class': 'Crew'}}.")
-        query = self._query.but(segments=[Segment(rule=self._rule(each)) for each in segments])
+        query = self._based(base).but(
+            segments=[Segment(rule=self._rule(each)) for each in segments]
+        )
         found = comparison.compare(query, None)
         frame = _frame(comparison_table(found))
-        frame.attrs = {"notes": found.notes}
+        frame.attrs = {"notes": [*found.notes, *found.base_note]}
         return frame
+
+    def drivers(self, outcome: str | Choice, leave_out: Iterable[str] = ()) -> dict[str, Any]:
+        """What `parsets drivers` prints. `outcome` is `{"Churn": "Yes"}`, or as it takes it."""
+        names = self._names([leave_out] if isinstance(leave_out, str) else leave_out)
+        query = self._query.but(left_out=names, least_share=0)
+        return report.description(search.drivers(Watched(query, self._outcome(outcome))))
 
     def records(self) -> pd.DataFrame:
         return _frame(results.records_table(self._query))
@@ -136,20 +161,35 @@ class Data:
         figure.update_traces(hoverinfo="count+probability", selector={"type": "parcats"})
         return figure.update_layout(template="none")
 
+    def _based(self, base: Base) -> Query:
+        if base not in get_args(Base):
+            raise UserError(f"The base is “answered” or “all”, and not “{base}”.")
+        return self._query.but(base=base)
+
+    def _outcome(self, outcome: str | Choice) -> Outcome:
+        if isinstance(outcome, str):
+            return written_outcome(self._query, outcome)
+        if len(outcome) != 1:
+            raise UserError("An outcome has one column, such as {'Churn': 'Yes'}.")
+        [(name, chosen)] = outcome.items()
+        return typed_outcome(self._query, self._names([name])[0], _texts(chosen))
+
     def _names(self, typed: Iterable[str]) -> list[str]:
         return [column_name(self._query.schema, name) for name in typed]
 
     def _rule(self, choice: Choice) -> Rule:
         conditions = []
         for name, chosen in zip(self._names(choice), choice.values(), strict=True):
-            values = chosen if isinstance(chosen, list | tuple | set) else [chosen]
-            texts = (
-                "" if v is None else str(v).lower() if isinstance(v, bool) else str(v)
-                for v in values
+            keys = tuple(
+                key for text in _texts(chosen) for key in category_keys(self._query, name, text)
             )
-            keys = tuple(key for text in texts for key in category_keys(self._query, name, text))
             conditions.append(Condition(dimension=name, keys=keys))
         return tuple(conditions)
+
+
+def _texts(chosen: object) -> list[str]:
+    values = chosen if isinstance(chosen, list | tuple | set) else [chosen]
+    return ["" if v is None else str(v).lower() if isinstance(v, bool) else str(v) for v in values]
 
 
 def _frame(table: results.Table) -> pd.DataFrame:

@@ -1,12 +1,14 @@
 """Finds the columns and categories that someone names in a command or a script."""
 
+from collections.abc import Sequence
+
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.dimension import MISSING
 from dashboard.model.dimensions.periods import dates_of
 from dashboard.model.dimensions.ticks import is_tick, is_untick
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import Key
+from dashboard.model.view import Average, Condition, Key, Outcome
 from dashboard.query.query import Query
 
 
@@ -50,3 +52,38 @@ def _option(schema: Schema, column: Column) -> str | None:
     field, _, place = column.field.rpartition("_")
     questions = (c for c in schema.columns if c.field == field and c.kind == "multi")
     return next((question.labels[int(place)] for question in questions), None) if field else None
+
+
+def typed_outcome(query: Query, name: str, values: Sequence[str] | None) -> Outcome:
+    """The rate of `values`, or without any the average of a number."""
+    column = query.schema.column(name)
+    if column.missing == query.schema.rows:
+        raise UserError(f"“{name}” is missing in every row, so it can't be the outcome.")
+    if values is None:
+        if column.kind == "number":
+            return Average(dimension=name)
+        example = f"{name}={column.labels[0] if column.labels else 'VALUE'}"
+        raise UserError(f"“{name}” has no average. Name a category for its rate: “{example}”.")
+    if column.kind == "multi" and len(values) == 1:
+        options = (c for c in query.schema.columns if c.field.startswith(f"{column.field}_"))
+        if own := next((c for c in options if _option(query.schema, c) == values[0]), None):
+            return Condition(dimension=own.name, keys=("Yes",))
+    keys = tuple(key for value in values for key in category_keys(query, name, value))
+    return Condition(dimension=name, keys=keys)
+
+
+def written_outcome(query: Query, text: str) -> Outcome:
+    """COL=VALUE for a rate, or COL for an average."""
+    if "=" not in text or text in query.schema.by_name:
+        return typed_outcome(query, column_name(query.schema, text), None)
+    name, value = name_and_value(text, query.schema)
+    return typed_outcome(query, name, [value])
+
+
+def name_and_value(text: str, schema: Schema) -> tuple[str, str]:
+    """At the first equals sign that ends a column's name, since names and values can hold one."""
+    signs = [i for i, character in enumerate(text) if character == "="]
+    if not signs:
+        raise UserError(f"“{text}” should have the form COL=VALUE.")
+    sign = next((i for i in signs if text[:i] in schema.by_name), signs[0])
+    return column_name(schema, text[:sign]), text[sign + 1 :]

@@ -14,6 +14,15 @@ _TYPE: dict[str, Any] = {
     "help": "read a column as category, code, number, date, multi or text",
 }
 
+_BASE: dict[str, Any] = {
+    "choices": ("answered", "all"),
+    "help": "whether rows without a value count in shares; default: all, or as in --view",
+}
+_WEIGHT_KIND: dict[str, Any] = {
+    "choices": ("frequency", "survey"),
+    "help": "whether a row is that many cases, or one respondent; default: guessed",
+}
+
 
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -49,7 +58,7 @@ def parser() -> ArgumentParser:
     adding.add_argument("--name", help="default: the file's name")
     adding.add_argument("--replace", action="store_true", help="replace the dataset of that name")
     adding.add_argument("--weight", metavar="COL", help="the column that weights the rows")
-    adding.add_argument("--weight-kind", choices=("frequency", "survey"))
+    adding.add_argument("--weight-kind", **_WEIGHT_KIND)
     adding.add_argument("--codebook", metavar="FILE", help="labels for coded values")
 
     refresh = command("refresh", "Read a dataset's source again, and swap the result in.")
@@ -68,7 +77,9 @@ def parser() -> ArgumentParser:
     crosstab = command("crosstab", "Count each combination of categories, as CSV.", *analysing)
     crosstab.add_argument("--by", action="append", default=[], metavar="COL", help="repeatable")
     crosstab.add_argument("--sum", metavar="COL", help="also add up this number")
-    command("associations", "Measure how each pair of dimensions is related, as CSV.", *analysing)
+    command(
+        "associations", "Measure how each pair of dimensions is related, as CSV.", *analysing
+    ).add_argument("--base", **_BASE)
     arrange = command(
         "arrange", "Find the clearest order of axes and categories, as JSON.", *analysing
     )
@@ -83,6 +94,12 @@ def parser() -> ArgumentParser:
         default=[],
         metavar="COL=VALUE",
         help="one is compared with the rest",
+    )
+    compare.add_argument("--base", **_BASE)
+    drivers = command("drivers", "Find what goes with an outcome, as JSON.", *analysing)
+    drivers.add_argument("--outcome", help="COL=VALUE for a rate, or COL for a number's average")
+    drivers.add_argument(
+        "--leave-out", action="extend", nargs="+", default=[], metavar="COL", help="is no driver"
     )
     command("records", "Print the matching rows, as CSV that is safe in a spreadsheet.", *analysing)
     return top
@@ -99,6 +116,7 @@ def _narrowing() -> _Parser:
         help="repeatable: OR within a column, AND across columns",
     )
     group.add_argument("--weight", metavar="COL", help="count each row this many times")
+    group.add_argument("--weight-kind", **_WEIGHT_KIND)
     group.add_argument("--view", metavar="LINK", help="apply a link from the dashboard")
     return holder
 

@@ -11,14 +11,17 @@ from pathlib import Path
 from dashboard import logs
 from dashboard.analysis import results
 from dashboard.analysis.compare import comparison
-from dashboard.analysis.compare.findings import comparison_table
+from dashboard.analysis.compare.drivers import report, search
+from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore import arranging
+from dashboard.analysis.outcome import Watched
 from dashboard.analysis.typed_names import column_name
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli import storing
 from dashboard.cli.sources import (
     conditions,
     file_dataset,
+    outcome_named,
     source_dataset,
     source_query,
     tell,
@@ -102,7 +105,15 @@ def compare(arguments: Namespace, settings: Settings) -> None:
         segments = [Segment(rule=conditions(query, [text])) for text in arguments.segment]
         found = comparison.compare(query.but(segments=segments) if segments else query, None)
         _print_csv(comparison_table(found))
-        tell(found.notes)
+        tell([*found.notes, *found.base_note])
+
+
+def drivers(arguments: Namespace, settings: Settings) -> None:
+    with source_query(arguments, settings) as query:
+        named = (column_name(query.schema, name) for name in arguments.leave_out)
+        query = query.but(left_out=(*query.view.left_out, *named))
+        watched = Watched(query, outcome_named(query, arguments.outcome))
+        _print_json(report.description(search.drivers(watched)))
 
 
 def records(arguments: Namespace, settings: Settings) -> None:
@@ -129,5 +140,6 @@ COMMANDS: dict[str, Callable[[Namespace, Settings], None]] = {
     "associations": associations,
     "arrange": arrange,
     "compare": compare,
+    "drivers": drivers,
     "records": records,
 }

@@ -8,7 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
-from dashboard.analysis.typed_names import category_keys, column_name
+from dashboard.analysis.typed_names import (
+    category_keys,
+    column_name,
+    name_and_value,
+    written_outcome,
+)
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import ColumnKind, Options
 from dashboard.ingest.table import import_file
@@ -16,13 +21,16 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.reconcile import reconcile
 from dashboard.model.schema import Schema
-from dashboard.model.view import Condition, Key, View
+from dashboard.model.view import Condition, Key, Outcome, View
+from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset, name_of
 
 _KINDS = {kind: kind for kind in get_args(ColumnKind)}
 _KINDS |= {"multi-select": "multi", "free-text": "text", "free text": "text"}
+_TESTING = ("associations", "compare", "drivers")
+"""The commands whose results depend on the kind of weight."""
 
 
 def tell(notes: Iterable[str]) -> None:
@@ -106,14 +114,22 @@ def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
     linked = workspace.views.view_of(arguments.view) if arguments.view is not None else None
     with source_dataset(arguments, workspace) as dataset:
         schema = dataset.schema
-        view, notices = reconcile(linked or View(dataset=dataset.id, measure=schema.weight), schema)
-        if arguments.weight is not None:
-            weight = schema.size_column(column_name(schema, arguments.weight))
-            view = view.but(measure=schema.weighted_by(weight.name))
+        plain = View(dataset=dataset.id, measure=schema.weight, least_share=0)
+        view, notices = reconcile(linked or plain, schema)
+        view = view.but(base=getattr(arguments, "base", None) or view.base)
         query = workspace.query(dataset, view, all_text=True)
+        weight = view.weight if arguments.weight is None else column_name(schema, arguments.weight)
+        if arguments.weight_kind and weight is None:
+            raise UserError("--weight-kind needs a weight. Name its column with --weight.")
+        if weight is not None and (arguments.weight is not None or arguments.weight_kind):
+            found = query.weighing(weight, arguments.weight_kind)
+            query = query.but(measure=found.measure)
+            if found.in_doubt and arguments.command in _TESTING:
+                notices.append(f"{found.meaning} That is --weight-kind frequency.")
         query = query.within(conditions(query, arguments.where))
         yield query
-        tell([*(schema.notes if dataset.origin == "file" else ()), *notices])
+        notes = [note for note in schema.notes if not (weight and note.endswith(UNUSED))]
+        tell([*(notes if dataset.origin == "file" else ()), *notices])
         if not query.crosstab([]).rows.sum():
             tell(["No rows match."])
 
@@ -122,15 +138,17 @@ def conditions(query: Query, texts: Iterable[str]) -> tuple[Condition, ...]:
     """COL=VALUE arguments, as one condition for each column."""
     keys: dict[str, list[Key]] = {}
     for text in texts:
-        name, value = _split(text, query.schema)
+        name, value = name_and_value(text, query.schema)
         keys.setdefault(name, []).extend(category_keys(query, name, value))
     return tuple(Condition(dimension=name, keys=tuple(found)) for name, found in keys.items())
 
 
-def _split(text: str, schema: Schema) -> tuple[str, str]:
-    """At the first equals sign that ends a column's name, since names and values can hold one."""
-    signs = [i for i, character in enumerate(text) if character == "="]
-    if not signs:
-        raise UserError(f"“{text}” should have the form COL=VALUE.")
-    sign = next((i for i in signs if text[:i] in schema.by_name), signs[0])
-    return column_name(schema, text[:sign]), text[sign + 1 :]
+def outcome_named(query: Query, text: str | None) -> Outcome:
+    """COL=VALUE or COL, or else the outcome of --view."""
+    if text is None:
+        if query.view.outcome is None:
+            raise UserError(
+                "Name the outcome: --outcome COL=VALUE, or --outcome COL for an average."
+            )
+        return query.view.outcome
+    return written_outcome(query, text)

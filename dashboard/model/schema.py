@@ -92,12 +92,6 @@ class Schema(Frozen):
             raise UserError(f"There is no column “{name}”.{suggestion(name, self.by_name)}")
         return self.by_name[name]
 
-    def weighted_by(self, name: str) -> Measure:
-        """`name` as a weight: frequencies if it holds whole numbers, else survey weights."""
-        if self.weight and self.weight.column == name:
-            return self.weight
-        return Measure(column=name, kind="frequency" if self.column(name).whole else "survey")
-
     def size_column(self, name: str) -> Column:
         """The column `name`, if ribbons can be as wide as its sum."""
         column = self.number_column(name)
