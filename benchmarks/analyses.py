@@ -1,4 +1,4 @@
-"""The matrix, arranging and comparing, on the server's side."""
+"""The matrix, arranging, comparing and drivers, on the server's side."""
 
 import tempfile
 from collections.abc import Iterator
@@ -8,13 +8,15 @@ from pathlib import Path
 from benchmarks import households
 from benchmarks.measure import compare, seconds, state
 from dashboard.analysis.compare import comparison
+from dashboard.analysis.compare.drivers.search import drivers
 from dashboard.analysis.compare.findings import findings
 from dashboard.analysis.explore import arranging
+from dashboard.analysis.outcome import Watched
 from dashboard.analysis.relations import informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
-from dashboard.model.view import View
+from dashboard.model.view import Condition, View
 from dashboard.query.query import Query
 from dashboard.resources import DATASETS
 from dashboard.settings import Settings
@@ -46,3 +48,6 @@ def run(folder: Path) -> None:
         compare(
             "Compare over 93,872 × 99, with the paradox check", compared, "its MI matrix", matrix
         )
+        children = Condition(dimension="Children", keys=("None",))
+        driven = seconds(lambda: drivers(Watched(query.but(least_share=0), children)), 7)
+        compare("Drivers over 93,872 × 99", driven, "its MI matrix", matrix)
