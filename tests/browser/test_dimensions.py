@@ -57,11 +57,15 @@ def test_cloud_list_matrix_and_signs(user):
         ["Odour"],
         ["Edibility"],
     )
-    assert user.texts("#signs h3") == [
-        "All Edible (9)",
-        "Mostly Edible (51)",
-        "All Poisonous (25)",
-        "Mostly Poisonous (13)",
-    ]
+    tiles = user.page.locator("#signs > *").all()
+    assert {
+        tile.locator("h3").inner_text().rpartition(" ")[0]: tile.locator("tbody tr").count()
+        for tile in tiles
+    } == {
+        "All Edible": 9,
+        "Mostly Edible": 51,
+        "All Poisonous": 25,
+        "Mostly Poisonous": 13,
+    }
     user.click("Odour: Foul")
     assert user.text("#selection-panel .count") == "1,584 rows, 28.1%"

@@ -37,7 +37,7 @@ def test_filters_are_on_every_tab_and_the_link_keeps_the_set(user):
     user.click("Records")
     user.go(user.page.url)
     assert slicers(user) == [*first[1:], "Partner"]
-    assert user.texts("aside label") == ["Size by"]
+    assert "Size by" in user.text("aside") and "Axes" not in user.text("aside")
 
 
 def test_search_ranges_and_periods(user, stored):

@@ -81,7 +81,7 @@ def test_brush_narrows_other_tabs_and_theirs_narrow_this_one(racer):
     racer.select("Axis", "Speed/C14")
     racer.click("Zoom in")
     assert axes(racer)["Speed/C14"]["ends"][1] == pytest.approx(corner[best.index].min())
-    assert "Lap time is Under" in racer.export("Chart as a drawing").path().read_text()
+    assert "Lap time is under" in racer.export("Chart as a drawing").path().read_text()
     racer.click("Use in Explore")
     assert list(racer.chart) == ["Tyres", "Speed/C14"]
     assert racer.text("#row-count") == f"{len(best)} of 600 rows"

@@ -40,7 +40,7 @@ def test_which_customers_leave_most_and_a_link_that_shows_it(user, visit):
         user.click("Compare")
         finding = user.text("#findings li >> nth=0")
         user.click("Share")
-    assert "Churn is Yes for 43% of Month-to-month, against 7% of" in finding
+    assert "43% of month-to-month customers churned, against 7% of" in finding
     assert "copied" in user.text("#notices")
     colleague = visit()
     colleague.go(user.page.url)
@@ -57,7 +57,7 @@ def test_under_30s_against_over_60s(user, shared):
     assert user.texts("#segment-list .count") == [
         f"{(ages == a).sum()} rows" for a in ("18-29", "> 60")
     ]
-    assert "of Age: 18-29, against" in user.text("#findings li >> nth=0")
+    assert "of respondents where Age is 18-29 answered" in user.text("#findings li >> nth=0")
 
 
 def test_passengers_against_the_crew_for_a_slide_and_for_excel(user):
@@ -69,7 +69,7 @@ def test_passengers_against_the_crew_for_a_slide_and_for_excel(user):
     assert picture.path().read_bytes().startswith(b"\x89PNG")
     with table.path().open("rb") as file:
         finding = openpyxl.load_workbook(file)["Findings"]["A2"].value
-    assert finding == "Survived is Yes for 38% of Passengers, against 24% of the rest."
+    assert finding == "38% of Passengers survived, against 24% of the rest."
 
 
 def test_whether_berkeley_favoured_men(user):
@@ -77,7 +77,7 @@ def test_whether_berkeley_favoured_men(user):
         user.click("Compare")
         user.choose("split-by", "Gender")
     finding = user.text("#findings li >> nth=0")
-    assert "Admitted for 45% of Male, against 30% of Female" in finding
+    assert "45% of men were admitted, against 30% of women" in finding
     assert "reverses within Department" in finding
 
 
@@ -87,7 +87,7 @@ def test_best_sign_of_a_poisonous_mushroom(user, shared):
             user.click(name)
         assert len(user.chart) == 23
         user.click("Dimensions")
-    best = "#signs-panel h3:has-text('All p') ~ * tbody tr:first-child > *"
+    best = "#signs-panel h3:has-text('All p') + * tbody tr:first-child > *"
     assert user.texts(best) == ["odor: f", "2,160", "100.0%"]
 
 

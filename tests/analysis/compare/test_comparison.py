@@ -7,10 +7,13 @@ import pytest
 from scipy import stats
 from statsmodels.stats.proportion import confint_proportions_2indep
 
+from benchmarks import planted
+from benchmarks.findings import fate
 from dashboard.analysis.compare.comparison import compare
-from dashboard.analysis.compare.drivers import drivers
-from dashboard.analysis.compare.findings import comparison_table, findings
+from dashboard.analysis.compare.findings import findings
+from dashboard.analysis.compare.lead import lead_of
 from dashboard.analysis.compare.side_by_side import side_by_side
+from dashboard.analysis.compare.table import comparison_table
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Segment, Shape
 from tests.conftest import ROOT
@@ -45,7 +48,7 @@ def test_berkeley_men_lead_by_14_points_and_it_reverses(parsets, sample):
     decision, department = findings(
         compared(sample("berkeley"), where("Gender", "Male"), where("Gender", "Female"))
     )
-    assert decision.sentence == "Decision is Admitted for 45% of Male, against 30% of Female."
+    assert decision.sentence == "45% of men were admitted, against 30% of women."
     assert decision.warning.startswith("This reverses within Department")
     assert decision.breakdown.shares[1][
         decision.breakdown.labels.index("Department: A")
@@ -55,7 +58,7 @@ def test_berkeley_men_lead_by_14_points_and_it_reverses(parsets, sample):
 
 def test_churn_by_contract(sample):
     found = compared(sample("churn"), where("Contract", "Month-to-month"))
-    assert "Churn is Yes for 43% of Month-to-month, against 7% of the rest." in [
+    assert "43% of month-to-month customers churned, against 7% of the rest." in [
         f.sentence for f in findings(found)
     ]
     assert "Contract" not in {name for name, _ in rows(found)}
@@ -123,7 +126,10 @@ def test_planted_ten_points_are_found(load):
         g=["a", "b"] * 1000, planted=[*"yy"] * 400 + [*"yn"] * 100 + [*"nn"] * 500
     )
     [finding] = findings(compared(load(frame), where("g", "a")))
-    assert finding.sentence == "planted is y for 50% of g: a, against 40% of the rest."
+    assert (
+        finding.sentence
+        == "50% of those where g is a have “y” for planted, against 40% of the rest."
+    )
     assert not finding.warning
 
 
@@ -193,32 +199,65 @@ def test_segments_ribbons_share_one_order(sample):
     assert (men.view.axes, men.total, women.total) == (women.view.axes, 1731, 470)
 
 
-def test_drivers_have_the_rates_that_pandas_gives_and_no_near_duplicates(sample):
-    query = sample("churn")
-    found, seen = drivers(query, where("Churn", "Yes"), 0.02, 20), []
-    frame = pd.read_csv(ROOT / "datasets/churn.csv")
-    for driver in found.highest + found.lowest:
-        inside = pd.Series(True, frame.index)
-        for condition in driver.rule:
-            values, [key] = frame[condition.dimension], condition.keys
-            low, _, high = key.partition("..")
-            inside &= (
-                (values >= float(low or "-inf")) & (values < float(high or "inf"))
-                if ".." in key
-                else values == key
-            )
-        assert (driver.size, driver.rate) == pytest.approx(
-            (inside.sum(), (frame["Churn"][inside] == "Yes").mean())
-        )
-        assert len(driver.rule) <= 3 and driver.size >= 141
-        assert all((inside & other).sum() <= 0.6 * inside.sum() for other in seen)
-        seen.append(inside)
-    assert found.highest[0].rate > 0.65 and found.lowest[0].rate < 0.02
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("make", planted.CONFOUNDED)
+def test_reversal_is_named_only_where_there_is_one(make, seed):
+    table = make(np.random.default_rng(seed))
+    assert fate(table) == table.fate
 
 
-def test_drivers_find_a_pure_interaction_and_nothing_in_noise(load):
-    frame = noise(3).assign(a=np.arange(2000) % 2, b=np.arange(2000) // 2 % 2)
-    query = load(frame.assign(y=np.where(frame["a"] != frame["b"], "yes", "no")))
-    best = drivers(query, where("y", "yes"), 0.02, 20).highest
-    assert [({c.dimension for c in d.rule}, d.rate) for d in best] == [({"a", "b"}, 1)] * 2
-    assert drivers(query, where("g", "True"), 0.02, 20).highest == []
+def test_range_holds_zero_exactly_where_a_difference_may_be_chance(load):
+    frame = planted.one_driver(np.random.default_rng(0)).frame
+    found = compared(load(frame), where("Quit", "Yes"))
+    [contrast], present = found.contrasts, found.present
+    (low, high), (plain_low, plain_high) = contrast.likely_range, contrast.interval
+    assert (contrast.significant == (low * high > 0))[present].all()
+    seeming = (plain_low * plain_high > 0) & ~contrast.significant
+    assert contrast.significant.any() and seeming.any()
+    assert sum(row["flags"] == "may be chance" for row in rows(found).values()) == seeming.sum()
+
+
+@pytest.mark.engines
+@pytest.mark.parametrize("weight", [None, {"column": "w", "kind": "survey"}])
+def test_shares_are_of_those_who_answered_if_the_base_says_so(typed, weight):
+    frame = planted.blank_outcome(np.random.default_rng(0)).frame
+    frame["w"] = np.random.default_rng(1).uniform(0.2, 3, len(frame)) if weight else 1.0
+    query, inside = typed(frame).but(measure=weight), frame["Item 5"] == "A"
+    for base, kept in ("all", frame.index >= 0), ("answered", frame["Quit"].notna()):
+        found = compared(query.but(base=base), where("Item 5", "A"))
+        row, figures = rows(found)["Quit", "Yes"], []
+        for side in (frame[inside & kept], frame[~inside & kept]):
+            cases = side["w"].sum() ** 2 / (side["w"] ** 2).sum()
+            figures += [np.average(side["Quit"] == "Yes", weights=side["w"]) * cases, cases]
+        expected = confint_proportions_2indep(*figures, method="newcomb")
+        assert (row["low"], row["high"]) == pytest.approx(expected)
+        assert (("Quit", "(missing)") in rows(found)) == (base == "all")
+    assert findings(found) == [] and "for “Quit”" in found.base_note[0]
+
+
+def test_comparison_leads_with_the_outcome(sample):
+    charges = pd.read_csv(ROOT / "datasets/churn.csv").groupby("Contract")["Total charges"]
+    found = compare(sample("churn", colour="Contract", outcome={"dimension": "Total charges"}), 20)
+    lead = lead_of(found)
+    assert lead.each.value == pytest.approx(charges.mean())
+    assert lead.blank_rows == list(charges.size() - charges.count())
+    assert findings(found, lead)[0].sentence.startswith(
+        "Total charges averages 1,369 for month-to-month customers"
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "said"),
+    [
+        ("Survived", "Yes", "80% of East survived"),
+        ("Decision", "Approved", "80% of East were approved"),
+        ("HasCard", "Yes", "80% of East have card"),
+        ("Would you return?", "Never", "“Would you return?”: 80% of East answered “Never”"),
+        ("Plan", "Gold", "80% of East have “Gold” for Plan"),
+    ],
+)
+def test_sentences_use_the_labels_own_words(load, name, label, said):
+    answers = [label] * 80 + ["No"] * 100 + [label] * 20
+    query = load(pd.DataFrame({"Office": ["East"] * 100 + ["West"] * 100, name: answers}))
+    [finding] = findings(compared(query, where("Office", "East")))
+    assert finding.sentence == f"{said}, against 20% of the rest."
