@@ -1,5 +1,6 @@
 """Adds up an outcome over groups of rows, under the view's weight."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 # Spark takes 64 at most.
 _SETS_AT_ONCE = 50
+_PACKED_CODES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,15 @@ class Margin:
     sums: Sums
     ends: Floats | None
     """For an average, the lowest and the highest number in each."""
+
+    def merged(self, places: Ints, count: int | None = None) -> "Margin":
+        """With each value's figures in its place, of which there are `count`."""
+        count, ends = count or int(places.max(initial=0)) + 1, None
+        if self.ends is not None:
+            ends = np.full((2, count), np.nan)
+            for pick, found, own in zip((np.fmin, np.fmax), ends, self.ends, strict=True):
+                pick.at(found, places, own)
+        return Margin(np.arange(count, dtype=float), self.sums.pooled(places, count), ends)
 
 
 class Outcomes:
@@ -61,8 +72,24 @@ class Outcomes:
         codes, found = cells(query.engine, query.compiler, coded, self._figures)
         return [c.places[own] for c, own in zip(coded, codes, strict=True)], self._sums(found)
 
-    def margins(self, expressions: Sequence[Sql]) -> Iterator[Margin]:
-        """One for each of `expressions`, which are never NULL."""
+    def margins(self, expressions: Sequence[Sql | Coded]) -> Iterator[Margin]:
+        """One for each, none of which is ever NULL. Small codes are grouped by together."""
+        packs: list[list[Coded]] = []
+        for coded in (each for each in expressions if isinstance(each, Coded)):
+            if not packs or math.prod(len(c.places) for c in (*packs[-1], coded)) > _PACKED_CODES:
+                packs.append([])
+            packs[-1].append(coded)
+        plain = [each for each in expressions if isinstance(each, Sql)]
+        found = list(self._margins([*map(_packed, packs), *plain]))
+        of_codes = (
+            margin.merged(codes)
+            for pack, margin in zip(packs, found, strict=False)
+            for codes in np.unravel_index(margin.values.astype(int), [len(c.places) for c in pack])
+        )
+        of_plain = iter(found[len(packs) :])
+        return (next(of_plain if isinstance(each, Sql) else of_codes) for each in expressions)
+
+    def _margins(self, expressions: Sequence[Sql]) -> Iterator[Margin]:
         ends = [] if self.rate else [Sql(f"{end}({self._field})") for end in ("min", "max")]
         for start in range(0, len(expressions), _SETS_AT_ONCE):
             own = expressions[start : start + _SETS_AT_ONCE]
@@ -107,6 +134,14 @@ class Outcomes:
         found = dict(zip(dict.fromkeys(self._terms), figures, strict=False))
         parts = np.array([found[term] for term in self._terms], dtype=float)
         return Sums(np.nan_to_num(parts), self.rate, self._centre)
+
+
+def _packed(pack: Sequence[Coded]) -> Sql:
+    """One code for each combination of theirs."""
+    code = Sql("0")
+    for coded in pack:
+        code = Sql.of(f"({{}}) * {len(coded.places)} + CAST({{}} AS INTEGER)", code, coded.sql)
+    return code
 
 
 def _counts_blanks(query: "Query", outcome: Outcome) -> bool:

@@ -111,7 +111,7 @@ def factors_of(outcomes: Outcomes, names: Sequence[str]) -> list[Factor]:
     """Those that vary among the rows with an outcome."""
     query = outcomes.query
     codes = [
-        rounded_down(query.schema.column(name)) if _is_free(query, name) else query.coded(name).sql
+        rounded_down(query.schema.column(name)) if _is_free(query, name) else query.coded(name)
         for name in names
     ]
     found = (
@@ -149,10 +149,6 @@ def _of_number(query: Query, name: str, margin: Margin) -> Factor:
 
 
 def _factor(column: Column, coded: Coded, margin: Margin, places: Ints, ordered: int) -> Factor:
-    count, ends = len(coded.dimension.categories), None
-    sums = margin.sums.pooled(places, count)
-    if margin.ends is not None:
-        ends = np.full((2, count), np.nan)
-        for pick, found, own in zip((np.fmin, np.fmax), ends, margin.ends, strict=True):
-            pick.at(found, places, own)
-    return Factor(column, coded, sums, ordered, (sums.size > 0).astype(np.int64), ends)
+    merged = margin.merged(places, len(coded.dimension.categories))
+    members = (merged.sums.size > 0).astype(np.int64)
+    return Factor(column, coded, merged.sums, ordered, members, merged.ends)
