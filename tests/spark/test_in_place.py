@@ -1,4 +1,5 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -56,6 +57,21 @@ def test_every_tab_works_and_no_row_is_copied(publish, parsets, settings):
             answer = client.edit({"do": "open_tab", "tab": tab}, panels=("status", *panels))
             assert answer.problems == []
             assert answer.updates["row-count"]["children"] == "7,043 of 7,043 rows"
+
+
+def test_drivers_and_bases_are_those_of_duckdb(publish, parsets):
+    publish(f"FROM read_csv('{ROOT}/datasets/churn.csv', auto_type_candidates = ['DOUBLE'])")
+    for command, *options in (
+        ("drivers", "--outcome", "Churn=Yes"),
+        ("drivers", "--outcome", "Total charges", "--weight", "Monthly charges"),
+        ("compare", "--segment", "Contract=Two year", "--base", "answered"),
+    ):
+        ours, theirs = (parsets(command, name, *options) for name in ("Orders", "churn"))
+        assert (ours.status, _rounded(ours.out)) == (0, _rounded(theirs.out)), ours.err
+
+
+def _rounded(text):
+    return re.sub(r"\d+\.\d+(e-\d+)?", lambda found: f"{float(found[0]):.6g}", text).splitlines()
 
 
 def test_all_pairs_take_one_query_and_are_cached(publish, sample, settings):
