@@ -12,10 +12,11 @@ from dashboard.stats.proportions import Z
 _LEAST_IN_STRATUM = 5
 _LEAST_COVERED = 0.6
 _LEAST_PRECISION = 0.15
-_STRICT_Z = 2.326
-"""For 1%, one-sided."""
+_STRICT_Z, _STRICTEST_Z = 2.326, 3.719
+"""For 1% and 0.01%, one-sided."""
 _LEAST_VARIATION = 0.5
 _MOSTLY_VANISHED = 0.25
+_LARGE_PART = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,21 +67,32 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
     # … and must not be the outcome under another name, within which nothing can differ.
     overall = ratio(summed(a.hits + b.hits), size_a + size_b)
     within = ratio(summed(weights * share * (1 - share)), weight)
-    varies = (within >= _LEAST_VARIATION * overall * (1 - overall)) & (within > 0)
+    variation = ratio(within, overall * (1 - overall))
+    varies = variation >= _LEAST_VARIATION
 
     left, whole = difference * np.sign(crude)[:, None], np.abs(crude)[:, None]
     gone = (left <= _MOSTLY_VANISHED * whole) & (left + Z * error <= whole / 2)
     # Where the groups hardly meet, the third may be a copy of them, so only a clear turn counts.
-    turned = left + np.where(precise, Z, _STRICT_Z) * error < 0
+    needed = np.where(varies, np.where(precise, Z, _STRICT_Z), _STRICTEST_Z)
+    # Cochran's test, since the interval is too narrow where a few cases are all alike.
+    turned = (left + needed * np.sqrt(ratio(within, weight)) < 0) & (
+        variation >= _LEAST_VARIATION / 5
+    )
     # Or one category clearly turns, as Berkeley's largest department does, and none clearly agrees.
     z = np.sign(crude)[:, None] * shared * _z(share_a - share_b, share, weights)
     tries = np.repeat(summed(shared.astype(float)), np.diff([*starts, z.shape[-1]]), axis=-1)
     clear = np.sign(z) * (surprise(np.abs(z)) > np.log(100 * tries.clip(1)))
-    turned |= (
-        precise & (left < 0) & (summed(clear.clip(None, 0)) < 0) & (summed(clear.clip(0)) == 0)
-    )
-    usable = varies & (covered >= _LEAST_COVERED)
-    return Adjusted(difference, usable & (turned | (gone & precise)), usable & turned)
+    opposed, agreed = summed(clear.clip(None, 0)) < 0, summed(clear.clip(0)) > 0
+    turned |= varies & precise & (left < 0) & opposed & ~agreed
+    # Where a large part clearly keeps the difference, an average over the parts says little.
+    keeps = clear.clip(0) * weights
+    large = np.sign(crude)[:, None] * (share_a - share_b) > whole / 2
+    mixed = summed(keeps) >= _LARGE_PART * weight
+    gone &= varies & precise & ~(mixed & (opposed | turned))
+    gone &= summed(keeps * large) < _LARGE_PART * weight
+    turned &= ~mixed
+    usable = covered >= _LEAST_COVERED
+    return Adjusted(difference, usable & (turned | gone), usable & turned)
 
 
 def _z(difference: Floats, share: Floats, weights: Floats) -> Floats:

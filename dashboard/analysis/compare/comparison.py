@@ -21,6 +21,7 @@ FALSE_DISCOVERY_RATE = 0.05
 SMALL_BASE = 30
 _RESTATES_FROM = 0.99
 _ROWS_AT_ONCE = 64
+_MOST_BLANK = 0.4
 
 
 @dataclass(frozen=True)
@@ -196,11 +197,14 @@ def _contrasts(samples: list[Sample], tested: Flags) -> list[Contrast]:
 def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
     owner, starts = found.pairs.owner, found.pairs.starts
     suspects = np.flatnonzero(contrast.significant & ~found.restating[owner])
+    # Those who didn't answer the third are a mix of its categories, and no group of like cases.
+    sizes = contrast.a.sizes + contrast.b.sizes
+    kept = ~contrast.a.unanswered | (sizes > _MOST_BLANK * (contrast.a.total + contrast.b.total))
     for first in range(0, len(suspects), _ROWS_AT_ONCE):
         outcomes = suspects[first : first + _ROWS_AT_ONCE]
         crude = contrast.difference[outcomes]
         within = adjust(
-            contrast.a.strata(outcomes), contrast.b.strata(outcomes), starts[:-1], crude
+            contrast.a.strata(outcomes, kept), contrast.b.strata(outcomes, kept), starts[:-1], crude
         )
         left = np.where(within.undone, within.difference * np.sign(crude)[:, None], np.inf)
         for row in np.flatnonzero(within.undone.any(axis=1)):

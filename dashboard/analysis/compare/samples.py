@@ -47,14 +47,14 @@ class Sample:
         values = ratio(self.sizes * ~self.unanswered, self.bases[owner])
         return Shares(values, ratio(self.bases**2, self.squares)[owner])
 
-    def strata(self, outcomes: Ints) -> Strata:
-        """In effective cases. The sizes are of the rows that each outcome's share is of."""
+    def strata(self, outcomes: Ints, kept: Flags | bool = True) -> Strata:
+        """Of the `kept` categories, in effective cases, of the rows that each share is of."""
         owner, blanks = self.parts[0].owner, np.flatnonzero(self.unanswered)
         sizes = np.tile(self.sizes, (len(outcomes), 1))
         if len(blanks := blanks[np.isin(owner[blanks], owner[outcomes])]):
             sizes -= (owner[outcomes, None] == owner[blanks]) @ self._rows(blanks)
             sizes *= sizes > 1e-11 * self.sizes
-        scale = self.cases / self.total
+        scale = kept * np.float64(self.cases / self.total)
         return Strata(self._rows(outcomes) * scale, sizes * scale)
 
     def _rows(self, numbers: Ints) -> Floats:

@@ -261,3 +261,27 @@ def test_sentences_use_the_labels_own_words(load, name, label, said):
     query = load(pd.DataFrame({"Office": ["East"] * 100 + ["West"] * 100, name: answers}))
     [finding] = findings(compared(query, where("Office", "East")))
     assert finding.sentence == f"{said}, against 20% of the rest."
+
+
+@pytest.mark.parametrize(
+    ("new", "old", "blank", "fate"),
+    [
+        ((0.15, 0.06), (0.95, 0.87), 0, "reverses"),
+        ((0.28, 0.2), (0.68, 0.6), 0.2, "reverses"),
+        ((0.33, 0.2), (0.49, 0.6), 0, ""),
+        ((0.5, 0.2), (0.58, 0.7), 0, ""),
+    ],
+)
+def test_verdict_under_strong_blank_or_opposed_strata(load, new, old, blank, fate):
+    """`new` and `old` are the rates by letter and by call. Most new customers get letters."""
+    cells = [
+        (channel, kind if tenth >= blank * 10 else None, answer, round(size * share))
+        for kind, rates, sizes in (("New", new, (400, 100)), ("Old", old, (100, 400)))
+        for channel, rate, size in zip(("Letter", "Call"), rates, sizes, strict=True)
+        for answer, share in (("Yes", rate), ("No", 1 - rate))
+        for tenth in range(10)
+    ]
+    frame = pd.DataFrame(cells, columns=["Channel", "Customer", "Bought", "Count"])
+    query = load(frame).but(base="answered", measure={"column": "Count", "kind": "frequency"})
+    row = rows(compared(query, where("Channel", "Letter")))["Bought", "Yes"]
+    assert row["q_value"] < 0.05 and row["flags"] == fate
