@@ -142,10 +142,12 @@ class Data:
         frame.attrs = {"notes": [*found.notes, *found.base_note]}
         return frame
 
-    def drivers(self, outcome: str | Choice, leave_out: Iterable[str] = ()) -> dict[str, Any]:
+    def drivers(
+        self, outcome: str | Choice, leave_out: Iterable[str] = (), let_in: Iterable[str] = ()
+    ) -> dict[str, Any]:
         """What `parsets drivers` prints. `outcome` is `{"Churn": "Yes"}`, or as it takes it."""
-        names = self._names([leave_out] if isinstance(leave_out, str) else leave_out)
-        query = self._query.but(left_out=names, least_share=0)
+        out, in_ = (self._names([n] if isinstance(n, str) else n) for n in (leave_out, let_in))
+        query = self._query.but(left_out=out, let_in=in_, least_share=0)
         return report.description(search.drivers(Watched(query, self._outcome(outcome))))
 
     def records(self) -> pd.DataFrame:

@@ -47,8 +47,9 @@ def usual_rate(query: Query, name: str) -> Condition:
 
 
 class Watched:
-    def __init__(self, query: Query, outcome: Outcome) -> None:
-        self.query, self.outcome, self.outcomes = query, outcome, Outcomes(query, outcome)
+    def __init__(self, query: Query, outcome: Outcome, cautious: bool = False) -> None:
+        self.query, self.outcome = query, outcome
+        self.outcomes = Outcomes(query, outcome, cautious)
         self.rate, self.column = self.outcomes.rate, query.schema.column(outcome.dimension)
 
     @cached_property
@@ -104,7 +105,7 @@ class Watched:
             )
             if self.rate and not self.overall.value:
                 text = f"{self.title} is 0%: it is the same in every row"
-            hint = " If a blank means no, name (missing) under “Merge and sort”." * bool(
+            hint = " If a blank means no, take the rate of (missing) instead." * bool(
                 blank and self.rate
             )
             raise UserError(f"{text} {which}, so nothing can drive it.{hint}")

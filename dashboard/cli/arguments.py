@@ -101,6 +101,9 @@ def parser() -> ArgumentParser:
     drivers.add_argument(
         "--leave-out", action="extend", nargs="+", default=[], metavar="COL", help="is no driver"
     )
+    drivers.add_argument(
+        "--let-in", action="extend", nargs="+", default=[], metavar="COL", help="is not set apart"
+    )
     command("records", "Print the matching rows, as CSV that is safe in a spreadsheet.", *analysing)
     return top
 

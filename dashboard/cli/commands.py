@@ -110,8 +110,12 @@ def compare(arguments: Namespace, settings: Settings) -> None:
 
 def drivers(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
-        named = (column_name(query.schema, name) for name in arguments.leave_out)
-        query = query.but(left_out=(*query.view.left_out, *named))
+        left_out, let_in = (
+            [column_name(query.schema, name) for name in names]
+            for names in (arguments.leave_out, arguments.let_in)
+        )
+        view = query.view
+        query = query.but(left_out=(*view.left_out, *left_out), let_in=(*view.let_in, *let_in))
         watched = Watched(query, outcome_named(query, arguments.outcome))
         _print_json(report.description(search.drivers(watched)))
 

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 # Spark takes 64 at most.
 _SETS_AT_ONCE = 50
 _PACKED_CODES = 1000
+_CLEAR_EFFECT = 1.2
+# Not Yes, beside which a blank may as well be unknown.
+_TICKS = {"x", "✓", "✔", "☑", "checked", "selected"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,9 @@ class Margin:
 
 
 class Outcomes:
-    def __init__(self, query: "Query", outcome: Outcome) -> None:
+    def __init__(self, query: "Query", outcome: Outcome, cautious: bool = False) -> None:
+        """With `cautious`, cases are fewer by the `design_effect`."""
+        self._cautious = cautious
         self.outcome, self.rate = outcome, not isinstance(outcome, Average)
         name, measure = outcome.dimension, query.view.measure
         column = query.schema.column(name) if self.rate else query.schema.number_column(name)
@@ -60,6 +65,21 @@ class Outcomes:
 
     def overall(self) -> Sums:
         return self.cells([])[1].total()
+
+    @cached_property
+    def design_effect(self) -> float:
+        """The variance of the overall value over Kish's, which is too low if weights go with it."""
+        weight, squared, first, second = self._terms
+        if weight == squared:
+            return 1
+        compiler = self.query.compiler
+        terms = (*self._terms, *(Sql.of("{} * {}", weight, term) for term in (first, second)))
+        sums = self.query.engine.cached(compiler.select(map(compiler.total, terms)))
+        w, ww, wy, wyy, wwy, wwyy = np.nan_to_num(np.hstack(sums))
+        mean = wy / w if w else 0
+        usual = ww * (wyy / w - mean**2) if w else 0
+        effect = (wwyy - 2 * mean * wwy + mean**2 * ww) / usual if usual > 0 else 1
+        return float(effect) if effect > _CLEAR_EFFECT else 1
 
     def by_category(self, name: str) -> Sums:
         coded = self.everyone.coded(name)
@@ -133,6 +153,7 @@ class Outcomes:
     def _sums(self, figures: Arrays) -> Sums:
         found = dict(zip(dict.fromkeys(self._terms), figures, strict=False))
         parts = np.array([found[term] for term in self._terms], dtype=float)
+        parts[1] *= self.design_effect if self._cautious else 1
         return Sums(np.nan_to_num(parts), self.rate, self._centre)
 
 
@@ -145,8 +166,10 @@ def _packed(pack: Sequence[Coded]) -> Sql:
 
 
 def _counts_blanks(query: "Query", outcome: Outcome) -> bool:
-    """The outcome is a blank, or the user has said what a blank stands for by naming it."""
+    """The outcome is a blank or a tick, or the user has named what a blank stands for."""
     if not isinstance(outcome, Condition):
         return False
-    groups = query.view.shape(outcome.dimension).groups
-    return None in outcome.keys or any(None in g.keys and not g.expanded for g in groups)
+    name, labels = outcome.dimension, query.schema.column(outcome.dimension).labels
+    ticked = len(labels) == 1 and (labels[0].lower() in _TICKS or name.endswith(labels[0]))
+    named = any(None in g.keys and not g.expanded for g in query.view.shape(name).groups)
+    return None in outcome.keys or ticked or named

@@ -4,8 +4,8 @@ docs/methods.md has the reasons for the tests.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
 
@@ -24,7 +24,7 @@ CHANCE_BY_LENGTH = (0.015, 0.006, 0.004)
 _PADDING_CHANCE = 0.005
 """That a true group gets a false condition, or is followed by a false group."""
 _BEAM, _CHECKED, _LISTED = 8, 8, 5
-_PROMISING_Z = 2.5
+_PROMISING_Z, _CLEARLY_APART = 2.5, 3
 _MOST_SHARE = 0.9
 
 
@@ -71,19 +71,34 @@ class Search:
         """The cells that are in no group yet. `_left` adds them up."""
         self._met: dict[Cut, Flags] = {}
 
-    def groups(self, seeds: Sequence[Cut] = ()) -> Iterator[Group]:
+    def groups(self, seeds: Sequence[Cut] = ()) -> list[Group]:
         """Each is the best among the rows that the earlier ones leave.
 
         `seeds` are conditions that say nothing alone, but may together with another.
         """
+        listed: list[Group] = []
         for _ in range(_LISTED):
             checked = map(self._checked, self._candidates(seeds)[:_CHECKED])
             if (group := next(filter(None, checked), None)) is None:
-                return
-            yield group
+                break
+            for i, earlier in enumerate(listed):
+                if self._widens(group, earlier):
+                    both = group.added.of(group.added.parts + earlier.added.parts)
+                    listed[i] = replace(group, added=both)
+                    break
+            else:
+                listed.append(group)
             self._open &= ~self._cells(group.conditions)
             self._left = self._left - group.added
             self._met.clear()
+        return listed
+
+    def _widens(self, group: Group, earlier: Group) -> bool:
+        """Whether it is the earlier group with a threshold moved, over rows that are much alike."""
+        own, other = ({cut.dimension for cut in each.conditions} for each in (group, earlier))
+        outside = self._cells(earlier.conditions) & ~self._cells(group.conditions)
+        alike = self._sign * z_scores(earlier.added, group.added) < _CLEARLY_APART
+        return bool(len(own | other) == 1 and alike and not outside.any())
 
     def _candidates(self, seeds: Sequence[Cut]) -> list[Conditions]:
         singles = self._extended([()])

@@ -103,24 +103,30 @@ def draw(page: Page) -> Drawn:
         return "What drives an outcome", html.P(str(error), className="warning")
     watched = found.watched
     title = f"{watched.title} is {watched.text(watched.overall.value)}"
-    notes = [html.P(note, className="warning") for note in watched.notes]
-    notes += [
-        html.P(
-            [
-                report.apart(name, reason),
-                " ",
-                button("Use it anyway", does(let_in, name=name), "link"),
-            ],
-            className="warning",
-        )
-        for name, reason in found.set_apart.items()
+    notes: list[Component] = [
+        html.P(note, className="warning") for note in (*watched.notes, *found.cautions)
     ]
+    notes += _set_apart(found)
     nothing = report.nothing_found(found)
     groups = [html.P(nothing, className="verdict")] if nothing else _groups(page, found)
     return (
         f"{title}, over {counted(watched.rows, 'row')}",
         [*notes, *groups, *_ranking(page, found), widgets.hint(" ".join(report.limits(found)))],
     )
+
+
+def _set_apart(found: Drivers) -> list[Component]:
+    """A survey's skip logic can give dozens, which are then folded away."""
+    lines: list[list[Component | str]] = [
+        [report.apart(name, reason), " ", button("Use it anyway", does(let_in, name=name), "link")]
+        for name, reason in found.set_apart.items()
+    ]
+    if len(lines) <= 2:
+        return [html.P(line, className="warning") for line in lines]
+    summary = html.Summary(
+        f"{len(lines)} dimensions restate or follow the outcome, and are set apart"
+    )
+    return [html.Details([summary, *map(html.P, lines)], className="warning")]
 
 
 def outcome_bar(watched: Watched, value: float, largest: float, colour: str) -> Component:

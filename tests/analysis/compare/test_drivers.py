@@ -201,3 +201,47 @@ def test_outcome_that_cannot_be_driven_says_why(outcome, cause):
     frame = frame.assign(few=pd.Series(["Yes", "No"] * 4), tick=pd.Series(["Yes"] * 300))
     with pytest.raises(UserError, match=cause):
         dashboard.load(frame).drivers(outcome)
+
+
+def test_weights_that_go_with_the_outcome_make_no_group(load):
+    for seed in range(3):
+        random = np.random.default_rng(seed)
+        frame = planted.planted(random, planted.items(random, 4000, 10, 3), 0.05).frame
+        frame["w"] = np.where(frame["Quit"] == "Yes", 3, 0.9)
+        found = told(load(frame), "Quit=Yes", measure={"column": "w", "kind": "survey"})
+        squares = (frame["w"] * ((frame["Quit"] == "Yes") - found["value"])) ** 2
+        effect = squares.sum() / (frame["w"] ** 2).sum() / found["value"] / (1 - found["value"])
+        assert f"{effect:.1f} times the usual variance" in found["notes"][0]
+        assert found["highest"] == found["lowest"] == []
+
+
+def test_leaks_of_other_shapes_are_set_apart_and_rare_causes_are_not(load, random):
+    frame = planted.one_driver(random).frame.iloc[:, [7, -1]]
+    left, some = frame["Quit"] == "Yes", random.random(2000) < 0.6
+    slipped = left ^ (random.random(2000) < 0.02)
+    frame["Status"] = np.char.add(
+        np.where(slipped, "Gone ", "Here "), random.choice([*"abc"], 2000)
+    )
+    frame["Why"] = np.where(left & some, random.choice(["Price", "Moved"], 2000), "Not applicable")
+    frame["Paid back"] = (random.uniform(1, 90, 2000) * (left & some)).round(2)
+    frame["Complaint"] = np.where(random.random(2000) < np.where(left, 0.4, 0.015), "Late", None)
+    assert told(load(frame), "Quit=Yes")["set_apart"] == ["Status", "Why", "Paid back"]
+
+
+def test_where_stays_inside_the_filters_on_its_column(random):
+    day = pd.Timestamp("2022-01-01") + pd.to_timedelta(random.integers(1095, size=9000), "D")
+    frame = pd.DataFrame({"X": random.integers(100, size=9000), "Day": day})
+    frame["A"] = planted.drawn(random, np.where(frame["X"] >= 47, 0.7, 0.1))
+    frame["B"] = planted.drawn(random, np.where(day >= "2023-08-01", 0.7, 0.1))
+    data = dashboard.load(frame)
+    found = data.where({"X": ["10..60", "80..90"]}).drivers("A=Yes")
+    assert groups(found) == [["X=47..60", "X=80..90"]]
+    assert groups(data.where({"Day": "2023"}).drivers("B=Yes")) == [["Day=2023-08-01..2024-01-01"]]
+
+
+def test_extreme_value_is_named_and_a_tick_has_a_rate(load, random):
+    frame = planted.items(random, 500, 2, 2).assign(Spend=random.normal(50, 5, 500).round())
+    frame.loc[3, "Spend"], frame.loc[::5, "Member"] = 99999, "x"
+    query = load(frame)
+    assert "One extreme value, 99,999" in told(query, "Spend")["notes"][0]
+    assert told(query, "Member=x")["value"] == 0.2

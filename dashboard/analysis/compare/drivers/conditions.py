@@ -1,15 +1,17 @@
 """Turns the classes that a group holds into a condition of the view."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
 from dashboard.model.counts import Flags
 from dashboard.model.dimensions.bins import Span
-from dashboard.model.dimensions.periods import Days, Period
+from dashboard.model.dimensions.periods import Days, Period, dates_of
+from dashboard.model.schema import Column
 from dashboard.model.view import Condition, Key, View
 
 
@@ -21,7 +23,7 @@ class Chosen:
     """All that it holds."""
 
 
-def condition_of(factor: Factor, chosen: Flags, view: View) -> Chosen:
+def condition_of(factor: Factor, chosen: Flags) -> Chosen:
     present = factor.sums.size > 0
     held = np.flatnonzero(chosen & present)
     keys = tuple(key for i in held for key in factor.classes[i].keys)
@@ -32,9 +34,7 @@ def condition_of(factor: Factor, chosen: Flags, view: View) -> Chosen:
         following = factor.classes[held[-1] + 1].keys[0] if after else None
         if before or after:
             number = factor.column.kind == "number"
-            keys = (
-                _span(first, following, factor.name, view) if number else _days(first, following),
-            )
+            keys = ((_span if number else _days)(first, following),)
     others = tuple(key for i in np.flatnonzero(present & ~chosen) for key in factor.classes[i].keys)
     if in_range and others == (None,):
         return Chosen(
@@ -46,14 +46,43 @@ def condition_of(factor: Factor, chosen: Flags, view: View) -> Chosen:
     return Chosen(Condition(dimension=factor.name, keys=keys), keys)
 
 
-def _span(first: Key, following: Key, name: str, view: View) -> str:
-    """An open end stops where a filter on the same number does."""
+def within_filters(keys: Sequence[Key], column: Column, view: View) -> Iterator[Key]:
+    """Ranges, cut down to what the view's filters on the same column keep."""
+    own = (c.keys for c in view.filters if c.dimension == column.name and not c.negated)
+    kept = [span for key in next(own, ()) if (span := _range(key, column))]
+    for key in keys:
+        if not kept or not (span := _range(key, column)) or span.low == span.high:
+            yield key
+            continue
+        for other in kept:
+            low, high = max(span.low, other.low), min(span.high, other.high)
+            if column.kind == "date" and low < high:
+                first, last = (
+                    date.fromordinal(int(day)) if math.isfinite(day) else None
+                    for day in (low, high - 1)
+                )
+                yield Days(first, last).key
+            elif low < high or span.low <= other.low == other.high < span.high:
+                yield Span(low, high).key
+
+
+def _range(key: Key, column: Column) -> Span | None:
+    """Dates are numbered by day."""
+    if key is None or column.kind != "date":
+        return Span.parse(key) if key and column.kind == "number" else None
+    days = dates_of(key)
+    if isinstance(days, Period) and days.unit != "weekday":
+        following = Period(days.unit, days.number + 1)
+        return Span(days.first_day.toordinal(), following.first_day.toordinal())
+    if not isinstance(days, Days):
+        return None
+    low = days.first.toordinal() if days.first else -math.inf
+    return Span(low, days.last.toordinal() + 1 if days.last else math.inf)
+
+
+def _span(first: Key, following: Key) -> str:
     low, high = (Span.parse(key) if key else None for key in (first, following))
-    ends = [low.low if low else -math.inf, high.low if high else math.inf]
-    for own in (c for c in view.filters if c.dimension == name and not c.negated):
-        if len(own.keys) == 1 and own.keys[0] and (kept := Span.parse(own.keys[0])):
-            ends = [max(ends[0], kept.low), min(ends[1], kept.high)]
-    return Span(*ends).key
+    return Span(low.low if low else -math.inf, high.low if high else math.inf).key
 
 
 def _days(first: Key, following: Key) -> str:

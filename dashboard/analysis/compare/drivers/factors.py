@@ -57,7 +57,8 @@ class Factor:
 
     @cached_property
     def link(self) -> Link:
-        return link(self.sums.pooled(*self._pooling(_STEPS)) if self.edges else self.sums)
+        fine = self.edges or (self.column.kind == "date" and self.ordered > 2 * _STEPS)
+        return link(self.sums.pooled(*self._pooling(_STEPS)) if fine else self.sums)
 
     def pooled(self, most: int, query: Query) -> "Factor":
         """With `most` classes or fewer. Whatever stands out beyond chance is kept apart."""

@@ -1,38 +1,60 @@
 """Tells the dimensions that restate an outcome, or that were filled in after it."""
 
+import re
+
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
+from dashboard.model.counts import Flags
 from dashboard.stats.association import ratio
 from dashboard.stats.estimates import Estimate
+from dashboard.stats.links import NOT_APPLICABLE
 
 _RESTATES = "all but restates the outcome"
 _FOLLOWS = "is filled in almost only for one side of the outcome"
-_SURE = 9
-"""A surprise that a small table doesn't reach by chance."""
+_SURE, _SURER = 9, 25
+"""Surprises that a small table doesn't reach by chance."""
+_AFTERWARDS = re.compile(
+    r"status|state\b|stage|reason|result|outcome|cancel|exit|churn|refund|clos|terminat|grund",
+    re.IGNORECASE,
+)
 
 
-def leak(factor: Factor) -> str | None:
+def leak(factor: Factor, outcome: str) -> str | None:
     """What is wrong with it, to follow its name in a sentence."""
-    if factor.link.surprise < _SURE:
+    strength, surprise = factor.link.strength, factor.link.surprise
+    if surprise < _SURE:
         return None
     if not factor.sums.rate:
-        return _RESTATES if factor.link.strength >= 0.95 or _is_band(factor) else None
-    if _follows(factor):
-        return _FOLLOWS
-    return _RESTATES if factor.link.strength >= 0.98 or _has_marker(factor) else None
-
-
-def _follows(factor: Factor) -> bool:
-    """As a reason for leaving does, even if only some leavers gave one."""
+        return _RESTATES if strength >= 0.98 or _is_band(factor) else None
     blank = np.array([category.role == "missing" for category in factor.classes])
+    if _follows(factor, blank, 0.6) or _follows(factor, blank | _nothing(factor), 0.95):
+        return _FOLLOWS
+    # Counts can't tell a copy with slips from a strong cause, such as a mushroom's odour.
+    named = _AFTERWARDS.search(factor.name) or outcome.casefold() in factor.name.casefold().split()
+    close = surprise >= _SURER and (_has_marker(factor) or (named and strength >= 0.8))
+    return _RESTATES if strength >= 0.98 or close else None
+
+
+def _nothing(factor: Factor) -> Flags:
+    """The classes that stand for a blank: "Not applicable", or an amount of 0."""
+    found = np.array([bool(NOT_APPLICABLE.fullmatch(c.label)) for c in factor.classes])
+    quantiles = factor.column.quantiles
+    found[0] |= bool(factor.edges) and quantiles[0] == quantiles[len(quantiles) // 4] == 0
+    return found
+
+
+def _follows(factor: Factor, blank: Flags, purity: float) -> bool:
+    """As a reason for leaving does, even if only some leavers gave one."""
     size, _, hits, _ = factor.sums.parts
     sides = np.array([hits, size - hits])
     filled = sides[:, ~blank].sum(axis=1)
     shares = ratio(filled, sides.sum(axis=1))
     side = shares.argmax()
-    lopsided = shares[side] >= max(0.1, 20 * shares[1 - side])
-    return bool(lopsided and filled[side] >= 0.6 * filled.sum())
+    # What only some on that side have may as well be a cause, unless it is all but absolute.
+    times = 20 if shares[side] >= 0.8 else 100
+    lopsided = shares[side] >= max(0.1, times * shares[1 - side])
+    return bool(lopsided and filled[side] >= purity * filled.sum())
 
 
 def _has_marker(factor: Factor) -> bool:

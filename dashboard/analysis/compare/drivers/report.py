@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from dashboard.analysis.compare.drivers.conditions import within_filters
 from dashboard.analysis.compare.drivers.search import Driver, Drivers
 from dashboard.analysis.results import Table
 from dashboard.model.phrases import amount, listed, rule_phrase
@@ -14,7 +15,8 @@ def nothing_found(found: Drivers) -> str | None:
     if found.highest or found.lowest:
         return None
     watched = found.watched
-    text = "No group stands out beyond what chance could give."
+    others = " of the other dimensions" * bool(found.set_apart)
+    text = f"No group{others} stands out beyond what chance could give."
     if not found.ranked:
         return text
     cases, gap = amount(round(float(watched.overall.cases))), watched.gap(found.detectable)
@@ -44,7 +46,7 @@ def limits(found: Drivers) -> list[str]:
 def description(found: Drivers) -> dict[str, Any]:
     """What `parsets drivers` prints."""
     watched = found.watched
-    notes = [*watched.notes, *(apart(*each) for each in found.set_apart.items())]
+    notes = [*watched.notes, *found.cautions, *(apart(*each) for each in found.set_apart.items())]
     if left_out := watched.query.view.left_out:
         notes.append(f"Left out by choice: {listed(left_out, most=12)}.")
     notes += [*filter(None, [nothing_found(found)]), *limits(found)]
@@ -91,7 +93,9 @@ def tables(found: Drivers) -> dict[str, Table]:
 def _group(driver: Driver, query: Query) -> dict[str, Any]:
     low, high = driver.estimate.interval
     where = (
-        f"{name}={_typed(query, name, key)}" for name, keys in driver.keys.items() for key in keys
+        f"{name}={_typed(query, name, key)}"
+        for name, keys in driver.keys.items()
+        for key in within_filters(keys, query.schema.column(name), query.view)
     )
     size = _tidy(driver.estimate.base)
     return {

@@ -7,6 +7,7 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
+from dashboard.analysis.compare.drivers.cautions import cautions
 from dashboard.analysis.compare.drivers.conditions import condition_of
 from dashboard.analysis.compare.drivers.crossing import Crossing, Seed
 from dashboard.analysis.compare.drivers.factors import Factor, factors_of
@@ -17,8 +18,9 @@ from dashboard.analysis.outcome import Watched, outcome_of
 from dashboard.analysis.relations import informative
 from dashboard.model.counts import Flags
 from dashboard.model.dimensions.bins import Span
+from dashboard.model.edits import set_bins
 from dashboard.model.errors import UserError
-from dashboard.model.view import Condition, Key, Rule, View
+from dashboard.model.view import Bins, Condition, Key, Rule, View
 from dashboard.query.query import Query
 from dashboard.stats.chance import critical_z
 from dashboard.stats.drivers.cube import Cube
@@ -29,7 +31,7 @@ from dashboard.stats.estimates import Estimate
 MOST_CELLS = 300_000
 _MOST_CODES, _FEWEST, _MOST = 1_000_000, 12, 30
 """So many codes of cells are searched, in at least and at most so many dimensions."""
-_SEEDS = 3
+_SEEDS, _MOST_PERIODS = 3, 240
 _Z_OF_80 = 0.8416
 
 
@@ -53,6 +55,7 @@ class Drivers:
     """With the reason for each, which follows its name in a sentence."""
     searched: int
     """In how many of the dimensions groups were sought."""
+    cautions: list[str]
 
     @property
     def detectable(self) -> float:
@@ -70,17 +73,18 @@ def view_drivers(query: Query) -> Drivers:
 
 def drivers(watched: Watched) -> Drivers:
     watched.check_varies()
+    watched = Watched(_finely_dated(watched.query), watched.outcome, cautious=True)
     outcomes, view = watched.outcomes, watched.query.view
     name = watched.outcome.dimension
     names = [n for n in informative(watched.query) if n != name and n not in view.left_out]
     if not names:
         raise UserError("No other dimension is left that could drive the outcome.")
     factors = factors_of(outcomes, names)
-    reasons = {f.name: _kinship(view, f.name, name) or leak(f) for f in factors}
+    reasons = {f.name: _kinship(view, f.name, name) or leak(f, name) for f in factors}
     set_apart = {n: reason for n, reason in reasons.items() if reason and n not in view.let_in}
     factors = [factor for factor in factors if factor.name not in set_apart]
     if not factors:
-        return Drivers(watched, [], [], [], set_apart, 0)
+        return Drivers(watched, [], [], [], set_apart, 0, [])
     sure = beyond_chance(factors)
     factors.sort(key=lambda f: (f.name not in sure, -round(f.link.surprise, 6)))
     crossing = Crossing(outcomes, factors)
@@ -90,15 +94,31 @@ def drivers(watched: Watched) -> Drivers:
     codes, sums = outcomes.cells([factor.coded for factor in searched])
     cube = Cube([factor.scale for factor in searched], codes, sums)
     least, starts = view.least_share * float(watched.overall.base), _cuts(seeds, searched)
-    lists = [list(Search(cube, len(factors), sign, least).groups(starts)) for sign in (1, -1)]
+    lists = [Search(cube, len(factors), sign, least).groups(starts) for sign in (1, -1)]
     gains: dict[str, float] = {}
     for group in chain(*lists):
         for cut, gain in zip(group.conditions, group.gains, strict=True):
             named = searched[cut.dimension].name
             gains[named] = max(gain, gains.get(named, 0))
-    highest, lowest = ([_driver(group, cube, searched, view) for group in own] for own in lists)
+    highest, lowest = ([_driver(group, cube, searched) for group in own] for own in lists)
     ranked = ranking(factors, sure, own, gains, crossing.sources())
-    return Drivers(watched, ranked, highest, lowest, set_apart, len(searched))
+    return Drivers(
+        watched, ranked, highest, lowest, set_apart, len(searched), cautions(watched, factors)
+    )
+
+
+def _finely_dated(query: Query) -> Query:
+    """By day or by month, unless the user has cut the dates up."""
+    view = query.view
+    for column in query.schema.columns:
+        if not column.period:
+            continue
+        shape, days = view.shape(column.name), (column.period[1] - column.period[0]).days
+        if not (shape.bins or shape.groups) and days < 30 * _MOST_PERIODS:
+            view = set_bins(
+                view, column.name, Bins(unit="day" if days < _MOST_PERIODS else "month")
+            )
+    return query.but(shapes=view.shapes)
 
 
 def _kinship(view: View, name: str, outcome: str) -> str | None:
@@ -161,12 +181,12 @@ def _at_source(cut: Cut, cube: Cube, searched: Sequence[Factor]) -> Cut:
     return cut
 
 
-def _driver(group: Group, cube: Cube, searched: Sequence[Factor], view: View) -> Driver:
+def _driver(group: Group, cube: Cube, searched: Sequence[Factor]) -> Driver:
     """Two conditions on one dimension become one range."""
     classes: dict[int, Flags] = {}
     for cut in (_at_source(cut, cube, searched) for cut in group.conditions):
         classes[cut.dimension] = cut.chosen & classes.get(cut.dimension, True)
-    found = [condition_of(searched[i], chosen, view) for i, chosen in sorted(classes.items())]
+    found = [condition_of(searched[i], chosen) for i, chosen in sorted(classes.items())]
     keys = {each.condition.dimension: each.keys for each in found}
     rule = tuple(each.condition for each in found)
     return Driver(rule, keys, Estimate(group.whole), Estimate(group.added))

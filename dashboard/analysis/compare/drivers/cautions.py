@@ -1,0 +1,33 @@
+"""What a reader of the drivers should know about the data behind them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dashboard.analysis.compare.drivers.factors import Factor
+from dashboard.analysis.outcome import Watched
+from dashboard.model.phrases import listed
+
+_SETTLES = 0.8
+
+
+def cautions(watched: Watched, factors: Sequence[Factor]) -> list[str]:
+    notes, whole = [], watched.overall
+    if settling := [f"“{factor.name}”" for factor in factors if factor.link.strength >= _SETTLES]:
+        notes.append(
+            f"The outcome is all but settled by {listed(settling, 'or', 3)}. "
+            "Leave out whatever was recorded afterwards."
+        )
+    if (effect := watched.outcomes.design_effect) > 1:
+        notes.append(
+            "The weights go with the outcome, so tests and ranges allow for "
+            f"{effect:.1f} times the usual variance."
+        )
+    if (ends := factors[0].ends) is not None and watched.rows >= 30:
+        farthest = ends.flat[np.nanargmax(np.abs(ends - whole.value))]
+        if (farthest - whole.value) ** 2 > whole.variance * watched.rows / 2:
+            notes.append(
+                f"One extreme value, {watched.text(farthest)}, makes most of the outcome's spread "
+                "and can hide real differences. If it is a mistake or a code, filter it out."
+            )
+    return notes
