@@ -1,10 +1,12 @@
 """Settings for `gunicorn -c python:dashboard.gunicorn_settings`, which checks ours first."""
 
+import os
 import sys
 from typing import Any
 
-from dashboard import logs
+from dashboard import logs, memory
 from dashboard.model.errors import UserError
+from dashboard.model.phrases import counted
 from dashboard.server.access import Access
 from dashboard.settings import Settings
 
@@ -15,11 +17,13 @@ timeout = 120
 # Longer than a router keeps an idle connection, or a request can meet one that is closing.
 keepalive = 95
 control_socket_disable = True
+# Sign-on proxies set large cookies.
+limit_request_field_size = 65_536
 
 
 def on_starting(arbiter: Any) -> None:
     try:
-        Settings.from_environment()
+        settings = Settings.from_environment()
         access = Access.from_environment()
         for address in arbiter.cfg.address:
             # A Unix socket is there for a proxy.
@@ -27,3 +31,9 @@ def on_starting(arbiter: Any) -> None:
     except UserError as error:
         print("parsets:", error, flush=True)
         sys.exit(2)
+    fitting = memory.workers(settings.memory_mb, str(arbiter.num_workers))
+    if settings.memory_mb:
+        arbiter.log.info("%d MB of memory: %s", settings.memory_mb, counted(fitting, "worker"))
+    arbiter.num_workers = fitting
+    # The workers share the memory out by it.
+    os.environ["WEB_CONCURRENCY"] = str(fitting)

@@ -3,10 +3,11 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
+from dashboard import memory
 from dashboard.model.errors import UserError
 
 _SWITCH = dict.fromkeys(("1", "true", "yes", "on"), True)
@@ -27,14 +28,32 @@ class Settings(FromEnvironment):
     max_upload_mb: float = 500
     max_unpacked_mb: float = 2000
     max_columns: int = 2000
+    keep_days: float = 30
+    memory_mb: int = 0
+    """Of the whole instance. 0 if it has no limit."""
     import_memory_mb: int = 900
     max_categories: int = 20
     max_view_kb: int = 1000
     max_view_depth: int = 20
     query_seconds: float = 30
     query_memory_mb: int = 1000
+    open_datasets: int = 8
     cache_mb: float = 24
     database_url: str = field(default="", repr=False)
+
+    @classmethod
+    def from_environment(cls, environ: Mapping[str, str] = os.environ) -> Self:
+        """The budgets that it doesn't set are lowered to fit the instance's memory."""
+        given = super().from_environment(environ)
+        if not (limit := given.memory_mb or memory.limit(environ)):
+            return given
+        workers = memory.workers(limit, environ.get("WEB_CONCURRENCY", ""))
+        fitting: dict[str, Any] = {
+            name: min(most, getattr(given, name))
+            for name, most in memory.budgets(limit, workers).items()
+            if not environ.get(variable(name), "").strip()
+        }
+        return replace(given, memory_mb=limit, **fitting)
 
     def __post_init__(self) -> None:
         if self.database_url and not self.database_url.startswith(("postgres://", "postgresql://")):

@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 import duckdb
 
+from dashboard import memory
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Note
 from dashboard.model.errors import UserError
@@ -56,6 +57,8 @@ class Stage:
                 "autoinstall_known_extensions": False,
             }
         )
+        if settings.memory_mb:
+            self.db.execute(memory.fitting_threads(settings.import_memory_mb))
         self.db.execute("SET TimeZone = 'UTC'")
         self.db.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
         self._lookups = self._versions = 0

@@ -1,5 +1,6 @@
 """Imports a file into a table file: a DuckDB database with the tables `rows` and `about`."""
 
+import re
 import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -18,7 +19,7 @@ from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Doubt, FileColumn, Fix, Reading, Source, doubt
 from dashboard.ingest.sheet.shown import first_rows
 from dashboard.ingest.staging import Heading, Stage, literal
-from dashboard.model.errors import UserError
+from dashboard.model.errors import DiskFull, UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
 from dashboard.model.weights import UNUSED, weighing
@@ -29,6 +30,8 @@ Reader = Callable[[Stage], tuple[list[Heading], Source]]
 """Puts a table's cells, as text, in the stage's view `raw`."""
 
 _QUANTILE_SAMPLE = 500_000
+# That of the oldest DuckDB that is allowed. The default is the newest, which a rollback can't read.
+_STORAGE = "STORAGE_VERSION 'v2.0.0'"
 
 
 def import_file(
@@ -56,6 +59,8 @@ def import_table(
             ) from error
         except (duckdb.Error, OSError) as error:
             cause = getattr(error, "strerror", None) or str(error).splitlines()[0]
+            if re.search("No space left|File too large|quota exceeded", str(error)):
+                raise DiskFull from error
             raise UserError(f"The file could not be read or stored: {cause}") from error
         finally:
             stage.db.close()
@@ -67,7 +72,7 @@ def import_table(
 def write_description(schema: Schema, target: Path) -> None:
     """A table file without rows, for a table that stays where it is."""
     with duckdb.connect() as db:
-        db.execute(f"ATTACH {literal(str(target))} AS stored")
+        db.execute(f"ATTACH {literal(str(target))} AS stored ({_STORAGE})")
         _write_about(db, schema)
 
 
@@ -119,7 +124,7 @@ def _write_rows(conversions: list[Conversion], rows: int, stage: Stage) -> None:
     # Writing takes a block of memory for each column, and a small table needs few blocks.
     block = 262_144 if rows > 200_000 and len(conversions) < 200 else 16_384
     path = literal(str(stage.folder / "table.duckdb"))
-    stage.db.execute(f"ATTACH {path} AS stored (BLOCK_SIZE {block})")
+    stage.db.execute(f"ATTACH {path} AS stored (BLOCK_SIZE {block}, {_STORAGE})")
     fields = ", ".join(f"{c.sql} AS {c.column.field}" for c in conversions)
     stage.run(f"CREATE TABLE stored.rows AS SELECT {fields} FROM raw", [], "Storing", 0.75, 0.95)
 

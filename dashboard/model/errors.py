@@ -12,6 +12,18 @@ class Unavailable(UserError):
     """Something that the server depends on is out of reach for now. The input was not at fault."""
 
 
+class DiskFull(Unavailable):
+    def __init__(self) -> None:
+        super().__init__(
+            "Can't write to PARSETS_DATA_DIR: the disk is full. Erase a dataset for good, "
+            "or ask the administrator for more room."
+        )
+
+
+class Misconfigured(Unavailable):
+    """Waiting won't help. The message names the setting."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence to append to "no such name": the nearest match, or what there is."""
     names = list(known)

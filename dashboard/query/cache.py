@@ -48,6 +48,11 @@ class Cache:
                 self._entries[key] = arrays, size
         return arrays
 
+    def forget(self, outdated: Callable[[Any], bool]) -> None:
+        for key in filter(outdated, [key for key, _ in self.items()]):
+            with self._lock:
+                self._entries.pop(key, None)
+
     def items(self) -> list[tuple[Any, Arrays]]:
         with self._lock:
             # The base class's lookup, which doesn't count as a use.

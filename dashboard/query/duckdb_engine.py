@@ -10,6 +10,7 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
+from dashboard import memory
 from dashboard.ingest.staging import literal
 from dashboard.model.errors import UserError
 from dashboard.query.cache import Arrays, Cache
@@ -36,6 +37,8 @@ class DuckDbEngine(Engine):
             self._db.execute(f"ATTACH {literal(str(path))} AS stored (READ_ONLY)")
         except duckdb.Error as error:
             raise UserError("This dataset's file is missing or damaged.") from error
+        if settings.memory_mb:
+            self._db.execute(memory.fitting_threads(settings.query_memory_mb))
         self._db.execute("SET enable_external_access = false; SET lock_configuration = true")
 
     def fetch(self, sql: Sql) -> Arrays:

@@ -12,15 +12,13 @@ from dashboard.query.spark.engine import SparkEngine
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
 
-_OPEN_TABLES = 8
-
 
 class Engines:
     """The engines of the tables that were used last, with one cache between them."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._cache = settings, Cache(settings.cache_mb)
-        self._open = LRUCache[Path, Engine](_OPEN_TABLES)
+        self._open = LRUCache[Path, Engine](settings.open_datasets)
         self._lock = threading.Lock()
 
     def of(self, dataset: Dataset) -> Engine:
@@ -32,3 +30,10 @@ class Engines:
                     SparkEngine(dataset, *shared) if remote else DuckDbEngine(path, *shared)
                 )
             return self._open[path]
+
+    def close_missing(self) -> None:
+        """Let go of the tables whose files are gone, and of their results."""
+        with self._lock:
+            for path in [path for path in self._open if not path.exists()]:
+                del self._open[path]
+        self._cache.forget(lambda key: not key[0].exists())

@@ -1,0 +1,62 @@
+"""The memory that the instance has, and how it is shared out. All figures are megabytes."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+_WORKER, _READER = 190, 150
+"""What a worker, and the process that reads an upload, take beside their budgets."""
+_WORKER_WITH_ROOM = 450
+
+
+def limit(environ: Mapping[str, str], root: Path = Path("/")) -> int:
+    """The lowest of the process's control groups, or else a dyno's. 0 if there is none."""
+    found = []
+    for file in _limit_files(root):
+        with suppress(OSError, ValueError):
+            found.append(int(file.read_text()) >> 20)
+    dyno = environ.get("DYNO_RAM", "")
+    # Version 1 writes a huge number for "none".
+    return min(
+        (each for each in found if each < 1 << 30), default=int(dyno) if dyno.isdigit() else 0
+    )
+
+
+def _limit_files(root: Path) -> Iterator[Path]:
+    groups = {"": "/", "memory": "/"}
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            groups[controllers] = path
+    for kind, name in ("", "memory.max"), ("memory", "memory.limit_in_bytes"):
+        own = PurePosixPath(groups[kind].lstrip("/"))
+        yield from (root / "sys/fs/cgroup" / kind / group / name for group in (own, *own.parents))
+
+
+def workers(memory: int, asked: str) -> int:
+    """As many as were `asked` for, if the memory holds them."""
+    wanted = int(asked) if asked.isdigit() else 2
+    return max(1, min(wanted, memory // _WORKER_WITH_ROOM) if memory else wanted)
+
+
+def budgets(memory: int, workers: int) -> dict[str, int]:
+    """The settings' upper bounds. One import runs at a time."""
+    spare = memory - _READER - workers * _WORKER
+    queries = max(96, spare // 2 // workers)
+    datasets = min(8, max(2, queries // 128))
+    return {
+        "import_memory_mb": max(128, spare // 2),
+        "open_datasets": datasets,
+        "query_memory_mb": queries // datasets,
+        "cache_mb": max(8, memory // 50 // workers),
+    }
+
+
+def for_reader(memory: int, budget: int) -> int:
+    """All that the process which reads an upload may take."""
+    return max(_READER + budget, memory // 2)
+
+
+def fitting_threads(budget: int) -> str:
+    """SQL for DuckDB, which needs memory for each, and may see all of the host's cores."""
+    return f"SET threads = least(current_setting('threads'), {max(1, budget // 60)})"
