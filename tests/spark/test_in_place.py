@@ -140,3 +140,18 @@ def test_first_queries_can_come_at_once(publish, settings):
     query = orders(settings)
     with ThreadPoolExecutor() as pool:
         assert [t.total for t in pool.map(query.crosstab, [["town"], ["items"], []])] == [12] * 3
+
+
+def test_session_that_the_server_has_ended_is_renewed(publish, settings):
+    publish(ORDERS.format(12))
+    query = orders(settings)
+    assert query.crosstab([]).total == 12
+    # The server then treats it as one that has expired.
+    query.engine._session.client.release_session()
+    assert query.crosstab(["town"]).total == 12
+
+
+def test_spark_3_is_named_as_too_old(parsets, spark, monkeypatch):
+    monkeypatch.setattr("pyspark.sql.connect.session.SparkSession.version", "3.5.6")
+    refusal = parsets("import", "--url", spark, "--table", "t").err
+    assert "This is Spark 3.5.6, and the dashboard needs 4.0" in refusal

@@ -51,6 +51,12 @@ class SparkEngine(Engine):
             yield from map(tuple, rest)
 
     def _run(self, work: Callable[[Any], T]) -> T:
+        try:
+            return self._tried(work)
+        except spark.SessionEnded:
+            return self._tried(work)
+
+    def _tried(self, work: Callable[[Any], T]) -> T:
         """In a thread, so that the limit also holds when the server doesn't answer at all."""
         self.scans += 1
         tag, result, late = secrets.token_hex(8), Future[T](), threading.Event()

@@ -26,6 +26,10 @@ _NUMBERS = ("tinyint", "smallint", "int", "bigint", "float", "double", "decimal"
 _TEXTS = ("string", "varchar", "char", "boolean")
 
 
+class SessionEnded(Unavailable):
+    """It was idle for too long, or the server has restarted."""
+
+
 def connect(remote: Remote) -> Any:
     """A session of its own, in which the table is `parsets_source`, with columns r0, r1, …"""
     try:
@@ -42,6 +46,8 @@ def connect(remote: Remote) -> Any:
         session = SparkSession(resolved_url(remote.url))
         # By default it retries for over ten minutes.
         session.client.set_retry_policies([DefaultPolicy(max_retries=2)])
+        if (version := session.version).partition(".")[0] in ("2", "3"):
+            raise UserError(f"This is Spark {version}, and the dashboard needs 4.0 or later.")
         for name, value in _SETTINGS.items():
             session.conf.set(name, value)
     return session
@@ -96,9 +102,13 @@ def in_words(remote: Remote) -> Iterator[None]:
             ) from error
         if "INVALID_CONNECT_URL" in condition:
             raise UserError("Spark's address must look like sc://host:15002.") from error
-        if "UNAVAILABLE" in str(error) or condition.startswith(
-            ("INVALID_HANDLE", "RETRIES", "Retries")
+        if (
+            "INVALID_HANDLE" in condition
+            or "[INVALID_HANDLE" in str(error)
+            or "NO_ACTIVE_SESSION" in condition
         ):
+            raise SessionEnded("Spark has ended the session. Try again.") from error
+        if "UNAVAILABLE" in str(error) or condition.startswith(("RETRIES", "Retries")):
             raise Unavailable(
                 "Spark can't be reached. Check that its Connect server is running."
             ) from error
