@@ -1,17 +1,23 @@
 """The log, which goes to standard output and holds no cell values or secrets."""
 
+import json
 import logging
 import logging.config
 import re
 import traceback
 from typing import Any
 
+from dashboard.model.rights import Rights
+
+_audit = logging.getLogger("dashboard.audit")
+
 
 class Discreet(logging.Formatter):
     """Leaves out exceptions' messages and addresses' queries, either of which can quote data."""
 
     def formatMessage(self, record: logging.LogRecord) -> str:
-        return re.sub(r"\?\S+", "?…", super().formatMessage(record))
+        line = super().formatMessage(record)
+        return line if record.name == _audit.name else re.sub(r"\?\S+", "?…", line)
 
     def format(self, record: logging.LogRecord) -> str:
         # Another handler may have left the whole text here.
@@ -34,6 +40,7 @@ def configuration(level: str) -> dict[str, Any]:
         "root": {"level": "WARNING", "handlers": ["out"]},
         "loggers": {
             "dashboard": {"level": level},
+            "dashboard.audit": {"level": "INFO"},
             "gunicorn.error": {"level": "INFO", "handlers": [], "propagate": True},
             "gunicorn.access": {"level": "WARNING", "handlers": [], "propagate": False},
             "werkzeug": {"level": "WARNING"},
@@ -44,3 +51,9 @@ def configuration(level: str) -> dict[str, Any]:
 def start(level: str = "WARNING") -> None:
     """At INFO, each request gets a line."""
     logging.config.dictConfig(configuration(level))
+
+
+def audit(rights: Rights, act: str, **what: object) -> None:
+    """Who did it, as JSON, in which no name can pass for a line of its own."""
+    facts = {"user": rights.name or None, "from": rights.address or None, "act": act, **what}
+    _audit.info("audit %s", json.dumps({k: v for k, v in facts.items() if v is not None}))

@@ -1,20 +1,134 @@
-"""What the user behind a request may change."""
+"""Who is behind a request, what they may see, and what they may change."""
 
+import base64
+import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dashboard.model.errors import UserError
+from dashboard.model.phrases import listed
 
+EVERYONE, OWNER, GROUP = "everyone", "owner", "group:"
 _READ_ONLY = "This dashboard is read-only. Share gives you a link to the view."
+_MOST_NAMED = 200
 
 
 class Forbidden(UserError):
     pass
 
 
+def group_mark(name: str) -> str:
+    """Stands for a group, and is short enough for a cookie to hold hundreds."""
+    digest = hashlib.sha256(name.strip().removeprefix("/").lower().encode(errors="replace"))
+    return base64.urlsafe_b64encode(digest.digest()[:9]).decode()
+
+
+@dataclass(frozen=True)
+class User:
+    name: str
+    domain: str = ""
+    """That of their address, if it is proven that they belong to it."""
+    groups: frozenset[str] = frozenset()
+    """Their `group_mark`s."""
+
+    def __post_init__(self) -> None:
+        name = self.name.lower()
+        # The Kelvin sign, for one, becomes a k in lower case.
+        disguised = name.isascii() != self.name.isascii()
+        if disguised or name in ("", "*", EVERYONE, OWNER) or name.startswith(("@", GROUP)):
+            raise Forbidden("This user's name can't be used: it could stand for other people.")
+
+    def is_among(self, entries: Iterable[str]) -> bool:
+        """An entry is a name, `@domain`, `group:NAME`, or `everyone`, which is also `*`."""
+        own = {"*", EVERYONE, self.name.lower(), *[f"@{self.domain.lower()}"] * bool(self.domain)}
+        return any(
+            group_mark(entry[len(GROUP) :]) in self.groups
+            if entry.startswith(GROUP)
+            else entry in own
+            for entry in map(str.lower, entries)
+        )
+
+
+@dataclass(frozen=True)
+class Sharing:
+    owner: str = ""
+    """Without one, all editors who see it can change it."""
+    visible_to: tuple[str, ...] = (EVERYONE,)
+    """Beside the owner."""
+
+    def changed(
+        self, owner: str | None = None, visible_to: Iterable[str] | None = None
+    ) -> "Sharing":
+        """From what someone typed. None leaves a part as it is."""
+        new = self.owner if owner is None else _typed(owner)
+        if new == OWNER:
+            raise UserError("The owner is an address, an @domain, group:NAME or everyone.")
+        new = "" if new == EVERYONE else new
+        typed = self.visible_to if visible_to is None else map(_typed, visible_to)
+        others = tuple(each for each in dict.fromkeys(typed) if each != OWNER)
+        if len(others) > _MOST_NAMED:
+            raise UserError(
+                f"Name {_MOST_NAMED} at most. A group or an @domain can stand for more."
+            )
+        if not new and not others:
+            raise UserError("It has no owner, so nobody could see it. Name an owner too.")
+        return Sharing(new, (EVERYONE,) if EVERYONE in others else others)
+
+    @property
+    def is_open(self) -> bool:
+        return EVERYONE in self.visible_to
+
+    def audience(self, user: User | None = None) -> str:
+        """Who sees it, in words."""
+        if self.is_open:
+            return "everyone who can sign in"
+        named = dict.fromkeys(filter(None, [self.owner, *self.visible_to]))
+        return f"only {listed([_in_words(each, user) for each in named], most=8)}"
+
+
+def _in_words(entry: str, user: User | None) -> str:
+    if entry.startswith(GROUP):
+        return f"the group {entry.removeprefix(GROUP)}"
+    if entry.startswith("@"):
+        return f"everyone at {entry[1:]}"
+    return "you" if user and entry == user.name.lower() else entry
+
+
+def _typed(text: str) -> str:
+    entry = " ".join(text.split())
+    if entry.lower().startswith(GROUP):
+        entry, name = GROUP + entry[len(GROUP) :].strip(), entry[len(GROUP) :]
+    else:
+        # As mail programs copy it: Name <address>.
+        entry = entry.rpartition("<")[2].removesuffix(">").lower()
+        name = "" if " " in entry and "@" in entry else entry.removeprefix("@")
+    if not name or len(entry) > 320 or not entry.isprintable() or "," in entry:
+        raise UserError(
+            f"“{text[:60]}” is no address, @domain or group:NAME. Name each on its own."
+        )
+    return EVERYONE if entry == "*" else entry
+
+
 @dataclass(frozen=True)
 class Rights:
     saves_views: bool = False
     edits_data: bool = False
+    user: User | None = None
+    """None where users have no names. Everyone then sees and owns everything."""
+    address: str = ""
+    """Of a user without a name, for the log."""
+    login: str = ""
+    """How users sign in: password, oidc or proxy. Empty if they don't."""
+
+    @property
+    def name(self) -> str:
+        return self.user.name.lower() if self.user else ""
+
+    def sees(self, sharing: Sharing) -> bool:
+        return self.user is None or self.user.is_among([sharing.owner, *sharing.visible_to])
+
+    def owns(self, owner: str) -> bool:
+        return self.user is None or not owner or self.user.is_among([owner])
 
     def check_saves_views(self) -> None:
         if not self.saves_views:
@@ -24,3 +138,7 @@ class Rights:
         self.check_saves_views()
         if not self.edits_data:
             raise Forbidden("Only editors can add, replace or delete datasets on this server.")
+
+
+OPERATOR = Rights(saves_views=True, edits_data=True)
+"""Whoever runs a command has the store itself."""
