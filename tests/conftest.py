@@ -120,9 +120,16 @@ def shared():
 
 @pytest.fixture(scope="session")
 def postgres():
-    server = servers.Postgres()
-    yield server
-    server.remove()
+    with servers.Postgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["folder", "postgres"])
+def store(request, settings, monkeypatch):
+    """An operator's workspace on each kind of store, which commands then use too."""
+    if request.param == "postgres":
+        monkeypatch.setenv("DATABASE_URL", request.getfixturevalue("postgres").new_database())
+    return Workspace(replace(settings, database_url=os.environ.get("DATABASE_URL", "")))
 
 
 @dataclass

@@ -30,11 +30,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def until(condition, seconds=60):
+def until(condition, seconds=60, pause=0.02):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
+        time.sleep(pause)
     return result
 
 
@@ -44,11 +44,11 @@ def listens(port):
 
 
 @contextmanager
-def serving(workspace):
+def serving(workspace, access=None):
     """The address of a dashboard that runs in this process."""
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
-    server = make_server("127.0.0.1", 0, create_app(workspace), threaded=True)
-    threading.Thread(target=server.serve_forever, daemon=True).start()
+    server = make_server("127.0.0.1", 0, create_app(workspace, access), threaded=True)
+    threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
     try:
         yield f"http://127.0.0.1:{server.port}/"
     finally:
@@ -56,9 +56,9 @@ def serving(workspace):
 
 
 class Gunicorn:
-    """The Procfile's command, on loopback unless `host` says otherwise."""
+    """The Procfile's command, on loopback unless `host` says otherwise. `within` runs it."""
 
-    def __init__(self, folder, host="127.0.0.1", port=None, cwd=ROOT, **environment):
+    def __init__(self, folder, host="127.0.0.1", port=None, cwd=ROOT, within=(), **environment):
         folder.mkdir(exist_ok=True)
         self.port, self.data, self._log = port or free_port(), folder / "data", folder / "log"
         self.address = f"http://127.0.0.1:{self.port}/"
@@ -67,7 +67,7 @@ class Gunicorn:
         own["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                ["sh", "-c", f"exec {command}"],
+                [*within, "sh", "-c", f"exec {command}"],
                 cwd=cwd,
                 env=os.environ | own | environment,
                 stdout=log,
@@ -129,12 +129,32 @@ class Postgres:
 
     def start(self):
         options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
+        options += " -c fsync=off"
         self._run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start")
 
     def crash(self):
         self._run("pg_ctl", "-D", "data", "-m", "immediate", "-w", "stop")
 
-    def remove(self):
+    @contextmanager
+    def frozen(self):
+        """Its connections stay open, and nothing answers on them."""
+        top = psutil.Process(int((self._folder / "data/postmaster.pid").read_text().split()[0]))
+        top.suspend()
+        processes = [*top.children(), top]
+        try:
+            for process in processes:
+                with suppress(psutil.NoSuchProcess):
+                    process.suspend()
+            yield
+        finally:
+            for process in processes:
+                with suppress(psutil.NoSuchProcess):
+                    process.resume()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
         self.crash()
         shutil.rmtree(self._folder)
 
@@ -172,6 +192,19 @@ def nginx(folder, port, location):
             yield
         finally:
             server.terminate()
+
+
+@contextmanager
+def provider(accounts):
+    """The address of a mock of a sign-on provider, with each account's claims."""
+    from oidc_provider_mock import User, run_server_in_thread
+
+    users = [User(sub=name, claims=claims) for name, claims in accounts.items()]
+    with pytest.MonkeyPatch.context() as patch:
+        # It is served without TLS.
+        patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
+        with run_server_in_thread(require_nonce=True, user_claims=users) as server:
+            yield f"http://localhost:{server.server_port}"
 
 
 @contextmanager

@@ -1,17 +1,27 @@
 """The store that needs no server: a SQLite file, and the tables' files beside it."""
 
+import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from dashboard.model.errors import Unavailable
-from dashboard.store.database import FORMATS, Database, Rows, Run, flush, storing, upgrade
+from dashboard.model.errors import DiskFull, Unavailable
+from dashboard.store import disk
+from dashboard.store.database import Database, Rows, Run
+from dashboard.store.formats import FORMATS, upgrade
+from dashboard.store.scratch import Scratch
+
+# A file that isn't listed may be on its way in.
+_UNLISTED_SECONDS = 3600
+_RESERVE = 1 << 20
 
 
 class Sqlite(Database):
-    def __init__(self, folder: Path) -> None:
-        self._path, self.tables = folder / "catalogue.sqlite", folder / "tables"
+    def __init__(self, folder: Path, catalogue: Path | None = None) -> None:
+        self._path, self.tables = catalogue or folder / "catalogue.sqlite", folder / "tables"
+        self.scratch, self._reserve = Scratch(folder / "uploads"), folder / "reserve"
 
     def read(self, sql: str, *values: object) -> Rows:
         """Reading creates nothing: a catalogue that isn't there yet is empty."""
@@ -20,22 +30,51 @@ class Sqlite(Database):
         with self._connected() as run:
             if run("PRAGMA user_version") == [(len(FORMATS),)]:
                 return run(sql, *values)
-        with self.transaction() as run:
+        with self.transaction(freeing=True) as run:
             return run(sql, *values)
 
     @contextmanager
-    def transaction(self, adding: Path | None = None) -> Iterator[Run]:
-        with storing(self._path.parent), self._connected() as run:
-            if adding:
-                flush(adding)
+    def transaction(self, freeing: bool = False) -> Iterator[Run]:
+        with disk.storing(self._path.parent) as folder, self._connected() as run:
+            if freeing and shutil.disk_usage(folder).free < _RESERVE:
+                self._reserve.unlink(missing_ok=True)
+            # So that nothing that was erased stays in the file.
+            run("PRAGMA secure_delete = ON")
             run("BEGIN IMMEDIATE")
             upgrade(run, run("PRAGMA user_version")[0][0])
             run(f"PRAGMA user_version = {len(FORMATS)}")
             yield run
             run("COMMIT")
 
+    @contextmanager
+    def adding(self, table: Path, file: str) -> Iterator[Run]:
+        with disk.storing(self.tables):
+            os.utime(table)
+            target = table.replace(self.tables / file)
+        try:
+            with self.transaction() as run:
+                disk.flush(target)
+                yield run
+        except Exception:
+            with suppress(OSError):
+                target.replace(table)
+            raise
+
     def fetch(self, file: str) -> bool:
         return (self.tables / file).exists()
+
+    def sweep(self) -> None:
+        """And sets room aside, since even deleting a row takes some for the journal."""
+        if not self._path.exists():
+            return
+        files = disk.listing(self.tables)
+        listed = {file for (file,) in self.read("SELECT file FROM {datasets}")}
+        for file in files:
+            if disk.table_of(file) not in listed and disk.age(file) > _UNLISTED_SECONDS:
+                file.unlink(missing_ok=True)
+        if not self._reserve.exists():
+            with disk.drafting(self._reserve) as reserve:
+                reserve.write(os.urandom(_RESERVE))
 
     @contextmanager
     def _connected(self) -> Iterator[Run]:
@@ -43,9 +82,11 @@ class Sqlite(Database):
             return db.execute(sql.replace("{", "").replace("}", ""), values).fetchall()
 
         try:
-            with closing(sqlite3.connect(self._path, timeout=20, isolation_level=None)) as db:
+            with closing(sqlite3.connect(self._path, timeout=8, isolation_level=None)) as db:
                 yield run
         except sqlite3.Error as error:
+            if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL:
+                raise DiskFull from error
             raise Unavailable(
                 f"The catalogue in PARSETS_DATA_DIR can't be used: {error}."
             ) from error

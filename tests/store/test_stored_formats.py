@@ -19,6 +19,10 @@ def unpacked(name, settings):
     return Workspace(settings)
 
 
+def saved_link(workspace):
+    return workspace.views.link(workspace.views.all()[0].id)
+
+
 @pytest.fixture
 def format_1(settings):
     return unpacked("catalogue-1.zip", settings)
@@ -31,7 +35,7 @@ def format_2(settings):
 
 
 def test_dataset_of_format_1(format_1):
-    query = format_1.linked(format_1.views.all()[0].link).but(filters=(), without=(), selection=())
+    query = format_1.linked(saved_link(format_1)).but(filters=(), without=(), selection=())
     assert grid(query)[1:] == [
         ["North", "Basic", 10.5, datetime(2024, 1, 15), "Phone;Email", 2, "Caller"],
         ["Süd", "Plus", 30, datetime(2024, 5, 2), "Email", 1, "The rest"],
@@ -42,7 +46,7 @@ def test_dataset_of_format_1(format_1):
 
 
 def test_saved_view_and_short_link_of_format_1(format_1):
-    for link in (format_1.views.all()[0].link, "s.3818f98b1dc14e21cf8b53ee"):
+    for link in (saved_link(format_1), "s.3818f98b1dc14e21cf8b53ee"):
         query = format_1.linked(link)
         assert counts(query, *query.view.axes) == {
             ("Caller", "Basic", "Under 20", "2024"): 2,
@@ -61,7 +65,7 @@ def test_datasets_of_format_2(format_2, parsets):
 
 def test_every_field_of_a_link_of_format_1_comes_back(format_2, settings):
     stored = json.loads((settings.data_dir / "links.json").read_text())
-    for link in (format_2.views.all()[0].link, stored["long"], stored["short"]):
+    for link in (saved_link(format_2), stored["long"], stored["short"]):
         query = format_2.linked(link)
         found = query.view.model_dump(mode="json", include=set(stored["view"]))
         assert [name for name in found if found[name] != stored["view"][name]] == (
@@ -77,7 +81,7 @@ def test_every_field_of_a_link_of_format_1_comes_back(format_2, settings):
 
 def test_link_of_format_1_opens_on_every_tab_of_the_page(format_2):
     with serving(format_2) as address:
-        client = Client(address, link=format_2.views.all()[0].link)
+        client = Client(address, link=saved_link(format_2))
         for tab, panels in SLOW_PANELS.items():
             answer = client.edit(
                 {"do": "open_tab", "tab": tab}, panels=("filters", "status", *panels)

@@ -1,0 +1,88 @@
+"""Writing to the data folder, and what to say when that fails."""
+
+import errno
+import os
+import secrets
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from dashboard.model.errors import DiskFull, Misconfigured, Unavailable
+
+_PROBE, _CHUNK = 1 << 18, 1 << 21
+
+
+@contextmanager
+def storing(folder: Path) -> Iterator[Path]:
+    """Make `folder`, and turn a failure to write in it into a message."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield folder
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise DiskFull from error
+        lasting = error.errno in (errno.EACCES, errno.EROFS, errno.ENOTDIR, errno.EEXIST)
+        kind = Misconfigured if lasting else Unavailable
+        raise kind(f"Can't write to PARSETS_DATA_DIR: {error.strerror}.") from error
+
+
+@contextmanager
+def drafting(target: Path) -> Iterator[IO[bytes]]:
+    """A file that gets the name `target` once it is whole."""
+    draft = target.with_name(f"{secrets.token_hex(8)}.draft")
+    with storing(target.parent):
+        try:
+            with draft.open("wb") as file:
+                yield file
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def check_room(folder: Path) -> None:
+    with storing(folder), tempfile.TemporaryFile(dir=folder) as probe:
+        probe.write(os.urandom(_PROBE))
+
+
+def flush(file: Path) -> None:
+    """The file and its name must be on the disk before anything relies on them."""
+    for path in (file, file.parent) if os.name == "posix" else ():
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def listing(folder: Path) -> list[Path]:
+    return list(folder.glob("*"))
+
+
+def age(path: Path) -> float:
+    """In seconds. 0 if it is gone."""
+    with suppress(OSError):
+        return time.time() - path.stat().st_mtime
+    return 0
+
+
+def table_of(path: Path) -> str:
+    """The table's file that a cached result belongs to."""
+    return f"{path.name.partition('.')[0]}.duckdb"
+
+
+def erase(table: Path) -> None:
+    """With its cached results. The room is free at once, even if a worker still has it open."""
+    for path in table.parent.glob(f"{table.stem}.*"):
+        with suppress(OSError):
+            if path.stat().st_nlink == 1:
+                os.truncate(path, 0)
+            path.unlink()
+
+
+def chunks_of(file: Path) -> Iterator[bytes]:
+    with file.open("rb") as content:
+        yield from iter(partial(content.read, _CHUNK), b"")
