@@ -1,40 +1,69 @@
 """What the page and the commands share: the stores, and the engines that count."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from copy import copy
+from typing import Self
 
+from dashboard.model.errors import Unavailable
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
+from dashboard.model.rights import OPERATOR, Rights
 from dashboard.model.view import View
 from dashboard.query.engines import Engines
 from dashboard.query.query import Query
 from dashboard.settings import Settings
+from dashboard.store import disk
 from dashboard.store.catalogue import Catalogue
 from dashboard.store.database import Database
 from dashboard.store.dataset import Dataset
 from dashboard.store.saved_views import SavedViews
+from dashboard.store.short_links import Links
 from dashboard.store.sqlite import Sqlite
 from dashboard.store.uploads import Uploads
 
 
 class Workspace:
-    """Holds nothing about any user."""
+    """An operator's, who sees everything. A request gets only what `seen_by` makes of it."""
 
     def __init__(self, settings: Settings, files: Sequence[Dataset] = ()) -> None:
-        self.settings = settings
-        self.database = _database(settings)
-        self.catalogue = Catalogue(settings, self.database, files)
-        self.views = SavedViews(settings, self.database)
-        self.uploads = Uploads(settings)
+        self.settings, self.database, self._files = settings, _database(settings), files
         self._engines = Engines(settings)
+        self._open_stores(OPERATOR)
+
+    def seen_by(self, rights: Rights) -> Self:
+        own = copy(self)
+        own._open_stores(rights)
+        return own
+
+    def _open_stores(self, rights: Rights) -> None:
+        settings, database, self.rights = self.settings, self.database, rights
+        self.catalogue = Catalogue(settings, database, rights, self._files)
+        self.views = SavedViews(settings, database, rights, self.catalogue)
+        self.links = Links(settings, database, self.catalogue)
+        self.uploads = Uploads(settings, database.scratch, rights)
 
     def query(self, dataset: Dataset, view: View, all_text: bool = False) -> Query:
         return Query(self._engines.of(dataset), dataset.schema, view, all_text)
 
     def linked(self, link: str, all_text: bool = False) -> Query:
         """The query of a link, without whatever the data no longer has."""
-        view = self.views.view_of(link)
+        view = self.links.view_of(link)
         dataset = self.catalogue.open(view.dataset)
         return self.query(dataset, fitted(view, dataset)[0], all_text)
+
+    def check(self) -> None:
+        """Fails if the store can't be used, or takes no more."""
+        self.database.check()
+        disk.check_room(self.settings.data_dir)
+
+    def tidy(self) -> None:
+        """Remove what has expired, and this instance's copies of what another has removed."""
+        steps = self.catalogue.expire, self.views.expire, self.links.expire
+        for step in (*steps, self.database.scratch.sweep, self.database.sweep):
+            with suppress(OSError, Unavailable):
+                step()
+        self._engines.close_missing()
 
 
 def fitted(view: View, dataset: Dataset) -> tuple[View, list[str]]:
@@ -47,6 +76,6 @@ def _database(settings: Settings) -> Database:
     if not settings.database_url:
         return Sqlite(settings.data_dir)
     # Loaded on demand, so that a worker without PostgreSQL is spared the driver.
-    from dashboard.store.postgres import Postgres
+    from dashboard.store.postgres.database import Postgres
 
     return Postgres(settings.database_url, settings.data_dir)

@@ -1,51 +1,65 @@
-"""The datasets there are: files named at the start, stored datasets, and the samples."""
+"""The datasets that one user can see: files named at the start, stored ones, and the samples."""
 
-import os
 import secrets
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
 from dashboard.ingest.options import Options
-from dashboard.model.errors import Unavailable, UserError, suggestion
+from dashboard.model.errors import DiskFull, Unavailable, UserError, suggestion
+from dashboard.model.rights import Rights, Sharing
 from dashboard.settings import Settings
-from dashboard.store.database import Database, Run, checked_name, now, storing
+from dashboard.store import disk
+from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.dataset import Dataset, Entry, Feed
 from dashboard.store.samples import SAMPLES, sample_table
+from dashboard.store.shelf import Item, Shelf, checked_name
 
-GONE = "This dataset is not on the server. It may have been deleted."
-# A file that is no longer listed stays this long, for requests that are about to open it.
-_KEPT_SECONDS = 3600
+GONE = "This dataset is not on the server. It may have been deleted, or isn't shared with you."
+_CURRENT = "id = ? AND fate = ''"
 
 
-class Catalogue:
+class Catalogue(Shelf):
+    noun, gone, _table, _version = "dataset", GONE, "{datasets}", "file"
+
     def __init__(
-        self, settings: Settings, database: Database, files: Sequence[Dataset] = ()
+        self, settings: Settings, database: Database, rights: Rights, files: Sequence[Dataset] = ()
     ) -> None:
         """`files` are open for as long as the server runs, and are not stored."""
-        self._settings, self._database, self._files = settings, database, tuple(files)
-        self._tables = database.tables
+        super().__init__(settings, database, rights)
+        self._files = tuple(files)
+
+    def _items(self, run: Run, where: str, *values: object) -> list[Item]:
+        """The one place that decides who sees a dataset, and so its views and links."""
+        rows = run(
+            f"""SELECT owner, visible_to, file, id, name, updated, fate, removed, removed_by
+                FROM {{datasets}} WHERE {where} ORDER BY lower(name), id""",
+            *values,
+        )
+        items = (Item(Sharing(owner, tuple(who.splitlines())), *rest) for owner, who, *rest in rows)
+        return [item for item in items if self._rights.sees(item.sharing)]
+
+    def _check_writes(self) -> None:
+        self._rights.check_edits_data()
 
     @property
     def default(self) -> str:
         return self._files[0].id if self._files else next(iter(SAMPLES))
 
-    def check(self) -> None:
-        """Fails if the store can't be used."""
-        with storing(self._settings.data_dir) as folder:
-            if not os.access(folder, os.R_OK | os.W_OK):
-                raise Unavailable("Can't write to PARSETS_DATA_DIR: Permission denied.")
-        self._database.read("SELECT count(*) FROM {datasets}")
-
     def entries(self) -> list[Entry]:
-        stored = self._database.read("SELECT id, name FROM {datasets} ORDER BY lower(name)")
         return [
             *self._files,
-            *(Entry(id, name, "stored") for id, name in stored),
+            *(Entry(item.id, item.name, "stored", sharing=item.sharing) for item in self.all()),
             *(Entry(id, name, "sample") for id, name in SAMPLES.items()),
         ]
+
+    def reach(self, run: Run) -> Callable[[str], bool]:
+        """Tells by a dataset's id whether the user may see its saved views and short links."""
+        stored = self._items(run, "true")
+        current = {*SAMPLES, *(f.id for f in self._files), *(i.id for i in stored if not i.fate)}
+        deleted = {item.id for item in stored} - current
+        return (lambda id: id not in deleted) if self._rights.user is None else current.__contains__
 
     def open(self, id: str) -> Dataset:
         if id in SAMPLES:
@@ -53,43 +67,58 @@ class Catalogue:
         if file := next((file for file in self._files if file.id == id), None):
             return file
         tried = None
-        while found := self._database.read(
-            "SELECT name, file, updated FROM {datasets} WHERE id = ?", id
-        ):
-            [(name, table, updated)] = found
-            cached = (self._tables / table).exists()
+        while found := self._items(self._database.read, _CURRENT, id):
             # It can be replaced between the two steps, and is then looked up again.
-            if cached or self._database.fetch(table) or table == tried:
-                if not cached:
-                    self._sweep()
-                return Dataset(
-                    id, name, "stored", self._tables / table, datetime.fromisoformat(updated)
-                )
-            tried = table
+            if self._database.fetch(found[0].version) or found[0].version == tried:
+                return self._dataset(found[0])
+            tried = found[0].version
+        self.sweep()
         raise UserError(GONE)
 
-    def named(self, name: str) -> Dataset:
-        entries = self.entries()
-        exact = (entry for entry in entries if entry.name == name)
-        close = (entry for entry in entries if name.casefold() in (entry.name.casefold(), entry.id))
-        if found := next(exact, None) or next(close, None):
-            return self.open(found.id)
-        known = suggestion(name, (entry.name for entry in entries))
-        raise UserError(f"There is no file or dataset “{name}”.{known}")
+    def opened(self, item: Item) -> Dataset:
+        """Any version, even one that was removed."""
+        self._database.fetch(self._one(self._database.read, "file = ?", item.version).version)
+        return self._dataset(item)
 
-    def stored_id(self, name: str) -> str | None:
-        found = self._database.read("SELECT id FROM {datasets} WHERE name = ?", checked_name(name))
-        return found[0][0] if found else None
+    def _dataset(self, item: Item) -> Dataset:
+        path, as_of = self._database.tables / item.version, datetime.fromisoformat(item.updated)
+        return Dataset(item.id, item.name, "stored", path, as_of, sharing=item.sharing)
+
+    def named(self, name: str) -> Dataset:
+        return self.open(self.entry(name).id)
+
+    def entry(self, name: str) -> Entry:
+        """By its name or id. Among namesakes, a command's own import wins."""
+        entries = self.entries()
+        found = [entry for entry in entries if entry.name == name]
+        found = found or [e for e in entries if name.casefold() in (e.name.casefold(), e.id)]
+        if not found:
+            known = suggestion(name, (entry.name for entry in entries))
+            raise UserError(f"There is no file or dataset “{name}”.{known}")
+        stored = [entry for entry in found if entry.origin == "stored"]
+        if len(stored) > 1:
+            stored = [entry for entry in stored if self.feed(entry.id)] or stored
+        if len(stored) > 1:
+            each = ", ".join(f"{e.id} ({e.sharing.owner or 'no owner'})" for e in stored)
+            raise UserError(f"Several datasets are called “{name}”. Name one by its id: {each}.")
+        return (stored or found)[0]
+
+    def item(self, id: str) -> Item:
+        return self._one(self._database.read, _CURRENT, id)
 
     def options(self, id: str) -> Options:
         """How the dataset's file was read."""
-        for (text,) in self._database.read("SELECT options FROM {datasets} WHERE id = ?", id):
-            return Options.model_validate_json(text)
-        raise UserError(GONE)
+        return Options.model_validate_json(self._field(self.item(id), "options"))
 
     def feed(self, id: str) -> Feed | None:
-        found = self._database.read("SELECT feed FROM {datasets} WHERE id = ? AND feed <> ''", id)
-        return Feed.model_validate_json(found[0][0]) if found else None
+        texts = (self._field(i, "feed") for i in self._items(self._database.read, _CURRENT, id))
+        return next((Feed.model_validate_json(text) for text in texts if text), None)
+
+    def _field(self, item: Item, column: str) -> str:
+        select = f"SELECT {column} FROM {{datasets}} WHERE file = ?"
+        for (text,) in self._database.read(select, item.version):
+            return str(text)
+        raise UserError(GONE)
 
     def store(
         self,
@@ -100,71 +129,92 @@ class Catalogue:
         over: str = "",
         feed: Feed | None = None,
         as_of: datetime | None = None,
+        sharing: Sharing | None = None,
     ) -> str:
         """Move a finished table file into the catalogue, and give the dataset's id.
 
-        `over` is the version that the user means to replace.
+        `over` is the version that the user means to replace. Without `sharing`, a replacement keeps
+        its own, and a new dataset is the user's alone, if users have names.
         """
+        self._check_writes()
         id, name = replaces or secrets.token_hex(6), checked_name(name)
-        file = self._tables / f"{secrets.token_hex(16)}.duckdb"
-        with storing(self._tables):
-            os.utime(table)
-            table.replace(file)
-        try:
-            with self._database.transaction(adding=file) as run:
-                if replaces:
-                    old = self._file(run, id)
-                    if over and over != old.stem:
-                        raise UserError(
-                            f"Someone has just replaced “{name}”. Look at it, and try again."
-                        )
-                    with suppress(OSError):
-                        os.utime(old)
-                    run("DELETE FROM {datasets} WHERE id = ?", id)
-                _check_free(run, name, id)
-                how, whence = (
-                    part.model_dump_json(exclude_defaults=True) if part else ""
-                    for part in (options, feed)
-                )
-                row = (id, name, file.name, how, as_of.isoformat() if as_of else now(), whence)
-                run("INSERT INTO {datasets} VALUES (?, ?, ?, ?, ?, ?)", *row)
-        except UserError:
-            # So that the user can try again.
-            file.replace(table)
-            raise
-        self._sweep()
+        file, mine = f"{secrets.token_hex(16)}.duckdb", self._rights.name
+        how, whence = (
+            p.model_dump_json(exclude_defaults=True) if p else "" for p in (options, feed)
+        )
+        with self._database.adding(table, file) as run:
+            old = self._own(run, _CURRENT, id) if replaces else None
+            if old and over and over != Path(old.version).stem:
+                raise UserError(f"Someone has just replaced “{name}”. Look at it, and try again.")
+            if old:
+                self._retire(run, old, "replaced")
+            sharing = sharing or (old.sharing if old else Sharing(mine, ()) if mine else Sharing())
+            if not old or old.name != name:
+                self._check_free(run, name, id, sharing)
+            updated = as_of.isoformat() if as_of else now()
+            insert(run, "datasets", [(id, name, file, how, updated, whence, *[""] * 5)])
+            _set_sharing(run, id, sharing)
+        item = Item(sharing, file, id, name, updated)
+        self._audit("replaced" if old else "added", item, visible_to=sharing.visible_to)
+        self.sweep()
         return id
 
     def rename(self, id: str, name: str) -> None:
         name = checked_name(name)
         with self._database.transaction() as run:
-            self._file(run, id)
-            _check_free(run, name, id)
+            item = self._own(run, _CURRENT, id)
+            self._check_free(run, name, id, item.sharing)
             run("UPDATE {datasets} SET name = ? WHERE id = ?", name, id)
+        self._audit("renamed", item, to=name)
 
-    def delete(self, id: str) -> None:
+    def share(self, id: str, visible_to: Sequence[str] | None, owner: str | None = None) -> Sharing:
+        """Whoever hides a dataset that has no owner becomes its owner."""
         with self._database.transaction() as run:
-            file = self._file(run, id)
-            run("DELETE FROM {datasets} WHERE id = ?", id)
-        for own in self._tables.glob(f"{file.stem}.*"):
-            own.unlink(missing_ok=True)
-        self._sweep()
+            item = self._own(run, _CURRENT, id)
+            mine = item.sharing.owner or self._rights.name
+            sharing = Sharing(mine, item.sharing.visible_to).changed(owner, visible_to)
+            if sharing.is_open and owner is None:
+                sharing = Sharing(item.sharing.owner)
+            _set_sharing(run, id, sharing)
+        self._audit("shared", item, owner=sharing.owner, visible_to=sharing.visible_to)
+        return sharing
 
-    def _file(self, run: Run, id: str) -> Path:
-        for (file,) in run("SELECT file FROM {datasets} WHERE id = ?", id):
-            return self._tables / str(file)
-        raise UserError(GONE)
+    def delete(self, id: str) -> Item:
+        item = super().delete(id)
+        self.sweep()
+        return item
 
-    def _sweep(self) -> None:
-        """Remove the files that were replaced, or that a crash left unlisted."""
+    def _erase(self, items: Sequence[Item]) -> None:
+        """With the saved views and short links of a dataset that has no version left."""
+        try:
+            super()._erase(items)
+        except DiskFull:
+            # Not even the reserve was there to make room.
+            for item in items:
+                disk.erase(self._database.tables / item.version)
+            super()._erase(items)
+        left = {file for (file,) in self._database.read("SELECT file FROM {datasets}")}
+        for file in {item.version for item in items} - left:
+            disk.erase(self._database.tables / file)
+
+    def _forget(self, run: Run, item: Item) -> None:
+        super()._forget(run, item)
+        if not run("SELECT 1 FROM {datasets} WHERE id = ?", item.id):
+            for table in ("{views}", "{links}"):
+                run(f"DELETE FROM {table} WHERE dataset = ?", item.id)
+
+    def sweep(self) -> None:
         with suppress(OSError, Unavailable):
-            listed = {file for (file,) in self._database.read("SELECT file FROM {datasets}")}
-            for file in self._tables.iterdir():
-                table = f"{file.name.partition('.')[0]}.duckdb"
-                if table not in listed and time.time() - file.stat().st_mtime > _KEPT_SECONDS:
-                    file.unlink()
+            self._database.sweep()
+
+    def _check_free(self, run: Run, name: str, id: str, sharing: Sharing) -> None:
+        """Among those that the user sees. An operator sees all, and goes by the owner's eyes."""
+        for other in self._items(run, "name = ? AND id <> ? AND fate = ''", name, id):
+            if self._rights.user or other.sharing.is_open or other.sharing.owner == sharing.owner:
+                raise UserError(f"There is already a dataset “{name}”. Choose another name.")
 
 
-def _check_free(run: Run, name: str, id: str) -> None:
-    if run("SELECT 1 FROM {datasets} WHERE name = ? AND id <> ?", name, id):
-        raise UserError(f"There is already a dataset “{name}”. Choose another name.")
+def _set_sharing(run: Run, id: str, sharing: Sharing) -> None:
+    """Of all its versions."""
+    update = "UPDATE {datasets} SET owner = ?, visible_to = ? WHERE id = ?"
+    run(update, sharing.owner, "\n".join(sharing.visible_to), id)

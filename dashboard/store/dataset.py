@@ -1,6 +1,6 @@
 """A dataset: a named table file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
@@ -12,6 +12,7 @@ from dashboard.ingest.staging import literal
 from dashboard.ingest.table import FORMAT
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
+from dashboard.model.rights import Sharing
 from dashboard.model.schema import Schema
 
 
@@ -32,6 +33,7 @@ class Entry:
     """What links call it. It outlives a new name and a newer file."""
     name: str
     origin: Literal["sample", "file", "stored"]
+    sharing: Sharing = field(default=Sharing(), kw_only=True)
 
 
 @dataclass(frozen=True)

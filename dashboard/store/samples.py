@@ -9,7 +9,7 @@ from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from dashboard.resources import DATASETS
 from dashboard.settings import Settings
-from dashboard.store.database import storing
+from dashboard.store.disk import storing
 
 SAMPLES = {
     "churn": "Telecom churn",

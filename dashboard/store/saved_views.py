@@ -1,67 +1,64 @@
-"""Views that are kept on the server: under a name, or behind a short link."""
+"""Views that are kept under a name. Whoever sees a dataset sees its views."""
 
-import hashlib
-from dataclasses import dataclass
+import secrets
 
 from dashboard.model.errors import UserError
+from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.model.view import View, links
 from dashboard.settings import Settings
-from dashboard.store.database import Database, checked_name, now
-
-# gunicorn refuses a request line over 4,094 bytes, and some mail programs cut links at 2,083.
-LONGEST_LINK = 1800
-_SHORT = "s."
+from dashboard.store.catalogue import Catalogue
+from dashboard.store.database import Database, Run, insert, now
+from dashboard.store.shelf import Item, Shelf, checked_name
 
 
-@dataclass(frozen=True)
-class SavedView:
-    name: str
-    link: str
-    updated: str
+class SavedViews(Shelf):
+    noun, gone, _table, _version = "view", "This view has been deleted.", "{views}", "version"
 
+    def __init__(
+        self, settings: Settings, database: Database, rights: Rights, catalogue: Catalogue
+    ) -> None:
+        super().__init__(settings, database, rights)
+        self._catalogue = catalogue
 
-class SavedViews:
-    def __init__(self, settings: Settings, database: Database) -> None:
-        self._settings, self._database = settings, database
+    def _items(self, run: Run, where: str, *values: object) -> list[Item]:
+        rows = run(
+            f"""SELECT dataset, owner, version, id, name, updated, fate, removed, removed_by
+                FROM {{views}} WHERE {where} ORDER BY lower(name), id""",
+            *values,
+        )
+        reached = self._catalogue.reach(run) if rows else bool
+        return [Item(Sharing(owner), *rest) for dataset, owner, *rest in rows if reached(dataset)]
 
-    def all(self) -> list[SavedView]:
-        rows = self._database.read("SELECT name, link, updated FROM {views} ORDER BY lower(name)")
-        return [SavedView(*row) for row in rows]
+    def _check_writes(self) -> None:
+        self._rights.check_saves_views()
+
+    def link(self, id: str) -> str:
+        version = self._one(self._database.read, "id = ? AND fate = ''", id).version
+        for (link,) in self._database.read("SELECT link FROM {views} WHERE version = ?", version):
+            return str(link)
+        raise UserError(self.gone)
 
     def save(self, name: str, view: View, overwrite: str | None = None) -> None:
-        """`overwrite` is the `updated` of the view to replace, as the user last saw it."""
-        name = checked_name(name)
+        """`overwrite` is the version to replace, as the user last saw it."""
+        self._check_writes()
+        name, id, owner = checked_name(name), secrets.token_hex(12), self._rights.name
         with self._database.transaction() as run:
-            found = run("SELECT updated FROM {views} WHERE name = ?", name)
-            if found and overwrite is None:
+            if overwrite:
+                old = self._own(run, "version = ?", overwrite)
+                if old.fate:
+                    raise UserError(
+                        f"Someone has just changed “{name}”. Look at it, and try again."
+                    )
+                self._retire(run, old, "replaced")
+                id, owner = old.id, old.sharing.owner
+            elif found := self._items(run, "name = ? AND fate = ''", name):
+                if not self.may_change(found[0]):
+                    whose = found[0].sharing.owner
+                    raise Forbidden(f"“{name}” is {whose}'s view. Choose another name for yours.")
                 raise UserError(
                     f"There is already a view “{name}”. Choose another name, or overwrite that one."
                 )
-            if found and found[0][0] != overwrite:
-                raise UserError(f"Someone has just changed “{name}”. Look at it, and try again.")
-            run("DELETE FROM {views} WHERE name = ?", name)
-            run("INSERT INTO {views} VALUES (?, ?, ?)", name, links.encode(view), now())
-
-    def delete(self, name: str) -> None:
-        with self._database.transaction() as run:
-            run("DELETE FROM {views} WHERE name = ?", name)
-
-    def shortened(self, link: str) -> str:
-        """`link` if an address can hold it, or else a short one for the same view."""
-        if len(link) <= LONGEST_LINK:
-            return link
-        id = hashlib.sha256(link.encode()).hexdigest()[:24]
-        if not self._database.read("SELECT 1 FROM {links} WHERE id = ?", id):
-            with self._database.transaction() as run:
-                run("INSERT INTO {links} VALUES (?, ?) ON CONFLICT DO NOTHING", id, link)
-        return _SHORT + id
-
-    def view_of(self, link: str) -> View:
-        """The view behind a link of either length."""
-        token = links.token_of(link)
-        if token.startswith(_SHORT):
-            found = self._database.read("SELECT link FROM {links} WHERE id = ?", token[2:])
-            if not found:
-                raise UserError("This short link is damaged, or was made on another server.")
-            token = found[0][0]
-        return links.decode(token, self._settings.max_view_kb, self._settings.max_view_depth)
+            item = Item(Sharing(owner), secrets.token_hex(12), id, name, now())
+            row = name, links.encode(view), item.updated, item.version, id, view.dataset, owner
+            insert(run, "views", [(*row, "", "", "")])
+        self._audit("replaced" if overwrite else "added", item, dataset=view.dataset)

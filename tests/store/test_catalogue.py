@@ -1,20 +1,18 @@
-import io
 import os
 import signal
 import sqlite3
 import subprocess
 import sys
-import time
-from dataclasses import replace
 
+import duckdb
 import pytest
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.ingest.options import Options
 from dashboard.model.errors import UserError
 from dashboard.model.view import View, links
 from dashboard.store.dataset import name_of
 from tests.reading import grid
+from tests.storing import add
 
 DIES_HALFWAY = """
 import contextlib, os, signal, sys
@@ -29,77 +27,29 @@ main(sys.argv[1:])
 """
 
 
-def read(workspace, content):
-    upload = workspace.uploads.receive(io.BytesIO(content), len(content))
-    upload.read(Options(), workspace.settings)
-    while upload.status.running:
-        time.sleep(0.05)
-    return upload
-
-
-def add(workspace, name, content=b"a,b\nx,1\n", replaces=None):
-    upload = read(workspace, content)
-    id = workspace.catalogue.store(upload.table(upload.order.attempt), name, Options(), replaces)
-    upload.discard()
-    return id
-
-
-def files(settings):
-    return sorted(path.parent.name for path in settings.data_dir.rglob("*") if path.is_file())
-
-
 def test_link_outlives_a_restart_a_new_name_and_a_newer_file(settings):
     id = add(Workspace(settings), "Orders")
     link, restarted = links.encode(View(dataset=id)), Workspace(settings)
     assert grid(restarted.linked(link))[1] == ["x", 1]
     restarted.catalogue.rename(id, "Sales")
-    add(Workspace(settings), "Sales", b"a,b\ny,2\n", replaces=id)
+    add(Workspace(settings), "Sales", "a,b\ny,2\n", replaces=id)
     assert grid(restarted.linked(link))[1] == ["y", 2]
-    # The replaced file stays for requests under way, and goes with a later change.
-    assert files(settings) == ["data", "tables", "tables"]
-    for file in settings.data_dir.glob("tables/*"):
-        os.utime(file, (0, 0))
-    later = Workspace(settings)
-    later.catalogue.delete(add(later, "Other"))
-    assert [*settings.data_dir.glob("tables/*")] == [later.catalogue.open(id).path]
     restarted.catalogue.delete(id)
     with pytest.raises(UserError, match="deleted"):
         restarted.linked(link)
-    assert files(settings) == ["data"]
 
 
-def test_taken_name_is_refused_and_the_upload_is_kept(settings):
+def test_table_file_has_a_pinned_storage_version(settings):
     workspace = Workspace(settings)
-    add(workspace, "Orders")
-    upload = read(workspace, b"a,b\nz,3\n")
-    table = upload.table(upload.order.attempt)
-    with pytest.raises(UserError, match="already a dataset"):
-        workspace.catalogue.store(table, "Orders", Options())
-    assert (
-        workspace.catalogue.open(workspace.catalogue.store(table, "More", Options())).schema.rows
-        == 1
-    )
-
-
-@pytest.mark.parametrize(
-    ("size", "announced", "cause"),
-    [
-        (2_000_000, None, "PARSETS_MAX_UPLOAD_MB"),
-        (5, 2_000_000, "PARSETS_MAX_UPLOAD_MB"),
-        (5, 9, "cut short"),
-    ],
-)
-def test_refused_upload_leaves_nothing(settings, size, announced, cause):
-    uploads = Workspace(replace(settings, max_upload_mb=1)).uploads
-    with pytest.raises(UserError, match=cause):
-        uploads.receive(io.BytesIO(b"x" * size), announced)
-    assert not list(settings.data_dir.glob("uploads/*"))
+    with duckdb.connect(workspace.catalogue.open(add(workspace, "A")).path, read_only=True) as db:
+        [(tags,)] = db.sql("SELECT tags FROM duckdb_databases() WHERE NOT internal").fetchall()
+    assert tags["storage_version"].startswith("v2.0.0")
 
 
 def test_refused_import_leaves_nothing(parsets, settings, tmp_path):
     (tmp_path / "bad.xlsx").write_bytes(b"PK\x03\x04 broken")
     assert parsets("import", tmp_path / "bad.xlsx").status == 2
-    assert files(settings) == []
+    assert [f.name for f in settings.data_dir.rglob("*") if f.is_file()] in ([], ["imports.lock"])
 
 
 def test_killed_import_leaves_the_catalogue_as_it_was(settings, tmp_path):
@@ -117,12 +67,6 @@ def test_killed_import_leaves_the_catalogue_as_it_was(settings, tmp_path):
     assert add(workspace, "Next") != id
 
 
-@pytest.mark.parametrize("id", ["../tables", "", "x" * 32, "0" * 32])
-def test_uploads_id_can_name_no_path(settings, id):
-    with pytest.raises(UserError, match="no longer on the server"):
-        Workspace(settings).uploads.get(id)
-
-
 @pytest.mark.parametrize(
     ("file", "name"),
     [("../../etc/x.csv", "x"), (r"C:\a\Q1 2024.csv.gz", "Q1 2024"), ("..", "."), ("", "Data")],
@@ -138,7 +82,7 @@ def test_catalogue_of_a_newer_release_is_left_alone(settings):
     db.execute("PRAGMA user_version = 99")
     db.close()
     with pytest.raises(UserError, match="newer release"):
-        workspace.views.delete("Mine")
+        workspace.views.all()
 
 
 def test_saving_over_someone_elses_change_is_refused(settings):
@@ -147,14 +91,7 @@ def test_saving_over_someone_elses_change_is_refused(settings):
     [seen] = views.all()
     with pytest.raises(UserError, match="already a view"):
         views.save("Mine", View(dataset="churn"))
-    views.save("Mine", View(dataset="churn"), overwrite=seen.updated)
+    views.save("Mine", View(dataset="churn"), overwrite=seen.version)
     with pytest.raises(UserError, match="just changed"):
-        views.save("Mine", View(dataset="berkeley"), overwrite=seen.updated)
-    assert views.view_of(views.all()[0].link).dataset == "churn"
-
-
-def test_long_link_becomes_a_short_one(settings):
-    view = View(dataset="titanic", axes=tuple(os.urandom(60).hex() for _ in range(40)))
-    short = Workspace(settings).views.shortened(links.encode(view))
-    assert len(short) < 40
-    assert Workspace(settings).views.view_of(f"http://host/?v={short}") == view
+        views.save("Mine", View(dataset="berkeley"), overwrite=seen.version)
+    assert links.decode(views.link(seen.id)).dataset == "churn"

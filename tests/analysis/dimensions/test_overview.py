@@ -4,7 +4,6 @@ import pytest
 
 from dashboard.analysis.dimensions.overview import clustered, signs, strongest_pairs, varieties
 from dashboard.analysis.relations import relations
-from dashboard.model.rights import Rights
 from dashboard.store.dataset import Dataset
 from dashboard.ui.dimensions.matrix import draw
 from dashboard.ui.page import Page, Room
@@ -39,5 +38,5 @@ def test_matrix_says_when_it_leaves_dimensions_out(load, workspace):
         ",".join(f"q{i}" for i in range(40)) + "".join(f"\n{x}" + f",{x}" * 39 for x in "aabb")
     )
     dataset = Dataset("test", "Test", "file", query.engine.path)
-    page = Page(workspace, dataset, query.view, Rights(), room=Room(width=320))
+    page = Page(workspace, dataset, query.view, room=Room(width=320))
     assert "The 36 dimensions most related" in draw(page)[3]

@@ -1,0 +1,93 @@
+import json
+import logging
+
+import pytest
+
+from dashboard.model.errors import UserError
+from dashboard.model.rights import Forbidden, Sharing
+from dashboard.model.view import View, links
+from tests.storing import add, as_user, names
+
+
+@pytest.fixture
+def ann(store):
+    return as_user(store, "ann@corp.example")
+
+
+@pytest.fixture
+def bob(store):
+    return as_user(store, "bob@corp.example", "Sales")
+
+
+def test_upload_starts_private_and_its_views_follow_it(store, ann, bob):
+    id = add(ann, "Staff")
+    ann.views.save("Leavers", View(dataset=id))
+    eve = as_user(store, "eve@other.example")
+
+    def onlookers():
+        seen = [(u, names(u.catalogue.all()) + names(u.views.all())) for u in (ann, bob, eve)]
+        assert all(found in ([], ["Staff", "Leavers"]) for _, found in seen)
+        return "".join(user.rights.name[0] for user, found in seen if found)
+
+    assert onlookers() == "a"
+    for who, expected in (
+        ("eve@other.example", "ae"),
+        ("@corp.example", "ab"),
+        ("everyone", "abe"),
+        ("group:sales", "ab"),
+        ("owner", "a"),
+    ):
+        ann.catalogue.share(id, [who])
+        assert onlookers() == expected
+    add(ann, "Staff", replaces=id)
+    assert onlookers() == "a"
+
+
+def test_only_the_owner_changes_a_dataset(ann, bob):
+    id = add(ann, "Staff", sharing=Sharing("ann@corp.example"))
+    add(ann, "Staff", replaces=id)
+    [earlier], catalogue = ann.catalogue.removed(), bob.catalogue
+    for change in (
+        lambda: add(bob, "Staff", replaces=id),
+        lambda: catalogue.rename(id, "Mine"),
+        lambda: catalogue.share(id, ["owner"], "bob@corp.example"),
+        lambda: catalogue.delete(id),
+        lambda: catalogue.erase(catalogue.item(id).version),
+        lambda: catalogue.bring_back(earlier.version),
+    ):
+        with pytest.raises(Forbidden, match="Only its owner, ann@"):
+            change()
+    assert catalogue.removed() == []
+
+
+def test_hidden_name_is_free(ann, bob):
+    assert add(ann, "Staff") != add(bob, "Staff")
+    with pytest.raises(UserError, match="already a dataset"):
+        add(bob, "Staff")
+
+
+def test_others_can_neither_replace_nor_delete_a_view(ann, bob):
+    ann.views.save("Crew", View(dataset="titanic"))
+    [saved], other = bob.views.all(), View(dataset="churn")
+    for change in (
+        lambda: bob.views.save("Crew", other),
+        lambda: bob.views.save("Crew", other, overwrite=saved.version),
+        lambda: bob.views.delete(saved.id),
+        lambda: bob.views.erase(saved.version),
+    ):
+        with pytest.raises(Forbidden, match="ann@corp"):
+            change()
+    assert links.decode(bob.views.link(saved.id)).dataset == "titanic"
+
+
+def test_log_says_who_did_what(ann, caplog):
+    caplog.set_level(logging.INFO, "dashboard.audit")
+    id = add(ann, 'Staff "x"')
+    add(ann, 'Staff "x"', replaces=id)
+    ann.catalogue.share(id, ["group:HR"])
+    ann.catalogue.erase(ann.catalogue.delete(id).version)
+    lines = [json.loads(message.removeprefix("audit ")) for message in caplog.messages]
+    acts = ["added", "replaced", "shared", "deleted", "erased"]
+    assert [line["act"] for line in lines] == [f"{act} dataset" for act in acts]
+    assert {(line["user"], line["name"]) for line in lines} == {("ann@corp.example", 'Staff "x"')}
+    assert lines[2]["visible_to"] == ["group:HR"]
