@@ -1,51 +1,68 @@
-"""The process that reads one uploaded file: `python -m … FOLDER ATTEMPT`."""
+"""The process that reads one uploaded file.
 
-import logging
+It gets a `Task` on standard input, and ends when that closes. It prints a `Report` on each line.
+"""
+
 import os
 import sys
 import threading
-import time
+import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from dashboard import logs
+from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from dashboard.model.errors import UserError
-from dashboard.store.uploads import Status, Upload
+from dashboard.model.frozen import Frozen
+from dashboard.settings import Settings
+from dashboard.store.uploads import Status
 
 
-def read_upload(upload: Upload, attempt: str) -> None:
-    order, latest = upload.order, [Status()]
+class Task(Frozen):
+    file: Path
+    target: Path
+    options: Options
+    settings: Settings
 
-    def work() -> None:
-        def progress(fraction: float, step: str) -> None:
-            latest[0] = Status(fraction=fraction, step=step)
 
-        outcome = Status(error="The file could not be read. The server's log has the details.")
-        try:
-            table = upload.table(attempt)
-            reading = import_file(upload.file, table, order.options, order.settings, progress)
-            outcome = Status(fraction=1, reading=reading)
-        except UserError as error:
-            outcome = Status(error=str(error))
-        except Exception:
-            logging.getLogger("dashboard").exception("Reading an upload failed")
-        finally:
-            latest[0] = outcome
+class Report(Frozen):
+    status: Status
+    trace: str = ""
+    """For the log. It has no exception's message, which could quote the data."""
 
-    threading.Thread(target=work, daemon=True).start()
-    # Each report is also the sign of life that the server looks for.
-    while upload.order.attempt == attempt:
-        upload.report(attempt, status := latest[0])
-        if not status.running:
-            return
-        time.sleep(0.1)
+
+def main() -> None:
+    # Where memory runs out, Linux is to end this process and not the server.
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    task, lock = Task.model_validate_json(sys.stdin.buffer.readline()), threading.Lock()
+    # Whatever a library prints must not get among the reports.
+    out = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+
+    def send(status: Status, trace: str = "") -> None:
+        with lock:
+            out.write(Report(status=status, trace=trace).model_dump_json().encode() + b"\n")
+            out.flush()
+
+    def progress(fraction: float, step: str) -> None:
+        send(Status(fraction=fraction, step=step))
+
+    def end_with_the_worker() -> None:
+        os.read(0, 1)
+        os._exit(0)
+
+    threading.Thread(target=end_with_the_worker, daemon=True).start()
+    try:
+        reading = import_file(task.file, task.target, task.options, task.settings, progress)
+        send(Status(fraction=1, reading=reading))
+    except UserError as error:
+        send(Status(error=str(error)))
+    except Exception as error:
+        trace = "".join(traceback.format_tb(error.__traceback__)) + type(error).__name__
+        send(Status(error="The file could not be read. The server's log has the details."), trace)
+    os._exit(0)
 
 
 if __name__ == "__main__":
-    logs.start()
-    # The folder vanishes when the user cancels. On a full disk, the server notices the silence.
-    with suppress(UserError, OSError):
-        read_upload(Upload(Path(sys.argv[1])), sys.argv[2])
-    sys.stdout.flush()
-    os._exit(0)
+    main()

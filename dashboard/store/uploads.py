@@ -1,30 +1,28 @@
 """Uploaded files on their way into the catalogue.
 
-Each has a folder with a random name, which any worker can serve. A process of its own reads
-the file, so that a large one takes no memory from the server and a crash harms nobody else.
+Each has a folder with a random name, which any worker of any instance can serve.
 """
 
 import re
 import secrets
-import shutil
-import subprocess
-import sys
-import threading
-import time
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import TypeVar
 
 from dashboard.ingest.options import Options
 from dashboard.ingest.reading import Reading
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.frozen import Frozen
+from dashboard.model.rights import Rights
 from dashboard.settings import Settings
-from dashboard.store.database import storing
+from dashboard.store import disk
+from dashboard.store.scratch import LOCAL, Scratch
 
-_KEPT_SECONDS = 24 * 3600
-_SILENT_SECONDS = 45
+F = TypeVar("F", bound=Frozen)
+
+SILENT_SECONDS = 15
+STOPPED = "Reading the file stopped unexpectedly. Nothing was changed."
 _EXPIRED = "This upload is no longer on the server. Add the file again."
 
 
@@ -33,7 +31,6 @@ class Order(Frozen):
 
     attempt: str
     options: Options
-    settings: Settings
 
 
 class Status(Frozen):
@@ -48,108 +45,134 @@ class Status(Frozen):
 
 
 class Upload:
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.file = folder, folder / "file"
+    def __init__(self, scratch: Scratch, id: str) -> None:
+        self.id, self.folder, self._scratch = id, scratch.folder / id, scratch
 
     @property
-    def id(self) -> str:
-        return self.folder.name
+    def file(self) -> Path:
+        """Only an empty file has nothing to fetch."""
+        if not self._scratch.fetch(path := self.folder / "file"):
+            with disk.storing(self.folder):
+                path.touch()
+        return path
 
     @property
     def order(self) -> Order:
-        try:
-            return Order.model_validate_json((self.folder / "order.json").read_bytes())
-        except OSError as error:
-            raise UserError(_EXPIRED) from error
+        return self._needed("order.json", Order)[0]
 
     @property
     def status(self) -> Status:
-        path = self.folder / f"{self.order.attempt}.json"
-        try:
-            status = Status.model_validate_json(path.read_bytes())
-            silent = time.time() - path.stat().st_mtime > _SILENT_SECONDS
-        except OSError as error:
-            raise UserError(_EXPIRED) from error
-        if status.running and silent:
-            return Status(error="Reading the file stopped unexpectedly. Nothing was changed.")
+        status, age = self._needed(f"{self.order.attempt}.json", Status)
+        if status.running and age > SILENT_SECONDS:
+            disk.check_room(self.folder)
+            return Status(error=STOPPED)
         return status
 
     @property
     def last_reading(self) -> Reading | None:
         """The latest attempt that succeeded."""
-        path = self.folder / "reading.json"
-        return Reading.model_validate_json(path.read_bytes()) if path.exists() else None
+        found = self._scratch.read(self.folder / "reading.json")
+        return Reading.model_validate_json(found[0]) if found else None
+
+    def target(self, attempt: str) -> Path:
+        return self.folder / f"{attempt}.duckdb"
 
     def table(self, attempt: str) -> Path:
-        return self.folder / f"{attempt}.duckdb"
+        """Of an attempt that has succeeded."""
+        if not self._scratch.fetch(path := self.target(attempt)):
+            raise UserError(_EXPIRED)
+        return path
+
+    def new_order(self, options: Options) -> Order:
+        order = Order(attempt=secrets.token_hex(8), options=options)
+        with suppress(UserError):
+            self.forget(self.order.attempt)
+        self.report(order.attempt, Status())
+        self._write("order.json", order)
+        return order
+
+    def forget(self, attempt: str) -> None:
+        """Its table; or all that it has left, if the upload itself is gone."""
+        with suppress(Unavailable):
+            self._scratch.remove(self.target(attempt))
+            if not self._scratch.read(self.folder / "owner"):
+                self.discard()
+
+    def share_table(self, attempt: str) -> None:
+        self._scratch.share(self.target(attempt))
 
     def report(self, attempt: str, status: Status) -> None:
         if status.reading:
             self._write("reading.json", status.reading)
         self._write(f"{attempt}.json", status)
 
-    def read(self, options: Options, settings: Settings) -> None:
-        """Start reading the file in the background."""
-        # The order is written to the disk, where a password doesn't belong.
-        settings = replace(settings, database_url="")
-        order = Order(attempt=secrets.token_hex(8), options=options, settings=settings)
-        with storing(self.folder):
-            self.report(order.attempt, Status())
-            self._write("order.json", order)
-            for outdated in self.folder.glob("*.duckdb"):
-                outdated.unlink(missing_ok=True)
-        command = [sys.executable, "-P", "-m", "dashboard.store.upload_reader", str(self.folder)]
-        process = subprocess.Popen([*command, order.attempt], stdin=subprocess.DEVNULL)
-        threading.Thread(target=process.wait, daemon=True).start()
-
     def discard(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
+        self._scratch.discard(self.folder)
+
+    def _needed(self, name: str, kind: type[F]) -> tuple[F, float]:
+        if (found := self._scratch.read(self.folder / name)) is None:
+            raise UserError(_EXPIRED)
+        return kind.model_validate_json(found[0]), found[1]
 
     def _write(self, name: str, value: Frozen) -> None:
-        draft = self.folder / f"{secrets.token_hex(8)}.draft"
-        draft.write_text(value.model_dump_json(), encoding="utf-8")
-        draft.replace(self.folder / name)
+        self._scratch.write(self.folder / name, value.model_dump_json().encode())
 
 
 class Uploads:
-    def __init__(self, settings: Settings) -> None:
-        self._settings, self._folder = settings, settings.data_dir.absolute() / "uploads"
+    """Those of one user."""
+
+    def __init__(self, settings: Settings, scratch: Scratch, rights: Rights) -> None:
+        self._settings, self._scratch, self._rights = settings, scratch, rights
+        self._owner = f"of {rights.name}".encode(errors="replace")
 
     def get(self, id: str) -> Upload:
-        if not re.fullmatch("[0-9a-f]{32}", id) or not (self._folder / id).is_dir():
+        self._rights.check_edits_data()
+        found = re.fullmatch("[0-9a-f]{32}", id) and self._scratch.read(self._owner_file(id))
+        if not found or found[0] != self._owner:
             raise UserError(_EXPIRED)
-        return Upload(self._folder / id)
+        return Upload(self._scratch, id)
 
     def discard(self, id: str) -> None:
         with suppress(UserError):
             self.get(id).discard()
 
-    def create(self) -> Upload:
-        with storing(self._folder):
-            for old in self._folder.iterdir():
-                if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
-                    Upload(old).discard()
-            folder = self._folder / secrets.token_hex(16)
-            folder.mkdir()
-        return Upload(folder)
-
-    def receive(self, stream: IO[bytes], announced: int | None) -> Upload:
-        """Stream a file to disk. One that is too large or cut short leaves nothing."""
-        self.check_size(announced or 0)
-        upload = self.create()
+    @contextmanager
+    def workplace(self) -> Iterator[Path]:
+        """A folder beside the catalogue's own files, so that a table moves in by a rename."""
+        folder = self._scratch.folder / f"{LOCAL}{secrets.token_hex(16)}"
         try:
-            with storing(upload.folder), upload.file.open("wb") as file:
-                while chunk := stream.read(1 << 20):
-                    file.write(chunk)
-                    self.check_size(file.tell())
-            if upload.file.stat().st_size < (announced or 0):
+            with disk.storing(folder):
+                pass
+            yield folder
+        finally:
+            Scratch.discard(self._scratch, folder)
+
+    def receive(self, chunks: Iterable[bytes], announced: int | None) -> Upload:
+        """Stream a file to disk. One that is too large or cut short leaves nothing."""
+
+        def checked() -> Iterator[bytes]:
+            size = 0
+            for chunk in chunks:
+                self._check_size(size := size + len(chunk))
+                yield chunk
+            if size < (announced or 0):
                 raise UserError("The upload was cut short. Try again.")
+
+        self._rights.check_edits_data()
+        self._check_size(announced or 0)
+        upload = Upload(self._scratch, secrets.token_hex(16))
+        try:
+            self._scratch.write(self._owner_file(upload.id), self._owner)
+            self._scratch.keep(upload.folder / "file", checked())
         except BaseException:
             upload.discard()
             raise
         return upload
 
-    def check_size(self, size: int) -> None:
+    def _owner_file(self, id: str) -> Path:
+        return self._scratch.folder / id / "owner"
+
+    def _check_size(self, size: int) -> None:
         limit = self._settings.max_upload_mb
         if size > limit * 1e6:
             raise UserError(
