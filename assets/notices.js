@@ -11,7 +11,16 @@
   const notices = element("div", { id: "notices" });
   document.body.append(notices);
 
-  parsets.clearNotices = () => notices.replaceChildren();
+  parsets.clearNotices = () => notices.replaceChildren(...notices.querySelectorAll(".work"));
+
+  // Stays until it is removed, whatever the user does meanwhile.
+  parsets.showWork = (text, cancel) => {
+    const bar = element("progress", { ariaLabel: text });
+    const stop = element("button", { className: "button link", onclick: cancel }, "Cancel");
+    const notice = element("div", { className: "notice news work", role: "status" }, element("span", {}, text), bar, stop);
+    notices.append(notice);
+    return { bar, remove: () => notice.remove() };
+  };
 
   // A problem stays until the next gesture. Good news leaves by itself.
   parsets.notify = (text, kind = "news") => {
@@ -21,6 +30,6 @@
     const notice = element("div", { className: `notice ${kind}`, role }, element("span", {}, text), close);
     close.onclick = () => notice.remove();
     notices.append(notice);
-    if (kind === "news") setTimeout(() => notice.remove(), 5000);
+    if (kind === "news") setTimeout(() => notice.remove(), Math.max(5000, 80 * text.length));
   };
 })();

@@ -2,7 +2,7 @@
 (() => {
   const parsets = (window.parsets ??= {});
   const fail = (text) => parsets.notify(text, "problem");
-  const UNREACHABLE = "The server can't be reached. Try again.";
+  const unreachable = async () => fail(await parsets.whyFailed("The server can't be reached. Try again."));
 
   function upload(control, file) {
     const limit = Number(control.dataset.limit ?? Infinity);
@@ -17,11 +17,10 @@
     request.upload.onprogress = ({ loaded }) => (bar.value = loaded);
     request.onloadend = () => {
       bar.remove();
-      if (request.status !== 200) {
-        const refused = request.status === 413 ? "The file is too large for this server." : UNREACHABLE;
-        const plain = request.getResponseHeader("Content-Type")?.startsWith("text/plain");
-        return fail(plain ? request.responseText : refused);
-      }
+      const kind = request.getResponseHeader("Content-Type") ?? "";
+      if (kind.startsWith("text/plain")) return fail(request.responseText);
+      if (request.status === 413) return fail("The file is too large for this server.");
+      if (request.status !== 200 || !kind.includes("json")) return unreachable();
       const gesture = JSON.parse(control.dataset.upload ?? control.dataset.drop);
       parsets.act({ ...gesture, ...JSON.parse(request.responseText), file: file.name });
     };
@@ -43,14 +42,33 @@
   }
 
   async function download(file) {
+    const stop = new AbortController();
+    parsets.clearNotices();
+    const work = parsets.showWork("Preparing the file…", () => stop.abort());
+    await save(file, stop.signal, work.bar).catch(() => stop.signal.aborted || unreachable());
+    work.remove();
+  }
+
+  // A long export is made as it is sent, so its length is the server's estimate.
+  function counted(response, bar) {
+    const expected = Number(response.headers.get("X-Expected-Length"));
+    let length = 0;
+    function transform(chunk, onward) {
+      length += chunk.length;
+      if (expected) bar.value = Math.min(0.99, length / expected);
+      onward.enqueue(chunk);
+    }
+    return new Response(response.body.pipeThrough(new TransformStream({ transform }))).blob();
+  }
+
+  async function save(file, signal, bar) {
     const [name, format] = file.split(".");
     const picture = format === "png" || format === "svg";
     await parsets.whenDrawn();
-    parsets.notify("Preparing the file…");
-    const response = await fetch(`download/${picture ? `${name}.json` : file}?v=${parsets.address}`);
-    parsets.clearNotices();
+    const response = await fetch(`download/${picture ? `${name}.json` : file}?v=${parsets.address}`, { signal, redirect: "error" });
     const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
-    if (!response.ok) return fail(plain ? await response.text() : UNREACHABLE);
+    if (response.status === 409) parsets.refresh();
+    if (!response.ok) return plain ? fail(await response.text()) : unreachable();
     const given = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
     let content;
     if (picture) {
@@ -59,7 +77,7 @@
       const options = { format, width, height, scale: format === "png" ? 2 : 1, imageDataOnly: true };
       const image = await window.Plotly.toImage(figure, options);
       content = format === "png" ? Uint8Array.from(atob(image), (c) => c.charCodeAt(0)) : image;
-    } else content = await response.blob();
+    } else content = await counted(response, bar);
     const href = URL.createObjectURL(new Blob([content]));
     parsets.element("a", { href, download: given.replace(/json$/, format) }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -72,20 +90,21 @@
   // The clipboard API needs https, which many intranets lack.
   async function share(control) {
     await parsets.whenDrawn();
-    const box = parsets.element("textarea", { value: location.href, className: "visually-hidden" });
+    const box = parsets.element("textarea", { value: location.href.split("#")[0], className: "visually-hidden" });
     document.body.append(box);
     box.select();
     const copied = document.execCommand("copy");
     box.remove();
     control.focus();
-    parsets.notify(copied ? "The link is copied. Paste it to a colleague." : "Copy the address bar.");
+    parsets.act({ do: "share_link" });
+    parsets.notify(copied ? "The link is copied." : "Copy the address bar.");
   }
 
   document.addEventListener("click", ({ target }) => {
     const control = target.closest("[data-upload], [data-read], [data-download], #share");
     if (control?.dataset.upload) choose(control, upload);
     else if (control?.dataset.read) choose(control, read);
-    else if (control?.dataset.download) download(control.dataset.download).catch(() => fail(UNREACHABLE));
+    else if (control?.dataset.download) download(control.dataset.download);
     else if (control) share(control);
   });
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
+from itertools import chain
 
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.profiles.number_axes import axes_of
@@ -11,6 +13,7 @@ from dashboard.query.query import Query
 from dashboard.query.sql import Sql, any_of, bound
 
 Cell = str | float | datetime | None
+_CELLS_AT_ONCE = 400_000
 
 
 @dataclass(frozen=True)
@@ -38,17 +41,31 @@ def records(
     columns, compiler = record_columns(query), query.compiler
     fields = [Sql(column.field) for column in columns]
     selected = any_of(map(compiler.rule, query.view.selections or [()]))
-    select = compiler.select([*fields, Sql("n")], where=selected)
+    select = partial(compiler.select, [*fields, Sql("n")], where=selected)
     order = Sql.joined(", ", [*(_order(query, sorting) for sorting in sortings), Sql("n")])
     if page is None and not sortings:
         # The stored order is kept, and without a sort the rows can stream.
-        sql = select
+        parts = [select(part=part) for part in _stretches(query, len(columns))]
     else:
         limit = "" if page is None else f"LIMIT {len(page):d} OFFSET {page.start:d}"
-        sql = Sql.of(f"SELECT * FROM ({{}}) ORDER BY {{}} {limit}", select, order)
+        ordered = Sql.of(f"FROM ({{}}) ORDER BY {{}} {limit}", select(), order)
+        if limit and query.engine.dialect.in_process:
+            # A late page would hold all the rows before it, whole. This holds only their numbers.
+            [numbers] = query.engine.fetch(Sql.of("SELECT n {}", ordered))
+            part = f"rowid IN ({', '.join(map(str, [-1, *numbers.tolist()]))})"
+            ordered = Sql.of("FROM ({}) ORDER BY {}", select(part=part), order)
+        parts = [Sql.of("SELECT * {}", ordered)]
     labels = [(*c.labels, None) if c.kind == "category" else None for c in columns]
-    for row in query.engine.records(sql):
+    for row in chain.from_iterable(map(query.engine.records, parts)):
         yield [known[cell] if known else cell for known, cell in zip(labels, row, strict=False)]
+
+
+def _stretches(query: Query, columns: int) -> list[str]:
+    """Of rows, each read by a query of its own, so that none holds much memory or takes long."""
+    if not query.engine.dialect.in_process:
+        return ["true"]
+    step = max(2048, _CELLS_AT_ONCE // columns)
+    return [f"rowid >= {n} AND rowid < {n + step}" for n in range(0, query.schema.rows, step)]
 
 
 def _order(query: Query, sorting: Sorting) -> Sql:

@@ -1,13 +1,14 @@
 """The routes that export a view: /download/NAME?v=LINK."""
 
 import re
-import tempfile
-from collections.abc import Callable
-from itertools import chain
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from itertools import chain, islice
 from urllib.parse import quote
 
-from flask import Blueprint, Response, abort, jsonify, request, send_file
+from flask import Blueprint, Response, abort, g, jsonify, request
 
+from dashboard import logs
 from dashboard.analysis import results
 from dashboard.analysis.compare.comparison import compare
 from dashboard.analysis.compare.drivers import report as drivers_report
@@ -20,33 +21,45 @@ from dashboard.analysis.profiles.means import profile_table
 from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.results import Table
 from dashboard.analysis.tables.two_way import two_way_grid, two_way_table
-from dashboard.analysis.workspace import Workspace
+from dashboard.analysis.workspace import Workspace, fitted
 from dashboard.export.downloads import coverage
 from dashboard.export.report import report
 from dashboard.export.slide import profile_slide, slide
-from dashboard.export.spreadsheets import EXCEL_ROWS, csv_text, write_xlsx
+from dashboard.export.spreadsheets import batch_size, csv_text
+from dashboard.export.workbook import EXCEL_ROWS, xlsx_pieces
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, selection_phrase
 from dashboard.model.profiles import rollups
+from dashboard.model.view import View
 from dashboard.query.query import Query
-from dashboard.query.records import Cell, count_records
+from dashboard.query.records import Cell, count_records, record_columns
+from dashboard.server.refusals import refusal
+from dashboard.server.threads import Transfers
+from dashboard.store.dataset import Dataset
 
 _CSV: dict[str, Callable[[Query], Table]] = {
     "counts.csv": lambda query: results.crosstab_table(query, query.view.shown),
     "crosstab.csv": two_way_table,
-    "records.csv": results.records_table,
 }
+_SHEETS = (".csv", ".xlsx")
+_ROWS = {"filters", "without", "selection", "also_selected"}
+_FIGURES = {"axes", "measure", "segments", "outcome", "crosstab", "composed"}
+_PIECES_AHEAD = 4
+_HUGE_CELLS = 25_000_000
+"""With free text counting as several, these can pass the 2 GB of a plain zip."""
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def download_routes(workspace: Workspace) -> Blueprint:
-    routes, most = Blueprint("downloads", __name__), workspace.settings.most_categories
+def download_routes(transfers: Transfers) -> Blueprint:
+    routes = Blueprint("downloads", __name__)
 
     @routes.get("/download/<file>")
     def download(file: str) -> Response:
-        link = request.args.get("v", "")
-        query = workspace.linked(link, all_text=file.endswith((".csv", ".xlsx")))
-        name = workspace.catalogue.open(query.view.dataset).name
+        workspace: Workspace = g.workspace
+        view = workspace.links.view_of(link := request.args.get("v", ""))
+        dataset, most = workspace.catalogue.open(view.dataset), workspace.settings.most_categories
+        query = workspace.query(dataset, _whole(view, dataset, file), file.endswith(_SHEETS))
+        name = dataset.name
         if file == "chart.json" and query.view.tab == "profiles":
             response = jsonify(profile_slide(name, Profile(query, most)))
         elif file == "groups.json":
@@ -55,20 +68,61 @@ def download_routes(workspace: Workspace) -> Blueprint:
             response = jsonify(slide(name, query, scene_of(query, most)))
         elif file == "report.html":
             response = Response(report(name, query, most), mimetype="text/html")
+        elif file in ("records.csv", "records.xlsx"):
+            response = _records(name, query, file.endswith("xlsx"), transfers)
         elif file in _CSV:
-            text = csv_text(_CSV[file](query), guarded=True)
-            # The first piece is made now, so that a failure is still a message. The mark tells
-            # Excel that the file is UTF-8.
-            response = Response(chain(["\ufeff" + next(text)], text), mimetype="text/csv")
+            response = Response(b"".join(_csv(_CSV[file](query))), mimetype="text/csv")
         elif file in _WORKBOOKS:
-            about = _about(name, query, file == "records.xlsx")
-            response = _workbook(_WORKBOOKS[file](query, most) | {"About": about})
+            sheets = _WORKBOOKS[file](query, most) | {"About": _about(name, query, False)}
+            response = Response(b"".join(xlsx_pieces(sheets)), mimetype=_XLSX)
         else:
             abort(404)
         response.headers["Content-Disposition"] = _attachment(f"{name} {file}")
+        workspace.links.keep(link)
+        logs.audit(workspace.rights, "exported", id=dataset.id, name=name, file=file)
         return response
 
     return routes
+
+
+def _whole(view: View, dataset: Dataset, file: str) -> View:
+    """A file has no place for the page's warning, so one that would hold other rows is refused."""
+    shown, mismatches = fitted(view, dataset)
+    parts = _ROWS if file.startswith("records") else _ROWS | _FIGURES
+    if shown.model_dump(include=parts) != view.model_dump(include=parts):
+        text = (
+            f"The data has changed. {' '.join(mismatches)} Look at the view, and export it again."
+        )
+        abort(refusal(409, text))
+    return shown
+
+
+def _csv(table: Table) -> Iterator[bytes]:
+    """The mark tells Excel that the file is UTF-8."""
+    for place, text in enumerate(csv_text(table, guarded=True)):
+        yield text.encode("utf-8" if place else "utf-8-sig")
+
+
+def _records(name: str, query: Query, excel: bool, transfers: Transfers) -> Response:
+    """Sent as they are written, so that neither memory nor a router's patience runs out."""
+    table, rows = results.records_table(query), count_records(query)
+    if excel and rows >= EXCEL_ROWS:
+        raise UserError("There are more records than Excel can hold. Export them as CSV.")
+    sheets = {"Records": table, "About": _about(name, query, True)}
+    huge = rows * sum(10 if c.kind == "text" else 1 for c in record_columns(query)) > _HUGE_CELLS
+    pieces = xlsx_pieces(sheets, huge) if excel else _csv(table)
+    # The first are made now, so that a failure is still a message.
+    first, kind = list(islice(pieces, _PIECES_AHEAD)), _XLSX if excel else "text/csv"
+    if len(first) < _PIECES_AHEAD:
+        return Response(b"".join(first), mimetype=kind)
+    expected = sum(map(len, first[1:])) / (_PIECES_AHEAD - 1) * (rows / batch_size(table))
+    stack = ExitStack()
+    sent = stack.enter_context(transfers.one()).sent(chain(first, pieces))
+    # nginx would hold it back, and keep it on its own disk.
+    headers = {"X-Expected-Length": str(round(expected)), "X-Accel-Buffering": "no"}
+    response = Response(sent, mimetype=kind, headers=headers)
+    response.call_on_close(stack.close)
+    return response
 
 
 def _tables(query: Query, most: int) -> dict[str, Table]:
@@ -103,24 +157,11 @@ def _comparison(query: Query, most: int) -> dict[str, Table]:
     }
 
 
-def _records(query: Query, most: int) -> dict[str, Table]:
-    if count_records(query) >= EXCEL_ROWS:
-        raise UserError("There are more records than Excel can hold. Export them as CSV.")
-    return {"Records": results.records_table(query)}
-
-
 def _about(name: str, query: Query, selected: bool) -> Table:
     lines, view = coverage(query), query.view
     if selected and view.selection:
         lines.append(f"Selected: {selection_phrase(view, query.schema, 12)}")
     return Table([name], [[line] for line in lines])
-
-
-def _workbook(sheets: dict[str, Table]) -> Response:
-    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
-    write_xlsx(sheets, file)
-    file.seek(0)
-    return send_file(file, mimetype=_XLSX)
 
 
 def _attachment(name: str) -> str:
@@ -129,9 +170,8 @@ def _attachment(name: str) -> str:
     return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(safe, safe='')}"
 
 
-_WORKBOOKS = {
+_WORKBOOKS: dict[str, Callable[[Query, int], dict[str, Table]]] = {
     "tables.xlsx": _tables,
     "comparison.xlsx": _comparison,
     "drivers.xlsx": lambda query, most: drivers_report.tables(view_drivers(query)),
-    "records.xlsx": _records,
 }

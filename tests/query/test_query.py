@@ -13,7 +13,9 @@ from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, View
 from dashboard.query.cache import Cache
 from dashboard.query.engines import Engines
+from dashboard.query.records import Sorting, records
 from dashboard.query.sql import Sql
+from dashboard.store.dataset import Dataset
 from tests.reading import counts
 
 TITANIC = {
@@ -105,3 +107,13 @@ def test_unfiltered_matrix_is_counted_by_one_worker_for_all(settings):
     [file] = settings.data_dir.rglob("*.npz")
     file.write_bytes(file.read_bytes()[:200])
     assert worker() == (first, 1)
+
+
+def test_late_page_of_sorted_records_needs_little_memory(load, workspace):
+    rows, random = 60_000, np.random.default_rng(0)
+    frame = pd.DataFrame({f"n{i}": random.permutation(rows) + 0.5 for i in range(40)})
+    table = load(frame).engine.path
+    small = Workspace(replace(workspace.settings, query_memory_mb=24, memory_mb=512))
+    query = small.query(Dataset("test", "Test", "file", table), View(dataset="test"))
+    found = records(query, [Sorting("n3", descending=True)], range(50_000, 50_100))
+    assert [*found] == frame.sort_values("n3", ascending=False)[50_000:50_100].to_numpy().tolist()

@@ -2,11 +2,15 @@ import csv
 import io
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.view import Condition, View, links
+from dashboard.query.duckdb_engine import DuckDbEngine
 from dashboard.server.app import create_app
+from tests.conftest import ROOT
+from tests.storing import add
 
 AWKWARD = "=kind,<i>b</i>\n=1+1,</script><script>alert(1)</script>\n@home,-3 or less\n+44,x\n"
 
@@ -71,6 +75,37 @@ def test_markup_stays_text_in_the_report(client, awkward):
     body = client.get("/download/report.html", query_string=awkward).text.rpartition("<body>")[2]
     assert "<script>alert" not in body and "<i>" not in body
     assert "&lt;/script&gt;&lt;script&gt;alert(1)" in body
+
+
+@pytest.mark.parametrize("file", ["records.csv", "counts.csv", "chart.json", "report.html"])
+def test_export_is_refused_once_a_filtered_column_is_gone(client, settings, file):
+    id = add(workspace := Workspace(settings), "Orders", "a,b\nx,p\ny,q\n")
+    view = View(dataset=id, axes=("a",), filters=(Condition(dimension="b", keys=("p",)),))
+    address = f"/download/{file}?v={links.encode(view)}"
+    assert client.get(address).status_code == 200
+    add(workspace, "Orders", "a,c\nx,p\ny,q\n", replaces=id)
+    response = client.get(address)
+    assert response.status_code == 409 and "“b is p” is not applied" in response.text
+
+
+@pytest.mark.parametrize("file", ["records.csv", "records.xlsx"])
+def test_long_export_is_sent_while_it_is_read(client, monkeypatch, caplog, file):
+    caplog.set_level("INFO", "dashboard.audit")
+    monkeypatch.setattr("dashboard.query.records._CELLS_AT_ONCE", 1)
+    monkeypatch.setattr("dashboard.export.spreadsheets._CELLS_AT_ONCE", 10_000)
+    read, records = [], DuckDbEngine.records
+    monkeypatch.setattr(DuckDbEngine, "records", lambda *a: read.append(a) or records(*a))
+    view = View(dataset="mushrooms")
+    with client.get(f"/download/{file}?v={links.encode(view)}") as response:
+        assert len(read) == 1
+        content = response.data
+    assert len(read) == 3 and '"act": "exported"' in caplog.text
+    assert 0.3 < int(response.headers["X-Expected-Length"]) / len(content) < 3
+    if file.endswith("csv"):
+        found = pd.read_csv(io.BytesIO(content), dtype=str)
+    else:
+        found = pd.read_excel(io.BytesIO(content), dtype=str, engine="calamine")
+    assert found.equals(pd.read_csv(ROOT / "datasets/mushrooms.csv", dtype=str))
 
 
 def test_damaged_link_is_a_plain_message(client):

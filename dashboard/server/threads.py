@@ -1,0 +1,116 @@
+"""Shares out a worker's threads, so that neither slow clients nor heavy work can take them all."""
+
+import socket
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+from flask import Flask, g, request
+from werkzeug.exceptions import ClientDisconnected
+
+from dashboard.model.errors import Unavailable, UserError
+
+MOST_TRANSFERS, _MOST_COUNTING = 8, 4
+_SILENT_SECONDS = 20
+_STALLED_SECONDS = 2
+"""After so long, a transfer gives way to a new one that finds no room."""
+_PIECE, _CHUNK = 1 << 16, 1 << 20
+
+
+def _socket() -> socket.socket | None:
+    return request.environ.get("gunicorn.socket") or request.environ.get("werkzeug.socket")
+
+
+def limit_counting(server: Flask) -> None:
+    """Each count takes memory, so the others wait."""
+    places = threading.BoundedSemaphore(_MOST_COUNTING)
+
+    @server.before_request
+    def enter() -> None:
+        if connection := _socket():
+            connection.settimeout(_SILENT_SECONDS)
+        if request.path.startswith(("/_dash-update-component", "/download/")):
+            # A slow client must not hold a place.
+            request.get_data()
+            g.counting = places.acquire()
+
+    @server.teardown_request
+    def leave(error: BaseException | None) -> None:
+        if g.pop("counting", False):
+            places.release()
+
+
+class Transfer:
+    def __init__(self) -> None:
+        self._connection = _socket()
+        self._since: float | None = None
+
+    @property
+    def silence(self) -> float:
+        """For how long it has been waiting for the client."""
+        since = self._since
+        return time.monotonic() - since if since else 0
+
+    def cut(self, how: int = socket.SHUT_RDWR) -> None:
+        if self._connection:
+            with suppress(OSError):
+                self._connection.shutdown(how)
+
+    def received(self, stream: IO[bytes]) -> Iterator[bytes]:
+        chunk = bytearray()
+        while piece := self._read(stream):
+            chunk += piece
+            if len(chunk) >= _CHUNK:
+                yield bytes(chunk)
+                chunk.clear()
+        yield from [bytes(chunk)] * bool(chunk)
+
+    def _read(self, stream: IO[bytes]) -> bytes:
+        try:
+            with self._waiting():
+                return stream.read(_PIECE)
+        except (OSError, ClientDisconnected) as error:
+            # Or the server would go on waiting for the rest.
+            self.cut(socket.SHUT_RD)
+            raise UserError("The upload was cut short. Try again.") from error
+
+    def sent(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            for start in range(0, len(chunk), _PIECE):
+                with self._waiting():
+                    yield chunk[start : start + _PIECE]
+
+    @contextmanager
+    def _waiting(self) -> Iterator[None]:
+        self._since = time.monotonic()
+        try:
+            yield
+        finally:
+            self._since = None
+
+
+class Transfers:
+    """The uploads and long downloads that are under way."""
+
+    def __init__(self) -> None:
+        self._open, self._lock = set[Transfer](), threading.Lock()
+
+    @contextmanager
+    def one(self) -> Iterator[Transfer]:
+        own = Transfer()
+        with self._lock:
+            if len(self._open) >= MOST_TRANSFERS:
+                stalled = max(self._open, key=lambda each: each.silence)
+                if stalled.silence < _STALLED_SECONDS:
+                    own.cut(socket.SHUT_RD)
+                    raise Unavailable("The server is busy with other files. Try again in a moment.")
+                stalled.cut()
+                self._open.remove(stalled)
+            self._open.add(own)
+        try:
+            yield own
+        finally:
+            with self._lock:
+                self._open.discard(own)

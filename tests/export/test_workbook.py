@@ -1,0 +1,50 @@
+import io
+from datetime import datetime
+
+import openpyxl
+import pytest
+from python_calamine import CalamineWorkbook
+
+from dashboard.analysis.results import Table
+from dashboard.export import workbook
+from dashboard.model.errors import UserError
+
+
+def written(*rows, huge=False, **more):
+    table = Table([f"c{i}" for i in range(len(rows[0]))], iter(rows), **more)
+    return io.BytesIO(b"".join(workbook.xlsx_pieces({"One": table}, huge)))
+
+
+@pytest.mark.parametrize("huge", [False, True])
+def test_another_reader_finds_the_cells(huge):
+    days = [datetime(2024, 2, 29), datetime(2024, 2, 29, 13, 30, 5)]
+    texts = [" a <b> & ", "=1+1", "bell\x07", "_x0041_", "line\r\nbreak", "007", "😀"]
+    file = written(
+        [*texts, 1.5, 2**40, None, float("nan"), *days, datetime(1815, 6, 18)], huge=huge
+    )
+    found = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()[1]
+    assert found == [*texts, 1.5, 2**40, "", "", days[0].date(), days[1], "1815-06-18"]
+
+
+def test_shares_and_headers_have_their_formats():
+    sheet = openpyxl.load_workbook(written([0.25, 0.25], shares=(1,)))["One"]
+    assert [cell.number_format for cell in sheet[2]] == ["General", "0.0%"]
+    assert sheet["A1"].font.bold and sheet.freeze_panes == "A2"
+
+
+def test_text_that_excel_cannot_hold_says_that_it_was_cut():
+    whole, *cut = next(
+        openpyxl.load_workbook(written(["x" * 32_767, "x" * 32_768, "😀" * 20_000]))[
+            "One"
+        ].iter_rows(min_row=2, values_only=True)
+    )
+    assert whole == "x" * 32_767
+    for text in cut:
+        assert text.endswith("has the whole text.]") and len(text.encode("utf-16-le")) <= 2 * 32_767
+
+
+def test_rows_beyond_the_last_are_refused(monkeypatch):
+    monkeypatch.setattr(workbook, "EXCEL_ROWS", 3)
+    assert openpyxl.load_workbook(written([1], [2]))["One"].max_row == 3
+    with pytest.raises(UserError, match="as CSV"):
+        written([1], [2], [3])
