@@ -52,6 +52,8 @@
     send();
   }
 
+  parsets.refresh = refresh;
+
   function followWindow() {
     document.documentElement.dataset.bsTheme = dark.matches ? "dark" : "light";
     if (JSON.stringify(room()) !== lastRoom) refresh();
@@ -63,11 +65,7 @@
     parsets.resetDropdowns();
   }
 
-  const FAILURES = {
-    401: "You are no longer signed in. Reload the page.",
-    403: "You are no longer signed in. Reload the page.",
-    409: "This page is out of date. Reload it.",
-  };
+  const OUTDATED = "This page is out of date. Reload it.";
   const SILENCE = "The server didn't answer, so the page may be out of date. Try again.";
 
   // Dash calls this after every callback.
@@ -75,7 +73,8 @@
     if (inBrowser) return;
     parsets.working();
     if (error) {
-      parsets.notify(FAILURES[error.status] ?? SILENCE, "problem");
+      if (error.status === 409) parsets.notify(OUTDATED, "problem");
+      else parsets.whyFailed(SILENCE).then((text) => parsets.notify(text, "problem"));
       redraw = true;
       if (id === "gestures") giveUp();
     }

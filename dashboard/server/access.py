@@ -31,7 +31,11 @@ class Access(FromEnvironment):
     oidc_issuer: str = ""
     oidc_client_id: str = ""
     oidc_client_secret: str = field(default="", repr=False)
+    oidc_groups_claim: str = "groups"
+    oidc_trust_email: bool = False
     user_header: str = ""
+    groups_header: str = ""
+    sign_out_url: str = ""
     trusted_proxies: tuple[str, ...] = ()
     users: tuple[str, ...] = ()
     editors: tuple[str, ...] = ()
@@ -59,6 +63,8 @@ class Access(FromEnvironment):
                 "PARSETS_USERS and PARSETS_EDITORS need sign-on or a proxy, which prove a user's "
                 "name. With a shared password, give editors PARSETS_EDITOR_PASSWORD."
             )
+        if self.groups_header and self.way != "proxy":
+            raise UserError("PARSETS_GROUPS_HEADER needs PARSETS_USER_HEADER beside it.")
         if self.editor_password and self.password in ("", self.editor_password):
             raise UserError("PARSETS_EDITOR_PASSWORD needs a different PARSETS_PASSWORD beside it.")
         if 0 < len(self.oidc_client_secret) < 16:
@@ -69,6 +75,8 @@ class Access(FromEnvironment):
             raise UserError("PARSETS_PUBLIC_URL must look like https://intranet.example/parsets.")
         if not all(re.fullmatch(_SITE, site, re.A) for site in self.frame_ancestors):
             raise UserError("PARSETS_FRAME_ANCESTORS must list sites like https://portal.example.")
+        if self.sign_out_url and not re.match(r"https?://|/", self.sign_out_url):
+            raise UserError("PARSETS_SIGN_OUT_URL must be an address, such as /oauth2/sign_out.")
         issuer = self.oidc_issuer
         if (
             issuer
@@ -87,6 +95,10 @@ class Access(FromEnvironment):
     @property
     def prefix(self) -> str:
         return urlsplit(self.public_url).path.rstrip("/")
+
+    @property
+    def is_https(self) -> bool:
+        return self.public_url.startswith("https:")
 
     def check_served_on(self, host: str) -> None:
         if not self.way and (self.public_url or not is_loopback(host)):
@@ -116,7 +128,7 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def is_among(user: str, listed: tuple[str, ...]) -> bool:
-    """An entry is a user's name, `@domain`, or `*`."""
-    own = {"*", user.lower(), *(["@" + user.lower().rpartition("@")[2]] if "@" in user else [])}
-    return any(entry.lower() in own for entry in listed)
+def without_port(address: str) -> str:
+    """Some proxies forward 192.0.2.7:51234, or [2001:db8::7]:51234."""
+    found = re.fullmatch(r"\[([^]]+)\](?::[0-9]+)?|([^:]+):[0-9]+", address)
+    return found[1] or found[2] if found else address

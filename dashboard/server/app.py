@@ -1,6 +1,7 @@
 """Builds the web application."""
 
 import logging
+import threading
 import time
 from collections.abc import Iterable
 from importlib.util import find_spec
@@ -10,15 +11,19 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from flask import Flask, Response, g, redirect, request, send_from_directory
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import DiskFull, Unavailable, UserError
 from dashboard.model.rights import Forbidden
 from dashboard.server.access import Access
 from dashboard.server.downloads import download_routes
 from dashboard.server.gate import install_gate
 from dashboard.server.origins import add_policy_headers, refuse_other_sites
+from dashboard.server.pages import SCRIPT_HASH
 from dashboard.server.refusals import refusal
+from dashboard.server.threads import Transfers, limit_counting
 from dashboard.server.uploads import upload_routes
 from dashboard.ui.app import mount
+
+_TIDY_SECONDS = 10
 
 _log = logging.getLogger(__name__)
 
@@ -31,13 +36,16 @@ def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
     server.config["MAX_CONTENT_LENGTH"] = 4000 * workspace.settings.max_view_kb + 1_000_000
     _log_requests(server)
     refuse_other_sites(server, access)
-    install_gate(server, access)
-    server.register_blueprint(upload_routes(workspace))
-    server.register_blueprint(download_routes(workspace))
+    install_gate(server, access, workspace)
+    limit_counting(server)
+    _tidy_now_and_then(server, workspace)
+    transfers = Transfers()
+    server.register_blueprint(upload_routes(transfers))
+    server.register_blueprint(download_routes(transfers))
     server.add_url_rule("/bootstrap/<path:name>", view_func=_bootstrap)
     server.add_url_rule("/healthz", "healthz", lambda: _health(workspace))
     server.register_error_handler(UserError, _refused)
-    add_policy_headers(server, access, mount(server, workspace, access.prefix))
+    add_policy_headers(server, access, [*mount(server, access.prefix), SCRIPT_HASH])
     if access.prefix:
         server.wsgi_app = _under(access.prefix, server.wsgi_app)  # type: ignore[method-assign,assignment]
     return server
@@ -45,10 +53,11 @@ def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
 
 def _health(workspace: Workspace) -> Response:
     try:
-        workspace.catalogue.check()
+        workspace.check()
     except UserError as error:
         _log.error("Health check: %s", error)
-        return refusal(503, "The store is out of reach.")
+        full = isinstance(error, DiskFull)
+        return refusal(503, "The disk is full." if full else "The store is out of reach.")
     return Response("ok", mimetype="text/plain")
 
 
@@ -61,7 +70,26 @@ def _bootstrap(name: str) -> Response:
 
 
 def _refused(error: UserError) -> Response:
-    return refusal({Unavailable: 503, Forbidden: 403}.get(type(error), 400), str(error))
+    status = 503 if isinstance(error, Unavailable) else 403 if isinstance(error, Forbidden) else 400
+    return refusal(status, str(error))
+
+
+def _tidy_now_and_then(server: Flask, workspace: Workspace) -> None:
+    """Only while there are requests, so that a database which sleeps when idle can do so."""
+    lock = threading.Lock()
+
+    def tidy() -> None:
+        try:
+            workspace.tidy()
+            time.sleep(_TIDY_SECONDS)
+        finally:
+            lock.release()
+
+    @server.after_request
+    def start(response: Response) -> Response:
+        if lock.acquire(blocking=False):
+            threading.Thread(target=tidy, daemon=True).start()
+        return response
 
 
 def _log_requests(server: Flask) -> None:

@@ -29,6 +29,11 @@ def refuse_other_sites(server: Flask, access: Access) -> None:
             abort(refusal(403, "Another site can't send changes to this dashboard."))
 
 
+def came_by_https(access: Access) -> bool:
+    forwarded = request.headers.get("X-Forwarded-Proto", "").startswith("https")
+    return access.is_https or request.is_secure or forwarded
+
+
 def add_policy_headers(server: Flask, access: Access, script_hashes: Sequence[str]) -> None:
     policy = {
         "default-src": ["'self'"],
@@ -55,4 +60,10 @@ def add_policy_headers(server: Flask, access: Access, script_hashes: Sequence[st
         response.headers.update(headers)
         response.cache_control.public = False
         response.cache_control.private = True
+        # The next user of this browser may have other rights.
+        response.cache_control.no_store = (
+            not response.cache_control.max_age and not response.get_etag()[0]
+        )
+        if came_by_https(access):
+            response.headers["Strict-Transport-Security"] = "max-age=31536000"
         return response

@@ -7,11 +7,18 @@ import threading
 from cachetools import TTLCache
 from flask import Response, abort, request
 
-from dashboard.server.access import Access
+from dashboard.server.access import Access, without_port
 
 MOST_FAILURES, _PAUSE_SECONDS = 10, 300
 
 _log = logging.getLogger(__name__)
+
+
+def client_address(access: Access) -> str:
+    """The nearest address that is no trusted proxy. Any further one could be made up."""
+    chain = [part.strip() for part in request.headers.get("X-Forwarded-For", "").split(",")]
+    addresses = [*map(without_port, filter(None, chain)), request.remote_addr or ""]
+    return next((a for a in reversed(addresses) if not access.trusts(a)), addresses[0])[:50]
 
 
 def refusal(status: int, text: str, **headers: str) -> Response:
@@ -20,7 +27,7 @@ def refusal(status: int, text: str, **headers: str) -> Response:
 
 
 class Failures:
-    """The failed logins of each address, until it has made none for a while."""
+    """The wrong passwords of each address, until it has made none for a while."""
 
     def __init__(self, access: Access) -> None:
         self._access, self._lock = access, threading.Lock()
@@ -28,21 +35,14 @@ class Failures:
 
     def check(self) -> None:
         with self._lock:
-            if len(self._tried.get(self._client(), ())) >= MOST_FAILURES:
+            if len(self._tried.get(client_address(self._access), ())) >= MOST_FAILURES:
                 text = f"Too many failed logins. Try again in {_PAUSE_SECONDS // 60} minutes."
                 abort(refusal(429, text, Retry_After=str(_PAUSE_SECONDS)))
 
     def add(self, attempt: str) -> None:
         """A repeat counts once, since a browser sends an outdated password with each request."""
-        client, digest = self._client(), hashlib.sha256(attempt.encode(errors="replace")).digest()
+        client = client_address(self._access)
+        digest = hashlib.sha256(attempt.encode(errors="replace")).digest()
         _log.warning("Failed login from %r", client)
         with self._lock:
             self._tried[client] = self._tried.get(client, frozenset()) | {digest}
-
-    def _client(self) -> str:
-        """The nearest address that is no trusted proxy. Any further one could be made up."""
-        chain = [part.strip() for part in request.headers.get("X-Forwarded-For", "").split(",")]
-        addresses = [*filter(None, chain), request.remote_addr or ""]
-        return next((a for a in reversed(addresses) if not self._access.trusts(a)), addresses[0])[
-            :50
-        ]

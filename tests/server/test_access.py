@@ -61,6 +61,37 @@ def test_failed_logins_are_limited_for_each_address(client):
     assert (attempt("sécret", "192.0.2.7"), attempt("sécret", "192.0.2.8")) == (429, 200)
 
 
+@pytest.mark.parametrize("form", ["192.0.2.7:{}", "[2001:db8::7]:{}"])
+def test_forwarded_address_may_have_a_port(client, form):
+    client = client(password="secret", trusted_proxies=("10.1.0.1",))
+    guesses = [
+        status(client, "10.1.0.1", auth=("x", str(n)), headers={"X-Forwarded-For": form.format(n)})
+        for n in range(MOST_FAILURES + 1)
+    ]
+    assert guesses[-2:] == [401, 429]
+
+
+def test_password_over_plain_http_is_warned_of_and_https_is_made_to_last(client, caplog):
+    client = client(password="over the wire")
+    assert status(client, auth=("x", "over the wire")) == 200 and caplog.messages == []
+    assert status(client, "192.0.2.7", auth=("x", "over the wire")) == 200
+    assert "over plain http" in caplog.text
+    lasting = [
+        "Strict-Transport-Security" in client.get("/", headers=headers).headers
+        for headers in ({}, {"X-Forwarded-Proto": "https"})
+    ]
+    assert lasting == [False, True]
+
+
+def test_proxy_can_name_groups(client):
+    client = client(**PROXY, groups_header="X-Groups", users=("group:HR",))
+    found = [
+        status(client, "10.1.2.3", headers={"X-User": "ann", "X-Groups": groups})
+        for groups in ("Sales, hr", "Sales")
+    ]
+    assert found == [200, 403]
+
+
 def test_user_header_is_believed_only_from_the_proxy(client):
     client = client(**PROXY, users=("@corp.example",))
     assert status(client, "10.1.2.3", headers={"X-User": "a@corp.example"}) == 200

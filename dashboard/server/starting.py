@@ -1,0 +1,46 @@
+"""What is checked before the first request, so that a wrong setting names itself."""
+
+import logging
+import os
+import threading
+from contextlib import suppress
+from dataclasses import fields
+from difflib import get_close_matches
+
+from dashboard.analysis.workspace import Workspace
+from dashboard.model.errors import Misconfigured, Unavailable
+from dashboard.server.access import Access
+from dashboard.settings import Settings, variable
+
+_log = logging.getLogger(__name__)
+
+
+def check_start(workspace: Workspace, access: Access) -> None:
+    """Raises what waiting won't mend. An outage or a full disk is only logged."""
+    known = [variable(each.name) for kind in (Settings, Access) for each in fields(kind)]
+    for name in os.environ.keys() - {*known}:
+        if name.startswith("PARSETS_") and (close := get_close_matches(name, known, 1, 0.85)):
+            _log.warning("%s is no setting. Did you mean %s?", name, close[0])
+    if access.way == "oidc":
+        threading.Thread(target=_check_provider, args=[access], daemon=True).start()
+    try:
+        workspace.check()
+        hidden = sum(not item.sharing.is_open for item in workspace.catalogue.all())
+    except Misconfigured:
+        raise
+    except Unavailable as error:
+        _log.error("%s", error)
+        return
+    if hidden and access.way not in ("oidc", "proxy"):
+        _log.warning("Users have no names here, so they see the %d private datasets too.", hidden)
+
+
+def _check_provider(access: Access) -> None:
+    """It may only be down, so this is a warning, and is run beside the first requests."""
+    import requests
+
+    address = f"{access.oidc_issuer.rstrip('/')}/.well-known/openid-configuration"
+    with suppress(requests.RequestException, KeyError, TypeError):
+        if requests.get(address, timeout=10).json()["authorization_endpoint"]:
+            return
+    _log.error("No sign-on provider answers at PARSETS_OIDC_ISSUER, or its CA is unknown.")
