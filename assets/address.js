@@ -5,15 +5,26 @@
   const travels = (each) => each?.gesture.do === "open_link";
 
   // How each dataset was left is kept in the history's entry, where it outlives a reload.
-  parsets.opening = () => ({ opening: linkShown(), left: history.state?.left ?? {} });
+  parsets.opening = () => ({ opening: linkShown() + (location.hash || keptWhileSigningIn()), left: history.state?.left ?? {} });
 
-  parsets.showAddress = ({ address }, { left }, answered, waiting) => {
+  // See dashboard/server/pages.py. A browser may refuse a framed page its storage.
+  function keptWhileSigningIn() {
+    try {
+      return sessionStorage.getItem(`?v=${linkShown()}`) ?? "";
+    } catch {
+      return "";
+    }
+  }
+
+  parsets.showAddress = ({ address, link }, { left }, answered, waiting) => {
     parsets.address = address;
     // The browser has moved on already, and writing here would wipe out what lies ahead.
     if (waiting.some(travels)) return;
     const isStep = answered.length && !travels(answered.at(-1)) && address !== linkShown();
-    history[isStep ? "pushState" : "replaceState"]({ left }, "", `?v=${address}`);
+    // A bookmark must outlive a short link that nobody has shared.
+    const whole = address === link ? "" : `#${link}`;
+    history[isStep ? "pushState" : "replaceState"]({ left }, "", `?v=${address}${whole}`);
   };
 
-  addEventListener("popstate", () => parsets.act({ do: "open_link", link: linkShown() }));
+  addEventListener("popstate", () => parsets.act({ do: "open_link", link: linkShown() + location.hash }));
 })();

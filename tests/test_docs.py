@@ -5,7 +5,6 @@ from dataclasses import fields
 
 import pytest
 
-from dashboard.model.rights import Rights
 from dashboard.model.view import links
 from dashboard.server.access import Access
 from dashboard.settings import Settings, variable
@@ -51,7 +50,7 @@ def test_panel_of_the_architecture_page_works(workspace, sample):
         opening=links.encode(view),
         gestures=[{"number": 1, "gesture": {"do": "only_axis", "axis": "Class"}}],
     )
-    page = Editor(workspace, [panel["PANEL"]]).edit(Standing(), Trail(), batch, Rights()).page
+    page = Editor([panel["PANEL"]]).edit(Standing(), Trail(), batch, workspace).page
     assert [button.children for button in panel["draw"](page)[0]] == ["Class: 4 categories"]
 
 

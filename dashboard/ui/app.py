@@ -3,7 +3,6 @@
 from dash import Dash
 from flask import Flask, abort, request
 
-from dashboard.analysis.workspace import Workspace
 from dashboard.resources import ASSETS
 from dashboard.ui import callbacks, frame, records
 from dashboard.ui.editing import OUTDATED, Editor
@@ -16,10 +15,11 @@ _PAGE = """<!DOCTYPE html>
 </html>"""
 
 
-def mount(server: Flask, workspace: Workspace, prefix: str = "") -> list[str]:
+def mount(server: Flask, prefix: str = "") -> list[str]:
     """Serve the page from `server`, and give the hashes of its inline scripts.
 
-    `server` must serve Bootstrap under `bootstrap/`, and set `g.rights` for each request.
+    `server` must serve Bootstrap under `bootstrap/`, and set `g.workspace` for each request.
+    The page has no other way to the data, so it can show only what that user may see.
     """
     app = Dash(
         __name__,
@@ -41,9 +41,9 @@ def mount(server: Flask, workspace: Workspace, prefix: str = "") -> list[str]:
         hooks={"callback_resolved": "window.parsets.resolved"},
     )
     app.layout = frame.layout()
-    editor = Editor(workspace, frame.PANELS)
+    editor = Editor(frame.PANELS)
     callbacks.register(app, editor, frame.PANELS, frame.SLOTS, first=ribbons.PANEL)
-    records.register(app, workspace)
+    records.register(app)
     _refuse_outdated_pages(server, app)
     return list(app.csp_hashes())
 

@@ -75,7 +75,7 @@ def _edit(
     )
     def edit(gestures: Any, view: Any, trail: Any) -> Drawn:
         old = _parsed(Standing, view)
-        edited = editor.edit(old, _parsed(Trail, trail), _parsed(Batch, gestures), g.rights)
+        edited = editor.edit(old, _parsed(Trail, trail), _parsed(Batch, gestures), g.workspace)
         if (page := edited.page) is None:
             new = old.but(revision=old.revision + 1, problems=edited.problems, notices=())
             return new.model_dump(), *[no_update] * (1 + len(slots) + len(_outputs(first)))
@@ -108,7 +108,7 @@ def _draw(app: Dash, editor: Editor, panel: Panel) -> None:
         standing, problems = _parsed(Standing, values[-1]), list[str]()
 
         def page() -> Page:
-            found = editor.page(standing, g.rights)
+            found = editor.page(standing, g.workspace)
             if seen(found) != standing.seen:
                 # The other panels still show the old data.
                 set_props("replaced", {"data": seen(found)})

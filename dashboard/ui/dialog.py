@@ -6,11 +6,12 @@ import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ui.controls import does, icon_button
+from dashboard.model.phrases import counted
+from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Page, Part
 from dashboard.ui.panel import Gesture, Panel
 
-Name = Literal["add", "manage", "views", "table"]
+Name = Literal["add", "manage", "views", "removed", "table"]
 Chart = Literal["ribbons", "heatmap", "histograms", "matrix"]
 
 PANEL = Panel("dialog")
@@ -20,8 +21,8 @@ class Dialog(Part):
     name: Name | None = None
     chart: Chart = "ribbons"
     """The one whose table it shows."""
-    deleting: str | None = None
-    """What the user is asked whether to delete."""
+    asking: str | None = None
+    """What the user is being asked about."""
 
 
 def layout(
@@ -62,13 +63,27 @@ def open_table(page: Page, chart: Chart) -> Dialog:
 
 
 @PANEL.gesture
-def ask_to_delete(page: Page, what: str) -> Dialog:
-    return page.focus.of(Dialog).but(deleting=what)
+def ask_first(page: Page, about: str | None) -> Dialog:
+    return page.focus.of(Dialog).but(asking=about)
 
 
 @PANEL.gesture
 def close_dialog(page: Page) -> Dialog:
     return Dialog()
+
+
+def question(page: Page, about: str, text: str, *answers: Component) -> list[Component]:
+    """To stand below the button that asks it, where the second click of two can't land."""
+    if page.focus.of(Dialog).asking != about:
+        return []
+    buttons = html.Div(
+        [button("Cancel", does(ask_first, about=None)), *answers], className="line wrapping"
+    )
+    return [html.Div([html.P(text), buttons], className="warning question-box", role="alert")]
+
+
+def days_kept(page: Page) -> str:
+    return counted(page.workspace.settings.keep_days, "day")
 
 
 def table_button(chart: Chart) -> Component:

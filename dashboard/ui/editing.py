@@ -15,7 +15,6 @@ from dashboard.analysis.opening import opening_view
 from dashboard.analysis.workspace import Workspace, fitted
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.frozen import Frozen
-from dashboard.model.rights import Rights
 from dashboard.model.view import View, links
 from dashboard.ui.page import Focus, Page, Part, Room
 from dashboard.ui.panel import Effect, Gesture, Panel
@@ -87,30 +86,31 @@ class Edited:
 
 
 class Editor:
-    def __init__(self, workspace: Workspace, panels: Sequence[Panel]) -> None:
-        self._workspace = workspace
+    def __init__(self, panels: Sequence[Panel]) -> None:
         self._owners = {name: panel for panel in panels for name in panel.gestures}
 
-    def page(self, standing: Standing, rights: Rights) -> Page:
-        view = self._workspace.views.view_of(standing.link)
-        dataset = self._workspace.catalogue.open(view.dataset)
+    def page(self, standing: Standing, workspace: Workspace) -> Page:
+        view = workspace.links.view_of(standing.link)
+        dataset = workspace.catalogue.open(view.dataset)
         view = fitted(view, dataset)[0]
         held = standing.focus, standing.room, standing.applied
-        return Page(self._workspace, dataset, view, rights, *held)
+        return Page(workspace, dataset, view, *held)
 
-    def edit(self, standing: Standing, trail: Trail, batch: Batch, rights: Rights) -> Edited:
+    def edit(self, standing: Standing, trail: Trail, batch: Batch, workspace: Workspace) -> Edited:
         """Apply the gestures that are new, in order. One that fails leaves the page as it was."""
         edited = Edited()
         try:
             start = attempt(
-                lambda: self._start(standing, batch, rights, edited), edited.problems, Unavailable
+                lambda: self._start(standing, batch, workspace, edited),
+                edited.problems,
+                Unavailable,
             )
         except Unavailable as error:
             # The browser keeps its link, which will work again.
             return Edited(problems=[str(error)])
         # They were meant for a view that can't be opened.
         gestures = [each for each in batch.gestures if start and each.number > standing.applied]
-        page = start or attempt(lambda: self._opening(rights), edited.problems)
+        page = start or attempt(lambda: self._opening(workspace), edited.problems)
         if page is None:
             return edited
         applied = max([standing.applied, *(each.number for each in batch.gestures)])
@@ -123,14 +123,18 @@ class Editor:
             edited.before = None
         return edited
 
-    def _start(self, standing: Standing, batch: Batch, rights: Rights, edited: Edited) -> Page:
+    def _start(
+        self, standing: Standing, batch: Batch, workspace: Workspace, edited: Edited
+    ) -> Page:
         if not (link := standing.link or batch.opening):
-            return self._opening(rights)
-        view = self._workspace.views.view_of(link)
-        dataset = self._workspace.catalogue.open(view.dataset)
+            return self._opening(workspace)
+        view = workspace.links.view_of(link)
+        dataset = workspace.catalogue.open(view.dataset)
+        if not standing.link:
+            workspace.links.keep(link)
         shown, mismatches = fitted(view, dataset)
         held = standing.focus, standing.room, standing.applied
-        page = Page(self._workspace, dataset, shown, rights, *held)
+        page = Page(workspace, dataset, shown, *held)
         if standing.link and standing.seen != seen(page):
             edited.problems.append(
                 f"“{dataset.name}” was replaced just now. The page shows the new data."
@@ -141,15 +145,15 @@ class Editor:
             edited.problems.extend(mismatches)
         return page
 
-    def _opening(self, rights: Rights) -> Page:
-        dataset = self._workspace.catalogue.open(self._workspace.catalogue.default)
-        return Page(self._workspace, dataset, opening_view(self._workspace, dataset), rights)
+    def _opening(self, workspace: Workspace) -> Page:
+        dataset = workspace.catalogue.open(workspace.catalogue.default)
+        return Page(workspace, dataset, opening_view(workspace, dataset))
 
     def _apply(self, gesture: dict[str, Any], edited: Edited) -> None:
         name, page = str(gesture.get("do")), edited.page
         if name not in self._owners or page is None:
             raise UserError(OUTDATED)
-        panel = self._owners[name]
+        panel, workspace = self._owners[name], page.workspace
         edited.touched.add(panel)
         if panel.guard:
             panel.guard(page.rights)
@@ -163,8 +167,8 @@ class Editor:
         focus = page.focus.holding(result.focus) if isinstance(result.focus, Part) else result.focus
         view = result.view or page.view
         # A view that its own link couldn't bring back must not become the current one.
-        self._workspace.views.view_of(links.encode(view))
-        dataset = self._workspace.catalogue.open(view.dataset)
+        workspace.links.view_of(links.encode(view))
+        dataset = workspace.catalogue.open(view.dataset)
         shown, mismatches = fitted(view, dataset)
         if result.opened or shown != view:
             edited.problems.extend(mismatches)
@@ -172,8 +176,8 @@ class Editor:
         edited.page = self._on_trail(page, result.step, edited)
 
     def _on_trail(self, page: Page, step: int | None, edited: Edited) -> Page:
-        link = links.encode(page.view)
-        address = attempt(lambda: self._workspace.views.shortened(link), edited.problems) or link
+        address = attempt(lambda: page.workspace.links.address(page.view), edited.problems)
+        address = address or links.encode(page.view)
         return replace(page, trail=page.trail.reaching(address, page.dataset.id, step))
 
 

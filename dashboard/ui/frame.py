@@ -6,7 +6,16 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ui import callbacks, chart_tables, controls, header, history, records, saved_views
+from dashboard.ui import (
+    callbacks,
+    chart_tables,
+    controls,
+    header,
+    history,
+    records,
+    removed,
+    saved_views,
+)
 from dashboard.ui.compare import drivers, results, segments
 from dashboard.ui.data import adding, manage, upload
 from dashboard.ui.dialog import PANEL as DIALOG
@@ -32,7 +41,7 @@ _Layout = Callable[[], Any]
 
 PANELS = (
     *(header.PANEL, history.PANEL, bar.PANEL, listing.PANEL, status.PANEL),
-    *(DIALOG, upload.PANEL, manage.PANEL, saved_views.PANEL, chart_tables.PANEL),
+    *(DIALOG, upload.PANEL, manage.PANEL, saved_views.PANEL, removed.PANEL, chart_tables.PANEL),
     *(outcome.PANEL, axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),
     *(groups.PANEL, categories.PANEL, arrange.PANEL, composer.PANEL),
     *(ribbons.PANEL, look.PANEL, selection.PANEL, heatmap.PANEL, histograms.PANEL),
@@ -55,6 +64,7 @@ _DIALOGS: dict[str, _Layout] = {
     "add": adding.layout,
     "manage": manage.layout,
     "views": saved_views.layout,
+    "removed": removed.layout,
     "table": chart_tables.layout,
 }
 _SECTIONS: dict[str, _Layout] = {

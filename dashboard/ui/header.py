@@ -1,5 +1,8 @@
 """The top bar: the dataset, the tabs, and what applies to the whole view."""
 
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import get_args
 
 from dash import Input, Output, html
@@ -7,17 +10,20 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.opening import opening_view
 from dashboard.export.downloads import offered
+from dashboard.model.errors import UserError
 from dashboard.model.view import Tab, View
-from dashboard.ui import dropdowns, history, widgets
+from dashboard.store.dataset import Entry
+from dashboard.store.shelf import Item
+from dashboard.ui import dropdowns, history, removed, sharing, widgets
 from dashboard.ui.controls import button, does, icon_button
-from dashboard.ui.dialog import open_dialog
+from dashboard.ui.dialog import Dialog, open_dialog
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Drawn, Effect, Panel, Slot
 from dashboard.ui.saved_views import open_view
 from dashboard.ui.widgets import attributes, icon
 
 _ORIGINS = {"file": "Opened files", "stored": "Your data", "sample": "Samples"}
-_SAVED = "view:"
+_SAVED, _REMOVED = "view:", "removed:"
 
 PANEL = Panel("header", lambda page: offered(page.view))
 TABS = Slot("tabs", lambda page: page.view.tab, lambda tab: _tabs(tab))
@@ -36,6 +42,7 @@ def layout() -> Component:
         html.Div(id="save"),
         button("Share", None, id="share", title="Copy a link to this view"),
         widgets.menu("Export", "export-items"),
+        html.Div(id="account"),
     )
     return PANEL.frame(data, html.Nav(TABS.place()), actions, tag=html.Header)
 
@@ -56,9 +63,14 @@ def _tabs(current: Tab) -> list[Component]:
 def open_dataset(page: Page, value: str) -> Effect:
     if value.startswith(_SAVED):
         return open_view(page, value.removeprefix(_SAVED))
+    if value == _REMOVED:
+        return Effect(focus=Dialog(name="removed"))
+    dataset = page.workspace.catalogue.open(value)
     if left := page.trail.left.get(value):
-        return Effect(page.workspace.views.view_of(left), Focus(), opened=True)
-    view = opening_view(page.workspace, page.workspace.catalogue.open(value))
+        # Its short link may have expired.
+        with suppress(UserError):
+            return Effect(page.workspace.links.view_of(left), Focus(), opened=True)
+    view = opening_view(page.workspace, dataset)
     return Effect(view.but(tab=page.view.tab), Focus())
 
 
@@ -67,19 +79,31 @@ def open_tab(page: Page, tab: Tab) -> View:
     return page.view.but(tab=tab)
 
 
+@PANEL.gesture
+def share_link(page: Page) -> Effect:
+    """The browser has copied it. If it is of use to nobody else, the owner can change that."""
+    page.workspace.links.address(page.view, lasting=True)
+    shared = page.dataset.sharing
+    private = page.rights.user and not shared.visible_to and page.rights.edits_data
+    return Effect(
+        focus=Dialog(name="manage") if private else None,
+        notice=sharing.who_opens(page, "this link"),
+    )
+
+
 @PANEL.callback(
     dropdowns.output("dataset"),
-    *(Output(id, "children") for id in ("add-data", "save", "export-items")),
+    *(Output(id, "children") for id in ("add-data", "save", "export-items", "account")),
     # Colleagues add datasets and save views too, so the list is read anew whenever it opens.
     Input("dataset-holder", "n_clicks"),
 )
 def draw(page: Page, clicks: int) -> Drawn:
     entries, options = page.workspace.catalogue.entries(), []
     for origin, heading in _ORIGINS.items():
-        own = [{"label": e.name, "value": e.id} for e in entries if e.origin == origin]
-        options += dropdowns.under(heading, own)
-    saved = [{"label": v.name, "value": _SAVED + v.name} for v in page.workspace.views.all()]
-    options += dropdowns.under("Saved views", saved)
+        options += dropdowns.under(heading, _options([e for e in entries if e.origin == origin]))
+    options += dropdowns.under("Saved views", _options(page.workspace.views.all(), _SAVED))
+    if removed.has_any(page):
+        options += dropdowns.under("Gone", [{"label": f"{removed.TITLE}…", "value": _REMOVED}])
     add = button(
         [icon("plus-lg"), "Add data"],
         does(open_dialog, name="add"),
@@ -95,4 +119,29 @@ def draw(page: Page, clicks: int) -> Drawn:
             button(title, None, "item", **attributes(data_download=file))
             for file, title in offered(page.view).items()
         ],
+        _account(page),
     )
+
+
+def _options(named: Sequence[Entry | Item], prefix: str = "") -> list[dropdowns.Option]:
+    """Namesakes are told apart by their owners."""
+    counts = Counter(each.name for each in named)
+    return [
+        {
+            "label": each.name
+            + f" ({each.sharing.owner})" * bool(counts[each.name] > 1 and each.sharing.owner),
+            "value": prefix + each.id,
+        }
+        for each in named
+    ]
+
+
+def _account(page: Page) -> Component | None:
+    user, login = page.rights.user, page.rights.login
+    if not login:
+        return None
+    name = user.name if user else "Shared login"
+    said = f"Signed in as {name}" if user else sharing.without_names(page)
+    leave = button("Sign out", None, "item", **attributes(data_sign_out=login))
+    label = [icon("person"), html.Span(name, className="name")]
+    return widgets.menu(label, "account-items", widgets.hint(said), leave, title=said)

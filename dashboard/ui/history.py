@@ -38,7 +38,7 @@ def redo(page: Page) -> Effect:
 
 @PANEL.gesture
 def open_link(page: Page, link: str) -> Effect:
-    return _opened(page, link, page.trail.beside(link))
+    return _opened(page, link, page.trail.beside(link.partition("#")[0]))
 
 
 def _first_that_opens(page: Page, steps: range) -> Effect:
@@ -53,6 +53,6 @@ def _first_that_opens(page: Page, steps: range) -> Effect:
 
 
 def _opened(page: Page, link: str, step: int | None) -> Effect:
-    view = page.workspace.views.view_of(link)
+    view = page.workspace.links.view_of(link)
     other = page.workspace.catalogue.open(view.dataset).id != page.dataset.id
     return Effect(view, Focus() if other else None, opened=True, step=step)

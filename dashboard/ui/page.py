@@ -57,15 +57,19 @@ class Room(Frozen):
 @dataclass(frozen=True)
 class Page:
     workspace: Workspace
+    """As this user sees it."""
     dataset: Dataset
     view: View
-    rights: Rights
     focus: Focus = field(default_factory=Focus)
     room: Room = field(default_factory=Room)
     applied: int = 0
     """The number of the last gesture that has been applied."""
     trail: Trail = field(default_factory=Trail)
     """Only gestures get it."""
+
+    @property
+    def rights(self) -> Rights:
+        return self.workspace.rights
 
     @cached_property
     def query(self) -> Query:

@@ -7,9 +7,9 @@ from typing import Any
 import dash_ag_grid as dag
 from dash import MATCH, Dash, Input, Output, State, dcc, html, no_update, set_props
 from dash.development.base_component import Component
+from flask import g
 
 from dashboard.analysis.tables.two_way import TwoWay, crosstab_names, two_way
-from dashboard.analysis.workspace import Workspace
 from dashboard.export.spreadsheets import cell_text
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, counted, selection_phrase, share
@@ -127,7 +127,7 @@ def draw_records(page: Page) -> Drawn:
     return head, [grid, dcc.Store(id={"kind": "records-link", "key": key}, data=link)]
 
 
-def register(app: Dash, workspace: Workspace) -> None:
+def register(app: Dash) -> None:
     @app.callback(
         Output({"kind": "records", "key": MATCH}, "getRowsResponse"),
         Input({"kind": "records", "key": MATCH}, "getRowsRequest"),
@@ -135,7 +135,7 @@ def register(app: Dash, workspace: Workspace) -> None:
     )
     def page_of_records(request: dict[str, Any] | None, link: str) -> Any:
         try:
-            return _rows(workspace.linked(link), request) if request else no_update
+            return _rows(g.workspace.linked(link), request) if request else no_update
         except UserError as error:
             set_props("problem", {"data": str(error)})
             return {"rowData": [], "rowCount": 0}

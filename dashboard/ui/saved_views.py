@@ -3,10 +3,10 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.model.errors import UserError
-from dashboard.store.saved_views import SavedView
-from dashboard.ui import controls, dialog, widgets
-from dashboard.ui.controls import button, does
+from dashboard.model.edits.composition import free_name
+from dashboard.store.shelf import Item
+from dashboard.ui import controls, dialog, removed, sharing, widgets
+from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Drawn, Effect, Panel
@@ -20,24 +20,27 @@ def layout() -> Component:
 
 @PANEL.gesture
 def save_view(page: Page, name: str, overwrite: str | None = None) -> Effect:
-    page.rights.check_saves_views()
     page.workspace.views.save(name, page.view, overwrite)
     return Effect(focus=Dialog(), notice=f"Saved as “{name.strip()}”.", stored=True)
 
 
 @PANEL.gesture
-def open_view(page: Page, name: str) -> Effect:
+def copy_view(page: Page, id: str, name: str) -> Effect:
     views = page.workspace.views
-    for saved in (saved for saved in views.all() if saved.name == name):
-        return Effect(views.view_of(saved.link), Focus(), opened=True)
-    raise UserError(f"The view “{name}” has been deleted.")
+    name = free_name(f"{name[:180]} (copy)", {saved.name for saved in views.all()})
+    views.save(name, page.workspace.links.view_of(views.link(id)))
+    return Effect(notice=f"Saved as “{name}”.", stored=True)
 
 
 @PANEL.gesture
-def delete_view(page: Page, name: str) -> Effect:
-    page.rights.check_saves_views()
-    page.workspace.views.delete(name)
-    return Effect(focus=page.focus.of(Dialog).but(deleting=None), stored=True)
+def open_view(page: Page, id: str) -> Effect:
+    return Effect(page.workspace.links.view_of(page.workspace.views.link(id)), Focus(), opened=True)
+
+
+@PANEL.gesture
+def delete_view(page: Page, id: str) -> Effect:
+    page.workspace.views.delete(id)
+    return Effect(focus=page.focus.of(Dialog).but(asking=None), stored=True)
 
 
 @PANEL.callback(Output("views-title", "children"), Output("views-body", "children"))
@@ -45,27 +48,38 @@ def draw(page: Page) -> Drawn:
     box = controls.form_box(
         does(save_view), "name", "Name of this view", placeholder="Name this view", autofocus=True
     )
-    saved = [_listed(page, each) for each in page.workspace.views.all()]
-    body = [
+    saved = [line for each in page.workspace.views.all() for line in _listed(page, each)]
+    saving = [
         controls.form(does(save_view), "Save view", box, kind="main"),
-        widgets.hint("Everyone who uses this server can open saved views."),
-        html.Ul(saved) if saved else widgets.hint("No views are saved yet."),
+        widgets.hint(sharing.who_opens(page, "this view")),
     ]
-    return "Saved views", body if page.rights.saves_views else body[-1:]
+    listed = html.Ul(saved) if saved else widgets.hint("No views are saved yet.")
+    return "Saved views", [*saving * page.rights.saves_views, listed, *removed.way_in(page)]
 
 
-def _listed(page: Page, saved: SavedView) -> Component:
-    name, sure = saved.name, page.focus.of(Dialog).deleting == saved.name
-    overwrite = does(save_view, name=name, overwrite=saved.updated)
-    delete = does(delete_view, name=name)
+def _listed(page: Page, saved: Item) -> list[Component]:
+    name, id, version = saved.name, saved.id, saved.version
+    facts = " · ".join(filter(None, [saved.sharing.owner, saved.updated[:10]]))
     parts = [
-        button(name, does(open_view, name=name), "link name", title=f"Open {name}"),
-        html.Span(saved.updated[:10], className="count"),
+        button(name, does(open_view, id=id), "link name", title=f"Open {name}"),
+        html.Span(facts, className="count"),
     ]
-    changes = [
-        controls.icon_button("floppy", f"Overwrite {name} with this view", overwrite),
-        button("Delete for good", delete, "danger")
-        if sure
-        else controls.icon_button("trash", f"Delete {name}", does(dialog.ask_to_delete, what=name)),
+    if not page.workspace.views.may_change(saved):
+        copy = icon_button("copy", f"Save a copy of {name}", does(copy_view, id=id, name=name))
+        return [html.Li(parts + [copy] * page.rights.saves_views)]
+    parts += [
+        icon_button(
+            "floppy", f"Overwrite {name} with this view", does(dialog.ask_first, about=version)
+        ),
+        icon_button("trash", f"Delete {name}", does(dialog.ask_first, about=id)),
     ]
-    return html.Li(parts + changes if page.rights.saves_views else parts)
+    back = f"It can be brought back for {dialog.days_kept(page)}."
+    overwrite = button("Overwrite", does(save_view, name=name, overwrite=version), "danger")
+    delete = button("Delete", does(delete_view, id=id), "danger")
+    asked = [
+        *dialog.question(
+            page, version, f"Put this view in the place of “{name}”? {back}", overwrite
+        ),
+        *dialog.question(page, id, f"Delete “{name}”? {back}", delete),
+    ]
+    return [html.Li(parts), *map(html.Li, asked)]

@@ -47,10 +47,10 @@ def bar(fraction: float, colour: str, text: str | None = None) -> Component:
     )
 
 
-def menu(label: Any, id: str, **more: Any) -> Component:
-    """A button that opens whatever is put into the element `id`."""
+def menu(label: Any, id: str, *items: Component, **more: Any) -> Component:
+    """A button that opens `items`, or whatever is put into the element `id`."""
     summary = html.Summary(label, className="button plain", **more)
-    return html.Details([summary, html.Div(id=id, className="menu-items")], className="menu")
+    return html.Details([summary, html.Div(items, id=id, className="menu-items")], className="menu")
 
 
 def graph(drawn: Figure, **more: Any) -> Component:

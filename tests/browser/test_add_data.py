@@ -84,10 +84,20 @@ def test_rename_replace_and_delete(user, visit, stored, tmp_path):
         assert each.text("#row-count") == "2 of 3 rows"
         assert "no column “age”" in each.text("#notices")
         assert "no category “old”" in each.text("#notices")
-    for name in ("About this dataset", "Delete…", "Delete it for everyone"):
-        user.click(name)
+    user.click("About this dataset")
+    user.page.get_by_role("button", name="Delete…").dblclick(delay=150)
+    user.wait()
+    assert user.text("#dataset") == "Renamed"
+    user.click("Delete")
     colleague.click("Tree")
     assert "may have been deleted" in colleague.text("#notices")
+    user.choose("dataset", "Deleted and replaced…")
+    user.page.locator("#removed-body li", has_text="Renamed").get_by_text(
+        "Bring back"
+    ).first.click()
+    user.wait()
+    user.go(link)
+    assert user.text("#row-count") == "2 of 3 rows"
 
 
 def test_preview_shows_the_roles_and_a_replacement_remembers_their_corrections(user, tmp_path):

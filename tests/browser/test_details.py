@@ -121,7 +121,7 @@ def test_view_is_saved_opened_and_deleted(user, visit):
     for name in ("Save", "Roles"):
         colleague.click(name)
     assert colleague.chart["Role"] == ["Staff", "The rest"]
-    for name in ("Save", "Delete Roles", "Delete for good"):
+    for name in ("Save", "Delete Roles", "Delete"):
         colleague.click(name)
     assert "No views are saved" in colleague.text(".modal")
 

@@ -250,7 +250,7 @@ def test_lost_server_is_said_and_the_next_gesture_works(user):
     user.open("titanic", **TITANIC)
     user.page.route(CALLBACKS, lambda route: route.abort())
     user.click("Tree")
-    assert "didn't answer" in user.text("#notices")
+    user.page.get_by_text("The server didn't answer").wait_for()
     user.faults.clear()
     user.page.unroute(CALLBACKS)
     user.click("Tree")

@@ -8,7 +8,6 @@ import pytest
 from dash import no_update
 from plotly.io.json import to_json_plotly
 
-from dashboard.model.rights import Rights
 from dashboard.model.view import links
 from dashboard.ui import frame
 from dashboard.ui.editing import Batch, Editor, Standing, attempt, seen
@@ -16,7 +15,7 @@ from dashboard.ui.trail import Trail
 
 STEPS = 25
 # They have inputs of their own, or change what is stored.
-APART = {"header", "filter-list", "manage", "adding", "views"}
+APART = {"header", "filter-list", "manage", "adding", "views", "removed"}
 STARTS = [
     *[("titanic", tab) for tab in ("explore", "explore", "compare", "records")],
     *[("berkeley", tab) for tab in ("explore", "compare", "dimensions")],
@@ -77,11 +76,11 @@ def offered(picture, page):
 
 @pytest.mark.parametrize("seed", range(len(STARTS)))
 def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, caplog):
-    choose, editor, rights = random.Random(seed), Editor(workspace, frame.PANELS), Rights()
+    choose, editor = random.Random(seed), Editor(frame.PANELS)
 
     def edit(standing, *gestures):
         numbered = [{"number": i, "gesture": each} for i, each in enumerate(gestures, 1)]
-        return editor.edit(standing, Trail(), Batch(gestures=numbered), rights)
+        return editor.edit(standing, Trail(), Batch(gestures=numbered), workspace)
 
     dataset, tab = STARTS[seed]
     opening = {"do": "dataset", "value": dataset}, {"do": "open_tab", "tab": tab}

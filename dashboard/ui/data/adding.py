@@ -9,10 +9,12 @@ from dash.development.base_component import Component
 from dashboard.ingest.formats.containers import READABLE
 from dashboard.ingest.options import Options
 from dashboard.model.edits.composition import free_name
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.rights import Sharing
+from dashboard.store.attempts import start_reading
 from dashboard.store.dataset import name_of
 from dashboard.store.uploads import Status
-from dashboard.ui import controls, dialog, widgets
+from dashboard.ui import controls, dialog, sharing, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.data import preview
 from dashboard.ui.data.upload import PANEL, Adding, upload_of
@@ -28,7 +30,10 @@ def layout() -> Component:
     timer = dcc.Interval(id="adding-timer", interval=250, max_intervals=0)
     progress = html.Div(id="adding-progress", **attributes(aria_live="polite"))
     return dialog.layout(
-        PANEL, above=html.Div([timer, progress]), below=html.Div(id="adding-foot"), close=give_up
+        PANEL,
+        above=html.Div([timer, progress]),
+        below=html.Div(id="adding-foot", className="stack"),
+        close=give_up,
     )
 
 
@@ -41,7 +46,7 @@ def file_uploaded(page: Page, upload: str, file: str) -> Focus:
     else:
         name = free_name(name_of(file), {entry.name for entry in catalogue.entries()})
         options = Options()
-    workspace.uploads.get(upload).read(options, workspace.settings)
+    start_reading(workspace.uploads.get(upload), options, workspace.settings)
     return page.focus.holding(Dialog(name="add"), adding.but(upload=upload, name=name))
 
 
@@ -51,13 +56,27 @@ def name_upload(page: Page, value: str) -> Adding:
 
 
 @PANEL.gesture
+def choose_uploads_audience(page: Page, value: sharing.Audience) -> Adding:
+    return page.focus.of(Adding).but(audience=value)
+
+
+@PANEL.gesture
+def name_uploads_audience(page: Page, value: str) -> Adding:
+    return page.focus.of(Adding).but(named=value)
+
+
+@PANEL.gesture
 def accept_upload(page: Page) -> Effect:
     adding, upload = page.focus.of(Adding), upload_of(page)
     order, status = upload.order, upload.status
     if status.reading is None:
         raise UserError(status.error or "The file is still being read. Try again in a moment.")
+    table, shared = upload.table(order.attempt), None
+    if page.rights.user and not adding.replaces:
+        visible_to = sharing.visible_to(adding.audience, adding.named)
+        shared = Sharing(page.rights.name).changed(visible_to=visible_to)
     id = page.workspace.catalogue.store(
-        upload.table(order.attempt), adding.name, order.options, adding.replaces, adding.over
+        table, adding.name, order.options, adding.replaces, adding.over, sharing=shared
     )
     upload.discard()
     if id == page.view.dataset:
@@ -94,6 +113,9 @@ def draw(page: Page, ticks: int | None) -> Drawn:
     try:
         upload = upload_of(page)
         options, status = upload.order.options, upload.status
+    except Unavailable as error:
+        # It is asked again, since the upload is still there.
+        return title, no_update, no_update, _refusal(str(error)), no_update, (ticks or 0) + 1
     except UserError as error:
         return title, [_refusal(str(error)), *_drop_zone(page)], None, None, None, 0
     # While the file is read again, the last preview stays.
@@ -110,7 +132,7 @@ def draw(page: Page, ticks: int | None) -> Drawn:
         "xl" if upload.last_reading else None,
         (ticks or 0) + 1 if status.running else 0,
     )
-    return title, body, _foot(adding, status), _progress(status), size, next_tick
+    return title, body, _foot(page, adding, status), _progress(status), size, next_tick
 
 
 def _drop_zone(page: Page) -> list[Component]:
@@ -134,11 +156,19 @@ def _progress(status: Status) -> Component | None:
     return html.Div([widgets.hint(f"{status.step}…"), bar])
 
 
-def _foot(adding: Adding, status: Status) -> Component:
+def _foot(page: Page, adding: Adding, status: Status) -> list[Component]:
+    if adding.replaces:
+        who = widgets.hint(f"The present data can be brought back for {dialog.days_kept(page)}.")
+    elif page.rights.user:
+        gestures = map(does, (choose_uploads_audience, name_uploads_audience))
+        who = sharing.chooser(adding.audience, adding.named, *gestures)
+    else:
+        who = widgets.hint(sharing.without_names(page))
     verb = "Replace the data" if adding.replaces else "Add and explore"
-    return widgets.line(
+    naming = widgets.line(
         html.Span("Name"),
         controls.text_box("Dataset's name", adding.name, does(name_upload)),
         button("Another file", does(start_again)),
         button(verb, does(accept_upload), "main", disabled=status.reading is None),
     )
+    return [who, naming]

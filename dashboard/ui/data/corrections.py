@@ -5,9 +5,12 @@ from typing import Literal
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import Options, Role, RowEdit
 from dashboard.model.errors import UserError
+from dashboard.store.attempts import start_reading
 from dashboard.ui.data.upload import PANEL, Adding, upload_of
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Effect
+
+_CODEBOOK_MB = 5
 
 FileOption = Literal[
     "sheet",
@@ -93,6 +96,9 @@ def codebook_uploaded(page: Page, upload: str, file: str) -> Effect:
     workspace, data = page.workspace, upload_of(page)
     codebook, reading = workspace.uploads.get(upload), data.last_reading
     try:
+        # Unlike data, it is read by the worker itself.
+        if codebook.file.stat().st_size > _CODEBOOK_MB * 1e6:
+            raise UserError(f"A codebook can have {_CODEBOOK_MB} MB at most. Is this the data?")
         columns, only = reading.columns if reading else (), page.focus.of(Adding).relabelling
         options, done = apply_codebook(
             codebook.file, data.order.options, columns, workspace.settings, only
@@ -129,5 +135,5 @@ def show_labels(page: Page, column: str) -> Adding:
 def _read(page: Page, options: Options) -> Focus:
     upload = upload_of(page)
     if options != upload.order.options:
-        upload.read(options, page.workspace.settings)
+        start_reading(upload, options, page.workspace.settings)
     return page.focus

@@ -1,4 +1,4 @@
-"""About the open dataset: how it was read, and renaming, replacing and deleting it."""
+"""About the open dataset: how it was read, and who sees it, and changing or deleting it."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dashboard.model.phrases import counted
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
-from dashboard.ui import controls, dialog, widgets
+from dashboard.ui import controls, dialog, removed, sharing, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.data.upload import Adding
 from dashboard.ui.dialog import Dialog
@@ -36,13 +36,31 @@ def replace_dataset(page: Page) -> Focus:
 
 
 @PANEL.gesture
-def delete_dataset(page: Page, dataset: str) -> Effect:
+def choose_audience(page: Page, dataset: str, value: sharing.Audience) -> Effect:
+    if value != "named" or page.dataset.sharing.is_open:
+        page.workspace.catalogue.share(dataset, sharing.visible_to(value, ""))
+    return Effect(focus=Dialog(name="manage", asking=value), stored=True)
+
+
+@PANEL.gesture
+def name_audience(page: Page, dataset: str, value: str) -> Effect:
+    page.workspace.catalogue.share(dataset, sharing.visible_to("named", value))
+    return Effect(stored=True)
+
+
+@PANEL.gesture
+def delete_dataset(page: Page, dataset: str, for_good: bool = False) -> Effect:
     """A repeat finds another dataset open, and does nothing."""
+    catalogue, name = page.workspace.catalogue, page.dataset.name
     if dataset != page.dataset.id:
         return Effect()
-    page.workspace.catalogue.delete(dataset)
-    opened = open_dataset(page, page.workspace.catalogue.default)
-    return replace(opened, notice=f"Deleted “{page.dataset.name}”.")
+    if for_good:
+        catalogue.erase(catalogue.item(dataset).version)
+        notice = f"Erased “{name}” for good."
+    else:
+        catalogue.delete(dataset)
+        notice = f"Deleted “{name}”. To bring it back, choose “{removed.TITLE}” among the datasets."
+    return replace(open_dataset(page, catalogue.default), notice=notice)
 
 
 def shape_phrase(schema: Schema) -> str:
@@ -59,17 +77,42 @@ def notes_list(schema: Schema) -> Component:
 @PANEL.callback(Output("manage-title", "children"), Output("manage-body", "children"))
 def draw(page: Page) -> Drawn:
     dataset = page.dataset
-    body = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
-    if dataset.origin == "stored" and page.rights.edits_data:
-        rename = does(rename_dataset, dataset=dataset.id)
-        box = controls.form_box(rename, "name", "Dataset's name", dataset.name)
-        delete = (
-            button("Delete it for everyone", does(delete_dataset, dataset=dataset.id), "danger")
-            if page.focus.of(Dialog).deleting == dataset.id
-            else button("Delete…", does(dialog.ask_to_delete, what=dataset.id), "danger")
-        )
-        body += [
-            controls.form(rename, "Rename", box),
-            widgets.line(button("Replace with a newer file…", does(replace_dataset)), delete),
-        ]
+    body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
+    own = dataset.origin == "stored" and page.rights.edits_data
+    own = own and page.rights.owns(dataset.sharing.owner)
+    body += [*_audience(page, own), *(_changes(page) if own else ()), *removed.way_in(page)]
     return dataset.name, body
+
+
+def _audience(page: Page, own: bool) -> list[Component]:
+    current, id = page.dataset.sharing, page.dataset.id
+    said = [sharing.who_opens(page, "it, its links and its saved views")]
+    if not (own and page.rights.user):
+        said += [f"It belongs to {current.owner}."] * bool(current.owner and page.rights.user)
+        return [widgets.hint(" ".join(said))]
+    said += ["All editors can change it. If you hide it, it becomes yours."] * (not current.owner)
+    audience = sharing.audience_of(current)
+    chooser = sharing.chooser(
+        "named" if audience == "owner" and page.focus.of(Dialog).asking == "named" else audience,
+        ", ".join(current.visible_to),
+        *(does(gesture, dataset=id) for gesture in (choose_audience, name_audience)),
+    )
+    return [chooser, widgets.hint(" ".join(said))]
+
+
+def _changes(page: Page) -> list[Component]:
+    id, name = page.dataset.id, page.dataset.name
+    rename = does(rename_dataset, dataset=id)
+    delete = button("Delete…", does(dialog.ask_first, about=id), "danger")
+    return [
+        controls.form(rename, "Rename", controls.form_box(rename, "name", "Dataset's name", name)),
+        widgets.line(button("Replace with a newer file…", does(replace_dataset)), delete),
+        *dialog.question(
+            page,
+            id,
+            f"Delete “{name}” for everyone? It can be brought back for {dialog.days_kept(page)}, "
+            "unless you erase it for good.",
+            button("Delete", does(delete_dataset, dataset=id), "danger"),
+            button("Erase for good", does(delete_dataset, dataset=id, for_good=True), "danger"),
+        ),
+    ]

@@ -4,6 +4,7 @@ from dashboard.model.rights import Rights
 from dashboard.store.uploads import Upload
 from dashboard.ui.page import Page, Part
 from dashboard.ui.panel import Panel
+from dashboard.ui.sharing import Audience
 
 
 class Adding(Part):
@@ -12,6 +13,8 @@ class Adding(Part):
     replaces: str | None = None
     over: str = ""
     """The version that it replaces."""
+    audience: Audience = "owner"
+    named: str = ""
     first_column: int = 0
     search: str = ""
     relabelling: str | None = None

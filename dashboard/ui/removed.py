@@ -1,0 +1,78 @@
+"""What was deleted or replaced: bringing it back, and erasing it for good."""
+
+from datetime import datetime
+from typing import Literal
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from dashboard.model.errors import UserError
+from dashboard.store.shelf import Item, Shelf
+from dashboard.ui import dialog, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import Dialog
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Effect, Panel
+
+TITLE = "Deleted and replaced"
+Kind = Literal["dataset", "view"]
+
+PANEL = Panel("removed", lambda page: page.focus.of(Dialog))
+
+
+def layout() -> Component:
+    return dialog.layout(PANEL, size="lg")
+
+
+def _shelves(page: Page) -> dict[Kind, Shelf]:
+    return {"dataset": page.workspace.catalogue, "view": page.workspace.views}
+
+
+def has_any(page: Page) -> bool:
+    return any(shelf.removed() for shelf in _shelves(page).values())
+
+
+def way_in(page: Page) -> list[Component]:
+    return [button(f"{TITLE}…", does(dialog.open_dialog, name="removed"), "link")] * has_any(page)
+
+
+@PANEL.gesture
+def bring_back(page: Page, kind: Kind, version: str) -> Effect:
+    item = _shelves(page)[kind].bring_back(version)
+    return Effect(notice=f"“{item.name}” is back.", opened=True, stored=True)
+
+
+@PANEL.gesture
+def erase(page: Page, kind: Kind, version: str) -> Effect:
+    shelf = _shelves(page)[kind]
+    if version not in {item.version for item in shelf.removed()}:
+        raise UserError("It has just been brought back or erased.")
+    notice = f"Erased “{shelf.erase(version).name}” for good."
+    return Effect(focus=page.focus.of(Dialog).but(asking=None), notice=notice, stored=True)
+
+
+@PANEL.callback(Output("removed-title", "children"), Output("removed-body", "children"))
+def draw(page: Page) -> Drawn:
+    body: list[Component] = []
+    for kind, shelf in _shelves(page).items():
+        if lines := [line for item in shelf.removed() for line in _listed(page, kind, item)]:
+            body += [html.H3(f"{kind.title()}s"), html.Ul(lines)]
+    kept = f"Each can be brought back for {dialog.days_kept(page)}, and is then erased."
+    return TITLE, [widgets.hint(kept), *body] if body else widgets.hint("Nothing is left here.")
+
+
+def _listed(page: Page, kind: Kind, item: Item) -> list[Component]:
+    when, name = datetime.fromisoformat(item.removed), item.name
+    facts = f"{item.fate} {when.day} {when:%b, %H:%M} UTC"
+    which = {"kind": kind, "version": item.version}
+    parts = [
+        html.Span(name, className="name", title=name),
+        html.Span(facts + f" by {item.removed_by}" * bool(item.removed_by), className="count"),
+        button("Bring back", does(bring_back, **which)),
+        button("Erase…", does(dialog.ask_first, about=item.version), "danger"),
+    ]
+    what = f"“{name}”" if item.fate == "deleted" else f"this earlier version of “{name}”"
+    what += ", with its saved views" * (kind == "dataset" and item.fate == "deleted")
+    sure = button("Erase for good", does(erase, **which), "danger")
+    asked = dialog.question(page, item.version, f"Erase {what}? That can't be undone.", sure)
+    return [html.Li(parts), *map(html.Li, asked)]
