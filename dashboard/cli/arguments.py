@@ -61,6 +61,21 @@ def parser() -> ArgumentParser:
     adding.add_argument("--weight-kind", **_WEIGHT_KIND)
     adding.add_argument("--codebook", metavar="FILE", help="labels for coded values")
 
+    _sharing(adding, "default: no owner, and visible to everyone")
+
+    listing = command("list", "List the stored datasets, as CSV.")
+    listing.add_argument("--deleted", action="store_true", help="those that can be brought back")
+    access = command("access", "Set or print who owns a dataset, and who sees it.")
+    access.add_argument("name", metavar="NAME")
+    _sharing(access, "default: as it is")
+    delete = command("delete", "Remove a dataset or a saved view.")
+    delete.add_argument("name", metavar="NAME")
+    delete.add_argument("--for-good", action="store_true", help="so that it can't be brought back")
+    undelete = command("undelete", "Bring back the dataset or view last deleted or replaced.")
+    undelete.add_argument("name", metavar="NAME")
+    for either in (delete, undelete):
+        either.add_argument("--saved-view", action="store_true", help="NAME is a saved view's")
+
     refresh = command("refresh", "Read a dataset's source again, and swap the result in.")
     refresh.add_argument("name", metavar="NAME")
     refresh.add_argument("--url", help="the source's address, if it has moved or needs a password")
@@ -106,6 +121,13 @@ def parser() -> ArgumentParser:
     )
     command("records", "Print the matching rows, as CSV that is safe in a spreadsheet.", *analysing)
     return top
+
+
+def _sharing(command: ArgumentParser, default: str) -> None:
+    who = "WHO is an address, an @domain, group:NAME, owner or everyone"
+    group = command.add_argument_group("who sees it", f"{who}; {default}")
+    group.add_argument("--owner", metavar="WHO")
+    group.add_argument("--visible-to", action="extend", nargs="+", metavar="WHO")
 
 
 def _narrowing() -> _Parser:

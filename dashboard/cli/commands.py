@@ -1,7 +1,5 @@
 """What each command does."""
 
-import json
-import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -17,16 +15,15 @@ from dashboard.analysis.explore import arranging
 from dashboard.analysis.outcome import Watched
 from dashboard.analysis.typed_names import column_name
 from dashboard.analysis.workspace import Workspace
-from dashboard.cli import storing
+from dashboard.cli import keeping, storing
+from dashboard.cli.output import print_csv, print_json, tell
 from dashboard.cli.sources import (
     conditions,
     file_dataset,
     outcome_named,
     source_dataset,
     source_query,
-    tell,
 )
-from dashboard.export.spreadsheets import csv_text
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.view import MAX_SEGMENTS, Segment
@@ -39,6 +36,7 @@ def serve(arguments: Namespace, settings: Settings) -> None:
     from dashboard.server.access import Access
     from dashboard.server.app import create_app
     from dashboard.server.local import serve_locally
+    from dashboard.server.starting import check_start
 
     access = Access.from_environment()
     access.check_served_on(arguments.host)
@@ -50,14 +48,13 @@ def serve(arguments: Namespace, settings: Settings) -> None:
             tell(dataset.schema.notes)
             name = free_name(dataset.name, {file.name for file in files})
             files.append(replace(dataset, id=f"file:{name}", name=name))
-        serve_locally(
-            create_app(Workspace(settings, files), access), arguments.host, arguments.port
-        )
+        check_start(workspace := Workspace(settings, files), access)
+        serve_locally(create_app(workspace, access), arguments.host, arguments.port)
 
 
 def inspect(arguments: Namespace, settings: Settings) -> None:
     with source_dataset(arguments, Workspace(settings)) as dataset:
-        _print_json(results.description(dataset.schema))
+        print_json(results.description(dataset.schema))
 
 
 def crosstab(arguments: Namespace, settings: Settings) -> None:
@@ -66,12 +63,12 @@ def crosstab(arguments: Namespace, settings: Settings) -> None:
         if not by:
             raise UserError("Name the dimensions to count with --by.")
         summed = arguments.sum and column_name(query.schema, arguments.sum)
-        _print_csv(results.crosstab_table(query, by, summed))
+        print_csv(results.crosstab_table(query, by, summed))
 
 
 def associations(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
-        _print_csv(results.associations_table(query))
+        print_csv(results.associations_table(query))
 
 
 def arrange(arguments: Namespace, settings: Settings) -> None:
@@ -85,7 +82,7 @@ def arrange(arguments: Namespace, settings: Settings) -> None:
             else "information"
         )
         found = arranging.arrange_all(query, first, goal, arguments.free_scales)
-        _print_json(
+        print_json(
             {
                 "axes": [axis.name for axis in found.axes],
                 "categories": {
@@ -104,7 +101,7 @@ def compare(arguments: Namespace, settings: Settings) -> None:
             raise UserError(f"Name 1 to {MAX_SEGMENTS} segments with --segment COL=VALUE.")
         segments = [Segment(rule=conditions(query, [text])) for text in arguments.segment]
         found = comparison.compare(query.but(segments=segments) if segments else query, None)
-        _print_csv(comparison_table(found))
+        print_csv(comparison_table(found))
         tell([*found.notes, *found.base_note])
 
 
@@ -117,20 +114,12 @@ def drivers(arguments: Namespace, settings: Settings) -> None:
         view = query.view
         query = query.but(left_out=(*view.left_out, *left_out), let_in=(*view.let_in, *let_in))
         watched = Watched(query, outcome_named(query, arguments.outcome))
-        _print_json(report.description(search.drivers(watched)))
+        print_json(report.description(search.drivers(watched)))
 
 
 def records(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
-        _print_csv(results.records_table(query), guarded=True)
-
-
-def _print_csv(table: results.Table, guarded: bool = False) -> None:
-    sys.stdout.writelines(csv_text(table, guarded))
-
-
-def _print_json(value: object) -> None:
-    print(json.dumps(value, ensure_ascii=False, indent=2))
+        print_csv(results.records_table(query), guarded=True)
 
 
 COMMANDS: dict[str, Callable[[Namespace, Settings], None]] = {
@@ -146,4 +135,8 @@ COMMANDS: dict[str, Callable[[Namespace, Settings], None]] = {
     "compare": compare,
     "drivers": drivers,
     "records": records,
+    "list": keeping.listing,
+    "access": keeping.access,
+    "delete": keeping.delete,
+    "undelete": keeping.undelete,
 }

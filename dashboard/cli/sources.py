@@ -1,6 +1,5 @@
 """Turns a command's arguments into a dataset, and into a query of it."""
 
-import sys
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -15,6 +14,7 @@ from dashboard.analysis.typed_names import (
     written_outcome,
 )
 from dashboard.analysis.workspace import Workspace
+from dashboard.cli.output import tell
 from dashboard.ingest.options import ColumnKind, Options
 from dashboard.ingest.table import import_file
 from dashboard.model.errors import UserError
@@ -31,11 +31,6 @@ _KINDS = {kind: kind for kind in get_args(ColumnKind)}
 _KINDS |= {"multi-select": "multi", "free-text": "text", "free text": "text"}
 _TESTING = ("associations", "compare", "drivers")
 """The commands whose results depend on the kind of weight."""
-
-
-def tell(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(note, file=sys.stderr)
 
 
 def reading_options(arguments: Namespace, base: Options | None = None) -> Options:
@@ -111,7 +106,8 @@ def source_dataset(arguments: Namespace, workspace: Workspace) -> Iterator[Datas
 def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
     """The source under --view, --where and --weight. Notes follow if the command succeeds."""
     workspace = Workspace(settings)
-    linked = workspace.views.view_of(arguments.view) if arguments.view is not None else None
+    linked = workspace.links.view_of(arguments.view) if arguments.view is not None else None
+    workspace.links.keep(arguments.view or "")
     with source_dataset(arguments, workspace) as dataset:
         schema = dataset.schema
         plain = View(dataset=dataset.id, measure=schema.weight, least_share=0)

@@ -1,16 +1,19 @@
 """The commands that change what is stored."""
 
+import shutil
+import tempfile
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from dashboard.analysis.workspace import Workspace
+from dashboard.cli.output import tell
 from dashboard.cli.progress import progress_line
 from dashboard.cli.sources import (
     check_types,
     reading_options,
-    tell,
     with_types,
 )
 from dashboard.ingest.changes import differences, lost_columns
@@ -19,18 +22,21 @@ from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
+from dashboard.model.rights import Sharing
 from dashboard.model.schema import Schema
 from dashboard.query.feeds import read_feed, storable
 from dashboard.settings import Settings
+from dashboard.store import queue
 from dashboard.store.backup import Copied, copy_store
 from dashboard.store.dataset import Dataset, Feed, name_of
+from dashboard.store.shelf import checked_name
 from dashboard.store.sqlite import Sqlite
 
 
 def add(arguments: Namespace, settings: Settings) -> None:
     workspace, feed = Workspace(settings), _named_feed(arguments)
     name = arguments.name or feed.table or name_of(feed.file)
-    id = workspace.catalogue.stored_id(name)
+    id = _namesake(workspace, name, arguments.owner)
     if id and not arguments.replace:
         raise UserError(f"There is already a dataset “{name}”. Use --replace, or another --name.")
     options = reading_options(arguments, workspace.catalogue.options(id) if id else None)
@@ -40,12 +46,24 @@ def add(arguments: Namespace, settings: Settings) -> None:
         options = options.but(weight_kind=arguments.weight_kind)
     if arguments.codebook:
         options = _with_codebook(workspace, feed, options, Path(arguments.codebook))
-    schema = _load(
-        workspace, feed, name, options, workspace.catalogue.open(id) if id else None, arguments.type
-    )
+    old, sharing = workspace.catalogue.open(id) if id else None, None
+    if arguments.owner is not None or arguments.visible_to:
+        sharing = (old.sharing if old else Sharing()).changed(arguments.owner, arguments.visible_to)
+    name = old.name if old else name
+    schema = _load(workspace, feed, name, options, old, arguments.type, sharing=sharing)
     if storable(feed).lacks_secret:
         tell(["The password is not stored. For refreshing, it is simplest to use --url env:NAME."])
     print(f"{'Replaced' if id else 'Added'} “{name}”: {_shape(schema)}.")
+
+
+def _namesake(workspace: Workspace, name: str, owner: str | None) -> str | None:
+    """The dataset that an import is about. What a user has uploaded for themselves is theirs."""
+    catalogue, name = workspace.catalogue, checked_name(name)
+    found = [item for item in catalogue.all() if name in (item.name, item.id)]
+    if owner is not None:
+        own = [item for item in found if item.sharing.owner == owner.strip().lower()]
+        found = own or [item for item in found if item.sharing.is_open or catalogue.feed(item.id)]
+    return catalogue.entry(name).id if len(found) > 1 else found[0].id if found else None
 
 
 def refresh(arguments: Namespace, settings: Settings) -> None:
@@ -83,11 +101,9 @@ def _named_feed(arguments: Namespace) -> Feed:
 @contextmanager
 def _scratch(workspace: Workspace) -> Iterator[Path]:
     """Beside the catalogue's own files, so that a finished table moves in by a rename."""
-    upload = workspace.uploads.create()
-    try:
-        yield upload.table("import")
-    finally:
-        upload.discard()
+    told = cache(lambda: tell([f"{queue.WAITING}…"]))
+    with queue.turn(workspace.settings.data_dir, told), workspace.uploads.workplace() as folder:
+        yield folder / "import.duckdb"
 
 
 def _with_codebook(workspace: Workspace, feed: Feed, options: Options, codebook: Path) -> Options:
@@ -106,6 +122,7 @@ def _load(
     old: Dataset | None,
     typed: Sequence[str],
     strict: bool = False,
+    sharing: Sharing | None = None,
 ) -> Schema:
     """With `strict`, columns that saved views may rely on must still be there."""
     kept = storable(feed)
@@ -120,7 +137,8 @@ def _load(
         changed = differences(old.schema, schema) if old else []
         check_types(typed, options, schema)
         replaces, over = (old.id, old.version) if old else (None, "")
-        workspace.catalogue.store(table, name, options, replaces, over, kept, as_of)
+        workspace.catalogue.store(table, name, options, replaces, over, kept, as_of, sharing)
+    workspace.tidy()
     tell([*schema.notes, *changed])
     return schema
 
@@ -141,7 +159,10 @@ def restore(arguments: Namespace, settings: Settings) -> None:
     folder = Path(arguments.folder)
     if not (folder / "catalogue.sqlite").exists():
         raise UserError(f"“{folder}” is no backup: it has no catalogue.sqlite.")
-    _report("Restored", copy_store(Sqlite(folder), Workspace(settings).database))
+    # A copy is brought up to date, so that the backup stays as its release wrote it.
+    with tempfile.TemporaryDirectory() as own:
+        catalogue = Path(shutil.copyfile(folder / "catalogue.sqlite", Path(own, "catalogue")))
+        _report("Restored", copy_store(Sqlite(folder, catalogue), Workspace(settings).database))
 
 
 def _report(verb: str, copied: Copied) -> None:

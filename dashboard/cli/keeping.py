@@ -1,0 +1,95 @@
+"""The commands that list datasets, say who sees them, delete them and bring them back."""
+
+import os
+from argparse import Namespace
+from collections.abc import Sequence
+from urllib.parse import urlsplit
+
+from dashboard.analysis.opening import opening_view
+from dashboard.analysis.results import Table
+from dashboard.analysis.workspace import Workspace
+from dashboard.cli.output import print_csv, tell
+from dashboard.model.errors import UserError, suggestion
+from dashboard.model.phrases import counted
+from dashboard.model.rights import OWNER, Sharing
+from dashboard.model.view import View
+from dashboard.query.records import Cell
+from dashboard.settings import Settings
+from dashboard.store.shelf import Item, Shelf
+
+
+def listing(arguments: Namespace, settings: Settings) -> None:
+    workspace = Workspace(settings)
+    header = ["name", "rows", "owner", "visible_to", "link", "id", "updated"]
+    header += ["fate", "removed", "removed_by"] * arguments.deleted
+    items = workspace.catalogue.removed() if arguments.deleted else workspace.catalogue.all()
+    print_csv(Table(header, (_row(workspace, item)[: len(header)] for item in items)))
+
+
+def _row(workspace: Workspace, item: Item) -> list[Cell]:
+    rows, view = None, View(dataset=item.id)
+    try:
+        dataset = workspace.catalogue.opened(item)
+        rows, view = dataset.schema.rows, View.new(item.id, dataset.schema.weight)
+        # Choosing the first picture would start a job on Spark.
+        view = view if item.fate or dataset.schema.remote else opening_view(workspace, dataset)
+    except UserError as error:
+        tell([f"“{item.name}”: {error}"])
+    prefix = urlsplit(os.environ.get("PARSETS_PUBLIC_URL", "")).path.rstrip("/")
+    link = f"{prefix}/?v={workspace.links.address(view, lasting=True)}"
+    removal = item.fate, item.removed, item.removed_by
+    return [item.name, rows, *_cells(item.sharing), link, item.id, item.updated, *removal]
+
+
+def access(arguments: Namespace, settings: Settings) -> None:
+    catalogue = Workspace(settings).catalogue
+    item = _named(arguments.name, catalogue.all(), catalogue)
+    sharing = item.sharing
+    if arguments.owner is not None or arguments.visible_to:
+        sharing = catalogue.share(item.id, arguments.visible_to, arguments.owner)
+    print_csv(Table(["name", "owner", "visible_to"], [[item.name, *_cells(sharing)]]))
+
+
+def delete(arguments: Namespace, settings: Settings) -> None:
+    workspace = Workspace(settings)
+    shelf = workspace.views if arguments.saved_view else workspace.catalogue
+    if arguments.for_good:
+        deleted = [item for item in shelf.removed() if item.fate == "deleted"]
+        item = shelf.erase(_named(arguments.name, [*shelf.all(), *deleted], shelf).version)
+        print(f"Erased “{item.name}” for good.")
+    else:
+        item = shelf.delete(_named(arguments.name, shelf.all(), shelf).id)
+        days = counted(settings.keep_days, "day")
+        print(f"Deleted “{item.name}”. For {days}, “parsets undelete” brings it back.")
+    workspace.tidy()
+
+
+def undelete(arguments: Namespace, settings: Settings) -> None:
+    """The latest of that name: a dataset's, or else a saved view's."""
+    workspace, name = Workspace(settings), arguments.name.casefold()
+    for shelf in [workspace.catalogue] * (not arguments.saved_view) + [workspace.views]:
+        # It may have been renamed since it was replaced.
+        ids = {name, *(item.id for item in shelf.all() if item.name.casefold() == name)}
+        for item in shelf.removed():
+            if item.name.casefold() == name or item.id in ids:
+                print(f"Brought back the {shelf.noun} “{shelf.bring_back(item.version).name}”.")
+                return
+    known = suggestion(name, {item.name for item in workspace.catalogue.removed()})
+    days = counted(settings.keep_days, "day")
+    raise UserError(f"No “{arguments.name}” was deleted or replaced in the last {days}.{known}")
+
+
+def _named(name: str, items: Sequence[Item], shelf: Shelf) -> Item:
+    found = [item for item in items if item.name == name]
+    found = found or [item for item in items if name.casefold() in (item.name.casefold(), item.id)]
+    if not found:
+        known = suggestion(name, (item.name for item in items))
+        raise UserError(f"There is no stored {shelf.noun} “{name}”.{known}")
+    if len(found) > 1:
+        each = ", ".join(f"{i.id} ({i.fate or i.sharing.owner or 'no owner'})" for i in found)
+        raise UserError(f"Several are called “{name}”. Name one by its id: {each}.")
+    return found[0]
+
+
+def _cells(sharing: Sharing) -> tuple[str, str]:
+    return sharing.owner, ", ".join(sharing.visible_to) or OWNER
