@@ -1,0 +1,186 @@
+"""Every route, callback and gesture, as a signed-in editor from whom a dataset is hidden.
+
+The same requests go to a server that never had the dataset, and the answers must be the same. They
+also go out as the owner, which shows that they would find it.
+"""
+
+import inspect
+import json
+import re
+from dataclasses import replace
+from typing import get_args
+
+import pytest
+
+from dashboard.analysis.workspace import Workspace
+from dashboard.export.downloads import offered
+from dashboard.model.view import Tab, View, links
+from dashboard.server.access import Access
+from dashboard.server.app import create_app
+from dashboard.settings import Settings
+from dashboard.ui import frame
+from tests.storing import add, as_user, long_view
+
+OWNER, STRANGER = "keeper@corp.example", "eve@corp.example"
+TABLE = "Team,Mood,Zebrascore\n" + "".join(
+    f"Zebra{n % 3},Zebramood{n % 2},{n / 7}\n" for n in range(1613)
+)
+SECRET = re.compile(rb"Zebra|keeper@|1,613 ")
+ACCESS = Access(user_header="X-User", trusted_proxies=("127.0.0.1",))
+# They serve files of the packages, whoever asks and whatever is stored.
+STATIC = {
+    "/bootstrap/<path:name>": "/bootstrap/css/bootstrap.min.css",
+    "/assets/<path:filename>": "/assets/icon.svg",
+    "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>": (
+        "/_dash-component-suites/dash/deps/none.js"
+    ),
+}
+PLAIN = {
+    *("/", "/<path:path>", "/healthz", "/auth/logout", "/auth/signed-out", "/_favicon.ico"),
+    *("/_dash-layout", "/_dash-dependencies", "/_reload-hash", "/exchange/<lane>", "/uploads"),
+}
+WALKED = {"/download/<file>", "/_dash-update-component"}
+
+
+class World:
+    def __init__(self, settings):
+        self.workspace = Workspace(settings)
+        self.app = create_app(self.workspace, ACCESS)
+
+    def ask(self, user, path, **more):
+        headers = {"X-User": user}
+        with self.app.test_client().open(path, headers=headers, **more) as response:
+            named = response.headers.get("Content-Disposition", "").encode()
+            return b"%d %s %s" % (response.status_code, named, response.data)
+
+
+class Walk:
+    def __init__(self, folder):
+        settings = Settings(data_dir=folder / "with")
+        self.full, self.empty = World(settings), World(replace(settings, data_dir=folder / "none"))
+        own = as_user(self.full.workspace, OWNER)
+        self.id = add(own, "Zebra staff", TABLE)
+        add(own, "Zebra staff", TABLE, replaces=self.id)
+        own.catalogue.delete(add(own, "Zebra leavers", TABLE))
+        self.view = View(dataset=self.id, axes=("Team", "Mood"), colour="Team")
+        for name in ("Zebra draft", "Zebra view"):
+            own.views.save(name, self.view)
+        own.views.delete(own.views.all()[0].id)
+        self.short = own.links.address(long_view(self.id), lasting=True)
+        self.upload = own.uploads.receive([TABLE.encode()], None).id
+        shelves = own.catalogue, own.views
+        items = [item for shelf in shelves for item in (*shelf.all(), *shelf.removed())]
+        self.handles = {self.short, links.encode(self.view), self.upload}
+        self.handles |= {f"view:{own.views.all()[0].id}"}
+        self.handles |= {handle for item in items for handle in (item.id, item.version)}
+        self.callbacks = [
+            each
+            for each in json.loads(self.full.ask(OWNER, "/_dash-dependencies")[4:])
+            if not each["clientside_function"]
+        ]
+
+    def check(self, path, **more):
+        """Gives the stranger's answer."""
+        found, absent = (world.ask(STRANGER, path, **more) for world in (self.full, self.empty))
+        assert not SECRET.search(found), (path, SECRET.search(found))
+        assert _steady(found) == _steady(absent), path
+        return found
+
+    def call(self, callback, link, gestures=(), parts=None):
+        """The request of a callback. One with an input that isn't listed here fails."""
+        numbered = [{"number": i, "gesture": each} for i, each in enumerate(gestures, 1)]
+        hidden = links.encode(self.view)
+        values = {
+            "view": {"link": link, "focus": {"parts": parts or {}}},
+            "gestures": {"gestures": numbered, "opening": link, "left": {self.id: hidden}},
+            "trail": {"links": [hidden, link, self.short], "at": 1},
+            "cue": {},
+            "filter-open": {"dimension": "Team"},
+            "filter-search": "",
+            "adding-timer": 1,
+            "dataset-holder": 1,
+            "records": {"startRow": 0},
+            "records-link": link,
+        }
+
+        def named(id):
+            return json.loads(id.replace('["MATCH"]', '"k"')) if id.startswith("{") else id
+
+        def filled(each):
+            id = named(each["id"])
+            key = id if isinstance(id, str) else id.get("kind", "cue")
+            return {"id": id, "property": each["property"], "value": values[key]}
+
+        outputs = [each.rsplit(".", 1) for each in callback["output"].strip(".").split("...")]
+        outputs = [{"id": named(id), "property": property} for id, property in outputs]
+        body = {part: [*map(filled, callback[part])] for part in ("inputs", "state")}
+        several = callback["output"].startswith("..")
+        body |= {"output": callback["output"], "outputs": outputs if several else outputs[0]}
+        return {"path": "/_dash-update-component", "method": "POST", "json": body}
+
+
+def _steady(answer):
+    """Without the ids that are drawn by lot or come from a path, and the time."""
+    return re.sub(rb'[0-9a-f]{16,32}|"end_id":\s*"[^"]*"|\d\d:\d\d', b"", answer)
+
+
+@pytest.fixture(scope="module")
+def walk(tmp_path_factory):
+    return Walk(tmp_path_factory.mktemp("hidden"))
+
+
+def test_every_route(walk):
+    rules = [*walk.full.app.url_map.iter_rules()]
+    assert {rule.rule for rule in rules} == {*STATIC, *PLAIN, *WALKED}
+    for rule in (rule for rule in rules if rule.rule not in WALKED):
+        path = STATIC.get(rule.rule) or re.sub("<[^>]+>", walk.id, rule.rule)
+        for method in rule.methods:
+            walk.check(path, method=method, query_string={"v": walk.short})
+
+
+def test_every_download(walk):
+    drivers = walk.view.but(tab="compare", question="drivers")
+    files = {*offered(drivers), *offered(walk.view.but(tab="compare")), "groups.json"}
+    for file in {re.sub("png|svg", "json", file) for file in files}:
+        for link in (links.encode(walk.view), walk.short, f"{walk.short}#{links.encode(drivers)}"):
+            assert walk.check(f"/download/{file}", query_string={"v": link}).startswith(b"400")
+        if file != "drivers.xlsx":
+            assert b"Zebra" in walk.full.ask(OWNER, f"/download/{file}?v={links.encode(walk.view)}")
+
+
+def test_every_callback(walk):
+    """The owner goes first, and so fills the caches."""
+    parts = {"Adding": {"upload": walk.upload, "replaces": walk.id}}
+    assert len(walk.callbacks) > len(frame.PANELS) / 2
+    for callback in walk.callbacks:
+        request = walk.call(callback, links.encode(walk.view), parts=parts)
+        own = walk.full.ask(OWNER, **request)
+        assert own.startswith(b"200") and b"not on the server. It may" not in own
+        assert b"not on the server. It may" in walk.check(**request)
+        assert b"leads to nothing" in walk.check(**walk.call(callback, walk.short))
+        # From a page that the stranger may see, the lists must leave it out.
+        walk.check(**walk.call(callback, links.encode(View(dataset="berkeley")), parts=parts))
+
+
+def test_every_gesture_with_every_handle(walk):
+    [edit] = [each for each in walk.callbacks if each["inputs"][0]["id"] == "gestures"]
+    start = links.encode(View(dataset="berkeley"))
+
+    def aimed(handle):
+        for name, gesture in (each for panel in frame.PANELS for each in panel.gestures.items()):
+            needed = [*inspect.signature(gesture).parameters.values()][1:]
+            # A name is the user's own text, and would come back in the lists.
+            arguments = {p.name: "Mine" if p.name == "name" else handle for p in needed}
+            arguments = {p.name: arguments[p.name] for p in needed if "str" in str(p.annotation)}
+            for kind in ("dataset", "view") if any(p.name == "kind" for p in needed) else [None]:
+                yield {"do": name, **arguments, **({"kind": kind} if kind else {})}
+
+    before = walk.full.workspace.database.read("SELECT * FROM {datasets}")
+    for handle in sorted(walk.handles):
+        parts = {"Adding": {"upload": handle, "replaces": handle}}
+        walk.check(**walk.call(edit, start, [*aimed(handle)], parts))
+    assert walk.full.workspace.database.read("SELECT * FROM {datasets}") == before
+    for tab in get_args(Tab):
+        walk.check(**walk.call(edit, links.encode(walk.view.but(tab=tab))))
+    opening = walk.call(edit, start, [{"do": "dataset", "value": walk.id}])
+    assert SECRET.search(walk.full.ask(OWNER, **opening))
