@@ -7,7 +7,17 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ("gestures", "scale", "matrix", "starting", "importing", "analyses", "findings", "load")
+NAMES = (
+    "gestures",
+    "scale",
+    "matrix",
+    "starting",
+    "importing",
+    "analyses",
+    "findings",
+    "load",
+    "small",
+)
 
 folder = Path(os.environ.get("BENCH_DIR") or Path(tempfile.gettempdir()) / "parsets-bench")
 folder.mkdir(exist_ok=True)

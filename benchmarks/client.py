@@ -48,6 +48,10 @@ class Client:
         self.stores: dict[str, Any] = {"view": {}, "trail": {}}
         self._opening, self._number = link, 0
 
+    def resume(self, other: "Client") -> None:
+        """Go on from where another is, as a page does whose next request reaches this server."""
+        self.stores, self._opening, self._number = dict(other.stores), other._opening, other._number
+
     @property
     def link(self) -> str:
         return self.stores["view"].get("link") or self._opening

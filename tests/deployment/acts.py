@@ -17,14 +17,14 @@ def is_read(answer):
     return not answer.updates["adding-timer"]["max_intervals"]
 
 
-def preview(client, content, name):
+def preview(client, content, name, seconds=60):
     start_import(client, content, name)
-    return until(lambda: is_read(answer := client.draw("adding")) and answer)
+    return until(lambda: is_read(answer := client.draw("adding")) and answer, seconds, 0.2)
 
 
-def add(client, content, name):
+def add(client, content, name, seconds=60):
     """The link of the new dataset, once the server has said that it is stored."""
-    preview(client, content, name)
+    preview(client, content, name, seconds)
     assert client.act("accept_upload").problems == []
     return client.link
 

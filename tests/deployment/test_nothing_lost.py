@@ -1,9 +1,11 @@
-import resource
+import os
 import shutil
 import sqlite3
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from itertools import count
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -11,12 +13,12 @@ import requests
 
 from benchmarks.client import Client, ticks
 from dashboard.model.view import links
-from tests.deployment.acts import add, preview, start_import, stored, table
+from tests.deployment.acts import add, is_read, preview, start_import, stored, table
 from tests.servers import ROOT, Gunicorn, Postgres, until
 
 
 @pytest.fixture(params=["folder", "postgres"])
-def store(request):
+def keeping(request):
     """The settings of each kind of store."""
     if request.param == "folder":
         return {"WEB_CONCURRENCY": "1"}
@@ -33,7 +35,13 @@ def test_two_instances_share_everything_and_outlive_a_wiped_disk(postgres, tmp_p
         Gunicorn(tmp_path / "b", DATABASE_URL=url, WEB_CONCURRENCY="1") as b,
     ):
         first, second = Client(a.address), Client(b.address)
-        second.open(add(first, table(70), "Orders"))
+        # Each step of an upload may reach another instance.
+        upload = first.upload(table(70)).json()["upload"]
+        second.act("file_uploaded", upload=upload, file="Orders.csv")
+        first.resume(second)
+        until(lambda: is_read(first.draw("adding")))
+        assert first.act("accept_upload").problems == []
+        second.open(first.link)
         assert second.edit(ticks("Town", "T1")).rows == 10
         second.act("save_view", name="One town")
         assert "already a view" in first.act("save_view", name="One town").problems[0]
@@ -49,8 +57,10 @@ def test_two_instances_share_everything_and_outlive_a_wiped_disk(postgres, tmp_p
 
         first.open(add(Client(b.address), table(5), "Brief"))
         onlooker = Client(b.address, link=first.link)
+        copies = {*b.data.glob("cache/tables/*.duckdb")}
         first.act("delete_dataset", dataset=links.decode(first.link).dataset)
         assert "may have been deleted" in onlooker.edit().problems[0]
+        assert len(copies - {*b.data.glob("cache/tables/*.duckdb")}) == 1
         files = b"".join(f.read_bytes() for f in tmp_path.rglob("*") if f.is_file())
         assert Postgres.PASSWORD.encode() not in files and "T1" not in a.log + b.log
     shutil.rmtree(a.data)
@@ -58,7 +68,7 @@ def test_two_instances_share_everything_and_outlive_a_wiped_disk(postgres, tmp_p
         assert stored(Client(again.address)) == {"Orders": 140, "One town": 20}
 
 
-def test_kill_during_an_import_a_store_and_saves(store, tmp_path):
+def test_kill_during_an_import_a_store_and_saves(keeping, tmp_path):
     acknowledged = {"Kept": 21}
 
     def keep_saving(client):
@@ -67,7 +77,7 @@ def test_kill_during_an_import_a_store_and_saves(store, tmp_path):
                 if client.act("save_view", name=f"View {number}").notices:
                     acknowledged[f"View {number}"] = 21
 
-    with ThreadPoolExecutor() as pool, Gunicorn(tmp_path, **store) as server:
+    with ThreadPoolExecutor() as pool, Gunicorn(tmp_path, **keeping) as server:
         saver, storer = Client(server.address), Client(server.address)
         add(saver, table(21), "Kept")
         preview(storer, table(50), "Half stored")
@@ -75,48 +85,63 @@ def test_kill_during_an_import_a_store_and_saves(store, tmp_path):
         pool.submit(keep_saving, saver)
         until(lambda: len(acknowledged) > 3)
         # Holding the writers' lock stops the store and a save halfway, where the kill finds them.
-        if "DATABASE_URL" in store:
-            lock = psycopg.connect(store["DATABASE_URL"])
+        if "DATABASE_URL" in keeping:
+            lock = psycopg.connect(keeping["DATABASE_URL"])
             lock.execute("SELECT pg_advisory_lock(hashtext('parsets'))")
         else:
             lock = sqlite3.connect(server.data / "catalogue.sqlite", timeout=30)
             lock.execute("BEGIN IMMEDIATE")
         with closing(lock):
             pool.submit(storer.act, "accept_upload")
-            until(lambda: len([*server.data.glob("**/tables/*.duckdb")]) == 2)
+            if "DATABASE_URL" in keeping:
+                waiting = (
+                    "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"
+                )
+                until(lambda: lock.execute(waiting).fetchall() == [(2,)])
+            else:
+                until(lambda: len([*server.data.glob("tables/*.duckdb")]) == 2)
             server.kill()
-    with Gunicorn(tmp_path, **store) as server:
+    with Gunicorn(tmp_path, **keeping) as server:
         found = stored(Client(server.address))
         assert found.items() >= acknowledged.items() and len(found) <= len(acknowledged) + 1
         assert "Half stored" not in found
         add(Client(server.address), table(50), "Half stored")
 
 
-def test_disk_that_takes_no_more(store, tmp_path):
-    """A limit on the size of files fails writes as a full disk does, and needs no mount."""
+def test_full_disk_says_so_and_lets_a_dataset_be_erased(tmp_path):
+    """The server gets a small disk of its own, which is filled from outside."""
+    (data := tmp_path / "data").mkdir()
+    mounting = f'mount -t tmpfs -o size=24m none {data} && exec "$@"'
+    within = ["unshare", "--map-root-user", "--mount", "sh", "-c", mounting, "sh"]
+    if not shutil.which("unshare") or subprocess.run([*within, "true"]).returncode:
+        pytest.skip("this machine lets no test mount a disk")
 
-    def limit(size):
-        [worker] = server.workers
-        worker.rlimit(resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+    def fill(leaving=0):
+        with suppress(OSError), filler.open("ab", buffering=0) as file:
+            while True:
+                file.write(bytes(4096))
+        os.truncate(filler, filler.stat().st_size - leaving)
 
-    with Gunicorn(tmp_path, **store) as server:
+    with Gunicorn(tmp_path, within=within, WEB_CONCURRENCY="1") as server:
+        filler = Path(f"/proc/{server.process.pid}/root{data}/filler")
         client, late = Client(server.address), Client(server.address)
         add(client, table(21), "Kept")
-        limit(30_000)
-        refused = client.upload(table(9000))
-        assert (refused.status_code, refused.text[:31]) == (503, "Can't write to PARSETS_DATA_DIR")
-        assert "could not be read or stored" in str(preview(late, table(3000), "Unstored"))
-        limit(1)
-        answer = client.act("save_view", name="While full")
-        assert answer.rows == 21
-        assert bool(answer.problems) == ("DATABASE_URL" not in store)
-        limit(resource.RLIM_INFINITY)
-        add(Client(server.address), table(9000), "Later")
-        saved = {} if answer.problems else {"While full": 21}
-        assert stored(client) == {"Kept": 21, "Later": 9000} | saved
+        client.act("save_view", name="Before")
+        noise = b"Note\n" + b"\n".join(os.urandom(100).hex().encode() for _ in range(5000))
+        large = links.decode(add(client, noise, "Large")).dataset
+        fill(leaving=60_000)
+        assert "the disk is full" in str(preview(late, table(3000), "Unstored"))
+        fill()
+        refused, health = client.upload(table(9000)), requests.get(f"{server.address}healthz")
+        assert (refused.status_code, health.status_code) == (503, 503)
+        assert "the disk is full" in refused.text and health.text == "The disk is full."
+        assert "the disk is full" in client.act("save_view", name="While full").problems[0]
+        assert client.act("delete_dataset", dataset=large, for_good=True).problems == []
+        assert requests.get(f"{server.address}healthz").text == "ok"
+        assert stored(client) == {"Kept": 21, "Before": 21}
 
 
-def test_postgres_goes_away_and_returns(postgres, tmp_path):
+def test_postgres_goes_away_or_freezes_and_returns(postgres, tmp_path):
     with Gunicorn(tmp_path, DATABASE_URL=postgres.new_database(), WEB_CONCURRENCY="1") as server:
         client, adder = Client(server.address), Client(server.address)
         link = add(client, table(21), "Kept")
@@ -134,6 +159,10 @@ def test_postgres_goes_away_and_returns(postgres, tmp_path):
         finally:
             postgres.start()
         until(lambda: requests.get(f"{server.address}healthz").ok)
+        with postgres.frozen():
+            assert "can't be reached" in client.edit(panels=()).problems[0]
+            assert requests.get(f"{server.address}healthz").status_code == 503
+        until(lambda: requests.get(f"{server.address}healthz").ok, pause=0.2)
         assert adder.act("accept_upload").problems == []
         assert stored(client) == {"Kept": 21, "Waiting": 30, "Before": 21}
         assert Postgres.PASSWORD not in server.log

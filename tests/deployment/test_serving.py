@@ -1,7 +1,9 @@
+import socket
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import duckdb
 import pytest
@@ -23,6 +25,15 @@ def test_procfile_refuses_to_start_without_a_login(tmp_path):
     finally:
         server.kill()
     assert "PARSETS_PASSWORD" in server.log and "PARSETS_AUTH=none" in server.log
+
+
+def test_procfile_refuses_to_start_on_a_database_that_is_not_there(tmp_path, postgres):
+    server = Gunicorn(tmp_path, DATABASE_URL=f"{postgres.new_database()}_typo", WEB_CONCURRENCY="1")
+    try:
+        assert server.process.wait(60) != 0
+    finally:
+        server.kill()
+    assert "DATABASE_URL can't be used: it names a database that doesn't exist" in server.log
 
 
 def test_only_editors_change_datasets_and_nobody_does_when_read_only(tmp_path):
@@ -60,7 +71,7 @@ def test_only_editors_change_datasets_and_nobody_does_when_read_only(tmp_path):
     with Gunicorn(tmp_path, **logins, PARSETS_READ_ONLY="true") as server:
         editor = Client(server.address, "to-edit")
         [refusal] = attempts(editor)
-        assert editor.act("delete_view", name="Mine").problems == [refusal]
+        assert editor.act("delete_view", id="any").problems == [refusal]
         assert editor.act("save_view", name="New").problems == [refusal] and "read-only" in refusal
         assert stored(editor) == {"Orders": 21, "Mine": 21}
 
@@ -79,7 +90,7 @@ def test_sigterm_lets_a_request_finish(tmp_path, monkeypatch, kind):
 
     def body():
         yield b"a,b\n" * 500_000
-        until(lambda: [*tmp_path.glob("data/uploads/*/file")])
+        until(lambda: [*tmp_path.glob("data/uploads/*/*.draft")])
         process.terminate()
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(1.5)
@@ -128,18 +139,38 @@ def test_slow_query_is_interrupted_while_others_carry_on(parsets, settings, tmp_
         assert requests.get(f"{address}healthz").text == "ok"
 
 
-def test_view_cannot_name_a_file(tmp_path):
-    (tmp_path / "own.csv").write_text("a\n1\n")
-    with Gunicorn(tmp_path, WEB_CONCURRENCY="1") as server:
-        for dataset in (
-            str(tmp_path / "own.csv"),
-            f"file:{tmp_path}/own.csv",
-            "../own.csv",
-            "' OR ''='",
-        ):
-            link = links.encode(View(dataset=dataset))
-            response = requests.get(f"{server.address}download/records.csv?v={link}")
-            assert (response.status_code, response.text[:33]) == (
-                400,
-                "This dataset is not on the server",
-            )
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    with Gunicorn(folder, PARSETS_MEMORY_MB="512", PARSETS_KEEP_DAY="7") as server:
+        assert requests.get(f"{server.address}healthz").ok
+        yield server
+
+
+def test_small_instance_has_one_worker_and_a_mistyped_setting_names_itself(small):
+    assert len(small.workers) == 1
+    assert "PARSETS_KEEP_DAY is no setting. Did you mean PARSETS_KEEP_DAYS?" in small.log
+
+
+def test_stalled_uploads_leave_threads_for_everyone_else(small):
+    head = (
+        b"POST /uploads HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000000\r\n"
+        b"Content-Type: application/octet-stream\r\n\r\na,b\n"
+    )
+    with ExitStack() as stack:
+        for _ in range(40):
+            stack.enter_context(socket.create_connection(("127.0.0.1", small.port))).sendall(head)
+        until(lambda: small.log.count("POST /uploads 503") >= 1)
+        client = Client(small.address)
+        assert client.edit().rows == 7043
+        until(lambda: client.upload(table(5)).ok, pause=0.2)
+    until(lambda: len([*small.data.glob("uploads/*")]) == 1)
+
+
+def test_view_cannot_name_a_file(small):
+    (own := small.data.parent / "own.csv").write_text("a\n1\n")
+    for dataset in (str(own), f"file:{own}", "../own.csv", "' OR ''='"):
+        link = links.encode(View(dataset=dataset))
+        response = requests.get(f"{small.address}download/records.csv?v={link}")
+        assert response.status_code == 400
+        assert response.text.startswith("This dataset is not on the server")
