@@ -6,6 +6,5 @@ RUN pip install --no-cache-dir -r requirements.txt \
     && install -d -o parsets /data
 USER 10001
 ENV PARSETS_DATA_DIR=/data
-VOLUME /data
 EXPOSE 8000
 CMD ["sh", "-c", "eval exec $(sed -n 's/^web: //p' Procfile)"]

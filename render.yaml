@@ -1,0 +1,18 @@
+services:
+  - type: web
+    name: parsets
+    runtime: docker
+    plan: starter
+    healthCheckPath: /healthz
+    envVars:
+      - key: PARSETS_PASSWORD
+        generateValue: true
+      - key: PARSETS_TRUSTED_PROXIES
+        value: 10.0.0.0/8
+      - key: DATABASE_URL
+        fromDatabase:
+          name: parsets-store
+          property: connectionString
+databases:
+  - name: parsets-store
+    plan: basic-256mb
