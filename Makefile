@@ -7,8 +7,9 @@ BIN := .venv/bin
 run: .venv/.runs
 	$(BIN)/parsets serve --port $(PORT)
 
+# Each server that a test starts would otherwise compile the code anew.
 test: tools
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 test-spark: .venv/.sparks
 	$(BIN)/pytest --spark

@@ -111,9 +111,10 @@ def test_unfiltered_matrix_is_counted_by_one_worker_for_all(settings):
 
 def test_late_page_of_sorted_records_needs_little_memory(load, workspace):
     rows, random = 60_000, np.random.default_rng(0)
-    frame = pd.DataFrame({f"n{i}": random.permutation(rows) + 0.5 for i in range(40)})
+    frame = pd.DataFrame({f"n{i}": random.integers(0, 50, rows) + 0.5 for i in range(40)})
     table = load(frame).engine.path
     small = Workspace(replace(workspace.settings, query_memory_mb=24, memory_mb=512))
     query = small.query(Dataset("test", "Test", "file", table), View(dataset="test"))
     found = records(query, [Sorting("n3", descending=True)], range(50_000, 50_100))
-    assert [*found] == frame.sort_values("n3", ascending=False)[50_000:50_100].to_numpy().tolist()
+    expected = frame.sort_values("n3", ascending=False, kind="stable")[50_000:50_100]
+    assert [*found] == expected.to_numpy().tolist()
