@@ -67,14 +67,17 @@ def delete(arguments: Namespace, settings: Settings) -> None:
 def undelete(arguments: Namespace, settings: Settings) -> None:
     """The latest of that name: a dataset's, or else a saved view's."""
     workspace, name = Workspace(settings), arguments.name.casefold()
-    for shelf in [workspace.catalogue] * (not arguments.saved_view) + [workspace.views]:
+    shelves = [*[workspace.catalogue] * (not arguments.saved_view), workspace.views]
+    for shelf in shelves:
         # It may have been renamed since it was replaced.
         ids = {name, *(item.id for item in shelf.all() if item.name.casefold() == name)}
         for item in shelf.removed():
             if item.name.casefold() == name or item.id in ids:
-                print(f"Brought back the {shelf.noun} “{shelf.bring_back(item.version).name}”.")
+                back = shelf.bring_back(item.version)
+                whose = f", of {back.sharing.owner}" * bool(back.sharing.owner)
+                print(f"Brought back the {shelf.noun} “{back.name}”{whose}.")
                 return
-    known = suggestion(name, {item.name for item in workspace.catalogue.removed()})
+    known = suggestion(name, {item.name for shelf in shelves for item in shelf.removed()})
     days = counted(settings.keep_days, "day")
     raise UserError(f"No “{arguments.name}” was deleted or replaced in the last {days}.{known}")
 

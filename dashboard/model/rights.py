@@ -101,8 +101,9 @@ def _typed(text: str) -> str:
     else:
         # As mail programs copy it: Name <address>.
         entry = entry.rpartition("<")[2].removesuffix(">").lower()
+        entry = entry[1:] if entry.startswith("*@") else entry
         name = "" if " " in entry and "@" in entry else entry.removeprefix("@")
-    if not name or len(entry) > 320 or not entry.isprintable() or "," in entry:
+    if not name or len(entry) > 320 or not entry.isprintable() or {",", ";"} & {*entry}:
         raise UserError(
             f"“{text[:60]}” is no address, @domain or group:NAME. Name each on its own."
         )

@@ -2,6 +2,7 @@
 
 import secrets
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,9 +35,14 @@ def copy_store(source: Database, target: Database) -> Copied:
                 _copy_dataset(source, target, row)
                 copied.datasets += not fate
     views, links = (source.read(f"SELECT * FROM {{{table}}}") for table in ("views", "links"))
+    ids = "SELECT id FROM {datasets}"
+    # The target had another dataset of their name, and their views would lead nowhere.
+    passed_over = {id for (id,) in set(source.read(ids)) - set(target.read(ids))}
     with target.transaction() as run:
         for view in views:
-            name, _, _, version, id, _, owner, fate, _, _ = view
+            name, _, _, version, id, dataset, owner, fate, _, _ = view
+            if dataset in passed_over:
+                continue
             if not fate and _has(run, "{views}", id, name, owner):
                 copied.kept.append(name)
                 continue
@@ -77,4 +83,5 @@ def _copy_dataset(source: Database, target: Database, row: _Row) -> None:
                 _make_way(run, "{datasets}", "file", file, id)
             insert(run, "datasets", [(*row[:6], *(rights[0] if rights else row[6:8]), *row[8:])])
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

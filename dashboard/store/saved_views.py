@@ -32,6 +32,13 @@ class SavedViews(Shelf):
     def _check_writes(self) -> None:
         self._rights.check_saves_views()
 
+    def erase(self, version: str) -> Item:
+        """Any user can change a view without an owner, so that must stay undoable."""
+        owner = self._own(self._database.read, "version = ?", version).sharing.owner
+        if not (owner or self._rights.edits_data):
+            raise Forbidden("Only editors can erase a view that has no owner.")
+        return super().erase(version)
+
     def link(self, id: str) -> str:
         version = self._one(self._database.read, "id = ? AND fate = ''", id).version
         for (link,) in self._database.read("SELECT link FROM {views} WHERE version = ?", version):

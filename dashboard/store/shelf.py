@@ -6,7 +6,7 @@ starts from `_items`, so what the user may not see is treated like what doesn't 
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Literal
 
 from dashboard import logs
@@ -80,8 +80,13 @@ class Shelf(ABC):
             item = self._own(run, old, version, self._oldest)
             name = item.name
             for current in self._items(run, "id = ? AND fate = ''", item.id):
-                self._retire(run, current, "replaced")
                 name = current.name
+            # Even one that the user can't see: a view's dataset may be hidden, or deleted.
+            current_versions = (
+                f"SELECT {self._version} FROM {self._table} WHERE id = ? AND fate = ''"
+            )
+            for (replaced,) in run(current_versions, item.id):
+                self._retire(run, replace(item, version=replaced), "replaced")
             name = free_name(name, self._rivals(run, item))
             run(f"UPDATE {self._table} SET fate = 'replaced' WHERE id = ?", item.id)
             run(

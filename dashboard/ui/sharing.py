@@ -3,6 +3,7 @@
 import re
 from typing import Literal
 
+from dash import html
 from dash.development.base_component import Component
 
 from dashboard.model.rights import EVERYONE, Sharing
@@ -29,11 +30,8 @@ def chooser(audience: Audience, named: str, choose: str, name: str) -> Component
     box = controls.text_box(
         "People who can see it", named, name, placeholder="ann@example.com, @example.com, group:HR"
     )
-    parts = (
-        controls.choice(label, _AUDIENCES, audience, choose),
-        box if audience == "named" else None,
-    )
-    return widgets.line(label, *parts)
+    choice = widgets.line(label, controls.choice(label, _AUDIENCES, audience, choose))
+    return html.Div([choice, box if audience == "named" else None], className="audience")
 
 
 def without_names(page: Page) -> str:

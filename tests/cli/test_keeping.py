@@ -3,6 +3,7 @@ import io
 
 import pytest
 
+from dashboard.model.rights import Sharing
 from dashboard.model.view import View
 from tests.storing import add, as_user, names
 
@@ -59,3 +60,18 @@ def test_namesakes_are_not_guessed_between(parsets, store, command):
     result = parsets(command, "Staff")
     assert result.status == 2 and all(id in result.err for id in ids)
     assert parsets(command, ids[0]).status == 0
+
+
+@pytest.mark.parametrize("rights", [("--visible-to", "everyone"), ("--owner", "bob")])
+def test_import_gives_nobodys_upload_away(parsets, store, tmp_path, rights):
+    id = add(as_user(store, "ann"), "Staff")
+    (tmp_path / "Staff.csv").write_text("a\nx\ny\n")
+    parsets("import", tmp_path / "Staff.csv", "--replace", *rights)
+    dataset = store.catalogue.open(id)
+    assert (dataset.schema.rows, dataset.sharing) == (1, Sharing("ann", ()))
+
+
+def test_backup_that_cannot_be_written_names_its_folder(parsets, tmp_path):
+    (tmp_path / "file").touch()
+    result = parsets("backup", tmp_path / "file/x")
+    assert result.status == 2 and "file/x" in result.err

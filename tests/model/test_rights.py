@@ -14,6 +14,7 @@ ANN = User("Ann@Corp.example", "corp.example", frozenset([group_mark("/People te
         (" ANN@corp.example ", True),
         ("Ann A <ann@corp.example>", True),
         ("@Corp.example", True),
+        ("*@corp.example", True),
         ("Group: people team", True),
         ("owner", False),
         ("ann", False),
@@ -39,7 +40,9 @@ def test_name_cannot_stand_for_other_people(name):
         User(name)
 
 
-@pytest.mark.parametrize("typed", ["", "@", "group:", "a@x.example b@x.example", "a,b", "a\0"])
+@pytest.mark.parametrize(
+    "typed", ["", "@", "group:", "a@x.example b@x.example", "a,b", "a;b", "a\0"]
+)
 def test_entry_that_names_nobody_is_refused(typed):
     with pytest.raises(UserError, match="is no address"):
         Sharing("ann").changed(visible_to=[typed])

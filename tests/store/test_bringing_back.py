@@ -113,3 +113,15 @@ def test_passing_links_are_bounded(store, monkeypatch):
     made = [store.links.address(long_view("titanic"))[2:] for _ in range(5)]
     store.tidy()
     assert {id for (id,) in store.database.read("SELECT id FROM {links}")} == {*made[-2:]}
+
+
+def test_view_that_is_out_of_sight_is_kept_when_its_forerunner_comes_back(store):
+    id = add(store, "Orders")
+    store.views.save("Mine", View(dataset="titanic"))
+    [first] = store.views.all()
+    store.views.save("Mine", View(dataset=id), first.version)
+    deleted = store.catalogue.delete(id)
+    store.views.bring_back(first.version)
+    store.tidy()
+    store.catalogue.bring_back(deleted.version)
+    assert names(store.views.removed()) == ["Mine"]

@@ -91,3 +91,10 @@ def test_log_says_who_did_what(ann, caplog):
     assert [line["act"] for line in lines] == [f"{act} dataset" for act in acts]
     assert {(line["user"], line["name"]) for line in lines} == {("ann@corp.example", 'Staff "x"')}
     assert lines[2]["visible_to"] == ["group:HR"]
+
+
+def test_only_editors_erase_a_view_without_an_owner(store):
+    store.views.save("Old", View(dataset="titanic"))
+    views = as_user(store, "eve", editor=False).views
+    with pytest.raises(Forbidden, match="Only editors"):
+        views.erase(views.delete(views.all()[0].id).version)
