@@ -20,7 +20,7 @@ from dashboard.store.dataset import Dataset
 
 _AXES, _SLICERS = 4, 4
 _KIND_APPEAL = {"date": 4, "number": 0.5}
-_WHO_OR_WHERE = re.compile(
+WHO_OR_WHERE = re.compile(
     r"\b(region|country|state|city|town|market|store|branch|site|segment|department|team|product|"
     r"category|channel|plan|contract|type|gender|sex|age|year|wave)\b",
     re.IGNORECASE,
@@ -39,6 +39,7 @@ def opening_view(workspace: Workspace, dataset: Dataset) -> View:
         if _is_outcome(found, telling[0]):
             view = view.but(outcome=usual_outcome(query, axes[0]), look=Look(labels="outcome"))
     slicers = dataset_slicers(workspace, dataset)
+    view = view.but(**workspace.new_view(dataset).model_dump(include={"measure", "raking"}))
     return view.but(axes=axes, colour=axes[0] if axes else None, slicers=slicers)
 
 
@@ -61,7 +62,7 @@ def opening_slicers(query: Query, most_categories: int) -> tuple[str, ...]:
     columns = [query.schema.column(name) for name in found.names]
     # One of a battery of questions is an answer to study, and seldom a way to narrow down.
     appeal = _legibility(found, 12) * [
-        (1 + 2 * bool(len(c.name) < 30 and _WHO_OR_WHERE.search(re.sub("[_.]", " ", c.name))))
+        (1 + 2 * bool(len(c.name) < 30 and WHO_OR_WHERE.search(re.sub("[_.]", " ", c.name))))
         * (
             0.3
             if c.topic or len(c.name) > 40 or c.name.count("/") > 1

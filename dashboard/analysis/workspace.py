@@ -5,7 +5,7 @@ from contextlib import suppress
 from copy import copy
 from typing import Self
 
-from dashboard.model.errors import Unavailable
+from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
 from dashboard.model.rights import OPERATOR, Rights
@@ -46,11 +46,33 @@ class Workspace:
     def query(self, dataset: Dataset, view: View, all_text: bool = False) -> Query:
         return Query(self._engines.of(dataset), dataset.schema, view, all_text)
 
+    def new_view(self, dataset: Dataset) -> View:
+        """With the dataset's own weight, and any targets that it was imported with."""
+        view = View.new(dataset.id, dataset.schema.weight)
+        if dataset.origin == "stored" and (raking := self.catalogue.options(dataset.id).raking):
+            return view.but(raking=raking.but(start=view.measure), measure=raking.measure)
+        return view
+
+    def fitted(self, view: View, dataset: Dataset) -> tuple[View, list[str]]:
+        """The view as it can be shown of this data, and a sentence for each thing that can't."""
+        view, mismatches = reconcile(view, dataset.schema)
+        if raking := view.raked:
+            try:
+                self.query(dataset, view)
+            except Unavailable:
+                raise
+            except UserError as error:
+                view, more = reconcile(view.but(measure=raking.start), dataset.schema)
+                mismatches += [f"The rows are no longer weighted to the targets. {error}", *more]
+        if view.tab == "profiles":
+            view = with_opening_axes(view, dataset.schema)
+        return view, list(dict.fromkeys(mismatches))
+
     def linked(self, link: str, all_text: bool = False) -> Query:
         """The query of a link, without whatever the data no longer has."""
         view = self.links.view_of(link)
         dataset = self.catalogue.open(view.dataset)
-        return self.query(dataset, fitted(view, dataset)[0], all_text)
+        return self.query(dataset, self.fitted(view, dataset)[0], all_text)
 
     def check(self) -> None:
         """Fails if the store can't be used, or takes no more."""
@@ -64,12 +86,6 @@ class Workspace:
             with suppress(OSError, Unavailable):
                 step()
         self._engines.close_missing()
-
-
-def fitted(view: View, dataset: Dataset) -> tuple[View, list[str]]:
-    """The view as it can be shown of this data, and a sentence for each thing that can't."""
-    view, mismatches = reconcile(view, dataset.schema)
-    return with_opening_axes(view, dataset.schema) if view.tab == "profiles" else view, mismatches
 
 
 def _database(settings: Settings) -> Database:

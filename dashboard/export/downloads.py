@@ -1,6 +1,6 @@
 """What can be exported, and the words that say which rows an export covers."""
 
-from dashboard.model.phrases import amount, counted, rule_phrase, sized
+from dashboard.model.phrases import amount, counted, listed, rule_phrase, sized
 from dashboard.model.view import View
 from dashboard.query.query import Query
 
@@ -10,7 +10,8 @@ def offered(view: View) -> dict[str, str]:
     return {
         "chart.png": "Chart as a picture (PNG)",
         "chart.svg": "Chart as a drawing (SVG)",
-        "tables.xlsx": "Tables for Excel",
+        "questions.xlsx" if view.tab == "tables" else "tables.xlsx": "Tables for Excel",
+        "slides.pptx": "Slides for PowerPoint",
         **({"comparison.xlsx": "Comparison for Excel"} if compares(view) else {}),
         **({"drivers.xlsx": "Drivers for Excel"} if seeks_drivers(view) else {}),
         "counts.csv": "Counts behind the chart (CSV)",
@@ -33,7 +34,14 @@ def coverage(query: Query) -> list[str]:
     """The number of rows, the measure, and each filter, in words."""
     view, schema, totals = query.view, query.schema, query.crosstab([])
     lines = [f"{amount(totals.rows.sum())} of {counted(schema.rows, 'row')}"]
-    if view.measure:
+    if raking := view.raked:
+        aims = listed(list(raking.dimensions), most=12)
+        start = f", starting from {raking.start.column}" if raking.start else ""
+        cap = f", capped at {raking.cap:g} times the average" if raking.cap else ""
+        lines.append(
+            f"{sized(totals.total, view.measure)}, raked to targets for {aims}{start}{cap}"
+        )
+    elif view.measure:
         weighted = f", by {view.measure.column}" if view.measure.kind != "sum" else ""
         lines.append(sized(totals.total, view.measure) + weighted)
     lines += [rule_phrase((condition,), view, schema, 12) for condition in view.filters]

@@ -1,19 +1,14 @@
 """Reads a codebook: rows of value and label, or of column, value and label."""
 
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from dashboard.ingest.cells import clean
-from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.options import Options
 from dashboard.ingest.reading import FileColumn
-from dashboard.ingest.staging import Stage
+from dashboard.ingest.small_tables import small_table
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted
 from dashboard.settings import Settings
-
-_MAX_ENTRIES = 100_000
 
 
 def apply_codebook(
@@ -57,24 +52,14 @@ def apply_codebook(
 
 def _entries(path: Path, settings: Settings) -> list[tuple[str, ...]]:
     # A header row does no harm as an entry: it matches no value.
-    with tempfile.TemporaryDirectory(prefix="codebook-") as folder:
-        stage = Stage(Path(folder), Options(header_row=0), settings, lambda fraction, step: None)
-        try:
-            stage_file(path, stage)
-            rows = stage.fetch(f"FROM raw LIMIT {_MAX_ENTRIES + 1}")
-        finally:
-            stage.db.close()
-    if len(rows) > _MAX_ENTRIES:
-        raise UserError(f"A codebook can have {_MAX_ENTRIES:,} rows at most.")
-    filled = [cells for cells in zip(*rows, strict=True) if any(cells)]
-    if len(filled) not in (2, 3):
+    rows = small_table(path, settings, "A codebook")
+    if (width := len(rows[0]) if rows else 0) not in (2, 3):
         raise UserError(
-            f"The codebook has {counted(len(filled), 'column')}. It needs two (value, label) "
+            f"The codebook has {counted(width, 'column')}. It needs two (value, label) "
             "or three (column, value, label)."
         )
     entries: list[tuple[str, ...]] = []
-    for row in zip(*filled, strict=True):
-        first, *rest = (clean(cell or "") for cell in row)
+    for first, *rest in rows:
         # A column's name is often written only beside its first value.
         entries.append((first or (entries[-1][0] if entries and len(rest) == 2 else ""), *rest))
     return entries

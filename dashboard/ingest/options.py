@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from dashboard.model.frozen import Frozen
+from dashboard.model.view import Raking
 
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal[".", ","]
@@ -67,6 +68,8 @@ class Options(Frozen):
     edits: tuple[ColumnEdit, ...] = ()
     weight: str | None = None
     weight_kind: Literal["frequency", "survey"] | None = None
+    raking: Raking | None = None
+    """The targets that the dataset opens weighted to."""
 
     def edit(self, column: str) -> ColumnEdit:
         return next((e for e in self.edits if e.column == column), ColumnEdit(column=column))

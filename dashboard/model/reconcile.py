@@ -33,7 +33,7 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
     if lost := sum(not applies(segment.rule) for segment in view.segments or ()):
         notices.append(f"Left out {counted(lost, 'segment')} on columns that the data lacks.")
     measure = view.measure
-    if measure:
+    if measure and not view.raked:
         try:
             schema.size_column(measure.column)
         except UserError:
@@ -51,7 +51,12 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
     ):
         notices.append(f"“{outcome.dimension}” can't be the outcome in this data.")
         outcome = None
+    questions = known | {column.topic for column in schema.columns}
+    tabled = (*(view.tables.rows or ()), *(view.tables.columns or ()))
+    if gone := [f"“{name}”" for name in tabled if name not in questions]:
+        notices.append(f"The data has no column {listed(gone, 'or')}, so Tables leaves it out.")
     fitted = view.but(
+        tables=view.tables.renamed(lambda name: name if name in questions else None),
         composed=composed,
         rollups=rollups,
         profiles=profiles,

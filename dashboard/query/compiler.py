@@ -46,11 +46,23 @@ class Test:
     passing: tuple[bool, ...] = ()
 
 
+@dataclass(frozen=True)
+class Weight:
+    """A column that is computed from any of the others."""
+
+    column: Column
+    sql: Sql
+
+
 class Compiler:
-    def __init__(self, schema: Schema, view: View, dialect: Dialect) -> None:
+    def __init__(
+        self, schema: Schema, view: View, dialect: Dialect, raked: Weight | None = None
+    ) -> None:
         """`schema` already has the view's roll-ups."""
         self.schema = with_composed(schema, view.composed)
-        self.view, self.dialect = view, dialect
+        if raked:
+            self.schema = self.schema.but(columns=(*self.schema.columns, raked.column))
+        self.view, self.dialect, self._raked = view, dialect, raked
 
     def coded(self, name: str, texts: Sequence[str] = ()) -> Coded:
         """The dimension `name`. A text column's categories are `texts`, Missing and Other."""
@@ -138,8 +150,12 @@ class Compiler:
         return Sql.of("SELECT {} FROM {} AS source WHERE {} {}", chosen, source, test, Sql(rest))
 
     def _layers(self, text: str) -> list[Sql]:
-        """The roll-ups and user's dimensions that `text` needs, each computed only once."""
-        needed, layers = set(re.findall(r"\b[au][0-9]+\b", text)), []
+        """The roll-ups, user's dimensions and weight that `text` needs, each computed once."""
+        layers = []
+        if self._raked and re.search(rf"\b{self._raked.column.field}\b", text):
+            layers.append(Sql.of(f"{{}} AS {self._raked.column.field}", self._raked.sql))
+            text += " " + self._raked.sql.text
+        needed = set(re.findall(r"\b[au][0-9]+\b", text))
         for own in reversed(in_build_order(self.view.composed) if needed else []):
             field = self.schema.column(own.name).field
             if field in needed:

@@ -49,7 +49,7 @@ def cells(
     With `most`, it stops after one cell more than that.
     """
     view, tests, wanted = compiler.view, compiler.tests, [each.sql for each in coded]
-    meaning = (tuple(figures), view.composed, view.rollups, most)
+    meaning = (tuple(figures), view.composed, view.rollups, view.raked, most)
     small = max(MOST_CELLS, compiler.schema.rows // 50) if most is None else -1
     usable = [
         (cube, arrays)

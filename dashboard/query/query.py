@@ -16,6 +16,7 @@ from dashboard.query.engine import Engine
 from dashboard.query.measuring import with_measured
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.pairs import count_pairs
+from dashboard.query.raking import Raked, raked
 from dashboard.query.sql import Sql, all_of
 
 
@@ -25,7 +26,9 @@ class Query:
     def __init__(self, engine: Engine, schema: Schema, view: View, all_text: bool = False) -> None:
         """Without `all_text`, a text column has its commonest values as categories, and Other."""
         self.engine, self.view = engine, view
-        self.compiler = Compiler(with_measured(engine, schema, view.rollups), view, engine.dialect)
+        self._measured = with_measured(engine, schema, view.rollups)
+        weight = self.raked().weight if view.raked else None
+        self.compiler = Compiler(self._measured, view, engine.dialect, weight)
         self.schema = self.compiler.schema
         """The table's columns, the roll-ups, and the user's dimensions."""
         self._stored, self._all_text = schema, all_text
@@ -34,6 +37,10 @@ class Query:
     def but(self, **changes: object) -> "Query":
         """The same table under a changed view."""
         return Query(self.engine, self._stored, self.view.but(**changes), self._all_text)
+
+    def raked(self) -> Raked:
+        """What the view's targets lead to, whether or not they are in use."""
+        return raked(self.engine, self._measured, self.view)
 
     def within(self, rule: Rule) -> "Query":
         return self.but(filters=(*self.view.filters, *rule))

@@ -23,10 +23,11 @@ class Sorting:
 
 
 def record_columns(query: Query) -> list[Column]:
-    """The file's columns, the roll-ups that are in use, and the user's dimensions."""
+    """The file's columns, the roll-ups and targets that are in use, and the user's dimensions."""
     view = query.view
     used = {*view.shown, *(c.dimension for c in view.filters), *(a.name for a in axes_of(view))}
     used &= {rollup.name for rollup in view.rollups}
+    used |= {view.raked.name} if view.raked else set()
     return [column for column in query.schema.columns if not column.derived or column.name in used]
 
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from pydantic import ConfigDict, ValidationError, validate_call
 
 from dashboard.analysis.opening import opening_view
-from dashboard.analysis.workspace import Workspace, fitted
+from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import View, links
@@ -92,7 +92,7 @@ class Editor:
     def page(self, standing: Standing, workspace: Workspace) -> Page:
         view = workspace.links.view_of(standing.link)
         dataset = workspace.catalogue.open(view.dataset)
-        view = fitted(view, dataset)[0]
+        view = workspace.fitted(view, dataset)[0]
         held = standing.focus, standing.room, standing.applied
         return Page(workspace, dataset, view, *held)
 
@@ -132,7 +132,7 @@ class Editor:
         dataset = workspace.catalogue.open(view.dataset)
         if not standing.link:
             workspace.links.keep(link)
-        shown, mismatches = fitted(view, dataset)
+        shown, mismatches = workspace.fitted(view, dataset)
         held = standing.focus, standing.room, standing.applied
         page = Page(workspace, dataset, shown, *held)
         if standing.link and standing.seen != seen(page):
@@ -169,7 +169,7 @@ class Editor:
         # A view that its own link couldn't bring back must not become the current one.
         workspace.links.view_of(links.encode(view))
         dataset = workspace.catalogue.open(view.dataset)
-        shown, mismatches = fitted(view, dataset)
+        shown, mismatches = workspace.fitted(view, dataset)
         if result.opened or shown != view:
             edited.problems.extend(mismatches)
         page = replace(page, dataset=dataset, view=shown, focus=focus or page.focus)

@@ -60,6 +60,20 @@ def natural_order(labels: Sequence[str]) -> list[str] | None:
     return best and best + aside
 
 
+def is_no_answer(label: str) -> bool:
+    """Such as "Don't know"."""
+    return bool(_NO_ANSWER.search(" ".join(label.casefold().split())))
+
+
+def worded_steps(labels: Collection[str]) -> list[str] | None:
+    """`labels` from low to high, if each is a step of one answer scale."""
+    plain = {label: " ".join(label.casefold().split()) for label in labels}
+    for scale in SCALES if "summer" not in plain.values() else ():
+        if len(ranks := scale(list(plain.values()))) == len(labels):
+            return sorted(labels, key=lambda label: (ranks[plain[label]], by_name(label)))
+    return None
+
+
 def are_periods(labels: Collection[str]) -> bool:
     """Of a year, which makes them worth an axis even if each occurs once."""
     few = len(labels) <= _MOST_LABELS

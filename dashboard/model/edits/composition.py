@@ -17,6 +17,7 @@ from dashboard.model.view import (
     NumberAxis,
     Rule,
     Shape,
+    Target,
     View,
 )
 
@@ -94,8 +95,12 @@ def rename(view: View, old: str, new: str, schema: Schema) -> View:
 
     view = _with_conditions(view, lambda c: c.but(dimension=name(c.dimension)))
     numbers, measure, statistic = view.profiles.axes, view.measure, view.statistic
+    raking = view.raking
     return view.but(
         measure=measure and measure.but(column=name(measure.column)),
+        raking=raking
+        and raking.but(start=raking.start and raking.start.but(column=name(raking.start.column))),
+        tables=view.tables.renamed(name),
         statistic=statistic and statistic.but(column=name(statistic.column)),
         rollups=tuple(
             r.but(name=name(r.name), members=tuple(map(name, r.members))) for r in view.rollups
@@ -141,6 +146,8 @@ def delete(view: View, name: str) -> View:
         uses.append("a filter")
     if any(c.dimension == name for segment in view.segments or () for c in segment.rule):
         uses.append("a segment")
+    if view.raking and name in view.raking.dimensions:
+        uses.append("the targets")
     if uses:
         raise UserError(f"“{name}” is used by {listed(uses)}. Change or remove that first.")
     return view.but(
@@ -151,6 +158,7 @@ def delete(view: View, name: str) -> View:
         measure=view.measure if view.measure and view.measure.column != name else None,
         statistic=view.statistic if view.statistic and view.statistic.column != name else None,
         outcome=view.outcome if view.outcome and view.outcome.dimension != name else None,
+        tables=view.tables.renamed(lambda other: None if other == name else other),
         crosstab=None if name in (view.crosstab or ()) else view.crosstab,
         shapes=tuple(shape for shape in view.shapes if shape.dimension != name),
     ).selecting(tuple(c for c in rule if c.dimension != name) for rule in view.selections)
@@ -190,7 +198,11 @@ def _with_conditions(view: View, change: Callable[[Condition], Condition]) -> Vi
     def changed(rule: Rule) -> Rule:
         return tuple(map(change, rule))
 
+    def aimed(target: Target) -> Target:
+        return target.but(**change(target.condition).model_dump(exclude={"negated"}))
+
     return view.but(
+        raking=view.raking and view.raking.but(targets=tuple(map(aimed, view.raking.targets))),
         filters=changed(view.filters),
         without=tuple(map(changed, view.without)),
         selection=changed(view.selection),

@@ -28,10 +28,13 @@ from dashboard.model.view.shapes import (
     Shape,
     Sort,
 )
+from dashboard.model.view.tables import MAX_BANNERS, Cells, Tables
+from dashboard.model.view.targets import MAX_TARGETS, Raking, Target
 from dashboard.model.view.whole import Tab, View
 
 __all__ = [
     "MAX_AXES",
+    "MAX_BANNERS",
     "MAX_BINS",
     "MAX_CASES",
     "MAX_COMPOSED",
@@ -40,12 +43,14 @@ __all__ = [
     "MAX_RECORDS",
     "MAX_ROLLUPS",
     "MAX_SEGMENTS",
+    "MAX_TARGETS",
     "Aggregate",
     "Ancestor",
     "Average",
     "Base",
     "Bins",
     "Case",
+    "Cells",
     "Composed",
     "Condition",
     "DateUnit",
@@ -57,6 +62,7 @@ __all__ = [
     "Outcome",
     "Overview",
     "Profiles",
+    "Raking",
     "Rollup",
     "Rule",
     "Segment",
@@ -65,6 +71,8 @@ __all__ = [
     "Statistic",
     "Style",
     "Tab",
+    "Tables",
+    "Target",
     "View",
     "distinct",
 ]

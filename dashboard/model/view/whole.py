@@ -23,8 +23,10 @@ from dashboard.model.view.shapes import (
     Composed,
     Shape,
 )
+from dashboard.model.view.tables import Tables
+from dashboard.model.view.targets import Raking
 
-Tab = Literal["explore", "compare", "dimensions", "profiles", "records"]
+Tab = Literal["explore", "compare", "tables", "dimensions", "profiles", "records"]
 
 
 class View(Frozen):
@@ -33,6 +35,7 @@ class View(Frozen):
     axes: Annotated[tuple[str, ...], Field(max_length=MAX_AXES), AfterValidator(distinct)] = ()
     colour: str | None = None
     measure: Measure | None = None
+    raking: Raking | None = None
     statistic: Statistic | None = None
     filters: Rule = ()
     without: tuple[Annotated[Rule, Field(min_length=1)], ...] = ()
@@ -66,6 +69,7 @@ class View(Frozen):
     histograms: Literal["deviation", "share"] = "deviation"
     crosstab: tuple[str, str] | None = None
     """The rows and columns of the two-way table, if not the first two axes."""
+    tables: Tables = Tables()
 
     @classmethod
     def new(cls, dataset: str, measure: Measure | None) -> Self:
@@ -106,6 +110,11 @@ class View(Frozen):
         return self.measure.column if self.measure and self.measure.kind != "sum" else None
 
     @property
+    def raked(self) -> Raking | None:
+        """The targets, if the rows are weighted to them."""
+        return self.raking if self.raking and self.measure == self.raking.measure else None
+
+    @property
     def shown(self) -> tuple[str, ...]:
         """The axes, and the colouring dimension if it isn't one of them."""
         return distinct((*self.axes, *filter(None, [self.coloured_by])))
@@ -122,4 +131,5 @@ class View(Frozen):
         changed = [shape for shape in shapes if any(shape[1:])]
         rollups = [(rollup, rollup.name in self.shown) for rollup in self.rollups]
         ranked = self.outcome if any(shape.sort == "outcome" for shape in self.shapes) else None
-        return self.measure, self.filters, self.without, self.composed, rollups, changed, ranked
+        weight = self.measure, self.raked
+        return weight, self.filters, self.without, self.composed, rollups, changed, ranked

@@ -1,0 +1,28 @@
+"""Reads a small table that comes with the data, such as a codebook, as text."""
+
+import tempfile
+from pathlib import Path
+
+from dashboard.ingest.cells import clean
+from dashboard.ingest.formats.readers import stage_file
+from dashboard.ingest.options import Options
+from dashboard.ingest.staging import Stage
+from dashboard.model.errors import UserError
+from dashboard.settings import Settings
+
+_MOST_ROWS = 100_000
+
+
+def small_table(path: Path, settings: Settings, what: str) -> list[tuple[str, ...]]:
+    """With any header as its first row, and without empty columns."""
+    with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
+        stage = Stage(Path(folder), Options(header_row=0), settings, lambda fraction, step: None)
+        try:
+            stage_file(path, stage)
+            rows = stage.fetch(f"FROM raw LIMIT {_MOST_ROWS + 1}")
+        finally:
+            stage.db.close()
+    if len(rows) > _MOST_ROWS:
+        raise UserError(f"{what} can have {_MOST_ROWS:,} rows at most.")
+    filled = [cells for cells in zip(*rows, strict=True) if any(cells)]
+    return [tuple(clean(cell or "") for cell in row) for row in zip(*filled, strict=True)]

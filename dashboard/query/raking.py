@@ -1,0 +1,191 @@
+"""The weights that bring a table to a view's targets. They are found on all of its rows."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from cachetools import LRUCache, cached
+
+from dashboard.model.counts import Floats, Ints, sum_by
+from dashboard.model.errors import UserError
+from dashboard.model.phrases import amount, labelled_keys, listed, share
+from dashboard.model.raking import rake
+from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
+from dashboard.model.view import Condition, Raking, Target, View
+from dashboard.query.compiler import Compiler, Weight
+from dashboard.query.engine import Engine
+from dashboard.query.sql import Sql, first_match, literal_number
+
+_ROUNDING = 0.0151
+"""Shares that were rounded may miss their sum by so much."""
+_MET = 1e-6
+_MOST_CELLS = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Raked:
+    weight: Weight
+    before: dict[Target, float]
+    after: dict[Target, float]
+    """Each target's share, of the rows that have an answer."""
+    unanswered: dict[str, int]
+    rows: int
+    cases: float
+    """The effective base."""
+    lowest: float
+    highest: float
+    """Weights, as multiples of the average."""
+
+
+def raked(engine: Engine, schema: Schema, view: View) -> Raked:
+    """`schema` has the view's roll-ups. A message names any targets that can't be met."""
+    own = View(dataset="", raking=view.raking, composed=view.composed, rollups=view.rollups)
+    return _raked(engine, schema, own.but(shapes=[s for s in view.shapes if s.groups or s.bins]))
+
+
+@cached(LRUCache(32), lambda engine, _, view: (engine.path, view), condition=threading.Condition())
+def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
+    raking, compiler = view.raking, Compiler(schema, view, engine.dialect)
+    if not (raking and raking.targets):
+        raise UserError("There are no targets yet.")
+    if raking.name in compiler.schema.by_name:
+        raise UserError(f"The data has a column “{raking.name}”. Remove the targets, and add them.")
+    groups = raking.dimensions
+    places = [_place(compiler, name, targets) for name, targets in groups.items()]
+    start = "1"
+    if raking.start:
+        start = f"coalesce({compiler.schema.size_column(raking.start.column).field}, 0)"
+    codes, (rows, sizes, squares, least, most) = _cells(engine, compiler, places, start, raking)
+    for (name, targets), own in zip(groups.items(), codes, strict=True):
+        _check_covered(engine, compiler, name, targets, sum_by(own, sizes, len(targets) + 2))
+    shares, total = _shares(groups, float(sizes.sum()))
+    average = float(sizes.sum() / rows.sum())
+    fit = rake(sizes, codes, shares, rows * average * (raking.cap or np.inf))
+    _check_met(compiler, raking, fit.misses, abs(fit.sizes.sum() / sizes.sum() - 1))
+    scale = total / sizes.sum()
+    factors = [fit.factors[0] * scale, *fit.factors[1:]]
+    sql = Sql.joined(" * ", [Sql(start), *map(_factor, places, factors)])
+    if raking.cap:
+        sql = Sql.of(f"least({{}}, {literal_number(raking.cap * average * scale)})", sql)
+    change = fit.sizes / sizes
+    ends = float((least * change).min()), float((most * change).max())
+    middle = np.quantile(fit.sizes / rows, np.arange(1, QUANTILE_STEPS) / QUANTILE_STEPS)
+    quantiles = tuple(float(each * scale) for each in (ends[0], *middle, ends[1]))
+    facts = {"identifier": True, "derived": True, "quantiles": quantiles}
+    column = Column.model_validate({"name": raking.name, "kind": "number", "field": "w0"} | facts)
+    before, after = (_reached(groups, codes, each) for each in (sizes, fit.sizes))
+    blanks = {
+        name: int(rows[own == len(groups[name])].sum())
+        for name, own in zip(groups, codes, strict=True)
+    }
+    cases = float(fit.sizes.sum() ** 2 / (squares * change**2).sum())
+    spread = ends[0] / average, ends[1] / average
+    return Raked(Weight(column, sql), before, after, blanks, int(rows.sum()), cases, *spread)
+
+
+def _place(compiler: Compiler, name: str, targets: Sequence[Target]) -> Sql:
+    """A row's target; after the last, no answer; and after that, an answer without a target."""
+    keys = [key for target in targets for key in target.keys]
+    if twice := [t for t in targets if any(keys.count(key) > 1 for key in t.keys)]:
+        raise UserError(f"{_named(compiler, twice[:1])} has more than one target.")
+    if blank := [target for target in targets if target.size is None]:
+        raise UserError(f"Type a target for {_named(compiler, blank)}.")
+    conditions = [*(t.condition for t in targets), Condition(dimension=name, keys=(None,))]
+    cases = [(compiler.rule((each,)), place) for place, each in enumerate(conditions)]
+    return first_match(cases, Sql(str(len(conditions))))
+
+
+def _cells(
+    engine: Engine, compiler: Compiler, places: Sequence[Sql], start: str, raking: Raking
+) -> tuple[list[Ints], Floats]:
+    """Under a cap, rows are in one cell only if they start with one weight."""
+    keys = [*places, *[Sql(start)] * bool(raking.cap and raking.start)]
+    fields = [Sql.of(f"{{}} AS d{i}", key) for i, key in enumerate(keys)]
+    figures = [Sql("count(*)"), compiler.total(start), compiler.total(f"{start} * {start}")]
+    figures += [Sql(f"min({start})"), Sql(f"max({start})")]
+    fields += [Sql.of(f"{{}} AS f{i}", figure) for i, figure in enumerate(figures)]
+    names = ", ".join(f"d{i}" for i in range(len(keys)))
+    rest = f"GROUP BY {names} ORDER BY {names} LIMIT {_MOST_CELLS + 1}"
+    found = engine.cached(compiler.select(fields, rest, where=Sql(f"{start} > 0")))
+    if len(found[0]) > _MOST_CELLS:
+        raise UserError("The rows are too varied to be raked. Take fewer targets, or no cap.")
+    codes = [each.astype(np.int64) for each in found[: len(places)]]
+    return codes, np.array(found[len(keys) :], dtype=float)
+
+
+def _check_covered(
+    engine: Engine, compiler: Compiler, name: str, targets: Sequence[Target], sizes: Floats
+) -> None:
+    if empty := [t for t, size in zip(targets, sizes, strict=False) if t.size and not size]:
+        raise UserError(
+            f"No row has {_named(compiler, empty)}, so its target can't be met. "
+            "Add that target to another category's."
+        )
+    if not sizes[-1]:
+        return
+    coded, keys = compiler.coded(name), (*(key for t in targets for key in t.keys), None)
+    outside = compiler.rule((Condition(dimension=name, keys=keys, negated=True),))
+    [found] = engine.cached(compiler.select([Sql.of("DISTINCT {}", coded.sql)], where=outside))
+    labels = [coded.dimension.categories[i].label for i in sorted({*coded.places[found]})]
+    raise UserError(f"“{name}” has rows without a target: {listed(labels)}. Give each a target.")
+
+
+def _shares(groups: dict[str, list[Target]], had: float) -> tuple[list[Floats], float]:
+    """Each dimension's, and the sum that the weights are to have: that of any counts."""
+    shares, totals = [], dict[str, float]()
+    for name, targets in groups.items():
+        sizes = np.array([target.size for target in targets], dtype=float)
+        total = float(sizes.sum())
+        percent = total >= 2 or any(target.percent for target in targets)
+        if abs(total / (100 if percent else 1) - 1) > _ROUNDING:
+            # Nobody weights a sample down to so few people.
+            if total < max(2, min(200, had)) or any(target.percent for target in targets):
+                part = f"{total * (1 if percent else 100):.4g}%"
+                raise UserError(f"The targets of “{name}” add up to {part}, and not to 100%.")
+            totals[name] = total
+        shares.append(sizes / total)
+    if totals and max(totals.values()) > 1.001 * min(totals.values()):
+        each = listed([f"“{name}” to {amount(total)}" for name, total in totals.items()])
+        raise UserError(f"These counts can't all be met, since they add up differently: {each}.")
+    return shares, next(iter(totals.values()), had)
+
+
+def _check_met(compiler: Compiler, raking: Raking, misses: Sequence[Floats], lost: float) -> None:
+    targets = [target for own in raking.dimensions.values() for target in own]
+    off = np.abs(np.concatenate(misses))
+    if max(off.max(), lost) <= _MET:
+        return
+    worst = [targets[i] for i in np.argsort(-off, kind="stable")[:3] if off[i] >= off.max() / 2]
+    names = listed([f"“{name}”" for name in raking.dimensions], most=8)
+    why = "The sample lacks the combinations that they ask for."
+    why = f"Raise the cap of {raking.cap:g}, or remove it." if raking.cap else why
+    raise UserError(
+        f"The targets of {names} can't all be met: {_named(compiler, worst)} would be off by up to "
+        f"{share(off.max())} of the whole. {why}"
+    )
+
+
+def _factor(place: Sql, factors: Floats) -> Sql:
+    cases = " ".join(f"WHEN {i} THEN {literal_number(f)}" for i, f in enumerate(factors))
+    return Sql.of(f"(CASE ({{}}) {cases} ELSE 0 END)", place)
+
+
+def _reached(
+    groups: dict[str, list[Target]], codes: Sequence[Ints], sizes: Floats
+) -> dict[Target, float]:
+    found: dict[Target, float] = {}
+    for targets, own in zip(groups.values(), codes, strict=True):
+        margin = sum_by(own, sizes, len(targets) + 1)[:-1]
+        found |= zip(targets, (margin / margin.sum()).tolist(), strict=True)
+    return found
+
+
+def target_label(target: Target, view: View, schema: Schema) -> str:
+    labels = labelled_keys(target.dimension, target.keys, view, schema)
+    return listed([text for text, _ in labels], "or")
+
+
+def _named(compiler: Compiler, targets: Sequence[Target]) -> str:
+    view, schema = compiler.view, compiler.schema
+    return listed([f"“{t.dimension}: {target_label(t, view, schema)}”" for t in targets])
