@@ -61,7 +61,7 @@ class Outcomes:
         if column.missing and not _counts_blanks(query, outcome):
             self.query = self.query.within((Condition(dimension=name, keys=(None,)).opposite(),))
         middle = column.quantiles[len(column.quantiles) // 2] if column.quantiles else 0
-        self._centre, self._field = 0 if self.rate else middle, column.field
+        self.centre, self._field = 0 if self.rate else middle, column.field
 
     def overall(self) -> Sums:
         return self.cells([])[1].total()
@@ -69,11 +69,11 @@ class Outcomes:
     @cached_property
     def design_effect(self) -> float:
         """The variance of the overall value over Kish's, which is too low if weights go with it."""
-        weight, squared, first, second = self._terms
+        weight, squared, first, second = self.terms
         if weight == squared:
             return 1
         compiler = self.query.compiler
-        terms = (*self._terms, *(Sql.of("{} * {}", weight, term) for term in (first, second)))
+        terms = (*self.terms, *(Sql.of("{} * {}", weight, term) for term in (first, second)))
         sums = self.query.engine.cached(compiler.select(map(compiler.total, terms)))
         w, ww, wy, wyy, wwy, wwyy = np.nan_to_num(np.hstack(sums))
         mean = wy / w if w else 0
@@ -126,7 +126,7 @@ class Outcomes:
                 yield Margin(values[rows], self._sums(tuple(figures[:, rows])), extremes)
 
     @cached_property
-    def _terms(self) -> list[Sql]:
+    def terms(self) -> list[Sql]:
         """What a row adds to each part of `Sums`."""
         compiler = self.query.compiler
         weight = squared = compiler.size or Sql("1")
@@ -135,7 +135,7 @@ class Outcomes:
         if isinstance(self.outcome, Condition):
             hit = Sql.of("CASE WHEN {} THEN {} ELSE 0 END", compiler.rule((self.outcome,)), weight)
             return [weight, squared, hit, hit]
-        value = Sql(f"({self._field} - {literal_number(self._centre)})")
+        value = Sql(f"({self._field} - {literal_number(self.centre)})")
         first = Sql.of("{} * {}", weight, value)
         return [weight, squared, first, Sql.of("{} * {}", first, value)]
 
@@ -148,13 +148,13 @@ class Outcomes:
             return Sql.of("CAST(sum({}) AS DOUBLE)", term) if whole else compiler.total(term)
 
         compiler = self.query.compiler
-        return [total(term) for term in dict.fromkeys(self._terms)]
+        return [total(term) for term in dict.fromkeys(self.terms)]
 
     def _sums(self, figures: Arrays) -> Sums:
-        found = dict(zip(dict.fromkeys(self._terms), figures, strict=False))
-        parts = np.array([found[term] for term in self._terms], dtype=float)
+        found = dict(zip(dict.fromkeys(self.terms), figures, strict=False))
+        parts = np.array([found[term] for term in self.terms], dtype=float)
         parts[1] *= self.design_effect if self._cautious else 1
-        return Sums(np.nan_to_num(parts), self.rate, self._centre)
+        return Sums(np.nan_to_num(parts), self.rate, self.centre)
 
 
 def _packed(pack: Sequence[Coded]) -> Sql:

@@ -1,0 +1,147 @@
+"""Adds up terms for many questions against a few banners, in one pass over the rows."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dashboard.model.counts import Floats
+from dashboard.query.cache import Arrays
+from dashboard.query.query import Query
+from dashboard.query.sql import Sql
+
+ONE = Sql("1")
+_BYTES_AT_ONCE = 30_000_000
+_COLUMNS_AT_ONCE = 32
+_JOINT_CELLS = 1500
+# Spark takes 64 columns in its grouping sets at most.
+_QUESTIONS_AT_ONCE = 40
+
+
+@dataclass(frozen=True)
+class Job:
+    code: Sql
+    """From 0 to below `width`."""
+    width: int
+    terms: tuple[Sql, ...]
+    """What each row adds. None of them is ever NULL."""
+
+
+@dataclass(frozen=True)
+class Split:
+    """Parts the rows into cells, by the value of `code`."""
+
+    code: Sql
+    values: tuple[int, ...]
+    """All that it can have, ascending."""
+
+
+def split_by(query: Query, code: Sql) -> Split:
+    """For a code that could have very many values."""
+    [found] = query.engine.cached(query.compiler.select([Sql.of("DISTINCT {}", code)]))
+    return Split(code, tuple(sorted(found.tolist())) or (0,))
+
+
+def crossed(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> dict[Job, Floats]:
+    """For each job, its terms × its codes × the cells of one split after another."""
+    jobs = list(dict.fromkeys(jobs))
+    count = _fetched if query.engine.dialect.in_process else _grouped
+    # The statement holds the filters, and what the view's own columns mean.
+    rows = query.compiler.select([*_expressions(jobs), *(split.code for split in splits)])
+    key = rows, tuple(jobs), tuple(splits)
+    found = query.engine.remembered(key, lambda: count(query, jobs, splits))
+    return dict(zip(jobs, found, strict=True))
+
+
+def _expressions(jobs: Sequence[Job]) -> list[Sql]:
+    return list(dict.fromkeys(each for job in jobs for each in (job.code, *job.terms)))
+
+
+def _zeros(jobs: Sequence[Job], splits: Sequence[Split]) -> tuple[list[Floats], list[int]]:
+    starts = np.cumsum([0, *(len(split.values) for split in splits)]).tolist()
+    return [np.zeros((len(job.terms), job.width, starts[-1])) for job in jobs], starts
+
+
+def _fetched(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> Arrays:
+    """Splits are joined while their cells stay few, so that a job takes one `bincount` a term."""
+    (found, starts), joints = _zeros(jobs, splits), list[list[int]]()
+    widths = np.diff(starts).tolist()
+    room = min(_JOINT_CELLS, 2_000_000 // max((job.width for job in jobs), default=1))
+    for i, width in enumerate(widths):
+        if not joints or math.prod(widths[j] for j in joints[-1]) * width > room:
+            joints.append([])
+        joints[-1].append(i)
+    for columns, joint in ((c, joint) for c in _chunks(query, jobs, splits) for joint in joints):
+        shape = [widths[i] for i in joint]
+        places = [np.searchsorted(splits[i].values, columns[splits[i].code]) for i in joint]
+        cell, cells = np.ravel_multi_index(places, shape), math.prod(shape)
+        parts = np.unravel_index(np.arange(cells), shape)
+        apart = np.hstack([p[:, None] == np.arange(w) for p, w in zip(parts, shape, strict=True)])
+        own, unpacking = slice(starts[joint[0]], starts[joint[-1] + 1]), apart.astype(float)
+        for job, sums in zip(jobs, found, strict=True):
+            key = np.multiply(columns[job.code], cells, dtype=np.intp)
+            key += cell
+            counted: dict[Sql, Floats] = {}
+            for place, term in enumerate(job.terms):
+                if term not in counted:
+                    weights = None if term == ONE else columns[term]
+                    table = np.bincount(key, weights, job.width * cells).astype(float)
+                    counted[term] = table.reshape(job.width, cells) @ unpacking
+                sums[place, :, own] += counted[term]
+    return tuple(found)
+
+
+def _chunks(
+    query: Query, jobs: Sequence[Job], splits: Sequence[Split]
+) -> Iterator[dict[Sql, NDArray[Any]]]:
+    types = {job.code: "UTINYINT" if job.width <= 256 else "INTEGER" for job in jobs}
+    types |= {s.code: "BIGINT" for s in splits if s.code not in types or s.values[-1] > 255}
+    types |= {term: "DOUBLE" for job in jobs for term in job.terms if term != ONE}
+    wanted = list(types)
+    fields = [Sql.of(f"({{}})::{types[each]} AS d{i}", each) for i, each in enumerate(wanted)]
+    step = _BYTES_AT_ONCE // (40 + sum(1 if kind == "UTINYINT" else 8 for kind in types.values()))
+    for start in range(0, query.schema.rows, step):
+        part = f"rowid >= {start} AND rowid < {start + step}"
+        selects = (
+            query.compiler.select(fields[first : first + _COLUMNS_AT_ONCE], part=part)
+            for first in range(0, len(fields), _COLUMNS_AT_ONCE)
+        )
+        columns = (column for select in selects for column in query.engine.fetch(select))
+        yield dict(zip(wanted, columns, strict=True))
+
+
+def _grouped(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> Arrays:
+    """Jobs with the same terms share a statement, with a grouping set for each pair."""
+    (found, starts), alike = _zeros(jobs, splits), dict[tuple[Sql, ...], list[int]]()
+    for i, job in enumerate(jobs):
+        alike.setdefault(job.terms, []).append(i)
+    for terms, members in alike.items():
+        for first in range(0, len(members), _QUESTIONS_AT_ONCE):
+            own = members[first : first + _QUESTIONS_AT_ONCE]
+            codes = [*(jobs[i].code for i in own), *(split.code for split in splits)]
+            pairs = list(product(range(len(own)), range(len(own), len(codes))))
+            result = query.engine.fetch(_by_sets(query, codes, terms, pairs))
+            keys, sums = result[: len(codes)], np.array(result[len(codes) :], dtype=float)
+            known = [~np.isnan(np.asarray(key, dtype=float)) for key in keys]
+            for a, b in pairs:
+                rows, split = known[a] & known[b], b - len(own)
+                cell = starts[split] + np.searchsorted(splits[split].values, keys[b][rows])
+                found[own[a]][:, keys[a][rows].astype(int), cell] = sums[:, rows]
+    return tuple(found)
+
+
+def _by_sets(
+    query: Query, codes: Sequence[Sql], terms: Sequence[Sql], pairs: Sequence[tuple[int, int]]
+) -> Sql:
+    """Each code has a name before it is grouped by, or Spark would take equal ones for one."""
+    fields = [Sql.of(f"CAST({{}} AS BIGINT) AS d{i}", code) for i, code in enumerate(codes)]
+    fields += [Sql.of(f"CAST({{}} AS DOUBLE) AS t{i}", term) for i, term in enumerate(terms)]
+    named = [f"d{i}" for i in range(len(codes))]
+    named += [f"{query.engine.dialect.total}(t{i}) AS f{i}" for i in range(len(terms))]
+    sets = ", ".join(f"(d{a}, d{b})" for a, b in pairs)
+    outer = f"SELECT {', '.join(named)} FROM ({{}}) AS own GROUP BY GROUPING SETS ({sets})"
+    return Sql.of(outer, query.compiler.select(fields))
