@@ -1,9 +1,11 @@
-"""The matrix, arranging, comparing and drivers, on the server's side."""
+"""The matrix, arranging, comparing, drivers and tables, on the server's side."""
 
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import pandas as pd
 
 from benchmarks import households
 from benchmarks.measure import compare, seconds, state
@@ -13,6 +15,7 @@ from dashboard.analysis.compare.findings import findings
 from dashboard.analysis.explore import arranging
 from dashboard.analysis.outcome import Watched
 from dashboard.analysis.relations import informative, relations
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
@@ -51,3 +54,15 @@ def run(folder: Path) -> None:
         children = Condition(dimension="Children", keys=("None",))
         driven = seconds(lambda: drivers(Watched(query.but(least_share=0), children)), 7)
         compare("Drivers over 93,872 × 99", driven, "its MI matrix", matrix)
+        frame = pd.read_csv(folder / "households.csv", dtype="category", keep_default_na=False)
+        banners = ["Children", *[name for name in frame if name != "Children"][:3]]
+        every = query.but(tables={"all_rows": True, "columns": banners})
+
+        def tabulate() -> object:
+            table = BannerTable(every, 20)
+            return table.figures, table.higher_than
+
+        tabled, work = seconds(tabulate, 7), "Tables of 99 questions by 4 banners, with letters"
+        compare(work, tabled, "its MI matrix", matrix)
+        each = seconds(lambda: [pd.crosstab(frame[q], frame[b]) for q in frame for b in banners], 3)
+        compare(work, tabled, "pandas.crosstab for each pair", each)

@@ -9,7 +9,8 @@ from dashboard.analysis.compare.segments import segments_beside
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.outcome import Watched, usual_outcome
-from dashboard.analysis.tables.two_way import two_way, two_way_table
+from dashboard.analysis.tables.table import BannerTable, cells_table
+from dashboard.analysis.tables.two_way import two_way_table
 from dashboard.figures.ribbons.captions import category_labels
 from dashboard.model import edits
 from dashboard.model.view import Average, Condition, View, links
@@ -97,9 +98,8 @@ def test_every_share_follows_the_base(table, base):
     assert f"Yes ({left.value_counts(normalize=True)['Yes']:.1%})" in category_labels(
         scene, "left", 300
     )
-    grid = two_way(query, 20)
-    yes = labels(grid.columns).index("Yes")
-    rates = dict(zip(labels(grid.rows), grid.shares["row"][:, yes], strict=False))
+    cells = cells_table(BannerTable(query.but(tables={"rows": ["left"], "columns": ["plan"]}), 20))
+    rates = {row[3]: row[7] for row in cells.rows if row[1] == "Yes" and row[2]}
     assert rates == pytest.approx(expected["Yes"].to_dict())
     exported = {row[0]: row[3] for row in two_way_table(query).rows if row[1] == "Yes"}
     assert exported == pytest.approx({**rates, "All": (left == "Yes").sum() / left.count()})

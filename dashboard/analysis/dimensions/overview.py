@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.analysis.relations import Relations
+from dashboard.analysis.relations import Relations, informative
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.sums import Sums
 from dashboard.model.view import MatrixMeasure
+from dashboard.query.query import Query
 from dashboard.stats.association import ratio
 from dashboard.stats.chance import discoveries, surprise
 from dashboard.stats.estimates import z_scores
@@ -164,3 +165,9 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
         for number in np.flatnonzero(2 * largest > sizes)
     ]
     return sorted(listed, key=lambda sign: (-sign.share, -sign.size))
+
+
+def signs_outcome(query: Query) -> str | None:
+    view, known = query.view, informative(query)
+    chosen = view.overview.outcome, view.outcome and view.outcome.dimension, view.colour
+    return next((name for name in (*chosen, *view.axes, *known) if name in known), None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.results import Table, in_order
-from dashboard.model.counts import Flags, Floats, sum_by
+from dashboard.model.counts import Floats, sum_by
 from dashboard.model.dimensions.dimension import Dimension, apart_from
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
@@ -18,24 +18,6 @@ class TwoWay:
     rows: Dimension
     columns: Dimension
     sizes: Floats
-    note: str
-    counted: tuple[Flags, Flags]
-    """The rows and the columns that shares are of."""
-
-    @property
-    def shares(self) -> dict[str, Floats]:
-        """Of each cell `with_margins`. NaN for those who didn't answer."""
-        down, across = (np.append(each, True) for each in self.counted)
-        sizes = self.with_margins
-        by_row, by_column, both = sizes.copy(), sizes.copy(), sizes * np.outer(down, across)
-        by_row[:, -1], by_column[-1] = sizes[:, :-1] @ across[:-1], down[:-1] @ sizes[:-1]
-        both[:, -1] = both[:, :-1].sum(axis=1)
-        both[-1] = both[:-1].sum(axis=0)
-        return {
-            "row": np.where(across, ratio(by_row, by_row[:, -1:]), np.nan),
-            "column": np.where(down[:, None], ratio(by_column, by_column[-1]), np.nan),
-            "all": np.where(np.outer(down, across), ratio(both, both[-1, -1]), np.nan),
-        }
 
     @property
     def with_margins(self) -> Floats:
@@ -56,14 +38,8 @@ def two_way(query: Query, most_categories: int) -> TwoWay:
     scene = scene_of(
         query.but(axes=names, colour=None, selection=(), statistic=None), most_categories
     )
-    note = (
-        "Small categories are folded into Other. The export has them all." if scene.folded else ""
-    )
     rows, columns = (scene.dimensions[name] for name in names)
-    counted = scene.counted(names[0]), scene.counted(names[1])
-    if not all(each.all() for each in counted):
-        note = f"Shares are of those who answered. {note}".strip()
-    return TwoWay(rows, columns, scene.tables[0].table(*names), note, counted)
+    return TwoWay(rows, columns, scene.tables[0].table(*names))
 
 
 def two_way_table(query: Query) -> Table:

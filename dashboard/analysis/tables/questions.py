@@ -1,0 +1,110 @@
+"""Which questions a table has, and which columns of the data each is made of."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from dashboard.analysis.opening import WHO_OR_WHERE
+from dashboard.analysis.relations import informative
+from dashboard.model.dimensions.ratings import Rating
+from dashboard.model.phrases import listed, named_like_outcome, shared_start
+from dashboard.model.schema import Column, Schema
+from dashboard.model.view import Cells, View
+from dashboard.query.query import Query
+
+_PERSONAL = re.compile(r"\b(gender|sex|age)\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Question:
+    title: str
+    kind: Literal["single", "multi", "grid"]
+    items: Mapping[str, str]
+    """Its columns, and what each is called within it."""
+
+    @property
+    def key(self) -> str:
+        return next(iter(self.items))
+
+
+def options_of(schema: Schema, multi: Column) -> dict[str, str]:
+    """A multi-select's yes/no columns, each with its option."""
+    fields = {f"{multi.field}_{place}": label for place, label in enumerate(multi.labels)}
+    return {c.name: fields[c.field] for c in schema.columns if c.field in fields}
+
+
+def all_questions(query: Query) -> list[str]:
+    """In the file's order, with a multi-select in the place of its options."""
+    schema = query.schema
+    whole = {o: c.name for c in schema.columns if c.kind == "multi" for o in options_of(schema, c)}
+    start = query.view.raked and query.view.raked.start
+    names = (name for name in informative(query) if not (start and name == start.column))
+    return list(dict.fromkeys(whole.get(name, name) for name in names))
+
+
+def chosen_columns(query: Query) -> tuple[str, ...]:
+    """The user's; or those of the view that say who or where, unless it has segments."""
+    view = query.view
+    if view.tables.columns is not None or view.crosstab:
+        return view.tables.columns if view.tables.columns is not None else (view.crosstab or ())[1:]
+    if view.segments and view.tables.segments:
+        return ()
+    shown = [name for name in dict.fromkeys([view.colour, *view.axes]) if name]
+    shown.sort(key=lambda name: named_like_outcome(name) or _is_outcome(view, name))
+    known = dict.fromkeys([*shown, *(view.slicers or ())])
+    telling = [n for n in known if len(n) < 30 and WHO_OR_WHERE.search(n)]
+    telling = [n for n in telling if query.schema.column(n).informative]
+    telling = sorted(telling, key=lambda n: n not in shown[:1] and not _PERSONAL.search(n))[:2]
+    return tuple([n for n in query.schema.by_name if n in telling] or shown[:1])
+
+
+def _is_outcome(view: View, name: str) -> bool:
+    return bool(view.outcome and view.outcome.dimension == name)
+
+
+def chosen_rows(query: Query) -> Sequence[str]:
+    """The user's, or the axes that aren't columns. With none of those, all questions."""
+    view, schema = query.view, query.schema
+    if view.tables.all_rows:
+        return all_questions(query)
+    if view.tables.rows is not None or view.crosstab:
+        return view.tables.rows if view.tables.rows is not None else (view.crosstab or ())[:1]
+    whole = {o: c.name for c in schema.columns if c.kind == "multi" for o in options_of(schema, c)}
+    columns = chosen_columns(query)
+    axes = dict.fromkeys(whole.get(name, name) for name in view.axes if name not in columns)
+    return list(axes) or all_questions(query)
+
+
+def chosen_cells(view: View) -> Cells:
+    """A link from the two-way table under Records had four figures."""
+    cells = view.tables.cells or ("four" if view.crosstab else "column")
+    return "column" if cells == "outcome" and not view.outcome else cells
+
+
+def questions(schema: Schema, names: Sequence[str], rated: Mapping[str, Rating]) -> list[Question]:
+    """A topic's name stands for its columns. Items of one scale are gathered into a grid."""
+    gathered: dict[tuple[str, bool], list[Column]] = {}
+    for name in names:
+        parts = [] if name in schema.by_name else [c for c in schema.columns if c.topic == name]
+        for column in parts or [schema.column(name)]:
+            rating = rated.get(column.name)
+            gridded = rating is not None and not rating.recommends
+            own = gathered.setdefault(
+                (rating.first if rating and gridded else column.name, gridded), []
+            )
+            own += [column] * (column not in own)
+    return [_question(schema, columns) for columns in gathered.values()]
+
+
+def _question(schema: Schema, columns: Sequence[Column]) -> Question:
+    first, names = columns[0], [column.name for column in columns]
+    if first.kind == "multi":
+        return Question(first.name, "multi", options_of(schema, first))
+    if len(columns) == 1:
+        return Question(first.name, "single", {first.name: first.name})
+    topic = first.topic if first.topic and all(n.startswith(first.topic) for n in names) else ""
+    start = topic or shared_start(names)
+    start = start if topic or len(start) > 3 else ""
+    items = {name: name[len(start) :].strip(" -–:_") or name for name in names}
+    return Question(first.topic or start.strip(" -–:_") or listed(names, most=4), "grid", items)

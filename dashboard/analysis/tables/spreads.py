@@ -1,0 +1,41 @@
+"""How the answers to a grid's items spread over their scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dashboard.analysis.tables.questions import Question
+from dashboard.analysis.tables.table import BannerTable
+from dashboard.model.counts import Floats
+from dashboard.stats.association import ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    items: Sequence[str]
+    """The highest rated first."""
+    steps: Sequence[str]
+    shares: Floats
+    """Of each item's answers on the scale."""
+    bases: Floats
+
+    @property
+    def starts(self) -> Floats:
+        """Where each item's bar begins, if the middle of the scale is at 0."""
+        half, middle = divmod(len(self.steps), 2)
+        starts: Floats = -self.shares[:, :half].sum(axis=1) - middle * self.shares[:, half] / 2
+        return starts
+
+
+def spread_of(table: BannerTable, grid: Question) -> Spread:
+    names = list(grid.items)
+    sizes = np.array([table.steps[name] for name in names])
+    rating = table.rated[names[0]]
+    # The best rank is the lowest.
+    upward = slice(None, None, -1 if rating.ranks else 1)
+    shares = ratio(sizes, sizes.sum(axis=1, keepdims=True))[:, upward]
+    means = shares @ np.arange(sizes.shape[1])
+    order = [i for i in np.argsort(-means, kind="stable") if sizes[i].any()]
+    labels = [grid.items[names[i]] for i in order]
+    return Spread(labels, rating.scale.steps[upward], shares[order], sizes.sum(axis=1)[order])

@@ -1,0 +1,209 @@
+"""Every question by every column: the figures, their intervals and their letters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dashboard.analysis.outcome import Watched
+from dashboard.analysis.results import Table
+from dashboard.analysis.tables import banners
+from dashboard.analysis.tables.banners import Banner
+from dashboard.analysis.tables.counting import Counting
+from dashboard.analysis.tables.questions import (
+    Question,
+    chosen_cells,
+    chosen_columns,
+    chosen_rows,
+    questions,
+)
+from dashboard.model.counts import Flags, Floats, Ints
+from dashboard.model.dimensions.ratings import ratings
+from dashboard.model.sums import Sums
+from dashboard.model.view import Rule
+from dashboard.query.query import Query
+from dashboard.query.records import Cell
+from dashboard.stats import letters
+from dashboard.stats.estimates import Estimate
+
+MOST_QUESTIONS = 400
+"""On the page, and in its exports."""
+_PAIRS_AT_ONCE = 100_000
+_CSV = (
+    *("question", "answer", "banner", "column", "letter", "base", "effective_base"),
+    *("value", "low", "high", "higher_than"),
+)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column of the table."""
+
+    banner: str
+    label: str
+    letter: str
+    rule: Rule
+
+
+class BannerTable:
+    """Its arrays have a row for each of `rows`, and a column for each of `headings`."""
+
+    def __init__(self, query: Query, most: int, most_questions: int | None = None) -> None:
+        """Beyond `most`, the categories of a row or a banner are folded."""
+        self.query = query = query.but(statistic=None)
+        view, self.cells = query.view, chosen_cells(query.view)
+        self.watched = (
+            Watched(query, view.outcome) if view.outcome and self.cells == "outcome" else None
+        )
+        self.tested = not (view.measure and view.measure.kind == "sum")
+        self.rated = ratings(query.schema.columns)
+        names = [
+            n for n in chosen_rows(query) if not (self.watched and n == self.watched.column.name)
+        ]
+        names = names or list(chosen_rows(query))
+        self.left_out = len(names) - len(names[:most_questions])
+        self.questions = questions(query.schema, names[:most_questions], self.rated)
+        own = [banners.banner_of(query, name, min(most, 200)) for name in chosen_columns(query)]
+        segments = banners.segments_banner(query) if view.tables.segments else None
+        self.banners = [b for b in (banners.total_banner(), segments, *own) if b and b.labels]
+        splits = [banner.split for banner in self.banners]
+        outcomes = self.watched.outcomes if self.watched else None
+        counted = Counting(query, self.questions, self.rated, splits, outcomes).counted(most)
+        self.rows, self.steps, self._centres = counted.rows, counted.steps, counted.centres
+        ends = np.cumsum([len(split.values) for split in splits])
+        self._by_cell = np.split(counted.parts, ends[:-1], axis=2)
+        self._parts = self._across([banner.members for banner in self.banners])
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        columns = [
+            (b.name, *each) for b in self.banners for each in zip(b.labels, b.rules, strict=True)
+        ]
+        return [
+            Heading(name, label, banners.letter(place - 1) if place else "", rule)
+            for place, (name, label, rule) in enumerate(columns)
+        ]
+
+    @property
+    def charted(self) -> Question | None:
+        """The grid that the user chose, or else the largest."""
+        grids, wanted = (
+            (q for q in self.questions if q.kind == "grid"),
+            self.query.view.tables.charted,
+        )
+        return max(grids, key=lambda q: (wanted in q.items, len(q.items)), default=None)
+
+    @cached_property
+    def places(self) -> Mapping[str, Sequence[int]]:
+        """The rows of each column of the data."""
+        found: dict[str, list[int]] = {}
+        for place, row in enumerate(self.rows):
+            found.setdefault(row.item, []).append(place)
+        return found
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return Estimate(Sums(self._parts, rate=False))
+
+    @property
+    def sizes(self) -> Floats:
+        """For a share, the weight of those who gave the answer."""
+        sizes: Floats = self._parts[2]
+        return sizes
+
+    @cached_property
+    def covered(self) -> Floats:
+        """The parts of `Sums` over all of each column's banner."""
+        return self._across([np.outer(b.covered, np.ones(len(b.labels))) for b in self.banners])
+
+    @cached_property
+    def small(self) -> Flags:
+        return letters.is_small(self.estimate) & self.tested
+
+    @cached_property
+    def figures(self) -> Floats:
+        """The values, and the low and the high ends of their intervals."""
+        found = np.full((3, *self._parts.shape[1:]), np.nan)
+        promoting = np.array([row.kind == "nps" for row in self.rows], dtype=bool)
+        for rate, rows in self._kinds(len(self.rows)):
+            own = Estimate(Sums(self._parts[:, rows], rate))
+            found[:, rows] = np.array([own.value, *own.interval]) + self._centres[rows, None]
+        own = Estimate(Sums(self._parts[:, promoting], False))
+        found[:, promoting] = 100 * np.array([own.value, *letters.promoter_interval(own)])
+        found[1:] = np.where(np.isnan(found[0]) | (not self.tested), np.nan, found[1:])
+        return found
+
+    @property
+    def higher_than(self) -> list[list[str]]:
+        return self._tests[0]
+
+    @property
+    def tones(self) -> Ints:
+        """1 where a cell is above the rest of its row, and −1 where it is below."""
+        return self._tests[1]
+
+    @cached_property
+    def _tests(self) -> tuple[list[list[str]], Ints]:
+        shape, corrected, start = self._parts.shape[1:], self.query.view.tables.corrected, 1
+        higher, tones = [[""] * shape[1] for _ in self.rows], np.zeros(shape, dtype=np.int64)
+        marks = [h.letter + " " * (len(self.headings) > 27) for h in self.headings]
+        for banner, cells in zip(self.banners[1:] * self.tested, self._by_cell[1:], strict=False):
+            width = len(banner.labels)
+            first, second = np.triu_indices(width, 1)
+            overlapping = banner.members.sum(axis=1).max() > 1
+            shared = banner.members[:, first] * banner.members[:, second] if overlapping else None
+            for rate, rows in self._kinds(_PAIRS_AT_ONCE // max(1, len(first)), banner):
+                own = self._parts[:, rows, start : start + width]
+                a, b = (Estimate(Sums(own[:, :, each], rate)) for each in (first, second))
+                both = None if shared is None else Estimate(Sums(cells[:, rows] @ shared, rate))
+                above, signs = (
+                    np.zeros((len(rows), width, width), bool),
+                    letters.differing(a, b, both, corrected),
+                )
+                above[:, first, second], above[:, second, first] = signs > 0, signs < 0
+                for row, column, other in np.argwhere(above).tolist():
+                    higher[rows[row]][start + column] += marks[start + other]
+                inside = Sums(own, rate)
+                rest = Sums(self.covered[:, rows, start : start + width], rate) - inside
+                found = letters.differing(Estimate(inside), Estimate(rest), None, corrected)
+                tones[rows, start : start + width] = found
+            start += width
+        return [[text.rstrip() for text in row] for row in higher], tones
+
+    def _kinds(self, most: int, banner: Banner | None = None) -> Iterator[tuple[bool, Ints]]:
+        """The rows that are rates, and those that are averages, at `most` at a time.
+
+        Without those that define the `banner`, which differ in it as a matter of course.
+        """
+        rates = np.array(
+            [self.watched.rate if self.watched else r.is_share for r in self.rows], bool
+        )
+        free = np.array([not banner or row.item not in banner.made_of for row in self.rows], bool)
+        for rate in (True, False):
+            rows = np.flatnonzero((rates == rate) & free)
+            yield from (
+                (rate, rows[i : i + max(1, most)]) for i in range(0, len(rows), max(1, most))
+            )
+
+    def _across(self, members: Sequence[Floats]) -> Floats:
+        parts = [cells @ own for cells, own in zip(self._by_cell, members, strict=True)]
+        return np.concatenate(parts, axis=2)
+
+
+def cells_table(table: BannerTable) -> Table:
+    """A row for each cell, as `parsets table` prints it."""
+
+    def rows() -> Iterator[list[Cell]]:
+        numbers = np.array([table.estimate.base, table.estimate.cases, *table.figures])
+        for question in table.questions:
+            for name in question.items:
+                title = question.title if question.kind == "multi" else name
+                for i in table.places.get(name, ()):
+                    for j, own in enumerate(numbers[:, i].T.tolist()):
+                        heading = table.headings[j]
+                        named = title, table.rows[i].label, heading.banner, heading.label
+                        tidy = (None if np.isnan(n) else float(f"{n:.12g}") for n in own)
+                        yield [*named, heading.letter, *tidy, table.higher_than[i][j]]
+
+    return Table(_CSV, rows())
