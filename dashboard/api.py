@@ -1,5 +1,6 @@
 """The command line's results as DataFrames, and the ribbons as a Plotly figure."""
 
+import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -19,6 +20,8 @@ from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore import arranging
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.outcome import Watched
+from dashboard.analysis.tables.table import BannerTable, cells_table
+from dashboard.analysis.targets import tabled, with_targets
 from dashboard.analysis.typed_names import (
     category_keys,
     column_name,
@@ -149,6 +152,35 @@ class Data:
         out, in_ = (self._names([n] if isinstance(n, str) else n) for n in (leave_out, let_in))
         query = self._query.but(left_out=out, let_in=in_, least_share=0)
         return report.description(search.drivers(Watched(query, self._outcome(outcome))))
+
+    def table(
+        self,
+        rows: Iterable[str] = (),
+        columns: Iterable[str] = (),
+        outcome: str | Choice | None = None,
+        top: int | None = None,
+        correction: bool = True,
+        base: Base = "answered",
+    ) -> pd.DataFrame:
+        """What `parsets table` prints. Without `rows`, all questions."""
+        down, across = (self._names([n] if isinstance(n, str) else n) for n in (rows, columns))
+        cells = "outcome" if outcome else "column"
+        wanted = {"rows": down, "all_rows": not down, "columns": across, "cells": cells}
+        query = self._based(base).but(
+            tables=wanted | {"top": top, "corrected": correction},
+            outcome=self._outcome(outcome) if outcome else None,
+        )
+        return _frame(cells_table(BannerTable(query, sys.maxsize)))
+
+    def weighted_to(self, targets: Mapping[str, Mapping[object, float]]) -> "Data":
+        """Raked to counts or shares, such as `{"Sex": {"Female": 0.51, "Male": 0.49}}`."""
+        rows = [
+            [name, *_texts(value), format(size, ".17f")]
+            for name, own in targets.items()
+            for value, size in own.items()
+        ]
+        raking = with_targets(self._query, tabled(self._query, rows))
+        return replace(self, _query=self._query.but(raking=raking, measure=raking.measure))
 
     def records(self) -> pd.DataFrame:
         return _frame(results.records_table(self._query))

@@ -18,6 +18,10 @@ _BASE: dict[str, Any] = {
     "choices": ("answered", "all"),
     "help": "whether rows without a value count in shares; default: all, or as in --view",
 }
+_TARGETS: dict[str, Any] = {
+    "metavar": "FILE",
+    "help": "weight the rows to this table of column, value and target",
+}
 _WEIGHT_KIND: dict[str, Any] = {
     "choices": ("frequency", "survey"),
     "help": "whether a row is that many cases, or one respondent; default: guessed",
@@ -59,6 +63,7 @@ def parser() -> ArgumentParser:
     adding.add_argument("--replace", action="store_true", help="replace the dataset of that name")
     adding.add_argument("--weight", metavar="COL", help="the column that weights the rows")
     adding.add_argument("--weight-kind", **_WEIGHT_KIND)
+    adding.add_argument("--targets", **_TARGETS)
     adding.add_argument("--codebook", metavar="FILE", help="labels for coded values")
 
     _sharing(adding, "default: no owner, and visible to everyone")
@@ -119,6 +124,14 @@ def parser() -> ArgumentParser:
     drivers.add_argument(
         "--let-in", action="extend", nargs="+", default=[], metavar="COL", help="is not set apart"
     )
+    table = command("table", "Cross questions with segments, with letters, as CSV.", *analysing)
+    several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": [], "metavar": "COL"}
+    table.add_argument("--rows", help="the questions; default: all", **several)
+    table.add_argument("--columns", help="the banners, beside Total", **several)
+    table.add_argument("--outcome", help="the cells show this: COL=VALUE, or COL for an average")
+    table.add_argument("--top", type=int, metavar="N", help="a scale's steps in a net; default: 2")
+    table.add_argument("--no-correction", action="store_true", help="test each pair on its own")
+    table.add_argument("--base", choices=_BASE["choices"], help="whose shares; default: answered")
     command("records", "Print the matching rows, as CSV that is safe in a spreadsheet.", *analysing)
     return top
 
@@ -142,6 +155,7 @@ def _narrowing() -> _Parser:
     )
     group.add_argument("--weight", metavar="COL", help="count each row this many times")
     group.add_argument("--weight-kind", **_WEIGHT_KIND)
+    group.add_argument("--targets", **_TARGETS)
     group.add_argument("--view", metavar="LINK", help="apply a link from the dashboard")
     return holder
 

@@ -1,5 +1,6 @@
 """What each command does."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -13,6 +14,7 @@ from dashboard.analysis.compare.drivers import report, search
 from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore import arranging
 from dashboard.analysis.outcome import Watched
+from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.analysis.typed_names import column_name
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli import keeping, storing
@@ -26,7 +28,7 @@ from dashboard.cli.sources import (
 )
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
-from dashboard.model.view import MAX_SEGMENTS, Segment
+from dashboard.model.view import MAX_BANNERS, MAX_SEGMENTS, Segment, Tables
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
 
@@ -117,6 +119,39 @@ def drivers(arguments: Namespace, settings: Settings) -> None:
         print_json(report.description(search.drivers(watched)))
 
 
+def table(arguments: Namespace, settings: Settings) -> None:
+    if (
+        len(arguments.columns) > MAX_BANNERS
+        or not 1 <= (arguments.top or 1) <= 100
+        or arguments.top == 0
+    ):
+        raise UserError(f"Name {MAX_BANNERS} --columns at most, and a --top from 1 to 100.")
+    with source_query(arguments, settings) as query:
+        schema, view, linked = query.schema, query.view, arguments.view is not None
+        topics = {column.topic for column in schema.columns} - schema.by_name.keys()
+        rows = [name if name in topics else column_name(schema, name) for name in arguments.rows]
+        columns = [column_name(schema, name) for name in arguments.columns]
+        wanted = view.tables if linked else Tables(all_rows=True, columns=())
+        wanted = wanted.but(rows=rows, all_rows=False) if rows else wanted
+        wanted = wanted.but(columns=columns, segments=False) if columns else wanted
+        corrected = wanted.corrected and not arguments.no_correction
+        wanted = wanted.but(top=arguments.top or wanted.top, corrected=corrected)
+        if arguments.outcome:
+            query, wanted = (
+                query.but(outcome=outcome_named(query, arguments.outcome)),
+                wanted.but(cells="outcome"),
+            )
+        base = arguments.base or (view.base if linked else "answered")
+        found = BannerTable(query.but(tables=wanted, base=base), sys.maxsize)
+        print_csv(cells_table(found))
+        tell(
+            [
+                *(b.note for b in found.banners if b.note),
+                *(found.watched.notes if found.watched else ()),
+            ]
+        )
+
+
 def records(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
         print_csv(results.records_table(query), guarded=True)
@@ -134,6 +169,7 @@ COMMANDS: dict[str, Callable[[Namespace, Settings], None]] = {
     "arrange": arrange,
     "compare": compare,
     "drivers": drivers,
+    "table": table,
     "records": records,
     "list": keeping.listing,
     "access": keeping.access,

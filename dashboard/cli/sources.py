@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
+from dashboard.analysis import targets
 from dashboard.analysis.typed_names import (
     category_keys,
     column_name,
@@ -16,12 +17,13 @@ from dashboard.analysis.typed_names import (
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import tell
 from dashboard.ingest.options import ColumnKind, Options
+from dashboard.ingest.small_tables import small_table
 from dashboard.ingest.table import import_file
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.reconcile import reconcile
 from dashboard.model.schema import Schema
-from dashboard.model.view import Condition, Key, Outcome, View
+from dashboard.model.view import Condition, Key, Outcome, Raking, View
 from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.settings import Settings
@@ -29,7 +31,7 @@ from dashboard.store.dataset import Dataset, name_of
 
 _KINDS = {kind: kind for kind in get_args(ColumnKind)}
 _KINDS |= {"multi-select": "multi", "free-text": "text", "free text": "text"}
-_TESTING = ("associations", "compare", "drivers")
+_TESTING = ("associations", "compare", "drivers", "table")
 """The commands whose results depend on the kind of weight."""
 
 
@@ -110,11 +112,16 @@ def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
     workspace.links.keep(arguments.view or "")
     with source_dataset(arguments, workspace) as dataset:
         schema = dataset.schema
-        plain = View(dataset=dataset.id, measure=schema.weight, least_share=0)
+        plain = workspace.new_view(dataset)
+        plain = View(dataset=dataset.id, measure=plain.measure, raking=plain.raking, least_share=0)
         view, notices = reconcile(linked or plain, schema)
         view = view.but(base=getattr(arguments, "base", None) or view.base)
+        if view.raked and (arguments.targets or arguments.weight is not None):
+            view = view.but(measure=view.raked.start, raking=None)
         query = workspace.query(dataset, view, all_text=True)
         weight = view.weight if arguments.weight is None else column_name(schema, arguments.weight)
+        if view.raked and arguments.weight_kind:
+            raise UserError("Rows that are weighted to targets have a survey weight.")
         if arguments.weight_kind and weight is None:
             raise UserError("--weight-kind needs a weight. Name its column with --weight.")
         if weight is not None and (arguments.weight is not None or arguments.weight_kind):
@@ -122,12 +129,23 @@ def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
             query = query.but(measure=found.measure)
             if found.in_doubt and arguments.command in _TESTING:
                 notices.append(f"{found.meaning} That is --weight-kind frequency.")
+        if arguments.targets:
+            raking = filed_targets(query, Path(arguments.targets), settings)
+            query = query.but(raking=raking, measure=raking.measure)
+        notices += targets.summary(query.raked()) if query.view.raked else []
         query = query.within(conditions(query, arguments.where))
         yield query
         notes = [note for note in schema.notes if not (weight and note.endswith(UNUSED))]
         tell([*(notes if dataset.origin == "file" else ()), *notices])
         if not query.crosstab([]).rows.sum():
             tell(["No rows match."])
+
+
+def filed_targets(query: Query, path: Path, settings: Settings) -> Raking:
+    """In the place of the view's. They start from its weight."""
+    plain = query.but(raking=None)
+    rows = small_table(path, settings, "A file of targets")
+    return targets.with_targets(plain, targets.tabled(plain, rows))
 
 
 def conditions(query: Query, texts: Iterable[str]) -> tuple[Condition, ...]:

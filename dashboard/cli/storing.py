@@ -8,11 +8,13 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from dashboard.analysis.targets import summary
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import tell
 from dashboard.cli.progress import progress_line
 from dashboard.cli.sources import (
     check_types,
+    filed_targets,
     reading_options,
     with_types,
 )
@@ -24,6 +26,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.rights import Sharing
 from dashboard.model.schema import Schema
+from dashboard.model.view import View
 from dashboard.query.feeds import read_feed, storable
 from dashboard.settings import Settings
 from dashboard.store import queue
@@ -38,7 +41,11 @@ def add(arguments: Namespace, settings: Settings) -> None:
     name = arguments.name or feed.table or name_of(feed.file)
     id = _namesake(workspace, name, arguments.owner)
     if id and not arguments.replace:
-        raise UserError(f"There is already a dataset “{name}”. Use --replace, or another --name.")
+        owner = workspace.catalogue.item(id).sharing.owner
+        whose = f", of {owner}" * bool(owner)
+        raise UserError(
+            f"There is already a dataset “{name}”{whose}. Use --replace, or another --name."
+        )
     options = reading_options(arguments, workspace.catalogue.options(id) if id else None)
     if arguments.weight is not None:
         options = options.but(weight=arguments.weight, weight_kind=arguments.weight_kind)
@@ -49,8 +56,27 @@ def add(arguments: Namespace, settings: Settings) -> None:
     old, sharing = workspace.catalogue.open(id) if id else None, None
     if arguments.owner is not None or arguments.visible_to:
         sharing = (old.sharing if old else Sharing()).changed(arguments.owner, arguments.visible_to)
+    if old and sharing and (owner := old.sharing.owner):
+        uploaded = arguments.owner is None and not workspace.catalogue.feed(old.id)
+        # Its earlier versions would go to the new audience too.
+        if sharing.owner != owner or (uploaded and sharing != old.sharing):
+            raise UserError(
+                f"“{old.name}” belongs to {owner}. Choose another --name, "
+                "or hand it on with “parsets access”."
+            )
     name = old.name if old else name
-    schema = _load(workspace, feed, name, options, old, arguments.type, sharing=sharing)
+    schema = _load(
+        workspace,
+        feed,
+        name,
+        options,
+        old,
+        arguments.type,
+        sharing=sharing,
+        targets=arguments.targets,
+    )
+    if sharing:
+        tell([f"It is visible to {sharing.audience()}."])
     if storable(feed).lacks_secret:
         tell(["The password is not stored. For refreshing, it is simplest to use --url env:NAME."])
     print(f"{'Replaced' if id else 'Added'} “{name}”: {_shape(schema)}.")
@@ -123,6 +149,7 @@ def _load(
     typed: Sequence[str],
     strict: bool = False,
     sharing: Sharing | None = None,
+    targets: str | None = None,
 ) -> Schema:
     """With `strict`, columns that saved views may rely on must still be there."""
     kept = storable(feed)
@@ -136,6 +163,10 @@ def _load(
             )
         changed = differences(old.schema, schema) if old else []
         check_types(typed, options, schema)
+        if targets:
+            new = workspace.query(Dataset("", name, "file", table), View.new("", schema.weight))
+            options = options.but(raking=filed_targets(new, Path(targets), workspace.settings))
+            changed += summary(new.but(raking=options.raking).raked())
         replaces, over = (old.id, old.version) if old else (None, "")
         workspace.catalogue.store(table, name, options, replaces, over, kept, as_of, sharing)
     workspace.tidy()
@@ -152,6 +183,10 @@ def backup(arguments: Namespace, settings: Settings) -> None:
     folder = Path(arguments.folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UserError(f"“{folder}” is not empty. Name a new folder.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(f"Can't make “{folder}”: {error.strerror}.") from error
     _report("Backed up", copy_store(Workspace(settings).database, Sqlite(folder)))
 
 
