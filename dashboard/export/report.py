@@ -1,5 +1,6 @@
 """The view as one HTML file that needs no server and no network."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,19 +13,20 @@ from dashboard.analysis.compare.drivers.search import view_drivers
 from dashboard.analysis.compare.findings import findings
 from dashboard.analysis.compare.lead import lead_of, lead_table
 from dashboard.analysis.compare.table import comparison_table
-from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.profiles.means import profile_table
 from dashboard.analysis.profiles.profile import Profile
-from dashboard.analysis.relations import nearest_relations, ranked
 from dashboard.analysis.results import Table
-from dashboard.analysis.tables.two_way import two_way_grid
+from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
+from dashboard.analysis.tables.spreads import spread_of
+from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
+from dashboard.export import cards
 from dashboard.export.downloads import compares, coverage, seeks_drivers
+from dashboard.export.findings import CAUTION, main_findings
 from dashboard.export.slide import profile_slide, slide
 from dashboard.figures.compare.breakdown import breakdown_chart
-from dashboard.figures.explore.heatmap import heatmap_chart, heatmap_notes
-from dashboard.figures.explore.histograms import histogram_chart
-from dashboard.figures.theme import CONFIG, Figure, Size
+from dashboard.figures.tables.diverging import diverging_chart
+from dashboard.figures.theme import CONFIG, Figure
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, listed, rule_phrase, share
 from dashboard.query.query import Query
@@ -37,36 +39,49 @@ class _Part:
     figure: Figure | None = None
     rows: list[list[str]] | None = None
     """A table, with its header first."""
+    lines: Sequence[Line] = ()
+    """Those of a question, under the headings of the table."""
 
 
 def report(name: str, query: Query, most: int) -> str:
-    view, scene, size = query.view, scene_of(query, most), Size(900, 420)
-    related, differing = nearest_relations(query, most, 28), differences(query, scene, most)
-    shown, deviations = ranked(related, view), view.histograms == "deviation"
+    view, table = query.view, BannerTable(query, most, MOST_QUESTIONS)
     parts = [
-        _Part("", figure=slide(name, query, scene)),
-        _Part(
-            "What goes with what",
-            heatmap_notes(related),
-            heatmap_chart(related, shown, view.axes, size),
-        ),
-        _Part(differing.heading, differing.note, histogram_chart(differing, deviations, size)),
-        _Part("Crosstab", rows=_texts(two_way_grid(query, most))),
+        _Part("", figure=slide(name, query, scene_of(query, most))),
+        *(_Part(*picture(query, most)) for picture in (cards.heatmap, cards.histograms)),
     ]
     if view.tab == "profiles":
         profile = Profile(query, most)
-        table = _Part("Means", profile.finding, rows=_texts(profile_table(profile)))
-        parts[:0] = [_Part("", figure=profile_slide(name, profile)), table]
-    parts += _comparison(query, most) if compares(view) else []
+        means = _Part("Means", profile.finding, rows=_texts(profile_table(profile)))
+        parts[:0] = [_Part("", figure=profile_slide(name, profile)), means]
+    if compares(view):
+        parts += _comparison(query, most)
+    else:
+        for title, sentences in main_findings(query, most).items():
+            parts += [_Part(title, CAUTION), *(_Part("", sentence) for sentence in sentences)]
     parts += _drivers(query) if seeks_drivers(view) else []
+    parts += _tables(table)
     for own in view.composed:
         rules = [[c.label, rule_phrase(c.rule, view, query.schema, 40)] for c in own.cases]
         rows = [["Category", "Conditions"], *rules, [own.remainder, "All other rows"]]
         parts.append(_Part(own.name, "A row goes to the first category that it fits.", rows=rows))
     about = [*coverage(query), f"Made on {date.today().isoformat()}"]
     return render_template(
-        "report.html", name=name, about=about, parts=parts, config=CONFIG, plotly=get_plotlyjs()
+        "report.html",
+        name=name,
+        about=about,
+        headings=table.headings,
+        parts=parts,
+        config=CONFIG,
+        plotly=get_plotlyjs(),
     )
+
+
+def _tables(table: BannerTable) -> Iterator[_Part]:
+    yield _Part(f"Tables: {showing(table)}", " ".join(legend(table)))
+    for block in blocks(table, table.query.view.tables.items_in_full):
+        gridded = block.question.kind == "grid"
+        chart = diverging_chart(spread_of(table, block.question), 1100) if gridded else None
+        yield _Part(block.title, block.note, chart, lines=block.lines)
 
 
 def _comparison(query: Query, most: int) -> list[_Part]:
@@ -75,8 +90,7 @@ def _comparison(query: Query, most: int) -> list[_Part]:
     except UserError as error:
         return [_Part("Comparison", str(error))]
     sizes = listed([f"{sample.name} ({amount(sample.total)})" for sample in found.samples], most=6)
-    caution = "The findings say what goes together, not what causes what."
-    parts = [_Part(f"Comparison of {sizes}", " ".join([caution, *found.notes, *found.base_note]))]
+    parts = [_Part(f"Comparison of {sizes}", " ".join([CAUTION, *found.notes, *found.base_note]))]
     if lead := lead_of(found):
         parts.append(_Part("", rows=_texts(lead_table(found, lead))))
     for finding in findings(found, lead):

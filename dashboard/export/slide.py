@@ -29,6 +29,10 @@ def profile_slide(name: str, profile: Profile) -> Figure:
     return _framed(figure, legend, name, [*coverage(profile.query), *profile.notes])
 
 
+def card_slide(name: str, query: Query, title: str, remark: str, figure: Figure) -> Figure:
+    return _framed(figure, Legend(), title, [name, *coverage(query), *[remark] * bool(remark)])
+
+
 def _framed(figure: Figure, legend: Legend, name: str, notes: list[str]) -> Figure:
     layout, about = figure["layout"], " · ".join(notes)
     lines = [escaped(line) for line in textwrap.wrap(about, 170)]
@@ -54,6 +58,8 @@ def _framed(figure: Figure, legend: Legend, name: str, notes: list[str]) -> Figu
         "annotations": [*layout.get("annotations", ()), *headings],
         "meta": None,
     }
+    if layout.get("legend", {}).get("yref") == "container":
+        framed["legend"] = layout["legend"] | {"y": 1 - top / framed["height"]}
     return figure | {"layout": layout | framed}
 
 

@@ -76,7 +76,7 @@ def _without_rows(sheets: Mapping[str, Table]) -> io.BytesIO:
             sheet.freeze_panes(1, 0)
             for column, name in enumerate(table.header):
                 sheet.set_column(column, column, min(40, max(14, len(name) + 2)))
-                sheet.write_string(0, column, _fitting(name), bold)
+                sheet.write_string(0, column, fitting(name), bold)
             for column, used in enumerate(others):
                 sheet.write_blank(1, column, None, used)
     return file
@@ -101,7 +101,7 @@ def _cell(is_share: bool, cell: Cell) -> str:
         days = (cell - _EPOCH) / timedelta(1)
         return f'<c s="{_MOMENT if days % 1 else _DAY}"><v>{days!r}</v></c>'
     if isinstance(cell, str | datetime):
-        text = escape(_fitting(cell_text(cell)), quote=False)
+        text = escape(fitting(cell_text(cell)), quote=False)
         text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
         space = ' xml:space="preserve"' * (text != text.strip())
         return f'<c t="inlineStr"><is><t{space}>{text}</t></is></c>'
@@ -111,7 +111,7 @@ def _cell(is_share: bool, cell: Cell) -> str:
     return f"<c{style}><v>{cell_text(cell)}</v></c>"
 
 
-def _fitting(text: str) -> str:
+def fitting(text: str) -> str:
     """Excel counts as UTF-16 does."""
     if len(text) <= EXCEL_CHARACTERS // 2:
         return text

@@ -23,6 +23,7 @@ RAMP = (
 SEGMENT_COLOURS = ("#5b45b0", "#2fb5a8", "#a3245f", "#8a9a2b", "#7f9cf0", "#f2977a")
 MISSING_COLOUR, OTHER_COLOUR, PLAIN_COLOUR = "#9aa0a6", "#c2b59b", "#5f87ab"
 MORE_COLOUR, LESS_COLOUR = "#44566c", "#9fadbd"
+ABOVE_TINT, BELOW_TINT = "#dfeef8", "#fcece0"
 ACCENT, BRUSH_COLOUR, BOX_COLOUR = "#0b66a3", "#ffd54a", "#f4f6f8"
 SHADES = ("#f1f5f9", "#d3e4f2", "#8fbbdc", "#3c80b5", "#0b3a63")
 INK, MUTED, RULE, PAPER = "#1f2933", "#5c6873", "#d9dee3", "#ffffff"

@@ -20,12 +20,15 @@ from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.profiles.means import profile_table
 from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.results import Table
+from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
 from dashboard.analysis.tables.two_way import two_way_grid, two_way_table
-from dashboard.analysis.workspace import Workspace, fitted
+from dashboard.analysis.workspace import Workspace
+from dashboard.export import cards
 from dashboard.export.downloads import coverage
 from dashboard.export.report import report
-from dashboard.export.slide import profile_slide, slide
+from dashboard.export.slide import card_slide, profile_slide, slide
 from dashboard.export.spreadsheets import batch_size, csv_text
+from dashboard.export.table_book import table_book
 from dashboard.export.workbook import EXCEL_ROWS, xlsx_pieces
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, selection_phrase
@@ -40,14 +43,16 @@ from dashboard.store.dataset import Dataset
 _CSV: dict[str, Callable[[Query], Table]] = {
     "counts.csv": lambda query: results.crosstab_table(query, query.view.shown),
     "crosstab.csv": two_way_table,
+    "associations.csv": results.associations_table,
 }
 _SHEETS = (".csv", ".xlsx")
 _ROWS = {"filters", "without", "selection", "also_selected"}
-_FIGURES = {"axes", "measure", "segments", "outcome", "crosstab", "composed"}
+_FIGURES = {"axes", "measure", "segments", "outcome", "crosstab", "composed", "tables"}
 _PIECES_AHEAD = 4
 _HUGE_CELLS = 25_000_000
 """With free text counting as several, these can pass the 2 GB of a plain zip."""
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_PPTX = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
 
 
 def download_routes(transfers: Transfers) -> Blueprint:
@@ -58,7 +63,9 @@ def download_routes(transfers: Transfers) -> Blueprint:
         workspace: Workspace = g.workspace
         view = workspace.links.view_of(link := request.args.get("v", ""))
         dataset, most = workspace.catalogue.open(view.dataset), workspace.settings.most_categories
-        query = workspace.query(dataset, _whole(view, dataset, file), file.endswith(_SHEETS))
+        query = workspace.query(
+            dataset, _whole(workspace, view, dataset, file), file.endswith(_SHEETS)
+        )
         name = dataset.name
         if file == "chart.json" and query.view.tab == "profiles":
             response = jsonify(profile_slide(name, Profile(query, most)))
@@ -66,6 +73,16 @@ def download_routes(transfers: Transfers) -> Blueprint:
             response = Response(rollups.to_text(query.view.rollups), mimetype="application/json")
         elif file == "chart.json":
             response = jsonify(slide(name, query, scene_of(query, most)))
+        elif file.endswith(".json") and (picture := cards.PICTURES.get(file[:-5])):
+            response = jsonify(card_slide(name, query, *picture(query, most)))
+        elif file == "questions.xlsx":
+            table = BannerTable(query, most, MOST_QUESTIONS)
+            response = Response(table_book(name, table), mimetype=_XLSX)
+        elif file == "slides.pptx":
+            # Loaded on demand: python-pptx takes memory in every worker.
+            from dashboard.export.deck.whole import deck_of
+
+            response = Response(deck_of(name, query, most), mimetype=_PPTX)
         elif file == "report.html":
             response = Response(report(name, query, most), mimetype="text/html")
         elif file in ("records.csv", "records.xlsx"):
@@ -85,9 +102,9 @@ def download_routes(transfers: Transfers) -> Blueprint:
     return routes
 
 
-def _whole(view: View, dataset: Dataset, file: str) -> View:
+def _whole(workspace: Workspace, view: View, dataset: Dataset, file: str) -> View:
     """A file has no place for the page's warning, so one that would hold other rows is refused."""
-    shown, mismatches = fitted(view, dataset)
+    shown, mismatches = workspace.fitted(view, dataset)
     parts = _ROWS if file.startswith("records") else _ROWS | _FIGURES
     if shown.model_dump(include=parts) != view.model_dump(include=parts):
         text = (
@@ -173,5 +190,7 @@ def _attachment(name: str) -> str:
 _WORKBOOKS: dict[str, Callable[[Query, int], dict[str, Table]]] = {
     "tables.xlsx": _tables,
     "comparison.xlsx": _comparison,
+    "variety.xlsx": cards.variety_table,
+    "signs.xlsx": cards.signs_table,
     "drivers.xlsx": lambda query, most: drivers_report.tables(view_drivers(query)),
 }

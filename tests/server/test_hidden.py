@@ -13,6 +13,7 @@ from typing import get_args
 import pytest
 
 from dashboard.analysis.workspace import Workspace
+from dashboard.export.cards import PICTURES
 from dashboard.export.downloads import offered
 from dashboard.model.view import Tab, View, links
 from dashboard.server.access import Access
@@ -140,11 +141,17 @@ def test_every_route(walk):
 
 def test_every_download(walk):
     drivers = walk.view.but(tab="compare", question="drivers")
-    files = {*offered(drivers), *offered(walk.view.but(tab="compare")), "groups.json"}
+    files = {
+        *offered(drivers),
+        *offered(walk.view.but(tab="compare")),
+        "groups.json",
+        "questions.xlsx",
+    }
+    files |= {"variety.xlsx", "signs.xlsx", "associations.csv", *(f"{n}.json" for n in PICTURES)}
     for file in {re.sub("png|svg", "json", file) for file in files}:
         for link in (links.encode(walk.view), walk.short, f"{walk.short}#{links.encode(drivers)}"):
             assert walk.check(f"/download/{file}", query_string={"v": link}).startswith(b"400")
-        if file != "drivers.xlsx":
+        if file not in ("drivers.xlsx", "scales.json"):
             assert b"Zebra" in walk.full.ask(OWNER, f"/download/{file}?v={links.encode(walk.view)}")
 
 

@@ -1,0 +1,1 @@
+"""A PowerPoint deck, of charts, tables and shapes that can be edited there."""

@@ -1,0 +1,89 @@
+"""Native bar charts, whose data opens in Excel."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+from pptx.chart.data import CategoryChartData
+from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION, XL_TICK_MARK
+from pptx.util import Pt
+
+from dashboard.analysis.tables.spreads import Spread
+from dashboard.export.deck.slides import Box, colour, plain
+from dashboard.figures.tables.diverging import step_colours
+from dashboard.figures.theme import ACCENT, INK, RULE
+from dashboard.layout.labels import shortened
+
+_Series = tuple[str, Sequence[float]]
+
+
+class _Data(CategoryChartData):
+    def __init__(self, labels: Sequence[str], series: Sequence[_Series], form: str) -> None:
+        super().__init__(form)  # type: ignore[no-untyped-call]
+        self._labels = self.categories = [plain(shortened(label, 260, 11)) for label in labels]
+        self._own = [(plain(n), [v if np.isfinite(v) else None for v in vs]) for n, vs in series]
+        for name, values in self._own:
+            self.add_series(name, values)  # type: ignore[no-untyped-call]
+
+    @property
+    def xlsx_blob(self) -> bytes:
+        """python-pptx's own would take a label that starts with = for a formula."""
+        file, options = io.BytesIO(), {"strings_to_formulas": False, "strings_to_urls": False}
+        with xlsxwriter.Workbook(file, options | {"in_memory": True}) as book:
+            sheet, numbers = (
+                book.add_worksheet(),
+                book.add_format({"num_format": self.number_format}),
+            )
+            for row, label in enumerate(self._labels, 1):
+                sheet.write_string(row, 0, label)
+            for column, (name, values) in enumerate(self._own, 1):
+                sheet.write_string(0, column, name)
+                sheet.write_column(1, column, values, numbers)
+        return file.getvalue()
+
+
+def _chart(slide: Any, box: Box, kind: XL_CHART_TYPE, data: _Data, count: int) -> Any:
+    chart = slide.shapes.add_chart(kind, *box.lengths, data).chart
+    chart.has_title = chart.has_legend = False
+    chart.font.size, chart.font.color.rgb = Pt(11 if count <= 14 else 9), colour(INK)
+    chart.value_axis.visible = chart.value_axis.has_major_gridlines = False
+    axis = chart.category_axis
+    axis.reverse_order, axis.major_tick_mark = True, XL_TICK_MARK.NONE
+    axis.tick_label_position, axis.format.line.color.rgb = XL_TICK_LABEL_POSITION.LOW, colour(RULE)
+    chart.plots[0].gap_width, chart.plots[0].vary_by_categories = 45, False
+    return chart
+
+
+def _paint(series: Any, fill: str, ink: str, form: str) -> None:
+    series.invert_if_negative = False
+    series.format.fill.solid()
+    series.format.fill.fore_color.rgb = colour(fill)
+    labels = series.data_labels
+    labels.show_value, labels.number_format, labels.number_format_is_linked = True, form, False
+    labels.font.size, labels.font.color.rgb = Pt(10), colour(ink)
+
+
+def bars(slide: Any, box: Box, labels: Sequence[str], series: _Series, form: str) -> None:
+    chart = _chart(
+        slide, box, XL_CHART_TYPE.BAR_CLUSTERED, _Data(labels, [series], form), len(labels)
+    )
+    if np.nanmin([*series[1], 0]) >= 0:
+        chart.value_axis.minimum_scale = 0
+    _paint(chart.series[0], ACCENT, INK, form)
+
+
+def diverging(slide: Any, box: Box, spread: Spread) -> None:
+    """Stacked after a bar without colour, which brings the middles of the scale into line."""
+    starts = spread.starts
+    steps = [(step, own.tolist()) for step, own in zip(spread.steps, spread.shares.T, strict=True)]
+    data = _Data(spread.items, [(" ", (starts - starts.min()).tolist()), *steps], "0%")
+    chart = _chart(slide, box, XL_CHART_TYPE.BAR_STACKED, data, len(spread.items))
+    chart.value_axis.minimum_scale, chart.value_axis.maximum_scale = 0, float(1 + np.ptp(starts))
+    chart.has_legend = True
+    chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
+    spacer, *others = chart.series
+    spacer.format.fill.background()
+    for series, (fill, ink) in zip(others, step_colours(len(steps)), strict=True):
+        _paint(series, fill, ink, '[>=0.04]0%;""')

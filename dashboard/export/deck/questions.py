@@ -1,0 +1,180 @@
+"""A slide for each question, with its chart and its table. What doesn't fit goes on the next."""
+
+import math
+from collections.abc import Iterator, Sequence
+from html import escape
+from itertools import groupby
+from typing import Any
+
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
+from pptx.util import Pt
+
+from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
+from dashboard.analysis.tables.spreads import spread_of
+from dashboard.analysis.tables.table import BannerTable, Heading
+from dashboard.export.deck import charts
+from dashboard.export.deck.slides import BODY, Box, Deck, plain
+from dashboard.export.downloads import coverage
+from dashboard.figures.theme import (
+    ABOVE_TINT,
+    ACCENT,
+    BELOW_TINT,
+    BOX_COLOUR,
+    INK,
+    MUTED,
+    PAPER,
+    RULE,
+)
+from dashboard.layout.labels import shortened, text_width
+
+_MOST_LINES, _BESIDE_A_CHART, _MOST_COLUMNS = 22, 8, 13
+_CHART = 290
+_TINTS = {1: ABOVE_TINT, -1: BELOW_TINT, 0: ""}
+
+
+def add_questions(deck: Deck, table: BannerTable) -> None:
+    foot = " ".join([" · ".join(coverage(table.query)) + ".", *legend(table)])
+    for block in blocks(table, table.query.view.tables.items_in_full):
+        subtitle = f"{showing(table)}. {block.note}".strip()
+        gridded = block.question.kind == "grid"
+        if gridded and (spread := spread_of(table, block.question)).items:
+            slide = deck.slide(
+                block.title,
+                "Total, of those with an answer on the scale",
+                " · ".join(coverage(table.query)),
+            )
+            charts.diverging(slide, BODY, spread)
+        for lines in _pages(block.lines):
+            for number, places in enumerate(
+                _sections(table.headings, _MOST_COLUMNS if gridded else _BESIDE_A_CHART)
+            ):
+                slide, box = deck.slide(block.title, subtitle, foot), BODY
+                if not gridded and not number and _add_chart(slide, lines):
+                    box = Box(
+                        BODY.left + _CHART + 12, BODY.top, BODY.width - _CHART - 12, BODY.height
+                    )
+                _add_table(slide, box, table, lines, places)
+
+
+def _pages(lines: Sequence[Line]) -> Iterator[list[Line]]:
+    """Each has the bases, and the heading that its first line stands under."""
+    bases, page = [line for line in lines if line.role == "base"], list[Line]()
+    body = [line for line in lines if line.role != "base"]
+    for place, line in enumerate(body):
+        overflows = line.role == "heading" and len(body) > _MOST_LINES and place
+        if overflows or len(page) + len(bases) >= _MOST_LINES + (line.role == "part") * 3:
+            yield page + bases
+            page = [each for each in page if each.role == "heading" != line.role][-1:]
+        page.append(line)
+    yield page + bases
+
+
+def _sections(headings: Sequence[Heading], first: int) -> Iterator[list[int]]:
+    """The columns of each slide, after Total. A banner stays whole where it can."""
+    section, room = list[int](), first - 1
+    for _, group in groupby(range(1, len(headings)), lambda place: headings[place].banner):
+        own = list(group)
+        while len(section) + len(own) > room:
+            if not section and room == _MOST_COLUMNS - 1:
+                section, own = own[:room], own[room:]
+            yield [0, *section]
+            section, room = [], _MOST_COLUMNS - 1
+        section += own
+    yield [0, *section]
+
+
+def _add_chart(slide: Any, lines: Sequence[Line]) -> bool:
+    """Of the answers, in total."""
+    answers = [line for line in lines if line.role == "answer" and line.form != "index"]
+    if answers:
+        form = (
+            "0%" if answers[0].form == "share" else "#,##0" + ".0" * (answers[0].form == "number")
+        )
+        box = Box(BODY.left, BODY.top, _CHART, min(BODY.height, 60 + 36 * len(answers)))
+        totals = [float(line.values[0]) for line in answers]
+        charts.bars(slide, box, [line.label for line in answers], ("Total", totals), form)
+    return bool(answers)
+
+
+def _add_table(
+    slide: Any, box: Box, table: BannerTable, lines: Sequence[Line], places: Sequence[int]
+) -> None:
+    """Its rows are written as XML, since python-pptx takes seconds for a few hundred cells."""
+    headings = [table.headings[place] for place in places]
+    width = min(84, (box.width - 150) / len(places))
+    labels = min(300, box.width - width * len(places))
+    size = 11 if len(lines) <= 12 and width >= 64 else 9
+    height = min(24, (box.height - 62) / len(lines))
+    room = labels * (2 if height >= 2.5 * size else 1) - 14
+    head: dict[str, Any] = {"fill": ACCENT, "ink": PAPER, "align": "ctr"}
+    names = [_cell("", size, **head)]
+    for banner, group in groupby(headings, lambda heading: heading.banner):
+        span = len(list(group))
+        title = shortened(table.query.schema.title(banner), span * width - 8, size)
+        names += [_cell(title, size, bold=True, more=f'gridSpan="{span}"', **head)]
+        names += [_cell("", size, more='hMerge="1"', **head)] * (span - 1)
+    texts = [shortened(heading.label, 2.4 * (width - 6), size) for heading in headings]
+    deep = min(3, max(math.ceil(text_width(text, size) / (width - 6)) for text in texts))
+    rows = [
+        _row(15, names),
+        _row(4 + 1.2 * size * deep, [_cell(text, size, **head) for text in ("", *texts)]),
+        _row(13, [_cell(text, size - 1, **head) for text in ("", *(h.letter for h in headings))]),
+        *(_row(height, _cells(line, places, size, room)) for line in lines),
+    ]
+    frame = slide.shapes.add_table(1, len(places) + 1, *box.lengths)
+    grid = frame.table
+    for number, column in enumerate(grid.columns):
+        column.width = Pt(width if number else labels)
+    grid.horz_banding = False
+    grid._tbl.remove(grid._tbl.tr_lst[0])
+    grid._tbl.extend(parse_xml(f"<a:tbl {nsdecls('a')}>{''.join(rows)}</a:tbl>"))
+    frame.height = Pt(32 + 1.2 * size * deep + height * len(lines))
+
+
+def _cells(line: Line, places: Sequence[int], size: int, room: float) -> list[str]:
+    ink, bold = MUTED if line.role in ("base", "part") else INK, line.role in ("net", "heading")
+    if line.role == "heading":
+        first = _cell(line.label, size, BOX_COLOUR, ink, "l", True, f'gridSpan="{len(places) + 1}"')
+        return [first, *[_cell("", size, more='hMerge="1"')] * len(places)]
+    cells = [_cell(shortened(line.label, room, size), size, "", ink, "l", bold)]
+    for place in places:
+        fill = _TINTS[0 if line.tones is None else int(line.tones[place])]
+        text = line.text(float(line.values[place]))
+        cells.append(_cell(text, size, fill, ink, "ctr", bold, marks=line.marks(place)))
+    return cells
+
+
+def _row(height: float, cells: Sequence[str]) -> str:
+    return f'<a:tr h="{Pt(height)}">{"".join(cells)}</a:tr>'
+
+
+def _cell(
+    text: str,
+    size: int,
+    fill: str = "",
+    ink: str = INK,
+    align: str = "l",
+    bold: bool = False,
+    more: str = "",
+    marks: str = "",
+) -> str:
+    def run(text: str, size: int, bold: bool) -> str:
+        traits = f'<a:rPr sz="{size}00" b="{bold:d}">{_filled(ink)}</a:rPr>'
+        return f"<a:r>{traits}<a:t>{escape(plain(text))}</a:t></a:r>" * bool(text)
+
+    runs = run(text, size, bold) + run(marks and f" {marks}", size - 2, True)
+    paragraph = f'<a:p><a:pPr algn="{align}"/>{runs}<a:endParaRPr sz="{size}00"/></a:p>'
+    edges = "".join(f'<a:ln{side} w="0"><a:noFill/></a:ln{side}>' for side in "LR")
+    edges += "".join(
+        f'<a:ln{s} w="6350">{_filled(ACCENT if fill == ACCENT else RULE)}</a:ln{s}>' for s in "TB"
+    )
+    margins = 'marL="25400" marR="25400" marT="12700" marB="12700" anchor="ctr"'
+    return (
+        f"<a:tc {more}><a:txBody><a:bodyPr/><a:lstStyle/>{paragraph}</a:txBody>"
+        f"<a:tcPr {margins}>{edges}{_filled(fill or PAPER)}</a:tcPr></a:tc>"
+    )
+
+
+def _filled(code: str) -> str:
+    return f'<a:solidFill><a:srgbClr val="{code[1:].upper()}"/></a:solidFill>'

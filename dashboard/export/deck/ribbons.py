@@ -1,0 +1,109 @@
+"""The ribbons as shapes, bundled and from left to right."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from pptx.enum.shapes import MSO_SHAPE
+from pptx.enum.text import MSO_ANCHOR
+from pptx.oxml.xmlchemy import OxmlElement
+from pptx.util import Pt
+
+from dashboard.analysis.explore.scene import Scene
+from dashboard.export.deck.slides import BODY, Box, Deck, colour, write
+from dashboard.export.downloads import coverage
+from dashboard.figures.ribbons.paint import paint
+from dashboard.figures.theme import MORE_COLOUR
+from dashboard.layout import ribbons
+from dashboard.layout.labels import shortened, spread
+from dashboard.model.phrases import listed, round_share
+
+_SIDE, _BAR, _TOP, _TEXT = 150, 8, 24, 10
+_MOST_AXES, _THINNEST = 8, 0.15
+_STEPS = np.linspace(0, 1, 13)
+
+
+def add_ribbons(deck: Deck, scene: Scene) -> None:
+    axes, name = scene.view.axes[:_MOST_AXES], scene.view.coloured_by
+    if scene.emptiness or len(axes) < 2:
+        return
+    bars = [ribbons.stacked_bars(scene.margin(axis), BODY.height - _TOP) for axis in axes]
+    tables = [scene.holding(*pair, *filter(None, [name])) for pair in pairwise(axes)]
+    gaps = ribbons.bundled(tables, axes, bars, name)
+    painted = paint(scene, [gap.paths for gap in gaps])
+    cut = [f"The first {len(axes)} axes"] * (len(axes) < len(scene.view.axes))
+    title = listed([scene.dimensions[axis].title for axis in axes], most=5)
+    title = title if len(title) < 70 else "How the categories go together"
+    foot = ["A ribbon is as wide as its share of the rows", *coverage(scene.query), *cut]
+    slide = deck.slide(title, foot=" · ".join(foot))
+    frame = write(
+        slide, Box(BODY.left, 76, BODY.width, 16), [shortened(painted.legend.title, 250, 11)], 11
+    )
+    for swatch in painted.legend.swatches:
+        for text, ink in (
+            *(("■", c) for c in swatch.colours),
+            (shortened(swatch.label, 140, 11), MORE_COLOUR),
+        ):
+            run = frame.paragraphs[0].add_run()
+            run.text, run.font.size, run.font.color.rgb = (
+                " " * (3 if text == "■" else 1) + text,
+                Pt(11),
+                colour(ink),
+            )
+    places = np.linspace(BODY.left + _SIDE, BODY.left + BODY.width - _SIDE, len(axes))
+    for gap, shades in zip(gaps, painted.indices, strict=True):
+        across = places[gap.gap] + _STEPS * (places[gap.gap + 1] - places[gap.gap])
+        for source, target, width, shade in zip(
+            gap.sources, gap.targets, gap.widths, shades, strict=True
+        ):
+            if width >= _THINNEST:
+                edge = BODY.top + _TOP + source + (target - source) * _STEPS**2 * (3 - 2 * _STEPS)
+                outline = [
+                    *zip(across, edge, strict=True),
+                    *zip(across[::-1], edge[::-1] + width, strict=True),
+                ]
+                start, *others = [(Pt(x), Pt(y)) for x, y in outline]
+                shape = (
+                    slide.shapes.build_freeform(*start).add_line_segments(others).convert_to_shape()
+                )
+                _fill(shape, painted.colours[shade], 0.4)
+    for number, (axis, own) in enumerate(zip(axes, bars, strict=True)):
+        room = _SIDE if number in (0, len(axes) - 1) else min(_SIDE, places[1] - places[0] - 12)
+        _add_axis(slide, scene, axis, own, places[number], room, on_left=not number)
+
+
+def _add_axis(
+    slide: Any, scene: Scene, axis: str, bars: ribbons.Bars, x: float, room: float, on_left: bool
+) -> None:
+    dimension, top, sizes = scene.dimensions[axis], BODY.top + _TOP, scene.margin(axis)
+    title = write(
+        slide,
+        Box(x - room / 2, BODY.top, room, 16),
+        [shortened(dimension.title, 0.85 * room, 11)],
+        11,
+        align="center",
+    )
+    title.paragraphs[0].runs[0].font.bold = True
+    middles = spread(bars.middles, sizes, _TEXT + 3, BODY.height - _TOP)
+    counted = scene.counted(axis)
+    for i, category in enumerate(dimension.categories):
+        box = Box(x - _BAR / 2, top + bars.starts[i], _BAR, max(0.5, bars.lengths[i]))
+        _fill(slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *box.lengths), MORE_COLOUR, 1)
+        if not np.isnan(middles[i]):
+            part = f" ({round_share(sizes[i] / sizes[counted].sum())})" if counted[i] else ""
+            box = Box(x - _BAR - room if on_left else x + _BAR, top + middles[i] - 7, room, 14)
+            text = shortened(category.label, room - 36, _TEXT) + part
+            write(
+                slide, box, [text], _TEXT, align="right" if on_left else "left"
+            ).vertical_anchor = MSO_ANCHOR.MIDDLE
+
+
+def _fill(shape: Any, code: str, opacity: float) -> None:
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = colour(code)
+    shape.line.fill.background()
+    shape.shadow.inherit = False
+    # python-pptx has no word for transparency.
+    alpha = OxmlElement("a:alpha")
+    alpha.set("val", f"{opacity * 100_000:.0f}")
+    shape._element.xpath("p:spPr/a:solidFill/a:srgbClr")[0].append(alpha)

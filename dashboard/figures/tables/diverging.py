@@ -1,0 +1,99 @@
+"""A grid's items as bars that diverge from the middle of their scale."""
+
+import numpy as np
+
+from dashboard.analysis.tables.spreads import Spread
+from dashboard.figures.theme import (
+    MUTED,
+    SMALL,
+    TEXT,
+    Figure,
+    Size,
+    escaped,
+    figure,
+    hover_text,
+    message,
+)
+from dashboard.layout.labels import shortened, text_width
+from dashboard.model.phrases import amount, share
+
+_ROW, _LEGEND = 24, 52
+_LOW = ("#f7d9bb", "#f0b27c", "#e08a3c", "#c25f0e", "#8f4000")
+_HIGH = ("#cbe1f1", "#93c1e2", "#4f9acd", "#1a6faf", "#0b4a7d")
+_MIDDLE = "#d5d9dd"
+
+
+def step_colours(count: int) -> list[tuple[str, str]]:
+    """For each step, its colour and that of text on it."""
+    picks = np.linspace(1, 3, count // 2) if count < 8 else np.linspace(0, 4, count // 2)
+    shades = [round(pick) for pick in picks]
+    low, high = (
+        [(side[i], "#fefefe" if i > 2 else "#111111") for i in shades] for side in (_LOW, _HIGH)
+    )
+    return [*reversed(low), *[(_MIDDLE, "#111111")] * (count % 2), *high]
+
+
+def diverging_chart(spread: Spread, width: float) -> Figure:
+    size, places = Size(width, _ROW * len(spread.items) + _LEGEND), list(range(len(spread.items)))
+    if not places:
+        return message("Nobody here gave an answer on the scale.", size)
+    labels = [shortened(label, width / 3, TEXT) for label in spread.items]
+    starts = spread.starts[:, None] + np.cumsum(spread.shares, axis=1) - spread.shares
+    traces = []
+    for i, (step, (colour, ink)) in enumerate(
+        zip(spread.steps, step_colours(len(spread.steps)), strict=True)
+    ):
+        own = spread.shares[:, i].tolist()
+        tips = zip(spread.items, own, spread.bases.tolist(), strict=True)
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "name": escaped(shortened(step, 240, TEXT)),
+                "x": own,
+                "y": places,
+                "base": starts[:, i].tolist(),
+                "marker": {"color": colour},
+                "text": [f"{100 * part:.0f}" * (part * width > 40) for part in own],
+                "textposition": "inside",
+                "insidetextanchor": "middle",
+                "textfont": {"size": SMALL, "color": ink},
+                "hovertext": [
+                    hover_text(n, f"{step}: {share(p)} of {amount(b)}") for n, p, b in tips
+                ],
+                "hoverinfo": "text",
+            }
+        )
+    ticks = {"tickvals": places, "ticktext": [f"{escaped(label)} " for label in labels]}
+    left = max(text_width(label, TEXT) for label in labels) + 16
+    return figure(
+        size,
+        traces,
+        barmode="overlay",
+        bargap=0.2,
+        showlegend=True,
+        legend={
+            "orientation": "h",
+            "yref": "container",
+            "y": 1,
+            "yanchor": "top",
+            "x": 0,
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        margin={"l": left, "r": 8, "t": _LEGEND - 4, "b": 4},
+        xaxis={
+            "showticklabels": False,
+            "showgrid": False,
+            "zeroline": True,
+            "zerolinecolor": MUTED,
+            "fixedrange": True,
+        },
+        yaxis=ticks
+        | {
+            "range": [len(places) - 0.5, -0.5],
+            "fixedrange": True,
+            "showgrid": False,
+            "zeroline": False,
+        },
+    )
