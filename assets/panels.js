@@ -5,6 +5,8 @@
   // it no longer wants, so a second one would take the connection that the next gesture needs.
   const running = new Map();
   const held = new Set();
+  // Its script is fetched when it is first needed.
+  const BLANK_GRID = "[data-failed=false] > #table:not(:has(.ag-row, .hint))";
   let cueing = 0;
   let watching = false;
 
@@ -37,7 +39,7 @@
     document.body.dataset.busy = true;
     if (watching) return;
     watching = true;
-    const busy = () => parsets.editing() || cueing || drawing() || document.querySelector("._dash-loading-callback");
+    const busy = () => parsets.editing() || cueing || drawing() || document.querySelector(`._dash-loading-callback, ${BLANK_GRID}`);
     // One callback can end a frame before the next one starts.
     for (let calm = 0; calm < 2; calm = busy() ? 0 : calm + 1) await frame();
     [watching, document.body.dataset.busy] = [false, false];

@@ -13,7 +13,8 @@ SLOW_PANELS = {
     "compare": ("segments", "findings"),
     "dimensions": ("variety", "matrix", "signs"),
     "profiles": ("profiles", "means"),
-    "records": ("crosstab", "records"),
+    "tables": ("tabling", "table", "scales"),
+    "records": ("records",),
     "explore": ("heatmap", "histograms"),
 }
 """Those that count, on each tab."""

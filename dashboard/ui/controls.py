@@ -73,6 +73,12 @@ def form_box(submit: str, name: str, label: str, value: str = "", **more: Any) -
     return _labelled(label, _box({"submit": submit, "name": name}, value, **more))
 
 
+def form_area(submit: str, name: str, label: str, **more: Any) -> Component:
+    """As `form_box`, for several lines. Only its button sends it."""
+    id = {"submit": submit, "name": name}
+    return _labelled(label, dbc.Textarea(id=id, value="", size="sm", submit_on_enter=False, **more))
+
+
 def form(submit: str, action: str, *parts: Any, kind: str = "plain") -> Component:
     """Boxes, and the button that sends them."""
     return html.Div([*parts, button(action, submit, kind)], className="line form")

@@ -79,7 +79,11 @@ def under(text: str, options: list[Option]) -> list[Option]:
 def columns(schema: Schema, only: Iterable[Column] | None = None) -> list[Option]:
     """The user's dimensions, the plain columns, and then those of each question together."""
     topics: dict[str | None, list[Option]] = {TOPIC: [], None: []}
-    for column in (c for c in (schema.columns if only is None else only) if c.kind != "multi"):
+    for column in (
+        c
+        for c in (schema.columns if only is None else only)
+        if c.kind != "multi" and not (c.derived and c.identifier)
+    ):
         topics.setdefault(column.topic, []).append(
             {
                 "label": schema.title(column.name),

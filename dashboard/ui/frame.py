@@ -15,6 +15,7 @@ from dashboard.ui import (
     records,
     removed,
     saved_views,
+    targets,
 )
 from dashboard.ui.compare import drivers, results, segments
 from dashboard.ui.data import adding, manage, upload
@@ -36,6 +37,7 @@ from dashboard.ui.sidebar import (
     sections,
     size,
 )
+from dashboard.ui.tables import choosing, grid, scales
 
 _Layout = Callable[[], Any]
 
@@ -48,7 +50,7 @@ PANELS = (
     *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.SEARCH),
     *(variety.PANEL, matrix.PANEL, signs.PANEL),
     *(chart.PANEL, toolbar.PANEL, table.PANEL),
-    *(records.CROSSTAB, records.RECORDS),
+    *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, records.RECORDS),
 )
 
 _CARDS: dict[str, list[_Layout]] = {
@@ -58,7 +60,8 @@ _CARDS: dict[str, list[_Layout]] = {
     "drivers": [drivers.search_layout, drivers.layout],
     "dimensions": [variety.layout, matrix.layout, signs.layout],
     "profiles": [chart.layout, table.layout],
-    "records": [records.crosstab_layout, records.layout],
+    "records": [records.layout],
+    "tables": [grid.layout, scales.layout],
 }
 _DIALOGS: dict[str, _Layout] = {
     "add": adding.layout,
@@ -66,6 +69,7 @@ _DIALOGS: dict[str, _Layout] = {
     "views": saved_views.layout,
     "removed": removed.layout,
     "table": chart_tables.layout,
+    "targets": targets.layout,
 }
 _SECTIONS: dict[str, _Layout] = {
     "groups": groups.layout,
@@ -84,7 +88,8 @@ def _on(name: str, layout: _Layout, *screens: str) -> Slot:
 
 
 _SIDEBAR = (
-    _on("outcome", outcome.layout, "explore", "segments", "drivers", "dimensions"),
+    _on("tabling", choosing.layout, "tables"),
+    _on("outcome", outcome.layout, "explore", "segments", "drivers", "tables", "dimensions"),
     _on("tree", tree.layout, "profiles"),
     _on("axes", axes.layout, "explore", "segments", "dimensions"),
     _on("colour", colour.layout, "explore", "segments", "profiles"),

@@ -115,10 +115,7 @@ def draw(page: Page, clicks: int) -> Drawn:
         button(
             "Save" if page.rights.saves_views else "Saved views", does(open_dialog, name="views")
         ),
-        [
-            button(title, None, "item", **attributes(data_download=file))
-            for file, title in offered(page.view).items()
-        ],
+        [widgets.download(title, file, "item") for file, title in offered(page.view).items()],
         _account(page),
     )
 

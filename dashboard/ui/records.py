@@ -1,7 +1,6 @@
-"""The Records tab: a two-way table, and the rows behind the view."""
+"""The Records tab: the rows behind the view."""
 
 import hashlib
-from math import isnan
 from typing import Any
 
 import dash_ag_grid as dag
@@ -9,14 +8,13 @@ from dash import MATCH, Dash, Input, Output, State, dcc, html, no_update, set_pr
 from dash.development.base_component import Component
 from flask import g
 
-from dashboard.analysis.tables.two_way import TwoWay, crosstab_names, two_way
 from dashboard.export.spreadsheets import cell_text
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import amount, counted, selection_phrase, share
+from dashboard.model.phrases import counted, selection_phrase
 from dashboard.model.view import View, links
 from dashboard.query.query import Query
 from dashboard.query.records import Sorting, count_records, record_columns, records
-from dashboard.ui import controls, dropdowns, widgets
+from dashboard.ui import controls, widgets
 from dashboard.ui.explore.selection import deselect
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -29,62 +27,15 @@ def _rows_shown(page: Page) -> View:
     return page.view.but(slicers=None, crosstab=None)
 
 
-CROSSTAB = Panel("crosstab", lambda page: page.view.but(slicers=None))
 RECORDS = Panel("records", _rows_shown)
 
 
-def crosstab_layout() -> Component:
-    choices = [
-        html.H2("Crosstab"),
-        dropdowns.field("Rows", "crosstab-rows"),
-        dropdowns.field("Columns", "crosstab-columns"),
-    ]
-    table = html.Div(id="crosstab", className="scrolling", tabIndex=0)
-    return CROSSTAB.card(choices, table, widgets.hint("", id="crosstab-notes"))
-
-
 def layout() -> Component:
-    return RECORDS.card([html.Div(id="records-head", className="line")], html.Div(id="records"))
-
-
-@CROSSTAB.chosen("crosstab-rows")
-def choose_rows(page: Page, value: str) -> View:
-    return page.view.but(crosstab=(value, crosstab_names(page.query)[1]))
-
-
-@CROSSTAB.chosen("crosstab-columns")
-def choose_columns(page: Page, value: str) -> View:
-    return page.view.but(crosstab=(crosstab_names(page.query)[0], value))
-
-
-@CROSSTAB.callback(
-    *(dropdowns.output("crosstab-rows"), dropdowns.output("crosstab-columns")),
-    *(Output("crosstab", "children"), Output("crosstab-notes", "children")),
-)
-def draw_crosstab(page: Page) -> Drawn:
-    found, options = two_way(page.query, page.most_categories), dropdowns.columns(page.schema)
-    return (
-        *(dropdowns.offer(page, options, each.name) for each in (found.rows, found.columns)),
-        _table(found) if found.sizes.size else widgets.hint("No rows match."),
-        found.note,
-    )
-
-
-def _table(found: TwoWay) -> Component:
-    sizes, parts = found.with_margins, found.shares
-    labels = [[*(c.label for c in d.categories), "All"] for d in (found.rows, found.columns)]
-
-    def cell(i: int, j: int) -> Component:
-        own = ((word, part[i, j]) for word, part in parts.items())
-        shares = [html.Span(f"{share(part)} of {word}") for word, part in own if not isnan(part)]
-        return html.Td([html.Strong(amount(sizes[i, j])), *shares])
-
-    head = html.Tr([html.Th(found.rows.name), *(html.Th(text, scope="col") for text in labels[1])])
-    body = [
-        html.Tr([html.Th(text, scope="row"), *(cell(i, j) for j in range(len(labels[1])))])
-        for i, text in enumerate(labels[0])
+    head = [
+        html.Div(id="records-head", className="line"),
+        widgets.exports("the records", "records.xlsx", "records.csv"),
     ]
-    return html.Table([html.Thead(head), html.Tbody(body)], className="numbers two-way")
+    return RECORDS.card(head, html.Div(id="records"))
 
 
 @RECORDS.callback(Output("records-head", "children"), Output("records", "children"))

@@ -9,6 +9,13 @@ from dash.development.base_component import Component
 from dashboard.figures.theme import CONFIG, Figure, Size, figure
 from dashboard.model.phrases import share
 
+_FORMATS = {
+    "png": "Picture (PNG)",
+    "svg": "Drawing (SVG)",
+    "xlsx": "Excel workbook",
+    "csv": "CSV file",
+}
+
 
 def attributes(**values: object) -> dict[str, Any]:
     """`aria_label` as `aria-label`, and so on."""
@@ -51,6 +58,23 @@ def menu(label: Any, id: str, *items: Component, **more: Any) -> Component:
     """A button that opens `items`, or whatever is put into the element `id`."""
     summary = html.Summary(label, className="button plain", **more)
     return html.Details([summary, html.Div(items, id=id, className="menu-items")], className="menu")
+
+
+def download(label: str, file: str, kind: str = "plain") -> Component:
+    """assets/transfer.js fetches it."""
+    return html.Button(
+        label, type="button", className=f"button {kind}", **attributes(data_download=file)
+    )
+
+
+def exports(what: str, *files: str) -> Component:
+    """A card's own menu of exports."""
+    items = [download(_FORMATS[file.rpartition(".")[2]], file, "item") for file in files]
+    named = f"Download {what}"
+    summary = html.Summary(
+        icon("download"), className="button icon", title=named, **attributes(aria_label=named)
+    )
+    return html.Details([summary, html.Div(items, className="menu-items")], className="menu own")
 
 
 def graph(drawn: Figure, **more: Any) -> Component:

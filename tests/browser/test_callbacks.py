@@ -60,7 +60,7 @@ def test_each_gesture_is_one_edit_and_draws_only_what_it_changes(user):
 
 def test_mounting_a_tab_makes_no_gesture_and_the_hidden_ones_do_no_work(user):
     user.open("titanic", **TITANIC)
-    for tab in ("Compare", "Dimensions", "Profiles", "Records"):
+    for tab in ("Compare", "Tables", "Dimensions", "Profiles", "Records"):
         with requests_of(user) as found:
             user.click(tab, "nav")
         assert found["gestures"] == [["open_tab"]]
@@ -71,7 +71,6 @@ def test_mounting_a_tab_makes_no_gesture_and_the_hidden_ones_do_no_work(user):
         "filter-list",
         "filters",
         "status",
-        "crosstab",
         "records",
         "grid",
     }

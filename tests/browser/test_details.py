@@ -76,17 +76,8 @@ def test_options_size_and_number_colours(user):
     assert user.text("#legend").startswith("Highest Tenure (months)")
 
 
-def test_crosstab_and_sorted_pages_of_records(user):
+def test_sorted_pages_of_records(user):
     user.open("titanic", **TITANIC).click("Records")
-    cell = user.page.locator("#crosstab tbody tr").first.locator("td").nth(1)
-    assert cell.inner_text().splitlines() == [
-        "145",
-        "44.6% of row",
-        "30.9% of column",
-        "6.6% of all",
-    ]
-    user.choose("crosstab-columns", "Age")
-    assert user.texts("#crosstab tbody tr:last-child strong") == ["2,092", "109", "2,201"]
     for _ in range(2):
         user.page.locator(".ag-header-cell", has_text="Age").click()
     user.page.locator(".ag-row[row-index='0']").get_by_text("Child").wait_for()

@@ -20,6 +20,7 @@ STARTS = [
     *[("titanic", tab) for tab in ("explore", "explore", "compare", "records")],
     *[("berkeley", tab) for tab in ("explore", "compare", "dimensions")],
     ("race-car", "profiles"),
+    ("titanic", "tables"),
 ]
 
 

@@ -52,7 +52,10 @@ def search_layout() -> Component:
 
 def layout() -> Component:
     title = html.H2("What drives an outcome", id="drivers-title")
-    return PANEL.card([title], html.Div(id="drivers", className="stack"))
+    return PANEL.card(
+        [title, widgets.exports("the drivers", "drivers.xlsx")],
+        html.Div(id="drivers", className="stack"),
+    )
 
 
 @SEARCH.gesture

@@ -46,17 +46,28 @@ for gesture in differences.GESTURES:
     PANEL.gesture(gesture)
 
 
+def _export(what: str) -> Component:
+    return widgets.exports(what, "comparison.xlsx")
+
+
 def layout() -> Component:
     caution = widgets.hint("These say what goes together, not what causes what.")
     legend = html.Div(id="beside-legend", className="line legend")
-    heading = [html.H2("All differences, the strongest first"), html.Div(id="contrast")]
+    heading = [
+        html.H2("All differences, the strongest first"),
+        html.Div(id="contrast"),
+        _export("the differences"),
+    ]
     details = [
-        widgets.card([html.H2("Side by side"), legend], html.Div(id="beside")),
+        widgets.card(
+            [html.H2("Side by side"), legend, _export("the shares")], html.Div(id="beside")
+        ),
         widgets.card(heading, html.Div(id="differences", className="stack")),
     ]
     return PANEL.frame(
         widgets.card(
-            [html.H2("Main findings"), caution], html.Div(id="findings", className="stack")
+            [html.H2("Main findings"), caution, _export("the findings")],
+            html.Div(id="findings", className="stack"),
         ),
         html.Div(details, id="finding-details", className="cards"),
         className="cards",

@@ -39,6 +39,7 @@ def layout() -> Component:
         html.H2("Every pair"),
         html.Div(id="matrix-controls", className="line"),
         table_button("matrix"),
+        widgets.exports("the matrix", "matrix.png", "matrix.svg", "associations.csv"),
     ]
     pair = [html.Div(id="scatter-head", className="line"), widgets.chart("scatter")]
     strongest = [html.H3("Strongest pairs"), html.Div(id="strongest")]
@@ -59,7 +60,9 @@ def show_pair(page: Page, first: str, second: str) -> View:
 
 @PANEL.gesture
 def tabulate_pair(page: Page, first: str, second: str) -> View:
-    return page.view.but(tab="records", crosstab=(first, second))
+    return page.view.but(
+        tab="tables", tables=page.view.tables.but(rows=[first], columns=[second], all_rows=False)
+    )
 
 
 @PANEL.callback(

@@ -3,8 +3,8 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.dimensions.overview import Sign, signs
-from dashboard.analysis.relations import informative, relations
+from dashboard.analysis.dimensions.overview import Sign, signs, signs_outcome
+from dashboard.analysis.relations import relations
 from dashboard.model import edits
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import View
@@ -17,7 +17,7 @@ _MOST_LISTED = 100
 
 
 def _depends(page: Page) -> object:
-    return page.view.counting, page.view.base, _outcome(page), page.view.shown
+    return page.view.counting, page.view.base, signs_outcome(page.query), page.view.shown
 
 
 PANEL = Panel("signs", _depends)
@@ -28,7 +28,7 @@ def layout() -> Component:
         "The categories in which all rows, or over half, have one value of the outcome, and more "
         "of them than chance would give."
     )
-    head = [html.H2("Telltale signs", id="signs-title")]
+    head = [html.H2("Telltale signs", id="signs-title"), widgets.exports("the signs", "signs.xlsx")]
     return PANEL.card(head, how, html.Div(id="signs", className="tiles"))
 
 
@@ -38,21 +38,9 @@ def show_sign(page: Page, outcome: str, dimension: str, keys: list[str | None]) 
     return view.but(tab="explore", selection=({"dimension": dimension, "keys": keys},))
 
 
-def _outcome(page: Page) -> str | None:
-    view, known = page.view, informative(page.query)
-    wanted = (
-        view.overview.outcome,
-        view.outcome and view.outcome.dimension,
-        view.colour,
-        *view.axes,
-        *known,
-    )
-    return next((name for name in wanted if name in known), None)
-
-
 @PANEL.callback(Output("signs-title", "children"), Output("signs", "children"))
 def draw(page: Page) -> Drawn:
-    outcome, tiles = _outcome(page), []
+    outcome, tiles = signs_outcome(page.query), []
     if outcome:
         found = relations(page.query.but(colour=outcome, statistic=None), page.most_categories)
         groups: dict[tuple[int, bool], list[Sign]] = {}

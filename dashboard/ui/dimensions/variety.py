@@ -47,6 +47,7 @@ def layout() -> Component:
         html.H2("Where to start"),
         button("Use all as axes", does(use_all)),
         controls.form(does(drop_dull), "Remove them", under, least),
+        widgets.exports("the dimensions", "variety.xlsx"),
     ]
     how = (
         "Larger words have more categories, and bluer ones more variety. The outline shows the "

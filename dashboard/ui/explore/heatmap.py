@@ -32,6 +32,7 @@ def layout() -> Component:
         html.H2("What goes with what"),
         html.Div(id="heatmap-measure"),
         table_button("heatmap"),
+        widgets.exports("the heatmap", "heatmap.png", "heatmap.svg", "associations.csv"),
     ]
     return PANEL.card(head, widgets.chart("heatmap"), widgets.hint("", id="heatmap-notes"))
 

@@ -44,6 +44,7 @@ def layout() -> Component:
         html.H2("How groups differ", id="histograms-title"),
         html.Div(id="histograms-mode"),
         table_button("histograms"),
+        widgets.exports("the histograms", "histograms.png", "histograms.svg"),
     ]
     foot = widgets.line(widgets.hint("", id="histograms-notes"), html.Div(id="histograms-more"))
     return PANEL.card(head, widgets.chart("histograms", scrolls=True), foot)

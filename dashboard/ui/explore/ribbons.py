@@ -26,7 +26,12 @@ PANEL = Panel("ribbons", lambda page: (page.view.but(slicers=None), page.room))
 
 
 def layout(look: Component, selected: Component) -> Component:
-    head = [html.Div(id="legend", className="line legend"), look, table_button("ribbons")]
+    head = [
+        html.Div(id="legend", className="line legend"),
+        look,
+        table_button("ribbons"),
+        widgets.exports("the ribbons", "chart.png", "chart.svg", "counts.csv"),
+    ]
     notes = widgets.hint("", id="ribbon-notes")
     return PANEL.card(head, notes, widgets.chart("ribbons"), selected)
 

@@ -39,6 +39,7 @@ def layout() -> Component:
     head = [
         html.Div(id="profiles-legend", className="line legend"),
         widgets.menu("Options", "profiles-options"),
+        widgets.exports("the profiles", "chart.png", "chart.svg"),
     ]
     chart = widgets.chart("profiles", html.Div(id="axis-buttons"))
     return PANEL.card(head, widgets.hint("", id="profiles-notes"), chart, toolbar.layout())

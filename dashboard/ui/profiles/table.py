@@ -26,7 +26,11 @@ PANEL = Panel("means", lambda page: page.view.but(slicers=None))
 
 def layout() -> Component:
     box = controls.form_box(does(type_record), "row", "Row number", placeholder="Row number")
-    head = [html.H2("Means and single rows"), controls.form(does(type_record), "Compare", box)]
+    head = [
+        html.H2("Means and single rows"),
+        controls.form(does(type_record), "Compare", box),
+        widgets.exports("the means", "tables.xlsx"),
+    ]
     table = html.Div(id="means", className="scrolling", tabIndex=0)
     return PANEL.card(head, html.P(id="means-finding"), table, widgets.hint("", id="means-notes"))
 

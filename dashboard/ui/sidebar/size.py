@@ -7,6 +7,7 @@ from dashboard.model.schema import Measure
 from dashboard.model.view import Base, View
 from dashboard.model.weights import WeightKind
 from dashboard.ui import controls, dropdowns, widgets
+from dashboard.ui.dialog import open_dialog
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Gesture, Panel
 
@@ -16,7 +17,7 @@ _BASES = {"answered": "Those who answered", "all": "All rows"}
 
 def _depends(page: Page) -> object:
     view = page.view
-    return view.measure, view.statistic, view.own_columns, view.base, _has_shares(view)
+    return view.measure, view.raking, view.statistic, view.own_columns, view.base, _has_shares(view)
 
 
 PANEL = Panel("size", _depends)
@@ -30,6 +31,8 @@ def layout() -> Component:
 @PANEL.chosen("size")
 def set_size(page: Page, value: str) -> Effect:
     kind, _, name = value.partition("\n")
+    if kind == "targets":
+        return Effect(page.view.but(measure=page.view.raking and page.view.raking.measure))
     if kind == "rows":
         return Effect(page.view.but(measure=None))
     name = page.schema.size_column(name).name
@@ -62,7 +65,14 @@ def draw(page: Page) -> Drawn:
         own = [{"label": f"{words} {name}", "value": f"{kind}\n{name}"} for name in numbers(page)]
         options += dropdowns.under(heading, own)
     value = f"{'weight' if view.weight else 'sum'}\n{measure.column}" if measure else "rows"
-    if measure and view.weight:
+    if view.raking:
+        options.insert(1, {"label": "Rows weighted to targets", "value": "targets"})
+    unused = " (not in use)" * bool(view.raking and not view.raked)
+    opening = controls.does(open_dialog, name="targets")
+    more.append(controls.button(f"Weight to targets{unused}…", opening, "link"))
+    if view.raked:
+        value = "targets"
+    elif measure and view.weight:
         more.append(_choice("In tests, a row is", _KINDS, measure.kind, set_weight_kind))
     if _has_shares(view) and any(c.missing for c in page.schema.columns if c.informative):
         more.append(_choice("Shares are of", _BASES, view.base, set_base))
@@ -80,5 +90,5 @@ def _choice(label: str, options: dict[str, str], value: str, gesture: Gesture) -
 def numbers(page: Page) -> list[str]:
     """The columns that can be summed or averaged, and any other that is in such use."""
     names = [c.name for c in page.schema.columns if c.kind == "number" and not c.identifier]
-    used = (page.view.measure, page.view.statistic, page.schema.weight)
+    used = (None if page.view.raked else page.view.measure, page.view.statistic, page.schema.weight)
     return list(dict.fromkeys([*names, *(each.column for each in used if each)]))

@@ -1,0 +1,210 @@
+"""The table of questions by columns. Only the lines in sight are painted, so it can be long."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+import dash_ag_grid as dag
+from dash import ALL, Input, Output, State, html
+from dash.development.base_component import Component
+
+from dashboard.analysis.tables.blocks import SHOWING, Block, Line, blocks, legend, showing
+from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
+from dashboard.layout.labels import text_width
+from dashboard.model import edits
+from dashboard.model.phrases import amount, listed
+from dashboard.model.view import Condition, View, links
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import does
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.tables.choosing import pinned, set_table
+
+_LINE, _HEAD, _LABELS = 25, 84, 290
+_GRID = {"table": ALL}
+
+PANEL = Panel("table", lambda page: (page.view.but(selection=()), page.room))
+PANEL.clientside_callback(
+    "tableCell", Input(_GRID, "cellClicked"), State(_GRID, "rowData"), State(_GRID, "columnDefs")
+)
+
+
+def layout() -> Component:
+    head = [
+        html.H2("Table", id="table-title"),
+        html.Div(id="table-cells"),
+        widgets.menu("Options", "table-options"),
+        widgets.download("Excel", "questions.xlsx"),
+        widgets.download("PowerPoint", "slides.pptx"),
+    ]
+    return PANEL.card(head, html.Div(id="table"), widgets.hint("", id="table-notes"))
+
+
+def table_of(page: Page) -> BannerTable:
+    return BannerTable(page.query, page.most_categories, MOST_QUESTIONS)
+
+
+@PANEL.gesture
+def open_cell(page: Page, rule: list[Condition]) -> View:
+    """Its rows are selected, so that the table is the same when the user comes back."""
+    names = list(dict.fromkeys(page.schema.column(c.dimension).name for c in rule))
+    view = edits.set_axes(pinned(page), names)
+    return edits.set_colour(view, names[0]).but(selection=rule, tab=view.tables.opens)
+
+
+@PANEL.callback(
+    *(Output(f"table{id}", "children") for id in ("-title", "-cells", "-options", "", "-notes"))
+)
+def draw(page: Page) -> Drawn:
+    table, wanted = table_of(page), page.view.tables
+    found = blocks(table, wanted.items_in_full)
+    choices = {
+        str(key): text for key, text in SHOWING.items() if key != "outcome" or page.view.outcome
+    }
+    cells = controls.choice("Cells show", choices, table.cells, does(set_table, part="cells"))
+    by = listed([page.schema.title(banner.name) for banner in table.banners[1:]])
+    title = showing(table) + f", by {by}" * bool(by)
+    if not found:
+        empty = "No rows match." if table.questions else "Choose rows, or all questions."
+        return title, cells, _options(page), widgets.hint(empty), ""
+    notes = [*legend(table), f"Click a cell to open its rows in {wanted.opens.title()}."]
+    return title, cells, _options(page), _grid(page, table, found), " ".join(notes)
+
+
+def _options(page: Page) -> list[Component]:
+    wanted, tops = page.view.tables, {"": "Two", "1": "One", "3": "Three", "4": "Four"}
+    tabs = {"explore": "Explore", "records": "Records"}
+    top = controls.choice(
+        "Steps in a net", tops, str(wanted.top or ""), does(set_table, part="top")
+    )
+    opens = controls.choice("A click opens", tabs, wanted.opens, does(set_table, part="opens"))
+    return [
+        controls.tick_box(
+            "Allow for many comparisons", wanted.corrected, does(set_table, part="corrected")
+        ),
+        controls.tick_box(
+            "Each item of a grid in full",
+            wanted.items_in_full,
+            does(set_table, part="items_in_full"),
+        ),
+        widgets.field("Steps in a scale's top and bottom", top),
+        widgets.field("A click on a cell opens", opens),
+    ]
+
+
+def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
+    rows = [row for block in found for row in _rows(table, block, page.room.width - 60)]
+    height = min(
+        sum(row.get("height", _LINE) for row in rows) + _HEAD + 18, max(320, page.room.height - 230)
+    )
+    # A grid with a new id starts at its top, with the new columns.
+    shape = links.encode(
+        page.view.but(tables=page.view.tables.but(cells=None, corrected=True, charted=""))
+    )
+    grid: Component = dag.AgGrid(
+        id={"table": hashlib.sha256(shape.encode()).hexdigest()[:16]},
+        rowData=rows,
+        columnDefs=_columns(table, page.room.width),
+        defaultColDef={"sortable": False, "cellDataType": False, "suppressMovable": True},
+        dashGridOptions={
+            "headerHeight": _HEAD - 26,
+            "groupHeaderHeight": 26,
+            "getRowHeight": {"function": f"params.data.height || {_LINE}"},
+            "isFullWidthRow": {"function": "params.rowNode.data.role === 'title'"},
+            "fullWidthCellRenderer": "TableTitle",
+            "getRowClass": {"function": "params.data.role"},
+            "onCellKeyDown": {"function": "tableKey(params)"},
+            "tooltipShowDelay": 150,
+            "tooltipSwitchShowDelay": 0,
+            "animateRows": False,
+        },
+        style={"height": f"{height:.0f}px"},
+    )
+    return grid
+
+
+def _columns(table: BannerTable, room: float) -> list[dict[str, Any]]:
+    width = max(84, min(130, (room - _LABELS - 46) // len(table.headings)))
+    labels = {"field": "label", "headerName": "", "pinned": "left", "tooltipField": "label"}
+    groups: list[dict[str, Any]] = [
+        labels | {"width": min(_LABELS, room // 3), "cellClass": "label"}
+    ]
+    for banner, own in groupby(enumerate(table.headings), lambda each: each[1].banner):
+        columns = [
+            {
+                "colId": str(place),
+                "headerName": heading.label,
+                "headerTooltip": heading.label,
+                "headerComponent": "TableHeading",
+                "context": {
+                    "letter": heading.letter,
+                    "rule": [c.model_dump() for c in heading.rule],
+                },
+                "width": width,
+                "cellRenderer": "TableCell",
+                "tooltipValueGetter": {"function": "tableTip(params)"},
+            }
+            for place, heading in own
+        ]
+        columns[0] |= {"cellClass": "first", "headerClass": "first"}
+        title = table.query.schema.title(banner)
+        groups.append(
+            {
+                "headerName": title,
+                "headerTooltip": banner,
+                "headerClass": "first",
+                "children": columns,
+            }
+        )
+    return groups
+
+
+def _rows(table: BannerTable, block: Block, room: float) -> Iterator[dict[str, Any]]:
+    lines = min(4, 1 + int(text_width(f"{block.title} {block.note}", 14) // room))
+    yield {"role": "title", "label": block.title, "note": block.note, "height": 16 + 18 * lines}
+    for line in block.lines:
+        if line.role == "heading":
+            yield {"role": "title", "label": "", "note": line.label}
+        else:
+            yield {"role": line.role, "label": line.label, "texts": line.texts} | _details(
+                table, line
+            )
+
+
+def _details(table: BannerTable, line: Line) -> dict[str, Any]:
+    """What assets/tables.js makes a cell and its sentence of."""
+    found: dict[str, Any] = {}
+    if line.small is not None and line.small.any():
+        found["small"] = line.small.tolist()
+    if line.row is None:
+        return found
+    row = table.rows[line.row]
+    found["rule"] = [row.condition.model_dump()]
+    if line.tones is None:
+        return found
+    figure = Line(
+        "",
+        "answer",
+        table.figures[0, line.row],
+        "share" if line.form == "index" else line.form,
+        line.digits,
+    )
+    low, high = (map(figure.text, ends) for ends in table.figures[1:, line.row].tolist())
+    what = (
+        f"“{row.label}”"
+        if row.is_share
+        else "the Net Promoter Score"
+        if row.kind == "nps"
+        else "the mean"
+    )
+    if table.watched:
+        what = table.watched.title.replace("The", "the", 1) + f" for {what}" * row.is_share
+    return found | {
+        "what": what if table.watched or not row.is_share else f"the share of {what}",
+        "letters": line.letters,
+        "tones": line.tones.tolist(),
+        "ranges": [f"{a} to {b}" if a != "–" else "" for a, b in zip(low, high, strict=True)],
+        "bases": [amount(round(base)) for base in table.estimate.base[line.row].tolist()],
+        **({"figures": figure.texts} if line.form == "index" else {}),
+    }

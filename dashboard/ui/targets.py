@@ -1,0 +1,137 @@
+"""Weight to targets: the true shares of a few dimensions, and what raking to them does."""
+
+from collections.abc import Sequence
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from dashboard.analysis import targets
+from dashboard.model.dimensions.bins import plain_number
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.phrases import share
+from dashboard.model.view import Key, Target, View
+from dashboard.query.raking import Raked, target_label
+from dashboard.ui import controls, dialog, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Panel
+
+TITLE = "Weight to targets"
+_HEAVY = 5
+
+PANEL = Panel("targets", lambda page: (page.view.raking, page.view.measure, page.view.shapes))
+
+
+def layout() -> Component:
+    return dialog.layout(PANEL, size="lg")
+
+
+@PANEL.gesture
+def add_targets(page: Page, value: str) -> View:
+    blank = targets.blank_targets(page.query, value) if value else []
+    return targets.applied(page.query, targets.with_targets(page.query, blank))
+
+
+@PANEL.gesture
+def remove_targets(page: Page, dimension: str) -> View:
+    raking = targets.raking_of(page.query)
+    kept = [target for target in raking.targets if target.dimension != dimension]
+    return targets.applied(page.query, raking.but(targets=kept))
+
+
+@PANEL.gesture
+def type_target(page: Page, dimension: str, keys: tuple[Key, ...], value: str) -> View:
+    raking, size = targets.raking_of(page.query), targets.size_of(value) if value.strip() else None
+    new = [
+        t.but(size=size, percent="%" in value) if (t.dimension, t.keys) == (dimension, keys) else t
+        for t in raking.targets
+    ]
+    return targets.applied(page.query, raking.but(targets=new))
+
+
+@PANEL.gesture
+def paste_targets(page: Page, text: str) -> View:
+    pasted = targets.pasted(page.query, text)
+    return targets.applied(page.query, targets.with_targets(page.query, pasted))
+
+
+@PANEL.gesture
+def cap_weights(page: Page, value: str) -> View:
+    cap = targets.size_of(value) if value.strip() else None
+    if cap is not None and cap <= 1:
+        raise UserError("A cap must be over 1: it counts in times the average weight.")
+    return targets.applied(page.query, targets.raking_of(page.query).but(cap=cap))
+
+
+@PANEL.callback(Output("targets-title", "children"), Output("targets-body", "children"))
+def draw(page: Page) -> Drawn:
+    raking = targets.raking_of(page.query)
+    start = f" It starts from “{raking.start.column}”." if raking.start else ""
+    how = "Give true shares or counts. The weight is found on all rows, and holds on every tab."
+    raked, verdict = _verdict(page) if raking.targets else (None, [])
+    tables = [part for n, own in raking.dimensions.items() for part in _table(page, n, own, raked)]
+    free = (
+        c.name for c in page.schema.columns if c.informative and c.name not in raking.dimensions
+    )
+    names = {"": "Add a dimension…"} | {name: page.schema.title(name) for name in free}
+    paste = does(paste_targets)
+    box = controls.form_area(
+        paste,
+        "text",
+        "Targets to paste",
+        placeholder="Or paste three columns from Excel: column, value and target",
+    )
+    adding = [
+        controls.choice("Add a dimension", names, "", does(add_targets)),
+        controls.form(paste, "Use these", box),
+    ]
+    return TITLE, [widgets.hint(how + start), *tables, *verdict, *adding]
+
+
+def _verdict(page: Page) -> tuple[Raked | None, list[Component]]:
+    raking = targets.raking_of(page.query)
+    cap = controls.text_box(
+        "Cap", f"{raking.cap:g}" if raking.cap else "", does(cap_weights), placeholder="None"
+    )
+    capping = widgets.line("No row weighs more than", cap, "times the average")
+    try:
+        raked = page.query.raked()
+    except Unavailable:
+        raise
+    except UserError as error:
+        refusal = html.P(f"Not weighted yet. {error}", className="warning", role="status")
+        return None, [refusal, *[capping] * bool(raking.cap)]
+    said = targets.summary(raked)
+    said += ["A few rows weigh heavily, so consider a cap."] * (
+        raked.highest > _HEAVY and not raking.cap
+    )
+    if raking.start and raking.start.kind == "frequency":
+        said.append("Tests now count each row as one case, so they are cautious.")
+    unused = [button("Use this weight", does(add_targets, value=""), "main")] * (
+        not page.view.raked
+    )
+    return raked, [html.P(" ".join(said), role="status"), capping, *unused]
+
+
+def _table(page: Page, name: str, own: Sequence[Target], raked: Raked | None) -> list[Component]:
+    before = raked.before if raked else targets.sample_shares(page.query, own)
+    rows = []
+    for target in own:
+        label, size = target_label(target, page.view, page.schema), target.size
+        change = does(type_target, dimension=name, keys=target.keys)
+        box = controls.text_box(
+            f"Target for {name}: {label}",
+            "" if size is None else plain_number(size) + "%" * target.percent,
+            change,
+            inputmode="decimal",
+        )
+        rows.append(
+            [label, share(before.get(target, 0)), box, share(raked.after[target]) if raked else "–"]
+        )
+    remove = controls.icon_button(
+        "x-lg", f"Remove the targets of {name}", does(remove_targets, dimension=name)
+    )
+    return [
+        widgets.line(html.H3(name), remove),
+        widgets.table(["", "Before", "Target", "After"], rows),
+    ]
