@@ -8,14 +8,14 @@
     TableTitle: ({ data }) => span("table-title", span("question", data.label), " ", span("aside", data.note)),
     TableHeading: ({ displayName, column }) =>
       span("table-heading", span("label", displayName), span("letter", column.getColDef().context.letter)),
-    TableCell({ data, colDef: { colId: i } }) {
+    TableCell({ data, colDef: { context: { place: i } } }) {
       const marks = (data.small?.[i] ? "*" : "") + (data.letters?.[i] ?? "");
       return span(`table-cell ${TONES[data.tones?.[i]] ?? ""}`, span("figure", data.texts?.[i]), span("letters", marks));
     },
   });
 
   function sentence({ data, colDef, api }) {
-    const i = colDef.colId;
+    const i = colDef.context.place;
     const small = data.small?.[i] ? " The base is too small to test." : "";
     if (!data.what || data.texts[i] === "–") return small.trim();
     const columns = api.getColumns().map((column) => column.getColDef());
@@ -32,7 +32,7 @@
   }
 
   function open(row, column) {
-    if (row?.rule) parsets.act({ do: "open_cell", rule: [...(column?.context?.rule ?? []), ...row.rule] });
+    if (row?.rule && column) parsets.act({ do: "open_cell", rule: [...(column.context?.rule ?? []), ...row.rule] });
   }
 
   Object.assign((window.dashAgGridFunctions ??= {}), {
@@ -41,7 +41,7 @@
   });
 
   ((window.dash_clientside ??= {}).parsets ??= {}).tableCell = ([cell], [rows], [groups]) => {
-    const columns = groups?.flatMap((group) => group.children ?? []);
+    const columns = groups?.flatMap((group) => group.children ?? group);
     if (cell) open(rows[cell.rowIndex], columns.find(({ colId }) => colId === cell.colId));
   };
 })();

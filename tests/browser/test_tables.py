@@ -7,7 +7,7 @@ from tests.browser.test_tasks import briefly
 def cell(user, label, column):
     row = user.page.locator("#table .ag-row", has=user.page.get_by_text(label, exact=True))
     return user.page.locator(
-        f"#table [row-index='{row.first.get_attribute('row-index')}'] [col-id='{column}']"
+        f"#table [row-index='{row.first.get_attribute('row-index')}'] [col-id='c{column}']"
     )
 
 
@@ -42,6 +42,10 @@ def test_cell_explains_itself_opens_its_rows_and_follows_the_targets(user):
     )
     cell(user, "Yes", 1).click()
     user.page.locator("#selection-panel").get_by_text("203 rows").wait_for()
+    user.click("Tables", "nav")
+    cell(user, "No", 2).focus()
+    user.page.keyboard.press("Enter")
+    user.page.locator("#selection-panel").get_by_text("167 rows").wait_for()
     user.click("Tables", "nav")
     user.click("Weight to targets…")
     user.page.get_by_label("Targets to paste").fill("Female\t50\nMale\t50")

@@ -28,6 +28,8 @@ _PERIODS = tuple(
     )
 )
 _SEASONS = {"spring": 4, "summer": 7, "autumn": 10, "fall": 10}
+_NO_RATINGS = {"summer", "one", "two", "five", "second", "silver", "m", "promoter"}
+"""Their ladders have an order, but a mean of their steps would mislead."""
 _MOST_LABELS = 1000
 
 
@@ -68,7 +70,7 @@ def is_no_answer(label: str) -> bool:
 def worded_steps(labels: Collection[str]) -> list[str] | None:
     """`labels` from low to high, if each is a step of one answer scale."""
     plain = {label: " ".join(label.casefold().split()) for label in labels}
-    for scale in SCALES if "summer" not in plain.values() else ():
+    for scale in SCALES if _NO_RATINGS.isdisjoint(plain.values()) else ():
         if len(ranks := scale(list(plain.values()))) == len(labels):
             return sorted(labels, key=lambda label: (ranks[plain[label]], by_name(label)))
     return None

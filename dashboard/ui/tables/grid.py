@@ -21,7 +21,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.tables.choosing import pinned, set_table
 
-_LINE, _HEAD, _LABELS = 25, 84, 290
+_LINE, _HEAD, _LABELS = 25, 84, 320
 _GRID = {"table": ALL}
 
 PANEL = Panel("table", lambda page: (page.view.but(selection=()), page.room))
@@ -105,7 +105,7 @@ def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
     grid: Component = dag.AgGrid(
         id={"table": hashlib.sha256(shape.encode()).hexdigest()[:16]},
         rowData=rows,
-        columnDefs=_columns(table, page.room.width),
+        columnDefs=_columns(table, found, page.room.width),
         defaultColDef={"sortable": False, "cellDataType": False, "suppressMovable": True},
         dashGridOptions={
             "headerHeight": _HEAD - 26,
@@ -114,30 +114,38 @@ def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
             "isFullWidthRow": {"function": "params.rowNode.data.role === 'title'"},
             "fullWidthCellRenderer": "TableTitle",
             "getRowClass": {"function": "params.data.role"},
-            "onCellKeyDown": {"function": "tableKey(params)"},
             "tooltipShowDelay": 150,
             "tooltipSwitchShowDelay": 0,
             "animateRows": False,
         },
+        eventListeners={"cellKeyDown": ["tableKey(params)"]},
         style={"height": f"{height:.0f}px"},
     )
     return grid
 
 
-def _columns(table: BannerTable, room: float) -> list[dict[str, Any]]:
-    width = max(84, min(130, (room - _LABELS - 46) // len(table.headings)))
-    labels = {"field": "label", "headerName": "", "pinned": "left", "tooltipField": "label"}
-    groups: list[dict[str, Any]] = [
-        labels | {"width": min(_LABELS, room // 3), "cellClass": "label"}
-    ]
+def _columns(table: BannerTable, found: Sequence[Block], room: float) -> list[dict[str, Any]]:
+    texts = [line.label for block in found for line in block.lines if line.role != "heading"]
+    first = min(_LABELS, room // 3, 44 + text_width(max(texts, key=len), 14))
+    width = max(84, min(130, (room - first - 46) // len(table.headings)))
+    labels = {
+        "colId": "label",
+        "field": "label",
+        "headerName": "",
+        "pinned": "left",
+        "tooltipField": "label",
+    }
+    groups: list[dict[str, Any]] = [labels | {"width": first, "cellClass": "label"}]
     for banner, own in groupby(enumerate(table.headings), lambda each: each[1].banner):
         columns = [
             {
-                "colId": str(place),
+                # The grid numbers its groups, and would rename a column that has such an id.
+                "colId": f"c{place}",
                 "headerName": heading.label,
                 "headerTooltip": heading.label,
                 "headerComponent": "TableHeading",
                 "context": {
+                    "place": place,
                     "letter": heading.letter,
                     "rule": [c.model_dump() for c in heading.rule],
                 },

@@ -66,6 +66,7 @@ def test_item_that_nobody_rated_highest_keeps_the_scale_of_its_grid(load):
         ["18-29", "30-44", "45-60", "> 60"],
         ["Spring", "Summer", "Autumn", "Winter"],
         ["1", "2", "3", "4 or more"],
+        ["None", "One", "Two", "Three"],
     ],
 )
 def test_order_alone_gives_no_mean(load, labels):
