@@ -39,7 +39,7 @@ def test_example_prints_what_the_docs_show(parsets, monkeypatch, command, output
 def test_python_examples_print_what_the_docs_show(monkeypatch):
     monkeypatch.chdir(ROOT)
     failed, tried = doctest.testfile("docs/python.md", module_relative=False)
-    assert (failed, tried) == (0, 5)
+    assert (failed, tried) == (0, 7)
 
 
 def test_panel_of_the_architecture_page_works(workspace, sample):

@@ -1,9 +1,7 @@
 """What a release stored must open in every later one. These fixtures are never made anew."""
 
 import json
-import shutil
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 
@@ -12,10 +10,11 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.model.profiles import rollups
 from tests.reading import counts, grid
 from tests.servers import serving
+from tests.storing import as_user, names, unpack
 
 
 def unpacked(name, settings):
-    shutil.unpack_archive(Path(__file__).parents[1] / "fixtures" / name, settings.data_dir)
+    unpack(name, settings.data_dir)
     return Workspace(settings)
 
 
@@ -92,3 +91,18 @@ def test_link_of_format_1_opens_on_every_tab_of_the_page(format_2):
 def test_file_of_groups_of_format_1(format_2, settings):
     [group] = rollups.from_text((settings.data_dir / "groups.json").read_text())
     assert (group.name, group.members, group.aggregate) == ("Half", ("Q1", "Q2"), "sum")
+
+
+def test_what_had_no_owner_stays_with_everyone(format_1):
+    catalogue = as_user(format_1, "anyone@corp.example").catalogue
+    catalogue.rename(catalogue.named("Orders").id, "Ours")
+    assert names(as_user(format_1, "other@corp.example").catalogue.all()) == ["Ours"]
+
+
+def test_rights_earlier_versions_and_targets_of_format_3(settings):
+    workspace = unpacked("catalogue-3.zip", settings)
+    assert as_user(workspace, "bob@corp.example").views.all() == []
+    colleague = as_user(workspace, "bob@corp.example", "HR")
+    found = counts(colleague.linked(saved_link(colleague)), "job")
+    assert found == pytest.approx({"nurse": 4 / 3, "pilot": 8 / 3})
+    assert names(as_user(workspace, "ann@corp.example").catalogue.removed()) == ["Staff"]
