@@ -5,7 +5,8 @@
   const TONES = { 1: "above", "-1": "below" };
 
   Object.assign((window.dashAgGridComponentFunctions ??= {}), {
-    TableTitle: ({ data }) => span("table-title", span("question", data.label), " ", span("aside", data.note)),
+    TableTitle: ({ data }) =>
+      window.React.createElement("span", { className: "table-title", role: "gridcell" }, span("question", data.label), " ", span("aside", data.note)),
     TableHeading: ({ displayName, column }) =>
       span("table-heading", span("label", displayName), span("letter", column.getColDef().context.letter)),
     TableCell({ data, colDef: { context: { place: i } } }) {
@@ -41,7 +42,7 @@
   });
 
   ((window.dash_clientside ??= {}).parsets ??= {}).tableCell = ([cell], [rows], [groups]) => {
-    const columns = groups?.flatMap((group) => group.children ?? group);
+    const columns = groups?.flatMap((group) => group.children);
     if (cell) open(rows[cell.rowIndex], columns.find(({ colId }) => colId === cell.colId));
   };
 })();

@@ -5,7 +5,7 @@ from pathlib import Path
 import axe_playwright_python
 import pytest
 
-TABS = ("Explore", "Compare", "Dimensions", "Profiles", "Records")
+TABS = ("Explore", "Compare", "Tables", "Dimensions", "Profiles", "Records")
 AXE = (Path(axe_playwright_python.__file__).parent / "axe.min.js").read_text()
 LONG = "とても長い質問 " + "word " * 38 + "end"
 AWKWARD = f"{LONG},地域,Same,Amount\n" + "".join(

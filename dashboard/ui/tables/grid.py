@@ -135,7 +135,8 @@ def _columns(table: BannerTable, found: Sequence[Block], room: float) -> list[di
         "pinned": "left",
         "tooltipField": "label",
     }
-    groups: list[dict[str, Any]] = [labels | {"width": first, "cellClass": "label"}]
+    sized = labels | {"width": first, "cellClass": "label"}
+    groups: list[dict[str, Any]] = [{"headerName": "", "children": [sized]}]
     for banner, own in groupby(enumerate(table.headings), lambda each: each[1].banner):
         columns = [
             {
