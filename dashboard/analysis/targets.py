@@ -106,12 +106,35 @@ def tabled(query: Query, table: Iterable[Sequence[str]]) -> list[Target]:
         rows = [[name, *row] for row in rows]
     if {len(row) for row in rows} != {3}:
         raise UserError("Targets need three columns: column, value and target.")
-    targets, name = [], ""
+    lists: dict[str, list[tuple[str, str]]] = {}
+    name = ""
     for column, value, size in rows:
         name = column_name(query.schema, column or name)
-        keys = category_keys(query, name, value)
-        targets.append(Target(dimension=name, keys=keys, size=size_of(size), percent="%" in size))
-    return targets
+        if value.casefold() != "total" or value in query.schema.column(name).labels:
+            lists.setdefault(name, []).append((value, size))
+    return [
+        Target(
+            dimension=name, keys=category_keys(query, name, value), size=size, percent="%" in text
+        )
+        for name, own in lists.items()
+        for (value, text), size in zip(own, _sizes([text for _, text in own]), strict=True)
+    ]
+
+
+def _sizes(texts: Sequence[str]) -> list[float]:
+    """Together they tell what "1.050" and "48,125" are: shares if they add up, and else counts."""
+    sizes = [size_of(text) for text in texts]
+    for mark in ".,":
+        marked = [text for text in texts if mark in text]
+        if marked and all(
+            re.fullmatch(rf"[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+", t) for t in marked
+        ):
+            if all(text.count(mark) == 1 for text in marked):
+                shares = [float(t.replace(",", ".")) if t in marked else size_of(t) for t in texts]
+                if abs(sum(shares) - 100) < 1.5:
+                    return shares
+            return [size_of(text.replace(mark, "")) for text in texts]
+    return sizes
 
 
 def _only_column(query: Query, values: Sequence[str]) -> str:
@@ -130,10 +153,10 @@ def summary(raked: Raked) -> list[str]:
     """What the weights cost, and whom the targets say nothing about."""
     lines = [
         f"The weights run from {raked.lowest:.2f} to {raked.highest:.2f} times the average. The "
-        f"effective base is {raked.cases:,.0f}, of {counted(raked.rows, 'row')}."
+        f"effective base is {raked.cases:,.0f}, of {counted(raked.rows, raked.unit)}."
     ]
     return lines + [
-        f"“{name}” is missing in {counted(rows, 'row')}. Its targets are shares of the others."
+        f"“{name}” is missing in {counted(rows, raked.unit)}. Its targets are shares of the others."
         for name, rows in raked.unanswered.items()
         if rows
     ]

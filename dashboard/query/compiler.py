@@ -127,6 +127,14 @@ class Compiler:
         size = self.size
         return size.text if size and self.view.weight else "1"
 
+    def per_case(self, weight: Sql) -> Sql:
+        """A row's `weight` is that of one case, unless a frequency table was raked."""
+        raking = self.view.raked
+        if not (raking and raking.start and raking.counts_cases):
+            return weight
+        cases = self.schema.column(raking.start.column).field
+        return Sql.of(f"coalesce({{}} / nullif({cases}, 0), 0)", weight)
+
     def select(
         self,
         fields: Iterable[Sql],

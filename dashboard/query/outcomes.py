@@ -73,7 +73,10 @@ class Outcomes:
         if weight == squared:
             return 1
         compiler = self.query.compiler
-        terms = (*self.terms, *(Sql.of("{} * {}", weight, term) for term in (first, second)))
+        terms = (
+            *self.terms,
+            *(Sql.of("{} * {}", compiler.per_case(weight), term) for term in (first, second)),
+        )
         sums = self.query.engine.cached(compiler.select(map(compiler.total, terms)))
         w, ww, wy, wyy, wwy, wwyy = np.nan_to_num(np.hstack(sums))
         mean = wy / w if w else 0
@@ -131,7 +134,7 @@ class Outcomes:
         compiler = self.query.compiler
         weight = squared = compiler.size or Sql("1")
         if self.measure and self.measure.kind != "frequency":
-            squared = Sql.of("{} * {}", weight, weight)
+            squared = Sql.of("{} * {}", weight, compiler.per_case(weight))
         if isinstance(self.outcome, Condition):
             hit = Sql.of("CASE WHEN {} THEN {} ELSE 0 END", compiler.rule((self.outcome,)), weight)
             return [weight, squared, hit, hit]

@@ -134,7 +134,8 @@ class Query:
     def squared_sizes(self, answered: Sequence[str] = ()) -> Floats:
         """Their sum over all rows, and then over those with a value in each of `answered`."""
         compiler = self.compiler
-        square = Sql.of("pow({}, 2)", compiler.size or Sql("1"))
+        size = compiler.size or Sql("1")
+        square = Sql.of("{} * {}", size, compiler.per_case(size))
         blanks = (compiler.rule((Condition(dimension=name, keys=(None,)),)) for name in answered)
         terms = [square, *(Sql.of("CASE WHEN NOT ({}) THEN {} END", b, square) for b in blanks)]
         sums: Floats = np.hstack(self.engine.cached(compiler.select(map(compiler.total, terms))))

@@ -36,6 +36,8 @@ class Raked:
     lowest: float
     highest: float
     """Weights, as multiples of the average."""
+    unit: str
+    """What is counted and weighted: a row, or a case of a frequency table."""
 
 
 def raked(engine: Engine, schema: Schema, view: View) -> Raked:
@@ -65,9 +67,12 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
     _check_met(compiler, raking, fit.misses, abs(fit.sizes.sum() / sizes.sum() - 1))
     scale = total / sizes.sum()
     factors = [fit.factors[0] * scale, *fit.factors[1:]]
-    sql = Sql.joined(" * ", [Sql(start), *map(_factor, places, factors)])
+    # In a frequency table, it is each case that is weighted and capped.
+    outer, inner = (start, "1") if raking.counts_cases else ("1", start)
+    sql = Sql.joined(" * ", [Sql(inner), *map(_factor, places, factors)])
     if raking.cap:
         sql = Sql.of(f"least({{}}, {literal_number(raking.cap * average * scale)})", sql)
+    sql = Sql.of(f"{outer} * {{}}", sql)
     change = fit.sizes / sizes
     ends = float((least * change).min()), float((most * change).max())
     middle = np.quantile(fit.sizes / rows, np.arange(1, QUANTILE_STEPS) / QUANTILE_STEPS)
@@ -81,7 +86,16 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
     }
     cases = float(fit.sizes.sum() ** 2 / (squares * change**2).sum())
     spread = ends[0] / average, ends[1] / average
-    return Raked(Weight(column, sql), before, after, blanks, int(rows.sum()), cases, *spread)
+    return Raked(
+        Weight(column, sql),
+        before,
+        after,
+        blanks,
+        int(rows.sum()),
+        cases,
+        *spread,
+        "case" if raking.counts_cases else "row",
+    )
 
 
 def _place(compiler: Compiler, name: str, targets: Sequence[Target]) -> Sql:
@@ -100,10 +114,12 @@ def _cells(
     engine: Engine, compiler: Compiler, places: Sequence[Sql], start: str, raking: Raking
 ) -> tuple[list[Ints], Floats]:
     """Under a cap, rows are in one cell only if they start with one weight."""
-    keys = [*places, *[Sql(start)] * bool(raking.cap and raking.start)]
+    keys = [*places, *[Sql(start)] * bool(raking.cap and raking.start and not raking.counts_cases)]
     fields = [Sql.of(f"{{}} AS d{i}", key) for i, key in enumerate(keys)]
     figures = [Sql("count(*)"), compiler.total(start), compiler.total(f"{start} * {start}")]
     figures += [Sql(f"min({start})"), Sql(f"max({start})")]
+    if raking.counts_cases:
+        figures = [*[compiler.total(start)] * 3, Sql("1"), Sql("1")]
     fields += [Sql.of(f"{{}} AS f{i}", figure) for i, figure in enumerate(figures)]
     names = ", ".join(f"d{i}" for i in range(len(keys)))
     rest = f"GROUP BY {names} ORDER BY {names} LIMIT {_MOST_CELLS + 1}"

@@ -105,8 +105,6 @@ def _verdict(page: Page) -> tuple[Raked | None, list[Component]]:
     said += ["A few rows weigh heavily, so consider a cap."] * (
         raked.highest > _HEAVY and not raking.cap
     )
-    if raking.start and raking.start.kind == "frequency":
-        said.append("Tests now count each row as one case, so they are cautious.")
     unused = [button("Use this weight", does(add_targets, value=""), "main")] * (
         not page.view.raked
     )

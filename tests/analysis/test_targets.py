@@ -2,9 +2,12 @@ import pytest
 
 from benchmarks.client import SLOW_PANELS, Client
 from dashboard.analysis import targets
+from dashboard.analysis.outcome import Watched
+from dashboard.analysis.relations import sample_size
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
-from dashboard.model.view import View, links
+from dashboard.model.view import Condition, View, links
 from tests.reading import counts
 from tests.servers import serving
 from tests.storing import add
@@ -32,6 +35,8 @@ def raked(load):
         ("Target;Column;Value\n0.333;Sex;f\n0.666;;m", 40 / 3),
         ("sex\tf\t1,200\nsex\tm\t800", 1200),
         ("sex,f,0\nsex,m,1", 0),
+        ("sex;f;1.050\nsex;m;950\nsex;Total;2.000", 1050),
+        ("sex;f;48,125\nsex;m;51,875", 19.25),
     ],
 )
 def test_shares_keep_the_sum_and_counts_set_it(raked, text, expected):
@@ -56,6 +61,22 @@ def test_shares_keep_the_sum_and_counts_set_it(raked, text, expected):
 def test_targets_that_cannot_hold_are_named(raked, text, more, message):
     with pytest.raises(UserError, match=message):
         raked(text, **more)
+
+
+def test_frequency_table_is_raked_as_its_cases_would_be(load):
+    found = []
+    for query in (load(TABLE), load("sex,job,n\nf,nurse,30\nm,pilot,10\n", weight="n")):
+        query = query.but(measure=query.schema.weight, tables={"rows": ["job"]})
+        raking = targets.with_targets(query, targets.pasted(query, HALVES)).but(cap=2.5)
+        query = query.but(raking=raking, measure=raking.measure)
+        watched = Watched(query, Condition(dimension="job", keys=("nurse",)))
+        cases = (
+            BannerTable(query, 20).estimate.cases[0, 0],
+            watched.overall.cases,
+            sample_size(query),
+        )
+        found.append([*map(float, cases), query.raked().cases, query.raked().highest])
+    assert found == [pytest.approx([30, 30, 30, 30, 2])] * 2
 
 
 def test_weight_holds_on_every_tab_until_new_data_cannot_meet_it(settings):

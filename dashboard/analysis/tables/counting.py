@@ -126,7 +126,9 @@ class Counting:
     def _squared(self, weight: Sql) -> Sql:
         measure = self._query.view.measure
         counts = weight == ONE or (measure and measure.kind == "frequency")
-        return weight if counts else Sql.of("{} * {}", weight, weight)
+        return (
+            weight if counts else Sql.of("{} * {}", weight, self._query.compiler.per_case(weight))
+        )
 
     def _centre(self, name: str) -> float:
         quantiles = self._query.schema.column(name).quantiles

@@ -40,5 +40,9 @@ class Raking(Frozen):
         return found
 
     @property
+    def counts_cases(self) -> bool:
+        return self.start is not None and self.start.kind == "frequency"
+
+    @property
     def measure(self) -> Measure:
         return Measure(column=self.name, kind="survey")
