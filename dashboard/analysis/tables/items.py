@@ -13,7 +13,8 @@ from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.dimensions.natural_order import is_no_answer
-from dashboard.model.dimensions.ratings import Rating, Scale
+from dashboard.model.dimensions.rating_scales import Scale
+from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.phrases import listed
 from dashboard.model.view import Condition, Key
 from dashboard.query.query import Query
@@ -103,14 +104,16 @@ def scale_rows(query: Query, dimension: Dimension, rating: Rating, present: Flag
         for label, (low, high) in _PROMOTION.items():
             steps = [k for k, s in zip(scale.steps, scale.scores, strict=True) if low <= s <= high]
             yield from [net(label, steps)] if steps else ()
-    if top or (len(scale.steps) > 3 and not rating.ranks and not rating.recommends):
+    usual = len(scale.steps) > 3 and not rating.ranks and not rating.recommends
+    if top < len(scale.steps) if top else usual:
         yield net(f"Top {top or 2}", scale.steps[-(top or 2) :])
         yield net(f"Bottom {top or 2}", scale.steps[: top or 2])
     if not scale.scores:
         return
     known: dict[Key, float] = dict(zip(scale.steps, scale.scores, strict=True))
     scores = np.array([known.get(c.keys[0], 0) for c in dimension.categories], dtype=float)
-    ends = f"1 = {scale.steps[0]}, {len(scale.steps)} = {scale.steps[-1]}" * scale.worded
+    (low, worst), *_, (high, best) = sorted(zip(scale.scores, scale.steps, strict=True))
+    ends = f"{low} = {worst}, {high} = {best}" if scale.worded else f"of {low} to {high}" * aside
     yield Row(name, "Mean", "mean", dimension, on, scores, ends, aside)
     if rating.recommends:
         promotion = (scores >= 9).astype(float) - (scores <= 6)

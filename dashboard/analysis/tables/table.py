@@ -57,7 +57,7 @@ class BannerTable:
             Watched(query, view.outcome) if view.outcome and self.cells == "outcome" else None
         )
         self.tested = not (view.measure and view.measure.kind == "sum")
-        self.rated = ratings(query.schema.columns)
+        self.rated = ratings(query.schema)
         names = [
             n for n in chosen_rows(query) if not (self.watched and n == self.watched.column.name)
         ]

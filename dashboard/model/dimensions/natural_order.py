@@ -16,6 +16,8 @@ _NO_ANSWER = re.compile(
     r"don.?t know|not sure|unsure|unknown|not applicable|no opinion|no answer|prefer not"
     r"|refused|unfamiliar|\bn/a\b|^na$|^other|^\?$|weiss nicht|keine angabe|ne sais? pas|sans avis"
     r"|no s[eéa]b?e?\b|ns/nc|non so\b|weet (ik )?niet|não sei"
+    r"|(can.?t|cannot|rather not) (say|tell|judge|rate|answer|remember)|do not know|^dk$"
+    r"|\b(did|do|does|have)(n.?t| not) (use|apply|tried)|never (used|heard)|no experience"
 )
 _YEAR = r"(?:(?:fy|gj|cy) ?)?['’]?(?P<year>(?:19|20)?[0-9]{2})(?:[-/](?:20)?[0-9]{2})??"
 _PART = r"(?:(?P<unit>[qhtspmw]|kw|cw|wk|week|period|quarter|qtr) ?)?"
@@ -67,12 +69,13 @@ def is_no_answer(label: str) -> bool:
     return bool(_NO_ANSWER.search(" ".join(label.casefold().split())))
 
 
-def worded_steps(labels: Collection[str]) -> list[str] | None:
-    """`labels` from low to high, if each is a step of one answer scale."""
+def worded_ranks(labels: Collection[str]) -> Ranks | None:
+    """From low to high, if each is a step of one answer scale. An attitude's middle is at 0."""
     plain = {label: " ".join(label.casefold().split()) for label in labels}
     for scale in SCALES if _NO_RATINGS.isdisjoint(plain.values()) else ():
         if len(ranks := scale(list(plain.values()))) == len(labels):
-            return sorted(labels, key=lambda label: (ranks[plain[label]], by_name(label)))
+            ordered = sorted(labels, key=lambda label: (ranks[plain[label]], by_name(label)))
+            return {label: ranks[plain[label]] for label in ordered}
     return None
 
 

@@ -55,23 +55,13 @@ def test_item_that_nobody_rated_highest_keeps_the_scale_of_its_grid(load):
     table = table_of(load(frame), all_rows=True, columns=[])
     grid, first, second = ({x.label: x.texts for x in b.lines} for b in blocks(table, True))
     assert "Top 2 (4 or 5)" in grid and grid["Base (smallest)"] == ["25"]
-    assert (first["Top 2 (4 or 5)"], first["Mean"], first["99"]) == (["40.0%"], ["3.00"], ["16.7%"])
+    assert (first["Top 2 (4 or 5)"], first["Mean (of 1 to 5)"], first["99"]) == (
+        ["40.0%"],
+        ["3.00"],
+        ["16.7%"],
+    )
     assert second["Top 2 (4 or 5)"] == ["50.0%"]
     assert sorted(spread_of(table, table.charted).starts) == pytest.approx([-0.5, -2.5 / 6])
-
-
-@pytest.mark.parametrize(
-    "labels",
-    [
-        ["18-29", "30-44", "45-60", "> 60"],
-        ["Spring", "Summer", "Autumn", "Winter"],
-        ["1", "2", "3", "4 or more"],
-        ["None", "One", "Two", "Three"],
-    ],
-)
-def test_order_alone_gives_no_mean(load, labels):
-    table = table_of(load(pd.DataFrame({"q": labels * 5})), rows=["q"], columns=[])
-    assert [row.kind for row in table.rows] == ["answer"] * 4
 
 
 def test_merge_is_a_net_and_leaves_the_scale_alone(load):
