@@ -16,7 +16,7 @@ from dashboard.figures.theme import ABOVE_TINT, ACCENT, BELOW_TINT, BOX_COLOUR, 
 
 _HEADER = 3
 """The row of the banners' names. The columns' labels and letters follow."""
-_LABELS, _VALUES = 46, 9.5
+_LABELS, _VALUES = 64, 9.5
 _TINTS = {1: {"bg_color": ABOVE_TINT}, -1: {"bg_color": BELOW_TINT}, 0: {}}
 _ROLES: dict[str, dict[str, Any]] = {
     "net": {"bold": True},
@@ -71,7 +71,11 @@ class _Writer:
             sheet.write_string(top, column, text, style(bold=True, bottom=1))
         for number, (block, title) in enumerate(zip(found, titles, strict=True), 1):
             link = style(
-                font_color=ACCENT, underline=1, text_wrap=True, indent=2 * bool(block.item)
+                font_color=ACCENT,
+                underline=1,
+                text_wrap=True,
+                align="left",
+                indent=2 * bool(block.item),
             )
             sheet.write_number(top + number, 0, number, style(align="left"))
             sheet.write_url(
@@ -81,8 +85,8 @@ class _Writer:
     def question(self, block: Block, title: str) -> None:
         """Letters have a narrow column of their own, so that the figures stay numbers."""
         sheet, table = self._sheet(title), self._table
-        sheet.set_column(0, 0, _LABELS)
-        room: float = _LABELS
+        longest = max(len(line.label) for line in block.lines if line.role != "heading")
+        sheet.set_column(0, 0, room := max(20, min(_LABELS, longest / 0.9)))
         for place in range(len(table.headings)):
             marks = max(
                 (len(line.letters[place]) for line in block.lines if line.letters), default=0
@@ -159,8 +163,9 @@ class _Writer:
         if line.role == "heading":
             self._merged(sheet, row, 0, self._last, line.label, **traits)
             return
-        label = self._style(text_wrap=True, indent=line.role == "part", **traits)
+        label = self._style(text_wrap=True, align="left", indent=line.role == "part", **traits)
         sheet.write_string(row, 0, fitting(line.label), label)
+        sheet.set_row(row, min(400, 15 * math.ceil(max(1, len(line.label)) / (0.9 * _LABELS))))
         for place, value in enumerate(line.values.tolist()):
             own = traits | _TINTS[0 if line.tones is None else int(line.tones[place])]
             if math.isfinite(value):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from html import escape
 from itertools import groupby
 from typing import Any
@@ -29,7 +30,7 @@ from dashboard.figures.theme import (
 from dashboard.layout.labels import shortened, text_width
 
 _MOST_LINES, _BESIDE_A_CHART, _MOST_COLUMNS = 22, 8, 13
-_CHART = 290
+_UNDER_A_CHART, _CHART_WIDTH, _CHART_HEIGHT = 7, 290, 180
 _TINTS = {1: ABOVE_TINT, -1: BELOW_TINT, 0: ""}
 
 
@@ -46,15 +47,23 @@ def add_questions(deck: Deck, table: BannerTable) -> None:
             )
             charts.diverging(slide, BODY, spread)
         for lines in _pages(block.lines):
-            for number, places in enumerate(
-                _sections(table.headings, _MOST_COLUMNS if gridded else _BESIDE_A_CHART)
-            ):
-                slide, box = deck.slide(block.title, subtitle, foot), BODY
-                if not gridded and not number and _add_chart(slide, lines):
-                    box = Box(
-                        BODY.left + _CHART + 12, BODY.top, BODY.width - _CHART - 12, BODY.height
-                    )
-                _add_table(slide, box, table, lines, places)
+            stacked = len(lines) <= _UNDER_A_CHART
+            first = _MOST_COLUMNS if gridded or stacked else _BESIDE_A_CHART
+            for number, places in enumerate(_sections(table.headings, first)):
+                slide, (chart, rest) = deck.slide(block.title, subtitle, foot), _halves(stacked)
+                charted = not gridded and not number and _add_chart(slide, chart, lines)
+                _add_table(slide, rest if charted else BODY, table, lines, places)
+
+
+def _halves(stacked: bool) -> tuple[Box, Box]:
+    """For the chart, and for the table below or beside it."""
+    if stacked:
+        below = replace(
+            BODY, top=BODY.top + _CHART_HEIGHT + 8, height=BODY.height - _CHART_HEIGHT - 8
+        )
+        return replace(BODY, height=_CHART_HEIGHT), below
+    beside = replace(BODY, left=BODY.left + _CHART_WIDTH + 12, width=BODY.width - _CHART_WIDTH - 12)
+    return replace(BODY, width=_CHART_WIDTH), beside
 
 
 def _pages(lines: Sequence[Line]) -> Iterator[list[Line]]:
@@ -84,14 +93,14 @@ def _sections(headings: Sequence[Heading], first: int) -> Iterator[list[int]]:
     yield [0, *section]
 
 
-def _add_chart(slide: Any, lines: Sequence[Line]) -> bool:
+def _add_chart(slide: Any, box: Box, lines: Sequence[Line]) -> bool:
     """Of the answers, in total."""
     answers = [line for line in lines if line.role == "answer" and line.form != "index"]
     if answers:
         form = (
             "0%" if answers[0].form == "share" else "#,##0" + ".0" * (answers[0].form == "number")
         )
-        box = Box(BODY.left, BODY.top, _CHART, min(BODY.height, 60 + 36 * len(answers)))
+        box = replace(box, height=min(box.height, 90 + 36 * len(answers)))
         totals = [float(line.values[0]) for line in answers]
         charts.bars(slide, box, [line.label for line in answers], ("Total", totals), form)
     return bool(answers)

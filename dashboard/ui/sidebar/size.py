@@ -40,7 +40,9 @@ def set_size(page: Page, value: str) -> Effect:
         return Effect(page.view.but(measure=Measure(column=name, kind="sum")))
     found = page.query.weighing(name)
     asking = f"Does “{name}” count cases? Each row is taken for one respondent until you say so."
-    return Effect(page.view.but(measure=found.measure), notice=asking if found.in_doubt else None)
+    raking = page.view.raking and page.view.raking.but(start=found.measure)
+    view = page.view.but(measure=found.measure, raking=raking)
+    return Effect(view, notice=asking if found.in_doubt else None)
 
 
 @PANEL.gesture

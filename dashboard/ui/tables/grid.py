@@ -3,11 +3,12 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Annotated, Any
 
 import dash_ag_grid as dag
 from dash import ALL, Input, Output, State, html
 from dash.development.base_component import Component
+from pydantic import Field
 
 from dashboard.analysis.tables.blocks import SHOWING, Block, Line, blocks, legend, showing
 from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
@@ -46,7 +47,7 @@ def table_of(page: Page) -> BannerTable:
 
 
 @PANEL.gesture
-def open_cell(page: Page, rule: list[Condition]) -> View:
+def open_cell(page: Page, rule: Annotated[list[Condition], Field(min_length=1)]) -> View:
     """Its rows are selected, so that the table is the same when the user comes back."""
     names = list(dict.fromkeys(page.schema.column(c.dimension).name for c in rule))
     view = edits.set_axes(pinned(page), names)
