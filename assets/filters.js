@@ -26,8 +26,9 @@
   }
 
   function openList(_, added) {
-    const { triggered_id: id } = dash().callback_context;
-    const dimension = id === "add-filter" ? added : id.slicer;
+    // As the bar is drawn, a click can lose its count, or come together with the emptied dropdown.
+    const click = dash().callback_context.triggered.findLast(({ prop_id: id }) => id.endsWith(".n_clicks"));
+    const dimension = click ? JSON.parse(click.prop_id.replace(/\.n_clicks$/, "")).slicer : added;
     if (!dimension) return;
     if (dimension === open) return close();
     open = dimension;

@@ -28,6 +28,17 @@ def test_list_counts_under_the_other_filters_as_they_are_now(user):
     assert sorted(ticks(user)) == ["Female (23)", "Male (862)"]
 
 
+def test_click_on_a_filter_counts_while_the_bar_is_being_drawn(user):
+    user.open("titanic", axes=("Class", "Survived")).page.evaluate(
+        """() => {
+            dash_clientside.set_props("add-filter", {value: null});
+            document.querySelector("[data-slicer=Sex]").click();
+        }"""
+    )
+    user.listed("Female").wait_for()
+    assert sorted(ticks(user)) == ["Female (470)", "Male (1,731)"]
+
+
 def test_filters_are_on_every_tab_and_the_link_keeps_the_set(user):
     first = slicers(user.open())
     assert 3 <= len(first) <= 5
