@@ -147,6 +147,8 @@ class Result:
 def parsets(settings, monkeypatch, capsys):
     """Runs a command."""
     monkeypatch.setenv("PARSETS_DATA_DIR", str(settings.data_dir))
+    # Serving would tie the whole process's log to this test's output.
+    monkeypatch.setattr("dashboard.logs.start", lambda: None)
 
     def run(*arguments):
         return Result(main([str(argument) for argument in arguments]), *capsys.readouterr())

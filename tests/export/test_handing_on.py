@@ -106,7 +106,7 @@ def test_each_card_exports_itself_and_the_report_has_tables_and_findings(workspa
     }
     assert {response.status_code for response in found.values()} == {200}
     assert "What goes with what" in found["heatmap.json"].text
-    variety = pd.read_excel(io.BytesIO(found["variety.xlsx"].data), index_col=0)
+    variety = pd.read_excel(io.BytesIO(found["variety.xlsx"].data), index_col=0, engine="calamine")
     assert variety.loc["Sex", "Variety (entropy)"] == pytest.approx(0.7482, abs=1e-4)
     assert (
         "62.5% <sup>BCD</sup>" in found["report.html"].text
