@@ -10,7 +10,7 @@ from dashboard.analysis.tables.items import Row
 from dashboard.analysis.tables.questions import Question
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.model.counts import Flags, Floats, Ints
-from dashboard.model.phrases import counted, listed
+from dashboard.model.phrases import counted, listed, share
 from dashboard.model.view import Cells
 from dashboard.stats.letters import SMALL_BASE
 
@@ -44,7 +44,6 @@ class Line:
     small: Flags | None = None
 
     def text(self, value: float) -> str:
-        """Exactly 0% or 100% only where that is so."""
         if value != value:
             return "–"
         if self.form != "share":
@@ -54,9 +53,7 @@ class Line:
                 else "+" * (self.form == "points" and value >= 0.5)
             )
             return f"{sign}{abs(value):,.{self.digits}f}"
-        if 1e-12 < value < 0.0005 or 0.9995 <= value < 1 - 1e-9:
-            return "<0.1%" if value < 0.5 else ">99.9%"
-        return f"{value:.1%}"
+        return share(value)
 
     def marks(self, column: int) -> str:
         """Its letters, or the star of a small base."""

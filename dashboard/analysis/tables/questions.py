@@ -1,7 +1,7 @@
 """Which questions a table has, and which columns of the data each is made of."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -34,13 +34,17 @@ def options_of(schema: Schema, multi: Column) -> dict[str, str]:
     return {c.name: fields[c.field] for c in schema.columns if c.field in fields}
 
 
-def all_questions(query: Query) -> list[str]:
-    """In the file's order, with a multi-select in the place of its options."""
-    schema = query.schema
+def _asked(schema: Schema, names: Iterable[str]) -> list[str]:
+    """With a multi-select in the place of its options."""
     whole = {o: c.name for c in schema.columns if c.kind == "multi" for o in options_of(schema, c)}
+    return list(dict.fromkeys(whole.get(name, name) for name in names))
+
+
+def all_questions(query: Query) -> list[str]:
+    """In the file's order."""
     start = query.view.raked and query.view.raked.start
     names = (name for name in informative(query) if not (start and name == start.column))
-    return list(dict.fromkeys(whole.get(name, name) for name in names))
+    return _asked(query.schema, names)
 
 
 def chosen_columns(query: Query) -> tuple[str, ...]:
@@ -70,10 +74,10 @@ def chosen_rows(query: Query) -> Sequence[str]:
         return all_questions(query)
     if view.tables.rows is not None or view.crosstab:
         return view.tables.rows if view.tables.rows is not None else (view.crosstab or ())[:1]
-    whole = {o: c.name for c in schema.columns if c.kind == "multi" for o in options_of(schema, c)}
     columns = chosen_columns(query)
-    axes = dict.fromkeys(whole.get(name, name) for name in view.axes if name not in columns)
-    return list(axes) or all_questions(query)
+    return _asked(schema, (name for name in view.axes if name not in columns)) or all_questions(
+        query
+    )
 
 
 def chosen_cells(view: View) -> Cells:
