@@ -101,8 +101,8 @@ def legend(table: BannerTable) -> list[str]:
     elif len(table.headings) > 2 and table.cells not in ("count", "row", "total"):
         allowing = "allowing" if view.tables.corrected else "not allowing"
         notes.append(
-            f"A letter names a column that the cell is higher than (95%, {allowing} for the "
-            "comparisons in its row and banner). Blue is above the rest, and orange below."
+            f"A letter names a column that the cell is higher than (95%, {allowing} for many "
+            "comparisons). Blue is above the rest, and orange below."
         )
     if table.small.any():
         notes.append(f"* marks a base under {SMALL_BASE}, which isn't tested.")
