@@ -45,7 +45,7 @@ def as_date(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Co
     if not forced and not (mostly(tally.values, fits) and any(map(dates.is_date, tally.values))):
         return None
     timed = not tally.complete or any(map(dates.has_time, tally.values))
-    day_sql = dates.day_sql(tally.cleaned_cell)
+    day_sql = dates.day_sql(tally.cell, tally.cleaned_cell)
     days = tally.distinct(day_sql, most=_MAX_DAYS) if timed else tally.values
     if len(days) > _MAX_DAYS:
         raise Unsafe(f"it has over {_MAX_DAYS:,} different days.")
@@ -61,7 +61,7 @@ def as_date(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Co
         good = {day: meant for day, meant in good.items() if day not in far}
     if timed:
         midnight = tally.stage.lookup(day_sql, good, "TIMESTAMP")
-        sql = f"{midnight} + {dates.time_sql(tally.cleaned_cell)}"
+        sql = f"{midnight} + {dates.time_sql(tally.cell, tally.cleaned_cell)}"
     else:
         found = {cell: good[clean(cell)] for cell in tally.raw if clean(cell) in good}
         sql = tally.stage.lookup(tally.cell, found, "TIMESTAMP")

@@ -101,12 +101,20 @@ def has_time(text: str) -> bool:
     return len(text) <= _LONGEST and bool(_TIME.search(text))
 
 
-def day_sql(text: str) -> str:
-    return f"regexp_replace({text}, '{TIME}', '\\6')"
+def day_sql(cell: str, text: str) -> str:
+    """The date in `cell`, which is `text` once it is cleaned."""
+    day = f"regexp_replace({text}, '{TIME}', '\\6')"
+    return f"CASE WHEN {_is_plain(cell)} THEN left({cell}, 10) ELSE {day} END"
 
 
-def time_sql(text: str) -> str:
-    """The time of day in the cleaned cell `text`, as an interval: as written, whatever its zone."""
+def _is_plain(cell: str) -> str:
+    """As databases write it. That takes one short pattern, where the others take six long ones."""
+    clock = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]{1,6})?"
+    return f"regexp_full_match({cell}, '[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}[ T]{clock}')"
+
+
+def time_sql(cell: str, text: str) -> str:
+    """Its time of day, as an interval: as written, whatever its zone."""
     word, hour, minute, second, half = (
         f"regexp_extract({text}, '{TIME}', {i})" for i in range(1, 6)
     )
@@ -117,7 +125,8 @@ def time_sql(text: str) -> str:
     )
     fraction = f"TRY_CAST(translate({second}, ',:', '..') AS DOUBLE)"
     seconds = f"({hours}) * 3600 + TRY_CAST({minute} AS INT) * 60 + coalesce({fraction}, 0)"
-    return f"to_seconds(coalesce({seconds}, 0))"
+    plain = f"epoch(TRY_CAST(substr({cell}, 12) AS TIME))"
+    return f"to_seconds(CASE WHEN {_is_plain(cell)} THEN {plain} ELSE coalesce({seconds}, 0) END)"
 
 
 def _parts(text: str) -> dict[str, str] | None:
