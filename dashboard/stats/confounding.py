@@ -75,7 +75,7 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
     # Where the groups hardly meet, the third may be a copy of them, so only a clear turn counts.
     needed = np.where(varies, np.where(precise, Z, _STRICT_Z), _STRICTEST_Z)
     # Cochran's test, since the interval is too narrow where a few cases are all alike.
-    turned = (left + needed * np.sqrt(ratio(within, weight)) < 0) & (
+    turned = (left + needed * np.sqrt(ratio(within, weight).clip(0)) < 0) & (
         variation >= _LEAST_VARIATION / 5
     )
     # Or one category clearly turns, as Berkeley's largest department does, and none clearly agrees.
