@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.dimension import MISSING
-from dashboard.model.dimensions.periods import dates_of
+from dashboard.model.dimensions.periods import Rolling
 from dashboard.model.dimensions.ticks import is_tick, is_untick
 from dashboard.model.errors import UserError, suggestion
+from dashboard.model.reconcile import unknown_keys
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Average, Condition, Key, Outcome
 from dashboard.query.query import Query
@@ -40,9 +40,12 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
             return ("Yes",)
         if is_untick(value):
             return ("No",)
-    parse = {"number": Span.parse, "date": dates_of}.get(column.kind)
-    if value in column.labels or (parse and parse(value)):
+    if value in column.labels:
         return (value,)
+    if not unknown_keys(column, [value]):
+        return (rolling.key if (rolling := Rolling.parse(value)) else value,)
+    if Rolling.parse(value):
+        raise UserError(f"“{name}” holds no dates, months or quarters to count “{value}” in.")
     labels = (category.label for category in categories)
     raise UserError(f"“{name}” has no category “{value}”.{suggestion(value, labels)}")
 

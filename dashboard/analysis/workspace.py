@@ -5,6 +5,7 @@ from contextlib import suppress
 from copy import copy
 from typing import Self
 
+from dashboard.ingest.table import copy_described
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
@@ -73,6 +74,16 @@ class Workspace:
         view = self.links.view_of(link)
         dataset = self.catalogue.open(view.dataset)
         return self.query(dataset, self.fitted(view, dataset)[0], all_text)
+
+    def start_year(self, dataset: Dataset, month: int) -> None:
+        """As a new version of a stored dataset. Its later versions keep the month."""
+        catalogue, id = self.catalogue, dataset.id
+        options, feed = catalogue.options(id).but(year_start=month), catalogue.feed(id)
+        with self.uploads.workplace() as folder:
+            copy_described(dataset.path, dataset.schema.starting_in(month), folder / "table")
+            catalogue.store(
+                folder / "table", dataset.name, options, id, dataset.version, feed, dataset.as_of
+            )
 
     def check(self) -> None:
         """Fails if the store can't be used, or takes no more."""

@@ -19,6 +19,7 @@ from dashboard.cli.output import tell
 from dashboard.ingest.options import ColumnKind, Options
 from dashboard.ingest.small_tables import small_table
 from dashboard.ingest.table import import_file
+from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.reconcile import reconcile
@@ -31,7 +32,7 @@ from dashboard.store.dataset import Dataset, name_of
 
 _KINDS = {kind: kind for kind in get_args(ColumnKind)}
 _KINDS |= {"multi-select": "multi", "free-text": "text", "free text": "text"}
-_TESTING = ("associations", "compare", "drivers", "table")
+_TESTING = ("associations", "compare", "drivers", "table", "trend", "change")
 """The commands whose results depend on the kind of weight."""
 
 
@@ -44,6 +45,7 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
     names = ("sheet", "encoding", "delimiter", "header_row", "decimal", "date_order")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     given |= {"table": arguments.block} if arguments.block is not None else {}
+    given |= {"year_start": _month(arguments.year_start)} if arguments.year_start else {}
     given |= {"join_case": False} if arguments.keep_case else {}
     given |= {"hidden_rows": False} if arguments.skip_hidden else {}
     options = with_types((base or Options()).but(**given), arguments.type)
@@ -51,6 +53,13 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
         for column in columns:
             options = options.with_edit(options.edit(column).but(fill_down=fill))
     return options
+
+
+def _month(text: str) -> int:
+    for number, name in enumerate(MONTHS, 1):
+        if text.lower().lstrip("0") in (str(number), name.lower(), name[:3].lower()):
+            return number
+    raise UserError(f"“{text}” is no month. Give --year-start as a name, or from 1 to 12.")
 
 
 def with_types(options: Options, texts: Iterable[str]) -> Options:

@@ -64,6 +64,7 @@ class Options(Frozen):
     """The rows that a workbook hides are counted."""
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
+    year_start: int = Field(default=1, ge=1, le=12)
     join_case: bool = True
     edits: tuple[ColumnEdit, ...] = ()
     weight: str | None = None
@@ -84,5 +85,5 @@ class Options(Frozen):
 
     def at(self, **place: object) -> "Options":
         """For another sheet or table, to which the corrections of this one don't apply."""
-        file = {"encoding", "delimiter", "stray_quotes", "join_case", "sheet"}
+        file = {"encoding", "delimiter", "stray_quotes", "join_case", "year_start", "sheet"}
         return Options.model_validate(self.model_dump(include=file) | place)

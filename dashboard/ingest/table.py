@@ -1,6 +1,7 @@
 """Imports a file into a table file: a DuckDB database with the tables `rows` and `about`."""
 
 import re
+import shutil
 import tempfile
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -76,6 +77,14 @@ def write_description(schema: Schema, target: Path) -> None:
         _write_about(db, schema)
 
 
+def copy_described(source: Path, schema: Schema, target: Path) -> None:
+    """The same rows, under another description."""
+    shutil.copyfile(source, target)
+    with duckdb.connect() as db:
+        db.execute(f"ATTACH {literal(str(target))} AS stored; DROP TABLE stored.about")
+        _write_about(db, schema)
+
+
 def _write_about(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
     db.execute(
         "CREATE TABLE stored.about AS SELECT ?::INTEGER AS format, ? AS schema",
@@ -95,6 +104,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     stage.progress(0.95, "Summing up")
     columns = tuple(_measured(conversion.column, rows, stage) for conversion in conversions)
     schema = _weighted(Schema(rows=rows, columns=columns), stage)
+    schema = schema.starting_in(stage.options.year_start)
     candidates = tuple(column.name for column in columns if _may_be_weight(column))
     if candidates and schema.weight is None:
         names = listed([quoted(name) for name in candidates], "or")

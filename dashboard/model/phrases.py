@@ -15,6 +15,7 @@ _OUTCOME = re.compile(
     r"^(status|label|party|y|left|exited|bought|won|default|late|nps|(arr(ival)?.?)?delay(ed)?)$",
     re.IGNORECASE,
 )
+_THE = {"Last": "the last", "This": "this", "Previous": "the previous"}
 
 
 def named_like_outcome(name: str) -> bool:
@@ -98,8 +99,12 @@ def _holds(condition: Condition, view: View, schema: Schema, most: int) -> str:
     labels = [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
     if not labels:
         return "is anything" if condition.negated else "is nothing"
-    if getattr(schema.by_name.get(condition.dimension), "kind", "") == "number":
+    if (kind := getattr(schema.by_name.get(condition.dimension), "kind", "")) == "number":
         labels = [re.sub("^(Under|Up to|Any) ", lambda m: m[0].lower(), text) for text in labels]
+    if kind == "date":
+        labels = [
+            re.sub("^(Last|This|Previous) ", lambda m: f"in {_THE[m[1]]} ", t) for t in labels
+        ]
     return f"{'is not' if condition.negated else 'is'} {listed(labels, 'or', most)}"
 
 

@@ -1,6 +1,7 @@
 """Fits a view to data that may have changed since the view was made."""
 
 from dashboard.model.dimensions.bins import Span
+from dashboard.model.dimensions.period_labels import rolling_labels
 from dashboard.model.dimensions.periods import dates_of
 from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.errors import UserError
@@ -55,7 +56,10 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
     tabled = (*(view.tables.rows or ()), *(view.tables.columns or ()))
     if gone := [f"“{name}”" for name in tabled if name not in questions]:
         notices.append(f"The data has no column {listed(gone, 'or')}, so Tables leaves it out.")
+    if gone := [f"“{n}”" for n in (view.change.over, view.change.by) if n and n not in known]:
+        notices.append(f"The data has no column {listed(gone, 'or')} for the trend.")
     fitted = view.but(
+        change=view.change.renamed(lambda name: name if name in known else None),
         tables=view.tables.renamed(lambda name: name if name in questions else None),
         composed=composed,
         rollups=rollups,
@@ -161,9 +165,9 @@ def unknown_keys(column: Column, keys: list[Key]) -> list[str]:
     match column.kind:
         case "category":
             labels = set(column.labels)
-            return [key for key in present if key not in labels]
+            return [key for key in present if key not in labels and not rolling_labels(column, key)]
         case "number":
             return [key for key in present if Span.parse(key) is None]
         case "date":
-            return [key for key in present if dates_of(key) is None]
+            return [key for key in present if dates_of(key, column) is None]
     return []

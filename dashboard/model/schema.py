@@ -43,6 +43,8 @@ class Column(Frozen):
     """The currency or percent sign that the numbers were written with, or "min"."""
     period: tuple[datetime, datetime] | None = None
     """A date's first and last value."""
+    year_start: int = 1
+    """The month in which a date's years start."""
 
     @property
     def informative(self) -> bool:
@@ -86,6 +88,15 @@ class Schema(Frozen):
     def title(self, name: str) -> str:
         """What the column is called where room is short."""
         return self._short_names.get(name, name)
+
+    @property
+    def year_start(self) -> int:
+        return max((column.year_start for column in self.columns), default=1)
+
+    def starting_in(self, month: int) -> "Schema":
+        """With years that start in this month."""
+        columns = [c.but(year_start=month) if c.kind == "date" else c for c in self.columns]
+        return self.but(columns=columns)
 
     def column(self, name: str) -> Column:
         if name not in self.by_name:

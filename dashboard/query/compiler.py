@@ -18,7 +18,8 @@ from dashboard.model.dimensions.dimension import (
     grouped,
     key_label,
 )
-from dashboard.model.dimensions.periods import Days, Period, default_unit, periods
+from dashboard.model.dimensions.period_labels import rolling_labels
+from dashboard.model.dimensions.periods import Days, Period, dates_of, default_unit, periods
 from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Bins, Composed, Condition, Key, Rule, View
@@ -103,7 +104,7 @@ class Compiler:
         keys, code = _unmerged(
             self.dialect, column, self.view.shape(column.name).bins or Bins(), ()
         )
-        wanted = set(condition.keys)
+        wanted = _wanted(column, condition)
         if column.kind != "category" and not wanted <= {*keys, None}:
             return Test(sql)
         return Test(sql, code, tuple((key in wanted) != condition.negated for key in (*keys, None)))
@@ -179,7 +180,7 @@ class Compiler:
     def _condition(self, condition: Condition) -> Sql:
         column = self.schema.column(condition.dimension)
         if column.kind == "category":
-            wanted = set(condition.keys)
+            wanted = _wanted(column, condition)
             codes = [code for code, key in enumerate((*column.labels, None)) if key in wanted]
             test = among(Sql(column.field), codes)
         else:
@@ -190,6 +191,11 @@ class Compiler:
                 _is_any_of(self.dialect, column, keys),
             )
         return Sql.of("NOT ({})", test) if condition.negated else test
+
+
+def _wanted(column: Column, condition: Condition) -> set[Key]:
+    rolling = (label for key in condition.keys if key for label in rolling_labels(column, key))
+    return {*condition.keys, *rolling}
 
 
 def _unmerged(
@@ -212,7 +218,8 @@ def _unmerged(
     if column.kind == "date":
         unit = bins.unit or default_unit(column)
         steps = periods(column, unit)
-        number = f"({dialect.periods[unit].format(field)}) - ({steps[0].number if steps else 0})"
+        first = steps[0] if steps else Period(unit, 0)
+        number = f"({dialect.period(first, field)}) - ({first.number})"
         return [step.key for step in steps], Sql(f"coalesce({number}, {len(steps)})")
     place = Sql(str(len(texts) + 1))
     if texts:
@@ -227,14 +234,12 @@ def _is_any_of(dialect: Dialect, column: Column, keys: list[str]) -> Sql:
     if column.kind == "number":
         return any_of(_in_span(field, span) for span in map(Span.parse, keys) if span)
     if column.kind == "date":
-        chosen = [period for period in map(Period.parse, keys) if period]
-        whole = (
-            among(Sql(f"({number.format(field)})"), numbers)
-            for unit, number in dialect.periods.items()
-            if (numbers := [period.number for period in chosen if period.unit == unit])
-        )
+        named, numbers = [dates_of(key, column) for key in keys], dict[str, list[int]]()
+        for period in (each for each in named if isinstance(each, Period)):
+            numbers.setdefault(dialect.period(period, field), []).append(period.number)
+        whole = (among(Sql(f"({number})"), own) for number, own in numbers.items())
         day = dialect.periods["day"].format(field)
-        return any_of([*whole, *(_in_days(day, days) for days in map(Days.parse, keys) if days)])
+        return any_of([*whole, *(_in_days(day, each) for each in named if isinstance(each, Days))])
     # In a multi-select column, an option means every row that includes it.
     options = [f"{field}_{i} = 0" for i, option in enumerate(column.labels) if option in keys]
     written = [Sql.of(f"{field} IN ({{}})", Sql.joined(", ", map(bound, keys)))] if keys else []

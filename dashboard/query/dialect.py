@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from dashboard.model.dimensions.periods import Period
 from dashboard.model.view import DateUnit
 
 _PERIODS: dict[DateUnit, str] = {
@@ -29,6 +30,15 @@ class Dialect:
     quantiles: str
     in_process: bool
     """Whether fetching every row's codes costs less than grouping them."""
+
+    def period(self, like: Period, field: str) -> str:
+        """The number of a date's period, among those of this kind."""
+        if like.unit == "week":
+            return f"CAST(floor((({self.periods['day']}) + 3) / 7) AS INTEGER)".format(field)
+        if like.late:
+            months, length = self.periods["month"], 12 if like.unit == "year" else 3
+            return f"CAST(floor(({months} - {like.late}) / {length}) AS INTEGER)".format(field)
+        return self.periods[like.unit].format(field)
 
 
 DUCKDB = Dialect(

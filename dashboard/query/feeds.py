@@ -47,7 +47,7 @@ def read_feed(
         if any(edit.kind for edit in options.edits):
             raise UserError("A table on Spark keeps its own types. Cast them in a view there.")
         progress(0.1, "Examining the table on Spark")
-        schema = describe(feed.url, feed.table, settings)
+        schema = describe(feed.url, feed.table, settings).starting_in(options.year_start)
         if options.weight is not None:
             # Its shape would take another pass, so only the name can show that it counts cases.
             found = weighing(schema, options.weight, options.weight_kind, lambda columns: 0)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from dashboard.model.dimensions.bins import Span
-from dashboard.model.dimensions.periods import dates_of
+from dashboard.model.dimensions.periods import date_label
 from dashboard.model.schema import Column
 from dashboard.model.view import Condition, Group, Key
 
@@ -84,9 +84,7 @@ def key_label(column: Column, key: Key) -> str:
         return apart_from(MISSING, column.labels)
     if column.kind == "number" and (span := Span.parse(key)):
         return span.label(column)
-    if column.kind == "date" and (period := dates_of(key)):
-        return period.label
-    return key
+    return date_label(key, column) if column.kind == "date" else key
 
 
 def apart_from(own: str, typed: Iterable[str]) -> str:

@@ -122,6 +122,19 @@ def _period(label: str) -> float | None:
     return None
 
 
+def month_or_quarter(label: str) -> tuple[int, int, bool] | None:
+    """Its calendar year, its number within that from 1, and whether it is a quarter."""
+    text = label.casefold()
+    if len(text) > 30 or re.search("fy|gj", text) or (place := _period(text)) is None:
+        return None
+    year, part = divmod(int(place), 100)
+    words = "".join(re.findall("[a-z]+", text))
+    if words in ("q", "qtr", "quarter"):
+        return (year, part, True) if 1 <= part <= 4 else None
+    monthly = words in ("", "m") or _month(words) is not None
+    return (year, part, False) if monthly and 1 <= part <= 12 else None
+
+
 def _year(digits: str) -> int:
     return int(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 70 else 1900)
 

@@ -101,6 +101,7 @@ def rename(view: View, old: str, new: str, schema: Schema) -> View:
         raking=raking
         and raking.but(start=raking.start and raking.start.but(column=name(raking.start.column))),
         tables=view.tables.renamed(name),
+        change=view.change.renamed(name),
         statistic=statistic and statistic.but(column=name(statistic.column)),
         rollups=tuple(
             r.but(name=name(r.name), members=tuple(map(name, r.members))) for r in view.rollups
@@ -159,6 +160,7 @@ def delete(view: View, name: str) -> View:
         statistic=view.statistic if view.statistic and view.statistic.column != name else None,
         outcome=view.outcome if view.outcome and view.outcome.dimension != name else None,
         tables=view.tables.renamed(lambda other: None if other == name else other),
+        change=view.change.renamed(lambda other: None if other == name else other),
         crosstab=None if name in (view.crosstab or ()) else view.crosstab,
         shapes=tuple(shape for shape in view.shapes if shape.dimension != name),
     ).selecting(tuple(c for c in rule if c.dimension != name) for rule in view.selections)

@@ -1,5 +1,6 @@
 """The view: one value that says everything the page shows."""
 
+from dashboard.model.view.change import YEAR_BEFORE, Change, TrendUnit
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import MatrixMeasure, Overview
 from dashboard.model.view.explore import MAX_AXES, Look, Statistic, Style
@@ -30,7 +31,7 @@ from dashboard.model.view.shapes import (
 )
 from dashboard.model.view.tables import MAX_BANNERS, Cells, Tables
 from dashboard.model.view.targets import MAX_TARGETS, Raking, Target
-from dashboard.model.view.whole import Tab, View
+from dashboard.model.view.whole import Question, Tab, View
 
 __all__ = [
     "MAX_AXES",
@@ -44,6 +45,7 @@ __all__ = [
     "MAX_ROLLUPS",
     "MAX_SEGMENTS",
     "MAX_TARGETS",
+    "YEAR_BEFORE",
     "Aggregate",
     "Ancestor",
     "Average",
@@ -51,6 +53,7 @@ __all__ = [
     "Bins",
     "Case",
     "Cells",
+    "Change",
     "Composed",
     "Condition",
     "DateUnit",
@@ -62,6 +65,7 @@ __all__ = [
     "Outcome",
     "Overview",
     "Profiles",
+    "Question",
     "Raking",
     "Rollup",
     "Rule",
@@ -73,6 +77,7 @@ __all__ = [
     "Tab",
     "Tables",
     "Target",
+    "TrendUnit",
     "View",
     "distinct",
 ]

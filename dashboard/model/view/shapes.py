@@ -8,7 +8,7 @@ from dashboard.model.frozen import Frozen
 from dashboard.model.view.rules import Key, Rule, distinct
 
 Sort = Literal["default", "size", "name", "natural", "outcome", "manual"]
-DateUnit = Literal["decade", "year", "quarter", "month", "day", "weekday"]
+DateUnit = Literal["decade", "year", "quarter", "month", "week", "day", "weekday"]
 MAX_DRAWN = 200
 MAX_BINS = 50
 MAX_CASES = 400

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 
 from dashboard.model.frozen import Frozen
 from dashboard.model.schema import Measure
+from dashboard.model.view.change import Change
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import Overview
 from dashboard.model.view.explore import MAX_AXES, Look, Statistic
@@ -27,6 +28,7 @@ from dashboard.model.view.tables import Tables
 from dashboard.model.view.targets import Raking
 
 Tab = Literal["explore", "compare", "tables", "dimensions", "profiles", "records"]
+Question = Literal["segments", "drivers", "change"]
 
 
 class View(Frozen):
@@ -51,7 +53,7 @@ class View(Frozen):
         default=(), max_length=MAX_CASES - 1
     )
     """Further ribbons, whose rows are selected too."""
-    question: Literal["segments", "drivers"] = "segments"
+    question: Question = "segments"
     segments: tuple[Segment, ...] | None = Field(default=None, max_length=MAX_SEGMENTS)
     """None until the user defines any."""
     outcome: Outcome | None = None
@@ -70,6 +72,7 @@ class View(Frozen):
     crosstab: tuple[str, str] | None = None
     """The rows and columns of the two-way table, if not the first two axes."""
     tables: Tables = Tables()
+    change: Change = Change()
 
     @classmethod
     def new(cls, dataset: str, measure: Measure | None) -> Self:

@@ -19,6 +19,7 @@ FileOption = Literal[
     "delimiter",
     "decimal",
     "date_order",
+    "year_start",
     "join_case",
     "weight",
     "weight_kind",

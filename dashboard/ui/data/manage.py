@@ -5,6 +5,7 @@ from dataclasses import replace
 from dash import Output, html
 from dash.development.base_component import Component
 
+from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.phrases import counted
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
@@ -17,6 +18,7 @@ from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 PANEL = Panel("manage", lambda page: page.focus.of(Dialog), guard=Rights.check_edits_data)
+YEAR_STARTS = {str(number): name for number, name in enumerate(MONTHS, 1)}
 
 
 def layout() -> Component:
@@ -33,6 +35,13 @@ def rename_dataset(page: Page, dataset: str, name: str) -> Effect:
 def replace_dataset(page: Page) -> Focus:
     adding = Adding(replaces=page.dataset.id, over=page.dataset.version)
     return page.focus.holding(Dialog(name="add"), adding)
+
+
+@PANEL.gesture
+def start_year(page: Page, dataset: str, value: int) -> Effect:
+    if dataset == page.dataset.id and value != page.dataset.schema.year_start:
+        page.workspace.start_year(page.dataset, value)
+    return Effect(stored=True, opened=True)
 
 
 @PANEL.gesture
@@ -104,8 +113,12 @@ def _changes(page: Page) -> list[Component]:
     id, name = page.dataset.id, page.dataset.name
     rename = does(rename_dataset, dataset=id)
     delete = button("Delete…", does(dialog.ask_first, about=id), "danger")
+    schema, starting = page.dataset.schema, does(start_year, dataset=id)
+    dated = any(column.kind == "date" for column in schema.columns)
+    year = controls.choice("The year starts in", YEAR_STARTS, str(schema.year_start), starting)
     return [
         controls.form(rename, "Rename", controls.form_box(rename, "name", "Dataset's name", name)),
+        *([widgets.field("The year starts in", year)] if dated else []),
         widgets.line(button("Replace with a newer file…", does(replace_dataset)), delete),
         *dialog.question(
             page,

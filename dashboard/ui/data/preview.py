@@ -15,7 +15,7 @@ from dashboard.ui.controls import button, does
 from dashboard.ui.data import corrections
 from dashboard.ui.data.columns import column_list, stored_column
 from dashboard.ui.data.corrections import FileOption
-from dashboard.ui.data.manage import notes_list, shape_phrase
+from dashboard.ui.data.manage import YEAR_STARTS, notes_list, shape_phrase
 from dashboard.ui.data.sheet import sheet
 from dashboard.ui.data.upload import Adding
 
@@ -128,6 +128,8 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
     add("If unclear, decimals are", "decimal", {"": "Not chosen", ".": "1.5", ",": "1,5"}, None)
     orders = {"": "Not chosen", "dmy": "Day first", "mdy": "Month first"}
     add("If unclear, dates are", "date_order", orders, None)
+    if reading and any(column.kind == "date" for column in reading.table.columns):
+        add("The year starts in", "year_start", YEAR_STARTS, None)
     if reading:
         stored = {c.name: stored_column(reading, options, c) for c in reading.columns}
         numbers = {name: c.name for name, c in stored.items() if c and c.kind == "number"}

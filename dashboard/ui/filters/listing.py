@@ -17,7 +17,7 @@ from dashboard.model.phrases import amount
 from dashboard.model.view import Bins, Condition, DateUnit, Key
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.filters import ranges, slicers
+from dashboard.ui.filters import ranges, rolling, slicers
 from dashboard.ui.page import Page, Part
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import keys_of, value_of
@@ -102,6 +102,11 @@ def type_range(page: Page, dimension: str, first: str, last: str) -> Effect:
 
 
 @PANEL.gesture
+def roll_on(page: Page, dimension: str, value: str) -> Effect:
+    return _only(page, dimension, [value] if value else [])
+
+
+@PANEL.gesture
 def list_by(page: Page, dimension: str, value: DateUnit) -> Listing:
     listing = page.focus.of(Listing)
     return listing.but(units=listing.units | {dimension: value})
@@ -176,6 +181,10 @@ def _head(page: Page, condition: Condition) -> list[Component]:
         head.insert(0, widgets.hint(name))
     if column.kind in ("number", "date"):
         head.append(ranges.form(column, condition.keys, does(type_range, dimension=name)))
+    if offers := rolling.offered(column, year_before=True):
+        held = next((key for key in condition.keys if key in offers), "")
+        offers = {"": "Counted back from the last date…"} | offers
+        head.append(controls.choice("Rolling dates", offers, held, does(roll_on, dimension=name)))
     if column.kind == "date":
         head.append(
             controls.choice("List by", UNITS, _unit(page, name), does(list_by, dimension=name))

@@ -28,7 +28,9 @@ _SORTS = {
     "natural": "Natural order",
     "manual": "My own order",
 }
-UNITS = {unit: f"By {unit}" for unit in ("year", "quarter", "month", "weekday", "day", "decade")}
+UNITS = {
+    unit: f"By {unit}" for unit in ("year", "quarter", "month", "week", "weekday", "day", "decade")
+}
 
 
 class Merging(Part):

@@ -34,7 +34,8 @@ def condition_of(factor: Factor, chosen: Flags) -> Chosen:
         following = factor.classes[held[-1] + 1].keys[0] if after else None
         if before or after:
             number = factor.column.kind == "number"
-            keys = ((_span if number else _days)(first, following),)
+            start = factor.column.year_start
+            keys = (_span(first, following) if number else _days(first, following, start),)
     others = tuple(key for i in np.flatnonzero(present & ~chosen) for key in factor.classes[i].keys)
     if in_range and others == (None,):
         return Chosen(
@@ -70,10 +71,9 @@ def _range(key: Key, column: Column) -> Span | None:
     """Dates are numbered by day."""
     if key is None or column.kind != "date":
         return Span.parse(key) if key and column.kind == "number" else None
-    days = dates_of(key)
+    days = dates_of(key, column)
     if isinstance(days, Period) and days.unit != "weekday":
-        following = Period(days.unit, days.number + 1)
-        return Span(days.first_day.toordinal(), following.first_day.toordinal())
+        days = days.days
     if not isinstance(days, Days):
         return None
     low = days.first.toordinal() if days.first else -math.inf
@@ -85,7 +85,7 @@ def _span(first: Key, following: Key) -> str:
     return Span(low.low if low else -math.inf, high.low if high else math.inf).key
 
 
-def _days(first: Key, following: Key) -> str:
-    start, after = (Period.parse(key) if key else None for key in (first, following))
+def _days(first: Key, following: Key, year_start: int) -> str:
+    start, after = (Period.parse(key, year_start) if key else None for key in (first, following))
     last = after.first_day - timedelta(1) if after else None
     return Days(start.first_day if start else None, last).key

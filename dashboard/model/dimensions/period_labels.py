@@ -1,0 +1,33 @@
+"""Labels that name months or quarters, such as "Jan 2024", as the periods that they are."""
+
+from functools import lru_cache
+
+from dashboard.model.dimensions.natural_order import month_or_quarter
+from dashboard.model.dimensions.periods import Period, Rolling
+from dashboard.model.schema import Column
+
+
+@lru_cache(maxsize=64)
+def labelled_periods(labels: tuple[str, ...]) -> dict[str, Period]:
+    """Empty unless all are months, or all quarters, of a series without many gaps."""
+    found = {}
+    for label in labels:
+        if not (parts := month_or_quarter(label)):
+            return {}
+        year, part, quarterly = parts
+        number = year * (4 if quarterly else 12) + part - 1
+        found[label] = Period("quarter" if quarterly else "month", number)
+    numbers = [period.number for period in found.values()]
+    # "Jan-24" and "Feb-01" are days.
+    close = bool(numbers) and max(numbers) - min(numbers) < 3 * len(numbers)
+    return found if close and len({period.unit for period in found.values()}) == 1 else {}
+
+
+def rolling_labels(column: Column, key: str) -> list[str]:
+    """Those that a key such as "last 3 months" stands for: the ones wholly within its days."""
+    if not (rolling := Rolling.parse(key)) or key in column.labels:
+        return []
+    if not (spans := {label: p.days for label, p in labelled_periods(column.labels).items()}):
+        return []
+    days = rolling.days(max(span.last for span in spans.values() if span.last), 1)
+    return [label for label, span in spans.items() if days.holds(span)]

@@ -1,0 +1,33 @@
+"""The part of the view that asks what changed."""
+
+from collections.abc import Callable
+from typing import Literal, Self
+
+from pydantic import NonNegativeInt
+
+from dashboard.model.frozen import Frozen
+
+TrendUnit = Literal["day", "week", "month", "quarter", "year"]
+YEAR_BEFORE = "a year before"
+
+
+class Change(Frozen):
+    over: str | None = None
+    """None stands for the likeliest column, here and in `unit` for the most fitting one."""
+    unit: TrendUnit | None = None
+    by: str | None = None
+    by_segments: bool = False
+    after: str = ""
+    """A period's key or a rolling one. Without any, it is the last whole period."""
+    before: str = ""
+    """The same, or YEAR_BEFORE. Without any, it is the period before `after`."""
+    sides: tuple[NonNegativeInt, NonNegativeInt] | None = None
+    """The places of two segments that stand in for the periods."""
+    dimension: str | None = None
+    """That of the waterfall, if not the one that tells the story."""
+
+    def renamed(self, name: Callable[[str], str | None]) -> Self:
+        """Without those for which `name` gives None."""
+        over, by, dimension = (own and name(own) for own in (self.over, self.by, self.dimension))
+        lost = {"after": "", "before": "", "unit": None} if self.over and not over else {}
+        return self.but(over=over, by=by, dimension=dimension, **lost)
