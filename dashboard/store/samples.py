@@ -16,6 +16,7 @@ SAMPLES = {
     "titanic": "Titanic",
     "berkeley": "Berkeley admissions",
     "mushrooms": "Mushrooms",
+    "deliveries": "Late deliveries (synthetic)",
     "race-car": "Race-car set-ups (synthetic)",
 }
 
