@@ -5,7 +5,9 @@ import re
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
+from dashboard.analysis.compare.segments import defining
 from dashboard.model.counts import Flags
+from dashboard.model.view import Condition, View
 from dashboard.stats.association import ratio
 from dashboard.stats.estimates import Estimate
 from dashboard.stats.links import NOT_APPLICABLE
@@ -18,6 +20,17 @@ _AFTERWARDS = re.compile(
     r"status|state\b|stage|reason|result|outcome|cancel|exit|churn|refund|clos|terminat|grund",
     re.IGNORECASE,
 )
+
+
+def kinship(view: View, name: str, outcome: str) -> str | None:
+    """How one is built from the other, to follow its name in a sentence."""
+
+    def inputs(of: str) -> list[str]:
+        return defining(view, [(Condition(dimension=of, keys=()),)])
+
+    if name in inputs(outcome):
+        return "is what the outcome is built from"
+    return "is built from the outcome" if outcome in inputs(name) else None
 
 
 def leak(factor: Factor, outcome: str) -> str | None:

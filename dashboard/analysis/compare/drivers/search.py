@@ -11,16 +11,15 @@ from dashboard.analysis.compare.drivers.cautions import cautions
 from dashboard.analysis.compare.drivers.conditions import condition_of
 from dashboard.analysis.compare.drivers.crossing import Crossing, Seed
 from dashboard.analysis.compare.drivers.factors import Factor, factors_of
-from dashboard.analysis.compare.drivers.leaks import leak
+from dashboard.analysis.compare.drivers.leaks import kinship, leak
 from dashboard.analysis.compare.drivers.ranking import Ranked, beyond_chance, ranking
-from dashboard.analysis.compare.segments import defining
 from dashboard.analysis.outcome import Watched, outcome_of
 from dashboard.analysis.relations import informative
 from dashboard.model.counts import Flags
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.edits import set_bins
 from dashboard.model.errors import UserError
-from dashboard.model.view import Bins, Condition, Key, Rule, View
+from dashboard.model.view import Bins, Key, Rule
 from dashboard.query.query import Query
 from dashboard.stats.chance import critical_z
 from dashboard.stats.drivers.cube import Cube
@@ -80,7 +79,7 @@ def drivers(watched: Watched) -> Drivers:
     if not names:
         raise UserError("No other dimension is left that could drive the outcome.")
     factors = factors_of(outcomes, names)
-    reasons = {f.name: _kinship(view, f.name, name) or leak(f, name) for f in factors}
+    reasons = {f.name: kinship(view, f.name, name) or leak(f, name) for f in factors}
     set_apart = {n: reason for n, reason in reasons.items() if reason and n not in view.let_in}
     factors = [factor for factor in factors if factor.name not in set_apart]
     if not factors:
@@ -119,15 +118,6 @@ def _finely_dated(query: Query) -> Query:
                 view, column.name, Bins(unit="day" if days < _MOST_PERIODS else "month")
             )
     return query.but(shapes=view.shapes)
-
-
-def _kinship(view: View, name: str, outcome: str) -> str | None:
-    def inputs(of: str) -> list[str]:
-        return defining(view, [(Condition(dimension=of, keys=()),)])
-
-    if name in inputs(outcome):
-        return "is what the outcome is built from"
-    return "is built from the outcome" if outcome in inputs(name) else None
 
 
 def _searched(

@@ -1,0 +1,43 @@
+"""The bars of a waterfall, which lead from one value to the other."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from dashboard.analysis.compare.change.explanation import Account, Explanation
+from dashboard.model.phrases import counted
+
+_MOST = {"mix": 3, "rate": 5, "came": 3}
+Kind = Literal["mix", "rate", "came"]
+
+
+@dataclass(frozen=True)
+class Bar:
+    kind: Kind
+    label: str
+    size: float
+    category: int | None
+    """None for several."""
+
+
+def kind_titles(found: Explanation) -> dict[Kind, str]:
+    if not found.followed.watched:
+        return {"mix": "", "rate": "More or fewer", "came": "Came or went"}
+    own = "Rate" if found.followed.rate else "Average"
+    return {"mix": "Mix: who was there", "rate": f"{own}: how they did", "came": "Came or went"}
+
+
+def bars_of(found: Explanation, account: Account) -> list[Bar]:
+    """Of each kind the largest, and one for all the others."""
+    parts, categories, bars = account.parts, account.dimension.categories, []
+    both = (parts.shares[0] > 0) & (parts.shares[1] > 0)
+    sizes = {"mix": parts.mix, "rate": parts.rate, "came": parts.came_or_went}
+    for kind in (kind for kind, title in kind_titles(found).items() if title):
+        own = [i for i in account.present if both[i] != (kind == "came")]
+        own.sort(key=lambda i, part=sizes[kind]: -abs(part[i]))  # type: ignore[misc]
+        named = own if len(own) <= _MOST[kind] + 1 else own[: _MOST[kind]]
+        bars += [Bar(kind, categories[i].label, float(sizes[kind][i]), i) for i in named]
+        if others := own[len(named) :]:
+            bars.append(
+                Bar(kind, counted(len(others), "other"), float(sizes[kind][others].sum()), None)
+            )
+    return bars

@@ -1,0 +1,275 @@
+"""Splits a change by every dimension, and ranks them by how well they tell its story."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dashboard.analysis.compare.change.followed import Followed
+from dashboard.analysis.compare.change.pairs import Pair
+from dashboard.analysis.compare.drivers.factors import factors_of
+from dashboard.analysis.compare.drivers.leaks import kinship, leak
+from dashboard.analysis.compare.segments import defining
+from dashboard.analysis.relations import informative
+from dashboard.analysis.results import Table
+from dashboard.model.counts import Floats, sum_by
+from dashboard.model.dimensions.dimension import Dimension
+from dashboard.model.errors import UserError
+from dashboard.model.sums import Sums
+from dashboard.query.crossing import ONE, Job, Split, crossed
+from dashboard.query.outcomes import Outcomes
+from dashboard.query.query import Query
+from dashboard.query.records import Cell
+from dashboard.query.sql import Sql
+from dashboard.stats.association import ratio
+from dashboard.stats.decomposition import Parts, outcome_parts, size_parts
+from dashboard.stats.estimates import Estimate, z_scores
+from dashboard.stats.proportions import Z
+from dashboard.stats.stories import Story, outcome_story, size_story
+
+_CHANCE, _MOST_CHECKED = 0.05, 12
+_LEAST_OVERLAP, _LEAST_OF_DATES = 0.1, 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """One dimension's."""
+
+    dimension: Dimension
+    sums: tuple[Sums, Sums]
+    parts: Parts
+    story: Story
+    set_apart: str = ""
+    """Why it can't tell the story, to follow its name in a sentence."""
+
+    @property
+    def name(self) -> str:
+        return self.dimension.name
+
+    @property
+    def tells(self) -> bool:
+        return bool(self.story.kind) and not self.set_apart
+
+    @property
+    def present(self) -> list[int]:
+        """The categories that have rows, the largest part first."""
+        order = np.argsort(-np.abs(self.parts.whole).round(14), kind="stable")
+        return [i for i in order.tolist() if self.parts.shares[:, i].any()]
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    followed: Followed
+    pair: Pair
+    totals: tuple[Sums, Sums]
+    shared: float
+    """The size of the rows that are in both."""
+    accounts: list[Account]
+
+    @cached_property
+    def values(self) -> tuple[float, float]:
+        sides = self.totals
+        a, b = (Estimate(s).value if self.followed.watched else s.size for s in sides)
+        return float(a), float(b)
+
+    @property
+    def change(self) -> float:
+        return self.values[1] - self.values[0]
+
+    @property
+    def lengths(self) -> tuple[float, float]:
+        a, b = ((end.step.length or 1) if end.step else 1 for end in self.pair.ends)
+        return a, b
+
+    @cached_property
+    def z(self) -> float:
+        """Totals are compared for the length of their periods."""
+        before, after = self.totals
+        if self.followed.watched:
+            return float(z_scores(after, before))
+        size, squares = (before.parts + after.parts)[:2]
+        later = self.lengths[1] / sum(self.lengths)
+        return float((after.size - later * size) / math.sqrt(squares * later * (1 - later)))
+
+    @property
+    def comparable(self) -> bool:
+        """Part of a period has a rate, but its total says nothing."""
+        return bool(self.followed.watched) or not any(end.partial for end in self.pair.ends)
+
+    @property
+    def beyond_chance(self) -> bool:
+        return self.comparable and abs(self.z) > Z and self.change != 0
+
+    @property
+    def teller(self) -> Account | None:
+        return next((each for each in self.accounts[:1] if each.tells and self.beyond_chance), None)
+
+    def account(self, name: str | None) -> Account | None:
+        """That of the first dimension, if there is none of this one."""
+        return min(self.accounts, key=lambda account: account.name != name, default=None)
+
+
+def explain(query: Query, pair: Pair) -> Explanation:
+    followed, view = Followed(query), query.view
+    outcomes = followed.within(_either(query, pair))
+    own = [view.outcome.dimension] if view.outcome else []
+    own += [view.measure.column] if view.measure and not view.outcome else []
+    skipped = {*own, *defining(view, (end.rule for end in pair.ends)), *view.left_out}
+    names = [name for name in informative(query) if name not in skipped]
+    coded = [outcomes.everyone.coded(name) for name in names]
+    whole, *counted = _counted(
+        outcomes, pair, [(Sql("0"), 1), *((c.sql, len(c.places)) for c in coded)]
+    )
+    totals = whole[0].total(), whole[1].total()
+    for end, total in zip(pair.ends, totals, strict=True):
+        if not total.size:
+            having = " with the outcome" * bool(view.outcome)
+            raise UserError(
+                f"There are no rows{having} {_in(pair)} {end.name} under these filters."
+            )
+    shared = float(whole[2].total().size)
+    if math.isclose(shared, totals[0].size) and math.isclose(shared, totals[1].size):
+        raise UserError(f"{pair.before.name} and {pair.after.name} hold the same rows.")
+    needed, accounts = math.log(2 * max(1, len(names)) / _CHANCE), []
+    for each, sides in zip(coded, counted, strict=True):
+        a, b = (side.pooled(each.places, len(each.dimension.categories)) for side in sides[:2])
+        if np.count_nonzero(a.size + b.size) > 1:
+            parts = (outcome_parts if followed.watched else size_parts)(a, b)
+            story = (outcome_story if followed.watched else size_story)(a, b, needed)
+            apart = _restates(query, pair, each.dimension.name, parts)
+            accounts.append(Account(each.dimension, (a, b), parts, story, apart))
+    if followed.watched:
+        accounts = _without_stand_ins(outcomes, pair, _without_leaks(outcomes, accounts), needed)
+    return Explanation(followed, pair, totals, shared, _ranked(accounts))
+
+
+def _in(pair: Pair) -> str:
+    return "in" if pair.timed else "for"
+
+
+def _either(query: Query, pair: Pair) -> Query:
+    """Without the rows that are in neither, where a filter can say so."""
+    a, b = (end.rule for end in pair.ends)
+    if a and b and len(a) == len(b) == 1:
+        return query.but(without=(*query.view.without, (a[0].opposite(), b[0].opposite())))
+    return query
+
+
+def _counted(
+    outcomes: Outcomes, pair: Pair, codes: Sequence[tuple[Sql, int]]
+) -> list[tuple[Sums, Sums, Sums]]:
+    """For each code, its sums before, after, and in the rows that are in both."""
+    compiler, (a, b) = outcomes.query.compiler, (end.rule for end in pair.ends)
+    tests = [
+        compiler.rule(own) if own else Sql.of("NOT {}", compiler.rule(other or ()))
+        for own, other in ((a, b), (b, a))
+    ]
+    side = Sql.of("CASE WHEN {} THEN 1 ELSE 0 END + CASE WHEN {} THEN 2 ELSE 0 END", *tests)
+    counts = outcomes.query.view.outcome is None
+    terms = (*outcomes.terms[:2], ONE, ONE) if counts else tuple(outcomes.terms)
+    jobs = [Job(code, width, terms) for code, width in codes]
+    found = crossed(outcomes.query, jobs, [Split(side, (0, 1, 2, 3))])
+    caution = np.array([[1], [1 if counts else outcomes.design_effect], [1], [1]])
+
+    def sums(parts: Floats) -> Sums:
+        return Sums(parts * caution, outcomes.rate, outcomes.centre)
+
+    return [
+        (sums(own[..., 1] + own[..., 3]), sums(own[..., 2] + own[..., 3]), sums(own[..., 3]))
+        for own in map(found.__getitem__, jobs)
+    ]
+
+
+def _restates(query: Query, pair: Pair, name: str, parts: Parts) -> str:
+    view, dated = query.view, query.schema.column(name).kind == "date" and pair.timed
+    if name in view.let_in:
+        return ""
+    if parts.shares.min(axis=0).sum() < (_LEAST_OF_DATES if dated else _LEAST_OVERLAP):
+        return f"all but restates the {'periods' if pair.timed else 'segments'}"
+    return (view.outcome and kinship(view, name, view.outcome.dimension)) or ""
+
+
+def _ranked(accounts: list[Account]) -> list[Account]:
+    return sorted(
+        accounts, key=lambda a: (bool(a.set_apart), not a.tells, -round(a.story.surprise, 6))
+    )
+
+
+def _without_leaks(outcomes: Outcomes, accounts: list[Account]) -> list[Account]:
+    """A reason for leaving would account for any change in churn, as one of mix."""
+    let_in, outcome = outcomes.query.view.let_in, outcomes.outcome.dimension
+    names = [a.name for a in accounts if a.tells and a.name not in let_in and _is_close(a)]
+    reasons = {f.name: leak(f, outcome) for f in factors_of(outcomes, names)} if names else {}
+    return [replace(a, set_apart=reasons.get(a.name) or a.set_apart) for a in accounts]
+
+
+def _is_close(account: Account) -> bool:
+    """Whether it says enough about the outcome to be worth the scan for a leak."""
+    pooled = account.sums[0].of(account.sums[0].parts + account.sums[1].parts)
+    each, whole = Estimate(pooled), Estimate(pooled.total())
+    return bool(each.variance @ each.base < 0.95 * whole.variance * whole.base)
+
+
+def _without_stand_ins(
+    outcomes: Outcomes, pair: Pair, accounts: list[Account], needed: float
+) -> list[Account]:
+    """Where a risky channel grows in one region, that region's rate rises by mix alone."""
+    telling = [account for account in _ranked(accounts) if account.tells]
+    if (source := next((a for a in telling if a.story.kind == "mix"), None)) is None:
+        return accounts
+    first, levels = outcomes.everyone.coded(source.name), _levels(source)[:, None]
+    others = [a for a in telling if a.story.kind != "mix"][:_MOST_CHECKED]
+    coded = {a.name: outcomes.everyone.coded(a.name) for a in others}
+    coded = {n: c for n, c in coded.items() if len(c.places) * len(first.places) <= 200_000}
+    joint = [
+        (
+            Sql.of(
+                f"CAST({{}} AS INTEGER) * {len(c.places)} + CAST({{}} AS INTEGER)", first.sql, c.sql
+            ),
+            len(first.places) * len(c.places),
+        )
+        for c in coded.values()
+    ]
+    stand_ins = set()
+    for (name, each), sides in zip(
+        coded.items(), _counted(outcomes, pair, joint) if joint else (), strict=True
+    ):
+        expected, count = [], len(each.dimension.categories)
+        for side in sides[:2]:
+            sizes = side.size.reshape(len(first.places), -1)
+            sums = (sizes * levels[first.places]).sum(axis=0), sizes.sum(axis=0)
+            expected.append(ratio(*(sum_by(each.places, own, count) for own in sums)))
+        account = next(a for a in others if a.name == name)
+        left = outcome_story(*account.sums, needed, expected[1] - expected[0])
+        if left.kind in (None, "mix") or left.surprise < account.story.surprise / 4:
+            stand_ins.add(name)
+    why = f"mostly reflects the mix of {outcomes.query.schema.title(source.name)}"
+    return [replace(a, set_apart=why) if a.name in stand_ins else a for a in accounts]
+
+
+def _levels(account: Account) -> Floats:
+    before, after = account.sums
+    return Estimate(before.of(before.parts + after.parts)).centred
+
+
+def change_table(found: Explanation) -> Table:
+    """What `parsets change` prints."""
+
+    def cell(value: float) -> Cell:
+        return None if np.isnan(value) else float(f"{value:.13g}") + 0.0
+
+    rows: list[list[Cell]] = [
+        [
+            *(account.name, account.dimension.categories[i].label),
+            *map(cell, (*parts.shares[:, i], *parts.values[:, i])),
+            *map(cell, (parts.mix[i], parts.rate[i], parts.came_or_went[i])),
+        ]
+        for account in found.accounts
+        for parts in [account.parts]
+        for i in account.present
+    ]
+    header = ["dimension", "category", "share_before", "share_after", "value_before"]
+    header += ["value_after", "mix", "rate", "came_or_went"]
+    return Table(header, rows, range(2, 9 if found.followed.rate else 4))

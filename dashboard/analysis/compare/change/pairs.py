@@ -1,0 +1,169 @@
+"""The two periods, or the two segments, between which a change is explained."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
+from dashboard.analysis.compare.change.trend import Trend, trend_of
+from dashboard.analysis.compare.segments import segment_names, sides_of
+from dashboard.model.dimensions.period_labels import rolling_labels
+from dashboard.model.dimensions.periods import Days, Period, Rolling, dates_of
+from dashboard.model.errors import UserError
+from dashboard.model.view import YEAR_BEFORE, Rule, Segment
+from dashboard.query.query import Query
+
+
+@dataclass(frozen=True)
+class End:
+    """One of the two."""
+
+    name: str
+    rule: Rule | None
+    """None for the rest."""
+    step: Step | None = None
+    """If it is a stretch of time."""
+
+    @property
+    def partial(self) -> bool:
+        return bool(self.step and self.step.partial)
+
+
+@dataclass(frozen=True)
+class Pair:
+    before: End
+    after: End
+    spread: float = 1
+    """How many times wider than chance their series varies."""
+    noun: str = "period"
+    grain: str = "day"
+    """What their lengths are counted in."""
+
+    @property
+    def ends(self) -> tuple[End, End]:
+        return self.before, self.after
+
+    @property
+    def timed(self) -> bool:
+        return bool(self.before.step and self.after.step)
+
+
+def pair_of(query: Query) -> Pair:
+    """The view's."""
+    wanted = query.view.change
+    if wanted.sides is None:
+        return periods_of(trend_of(query.but(change=wanted.but(by=None, by_segments=False))))
+    ends = segment_ends(query)
+    first, second = wanted.sides if max(wanted.sides) < len(ends) else (0, 1)
+    return Pair(ends[first], ends[second])
+
+
+def segment_ends(query: Query) -> list[End]:
+    """A single segment stands after the rest."""
+    sides = sorted(sides_of(query)[0], key=lambda side: side.rule is not None)
+    return [End(side.name, side.rule) for side in sides]
+
+
+def periods_of(trend: Trend) -> Pair:
+    wanted, timeline = trend.followed.query.view.change, trend.timeline
+    held = [trend.steps[i] for i in np.flatnonzero(trend.whole.sizes)]
+    whole = [step for step in held if not step.partial]
+    if len(held) < 2 and not wanted.after:
+        raise UserError(f"The rows that are shown lie in one {timeline.noun}, {held[0].label}.")
+    after = _step(timeline, wanted.after) if wanted.after else (whole if whole[1:] else held)[-1]
+    if wanted.before in ("", YEAR_BEFORE):
+        before = _earlier(timeline, after, held, wanted.before == YEAR_BEFORE)
+    else:
+        before = _step(timeline, wanted.before)
+    pair = _timed(timeline, before, after)
+    known = before in held and after in held and len(whole) >= 8
+    return replace(pair, spread=trend.whole.limits.spread) if known else pair
+
+
+def stretches(trend: Trend, pair: Pair) -> list[tuple[str, range]]:
+    """The trend's steps that each end reaches into, with a caption. The earlier comes first."""
+    found = []
+    for caption, end in zip(("Before", "After"), pair.ends, strict=True):
+        if places := [i for i, step in enumerate(trend.steps) if _meet(trend, step, end.step)]:
+            found.append((caption, range(places[0], places[-1] + 1)))
+    return sorted(found, key=lambda each: each[1].start)
+
+
+def _meet(trend: Trend, step: Step, other: Step | None) -> bool:
+    column = trend.timeline.column
+    if other is None or step.period is None or other.key == step.key:
+        return other == step
+    if column.kind != "date":
+        return not {*other.keys, *rolling_labels(column, other.key)}.isdisjoint(step.keys)
+    found, own = dates_of(other.key, column), step.period.days
+    days = found.days if isinstance(found, Period) else found
+    return days is not None and days.meets(own)
+
+
+def ruled_pair(query: Query, before: Rule | str, after: Rule) -> Pair:
+    """As a command names them. `before` can be as in the view, with `after` a stretch of time."""
+    column, key = query.schema.column(after[0].dimension), after[0].keys[0]
+    rules = [after] if isinstance(before, str) else [before, after]
+    single = all(len(rule) == 1 == len(rule[0].keys) and rule[0].keys[0] for rule in rules)
+    single &= all(rule[0].dimension == column.name for rule in rules)
+    keys = [str(rule[0].keys[0]) for rule in rules]
+    dated = column.kind == "date" and all(_days(each, query, column.name) for each in keys)
+    if single and key and (dated or isinstance(before, str)):
+        timeline = timeline_of(query, column.name)
+        steps = [_step(timeline, each) for each in keys]
+        if isinstance(before, str):
+            steps.insert(0, _earlier(timeline, steps[0], timeline.steps, before == YEAR_BEFORE))
+        return _timed(timeline, *steps)
+    if isinstance(before, str):
+        raise UserError("To count back from it, --after must be one period.")
+    names = segment_names(query, [Segment(rule=before), Segment(rule=after)])
+    return Pair(End(names[0], before), End(names[1], after))
+
+
+def _days(key: str, query: Query, name: str) -> bool:
+    found = dates_of(key, query.schema.column(name))
+    return found is not None and getattr(found, "unit", "") != "weekday"
+
+
+def _timed(timeline: Timeline, before: Step, after: Step) -> Pair:
+    ends = (End(s.label, (timeline.condition(*s.keys),), s) for s in (before, after))
+    grain = timeline.coverage.grain if timeline.coverage else "period"
+    return Pair(next(ends), next(ends), 1, timeline.noun, grain)
+
+
+def _step(timeline: Timeline, key: str) -> Step:
+    column, coverage = timeline.column, timeline.coverage
+    if own := next((step for step in timeline.steps if step.key == key), None):
+        return own
+    found = dates_of(key, column) if column.kind == "date" else None
+    if coverage and found and getattr(found, "unit", "") != "weekday":
+        period = found if isinstance(found, Period) else None
+        days = found.days if isinstance(found, Period) else found
+        return Step(key, found.label, (key,), period, *coverage.length(days))
+    if labels := rolling_labels(column, key):
+        name = " to ".join(dict.fromkeys([labels[0], labels[-1]]))
+        return Step(key, name, (key,), None, len(labels))
+    raise UserError(f"“{column.name}” has no period “{key}” in this data. Choose another.")
+
+
+def _earlier(timeline: Timeline, after: Step, held: list[Step], year: bool) -> Step:
+    """The period before, or with `year` the same one a year before."""
+    if rolling := Rolling.parse(after.key):
+        moved = replace(rolling, year_before=True) if year else replace(rolling, previous=True)
+        if moved != rolling:
+            return _step(timeline, moved.key)
+    elif year and after.period:
+        wanted = after.period.year_before
+        own = next((step for step in timeline.steps if step.period == wanted), None)
+        if own or timeline.column.kind == "date":
+            return own or _step(timeline, wanted.key)
+    elif year and (days := Days.parse(after.key)):
+        return _step(timeline, days.year_before.key)
+    elif after in timeline.steps and not year:
+        earlier = set(timeline.steps[: timeline.steps.index(after)])
+        if found := [step for step in held if step in earlier]:
+            return found[-1]
+    elif after.period:
+        return _step(timeline, (after.period + -1).key)
+    which = "a year before" if year else "before"
+    raise UserError(f"The data has no period {which} {after.label}. Choose another.")

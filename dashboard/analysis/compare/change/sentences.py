@@ -1,0 +1,133 @@
+"""A change and its story, in plain words."""
+
+import numpy as np
+
+from dashboard.analysis.compare.change.explanation import Account, Explanation
+from dashboard.model.phrases import amount, listed, round_share, sized
+from dashboard.stats.proportions import Z
+
+
+def headline(found: Explanation) -> str:
+    (before, after), title = found.pair.ends, found.followed.title
+    first, second = map(found.followed.text, found.values)
+    if not found.pair.timed:
+        return f"{title} is {first} for {before.name}, and {second} for {after.name}."
+    verb = {"rise": "rose", "fall": "fell"}.get(_noun(found), "went")
+    if " to " in before.name + after.name:
+        return f"{title} {verb} from {first} ({before.name}) to {second} ({after.name})."
+    return f"{title} {verb} from {first} in {before.name} to {second} in {after.name}."
+
+
+def verdict(found: Explanation) -> str:
+    if not found.comparable:
+        return "Part of a period can't be compared with a whole one. Choose two of equal length."
+    if not found.beyond_chance:
+        each = f"For each {found.pair.grain}, that" if _uneven(found) else "That"
+        return f"{each} is within chance, so there is nothing to explain."
+    if found.teller:
+        return _story(found, found.teller)
+    if all(account.set_apart for account in found.accounts):
+        return "That is beyond chance, but no dimension is left to explain it."
+    moved = "moved" if found.pair.timed else "differs"
+    return f"That is beyond chance, but every category {moved} about alike, so none is to blame."
+
+
+def cautions(found: Explanation) -> list[str]:
+    pair, followed = found.pair, found.followed
+    said = [f"The data covers only part of {end.name}." for end in pair.ends if end.partial]
+    if found.beyond_chance and abs(found.z) < Z * pair.spread:
+        said.append(f"This is no more than it usually moves from one {pair.noun} to the next.")
+    if _uneven(found):
+        lengths = " and ".join(f"{length:g}" for length in found.lengths)
+        each = " and ".join(amount(v / n) for v, n in zip(found.values, found.lengths, strict=True))
+        said.append(
+            f"They have {lengths} {pair.grain}s of data, which makes {each} a {pair.grain}."
+        )
+    if found.shared:
+        said.append(f"The two have {sized(found.shared, followed.outcomes.measure)} in common.")
+    return said
+
+
+def summary(found: Explanation) -> list[str]:
+    """All that a file or a command says."""
+    schema = found.followed.query.schema
+    apart = [f"{schema.title(a.name)} {a.set_apart}." for a in found.accounts if a.set_apart]
+    return [f"{headline(found)} {verdict(found)}", *cautions(found), *found.followed.notes, *apart]
+
+
+def reading(found: Explanation, account: Account) -> str:
+    """A few words, to stand beside the dimension's name."""
+    story, labels = account.story, listed(_labels(account), most=3)
+    if account.set_apart or not found.beyond_chance:
+        return account.set_apart or "nothing beyond chance"
+    if story.kind == "mix":
+        return f"{_part(found, _mix(account))} is its mix"
+    if story.kind == "rate":
+        return f"{_part(found, _own(account))} from {labels}"
+    return f"all but {labels}" if story.kind else "nothing stands out"
+
+
+def _uneven(found: Explanation) -> bool:
+    return not found.followed.watched and found.comparable and len(set(found.lengths)) > 1
+
+
+def _noun(found: Explanation) -> str:
+    pair = found.pair
+    # More rows in a longer month may be fewer a day.
+    clear = found.beyond_chance and found.z * found.change > 0
+    if not (clear and pair.timed) or any(end.partial for end in pair.ends):
+        return "difference"
+    return "rise" if found.change > 0 else "fall"
+
+
+def _labels(account: Account) -> list[str]:
+    return [account.dimension.categories[i].label for i in account.story.categories]
+
+
+def _own(account: Account) -> float:
+    return float(account.parts.whole[list(account.story.categories)].sum())
+
+
+def _mix(account: Account) -> float:
+    return float(account.parts.mix.sum() + account.parts.came_or_went.sum())
+
+
+def _part(found: Explanation, part: float) -> str:
+    return "all" if part / found.change >= 0.995 else f"{part / found.change:.0%}"
+
+
+def _lead(found: Explanation, part: float) -> str:
+    more = ", and more," * (part / found.change > 1.25)
+    return f"{_part(found, part).capitalize()} of the {_noun(found)}{more}"
+
+
+def _story(found: Explanation, account: Account) -> str:
+    story, parts, title = account.story, account.parts, account.dimension.title
+    came, text = "came" if found.pair.timed else "comes", found.followed.text
+    if story.kind == "mix":
+        lead = _lead(found, _mix(account))
+        return f"{lead} {came} from the mix of {title}: {_shift(found, account)}."
+    moves = [" to ".join(map(text, parts.values[:, i])) for i in story.categories]
+    labels, went = _labels(account), "went" if found.pair.timed else "goes"
+    size = round_share(float(parts.shares[:, story.categories].mean(axis=0).sum()))
+    if len(labels) == 1:
+        where = f"{title}: {labels[0]} ({size} of all), where it {went} from {moves[0]}"
+    else:
+        each = [f"{label} ({move})" for label, move in zip(labels, moves, strict=True)]
+        where = f"{title}: {listed(each)}, which make up {size} of all"
+    if story.kind == "rate":
+        return f"{_lead(found, _own(account))} {came} from {where}."
+    return f"{_lead(found, found.change - _own(account))} {came} from outside {where}."
+
+
+def _shift(found: Explanation, account: Account) -> str:
+    parts, text = account.parts, found.followed.text
+    i = int(((parts.mix + parts.came_or_went) * np.sign(found.change)).argmax())
+    label, (before, after) = account.dimension.categories[i].label, parts.shares[:, i]
+    level = f"“{label}”, where it is {text(float(np.nanmean(parts.values[:, i])))},"
+    if not (before and after):
+        names = [end.name for end in found.pair.ends]
+        had, lacked = names[::-1] if after else names
+        return f"{level} makes up {round_share(before or after)} of {had} and none of {lacked}"
+    went = "went" if found.pair.timed else "goes"
+    return f"the share of {level} {went} from {round_share(before)} to {round_share(after)}"
