@@ -15,6 +15,7 @@ NAMES = (
     "importing",
     "analyses",
     "findings",
+    "changes",
     "load",
     "small",
 )

@@ -63,6 +63,12 @@ def _category(i: int) -> str:
     return f"{WORDS}[(({draw}) % {2 + i % 7})::INT + 1] AS q{i}"
 
 
+def dated(path: Path, rows: int, columns: int) -> Path:
+    """Categories, and a day in two years."""
+    day = "DATE '2024-01-01' + (hash(n, 104) % 731)::INT AS day"
+    return _written(path, rows, [*map(_category, range(columns - 1)), day])
+
+
 def customers(path: Path, rows: int) -> Path:
     """Twenty columns: an identifier, three numbers, a date and fifteen categories."""
     others = [

@@ -15,6 +15,10 @@ from pydantic import ValidationError
 
 from dashboard.analysis import results
 from dashboard.analysis.compare import comparison
+from dashboard.analysis.compare.change import asking, sentences
+from dashboard.analysis.compare.change.explanation import change_table, explain
+from dashboard.analysis.compare.change.pairs import ruled_pair
+from dashboard.analysis.compare.change.trend import trend_table
 from dashboard.analysis.compare.drivers import report, search
 from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore import arranging
@@ -25,6 +29,7 @@ from dashboard.analysis.targets import tabled, with_targets
 from dashboard.analysis.typed_names import (
     category_keys,
     column_name,
+    name_and_value,
     typed_outcome,
     written_outcome,
 )
@@ -172,6 +177,33 @@ class Data:
         )
         return _frame(cells_table(BannerTable(query, sys.maxsize)))
 
+    def trend(
+        self,
+        over: str | None = None,
+        outcome: str | Choice | None = None,
+        unit: str | None = None,
+        by: str | None = None,
+    ) -> pd.DataFrame:
+        """What `parsets trend` prints. Without an outcome, the number of rows."""
+        query = self._query.but(outcome=self._outcome(outcome) if outcome else None)
+        found = asking.trend(query, over, unit, by)
+        frame = _frame(trend_table(found))
+        frame[["unusual", "partial"]] = frame[["unusual", "partial"]] == "true"
+        frame.attrs = {"notes": found.notes}
+        return frame
+
+    def change(
+        self, before: str | Choice, after: str | Choice, outcome: str | Choice | None = None
+    ) -> pd.DataFrame:
+        """What `parsets change` prints. `attrs["notes"]` starts with its story."""
+        query = self._query.but(outcome=self._outcome(outcome) if outcome else None)
+        back = asking.counted_back(before) if isinstance(before, str) else None
+        first = self._written(before) if back is None else back
+        found = explain(query, ruled_pair(query, first, self._written(after)))
+        frame = _frame(change_table(found))
+        frame.attrs = {"notes": sentences.summary(found)}
+        return frame
+
     def weighted_to(self, targets: Mapping[str, Mapping[object, float]]) -> "Data":
         """Raked to counts or shares, such as `{"Sex": {"Female": 0.51, "Male": 0.49}}`."""
         rows = [
@@ -210,6 +242,13 @@ class Data:
 
     def _names(self, typed: Iterable[str]) -> list[str]:
         return [column_name(self._query.schema, name) for name in typed]
+
+    def _written(self, choice: str | Choice) -> Rule:
+        if not choice:
+            raise UserError("Name a period or a segment, such as {'Ordered': '2025-03'}.")
+        if isinstance(choice, str):
+            choice = dict([name_and_value(choice, self._query.schema)])
+        return self._rule(choice)
 
     def _rule(self, choice: Choice) -> Rule:
         conditions = []

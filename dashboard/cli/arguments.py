@@ -3,9 +3,10 @@
 import re
 from argparse import ArgumentParser
 from importlib.metadata import version
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from dashboard.model.errors import UserError
+from dashboard.model.view import TrendUnit
 
 _TYPE: dict[str, Any] = {
     "action": "append",
@@ -13,7 +14,7 @@ _TYPE: dict[str, Any] = {
     "metavar": "COL=KIND",
     "help": "read a column as category, code, number, date, multi or text",
 }
-
+_OUTCOME = "COL=VALUE for a rate, or COL for a number's average"
 _BASE: dict[str, Any] = {
     "choices": ("answered", "all"),
     "help": "whether rows without a value count in shares; default: all, or as in --view",
@@ -117,7 +118,7 @@ def parser() -> ArgumentParser:
     )
     compare.add_argument("--base", **_BASE)
     drivers = command("drivers", "Find what goes with an outcome, as JSON.", *analysing)
-    drivers.add_argument("--outcome", help="COL=VALUE for a rate, or COL for a number's average")
+    drivers.add_argument("--outcome", help=_OUTCOME)
     drivers.add_argument(
         "--leave-out", action="extend", nargs="+", default=[], metavar="COL", help="is no driver"
     )
@@ -132,6 +133,18 @@ def parser() -> ArgumentParser:
     table.add_argument("--top", type=int, metavar="N", help="a scale's steps in a net; default: 2")
     table.add_argument("--no-correction", action="store_true", help="test each pair on its own")
     table.add_argument("--base", choices=_BASE["choices"], help="whose shares; default: answered")
+    trend = command("trend", "Follow an outcome over time, as CSV.", *analysing)
+    trend.add_argument("--over", metavar="COL", help="a date, a year or a wave")
+    trend.add_argument("--outcome", help=f"{_OUTCOME}; default: the number of rows")
+    trend.add_argument("--unit", choices=get_args(TrendUnit), help="default: what suits the dates")
+    trend.add_argument("--by", metavar="COL", help="a series for each of its categories")
+    change = command("change", "Split a change into mix and rate, as CSV.", *analysing)
+    for end in ("--before", "--after"):
+        change.add_argument(
+            end, action="append", default=[], metavar="COL=VALUE", help="a period or a segment"
+        )
+    change.add_argument("--outcome", help=f"{_OUTCOME}; default: the number of rows")
+    change.add_argument("--leave-out", help="explains nothing", **several)
     command("records", "Print the matching rows, as CSV that is safe in a spreadsheet.", *analysing)
     return top
 
@@ -170,6 +183,7 @@ def _reading() -> _Parser:
     group.add_argument("--header-row", type=int, metavar="N", help="from 1; 0 for no header")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="“.” or “,”")
     group.add_argument("--date-order", choices=("dmy", "mdy"))
+    group.add_argument("--year-start", metavar="MONTH", help="of a fiscal year: 4, or April")
     group.add_argument("--keep-case", action="store_true", help="keep “yes” apart from “Yes”")
     group.add_argument("--skip-hidden", action="store_true", help="leave out a sheet's hidden rows")
     group.add_argument("--type", **_TYPE)

@@ -10,6 +10,10 @@ from pathlib import Path
 from dashboard import logs
 from dashboard.analysis import results
 from dashboard.analysis.compare import comparison
+from dashboard.analysis.compare.change import asking, sentences
+from dashboard.analysis.compare.change.explanation import change_table, explain
+from dashboard.analysis.compare.change.pairs import pair_of, ruled_pair
+from dashboard.analysis.compare.change.trend import trend_table
 from dashboard.analysis.compare.drivers import report, search
 from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore import arranging
@@ -152,6 +156,34 @@ def table(arguments: Namespace, settings: Settings) -> None:
         )
 
 
+def trend(arguments: Namespace, settings: Settings) -> None:
+    with source_query(arguments, settings) as query:
+        if arguments.outcome:
+            query = query.but(outcome=outcome_named(query, arguments.outcome))
+        found = asking.trend(query, arguments.over, arguments.unit, arguments.by)
+        print_csv(trend_table(found))
+        tell(found.notes)
+
+
+def change(arguments: Namespace, settings: Settings) -> None:
+    with source_query(arguments, settings) as query:
+        left_out = [column_name(query.schema, name) for name in arguments.leave_out]
+        query = query.but(left_out=(*query.view.left_out, *left_out))
+        if arguments.outcome:
+            query = query.but(outcome=outcome_named(query, arguments.outcome))
+        if arguments.after:
+            before = asking.counted_back(arguments.before[0]) if arguments.before else ""
+            first = conditions(query, arguments.before) if before is None else before
+            pair = ruled_pair(query, first, conditions(query, arguments.after))
+        elif arguments.before:
+            raise UserError("--before needs --after.")
+        else:
+            pair = pair_of(query)
+        found = explain(query, pair)
+        print_csv(change_table(found))
+        tell(sentences.summary(found))
+
+
 def records(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
         print_csv(results.records_table(query), guarded=True)
@@ -170,6 +202,8 @@ COMMANDS: dict[str, Callable[[Namespace, Settings], None]] = {
     "compare": compare,
     "drivers": drivers,
     "table": table,
+    "trend": trend,
+    "change": change,
     "records": records,
     "list": keeping.listing,
     "access": keeping.access,
