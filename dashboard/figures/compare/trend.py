@@ -1,0 +1,181 @@
+"""The trend: a line for each series, with its interval, its limits and the chosen periods."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from dashboard.analysis.compare.change.trend import Series, Trend
+from dashboard.figures import theme
+from dashboard.figures.theme import MUTED, PAPER, RULE, SMALL, TEXT, Figure, Size, escaped
+from dashboard.layout.labels import shortened, text_width
+from dashboard.layout.ticks import ticks
+from dashboard.model.counts import Floats
+from dashboard.model.phrases import amount
+
+Trace = dict[str, Any]
+UNUSUAL_COLOUR = "#d55e00"
+_MOST_MARKED = 130
+
+
+def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = ()) -> Figure:
+    """`shaded` are stretches of its steps, each with a caption."""
+    steps, single = trend.steps, not trend.groups
+    traces = [
+        trace
+        for series, colour in zip(trend.series, series_colours(trend), strict=True)
+        for trace in _traces(trend, series, colour, single)
+    ]
+    marks, span = _scale(trend)
+    left = max(text_width(text, SMALL) for text in marks.values()) + 12
+    labels = [shortened(step.label, 110, SMALL) for step in steps]
+    widest = max(text_width(label, SMALL) for label in labels) + 14
+    every = math.ceil(widest * len(steps) / (size.width - left - 30))
+    if trend.timeline.unit in ("month", "quarter"):
+        every = next((n for n in (1, 2, 3, 4, 6, 12) if n >= every), -(-every // 12) * 12)
+    shown = list(range(0, len(steps), every))
+    return theme.figure(
+        size,
+        traces,
+        margin={"l": left, "r": 30, "t": 40, "b": 26},
+        xaxis=axis({i: labels[i] for i in shown}, (-0.5, len(steps) - 0.5))
+        | {"showgrid": False, "tickangle": 0, "ticks": "outside", "tickcolor": RULE},
+        yaxis=axis(marks, span),
+        showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
+        | {"itemclick": False, "itemdoubleclick": False, "font": {"size": SMALL}},
+        hovermode="x" if single else "closest",
+        hoverdistance=-1,
+        shapes=[_shade(own) for _, own in shaded],
+        annotations=[_caption(text, own, i) for i, (text, own) in enumerate(shaded)],
+    )
+
+
+def series_colours(trend: Trend) -> list[str]:
+    colours = (
+        theme.SEGMENT_COLOURS if trend.followed.query.view.change.by_segments else theme.PALETTE
+    )
+    hues = [series.hue or 0 for series in trend.series]
+    if len({hue % len(colours) for hue in hues}) < len(hues):
+        hues = list(range(len(hues)))
+    return [colours[hue % len(colours)] for hue in hues] if trend.groups else [theme.ACCENT]
+
+
+def value_marks(low: float, high: float, rate: bool) -> dict[float, str]:
+    if rate:
+        return {at / 100: f"{text}%" for at, text in ticks(100 * low, 100 * high, 6).items()}
+    return ticks(low, high, 6)
+
+
+def axis(marks: dict[Any, str], span: tuple[float, float]) -> dict[str, Any]:
+    return {
+        "tickvals": list(marks),
+        "ticktext": [escaped(text) for text in marks.values()],
+        "tickfont": {"size": SMALL, "color": MUTED},
+        "range": list(span),
+        "gridcolor": RULE,
+        "zeroline": False,
+        "fixedrange": True,
+    }
+
+
+def _scale(trend: Trend) -> tuple[dict[float, str], tuple[float, float]]:
+    """A tiny period's interval may run off the chart, and doesn't flatten the line."""
+    values = np.hstack([series.values for series in trend.series])
+    own = trend.whole
+    ends = (own.low, own.high, own.limits.low, own.limits.high) if not trend.groups else ()
+    sound = own.sizes >= np.median(own.sizes[own.sizes > 0]) / 3
+    values = np.hstack([values, *(end[sound] for end in ends)])
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    pad = (high - low) * 0.04 or abs(high) * 0.1 or 0.01
+    bounded = trend.followed.rate or not trend.followed.watched
+    low = 0 if not trend.followed.watched else max(low - pad, 0 if bounded else -np.inf)
+    high = min(high + pad, 1) if trend.followed.rate else high + pad
+    marks = value_marks(low, high, trend.followed.rate)
+    return marks, (low - pad, high + pad)
+
+
+def _plain(values: Floats) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Trace]:
+    values, steps, x = series.values, trend.steps, list(range(len(trend.steps)))
+    known, unusual = ~np.isnan(values), series.unusual
+    partial = np.array([step.partial for step in steps]) & known
+    near = np.convolve(partial, [1, 1, 1])[1:-1] > 0
+    quiet = {"type": "scatter", "x": x, "hoverinfo": "skip", "showlegend": False}
+    traces = [_band(series, colour, 0.16 if single else 0.08) | {"showlegend": single}]
+    for end in (series.limits.low, series.limits.high) if single else ():
+        line = {"color": MUTED, "width": 1, "dash": "dash", "shape": "hvh"}
+        named = {"name": "Limits of the ordinary", "showlegend": end is series.limits.low}
+        traces.append(quiet | named | {"y": _plain(end), "mode": "lines", "line": line})
+    # Part of a period has fewer rows, and no line must make that look like a drop.
+    if partial.any() and trend.followed.watched:
+        line = {"color": colour, "width": 1.5, "dash": "dot"}
+        traces.append(
+            quiet | {"y": _plain(np.where(near, values, np.nan)), "mode": "lines", "line": line}
+        )
+    whole = np.where(partial, np.nan, values)
+    name = escaped(shortened(series.name, 150, TEXT))
+    drawn = {"y": _plain(whole), "mode": "lines", "line": {"color": colour, "width": 2}}
+    traces.append(quiet | drawn | {"name": name, "showlegend": not single})
+    alone = np.convolve(~np.isnan(whole), [1, 0, 1])[1:-1] == 0
+    dots = np.where(unusual, 11, np.where(partial, 8, 6 * (alone | (len(x) <= _MOST_MARKED))))
+    marker = {
+        "size": dots.tolist(),
+        "opacity": 1,
+        "symbol": np.where(unusual, "diamond", "circle").tolist(),
+        "color": np.where(
+            partial, PAPER, np.where(unusual & single, UNUSUAL_COLOUR, colour)
+        ).tolist(),
+        "line": {"color": colour, "width": (1.5 * partial).tolist()},
+    }
+    hover = {"hoverinfo": "text", "hovertext": [_hover(trend, series, i, unusual[i]) for i in x]}
+    clicks = [{"do": "click_period", "key": step.key} for step in steps]
+    points = {"y": _plain(values), "mode": "markers", "marker": marker, "customdata": clicks}
+    traces.append(quiet | hover | points)
+    for text, found, look in (
+        ("Unusual", unusual, {"symbol": "diamond", "size": 10, "color": UNUSUAL_COLOUR}),
+        ("Covered in part", partial, {"symbol": "circle-open", "size": 8, "color": colour}),
+    ):
+        key = {"x": [None], "y": [None], "mode": "markers", "name": text, "showlegend": True}
+        traces += [quiet | key | {"marker": look}] * bool(single and found.any())
+    return traces
+
+
+def _band(series: Series, colour: str, opacity: float) -> Trace:
+    """A shape for each run of periods, since a fill would bridge the gaps."""
+    known = np.flatnonzero(~np.isnan(series.low))
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else ():
+        places = run.tolist() if len(run) > 1 else [run[0] - 0.15, run[0] + 0.15]
+        own = np.resize(run, len(places))
+        x += [*places, *places[::-1], None]
+        y += [*series.low[own].tolist(), *series.high[own[::-1]].tolist(), None]
+    look = {"mode": "none", "fill": "toself", "fillcolor": theme.translucent(colour, opacity)}
+    return {"type": "scatter", "x": x, "y": y, "name": "95% range", "hoverinfo": "skip"} | look
+
+
+def _hover(trend: Trend, series: Series, i: int, unusual: bool) -> str:
+    step, text = trend.steps[i], trend.followed.text
+    lines = [f"{text(series.values[i])}, likely {text(series.low[i])} to {text(series.high[i])}"]
+    lines = [text(series.values[i])] if np.isnan(series.low[i]) else lines
+    lines += [f"Base: {amount(series.sizes[i])}"] * bool(trend.followed.watched)
+    lines += ["Unusual for this series"] * bool(unusual) + ["Covered only in part"] * step.partial
+    return theme.hover_text(step.label + f", {series.name}" * bool(trend.groups), *lines)
+
+
+def _shade(own: range) -> dict[str, Any]:
+    place = {"x0": own.start - 0.47, "x1": own.stop - 0.53, "y0": 0, "y1": 1, "yref": "paper"}
+    look = {"fillcolor": theme.translucent(MUTED, 0.13), "line": {"width": 0}, "layer": "below"}
+    return {"type": "rect"} | place | look
+
+
+def _caption(text: str, own: range, number: int) -> dict[str, Any]:
+    """The earlier ends at its right edge and the later starts at its left, so they never meet."""
+    x, anchor = (own.start - 0.47, "left") if number else (own.stop - 0.53, "right")
+    font = {"size": SMALL, "color": MUTED}
+    return theme.note(text, x, 1, xref="x", xanchor=anchor, yanchor="bottom", font=font)

@@ -1,0 +1,126 @@
+"""The waterfall from one value to the other, with a row for each part."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from dashboard.analysis.compare.change.bars import bars_of, kind_titles
+from dashboard.analysis.compare.change.explanation import Account, Explanation
+from dashboard.figures import theme
+from dashboard.figures.compare.trend import axis, value_marks
+from dashboard.figures.theme import INK, MUTED, SMALL, TEXT, Figure, Size, escaped, hover_text
+from dashboard.layout.labels import shortened, text_width
+from dashboard.model.phrases import share
+
+KIND_COLOURS = {"mix": "#e69f00", "rate": "#0072b2", "came": "#009e73"}
+_ROW = 23
+
+
+def waterfall_chart(found: Explanation, account: Account, width: float) -> Figure:
+    """The ends are marks and no bars, since the scale needn't start at 0."""
+    followed, room = found.followed, min(width * 0.4, 260)
+    names = [f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in found.pair.ends]
+    labels, traces, level = [names[0]], [], found.values[0]
+    levels, widths = [level], [text_width(end.name, TEXT + 1) for end in found.pair.ends]
+    for kind, group in groupby(bars_of(found, account), lambda bar: bar.kind):
+        bars, first = list(group), len(labels) + 1
+        sizes = np.array([bar.size for bar in bars])
+        title = f"{kind_titles(found)[kind]}, {followed.signed(float(sizes.sum()))}"
+        labels += [
+            f"<b>{escaped(title)}</b>",
+            *(escaped(shortened(b.label, room, TEXT)) for b in bars),
+        ]
+        widths += [text_width(title, TEXT + 1), *(text_width(bar.label, TEXT) for bar in bars)]
+        ends = level + sizes.cumsum()
+        levels += [level, *ends.tolist()]
+        colour = KIND_COLOURS[kind] if found.beyond_chance else theme.LESS_COLOUR
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "y": list(range(first, len(labels))),
+                "x": sizes.tolist(),
+                "base": (ends - sizes).tolist(),
+                "marker": {"color": colour, "line": {"color": colour, "width": 1}},
+                "text": [
+                    escaped(followed.signed(bar.size).removesuffix(" points")) for bar in bars
+                ],
+                "textposition": "outside",
+                "textfont": {"size": SMALL, "color": INK},
+                "constraintext": "none",
+                "cliponaxis": False,
+                "hoverinfo": "text",
+                "hovertext": [_hover(found, account, bar.label, bar.category) for bar in bars],
+                "customdata": [_click(account, bar.category) for bar in bars],
+            }
+        )
+        level = float(ends[-1])
+    labels.append(names[1])
+    low, high = min(levels), max(levels)
+    pad = (high - low) * 0.2 or abs(high) * 0.1 or 0.01
+    marks = value_marks(low - pad, high + pad, followed.rate)
+    bounded = followed.rate or not followed.watched
+    marks = {
+        at: t for at, t in marks.items() if not bounded or 0 <= at <= (1 if followed.rate else at)
+    }
+    return theme.figure(
+        Size(width, _ROW * len(labels) + 26),
+        [_thread(levels), *traces, _ends(found, len(labels) - 1)],
+        margin={
+            "l": max(min(own, max(room, 250)) for own in widths) + 12,
+            "r": 16,
+            "t": 0,
+            "b": 24,
+        },
+        xaxis=axis(marks, (low - pad, high + pad)),
+        yaxis=axis({}, (len(labels) - 0.5, -0.5))
+        | {"tickvals": list(range(len(labels))), "ticktext": labels, "showgrid": False}
+        | {"tickfont": {"size": TEXT, "color": INK}, "ticklabelstandoff": 6},
+        barmode="overlay",
+        bargap=0.3,
+        hovermode="y",
+    )
+
+
+def _thread(levels: list[float]) -> dict[str, Any]:
+    """From each row's end down to the next."""
+    x = [value for level in levels for value in (level, level, None)]
+    y = [value for row in range(len(levels)) for value in (row, row + 1, None)]
+    line = {"color": MUTED, "width": 1}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip"}
+
+
+def _ends(found: Explanation, last: int) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "markers+text",
+        "x": list(found.values),
+        "y": [0, last],
+        "text": [f"<b>{escaped(found.followed.text(value))}</b>" for value in found.values],
+        "textposition": "middle right",
+        "marker": {"color": INK, "size": 10},
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _hover(found: Explanation, account: Account, label: str, category: int | None) -> str:
+    if category is None:
+        return hover_text(label)
+    shares, values = account.parts.shares[:, category], account.parts.values[:, category]
+    lines = [
+        f"{end.name}: {found.followed.text(value)}, with a share of {share(own)}"
+        if own
+        else f"{end.name}: none"
+        for end, own, value in zip(found.pair.ends, shares, values, strict=True)
+    ]
+    return hover_text(label, *lines)
+
+
+def _click(account: Account, category: int | None) -> dict[str, str] | None:
+    if category is None:
+        return None
+    gesture = "look_inside" if account.parts.shares[:, category].all() else "open_rows"
+    token = account.dimension.categories[category].token
+    return {"do": gesture, "dimension": account.name, "token": token}
