@@ -36,7 +36,13 @@
     document.querySelector("#matrix-body.wide")?.lastChild.scrollIntoView({ block: "nearest", behavior: "smooth" });
   }
 
-  Object.assign(((window.dash_clientside ??= {}).parsets ??= {}), { used, cell });
+  // A chart's point has its gesture as its custom data.
+  function point(click) {
+    const gesture = click?.points.find((each) => each.customdata)?.customdata;
+    if (gesture) parsets.act(gesture);
+  }
+
+  Object.assign(((window.dash_clientside ??= {}).parsets ??= {}), { used, cell, point });
 
   const closeMenus = (except) =>
     document.querySelectorAll("details.menu[open]").forEach((menu) => (menu.open = menu === except));

@@ -8,11 +8,15 @@ import numpy as np
 from dash import Output, html
 from dash.development.base_component import Component
 
+from dashboard.analysis.compare.change.explanation import explain
+from dashboard.analysis.compare.change.pairs import pair_of
+from dashboard.analysis.compare.change.trend import MOST_SERIES, trend_of
 from dashboard.analysis.dimensions.overview import MEASURES, matrix, strongest_pairs
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.relations import relations
 from dashboard.model.phrases import amount, points, share
 from dashboard.ui import dialog, widgets
+from dashboard.ui.compare import why
 from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import Chart, Dialog
 from dashboard.ui.explore import heatmap, selection
@@ -39,6 +43,12 @@ def select_row(page: Page, path: dict[str, str], add: bool = False) -> Effect:
 @PANEL.gesture
 def pair_row(page: Page, first: str, second: str) -> Effect:
     return Effect(heatmap.pair_axes(page, first, second), dialog.close_dialog(page))
+
+
+@PANEL.gesture
+def inside_row(page: Page, dimension: str, token: str, rows: bool) -> Effect:
+    gesture = why.open_rows if rows else why.look_inside
+    return Effect(gesture(page, dimension, token), dialog.close_dialog(page))
 
 
 def _ribbons(page: Page) -> _Rows:
@@ -95,11 +105,50 @@ def _matrix(page: Page) -> _Rows:
         yield [_pair(found.names[a], found.names[b], about.link), f"{values[a, b]:.3f}"]
 
 
+def _trend(page: Page) -> _Rows:
+    found = trend_of(page.query, MOST_SERIES)
+    text, marks = found.followed.text, [series.unusual for series in found.series]
+    yield ["Period", "Group", found.followed.title, "95% range", "Base", "Note"]
+    for i, step in reversed(list(enumerate(found.steps))):
+        for series, unusual in zip(found.series, marks, strict=True):
+            ends = f"{text(series.low[i])} to {text(series.high[i])}" * bool(series.sizes[i])
+            note = "unusual" if unusual[i] else "covered in part" * step.partial
+            yield [
+                step.label,
+                series.name,
+                text(series.values[i]),
+                ends,
+                amount(series.sizes[i]),
+                note,
+            ]
+
+
+def _waterfall(page: Page) -> _Rows:
+    found = explain(page.query, pair_of(page.query))
+    account, followed = found.account(page.view.change.dimension), found.followed
+    names = [end.name for end in found.pair.ends]
+    yield ["Category", *(f"Share: {n}" for n in names), *names, "Mix", "Rate", "Came or went", ""]
+    if account is None:
+        return
+    parts = account.parts
+    for i in account.present:
+        category = account.dimension.categories[i]
+        own = {"dimension": account.name, "token": category.token}
+        yield [
+            button(category.label, does(inside_row, **own, rows=False), "link"),
+            *(*map(share, parts.shares[:, i]), *map(followed.text, parts.values[:, i])),
+            *(followed.signed(part[i]) for part in (parts.mix, parts.rate, parts.came_or_went)),
+            button("Rows", does(inside_row, **own, rows=True), "link"),
+        ]
+
+
 _TABLES: dict[Chart, tuple[str, Callable[[Page], _Rows]]] = {
     "ribbons": ("The ribbons", _ribbons),
     "heatmap": ("What goes with what", _heatmap),
     "histograms": ("How groups differ", _histograms),
     "matrix": ("Every pair", _matrix),
+    "trend": ("The trend", _trend),
+    "waterfall": ("The parts of the change", _waterfall),
 }
 
 

@@ -17,7 +17,7 @@ from dashboard.ui import (
     saved_views,
     targets,
 )
-from dashboard.ui.compare import drivers, results, segments
+from dashboard.ui.compare import drivers, results, segments, trend, why
 from dashboard.ui.data import adding, manage, upload
 from dashboard.ui.dialog import PANEL as DIALOG
 from dashboard.ui.dialog import Dialog
@@ -47,7 +47,7 @@ PANELS = (
     *(outcome.PANEL, axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),
     *(groups.PANEL, categories.PANEL, arrange.PANEL, composer.PANEL),
     *(ribbons.PANEL, look.PANEL, selection.PANEL, heatmap.PANEL, histograms.PANEL),
-    *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.SEARCH),
+    *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.SEARCH, trend.PANEL, why.PANEL),
     *(variety.PANEL, matrix.PANEL, signs.PANEL),
     *(chart.PANEL, toolbar.PANEL, table.PANEL),
     *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, records.RECORDS),
@@ -58,6 +58,8 @@ _CARDS: dict[str, list[_Layout]] = {
     "explore": [lambda: html.Div([heatmap.layout(), histograms.layout()], className="pair")],
     "segments": [segments.layout, results.layout],
     "drivers": [drivers.search_layout, drivers.layout],
+    "change": [trend.layout, why.layout],
+    "gap": [lambda: segments.layout("change"), why.layout],
     "dimensions": [variety.layout, matrix.layout, signs.layout],
     "profiles": [chart.layout, table.layout],
     "records": [records.layout],
@@ -80,7 +82,10 @@ _SECTIONS: dict[str, _Layout] = {
 
 
 def _screen(page: Page) -> str:
-    return page.view.question if page.view.tab == "compare" else page.view.tab
+    view = page.view
+    if view.tab != "compare":
+        return view.tab
+    return "gap" if view.question == "change" and view.change.sides else view.question
 
 
 def _on(name: str, layout: _Layout, *screens: str) -> Slot:
@@ -89,7 +94,7 @@ def _on(name: str, layout: _Layout, *screens: str) -> Slot:
 
 _SIDEBAR = (
     _on("tabling", choosing.layout, "tables"),
-    _on("outcome", outcome.layout, "explore", "segments", "drivers", "tables", "dimensions"),
+    _on("outcome", outcome.layout, *(_CARDS.keys() - {"profiles", "records"})),
     _on("tree", tree.layout, "profiles"),
     _on("axes", axes.layout, "explore", "segments", "dimensions"),
     _on("colour", colour.layout, "explore", "segments", "profiles"),

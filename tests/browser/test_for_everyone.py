@@ -29,7 +29,9 @@ def test_axe_finds_nothing_serious(user, scheme, only):
     for name in (*TABS[::-1], "Show the ribbons as a table", "Close", "Add data"):
         user.click(name)
         found += [(name, *violation) for violation in violations(user, only)]
-    assert found == []
+    user.open("deliveries", tab="compare", question="change")
+    user.page.evaluate(f"() => {{ {AXE} }}")
+    assert found + violations(user, only) == []
 
 
 def test_charts_follow_the_systems_theme(user):

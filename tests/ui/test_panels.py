@@ -21,6 +21,7 @@ STARTS = [
     *[("berkeley", tab) for tab in ("explore", "compare", "dimensions")],
     ("race-car", "profiles"),
     ("titanic", "tables"),
+    ("deliveries", "compare"),
 ]
 
 
@@ -85,6 +86,7 @@ def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, capl
 
     dataset, tab = STARTS[seed]
     opening = {"do": "dataset", "value": dataset}, {"do": "open_tab", "tab": tab}
+    opening += ({"do": "ask", "value": "change"},) * (dataset == "deliveries")
     page, spared = edit(Standing(), *opening).page, 0
     steps = STEPS // 3 if dataset == "race-car" else STEPS
     before = pictures(page)

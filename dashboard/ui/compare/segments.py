@@ -1,7 +1,6 @@
 """Defining the segments that the Compare tab is about."""
 
 from collections.abc import Sequence
-from typing import Literal
 
 from dash import Output, html, no_update
 from dash.development.base_component import Component
@@ -11,14 +10,18 @@ from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, sized
-from dashboard.model.view import MAX_SEGMENTS, Rule, Segment, View
+from dashboard.model.view import MAX_SEGMENTS, Question, Rule, Segment, View
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Focus, Page, Part
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import Picker, Picking, condition_chips
 
-_QUESTIONS = {"segments": "How segments differ", "drivers": "What drives an outcome"}
+_QUESTIONS = {
+    "segments": "How segments differ",
+    "drivers": "What drives an outcome",
+    "change": "What changed",
+}
 
 
 class EditedSegment(Part):
@@ -53,9 +56,9 @@ PICKER = Picker(
 PICKER.register(PANEL)
 
 
-def layout() -> Component:
+def layout(asked: Question = "segments") -> Component:
     head = [
-        question("segments"),
+        question(asked),
         dropdowns.field("Split by", "split-by", placeholder="A dimension…"),
     ]
     editing = [html.Div(id="segment-editor", className="line wrapping"), PICKER.layout()]
@@ -71,7 +74,7 @@ def question(asked: str) -> Component:
 
 
 @PANEL.gesture
-def ask(page: Page, value: Literal["segments", "drivers"]) -> View:
+def ask(page: Page, value: Question) -> View:
     return page.view.but(question=value)
 
 

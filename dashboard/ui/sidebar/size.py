@@ -82,7 +82,7 @@ def draw(page: Page) -> Drawn:
 
 
 def _has_shares(view: View) -> bool:
-    return view.tab != "profiles" and (view.tab, view.question) != ("compare", "drivers")
+    return view.tab != "profiles" and (view.tab != "compare" or view.question == "segments")
 
 
 def _choice(label: str, options: dict[str, str], value: str, gesture: Gesture) -> Component:

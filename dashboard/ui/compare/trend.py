@@ -1,0 +1,168 @@
+"""What changed: the outcome over time. A click on it chooses the periods to explain."""
+
+from typing import get_args
+
+from dash import Input, Output, html, no_update
+from dash.development.base_component import Component
+
+from dashboard.analysis.compare.change.pairs import periods_of, stretches
+from dashboard.analysis.compare.change.timeline import MOST_DRAWN, time_columns
+from dashboard.analysis.compare.change.trend import (
+    MOST_SERIES,
+    Trend,
+    readings,
+    time_name,
+    trend_of,
+)
+from dashboard.figures.compare.trend import trend_chart
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.view import Change, TrendUnit, View
+from dashboard.ui import controls, dropdowns, widgets
+from dashboard.ui.compare.segments import question
+from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import table_button
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Effect, Panel
+
+_SEGMENTS = "\nsegments"
+_UNITS = {unit: f"By {unit}" for unit in get_args(TrendUnit)}
+
+
+class Clicked(Part):
+    key: str | None = None
+    """The period that a second click will be compared with."""
+
+
+def depends(page: Page) -> object:
+    view = page.view
+    segmented = view.change.by_segments or view.change.sides
+    segments = segmented and (view.segments, view.colour, view.axes)
+    return view.counting, view.shapes, view.outcome, segments, page.room.width
+
+
+PANEL = Panel(
+    "trend",
+    lambda page: (depends(page), page.view.change.but(dimension=None), _pending(page), page.room),
+)
+PANEL.clientside_callback("point", Input("trend", "clickData"))
+
+
+def layout() -> Component:
+    head = [
+        question("change"),
+        dropdowns.field("Over", "trend-over", placeholder="A date…"),
+        html.Div(id="trend-unit"),
+        dropdowns.field("Split by", "trend-by", placeholder="Nothing", clearable=True),
+    ]
+    title = [
+        html.H2(id="trend-title"),
+        table_button("trend"),
+        widgets.exports("the trend", "trend.png", "trend.svg", "trend.xlsx"),
+    ]
+    drawn = [html.Div(title, className="card-head"), widgets.chart("trend")]
+    return PANEL.card(head, html.Div(drawn, id="trend-drawn"), html.Div(id="trend-notes"))
+
+
+def changed(page: Page, **changes: object) -> View:
+    return page.view.but(change=page.view.change.but(**changes))
+
+
+@PANEL.chosen("trend-over")
+def follow_over(page: Page, value: str) -> View:
+    by = page.view.change.model_dump(include={"by", "by_segments"})
+    return page.view.but(change=Change(over=page.schema.column(value).name, **by))
+
+
+@PANEL.gesture
+def set_unit(page: Page, value: TrendUnit) -> View:
+    return changed(page, unit=value, before="", after="")
+
+
+@PANEL.chosen("trend-by")
+def split_trend(page: Page, value: str | None) -> View:
+    by = page.schema.column(value).name if value and value != _SEGMENTS else None
+    return changed(page, by=by, by_segments=value == _SEGMENTS)
+
+
+@PANEL.gesture
+def click_period(page: Page, key: str) -> Effect:
+    """The first of two clicks explains a period against the one before."""
+    timeline, first = trend_of(page.query, MOST_SERIES).timeline, _pending(page)
+    keys = [step.key for step in timeline.steps]
+    pinned = {"over": timeline.column.name, "unit": timeline.unit, "dimension": None}
+    if first in keys and key in keys and first != key:
+        before, after = sorted((str(first), key), key=keys.index)
+        return Effect(changed(page, before=before, after=after, **pinned), Clicked())
+    return Effect(changed(page, before="", after=key, **pinned), Clicked(key=key))
+
+
+@PANEL.gesture
+def compare_between(page: Page, segments: bool) -> View:
+    return changed(page, sides=(0, 1) if segments else None, dimension=None)
+
+
+def _pending(page: Page) -> str | None:
+    wanted, key = page.view.change, page.focus.of(Clicked).key
+    return key if key == wanted.after and not wanted.before else None
+
+
+@PANEL.callback(
+    *(dropdowns.output("trend-over"), dropdowns.output("trend-by")),
+    *(Output(f"trend-{id}", "children") for id in ("unit", "title", "notes")),
+    *(Output("trend-drawn", "hidden"), Output("trend", "figure")),
+)
+def draw(page: Page) -> Drawn:
+    offers, wanted = _offers(page), page.view.change
+    try:
+        trend = trend_of(page.query, MOST_SERIES)
+        if len(trend.steps) > MOST_DRAWN:
+            raise UserError(
+                f"{len(trend.steps):,} periods are too many to draw. Choose longer ones."
+            )
+    except Unavailable:
+        raise
+    except UserError as error:
+        instead = button(
+            "Compare two segments instead", does(compare_between, segments=True), "main"
+        )
+        said = html.P(str(error), className="verdict"), widgets.line(instead)
+        unit = wanted.unit and controls.choice("Periods", _UNITS, wanted.unit, does(set_unit))
+        return *offers, unit, None, said, True, no_update
+    timeline = trend.timeline
+    units = {
+        unit: text for unit, text in _UNITS.items() if unit in (*timeline.units, timeline.unit)
+    }
+    choice = timeline.unit and controls.choice("Periods", units, timeline.unit, does(set_unit))
+    size = page.room.chart(min(max(page.room.height * 0.27, 200), 320))
+    figure = trend_chart(trend, size, _shaded(trend))
+    return *offers, choice, trend.title, _notes(page, trend), False, figure
+
+
+def _offers(page: Page) -> Drawn:
+    schema, wanted = page.schema, page.view.change
+    timed, usable = time_columns(schema), [c for c in schema.columns if c.kind != "text"]
+    likely = [{"label": schema.title(c.name), "value": c.name, "title": c.name} for c in timed]
+    others = dropdowns.columns(schema, [c for c in usable if c not in timed])
+    others = [option for option in others if not option.get("disabled")]
+    over = [*dropdowns.under("Dates, years and waves", likely), *dropdowns.under("Other", others)]
+    by = [{"label": "The segments", "value": _SEGMENTS}, *dropdowns.columns(schema)]
+    return (
+        dropdowns.offer(page, over, time_name(page.query)),
+        dropdowns.offer(page, by, _SEGMENTS if wanted.by_segments else wanted.by),
+    )
+
+
+def _shaded(trend: Trend) -> list[tuple[str, range]]:
+    try:
+        return stretches(trend, periods_of(trend))
+    except UserError:
+        return []
+
+
+def _notes(page: Page, trend: Trend) -> Component:
+    noun, said = trend.timeline.noun, [*readings(trend), *trend.notes]
+    said += ["Choose an Outcome to follow a rate or an average."] * (not page.view.outcome)
+    second = f"Click a second {noun} to compare the two."
+    return widgets.hint(
+        " ".join([*said, second if _pending(page) else f"Click a {noun} to explain it."])
+    )

@@ -1,0 +1,217 @@
+"""Why it moved: the two periods or segments, the story in a sentence, and its waterfall."""
+
+from typing import Any, Literal
+
+from dash import Input, Output, html, no_update
+from dash.development.base_component import Component
+
+from dashboard.analysis.compare.change import sentences
+from dashboard.analysis.compare.change.explanation import Account, Explanation, explain
+from dashboard.analysis.compare.change.pairs import pair_of, segment_ends
+from dashboard.analysis.compare.change.trend import MOST_SERIES, time_name, trend_of
+from dashboard.figures.compare.waterfall import waterfall_chart
+from dashboard.model import edits
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.phrases import counted, share
+from dashboard.model.view import YEAR_BEFORE, Condition, View
+from dashboard.ui import controls, widgets
+from dashboard.ui.compare import trend
+from dashboard.ui.compare.trend import changed
+from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import table_button
+from dashboard.ui.filters import rolling
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.widgets import attributes
+
+_RANKED, _LISTED, _MOST_OFFERED = 6, 5, 400
+
+
+def _depends(page: Page) -> object:
+    view = page.view
+    return trend.depends(page), view.change, view.left_out, view.let_in, page.room.narrow
+
+
+PANEL = Panel("why", _depends)
+PANEL.clientside_callback("point", Input("waterfall", "clickData"))
+
+
+def layout() -> Component:
+    head = [
+        html.H2("Why it moved", id="why-title"),
+        html.Div(id="why-ends", className="line wrapping"),
+        table_button("waterfall"),
+        widgets.exports("the waterfall", "waterfall.png", "waterfall.svg", "change.xlsx"),
+    ]
+    chart = html.Div([html.H3(id="why-by"), widgets.chart("waterfall")])
+    both = html.Div([chart, html.Div(id="why-beside", className="stack")], id="why-parts")
+    return PANEL.card(head, html.Div(id="why-said"), both)
+
+
+@PANEL.gesture
+def choose_end(page: Page, end: Literal["before", "after"], value: str) -> View:
+    timeline = trend_of(page.query, MOST_SERIES).timeline
+    pinned = {"over": timeline.column.name, "unit": timeline.unit, "dimension": None}
+    return changed(page, **{end: value}, **pinned)
+
+
+@PANEL.gesture
+def choose_side(page: Page, end: int, value: int) -> View:
+    """The other end's segment changes places with this one's."""
+    old = page.view.change.sides or (0, 1)
+    new = (old[0], value) if end else (value, old[1])
+    return changed(page, sides=old[::-1] if new[0] == new[1] else new, dimension=None)
+
+
+@PANEL.gesture
+def split_change(page: Page, dimension: str) -> View:
+    return changed(page, dimension=page.schema.column(dimension).name)
+
+
+@PANEL.gesture
+def look_inside(page: Page, dimension: str, token: str) -> View:
+    return edits.narrow(changed(page, dimension=None), _category(page, dimension, token))
+
+
+@PANEL.gesture
+def open_rows(page: Page, dimension: str, token: str) -> View:
+    """Those of the later period, or of the earlier if it has none."""
+    view, pair = edits.narrow(page.view, _category(page, dimension, token)), pair_of(page.query)
+    for end, other in (pair.ends[::-1], pair.ends):
+        own = view if end.rule else view.but(without=(*view.without, other.rule))
+        for condition in end.rule or ():
+            own = edits.narrow(own, condition)
+        if page.query.but(filters=own.filters, without=own.without).crosstab([]).total:
+            break
+    return own.but(tab="records", selection=())
+
+
+def _category(page: Page, name: str, token: str) -> Condition:
+    dimension = page.query.dimension(name)
+    if not (chosen := dimension.by_tokens([token])):
+        raise UserError("That category has changed since the chart was drawn.")
+    return dimension.condition(chosen)
+
+
+@PANEL.callback(
+    Output("why-panel", "hidden"),
+    *(Output(f"why-{id}", "children") for id in ("title", "ends", "said")),
+    *(Output("why-parts", "hidden"), Output("why-by", "children")),
+    *(Output("waterfall", "figure"), Output("why-beside", "children")),
+)
+def draw(page: Page) -> Drawn:
+    wanted, ends, nothing = page.view.change, None, (True, None, no_update, None)
+    title = "Why they differ" if wanted.sides else "Why it moved"
+    try:
+        ends = _sides(page) if wanted.sides else _periods(page)
+        found = explain(page.query, pair_of(page.query))
+    except Unavailable:
+        raise
+    except UserError as error:
+        # The trend says why it has no periods.
+        hidden = not (ends or wanted.sides)
+        back = ends or [_back(page)]
+        return hidden, title, back, html.P(str(error), className="warning"), *nothing
+    said = [
+        html.P(
+            [sentences.headline(found), " ", html.B(sentences.verdict(found))], className="verdict"
+        ),
+        *(html.P(text, className="warning") for text in sentences.cautions(found)),
+        *(widgets.hint(text) for text in found.followed.notes if wanted.sides),
+    ]
+    if (account := found.account(wanted.dimension)) is None or not found.comparable:
+        return False, title, ends, said, *nothing
+    chart = waterfall_chart(found, account, page.room.chart(0, share=1 / 2, gaps=24).width)
+    beside = [*_ranking(page, found, account), _categories(found, account)]
+    return False, title, ends, said, False, f"Split by {account.dimension.title}", chart, beside
+
+
+def _back(page: Page) -> Component:
+    text = "Periods instead" if time_name(page.query) else "Choose a date instead"
+    return button(text, does(trend.compare_between, segments=False), "link")
+
+
+def _sides(page: Page) -> list[Component]:
+    names = {str(place): end.name for place, end in enumerate(segment_ends(page.query))}
+    sides = page.view.change.sides or ()
+    first, second = (
+        controls.choice(label, names, str(place), does(choose_side, end=end))
+        for end, (label, place) in enumerate(
+            zip(("From", "To"), sides if str(max(sides)) in names else (0, 1), strict=True)
+        )
+    )
+    return [html.Span("From"), first, html.Span("to"), second, _back(page)]
+
+
+def _periods(page: Page) -> list[Component]:
+    found, wanted = trend_of(page.query, MOST_SERIES), page.view.change
+    timeline, noun = found.timeline, found.timeline.noun
+    held = [step for step, size in zip(found.steps, found.whole.sizes, strict=True) if size]
+    fixed = {s.key: s.label + " (in part)" * s.partial for s in held[::-1][:_MOST_OFFERED]}
+    after = {"": f"The last whole {noun}"} | rolling.offered(timeline.column) | fixed
+    before = {"": "the period before"}
+    before |= {YEAR_BEFORE: "the same period a year before"} if timeline.unit else {}
+    later, earlier = (
+        controls.choice(
+            label, own | {key: own.get(key, key)}, key, does(choose_end, end=label.lower())
+        )
+        for label, own, key in (
+            ("After", after, wanted.after),
+            ("Before", before | fixed, wanted.before),
+        )
+    )
+    segments = button("Segments instead", does(trend.compare_between, segments=True), "link")
+    return [later, html.Span("against"), earlier, segments]
+
+
+def _ranking(page: Page, found: Explanation, shown: Account) -> list[Component]:
+    apart = [account for account in found.accounts if account.set_apart]
+    ranked = [account for account in found.accounts if not account.set_apart]
+    telling = sum(account.tells for account in ranked) * found.beyond_chance
+    listed = dict.fromkeys([*ranked[: min(_RANKED, max(3, telling))], *apart[:2], shown])
+    rows = [
+        [
+            button(
+                account.dimension.title,
+                does(split_change, dimension=account.name),
+                "link",
+                title=account.name,
+                **attributes(aria_pressed=str(account is shown).lower()),
+            ),
+            html.Span(
+                sentences.reading(found, account), className="" if account.tells else "count"
+            ),
+        ]
+        for account in listed
+    ]
+    if others := {a.name: a.dimension.title for a in found.accounts if a not in listed}:
+        more = {"": counted(len(others), "other dimension") + "…"} | others
+        rows.append(
+            [controls.choice("Another dimension", more, "", does(choose_split)), html.Span()]
+        )
+    return [widgets.table(["Dimension", "What it explains"], rows, id="why-dimensions")]
+
+
+@PANEL.gesture
+def choose_split(page: Page, value: str) -> View:
+    return split_change(page, value) if value else page.view
+
+
+def _categories(found: Explanation, account: Account) -> Component:
+    parts, followed = account.parts, found.followed
+
+    def row(i: int) -> list[Any]:
+        category = account.dimension.categories[i]
+        own = {"dimension": account.name, "token": category.token}
+        inside = button("Look inside", does(look_inside, **own), "link")
+        return [
+            html.Span(category.label, title=category.label),
+            " → ".join(map(followed.text, parts.values[:, i])),
+            " → ".join(map(share, parts.shares[:, i])),
+            inside if parts.shares[:, i].all() else "",
+            button("Rows", does(open_rows, **own), "link"),
+        ]
+
+    value = "Rate" if followed.rate else "Average" if followed.watched else "Size"
+    header = ["Largest parts", value, "Share", "", ""]
+    return widgets.table(header, map(row, account.present[:_LISTED]), id="why-categories")
