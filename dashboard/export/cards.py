@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from dashboard.analysis.compare.change.trend import MOST_SERIES, trend_of
 from dashboard.analysis.dimensions.overview import (
     MEASURES,
     clustered,
@@ -15,6 +16,7 @@ from dashboard.analysis.relations import most_related, nearest_relations, ranked
 from dashboard.analysis.results import Table
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
+from dashboard.export import changes
 from dashboard.figures.dimensions.matrix import matrix_chart
 from dashboard.figures.explore.heatmap import heatmap_chart, heatmap_notes
 from dashboard.figures.explore.histograms import histogram_chart
@@ -88,4 +90,6 @@ PICTURES: dict[str, Callable[[Query, int], Picture]] = {
     "histograms": histograms,
     "matrix": _matrix,
     "scales": _scales,
+    "trend": lambda query, most: changes.trend_picture(trend_of(query, MOST_SERIES)),
+    "waterfall": lambda query, most: changes.waterfall_picture(changes.explanation(query)),
 }

@@ -14,6 +14,7 @@ def offered(view: View) -> dict[str, str]:
         "slides.pptx": "Slides for PowerPoint",
         **({"comparison.xlsx": "Comparison for Excel"} if compares(view) else {}),
         **({"drivers.xlsx": "Drivers for Excel"} if seeks_drivers(view) else {}),
+        **({"change.xlsx": "What changed, for Excel"} if follows_change(view) else {}),
         "counts.csv": "Counts behind the chart (CSV)",
         "crosstab.csv": "Crosstab (CSV)",
         "records.xlsx": f"{'Selected records' if view.selection else 'Records'} for Excel",
@@ -23,11 +24,15 @@ def offered(view: View) -> dict[str, str]:
 
 
 def compares(view: View) -> bool:
-    return (view.tab == "compare" and not seeks_drivers(view)) or bool(view.segments)
+    return (view.tab, view.question) == ("compare", "segments") or bool(view.segments)
 
 
 def seeks_drivers(view: View) -> bool:
     return view.tab == "compare" and view.question == "drivers"
+
+
+def follows_change(view: View) -> bool:
+    return view.tab == "compare" and view.question == "change"
 
 
 def coverage(query: Query) -> list[str]:

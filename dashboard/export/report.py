@@ -7,6 +7,7 @@ from datetime import date
 from flask import render_template
 from plotly.offline import get_plotlyjs
 
+from dashboard.analysis.compare.change.sentences import headline, verdict
 from dashboard.analysis.compare.comparison import compare
 from dashboard.analysis.compare.drivers import report as drivers_report
 from dashboard.analysis.compare.drivers.search import view_drivers
@@ -20,7 +21,7 @@ from dashboard.analysis.results import Table
 from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
-from dashboard.export import cards
+from dashboard.export import cards, changes
 from dashboard.export.downloads import compares, coverage, seeks_drivers
 from dashboard.export.findings import CAUTION, main_findings
 from dashboard.export.slide import profile_slide, slide
@@ -59,7 +60,7 @@ def report(name: str, query: Query, most: int) -> str:
         for title, sentences in main_findings(query, most).items():
             parts += [_Part(title, CAUTION), *(_Part("", sentence) for sentence in sentences)]
     parts += _drivers(query) if seeks_drivers(view) else []
-    parts += _tables(table)
+    parts += [*_changes(query), *_tables(table)]
     for own in view.composed:
         rules = [[c.label, rule_phrase(c.rule, view, query.schema, 40)] for c in own.cases]
         rows = [["Category", "Conditions"], *rules, [own.remainder, "All other rows"]]
@@ -82,6 +83,16 @@ def _tables(table: BannerTable) -> Iterator[_Part]:
         gridded = block.question.kind == "grid"
         chart = diverging_chart(spread_of(table, block.question), 1100) if gridded else None
         yield _Part(block.title, block.note, chart, lines=block.lines)
+
+
+def _changes(query: Query) -> Iterator[_Part]:
+    trend, found = changes.to_hand_on(query)
+    if trend:
+        yield _Part(*changes.trend_picture(trend))
+    if found and found.accounts and found.comparable:
+        yield _Part(*changes.waterfall_picture(found))
+    elif found:
+        yield _Part(headline(found), verdict(found))
 
 
 def _comparison(query: Query, most: int) -> list[_Part]:

@@ -23,7 +23,7 @@ from dashboard.analysis.results import Table
 from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
 from dashboard.analysis.tables.two_way import two_way_grid, two_way_table
 from dashboard.analysis.workspace import Workspace
-from dashboard.export import cards
+from dashboard.export import cards, changes
 from dashboard.export.downloads import coverage
 from dashboard.export.report import report
 from dashboard.export.slide import card_slide, profile_slide, slide
@@ -47,7 +47,7 @@ _CSV: dict[str, Callable[[Query], Table]] = {
 }
 _SHEETS = (".csv", ".xlsx")
 _ROWS = {"filters", "without", "selection", "also_selected"}
-_FIGURES = {"axes", "measure", "segments", "outcome", "crosstab", "composed", "tables"}
+_FIGURES = {"axes", "measure", "segments", "outcome", "crosstab", "composed", "tables", "change"}
 _PIECES_AHEAD = 4
 _HUGE_CELLS = 25_000_000
 """With free text counting as several, these can pass the 2 GB of a plain zip."""
@@ -190,6 +190,8 @@ def _attachment(name: str) -> str:
 _WORKBOOKS: dict[str, Callable[[Query, int], dict[str, Table]]] = {
     "tables.xlsx": _tables,
     "comparison.xlsx": _comparison,
+    "trend.xlsx": changes.trend_sheets,
+    "change.xlsx": changes.change_sheets,
     "variety.xlsx": cards.variety_table,
     "signs.xlsx": cards.signs_table,
     "drivers.xlsx": lambda query, most: drivers_report.tables(view_drivers(query)),

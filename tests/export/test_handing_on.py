@@ -112,3 +112,16 @@ def test_each_card_exports_itself_and_the_report_has_tables_and_findings(workspa
         "62.5% <sup>BCD</sup>" in found["report.html"].text
         and "Main findings" in found["report.html"].text
     )
+
+
+def test_deck_and_report_have_the_trend_and_its_story(sample, workspace):
+    late = {"dimension": "Late", "keys": ["Yes"]}
+    query = sample("deliveries", axes=("Late",), outcome=late, tables={"rows": ["Late"]})
+    shapes = [shape for slide in slides(query) for shape in slide]
+    trend, parts, _ = (shape.chart.plots[0] for shape in shapes if shape.has_chart)
+    assert [*trend.categories][-2:] == ["Nov 2025", "Dec 2025 (in part)"]
+    assert trend.series[0].values[-2] == pytest.approx(148 / 791)
+    assert sum(parts.series[0].values) == pytest.approx(100 * (148 / 791 - 72 / 808))
+    client = create_app(workspace).test_client()
+    report = client.get(f"/download/report.html?v={links.encode(query.view)}").text
+    assert "Unusual: Mar 2025 and Nov 2025" in report and "came from Carrier: Swiftline" in report

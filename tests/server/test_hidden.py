@@ -144,14 +144,14 @@ def test_every_download(walk):
     files = {
         *offered(drivers),
         *offered(walk.view.but(tab="compare")),
-        "groups.json",
+        *("groups.json", "trend.xlsx", "change.xlsx"),
         "questions.xlsx",
     }
     files |= {"variety.xlsx", "signs.xlsx", "associations.csv", *(f"{n}.json" for n in PICTURES)}
     for file in {re.sub("png|svg", "json", file) for file in files}:
         for link in (links.encode(walk.view), walk.short, f"{walk.short}#{links.encode(drivers)}"):
             assert walk.check(f"/download/{file}", query_string={"v": link}).startswith(b"400")
-        if file not in ("drivers.xlsx", "scales.json"):
+        if not file.startswith(("drivers", "scales", "trend", "change", "waterfall")):
             assert b"Zebra" in walk.full.ask(OWNER, f"/download/{file}?v={links.encode(walk.view)}")
 
 

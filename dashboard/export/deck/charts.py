@@ -1,4 +1,4 @@
-"""Native bar charts, whose data opens in Excel."""
+"""Native charts, whose data opens in Excel."""
 
 import io
 from collections.abc import Sequence
@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 from pptx.chart.data import CategoryChartData
-from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION, XL_TICK_MARK
+from pptx.enum.chart import (
+    XL_CHART_TYPE,
+    XL_LEGEND_POSITION,
+    XL_MARKER_STYLE,
+    XL_TICK_LABEL_POSITION,
+    XL_TICK_MARK,
+)
 from pptx.util import Pt
 
 from dashboard.analysis.tables.spreads import Spread
@@ -72,6 +78,29 @@ def bars(slide: Any, box: Box, labels: Sequence[str], series: _Series, form: str
     if np.nanmin([*series[1], 0]) >= 0:
         chart.value_axis.minimum_scale = 0
     _paint(chart.series[0], ACCENT, INK, form)
+
+
+def lines(
+    slide: Any,
+    box: Box,
+    labels: Sequence[str],
+    series: Sequence[_Series],
+    colours: Sequence[str],
+    form: str,
+) -> None:
+    data = _Data(labels, series, form)
+    chart = slide.shapes.add_chart(XL_CHART_TYPE.LINE_MARKERS, *box.lengths, data).chart
+    chart.has_title, chart.has_legend = False, len(series) > 1
+    chart.font.size, chart.font.color.rgb = Pt(10), colour(INK)
+    if chart.has_legend:
+        chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
+    chart.value_axis.major_gridlines.format.line.color.rgb = colour(RULE)
+    chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
+    for own, ink in zip(chart.series, colours, strict=True):
+        own.smooth, own.marker.style, own.marker.size = False, XL_MARKER_STYLE.CIRCLE, 4
+        own.marker.format.fill.solid()
+        own.format.line.color.rgb = own.marker.format.fill.fore_color.rgb = colour(ink)
+        own.format.line.width = Pt(2)
 
 
 def diverging(slide: Any, box: Box, spread: Spread) -> None:

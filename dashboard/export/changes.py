@@ -1,0 +1,64 @@
+"""What changed, for files: its two pictures and its numbers."""
+
+from dashboard.analysis.compare.change import sentences
+from dashboard.analysis.compare.change.explanation import Explanation, change_table, explain
+from dashboard.analysis.compare.change.pairs import pair_of
+from dashboard.analysis.compare.change.trend import (
+    MOST_SERIES,
+    Trend,
+    readings,
+    trend_of,
+    trend_table,
+)
+from dashboard.analysis.results import Table
+from dashboard.export.downloads import follows_change
+from dashboard.figures.compare.trend import trend_chart
+from dashboard.figures.compare.waterfall import waterfall_chart
+from dashboard.figures.theme import Figure, Size
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.view import Change
+from dashboard.query.query import Query
+
+
+def explanation(query: Query) -> Explanation:
+    return explain(query, pair_of(query))
+
+
+def to_hand_on(query: Query) -> tuple[Trend | None, Explanation | None]:
+    """What a report holds: the user's question, or else the outcome's trend if there is a date."""
+    view, trend, found = query.view, None, None
+    asked = follows_change(view) or view.change != Change()
+    try:
+        if (asked or view.outcome) and not view.change.sides:
+            trend = trend_of(query, MOST_SERIES)
+        found = explanation(query) if asked or trend else None
+    except Unavailable:
+        raise
+    except UserError:
+        pass
+    return trend, found
+
+
+def trend_picture(trend: Trend) -> tuple[str, str, Figure]:
+    note = " ".join([*readings(trend), *trend.notes])
+    return trend.title, note, trend_chart(trend, Size(1160, 420))
+
+
+def waterfall_picture(found: Explanation) -> tuple[str, str, Figure]:
+    account = found.account(found.followed.query.view.change.dimension)
+    if account is None or not found.comparable:
+        raise UserError(sentences.verdict(found))
+    said = [sentences.verdict(found), *sentences.cautions(found), f"Split by {account.name}."]
+    return sentences.headline(found), " ".join(said), waterfall_chart(found, account, 1160)
+
+
+def trend_sheets(query: Query, most: int) -> dict[str, Table]:
+    trend = trend_of(query)
+    notes = [[note] for note in (*readings(trend), *trend.notes)]
+    return {"Trend": trend_table(trend), "Notes": Table([trend.title], notes)}
+
+
+def change_sheets(query: Query, most: int) -> dict[str, Table]:
+    found = explanation(query)
+    said = [[text] for text in sentences.summary(found)]
+    return {"Finding": Table(["What changed"], said), "Parts": change_table(found)}
