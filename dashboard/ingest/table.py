@@ -8,21 +8,20 @@ from functools import partial
 from pathlib import Path
 
 import duckdb
-import numpy as np
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.columns.kinds import convert_columns
-from dashboard.ingest.columns.labels import FEW
-from dashboard.ingest.columns.names import of_identifier, of_weight
+from dashboard.ingest.columns.names import of_weight
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.formats.readers import stage_file
+from dashboard.ingest.measuring import measured
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Doubt, FileColumn, Fix, Reading, Source, doubt
 from dashboard.ingest.sheet.shown import first_rows
 from dashboard.ingest.staging import Heading, Stage, literal
 from dashboard.model.errors import DiskFull, UserError
 from dashboard.model.phrases import counted, listed
-from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
+from dashboard.model.schema import Column, Schema
 from dashboard.model.weights import UNUSED, weighing
 from dashboard.settings import Settings
 
@@ -30,7 +29,6 @@ FORMAT = 1
 Reader = Callable[[Stage], tuple[list[Heading], Source]]
 """Puts a table's cells, as text, in the stage's view `raw`."""
 
-_QUANTILE_SAMPLE = 500_000
 # That of the oldest DuckDB that is allowed. The default is the newest, which a rollback can't read.
 _STORAGE = "STORAGE_VERSION 'v2.0.0'"
 
@@ -102,7 +100,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     conversions, found = convert_columns(headings, stage, source.delimiter)
     _write_rows(conversions, rows, stage)
     stage.progress(0.95, "Summing up")
-    columns = tuple(_measured(conversion.column, rows, stage) for conversion in conversions)
+    columns = tuple(measured(conversion.column, rows, stage) for conversion in conversions)
     schema = _weighted(Schema(rows=rows, columns=columns), stage)
     schema = schema.starting_in(stage.options.year_start)
     candidates = tuple(column.name for column in columns if _may_be_weight(column))
@@ -137,45 +135,6 @@ def _write_rows(conversions: list[Conversion], rows: int, stage: Stage) -> None:
     stage.db.execute(f"ATTACH {path} AS stored (BLOCK_SIZE {block}, {_STORAGE})")
     fields = ", ".join(f"{c.sql} AS {c.column.field}" for c in conversions)
     stage.run(f"CREATE TABLE stored.rows AS SELECT {fields} FROM raw", [], "Storing", 0.75, 0.95)
-
-
-def _measured(column: Column, rows: int, stage: Stage) -> Column:
-    """The column with the facts that only its converted values can give."""
-    field = column.field
-    if column.kind == "category":
-        return column.but(missing=rows - sum(column.counts))
-    if column.kind in ("text", "multi"):
-        [(filled,)] = stage.fetch(f"SELECT count({field}) FROM stored.rows")
-        return column.but(missing=rows - filled)
-    whole = f"bool_and({field} = floor({field}))" if column.kind == "number" else "false"
-    [(filled, low, high, whole)] = stage.fetch(
-        f"SELECT count({field}), min({field}), max({field}), {whole} FROM stored.rows"
-    )
-    if column.kind == "date" or not filled:
-        return column.but(missing=rows - filled, period=(low, high) if filled else None)
-    # A hash picks the same rows on every run, and doesn't fall in step with a pattern in them.
-    picked = f"hash(rowid) % {-(-filled // _QUANTILE_SAMPLE)}::UBIGINT = 0"
-    sample = stage.db.execute(
-        f"SELECT {field} AS value FROM stored.rows WHERE value IS NOT NULL AND {picked}"
-    ).fetchnumpy()["value"]
-    inner = np.quantile(sample, np.arange(1, QUANTILE_STEPS) / QUANTILE_STEPS, method="higher")
-    distinct = len(np.unique(sample))
-    values = []
-    if distinct <= FEW:
-        query = (
-            f"SELECT DISTINCT {field} FROM stored.rows WHERE {field} IS NOT NULL LIMIT {FEW + 1}"
-        )
-        values = sorted(value for (value,) in stage.fetch(query))
-    named = of_identifier(column.name)
-    unique = distinct == len(sample)
-    running = unique and filled > FEW and high - low < 1.2 * filled
-    return column.but(
-        missing=rows - filled,
-        quantiles=(low, *map(float, inner), high),
-        values=tuple(values) if len(values) <= FEW else (),
-        whole=whole,
-        identifier=whole and (running or (named and (distinct > FEW or unique))),
-    )
 
 
 def _may_be_weight(column: Column) -> bool:

@@ -6,7 +6,7 @@ from dash import Input, Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change.pairs import periods_of, stretches
-from dashboard.analysis.compare.change.timeline import MOST_DRAWN, time_columns
+from dashboard.analysis.compare.change.timeline import MOST_DRAWN
 from dashboard.analysis.compare.change.trend import (
     MOST_SERIES,
     Trend,
@@ -15,6 +15,7 @@ from dashboard.analysis.compare.change.trend import (
     trend_of,
 )
 from dashboard.figures.compare.trend import trend_chart
+from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.view import Change, TrendUnit, View
 from dashboard.ui import controls, dropdowns, widgets

@@ -7,8 +7,8 @@ from statsmodels.stats.proportion import proportion_confint
 
 import dashboard
 from benchmarks import changes
-from dashboard.analysis.compare.change.timeline import time_columns
 from dashboard.analysis.compare.change.trend import trend_of
+from dashboard.model.dimensions.time_columns import time_columns
 
 YEAR = pd.date_range("2024-01-01", "2024-12-31")
 

@@ -1,6 +1,5 @@
 """A date, a year or a survey's wave, as a row of periods."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -11,11 +10,11 @@ from dashboard.analysis.compare.change.coverage import Coverage, coverage_of
 from dashboard.model.counts import Floats, Ints
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.dimension import Dimension
-from dashboard.model.dimensions.natural_order import WEEKDAYS, are_periods, by_name
+from dashboard.model.dimensions.natural_order import WEEKDAYS, by_name
 from dashboard.model.dimensions.period_labels import labelled_periods
 from dashboard.model.dimensions.periods import Period
 from dashboard.model.errors import UserError
-from dashboard.model.schema import Column, Schema
+from dashboard.model.schema import Column
 from dashboard.model.view import Condition, Key, TrendUnit
 from dashboard.query.compiler import Coded
 from dashboard.query.moments import day_sql, days_held, values_held
@@ -25,14 +24,6 @@ from dashboard.query.thresholds import cut_at
 
 MOST_DRAWN, _MOST = 1100, 40_000
 _READABLE: dict[TrendUnit, int] = {"day": 45, "week": 35, "month": 72, "quarter": 60, "year": _MOST}
-_TIME = re.compile(
-    r"(^|[\W_])(year|yr|fy|wave|round|period|quarter|qtr|month|week|day|date|jahr|welle|monat"
-    r"|année|mois|año|mes)([\W_]?(no|num|number))?\W*$|年$",
-    re.IGNORECASE,
-)
-_NO_EVENT = re.compile(
-    r"birth|born|\bdob\b|geburt|expir|\bdue\b|\b(per|a|of) (day|week|month|year)", re.I
-)
 
 
 @dataclass(frozen=True)
@@ -69,26 +60,6 @@ class Timeline:
 
     def condition(self, *keys: Key) -> Condition:
         return Condition(dimension=self.column.name, keys=keys)
-
-
-def time_columns(schema: Schema) -> list[Column]:
-    """Those that look like time, the likeliest first."""
-
-    def is_time(column: Column) -> bool:
-        named = bool(_TIME.search(column.name)) and len(column.name) < 40
-        if column.kind == "category":
-            several = len(column.labels) > 1 and not set(column.labels) <= set(WEEKDAYS)
-            return several and (named or are_periods(column.labels))
-        if column.kind == "number" and column.quantiles:
-            low, high = column.quantiles[0], column.quantiles[-1]
-            return named and column.whole and low < high and not _NO_EVENT.search(column.name)
-        return bool(column.period) and column.period is not None and len(set(column.period)) > 1
-
-    def unlikeliness(column: Column) -> tuple[object, ...]:
-        blank = column.missing > schema.rows / 20
-        return bool(_NO_EVENT.search(column.name)), blank, column.kind != "date"
-
-    return sorted(filter(is_time, schema.columns), key=unlikeliness)
 
 
 def timeline_of(query: Query, name: str, unit: TrendUnit | None = None) -> Timeline:

@@ -7,10 +7,11 @@ import numpy as np
 
 from dashboard.analysis import category_edits
 from dashboard.analysis.compare.change.followed import Followed
-from dashboard.analysis.compare.change.timeline import Step, Timeline, time_columns, timeline_of
+from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
 from dashboard.analysis.compare.segments import sides_of
 from dashboard.analysis.results import Table
 from dashboard.model.counts import Flags, Floats
+from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed, sized
 from dashboard.model.sums import Sums
