@@ -12,6 +12,7 @@ _SWAPS = {
     theme.PAPER: "#1b232c",
     theme.BOX_COLOUR: "#252f3a",
     theme.ACCENT: "#6db8ee",
+    theme.ABSENT_COLOUR: "#566270",
     theme.MORE_COLOUR: "#aebfd3",
     theme.LESS_COLOUR: "#66788c",
     **dict(zip(theme.SHADES, ("#232d38", "#27435c", "#326c9c", "#5ba3dc", "#cfe9ff"), strict=True)),

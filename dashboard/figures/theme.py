@@ -4,7 +4,7 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
-from dashboard.model.dimensions.dimension import Category
+from dashboard.model.dimensions.dimension import ABSENT_HUE, Category
 
 Figure = dict[str, Any]
 """A Plotly figure as plain data. Building it through plotly.py's classes takes far longer."""
@@ -22,6 +22,7 @@ RAMP = (
 # None is a category's colour, since the two stand side by side.
 SEGMENT_COLOURS = ("#5b45b0", "#2fb5a8", "#a3245f", "#8a9a2b", "#7f9cf0", "#f2977a")
 MISSING_COLOUR, OTHER_COLOUR, PLAIN_COLOUR = "#9aa0a6", "#c2b59b", "#5f87ab"
+ABSENT_COLOUR = "#c5ccd6"
 MORE_COLOUR, LESS_COLOUR = "#44566c", "#9fadbd"
 ABOVE_TINT, BELOW_TINT = "#dfeef8", "#fcece0"
 ACCENT, BRUSH_COLOUR, BOX_COLOUR = "#0b66a3", "#ffd54a", "#f4f6f8"
@@ -48,6 +49,8 @@ def escaped(text: str) -> str:
 
 
 def colour_of(category: Category) -> str:
+    if category.hue == ABSENT_HUE:
+        return ABSENT_COLOUR
     own = {"missing": MISSING_COLOUR, "other": OTHER_COLOUR}
     return own.get(category.role) or PALETTE[category.hue % len(PALETTE)]
 

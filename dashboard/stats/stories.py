@@ -24,6 +24,8 @@ class Story:
     surprise: float
     categories: tuple[int, ...] = ()
     """Those that stood out."""
+    unlike: bool = False
+    """Its categories moved unlike each other, whether or not that accounts for the change."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,7 @@ def outcome_story(before: Sums, after: Sums, needed: float, less: Floats | float
     taken = change**2 * (1 - left) / (2 * per_case * float(Estimate(pooled.sums.total()).variance))
     score = taken + 1e-3 * sure + rates.surprise * bool(rates.kind)
     if rates.kind and rates_part > mix_part:
-        return Story(rates.kind, score, rates.categories)
+        return Story(rates.kind, score, rates.categories, True)
     return Story("mix", score)
 
 
@@ -124,15 +126,21 @@ def _unlike(found: _Moves, change: float, needed: float) -> tuple[Story, float]:
             break
         named.append(place := _furthest(z))
         others[place] = False
-    excess = masses * (moves - np.average(moves[others], weights=masses[others])) * direction
-    along = [i for i in named if excess[i] > 0 and moves[i] * direction > 0]
-    against = [i for i in named if excess[i] < 0]
-    for kind, own in (("rate", along), ("exception", against)):
-        if own and (part := abs(float(excess[own].sum()))) >= _MATERIAL * abs(change):
-            own.sort(key=lambda i: -abs(excess[i]))
-            story = Story(kind, sure, tuple(places[own].tolist()))  # type: ignore[arg-type]
-            return story, part / abs(change) if change else math.inf
-    return Story(None, sure), 0
+    # Where many moved together, no few of them stand out from the rest.
+    many = np.flatnonzero(_apart(moves, weights, even) * direction > 1.5).tolist()
+    crowd = len(named) == _MOST_NAMED and 2 * _MOST_NAMED <= len(many) < len(places)
+    crowd = crowd and _surprise(moves[others], weights[others], even[others]) >= needed
+    for chosen in (many, named) if crowd else (named,):
+        usual = np.average(np.delete(moves, chosen), weights=np.delete(masses, chosen))
+        excess = masses * (moves - usual) * direction
+        along = [i for i in chosen if excess[i] > 0 and moves[i] * direction > 0]
+        against = [i for i in chosen if excess[i] < 0]
+        for kind, own in (("rate", along), ("exception", against)):
+            if own and (part := abs(float(excess[own].sum()))) >= _MATERIAL * abs(change):
+                ranked = places[own][np.argsort(-np.abs(excess[own]))]
+                story = Story(kind, sure, tuple(ranked.tolist()), True)  # type: ignore[arg-type]
+                return story, part / abs(change) if change else math.inf
+    return Story(None, sure, unlike=True), 0
 
 
 def _furthest(z: Floats) -> int:

@@ -31,7 +31,7 @@ def test_from_the_sample_to_the_cause_of_its_jump_and_on_to_its_rows(user):
         user.click("What changed")
         assert "Unusual: Mar 2025 and Nov 2025" in user.text("#trend-notes")
         assert "88% of the rise came from Carrier: Swiftline" in user.text("#why-said")
-        click_point(user, "waterfall", 0.14, 6)
+        click_point(user, "waterfall", 0.14, 2)
     assert "came from Region: North" in user.text("#why-said")
     book = openpyxl.load_workbook(io.BytesIO(user.export("What changed,").path().read_bytes()))
     assert [cell.value for cell in book["Parts"][2]][:2] == ["Region", "North"]

@@ -11,7 +11,7 @@ from dashboard.figures import theme
 from dashboard.figures.theme import MUTED, PAPER, RULE, SMALL, TEXT, Figure, Size, escaped
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.ticks import ticks
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Flags, Floats
 from dashboard.model.phrases import amount
 
 Trace = dict[str, Any]
@@ -37,7 +37,7 @@ def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = 
     shown = list(range(0, len(steps), every))
     return theme.figure(
         size,
-        traces,
+        traces + _keys(trend),
         margin={"l": left, "r": 30, "t": 40, "b": 26},
         xaxis=axis({i: labels[i] for i in shown}, (-0.5, len(steps) - 0.5))
         | {"showgrid": False, "tickangle": 0, "ticks": "outside", "tickcolor": RULE},
@@ -106,8 +106,10 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
     partial = np.array([step.partial for step in steps]) & known
     near = np.convolve(partial, [1, 1, 1])[1:-1] > 0
     quiet = {"type": "scatter", "x": x, "hoverinfo": "skip", "showlegend": False}
-    traces = [_band(series, colour, 0.16 if single else 0.08) | {"showlegend": single}]
-    for end in (series.limits.low, series.limits.high) if single else ():
+    ranged = ~np.isnan(series.low) & (~partial | bool(trend.followed.watched))
+    traces = [_band(series, ranged, colour, 0.16 if single else 0.08) | {"showlegend": single}]
+    limited = single and np.isfinite(series.limits.low).any()
+    for end in (series.limits.low, series.limits.high) if limited else ():
         line = {"color": MUTED, "width": 1, "dash": "dash", "shape": "hvh"}
         named = {"name": "Limits of the ordinary", "showlegend": end is series.limits.low}
         traces.append(quiet | named | {"y": _plain(end), "mode": "lines", "line": line})
@@ -136,18 +138,33 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
     clicks = [{"do": "click_period", "key": step.key} for step in steps]
     points = {"y": _plain(values), "mode": "markers", "marker": marker, "customdata": clicks}
     traces.append(quiet | hover | points)
-    for text, found, look in (
-        ("Unusual", unusual, {"symbol": "diamond", "size": 10, "color": UNUSUAL_COLOUR}),
-        ("Covered in part", partial, {"symbol": "circle-open", "size": 8, "color": colour}),
-    ):
-        key = {"x": [None], "y": [None], "mode": "markers", "name": text, "showlegend": True}
-        traces += [quiet | key | {"marker": look}] * bool(single and found.any())
     return traces
 
 
-def _band(series: Series, colour: str, opacity: float) -> Trace:
+def _keys(trend: Trend) -> list[Trace]:
+    """The legend's entries for the marks."""
+    colour = MUTED if trend.groups else UNUSUAL_COLOUR
+    held = zip(trend.steps, trend.whole.sizes, strict=True)
+    marks = (
+        ("Unusual", any(own.unusual.any() for own in trend.series), "diamond", colour),
+        (
+            "Covered in part",
+            any(step.partial and size for step, size in held),
+            "circle-open",
+            MUTED,
+        ),
+    )
+    key = {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "hoverinfo": "skip"}
+    return [
+        key | {"name": name, "marker": {"symbol": symbol, "size": 9, "color": ink}}
+        for name, found, symbol, ink in marks
+        if found
+    ]
+
+
+def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
     """A shape for each run of periods, since a fill would bridge the gaps."""
-    known = np.flatnonzero(~np.isnan(series.low))
+    known = np.flatnonzero(ranged)
     x: list[float | None] = []
     y: list[float | None] = []
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else ():

@@ -18,6 +18,7 @@ _NO_ANSWER = re.compile(
     r"|no s[eéa]b?e?\b|ns/nc|non so\b|weet (ik )?niet|não sei"
     r"|(can.?t|cannot|rather not) (say|tell|judge|rate|answer|remember)|do not know|^dk$"
     r"|\b(did|do|does|have)(n.?t| not) (use|apply|tried)|never (used|heard)|no experience"
+    r"|^absent\*?$"
 )
 _YEAR = r"(?:(?:fy|gj|cy) ?)?['’]?(?P<year>(?:19|20)?[0-9]{2})(?:[-/](?:20)?[0-9]{2})??"
 _PART = r"(?:(?P<unit>[qhtspmw]|kw|cw|wk|week|period|quarter|qtr) ?)?"

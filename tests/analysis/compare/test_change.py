@@ -148,8 +148,8 @@ def test_part_of_a_month_is_never_called_a_drop(sample):
 def test_short_month_is_no_drop(load):
     days = pd.date_range("2025-01-01", "2025-02-28").repeat(300)
     said = told(load(pd.DataFrame({"Day": days})).but(change={"unit": "month"}))
-    assert "For each day, that is within chance" in said[0]
-    assert "31 and 28 days" in said[1]
+    assert "Allowing for the calendar, that is within chance" in said[0]
+    assert "would give Feb 2025 10% less" in said[1]
 
 
 def test_rows_that_went_are_named(load):
@@ -191,7 +191,7 @@ def test_one_segment_is_explained_against_the_rest(sample):
     [
         ("Ordered=2019", "Ordered=2025", "no rows with the outcome in 2019"),
         ("Region=North", "Region=North", "hold the same rows"),
-        ("a year before", "Region=North", "no period a year before North"),
+        ("a year before", "Region=North", "--after must be one period"),
         ("Ordered=soon", "Ordered=2025", "no category “soon”"),
     ],
 )
@@ -205,3 +205,50 @@ def test_bad_periods_are_named(parsets, before, after, message):
 def test_table_without_a_date_says_what_it_needs(sample):
     with pytest.raises(UserError, match="needs a date, a year or a survey wave"):
         pair_of(sample("titanic"))
+
+
+def test_many_categories_can_move_together(load):
+    frame, later = changes.two_months(random := np.random.default_rng(0), 20_000)
+    stores = random.integers(40, size=len(frame))
+    frame["Quit"] = changes.drawn(random, 0.2 + 0.3 * (later & (stores < 20)))
+    query = load(frame.assign(Store=[f"S{store}" for store in stores]))
+    said = told(query.but(outcome={"dimension": "Quit", "keys": ["Yes"]}, change={"unit": "month"}))
+    assert "of the rise came from 20 of the 40 categories of Store" in said[0]
+
+
+@pytest.mark.parametrize("how", ["sum", "average"])
+def test_table_of_totals_is_judged_by_its_own_variation(load, how):
+    months = pd.date_range("2022-01-01", periods=30, freq="MS")
+    frame = pd.MultiIndex.from_product(
+        [months, [*"NESW"], [*"abc"]], names=["Month", "Region", "Plan"]
+    ).to_frame(index=False)
+    frame["Revenue"] = np.tile(np.arange(500, 1700, 100), 30) * np.random.default_rng(0).normal(
+        1, 0.02, 360
+    )
+    frame.loc[(frame["Month"] == months[-1]) & (frame["Region"] == "W"), "Revenue"] *= 0.2
+    view = (
+        {"measure": {"column": "Revenue", "kind": "sum"}}
+        if how == "sum"
+        else {"outcome": {"dimension": "Revenue"}}
+    )
+    query = load(frame).but(**view)
+    assert "of the fall came from Region: W" in told(query)[0]
+    assert "within chance" in told(query.but(change={"after": "2023-05"}))[0]
+
+
+def test_more_weekends_are_no_drop(load):
+    days = pd.date_range("2024-01-01", "2024-06-30")
+    said = told(
+        load(pd.DataFrame({"Day": days.repeat(np.where(days.day_of_week < 5, 100, 20))})).but(
+            change={"unit": "month"}
+        )
+    )
+    assert "Allowing for the calendar, that is within chance" in said[0]
+
+
+def test_new_name_for_a_category_is_pointed_out(load):
+    frame, later = changes.two_months(np.random.default_rng(0))
+    frame.loc[later & (frame["Item 1"] == "A"), "Item 1"] = "New A"
+    frame = pd.concat([frame, frame[later].head(900)])
+    said = told(load(frame).but(change={"unit": "month"}))
+    assert "“A” went as “New A” came. If that is a new name, merge the two." in said

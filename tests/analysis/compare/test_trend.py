@@ -11,6 +11,7 @@ from dashboard.analysis.compare.change.trend import trend_of
 from dashboard.model.dimensions.time_columns import time_columns
 
 YEAR = pd.date_range("2024-01-01", "2024-12-31")
+CLOSED = pd.date_range("2023-12-24", "2024-01-01")
 
 
 def flagged(query, unit, **change):
@@ -86,6 +87,18 @@ def test_empty_period_is_a_gap_and_a_group_without_rows_a_zero(typed):
         (pd.date_range("2024-01-01", "2024-06-24", freq="W-MON"), "month", []),
         (pd.date_range("2024-01-01", "2024-06-17", freq="W-MON"), "month", ["2024-06"]),
         (YEAR[(YEAR.month % 3 == 2) & (YEAR.day < 15)], "quarter", []),
+        (YEAR[:-6].repeat(20).append(YEAR[-1:]), "month", ["2024-12"]),
+        (YEAR.drop(YEAR[161:166]), "month", ["2024-06"]),
+        (
+            YEAR[YEAR.day == 1].repeat(99).append(pd.DatetimeIndex(["2025-06-01"])),
+            "month",
+            ["2025-06"],
+        ),
+        (YEAR[YEAR.day.isin([1, 15])][:13], "month", ["2024-07"]),
+        (pd.date_range("2024-01-05", "2024-06-21", freq="14D"), "month", []),
+        (pd.bdate_range("2024-01-02", "2024-03-29"), "month", []),
+        (pd.date_range("2023-01-02", "2024-12-23").difference(CLOSED), "month", []),
+        (YEAR[:40].repeat(99)[:-80], "day", ["2024-02-09"]),
         (YEAR[np.random.default_rng(0).choice(366, 60)], "quarter", []),
         (pd.date_range("2024-03-01", "2024-03-10 09:00", freq="h"), "day", ["2024-03-10"]),
     ],
@@ -116,6 +129,10 @@ def test_filter_on_the_date_can_leave_a_period_in_part(sample):
             None,
             ["Nov 2024", "Dec 2024", "2025-01", "Feb 2025"],
         ),
+        (["Post", "Pre", "Follow-up"], None, ["Pre", "Post", "Follow-up"]),
+        (["Wave IX", "Wave V", "Wave X"], None, ["Wave V", "Wave IX", "Wave X"]),
+        (["Jan", "Nov", "Dec"], None, ["Nov", "Dec", "Jan"]),
+        (["Lead", "Trial", "Paid"], None, ["Lead", "Trial", "Paid"]),
         (["2024-11", "2024-12", "2025-01"], "quarter", ["2024-Q4", "2025-Q1"]),
     ],
 )
@@ -161,3 +178,30 @@ def test_likeliest_time_is_the_date_of_the_event(load):
         "Year",
         "Birth date",
     ]
+
+
+@pytest.mark.engines
+def test_year_and_month_make_one_timeline(typed):
+    days = pd.date_range("2023-01-01", "2024-06-30")
+    query = typed(pd.DataFrame({"Month": days.month_name(), "Year": days.year}))
+    assert [step.label for step in trend_of(query).steps][-2:] == ["May 2024", "Jun 2024"]
+    assert flagged(query, None, over="Year") == ["2024"]
+    assert "years are pooled" in trend_of(query.but(change={"over": "Month"})).notes[0]
+
+
+def test_other_columns_of_time_can_show_that_a_period_is_partial(load):
+    days = pd.date_range("2023-01-01", "2024-04-30").repeat(5)
+    query = load(
+        pd.DataFrame({"Day": days, "Shipped": days + pd.Timedelta(days=14), "Year": days.year})
+    )
+    assert flagged(query, None, over="Year") == ["2024"]
+    shipped = query.but(filters=[{"dimension": "Shipped", "keys": ["..2023-11-01"]}])
+    assert flagged(shipped, "month", over="Day") == ["2023-10"]
+
+
+def test_category_that_stops_ends_in_a_gap(load):
+    frame = pd.DataFrame(
+        {"Day": YEAR, "Shop": np.where((YEAR.month < 11) & (YEAR.day % 2 > 0), "A", "B")}
+    )
+    trend = trend_of(load(frame).but(filters=[{"dimension": "Shop", "keys": ["A"]}]))
+    assert np.isnan(trend.whole.values).tolist() == [False] * 10 + [True] * 2

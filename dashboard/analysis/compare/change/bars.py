@@ -27,11 +27,12 @@ def kind_titles(found: Explanation) -> dict[Kind, str]:
 
 
 def bars_of(found: Explanation, account: Account) -> list[Bar]:
-    """Of each kind the largest, and one for all the others."""
+    """The largest kind first. Of each the largest bars, and one for all the others."""
     parts, categories, bars = account.parts, account.dimension.categories, []
     both = (parts.shares[0] > 0) & (parts.shares[1] > 0)
     sizes = {"mix": parts.mix, "rate": parts.rate, "came": parts.came_or_went}
-    for kind in (kind for kind, title in kind_titles(found).items() if title):
+    kinds = [kind for kind, title in kind_titles(found).items() if title]
+    for kind in sorted(kinds, key=lambda kind: -abs(sizes[kind].sum())):
         own = [i for i in account.present if both[i] != (kind == "came")]
         own.sort(key=lambda i, part=sizes[kind]: -abs(part[i]))  # type: ignore[misc]
         named = own if len(own) <= _MOST[kind] + 1 else own[: _MOST[kind]]

@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from dashboard.model.counts import Floats, Ints
+from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.dimensions.periods import Days, Period
 from dashboard.model.view import TrendUnit
 
-_LEAST_GAPS: dict[TrendUnit, int] = {"year": 330, "quarter": 80, "month": 25, "week": 5}
+_LEAST_GAPS: dict[TrendUnit, int] = {"year": 330, "quarter": 80, "month": 25}
 _MONTHS: dict[TrendUnit, int] = {"year": 12, "quarter": 3, "month": 1}
 _BEYOND, _WHOLE = 400, 0.99
+_HOLIDAYS = (101, 1225, 1226)
+"""Of an office, as month and day."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,59 +25,106 @@ class Coverage:
     """The days on which it would have one, from well before its start to well after its end."""
     covered: Floats
     """How much of each it has."""
+    weights: Floats
+    """How many rows each should bring, against an ordinary one."""
 
     def length(self, days: Days) -> tuple[float, bool]:
-        """How many of its dates are covered, and whether those are too few."""
+        """The weight of its dates, and whether too few of them are covered."""
         ends = zip((days.first, days.last), (-math.inf, math.inf), strict=True)
         low, high = (Period.of(day, "day").number if day else far for day, far in ends)
-        start = np.searchsorted(self.expected, low)
-        own = self.covered[start : np.searchsorted(self.expected, high, "right")]
-        bounded = bool(days.first and days.last)
-        return float(own.sum()), bounded and bool(own.sum() < _WHOLE * len(own))
+        own = slice(
+            np.searchsorted(self.expected, low), np.searchsorted(self.expected, high, "right")
+        )
+        covered, bounded = self.covered[own], bool(days.first and days.last)
+        lacking = covered.sum() < _WHOLE * len(covered)
+        return float(covered @ self.weights[own]), bounded and bool(lacking)
 
 
 def coverage_of(
-    days: Ints, kept: Ints, grain: TrendUnit | None = None, minutes: Floats | None = None
+    days: Ints, rows: Floats, minutes: Floats, kept: Flags, grain: TrendUnit | None = None
 ) -> Coverage:
-    """`days` have rows, in order, and the filters on them leave those `kept`.
+    """Of the `days` that have `rows`, in order, each with its first and last of `minutes`.
 
-    `minutes` has each day's first and last time.
+    The filters on the date leave those `kept`.
     """
-    gap = np.diff(days).min(initial=1000) * (len(days) > 1)
-    grain = grain or next((unit for unit, least in _LEAST_GAPS.items() if gap >= least), "day")
-    if grain == "week" and np.median(np.diff(days)) != 7:
-        grain = "day"
-    expected, places = _expected(days, grain)
+    sound = ~_strays(rows)
+    days, rows, minutes, kept = days[sound], rows[sound], minutes[:, sound], kept[sound]
+    gaps = np.diff(days)
+    least = gaps.min(initial=1000) * bool(len(gaps))
+    grain = grain or next((unit for unit, gap in _LEAST_GAPS.items() if least >= gap), "day")
+    if grain != "day":
+        expected = _monthly(days, _MONTHS[grain])
+    elif len(gaps) > 2 and least >= 5 and np.quantile(gaps, 0.8) <= 1.3 * np.quantile(gaps, 0.1):
+        grain, expected = "week" if np.median(gaps) < 10 else "month", _in_batches(days)
+    else:
+        expected = _daily(days)
+    places = np.searchsorted(expected, days)
     slack, covered = _slack(np.diff(places)), np.zeros(len(expected))
     covered[max(0, places[0] - slack) : places[-1] + slack + 1] = 1
     # A weekend with a holiday is no hole.
-    longest = max(2 * slack + 1, 6 if grain == "day" else 1)
+    longest = max(2 * slack + 1, 4 if grain == "day" else 1)
     for before in np.flatnonzero(np.diff(places) > longest):
         covered[places[before] + slack + 1 : places[before + 1] - slack] = 0
-    if minutes is not None and len(days) > 3 and grain == "day":
+    weights = np.ones(len(expected))
+    if grain == "day" and len(days) > 3:
+        weights = _weights(expected, days, rows, bool(slack))
         covered[places[0]] -= _stops_early(-minutes[0, ::-1]) / 2
-        covered[places[-1]] -= _stops_early(minutes[1]) / 2
-    dropped = ~np.isin(days, kept)
-    covered[places[dropped]] = 0
-    for before in np.flatnonzero(dropped[1:] & dropped[:-1]):
+        covered[places[-1]] -= max(_stops_early(minutes[1]) / 2, _is_thin(days, rows) / 5)
+    covered[places[~kept]] = 0
+    for before in np.flatnonzero(~kept[1:] & ~kept[:-1]):
         covered[places[before] : places[before + 1]] = 0
-    return Coverage(grain, expected, covered)
+    return Coverage(grain, expected, covered, weights)
 
 
-def _expected(days: Ints, grain: TrendUnit) -> tuple[Ints, Ints]:
-    """With the place of each of `days` among them."""
-    if grain in _MONTHS:
-        months, step = days.astype("M8[D]").astype("M8[M]").astype(np.int64), _MONTHS[grain]
-        every = np.arange(months[0] - 24, months[-1] + 25, step)
-        places = (months - every[0] + step // 2) // step
-        return every.astype("M8[M]").astype("M8[D]").astype(np.int64), places
-    every = np.arange(days[0] - 7 * (_BEYOND // 7), days[-1] + _BEYOND, 7 if grain == "week" else 1)
-    if grain == "week":
-        return every, (days - every[0] + 3) // 7
+def _strays(rows: Floats) -> Flags:
+    """A mistyped date makes a day of its own, which covers nothing."""
+    ordered = np.sort(rows)
+    usual = ordered[np.searchsorted(ordered.cumsum(), rows.sum() / 2)]
+    thin: Flags = rows <= usual / 10
+    return thin & bool(thin.sum() <= max(2, len(rows) / 10) and rows[thin].sum() < rows.sum() / 50)
+
+
+def _monthly(days: Ints, step: int) -> Ints:
+    months = days.astype("M8[D]").astype("M8[M]").astype(np.int64)
+    every = np.arange(months[0] - 24, months[-1] + 25, step)
+    lacking = np.delete(every, (months - every[0] + step // 2) // step)
+    return np.union1d(days, lacking.astype("M8[M]").astype("M8[D]").astype(np.int64))
+
+
+def _in_batches(days: Ints) -> Ints:
+    """Every week, every fortnight, or twice a month."""
+    gaps = np.diff(days)
+    short, usual, long = np.quantile(gaps, [0.1, 0.5, 0.8], method="nearest")
+    holes = (np.arange(a + usual, b - usual // 2, usual) for a, b in pairwise(days))
+    earlier = days[0] - np.arange(short, _BEYOND, short)
+    later = days[-1] + np.arange(long, _BEYOND, long)
+    return np.unique(np.hstack([earlier, days, *holes, later])).astype(np.int64)
+
+
+def _daily(days: Ints) -> Ints:
+    every = np.arange(days[0] - _BEYOND, days[-1] + _BEYOND)
     # A shop that never opens on a Sunday doesn't lack the last day of a month that ends on one.
     weekdays = np.bincount(days % 7, minlength=7)
-    every = every[weekdays[every % 7] > 0] if np.median(weekdays) >= 3 else every
-    return every, np.searchsorted(every, days)
+    office = np.median(weekdays) >= 3 and not weekdays.all()
+    every = every[weekdays[every % 7] > 0] if office else every
+    # Nor does one lack the days around New Year on which it is closed in every year.
+    dates = every.astype("M8[D]")
+    months = dates.astype("M8[M]")
+    names = (months.astype(np.int64) % 12 + 1) * 100 + (dates - months).astype(np.int64) + 1
+    held, inside = np.isin(every, days), (every > days[0]) & (every < days[-1])
+    closed = set(names[inside & ~held]) | set(_HOLIDAYS * bool(office))
+    closed = {n for n in closed - set(names[held]) if not 103 < n < 1222}
+    return every[~np.isin(names, [*closed])]
+
+
+def _weights(expected: Ints, days: Ints, rows: Floats, sparse: bool) -> Floats:
+    """Five Saturdays make a month quieter than four, if Saturdays are."""
+    sums, counts = (np.bincount(days % 7, own, 7) for own in (rows, None))
+    usual = counts * rows.mean()
+    unlike = counts.max() >= 4 and ((sums - usual) ** 2 / np.maximum(usual, 1e-9)).sum() > 30
+    means = sums / np.maximum(usual, 1e-9) if unlike else np.ones(7)
+    found: Floats = means[expected % 7] * (sparse | np.isin(expected, days))
+    return found
 
 
 def _slack(gaps: Ints) -> int:
@@ -88,3 +138,10 @@ def _stops_early(last_minutes: Floats) -> bool:
     """Whether the last day ends well before the others do."""
     low, high = np.quantile(last_minutes[:-1], [0.25, 0.75])
     return bool(last_minutes[-1] < low - 1.5 * (high - low) - 60)
+
+
+def _is_thin(days: Ints, rows: Floats) -> bool:
+    """Whether the last day looks like that of an export in the morning."""
+    alike = rows[:-1][days[:-1] % 7 == days[-1] % 7][-8:]
+    usual = np.median(alike if len(alike) else rows[:-1])
+    return bool(rows[-1] < min(usual / 2, usual - 4 * math.sqrt(usual)))

@@ -16,6 +16,7 @@ from dashboard.analysis.relations import informative
 from dashboard.analysis.results import Table
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.dimensions.dimension import Dimension
+from dashboard.model.dimensions.time_columns import parts_of_year
 from dashboard.model.errors import UserError
 from dashboard.model.sums import Sums
 from dashboard.query.crossing import ONE, Job, Split, crossed
@@ -83,15 +84,18 @@ class Explanation:
         a, b = ((end.step.length or 1) if end.step else 1 for end in self.pair.ends)
         return a, b
 
+    @property
+    def by_length(self) -> float:
+        """What a total would change by if only the length of its period did."""
+        if self.followed.watched:
+            return 0
+        return sum(self.values) * (self.lengths[1] - self.lengths[0]) / sum(self.lengths)
+
     @cached_property
     def z(self) -> float:
-        """Totals are compared for the length of their periods."""
-        before, after = self.totals
-        if self.followed.watched:
-            return float(z_scores(after, before))
-        size, squares = (before.parts + after.parts)[:2]
-        later = self.lengths[1] / sum(self.lengths)
-        return float((after.size - later * size) / math.sqrt(squares * later * (1 - later)))
+        if self.pair.steady and self.pair.ordinary:
+            return (self.change - self.by_length) / self.pair.ordinary
+        return _by_chance(self.followed, self.totals, self.lengths, self.change - self.by_length)
 
     @property
     def comparable(self) -> bool:
@@ -111,11 +115,34 @@ class Explanation:
         return min(self.accounts, key=lambda account: account.name != name, default=None)
 
 
+def _by_chance(
+    followed: Followed, totals: tuple[Sums, Sums], lengths: tuple[float, float], excess: float
+) -> float:
+    before, after = totals
+    if followed.watched:
+        return float(z_scores(after, before))
+    later, squares = lengths[1] / sum(lengths), float(before.parts[1] + after.parts[1])
+    return excess / 2 / math.sqrt(squares * later * (1 - later))
+
+
+def _steadied(followed: Followed, pair: Pair, totals: tuple[Sums, Sums]) -> Floats:
+    """Multiplies sums, so that they have the cases that a steady series behaves as if it had."""
+    before, after = (Estimate(total) for total in totals)
+    chance = float(before.sums.parts[1] + after.sums.parts[1])
+    if followed.watched:
+        chance = float(before.variance / before.cases + after.variance / after.cases)
+    factor = min(1, pair.ordinary**2 / chance) if pair.steady and pair.ordinary and chance else 1
+    return np.array([[1], [factor], [1], [1]])
+
+
 def explain(query: Query, pair: Pair) -> Explanation:
     followed, view = Followed(query), query.view
     outcomes = followed.within(_either(query, pair))
     own = [view.outcome.dimension] if view.outcome else []
     own += [view.measure.column] if view.measure and not view.outcome else []
+    if pair.timed:
+        # Another way of writing the period, as its month beside its year is.
+        own += [c.name for c in query.schema.columns if parts_of_year(c) and pair.noun != "period"]
     skipped = {*own, *defining(view, (end.rule for end in pair.ends)), *view.left_out}
     names = [name for name in informative(query) if name not in skipped]
     coded = [outcomes.everyone.coded(name) for name in names]
@@ -133,8 +160,10 @@ def explain(query: Query, pair: Pair) -> Explanation:
     if math.isclose(shared, totals[0].size) and math.isclose(shared, totals[1].size):
         raise UserError(f"{pair.before.name} and {pair.after.name} hold the same rows.")
     needed, accounts = math.log(2 * max(1, len(names)) / _CHANCE), []
+    steadied = _steadied(followed, pair, totals)
     for each, sides in zip(coded, counted, strict=True):
         a, b = (side.pooled(each.places, len(each.dimension.categories)) for side in sides[:2])
+        a, b = a.of(a.parts * steadied), b.of(b.parts * steadied)
         if np.count_nonzero(a.size + b.size) > 1:
             parts = (outcome_parts if followed.watched else size_parts)(a, b)
             story = (outcome_story if followed.watched else size_story)(a, b, needed)

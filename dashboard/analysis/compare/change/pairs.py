@@ -1,16 +1,19 @@
 """The two periods, or the two segments, between which a change is explained."""
 
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
-from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
+from dashboard.analysis.compare.change.timeline import Step, Timeline
 from dashboard.analysis.compare.change.trend import Trend, trend_of
 from dashboard.analysis.compare.segments import segment_names, sides_of
 from dashboard.model.dimensions.period_labels import rolling_labels
 from dashboard.model.dimensions.periods import Days, Period, Rolling, dates_of
-from dashboard.model.errors import UserError
-from dashboard.model.view import YEAR_BEFORE, Rule, Segment
+from dashboard.model.dimensions.time_columns import time_columns
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.schema import Column
+from dashboard.model.view import YEAR_BEFORE, Condition, Rule, Segment, TrendUnit
 from dashboard.query.query import Query
 
 
@@ -33,11 +36,13 @@ class End:
 class Pair:
     before: End
     after: End
-    spread: float = 1
-    """How many times wider than chance their series varies."""
     noun: str = "period"
-    grain: str = "day"
-    """What their lengths are counted in."""
+    in_order: bool = False
+    """The one is known to come before the other."""
+    ordinary: float | None = None
+    """The deviation of the change between two ordinary periods of their series."""
+    steady: bool = False
+    """As in the series' limits."""
 
     @property
     def ends(self) -> tuple[End, End]:
@@ -75,9 +80,15 @@ def periods_of(trend: Trend) -> Pair:
         before = _earlier(timeline, after, held, wanted.before == YEAR_BEFORE)
     else:
         before = _step(timeline, wanted.before)
-    pair = _timed(timeline, before, after)
-    known = before in held and after in held and len(whole) >= 8
-    return replace(pair, spread=trend.whole.limits.spread) if known else pair
+    return _in_series(trend, _timed(timeline, before, after))
+
+
+def _in_series(trend: Trend, pair: Pair) -> Pair:
+    limits, steps = trend.whole.limits, trend.steps
+    places = [steps.index(end.step) for end in pair.ends if end.step in steps]
+    if len(places) < 2 or np.count_nonzero(~np.isnan(limits.low)) < 8:
+        return pair
+    return replace(pair, ordinary=float(np.hypot(*limits.errors[places])), steady=limits.steady)
 
 
 def stretches(trend: Trend, pair: Pair) -> list[tuple[str, range]]:
@@ -94,7 +105,7 @@ def _meet(trend: Trend, step: Step, other: Step | None) -> bool:
     if other is None or step.period is None or other.key == step.key:
         return other == step
     if column.kind != "date":
-        return not {*other.keys, *rolling_labels(column, other.key)}.isdisjoint(step.keys)
+        return not set(rolling_labels(column, other.key)).isdisjoint(step.rule[0].keys)
     found, own = dates_of(other.key, column), step.period.days
     days = found.days if isinstance(found, Period) else found
     return days is not None and days.meets(own)
@@ -102,33 +113,40 @@ def _meet(trend: Trend, step: Step, other: Step | None) -> bool:
 
 def ruled_pair(query: Query, before: Rule | str, after: Rule) -> Pair:
     """As a command names them. `before` can be as in the view, with `after` a stretch of time."""
-    column, key = query.schema.column(after[0].dimension), after[0].keys[0]
+    column = query.schema.column(after[0].dimension)
     rules = [after] if isinstance(before, str) else [before, after]
     single = all(len(rule) == 1 == len(rule[0].keys) and rule[0].keys[0] for rule in rules)
     single &= all(rule[0].dimension == column.name for rule in rules)
     keys = [str(rule[0].keys[0]) for rule in rules]
-    dated = column.kind == "date" and all(_days(each, query, column.name) for each in keys)
-    if single and key and (dated or isinstance(before, str)):
-        timeline = timeline_of(query, column.name)
-        steps = [_step(timeline, each) for each in keys]
+    if single and (steps := _as_steps(query, column, keys)):
+        (trend, ends), timeline = steps, steps[0].timeline
         if isinstance(before, str):
-            steps.insert(0, _earlier(timeline, steps[0], timeline.steps, before == YEAR_BEFORE))
-        return _timed(timeline, *steps)
+            ends.insert(0, _earlier(timeline, ends[0], timeline.steps, before == YEAR_BEFORE))
+        return _in_series(trend, _timed(timeline, *ends))
     if isinstance(before, str):
         raise UserError("To count back from it, --after must be one period.")
     names = segment_names(query, [Segment(rule=before), Segment(rule=after)])
     return Pair(End(names[0], before), End(names[1], after))
 
 
-def _days(key: str, query: Query, name: str) -> bool:
-    found = dates_of(key, query.schema.column(name))
-    return found is not None and getattr(found, "unit", "") != "weekday"
+def _as_steps(query: Query, column: Column, keys: list[str]) -> tuple[Trend, list[Step]] | None:
+    """If the keys name stretches of time."""
+    named = dates_of(keys[-1], column) if column.kind == "date" else None
+    unit = named.unit if isinstance(named, Period) and named.unit in get_args(TrendUnit) else None
+    if column not in time_columns(query.schema) and column.kind != "date":
+        return None
+    try:
+        trend = trend_of(query.but(change={"over": column.name, "unit": unit}))
+        return trend, [_step(trend.timeline, key) for key in keys]
+    except Unavailable:
+        raise
+    except UserError:
+        return None
 
 
 def _timed(timeline: Timeline, before: Step, after: Step) -> Pair:
-    ends = (End(s.label, (timeline.condition(*s.keys),), s) for s in (before, after))
-    grain = timeline.coverage.grain if timeline.coverage else "period"
-    return Pair(next(ends), next(ends), 1, timeline.noun, grain)
+    first, second = (End(step.label, step.rule, step) for step in (before, after))
+    return Pair(first, second, timeline.noun, not timeline.doubt)
 
 
 def _step(timeline: Timeline, key: str) -> Step:
@@ -136,13 +154,14 @@ def _step(timeline: Timeline, key: str) -> Step:
     if own := next((step for step in timeline.steps if step.key == key), None):
         return own
     found = dates_of(key, column) if column.kind == "date" else None
+    rule = (Condition(dimension=column.name, keys=(key,)),)
     if coverage and found and getattr(found, "unit", "") != "weekday":
         period = found if isinstance(found, Period) else None
         days = found.days if isinstance(found, Period) else found
-        return Step(key, found.label, (key,), period, *coverage.length(days))
+        return Step(key, found.label, rule, period, *coverage.length(days))
     if labels := rolling_labels(column, key):
         name = " to ".join(dict.fromkeys([labels[0], labels[-1]]))
-        return Step(key, name, (key,), None, len(labels))
+        return Step(key, name, rule, None, len(labels))
     raise UserError(f"“{column.name}” has no period “{key}” in this data. Choose another.")
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from dashboard.analysis.compare.change.explanation import Account, Explanation
-from dashboard.model.phrases import amount, listed, round_share, sized
+from dashboard.model.phrases import listed, round_share, sized
+from dashboard.stats.estimates import Estimate
 from dashboard.stats.proportions import Z
 
 
@@ -20,29 +21,39 @@ def headline(found: Explanation) -> str:
 
 def verdict(found: Explanation) -> str:
     if not found.comparable:
-        return "Part of a period can't be compared with a whole one. Choose two of equal length."
+        return "Part of a period can't be compared with a whole one. Choose whole periods."
     if not found.beyond_chance:
-        each = f"For each {found.pair.grain}, that" if _uneven(found) else "That"
+        if not found.pair.steady and min(Estimate(total).cases for total in found.totals) < 5:
+            return "There are too few rows to tell that from chance."
+        each = "Allowing for the calendar, that" if _uneven(found) else "That"
         return f"{each} is within chance, so there is nothing to explain."
     if found.teller:
         return _story(found, found.teller)
     if all(account.set_apart for account in found.accounts):
         return "That is beyond chance, but no dimension is left to explain it."
     moved = "moved" if found.pair.timed else "differs"
+    if any(account.story.unlike and not account.set_apart for account in found.accounts):
+        return "That is beyond chance, and spread so widely that no category is to blame."
     return f"That is beyond chance, but every category {moved} about alike, so none is to blame."
 
 
 def cautions(found: Explanation) -> list[str]:
     pair, followed = found.pair, found.followed
     said = [f"The data covers only part of {end.name}." for end in pair.ends if end.partial]
-    if found.beyond_chance and abs(found.z) < Z * pair.spread:
+    if found.beyond_chance and abs(found.change - found.by_length) < Z * (pair.ordinary or 0):
         said.append(f"This is no more than it usually moves from one {pair.noun} to the next.")
     if _uneven(found):
-        lengths = " and ".join(f"{length:g}" for length in found.lengths)
-        each = " and ".join(amount(v / n) for v, n in zip(found.values, found.lengths, strict=True))
-        said.append(
-            f"They have {lengths} {pair.grain}s of data, which makes {each} a {pair.grain}."
-        )
+        more = found.lengths[1] / found.lengths[0] - 1
+        size = f"{abs(more):.0%} {'more' if more > 0 else 'less'}"
+        said.append(f"The calendar alone would give {pair.after.name} {size}.")
+    if found.teller:
+        (before, after), categories = found.teller.parts.shares, found.teller.dimension.categories
+        went, came = (before * (after == 0)), (after * (before == 0))
+        if min(went.max(), came.max()) > 0.05:
+            names = (categories[own.argmax()].label for own in (went, came))
+            said.append(
+                "“{}” went as “{}” came. If that is a new name, merge the two.".format(*names)
+            )
     if found.shared:
         said.append(f"The two have {sized(found.shared, followed.outcomes.measure)} in common.")
     return said
@@ -58,24 +69,30 @@ def summary(found: Explanation) -> list[str]:
 def reading(found: Explanation, account: Account) -> str:
     """A few words, to stand beside the dimension's name."""
     story, labels = account.story, listed(_labels(account), most=3)
-    if account.set_apart or not found.beyond_chance:
-        return account.set_apart or "nothing beyond chance"
+    if account.set_apart:
+        return account.set_apart
+    if not (found.beyond_chance and story.kind):
+        return "its categories moved unlike each other" if story.unlike else "nothing stands out"
     if story.kind == "mix":
         return f"{_part(found, _mix(account))} is its mix"
     if story.kind == "rate":
         return f"{_part(found, _own(account))} from {labels}"
-    return f"all but {labels}" if story.kind else "nothing stands out"
+    return f"all but {labels}"
 
 
 def _uneven(found: Explanation) -> bool:
-    return not found.followed.watched and found.comparable and len(set(found.lengths)) > 1
+    return (
+        not found.followed.watched
+        and found.comparable
+        and abs(found.lengths[1] / found.lengths[0] - 1) > 0.005
+    )
 
 
 def _noun(found: Explanation) -> str:
     pair = found.pair
     # More rows in a longer month may be fewer a day.
     clear = found.beyond_chance and found.z * found.change > 0
-    if not (clear and pair.timed) or any(end.partial for end in pair.ends):
+    if not (clear and pair.in_order) or any(end.partial for end in pair.ends):
         return "difference"
     return "rise" if found.change > 0 else "fall"
 
@@ -110,7 +127,10 @@ def _story(found: Explanation, account: Account) -> str:
     moves = [" to ".join(map(text, parts.values[:, i])) for i in story.categories]
     labels, went = _labels(account), "went" if found.pair.timed else "goes"
     size = round_share(float(parts.shares[:, story.categories].mean(axis=0).sum()))
-    if len(labels) == 1:
+    if len(labels) > 3:
+        count = f"{len(labels)} of the {len(account.present)} categories of {title}"
+        where = f"{count} ({size} of all), above all {listed(labels[:3])}"
+    elif len(labels) == 1:
         where = f"{title}: {labels[0]} ({size} of all), where it {went} from {moves[0]}"
     else:
         each = [f"{label} ({move})" for label, move in zip(labels, moves, strict=True)]
@@ -122,12 +142,11 @@ def _story(found: Explanation, account: Account) -> str:
 
 def _shift(found: Explanation, account: Account) -> str:
     parts, text = account.parts, found.followed.text
-    i = int(((parts.mix + parts.came_or_went) * np.sign(found.change)).argmax())
+    sizes = (parts.mix + parts.came_or_went) * np.sign(found.change)
+    # What grew is the easier to follow.
+    i = int((sizes * np.where(parts.shares[1] > parts.shares[0], 3, 1)).argmax())
     label, (before, after) = account.dimension.categories[i].label, parts.shares[:, i]
-    level = f"“{label}”, where it is {text(float(np.nanmean(parts.values[:, i])))},"
-    if not (before and after):
-        names = [end.name for end in found.pair.ends]
-        had, lacked = names[::-1] if after else names
-        return f"{level} makes up {round_share(before or after)} of {had} and none of {lacked}"
+    what = "rate" if found.followed.rate else "average"
+    level = f"and its {what} is {text(float(np.nanmean(parts.values[:, i])))}"
     went = "went" if found.pair.timed else "goes"
-    return f"the share of {level} {went} from {round_share(before)} to {round_share(after)}"
+    return f"“{label}” {went} from {round_share(before)} to {round_share(after)} of all, {level}"

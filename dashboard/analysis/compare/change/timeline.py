@@ -7,20 +7,24 @@ import numpy as np
 
 from dashboard.analysis import category_edits
 from dashboard.analysis.compare.change.coverage import Coverage, coverage_of
-from dashboard.model.counts import Floats, Ints
+from dashboard.analysis.compare.change.datings import Dating, dating_of, day_number
+from dashboard.model.counts import Floats, Ints, sum_by
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.dimension import Dimension
-from dashboard.model.dimensions.natural_order import WEEKDAYS, by_name
-from dashboard.model.dimensions.period_labels import labelled_periods
+from dashboard.model.dimensions.natural_order import WEEKDAYS
 from dashboard.model.dimensions.periods import Period
+from dashboard.model.dimensions.time_columns import is_year, parts_of_year, time_columns
+from dashboard.model.dimensions.wave_order import wave_order
+from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Column
-from dashboard.model.view import Condition, Key, TrendUnit
+from dashboard.model.view import Condition, Rule, TrendUnit
 from dashboard.query.compiler import Coded
-from dashboard.query.moments import day_sql, days_held, values_held
+from dashboard.query.moments import rows_by, values_held
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
 from dashboard.query.thresholds import cut_at
+from dashboard.stats.association import ratio
 
 MOST_DRAWN, _MOST = 1100, 40_000
 _READABLE: dict[TrendUnit, int] = {"day": 45, "week": 35, "month": 72, "quarter": 60, "year": _MOST}
@@ -30,11 +34,10 @@ _READABLE: dict[TrendUnit, int] = {"day": 45, "week": 35, "month": 72, "quarter"
 class Step:
     key: str
     label: str
-    keys: tuple[Key, ...]
-    """Of the condition that its rows meet."""
+    rule: Rule
     period: Period | None = None
     length: float = 1
-    """How many of the data's dates it has."""
+    """How many of the data's dates it has, with the busier ones counting for more."""
     partial: bool = False
 
 
@@ -49,6 +52,8 @@ class Timeline:
     units: tuple[TrendUnit, ...] = ()
     """Those that suit the data."""
     coverage: Coverage | None = None
+    doubt: str = ""
+    """Why its order may not be that of time."""
 
     @property
     def coded(self) -> Coded:
@@ -58,40 +63,55 @@ class Timeline:
     def noun(self) -> str:
         return self.unit or "period"
 
-    def condition(self, *keys: Key) -> Condition:
-        return Condition(dimension=self.column.name, keys=keys)
-
 
 def timeline_of(query: Query, name: str, unit: TrendUnit | None = None) -> Timeline:
-    column, shape = query.schema.column(name), query.view.shape(name)
+    column = query.schema.column(name)
     if column.missing == query.schema.rows:
         raise UserError(f"“{name}” is missing in every row.")
     if column.kind in ("text", "multi"):
         raise UserError(f"“{name}” holds free text, and no dates, years or waves.")
-    edited = shape.groups or shape.sort == "manual"
-    if column.kind == "date" or (labelled_periods(column.labels) and not edited):
-        return _of_dates(query, column, unit)
+    if dating := dating_of(query, column):
+        yearly = len(dating.columns) > 1 and query.view.change.over == name
+        found = _of_dates(query, dating, unit or ("year" if yearly else None))
+        return _cut_by_others(query, found, [c.name for c in dating.columns])
     years = column.quantiles and column.whole and column.quantiles[0] >= 1000
     if unit and not (years and unit == "year") and unit not in name.casefold():
         raise UserError(f"“{name}” holds no dates, so it can't be cut into {unit}s.")
-    return _of_numbers(query, column) if column.kind == "number" else _of_labels(query, column)
+    found = _of_numbers(query, column) if column.kind == "number" else _of_labels(query, column)
+    pooled = [c.name for c in query.schema.columns if is_year(c) and len(set(c.quantiles)) > 1]
+    if pooled and parts_of_year(column):
+        found = replace(found, doubt=f"The years are pooled. Over “{pooled[0]}” keeps them apart.")
+    return _cut_by_others(query, found, [name])
+
+
+def _under(query: Query, filters: Rule = ()) -> Query:
+    return query.but(filters=filters, without=())
 
 
 def _of_labels(query: Query, column: Column) -> Timeline:
-    coded = query.coded(column.name)
+    coded, doubt = query.coded(column.name), ""
     shown = [c for c in category_edits.ordered(query, column.name) if c.role == "value"]
-    if query.view.shape(column.name).sort != "manual":
-        own = coded.dimension.ordinal or column.field.startswith("u")
-        shown.sort(key=lambda c: c.hue if own else by_name(c.label))
-    steps = {category: place for place, category in enumerate(shown)}
-    places = np.array([steps.get(category, len(shown)) for category in coded.dimension.categories])
-    return Timeline(
-        column, [Step(c.label, c.label, c.keys) for c in shown], coded.sql, places[coded.places]
-    )
+    categories, labels = coded.dimension.categories, [category.label for category in shown]
+    named = wave_order(labels) if not column.ordinal or parts_of_year(column) else None
+    if query.view.shape(column.name).sort == "manual":
+        pass
+    elif named:
+        shown.sort(key=lambda category: named.index(category.label))
+    elif column.ordinal or composition.find(query.view, column.name):
+        shown.sort(key=categories.index)
+    else:
+        codes, figures = rows_by(_under(query), coded.sql)
+        firsts = dict(zip((categories[i] for i in coded.places[codes]), figures[1], strict=True))
+        shown.sort(key=lambda category: firsts.get(category, np.inf))
+        doubt = f"“{column.name}” is in the order of the file. Merge and sort can change that."
+    places = {category: place for place, category in enumerate(shown)}
+    own = np.array([places.get(category, len(shown)) for category in categories])
+    steps = [Step(c.label, c.label, (coded.dimension.condition([c]),)) for c in shown]
+    return Timeline(column, steps, coded.sql, own[coded.places], doubt=doubt)
 
 
 def _of_numbers(query: Query, column: Column) -> Timeline:
-    values = every = values_held(query.but(filters=(), without=()), column, MOST_DRAWN)
+    values = every = values_held(_under(query), column, MOST_DRAWN)
     if len(values) > MOST_DRAWN:
         raise UserError(f"“{column.name}” has over {MOST_DRAWN:,} values, so they are no periods.")
     if column.whole and len(values) > 1 and values[-1] - values[0] < 1e9:
@@ -99,49 +119,44 @@ def _of_numbers(query: Query, column: Column) -> Timeline:
         # 202412 is followed by 202501.
         if (values[-1] - values[0]) / step < 3 * len(values) and values[0] < 100_000:
             every = np.arange(values[0], values[-1] + 1, step)
-    keys = [Span(value, value).key for value in every]
+    partial = _partial_years(query, column) if is_year(column) else set()
+    steps = [
+        Step(key, key, (Condition(dimension=column.name, keys=(key,)),), partial=key in partial)
+        for key in (Span(value, value).key for value in every)
+    ]
     coded = cut_at(column, [*values[1:].tolist(), float(np.nextafter(values[-1], np.inf))])
-    places = np.append(np.searchsorted(every, values), [len(every)] * 2)
-    return Timeline(column, [Step(key, key, (key,)) for key in keys], coded.sql, places)
+    return Timeline(
+        column, steps, coded.sql, np.append(np.searchsorted(every, values), [len(every)] * 2)
+    )
 
 
-def _held(query: Query, column: Column) -> tuple[Ints, Floats | None]:
-    if column.kind == "date":
-        return days_held(query, column)
-    codes = values_held(query, column, len(column.labels)).astype(np.int64)
-    return np.unique(_first_days(column)[codes[codes < len(column.labels)]]), None
+def _partial_years(query: Query, column: Column) -> set[str]:
+    """By a date that runs over the same years."""
+    ends = column.quantiles[0], column.quantiles[-1]
+    for other in time_columns(query.schema):
+        if other.period and (other.period[0].year, other.period[1].year) == ends:
+            years = timeline_of(_under(query), other.name, "year").steps
+            return {step.key for step in years if step.partial}
+    return set()
 
 
-def _first_days(column: Column) -> Ints:
-    periods = labelled_periods(column.labels).values()
-    return np.array([Period.of(period.first_day, "day").number for period in periods])
+def _coverage(query: Query, dating: Dating) -> Coverage:
+    """A filter on the date can leave a period half covered. Any other may leave it few rows."""
+    column, names = dating.columns[0], [column.name for column in dating.columns]
+    own = [c for c in query.view.filters if c.dimension in names and set(c.keys) - set(WEEKDAYS)]
+    timed = column if any(end.hour or end.minute for end in column.period or ()) else None
+    codes, figures = rows_by(_under(query), dating.sql, timed)
+    dated = np.flatnonzero(codes < len(dating.days))
+    days, places = np.unique(dating.days[codes[dated]], return_inverse=True)
+    rows, minutes = sum_by(places, figures[0, dated], len(days)), np.zeros((2, len(days)))
+    minutes[:, places] = figures[2:, dated]
+    left = rows_by(_under(query, tuple(own)), dating.sql)[0] if own else codes
+    kept = np.isin(days, dating.days[left[left < len(dating.days)]])
+    return coverage_of(days, rows, minutes, kept, dating.grain)
 
 
-def _coverage(query: Query, column: Column) -> Coverage:
-    """Only filters on dates leave a period half covered. Any other may well leave it few rows."""
-    dated = [c for c in query.view.filters if query.schema.column(c.dimension).kind == "date"]
-    own = [c for c in query.view.filters if c.dimension == column.name]
-    own = [c for c in own if not set(c.keys) <= set(WEEKDAYS)]
-    others = query.but(filters=[c for c in dated if c not in own], without=())
-    days, minutes = _held(others, column)
-    if not len(days):
-        raise UserError("No rows match these filters.")
-    kept = _held(others.within(tuple(own)), column)[0] if own else days
-    labelled = next(iter(labelled_periods(column.labels).values()), None)
-    grain: TrendUnit | None = None
-    if labelled:
-        grain = "month" if labelled.unit == "month" else "quarter"
-    return coverage_of(days, kept, grain, minutes)
-
-
-def _of_dates(query: Query, column: Column, unit: TrendUnit | None) -> Timeline:
-    coverage = _coverage(query, column)
-    if column.period:
-        first, last = (Period.of(moment.date(), "day").number for moment in column.period)
-        days = np.arange(first, last + 1)
-        sql = Sql(f"coalesce({day_sql(query, column)} - ({first}), {len(days)})")
-    else:
-        days, sql = _first_days(column), Sql(column.field)
+def _of_dates(query: Query, dating: Dating, unit: TrendUnit | None) -> Timeline:
+    column, days, coverage = dating.columns[0], dating.days, _coverage(query, dating)
 
     def periods(among: Ints, unit: TrendUnit) -> tuple[Period, int]:
         ends = (Period("day", int(day)).first_day for day in (among.min(), among.max()))
@@ -150,40 +165,29 @@ def _of_dates(query: Query, column: Column, unit: TrendUnit | None) -> Timeline:
 
     units: tuple[TrendUnit, ...] = get_args(TrendUnit)
     units = units[units.index(coverage.grain) :]
-    if unit and unit not in units and not column.period:
-        raise UserError(
-            f"“{column.name}” holds {coverage.grain}s, which can't be cut into {unit}s."
-        )
+    if unit and unit not in units and dating.grain:
+        raise UserError(f"“{column.name}” has {dating.grain}s, which can't be cut into {unit}s.")
     shown = coverage.expected[coverage.covered > 0]
     shown = shown.clip(days.min(), days.max()) if len(shown) else days
-    fitting = (
-        u for u in units if periods(shown, u)[1] <= _READABLE[u] and periods(days, u)[1] <= _MOST
-    )
-    unit = unit or next(fitting)
+    few = (u for u in units if periods(days, u)[1] <= _MOST)
+    unit = unit or next(u for u in few if periods(shown, u)[1] <= _READABLE[u])
     start, count = periods(days, unit)
     if count > _MOST:
         raise UserError(f"“{column.name}” spans {count:,} {unit}s. Choose a longer period.")
     every = [start + step for step in range(count)]
-    starts = [Period.of(period.first_day, "day").number for period in every]
+    starts = [day_number(period.first_day) for period in every]
     places = np.append(np.searchsorted(starts, days, "right") - 1, count)
-    steps = [Step(p.key, p.label, (p.key,), p, *coverage.length(p.days)) for p in every]
-    if not column.period:
-        steps = _labelled(steps, column, places, unit == coverage.grain)
-    if unit == coverage.grain != "day":
-        steps = [replace(step, length=1, partial=False) for step in steps]
+    steps = [Step(p.key, p.label, dating.rule(p), p, *coverage.length(p.days)) for p in every]
+    if column.labels and unit == dating.grain:
+        names = [next(iter(step.rule[0].keys), None) for step in steps]
+        steps = [
+            replace(s, key=n or s.key, label=n or s.label)
+            for s, n in zip(steps, names, strict=True)
+        ]
+    # All that such a period holds are stray rows.
+    steps = [replace(step, partial=step.partial or not step.length) for step in _in_rhythm(steps)]
     offered = tuple(u for u in units if periods(shown, u)[1] <= MOST_DRAWN)
-    return Timeline(column, _in_rhythm(steps), sql, places, unit, offered, coverage)
-
-
-def _labelled(steps: list[Step], column: Column, places: Ints, own_names: bool) -> list[Step]:
-    held: dict[int, list[str]] = {}
-    for label, place in zip(column.labels, places, strict=False):
-        held.setdefault(place, []).append(label)
-    steps = [replace(step, keys=tuple(held.get(i, ()))) for i, step in enumerate(steps)]
-    return [
-        replace(step, key=held[i][0], label=held[i][0]) if own_names and i in held else step
-        for i, step in enumerate(steps)
-    ]
+    return Timeline(column, steps, dating.sql, places, unit, offered, coverage)
 
 
 def _in_rhythm(steps: list[Step]) -> list[Step]:
@@ -191,5 +195,24 @@ def _in_rhythm(steps: list[Step]) -> list[Step]:
     inner = [step for step in steps if step.length][1:-1]
     if sum(step.partial for step in inner) <= len(inner) / 2:
         return steps
-    usual = np.median([step.length for step in inner])
-    return [replace(step, length=1, partial=step.length < 0.75 * usual) for step in steps]
+    usual = float(np.median([step.length for step in inner]))
+    return [replace(s, length=float(s.length > 0), partial=s.length < 0.75 * usual) for s in steps]
+
+
+def _cut_by_others(query: Query, timeline: Timeline, own: list[str]) -> Timeline:
+    """A filter on the day of shipping can keep all orders of May, and half of June's."""
+    others = {column.name for column in time_columns(query.schema)} - set(own)
+    if not (filters := tuple(c for c in query.view.filters if c.dimension in others)):
+        return timeline
+
+    def rows(rule: Rule) -> Floats:
+        codes, figures = rows_by(_under(query, rule), timeline.sql)
+        return sum_by(timeline.places[codes], figures[0], len(timeline.steps) + 1)[:-1]
+
+    every, kept = rows(()), rows(filters)
+    best = float(ratio(kept, every)[every >= every.max() / 10].max())
+    cut = kept < every * best * 0.97 - 5 * np.sqrt(every * best * (1 - best))
+    steps = (
+        replace(s, partial=s.partial or bool(c)) for s, c in zip(timeline.steps, cut, strict=True)
+    )
+    return replace(timeline, steps=list(steps))

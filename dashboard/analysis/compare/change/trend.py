@@ -13,7 +13,7 @@ from dashboard.analysis.results import Table
 from dashboard.model.counts import Flags, Floats
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import counted, listed, sized
+from dashboard.model.phrases import listed, sized
 from dashboard.model.sums import Sums
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
@@ -84,8 +84,14 @@ def trend_of(query: Query, most_groups: int | None = None) -> Trend:
     if not len(filled := np.flatnonzero(sums.size[:count])):
         having = f"has “{name}”" + (" and the outcome" if followed.watched else "")
         raise UserError(f"No row that is shown {having}.")
-    shown = slice(filled[0], filled[-1] + 1)
-    steps, notes, held = timeline.steps[shown], [*followed.notes], sums.size[shown] > 0
+    # What has stopped, while the data goes on, ends in a gap.
+    whole_ones = [i for i, step in enumerate(timeline.steps) if step.period and not step.partial]
+    shown = slice(filled[0], max([filled[-1], *whole_ones[-1:]]) + 1)
+    steps, notes, held = (
+        timeline.steps[shown],
+        [*followed.notes, *filter(None, [timeline.doubt])],
+        sums.size[shown] > 0,
+    )
     if undated := float(sums.size[count]):
         size = sized(undated, followed.outcomes.measure)
         notes.append(f"Left out {size} where “{name}” is missing.")
@@ -138,7 +144,10 @@ def _series(
     size, squares = sums.parts[:2]
     one = np.where(size > 0, ratio(squares, size), ratio(squares.sum(), size.sum()))
     middle, half = values + one * Z**2 / 2, Z * np.sqrt(squares + (one * Z / 2) ** 2)
-    limits = size_limits(sums, np.array([step.length or 1 for step in steps]), whole & held)
+    lengths, measure = np.array([step.length or 1 for step in steps]), followed.outcomes.measure
+    limits = size_limits(sums, lengths, whole & held, bool(measure and measure.kind != "frequency"))
+    if limits.steady:
+        middle, half = values, Z * limits.errors
     return Series(name, hue, sums.size, values, (middle - half).clip(0), middle + half, limits)
 
 
@@ -151,6 +160,8 @@ def readings(trend: Trend) -> list[str]:
             said.append(f"Unusual{whose}: {listed(labels)}.")
     if np.count_nonzero(~np.isnan(trend.whole.limits.low)) < _ENOUGH_PERIODS:
         said.append(f"With under {_ENOUGH_PERIODS} whole {noun}s, an unusual one may not show.")
+    elif trend.whole.unusual.mean() > 0.3:
+        said.append("So many are, because the level itself has moved.")
     elif not said:
         said.append(f"No {noun} is unusual for this series.")
     held = trend.whole.sizes > 0
@@ -158,8 +169,8 @@ def readings(trend: Trend) -> list[str]:
         step.label for step, own in zip(steps, held, strict=True) if step.partial and own
     ]:
         said.append(f"The data covers only part of {listed(partial)}.")
-    if empty := int((~held).sum()):
-        said.append(f"{counted(empty, f'{noun} has', f'{noun}s have')} no rows.")
+    if empty := [steps[i].label for i in np.flatnonzero(~held)]:
+        said.append(f"There are no rows in {listed(empty, 'or', 3)}.")
     return said
 
 

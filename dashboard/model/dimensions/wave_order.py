@@ -1,0 +1,49 @@
+"""The order in time of waves that are named by words."""
+
+import re
+from collections.abc import Sequence
+
+from dashboard.model.dimensions.natural_order import MONTHS, by_name
+
+_WORDS = (
+    r"screening|pilot",
+    r"pre|before|base ?line|start|initial|entry|intake|previous|prior|last year|old|vorher|avant",
+    r"mid|during|interim",
+    r"post|after|end|final|exit|current|this year|new|now|nachher|après",
+    r"follow.?up",
+)
+_ROMAN = {"i": 1, "v": 5, "x": 10}
+
+
+def month_of(label: str) -> int | None:
+    """From 0."""
+    text = label.title().rstrip(".")
+    return next((i for i, name in enumerate(MONTHS) if text[2:] and name.startswith(text)), None)
+
+
+def wave_order(labels: Sequence[str]) -> list[str] | None:
+    """None unless their names tell."""
+    for rank in (_worded, _roman):
+        ranks = {label: rank(label.casefold()) for label in labels}
+        if None not in ranks.values():
+            return sorted(labels, key=lambda label: (ranks[label], by_name(label)))
+    months = sorted((month, label) for label in labels if (month := month_of(label)) is not None)
+    if len(months) == len(labels):
+        # October to February runs over the turn of the year.
+        gaps = [(month - months[i - 1][0]) % 12 for i, (month, _) in enumerate(months)]
+        start = gaps.index(max(gaps))
+        return [label for _, label in (*months[start:], *months[:start])]
+    stems = {re.sub("[0-9]+", "0", label.casefold()) for label in labels}
+    lettered = {re.sub(r"\b[a-z]$", "", label.casefold()) for label in labels}
+    return sorted(labels, key=by_name) if 1 in (len(stems), len(lettered)) else None
+
+
+def _worded(label: str) -> int | None:
+    return next((i for i, words in enumerate(_WORDS) if re.match(words, label)), None)
+
+
+def _roman(label: str) -> int | None:
+    if not (found := re.search(r"\b[ivx]+$", label)):
+        return None
+    digits = [_ROMAN[letter] for letter in found[0]]
+    return sum(-d if d < after else d for d, after in zip(digits, [*digits[1:], 0], strict=True))
