@@ -45,6 +45,25 @@ class Column(Frozen):
     """A date's first and last value."""
     year_start: int = 1
     """The month in which a date's years start."""
+    parents: tuple[tuple[str, str], ...] = ()
+    """A code list's hierarchy: pairs of a label or a group, and the group that it is in."""
+    adds: bool | None = None
+    """Whether a sum of this number means anything, if its source tells."""
+    series: str = ""
+    """The column of a long table that this one is a period of."""
+    step: str = ""
+    """That period."""
+    absent: str = ""
+    """The label for those who had no row then. Unless it is a category, it is that of a blank."""
+    lineage: tuple[str, ...] = ()
+    """The groups of columns that a spread number is in, outermost first."""
+
+    def ancestors(self, label: str) -> list[str]:
+        """Innermost first."""
+        parents, found = dict(self.parents), list[str]()
+        while label in parents and parents[label] not in found:
+            found.append(label := parents[label])
+        return found
 
     @property
     def informative(self) -> bool:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from dashboard.model.counts import Ints
 from dashboard.model.dimensions.bins import Span, spans
 from dashboard.model.dimensions.dimension import (
+    ABSENT_HUE,
     OTHER,
     Category,
     Dimension,
@@ -74,6 +75,11 @@ class Compiler:
             key_label(column, None), [*keys, *(g.label for g in shape.groups)]
         )
         categories, places = grouped(labels, shape.groups)
+        if column.absent:
+            gone = (column.absent,)
+            categories = tuple(
+                replace(c, hue=ABSENT_HUE) if c.keys == gone else c for c in categories
+            )
         members: dict[int, list[int]] = {}
         for code, place in enumerate(places):
             members.setdefault(place, []).append(code)

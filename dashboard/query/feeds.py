@@ -46,6 +46,8 @@ def read_feed(
             raise UserError("Spark takes --table. Save the query there as a view, and name that.")
         if any(edit.kind for edit in options.edits):
             raise UserError("A table on Spark keeps its own types. Cast them in a view there.")
+        if options.spread:
+            raise UserError("A table on Spark can't be spread. Pivot it in a view there.")
         progress(0.1, "Examining the table on Spark")
         schema = describe(feed.url, feed.table, settings).starting_in(options.year_start)
         if options.weight is not None:

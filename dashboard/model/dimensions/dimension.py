@@ -13,6 +13,9 @@ from dashboard.model.view import Condition, Group, Key
 MISSING = "(missing)"
 OTHER = "Other (folded)"
 
+ABSENT = "Absent"
+ABSENT_HUE = -1
+
 Role = Literal["value", "missing", "other"]
 
 
@@ -81,7 +84,8 @@ def token_key(token: str) -> Key:
 def key_label(column: Column, key: Key) -> str:
     """How `key` is written, whether or not the current bins have it."""
     if key is None:
-        return apart_from(MISSING, column.labels)
+        own = column.absent if column.kind != "category" else ""
+        return apart_from(own or MISSING, column.labels)
     if column.kind == "number" and (span := Span.parse(key)):
         return span.label(column)
     return date_label(key, column) if column.kind == "date" else key

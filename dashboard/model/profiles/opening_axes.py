@@ -29,6 +29,9 @@ def with_opening_axes(view: View, stored: Schema) -> View:
     first = sorted(telling, key=lambda name: name not in hierarchy.rollups)[:_OPENING_AXES]
     axes = [NumberAxis(name=name) for name in telling if name in first]
     view = number_axes.with_axes(view.but(rollups=rollups), axes)
-    # One axis alone shows no profile.
-    lone = len(axes) == 1 and len(hierarchy.members(axes[0].name)) <= MAX_NUMBER_AXES
-    return number_axes.expand(view, axes[0].name) if lone else view
+    # One axis alone shows no profile, and nor does one for all of a number's periods.
+    spread = [a for a in axes if any(stored.column(n).lineage for n in hierarchy.columns(a.name))]
+    for axis in axes if len(axes) == 1 else spread[:1]:
+        if len(axes) + len(hierarchy.members(axis.name)) - 1 <= MAX_NUMBER_AXES:
+            view = number_axes.expand(view, axis.name)
+    return view

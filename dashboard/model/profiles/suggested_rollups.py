@@ -9,7 +9,7 @@ from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.edits.composition import free_name
 from dashboard.model.profiles.hierarchy import MAX_LEVELS
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import MAX_ROLLUPS, Rollup
+from dashboard.model.view import MAX_ROLLUPS, Aggregate, Rollup
 
 # Not inside brackets, where a slash is part of a unit.
 _SEPARATOR = re.compile(r"(?:\s*(?:/|::|\|)\s*| [->] )(?![^(\[]*[)\]])")
@@ -50,15 +50,17 @@ class _Node:
 
 
 def proposed(schema: Schema, taken: Iterable[str] = ()) -> tuple[Rollup, ...]:
-    """Means, under names that neither the table nor `taken` has."""
+    """Mostly means, under names that neither the table nor `taken` has."""
     root, weight = _Node(_Step("", "")), schema.weight and schema.weight.column
     for column in schema.columns:
-        if column.kind == "number" and column.name != weight and not column.identifier:
+        plain = column.kind == "number" and not (column.identifier or column.lineage)
+        if plain and column.name != weight:
             node = root
             for step in _steps(column.name):
                 node = node.children.setdefault(step.word.casefold(), _Node(step))
             node.column = node.column or column
     proposer = _Proposer({*schema.by_name, *taken})
+    proposer.by_lineage([column for column in schema.columns if column.lineage], 0)
     unnamed = [
         {k: n for k, n in root.children.items() if fits(n)} for fits in (_is_month, _is_year)
     ]
@@ -153,6 +155,23 @@ class _Proposer:
         self._regroup(name, children)
         return self._add(self.rollups, name, members)
 
+    def by_lineage(self, columns: Sequence[Column], depth: int) -> list[str]:
+        """The names that stand for spread numbers, which share their first `depth` groups."""
+        groups: dict[str, list[Column]] = {}
+        for column in columns:
+            groups.setdefault((*column.lineage[: MAX_LEVELS - 1], column.name)[depth], []).append(
+                column
+            )
+        names = []
+        for name, own in groups.items():
+            inside = [c for c in own if len(c.lineage[: MAX_LEVELS - 1]) > depth]
+            members = self.by_lineage(inside, depth + 1) + [c.name for c in own if c not in inside]
+            aggregate: Aggregate = "sum" if own[0].adds else "mean"
+            names.append(
+                self._add(self.rollups, name, members, aggregate) if members[1:] else members[0]
+            )
+        return names
+
     def _quarters(self, name: str, months: Sequence[_Node]) -> list[str]:
         """Only whole quarters, since uneven ones would change the year's mean."""
         quarters: dict[int, list[str]] = {}
@@ -179,10 +198,16 @@ class _Proposer:
         by = "/".join(parts) if len(parts) <= 3 else f"{parts[0]}…{parts[-1]}"
         self._add(self.regrouped, f"{name} by {by}", across)
 
-    def _add(self, rollups: list[Rollup], name: str, members: Sequence[str]) -> str:
+    def _add(
+        self,
+        rollups: list[Rollup],
+        name: str,
+        members: Sequence[str],
+        aggregate: Aggregate = "mean",
+    ) -> str:
         name = free_name(f"{name} (group)" if name in self.taken else name, self.taken)
         self.taken.add(name)
-        rollups.append(Rollup(name=name, members=tuple(members)))
+        rollups.append(Rollup(name=name, members=tuple(members), aggregate=aggregate))
         return name
 
 
