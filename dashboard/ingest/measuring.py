@@ -44,5 +44,7 @@ def measured(column: Column, rows: int, stage: Stage) -> Column:
         quantiles=(low, *map(float, inner), high),
         values=tuple(values) if len(values) <= FEW else (),
         whole=whole,
-        identifier=whole and (running or (named and (distinct > FEW or unique))),
+        identifier=whole
+        and column.adds is None
+        and (running or (named and (distinct > FEW or unique))),
     )

@@ -6,12 +6,13 @@ from typing import Literal
 from pydantic import Field
 
 from dashboard.model.frozen import Frozen
-from dashboard.model.view import Raking
+from dashboard.model.view import Raking, TrendUnit
 
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal[".", ","]
 ColumnKind = Literal["category", "code", "number", "date", "multi", "text"]
 """A code is a category that is kept exactly as written, and sorted by name."""
+Repeats = Literal["first", "last", "sum"]
 Role = Literal[
     "title", "header", "units", "data", "section", "subtotal", "total", "note", "ruler", "unused"
 ]
@@ -46,6 +47,16 @@ class RowEdit(Frozen):
     """Its text without the numbers, if that was enough to tell it from the rows of data."""
 
 
+class Spread(Frozen):
+    """Makes a long table wide. The columns go by the names that they were given."""
+
+    one_row_per: tuple[str, ...] = Field(min_length=1)
+    across: str
+    repeats: Repeats | None = None
+    """What to do with several rows for one identifier and period. Without it, they are refused."""
+    unit: TrendUnit | None = None
+
+
 class Options(Frozen):
     """Whatever is None is guessed."""
 
@@ -69,6 +80,7 @@ class Options(Frozen):
     edits: tuple[ColumnEdit, ...] = ()
     weight: str | None = None
     weight_kind: Literal["frequency", "survey"] | None = None
+    spread: Spread | None = None
     raking: Raking | None = None
     """The targets that the dataset opens weighted to."""
 

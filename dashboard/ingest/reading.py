@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from dashboard.ingest.options import ColumnEdit, ColumnKind, Options, Role, RowEdit
+from dashboard.ingest.options import ColumnEdit, ColumnKind, Options, Role, RowEdit, Spread
 from dashboard.model.frozen import Frozen
 from dashboard.model.schema import Schema
 
@@ -94,3 +94,11 @@ class Reading(Frozen):
     doubts: tuple[Doubt, ...] = ()
     """Their texts are among the table's notes too."""
     weight_candidates: tuple[str, ...] = ()
+    long: Schema | None = None
+    """The table before it was spread, if it was."""
+    offer: Spread | None = None
+    """How it could be spread, if it looks long."""
+
+    @property
+    def as_read(self) -> Schema:
+        return self.long or self.table

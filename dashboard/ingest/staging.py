@@ -19,6 +19,8 @@ from dashboard.model.errors import UserError
 from dashboard.settings import Settings
 
 MAX_LINE_BYTES = 8_000_000
+# That of the oldest DuckDB that is allowed. The default is the newest, which a rollback can't read.
+STORAGE = "STORAGE_VERSION 'v2.0.0'"
 Declared = Literal["text", "number", "list", "duration", "time"]
 
 
@@ -34,6 +36,11 @@ class Heading:
     """The file stores numbers as numbers, so a point in one is a decimal point."""
     declared: Declared | None = None
     """The type that the source gives the whole column. A list's cells are JSON."""
+    coded: bool = False
+    """Its cells are the labels of a code list, whatever they look like."""
+    parents: tuple[tuple[str, str], ...] = ()
+    adds: bool | None = None
+    """These two are as in a `Column`."""
 
 
 class Stage:
@@ -91,6 +98,13 @@ class Stage:
         finally:
             finished.set()
             reporter.join()
+
+    def attach(self, rows: int, columns: int) -> None:
+        """A new table file, as `stored`."""
+        # Writing takes a block of memory for each column, and a small table needs few blocks.
+        block = 262_144 if rows > 200_000 and columns < 200 else 16_384
+        path = literal(str(self.folder / "table.duckdb"))
+        self.db.execute(f"ATTACH {path} AS stored (BLOCK_SIZE {block}, {STORAGE})")
 
     def check_width(self, columns: int) -> None:
         if columns > self.settings.max_columns:

@@ -18,7 +18,9 @@ from dashboard.ingest.measuring import measured
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Doubt, FileColumn, Fix, Reading, Source, doubt
 from dashboard.ingest.sheet.shown import first_rows
-from dashboard.ingest.staging import Heading, Stage, literal
+from dashboard.ingest.spreading.offers import offer
+from dashboard.ingest.spreading.reshaping import spread_table
+from dashboard.ingest.staging import STORAGE, Heading, Stage, literal
 from dashboard.model.errors import DiskFull, UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column, Schema
@@ -29,9 +31,6 @@ FORMAT = 1
 Reader = Callable[[Stage], tuple[list[Heading], Source]]
 """Puts a table's cells, as text, in the stage's view `raw`."""
 
-# That of the oldest DuckDB that is allowed. The default is the newest, which a rollback can't read.
-_STORAGE = "STORAGE_VERSION 'v2.0.0'"
-
 
 def import_file(
     path: Path,
@@ -39,18 +38,80 @@ def import_file(
     options: Options,
     settings: Settings,
     progress: Progress = lambda fraction, step: None,
+    offers: bool = False,
 ) -> Reading:
-    """Write the table in `path` to `target`, which appears whole or not at all."""
-    return import_table(partial(stage_file, path), target, options, settings, progress)
+    """Write the table in `path` to `target`, which appears whole or not at all.
+
+    With `offers`, the reading says how it could be spread.
+    """
+    return import_table(partial(stage_file, path), target, options, settings, progress, offers)
 
 
 def import_table(
-    reader: Reader, target: Path, options: Options, settings: Settings, progress: Progress
+    reader: Reader,
+    target: Path,
+    options: Options,
+    settings: Settings,
+    progress: Progress,
+    offers: bool = False,
+) -> Reading:
+    def work(stage: Stage) -> Reading:
+        reading, table = _import(reader, stage), stage.folder / "table.duckdb"
+        if options.spread:
+            return _spread(stage, table.rename(stage.folder / "long.duckdb"), reading)
+        return _offering(stage, table, reading) if offers else reading
+
+    return _staged(work, target, options, settings, progress)
+
+
+def import_stored(
+    table: Path,
+    schema: Schema,
+    target: Path,
+    options: Options,
+    settings: Settings,
+    progress: Progress,
+) -> Reading:
+    """Spread a table file of our own. Without a spread, its rows aren't written."""
+    if schema.remote:
+        raise UserError("A table on Spark can't be spread. Pivot it in a view there.")
+
+    def work(stage: Stage) -> Reading:
+        reading = Reading(table=schema, source=Source(format="dataset"), columns=())
+        if options.spread:
+            return _spread(stage, table, reading)
+        write_description(schema, stage.folder / "table.duckdb")
+        return _offering(stage, table, reading)
+
+    return _staged(work, target, options, settings, progress)
+
+
+def _offering(stage: Stage, table: Path, reading: Reading) -> Reading:
+    stage.db.execute(f"ATTACH {literal(str(table))} AS long (READ_ONLY)")
+    return reading.but(offer=offer(stage, reading.table))
+
+
+def _spread(stage: Stage, table: Path, reading: Reading) -> Reading:
+    assert stage.options.spread
+    long, stage.notes = reading.table, []
+    stage.db.execute(f"ATTACH {literal(str(table))} AS long (READ_ONLY)")
+    wide = spread_table(stage, long, stage.options.spread)
+    wide = wide.but(notes=[*stage.notes, *long.notes])
+    _write_about(stage.db, wide)
+    return reading.but(table=wide, long=long)
+
+
+def _staged(
+    work: Callable[[Stage], Reading],
+    target: Path,
+    options: Options,
+    settings: Settings,
+    progress: Progress,
 ) -> Reading:
     with tempfile.TemporaryDirectory(prefix="import-", dir=target.parent) as folder:
         stage = Stage(Path(folder), options, settings, progress)
         try:
-            reading = _import(reader, stage)
+            reading = work(stage)
         except duckdb.OutOfMemoryException as error:
             raise UserError(
                 f"Reading the file needs more than {settings.import_memory_mb:,} MB of memory "
@@ -71,7 +132,7 @@ def import_table(
 def write_description(schema: Schema, target: Path) -> None:
     """A table file without rows, for a table that stays where it is."""
     with duckdb.connect() as db:
-        db.execute(f"ATTACH {literal(str(target))} AS stored ({_STORAGE})")
+        db.execute(f"ATTACH {literal(str(target))} AS stored ({STORAGE})")
         _write_about(db, schema)
 
 
@@ -129,10 +190,7 @@ def _manner(column: FileColumn) -> str:
 
 
 def _write_rows(conversions: list[Conversion], rows: int, stage: Stage) -> None:
-    # Writing takes a block of memory for each column, and a small table needs few blocks.
-    block = 262_144 if rows > 200_000 and len(conversions) < 200 else 16_384
-    path = literal(str(stage.folder / "table.duckdb"))
-    stage.db.execute(f"ATTACH {path} AS stored (BLOCK_SIZE {block}, {_STORAGE})")
+    stage.attach(rows, len(conversions))
     fields = ", ".join(f"{c.sql} AS {c.column.field}" for c in conversions)
     stage.run(f"CREATE TABLE stored.rows AS SELECT {fields} FROM raw", [], "Storing", 0.75, 0.95)
 

@@ -97,6 +97,7 @@ def _judge(tally: Tally, habits: Habits) -> _Verdict:
     renames = {clean(value): clean(label) for value, label in tally.edit.labels if clean(label)}
     notes: list[Note] = []
     kind, code = tally.edit.kind or _labelled(tally, renames, notes), False
+    kind = kind or ("category" if tally.heading.coded else None)
     if (
         kind is None
         and tally.heading.declared != "number"

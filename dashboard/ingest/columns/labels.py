@@ -78,7 +78,7 @@ def as_category(
         labels=tuple(ordered),
         counts=tuple(counts[label] for label in ordered),
         ordinal=order is not None,
-        identifier=len(counts) == counts.total() >= 10,
+        identifier=len(counts) == counts.total() >= 10 and not tally.heading.coded,
     )
     return Conversion(column, sql), list(dict.fromkeys(sorted(before.values(), key=by_name)))
 
@@ -123,7 +123,9 @@ def _notes(tally: Tally, spelling: Mapping[str, str], counts: Counter[str]) -> l
     if joined := [f"{quoted(a, 25)} with {quoted(b, 25)}" for a, b in spelling.items() if a != b]:
         text = f"joined labels that differ only in case, spacing or quotes: {listed(joined)}."
         notes.append(tally.note(text))
-    for label in filter(TOTAL.fullmatch, counts) if len(counts) > 2 else ():
+    for label in (
+        filter(TOTAL.fullmatch, counts) if len(counts) > 2 and not tally.heading.parents else ()
+    ):
         text = (
             f"{quoted(label)} ({counted(counts[label], 'row')}) may be a total of other rows. "
             "If so, filter it out, or those count twice."

@@ -70,6 +70,8 @@ class Tally:
                 "field": f"c{self.index}",
                 "topic": heading.topic,
                 "description": heading.description,
+                "parents": heading.parents if kind == "category" else (),
+                "adds": heading.adds if kind == "number" else None,
                 **facts,
             }
         )

@@ -1,0 +1,69 @@
+"""The columns of the wide table, each with its SQL.
+
+That is of a row for each identifier, in which `s3` is its row in the fourth period, or NULL.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from dashboard.ingest.columns.tally import Conversion
+from dashboard.ingest.spreading.steps import Steps
+from dashboard.model.dimensions.dimension import ABSENT, apart_from
+from dashboard.model.schema import Column
+
+PRESENT = "Present"
+
+
+def stem(column: Column) -> str:
+    """A multi-select's options share it with their question."""
+    return column.field.partition("_")[0]
+
+
+def wide_columns(
+    columns: Sequence[Column], varying: Collection[str], steps: Steps, gaps: bool
+) -> Iterator[Conversion]:
+    """`gaps` says that somebody is absent at some time."""
+    stems = dict.fromkeys(map(stem, columns))
+    for own in ([c for c in columns if stem(c) == each] for each in stems):
+        if own[0].field not in varying:
+            yield from (Conversion(column, column.field) for column in own)
+            continue
+        for place in range(len(steps.labels)):
+            yield from (_in_period(column, steps, place, gaps) for column in own)
+    if gaps and not any(_is_journey(c) and c.field in varying for c in columns):
+        for place, label in enumerate(steps.labels):
+            column = Column(name=f"{PRESENT} - {label}", kind="category", field=f"p{place}")
+            facts = {"series": PRESENT, "step": label, "absent": ABSENT, "derived": bool(varying)}
+            sql = f"(s{place} IS NULL)::UTINYINT"
+            yield Conversion(column.but(labels=(PRESENT, ABSENT), **facts), sql)
+
+
+def _is_journey(column: Column) -> bool:
+    return column.kind == "category" and column.field == stem(column)
+
+
+def _in_period(column: Column, steps: Steps, place: int, gaps: bool) -> Conversion:
+    label, sql = steps.labels[place], f"s{place}.{column.field}"
+    new = column.but(
+        name=f"{column.name} - {label}",
+        field=column.field.replace(stem(column), f"{stem(column)}p{place}", 1),
+        topic=column.topic and f"{column.topic} - {label}",
+        description="",
+        series=column.name,
+        step=label,
+        identifier=False,
+    )
+    if column.kind == "number":
+        lineage = (column.name, *(f"{column.name} - {group}" for group in steps.groups[place]))
+        # A population doesn't add up over the years, though it does over the regions.
+        return Conversion(
+            new.but(lineage=lineage, adds=column.adds and (None if steps.timed else True)), sql
+        )
+    if column.kind != "category":
+        return Conversion(new, sql)
+    count = len(column.labels)
+    if gaps and _is_journey(column):
+        absent = apart_from(ABSENT, column.labels)
+        new = new.but(labels=(*column.labels, absent), absent=absent)
+        sql = f"CASE {sql} WHEN {count} THEN {count + 1} ELSE {sql} END"
+    width = "UTINYINT" if len(new.labels) < 255 else "USMALLINT"
+    return Conversion(new, f"coalesce({sql}, {count})::{width}")

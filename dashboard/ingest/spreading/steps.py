@@ -1,0 +1,141 @@
+"""The periods or stages that become columns, in order."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from typing import get_args
+
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.options import Spread
+from dashboard.ingest.staging import Stage
+from dashboard.model.dimensions.bins import plain_number
+from dashboard.model.dimensions.period_labels import labelled_periods
+from dashboard.model.dimensions.periods import Period
+from dashboard.model.dimensions.wave_order import wave_order
+from dashboard.model.errors import UserError
+from dashboard.model.phrases import listed
+from dashboard.model.schema import Column
+from dashboard.model.view import TrendUnit
+
+MOST_STEPS, _READABLE = 400, 60
+_UNITS: tuple[TrendUnit, ...] = get_args(TrendUnit)
+
+
+@dataclass(frozen=True)
+class Steps:
+    labels: list[str]
+    groups: list[tuple[str, ...]]
+    """What each is in, outermost first: its year and quarter, or its broader codes."""
+    sql: str
+    """A row's place among them."""
+    timed: bool = True
+
+
+def known(column: Column) -> str:
+    """True for a row that has a value."""
+    field = column.field
+    return (
+        f"{field} < {len(column.labels)}" if column.kind == "category" else f"{field} IS NOT NULL"
+    )
+
+
+def steps_of(stage: Stage, spread: Spread, column: Column, ids: str, where: str) -> Steps:
+    """`ids` lists the fields of the identifier, and `where` keeps the rows that have both."""
+    if spread.unit and column.kind != "date":
+        raise UserError(f"{quoted(column.name)} holds no dates to cut into {spread.unit}s.")
+    if column.kind == "date":
+        return _of_dates(stage, column, spread.unit, where)
+    field, place = column.field, "min(rowid)"
+    values = [
+        value
+        for (value,) in stage.fetch(
+            f"SELECT {field} FROM long.rows WHERE {where} GROUP BY 1 ORDER BY {place} "
+            f"LIMIT {MOST_STEPS + 1}"
+        )
+    ]
+    if len(values) > MOST_STEPS:
+        raise UserError(
+            f"{quoted(column.name)} has over {MOST_STEPS} values, and each would be a column. "
+            "Choose a column of longer periods, or one of dates, which can be cut into those."
+        )
+
+    def label(value: object) -> str:
+        if isinstance(value, float):
+            return plain_number(value)
+        return column.labels[value] if isinstance(value, int) else str(value)
+
+    named = None if column.kind == "number" else wave_order(list(map(label, values)))
+    if named and not (column.ordinal and any(map(str.isdigit, "".join(named)))):
+        values.sort(key=lambda value: named.index(label(value)))
+    elif column.kind == "number" or column.ordinal or column.parents:
+        values.sort()
+    else:
+        values = _as_passed(stage, field, values, ids, where)
+        order = listed([quoted(label(value)) for value in values], most=6)
+        stage.notes.append(f"{quoted(column.name)} is taken in the order of its rows: {order}.")
+    labels, periods = list(map(label, values)), labelled_periods(column.labels)
+    groups = [
+        _calendar(periods[own], 1) if periods else tuple(column.ancestors(own)[::-1])
+        for own in labels
+    ]
+    places = " ".join(f"WHEN {_constant(value)} THEN {i}" for i, value in enumerate(values))
+    return Steps(labels, groups, f"CASE {field} {places} END", bool(periods) or not column.parents)
+
+
+def _constant(value: object) -> str:
+    if isinstance(value, str):
+        return f"decode(unhex('{value.encode().hex()}'))"
+    return f"{value:.17e}" if isinstance(value, float) else str(value)
+
+
+def _as_passed(
+    stage: Stage, field: str, values: list[object], ids: str, where: str
+) -> list[object]:
+    """Stages, in the order in which most pass through them."""
+    ranks = dict(
+        stage.fetch(
+            f"""SELECT {field}, avg(place) FROM (
+                    SELECT {field}, row_number() OVER (PARTITION BY {ids} ORDER BY rowid) AS place
+                    FROM long.rows WHERE {where} AND rowid < 200000) GROUP BY 1"""
+        )
+    )
+    return sorted(values, key=lambda value: round(ranks.get(value, MOST_STEPS), 1))
+
+
+def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) -> Steps:
+    day = f"{column.field}::DATE"
+    days: list[date] = sorted(
+        d for (d,) in stage.fetch(f"SELECT DISTINCT {day} FROM long.rows WHERE {where}")
+    )
+    cut = {u: [Period.of(each, u, column.year_start) for each in days] for u in _UNITS}
+    counts = {u: len(set(own)) for u, own in cut.items()}
+    if unit is None:
+        # Monthly figures go by their months, whichever day they are dated.
+        gap = min(((b - a).days for a, b in pairwise(days)), default=0)
+        least = dict(zip(_UNITS, (0, 7, 25, 80, 330), strict=True))
+        own = [u for u in _UNITS if counts[u] == len(days) and gap >= least[u]][-1]
+        most = _READABLE if own == "day" else MOST_STEPS
+        fitting = (u for u in _UNITS[_UNITS.index(own) :] if counts[u] <= most)
+        unit = next((u for u in fitting if u != "week" or u == own), "year")
+        if unit != own:
+            text = f"{quoted(column.name)} has {len(days):,} dates, so it is cut into {unit}s."
+            stage.notes.append(text)
+    if counts[unit] > MOST_STEPS:
+        raise UserError(
+            f"{quoted(column.name)} has {counts[unit]:,} {unit}s, and {MOST_STEPS} periods are "
+            "the most. Choose a longer unit (--across-unit)."
+        )
+    places = {period: place for place, period in enumerate(dict.fromkeys(cut[unit]))}
+    found = {each.isoformat(): places[p] for each, p in zip(days, cut[unit], strict=True)}
+    groups = [_calendar(period, column.year_start) for period in places]
+    return Steps(
+        [p.key for p in places], groups, stage.lookup(f"{day}::VARCHAR", found, "SMALLINT")
+    )
+
+
+def _calendar(period: Period, year_start: int) -> tuple[str, ...]:
+    """A week is in the quarter of its Thursday."""
+    day = (Period.of(period.first_day, "day") + 3 * (period.unit == "week")).first_day
+    above: tuple[TrendUnit, ...] = ("year", "quarter", "month")
+    depth = {"year": 0, "quarter": 1, "day": 3}.get(period.unit, 2)
+    return tuple(Period.of(day, unit, year_start).label for unit in above[:depth])
