@@ -1,6 +1,7 @@
 """Tells a file's format from its content, and unpacks gzip and zip."""
 
 import gzip
+import json
 import zipfile
 import zlib
 from io import BufferedIOBase
@@ -12,9 +13,9 @@ from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 
-Format = Literal["text", "workbook", "parquet", "spss", "stata"]
+Format = Literal["text", "workbook", "parquet", "spss", "stata", "cubes"]
 
-READABLE = "CSV, Excel, OpenDocument, Parquet, JSON, SPSS or Stata"
+READABLE = "CSV, Excel, OpenDocument, Parquet, JSON, SPSS, Stata or an RDF cube"
 _TABLES = (".csv", ".tsv", ".txt", ".tab", ".json", ".jsonl", ".ndjson", ".parquet")
 _TABLES_TOO = (".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta")
 _FOREIGN = {
@@ -44,6 +45,8 @@ def unpack(path: Path, stage: Stage) -> tuple[Path, Format]:
                 return path, _format(head)
             elif not _unzip(path, target, stage):
                 return path, "workbook"
+            elif target.is_dir():
+                return target, "cubes"
         except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError) as error:
             raise UserError("The file is damaged or incomplete, and can't be unpacked.") from error
         except NotImplementedError as error:
@@ -87,6 +90,16 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
             if name.lower().endswith(_TABLES + _TABLES_TOO)
             and not PurePosixPath(name).name.lower().startswith((".", "readme", "licen"))
         )
+        cubes = sorted(
+            name
+            for name in names
+            if name.lower().endswith((".ttl", ".nt"))
+            and not PurePosixPath(name).name.startswith(".")
+        )
+        # Beside a cube, a text file is its notes.
+        if cubes and all(name.lower().endswith(".txt") for name in tables):
+            _unzip_cubes(archive, cubes, target, stage)
+            return True
         if not tables:
             raise UserError(f"The file is a zip archive without a table in it. Use {READABLE}.")
         if len(tables) > 1:
@@ -96,6 +109,21 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         with archive.open(tables[0]) as packed:
             _copy(packed, target, stage)
         return True
+
+
+def _unzip_cubes(archive: zipfile.ZipFile, names: list[str], folder: Path, stage: Stage) -> None:
+    _check_size(sum(archive.getinfo(name).file_size for name in names), stage)
+    folder.mkdir()
+    (folder / "names.json").write_text(json.dumps(names))
+    for number, name in enumerate(names):
+        with archive.open(name) as packed:
+            _copy(packed, folder / str(number), stage)
+
+
+def cube_files(folder: Path) -> dict[str, Path]:
+    """Those that `unpack` left, by their names in the archive."""
+    names = json.loads((folder / "names.json").read_text())
+    return {name: folder / str(number) for number, name in enumerate(names)}
 
 
 def _copy(packed: IO[bytes] | BufferedIOBase, target: Path, stage: Stage) -> None:

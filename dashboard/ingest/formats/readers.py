@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from dashboard.ingest.formats.containers import READABLE, unpack
+from dashboard.ingest.cubes.graph import is_rdf
+from dashboard.ingest.cubes.table import stage_cube
+from dashboard.ingest.formats.containers import READABLE, cube_files, unpack
 from dashboard.ingest.formats.delimited import stage_delimited
 from dashboard.ingest.formats.encoding import as_utf8
 from dashboard.ingest.formats.json_records import looks_like_json, stage_json
@@ -22,6 +24,10 @@ def stage_file(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
             f"“{path}” is a folder." if path.is_dir() else f"There is no file “{path}”."
         )
     path, kind = unpack(path, stage)
+    if kind == "cubes":
+        return stage_cube(cube_files(path), stage)
+    if kind == "text" and is_rdf(path):
+        return stage_cube({"": path}, stage)
     if kind not in ("workbook", "text"):
         _refuse_sheet(stage)
     match kind:
@@ -37,6 +43,8 @@ def stage_file(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
     if looks_like_json(head):
         headings, source = stage_json(path, head, stage)
     elif markup.looks_like_markup(head):
+        if "<rdf:RDF" in head:
+            raise UserError("The file is RDF/XML. Save the cube as Turtle or N-Triples.")
         if not (sheets := markup.sheets(path)):
             raise UserError(f"The file is a web page or XML without a table. Use {READABLE}.")
         headings, source = stage_sheets(sheets, stage)

@@ -1,0 +1,1 @@
+"""Reads W3C RDF Data Cubes. Nothing that they name is ever fetched."""

@@ -1,0 +1,105 @@
+"""The labels of a cube's codes, and which of them are within which."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from functools import cached_property
+from urllib.parse import unquote
+
+from dashboard.ingest.cubes.graph import QB, SDMX, SKOS, Graph, is_literal, text_of
+from dashboard.ingest.sheet.words import TOTAL
+from dashboard.model.dimensions.periods import Period
+
+_XKOS = "http://rdf-vocabulary.ddialliance.org/xkos#"
+_UP = (f"{SKOS}broader", f"{_XKOS}isPartOf", f"{_XKOS}specializes")
+_DOWN = (f"{SKOS}narrower", f"{_XKOS}hasPart", f"{_XKOS}generalizes")
+_SEXES = {"M": "Male", "F": "Female", "T": "Total", "U": "Unknown", "N": "Not applicable"}
+_KNOWN = {f"{SDMX}code#sex-{code}": label for code, label in _SEXES.items()}
+_INTERVAL = re.compile(
+    r".*/gregorian-interval/([0-9]{4})(-[0-9]{2}-[0-9]{2})T[0-9:]*/P([0-9]+)(\w+)"
+)
+
+
+class Codes:
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+
+    def labels(self, terms: Collection[str]) -> dict[str, str]:
+        """No two are alike, even in another case."""
+        found = {term: self._label(term) for term in terms}
+        for depth in (1, 2, 99):
+            counts = Counter(label.casefold() for label in found.values())
+            for term in (t for t in terms if counts[found[t].casefold()] > 1 and not is_literal(t)):
+                named = self._graph.label(term)
+                found[term] = f"{named} ({_tail(term, depth)})" if named else _tail(term, depth + 1)
+        return found
+
+    def _label(self, term: str) -> str:
+        if is_literal(term):
+            return text_of(term)
+        if found := self._graph.label(term) or _KNOWN.get(term):
+            return found
+        if not (interval := _INTERVAL.fullmatch(term)):
+            return text_of(self._graph.one(term, f"{SKOS}notation")) or _tail(term, 1)
+        year, day, count, unit = interval.groups()
+        if (day, unit) == ("-01-01", "Y"):
+            return year if count == "1" else f"{year}–{int(year) + int(count) - 1}"
+        return f"{year}{day} ({count}{unit})"
+
+    @cached_property
+    def _broader(self) -> dict[str, list[str]]:
+        graph, up, down = self._graph, set(_UP), set(_DOWN)
+        for _, _, link in graph.pairs([f"{QB}parentChildProperty"]):
+            inverse = graph.one(link, "http://www.w3.org/2002/07/owl#inverseOf")
+            (up if inverse else down).add(inverse or link)
+        found: dict[str, list[str]] = {}
+        for subject, predicate, value in graph.pairs(up | down):
+            child, parent = (subject, value) if predicate in up else (value, subject)
+            if child != parent:
+                found.setdefault(child, []).append(parent)
+        return found
+
+    def parents(self, used: Collection[str]) -> dict[str, list[str]]:
+        """Of these codes and of their ancestors."""
+        found, waiting = dict[str, list[str]](), list(used)
+        while waiting:
+            if (term := waiting.pop()) not in found:
+                found[term] = list(dict.fromkeys(self._broader.get(term, ())))
+                waiting += found[term]
+        # What no code list says: a year holds its quarters, and a total all else.
+        periods = {term: own for term in used if (own := _period(term))}
+        if len({period.unit for period in periods.values()}) > 1:
+            terms = {period: term for term, period in periods.items()}
+            for term, period in periods.items():
+                above = (Period.of(period.first_day, unit) for unit in ("month", "quarter", "year"))
+                found[term] += [
+                    terms[p]
+                    for p in above
+                    if p in terms and p != period and p.days.holds(period.days)
+                ][:1]
+        totals = [term for term in used if not found[term] and self._is_total(term)]
+        for term in found if len(totals) == 1 else ():
+            found[term] = found[term] or totals * (term not in totals)
+        return found
+
+    def _is_total(self, term: str) -> bool:
+        return bool(TOTAL.fullmatch(self._label(term))) or _tail(term, 1) == "_T"
+
+
+def ancestors(term: str, parents: dict[str, list[str]]) -> list[str]:
+    """Itself first."""
+    found = [term]
+    for each in found:
+        found += [parent for parent in parents.get(each, ()) if parent not in found]
+    return found
+
+
+def _period(term: str) -> Period | None:
+    if not (is_literal(term) or "reference.data.gov.uk" in term) or "government" in term:
+        return None
+    found = Period.parse(text_of(term) if is_literal(term) else _tail(term, 1))
+    return found if found and found.unit not in ("weekday", "decade") else None
+
+
+def _tail(address: str, parts: int) -> str:
+    return unquote("/".join(re.split("[/#]", address.rstrip("/#"))[-parts:]))

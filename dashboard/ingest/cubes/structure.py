@@ -1,0 +1,118 @@
+"""A cube's components, and its observations with whatever is attached above them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from dashboard.ingest.cubes.graph import QB, SDMX, TYPE, Graph, is_literal, text_of
+from dashboard.model.errors import UserError
+
+MEASURE_TYPE, DATA_SET = f"{QB}measureType", f"{QB}dataSet"
+_UNITS = tuple(f"{SDMX}attribute#{name}" for name in ("unitMeasure", "unitMult", "currency"))
+_ROLES = ("dimension", "measure", "attribute")
+_NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?")
+CUT_SHORT = "The cube is incomplete or cut short"
+
+
+@dataclass(frozen=True)
+class Structure:
+    dimensions: list[str]
+    """Without the measure's type and its unit."""
+    measures: list[str]
+    attributes: list[str]
+    units: list[str]
+    declared: bool
+
+
+class Cubes:
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self._slices = graph, dict[str, list[str]]()
+        self.observations: dict[str, list[str]] = {}
+        """Of each dataset."""
+        owners, linked = {}, list(graph.pairs((DATA_SET, f"{QB}slice", f"{QB}observation")))
+        for subject, predicate, value in linked:
+            if predicate == DATA_SET:
+                owners[subject] = value
+            elif value not in graph:
+                what = predicate.removeprefix(QB)
+                raise UserError(f"{CUT_SHORT}: it names the {what} <{value}>, and lacks it.")
+            elif predicate == f"{QB}observation":
+                self._slices.setdefault(value, []).append(subject)
+        sliced = {value: subject for subject, p, value in linked if p == f"{QB}slice"}
+        for observation, slices in self._slices.items():
+            if slices[0] in sliced:
+                owners.setdefault(observation, sliced[slices[0]])
+        for observation, dataset in owners.items():
+            self.observations.setdefault(dataset, []).append(observation)
+        typed = (s for s, _, kind in graph.pairs([TYPE]) if kind == f"{QB}Observation")
+        if stray := next((subject for subject in typed if subject not in owners), None):
+            raise UserError(f"{CUT_SHORT}: the observation <{stray}> is in no dataset.")
+        if not owners and any(graph.pairs([f"{QB}component", f"{QB}structure"])):
+            raise UserError(
+                "The file describes a data cube, and has none of its observations. "
+                "If they are in another file, add both in one zip."
+            )
+        if not owners:
+            raise UserError("The file is RDF, but no data cube: nothing in it has a qb:dataSet.")
+
+    def values(self, observation: str, dataset: str) -> dict[str, str]:
+        """Its own come before those of its slices, and those before the dataset's."""
+        found = dict(self.graph.about(dataset))
+        for subject in self._slices.get(observation, ()):
+            found.update(self.graph.about(subject))
+        own = list(self.graph.about(observation))
+        return found | dict(own)
+
+    def structure(self, datasets: Sequence[str]) -> Structure:
+        graph = self.graph
+        roles = dict(self._declared(graph.one(datasets[0], f"{QB}structure")))
+        if not (declared := "measure" in roles.values()):
+            roles = dict(self._guessed(datasets[0]))
+        units = [p for p in roles if any(graph.is_a(p, unit) for unit in _UNITS)]
+        dimensions, measures, attributes = (
+            [p for p, own in roles.items() if own == role and p not in (*units, MEASURE_TYPE)]
+            for role in _ROLES
+        )
+        if not measures:
+            raise UserError(f"{CUT_SHORT}: it has no structure, and no numbers.")
+        return Structure(dimensions, measures, attributes, units, declared)
+
+    def _declared(self, definition: str) -> Iterator[tuple[str, str]]:
+        graph = self.graph
+
+        def order(component: str) -> float:
+            text = text_of(graph.one(component, f"{QB}order"))
+            return float(text) if _NUMBER.fullmatch(text) else float("inf")
+
+        for component in sorted(graph.all(definition, f"{QB}component"), key=order):
+            for role in _ROLES:
+                yield from ((own, role) for own in graph.all(component, QB + role))
+            for own in graph.all(component, f"{QB}componentProperty"):
+                yield from ((own, role) for role in filter(None, [self._typed(own)]))
+
+    def _typed(self, component: str) -> str | None:
+        types = self.graph.all(component, TYPE)
+        by_type = (r for r in _ROLES if f"{QB}{r.title()}Property" in types)
+        return next(by_type, None) or next(
+            (r for r in _ROLES if component.startswith(f"{SDMX}{r}#")), None
+        )
+
+    def _guessed(self, dataset: str) -> Iterator[tuple[str, str]]:
+        seen: dict[str, set[str]] = {}
+        for observation in self.observations[dataset]:
+            for subject in (observation, *self._slices.get(observation, ())):
+                for predicate, value in self.graph.about(subject):
+                    if predicate != TYPE and not predicate.startswith(QB):
+                        number = is_literal(value) and _NUMBER.fullmatch(text_of(value))
+                        kind = (
+                            "measure"
+                            if number
+                            else "attribute"
+                            if is_literal(value)
+                            else "dimension"
+                        )
+                        seen.setdefault(predicate, set()).add(kind)
+        for predicate, kinds in seen.items():
+            timed = re.search("(year|period|date|time)$", predicate, re.IGNORECASE)
+            plain = "dimension" if timed else min(kinds, key=_ROLES.index)
+            yield predicate, self._typed(predicate) or plain

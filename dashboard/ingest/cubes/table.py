@@ -1,0 +1,210 @@
+"""A cube as a table: a row for each combination of dimensions, and a column for each measure."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dashboard.ingest.cells import clean, quoted
+from dashboard.ingest.columns.tally import MAX_DISTINCT
+from dashboard.ingest.cubes import totals
+from dashboard.ingest.cubes.codes import Codes
+from dashboard.ingest.cubes.graph import QB, Graph, is_literal, text_of
+from dashboard.ingest.cubes.structure import CUT_SHORT, DATA_SET, MEASURE_TYPE, Cubes, Structure
+from dashboard.ingest.cubes.totals import Figure, Key
+from dashboard.ingest.reading import Source, doubt
+from dashboard.ingest.staging import Heading, Stage
+from dashboard.model.errors import UserError
+from dashboard.model.phrases import counted, listed
+
+_AVERAGE = re.compile(
+    r"\b(average|avg|mean|median|rates?|ratio|index|share|proportion|price|age|per|density|score"
+    r"|temperature|expectancy|percent(age|ile)?|rank|probability)\b|%",
+    re.IGNORECASE,
+)
+_AMOUNT = re.compile(
+    r"\b(count|number|total|sum|population|persons|people|households|mass|tonnes|sales|amount"
+    r"|revenue|expenditure|turnover|quantity|births|deaths)\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class _Row:
+    key: Key
+    figures: dict[Figure, str] = field(default_factory=dict)
+    attributes: dict[tuple[str, str], str] = field(default_factory=dict)
+    """By the attribute, and the measure that it is about."""
+
+
+def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], Source]:
+    """`files` are by the names that they had in their archive."""
+    graph = Graph()
+    for number, (name, path) in enumerate(files.items()):
+        stage.progress(0.25 * number / len(files), "Reading the file")
+        graph.load(path, name)
+    cubes, codes = Cubes(graph), Codes(graph)
+    sheets, sheet = _chosen(cubes, codes, stage)
+    structure = cubes.structure(sheets[sheet])
+    if not structure.declared:
+        stage.notes.append(doubt("The cube's structure is missing, so its measures are guessed."))
+    dimensions = structure.dimensions + [DATA_SET] * (len(sheets[sheet]) > 1)
+    rows = _rows(cubes, sheets[sheet], structure, dimensions, codes, stage)
+    parents = [
+        codes.parents(dict.fromkeys(row.key[i] for row in rows)) for i in range(len(dimensions))
+    ]
+    names = codes.labels(
+        [*dimensions, *structure.measures, *structure.attributes, *structure.units]
+    )
+    labels = [codes.labels(own) for own in parents]
+    figures = list(dict.fromkeys(figure for row in rows for figure in row.figures))
+    figures.sort(key=lambda figure: structure.measures.index(figure[0]))
+    titles = _titles(figures, names, codes, stage)
+    found = totals.drop([(row.key, row.figures) for row in rows], parents)
+    if found.count:
+        named = listed([quoted(labels[i][code]) for i, code in found.codes])
+        count = counted(found.count, "figure")
+        stage.notes.append(f"Left out {count} for {named}: totals, whose parts are there too.")
+    rows = [row for row in rows if row.figures or not found.emptied(row.key)]
+    columns = [
+        (_dimension(names[p], parents[i], labels[i]), [labels[i][row.key[i]] for row in rows])
+        for i, p in enumerate(dimensions)
+    ]
+    for figure in figures:
+        unit = ", ".join(codes.labels([*filter(None, figure[1])]).values())
+        ratio = found.ratios.get(figure, math.nan)
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", f"{names[figure[0]]} {unit}")
+        adds = abs(ratio - 1) < 0.02 or (bool(_AMOUNT.search(words)) and not ratio > 1.5)
+        adds &= not _AVERAGE.search(words)
+        if adds and abs(ratio - 1) >= 0.02:
+            stage.notes.append(
+                doubt(f"The parts of {quoted(titles[figure])} make up {ratio:.0%} of its totals.")
+            )
+        cells = [text_of(row.figures.get(figure, "")) for row in rows]
+        heading = Heading(titles[figure], description=unit, typed=True, adds=adds)
+        columns.append((heading, cells))
+    columns += _attributes(rows, structure, names, codes)
+    stage.load_rows(zip(*(cells for _, cells in columns), strict=True), len(columns))
+    stage.facts["the cube"] = sheet
+    return [heading for heading, _ in columns], Source(
+        format="RDF", sheets=tuple(sheets), sheet=sheet
+    )
+
+
+def _chosen(cubes: Cubes, codes: Codes, stage: Stage) -> tuple[dict[str, list[str]], str]:
+    """Datasets of one structure are one table. Without a choice, it is the largest."""
+    alike: dict[str, list[str]] = {}
+    for dataset in cubes.observations:
+        alike.setdefault(cubes.graph.one(dataset, f"{QB}structure") or dataset, []).append(dataset)
+    names = codes.labels([own[0] for own in alike.values()])
+    sheets, wanted = {names[own[0]]: own for own in alike.values()}, stage.options.sheet
+    if wanted is None:
+        wanted = max(sheets, key=lambda name: sum(len(cubes.observations[d]) for d in sheets[name]))
+        if others := [quoted(name) for name in sheets if name != wanted]:
+            stage.notes.append(
+                doubt(f"Read the cube {quoted(wanted)}. There is also {listed(others)}.")
+            )
+    elif wanted not in sheets and wanted.isdecimal() and 0 < int(wanted) <= len(sheets):
+        wanted = list(sheets)[int(wanted) - 1]
+    elif wanted not in sheets:
+        raise UserError(
+            f"There is no cube {quoted(wanted)}, only {listed([quoted(n) for n in sheets])}."
+        )
+    return sheets, wanted
+
+
+def _rows(
+    cubes: Cubes,
+    datasets: Sequence[str],
+    structure: Structure,
+    dimensions: Sequence[str],
+    codes: Codes,
+    stage: Stage,
+) -> list[_Row]:
+    rows, by_key, doubles, empty = list[_Row](), dict[Key, _Row](), 0, 0
+    attached = {measure: dict(cubes.graph.about(measure)) for measure in structure.measures}
+    for dataset, observation in ((d, o) for d in datasets for o in cubes.observations[d]):
+        values = cubes.values(observation, dataset) | {DATA_SET: dataset}
+        if lacking := [p for p in dimensions if p not in values]:
+            name = quoted(codes.labels(lacking)[lacking[0]])
+            raise UserError(f"{CUT_SHORT}: the observation <{observation}> has no {name}.")
+        typed = values.get(MEASURE_TYPE)
+        own = {
+            m: attached[m] | values
+            for m in structure.measures
+            if typed not in attached or m == typed
+        }
+        figures = {
+            (m, tuple(facts.get(unit, "") for unit in structure.units)): values[m]
+            for m, facts in own.items()
+            if m in values
+        }
+        empty += not figures
+        row = by_key.get(key := tuple(values[p] for p in dimensions))
+        if row is None or not row.figures.keys().isdisjoint(figures):
+            doubles += row is not None
+            rows.append(row := _Row(key))
+            by_key[key] = row
+        row.figures |= {
+            f: v if is_literal(v) else f'""{codes.labels([v])[v]}' for f, v in figures.items()
+        }
+        for measure, facts in own.items():
+            held = (p for p in (*structure.attributes, *structure.units) if p in facts)
+            row.attributes |= {(p, measure): facts[p] for p in held}
+    if len(datasets) > 1:
+        doubles += sum(n - 1 for n in Counter(key[:-1] for key in by_key).values())
+    if doubles:
+        text = (
+            f"{counted(doubles, 'observation has', 'observations have')} the dimensions of another."
+        )
+        stage.notes.append(doubt(f"{text} Each keeps a row of its own, so a sum counts both."))
+    if empty:
+        stage.notes.append(
+            doubt(f"{counted(empty, 'observation has', 'observations have')} no value.")
+        )
+    return rows
+
+
+def _titles(
+    figures: Sequence[Figure], names: Mapping[str, str], codes: Codes, stage: Stage
+) -> dict[Figure, str]:
+    """A measure that comes in several units has a column for each."""
+    counts, titles, said = Counter(measure for measure, _ in figures), {}, []
+    for measure, units in figures:
+        unit, name = ", ".join(codes.labels([*filter(None, units)]).values()), names[measure]
+        titles[measure, units] = f"{name} ({unit})" if counts[measure] > 1 and unit else name
+        said += [f"{quoted(name)} is in {quoted(unit)}"] * bool(unit and counts[measure] == 1)
+    stage.notes += [f"{listed(said)}."] * bool(said)
+    return titles
+
+
+def _dimension(name: str, parents: Mapping[str, list[str]], labels: Mapping[str, str]) -> Heading:
+    pairs = tuple((clean(labels[t]), clean(labels[own[0]])) for t, own in parents.items() if own)
+    dated = all(re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T.*)?", text) for text in labels.values())
+    coded = pairs or not (dated or all(map(is_literal, labels)))
+    return Heading(
+        name, typed=True, coded=bool(coded) and len(labels) <= MAX_DISTINCT, parents=pairs
+    )
+
+
+def _attributes(
+    rows: Sequence[_Row], structure: Structure, names: Mapping[str, str], codes: Codes
+) -> Iterator[tuple[Heading, list[str]]]:
+    """One column, unless the measures of a row differ in it."""
+    for attribute in (*structure.attributes, *structure.units):
+        each = {
+            m: [row.attributes.get((attribute, m), "") for row in rows] for m in structure.measures
+        }
+        labels = codes.labels({term for own in each.values() for term in own if term}) | {"": ""}
+        given = [set(own) - {""} for own in zip(*each.values(), strict=True)]
+        if all(len(own) <= 1 for own in given):
+            columns = {names[attribute]: [min(own, default="") for own in given]}
+        elif attribute in structure.units:
+            continue
+        else:
+            columns = {f"{names[attribute]} ({names[m]})": own for m, own in each.items()}
+        for name, terms in columns.items():
+            if any(terms):
+                yield Heading(name, typed=True), [labels[term] for term in terms]
