@@ -13,7 +13,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from pydantic import ValidationError
 
-from dashboard.analysis import results
+from dashboard.analysis import results, totals
 from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.change import asking, sentences
 from dashboard.analysis.compare.change.explanation import change_table, explain
@@ -60,6 +60,7 @@ __all__ = ["Data", "UserError", "load"]
 
 Choice = Mapping[str, object]
 """For each column, a value or a list of values, as `--where` takes them. None is missing."""
+_SPREAD = {name: name for name in ("one_row_per", "across", "repeats")} | {"across_unit": "unit"}
 
 
 def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
@@ -69,12 +70,17 @@ def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     """
     try:
         types = dict(options.pop("types", {})).items()
-        reading = Options(**options)
+        long = {name: options.pop(name) for name in _SPREAD if name in options}
+        if isinstance(long.get("one_row_per"), str):
+            long["one_row_per"] = [long["one_row_per"]]
+        reading = Options(**options).but(spread={_SPREAD[n]: v for n, v in long.items()} or None)
         for column, kind in types:
             reading = reading.with_edit(reading.edit(column).but(kind=kind))
     except ValidationError as error:
         fault = error.errors()[0]
-        raise UserError(f"The option “{fault['loc'][0]}” can't be used. {fault['msg']}.") from error
+        raise UserError(
+            f"The option “{fault['loc'][-1]}” can't be used. {fault['msg']}."
+        ) from error
     if isinstance(source, pd.DataFrame):
         name, reader = "DataFrame", partial(stage_frame, source)
     else:
@@ -82,12 +88,10 @@ def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     folder = TemporaryDirectory(prefix="parsets-", ignore_cleanup_errors=True)
     settings = replace(Settings.from_environment(), database_url="")
     dataset = Dataset("data", name, "file", Path(folder.name, "table.duckdb"))
-    schema = import_table(
-        reader, dataset.path, reading, settings, lambda fraction, step: None
-    ).table
+    read = import_table(reader, dataset.path, reading, settings, lambda fraction, step: None)
     for column, _ in types:
-        schema.column(reading.edit(column).name or column)
-    view = View(dataset=dataset.id, measure=schema.weight)
+        read.as_read.column(reading.edit(column).name or column)
+    view = View(dataset=dataset.id, measure=read.table.weight)
     return Data(name, Workspace(settings).query(dataset, view, all_text=True), settings, folder)
 
 
@@ -114,9 +118,11 @@ class Data:
         return pd.DataFrame(results.description(self._query.schema)["columns"])
 
     def crosstab(self, *by: str, sum: str | None = None) -> pd.DataFrame:
-        return _frame(
-            results.crosstab_table(self._query, self._names(by), sum and self._names([sum])[0])
-        )
+        """`attrs["notes"]` warns of a total that is added to its parts."""
+        summed = sum and self._names([sum])[0]
+        frame = _frame(results.crosstab_table(self._query, self._names(by), summed))
+        frame.attrs = {"notes": totals.warnings(self._query, summed)}
+        return frame
 
     def associations(self, base: Base = "all") -> pd.DataFrame:
         return _frame(results.associations_table(self._based(base)))

@@ -10,10 +10,11 @@ from dashboard.analysis.outcome import usual_outcome
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.columns.names import of_code
+from dashboard.model import journeys
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.phrases import named_like_outcome
-from dashboard.model.schema import Column
-from dashboard.model.view import Look, View
+from dashboard.model.schema import Column, Measure, Schema
+from dashboard.model.view import Average, Look, View
 from dashboard.query.query import Query
 from dashboard.stats.association import ratio
 from dashboard.store.dataset import Dataset
@@ -28,19 +29,39 @@ WHO_OR_WHERE = re.compile(
 
 
 def opening_view(workspace: Workspace, dataset: Dataset) -> View:
-    view = View.new(dataset.id, dataset.schema.weight)
-    query = workspace.query(dataset, view)
-    if not informative(query):
-        axes = tuple(c.name for c in dataset.schema.columns if c.kind != "multi")[:2]
+    schema, start = dataset.schema, workspace.new_view(dataset)
+    query = workspace.query(dataset, View.new(dataset.id, schema.weight))
+    if journey := journeys.opening_axes(schema):
+        view = start.but(axes=journey)
+    elif any(column.lineage for column in schema.columns):
+        view = _of_any_table(start, query, workspace).but(tab="profiles")
+    elif any(column.adds is not None for column in schema.columns):
+        view = _of_cube(start, schema)
     else:
-        found = relations(query, workspace.settings.most_categories)
-        telling = _telling(found)
-        axes = tuple(found.names[i] for i in telling)
-        if _is_outcome(found, telling[0]):
-            view = view.but(outcome=usual_outcome(query, axes[0]), look=Look(labels="outcome"))
-    slicers = dataset_slicers(workspace, dataset)
-    view = view.but(**workspace.new_view(dataset).model_dump(include={"measure", "raking"}))
-    return view.but(axes=axes, colour=axes[0] if axes else None, slicers=slicers)
+        view = _of_any_table(start, query, workspace)
+    return view.but(colour=next(iter(view.axes), None), slicers=dataset_slicers(workspace, dataset))
+
+
+def _of_any_table(view: View, query: Query, workspace: Workspace) -> View:
+    if not informative(query):
+        return view.but(axes=[c.name for c in query.schema.columns if c.kind != "multi"][:2])
+    found = relations(query, workspace.settings.most_categories)
+    telling = _telling(found)
+    view = view.but(axes=[found.names[i] for i in telling])
+    if _is_outcome(found, telling[0]):
+        return view.but(outcome=usual_outcome(query, view.axes[0]), look=Look(labels="outcome"))
+    return view
+
+
+def _of_cube(view: View, schema: Schema) -> View:
+    """Every combination has one row, so only a measure has anything to show."""
+    measures = [column for column in schema.columns if column.adds is not None]
+    varied = [c for c in schema.columns if c.adds is None and c.informative]
+    varied = [c for c in varied if len(c.labels or c.values) != 1] or varied
+    view = view.but(axes=[column.name for column in varied[:_AXES]])
+    for column in (c for c in measures if c.adds and c.quantiles and c.quantiles[0] >= 0):
+        return view.but(measure=view.measure or Measure(column=column.name, kind="sum"))
+    return view.but(outcome=Average(dimension=measures[0].name), look=Look(labels="outcome"))
 
 
 @cached(LRUCache(64), lambda workspace, dataset: (dataset.path, dataset.version), Lock())

@@ -5,7 +5,8 @@ from contextlib import suppress
 from copy import copy
 from typing import Self
 
-from dashboard.ingest.table import copy_described
+from dashboard.ingest.table import copy_described, import_stored
+from dashboard.model.dimensions.code_groups import code_groups
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
@@ -14,10 +15,11 @@ from dashboard.model.view import View
 from dashboard.query.engines import Engines
 from dashboard.query.query import Query
 from dashboard.settings import Settings
-from dashboard.store import disk
+from dashboard.store import disk, queue
 from dashboard.store.catalogue import Catalogue
 from dashboard.store.database import Database
 from dashboard.store.dataset import Dataset
+from dashboard.store.followers import followers
 from dashboard.store.saved_views import SavedViews
 from dashboard.store.short_links import Links
 from dashboard.store.sqlite import Sqlite
@@ -49,7 +51,7 @@ class Workspace:
 
     def new_view(self, dataset: Dataset) -> View:
         """With the dataset's own weight, and any targets that it was imported with."""
-        view = View.new(dataset.id, dataset.schema.weight)
+        view = View.new(dataset.id, dataset.schema.weight).but(shapes=code_groups(dataset.schema))
         if dataset.origin == "stored" and (raking := self.catalogue.options(dataset.id).raking):
             return view.but(raking=raking.but(start=view.measure), measure=raking.measure)
         return view
@@ -84,6 +86,36 @@ class Workspace:
             catalogue.store(
                 folder / "table", dataset.name, options, id, dataset.version, feed, dataset.as_of
             )
+
+    def follow(self, id: str) -> list[str]:
+        """Spread anew whatever was spread from this dataset. Gives a sentence on each."""
+        everyone, source = self.seen_by(OPERATOR), self.catalogue.open(id)
+        catalogue, said = everyone.catalogue, []
+        for old, allowed in followers(catalogue, source):
+            try:
+                if not allowed:
+                    raise UserError("Other people see it, so it takes “parsets refresh”.")
+                options, feed = catalogue.options(old.id), catalogue.feed(old.id)
+                with (
+                    queue.turn(self.settings.data_dir, lambda: None),
+                    everyone.uploads.workplace() as folder,
+                ):
+                    import_stored(
+                        source.path,
+                        source.schema,
+                        folder / "table",
+                        options,
+                        self.settings,
+                        lambda *_: None,
+                    )
+                    catalogue.store(
+                        folder / "table", old.name, options, old.id, old.version, feed, source.as_of
+                    )
+                text = f"“{old.name}” is spread from it, and has the new data too."
+            except UserError as error:
+                text = f"“{old.name}” is spread from it, and still has the old data. {error}"
+            said += [text] * self.rights.sees(old.sharing)
+        return said
 
     def check(self) -> None:
         """Fails if the store can't be used, or takes no more."""

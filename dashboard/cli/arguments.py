@@ -19,6 +19,10 @@ _BASE: dict[str, Any] = {
     "choices": ("answered", "all"),
     "help": "whether rows without a value count in shares; default: all, or as in --view",
 }
+_REPEATS: dict[str, Any] = {
+    "choices": ("first", "last", "sum"),
+    "help": "what to keep of several rows for one identifier and period",
+}
 _TARGETS: dict[str, Any] = {
     "metavar": "FILE",
     "help": "weight the rows to this table of column, value and target",
@@ -87,6 +91,7 @@ def parser() -> ArgumentParser:
     refresh.add_argument("--url", help="the source's address, if it has moved or needs a password")
     refresh.add_argument("--accept-changes", action="store_true", help="even if columns are gone")
     refresh.add_argument("--type", **_TYPE)
+    refresh.add_argument("--repeats", **_REPEATS)
     command("backup", "Copy all datasets and saved views to a new folder.").add_argument(
         "folder", metavar="FOLDER"
     )
@@ -187,6 +192,11 @@ def _reading() -> _Parser:
     group.add_argument("--keep-case", action="store_true", help="keep “yes” apart from “Yes”")
     group.add_argument("--skip-hidden", action="store_true", help="leave out a sheet's hidden rows")
     group.add_argument("--type", **_TYPE)
+    long = holder.add_argument_group("spreading a long table")
+    long.add_argument("--one-row-per", action="append", metavar="COL", help="its identifier")
+    long.add_argument("--across", metavar="COL", help="its periods or stages")
+    long.add_argument("--across-unit", choices=get_args(TrendUnit), help="what dates are cut into")
+    long.add_argument("--repeats", **_REPEATS)
     columns: dict[str, Any] = {"action": "append", "default": [], "metavar": "COL"}
     group.add_argument("--fill-down", help="a blank has the value above it", **columns)
     group.add_argument("--no-fill-down", help="a blank is missing", **columns)

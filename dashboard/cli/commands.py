@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dashboard import logs
-from dashboard.analysis import results
+from dashboard.analysis import results, totals
 from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.change import asking, sentences
 from dashboard.analysis.compare.change.explanation import change_table, explain
@@ -70,6 +70,8 @@ def crosstab(arguments: Namespace, settings: Settings) -> None:
             raise UserError("Name the dimensions to count with --by.")
         summed = arguments.sum and column_name(query.schema, arguments.sum)
         print_csv(results.crosstab_table(query, by, summed))
+        if summed and summed != getattr(query.view.measure, "column", None):
+            tell(totals.warnings(query, summed))
 
 
 def associations(arguments: Namespace, settings: Settings) -> None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
-from dashboard.analysis import targets
+from dashboard.analysis import targets, totals
 from dashboard.analysis.typed_names import (
     category_keys,
     column_name,
@@ -18,7 +18,7 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import tell
 from dashboard.ingest.options import ColumnKind, Options
 from dashboard.ingest.small_tables import small_table
-from dashboard.ingest.table import import_file
+from dashboard.ingest.table import import_file, import_stored
 from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
@@ -52,7 +52,19 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
     for fill, columns in ((True, arguments.fill_down), (False, arguments.no_fill_down)):
         for column in columns:
             options = options.with_edit(options.edit(column).but(fill_down=fill))
-    return options
+    return with_spread(options, arguments)
+
+
+def with_spread(options: Options, arguments: Namespace) -> Options:
+    names = {"one_row_per": "one_row_per", "across": "across", "repeats": "repeats"}
+    names |= {"across_unit": "unit"}
+    given = {own: value for name, own in names.items() if (value := getattr(arguments, name, None))}
+    if not given:
+        return options
+    given = (options.spread.model_dump() if options.spread else {}) | given
+    if not {"one_row_per", "across"} <= given.keys():
+        raise UserError("To spread a long table, give both --one-row-per COL and --across COL.")
+    return options.but(spread=given)
 
 
 def _month(text: str) -> int:
@@ -87,7 +99,7 @@ def file_dataset(path: Path, arguments: Namespace, settings: Settings) -> Iterat
     with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
         table, name = Path(folder) / "table.duckdb", name_of(path.name)
         options = reading_options(arguments)
-        schema = import_file(path, table, options, settings).table
+        schema = import_file(path, table, options, settings).as_read
         # Of several files to serve, each may lack some of the columns.
         check_types(arguments.type * (len(getattr(arguments, "files", ())) < 2), options, schema)
         yield Dataset(f"file:{name}", name, "file", table)
@@ -108,9 +120,20 @@ def source_dataset(arguments: Namespace, workspace: Workspace) -> Iterator[Datas
             yield dataset
         return
     dataset = workspace.catalogue.named(arguments.source)
-    if reading_options(arguments) != Options():
+    options = dataset_options(dataset, reading_options(arguments))
+    if not options.spread:
+        yield dataset
+        return
+    with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
+        table, settings = Path(folder) / "table.duckdb", workspace.settings
+        import_stored(dataset.path, dataset.schema, table, options, settings, lambda *_: None)
+        yield Dataset(f"file:{dataset.name}", dataset.name, "file", table)
+
+
+def dataset_options(dataset: Dataset, options: Options) -> Options:
+    if options.but(spread=None, raking=None) != Options():
         raise UserError(f"“{dataset.name}” is a dataset, so the options for files don't apply.")
-    yield dataset
+    return options
 
 
 @contextmanager
@@ -145,7 +168,7 @@ def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
         query = query.within(conditions(query, arguments.where))
         yield query
         notes = [note for note in schema.notes if not (weight and note.endswith(UNUSED))]
-        tell([*(notes if dataset.origin == "file" else ()), *notices])
+        tell([*(notes if dataset.origin == "file" else ()), *notices, *totals.warnings(query)])
         if not query.crosstab([]).rows.sum():
             tell(["No rows match."])
 

@@ -14,14 +14,16 @@ from dashboard.cli.output import tell
 from dashboard.cli.progress import progress_line
 from dashboard.cli.sources import (
     check_types,
+    dataset_options,
     filed_targets,
     reading_options,
+    with_spread,
     with_types,
 )
 from dashboard.ingest.changes import differences, lost_columns
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import Options
-from dashboard.ingest.table import import_file
+from dashboard.ingest.table import import_file, import_stored
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.rights import Sharing
@@ -37,7 +39,13 @@ from dashboard.store.sqlite import Sqlite
 
 
 def add(arguments: Namespace, settings: Settings) -> None:
-    workspace, feed = Workspace(settings), _named_feed(arguments)
+    workspace = Workspace(settings)
+    feed, long = _named_feed(arguments), None
+    if feed.file and arguments.one_row_per and not Path(feed.file).exists():
+        long = workspace.catalogue.named(arguments.file)
+        feed = Feed(dataset=long.id)
+        if not arguments.name or arguments.name in (long.name, long.id):
+            raise UserError(f"The spread form of “{long.name}” needs a --name of its own.")
     name = arguments.name or feed.table or name_of(feed.file)
     id = _namesake(workspace, name, arguments.owner)
     if id and not arguments.replace:
@@ -54,6 +62,8 @@ def add(arguments: Namespace, settings: Settings) -> None:
     if arguments.codebook:
         options = _with_codebook(workspace, feed, options, Path(arguments.codebook))
     old, sharing = workspace.catalogue.open(id) if id else None, None
+    if long and not old:
+        sharing = long.sharing
     if arguments.owner is not None or arguments.visible_to:
         sharing = (old.sharing if old else Sharing()).changed(arguments.owner, arguments.visible_to)
     if old and sharing and (owner := old.sharing.owner):
@@ -99,15 +109,17 @@ def refresh(arguments: Namespace, settings: Settings) -> None:
         raise UserError(
             f"“{old.name}” has no source to read again. Use “parsets import --replace”."
         )
-    if arguments.url and feed.file:
-        raise UserError(f"“{old.name}” comes from a file, so --url doesn't apply.")
+    if arguments.url and not feed.url:
+        raise UserError(f"“{old.name}” comes from no address, so --url doesn't apply.")
     if feed.lacks_secret and not arguments.url:
         raise UserError(
             "The source's password is not stored. Give the whole address with --url, "
             "or with --url env:NAME, which is remembered."
         )
     feed = feed.but(url=arguments.url, lacks_secret=False) if arguments.url else feed
-    options = with_types(workspace.catalogue.options(old.id), arguments.type)
+    options = with_spread(
+        with_types(workspace.catalogue.options(old.id), arguments.type), arguments
+    )
     strict = not arguments.accept_changes
     schema = _load(workspace, feed, old.name, options, old, arguments.type, strict)
     print(f"Refreshed “{old.name}”: {_shape(schema)}.")
@@ -136,7 +148,9 @@ def _with_codebook(workspace: Workspace, feed: Feed, options: Options, codebook:
     if not feed.file:
         raise UserError("--codebook is for files. For a database, join the labels in --query.")
     with _scratch(workspace) as table, progress_line() as progress:
-        reading = import_file(Path(feed.file), table, options, workspace.settings, progress)
+        reading = import_file(
+            Path(feed.file), table, options.but(spread=None), workspace.settings, progress
+        )
     return apply_codebook(codebook, options, reading.columns, workspace.settings)[0]
 
 
@@ -155,20 +169,29 @@ def _load(
     kept = storable(feed)
     with _scratch(workspace) as table:
         with progress_line() as progress:
-            schema, as_of = read_feed(feed, table, options, workspace.settings, progress)
+            if feed.dataset:
+                long = workspace.catalogue.open(feed.dataset)
+                options, as_of = dataset_options(long, options), long.as_of
+                settings = workspace.settings
+                schema = import_stored(
+                    long.path, long.schema, table, options, settings, progress
+                ).table
+            else:
+                schema, as_of = read_feed(feed, table, options, workspace.settings, progress)
         if strict and old and (changes := lost_columns(old.schema, schema)):
             raise UserError(
                 f"The source has changed: {listed(changes)}. The old data is still served. "
                 "To take the new data, add --accept-changes."
             )
         changed = differences(old.schema, schema) if old else []
-        check_types(typed, options, schema)
+        check_types([] if options.spread else typed, options, schema)
         if targets:
             new = workspace.query(Dataset("", name, "file", table), View.new("", schema.weight))
             options = options.but(raking=filed_targets(new, Path(targets), workspace.settings))
             changed += summary(new.but(raking=options.raking).raked())
         replaces, over = (old.id, old.version) if old else (None, "")
         workspace.catalogue.store(table, name, options, replaces, over, kept, as_of, sharing)
+    changed += workspace.follow(old.id) if old else []
     workspace.tidy()
     tell([*schema.notes, *changed])
     return schema

@@ -1,5 +1,6 @@
 """What can be exported, and the words that say which rows an export covers."""
 
+from dashboard.analysis.totals import warnings
 from dashboard.model.phrases import amount, counted, listed, rule_phrase, sized
 from dashboard.model.view import View
 from dashboard.query.query import Query
@@ -50,4 +51,5 @@ def coverage(query: Query) -> list[str]:
         weighted = f", by {view.measure.column}" if view.measure.kind != "sum" else ""
         lines.append(sized(totals.total, view.measure) + weighted)
     lines += [rule_phrase((condition,), view, schema, 12) for condition in view.filters]
-    return lines + [f"Without: {rule_phrase(rule, view, schema, 12)}" for rule in view.without]
+    lines += [f"Without: {rule_phrase(rule, view, schema, 12)}" for rule in view.without]
+    return lines + warnings(query)

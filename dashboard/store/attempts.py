@@ -36,8 +36,11 @@ _TOO_LARGE = (
 _log = logging.getLogger(__name__)
 
 
-def start_reading(upload: Upload, options: Options, settings: Settings) -> None:
-    attempt = _Attempt(upload, upload.new_order(options).attempt, options, settings)
+def start_reading(
+    upload: Upload, options: Options, settings: Settings, stored: Path | None = None
+) -> None:
+    """`stored` is a dataset's table, which is read in the place of an uploaded file."""
+    attempt = _Attempt(upload, upload.new_order(options).attempt, options, settings, stored)
     threading.Thread(target=attempt.work, daemon=True).start()
     threading.Thread(target=attempt.watch, daemon=True).start()
 
@@ -47,7 +50,10 @@ class _Outdated(Exception):
 
 
 class _Attempt:
-    def __init__(self, upload: Upload, id: str, options: Options, settings: Settings) -> None:
+    def __init__(
+        self, upload: Upload, id: str, options: Options, settings: Settings, stored: Path | None
+    ) -> None:
+        self._stored = stored
         self._upload, self._id, self._options, self._settings = upload, id, options, settings
         self._status = Status()
         self._process: subprocess.Popen[bytes] | None = None
@@ -77,10 +83,16 @@ class _Attempt:
     def _read(self) -> Status:
         self._status = last = Status()
         # A folder of its own, so that whatever a killed reader leaves can be removed.
-        target, file = self._upload.target(self._id), self._upload.file
+        target, file = self._upload.target(self._id), self._stored or self._upload.file
         draft = target.with_suffix("") / target.name
         settings = replace(self._settings, database_url="")
-        task = Task(file=file, target=draft, options=self._options, settings=settings)
+        task = Task(
+            file=file,
+            target=draft,
+            options=self._options,
+            settings=settings,
+            stored=bool(self._stored),
+        )
         command = [sys.executable, "-P", "-m", "dashboard.store.upload_reader"]
         try:
             with (

@@ -17,7 +17,7 @@ from dashboard.model.schema import Schema
 
 
 class Feed(Frozen):
-    """Where a dataset can be read again: a file, or a table or query at an address."""
+    """Where a dataset can be read again: a file, a dataset, or a table or query at an address."""
 
     file: str = ""
     url: str = ""
@@ -25,6 +25,8 @@ class Feed(Frozen):
     lacks_secret: bool = False
     table: str = ""
     query: str = ""
+    dataset: str = ""
+    """The id of the long dataset that it is spread from."""
 
 
 @dataclass(frozen=True)

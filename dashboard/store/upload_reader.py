@@ -11,10 +11,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from dashboard.ingest.options import Options
-from dashboard.ingest.table import import_file
+from dashboard.ingest.table import import_file, import_stored
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
 from dashboard.settings import Settings
+from dashboard.store.dataset import Dataset
 from dashboard.store.uploads import Status
 
 
@@ -23,6 +24,8 @@ class Task(Frozen):
     target: Path
     options: Options
     settings: Settings
+    stored: bool = False
+    """The file is a dataset's own table, and no upload."""
 
 
 class Report(Frozen):
@@ -54,7 +57,11 @@ def main() -> None:
 
     threading.Thread(target=end_with_the_worker, daemon=True).start()
     try:
-        reading = import_file(task.file, task.target, task.options, task.settings, progress)
+        how = task.target, task.options, task.settings, progress
+        if task.stored:
+            reading = import_stored(task.file, Dataset("", "", "file", task.file).schema, *how)
+        else:
+            reading = import_file(task.file, *how, offers=True)
         send(Status(fraction=1, reading=reading))
     except UserError as error:
         send(Status(error=str(error)))
