@@ -1,0 +1,109 @@
+"""Finds a category that is the sum of its siblings, which a sum or a weight would count twice."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from dashboard.ingest.sheet.words import TOTAL
+from dashboard.model.schema import Column, Measure
+from dashboard.model.view import Condition, View
+from dashboard.query.crossing import Job, Split, crossed
+from dashboard.query.query import Query
+from dashboard.query.sql import Sql
+
+_ALL = re.compile(
+    r"\W*(all|alle|both|everyone|overall|world|total|tous|todos|全)(\b.*|国|体)?", re.I
+)
+_MOST_LABELS, _MOST_ROWS, _MOST_CHECKS = 1000, 5_000_000, 8
+_NAMED, _UNNAMED = 0.05, 0.005
+"""How far a total may be off its parts, which rounding and unknown cases make it."""
+
+
+@dataclass(frozen=True)
+class Total:
+    condition: Condition
+    summed: str
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"In “{self.condition.dimension}”, “{self.condition.keys[0]}” is the sum of the other "
+            f"categories, so adding up “{self.summed}” over all of them counts it twice."
+        )
+
+
+def counted_twice(query: Query, summed: str | None = None) -> list[Total]:
+    """Those of the view's sum or weight that its filters leave beside their parts."""
+    measure = query.view.raked.start if query.view.raked else query.view.measure
+    if (name := summed or (measure.column if measure else None)) is None:
+        return []
+    column = query.schema.column(name)
+    if column.derived or not column.quantiles or (column.quantiles[0] < 0 and not summed):
+        return []
+    whole = query.but(**dict(View(dataset=query.view.dataset)))
+
+    def is_beside_parts(condition: Condition) -> bool:
+        sides = (query.within((own,)) for own in (condition, condition.opposite()))
+        return all(side.crosstab([]).rows.sum() for side in sides)
+
+    return [Total(found, name) for found in _totals(whole, column) if is_beside_parts(found)]
+
+
+def warnings(query: Query, summed: str | None = None) -> list[str]:
+    said = [total.warning for total in counted_twice(query, summed)]
+    measure = query.view.measure
+    name = summed or (measure and not query.view.raked and measure.column)
+    if name and query.schema.column(name).adds is False:
+        said.append(f"“{name}” seems to be an average or a rate, so its sum means little.")
+    return said
+
+
+def _is_named(label: str) -> bool:
+    return bool(TOTAL.fullmatch(label) or _ALL.fullmatch(label))
+
+
+def _totals(query: Query, summed: Column) -> list[Condition]:
+    columns = [
+        column
+        for column in query.schema.columns
+        if column.kind == "category" and 2 < len(column.labels) <= _MOST_LABELS
+        if query.schema.rows <= _MOST_ROWS or any(map(_is_named, column.labels))
+    ]
+    term = (Sql(f"coalesce({summed.field}, 0)"),)
+    jobs = [Job(Sql(column.field), len(column.labels) + 1, term) for column in columns]
+    margins, found = crossed(query, jobs, [Split(Sql("0"), (0,))]) if jobs else {}, []
+    for column, job in zip(columns, jobs, strict=True):
+        sums = margins[job].ravel()
+        place = int(np.abs(sums[:-1]).argmax())
+        if not sums[place] or np.count_nonzero(sums) < 3:
+            continue
+        times, label = (sums.sum() - sums[place]) / sums[place], column.labels[place]
+        condition = Condition(dimension=column.name, keys=(label,))
+        # Half of the rows may well hold half of the sum. A total does so with few.
+        if column.counts and column.counts[place] > 0.4 * sum(column.counts):
+            continue
+        if _is_named(label):
+            # With subtotals among them, the others make it up several times.
+            sure = 1 <= round(times) <= 4 and abs(times / round(times) - 1) <= _NAMED
+        else:
+            sure = abs(times - 1) <= _UNNAMED and _holds_throughout(query, summed, condition, times)
+        found += [condition] * bool(sure)
+    return found
+
+
+def _holds_throughout(query: Query, summed: Column, total: Condition, times: float) -> bool:
+    """One large customer can have half of the sum, but not in every year and every region."""
+    if summed.quantiles[0] < 0:
+        return False
+    query, checks = query.but(measure=Measure(column=summed.name, kind="sum")), 0
+    others = [c for c in query.schema.columns if c.informative and c.name != total.dimension]
+    others = [c for c in others if c.kind != "number" or (c.values and c.name != summed.name)]
+    for column in others[:_MOST_CHECKS]:
+        own, parts = (query.within((c,)).margin(column.name) for c in (total, total.opposite()))
+        both = (own > 0) & (parts > 0)
+        if both.sum() > 1 and parts[both].sum() > 0.9 * parts.sum():
+            if np.mean(np.abs(parts[both] / own[both] - 1) <= _UNNAMED) < 0.8:
+                return False
+            checks += int(both.sum())
+    return checks >= 3 or abs(times - 1) < 1e-9

@@ -1,0 +1,34 @@
+"""The warning that a sum counts a total beside its parts. It stands above every tab."""
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from dashboard.analysis.totals import counted_twice, warnings
+from dashboard.model import edits
+from dashboard.model.view import Condition, View
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Panel
+
+PANEL = Panel("totals", lambda page: page.view.counting)
+
+
+def layout() -> Component:
+    return PANEL.frame(html.Div(id="totals", role="status"))
+
+
+@PANEL.gesture
+def exclude_total(page: Page, total: Condition) -> View:
+    return edits.narrow(page.view, total.opposite())
+
+
+@PANEL.callback(Output("totals", "children"), Output("totals-panel", "hidden"))
+def draw(page: Page) -> Drawn:
+    fixes = {
+        total.warning: button("Exclude it", does(exclude_total, total=total.condition.model_dump()))
+        for total in counted_twice(page.query)
+    }
+    said = [
+        html.P([text, " ", fixes.get(text)], className="warning") for text in warnings(page.query)
+    ]
+    return said, not said

@@ -1,0 +1,50 @@
+"""A category that is the sum of its siblings."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dashboard.analysis.totals import counted_twice
+from dashboard.model import edits
+
+SUM = {"column": "Sales", "kind": "sum"}
+
+
+def with_total(label, seed=0):
+    index = pd.MultiIndex.from_product(
+        [range(2020, 2025), ["Alba", "Cymru", "Kernow"]], names=["Year", "Land"]
+    )
+    parts = pd.DataFrame(
+        {"Sales": np.random.default_rng(seed).integers(100, 900, 15)}, index
+    ).reset_index()
+    whole = parts.groupby("Year", as_index=False)["Sales"].sum().assign(Land=label)
+    return pd.concat([parts, whole]).sample(frac=1, random_state=seed)
+
+
+@pytest.mark.engines
+@pytest.mark.parametrize("label", ["All lands", "Britain"])
+def test_total_is_found_whatever_its_name_until_it_is_excluded(typed, label):
+    query = typed(with_total(label))
+    assert counted_twice(query) == []
+    [total] = counted_twice(query := query.but(measure=SUM))
+    assert (total.condition.dimension, total.condition.keys) == ("Land", (label,))
+    for condition in (total.condition, total.condition.opposite()):
+        assert counted_twice(query.but(filters=edits.narrow(query.view, condition).filters)) == []
+
+
+def test_one_that_happens_to_hold_half_is_no_total(load):
+    frame = with_total("Britain")
+    own = frame["Land"] == "Britain"
+    frame.loc[own, "Sales"] = np.roll(frame.loc[own, "Sales"], 1)
+    assert counted_twice(load(frame).but(measure=SUM)) == []
+
+
+def test_census_says_so_for_a_sum_and_for_a_weight(parsets, shared):
+    asked = "crosstab", shared / "wild/japan-census-shiftjis.csv", "--by", "元号"
+    for how in ("--sum", "--weight"):
+        assert "“総数” is the sum of the other categories" in parsets(*asked, how, "人口（男）").err
+    assert (
+        "is the sum"
+        not in parsets(*asked, "--sum", "人口（男）", "--where", "年齢5歳階級=総数").err
+    )
+    assert "is the sum" not in parsets(*asked, "--sum", "西暦（年）").err
