@@ -13,6 +13,7 @@ from pydantic import ConfigDict, ValidationError, validate_call
 
 from dashboard.analysis.opening import opening_view
 from dashboard.analysis.workspace import Workspace
+from dashboard.model import journeys
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import View, links
@@ -166,6 +167,8 @@ class Editor:
         edited.notices.extend(filter(None, [result.notice]))
         focus = page.focus.holding(result.focus) if isinstance(result.focus, Part) else result.focus
         view = result.view or page.view
+        if view.dataset == page.view.dataset and result.step is None and not result.opened:
+            view = journeys.in_step(page.view, view, page.dataset.schema)
         # A view that its own link couldn't bring back must not become the current one.
         workspace.links.view_of(links.encode(view))
         dataset = workspace.catalogue.open(view.dataset)

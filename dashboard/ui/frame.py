@@ -16,13 +16,14 @@ from dashboard.ui import (
     removed,
     saved_views,
     targets,
+    totals,
 )
 from dashboard.ui.compare import drivers, results, segments, trend, why
 from dashboard.ui.data import adding, manage, upload
 from dashboard.ui.dialog import PANEL as DIALOG
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.dimensions import matrix, signs, variety
-from dashboard.ui.explore import heatmap, histograms, look, ribbons, selection
+from dashboard.ui.explore import heatmap, histograms, journey, look, ribbons, selection
 from dashboard.ui.filters import bar, listing, status
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Slot
@@ -46,11 +47,11 @@ PANELS = (
     *(DIALOG, upload.PANEL, manage.PANEL, saved_views.PANEL, removed.PANEL, chart_tables.PANEL),
     *(outcome.PANEL, axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),
     *(groups.PANEL, categories.PANEL, arrange.PANEL, composer.PANEL),
-    *(ribbons.PANEL, look.PANEL, selection.PANEL, heatmap.PANEL, histograms.PANEL),
+    *(ribbons.PANEL, look.PANEL, journey.PANEL, selection.PANEL, heatmap.PANEL, histograms.PANEL),
     *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.SEARCH, trend.PANEL, why.PANEL),
     *(variety.PANEL, matrix.PANEL, signs.PANEL),
     *(chart.PANEL, toolbar.PANEL, table.PANEL),
-    *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, records.RECORDS),
+    *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, totals.PANEL, records.RECORDS),
 )
 
 _CARDS: dict[str, list[_Layout]] = {
@@ -100,22 +101,25 @@ _SIDEBAR = (
     _on("colour", colour.layout, "explore", "segments", "profiles"),
 )
 _FOLDED = Slot("sections", sections.shown, lambda key: sections.layout(key[0], key[1], _SECTIONS))
+_TOTALS = Slot("totals", lambda page: bool(page.view.measure), lambda _: totals.layout())
+_JOURNEY = Slot("journey", journey.is_shown, lambda _: journey.layout())
 _LOOK, _SELECTION = (
     _on("look", look.layout, "explore"),
     _on("selection", selection.layout, "explore"),
 )
 _SCREEN = Slot("screen", _screen, lambda screen: [layout() for layout in _CARDS[screen]])
 _DIALOG = Slot("dialog", lambda page: page.focus.of(Dialog).name, lambda name: _DIALOGS[name]())
-SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, _LOOK, _SELECTION, _SCREEN, _DIALOG)
+SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, _TOTALS, _JOURNEY, _LOOK, _SELECTION, _SCREEN, _DIALOG)
 
 
 def layout() -> Component:
     sidebar = [*(slot.place() for slot in _SIDEBAR), size.layout(), _FOLDED.place()]
+    chart = ribbons.layout(_LOOK.place(), _JOURNEY.place(), _SELECTION.place())
     parts = [
         header.layout(),
         bar.layout(),
         html.Aside(sidebar, className="stack wide"),
-        html.Main([ribbons.layout(_LOOK.place(), _SELECTION.place()), _SCREEN.place()]),
+        html.Main([_TOTALS.place(), chart, _SCREEN.place()]),
         _DIALOG.place(),
         *callbacks.stores(),
     ]

@@ -71,7 +71,8 @@ def open_dataset(page: Page, value: str) -> Effect:
         with suppress(UserError):
             return Effect(page.workspace.links.view_of(left), Focus(), opened=True)
     view = opening_view(page.workspace, dataset)
-    return Effect(view.but(tab=page.view.tab), Focus())
+    spread = any(column.series for column in dataset.schema.columns)
+    return Effect(view if spread else view.but(tab=page.view.tab), Focus())
 
 
 @PANEL.gesture

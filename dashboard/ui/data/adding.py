@@ -12,7 +12,7 @@ from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.rights import Sharing
 from dashboard.store.attempts import start_reading
-from dashboard.store.dataset import name_of
+from dashboard.store.dataset import Feed, name_of
 from dashboard.store.uploads import Status
 from dashboard.ui import controls, dialog, sharing, widgets
 from dashboard.ui.controls import button, does
@@ -71,16 +71,27 @@ def accept_upload(page: Page) -> Effect:
     order, status = upload.order, upload.status
     if status.reading is None:
         raise UserError(status.error or "The file is still being read. Try again in a moment.")
+    source = page.workspace.catalogue.open(adding.source) if adding.source else None
+    if source and not order.options.spread:
+        raise UserError("Choose how to spread it first.")
     table, shared = upload.table(order.attempt), None
     if page.rights.user and not adding.replaces:
         visible_to = sharing.visible_to(adding.audience, adding.named)
         shared = Sharing(page.rights.name).changed(visible_to=visible_to)
     id = page.workspace.catalogue.store(
-        table, adding.name, order.options, adding.replaces, adding.over, sharing=shared
+        table,
+        adding.name,
+        order.options,
+        adding.replaces,
+        adding.over,
+        Feed(dataset=source.id) if source else None,
+        source.as_of if source else None,
+        shared,
     )
     upload.discard()
     if id == page.view.dataset:
-        return Effect(page.view, Focus(), "The data is replaced.", opened=True, stored=True)
+        said = " ".join(["The data is replaced.", *page.workspace.follow(id)])
+        return Effect(page.view, Focus(), said, opened=True, stored=True)
     return open_dataset(page, id)
 
 
@@ -108,6 +119,7 @@ def draw(page: Page, ticks: int | None) -> Drawn:
     page.rights.check_edits_data()
     adding = page.focus.of(Adding)
     title = f"Replace “{page.dataset.name}”" if adding.replaces else "Add data"
+    title = f"Spread “{page.dataset.name}”" if adding.source else title
     if adding.upload is None:
         return title, _drop_zone(page), None, None, None, 0
     try:
@@ -168,7 +180,7 @@ def _foot(page: Page, adding: Adding, status: Status) -> list[Component]:
     naming = widgets.line(
         html.Span("Name"),
         controls.text_box("Dataset's name", adding.name, does(name_upload)),
-        button("Another file", does(start_again)),
+        None if adding.source else button("Another file", does(start_again)),
         button(verb, does(accept_upload), "main", disabled=status.reading is None),
     )
     return [who, naming]

@@ -26,7 +26,7 @@ _KINDS = {
 
 def stored_column(reading: Reading, options: Options, column: FileColumn) -> Column | None:
     edit = options.edit(column.name)
-    return None if edit.drop else reading.table.by_name.get(edit.name or column.name)
+    return None if edit.drop else reading.as_read.by_name.get(edit.name or column.name)
 
 
 def column_list(reading: Reading, options: Options, adding: Adding) -> list[Component]:

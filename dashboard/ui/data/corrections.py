@@ -5,8 +5,7 @@ from typing import Literal
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import Options, Role, RowEdit
 from dashboard.model.errors import UserError
-from dashboard.store.attempts import start_reading
-from dashboard.ui.data.upload import PANEL, Adding, upload_of
+from dashboard.ui.data.upload import PANEL, Adding, read_anew, upload_of
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Effect
 
@@ -31,8 +30,10 @@ def set_option(page: Page, option: FileOption, value: str | bool) -> Focus:
     """An empty `value` leaves the option to be guessed."""
     options, change = upload_of(page).order.options, {option: None if value == "" else value}
     if option in ("sheet", "table"):
-        return _read(page, options.at(**change))
-    return _read(page, options.but(**{"weight_kind": None} if option == "weight" else {}, **change))
+        return read_anew(page, options.at(**change))
+    return read_anew(
+        page, options.but(**{"weight_kind": None} if option == "weight" else {}, **change)
+    )
 
 
 @PANEL.gesture
@@ -40,7 +41,7 @@ def apply_fix(page: Page, doubt: str, label: str) -> Focus:
     upload = upload_of(page)
     doubts = upload.last_reading.doubts if upload.last_reading else ()
     for fix in (f for each in doubts if each.text == doubt for f in each.fixes if f.label == label):
-        return _read(page, fix.applied(upload.order.options))
+        return read_anew(page, fix.applied(upload.order.options))
     raise UserError("The file has been read anew since then. Look at the preview again.")
 
 
@@ -50,7 +51,9 @@ def set_header_row(page: Page, value: str, beside: int = 0) -> Focus:
     text = value.strip()
     if text and not (text.isdecimal() and len(text) < 8):
         raise UserError("The header row is a number: 1 for the first row, or 0 for no header.")
-    return _read(page, upload_of(page).order.options.but(header_row=int(text) if text else None))
+    return read_anew(
+        page, upload_of(page).order.options.but(header_row=int(text) if text else None)
+    )
 
 
 @PANEL.gesture
@@ -58,7 +61,7 @@ def set_role(page: Page, edit: RowEdit, value: Role | Literal["first"]) -> Focus
     """ "first" makes it the header, with which the table starts."""
     if value == "first":
         return set_header_row(page, str(edit.line))
-    return _read(page, upload_of(page).order.options.with_row(edit.but(role=value)))
+    return read_anew(page, upload_of(page).order.options.with_row(edit.but(role=value)))
 
 
 @PANEL.gesture
@@ -80,7 +83,7 @@ def change_column(
         change = {part: None if part == "name" and text == column else text or None}
     if part == "keep" and column == options.weight:
         options = options.but(weight=None, weight_kind=None)
-    return _read(page, options.with_edit(options.edit(column).but(**change)))
+    return read_anew(page, options.with_edit(options.edit(column).but(**change)))
 
 
 @PANEL.gesture
@@ -89,7 +92,7 @@ def change_label(page: Page, column: str, label: str, value: str) -> Focus:
     edit = options.edit(column)
     labels = dict(edit.labels) | {label: value.strip()}
     kept = tuple((old, new) for old, new in labels.items() if new not in ("", old))
-    return _read(page, options.with_edit(edit.but(labels=kept)))
+    return read_anew(page, options.with_edit(edit.but(labels=kept)))
 
 
 @PANEL.gesture
@@ -106,12 +109,12 @@ def codebook_uploaded(page: Page, upload: str, file: str) -> Effect:
         )
     finally:
         codebook.discard()
-    return Effect(focus=_read(page, options), notice=done)
+    return Effect(focus=read_anew(page, options), notice=done)
 
 
 @PANEL.gesture
 def forget_corrections(page: Page) -> Focus:
-    return _read(page, Options())
+    return read_anew(page, Options())
 
 
 @PANEL.gesture
@@ -131,10 +134,3 @@ def turn_columns(page: Page, by: int, count: int) -> Adding:
 def show_labels(page: Page, column: str) -> Adding:
     adding = page.focus.of(Adding)
     return adding.but(relabelling=None if adding.relabelling == column else column)
-
-
-def _read(page: Page, options: Options) -> Focus:
-    upload = upload_of(page)
-    if options != upload.order.options:
-        start_reading(upload, options, page.workspace.settings)
-    return page.focus

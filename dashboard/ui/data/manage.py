@@ -11,6 +11,7 @@ from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
 from dashboard.ui import controls, dialog, removed, sharing, widgets
 from dashboard.ui.controls import button, does
+from dashboard.ui.data.spreading import spread_dataset
 from dashboard.ui.data.upload import Adding
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.header import open_dataset
@@ -89,7 +90,11 @@ def draw(page: Page) -> Drawn:
     body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
     own = dataset.origin == "stored" and page.rights.edits_data
     own = own and page.rights.owns(dataset.sharing.owner)
-    body += [*_audience(page, own), *(_changes(page) if own else ()), *removed.way_in(page)]
+    body += [*_audience(page, own), *(_changes(page) if own else ())]
+    if page.rights.edits_data and not (dataset.schema.remote or dataset.origin == "file"):
+        why = "One row for each customer, and a column for each period, as a new dataset"
+        body.append(widgets.line(button("Spread a long table…", does(spread_dataset), title=why)))
+    body += removed.way_in(page)
     return dataset.name, body
 
 

@@ -12,7 +12,7 @@ from dashboard.ingest.reading import Doubt, Reading, Source
 from dashboard.model.schema import Schema
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.data import corrections
+from dashboard.ui.data import corrections, spreading
 from dashboard.ui.data.columns import column_list, stored_column
 from dashboard.ui.data.corrections import FileOption
 from dashboard.ui.data.manage import YEAR_STARTS, notes_list, shape_phrase
@@ -49,11 +49,19 @@ def preview(
     changes = differences(replaced, reading.table) if replaced else []
     doubts = [*(Doubt(text=text) for text in changes[:_MOST_CHANGES]), *reading.doubts]
     forget = button("Forget my corrections", does(corrections.forget_corrections), "link")
+    long = (
+        [spreading.choices(reading, options.spread)] if options.spread else spreading.offer(reading)
+    )
+    if adding.source:
+        start = [] if options.spread else spreading.starter(reading, "plain")
+        shape = html.Strong(shape_phrase(reading.table), id="preview-shape")
+        return [shape, *long, *start, notes_list(reading.table)]
     return [
         widgets.line(
             html.Strong(shape_phrase(reading.table), id="preview-shape"),
             forget if options != Options() else None,
         ),
+        *long,
         *([_doubts(doubts)] if doubts else []),
         *_offered_weights(reading, options),
         sheet(reading.source),
@@ -78,12 +86,16 @@ def _doubts(doubts: Sequence[Doubt]) -> Component:
 def after_failure(last: Reading | None, options: Options, adding: Adding) -> list[Component]:
     """The controls that may get the file read after all."""
     controls = _controls(last, options, adding) if last else [_file_options(None, options)]
+    long = [spreading.choices(last, options.spread)] if options.spread else []
+    if adding.source:
+        return long
     reset = button("Forget my corrections", does(corrections.forget_corrections))
-    return [widgets.line(reset), *controls] if options != Options() else controls
+    return [*long, widgets.line(reset), *controls] if options != Options() else controls
 
 
 def _controls(reading: Reading, options: Options, adding: Adding) -> list[Component]:
-    return [_file_options(reading, options), *column_list(reading, options, adding)]
+    start = [] if options.spread else spreading.starter(reading)
+    return [_file_options(reading, options), *start, *column_list(reading, options, adding)]
 
 
 def _offered_weights(reading: Reading, options: Options) -> list[Component]:
@@ -128,13 +140,13 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
     add("If unclear, decimals are", "decimal", {"": "Not chosen", ".": "1.5", ",": "1,5"}, None)
     orders = {"": "Not chosen", "dmy": "Day first", "mdy": "Month first"}
     add("If unclear, dates are", "date_order", orders, None)
-    if reading and any(column.kind == "date" for column in reading.table.columns):
+    if reading and any(column.kind == "date" for column in reading.as_read.columns):
         add("The year starts in", "year_start", YEAR_STARTS, None)
     if reading:
         stored = {c.name: stored_column(reading, options, c) for c in reading.columns}
         numbers = {name: c.name for name, c in stored.items() if c and c.kind == "number"}
         add("Weight", "weight", {"": "None"} | numbers, None)
-        if weight := reading.table.weight:
+        if weight := reading.as_read.weight:
             kinds = {"frequency": "A number of cases", "survey": "A survey weight"}
             add("The weight is", "weight_kind", kinds, weight.kind)
     join = does(corrections.set_option, option="join_case")

@@ -1,8 +1,10 @@
 """The file that the Add data dialog is about. The dialog's files share its panel."""
 
+from dashboard.ingest.options import Options
 from dashboard.model.rights import Rights
+from dashboard.store.attempts import start_reading
 from dashboard.store.uploads import Upload
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Focus, Page, Part
 from dashboard.ui.panel import Panel
 from dashboard.ui.sharing import Audience
 
@@ -13,6 +15,8 @@ class Adding(Part):
     replaces: str | None = None
     over: str = ""
     """The version that it replaces."""
+    source: str | None = None
+    """The dataset that is being spread, in the place of a file."""
     audience: Audience = "owner"
     named: str = ""
     first_column: int = 0
@@ -21,6 +25,14 @@ class Adding(Part):
 
 
 PANEL = Panel("adding", lambda page: page.focus.of(Adding), guard=Rights.check_edits_data)
+
+
+def read_anew(page: Page, options: Options) -> Focus:
+    upload, source = upload_of(page), page.focus.of(Adding).source
+    if options != upload.order.options:
+        stored = page.workspace.catalogue.open(source).path if source else None
+        start_reading(upload, options, page.workspace.settings, stored)
+    return page.focus
 
 
 def upload_of(page: Page) -> Upload:

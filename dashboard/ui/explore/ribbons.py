@@ -15,7 +15,7 @@ from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does
 from dashboard.ui.dialog import table_button
-from dashboard.ui.explore import selection
+from dashboard.ui.explore import journey, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
@@ -25,7 +25,7 @@ _LINE = 18
 PANEL = Panel("ribbons", lambda page: (page.view.but(slicers=None), page.room))
 
 
-def layout(look: Component, selected: Component) -> Component:
+def layout(look: Component, moves: Component, selected: Component) -> Component:
     head = [
         html.Div(id="legend", className="line legend"),
         look,
@@ -33,7 +33,7 @@ def layout(look: Component, selected: Component) -> Component:
         widgets.exports("the ribbons", "chart.png", "chart.svg", "counts.csv"),
     ]
     notes = widgets.hint("", id="ribbon-notes")
-    return PANEL.card(head, notes, widgets.chart("ribbons"), selected)
+    return PANEL.card(head, notes, widgets.chart("ribbons"), moves, selected)
 
 
 @PANEL.gesture
@@ -56,7 +56,7 @@ def draw(page: Page) -> Drawn:
         return True, no_update, no_update, no_update
     notes = " ".join(page.scene.notes)
     lines = math.ceil(text_width(notes, TEXT) / page.room.chart(0).width)
-    height = max(300, page.room.height - 550 - _LINE * lines)
+    height = max(300, page.room.height - 550 - _LINE * (lines + 2 * journey.is_shown(page)))
     figure, legend = ribbon_chart(page.scene, page.room.chart(height))
     return False, figure, legend_items(legend), notes
 

@@ -1,0 +1,85 @@
+"""Who stayed, moved, came and went, between axes that are periods of one column."""
+
+from collections import Counter
+from itertools import pairwise
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from dashboard.model import journeys
+from dashboard.model.errors import UserError
+from dashboard.model.phrases import amount
+from dashboard.model.schema import Column
+from dashboard.model.view import MAX_CASES, View
+from dashboard.ui import controls, widgets
+from dashboard.ui.controls import button, does
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Panel
+
+
+class Leg(Part):
+    axes: str = ""
+    """The places of its two axes, if not the last two."""
+
+
+def _legs(page: Page) -> dict[str, tuple[Column, Column]]:
+    """Each from the earlier period to the later."""
+    axes = {page.schema.column(name) for name in page.view.axes}
+    stops = [c for c in page.schema.columns if c in axes and c.series and c.kind == "category"]
+    legs = []
+    for series in dict.fromkeys(column.series for column in stops):
+        own = [column for column in stops if column.series == series]
+        legs += [(own[0], own[-1])] * (len(own) > 2) + list(pairwise(own))
+    return {f"{first.field} {second.field}": (first, second) for first, second in legs}
+
+
+def is_shown(page: Page) -> bool:
+    spread = any(column.series for column in page.dataset.schema.columns)
+    return page.view.tab == "explore" and spread and bool(_legs(page))
+
+
+PANEL = Panel(
+    "journey", lambda page: (page.view.counting, sorted(page.view.axes), page.focus.of(Leg))
+)
+
+
+def layout() -> Component:
+    return PANEL.frame(html.Div(id="journey", className="line wrapping"))
+
+
+@PANEL.gesture
+def choose_leg(page: Page, value: str) -> Leg:
+    return Leg(axes=value)
+
+
+@PANEL.gesture
+def select_move(page: Page, first: str, second: str, move: str) -> View:
+    ends = page.query.dimension(first), page.query.dimension(second)
+    rules = list(journeys.rules_of(move, *ends, page.schema.column(first).absent))
+    if len(rules) > MAX_CASES:
+        raise UserError("There are too many categories to select these. Merge some first.")
+    view = page.view.selecting(rules)
+    return page.view.but(selection=()) if view == page.view else view
+
+
+@PANEL.callback(Output("journey", "children"))
+def draw(page: Page) -> Drawn:
+    legs, chosen = _legs(page), page.focus.of(Leg).axes
+    chosen = chosen if chosen in legs else list(legs)[-1]
+    (first, second), several = legs[chosen], len({a.series for a, _ in legs.values()}) > 1
+    table, sizes = page.query.crosstab([first.name, second.name]), Counter[str | None]()
+    starts, ends = (dimension.categories for dimension in table.dimensions)
+    unknown = 0.0
+    for (a, b), size in zip(table.codes.tolist(), table.sizes.tolist(), strict=True):
+        sizes[move := journeys.move_between(starts[a], ends[b], first.absent)] += size
+        unknown += size * (move is None and first.absent not in starts[a].keys)
+    names = {key: f"{a.name if several else a.step} → {b.step}" for key, (a, b) in legs.items()}
+    parts = [controls.choice("From one period to another", names, chosen, does(choose_leg))]
+    for move in journeys.MOVES[: 4 if first.absent else 2]:
+        click = does(select_move, first=first.name, second=second.name, move=move)
+        parts.append(button(f"{move}: {amount(sizes[move])}", click, disabled=not sizes[move]))
+    shown = len({c for leg in legs.values() for c in leg if c.series == first.series})
+    count = len(journeys.periods_of(page.schema, first))
+    said = [f"{amount(unknown)} lack an answer in one of the two."] * bool(unknown)
+    said += [f"{shown} of the {count} periods are axes."] * (shown < count)
+    return ([*parts, widgets.hint(" ".join(said))],)
