@@ -13,6 +13,7 @@ NAMES = (
     "matrix",
     "starting",
     "importing",
+    "spreading",
     "analyses",
     "findings",
     "changes",

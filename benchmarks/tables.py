@@ -81,6 +81,20 @@ def customers(path: Path, rows: int) -> Path:
     return _written(path, rows, others + [_category(i) for i in range(15)])
 
 
+def long_customers(path: Path, rows: int) -> Path:
+    """Twenty columns, month after month for ten. Four in ten customers come only now and then."""
+    who = f"(n % {rows // 10} + (hash(n, 105) % 8 = 0)::INT * {rows // 10})"
+    own = [
+        f"'C' || {who} AS customer",
+        f"DATE '2024-01-01' + to_months((n // {rows // 10})::INT) AS month",
+        f"18 + hash({who}, 101) % 70 AS age",
+        "(hash(n, 102) % 1000000) / 100 AS spend",
+        "hash(n, 103) % 12 AS orders",
+    ]
+    fixed = [_category(i).replace("hash(n,", f"hash({who},") for i in range(7)]
+    return _written(path, rows, own + fixed + [_category(i) for i in range(7, 15)])
+
+
 def _written(path: Path, rows: int, fields: list[str]) -> Path:
     if not path.exists():
         draft = path.with_name(f"draft-{path.name}")
