@@ -8,6 +8,7 @@ import pytest
 
 import dashboard
 from dashboard.analysis.opening import opening_view
+from dashboard.ingest.cubes.measures import adds_by_name
 from dashboard.model.errors import UserError
 from dashboard.model.profiles.suggested_rollups import proposed
 
@@ -153,3 +154,68 @@ def test_missing_extra_is_named(cube, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyoxigraph", None)
     with pytest.raises(UserError, match=r"parsets-dashboard\[cube\]"):
         cube()
+
+
+def small(*observations, more=""):
+    """Each is a `year`, an `area`, and its `sales`."""
+    parts = "[ qb:dimension :year ], [ qb:dimension :area ], [ qb:measure :sales ]"
+    rows = (
+        f"<#o{i}> qb:dataSet :d; :year {year}; :area {area}; :sales {sales} ."
+        for i, (year, area, sales) in enumerate(observations)
+    )
+    return f"{PREFIXES}:d qb:structure :s . :s qb:component {parts} . {' '.join(rows)} {more}"
+
+
+def test_files_of_a_zip_keep_their_own_addresses_and_an_unread_cube_is_named(tmp_path):
+    with zipfile.ZipFile(file := tmp_path / "both.zip", "w") as archive:
+        archive.writestr("a.ttl", small((2023, ":north", 1)))
+        archive.writestr("b.ttl", small((2024, ":north", 2)))
+    assert dashboard.load(file).records()["sales"].tolist() == [1, 2]
+    with zipfile.ZipFile(file, "a") as archive:
+        archive.writestr("codes.csv", "a,b\nx,y\n")
+    assert any("and not “a.ttl” and “b.ttl”" in note for note in dashboard.load(file).notes)
+
+
+def test_two_values_are_refused_unless_they_are_translations(cube):
+    with pytest.raises(UserError, match="several values for “sales”: “5” and “7”"):
+        cube(small((2023, ":north", "5, 7")))
+    for names in ('"Germany"@en, "Deutschland"@de', '"Deutschland"@de, "Germany"@en'):
+        assert cube(small((2023, names, 5))).records()["area"].tolist() == ["Germany"]
+
+
+def test_breakdowns_of_one_total_are_not_added_in_silence(cube):
+    rows = [('"Total"', ":north", 4), ('"Total"', ":south", 6), (2023, ":Total", 3)]
+    data = cube(small(*rows, (2024, ":Total", 7), ('"Total"', ":Total", 10)))
+    assert any("counts it more than once" in note for note in data.notes)
+    assert "counts it twice" in data.crosstab("area", sum="sales").attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "more", "kept"),
+    [
+        ([(2023, ":north", '"NaN"'), (2023, ":Total", 9)], "", 9),
+        ([(2023, ":Shell", 340), (2023, ":BP", 300), (2023, ":Total", 200)], "", 840),
+        ([(":y", ":north", 9), (":q", ":north", 4), (":r", ":north", 5)],
+         ':y rdfs:label "2023" . :q rdfs:label "2023-Q1" . :r rdfs:label "2023-Q2" .', 9),
+        ([(2023, ":north", 4)],
+         ":d qb:slice :all . :all :sales 99; qb:observation <#o0>, :gap . "
+         ":gap qb:dataSet :d; :year 2024; :area :north .", 4),
+    ],
+)  # fmt: skip
+def test_each_figure_counts_once(cube, rows, more, kept):
+    assert cube(small(*rows, more=more)).records()["sales"].sum() == kept
+
+
+def test_unit_of_a_measure_comes_before_that_of_the_dataset(cube):
+    more = ":s qb:component [ qb:attribute att:unitMeasure ] . :d att:unitMeasure :tonne . "
+    data = cube(small((2023, ":north", 4), more=more + ":sales att:unitMeasure :euro ."))
+    assert "“sales” is in “euro”." in data.notes
+
+
+@pytest.mark.parametrize(
+    ("name", "adds"),
+    [("Sales growth", False), ("Total fertility", False), ("Age", False), ("Goats", None),
+     ("Number of persons of working age", True)],
+)  # fmt: skip
+def test_what_a_name_says_about_adding_up(name, adds):
+    assert adds_by_name(name) is adds

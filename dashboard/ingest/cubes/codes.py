@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cached_property
 from urllib.parse import unquote
 
@@ -59,15 +59,17 @@ class Codes:
                 found.setdefault(child, []).append(parent)
         return found
 
-    def parents(self, used: Collection[str]) -> dict[str, list[str]]:
-        """Of these codes and of their ancestors."""
+    def parents(
+        self, used: Collection[str], is_exceeded: Callable[[str], bool]
+    ) -> dict[str, list[str]]:
+        """Of these codes and their ancestors. One that `is_exceeded` is only named Total."""
         found, waiting = dict[str, list[str]](), list(used)
         while waiting:
             if (term := waiting.pop()) not in found:
                 found[term] = list(dict.fromkeys(self._broader.get(term, ())))
                 waiting += found[term]
         # What no code list says: a year holds its quarters, and a total all else.
-        periods = {term: own for term in used if (own := _period(term))}
+        periods = {term: own for term in used if (own := _period(term, self._label(term)))}
         if len({period.unit for period in periods.values()}) > 1:
             terms = {period: term for term, period in periods.items()}
             for term, period in periods.items():
@@ -78,7 +80,7 @@ class Codes:
                     if p in terms and p != period and p.days.holds(period.days)
                 ][:1]
         totals = [term for term in used if not found[term] and self._is_total(term)]
-        for term in found if len(totals) == 1 else ():
+        for term in found if len(totals) == 1 and not is_exceeded(totals[0]) else ():
             found[term] = found[term] or totals * (term not in totals)
         return found
 
@@ -94,10 +96,10 @@ def ancestors(term: str, parents: dict[str, list[str]]) -> list[str]:
     return found
 
 
-def _period(term: str) -> Period | None:
-    if not (is_literal(term) or "reference.data.gov.uk" in term) or "government" in term:
+def _period(term: str, label: str) -> Period | None:
+    if "government" in term:
         return None
-    found = Period.parse(text_of(term) if is_literal(term) else _tail(term, 1))
+    found = Period.parse(_tail(term, 1) if "reference.data.gov.uk" in term else label)
     return found if found and found.unit not in ("weekday", "decade") else None
 
 

@@ -2,8 +2,9 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
+from urllib.parse import quote
 
 from dashboard.ingest.cells import quoted
 from dashboard.model.errors import UserError
@@ -36,6 +37,16 @@ def text_of(literal: str) -> str:
     return literal[1:].partition('"')[2]
 
 
+def _foreignness(literal: str) -> tuple[bool, bool]:
+    return not literal.startswith('"en'), not literal.startswith('""')
+
+
+def untranslated(terms: Collection[str]) -> list[str]:
+    """A text that is given in several languages is one value."""
+    languages = {term.split('"')[1] for term in terms if is_literal(term)}
+    return [min(sorted(terms), key=_foreignness)] if len(languages) == len(terms) else list(terms)
+
+
 class Graph:
     """A term is an address, `_:name`, or a literal as `"language"text`."""
 
@@ -54,7 +65,11 @@ class Graph:
         with path.open("rb") as file:
             file.seek(3 if file.read(3) == b"\xef\xbb\xbf" else 0)
             # N-Triples is a part of Turtle.
-            how = {"base_iri": "file:///", "rename_blank_nodes": True, "lenient": True}
+            how = {
+                "base_iri": f"file:///{quote(name)}",
+                "rename_blank_nodes": True,
+                "lenient": True,
+            }
             try:
                 for subject, predicate, value, _ in oxi.parse(file, oxi.RdfFormat.TURTLE, **how):  # type: ignore[arg-type]
                     said = self._said.setdefault(_term(subject), [])
@@ -96,8 +111,7 @@ class Graph:
             if own := [
                 o for o in self.all(subject, predicate) if is_literal(o) and text_of(o).strip()
             ]:
-                best = min(own, key=lambda o: (not o.startswith('"en'), not o.startswith('""')))
-                return " ".join(text_of(best).split())
+                return " ".join(text_of(min(own, key=_foreignness)).split())
         return ""
 
 

@@ -1,14 +1,18 @@
 """A cube's components, and its observations with whatever is attached above them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from dashboard.ingest.cubes.graph import QB, SDMX, TYPE, Graph, is_literal, text_of
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.cubes.codes import Codes
+from dashboard.ingest.cubes.graph import QB, SDMX, TYPE, Graph, is_literal, text_of, untranslated
 from dashboard.model.errors import UserError
+from dashboard.model.phrases import listed
 
 MEASURE_TYPE, DATA_SET = f"{QB}measureType", f"{QB}dataSet"
 _UNITS = tuple(f"{SDMX}attribute#{name}" for name in ("unitMeasure", "unitMult", "currency"))
+_CONTENTS = (f"{QB}slice", f"{QB}observation")
 _ROLES = ("dimension", "measure", "attribute")
 _NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?")
 CUT_SHORT = "The cube is incomplete or cut short"
@@ -27,9 +31,10 @@ class Structure:
 class Cubes:
     def __init__(self, graph: Graph) -> None:
         self.graph, self._slices = graph, dict[str, list[str]]()
+        self._facts, self._measured = dict[str, list[tuple[str, str]]](), dict[str, set[str]]()
         self.observations: dict[str, list[str]] = {}
         """Of each dataset."""
-        owners, linked = {}, list(graph.pairs((DATA_SET, f"{QB}slice", f"{QB}observation")))
+        owners, linked = {}, list(graph.pairs((DATA_SET, *_CONTENTS)))
         for subject, predicate, value in linked:
             if predicate == DATA_SET:
                 owners[subject] = value
@@ -55,13 +60,47 @@ class Cubes:
         if not owners:
             raise UserError("The file is RDF, but no data cube: nothing in it has a qb:dataSet.")
 
-    def values(self, observation: str, dataset: str) -> dict[str, str]:
-        """Its own come before those of its slices, and those before the dataset's."""
-        found = dict(self.graph.about(dataset))
-        for subject in self._slices.get(observation, ()):
-            found.update(self.graph.about(subject))
-        own = list(self.graph.about(observation))
-        return found | dict(own)
+    def values(
+        self, observation: str, dataset: str, structure: Structure, measure: str = ""
+    ) -> dict[str, str]:
+        """Its own come first, and then those of its slices, the `measure` and the dataset."""
+        found, slices = dict[str, dict[str, None]](), self._slices.get(observation, ())
+        for subjects in ([dataset], [measure], slices, [observation]):
+            own: dict[str, dict[str, None]] = {}
+            for predicate, value in (pair for s in subjects for pair in self._about(s)):
+                own.setdefault(predicate, {})[value] = None
+            # Where observations have figures of their own, a slice's is not theirs.
+            for figure in () if subjects == [observation] else self._observed(dataset, structure):
+                own.pop(figure, None)
+            found |= own
+        return {p: self._one(observation, p, [*terms], structure) for p, terms in found.items()}
+
+    def _about(self, subject: str) -> Iterable[tuple[str, str]]:
+        """Without the links to what is in it, which can be many."""
+        if (kept := self._facts.get(subject)) is None:
+            said = list(self.graph.about(subject))
+            kept = [(p, o) for p, o in said if p not in _CONTENTS and p != TYPE]
+            if len(kept) + 3 < len(said):
+                self._facts[subject] = kept
+        return kept
+
+    def _observed(self, dataset: str, structure: Structure) -> set[str]:
+        if dataset not in self._measured:
+            said = (p for o in self.observations[dataset] for p, _ in self.graph.about(o))
+            self._measured[dataset] = set(structure.measures).intersection(said)
+        return self._measured[dataset]
+
+    def _one(self, observation: str, predicate: str, terms: list[str], structure: Structure) -> str:
+        if len(terms) == 1 or len(terms := untranslated(terms)) == 1:
+            return terms[0]
+        texts = sorted(Codes(self.graph).labels(terms).values())
+        if predicate in (*structure.dimensions, *structure.measures, *structure.units):
+            name = Codes(self.graph).labels([predicate])[predicate]
+            raise UserError(
+                f"The observation <{observation}> has several values for {quoted(name)}: "
+                f"{listed([quoted(text) for text in texts])}. Is its address used twice?"
+            )
+        return '""' + "; ".join(texts)
 
     def structure(self, datasets: Sequence[str]) -> Structure:
         graph = self.graph

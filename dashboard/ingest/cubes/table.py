@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from dashboard.ingest.cells import clean, quoted
@@ -12,23 +13,13 @@ from dashboard.ingest.columns.tally import MAX_DISTINCT
 from dashboard.ingest.cubes import totals
 from dashboard.ingest.cubes.codes import Codes
 from dashboard.ingest.cubes.graph import QB, Graph, is_literal, text_of
+from dashboard.ingest.cubes.measures import adds_by_name
 from dashboard.ingest.cubes.structure import CUT_SHORT, DATA_SET, MEASURE_TYPE, Cubes, Structure
 from dashboard.ingest.cubes.totals import Figure, Key
 from dashboard.ingest.reading import Source, doubt
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
-
-_AVERAGE = re.compile(
-    r"\b(average|avg|mean|median|rates?|ratio|index|share|proportion|price|age|per|density|score"
-    r"|temperature|expectancy|percent(age|ile)?|rank|probability)\b|%",
-    re.IGNORECASE,
-)
-_AMOUNT = re.compile(
-    r"\b(count|number|total|sum|population|persons|people|households|mass|tonnes|sales|amount"
-    r"|revenue|expenditure|turnover|quantity|births|deaths)\b",
-    re.IGNORECASE,
-)
 
 
 @dataclass
@@ -52,19 +43,25 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
         stage.notes.append(doubt("The cube's structure is missing, so its measures are guessed."))
     dimensions = structure.dimensions + [DATA_SET] * (len(sheets[sheet]) > 1)
     rows = _rows(cubes, sheets[sheet], structure, dimensions, codes, stage)
-    parents = [
-        codes.parents(dict.fromkeys(row.key[i] for row in rows)) for i in range(len(dimensions))
-    ]
     names = codes.labels(
         [*dimensions, *structure.measures, *structure.attributes, *structure.units]
     )
-    labels = [codes.labels(own) for own in parents]
     figures = list(dict.fromkeys(figure for row in rows for figure in row.figures))
     figures.sort(key=lambda figure: structure.measures.index(figure[0]))
     titles = _titles(figures, names, codes, stage)
-    found = totals.drop([(row.key, row.figures) for row in rows], parents)
+    units = {f: ", ".join(codes.labels([*filter(None, f[1])]).values()) for f in figures}
+    named_so = {f: adds_by_name(f"{names[f[0]]} {units[f]}") for f in figures}
+    held, amounts = [(row.key, row.figures) for row in rows], [f for f in figures if named_so[f]]
+    parents = [
+        codes.parents(
+            dict.fromkeys(row.key[i] for row in rows), partial(totals.is_exceeded, held, amounts, i)
+        )
+        for i in range(len(dimensions))
+    ]
+    labels = [codes.labels(own) for own in parents]
+    found = totals.drop(held, parents)
     if found.count:
-        named = listed([quoted(labels[i][code]) for i, code in found.codes])
+        named = listed([*dict.fromkeys(quoted(labels[i][code]) for i, code in found.codes)])
         count = counted(found.count, "figure")
         stage.notes.append(f"Left out {count} for {named}: totals, whose parts are there too.")
     rows = [row for row in rows if row.figures or not found.emptied(row.key)]
@@ -73,17 +70,9 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
         for i, p in enumerate(dimensions)
     ]
     for figure in figures:
-        unit = ", ".join(codes.labels([*filter(None, figure[1])]).values())
-        ratio = found.ratios.get(figure, math.nan)
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", f"{names[figure[0]]} {unit}")
-        adds = abs(ratio - 1) < 0.02 or (bool(_AMOUNT.search(words)) and not ratio > 1.5)
-        adds &= not _AVERAGE.search(words)
-        if adds and abs(ratio - 1) >= 0.02:
-            stage.notes.append(
-                doubt(f"The parts of {quoted(titles[figure])} make up {ratio:.0%} of its totals.")
-            )
+        adds = _adds(figure, titles[figure], named_so[figure], found, stage)
         cells = [text_of(row.figures.get(figure, "")) for row in rows]
-        heading = Heading(titles[figure], description=unit, typed=True, adds=adds)
+        heading = Heading(titles[figure], description=units[figure], typed=True, adds=adds)
         columns.append((heading, cells))
     columns += _attributes(rows, structure, names, codes)
     stage.load_rows(zip(*(cells for _, cells in columns), strict=True), len(columns))
@@ -91,6 +80,24 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
     return [heading for heading, _ in columns], Source(
         format="RDF", sheets=tuple(sheets), sheet=sheet
     )
+
+
+def _adds(
+    figure: Figure, title: str, by_name: bool | None, found: totals.Dropped, stage: Stage
+) -> bool | None:
+    """The totals tell, and else the name. None if it does, but not over all rows."""
+    if by_name is False:
+        return False
+    if figure in found.overlapping:
+        said = f"The cube breaks {quoted(title)} down in several ways, so a sum of all rows counts"
+        stage.notes.append(doubt(f"{said} it more than once. Filter to one of them."))
+        return None
+    ratio = found.ratios.get(figure, math.nan)
+    if abs(ratio - 1) >= 0.02 and (by_name or ratio < 1.5):
+        stage.notes.append(
+            doubt(f"The parts of {quoted(title)} make up {ratio:.0%} of its totals.")
+        )
+    return abs(ratio - 1) < 0.02 or bool(by_name and not ratio > 1.5)
 
 
 def _chosen(cubes: Cubes, codes: Codes, stage: Stage) -> tuple[dict[str, list[str]], str]:
@@ -124,15 +131,16 @@ def _rows(
     stage: Stage,
 ) -> list[_Row]:
     rows, by_key, doubles, empty = list[_Row](), dict[Key, _Row](), 0, 0
-    attached = {measure: dict(cubes.graph.about(measure)) for measure in structure.measures}
+    said = {*structure.units, *structure.attributes}
+    attached = {m: any(p in said for p, _ in cubes.graph.about(m)) for m in structure.measures}
     for dataset, observation in ((d, o) for d in datasets for o in cubes.observations[d]):
-        values = cubes.values(observation, dataset) | {DATA_SET: dataset}
+        values = cubes.values(observation, dataset, structure) | {DATA_SET: dataset}
         if lacking := [p for p in dimensions if p not in values]:
             name = quoted(codes.labels(lacking)[lacking[0]])
             raise UserError(f"{CUT_SHORT}: the observation <{observation}> has no {name}.")
         typed = values.get(MEASURE_TYPE)
         own = {
-            m: attached[m] | values
+            m: cubes.values(observation, dataset, structure, m) if attached[m] else values
             for m in structure.measures
             if typed not in attached or m == typed
         }

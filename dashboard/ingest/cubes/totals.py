@@ -1,10 +1,11 @@
 """Takes out the figures whose parts are in the cube too."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 
 from dashboard.ingest.cubes.codes import ancestors
 from dashboard.ingest.cubes.graph import text_of
@@ -13,6 +14,9 @@ Key = tuple[str, ...]
 """A code of each dimension."""
 Figure = tuple[str, tuple[str, ...]]
 """A measure, and its unit."""
+Rows = Sequence[tuple[Key, dict[Figure, str]]]
+
+_BLANK = ("", "NaN", "NA", ":", "..", "-")
 
 
 @dataclass(frozen=True)
@@ -23,14 +27,14 @@ class Dropped:
     ratios: dict[Figure, float]
     """What the parts add up to, as a multiple of the outermost totals."""
     keys: set[Key]
+    overlapping: set[Figure]
+    """Those whose remaining rows still share cases."""
 
     def emptied(self, key: Key) -> bool:
         return key in self.keys
 
 
-def drop(
-    rows: Sequence[tuple[Key, dict[Figure, str]]], parents: Sequence[dict[str, list[str]]]
-) -> Dropped:
+def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
     """From the rows' dictionaries. A total without any part beside it stays."""
     used = [{key[i] for key, _ in rows} for i in range(len(parents))]
     chains = [
@@ -44,7 +48,7 @@ def drop(
         return [other for other in wider if other != key and (other, figure) in held]
 
     totals, codes = set[tuple[Key, Figure]](), dict[tuple[int, str], None]()
-    for key, figure in ((key, figure) for key, figures in rows for figure in figures):
+    for key, figure in ((k, f) for k, own in rows for f in own if text_of(own[f]) not in _BLANK):
         for other in above(key, figure):
             totals.add((other, figure))
             codes |= {(i, code): None for i, code in enumerate(other) if code != key[i]}
@@ -52,9 +56,52 @@ def drop(
     for key, figures in rows if totals else ():
         for figure in list(figures):
             total, inside = (key, figure) in totals, bool(above(key, figure))
-            text = text_of(figures.pop(figure) if total else figures[figure])
+            text = figures.pop(figure) if total else figures[figure]
             with suppress(ValueError):
                 if total != inside:
-                    (wholes if total else parts)[figure] += float(text)  # type: ignore[assignment]
+                    (wholes if total else parts)[figure] += _number(text)  # type: ignore[assignment]
     ratios = {figure: parts[figure] / whole for figure, whole in wholes.items() if whole}
-    return Dropped(len(totals), list(codes), ratios, {key for key, _ in totals})
+    left = {figure for _, figure in held}
+    overlapping = {f for f in left if _overlap([key for key, own in rows if f in own], chains)}
+    return Dropped(len(totals), list(codes), ratios, {key for key, _ in totals}, overlapping)
+
+
+def is_exceeded(rows: Rows, amounts: Sequence[Figure], place: int, code: str) -> bool:
+    """Whether another code has more of an amount, which no total allows."""
+    own, others = dict[tuple[Key, Figure], float](), list[tuple[tuple[Key, Figure], float]]()
+    for key, figures in rows:
+        for figure in (f for f in amounts if f in figures):
+            with suppress(ValueError):
+                cell, value = (key[:place] + key[place + 1 :], figure), _number(figures[figure])
+                if key[place] == code:
+                    own[cell] = value
+                else:
+                    others.append((cell, value))
+    larger = {cell for cell, value in others if value > 1.02 * own.get(cell, value)}
+    return 2 * len(larger) > len(own) and all(value >= 0 for _, value in others)
+
+
+def _number(literal: str) -> float:
+    if math.isnan(value := float(text_of(literal))):
+        raise ValueError(literal)
+    return value
+
+
+def _overlap(keys: Sequence[Key], chains: Sequence[dict[str, list[str]]]) -> bool:
+    """As "North, both sexes" does with "All areas, women"."""
+    wide = [{a for own in chain.values() for a in own[1:]} for chain in chains]
+    alike: dict[frozenset[int], list[Key]] = {}
+    for key in keys:
+        alike.setdefault(frozenset(i for i, c in enumerate(key) if c in wide[i]), []).append(key)
+    for (one, first), (other, second) in combinations(alike.items(), 2):
+        plain, index = (
+            [i for i in range(len(chains)) if i not in one | other],
+            dict[Key, list[Key]](),
+        )
+        for key in first if one - other and other - one else ():
+            index.setdefault(tuple(key[i] for i in plain), []).append(key)
+        for key in second:
+            for found in index.get(tuple(key[i] for i in plain), ()):
+                if all(a in c[b] or b in c[a] for a, b, c in zip(key, found, chains, strict=True)):
+                    return True
+    return False

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
 from dashboard.ingest.cells import quoted
+from dashboard.ingest.reading import doubt
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
@@ -105,6 +106,10 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         if len(tables) > 1:
             found = listed([quoted(name) for name in tables])
             raise UserError(f"The archive holds several tables ({found}). Unpack the one you want.")
+        if cubes:
+            others = listed([quoted(name) for name in cubes])
+            said = f"Read {quoted(tables[0])}, and not {others}. To read a cube, add it alone."
+            stage.notes.append(doubt(said))
         _check_size(archive.getinfo(tables[0]).file_size, stage)
         with archive.open(tables[0]) as packed:
             _copy(packed, target, stage)
