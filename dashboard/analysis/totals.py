@@ -75,35 +75,48 @@ def _totals(query: Query, summed: Column) -> list[Condition]:
     margins, found = crossed(query, jobs, [Split(Sql("0"), (0,))]) if jobs else {}, []
     for column, job in zip(columns, jobs, strict=True):
         sums = margins[job].ravel()
-        place = int(np.abs(sums[:-1]).argmax())
-        if not sums[place] or np.count_nonzero(sums) < 3:
-            continue
-        times, label = (sums.sum() - sums[place]) / sums[place], column.labels[place]
-        condition = Condition(dimension=column.name, keys=(label,))
-        # Half of the rows may well hold half of the sum. A total does so with few.
-        if column.counts and column.counts[place] > 0.4 * sum(column.counts):
-            continue
-        if _is_named(label):
-            # With subtotals among them, the others make it up several times.
-            sure = 1 <= round(times) <= 4 and abs(times / round(times) - 1) <= _NAMED
-        else:
-            sure = abs(times - 1) <= _UNNAMED and _holds_throughout(query, summed, condition, times)
-        found += [condition] * bool(sure)
+        named = [place for place, label in enumerate(column.labels) if _is_named(label)]
+        for place in dict.fromkeys([int(np.abs(sums[:-1]).argmax()), *named[:_MOST_CHECKS]]):
+            if sums[place] and np.count_nonzero(sums) > 2:
+                times = (sums.sum() - sums[place]) / sums[place]
+                found += _as_total(query, summed, column, place, times)
     return found
 
 
-def _holds_throughout(query: Query, summed: Column, total: Condition, times: float) -> bool:
-    """One large customer can have half of the sum, but not in every year and every region."""
+def _as_total(
+    query: Query, summed: Column, column: Column, place: int, times: float
+) -> list[Condition]:
+    """The category at `place`, if it is one. The others have `times` as much."""
+    label, equal = column.labels[place], abs(times - 1) <= _UNNAMED
+    condition = Condition(dimension=column.name, keys=(label,))
+    # Half of the rows may well hold half of the sum. A total does so with few.
+    if column.counts and column.counts[place] > 0.4 * sum(column.counts):
+        sure = equal and bool(TOTAL.fullmatch(label))
+    elif not _is_named(label):
+        checks = _checks(query, summed, condition, 0.9) if equal else None
+        sure = checks is not None and (checks >= 3 or abs(times - 1) < 1e-9)
+    else:
+        # With subtotals among them, the others make it up several times.
+        sure = 1 <= round(times) <= 4 and abs(times / round(times) - 1) <= _NAMED
+        sure = sure or (_checks(query, summed, condition, 0.3) or 0) >= 2
+    return [condition] * bool(sure)
+
+
+def _checks(query: Query, summed: Column, total: Condition, covered: float) -> int | None:
+    """The years, regions and so on in which it is the others' sum; None if it isn't in many.
+
+    One large customer can have half of the sum, but not in each of those.
+    """
     if summed.quantiles[0] < 0:
-        return False
-    query, checks = query.but(measure=Measure(column=summed.name, kind="sum")), 0
+        return None
+    query, checks, failed = query.but(measure=Measure(column=summed.name, kind="sum")), 0, False
     others = [c for c in query.schema.columns if c.informative and c.name != total.dimension]
     others = [c for c in others if c.kind != "number" or (c.values and c.name != summed.name)]
     for column in others[:_MOST_CHECKS]:
         own, parts = (query.within((c,)).margin(column.name) for c in (total, total.opposite()))
         both = (own > 0) & (parts > 0)
-        if both.sum() > 1 and parts[both].sum() > 0.9 * parts.sum():
-            if np.mean(np.abs(parts[both] / own[both] - 1) <= _UNNAMED) < 0.8:
-                return False
-            checks += int(both.sum())
-    return checks >= 3 or abs(times - 1) < 1e-9
+        if both.sum() > 1 and parts[both].sum() > covered * parts.sum():
+            holds = np.mean(np.abs(parts[both] / own[both] - 1) <= _UNNAMED) >= 0.8
+            checks, failed = checks + int(holds * both.sum()), failed or not holds
+    # A total that lacks a year falls short in every region.
+    return None if failed and not _is_named(str(total.keys[0])) else checks

@@ -48,3 +48,12 @@ def test_census_says_so_for_a_sum_and_for_a_weight(parsets, shared):
         not in parsets(*asked, "--sum", "人口（男）", "--where", "年齢5歳階級=総数").err
     )
     assert "is the sum" not in parsets(*asked, "--sum", "西暦（年）").err
+
+
+def test_named_total_is_found_when_it_lacks_a_year_or_is_not_the_largest(load):
+    frame = with_total("World")
+    short = frame[(frame["Land"] != "World") | (frame["Year"] > 2020)]
+    losses = "Land,Sales\nAlba,900\nWorld,250\nCymru,-700\nKernow,50\n"
+    for table in (short, losses):
+        [total] = counted_twice(load(table), "Sales")
+        assert total.condition.keys == ("World",)
