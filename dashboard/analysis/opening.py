@@ -101,6 +101,8 @@ def opening_slicers(query: Query, most_categories: int) -> tuple[str, ...]:
         chosen.append(
             max((i for i in varying if i not in chosen), key=lambda i: appeal[i] * fresh[i])
         )
+    if any(columns[i].series for i in chosen):
+        chosen.sort()
     return tuple([*(found.names[i] for i in chosen), *others][: max(3, len(chosen))])
 
 

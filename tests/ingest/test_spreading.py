@@ -203,3 +203,27 @@ def test_only_a_long_table_is_offered(plans, tmp_path):
 
     assert (offer(plans).one_row_per, offer(plans).across) == (("Customer",), "Year")
     assert offer(DATASETS / "deliveries.csv") is None
+
+
+def test_sum_adds_equal_amounts_and_says_what_it_keeps_once(tmp_path, parsets):
+    file, spread = tmp_path / "sales.csv", ("--one-row-per", "Id", "--across", "Year")
+    file.write_text("Id,Year,Sales\na,2023,5\na,2023,5\na,2024,5\nb,2024,7\n")
+    assert parsets("records", file, *spread, "--repeats", "sum").out.split()[-2:] == [
+        "a,10,5",
+        "b,,7",
+    ]
+    file.write_text("Id,Year,Age,Sales\na,2023,30,5\na,2023,30,6\na,2024,30,5\n")
+    done = parsets("records", file, *spread, "--repeats", "sum")
+    assert (
+        done.out.split()[-1] == "a,30,11,5" and "never varies for an identifier: “Age”" in done.err
+    )
+
+
+@pytest.mark.parametrize(
+    "waves",
+    [["Baseline", "3 months", "6 months", "Exit"], ["Signup", "30 days", "60 days", "90 days"]],
+)
+def test_named_waves_stand_around_the_numbered_ones(load, waves):
+    rows = [(who, wave, f"{who}{wave}") for who in "ab" for wave in waves]
+    query = wide(load, pd.DataFrame(rows, columns=["Id", "Wave", "Mood"]), "Wave")
+    assert [column.step for column in query.schema.columns[1:]] == waves

@@ -42,6 +42,11 @@ def spread_table(stage: Stage, long: Schema, spread: Spread) -> Schema:
     repeated, present = _repeats(stage, spread, keys, steps, parts)
     varying = _varying(stage, columns, "who", parts)
     if repeated:
+        # A steady number is a fact such as an age, unless there is nothing else to add up.
+        numbers = {c.field for c in columns if _is_summed(spread, c) and c not in keys}
+        varying |= numbers if varying.isdisjoint(numbers) else set()
+        if steady := [quoted(c.name) for c in columns if c.field in numbers - varying]:
+            repeated += f" Not added up, as it never varies for an identifier: {listed(steady)}."
         _note_repeats(stage, spread, repeated, [c for c in columns if c.field in varying], parts)
     wide = [*wide_columns(columns, varying, steps, min(present.values()) < rows)]
     if (width := sum(not c.column.derived for c in wide)) > stage.settings.max_columns:

@@ -11,7 +11,7 @@ from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.dimensions.period_labels import labelled_periods
 from dashboard.model.dimensions.periods import Period
-from dashboard.model.dimensions.wave_order import wave_order
+from dashboard.model.dimensions.wave_order import is_opening, wave_order
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.schema import Column
@@ -65,12 +65,20 @@ def steps_of(stage: Stage, spread: Spread, column: Column, ids: str, where: str)
         return column.labels[value] if isinstance(value, int) else str(value)
 
     named = None if column.kind == "number" else wave_order(list(map(label, values)))
+    numbered = sorted(value for value in values if any(map(str.isdigit, label(value))))
+    mixed = 0 < len(numbered) < len(values)
     if named and not (column.ordinal and any(map(str.isdigit, "".join(named)))):
         values.sort(key=lambda value: named.index(label(value)))
-    elif column.kind == "number" or column.ordinal or column.parents:
+    elif column.kind == "number" or column.parents or (column.ordinal and not mixed):
         values.sort()
     else:
         values = _as_passed(stage, field, values, ids, where)
+        if column.ordinal:
+            # "Baseline" and "Exit" stand around "3 months" and "6 months".
+            start, words = values.index(numbered[0]), [v for v in values if v not in numbered]
+            said = {v: is_opening(label(v)) for v in words}
+            first = [v for v in words if (values.index(v) < start if said[v] is None else said[v])]
+            values = [*first, *numbered, *(v for v in words if v not in first)]
         order = listed([quoted(label(value)) for value in values], most=6)
         stage.notes.append(f"{quoted(column.name)} is taken in the order of its rows: {order}.")
     labels, periods = list(map(label, values)), labelled_periods(column.labels)

@@ -38,6 +38,12 @@ def wave_order(labels: Sequence[str]) -> list[str] | None:
     return sorted(labels, key=by_name) if 1 in (len(stems), len(lettered)) else None
 
 
+def is_opening(label: str) -> bool | None:
+    """Whether it comes before numbered waves, if its name tells."""
+    rank = _worded(label.casefold())
+    return None if rank is None else rank < 2
+
+
 def _worded(label: str) -> int | None:
     return next((i for i, words in enumerate(_WORDS) if re.match(words, label)), None)
 
