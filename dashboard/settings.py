@@ -36,6 +36,7 @@ class Settings(FromEnvironment):
     max_view_kb: int = 1000
     max_view_depth: int = 20
     query_seconds: float = 30
+    quick_scan_millions: float = 300
     query_memory_mb: int = 1000
     open_datasets: int = 8
     cache_mb: float = 24

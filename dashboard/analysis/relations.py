@@ -89,7 +89,8 @@ def relations(query: Query, most_categories: int | None, names: Sequence[str] = 
     usual = (
         not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
     )
-    measures = Associations(query.pairs(kept, regroupings, lasting=usual), sample_size(query))
+    cases = sample_size(query) / query.counter(map(query.coded, kept)).thinning
+    measures = Associations(query.pairs(kept, regroupings, lasting=usual), cases)
     return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
 
 
@@ -147,7 +148,7 @@ def nearest_relations(query: Query, most_categories: int, most: int) -> Relation
     """
     if len(informative(query)) <= most:
         return relations(query, most_categories)
-    whole = relations(query.but(filters=(), without=()), most_categories)
+    whole = relations(query.but(filters=(), without=()).exact(), most_categories)
     names = [whole.names[i] for i in most_related(whole, _pinned(query.view), most)]
     unexamined = len(whole.names) + whole.unexamined - len(names)
     if query.view.filters or query.view.without:

@@ -13,6 +13,7 @@ from dashboard.model.reconcile import reconcile
 from dashboard.model.rights import OPERATOR, Rights
 from dashboard.model.view import View
 from dashboard.query.engines import Engines
+from dashboard.query.pace import Pace
 from dashboard.query.query import Query
 from dashboard.settings import Settings
 from dashboard.store import disk, queue
@@ -20,6 +21,7 @@ from dashboard.store.catalogue import Catalogue
 from dashboard.store.database import Database
 from dashboard.store.dataset import Dataset
 from dashboard.store.followers import followers
+from dashboard.store.revisions import Revisions
 from dashboard.store.saved_views import SavedViews
 from dashboard.store.short_links import Links
 from dashboard.store.sqlite import Sqlite
@@ -32,6 +34,7 @@ class Workspace:
     def __init__(self, settings: Settings, files: Sequence[Dataset] = ()) -> None:
         self.settings, self.database, self._files = settings, _database(settings), files
         self._engines = Engines(settings)
+        self.revisions = Revisions(settings.data_dir)
         self._open_stores(OPERATOR)
 
     def seen_by(self, rights: Rights) -> Self:
@@ -46,8 +49,11 @@ class Workspace:
         self.links = Links(settings, database, self.catalogue)
         self.uploads = Uploads(settings, database.scratch, rights)
 
-    def query(self, dataset: Dataset, view: View, all_text: bool = False) -> Query:
-        return Query(self._engines.of(dataset), dataset.schema, view, all_text)
+    def query(
+        self, dataset: Dataset, view: View, all_text: bool = False, pace: Pace | None = None
+    ) -> Query:
+        engine = self._engines.of(dataset)
+        return Query(engine.paced(pace) if pace else engine, dataset.schema, view, all_text)
 
     def new_view(self, dataset: Dataset) -> View:
         """With the dataset's own weight, and any targets that it was imported with."""
@@ -129,6 +135,17 @@ class Workspace:
             with suppress(OSError, Unavailable):
                 step()
         self._engines.close_missing()
+
+    def prepare(self) -> None:
+        """Write the stand-ins that the tables in use lack, each in an import's turn."""
+        for file in self._engines.lacking_stand_ins():
+            with (
+                suppress(OSError, Unavailable),
+                queue.turn(self.settings.data_dir, lambda: None),
+                self.seen_by(OPERATOR).uploads.workplace() as folder,
+            ):
+                if file.due:
+                    file.write(str(folder))
 
 
 def _database(settings: Settings) -> Database:

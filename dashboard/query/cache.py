@@ -14,6 +14,8 @@ from cachetools import LRUCache
 from filelock import FileLock
 from numpy.typing import NDArray
 
+from dashboard.query.pace import Superseded
+
 Arrays = tuple[NDArray[Any], ...]
 
 
@@ -27,19 +29,35 @@ class Cache:
 
     def get(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
         """Requests that ask for the same thing at once share one computation."""
+        while True:
+            future, own = self._shared(key, compute)
+            if own or not isinstance(future.exception(), Superseded):
+                return future.result()
+
+    def get_alone(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
+        """Waits for no other request."""
+        with self._lock:
+            entry = self._entries.get(key)
+        return entry[0] if entry else self._kept(key, compute())
+
+    def _shared(self, key: Hashable, compute: Callable[[], Arrays]) -> tuple[Future[Arrays], bool]:
+        own = Future[Arrays]()
         with self._lock:
             if key in self._entries:
-                return self._entries[key][0]
-            future = self._pending.setdefault(key, own := Future[Arrays]())
+                own.set_result(self._entries[key][0])
+                return own, True
+            future = self._pending.setdefault(key, own)
         if future is own:
             try:
-                own.set_result(self._kept(key, compute()))
+                try:
+                    arrays = self._kept(key, compute())
+                finally:
+                    with self._lock:
+                        del self._pending[key]
+                own.set_result(arrays)
             except BaseException as error:
                 own.set_exception(error)
-            finally:
-                with self._lock:
-                    del self._pending[key]
-        return future.result()
+        return future, future is own
 
     def _kept(self, key: Hashable, arrays: Arrays) -> Arrays:
         size = 500 + len(repr(key)) + sum(map(_bytes, arrays))
@@ -66,11 +84,11 @@ def _bytes(array: NDArray[Any]) -> int:
     return array.nbytes + texts
 
 
-def on_disk(file: Path, compute: Callable[[], Arrays]) -> Arrays:
+def on_disk(file: Path, compute: Callable[[], Arrays], waiting: bool = True) -> Arrays:
     """Computed by whichever process comes first. A disk that fails only costs time."""
     with ExitStack() as stack:
         with suppress(OSError):
-            stack.enter_context(FileLock(file.with_suffix(".lock")))
+            stack.enter_context(FileLock(file.with_suffix(".lock"), timeout=-1 if waiting else 0))
         with suppress(OSError, ValueError, EOFError, BadZipFile), file.open("rb") as stored:
             return tuple(np.load(stored).values())
         arrays = compute()

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -27,6 +28,10 @@ from dashboard.model.view import Bins, Composed, Condition, Key, Rule, View
 from dashboard.query.dialect import Dialect
 from dashboard.query.rollups import rollup_layers
 from dashboard.query.sql import Sql, all_of, among, any_of, bound, first_match
+from dashboard.query.stand_ins import StandIn
+
+_OWN_FIELD = r"\b[au][0-9]+\b"
+"""That of a roll-up, or of a user's dimension."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,8 @@ class Coded:
     sql: Sql
     places: Ints
     """The index of the category that each code stands for."""
+    usual: bool = False
+    """Every view has this `sql` for a stored column, until it merges or cuts it."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,22 @@ class Compiler:
         if raked:
             self.schema = self.schema.but(columns=(*self.schema.columns, raked.column))
         self.view, self.dialect, self._raked = view, dialect, raked
+        self.stand_in: StandIn | None = None
+
+    def on(self, stand_in: StandIn) -> "Compiler":
+        """The same view of a shorter table. `count`, `size` and `weight` allow for its `times`."""
+        own = copy(self)
+        own.stand_in = stand_in
+        return own
+
+    @property
+    def rows(self) -> int:
+        """Of the table that is read."""
+        return (self.stand_in or self.schema).rows
+
+    @property
+    def thinning(self) -> float:
+        return self.stand_in.thinning if self.stand_in else 1
 
     def coded(self, name: str, texts: Sequence[str] = ()) -> Coded:
         """The dimension `name`. A text column's categories are `texts`, Missing and Other."""
@@ -91,7 +114,9 @@ class Compiler:
         dimension = Dimension(
             name, categories, column.ordinal or binned, binned, self.schema.title(name)
         )
-        return Coded(dimension, first_match(merges, sql), np.array(places))
+        own = merges or shape.bins or texts or re.match(_OWN_FIELD, column.field)
+        usual = not own and not (self._raked and column is self._raked.column)
+        return Coded(dimension, first_match(merges, sql), np.array(places), usual)
 
     def rule(self, rule: Rule) -> Sql:
         """True for the rows that meet `rule`, and false for the others. It is never NULL."""
@@ -118,10 +143,22 @@ class Compiler:
     @property
     def size(self) -> Sql | None:
         """What a row adds to a ribbon's width, unless that is 1."""
+        field, short = self._size_field, self.stand_in
+        if field is None:
+            return Sql("times") if short else None
+        if short and field in short.summed:
+            return Sql(f"sum_{field}")
+        return Sql(f"(coalesce({field}, 0) * times)" if short else f"coalesce({field}, 0)")
+
+    @property
+    def _size_field(self) -> str | None:
         measure = self.view.measure
-        if measure is None:
-            return None
-        return Sql(f"coalesce({self.schema.size_column(measure.column).field}, 0)")
+        return self.schema.size_column(measure.column).field if measure else None
+
+    @property
+    def count(self) -> Sql:
+        """The number of a group's rows."""
+        return Sql("sum(times)" if self.stand_in else "count(*)")
 
     def total(self, value: Sql | str, where: str = "") -> Sql:
         """The sum of `value` over a group's rows, or over those that meet `where`."""
@@ -132,11 +169,15 @@ class Compiler:
     def weight(self) -> str:
         """What a row counts for in a mean."""
         size = self.size
-        return size.text if size and self.view.weight else "1"
+        return size.text if size and self.view.weight else "times" if self.stand_in else "1"
 
     def per_case(self, weight: Sql) -> Sql:
         """A row's `weight` is that of one case, unless a frequency table was raked."""
-        raking = self.view.raked
+        raking, field = self.view.raked, self._size_field
+        if self.stand_in and field in self.stand_in.summed:
+            weight = Sql(f"coalesce(squares_{field} / nullif(sum_{field}, 0), 0)")
+        elif self.stand_in:
+            weight = Sql.of("({} / times)", weight)
         if not (raking and raking.start and raking.counts_cases):
             return weight
         cases = self.schema.column(raking.start.column).field
@@ -158,7 +199,8 @@ class Compiler:
         # Sorted, so that the same rows have the same cache key however the filters came about.
         passed = sorted((test.sql for test in self.tests) if tests is None else tests, key=repr)
         test = all_of([*passed, *([where] if where else [])])
-        source = Sql(self.dialect.rows.format(part))
+        table = f"beside.{self.stand_in.name}" if self.stand_in else self.dialect.table
+        source = Sql(f"(SELECT *, rowid AS n FROM {table} WHERE {part})")
         for layer in self._layers(chosen.text + " " + test.text + " " + rest):
             source = Sql.of("(SELECT *, {} FROM {})", layer, source)
         # Without a name of its own, Spark can read WHERE as the subquery's.
@@ -170,7 +212,7 @@ class Compiler:
         if self._raked and re.search(rf"\b{self._raked.column.field}\b", text):
             layers.append(Sql.of(f"{{}} AS {self._raked.column.field}", self._raked.sql))
             text += " " + self._raked.sql.text
-        needed = set(re.findall(r"\b[au][0-9]+\b", text))
+        needed = set(re.findall(_OWN_FIELD, text))
         for own in reversed(in_build_order(self.view.composed) if needed else []):
             field = self.schema.column(own.name).field
             if field in needed:

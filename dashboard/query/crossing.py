@@ -88,7 +88,7 @@ def _fetched(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> Arra
             counted: dict[Sql, Floats] = {}
             for place, term in enumerate(job.terms):
                 if term not in counted:
-                    weights = None if term == ONE else columns[term]
+                    weights = columns.get(term)
                     table = np.bincount(key, weights, job.width * cells).astype(float)
                     counted[term] = table.reshape(job.width, cells) @ unpacking
                 sums[place, :, own] += counted[term]
@@ -100,14 +100,17 @@ def _chunks(
 ) -> Iterator[dict[Sql, NDArray[Any]]]:
     types = {job.code: "UTINYINT" if job.width <= 256 else "INTEGER" for job in jobs}
     types |= {s.code: "BIGINT" for s in splits if s.code not in types or s.values[-1] > 255}
-    types |= {term: "DOUBLE" for job in jobs for term in job.terms if term != ONE}
+    terms = dict.fromkeys(term for job in jobs for term in job.terms)
+    compiler = query.exact().counter((), lambda _: [*types, *terms])
+    times = " * times" if compiler.stand_in else ""
+    types |= {term: f"DOUBLE{times}" for term in terms if term != ONE or times}
     wanted = list(types)
     fields = [Sql.of(f"({{}})::{types[each]} AS d{i}", each) for i, each in enumerate(wanted)]
     step = _BYTES_AT_ONCE // (40 + sum(1 if kind == "UTINYINT" else 8 for kind in types.values()))
-    for start in range(0, query.schema.rows, step):
+    for start in range(0, compiler.rows, step):
         part = f"rowid >= {start} AND rowid < {start + step}"
         selects = (
-            query.compiler.select(fields[first : first + _COLUMNS_AT_ONCE], part=part)
+            compiler.select(fields[first : first + _COLUMNS_AT_ONCE], part=part)
             for first in range(0, len(fields), _COLUMNS_AT_ONCE)
         )
         columns = (column for select in selects for column in query.engine.fetch(select))

@@ -49,8 +49,8 @@ def cells(
     With `most`, it stops after one cell more than that.
     """
     view, tests, wanted = compiler.view, compiler.tests, [each.sql for each in coded]
-    meaning = (tuple(figures), view.composed, view.rollups, view.raked, most)
-    small = max(MOST_CELLS, compiler.schema.rows // 50) if most is None else -1
+    meaning = (tuple(figures), view.composed, view.rollups, view.raked, most, compiler.stand_in)
+    small = max(MOST_CELLS, compiler.rows // 50) if most is None else -1
     usable = [
         (cube, arrays)
         for cube, arrays in engine.held(_Cube)

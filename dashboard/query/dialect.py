@@ -15,8 +15,8 @@ _PERIODS: dict[DateUnit, str] = {
 
 @dataclass(frozen=True)
 class Dialect:
-    rows: str
-    """The rows whose `rowid` meets the condition `{}`, with that number as `n`."""
+    table: str
+    """Its rows are numbered by `rowid`."""
     total: str
     """The function that adds up doubles."""
     periods: Mapping[DateUnit, str]
@@ -42,7 +42,7 @@ class Dialect:
 
 
 DUCKDB = Dialect(
-    rows="(SELECT *, rowid AS n FROM stored.rows WHERE {})",
+    table="stored.rows",
     total="fsum",
     periods=_PERIODS
     | {
@@ -59,7 +59,7 @@ DUCKDB = Dialect(
     in_process=True,
 )
 SPARK = Dialect(
-    rows="(SELECT *, rowid AS n FROM parsets_rows WHERE {})",
+    table="parsets_rows",
     total="sum",
     periods=_PERIODS
     | {

@@ -1,9 +1,9 @@
 """Queries a table file, read-only and with no access to any other file."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
-from threading import Event, Timer
+from threading import Event, Thread
 from typing import Any
 
 import duckdb
@@ -16,15 +16,22 @@ from dashboard.model.errors import UserError
 from dashboard.query.cache import Arrays, Cache
 from dashboard.query.dialect import DUCKDB
 from dashboard.query.engine import Engine
+from dashboard.query.pace import Superseded
 from dashboard.query.sql import Sql
+from dashboard.query.stand_in_files import StandInFile
+from dashboard.query.stand_ins import StandIn, fields_in
 from dashboard.settings import Settings
+from dashboard.store.dataset import Dataset
+
+_WATCH_SECONDS = 0.03
 
 
 class DuckDbEngine(Engine):
     dialect = DUCKDB
 
-    def __init__(self, path: Path, settings: Settings, cache: Cache) -> None:
-        super().__init__(path, settings, cache)
+    def __init__(self, dataset: Dataset, settings: Settings, cache: Cache) -> None:
+        super().__init__(path := dataset.path, settings, cache)
+        self._schema, self._fields = dataset.schema, {c.field for c in dataset.schema.columns}
         self._db = duckdb.connect(
             config={
                 "memory_limit": f"{settings.query_memory_mb}MB",
@@ -39,9 +46,15 @@ class DuckDbEngine(Engine):
             raise UserError("This dataset's file is missing or damaged.") from error
         if settings.memory_mb:
             self._db.execute(memory.fitting_threads(settings.query_memory_mb))
+        self.kept = StandInFile(self._db, dataset, settings)
         self._db.execute("SET enable_external_access = false; SET lock_configuration = true")
 
+    def stand_ins(self) -> Mapping[str, StandIn]:
+        return self.kept.ready()
+
     def fetch(self, sql: Sql) -> Arrays:
+        long = self.pace.hurried and DUCKDB.table in sql.text
+        self.expect(self._schema.rows * len(self._fields & fields_in(sql.text)) if long else 0)
         with self._db.cursor() as cursor, self._limited(cursor):
             columns = cursor.execute(sql.text, _parameters(sql)).fetchnumpy()
             return tuple(map(_filled, columns.values()))
@@ -57,21 +70,23 @@ class DuckDbEngine(Engine):
     @contextmanager
     def _limited(self, cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
         self.scans += 1
-        finished = Event()
+        finished, deadline = Event(), time.monotonic() + self._seconds
+        superseded = self.pace.superseded or (lambda: False)
 
-        def stop() -> None:
+        def watch() -> None:
             # Repeated, since an interruption that comes before the query has begun is lost.
-            cursor.interrupt()
-            while not finished.wait(0.05):
-                cursor.interrupt()
+            while not finished.wait(min(_WATCH_SECONDS, self._seconds)):
+                if time.monotonic() >= deadline or superseded():
+                    cursor.interrupt()
 
-        timer = Timer(self._seconds, stop)
-        timer.daemon = True
-        timer.start()
+        (timer := Thread(target=watch, daemon=True)).start()
         try:
             yield
         except duckdb.InterruptException as error:
-            raise self._too_slow() from error
+            raise (Superseded() if superseded() else self._too_slow()) from error
+        except duckdb.IOException:
+            self.kept.discard()
+            raise
         except duckdb.OutOfMemoryException as error:
             raise UserError(
                 "Counting needs more memory than PARSETS_QUERY_MEMORY_MB allows. "
@@ -79,7 +94,6 @@ class DuckDbEngine(Engine):
             ) from error
         finally:
             finished.set()
-            timer.cancel()
             timer.join()
 
 

@@ -2,14 +2,17 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from copy import copy
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from dashboard.model.errors import UserError
 from dashboard.query.cache import Arrays, Cache, on_disk
 from dashboard.query.dialect import Dialect
+from dashboard.query.pace import NotYet, Pace, Superseded
 from dashboard.query.sql import Sql
+from dashboard.query.stand_ins import StandIn
 from dashboard.settings import Settings
 
 T = TypeVar("T")
@@ -20,7 +23,29 @@ class Engine(ABC):
 
     def __init__(self, path: Path, settings: Settings, cache: Cache) -> None:
         self.path, self._seconds, self._cache = path, settings.query_seconds, cache
-        self.scans = 0
+        self.scans, self.pace = 0, Pace()
+        self.quick_values = settings.quick_scan_millions * 1e6
+
+    def paced(self, pace: Pace) -> Self:
+        own = copy(self)
+        own.pace = pace
+        return own
+
+    def expect(self, values: float) -> None:
+        """Before a scan that reads this many."""
+        if self.pace.hurried and values > self.quick_values:
+            raise NotYet
+        if self.pace.superseded and self.pace.superseded():
+            raise Superseded
+
+    def stand_ins(self) -> Mapping[str, StandIn]:
+        """Those that are ready."""
+        return {}
+
+    def beside(self, key: Hashable, suffix: str) -> Path:
+        """A file for a result, which is removed with the table's."""
+        digest = hashlib.sha256(repr(key).encode(errors="replace")).hexdigest()[:24]
+        return self.path.with_suffix(f".{digest}.{suffix}")
 
     @abstractmethod
     def fetch(self, sql: Sql) -> Arrays:
@@ -34,14 +59,13 @@ class Engine(ABC):
         return self.remembered(sql, lambda: self.fetch(sql))
 
     def remembered(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
-        return self._cache.get((self.path, key), compute)
+        get = self._cache.get_alone if self.pace.hurried else self._cache.get
+        return get((self.path, key), compute)
 
     def lasting(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
-        """Also kept beside the table's file, and removed with it."""
-        digest = hashlib.sha256(repr(key).encode(errors="replace")).hexdigest()[:24]
-        return self.remembered(
-            key, lambda: on_disk(self.path.with_suffix(f".{digest}.npz"), compute)
-        )
+        """Also kept beside the table's file."""
+        waiting = not self.pace.hurried
+        return self.remembered(key, lambda: on_disk(self.beside(key, "npz"), compute, waiting))
 
     def held(self, kind: type[T]) -> list[tuple[T, Arrays]]:
         """The remembered results whose keys are of this type."""

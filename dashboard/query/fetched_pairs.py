@@ -1,4 +1,4 @@
-"""Counts pairs in this process, with one `bincount` for each pair of packs."""
+"""Counts pairs in this process, from bit sets or with one `bincount` for each pair of packs."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dashboard.model.counts import Floats, Ints, distinct_rows, sum_by
+from dashboard.query.bit_pairs import bit_cells, suits
 from dashboard.query.compiler import Coded, Compiler
 from dashboard.query.engine import Engine
 from dashboard.query.packs import Cells, Pack, packed
@@ -25,9 +26,14 @@ def fetched_cells(
     widths = np.diff(starts).tolist()
     if narrow := [i for i, width in enumerate(widths) if width <= _WIDEST]:
         # A table with more cells than there are rows would cost more to clear than to fill.
-        most = min(_WIDEST, max(49, math.isqrt(compiler.schema.rows // 2)))
+        most = min(_WIDEST, max(49, math.isqrt(compiler.rows // 2)))
         packs = packed([widths[i] for i in narrow], starts[narrow], most)
-        yield from _packed_cells(packs, _chunks(engine, compiler, [coded[i] for i in narrow]))
+        own = [coded[i] for i in narrow]
+        if suits(compiler, own, len(packs)) and (found := bit_cells(engine, compiler, own)):
+            numbers = np.concatenate([np.arange(starts[i], starts[i + 1]) for i in narrow])
+            yield numbers[found[0]], numbers[found[1]], found[2]
+        else:
+            yield from _packed_cells(packs, _chunks(engine, compiler, own))
     for a, b in combinations_with_replacement(range(len(coded)), 2):
         if max(widths[a], widths[b]) > _WIDEST:
             codes_a, codes_b, sizes = _grouped(engine, compiler, coded[a], coded[b])
@@ -45,7 +51,7 @@ def _chunks(
     ]
     fields += [size] if size else []
     step = max(1, CELLS_AT_ONCE // (len(coded) + 24))
-    for start in range(0, compiler.schema.rows, step):
+    for start in range(0, compiler.rows, step):
         part = f"rowid >= {start} AND rowid < {start + step}"
         columns = [
             column

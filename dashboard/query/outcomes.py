@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +12,7 @@ from dashboard.model.counts import Floats, Ints
 from dashboard.model.sums import Sums
 from dashboard.model.view import Average, Condition, Outcome
 from dashboard.query.cache import Arrays
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Coded, Compiler
 from dashboard.query.cubes import cells
 from dashboard.query.sql import Sql, literal_number
 
@@ -91,9 +91,10 @@ class Outcomes:
 
     def cells(self, coded: Sequence[Coded]) -> tuple[list[Ints], Sums]:
         """Each cell's category in each dimension, and its sums. Cells can share categories."""
-        query = self.query
-        codes, found = cells(query.engine, query.compiler, coded, self._figures)
-        return [c.places[own] for c, own in zip(coded, codes, strict=True)], self._sums(found)
+        compiler = self.query.counter(coded, self._figures)
+        codes, found = cells(self.query.engine, compiler, coded, self._figures(compiler))
+        places = [c.places[own] for c, own in zip(coded, codes, strict=True)]
+        return places, self._sums(found, compiler.thinning)
 
     def margins(self, expressions: Sequence[Sql | Coded]) -> Iterator[Margin]:
         """One for each, none of which is ever NULL. Small codes are grouped by together."""
@@ -117,10 +118,13 @@ class Outcomes:
         for start in range(0, len(expressions), _SETS_AT_ONCE):
             own = expressions[start : start + _SETS_AT_ONCE]
             fields = [Sql.of(f"{{}} AS d{i}", expression) for i, expression in enumerate(own)]
-            fields += [Sql.of(f"{{}} AS f{i}", f) for i, f in enumerate([*self._figures, *ends])]
+            compiler = self.query.exact().counter((), partial(self._figures, more=[*own, *ends]))
+            fields += [
+                Sql.of(f"{{}} AS f{i}", f) for i, f in enumerate(self._figures(compiler, ends))
+            ]
             sets = ", ".join(f"(d{i})" for i in range(len(own)))
             found = self.query.engine.cached(
-                self.query.compiler.select(fields, f"GROUP BY GROUPING SETS ({sets})")
+                compiler.select(fields, f"GROUP BY GROUPING SETS ({sets})")
             )
             figures = np.array(found[len(own) :], dtype=float)
             for values in (np.asarray(each, dtype=float) for each in found[: len(own)]):
@@ -131,7 +135,9 @@ class Outcomes:
     @cached_property
     def terms(self) -> list[Sql]:
         """What a row adds to each part of `Sums`."""
-        compiler = self.query.compiler
+        return self._terms(self.query.compiler)
+
+    def _terms(self, compiler: Compiler) -> list[Sql]:
         weight = squared = compiler.size or Sql("1")
         if self.measure and self.measure.kind != "frequency":
             squared = Sql.of("{} * {}", weight, compiler.per_case(weight))
@@ -142,21 +148,19 @@ class Outcomes:
         first = Sql.of("{} * {}", weight, value)
         return [weight, squared, first, Sql.of("{} * {}", first, value)]
 
-    @cached_property
-    def _figures(self) -> list[Sql]:
+    def _figures(self, compiler: Compiler, more: Sequence[Sql] = ()) -> list[Sql]:
         def total(term: Sql) -> Sql:
             if term.text == "1":
                 return Sql("count(*)")
             whole = self.rate and not self.measure
             return Sql.of("CAST(sum({}) AS DOUBLE)", term) if whole else compiler.total(term)
 
-        compiler = self.query.compiler
-        return [total(term) for term in dict.fromkeys(self.terms)]
+        return [*map(total, dict.fromkeys(self._terms(compiler))), *more]
 
-    def _sums(self, figures: Arrays) -> Sums:
+    def _sums(self, figures: Arrays, thinning: float = 1) -> Sums:
         found = dict(zip(dict.fromkeys(self.terms), figures, strict=False))
         parts = np.array([found[term] for term in self.terms], dtype=float)
-        parts[1] *= self.design_effect if self._cautious else 1
+        parts[1] *= thinning * (self.design_effect if self._cautious else 1)
         return Sums(np.nan_to_num(parts), self.rate, self.centre)
 
 

@@ -9,6 +9,7 @@ from dashboard.query.cache import Arrays
 from dashboard.query.compiler import Coded, Compiler
 from dashboard.query.engine import Engine
 from dashboard.query.fetched_pairs import fetched_cells
+from dashboard.query.pace import PAIRING
 from dashboard.query.spark.pairs import exploded_cells
 from dashboard.query.sql import Sql
 
@@ -19,11 +20,12 @@ def count_pairs(
     dimensions = tuple(each.dimension for each in coded)
     fields = [*(each.sql for each in coded), compiler.size or Sql("1")]
     key = (compiler.select(fields), tuple(each.places.tobytes() for each in coded))
-    keep = engine.lasting if lasting else engine.remembered
+    keep = engine.lasting if lasting and not compiler.stand_in else engine.remembered
     return PairCounts(dimensions, *keep(key, lambda: _count(engine, compiler, coded)))
 
 
 def _count(engine: Engine, compiler: Compiler, coded: Sequence[Coded]) -> Arrays:
+    engine.expect(PAIRING * compiler.rows * len(coded) * (not compiler.stand_in))
     starts = np.cumsum([0, *(len(each.dimension.categories) for each in coded)])
     margins, number = np.zeros(starts[-1]), np.min_scalar_type(-starts[-1] - 1)
     parts: list[Arrays] = [(np.zeros(0, number), np.zeros(0, number), np.zeros(0))]

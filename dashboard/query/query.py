@@ -1,6 +1,7 @@
 """The counts of one view of one table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,9 +16,14 @@ from dashboard.query.cubes import cells
 from dashboard.query.engine import Engine
 from dashboard.query.measuring import with_measured
 from dashboard.query.outcomes import Outcomes
+from dashboard.query.pace import NotYet
 from dashboard.query.pairs import count_pairs
 from dashboard.query.raking import Raked, raked
 from dashboard.query.sql import Sql, all_of
+from dashboard.query.stand_ins import COMBINATIONS, SAMPLE
+
+_LEAST_SAMPLED = 500
+"""Fewer of the sample's rows make no estimate."""
 
 
 class Query:
@@ -59,16 +65,32 @@ class Query:
             self._coded[name] = self.compiler.coded(name, self._texts(name))
         return self._coded[name]
 
+    def counter(
+        self, coded: Iterable[Coded], figures: Callable[[Compiler], Iterable[Sql]] | None = None
+    ) -> Compiler:
+        """That of the shortest table which has all that the codes, the size and `figures` need."""
+        ready, codes = self.engine.stand_ins(), [each.sql for each in coded]
+        for name in (COMBINATIONS, SAMPLE) if self.engine.pace.rough else (COMBINATIONS,):
+            if name in ready:
+                short = self.compiler.on(ready[name])
+                fields = [*codes, short.size or Sql("1"), *(figures(short) if figures else ())]
+                if ready[name].covers(short.select(fields).text):
+                    return short
+        return self.compiler
+
+    def exact(self) -> "Query":
+        """With no estimates."""
+        engine = self.engine.paced(replace(self.engine.pace, rough=False))
+        return Query(engine, self._stored, self.view, self._all_text)
+
     def crosstab(self, names: Sequence[str], most: int | None = None) -> Crosstab:
         """At most one GROUP BY. With `most`, it stops after one cell more than that."""
-        size, coded = self.compiler.size, [self.coded(name) for name in names]
-        figures = [
-            Sql("count(*) AS row_count"),
-            Sql.of("{} AS size", self.compiler.total(size) if size else Sql("count(*)")),
-            *self._summary_fields(),
-        ]
-        codes, found = cells(self.engine, self.compiler, coded, figures, most)
+        coded = [self.coded(name) for name in names]
+        compiler = self.counter(coded, self._figures)
+        codes, found = cells(self.engine, compiler, coded, self._figures(compiler), most)
         rows, sizes, *summary = (column.astype(np.float64) for column in found)
+        if compiler.thinning > 1 and rows.sum() < _LEAST_SAMPLED * compiler.thinning:
+            raise NotYet
         statistic = self.view.statistic
         unordered = Crosstab(
             dimensions=(),
@@ -133,12 +155,17 @@ class Query:
 
     def squared_sizes(self, answered: Sequence[str] = ()) -> Floats:
         """Their sum over all rows, and then over those with a value in each of `answered`."""
-        compiler = self.compiler
-        size = compiler.size or Sql("1")
-        square = Sql.of("{} * {}", size, compiler.per_case(size))
-        blanks = (compiler.rule((Condition(dimension=name, keys=(None,)),)) for name in answered)
-        terms = [square, *(Sql.of("CASE WHEN NOT ({}) THEN {} END", b, square) for b in blanks)]
-        sums: Floats = np.hstack(self.engine.cached(compiler.select(map(compiler.total, terms))))
+        rule = self.compiler.rule
+        blanks = [rule((Condition(dimension=name, keys=(None,)),)) for name in answered]
+
+        def figures(compiler: Compiler) -> Iterable[Sql]:
+            size = compiler.size or Sql("1")
+            square = Sql.of("{} * {}", size, compiler.per_case(size))
+            rest = (Sql.of("CASE WHEN NOT ({}) THEN {} END", blank, square) for blank in blanks)
+            return map(compiler.total, (square, *rest))
+
+        compiler = self.counter((), figures)
+        sums: Floats = np.hstack(self.engine.cached(compiler.select(figures(compiler))))
         return np.nan_to_num(sums)
 
     def pairs(
@@ -151,15 +178,17 @@ class Query:
         coded = []
         for name in names:
             plain, new = self.coded(name), (regroupings or {}).get(name)
-            coded.append(
-                Coded(new.dimension, plain.sql, new.places[plain.places]) if new else plain
-            )
-        return count_pairs(self.engine, self.compiler, coded, lasting)
+            if new:
+                plain = replace(plain, dimension=new.dimension, places=new.places[plain.places])
+            coded.append(plain)
+        return count_pairs(self.engine, self.counter(coded), coded, lasting)
 
-    def _summary_fields(self) -> list[Sql]:
-        statistic, total, weight = self.view.statistic, self.compiler.total, self.compiler.weight
+    def _figures(self, compiler: Compiler) -> list[Sql]:
+        statistic, total, weight = self.view.statistic, compiler.total, compiler.weight
+        size = total(compiler.size) if compiler.size else compiler.count
+        sizes = [Sql.of("{} AS row_count", compiler.count), Sql.of("{} AS size", size)]
         if statistic is None:
-            return []
+            return sizes
         number = self.schema.number_column(statistic.column).field
         counted = f"{number} IS NOT NULL AND {weight} > 0"
         weights, value = (
@@ -168,7 +197,7 @@ class Query:
         )
         if statistic.kind == "mean":
             value = Sql.of("{} / {}", total(f"{number} * {weight}", counted), weights)
-        return [Sql.of("{} AS summary", value), Sql.of("{} AS summary_weight", weights)]
+        return [*sizes, Sql.of("{} AS summary", value), Sql.of("{} AS summary_weight", weights)]
 
     def text_sizes(
         self, name: str, most: int | None = None, where: Sql | None = None

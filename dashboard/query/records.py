@@ -55,6 +55,9 @@ def records(
             [numbers] = query.engine.fetch(Sql.of("SELECT n {}", ordered))
             part = f"rowid IN ({', '.join(map(str, [-1, *numbers.tolist()]))})"
             ordered = Sql.of("FROM ({}) ORDER BY {}", select(part=part), order)
+        elif not sortings:
+            # Spark takes its partitions in order, and stops when it has enough.
+            ordered = Sql.of(f"FROM ({{}}) {limit}", select())
         parts = [Sql.of("SELECT * {}", ordered)]
     labels = [(*c.labels, None) if c.kind == "category" else None for c in columns]
     for row in chain.from_iterable(map(query.engine.records, parts)):

@@ -6,7 +6,7 @@ import secrets
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -31,10 +31,10 @@ def storing(folder: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def drafting(target: Path) -> Iterator[IO[bytes]]:
-    """A file that gets the name `target` once it is whole."""
+def drafting(target: Path, telling: bool = True) -> Iterator[IO[bytes]]:
+    """A file that gets the name `target` once it is whole. Unless `telling`, errors stay plain."""
     draft = target.with_name(f"{secrets.token_hex(8)}.draft")
-    with storing(target.parent):
+    with storing(target.parent) if telling else nullcontext():
         try:
             with draft.open("wb") as file:
                 yield file

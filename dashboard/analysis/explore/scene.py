@@ -157,7 +157,7 @@ def _tables(query: Query) -> Sequence[Crosstab]:
         return [query.crosstab(view.shown)]
     if view.look.style != "bundled":
         whole = query.crosstab(view.shown, MOST_CELLS)
-        if whole.rows.sum() == query.crosstab([]).rows.sum():
+        if abs(whole.rows.sum() - query.crosstab([]).rows.sum()) < 0.5:
             return [whole]
     always = [*filter(None, [view.coloured_by]), *view.selected_on]
     return [query.crosstab(list(dict.fromkeys([*pair, *always]))) for pair in pairwise(view.axes)]

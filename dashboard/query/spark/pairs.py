@@ -1,7 +1,7 @@
 """Counts all pairs in one query, which explodes each row into a cell for each pair of packs."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations_with_replacement
+from itertools import combinations
 
 import numpy as np
 
@@ -35,9 +35,8 @@ def exploded_cells(
             codes.append(offset + np.arange(pack.width))
             categories.append(starts[member] + coded[member].places[unpacked])
         fields.append(Sql.of(f"{{}} + {offset} AS p{i}", code))
-    pairs = ", ".join(
-        f"p{a} * {total} + p{b}" for a, b in combinations_with_replacement(range(len(packs)), 2)
-    )
+    crossed = list(combinations(range(len(packs)), 2)) or [(0, 0)]
+    pairs = ", ".join(f"p{a} * {total} + p{b}" for a, b in crossed)
     cells, sizes = engine.fetch(
         Sql.of(
             "SELECT cell, sum(size) "
@@ -50,6 +49,12 @@ def exploded_cells(
     places = np.concatenate(codes), np.concatenate(categories)
     unpacking = sparse.csr_array((np.ones(len(places[0])), places), (total, int(starts[-1])))
     first, second = np.divmod(cells.astype(np.int64), total)
+    if len(packs) > 1:
+        # A pack's own counts are a margin of its table with the first pack, or with the second.
+        down, across = (offsets[1] <= second) & (second < offsets[2]), first < offsets[1]
+        own_codes = np.concatenate([first[down], second[across]])
+        first, second = (np.concatenate([each, own_codes]) for each in (first, second))
+        sizes = np.concatenate([sizes, sizes[down], sizes[across]])
     for within in (True, False):
         kept = (first == second) == within
         table = sparse.csr_array(

@@ -1,0 +1,81 @@
+"""Counts pairs from bit sets: a cell is the number of bits that two sets and the filter share."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from dashboard.model.counts import Floats, Ints
+from dashboard.query.bit_sets import Bits, BitSets, passing, stretches, words_of
+from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.engine import Engine
+from dashboard.query.packs import Cells
+
+LEAST_ROWS = 20_000
+_MOST_CATEGORIES = 1200
+_WORDS_IN_MEMORY, _WORDS_IN_CACHE = 1_500_000, 65_536
+_THREADS = 2
+
+
+def suits(compiler: Compiler, coded: Sequence[Coded], packs: int) -> bool:
+    """Whether this is quicker than a `bincount` for each pair of that many packs."""
+    widths = [len(each.dimension.categories) for each in coded]
+    if compiler.size or compiler.rows < LEAST_ROWS or sum(widths) > _MOST_CATEGORIES:
+        return False
+    # In the time for one word. A dimension's first set is not counted, and its last is often empty.
+    sets = sum(widths) - 1.5 * len(coded)
+    return sets**2 / 2 / 64 < 3 * packs**2 / 2 + 6 * len(coded)
+
+
+def bit_cells(engine: Engine, compiler: Compiler, coded: Sequence[Coded]) -> Cells | None:
+    """Categories are numbered from 0, through all of `coded`. None if a kept file was damaged."""
+    starts = np.cumsum([0, *(len(each.dimension.categories) for each in coded)])
+    sets, count = [BitSets(engine, compiler, each) for each in coded], int(starts[-1])
+    table, margins = np.zeros((count, count)), np.zeros(count)
+    for words in stretches(words_of(compiler), _WORDS_IN_MEMORY // count):
+        bits, kept = np.zeros((count, len(words)), np.uint64), passing(engine, compiler, words)
+        for own, start, end in zip(sets, starts, starts[1:], strict=False):
+            own.read(words, bits[start:end])
+        bits &= kept
+        sizes = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
+        wrong = np.add.reduceat(sizes, starts[:-1]) != np.bitwise_count(kept).sum()
+        for place in np.flatnonzero(wrong):
+            sets[place].discard()
+        if wrong.any():
+            return None
+        margins += sizes
+        sizes[starts[:-1]] = 0
+        counted = np.flatnonzero(sizes)
+        table[np.ix_(counted, counted)] += _shared(bits[counted])
+    return _with_firsts(np.triu(table) + np.triu(table, 1).T, margins, starts)
+
+
+def _shared(bits: Bits) -> Floats:
+    """For each set, the bits that it shares with itself and with each later one."""
+    count, words = bits.shape
+    found, rows = np.zeros((count, count)), max(1, _WORDS_IN_CACHE // words)
+
+    def fill(blocks: Sequence[range]) -> None:
+        both, ones = np.empty((rows, words), np.uint64), np.empty((rows, words), np.uint8)
+        for block in blocks:
+            for own in range(block.stop):
+                first = max(own, block.start)
+                shared, counts = both[: block.stop - first], ones[: block.stop - first]
+                np.bitwise_and(bits[own], bits[first : block.stop], out=shared)
+                np.bitwise_count(shared, out=counts)
+                found[own, first : block.stop] = counts.sum(axis=1, dtype=np.uint32)
+
+    blocks = stretches(count, rows)
+    with ThreadPoolExecutor(_THREADS) as pool:
+        list(pool.map(fill, [blocks[turn::_THREADS] for turn in range(_THREADS)]))
+    return found
+
+
+def _with_firsts(table: Floats, margins: Floats, starts: Ints) -> Cells:
+    """A dimension's first category has whatever its others leave."""
+    firsts, others = starts[:-1], margins.copy()
+    others[firsts] = 0
+    table[firsts] = others - np.add.reduceat(table, firsts, axis=0)
+    table[:, firsts] = margins[:, None] - np.add.reduceat(table, firsts, axis=1)
+    down, across = np.nonzero(np.triu(table))
+    return down, across, table[down, across]

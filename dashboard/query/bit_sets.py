@@ -1,0 +1,93 @@
+"""For each category, a bit for each row. Those of the stored columns are kept beside the table."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.engine import Engine
+from dashboard.query.sql import Sql, all_of
+from dashboard.store.disk import drafting
+
+Bits = NDArray[np.uint64]
+"""A row for each set. The table's rows go 64 to a word."""
+
+_MOST_KEPT_CODES = 32
+_WORDS_AT_ONCE = 1 << 16
+
+
+class BitSets:
+    """Of one dimension, in all rows."""
+
+    def __init__(self, engine: Engine, compiler: Compiler, coded: Coded) -> None:
+        self._engine, self._compiler, self._coded = engine, compiler, coded
+        self._words, self._codes = words_of(compiler), len(coded.places)
+        kept = coded.usual and self._codes <= _MOST_KEPT_CODES
+        self._file = self._kept(engine.beside(coded.sql, "bits")) if kept else None
+
+    def read(self, words: range, into: Bits) -> None:
+        """`into` is all zero, and has a row for each category."""
+        places = self._coded.places
+        if self._file:
+            row: Any = np.empty(len(words), np.uint64)
+            with suppress(OSError), self._file.open("rb", buffering=0) as file:
+                for code, place in enumerate(places):
+                    file.seek(8 * (code * self._words + words.start))
+                    file.readinto(row)
+                    into[place] |= row
+                return
+        column = places.astype(np.min_scalar_type(len(into)))[self._fetched(words)]
+        for place in np.unique(places):
+            into[place] = _packed(column == place, len(words))
+
+    def discard(self) -> None:
+        if self._file:
+            self._file.unlink(missing_ok=True)
+
+    def _kept(self, file: Path) -> Path | None:
+        """A disk that fails only costs time."""
+        with suppress(OSError):
+            if file.stat().st_size == 8 * self._codes * self._words:
+                return file
+        with suppress(OSError), drafting(file, telling=False) as draft:
+            for words in stretches(self._words, _WORDS_AT_ONCE):
+                column = self._fetched(words)
+                for code in range(self._codes):
+                    draft.seek(8 * (code * self._words + words.start))
+                    draft.write(_packed(column == code, len(words)).tobytes())
+        return file if file.exists() else None
+
+    def _fetched(self, words: range) -> NDArray[Any]:
+        kind = "UTINYINT" if self._codes <= 256 else "UINTEGER"
+        code = Sql.of(f"({{}})::{kind}", self._coded.sql)
+        return _column(self._engine, self._compiler, code, words)
+
+
+def passing(engine: Engine, compiler: Compiler, words: range) -> Bits:
+    """The one set of the rows that the filters keep."""
+    if tests := [test.sql for test in compiler.tests]:
+        return _packed(_column(engine, compiler, all_of(tests), words), len(words))
+    rows = min(compiler.rows, 64 * words.stop) - 64 * words.start
+    return _packed(np.ones(rows, bool), len(words))
+
+
+def words_of(compiler: Compiler) -> int:
+    return -(-compiler.rows // 64)
+
+
+def stretches(count: int, step: int) -> list[range]:
+    return [range(start, min(count, start + step)) for start in range(0, count, step)]
+
+
+def _column(engine: Engine, compiler: Compiler, value: Sql, words: range) -> NDArray[Any]:
+    part = f"rowid >= {64 * words.start} AND rowid < {64 * words.stop}"
+    return engine.fetch(compiler.select([value], part=part, tests=()))[0]
+
+
+def _packed(flags: NDArray[Any], words: int) -> Bits:
+    packed = np.zeros(8 * words, np.uint8)
+    packed[: -(-len(flags) // 8)] = np.packbits(flags)
+    return packed.view(np.uint64)

@@ -1,0 +1,131 @@
+"""Writes a table's stand-ins into a file beside it, and opens that."""
+
+import logging
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+import duckdb
+import numpy as np
+
+from dashboard import memory
+from dashboard.ingest.staging import STORAGE, literal
+from dashboard.model.schema import Column, Schema
+from dashboard.query.stand_ins import COMBINATIONS, SAMPLE, StandIn
+from dashboard.settings import Settings
+from dashboard.store.dataset import Dataset
+
+LEAST_ROWS = 200_000
+"""A shorter table is counted as quickly without them."""
+_SAMPLED, _MOST_COMBINATIONS, _SHORTER = 100_000, 1_000_000, 10
+_MOST_SUMMED, _NARROW, _SMALL = 8, 20, 200
+
+_log = logging.getLogger(__name__)
+
+
+class StandInFile:
+    def __init__(self, db: duckdb.DuckDBPyConnection, dataset: Dataset, settings: Settings) -> None:
+        """`db` may open this file, once it is shut off from all others."""
+        self._db, self._table, self._schema = db, dataset.path, dataset.schema
+        self._path, self._settings = dataset.path.with_suffix(".stand-ins-1"), settings
+        self._lock, self._failed = threading.Lock(), False
+        self._attached: dict[str, StandIn] | None = None
+        db.execute("SET allowed_paths = ?", [[str(self._path), f"{self._path}.wal"]])
+
+    @property
+    def due(self) -> bool:
+        return self._schema.rows >= LEAST_ROWS and not (self._failed or self._path.exists())
+
+    def ready(self) -> Mapping[str, StandIn]:
+        with self._lock:
+            if self._attached is None and self._schema.rows >= LEAST_ROWS and self._path.exists():
+                try:
+                    with self._db.cursor() as db:
+                        db.execute("DETACH DATABASE IF EXISTS beside")
+                        db.execute(f"ATTACH {literal(str(self._path))} AS beside (READ_ONLY)")
+                        self._attached = _described(db, self._schema)
+                except duckdb.Error:
+                    self.discard()
+            return self._attached or {}
+
+    def discard(self) -> None:
+        """It may be damaged, and is then written anew."""
+        self._attached = None
+        with suppress(OSError):
+            self._path.unlink()
+
+    def write(self, scratch: str) -> None:
+        """Within an import's memory. The file appears whole or not at all."""
+        draft, budget = self._table.with_suffix(".stand-ins.draft"), self._settings.import_memory_mb
+        config = {"temp_directory": scratch, "autoinstall_known_extensions": "false"}
+        try:
+            draft.unlink(missing_ok=True)
+            with duckdb.connect(config={**config, "memory_limit": f"{budget}MB"}) as db:
+                db.execute(memory.fitting_threads(budget))
+                db.execute(f"ATTACH {literal(str(self._table))} AS stored (READ_ONLY)")
+                db.execute(f"ATTACH {literal(str(draft))} AS beside (BLOCK_SIZE 16384, {STORAGE})")
+                _write_sample(db, self._schema)
+                _write_combinations(db, self._schema)
+            draft.replace(self._path)
+        except (duckdb.Error, OSError) as error:
+            _log.warning("A table goes without its stand-ins: %s", type(error).__name__)
+            self._failed = True
+            draft.unlink(missing_ok=True)
+
+
+def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, StandIn]:
+    """Those in the file that is attached as `beside`."""
+    found, fields = {}, frozenset(column.field for column in schema.columns)
+    listing = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE database_name = ?"
+    for name, held in db.execute(f"{listing} GROUP BY ALL", ["beside"]).fetchall():
+        [(rows, times)] = db.execute(f"SELECT count(*), sum(times) FROM beside.{name}").fetchall()
+        if rows and round(times) == schema.rows:
+            summed = frozenset(field for field in fields if f"sum_{field}" in held)
+            thinning = schema.rows / rows if name == SAMPLE else 1
+            found[name] = StandIn(name, rows, fields.difference(held), summed, thinning)
+    return found
+
+
+def _write_sample(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
+    # A hash picks the same rows on every instance, and doesn't fall in step with a pattern in them.
+    picked = f"stored.rows WHERE hash(rowid) % {max(_SHORTER, schema.rows // _SAMPLED)} = 0"
+    [(rows,)] = db.execute(f"SELECT count(*) FROM {picked}").fetchall()
+    times = f"{schema.rows / max(1, rows):.17e} AS times"
+    db.execute(f"CREATE TABLE beside.{SAMPLE} AS SELECT *, {times} FROM {picked}")
+
+
+def _write_combinations(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
+    """Of as many columns as leave it much shorter than the table."""
+    most = min(_MOST_COMBINATIONS, schema.rows // _SHORTER)
+    for columns in _choices(schema):
+        keys = ", ".join(column.field for column in columns)
+        repeating = f"SELECT count(DISTINCT hash({keys})) < 0.98 * count(*) FROM beside.{SAMPLE}"
+        few = f"SELECT approx_count_distinct(hash({keys})) <= {most} FROM stored.rows"
+        if all(db.execute(test).fetchall()[0][0] for test in (repeating, few)):
+            sums = "".join(
+                f", coalesce(fsum({f}), 0) AS sum_{f}, coalesce(fsum({f} * {f}), 0) AS squares_{f}"
+                for f in _summed(schema, columns)
+            )
+            db.execute(
+                f"""CREATE TABLE beside.{COMBINATIONS} AS
+                    SELECT {keys}, count(*)::DOUBLE AS times{sums} FROM stored.rows GROUP BY ALL"""
+            )
+            return
+
+
+def _choices(schema: Schema) -> Iterator[list[Column]]:
+    informative = [c for c in schema.columns if c.informative or c.kind == "multi"]
+    listed = [c for c in informative if c.kind == "category" or c.values]
+    # Ages and counts repeat, where amounts and weights don't.
+    small = [c for c in informative if c.whole and c.quantiles and np.ptp(c.quantiles) <= _SMALL]
+    narrow = [c for c in listed if len(c.labels) <= _NARROW]
+    ways = informative, listed + [c for c in small if not c.values], listed, narrow
+    return filter(None, {len(each): each for each in ways}.values())
+
+
+def _summed(schema: Schema, keys: Sequence[Column]) -> list[str]:
+    """The other columns that could size the ribbons, with the dataset's own weight first."""
+    held, weight = {column.field for column in keys}, schema.weight and schema.weight.column
+    sizes = [c for c in schema.columns if c.informative and c.quantiles and c.quantiles[0] >= 0]
+    sizes.sort(key=lambda column: column.name != weight)
+    return [column.field for column in sizes if column.field not in held][:_MOST_SUMMED]

@@ -1,0 +1,29 @@
+"""A short table that answers in a long one's place. Each of its rows stands for `times` rows.
+
+The combinations are exact, and the sample gives estimates.
+"""
+
+import re
+from dataclasses import dataclass
+
+SAMPLE, COMBINATIONS = "sample", "combinations"
+
+
+@dataclass(frozen=True)
+class StandIn:
+    name: str
+    rows: int
+    lacking: frozenset[str]
+    """The long table's fields that it doesn't have."""
+    summed: frozenset[str]
+    """Those among them of which it has `sum_…` and `squares_…`."""
+    thinning: float = 1
+    """The rows that there are for each one that was looked at."""
+
+    def covers(self, sql: str) -> bool:
+        return self.lacking.isdisjoint(fields_in(sql))
+
+
+def fields_in(sql: str) -> set[str]:
+    """Whatever could be a column's field."""
+    return set(re.findall(r"\b[a-z][0-9]\w*", sql))

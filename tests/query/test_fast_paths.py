@@ -1,0 +1,171 @@
+"""Combinations, bit sets and the sample, each against the plain GROUP BY."""
+
+import random
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dashboard.analysis.workspace import Workspace
+from dashboard.ingest.options import Options
+from dashboard.ingest.table import import_file
+from dashboard.model.view import Condition, View
+from dashboard.query import bit_pairs, fetched_pairs, stand_in_files
+from dashboard.query.crossing import ONE, Job, Split, crossed
+from dashboard.query.duckdb_engine import DuckDbEngine
+from dashboard.query.outcomes import Outcomes
+from dashboard.query.pace import NotYet, Pace, Superseded
+from dashboard.query.sql import Sql
+from dashboard.settings import Settings
+from dashboard.store.dataset import Dataset
+from tests.random_views import random_example, random_table
+from tests.reading import cells
+
+_draw = np.random.default_rng(3)
+KINDS = random_table(600).assign(
+    pets=_draw.choice(["cat", "cat;dog", "dog;fish", "fish", None], 600)
+)
+FRAME = KINDS.iloc[(600 * _draw.random(20_000) ** 2).astype(int)].reset_index(drop=True)
+FRAME["weight"] = pd.Series(_draw.random(len(FRAME)).round(4) * 3).mask(FRAME["weight"].isna())
+
+
+@pytest.fixture(autouse=True)
+def short_tables_count(monkeypatch):
+    monkeypatch.setattr(stand_in_files, "LEAST_ROWS", 1000)
+    monkeypatch.setattr(bit_pairs, "LEAST_ROWS", 1000)
+
+
+@pytest.fixture(scope="module")
+def file(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("repeating")
+    FRAME.to_csv(folder / "table.csv", index=False)
+    import_file(folder / "table.csv", folder / "table.duckdb", Options(), Settings(folder))
+    return folder / "table.duckdb"
+
+
+@pytest.fixture
+def opened(file, tmp_path):
+    """The query of a copy of the table, in a new worker."""
+
+    def query(name, prepared=False, pace=None, **limits):
+        if not (path := tmp_path / f"{name}.duckdb").exists():
+            path.hardlink_to(file)
+        workspace = Workspace(Settings(tmp_path / "data", **limits))
+        found = workspace.query(
+            Dataset("test", "Test", "file", path), View(dataset="test"), pace=pace
+        )
+        if prepared:
+            workspace.prepare()
+        return found
+
+    return query
+
+
+@pytest.fixture
+def statements(monkeypatch):
+    seen, fetch = [], DuckDbEngine.fetch
+    monkeypatch.setattr(
+        DuckDbEngine, "fetch", lambda own, sql: seen.append(sql.text) or fetch(own, sql)
+    )
+    return seen
+
+
+def random_view(query, seed):
+    """With an option of the multi-select as an axis, and at times as a filter."""
+    example, choose = random_example(FRAME, seed), random.Random(seed)
+    option = choose.choice([c for c in query.schema.columns if c.derived and "pets" in c.name])
+    ticked = (Condition(dimension=option.name, keys=option.labels[:1]),) * choose.randint(0, 1)
+    view = example.view
+    return view.but(axes=(*view.axes, option.name), filters=(*view.filters, *ticked))
+
+
+def answers(query):
+    axes = query.view.axes
+    rate = Condition(dimension="flag", keys=("yes",))
+    pairs, coded = query.pairs(axes), query.coded(axes[0])
+    places, sums = Outcomes(query, rate).cells([coded])
+    job = Job(coded.sql, len(coded.places), (ONE, Sql("coalesce(c4, 0)")))
+    return [
+        query.crosstab(axes).sizes,
+        query.crosstab(axes).rows,
+        query.squared_sizes(axes[:1]),
+        sums.pooled(places[0], len(coded.dimension.categories)).parts,
+        crossed(query, [job], [Split(Sql("0"), (0,))])[job],
+        *(pairs.table(a, b) for a, b in combinations(range(len(axes)), 2)),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_combinations_give_what_the_rows_give(opened, statements, seed):
+    plain, quick = opened("plain"), opened("quick", prepared=True)
+    view = random_view(plain, seed)
+    expected = answers(plain.but(**dict(view)))
+    assert not any("beside." in text for text in statements)
+    statements.clear()
+    for found, wanted in zip(answers(quick.but(**dict(view))), expected, strict=True):
+        np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-9)
+    assert statements and all("beside.combinations" in text for text in statements)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_bit_sets_give_what_a_group_by_gives(opened, monkeypatch, seed):
+    query, used = opened("bits"), []
+    view = random_view(query, seed).but(measure=None)
+    query, names = query.but(**dict(view)), ["size", *(a for a in view.axes if a != "town")]
+    monkeypatch.setattr(bit_pairs, "_WORDS_IN_MEMORY", 2000)
+    monkeypatch.setattr(fetched_pairs, "suits", lambda *_: used.append("bits") or True)
+    monkeypatch.setattr(fetched_pairs, "_packed_cells", None)
+    pairs = query.pairs(names := list(dict.fromkeys(names)))
+    for (a, first), (b, second) in combinations(enumerate(names), 2):
+        assert (
+            pairs.table(a, b).tolist()
+            == query.crosstab([first, second]).table(first, second).tolist()
+        )
+    assert used
+
+
+def test_what_is_kept_beside_a_table_can_be_damaged_or_deleted(opened, tmp_path, monkeypatch):
+    monkeypatch.setattr(fetched_pairs, "suits", lambda compiler, *_: not compiler.size)
+    expected = pd.crosstab(FRAME["size"], FRAME["flag"]).to_numpy().ravel()
+
+    def check(**how):
+        table = opened("kept", **how).pairs(["size", "flag"]).table(0, 1)
+        assert sorted(table[:-1, :-1].ravel()) == sorted(expected)
+
+    check()
+    [first, _] = tmp_path.glob("kept.*.bits")
+    first.write_bytes(b"\x07" * first.stat().st_size)
+    check()
+    check(prepared=True)
+    (stand_ins := tmp_path / "kept.stand-ins-1").write_bytes(b"damaged")
+    check()
+    assert not stand_ins.exists()
+    check(prepared=True)
+    assert stand_ins.exists()
+
+
+def test_hurried_request_gets_an_estimate_or_nothing(opened):
+    axes, limit = ["size", "flag"], {"quick_scan_millions": 0.001}
+    view = {"statistic": {"column": "weight"}}
+    exact = cells(opened("long", prepared=True).but(**view).crosstab(axes))
+    with pytest.raises(NotYet):
+        opened("long", pace=Pace(hurried=True), **limit).but(**view).crosstab(axes)
+    query = opened("long", pace=Pace(hurried=True, rough=True), **limit).but(**view)
+    rough = cells(query.crosstab(axes))
+    assert rough != exact and sum(rough.values()) == pytest.approx(len(FRAME))
+    assert all(abs(rough.get(key, 0) - n) < 4 * (10 * n) ** 0.5 for key, n in exact.items())
+    # Too few of the sample's rows are left to estimate from.
+    with pytest.raises(NotYet):
+        query.but(filters=[{"dimension": "town", "keys": ["town 7"]}]).crosstab(axes)
+
+
+def test_newer_gesture_stops_a_scan_that_is_under_way(opened):
+    asked = []
+    engine = opened("long").engine
+    engine = engine.paced(
+        replace(engine.pace, superseded=lambda: asked.append(1) or len(asked) > 1)
+    )
+    with pytest.raises(Superseded):
+        engine.fetch(Sql("SELECT sum(hash(i)) FROM range(1000000000000) t(i)"))
