@@ -69,7 +69,7 @@
   const SILENCE = "The server didn't answer, so the page may be out of date. Try again.";
 
   // Dash calls this after every callback.
-  parsets.resolved = ({ inputs: [{ id }], clientside_function: inBrowser }, { error }) => {
+  parsets.resolved = ({ inputs: [{ id }], clientside_function: inBrowser }, { error, data }) => {
     if (inBrowser) return;
     parsets.working();
     if (error) {
@@ -78,6 +78,7 @@
       redraw = true;
       if (id === "gestures") giveUp();
     }
+    parsets.noteState(id.cue ?? "ribbons", data);
     if (id.cue) parsets.drawn(id.cue, Boolean(error));
   };
 

@@ -5,8 +5,16 @@
   // it no longer wants, so a second one would take the connection that the next gesture needs.
   const running = new Map();
   const held = new Set();
+  // Those that show an estimate, or wait for a long scan. The ribbons get theirs first.
+  const owed = new Set();
+  const FIRST = "ribbons";
+  const GRIDS = ["records", "table"];
+  // Asked to take their time. One that still answers "waiting" has been superseded.
+  const patient = new Set();
+  let exact = 0;
+  let calls = 0;
   // Its script is fetched when it is first needed.
-  const BLANK_GRID = "[data-failed=false] > #table:not(:has(.ag-row, .hint))";
+  const BLANK_GRID = "[data-state=exact] > #table:not(:has(.ag-row, .hint))";
   let cueing = 0;
   let watching = false;
 
@@ -21,25 +29,59 @@
     while (drawing("#ribbons") && window.Plotly);
   }
 
+  let grid = null;
+  function gridLoaded() {
+    return (grid ??= new Promise((done) => {
+      const script = Object.assign(document.createElement("script"), { src: document.getElementById("grid-script").value });
+      script.onload = done;
+      script.onerror = () => done((grid = null));
+      document.body.append(script);
+    }));
+  }
+
   function cueOf(name, cue, revision) {
     const closed = document.getElementById(`${name}-panel`)?.matches(".popup[hidden]");
-    if (closed || cue?.revision === revision) return dash().no_update;
+    if (closed) owed.delete(name);
+    if (closed || name === FIRST || cue?.revision === revision) return dash().no_update;
     if (running.has(name) && running.get(name) === cue?.revision) return held.add(name) && dash().no_update;
     running.set(name, revision);
+    owed.delete(name);
+    patient.delete(name);
     return { revision };
   }
 
+  function exactCues(names, changed) {
+    for (const name of [...owed, ...running.keys()].filter((name) => !names.includes(name))) {
+      owed.delete(name);
+      running.delete(name);
+    }
+    const due = running.size ? [] : owed.has(FIRST) ? [FIRST] : [...owed];
+    for (const name of due) {
+      owed.delete(name);
+      if (name !== FIRST) patient.add(name);
+      running.set(name, changed[name]);
+    }
+    return Object.fromEntries(due.map((name) => [name, { revision: changed[name], exact: ++exact }]));
+  }
+
+  // From a callback's answer.
+  parsets.noteState = (name, answer) => {
+    const state = answer?.[`${name}-panel`]?.["data-state"];
+    if (["estimate", "waiting"].includes(state) && !patient.has(name)) owed.add(name);
+    else if (state) owed.delete(name);
+  };
+
   parsets.drawn = (name, failed) => {
     running.delete(name);
-    if (failed && document.getElementById(`${name}-panel`)) dash().set_props(`${name}-panel`, { "data-failed": "true" });
-    if (held.delete(name)) dash().set_props("drawn", { data: { name } });
+    if (failed && document.getElementById(`${name}-panel`)) dash().set_props(`${name}-panel`, { "data-state": "failed" });
+    if (held.delete(name) || (owed.size && !running.size)) dash().set_props("drawn", { data: { count: ++exact } });
   };
 
   parsets.working = async () => {
     document.body.dataset.busy = true;
     if (watching) return;
     watching = true;
-    const busy = () => parsets.editing() || cueing || drawing() || document.querySelector(`._dash-loading-callback, ${BLANK_GRID}`);
+    const busy = () => parsets.editing() || cueing || owed.size || drawing() || document.querySelector(`._dash-loading-callback, ${BLANK_GRID}`);
     // One callback can end a frame before the next one starts.
     for (let calm = 0; calm < 2; calm = busy() ? 0 : calm + 1) await frame();
     [watching, document.body.dataset.busy] = [false, false];
@@ -51,11 +93,24 @@
 
   ((window.dash_clientside ??= {}).parsets ??= {}).cue = async (view, _, cues) => {
     const names = dash().callback_context.states_list[0].map(({ id }) => id.cue);
+    const call = ++calls;
     cueing++;
     await ribbonsPainted();
+    if (names.some((name) => GRIDS.includes(name))) await gridLoaded();
+    // Without its script, the grid would take the whole page down.
+    const barred = (name) => GRIDS.includes(name) && !window.dash_ag_grid;
+    if (names.some(barred)) parsets.notify("The table's script didn't load. Try again.", "problem");
     cueing--;
     // With further gestures under way, this view is already out of date.
-    if (parsets.editing()) return names.map(() => dash().no_update);
-    return names.map((name, i) => cueOf(name, cues[i], view.changed[name]));
+    if (parsets.editing() || call < calls) return names.map(() => dash().no_update);
+    const first = names.map((name, i) => (barred(name) ? dash().no_update : cueOf(name, cues[i], view.changed[name])));
+    const second = exactCues(names, view.changed);
+    return names.map((name, i) => second[name] ?? first[i]);
+  };
+
+  window.dash_clientside.parsets.exact = ({ panel, revision, state, outputs }, view) => {
+    const wanted = dash().callback_context.outputs_list;
+    const current = view.changed[panel] === revision && state !== "waiting";
+    return wanted.map((_, i) => (current ? (i === wanted.length - 1 ? state : outputs[i]) : undefined) ?? dash().no_update);
   };
 })();

@@ -1,5 +1,9 @@
 """The Dash application."""
 
+import re
+from importlib.metadata import version
+from typing import Any
+
 from dash import Dash
 from flask import Flask, abort, request
 
@@ -10,9 +14,20 @@ from dashboard.ui.explore import ribbons
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}
+<link rel="preload" as="script" href="_dash-component-suites/plotly/package_data/plotly.min.js">
+</head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
+
+_GRID = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
+
+
+class _App(Dash):
+    def interpolate_index(self, *arguments: Any, **parts: Any) -> str:
+        """The grid's script is large, so assets/panels.js loads it when a grid is first due."""
+        parts["scripts"] = _GRID.sub(r'<data id="grid-script" value="\1"></data>', parts["scripts"])
+        return super().interpolate_index(*arguments, **parts)  # type: ignore[no-untyped-call,no-any-return]
 
 
 def mount(server: Flask, prefix: str = "") -> list[str]:
@@ -21,7 +36,7 @@ def mount(server: Flask, prefix: str = "") -> list[str]:
     `server` must serve Bootstrap under `bootstrap/`, and set `g.workspace` for each request.
     The page has no other way to the data, so it can show only what that user may see.
     """
-    app = Dash(
+    app = _App(
         __name__,
         server=server,  # type: ignore[arg-type]
         routes_pathname_prefix="/",
@@ -31,8 +46,8 @@ def mount(server: Flask, prefix: str = "") -> list[str]:
         index_string=_PAGE,
         assets_folder=str(ASSETS),
         external_stylesheets=[
-            "bootstrap/css/bootstrap.min.css",
-            "bootstrap/css/font/bootstrap-icons.min.css",
+            f"bootstrap/css/{name}.min.css?v={version('bootstrap-flask')}"
+            for name in ("bootstrap", "font/bootstrap-icons")
         ],
         suppress_callback_exceptions=True,
         enable_mcp=False,

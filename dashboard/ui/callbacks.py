@@ -3,21 +3,22 @@
 controls ─▶ gestures store ─▶ `edit` ─▶ view store ─▶ a cue for each panel ─▶ its `draw`
 """
 
-import json
-from collections.abc import Callable, Sequence
+import secrets
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, no_update, set_props
 from dash.development.base_component import Component
 from flask import abort, g
-from plotly.io.json import to_json_plotly
 from pydantic import ValidationError
 
-from dashboard.figures.dark import darkened
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import links
+from dashboard.query.pace import Pace
 from dashboard.ui import controls, dropdowns
-from dashboard.ui.editing import OUTDATED, Batch, Edited, Editor, Standing, attempt, seen
+from dashboard.ui.drawing import drawn
+from dashboard.ui.editing import OUTDATED, Batch, Edited, Editor, Standing, seen
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel, Slot
 from dashboard.ui.trail import Trail
@@ -25,8 +26,14 @@ from dashboard.ui.trail import Trail
 F = TypeVar("F", bound=Frozen)
 
 
+class Cue(Frozen):
+    revision: int = 0
+    exact: int = 0
+    """How often it has been asked to take its time."""
+
+
 def stores() -> list[Component]:
-    names = ("start", "gestures", "view", "trail", "drawn", "problem", "replaced")
+    names = ("start", "gestures", "view", "trail", "drawn", "problem", "replaced", "exact")
     return [dcc.Store(id=name, data={}) for name in names]
 
 
@@ -53,6 +60,8 @@ def register(
         Output({"cue": ALL}, "data"),
         *(Input("view", "data"), Input("drawn", "data"), State({"cue": ALL}, "data")),
     )
+    _draw_exactly(app, editor, first)
+    script("exact", *_outputs(first, again=True), Input("exact", "data"), State("view", "data"))
     script("problem", Input("problem", "data"))
     script("refresh", Input("replaced", "data"))
     for panel in panels:
@@ -87,13 +96,14 @@ def _edit(
             else controls.unclickable(slot.layout(key) if key else None)
             for slot, key in keys.items()
         ]
-        drawn = (
-            _drawn(first, lambda: page, edited.problems)
-            if edited.changes(first)
-            else [no_update] * len(_outputs(first))
-        )
         new = _standing(old, edited, page, panels).but(mounted=mounted)
-        return new.model_dump(), page.trail.model_dump(), *layouts, *drawn
+        if page.is_long or (edited.before and edited.before.is_long):
+            page.workspace.revisions.publish(new.page, new.changed)
+        problems, picture = list(new.problems), (no_update,) * len(_outputs(first))
+        if edited.changes(first):
+            picture = drawn(first, lambda: page, Pace(hurried=True), problems)
+        new = new.but(problems=tuple(dict.fromkeys(problems)))
+        return new.model_dump(), page.trail.model_dump(), *layouts, *picture
 
 
 def _draw(app: Dash, editor: Editor, panel: Panel) -> None:
@@ -105,44 +115,50 @@ def _draw(app: Dash, editor: Editor, panel: Panel) -> None:
         prevent_initial_call=True,
     )
     def draw(cue: Any, *values: Any) -> Drawn:
-        standing, problems = _parsed(Standing, values[-1]), list[str]()
-
-        def page() -> Page:
-            found = editor.page(standing, g.workspace)
-            if seen(found) != standing.seen:
-                # The other panels still show the old data.
-                set_props("replaced", {"data": seen(found)})
-            return found
-
-        drawn = _drawn(panel, page, problems, *values[:-1])
-        if problems:
-            set_props("problem", {"data": problems[0]})
-        return drawn
+        return _cued(editor, panel, _parsed(Cue, cue or {}), values[-1], values[:-1])
 
 
-def _outputs(panel: Panel) -> list[Output]:
-    return [*panel.outputs, Output(panel.id, "data-failed")]
+def _draw_exactly(app: Dash, editor: Editor, first: Panel) -> None:
+    """Into a store, from which a script takes it unless a later edit has drawn it anew."""
+
+    @app.callback(
+        Output("exact", "data"),
+        *(Input(first.cue, "data"), State("view", "data")),
+        prevent_initial_call=True,
+    )
+    def draw(cue: Any, view: Any) -> dict[str, Any]:
+        *outputs, state = _cued(editor, first, own := _parsed(Cue, cue or {}), view, ())
+        given = {str(i): each for i, each in enumerate(outputs) if each is not no_update}
+        return {"panel": first.name, "revision": own.revision, "state": state, "outputs": given}
 
 
-def _drawn(panel: Panel, build: Callable[[], Page], problems: list[str], *values: Any) -> Drawn:
-    """A panel that can't be drawn is marked, so that its old picture isn't taken for true."""
+def _cued(editor: Editor, panel: Panel, cue: Cue, view: Any, values: Sequence[Any]) -> Drawn:
+    standing, problems = _parsed(Standing, view), list[str]()
+    revision = standing.changed.get(panel.name, 0)
+    past = partial(g.workspace.revisions.is_past, standing.page, panel.name, revision)
 
-    def themed() -> Drawn:
-        page = build()
-        return tuple(
-            darkened(json.loads(to_json_plotly(each)))
-            if page.room.dark and each is not no_update
-            else each
-            for each in panel.draw(page, *values)
-        )
+    def page() -> Page:
+        found = editor.page(standing, g.workspace)
+        if seen(found) != standing.seen:
+            # The other panels still show the old data.
+            set_props("replaced", {"data": seen(found)})
+        return found
 
-    drawn = attempt(themed, problems)
-    return *(drawn or [no_update] * len(panel.outputs)), str(drawn is None).lower()
+    found = drawn(panel, page, Pace(hurried=not cue.exact, superseded=past), problems, *values)
+    if problems:
+        set_props("problem", {"data": problems[0]})
+    return found
+
+
+def _outputs(panel: Panel, again: bool = False) -> list[Output]:
+    own = [*panel.outputs, Output(panel.id, "data-state")]
+    return [Output(each.component_id, each.component_property, again) for each in own]
 
 
 def _standing(old: Standing, edited: Edited, page: Page, panels: Sequence[Panel]) -> Standing:
     revision = old.revision + 1
     return Standing(
+        page=old.page or secrets.token_urlsafe(9),
         link=links.encode(page.view),
         address=page.trail.links[page.trail.at],
         focus=page.focus,
@@ -151,7 +167,7 @@ def _standing(old: Standing, edited: Edited, page: Page, panels: Sequence[Panel]
         seen=seen(page),
         revision=revision,
         changed=old.changed | {panel.name: revision for panel in panels if edited.changes(panel)},
-        problems=tuple(dict.fromkeys(edited.problems)),
+        problems=tuple(edited.problems),
         notices=tuple(edited.notices),
     )
 

@@ -51,6 +51,8 @@ class Batch(Frozen):
 class Standing(Frozen):
     """The `view` store: all that a panel's callback needs to build the page."""
 
+    page: str = ""
+    """A random name, under which a newer gesture stops this page's older scans."""
     link: str = ""
     address: str = ""
     """The link, or a short one for it."""

@@ -12,6 +12,7 @@ from dashboard.model.frozen import Frozen
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
 from dashboard.model.view import View
+from dashboard.query.pace import PAIRING, Pace
 from dashboard.query.query import Query
 from dashboard.store.dataset import Dataset
 from dashboard.ui.trail import Trail
@@ -66,6 +67,7 @@ class Page:
     """The number of the last gesture that has been applied."""
     trail: Trail = field(default_factory=Trail)
     """Only gestures get it."""
+    pace: Pace = field(default_factory=Pace)
 
     @property
     def rights(self) -> Rights:
@@ -73,7 +75,14 @@ class Page:
 
     @cached_property
     def query(self) -> Query:
-        return self.workspace.query(self.dataset, self.view)
+        return self.workspace.query(self.dataset, self.view, pace=self.pace)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether some counts may take too long to wait for."""
+        schema = self.dataset.schema
+        values = schema.rows * len(schema.columns) * PAIRING
+        return not schema.remote and values > self.workspace.settings.quick_scan_millions * 1e6
 
     @property
     def schema(self) -> Schema:

@@ -50,6 +50,8 @@ class Panel:
     """All that its picture depends on, beside the data. It is drawn again when this changes."""
     guard: Callable[[Rights], None] | None = None
     """Refuses its gestures to a user without the right to them."""
+    estimates: bool = False
+    """On a very long table, it is first drawn from a sample."""
     gestures: dict[str, Gesture] = field(default_factory=dict, init=False)
     dropdowns: list[str] = field(default_factory=list, init=False)
     scripts: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list, init=False)
@@ -102,7 +104,8 @@ class Panel:
         return frame
 
     def card(self, head: list[Any], *body: Any, **more: Any) -> Component:
-        top = html.Div(head, className="card-head")
+        mark = html.Span("Estimate, from a sample. Counting all rows…", className="estimate")
+        top = html.Div([*head, *[mark] * self.estimates], className="card-head")
         return self.frame(top, *body, tag=html.Section, className="panel", **more)
 
 

@@ -23,7 +23,7 @@ def _depends(page: Page) -> object:
     return view.counting, view.colour, sorted(view.axes), view.heatmap, half_card(page)
 
 
-PANEL = Panel("heatmap", _depends)
+PANEL = Panel("heatmap", _depends, estimates=True)
 PANEL.clientside_callback("cell", Input("heatmap", "clickData"), State("heatmap", "figure"))
 
 

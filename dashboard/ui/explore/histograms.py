@@ -36,7 +36,7 @@ def _depends(page: Page) -> object:
     return view.counting, drawn, half_card(page), page.focus.of(Histograms)
 
 
-PANEL = Panel("histograms", _depends)
+PANEL = Panel("histograms", _depends, estimates=True)
 
 
 def layout() -> Component:

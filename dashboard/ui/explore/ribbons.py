@@ -22,7 +22,7 @@ from dashboard.ui.panel import Drawn, Panel
 _LINE = 18
 
 # Its callback is the edit callback itself, so the card stays mounted on every tab.
-PANEL = Panel("ribbons", lambda page: (page.view.but(slicers=None), page.room))
+PANEL = Panel("ribbons", lambda page: (page.view.but(slicers=None), page.room), estimates=True)
 
 
 def layout(look: Component, moves: Component, selected: Component) -> Component:

@@ -1,0 +1,48 @@
+"""Draws a panel: exactly if that is quick, and otherwise as an estimate or not yet.
+
+The browser cues the panels that are still owed a second time, with `exact` (assets/panels.js).
+"""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Literal
+
+from dash import no_update
+from plotly.io.json import to_json_plotly
+
+from dashboard.figures.dark import darkened
+from dashboard.query.pace import NotYet, Pace, Superseded
+from dashboard.ui.editing import attempt
+from dashboard.ui.page import Page
+from dashboard.ui.panel import Drawn, Panel
+
+State = Literal["exact", "estimate", "waiting", "failed"]
+"""The style sheet marks an estimate, dims what waits, and hides an old picture that failed."""
+
+
+def drawn(
+    panel: Panel, build: Callable[[], Page], pace: Pace, problems: list[str], *values: Any
+) -> Drawn:
+    """Its outputs, and then its state."""
+    unchanged = (no_update,) * len(panel.outputs)
+
+    def paced() -> Drawn:
+        page = build()
+        tries: dict[State, Pace] = {"exact": pace if page.is_long else Pace()}
+        if panel.estimates and pace.hurried:
+            tries["estimate"] = replace(pace, rough=True)
+        for state, own in tries.items():
+            with suppress(NotYet, Superseded):
+                outputs = panel.draw(page if own == page.pace else replace(page, pace=own), *values)
+                return *(_themed(page, each) for each in outputs), state
+        return *unchanged, "waiting"
+
+    return attempt(paced, problems) or (*unchanged, "failed")
+
+
+def _themed(page: Page, output: Any) -> Any:
+    if page.room.dark and output is not no_update:
+        return darkened(json.loads(to_json_plotly(output)))
+    return output
