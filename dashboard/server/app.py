@@ -17,6 +17,7 @@ from dashboard.server.access import Access
 from dashboard.server.downloads import download_routes
 from dashboard.server.gate import install_gate
 from dashboard.server.origins import add_policy_headers, refuse_other_sites
+from dashboard.server.packing import pack_responses
 from dashboard.server.pages import SCRIPT_HASH
 from dashboard.server.refusals import refusal
 from dashboard.server.threads import Transfers, limit_counting
@@ -46,6 +47,8 @@ def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
     server.add_url_rule("/healthz", "healthz", lambda: _health(workspace))
     server.register_error_handler(UserError, _refused)
     add_policy_headers(server, access, [*mount(server, access.prefix), SCRIPT_HASH])
+    # Flask runs these in reverse, so the policy sees how long a file may be kept.
+    pack_responses(server)
     if access.prefix:
         server.wsgi_app = _under(access.prefix, server.wsgi_app)  # type: ignore[method-assign,assignment]
     return server
@@ -81,6 +84,7 @@ def _tidy_now_and_then(server: Flask, workspace: Workspace) -> None:
     def tidy() -> None:
         try:
             workspace.tidy()
+            workspace.prepare()
             time.sleep(_TIDY_SECONDS)
         finally:
             lock.release()
