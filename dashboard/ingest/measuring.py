@@ -1,16 +1,36 @@
-"""The facts about a stored column that only its converted values can give."""
+"""The facts about stored columns that only their converted values can give."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dashboard.ingest.columns.labels import FEW
 from dashboard.ingest.columns.names import of_identifier
 from dashboard.ingest.staging import Stage
 from dashboard.model.schema import QUANTILE_STEPS, Column
 
-_QUANTILE_SAMPLE = 500_000
+_QUANTILE_SAMPLE, _COLUMNS_AT_ONCE = 500_000, 100
 
 
-def measured(column: Column, rows: int, stage: Stage) -> Column:
+def measured(columns: Sequence[Column], rows: int, stage: Stage) -> Iterator[Column]:
+    step = max(1, min(_COLUMNS_AT_ONCE, _QUANTILE_SAMPLE // rows))
+    for own in (columns[start : start + step] for start in range(0, len(columns), step)):
+        numbers = ", ".join(c.field for c in own if c.kind == "number" and rows <= _QUANTILE_SAMPLE)
+        held = (
+            stage.db.execute(f"SELECT {numbers} FROM stored.rows").fetchnumpy() if numbers else {}
+        )
+        for column in own:
+            if column.field in held and len(values := np.ma.compressed(held[column.field])):
+                ends = float(values.min()), float(values.max())
+                whole = bool((values == np.floor(values)).all())
+                yield _number(column, rows, len(values), ends, whole, values, stage)
+            else:
+                yield _queried(column, rows, stage)
+
+
+def _queried(column: Column, rows: int, stage: Stage) -> Column:
     field = column.field
     if column.kind == "category":
         return column.but(missing=rows - sum(column.counts))
@@ -28,10 +48,22 @@ def measured(column: Column, rows: int, stage: Stage) -> Column:
     sample = stage.db.execute(
         f"SELECT {field} AS value FROM stored.rows WHERE value IS NOT NULL AND {picked}"
     ).fetchnumpy()["value"]
+    return _number(column, rows, filled, (low, high), bool(whole), np.asarray(sample), stage)
+
+
+def _number(
+    column: Column,
+    rows: int,
+    filled: int,
+    ends: tuple[float, float],
+    whole: bool,
+    sample: NDArray[Any],
+    stage: Stage,
+) -> Column:
     inner = np.quantile(sample, np.arange(1, QUANTILE_STEPS) / QUANTILE_STEPS, method="higher")
-    distinct = len(np.unique(sample))
-    values = []
-    if distinct <= FEW:
+    (low, high), field, values = ends, column.field, np.unique(sample).tolist()
+    distinct = len(values)
+    if distinct <= FEW and len(sample) < filled:
         query = (
             f"SELECT DISTINCT {field} FROM stored.rows WHERE {field} IS NOT NULL LIMIT {FEW + 1}"
         )

@@ -21,6 +21,8 @@ from dashboard.settings import Settings
 MAX_LINE_BYTES = 8_000_000
 # That of the oldest DuckDB that is allowed. The default is the newest, which a rollback can't read.
 STORAGE = "STORAGE_VERSION 'v2.0.0'"
+_FEW_CASES = 12
+"""Up to here a CASE is as quick as an ENUM, which takes three statements to make."""
 Declared = Literal["text", "number", "list", "duration", "time"]
 
 
@@ -161,9 +163,16 @@ class Stage:
         """SQL that gives `results[value]`, or NULL. An ENUM makes it a hash lookup in row order."""
         if not results:
             return f"NULL::{sql_type}"
+        cells = [None if result is None else str(result) for result in results.values()]
+        texts = "".join([*results, *filter(None, cells)])
+        if value.isidentifier() and len(results) <= _FEW_CASES and texts.isprintable():
+            cases = (
+                f"WHEN {literal(key)} THEN {'NULL' if cell is None else literal(cell)}::{sql_type}"
+                for key, cell in zip(results, cells, strict=True)
+            )
+            return f"(CASE {value} {' '.join(cases)} END)"
         self._lookups += 1
         name = f"lookup{self._lookups}"
-        cells = [None if result is None else str(result) for result in results.values()]
         self.db.execute(
             """CREATE OR REPLACE TEMP TABLE pairs AS
                 SELECT unnest(?::JSON::VARCHAR[]) AS value, unnest(?::JSON::VARCHAR[]) AS result""",
@@ -183,7 +192,7 @@ def _target(path: Path, width: int) -> str:
 
 
 def literal(text: str) -> str:
-    """A path or a pattern of our own as SQL, for the statements that take no parameters."""
+    """For the statements that take no parameters. DuckDB knows no escape but the doubled quote."""
     return "'" + text.replace("'", "''") + "'"
 
 

@@ -161,7 +161,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     conversions, found = convert_columns(headings, stage, source.delimiter)
     _write_rows(conversions, rows, stage)
     stage.progress(0.95, "Summing up")
-    columns = tuple(measured(conversion.column, rows, stage) for conversion in conversions)
+    columns = tuple(measured([conversion.column for conversion in conversions], rows, stage))
     schema = _weighted(Schema(rows=rows, columns=columns), stage)
     schema = schema.starting_in(stage.options.year_start)
     candidates = tuple(column.name for column in columns if _may_be_weight(column))

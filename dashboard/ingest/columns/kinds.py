@@ -13,7 +13,7 @@ from dashboard.ingest.columns.multi_select import as_multi_select, holds_code_li
 from dashboard.ingest.columns.naming import named_columns, with_distinct_names
 from dashboard.ingest.columns.number_columns import as_number
 from dashboard.ingest.columns.regrouping import regrouped
-from dashboard.ingest.columns.tally import Conversion, Tally
+from dashboard.ingest.columns.tally import Ahead, Conversion, Tally
 from dashboard.ingest.options import ColumnKind
 from dashboard.ingest.reading import FileColumn, Note, doubt
 from dashboard.ingest.staging import Heading, Stage
@@ -60,12 +60,13 @@ def convert_columns(
     verdicts: dict[int, _Verdict] = {}
     boxes: dict[int, checkboxes.Box | None] = dict.fromkeys(named)
     for final in (False, True):
-        habits.final = final
-        for index in (index for index in named if index not in verdicts):
+        habits.final, left = final, [index for index in named if index not in verdicts]
+        ahead = Ahead(stage, left)
+        for index in left:
             stage.progress(0.5 + 0.25 * len(verdicts) / len(named), "Examining the columns")
             edit = stage.options.edit(named[index].name)
             heading = replace(named[index], name=clean(edit.name or "") or named[index].name)
-            tally = Tally(stage, index, heading, edit)
+            tally = Tally(stage, index, heading, edit, ahead)
             try:
                 verdicts[index] = _Verdict() if edit.drop else _judge(tally, habits)
             except Undecided:

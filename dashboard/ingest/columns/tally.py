@@ -1,6 +1,7 @@
 """The distinct values of one staged column, and the form in which it will be stored."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,6 +12,28 @@ from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.schema import Column
 
 MAX_DISTINCT = 50_000
+_CELLS_AT_ONCE = 300_000
+
+
+class Ahead:
+    """Tallies a short table's columns many at a time, since each query takes a while to start."""
+
+    def __init__(self, stage: Stage, indexes: Sequence[int]) -> None:
+        self._stage, self._indexes = stage, indexes
+        self._counts: dict[str, dict[str, int]] = {}
+
+    def counts(self, index: int) -> dict[str, int]:
+        if f"r{index}" not in self._counts:
+            start, step = self._indexes.index(index), _CELLS_AT_ONCE // self._stage.rows
+            self._counts = {f"r{i}": {} for i in self._indexes[start : start + min(step, 250)]}
+            for cell, value, rows in self._stage.fetch(
+                f"""SELECT cell, value, count(*) AS n
+                    FROM (SELECT {", ".join(self._counts)} FROM raw)
+                    UNPIVOT (value FOR cell IN (COLUMNS(*)))
+                    GROUP BY cell, value ORDER BY n DESC, hash(value)"""
+            ):
+                self._counts[cell][value] = rows
+        return self._counts[f"r{index}"]
 
 
 @dataclass
@@ -19,11 +42,15 @@ class Tally:
     index: int
     heading: Heading
     edit: ColumnEdit = field(default_factory=lambda: ColumnEdit(column=""))
+    ahead: "Ahead | None" = None
     raw: dict[str, int] = field(init=False)
     """Rows for each cell as the file has it: all of them if `complete`, else a sample."""
     complete: bool = field(init=False)
 
     def __post_init__(self) -> None:
+        if self.ahead and self.stage.rows <= MAX_DISTINCT:
+            self.raw, self.complete = self.ahead.counts(self.index), True
+            return
         # The first rows show that a column is too varied for a fraction of the cost of all.
         start = f"(FROM raw LIMIT {2 * MAX_DISTINCT})"
         self.raw = self.distinct(self.cell, source=start)

@@ -69,22 +69,24 @@ def _stands_out(row: Row, body: Body) -> bool:
     unusual = any(shape[column].filled > 0.97 for column in blanks) or (
         not row.cell(0) and shape[0].filled > 0.97
     )
-    large = bool(blanks) and any(_is_largest(row, c, body) for c in row.columns[-LABEL_COLUMNS:])
+    whole = [each for each in body.head[:60] if not body.blanks(each)] if blanks else []
+    last = row.columns[-LABEL_COLUMNS:] if blanks else []
+    large = any(body.shape[c].numbers and _is_largest(row, c, whole) for c in last)
     lone = len(row.filled) == 1 and body.is_new(Odd(len(body.head), row))
     return body.width > 1 and (
         foreign or misplaced or unusual or large or lone or body.is_worded(row)
     )
 
 
-def _is_largest(row: Row, column: int, body: Body) -> bool:
-    """Beside the rows that lack no label."""
+def _is_largest(row: Row, column: int, whole: list[Row]) -> bool:
+    """Beside the `whole` rows, which lack no label."""
 
     def size(each: Row) -> float:
         return max(abs(number(each.cell(column), mark) or 0) for mark in MARKS)
 
-    sizes = [size(each) for each in body.head[:60] if each.cell(column) and not body.blanks(each)]
+    sizes = [size(each) for each in whole if each.cell(column)]
     # Row numbers grow too.
-    return body.shape[column].numbers and sizes != sorted(sizes) and size(row) > 1.1 * max(sizes)
+    return sizes != sorted(sizes) and size(row) > 1.1 * max(sizes)
 
 
 def _has_odd_rows(body: Body, stage: Stage) -> bool:

@@ -225,7 +225,7 @@ def _measured(stage: Stage, column: Column, rows: int, absent: dict[str, int]) -
     if column.kind in ("category", "multi"):
         column = column.but(counts=_counts(stage, column))
     # Each period's number of its own may well be different for everyone.
-    found = measured(column.but(quantiles=(), values=()), rows, stage)
+    [found] = measured([column.but(quantiles=(), values=())], rows, stage)
     found = found.but(identifier=column.identifier)
     if column.kind != "category" and (gone := absent.get(column.step)):
         return found.but(absent=ABSENT if gone == found.missing else f"{ABSENT} or {MISSING}")
