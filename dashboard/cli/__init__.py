@@ -1,14 +1,44 @@
 """The `parsets` command."""
 
+import gc
 import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
 
-from dashboard.cli.arguments import parser
 from dashboard.model.errors import UserError
 from dashboard.settings import Settings
+
+# A command loads only its own code, and --help or a typo none of it.
+_COMMANDS = {
+    "serve": "serving.serve",
+    "import": "storing.add",
+    "list": "keeping.listing",
+    **{name: f"storing.{name}" for name in ("refresh", "backup", "restore")},
+    **{name: f"keeping.{name}" for name in ("access", "delete", "undelete")},
+    **{name: f"counting.{name}" for name in ("inspect", "crosstab", "associations", "records")},
+    **{
+        name: f"comparing.{name}"
+        for name in ("arrange", "compare", "drivers", "table", "trend", "change")
+    },
+}
+
+
+@contextmanager
+def _uncollected(own_process: bool) -> Iterator[None]:
+    """Loading makes no garbage, and looking for it would take a fifth of a small command's time."""
+    if own_process:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if own_process:
+            gc.freeze()
+            gc.set_threshold(10_000)
+            gc.enable()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,11 +48,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Leaving by an exception lets temporary files be removed.
     previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
-        options = parser().parse_args(arguments)
-        # Loaded after the arguments are read, so that --help and a typo answer at once.
-        from dashboard.cli.commands import COMMANDS
-
-        COMMANDS[options.command](options, Settings.from_environment())
+        with _uncollected(arguments is None):
+            options = import_module("dashboard.cli.arguments").parser().parse_args(arguments)
+            module, function = _COMMANDS[options.command].split(".")
+            command = getattr(import_module(f"dashboard.cli.{module}"), function)
+        command(options, Settings.from_environment())
         sys.stdout.flush()
     except UserError as error:
         print("parsets:", " ".join(str(error).splitlines()), file=sys.stderr)

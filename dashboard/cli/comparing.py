@@ -1,14 +1,8 @@
-"""What each command does."""
+"""The commands that arrange, compare and explain."""
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
-from contextlib import ExitStack
-from dataclasses import replace
-from pathlib import Path
 
-from dashboard import logs
-from dashboard.analysis import results, totals
 from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.change import asking, sentences
 from dashboard.analysis.compare.change.explanation import change_table, explain
@@ -20,63 +14,15 @@ from dashboard.analysis.explore import arranging
 from dashboard.analysis.outcome import Watched
 from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.analysis.typed_names import column_name
-from dashboard.analysis.workspace import Workspace
-from dashboard.cli import keeping, storing
 from dashboard.cli.output import print_csv, print_json, tell
 from dashboard.cli.sources import (
     conditions,
-    file_dataset,
     outcome_named,
-    source_dataset,
     source_query,
 )
-from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.view import MAX_BANNERS, MAX_SEGMENTS, Segment, Tables
 from dashboard.settings import Settings
-from dashboard.store.dataset import Dataset
-
-
-def serve(arguments: Namespace, settings: Settings) -> None:
-    # Loaded on demand: the other commands would wait for Dash.
-    from dashboard.server.access import Access
-    from dashboard.server.app import create_app
-    from dashboard.server.local import serve_locally
-    from dashboard.server.starting import check_start
-
-    access = Access.from_environment()
-    access.check_served_on(arguments.host)
-    logs.start()
-    with ExitStack() as stack:
-        files: list[Dataset] = []
-        for path in map(Path, arguments.files):
-            dataset = stack.enter_context(file_dataset(path, arguments, settings))
-            tell(dataset.schema.notes)
-            name = free_name(dataset.name, {file.name for file in files})
-            files.append(replace(dataset, id=f"file:{name}", name=name))
-        check_start(workspace := Workspace(settings, files), access)
-        serve_locally(create_app(workspace, access), arguments.host, arguments.port)
-
-
-def inspect(arguments: Namespace, settings: Settings) -> None:
-    with source_dataset(arguments, Workspace(settings)) as dataset:
-        print_json(results.description(dataset.schema))
-
-
-def crosstab(arguments: Namespace, settings: Settings) -> None:
-    with source_query(arguments, settings) as query:
-        by = [column_name(query.schema, name) for name in arguments.by] or query.view.axes
-        if not by:
-            raise UserError("Name the dimensions to count with --by.")
-        summed = arguments.sum and column_name(query.schema, arguments.sum)
-        print_csv(results.crosstab_table(query, by, summed))
-        if summed and summed != getattr(query.view.measure, "column", None):
-            tell(totals.warnings(query, summed))
-
-
-def associations(arguments: Namespace, settings: Settings) -> None:
-    with source_query(arguments, settings) as query:
-        print_csv(results.associations_table(query))
 
 
 def arrange(arguments: Namespace, settings: Settings) -> None:
@@ -184,31 +130,3 @@ def change(arguments: Namespace, settings: Settings) -> None:
         found = explain(query, pair)
         print_csv(change_table(found))
         tell(sentences.summary(found))
-
-
-def records(arguments: Namespace, settings: Settings) -> None:
-    with source_query(arguments, settings) as query:
-        print_csv(results.records_table(query), guarded=True)
-
-
-COMMANDS: dict[str, Callable[[Namespace, Settings], None]] = {
-    "serve": serve,
-    "import": storing.add,
-    "refresh": storing.refresh,
-    "backup": storing.backup,
-    "restore": storing.restore,
-    "inspect": inspect,
-    "crosstab": crosstab,
-    "associations": associations,
-    "arrange": arrange,
-    "compare": compare,
-    "drivers": drivers,
-    "table": table,
-    "trend": trend,
-    "change": change,
-    "records": records,
-    "list": keeping.listing,
-    "access": keeping.access,
-    "delete": keeping.delete,
-    "undelete": keeping.undelete,
-}
