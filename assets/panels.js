@@ -8,11 +8,14 @@
   // Those that show an estimate, or wait for a long scan. The ribbons get theirs first.
   const owed = new Set();
   const FIRST = "ribbons";
+  const CHARTS = ["heatmap", "histograms"];
+  const HEAD_START_MS = 200;
   const GRIDS = ["records", "table"];
   // Asked to take their time. One that still answers "waiting" has been superseded.
   const patient = new Set();
   let exact = 0;
   let calls = 0;
+  let led = 0; // the revision in which the charts last went first
   // Its script is fetched when it is first needed.
   const BLANK_GRID = "[data-state=exact] > #table:not(:has(.ag-row, .hint))";
   let cueing = 0;
@@ -21,6 +24,7 @@
   const dash = () => window.dash_clientside;
   // A hidden page gets no frames.
   const frame = () => new Promise((done) => (document.hidden ? setTimeout(done, 50) : requestAnimationFrame(() => setTimeout(done))));
+  const cueAgain = () => dash().set_props("drawn", { data: { count: ++exact } });
   const drawing = (within = "") => document.querySelector(`${within} .dash-graph--pending`);
 
   // The other panels' answers would take the browser's time from the ribbons.
@@ -74,7 +78,7 @@
   parsets.drawn = (name, failed) => {
     running.delete(name);
     if (failed && document.getElementById(`${name}-panel`)) dash().set_props(`${name}-panel`, { "data-state": "failed" });
-    if (held.delete(name) || (owed.size && !running.size)) dash().set_props("drawn", { data: { count: ++exact } });
+    if (held.delete(name) || (owed.size && !running.size)) cueAgain();
   };
 
   parsets.working = async () => {
@@ -91,19 +95,37 @@
   parsets.whenDrawn = () =>
     new Promise((done) => (parsets.editing() ? addEventListener("parsets:drawn", done, { once: true }) : done()));
 
+  // Dash spends the browser's time on every callback, so the small panels let the charts go first.
+  async function chartsPainted() {
+    const end = performance.now() + HEAD_START_MS;
+    cueing++;
+    do await frame();
+    while ((CHARTS.some((name) => running.has(name)) || drawing("main")) && performance.now() < end);
+    await frame();
+    cueing--;
+    cueAgain();
+  }
+
   ((window.dash_clientside ??= {}).parsets ??= {}).cue = async (view, _, cues) => {
     const names = dash().callback_context.states_list[0].map(({ id }) => id.cue);
+    const nothing = names.map(() => dash().no_update);
     const call = ++calls;
     cueing++;
     await ribbonsPainted();
     if (names.some((name) => GRIDS.includes(name))) await gridLoaded();
+    cueing--;
+    // With further gestures under way, this view is already out of date.
+    if (parsets.editing() || call < calls) return nothing;
     // Without its script, the grid would take the whole page down.
     const barred = (name) => GRIDS.includes(name) && !window.dash_ag_grid;
     if (names.some(barred)) parsets.notify("The table's script didn't load. Try again.", "problem");
-    cueing--;
-    // With further gestures under way, this view is already out of date.
-    if (parsets.editing() || call < calls) return names.map(() => dash().no_update);
-    const first = names.map((name, i) => (barred(name) ? dash().no_update : cueOf(name, cues[i], view.changed[name])));
+    const due = (wanted) => names.map((name, i) => (wanted(name) ? cueOf(name, cues[i], view.changed[name]) : nothing[i]));
+    if (led !== view.revision) {
+      led = view.revision;
+      const charts = due((name) => CHARTS.includes(name));
+      if (charts.some((cue) => cue.revision)) return chartsPainted(), charts;
+    }
+    const first = due((name) => !barred(name));
     const second = exactCues(names, view.changed);
     return names.map((name, i) => second[name] ?? first[i]);
   };

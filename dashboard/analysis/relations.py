@@ -11,6 +11,7 @@ from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
 from dashboard.model.phrases import listed
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import View
+from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 from dashboard.stats.association import Associations
 from dashboard.stats.links import Links, repeated_facts
@@ -26,8 +27,8 @@ class Relations:
     folded: list[str]
     """The dimensions whose small categories count as one."""
     unexamined: int
-    whole: "Relations | None" = None
-    """What these are some of the dimensions or rows of."""
+    repeated_in_all: set[tuple[str, str]] | None = None
+    """As `repeated`, if these are only some of the dimensions or rows."""
 
     @cached_property
     def based(self) -> Associations:
@@ -37,7 +38,8 @@ class Relations:
 
     @cached_property
     def repeated(self) -> set[tuple[str, str]]:
-        return self.whole.repeated if self.whole else repeated_facts(self.pairs)
+        known = self.repeated_in_all
+        return repeated_facts(self.pairs) if known is None else known
 
     @cached_property
     def skipped(self) -> Flags:
@@ -148,14 +150,23 @@ def nearest_relations(query: Query, most_categories: int, most: int) -> Relation
     """
     if len(informative(query)) <= most:
         return relations(query, most_categories)
-    whole = relations(query.but(filters=(), without=()).exact(), most_categories)
-    names = [whole.names[i] for i in most_related(whole, _pinned(query.view), most)]
-    unexamined = len(whole.names) + whole.unexamined - len(names)
+    unfiltered = query.but(filters=(), without=(), slicers=None, selection=()).exact()
+
+    def choose() -> Arrays:
+        whole = relations(unfiltered, most_categories)
+        names = [whole.names[i] for i in most_related(whole, _pinned(query.view), most)]
+        return np.array(names, object), np.array(sorted(whole.repeated), object).ravel()
+
+    chosen, facts = query.engine.remembered((unfiltered.view, most_categories, most), choose)
+    names, repeated = chosen.tolist(), set(zip(facts[::2], facts[1::2], strict=True))
+    unexamined = len(informative(query)) - len(names)
     if query.view.filters or query.view.without:
-        return replace(relations(query, most_categories, names), unexamined=unexamined, whole=whole)
+        found = relations(query, most_categories, names)
+        return replace(found, unexamined=unexamined, repeated_in_all=repeated)
+    whole = relations(unfiltered, most_categories)
     measures = Associations(whole.pairs.among(names), whole.measures.cases)
     folded = [name for name in whole.folded if name in names]
-    return Relations(query, measures, folded, unexamined, whole)
+    return Relations(query, measures, folded, unexamined, repeated)
 
 
 def ranked(found: Relations, view: View) -> list[int]:

@@ -13,7 +13,9 @@ from dashboard.query.packs import Cells
 
 LEAST_ROWS = 20_000
 _MOST_CATEGORIES = 1200
-_WORDS_IN_MEMORY, _WORDS_IN_CACHE = 1_500_000, 65_536
+_WORDS_IN_MEMORY, _WORDS_IN_CACHE = 1_500_000, 131_072
+_WORDS_IN_A_SUM = 1023
+"""Their bits can be counted in two bytes."""
 _THREADS = 2
 
 
@@ -46,29 +48,30 @@ def bit_cells(engine: Engine, compiler: Compiler, coded: Sequence[Coded]) -> Cel
         margins += sizes
         sizes[starts[:-1]] = 0
         counted = np.flatnonzero(sizes)
-        table[np.ix_(counted, counted)] += _shared(bits[counted])
+        table[np.ix_(counted, counted)] += _shared(bits, counted)
     return _with_firsts(np.triu(table) + np.triu(table, 1).T, margins, starts)
 
 
-def _shared(bits: Bits) -> Floats:
-    """For each set, the bits that it shares with itself and with each later one."""
-    count, words = bits.shape
-    found, rows = np.zeros((count, count)), max(1, _WORDS_IN_CACHE // words)
+def _shared(bits: Bits, counted: Ints) -> Floats:
+    """For each of the `counted` sets, the bits that it shares with itself and each later one."""
 
-    def fill(blocks: Sequence[range]) -> None:
+    def of_part(part: Bits) -> Floats:
+        own, (count, words) = part[counted], (len(counted), part.shape[1])
+        found, rows = np.zeros((count, count), np.uint16), _WORDS_IN_CACHE // words
         both, ones = np.empty((rows, words), np.uint64), np.empty((rows, words), np.uint8)
-        for block in blocks:
-            for own in range(block.stop):
-                first = max(own, block.start)
+        for block in stretches(count, rows):
+            for row in range(block.stop):
+                first = max(row, block.start)
                 shared, counts = both[: block.stop - first], ones[: block.stop - first]
-                np.bitwise_and(bits[own], bits[first : block.stop], out=shared)
+                np.bitwise_and(own[row], own[first : block.stop], out=shared)
                 np.bitwise_count(shared, out=counts)
-                found[own, first : block.stop] = counts.sum(axis=1, dtype=np.uint32)
+                np.add.reduce(counts, 1, np.uint16, out=found[row, first : block.stop])
+        return found.astype(float)
 
-    blocks = stretches(count, rows)
+    parts = _THREADS * -(-bits.shape[1] // (_THREADS * _WORDS_IN_A_SUM))
     with ThreadPoolExecutor(_THREADS) as pool:
-        list(pool.map(fill, [blocks[turn::_THREADS] for turn in range(_THREADS)]))
-    return found
+        tables = pool.map(of_part, np.array_split(bits, min(parts, bits.shape[1]), axis=1))
+        return sum(tables, np.zeros((len(counted), len(counted))))
 
 
 def _with_firsts(table: Floats, margins: Floats, starts: Ints) -> Cells:
