@@ -7,14 +7,15 @@ from contextlib import contextmanager
 
 from playwright.sync_api import Locator, Page, sync_playwright
 
-# Resolves, for each chart, once Plotly has drawn it anew and the browser has shown that frame.
+# Notes, for each chart, when Plotly has drawn it anew and the browser has shown that frame.
 _WATCH = """(ids) => {
     let start;
     addEventListener("pointerup", (event) => (start = event.timeStamp), {capture: true});
     const shown = (done) => requestAnimationFrame(
         () => setTimeout(() => done((performance.now() - start) / 1000)));
-    window.painted = Promise.all(ids.map((id) => new Promise((done) =>
-        document.querySelector(`#${id} .js-plotly-plot`).once("plotly_react", () => shown(done)))));
+    window.painted = ids.map(() => 0);
+    ids.forEach((id, i) => document.querySelector(`#${id} .js-plotly-plot`)
+        .once("plotly_react", ((own) => () => shown((time) => (own[i] = time)))(painted)));
 }"""
 
 
@@ -37,14 +38,17 @@ def settle(page: Page) -> None:
 
 
 def timed_click(page: Page, target: Locator, charts: Sequence[str] = ("ribbons",)) -> list[float]:
-    """The seconds until each of `charts` is painted."""
+    """The seconds until each of `charts` is painted, or 0 for one that stays as it is."""
     target.hover()
     page.wait_for_timeout(200)
     page.evaluate(_WATCH, list(charts))
     page.mouse.down()
     page.mouse.up()
-    times: list[float] = page.evaluate("window.painted")
+    page.wait_for_timeout(1000)
     settle(page)
+    times: list[float] = page.evaluate("window.painted")
+    if not times[0]:
+        raise RuntimeError("The click drew nothing.")
     return times
 
 

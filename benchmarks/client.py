@@ -18,6 +18,11 @@ SLOW_PANELS = {
     "explore": ("heatmap", "histograms"),
 }
 """Those that count, on each tab."""
+QUESTIONS = {
+    "segments": SLOW_PANELS["compare"],
+    "drivers": ("drivers",),
+    "change": ("trend", "why"),
+}
 
 
 @dataclass
@@ -76,10 +81,11 @@ class Client:
         answer.notices += self.stores["view"]["notices"]
         return answer
 
-    def draw(self, *panels: str, answer: Answer | None = None) -> Answer:
+    def draw(self, *panels: str, answer: Answer | None = None, exact: int = 1) -> Answer:
         answer = answer or Answer()
         for panel in panels:
-            self._call(json.dumps({"cue": panel}, separators=(",", ":")), answer)
+            self.stores[cue := json.dumps({"cue": panel}, separators=(",", ":"))] = {"exact": exact}
+            self._call(cue, answer)
         return answer
 
     def post(self, body: dict[str, Any]) -> requests.Response:

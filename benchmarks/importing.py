@@ -1,5 +1,7 @@
 """Importing clean files beside the libraries' own readers, and the memory of awkward ones."""
 
+import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -8,14 +10,18 @@ from statistics import median
 import pandas as pd
 import xlsxwriter
 
-from benchmarks.measure import compare, process, state
-from benchmarks.tables import customers
+from benchmarks.measure import compare, process, seconds, state
+from benchmarks.tables import customers, survey
+from dashboard.resources import DATASETS
 
 _BARE = """import duckdb, sys
 with duckdb.connect(sys.argv[2]) as db:
     db.execute("CREATE TABLE t AS FROM read_csv(?)", sys.argv[1:2])"""
 
 _PANDAS = "import pandas, sys; pandas.read_excel(sys.argv[1], engine='calamine')"
+_READ = "import pandas, sys; table = pandas.read_csv(sys.argv[1]); "
+_COUNTING = _READ + "[table[name].value_counts() for name in table]"
+_CROSSTAB = _READ + "print(pandas.crosstab(table['Class'], table['Sex']))"
 
 
 def run(folder: Path) -> None:
@@ -26,13 +32,42 @@ def run(folder: Path) -> None:
             ours.append(process(command, PARSETS_DATA_DIR=data))
             stored.append(process([sys.executable, "-c", _BARE, file, f"{data}/bare.duckdb"])[0])
         unstored.append(process([sys.executable, "-c", _BARE, file, ":memory:"])[0])
-    own = median(seconds for seconds, _ in ours)
+    own = median(taken for taken, _ in ours)
     compare("Import a CSV of 5M × 20", own, "`CREATE TABLE … FROM read_csv`", median(stored))
     compare("The same", own, "that statement in memory, storing nothing", median(unstored))
     state("Its peak memory", f"{max(megabytes for _, megabytes in ours):.0f} MB")
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        _small_and_wide(Path(scratch))
         _workbook(file, Path(scratch))
         _awkward_files(Path(scratch))
+
+
+def _small_and_wide(folder: Path) -> None:
+    def both(runs: int, ours: list[object], theirs: list[object]) -> list[float]:
+        times = [
+            [
+                _seconds([sys.executable, *command], PARSETS_DATA_DIR=str(folder / f"data{run}"))
+                for command in (["-m", "dashboard", *ours], ["-c", *theirs])
+            ]
+            for run in range(runs)
+        ]
+        return [median(own) for own in zip(*times, strict=True)]
+
+    wide, small = folder / "wide.csv", DATASETS / "titanic.csv"
+    survey(wide, 2000, 1500)
+    ours, theirs = both(3, ["import", wide], [_COUNTING, wide])
+    compare("Import 2,000 × 1,500", ours, "pandas reading and counting it", theirs)
+    ours, theirs = both(11, ["crosstab", small, "--by", "Class", "--by", "Sex"], [_CROSSTAB, small])
+    compare("`parsets crosstab` on 2,201 rows", ours, "a script with pandas' crosstab", theirs)
+
+
+def _seconds(command: list[object], **environment: str) -> float:
+    """With compiled code kept, as an installed package has it."""
+    how = {
+        "env": os.environ | environment | {"PYTHONDONTWRITEBYTECODE": ""},
+        "capture_output": True,
+    }
+    return seconds(lambda: subprocess.run(list(map(str, command)), check=True, **how), 1)
 
 
 def _inspect(file: Path, status: int = 0) -> tuple[float, float]:
@@ -42,9 +77,9 @@ def _inspect(file: Path, status: int = 0) -> tuple[float, float]:
 
 def _workbook(source: Path, folder: Path) -> None:
     pd.read_csv(source, nrows=100_000).to_excel(file := folder / "customers.xlsx", index=False)
-    seconds, megabytes = _inspect(file)
+    taken, megabytes = _inspect(file)
     theirs = process([sys.executable, "-c", _PANDAS, file])
-    compare("Import a workbook of 100,000 × 20", seconds, "pandas with calamine", theirs[0])
+    compare("Import a workbook of 100,000 × 20", taken, "pandas with calamine", theirs[0])
     compare("Its peak memory", megabytes, "pandas with calamine", theirs[1], "MB")
 
 

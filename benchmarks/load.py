@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from benchmarks.client import Client, ticks
+from benchmarks.client import QUESTIONS, SLOW_PANELS, Client, ticks
 from benchmarks.measure import state
 from dashboard.model.view import links
 from dashboard.resources import DATASETS
@@ -46,7 +46,14 @@ def explore(address: str, seed: int, end: float) -> list[tuple[float, float]]:
             raise AssertionError(f"Wrong counts for {column} in {kept} of {name}")
         if answer.problems:
             raise AssertionError(answer.problems)
-        client.edit({"do": "clear_filters"}, panels=())
+        if choices.random() < 0.4:
+            tab = choices.choice(list(SLOW_PANELS))
+            question = {"do": "ask", "value": choices.choice(list(QUESTIONS))}
+            panels = QUESTIONS[question["value"]] if tab == "compare" else SLOW_PANELS[tab]
+            gestures = [{"do": "open_tab", "tab": tab}, *[question] * (tab == "compare")]
+            if problems := client.edit(*gestures, panels=panels).problems:
+                raise AssertionError(problems)
+        client.edit({"do": "clear_filters"}, {"do": "open_tab", "tab": "explore"}, panels=())
     return times
 
 

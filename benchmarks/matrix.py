@@ -1,8 +1,8 @@
-"""The mutual-information matrix, from the stored dataset and with nothing cached."""
+"""The mutual-information matrix, and how the counts grow with a table."""
 
 import random
 import sys
-import time
+from collections.abc import Callable
 from itertools import combinations
 from pathlib import Path
 from statistics import median
@@ -12,24 +12,40 @@ import numpy as np
 from sklearn.metrics import mutual_info_score
 
 from benchmarks.measure import compare, process, seconds, state
-from benchmarks.tables import Table
+from benchmarks.tables import AXES, Table
 from dashboard.analysis.relations import relations
+from dashboard.query.query import Query
 
 _PAIRS_TIMED = 100
 
 
-def ours(table: Table, runs: int) -> float:
-    times = []
-    for _ in range(runs):
-        query, start = table.cold_query(), time.perf_counter()
-        _ = relations(query, 20).measures.mutual_information
-        times.append(time.perf_counter() - start)
-    return median(times)
+def filtered(table: Table, work: Callable[[Query], object]) -> float:
+    """Under a new filter each time. The first run leaves the bit sets beside the table."""
+    whole, times = table.cold_query(), []
+    for name in ("q3", "q4", "q5", "q6", "q9", "q1"):
+        query = whole.but(filters=[{"dimension": name, "keys": ["South"], "negated": True}])
+        times.append(seconds(lambda query=query: work(query), 1))
+    return median(times[1:])
+
+
+def matrix(query: Query) -> object:
+    return relations(query, 20).measures.mutual_information
+
+
+def growth(folder: Path) -> None:
+    base, longer = (Table(folder, rows, 30, "skewed") for rows in (10**6, 10**7))
+    narrow, wide = (Table(folder, 1_000_000, columns, "skewed") for columns in (10, 100))
+    for what, work in (("The ribbons' counts", lambda q: q.crosstab(AXES)), ("The matrix", matrix)):
+        for more, fewer in ((longer, base), (wide, narrow)):
+            compare(f"{what} at {more}", filtered(more, work), f"at {fewer}", filtered(fewer, work))
+    command = [sys.executable, "-m", "dashboard", "associations", longer.dataset().name]
+    megabytes = process(command, PARSETS_DATA_DIR=str(longer.settings.data_dir))[1]
+    state(f"The matrix's peak memory at {longer}", f"{megabytes:.0f} MB")
 
 
 def run(folder: Path) -> None:
-    survey = Table(folder, 93_872, 99)
-    own, pairs = ours(survey, 7), list(combinations(range(survey.columns), 2))
+    survey = Table(folder, 93_872, 99, "skewed")
+    own, pairs = filtered(survey, matrix), list(combinations(range(survey.columns), 2))
     some, scale = random.Random(1).sample(pairs, _PAIRS_TIMED), len(pairs) / _PAIRS_TIMED
     with duckdb.connect(survey.dataset().path, read_only=True) as db:
         codes = list(db.execute("FROM rows").fetchnumpy().values())
@@ -48,10 +64,4 @@ def run(folder: Path) -> None:
             scikit * scale,
         )
     compare("The same", own, "a GROUP BY for each pair", grouped * scale)
-    more, fewer = Table(folder, 10_000_000, 30), Table(folder, 1_000_000, 30)
-    compare(f"The MI matrix at {more}", ours(more, 3), f"at {fewer}", ours(fewer, 7))
-    command = [sys.executable, "-m", "dashboard", "associations", more.dataset().name]
-    state(
-        "Its peak memory",
-        f"{process(command, PARSETS_DATA_DIR=str(more.settings.data_dir))[1]:.0f} MB",
-    )
+    growth(folder)

@@ -8,7 +8,7 @@ import duckdb
 
 from benchmarks.browser import option, settle, timed_click
 from benchmarks.client import SLOW_PANELS, Client
-from benchmarks.gestures import our_page
+from benchmarks.gestures import medians, new_filter_times, our_page
 from benchmarks.measure import compare, peak_megabytes, seconds, serve, state
 from benchmarks.tables import AXES, WORDS, Table
 from dashboard.model.view import Condition, links
@@ -45,8 +45,12 @@ def filters(table: Table) -> None:
         for name in _FILTERED:
             for times, words in ((first, WORDS[:1]), (later, WORDS[:2])):
                 excluded = Condition(dimension=name, keys=tuple(words), negated=True)
-                link, start = links.encode(view.but(filters=(excluded,))), time.perf_counter()
-                client.edit({"do": "open_link", "link": link}, panels=())
+                client.edit(
+                    {"do": "open_link", "link": links.encode(view.but(filters=(excluded,)))},
+                    panels=(),
+                )
+                start = time.perf_counter()
+                client.draw("ribbons")
                 times.append(time.perf_counter() - start)
             column = dataset.schema.column(name)
             kept = f"{column.field} <> {column.labels.index(WORDS[0])}"
@@ -59,16 +63,21 @@ def filters(table: Table) -> None:
                 raise RuntimeError(answer.problems)
         memory = peak_megabytes(pid)
     compare(
-        f"A new filter at {table}, the ribbons' request",
+        f"A new filter at {table}, the exact ribbons' request",
         median(first),
         "DuckDB's bare GROUP BY",
         median(bare),
     )
     compare("Ticking another of its categories", median(later), "its first time", median(first))
-    state("The heatmap and histograms that follow", f"{matrix:.1f} s")
+    state("The exact heatmap and histograms that follow", f"{matrix:.1f} s")
     state(
         "That worker's peak memory, after Compare, Dimensions and Records too", f"{memory:.0f} MB"
     )
+
+
+def to_charts(table: Table) -> float:
+    with our_page(table) as page:
+        return medians(new_filter_times(page, _FILTERED))[1]
 
 
 def response_kilobytes(table: Table) -> float:
@@ -83,6 +92,13 @@ def run(folder: Path) -> None:
     for gesture, taken in ours.items():
         compare(f"{gesture} at {large}, to painted ribbons", taken, f"at {small}", theirs[gesture])
     filters(large)
+    for what, long, short in (
+        ("the first picture of all three charts", large, Table(folder, 1_000_000, 10)),
+        ("all three charts, exact", *(Table(folder, n, 10, "repeating") for n in (10**8, 10**5))),
+    ):
+        compare(
+            f"A new filter at {long}, to {what}", to_charts(long), f"at {short}", to_charts(short)
+        )
     more, fewer = Table(folder, 10_000_000, 30), Table(folder, 1_000_000, 30)
     compare(
         f"The first answers at {more}",

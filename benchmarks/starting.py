@@ -9,7 +9,7 @@ from statistics import median
 
 from playwright.sync_api import Browser
 
-from benchmarks.browser import new_page
+from benchmarks.browser import new_page, settle
 from benchmarks.client import SLOW_PANELS, Client
 from benchmarks.measure import compare, peak_megabytes, serve, server, state
 from dashboard.store.samples import SAMPLES
@@ -28,6 +28,21 @@ def load(browser: Browser, address: str) -> float:
         page.goto(address, wait_until="commit")
         page.wait_for_function("() => document.querySelector('#ribbons .catrect')")
         return time.perf_counter() - start
+
+
+def transferred(browser: Browser, address: str) -> list[float]:
+    """The kilobytes of a first visit, and of the next."""
+    sizes = """() => ["navigation", "resource"]
+        .flatMap((kind) => performance.getEntriesByType(kind))
+        .reduce((sum, entry) => sum + entry.transferSize / 1000, 0)"""
+    with browser.new_context() as context:
+        page, found = context.new_page(), []
+        for _ in range(2):
+            page.goto("about:blank")
+            page.goto(address)
+            settle(page)
+            found.append(page.evaluate(sizes))
+    return found
 
 
 def times(
@@ -49,6 +64,8 @@ def run(folder: Path) -> None:
         for _ in range(3):
             ours.append(times(browser, serve(Path(data))))
             theirs.append(times(browser, server([sys.executable, "-m", "benchmarks.bare_app"])))
+        with serve(Path(data)) as (address, _):
+            sizes = transferred(browser, address)
         with Gunicorn(Path(data) / "fresh", WEB_CONCURRENCY="1") as procfile:
             client = Client(procfile.address)
             for sample in SAMPLES:
@@ -59,6 +76,7 @@ def run(folder: Path) -> None:
     (start, visit), (bare_start, bare_visit) = (
         map(median, zip(*t, strict=True)) for t in (ours, theirs)
     )
+    state("A first visit transfers; the next", "; ".join(f"{size:,.0f} kB" for size in sizes))
     compare("First page load", visit, PEER, bare_visit)
     compare("From the command to the first chart", start, PEER, bare_start)
     compare("The same, on the very first start", first, PEER, bare_start)

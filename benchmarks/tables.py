@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import duckdb
 
@@ -25,29 +26,34 @@ class Table:
     folder: Path
     rows: int
     columns: int
+    kind: Literal["even", "skewed", "repeating"] = "even"
+    """Skewed columns follow their neighbours. Repeating rows are of 50,000 combinations."""
 
     def __str__(self) -> str:
         rows = f"{self.rows // 10**6}M" if self.rows >= 10**6 else f"{self.rows:,}"
-        return f"{rows} × {self.columns}"
+        return f"{rows} × {self.columns}" + f", {self.kind}" * (self.kind != "even")
 
     @property
     def file(self) -> Path:
-        path = self.folder / f"{self.rows}x{self.columns}.parquet"
-        return _written(path, self.rows, [_category(i) for i in range(self.columns)])
+        path = self.folder / f"{self.rows}x{self.columns}-{self.kind}.parquet"
+        column = {"even": _category, "skewed": _skewed, "repeating": _repeating}[self.kind]
+        return _written(path, self.rows, [column(i) for i in range(self.columns)])
 
     @property
     def settings(self) -> Settings:
         return Settings(self.folder / "data")
 
     def dataset(self) -> Dataset:
-        """With no counts left on the disk."""
-        catalogue = Workspace(self.settings).catalogue
-        if not catalogue.stored_id(str(self)):
+        """With its stand-ins, as a server leaves it, and with no counts left on the disk."""
+        catalogue = (workspace := Workspace(self.settings)).catalogue
+        if str(self) not in {entry.name for entry in catalogue.entries()}:
             import_file(self.file, self.folder / "table", Options(), self.settings)
             catalogue.store(self.folder / "table", str(self), Options())
         dataset = catalogue.named(str(self))
         for kept in dataset.path.parent.glob(f"{dataset.path.stem}.*.npz"):
             kept.unlink()
+        workspace.query(dataset, View(dataset=dataset.id))
+        workspace.prepare()
         return dataset
 
     def view(self) -> View:
@@ -63,10 +69,28 @@ def _category(i: int) -> str:
     return f"{WORDS}[(({draw}) % {2 + i % 7})::INT + 1] AS q{i}"
 
 
+def _skewed(i: int) -> str:
+    """The first label has over half the rows. Two rows in three follow their block of five."""
+    draw = f"CASE WHEN hash(n, {i}, 1) % 3 = 0 THEN hash(n, {i}, 2) ELSE hash(n, {i // 5}) END"
+    return f"{WORDS}[floor(((({draw}) % 1000) / 1000) ** 4 * {2 + i % 7})::INT + 1] AS q{i}"
+
+
+def _repeating(i: int) -> str:
+    """One of 50,000 customers' kinds, some of which are far more common than others."""
+    kind = "floor(((hash(n, 7) % 1000000) / 1e6) ** 3 * 50000)::BIGINT"
+    return f"{WORDS}[(hash(hash({kind}, {i})) % {2 + i % 7})::INT + 1] AS q{i}"
+
+
 def dated(path: Path, rows: int, columns: int) -> Path:
     """Categories, and a day in two years."""
     day = "DATE '2024-01-01' + (hash(n, 104) % 731)::INT AS day"
     return _written(path, rows, [*map(_category, range(columns - 1)), day])
+
+
+def survey(path: Path, rows: int, columns: int) -> Path:
+    """Categories, and a rating from 1 to 5 in every third column."""
+    fields = [_skewed(i) if i % 3 else f"1 + hash(n, {i}) % 5 AS q{i}" for i in range(columns)]
+    return _written(path, rows, fields)
 
 
 def customers(path: Path, rows: int) -> Path:
