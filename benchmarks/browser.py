@@ -44,7 +44,7 @@ def timed_click(page: Page, target: Locator, charts: Sequence[str] = ("ribbons",
     page.evaluate(_WATCH, list(charts))
     page.mouse.down()
     page.mouse.up()
-    page.wait_for_function("window.painted[0]", polling=500)
+    page.wait_for_function("() => window.painted[0]", polling=500)
     settle(page)
     times: list[float] = page.evaluate("window.painted")
     return times
