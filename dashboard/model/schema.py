@@ -66,6 +66,11 @@ class Column(Frozen):
         return found
 
     @property
+    def middle(self) -> float:
+        """Of a number. Sums of squares are taken from here, so that they keep their digits."""
+        return self.quantiles[len(self.quantiles) // 2] if self.quantiles else 0
+
+    @property
     def informative(self) -> bool:
         """Whether a link between this column and another means anything."""
         return self.kind not in ("text", "multi") and not self.identifier
@@ -108,6 +113,12 @@ class Schema(Frozen):
         """What the column is called where room is short."""
         return self._short_names.get(name, name)
 
+    def with_titles(self, text: str) -> str:
+        """A sentence with the short names of the columns that it names."""
+        for name in sorted(filter(text.__contains__, self._short_names), key=len, reverse=True):
+            text = text.replace(name, self._short_names[name])
+        return text
+
     @property
     def year_start(self) -> int:
         return max((column.year_start for column in self.columns), default=1)
@@ -121,6 +132,17 @@ class Schema(Frozen):
         if name not in self.by_name:
             raise UserError(f"There is no column “{name}”.{suggestion(name, self.by_name)}")
         return self.by_name[name]
+
+    def options_of(self, multi: Column) -> dict[str, str]:
+        """A multi-select's yes/no columns, each with its option."""
+        fields = {f"{multi.field}_{place}": label for place, label in enumerate(multi.labels)}
+        return {c.name: fields[c.field] for c in self.columns if c.field in fields}
+
+    @cached_property
+    def options(self) -> dict[str, str]:
+        """Those of all multi-selects."""
+        multis = (column for column in self.columns if column.kind == "multi")
+        return {name: text for each in multis for name, text in self.options_of(each).items()}
 
     def size_column(self, name: str) -> Column:
         """The column `name`, if ribbons can be as wide as its sum."""

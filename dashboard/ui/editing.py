@@ -17,6 +17,7 @@ from dashboard.model import journeys
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import View, links
+from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.page import Focus, Page, Part, Room
 from dashboard.ui.panel import Effect, Gesture, Panel
 from dashboard.ui.trail import Trail
@@ -150,7 +151,7 @@ class Editor:
 
     def _opening(self, workspace: Workspace) -> Page:
         dataset = workspace.catalogue.open(workspace.catalogue.default)
-        return Page(workspace, dataset, opening_view(workspace, dataset))
+        return Page(workspace, dataset, opening_view(workspace, dataset), WELCOMING)
 
     def _apply(self, gesture: dict[str, Any], edited: Edited) -> None:
         name, page = str(gesture.get("do")), edited.page

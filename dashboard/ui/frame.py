@@ -23,7 +23,7 @@ from dashboard.ui.data import adding, manage, upload
 from dashboard.ui.dialog import PANEL as DIALOG
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.dimensions import matrix, signs, variety
-from dashboard.ui.explore import heatmap, histograms, journey, look, ribbons, selection
+from dashboard.ui.explore import heatmap, highlights, histograms, journey, look, ribbons, selection
 from dashboard.ui.filters import bar, listing, status
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Slot
@@ -52,6 +52,7 @@ PANELS = (
     *(variety.PANEL, matrix.PANEL, signs.PANEL),
     *(chart.PANEL, toolbar.PANEL, table.PANEL),
     *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, totals.PANEL, records.RECORDS),
+    highlights.PANEL,
 )
 
 _CARDS: dict[str, list[_Layout]] = {
@@ -101,7 +102,10 @@ _SIDEBAR = (
     _on("colour", colour.layout, "explore", "segments", "profiles"),
 )
 _FOLDED = Slot("sections", sections.shown, lambda key: sections.layout(key[0], key[1], _SECTIONS))
-_TOTALS = Slot("totals", lambda page: bool(page.view.measure), lambda _: totals.layout())
+_ABOVE = (
+    Slot("totals", lambda page: bool(page.view.measure), lambda _: totals.layout()),
+    Slot("highlights", highlights.is_shown, lambda _: highlights.layout()),
+)
 _JOURNEY = Slot("journey", journey.is_shown, lambda _: journey.layout())
 _LOOK, _SELECTION = (
     _on("look", look.layout, "explore"),
@@ -109,7 +113,7 @@ _LOOK, _SELECTION = (
 )
 _SCREEN = Slot("screen", _screen, lambda screen: [layout() for layout in _CARDS[screen]])
 _DIALOG = Slot("dialog", lambda page: page.focus.of(Dialog).name, lambda name: _DIALOGS[name]())
-SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, _TOTALS, _JOURNEY, _LOOK, _SELECTION, _SCREEN, _DIALOG)
+SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, *_ABOVE, _JOURNEY, _LOOK, _SELECTION, _SCREEN, _DIALOG)
 
 
 def layout() -> Component:
@@ -119,7 +123,7 @@ def layout() -> Component:
         header.layout(),
         bar.layout(),
         html.Aside(sidebar, className="stack wide"),
-        html.Main([_TOTALS.place(), chart, _SCREEN.place()]),
+        html.Main([*(slot.place() for slot in _ABOVE), chart, _SCREEN.place()]),
         _DIALOG.place(),
         *callbacks.stores(),
     ]

@@ -17,6 +17,7 @@ from dashboard.store.shelf import Item
 from dashboard.ui import dropdowns, history, removed, sharing, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import Dialog, open_dialog
+from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Drawn, Effect, Panel, Slot
 from dashboard.ui.saved_views import open_view
@@ -72,7 +73,7 @@ def open_dataset(page: Page, value: str) -> Effect:
             return Effect(page.workspace.links.view_of(left), Focus(), opened=True)
     view = opening_view(page.workspace, dataset)
     spread = any(column.series for column in dataset.schema.columns)
-    return Effect(view if spread else view.but(tab=page.view.tab), Focus())
+    return Effect(view if spread else view.but(tab=page.view.tab), WELCOMING)
 
 
 @PANEL.gesture

@@ -16,7 +16,7 @@ from dashboard.model.view import Condition, Rule
 from dashboard.stats.association import ratio
 
 _MOST_FINDINGS = 5
-_LEAST_DIFFERENCE = 0.02
+LEAST_DIFFERENCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +62,11 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
             for place, contrast in enumerate(found.contrasts)
             for c in found.categories(dimension)
             if (contrast.significant[c] or not found.tested)
-            and abs(contrast.difference[c]) >= _LEAST_DIFFERENCE
+            and abs(contrast.difference[c]) >= LEAST_DIFFERENCE
         ]
         if options:
             *_, place, category = max(options)
-            listed.append(_finding(found, -place, category))
+            listed.append(finding_of(found, -place, category))
         if len(listed) == _MOST_FINDINGS:
             break
     return listed
@@ -82,7 +82,7 @@ def _of_outcome(found: Comparison, lead: Lead) -> Finding:
         for number in found.categories(names.index(name)):
             same = set(found.pairs.category(number)[1].keys) == set(outcome.keys)
             if same and np.isclose(contrast.difference[number], values[0] - values[1]):
-                return _finding(found, place, int(number))
+                return finding_of(found, place, int(number))
     who, other = _subjects(found, place)
     doubt = "" if sure else ", which may be chance"
     if watched.rate:
@@ -103,7 +103,7 @@ def _axes(found: Comparison, name: str) -> list[str]:
     return [*dict.fromkeys(c.dimension for side in found.sides for c in side.rule or ()), name]
 
 
-def _finding(found: Comparison, place: int, number: int) -> Finding:
+def finding_of(found: Comparison, place: int, number: int) -> Finding:
     contrast, (name, category) = found.contrasts[place], found.pairs.category(number)
     a, b = (round_share(sample.shares.values[number]) for sample in (contrast.a, contrast.b))
     who, other = _subjects(found, place)

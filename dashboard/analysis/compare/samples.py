@@ -13,6 +13,8 @@ from dashboard.stats.association import ratio
 from dashboard.stats.confounding import Strata
 from dashboard.stats.proportions import Shares
 
+OTHERS = "the other segments"
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -79,4 +81,4 @@ def pooled(samples: Sequence[Sample]) -> Sample:
     cases = total**2 / sum(sample.total**2 / sample.cases for sample in samples)
     parts = [part for sample in samples for part in sample.parts]
     squares = np.sum([sample.squares for sample in samples], axis=0)
-    return Sample("the other segments", parts, cases, samples[0].unanswered, squares)
+    return Sample(OTHERS, parts, cases, samples[0].unanswered, squares)

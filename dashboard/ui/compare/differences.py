@@ -95,7 +95,7 @@ def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Compone
     strength = html.Span(
         f" strength {found.strengths[dimension]:.2f}",
         className="count",
-        title="Cramér's V, corrected for chance",
+        title="How much the segments differ on it, from 0 to 1 (Cramér's V, less chance)",
     )
     left_out = found.blanks(dimension)
     blanks = html.Span(f" {amount(left_out)} missing", className="count") if left_out else None

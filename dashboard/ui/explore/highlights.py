@@ -1,0 +1,61 @@
+"""The findings that a dataset opens with, each a link to the view that shows it."""
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from dashboard.analysis.compare.highlights import Highlight, highlights
+from dashboard.analysis.opening import opening_view
+from dashboard.model import edits
+from dashboard.model.view import View
+from dashboard.ui.controls import button, does, icon_button
+from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.widgets import attributes
+
+PANEL = Panel("highlights", lambda page: None)
+
+
+class Welcome(Part):
+    shown: bool = False
+
+
+WELCOMING = Focus().holding(Welcome(shown=True))
+"""For a dataset that opens on its own view, and not on a link."""
+
+
+def is_shown(page: Page) -> bool:
+    # On Spark, they would cost a dozen jobs that nobody asked for.
+    wanted = page.focus.of(Welcome).shown and not page.dataset.schema.remote
+    return wanted and page.view.tab == "explore"
+
+
+def layout() -> Component:
+    named = attributes(aria_label="Findings in all rows")
+    closer = icon_button("x-lg", "Hide the findings", does(hide_highlights))
+    parts = html.H2("In all rows"), html.Ul(id="highlights"), closer
+    return PANEL.frame(*parts, tag=html.Section, className="panel", hidden=True, **named)
+
+
+@PANEL.gesture
+def hide_highlights(page: Page) -> Welcome:
+    return Welcome()
+
+
+@PANEL.gesture
+def open_highlight(page: Page, found: Highlight) -> View:
+    view = edits.set_axes(opening_view(page.workspace, page.dataset), found.axes)
+    return edits.set_colour(view, found.colour).but(selection=found.selection, tab="explore")
+
+
+@PANEL.callback(Output("highlights", "children"), Output(PANEL.id, "hidden"))
+def draw(page: Page) -> Drawn:
+    opening = page.query.but(**dict(opening_view(page.workspace, page.dataset)))
+    items = [_link(page, each) for each in highlights(opening, page.most_categories)]
+    return items, not items
+
+
+def _link(page: Page, found: Highlight) -> Component:
+    click = does(open_highlight, found=found.model_dump())
+    return html.Li(
+        button(page.schema.with_titles(found.sentence), click, "link", title=found.sentence)
+    )

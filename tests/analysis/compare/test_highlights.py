@@ -1,0 +1,36 @@
+"""The findings that a dataset opens with."""
+
+import numpy as np
+import pandas as pd
+
+from dashboard.analysis.compare.highlights import highlights
+from dashboard.analysis.opening import opening_view
+from dashboard.store.dataset import Dataset
+
+
+def opening(workspace, query):
+    dataset = Dataset("test", "Test", "file", query.engine.path)
+    return query.but(**dict(opening_view(workspace, dataset)))
+
+
+def test_outcome_is_told_by_each_of_the_other_axes(workspace, sample):
+    assert [each.sentence for each in highlights(opening(workspace, sample("titanic")), 20)] == [
+        f"{367 / 1731:.0%} of men survived, against {344 / 470:.0%} of women.",
+        f"{203 / 325:.0%} of First survived, against {508 / 1876:.0%} of the others.",
+        f"{654 / 2092:.0%} of adults survived, against {57 / 109:.0%} of children.",
+    ]
+
+
+def test_reversal_is_never_left_unsaid(workspace, sample):
+    found = highlights(opening(workspace, sample("berkeley")), 20)
+    [gender] = [each.sentence for each in found if each.axes[0] == "Gender"]
+    assert gender.endswith("against 30% of women. This reverses within Department.")
+
+
+def test_noise_has_none_though_the_strongest_of_many_pairs_are_on_the_axes(workspace, load):
+    def count(seed):
+        draw = np.random.default_rng(seed)
+        frame = pd.DataFrame({f"q{i}": draw.choice(list("abc"), 600) for i in range(40)})
+        return len(highlights(opening(workspace, load(frame)), 20))
+
+    assert sum(count(seed) > 0 for seed in range(12)) <= 1
