@@ -1,7 +1,7 @@
-"""The command line's results as DataFrames, and the ribbons as a Plotly figure."""
+"""The command line's results as DataFrames, and the page's charts as Plotly figures."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
@@ -34,7 +34,9 @@ from dashboard.analysis.typed_names import (
     written_outcome,
 )
 from dashboard.analysis.workspace import Workspace
-from dashboard.export.slide import slide
+from dashboard.export import cards
+from dashboard.export.slide import card_slide, slide
+from dashboard.figures.theme import Figure
 from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.formats.typed_files import stage_frame
 from dashboard.ingest.options import Options
@@ -92,7 +94,8 @@ def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     for column, _ in types:
         read.as_read.column(reading.edit(column).name or column)
     view = View(dataset=dataset.id, measure=read.table.weight)
-    return Data(name, Workspace(settings).query(dataset, view, all_text=True), settings, folder)
+    query = Workspace(settings).query(dataset, view, all_text=True)
+    return Data(name, query, settings, folder, dataset)
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,7 @@ class Data:
     _settings: Settings = field(repr=False)
     _folder: TemporaryDirectory[str] = field(repr=False)
     """Holds the table's file for as long as any filtered form of it is in use."""
+    _dataset: Dataset = field(repr=False)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -211,7 +215,7 @@ class Data:
         return frame
 
     def weighted_to(self, targets: Mapping[str, Mapping[object, float]]) -> "Data":
-        """Raked to counts or shares, such as `{"Sex": {"Female": 0.51, "Male": 0.49}}`."""
+        """Weighted to counts or shares, such as `{"Sex": {"Female": 0.51, "Male": 0.49}}`."""
         rows = [
             [name, *_texts(value), format(size, ".17f")]
             for name, own in targets.items()
@@ -228,10 +232,34 @@ class Data:
         view = edits.set_axes(self._query.view, self._names(axes))
         colour = self._names([colour])[0] if colour else next(iter(view.axes), None)
         query = self._query.but(axes=view.axes, colour=colour, look=Look(style=style))
-        figure = go.Figure(slide(self.name, query, scene_of(query, self._settings.most_categories)))
-        # The page has tooltips of its own, which a figure can't take along.
-        figure.update_traces(hoverinfo="count+probability", selector={"type": "parcats"})
-        return figure.update_layout(template="none")
+        scene = scene_of(query, self._settings.most_categories)
+        return _figure(slide(self.name, query, scene, hover=True))
+
+    def heatmap(self, *near: str) -> go.Figure:
+        """What goes with what. Of a wide table, the dimensions most related to those `near`."""
+        view = edits.set_axes(self._query.view, self._names(near))
+        return self._card(cards.heatmap, self._query.but(axes=view.axes, heatmap="clear"))
+
+    def deviations(self, *axes: str, of: Choice | None = None) -> go.Figure:
+        """How the rows `of` differ on `axes`; or else each category of the first on the second."""
+        names = edits.set_axes(self._query.view, self._names(axes)).axes
+        if len(names) < (1 if of else 2):
+            raise UserError("Name two columns, or one and a group, such as of={'Class': 'Crew'}.")
+        rule = self._rule(of or {})
+        names = tuple(dict.fromkeys([*(condition.dimension for condition in rule), *names]))
+        query = self._query.but(axes=names, selection=rule)
+        return self._card(cards.histograms, query.but(colour=None if of else names[0]))
+
+    def show(self, height: int = 900) -> str:
+        """Opens the dashboard on this table, for this machine alone, and gives its address."""
+        # Loaded on demand: the other methods would wait for Dash.
+        from dashboard.server.showing import show
+
+        return show(self._dataset, self._query.view, self._settings, self._folder, height)
+
+    def _card(self, picture: Callable[[Query, int], cards.Picture], query: Query) -> go.Figure:
+        drawn = picture(query, self._settings.most_categories)
+        return _figure(card_slide(self.name, query, *drawn))
 
     def _based(self, base: Base) -> Query:
         if base not in get_args(Base):
@@ -269,6 +297,10 @@ class Data:
 def _texts(chosen: object) -> list[str]:
     values = chosen if isinstance(chosen, list | tuple | set) else [chosen]
     return ["" if v is None else str(v).lower() if isinstance(v, bool) else str(v) for v in values]
+
+
+def _figure(drawn: Figure) -> go.Figure:
+    return go.Figure(drawn).update_layout(template="none")
 
 
 def _frame(table: results.Table) -> pd.DataFrame:

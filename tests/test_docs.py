@@ -5,6 +5,8 @@ from dataclasses import fields
 
 import pytest
 
+from dashboard import Data
+from dashboard.cli.arguments import parser
 from dashboard.model.view import links
 from dashboard.server.access import Access
 from dashboard.settings import Settings, variable
@@ -39,7 +41,7 @@ def test_example_prints_what_the_docs_show(parsets, monkeypatch, command, output
 def test_python_examples_print_what_the_docs_show(monkeypatch):
     monkeypatch.chdir(ROOT)
     failed, tried = doctest.testfile("docs/python.md", module_relative=False)
-    assert (failed, tried) == (0, 7)
+    assert (failed, tried) == (0, 8)
 
 
 def test_panel_of_the_architecture_page_works(workspace, sample):
@@ -52,6 +54,19 @@ def test_panel_of_the_architecture_page_works(workspace, sample):
     )
     page = Editor([panel["PANEL"]]).edit(Standing(), Trail(), batch, workspace).page
     assert [button.children for button in panel["draw"](page)[0]] == ["Class: 4 categories"]
+
+
+def test_every_command_and_option_is_documented():
+    text = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("commands", "sources"))
+    [commands] = (each.choices for each in parser()._actions if each.dest == "command")
+    options = {o for own in commands.values() for a in own._actions for o in a.option_strings}
+    names = [*(f"parsets {name}" for name in commands), *options - {"-h", "--help"}]
+    assert [name for name in names if not re.search(rf"{name}(?![\w-])", text)] == []
+
+
+def test_every_method_of_the_python_interface_is_documented():
+    documented = set(re.findall(r"`\.(\w+)", (ROOT / "docs/python.md").read_text()))
+    assert documented == {name for name in vars(Data) if not name.startswith("_")}
 
 
 def test_links_lead_somewhere():

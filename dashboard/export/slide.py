@@ -7,6 +7,7 @@ from dashboard.analysis.profiles.profile import Profile
 from dashboard.export.downloads import coverage
 from dashboard.figures.profiles.chart import profile_chart
 from dashboard.figures.ribbons.chart import ribbon_chart
+from dashboard.figures.ribbons.hover import hover_trace
 from dashboard.figures.ribbons.paint import Legend
 from dashboard.figures.theme import MUTED, PAPER, TEXT, Figure, Size, escaped, note
 from dashboard.layout.labels import shortened, text_width
@@ -17,8 +18,14 @@ _SIZE = Size(1160, 560)
 _MARGIN, _LINE = 20, 18
 
 
-def slide(name: str, query: Query, scene: Scene) -> Figure:
+def slide(name: str, query: Query, scene: Scene, hover: bool = False) -> Figure:
+    """With `hover`, it has tooltips without the page's scripts."""
     figure, legend = ribbon_chart(scene, _SIZE)
+    if hover and "bars" in (meta := figure["layout"].get("meta") or {}):
+        figure["data"].append(hover_trace(meta))
+        figure["layout"] |= {"hovermode": "closest", "hoverdistance": 30}
+    for trace in (each for each in figure["data"] if hover and each["type"] == "parcats"):
+        trace["hoverinfo"] = "count+probability"
     view = query.view
     selected = [f"Selected: {selection_phrase(view, query.schema)}"] * bool(view.selection)
     return _framed(figure, legend, name, [*coverage(query), *selected, *scene.notes])

@@ -5,6 +5,7 @@ import glob
 import json
 import threading
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -69,7 +70,9 @@ class Stage:
         if settings.memory_mb:
             self.db.execute(memory.fitting_threads(settings.import_memory_mb))
         self.db.execute("SET TimeZone = 'UTC'")
-        self.db.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+        # In a notebook without ipywidgets, DuckDB refuses to track progress.
+        with suppress(duckdb.InvalidInputException):
+            self.db.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
         self._lookups = self._versions = 0
 
     @cached_property

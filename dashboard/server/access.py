@@ -73,7 +73,7 @@ class Access(FromEnvironment):
     def _check_addresses(self) -> None:
         if self.public_url and not re.fullmatch(_SITE + r"(/[\w.~-]+)*/?", self.public_url, re.A):
             raise UserError("PARSETS_PUBLIC_URL must look like https://intranet.example/parsets.")
-        if not all(re.fullmatch(_SITE, site, re.A) for site in self.frame_ancestors):
+        if not all(re.fullmatch(rf"{_SITE}(:\*)?", site, re.A) for site in self.frame_ancestors):
             raise UserError("PARSETS_FRAME_ANCESTORS must list sites like https://portal.example.")
         if self.sign_out_url and not re.match(r"https?://|/", self.sign_out_url):
             raise UserError("PARSETS_SIGN_OUT_URL must be an address, such as /oauth2/sign_out.")

@@ -63,7 +63,7 @@ def _draw_ribbons(
         for part in ("sources", "targets", "widths", "selected", "selected_from")
     )
     steps = int(np.clip(_POINTS / 2 / len(gap), 5, 25)) if scene.view.look.curved else 2
-    forward, sideways = _course(steps)
+    forward, sideways = course(np.linspace(0, 1, steps))
     near, far = (frame.positions[gap + i] + s * frame.thickness / 2 for i, s in ((0, 1), (1, -1)))
     depth = near[:, None] + (far - near)[:, None] * forward
     edge = sources[:, None] + (targets - sources)[:, None] * sideways
@@ -81,9 +81,8 @@ def _draw_ribbons(
             )
 
 
-def _course(steps: int) -> tuple[Floats, Floats]:
-    """Points on the cubic curve that leaves and meets the axes squarely. Two make a line."""
-    t = np.linspace(0, 1, steps)
+def course(t: Floats) -> tuple[Floats, Floats]:
+    """Points on the cubic curve that leaves and meets the axes squarely. Its ends make a line."""
     return 1.5 * t * (1 - t) + t**3, t * t * (3 - 2 * t)
 
 
