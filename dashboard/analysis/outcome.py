@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import counted, labelled_keys, listed, round_share, share
+from dashboard.model.phrases import counted, digits_for, labelled_keys, listed, round_share, share
 from dashboard.model.sums import Sums
 from dashboard.model.view import Average, Condition, Outcome, Rule
 from dashboard.query.outcomes import Outcomes
@@ -164,9 +164,7 @@ class Watched:
         return self._with_unit(float(f"{size:.2g}"))
 
     def _with_unit(self, value: float) -> str:
-        """To about a hundredth of the numbers' spread."""
-        spread = float(np.sqrt(self.overall.variance)) or abs(value) or 1
-        digits = int(np.clip(np.ceil(1.7 - np.log10(spread)), 0, 12))
+        digits = digits_for(float(np.sqrt(self.overall.variance)) or abs(value))
         text, unit = f"{abs(value):,.{digits}f}", self.column.unit
         after = unit[-1:].isalpha() or unit.endswith(".")
         text = f"{text} {unit}" if after else f"{text}%" if unit == "%" else unit + text

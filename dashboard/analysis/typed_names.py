@@ -7,7 +7,7 @@ from dashboard.model.dimensions.periods import Rolling
 from dashboard.model.dimensions.ticks import is_tick, is_untick
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.reconcile import unknown_keys
-from dashboard.model.schema import Column, Schema
+from dashboard.model.schema import Schema
 from dashboard.model.view import Average, Condition, Key, Outcome
 from dashboard.query.query import Query
 
@@ -16,7 +16,9 @@ def column_name(schema: Schema, name: str) -> str:
     """The column called `name` in any case, or described so, as a Qualtrics question is by Q1."""
     described = [column.name for column in schema.columns if column.description == name != ""]
     described += [known for known in schema.by_name if known.casefold() == name.casefold()]
-    described += [c.name for c in schema.columns if name == f"{c.topic}: {_option(schema, c)}"]
+    described += [
+        c.name for c in schema.columns if name == f"{c.topic}: {schema.options.get(c.name)}"
+    ]
     # The last part of a name that was joined from several rows.
     described = described or [known for known in schema.by_name if known.endswith(f" - {name}")]
     described = list(dict.fromkeys(described))
@@ -36,7 +38,7 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
         return (None,)
     if column.labels == ("Yes", "No") and column.topic:
         # A checkbox, as the file writes it.
-        if is_tick(value) or value == _option(query.schema, column):
+        if is_tick(value) or value == query.schema.options.get(column.name):
             return ("Yes",)
         if is_untick(value):
             return ("No",)
@@ -48,13 +50,6 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
         raise UserError(f"“{name}” holds no dates, months or quarters to count “{value}” in.")
     labels = (category.label for category in categories)
     raise UserError(f"“{name}” has no category “{value}”.{suggestion(value, labels)}")
-
-
-def _option(schema: Schema, column: Column) -> str | None:
-    """Of the multi-select that the column is a checkbox of."""
-    field, _, place = column.field.rpartition("_")
-    questions = (c for c in schema.columns if c.field == field and c.kind == "multi")
-    return next((question.labels[int(place)] for question in questions), None) if field else None
 
 
 def typed_outcome(query: Query, name: str, values: Sequence[str] | None) -> Outcome:
@@ -69,7 +64,7 @@ def typed_outcome(query: Query, name: str, values: Sequence[str] | None) -> Outc
         raise UserError(f"“{name}” has no average. Name a category for its rate: “{example}”.")
     if column.kind == "multi" and len(values) == 1:
         options = (c for c in query.schema.columns if c.field.startswith(f"{column.field}_"))
-        if own := next((c for c in options if _option(query.schema, c) == values[0]), None):
+        if own := next((c for c in options if query.schema.options.get(c.name) == values[0]), None):
             return Condition(dimension=own.name, keys=("Yes",))
     keys = tuple(key for value in values for key in category_keys(query, name, value))
     return Condition(dimension=name, keys=keys)

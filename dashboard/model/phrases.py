@@ -129,3 +129,8 @@ def shared_start(names: Sequence[str]) -> str:
     alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
     start = "".join(letters[0] for letters in alike) if len(names) > 1 else ""
     return re.sub(r"[^\W_]+$", "", start)
+
+
+def digits_for(spread: float) -> int:
+    """The decimals that show a mean to about a hundredth of its numbers' spread."""
+    return min(12, max(0, math.ceil(1.7 - math.log10(spread)))) if 0 < spread < math.inf else 2

@@ -60,8 +60,7 @@ class Outcomes:
         """Of the rows that have an outcome."""
         if column.missing and not _counts_blanks(query, outcome):
             self.query = self.query.within((Condition(dimension=name, keys=(None,)).opposite(),))
-        middle = column.quantiles[len(column.quantiles) // 2] if column.quantiles else 0
-        self.centre, self._field = 0 if self.rate else middle, column.field
+        self.centre, self._field = 0 if self.rate else column.middle, column.field
 
     def overall(self) -> Sums:
         return self.cells([])[1].total()

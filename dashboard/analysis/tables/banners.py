@@ -7,7 +7,6 @@ from string import ascii_uppercase
 import numpy as np
 
 from dashboard.analysis.compare.segments import defining, segment_names
-from dashboard.analysis.tables.questions import options_of
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import apart_from
@@ -42,7 +41,7 @@ def total_banner() -> Banner:
 def banner_of(query: Query, name: str, most: int) -> Banner:
     column = query.schema.column(name)
     if column.kind == "multi":
-        options = options_of(query.schema, column)
+        options = query.schema.options_of(column)
         rules = [(Condition(dimension=option, keys=("Yes",)),) for option in options]
         answered = (Condition(dimension=name, keys=(None,), negated=True),)
         return _overlapping(query, name, list(options.values()), rules, answered)
@@ -61,7 +60,7 @@ def banner_of(query: Query, name: str, most: int) -> Banner:
         *(name, labels, rules, Split(coded.sql, tuple(range(len(coded.places))))),
         *(members[coded.places].astype(float), (sizes > 0)[coded.places].astype(float)),
         defining(query.view, rules[:1]),
-        f"The small categories of “{name}” are folded into Other." * folded,
+        f"The small categories of “{name}” count as Other." * folded,
     )
 
 

@@ -10,7 +10,7 @@ from dashboard.analysis.tables.items import Row
 from dashboard.analysis.tables.questions import Question
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.model.counts import Flags, Floats, Ints
-from dashboard.model.phrases import counted, listed, share
+from dashboard.model.phrases import counted, digits_for, listed, share
 from dashboard.model.view import Cells
 from dashboard.stats.letters import SMALL_BASE
 
@@ -137,35 +137,31 @@ class _Writer:
 
     def block(self, question: Question) -> Block:
         table = self._table
-        places = [i for name in question.items for i in table.places[name]]
-        rows = {i: table.rows[i] for i in places}
-        note = self._note(question, list(rows.values()))
-        if question.kind != "grid":
-            lines = [line for i, row in rows.items() for line in self._lines(i, _named(row))]
-            last = next((i for i, row in rows.items() if row.on_scale), None)
-            whole = [i for i, row in rows.items() if row.kind == "all"] or places[:1]
-            whole = places if question.kind == "multi" and not table.watched else whole
-            lines += self._bases(whole) if question.kind == "single" or not table.watched else []
-            lines += (
-                self._bases([last], " on the scale")
-                if last is not None and not table.watched
-                else []
-            )
-            return Block(question.title, question, lines, note)
-        lines, used = [], list[int]()
-        # A net of each item, and its mean.
-        first = next(
-            (row for row in rows.values() if row.label.startswith("Top ") and row.detail), None
-        )
-        for kind in ([first] if first else []) + [
-            r for r in rows.values() if r.kind in ("mean", "all")
-        ][:1]:
+        rows = {i: table.rows[i] for name in question.items for i in table.places[name]}
+        lines = (self._of_grid if question.kind == "grid" else self._of_answers)(question, rows)
+        return Block(question.title, question, lines, self._note(question, list(rows.values())))
+
+    def _of_answers(self, question: Question, rows: dict[int, Row]) -> list[Line]:
+        lines = [line for i, row in rows.items() for line in self._lines(i, _named(row))]
+        whole = [i for i, row in rows.items() if row.kind == "all"] or [*rows][:1]
+        if self._table.watched:
+            return lines + (self._bases(whole) if question.kind == "single" else [])
+        lines += self._bases([*rows] if question.kind == "multi" else whole)
+        scaled = [i for i, row in rows.items() if row.on_scale][:1]
+        return lines + (self._bases(scaled, " on the scale") if scaled else [])
+
+    def _of_grid(self, question: Question, rows: dict[int, Row]) -> list[Line]:
+        """A net of each item, and its mean."""
+        nets = [row for row in rows.values() if row.label.startswith("Top ") and row.detail]
+        means = [row for row in rows.values() if row.kind in ("mean", "all")]
+        lines, used = list[Line](), list[int]()
+        for kind in nets[:1] + means[:1]:
             own = [i for i, r in rows.items() if (r.label, r.kind) == (kind.label, kind.kind)]
             lines.append(Line(_named(kind), "heading", np.zeros(0)))
             for i in own:
                 lines += self._lines(i, question.items[rows[i].item], "answer")
             used = used or own
-        return Block(question.title, question, lines + self._bases(used), note)
+        return lines + self._bases(used)
 
     def _note(self, question: Question, rows: Sequence[Row]) -> str:
         notes = ["Several answers are possible."] * (question.kind == "multi")
@@ -193,8 +189,7 @@ class _Writer:
         if row.kind == "nps":
             yield replace(tested, form="points", digits=0)
         elif not (table.watched.rate if table.watched else row.is_share):
-            spread = np.sqrt(table.estimate.variance[i, 0]) or 1
-            digits = int(np.clip(np.ceil(1.7 - np.log10(spread)), 0, 9))
+            digits = digits_for(np.sqrt(table.estimate.variance[i, 0]))
             yield replace(tested, form="number", digits=digits)
         elif table.watched:
             yield tested

@@ -64,7 +64,10 @@ class Counting:
                 for own, sums in self._of_item(question, name, label, most):
                     rows += own
                     parts.append(self._parts(own, sums))
-                    centres += [self._centre(name) if row.scores is None else 0 for row in own]
+                    centres += [
+                        self._query.schema.column(name).middle if row.scores is None else 0
+                        for row in own
+                    ]
         steps = {name: self._steps(name) for name in self._rated}
         if self._outcomes:
             centres = [self._outcomes.centre] * len(rows)
@@ -130,13 +133,9 @@ class Counting:
             weight if counts else Sql.of("{} * {}", weight, self._query.compiler.per_case(weight))
         )
 
-    def _centre(self, name: str) -> float:
-        quantiles = self._query.schema.column(name).quantiles
-        return quantiles[len(quantiles) // 2] if quantiles else 0
-
     def _moments(self, name: str) -> list[Sql]:
         field, weight = self._query.schema.column(name).field, Sql(self._query.compiler.weight)
-        value = f"({field} - {literal_number(self._centre(name))})"
+        value = f"({field} - {literal_number(self._query.schema.column(name).middle)})"
         terms = weight, self._squared(weight)
         products = (Sql.of(f"{{}} * {power}", weight) for power in (value, f"{value} * {value}"))
         template = f"CASE WHEN {field} IS NULL THEN 0 ELSE {{}} END"

@@ -28,15 +28,9 @@ class Question:
         return next(iter(self.items))
 
 
-def options_of(schema: Schema, multi: Column) -> dict[str, str]:
-    """A multi-select's yes/no columns, each with its option."""
-    fields = {f"{multi.field}_{place}": label for place, label in enumerate(multi.labels)}
-    return {c.name: fields[c.field] for c in schema.columns if c.field in fields}
-
-
 def _asked(schema: Schema, names: Iterable[str]) -> list[str]:
     """With a multi-select in the place of its options."""
-    whole = {o: c.name for c in schema.columns if c.kind == "multi" for o in options_of(schema, c)}
+    whole = {o: c.name for c in schema.columns if c.kind == "multi" for o in schema.options_of(c)}
     return list(dict.fromkeys(whole.get(name, name) for name in names))
 
 
@@ -104,7 +98,7 @@ def questions(schema: Schema, names: Sequence[str], rated: Mapping[str, Rating])
 def _question(schema: Schema, columns: Sequence[Column]) -> Question:
     first, names = columns[0], [column.name for column in columns]
     if first.kind == "multi":
-        return Question(first.name, "multi", options_of(schema, first))
+        return Question(first.name, "multi", schema.options_of(first))
     if len(columns) == 1:
         return Question(first.name, "single", {first.name: first.name})
     topic = first.topic if first.topic and all(n.startswith(first.topic) for n in names) else ""
