@@ -45,7 +45,7 @@ def coverage(query: Query) -> list[str]:
         start = f", starting from {raking.start.column}" if raking.start else ""
         cap = f", capped at {raking.cap:g} times the average" if raking.cap else ""
         lines.append(
-            f"{sized(totals.total, view.measure)}, raked to targets for {aims}{start}{cap}"
+            f"{sized(totals.total, view.measure)}, to match the targets for {aims}{start}{cap}"
         )
     elif view.measure:
         weighted = f", by {view.measure.column}" if view.measure.kind != "sum" else ""

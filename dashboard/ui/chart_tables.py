@@ -14,6 +14,7 @@ from dashboard.analysis.compare.change.trend import MOST_SERIES, trend_of
 from dashboard.analysis.dimensions.overview import MEASURES, matrix, strongest_pairs
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.relations import relations
+from dashboard.analysis.tables.spreads import spread_of
 from dashboard.model.phrases import amount, points, share
 from dashboard.ui import dialog, widgets
 from dashboard.ui.compare import why
@@ -22,6 +23,7 @@ from dashboard.ui.dialog import Chart, Dialog
 from dashboard.ui.explore import heatmap, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
+from dashboard.ui.tables.grid import table_of
 
 _MOST_ROWS = 300
 _Rows = Iterator[list[Any]]
@@ -142,11 +144,23 @@ def _waterfall(page: Page) -> _Rows:
         ]
 
 
+def _ratings(page: Page) -> _Rows:
+    table = table_of(page)
+    if table.charted is None:
+        yield ["Item"]
+        return
+    found = spread_of(table, table.charted)
+    yield ["Item", *found.steps, "Base"]
+    for item, shares, base in zip(found.items, found.shares, found.bases, strict=True):
+        yield [item, *map(share, shares), amount(base)]
+
+
 _TABLES: dict[Chart, tuple[str, Callable[[Page], _Rows]]] = {
     "ribbons": ("The ribbons", _ribbons),
     "heatmap": ("What goes with what", _heatmap),
     "histograms": ("How groups differ", _histograms),
     "matrix": ("Every pair", _matrix),
+    "ratings": ("How the ratings spread", _ratings),
     "trend": ("The trend", _trend),
     "waterfall": ("The parts of the change", _waterfall),
 }

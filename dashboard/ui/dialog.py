@@ -12,7 +12,7 @@ from dashboard.ui.page import Page, Part
 from dashboard.ui.panel import Gesture, Panel
 
 Name = Literal["add", "manage", "views", "removed", "table", "targets"]
-Chart = Literal["ribbons", "heatmap", "histograms", "matrix", "trend", "waterfall"]
+Chart = Literal["ribbons", "heatmap", "histograms", "matrix", "trend", "waterfall", "ratings"]
 
 PANEL = Panel("dialog")
 

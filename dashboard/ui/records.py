@@ -64,6 +64,7 @@ def draw_records(page: Page) -> Drawn:
         defaultColDef={"width": 150, "cellDataType": False},
         rowModelType="infinite",
         dashGridOptions={
+            **widgets.TAB_LEAVES_GRID,
             "pagination": True,
             "paginationPageSize": _PAGE,
             "paginationPageSizeSelector": False,

@@ -6,9 +6,11 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis import targets
+from dashboard.analysis.outcome import Watched
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.phrases import share
+from dashboard.model.schema import Measure
 from dashboard.model.view import Key, Target, View
 from dashboard.query.raking import Raked, target_label
 from dashboard.ui import controls, dialog, widgets
@@ -105,10 +107,21 @@ def _verdict(page: Page) -> tuple[Raked | None, list[Component]]:
     said += ["A few rows weigh heavily, so consider a cap."] * (
         raked.highest > _HEAVY and not raking.cap
     )
+    said += _effect(page, raking.start)
     unused = [button("Use this weight", does(add_targets, value=""), "main")] * (
         not page.view.raked
     )
     return raked, [html.P(" ".join(said), role="status"), capping, *unused]
+
+
+def _effect(page: Page, start: Measure | None) -> list[str]:
+    """What the weight does to the outcome."""
+    if not (page.view.outcome and page.view.raked):
+        return []
+    queries = page.query.but(measure=start), page.query
+    before, after = (Watched(query, page.view.outcome) for query in queries)
+    old, new = (after.text(each.overall.value) for each in (before, after))
+    return [f"{after.title} {f'stays at {new}' if old == new else f'goes from {old} to {new}'}."]
 
 
 def _table(page: Page, name: str, own: Sequence[Target], raked: Raked | None) -> list[Component]:

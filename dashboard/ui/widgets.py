@@ -15,6 +15,8 @@ _FORMATS = {
     "xlsx": "Excel workbook",
     "csv": "CSV file",
 }
+TAB_LEAVES_GRID = {name: {"function": "false"} for name in ("tabToNextCell", "tabToNextHeader")}
+"""The arrow keys move within it."""
 
 
 def attributes(**values: object) -> dict[str, Any]:
@@ -82,12 +84,10 @@ def graph(drawn: Figure, **more: Any) -> Component:
     return dcc.Graph(figure=drawn, config=config, responsive=False, **more)
 
 
-def chart(name: str, *below: Component, scrolls: bool = False) -> Component:
+def chart(name: str, *below: Component) -> Component:
     """A graph called `name`, in a holder that keeps its room until it is drawn."""
     empty = graph(figure(Size(10, 10), []), id=name)
-    return html.Div(
-        [empty, *below], id=f"{name}-holder", className="chart", tabIndex=0 if scrolls else None
-    )
+    return html.Div([empty, *below], id=f"{name}-holder", className="chart")
 
 
 def card(head: Sequence[Any], *body: Any) -> Component:

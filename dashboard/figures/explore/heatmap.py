@@ -110,7 +110,10 @@ def heatmap_chart(
 
 
 def heatmap_notes(found: Relations, *more: str) -> str:
-    done, marked = "Plain mutual information, with missing as a category.", False
+    done, marked = (
+        "Each link as it is, with chance in it and missing as a category (mutual information).",
+        False,
+    )
     if found.clear:
         done, marked = clearing(found), bool(scale_of(found, range(len(found.names)))[1])
     copies = f"{COPY} marks near-copies, which are off the scale." * marked

@@ -6,9 +6,8 @@ from typing import Literal
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.explore.differences import MOST_BARS, differences
+from dashboard.analysis.explore.differences import differences
 from dashboard.figures.explore.histograms import histogram_chart
-from dashboard.figures.theme import Size
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
@@ -22,12 +21,12 @@ _HOW = {
     "deviation": "Bars to the right are more common in the group than in all shown rows.",
     "share": "Bars are shares of the group. Ticks mark the shares of all shown rows.",
 }
-_SCROLLBAR = 12
+_MOST_BARS = 60
 
 
 class Histograms(Part):
-    unfolded: bool = False
-    """The card is as tall as all its groups."""
+    whole: bool = False
+    """All groups are drawn, however many."""
 
 
 def _depends(page: Page) -> object:
@@ -47,7 +46,7 @@ def layout() -> Component:
         widgets.exports("the histograms", "histograms.png", "histograms.svg"),
     ]
     foot = widgets.line(widgets.hint("", id="histograms-notes"), html.Div(id="histograms-more"))
-    return PANEL.card(head, widgets.chart("histograms", scrolls=True), foot)
+    return PANEL.card(head, widgets.chart("histograms"), foot)
 
 
 @PANEL.gesture
@@ -56,26 +55,29 @@ def set_histograms(page: Page, value: Literal["deviation", "share"]) -> View:
 
 
 @PANEL.gesture
-def unfold_histograms(page: Page, unfolded: bool) -> Histograms:
-    return Histograms(unfolded=unfolded)
+def show_histograms(page: Page, whole: bool) -> Histograms:
+    return Histograms(whole=whole)
 
 
 @PANEL.callback(
-    *(Output("histograms", "figure"), Output("histograms-holder", "className")),
+    Output("histograms", "figure"),
     *(Output("histograms-title", "children"), Output("histograms-title", "title")),
     *(Output(f"histograms-{id}", "children") for id in ("mode", "notes", "more")),
 )
 def draw(page: Page) -> Drawn:
-    unfolded, mode, size = page.focus.of(Histograms).unfolded, page.view.histograms, half_card(page)
-    most = math.inf if unfolded else MOST_BARS
+    whole, mode = page.focus.of(Histograms).whole, page.view.histograms
+    most = math.inf if whole else _MOST_BARS
     found = differences(page.query, page.scene, page.most_categories, most)
-    figure = histogram_chart(found, mode == "deviation", Size(size.width - _SCROLLBAR, size.height))
-    count, more = len(found.histograms) + found.held_back, None
-    if found.held_back or figure["layout"]["height"] > size.height:
-        text = "Show less" if unfolded else f"Show all {count}" if count > 1 else "Show all"
-        more = button(text, does(unfold_histograms, unfolded=not unfolded), "link")
+    more = None
+    if found.held_back or (whole and len(found.histograms) > 1):
+        text = "Show fewer" if whole else f"Show all {len(found.histograms) + found.held_back}"
+        more = button(text, does(show_histograms, whole=not whole), "link")
     return (
-        *(figure, "chart unfolded" if unfolded else "chart", found.heading, found.heading),
+        *(
+            histogram_chart(found, mode == "deviation", half_card(page)),
+            found.heading,
+            found.heading,
+        ),
         controls.switch("Bars", _MODES, mode, set_histograms),
         f"{_HOW[mode]} {found.note}" if found.histograms else "",
         more,

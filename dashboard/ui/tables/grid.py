@@ -109,6 +109,7 @@ def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
         columnDefs=_columns(table, found, page.room.width),
         defaultColDef={"sortable": False, "cellDataType": False, "suppressMovable": True},
         dashGridOptions={
+            **widgets.TAB_LEAVES_GRID,
             "headerHeight": _HEAD - 26,
             "groupHeaderHeight": 26,
             "getRowHeight": {"function": f"params.data.height || {_LINE}"},

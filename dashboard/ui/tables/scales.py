@@ -7,6 +7,7 @@ from dashboard.analysis.tables.spreads import spread_of
 from dashboard.figures.tables.diverging import diverging_chart
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
+from dashboard.ui.dialog import table_button
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.tables.grid import table_of
@@ -18,6 +19,7 @@ def layout() -> Component:
     head = [
         html.H2("How the ratings spread"),
         html.Div(id="scales-grid"),
+        table_button("ratings"),
         widgets.exports("the ratings", "scales.png", "scales.svg"),
     ]
     note = widgets.hint("In percent of all shown rows that have an answer on the scale.")
