@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8050
 BIN := .venv/bin
 
-.PHONY: run test test-spark lint bench tools pins
+.PHONY: run test test-slow test-spark lint bench tools pins
 
 run: .venv/.runs
 	$(BIN)/parsets serve --port $(PORT)
@@ -10,6 +10,9 @@ run: .venv/.runs
 # Each server that a test starts would otherwise compile the code anew.
 test: tools
 	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+
+test-slow: tools
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal --slow
 
 test-spark: .venv/.sparks
 	$(BIN)/pytest --spark

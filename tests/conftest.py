@@ -28,6 +28,7 @@ for name in [name for name in os.environ if name.startswith(("PARSETS_", "DATABA
 
 def pytest_addoption(parser):
     parser.addoption("--spark", action="store_true", help="run the query tests on Spark")
+    parser.addoption("--slow", action="store_true", help="run the slow tests, and no others")
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -45,6 +46,9 @@ def pytest_collection_modifyitems(config, items):
 
     if config.getoption("spark"):
         items[:] = filter(on_spark, items)
+    elif config.getoption("slow") or config.args == ["tests"]:
+        slow = config.getoption("slow")
+        items[:] = [item for item in items if bool(item.get_closest_marker("slow")) == slow]
 
 
 @pytest.fixture

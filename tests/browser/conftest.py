@@ -46,11 +46,11 @@ def visit(browser, site, caplog):
     users = []
     with ExitStack() as stack:
 
-        def new_user(address=site[1], window=None, **settings):
+        def new_user(address=site[1], window=None, kind=User, **settings):
             if window is None:
                 context = browser.new_context(**{"viewport": SCREEN} | settings)
                 window = stack.enter_context(context).new_page()
-            users.append(User(window, address))
+            users.append(kind(window, address))
             stack.callback(users[-1].leave)
             return users[-1]
 

@@ -5,6 +5,8 @@ from pathlib import Path
 import axe_playwright_python
 import pytest
 
+from tests.browser.test_long_tables import long_table
+
 TABS = ("Explore", "Compare", "Tables", "Dimensions", "Profiles", "Records")
 AXE = (Path(axe_playwright_python.__file__).parent / "axe.min.js").read_text()
 LONG = "とても長い質問 " + "word " * 38 + "end"
@@ -13,25 +15,42 @@ AWKWARD = f"{LONG},地域,Same,Amount\n" + "".join(
 )
 
 
-def violations(user, only=None):
-    options = {"resultTypes": ["violations"]} | ({"runOnly": only} if only else {})
+def violations(user):
+    options = {"resultTypes": ["violations"]}
     found = user.page.evaluate("(options) => axe.run(options)", options)["violations"]
     grave = (rule for rule in found if rule["impact"] in ("serious", "critical"))
     return [(rule["id"], node["html"][:200]) for rule in grave for node in rule["nodes"][:3]]
 
 
-@pytest.mark.parametrize(("scheme", "only"), [("light", None), ("dark", ["color-contrast"])])
-def test_axe_finds_nothing_serious(user, scheme, only):
+def check(user, *names):
+    """Clicks each in turn, and lists what axe finds after each."""
+    user.page.evaluate(f"() => {{ {AXE} }}")
     found = []
+    for name in names:
+        user.click(*([name] if isinstance(name, str) else name))
+        found += [(name, *violation) for violation in violations(user)]
+    return found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing_serious_on_any_tab_or_dialog(user, scheme, stored, tmp_path, site):
+    close, tabs = ("Close", ".modal"), [(tab, "nav") for tab in TABS[::-1]]
     user.page.emulate_media(color_scheme=scheme)
-    user.open("churn", axes=("Churn", "Contract"), colour="Churn").filter("Gender", "Male")
-    user.page.evaluate(f"() => {{ {AXE} }}")
-    for name in (*TABS[::-1], "Show the ribbons as a table", "Close", "Add data"):
-        user.click(name)
-        found += [(name, *violation) for violation in violations(user, only)]
-    user.open("deliveries", tab="compare", question="change")
-    user.page.evaluate(f"() => {{ {AXE} }}")
-    assert found + violations(user, only) == []
+    user.open().filter("Gender", "Male")
+    found = check(user, *tabs, "Merge and sort", "Arrange", "My dimensions", "New dimension")
+    for dialog in ("Show the ribbons as a table", "Save", "Weight to targets…"):
+        found += check(user, dialog, close)
+    found += check(user, ("Compare", "nav"), "What drives an outcome")
+    found += check(user.open("deliveries", tab="compare"), "What changed", "Export")
+    site[0].catalogue.delete(stored("a,b\nx,y\n"))
+    user.choose("dataset", "Deleted and replaced…")
+    found += violations(user)
+    user.open(stored(long := long_table().to_csv(index=False)), axes=["Plan"])
+    found += check(user, "About this dataset", close, "Add data")
+    (file := tmp_path / "plans.csv").write_text(f"Plans\n\n{long}")
+    user.upload("Drop a file here", file)
+    assert found + violations(user) + check(user, "One row for each “Customer”") == []
 
 
 def test_charts_follow_the_systems_theme(user):

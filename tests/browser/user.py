@@ -54,10 +54,13 @@ class User:
     def texts(self, selector):
         return self.page.locator(selector).all_text_contents()
 
+    def press(self, control):
+        control.click()
+
     def click(self, name, within="body"):
         holder = self.page.locator(within)
         button = holder.get_by_role("button", name=name, exact=True)
-        button.or_(holder.locator("summary:visible", has_text=name)).click()
+        self.press(button.or_(holder.locator("summary:visible", has_text=name)))
         self.wait()
 
     def choose(self, dropdown, *options):
@@ -109,7 +112,7 @@ class User:
 
     def upload(self, button, path):
         with self.page.expect_file_chooser() as chooser:
-            self.page.get_by_role("button", name=button).click()
+            self.press(self.page.get_by_role("button", name=button))
         with self.page.expect_response("**/uploads"):
             chooser.value.set_files(path)
         self.wait()
@@ -117,7 +120,7 @@ class User:
     def export(self, item):
         self.click("Export")
         with self.page.expect_download() as download:
-            self.page.get_by_role("button", name=item).click()
+            self.press(self.page.get_by_role("button", name=item))
         return download.value
 
     def figure(self, name, part):

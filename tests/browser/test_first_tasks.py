@@ -1,0 +1,147 @@
+"""From the front page to a result in under ten gestures, by mouse and by keyboard."""
+
+import io
+
+import pandas as pd
+import pptx
+import pytest
+import requests
+
+from dashboard.analysis.workspace import Workspace
+from dashboard.resources import DATASETS
+from dashboard.server.access import Access
+from tests.browser.test_long_tables import long_table
+from tests.browser.test_tasks import briefly
+from tests.browser.typist import Typist
+from tests.browser.user import User
+from tests.servers import serving
+
+REPORT = """Sales by region
+
+Region,Channel,Amount
+North,Web,100
+North,Shop,50
+North total,,150
+South,Web,20
+South,Shop,70
+South total,,90
+Grand total,,240
+"""
+
+
+@pytest.fixture(params=[User, pytest.param(Typist, marks=pytest.mark.slow)])
+def kind(request):
+    return request.param
+
+
+@pytest.fixture
+def newcomer(visit, usual_window, kind):
+    return visit(window=usual_window, kind=kind).open()
+
+
+def preview(user, path):
+    user.click("Add data")
+    user.upload("Drop a file here", path)
+
+
+def add(user, path):
+    preview(user, path)
+    user.click("Add and explore")
+
+
+def test_report_with_subtotals_is_charted_without_them(newcomer, tmp_path, kind):
+    (file := tmp_path / f"Report {kind.__name__}.csv").write_text(REPORT)
+    with briefly(user := newcomer):
+        preview(user, file)
+        assert user.texts(".sheet .left-out th") == ["1", "6", "9", "10"]
+        user.click("Add and explore")
+        user.choose("size", "Sum of Amount")
+    assert user.text("#row-count") == "4 of 4 rows · 240 in Amount"
+    assert user.chart["Region"] == ["North", "South"]
+
+
+def test_who_leaves_most_and_their_rows(newcomer, shared):
+    with briefly(user := newcomer):
+        add(user, file := shared / "tables/telco-churn.csv")
+        user.press(first := user.page.locator("#highlights button").first)
+        user.wait()
+        assert first.inner_text().startswith("43% of month-to-month customers churned, against 7%")
+        user.click("Show records")
+        rows = pd.read_csv(user.export("Selected records (CSV)").path())
+    monthly = pd.read_csv(file).query("Contract == 'Month-to-month'")
+    assert rows["customerID"].tolist() == monthly["customerID"].tolist()
+
+
+def test_how_men_and_women_differ_in_a_deck(newcomer, shared):
+    with briefly(user := newcomer):
+        add(user, shared / "wild/surveymonkey-starwars.csv")
+        user.click("Compare", "nav")
+        user.choose("split-by", "Gender")
+        deck = pptx.Presentation(io.BytesIO(user.export("Slides for").path().read_bytes()))
+    finding = user.page.locator("#findings li span").first.get_attribute("title")
+    texts = [s.text_frame.text for slide in deck.slides for s in slide.shapes if s.has_text_frame]
+    assert "male respondents" in finding and any(
+        finding.rpartition("”: ")[2] in text for text in texts
+    )
+
+
+def test_sample_is_weighted_to_known_shares(newcomer):
+    with briefly(user := newcomer):
+        user.choose("dataset", "Titanic")
+        user.click("Weight to targets…")
+        user.select("Add a dimension", "Sex")
+        user.type("Target for Sex: Female", "50")
+        user.type("Target for Sex: Male", "50")
+    before, after = 711 / 2201, (344 / 470 + 367 / 1731) / 2
+    assert f"goes from {before:.1%} to {after:.1%}" in user.text("#targets-body")
+
+
+def test_why_the_rate_jumped_in_a_view_that_rolls_on(newcomer, stored, request):
+    orders = pd.read_csv(DATASETS / "deliveries.csv")
+    id = stored(orders[orders["Ordered"] < "2025-04"].to_csv(index=False))
+    with briefly(user := newcomer.open()):
+        user.choose("dataset", request.node.name)
+        user.click("Compare", "nav")
+        user.click("What changed")
+        said = user.text("#why-said")
+        user.click("Save")
+        user.type("Name of this view", name := f"Late, by {type(user).__name__}")
+    assert "in Feb 2025 to 17.8% in Mar 2025" in said and "mix of Product" in said
+    stored(orders[orders["Ordered"] < "2025-05"].to_csv(index=False), replaces=id)
+    user.open().choose("dataset", name)
+    april = (orders["Late"][orders["Ordered"].str.startswith("2025-04")] == "Yes").mean()
+    assert f"17.8% in Mar 2025 to {april:.1%} in Apr 2025" in user.text("#why-said")
+
+
+def test_private_dataset_is_shared_with_one_and_taken_back(visit, settings, tmp_path, kind):
+    def opens(who):
+        return requests.get(export, headers={"X-User": f"{who}@corp.example"}).ok
+
+    (file := tmp_path / "Pay.csv").write_text("Team,Grade\nA,x\nB,y\n")
+    access = Access(user_header="X-User", trusted_proxies=("127.0.0.1",))
+    with serving(Workspace(settings), access) as address:
+        user = visit(address, kind=kind, extra_http_headers={"X-User": "owner@corp.example"})
+        with briefly(user.open()):
+            add(user, file)
+            export = user.page.url.replace("?", "download/records.csv?")
+            assert opens("owner") and not opens("colleague")
+            user.click("Share")
+            user.select("Who can see it", "People I name")
+            user.type("People who can see it", "colleague@corp.example")
+            assert opens("colleague") and not opens("other")
+            user.select("Who can see it", "Only me")
+        assert opens("owner") and not opens("colleague")
+        user.leave()
+
+
+def test_customers_are_followed_across_three_periods(newcomer, tmp_path, kind):
+    (long := long_table()).to_csv(file := tmp_path / f"Plans {kind.__name__}.csv", index=False)
+    wide = long.pivot(index="Customer", columns="Year", values="Plan")
+    came = (wide[2024].isna() & wide[2025].notna()).sum()
+    with briefly(user := newcomer):
+        preview(user, file)
+        user.click("One row for each “Customer”")
+        user.click("Add and explore")
+        user.click(f"Came: {came}")
+    assert [*user.chart] == ["Plan - 2023", "Plan - 2024", "Plan - 2025"]
+    assert f"{came} rows" in user.text("#selection-panel")

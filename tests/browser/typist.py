@@ -1,0 +1,46 @@
+"""Drives the page with the keyboard alone. Every control must be reached by Tab."""
+
+import pytest
+
+from tests.browser.user import User
+
+_MOST_TABS = 400
+
+
+class Typist(User):
+    def reach(self, control):
+        element = control.element_handle()
+        for _ in range(_MOST_TABS):
+            if element.evaluate("(own) => own === document.activeElement"):
+                return
+            self.page.keyboard.press("Tab")
+        pytest.fail(f"Tab never reaches {control}")
+
+    def press(self, control):
+        self.reach(control)
+        self.page.keyboard.press("Enter")
+
+    def choose(self, dropdown, option):
+        self.press(self.page.locator(f"#{dropdown}"))
+        menu = self.page.locator(".dash-dropdown-content")
+        self.reach(menu.get_by_role("searchbox"))
+        self.page.keyboard.type(option)
+        wanted = menu.get_by_role("option", name=option, exact=True).element_handle()
+        for _ in range(20):
+            self.page.keyboard.press("ArrowDown")
+            if wanted.evaluate("(own) => own.contains(document.activeElement)"):
+                break
+        self.page.keyboard.press("Space")
+        self.wait()
+
+    def type(self, label, text, within="body"):
+        self.reach(self.page.locator(within).get_by_role("textbox", name=label, exact=True))
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(text)
+        self.page.keyboard.press("Enter")
+        self.wait()
+
+    def select(self, label, option):
+        self.reach(self.page.get_by_role("combobox", name=label, exact=True))
+        self.page.keyboard.type(option.split()[0] if option.startswith("People") else option)
+        self.wait()
