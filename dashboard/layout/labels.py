@@ -12,6 +12,7 @@ _EMS = {
     **dict.fromkeys(" ftr-()[]/", 0.33),
     **dict.fromkeys("mwMW%@…—", 0.9),
 }
+_LEAST_ROOM, _LONGEST_WORD = 56, 16
 
 
 def text_width(text: str, size: float) -> float:
@@ -31,12 +32,16 @@ def shortened(text: str, room: float, size: float) -> str:
     """`text` on one line, without its middle if it is too long; or "" if next to nothing fits.
 
     The end is kept since the names of survey columns differ only there. A word is cut only where
-    whole words would leave most of the room empty.
+    none fits, or it is no ordinary word and the others would leave most of the room empty.
     """
     text = " ".join(text.split())
     if text_width(text[:400], size) <= room:
         return text
-    if text_width(short := _whole_words(text.split(" "), room, size), size) >= 0.45 * room:
+    if room < _LEAST_ROOM:
+        return ""
+    short = _whole_words(words := text.split(" "), room, size)
+    plain = max(map(len, words)) <= _LONGEST_WORD
+    if short and (plain or text_width(short, size) >= 0.45 * room):
         return short
     for keep in range(min(len(text), int(room / size / 0.25)) - 1, 1, -1):
         tail = keep // 2 if keep >= 14 else 0

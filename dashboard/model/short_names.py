@@ -14,6 +14,9 @@ _Words = tuple[str, ...]
 def short_names(names: tuple[str, ...]) -> dict[str, str]:
     """For the names that have one: "Please state… Han Solo". No two are alike."""
     words = {name: tuple(re.findall(r"\S+\s*", name)) for name in names if len(name) > _LONG}
+    # A question that its options go on from has no part that differs.
+    openings = {name.partition(" - ")[0] for name in words if " - " in name}
+    words = {name: own for name, own in words.items() if name not in openings}
     runs = [run for run in _runs(sorted(set(words.values()))) if len(run) > 1]
     starts, found = [_shared(run) for run in runs], dict[_Words, str]()
     for run, start in zip(runs, starts, strict=True):

@@ -20,6 +20,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
 _PAGE = 100
+_WRAPPED = {"wrapHeaderText": True, "autoHeaderHeight": True}
 
 
 def _rows_shown(page: Page) -> View:
@@ -61,7 +62,7 @@ def draw_records(page: Page) -> Drawn:
     grid = dag.AgGrid(
         id={"kind": "records", "key": key},
         columnDefs=definitions,
-        defaultColDef={"width": 150, "cellDataType": False},
+        defaultColDef={"width": 150, "cellDataType": False} | _WRAPPED,
         rowModelType="infinite",
         dashGridOptions={
             **widgets.TAB_LEAVES_GRID,

@@ -241,7 +241,7 @@ def test_awkward_labels_show_as_typed(user, stored, look):
 def test_other_opens(user, stored):
     user.open(stored("town,k\n" + "".join(f"t{i},x\n" * 3 for i in range(40))), axes=("town", "k"))
     assert "Other holds 21 small categories of town" in user.text("#ribbon-notes")
-    user.pick("town", "Other (folded)")
+    user.pick("town", "Other (the rest)")
     user.click("Open Other")
     assert len(user.chart["town"]) == 40
 

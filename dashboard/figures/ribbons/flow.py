@@ -52,7 +52,9 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
         middles, lengths = _categories(scene.margin(name), height, most)
         # The trace would print these over one another.
         crowded = np.diff(middles).min(initial=captions.LINE) < captions.LINE
-        placed = spread(middles, lengths, captions.LINE, height) if crowded else middles
+        start, placed = (most - len(middles)) * _GAP / 2, middles
+        if crowded:
+            placed = start + spread(middles - start, lengths, captions.LINE, height - start)
         far = captions.strayed(placed, middles, lengths)
         clear = 4 + captions.LEADER * far.any()
         labels = captions.category_labels(
@@ -69,7 +71,6 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
             leaders.append(_leaders(edge / width, x / width, *ends))
         # The trace's own title has one line, and is the handle that drags the axis.
         *upper, last = titles[place]
-        start = (most - len(ticks)) * _GAP / 2
         annotations += _title_lines(upper, (_PAD + place * step + _BOX / 2) / width, start)
         dimensions.append(
             {

@@ -11,7 +11,7 @@ from dashboard.model.schema import Column
 from dashboard.model.view import Condition, Group, Key
 
 MISSING = "(missing)"
-OTHER = "Other (folded)"
+OTHER = "Other (the rest)"
 
 ABSENT = "Absent"
 ABSENT_HUE = -1

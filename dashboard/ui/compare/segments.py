@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.compare.segments import segment_names, segments_of, split_by
 from dashboard.figures.theme import SEGMENT_COLOURS
+from dashboard.layout.labels import shortened
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, sized
@@ -177,7 +178,7 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
         parts = [
             html.Span(className="patch", style={"background": colour}),
             button(
-                name,
+                shortened(page.schema.with_titles(name), 250, 13),
                 does(edit_segment, **named),
                 "link name",
                 title=f"{phrase}. Click to edit.",

@@ -22,7 +22,7 @@ def test_long_tail_folds_but_missing_and_a_typed_other_stay(load):
     column = ["Other"] * 9 + ["a"] * 8 + ["b"] * 3 + ["c"] * 2 + [None]
     query = load(pd.DataFrame({"x": column, "y": 1})).but(axes=("x",))
     scene = scene_of(query, 4)
-    assert cells(scene.tables[0]) == {"Other": 9, "a": 8, "(missing)": 1, "Other (folded)": 5}
+    assert cells(scene.tables[0]) == {"Other": 9, "a": 8, "(missing)": 1, "Other (the rest)": 5}
     assert "2 small categories of x" in scene.notes[0]
     assert len(shown(query, edits.reshape(query.view, "x", drawn=10), most=4)) == 5
 

@@ -90,7 +90,7 @@ def test_small_base_is_marked_and_a_sum_is_not_tested(load):
 def test_each_cell_opens_as_many_rows_as_it_counts(sample):
     wanted = {"rows": ["Tenure (months)", "Payment method"], "columns": ["Contract"]}
     table = BannerTable(sample("churn", tables=wanted), 3)
-    assert "Other (folded)" in [row.label for row in table.rows]
+    assert "Other (the rest)" in [row.label for row in table.rows]
     for i, row in enumerate(table.rows):
         for j, heading in enumerate(table.headings):
             rows = table.query.within((*heading.rule, row.condition)).crosstab([]).total
