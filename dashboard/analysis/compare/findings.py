@@ -9,7 +9,7 @@ from dashboard.analysis.compare.comparison import (
     Paradox,
 )
 from dashboard.analysis.compare.lead import Lead
-from dashboard.analysis.compare.sentences import predicate, subject
+from dashboard.analysis.compare.sentences import answer_of, predicate, subject
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
 from dashboard.model.view import Condition, Rule
@@ -96,7 +96,10 @@ def _of_outcome(found: Comparison, lead: Lead) -> Finding:
 
 def _subjects(found: Comparison, place: int) -> tuple[str, str]:
     other = subject(found.sides[1]) if len(found.sides) == 2 else found.contrasts[place].b.name
-    return subject(found.sides[place]), other
+    who, (_, _, question) = subject(found.sides[place]), other.rpartition("” to “")
+    if len(found.sides) == 2 and who.endswith(f"” to “{question}") and answer_of(found.sides[1]):
+        other = f"those who answered {answer_of(found.sides[1])}"
+    return who, other
 
 
 def _axes(found: Comparison, name: str) -> list[str]:

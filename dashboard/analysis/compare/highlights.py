@@ -11,11 +11,11 @@ from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.segments import split_by
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
-from dashboard.model.view import MAX_SEGMENTS, Condition, Rule
+from dashboard.model.view import Condition, Rule
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 
-_MOST = 3
+_MOST, _COVERED = 3, 0.95
 
 
 class Highlight(Frozen):
@@ -39,10 +39,13 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
 def _by(query: Query, name: str, most_categories: int) -> Highlight | None:
     with suppress(UserError):
         segments = split_by(query, name)
-        if segments and (found := _surest(compare(query.but(segments=segments), most_categories))):
-            # No segments are on the page yet.
-            are_all = len(segments) < MAX_SEGMENTS
-            said = found.sentence.replace(OTHERS, "the others" if are_all else "other large groups")
+        answered = ~query.unanswered([query.dimension(name)], "answered")
+        held = sum(query.within(segment.rule).crosstab([]).total for segment in segments)
+        # Compare takes only the largest categories, and a higher one may be among the others.
+        if not segments or held < _COVERED * query.margin(name)[answered].sum():
+            return None
+        if found := _surest(compare(query.but(segments=segments), most_categories)):
+            said = found.sentence.replace(OTHERS, "the others")
             fate = f" {found.warning.partition(': comparing')[0]}." * bool(found.warning)
             shown = {"axes": found.axes, "colour": found.dimension, "selection": found.selection}
             return Highlight.model_validate({"sentence": said + fate, **shown})

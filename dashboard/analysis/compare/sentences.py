@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dashboard.analysis.compare.segments import Side, speaking_labels
 from dashboard.analysis.outcome import YES
-from dashboard.model.phrases import listed, rule_phrase
+from dashboard.model.phrases import labelled_keys, listed, rule_phrase
 from dashboard.query.query import Query
 
 _WHO = re.compile(
@@ -44,6 +44,10 @@ class Predicate:
     """What stands before the sentence, if the dimension is a question."""
 
     def sentence(self, share: str, who: str, against: str) -> str:
+        if self.asked and " who answered “" in who:
+            # Two questions, each beside its own answer.
+            verb = self.verb.removesuffix(" it") + " to" * self.verb.startswith("answered")
+            return f"Of {who}, {share} {verb} {self.asked.removesuffix(': ')}, against {against}"
         return f"{self.asked}{share} of {who} {self.verb}, against {against}"
 
 
@@ -53,6 +57,10 @@ def subject(side: Side) -> str:
     if rule is None or any(s.name == side.name for s in query.view.segments or ()):
         return side.name
     noun, labels = _noun(query), speaking_labels(query, rule)
+    if not labels and (answer := answer_of(side)):
+        return (
+            f"{noun or 'those'} who answered {answer} to “{query.schema.title(rule[0].dimension)}”"
+        )
     if not labels:
         return f"{noun or 'those'} where {rule_phrase(rule, query.view, query.schema, 3, True)}"
     if not noun:
@@ -64,6 +72,15 @@ def subject(side: Side) -> str:
     return (
         f"{listed([t.lower() if _ADJECTIVE.fullmatch(t) else t for t in labels], 'or', 3)} {noun}"
     )
+
+
+def answer_of(side: Side) -> str:
+    """In quotes, if the segment is those who gave one answer to a question."""
+    rule, query = side.rule or (), side.query
+    if len(rule) != 1 or rule[0].negated or "?" not in rule[0].dimension or None in rule[0].keys:
+        return ""
+    found = labelled_keys(rule[0].dimension, rule[0].keys, query.view, query.schema)
+    return f"“{found[0][0]}”" if len(found) == 1 else ""
 
 
 def predicate(query: Query, name: str, label: str, missing: bool = False) -> Predicate:

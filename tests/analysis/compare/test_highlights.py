@@ -34,3 +34,13 @@ def test_noise_has_none_though_the_strongest_of_many_pairs_are_on_the_axes(works
         return len(highlights(opening(workspace, load(frame)), 20))
 
     assert sum(count(seed) > 0 for seed in range(12)) <= 1
+
+
+def test_two_questions_each_stand_beside_their_answer(workspace, load):
+    rows = ["Yes,Yes"] * 80 + ["Yes,No"] * 20 + ["No,Yes"] * 30 + ["No,No"] * 70
+    query = opening(workspace, load("Would you return?,Was it warm?\n" + "\n".join(rows)))
+    [found] = highlights(query.but(axes=("Would you return?", "Was it warm?")), 20)
+    assert found.sentence == (
+        f"Of those who answered “No” to “Was it warm?”, {70 / 90:.0%} answered “No” to "
+        f"“Would you return?”, against {30 / 110:.0%} of those who answered “Yes”."
+    )
