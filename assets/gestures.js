@@ -6,6 +6,7 @@
   const dark = matchMedia("(prefers-color-scheme: dark)");
   const narrow = matchMedia("(max-width: 1100px)");
   const waiting = [];
+  const page = crypto.getRandomValues(new Uint32Array(3)).join("-");
   let number = 0;
   let sent = null; // the batch under way
   let due = false; // the page must be drawn again, even without a gesture
@@ -23,7 +24,7 @@
 
   function nextBatch() {
     if (sent || !(waiting.length || due)) return dash().no_update;
-    sent = { gestures: waiting.splice(0), room: room(), redraw, ...opening };
+    sent = { gestures: waiting.splice(0), page, room: room(), redraw, ...opening };
     [lastRoom, due, redraw] = [JSON.stringify(sent.room), false, false];
     parsets.working();
     return sent;

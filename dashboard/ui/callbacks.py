@@ -3,7 +3,6 @@
 controls ─▶ gestures store ─▶ `edit` ─▶ view store ─▶ a cue for each panel ─▶ its `draw`
 """
 
-import secrets
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, TypeVar
@@ -83,8 +82,8 @@ def _edit(
         prevent_initial_call=True,
     )
     def edit(gestures: Any, view: Any, trail: Any) -> Drawn:
-        old = _parsed(Standing, view)
-        edited = editor.edit(old, _parsed(Trail, trail), _parsed(Batch, gestures), g.workspace)
+        old, batch = _parsed(Standing, view), _parsed(Batch, gestures)
+        edited = editor.edit(old, _parsed(Trail, trail), batch, g.workspace)
         if (page := edited.page) is None:
             new = old.but(revision=old.revision + 1, problems=edited.problems, notices=())
             return new.model_dump(), *[no_update] * (1 + len(slots) + len(_outputs(first)))
@@ -96,7 +95,7 @@ def _edit(
             else controls.unclickable(slot.layout(key) if key else None)
             for slot, key in keys.items()
         ]
-        new = _standing(old, edited, page, panels).but(mounted=mounted)
+        new = _standing(old, edited, page, panels).but(mounted=mounted, page=batch.page)
         if page.is_long or (edited.before and edited.before.is_long):
             page.workspace.revisions.publish(new.page, new.changed)
         problems, picture = list(new.problems), (no_update,) * len(_outputs(first))
@@ -158,7 +157,6 @@ def _outputs(panel: Panel, again: bool = False) -> list[Output]:
 def _standing(old: Standing, edited: Edited, page: Page, panels: Sequence[Panel]) -> Standing:
     revision = old.revision + 1
     return Standing(
-        page=old.page or secrets.token_urlsafe(9),
         link=links.encode(page.view),
         address=page.trail.links[page.trail.at],
         focus=page.focus,

@@ -40,6 +40,7 @@ class Batch(Frozen):
     """The `gestures` store: those that wait to be applied."""
 
     gestures: tuple[Numbered, ...] = ()
+    page: str = ""
     room: Room = Room()
     redraw: bool = False
     """An answer was lost, so no panel can be trusted to be up to date."""

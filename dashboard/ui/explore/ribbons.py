@@ -15,14 +15,19 @@ from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does
 from dashboard.ui.dialog import table_button
-from dashboard.ui.explore import journey, selection
+from dashboard.ui.explore import highlights, journey, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-_LINE = 18
+_LINE, _HIGHLIGHTS = 18, 52
+
+
+def _depends(page: Page) -> object:
+    return page.view.but(slicers=None), page.room, highlights.is_shown(page)
+
 
 # Its callback is the edit callback itself, so the card stays mounted on every tab.
-PANEL = Panel("ribbons", lambda page: (page.view.but(slicers=None), page.room), estimates=True)
+PANEL = Panel("ribbons", _depends, estimates=True)
 
 
 def layout(look: Component, moves: Component, selected: Component) -> Component:
@@ -57,6 +62,7 @@ def draw(page: Page) -> Drawn:
     notes = " ".join(page.scene.notes)
     lines = math.ceil(text_width(notes, TEXT) / page.room.chart(0).width)
     height = max(300, page.room.height - 550 - _LINE * (lines + 2 * journey.is_shown(page)))
+    height = max(280, height - _HIGHLIGHTS * highlights.is_shown(page))
     figure, legend = ribbon_chart(page.scene, page.room.chart(height))
     return False, figure, legend_items(legend), notes
 
