@@ -33,7 +33,8 @@ def test_kernel_shows_the_dashboard_inline_and_stores_nothing(tmp_path):
     try:
         reply = client.execute_interactive(CELL, output_hook=lambda m: shown.append(m["content"]))
         assert reply["content"]["status"] == "ok", reply["content"]["evalue"]
-        frame, *figures = (each["data"] for each in shown if "data" in each)
+        figures = [each["data"] for each in shown if "data" in each]
+        [frame] = (each for each in figures if "<iframe" in each.get("text/html", ""))
         address, link = re.search(
             r'src="(http://127.0.0.1:\d+/)(.*?)"', frame["text/html"]
         ).groups()

@@ -1,8 +1,11 @@
 from xml.etree import ElementTree
 
 import openpyxl
+import pytest
 
 from dashboard.model.view import Condition
+
+pytestmark = pytest.mark.slow
 
 
 def messy_workbook(path):

@@ -3,10 +3,14 @@
 import json
 from contextlib import contextmanager
 
+import pytest
+
 from dashboard.model.view import links
 from tests.browser.user import CALLBACKS
 
 TITANIC = {"axes": ("Class", "Sex", "Survived"), "colour": "Class"}
+
+pytestmark = pytest.mark.slow
 
 
 @contextmanager

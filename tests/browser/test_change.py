@@ -17,7 +17,11 @@ def click_point(user, name, x, y):
         [name, x, y],
     )
     before = user.page.url
-    user.page.mouse.move(*place, steps=3)
+    # Plotly would report a click on the last point that it saw the pointer pass.
+    user.page.mouse.move(0, 0)
+    user.page.locator(f"#{name} .hovertext").first.wait_for(state="detached")
+    user.page.mouse.move(place[0] - 1, place[1])
+    user.page.mouse.move(*place)
     user.page.locator(f"#{name} .hovertext").first.wait_for()
     user.page.mouse.click(*place)
     user.page.wait_for_function("(before) => location.href !== before", arg=before)

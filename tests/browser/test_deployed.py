@@ -20,6 +20,8 @@ ACCOUNTS = {
     "unverified": {"email": "editor@corp.example", "email_verified": False},
 }
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def deployed(tmp_path_factory):

@@ -6,6 +6,8 @@ from dashboard.model.view import Case, Composed, Condition
 
 TITANIC = {"axes": ("Class", "Sex", "Survived"), "colour": "Class"}
 
+pytestmark = pytest.mark.slow
+
 
 def test_papers_case_study_on_a_synthetic_survey(user, stored):
     survey = households()

@@ -8,6 +8,8 @@ from tests.conftest import ROOT
 
 RUNS = pd.read_csv(ROOT / "datasets/race-car.csv")
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def racer(user):

@@ -16,6 +16,8 @@ from dashboard.model.view import links
 from tests.deployment.acts import add, is_read, preview, start_import, stored, table
 from tests.servers import ROOT, Gunicorn, Postgres, until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=["folder", "postgres"])
 def keeping(request):

@@ -4,6 +4,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import duckdb
 import pytest
@@ -106,15 +107,11 @@ def test_sigterm_lets_a_request_finish(tmp_path, monkeypatch, kind):
 
 
 def test_slow_query_is_interrupted_while_others_carry_on(parsets, settings, tmp_path, monkeypatch):
-    """The query has no end, and the test says when its time is up, so no clock has a part."""
-    limits, time_is_up = [], threading.Event()
+    started, time_is_up = threading.Event(), threading.Event()
 
-    class Timer(threading.Timer):
-        def run(self):
-            limits.append(self.interval)
-            until(lambda: self.finished.is_set() or time_is_up.is_set())
-            if not self.finished.is_set():
-                self.function()
+    def clock():
+        started.set()
+        return float(time_is_up.is_set())
 
     (tmp_path / "endless.csv").write_text("a\nx\ny\n")
     parsets("import", tmp_path / "endless.csv")
@@ -125,17 +122,17 @@ def test_slow_query_is_interrupted_while_others_carry_on(parsets, settings, tmp_
         rows = "SELECT range AS rowid, (hash(range) % 2)::UTINYINT AS c0 FROM range(1e18::BIGINT)"
         db.execute(f"DROP TABLE rows; CREATE VIEW rows AS {rows}")
     link = links.encode(View(dataset=endless.id, axes=("a",)))
-    monkeypatch.setattr(duckdb_engine, "Timer", Timer)
+    monkeypatch.setattr(duckdb_engine, "time", SimpleNamespace(monotonic=clock))
     with serving(workspace) as address, ThreadPoolExecutor() as pool:
         stopped = pool.submit(requests.get, f"{address}download/counts.csv?v={link}")
         try:
-            until(lambda: limits)
+            until(started.is_set)
             others = [Client(address).edit().rows for _ in range(2)]
             assert not stopped.done()
         finally:
             time_is_up.set()
         assert "Counting took over 1 s (PARSETS_QUERY_SECONDS)" in stopped.result().text
-        assert len(others) > 1 and set(others) == {7043} and set(limits) == {1}
+        assert len(others) > 1 and set(others) == {7043}
         assert requests.get(f"{address}healthz").text == "ok"
 
 
