@@ -53,3 +53,9 @@
   addEventListener("popstate", () => close());
   addEventListener("parsets:drawn", () => open !== null && !opener() ? close() : place());
 })();
+
+// The sidebar sticks below the bar, however many lines its filters take.
+addEventListener("parsets:drawn", () => {
+  const follow = ([{ target }]) => document.body.style.setProperty("--filter-lines", `${target.offsetHeight}px`);
+  new ResizeObserver(follow).observe(document.getElementById("filters-panel"));
+}, { once: true });

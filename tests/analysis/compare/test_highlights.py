@@ -41,6 +41,6 @@ def test_two_questions_each_stand_beside_their_answer(workspace, load):
     query = opening(workspace, load("Would you return?,Was it warm?\n" + "\n".join(rows)))
     [found] = highlights(query.but(axes=("Would you return?", "Was it warm?")), 20)
     assert found.sentence == (
-        f"Of those who answered “No” to “Was it warm?”, {70 / 90:.0%} answered “No” to "
-        f"“Would you return?”, against {30 / 110:.0%} of those who answered “Yes”."
+        f"Of those who answered “Yes” to “Was it warm?”, {80 / 110:.0%} answered “Yes” to "
+        f"“Would you return?”, against {20 / 90:.0%} of those who answered “No”."
     )
