@@ -10,6 +10,7 @@ from dashboard.analysis.outcome import usual_outcome
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.columns.names import of_code
+from dashboard.ingest.cubes.measures import adds_by_name
 from dashboard.model import journeys
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.phrases import named_like_outcome
@@ -20,6 +21,7 @@ from dashboard.stats.association import ratio
 from dashboard.store.dataset import Dataset
 
 _AXES, _SLICERS, _LEAST_EVENTS = 4, 4, 30
+_REPORT_ROWS = 500
 _KIND_APPEAL = {"date": 4, "number": 0.5}
 WHO_OR_WHERE = re.compile(
     r"\b(region|country|state|city|town|market|store|branch|site|segment|department|team|product|"
@@ -38,7 +40,7 @@ def opening_view(workspace: Workspace, dataset: Dataset) -> View:
     elif any(column.adds is not None for column in schema.columns):
         view = _of_cube(start, schema)
     else:
-        view = _of_any_table(start, query, workspace)
+        view = _of_report(start, schema) or _of_any_table(start, query, workspace)
     return view.but(colour=next(iter(view.axes), None), slicers=dataset_slicers(workspace, dataset))
 
 
@@ -51,6 +53,17 @@ def _of_any_table(view: View, query: Query, workspace: Workspace) -> View:
     if _is_outcome(found, telling[0]):
         return view.but(outcome=usual_outcome(query, view.axes[0]), look=Look(labels="outcome"))
     return view
+
+
+def _of_report(view: View, schema: Schema) -> View | None:
+    """A report whose totals were left out is about the amount that they added up."""
+    totalled = any(re.match(r"Left out .*(subtotal|totals line)", note) for note in schema.notes)
+    labels = [c.name for c in schema.columns if c.kind == "category" and c.informative]
+    amounts = [c for c in schema.columns if c.quantiles and c.quantiles[0] >= 0]
+    amounts = [c for c in amounts if adds_by_name(c.name) and not c.identifier]
+    if not (totalled and labels and amounts) or view.measure or schema.rows > _REPORT_ROWS:
+        return None
+    return view.but(axes=labels[:_AXES], measure=Measure(column=amounts[0].name, kind="sum"))
 
 
 def _of_cube(view: View, schema: Schema) -> View:

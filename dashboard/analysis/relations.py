@@ -201,7 +201,7 @@ def left_out(query: Query, found: Relations) -> str:
         among = f", among the first {MOST_DIMENSIONS}" if count > MOST_DIMENSIONS else ""
         shown = f"{len(found.names)} of {count}"
         notes.append(f"The {shown} dimensions most related to the axes in all rows{among}.")
-    if skipped := [c.name for c in query.schema.columns if not c.informative and c.kind != "multi"]:
+    if skipped := query.schema.unrelated:
         notes.append(f"Identifiers and free text are left out: {listed(skipped, most=2)}.")
     if found.folded:
         notes.append(f"Small categories count as one in {listed(found.folded, most=2)}.")

@@ -113,6 +113,13 @@ class Schema(Frozen):
         """What the column is called where room is short."""
         return self._short_names.get(name, name)
 
+    @property
+    def unrelated(self) -> list[str]:
+        """The file's identifiers and free text."""
+        return [
+            c.name for c in self.columns if not (c.informative or c.derived or c.kind == "multi")
+        ]
+
     def with_titles(self, text: str) -> str:
         """A sentence with the short names of the columns that it names."""
         for name in sorted(filter(text.__contains__, self._short_names), key=len, reverse=True):

@@ -18,7 +18,7 @@ from dashboard.ui import dropdowns, history, removed, sharing, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import Dialog, open_dialog
 from dashboard.ui.explore.highlights import WELCOMING
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel, Slot
 from dashboard.ui.saved_views import open_view
 from dashboard.ui.widgets import attributes, icon
@@ -70,7 +70,7 @@ def open_dataset(page: Page, value: str) -> Effect:
     if left := page.trail.left.get(value):
         # Its short link may have expired.
         with suppress(UserError):
-            return Effect(page.workspace.links.view_of(left), Focus(), opened=True)
+            return Effect(page.workspace.links.view_of(left), WELCOMING, opened=True)
     view = opening_view(page.workspace, dataset)
     spread = any(column.series for column in dataset.schema.columns)
     return Effect(view if spread else view.but(tab=page.view.tab), WELCOMING)

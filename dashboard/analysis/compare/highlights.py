@@ -6,22 +6,23 @@ from importlib.metadata import version
 import numpy as np
 
 from dashboard.analysis.compare.comparison import FALSE_DISCOVERY_RATE, Comparison, compare
-from dashboard.analysis.compare.findings import LEAST_DIFFERENCE, Finding, finding_of
+from dashboard.analysis.compare.findings import LEAST_DIFFERENCE, finding_of
 from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.segments import split_by
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
-from dashboard.model.view import Condition, Rule
+from dashboard.model.view import Condition, Rule, Segment
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 
-_MOST, _COVERED = 3, 0.95
+_MOST = 3
 
 
 class Highlight(Frozen):
     sentence: str
     axes: tuple[str, ...]
-    colour: str
+    outcome: Condition
+    """What its shares are of."""
     selection: Rule
 
 
@@ -33,26 +34,28 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
         return (np.array([each.model_dump_json() for each in found if each], str),)
 
     key = "highlights", version("parsets-dashboard"), opening.view, most_categories
-    return list(map(Highlight.model_validate_json, opening.engine.lasting(key, search)[0].tolist()))
+    usual = opening.view.measure == opening.schema.weight
+    keep = opening.engine.lasting if usual else opening.engine.remembered
+    return list(map(Highlight.model_validate_json, keep(key, search)[0].tolist()))
 
 
 def _by(query: Query, name: str, most_categories: int) -> Highlight | None:
     with suppress(UserError):
         segments = split_by(query, name)
+        found = compare(query.but(segments=segments), most_categories)
         answered = ~query.unanswered([query.dimension(name)], "answered")
-        held = sum(query.within(segment.rule).crosstab([]).total for segment in segments)
-        # Compare takes only the largest categories, and a higher one may be among the others.
-        if not segments or held < _COVERED * query.margin(name)[answered].sum():
-            return None
-        if found := _surest(compare(query.but(segments=segments), most_categories)):
-            said = found.sentence.replace(OTHERS, "the others")
-            fate = f" {found.warning.partition(': comparing')[0]}." * bool(found.warning)
-            shown = {"axes": found.axes, "colour": found.dimension, "selection": found.selection}
-            return Highlight.model_validate({"sentence": said + fate, **shown})
+        if (best := _surest(found)) and np.count_nonzero(query.margin(name)[answered]) > len(
+            segments
+        ):
+            # The segments are only the largest categories, and "the others" must be all.
+            alone = Segment(rule=found.sides[best[0]].rule or ())
+            best = _surest(found := compare(query.but(segments=[alone]), most_categories))
+        return _told(found, *best) if best else None
     return None
 
 
-def _surest(found: Comparison) -> Finding | None:
+def _surest(found: Comparison) -> tuple[int, int] | None:
+    """The places of a segment, and of a category of the first axis."""
     view, names = found.query.view, [dimension.name for dimension in found.pairs.dimensions]
     if view.axes[0] not in names or found.restating[place := names.index(view.axes[0])]:
         return None
@@ -68,4 +71,17 @@ def _surest(found: Comparison) -> Finding | None:
         if contrast.significant[c] and contrast.q[c] <= level and not contrast.small_base[c]
         if abs(contrast.difference[c]) >= LEAST_DIFFERENCE
     ]
-    return finding_of(found, -max(options)[2], max(options)[3]) if options else None
+    return (-max(options)[2], max(options)[3]) if options else None
+
+
+def _told(found: Comparison, segment: int, number: int) -> Highlight:
+    finding, (name, category) = finding_of(found, segment, number), found.pairs.category(number)
+    said = finding.sentence.replace(OTHERS, "the others")
+    if paradox := found.contrasts[segment].paradoxes.get(number):
+        third = found.pairs.dimensions[paradox.third].name
+        fate = "reverses" if paradox.reverses else "mostly vanishes"
+        said += f" With the same {third}, the gap {fate}."
+    outcome = Condition(dimension=name, keys=category.keys)
+    return Highlight(
+        sentence=said, axes=tuple(finding.axes), outcome=outcome, selection=finding.selection
+    )

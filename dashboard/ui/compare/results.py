@@ -93,7 +93,7 @@ def draw(page: Page) -> Drawn:
     lead = lead_of(found)
     width, listed = page.room.chart(0).width, findings(found, lead)
     drawn = next((finding for finding in listed if finding.breakdown), None)
-    items = [_finding(page, finding, finding is drawn, width) for finding in listed]
+    items = [_finding(finding, finding is drawn, width) for finding in listed]
     nothing = widgets.hint("No difference of 2 points or more is beyond what chance could give.")
     notes = [html.P(note, className="warning") for note in found.notes]
     said = [*notes, lead and _lead(found, lead), html.Ol(items) if items else nothing]
@@ -117,11 +117,11 @@ def _lead(found: Comparison, lead: Lead) -> Component:
     return widgets.table(header, rows, id="segment-outcomes")
 
 
-def _finding(page: Page, finding: Finding, unfolded: bool, width: float) -> Component:
+def _finding(finding: Finding, unfolded: bool, width: float) -> Component:
     rule = [condition.model_dump() for condition in finding.selection]
     click = does(explore_finding, axes=finding.axes, colour=finding.dimension, selection=rule)
     parts: list[Component | str] = [
-        html.Span(page.schema.with_titles(finding.sentence), title=finding.sentence),
+        html.Span(finding.sentence),
         " ",
         button("Open in Explore", click, "link"),
     ]
@@ -129,11 +129,7 @@ def _finding(page: Page, finding: Finding, unfolded: bool, width: float) -> Comp
         chart = widgets.graph(breakdown_chart(finding.breakdown, min(720, width - 80)))
         table = html.Details([html.Summary("As a table"), _breakdown_table(finding.breakdown)])
         details = html.Details([html.Summary("The breakdown"), chart, table], open=unfolded)
-        parts.append(
-            html.Div(
-                [html.P(page.schema.with_titles(finding.warning)), details], className="warning"
-            )
-        )
+        parts.append(html.Div([html.P(finding.warning), details], className="warning"))
     return html.Li(parts)
 
 

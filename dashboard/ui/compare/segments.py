@@ -82,12 +82,9 @@ def ask(page: Page, value: Question) -> View:
 @PANEL.chosen("split-by")
 def split_segments(page: Page, value: str) -> Effect:
     segments = split_by(page.query, value)
-    more = sum(size > 0 for size in page.query.margin(value)) > len(segments)
-    notice = (
-        f"The {MAX_SEGMENTS} largest categories at most become segments, and missing never does."
-        if more
-        else None
-    )
+    answered = ~page.query.unanswered([page.query.dimension(value)], "answered")
+    more = sum(size > 0 for size in page.query.margin(value)[answered]) > len(segments)
+    notice = f"Only the {MAX_SEGMENTS} largest categories become segments." if more else None
     return Effect(page.view.but(segments=segments), EditedSegment(), notice)
 
 

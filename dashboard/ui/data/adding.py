@@ -1,5 +1,6 @@
 """Add data: from a dropped file, through a preview, to a stored dataset."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -19,6 +20,7 @@ from dashboard.ui.controls import button, does
 from dashboard.ui.data import preview
 from dashboard.ui.data.upload import PANEL, Adding, upload_of
 from dashboard.ui.dialog import Dialog
+from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.header import open_dataset
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Drawn, Effect
@@ -91,8 +93,8 @@ def accept_upload(page: Page) -> Effect:
     upload.discard()
     if id == page.view.dataset:
         said = " ".join(["The data is replaced.", *page.workspace.follow(id)])
-        return Effect(page.view, Focus(), said, opened=True, stored=True)
-    return open_dataset(page, id)
+        return Effect(page.view, WELCOMING, said, opened=True, stored=True)
+    return open_dataset(replace(page, view=page.view.but(tab="explore")), id)
 
 
 @PANEL.gesture

@@ -6,13 +6,15 @@ from dash.development.base_component import Component
 from dashboard.analysis.compare.highlights import Highlight, highlights
 from dashboard.analysis.opening import opening_view
 from dashboard.model import edits
-from dashboard.model.view import View
+from dashboard.model.view import Look, View
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Focus, Page, Part
-from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import attributes
 
-PANEL = Panel("highlights", lambda page: None)
+PANEL = Panel(
+    "highlights", lambda page: (page.view.measure, page.view.raked, page.view.own_columns)
+)
 
 
 class Welcome(Part):
@@ -42,14 +44,26 @@ def hide_highlights(page: Page) -> Welcome:
 
 
 @PANEL.gesture
-def open_highlight(page: Page, found: Highlight) -> View:
-    view = edits.set_axes(opening_view(page.workspace, page.dataset), found.axes)
-    return edits.set_colour(view, found.colour).but(selection=found.selection, tab="explore")
+def open_highlight(page: Page, found: Highlight) -> Effect:
+    view = edits.set_colour(edits.set_axes(_opening(page), found.axes), found.outcome.dimension)
+    view = view.but(outcome=found.outcome, look=Look(labels="outcome"), selection=found.selection)
+    changed = page.view.filters or page.view.without or page.view.shapes or page.view.composed
+    said = "This finding is about all rows, as they were read. Undo brings your view back."
+    return Effect(view.but(tab="explore"), notice=said if changed else None)
+
+
+def _opening(page: Page) -> View:
+    """Under the user's weight, which holds everywhere. The shares of a sum get no test."""
+    opening, view = opening_view(page.workspace, page.dataset), page.view
+    if view.measure and view.measure.kind == "sum":
+        return opening
+    own = {"composed": view.composed, "rollups": view.rollups} if view.raked else {}
+    return opening.but(measure=view.measure, raking=view.raked, **own)
 
 
 @PANEL.callback(Output("highlights", "children"), Output(PANEL.id, "hidden"))
 def draw(page: Page) -> Drawn:
-    opening = page.query.but(**dict(opening_view(page.workspace, page.dataset)))
+    opening = page.query.but(**dict(_opening(page)))
     items = [_link(page, each) for each in highlights(opening, page.most_categories)]
     return items, not items
 

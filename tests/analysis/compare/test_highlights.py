@@ -21,10 +21,20 @@ def test_outcome_is_told_by_each_of_the_other_axes(workspace, sample):
     ]
 
 
+def test_the_rest_is_all_other_rows_however_many_their_categories(workspace, load):
+    sizes = {"Alba": (90, 10), **dict.fromkeys(["Bern", "Cork", "Graz", "Linz", "Nice"], (50, 50))}
+    sizes |= {"Oslo": (0, 12), "Riga": (0, 12)}
+    rows = [
+        f"{left},{town}" for town, n in sizes.items() for left in ["Yes"] * n[0] + ["No"] * n[1]
+    ]
+    [found] = highlights(opening(workspace, load("Left,Town\n" + "\n".join(rows))), 20)
+    assert found.sentence == f"90% of Alba left, against {250 / 524:.0%} of the rest."
+
+
 def test_reversal_is_never_left_unsaid(workspace, sample):
     found = highlights(opening(workspace, sample("berkeley")), 20)
     [gender] = [each.sentence for each in found if each.axes[0] == "Gender"]
-    assert gender.endswith("against 30% of women. This reverses within Department.")
+    assert gender.endswith("against 30% of women. With the same Department, the gap reverses.")
 
 
 def test_noise_has_none_though_the_strongest_of_many_pairs_are_on_the_axes(workspace, load):

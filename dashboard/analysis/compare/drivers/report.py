@@ -38,7 +38,7 @@ def limits(found: Drivers) -> list[str]:
     if found.searched < len(found.ranked):
         among = f"{found.searched} most promising of the {len(found.ranked)} dimensions"
         notes.append(f"Groups were sought in the {among}, with allowance for that choice.")
-    if skipped := [c.name for c in query.schema.columns if not c.informative and c.kind != "multi"]:
+    if skipped := query.schema.unrelated:
         notes.append(f"Identifiers and free text are left out: {listed(skipped, most=3)}.")
     return notes
 
