@@ -85,9 +85,10 @@ def draw(page: Page) -> Drawn:
     )
     adding = [
         controls.choice("Add a dimension", names, "", does(add_targets)),
-        controls.form(paste, "Use these", box),
+        controls.form(paste, "Use the pasted targets", box),
     ]
-    return TITLE, [widgets.hint(how + start), *tables, *verdict, *adding]
+    done = [widgets.line(button("Done", does(dialog.close_dialog), "main"))] * bool(page.view.raked)
+    return TITLE, [widgets.hint(how + start), *tables, *verdict, *adding, *done]
 
 
 def _verdict(page: Page) -> tuple[Raked | None, list[Component]]:

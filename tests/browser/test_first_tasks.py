@@ -55,7 +55,6 @@ def test_report_with_subtotals_is_charted_without_them(newcomer, tmp_path, kind)
         preview(user, file)
         assert user.texts(".sheet .left-out th") == ["1", "6", "9", "10"]
         user.click("Add and explore")
-        user.choose("size", "Sum of Amount")
     assert user.text("#row-count") == "4 of 4 rows · 240 in Amount"
     assert user.chart["Region"] == ["North", "South"]
 
@@ -78,11 +77,13 @@ def test_how_men_and_women_differ_in_a_deck(newcomer, shared):
         user.click("Compare", "nav")
         user.choose("split-by", "Gender")
         deck = pptx.Presentation(io.BytesIO(user.export("Slides for").path().read_bytes()))
-    finding = user.page.locator("#findings li span").first.get_attribute("title")
+    finding = user.page.locator("#findings li span").first.inner_text()
     texts = [s.text_frame.text for slide in deck.slides for s in slide.shapes if s.has_text_frame]
     assert "male respondents" in finding and any(
         finding.rpartition("”: ")[2] in text for text in texts
     )
+    titles = [slide.shapes.title.text for slide in deck.slides]
+    assert any("Phantom Menace" in title for title in titles) and "Gender" not in titles
 
 
 def test_sample_is_weighted_to_known_shares(newcomer):

@@ -49,7 +49,7 @@ def test_cell_explains_itself_opens_its_rows_and_follows_the_targets(user):
     user.click("Tables", "nav")
     user.click("Weight to targets…")
     user.page.get_by_label("Targets to paste").fill("Female\t50\nMale\t50")
-    user.click("Use these")
+    user.click("Use the pasted targets")
     assert "0.64 to 2.34 times the average" in user.text("#targets-body")
     user.click("Close", ".modal")
     assert cell(user, "Yes", 0).inner_text() == f"{(344 / 470 + 367 / 1731) / 2:.1%}"

@@ -61,7 +61,7 @@ def heatmap_chart(
             "lenmode": "pixels",
             "outlinewidth": 0,
             "tickvals": [0, highest],
-            "ticktext": ["No link", f"Strength {highest:.2f}"],
+            "ticktext": ["No link", f"Link of {highest:.2f}"],
             "tickangle": 0,
             "tickfont": {"size": SMALL, "color": MUTED},
         }
@@ -136,7 +136,7 @@ def _tip(found: Relations, a: int, b: int) -> str:
     settled = float(ratio(strength, measures.pair_entropies[b, a]))
     lines = [
         f"Knowing the second settles {share(settled)} of the first",
-        f"Strength: {strength:.3f} (mutual information, in bits)",
+        f"Link: {strength:.3f} (mutual information, in bits)",
     ]
     if found.clear:
         lines = lines if strength else ["No link beyond what chance gives"]

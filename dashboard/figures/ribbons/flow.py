@@ -53,7 +53,8 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
         # The trace would print these over one another.
         crowded = np.diff(middles).min(initial=captions.LINE) < captions.LINE
         start, placed = (most - len(middles)) * _GAP / 2, middles
-        if crowded:
+        # Or the first over the title.
+        if crowded := crowded or middles[0] - start < captions.LINE / 2 - 2:
             placed = start + spread(middles - start, lengths, captions.LINE, height - start)
         far = captions.strayed(placed, middles, lengths)
         clear = 4 + captions.LEADER * far.any()
