@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from dashboard.query.compiler import Coded, Compiler
 from dashboard.query.engine import Engine
+from dashboard.query.ordered_rows import in_order
 from dashboard.query.sql import Sql, all_of
 from dashboard.store.disk import drafting
 
@@ -83,8 +84,7 @@ def stretches(count: int, step: int) -> list[range]:
 
 
 def _column(engine: Engine, compiler: Compiler, value: Sql, words: range) -> NDArray[Any]:
-    part = f"rowid >= {64 * words.start} AND rowid < {64 * words.stop}"
-    return engine.fetch(compiler.select([value], part=part, tests=()))[0]
+    return next(in_order(engine, compiler, [value], range(64 * words.start, 64 * words.stop), ()))
 
 
 def _packed(flags: NDArray[Any], words: int) -> Bits:

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from dashboard.model.dimensions.dimension import (
 from dashboard.model.dimensions.period_labels import rolling_labels
 from dashboard.model.dimensions.periods import Days, Period, dates_of, default_unit, periods
 from dashboard.model.edits.composition import in_build_order, with_composed
+from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Bins, Composed, Condition, Key, Rule, View
 from dashboard.query.dialect import Dialect

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from dashboard.model.counts import Floats
 from dashboard.query.cache import Arrays
+from dashboard.query.ordered_rows import in_order
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
 
 ONE = Sql("1")
 _BYTES_AT_ONCE = 30_000_000
-_COLUMNS_AT_ONCE = 32
 _JOINT_CELLS = 1500
 # Spark takes 64 columns in its grouping sets at most.
 _QUESTIONS_AT_ONCE = 40
@@ -108,12 +108,7 @@ def _chunks(
     fields = [Sql.of(f"({{}})::{types[each]} AS d{i}", each) for i, each in enumerate(wanted)]
     step = _BYTES_AT_ONCE // (40 + sum(1 if kind == "UTINYINT" else 8 for kind in types.values()))
     for start in range(0, compiler.rows, step):
-        part = f"rowid >= {start} AND rowid < {start + step}"
-        selects = (
-            compiler.select(fields[first : first + _COLUMNS_AT_ONCE], part=part)
-            for first in range(0, len(fields), _COLUMNS_AT_ONCE)
-        )
-        columns = (column for select in selects for column in query.engine.fetch(select))
+        columns = in_order(query.engine, compiler, fields, range(start, start + step))
         yield dict(zip(wanted, columns, strict=True))
 
 

@@ -11,12 +11,11 @@ from dashboard.model.counts import Floats, Ints, distinct_rows, sum_by
 from dashboard.query.bit_pairs import bit_cells, suits
 from dashboard.query.compiler import Coded, Compiler
 from dashboard.query.engine import Engine
+from dashboard.query.ordered_rows import in_order
 from dashboard.query.packs import Cells, Pack, packed
 from dashboard.query.sql import Sql
 
 CELLS_AT_ONCE = 30_000_000
-# DuckDB takes memory for each expression, and keeps the order of the rows from query to query.
-_COLUMNS_AT_ONCE = 32
 _WIDEST = 256
 
 
@@ -52,14 +51,7 @@ def _chunks(
     fields += [size] if size else []
     step = max(1, CELLS_AT_ONCE // (len(coded) + 24))
     for start in range(0, compiler.rows, step):
-        part = f"rowid >= {start} AND rowid < {start + step}"
-        columns = [
-            column
-            for first in range(0, len(fields), _COLUMNS_AT_ONCE)
-            for column in engine.fetch(
-                compiler.select(fields[first : first + _COLUMNS_AT_ONCE], part=part)
-            )
-        ]
+        columns = list(in_order(engine, compiler, fields, range(start, start + step)))
         codes = [
             column
             if column.dtype == np.uint8 and np.array_equal(each.places, range(len(each.places)))

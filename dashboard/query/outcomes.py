@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dashboard.model.counts import Floats, Ints
+from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.model.view import Average, Condition, Outcome
 from dashboard.query.cache import Arrays

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dashboard.model.counts import Floats, Ints
+from dashboard.model.lazy import cached_property
 
 Cells = tuple[Ints, Ints, Floats]
 """Two categories' numbers, and the size of their cell. A category with itself gives its margin."""

@@ -45,8 +45,9 @@ def records(
     select = partial(compiler.select, [*fields, Sql("n")], where=selected)
     order = Sql.joined(", ", [*(_order(query, sorting) for sorting in sortings), Sql("n")])
     if page is None and not sortings:
-        # The stored order is kept, and without a sort the rows can stream.
-        parts = [select(part=part) for part in _stretches(query, len(columns))]
+        # Spark keeps the order by itself, and would have to sort the whole table.
+        rest = "ORDER BY n" * query.engine.dialect.in_process
+        parts = [select(rest, part=part) for part in _stretches(query, len(columns))]
     else:
         limit = "" if page is None else f"LIMIT {len(page):d} OFFSET {page.start:d}"
         ordered = Sql.of(f"FROM ({{}}) ORDER BY {{}} {limit}", select(), order)

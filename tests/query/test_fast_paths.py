@@ -12,11 +12,12 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from dashboard.model.view import Condition, View
-from dashboard.query import bit_pairs, fetched_pairs, stand_in_files
+from dashboard.query import bit_pairs, fetched_pairs, ordered_rows, stand_in_files
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.duckdb_engine import DuckDbEngine
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.pace import NotYet, Pace, Superseded
+from dashboard.query.records import records
 from dashboard.query.sql import Sql
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
@@ -169,3 +170,23 @@ def test_newer_gesture_stops_a_scan_that_is_under_way(opened):
     )
     with pytest.raises(Superseded):
         engine.fetch(Sql("SELECT sum(hash(i)) FROM range(1000000000000) t(i)"))
+
+
+def test_rows_stay_aligned_where_duckdb_returns_them_in_another_order(typed, monkeypatch):
+    """It turns a long IN into a join, which on several row groups doesn't keep their order."""
+    draw, rows = np.random.default_rng(5), 400_000
+    frame = pd.DataFrame({"T": draw.choice([f"t{i}" for i in range(30)], rows)})
+    frame["X"] = frame["Y"] = draw.choice(["a", "b"], rows)
+    frame["Row"], ticked = np.arange(rows) + 0.5, [f"t{i}" for i in range(0, 30, 5)]
+    query = typed(frame).but(filters=[{"dimension": "T", "keys": ticked}])
+    kept = frame[frame["T"].isin(ticked)]
+    expected = sorted(kept["X"].value_counts())
+    monkeypatch.setattr(ordered_rows, "_COLUMNS_AT_ONCE", 1)
+    for bits in (True, False):
+        monkeypatch.setattr(fetched_pairs, "suits", lambda *_, bits=bits: bits)
+        table = query.pairs(["X", "Y"][:: 1 if bits else -1]).table(0, 1)
+        assert sorted(table[table > 0]) == expected
+    x, y = query.coded("X"), query.coded("Y")
+    table = crossed(query, [job := Job(x.sql, 3, (ONE,))], [Split(y.sql, (0, 1))])[job]
+    assert sorted(table[table > 0]) == expected
+    assert [row[3] for row in records(query)] == kept["Row"].tolist()

@@ -1,0 +1,32 @@
+"""Fetches a stretch of rows in their stored order, so that columns can be paired by place."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dashboard.query.compiler import Compiler
+from dashboard.query.engine import Engine
+from dashboard.query.sql import Sql
+
+# DuckDB takes memory for each expression.
+_COLUMNS_AT_ONCE = 32
+
+
+def in_order(
+    engine: Engine,
+    compiler: Compiler,
+    fields: Sequence[Sql],
+    rows: range,
+    tests: Sequence[Sql] | None = None,
+) -> Iterator[NDArray[Any]]:
+    """A column for each field. A long IN becomes a join, after which DuckDB keeps no order."""
+    part, place = f"rowid >= {rows.start} AND rowid < {rows.stop}", f"(n - {rows.start})::UINTEGER"
+    for first in range(0, len(fields), _COLUMNS_AT_ONCE):
+        own = [*fields[first : first + _COLUMNS_AT_ONCE], Sql(f"{place} AS place")]
+        *columns, places = engine.fetch(compiler.select(own, part=part, tests=tests))
+        order = (
+            np.argsort(places, kind="stable") if (places[1:] < places[:-1]).any() else slice(None)
+        )
+        yield from (column[order] for column in columns)
