@@ -1,12 +1,12 @@
 """The view's outcome: which it is, its figures for any group, and the words for them."""
 
 import re
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.errors import UserError
+from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import counted, digits_for, labelled_keys, listed, round_share, share
 from dashboard.model.sums import Sums
 from dashboard.model.view import Average, Condition, Outcome, Rule

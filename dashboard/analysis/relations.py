@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
+from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import listed
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import View

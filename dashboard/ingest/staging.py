@@ -7,7 +7,6 @@ import threading
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,6 +16,7 @@ from dashboard import memory
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Note
 from dashboard.model.errors import UserError
+from dashboard.model.lazy import cached_property
 from dashboard.settings import Settings
 
 MAX_LINE_BYTES = 8_000_000

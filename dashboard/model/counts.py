@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dashboard.model.dimensions.dimension import Category, Dimension
+from dashboard.model.lazy import cached_property
 from dashboard.model.view import Rule
 
 Floats = NDArray[np.float64]

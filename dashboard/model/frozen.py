@@ -4,12 +4,20 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from dashboard.model.lazy import cached_property
+
 
 class Frozen(BaseModel):
     """Immutable, hashable and validated."""
 
     # A command uses few of them, and would wait for all their validators.
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        ignored_types=(cached_property,),
+    )
 
     def but(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""

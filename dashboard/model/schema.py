@@ -1,11 +1,11 @@
 """What a stored table holds: its columns, their categories, and what was guessed on import."""
 
 from datetime import datetime
-from functools import cached_property
 from typing import Literal
 
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.frozen import Frozen
+from dashboard.model.lazy import cached_property
 from dashboard.model.short_names import short_names
 
 Kind = Literal["category", "number", "date", "multi", "text"]

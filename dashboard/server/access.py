@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import cached_property
 from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 from urllib.parse import urlsplit
 
 from dashboard.model.errors import UserError
+from dashboard.model.lazy import cached_property
 from dashboard.settings import FromEnvironment, variable
 
 HOW_TO_CHOOSE = (

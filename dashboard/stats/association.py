@@ -4,11 +4,11 @@ Logarithms are base 2. A measure that a constant dimension leaves undefined is 0
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
+from dashboard.model.lazy import cached_property
 
 _CELLS_AT_ONCE = 50_000
 

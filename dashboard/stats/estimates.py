@@ -1,11 +1,11 @@
 """An outcome's value, base and interval in any groups, and whether two groups differ in it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.model.counts import Floats
+from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.stats.association import ratio
 from dashboard.stats.proportions import wilson

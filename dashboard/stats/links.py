@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.model.counts import Flags, Floats, PairCounts, sum_by
+from dashboard.model.lazy import cached_property
 from dashboard.stats.association import Associations
 from dashboard.stats.chance import chi_squared_surprise, discoveries
 

@@ -1,7 +1,6 @@
 """One user's page at one moment: their view, and where they are among the controls."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Self, TypeVar
 
 from dashboard.analysis.explore.scene import Scene, scene_of
@@ -9,6 +8,7 @@ from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.workspace import Workspace
 from dashboard.figures.theme import Size
 from dashboard.model.frozen import Frozen
+from dashboard.model.lazy import cached_property
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
 from dashboard.model.view import View

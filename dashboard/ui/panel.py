@@ -104,7 +104,9 @@ class Panel:
         return frame
 
     def card(self, head: list[Any], *body: Any, **more: Any) -> Component:
-        mark = html.Span("Estimate, from a sample. Counting all rows…", className="estimate")
+        mark = html.Span(
+            [html.Span("Estimate, from a sample. "), "Counting all rows…"], className="estimate"
+        )
         top = html.Div([*head, *[mark] * self.estimates], className="card-head")
         return self.frame(top, *body, tag=html.Section, className="panel", **more)
 

@@ -1,7 +1,6 @@
 """Compares segments on every dimension, and says how sure each difference is."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from dashboard.analysis.compare.segments import Side, defining, sides_of
 from dashboard.analysis.relations import examined, folding, informative
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
+from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import amount, listed
 from dashboard.query.query import Query
 from dashboard.stats.association import corrected_v, ratio

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +11,7 @@ from dashboard.analysis.outcome import Watched
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Crosstab, Flags, Floats, Regrouping
 from dashboard.model.dimensions.dimension import Dimension
+from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import counted, listed
 from dashboard.model.view import Style, View
 from dashboard.query.query import Query

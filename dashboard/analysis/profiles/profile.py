@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Floats, Regrouping
 from dashboard.model.dimensions.bins import Span
+from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import amount, listed, number
 from dashboard.model.profiles import brushes, number_axes
 from dashboard.model.profiles.brushes import Range

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from dashboard.analysis.tables.questions import (
 )
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.dimensions.ratings import ratings
+from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.model.view import Rule
 from dashboard.query.query import Query

@@ -1,7 +1,6 @@
 """Where the axes of Profiles stand, and where a value lies on each."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from dashboard.analysis.profiles.profile import ShownAxis
 from dashboard.figures.theme import TEXT, Size
 from dashboard.layout.labels import text_width
 from dashboard.model.counts import Floats
+from dashboard.model.lazy import cached_property
 
 NARROWEST, _BEYOND = 30, 7
 

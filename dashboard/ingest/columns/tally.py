@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from dashboard.ingest.cells import clean, clean_sql, quoted
 from dashboard.ingest.options import ColumnEdit
 from dashboard.ingest.reading import Fix
 from dashboard.ingest.staging import Heading, Stage
+from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column
 
 MAX_DISTINCT = 50_000

@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection
-from functools import cached_property
 from urllib.parse import unquote
 
 from dashboard.ingest.cubes.graph import QB, SDMX, SKOS, Graph, is_literal, text_of
 from dashboard.ingest.sheet.words import TOTAL
 from dashboard.model.dimensions.periods import Period
+from dashboard.model.lazy import cached_property
 
 _XKOS = "http://rdf-vocabulary.ddialliance.org/xkos#"
 _UP = (f"{SKOS}broader", f"{_XKOS}isPartOf", f"{_XKOS}specializes")

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 
 from dashboard.ingest.cells import NO_VALUE
 from dashboard.ingest.sheet.header import Header
@@ -11,6 +10,7 @@ from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import OF_TEXT, Lines, Row
 from dashboard.ingest.sheet.shape import Shape, is_value
 from dashboard.ingest.sheet.words import NO_LABEL, TOTAL, speaks_of_totals
+from dashboard.model.lazy import cached_property
 
 LABEL_COLUMNS = 8
 """A total's label is looked for in so many of a row's first cells."""

@@ -1,7 +1,6 @@
 """A row that may be no data, and the role that it is given."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from dashboard.ingest.cells import NO_VALUE
 from dashboard.ingest.columns.numbers import is_number
@@ -9,6 +8,7 @@ from dashboard.ingest.options import Role, RowEdit
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import is_value
 from dashboard.ingest.sheet.words import NO_LABEL
+from dashboard.model.lazy import cached_property
 
 
 @dataclass

@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import islice
 
 from dashboard.ingest.cells import NO_VALUE
 from dashboard.ingest.columns.dates import is_date
 from dashboard.ingest.columns.numbers import is_number
 from dashboard.ingest.sheet.rows import Row
+from dashboard.model.lazy import cached_property
 
 _JUDGED = 30
 

@@ -6,7 +6,7 @@ The libraries either hold a sheet's whole rectangle in memory and give none of t
 import posixpath
 import zipfile
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 from xml.etree.ElementTree import Element
 
 from dashboard.ingest.sheet.rows import Row
@@ -15,6 +15,7 @@ from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
 from dashboard.ingest.workbooks.streaming import attribute, finished, tag
 from dashboard.ingest.workbooks.xlsx_cells import place_of, text_of
 from dashboard.ingest.workbooks.xlsx_rows import Rows
+from dashboard.model.lazy import cached_property
 
 
 class Book:

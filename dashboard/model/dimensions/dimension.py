@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.periods import date_label
+from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column
 from dashboard.model.view import Condition, Group, Key
 

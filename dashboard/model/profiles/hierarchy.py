@@ -1,10 +1,10 @@
 """Roll-ups as trees of numbers. A column or a roll-up can be in several trees."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 from dashboard.model.errors import UserError
+from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Rollup
 

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.model.counts import Flags, Ints
+from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.stats.drivers.cuts import Scale
 

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.model.counts import Flags, Floats, Ints
+from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.stats.chance import surprise
 from dashboard.stats.estimates import Estimate, z_scores

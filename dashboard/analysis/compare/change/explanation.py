@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from dashboard.model.counts import Floats, sum_by
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.dimensions.time_columns import parts_of_year
 from dashboard.model.errors import UserError
+from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.outcomes import Outcomes

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from dashboard.analysis.compare.drivers.factors import Factor
 from dashboard.analysis.relations import MOST_DIMENSIONS
 from dashboard.model.counts import Floats, Ints, PairCounts
 from dashboard.model.dimensions.bins import Span
+from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.model.view import Condition, Key
 from dashboard.query.outcomes import Outcomes

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from dashboard.model.counts import Floats, Ints, sum_by
 from dashboard.model.dimensions.dimension import Category
+from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column
 from dashboard.model.sums import Sums
 from dashboard.query.compiler import Coded
