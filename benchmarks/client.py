@@ -109,7 +109,8 @@ class Client:
             for part in ("inputs", "state")
         }
         named = [{"id": id, "property": property} for id, property in outputs]
-        response = self.post({"output": callback["output"], "outputs": named, **values})
+        own = named if callback["output"].startswith("..") else named[0]
+        response = self.post({"output": callback["output"], "outputs": own, **values})
         response.raise_for_status()
         found = response.json()
         answer.updates |= found["response"]
