@@ -40,7 +40,7 @@ def filters(table: Table) -> None:
         duckdb.connect(dataset.path, read_only=True) as db,
     ):
         client = Client(address, link=links.encode(view))
-        client.edit(panels=())
+        client.edit(panels=SLOW_PANELS["explore"])
         groups = ", ".join(dataset.schema.column(axis).field for axis in AXES)
         for name in _FILTERED:
             for times, words in ((first, WORDS[:1]), (later, WORDS[:2])):
@@ -87,13 +87,14 @@ def response_kilobytes(table: Table) -> float:
 
 
 def run(folder: Path) -> None:
-    large, small = Table(folder, 100_000_000, 10), Table(folder, 100_000, 10)
+    # With ten columns, its distinct combinations would be few enough to answer from.
+    large, small = Table(folder, 100_000_000, 12), Table(folder, 100_000, 12)
     ours, theirs = unscanned_gestures(large), unscanned_gestures(small)
     for gesture, taken in ours.items():
         compare(f"{gesture} at {large}, to painted ribbons", taken, f"at {small}", theirs[gesture])
     filters(large)
     for what, long, short in (
-        ("the first picture of all three charts", large, Table(folder, 1_000_000, 10)),
+        ("the first picture of all three charts", large, Table(folder, 1_000_000, 12)),
         ("all three charts, exact", *(Table(folder, n, 10, "repeating") for n in (10**8, 10**5))),
     ):
         compare(

@@ -23,7 +23,7 @@ from dashboard.query.stand_ins import StandIn, fields_in
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
 
-_WATCH_SECONDS = 0.03
+_WATCH_SECONDS, _LONG_ROWS = 0.03, 2_000_000
 
 
 class DuckDbEngine(Engine):
@@ -46,6 +46,9 @@ class DuckDbEngine(Engine):
             raise UserError("This dataset's file is missing or damaged.") from error
         if settings.memory_mb:
             self._db.execute(memory.fitting_threads(settings.query_memory_mb))
+        if dataset.schema.rows > _LONG_ROWS:
+            # Five or six small codes then index an array, which takes a third less than hashing.
+            self._db.execute("SET perfect_ht_threshold = 17")
         self.kept = StandInFile(self._db, dataset, settings)
         self._db.execute("SET enable_external_access = false; SET lock_configuration = true")
 
