@@ -22,7 +22,7 @@ def exploded_cells(
     from scipy import sparse
 
     widths = [len(each.places) for each in coded]
-    for most in (512, 256, 128, 64, 32, 16, 1):
+    for most in (256, 128, 64, 32, 16, 1):
         packs = packed(widths, starts, most)
         offsets = np.cumsum([0, *(pack.width for pack in packs)])
         if (total := int(offsets[-1])) <= _MOST_CODES:
