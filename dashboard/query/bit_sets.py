@@ -75,6 +75,14 @@ def passing(engine: Engine, compiler: Compiler, words: range) -> Bits:
     return _packed(np.ones(rows, bool), len(words))
 
 
+def groups_of(engine: Engine, compiler: Compiler, group: Sql, count: int, words: range) -> Bits:
+    """For each value of `group` below `count`, its rows that the filters keep."""
+    kept = all_of([test.sql for test in compiler.tests])
+    code = Sql.of(f"(CASE WHEN {{}} THEN {{}} ELSE {count} END)::UTINYINT", kept, group)
+    column = _column(engine, compiler, code, words)
+    return np.array([_packed(column == value, len(words)) for value in range(count)])
+
+
 def words_of(compiler: Compiler) -> int:
     return -(-compiler.rows // 64)
 

@@ -3,11 +3,13 @@
 import random
 from dataclasses import replace
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.analysis.compare.change import end_sums
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
@@ -125,6 +127,24 @@ def test_bit_sets_give_what_a_group_by_gives(opened, monkeypatch, seed):
             == query.crosstab([first, second]).table(first, second).tolist()
         )
     assert used
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_change_from_bit_sets_is_that_from_the_rows(opened, monkeypatch, seed):
+    query = opened("bits")
+    view = random_view(query, seed).but(measure=None)
+    outcome = Condition(dimension="flag", keys=("yes",))
+    query = query.but(**dict(view.but(outcome=outcome if seed % 3 else None)))
+    rules = [(Condition(dimension="size", keys=keys),) for keys in (("S", "M"), ("M", "L"))]
+    pair = SimpleNamespace(ends=[SimpleNamespace(rule=rule) for rule in rules])
+    coded = [query.coded(name) for name in ("colour", *view.axes) if name != "town"]
+    outcomes = Outcomes(query, outcome)
+    expected = end_sums.of_codes(outcomes, pair, [(c.sql, len(c.places)) for c in coded])
+    monkeypatch.setattr(end_sums, "of_codes", None)
+    for found, wanted in zip(
+        end_sums.of_dimensions(outcomes, pair, coded)[1:], expected, strict=True
+    ):
+        assert [end.parts.tolist() for end in found] == [end.parts.tolist() for end in wanted]
 
 
 def test_what_is_kept_beside_a_table_can_be_damaged_or_deleted(opened, tmp_path, monkeypatch):

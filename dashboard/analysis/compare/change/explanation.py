@@ -1,11 +1,11 @@
 """Splits a change by every dimension, and ranks them by how well they tell its story."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dashboard.analysis.compare.change.end_sums import of_codes, of_dimensions
 from dashboard.analysis.compare.change.followed import Followed
 from dashboard.analysis.compare.change.pairs import Pair
 from dashboard.analysis.compare.drivers.factors import factors_of
@@ -19,7 +19,6 @@ from dashboard.model.dimensions.time_columns import parts_of_year
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
-from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
@@ -146,9 +145,7 @@ def explain(query: Query, pair: Pair) -> Explanation:
     skipped = {*own, *defining(view, (end.rule for end in pair.ends)), *view.left_out}
     names = [name for name in informative(query) if name not in skipped]
     coded = [outcomes.everyone.coded(name) for name in names]
-    whole, *counted = _counted(
-        outcomes, pair, [(Sql("0"), 1), *((c.sql, len(c.places)) for c in coded)]
-    )
+    whole, *counted = of_dimensions(outcomes, pair, coded)
     totals = whole[0].total(), whole[1].total()
     for end, total in zip(pair.ends, totals, strict=True):
         if not total.size:
@@ -184,31 +181,6 @@ def _either(query: Query, pair: Pair) -> Query:
     if a and b and len(a) == len(b) == 1:
         return query.but(without=(*query.view.without, (a[0].opposite(), b[0].opposite())))
     return query
-
-
-def _counted(
-    outcomes: Outcomes, pair: Pair, codes: Sequence[tuple[Sql, int]]
-) -> list[tuple[Sums, Sums, Sums]]:
-    """For each code, its sums before, after, and in the rows that are in both."""
-    compiler, (a, b) = outcomes.query.compiler, (end.rule for end in pair.ends)
-    tests = [
-        compiler.rule(own) if own else Sql.of("NOT {}", compiler.rule(other or ()))
-        for own, other in ((a, b), (b, a))
-    ]
-    side = Sql.of("CASE WHEN {} THEN 1 ELSE 0 END + CASE WHEN {} THEN 2 ELSE 0 END", *tests)
-    counts = outcomes.query.view.outcome is None
-    terms = (*outcomes.terms[:2], ONE, ONE) if counts else tuple(outcomes.terms)
-    jobs = [Job(code, width, terms) for code, width in codes]
-    found = crossed(outcomes.query, jobs, [Split(side, (0, 1, 2, 3))])
-    caution = np.array([[1], [1 if counts else outcomes.design_effect], [1], [1]])
-
-    def sums(parts: Floats) -> Sums:
-        return Sums(parts * caution, outcomes.rate, outcomes.centre)
-
-    return [
-        (sums(own[..., 1] + own[..., 3]), sums(own[..., 2] + own[..., 3]), sums(own[..., 3]))
-        for own in map(found.__getitem__, jobs)
-    ]
 
 
 def _restates(query: Query, pair: Pair, name: str, parts: Parts) -> str:
@@ -263,7 +235,7 @@ def _without_stand_ins(
     ]
     stand_ins = set()
     for (name, each), sides in zip(
-        coded.items(), _counted(outcomes, pair, joint) if joint else (), strict=True
+        coded.items(), of_codes(outcomes, pair, joint) if joint else (), strict=True
     ):
         expected, count = [], len(each.dimension.categories)
         for side in sides[:2]:
