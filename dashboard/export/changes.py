@@ -15,7 +15,7 @@ from dashboard.export.downloads import follows_change
 from dashboard.figures.compare.trend import trend_chart
 from dashboard.figures.compare.waterfall import waterfall_chart
 from dashboard.figures.theme import Figure, Size
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import UserError, if_it_applies
 from dashboard.model.view import Change
 from dashboard.query.query import Query
 
@@ -28,14 +28,10 @@ def to_hand_on(query: Query) -> tuple[Trend | None, Explanation | None]:
     """What a report holds: the user's question, or else the outcome's trend if there is a date."""
     view, trend, found = query.view, None, None
     asked = follows_change(view) or view.change != Change()
-    try:
+    with if_it_applies():
         if (asked or view.outcome) and not view.change.sides:
             trend = trend_of(query, MOST_SERIES)
         found = explanation(query) if asked or trend else None
-    except Unavailable:
-        raise
-    except UserError:
-        pass
     return trend, found
 
 

@@ -56,9 +56,8 @@ def report(name: str, query: Query, most: int) -> str:
         parts[:0] = [_Part("", figure=profile_slide(name, profile)), means]
     if compares(view):
         parts += _comparison(query, most)
-    else:
-        for title, sentences in main_findings(query, most).items():
-            parts += [_Part(title, CAUTION), *(_Part("", sentence) for sentence in sentences)]
+    elif main := main_findings(query, most):
+        parts += [_Part(main.title, CAUTION), *(_Part("", each) for each in main.sentences)]
     parts += _drivers(query) if seeks_drivers(view) else []
     parts += [*_changes(query), *_tables(table)]
     for own in view.composed:

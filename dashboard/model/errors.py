@@ -1,6 +1,7 @@
 """The error that is shown to users as it stands."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -8,7 +9,11 @@ class UserError(Exception):
     """A mistake in the input. The message is one line, and names the cause."""
 
 
-class Unavailable(UserError):
+class Unfinished(UserError):
+    """The work was cut short, which says nothing about what it would have found."""
+
+
+class Unavailable(Unfinished):
     """Something that the server depends on is out of reach for now. The input was not at fault."""
 
 
@@ -22,6 +27,17 @@ class DiskFull(Unavailable):
 
 class Misconfigured(Unavailable):
     """Waiting won't help. The message names the setting."""
+
+
+@contextmanager
+def if_it_applies() -> Iterator[None]:
+    """For a part that some views don't have. One that was cut short is never just left out."""
+    try:
+        yield
+    except Unfinished:
+        raise
+    except UserError:
+        pass
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from dashboard import memory
 from dashboard.ingest.staging import literal
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.query.cache import Arrays, Cache
 from dashboard.query.dialect import DUCKDB
 from dashboard.query.engine import Engine
@@ -58,20 +58,20 @@ class DuckDbEngine(Engine):
     def fetch(self, sql: Sql) -> Arrays:
         long = self.pace.hurried and DUCKDB.table in sql.text
         self.expect(self._schema.rows * len(self._fields & fields_in(sql.text)) if long else 0)
-        with self._db.cursor() as cursor, self._limited(cursor):
+        with self._db.cursor() as cursor, self._limited(cursor, sql):
             columns = cursor.execute(sql.text, _parameters(sql)).fetchnumpy()
             return tuple(map(_filled, columns.values()))
 
     def records(self, sql: Sql) -> Iterator[tuple[Any, ...]]:
         with self._db.cursor() as cursor:
-            with self._limited(cursor):
+            with self._limited(cursor, sql):
                 batch = cursor.execute(sql.text, _parameters(sql)).fetchmany(2048)
             while batch:
                 yield from batch
                 batch = cursor.fetchmany(2048)
 
     @contextmanager
-    def _limited(self, cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    def _limited(self, cursor: duckdb.DuckDBPyConnection, sql: Sql) -> Iterator[None]:
         self.scans += 1
         finished, deadline = Event(), time.monotonic() + self._seconds
         superseded = self.pace.superseded or (lambda: False)
@@ -88,10 +88,11 @@ class DuckDbEngine(Engine):
         except duckdb.InterruptException as error:
             raise (Superseded() if superseded() else self._too_slow()) from error
         except duckdb.IOException:
-            self.kept.discard()
+            if DUCKDB.table not in sql.text:
+                self.kept.discard()
             raise
         except duckdb.OutOfMemoryException as error:
-            raise UserError(
+            raise Unfinished(
                 "Counting needs more memory than PARSETS_QUERY_MEMORY_MB allows. "
                 "Try fewer axes, or a filter."
             ) from error

@@ -7,7 +7,7 @@ from copy import copy
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unfinished
 from dashboard.query.cache import Arrays, Cache, on_disk
 from dashboard.query.dialect import Dialect
 from dashboard.query.pace import NotYet, Pace, Superseded
@@ -76,8 +76,8 @@ class Engine(ABC):
             if isinstance(key, kind) and path == self.path
         ]
 
-    def _too_slow(self) -> UserError:
-        return UserError(
+    def _too_slow(self) -> Unfinished:
+        return Unfinished(
             f"Counting took over {self._seconds:g} s (PARSETS_QUERY_SECONDS), and was stopped. "
             "Try fewer axes, or a filter."
         )

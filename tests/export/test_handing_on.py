@@ -9,6 +9,7 @@ from pptx.enum.shapes import MSO_SHAPE_TYPE
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.export.deck.whole import deck_of
 from dashboard.export.table_book import table_book
+from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, View, links
 from dashboard.server.app import create_app
 
@@ -125,3 +126,14 @@ def test_deck_and_report_have_the_trend_and_its_story(sample, workspace):
     client = create_app(workspace).test_client()
     report = client.get(f"/download/report.html?v={links.encode(query.view)}").text
     assert "Unusual: Mar 2025 and Nov 2025" in report and "came from Carrier: Swiftline" in report
+
+
+def test_deck_never_goes_without_findings_that_took_too_long(sample, monkeypatch):
+    query = sample("titanic", axes=("Class", "Survived"))
+
+    def stopped(*_):
+        raise query.engine._too_slow()
+
+    monkeypatch.setattr("dashboard.export.findings.compare", stopped)
+    with pytest.raises(UserError, match="PARSETS_QUERY_SECONDS"):
+        deck_of("Titanic", query, 20)

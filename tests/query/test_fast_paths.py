@@ -210,3 +210,20 @@ def test_rows_stay_aligned_where_duckdb_returns_them_in_another_order(typed, mon
     table = crossed(query, [job := Job(x.sql, 3, (ONE,))], [Split(y.sql, (0, 1))])[job]
     assert sorted(table[table > 0]) == expected
     assert [row[3] for row in records(query)] == kept["Row"].tolist()
+
+
+def test_what_is_kept_beside_a_table_goes_when_the_data_is_replaced(settings, tmp_path):
+    workspace, id = Workspace(settings), None
+    for frame in (FRAME, FRAME.assign(flag=FRAME["flag"].to_numpy()[::-1])):
+        frame.to_csv(tmp_path / "file", index=False)
+        import_file(tmp_path / "file", tmp_path / "table", Options(), settings)
+        id = workspace.catalogue.store(tmp_path / "table", "Kept", Options(), id)
+        expected = sorted(pd.crosstab(frame["size"], frame["flag"]).to_numpy().ravel())
+        for _ in range(2):
+            query = workspace.query(workspace.catalogue.open(id), View(dataset=id))
+            assert sorted(query.pairs(["size", "flag"]).table(0, 1)[:-1, :-1].ravel()) == expected
+            workspace.prepare()
+        assert query.engine.stand_ins()
+        assert sorted(query.crosstab(["flag", "size"]).table("size", "flag")[:-1, :-1].ravel()) == (
+            expected
+        )

@@ -1,6 +1,5 @@
 """The few findings that a dataset opens with: Compare's, held to a stricter bar."""
 
-from contextlib import suppress
 from importlib.metadata import version
 
 import numpy as np
@@ -8,8 +7,8 @@ import numpy as np
 from dashboard.analysis.compare.comparison import FALSE_DISCOVERY_RATE, Comparison, compare
 from dashboard.analysis.compare.findings import LEAST_DIFFERENCE, finding_of
 from dashboard.analysis.compare.samples import OTHERS
-from dashboard.analysis.compare.segments import split_by
-from dashboard.model.errors import UserError
+from dashboard.analysis.compare.segments import answered_categories, split_by
+from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import Condition, Rule, Segment
 from dashboard.query.cache import Arrays
@@ -36,17 +35,18 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
     key = "highlights", version("parsets-dashboard"), opening.view, most_categories
     usual = opening.view.measure == opening.schema.weight
     keep = opening.engine.lasting if usual else opening.engine.remembered
-    return list(map(Highlight.model_validate_json, keep(key, search)[0].tolist()))
+    try:
+        return list(map(Highlight.model_validate_json, keep(key, search)[0].tolist()))
+    except Unfinished:
+        # Nobody asked for them, and the next opening tries again.
+        return []
 
 
 def _by(query: Query, name: str, most_categories: int) -> Highlight | None:
-    with suppress(UserError):
+    with if_it_applies():
         segments = split_by(query, name)
         found = compare(query.but(segments=segments), most_categories)
-        answered = ~query.unanswered([query.dimension(name)], "answered")
-        if (best := _surest(found)) and np.count_nonzero(query.margin(name)[answered]) > len(
-            segments
-        ):
+        if (best := _surest(found)) and answered_categories(query, name) > len(segments):
             # The segments are only the largest categories, and "the others" must be all.
             alone = Segment(rule=found.sides[best[0]].rule or ())
             best = _surest(found := compare(query.but(segments=[alone]), most_categories))

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+import numpy as np
+
 from dashboard.analysis import category_edits
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
@@ -44,6 +46,12 @@ def split_by(query: Query, name: str) -> tuple[Segment, ...]:
     present = [c for c in category_edits.ordered(query, name) if sizes[c] and c.role == "value"]
     largest = sorted(present, key=lambda category: -sizes[category])[:MAX_SEGMENTS]
     return tuple(Segment(rule=(dimension.condition([c]),)) for c in present if c in largest)
+
+
+def answered_categories(query: Query, name: str) -> int:
+    """How many have any rows."""
+    answered = ~query.unanswered([query.dimension(name)], "answered")
+    return int(np.count_nonzero(query.margin(name)[answered]))
 
 
 def segments_beside(query: Query, outcome: str) -> tuple[Segment, ...] | None:

@@ -2,9 +2,6 @@
 
 from datetime import date
 
-from dashboard.analysis.compare.comparison import compare
-from dashboard.analysis.compare.findings import findings
-from dashboard.analysis.compare.lead import lead_of
 from dashboard.analysis.compare.segments import segments_of
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
@@ -13,37 +10,32 @@ from dashboard.export.deck.questions import add_questions
 from dashboard.export.deck.ribbons import add_ribbons
 from dashboard.export.deck.slides import BODY, Deck, write
 from dashboard.export.downloads import coverage
-from dashboard.export.findings import CAUTION, main_findings
+from dashboard.export.findings import CAUTION, MainFindings, main_findings
 from dashboard.figures.theme import MUTED
-from dashboard.model.errors import UserError
 from dashboard.query.query import Query
 
 
 def deck_of(name: str, query: Query, most: int) -> bytes:
     deck, about = Deck(name), coverage(query)
     write(deck.slide(name), BODY, [*about, f"Made on {date.today().isoformat()}"], 16, MUTED, gap=6)
-    shown = _as_compared(query, most)
+    main = main_findings(query, most)
+    shown = _as_compared(query, main) if main else query
     add_ribbons(deck, scene_of(shown, most))
-    for title, sentences in main_findings(query, most).items():
-        size = 18 if sum(map(len, sentences)) < 800 else 13
-        write(deck.slide(title, CAUTION, " · ".join(about)), BODY, sentences, size, gap=size * 0.8)
+    if main:
+        slide = deck.slide(main.title, CAUTION, " · ".join(about))
+        size = 18 if sum(map(len, main.sentences)) < 800 else 13
+        write(slide, BODY, main.sentences, size, gap=size * 0.8)
     add_changes(deck, query, " · ".join(about))
     add_questions(deck, BannerTable(shown, most, MOST_QUESTIONS))
     return deck.saved()
 
 
-def _as_compared(query: Query, most: int) -> Query:
+def _as_compared(query: Query, main: MainFindings) -> Query:
     """From the comparison of segments, the charts are those of its findings."""
-    view = query.view
-    if (view.tab, view.question) != ("compare", "segments"):
+    view, names = query.view, [*dict.fromkeys(each.dimension for each in main.findings)]
+    if (view.tab, view.question) != ("compare", "segments") or not names:
         return query
-    try:
-        found = compare(query, most)
-    except UserError:
-        return query
-    if not (names := [*dict.fromkeys(f.dimension for f in findings(found, lead_of(found)))]):
-        return query
-    segments, axes = segments_of(query), [*found.defining[:1], *names[:2]]
+    segments, axes = segments_of(query), [*main.comparison.defining[:1], *names[:2]]
     own = view.tables.rows is not None or view.tables.all_rows
     tables = view.tables if own else view.tables.but(rows=names, columns=(), segments=True)
     return query.but(segments=segments, tables=tables, axes=axes, colour=axes[0], selection=())

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from dash import Output, html, no_update
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.segments import segment_names, segments_of, split_by
+from dashboard.analysis.compare.segments import (
+    answered_categories,
+    segment_names,
+    segments_of,
+    split_by,
+)
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.layout.labels import shortened
 from dashboard.model import edits
@@ -82,8 +87,7 @@ def ask(page: Page, value: Question) -> View:
 @PANEL.chosen("split-by")
 def split_segments(page: Page, value: str) -> Effect:
     segments = split_by(page.query, value)
-    answered = ~page.query.unanswered([page.query.dimension(value)], "answered")
-    more = sum(size > 0 for size in page.query.margin(value)[answered]) > len(segments)
+    more = answered_categories(page.query, value) > len(segments)
     notice = f"Only the {MAX_SEGMENTS} largest categories become segments." if more else None
     return Effect(page.view.but(segments=segments), EditedSegment(), notice)
 

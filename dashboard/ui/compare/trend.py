@@ -16,7 +16,7 @@ from dashboard.analysis.compare.change.trend import (
 )
 from dashboard.figures.compare.trend import trend_chart
 from dashboard.model.dimensions.time_columns import time_columns
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import Unavailable, UserError, if_it_applies
 from dashboard.model.view import Change, TrendUnit, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.compare.segments import question
@@ -154,10 +154,9 @@ def _offers(page: Page) -> Drawn:
 
 
 def _shaded(trend: Trend) -> list[tuple[str, range]]:
-    try:
+    with if_it_applies():
         return stretches(trend, periods_of(trend))
-    except UserError:
-        return []
+    return []
 
 
 def _notes(page: Page, trend: Trend) -> Component:

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
+from dashboard.analysis.compare import highlights as module
 from dashboard.analysis.compare.highlights import highlights
 from dashboard.analysis.opening import opening_view
+from dashboard.model.errors import Unavailable, Unfinished
 from dashboard.store.dataset import Dataset
 
 
@@ -54,3 +57,18 @@ def test_two_questions_each_stand_beside_their_answer(workspace, load):
         f"Of those who answered “Yes” to “Was it warm?”, {80 / 110:.0%} answered “Yes” to "
         f"“Would you return?”, against {20 / 90:.0%} of those who answered “No”."
     )
+
+
+@pytest.mark.parametrize("error", [Unfinished, Unavailable])
+def test_search_that_was_cut_short_is_tried_again(workspace, load, monkeypatch, error):
+    def stopped(*_):
+        raise error("Stopped.")
+
+    rows = ["Yes,Alba"] * 90 + ["No,Alba"] * 10 + ["Yes,Bern", "No,Bern"] * 50
+    query = opening(workspace, load("Left,Town\n" + "\n".join(rows)))
+    with monkeypatch.context() as patch:
+        patch.setattr(module, "compare", stopped)
+        assert highlights(query, 20) == []
+    assert [each.sentence for each in highlights(query, 20)] == [
+        "90% of Alba left, against 50% of Bern."
+    ]

@@ -11,7 +11,7 @@ from dashboard.analysis.compare.segments import segment_names, sides_of
 from dashboard.model.dimensions.period_labels import rolling_labels
 from dashboard.model.dimensions.periods import Days, Period, Rolling, dates_of
 from dashboard.model.dimensions.time_columns import time_columns
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import UserError, if_it_applies
 from dashboard.model.schema import Column
 from dashboard.model.view import YEAR_BEFORE, Condition, Rule, Segment, TrendUnit
 from dashboard.query.query import Query
@@ -135,13 +135,10 @@ def _as_steps(query: Query, column: Column, keys: list[str]) -> tuple[Trend, lis
     unit = named.unit if isinstance(named, Period) and named.unit in get_args(TrendUnit) else None
     if column not in time_columns(query.schema) and column.kind != "date":
         return None
-    try:
+    with if_it_applies():
         trend = trend_of(query.but(change={"over": column.name, "unit": unit}))
         return trend, [_step(trend.timeline, key) for key in keys]
-    except Unavailable:
-        raise
-    except UserError:
-        return None
+    return None
 
 
 def _timed(timeline: Timeline, before: Step, after: Step) -> Pair:
