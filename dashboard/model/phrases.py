@@ -134,3 +134,8 @@ def shared_start(names: Sequence[str]) -> str:
 def digits_for(spread: float) -> int:
     """The decimals that show a mean to about a hundredth of its numbers' spread."""
     return min(12, max(0, math.ceil(1.7 - math.log10(spread)))) if 0 < spread < math.inf else 2
+
+
+def spaced(name: str) -> str:
+    """With spaces between the words of a name such as orderDate or order_date."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)

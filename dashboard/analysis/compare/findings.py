@@ -9,7 +9,7 @@ from dashboard.analysis.compare.comparison import (
     Paradox,
 )
 from dashboard.analysis.compare.lead import Lead
-from dashboard.analysis.compare.sentences import answer_of, predicate, subject
+from dashboard.analysis.compare.sentences import Subjects, predicate, subjects
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
 from dashboard.model.view import Condition, Rule
@@ -83,23 +83,20 @@ def _of_outcome(found: Comparison, lead: Lead) -> Finding:
             same = set(found.pairs.category(number)[1].keys) == set(outcome.keys)
             if same and np.isclose(contrast.difference[number], values[0] - values[1]):
                 return finding_of(found, place, int(number))
-    who, other = _subjects(found, place)
+    whose = _subjects(found, place)
     doubt = "" if sure else ", which may be chance"
     if watched.rate:
         a, b = map(round_share, values)
-        said = predicate(found.query, name, watched.held).sentence(a, who, f"{b} of {other}")
+        said = predicate(found.query, name, watched.held).sentence(a, whose, b)
     else:
         a, b = map(watched.text, values)
-        said = f"{name} averages {a} for {who}, against {b} for {other}"
+        said = f"{name} averages {a} for {whose.who}, against {b} for {whose.others}"
     return Finding(f"{said}{doubt}.", _axes(found, name), name, found.sides[place].rule or ())
 
 
-def _subjects(found: Comparison, place: int) -> tuple[str, str]:
-    other = subject(found.sides[1]) if len(found.sides) == 2 else found.contrasts[place].b.name
-    who, (_, _, question) = subject(found.sides[place]), other.rpartition("” to “")
-    if len(found.sides) == 2 and who.endswith(f"” to “{question}") and answer_of(found.sides[1]):
-        other = f"those who answered {answer_of(found.sides[1])}"
-    return who, other
+def _subjects(found: Comparison, place: int) -> Subjects:
+    others = found.sides[1] if len(found.sides) == 2 else found.contrasts[place].b.name
+    return subjects(found.sides[place], others)
 
 
 def _axes(found: Comparison, name: str) -> list[str]:
@@ -109,9 +106,8 @@ def _axes(found: Comparison, name: str) -> list[str]:
 def finding_of(found: Comparison, place: int, number: int) -> Finding:
     contrast, (name, category) = found.contrasts[place], found.pairs.category(number)
     a, b = (round_share(sample.shares.values[number]) for sample in (contrast.a, contrast.b))
-    who, other = _subjects(found, place)
     verb = predicate(found.query, name, category.label, category.role == "missing")
-    sentence = verb.sentence(a, who, f"{b} of {other}")
+    sentence = verb.sentence(a, _subjects(found, place), b)
     if found.tested and not contrast.significant[number]:
         sentence += ", which may be chance"
     asides = ["few cases"] * bool(contrast.small_base[number])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dashboard.analysis.compare.segments import Side, speaking_labels
 from dashboard.analysis.outcome import YES
-from dashboard.model.phrases import labelled_keys, listed, rule_phrase
+from dashboard.model.phrases import labelled_keys, listed, rule_phrase, spaced
 from dashboard.query.query import Query
 
 _WHO = re.compile(
@@ -40,27 +40,45 @@ _NO = re.compile(r"no?|false|f|0|nein|non", re.IGNORECASE)
 class Predicate:
     verb: str
     """What follows "43% of them"."""
-    asked: str = ""
-    """What stands before the sentence, if the dimension is a question."""
+    question: str = ""
+    """The dimension, if it is one."""
+    verb_to: str = ""
+    """The verb where the question follows it."""
 
-    def sentence(self, share: str, who: str, against: str) -> str:
-        if self.asked and " who answered “" in who:
+    def sentence(self, share: str, subjects: "Subjects", other: str) -> str:
+        who, against = subjects.who, f"against {other} of {subjects.others}"
+        if self.question and subjects.answered:
             # Two questions, each beside its own answer.
-            verb = self.verb.removesuffix(" it") + " to" * self.verb.startswith("answered")
-            return f"Of {who}, {share} {verb} {self.asked.removesuffix(': ')}, against {against}"
-        return f"{self.asked}{share} of {who} {self.verb}, against {against}"
+            return f"Of {who}, {share} {self.verb_to} “{self.question}”, {against}"
+        asked = f"“{self.question}”: " * bool(self.question)
+        return f"{asked}{share} of {who} {self.verb}, {against}"
 
 
-def subject(side: Side) -> str:
-    """Who is in a segment."""
+@dataclass(frozen=True)
+class Subjects:
+    who: str
+    others: str
+    answered: bool
+    """`who` is said by the answer to a question."""
+
+
+def subjects(side: Side, others: Side | str) -> Subjects:
+    """A segment, and the segment or the name of those that it is compared with."""
+    who, answer = _subject(side), _answer(side)
+    if isinstance(others, str):
+        return Subjects(who, others, bool(answer))
+    if answer and _answer(others) and _question(side) == _question(others):
+        return Subjects(who, f"those who answered {_answer(others)}", True)
+    return Subjects(who, _subject(others), bool(answer))
+
+
+def _subject(side: Side) -> str:
     query, rule = side.query, side.rule
-    if rule is None or any(s.name == side.name for s in query.view.segments or ()):
+    if rule is None or _is_named(side):
         return side.name
     noun, labels = _noun(query), speaking_labels(query, rule)
-    if not labels and (answer := answer_of(side)):
-        return (
-            f"{noun or 'those'} who answered {answer} to “{query.schema.title(rule[0].dimension)}”"
-        )
+    if answer := _answer(side):
+        return f"{noun or 'those'} who answered {answer} to “{query.schema.title(_question(side))}”"
     if not labels:
         return f"{noun or 'those'} where {rule_phrase(rule, query.view, query.schema, 3, True)}"
     if not noun:
@@ -74,10 +92,20 @@ def subject(side: Side) -> str:
     )
 
 
-def answer_of(side: Side) -> str:
-    """In quotes, if the segment is those who gave one answer to a question."""
+def _is_named(side: Side) -> bool:
+    return any(segment.name == side.name for segment in side.query.view.segments or ())
+
+
+def _question(side: Side) -> str:
+    return side.rule[0].dimension if side.rule else ""
+
+
+def _answer(side: Side) -> str:
+    """In quotes, if the segment is best told by the one answer that it gave to a question."""
     rule, query = side.rule or (), side.query
     if len(rule) != 1 or rule[0].negated or "?" not in rule[0].dimension or None in rule[0].keys:
+        return ""
+    if _is_named(side) or speaking_labels(query, rule):
         return ""
     found = labelled_keys(rule[0].dimension, rule[0].keys, query.view, query.schema)
     return f"“{found[0][0]}”" if len(found) == 1 else ""
@@ -89,7 +117,7 @@ def predicate(query: Query, name: str, label: str, missing: bool = False) -> Pre
     is_question = "?" in name or len(name) > 40 or bool(column.topic)
     if missing:
         return (
-            Predicate("didn't answer", f"“{name}”: ")
+            Predicate("didn't answer", name, "didn't answer")
             if is_question
             else Predicate(f"have no value for {name}")
         )
@@ -97,9 +125,9 @@ def predicate(query: Query, name: str, label: str, missing: bool = False) -> Pre
     yes, no = (yes_or_no and bool(form.fullmatch(label)) for form in (YES, _NO))
     # A survey's checkbox holds the end of its own name, or nothing.
     if (yes and column.derived) or (len(label) > 3 and name.endswith(f" - {label}")):
-        return Predicate("ticked it", f"“{name}”: ")
+        return Predicate("ticked it", name, "ticked")
     if is_question:
-        return Predicate(f"answered “{label}”", f"“{name}”: ")
+        return Predicate(f"answered “{label}”", name, f"answered “{label}” to")
     if verb := _verb(words if yes else said):
         return Predicate(verb)
     if (yes or no) and (own := re.fullmatch(r"(is|has) (.+)", words)):
@@ -130,4 +158,4 @@ def _noun(query: Query) -> str | None:
 
 
 def _words(name: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    return " ".join(re.findall(r"[^\W_]+", spaced(name).lower()))
