@@ -17,7 +17,6 @@ from benchmarks.client import SLOW_PANELS, Client, ticks
 from benchmarks.load import TABLES
 from benchmarks.measure import state
 from benchmarks.tables import customers
-from dashboard.model.dimensions.dimension import token_key
 from dashboard.model.view import links
 from tests.deployment.acts import add
 from tests.servers import Gunicorn, Postgres
@@ -52,7 +51,8 @@ def explore(address: str, seed: int, datasets: list[str], done: threading.Event)
         opening = {"do": "dataset", "value": choices.choice(datasets)}, {"do": "clear_filters"}
         answer = client.edit(*opening, {"do": "open_tab", "tab": "explore"}, panels=())
         [axis, *_] = answer.updates["ribbons"]["figure"]["layout"]["meta"]["dimensions"]
-        narrowed = ticks(axis["name"], token_key(choices.choice(axis["categories"])["token"]))
+        token = choices.choice(axis["categories"])["token"]
+        narrowed = ticks(axis["name"], token[1:] if token.startswith("=") else None)
         panels = ("status", *SLOW_PANELS[tab])
         problems = client.edit(narrowed, {"do": "open_tab", "tab": tab}, panels=panels).problems
         if answer.problems or problems:

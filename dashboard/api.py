@@ -39,7 +39,7 @@ from dashboard.export.slide import card_slide, slide
 from dashboard.figures.theme import Figure
 from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.formats.typed_files import stage_frame
-from dashboard.ingest.options import Options
+from dashboard.ingest.options import SPREAD_NAMES, Options
 from dashboard.ingest.table import import_table
 from dashboard.model import edits
 from dashboard.model.errors import UserError
@@ -62,7 +62,6 @@ __all__ = ["Data", "UserError", "load"]
 
 Choice = Mapping[str, object]
 """For each column, a value or a list of values, as `--where` takes them. None is missing."""
-_SPREAD = {name: name for name in ("one_row_per", "across", "repeats")} | {"across_unit": "unit"}
 
 
 def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
@@ -72,10 +71,12 @@ def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     """
     try:
         types = dict(options.pop("types", {})).items()
-        long = {name: options.pop(name) for name in _SPREAD if name in options}
+        long = {name: options.pop(name) for name in SPREAD_NAMES if name in options}
         if isinstance(long.get("one_row_per"), str):
             long["one_row_per"] = [long["one_row_per"]]
-        reading = Options(**options).but(spread={_SPREAD[n]: v for n, v in long.items()} or None)
+        reading = Options(**options).but(
+            spread={SPREAD_NAMES[n]: v for n, v in long.items()} or None
+        )
         for column, kind in types:
             reading = reading.with_edit(reading.edit(column).but(kind=kind))
     except ValidationError as error:

@@ -9,8 +9,7 @@ from cachetools import LRUCache, cached
 from dashboard.analysis.outcome import usual_outcome
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
-from dashboard.ingest.columns.names import of_code
-from dashboard.ingest.cubes.measures import adds_by_name
+from dashboard.ingest.columns.names import adds_by_name, of_code
 from dashboard.model import journeys
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.phrases import named_like_outcome
@@ -57,11 +56,10 @@ def _of_any_table(view: View, query: Query, workspace: Workspace) -> View:
 
 def _of_report(view: View, schema: Schema) -> View | None:
     """A report whose totals were left out is about the amount that they added up."""
-    totalled = any(re.match(r"Left out .*(subtotal|totals line)", note) for note in schema.notes)
     labels = [c.name for c in schema.columns if c.kind == "category" and c.informative]
     amounts = [c for c in schema.columns if c.quantiles and c.quantiles[0] >= 0]
     amounts = [c for c in amounts if adds_by_name(c.name) and not c.identifier]
-    if not (totalled and labels and amounts) or view.measure or schema.rows > _REPORT_ROWS:
+    if not (schema.totalled and labels and amounts) or view.measure or schema.rows > _REPORT_ROWS:
         return None
     return view.but(axes=labels[:_AXES], measure=Measure(column=amounts[0].name, kind="sum"))
 

@@ -51,12 +51,16 @@ def counted_twice(query: Query, summed: str | None = None) -> list[Total]:
 
 
 def warnings(query: Query, summed: str | None = None) -> list[str]:
-    said = [total.warning for total in counted_twice(query, summed)]
+    return [total.warning for total in counted_twice(query, summed)] + of_averages(query, summed)
+
+
+def of_averages(query: Query, summed: str | None = None) -> list[str]:
+    """The warning that what is added up is no amount."""
     measure = query.view.measure
     name = summed or (measure and not query.view.raked and measure.column)
     if name and query.schema.column(name).adds is False:
-        said.append(f"“{name}” seems to be an average or a rate, so its sum means little.")
-    return said
+        return [f"“{name}” seems to be an average or a rate, so its sum means little."]
+    return []
 
 
 def _is_named(label: str) -> bool:

@@ -15,7 +15,7 @@ from dashboard.model.rights import OWNER, Sharing
 from dashboard.model.view import View
 from dashboard.query.records import Cell
 from dashboard.settings import Settings
-from dashboard.store.shelf import Item, Shelf
+from dashboard.store.shelf import Item, Shelf, called
 
 
 def listing(arguments: Namespace, settings: Settings) -> None:
@@ -83,11 +83,7 @@ def undelete(arguments: Namespace, settings: Settings) -> None:
 
 
 def _named(name: str, items: Sequence[Item], shelf: Shelf) -> Item:
-    found = [item for item in items if item.name == name]
-    found = found or [item for item in items if name.casefold() in (item.name.casefold(), item.id)]
-    if not found:
-        known = suggestion(name, (item.name for item in items))
-        raise UserError(f"There is no stored {shelf.noun} “{name}”.{known}")
+    found = called(name, items, f"stored {shelf.noun}")
     if len(found) > 1:
         each = ", ".join(f"{i.id} ({i.fate or i.sharing.owner or 'no owner'})" for i in found)
         raise UserError(f"Several are called “{name}”. Name one by its id: {each}.")

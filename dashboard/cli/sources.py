@@ -16,7 +16,7 @@ from dashboard.analysis.typed_names import (
 )
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import tell
-from dashboard.ingest.options import ColumnKind, Options
+from dashboard.ingest.options import SPREAD_NAMES, ColumnKind, Options
 from dashboard.ingest.small_tables import small_table
 from dashboard.ingest.table import import_file, import_stored
 from dashboard.model.dimensions.natural_order import MONTHS
@@ -56,9 +56,8 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
 
 
 def with_spread(options: Options, arguments: Namespace) -> Options:
-    names = {"one_row_per": "one_row_per", "across": "across", "repeats": "repeats"}
-    names |= {"across_unit": "unit"}
-    given = {own: value for name, own in names.items() if (value := getattr(arguments, name, None))}
+    given = {own: getattr(arguments, name, None) for name, own in SPREAD_NAMES.items()}
+    given = {own: value for own, value in given.items() if value}
     if not given:
         return options
     given = (options.spread.model_dump() if options.spread else {}) | given

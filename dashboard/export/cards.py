@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.trend import MOST_SERIES, trend_of
 from dashboard.analysis.dimensions.overview import (
     MEASURES,
@@ -91,5 +92,5 @@ PICTURES: dict[str, Callable[[Query, int], Picture]] = {
     "matrix": _matrix,
     "scales": _scales,
     "trend": lambda query, most: changes.trend_picture(trend_of(query, MOST_SERIES)),
-    "waterfall": lambda query, most: changes.waterfall_picture(changes.explanation(query)),
+    "waterfall": lambda query, most: changes.waterfall_picture(explain(query)),
 }

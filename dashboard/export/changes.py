@@ -2,7 +2,6 @@
 
 from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.explanation import Explanation, change_table, explain
-from dashboard.analysis.compare.change.pairs import pair_of
 from dashboard.analysis.compare.change.trend import (
     MOST_SERIES,
     Trend,
@@ -20,10 +19,6 @@ from dashboard.model.view import Change
 from dashboard.query.query import Query
 
 
-def explanation(query: Query) -> Explanation:
-    return explain(query, pair_of(query))
-
-
 def to_hand_on(query: Query) -> tuple[Trend | None, Explanation | None]:
     """What a report holds: the user's question, or else the outcome's trend if there is a date."""
     view, trend, found = query.view, None, None
@@ -31,7 +26,7 @@ def to_hand_on(query: Query) -> tuple[Trend | None, Explanation | None]:
     with if_it_applies():
         if (asked or view.outcome) and not view.change.sides:
             trend = trend_of(query, MOST_SERIES)
-        found = explanation(query) if asked or trend else None
+        found = explain(query) if asked or trend else None
     return trend, found
 
 
@@ -55,6 +50,6 @@ def trend_sheets(query: Query, most: int) -> dict[str, Table]:
 
 
 def change_sheets(query: Query, most: int) -> dict[str, Table]:
-    found = explanation(query)
+    found = explain(query)
     said = [[text] for text in sentences.summary(found)]
     return {"Finding": Table(["What changed"], said), "Parts": change_table(found)}

@@ -57,6 +57,12 @@ class Spread(Frozen):
     unit: TrendUnit | None = None
 
 
+SPREAD_NAMES = {name: name for name in Spread.model_fields if name != "unit"} | {
+    "across_unit": "unit"
+}
+"""Each field of a spread, by what a command or a script calls it."""
+
+
 class Options(Frozen):
     """Whatever is None is guessed."""
 

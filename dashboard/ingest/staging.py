@@ -13,7 +13,7 @@ from typing import Any, Literal
 import duckdb
 
 from dashboard import memory
-from dashboard.ingest.options import Options, Progress
+from dashboard.ingest.options import Options, Progress, Role
 from dashboard.ingest.reading import Note
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
@@ -59,7 +59,8 @@ class Stage:
         """What was decided, in words that can be compared with those of another reading."""
         self.laid_out = False
         """The cells come from a sheet or a text, which people may have laid out for reading."""
-        self.subtotalled = False
+        self.left_out: set[Role] = set()
+        """The kinds of row in the table that are no data."""
         self.db = duckdb.connect(
             config={
                 "memory_limit": f"{settings.import_memory_mb}MB",

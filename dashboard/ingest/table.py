@@ -28,6 +28,7 @@ from dashboard.model.weights import UNUSED, weighing
 from dashboard.settings import Settings
 
 FORMAT = 1
+NO_SPREAD_ON_SPARK = "A table on Spark can't be spread. Pivot it in a view there."
 Reader = Callable[[Stage], tuple[list[Heading], Source]]
 """Puts a table's cells, as text, in the stage's view `raw`."""
 
@@ -74,7 +75,7 @@ def import_stored(
 ) -> Reading:
     """Spread a table file of our own. Without a spread, its rows aren't written."""
     if schema.remote:
-        raise UserError("A table on Spark can't be spread. Pivot it in a view there.")
+        raise UserError(NO_SPREAD_ON_SPARK)
 
     def work(stage: Stage) -> Reading:
         reading = Reading(table=schema, source=Source(format="dataset"), columns=())
@@ -172,6 +173,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     schema = schema.but(
         notes=[note.text if isinstance(note, Doubt) else note for note in stage.notes],
         reading=tuple(facts.items()),
+        totalled=not stage.left_out.isdisjoint({"total", "subtotal"}),
     )
     _write_about(stage.db, schema)
     doubts = tuple(note for note in stage.notes if isinstance(note, Doubt))

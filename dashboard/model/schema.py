@@ -100,6 +100,8 @@ class Schema(Frozen):
     """What was decided in reading the source, and how. Older tables have none of it."""
     weight: Measure | None = None
     remote: Remote | None = None
+    totalled: bool = False
+    """The source had totals or subtotals, which were left out."""
 
     @cached_property
     def by_name(self) -> dict[str, Column]:

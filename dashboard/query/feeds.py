@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from dashboard.ingest.options import Options, Progress
-from dashboard.ingest.table import import_file, import_table, write_description
+from dashboard.ingest.table import NO_SPREAD_ON_SPARK, import_file, import_table, write_description
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Schema
 from dashboard.model.weights import weighing
@@ -47,7 +47,7 @@ def read_feed(
         if any(edit.kind for edit in options.edits):
             raise UserError("A table on Spark keeps its own types. Cast them in a view there.")
         if options.spread:
-            raise UserError("A table on Spark can't be spread. Pivot it in a view there.")
+            raise UserError(NO_SPREAD_ON_SPARK)
         progress(0.1, "Examining the table on Spark")
         schema = describe(feed.url, feed.table, settings).starting_in(options.year_start)
         if options.weight is not None:

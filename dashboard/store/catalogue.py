@@ -7,14 +7,14 @@ from datetime import datetime
 from pathlib import Path
 
 from dashboard.ingest.options import Options
-from dashboard.model.errors import DiskFull, Unavailable, UserError, suggestion
+from dashboard.model.errors import DiskFull, Unavailable, UserError
 from dashboard.model.rights import Rights, Sharing
 from dashboard.settings import Settings
 from dashboard.store import disk
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.dataset import Dataset, Entry, Feed
 from dashboard.store.samples import SAMPLES, sample_table
-from dashboard.store.shelf import Item, Shelf, checked_name
+from dashboard.store.shelf import Item, Shelf, called, checked_name
 
 GONE = "This dataset is not on the server. It may have been deleted, or isn't shared with you."
 _CURRENT = "id = ? AND fate = ''"
@@ -89,12 +89,7 @@ class Catalogue(Shelf):
 
     def entry(self, name: str) -> Entry:
         """By its name or id. Among namesakes, a command's own import wins."""
-        entries = self.entries()
-        found = [entry for entry in entries if entry.name == name]
-        found = found or [e for e in entries if name.casefold() in (e.name.casefold(), e.id)]
-        if not found:
-            known = suggestion(name, (entry.name for entry in entries))
-            raise UserError(f"There is no file or dataset “{name}”.{known}")
+        found = called(name, self.entries(), "file or dataset")
         stored = [entry for entry in found if entry.origin == "stored"]
         if len(stored) > 1:
             stored = [entry for entry in stored if self.feed(entry.id)] or stored

@@ -7,14 +7,15 @@ starts from `_items`, so what the user may not see is treated like what doesn't 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeVar
 
 from dashboard import logs
 from dashboard.model.edits.composition import free_name
-from dashboard.model.errors import UserError
+from dashboard.model.errors import UserError, suggestion
 from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.settings import Settings
 from dashboard.store.database import Database, Run, now
+from dashboard.store.dataset import Entry
 
 EARLIER_VERSIONS = 20
 """Of one thing. A refresh each hour would otherwise keep hundreds."""
@@ -32,6 +33,19 @@ class Item:
     fate: Fate = ""
     removed: str = ""
     removed_by: str = ""
+
+
+Named = TypeVar("Named", Item, Entry)
+
+
+def called(name: str, things: Sequence[Named], noun: str) -> list[Named]:
+    """Those of just this name, or else of it in any case, or with it as their id."""
+    found = [each for each in things if each.name == name]
+    found = found or [each for each in things if name.casefold() in (each.name.casefold(), each.id)]
+    if not found:
+        known = suggestion(name, (each.name for each in things))
+        raise UserError(f"There is no {noun} “{name}”.{known}")
+    return found
 
 
 class Shelf(ABC):

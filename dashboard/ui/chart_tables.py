@@ -9,7 +9,6 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change.explanation import explain
-from dashboard.analysis.compare.change.pairs import pair_of
 from dashboard.analysis.compare.change.trend import MOST_SERIES, trend_of
 from dashboard.analysis.dimensions.overview import MEASURES, matrix, strongest_pairs
 from dashboard.analysis.explore.differences import differences
@@ -126,7 +125,7 @@ def _trend(page: Page) -> _Rows:
 
 
 def _waterfall(page: Page) -> _Rows:
-    found = explain(page.query, pair_of(page.query))
+    found = explain(page.query)
     account, followed = found.account(page.view.change.dimension), found.followed
     names = [end.name for end in found.pair.ends]
     yield ["Category", *(f"Share: {n}" for n in names), *names, "Mix", "Rate", "Came or went", ""]

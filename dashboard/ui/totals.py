@@ -3,7 +3,7 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.totals import counted_twice, warnings
+from dashboard.analysis.totals import Total, counted_twice, of_averages
 from dashboard.model import edits
 from dashboard.model.view import Condition, View
 from dashboard.ui.controls import button, does
@@ -24,11 +24,10 @@ def exclude_total(page: Page, total: Condition) -> View:
 
 @PANEL.callback(Output("totals", "children"), Output("totals-panel", "hidden"))
 def draw(page: Page) -> Drawn:
-    fixes = {
-        total.warning: button("Exclude it", does(exclude_total, total=total.condition.model_dump()))
-        for total in counted_twice(page.query)
-    }
-    said = [
-        html.P([text, " ", fixes.get(text)], className="warning") for text in warnings(page.query)
-    ]
-    return said, not said
+    said = [*map(_with_fix, counted_twice(page.query)), *of_averages(page.query)]
+    return [html.P(each, className="warning") for each in said], not said
+
+
+def _with_fix(total: Total) -> list[str | Component]:
+    fix = button("Exclude it", does(exclude_total, total=total.condition.model_dump()))
+    return [total.warning, " ", fix]

@@ -121,6 +121,13 @@ def opening(frame, workspace, folder):
     return opening_view(workspace, Dataset("test", "Test", "file", folder / "table"))
 
 
+@pytest.mark.parametrize(("last", "summed"), [(("Total", 245), "Sales"), (("West", 97), None)])
+def test_report_opens_on_the_amount_of_its_totals(workspace, tmp_path, last, summed):
+    rows = [("North", 120), ("South", 80), ("East", 45), last]
+    view = opening(pd.DataFrame(rows, columns=["Region", "Sales"]), workspace, tmp_path)
+    assert (view.measure and view.measure.column) == summed
+
+
 def test_first_picture_shows_the_outcome_and_no_code_or_copy(workspace, tmp_path):
     view = opening(flights(), workspace, tmp_path)
     assert (view.outcome, view.look.labels) == (Average(dimension="delay"), "outcome")

@@ -8,7 +8,7 @@ import pytest
 
 import dashboard
 from dashboard.analysis.opening import opening_view
-from dashboard.ingest.cubes.measures import adds_by_name
+from dashboard.ingest.columns.names import adds_by_name
 from dashboard.model.errors import UserError
 from dashboard.model.profiles.suggested_rollups import proposed
 

@@ -23,7 +23,7 @@ def fill_down(named: Mapping[int, Heading], stage: Stage) -> list[int]:
     columns = _sample(named, stage) if stage.laid_out or any(wanted.values()) else {}
     key, following = _order_lines(columns)
     outline = [] if following else _outline(columns, stage)
-    if not stage.subtotalled and any(of_optional(named[i].name) for i in outline):
+    if "subtotal" not in stage.left_out and any(of_optional(named[i].name) for i in outline):
         outline = []
     outline = [index for index in outline if wanted[index] is None]
     filled = sorted({*outline, *(i for i in named if wanted[i])})
@@ -84,7 +84,12 @@ def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
         gapped = sum("" in own and not _heads_groups(own, 0.5) for own in later)
         whole = bool(later) and gapped <= len(later) / 3 and any(map(all, later))
         plainly = whole and len(cells) > 5 and _heads_groups(cells, 0.6 if found else 0.75)
-        confirmed = stage.subtotalled and bool(cells[0]) and "" in cells and not is_number(cells[0])
+        confirmed = (
+            "subtotal" in stage.left_out
+            and bool(cells[0])
+            and "" in cells
+            and not is_number(cells[0])
+        )
         if nested and len(set(written)) == len(written) and (plainly or confirmed):
             found.append(index)
             filled: Iterable[str] = accumulate(cells, lambda above, cell: cell or above)

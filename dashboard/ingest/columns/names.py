@@ -3,6 +3,8 @@
 import re
 from typing import Literal
 
+from dashboard.model.phrases import spaced
+
 _IDENTIFIER = re.compile(
     r"(?i:(^|[\W_])(id|key|zip|plz|postcode|zipcode|code|phone)$|^(id[\W_]|rownames$|index$))"
     r"|(?i:(case|object|row|user|customer)id$)|[a-z]I[Dd]$"
@@ -11,6 +13,20 @@ _WEIGHT = re.compile(
     r"^(n|counts?|cases|anzahl|freq(uency)?|w(ei)?g?h?t|gewicht|poids|peso)$"
     r"|(survey|sampl(e|ing)|final|person|household|case|design|post).?(weight|wg?t)"
     r"|^(weight|wg?t)_?(final|[0-9])$|^[fp]weight$",
+    re.IGNORECASE,
+)
+_AVERAGE = re.compile(
+    r"\b(average|avg|mean|median|rates?|ratio|proportion|per|density|expectancy|percent(age|ile)?"
+    r"|probability|growth|margin|fertility|prevalence|incidence)\b|%",
+    re.IGNORECASE,
+)
+_AVERAGE_UNLESS_COUNTED = re.compile(
+    r"^(?!(total )?(number|count) of ).*\b(index|share|price|age|score|temperature|rank|change)\b",
+    re.IGNORECASE,
+)
+_SUMMED = re.compile(
+    r"\b(count|number|total|sum|population|persons|people|households|mass|tonnes|sales|amount"
+    r"|revenue|expenditure|turnover|quantity|births|deaths)\b",
     re.IGNORECASE,
 )
 
@@ -25,8 +41,8 @@ def of_weight(name: str) -> bool:
 
 def _words(name: str) -> str:
     """In lower case and with single spaces, however the name joins them, and without any unit."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\s*[(\[].*[)\]]$", "", name))
-    return " ".join(re.findall(r"[^\W_]+|#", spaced.casefold()))
+    words = spaced(re.sub(r"\s*[(\[].*[)\]]$", "", name))
+    return " ".join(re.findall(r"[^\W_]+|#", words.casefold()))
 
 
 def _finds(pattern: str, name: str) -> bool:
@@ -62,6 +78,14 @@ def of_amount(name: str) -> bool:
         r"|preis|betrag|umsatz|prix|montant|precio|importe|prezzo|prijs|bedrag|valor|金額",
         name,
     )
+
+
+def adds_by_name(name: str) -> bool | None:
+    """Whether a sum of its figures means anything, if the name tells."""
+    words = spaced(name)
+    if _AVERAGE.search(words) or _AVERAGE_UNLESS_COUNTED.search(words):
+        return False
+    return True if _SUMMED.search(words) else None
 
 
 def of_date(name: str) -> bool:

@@ -9,11 +9,11 @@ from functools import partial
 from pathlib import Path
 
 from dashboard.ingest.cells import clean, quoted
+from dashboard.ingest.columns.names import adds_by_name
 from dashboard.ingest.columns.tally import MAX_DISTINCT
 from dashboard.ingest.cubes import totals
 from dashboard.ingest.cubes.codes import Codes
 from dashboard.ingest.cubes.graph import QB, Graph, is_literal, text_of
-from dashboard.ingest.cubes.measures import adds_by_name
 from dashboard.ingest.cubes.structure import CUT_SHORT, DATA_SET, MEASURE_TYPE, Cubes, Structure
 from dashboard.ingest.cubes.totals import Figure, Key
 from dashboard.ingest.reading import Source, doubt
@@ -48,8 +48,8 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
     )
     figures = list(dict.fromkeys(figure for row in rows for figure in row.figures))
     figures.sort(key=lambda figure: structure.measures.index(figure[0]))
-    titles = _titles(figures, names, codes, stage)
     units = {f: ", ".join(codes.labels([*filter(None, f[1])]).values()) for f in figures}
+    titles = _titles(units, names, stage)
     named_so = {f: adds_by_name(f"{names[f[0]]} {units[f]}") for f in figures}
     held, amounts = [(row.key, row.figures) for row in rows], [f for f in figures if named_so[f]]
     parents = [
@@ -176,13 +176,13 @@ def _rows(
 
 
 def _titles(
-    figures: Sequence[Figure], names: Mapping[str, str], codes: Codes, stage: Stage
+    units: Mapping[Figure, str], names: Mapping[str, str], stage: Stage
 ) -> dict[Figure, str]:
     """A measure that comes in several units has a column for each."""
-    counts, titles, said = Counter(measure for measure, _ in figures), {}, []
-    for measure, units in figures:
-        unit, name = ", ".join(codes.labels([*filter(None, units)]).values()), names[measure]
-        titles[measure, units] = f"{name} ({unit})" if counts[measure] > 1 and unit else name
+    counts, titles, said = Counter(measure for measure, _ in units), {}, []
+    for figure, unit in units.items():
+        name = names[measure := figure[0]]
+        titles[figure] = f"{name} ({unit})" if counts[measure] > 1 and unit else name
         said += [f"{quoted(name)} is in {quoted(unit)}"] * bool(unit and counts[measure] == 1)
     stage.notes += [f"{listed(said)}."] * bool(said)
     return titles

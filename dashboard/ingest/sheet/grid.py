@@ -90,7 +90,7 @@ def stage_grid(choice: Choice, body: Body, stage: Stage, word: str) -> list[Head
         *account.left_out(body, word),
         *account.kept_in_doubt(body, word),
     ]
-    stage.subtotalled = any(odd.role == "subtotal" for odd in body.odd)
+    stage.left_out = {odd.role for odd in body.odd} - {"data"}
     return [*body.header.headings, *_keep_data(body, sections.levels(body), stage)]
 
 

@@ -8,6 +8,7 @@ from dashboard.ingest.options import Spread
 from dashboard.ingest.spreading.steps import known
 from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.time_columns import time_columns
+from dashboard.model.phrases import spaced
 from dashboard.model.schema import Column, Schema
 
 _STAGE = re.compile(r"\b(stage|step|phase|visit|term|semester|season|time ?point|snapshot)\b", re.I)
@@ -20,10 +21,12 @@ _MOST_TRIED, _SAMPLE = 4, 200_000
 
 
 def offer(stage: Stage, long: Schema) -> Spread | None:
-    stages = [c for c in long.columns if _STAGE.search(_words(c)) and 1 < _variety(c) <= 60]
+    stages = [c for c in long.columns if _STAGE.search(spaced(c.name)) and 1 < _variety(c) <= 60]
     times = list(dict.fromkeys([*time_columns(long), *stages]))
     named = [c for c in long.columns if c not in times and _may_identify(c)]
-    named.sort(key=lambda c: (not of_identifier(c.name), not _WHO.search(_words(c)), -_variety(c)))
+    named.sort(
+        key=lambda c: (not of_identifier(c.name), not _WHO.search(spaced(c.name)), -_variety(c))
+    )
     for who, when in product(named[:_MOST_TRIED], times[:_MOST_TRIED]):
         # All the rows of some identifiers, wherever in the file they are.
         some = f"hash({who.field}) % {-(-long.rows // _SAMPLE)}::UBIGINT = 0"
@@ -32,14 +35,10 @@ def offer(stage: Stage, long: Schema) -> Spread | None:
                     count(DISTINCT ({who.field}, {when.field}))
                 FROM long.rows WHERE {known(who)} AND {known(when)} AND {some}"""
         )
-        sure = of_identifier(who.name) or _WHO.search(_words(who))
+        sure = of_identifier(who.name) or _WHO.search(spaced(who.name))
         if ids >= 3 and pairs >= 1.3 * ids and pairs >= rows * (0.7 if sure else 0.99):
             return Spread(one_row_per=(who.name,), across=when.name)
     return None
-
-
-def _words(column: Column) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", column.name)
 
 
 def _variety(column: Column) -> int:
@@ -49,5 +48,5 @@ def _variety(column: Column) -> int:
 def _may_identify(column: Column) -> bool:
     if column.derived or column.kind in ("date", "multi") or _variety(column) < 3:
         return False
-    named = of_code(column.name) or of_identifier(column.name) or _WHO.search(_words(column))
+    named = of_code(column.name) or of_identifier(column.name) or _WHO.search(spaced(column.name))
     return column.kind != "number" or bool(column.whole and named)

@@ -77,7 +77,7 @@ def spread_table(stage: Stage, long: Schema, spread: Spread) -> Schema:
         stage.notes.append(f"{quoted(weight.column)} varies, so it no longer weights the rows.")
         weight = None
     facts = [c.but(identifier=True) if c.name == lone and rows > 20 else c for c in facts]
-    return long.but(rows=rows, columns=facts, weight=weight)
+    return long.but(rows=rows, columns=facts, weight=weight, totalled=False)
 
 
 def _chosen(long: Schema, name: str) -> Column:

@@ -10,7 +10,7 @@ from dashboard.ingest.options import Spread
 from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.dimensions.period_labels import labelled_periods
-from dashboard.model.dimensions.periods import Period
+from dashboard.model.dimensions.periods import LEAST_GAPS, Period
 from dashboard.model.dimensions.wave_order import is_opening, wave_order
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
@@ -120,7 +120,7 @@ def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) 
     if unit is None:
         # Monthly figures go by their months, whichever day they are dated.
         gap = min(((b - a).days for a, b in pairwise(days)), default=0)
-        least = dict(zip(_UNITS, (0, 7, 25, 80, 330), strict=True))
+        least = {"day": 0, "week": 7, **LEAST_GAPS}
         own = [u for u in _UNITS if counts[u] == len(days) and gap >= least[u]][-1]
         most = _READABLE if own == "day" else MOST_STEPS
         fitting = (u for u in _UNITS[_UNITS.index(own) :] if counts[u] <= most)

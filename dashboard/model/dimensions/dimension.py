@@ -77,10 +77,6 @@ def key_token(key: Key) -> str:
     return "missing" if key is None else f"={key}"
 
 
-def token_key(token: str) -> Key:
-    return token[1:] if token.startswith("=") else None
-
-
 def key_label(column: Column, key: Key) -> str:
     """How `key` is written, whether or not the current bins have it."""
     if key is None:

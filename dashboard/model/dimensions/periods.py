@@ -9,8 +9,10 @@ from typing import Self, cast
 from dashboard.model.dimensions.natural_order import MONTHS, WEEKDAYS
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Column
-from dashboard.model.view import DateUnit
+from dashboard.model.view import DateUnit, TrendUnit
 
+LEAST_GAPS: dict[TrendUnit, int] = {"year": 330, "quarter": 80, "month": 25}
+"""Dates that are all so many days apart are yearly, quarterly or monthly figures."""
 _EPOCH = date(1970, 1, 1).toordinal()
 _MONTHS_IN: dict[DateUnit, int] = {"decade": 120, "year": 12, "quarter": 3, "month": 1}
 _KEY = re.compile(r"([0-9]{4})(?:(s)|-Q([1-4])|-W([0-9]{2})|-([0-9]{2})(?:-([0-9]{2}))?)?")

@@ -6,7 +6,7 @@ from dash import Input, Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change.pairs import periods_of, stretches
-from dashboard.analysis.compare.change.timeline import MOST_DRAWN
+from dashboard.analysis.compare.change.timeline import MOST_DRAWN, Timeline
 from dashboard.analysis.compare.change.trend import (
     MOST_SERIES,
     Trend,
@@ -68,6 +68,11 @@ def changed(page: Page, **changes: object) -> View:
     return page.view.but(change=page.view.change.but(**changes))
 
 
+def with_ends(page: Page, timeline: Timeline, **ends: str) -> View:
+    """The date and the unit are then fixed too, since the periods are named by them."""
+    return changed(page, over=timeline.column.name, unit=timeline.unit, dimension=None, **ends)
+
+
 @PANEL.chosen("trend-over")
 def follow_over(page: Page, value: str) -> View:
     by = page.view.change.model_dump(include={"by", "by_segments"})
@@ -90,11 +95,10 @@ def click_period(page: Page, key: str) -> Effect:
     """The first of two clicks explains a period against the one before."""
     timeline, first = trend_of(page.query, MOST_SERIES).timeline, _pending(page)
     keys = [step.key for step in timeline.steps]
-    pinned = {"over": timeline.column.name, "unit": timeline.unit, "dimension": None}
     if first in keys and key in keys and first != key:
         before, after = sorted((str(first), key), key=keys.index)
-        return Effect(changed(page, before=before, after=after, **pinned), Clicked())
-    return Effect(changed(page, before="", after=key, **pinned), Clicked(key=key))
+        return Effect(with_ends(page, timeline, before=before, after=after), Clicked())
+    return Effect(with_ends(page, timeline, before="", after=key), Clicked(key=key))
 
 
 @PANEL.gesture

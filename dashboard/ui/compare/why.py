@@ -50,9 +50,7 @@ def layout() -> Component:
 
 @PANEL.gesture
 def choose_end(page: Page, end: Literal["before", "after"], value: str) -> View:
-    timeline = trend_of(page.query, MOST_SERIES).timeline
-    pinned = {"over": timeline.column.name, "unit": timeline.unit, "dimension": None}
-    return changed(page, **{end: value}, **pinned)
+    return trend.with_ends(page, trend_of(page.query, MOST_SERIES).timeline, **{end: value})
 
 
 @PANEL.gesture
@@ -104,7 +102,7 @@ def draw(page: Page) -> Drawn:
     title = "Why they differ" if wanted.sides else "Why it moved"
     try:
         ends = _sides(page) if wanted.sides else _periods(page)
-        found = explain(page.query, pair_of(page.query))
+        found = explain(page.query)
     except Unavailable:
         raise
     except UserError as error:

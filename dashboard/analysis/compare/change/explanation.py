@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.analysis.compare.change.end_sums import of_codes, of_dimensions
 from dashboard.analysis.compare.change.followed import Followed
-from dashboard.analysis.compare.change.pairs import Pair
+from dashboard.analysis.compare.change.pairs import Pair, pair_of
 from dashboard.analysis.compare.drivers.factors import factors_of
 from dashboard.analysis.compare.drivers.leaks import kinship, leak
 from dashboard.analysis.compare.segments import defining
@@ -134,8 +134,9 @@ def _steadied(followed: Followed, pair: Pair, totals: tuple[Sums, Sums]) -> Floa
     return np.array([[1], [factor], [1], [1]])
 
 
-def explain(query: Query, pair: Pair) -> Explanation:
-    followed, view = Followed(query), query.view
+def explain(query: Query, pair: Pair | None = None) -> Explanation:
+    """The change within `pair`, or else the one that the view asks about."""
+    followed, view, pair = Followed(query), query.view, pair or pair_of(query)
     outcomes = followed.within(_either(query, pair))
     own = [view.outcome.dimension] if view.outcome else []
     own += [view.measure.column] if view.measure and not view.outcome else []
