@@ -5,6 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from dashboard.layout.words import Words, is_joint, range_forms
 from dashboard.model.counts import Floats
 
 _EMS = {
@@ -12,7 +13,7 @@ _EMS = {
     **dict.fromkeys(" ftr-()[]/", 0.33),
     **dict.fromkeys("mwMW%@…—", 0.9),
 }
-_LEAST_ROOM, _LONGEST_WORD = 56, 16
+_LEAST_ROOM = 56
 
 
 def text_width(text: str, size: float) -> float:
@@ -37,11 +38,12 @@ def shortened(text: str, room: float, size: float) -> str:
     text = " ".join(text.split())
     if text_width(text[:400], size) <= room:
         return text
+    if forms := range_forms(text):
+        return next((form for form in forms if text_width(form, size) <= room), "")
     if room < _LEAST_ROOM:
         return ""
-    short = _whole_words(words := text.split(" "), room, size)
-    plain = max(map(len, words)) <= _LONGEST_WORD
-    if short and (plain or text_width(short, size) >= 0.45 * room):
+    short = _whole_words(words := Words.of(text), room, size)
+    if short and (words.ordinary or text_width(short, size) >= 0.45 * room):
         return short
     for keep in range(min(len(text), int(room / size / 0.25)) - 1, 1, -1):
         tail = keep // 2 if keep >= 14 else 0
@@ -51,20 +53,17 @@ def shortened(text: str, room: float, size: float) -> str:
     return ""
 
 
-def _whole_words(words: list[str], room: float, size: float) -> str:
+def _whole_words(words: Words, room: float, size: float) -> str:
     """As many words as fit, two from the end for each one from the start."""
-
-    def kept(head: int, tail: int) -> str:
-        start, end = " ".join(words[:head]).rstrip("…"), " ".join(words[len(words) - tail :])
-        return f"{start}…{' ' * bool(start and end)}{end}" if head or tail else ""
-
-    head = tail = 0
+    head, tail = words.least_head, 0
+    if text_width(words.ends(head, tail), size) > room or head == len(words):
+        return ""
     while head + tail < len(words) - 1:
         steps = [(head, tail + 1), (head + 1, tail)][:: 1 if tail <= 2 * head else -1]
-        if not (fit := [step for step in steps if text_width(kept(*step), size) <= room]):
+        if not (fit := [step for step in steps if text_width(words.ends(*step), size) <= room]):
             break
         head, tail = fit[0]
-    return kept(head, tail)
+    return words.ends(head, tail)
 
 
 def wrapped(text: str, room: float, size: float, most: int) -> list[str]:
@@ -82,14 +81,16 @@ def wrapped(text: str, room: float, size: float, most: int) -> list[str]:
         return [*lines, shortened(rest, room, size)]
     widths = accumulate(size * _ems(c) for c in f"…{rest[::-1][:400]}")
     start = len(rest) - sum(width <= room for width in widths) + 1
-    start = next((i for i in range(start, len(rest)) if _may_break(rest, i)), None) or 0
+    places = range(start, len(rest))
+    start = next((i for test in (_may_break, is_joint) for i in places if test(rest, i)), 0)
     return [*lines, f"…{rest[start:].lstrip()}" if start else shortened(rest, room, size)]
 
 
 def _break(text: str, fitting: int) -> int:
     """The last place for a line's end within `fitting` characters, or else the first beyond."""
-    places = (*range(min(fitting, len(text) - 1), 0, -1), *range(fitting + 1, len(text)))
-    return next((place for place in places if _may_break(text, place)), len(text))
+    within, beyond = range(min(fitting, len(text) - 1), 0, -1), range(fitting + 1, len(text))
+    ways = (within, _may_break), (within, is_joint), (beyond, _may_break)
+    return next((at for places, test in ways for at in places if test(text, at)), len(text))
 
 
 def _may_break(text: str, place: int) -> bool:

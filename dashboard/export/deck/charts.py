@@ -20,7 +20,7 @@ from dashboard.analysis.tables.spreads import Spread
 from dashboard.export.deck.slides import Box, colour, plain
 from dashboard.figures.tables.diverging import step_colours
 from dashboard.figures.theme import ACCENT, INK, RULE
-from dashboard.layout.labels import shortened
+from dashboard.layout.sibling_labels import told_apart
 
 _Series = tuple[str, Sequence[float]]
 
@@ -28,7 +28,7 @@ _Series = tuple[str, Sequence[float]]
 class _Data(CategoryChartData):
     def __init__(self, labels: Sequence[str], series: Sequence[_Series], form: str) -> None:
         super().__init__(form)  # type: ignore[no-untyped-call]
-        self._labels = self.categories = [plain(shortened(label, 260, 11)) for label in labels]
+        self._labels = self.categories = [plain(label) for label in told_apart(labels, 260, 11)]
         self._own = [(plain(n), [v if np.isfinite(v) else None for v in vs]) for n, vs in series]
         for name, values in self._own:
             self.add_series(name, values)  # type: ignore[no-untyped-call]

@@ -16,6 +16,7 @@ from dashboard.figures.ribbons.paint import paint
 from dashboard.figures.theme import MORE_COLOUR
 from dashboard.layout import ribbons
 from dashboard.layout.labels import shortened, spread
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model.phrases import listed, round_share
 
 _SIDE, _BAR, _TOP, _TEXT = 150, 8, 24, 10
@@ -39,11 +40,10 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
     frame = write(
         slide, Box(BODY.left, 76, BODY.width, 16), [shortened(painted.legend.title, 250, 11)], 11
     )
-    for swatch in painted.legend.swatches:
-        for text, ink in (
-            *(("■", c) for c in swatch.colours),
-            (shortened(swatch.label, 140, 11), MORE_COLOUR),
-        ):
+    swatches = painted.legend.swatches
+    labels = told_apart([swatch.label for swatch in swatches], 140, 11)
+    for swatch, label in zip(swatches, labels, strict=True):
+        for text, ink in (*(("■", c) for c in swatch.colours), (label, MORE_COLOUR)):
             run = frame.paragraphs[0].add_run()
             run.text, run.font.size, run.font.color.rgb = (
                 " " * (3 if text == "■" else 1) + text,
@@ -86,15 +86,15 @@ def _add_axis(
     title.paragraphs[0].runs[0].font.bold = True
     middles = spread(bars.middles, sizes, _TEXT + 3, BODY.height - _TOP)
     counted = scene.counted(axis)
-    for i, category in enumerate(dimension.categories):
+    labels = told_apart([category.label for category in dimension.categories], room - 36, _TEXT)
+    for i, label in enumerate(labels):
         box = Box(x - _BAR / 2, top + bars.starts[i], _BAR, max(0.5, bars.lengths[i]))
         _fill(slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *box.lengths), MORE_COLOUR, 1)
         if not np.isnan(middles[i]):
             part = f" ({round_share(sizes[i] / sizes[counted].sum())})" if counted[i] else ""
             box = Box(x - _BAR - room if on_left else x + _BAR, top + middles[i] - 7, room, 14)
-            text = shortened(category.label, room - 36, _TEXT) + part
             write(
-                slide, box, [text], _TEXT, align="right" if on_left else "left"
+                slide, box, [label + part], _TEXT, align="right" if on_left else "left"
             ).vertical_anchor = MSO_ANCHOR.MIDDLE
 
 

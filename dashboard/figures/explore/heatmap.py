@@ -17,7 +17,8 @@ from dashboard.figures.theme import (
     hover_text,
     message,
 )
-from dashboard.layout.labels import shortened, text_width
+from dashboard.layout.labels import text_width
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model.phrases import counted, share
 from dashboard.stats.association import ratio
 
@@ -79,9 +80,7 @@ def heatmap_chart(
         "mode": "text",
         "x": [i - 0.5 + 3 / cell for i in range(count)],
         "y": list(range(count)),
-        "text": [
-            escaped(shortened(n, room, SMALL * 1.06)) for n, room in zip(titles, rooms, strict=True)
-        ],
+        "text": [escaped(title) for title in told_apart(titles, rooms, SMALL * 1.06)],
         "textposition": "middle right",
         "textfont": {
             "size": SMALL,

@@ -22,7 +22,8 @@ from dashboard.figures.theme import (
     message,
     note,
 )
-from dashboard.layout.labels import shortened, text_width
+from dashboard.layout.labels import text_width
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model.phrases import points, share
 
 _ROW, _TALLEST_ROW = 16, 28
@@ -33,12 +34,14 @@ def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
         return message(found.note, size)
     rows, labels, values, colours, tips, titles = [], [], [], [], [], []
     row, room = 0, size.width * 0.36
-    for histogram in found.histograms:
-        titles.append((row, shortened(histogram.title, size.width - 10, TEXT * 1.06)))
+    headings = told_apart([each.title for each in found.histograms], size.width - 10, TEXT * 1.06)
+    for histogram, heading in zip(found.histograms, headings, strict=True):
+        titles.append((row, heading))
         own = histogram.deviation.difference if deviations else histogram.deviation.shares
-        for code, category in enumerate(histogram.dimension.categories):
+        categories = histogram.dimension.categories
+        labels += told_apart([category.label for category in categories], room, TEXT)
+        for code in range(len(categories)):
             rows.append(row + 1 + code)
-            labels.append(shortened(category.label, room, TEXT))
             values.append(float(own[code]))
             plain = LESS_COLOUR if own[code] < 0 else MORE_COLOUR
             colours.append(colour_of(histogram.colour) if histogram.colour else plain)

@@ -9,7 +9,8 @@ import numpy as np
 from dashboard.analysis.compare.comparison import SMALL_BASE
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import TEXT, TITLE
-from dashboard.layout.labels import shortened, text_width, wrapped
+from dashboard.layout.labels import text_width, wrapped
+from dashboard.layout.sibling_labels import AMPLE_ROOM, told_apart
 from dashboard.model.counts import Crosstab, Flags, Floats
 from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import amount, counted, share, sized
@@ -32,14 +33,15 @@ def title_width(lines: Sequence[str]) -> float:
 
 def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> list[str]:
     """Each category's name, with its count, share or outcome if there is room."""
-    categories, labels = scene.dimensions[name].categories, []
-    for category, suffixes, room in zip(
-        categories, _suffixes(scene, name), np.broadcast_to(rooms, len(categories)), strict=True
+    names, ends, left = [c.label for c in scene.dimensions[name].categories], [], []
+    for label, suffixes, room in zip(
+        names, _suffixes(scene, name), np.broadcast_to(rooms, len(names)), strict=True
     ):
-        least = min(90, text_width(category.label[:40], TEXT))
-        suffix = next((s for s in suffixes if room - text_width(s, TEXT) >= least), "")
-        labels.append(shortened(category.label, room - text_width(suffix, TEXT), TEXT) + suffix)
-    return labels
+        least = min(AMPLE_ROOM, text_width(label[:40], TEXT))
+        ends.append(next((s for s in suffixes if room - text_width(s, TEXT) >= least), ""))
+        left.append(room - text_width(ends[-1], TEXT))
+    shorts = told_apart(names, left, TEXT)
+    return [short and short + end for short, end in zip(shorts, ends, strict=True)]
 
 
 def _suffixes(scene: Scene, name: str) -> list[list[str]]:

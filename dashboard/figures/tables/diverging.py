@@ -15,6 +15,7 @@ from dashboard.figures.theme import (
     message,
 )
 from dashboard.layout.labels import shortened, text_width
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model.phrases import amount, share
 
 _ROW, _LEGEND = 24, 52
@@ -37,7 +38,7 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
     size, places = Size(width, _ROW * len(spread.items) + _LEGEND), list(range(len(spread.items)))
     if not places:
         return message("Nobody here gave an answer on the scale.", size)
-    labels = [shortened(label, width / 3, TEXT) for label in spread.items]
+    labels = told_apart(spread.items, width / 3, TEXT)
     starts = spread.starts[:, None] + np.cumsum(spread.shares, axis=1) - spread.shares
     traces = []
     for i, (step, (colour, ink)) in enumerate(

@@ -1,0 +1,85 @@
+"""Shortens labels that are read together, so that each keeps what tells it from the others."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import takewhile
+
+import numpy as np
+
+from dashboard.layout.labels import shortened, text_width
+from dashboard.layout.words import Words, range_forms
+
+AMPLE_ROOM = 90
+"""With this much, a label is never left out."""
+_FOR_THE_START = 1.4
+"""A label's start reads better than two ends of it, unless those tell so many times more."""
+
+
+def told_apart(texts: Sequence[str], rooms: float | Sequence[float], size: float) -> list[str]:
+    """Each on one line. In little room, one that would read like another is left out."""
+    texts = [" ".join(text.split()) for text in texts]
+    each = np.broadcast_to(rooms, len(texts)).tolist()
+    long = [i for i, text in enumerate(texts) if text_width(text[:400], size) > each[i]]
+    if not long:
+        return texts
+    words = [Words.of(text) for text in texts]
+    uses = Counter(key for own in words for key in set(own.keys))
+    rarity = {key: 0.1 + math.log(len(words) / times) for key, times in uses.items()}
+    for i in long:
+        own, room, short = words[i], each[i], ""
+        if not (ranged := range_forms(texts[i])):
+            short = _most_telling(own, [*words[:i], *words[i + 1 :]], rarity, room, size)
+        scant = not own.ordinary and text_width(short, size) < 0.45 * room
+        if ranged or (room >= AMPLE_ROOM and (scant or not short)):
+            short = shortened(texts[i], room, size)
+        texts[i] = short
+    return texts
+
+
+def _most_telling(
+    own: Words, others: Sequence[Words], rarity: Mapping[str, float], room: float, size: float
+) -> str:
+    """The words that fewest others have, among the forms that fit no other label."""
+    alike = {
+        (_shared(own.keys, other.keys), _shared(own.keys[::-1], other.keys[::-1]))
+        for other in others
+        if other.keys[:1] == own.keys[:1] or other.keys[-1:] == own.keys[-1:]
+    }
+
+    def worth(ends: tuple[int, int]) -> float:
+        kept = (*range(ends[0]), *range(len(own) - ends[1], len(own)))
+        told = sum(rarity[own.keys[place]] for place in kept if not own.is_slight(place))
+        return told * (1 if ends[1] else _FOR_THE_START)
+
+    clear = [
+        (head, tail)
+        for head, tail in _fitting_ends(own, room, size)
+        if not any(head <= start and tail <= end for start, end in alike)
+    ]
+    if clear:
+        return own.ends(*max(clear, key=worth))
+    start = max((start for start, _ in alike), default=0)
+    if not 0 < start < len(own) or own.least_head or any(own.keys[start] in o.keys for o in others):
+        return ""
+    middles = (f"…{own.text(start, stop)}…" for stop in range(start + 1, len(own)))
+    return ["", *takewhile(lambda text: text_width(text, size) <= room, middles)][-1]
+
+
+def _fitting_ends(own: Words, room: float, size: float) -> Iterator[tuple[int, int]]:
+    """For each number of last words, the most first words that fit beside them."""
+    for tail in range(len(own) - own.least_head):
+        fits = []
+        for head in range(own.least_head, len(own) - tail):
+            if text_width(own.ends(head, tail), size) > room:
+                break
+            fits.append(head)
+        if not fits:
+            return
+        head = next((n for n in fits[::-1] if n == 0 or not own.is_slight(n - 1)), fits[0])
+        if head or tail:
+            yield head, tail
+
+
+def _shared(a: Sequence[str], b: Sequence[str]) -> int:
+    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(a, b, strict=False)))

@@ -1,0 +1,73 @@
+"""A label's words, of which a short form keeps or drops each one whole."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+_NUMBER = r"[^\s\d]{0,3}\d\S*"
+_RANGES = {
+    rf"Under ({_NUMBER})": [r"<\1"],
+    rf"Up to ({_NUMBER})": [r"≤\1"],
+    rf"({_NUMBER}) or more": [r"\1+"],
+    rf"({_NUMBER}) to ({_NUMBER})": [r"\1–\2", r"\1–…"],
+}
+_RANGE = re.compile("|".join(_RANGES))
+_WORD = re.compile(rf"(?:{_RANGE.pattern}|\S+) ?")
+_JOINT = re.compile(r"(?<=[^\W_][-/_.])(?=[^\W\d_])|(?<=[^\W\d_]_)(?=\d)|(?<=[a-z]{3})(?=[A-Z])")
+_COMPOUND, _LONGEST_ORDINARY = 12, 16
+"""A word of more characters is taken apart at its joints, or is no ordinary word."""
+_TURNING = {"no", "not", "non", "never", "less", "more", "under", "over", "without", "don't"}
+_SLIGHT = re.compile(r"\W*(an?|and|the|of|or|to|in|on|at|for|with|than|by|is|are|you|how)?")
+_BETWEEN = " …-–/_.,:"
+
+
+def is_joint(text: str, place: int) -> bool:
+    """Between the parts of a name such as PaymentMethod."""
+    return bool(_JOINT.match(text, place))
+
+
+def range_forms(text: str) -> list[str]:
+    """Shorter ways to write a range. Leaving out a word would make it another one."""
+    for pattern, forms in _RANGES.items():
+        if found := re.fullmatch(pattern, text):
+            return [found.expand(form) for form in forms]
+    return []
+
+
+@dataclass(frozen=True)
+class Words:
+    written: tuple[str, ...]
+    """Each with what joins it to the next. A range is one word."""
+    keys: tuple[str, ...]
+    """The same, for comparing."""
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        written: list[str] = []
+        for word in (found[0] for found in _WORD.finditer(text)):
+            compound = len(word.rstrip()) > _COMPOUND and not _RANGE.match(word)
+            written += _JOINT.split(word) if compound else [word]
+        return cls(tuple(written), tuple(word.strip(_BETWEEN).casefold() for word in written))
+
+    def __len__(self) -> int:
+        return len(self.written)
+
+    @property
+    def ordinary(self) -> bool:
+        return all(len(key) <= _LONGEST_ORDINARY or " " in key for key in self.keys)
+
+    @property
+    def least_head(self) -> int:
+        """“Not very satisfied” must never become “…satisfied”."""
+        return int(self.keys[0] in _TURNING)
+
+    def is_slight(self, place: int) -> bool:
+        return bool(_SLIGHT.fullmatch(self.keys[place]))
+
+    def text(self, start: int, stop: int) -> str:
+        return "".join(self.written[start:stop]).rstrip(_BETWEEN if stop < len(self) else "")
+
+    def ends(self, head: int, tail: int) -> str:
+        """So many of the first words and of the last, around an ellipsis."""
+        start, end = self.text(0, head), self.text(len(self) - tail, len(self))
+        return f"{start}…{' ' * bool(start and end)}{end}" if head or tail else ""

@@ -1,0 +1,65 @@
+"""Labels that have too little room."""
+
+import re
+
+import pytest
+
+from dashboard.layout.labels import shortened, text_width, wrapped
+from dashboard.layout.sibling_labels import told_apart
+
+SIBLINGS = [
+    ["Electronic check", "Mailed check", "Bank transfer (automatic)", "Credit card (automatic)"],
+    ["Bachelor degree", "Graduate degree", "High school degree", "Less than high school degree"],
+    ["Very satisfied", "Not very satisfied", "Not at all satisfied", "Somewhat satisfied"],
+    ["Please rank… Episode II Attack of the Clones", "Which of… Episode II Attack of the Clones"],
+    ["Sales in the north region this year", "Sales in the south region this year"],
+    ["adoption-of-the-budget-resolution", "adoption-of-the-water-project-resolution"],
+]
+
+
+def words(text):
+    return re.findall(r"\w+", text)
+
+
+@pytest.mark.parametrize("texts", SIBLINGS)
+def test_siblings_fit_keep_whole_words_and_never_read_alike(texts):
+    for room in range(30, 300, 7):
+        shorts = told_apart(texts, room, 12)
+        shown = [short for short in shorts if short]
+        assert len(set(shown)) == len(shown), room
+        assert room < 110 or len(shown) == len(texts)
+        for text, short in zip(texts, shorts, strict=True):
+            assert text_width(short, 12) <= room and set(words(short)) <= set(words(text))
+
+
+def test_the_words_that_differ_are_kept():
+    assert told_apart(SIBLINGS[0], 100, 12)[2:] == ["Bank transfer…", "Credit card…"]
+    asked = [f"Q{n} How satisfied are you with the {it}" for n, it in enumerate(["food", "price"])]
+    assert [words(short)[-1] for short in told_apart(asked, 160, 12)] == ["food", "price"]
+
+
+@pytest.mark.parametrize("room", range(30, 130, 9))
+def test_a_denial_is_never_dropped(room):
+    text = "Not particularly satisfied"
+    for short in (shortened(text, room, 12), *told_apart([text], room, 12)):
+        assert not short or short.startswith("Not")
+
+
+@pytest.mark.parametrize(
+    ("text", "room", "short"),
+    [
+        ("Under 250", 45, "<250"),
+        ("1750 or more", 60, "1750+"),
+        ("1500 to 1749", 70, "1500–1749"),
+        ("$100,000 to $119,999", 100, "$100,000–…"),
+        ("$100,000 to $119,999", 60, ""),
+        ("Number of turbines: 82 or more", 90, "…82 or more"),
+    ],
+)
+def test_a_range_never_becomes_another(text, room, short):
+    assert shortened(text, room, 12) == short
+
+
+def test_a_joined_name_is_wrapped_at_its_joint_only_if_it_must_be():
+    assert wrapped("InternetService", 80, 12, 3) == ["Internet", "Service"]
+    assert wrapped("Total MonthlyCharges", 100, 12, 3) == ["Total", "MonthlyCharges"]
