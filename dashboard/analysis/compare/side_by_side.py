@@ -8,8 +8,10 @@ from dashboard.query.query import Query
 _AXES = 3
 
 
-def side_by_side(query: Query, found: Comparison, most_categories: int) -> list[Scene]:
-    """On the view's axes, filled up with the dimensions that differ most."""
+def side_by_side(
+    query: Query, found: Comparison, most_categories: int
+) -> tuple[Scene, list[Scene]]:
+    """Everyone's and each segment's, on the view's axes and the dimensions that differ most."""
     ranked = [found.pairs.dimensions[i].name for i in found.ranking if not found.restating[i]]
     own = [name for name in query.view.axes if name not in found.defining]
     axes = list(dict.fromkeys([*own, *ranked]))[:_AXES]
@@ -17,4 +19,5 @@ def side_by_side(query: Query, found: Comparison, most_categories: int) -> list[
     look = Look(style="bundled", direction="down", labels="share", curved=query.view.look.curved)
     drawn = {"axes": axes, "colour": colour, "selection": (), "statistic": None, "look": look}
     everyone = scene_of(query.but(**drawn), most_categories)
-    return [scene_of(side.query.but(**drawn), most_categories, everyone) for side in found.sides]
+    sides = (side.query.but(**drawn) for side in found.sides)
+    return everyone, [scene_of(side, most_categories, everyone) for side in sides]

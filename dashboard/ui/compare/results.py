@@ -147,7 +147,8 @@ def _breakdown_table(breakdown: Breakdown) -> Component:
 
 
 def _beside(page: Page, found: Comparison, width: float) -> Drawn:
-    scenes, tiles, title = side_by_side(page.query, found, page.most_categories), [], ""
+    everyone, scenes = side_by_side(page.query, found, page.most_categories)
+    tiles, title = [], ""
     swatches: dict[str | None, Swatch] = {}
     for place, (side, scene) in enumerate(zip(found.sides, scenes, strict=True)):
         figure, legend = ribbon_chart(scene, Size((width - 24) // 2, 230))
@@ -168,4 +169,7 @@ def _beside(page: Page, found: Comparison, width: float) -> Drawn:
             legend.title,
             swatches | {s.token: replace(s, token=None) for s in legend.swatches},
         )
-    return tiles, legend_items(Legend(title, list(swatches.values())))
+    coloured = everyone.dimensions.get(everyone.view.coloured_by or "")
+    places = {c.token: place for place, c in enumerate(coloured.categories if coloured else ())}
+    order = sorted(swatches, key=lambda token: places.get(token or "", len(places)))
+    return tiles, legend_items(Legend(title, [swatches[token] for token in order]))

@@ -13,7 +13,7 @@ from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-_MOST_LISTED = 100
+_FIRST_LISTED, _MOST_LISTED = 8, 100
 
 
 def _depends(page: Page) -> object:
@@ -46,7 +46,8 @@ def draw(page: Page) -> Drawn:
         groups: dict[tuple[int, bool], list[Sign]] = {}
         for sign in signs(found, outcome):
             groups.setdefault((sign.outcome.hue, not sign.pure), []).append(sign)
-        tiles = [_tile(page, outcome, groups[key]) for key in sorted(groups)]
+        order = sorted(groups, key=lambda key: (not any(sign.sure for sign in groups[key]), key))
+        tiles = [_tile(page, outcome, groups[key]) for key in order]
     title = f"Telltale signs of {page.schema.title(outcome)}" if outcome else "Telltale signs"
     return title, tiles or widgets.hint("No category is mostly one value.")
 
@@ -54,10 +55,14 @@ def draw(page: Page) -> Drawn:
 def _tile(page: Page, outcome: str, listed: list[Sign]) -> Component:
     sure, others = ([sign for sign in listed if sign.sure == wanted] for wanted in (True, False))
     title = f"{'All' if listed[0].pure else 'Mostly'} {listed[0].outcome.label} ({len(sure)})"
-    parts = [html.H3(title), *_table(page, outcome, sure)]
-    if others:
-        summary = html.Summary(f"{len(others)} that may be chance, or are no higher than elsewhere")
-        parts.append(html.Details([summary, *_table(page, outcome, others)], className="hint"))
+    parts = [html.H3(title), *_table(page, outcome, sure[:_FIRST_LISTED])]
+    for more, what in (
+        (sure[_FIRST_LISTED:], "more"),
+        (others, "that may be chance, or are no higher than elsewhere"),
+    ):
+        if more:
+            summary = html.Summary(f"{len(more)} {what}")
+            parts.append(html.Details([summary, *_table(page, outcome, more)], className="hint"))
     return html.Div(parts, className="stack")
 
 
@@ -77,4 +82,4 @@ def _table(page: Page, outcome: str, listed: list[Sign]) -> list[Component]:
     ]
     cut = f"The first {_MOST_LISTED}." if len(listed) > _MOST_LISTED else ""
     table = widgets.table(["Category", "Size", "Share"], rows)
-    return [html.Div(table, className="scrolling", tabIndex=0), widgets.hint(cut)] * bool(rows)
+    return [table, widgets.hint(cut)] * bool(rows)

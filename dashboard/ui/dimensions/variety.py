@@ -1,13 +1,12 @@
-"""The word cloud and the list of dimensions, and dropping axes of little variety."""
+"""Where to start: the dimensions as a cloud and a list, and dropping axes of little variety."""
 
 import math
 from typing import Literal
 
-import numpy as np
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.dimensions.overview import Variety, varieties
+from dashboard.analysis.dimensions.overview import varieties
 from dashboard.analysis.relations import left_out, relations
 from dashboard.model import edits
 from dashboard.model.errors import UserError
@@ -15,12 +14,13 @@ from dashboard.model.phrases import counted, share
 from dashboard.model.view import MAX_AXES
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
+from dashboard.ui.dimensions.cloud import cloud
 from dashboard.ui.page import Page, Part
 from dashboard.ui.panel import Drawn, Effect, Panel
-from dashboard.ui.widgets import attributes
 
 ListOrder = Literal["name", "entropy", "categories", "missing"]
 
+_FIRST_LISTED = 12
 _VARIETY = "Variety is 0 if all rows are alike, 1 for two equal categories, and 2 for four."
 _HEADINGS: dict[ListOrder, str] = {
     "name": "Dimension",
@@ -33,11 +33,15 @@ _HEADINGS: dict[ListOrder, str] = {
 class Listed(Part):
     by: ListOrder = "entropy"
     reversed: bool = False
+    whole: bool = False
+    """All dimensions are shown, however many."""
 
 
-PANEL = Panel(
-    "variety", lambda page: (page.view.counting, sorted(page.view.axes), page.focus.of(Listed))
-)
+def _depends(page: Page) -> object:
+    return page.view.counting, sorted(page.view.axes), page.focus.of(Listed), page.room.width
+
+
+PANEL = Panel("variety", _depends)
 
 
 def layout() -> Component:
@@ -54,7 +58,7 @@ def layout() -> Component:
         "categories' sizes. Click a word to add it as an axis."
     )
     both = [html.Div(id="cloud"), html.Div(id="dimension-list", className="scrolling", tabIndex=0)]
-    notes = widgets.hint("", id="variety-notes")
+    notes = widgets.line(widgets.hint("", id="variety-notes"), html.Div(id="variety-more"))
     return PANEL.card(
         head, widgets.hint(f"{how} {_VARIETY}"), html.Div(both, className="pair uneven"), notes
     )
@@ -99,15 +103,22 @@ def drop_dull(page: Page, bits: str) -> Effect:
 @PANEL.gesture
 def sort_dimensions(page: Page, by: ListOrder) -> Listed:
     old = page.focus.of(Listed)
-    return Listed(by=by, reversed=by == old.by and not old.reversed)
+    return old.but(by=by, reversed=by == old.by and not old.reversed)
 
 
-@PANEL.callback(*(Output(id, "children") for id in ("cloud", "dimension-list", "variety-notes")))
+@PANEL.gesture
+def show_dimensions(page: Page, whole: bool) -> Listed:
+    return page.focus.of(Listed).but(whole=whole)
+
+
+@PANEL.callback(
+    *(Output(id, "children") for id in ("cloud", "dimension-list", "variety-notes", "variety-more"))
+)
 def draw(page: Page) -> Drawn:
     found = relations(page.query, page.most_categories)
     listed, by = varieties(found), page.focus.of(Listed).by
-    richest = max((variety.entropy for variety in listed), default=0) or 1
-    words = [_word(page, variety, richest) for variety in listed]
+    whole = page.focus.of(Listed).whole
+    words = cloud(page, listed, whole, add_axis)
     descending = (by != "name") != page.focus.of(Listed).reversed
     listed.sort(
         key=lambda v: v.name.casefold() if by == "name" else getattr(v, by), reverse=descending
@@ -127,28 +138,11 @@ def draw(page: Page) -> Drawn:
             v.categories,
             share(v.missing),
         ]
-        for v in listed
+        for v in (listed if whole else listed[:_FIRST_LISTED])
     ]
-    cloud = words or widgets.hint("This table has only identifiers and free text.")
-    return cloud, widgets.table(header, rows), left_out(page.query, found)
-
-
-def _word(page: Page, variety: Variety, richest: float) -> Component:
-    heights = 100 - 92 * variety.shares / variety.shares.max(initial=1e-300)
-    heights = np.repeat(heights, 2) if len(heights) == 1 else heights
-    line = zip(np.linspace(0, 100, len(heights)), heights, strict=True)
-    outline = ", ".join(["0 100%", *(f"{x:.0f}% {y:.0f}%" for x, y in line), "100% 100%"])
-    style = {
-        "fontSize": 11 + 3.2 * math.log2(min(32, max(1, variety.categories))),
-        "--saturation": f"{100 * variety.entropy / richest:.0f}%",
-    }
-    parts = [
-        html.Span(page.schema.title(variety.name), className="name"),
-        html.Span(className="spark", style={"clipPath": f"polygon({outline})"}),
-    ]
-    count = counted(variety.categories, "category", "categories")
-    about = f"{variety.name}: {count}, variety {variety.entropy:.2f}"
-    marked = attributes(data_axis=str(variety.name in page.view.axes).lower())
-    return button(
-        parts, does(add_axis, axis=variety.name), "word", style=style, title=about, **marked
-    )
+    more = None
+    if whole or min(len(words), len(rows)) < len(listed):
+        text = "Show fewer" if whole else f"Show all {len(listed)}"
+        more = button(text, does(show_dimensions, whole=not whole), "link")
+    nothing = widgets.hint("This table has only identifiers and free text.")
+    return words or nothing, widgets.table(header, rows), left_out(page.query, found), more

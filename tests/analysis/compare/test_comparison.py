@@ -190,7 +190,7 @@ def test_third_dimension_that_leaves_too_few_rows_is_no_paradox(load):
 def test_segments_ribbons_share_one_order(sample):
     shapes = (Shape(dimension="Class", sort="size"),)
     query = sample("titanic", axes=("Sex", "Class"), colour="Sex", shapes=shapes)
-    men, women = side_by_side(query, compare(query, 20), 20)
+    _, (men, women) = side_by_side(query, compare(query, 20), 20)
     assert (
         labels(men.dimensions["Class"])
         == labels(women.dimensions["Class"])
