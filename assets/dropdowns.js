@@ -40,6 +40,14 @@
     return batch;
   }
 
+  // What is chosen may have a short name.
+  document.addEventListener("pointerover", ({ target }) => {
+    const control = target.closest?.("button.dash-dropdown");
+    const own = dropdowns.get(control?.id);
+    const chosen = own?.offer.options?.filter(({ value }) => [own.value].flat().includes(value));
+    if (chosen) control.title = chosen.map(({ title, label }) => title ?? label).join("\n");
+  });
+
   parsets.resetDropdowns = () => {
     for (const [id, own] of dropdowns) {
       if (!own.gesture) continue;

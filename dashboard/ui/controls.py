@@ -8,11 +8,14 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, State, html
 from dash.development.base_component import Component
 
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model.errors import UserError
 from dashboard.ui.panel import Gesture
 from dashboard.ui.widgets import attributes, icon
 
 T = TypeVar("T")
+_WIDEST_CHOICE = 290
+"""The browser would cut a longer option anywhere."""
 
 DEPENDENCIES = (
     Input({"click": ALL, "kind": ALL}, "n_clicks"),
@@ -86,9 +89,13 @@ def form(submit: str, action: str, *parts: Any, kind: str = "plain") -> Componen
 
 def choice(label: str, options: Mapping[str, str], value: str, change: str) -> Component:
     # The component takes "" for a placeholder of its own. assets/controls.js turns this back.
-    listed = [{"label": text, "value": key or "\n"} for key, text in options.items()]
+    shorts = told_apart(list(options.values()), _WIDEST_CHOICE, 13)
+    listed = [
+        {"label": short, "value": key or "\n"} | ({"title": text} if short != text else {})
+        for (key, text), short in zip(options.items(), shorts, strict=True)
+    ]
     select = dbc.Select(id={"change": change}, options=listed, value=value or "\n", size="sm")
-    return _labelled(label, select)
+    return _labelled(label, select, title=options.get(value))
 
 
 def tick_box(label: str, value: bool, change: str, visible: bool = True) -> Component:
@@ -124,5 +131,6 @@ def _box(id: dict[str, str], value: str, **more: Any) -> Component:
     return box
 
 
-def _labelled(label: str, control: Component) -> Component:
-    return html.Label([html.Span(label, className="visually-hidden"), control], className="control")
+def _labelled(label: str, control: Component, **more: Any) -> Component:
+    parts = [html.Span(label, className="visually-hidden"), control]
+    return html.Label(parts, className="control", **more)

@@ -9,8 +9,10 @@ from dash.development.base_component import Component
 from flask import g
 
 from dashboard.export.spreadsheets import cell_text
+from dashboard.layout.labels import text_width
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, selection_phrase
+from dashboard.model.schema import Column
 from dashboard.model.view import View, links
 from dashboard.query.query import Query
 from dashboard.query.records import Sorting, count_records, record_columns, records
@@ -20,6 +22,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
 _PAGE = 100
+_NARROWEST, _WIDEST = 150, 280
 _WRAPPED = {"wrapHeaderText": True, "autoHeaderHeight": True}
 
 
@@ -55,6 +58,7 @@ def draw_records(page: Page) -> Drawn:
             "headerName": page.schema.title(c.name),
             "headerTooltip": c.name,
             "tooltipField": c.field,
+            "width": _width(c),
         }
         | ({"type": "rightAligned"} if c.kind == "number" else {})
         for c in columns
@@ -62,7 +66,7 @@ def draw_records(page: Page) -> Drawn:
     grid = dag.AgGrid(
         id={"kind": "records", "key": key},
         columnDefs=definitions,
-        defaultColDef={"width": 150, "cellDataType": False} | _WRAPPED,
+        defaultColDef={"cellDataType": False} | _WRAPPED,
         rowModelType="infinite",
         dashGridOptions={
             **widgets.TAB_LEAVES_GRID,
@@ -78,6 +82,16 @@ def draw_records(page: Page) -> Drawn:
         style={"height": "100%"},
     )
     return head, [grid, dcc.Store(id={"kind": "records-link", "key": key}, data=link)]
+
+
+def _width(column: Column) -> int:
+    """Enough for most of its values."""
+    if column.kind == "text" and not column.identifier:
+        return _WIDEST
+    ends = map(cell_text, column.quantiles[:1] + column.quantiles[-1:])
+    longest = sorted([*column.labels, *ends], key=len)[-5:]
+    needed = max((text_width(label[:100], 13) + 34 for label in longest), default=0)
+    return round(min(max(needed * (2 if column.kind == "multi" else 1), _NARROWEST), _WIDEST))
 
 
 def register(app: Dash) -> None:

@@ -66,10 +66,10 @@ def user(visit, usual_window):
 
 @pytest.fixture
 def stored(site, tmp_path, request):
-    """Adds a file's text to the site as a dataset, and gives its id."""
+    """Adds a file's text or bytes to the site as a dataset, and gives its id."""
 
     def add(text, replaces=None):
-        (tmp_path / "file").write_text(text)
+        (tmp_path / "file").write_bytes(text if isinstance(text, bytes) else text.encode())
         import_file(tmp_path / "file", tmp_path / "table", Options(), site[0].settings)
         return site[0].catalogue.store(tmp_path / "table", request.node.name, Options(), replaces)
 

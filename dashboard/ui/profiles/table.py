@@ -70,14 +70,20 @@ def draw(page: Page) -> Drawn:
     if profile.emptiness:
         return True, None, None, None
     titles, cells = zip(*_means(profile), *_records(profile), strict=True)
-    names = [[a.name, html.Span(f" {a.summary}", className="count")] for a in profile.axes]
+    names = [
+        [
+            html.Span(page.schema.title(axis.name), title=axis.name),
+            html.Span(f" {axis.summary}", className="count"),
+        ]
+        for axis in profile.axes
+    ]
     table = widgets.table(["Axis", *titles], zip(names, *cells, strict=True))
     notes = ["Click a line to compare its row. The first is the reference."]
     if any(axis.column.missing for axis in profile.axes):
         notes.append("A mean leaves out the rows without a value.")
     if profile.others:
         notes.append("A bar shows a difference against the spread of its axis, or of its group.")
-    return False, table, profile.finding, " ".join(notes)
+    return False, table, page.schema.with_titles(profile.finding), " ".join(notes)
 
 
 def _written(

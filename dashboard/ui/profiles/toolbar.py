@@ -124,6 +124,7 @@ def draw(page: Page) -> Drawn:
     axis, place = _axis(page, name), names.index(name)
     ends = (axis.brush.low, axis.brush.high) if axis.brush else (math.inf, math.inf)
     low, high = (plain_number(end) if math.isfinite(end) else "" for end in ends)
+    titles = {each: page.schema.title(each) for each in names}
     keep = does(type_brush, name=name)
     boxes = [
         html.Span("from"),
@@ -132,7 +133,7 @@ def draw(page: Page) -> Drawn:
         controls.form_box(keep, "high", "To below", high, placeholder="no limit"),
     ]
     tools = [
-        controls.choice("Axis", dict(zip(names, names, strict=True)), name, does(pick_axis)),
+        controls.choice("Axis", titles, name, does(pick_axis)),
         controls.form(keep, "Keep", *boxes),
         button(
             "Zoom in", does(zoom_in, name=name), title="Fit this axis to the rows that are kept"

@@ -73,15 +73,16 @@ def _branch(page: Page, path: _Path) -> Iterator[_Path]:
 def _item(page: Page, path: _Path) -> Component:
     *ancestors, name = path
     rollup, shown = page.profile.hierarchy.rollups.get(name), name in page.profile.names
+    label = short_name(name, ancestors[-1]) if ancestors else page.schema.title(name)
     add = does(place_axis, name=name, ancestors=ancestors)
     parts = [
         controls.button(
             [
                 widgets.icon("check-square-fill" if shown else "square"),
-                short_name(name, (None, *ancestors)[-1]),
+                html.Span(label, className="name"),
             ],
             does(drop_axis, name=name) if shown else add,
-            "link name",
+            "link member",
             title=name,
             draggable="true",
             **attributes(aria_label=f"Show {name}", aria_pressed=str(shown).lower(), data_drag=add),
