@@ -35,6 +35,8 @@ class ColumnEdit(Frozen):
     """Of the hundred that a year of two digits can mean."""
     far_dates: bool = False
     """A date such as 9999-12-31 is meant, and no placeholder."""
+    no_answers: bool | None = None
+    """Whether a code such as 999 among numbers stands for no answer."""
 
 
 class RowEdit(Frozen):

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from dashboard.ingest.cells import NO_VALUE, clean, quoted
-from dashboard.ingest.columns import checkboxes, labels
+from dashboard.ingest.columns import checkboxes, labels, no_answers
 from dashboard.ingest.columns.ambiguity import Habits, Undecided, Unsafe
 from dashboard.ingest.columns.date_columns import as_date
 from dashboard.ingest.columns.durations import as_duration
@@ -134,7 +134,8 @@ def _labelled(tally: Tally, renames: Mapping[str, str], notes: list[Note]) -> Co
     if labelled and tally.complete:
         if len(tally.values) - len(labelled) <= labels.FEW:
             return "category"
-        shown = [quoted(code) for code in sorted(labelled) if not NO_VALUE.fullmatch(code)]
+        kept = sorted(labelled.difference(no_answers.labelled(tally)))
+        shown = [quoted(code) for code in kept if not NO_VALUE.fullmatch(code)]
         if tally.heading.value_labels and (codes := listed(shown)):
             notes.append(tally.note(f"most values have no label, so {codes} shows as a value too."))
     return None

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from itertools import islice
 
 from dashboard.ingest.cells import clean, quoted
-from dashboard.ingest.columns import codes, decimal_marks, numbers
+from dashboard.ingest.columns import codes, decimal_marks, no_answers, numbers
 from dashboard.ingest.columns.ambiguity import (
     SCALE_STEPS,
     Habits,
@@ -67,6 +67,8 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
         sql = tally.stage.lookup(tally.cell, cells, "DOUBLE")
     else:
         sql = _varied_sql(tally, mark, read, dressed)
+    if blanks := no_answers.left_out(tally, read, notes):
+        sql = f"CASE WHEN NOT list_contains({blanks}::DOUBLE[], {sql}) THEN {sql} END"
     unit = max(units) if len(units - {""}) == 1 else ""
     manner = "numbers with a decimal comma" if mark == "," else "numbers"
     return Conversion(tally.column("number", unit=unit), sql, manner + f" in {unit}" * bool(unit))

@@ -1,0 +1,54 @@
+"""Codes for no answer among numbers."""
+
+import pandas as pd
+import pyreadstat
+import pytest
+
+from dashboard.ingest.options import Options
+from dashboard.ingest.table import import_file
+from tests.reading import notes, values
+
+AGES = [float(age) for age in range(18, 78)]
+
+
+@pytest.fixture
+def other_way(load, tmp_path, settings):
+    """The query of a file that is read with the fix of its one doubt."""
+
+    def query(path):
+        [doubt] = import_file(path, tmp_path / "table", Options(), settings).doubts
+        return load(path, **dict(doubt.fixes[0].applied(Options())))
+
+    return query
+
+
+def test_code_that_the_file_calls_refused_is_missing(load, tmp_path, other_way):
+    labels = {"age": {998: "Don't know", 999: "Refused", 18: "18 or younger"}}
+    frame = pd.DataFrame({"age": [*AGES, 998, 999, 999]})
+    pyreadstat.write_sav(frame, str(path := tmp_path / "file"), variable_value_labels=labels)
+    query = load(path)
+    assert values(query, "age") == [*AGES, None, None, None]
+    assert "998 (“Don't know”) and 999 (“Refused”), in 3 cells" in notes(query)
+    assert values(other_way(path), "age") == frame["age"].tolist()
+
+
+@pytest.mark.parametrize("code", [999, -99, -9])
+def test_far_nines_stay_until_the_user_says_otherwise(load, tmp_path, other_way, code):
+    frame = pd.DataFrame({"age": [*AGES, code, code, code], "town": ["Ely", "Rye", "Ayr"] * 21})
+    frame.to_csv(path := tmp_path / "file", index=False)
+    assert values(query := load(path), "age") == frame["age"].tolist()
+    assert "may be a code for no answer" in notes(query)
+    assert values(other_way(path), "age") == [*AGES, None, None, None]
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers"),
+    [
+        ("age", [*AGES, 99, 99, 99]),
+        ("price", [*AGES, 999, 999, 999]),
+        ("change", [-5, -3, 0, 2, 4, 8, -9, -9, -9]),
+        ("visits", [*AGES, 999]),
+    ],
+)
+def test_nines_that_may_well_be_meant_raise_no_doubt(load, name, numbers):
+    assert "no answer" not in notes(load(pd.DataFrame({name: numbers, "town": "Ely"})))
