@@ -6,7 +6,7 @@ from threading import Lock
 import numpy as np
 from cachetools import LRUCache, cached
 
-from dashboard.analysis.outcome import usual_outcome
+from dashboard.analysis.outcome import has_events, usual_outcome
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.columns.names import adds_by_name, of_code
@@ -19,7 +19,7 @@ from dashboard.query.query import Query
 from dashboard.stats.association import ratio
 from dashboard.store.dataset import Dataset
 
-_AXES, _SLICERS, _LEAST_EVENTS = 4, 4, 30
+_AXES, _SLICERS = 4, 4
 _REPORT_ROWS = 500
 _KIND_APPEAL = {"date": 4, "number": 0.5}
 WHO_OR_WHERE = re.compile(
@@ -142,9 +142,7 @@ def _is_outcome(found: Relations, i: int) -> bool:
     column, measures = found.query.schema.column(found.names[i]), found.measures
     simple = measures.categories[i] <= 7 or (column.kind == "number" and not _is_code(column))
     answered = _unanswered(found)[i] < 0.5 and found.links.varying[i]
-    # A status that all but a few rows share leaves nothing to explain.
-    sizes = found.pairs.margin(i)
-    answered &= sizes.sum() - sizes.max() >= min(_LEAST_EVENTS, 0.03 * sizes.sum())
+    answered &= has_events(found.pairs.margin(i))
     return bool(named_like_outcome(column.name) and simple and answered and column.kind != "date")
 
 

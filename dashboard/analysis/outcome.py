@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
@@ -16,13 +17,18 @@ from dashboard.stats.estimates import Estimate
 
 YES = re.compile(r"y(es)?|true|t|1|x|ja|oui|s[ií]|checked|selected|はい", re.IGNORECASE)
 _EVENT = re.compile(r"(churn|admit|approv|accept|convert|surviv|cancel|left|won|poison)\w*", re.I)
-_FEWEST_ROWS = 20
+_FEWEST_ROWS, _LEAST_EVENTS = 20, 30
 
 
 def outcome_of(query: Query) -> Outcome | None:
     """The chosen one, or else one from the colouring dimension."""
     name = query.view.colour or next(iter(query.view.axes), None)
     return query.view.outcome or (usual_rate(query, name) if name else None)
+
+
+def has_events(sizes: Floats) -> bool:
+    """A status that all but a few rows share leaves nothing to explain."""
+    return bool(sizes.sum() - sizes.max() >= min(_LEAST_EVENTS, 0.03 * sizes.sum()))
 
 
 def usual_outcome(query: Query, name: str) -> Outcome:

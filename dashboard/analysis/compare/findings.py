@@ -10,12 +10,13 @@ from dashboard.analysis.compare.comparison import (
 )
 from dashboard.analysis.compare.lead import Lead
 from dashboard.analysis.compare.sentences import Subjects, predicate, subjects
+from dashboard.analysis.outcome import has_events
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
 from dashboard.model.view import Condition, Rule
 from dashboard.stats.association import ratio
 
-_MOST_FINDINGS = 5
+_MOST_FINDINGS, _SAME_ROWS = 5, 0.03
 LEAST_DIFFERENCE = 0.02
 
 
@@ -49,7 +50,9 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
     if lead and np.count_nonzero(lead.sums.size) > 1:
         listed.append(_of_outcome(found, lead))
         usable = [i for i in usable if dimensions[i].name != lead.watched.outcome.dimension]
-    outcome = next((i for i in usable if named_like_outcome(dimensions[i].name)), None)
+    sizes, told = np.sum([sample.sizes for sample in found.samples], axis=0), list[int]()
+    named = (i for i in usable if named_like_outcome(dimensions[i].name))
+    outcome = next((i for i in named if has_events(sizes[found.categories(i)])), None)
     for dimension in sorted(usable, key=lambda i: i != outcome):
         options = [
             (
@@ -66,10 +69,21 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
         ]
         if options:
             *_, place, category = max(options)
-            listed.append(finding_of(found, -place, category))
+            if not _repeats(found, sizes, category, told):
+                listed.append(finding_of(found, -place, category))
+                told.append(category)
         if len(listed) == _MOST_FINDINGS:
             break
     return listed
+
+
+def _repeats(found: Comparison, sizes: Floats, number: int, told: list[int]) -> bool:
+    """Whether a category holds next to the same rows as one that has its finding already."""
+    parts = (part for sample in found.samples for part in sample.parts)
+    both = np.sum([part.rows(np.array([number]))[0, told] for part in parts], axis=0)
+    either, total = sizes[number] + sizes[told] - both, sum(s.total for s in found.samples)
+    # Two categories that each hold nearly all rows overlap anyway.
+    return bool((either - both <= _SAME_ROWS * np.minimum(both, total - either)).any())
 
 
 def _of_outcome(found: Comparison, lead: Lead) -> Finding:

@@ -213,7 +213,9 @@ def test_many_categories_can_move_together(load):
     frame["Quit"] = changes.drawn(random, 0.2 + 0.3 * (later & (stores < 20)))
     query = load(frame.assign(Store=[f"S{store}" for store in stores]))
     said = told(query.but(outcome={"dimension": "Quit", "keys": ["Yes"]}, change={"unit": "month"}))
-    assert "of the rise came from 20 of the 40 categories of Store" in said[0]
+    shares = dict.fromkeys(f"{np.mean(stores[own] < 20):.0%}" for own in (~later, later))
+    where = f"20 of the 40 categories of Store ({', then '.join(shares)} of all)"
+    assert f"of the rise came from {where}" in said[0]
 
 
 @pytest.mark.parametrize("how", ["sum", "average"])

@@ -285,3 +285,21 @@ def test_verdict_under_strong_blank_or_opposed_strata(load, new, old, blank, fat
     query = load(frame).but(base="answered", measure={"column": "Count", "kind": "frequency"})
     row = rows(compared(query, where("Channel", "Letter")))["Bought", "Yes"]
     assert row["q_value"] < 0.05 and row["flags"] == fate
+
+
+def test_findings_neither_repeat_a_fact_nor_lead_with_a_status_that_nearly_all_share(load):
+    draw = np.random.default_rng(5)
+    north = np.arange(1000) < 500
+    big = draw.random(1000) < np.where(north, 0.8, 0.2)
+    frame = pd.DataFrame(
+        {
+            "Region": np.where(north, "North", "South"),
+            "Status": np.where(np.arange(1000) < 20, "Idle", "Running"),
+            "Summer": np.where(big, "Big", "Small"),
+            "Winter": np.where(big ^ (np.arange(1000) % 250 == 0), "Big", "Small"),
+            "Owner": np.where(draw.random(1000) < np.where(north, 0.6, 0.4), "Town", "Firm"),
+        }
+    )
+    first, *others = findings(compared(load(frame), where("Region", "North")))
+    assert first.dimension in ("Summer", "Winter")
+    assert [finding.dimension for finding in others] == ["Owner", "Status"]

@@ -126,7 +126,8 @@ def _story(found: Explanation, account: Account) -> str:
         return f"{lead} {came} from the mix of {title}: {_shift(found, account)}."
     moves = [" to ".join(map(text, parts.values[:, i])) for i in story.categories]
     labels, went = _labels(account), "went" if found.pair.timed else "goes"
-    size = round_share(float(parts.shares[:, story.categories].mean(axis=0).sum()))
+    shares = parts.shares[:, story.categories].sum(axis=1).tolist()
+    size = (", then " if found.pair.timed else " to ").join(dict.fromkeys(map(round_share, shares)))
     if len(labels) > 3:
         count = f"{len(labels)} of the {len(account.present)} categories of {title}"
         where = f"{count} ({size} of all), above all {listed(labels[:3])}"
