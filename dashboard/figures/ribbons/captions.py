@@ -34,8 +34,15 @@ def title_width(lines: Sequence[str]) -> float:
 def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> list[str]:
     """Each category's name, with its count, share or outcome if there is room."""
     names, ends, left = [c.label for c in scene.dimensions[name].categories], [], []
+    offered = _suffixes(scene, name)
+    if not isinstance(rooms, Sequence) and any(
+        len(own) > 1 and text_width(label[:100] + own[0], TEXT) > rooms
+        for label, own in zip(names, offered, strict=True)
+    ):
+        # Labels in one column have one form, and their names come first.
+        offered = [own[-1:] for own in offered]
     for label, suffixes, room in zip(
-        names, _suffixes(scene, name), np.broadcast_to(rooms, len(names)), strict=True
+        names, offered, np.broadcast_to(rooms, len(names)), strict=True
     ):
         least = min(AMPLE_ROOM, text_width(label[:40], TEXT))
         ends.append(next((s for s in suffixes if room - text_width(s, TEXT) >= least), ""))
