@@ -92,6 +92,20 @@ class Crosstab:
             selected |= np.all(list(meeting), axis=0)
         return replace(self, selected=selected)
 
+    def selected_beside(self, others: Self) -> Self:
+        """These rows as the selected ones, and the `others`, which have the same categories."""
+        a, b = self.summary, others.summary
+        return replace(
+            self,
+            codes=np.vstack([self.codes, others.codes]),
+            rows=np.append(self.rows, others.rows),
+            sizes=np.append(self.sizes, others.sizes),
+            selected=np.repeat([True, False], [len(self.rows), len(others.rows)]),
+            summary=a
+            and b
+            and Summary(a.kind, np.append(a.values, b.values), np.append(a.weights, b.weights)),
+        )
+
     def where(self, keep: Flags) -> Self:
         return self._pooled(self.dimensions, self.codes, keep)
 

@@ -83,9 +83,14 @@ class Query:
         engine = self.engine.paced(replace(self.engine.pace, rough=False))
         return Query(engine, self._stored, self.view, self._all_text)
 
-    def crosstab(self, names: Sequence[str], most: int | None = None) -> Crosstab:
-        """At most one GROUP BY. With `most`, it stops after one cell more than that."""
-        coded = [self.coded(name) for name in names]
+    def crosstab(
+        self, names: Sequence[str], most: int | None = None, like: "Query | None" = None
+    ) -> Crosstab:
+        """At most one GROUP BY, in the categories that `like` has.
+
+        With `most`, it stops after one cell more than that.
+        """
+        coded = [(like or self).coded(name) for name in names]
         compiler = self.counter(coded, self._figures)
         codes, found = cells(self.engine, compiler, coded, self._figures(compiler), most)
         rows, sizes, *summary = (column.astype(np.float64) for column in found)

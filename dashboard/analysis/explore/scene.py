@@ -95,7 +95,10 @@ class Scene:
         notes, labels = [], self.view.look.labels
         if self.watched and labels == "outcome" and len(self.view.axes) > 0 and self.total:
             watched = self.watched
-            notes.append(f"{watched.title} is {watched.text(watched.overall.value)} overall.")
+            overall = watched.text(watched.overall.value)
+            notes.append(
+                f"{watched.title} is {overall} overall. The labels give it for each category."
+            )
             notes += watched.notes
         if labels == "share" and not all(self.counted(name).all() for name in self.view.axes):
             notes.append("Shares are of those who answered.")
@@ -127,7 +130,7 @@ class Scene:
 def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> Scene:
     """`like` is a scene of more rows, whose order and folding this one keeps."""
     view = query.view
-    tables = [table.select(*view.selections) for table in _tables(query)]
+    tables = [_marked(query, table) for table in _tables(query)]
     rows = float(tables[0].rows.sum())
     tables = [table.where(table.sizes > 0) for table in tables]
     if like:
@@ -148,6 +151,16 @@ def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> S
                 folded[dimension.name] = 0 if uncounted else int(inside)
     regrouped = tuple(table.regrouped(regroupings) for table in tables)
     return Scene(view, regrouped, regroupings, folded, rows, query)
+
+
+def _marked(query: Query, table: Crosstab) -> Crosstab:
+    """A selection that cuts through categories, as "under 18" does a band, is counted apart."""
+    view, names = query.view, [dimension.name for dimension in table.dimensions]
+    if all(table.dimension(c.dimension).can_tell(c) for rule in view.selections for c in rule):
+        return table.select(*view.selections)
+    sides = query.selected(), query.but(without=(*view.without, *view.selections))
+    inside, outside = (side.crosstab(names, like=query) for side in sides)
+    return inside.selected_beside(outside).over(names)
 
 
 def _tables(query: Query) -> Sequence[Crosstab]:

@@ -65,6 +65,12 @@ class Dimension:
         keys = tuple(key for category in named for key in category.keys)
         return Condition(dimension=self.name, keys=keys, negated=negated)
 
+    def can_tell(self, condition: Condition) -> bool:
+        """Whether each category is wholly inside `condition` or outside it."""
+        keys = set(condition.keys)
+        known = keys <= self.by_key.keys()
+        return known and all(keys.issuperset(self.by_key[key].keys) for key in keys)
+
     def meets(self, condition: Condition) -> list[bool]:
         """For each category, whether all of its rows meet `condition`."""
         keys = set(condition.keys)

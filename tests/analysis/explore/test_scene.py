@@ -139,3 +139,18 @@ def test_ribbon_through_every_axis_is_compared_off_the_chart(sample):
 def test_dataset_opens_on_its_outcome(workspace, name, start):
     view = opening_view(workspace, workspace.catalogue.open(name))
     assert (view.axes[:2], view.colour, len(view.axes)) == (start, start[0], 4)
+
+
+@pytest.mark.parametrize("negated", [False, True])
+def test_selection_that_cuts_through_a_band_is_counted_exactly(load, negated):
+    draw = np.random.default_rng(2)
+    months = pd.Series(draw.integers(0, 73, 900)).mask(draw.random(900) < 0.1)
+    frame = pd.DataFrame({"months": months, "plan": draw.choice(["a", "b", "c"], 900)})
+    frame["note"] = [f"note {n % 700}" for n in range(900)]
+    young = Condition(dimension="months", keys=("..18",), negated=negated)
+    rule = (young, Condition(dimension="plan", keys=("a",)))
+    scene = scene_of(load(frame).but(axes=("months", "plan", "note"), selection=rule), 20)
+    chosen = ((months < 18) != negated) & (frame["plan"] == "a")
+    assert (scene.selected, scene.total) == (chosen.sum(), 900)
+    assert labels(scene.dimensions["months"])[1] == "10 to 19"
+    assert scene.margin("months", selected=True)[1] == (chosen & months.between(10, 19)).sum()
