@@ -1,7 +1,8 @@
 // A name that has too little room ends on a whole word, and shows all of itself on hover.
 // The browser's own ellipsis falls anywhere, so such a name is given a little less room still.
 (() => {
-  const NAMES = ".name, .chip > span, .card-head h2, .dash-dropdown-value, #records .ag-cell-value, .ag-cell.label, .sheet .cell";
+  const IN_GRIDS = "#records .ag-cell-value, .ag-cell.label, .ag-header-group-text";
+  const NAMES = `.name, .chip > span, .card-head h2, .dash-dropdown-value, .sheet .cell, ${IN_GRIDS}`;
   const MOST_READ = 300;
   const pen = document.createElement("canvas").getContext("2d");
   let narrowed = new Map(); // for each: its style before
@@ -68,7 +69,7 @@
   // The grid has tooltips of its own.
   document.addEventListener("pointerover", ({ target }) => {
     const name = target.closest?.(NAMES);
-    if (!name || name.closest(".ag-cell") || !isCut(name) || name.closest("[title]")) return;
+    if (!name || name.matches(IN_GRIDS) || !isCut(name) || name.closest("[title]")) return;
     name.title = name.textContent;
     name.addEventListener("pointerleave", () => name.removeAttribute("title"), { once: true });
   });

@@ -22,11 +22,11 @@
     showTip(event, [name], [binned ? "◢ marks numbers or dates that are cut into ranges." : "", "Drag to move the axis."]);
   parsets.plainTip = (event, text, lines = []) => showTip(event, [text], lines);
 
-  const named = ({ name, categories }, code) => `${name}: ${categories[code].label}`;
+  const named = ({ title, categories }, code, name = title) => `${name}: ${categories[code].label}`;
 
   parsets.categoryTip = (event, meta, axis, code, lines) => {
     const dimension = meta.dimensions[axis];
-    showTip(event, [named(dimension, code)], lines ?? dimension.categories[code].tip);
+    showTip(event, [named(dimension, code, dimension.name)], lines ?? dimension.categories[code].tip);
   };
 
   // `shares` are the ribbon's shares of its categories on the two sides of `gap`.

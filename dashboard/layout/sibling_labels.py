@@ -9,6 +9,7 @@ import numpy as np
 
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.words import Words, range_forms
+from dashboard.model.short_names import short_answers
 
 AMPLE_ROOM = 90
 """With this much, a label is never left out."""
@@ -16,25 +17,52 @@ _FOR_THE_START = 1.4
 """A label's start reads better than two ends of it, unless those tell so many times more."""
 
 
-def told_apart(texts: Sequence[str], rooms: float | Sequence[float], size: float) -> list[str]:
-    """Each on one line. In little room, one that would read like another is left out."""
-    texts = [" ".join(text.split()) for text in texts]
-    each = np.broadcast_to(rooms, len(texts)).tolist()
-    long = [i for i, text in enumerate(texts) if text_width(text[:400], size) > each[i]]
-    if not long:
-        return texts
-    words = [Words.of(text) for text in texts]
+def told_apart(
+    texts: Sequence[str],
+    rooms: float | Sequence[float],
+    size: float,
+    unseen: Sequence[str] = (),
+    clear_only: bool = False,
+) -> list[str]:
+    """Each on one line, and unlike the others and the `unseen` ones.
+
+    One that has no such form in whole words is left out in little room, or if `clear_only`.
+    """
+    count, each = len(texts), np.broadcast_to(rooms, len(texts)).tolist()
+    texts = [" ".join(text.split()) for text in (*texts, *unseen)]
+
+    def too_long() -> list[int]:
+        return [i for i in range(count) if text_width(texts[i][:400], size) > each[i]]
+
+    if not (long := too_long()):
+        return texts[:count]
+    short = short_answers(tuple(texts))
+    if any(texts[i] in short for i in long):
+        texts = [short.get(text, text) for text in texts]
+    words, shorts = [Words.of(text) for text in texts], texts[:count]
     uses = Counter(key for own in words for key in set(own.keys))
     rarity = {key: 0.1 + math.log(len(words) / times) for key, times in uses.items()}
-    for i in long:
-        own, room, short = words[i], each[i], ""
-        if not (ranged := range_forms(texts[i])):
-            short = _most_telling(own, [*words[:i], *words[i + 1 :]], rarity, room, size)
-        scant = not own.ordinary and text_width(short, size) < 0.45 * room
-        if ranged or (room >= AMPLE_ROOM and (scant or not short)):
-            short = shortened(texts[i], room, size)
-        texts[i] = short
-    return texts
+    for i in too_long():
+        own, room = words[i], each[i]
+        if range_forms(texts[i]):
+            shorts[i] = shortened(texts[i], room, size)
+            continue
+        shorts[i] = _most_telling(own, [*words[:i], *words[i + 1 :]], rarity, room, size)
+        if room < AMPLE_ROOM:
+            continue
+        if not own.ordinary and text_width(shorts[i], size) < 0.45 * room:
+            shorts[i] = shortened(texts[i], room, size)
+        elif not shorts[i] and not clear_only:
+            shorts[i] = _cut_apart(texts[i], texts, room, size)
+    return shorts
+
+
+def _cut_apart(text: str, texts: Sequence[str], room: float, size: float) -> str:
+    """A cut within a word is better than two labels that read alike."""
+    starts = (text[:stop].rstrip() for stop in range(1, len(text)))
+    start = ["", *takewhile(lambda own: text_width(f"{own}…", size) <= room, starts)][-1]
+    alone = sum(other.startswith(start) for other in texts) == 1
+    return f"{start}…" if alone else shortened(text, room, size)
 
 
 def _most_telling(
@@ -55,6 +83,7 @@ def _most_telling(
     clear = [
         (head, tail)
         for head, tail in _fitting_ends(own, room, size)
+        if own.keeps_sense(head, tail)
         if not any(head <= start and tail <= end for start, end in alike)
     ]
     if clear:

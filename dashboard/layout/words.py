@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
+from dashboard.model.short_names import DENIAL
+
 _NUMBER = r"[^\s\d]{0,3}\d\S*"
 _RANGES = {
     rf"Under ({_NUMBER})": [r"<\1"],
@@ -16,7 +18,7 @@ _WORD = re.compile(rf"(?:{_RANGE.pattern}|\S+) ?")
 _JOINT = re.compile(r"(?<=[^\W_][-/_.])(?=[^\W\d_])|(?<=[^\W\d_]_)(?=\d)|(?<=[a-z]{3})(?=[A-Z])")
 _COMPOUND, _LONGEST_ORDINARY = 12, 16
 """A word of more characters is taken apart at its joints, or is no ordinary word."""
-_TURNING = {"no", "not", "non", "never", "less", "more", "under", "over", "without", "don't"}
+_BOUNDS, _LONGEST_ANSWER = {"less", "more", "under", "over"}, 12
 _SLIGHT = re.compile(r"\W*(an?|and|the|of|or|to|in|on|at|for|with|than|by|is|are|you|how)?")
 _BETWEEN = " …-–/_.,:"
 
@@ -59,13 +61,22 @@ class Words:
     @property
     def least_head(self) -> int:
         """“Not very satisfied” must never become “…satisfied”."""
-        return int(self.keys[0] in _TURNING)
+        return int(self.keys[0] in _BOUNDS or bool(DENIAL.fullmatch(self.keys[0])))
+
+    def keeps_sense(self, head: int, tail: int) -> bool:
+        """Whether no denial stands between these ends of an answer."""
+        between = self.keys[head : len(self) - tail]
+        return len(self) > _LONGEST_ANSWER or not any(map(DENIAL.fullmatch, between))
 
     def is_slight(self, place: int) -> bool:
         return bool(_SLIGHT.fullmatch(self.keys[place]))
 
     def text(self, start: int, stop: int) -> str:
-        return "".join(self.written[start:stop]).rstrip(_BETWEEN if stop < len(self) else "")
+        return (
+            "".join(self.written[start:stop])
+            .lstrip("…" * bool(start))
+            .rstrip(_BETWEEN if stop < len(self) else "")
+        )
 
     def ends(self, head: int, tail: int) -> str:
         """So many of the first words and of the last, around an ellipsis."""

@@ -82,9 +82,10 @@ def listed(items: Sequence[str], conjunction: str = "and", most: int = 4) -> str
 
 
 def rule_phrase(rule: Rule, view: View, schema: Schema, most: int = 4, short: bool = False) -> str:
-    """With `short`, long questions go by their short names."""
+    """With `short`, long questions and answers go by their short names."""
     return " and ".join(
-        f"{schema.title(c.dimension) if short else c.dimension} {_holds(c, view, schema, most)}"
+        f"{schema.title(c.dimension) if short else c.dimension} "
+        f"{what_holds(c, view, schema, most, short)}"
         for c in rule
     )
 
@@ -95,8 +96,10 @@ def selection_phrase(view: View, schema: Schema, most: int = 4, short: bool = Fa
     return ", or ".join(phrases[:most] + more)
 
 
-def _holds(condition: Condition, view: View, schema: Schema, most: int) -> str:
+def what_holds(condition: Condition, view: View, schema: Schema, most: int, short: bool) -> str:
+    """What follows the dimension's name."""
     labels = [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
+    labels = [schema.short_answer(condition.dimension, text) if short else text for text in labels]
     if not labels:
         return "is anything" if condition.negated else "is nothing"
     if (kind := getattr(schema.by_name.get(condition.dimension), "kind", "")) == "number":

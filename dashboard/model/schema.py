@@ -1,17 +1,20 @@
 """What a stored table holds: its columns, their categories, and what was guessed on import."""
 
+from collections.abc import Collection
 from datetime import datetime
+from itertools import islice
 from typing import Literal
 
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.frozen import Frozen
 from dashboard.model.lazy import cached_property
-from dashboard.model.short_names import short_names
+from dashboard.model.short_names import short_answers, short_names
 
 Kind = Literal["category", "number", "date", "multi", "text"]
 
 # Divisible by most bin counts that anyone asks for.
 QUANTILE_STEPS = 120
+_LONG_ANSWER, _MOST_COMPARED = 30, 60
 
 
 class Column(Frozen):
@@ -114,6 +117,17 @@ class Schema(Frozen):
     def title(self, name: str) -> str:
         """What the column is called where room is short."""
         return self._short_names.get(name, name)
+
+    def titles_like(self, names: Collection[str]) -> list[str]:
+        """The short names of other columns, from which those of `names` must stay apart."""
+        others = (title for name, title in self._short_names.items() if name not in names)
+        return [*islice(others, _MOST_COMPARED)] if self._short_names.keys() & names else []
+
+    def short_answer(self, name: str, label: str) -> str:
+        """What one of a column's labels is called where room is short."""
+        labels = self.by_name[name].labels if name in self.by_name else ()
+        long = len(label) > _LONG_ANSWER and len(labels) <= _MOST_COMPARED
+        return short_answers(labels).get(label, label) if long else label
 
     @property
     def unrelated(self) -> list[str]:

@@ -10,9 +10,10 @@ SCREENS = [
     *((tab, "nav") for tab in ("Tables", "Dimensions", "Profiles", "Records")),
 ]
 ASKED = "How satisfied were you, thinking of your latest order, with the"
-PARTS = ["speed of the delivery?", "politeness of the driver?", "condition of the packaging?"]
-ANSWERS = ["Not particularly satisfied", "Reasonably satisfied", "Completely satisfied"]
-SURVEY = "\t".join([*(f"{ASKED} {part}" for part in PARTS), "PreferredPaymentMethod"]) + "".join(
+PARTS = ["speed of the delivery", "politeness of the driver", "condition of the packaging"]
+QUESTIONS = [f"Q{n}. {ASKED} {part} that we provided to you?" for n, part in enumerate(PARTS, 1)]
+ANSWERS = [f"{how} satisfied with what I received" for how in ("Not very", "Fairly", "Very")]
+SURVEY = "\t".join([*QUESTIONS, "PreferredPaymentMethod"]) + "".join(
     f"\n{ANSWERS[n % 3]}\t{ANSWERS[n % 7 % 3]}\t{ANSWERS[n % 6 // 2]}\t"
     + ["Bank transfer (automatic)", "Credit card (automatic)"][n % 5 % 2]
     for n in range(210)
@@ -40,7 +41,8 @@ def test_long_questions_that_start_alike(user, stored, request):
     assert tour(user, request.node.name) == []
     user.click("Explore", "nav")
     user.page.locator("#colour").hover()
-    assert user.page.locator("#colour").get_attribute("title").startswith(ASKED)
+    assert user.page.locator("#colour").get_attribute("title") in QUESTIONS
+    assert "Q2. …politeness of the driver…" in user.texts("aside .name")
 
 
 @pytest.mark.slow

@@ -13,6 +13,14 @@ SIBLINGS = [
     ["Very satisfied", "Not very satisfied", "Not at all satisfied", "Somewhat satisfied"],
     ["Please rank… Episode II Attack of the Clones", "Which of… Episode II Attack of the Clones"],
     ["Sales in the north region this year", "Sales in the south region this year"],
+    [
+        f"I would {how} recommend it to them"
+        for how in ("probably", "probably not", "surely", "surely not")
+    ],
+    [
+        f"{how} with the service I received"
+        for how in ("Very happy", "Very unhappy", "Fairly happy")
+    ],
     ["adoption-of-the-budget-resolution", "adoption-of-the-water-project-resolution"],
 ]
 
@@ -58,6 +66,14 @@ def test_a_denial_is_never_dropped(room):
 )
 def test_a_range_never_becomes_another(text, room, short):
     assert shortened(text, room, 12) == short
+
+
+@pytest.mark.parametrize("room", range(40, 260, 11))
+def test_an_answer_keeps_its_denial_and_its_difference_when_it_is_shown_alone(room):
+    [denial] = told_apart(["I would surely not recommend it to them"], room, 12, clear_only=True)
+    assert not denial or "not" in words(denial)
+    [alone] = told_apart(SIBLINGS[6][:1], room, 12, unseen=SIBLINGS[6][1:])
+    assert not alone or {"Very", "happy"} <= set(words(alone))
 
 
 def test_a_joined_name_is_wrapped_at_its_joint_only_if_it_must_be():

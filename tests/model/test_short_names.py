@@ -1,7 +1,7 @@
 import pytest
 
 from dashboard.layout.labels import shortened, text_width, wrapped
-from dashboard.model.short_names import short_names
+from dashboard.model.short_names import short_answers, short_names, with_a_blank
 
 AGREE = "How much do you agree with each of these statements about "
 QUESTIONS = {
@@ -15,6 +15,10 @@ QUESTIONS = {
     AGREE + "the prices?": "How much… the prices?",
     "Number of calls to the help desk in the week 1": "Number of… week 1",
     "Number of calls to the help desk in the week 2": "Number of… week 2",
+    "Q3. Thinking of last year, how good was the delivery that we gave you?": "Q3. …delivery…",
+    "Q10. Thinking of last year, how good was the help desk that we gave you?": "Q10. …help desk…",
+    "If you were asked, would you tell a friend who wanted the same thing?": "If you… friend…",
+    "If you were asked, would you tell a cousin who wanted the same thing?": "If you… cousin…",
     "A long question that starts like no other in this table": None,
 }
 
@@ -24,6 +28,26 @@ def test_long_questions_show_the_part_that_differs():
     assert {name: found.get(name, name) for name in QUESTIONS} == {
         name: short or name for name, short in QUESTIONS.items()
     }
+
+
+def test_long_answers_lose_what_they_share_but_no_denial():
+    scale = [
+        f"I would {how} recommend it to a friend" for how in ("surely", "surely not", "rarely")
+    ]
+    assert [*map(short_answers(tuple(scale)).get, scale)] == [
+        "…surely…",
+        "…surely not…",
+        "…rarely…",
+    ]
+    denials = [f"I do not {how} with any of these statements" for how in ("agree", "disagree")]
+    assert short_answers(tuple(denials))[denials[0]] == "I do not agree…"
+
+
+def test_a_grids_questions_share_one_wording_with_a_blank():
+    assert with_a_blank([name for name in QUESTIONS if name.startswith("Q")]) == (
+        "Thinking of last year, how good was the … that we gave you?",
+        ["Q3. delivery", "Q10. help desk"],
+    )
 
 
 @pytest.mark.parametrize("room", [150, 200, 300])

@@ -10,6 +10,7 @@ from dashboard.analysis.relations import informative
 from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.phrases import listed, named_like_outcome, shared_start
 from dashboard.model.schema import Column, Schema
+from dashboard.model.short_names import with_a_blank
 from dashboard.model.view import Cells, View
 from dashboard.query.query import Query
 
@@ -102,6 +103,8 @@ def _question(schema: Schema, columns: Sequence[Column]) -> Question:
     if len(columns) == 1:
         return Question(first.name, "single", {first.name: first.name})
     topic = first.topic if first.topic and all(n.startswith(first.topic) for n in names) else ""
+    if not first.topic and (blanked := with_a_blank(names)) and len(set(blanked[1])) == len(names):
+        return Question(blanked[0], "grid", dict(zip(names, blanked[1], strict=True)))
     start = topic or shared_start(names)
     start = start if topic or len(start) > 3 else ""
     items = {name: name[len(start) :].strip(" -–:_") or name for name in names}

@@ -62,7 +62,7 @@ def heatmap_chart(
             "lenmode": "pixels",
             "outlinewidth": 0,
             "tickvals": [0, highest],
-            "ticktext": ["No link", f"Link of {highest:.2f}"],
+            "ticktext": ["No link", f"Closest ({highest:.2f})"],
             "tickangle": 0,
             "tickfont": {"size": SMALL, "color": MUTED},
         }
@@ -74,13 +74,14 @@ def heatmap_chart(
     cell = min(100, (size.width - longest - 10) / (count - 1))
     height = min(size.height, 56 * count)
     rooms = [size.width - i * cell - 8 - 170 * (i * height / count < 40) for i in range(count)]
+    unseen = found.query.schema.titles_like(names)
     # A trace, since Plotly takes a few milliseconds for each annotation.
     labels = {
         "type": "scatter",
         "mode": "text",
         "x": [i - 0.5 + 3 / cell for i in range(count)],
         "y": list(range(count)),
-        "text": [escaped(title) for title in told_apart(titles, rooms, SMALL * 1.06)],
+        "text": [escaped(title) for title in told_apart(titles, rooms, SMALL * 1.06, unseen)],
         "textposition": "middle right",
         "textfont": {
             "size": SMALL,

@@ -20,6 +20,7 @@ LINE, TITLE_LINE = 14, 15
 LEADER = 14
 """The width of a line that joins a label to its category."""
 _BOLD = TITLE * 1.06
+_MOST_UNSEEN = 30
 
 
 def axis_title(dimension: Dimension, room: float) -> list[str]:
@@ -47,8 +48,13 @@ def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> 
         least = min(AMPLE_ROOM, text_width(label[:40], TEXT))
         ends.append(next((s for s in suffixes if room - text_width(s, TEXT) >= least), ""))
         left.append(room - text_width(ends[-1], TEXT))
-    shorts = told_apart(names, left, TEXT)
-    return [short and short + end for short, end in zip(shorts, ends, strict=True)]
+    # A filter may have taken away the answers that a short form would be mistaken for.
+    known = (category.label for category in scene.query.dimension(name).categories[:_MOST_UNSEEN])
+    unseen = [label for label in known if label not in names]
+    shorts = told_apart(names, left, TEXT, unseen, clear_only=True)
+    boxed = isinstance(rooms, Sequence)
+    bare = shorts if all(shorts) else told_apart(names, rooms, TEXT, unseen, clear_only=boxed)
+    return [own + end if own else alone for own, end, alone in zip(shorts, ends, bare, strict=True)]
 
 
 def _suffixes(scene: Scene, name: str) -> list[list[str]]:
@@ -114,7 +120,14 @@ def dimension_tips(scene: Scene) -> list[dict[str, Any]]:
                 zip(dimension.categories, _more_lines(scene, name), strict=True)
             )
         ]
-        tips.append({"name": name, "binned": dimension.binned, "categories": categories})
+        tips.append(
+            {
+                "name": name,
+                "title": dimension.title,
+                "binned": dimension.binned,
+                "categories": categories,
+            }
+        )
     return tips
 
 

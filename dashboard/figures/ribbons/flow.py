@@ -31,7 +31,7 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     axes, table = scene.view.axes, scene.tables[0]
     most = max(len(scene.dimensions[name].categories) for name in axes)
     outer = min(220, size.width / 5)
-    room = min(2 * outer, (size.width - 2 * outer) / (len(axes) - 1) - 8)
+    room = min(2 * outer, (size.width - 2 * outer) / (len(axes) - 1) - 20)
     titles = [captions.axis_title(scene.dimensions[name], room) for name in axes]
     top = _TOP + captions.TITLE_LINE * (max(map(len, titles)) - 1)
     size = Size(size.width, max(size.height, most * (_GAP + 9) + top + _BOTTOM))

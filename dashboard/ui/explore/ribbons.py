@@ -10,6 +10,7 @@ from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import TEXT
 from dashboard.layout.labels import text_width
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
@@ -19,7 +20,7 @@ from dashboard.ui.explore import highlights, journey, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-_LINE, _HIGHLIGHTS = 18, 52
+_LINE, _HIGHLIGHTS, _SWATCH = 18, 52, 170
 
 
 def _depends(page: Page) -> object:
@@ -71,13 +72,16 @@ def legend_items(legend: Legend) -> list[Component]:
     title = (
         [html.Strong(legend.title, className="name", title=legend.title)] if legend.title else []
     )
-    return title + [_swatch(legend.title, swatch) for swatch in legend.swatches]
+    labels = told_apart([swatch.label for swatch in legend.swatches], _SWATCH, 13)
+    return title + [
+        _swatch(legend.title, *own) for own in zip(legend.swatches, labels, strict=True)
+    ]
 
 
-def _swatch(name: str, swatch: Swatch) -> Component:
+def _swatch(name: str, swatch: Swatch, label: str) -> Component:
     patches = [html.Span(className="patch", style={"background": c}) for c in swatch.colours]
-    parts = [html.Span(patches, className="patches"), html.Span(swatch.label, className="name")]
+    parts = [html.Span(patches, className="patches"), html.Span(label, className="name")]
     if swatch.token is None:
-        return html.Span(parts, className="swatch")
+        return html.Span(parts, className="swatch", title=swatch.label)
     click = does(selection.select, path={name: swatch.token})
     return controls.button(parts, click, "swatch", title=swatch.label)

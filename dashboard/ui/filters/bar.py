@@ -4,7 +4,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.model import edits
-from dashboard.model.phrases import rule_phrase
+from dashboard.model.phrases import rule_phrase, what_holds
 from dashboard.model.view import Condition, Rule, View
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.controls import does
@@ -75,7 +75,7 @@ def _slicer(page: Page, name: str) -> Component:
     title, condition = page.schema.title(name), edits.condition_on(page.view.filters, name)
     if condition:
         short, full = (rule_phrase((condition,), page.view, page.schema, most) for most in (3, 40))
-        state, remove = short.removeprefix(name), clear_slicer
+        state, remove = f" {what_holds(condition, page.view, page.schema, 3, True)}", clear_slicer
         removal = f"Remove: {short}"
     else:
         state, full, remove = ": All", name, remove_slicer
