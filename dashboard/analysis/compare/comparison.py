@@ -31,6 +31,10 @@ class Paradox:
     adjusted: float
     reverses: bool
 
+    @property
+    def fate(self) -> str:
+        return "reverses" if self.reverses else "mostly vanishes"
+
 
 @dataclass(eq=False)
 class Contrast:

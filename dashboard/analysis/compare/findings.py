@@ -126,22 +126,28 @@ def finding_of(found: Comparison, place: int, number: int) -> Finding:
         sentence += ", which may be chance"
     asides = ["few cases"] * bool(contrast.small_base[number])
     if blanks := found.blanks(found.pairs.owner[number]):
-        asides.append(f"{amount(round(blanks))} missing")
+        asides.append(_left_out(found, name, blanks))
     sentence += f" ({'; '.join(asides)})." if asides else "."
     rule, axes = found.sides[place].rule or (), _axes(found, name)
     paradox = contrast.paradoxes.get(number)
     if paradox is None:
         return Finding(sentence, axes, name, rule)
     third = found.pairs.dimensions[paradox.third].name
-    fate = "reverses" if paradox.reverses else "mostly vanishes"
     warning = (
-        f"This {fate} within {third}: comparing like with like, the difference is "
+        f"This {paradox.fate} within {third}: comparing like with like, the difference is "
         f"{points(paradox.adjusted)}, not {points(contrast.difference[number])}."
     )
     if len(third + name) <= 80:
         warning += f" The groups differ in {third}, which goes with {name} too."
     breakdown = _breakdown(found, place, number, paradox)
     return Finding(sentence, [*axes[:-1], third, name], name, rule, warning, breakdown)
+
+
+def _left_out(found: Comparison, name: str, blanks: float) -> str:
+    measure, count = found.query.view.measure, f"{amount(round(blanks))} missing"
+    count += ", weighted" * bool(measure and measure.kind == "survey")
+    ticked = name in found.query.schema.options
+    return f"of those who ticked any; {count}" if ticked else f"without {count}"
 
 
 def _breakdown(found: Comparison, place: int, number: int, paradox: Paradox) -> Breakdown:

@@ -10,6 +10,7 @@ from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.segments import answered_categories, split_by
 from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
+from dashboard.model.phrases import points
 from dashboard.model.view import Condition, Rule, Segment
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
@@ -26,7 +27,9 @@ class Highlight(Frozen):
 
 
 def highlights(opening: Query, most_categories: int) -> list[Highlight]:
-    """How the opening view's first axis differs by each of the others."""
+    """How the opening view's first axis differs by each of the others, or its last period does."""
+    if opening.view.axes and opening.schema.column(opening.view.axes[0]).series:
+        opening = opening.but(axes=opening.view.axes[::-1])
 
     def search() -> Arrays:
         found = (_by(opening, name, most_categories) for name in opening.view.axes[1 : 1 + _MOST])
@@ -79,8 +82,7 @@ def _told(found: Comparison, segment: int, number: int) -> Highlight:
     said = finding.sentence.replace(OTHERS, "the others")
     if paradox := found.contrasts[segment].paradoxes.get(number):
         third = found.pairs.dimensions[paradox.third].name
-        fate = "reverses" if paradox.reverses else "mostly vanishes"
-        said += f" With the same {third}, the gap {fate}."
+        said += f" With the same {third}, the gap {paradox.fate} ({points(paradox.adjusted)})."
     outcome = Condition(dimension=name, keys=category.keys)
     return Highlight(
         sentence=said, axes=tuple(finding.axes), outcome=outcome, selection=finding.selection

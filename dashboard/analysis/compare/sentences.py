@@ -33,6 +33,7 @@ _PEOPLE = {"male": "men", "female": "women", "adult": "adults", "child": "childr
 _ADJECTIVE = re.compile(
     r"[A-Z][a-z]+([ -][a-z]+)+|New|Old|Monthly|Yearly|Annual|Online|Male|Female"
 )
+_MOST_LOOKED_AT = 50
 _NO = re.compile(r"no?|false|f|0|nein|non", re.IGNORECASE)
 
 
@@ -76,7 +77,7 @@ def _subject(side: Side) -> str:
     query, rule = side.query, side.rule
     if rule is None or _is_named(side):
         return side.name
-    noun, labels = _noun(query), speaking_labels(query, rule)
+    noun, labels = _noun(query), _own_labels(side)
     if answer := _answer(side):
         return f"{noun or 'those'} who answered {answer} to “{query.schema.title(_question(side))}”"
     if not labels:
@@ -92,6 +93,15 @@ def _subject(side: Side) -> str:
     )
 
 
+def _own_labels(side: Side) -> list[str]:
+    """Those that say who is meant: short ones, which no other column has."""
+    labels = speaking_labels(side.query, side.rule or ())
+    columns = (c for c in side.query.schema.columns if c.name != _question(side) and not c.derived)
+    shared = any(not {*labels}.isdisjoint(c.labels[:_MOST_LOOKED_AT]) for c in columns)
+    wordy = "?" in _question(side) and any(len(label.split()) > 3 for label in labels)
+    return [] if shared or wordy else labels
+
+
 def _is_named(side: Side) -> bool:
     return any(segment.name == side.name for segment in side.query.view.segments or ())
 
@@ -105,7 +115,7 @@ def _answer(side: Side) -> str:
     rule, query = side.rule or (), side.query
     if len(rule) != 1 or rule[0].negated or "?" not in rule[0].dimension or None in rule[0].keys:
         return ""
-    if _is_named(side) or speaking_labels(query, rule):
+    if _is_named(side) or _own_labels(side):
         return ""
     found = labelled_keys(rule[0].dimension, rule[0].keys, query.view, query.schema)
     return f"“{found[0][0]}”" if len(found) == 1 else ""
@@ -126,6 +136,8 @@ def predicate(query: Query, name: str, label: str, missing: bool = False) -> Pre
     # A survey's checkbox holds the end of its own name, or nothing.
     if (yes and column.derived) or (len(label) > 3 and name.endswith(f" - {label}")):
         return Predicate("ticked it", name, "ticked")
+    if no and name in query.schema.options:
+        return Predicate("didn't tick it", name, "didn't tick")
     if is_question:
         return Predicate(f"answered “{label}”", name, f"answered “{label}” to")
     if verb := _verb(words if yes else said):

@@ -46,7 +46,7 @@ def draw(page: Page, found: Comparison) -> Drawn:
         "Category",
         *(segment_name(place, sample.name) for place, sample in enumerate(found.samples)),
         "Difference",
-        "Likely range",
+        "95% range",
         "Lift",
         "Note",
     ]
@@ -56,8 +56,8 @@ def draw(page: Page, found: Comparison) -> Drawn:
     )
     how = (
         f"Difference and lift set {contrast.a.name} against {contrast.b.name}. "
-        "A lift of 2 is twice as common. Ranges are at 95%. Grey rows may be chance, "
-        "and theirs are widened for the number of comparisons. "
+        "A lift of 2 is twice as common. Grey rows may be chance, "
+        "and their ranges are widened for the number of comparisons. "
         f"A small base has under {SMALL_BASE} cases."
     )
     turning = widgets.line(
@@ -97,10 +97,10 @@ def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Compone
         className="count",
         title="How much the segments differ on it, from 0 to 1 (Cramér's V, less chance)",
     )
-    left_out = found.blanks(dimension)
+    own, left_out = found.pairs.dimensions[dimension], found.blanks(dimension)
     blanks = html.Span(f" {amount(left_out)} missing", className="count") if left_out else None
     title = html.Th(
-        [found.pairs.dimensions[dimension].name, strength, blanks],
+        [html.Span(own.title, title=own.name), strength, blanks],
         colSpan=len(found.samples) + 5,
         scope="rowgroup",
     )
@@ -114,8 +114,8 @@ def _category(found: Comparison, contrast: Contrast, number: int) -> Component:
     chance = found.tested and not contrast.significant[number]
     notes = ["may be chance"] * chance + ["small base"] * bool(contrast.small_base[number])
     if paradox:
-        third = found.pairs.dimensions[paradox.third].name
-        notes.append(f"{'reverses' if paradox.reverses else 'mostly vanishes'} within {third}")
+        third = found.pairs.dimensions[paradox.third].title
+        notes.append(f"{paradox.fate} within {third}")
     cells: list[Component | str] = [
         *(
             bar(s.shares.values[number], colour) if s.bases[found.pairs.owner[number]] else "–"

@@ -37,7 +37,9 @@ def test_the_rest_is_all_other_rows_however_many_their_categories(workspace, loa
 def test_reversal_is_never_left_unsaid(workspace, sample):
     found = highlights(opening(workspace, sample("berkeley")), 20)
     [gender] = [each.sentence for each in found if each.axes[0] == "Gender"]
-    assert gender.endswith("against 30% of women. With the same Department, the gap reverses.")
+    assert gender.endswith(
+        "30% of women. With the same Department, the gap reverses (−1.8 points)."
+    )
 
 
 def test_noise_has_none_though_the_strongest_of_many_pairs_are_on_the_axes(workspace, load):
@@ -72,3 +74,15 @@ def test_search_that_was_cut_short_is_tried_again(workspace, load, monkeypatch, 
     assert [each.sentence for each in highlights(query, 20)] == [
         "90% of Alba left, against 50% of Bern."
     ]
+
+
+def test_periods_are_named_and_the_earlier_tells_of_the_later(workspace, load):
+    ways = [("Free", "Free")] * 80 + [("Free", "Team")] * 20 + [("Team", "Team")] * 100
+    rows = [f"c{n},{2024 + i},{plan}" for n, way in enumerate(ways) for i, plan in enumerate(way)]
+    spread = {"one_row_per": ["Customer"], "across": "Year"}
+    query = opening(workspace, load("Customer,Year,Plan\n" + "\n".join(rows), spread=spread))
+    [found] = highlights(query, 20)
+    assert found.sentence == (
+        "100% of customers where Plan - 2024 is Team have “Team” for Plan - 2025, "
+        "against 20% of customers where Plan - 2024 is Free."
+    )

@@ -27,6 +27,10 @@ NO_TIME = (
     "What changed needs a date, a year or a survey wave, and this table seems to have none. "
     "If a column does hold periods, choose it under Over."
 )
+_SPREAD = (
+    "This table has a column for each period, and What changed needs a row for each. Explore shows "
+    "who stayed, moved, came and went."
+)
 MOST_SERIES, _ENOUGH_PERIODS, _MOST_POINTS = 6, 12, 2_000_000
 
 
@@ -76,7 +80,7 @@ def time_name(query: Query) -> str | None:
 def trend_of(query: Query, most_groups: int | None = None) -> Trend:
     wanted, followed = query.view.change, Followed(query)
     if (name := time_name(query)) is None:
-        raise UserError(NO_TIME)
+        raise UserError(_SPREAD if any(c.series for c in query.schema.columns) else NO_TIME)
     timeline = timeline_of(query, name, wanted.unit)
     count = len(timeline.steps)
     [codes], cells = followed.outcomes.cells([timeline.coded])
