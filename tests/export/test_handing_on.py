@@ -137,3 +137,14 @@ def test_deck_never_goes_without_findings_that_took_too_long(sample, monkeypatch
     monkeypatch.setattr("dashboard.export.findings.compare", stopped)
     with pytest.raises(UserError, match="PARSETS_QUERY_SECONDS"):
         deck_of("Titanic", query, 20)
+
+
+def test_deck_from_compare_has_a_bar_for_each_segment(sample):
+    segments = [{"rule": [{"dimension": "Sex", "keys": [sex]}]} for sex in ("Female", "Male")]
+    query = sample("titanic", axes=("Sex", "Class"), tab="compare", segments=segments)
+    charts = [shape.chart for own in slides(query) for shape in own if shape.has_chart]
+    [plot] = [chart.plots[0] for chart in charts if "Yes" in chart.plots[0].categories]
+    yes = list(plot.categories).index("Yes")
+    assert {series.name: series.values[yes] for series in plot.series} == pytest.approx(
+        {"Female": 344 / 470, "Male": 367 / 1731}
+    )

@@ -1,7 +1,7 @@
 """A table's columns: Total, and then those of each banner, which may overlap."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
 import numpy as np
@@ -10,6 +10,7 @@ from dashboard.analysis.compare.segments import defining, segment_names
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import apart_from
+from dashboard.model.phrases import listed
 from dashboard.model.view import Condition, Rule
 from dashboard.query.crossing import Split, split_by
 from dashboard.query.query import Query
@@ -17,6 +18,7 @@ from dashboard.query.sql import Sql
 
 TOTAL = "Total"
 _MOST_OVERLAPPING = 12
+SEGMENTS = "Segments"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +73,13 @@ def segments_banner(query: Query) -> Banner | None:
     }
     if len(named) == 1 and len(rule := next(iter(named.values()))) == 1:
         named["The rest"] = (rule[0].opposite(),)
-    return _overlapping(query, "Segments", list(named), list(named.values()), ()) if named else None
+    if not named:
+        return None
+    banner = _overlapping(query, SEGMENTS, list(named), list(named.values()), ())
+    # "Very satisfied" could be the answer to any question.
+    by = dict.fromkeys(c.dimension for rule in named.values() for c in rule)
+    unsaid = [f"“{name}”" for name in by if not any(name in label for label in named)]
+    return replace(banner, note=f"The segments go by {listed(unsaid)}.") if unsaid else banner
 
 
 def _overlapping(

@@ -19,7 +19,7 @@ from pptx.util import Pt
 from dashboard.analysis.tables.spreads import Spread
 from dashboard.export.deck.slides import Box, colour, plain
 from dashboard.figures.tables.diverging import step_colours
-from dashboard.figures.theme import ACCENT, INK, RULE
+from dashboard.figures.theme import ACCENT, INK, RULE, SEGMENT_COLOURS
 from dashboard.layout.sibling_labels import told_apart
 
 _Series = tuple[str, Sequence[float]]
@@ -29,7 +29,11 @@ class _Data(CategoryChartData):
     def __init__(self, labels: Sequence[str], series: Sequence[_Series], form: str) -> None:
         super().__init__(form)  # type: ignore[no-untyped-call]
         self._labels = self.categories = [plain(label) for label in told_apart(labels, 260, 11)]
-        self._own = [(plain(n), [v if np.isfinite(v) else None for v in vs]) for n, vs in series]
+        names = told_apart([name for name, _ in series], 200, 11)
+        self._own = [
+            (plain(name or " "), [v if np.isfinite(v) else None for v in values])
+            for name, (_, values) in zip(names, series, strict=True)
+        ]
         for name, values in self._own:
             self.add_series(name, values)  # type: ignore[no-untyped-call]
 
@@ -71,13 +75,36 @@ def _paint(series: Any, fill: str, ink: str, form: str) -> None:
     labels.font.size, labels.font.color.rgb = Pt(10), colour(ink)
 
 
-def bars(slide: Any, box: Box, labels: Sequence[str], series: _Series, form: str) -> None:
-    chart = _chart(
-        slide, box, XL_CHART_TYPE.BAR_CLUSTERED, _Data(labels, [series], form), len(labels)
-    )
+def _with_legend(chart: Any) -> None:
+    chart.has_legend = True
+    chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
+
+
+def bars(
+    slide: Any, box: Box, labels: Sequence[str], series: _Series, form: str, named: bool = False
+) -> None:
+    data = _Data(labels, [series], form)
+    chart = _chart(slide, box, XL_CHART_TYPE.BAR_CLUSTERED, data, len(labels))
     if np.nanmin([*series[1], 0]) >= 0:
         chart.value_axis.minimum_scale = 0
+    if named:
+        _with_legend(chart)
     _paint(chart.series[0], ACCENT, INK, form)
+
+
+def grouped(
+    slide: Any, box: Box, labels: Sequence[str], series: Sequence[_Series], form: str
+) -> None:
+    """A bar for each segment, in its colour: upright, if the box is a wide one."""
+    upright = box.width > box.height
+    kind = XL_CHART_TYPE.COLUMN_CLUSTERED if upright else XL_CHART_TYPE.BAR_CLUSTERED
+    chart = _chart(slide, box, kind, _Data(labels, series, form), len(labels))
+    chart.category_axis.reverse_order = not upright
+    if np.nanmin([*(value for _, own in series for value in own), 0]) >= 0:
+        chart.value_axis.minimum_scale = 0
+    _with_legend(chart)
+    for own, ink in zip(chart.series, SEGMENT_COLOURS, strict=False):
+        _paint(own, ink, INK, form)
 
 
 def lines(
@@ -90,10 +117,12 @@ def lines(
 ) -> None:
     data = _Data(labels, series, form)
     chart = slide.shapes.add_chart(XL_CHART_TYPE.LINE_MARKERS, *box.lengths, data).chart
-    chart.has_title, chart.has_legend = False, len(series) > 1
+    chart.has_title = chart.has_legend = False
     chart.font.size, chart.font.color.rgb = Pt(10), colour(INK)
-    if chart.has_legend:
-        chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
+    if len(series) > 1:
+        _with_legend(chart)
+    ticks = chart.value_axis.tick_labels
+    ticks.number_format, ticks.number_format_is_linked = form, False
     chart.value_axis.major_gridlines.format.line.color.rgb = colour(RULE)
     chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
     for own, ink in zip(chart.series, colours, strict=True):
@@ -110,8 +139,7 @@ def diverging(slide: Any, box: Box, spread: Spread) -> None:
     data = _Data(spread.items, [(" ", (starts - starts.min()).tolist()), *steps], "0%")
     chart = _chart(slide, box, XL_CHART_TYPE.BAR_STACKED, data, len(spread.items))
     chart.value_axis.minimum_scale, chart.value_axis.maximum_scale = 0, float(1 + np.ptp(starts))
-    chart.has_legend = True
-    chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
+    _with_legend(chart)
     spacer, *others = chart.series
     spacer.format.fill.background()
     for series, (fill, ink) in zip(others, step_colours(len(steps)), strict=True):

@@ -11,6 +11,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
+from dashboard.analysis.tables.banners import SEGMENTS
 from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import BannerTable, Heading
@@ -28,9 +29,12 @@ from dashboard.figures.theme import (
     RULE,
 )
 from dashboard.layout.labels import shortened, text_width
+from dashboard.layout.sibling_labels import told_apart
 
 _MOST_LINES, _BESIDE_A_CHART, _MOST_COLUMNS = 22, 8, 13
 _UNDER_A_CHART, _CHART_WIDTH, _CHART_HEIGHT = 7, 290, 180
+_MOST_BARS, _SNUG = 24, 0.88
+"""Text takes this much of its room, since the reader's font may be wider."""
 _TINTS = {1: ABOVE_TINT, -1: BELOW_TINT, 0: ""}
 
 
@@ -51,7 +55,7 @@ def add_questions(deck: Deck, table: BannerTable) -> None:
             first = _MOST_COLUMNS if gridded or stacked else _BESIDE_A_CHART
             for number, places in enumerate(_sections(table.headings, first)):
                 slide, (chart, rest) = deck.slide(block.title, subtitle, foot), _halves(stacked)
-                charted = not gridded and not number and _add_chart(slide, chart, lines)
+                charted = not (gridded or number) and _add_chart(slide, chart, table, lines)
                 _add_table(slide, rest if charted else BODY, table, lines, places)
 
 
@@ -93,17 +97,20 @@ def _sections(headings: Sequence[Heading], first: int) -> Iterator[list[int]]:
     yield [0, *section]
 
 
-def _add_chart(slide: Any, box: Box, lines: Sequence[Line]) -> bool:
-    """Of the answers, in total."""
-    answers = [line for line in lines if line.role == "answer" and line.form != "index"]
-    if answers:
-        form = (
-            "0%" if answers[0].form == "share" else "#,##0" + ".0" * (answers[0].form == "number")
-        )
-        box = replace(box, height=min(box.height, 90 + 36 * len(answers)))
-        totals = [float(line.values[0]) for line in answers]
-        charts.bars(slide, box, [line.label for line in answers], ("Total", totals), form)
-    return bool(answers)
+def _add_chart(slide: Any, box: Box, table: BannerTable, lines: Sequence[Line]) -> bool:
+    """Of the answers: for each segment if the table is about those, and else in total."""
+    if not (answers := [line for line in lines if line.role == "answer" and line.form != "index"]):
+        return False
+    form = "0%" if answers[0].form == "share" else "#,##0" + ".0" * (answers[0].form == "number")
+    labels, headings = [line.label for line in answers], table.headings
+    series = [(h.label, [float(a.values[i]) for a in answers]) for i, h in enumerate(headings)]
+    banners = {heading.banner for heading in headings[1:]}
+    if banners == {SEGMENTS} and len(answers) * len(series[1:]) <= _MOST_BARS:
+        charts.grouped(slide, box, labels, series[1:], form)
+    else:
+        box = replace(box, height=min(box.height, 110 + 36 * len(answers)))
+        charts.bars(slide, box, labels, series[0], form, named=len(series) > 1)
+    return True
 
 
 def _add_table(
@@ -111,25 +118,34 @@ def _add_table(
 ) -> None:
     """Its rows are written as XML, since python-pptx takes seconds for a few hundred cells."""
     headings = [table.headings[place] for place in places]
-    width = min(84, (box.width - 150) / len(places))
-    labels = min(300, box.width - width * len(places))
+    needed = max(text_width(heading.label[:200], 11) for heading in headings)
+    width = min(max(84, min(needed / 2 + 16, 150)), (box.width - 150) / len(places))
+    needed = max(text_width(line.label[:200], 11) for line in lines) / _SNUG + 14
+    labels = min(max(300, needed), box.width - width * len(places))
     size = 11 if len(lines) <= 12 and width >= 64 else 9
-    height = min(24, (box.height - 62) / len(lines))
-    room = labels * (2 if height >= 2.5 * size else 1) - 14
+    texts = told_apart([heading.label for heading in headings], 2.4 * _SNUG * (width - 6), size)
+    deep = min(3, max(math.ceil(text_width(text, size) / _SNUG / (width - 6)) for text in texts))
+    height = min(24, (box.height - 36 - 1.2 * size * deep) / len(lines))
+    room = _SNUG * (labels * (2 if height >= 2.5 * size else 1) - 14)
+    spanned = _SNUG * (labels + width * len(places) - 14)
+    own = [*dict.fromkeys(line.label for line in lines if line.role != "heading")]
+    shorts = dict(zip(own, told_apart(own, room, size), strict=True))
+    lines = [
+        replace(line, label=shorts.get(line.label) or shortened(line.label, spanned, size))
+        for line in lines
+    ]
     head: dict[str, Any] = {"fill": ACCENT, "ink": PAPER, "align": "ctr"}
     names = [_cell("", size, **head)]
     for banner, group in groupby(headings, lambda heading: heading.banner):
         span = len(list(group))
-        title = shortened(table.query.schema.title(banner), span * width - 8, size)
+        title = shortened(table.query.schema.title(banner), _SNUG * span * width - 8, size)
         names += [_cell(title, size, bold=True, more=f'gridSpan="{span}"', **head)]
         names += [_cell("", size, more='hMerge="1"', **head)] * (span - 1)
-    texts = [shortened(heading.label, 2.4 * (width - 6), size) for heading in headings]
-    deep = min(3, max(math.ceil(text_width(text, size) / (width - 6)) for text in texts))
     rows = [
         _row(15, names),
         _row(4 + 1.2 * size * deep, [_cell(text, size, **head) for text in ("", *texts)]),
         _row(13, [_cell(text, size - 1, **head) for text in ("", *(h.letter for h in headings))]),
-        *(_row(height, _cells(line, places, size, room)) for line in lines),
+        *(_row(height, _cells(line, places, size)) for line in lines),
     ]
     frame = slide.shapes.add_table(1, len(places) + 1, *box.lengths)
     grid = frame.table
@@ -141,12 +157,12 @@ def _add_table(
     frame.height = Pt(32 + 1.2 * size * deep + height * len(lines))
 
 
-def _cells(line: Line, places: Sequence[int], size: int, room: float) -> list[str]:
+def _cells(line: Line, places: Sequence[int], size: int) -> list[str]:
     ink, bold = MUTED if line.role in ("base", "part") else INK, line.role in ("net", "heading")
     if line.role == "heading":
         first = _cell(line.label, size, BOX_COLOUR, ink, "l", True, f'gridSpan="{len(places) + 1}"')
         return [first, *[_cell("", size, more='hMerge="1"')] * len(places)]
-    cells = [_cell(shortened(line.label, room, size), size, "", ink, "l", bold)]
+    cells = [_cell(line.label, size, "", ink, "l", bold)]
     for place in places:
         fill = _TINTS[0 if line.tones is None else int(line.tones[place])]
         text = line.text(float(line.values[place]))

@@ -17,6 +17,7 @@ from dashboard.figures.theme import MORE_COLOUR
 from dashboard.layout import ribbons
 from dashboard.layout.labels import shortened, spread
 from dashboard.layout.sibling_labels import told_apart
+from dashboard.model.counts import Floats
 from dashboard.model.phrases import listed, round_share
 
 _SIDE, _BAR, _TOP, _TEXT = 150, 8, 24, 10
@@ -67,23 +68,25 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
                     slide.shapes.build_freeform(*start).add_line_segments(others).convert_to_shape()
                 )
                 _fill(shape, painted.colours[shade], 0.4)
+    _add_titles(slide, scene, places)
     for number, (axis, own) in enumerate(zip(axes, bars, strict=True)):
         room = _SIDE if number in (0, len(axes) - 1) else min(_SIDE, places[1] - places[0] - 12)
         _add_axis(slide, scene, axis, own, places[number], room, on_left=not number)
+
+
+def _add_titles(slide: Any, scene: Scene, places: Floats) -> None:
+    axes, room = scene.view.axes, min(2 * _SIDE, float(np.diff(places).min(initial=np.inf)) - 8)
+    titles = [scene.dimensions[name].title for name in axes]
+    shorts = told_apart(titles, 0.8 * room, 11, scene.query.schema.titles_like(axes))
+    for x, title in zip(places.tolist(), shorts, strict=True):
+        frame = write(slide, Box(x - room / 2, BODY.top, room, 16), [title], 11, align="center")
+        frame.paragraphs[0].runs[0].font.bold = True
 
 
 def _add_axis(
     slide: Any, scene: Scene, axis: str, bars: ribbons.Bars, x: float, room: float, on_left: bool
 ) -> None:
     dimension, top, sizes = scene.dimensions[axis], BODY.top + _TOP, scene.margin(axis)
-    title = write(
-        slide,
-        Box(x - room / 2, BODY.top, room, 16),
-        [shortened(dimension.title, 0.85 * room, 11)],
-        11,
-        align="center",
-    )
-    title.paragraphs[0].runs[0].font.bold = True
     middles = spread(bars.middles, sizes, _TEXT + 3, BODY.height - _TOP)
     counted = scene.counted(axis)
     labels = told_apart([category.label for category in dimension.categories], room - 36, _TEXT)

@@ -9,7 +9,7 @@ from dashboard.export.deck.changes import add_changes
 from dashboard.export.deck.questions import add_questions
 from dashboard.export.deck.ribbons import add_ribbons
 from dashboard.export.deck.slides import BODY, Deck, write
-from dashboard.export.downloads import coverage
+from dashboard.export.downloads import coverage, follows_change
 from dashboard.export.findings import CAUTION, MainFindings, main_findings
 from dashboard.figures.theme import MUTED
 from dashboard.query.query import Query
@@ -18,12 +18,15 @@ from dashboard.query.query import Query
 def deck_of(name: str, query: Query, most: int) -> bytes:
     deck, about = Deck(name), coverage(query)
     write(deck.slide(name), BODY, [*about, f"Made on {date.today().isoformat()}"], 16, MUTED, gap=6)
-    main = main_findings(query, most)
+    # From What changed, segments that only follow the colours would be beside the point.
+    aside = follows_change(query.view) and query.view.segments is None
+    main = None if aside else main_findings(query, most)
     shown = _as_compared(query, main) if main else query
     add_ribbons(deck, scene_of(shown, most))
     if main:
         slide = deck.slide(main.title, CAUTION, " · ".join(about))
-        size = 18 if sum(map(len, main.sentences)) < 800 else 13
+        length = sum(map(len, main.sentences))
+        size = 18 if length < 800 else 13 if length < 1500 else 11
         write(slide, BODY, main.sentences, size, gap=size * 0.8)
     add_changes(deck, query, " · ".join(about))
     add_questions(deck, BannerTable(shown, most, MOST_QUESTIONS))
