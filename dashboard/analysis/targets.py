@@ -153,7 +153,8 @@ def summary(raked: Raked) -> list[str]:
     """What the weights cost, and whom the targets say nothing about."""
     lines = [
         f"The weights run from {raked.lowest:.2f} to {raked.highest:.2f} times the average. The "
-        f"effective base is {raked.cases:,.0f}, of {counted(raked.rows, raked.unit)}."
+        f"effective base is {raked.cases:,.0f}, of {counted(raked.rows, raked.unit)}: "
+        "the results are as sure as those of so many without weights."
     ]
     return lines + [
         f"“{name}” is missing in {counted(rows, raked.unit)}. Its targets are shares of the others."

@@ -7,9 +7,10 @@ from dash.development.base_component import Component
 
 from dashboard.analysis import targets
 from dashboard.analysis.outcome import Watched
+from dashboard.analysis.weight_shifts import largest_shifts
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.errors import Unavailable, UserError
-from dashboard.model.phrases import share
+from dashboard.model.phrases import points, share
 from dashboard.model.schema import Measure
 from dashboard.model.view import Key, Target, View
 from dashboard.query.raking import Raked, target_label
@@ -69,7 +70,7 @@ def cap_weights(page: Page, value: str) -> View:
 def draw(page: Page) -> Drawn:
     raking = targets.raking_of(page.query)
     start = f" It starts from “{raking.start.column}”." if raking.start else ""
-    how = "Give true shares or counts. The weight is found on all rows, and holds on every tab."
+    how = "Give true shares or counts. Each row gets a weight, the same on every tab and filter."
     raked, verdict = _verdict(page) if raking.targets else (None, [])
     tables = [part for n, own in raking.dimensions.items() for part in _table(page, n, own, raked)]
     free = (
@@ -112,7 +113,19 @@ def _verdict(page: Page) -> tuple[Raked | None, list[Component]]:
     unused = [button("Use this weight", does(add_targets, value=""), "main")] * (
         not page.view.raked
     )
-    return raked, [html.P(" ".join(said), role="status"), capping, *unused]
+    return raked, [html.P(" ".join(said), role="status"), *_shifts(page), capping, *unused]
+
+
+def _shifts(page: Page) -> list[Component]:
+    rows = [
+        [
+            html.Span(f"{page.schema.title(each.dimension)}: {each.label}", title=each.dimension),
+            *(share(each.before), share(each.after), points(each.after - each.before)),
+        ]
+        for each in largest_shifts(page.query)
+    ]
+    header = ["What it changes most", "Before", "After", "Change"]
+    return [widgets.table(header, rows, id="weight-shifts")] * bool(rows)
 
 
 def _effect(page: Page, start: Measure | None) -> list[str]:

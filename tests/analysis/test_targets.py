@@ -5,6 +5,7 @@ from dashboard.analysis import targets
 from dashboard.analysis.outcome import Watched
 from dashboard.analysis.relations import sample_size
 from dashboard.analysis.tables.table import BannerTable
+from dashboard.analysis.weight_shifts import largest_shifts
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, View, links
@@ -99,3 +100,12 @@ def test_weight_holds_on_every_tab_until_new_data_cannot_meet_it(settings):
     assert refused.status_code == 409 and "No row has “sex: m”" in " ".join(answer.problems)
     view = links.decode(client.link)
     assert view.measure is None and len(view.raking.targets) == 2
+
+
+def test_what_the_weight_changes_most(load):
+    rows = ["f,nurse,a"] * 24 + ["f,pilot,b"] * 6 + ["m,pilot,a"] * 8 + ["m,pilot,b"] * 2
+    query = load("sex,job,team\n" + "\n".join(rows))
+    raking = targets.with_targets(query, targets.pasted(query, HALVES))
+    [shift] = largest_shifts(query.but(raking=raking, measure=raking.measure))
+    assert (shift.dimension, shift.label) == ("job", "pilot")
+    assert (shift.before, shift.after) == pytest.approx((16 / 40, (6 / 30 + 1) / 2))
