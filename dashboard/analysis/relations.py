@@ -182,7 +182,9 @@ def ranked(found: Relations, view: View) -> list[int]:
 def clearing(found: Relations, constants: bool = True) -> str:
     """What was done to the mutual information, in words."""
     blank = found.query.unanswered(found.pairs.dimensions, "answered") @ found.pairs.margins
-    notes = [f"{'Of those who answered both, less' if blank else 'Less'} what chance gives."]
+    notes = [
+        f"What chance would give is taken off{', among those who answered both' * bool(blank)}."
+    ]
     if facts := sorted({f"“{label}”" for name, label in found.repeated if name in found.names}):
         notes.append(f"{listed(facts, most=2)} count{'s' * (len(facts) == 1)} as not asked.")
     constant = [n for n, v in zip(found.names, found.links.varying, strict=True) if not v]

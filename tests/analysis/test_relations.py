@@ -61,7 +61,10 @@ def test_shared_blanks_make_no_link(load):
     assert strength(clear, "Item 0", "Item 1") == pytest.approx(
         bits(both["Item 0"], both["Item 1"]) - 9 / (2 * np.log(2) * len(both))
     )
-    assert heatmap_notes(clear) == "Of those who answered both, less what chance gives."
+    assert (
+        heatmap_notes(clear)
+        == "What chance would give is taken off, among those who answered both."
+    )
 
 
 def test_fact_that_is_repeated_counts_as_not_asked(sample):

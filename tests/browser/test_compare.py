@@ -50,5 +50,8 @@ def test_outcome_is_chosen_once_and_a_driver_opens_as_a_segment(user):
     assert user.texts(f"{best} > *")[:4] == ["Sex is Female", "73.2%", "69.0% to 77.0%", "470"]
     book = openpyxl.load_workbook(io.BytesIO(user.export("Drivers").path().read_bytes()))
     assert [cell.value for cell in book["Groups"][2]][:3] == ["Highest", "Sex is Female", 470]
+    user.click("Records", within=best)
+    assert user.text("#records-head") == "470 records"
+    user.click("Undo")
     user.click("Open", within=best)
     assert user.texts("#segment-list .count") == ["470 rows", "against the rest"]

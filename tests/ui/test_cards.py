@@ -1,7 +1,10 @@
 """What single cards show, without a browser."""
 
+from dataclasses import replace
+
 import pandas as pd
 
+from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.view import View
 from dashboard.store.dataset import Dataset
 from dashboard.ui.compare import results
@@ -45,3 +48,10 @@ def test_segments_share_a_legend_in_order_though_each_lacks_some_colours(workspa
         texts(each) for each in drawn if {*texts(each)} == {"Level", "Low", "Medium", "High"}
     ]
     assert legends == [["Level", "Low", "Medium", "High"]]
+
+
+def test_profiles_draw_no_identifier(workspace, load):
+    query = load("Respondent ID,Town\n" + "\n".join(f"{n},{'ab'[n % 2]}" for n in range(1, 90)))
+    page = page_of(workspace, query)
+    view = with_opening_axes(page.view, page.schema)
+    assert "no columns of numbers but identifiers" in replace(page, view=view).profile.emptiness

@@ -123,10 +123,11 @@ class Profile:
 
     @property
     def emptiness(self) -> str | None:
-        if not any(column.kind == "number" for column in self.query.schema.columns):
+        numbers = [column for column in self.query.schema.columns if column.kind == "number"]
+        if not self.axes and all(column.identifier for column in numbers):
             return (
-                "This table has no columns of numbers, so there are no profiles to draw. "
-                "Explore shows its categories."
+                f"This table has no columns of numbers{' but identifiers' * bool(numbers)}, so "
+                "there are no profiles to draw. Explore and Tables show its categories."
             )
         return None if self.axes else "Choose numbers on the left, or drag them here."
 

@@ -25,7 +25,8 @@ def with_opening_axes(view: View, stored: Schema) -> View:
         varies = name in hierarchy.rollups or len(set(column.quantiles)) > 1
         return column.identifier or name == view.weight or not varies
 
-    telling = [name for name in names if not dull(name)] or names
+    telling = [name for name in names if not dull(name)]
+    telling = telling or [name for name in names if not schema.column(name).identifier]
     first = sorted(telling, key=lambda name: name not in hierarchy.rollups)[:_OPENING_AXES]
     axes = [NumberAxis(name=name) for name in telling if name in first]
     view = number_axes.with_axes(view.but(rollups=rollups), axes)

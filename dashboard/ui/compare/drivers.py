@@ -1,6 +1,7 @@
 """What drives an outcome: its highest and lowest groups, and its dimensions ranked."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from dash import Output, html
@@ -11,6 +12,7 @@ from dashboard.analysis.compare.drivers.ranking import Ranked
 from dashboard.analysis.compare.drivers.search import Driver, Drivers, view_drivers
 from dashboard.analysis.outcome import Watched, outcome_of
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, PLAIN_COLOUR
+from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, counted, listed, rule_phrase
 from dashboard.model.view import Rule, View
@@ -21,7 +23,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import bar
 
-_RANKED = 20
+_RANKED, _ONE_LINE = 20, 80
 _LEAST_SIZES = {"0": "Groups of any size"} | {
     f"{share}": f"Groups of at least {share:.0%}" for share in (0.01, 0.02, 0.05, 0.1, 0.2)
 }
@@ -86,6 +88,11 @@ def open_group(page: Page, rule: Rule) -> Effect:
     """As a segment, whose comparison leads with the same outcome."""
     watching = replace(page, view=page.view.but(outcome=outcome_of(page.query)))
     return compare_with_rest(watching, rule)
+
+
+@PANEL.gesture
+def group_records(page: Page, rule: Rule) -> View:
+    return reduce(edits.narrow, rule, page.view).but(tab="records", selection=())
 
 
 @SEARCH.callback(Output("least-size", "children"), Output("left-out", "children"))
@@ -158,8 +165,13 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
                 "link",
                 title=f"Compare with the rest: {phrase}",
             ),
+            button("Records", does(group_records, rule=rule), "link", title=f"Only {phrase}"),
         ]
-        name = rule_phrase(driver.rule, page.view, page.schema, short=True)
+        first, *others = (
+            rule_phrase((c,), page.view, page.schema, short=True) for c in driver.rule
+        )
+        joint = html.Br() if len(first) + sum(map(len, others)) > _ONE_LINE else ""
+        name = [first, *(part for text in others for part in (" ", joint, f"and {text}"))]
         return html.Tr([html.Th(name, scope="row", title=phrase), *map(html.Td, cells)])
 
     parts = []
@@ -175,7 +187,8 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
             "New in this list",
         ]
         head = html.Tr(
-            [*(html.Th(text, scope="col") for text in header), html.Td()], className="heading"
+            [*(html.Th(text, scope="col") for text in header), html.Td(colSpan=2)],
+            className="heading",
         )
         parts += [html.Tbody([head, *(row(driver, colour) for driver in own)])] * bool(own)
     return [html.Table(parts, className="numbers plain", id="driver-groups"), widgets.hint(_HOW)]

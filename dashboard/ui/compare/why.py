@@ -207,7 +207,7 @@ def _categories(found: Explanation, account: Account) -> Component:
             " → ".join(map(followed.text, parts.values[:, i])),
             " → ".join(map(share, parts.shares[:, i])),
             inside if parts.shares[:, i].all() else "",
-            button("Rows", does(open_rows, **own), "link"),
+            button("Records", does(open_rows, **own), "link"),
         ]
 
     value = "Rate" if followed.rate else "Average" if followed.watched else "Size"

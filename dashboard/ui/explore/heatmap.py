@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import numpy as np
 from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
@@ -56,7 +57,12 @@ def draw(page: Page) -> Drawn:
     found = shown_relations(page)
     figure = heatmap_chart(found, ranked(found, page.view), page.view.axes, half_card(page))
     switch = controls.switch("Measure", _MEASURES, page.view.heatmap, set_heatmap)
-    return figure, switch, heatmap_notes(found, "Click a cell.")
+    return figure, switch, heatmap_notes(found, _how(found))
+
+
+def _how(found: Relations) -> str:
+    linked = np.tril(found.strengths, -1).any() or len(found.names) < 2
+    return "Click a pair: darker is closer." if linked else "No pair has a link that is sure."
 
 
 def half_card(page: Page) -> Size:

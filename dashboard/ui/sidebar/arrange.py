@@ -117,8 +117,8 @@ def _scores(now: Score, last: Arranged | None) -> list[Component]:
     return [
         widgets.table(["", *scores], rows, id="arrange-scores"),
         widgets.hint(
-            "Shared information is how much neighbouring axes tell about each other (mutual "
-            "information, in bits)."
+            "Fewer crossings are easier to read. Shared information is how much neighbouring "
+            "axes tell about each other (mutual information, in bits)."
         ),
         widgets.hint(last.proof if last and current else ""),
     ]
