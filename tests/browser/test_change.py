@@ -3,6 +3,7 @@
 import io
 
 import openpyxl
+import pytest
 
 from tests.browser.test_tasks import briefly
 
@@ -28,6 +29,7 @@ def click_point(user, name, x, y):
     user.wait()
 
 
+@pytest.mark.slow
 def test_from_the_sample_to_the_cause_of_its_jump_and_on_to_its_rows(user):
     user.open().choose("dataset", "Late deliveries (synthetic)")
     with briefly(user, fewer_than=5):
@@ -39,7 +41,7 @@ def test_from_the_sample_to_the_cause_of_its_jump_and_on_to_its_rows(user):
     assert "came from Region: North" in user.text("#why-said")
     book = openpyxl.load_workbook(io.BytesIO(user.export("What changed,").path().read_bytes()))
     assert [cell.value for cell in book["Parts"][2]][:2] == ["Region", "North"]
-    user.click("Rows", within="#why-categories tr:has-text('North')")
+    user.click("Records", within="#why-categories tr:has-text('North')")
     assert user.text("#records-head h2") == "62 records"
 
 

@@ -1,6 +1,9 @@
 from itertools import combinations
 
+import pytest
 
+
+@pytest.mark.slow
 def test_all_23_axes_are_arranged_legibly_and_one_undo_takes_it_back(user):
     user.open(
         "mushrooms",

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
@@ -21,6 +22,7 @@ STATES = """() => {
 }"""
 
 
+@pytest.mark.slow
 def test_estimate_is_marked_and_gives_way_to_the_exact_picture(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(stand_in_files, "LEAST_ROWS", 1000)
     draw = np.random.default_rng(1)

@@ -183,6 +183,7 @@ def test_undo_redo_reload_and_another_browser(user, visit):
         assert (reader.chart, reader.text("#row-count")) == (picture, "470 of 2,201 rows")
 
 
+@pytest.mark.slow
 def test_two_users_do_not_affect_each_other(visit):
     one, two = (visit().open("titanic", **TITANIC) for _ in range(2))
     one.filter("Sex", "Female")
@@ -194,6 +195,7 @@ def test_two_users_do_not_affect_each_other(visit):
     assert len(two.chart) == 3
 
 
+@pytest.mark.slow
 def test_empty_filter_one_axis_and_bad_links_get_words(user):
     nobody = (
         Condition(dimension="Class", keys=("Crew",)),

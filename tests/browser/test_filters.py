@@ -1,5 +1,7 @@
 from datetime import date, timedelta
 
+import pytest
+
 from dashboard.model.view import links
 
 ORDERS = "Town,Amount,Day,Plan\n" + "".join(
@@ -51,6 +53,7 @@ def test_filters_are_on_every_tab_and_the_link_keeps_the_set(user):
     assert "Size by" in user.text("aside") and "Axes" not in user.text("aside")
 
 
+@pytest.mark.slow
 def test_search_ranges_and_periods(user, stored):
     def rows():
         return int(user.text("#row-count").split()[0])

@@ -95,6 +95,7 @@ def test_keyboard_reaches_a_ribbon_through_its_table(user):
 
 
 @pytest.mark.parametrize(("width", "touch"), [(1280, False), (820, True)])
+@pytest.mark.slow
 def test_awkward_table_never_scrolls_sideways(visit, stored, width, touch):
     user = visit(viewport={"width": width, "height": 720}, has_touch=touch)
     user.open(stored(AWKWARD), axes=(LONG, "地域", "Same"), colour=LONG)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from tests.analysis.test_totals import with_total
 from tests.browser.test_tasks import briefly
@@ -40,6 +41,7 @@ def test_follow_customers_across_three_periods_and_open_those_who_left(user, tmp
     assert set(cells.all_text_contents()) <= set(wide.index[went])
 
 
+@pytest.mark.slow
 def test_stored_dataset_is_spread_into_a_new_one(user, stored):
     user.open(stored(long_table().to_csv(index=False))).click("About this dataset")
     user.click("Spread a long table…")

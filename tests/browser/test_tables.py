@@ -11,6 +11,7 @@ def cell(user, label, column):
     )
 
 
+@pytest.mark.slow
 def test_from_a_raw_survey_to_a_workbook_of_all_questions_by_gender_and_age(user, shared):
     with briefly(user.open("berkeley"), fewer_than=8):
         user.click("Add data")

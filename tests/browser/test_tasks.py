@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import openpyxl
 import pandas as pd
+import pytest
 
 from dashboard.analysis.workspace import Workspace
 from tests.browser.test_profiles import RUNS, spot
@@ -91,6 +92,7 @@ def test_best_sign_of_a_poisonous_mushroom(user, shared):
     assert user.texts(best) == ["odor: f", "2,160", "100.0%"]
 
 
+@pytest.mark.slow
 def test_best_laps_and_the_corner_where_they_differ_most(user):
     with opened(user, "Race-car set-ups (synthetic)"):
         user.click("Profiles")
@@ -100,6 +102,7 @@ def test_best_laps_and_the_corner_where_they_differ_most(user):
     assert "differ most from the others in Speed/C14" in user.text("#means-finding")
 
 
+@pytest.mark.slow
 def test_own_dimension_outlives_a_restart(visit, usual_window, settings):
     with serving(Workspace(settings)) as address:
         user = visit(address, usual_window).open("titanic", axes=("Class", "Sex"))
