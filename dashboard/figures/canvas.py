@@ -55,7 +55,8 @@ class Canvas:
     def texts(self, depth: Any, along: Any, texts: Sequence[str], anchor: str, **font: Any) -> None:
         """`anchor` is where the text lies from its point, as in "middle right"."""
         depth, along, _ = np.broadcast_arrays(depth, along, np.zeros(len(texts)))
-        shown = [escaped(text) for text in texts]
+        # Plotly would never again draw a text in the place of an empty one.
+        shown = [escaped(text) or " " for text in texts]
         self._add(depth, along, mode="text", text=shown, textposition=anchor, textfont=font)
 
     def finished(self, meta: dict[str, Any]) -> Figure:

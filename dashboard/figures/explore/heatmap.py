@@ -81,7 +81,9 @@ def heatmap_chart(
         "mode": "text",
         "x": [i - 0.5 + 3 / cell for i in range(count)],
         "y": list(range(count)),
-        "text": [escaped(title) for title in told_apart(titles, rooms, SMALL * 1.06, unseen)],
+        "text": [
+            escaped(title) or " " for title in told_apart(titles, rooms, SMALL * 1.06, unseen)
+        ],
         "textposition": "middle right",
         "textfont": {
             "size": SMALL,

@@ -37,24 +37,28 @@ def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> 
     names, ends, left = [c.label for c in scene.dimensions[name].categories], [], []
     offered = _suffixes(scene, name)
     if not isinstance(rooms, Sequence) and any(
-        len(own) > 1 and text_width(label[:100] + own[0], TEXT) > rooms
+        len(own) > 1 and rooms - text_width(own[0], TEXT) < _least_room(label)
         for label, own in zip(names, offered, strict=True)
     ):
-        # Labels in one column have one form, and their names come first.
+        # Labels in one column have one form.
         offered = [own[-1:] for own in offered]
     for label, suffixes, room in zip(
         names, offered, np.broadcast_to(rooms, len(names)), strict=True
     ):
-        least = min(AMPLE_ROOM, text_width(label[:40], TEXT))
+        least = _least_room(label)
         ends.append(next((s for s in suffixes if room - text_width(s, TEXT) >= least), ""))
         left.append(room - text_width(ends[-1], TEXT))
-    # A filter may have taken away the answers that a short form would be mistaken for.
-    known = (category.label for category in scene.query.dimension(name).categories[:_MOST_UNSEEN])
+    # A filter or a merge may have taken away the answers that a short form would be mistaken for.
+    known = scene.query.schema.column(name).labels[:_MOST_UNSEEN]
     unseen = [label for label in known if label not in names]
     shorts = told_apart(names, left, TEXT, unseen, clear_only=True)
     boxed = isinstance(rooms, Sequence)
     bare = shorts if all(shorts) else told_apart(names, rooms, TEXT, unseen, clear_only=boxed)
     return [own + end if own else alone for own, end, alone in zip(shorts, ends, bare, strict=True)]
+
+
+def _least_room(label: str) -> float:
+    return min(AMPLE_ROOM, text_width(label[:40], TEXT))
 
 
 def _suffixes(scene: Scene, name: str) -> list[list[str]]:
