@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dashboard.analysis.compare.samples import Sample, pooled, sample_of
-from dashboard.analysis.compare.segments import Side, defining, sides_of
+from dashboard.analysis.compare.segments import Side, defining, left_out_of_split, sides_of
 from dashboard.analysis.relations import examined, folding, informative
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
@@ -22,6 +22,7 @@ SMALL_BASE = 30
 _RESTATES_FROM = 0.99
 _ROWS_AT_ONCE = 64
 _MOST_BLANK = 0.4
+_LEAST_REVERSAL = 0.01
 
 
 @dataclass(frozen=True)
@@ -155,7 +156,7 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
     varying = sum_by(pairs.owner, present.astype(float), len(names))[pairs.owner] > 1
     contrasts = _contrasts(samples, present & varying & tested)
     effective = np.array([sample.shares.values * sample.shares.cases for sample in samples])
-    notes = []
+    notes = left_out_of_split(query)
     if overlaps:
         notes.append(
             f"{' '.join(overlaps)} The tests assume separate groups, "
@@ -214,5 +215,6 @@ def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
         for row in np.flatnonzero(within.undone.any(axis=1)):
             third = int(np.lexsort([left[row], ~within.reverses[row]])[0])
             adjusted, reverses = within.difference[row, third], within.reverses[row, third]
-            paradox = Paradox(third, float(adjusted), bool(reverses))
+            slight = abs(adjusted) < min(_LEAST_REVERSAL, abs(crude[row]) / 4)
+            paradox = Paradox(third, float(adjusted), bool(reverses and not slight))
             contrast.paradoxes[int(outcomes[row])] = paradox

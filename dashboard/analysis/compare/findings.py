@@ -66,6 +66,7 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
             for c in found.categories(dimension)
             if (contrast.significant[c] or not found.tested)
             and abs(contrast.difference[c]) >= LEAST_DIFFERENCE
+            and found.pairs.category(c)[1].role != "other"
         ]
         if options:
             *_, place, category = max(options)

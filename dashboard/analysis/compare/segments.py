@@ -54,6 +54,28 @@ def answered_categories(query: Query, name: str) -> int:
     return int(np.count_nonzero(query.margin(name)[answered]))
 
 
+def split_of(query: Query, segments: Sequence[Segment]) -> str | None:
+    """The dimension that the segments are exactly the split of."""
+    name = segments[0].rule[0].dimension if segments and segments[0].rule else None
+    return name if name and tuple(segments) == split_by(query, name) else None
+
+
+def left_out_of_split(query: Query) -> list[str]:
+    """A sentence, if the segments are only the largest categories of a dimension."""
+    segments = segments_of(query)
+    if len(segments) < MAX_SEGMENTS or not (name := split_of(query, segments)):
+        return []
+    dimension, taken = query.dimension(name), {segment.rule for segment in segments}
+    sizes = query.margin(name) * ~query.unanswered([dimension], "answered")
+    left = [
+        category.label
+        for category, size in zip(dimension.categories, sizes, strict=True)
+        if size and (dimension.condition([category]),) not in taken
+    ]
+    said = f"Only the {MAX_SEGMENTS} largest categories of “{name}” are segments."
+    return [f"{said} That leaves out {listed(left)}."] * bool(left)
+
+
 def segments_beside(query: Query, outcome: str) -> tuple[Segment, ...] | None:
     """The view's own, unless they would follow the colours and be made of the outcome itself."""
     view, others = query.view, [name for name in query.view.axes if name != outcome]

@@ -15,6 +15,7 @@ from dashboard.figures.compare.breakdown import breakdown_chart
 from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import SEGMENT_COLOURS, Size
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, share
@@ -113,7 +114,13 @@ def _lead(found: Comparison, lead: Lead) -> Component:
         ]
         for i, side in enumerate(found.sides)
     ]
-    header = ["Segment", watched.heading, "95% range", "Base", *["Missing"] * any(lead.blank_rows)]
+    header = [
+        "Segment",
+        watched.heading,
+        "95% range",
+        "Base",
+        *["Missing rows"] * any(lead.blank_rows),
+    ]
     return widgets.table(header, rows, id="segment-outcomes")
 
 
@@ -148,19 +155,18 @@ def _breakdown_table(breakdown: Breakdown) -> Component:
 
 def _beside(page: Page, found: Comparison, width: float) -> Drawn:
     everyone, scenes = side_by_side(page.query, found, page.most_categories)
+    names = [side.name if side.rule else "The rest" for side in found.sides]
+    shorts = told_apart([*map(page.schema.with_titles, names)], (width - 24) / 2 - 24, 13 * 1.06)
     tiles, title = [], ""
     swatches: dict[str | None, Swatch] = {}
-    for place, (side, scene) in enumerate(zip(found.sides, scenes, strict=True)):
+    for place, scene in enumerate(scenes):
         figure, legend = ribbon_chart(scene, Size((width - 24) // 2, 230))
         # Hovering works as in Explore, but a click or a drag here would change another chart.
         figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"inert": True}
         tiles.append(
             html.Div(
                 [
-                    html.H3(
-                        differences.segment_name(place, side.name if side.rule else "The rest"),
-                        className="name",
-                    ),
+                    html.H3(differences.segment_name(place, shorts[place]), title=names[place]),
                     widgets.graph(figure),
                 ]
             )

@@ -6,13 +6,13 @@ from dash import Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.segments import (
-    answered_categories,
     segment_names,
     segments_of,
     split_by,
+    split_of,
 )
 from dashboard.figures.theme import SEGMENT_COLOURS
-from dashboard.layout.labels import shortened
+from dashboard.layout.sibling_labels import told_apart
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, sized
@@ -86,10 +86,7 @@ def ask(page: Page, value: Question) -> View:
 
 @PANEL.chosen("split-by")
 def split_segments(page: Page, value: str) -> Effect:
-    segments = split_by(page.query, value)
-    more = answered_categories(page.query, value) > len(segments)
-    notice = f"Only the {MAX_SEGMENTS} largest categories become segments." if more else None
-    return Effect(page.view.but(segments=segments), EditedSegment(), notice)
+    return Effect(page.view.but(segments=split_by(page.query, value)), EditedSegment())
 
 
 @PANEL.gesture
@@ -154,24 +151,18 @@ def _found(page: Page, place: int, rule: Rule) -> int | None:
 )
 def draw(page: Page) -> Drawn:
     segments, edited = segments_of(page.query), _edited(page)
-    split = dropdowns.offer(page, dropdowns.columns(page.schema), _split(page, segments))
+    split = dropdowns.offer(page, dropdowns.columns(page.schema), split_of(page.query, segments))
     if edited is None:
         return split, _listed(page, segments), True, None, *[no_update] * len(PICKER.outputs)
     return split, _listed(page, segments), False, _editor(page, edited), *PICKER.draw(page)
 
 
-def _split(page: Page, segments: Sequence[Segment]) -> str | None:
-    """The dimension that the segments are exactly the split of."""
-    name = segments[0].rule[0].dimension if segments and segments[0].rule else None
-    return name if name and tuple(segments) == split_by(page.query, name) else None
-
-
 def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
     items: list[Component] = []
     edited = page.focus.of(EditedSegment).place
-    for place, (segment, name) in enumerate(
-        zip(segments, segment_names(page.query, segments), strict=True)
-    ):
+    names = segment_names(page.query, segments)
+    shorts = told_apart([*map(page.schema.with_titles, names)], 250, 13)
+    for place, (segment, name) in enumerate(zip(segments, names, strict=True)):
         size = page.query.within(segment.rule).crosstab([]).total if segment.rule else 0
         phrase = rule_phrase(segment.rule, page.view, page.schema) or "No conditions yet"
         colour = SEGMENT_COLOURS[sum(bool(other.rule) for other in segments[:place])]
@@ -179,7 +170,7 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
         parts = [
             html.Span(className="patch", style={"background": colour}),
             button(
-                shortened(page.schema.with_titles(name), 250, 13),
+                shorts[place],
                 does(edit_segment, **named),
                 "link name",
                 title=f"{phrase}. Click to edit.",

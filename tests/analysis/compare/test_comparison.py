@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -303,3 +304,29 @@ def test_findings_neither_repeat_a_fact_nor_lead_with_a_status_that_nearly_all_s
     first, *others = findings(compared(load(frame), where("Region", "North")))
     assert first.dimension in ("Summer", "Winter")
     assert [finding.dimension for finding in others] == ["Owner", "Status"]
+
+
+def test_categories_beyond_the_six_segments_are_named(load):
+    towns = {"Alba": 30, "Bern": 9, "Cork": 30, "Graz": 30, "Linz": 30, "Nice": 30, "Oslo": 30}
+    rows = [f"{town},{'ab'[n % 2]}" for town, size in towns.items() for n in range(size)]
+    query = load("Town,Plan\n" + "\n".join(rows)).but(axes=("Town",))
+    assert compare(query, 20).notes == [
+        "Only the 6 largest categories of “Town” are segments. That leaves out Bern."
+    ]
+    assert compare(query.within((where("Town", "Oslo").opposite(),)), 20).notes == []
+
+
+def test_no_finding_is_about_the_folded_rest(load):
+    rows = [f"North,firm {n % 60}" for n in range(300)] + ["South,Big", "South,Large"] * 150
+    [finding] = findings(
+        compared(load("Region,Owner\n" + "\n".join(rows)), where("Region", "North"))
+    )
+    assert re.fullmatch(
+        r"0% of North have “(Big|Large)” for Owner, against 50% .*", finding.sentence
+    )
+
+
+def test_a_gap_that_ends_just_past_zero_vanishes(sample):
+    found = compared(sample("deliveries"), where("Ordered", "2025-Q1"))
+    late = next(each for each in findings(found) if each.dimension == "Late")
+    assert "mostly vanishes within Product" in late.warning and "is −0.4 points" in late.warning
