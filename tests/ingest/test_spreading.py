@@ -203,6 +203,9 @@ def test_only_a_long_table_is_offered(plans, tmp_path):
 
     assert (offer(plans).one_row_per, offer(plans).across) == (("Customer",), "Year")
     assert offer(DATASETS / "deliveries.csv") is None
+    answers = (f"2025-03-01 10:{n:02}:00,{('Good', 'Fair', 'Poor')[n % 3]}" for n in range(60))
+    (form := tmp_path / "form.csv").write_text("Timestamp,How was it?\n" + "\n".join(answers))
+    assert offer(form) is None
 
 
 def test_sum_adds_equal_amounts_and_says_what_it_keeps_once(tmp_path, parsets):

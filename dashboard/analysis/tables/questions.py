@@ -107,5 +107,11 @@ def _question(schema: Schema, columns: Sequence[Column]) -> Question:
         return Question(blanked[0], "grid", dict(zip(names, blanked[1], strict=True)))
     start = topic or shared_start(names)
     start = start if topic or len(start) > 3 else ""
-    items = {name: name[len(start) :].strip(" -–:_") or name for name in names}
+    # As Google Forms writes a grid: "How was it? [Speed]".
+    closing = {"[": "]", "(": ")"}.get(start.rstrip()[-1:], "")
+    closing *= all(name.endswith(closing) for name in names)
+    items = {
+        name: name[len(start) :].removesuffix(closing).strip(" -–:_") or name for name in names
+    }
+    start = start.rstrip()[:-1] if closing else start
     return Question(first.topic or start.strip(" -–:_") or listed(names, most=4), "grid", items)

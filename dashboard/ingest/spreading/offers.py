@@ -30,13 +30,15 @@ def offer(stage: Stage, long: Schema) -> Spread | None:
     for who, when in product(named[:_MOST_TRIED], times[:_MOST_TRIED]):
         # All the rows of some identifiers, wherever in the file they are.
         some = f"hash({who.field}) % {-(-long.rows // _SAMPLE)}::UBIGINT = 0"
-        [(rows, ids, pairs)] = stage.fetch(
-            f"""SELECT count(*), count(DISTINCT {who.field}),
+        [(rows, ids, moments, pairs)] = stage.fetch(
+            f"""SELECT count(*), count(DISTINCT {who.field}), count(DISTINCT {when.field}),
                     count(DISTINCT ({who.field}, {when.field}))
                 FROM long.rows WHERE {known(who)} AND {known(when)} AND {some}"""
         )
         sure = of_identifier(who.name) or _WHO.search(spaced(who.name))
-        if ids >= 3 and pairs >= 1.3 * ids and pairs >= rows * (0.7 if sure else 0.99):
+        # Any column has one row for each moment, if no two rows share one.
+        fitting = pairs >= 0.7 * rows if sure else pairs >= max(0.99 * rows, 2 * moments)
+        if ids >= 3 and pairs >= 1.3 * ids and fitting:
             return Spread(one_row_per=(who.name,), across=when.name)
     return None
 

@@ -104,3 +104,14 @@ def test_noise_rarely_gets_a_letter(load):
     query = load(frame).but(measure={"column": "w", "kind": "survey"})
     marked = [any(row) for row in table_of(query, all_rows=True, columns=["g"]).higher_than]
     assert np.mean(marked) < 0.1
+
+
+def test_google_forms_grid_loses_its_brackets(load):
+    names = [f"How would you rate us? [{item}]" for item in ("Speed", "Price")]
+    scale = ["Agree", "Disagree", "Strongly agree", "Strongly disagree"] * 5
+    query = load(pd.DataFrame(dict.fromkeys(names, scale)).assign(Town="Ely"))
+    [question] = BannerTable(query.but(tables={"rows": names}), 20).questions
+    assert (question.title, [*question.items.values()]) == (
+        "How would you rate us?",
+        ["Speed", "Price"],
+    )
