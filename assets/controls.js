@@ -5,6 +5,7 @@
   let adding = false;
   let focused = null;
   let section = null;
+  let tab = null;
 
   parsets.adds = (event) => Boolean(event?.shiftKey || event?.ctrlKey || event?.metaKey);
 
@@ -82,5 +83,8 @@
     const open = document.querySelector(".section-title[aria-expanded=true]");
     if (open?.id !== section) open?.parentElement.scrollIntoView({ block: "nearest" });
     section = open?.id;
+    const current = document.querySelector(".tab[aria-current=true]")?.textContent;
+    if (tab && current !== tab) scrollTo({ top: 0, behavior: "instant" });
+    tab = current;
   });
 })();

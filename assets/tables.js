@@ -2,6 +2,7 @@
 (() => {
   const parsets = (window.parsets ??= {});
   const span = (className, ...children) => window.React.createElement("span", { className }, ...children);
+  const MOST_LETTERS = 6;
   const TONES = { 1: "above", "-1": "below" };
 
   Object.assign((window.dashAgGridComponentFunctions ??= {}), {
@@ -10,7 +11,10 @@
     TableHeading: ({ displayName, column }) =>
       span("table-heading", span("label", displayName), span("letter", column.getColDef().context.letter)),
     TableCell({ data, colDef: { context: { place: i } } }) {
-      const marks = (data.small?.[i] ? "*" : "") + (data.letters?.[i] ?? "");
+      const letters = data.letters?.[i] ?? "";
+      // The tooltip names them all.
+      const shown = letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 2).replace(/ \S*$/, "")}…` : letters;
+      const marks = (data.small?.[i] ? "*" : "") + shown;
       return span(`table-cell ${TONES[data.tones?.[i]] ?? ""}`, span("figure", data.texts?.[i]), span("letters", marks));
     },
   });

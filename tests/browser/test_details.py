@@ -67,8 +67,8 @@ def test_tiny_category_can_be_clicked(user):
 
 def test_options_size_and_number_colours(user):
     user.open("churn", axes=("Contract", "Churn")).click("Options")
-    for option in ("Shares", "Top-down", "Deviations"):
-        user.click(option)
+    for option in ("Shares", "Top-down", "Differences"):
+        user.click(option, within="#look-panel")
     assert (user.meta["style"], user.meta["down"], len(user.meta["marks"])) == ("tree", True, 12)
     assert "Month-to-month (55.0%)" in user.texts("#ribbons text")
     user.choose("size", "Sum of Monthly charges")

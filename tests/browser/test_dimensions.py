@@ -71,4 +71,4 @@ def test_cloud_list_matrix_and_signs(user):
         "Mostly Poisonous": 13,
     }
     user.click("Odour: Foul")
-    assert user.text("#selection-panel .count") == "1,584 rows, 28.1%"
+    assert user.text("#selection-panel .count") == "1,584 rows, 28.1% of all"

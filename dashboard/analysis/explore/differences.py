@@ -102,7 +102,7 @@ def _of_colours(scene: Scene) -> Differences:
         )
         for category, sizes in zip(scene.dimensions[name].categories, table, strict=True)
     ]
-    short = len(other_title + title) <= 40
+    short = len(other_title + title) <= 40 and not {"…", "?"} & {*other_title}
     heading = f"How {other_title} differs by {title}" if short else f"Differences in: {other_title}"
     return Differences(heading, histograms)
 

@@ -183,7 +183,7 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
             title,
             "Rate" if watched.rate else "Average",
             "95% range",
-            "Size",
+            "Weighted size" if page.view.weight else "Size",
             "New in this list",
         ]
         head = html.Tr(

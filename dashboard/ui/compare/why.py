@@ -146,7 +146,8 @@ def _periods(page: Page) -> list[Component]:
     timeline, noun = found.timeline, found.timeline.noun
     held = [step for step, size in zip(found.steps, found.whole.sizes, strict=True) if size]
     fixed = {s.key: s.label + " (in part)" * s.partial for s in held[::-1][:_MOST_OFFERED]}
-    after = {"": f"The last whole {noun}"} | rolling.offered(timeline.column) | fixed
+    whole = "whole " * (sum(not step.partial for step in held) > 1)
+    after = {"": f"The last {whole}{noun}"} | rolling.offered(timeline.column) | fixed
     before = {"": "the period before"}
     before |= {YEAR_BEFORE: "the same period a year before"} if timeline.unit else {}
     later, earlier = (

@@ -21,7 +21,7 @@ _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
     "direction": ("Direction", {"auto": "Best fit", "across": "Left to right", "down": "Top-down"}),
     "boxes": (
         "Histograms in the boxes",
-        {"plain": "None", "deviation": "Deviations", "share": "Frequencies"},
+        {"plain": "None", "deviation": "Differences", "share": "Percentages"},
     ),
     "spacing": ("Space between axes", {"even": "Even", "entropy": "By variety (entropy)"}),
 }

@@ -94,7 +94,7 @@ def draw(page: Page) -> Drawn:
         return (widgets.hint(_HOW_ON_BARS if len(page.view.axes) == 1 else _HOW),)
     view, scene = page.view, page.scene
     phrase = selection_phrase(view, page.schema)
-    size = f"{sized(scene.selected, view.measure)}, {share(scene.selected, scene.total)}"
+    size = f"{sized(scene.selected, view.measure)}, {share(scene.selected, scene.total)} of all"
     children = [
         html.Strong(
             selection_phrase(view, page.schema, short=True), title=phrase, className="name"

@@ -1,5 +1,7 @@
 """A change and its story, in plain words."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from dashboard.analysis.compare.change.explanation import Account, Explanation
@@ -118,6 +120,11 @@ def _lead(found: Explanation, part: float) -> str:
     return f"{_part(found, part).capitalize()} of the {_noun(found)}{more}"
 
 
+def _in_turn(found: Explanation, figures: Iterable[str]) -> str:
+    """Those of the two ends, or one if they read alike."""
+    return (", then " if found.pair.timed else " to ").join(dict.fromkeys(figures))
+
+
 def _story(found: Explanation, account: Account) -> str:
     story, parts, title = account.story, account.parts, account.dimension.title
     came, text = "came" if found.pair.timed else "comes", found.followed.text
@@ -127,7 +134,7 @@ def _story(found: Explanation, account: Account) -> str:
     moves = [" to ".join(map(text, parts.values[:, i])) for i in story.categories]
     labels, went = _labels(account), "went" if found.pair.timed else "goes"
     shares = parts.shares[:, story.categories].sum(axis=1).tolist()
-    size = (", then " if found.pair.timed else " to ").join(dict.fromkeys(map(round_share, shares)))
+    size = _in_turn(found, map(round_share, shares))
     if len(labels) > 3:
         count = f"{len(labels)} of the {len(account.present)} categories of {title}"
         where = f"{count} ({size} of all), above all {listed(labels[:3])}"
@@ -148,6 +155,7 @@ def _shift(found: Explanation, account: Account) -> str:
     i = int((sizes * np.where(parts.shares[1] > parts.shares[0], 3, 1)).argmax())
     label, (before, after) = account.dimension.categories[i].label, parts.shares[:, i]
     what = "rate" if found.followed.rate else "average"
-    level = f"and its {what} is {text(float(np.nanmean(parts.values[:, i])))}"
+    levels = (text(value) for value in parts.values[:, i].tolist() if not np.isnan(value))
+    level = f"and its {what} {'was' if found.pair.timed else 'is'} {_in_turn(found, levels)}"
     went = "went" if found.pair.timed else "goes"
     return f"“{label}” {went} from {round_share(before)} to {round_share(after)} of all, {level}"

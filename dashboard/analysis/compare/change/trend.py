@@ -172,7 +172,10 @@ def readings(trend: Trend) -> list[str]:
     if partial := [
         step.label for step, own in zip(steps, held, strict=True) if step.partial and own
     ]:
-        said.append(f"The data covers only part of {listed(partial)}.")
+        # Between the ends, there may have been nothing to record.
+        inner = (held & [step.partial for step in steps])[1:-1].any()
+        whose = "There are rows for" if inner else "The data covers"
+        said.append(f"{whose} only part of {listed(partial)}.")
     if empty := [steps[i].label for i in np.flatnonzero(~held)]:
         said.append(f"There are no rows in {listed(empty, 'or', 3)}.")
     return said
