@@ -14,7 +14,7 @@ _RANGES = {
     rf"({_NUMBER}) to ({_NUMBER})": [r"\1–\2", r"\1–…"],
 }
 _RANGE = re.compile("|".join(_RANGES))
-_WORD = re.compile(rf"(?:{_RANGE.pattern}|\S+) ?")
+_WORD = re.compile(rf"(?:{_RANGE.pattern}|\([^()]{{1,10}}\)\S*|\S+) ?")
 _JOINT = re.compile(r"(?<=[^\W_][-/_.])(?=[^\W\d_])|(?<=[^\W\d_]_)(?=\d)|(?<=[a-z]{3})(?=[A-Z])")
 _COMPOUND, _LONGEST_ORDINARY = 12, 16
 """A word of more characters is taken apart at its joints, or is no ordinary word."""
@@ -39,7 +39,7 @@ def range_forms(text: str) -> list[str]:
 @dataclass(frozen=True)
 class Words:
     written: tuple[str, ...]
-    """Each with what joins it to the next. A range is one word."""
+    """Each with what joins it to the next. A range is one word, and so is a short bracket."""
     keys: tuple[str, ...]
     """The same, for comparing."""
 

@@ -1,7 +1,6 @@
 import io
 
 import openpyxl
-import pytest
 
 
 def test_from_a_click_to_a_finding_and_back(user):
@@ -34,20 +33,6 @@ def test_segments_from_dropdowns(user):
     assert "“First” and “Young” share 6 rows" in user.text("#findings")
     user.filter("Age", "Adult")
     assert "“Young” is empty" in user.text("#findings")
-
-
-@pytest.mark.slow
-def test_a_box_that_was_too_small_for_its_label_gets_it_back(user):
-    user.open(
-        "titanic",
-        axes=("Class", "Survived"),
-        colour="Survived",
-        look={"style": "bundled", "direction": "down"},
-    )
-    user.filter("Age", "Child")
-    assert not any(text.startswith("First") for text in user.texts("#ribbons text"))
-    user.click("Undo")
-    assert any(text.startswith("First") for text in user.texts("#ribbons text"))
 
 
 def test_outcome_is_chosen_once_and_a_driver_opens_as_a_segment(user):

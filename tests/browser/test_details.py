@@ -129,3 +129,13 @@ def test_long_view_gets_a_short_address(user, stored):
     assert "?v=s." in user.page.url
     user.go(user.page.url)
     assert user.texts(".chip")[0].endswith("398 more")
+
+
+def test_a_box_that_was_too_small_for_its_label_gets_it_back(user, stored):
+    rows = ["Aberystwyth,old"] * 99 + ["Aberystwyth,new"] + ["Bath,new", "Bath,old"] * 99
+    look = {"style": "bundled", "direction": "down", "labels": "name"}
+    user.open(stored("Town,Kind\n" + "\n".join(rows)), axes=("Town", "Kind"), look=look)
+    user.filter("Kind", "new")
+    assert "Aberystwyth" not in user.texts("#ribbons text")
+    user.click("Undo")
+    assert "Aberystwyth" in user.texts("#ribbons text")
