@@ -13,6 +13,7 @@ from dashboard.model.short_names import short_answers
 
 AMPLE_ROOM = 90
 """With this much, a label is never left out."""
+_NEAR = 12
 _FOR_THE_START = 1.4
 """A label's start reads better than two ends of it, unless those tell so many times more."""
 
@@ -32,7 +33,7 @@ def told_apart(
     texts = [" ".join(text.split()) for text in (*texts, *unseen)]
 
     def too_long() -> list[int]:
-        return [i for i in range(count) if text_width(texts[i][:400], size) > each[i]]
+        return [i for i in range(count) if text_width(texts[i][:400], size) > max(0, each[i])]
 
     if not (long := too_long()):
         return texts[:count]
@@ -42,12 +43,13 @@ def told_apart(
     words, shorts = [Words.of(text) for text in texts], texts[:count]
     uses = Counter(key for own in words for key in set(own.keys))
     rarity = {key: 0.1 + math.log(len(words) / times) for key, times in uses.items()}
+    rivals = _rivals(words)
     for i in too_long():
         own, room = words[i], each[i]
         if range_forms(texts[i]):
             shorts[i] = shortened(texts[i], room, size)
             continue
-        shorts[i] = _most_telling(own, [*words[:i], *words[i + 1 :]], rarity, room, size)
+        shorts[i] = _most_telling(own, [words[j] for j in rivals[i]], rarity, room, size)
         if room < AMPLE_ROOM:
             continue
         if not own.ordinary and text_width(shorts[i], size) < 0.45 * room:
@@ -55,6 +57,16 @@ def told_apart(
         elif not shorts[i] and not clear_only:
             shorts[i] = _cut_apart(texts[i], texts, room, size)
     return shorts
+
+
+def _rivals(words: Sequence[Words]) -> list[set[int]]:
+    """For each, the places of those that start or end most like it."""
+    rivals = [set[int]() for _ in words]
+    for step in (1, -1):
+        order = [i for _, i in sorted((own.keys[::step], i) for i, own in enumerate(words))]
+        for at, i in enumerate(order):
+            rivals[i].update(order[max(0, at - _NEAR) : at], order[at + 1 : at + 1 + _NEAR])
+    return rivals
 
 
 def _cut_apart(text: str, texts: Sequence[str], room: float, size: float) -> str:

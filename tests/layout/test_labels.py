@@ -1,11 +1,13 @@
 """Labels that have too little room."""
 
+import random
 import re
 
 import pytest
 
 from dashboard.layout.labels import shortened, text_width, wrapped
 from dashboard.layout.sibling_labels import told_apart
+from dashboard.model.short_names import short_answers, short_names
 
 SIBLINGS = [
     ["Electronic check", "Mailed check", "Bank transfer (automatic)", "Credit card (automatic)"],
@@ -79,3 +81,18 @@ def test_an_answer_keeps_its_denial_and_its_difference_when_it_is_shown_alone(ro
 def test_a_joined_name_is_wrapped_at_its_joint_only_if_it_must_be():
     assert wrapped("InternetService", 80, 12, 3) == ["Internet", "Service"]
     assert wrapped("Total MonthlyCharges", 100, 12, 3) == ["Total", "MonthlyCharges"]
+
+
+def test_any_labels_fit_any_room():
+    draw = random.Random(4)
+    parts = [*("", " ", "…", "not ", "Q1. ", " to ", "12", "Under 5", "(a)", "-", "東京", "\n")]
+    parts += ["PaymentMethod", "x" * 40, " with the service that I received", "a_b", " - ", "?"]
+    for _ in range(600):
+        texts = [
+            "".join(draw.choices(parts, k=draw.randrange(9))) for _ in range(draw.randrange(6))
+        ]
+        room = draw.choice([-5, 0, 30, 60, 95, 200])
+        for short in (*told_apart(texts, room, 12), *(shortened(t, room, 12) for t in texts)):
+            assert text_width(short, 12) <= max(0, room), (texts, room)
+        for names in (short_names(tuple(texts)), short_answers(tuple(texts))):
+            assert len(set(names.values())) == len(names) and all(names.values())
