@@ -106,12 +106,12 @@ def _comparison(query: Query, most: int) -> list[_Part]:
     for finding in findings(found, lead):
         chart = breakdown_chart(finding.breakdown, 720) if finding.breakdown else None
         parts.append(_Part("", f"{finding.sentence} {finding.warning}", chart))
-    table = comparison_table(found)
+    table, risk = comparison_table(found), "Risk of chance (q)"
     for contrast in found.contrasts:
         a, b = contrast.a.name, contrast.b.name
-        header = ["Dimension", "Category", a, b, "Difference", "95% from", "to", "q", "Undone by"]
+        header = ["Dimension", "Category", a, b, "Difference", "95% from", "to", risk, "Undone by"]
         rows = _texts(Table(header, [r[:9] for r in table.rows if r[-2] == a], table.shares))
-        note = "A difference with a q over 0.05 may be chance."
+        note = "A difference may be chance if that risk, its q-value, is over 0.05."
         parts.append(_Part(f"{a} against {b}", note, rows=rows))
     return parts
 
