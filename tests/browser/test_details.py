@@ -62,7 +62,7 @@ def test_tree_lights_ancestors_and_descendants(user):
 def test_tiny_category_can_be_clicked(user):
     user.open("mushrooms", axes=("Edibility", "Cap shape"), look={"style": "tree"})
     user.pick("Cap shape", "Conical")
-    assert user.text("#selection-panel .count") == "4 rows, 0.1%"
+    assert user.text("#selection-panel .count") == "4 rows, 0.1% of all"
 
 
 def test_options_size_and_number_colours(user):
