@@ -1,10 +1,15 @@
 PYTHON ?= python3
 PORT ?= 8050
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The versions that were tested. With none, pip takes the newest.
+PINS ?= constraints.txt
+PIP := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
+NEWEST := build/newest
 
-.PHONY: run test test-slow test-spark lint bench tools pins
+.PHONY: run test test-slow test-spark test-newest lint bench tools pins
 
-run: .venv/.runs
+run: $(VENV)/.runs
 	$(BIN)/parsets serve --port $(PORT)
 
 # Each server that a test starts would otherwise compile the code anew.
@@ -14,10 +19,16 @@ test: tools
 test-slow: tools
 	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal --slow
 
-test-spark: .venv/.sparks
+test-spark: $(VENV)/.sparks
 	$(BIN)/pytest --spark
 
-lint: .venv/.develops
+# Tries the newest version of everything, in an environment of its own.
+test-newest:
+	rm -rf $(NEWEST)
+	$(MAKE) --keep-going VENV=$(NEWEST) PINS= lint test test-slow test-spark
+	touch $(NEWEST)/.passed
+
+lint: $(VENV)/.develops
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -26,27 +37,36 @@ lint: .venv/.develops
 bench: tools
 	$(BIN)/python -m benchmarks $(ONLY)
 
-tools: .venv/.develops
+tools: $(VENV)/.develops
 	sh tests/install-tools.sh $(BIN)/python
 
+# Pins the versions with which "make test-newest" has passed.
 pins:
+	@test -f $(NEWEST)/.passed || { echo 'Run "make test-newest" until it passes.'; exit 1; }
+	{ echo '# The versions that were tested, with the tools. "make pins" writes it.'; \
+	  $(NEWEST)/bin/pip freeze --exclude-editable | tr A-Z_ a-z-; } > constraints.txt
 	$(PYTHON) -m venv --clear build/pins
-	build/pins/bin/pip install --quiet .
+	build/pins/bin/pip install --quiet --constraint constraints.txt .
 	{ echo '# For buildpacks and the Dockerfile. "make pins" writes it.'; \
 	  build/pins/bin/pip freeze --exclude parsets-dashboard | tr A-Z_ a-z-; echo .; } > requirements.txt
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/.runs: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+# Left to itself, pip would build the project with the newest build tools.
+$(VENV)/.builds: $(PINS) | $(BIN)/python
+	$(PIP) hatchling editables
 	touch $@
 
-.venv/.develops: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	touch $@ .venv/.runs
+$(VENV)/.runs: pyproject.toml $(VENV)/.builds
+	$(PIP) --no-build-isolation --editable .
+	touch $@
 
-.venv/.sparks: .venv/.develops
+$(VENV)/.develops: pyproject.toml $(VENV)/.builds
+	$(PIP) --no-build-isolation --editable '.[dev]'
+	touch $@ $(VENV)/.runs
+
+$(VENV)/.sparks: $(VENV)/.develops
 	sh tests/install-tools.sh $(BIN)/python java
-	$(BIN)/python -m pip install --quiet --editable '.[spark-dev]'
+	$(PIP) --no-build-isolation --editable '.[spark-dev]'
 	touch $@

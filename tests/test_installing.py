@@ -1,6 +1,7 @@
 """The wheel and the Procfile, outside the checkout."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -9,8 +10,10 @@ import zipfile
 from dataclasses import fields
 from urllib.request import urlopen
 
+import pytest
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
+from packaging.version import Version
 
 from dashboard.model.view import View, links
 from dashboard.server.access import Access
@@ -41,10 +44,47 @@ def test_wheel_serves_a_whole_dashboard_under_gunicorn(tmp_path):
         assert b"Crew (885)" in urlopen(f"{address}download/report.html?v={link}").read()
 
 
+def pins_in(file):
+    return dict(re.findall(r"^([\w.-]+)==([^\s;]+)", (ROOT / file).read_text(), re.M))
+
+
 def test_pins_meet_the_projects_requirements():
-    pins = dict(re.findall(r"^([\w-]+)==([^\s;]+)", (ROOT / "requirements.txt").read_text(), re.M))
+    deployed, tested = pins_in("requirements.txt"), pins_in("constraints.txt")
     for wanted in map(Requirement, PROJECT["dependencies"]):
-        assert pins[wanted.name] in wanted.specifier
+        assert deployed[wanted.name] in wanted.specifier
+    extras = PROJECT["optional-dependencies"]
+    for wanted in map(Requirement, extras["dev"] + extras["spark-dev"]):
+        assert tested[wanted.name] in wanted.specifier
+
+
+def test_hosts_install_the_versions_that_were_tested():
+    assert pins_in("requirements.txt").items() <= pins_in("constraints.txt").items()
+
+
+def installs_of(*target, folder):
+    """The pip commands that make would run on a machine with nothing installed."""
+    outer_make = ("MAKEFLAGS", "MFLAGS", "VENV", "PINS")
+    environment = {name: value for name, value in os.environ.items() if name not in outer_make}
+    places = f"VENV={folder}/venv", f"NEWEST={folder}/newest"
+    command = ["make", "--dry-run", *target, *places]
+    plan = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    return [line for line in plan.stdout.splitlines() if "pip install" in line]
+
+
+@pytest.mark.parametrize("target", ["run", "test", "test-slow", "test-spark", "lint"])
+def test_target_installs_the_versions_that_were_tested(target, tmp_path):
+    installs = installs_of(target, folder=tmp_path)
+    assert installs and all("--constraint constraints.txt" in line for line in installs)
+
+
+def test_newest_versions_are_tried_in_an_environment_of_their_own(tmp_path):
+    installs = installs_of("test-newest", folder=tmp_path)
+    assert installs and all(line.startswith(f"{tmp_path}/newest/") for line in installs)
+    assert not any("--constraint" in line for line in installs)
+
+
+def test_package_has_a_later_version_than_the_releases():
+    assert Version(PROJECT["version"]) > Version("0.1.0")
 
 
 def test_no_cachetools_is_allowed_whose_cached_takes_no_condition():

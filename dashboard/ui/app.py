@@ -66,8 +66,9 @@ def mount(server: Flask, prefix: str = "") -> list[str]:
 def _refuse_outdated_pages(server: Flask, app: Dash) -> None:
     """A page that was left open over an upgrade is told to reload."""
 
+    # The first release's pages sent their gestures here, and not to Dash's callbacks.
     @server.post("/exchange/<lane>")
-    def of_release_0_1(lane: str) -> dict[str, object]:
+    def of_the_first_release(lane: str) -> dict[str, object]:
         return {"problems": [OUTDATED], "panels": {}}
 
     @server.before_request
