@@ -13,7 +13,7 @@ from dashboard.model.counts import Crosstab, Regrouping
 from dashboard.model.dimensions.dimension import Dimension, apart_from
 from dashboard.model.schema import Schema
 from dashboard.query.query import Query
-from dashboard.query.records import Cell, record_columns, records
+from dashboard.query.records import Cell, record_columns, record_order, records
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,8 @@ def associations_table(query: Query) -> Table:
 
 
 def records_table(query: Query) -> Table:
-    return Table([column.name for column in record_columns(query)], records(query))
+    header = [column.name for column in record_columns(query)]
+    return Table(header, records(query, record_order(query)))
 
 
 def _tidy(value: float) -> float:

@@ -58,6 +58,7 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
         notices.append(f"The data has no column {listed(gone, 'or')}, so Tables leaves it out.")
     if gone := [f"“{n}”" for n in (view.change.over, view.change.by) if n and n not in known]:
         notices.append(f"The data has no column {listed(gone, 'or')} for the trend.")
+    sortable = known | {view.raked.name} if view.raked else known
     fitted = view.but(
         change=view.change.renamed(lambda name: name if name in known else None),
         tables=view.tables.renamed(lambda name: name if name in questions else None),
@@ -67,6 +68,7 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
         segments=view.segments and tuple(s for s in view.segments if applies(s.rule)),
         outcome=outcome,
         left_out=tuple(name for name in view.left_out if name in known),
+        record_order=tuple(s for s in view.record_order if s.column in sortable),
         crosstab=view.crosstab if known.issuperset(view.crosstab or ()) else None,
         statistic=statistic,
         axes=tuple(axis for axis in view.axes if axis in known),

@@ -1,25 +1,21 @@
 """The original rows behind a view."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
 from itertools import chain
 
+from dashboard.model.counts import Ints
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.profiles.number_axes import axes_of
 from dashboard.model.schema import Column
+from dashboard.model.view import Sorting
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, any_of, bound
 
 Cell = str | float | datetime | None
 _CELLS_AT_ONCE = 400_000
-
-
-@dataclass(frozen=True)
-class Sorting:
-    column: str
-    descending: bool = False
+_MIN_BATCH_ROWS = 2048
 
 
 def record_columns(query: Query) -> list[Column]:
@@ -29,6 +25,12 @@ def record_columns(query: Query) -> list[Column]:
     used &= {rollup.name for rollup in view.rollups}
     used |= {view.raked.name} if view.raked else set()
     return [column for column in query.schema.columns if not column.derived or column.name in used]
+
+
+def record_order(query: Query) -> list[Sorting]:
+    """The view's order, less any column that the records no longer have."""
+    names = {column.name for column in record_columns(query)}
+    return [sorting for sorting in query.view.record_order if sorting.column in names]
 
 
 def count_records(query: Query) -> int:
@@ -44,22 +46,25 @@ def records(
     selected = any_of(map(compiler.rule, query.view.selections or [()]))
     select = partial(compiler.select, [*fields, Sql("n")], where=selected)
     order = Sql.joined(", ", [*(_order(query, sorting) for sorting in sortings), Sql("n")])
+    limit = "" if page is None else f"LIMIT {len(page):d} OFFSET {page.start:d}"
+    ordered = Sql.of(f"FROM ({{}}) ORDER BY {{}} {limit}", select(), order)
+    parts: Iterable[Sql]
     if page is None and not sortings:
         # Spark keeps the order by itself, and would have to sort the whole table.
         rest = "ORDER BY n" * query.engine.dialect.in_process
         parts = [select(rest, part=part) for part in _stretches(query, len(columns))]
-    else:
-        limit = "" if page is None else f"LIMIT {len(page):d} OFFSET {page.start:d}"
-        ordered = Sql.of(f"FROM ({{}}) ORDER BY {{}} {limit}", select(), order)
-        if limit and query.engine.dialect.in_process:
-            # A late page would hold all the rows before it, whole. This holds only their numbers.
-            [numbers] = query.engine.fetch(Sql.of("SELECT n {}", ordered))
-            part = f"rowid IN ({', '.join(map(str, [-1, *numbers.tolist()]))})"
-            ordered = Sql.of("FROM ({}) ORDER BY {}", select(part=part), order)
-        elif not sortings:
-            # Spark takes its partitions in order, and stops when it has enough.
-            ordered = Sql.of(f"FROM ({{}}) {limit}", select())
+    elif query.engine.dialect.in_process:
+        # Sorting whole rows would hold all of them in memory. This holds only their numbers.
+        [numbers] = query.engine.fetch(Sql.of("SELECT n {}", ordered))
+        parts = (
+            Sql.of("SELECT * FROM ({}) ORDER BY {}", select(part=batch), order)
+            for batch in _batches(numbers, len(columns))
+        )
+    elif sortings:
         parts = [Sql.of("SELECT * {}", ordered)]
+    else:
+        # Spark takes its partitions in order, and stops when it has enough.
+        parts = [Sql.of(f"SELECT * FROM ({{}}) {limit}", select())]
     labels = [(*c.labels, None) if c.kind == "category" else None for c in columns]
     for row in chain.from_iterable(map(query.engine.records, parts)):
         yield [known[cell] if known else cell for known, cell in zip(labels, row, strict=False)]
@@ -69,8 +74,20 @@ def _stretches(query: Query, columns: int) -> list[str]:
     """Of rows, each read by a query of its own, so that none holds much memory or takes long."""
     if not query.engine.dialect.in_process:
         return ["true"]
-    step = max(2048, _CELLS_AT_ONCE // columns)
+    step = _rows_at_once(columns)
     return [f"rowid >= {n} AND rowid < {n + step}" for n in range(0, query.schema.rows, step)]
+
+
+def _batches(row_numbers: Ints, columns: int) -> Iterator[str]:
+    """Yield a condition for each batch of the rows, in the order of `row_numbers`."""
+    step = _rows_at_once(columns)
+    for start in range(0, len(row_numbers), step):
+        batch = row_numbers[start : start + step].tolist()
+        yield f"rowid IN ({', '.join(map(str, batch))})"
+
+
+def _rows_at_once(columns: int) -> int:
+    return max(_MIN_BATCH_ROWS, _CELLS_AT_ONCE // columns)
 
 
 def _order(query: Query, sorting: Sorting) -> Sql:

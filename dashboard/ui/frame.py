@@ -52,7 +52,7 @@ PANELS = (
     *(variety.PANEL, matrix.PANEL, signs.PANEL),
     *(chart.PANEL, toolbar.PANEL, table.PANEL),
     *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, totals.PANEL, records.RECORDS),
-    highlights.PANEL,
+    *(records.ORDER, highlights.PANEL),
 )
 
 _CARDS: dict[str, list[_Layout]] = {

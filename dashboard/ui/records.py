@@ -4,7 +4,7 @@ import hashlib
 from typing import Any
 
 import dash_ag_grid as dag
-from dash import MATCH, Dash, Input, Output, State, dcc, html, no_update, set_props
+from dash import ALL, MATCH, Dash, Input, Output, State, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 from flask import g
 
@@ -13,9 +13,9 @@ from dashboard.layout.labels import text_width
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, selection_phrase
 from dashboard.model.schema import Column
-from dashboard.model.view import View, links
+from dashboard.model.view import Sorting, View, links
 from dashboard.query.query import Query
-from dashboard.query.records import Sorting, count_records, record_columns, records
+from dashboard.query.records import count_records, record_columns, record_order, records
 from dashboard.ui import controls, widgets
 from dashboard.ui.explore.selection import deselect
 from dashboard.ui.page import Page
@@ -27,11 +27,15 @@ _WRAPPED = {"wrapHeaderText": True, "autoHeaderHeight": True}
 
 
 def _rows_shown(page: Page) -> View:
-    """Without what only the other panels show."""
-    return page.view.but(slicers=None, crosstab=None)
+    """Without what only the other panels show, and the order, which needs no new grid."""
+    return page.view.but(slicers=None, crosstab=None, record_order=())
 
 
 RECORDS = Panel("records", _rows_shown)
+ORDER = Panel("record-order", lambda page: page.view.record_order)
+ORDER.clientside_callback(
+    "showRecordOrder", Input("record-order", "data"), State({"kind": "records", "key": ALL}, "id")
+)
 
 
 def layout() -> Component:
@@ -39,7 +43,31 @@ def layout() -> Component:
         html.Div(id="records-head", className="line"),
         widgets.exports("the records", "records.xlsx", "records.csv"),
     ]
-    return RECORDS.card(head, html.Div(id="records"))
+    order = ORDER.frame(dcc.Store(id="record-order"), hidden=True)
+    return RECORDS.card(head, order, html.Div(id="records"))
+
+
+@ORDER.gesture
+def sort_records(page: Page, order: tuple[Sorting, ...]) -> View:
+    """The grid has sorted itself. The view follows, so that links and exports have its order."""
+    return page.view.but(record_order=order)
+
+
+@ORDER.callback(Output("record-order", "data"))
+def draw_order(page: Page) -> Drawn:
+    """For a grid that has another order than the view, as it does after Undo."""
+    return ([{"colId": field, **state} for field, state in _sort_states(page.query).items()],)
+
+
+def _sort_states(query: Query) -> dict[str, dict[str, Any]]:
+    """The grid's state of each sorted column, by its field."""
+    return {
+        query.schema.column(sorting.column).field: {
+            "sort": "desc" if sorting.descending else "asc",
+            "sortIndex": index,
+        }
+        for index, sorting in enumerate(record_order(query))
+    }
 
 
 @RECORDS.callback(Output("records-head", "children"), Output("records", "children"))
@@ -52,6 +80,7 @@ def draw_records(page: Page) -> Drawn:
     # A new id makes a new grid, which has none of the old one's pages.
     link = links.encode(_rows_shown(page))
     key = hashlib.sha256(f"{page.dataset.path} {link}".encode()).hexdigest()[:16]
+    sort_states = _sort_states(page.query)
     definitions = [
         {
             "field": c.field,
@@ -59,7 +88,9 @@ def draw_records(page: Page) -> Drawn:
             "headerTooltip": c.name,
             "tooltipField": c.field,
             "width": _width(c),
+            "context": {"column": c.name},
         }
+        | sort_states.get(c.field, {})
         | ({"type": "rightAligned"} if c.kind == "number" else {})
         for c in columns
     ]
@@ -68,6 +99,7 @@ def draw_records(page: Page) -> Drawn:
         columnDefs=definitions,
         defaultColDef={"cellDataType": False} | _WRAPPED,
         rowModelType="infinite",
+        eventListeners={"sortChanged": ["recordsSorted(params)"]},
         dashGridOptions={
             **widgets.TAB_LEAVES_GRID,
             "pagination": True,
@@ -111,7 +143,7 @@ def register(app: Dash) -> None:
 def _rows(query: Query, request: dict[str, Any]) -> dict[str, Any]:
     columns = {column.field: column.name for column in record_columns(query)}
     sortings = [
-        Sorting(columns[each["colId"]], each["sort"] == "desc")
+        Sorting(column=columns[each["colId"]], descending=each["sort"] == "desc")
         for each in request.get("sortModel", ())
         if each["colId"] in columns
     ]

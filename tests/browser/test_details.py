@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from benchmarks.households import CHEAP_SHARE, MARKETS, households
@@ -86,6 +87,13 @@ def test_sorted_pages_of_records(user):
     user.page.get_by_role("button", name="Next Page").click()
     user.page.locator(".ag-row[row-index='108']").get_by_text("Child").wait_for()
     assert "Adult" in user.texts(".ag-row[row-index='109'] .ag-cell")
+    user.wait()
+    ages = pd.read_csv(user.export("Records (CSV)").path())["Age"].tolist()
+    assert ages == ["Child"] * 109 + ["Adult"] * 2092
+    user.click("Undo")
+    user.page.locator(".ag-header-cell[aria-sort=ascending]", has_text="Age").wait_for()
+    user.go(user.page.url)
+    user.page.locator(".ag-header-cell[aria-sort=ascending]", has_text="Age").wait_for()
 
 
 @pytest.mark.parametrize("style", ["flow", "tree"])

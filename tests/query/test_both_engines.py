@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from dashboard.analysis.compare.comparison import compare
-from dashboard.model.view import Bins, Condition, Segment, Shape
-from dashboard.query.records import Sorting, records
+from dashboard.model.view import Bins, Condition, Segment, Shape, Sorting
+from dashboard.query.records import records
 from tests.conftest import ROOT
 from tests.reading import counts
 
@@ -107,8 +107,17 @@ def test_records_are_sorted_and_paged(typed):
     def page(*sortings, rows=range(5)):
         return list(records(query, sortings, rows))
 
-    assert [name for name, _ in page(Sorting("name"))] == ["Apple", "fig", "fig", "pear", None]
-    assert page(Sorting("score", descending=True), rows=range(1, 3)) == [["fig", 3], ["pear", 2]]
+    assert [name for name, _ in page(Sorting(column="name"))] == [
+        "Apple",
+        "fig",
+        "fig",
+        "pear",
+        None,
+    ]
+    assert page(Sorting(column="score", descending=True), rows=range(1, 3)) == [
+        ["fig", 3],
+        ["pear", 2],
+    ]
 
 
 def test_berkeleys_paradox(typed):

@@ -5,15 +5,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.analysis import results
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.model import edits
 from dashboard.model.errors import UserError
-from dashboard.model.view import Condition, View
+from dashboard.model.view import Condition, Sorting, View
 from dashboard.query.cache import Cache
 from dashboard.query.engines import Engines
-from dashboard.query.records import Sorting, records
+from dashboard.query.records import records
 from dashboard.query.sql import Sql
 from dashboard.store.dataset import Dataset
 from tests.reading import counts
@@ -115,6 +116,18 @@ def test_late_page_of_sorted_records_needs_little_memory(load, workspace):
     table = load(frame).engine.path
     small = Workspace(replace(workspace.settings, query_memory_mb=24, memory_mb=512))
     query = small.query(Dataset("test", "Test", "file", table), View(dataset="test"))
-    found = records(query, [Sorting("n3", descending=True)], range(50_000, 50_100))
+    found = records(query, [Sorting(column="n3", descending=True)], range(50_000, 50_100))
     expected = frame.sort_values("n3", ascending=False, kind="stable")[50_000:50_100]
     assert [*found] == expected.to_numpy().tolist()
+
+
+def test_all_records_come_sorted_across_batches(load, monkeypatch):
+    monkeypatch.setattr("dashboard.query.records._CELLS_AT_ONCE", 1)
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {"team": random.choice(["Red", "Blue"], 5000), "score": random.integers(0, 900, 5000)}
+    ).assign(row=range(5000))
+    order = Sorting(column="team"), Sorting(column="score", descending=True)
+    table = results.records_table(load(frame).but(record_order=order))
+    expected = frame.sort_values(["team", "score", "row"], ascending=[True, False, True])
+    assert [row[2] for row in table.rows] == expected["row"].tolist()

@@ -1,6 +1,6 @@
 """The user's own dimensions: how they stand beside the columns, and the edits that make them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from dashboard.model.dimensions.dimension import Category, Dimension
@@ -14,10 +14,7 @@ from dashboard.model.view import (
     Composed,
     Condition,
     Key,
-    NumberAxis,
-    Rule,
     Shape,
-    Target,
     View,
 )
 
@@ -85,35 +82,7 @@ def rename(view: View, old: str, new: str, schema: Schema) -> View:
     """Rename a user's dimension or a roll-up wherever the view uses it."""
     if new != old and (new in schema.by_name or find(view, new)):
         raise UserError(f"There is already a dimension “{new}”. Choose another name.")
-
-    def name(dimension: str) -> str:
-        return new if dimension == old else dimension
-
-    def moved(axis: NumberAxis) -> NumberAxis:
-        ancestors = tuple(each.but(name=name(each.name)) for each in axis.ancestors)
-        return axis.but(name=name(axis.name), ancestors=ancestors)
-
-    view = _with_conditions(view, lambda c: c.but(dimension=name(c.dimension)))
-    numbers, measure, statistic = view.profiles.axes, view.measure, view.statistic
-    raking = view.raking
-    return view.but(
-        measure=measure and measure.but(column=name(measure.column)),
-        raking=raking
-        and raking.but(start=raking.start and raking.start.but(column=name(raking.start.column))),
-        tables=view.tables.renamed(name),
-        change=view.change.renamed(name),
-        statistic=statistic and statistic.but(column=name(statistic.column)),
-        rollups=tuple(
-            r.but(name=name(r.name), members=tuple(map(name, r.members))) for r in view.rollups
-        ),
-        profiles=view.profiles.but(axes=numbers and tuple(map(moved, numbers))),
-        axes=tuple(map(name, view.axes)),
-        slicers=view.slicers and tuple(map(name, view.slicers)),
-        colour=view.colour and name(view.colour),
-        crosstab=view.crosstab and tuple(map(name, view.crosstab)),
-        shapes=tuple(shape.but(dimension=name(shape.dimension)) for shape in view.shapes),
-        composed=tuple(own.but(name=name(own.name)) for own in view.composed),
-    )
+    return view.map_columns(lambda name: new if name == old else name)
 
 
 def relabel(view: View, name: str, old: str, new: str) -> View:
@@ -133,7 +102,7 @@ def relabel(view: View, name: str, old: str, new: str) -> View:
         cases = tuple(case.but(label=label(case.label)) for case in own.cases)
         return own.but(cases=cases, remainder=label(own.remainder))
 
-    view = _with_conditions(view, lambda c: c.but(keys=keys(c.keys)) if c.dimension == name else c)
+    view = view.map_conditions(lambda c: c.but(keys=keys(c.keys)) if c.dimension == name else c)
     return view.but(
         shapes=tuple(reshaped(s) if s.dimension == name else s for s in view.shapes),
         composed=tuple(relabelled(own) if own.name == name else own for own in view.composed),
@@ -162,6 +131,9 @@ def delete(view: View, name: str) -> View:
         tables=view.tables.renamed(lambda other: None if other == name else other),
         change=view.change.renamed(lambda other: None if other == name else other),
         crosstab=None if name in (view.crosstab or ()) else view.crosstab,
+        left_out=tuple(other for other in view.left_out if other != name),
+        let_in=tuple(other for other in view.let_in if other != name),
+        record_order=tuple(sorting for sorting in view.record_order if sorting.column != name),
         shapes=tuple(shape for shape in view.shapes if shape.dimension != name),
     ).selecting(tuple(c for c in rule if c.dimension != name) for rule in view.selections)
 
@@ -194,25 +166,3 @@ def folded(name: str, options: Mapping[str, Condition]) -> Composed:
     )
     cases = (*only, Case(label=none, rule=tuple(noes.values())))
     return Composed(name=name, cases=cases, remainder=several)
-
-
-def _with_conditions(view: View, change: Callable[[Condition], Condition]) -> View:
-    def changed(rule: Rule) -> Rule:
-        return tuple(map(change, rule))
-
-    def aimed(target: Target) -> Target:
-        return target.but(**change(target.condition).model_dump(exclude={"negated"}))
-
-    return view.but(
-        raking=view.raking and view.raking.but(targets=tuple(map(aimed, view.raking.targets))),
-        filters=changed(view.filters),
-        without=tuple(map(changed, view.without)),
-        selection=changed(view.selection),
-        also_selected=tuple(map(changed, view.also_selected)),
-        segments=view.segments and tuple(s.but(rule=changed(s.rule)) for s in view.segments),
-        outcome=change(view.outcome) if isinstance(view.outcome, Condition) else view.outcome,
-        composed=tuple(
-            own.but(cases=tuple(case.but(rule=changed(case.rule)) for case in own.cases))
-            for own in view.composed
-        ),
-    )

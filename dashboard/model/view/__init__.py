@@ -15,6 +15,7 @@ from dashboard.model.view.profiles import (
     Profiles,
     Rollup,
 )
+from dashboard.model.view.records import MAX_SORTINGS, Sorting
 from dashboard.model.view.rules import Condition, Key, Rule, distinct
 from dashboard.model.view.shapes import (
     MAX_BINS,
@@ -44,6 +45,7 @@ __all__ = [
     "MAX_RECORDS",
     "MAX_ROLLUPS",
     "MAX_SEGMENTS",
+    "MAX_SORTINGS",
     "MAX_TARGETS",
     "YEAR_BEFORE",
     "Aggregate",
@@ -72,6 +74,7 @@ __all__ = [
     "Segment",
     "Shape",
     "Sort",
+    "Sorting",
     "Statistic",
     "Style",
     "Tab",

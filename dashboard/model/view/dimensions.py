@@ -1,6 +1,7 @@
 """The Dimensions tab's part of the view."""
 
-from typing import Literal
+from collections.abc import Callable
+from typing import Literal, Self
 
 from dashboard.model.frozen import Frozen
 
@@ -15,3 +16,9 @@ class Overview(Frozen):
     pair: tuple[str, str] | None = None
     outcome: str | None = None
     """Older links chose one for the telltale signs alone."""
+
+    def renamed(self, rename: Callable[[str], str]) -> Self:
+        return self.but(
+            pair=self.pair and tuple(map(rename, self.pair)),
+            outcome=self.outcome and rename(self.outcome),
+        )

@@ -1,6 +1,7 @@
 """The Profiles tab's part of the view."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field
 
@@ -24,6 +25,9 @@ class Rollup(Frozen):
     def summary(self) -> str:
         return f"{self.aggregate} of {len(self.members)}"
 
+    def renamed(self, rename: Callable[[str], str]) -> Self:
+        return self.but(name=rename(self.name), members=tuple(map(rename, self.members)))
+
 
 class Ancestor(Frozen):
     name: str
@@ -38,6 +42,10 @@ class NumberAxis(Frozen):
     inverted: bool = False
     scale: tuple[float, float] | None = None
     """The lowest and highest value that it shows, if it is zoomed."""
+
+    def renamed(self, rename: Callable[[str], str]) -> Self:
+        ancestors = [ancestor.but(name=rename(ancestor.name)) for ancestor in self.ancestors]
+        return self.but(name=rename(self.name), ancestors=ancestors)
 
 
 class Profiles(Frozen):
@@ -56,3 +64,6 @@ class Profiles(Frozen):
         default=(), max_length=MAX_RECORDS
     )
     """The highlighted rows, counted from 0. The first is the reference."""
+
+    def renamed(self, rename: Callable[[str], str]) -> Self:
+        return self.but(axes=self.axes and [axis.renamed(rename) for axis in self.axes])

@@ -37,4 +37,5 @@ class Tables(Frozen):
         rows, columns = (
             names and tuple(filter(None, map(name, names))) for names in (self.rows, self.columns)
         )
-        return self.but(rows=rows, columns=columns)
+        charted = self.charted and name(self.charted)
+        return self.but(rows=rows, columns=columns, charted=charted or "")

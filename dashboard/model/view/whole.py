@@ -1,6 +1,6 @@
 """The view itself, which holds the parts."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field
@@ -11,13 +11,14 @@ from dashboard.model.view.change import Change
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import Overview
 from dashboard.model.view.explore import MAX_AXES, Look, Statistic
-from dashboard.model.view.outcome import Base, Outcome
+from dashboard.model.view.outcome import Average, Base, Outcome
 from dashboard.model.view.profiles import (
     MAX_ROLLUPS,
     Profiles,
     Rollup,
 )
-from dashboard.model.view.rules import Rule, distinct
+from dashboard.model.view.records import MAX_SORTINGS, Sorting
+from dashboard.model.view.rules import Condition, Rule, distinct
 from dashboard.model.view.shapes import (
     MAX_CASES,
     MAX_COMPOSED,
@@ -25,7 +26,7 @@ from dashboard.model.view.shapes import (
     Shape,
 )
 from dashboard.model.view.tables import Tables
-from dashboard.model.view.targets import Raking
+from dashboard.model.view.targets import Raking, Target
 
 Tab = Literal["explore", "compare", "tables", "dimensions", "profiles", "records"]
 Question = Literal["segments", "drivers", "change"]
@@ -73,6 +74,8 @@ class View(Frozen):
     """The rows and columns of the two-way table, if not the first two axes."""
     tables: Tables = Tables()
     change: Change = Change()
+    record_order: tuple[Sorting, ...] = Field(default=(), max_length=MAX_SORTINGS)
+    """How Records and its exports are sorted. Without any, they have the file's order."""
 
     @classmethod
     def new(cls, dataset: str, measure: Measure | None) -> Self:
@@ -88,6 +91,70 @@ class View(Frozen):
         """With the rows selected that meet any of `rules`."""
         first, *others = [*dict.fromkeys(filter(None, rules))] or [()]
         return self.but(selection=first, also_selected=others)
+
+    def map_conditions(self, change: Callable[[Condition], Condition]) -> Self:
+        """Apply `change` to every condition: in filters, segments, targets and all the rest."""
+
+        def map_rule(rule: Rule) -> Rule:
+            return tuple(map(change, rule))
+
+        def map_target(target: Target) -> Target:
+            condition = change(target.condition)
+            return target.but(dimension=condition.dimension, keys=condition.keys)
+
+        def map_cases(composed: Composed) -> Composed:
+            cases = [case.but(rule=map_rule(case.rule)) for case in composed.cases]
+            return composed.but(cases=cases)
+
+        raking, segments = self.raking, self.segments
+        return self.but(
+            filters=map_rule(self.filters),
+            without=tuple(map(map_rule, self.without)),
+            selection=map_rule(self.selection),
+            also_selected=tuple(map(map_rule, self.also_selected)),
+            segments=segments and [s.but(rule=map_rule(s.rule)) for s in segments],
+            outcome=change(self.outcome) if isinstance(self.outcome, Condition) else self.outcome,
+            composed=tuple(map(map_cases, self.composed)),
+            raking=raking and raking.but(targets=tuple(map(map_target, raking.targets))),
+        )
+
+    def map_columns(self, rename: Callable[[str], str]) -> Self:
+        """Pass every name of a column, a roll-up or a user's dimension through `rename`."""
+
+        def rename_all(names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+            return None if names is None else tuple(map(rename, names))
+
+        def rename_measure(measure: Measure | None) -> Measure | None:
+            return measure and measure.but(column=rename(measure.column))
+
+        view = self.map_conditions(lambda c: c.but(dimension=rename(c.dimension)))
+        outcome, raking, statistic = view.outcome, view.raking, view.statistic
+        if isinstance(outcome, Average):
+            outcome = outcome.but(dimension=rename(outcome.dimension))
+        if raking:
+            raking = raking.but(name=rename(raking.name), start=rename_measure(raking.start))
+        return view.but(
+            axes=rename_all(view.axes),
+            colour=view.colour and rename(view.colour),
+            measure=rename_measure(view.measure),
+            raking=raking,
+            statistic=statistic and statistic.but(column=rename(statistic.column)),
+            slicers=rename_all(view.slicers),
+            shapes=[shape.but(dimension=rename(shape.dimension)) for shape in view.shapes],
+            composed=[composed.but(name=rename(composed.name)) for composed in view.composed],
+            rollups=[rollup.renamed(rename) for rollup in view.rollups],
+            profiles=view.profiles.renamed(rename),
+            outcome=outcome,
+            left_out=rename_all(view.left_out),
+            let_in=rename_all(view.let_in),
+            overview=view.overview.renamed(rename),
+            crosstab=rename_all(view.crosstab),
+            tables=view.tables.renamed(rename),
+            change=view.change.renamed(rename),
+            record_order=[
+                sorting.but(column=rename(sorting.column)) for sorting in view.record_order
+            ],
+        )
 
     @property
     def selections(self) -> tuple[Rule, ...]:

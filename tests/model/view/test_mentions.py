@@ -1,0 +1,84 @@
+"""A view names columns in many places, and renaming one must reach all of them."""
+
+from typing import get_args
+
+from pydantic import BaseModel
+
+from dashboard.model.edits import composition
+from dashboard.model.schema import Schema
+from dashboard.model.view import View
+
+# Every other text in a view is the name of a column.
+NO_COLUMNS = {
+    *("View.dataset", "Segment.name", "Change.after", "Change.before", "Composed.remainder"),
+    *("Case.label", "Group.label", "Group.keys", "Condition.keys", "Target.keys", "Shape.order"),
+}
+
+
+def mentioning(name, outcome):
+    rule = [{"dimension": name, "keys": ["k"]}]
+    measure = {"column": name, "kind": "survey"}
+    return View(
+        dataset="d",
+        axes=[name],
+        colour=name,
+        measure=measure,
+        raking={"name": name, "start": measure, "targets": rule},
+        statistic={"column": name},
+        filters=rule,
+        without=[rule],
+        slicers=[name],
+        shapes=[{"dimension": name}],
+        composed=[{"name": name, "cases": [{"label": "c", "rule": rule}]}],
+        rollups=[{"name": name, "members": [name]}],
+        profiles={"axes": [{"name": name, "ancestors": [{"name": name}]}]},
+        selection=rule,
+        also_selected=[rule],
+        segments=[{"rule": rule}],
+        outcome=rule[0] if outcome == "rate" else {"dimension": name},
+        left_out=[name],
+        let_in=[name],
+        overview={"pair": [name, name], "outcome": name},
+        crosstab=[name, name],
+        tables={"rows": [name], "columns": [name], "charted": name},
+        change={"over": name, "by": name, "dimension": name},
+        record_order=[{"column": name}],
+    )
+
+
+def types_in(annotation):
+    yield annotation
+    for argument in get_args(annotation):
+        yield from types_in(argument)
+
+
+def text_fields(model):
+    for name, field in model.model_fields.items():
+        for kind in types_in(field.annotation):
+            if kind is str:
+                yield f"{model.__name__}.{name}"
+            elif isinstance(kind, type) and issubclass(kind, BaseModel):
+                yield from text_fields(kind)
+
+
+def fields_with(text, value, field=""):
+    if isinstance(value, BaseModel):
+        for name, part in value:
+            yield from fields_with(text, part, f"{type(value).__name__}.{name}")
+    elif isinstance(value, tuple):
+        for part in value:
+            yield from fields_with(text, part, field)
+    elif value == text:
+        yield field
+
+
+def test_example_has_a_name_in_every_field_that_takes_one():
+    views = (mentioning("Old", "rate"), mentioning("Old", "average"))
+    assert set(fields_with("Old", views)) == set(text_fields(View)) - NO_COLUMNS
+
+
+def test_renaming_reaches_every_mention():
+    schema = Schema(rows=0, columns=())
+    for outcome in ("rate", "average"):
+        renamed = composition.rename(mentioning("Old", outcome), "Old", "New", schema)
+        assert renamed == mentioning("New", outcome)
