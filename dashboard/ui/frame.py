@@ -26,7 +26,7 @@ from dashboard.ui.dimensions import matrix, signs, variety
 from dashboard.ui.explore import heatmap, highlights, histograms, journey, look, ribbons, selection
 from dashboard.ui.filters import bar, listing, status
 from dashboard.ui.page import Page
-from dashboard.ui.panel import Slot
+from dashboard.ui.panel import Slot, distinct_panels
 from dashboard.ui.profiles import chart, groups, table, toolbar, tree
 from dashboard.ui.sidebar import (
     arrange,
@@ -42,7 +42,7 @@ from dashboard.ui.tables import choosing, grid, scales
 
 _Layout = Callable[[], Any]
 
-PANELS = (
+PANELS = distinct_panels(
     *(header.PANEL, history.PANEL, bar.PANEL, listing.PANEL, status.PANEL),
     *(DIALOG, upload.PANEL, manage.PANEL, saved_views.PANEL, removed.PANEL, chart_tables.PANEL),
     *(outcome.PANEL, axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),

@@ -17,9 +17,17 @@ from dashboard.query.query import Query
 from dashboard.store.dataset import Dataset
 from dashboard.ui.trail import Trail
 
+_MODULE_OF_PART: dict[str, str] = {}
+
 
 class Part(Frozen):
     """What one panel remembers beside the view, such as which dimension it is editing."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """The focus holds parts by name, so two of one name would overwrite each other."""
+        super().__init_subclass__(**options)
+        if _MODULE_OF_PART.setdefault(cls.__name__, cls.__module__) != cls.__module__:
+            raise ValueError(f"{_MODULE_OF_PART[cls.__name__]} has a part {cls.__name__} already.")
 
 
 P = TypeVar("P", bound=Part)

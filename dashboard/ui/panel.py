@@ -4,6 +4,7 @@ Like a Flask blueprint, it collects them when its file is imported, and ui/callb
 them with an app.
 """
 
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -63,6 +64,8 @@ class Panel:
         """As `Dash.callback`. The function gets the page, and then the values of any inputs."""
 
         def register(draw: D) -> D:
+            if hasattr(self, "draw"):
+                raise ValueError(f"The panel {self.name} has a callback already.")
             self.outputs = [each for each in dependencies if isinstance(each, Output)]
             self.inputs = [each for each in dependencies if not isinstance(each, Output)]
             self.draw = draw
@@ -76,18 +79,23 @@ class Panel:
 
     def gesture(self, gesture: G) -> G:
         """For buttons, boxes and scripts, which name it. The panel is drawn again after it."""
-        self.gestures[gesture.__name__] = gesture
+        self._add_gesture(gesture.__name__, gesture)
         return gesture
 
     def chosen(self, dropdown: str) -> Callable[[G], G]:
         """The gesture of a dropdown. It gets the `value`, or what was `ticked` and `unticked`."""
 
         def register(gesture: G) -> G:
-            self.gestures[dropdown] = gesture
+            self._add_gesture(dropdown, gesture)
             self.dropdowns.append(dropdown)
             return gesture
 
         return register
+
+    def _add_gesture(self, name: str, gesture: Gesture) -> None:
+        if name in self.gestures:
+            raise ValueError(f"The panel {self.name} has a gesture {name} already.")
+        self.gestures[name] = gesture
 
     @property
     def id(self) -> str:
@@ -109,6 +117,15 @@ class Panel:
         )
         top = html.Div([*head, *[mark] * self.estimates], className="card-head")
         return self.frame(top, *body, tag=html.Section, className="panel", **more)
+
+
+def distinct_panels(*panels: Panel) -> tuple[Panel, ...]:
+    """Check that no name stands for two panels or two gestures, since the browser sends names."""
+    names = Counter(f"panel {panel.name}" for panel in panels)
+    names.update(f"gesture {name}" for panel in panels for name in panel.gestures)
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise ValueError(f"Defined more than once: {', '.join(repeated)}.")
+    return panels
 
 
 @dataclass(frozen=True)

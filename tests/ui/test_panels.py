@@ -5,12 +5,14 @@ import random
 from dataclasses import replace
 
 import pytest
-from dash import no_update
+from dash import Output, no_update
 from plotly.io.json import to_json_plotly
 
 from dashboard.model.view import links
 from dashboard.ui import frame
 from dashboard.ui.editing import Batch, Editor, Standing, attempt, seen
+from dashboard.ui.page import Part
+from dashboard.ui.panel import Panel, distinct_panels
 from dashboard.ui.trail import Trail
 
 STEPS = 25
@@ -105,6 +107,27 @@ def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, capl
     assert [record.getMessage() for record in caplog.records if record.exc_info] == []
 
 
-def test_no_two_panels_have_a_gesture_of_one_name():
-    names = [name for panel in frame.PANELS for name in panel.gestures]
-    assert len(names) == len(set(names))
+def test_second_callback_of_a_panel_is_an_error():
+    panel = Panel("twice")
+    panel.callback(Output("a", "children"))(lambda page: (1,))
+    with pytest.raises(ValueError, match="twice has a callback already"):
+        panel.callback(Output("b", "children"))(lambda page: (2,))
+
+
+def test_name_of_a_gesture_panel_or_part_that_is_taken_is_an_error():
+    def undo(page):
+        return page.view
+
+    panel = Panel("mine")
+    panel.gesture(undo)
+    for register in (panel.gesture, panel.chosen("undo")):
+        with pytest.raises(ValueError, match="mine has a gesture undo already"):
+            register(undo)
+    with pytest.raises(ValueError, match="gesture undo"):
+        distinct_panels(*frame.PANELS, panel)
+    with pytest.raises(ValueError, match="panel history"):
+        distinct_panels(*frame.PANELS, Panel("history"))
+    with pytest.raises(ValueError, match="has a part Dialog already"):
+
+        class Dialog(Part):
+            pass
