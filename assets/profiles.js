@@ -99,7 +99,8 @@
     if (!axis) return pressed.moved || !line || parsets.act({ do: "toggle_record", row: line.row });
     const { name, ends: [upper, lower] } = axis;
     if (!pressed.moved) {
-      const clears = part === "axis" && axis.band;
+      const onBand = axis.bands.some(([from, to]) => from <= point.y && point.y <= to);
+      const clears = part === "axis" && axis.bands.length && !onBand;
       return parsets.act(clears ? { do: "brush_axis", name, ends: null } : { do: "pick_axis", value: name });
     }
     if (part === "title") return parsets.act({ do: "place_axis", name, place: placeAt(point, name) });

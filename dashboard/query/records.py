@@ -1,6 +1,7 @@
 """The original rows behind a view."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from itertools import chain
@@ -16,6 +17,25 @@ from dashboard.query.sql import Sql, any_of, bound
 Cell = str | float | datetime | None
 _CELLS_AT_ONCE = 400_000
 _MIN_BATCH_ROWS = 2048
+_CHECKSUM_PRIME = 1_000_003
+"""Small enough that the checksum of a billion rows is exact as a float."""
+
+
+@dataclass(frozen=True)
+class RowSet:
+    """Tells one set of rows from another without listing them."""
+
+    count: int
+    checksum: int
+
+
+def row_set(query: Query) -> RowSet:
+    """The rows that pass the filters."""
+    # Squares, so that some rows fewer and others more are unlikely to cancel out.
+    square = f"(n % {_CHECKSUM_PRIME}) * (n % {_CHECKSUM_PRIME}) % {_CHECKSUM_PRIME}"
+    fields = [Sql("count(*) AS row_count"), Sql(f"coalesce(sum({square}), 0) AS checksum")]
+    count, checksum = query.engine.cached(query.compiler.select(fields))
+    return RowSet(int(count[0]), int(checksum[0]))
 
 
 def record_columns(query: Query) -> list[Column]:

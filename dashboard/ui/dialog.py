@@ -11,7 +11,7 @@ from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Page, Part
 from dashboard.ui.panel import Gesture, Panel
 
-Name = Literal["add", "manage", "views", "removed", "table", "targets"]
+Name = Literal["add", "manage", "views", "removed", "table", "targets", "consent"]
 Chart = Literal["ribbons", "heatmap", "histograms", "matrix", "trend", "waterfall", "ratings"]
 
 PANEL = Panel("dialog")

@@ -12,11 +12,13 @@ from typing import Any, TypeVar
 from pydantic import ConfigDict, ValidationError, validate_call
 
 from dashboard.analysis.opening import opening_view
+from dashboard.analysis.row_changes import RowChange, may_change_rows, row_change
 from dashboard.analysis.workspace import Workspace
 from dashboard.model import journeys
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import View, links
+from dashboard.ui import consent
 from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.page import Focus, Page, Part, Room
 from dashboard.ui.panel import Effect, Gesture, Panel
@@ -46,8 +48,8 @@ class Batch(Frozen):
     """An answer was lost, so no panel can be trusted to be up to date."""
     opening: str = ""
     """The link that the page was opened with."""
-    left: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
-    """What the trail held of other datasets, if the page was reloaded."""
+    trail: Trail = Trail()
+    """As the browser's history has kept it, if the page was reloaded."""
 
 
 class Standing(Frozen):
@@ -64,7 +66,7 @@ class Standing(Frozen):
     seen: tuple[str, ...] = ()
     """The id and the version of the dataset."""
     revision: int = 0
-    changed: dict[str, int] = {}  # noqa: RUF012
+    changed: dict[str, int] = {}  # noqa: RUF012 - pydantic copies defaults
     """For each panel, the revision in which it last changed."""
     mounted: dict[str, str] = {}  # noqa: RUF012
     """For each slot, the key of what it holds."""
@@ -108,9 +110,9 @@ class Editor:
             start = attempt(
                 lambda: self._start(standing, batch, workspace, edited),
                 edited.problems,
-                Unavailable,
+                Unfinished,
             )
-        except Unavailable as error:
+        except Unfinished as error:
             # The browser keeps its link, which will work again.
             return Edited(problems=[str(error)])
         # They were meant for a view that can't be opened.
@@ -119,7 +121,7 @@ class Editor:
         if page is None:
             return edited
         applied = max([standing.applied, *(each.number for each in batch.gestures)])
-        trail = trail.but(left=batch.left | trail.left)
+        trail = trail if trail.links else batch.trail
         page = replace(page, room=batch.room, applied=applied, trail=trail)
         edited.page = self._on_trail(page, trail.at if start and trail.links else None, edited)
         for each in gestures:
@@ -158,34 +160,67 @@ class Editor:
         name, page = str(gesture.get("do")), edited.page
         if name not in self._owners or page is None:
             raise UserError(OUTDATED)
-        panel, workspace = self._owners[name], page.workspace
+        panel = self._owners[name]
         edited.touched.add(panel)
         if panel.guard:
             panel.guard(page.rights)
-        arguments = {key: value for key, value in gesture.items() if key != "do"}
-        result = _checked(panel.gestures[name])(page, **arguments)
-        if not isinstance(result, Effect):
-            result = Effect(view=result) if isinstance(result, View) else Effect(focus=result)
-        if result.stored:
+        consented = bool(gesture.get(consent.CONSENTED))
+        if consented:
+            page = edited.page = replace(page, focus=consent.close(page.focus))
+        arguments = {k: v for k, v in gesture.items() if k not in ("do", consent.CONSENTED)}
+        effect = _checked(panel.gestures[name])(page, **arguments)
+        if not isinstance(effect, Effect):
+            effect = Effect(view=effect) if isinstance(effect, View) else Effect(focus=effect)
+        if effect.stored:
             edited.before = None
-        edited.notices.extend(filter(None, [result.notice]))
-        focus = page.focus.holding(result.focus) if isinstance(result.focus, Part) else result.focus
-        view = result.view or page.view
-        if view.dataset == page.view.dataset and result.step is None and not result.opened:
+        edited.notices.extend(filter(None, [effect.notice]))
+        after, mismatches = self._after(page, effect)
+        if change := _row_change(page, effect, after):
+            if change.needs_consent and not consented:
+                focus = consent.ask(page.focus, gesture, change.describe(done=False))
+                edited.page = replace(page, focus=focus)
+                return
+            edited.notices.append(f"{change.describe(done=True)} {effect.advice}".strip())
+        edited.problems.extend(mismatches)
+        edited.page = self._on_trail(after, effect.step, edited)
+
+    def _after(self, page: Page, effect: Effect) -> tuple[Page, list[str]]:
+        """The page that a gesture leads to, and a sentence for each thing that doesn't fit."""
+        workspace = page.workspace
+        focus = page.focus.holding(effect.focus) if isinstance(effect.focus, Part) else effect.focus
+        view = effect.view or page.view
+        if _is_edit(page, effect):
             view = journeys.in_step(page.view, view, page.dataset.schema)
         # A view that its own link couldn't bring back must not become the current one.
         workspace.links.view_of(links.encode(view))
         dataset = workspace.catalogue.open(view.dataset)
         shown, mismatches = workspace.fitted(view, dataset)
-        if result.opened or shown != view:
-            edited.problems.extend(mismatches)
-        page = replace(page, dataset=dataset, view=shown, focus=focus or page.focus)
-        edited.page = self._on_trail(page, result.step, edited)
+        after = replace(
+            page,
+            dataset=dataset,
+            view=shown,
+            focus=focus or page.focus,
+            trail=effect.trail or page.trail,
+        )
+        return after, mismatches if effect.opened or shown != view else []
 
     def _on_trail(self, page: Page, step: int | None, edited: Edited) -> Page:
         address = attempt(lambda: page.workspace.links.address(page.view), edited.problems)
         address = address or links.encode(page.view)
         return replace(page, trail=page.trail.reaching(address, page.dataset.id, step))
+
+
+def _is_edit(page: Page, effect: Effect) -> bool:
+    """Whether a gesture edits this view, as against going to another."""
+    same_dataset = effect.view is None or effect.view.dataset == page.view.dataset
+    return same_dataset and effect.step is None and not effect.opened
+
+
+def _row_change(page: Page, effect: Effect, after: Page) -> RowChange | None:
+    """Every edit passes here, so none can change the rows without a word."""
+    if _is_edit(page, effect) and may_change_rows(page.view, after.view):
+        return row_change(page.query, after.query)
+    return None
 
 
 def seen(page: Page) -> tuple[str, str]:

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from dashboard.ui import (
     callbacks,
     chart_tables,
+    consent,
     controls,
     header,
     history,
@@ -52,7 +53,7 @@ PANELS = distinct_panels(
     *(variety.PANEL, matrix.PANEL, signs.PANEL),
     *(chart.PANEL, toolbar.PANEL, table.PANEL),
     *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, totals.PANEL, records.RECORDS),
-    *(records.ORDER, highlights.PANEL),
+    *(records.ORDER, highlights.PANEL, consent.PANEL),
 )
 
 _CARDS: dict[str, list[_Layout]] = {
@@ -74,6 +75,7 @@ _DIALOGS: dict[str, _Layout] = {
     "removed": removed.layout,
     "table": chart_tables.layout,
     "targets": targets.layout,
+    "consent": consent.layout,
 }
 _SECTIONS: dict[str, _Layout] = {
     "groups": groups.layout,

@@ -1,12 +1,15 @@
 """Undo and Redo, and the browser's Back and Forward."""
 
+from dataclasses import replace
+
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import if_it_applies
 from dashboard.ui.controls import button
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Effect, Panel
+from dashboard.ui.trail import Trail
 from dashboard.ui.widgets import attributes, icon
 
 PANEL = Panel("history")
@@ -37,18 +40,23 @@ def redo(page: Page) -> Effect:
 
 
 @PANEL.gesture
-def open_link(page: Page, link: str) -> Effect:
-    return _opened(page, link, page.trail.beside(link.partition("#")[0]))
+def open_link(page: Page, link: str, trail: Trail | None = None) -> Effect:
+    """Back or Forward. `trail` is the one that the page had when it last showed this link."""
+    address = link.partition("#")[0]
+    if trail is None or not trail.has_step(address, trail.at):
+        return _opened(page, link, page.trail.beside(address))
+    effect = _opened(page, link, trail.at)
+    # The page's trail also has the later steps, for Redo, unless it has branched off since.
+    if page.trail.links[: trail.at + 1] == trail.links[: trail.at + 1]:
+        return effect
+    return replace(effect, trail=trail.but(left=page.trail.left))
 
 
 def _first_that_opens(page: Page, steps: range) -> Effect:
     """The views of a dataset that has since been deleted are passed over."""
     for step in steps[:-1]:
-        try:
+        with if_it_applies():
             return _opened(page, page.trail.links[step], step)
-        except UserError as error:
-            if isinstance(error, Unavailable):
-                raise
     return _opened(page, page.trail.links[steps[-1]], steps[-1]) if steps else Effect()
 
 

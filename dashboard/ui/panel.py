@@ -15,6 +15,7 @@ from dash.development.base_component import Component
 from dashboard.model.rights import Rights
 from dashboard.model.view import View
 from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.trail import Trail
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,16 @@ class Effect:
     view: View | None = None
     focus: Focus | Part | None = None
     notice: str | None = None
+    advice: str = ""
+    """Follows the notice that the edit has changed the rows, if it has."""
     opened: bool = False
     """The view may not fit the data any more, so say what doesn't."""
     stored: bool = False
     """It changed what the server holds, which any panel may show."""
     step: int | None = None
     """The view is this one of the trail, and no new step."""
+    trail: Trail | None = None
+    """The trail that `step` is of, if it is not the page's."""
 
 
 Gesture = Callable[..., View | Focus | Part | Effect]

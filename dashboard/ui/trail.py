@@ -2,6 +2,8 @@
 
 from typing import Self
 
+from pydantic import model_validator
+
 from dashboard.model.frozen import Frozen
 
 _MOST_STEPS = 100
@@ -13,6 +15,15 @@ class Trail(Frozen):
     at: int = -1
     left: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
     """The last link of each dataset."""
+
+    @model_validator(mode="after")
+    def _check_step(self) -> Self:
+        if self.links and not 0 <= self.at < len(self.links):
+            raise ValueError("the trail has no such step")
+        return self
+
+    def has_step(self, link: str, at: int) -> bool:
+        return 0 <= at < len(self.links) and self.links[at] == link
 
     def reaching(self, link: str, dataset: str, at: int | None = None) -> Self:
         """With `link` as a new step, or else in the place of the step `at`."""
@@ -29,4 +40,4 @@ class Trail(Frozen):
     def beside(self, link: str) -> int | None:
         """The place of `link`, if it is this step or the next either way."""
         near = (self.at, self.at - 1, self.at + 1)
-        return next((i for i in near if i >= 0 and self.links[i : i + 1] == (link,)), None)
+        return next((i for i in near if self.has_step(link, i)), None)

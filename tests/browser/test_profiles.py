@@ -158,4 +158,4 @@ def test_sum_of_a_year_is_the_sum_of_its_months_and_reaches_the_exports(user, st
     user.select("Axis", "Jan–Dec")
     user.type("From", "100")
     user.click("Expand Jan–Dec")
-    assert "0 rows in place of 2. Each member now has the range" in user.text("#notices")
+    assert "0 rows in place of 2. Options can keep the same rows" in user.text("#notices")

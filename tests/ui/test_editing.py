@@ -9,6 +9,7 @@ from dashboard.model.view import View, links
 from dashboard.ui.editing import OUTDATED
 from dashboard.ui.trail import Trail
 from tests.servers import serving
+from tests.support.editing import Session
 
 TITANIC = View(dataset="titanic", axes=("Class", "Sex", "Survived"), colour="Class")
 
@@ -99,3 +100,23 @@ def test_two_segments_removed_at_once_are_the_two_that_were_meant(client):
     ]
     client.edit(*removals)
     assert [segment.rule[0].keys for segment in view(client).segments] == [("Third",), ("Crew",)]
+
+
+def test_undo_after_a_reload_or_back_is_the_step_before(workspace):
+    session, entries = Session(workspace, TITANIC), []
+    for axis in ("Class", "Sex", "Survived"):
+        entries.append((session.view, session.page.trail))
+        session.act("remove_axis", axis=axis)
+
+    def reload():
+        return Session(workspace, session.view, session.page.trail)
+
+    def go_back(page, entry):
+        view, trail = entries[entry]
+        return page.act("open_link", link=links.encode(view), trail=trail.model_dump())
+
+    assert reload().act("undo").view.axes == ("Survived",)
+    assert go_back(reload(), 2).act("undo").view.axes == ("Sex", "Survived")
+    assert go_back(reload(), 1).act("redo").act("redo").view.axes == ()
+    branched = reload().act("undo").act("undo").act("undo").act("remove_axis", axis="Sex")
+    assert go_back(branched, 2).act("undo").view.axes == ("Sex", "Survived")

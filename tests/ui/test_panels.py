@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import pytest
 from dash import Output, no_update
-from plotly.io.json import to_json_plotly
 
 from dashboard.model.view import links
 from dashboard.ui import frame
@@ -14,6 +13,7 @@ from dashboard.ui.editing import Batch, Editor, Standing, attempt, seen
 from dashboard.ui.page import Part
 from dashboard.ui.panel import Panel, distinct_panels
 from dashboard.ui.trail import Trail
+from tests.support.editing import as_sent, nodes
 
 STEPS = 25
 # They have inputs of their own, or change what is stored.
@@ -25,18 +25,6 @@ STARTS = [
     ("titanic", "tables"),
     ("deliveries", "compare"),
 ]
-
-
-def nodes(value):
-    if isinstance(value, dict):
-        yield value
-        value = list(value.values())
-    for child in value if isinstance(value, list) else ():
-        yield from nodes(child)
-
-
-def as_sent(value):
-    return json.loads(to_json_plotly(value))
 
 
 def mounted(page):

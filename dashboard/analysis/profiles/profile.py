@@ -33,12 +33,18 @@ class ShownAxis:
     column: Column
     kind: number_axes.Kind
     extent: Range | None
-    brush: Span | None
+    bands: list[Span]
+    """The ranges that the filters keep."""
     rollup: Rollup | None
 
     @property
     def name(self) -> str:
         return self.state.name
+
+    @property
+    def brush(self) -> Span | None:
+        """The one band, if there is just one. Only then can its ends be dragged."""
+        return self.bands[0] if len(self.bands) == 1 else None
 
     @property
     def parent(self) -> str | None:
@@ -111,7 +117,7 @@ class Profile:
                 schema.column(axis.name),
                 number_axes.kind(axis, self.hierarchy),
                 extent(axis, self.hierarchy, schema),
-                brushes.brush(view, axis.name),
+                brushes.bands(view, axis.name, schema.column(axis.name).whole),
                 self.hierarchy.rollups.get(axis.name),
             )
             for axis in number_axes.axes_of(view)
@@ -155,10 +161,11 @@ class Profile:
 
     @cached_property
     def _outside(self) -> Query | None:
-        """The rows that only the brushes on these axes, or on their ancestors, keep out."""
+        """The rows that only the brushes on these axes, their ancestors or members, keep out."""
         view = self.query.view
         expanded = [each.name for axis in self.axes for each in axis.state.ancestors]
-        others = brushes.without_brushes(view, {*self.names, *expanded}).filters
+        collapsed = [member for name in self.names for member in self.hierarchy.descendants(name)]
+        others = brushes.without_brushes(view, {*self.names, *expanded, *collapsed}).filters
         brushed = tuple(condition for condition in view.filters if condition not in others)
         return self.query.but(filters=others, without=(*view.without, brushed)) if brushed else None
 
@@ -195,7 +202,7 @@ class Profile:
             if own.any() and spread[own].max() <= _MOST_SPREAD_RATIO * spread[own].min():
                 spread[own] = np.median(spread[own])
         gaps: Floats = (inside.means() - outside.means()) / np.maximum(spread, 1e-12)
-        return np.where([axis.brush is None for axis in self.axes], gaps, np.nan)
+        return np.where([not axis.bands for axis in self.axes], gaps, np.nan)
 
     @property
     def finding(self) -> str:

@@ -112,19 +112,17 @@ def _axes(canvas: Canvas, frame: Frame) -> None:
         half = width / 2 - inset
         canvas.boxes(x - half, x + half, frame.top + inset, frame.bottom - inset, fill)
     for i, x in enumerate(frame.positions):
-        if band := _band(frame, i):
+        for band in _bands(frame, i):
             canvas.boxes(x - 9, x + 9, band[0], band[1], translucent(theme.BRUSH_COLOUR, 0.45), INK)
             canvas.boxes(x - 11, x + 11, np.array(band) - 1.5, np.array(band) + 1.5, INK)
 
 
-def _band(frame: Frame, index: int) -> list[float] | None:
-    """The top and the bottom of an axis's brush."""
+def _bands(frame: Frame, index: int) -> list[list[float]]:
+    """The top and the bottom of each range that the filters keep of an axis."""
     axis = frame.axes[index]
-    if axis.brush is None:
-        return None
-    ends = np.array([axis.brush.low, axis.brush.high])
+    ends = np.array([[band.low, band.high] for band in axis.bands])
     ends = np.ceil(ends) - 0.5 if axis.column.whole else ends
-    return sorted(frame.heights(index, ends).tolist())
+    return [sorted(frame.heights(index, pair).tolist()) for pair in ends]
 
 
 def _ticks(canvas: Canvas, frame: Frame) -> None:
@@ -194,7 +192,8 @@ def _meta(frame: Frame, groups: list[Any]) -> dict[str, Any]:
             "summary": axis.summary,
             "x": float(frame.positions[i]),
             "ends": axis.scale if axis.state.inverted else axis.scale[::-1],
-            "band": _band(frame, i),
+            "band": _bands(frame, i)[0] if axis.brush else None,
+            "bands": _bands(frame, i),
         }
         for i, axis in enumerate(frame.axes)
     ]

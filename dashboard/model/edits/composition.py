@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from dashboard.model.dimensions.dimension import Category, Dimension
+from dashboard.model.edits.categories import reshape
+from dashboard.model.edits.filters import without_category
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.schema import Column, Schema
@@ -14,6 +16,7 @@ from dashboard.model.view import (
     Composed,
     Condition,
     Key,
+    Rule,
     Shape,
     View,
 )
@@ -109,17 +112,57 @@ def relabel(view: View, name: str, old: str, new: str) -> View:
     )
 
 
+def uses(view: View, name: str, label: str | None = None) -> list[str]:
+    """What would change without this dimension, or without its category `label`, in words."""
+
+    def names_it(rule: Rule) -> bool:
+        return any(c.dimension == name and (label is None or label in c.keys) for c in rule)
+
+    users = [
+        f"“{composed.name}”"
+        for composed in view.composed
+        if any(names_it(case.rule) for case in composed.cases)
+    ]
+    if any(map(names_it, (view.filters, *view.without))):
+        users.append("a filter")
+    if any(names_it(segment.rule) for segment in view.segments or ()):
+        users.append("a segment")
+    if view.raking and names_it(tuple(target.condition for target in view.raking.targets)):
+        users.append("the targets")
+    return users
+
+
+def delete_case(view: View, composed: Composed, index: int) -> View:
+    """Delete a category of the user's dimension, and take it out of the filters.
+
+    Its rows go to later categories. Anything else that names it has to be changed first.
+    """
+    name, label = composed.name, composed.cases[index].label
+    remaining = composed.but(cases=composed.cases[:index] + composed.cases[index + 1 :])
+    view = set_cases(view, name, remaining.cases)
+    if label in remaining.labels:
+        return view
+    view = without_category(view, name, label)
+    users = uses(view, name, label)
+    outcome = view.outcome
+    if isinstance(outcome, Condition) and outcome.dimension == name and label in outcome.keys:
+        users.append("the outcome")
+    _check_unused(label, users)
+    shape = view.shape(name)
+    members = {group: tuple(key for key in group.keys if key != label) for group in shape.groups}
+    groups = [group.but(keys=keys) for group, keys in members.items() if keys]
+    view = reshape(view, name, groups=groups, order=[key for key in shape.order if key != label])
+    return view.but(selection=()) if name in view.selected_on else view
+
+
+def _check_unused(name: str, users: Sequence[str]) -> None:
+    if users:
+        raise UserError(f"“{name}” is used by {listed(users)}. Change or remove that first.")
+
+
 def delete(view: View, name: str) -> View:
     """Delete a dimension and take it off the chart, unless a figure depends on it."""
-    uses = [f"“{own.name}”" for own in view.composed if name in own.inputs]
-    if any(c.dimension == name for rule in (view.filters, *view.without) for c in rule):
-        uses.append("a filter")
-    if any(c.dimension == name for segment in view.segments or () for c in segment.rule):
-        uses.append("a segment")
-    if view.raking and name in view.raking.dimensions:
-        uses.append("the targets")
-    if uses:
-        raise UserError(f"“{name}” is used by {listed(uses)}. Change or remove that first.")
+    _check_unused(name, uses(view, name))
     return view.but(
         composed=tuple(own for own in view.composed if own.name != name),
         axes=tuple(axis for axis in view.axes if axis != name),

@@ -51,5 +51,25 @@ def remove_filter(view: View, rule: Rule) -> View:
     )
 
 
+def without_category(view: View, dimension: str, key: Key) -> View:
+    """Take a category that no longer exists out of the filters. One that is left empty goes."""
+
+    def strip(rule: Rule) -> Rule:
+        return tuple(tick(c, [], [key]) if c.dimension == dimension else c for c in rule)
+
+    def is_emptied(condition: Condition) -> bool:
+        return condition.dimension == dimension and not condition.keys
+
+    excluded = []
+    for rule in map(strip, view.without):
+        # No row is in one of no categories, so such a rule excludes nothing.
+        if not any(is_emptied(c) and not c.negated for c in rule):
+            excluded.append(tuple(c for c in rule if not is_emptied(c)))
+    return view.but(
+        filters=tuple(c for c in strip(view.filters) if not is_emptied(c)),
+        without=tuple(filter(None, excluded)),
+    )
+
+
 def clear_filters(view: View) -> View:
     return view.but(filters=(), without=())

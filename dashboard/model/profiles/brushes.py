@@ -1,4 +1,4 @@
-"""The sliders of a number axis. They are a filter of the view that keeps one range."""
+"""The sliders of a number axis. They show and set the view's filters on that number."""
 
 import math
 from collections.abc import Iterable
@@ -12,25 +12,40 @@ Range = tuple[float, float]
 
 # About as fine as a pointer can be set on an axis.
 _STEPS = 200
+_EVERY_NUMBER = Span(-math.inf, math.inf)
 
 
-def brush(view: View, name: str) -> Span | None:
-    condition = _condition(view, name)
-    return _span(condition) if condition else None
+def bands(view: View, name: str, whole: bool = False) -> list[Span]:
+    """The ranges of a number that the filters keep, in order. Without any limit, there are none.
+
+    With `whole`, the number has no fractions, so 3 and 4 are one range.
+    """
+    kept = [_EVERY_NUMBER]
+    for condition in view.filters:
+        if condition.dimension == name:
+            kept = _intersection(kept, _spans_that_meet(condition, whole))
+    return [] if kept == [_EVERY_NUMBER] else kept
+
+
+def brush(view: View, name: str, whole: bool = False) -> Span | None:
+    """The range that the filters keep, if it is a single one, whose ends can then be dragged."""
+    kept = bands(view, name, whole)
+    return kept[0] if len(kept) == 1 else None
 
 
 def with_brush(view: View, name: str, span: Span | None) -> View:
-    """A span that is open at both ends is no brush."""
-    old, new = _condition(view, name), []
-    if span and (math.isfinite(span.low) or math.isfinite(span.high)):
-        new = [Condition(dimension=name, keys=(span.key,))]
-    place = view.filters.index(old) if old else len(view.filters)
-    return view.but(filters=(*view.filters[:place], *new, *view.filters[place + 1 :]))
+    """Put `span` in the place of all filters on `name`. One that is open at both ends is none."""
+    filters = list(without_brushes(view, [name]).filters)
+    if span and span != _EVERY_NUMBER:
+        filtered = [condition.dimension for condition in view.filters]
+        index = filtered.index(name) if name in filtered else len(filters)
+        filters.insert(index, Condition(dimension=name, keys=(span.key,)))
+    return view.but(filters=filters)
 
 
 def without_brushes(view: View, names: Iterable[str]) -> View:
-    conditions = {_condition(view, name) for name in names}
-    return view.but(filters=tuple(c for c in view.filters if c not in conditions))
+    cleared = set(names)
+    return view.but(filters=tuple(c for c in view.filters if c.dimension not in cleared))
 
 
 def dragged(values: Range, scale: Range, column: Column) -> Span:
@@ -63,13 +78,27 @@ def opened(span: Span, extent: Range) -> Span:
     )
 
 
-def _condition(view: View, name: str) -> Condition | None:
-    found = (c for c in reversed(view.filters) if c.dimension == name and _span(c))
-    return next(found, None)
+def _spans_that_meet(condition: Condition, whole: bool) -> list[Span]:
+    """The numbers that meet `condition`, as spans that don't touch, in order."""
+    parsed = (Span.parse(key) for key in condition.keys if key is not None)
+    joined: list[Span] = []
+    for span in sorted(filter(None, parsed), key=lambda span: span.low):
+        high = span.high
+        if span.low == high:
+            high = high + 1 if whole else math.nextafter(high, math.inf)
+        if joined and span.low <= joined[-1].high:
+            joined[-1] = Span(joined[-1].low, max(joined[-1].high, high))
+        else:
+            joined.append(Span(span.low, high))
+    return _complement(joined) if condition.negated else joined
 
 
-def _span(condition: Condition) -> Span | None:
-    if condition.negated or len(condition.keys) != 1 or condition.keys[0] is None:
-        return None
-    span = Span.parse(condition.keys[0])
-    return span if span and span.low < span.high else None
+def _complement(spans: list[Span]) -> list[Span]:
+    lows = [-math.inf, *(span.high for span in spans)]
+    highs = [*(span.low for span in spans), math.inf]
+    return [Span(low, high) for low, high in zip(lows, highs, strict=True) if low < high]
+
+
+def _intersection(first: list[Span], second: list[Span]) -> list[Span]:
+    overlaps = (Span(max(a.low, b.low), min(a.high, b.high)) for a in first for b in second)
+    return [span for span in overlaps if span.low < span.high]

@@ -98,7 +98,8 @@ def shared_extent(axis: NumberAxis, hierarchy: Hierarchy, schema: Schema) -> Ran
 def expand(view: View, name: str) -> View:
     """Put the members in the axis's place, with its inversion, scale and brush.
 
-    The members of a sum each get an equal part of its scale and its brush.
+    The members of a sum each get an equal part of its scale and its brush. Where the view is not
+    `inheriting`, the brush stays a filter on the roll-up, and so the rows stay.
     """
     parent, rollup = find(view, name), Hierarchy(view.rollups).rollups.get(name)
     if parent is None or rollup is None:
@@ -130,7 +131,10 @@ def leaving(view: View, hierarchy: Hierarchy, parent: str) -> list[str]:
 
 
 def collapse(view: View, name: str, schema: Schema) -> View:
-    """Replace the axis `name`, and all others below its parent, by that parent."""
+    """Replace the axis `name`, and all others below its parent, by that parent.
+
+    Their brushes become one on the parent, unless the view is not `inheriting`.
+    """
     child, hierarchy = find(view, name), Hierarchy(view.rollups)
     if child is None or not child.ancestors:
         return view
@@ -144,7 +148,10 @@ def collapse(view: View, name: str, schema: Schema) -> View:
         for axis in axes_of(view)
         if axis is child or axis.name not in (*gone, parent.name)
     ]
-    view = with_axes(brushes.without_brushes(view, gone), axes)
+    view = with_axes(view, axes)
+    if not view.profiles.inheriting:
+        return view
+    view = brushes.without_brushes(view, gone)
     return brushes.with_brush(view, parent.name, state.brush) if state.brush else view
 
 

@@ -13,7 +13,7 @@ from dashboard.model.phrases import listed
 from dashboard.model.profiles import brushes, number_axes
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.schema import Schema
-from dashboard.model.view import MAX_ROLLUPS, Rollup, View
+from dashboard.model.view import MAX_ROLLUPS, Aggregate, Rollup, View
 
 
 class _File(Frozen):
@@ -59,7 +59,7 @@ def group(view: View, new: Rollup, stored: Schema, inside: str | None = None) ->
 
 
 def ungroup(view: View, name: str, stored: Schema) -> View:
-    """The members take the roll-up's place, in its parents and on the chart."""
+    """The members take the roll-up's place, in its parents and on the chart. Its filters go."""
     members = Hierarchy(view.rollups).members(name)
     rollups = [
         old.but(
@@ -68,16 +68,41 @@ def ungroup(view: View, name: str, stored: Schema) -> View:
         for old in view.rollups
         if old.name != name
     ]
-    return with_groups(number_axes.expand(view, name), rollups, stored)
+    view = number_axes.expand(brushes.without_brushes(view, [name]), name)
+    return with_groups(view, rollups, stored)
 
 
-def change(view: View, names: Collection[str], stored: Schema, **changes: Any) -> View:
-    """Their values change, so the zooms, brushes and bins that were set for the old ones go."""
+def set_members(view: View, name: str, members: Sequence[str], stored: Schema) -> View:
+    """Give a roll-up other members. Its filters stay, and apply to its new values."""
+    return _changed(view, [name], stored, members=members)
+
+
+def set_aggregate(view: View, names: Collection[str], aggregate: Aggregate, stored: Schema) -> View:
+    """Give roll-ups another aggregate. Their filters go, since a sum's range fits no mean."""
+    changing = [r.name for r in view.rollups if r.name in names and r.aggregate != aggregate]
+    return _changed(brushes.without_brushes(view, changing), changing, stored, aggregate=aggregate)
+
+
+def _changed(view: View, names: Collection[str], stored: Schema, **changes: Any) -> View:
+    """Their values change, so the zooms and bins that were set for the old ones go."""
     rollups = [old.but(**changes) if old.name in names else old for old in view.rollups]
-    view = brushes.without_brushes(with_groups(view, rollups, stored), names)
+    view = with_groups(view, rollups, stored)
     axes = [a.but(scale=None) if a.name in names else a for a in number_axes.axes_of(view)]
     shapes = tuple(shape for shape in view.shapes if shape.dimension not in names)
     return number_axes.with_axes(view, axes).but(shapes=shapes)
+
+
+def in_use(view: View, replaced: Collection[str]) -> list[Rollup]:
+    """The roll-ups that a figure depends on, with those inside them, less the `replaced` ones."""
+    used = set(view.shown)
+    if view.outcome:
+        used.add(view.outcome.dimension)
+    if view.measure:
+        used.add(view.measure.column)
+    used |= {rollup.name for rollup in view.rollups if composition.uses(view, rollup.name)}
+    hierarchy = Hierarchy([rollup for rollup in view.rollups if rollup.name not in replaced])
+    needed = used.union(*map(hierarchy.descendants, used))
+    return [rollup for rollup in hierarchy.rollups.values() if rollup.name in needed]
 
 
 def to_text(rollups: Sequence[Rollup]) -> str:

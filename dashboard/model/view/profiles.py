@@ -58,7 +58,7 @@ class Profiles(Frozen):
     shared_scales: bool = False
     """Roll-ups of one parent are drawn on one scale, as its columns always are."""
     inheriting: bool = True
-    """Expanding passes an axis's brush to its members. Otherwise the same rows stay."""
+    """Expanding and collapsing pass brushes on, as in the paper. Otherwise the same rows stay."""
     lines: Literal["faint", "medium", "solid"] = "medium"
     records: tuple[Annotated[int, Field(ge=0, lt=2**62)], ...] = Field(
         default=(), max_length=MAX_RECORDS

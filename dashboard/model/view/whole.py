@@ -80,8 +80,15 @@ class View(Frozen):
     @classmethod
     def new(cls, dataset: str, measure: Measure | None) -> Self:
         """As a dataset opens. The fields' defaults are what a link without them means."""
-        start: dict[str, Any] = {"base": "answered", "heatmap": "clear", "least_share": 0}
-        return cls(dataset=dataset, measure=measure, overview=Overview(measure="clear"), **start)
+        return cls(
+            dataset=dataset,
+            measure=measure,
+            base="answered",
+            heatmap="clear",
+            least_share=0,
+            overview=Overview(measure="clear"),
+            profiles=Profiles(inheriting=False),
+        )
 
     def but(self, **changes: Any) -> Self:
         """A new selection takes the place of all that was selected."""

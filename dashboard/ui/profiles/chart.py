@@ -9,7 +9,6 @@ from dash.development.base_component import Component
 from dashboard.analysis.profiles.profile import ShownAxis
 from dashboard.figures.profiles.chart import profile_chart
 from dashboard.figures.profiles.frame import Frame
-from dashboard.model.phrases import amount, counted
 from dashboard.model.profiles import number_axes
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
@@ -26,10 +25,11 @@ _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
     "histograms": ("Histograms on the axes", {True: "Show", False: "Hide"}),
     "shared_scales": ("Scales of the groups in a group", {False: "Each its own", True: "Shared"}),
     "inheriting": (
-        "When an axis with a range expands",
-        {True: "Pass it on", False: "Keep the rows"},
+        "When an axis with a range expands or collapses",
+        {False: "Keep the rows", True: "Pass the range on"},
     ),
 }
+_KEEPING_ROWS = "Options can keep the same rows instead."
 
 
 PANEL = Panel("profiles", lambda page: (page.view.but(slicers=None), page.room))
@@ -52,21 +52,12 @@ def set_profile_look(page: Page, part: str, value: str | bool) -> View:
 
 @PANEL.gesture
 def expand_axis(page: Page, name: str) -> Effect:
-    why = "Each member now has the range. Options can keep the same rows instead."
-    return _with_rows_told(page, number_axes.expand(page.view, name), why)
+    return Effect(number_axes.expand(page.view, name), advice=_KEEPING_ROWS)
 
 
 @PANEL.gesture
 def collapse_axis(page: Page, name: str) -> Effect:
-    why = "The range now spans those of all members."
-    return _with_rows_told(page, number_axes.collapse(page.view, name, page.schema), why)
-
-
-def _with_rows_told(page: Page, view: View, why: str) -> Effect:
-    queries = (page.query, page.query.but(filters=view.filters))
-    before, after = (query.crosstab([]).rows.sum() for query in queries)
-    notice = f"{counted(after, 'row')} in place of {amount(before)}. {why}"
-    return Effect(view, notice=notice if before != after else None)
+    return Effect(number_axes.collapse(page.view, name, page.schema), advice=_KEEPING_ROWS)
 
 
 @PANEL.callback(

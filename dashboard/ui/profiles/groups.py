@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import counted
+from dashboard.model.phrases import counted, listed
 from dashboard.model.profiles import rollups
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.profiles.opening_axes import with_opening_axes
@@ -74,7 +74,7 @@ def tick_members(page: Page, ticked: list[str], unticked: list[str]) -> View | G
         return own.but(members=members)
     if not members:
         raise UserError("A group needs a member. To do without the group, choose Ungroup.")
-    return rollups.change(page.view, [rollup.name], page.dataset.schema, members=members)
+    return rollups.set_members(page.view, rollup.name, members, page.dataset.schema)
 
 
 @PANEL.gesture
@@ -105,7 +105,7 @@ def set_aggregate(page: Page, value: Aggregate) -> View:
     """A year that adds up its quarters' means is nobody's total, so they follow by default."""
     name, follow = _named(page), page.focus.of(Grouping).all_levels
     below = Hierarchy(page.view.rollups).descendants(name) if follow else ()
-    return rollups.change(page.view, {name, *below}, page.dataset.schema, aggregate=value)
+    return rollups.set_aggregate(page.view, {name, *below}, value, page.dataset.schema)
 
 
 def _named(page: Page) -> str:
@@ -121,11 +121,20 @@ def ungroup(page: Page) -> View:
 
 @PANEL.gesture
 def load_groups(page: Page, text: str) -> Effect:
+    """The file's groups take the place of the view's, but for those that are in use."""
     loaded, stored = rollups.from_text(text), page.dataset.schema
-    view = rollups.with_groups(page.view, loaded, stored)
+    kept = rollups.in_use(page.view, {rollup.name for rollup in loaded})
+    view = rollups.with_groups(page.view, [*loaded, *kept], stored)
     if loaded:
         view = with_opening_axes(view.but(profiles=view.profiles.but(axes=None)), stored)
-    return Effect(view, notice=f"Loaded {counted(len(loaded), 'group')}.")
+    staying = {rollup.name for rollup in view.rollups}
+    gone = [f"“{old.name}”" for old in page.view.rollups if old.name not in staying]
+    sentences = [f"Loaded {counted(len(loaded), 'group')}."]
+    if gone:
+        sentences.append(f"Removed {listed(gone)}, which the file lacks. Undo takes that back.")
+    if kept:
+        sentences.append(f"Still in use, so kept: {listed([f'“{r.name}”' for r in kept])}.")
+    return Effect(view, notice=" ".join(sentences))
 
 
 @PANEL.callback(

@@ -142,14 +142,23 @@ def add_case(page: Page) -> Effect:
 
 
 @PANEL.gesture
-def move_case(page: Page, step: Literal[-1, 1] | None) -> Effect:
-    """Move the category that is being edited, or with None take it out of the dimension."""
+def move_case(page: Page, step: Literal[-1, 1]) -> Effect:
+    """Move the category that is being edited."""
     own, place = _composed(page), page.focus.of(Composing).case
     cases = [each for i, each in enumerate(own.cases) if i != place]
-    to = max(0, min(len(cases), place + (step or -1)))
-    if step:
-        cases[to:to] = own.cases[place : place + 1]
+    to = max(0, min(len(cases), place + step))
+    cases[to:to] = own.cases[place : place + 1]
     return Effect(composition.set_cases(page.view, own.name, cases), _editing(page, own.name, to))
+
+
+@PANEL.gesture
+def delete_case(page: Page) -> Effect:
+    """Take the category that is being edited out of the dimension."""
+    composed, index = _composed(page), page.focus.of(Composing).case
+    if not 0 <= index < len(composed.cases):
+        raise UserError("That category is no longer in the dimension.")
+    view = composition.delete_case(page.view, composed, index)
+    return Effect(view, _editing(page, composed.name, max(0, index - 1)))
 
 
 @PANEL.gesture
@@ -238,6 +247,6 @@ def _case(page: Page, own: Composed, place: int, size: str) -> Component:
             does(move_case, step=1),
             disabled=place + 1 == len(own.cases),
         ),
-        icon_button("trash", "Delete this category", does(move_case, step=None)),
+        icon_button("trash", "Delete this category", does(delete_case)),
     )
     return html.Div([widgets.line(name, count), *chips, moves], className="case active stack")

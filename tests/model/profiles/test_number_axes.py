@@ -168,11 +168,24 @@ def test_too_many_axes_are_refused():
         expand(view, "W")
 
 
-def test_brush_leaves_other_filters_on_its_number_alone():
-    bins = Condition(dimension="lap", keys=("..91", "95.."))
-    view = brushes.with_brush(showing("lap").but(filters=(bins,)), "lap", Span(90, 97))
-    assert brushes.with_brush(view, "lap", Span(92, 96)).filters[0] == bins
-    assert number_axes.remove(view, "lap").filters == (bins,)
+@pytest.mark.parametrize(
+    ("filters", "whole", "bands"),
+    [
+        ([(("..91", "91..93"), False)], False, ["..93"]),
+        ([(("95..", "..91", None), False)], False, ["..91", "95.."]),
+        ([(("91..95",), True)], False, ["..91", "95.."]),
+        ([(("92", "93", "96"), False)], True, ["92..94", "96..97"]),
+        ([(("90..97",), False), (("92..93",), True)], False, ["90..92", "93..97"]),
+        ([((None,), True)], False, []),
+    ],
+)
+def test_any_filter_on_a_number_shows_as_bands_and_gives_way_to_a_brush(filters, whole, bands):
+    conditions = [Condition(dimension="lap", keys=keys, negated=no) for keys, no in filters]
+    other = Condition(dimension="b1", keys=("2..",))
+    view = showing("lap").but(filters=(*conditions, other))
+    assert [band.key for band in brushes.bands(view, "lap", whole)] == bands
+    brushed = brushes.with_brush(view, "lap", Span(92, 96))
+    assert brushed.filters == (Condition(dimension="lap", keys=("92..96",)), other)
 
 
 def test_dragged_brush_has_round_ends():

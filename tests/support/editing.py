@@ -1,0 +1,69 @@
+"""Applies gestures as the edit callback does, without a server."""
+
+import json
+
+from plotly.io.json import to_json_plotly
+
+from dashboard.model.phrases import rule_phrase
+from dashboard.model.view import links
+from dashboard.ui import frame
+from dashboard.ui.editing import OUTDATED, Batch, Editor, Standing, seen
+from dashboard.ui.trail import Trail
+
+EDITOR = Editor(frame.PANELS)
+
+
+def nodes(value):
+    """Every dictionary within a component tree that is in its JSON form."""
+    if isinstance(value, dict):
+        yield value
+        value = list(value.values())
+    for child in value if isinstance(value, list) else ():
+        yield from nodes(child)
+
+
+def as_sent(value):
+    return json.loads(to_json_plotly(value))
+
+
+class Session:
+    """One user's page. After each gesture, it has that gesture's notices and problems."""
+
+    def __init__(self, workspace, view, trail=None):
+        opening = Batch(opening=links.encode(view), trail=trail or Trail())
+        self._take(EDITOR.edit(Standing(), Trail(), opening, workspace))
+
+    def act(self, gesture, **arguments):
+        page = self.page
+        standing = Standing(link=links.encode(page.view), focus=page.focus, seen=seen(page))
+        batch = Batch(gestures=[{"number": 1, "gesture": {"do": gesture, **arguments}}])
+        self._take(EDITOR.edit(standing, page.trail, batch, page.workspace))
+        return self
+
+    def _take(self, edited):
+        self.page, self.notices, self.problems = edited.page, edited.notices, edited.problems
+        assert OUTDATED not in self.problems, "there is no such gesture"
+
+    def shows(self, panel):
+        """The texts of a panel."""
+        children = (node.get("children") for node in nodes(as_sent(panel.draw(self.page))))
+        parts = (part for c in children for part in (c if isinstance(c, list) else [c]))
+        return " ".join(part for part in parts if isinstance(part, str))
+
+    def click(self, panel, label):
+        drawn = as_sent(panel.draw(self.page))
+        [button] = [n for n in nodes(drawn) if n.get("children") == label and "id" in n]
+        gesture = json.loads(button["id"]["click"])
+        return self.act(gesture.pop("do"), **gesture)
+
+    @property
+    def view(self):
+        return self.page.view
+
+    @property
+    def rows(self):
+        return int(self.page.query.crosstab([]).rows.sum())
+
+    @property
+    def chips(self):
+        return [rule_phrase((c,), self.view, self.page.schema) for c in self.view.filters]
