@@ -10,7 +10,7 @@ from contextlib import suppress
 from dashboard.analysis import category_edits
 from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.model.edits.composition import free_name
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import UserError, if_it_applies
 from dashboard.model.phrases import counted
 from dashboard.model.view import MAX_TARGETS, Raking, Target, View
 from dashboard.query.query import Query
@@ -40,15 +40,17 @@ def with_targets(query: Query, targets: Sequence[Target]) -> Raking:
     return raking.but(targets=(*kept, *targets))
 
 
-def applied(query: Query, raking: Raking) -> View:
-    """Weighted to the targets if they can be met, and else as it was before."""
-    view = query.view.but(raking=raking if raking.targets else None, measure=raking.start)
-    try:
+def applied(query: Query, raking: Raking) -> View | None:
+    """The view with these targets, weighted to them if they can be met.
+
+    None if they can't, and would have to take the place of targets that are in use.
+    """
+    view = query.view
+    if not raking.targets:
+        return view.but(raking=None, measure=raking.start if view.raked else view.measure)
+    with if_it_applies():
         return query.but(raking=raking, measure=raking.measure).view
-    except Unavailable:
-        raise
-    except UserError:
-        return view
+    return None if view.raked else view.but(raking=raking)
 
 
 def blank_targets(query: Query, name: str) -> list[Target]:

@@ -7,7 +7,7 @@ from typing import Self
 
 from dashboard.ingest.table import copy_described, import_stored
 from dashboard.model.dimensions.code_groups import code_groups
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import Unavailable, Unfinished, UserError
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
 from dashboard.model.rights import OPERATOR, Rights
@@ -68,7 +68,7 @@ class Workspace:
         if raking := view.raked:
             try:
                 self.query(dataset, view)
-            except Unavailable:
+            except Unfinished:
                 raise
             except UserError as error:
                 view, more = reconcile(view.but(measure=raking.start), dataset.schema)

@@ -28,7 +28,7 @@ from dashboard.export.slide import profile_slide, slide
 from dashboard.figures.compare.breakdown import breakdown_chart
 from dashboard.figures.tables.diverging import diverging_chart
 from dashboard.figures.theme import CONFIG, Figure
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import amount, listed, rule_phrase, share
 from dashboard.query.query import Query
 
@@ -97,6 +97,8 @@ def _changes(query: Query) -> Iterator[_Part]:
 def _comparison(query: Query, most: int) -> list[_Part]:
     try:
         found = compare(query, most)
+    except Unfinished:
+        raise
     except UserError as error:
         return [_Part("Comparison", str(error))]
     sizes = listed([f"{sample.name} ({amount(sample.total)})" for sample in found.samples], most=6)
@@ -119,6 +121,8 @@ def _comparison(query: Query, most: int) -> list[_Part]:
 def _drivers(query: Query) -> list[_Part]:
     try:
         groups, dimensions, notes = drivers_report.tables(view_drivers(query)).values()
+    except Unfinished:
+        raise
     except UserError as error:
         return [_Part("What drives the outcome", str(error))]
     said = " ".join(str(note) for (note,) in notes.rows)

@@ -14,6 +14,7 @@ Kind = Literal["category", "number", "date", "multi", "text"]
 
 # Divisible by most bin counts that anyone asks for.
 QUANTILE_STEPS = 120
+_MAX_MAGNITUDE = 1e40
 _LONG_ANSWER, _MOST_COMPARED = 30, 60
 
 
@@ -72,6 +73,16 @@ class Column(Frozen):
     def middle(self) -> float:
         """Of a number. Sums of squares are taken from here, so that they keep their digits."""
         return self.quantiles[len(self.quantiles) // 2] if self.quantiles else 0
+
+    def check_magnitude(self) -> None:
+        """Refuse a number whose sums of squares, and their products, would not fit a float."""
+        largest = max(map(abs, self.quantiles), default=0)
+        if largest and not 1 / _MAX_MAGNITUDE <= largest <= _MAX_MAGNITUDE:
+            size, remedy = ("large", "Divide") if largest > 1 else ("small", "Multiply")
+            raise UserError(
+                f"“{self.name}” has numbers near {largest:.0e}, which are too {size} to compute "
+                f"with. {remedy} them all by the same number, and add the data again."
+            )
 
     @property
     def informative(self) -> bool:
@@ -175,6 +186,7 @@ class Schema(Frozen):
                 f"“{name}” goes down to {column.quantiles[0]:g}, and a ribbon can't have a "
                 "negative width. Choose a column without negative values."
             )
+        column.check_magnitude()
         return column
 
     def number_column(self, name: str) -> Column:

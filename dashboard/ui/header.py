@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import get_args
 
 from dash import Input, Output, html
@@ -10,7 +9,7 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.opening import opening_view
 from dashboard.export.downloads import offered
-from dashboard.model.errors import UserError
+from dashboard.model.errors import if_it_applies
 from dashboard.model.view import Tab, View
 from dashboard.store.dataset import Entry
 from dashboard.store.shelf import Item
@@ -69,7 +68,7 @@ def open_dataset(page: Page, value: str) -> Effect:
     dataset = page.workspace.catalogue.open(value)
     if left := page.trail.left.get(value):
         # Its short link may have expired.
-        with suppress(UserError):
+        with if_it_applies():
             return Effect(page.workspace.links.view_of(left), WELCOMING, opened=True)
     view = opening_view(page.workspace, dataset)
     spread = any(column.series for column in dataset.schema.columns)

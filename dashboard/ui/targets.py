@@ -9,69 +9,98 @@ from dashboard.analysis import targets
 from dashboard.analysis.outcome import Watched
 from dashboard.analysis.weight_shifts import largest_shifts
 from dashboard.model.dimensions.bins import plain_number
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import points, share
 from dashboard.model.schema import Measure
-from dashboard.model.view import Key, Target, View
+from dashboard.model.view import Key, Raking, Target
+from dashboard.query.query import Query
 from dashboard.query.raking import Raked, target_label
 from dashboard.ui import controls, dialog, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Page
-from dashboard.ui.panel import Drawn, Panel
+from dashboard.ui.page import Page, Part
+from dashboard.ui.panel import Drawn, Effect, Panel
 
 TITLE = "Weight to targets"
 _HEAVY = 5
 
-PANEL = Panel("targets", lambda page: (page.view.raking, page.view.measure, page.view.shapes))
+
+class TargetsDraft(Part):
+    """Changes to the targets in use that can't be met yet. Until they can, the weight stays."""
+
+    original: Raking | None = None
+    edited: Raking | None = None
+
+
+def _depends(page: Page) -> object:
+    return page.view.raking, page.view.measure, page.view.shapes, page.focus.of(TargetsDraft)
+
+
+PANEL = Panel("targets", _depends)
 
 
 def layout() -> Component:
     return dialog.layout(PANEL, size="lg")
 
 
+def _editing(page: Page) -> Query:
+    """The query of the targets as the dialog shows them."""
+    draft = page.focus.of(TargetsDraft)
+    if draft.edited and draft.original == page.view.raked:
+        return page.query.but(raking=draft.edited, measure=draft.edited.start)
+    return page.query
+
+
+def _apply(page: Page, raking: Raking) -> Effect:
+    if view := targets.applied(page.query, raking):
+        return Effect(view, TargetsDraft())
+    return Effect(focus=TargetsDraft(original=page.view.raked, edited=raking))
+
+
 @PANEL.gesture
-def add_targets(page: Page, value: str) -> View:
+def add_targets(page: Page, value: str) -> Effect:
     blank = targets.blank_targets(page.query, value) if value else []
-    return targets.applied(page.query, targets.with_targets(page.query, blank))
+    return _apply(page, targets.with_targets(_editing(page), blank))
 
 
 @PANEL.gesture
-def remove_targets(page: Page, dimension: str) -> View:
-    raking = targets.raking_of(page.query)
+def remove_targets(page: Page, dimension: str) -> Effect:
+    raking = targets.raking_of(_editing(page))
     kept = [target for target in raking.targets if target.dimension != dimension]
-    return targets.applied(page.query, raking.but(targets=kept))
+    return _apply(page, raking.but(targets=kept))
 
 
 @PANEL.gesture
-def type_target(page: Page, dimension: str, keys: tuple[Key, ...], value: str) -> View:
-    raking, size = targets.raking_of(page.query), targets.size_of(value) if value.strip() else None
+def type_target(page: Page, dimension: str, keys: tuple[Key, ...], value: str) -> Effect:
+    raking = targets.raking_of(_editing(page))
+    size = targets.size_of(value) if value.strip() else None
     new = [
         t.but(size=size, percent="%" in value) if (t.dimension, t.keys) == (dimension, keys) else t
         for t in raking.targets
     ]
-    return targets.applied(page.query, raking.but(targets=new))
+    return _apply(page, raking.but(targets=new))
 
 
 @PANEL.gesture
-def paste_targets(page: Page, text: str) -> View:
+def paste_targets(page: Page, text: str) -> Effect:
     pasted = targets.pasted(page.query, text)
-    return targets.applied(page.query, targets.with_targets(page.query, pasted))
+    return _apply(page, targets.with_targets(_editing(page), pasted))
 
 
 @PANEL.gesture
-def cap_weights(page: Page, value: str) -> View:
+def cap_weights(page: Page, value: str) -> Effect:
     cap = targets.size_of(value) if value.strip() else None
     if cap is not None and cap <= 1:
         raise UserError("A cap must be over 1: it counts in times the average weight.")
-    return targets.applied(page.query, targets.raking_of(page.query).but(cap=cap))
+    return _apply(page, targets.raking_of(_editing(page)).but(cap=cap))
 
 
 @PANEL.callback(Output("targets-title", "children"), Output("targets-body", "children"))
 def draw(page: Page) -> Drawn:
-    raking = targets.raking_of(page.query)
+    query = _editing(page)
+    raking = targets.raking_of(query)
     start = f" It starts from “{raking.start.column}”." if raking.start else ""
     how = "Give true shares or counts. Each row gets a weight, the same on every tab and filter."
-    raked, verdict = _verdict(page) if raking.targets else (None, [])
+    raked, verdict = _verdict(page, query) if raking.targets else (None, [])
     tables = [part for n, own in raking.dimensions.items() for part in _table(page, n, own, raked)]
     free = (
         c.name for c in page.schema.columns if c.informative and c.name not in raking.dimensions
@@ -88,22 +117,25 @@ def draw(page: Page) -> Drawn:
         controls.choice("Add a dimension", names, "", does(add_targets)),
         controls.form(paste, "Use the pasted targets", box),
     ]
-    done = [widgets.line(button("Done", does(dialog.close_dialog), "main"))] * bool(page.view.raked)
+    done = [widgets.line(button("Done", does(dialog.close_dialog), "main"))] * bool(
+        query.view.raked
+    )
     return TITLE, [widgets.hint(how + start), *tables, *verdict, *adding, *done]
 
 
-def _verdict(page: Page) -> tuple[Raked | None, list[Component]]:
-    raking = targets.raking_of(page.query)
+def _verdict(page: Page, query: Query) -> tuple[Raked | None, list[Component]]:
+    raking = targets.raking_of(query)
     cap = controls.text_box(
         "Cap", f"{raking.cap:g}" if raking.cap else "", does(cap_weights), placeholder="None"
     )
     capping = widgets.line("No row weighs more than", cap, "times the average")
     try:
-        raked = page.query.raked()
-    except Unavailable:
+        raked = query.raked()
+    except Unfinished:
         raise
     except UserError as error:
-        refusal = html.P(f"Not weighted yet. {error}", className="warning", role="status")
+        state = "The rows keep their weights for now." if page.view.raked else "Not weighted yet."
+        refusal = html.P(f"{state} {error}", className="warning", role="status")
         return None, [refusal, *[capping] * bool(raking.cap)]
     said = targets.summary(raked)
     said += ["A few rows weigh heavily, so consider a cap."] * (

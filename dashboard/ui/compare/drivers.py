@@ -13,7 +13,7 @@ from dashboard.analysis.compare.drivers.search import Driver, Drivers, view_driv
 from dashboard.analysis.outcome import Watched, outcome_of
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, PLAIN_COLOUR
 from dashboard.model import edits
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import amount, counted, listed, rule_phrase
 from dashboard.model.view import Rule, View
 from dashboard.ui import controls, widgets
@@ -109,6 +109,8 @@ def draw_search(page: Page) -> Drawn:
 def draw(page: Page) -> Drawn:
     try:
         found = view_drivers(page.query)
+    except Unfinished:
+        raise
     except UserError as error:
         return "What drives an outcome", html.P(str(error), className="warning")
     watched = found.watched

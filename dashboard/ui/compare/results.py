@@ -17,7 +17,7 @@ from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import SEGMENT_COLOURS, Size
 from dashboard.layout.sibling_labels import told_apart
 from dashboard.model import edits
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import Rule, View
 from dashboard.ui import widgets
@@ -89,6 +89,8 @@ def explore_finding(page: Page, axes: list[str], colour: str, selection: Rule) -
 def draw(page: Page) -> Drawn:
     try:
         found = compare(page.query, page.most_categories)
+    except Unfinished:
+        raise
     except UserError as error:
         return html.P(str(error), className="warning"), True, None, None, None, None
     lead = lead_of(found)

@@ -16,7 +16,7 @@ from dashboard.analysis.compare.change.trend import (
 )
 from dashboard.figures.compare.trend import trend_chart
 from dashboard.model.dimensions.time_columns import time_columns
-from dashboard.model.errors import Unavailable, UserError, if_it_applies
+from dashboard.model.errors import Unfinished, UserError, if_it_applies
 from dashboard.model.view import Change, TrendUnit, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.compare.segments import question
@@ -124,7 +124,7 @@ def draw(page: Page) -> Drawn:
             raise UserError(
                 f"{len(trend.steps):,} periods are too many to draw. Choose longer ones."
             )
-    except Unavailable:
+    except Unfinished:
         raise
     except UserError as error:
         instead = button(

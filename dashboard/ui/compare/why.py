@@ -11,7 +11,7 @@ from dashboard.analysis.compare.change.pairs import pair_of, segment_ends
 from dashboard.analysis.compare.change.trend import MOST_SERIES, time_name, trend_of
 from dashboard.figures.compare.waterfall import waterfall_chart
 from dashboard.model import edits
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import counted, share
 from dashboard.model.view import YEAR_BEFORE, Condition, View
 from dashboard.ui import controls, widgets
@@ -103,7 +103,7 @@ def draw(page: Page) -> Drawn:
     try:
         ends = _sides(page) if wanted.sides else _periods(page)
         found = explain(page.query)
-    except Unavailable:
+    except Unfinished:
         raise
     except UserError as error:
         # The trend says why it has no periods.

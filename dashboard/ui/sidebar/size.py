@@ -40,15 +40,18 @@ def set_size(page: Page, value: str) -> Effect:
         return Effect(page.view.but(measure=Measure(column=name, kind="sum")))
     found = page.query.weighing(name)
     asking = f"Does “{name}” count cases? Each row is taken for one respondent until you say so."
-    raking = page.view.raking and page.view.raking.but(start=found.measure)
-    view = page.view.but(measure=found.measure, raking=raking)
-    return Effect(view, notice=asking if found.in_doubt else None)
+    return Effect(_weighted(page.view, found.measure), notice=asking if found.in_doubt else None)
 
 
 @PANEL.gesture
 def set_weight_kind(page: Page, value: WeightKind) -> View:
     weight = page.view.weight
-    return page.view.but(measure=Measure(column=weight, kind=value)) if weight else page.view
+    return _weighted(page.view, Measure(column=weight, kind=value)) if weight else page.view
+
+
+def _weighted(view: View, weight: Measure) -> View:
+    """Targets that are not in use will start from this weight."""
+    return view.but(measure=weight, raking=view.raking and view.raking.but(start=weight))
 
 
 @PANEL.gesture
