@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dashboard.layout.words import Words, is_joint, range_forms
+from dashboard.layout.words import Words, is_joint, keeps_denials, range_forms
 from dashboard.model.counts import Floats
 
 _EMS = {
@@ -47,9 +47,9 @@ def shortened(text: str, room: float, size: float) -> str:
         return short
     for keep in range(min(len(text), int(room / size / 0.25)) - 1, 1, -1):
         tail = keep // 2 if keep >= 14 else 0
-        short = f"{text[: keep - tail].rstrip()}…{text[len(text) - tail :].lstrip()}"
-        if text_width(short, size) <= room:
-            return short
+        cut = f"{text[: keep - tail].rstrip()}…{text[len(text) - tail :].lstrip()}"
+        if text_width(cut, size) <= room:
+            return cut if keeps_denials(cut, text) else short
     return ""
 
 
@@ -83,7 +83,8 @@ def wrapped(text: str, room: float, size: float, most: int) -> list[str]:
     start = len(rest) - sum(width <= room for width in widths) + 1
     places = range(start, len(rest))
     start = next((i for test in (_may_break, is_joint) for i in places if test(rest, i)), 0)
-    return [*lines, f"…{rest[start:].lstrip()}" if start else shortened(rest, room, size)]
+    end = f"…{rest[start:].lstrip()}"
+    return [*lines, end if start and keeps_denials(end, rest) else shortened(rest, room, size)]
 
 
 def _break(text: str, fitting: int) -> int:

@@ -8,7 +8,7 @@ from itertools import takewhile
 import numpy as np
 
 from dashboard.layout.labels import shortened, text_width
-from dashboard.layout.words import Words, range_forms
+from dashboard.layout.words import Words, keeps_denials, range_forms
 from dashboard.model.short_names import short_answers
 
 AMPLE_ROOM = 90
@@ -74,7 +74,7 @@ def _cut_apart(text: str, texts: Sequence[str], room: float, size: float) -> str
     starts = (text[:stop].rstrip() for stop in range(1, len(text)))
     start = ["", *takewhile(lambda own: text_width(f"{own}…", size) <= room, starts)][-1]
     alone = sum(other.startswith(start) for other in texts) == 1
-    return f"{start}…" if alone else shortened(text, room, size)
+    return f"{start}…" if alone and keeps_denials(start, text) else shortened(text, room, size)
 
 
 def _most_telling(
@@ -95,7 +95,6 @@ def _most_telling(
     clear = [
         (head, tail)
         for head, tail in _fitting_ends(own, room, size)
-        if own.keeps_sense(head, tail)
         if not any(head <= start and tail <= end for start, end in alike)
     ]
     if clear:
@@ -104,7 +103,8 @@ def _most_telling(
     if not 0 < start < len(own) or own.least_head or any(own.keys[start] in o.keys for o in others):
         return ""
     middles = (f"…{own.text(start, stop)}…" for stop in range(start + 1, len(own)))
-    return ["", *takewhile(lambda text: text_width(text, size) <= room, middles)][-1]
+    middle = ["", *takewhile(lambda text: text_width(text, size) <= room, middles)][-1]
+    return middle if keeps_denials(middle, own.text(0, len(own))) else ""
 
 
 def _fitting_ends(own: Words, room: float, size: float) -> Iterator[tuple[int, int]]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Self
 
 from dashboard.model.short_names import DENIAL
@@ -18,7 +19,7 @@ _WORD = re.compile(rf"(?:{_RANGE.pattern}|\([^()]{{1,10}}\)\S*|\S+) ?")
 _JOINT = re.compile(r"(?<=[^\W_][-/_.])(?=[^\W\d_])|(?<=[^\W\d_]_)(?=\d)|(?<=[a-z]{3})(?=[A-Z])")
 _COMPOUND, _LONGEST_ORDINARY = 12, 16
 """A word of more characters is taken apart at its joints, or is no ordinary word."""
-_BOUNDS, _LONGEST_ANSWER = {"less", "more", "under", "over"}, 12
+_BOUNDS = {"less", "more", "under", "over"}
 _SLIGHT = re.compile(r"\W*(an?|and|the|of|or|to|in|on|at|for|with|than|by|is|are|you|how)?")
 _BETWEEN = " …-–/_.,:"
 
@@ -63,11 +64,6 @@ class Words:
         """“Not very satisfied” must never become “…satisfied”."""
         return int(self.keys[0] in _BOUNDS or bool(DENIAL.fullmatch(self.keys[0])))
 
-    def keeps_sense(self, head: int, tail: int) -> bool:
-        """Whether no denial stands between these ends of an answer."""
-        between = self.keys[head : len(self) - tail]
-        return len(self) > _LONGEST_ANSWER or not any(map(DENIAL.fullmatch, between))
-
     def is_slight(self, place: int) -> bool:
         return bool(_SLIGHT.fullmatch(self.keys[place]))
 
@@ -79,6 +75,30 @@ class Words:
         )
 
     def ends(self, head: int, tail: int) -> str:
-        """So many of the first words and of the last, around an ellipsis."""
-        start, end = self.text(0, head), self.text(len(self) - tail, len(self))
-        return f"{start}…{' ' * bool(start and end)}{end}" if head or tail else ""
+        """So many of the first words and of the last, around an ellipsis.
+
+        A denial between them stays, or "I would not go back" could become "I would… go back".
+        """
+        if not (head or tail):
+            return ""
+        first_of_tail = len(self) - tail
+        denials = (i for i in range(head, first_of_tail) if DENIAL.fullmatch(self.keys[i]))
+        kept = {*range(head), *denials, *range(first_of_tail, len(self))}
+        text = ""
+        for is_kept, run in groupby(range(len(self)), kept.__contains__):
+            indices = list(run)
+            if is_kept:
+                gap = " " if len(text) > 1 else ""
+                text += gap + self.text(indices[0], indices[-1] + 1)
+            else:
+                text += "…"
+        return text
+
+
+def keeps_denials(short: str, text: str) -> bool:
+    """Whether a cut that didn't go by whole words has left every denial of `text` in."""
+
+    def denials(label: str) -> int:
+        return sum(bool(DENIAL.fullmatch(word)) for word in re.findall(r"[\w'’]+", label))
+
+    return denials(short) >= denials(text)

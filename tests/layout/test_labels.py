@@ -96,3 +96,23 @@ def test_any_labels_fit_any_room():
             assert text_width(short, 12) <= max(0, room), (texts, room)
         for names in (short_names(tuple(texts)), short_answers(tuple(texts))):
             assert len(set(names.values())) == len(names) and all(names.values())
+
+
+DENYING = [
+    "On the whole and all things considered I would probably not recommend it to a friend of mine",
+    "On the whole and all things considered I would never recommend it to any colleague of mine",
+    "Unquestionablyoverwhelmingly not recommendable",
+]
+
+
+@pytest.mark.parametrize("text", DENYING)
+def test_no_way_of_shortening_drops_a_denial_from_the_middle(text):
+    for room in range(40, 420, 13):
+        shorts = [
+            shortened(text, room, 12),
+            *told_apart([text], room, 12, unseen=[other for other in DENYING if other != text]),
+            " ".join(lines) if all(lines := wrapped(text, room, 12, 2)) else "",
+        ]
+        for short in filter(None, shorts):
+            assert {"not", "never"} & set(words(short)), (room, short)
+    assert shortened(DENYING[0], 150, 12) == "On… not… friend of mine"
