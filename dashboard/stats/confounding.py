@@ -17,6 +17,7 @@ _STRICT_Z, _STRICTEST_Z = 2.326, 3.719
 _LEAST_VARIATION = 0.5
 _MOSTLY_VANISHED = 0.25
 _LARGE_PART = 0.15
+_LEAST_REVERSAL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,8 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
     gone &= varies & precise & ~(mixed & (opposed | turned))
     gone &= summed(keeps * large) < _LARGE_PART * weight
     turned &= ~mixed
+    # A turn by next to nothing is no reversal, though the difference may well have vanished.
+    turned &= -left >= np.minimum(_LEAST_REVERSAL, _MOSTLY_VANISHED * whole)
     usable = covered >= _LEAST_COVERED
     return Adjusted(difference, usable & (turned | gone), usable & turned)
 

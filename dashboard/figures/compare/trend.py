@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = 
         hovermode="x" if single else "closest",
         hoverdistance=-1,
         shapes=[_shade(own) for _, own in shaded],
-        annotations=[_caption(text, own, i) for i, (text, own) in enumerate(shaded)],
+        annotations=_captions(shaded),
     )
 
 
@@ -191,8 +191,23 @@ def _shade(own: range) -> dict[str, Any]:
     return {"type": "rect"} | place | look
 
 
-def _caption(text: str, own: range, number: int) -> dict[str, Any]:
-    """The earlier ends at its right edge and the later starts at its left, so they never meet."""
-    x, anchor = (own.start - 0.47, "left") if number else (own.stop - 0.53, "right")
-    font = {"size": SMALL, "color": MUTED}
-    return theme.note(text, x, 1, xref="x", xanchor=anchor, yanchor="bottom", font=font)
+def _captions(shaded: Sequence[tuple[str, range]]) -> list[dict[str, Any]]:
+    """The earlier ends at its right edge and the later starts at its left, so they never meet.
+
+    Stretches that share a step have their captions on either side of the middle of that.
+    """
+    ordered = sorted(shaded, key=lambda stretch: (stretch[1].start, stretch[1].stop))
+    if len(ordered) < 2:
+        return [_caption(text, steps.stop - 0.53, "right") for text, steps in ordered]
+    (first_text, first), (second_text, second) = ordered
+    end, start = first.stop - 0.53, second.start - 0.47
+    if end > start:
+        end = start = (end + start) / 2
+    return [_caption(first_text, end, "right"), _caption(second_text, start, "left")]
+
+
+def _caption(text: str, x: float, anchor: Literal["left", "right"]) -> dict[str, Any]:
+    font, shift = {"size": SMALL, "color": MUTED}, 2 if anchor == "left" else -2
+    return theme.note(
+        text, x, 1, xref="x", xanchor=anchor, xshift=shift, yanchor="bottom", font=font
+    )
