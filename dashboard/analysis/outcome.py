@@ -6,6 +6,7 @@ import numpy as np
 
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import Category
+from dashboard.model.dimensions.nets import nets_of
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import counted, digits_for, labelled_keys, listed, round_share, share
@@ -40,7 +41,7 @@ def usual_outcome(query: Query, name: str) -> Outcome:
 
 
 def usual_rate(query: Query, name: str) -> Condition:
-    """That of a yes, or of a category that names an event, or of the rarest."""
+    """The rate of a scale's top net, of a yes, of a category that names an event, or the rarest."""
 
     def unlikeliness(pair: tuple[Category, float]) -> tuple[object, ...]:
         category, size = pair
@@ -48,6 +49,8 @@ def usual_rate(query: Query, name: str) -> Condition:
         return not size, category.role != "value", not telling, size
 
     dimension = query.dimension(name)
+    if top := nets_of(dimension).get("top"):
+        return dimension.condition(top)
     sizes = zip(dimension.categories, query.margin(name), strict=True)
     return dimension.condition([min(sizes, key=unlikeliness)[0]])
 

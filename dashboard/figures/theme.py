@@ -4,6 +4,8 @@ import textwrap
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from dashboard.model.dimensions.dimension import ABSENT_HUE, Category
 
 Figure = dict[str, Any]
@@ -19,6 +21,11 @@ RAMP = (
     *("#f2d64b", "#b5d04f", "#7ac56b", "#45b386", "#2b9b92"),
     *("#2c8193", "#35668e", "#404a87", "#472a72"),
 )
+# The two sides of a rating scale, each from its middle outward.
+_LOW_STEPS = ("#f7d9bb", "#f0b27c", "#e08a3c", "#c25f0e", "#8f4000")
+_HIGH_STEPS = ("#cbe1f1", "#93c1e2", "#4f9acd", "#1a6faf", "#0b4a7d")
+_MIDDLE_STEP = "#d5d9dd"
+_OFF_SCALE = ("#cc79a7", "#999933", "#009e73", "#882255")
 # None is a category's colour, since the two stand side by side.
 SEGMENT_COLOURS = ("#5b45b0", "#2fb5a8", "#a3245f", "#8a9a2b", "#7f9cf0", "#f2977a")
 MISSING_COLOUR, OTHER_COLOUR, PLAIN_COLOUR = "#9aa0a6", "#c2b59b", "#5f87ab"
@@ -51,8 +58,24 @@ def escaped(text: str) -> str:
 def colour_of(category: Category) -> str:
     if category.hue == ABSENT_HUE:
         return ABSENT_COLOUR
+    if (step := category.step) and step.index is None:
+        return _OFF_SCALE[category.hue % len(_OFF_SCALE)]
+    if step and step.index is not None:
+        fill, _ = step_colours(step.count)[step.index]
+        return fill
     own = {"missing": MISSING_COLOUR, "other": OTHER_COLOUR}
     return own.get(category.role) or PALETTE[category.hue % len(PALETTE)]
+
+
+def step_colours(count: int) -> list[tuple[str, str]]:
+    """For each step of a scale, its colour and that of text on it. They diverge from the middle."""
+    picks = np.linspace(1, 3, count // 2) if count < 8 else np.linspace(0, 4, count // 2)
+    shades = [round(pick) for pick in picks]
+    low, high = (
+        [(side[i], "#fefefe" if i > 2 else "#111111") for i in shades]
+        for side in (_LOW_STEPS, _HIGH_STEPS)
+    )
+    return [*reversed(low), *[(_MIDDLE_STEP, "#111111")] * (count % 2), *high]
 
 
 def translucent(colour: str, opacity: float) -> str:

@@ -1,9 +1,11 @@
 """What a stored table holds: its columns, their categories, and what was guessed on import."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from datetime import datetime
 from itertools import islice
-from typing import Literal
+from typing import Any, Literal, TypeVar
+
+from pydantic import Field
 
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.frozen import Frozen
@@ -11,6 +13,7 @@ from dashboard.model.lazy import cached_property
 from dashboard.model.short_names import short_answers, short_names
 
 Kind = Literal["category", "number", "date", "multi", "text"]
+T = TypeVar("T")
 
 # Divisible by most bin counts that anyone asks for.
 QUANTILE_STEPS = 120
@@ -61,6 +64,10 @@ class Column(Frozen):
     """The label for those who had no row then. Unless it is a category, it is that of a blank."""
     lineage: tuple[str, ...] = ()
     """The groups of columns that a spread number is in, outermost first."""
+    yes_no: bool = Field(default=False, exclude=True)
+    """A number's 0 and 1 are written as No and Yes. A query sets this, and it is not stored."""
+    last_real: datetime | None = Field(default=None, exclude=True)
+    """A date's last value before any that stand for "never". A query sets this too."""
 
     def ancestors(self, label: str) -> list[str]:
         """Innermost first."""
@@ -68,6 +75,11 @@ class Column(Frozen):
         while label in parents and parents[label] not in found:
             found.append(label := parents[label])
         return found
+
+    @property
+    def real_period(self) -> tuple[datetime, datetime] | None:
+        """A date's first and last value, without any that stand for "never"."""
+        return self.period and (self.period[0], self.last_real or self.period[1])
 
     @property
     def middle(self) -> float:
@@ -124,6 +136,17 @@ class Schema(Frozen):
     @cached_property
     def _short_names(self) -> dict[str, str]:
         return short_names(tuple(self.by_name))
+
+    @cached_property
+    def _derived(self) -> dict[Callable[["Schema"], Any], Any]:
+        return {}
+
+    def derive(self, compute: Callable[["Schema"], T]) -> T:
+        """Give `compute(self)`, which is worked out only once for each schema."""
+        if compute not in self._derived:
+            self._derived[compute] = compute(self)
+        value: T = self._derived[compute]
+        return value
 
     def title(self, name: str) -> str:
         """What the column is called where room is short."""

@@ -19,8 +19,10 @@ from dashboard.model.dimensions.dimension import (
     grouped,
     key_label,
 )
+from dashboard.model.dimensions.nets import on_scale
 from dashboard.model.dimensions.period_labels import rolling_labels
 from dashboard.model.dimensions.periods import Days, Period, dates_of, default_unit, periods
+from dashboard.model.dimensions.ratings import opinion_scales
 from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column, Schema
@@ -73,6 +75,7 @@ class Compiler:
             self.schema = self.schema.but(columns=(*self.schema.columns, raked.column))
         self.view, self.dialect, self._raked = view, dialect, raked
         self.stand_in: StandIn | None = None
+        self._scales = schema.derive(opinion_scales)
 
     def on(self, stand_in: StandIn) -> "Compiler":
         """The same view of a shorter table. `count`, `size` and `weight` allow for its `times`."""
@@ -110,9 +113,17 @@ class Compiler:
         if column.kind in ("text", "multi"):
             places.append(len(categories))
             categories += (Category(apart_from(OTHER, keys), (), "other"),)
-        binned = column.kind in ("number", "date")
+        if (rating := self._scales.get(name)) and not (shape.bins and shape.bins.edges):
+            categories = on_scale(categories, rating)
+        single_values = bool(column.values) and not (shape.bins and shape.bins.edges)
+        binned = column.kind in ("number", "date") and not (column.yes_no and single_values)
         dimension = Dimension(
-            name, categories, column.ordinal or binned, binned, self.schema.title(name)
+            name,
+            categories,
+            ordinal=column.ordinal or binned,
+            binned=binned,
+            short_name=self.schema.title(name),
+            ranged=binned and not single_values,
         )
         own = merges or shape.bins or texts or re.match(_OWN_FIELD, column.field)
         usual = not own and not (self._raked and column is self._raked.column)

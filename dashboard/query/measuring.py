@@ -1,4 +1,4 @@
-"""Gives roll-ups the ranges and quantiles that stored numbers get on import."""
+"""Adds to a stored schema what only a query can tell, such as the ranges of roll-ups."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -7,11 +7,13 @@ import numpy as np
 from cachetools import LRUCache, cached
 
 from dashboard.ingest.columns.labels import FEW
+from dashboard.model.dimensions.yes_no import with_yes_no
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
 from dashboard.model.view import Rollup, View
 from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
+from dashboard.query.placeholder_dates import may_have_placeholders, with_last_real_dates
 from dashboard.query.sql import Sql
 
 INNER_STEPS = ", ".join(f"{i / QUANTILE_STEPS:.8e}" for i in range(1, QUANTILE_STEPS))
@@ -20,15 +22,24 @@ _SAMPLED_ROWS = 50_000
 _AT_ONCE = 12
 
 
-def with_measured(engine: Engine, stored: Schema, rollups: tuple[Rollup, ...]) -> Schema:
-    """`stored`, with a number column for each roll-up."""
-    return _measured(engine, stored, rollups) if rollups else stored
+def with_measured(engine: Engine, stored: Schema, view: View) -> Schema:
+    """`stored` as the view shows it, with a number column for each roll-up."""
+    in_words = view.zero_one == "words"
+    has_placeholders = stored.derive(may_have_placeholders)
+    if view.rollups or has_placeholders:
+        return _measured(engine, stored, view.rollups, in_words)
+    return stored.derive(with_yes_no) if in_words else stored
 
 
 @cached(
-    LRUCache(32), lambda engine, _, rollups: (engine.path, rollups), condition=threading.Condition()
+    LRUCache(32),
+    lambda engine, _, rollups, in_words: (engine.path, rollups, in_words),
+    condition=threading.Condition(),
 )
-def _measured(engine: Engine, stored: Schema, rollups: tuple[Rollup, ...]) -> Schema:
+def _measured(
+    engine: Engine, stored: Schema, rollups: tuple[Rollup, ...], in_words: bool
+) -> Schema:
+    stored = with_last_real_dates(engine, with_yes_no(stored) if in_words else stored)
     schema, hierarchy = with_rollups(stored, rollups), Hierarchy(rollups)
     compiler, new = (
         Compiler(schema, View(dataset="", rollups=rollups), engine.dialect),

@@ -54,6 +54,8 @@ class Outcomes:
         self.outcome, self.rate = outcome, not isinstance(outcome, Average)
         name, measure = outcome.dimension, query.view.measure
         column = query.schema.column(name) if self.rate else query.schema.number_column(name)
+        if not self.rate:
+            column.check_magnitude()
         # A rate under a sum is a share of that sum, as a ribbon's width is.
         self.measure = measure if self.rate or query.view.weight else None
         self.everyone = query.but(statistic=None, measure=self.measure)

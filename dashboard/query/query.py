@@ -32,7 +32,7 @@ class Query:
     def __init__(self, engine: Engine, schema: Schema, view: View, all_text: bool = False) -> None:
         """Without `all_text`, a text column has its commonest values as categories, and Other."""
         self.engine, self.view = engine, view
-        self._measured = with_measured(engine, schema, view.rollups)
+        self._measured = with_measured(engine, schema, view)
         weight = self.raked().weight if view.raked else None
         self.compiler = Compiler(self._measured, view, engine.dialect, weight)
         self.schema = self.compiler.schema

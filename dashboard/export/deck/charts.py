@@ -18,8 +18,7 @@ from pptx.util import Pt
 
 from dashboard.analysis.tables.spreads import Spread
 from dashboard.export.deck.slides import Box, colour, plain
-from dashboard.figures.tables.diverging import step_colours
-from dashboard.figures.theme import ACCENT, INK, RULE, SEGMENT_COLOURS
+from dashboard.figures.theme import ACCENT, INK, RULE, SEGMENT_COLOURS, step_colours
 from dashboard.layout.sibling_labels import told_apart
 
 _Series = tuple[str, Sequence[float]]

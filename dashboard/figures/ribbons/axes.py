@@ -35,7 +35,7 @@ def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
     starts, ends = bars.starts, bars.starts + bars.lengths
     if frame.thickness >= LABELLED_BAR:
         canvas.boxes(middle - half, middle + half, starts, ends, BOX_COLOUR, MUTED)
-    elif name == scene.view.coloured_by and scene.style == "bundled" and not dimension.binned:
+    elif name == scene.view.coloured_by and scene.style == "bundled" and not dimension.ranged:
         for category, start, end in zip(dimension.categories, starts, ends, strict=True):
             canvas.boxes(middle - half, middle + half, start, end, colour_of(category))
     else:
@@ -52,7 +52,7 @@ def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
 
 
 def _ranged(dimension: Dimension) -> Flags:
-    return np.array([dimension.binned and c.role == "value" for c in dimension.categories])
+    return np.array([dimension.ranged and c.role == "value" for c in dimension.categories])
 
 
 def _label_across(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:

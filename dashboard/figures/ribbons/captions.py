@@ -25,7 +25,7 @@ _MOST_UNSEEN = 30
 
 def axis_title(dimension: Dimension, room: float) -> list[str]:
     """Its lines."""
-    return wrapped(BINNED * dimension.binned + dimension.title, room, _BOLD, 3)
+    return wrapped(BINNED * dimension.ranged + dimension.title, room, _BOLD, 3)
 
 
 def title_width(lines: Sequence[str]) -> float:
@@ -128,7 +128,7 @@ def dimension_tips(scene: Scene) -> list[dict[str, Any]]:
             {
                 "name": name,
                 "title": dimension.title,
-                "binned": dimension.binned,
+                "binned": dimension.ranged,
                 "categories": categories,
             }
         )

@@ -13,25 +13,13 @@ from dashboard.figures.theme import (
     figure,
     hover_text,
     message,
+    step_colours,
 )
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.sibling_labels import told_apart
 from dashboard.model.phrases import amount, share
 
 _ROW, _LEGEND = 24, 52
-_LOW = ("#f7d9bb", "#f0b27c", "#e08a3c", "#c25f0e", "#8f4000")
-_HIGH = ("#cbe1f1", "#93c1e2", "#4f9acd", "#1a6faf", "#0b4a7d")
-_MIDDLE = "#d5d9dd"
-
-
-def step_colours(count: int) -> list[tuple[str, str]]:
-    """For each step, its colour and that of text on it."""
-    picks = np.linspace(1, 3, count // 2) if count < 8 else np.linspace(0, 4, count // 2)
-    shades = [round(pick) for pick in picks]
-    low, high = (
-        [(side[i], "#fefefe" if i > 2 else "#111111") for i in shades] for side in (_LOW, _HIGH)
-    )
-    return [*reversed(low), *[(_MIDDLE, "#111111")] * (count % 2), *high]
 
 
 def diverging_chart(spread: Spread, width: float) -> Figure:

@@ -13,10 +13,24 @@ from dashboard.model.view import Condition, Group, Key
 MISSING = "(missing)"
 OTHER = "Other (the rest)"
 
+_YES_NO = {"0": "No", "1": "Yes"}
+
 ABSENT = "Absent"
 ABSENT_HUE = -1
 
 Role = Literal["value", "missing", "other"]
+Net = Literal["top", "bottom"]
+
+
+@dataclass(frozen=True)
+class ScaleStep:
+    """An answer's place on a rating scale."""
+
+    index: int | None
+    """From the worst step. None is off the scale, as "Don't know" is."""
+    count: int
+    """How many steps the scale has."""
+    net: Net | None
 
 
 @dataclass(frozen=True)
@@ -28,6 +42,7 @@ class Category:
     """Its place among the unfiltered, unmerged categories, which fixes its colour."""
     within: tuple[Group, ...] = ()
     """The expanded groups that it is a member of, outermost first."""
+    step: ScaleStep | None = None
 
     @property
     def token(self) -> str:
@@ -41,7 +56,10 @@ class Dimension:
     categories: tuple[Category, ...]
     ordinal: bool = False
     binned: bool = False
+    """Its categories are numbers or dates."""
     short_name: str = ""
+    ranged: bool = False
+    """They are ranges of those, and not single values."""
 
     @property
     def title(self) -> str:
@@ -88,6 +106,8 @@ def key_label(column: Column, key: Key) -> str:
     if key is None:
         own = column.absent if column.kind != "category" else ""
         return apart_from(own or MISSING, column.labels)
+    if column.yes_no and key in _YES_NO:
+        return _YES_NO[key]
     if column.kind == "number" and (span := Span.parse(key)):
         return span.label(column)
     return date_label(key, column) if column.kind == "date" else key

@@ -13,6 +13,7 @@ from dashboard.model.view import DateUnit, TrendUnit
 
 LEAST_GAPS: dict[TrendUnit, int] = {"year": 330, "quarter": 80, "month": 25}
 """Dates that are all so many days apart are yearly, quarterly or monthly figures."""
+_MAX_PERIODS = 16
 _EPOCH = date(1970, 1, 1).toordinal()
 _MONTHS_IN: dict[DateUnit, int] = {"decade": 120, "year": 12, "quarter": 3, "month": 1}
 _KEY = re.compile(r"([0-9]{4})(?:(s)|-Q([1-4])|-W([0-9]{2})|-([0-9]{2})(?:-([0-9]{2}))?)?")
@@ -240,9 +241,8 @@ def _earlier(day: date, count: int, unit: DateUnit) -> date:
 def dates_of(key: str, column: Column) -> Period | Days | None:
     """What a key of a date column names."""
     if rolling := Rolling.parse(key):
-        return rolling.days(
-            column.period[1].date() if column.period else date.min, column.year_start
-        )
+        last = column.real_period[1].date() if column.real_period else date.min
+        return rolling.days(last, column.year_start)
     return Period.parse(key, column.year_start) or Days.parse(key)
 
 
@@ -255,7 +255,17 @@ def date_label(key: str, column: Column) -> str:
 def default_unit(column: Column) -> DateUnit:
     """The finest unit that gives an axis of readable length."""
     units: tuple[DateUnit, ...] = ("day", "month", "quarter", "year")
-    return next((unit for unit in units if _ends(column, unit)[1] <= 16), "decade")
+    if _is_within_a_month(column):
+        units = ("day", "week")
+    return next((unit for unit in units if _ends(column, unit)[1] <= _MAX_PERIODS), "decade")
+
+
+def _is_within_a_month(column: Column) -> bool:
+    """Months would then give one category, or two that are each only a part of one."""
+    if column.period is None:
+        return False
+    first, last = (moment.date() for moment in column.period)
+    return _earlier(last, 1, "month") < first
 
 
 def periods(column: Column, unit: DateUnit) -> list[Period]:

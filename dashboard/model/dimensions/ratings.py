@@ -1,6 +1,7 @@
 """Finds the columns that hold ratings, and the runs of them that share a scale."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ _RECOMMENDING = re.compile(
     r"recomm?[ae]nd|recomien|promoter|empf[eo]hl|aanbevel|(?<![a-z])e?nps", re.I
 )
 _RANKING = re.compile(r"\brank", re.IGNORECASE)
+_RATES = re.compile(r"rat(e|ing)|score|stars|satisf|agree|csat|\?", re.IGNORECASE)
 _NO_RATING = re.compile(r"how many|^(number|no\.?|count) of\b|wie viele|\b(code|id|region)$", re.I)
 _STATED = re.compile(r"(?<![\w.])([01]) ?(?:-|–|to|bis) ?(10|[3-9])(?![\w.])")
 _FEW_ANSWERS = 100
@@ -51,6 +53,26 @@ def ratings(schema: Schema) -> dict[str, Rating]:
             first = firsts.setdefault(own, column.name)
             found[column.name] = Rating(own, first, recommends, bool(_RANKING.search(words)))
     return found
+
+
+def opinion_scales(schema: Schema) -> dict[str, Rating]:
+    """The ratings whose neighbouring steps mean nearly the same, as Agree and Strongly agree do.
+
+    A lone column of 1 to 5 may as well hold codes, unless its name says that it rates.
+    """
+    rated = ratings(schema)
+    run_lengths = Counter(rating.first for rating in rated.values())
+
+    def is_opinion(column: Column, rating: Rating) -> bool:
+        wording = f"{column.name} {column.description}"
+        named = rating.recommends or _RATES.search(wording) or _STATED.search(wording)
+        return column.kind == "category" or run_lengths[rating.first] > 1 or bool(named)
+
+    return {
+        name: rating
+        for name, rating in rated.items()
+        if not rating.ranks and is_opinion(schema.column(name), rating)
+    }
 
 
 def _runs(schema: Schema) -> Iterator[tuple[list[Column], Scale]]:

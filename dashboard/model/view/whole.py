@@ -74,6 +74,8 @@ class View(Frozen):
     """The rows and columns of the two-way table, if not the first two axes."""
     tables: Tables = Tables()
     change: Change = Change()
+    zero_one: Literal["digits", "words"] = "digits"
+    """Whether a column such as "Converted" shows its 0 and 1 as they are, or as No and Yes."""
     record_order: tuple[Sorting, ...] = Field(default=(), max_length=MAX_SORTINGS)
     """How Records and its exports are sorted. Without any, they have the file's order."""
 

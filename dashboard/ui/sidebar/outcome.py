@@ -6,6 +6,8 @@ from dash.development.base_component import Component
 from dashboard.analysis.compare.segments import segments_beside
 from dashboard.analysis.outcome import outcome_of, usual_outcome
 from dashboard.model import edits
+from dashboard.model.dimensions.dimension import Category
+from dashboard.model.dimensions.nets import net_label, nets_of
 from dashboard.model.view import Average, Condition, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import does
@@ -55,9 +57,18 @@ def choose_measure(page: Page, dimension: str, value: str) -> View:
         return edits.set_outcome(
             page.view, Average(dimension=page.schema.number_column(dimension).name)
         )
-    found = page.query.dimension(dimension)
-    chosen = found.by_tokens([value])
-    return edits.set_outcome(page.view, found.condition(chosen)) if chosen else page.view
+    chosen = _rates(page, dimension).get(value)
+    if chosen is None:
+        return page.view
+    return edits.set_outcome(page.view, page.query.dimension(dimension).condition(chosen))
+
+
+def _rates(page: Page, name: str) -> dict[str, list[Category]]:
+    """The categories of each rate that is on offer, by its value in the dropdown."""
+    dimension, has_blanks = page.query.dimension(name), page.schema.column(name).missing
+    nets = {f"net {net}": members for net, members in nets_of(dimension).items() if members[1:]}
+    singles = (c for c in dimension.categories if c.keys and (has_blanks or c.role == "value"))
+    return nets | {category.token: [category] for category in singles}
 
 
 @PANEL.gesture
@@ -88,15 +99,13 @@ def draw(page: Page) -> Drawn:
     outcome = outcome_of(page.query) if _needed(view) else view.outcome
     if outcome:
         column = page.schema.column(outcome.dimension)
-        categories = page.query.dimension(column.name).categories
-        categories = tuple(
-            c for c in categories if c.keys and (column.missing or c.role == "value")
-        )
+        rates = _rates(page, column.name)
         options = [{"label": "Its average", "value": _AVERAGE}] * (column.kind == "number")
-        options += [{"label": f"Rate of {c.label}", "value": c.token} for c in categories]
+        options += [{"label": f"Rate of {net_label(c)}", "value": v} for v, c in rates.items()]
         value = _AVERAGE
         if isinstance(outcome, Condition):
-            value = next((c.token for c in categories if set(c.keys) == set(outcome.keys)), None)
+            keys = {v: {key for c in members for key in c.keys} for v, members in rates.items()}
+            value = next((v for v in rates if keys[v] == set(outcome.keys)), None)
     if outcome and view.tab == "explore":
         sortable = _sortable(page)
         ordered = bool(sortable) and all(view.shape(n).sort == "outcome" for n in sortable)

@@ -34,8 +34,8 @@ def day_number(day: date) -> int:
 
 def dating_of(query: Query, column: Column) -> Dating | None:
     shape = query.view.shape(column.name)
-    if column.period:
-        return _of_dates(query, column, *(day_number(end.date()) for end in column.period))
+    if column.real_period:
+        return _of_dates(query, column, *(day_number(end.date()) for end in column.real_period))
     if labelled_periods(column.labels) and not (shape.groups or shape.sort == "manual"):
         return _of_labels(column)
     parts = [c for c in query.schema.columns if not c.missing and len(parts_of_year(c)) > 1]
@@ -47,7 +47,8 @@ def dating_of(query: Query, column: Column) -> Dating | None:
 
 def _of_dates(query: Query, column: Column, first: int, last: int) -> Dating:
     day = query.engine.dialect.periods["day"].format(column.field)
-    sql = Sql(f"coalesce(({day}) - ({first}), {last - first + 1})")
+    # A date that stands for "never" is as good as none.
+    sql = Sql(f"CASE WHEN ({day}) <= {last} THEN ({day}) - ({first}) ELSE {last - first + 1} END")
     return Dating(
         (column,),
         sql,
