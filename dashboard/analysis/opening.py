@@ -6,6 +6,7 @@ from threading import Lock
 import numpy as np
 from cachetools import LRUCache, cached
 
+from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.outcome import has_events, usual_outcome
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
@@ -23,7 +24,7 @@ _AXES, _SLICERS = 4, 4
 _REPORT_ROWS = 500
 _KIND_APPEAL = {"date": 4, "number": 0.5}
 WHO_OR_WHERE = re.compile(
-    r"\b(region|country|state|city|town|market|store|branch|site|segment|department|team|product|"
+    r"\b(division|unit|office|location|region|country|state|city|town|market|store|branch|site|segment|department|team|product|"
     r"category|channel|plan|contract|type|gender|sex|age|year|wave)\b",
     re.IGNORECASE,
 )
@@ -31,7 +32,7 @@ WHO_OR_WHERE = re.compile(
 
 def opening_view(workspace: Workspace, dataset: Dataset) -> View:
     schema, start = dataset.schema, workspace.new_view(dataset)
-    query = workspace.query(dataset, View.new(dataset.id, schema.weight))
+    query = workspace.query(dataset, View.new(dataset.id, schema.weight).but(zero_one="words"))
     if journey := journeys.opening_axes(schema):
         view = start.but(axes=journey)
     elif any(column.lineage for column in schema.columns):
@@ -40,7 +41,8 @@ def opening_view(workspace: Workspace, dataset: Dataset) -> View:
         view = _of_cube(start, schema)
     else:
         view = _of_report(start, schema) or _of_any_table(start, query, workspace)
-    return view.but(colour=next(iter(view.axes), None), slicers=dataset_slicers(workspace, dataset))
+    slicers = dataset_slicers(workspace, dataset)
+    return view.but(colour=next(iter(view.axes), None), slicers=slicers, zero_one="words")
 
 
 def _of_any_table(view: View, query: Query, workspace: Workspace) -> View:
@@ -94,7 +96,7 @@ def opening_slicers(query: Query, most_categories: int) -> tuple[str, ...]:
     columns = [query.schema.column(name) for name in found.names]
     # One of a battery of questions is an answer to study, and seldom a way to narrow down.
     appeal = _legibility(found, 12) * [
-        (1 + 2 * bool(len(c.name) < 30 and WHO_OR_WHERE.search(re.sub("[_.]", " ", c.name))))
+        (1 + 2 * names_a_group(c.name))
         * (
             0.3
             if c.topic or len(c.name) > 40 or c.name.count("/") > 1
@@ -117,6 +119,11 @@ def opening_slicers(query: Query, most_categories: int) -> tuple[str, ...]:
     return tuple([*(found.names[i] for i in chosen), *others][: max(3, len(chosen))])
 
 
+def names_a_group(name: str) -> bool:
+    """Whether a column says who or where a row is, by its name."""
+    return len(name) < 30 and bool(WHO_OR_WHERE.search(re.sub("[_.]", " ", name)))
+
+
 def _unanswered(found: Relations) -> Floats:
     """Each dimension's share of rows that have no value, or that it doesn't apply to."""
     pairs = found.pairs
@@ -135,7 +142,9 @@ def _legibility(found: Relations, categories: int) -> Floats:
 def _is_code(column: Column) -> bool:
     """Such as a flight's number, whose ranges mean nothing."""
     many = not column.values if column.kind == "number" else len(column.labels) > 30
-    return many and column.kind != "date" and not column.unit and of_code(column.name)
+    return is_identifier(column) or (
+        many and column.kind != "date" and not column.unit and of_code(column.name)
+    )
 
 
 def _is_outcome(found: Relations, i: int) -> bool:
@@ -154,7 +163,7 @@ def _telling(found: Relations) -> list[int]:
         return list(range(min(2, len(names))))
     uncoded = [i for i in varying if not _is_code(found.query.schema.column(names[i]))]
     varying = uncoded if len(uncoded) > 1 else varying
-    own = links.strengths * ~links.copies
+    own = links.strengths * ~(links.copies | found.nested)
 
     def fit_as_outcome(i: int) -> tuple[object, ...]:
         simple = counts[i] <= 5 and missing[i] < 0.3 and measures.entropies[i] > 0.3
@@ -166,6 +175,7 @@ def _telling(found: Relations) -> list[int]:
     while len(chosen) < min(_AXES, len(varying)):
         # What settles the first axis is a finding, unless it is the same thing by another name.
         copies = links.copies[chosen[1:]].any(axis=0)
+        copies |= found.nested[chosen].any(axis=0)
         copies |= measures.normalised_information[chosen].max(axis=0) > 0.7
         copies |= links.copies[chosen[0]] & (measures.theils_u[chosen[0]] > 0.98)
         others = [i for i in varying if i not in chosen]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dashboard.analysis.kinship import is_identifier, share_a_column
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
 from dashboard.model.lazy import cached_property
@@ -14,9 +15,11 @@ from dashboard.model.view import View
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 from dashboard.stats.association import Associations
-from dashboard.stats.links import Links, repeated_facts
+from dashboard.stats.links import Links, nesting, repeated_facts
 
 MOST_DIMENSIONS = 250
+_CATEGORIES_FOR_NESTING = 20
+"""The largest categories show a nesting as well as all would."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,20 @@ class Relations:
     @cached_property
     def links(self) -> Links:
         return Links(self.pairs, self.measures.cases, self.skipped)
+
+    @cached_property
+    def nested(self) -> Flags:
+        """The pairs of which one lies within the other."""
+        return nesting(self.pairs, self.measures.cases)
+
+    def is_foregone(self, first: int, second: int) -> bool:
+        """Whether the link of these two dimensions is one that nobody would bother to say."""
+        names = self.pairs.dimensions[first].name, self.pairs.dimensions[second].name
+        return (
+            bool(self.nested[first, second])
+            or share_a_column(self.query.view, *names)
+            or any(is_identifier(self.query.schema.column(name)) for name in names)
+        )
 
     @property
     def clear(self) -> bool:
@@ -94,6 +111,16 @@ def relations(query: Query, most_categories: int | None, names: Sequence[str] = 
     cases = sample_size(query) / query.counter(map(query.coded, kept)).thinning
     measures = Associations(query.pairs(kept, regroupings, lasting=usual), cases)
     return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
+
+
+def nested_with(query: Query, names: Sequence[str], most_categories: int | None) -> set[str]:
+    """The dimensions that lie within any of `names`, or around it, in the whole table."""
+    measure = query.view.measure
+    counts_cases = measure is not None and measure.kind == "frequency"
+    whole = query.but(filters=(), without=(), measure=measure if counts_cases else None)
+    related = relations(whole, most_categories or _CATEGORIES_FOR_NESTING)
+    rows = related.nested[[name in names for name in related.names]]
+    return {related.names[i] for i in np.flatnonzero(rows.any(axis=0))}
 
 
 def examined(query: Query, names: Sequence[str]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.model.counts import Flags, Floats, PairCounts, sum_by
 from dashboard.model.lazy import cached_property
-from dashboard.stats.association import Associations
+from dashboard.stats.association import Associations, ratio
 from dashboard.stats.chance import chi_squared_surprise, discoveries
 
 NOT_APPLICABLE = re.compile(
@@ -16,6 +16,10 @@ NOT_APPLICABLE = re.compile(
 )
 _SAME_ROWS = 0.99
 _COPY_FROM = 0.75
+_MAX_STRAYS = 0.02
+"""A few rows may break a nesting, as when a team has moved to another division."""
+_MIN_EXPECTED_STRAYS = 20
+"""With fewer, a small table could look nested by chance."""
 
 
 class Links:
@@ -43,6 +47,32 @@ class Links:
     @property
     def varying(self) -> Flags:
         return np.diag(self.measures.freedom) > 0
+
+
+def nesting(pairs: PairCounts, cases: float) -> Flags:
+    """For each pair, whether one is nested in the other, as teams are in their divisions.
+
+    Each category of the inner one then lies in one category of the outer. A stray is a row that
+    doesn't, and the strays are set against those that unrelated dimensions would have. Missing
+    and Other, which are mixtures, count on neither side.
+    """
+    count, owner, margins = len(pairs.dimensions), pairs.owner, pairs.margins
+    is_value = np.array([c.role == "value" for d in pairs.dimensions for c in d.categories], bool)
+    shares = ratio(margins, sum_by(owner, margins * is_value, count)[owner])
+    one_case = pairs.total / cases if cases else 0
+    both_values = is_value[pairs.first] & is_value[pairs.second]
+    first, second, sizes = (part[both_values] for part in (pairs.first, pairs.second, pairs.sizes))
+    strays, expected = np.zeros(count * count), np.zeros(count * count)
+    for inner, outer in ((first, second), (second, first)):
+        pair = owner[inner] * count + owner[outer]
+        at_home = sizes > margins[inner] / 2
+        strays += sum_by(pair, sizes * ~at_home, count * count)
+        # A category's first case is at home wherever it is.
+        by_chance = (sizes - one_case).clip(0) * (1 - shares[outer])
+        expected += sum_by(pair, by_chance * at_home, count * count)
+    nested = (strays <= _MAX_STRAYS * expected) & (expected > _MIN_EXPECTED_STRAYS * one_case)
+    either_way: Flags = nested.reshape(count, count) | nested.reshape(count, count).T
+    return either_way
 
 
 def repeated_facts(pairs: PairCounts) -> set[tuple[str, str]]:

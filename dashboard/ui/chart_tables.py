@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.trend import MOST_SERIES, trend_of
-from dashboard.analysis.dimensions.overview import MEASURES, matrix, strongest_pairs
+from dashboard.analysis.dimensions.overview import MEASURES, matrix, ranked_pairs
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.relations import relations
 from dashboard.analysis.tables.spreads import spread_of
@@ -102,7 +102,7 @@ def _matrix(page: Page) -> _Rows:
     found, measure = relations(page.query, page.most_categories), page.view.overview.measure
     values, about = matrix(found, measure), MEASURES[measure]
     yield ["Pair", about.title]
-    for a, b in strongest_pairs(found, measure, _MOST_ROWS + 1):
+    for a, b in islice(ranked_pairs(found, measure), _MOST_ROWS + 1):
         yield [_pair(found.names[a], found.names[b], about.link), f"{values[a, b]:.3f}"]
 
 

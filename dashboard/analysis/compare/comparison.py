@@ -6,7 +6,8 @@ import numpy as np
 
 from dashboard.analysis.compare.samples import Sample, pooled, sample_of
 from dashboard.analysis.compare.segments import Side, defining, left_out_of_split, sides_of
-from dashboard.analysis.relations import examined, folding, informative
+from dashboard.analysis.kinship import ingredients, is_identifier
+from dashboard.analysis.relations import examined, folding, informative, nested_with
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
@@ -22,7 +23,6 @@ SMALL_BASE = 30
 _RESTATES_FROM = 0.99
 _ROWS_AT_ONCE = 64
 _MOST_BLANK = 0.4
-_LEAST_REVERSAL = 0.01
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,9 @@ class Comparison:
     tested: bool
     defining: list[str]
     notes: list[str]
+    akin: set[str]
+    """The dimensions that are nested with, or share a column with, one that defines a segment."""
+    most_categories: int | None
 
     @property
     def pairs(self) -> PairCounts:
@@ -111,14 +114,25 @@ class Comparison:
 
     @cached_property
     def restating(self) -> Flags:
-        """The dimensions that are the segments under another name."""
-        return self.strengths >= _RESTATES_FROM
+        """The dimensions that are the segments under another name, or follow from them."""
+        akin = [dimension.name in self.akin for dimension in self.pairs.dimensions]
+        return (self.strengths >= _RESTATES_FROM) | akin
+
+    @cached_property
+    def identifying(self) -> Flags:
+        columns = (self.query.schema.column(d.name) for d in self.pairs.dimensions)
+        return np.array([is_identifier(column) for column in columns], bool)
+
+    @cached_property
+    def set_apart(self) -> Flags:
+        """The dimensions on which a difference is no finding."""
+        return self.restating | self.identifying
 
     @cached_property
     def ranking(self) -> list[int]:
-        """The dimensions, the strongest first, and those that restate the segments last."""
+        """The dimensions, the strongest first, and those that are set apart last."""
         return sorted(
-            range(len(self.strengths)), key=lambda i: (self.restating[i], -self.strengths[i])
+            range(len(self.strengths)), key=lambda i: (self.set_apart[i], -self.strengths[i])
         )
 
     def blanks(self, dimension: int) -> float:
@@ -166,6 +180,8 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
         notes.append("Shares of a sum get no test, so any of these differences may be chance.")
     if len(names) < len(others):
         notes.append(f"Only {len(names)} of the {len(others)} dimensions are compared.")
+    akin = nested_with(query, fixed, most_categories)
+    akin |= {name for name in names if set(ingredients(query.view, [name])) & set(fixed)}
     found = Comparison(
         query,
         sides,
@@ -176,6 +192,8 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
         tested,
         fixed,
         notes,
+        akin,
+        most_categories,
     )
     for contrast in contrasts:
         _find_paradoxes(found, contrast)
@@ -201,10 +219,11 @@ def _contrasts(samples: list[Sample], tested: Flags) -> list[Contrast]:
 
 def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
     owner, starts = found.pairs.owner, found.pairs.starts
-    suspects = np.flatnonzero(contrast.significant & ~found.restating[owner])
+    suspects = np.flatnonzero(contrast.significant & ~found.set_apart[owner])
     # Those who didn't answer the third are a mix of its categories, and no group of like cases.
     sizes = contrast.a.sizes + contrast.b.sizes
     kept = ~contrast.a.unanswered | (sizes > _MOST_BLANK * (contrast.a.total + contrast.b.total))
+    kept &= ~found.identifying[owner]
     for first in range(0, len(suspects), _ROWS_AT_ONCE):
         outcomes = suspects[first : first + _ROWS_AT_ONCE]
         crude = contrast.difference[outcomes]
@@ -215,6 +234,4 @@ def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
         for row in np.flatnonzero(within.undone.any(axis=1)):
             third = int(np.lexsort([left[row], ~within.reverses[row]])[0])
             adjusted, reverses = within.difference[row, third], within.reverses[row, third]
-            slight = abs(adjusted) < min(_LEAST_REVERSAL, abs(crude[row]) / 4)
-            paradox = Paradox(third, float(adjusted), bool(reverses and not slight))
-            contrast.paradoxes[int(outcomes[row])] = paradox
+            contrast.paradoxes[int(outcomes[row])] = Paradox(third, float(adjusted), bool(reverses))

@@ -7,11 +7,14 @@ import numpy as np
 from dashboard.analysis.compare.comparison import (
     Comparison,
     Paradox,
+    compare,
 )
 from dashboard.analysis.compare.lead import Lead
+from dashboard.analysis.compare.netting import with_nets
 from dashboard.analysis.compare.sentences import Subjects, predicate, subjects
 from dashboard.analysis.outcome import has_events
 from dashboard.model.counts import Floats
+from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
 from dashboard.model.view import Condition, Rule
 from dashboard.stats.association import ratio
@@ -46,40 +49,67 @@ class Finding:
 def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
     """The outcome's difference, and the largest sure one of each of the strongest dimensions."""
     listed, dimensions = [], found.pairs.dimensions
-    usable = [i for i in found.ranking if not found.restating[i]]
+    usable = [i for i in found.ranking if not found.set_apart[i]]
+    in_nets = _in_nets(found)
     if lead and np.count_nonzero(lead.sums.size) > 1:
-        listed.append(_of_outcome(found, lead))
-        usable = [i for i in usable if dimensions[i].name != lead.watched.outcome.dimension]
-    sizes, told = np.sum([sample.sizes for sample in found.samples], axis=0), list[int]()
+        name = lead.watched.outcome.dimension
+        is_net = len(lead.watched.labels) > 1 and nets_of(found.query.dimension(name))
+        listed.append(_of_outcome(in_nets if is_net else found, lead))
+        usable = [i for i in usable if dimensions[i].name != name]
     named = (i for i in usable if named_like_outcome(dimensions[i].name))
-    outcome = next((i for i in named if has_events(sizes[found.categories(i)])), None)
+    outcome = next((i for i in named if has_events(_sizes(found)[found.categories(i)])), None)
+    told: dict[Comparison, list[int]] = {found: [], in_nets: []}
     for dimension in sorted(usable, key=lambda i: i != outcome):
-        options = [
-            (
-                found.pairs.category(c)[1].role != "missing",
-                round(abs(contrast.difference[c]), 9),
-                contrast.difference[c] > 0,
-                -place,
-                int(c),
-            )
-            for place, contrast in enumerate(found.contrasts)
-            for c in found.categories(dimension)
-            if (contrast.significant[c] or not found.tested)
-            and abs(contrast.difference[c]) >= LEAST_DIFFERENCE
-            and found.pairs.category(c)[1].role != "other"
-        ]
-        if options:
-            *_, place, category = max(options)
-            if not _repeats(found, sizes, category, told):
-                listed.append(finding_of(found, -place, category))
-                told.append(category)
+        comparison = in_nets if nets_of(dimensions[dimension]) else found
+        if largest := _largest_difference(comparison, dimension):
+            segment, category = largest
+            if not _repeats(comparison, category, told[comparison]):
+                listed.append(finding_of(comparison, segment, category))
+                told[comparison].append(category)
         if len(listed) == _MOST_FINDINGS:
             break
     return listed
 
 
-def _repeats(found: Comparison, sizes: Floats, number: int, told: list[int]) -> bool:
+def _in_nets(comparison: Comparison) -> Comparison:
+    """The same comparison with the nets of each scale, which are tested as its steps were."""
+    names = (dimension.name for dimension in comparison.pairs.dimensions)
+    netted = with_nets(comparison.query, names)
+    return compare(netted, comparison.most_categories) if netted else comparison
+
+
+def _largest_difference(comparison: Comparison, dimension: int) -> tuple[int, int] | None:
+    """The segment and the category that differ most on a dimension, beyond chance."""
+    pairs = comparison.pairs
+    options = [
+        (
+            pairs.category(number)[1].role != "missing",
+            round(abs(contrast.difference[number]), 9),
+            contrast.difference[number] > 0,
+            -segment,
+            int(number),
+        )
+        for segment, contrast in enumerate(comparison.contrasts)
+        for number in comparison.categories(dimension)
+        if (contrast.significant[number] or not comparison.tested)
+        and abs(contrast.difference[number]) >= LEAST_DIFFERENCE
+        and pairs.category(number)[1].role != "other"
+        and not is_lone_step(pairs.dimensions[dimension], pairs.category(number)[1])
+    ]
+    if not options:
+        return None
+    *_, negated_segment, number = max(options)
+    return -negated_segment, number
+
+
+def _sizes(comparison: Comparison) -> Floats:
+    sizes: Floats = np.sum([sample.sizes for sample in comparison.samples], axis=0)
+    return sizes
+
+
+def _repeats(found: Comparison, number: int, told: list[int]) -> bool:
     """Whether a category holds next to the same rows as one that has its finding already."""
+    sizes = _sizes(found)
     parts = (part for sample in found.samples for part in sample.parts)
     both = np.sum([part.rows(np.array([number]))[0, told] for part in parts], axis=0)
     either, total = sizes[number] + sizes[told] - both, sum(s.total for s in found.samples)

@@ -6,8 +6,14 @@ import numpy as np
 
 from dashboard.analysis.compare.comparison import FALSE_DISCOVERY_RATE, Comparison, compare
 from dashboard.analysis.compare.findings import LEAST_DIFFERENCE, finding_of
+from dashboard.analysis.compare.netting import with_nets
 from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.segments import answered_categories, split_by
+from dashboard.analysis.compare.sentences import is_question
+from dashboard.analysis.kinship import is_identifier
+from dashboard.analysis.opening import names_a_group
+from dashboard.analysis.relations import informative
+from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
 from dashboard.model.phrases import points
@@ -46,35 +52,64 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
 
 
 def _by(query: Query, name: str, most_categories: int) -> Highlight | None:
+    """The surest finding about the first axis and this one."""
+    answer, group = query.view.axes[0], name
+    if query.view.outcome is None and _likeness_to_group(query, answer) > _likeness_to_group(
+        query, group
+    ):
+        answer, group = group, answer
     with if_it_applies():
-        segments = split_by(query, name)
+        query = with_nets(query, informative(query)) or query
+        segments = split_by(query, group)
         found = compare(query.but(segments=segments), most_categories)
-        if (best := _surest(found)) and answered_categories(query, name) > len(segments):
+        if (best := _surest(found, answer)) and answered_categories(query, group) > len(segments):
             # The segments are only the largest categories, and "the others" must be all.
             alone = Segment(rule=found.sides[best[0]].rule or ())
-            best = _surest(found := compare(query.but(segments=[alone]), most_categories))
+            found = compare(query.but(segments=[alone]), most_categories)
+            best = _surest(found, answer)
         return _told(found, *best) if best else None
     return None
 
 
-def _surest(found: Comparison) -> tuple[int, int] | None:
-    """The places of a segment, and of a category of the first axis."""
-    view, names = found.query.view, [dimension.name for dimension in found.pairs.dimensions]
-    if view.axes[0] not in names or found.restating[place := names.index(view.axes[0])]:
+def _likeness_to_group(query: Query, name: str) -> int:
+    """People say what share of a division agrees, and not what share of those is in it."""
+    if is_question(query.schema.column(name)) or nets_of(query.dimension(name)):
+        return -1
+    return 1 if names_a_group(name) else 0
+
+
+def _surest(found: Comparison, answer: str) -> tuple[int, int] | None:
+    """The places of a segment, and of a category of the dimension `answer`."""
+    pairs, names = found.pairs, [dimension.name for dimension in found.pairs.dimensions]
+    if answer not in names or found.set_apart[place := names.index(answer)]:
         return None
-    numbers = [c for c in found.categories(place) if found.pairs.category(c)[1].role == "value"]
-    if isinstance(outcome := view.outcome, Condition):
-        numbers = [c for c in numbers if {*found.pairs.category(c)[1].keys} == {*outcome.keys}]
+    numbers = [c for c in found.categories(place) if pairs.category(c)[1].role == "value"]
+    numbers = [
+        c for c in numbers if not is_lone_step(pairs.dimensions[place], pairs.category(c)[1])
+    ]
+    if isinstance(outcome := found.query.view.outcome, Condition):
+        numbers = [c for c in numbers if {*pairs.category(c)[1].keys} == {*outcome.keys}]
     # The axes were picked for their strength, so any of the other dimensions could have been.
     level = FALSE_DISCOVERY_RATE / (len(names) + 1)
     options = [
         (contrast.difference[c] > 0, round(abs(contrast.difference[c]), 9), -segment, int(c))
         for segment, contrast in enumerate(found.contrasts)
+        if _is_worth_naming(found.query, found.sides[segment].rule or ())
         for c in numbers
         if contrast.significant[c] and contrast.q[c] <= level and not contrast.small_base[c]
         if abs(contrast.difference[c]) >= LEAST_DIFFERENCE
     ]
     return (-max(options)[2], max(options)[3]) if options else None
+
+
+def _is_worth_naming(query: Query, rule: Rule) -> bool:
+    """Whether a segment is more than a range of identifiers, or one step of a scale."""
+    for condition in rule:
+        dimension = query.dimension(condition.dimension)
+        lone_step = is_lone_step(dimension, dimension.by_key[condition.keys[0]])
+        if lone_step or is_identifier(query.schema.column(condition.dimension)):
+            return False
+    return True
 
 
 def _told(found: Comparison, segment: int, number: int) -> Highlight:

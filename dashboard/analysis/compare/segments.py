@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 
 from dashboard.analysis import category_edits
+from dashboard.analysis.kinship import ingredients
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import labelled_keys, listed, named_like_outcome, rule_phrase
-from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import MAX_SEGMENTS, Condition, Rule, Segment, View
 from dashboard.query.query import Query
 
@@ -167,11 +167,4 @@ def _disjoint(query: Query, a: Rule, b: Rule) -> bool:
 
 def defining(view: View, rules: Iterable[Rule | None]) -> list[str]:
     """The dimensions that `rules` name, and those that any of these is built from."""
-    names = list(dict.fromkeys(condition.dimension for rule in rules for condition in rule or ()))
-    hierarchy = Hierarchy(view.rollups)
-    for name in names:
-        own = composition.find(view, name)
-        names += [
-            each for each in (own.inputs if own else hierarchy.members(name)) if each not in names
-        ]
-    return names
+    return ingredients(view, [c.dimension for rule in rules for c in rule or ()])

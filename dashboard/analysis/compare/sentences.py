@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from dashboard.analysis.compare.segments import Side, speaking_labels
 from dashboard.analysis.outcome import YES
+from dashboard.model.dimensions import rating_scales
 from dashboard.model.phrases import labelled_keys, listed, rule_phrase, spaced
+from dashboard.model.schema import Column
 from dashboard.query.query import Query
 
 _WHO = re.compile(
@@ -34,6 +36,7 @@ _ADJECTIVE = re.compile(
     r"[A-Z][a-z]+([ -][a-z]+)+|New|Old|Monthly|Yearly|Annual|Online|Male|Female"
 )
 _MOST_LOOKED_AT = 50
+_MAX_NAME_LENGTH, _MIN_WORDS_OF_STATEMENT = 40, 3
 _NO = re.compile(r"no?|false|f|0|nein|non", re.IGNORECASE)
 
 
@@ -42,17 +45,17 @@ class Predicate:
     verb: str
     """What follows "43% of them"."""
     question: str = ""
-    """The dimension, if it is one."""
-    verb_to: str = ""
-    """The verb where the question follows it."""
+    """The dimension, if it is one. It follows the verb."""
 
     def sentence(self, share: str, subjects: "Subjects", other: str) -> str:
+        """The group comes first, and then its answer."""
         who, against = subjects.who, f"against {other} of {subjects.others}"
-        if self.question and subjects.answered:
+        if not self.question:
+            return f"{share} of {who} {self.verb}, {against}"
+        if subjects.answered:
             # Two questions, each beside its own answer.
-            return f"Of {who}, {share} {self.verb_to} “{self.question}”, {against}"
-        asked = f"“{self.question}”: " * bool(self.question)
-        return f"{asked}{share} of {who} {self.verb}, {against}"
+            return f"Of {who}, {share} {self.verb} “{self.question}”, {against}"
+        return f"{share} of {who} {self.verb} “{self.question}”, {against}"
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,8 @@ def _own_labels(side: Side) -> list[str]:
     columns = (c for c in side.query.schema.columns if c.name != _question(side) and not c.derived)
     shared = any(not {*labels}.isdisjoint(c.labels[:_MOST_LOOKED_AT]) for c in columns)
     wordy = "?" in _question(side) and any(len(label.split()) > 3 for label in labels)
-    return [] if shared or wordy else labels
+    rated = bool(labels) and _is_rated_statement(side.query.schema.column(_question(side)))
+    return [] if shared or wordy or rated else labels
 
 
 def _is_named(side: Side) -> bool:
@@ -113,9 +117,11 @@ def _question(side: Side) -> str:
 def _answer(side: Side) -> str:
     """In quotes, if the segment is best told by the one answer that it gave to a question."""
     rule, query = side.rule or (), side.query
-    if len(rule) != 1 or rule[0].negated or "?" not in rule[0].dimension or None in rule[0].keys:
+    if len(rule) != 1 or rule[0].negated or None in rule[0].keys:
         return ""
-    if _is_named(side) or _own_labels(side):
+    column = query.schema.column(rule[0].dimension)
+    asks = "?" in column.name or _is_rated_statement(column)
+    if not asks or _is_named(side) or _own_labels(side):
         return ""
     found = labelled_keys(rule[0].dimension, rule[0].keys, query.view, query.schema)
     return f"“{found[0][0]}”" if len(found) == 1 else ""
@@ -124,22 +130,19 @@ def _answer(side: Side) -> str:
 def predicate(query: Query, name: str, label: str, missing: bool = False) -> Predicate:
     """What those in the category `label` did, or are, or have."""
     column, words, said = query.schema.column(name), _words(name), label.lower()
-    is_question = "?" in name or len(name) > 40 or bool(column.topic)
     if missing:
-        return (
-            Predicate("didn't answer", name, "didn't answer")
-            if is_question
-            else Predicate(f"have no value for {name}")
-        )
+        if is_question(column):
+            return Predicate("didn't answer", name)
+        return Predicate(f"have no value for {name}")
     yes_or_no = len(column.labels or column.values) <= 3
     yes, no = (yes_or_no and bool(form.fullmatch(label)) for form in (YES, _NO))
     # A survey's checkbox holds the end of its own name, or nothing.
     if (yes and column.derived) or (len(label) > 3 and name.endswith(f" - {label}")):
-        return Predicate("ticked it", name, "ticked")
+        return Predicate("ticked", name)
     if no and name in query.schema.options:
-        return Predicate("didn't tick it", name, "didn't tick")
-    if is_question:
-        return Predicate(f"answered “{label}”", name, f"answered “{label}” to")
+        return Predicate("didn't tick", name)
+    if is_question(column):
+        return Predicate(f"answered “{label}” to", name)
     if verb := _verb(words if yes else said):
         return Predicate(verb)
     if (yes or no) and (own := re.fullmatch(r"(is|has) (.+)", words)):
@@ -149,6 +152,17 @@ def predicate(query: Query, name: str, label: str, missing: bool = False) -> Pre
         link = "in" if column.kind == "date" else "of"
         return Predicate(f"have {name} {said if label.startswith('U') else f'{link} {label}'}")
     return Predicate(f"have “{label}” for {name}")
+
+
+def is_question(column: Column) -> bool:
+    """Whether a column's name is a question, or a statement that was rated."""
+    long = len(column.name) > _MAX_NAME_LENGTH
+    return "?" in column.name or long or bool(column.topic) or _is_rated_statement(column)
+
+
+def _is_rated_statement(column: Column) -> bool:
+    is_scale = rating_scales.of_labels(rating_scales.answers(column.labels[:_MOST_LOOKED_AT]))
+    return len(column.name.split()) >= _MIN_WORDS_OF_STATEMENT and is_scale is not None
 
 
 def _verb(words: str) -> str | None:

@@ -44,6 +44,7 @@ def _rows(found: Comparison, contrast: Contrast) -> Iterator[list[Cell]]:
             flags = {
                 "small base": contrast.small_base[number],
                 "restates the segments": found.restating[dimension],
+                "identifier": found.identifying[dimension],
                 # Said only where the interval or the q-value, read alone, says otherwise.
                 "may be chance": seeming[number] and not contrast.significant[number],
                 "reverses": paradox and paradox.reverses,

@@ -1,6 +1,8 @@
 """Where to start in a wide table: each dimension's variety, its closest partners, and signs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -113,14 +115,20 @@ def matrix(found: Relations, measure: MatrixMeasure) -> Floats:
     return values
 
 
-def strongest_pairs(found: Relations, measure: MatrixMeasure, most: int) -> list[tuple[int, int]]:
-    """Each pair once, as (row, column), in its stronger direction."""
+def ranked_pairs(found: Relations, measure: MatrixMeasure) -> Iterator[tuple[int, int]]:
+    """Each pair once, as (row, column), in its stronger direction. The strongest come first."""
     values = matrix(found, measure)
     a, b = np.triu_indices(len(values), 1)
     turned = values[b, a] > values[a, b] + 1e-12
     rows, columns = np.where(turned, b, a), np.where(turned, a, b)
-    order = np.argsort(-values[rows, columns], kind="stable")[:most]
-    return list(zip(rows[order].tolist(), columns[order].tolist(), strict=True))
+    order = np.argsort(-values[rows, columns], kind="stable")
+    return zip(rows[order].tolist(), columns[order].tolist(), strict=True)
+
+
+def strongest_pairs(found: Relations, measure: MatrixMeasure, most: int) -> list[tuple[int, int]]:
+    """The first of the ranked pairs, less those that are linked by definition."""
+    telling = (pair for pair in ranked_pairs(found, measure) if not found.is_foregone(*pair))
+    return list(islice(telling, most))
 
 
 def clustered(found: Relations, measure: MatrixMeasure, shown: list[int]) -> list[int]:
@@ -163,6 +171,7 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
             sure=bool(sure[number]),
         )
         for number in np.flatnonzero(2 * largest > sizes)
+        if not found.is_foregone(own, pairs.owner[number])
     ]
     return sorted(listed, key=lambda sign: (-sign.share, -sign.size))
 

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.compare.comparison import SMALL_BASE, Comparison, Contrast
 from dashboard.figures.theme import SEGMENT_COLOURS
+from dashboard.model.counts import Flags
 from dashboard.model.phrases import amount, listed, points
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
@@ -39,7 +40,7 @@ def draw(page: Page, found: Comparison) -> Drawn:
     """The table, and the choice of its segment."""
     turned = page.focus.of(Turned)
     place = turned.contrast if 0 <= turned.contrast < len(found.contrasts) else 0
-    contrast, ranked = found.contrasts[place], [i for i in found.ranking if not found.restating[i]]
+    contrast, ranked = found.contrasts[place], [i for i in found.ranking if not found.set_apart[i]]
     first = turned.first if 0 <= turned.first < len(ranked) else 0
     shown = ranked[first : first + _A_PAGE]
     titles: list[Component | str] = [
@@ -72,17 +73,24 @@ def draw(page: Page, found: Comparison) -> Drawn:
             disabled=first + _A_PAGE >= len(ranked),
         ),
     )
-    restating = [found.pairs.dimensions[i].name for i in found.ranking if found.restating[i]]
-    apart = f"Left out, since they define the segments: {listed(found.defining, most=12)}. "
-    apart += f"Set apart, since they only restate them: {listed(restating, most=12)}." * bool(
-        restating
-    )
     choices = {
         str(i): f"{each.a.name} against the others" for i, each in enumerate(found.contrasts)
     }
     choice = controls.choice("Segment", choices, str(place), does(show_contrast))
-    body = [widgets.hint(how), table, turning, widgets.hint(apart)]
+    body = [widgets.hint(how), table, turning, widgets.hint(_left_out(found))]
     return body, choice if len(choices) > 1 else None
+
+
+def _left_out(comparison: Comparison) -> str:
+    def names(flags: Flags) -> list[str]:
+        return [comparison.pairs.dimensions[i].name for i in comparison.ranking if flags[i]]
+
+    reasons = {
+        "Left out, since they define the segments": comparison.defining,
+        "Set apart, since they only restate them": names(comparison.restating),
+        "Set apart as identifiers": names(comparison.identifying & ~comparison.restating),
+    }
+    return " ".join(f"{why}: {listed(left, most=12)}." for why, left in reasons.items() if left)
 
 
 def segment_name(place: int, name: str) -> Component:

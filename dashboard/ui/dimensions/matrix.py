@@ -19,6 +19,7 @@ from dashboard.ui.panel import Drawn, Panel
 _BESIDE_UP_TO = 36
 _MOST_SHOWN = 100
 _HEIGHT = 280
+_FOREGONE = "Not listed: identifiers, and pairs of which one is made of, or lies within, the other."
 
 
 PANEL = Panel(
@@ -108,7 +109,7 @@ def draw(page: Page) -> Drawn:
     return (
         *(matrix_chart(found, shown, wanted.measure, size), "wide" if wide else "", choices),
         f"{about.meaning} Click a cell. {done}{cut}{left_out(page.query, found)}",
-        widgets.table(["Pair", "Value"], rows),
+        [widgets.table(["Pair", "Value"], rows), widgets.hint(_FOREGONE)],
         *_scatter(page, chosen or next(((names[a], names[b]) for a, b in best), None), beside),
     )
 

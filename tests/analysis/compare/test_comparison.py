@@ -253,7 +253,7 @@ def test_comparison_leads_with_the_outcome(sample):
         ("Survived", "Yes", "80% of East survived"),
         ("Decision", "Approved", "80% of East were approved"),
         ("HasCard", "Yes", "80% of East have card"),
-        ("Would you return?", "Never", "“Would you return?”: 80% of East answered “Never”"),
+        ("Would you return?", "Never", "80% of East answered “Never” to “Would you return?”"),
         ("Plan", "Gold", "80% of East have “Gold” for Plan"),
     ],
 )
@@ -318,11 +318,12 @@ def test_categories_beyond_the_six_segments_are_named(load):
 
 def test_no_finding_is_about_the_folded_rest(load):
     rows = [f"North,firm {n % 60}" for n in range(300)] + ["South,Big", "South,Large"] * 150
+    rows += ["North,Big", "North,Large"] * 50
     [finding] = findings(
         compared(load("Region,Owner\n" + "\n".join(rows)), where("Region", "North"))
     )
     assert re.fullmatch(
-        r"0% of North have “(Big|Large)” for Owner, against 50% .*", finding.sentence
+        r"12% of North have “(Big|Large)” for Owner, against 50% .*", finding.sentence
     )
 
 

@@ -11,6 +11,7 @@ from dashboard.analysis.compare.change.pairs import Pair, pair_of
 from dashboard.analysis.compare.drivers.factors import factors_of
 from dashboard.analysis.compare.drivers.leaks import kinship, leak
 from dashboard.analysis.compare.segments import defining
+from dashboard.analysis.kinship import IDENTIFIES, is_identifier
 from dashboard.analysis.relations import informative
 from dashboard.analysis.results import Table
 from dashboard.model.counts import Floats, sum_by
@@ -188,6 +189,8 @@ def _restates(query: Query, pair: Pair, name: str, parts: Parts) -> str:
     view, dated = query.view, query.schema.column(name).kind == "date" and pair.timed
     if name in view.let_in:
         return ""
+    if is_identifier(query.schema.column(name)):
+        return IDENTIFIES
     if parts.shares.min(axis=0).sum() < (_LEAST_OF_DATES if dated else _LEAST_OVERLAP):
         return f"all but restates the {'periods' if pair.timed else 'segments'}"
     return (view.outcome and kinship(view, name, view.outcome.dimension)) or ""

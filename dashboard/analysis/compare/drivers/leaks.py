@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
-from dashboard.analysis.compare.segments import defining
+from dashboard.analysis.kinship import ingredients
 from dashboard.model.counts import Flags
-from dashboard.model.view import Condition, View
+from dashboard.model.view import View
 from dashboard.stats.association import ratio
 from dashboard.stats.estimates import Estimate
 from dashboard.stats.links import NOT_APPLICABLE
@@ -24,13 +24,9 @@ _AFTERWARDS = re.compile(
 
 def kinship(view: View, name: str, outcome: str) -> str | None:
     """How one is built from the other, to follow its name in a sentence."""
-
-    def inputs(of: str) -> list[str]:
-        return defining(view, [(Condition(dimension=of, keys=()),)])
-
-    if name in inputs(outcome):
+    if name in ingredients(view, [outcome]):
         return "is what the outcome is built from"
-    return "is built from the outcome" if outcome in inputs(name) else None
+    return "is built from the outcome" if outcome in ingredients(view, [name]) else None
 
 
 def leak(factor: Factor, outcome: str) -> str | None:

@@ -13,6 +13,7 @@ from dashboard.analysis.compare.drivers.crossing import Crossing, Seed
 from dashboard.analysis.compare.drivers.factors import Factor, factors_of
 from dashboard.analysis.compare.drivers.leaks import kinship, leak
 from dashboard.analysis.compare.drivers.ranking import Ranked, beyond_chance, ranking
+from dashboard.analysis.kinship import IDENTIFIES, is_identifier
 from dashboard.analysis.outcome import Watched, outcome_of
 from dashboard.analysis.relations import informative
 from dashboard.model.counts import Flags
@@ -80,6 +81,7 @@ def drivers(watched: Watched) -> Drivers:
         raise UserError("No other dimension is left that could drive the outcome.")
     factors = factors_of(outcomes, names)
     reasons = {f.name: kinship(view, f.name, name) or leak(f, name) for f in factors}
+    reasons |= {f.name: IDENTIFIES for f in factors if is_identifier(f.column)}
     set_apart = {n: reason for n, reason in reasons.items() if reason and n not in view.let_in}
     factors = [factor for factor in factors if factor.name not in set_apart]
     if not factors:
