@@ -143,3 +143,19 @@ def test_back_and_forward_step_through_views_and_datasets_stay_as_left(user):
     ]
     after(user.page.reload)
     assert after(lambda: user.choose("dataset", "Titanic")) == renamed
+
+
+def test_undo_is_the_step_before_after_a_reload_and_after_back(user):
+    def after(travel):
+        travel()
+        user.wait()
+        return user.text("#row-count").split()[0]
+
+    user.open("titanic", **TITANIC).filter("Class", "First", "Second", "Third")
+    assert after(user.page.reload) == "1,316"
+    assert after(user.page.go_back) == "610"
+    assert after(lambda: user.click("Undo")) == "325"
+    assert after(user.page.reload) == "325"
+    assert [after(lambda n=name: user.click(n)) for name in ("Undo", "Redo", "Redo")] == [
+        *("2,201", "325", "610")
+    ]
