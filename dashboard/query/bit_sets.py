@@ -11,7 +11,7 @@ from dashboard.query.compiler import Coded, Compiler
 from dashboard.query.engine import Engine
 from dashboard.query.ordered_rows import in_order
 from dashboard.query.sql import Sql, all_of
-from dashboard.store.disk import drafting
+from dashboard.store import cache_files
 
 Bits = NDArray[np.uint64]
 """A row for each set. The table's rows go 64 to a word."""
@@ -37,7 +37,8 @@ class BitSets:
             with suppress(OSError), self._file.open("rb", buffering=0) as file:
                 for code, place in enumerate(places):
                     file.seek(8 * (code * self._words + words.start))
-                    file.readinto(row)
+                    if file.readinto(row) != row.nbytes:
+                        raise OSError("The file was cut short after it was checked.")
                     into[place] |= row
                 return
         column = places.astype(np.min_scalar_type(len(into)))[self._fetched(words)]
@@ -46,20 +47,22 @@ class BitSets:
 
     def discard(self) -> None:
         if self._file:
-            self._file.unlink(missing_ok=True)
+            cache_files.discard(self._file)
 
     def _kept(self, file: Path) -> Path | None:
         """A disk that fails only costs time."""
-        with suppress(OSError):
-            if file.stat().st_size == 8 * self._codes * self._words:
-                return file
-        with suppress(OSError), drafting(file, telling=False) as draft:
-            for words in stretches(self._words, _WORDS_AT_ONCE):
-                column = self._fetched(words)
-                for code in range(self._codes):
-                    draft.seek(8 * (code * self._words + words.start))
-                    draft.write(_packed(column == code, len(words)).tobytes())
-        return file if file.exists() else None
+        if cache_files.is_intact(file):
+            return file
+        try:
+            with cache_files.writing(file) as draft, draft.open("wb") as content:
+                for words in stretches(self._words, _WORDS_AT_ONCE):
+                    column = self._fetched(words)
+                    for code in range(self._codes):
+                        content.seek(8 * (code * self._words + words.start))
+                        content.write(_packed(column == code, len(words)).tobytes())
+        except OSError:
+            return None
+        return file
 
     def _fetched(self, words: range) -> NDArray[Any]:
         kind = "UTINYINT" if self._codes <= 256 else "UINTEGER"

@@ -6,7 +6,6 @@ from concurrent.futures import Future
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import cachetools
 import numpy as np
@@ -15,6 +14,7 @@ from filelock import FileLock
 from numpy.typing import NDArray
 
 from dashboard.query.pace import Superseded
+from dashboard.store import cache_files, disk
 
 Arrays = tuple[NDArray[Any], ...]
 
@@ -86,12 +86,16 @@ def _bytes(array: NDArray[Any]) -> int:
 
 def on_disk(file: Path, compute: Callable[[], Arrays], waiting: bool = True) -> Arrays:
     """Computed by whichever process comes first. A disk that fails only costs time."""
+    lock_file = file.with_suffix(".lock")
     with ExitStack() as stack:
         with suppress(OSError):
-            stack.enter_context(FileLock(file.with_suffix(".lock"), timeout=-1 if waiting else 0))
-        with suppress(OSError, ValueError, EOFError, BadZipFile), file.open("rb") as stored:
-            return tuple(np.load(stored).values())
+            disk.remove_folder(lock_file)
+            stack.enter_context(FileLock(lock_file, timeout=-1 if waiting else 0))
+        if cache_files.is_intact(file):
+            # Damage that comes after the check makes NumPy and zipfile raise errors of many kinds.
+            with suppress(Exception), file.open("rb") as stored:
+                return tuple(np.load(stored).values())
         arrays = compute()
-        with suppress(OSError):
-            np.savez(file, *arrays)
+        with suppress(OSError), cache_files.writing(file) as draft, draft.open("wb") as content:
+            np.savez(content, *arrays)
         return arrays

@@ -2,6 +2,7 @@
 
 import threading
 from pathlib import Path
+from typing import NamedTuple
 
 import cachetools
 from cachetools import LRUCache
@@ -12,7 +13,13 @@ from dashboard.query.engine import Engine
 from dashboard.query.spark.engine import SparkEngine
 from dashboard.query.stand_in_files import StandInFile
 from dashboard.settings import Settings
+from dashboard.store import disk
 from dashboard.store.dataset import Dataset
+
+
+class _OpenTable(NamedTuple):
+    engine: Engine
+    stamp: disk.Stamp | None
 
 
 class Engines:
@@ -20,21 +27,23 @@ class Engines:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._cache = settings, Cache(settings.cache_mb)
-        self._open = LRUCache[Path, Engine](settings.open_datasets)
+        self._open = LRUCache[Path, _OpenTable](settings.open_datasets)
         self._lock = threading.Lock()
 
     def of(self, dataset: Dataset) -> Engine:
-        path, shared = dataset.path, (self._settings, self._cache)
+        """The dataset's engine, which is a new one if its file was mended or rebuilt."""
+        path, stamp = dataset.path, disk.stamp(dataset.path)
         with self._lock:
-            if path not in self._open:
+            # A request that is under way can finish on a file that has just been removed.
+            if path not in self._open or stamp not in (None, self._open[path].stamp):
                 kind = SparkEngine if dataset.schema.remote else DuckDbEngine
-                self._open[path] = kind(dataset, *shared)
-            return self._open[path]
+                self._open[path] = _OpenTable(kind(dataset, self._settings, self._cache), stamp)
+            return self._open[path].engine
 
     def lacking_stand_ins(self) -> list[StandInFile]:
         with self._lock:
             # The base class's lookup, which doesn't count as a use.
-            engines = [cachetools.Cache.__getitem__(self._open, path) for path in self._open]
+            engines = [cachetools.Cache.__getitem__(self._open, path).engine for path in self._open]
         return [e.kept for e in engines if isinstance(e, DuckDbEngine) and e.kept.due]
 
     def close_missing(self) -> None:

@@ -13,6 +13,7 @@ from dashboard.ingest.staging import STORAGE, literal
 from dashboard.model.schema import Column, Schema
 from dashboard.query.stand_ins import COMBINATIONS, SAMPLE, StandIn
 from dashboard.settings import Settings
+from dashboard.store import cache_files, disk
 from dashboard.store.dataset import Dataset
 
 LEAST_ROWS = 200_000
@@ -29,48 +30,58 @@ class StandInFile:
         self._db, self._table, self._schema = db, dataset.path, dataset.schema
         self._path, self._settings = dataset.path.with_suffix(".stand-ins-1"), settings
         self._lock, self._failed = threading.Lock(), False
-        self._attached: dict[str, StandIn] | None = None
+        self._attached: dict[str, StandIn] = {}
+        self._attached_stamp: disk.Stamp | None = None
         db.execute("SET allowed_paths = ?", [[str(self._path), f"{self._path}.wal"]])
 
     @property
     def due(self) -> bool:
-        return self._schema.rows >= LEAST_ROWS and not (self._failed or self._path.exists())
+        if self._schema.rows < LEAST_ROWS or self._failed:
+            return False
+        return not cache_files.is_intact(self._path)
 
     def ready(self) -> Mapping[str, StandIn]:
+        """The stand-ins that can be queried. A file that has changed is checked anew."""
+        if self._schema.rows < LEAST_ROWS:
+            return {}
         with self._lock:
-            if self._attached is None and self._schema.rows >= LEAST_ROWS and self._path.exists():
-                try:
-                    with self._db.cursor() as db:
-                        db.execute("DETACH DATABASE IF EXISTS beside")
-                        db.execute(f"ATTACH {literal(str(self._path))} AS beside (READ_ONLY)")
-                        self._attached = _described(db, self._schema)
-                except duckdb.Error:
-                    self.discard()
-            return self._attached or {}
+            stamp = disk.stamp(self._path)
+            if stamp != self._attached_stamp:
+                self._attached = self._attach() if stamp else {}
+                self._attached_stamp = stamp
+            return self._attached
+
+    def _attach(self) -> dict[str, StandIn]:
+        if cache_files.is_intact(self._path):
+            with suppress(duckdb.Error), self._db.cursor() as db:
+                db.execute("DETACH DATABASE IF EXISTS beside")
+                db.execute(f"ATTACH {literal(str(self._path))} AS beside (READ_ONLY)")
+                return _described(db, self._schema)
+        self.discard()
+        return {}
 
     def discard(self) -> None:
-        """It may be damaged, and is then written anew."""
-        self._attached = None
-        with suppress(OSError):
-            self._path.unlink()
+        """Remove a file that may be damaged, so that it is written anew."""
+        self._attached = {}
+        cache_files.discard(self._path)
 
     def write(self, scratch: str) -> None:
         """Within an import's memory. The file appears whole or not at all."""
         draft, budget = self._table.with_suffix(".stand-ins.draft"), self._settings.import_memory_mb
         config = {"temp_directory": scratch, "autoinstall_known_extensions": "false"}
         try:
-            draft.unlink(missing_ok=True)
+            disk.remove(draft)
             with duckdb.connect(config={**config, "memory_limit": f"{budget}MB"}) as db:
                 db.execute(memory.fitting_threads(budget))
                 db.execute(f"ATTACH {literal(str(self._table))} AS stored (READ_ONLY)")
                 db.execute(f"ATTACH {literal(str(draft))} AS beside (BLOCK_SIZE 16384, {STORAGE})")
                 _write_sample(db, self._schema)
                 _write_combinations(db, self._schema)
-            draft.replace(self._path)
+            cache_files.publish(draft, self._path)
         except (duckdb.Error, OSError) as error:
             _log.warning("A table goes without its stand-ins: %s", type(error).__name__)
             self._failed = True
-            draft.unlink(missing_ok=True)
+            cache_files.discard(draft)
 
 
 def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, StandIn]:

@@ -3,17 +3,27 @@
 import errno
 import os
 import secrets
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from dashboard.model.errors import DiskFull, Misconfigured, Unavailable
 
 _PROBE, _CHUNK = 1 << 18, 1 << 21
+
+
+class Stamp(NamedTuple):
+    """Changes whenever a file is written to or replaced."""
+
+    inode: int
+    size: int
+    modified_ns: int
+    changed_ns: int
 
 
 @contextmanager
@@ -69,6 +79,27 @@ def age(path: Path) -> float:
     return 0
 
 
+def stamp(path: Path) -> Stamp | None:
+    """The present state of a file, or None if it is gone."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return Stamp(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+def remove_folder(path: Path) -> None:
+    """Remove a folder that stands where a file belongs. A file stays."""
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+
+
+def remove(path: Path) -> None:
+    """Remove a file, or a folder in its place, if there is either."""
+    remove_folder(path)
+    path.unlink(missing_ok=True)
+
+
 def table_of(path: Path) -> str:
     """The table's file that a cached result belongs to."""
     return f"{path.name.partition('.')[0]}.duckdb"
@@ -77,6 +108,7 @@ def table_of(path: Path) -> str:
 def erase(table: Path) -> None:
     """With its cached results. The room is free at once, even if a worker still has it open."""
     for path in table.parent.glob(f"{table.stem}.*"):
+        remove_folder(path)
         with suppress(OSError):
             if path.stat().st_nlink == 1:
                 os.truncate(path, 0)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from dashboard.store.disk import storing
+from dashboard.store.disk import remove_folder, storing
 
 WAITING = "Waiting for another import to finish"
 
@@ -14,7 +14,9 @@ WAITING = "Waiting for another import to finish"
 @contextmanager
 def turn(data_dir: Path, waiting: Callable[[], None]) -> Iterator[None]:
     """Calls `waiting` again and again until the turn has come. It may raise to give up."""
-    lock = FileLock(data_dir / "imports.lock")
+    lock_file = data_dir / "imports.lock"
+    remove_folder(lock_file)
+    lock = FileLock(lock_file)
     while not lock.is_locked:
         with storing(data_dir):
             try:

@@ -5,33 +5,44 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-_SLOTS, _HALF = 8192, 8
+from dashboard.store import disk
+
+_SLOTS = 8192
+_FIELD_BYTES = 8
+"""A slot holds two fields: a checksum, and the revision."""
 
 
 class Revisions:
-    """A file of fixed size. A slot that is lost or shared only lets a scan run to its end."""
+    """A file of fixed size. A slot that is lost, shared or damaged only lets a scan run on."""
 
     def __init__(self, data_dir: Path) -> None:
         self._file = data_dir / "revisions.cache"
 
     def publish(self, page: str, revisions: Mapping[str, int]) -> None:
         with suppress(OSError, OverflowError):
+            disk.remove_folder(self._file)
             self._file.touch()
             with self._file.open("r+b", buffering=0) as file:
                 for panel, revision in revisions.items():
-                    place, mark = _slot(page, panel)
-                    file.seek(place)
-                    file.write(mark + revision.to_bytes(_HALF, "big"))
+                    file.seek(_offset(page, panel))
+                    file.write(_slot(page, panel, revision))
 
     def is_past(self, page: str, panel: str, revision: int) -> bool:
-        place, mark = _slot(page, panel)
         with suppress(OSError), self._file.open("rb", buffering=0) as file:
-            file.seek(place)
-            held = file.read(2 * _HALF)
-            return held[:_HALF] == mark and int.from_bytes(held[_HALF:], "big") > revision
+            file.seek(_offset(page, panel))
+            slot = file.read(2 * _FIELD_BYTES)
+            latest = int.from_bytes(slot[_FIELD_BYTES:], "big")
+            return latest > revision and slot == _slot(page, panel, latest)
         return False
 
 
-def _slot(page: str, panel: str) -> tuple[int, bytes]:
-    digest = hashlib.sha256(f"{page} {panel}".encode(errors="replace")).digest()
-    return int.from_bytes(digest[-4:], "big") % _SLOTS * 2 * _HALF, digest[:_HALF]
+def _offset(page: str, panel: str) -> int:
+    return int.from_bytes(_digest(f"{page} {panel}"), "big") % _SLOTS * 2 * _FIELD_BYTES
+
+
+def _slot(page: str, panel: str, revision: int) -> bytes:
+    return _digest(f"{page} {panel} {revision}") + revision.to_bytes(_FIELD_BYTES, "big")
+
+
+def _digest(text: str) -> bytes:
+    return hashlib.sha256(text.encode(errors="replace")).digest()[:_FIELD_BYTES]

@@ -9,7 +9,7 @@ from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from dashboard.resources import DATASETS
 from dashboard.settings import Settings
-from dashboard.store.disk import storing
+from dashboard.store import cache_files, disk
 
 SAMPLES = {
     "churn": "Telecom churn",
@@ -23,12 +23,13 @@ SAMPLES = {
 
 def sample_table(sample: str, settings: Settings) -> Path:
     target = settings.data_dir / "cache" / f"{sample}-{_fingerprint(sample)}.duckdb"
-    if not target.exists():
-        with storing(target.parent) as folder:
-            # The limits are for users' files, and must not keep a sample from opening.
-            import_file(DATASETS / f"{sample}.csv", target, Options(), Settings())
+    if not cache_files.is_intact(target):
+        with disk.storing(target.parent) as folder:
+            with cache_files.writing(target) as draft:
+                # The limits are for users' files, and must not keep a sample from opening.
+                import_file(DATASETS / f"{sample}.csv", draft, Options(), Settings())
             for outdated in set(folder.glob(f"{sample}-*")) - set(folder.glob(f"{target.stem}.*")):
-                outdated.unlink(missing_ok=True)
+                disk.remove(outdated)
     return target
 
 
