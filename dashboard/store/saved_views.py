@@ -1,12 +1,14 @@
 """Views that are kept under a name. Whoever sees a dataset sees its views."""
 
 import secrets
+from dataclasses import replace
 
 from dashboard.model.errors import UserError
 from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.model.view import View, links
 from dashboard.settings import Settings
 from dashboard.store.catalogue import Catalogue
+from dashboard.store.contents import dataset_rows
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.shelf import Item, Shelf, checked_name
 
@@ -26,15 +28,34 @@ class SavedViews(Shelf):
                 FROM {{views}} WHERE {where} ORDER BY lower(name), id""",
             *values,
         )
-        reached = self._catalogue.reach(run) if rows else bool
-        return [Item(Sharing(owner), *rest) for dataset, owner, *rest in rows if reached(dataset)]
+        if not rows:
+            return []
+        reached = self._catalogue.reach(run)
+        dataset_owners = {row.id: row.owner for row in dataset_rows(run, "fate = ''")}
+        return [
+            replace(Item(Sharing(owner), *rest), dataset_owner=dataset_owners.get(dataset, ""))
+            for dataset, owner, *rest in rows
+            if reached(dataset)
+        ]
+
+    def may_remove(self, item: Item) -> bool:
+        """A dataset's owner may also delete others' views of it, and undo that.
+
+        Their earlier versions, and what their owners deleted themselves, remain their owners'.
+        """
+        rights = self._rights
+        owns_dataset = bool(item.dataset_owner) and rights.owns(item.dataset_owner)
+        deleted_by_user = item.fate == "deleted" and item.removed_by == rights.name
+        if rights.saves_views and owns_dataset and (not item.fate or deleted_by_user):
+            return True
+        return self.may_change(item)
 
     def _check_writes(self) -> None:
         self._rights.check_saves_views()
 
     def erase(self, version: str) -> Item:
         """Any user can change a view without an owner, so that must stay undoable."""
-        owner = self._own(self._database.read, "version = ?", version).sharing.owner
+        owner = self._removable(self._database.read, "version = ?", version).sharing.owner
         if not (owner or self._rights.edits_data):
             raise Forbidden("Only editors can erase a view that has no owner.")
         return super().erase(version)

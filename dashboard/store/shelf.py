@@ -33,6 +33,8 @@ class Item:
     fate: Fate = ""
     removed: str = ""
     removed_by: str = ""
+    dataset_owner: str = ""
+    """For a saved view, the owner of its dataset."""
 
 
 Named = TypeVar("Named", Item, Entry)
@@ -71,7 +73,7 @@ class Shelf(ABC):
     def removed(self) -> list[Item]:
         """What the user can bring back, the latest first."""
         found = self._items(self._database.read, "fate <> '' AND removed > ?", self._oldest)
-        return sorted(filter(self.may_change, found), key=lambda item: item.removed, reverse=True)
+        return sorted(filter(self.may_remove, found), key=lambda item: item.removed, reverse=True)
 
     def may_change(self, item: Item) -> bool:
         try:
@@ -80,9 +82,13 @@ class Shelf(ABC):
             return False
         return True
 
+    def may_remove(self, item: Item) -> bool:
+        """Whether the user may delete it, erase it and bring it back."""
+        return self.may_change(item)
+
     def delete(self, id: str) -> Item:
         with self._database.transaction(freeing=True) as run:
-            item = self._own(run, "id = ? AND fate = ''", id)
+            item = self._removable(run, "id = ? AND fate = ''", id)
             self._retire(run, item, "deleted")
         self._audit("deleted", item)
         return item
@@ -91,7 +97,7 @@ class Shelf(ABC):
         """Whatever has replaced it becomes an earlier version in turn."""
         with self._database.transaction() as run:
             old = f"{self._version} = ? AND fate <> '' AND removed > ?"
-            item = self._own(run, old, version, self._oldest)
+            item = self._removable(run, old, version, self._oldest)
             name = item.name
             for current in self._items(run, "id = ? AND fate = ''", item.id):
                 name = current.name
@@ -108,14 +114,14 @@ class Shelf(ABC):
                     WHERE {self._version} = ?""",
                 *(name, version),
             )
-            item = self._own(run, f"{self._version} = ?", version)
+            item = self._one(run, f"{self._version} = ?", version)
         self._audit("brought back", item)
         return item
 
     def erase(self, version: str) -> Item:
         """For good. Only a replaced version goes alone: any other takes the earlier ones along."""
         read = self._database.read
-        item = self._own(read, f"{self._version} = ?", version)
+        item = self._removable(read, f"{self._version} = ?", version)
         self._erase([item] if item.fate == "replaced" else self._items(read, "id = ?", item.id))
         self._audit("erased an earlier" if item.fate == "replaced" else "erased", item)
         return item
@@ -154,6 +160,13 @@ class Shelf(ABC):
     def _own(self, run: Run, where: str, *values: object) -> Item:
         self._check_writes()
         self._check_changes(item := self._one(run, where, *values))
+        return item
+
+    def _removable(self, run: Run, where: str, *values: object) -> Item:
+        self._check_writes()
+        item = self._one(run, where, *values)
+        if not self.may_remove(item):
+            self._check_changes(item)
         return item
 
     def _check_changes(self, item: Item) -> None:

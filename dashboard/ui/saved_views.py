@@ -64,15 +64,20 @@ def _listed(page: Page, saved: Item) -> list[Component]:
         button(name, does(open_view, id=id), "link name", title=f"Open {name}"),
         html.Span(facts, className="count"),
     ]
-    if not page.workspace.views.may_change(saved):
-        copy = icon_button("copy", f"Save a copy of {name}", does(copy_view, id=id, name=name))
-        return [html.Li(parts + [copy] * page.rights.saves_views)]
-    parts += [
-        icon_button(
-            "floppy", f"Overwrite {name} with this view", does(dialog.ask_first, about=version)
-        ),
-        icon_button("trash", f"Delete {name}", does(dialog.ask_first, about=id)),
-    ]
+    views = page.workspace.views
+    if views.may_change(saved):
+        parts.append(
+            icon_button(
+                "floppy", f"Overwrite {name} with this view", does(dialog.ask_first, about=version)
+            )
+        )
+    elif page.rights.saves_views:
+        parts.append(
+            icon_button("copy", f"Save a copy of {name}", does(copy_view, id=id, name=name))
+        )
+    if not views.may_remove(saved):
+        return [html.Li(parts)]
+    parts.append(icon_button("trash", f"Delete {name}", does(dialog.ask_first, about=id)))
     back = f"It can be brought back for {dialog.days_kept(page)}."
     overwrite = button("Overwrite", does(save_view, name=name, overwrite=version), "danger")
     delete = button("Delete", does(delete_view, id=id), "danger")

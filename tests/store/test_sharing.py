@@ -6,6 +6,8 @@ import pytest
 from dashboard.model.errors import UserError
 from dashboard.model.rights import Forbidden, Sharing
 from dashboard.model.view import View, links
+from dashboard.ui import saved_views
+from dashboard.ui.page import Page
 from tests.storing import add, as_user, names
 
 
@@ -98,3 +100,33 @@ def test_only_editors_erase_a_view_without_an_owner(store):
     views = as_user(store, "eve", editor=False).views
     with pytest.raises(Forbidden, match="Only editors"):
         views.erase(views.delete(views.all()[0].id).version)
+
+
+def test_datasets_owner_deletes_a_view_of_someone_who_lost_access(store):
+    ann, bob, eve = (as_user(store, f"{name}@corp.example") for name in ("ann", "bob", "eve"))
+    id = add(ann, "Staff")
+    ann.catalogue.share(id, ["bob@corp.example", "eve@corp.example"])
+    bob.views.save("Bob's", View(dataset=id))
+    bob.views.save("Bob's", View(dataset=id, axes=("a",)), bob.views.all()[0].version)
+    ann.catalogue.share(id, ["eve@corp.example"])
+    [view] = ann.views.all()
+    with pytest.raises(Forbidden):
+        eve.views.delete(view.id)
+    with pytest.raises(Forbidden):
+        ann.views.save("Bob's", View(dataset=id), view.version)
+    page = Page(ann, ann.catalogue.open(id), View(dataset=id))
+    buttons = str(saved_views.draw(page))
+    assert "Delete Bob" in buttons and "Overwrite Bob" not in buttons
+    saved_views.delete_view(page, view.id)
+    assert store.views.all() == []
+    assert [item.version for item in ann.views.removed()] == [view.version]
+    assert ann.views.bring_back(view.version).sharing.owner == "bob@corp.example"
+    ann.views.erase(view.version)
+    assert store.views.all() == store.views.removed() == []
+
+
+def test_dataset_without_an_owner_gives_nobody_its_views(store):
+    id = add(store, "Open")
+    as_user(store, "bob@corp.example").views.save("Bob's", View(dataset=id))
+    with pytest.raises(Forbidden):
+        as_user(store, "ann@corp.example").views.delete(store.views.all()[0].id)
