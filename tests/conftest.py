@@ -133,7 +133,11 @@ def store(request, settings, monkeypatch):
     """An operator's workspace on each kind of store, which commands then use too."""
     if request.param == "postgres":
         monkeypatch.setenv("DATABASE_URL", request.getfixturevalue("postgres").new_database())
-    return Workspace(replace(settings, database_url=os.environ.get("DATABASE_URL", "")))
+    workspace = Workspace(replace(settings, database_url=os.environ.get("DATABASE_URL", "")))
+    yield workspace
+    if request.param == "postgres":
+        # A command keeps its connections until its process ends, and here all share one.
+        request.getfixturevalue("postgres").disconnect(workspace.settings.database_url)
 
 
 @dataclass

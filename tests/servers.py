@@ -167,6 +167,12 @@ class Postgres:
             db.execute(f"CREATE DATABASE {name}")
         return f"{base}/{name}"
 
+    def disconnect(self, url):
+        """End all sessions on a database."""
+        others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+        with psycopg.connect(url) as db:
+            db.execute(f"SELECT pg_terminate_backend(pid) FROM {others}")
+
     def _run(self, program, *arguments):
         command = [self._programs / program, *arguments]
         subprocess.run(
