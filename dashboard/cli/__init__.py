@@ -17,7 +17,8 @@ _COMMANDS = {
     "serve": "serving.serve",
     "import": "storing.add",
     "list": "keeping.listing",
-    **{name: f"storing.{name}" for name in ("refresh", "backup", "restore")},
+    "refresh": "storing.refresh",
+    **{name: f"backups.{name}" for name in ("backup", "restore")},
     **{name: f"keeping.{name}" for name in ("access", "delete", "undelete")},
     **{name: f"counting.{name}" for name in ("inspect", "crosstab", "associations", "records")},
     **{

@@ -95,8 +95,10 @@ def parser() -> ArgumentParser:
     command("backup", "Copy all datasets and saved views to a new folder.").add_argument(
         "folder", metavar="FOLDER"
     )
-    command("restore", "Add what a backup has and the store lacks.").add_argument(
-        "folder", metavar="FOLDER"
+    restore = command("restore", "Add what a backup has and the store lacks, or has damaged.")
+    restore.add_argument("folder", metavar="FOLDER")
+    restore.add_argument(
+        "--skip-damaged", action="store_true", help="restore what is sound of a damaged backup"
     )
 
     command("inspect", "Say how a table was understood, as JSON.", source, reading)

@@ -15,6 +15,7 @@ from dashboard.model.rights import OWNER, Sharing
 from dashboard.model.view import View
 from dashboard.query.records import Cell
 from dashboard.settings import Settings
+from dashboard.store.dataset import Damaged
 from dashboard.store.shelf import Item, Shelf, called
 
 
@@ -34,7 +35,7 @@ def _row(workspace: Workspace, item: Item) -> list[Cell]:
         # Choosing the first picture would start a job on Spark.
         view = view if item.fate or dataset.schema.remote else opening_view(workspace, dataset)
     except UserError as error:
-        tell([f"“{item.name}”: {error}"])
+        tell([str(error) if isinstance(error, Damaged) else f"“{item.name}”: {error}"])
     prefix = urlsplit(os.environ.get("PARSETS_PUBLIC_URL", "")).path.rstrip("/")
     link = f"{prefix}/?v={workspace.links.address(view, lasting=True)}"
     removal = item.fate, item.removed, item.removed_by

@@ -1,7 +1,5 @@
 """The commands that change what is stored."""
 
-import shutil
-import tempfile
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -32,10 +30,8 @@ from dashboard.model.view import View
 from dashboard.query.feeds import read_feed, storable
 from dashboard.settings import Settings
 from dashboard.store import queue
-from dashboard.store.backup import Copied, copy_store
-from dashboard.store.dataset import Dataset, Feed, name_of
+from dashboard.store.dataset import Damaged, Dataset, Feed, name_of
 from dashboard.store.shelf import checked_name
-from dashboard.store.sqlite import Sqlite
 
 
 def add(arguments: Namespace, settings: Settings) -> None:
@@ -171,6 +167,7 @@ def _load(
         with progress_line() as progress:
             if feed.dataset:
                 long = workspace.catalogue.open(feed.dataset)
+                long.check_sound()
                 options, as_of = dataset_options(long, options), long.as_of
                 settings = workspace.settings
                 schema = import_stored(
@@ -178,12 +175,15 @@ def _load(
                 ).table
             else:
                 schema, as_of = read_feed(feed, table, options, workspace.settings, progress)
-        if strict and old and (changes := lost_columns(old.schema, schema)):
+        old_schema = _readable_schema(old) if old else None
+        if strict and old_schema and (changes := lost_columns(old_schema, schema)):
             raise UserError(
                 f"The source has changed: {listed(changes)}. The old data is still served. "
                 "To take the new data, add --accept-changes."
             )
-        changed = differences(old.schema, schema) if old else []
+        changed = differences(old_schema, schema) if old_schema else []
+        if old and not old_schema:
+            changed.append("Its columns could not be compared with those that it had.")
         check_types([] if options.spread else typed, options, schema)
         if targets:
             new = workspace.query(Dataset("", name, "file", table), View.new("", schema.weight))
@@ -191,40 +191,21 @@ def _load(
             changed += summary(new.but(raking=options.raking).raked())
         replaces, over = (old.id, old.version) if old else (None, "")
         workspace.catalogue.store(table, name, options, replaces, over, kept, as_of, sharing)
-    changed += workspace.follow(old.id) if old else []
+    if old:
+        changed += workspace.catalogue.erase_if_damaged(old.version)
+        changed += workspace.follow(old.id)
     workspace.tidy()
     tell([*schema.notes, *changed])
     return schema
 
 
+def _readable_schema(dataset: Dataset) -> Schema | None:
+    try:
+        return dataset.schema
+    except Damaged:
+        return None
+
+
 def _shape(schema: Schema) -> str:
     columns = sum(not column.derived for column in schema.columns)
     return f"{counted(schema.rows, 'row')}, {counted(columns, 'column')}"
-
-
-def backup(arguments: Namespace, settings: Settings) -> None:
-    folder = Path(arguments.folder)
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise UserError(f"“{folder}” is not empty. Name a new folder.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise UserError(f"Can't make “{folder}”: {error.strerror}.") from error
-    _report("Backed up", copy_store(Workspace(settings).database, Sqlite(folder)))
-
-
-def restore(arguments: Namespace, settings: Settings) -> None:
-    folder = Path(arguments.folder)
-    if not (folder / "catalogue.sqlite").exists():
-        raise UserError(f"“{folder}” is no backup: it has no catalogue.sqlite.")
-    # A copy is brought up to date, so that the backup stays as its release wrote it.
-    with tempfile.TemporaryDirectory() as own:
-        catalogue = Path(shutil.copyfile(folder / "catalogue.sqlite", Path(own, "catalogue")))
-        _report("Restored", copy_store(Sqlite(folder, catalogue), Workspace(settings).database))
-
-
-def _report(verb: str, copied: Copied) -> None:
-    tell(f"“{name}” is already there, and was left as it is." for name in copied.kept)
-    print(
-        f"{verb} {counted(copied.datasets, 'dataset')} and {counted(copied.views, 'saved view')}."
-    )

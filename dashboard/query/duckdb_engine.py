@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from dashboard import memory
 from dashboard.ingest.staging import literal
-from dashboard.model.errors import Unfinished, UserError
+from dashboard.model.errors import Unavailable, Unfinished
 from dashboard.query.cache import Arrays, Cache
 from dashboard.query.dialect import DUCKDB
 from dashboard.query.engine import Engine
@@ -31,6 +31,7 @@ class DuckDbEngine(Engine):
 
     def __init__(self, dataset: Dataset, settings: Settings, cache: Cache) -> None:
         super().__init__(path := dataset.path, settings, cache)
+        self._dataset = dataset
         self._schema, self._fields = dataset.schema, {c.field for c in dataset.schema.columns}
         self._db = duckdb.connect(
             config={
@@ -43,7 +44,10 @@ class DuckDbEngine(Engine):
         try:
             self._db.execute(f"ATTACH {literal(str(path))} AS stored (READ_ONLY)")
         except duckdb.Error as error:
-            raise UserError("This dataset's file is missing or damaged.") from error
+            dataset.check_sound()
+            raise Unavailable(
+                f"The file of “{dataset.name}” can't be opened. Try again."
+            ) from error
         if settings.memory_mb:
             self._db.execute(memory.fitting_threads(settings.query_memory_mb))
         if dataset.schema.rows > _LONG_ROWS:
@@ -58,20 +62,32 @@ class DuckDbEngine(Engine):
     def fetch(self, sql: Sql) -> Arrays:
         long = self.pace.hurried and DUCKDB.table in sql.text
         self.expect(self._schema.rows * len(self._fields & fields_in(sql.text)) if long else 0)
-        with self._db.cursor() as cursor, self._limited(cursor, sql):
+        with self._naming_damage(sql), self._db.cursor() as cursor, self._limited(cursor):
             columns = cursor.execute(sql.text, _parameters(sql)).fetchnumpy()
             return tuple(map(_filled, columns.values()))
 
     def records(self, sql: Sql) -> Iterator[tuple[Any, ...]]:
-        with self._db.cursor() as cursor:
-            with self._limited(cursor, sql):
+        with self._naming_damage(sql), self._db.cursor() as cursor:
+            with self._limited(cursor):
                 batch = cursor.execute(sql.text, _parameters(sql)).fetchmany(2048)
             while batch:
                 yield from batch
                 batch = cursor.fetchmany(2048)
 
     @contextmanager
-    def _limited(self, cursor: duckdb.DuckDBPyConnection, sql: Sql) -> Iterator[None]:
+    def _naming_damage(self, sql: Sql) -> Iterator[None]:
+        """DuckDB finds a corrupt block only when a query first reads it."""
+        try:
+            yield
+        except duckdb.Error as error:
+            if DUCKDB.table not in sql.text and isinstance(error, duckdb.IOException):
+                self.kept.discard()
+                raise Unavailable("A cached summary was damaged. Try again.") from error
+            self._dataset.check_sound()
+            raise
+
+    @contextmanager
+    def _limited(self, cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
         self.scans += 1
         finished, deadline = Event(), time.monotonic() + self._seconds
         superseded = self.pace.superseded or (lambda: False)
@@ -87,10 +103,6 @@ class DuckDbEngine(Engine):
             yield
         except duckdb.InterruptException as error:
             raise (Superseded() if superseded() else self._too_slow()) from error
-        except duckdb.IOException:
-            if DUCKDB.table not in sql.text:
-                self.kept.discard()
-            raise
         except duckdb.OutOfMemoryException as error:
             raise Unfinished(
                 "Counting needs more memory than PARSETS_QUERY_MEMORY_MB allows. "

@@ -1,87 +1,103 @@
-"""Copies one store into another: a backup, a restore, or a move to or from PostgreSQL."""
+"""Copies a store into a folder, while the server runs."""
 
-import secrets
-import shutil
-from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
 
-from dashboard.model.errors import UserError
-from dashboard.store.database import Database, Run, insert
-from dashboard.store.disk import storing
+from dashboard.model.errors import Unavailable, UserError
+from dashboard.store import disk, manifest
+from dashboard.store.contents import Contents, DatasetRow, dataset_rows
+from dashboard.store.database import Database, insert
+from dashboard.store.manifest import CATALOGUE, MANIFEST, UNFINISHED_MARK, Manifest
+from dashboard.store.sqlite import Sqlite
+from dashboard.store.table_files import is_plain_name, sha256_of
 
-_Row = tuple[Any, ...]
-
-
-@dataclass
-class Copied:
-    datasets: int = 0
-    views: int = 0
-    kept: list[str] = field(default_factory=list)
-    """The names that the target already had, and that were left as they were."""
+_CATALOGUE_DRAFT = "catalogue.draft"
 
 
-def copy_store(source: Database, target: Database) -> Copied:
-    """With owners and rights, and with what can still be brought back."""
-    copied = Copied()
-    for (id,) in source.read("SELECT DISTINCT id FROM {datasets}"):
-        # Read anew, since it may have been replaced or deleted during the copying so far.
-        for row in source.read("SELECT * FROM {datasets} WHERE id = ? ORDER BY fate", id):
-            _, name, file, *_, owner, fate, _, _ = row
-            if not fate and _has(target.read, "{datasets}", id, name, owner):
-                copied.kept.append(name)
-                break
-            if not fate or not target.read("SELECT 1 FROM {datasets} WHERE file = ?", file):
-                _copy_dataset(source, target, row)
-                copied.datasets += not fate
-    views, links = (source.read(f"SELECT * FROM {{{table}}}") for table in ("views", "links"))
-    ids = "SELECT id FROM {datasets}"
-    # The target had another dataset of their name, and their views would lead nowhere.
-    passed_over = {id for (id,) in set(source.read(ids)) - set(target.read(ids))}
-    with target.transaction() as run:
-        for view in views:
-            name, _, _, version, id, dataset, owner, fate, _, _ = view
-            if dataset in passed_over:
-                continue
-            if not fate and _has(run, "{views}", id, name, owner):
-                copied.kept.append(name)
-                continue
-            if not fate:
-                _make_way(run, "{views}", "version", version, id)
-                copied.views += 1
-            insert(run, "views", [view])
-        insert(run, "links", links)
-    return copied
+@dataclass(frozen=True)
+class BackedUp:
+    datasets: int
+    views: int
+    damaged: list[DatasetRow]
+    """The versions whose data could not be saved. The backup lists them without a file."""
 
 
-def _has(run: Run, table: str, id: str, name: str, owner: str) -> bool:
-    where = "fate = '' AND (id = ? OR name = ? AND owner = ?)"
-    return bool(run(f"SELECT 1 FROM {table} WHERE {where}", id, name, owner))
-
-
-def _make_way(run: Run, table: str, key: str, version: str, id: str) -> None:
-    """For something that the target has deleted."""
-    run(f"DELETE FROM {table} WHERE {key} = ?", version)
-    run(f"UPDATE {table} SET fate = 'replaced' WHERE id = ?", id)
-
-
-def _copy_dataset(source: Database, target: Database, row: _Row) -> None:
-    id, name, file, *_, fate, _, _ = row
-    if "/" in file or "\\" in file or not source.fetch(file):
-        if fate:
-            return
-        raise UserError(f"The file of “{name}” is missing, so the copy is not whole.")
-    draft = target.tables / f"{secrets.token_hex(8)}.draft"
+def back_up(store: Database, folder: Path) -> BackedUp:
+    """Write a backup into a new folder, or over one that was never finished."""
+    store.check()
     try:
-        with storing(target.tables):
-            shutil.copyfile(source.tables / file, draft)
-        there = target.read("SELECT 1 FROM {datasets} WHERE file = ?", file) and target.fetch(file)
-        with target.transaction() if there else target.adding(draft, file) as run:
-            # Rights that were changed since the backup stay as they are now.
-            rights = run("SELECT visible_to, owner FROM {datasets} WHERE id = ? LIMIT 1", id)
-            if not fate:
-                _make_way(run, "{datasets}", "file", file, id)
-            insert(run, "datasets", [(*row[:6], *(rights[0] if rights else row[6:8]), *row[8:])])
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+        _start(folder)
+        contents, checksums = _copy_tables(store, folder)
+        _write_catalogue(contents, folder)
+        checksums[CATALOGUE] = sha256_of(folder / CATALOGUE)
+        Manifest(format=manifest.FORMAT, sha256=checksums).write(folder)
+        (folder / UNFINISHED_MARK).unlink()
+        disk.flush(folder / MANIFEST)
+    except OSError as error:
+        raise _cannot_write(folder, error.strerror) from error
+    damaged = [row for row in contents.datasets if manifest.table_path(row.file) not in checksums]
+    return BackedUp(
+        datasets=sum(not row.fate and row not in damaged for row in contents.datasets),
+        views=sum(not row.fate for row in contents.views),
+        damaged=damaged,
+    )
+
+
+def _start(folder: Path) -> None:
+    """Mark the folder before anything else is in it, and clear what an earlier attempt left."""
+    mark = folder / UNFINISHED_MARK
+    if not mark.exists() and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        why = ": it holds a finished backup" if (folder / MANIFEST).exists() else ""
+        raise UserError(f"“{folder}” is not empty{why}. Name a new folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    mark.touch()
+    disk.flush(mark)
+    for pattern in (MANIFEST, CATALOGUE, "*.draft", "*.draft-journal", "tables"):
+        for leftover in folder.glob(pattern):
+            disk.remove(leftover)
+    (folder / "tables").mkdir(exist_ok=True)
+
+
+def _copy_tables(store: Database, folder: Path) -> tuple[Contents, dict[str, str]]:
+    """Give the store's contents, and the checksums of the sound tables among them.
+
+    It goes round again for whatever was added, replaced or erased during the copying.
+    """
+    checksums: dict[str, str] = {}
+    tried: set[str] = set()
+    while True:
+        contents = Contents.read(store.read)
+        files = {row.file for row in contents.datasets}
+        for file in sorted(filter(is_plain_name, files - tried)):
+            path = manifest.table_path(file)
+            if store.copy_table(file, folder / path):
+                disk.flush(folder / path)
+                checksums[path] = sha256_of(folder / path)
+            else:
+                (folder / path).unlink()
+        tried |= files
+        if dataset_rows(store.read) == contents.datasets:
+            break
+    for path in checksums.keys() - set(map(manifest.table_path, files)):
+        (folder / path).unlink()
+        del checksums[path]
+    return contents, checksums
+
+
+def _write_catalogue(contents: Contents, folder: Path) -> None:
+    """The catalogue gets its name once it is whole, since earlier releases look for no mark."""
+    draft = folder / _CATALOGUE_DRAFT
+    try:
+        with Sqlite(folder, draft).transaction() as run:
+            insert(run, "datasets", contents.datasets)
+            insert(run, "views", contents.views)
+            insert(run, "links", contents.links)
+            run(f"PRAGMA application_id = {manifest.BACKUP_LABEL}")
+    except Unavailable as error:
+        # Its own message is about PARSETS_DATA_DIR.
+        raise _cannot_write(folder, error.__cause__) from error
+    disk.flush(draft.replace(folder / CATALOGUE))
+
+
+def _cannot_write(folder: Path, cause: object) -> UserError:
+    return UserError(f"Can't write to “{folder}”: {cause}. The backup is not finished.")

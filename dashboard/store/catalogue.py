@@ -10,7 +10,7 @@ from dashboard.ingest.options import Options
 from dashboard.model.errors import DiskFull, Unavailable, UserError
 from dashboard.model.rights import Rights, Sharing
 from dashboard.settings import Settings
-from dashboard.store import disk
+from dashboard.store import disk, table_files
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.dataset import Dataset, Entry, Feed
 from dashboard.store.samples import SAMPLES, sample_table
@@ -133,7 +133,7 @@ class Catalogue(Shelf):
         """
         self._check_writes()
         id, name = replaces or secrets.token_hex(6), checked_name(name)
-        file, mine = f"{secrets.token_hex(16)}.duckdb", self._rights.name
+        file, mine = table_files.new_name(table), self._rights.name
         how, whence = (
             p.model_dump_json(exclude_defaults=True) if p else "" for p in (options, feed)
         )
@@ -153,6 +153,20 @@ class Catalogue(Shelf):
         self._audit("replaced" if old else "added", item, visible_to=sharing.visible_to)
         self.sweep()
         return id
+
+    def erase_if_damaged(self, version: str) -> list[str]:
+        """Erase a replaced version that could never be brought back, and give a note if so.
+
+        Every backup would report it for as long as it was kept.
+        """
+        replaced = "file = ? AND fate = 'replaced'"
+        # The replacement has succeeded, whatever becomes of this.
+        with suppress(Unavailable):
+            for item in self._items(self._database.read, replaced, f"{version}.duckdb"):
+                if not self._database.is_sound(item.version):
+                    self.erase(item.version)
+                    return ["The data that it replaces was damaged, and can't be brought back."]
+        return []
 
     def rename(self, id: str, name: str) -> None:
         name = checked_name(name)

@@ -10,10 +10,22 @@ import duckdb
 
 from dashboard.ingest.staging import literal
 from dashboard.ingest.table import FORMAT
-from dashboard.model.errors import UserError
+from dashboard.model.errors import Unavailable, Unfinished, UserError
 from dashboard.model.frozen import Frozen
+from dashboard.model.lazy import cached_property
 from dashboard.model.rights import Sharing
 from dashboard.model.schema import Schema
+from dashboard.store import cache_files, disk, table_files
+
+WAYS_OUT = (
+    "Replace or delete it on the page, under “About this dataset”. Or mend it with "
+    "“parsets import --replace”, with “parsets refresh” if a command added it, or from a backup "
+    "with “parsets restore”. Mending keeps its saved views and links."
+)
+
+
+class Damaged(Unfinished):
+    """A stored dataset's table file is lost, cut short or corrupt."""
 
 
 class Feed(Frozen):
@@ -49,19 +61,35 @@ class Dataset(Entry):
         """Changes when the data is replaced."""
         return self.path.stem if self.origin == "stored" else ""
 
-    @property
+    @cached_property
     def schema(self) -> Schema:
-        return _schema(self.path)
+        try:
+            return _schema(self.path, disk.stamp(self.path))
+        except duckdb.Error as error:
+            self.check_sound()
+            raise Unavailable(
+                f"The file of “{self.name}” is whole, but can't be opened. "
+                "It may have been stored by a newer release of the dashboard."
+            ) from error
+
+    def check_sound(self) -> None:
+        """Read all of the table's file. If it is damaged, the error says what to do."""
+        if table_files.is_sound(self.path):
+            return
+        if self.origin == "sample" or cache_files.is_sealed(self.path):
+            cache_files.discard(self.path)
+            raise Unavailable(f"A cached copy of “{self.name}” was damaged. Try again.")
+        if self.origin == "file":
+            raise Unfinished(f"The working copy of “{self.name}” is damaged. Open the file again.")
+        raise Damaged(f"The file of “{self.name}” is missing or damaged. {WAYS_OUT}")
 
 
 @lru_cache(maxsize=32)
-def _schema(path: Path) -> Schema:
-    try:
-        with duckdb.connect() as db:
-            db.execute(f"ATTACH {literal(str(path))} AS stored (READ_ONLY)")
-            [(version, text)] = db.execute("SELECT format, schema FROM stored.about").fetchall()
-    except duckdb.Error as error:
-        raise UserError("This dataset's file is missing or damaged. Add it again.") from error
+def _schema(path: Path, stamp: disk.Stamp | None) -> Schema:
+    """The description in a table file, which is read again when the file's `stamp` changes."""
+    with duckdb.connect() as db:
+        db.execute(f"ATTACH {literal(str(path))} AS stored (READ_ONLY, TYPE duckdb)")
+        [(version, text)] = db.execute("SELECT format, schema FROM stored.about").fetchall()
     if version > FORMAT:
         raise UserError("This dataset was stored by a newer release of the dashboard.")
     return Schema.model_validate_json(text)

@@ -3,12 +3,12 @@
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from dashboard.model.errors import DiskFull, Unavailable
-from dashboard.store import disk
+from dashboard.store import disk, manifest, table_files
 from dashboard.store.database import Database, Rows, Run
 from dashboard.store.formats import FORMATS, upgrade
 from dashboard.store.scratch import Scratch
@@ -20,11 +20,12 @@ _RESERVE = 1 << 20
 
 class Sqlite(Database):
     def __init__(self, folder: Path, catalogue: Path | None = None) -> None:
-        self._path, self.tables = catalogue or folder / "catalogue.sqlite", folder / "tables"
+        self._path, self.tables = catalogue or folder / manifest.CATALOGUE, folder / "tables"
         self.scratch, self._reserve = Scratch(folder / "uploads"), folder / "reserve"
 
     def read(self, sql: str, *values: object) -> Rows:
         """Reading creates nothing: a catalogue that isn't there yet is empty."""
+        self._check_finished()
         if not self._path.exists():
             return []
         with self._connected() as run:
@@ -35,21 +36,28 @@ class Sqlite(Database):
 
     @contextmanager
     def transaction(self, freeing: bool = False) -> Iterator[Run]:
+        self._check_finished()
         with disk.storing(self._path.parent) as folder, self._connected() as run:
             if freeing and shutil.disk_usage(folder).free < _RESERVE:
-                self._reserve.unlink(missing_ok=True)
+                disk.remove(self._reserve)
             # So that nothing that was erased stays in the file.
             run("PRAGMA secure_delete = ON")
             run("BEGIN IMMEDIATE")
             upgrade(run, run("PRAGMA user_version")[0][0])
             run(f"PRAGMA user_version = {len(FORMATS)}")
+            is_backup = run("PRAGMA application_id") == [(manifest.BACKUP_LABEL,)]
             yield run
+            if is_backup:
+                # A backup that is changed is a store from now on, and its checksums no longer hold.
+                run("PRAGMA application_id = 0")
+                (folder / manifest.MANIFEST).unlink(missing_ok=True)
             run("COMMIT")
 
     @contextmanager
     def adding(self, table: Path, file: str) -> Iterator[Run]:
         with disk.storing(self.tables):
             os.utime(table)
+            disk.remove_folder(self.tables / file)
             target = table.replace(self.tables / file)
         try:
             with self.transaction() as run:
@@ -63,6 +71,12 @@ class Sqlite(Database):
     def fetch(self, file: str) -> bool:
         return (self.tables / file).exists()
 
+    def chunks(self, file: str) -> Generator[bytes, None, None]:
+        yield from table_files.readable_chunks(self.tables / file)
+
+    def is_sound(self, file: str) -> bool:
+        return table_files.is_sound(self.tables / file)
+
     def sweep(self) -> None:
         """And sets room aside, since even deleting a row takes some for the journal."""
         if not self._path.exists():
@@ -71,10 +85,16 @@ class Sqlite(Database):
         listed = {file for (file,) in self.read("SELECT file FROM {datasets}")}
         for file in files:
             if disk.table_of(file) not in listed and disk.age(file) > _UNLISTED_SECONDS:
-                file.unlink(missing_ok=True)
-        if not self._reserve.exists():
+                disk.remove(file)
+        if not self._reserve.is_file():
+            disk.remove_folder(self._reserve)
             with disk.drafting(self._reserve) as reserve:
                 reserve.write(os.urandom(_RESERVE))
+
+    def _check_finished(self) -> None:
+        """An unfinished backup would pass for a store that has less, and is cleared when redone."""
+        if self._path.name == manifest.CATALOGUE:
+            manifest.check_finished(self._path.parent)
 
     @contextmanager
     def _connected(self) -> Iterator[Run]:

@@ -1,12 +1,12 @@
 """The catalogue in PostgreSQL, with the tables' files in chunks."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 
 from dashboard.model.errors import Unavailable
-from dashboard.store import disk
+from dashboard.store import cache_files, disk
 from dashboard.store.database import Database, Rows, Run, now
 from dashboard.store.formats import FORMATS, upgrade
 from dashboard.store.postgres.connections import Connection, Connections, prefixed
@@ -52,27 +52,54 @@ class Postgres(Database):
     @contextmanager
     def adding(self, table: Path, file: str) -> Iterator[Run]:
         with self._connected(_WRITING_SECONDS) as db, db.transaction():
+            db.run("DELETE FROM {chunks} WHERE file = ?", file)
             # Before the lock, so that a large file holds up nobody else.
             for place, chunk in enumerate(disk.chunks_of(table)):
                 db.run("INSERT INTO {chunks} VALUES (?, ?, ?)", file, place, chunk)
             db.run(_WRITER)
             yield db.run
         with suppress(Unavailable), disk.storing(self.tables):
-            table.replace(self.tables / file)
+            cache_files.publish(table, self.tables / file)
 
     def fetch(self, file: str) -> bool:
-        select = "SELECT bytes FROM {chunks} WHERE file = ? ORDER BY place"
-        return self.download(self.tables / file, select, file)
+        """A damaged table gets no copy, so that every instance sees it once it is mended."""
+        cached = self.tables / file
+        if cache_files.is_intact(cached):
+            return True
+        with self._fetching:
+            if cache_files.is_intact(cached):
+                return True
+            with self.draft() as draft:
+                if not self.copy_table(file, draft):
+                    cache_files.discard(cached)
+                    return False
+                cache_files.publish(draft, cached)
+        return True
+
+    def chunks(self, file: str) -> Generator[bytes, None, None]:
+        return self._stream("SELECT bytes FROM {chunks} WHERE file = ? ORDER BY place", file)
+
+    def is_sound(self, file: str) -> bool:
+        with self.draft() as draft:
+            return self.copy_table(file, draft)
+
+    def _stream(self, select: str, *values: object) -> Generator[bytes, None, None]:
+        """One statement sees all of the chunks or none."""
+        with self._connected(_WRITING_SECONDS) as db:
+            for (chunk,) in db.cursor(binary=True).stream(prefixed(select), values):
+                yield chunk
 
     def download(self, target: Path, select: str, *values: object) -> bool:
-        """Unless it is there already. One statement sees all of the chunks or none."""
+        """Write the selected chunks to `target` unless it is there, and say whether it exists."""
         if target.exists():
             return True
         with self._fetching, suppress(_NoChunks):
             if not target.exists():
-                with self._connected(_WRITING_SECONDS) as db, disk.drafting(target) as file:
-                    for (chunk,) in db.cursor(binary=True).stream(prefixed(select), values):
-                        file.write(chunk)
+                with (
+                    closing(self._stream(select, *values)) as chunks,
+                    disk.drafting(target) as file,
+                ):
+                    file.writelines(chunks)
                     if not file.tell():
                         raise _NoChunks
                     file.flush()
@@ -89,7 +116,7 @@ class Postgres(Database):
         for file in files:
             writing = file.suffix == ".draft" and disk.age(file) < _DRAFT_SECONDS
             if disk.table_of(file) not in needed and not writing:
-                file.unlink(missing_ok=True)
+                disk.remove(file)
 
     def _connected(self, *patience: float) -> AbstractContextManager[Connection]:
         if not self._current:
