@@ -117,6 +117,7 @@ class Workspace:
                     catalogue.store(
                         folder / "table", old.name, options, old.id, old.version, feed, source.as_of
                     )
+                catalogue.erase_if_damaged(old.version)
                 text = f"“{old.name}” is spread from it, and has the new data too."
             except UserError as error:
                 text = f"“{old.name}” is spread from it, and still has the old data. {error}"

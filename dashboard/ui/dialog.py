@@ -23,6 +23,8 @@ class Dialog(Part):
     """The one whose table it shows."""
     asking: str | None = None
     """What the user is being asked about."""
+    damaged: str | None = None
+    """The id of the dataset that it is about, if that is too damaged to open."""
 
 
 def layout(

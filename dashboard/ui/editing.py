@@ -18,7 +18,9 @@ from dashboard.model import journeys
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import View, links
+from dashboard.store.dataset import Damaged
 from dashboard.ui import consent
+from dashboard.ui.dialog import Dialog
 from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.page import Focus, Page, Part, Room
 from dashboard.ui.panel import Effect, Gesture, Panel
@@ -83,6 +85,8 @@ class Edited:
     touched: set[Panel] = field(default_factory=set)
     problems: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    damaged: str | None = None
+    """The id of the link's dataset, if that is too damaged to open."""
 
     def changes(self, panel: Panel) -> bool:
         before, page = self.before, self.page
@@ -120,6 +124,9 @@ class Editor:
         page = start or attempt(lambda: self._opening(workspace), edited.problems)
         if page is None:
             return edited
+        if edited.damaged:
+            ways_out = Dialog(name="manage", damaged=edited.damaged)
+            page = replace(page, focus=page.focus.holding(ways_out))
         applied = max([standing.applied, *(each.number for each in batch.gestures)])
         trail = trail if trail.links else batch.trail
         page = replace(page, room=batch.room, applied=applied, trail=trail)
@@ -139,7 +146,12 @@ class Editor:
         dataset = workspace.catalogue.open(view.dataset)
         if not standing.link:
             workspace.links.keep(link)
-        shown, mismatches = workspace.fitted(view, dataset)
+        try:
+            shown, mismatches = workspace.fitted(view, dataset)
+        except Damaged as error:
+            edited.damaged = dataset.id
+            # Waiting won't help, so the page must open on another dataset.
+            raise UserError(str(error)) from error
         held = standing.focus, standing.room, standing.applied
         page = Page(workspace, dataset, shown, *held)
         if standing.link and standing.seen != seen(page):

@@ -11,7 +11,7 @@ from dashboard.analysis.opening import opening_view
 from dashboard.export.downloads import offered
 from dashboard.model.errors import if_it_applies
 from dashboard.model.view import Tab, View
-from dashboard.store.dataset import Entry
+from dashboard.store.dataset import Damaged, Dataset, Entry
 from dashboard.store.shelf import Item
 from dashboard.ui import dropdowns, history, removed, sharing, widgets
 from dashboard.ui.controls import button, does, icon_button
@@ -66,12 +66,19 @@ def open_dataset(page: Page, value: str) -> Effect:
     if value == _REMOVED:
         return Effect(focus=Dialog(name="removed"))
     dataset = page.workspace.catalogue.open(value)
-    if left := page.trail.left.get(value):
+    try:
+        return _opened(page, dataset)
+    except Damaged:
+        return Effect(focus=Dialog(name="manage", damaged=dataset.id))
+
+
+def _opened(page: Page, dataset: Dataset) -> Effect:
+    spread = any(column.series for column in dataset.schema.columns)
+    if left := page.trail.left.get(dataset.id):
         # Its short link may have expired.
         with if_it_applies():
             return Effect(page.workspace.links.view_of(left), WELCOMING, opened=True)
     view = opening_view(page.workspace, dataset)
-    spread = any(column.series for column in dataset.schema.columns)
     return Effect(view if spread else view.but(tab=page.view.tab), WELCOMING)
 
 

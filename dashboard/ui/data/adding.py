@@ -91,10 +91,13 @@ def accept_upload(page: Page) -> Effect:
         shared,
     )
     upload.discard()
+    said = ""
+    if adding.replaces:
+        notes = page.workspace.catalogue.erase_if_damaged(adding.over)
+        said = " ".join(["The data is replaced.", *notes, *page.workspace.follow(id)])
     if id == page.view.dataset:
-        said = " ".join(["The data is replaced.", *page.workspace.follow(id)])
         return Effect(page.view, WELCOMING, said, opened=True, stored=True)
-    return open_dataset(replace(page, view=page.view.but(tab="explore")), id)
+    return replace(open_dataset(replace(page, view=page.view.but(tab="explore")), id), notice=said)
 
 
 @PANEL.gesture
@@ -120,7 +123,9 @@ def give_up(page: Page) -> Focus:
 def draw(page: Page, ticks: int | None) -> Drawn:
     page.rights.check_edits_data()
     adding = page.focus.of(Adding)
-    title = f"Replace “{page.dataset.name}”" if adding.replaces else "Add data"
+    title = "Add data"
+    if adding.replaces:
+        title = f"Replace “{page.workspace.catalogue.item(adding.replaces).name}”"
     title = f"Spread “{page.dataset.name}”" if adding.source else title
     if adding.upload is None:
         return title, _drop_zone(page), None, None, None, 0
