@@ -9,6 +9,7 @@ from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.phrases import counted
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
+from dashboard.store.dataset import Dataset
 from dashboard.ui import controls, dialog, removed, sharing, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.data.spreading import spread_dataset
@@ -34,13 +35,15 @@ def rename_dataset(page: Page, dataset: str, name: str) -> Effect:
 
 @PANEL.gesture
 def replace_dataset(page: Page) -> Focus:
-    adding = Adding(replaces=page.dataset.id, over=page.dataset.version)
+    dataset = _subject(page)
+    adding = Adding(replaces=dataset.id, over=dataset.version)
     return page.focus.holding(Dialog(name="add"), adding)
 
 
 @PANEL.gesture
 def start_year(page: Page, dataset: str, value: int) -> Effect:
     if dataset == page.dataset.id and value != page.dataset.schema.year_start:
+        page.dataset.check_sound()
         page.workspace.start_year(page.dataset, value)
     return Effect(stored=True, opened=True)
 
@@ -61,16 +64,25 @@ def name_audience(page: Page, dataset: str, value: str) -> Effect:
 @PANEL.gesture
 def delete_dataset(page: Page, dataset: str, for_good: bool = False) -> Effect:
     """A repeat finds another dataset open, and does nothing."""
-    catalogue, name = page.workspace.catalogue, page.dataset.name
-    if dataset != page.dataset.id:
+    catalogue, subject = page.workspace.catalogue, _subject(page)
+    if dataset != subject.id:
         return Effect()
+    name = subject.name
     if for_good:
         catalogue.erase(catalogue.item(dataset).version)
         notice = f"Erased “{name}” for good."
     else:
         catalogue.delete(dataset)
         notice = f"Deleted “{name}”. To bring it back, choose “{removed.TITLE}” among the datasets."
+    if dataset != page.dataset.id:
+        return Effect(focus=Dialog(), notice=notice, stored=True)
     return replace(open_dataset(page, catalogue.default), notice=notice)
+
+
+def _subject(page: Page) -> Dataset:
+    """The dataset that the dialog is about: the open one, or one that is too damaged to open."""
+    damaged = page.focus.of(Dialog).damaged
+    return page.workspace.catalogue.open(damaged) if damaged else page.dataset
 
 
 def shape_phrase(schema: Schema) -> str:
@@ -86,16 +98,31 @@ def notes_list(schema: Schema) -> Component:
 
 @PANEL.callback(Output("manage-title", "children"), Output("manage-body", "children"))
 def draw(page: Page) -> Drawn:
-    dataset = page.dataset
-    body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
+    dataset = _subject(page)
     own = dataset.origin == "stored" and page.rights.edits_data
     own = own and page.rights.owns(dataset.sharing.owner)
+    if page.focus.of(Dialog).damaged:
+        return dataset.name, _ways_out(page, dataset, own)
+    body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
     body += [*_audience(page, own), *(_changes(page) if own else ())]
     if page.rights.edits_data and not (dataset.schema.remote or dataset.origin == "file"):
         why = "One row for each customer, and a column for each period, as a new dataset"
         body.append(widgets.line(button("Spread a long table…", does(spread_dataset), title=why)))
     body += removed.way_in(page)
     return dataset.name, body
+
+
+def _ways_out(page: Page, dataset: Dataset, may_change: bool) -> list[Component]:
+    damage = html.P("Its file is missing or damaged.", className="refusal", role="alert")
+    restoring = (
+        "An administrator can mend it from a backup, with “parsets restore”. "
+        "Mending or replacing it keeps its saved views and links."
+    )
+    if not may_change:
+        who = f"Its owner, {dataset.sharing.owner}," if dataset.sharing.owner else "An editor"
+        return [damage, widgets.hint(f"{who} can replace it. {restoring}")]
+    changes = _replacing_and_deleting(page, dataset)
+    return [damage, widgets.hint(restoring), *changes, *removed.way_in(page)]
 
 
 def _audience(page: Page, own: bool) -> list[Component]:
@@ -117,13 +144,20 @@ def _audience(page: Page, own: bool) -> list[Component]:
 def _changes(page: Page) -> list[Component]:
     id, name = page.dataset.id, page.dataset.name
     rename = does(rename_dataset, dataset=id)
-    delete = button("Delete…", does(dialog.ask_first, about=id), "danger")
     schema, starting = page.dataset.schema, does(start_year, dataset=id)
     dated = any(column.kind == "date" for column in schema.columns)
     year = controls.choice("The year starts in", YEAR_STARTS, str(schema.year_start), starting)
     return [
         controls.form(rename, "Rename", controls.form_box(rename, "name", "Dataset's name", name)),
         *([widgets.field("The year starts in", year)] if dated else []),
+        *_replacing_and_deleting(page, page.dataset),
+    ]
+
+
+def _replacing_and_deleting(page: Page, dataset: Dataset) -> list[Component]:
+    id, name = dataset.id, dataset.name
+    delete = button("Delete…", does(dialog.ask_first, about=id), "danger")
+    return [
         widgets.line(button("Replace with a newer file…", does(replace_dataset)), delete),
         *dialog.question(
             page,
