@@ -70,6 +70,10 @@ class Dimension:
     def by_key(self) -> dict[Key, Category]:
         return {key: category for category in self.categories for key in category.keys}
 
+    @cached_property
+    def index_of(self) -> dict[Category, int]:
+        return {category: index for index, category in enumerate(self.categories)}
+
     def by_tokens(self, tokens: Iterable[str]) -> list[Category]:
         """The categories that `tokens` name, in that order. Unknown tokens are passed over."""
         known = {category.token: category for category in self.categories}
@@ -79,7 +83,11 @@ class Dimension:
         """The rows in any of `chosen`. Other is named by what it is not, which is far shorter."""
         picked = set(chosen)
         negated = any(category.role == "other" for category in picked)
-        named = [category for category in self.categories if (category in picked) != negated]
+        if negated:
+            named = [category for category in self.categories if category not in picked]
+        else:
+            indices = sorted(self.index_of[c] for c in picked if c in self.index_of)
+            named = [self.categories[index] for index in indices]
         keys = tuple(key for category in named for key in category.keys)
         return Condition(dimension=self.name, keys=keys, negated=negated)
 
