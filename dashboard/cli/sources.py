@@ -123,6 +123,7 @@ def source_dataset(arguments: Namespace, workspace: Workspace) -> Iterator[Datas
     if not options.spread:
         yield dataset
         return
+    dataset.check_sound()
     with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
         table, settings = Path(folder) / "table.duckdb", workspace.settings
         import_stored(dataset.path, dataset.schema, table, options, settings, lambda *_: None)

@@ -25,6 +25,7 @@ _UNITS = {"": "Automatic"} | {unit: f"{unit.title()}s" for unit in get_args(Tren
 @PANEL.gesture
 def spread_dataset(page: Page) -> Focus:
     workspace, dataset = page.workspace, page.dataset
+    dataset.check_sound()
     upload = workspace.uploads.receive([], 0)
     start_reading(upload, Options(), workspace.settings, dataset.path)
     name = free_name(f"{dataset.name}, spread", {e.name for e in workspace.catalogue.entries()})
