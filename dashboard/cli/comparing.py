@@ -96,12 +96,7 @@ def table(arguments: Namespace, settings: Settings) -> None:
         base = arguments.base or (view.base if linked else "answered")
         found = BannerTable(query.but(tables=wanted, base=base), sys.maxsize)
         print_csv(cells_table(found))
-        tell(
-            [
-                *(b.note for b in found.banners if b.note),
-                *(found.watched.notes if found.watched else ()),
-            ]
-        )
+        tell(found.notes)
 
 
 def trend(arguments: Namespace, settings: Settings) -> None:

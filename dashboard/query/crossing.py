@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Flags, Floats, Ints
+from dashboard.model.lazy import cached_property
 from dashboard.query.cache import Arrays
 from dashboard.query.ordered_rows import in_order
 from dashboard.query.query import Query
@@ -18,6 +19,8 @@ from dashboard.query.sql import Sql
 ONE = Sql("1")
 _BYTES_AT_ONCE = 30_000_000
 _JOINT_CELLS = 1500
+_MAX_DENSE_BINS = 2_000_000
+"""Codes times bins. A table of so many takes 16 MB."""
 # Spark takes 64 columns in its grouping sets at most.
 _QUESTIONS_AT_ONCE = 40
 
@@ -33,11 +36,36 @@ class Job:
 
 @dataclass(frozen=True)
 class Split:
-    """Parts the rows into cells, by the value of `code`."""
+    """Sorts the rows into bins by the value of `code`. Its cells are bins, or sums of them."""
 
     code: Sql
     values: tuple[int, ...]
     """All that it can have, ascending."""
+    bins: tuple[int, ...] | None = None
+    """The bin of each value. Without them, each value has its own."""
+    masks: tuple[int, ...] | None = None
+    """For cells that overlap: each has the values that have all the bits of its mask."""
+
+    @cached_property
+    def bin_count(self) -> int:
+        return len(self.values) if self.bins is None else max(self.bins) + 1
+
+    @property
+    def width(self) -> int:
+        """The number of its cells."""
+        return self.bin_count if self.masks is None else len(self.masks)
+
+    def bins_of(self, codes: NDArray[Any]) -> Ints:
+        indices: Ints = np.searchsorted(self.values, codes)
+        return indices if self.bins is None else np.array(self.bins)[indices]
+
+    def cells_of(self, bins: Ints) -> Flags:
+        """For each of these bins, which cells it is in."""
+        if self.masks is None:
+            return np.equal.outer(bins, np.arange(self.width))
+        masks = np.array(self.masks)
+        within: Flags = np.array(self.values)[bins, None] & masks == masks
+        return within
 
 
 def split_by(query: Query, code: Sql) -> Split:
@@ -62,37 +90,59 @@ def _expressions(jobs: Sequence[Job]) -> list[Sql]:
 
 
 def _zeros(jobs: Sequence[Job], splits: Sequence[Split]) -> tuple[list[Floats], list[int]]:
-    starts = np.cumsum([0, *(len(split.values) for split in splits)]).tolist()
+    starts = np.cumsum([0, *(split.width for split in splits)]).tolist()
     return [np.zeros((len(job.terms), job.width, starts[-1])) for job in jobs], starts
 
 
 def _fetched(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> Arrays:
-    """Splits are joined while their cells stay few, so that a job takes one `bincount` a term."""
+    """Splits are joined while their bins stay few, so that a job takes one `bincount` a term."""
     (found, starts), joints = _zeros(jobs, splits), list[list[int]]()
-    widths = np.diff(starts).tolist()
-    room = min(_JOINT_CELLS, 2_000_000 // max((job.width for job in jobs), default=1))
-    for i, width in enumerate(widths):
-        if not joints or math.prod(widths[j] for j in joints[-1]) * width > room:
+    bin_counts = [split.bin_count for split in splits]
+    room = min(_JOINT_CELLS, _MAX_DENSE_BINS // max((job.width for job in jobs), default=1))
+    for i, count in enumerate(bin_counts):
+        if not joints or math.prod(bin_counts[j] for j in joints[-1]) * count > room:
             joints.append([])
         joints[-1].append(i)
     for columns, joint in ((c, joint) for c in _chunks(query, jobs, splits) for joint in joints):
-        shape = [widths[i] for i in joint]
-        places = [np.searchsorted(splits[i].values, columns[splits[i].code]) for i in joint]
-        cell, cells = np.ravel_multi_index(places, shape), math.prod(shape)
-        parts = np.unravel_index(np.arange(cells), shape)
-        apart = np.hstack([p[:, None] == np.arange(w) for p, w in zip(parts, shape, strict=True)])
-        own, unpacking = slice(starts[joint[0]], starts[joint[-1] + 1]), apart.astype(float)
+        shape = [bin_counts[i] for i in joint]
+        bins = [splits[i].bins_of(columns[splits[i].code]) for i in joint]
+        joint_bins, count = np.ravel_multi_index(bins, shape), math.prod(shape)
+        cells = slice(starts[joint[0]], starts[joint[-1] + 1])
+        unpacking = _unpacking([splits[i] for i in joint])
         for job, sums in zip(jobs, found, strict=True):
-            key = np.multiply(columns[job.code], cells, dtype=np.intp)
-            key += cell
-            counted: dict[Sql, Floats] = {}
-            for place, term in enumerate(job.terms):
-                if term not in counted:
-                    weights = columns.get(term)
-                    table = np.bincount(key, weights, job.width * cells).astype(float)
-                    counted[term] = table.reshape(job.width, cells) @ unpacking
-                sums[place, :, own] += counted[term]
+            keys = np.multiply(columns[job.code], count, dtype=np.intp)
+            keys += joint_bins
+            counted = {
+                term: _summed(keys, columns.get(term), (job.width, count), unpacking)
+                for term in dict.fromkeys(job.terms)
+            }
+            for index, term in enumerate(job.terms):
+                sums[index, :, cells] += counted[term]
     return tuple(found)
+
+
+def _unpacking(splits: Sequence[Split]) -> Floats | None:
+    """The matrix from the joint bins of `splits` to their cells, unless those are the same."""
+    if len(splits) == 1 and splits[0].masks is None:
+        return None
+    shape = [split.bin_count for split in splits]
+    bins = np.unravel_index(np.arange(math.prod(shape)), shape)
+    cells = [split.cells_of(indices) for split, indices in zip(splits, bins, strict=True)]
+    return np.hstack(cells).astype(float)
+
+
+def _summed(
+    keys: Ints, weights: Floats | None, shape: tuple[int, int], unpacking: Floats | None
+) -> NDArray[Any]:
+    """Add up the rows by code and cell. `keys` index a flat table of codes × bins."""
+    if unpacking is None or math.prod(shape) <= _MAX_DENSE_BINS:
+        table = np.bincount(keys, weights, math.prod(shape)).reshape(shape)
+        return table if unpacking is None else table.astype(float) @ unpacking
+    # Loaded on demand: only a question of many values by overlapping columns needs it.
+    from scipy.sparse import coo_array
+
+    weights = np.ones(len(keys)) if weights is None else weights
+    return np.asarray(coo_array((weights, np.divmod(keys, shape[1])), shape).tocsr() @ unpacking)
 
 
 def _chunks(
@@ -127,8 +177,13 @@ def _grouped(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> Arra
             known = [~np.isnan(np.asarray(key, dtype=float)) for key in keys]
             for a, b in pairs:
                 rows, split = known[a] & known[b], b - len(own)
-                cell = starts[split] + np.searchsorted(splits[split].values, keys[b][rows])
-                found[own[a]][:, keys[a][rows].astype(int), cell] = sums[:, rows]
+                bins = splits[split].bins_of(keys[b][rows])
+                unpacking, width = _unpacking([splits[split]]), jobs[own[a]].width
+                count = splits[split].bin_count
+                flat = keys[a][rows].astype(np.intp) * count + bins
+                for table, weights in zip(found[own[a]], sums[:, rows], strict=True):
+                    cells = slice(starts[split], starts[split + 1])
+                    table[:, cells] = _summed(flat, weights, (width, count), unpacking)
     return tuple(found)
 
 

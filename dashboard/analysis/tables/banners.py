@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from string import ascii_uppercase
 
 import numpy as np
 
 from dashboard.analysis.compare.segments import defining, segment_names
 from dashboard.layout.categories import shown_categories
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Floats, Ints
 from dashboard.model.dimensions.dimension import apart_from
 from dashboard.model.phrases import listed
 from dashboard.model.view import Condition, Rule
 from dashboard.query.crossing import Split, split_by
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
+from dashboard.stats.groups import indices_by_group
 
 TOTAL = "Total"
 _MOST_OVERLAPPING = 12
@@ -34,6 +36,8 @@ class Banner:
     made_of: Sequence[str] = ()
     """The dimensions on which its columns differ by definition."""
     note: str = ""
+    shared_cells: Ints | None = None
+    """For each two columns, the cell of the rows that are in both. None if no row is."""
 
 
 def total_banner() -> Banner:
@@ -51,16 +55,20 @@ def banner_of(query: Query, name: str, most: int) -> Banner:
     sizes = query.margin(name) * ~query.unanswered([coded.dimension])
     shown = shown_categories(coded.dimension, shape, sizes, shape.drawn or most)
     categories, whole = shown.dimension.categories, coded.dimension
-    members = (shown.places[:, None] == np.arange(len(categories))) & (sizes > 0)[:, None]
+    width = len(categories)
+    # Each column is one cell, and a last cell takes the rows that are in no column.
+    cell_of_category = np.where(sizes > 0, shown.places, width)
     rules = [
-        (whole.condition(c for c, i in zip(whole.categories, own, strict=True) if i),)
-        for own in members.T
+        (whole.condition(whole.categories[index] for index in indices),)
+        for indices in indices_by_group(cell_of_category, width)
     ]
+    cell_of_code = tuple(cell_of_category[coded.places].tolist())
+    split = Split(coded.sql, tuple(range(len(coded.places))), cell_of_code)
+    members = np.eye(split.width, width)
     labels = [c.label if c.label != TOTAL else apart_from(TOTAL, [TOTAL]) for c in categories]
     folded = any(category.role == "other" for category in categories)
     return Banner(
-        *(name, labels, rules, Split(coded.sql, tuple(range(len(coded.places))))),
-        *(members[coded.places].astype(float), (sizes > 0)[coded.places].astype(float)),
+        *(name, labels, rules, split, members, members.sum(axis=1)),
         defining(query.view, rules[:1]),
         f"The small categories of “{name}” count as Other." * folded,
     )
@@ -93,10 +101,25 @@ def _overlapping(
         for place, rule in enumerate([*rules, covering if query.view.base == "answered" else ()])
     ]
     split = split_by(query, Sql.of("({})", Sql.joined(" + ", bits)))
-    met = (np.array(split.values)[:, None] >> np.arange(len(bits)) & 1).astype(float)
-    note = f"Only the first {len(rules)} options of “{name}” are columns." * bool(left)
+    count = len(rules)
+    # A cell for each column, one for `covering`, and one for each pair of columns if any overlap.
+    masks, shared_cells = [1 << index for index in range(count + 1)], None
+    if any((value % (1 << count)).bit_count() > 1 for value in split.values):
+        shared_cells = np.zeros((count, count), dtype=np.int64)
+        for first, second in combinations(range(count), 2):
+            shared_cells[first, second] = shared_cells[second, first] = len(masks)
+            masks.append(masks[first] | masks[second])
+    cells = np.eye(len(masks), count + 1)
     return Banner(
-        name, labels, rules, split, met[:, :-1], met[:, -1], defining(query.view, rules), note
+        name,
+        labels,
+        rules,
+        replace(split, masks=tuple(masks)),
+        members=cells[:, :count],
+        covered=cells[:, count],
+        made_of=defining(query.view, rules),
+        note=f"Only the first {count} options of “{name}” are columns." if left else "",
+        shared_cells=shared_cells,
     )
 
 

@@ -115,8 +115,7 @@ def legend(table: BannerTable) -> list[str]:
         notes.append(f"Nobody here answered {listed([f'“{title}”' for title in silent])}.")
     if table.left_out:
         notes.append(f"Left out the last {counted(table.left_out, 'question')}.")
-    notes += [banner.note for banner in table.banners if banner.note]
-    return notes + (table.watched.notes if table.watched else [])
+    return notes + table.notes
 
 
 class _Writer:

@@ -10,11 +10,15 @@ from dashboard.analysis.tables.items import Row
 from dashboard.analysis.tables.questions import Question
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.ratings import Rating
+from dashboard.model.errors import UserError
 from dashboard.query.compiler import Coded
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, literal_number
+
+MAX_COMBINATIONS = 20_000_000
+"""Categories times the banners' cells. Each takes 16 bytes or more, even if empty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +57,15 @@ class Counting:
         means = Job(Sql("0"), 1, tuple(t for name in self._numbers for t in self._moments(name)))
         coded = [*map(query.coded, names), *map(self._plain.coded, self._rated)]
         jobs = [*map(self._job, coded), *[means] * bool(self._numbers)]
+        self._cells = sum(split.width for split in splits)
+        if (combinations := sum(job.width for job in set(jobs)) * self._cells) > MAX_COMBINATIONS:
+            raise UserError(
+                f"This table would count {combinations:,} combinations of answers and columns, and "
+                f"the limit is {MAX_COMBINATIONS:,}. Leave out a question or a banner "
+                "with many values."
+            )
         self._found = crossed(outcomes.query if outcomes else query, jobs, splits)
-        self._means, self._cells = self._found.get(means), sum(len(s.values) for s in splits)
+        self._means = self._found.get(means)
 
     def counted(self, most: int) -> Counted:
         rows: list[Row] = []
@@ -65,7 +76,7 @@ class Counting:
                     rows += own
                     parts.append(self._parts(own, sums))
                     centres += [
-                        self._query.schema.column(name).middle if row.scores is None else 0
+                        self._query.schema.column(name).middle if row.is_mean_of_numbers else 0
                         for row in own
                     ]
         steps = {name: self._steps(name) for name in self._rated}
@@ -94,19 +105,29 @@ class Counting:
         if name in self._numbers:
             yield [items.number_row(dimension)], sums
         if self._outcomes:
-            yield [replace(answers[0], label="All", kind="all", scores=answers[0].base)], sums
+            everyone = np.flatnonzero(answers[0].base)
+            yield [replace(answers[0], label="All", kind="all", members=everyone)], sums
 
     def _parts(self, rows: Sequence[Row], sums: Floats) -> Floats:
-        if rows[0].scores is None:
+        """The parts of `Sums` for rows of one item. An answer costs only its own categories."""
+        if rows[0].is_mean_of_numbers:
             assert self._means is not None
             start = self._numbers[rows[0].item]
             return self._means[start : start + 4]
-        base = np.array([row.base for row in rows], dtype=float)
-        scores = np.array([row.scores for row in rows], dtype=float)
         if self._outcomes:
-            among: Floats = (base * scores) @ sums
-            return among
-        return np.concatenate([base @ sums, [base * scores @ sums[0], base * scores**2 @ sums[0]]])
+            return np.stack([sums[:, row.members].sum(axis=1) for row in rows], axis=1)
+        parts, weights = np.empty((4, len(rows), self._cells)), sums[0]
+        base, base_sums = rows[0].base, sums[:, rows[0].base].sum(axis=1)
+        for index, row in enumerate(rows):
+            if row.base is not base:
+                base, base_sums = row.base, sums[:, row.base].sum(axis=1)
+            parts[:2, index] = base_sums
+            if row.scores is None:
+                # A share's scores are 0 and 1, which are their own squares.
+                parts[2:, index] = weights[row.members].sum(axis=0)
+            else:
+                parts[2:, index] = base * row.scores @ weights, base * row.scores**2 @ weights
+        return parts
 
     def _steps(self, name: str) -> Floats:
         plain = self._plain.coded(name)

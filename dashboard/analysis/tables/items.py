@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from dashboard.layout.categories import shown_categories
-from dashboard.model.counts import Flags, Floats
+from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.dimensions.natural_order import is_no_answer
 from dashboard.model.dimensions.rating_scales import Scale
@@ -18,6 +18,7 @@ from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.phrases import listed
 from dashboard.model.view import Condition, Key
 from dashboard.query.query import Query
+from dashboard.stats.groups import indices_by_group
 
 Kind = Literal["answer", "net", "mean", "nps", "all"]
 _PROMOTION = {"Promoters": (9, 10), "Passives": (7, 8), "Detractors": (0, 6)}
@@ -31,44 +32,50 @@ class Row:
     dimension: Dimension
     base: Flags
     """The categories that it is of."""
-    scores: Floats | Flags | None
-    """For each category. A number's mean has none, and is taken from the numbers."""
+    members: Ints | None
+    """The indices of the categories that a share counts, all of which are in `base`."""
     detail: str = ""
     """What a net holds, or how a mean is scored."""
     on_scale: bool = False
     """Its base leaves out answers such as "Don't know"."""
+    scores: Floats | None = None
+    """For each category, in a scale's mean. A number's mean is taken from the numbers instead."""
 
     @property
     def is_share(self) -> bool:
         return self.kind in ("answer", "net")
 
     @property
+    def is_mean_of_numbers(self) -> bool:
+        return self.members is None and self.scores is None
+
+    @property
     def condition(self) -> Condition:
         """The rows of the data behind it."""
-        held = self.scores if self.is_share and self.scores is not None else self.base
-        return self.dimension.condition(self.dimension.categories[i] for i in np.flatnonzero(held))
+        indices = np.flatnonzero(self.base) if self.members is None else self.members
+        return self.dimension.condition(self.dimension.categories[i] for i in indices)
 
 
 def answer_rows(query: Query, dimension: Dimension, sizes: Floats, most: int) -> Iterator[Row]:
     """A merge that is opened has a net above its members."""
     name, base = dimension.name, ~query.unanswered([dimension])
-    shape, present = query.shape(name), sizes * base > 0
+    shape, present = query.shape(name), np.flatnonzero(sizes * base > 0)
     shown = shown_categories(dimension, shape, sizes * base, shape.drawn or most)
     opened = set()
-    for place, category in enumerate(shown.dimension.categories):
+    answers = shown.dimension.categories
+    groups = indices_by_group(shown.places[present], len(answers))
+    for category, indices in zip(answers, groups, strict=True):
         for group in (group for group in category.within if group not in opened):
             opened.add(group)
-            yield Row(
-                name, group.label, "net", dimension, base, _among(dimension, group.keys) & base
-            )
-        yield Row(
-            name, category.label, "answer", dimension, base, (shown.places == place) & present
-        )
+            members = np.flatnonzero(_among(dimension, group.keys) & base)
+            yield Row(name, group.label, "net", dimension, base, members)
+        yield Row(name, category.label, "answer", dimension, base, present[indices])
 
 
 def option_row(query: Query, dimension: Dimension, label: str) -> Row:
     base = ~query.unanswered([dimension])
-    return Row(dimension.name, label, "answer", dimension, base, _among(dimension, ["Yes"]))
+    members = np.flatnonzero(_among(dimension, ["Yes"]) & base)
+    return Row(dimension.name, label, "answer", dimension, base, members)
 
 
 def number_row(dimension: Dimension) -> Row:
@@ -98,7 +105,8 @@ def scale_rows(query: Query, dimension: Dimension, rating: Rating, present: Flag
     def net(label: str, steps: Sequence[str]) -> Row:
         named = [labels.get(step, step) for step in steps]
         detail = listed(named, "or") if len(named) < 4 else f"{named[0]} to {named[-1]}"
-        return Row(name, label, "net", dimension, base, _among(dimension, steps), detail, narrowed)
+        members = np.flatnonzero(_among(dimension, steps))
+        return Row(name, label, "net", dimension, base, members, detail, narrowed)
 
     if rating.recommends:
         for label, (low, high) in _PROMOTION.items():
@@ -114,10 +122,10 @@ def scale_rows(query: Query, dimension: Dimension, rating: Rating, present: Flag
     scores = np.array([known.get(c.keys[0], 0) for c in dimension.categories], dtype=float)
     (low, worst), *_, (high, best) = sorted(zip(scale.scores, scale.steps, strict=True))
     ends = f"{low} = {worst}, {high} = {best}" if scale.worded else f"of {low} to {high}" * aside
-    yield Row(name, "Mean", "mean", dimension, on, scores, ends, aside)
+    yield Row(name, "Mean", "mean", dimension, on, None, ends, aside, scores)
     if rating.recommends:
         promotion = (scores >= 9).astype(float) - (scores <= 6)
-        yield Row(name, "NPS", "nps", dimension, on, promotion, "Net Promoter Score", aside)
+        yield Row(name, "NPS", "nps", dimension, on, None, "Net Promoter Score", aside, promotion)
 
 
 def _among(dimension: Dimension, keys: Sequence[Key]) -> Flags:

@@ -1,5 +1,6 @@
 """Every question by every column: the figures, their intervals and their letters."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from dashboard.analysis.tables.questions import (
 )
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.dimensions.ratings import ratings
+from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.model.view import Rule
@@ -29,6 +31,10 @@ from dashboard.stats.estimates import Estimate
 
 MOST_QUESTIONS = 400
 """On the page, and in its exports."""
+MAX_CELLS = 1_000_000
+"""Answers times columns. A table takes about 250 bytes for each."""
+MAX_BANNER_COLUMNS = 200
+"""Each pair of a banner's columns is tested, so more are folded into Other."""
 _PAIRS_AT_ONCE = 100_000
 _CSV = (
     *("question", "answer", "banner", "column", "letter", "base", "effective_base"),
@@ -64,16 +70,46 @@ class BannerTable:
         names = names or list(chosen_rows(query))
         self.left_out = len(names) - len(names[:most_questions])
         self.questions = questions(query.schema, names[:most_questions], self.rated)
-        own = [banners.banner_of(query, name, min(most, 200)) for name in chosen_columns(query)]
+        own = [
+            banners.banner_of(query, name, min(most, MAX_BANNER_COLUMNS))
+            for name in chosen_columns(query)
+        ]
         segments = banners.segments_banner(query) if view.tables.segments else None
         self.banners = [b for b in (banners.total_banner(), segments, *own) if b and b.labels]
+        self._check_size(most)
         splits = [banner.split for banner in self.banners]
         outcomes = self.watched.outcomes if self.watched else None
         counted = Counting(query, self.questions, self.rated, splits, outcomes).counted(most)
         self.rows, self.steps, self._centres = counted.rows, counted.steps, counted.centres
-        ends = np.cumsum([len(split.values) for split in splits])
+        ends = np.cumsum([split.width for split in splits])
         self._by_cell = np.split(counted.parts, ends[:-1], axis=2)
         self._parts = self._across([banner.members for banner in self.banners])
+
+    def _check_size(self, most: int) -> None:
+        query, columns = self.query, sum(len(banner.labels) for banner in self.banners)
+        answers = {
+            name: min(len(query.dimension(name).categories), query.shape(name).drawn or most)
+            for question in self.questions
+            for name in question.items
+        }
+        if sum(answers.values()) * columns <= MAX_CELLS:
+            return
+        # Only categories that have rows are shown, which takes a count to know.
+        for name, count in answers.items():
+            answers[name] = min(count, int(np.count_nonzero(query.margin(name))))
+        if (rows := sum(answers.values())) * columns > MAX_CELLS:
+            widest = max(answers, key=answers.__getitem__)
+            raise UserError(
+                f"This table would have {rows:,} rows by {columns:,} columns, and the limit is "
+                f"{MAX_CELLS:,} cells. “{widest}” has {answers[widest]:,} answers. Choose fewer "
+                "rows or columns, or count the combinations that occur with “parsets crosstab”."
+            )
+
+    @property
+    def notes(self) -> list[str]:
+        """What the banners and the outcome leave out."""
+        notes = [banner.note for banner in self.banners if banner.note]
+        return notes + (self.watched.notes if self.watched else [])
 
     @cached_property
     def headings(self) -> list[Heading]:
@@ -150,19 +186,16 @@ class BannerTable:
         marks = [h.letter + " " * (len(self.headings) > 27) for h in self.headings]
         for banner, cells in zip(self.banners[1:] * self.tested, self._by_cell[1:], strict=False):
             width = len(banner.labels)
-            first, second = np.triu_indices(width, 1)
-            overlapping = banner.members.sum(axis=1).max() > 1
-            shared = banner.members[:, first] * banner.members[:, second] if overlapping else None
-            for rate, rows in self._kinds(_PAIRS_AT_ONCE // max(1, len(first)), banner):
+            # A column whose bases are all small is in no test.
+            testable = np.flatnonzero(~self.small[:, start : start + width].all(axis=0))
+            first, second = (testable[ends] for ends in np.triu_indices(len(testable), 1))
+            shared = None if banner.shared_cells is None else banner.shared_cells[first, second]
+            for rate, rows in self._kinds(_PAIRS_AT_ONCE // max(width, len(first)), banner):
                 own = self._parts[:, rows, start : start + width]
                 a, b = (Estimate(Sums(own[:, :, each], rate)) for each in (first, second))
-                both = None if shared is None else Estimate(Sums(cells[:, rows] @ shared, rate))
-                above, signs = (
-                    np.zeros((len(rows), width, width), bool),
-                    letters.differing(a, b, both, corrected),
-                )
-                above[:, first, second], above[:, second, first] = signs > 0, signs < 0
-                for row, column, other in np.argwhere(above).tolist():
+                both = None if shared is None else Estimate(Sums(cells[:, rows][..., shared], rate))
+                signs = letters.differing(a, b, both, corrected)
+                for row, column, other in _higher_pairs(signs, first, second):
                     higher[rows[row]][start + column] += marks[start + other]
                 inside = Sums(own, rate)
                 rest = Sums(self.covered[:, rows, start : start + width], rate) - inside
@@ -191,19 +224,29 @@ class BannerTable:
         return np.concatenate(parts, axis=2)
 
 
+def _higher_pairs(signs: Floats, first: Ints, second: Ints) -> list[tuple[int, int, int]]:
+    """Each row, higher column and lower column that differ, in order."""
+    rows, pairs = np.nonzero(signs)
+    first_is_higher = signs[rows, pairs] > 0
+    higher = np.where(first_is_higher, first[pairs], second[pairs])
+    lower = np.where(first_is_higher, second[pairs], first[pairs])
+    return sorted(zip(rows.tolist(), higher.tolist(), lower.tolist(), strict=True))
+
+
 def cells_table(table: BannerTable) -> Table:
     """A row for each cell, as `parsets table` prints it."""
 
     def rows() -> Iterator[list[Cell]]:
-        numbers = np.array([table.estimate.base, table.estimate.cases, *table.figures])
+        numbers = [table.estimate.base, table.estimate.cases, *table.figures]
         for question in table.questions:
             for name in question.items:
                 title = question.title if question.kind == "multi" else name
                 for i in table.places.get(name, ()):
-                    for j, own in enumerate(numbers[:, i].T.tolist()):
+                    cells = zip(*(array[i].tolist() for array in numbers), strict=True)
+                    for j, own in enumerate(cells):
                         heading = table.headings[j]
                         named = title, table.rows[i].label, heading.banner, heading.label
-                        tidy = (None if np.isnan(n) else float(f"{n:.12g}") for n in own)
+                        tidy = (None if math.isnan(n) else float(f"{n:.12g}") for n in own)
                         yield [*named, heading.letter, *tidy, table.higher_than[i][j]]
 
     return Table(_CSV, rows())

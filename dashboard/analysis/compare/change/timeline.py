@@ -96,9 +96,10 @@ def _of_labels(query: Query, column: Column) -> Timeline:
     if query.view.shape(column.name).sort == "manual":
         pass
     elif named:
-        shown.sort(key=lambda category: named.index(category.label))
+        ranks = {label: rank for rank, label in enumerate(named)}
+        shown.sort(key=lambda category: ranks[category.label])
     elif column.ordinal or composition.find(query.view, column.name):
-        shown.sort(key=categories.index)
+        shown.sort(key=coded.dimension.index_of.__getitem__)
     else:
         codes, figures = rows_by(_under(query), coded.sql)
         firsts = dict(zip((categories[i] for i in coded.places[codes]), figures[1], strict=True))

@@ -1,5 +1,6 @@
 """The outcome in each period, with its interval and the limits of its ordinary variation."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from dashboard.query.records import Cell
 from dashboard.stats.association import ratio
 from dashboard.stats.control_limits import Limits, outcome_limits, size_limits
 from dashboard.stats.estimates import Estimate
+from dashboard.stats.groups import indices_by_group
 from dashboard.stats.proportions import Z
 
 ALL = "All"
@@ -31,7 +33,9 @@ _SPREAD = (
     "This table has a column for each period, and What changed needs a row for each. Explore shows "
     "who stayed, moved, came and went."
 )
-MOST_SERIES, _ENOUGH_PERIODS, _MOST_POINTS = 6, 12, 2_000_000
+MOST_SERIES, _ENOUGH_PERIODS = 6, 12
+MAX_POINTS = 2_000_000
+"""Periods times groups. Each is a row of the result, even if it is empty."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,13 +129,17 @@ def _groups(
         ordered = dict.fromkeys([*category_edits.ordered(query, name), *categories])
         present = [category for category in ordered if sizes.get(category)]
         largest = set(sorted(present, key=lambda category: -sizes[category])[:most])
-        if len(largest) * width > _MOST_POINTS:
-            raise UserError(f"“{name}” has too many categories for so many periods.")
+        if len(largest) * width > MAX_POINTS:
+            raise UserError(
+                f"“{name}” has too many categories for so many periods: {len(largest):,} by "
+                f"{len(timeline.steps):,}, and the limit is {MAX_POINTS:,} points. "
+                "Choose longer periods, or fewer rows."
+            )
         if len(largest) < len(present):
             notes.append(f"The {most} largest of the {len(present):,} categories are drawn.")
-        places = {category: place for place, category in enumerate(categories)}
+        cells_by_category = indices_by_group(codes, len(categories))
         for category in filter(largest.__contains__, present):
-            own = codes == places[category]
+            own = cells_by_category[coded.dimension.index_of[category]]
             yield category.label, category.hue, cells[own].pooled(steps[own], width)
 
 
@@ -185,10 +193,10 @@ def trend_table(trend: Trend) -> Table:
     """What `parsets trend` prints."""
 
     def cell(value: float) -> Cell:
-        return None if np.isnan(value) else float(f"{value:.12g}")
+        return None if math.isnan(value) else float(f"{value:.12g}")
 
     marks = [series.unusual for series in trend.series]
-    rows: list[list[Cell]] = [
+    rows: Iterator[list[Cell]] = (
         [
             *(step.key, series.name),
             *(cell(own[i]) for own in (series.sizes, series.values, series.low, series.high)),
@@ -196,6 +204,6 @@ def trend_table(trend: Trend) -> Table:
         ]
         for i, step in enumerate(trend.steps)
         for series, unusual in zip(trend.series, marks, strict=True)
-    ]
+    )
     header = ["period", "group", "size", "value", "low", "high", "unusual", "partial"]
     return Table(header, rows, (3, 4, 5) if trend.followed.rate else ())
