@@ -11,9 +11,9 @@ from typing import Any, get_args
 
 import pandas as pd
 import plotly.graph_objects as go
-from pydantic import ValidationError
 
-from dashboard.analysis import results, totals
+from dashboard.analysis import arguments, results, totals
+from dashboard.analysis.arguments import checked_by_model
 from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.change import asking, sentences
 from dashboard.analysis.compare.change.explanation import change_table, explain
@@ -25,7 +25,7 @@ from dashboard.analysis.explore import arranging
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.outcome import Watched
 from dashboard.analysis.tables.table import BannerTable, cells_table
-from dashboard.analysis.targets import tabled, with_targets
+from dashboard.analysis.targets import summary, tabled, with_targets
 from dashboard.analysis.typed_names import (
     category_keys,
     column_name,
@@ -44,6 +44,7 @@ from dashboard.ingest.table import import_table
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.view import (
+    MAX_BANNERS,
     MAX_SEGMENTS,
     Base,
     Condition,
@@ -52,8 +53,10 @@ from dashboard.model.view import (
     Rule,
     Segment,
     Style,
+    TrendUnit,
     View,
 )
+from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset, name_of
@@ -63,27 +66,28 @@ __all__ = ["Data", "UserError", "load"]
 Choice = Mapping[str, object]
 """For each column, a value or a list of values, as `--where` takes them. None is missing."""
 
+_CHOICE = "{'Class': 'Crew'}"
+_MAX_NET_STEPS = 100
+_MAX_HEIGHT = 100_000
+"""In pixels. No screen is near it."""
 
+
+@checked_by_model
 def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     """Read a file or a DataFrame. `options` are such as `sheet`, `header_row` and `weight`.
 
     `types` gives columns a kind, as `--type` does: `{"Zip": "code"}`.
     """
-    try:
-        types = dict(options.pop("types", {})).items()
-        long = {name: options.pop(name) for name in SPREAD_NAMES if name in options}
-        if isinstance(long.get("one_row_per"), str):
-            long["one_row_per"] = [long["one_row_per"]]
-        reading = Options(**options).but(
-            spread={SPREAD_NAMES[n]: v for n, v in long.items()} or None
-        )
-        for column, kind in types:
-            reading = reading.with_edit(reading.edit(column).but(kind=kind))
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise UserError(
-            f"The option “{fault['loc'][-1]}” can't be used. {fault['msg']}."
-        ) from error
+    if not isinstance(source, str | PathLike | pd.DataFrame):
+        raise arguments.refusal("source", "a file's path or a DataFrame", source)
+    kinds = arguments.mapping("types", options.pop("types", {}), "{'Zip': 'code'}")
+    types = [(arguments.name("types", column), kind) for column, kind in kinds.items()]
+    long = {name: options.pop(name) for name in SPREAD_NAMES if name in options}
+    if isinstance(long.get("one_row_per"), str):
+        long["one_row_per"] = [long["one_row_per"]]
+    reading = Options(**options).but(spread={SPREAD_NAMES[n]: v for n, v in long.items()} or None)
+    for column, kind in types:
+        reading = reading.with_edit(reading.edit(column).but(kind=kind))
     if isinstance(source, pd.DataFrame):
         name, reader = "DataFrame", partial(stage_frame, source)
     else:
@@ -115,28 +119,33 @@ class Data:
         """What was guessed or left out in reading."""
         return self._query.schema.notes
 
+    @checked_by_model
     def where(self, choice: Choice) -> "Data":
-        return replace(self, _query=self._query.within(self._rule(choice)))
+        return replace(self, _query=self._query.within(self._rule("choice", choice)))
 
     def inspect(self) -> pd.DataFrame:
         """The columns of the whole table."""
-        return pd.DataFrame(results.description(self._query.schema)["columns"])
-
-    def crosstab(self, *by: str, sum: str | None = None) -> pd.DataFrame:
-        """`attrs["notes"]` warns of a total that is added to its parts."""
-        summed = sum and self._names([sum])[0]
-        frame = _frame(results.crosstab_table(self._query, self._names(by), summed))
-        frame.attrs = {"notes": totals.warnings(self._query, summed)}
+        frame = pd.DataFrame(results.description(self._query.schema)["columns"])
+        frame.attrs = {"notes": list(self.notes)}
         return frame
 
-    def associations(self, base: Base = "all") -> pd.DataFrame:
-        return _frame(results.associations_table(self._based(base)))
+    @checked_by_model
+    def crosstab(self, *by: str, sum: str | None = None) -> pd.DataFrame:
+        """`attrs["notes"]` warns of a total that is added to its parts."""
+        summed = self._optional_name("sum", sum)
+        table = results.crosstab_table(self._query, self._names("by", by), summed)
+        return self._frame(table, totals.warnings(self._query, summed) if summed else ())
 
+    @checked_by_model
+    def associations(self, base: Base = "all") -> pd.DataFrame:
+        return self._frame(results.associations_table(self._based(base)))
+
+    @checked_by_model
     def arrange(self, *axes: str, first: str | None = None) -> pd.DataFrame:
         """A row for each axis, with its categories. `attrs` has `mi_sum`, `crossings`, `exact`."""
-        query = self._query.but(axes=edits.set_axes(self._query.view, self._names(axes)).axes)
+        query = self._query.but(axes=self._axes("axes", axes))
         found = arranging.arrange_all(
-            query, first and self._names([first])[0], "information", False
+            query, self._optional_name("first", first), "information", False
         )
         rows = [
             (axis.name, [category.label for category in axis.categories]) for axis in found.axes
@@ -146,29 +155,34 @@ class Data:
             "mi_sum": score.information,
             "crossings": score.crossings,
             "exact": found.exact,
+            "notes": self._notes_on_rows(),
         }
         return frame
 
+    @checked_by_model
     def compare(self, *segments: Choice, base: Base = "all") -> pd.DataFrame:
         """One segment is compared with the rest. `attrs["notes"]` has any warnings."""
         if not 0 < len(segments) <= MAX_SEGMENTS:
-            raise UserError(f"Name 1 to {MAX_SEGMENTS} segments, such as {{'Class': 'Crew'}}.")
+            raise UserError(f"Name 1 to {MAX_SEGMENTS} segments, such as {_CHOICE}.")
         query = self._based(base).but(
-            segments=[Segment(rule=self._rule(each)) for each in segments]
+            segments=[Segment(rule=self._rule("segments", segment)) for segment in segments]
         )
         found = comparison.compare(query, None)
-        frame = _frame(comparison_table(found))
-        frame.attrs = {"notes": [*found.notes, *found.base_note]}
-        return frame
+        return self._frame(comparison_table(found), [*found.notes, *found.base_note])
 
+    @checked_by_model
     def drivers(
         self, outcome: str | Choice, leave_out: Iterable[str] = (), let_in: Iterable[str] = ()
     ) -> dict[str, Any]:
         """What `parsets drivers` prints. `outcome` is `{"Churn": "Yes"}`, or as it takes it."""
-        out, in_ = (self._names([n] if isinstance(n, str) else n) for n in (leave_out, let_in))
-        query = self._query.but(left_out=out, let_in=in_, least_share=0)
+        query = self._query.but(
+            left_out=self._names("leave_out", leave_out),
+            let_in=self._names("let_in", let_in),
+            least_share=0,
+        )
         return report.description(search.drivers(Watched(query, self._outcome(outcome))))
 
+    @checked_by_model
     def table(
         self,
         rows: Iterable[str] = (),
@@ -179,15 +193,23 @@ class Data:
         base: Base = "answered",
     ) -> pd.DataFrame:
         """What `parsets table` prints. Without `rows`, all questions."""
-        down, across = (self._names([n] if isinstance(n, str) else n) for n in (rows, columns))
-        cells = "outcome" if outcome else "column"
-        wanted = {"rows": down, "all_rows": not down, "columns": across, "cells": cells}
-        query = self._based(base).but(
-            tables=wanted | {"top": top, "corrected": correction},
-            outcome=self._outcome(outcome) if outcome else None,
-        )
-        return _frame(cells_table(BannerTable(query, sys.maxsize)))
+        questions, banners = self._names("rows", rows), self._names("columns", columns)
+        if len(banners) > MAX_BANNERS:
+            raise UserError(f"Name {MAX_BANNERS} columns at most.")
+        chosen_outcome = self._optional_outcome(outcome)
+        tables = {
+            "rows": questions,
+            "all_rows": not questions,
+            "columns": banners,
+            "cells": "outcome" if chosen_outcome else "column",
+            "top": None if top is None else arguments.whole_number("top", top, 1, _MAX_NET_STEPS),
+            "corrected": arguments.flag("correction", correction),
+        }
+        query = self._based(base).but(tables=tables, outcome=chosen_outcome)
+        table = BannerTable(query, sys.maxsize)
+        return self._frame(cells_table(table), table.notes)
 
+    @checked_by_model
     def trend(
         self,
         over: str | None = None,
@@ -196,98 +218,136 @@ class Data:
         by: str | None = None,
     ) -> pd.DataFrame:
         """What `parsets trend` prints. Without an outcome, the number of rows."""
-        query = self._query.but(outcome=self._outcome(outcome) if outcome else None)
+        if unit is not None:
+            arguments.one_of("unit", unit, get_args(TrendUnit))
+        query = self._query.but(outcome=self._optional_outcome(outcome))
+        over, by = self._optional_name("over", over), self._optional_name("by", by)
         found = asking.trend(query, over, unit, by)
-        frame = _frame(trend_table(found))
+        frame = self._frame(trend_table(found), found.notes)
         frame[["unusual", "partial"]] = frame[["unusual", "partial"]] == "true"
-        frame.attrs = {"notes": found.notes}
         return frame
 
+    @checked_by_model
     def change(
         self, before: str | Choice, after: str | Choice, outcome: str | Choice | None = None
     ) -> pd.DataFrame:
         """What `parsets change` prints. `attrs["notes"]` starts with its story."""
-        query = self._query.but(outcome=self._outcome(outcome) if outcome else None)
+        query = self._query.but(outcome=self._optional_outcome(outcome))
         back = asking.counted_back(before) if isinstance(before, str) else None
-        first = self._written(before) if back is None else back
-        found = explain(query, ruled_pair(query, first, self._written(after)))
-        frame = _frame(change_table(found))
-        frame.attrs = {"notes": sentences.summary(found)}
-        return frame
+        first = self._written("before", before) if back is None else back
+        found = explain(query, ruled_pair(query, first, self._written("after", after)))
+        return self._frame(change_table(found), sentences.summary(found))
 
+    @checked_by_model
     def weighted_to(self, targets: Mapping[str, Mapping[object, float]]) -> "Data":
         """Weighted to counts or shares, such as `{"Sex": {"Female": 0.51, "Male": 0.49}}`."""
+        example = "{'Sex': {'Female': 0.51, 'Male': 0.49}}"
         rows = [
-            [name, *_texts(value), format(size, ".17f")]
-            for name, own in targets.items()
-            for value, size in own.items()
+            [arguments.name("targets", name), arguments.text(value), _target_text(size)]
+            for name, sizes in arguments.mapping("targets", targets, example).items()
+            for value, size in arguments.mapping("targets", sizes, example).items()
         ]
         raking = with_targets(self._query, tabled(self._query, rows))
         return replace(self, _query=self._query.but(raking=raking, measure=raking.measure))
 
     def records(self) -> pd.DataFrame:
-        return _frame(results.records_table(self._query))
+        return self._frame(results.records_table(self._query))
 
+    @checked_by_model
     def ribbons(self, *axes: str, colour: str | None = None, style: Style = "flow") -> go.Figure:
         """Coloured by the first axis, unless `colour` names a dimension."""
-        view = edits.set_axes(self._query.view, self._names(axes))
-        colour = self._names([colour])[0] if colour else next(iter(view.axes), None)
-        query = self._query.but(axes=view.axes, colour=colour, look=Look(style=style))
+        arguments.one_of("style", style, get_args(Style))
+        names = self._axes("axes", axes)
+        colour = self._optional_name("colour", colour) or next(iter(names), None)
+        query = self._query.but(axes=names, colour=colour, look=Look(style=style))
         scene = scene_of(query, self._settings.most_categories)
         return _figure(slide(self.name, query, scene, hover=True))
 
+    @checked_by_model
     def heatmap(self, *near: str) -> go.Figure:
         """What goes with what. Of a wide table, the dimensions most related to those `near`."""
-        view = edits.set_axes(self._query.view, self._names(near))
-        return self._card(cards.heatmap, self._query.but(axes=view.axes, heatmap="clear"))
+        query = self._query.but(axes=self._axes("near", near), heatmap="clear")
+        return self._card(cards.heatmap, query)
 
+    @checked_by_model
     def deviations(self, *axes: str, of: Choice | None = None) -> go.Figure:
         """How the rows `of` differ on `axes`; or else each category of the first on the second."""
-        names = edits.set_axes(self._query.view, self._names(axes)).axes
-        if len(names) < (1 if of else 2):
-            raise UserError("Name two columns, or one and a group, such as of={'Class': 'Crew'}.")
-        rule = self._rule(of or {})
+        names = self._axes("axes", axes)
+        rule = () if of is None else self._rule("of", of)
+        if len(names) < (1 if rule else 2):
+            raise UserError(f"Name two columns, or one and a group, such as of={_CHOICE}.")
         names = tuple(dict.fromkeys([*(condition.dimension for condition in rule), *names]))
         query = self._query.but(axes=names, selection=rule)
-        return self._card(cards.histograms, query.but(colour=None if of else names[0]))
+        return self._card(cards.histograms, query.but(colour=None if rule else names[0]))
 
     def show(self, height: int = 900) -> str:
         """Opens the dashboard on this table, for this machine alone, and gives its address."""
+        height = arguments.whole_number("height", height, 1, _MAX_HEIGHT)
         # Loaded on demand: the other methods would wait for Dash.
         from dashboard.server.showing import show
 
         return show(self._dataset, self._query.view, self._settings, self._folder, height)
+
+    def _frame(self, table: results.Table, notes: Iterable[str] = ()) -> pd.DataFrame:
+        """A result with its command's notes: its own, and then those on the rows behind it."""
+        frame = pd.DataFrame(list(table.rows), columns=list(table.header))
+        frame.attrs = {"notes": list(dict.fromkeys([*notes, *self._notes_on_rows()]))}
+        return frame
+
+    def _notes_on_rows(self) -> list[str]:
+        query = self._query
+        notes = [note for note in self.notes if not (query.view.weight and note.endswith(UNUSED))]
+        if query.view.raked:
+            notes += summary(query.raked())
+        notes += totals.warnings(query)
+        if not query.crosstab([]).rows.sum():
+            notes.append("No rows match.")
+        return notes
 
     def _card(self, picture: Callable[[Query, int], cards.Picture], query: Query) -> go.Figure:
         drawn = picture(query, self._settings.most_categories)
         return _figure(card_slide(self.name, query, *drawn))
 
     def _based(self, base: Base) -> Query:
-        if base not in get_args(Base):
-            raise UserError(f"The base is “answered” or “all”, and not “{base}”.")
+        arguments.one_of("base", base, get_args(Base))
         return self._query.but(base=base)
 
     def _outcome(self, outcome: str | Choice) -> Outcome:
         if isinstance(outcome, str):
-            return written_outcome(self._query, outcome)
-        if len(outcome) != 1:
+            return written_outcome(self._query, arguments.text(outcome))
+        choice = arguments.mapping("outcome", outcome, "{'Churn': 'Yes'}")
+        if len(choice) != 1:
             raise UserError("An outcome has one column, such as {'Churn': 'Yes'}.")
-        [(name, chosen)] = outcome.items()
-        return typed_outcome(self._query, self._names([name])[0], _texts(chosen))
+        [(name, chosen)] = choice.items()
+        return typed_outcome(self._query, self._name("outcome", name), _texts(chosen))
 
-    def _names(self, typed: Iterable[str]) -> list[str]:
-        return [column_name(self._query.schema, name) for name in typed]
+    def _optional_outcome(self, outcome: str | Choice | None) -> Outcome | None:
+        return None if outcome is None or _is_omitted(outcome) else self._outcome(outcome)
 
-    def _written(self, choice: str | Choice) -> Rule:
-        if not choice:
-            raise UserError("Name a period or a segment, such as {'Ordered': '2025-03'}.")
-        if isinstance(choice, str):
+    def _name(self, argument: str, typed: object) -> str:
+        return column_name(self._query.schema, arguments.name(argument, typed))
+
+    def _optional_name(self, argument: str, typed: object) -> str | None:
+        return None if _is_omitted(typed) else self._name(argument, typed)
+
+    def _names(self, argument: str, typed: object) -> list[str]:
+        return [self._name(argument, name) for name in arguments.names(argument, typed)]
+
+    def _axes(self, argument: str, typed: Iterable[str]) -> tuple[str, ...]:
+        return edits.set_axes(self._query.view, self._names(argument, typed)).axes
+
+    def _written(self, argument: str, choice: str | Choice) -> Rule:
+        if isinstance(choice, str) and choice:
             choice = dict([name_and_value(choice, self._query.schema)])
-        return self._rule(choice)
+        rule = () if _is_omitted(choice) else self._rule(argument, choice)
+        if not rule or not all(condition.keys for condition in rule):
+            raise UserError("Name a period or a segment, such as {'Ordered': '2025-03'}.")
+        return rule
 
-    def _rule(self, choice: Choice) -> Rule:
+    def _rule(self, argument: str, choice: object) -> Rule:
         conditions = []
-        for name, chosen in zip(self._names(choice), choice.values(), strict=True):
+        for typed, chosen in arguments.mapping(argument, choice, _CHOICE).items():
+            name = self._name(argument, typed)
             keys = tuple(
                 key for text in _texts(chosen) for key in category_keys(self._query, name, text)
             )
@@ -295,14 +355,21 @@ class Data:
         return tuple(conditions)
 
 
+def _is_omitted(value: object) -> bool:
+    return value is None or (isinstance(value, str | Mapping) and not value)
+
+
 def _texts(chosen: object) -> list[str]:
     values = chosen if isinstance(chosen, list | tuple | set) else [chosen]
-    return ["" if v is None else str(v).lower() if isinstance(v, bool) else str(v) for v in values]
+    return [arguments.text(value) for value in values]
+
+
+def _target_text(size: Any) -> str:
+    try:
+        return format(size, ".17f")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise arguments.refusal("targets", "numbers as counts or shares", size) from error
 
 
 def _figure(drawn: Figure) -> go.Figure:
     return go.Figure(drawn).update_layout(template="none")
-
-
-def _frame(table: results.Table) -> pd.DataFrame:
-    return pd.DataFrame(list(table.rows), columns=list(table.header))

@@ -63,3 +63,65 @@ def test_mistakes_name_their_cause():
         dashboard.load(BERKELEY).crosstab("Gendre")
     with pytest.raises(dashboard.UserError, match="option “shet”"):
         dashboard.load(BERKELEY, shet="x")
+
+
+@pytest.fixture(scope="module")
+def deliveries():
+    return dashboard.load(ROOT / "datasets/deliveries.csv")
+
+
+@pytest.mark.parametrize(
+    ("cause", "call"),
+    [
+        ("“top” takes a whole number from 1 to 100, and not 0", lambda data: data.table(top=0)),
+        ("“top”", lambda data: data.table(top=1.5)),
+        ("“rows”", lambda data: data.table(rows=[None])),
+        ("columns at most", lambda data: data.table(columns=["Late"] * 50)),
+        ("“correction”", lambda data: data.table(correction="no")),
+        ("“base”", lambda data: data.associations(base=None)),
+        ("“choice” takes a dictionary", lambda data: data.where("Late=Yes")),
+        ("not valid text", lambda data: data.where({"Late": "\ud800"})),
+        ("“by”", lambda data: data.crosstab(["Late", "Carrier"])),
+        ("“sum”", lambda data: data.crosstab("Late", sum=True)),
+        ("“first”", lambda data: data.arrange(first=["Late"])),
+        ("“segments”", lambda data: data.compare("Late")),
+        ("“outcome”", lambda data: data.drivers(None)),
+        ("“leave_out”", lambda data: data.drivers("Late=Yes", leave_out=None)),
+        ("“unit”", lambda data: data.trend(unit="hour")),
+        ("Name a period", lambda data: data.change({"Late": []}, "Late=Yes")),
+        ("“targets” takes numbers", lambda data: data.weighted_to({"Late": {"Yes": "half"}})),
+        ("“targets” takes a dictionary", lambda data: data.weighted_to({"Late": 0.5})),
+        ("“style”", lambda data: data.ribbons("Late", style="pie")),
+        ("“near”", lambda data: data.heatmap(None)),
+        ("“of”", lambda data: data.deviations("Late", of="Carrier")),
+        ("“height”", lambda data: data.show(height="tall")),
+        ("“source”", lambda data: dashboard.load(None)),
+        ("“types”", lambda data: dashboard.load(BERKELEY, types="code")),
+    ],
+)
+def test_bad_argument_is_named(deliveries, cause, call):
+    with pytest.raises(dashboard.UserError, match=cause):
+        call(deliveries)
+
+
+@pytest.mark.parametrize(
+    ("command", "call", "note"),
+    [
+        ("table --rows Plan --columns Shop", lambda data: data.table("Plan", "Shop"), "as Other"),
+        ("trend --over Shop", lambda data: data.trend("Shop"), "order of the file"),
+        ("associations", lambda data: data.associations(), "joined labels"),
+        (
+            "records --where Plan=Plus --where Shop=s0x",
+            lambda data: data.where({"Plan": "Plus", "Shop": "s0x"}).records(),
+            "No rows match",
+        ),
+    ],
+)
+def test_notes_are_those_of_the_commands(parsets, tmp_path, command, call, note):
+    shops = [f"s{n}{'xy'[n % 2]}" for n in range(250)] * 4
+    plans = ["Basic", "Plus"] * 499 + ["Basic", "plus"]
+    pd.DataFrame({"Shop": shops, "Plan": plans}).to_csv(file := tmp_path / "a.csv", index=False)
+    name, *arguments = command.split()
+    notes = call(dashboard.load(file)).attrs["notes"]
+    assert notes == parsets(name, file, *arguments).err.splitlines()
+    assert note in " ".join(notes)
