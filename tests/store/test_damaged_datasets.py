@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.client import Client
+from benchmarks.client import SLOW_PANELS, Client
 from dashboard.model.view import View, links
 from dashboard.store import table_files
 from tests.damaging import (
@@ -82,6 +82,24 @@ def test_page_replaces_it(store, orders, damage):
         assert (answer.problems, answer.rows) == ([], len(FRAME))
         assert "was damaged, and can't be brought back" in answer.notices[0]
     assert names(store.views.all()) == ["Towns"] and store.catalogue.removed() == []
+
+
+@pytest.mark.parametrize("store", ["folder"], indirect=True)
+def test_damage_that_only_some_queries_meet_is_named_on_the_page(store, orders):
+    """PostgreSQL's tables are checked whole when they are copied, so that can't happen there."""
+    with serving(store) as address:
+        link = links.encode(View(dataset=orders, axes=("Town",)))
+        assert Client(address, link=link).edit().problems == []
+        damage_table(store, orders, corrupt_rows)
+        client = Client(address, link=link)
+        problems = []
+        for tab, panels in SLOW_PANELS.items():
+            problems += client.edit({"do": "open_tab", "tab": tab}, panels=panels).problems
+        problems += client.act("spread_dataset").problems
+        assert problems and all("“Orders” is missing or damaged" in text for text in problems)
+        client.act("open_dialog", name="manage")
+        assert client.edit({"do": "delete_dataset", "dataset": orders}).notices != []
+    assert names(store.catalogue.all()) == ["Staff"]
 
 
 @pytest.mark.parametrize("for_good", [False, True])

@@ -106,3 +106,77 @@ def test_rights_earlier_versions_and_targets_of_format_3(settings):
     found = counts(colleague.linked(saved_link(colleague)), "job")
     assert found == pytest.approx({"nurse": 4 / 3, "pilot": 8 / 3})
     assert names(as_user(workspace, "ann@corp.example").catalogue.removed()) == ["Staff"]
+
+
+def assert_holds_what_8f46786_stored(workspace, parsets):
+    """The store of that commit's fixtures: two datasets, a deleted one, and two saved views."""
+    assert parsets("crosstab", "Stock", "--by", "item").rows[1:] == [["nail", "2"], ["screw", "1"]]
+    assert workspace.catalogue.feed(workspace.catalogue.named("Stock").id).url == "env:SHOP"
+    assert names(as_user(workspace, "eve@corp.example").catalogue.all()) == ["Stock"]
+    views = as_user(workspace, "eve@corp.example", "Sales").views.all()
+    assert [(view.name, view.sharing.owner) for view in views] == [
+        ("Late orders", "ann@corp.example"),
+        ("Towns", "bob@corp.example"),
+    ]
+    assert names(workspace.views.removed()) == ["Late orders"]
+    removed = workspace.catalogue.removed()
+    assert [(i.name, i.fate, workspace.catalogue.opened(i).schema.rows) for i in removed] == [
+        ("Trial", "deleted", 2),
+        ("Orders", "replaced", 4),
+    ]
+    [(short,)] = workspace.database.read("SELECT id FROM {links}")
+    for link in (saved_link(workspace), f"s.{short}"):
+        query = workspace.linked(link)
+        # From orders.csv in the store's fixture, without Wels and without Pro in Graz.
+        assert counts(query, *query.view.axes) == {
+            ("South", "Basic", "Under 20", "2024"): 2,
+            ("South", "Paid", "20 or more", "2024"): 1,
+            ("South", "Paid", "20 or more", "2025"): 2,
+            ("North", "Paid", "20 or more", "2025"): 3,
+            ("North", "Basic", "Under 20", "2025"): 4,
+        }
+        assert counts(query, "Score") == {"3": 6, "8": 4, "10": 2}
+
+
+def test_store_of_8f46786(settings, parsets):
+    assert_holds_what_8f46786_stored(unpacked("store-8f46786.zip", settings), parsets)
+
+
+def test_backup_of_8f46786_restores_and_can_be_backed_up_again(store, parsets, tmp_path):
+    unpack("backup-8f46786.zip", tmp_path / "old")
+    assert parsets("restore", tmp_path / "old").out == "Restored 2 datasets and 2 saved views.\n"
+    assert_holds_what_8f46786_stored(store, parsets)
+    assert parsets("backup", tmp_path / "new").out == "Backed up 2 datasets and 2 saved views.\n"
+
+
+def test_backup_of_f7be031_restores(store, parsets, tmp_path):
+    unpack("catalogue-2.zip", tmp_path / "old")
+    assert parsets("restore", tmp_path / "old").status == 0
+    assert parsets("crosstab", "Sales", "--by", "town").rows[1:] == [["Graz", "2"], ["Linz", "1"]]
+
+
+def assert_same_fields(found, stored):
+    """A later release may add fields, at any depth."""
+    if isinstance(stored, dict):
+        for name, value in stored.items():
+            assert_same_fields(found[name], value)
+    elif isinstance(stored, list):
+        for pair in zip(found, stored, strict=True):
+            assert_same_fields(*pair)
+    else:
+        assert found == stored
+
+
+def test_every_field_of_a_link_of_8f46786_comes_back(settings):
+    workspace = unpacked("store-8f46786.zip", settings)
+    stored = json.loads((settings.data_dir / "links.json").read_text(encoding="utf-8"))
+    view = workspace.links.view_of(stored["long"])
+    assert_same_fields(view.model_dump(mode="json"), stored["view"])
+    raked = workspace.linked(stored["raked"]).but(filters=(), without=())
+    late = counts(raked, "Late")
+    assert late["Yes"] == pytest.approx(late["No"])
+    with serving(workspace) as address:
+        client = Client(address, link=stored["long"])
+        for tab, panels in SLOW_PANELS.items():
+            answer = client.edit({"do": "open_tab", "tab": tab}, panels=panels)
+            assert answer.problems == []
