@@ -15,6 +15,7 @@ NAMES = (
     "importing",
     "spreading",
     "analyses",
+    "limits",
     "findings",
     "changes",
     "load",
