@@ -81,11 +81,12 @@ class Sqlite(Database):
         """And sets room aside, since even deleting a row takes some for the journal."""
         if not self._path.exists():
             return
-        files = disk.listing(self.tables)
+        # A folder here was made by someone else, and may hold anything.
+        files = [path for path in disk.listing(self.tables) if not path.is_dir()]
         listed = {file for (file,) in self.read("SELECT file FROM {datasets}")}
         for file in files:
             if disk.table_of(file) not in listed and disk.age(file) > _UNLISTED_SECONDS:
-                disk.remove(file)
+                file.unlink(missing_ok=True)
         if not self._reserve.is_file():
             disk.remove_folder(self._reserve)
             with disk.drafting(self._reserve) as reserve:
