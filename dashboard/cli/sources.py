@@ -42,13 +42,15 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
         raise UserError("--header-row counts from 1. Use 0 for a file without a header.")
     if arguments.block is not None and arguments.block < 1:
         raise UserError("--block counts from 1.")
-    names = ("sheet", "encoding", "delimiter", "header_row", "decimal", "date_order")
+    names = ("sheet", "encoding", "delimiter", "decimal", "date_order")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     given |= {"table": arguments.block} if arguments.block is not None else {}
     given |= {"year_start": _month(arguments.year_start)} if arguments.year_start else {}
     given |= {"join_case": False} if arguments.keep_case else {}
     given |= {"hidden_rows": False} if arguments.skip_hidden else {}
     options = with_types((base or Options()).but(**given), arguments.type)
+    if arguments.header_row is not None:
+        options = options.with_header_row(arguments.header_row)
     for fill, columns in ((True, arguments.fill_down), (False, arguments.no_fill_down)):
         for column in columns:
             options = options.with_edit(options.edit(column).but(fill_down=fill))

@@ -14,8 +14,21 @@ ColumnKind = Literal["category", "code", "number", "date", "multi", "text"]
 """A code is a category that is kept exactly as written, and sorted by name."""
 Repeats = Literal["first", "last", "sum"]
 Role = Literal[
-    "title", "header", "units", "data", "section", "subtotal", "total", "note", "ruler", "unused"
+    "title",
+    "header",
+    "units",
+    "data",
+    "section",
+    "subtotal",
+    "total",
+    "note",
+    "ruler",
+    "unused",
+    "excluded",
 ]
+"""An excluded row is one of data that the user has unticked."""
+Likeness = Literal["text", "words", "stem"]
+"""What two rows share: all of their text, their words, or those without digits and months."""
 
 Progress = Callable[[float, str], None]
 """Told the fraction done, and the name of the step."""
@@ -46,7 +59,13 @@ class RowEdit(Frozen):
     line: int
     text: str
     words: str = ""
-    """Its text without the numbers, if that was enough to tell it from the rows of data."""
+    """Its text without the numbers and dates. If it is empty, it is worked out from the text."""
+    likeness: Likeness | None = None
+    """The least that set the row apart from the others of its file, if that is known."""
+    every: bool = False
+    """It holds for all rows of that likeness."""
+    optional: bool = False
+    """A file may lack the row, and nobody is asked."""
 
 
 class Spread(Frozen):
@@ -78,6 +97,8 @@ class Options(Frozen):
     """A quotation mark that would swallow whole rows is part of its cell."""
     header_row: int | None = Field(default=None, ge=0)
     """Counted from 1. A file without a header has 0."""
+    header_text: str = ""
+    """What that row said, by which it is found in a newer file. Without it, the number holds."""
     rows: tuple[RowEdit, ...] = ()
     hidden_rows: bool = True
     """The rows that a workbook hides are counted."""
@@ -98,6 +119,9 @@ class Options(Frozen):
     def with_edit(self, edit: ColumnEdit) -> "Options":
         others = tuple(e for e in self.edits if e.column != edit.column)
         return self.but(edits=others if edit == ColumnEdit(column=edit.column) else (*others, edit))
+
+    def with_header_row(self, line: int | None) -> "Options":
+        return self.but(header_row=line, header_text="")
 
     def with_row(self, edit: RowEdit) -> "Options":
         others = (e for e in self.rows if (e.line, e.text) != (edit.line, edit.text))

@@ -16,10 +16,15 @@ class Fix(Frozen):
     settings: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
     columns: tuple[ColumnEdit, ...] = ()
     rows: tuple[RowEdit, ...] = ()
+    forget: tuple[RowEdit, ...] = ()
+    """The corrections that it takes back."""
 
     def applied(self, options: Options) -> Options:
         elsewhere = self.settings.keys() & {"sheet", "table"}
         options = options.at(**self.settings) if elsewhere else options.but(**self.settings)
+        if "header_row" in self.settings:
+            options = options.with_header_row(options.header_row)
+        options = options.but(rows=[edit for edit in options.rows if edit not in self.forget])
         for edit in self.columns:
             changes = edit.model_dump(exclude_defaults=True)
             options = options.with_edit(options.edit(edit.column).but(**changes))
@@ -98,6 +103,8 @@ class Reading(Frozen):
     """The table before it was spread, if it was."""
     offer: Spread | None = None
     """How it could be spread, if it looks long."""
+    options: Options | None = None
+    """Those to store with a file's table, whose corrections name their rows as this file does."""
 
     @property
     def as_read(self) -> Schema:

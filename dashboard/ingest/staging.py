@@ -61,6 +61,8 @@ class Stage:
         """The cells come from a sheet or a text, which people may have laid out for reading."""
         self.left_out: set[Role] = set()
         """The kinds of row in the table that are no data."""
+        self.excluded: list[int] = []
+        """The places in `raw` of the rows that the user has unticked, until they are dropped."""
         self.db = duckdb.connect(
             config={
                 "memory_limit": f"{settings.import_memory_mb}MB",
@@ -162,6 +164,25 @@ class Stage:
         copy = f"COPY (SELECT {columns} FROM {source}) TO {_target(staged, len(cells))}"
         self.run(copy, [], "Reading the file", 0.5, 0.5)
         self.db.execute(f"CREATE OR REPLACE VIEW raw AS FROM {parquet(staged)}")
+
+    def drop_excluded(self) -> None:
+        """Drop the unticked rows, once the labels that only they had are filled down."""
+        if not self.excluded:
+            return
+        if len(self.excluded) == self.rows:
+            raise UserError("Every row is left out. Keep at least one.")
+        self.rewrite([f"r{index}" for index in range(self.width)], self.without(self.excluded))
+        self.rows -= len(self.excluded)
+        self.excluded = []
+
+    def without(self, places: Sequence[int], joined: str = "") -> str:
+        """A source for `rewrite` that lacks these rows. `joined` can use `body.place`."""
+        self.db.execute(
+            "CREATE OR REPLACE TABLE gone AS SELECT unnest(?::JSON::BIGINT[]) AS place",
+            [json.dumps(places)],
+        )
+        return f"""(SELECT *, row_number() OVER () - 1 AS place FROM raw) AS body {joined}
+            WHERE body.place NOT IN (FROM gone) ORDER BY body.place"""
 
     def lookup(self, value: str, results: Mapping[str, object], sql_type: str) -> str:
         """SQL that gives `results[value]`, or NULL. An ENUM makes it a hash lookup in row order."""

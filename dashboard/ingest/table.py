@@ -155,11 +155,11 @@ def _write_about(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
 
 def _import(reader: Reader, stage: Stage) -> Reading:
     headings, source = reader(stage)
-    rows = stage.rows
-    if not rows:
+    if not stage.rows:
         raise UserError("The file has a header but no rows.")
     source = source if source.rows else source.but(rows=first_rows(headings, stage))
     conversions, found = convert_columns(headings, stage, source.delimiter)
+    rows = stage.rows
     _write_rows(conversions, rows, stage)
     stage.progress(0.95, "Summing up")
     columns = tuple(measured([conversion.column for conversion in conversions], rows, stage))
@@ -183,6 +183,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
         columns=tuple(found),
         doubts=doubts,
         weight_candidates=candidates,
+        options=stage.options,
     )
 
 

@@ -120,13 +120,13 @@ def test_preview_shows_the_roles_and_a_replacement_remembers_their_corrections(u
     user.click("Read this table")
     user.page.get_by_label("Count row 6").uncheck()
     user.wait()
-    assert (roles()[4], user.text("#preview-shape")) == ("Note", "2 rows and 3 columns")
+    assert (roles()[4], user.text("#preview-shape")) == ("Left out", "2 rows and 3 columns")
     user.click("Add and explore")
     file.write_text("Draft\n" + report.format("31.5", 84.5).replace(",", ";"))
     for name in ("About this dataset", "Replace with a newer file…"):
         user.click(name)
     user.upload("Drop a file", file)
-    assert roles() == ["Title", "Title", "Header", "Data", "Data", "Note", "Total"]
+    assert roles() == ["Title", "Title", "Header", "Data", "Data", "Left out", "Total"]
     assert "the separator: semicolon, in place of comma" in user.text("#doubts")
     user.select("Role of row 7", "Data")
     user.click("Replace the data")

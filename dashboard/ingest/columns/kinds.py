@@ -56,6 +56,7 @@ def convert_columns(
     """The columns to store, and the file's columns as they were found."""
     named = named_columns(regrouped(headings, stage), stage)
     filled = fill_down(named, stage)
+    stage.drop_excluded()
     habits = Habits(delimiter=delimiter)
     verdicts: dict[int, _Verdict] = {}
     boxes: dict[int, checkboxes.Box | None] = dict.fromkeys(named)

@@ -33,15 +33,15 @@ def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
     headings, notes = None, len(stage.notes)
     if path.stat().st_size >= DIRECT_FROM_BYTES and not (ruled or stage.options.table):
         start = list(islice(grid(), HEAD_ROWS + (stage.options.header_row or 0)))
-        choice = choose_table(lambda: iter(start), stage.options)
-        body = read_header(choice.block, stage)
-        plain = len(choice.tables) == 1 and mended == Mended()
+        choice = choose_table(lambda: iter(start), stage.options, "line")
+        body = read_header(choice, stage)
+        plain = len(choice.tables) == 1 and mended == Mended() and not choice.header.question
         if plain and stage_directly(path, dialect, body, stage):
             headings = body.header.headings
     if headings is None:
         del stage.notes[notes:]
-        choice = choose_table(grid, stage.options)
-        body = read_header(choice.block, stage)
+        choice = choose_table(grid, stage.options, "line")
+        body = read_header(choice, stage)
         headings = stage_grid(choice, body, stage, "line")
     delimiter, name = (
         dialect.delimiter,

@@ -58,8 +58,8 @@ def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], 
     stage.facts["the sheet"] = quoted(spool.name)
     if not tables:
         raise UserError(f"The sheet {quoted(spool.name)} is empty.{_unsaved_hint(spool.findings)}")
-    choice, found = choose_table(spool.rows, stage.options, tables), spool.findings
-    body = read_header(choice.block, stage)
+    choice, found = choose_table(spool.rows, stage.options, "row", tables), spool.findings
+    body = read_header(choice, stage)
     headings = [
         replace(
             heading,

@@ -6,12 +6,14 @@ from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import Role
 from dashboard.ingest.reading import Fix, Note, doubt
 from dashboard.ingest.sheet.body import Body
-from dashboard.ingest.sheet.odd import Odd
-from dashboard.ingest.sheet.roles import TOO_LONG
+from dashboard.ingest.sheet.odd import UNPROVEN, Odd
 from dashboard.ingest.sheet.rows import Lines, Row
+from dashboard.ingest.sheet.wording import edit_of
 from dashboard.ingest.sheet.words import UNIT
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
+
+TOO_LONG = "it has more cells than there are columns"
 
 _NOUNS: dict[Role, tuple[str, str]] = {
     "title": ("a title", "titles"),
@@ -33,7 +35,7 @@ def where(lines: Lines, word: str) -> str:
     return f"{word}{'s' if lines.count > 1 else ''} {listed(numbers, most=21)}"
 
 
-def _of(rows: Sequence[Row], word: str) -> str:
+def lines_of(rows: Sequence[Row], word: str) -> str:
     return where(Lines(len(rows), [row.line for row in rows[:20]]), word)
 
 
@@ -41,10 +43,17 @@ def _noun(role: Role, count: int) -> str:
     return _NOUNS[role][0] if count == 1 else f"{count:,} {_NOUNS[role][1]}"
 
 
+def deed(role: Role, row: str) -> str:
+    """What the user did in giving `role` to the row with this text."""
+    if role in ("data", "excluded"):
+        return f"{'counted' if role == 'data' else 'left out'} the row {row}"
+    return f"marked the row {row} as {'a header' if role == 'header' else _NOUNS[role][0]}"
+
+
 def above(titles: Sequence[Row], word: str) -> list[Note]:
     text = next((row.text for row in titles if not row.is_ruler), "")
     return [
-        f"Left out {counted(len(titles), word)} above the table ({_of(titles, word)})"
+        f"Left out {counted(len(titles), word)} above the table ({lines_of(titles, word)})"
         + (f", starting {quoted(text)}." if text else ".")
     ] * bool(titles)
 
@@ -54,11 +63,11 @@ def left_out(body: Body, word: str) -> list[Note]:
     if len(long) > body.rows / 10:
         raise UserError(
             f"The table has {counted(body.width, 'column')}, but there are more cells on "
-            f"{_of(long, word)}. Check the separator and the header row."
+            f"{lines_of(long, word)}. Check the separator and the header row."
         )
     notes: list[Note] = []
     if (units := body.header.units) and not body.header.notes:
-        what = f"{_noun('units', len(units))} ({_of(units, word)})"
+        what = f"{_noun('units', len(units))} ({lines_of(units, word)})"
         text, fix = f"Left out {what}: {quoted(units[0].text)}.", [Odd(0, units[0])]
         sure = any(map(UNIT.fullmatch, units[0].filled))
         notes.append(text if sure else doubt(text, _fix("It is data", fix, "data")))
@@ -67,19 +76,51 @@ def left_out(body: Body, word: str) -> list[Note]:
         notes.append(f"Left out {what} ({where(body.empty, word)}).")
     gone = [odd for odd in body.odd if odd.role != "data" and odd.why != TOO_LONG]
     for role in _NOUNS:
-        if own := [odd for odd in gone if odd.role == role]:
-            text = f"Left out {_noun(role, len(own))} ({_of([odd.row for odd in own], word)})"
-            text += "." if role in ("header", "ruler") else f": {quoted(own[0].row.text)}."
-            unsure = [odd for odd in own if odd.maybe]
-            if unsure and role in ("subtotal", "total"):
-                text += " The rows that were read don't add up to that."
-            notes.append(doubt(text, _fix("They are data", unsure, "data")) if unsure else text)
+        if rows := [odd for odd in gone if odd.role == role and not odd.chosen]:
+            notes.append(_guessed(rows, role, word))
+    notes += _chosen(body, word)
     if long:
         what = "with more cells than there are columns, perhaps from a stray separator"
-        notes.append(doubt(f"Left out {counted(len(long), 'row')} {what} ({_of(long, word)})."))
+        notes.append(
+            doubt(f"Left out {counted(len(long), 'row')} {what} ({lines_of(long, word)}).")
+        )
     if body.outside.count:
         notes.append(f"Left out the cells beside the table in {where(body.outside, word)}.")
     return notes + _short(body, gone, word)
+
+
+def _guessed(rows: Sequence[Odd], role: Role, word: str) -> Note:
+    """The note on the rows that were left out in one role. It quotes one that is in doubt."""
+    unsure = [odd for odd in rows if odd.maybe]
+    text = f"Left out {_noun(role, len(rows))} ({lines_of([odd.row for odd in rows], word)})"
+    example = quoted((unsure or rows)[0].row.text)
+    text += "." if role in ("header", "ruler") else f": {example}."
+    if not unsure:
+        return text
+    if unsure[0].why == UNPROVEN:
+        text += " The rows that were read don't add up to that."
+    return doubt(text, _fix("They are data", unsure, "data"))
+
+
+def _chosen(body: Body, word: str) -> list[Note]:
+    """The notes on the user's own corrections, and on the totals that they change."""
+    notes: list[Note] = []
+    chosen = [odd for odd in body.odd if odd.chosen]
+    for verb, rows in (
+        ("Left out", [odd.row for odd in chosen if odd.role != "data"]),
+        ("Counted", [odd.row for odd in chosen if odd.role == "data"]),
+    ):
+        if rows:
+            what = f"{counted(len(rows), 'row')}, as you chose ({lines_of(rows, word)})"
+            notes.append(f"{verb} {what}: {quoted(rows[0].text)}.")
+    if totals := [odd.row for odd in body.odd if odd.overstates]:
+        names = listed([quoted(row.text) for row in totals], most=3)
+        verb = "includes" if len(totals) == 1 else "include"
+        notes.append(
+            f"In the file, {names} ({lines_of(totals, word)}) still {verb} what you left out, "
+            "so the sums here differ."
+        )
+    return notes
 
 
 def _short(body: Body, gone: Sequence[Odd], word: str) -> list[Note]:
@@ -99,7 +140,7 @@ def kept_in_doubt(body: Body, word: str) -> list[Note]:
             what, label = (
                 (one, f"It is {one}") if len(own) == 1 else (several, f"They are {several}")
             )
-            place = _of([odd.row for odd in own], word)
+            place = lines_of([odd.row for odd in own], word)
             text = f"Kept {counted(len(own), 'row')} that may be {what} ({place})"
             notes.append(doubt(f"{text}: {quoted(own[0].row.text)}.", _fix(label, own, role)))
     if body.hidden.count:
@@ -111,11 +152,12 @@ def kept_in_doubt(body: Body, word: str) -> list[Note]:
 
 
 def _fix(label: str, rows: Sequence[Odd], role: Role) -> Fix:
-    return Fix(label=label, rows=tuple(odd.edit(role) for odd in rows[:_MOST_FIXED]))
+    return Fix(label=label, rows=tuple(edit_of(odd.row, role) for odd in rows[:_MOST_FIXED]))
 
 
 def facts(body: Body) -> dict[str, str]:
     """Which kinds of row were left out. How many is no matter of reading."""
-    kinds = [_NOUNS[role][1] for role in _NOUNS if any(odd.role == role for odd in body.odd)]
+    guessed = {odd.role for odd in body.odd if not odd.chosen}
+    kinds = [_NOUNS[role][1] for role in _NOUNS if role in guessed]
     header = counted(len(body.header.rows), "row") + " and units" * bool(body.header.units)
     return {"the header": header, "the rows left out": listed(kinds, most=9) or "none"}

@@ -98,6 +98,13 @@ class Body:
     def by_place(self) -> dict[int, Odd]:
         return {odd.place: odd for odd in self.odd}
 
+    def keep(self, rows: Sequence[Odd]) -> list[Odd]:
+        """Count these among the odd rows. Gives each as it is kept, since some are already."""
+        kept = [self.by_place.setdefault(odd.place, odd) for odd in rows]
+        if len(self.by_place) > len(self.odd):
+            self.odd = sorted(self.by_place.values(), key=lambda odd: odd.place)
+        return kept
+
     def is_first(self, odd: Odd) -> bool:
         """Whether no row before it is likely to be data."""
         return all(map(self._is_apart, range(odd.place)))

@@ -1,6 +1,7 @@
 """Stages the table in a grid of cells, and accounts for every row that is left out."""
 
 import json
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,18 +12,21 @@ from numpy.typing import NDArray
 from dashboard.ingest.cells import clean, quoted
 from dashboard.ingest.columns.names import of_identifier
 from dashboard.ingest.columns.numbers import PLAIN, number
-from dashboard.ingest.options import DecimalMark, Options, Role
+from dashboard.ingest.options import DecimalMark, Options
 from dashboard.ingest.reading import Fix, Note, Source, doubt
 from dashboard.ingest.sheet import account, sections
 from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.chosen_header import HeaderChoice, locate_header
+from dashboard.ingest.sheet.corrections import Corrections, chosen_role
 from dashboard.ingest.sheet.header import Header, find_header
-from dashboard.ingest.sheet.odd import text_of
+from dashboard.ingest.sheet.look_alikes import LookAlikes
 from dashboard.ingest.sheet.roles import give_roles
 from dashboard.ingest.sheet.rows import Grid, Row
 from dashboard.ingest.sheet.scan import scan
 from dashboard.ingest.sheet.shown import shown_rows
 from dashboard.ingest.sheet.tables import Block, find_tables, likeliest
 from dashboard.ingest.sheet.titles import usual_length
+from dashboard.ingest.sheet.wording import text_of
 from dashboard.ingest.staging import Heading, Stage, literal
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
@@ -38,9 +42,12 @@ class Choice:
     block: Block
     tables: Sequence[Block]
     number: int | None
+    header: HeaderChoice
+    """Where the user's header row is in this file."""
 
 
-def choose_table(grid: Grid, options: Options, tables: Sequence[Block] = ()) -> Choice:
+def choose_table(grid: Grid, options: Options, word: str, tables: Sequence[Block] = ()) -> Choice:
+    """`word` is what the file calls a row: "line" or "row"."""
     if not (tables := tables or find_tables(grid)):
         raise UserError("The file is empty.")
     if (options.table or 0) > len(tables):
@@ -48,21 +55,21 @@ def choose_table(grid: Grid, options: Options, tables: Sequence[Block] = ()) -> 
             f"There is no table {options.table}: the sheet has {counted(len(tables), 'table')}."
         )
     number = options.table or likeliest(tables) + 1
-    block, line = tables[number - 1], options.header_row
-    if not line or line == block.head[0].line:
-        return Choice(block, tables, number)
-    if not (found := find_tables(block.grid, line)):
-        raise UserError(f"Row {line} can't be the header: it is empty, or past the end.")
-    return Choice(found[0], found, 1)
+    block, header = tables[number - 1], HeaderChoice(options.header_row)
+    if header.line and options.header_text:
+        header = locate_header(block.grid, header.line, options.header_text, block.head[0], word)
+    if not header.line or header.line == block.head[0].line:
+        return Choice(block, tables, number, header)
+    if not (from_header := find_tables(block.grid, header.line)):
+        raise UserError(f"Row {header.line} can't be the header: it is empty, or past the end.")
+    return Choice(from_header[0], from_header, 1, header)
 
 
-def read_header(block: Block, stage: Stage) -> Body:
-    """The block's body, which has yet to be scanned."""
-
-    def corrected(row: Row) -> Role | None:
-        return next((e.role for e in stage.options.rows if e.text == text_of(row)), None)
-
-    header = find_header(block.head, stage.options.header_row, corrected)
+def read_header(choice: Choice, stage: Stage) -> Body:
+    """The table's body, which has yet to be scanned."""
+    block = choice.block
+    corrected = partial(chosen_role, edits=stage.options.rows)
+    header = find_header(block.head, choice.header.line, corrected)
     head = block.head[header.depth :]
     width = len(header.headings)
     if block.head[0].marks.trimmed:
@@ -78,13 +85,17 @@ def read_header(block: Block, stage: Stage) -> Body:
 
 
 def stage_grid(choice: Choice, body: Body, stage: Stage, word: str) -> list[Heading]:
-    """`word` is what the file calls a row: "line" or "row"."""
+    """Stage the rows of data, and give the columns' headings."""
     block, options = choice.block, stage.options
-    stage.load_rows(scan(body, block.rows(body.header.depth), options.rows), body.width)
-    notes = _other_tables(choice, options, word)
-    give_roles(body, block.titles, partial(_amounts, stage), options.rows, notes)
+    look_alikes = LookAlikes(options.rows)
+    stage.load_rows(scan(body, block.rows(body.header.depth), look_alikes), body.width)
+    corrections = Corrections(options.rows, body, look_alikes)
+    give_roles(body, block.titles, partial(_amounts, stage), corrections)
+    stage.options = options.but(rows=corrections.settled())
     stage.notes += [
-        *notes,
+        *filter(None, [choice.header.question]),
+        *corrections.notes(word),
+        *_other_tables(choice, options, word),
         *account.above([row for row in block.titles if row is not body.first_heading], word),
         *body.header.notes,
         *account.left_out(body, word),
@@ -97,6 +108,9 @@ def stage_grid(choice: Choice, body: Body, stage: Stage, word: str) -> list[Head
 def described(choice: Choice, body: Body, stage: Stage, word: str, **facts: object) -> Source:
     """Also tells the stage what was decided."""
     stage.laid_out = True
+    if choice.header.line and not choice.header.question:
+        text = text_of(body.header.rows[0])
+        stage.options = stage.options.but(header_row=choice.header.line, header_text=text)
     stage.facts |= account.facts(body)
     if len(choice.tables) > 1:
         stage.facts["the table"] = f"number {choice.number}"
@@ -151,18 +165,20 @@ def _amounts(stage: Stage, column: int, mark: DecimalMark) -> NDArray[np.float64
 
 def _keep_data(body: Body, levels: Sequence[sections.Level], stage: Stage) -> list[Heading]:
     """Leaves only the rows of data in `raw`. Gives the headings of the columns that it adds."""
-    gone = [odd.place for odd in body.odd if odd.role != "data"]
+    gone = [odd.place for odd in body.odd if odd.role not in ("data", "excluded")]
+    excluded = (odd.place for odd in body.odd if odd.role == "excluded")
+    stage.excluded = [place - bisect_left(gone, place) for place in excluded]
     if not (gone or levels):
         return []
     cells, added = [f"r{column}" for column in range(body.width)], []
-    source = "(SELECT *, row_number() OVER () - 1 AS place FROM raw) AS body"
+    joined = ""
     for depth, level in enumerate(levels):
         stage.db.execute(
             f"""CREATE TABLE level{depth} AS SELECT unnest(?::JSON::BIGINT[]) AS place,
                     unnest(?::JSON::VARCHAR[]) AS value""",
             [json.dumps(list(level.values)), json.dumps(list(level.values.values()))],
         )
-        source += f" ASOF LEFT JOIN level{depth} ON body.place >= level{depth}.place"
+        joined += f" ASOF LEFT JOIN level{depth} ON body.place >= level{depth}.place"
         if level.column is None:
             cells.append(f"level{depth}.value")
             added.append(Heading(level.name))
@@ -170,8 +186,5 @@ def _keep_data(body: Body, levels: Sequence[sections.Level], stage: Stage) -> li
             cells[level.column] = f"coalesce(nullif(r{level.column}, ''), level{depth}.value)"
         name = level.name if level.column is None else body.header.headings[level.column].name
         stage.notes.append(f"Each row has its section's heading in the column {quoted(name)}.")
-    stage.db.execute(
-        "CREATE TABLE gone AS SELECT unnest(?::JSON::BIGINT[]) AS place", [json.dumps(gone)]
-    )
-    stage.rewrite(cells, f"{source} WHERE body.place NOT IN (FROM gone) ORDER BY body.place")
+    stage.rewrite(cells, stage.without(gone, joined))
     return added

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 from dashboard.ingest.cells import NO_VALUE
 from dashboard.ingest.columns.numbers import is_number
-from dashboard.ingest.options import Role, RowEdit
+from dashboard.ingest.options import Role
 from dashboard.ingest.sheet.rows import Row
-from dashboard.ingest.sheet.shape import is_value
 from dashboard.ingest.sheet.words import NO_LABEL
 from dashboard.model.lazy import cached_property
+
+UNPROVEN = "it says so, and lacks the labels that the data has"
+"""Why a row is taken for a total, though it may be no sum of the rows that were read."""
 
 
 @dataclass
@@ -24,10 +26,14 @@ class Odd:
     """What it may be instead, if that is in doubt."""
     chosen: bool = False
     """By the user."""
+    asked: bool = False
+    """The user is asked whether an earlier correction means it."""
     heading: int | None = None
     """The column with its label for the rows below it."""
     block: tuple[int, int] | None = None
     """The places from and before which it adds up the rows."""
+    overstates: bool = False
+    """It is a sum that includes a row which the user has left out."""
 
     @property
     def is_lone(self) -> bool:
@@ -37,6 +43,9 @@ class Odd:
         side = "below" if start > self.place else "above"
         self.becomes("subtotal", f"it is the sum of the rows {side} it")
         self.block = start, stop
+
+    def covers(self, place: int) -> bool:
+        return self.block is not None and self.block[0] <= place < self.block[1]
 
     @property
     def open(self) -> bool:
@@ -55,15 +64,3 @@ class Odd:
         cells, numbers = self.row.cells, set(self.numbers)
         given = (c for c in self.row.columns if c not in numbers and cells[c] not in NO_LABEL)
         return [column for column in given if not NO_VALUE.fullmatch(cells[column])]
-
-    def edit(self, role: Role) -> RowEdit:
-        words = words_of(self.row) if self.role != "data" or self.maybe else ""
-        return RowEdit(role=role, line=self.row.line, text=text_of(self.row), words=words)
-
-
-def text_of(row: Row) -> str:
-    return " | ".join(row.filled)[:500]
-
-
-def words_of(row: Row) -> str:
-    return " | ".join(cell for cell in row.filled if not is_value(cell))[:500]

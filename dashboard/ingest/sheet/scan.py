@@ -1,23 +1,23 @@
 """Goes once through the rows under the header, and keeps only those that may be no data."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from dashboard.ingest.cells import clean
-from dashboard.ingest.options import RowEdit
 from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
-from dashboard.ingest.sheet.odd import Odd, text_of, words_of
+from dashboard.ingest.sheet.look_alikes import LookAlikes
+from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import OF_SHEET, OF_TEXT, Row
 from dashboard.ingest.sheet.words import NO_LABEL
 
 _TAIL_ROWS, _MOST_FULL = 40, 20_000
 
 
-def scan(body: Body, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[list[str]]:
+def scan(body: Body, rows: Iterable[Row], look_alikes: LookAlikes) -> Iterator[list[str]]:
     """Each row's cells, to be staged. Most rows cost only a few quick tests."""
     width, tail = body.width, deque[tuple[int, Row]](maxlen=_TAIL_ROWS)
     firsts = {names[0] for names in body.names}
-    texts, words = {edit.text for edit in edits}, {edit.words for edit in edits} - {""}
+    corrected = look_alikes.wanted
     kept: dict[int, Row] = {}
     announced = False
     for row in rows:
@@ -38,13 +38,12 @@ def scan(body: Body, rows: Iterable[Row], edits: Sequence[RowEdit]) -> Iterator[
         worded = body.is_worded(row) and (len(kept) < _MOST_FULL or not NO_LABEL.isdisjoint(cells))
         odd = place < 2 or announced or worded or clean(first).casefold() in firsts
         uneven = len(cells) != width or not NO_LABEL.isdisjoint(cells) or first[0] in "-=_─"
-        if odd or edits or marked or uneven or body.stands_out(row):
-            named = bool(edits) and (
-                text_of(row.cleaned()) in texts or words_of(row.cleaned()) in words
-            )
+        if corrected:
+            look_alikes.consider(place, row)
+        if odd or marked or uneven or body.stands_out(row):
             unlike = _is_unlike(row, body)
             announced = unlike and len(cells) - cells.count("") <= 2 < width
-            if odd or unlike or named:
+            if odd or unlike:
                 kept[place] = row.cleaned()
             if marked or len(cells) != width:
                 cells = (row.spread() + [""] * width)[:width]

@@ -8,6 +8,7 @@ from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.tables import Block
+from dashboard.ingest.sheet.wording import edit_of
 from dashboard.ingest.staging import Heading, Stage
 
 _FIRST, _ODD, _LAST, _OTHERS, _OF_OTHERS = 25, 40, 3, 10, 3
@@ -22,8 +23,8 @@ def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[Shown
         facts = {
             "role": odd.role,
             "why": odd.why,
-            "doubted": bool(odd.maybe),
-            "edit": odd.edit(odd.role),
+            "doubted": bool(odd.maybe) or odd.asked,
+            "edit": edit_of(odd.row, odd.role),
         }
         found[odd.row.index] = odd.row, facts
 
@@ -47,7 +48,7 @@ def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[Shown
         add(Odd(0, row, "units", "it has words where the rows below have values"))
     for row in body.head[:_FIRST]:
         add(Odd(0, row))
-    doubted = [odd for odd in body.odd if odd.maybe or odd.chosen][:_ODD]
+    doubted = [odd for odd in body.odd if odd.maybe or odd.chosen or odd.asked][:_ODD]
     apart = [odd for odd in body.odd if odd.role != "data"]
     for odd in (*body.odd[:_FIRST], *doubted, *apart[:_ODD], *apart[-5:], *body.odd[-_LAST:]):
         if (
@@ -55,6 +56,7 @@ def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[Shown
             or odd.role != "data"
             or odd.why
             or odd.maybe
+            or odd.asked
             or odd.place >= body.rows - _LAST
         ):
             add(odd)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from dashboard.ingest.sheet.body import Body
-from dashboard.ingest.sheet.odd import Odd
+from dashboard.ingest.sheet.odd import UNPROVEN, Odd
 from dashboard.ingest.sheet.sums import Amounts, Match, Sums
 from dashboard.ingest.sheet.worded_totals import SHARED, find_worded_totals, words_in
 
@@ -17,6 +17,25 @@ _MOST_PATTERNS, _MOST_CLOSING = 30, 8
 def find_totals(body: Body, amounts: Amounts) -> None:
     if body.width < 2:
         return
+    # A report's totals most likely include the rows that the user leaves out, but they may not.
+    unticked = {
+        odd.place: odd.role for odd in body.odd if odd.chosen and odd.role in ("excluded", "note")
+    }
+    if unticked:
+        for place in unticked:
+            body.by_place[place].role = "data"
+        _find_sums(body, amounts)
+        for place, role in unticked.items():
+            body.by_place[place].role = role
+        for odd in (odd for odd in body.odd if odd.why == UNPROVEN and odd.maybe):
+            odd.becomes("data", "")
+        for odd in body.odd:
+            odd.overstates = any(map(odd.covers, unticked))
+    _find_sums(body, amounts)
+    _tell_totals_from_subtotals(body)
+
+
+def _find_sums(body: Body, amounts: Amounts) -> None:
     formulas = [odd for odd in body.odd if odd.open and odd.row.marks.totalling]
     for odd in formulas if len(formulas) <= body.rows * 0.6 else ():
         odd.becomes("subtotal", "its formula adds up its column")
@@ -35,7 +54,6 @@ def find_totals(body: Body, amounts: Amounts) -> None:
         _add_up(pattern, sums.below, body.is_first, body, sums)
     find_worded_totals(body, sums, words)
     _close(body)
-    _tell_totals_from_subtotals(body)
 
 
 def _patterns(body: Body, worded: set[int]) -> list[list[Odd]]:

@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Literal
 
 from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
-from dashboard.ingest.sheet.odd import Odd
+from dashboard.ingest.sheet.odd import UNPROVEN, Odd
 from dashboard.ingest.sheet.sums import Match, Sums
 from dashboard.ingest.sheet.words import TOTAL, beside_total, is_statistic
 
@@ -134,7 +134,7 @@ def _judge(
     )
     plainly = bare and (exact or of_group or (foreign and like_proven))
     if plainly or (closing and (exact or len(_lacking(odd, body)) > 1)):
-        odd.becomes("subtotal", "it says so, and lacks the labels that the data has")
+        odd.becomes("subtotal", UNPROVEN)
         # Its figures are no sums of what was read, so something may be amiss.
         odd.maybe = None if match else "data"
     elif foreign and (exact or sparse) and _follows(odd, body):

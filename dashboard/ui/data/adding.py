@@ -83,7 +83,7 @@ def accept_upload(page: Page) -> Effect:
     id = page.workspace.catalogue.store(
         table,
         adding.name,
-        order.options,
+        status.reading.options or order.options,
         adding.replaces,
         adding.over,
         Feed(dataset=source.id) if source else None,

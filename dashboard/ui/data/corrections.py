@@ -52,7 +52,7 @@ def set_header_row(page: Page, value: str, beside: int = 0) -> Focus:
     if text and not (text.isdecimal() and len(text) < 8):
         raise UserError("The header row is a number: 1 for the first row, or 0 for no header.")
     return read_anew(
-        page, upload_of(page).order.options.but(header_row=int(text) if text else None)
+        page, upload_of(page).order.options.with_header_row(int(text) if text else None)
     )
 
 
@@ -66,7 +66,7 @@ def set_role(page: Page, edit: RowEdit, value: Role | Literal["first"]) -> Focus
 
 @PANEL.gesture
 def count_row(page: Page, edit: RowEdit, value: bool) -> Focus:
-    return set_role(page, edit, "data" if value else "note")
+    return set_role(page, edit, "data" if value else "excluded")
 
 
 @PANEL.gesture

@@ -76,7 +76,7 @@ def _doubts(doubts: Sequence[Doubt]) -> Component:
             button(fix.label, does(corrections.apply_fix, doubt=doubt.text, label=fix.label))
             for fix in doubt.fixes
         )
-        return html.Div([html.Span(doubt.text), *fixes], className="line")
+        return html.Div([html.Span(doubt.text), *fixes], className="line wrapping")
 
     # Two columns can raise one doubt, and two buttons can't have one id.
     items = map(item, {doubt.text: doubt for doubt in doubts}.values())
@@ -132,7 +132,8 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
         marks = {mark: name.title() for mark, name in (DELIMITERS | {" ": "space"}).items()}
         add("Separator", "delimiter", marks, source.delimiter if source.delimiter in marks else "")
     if source.format in ("text", "workbook"):
-        row = source.header_row if options.header_row is None else options.header_row
+        as_read = options.header_row is None or (options.header_text and reading)
+        row = source.header_row if as_read else options.header_row
         box = controls.text_box(
             "Header row", "" if row is None else str(row), does(corrections.set_header_row)
         )

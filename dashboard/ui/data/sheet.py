@@ -22,6 +22,7 @@ _ROLES = {
     "title": "Title",
     "ruler": "Ruler",
     "unused": "Unused",
+    "excluded": "Left out",
     "units": "Units",
     "header": "Header",
 }

@@ -109,7 +109,7 @@ def test_corrected_row_is_found_again_in_a_newer_file(load):
     edit = RowEdit(role="data", line=7, text="Total | 229", words="Total")
     query = load(text(f"{HEAD}/Wels,Basic,9/{ROWS}/Total,,238"), rows=(edit,))
     assert values(query, "Town")[-1] == "Total"
-    assert "doesn't single out" in notes(load(text(f"{HEAD}/{ROWS}"), rows=(edit,)))
+    assert "has no row with those words" in notes(load(text(f"{HEAD}/{ROWS}"), rows=(edit,)))
 
 
 def test_row_of_data_that_was_left_out_takes_no_look_alike_with_it(load):

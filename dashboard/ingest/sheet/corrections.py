@@ -1,0 +1,210 @@
+"""Finds the rows that the user's corrections mean, by their words, and asks where that is open."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.options import Likeness, Role, RowEdit
+from dashboard.ingest.reading import Doubt, Fix, Note, doubt
+from dashboard.ingest.sheet import account
+from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.look_alikes import MAX_KEPT, LookAlikes
+from dashboard.ingest.sheet.odd import Odd
+from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.sheet.wording import LIKENESSES, Wording, edit_of, text_of
+from dashboard.model.lazy import cached_property
+from dashboard.model.phrases import counted
+
+MAX_ANSWERS = 5
+"""So many rows get a button in a question. Any other can be corrected among the file's rows."""
+
+
+def chosen_role(row: Row, edits: Sequence[RowEdit]) -> Role | None:
+    """The role that the user gave to one of a table's first rows, which may be in its header."""
+    if not edits:
+        return None
+    wording = Wording.of_row(row)
+    for likeness in LIKENESSES:
+        for edit in reversed(edits):
+            if Wording.of_edit(edit).key(likeness) == wording.key(likeness):
+                return edit.role
+    return None
+
+
+def row_label(row: Row, word: str) -> str:
+    """What the button says that answers with this row."""
+    return f"{word.title()} {row.line}: {quoted(text_of(row), 50)}"
+
+
+@dataclass(frozen=True)
+class _Question:
+    edit: RowEdit
+    rows: Sequence[Odd]
+    """Those that it may mean."""
+    likeness: Likeness | None
+    """What they have in common with it. None if they only resemble it."""
+
+
+class Corrections:
+    """The user's corrections of rows, as they apply to one file."""
+
+    def __init__(self, edits: Sequence[RowEdit], body: Body, look_alikes: LookAlikes) -> None:
+        self._body, self._look_alikes = body, look_alikes
+        self._edits = [_with_present_role(edit) for edit in edits]
+        self._stored = dict(zip(self._edits, edits, strict=True))
+        self._claims: dict[int, tuple[Odd, RowEdit]] = {}
+        self._questions: list[_Question] = []
+        self._in_header = [edit for edit in self._edits if self._is_in_header(edit)]
+        # Of two corrections for one row, the later one holds.
+        latest_first = [edit for edit in reversed(self._edits) if edit not in self._in_header]
+        moved = [edit for edit in latest_first if not self._claim_by_text(edit)]
+        unchanged = list(self._claims.values())
+        for edit in moved:
+            self._claim_by_words(edit)
+        for odd, edit in unchanged:
+            self._ask_about_newcomers(odd, edit)
+
+    def apply(self) -> None:
+        """Give the rows their roles, and mark those that are asked about."""
+        for question in self._questions:
+            for odd in self._body.keep(question.rows[:MAX_ANSWERS]):
+                odd.asked = True
+        roles = [edit.role for _, edit in self._claims.values()]
+        rows = self._body.keep([odd for odd, _ in self._claims.values()])
+        for odd, role in zip(rows, roles, strict=True):
+            odd.becomes(role, "you chose it")
+            odd.chosen = True
+            if role == "section":
+                odd.heading = (odd.labels or odd.row.columns)[0]
+
+    def notes(self, word: str) -> list[Note]:
+        """One question for all the corrections that have the same words and role."""
+        alike: dict[object, list[_Question]] = defaultdict(list)
+        for question in self._questions:
+            edit = question.edit
+            alike[Wording.of_edit(edit).key("words"), edit.role].append(question)
+        return [self._note(questions, word) for questions in alike.values()]
+
+    def settled(self) -> tuple[RowEdit, ...]:
+        """The corrections to store: each names its row as this file has it, and what set it apart.
+
+        Where all rows of one wording got the same role, one correction stands for them.
+        """
+        unsettled = [*self._in_header, *(question.edit for question in self._questions)]
+        for_all = [edit for edit in self._edits if edit.every]
+        by_key: dict[object, RowEdit] = {}
+        for odd, edit in self._claims.values():
+            if edit not in unsettled and not edit.every:
+                wording = Wording.of_row(odd.row)
+                likeness = self._loosest_likeness(wording, edit.role)
+                every = (
+                    likeness != "text" and len(self._look_alikes.matching(wording, likeness)) > 1
+                )
+                key = odd.place if likeness == "text" else wording.key(likeness)
+                by_key[key] = edit_of(odd.row, edit.role).but(
+                    likeness=likeness, every=every, optional=edit.optional
+                )
+        return tuple(dict.fromkeys([*for_all, *unsettled, *reversed(by_key.values())]))
+
+    def _is_in_header(self, edit: RowEdit) -> bool:
+        rows = [*self._body.header.rows, *self._body.header.units]
+        if edit.role in ("header", "units"):
+            return any(chosen_role(row, [edit]) for row in rows)
+        return any(text_of(row) == edit.text for row in rows)
+
+    def _claim_by_text(self, edit: RowEdit) -> bool:
+        """Take the row that is unchanged, with its figures too. False if there is no such row."""
+        rows = self._look_alikes.matching(Wording.of_edit(edit), "text")
+        rows = [odd for odd in rows if odd.row.line == edit.line] or rows
+        if edit.every or len(rows) != 1:
+            return False
+        self._claims.setdefault(rows[0].place, (rows[0], edit))
+        return True
+
+    def _claim_by_words(self, edit: RowEdit) -> None:
+        wording = Wording.of_edit(edit)
+        trusted = LIKENESSES[: LIKENESSES.index(edit.likeness or "stem") + 1]
+        for likeness in (trusted[-1], "stem") if edit.every else LIKENESSES[1:]:
+            if not (rows := self._look_alikes.matching(wording, likeness)):
+                continue
+            free = [odd for odd in rows if odd.place not in self._claims]
+            enough = edit.every or len(rows) <= self._times_made[wording.key(likeness), edit.role]
+            if likeness in trusted and enough:
+                claimed = free if edit.every else free[:1]
+                self._claims |= {odd.place: (odd, edit) for odd in claimed}
+            elif free:
+                self._questions.append(_Question(edit, free, likeness))
+            return
+        similar = self._look_alikes.resembling(wording)
+        free = [odd for odd in similar if odd.place not in self._claims]
+        self._questions.append(_Question(edit, free, None))
+
+    @cached_property
+    def _times_made(self) -> Counter[tuple[object, Role]]:
+        """How many corrections give a role to rows of a wording."""
+        return Counter(
+            (Wording.of_edit(edit).key(likeness), edit.role)
+            for edit in self._edits
+            for likeness in LIKENESSES
+        )
+
+    def _ask_about_newcomers(self, odd: Odd, edit: RowEdit) -> None:
+        """Ask if a row that once was the only one with its words has been joined by others."""
+        rows = self._look_alikes.matching(Wording.of_edit(edit), "words")
+        free = [other for other in rows if other.place not in self._claims]
+        if free and edit.likeness in ("words", "stem"):
+            self._questions.append(_Question(edit, [odd, *free], "words"))
+
+    def _loosest_likeness(self, wording: Wording, role: Role) -> Likeness:
+        """The least that a row must share with `wording` to be one that got `role`."""
+        for likeness in ("stem", "words"):
+            rows = self._look_alikes.matching(wording, likeness)
+            claims = (self._claims.get(odd.place) for odd in rows)
+            if all(claim and claim[1].role == role for claim in claims):
+                return likeness
+        return "text"
+
+    def _note(self, questions: Sequence[_Question], word: str) -> Note:
+        edit, rows, likeness = questions[0].edit, questions[0].rows, questions[0].likeness
+        stored = tuple(self._stored[question.edit] for question in questions)
+        made = f"Last time you {account.deed(edit.role, quoted(edit.text))}."
+        if likeness is None and edit.optional:
+            return f"{made} This file has no such row."
+        answers = [
+            Fix(
+                label=row_label(odd.row, word),
+                forget=stored,
+                rows=(edit_of(odd.row, edit.role),),
+            )
+            for odd in rows[:MAX_ANSWERS]
+        ]
+        if likeness is None:
+            return _absent(made, edit, stored, answers)
+        if len(rows) > 1:
+            for_all = edit.but(likeness=likeness, every=True)
+            answers.append(Fix(label="All of them", forget=stored, rows=(for_all,)))
+        answers.append(Fix(label="None of them" if len(rows) > 1 else "No row", forget=stored))
+        count = counted(len(rows), "row") + (" or more" if len(rows) >= MAX_KEPT else "")
+        places = account.lines_of([odd.row for odd in rows], word)
+        claimed = rows[0].place in self._claims and self._claims[rows[0].place][1] == edit
+        applied = f"only to {word} {rows[0].row.line}" if claimed else "to no row"
+        text = (
+            f"{made} This file has {count} like it ({places}), and the correction is applied "
+            f"{applied}. Which is meant?"
+        )
+        return doubt(text, *answers)
+
+
+def _absent(made: str, edit: RowEdit, stored: tuple[RowEdit, ...], similar: Sequence[Fix]) -> Doubt:
+    return doubt(
+        f"{made} This file has no row with those words, so the correction is applied to no row.",
+        *similar,
+        Fix(label="Keep it for later files", forget=stored, rows=(edit.but(optional=True),)),
+        Fix(label="Forget it", forget=stored),
+    )
+
+
+def _with_present_role(edit: RowEdit) -> RowEdit:
+    """Earlier releases stored an unticked row of data as a note without words."""
+    return edit.but(role="excluded") if edit.role == "note" and not edit.words else edit
