@@ -21,12 +21,16 @@ Role = Literal[
     "section",
     "subtotal",
     "total",
+    "balance",
+    "continuation",
     "note",
     "ruler",
     "unused",
     "excluded",
 ]
 """An excluded row is one of data that the user has unticked."""
+Switch = Literal["nested_totals", "second_lines"]
+"""An option that decides on all rows of a kind, whose words differ from file to file."""
 Likeness = Literal["text", "words", "stem"]
 """What two rows share: all of their text, their words, or those without digits and months."""
 
@@ -102,6 +106,12 @@ class Options(Frozen):
     rows: tuple[RowEdit, ...] = ()
     hidden_rows: bool = True
     """The rows that a workbook hides are counted."""
+    repeat_merged: bool = False
+    """A merged number stands in each cell that it covers, as a merged label does."""
+    nested_totals: bool | None = None
+    """Rows that look like data, but are the sums of their neighbours, are left out."""
+    second_lines: bool | None = None
+    """Lines of text that continue the record above them are left out."""
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     year_start: int = Field(default=1, ge=1, le=12)

@@ -41,7 +41,9 @@ def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -
     tails = {value: found[1] for value, found in pointed.items() if found}
     padded = [value for value, tail in tails.items() if tail.endswith("0") and int(tail)]
     twins = [(v.rstrip("0"), v) for v in padded if v.rstrip("0") in read]
-    named = names.of_version(name)
+    # A workbook's format pads amounts too, as in a column named "Price per item".
+    formatted = tally.heading.typed and names.of_amount(name)
+    named = names.of_version(name) and not formatted
     if not (padded and (named or len(set(map(len, tails.values()))) > 1)):
         return
     counting = all(str(int(t)) == t and int(t) <= _LAST_VERSION for t in tails.values())

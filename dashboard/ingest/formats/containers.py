@@ -2,8 +2,11 @@
 
 import gzip
 import json
+import re
 import zipfile
 import zlib
+from collections import defaultdict
+from enum import Enum, auto
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
@@ -11,14 +14,22 @@ from typing import IO, Literal
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.reading import doubt
 from dashboard.ingest.staging import Stage
+from dashboard.ingest.workbooks import markup
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 
 Format = Literal["text", "workbook", "parquet", "spss", "stata", "cubes"]
 
 READABLE = "CSV, Excel, OpenDocument, Parquet, JSON, SPSS, Stata or an RDF cube"
-_TABLES = (".csv", ".tsv", ".txt", ".tab", ".json", ".jsonl", ".ndjson", ".parquet")
-_TABLES_TOO = (".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta")
+_TABLES = (
+    *(".csv", ".tsv", ".tab", ".json", ".jsonl", ".ndjson", ".parquet"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".sav", ".zsav", ".dta"),
+)
+_NO_TABLES = (".png", ".jpg", ".gif", ".svg", ".css", ".js", ".md", ".docx", ".ttl", ".nt")
+"""What comes with a table or a saved web page. Cubes are read apart."""
+_ABOUT = re.compile(r"(read.?me|licen[cs]e)([\W_].*)?")
+_PAGE_BYTES = 500_000
+"""A web page's table is looked for this far, which is past its styles."""
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -30,6 +41,17 @@ _FOREIGN = {
     b"\xfd7zXZ": "an xz archive",
 }
 _PASSWORD = "The file is protected by a password. Save a copy without one, and add that."
+
+
+class _Rank(Enum):
+    TABLE = auto()
+    """It is named like one."""
+    PAGE = auto()
+    """It is a web page or XML with a table."""
+    TEXT = auto()
+    """It can be a table, or notes."""
+    UNKNOWN = auto()
+    """It is read by its content, if the archive has nothing likelier."""
 
 
 def unpack(path: Path, stage: Stage) -> tuple[Path, Format]:
@@ -85,12 +107,7 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         if names & {"xl/workbook.xml", "xl/workbook.bin", "content.xml", "encrypted-package"}:
             _check_size(sum(member.file_size for member in archive.infolist()), stage)
             return False
-        tables = sorted(
-            name
-            for name in names
-            if name.lower().endswith(_TABLES + _TABLES_TOO)
-            and not PurePosixPath(name).name.lower().startswith((".", "readme", "licen"))
-        )
+        tables, passed_over = _tables(archive)
         cubes = sorted(
             name
             for name in names
@@ -98,7 +115,7 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
             and not PurePosixPath(name).name.startswith(".")
         )
         # Beside a cube, a text file is its notes.
-        if cubes and all(name.lower().endswith(".txt") for name in tables):
+        if cubes and not any(_rank(archive, name) == _Rank.TABLE for name in tables):
             _unzip_cubes(archive, cubes, target, stage)
             return True
         if not tables:
@@ -106,6 +123,10 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         if len(tables) > 1:
             found = listed([quoted(name) for name in tables])
             raise UserError(f"The archive holds several tables ({found}). Unpack the one you want.")
+        if passed_over:
+            others = listed([quoted(name) for name in passed_over])
+            said = f"Read {quoted(tables[0])}, and not {others}. To read another, add it alone."
+            stage.notes.append(doubt(said))
         if cubes:
             others = listed([quoted(name) for name in cubes])
             said = f"Read {quoted(tables[0])}, and not {others}. To read a cube, add it alone."
@@ -114,6 +135,36 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         with archive.open(tables[0]) as packed:
             _copy(packed, target, stage)
         return True
+
+
+def _tables(archive: zipfile.ZipFile) -> tuple[list[str], list[str]]:
+    """The members that are the likeliest to be tables, and the web pages that give way to them."""
+    if "[Content_Types].xml" in archive.namelist():
+        return [], []
+    ranked: dict[_Rank | None, list[str]] = defaultdict(list)
+    for name in sorted(set(archive.namelist())):
+        ranked[_rank(archive, name)].append(name)
+    if ranked[_Rank.TABLE]:
+        return sorted(ranked[_Rank.TABLE] + ranked[_Rank.TEXT]), ranked[_Rank.PAGE]
+    likeliest = sorted(ranked[_Rank.PAGE] + ranked[_Rank.TEXT])
+    return likeliest or ranked[_Rank.UNKNOWN], []
+
+
+def _rank(archive: zipfile.ZipFile, name: str) -> _Rank | None:
+    """How likely a member is to be a table, by its name and its start. None if it is none."""
+    path = PurePosixPath(name.lower())
+    hidden = name.endswith("/") or path.name.startswith(".") or _ABOUT.fullmatch(path.stem)
+    if hidden or path.suffix in _NO_TABLES:
+        return None
+    if path.suffix in _TABLES:
+        return _Rank.TABLE
+    if path.suffix == ".txt":
+        return _Rank.TEXT
+    with archive.open(name) as member:
+        head = member.read(_PAGE_BYTES)
+    if markup.holds_table(head):
+        return _Rank.PAGE
+    return _Rank.UNKNOWN if head and not head.startswith(tuple(_FOREIGN)) else None
 
 
 def _unzip_cubes(archive: zipfile.ZipFile, names: list[str], folder: Path, stage: Stage) -> None:

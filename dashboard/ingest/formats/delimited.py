@@ -1,17 +1,19 @@
 """Reads CSV, TSV and their like from a UTF-8 file."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from dashboard.ingest.formats import delimiters
 from dashboard.ingest.formats.delimiters import DELIMITERS
-from dashboard.ingest.formats.direct import stage_directly
+from dashboard.ingest.formats.direct import accept_as_plain, load_directly
 from dashboard.ingest.formats.quoting import MAX_CELL, Mended, rows_of
+from dashboard.ingest.formats.sifting import sifted_rows
 from dashboard.ingest.reading import Fix, Note, Source, doubt
 from dashboard.ingest.sheet import account
 from dashboard.ingest.sheet.grid import choose_table, described, read_header, stage_grid
-from dashboard.ingest.sheet.rows import HEAD_ROWS, Lines, Row
+from dashboard.ingest.sheet.rows import HEAD_ROWS, Grid, Lines, Row, filled_rows
 from dashboard.ingest.staging import MAX_LINE_BYTES, Heading, Stage
 from dashboard.model.errors import UserError
 
@@ -36,8 +38,12 @@ def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
         choice = choose_table(lambda: iter(start), stage.options, "line")
         body = read_header(choice, stage)
         plain = len(choice.tables) == 1 and mended == Mended() and not choice.header.question
-        if plain and stage_directly(path, dialect, body, stage):
-            headings = body.header.headings
+        if plain and (loaded := load_directly(path, dialect, body, stage)):
+            if accept_as_plain(loaded, body, stage):
+                headings = body.header.headings
+            elif loaded.line_per_row and (sifted := sifted_rows(loaded.rows, body, stage)):
+                body.read_rows = partial(_under_header, grid)
+                headings = stage_grid(choice, body, stage, "line", sifted)
     if headings is None:
         del stage.notes[notes:]
         choice = choose_table(grid, stage.options, "line")
@@ -55,6 +61,11 @@ def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
             stage.notes.insert(notes, f"Cells are separated by a {name}.")
     stage.notes += _quoting_notes(mended)
     return headings, described(choice, body, stage, "line", format="text", delimiter=delimiter)
+
+
+def _under_header(grid: Grid) -> Iterator[Row]:
+    """The rows of a file whose first line is its header."""
+    return islice(filled_rows(grid()), 1, None)
 
 
 def lines_of(path: Path, stage: Stage | None = None) -> Iterator[str]:

@@ -1,6 +1,6 @@
-"""Lets DuckDB read a large, plain CSV by itself, which is several times faster."""
+"""Lets DuckDB read a large, even CSV by itself, which is several times faster."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import duckdb
@@ -21,34 +21,43 @@ _EMPTY_LINES = [int.from_bytes(pair) for pair in (b"\n\n", b"\n\r", b"\r\r")]
 _LAST_ROWS = 3
 
 
-def stage_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> bool:
-    """False unless every line under the header proves to be a plain row.
+@dataclass(frozen=True)
+class Loaded:
+    rows: int
+    line_per_row: bool
+    """No cell has a line break, so a row's place tells its line."""
+
+
+def load_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> Loaded | None:
+    """Stage the lines under the header, or give None if they aren't all even rows.
 
     DuckDB can't say on which line it found one that isn't.
     """
     header, width = body.header, body.width
     plain = header.depth == 1 and header.rows[0].line == 1 and len(header.rows[0].cells) == width
-    if (
-        not plain
-        or dialect.wrapped
-        or stage.options.rows
-        or any(_stands_out(row, body) for row in body.head[:2])
-    ):
-        return False
+    if not plain or dialect.wrapped or stage.options.rows:
+        return None
     if (lines := _plain_lines(path, dialect.delimiter)) is None:
-        return False
+        return None
     try:
         stage.load_csv(path, dialect.delimiter, width)
     except duckdb.InvalidInputException:
-        return False
+        return None
     [(rows,)] = stage.fetch("SELECT count(*) FROM raw")
+    loaded = Loaded(rows, line_per_row=lines <= rows + 1)
+    return loaded if loaded.line_per_row or not _has_swallowed(dialect, width, stage) else None
+
+
+def accept_as_plain(loaded: Loaded, body: Body, stage: Stage) -> bool:
+    """Take every staged row for data, unless there is a sign that the file is a report."""
+    rows = loaded.rows
     last = stage.fetch(f"FROM raw LIMIT {_LAST_ROWS} OFFSET ?", max(0, rows - _LAST_ROWS))
     ending = [Row(0, [clean(cell or "") for cell in cells]) for cells in last]
     if not ending or any(not row.filled or _stands_out(row, body) for row in ending):
         return False
-    if _has_odd_rows(body, stage) or (lines > rows + 1 and _has_swallowed(dialect, width, stage)):
+    if any(_stands_out(row, body) for row in body.head[:2]) or _has_odd_rows(body, stage):
         return False
-    if lines <= rows + 1:
+    if loaded.line_per_row:
         start = max(len(body.head), rows - _LAST_ROWS)
         body.odd = [
             Odd(n, replace(row, line=n + 2, index=n + 1))
@@ -90,7 +99,7 @@ def _is_largest(row: Row, column: int, whole: list[Row]) -> bool:
 
 
 def _has_odd_rows(body: Body, stage: Stage) -> bool:
-    """An empty row, a ruler, the header again, or a total's word beside a blank."""
+    """An empty row, a ruler, the header again, a total's word beside a blank, or lone text."""
     columns = [f"r{i}" for i in range(min(body.width, 50))]
     first = f"r0 IS NULL OR length(r0) < 4 AND ({clean_sql('r0')}) IS NULL"
     blank = " AND ".join(f"({clean_sql(cell)}) IS NULL" for cell in columns)
@@ -103,9 +112,9 @@ def _has_odd_rows(body: Body, stage: Stage) -> bool:
     labels = [f"r{c}" for c in body.labelling[:LABEL_COLUMNS] if body.shape[c].filled > 0.95]
     sparse = " OR ".join(f"{cell} IS NULL" for cell in labels) or "false"
     worded = f"regexp_matches(concat_ws(' ', {', '.join(columns[:3])}), {literal(TOTAL_SQL)})"
-    return bool(
-        stage.fetch(f"SELECT 1 FROM raw WHERE CASE WHEN {sparse} THEN {worded} END LIMIT 1")
-    )
+    filled = " + ".join(f"({cell} IS NOT NULL)::INT" for cell in columns)
+    odd = f"{worded} OR {filled} = 1" if len(body.usual) > 2 else worded
+    return bool(stage.fetch(f"SELECT 1 FROM raw WHERE CASE WHEN {sparse} THEN {odd} END LIMIT 1"))
 
 
 def _has_swallowed(dialect: Dialect, width: int, stage: Stage) -> bool:

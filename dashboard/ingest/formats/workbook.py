@@ -9,6 +9,7 @@ from pathlib import Path
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.reading import Fix, Note, Source, doubt
 from dashboard.ingest.sheet import account
+from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.grid import choose_table, described, read_header, stage_grid
 from dashboard.ingest.sheet.tables import Block, find_tables, likeliest
 from dashboard.ingest.staging import Heading, Stage
@@ -68,7 +69,7 @@ def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], 
         )
         for column, heading in enumerate(stage_grid(choice, body, stage, "row"), choice.block.left)
     ]
-    stage.notes += _notes(found, body.head[0].line if body.head else 0)
+    stage.notes += _notes(found, body)
     return headings, described(
         choice, body, stage, "row", format="workbook", sheets=names, sheet=spool.name
     )
@@ -114,15 +115,20 @@ def _likeliest(sheets: Sequence[Sheet], stage: Stage) -> tuple[Spool, list[Block
     return best[1:]
 
 
-def _notes(found: Findings, first_line: int) -> list[Note]:
+def _notes(found: Findings, body: Body) -> list[Note]:
     notes: list[Note] = []
+    first_line = body.head[0].line if body.head else 0
     merged = [each for each in found.merged if each[0] >= first_line]
-    if down := sum(top < bottom for top, bottom, _, _ in merged):
-        notes.append(
-            f"Gave the value of {counted(down, 'cell')} merged downward to each row covered."
-        )
-    if any(left < right for _, _, left, right in merged):
-        notes.append("In the rows of data, a cell merged across gives its value to each column.")
+    if body.merged_numbers.count:
+        notes.append("Any other merged cell gives its value to each cell that it covers.")
+    else:
+        if down := sum(top < bottom for top, bottom, _, _ in merged):
+            cells = counted(down, "cell")
+            notes.append(f"Gave the value of {cells} merged downward to each row covered.")
+        if any(left < right for _, _, left, right in merged):
+            notes.append(
+                "In the rows of data, a cell merged across gives its value to each column."
+            )
     if errors := found.errors.count:
         where = account.where(found.errors, "row")
         cells = counted(errors, "cell holds", "cells hold")

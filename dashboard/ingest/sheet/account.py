@@ -22,6 +22,8 @@ _NOUNS: dict[Role, tuple[str, str]] = {
     "section": ("a section heading", "section headings"),
     "subtotal": ("a subtotal", "subtotals"),
     "total": ("a totals line", "totals lines"),
+    "balance": ("a balance", "balances"),
+    "continuation": ("the second line of a record", "second lines of records"),
     "note": ("a footnote", "footnotes"),
     "ruler": ("a ruler line", "ruler lines"),
     "unused": ("an unused row", "unused rows"),
@@ -50,12 +52,18 @@ def deed(role: Role, row: str) -> str:
     return f"marked the row {row} as {'a header' if role == 'header' else _NOUNS[role][0]}"
 
 
-def above(titles: Sequence[Row], word: str) -> list[Note]:
-    text = next((row.text for row in titles if not row.is_ruler), "")
-    return [
-        f"Left out {counted(len(titles), word)} above the table ({lines_of(titles, word)})"
-        + (f", starting {quoted(text)}." if text else ".")
-    ] * bool(titles)
+def above(titles: Sequence[Row], body: Body, word: str, chosen: bool) -> list[Note]:
+    """The note on the rows above the header. `chosen` says that the user chose the header."""
+    if not titles:
+        return []
+    start = next((row.text for row in titles if not row.is_ruler), "")
+    text = f"Left out {counted(len(titles), word)} above the table ({lines_of(titles, word)})"
+    text += f", starting {quoted(start)}." if start else "."
+    full = (row for row in titles if len(row.filled) >= max(2, body.width) and not row.is_ruler)
+    if chosen or not (rival := next(full, None)):
+        return [text]
+    label = f"{word.title()} {rival.line} is the header"
+    return [doubt(text, Fix(label=label, settings={"header_row": rival.line}))]
 
 
 def left_out(body: Body, word: str) -> list[Note]:
@@ -77,7 +85,7 @@ def left_out(body: Body, word: str) -> list[Note]:
     gone = [odd for odd in body.odd if odd.role != "data" and odd.why != TOO_LONG]
     for role in _NOUNS:
         if rows := [odd for odd in gone if odd.role == role and not odd.chosen]:
-            notes.append(_guessed(rows, role, word))
+            notes.append(_guessed(rows, role, body, word))
     notes += _chosen(body, word)
     if long:
         what = "with more cells than there are columns, perhaps from a stray separator"
@@ -89,16 +97,20 @@ def left_out(body: Body, word: str) -> list[Note]:
     return notes + _short(body, gone, word)
 
 
-def _guessed(rows: Sequence[Odd], role: Role, word: str) -> Note:
+def _guessed(rows: Sequence[Odd], role: Role, body: Body, word: str) -> Note:
     """The note on the rows that were left out in one role. It quotes one that is in doubt."""
     unsure = [odd for odd in rows if odd.maybe]
-    text = f"Left out {_noun(role, len(rows))} ({lines_of([odd.row for odd in rows], word)})"
+    count = len(rows) + (len(body.routine_subtotals) if role == "subtotal" else 0)
+    lines = Lines(count, [odd.row.line for odd in rows[:20]])
+    text = f"Left out {_noun(role, count)} ({where(lines, word)})"
     example = quoted((unsure or rows)[0].row.text)
     text += "." if role in ("header", "ruler") else f": {example}."
     if not unsure:
         return text
     if unsure[0].why == UNPROVEN:
         text += " The rows that were read don't add up to that."
+    elif unsure[0].switch == "nested_totals":
+        text += " They look like data, but each is the sum of its parts."
     return doubt(text, _fix("They are data", unsure, "data"))
 
 
@@ -143,6 +155,12 @@ def kept_in_doubt(body: Body, word: str) -> list[Note]:
             place = lines_of([odd.row for odd in own], word)
             text = f"Kept {counted(len(own), 'row')} that may be {what} ({place})"
             notes.append(doubt(f"{text}: {quoted(own[0].row.text)}.", _fix(label, own, role)))
+    if body.merged_numbers.count:
+        text = (
+            "A number that is merged over several cells counts once, in the first of them "
+            f"({where(body.merged_numbers, word)})."
+        )
+        notes.append(doubt(text, Fix(label="Repeat it in each", settings={"repeat_merged": True})))
     if body.hidden.count:
         rows = f"{counted(body.hidden.count, 'row')} that the sheet hides or filters out"
         text = f"{'Counted' if hidden_too else 'Left out'} {rows} ({where(body.hidden, word)})."
@@ -152,6 +170,8 @@ def kept_in_doubt(body: Body, word: str) -> list[Note]:
 
 
 def _fix(label: str, rows: Sequence[Odd], role: Role) -> Fix:
+    if switch := rows[0].switch:
+        return Fix(label=label, settings={switch: role != "data"})
     return Fix(label=label, rows=tuple(edit_of(odd.row, role) for odd in rows[:_MOST_FIXED]))
 
 

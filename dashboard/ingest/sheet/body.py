@@ -2,26 +2,34 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from dashboard.ingest.cells import NO_VALUE
+from dashboard.ingest.columns.numbers import MARKS, number
+from dashboard.ingest.options import DecimalMark, Options
 from dashboard.ingest.sheet.header import Header
 from dashboard.ingest.sheet.odd import Odd
-from dashboard.ingest.sheet.rows import OF_TEXT, Lines, Row
-from dashboard.ingest.sheet.shape import Shape, is_value
-from dashboard.ingest.sheet.words import NO_LABEL, TOTAL, speaks_of_totals
+from dashboard.ingest.sheet.rows import OF_TEXT, Grid, Lines, Row
+from dashboard.ingest.sheet.shape import Shape, is_timely, is_value
+from dashboard.ingest.sheet.words import BALANCE, NO_LABEL, TOTAL, speaks_of_totals
 from dashboard.model.lazy import cached_property
 
 LABEL_COLUMNS = 8
 """A total's label is looked for in so many of a row's first cells."""
 _MOST_SPARSE = 50_000
 _RARE = 0.02
+_STEADY = 0.9
+"""A column is steady if this share of the rows between its first and last value fill it."""
 
 
 class Body:
-    def __init__(self, header: Header, head: Sequence[Row], width: int, hidden_too: bool) -> None:
+    def __init__(
+        self, header: Header, head: Sequence[Row], read_rows: Grid, width: int, options: Options
+    ) -> None:
         """`head` has the first rows under the header, cleaned. `scan` fills in the rest."""
-        self.hidden_too = hidden_too
+        self.read_rows = read_rows
+        self.hidden_too = options.hidden_rows
+        self.repeat_merged = options.repeat_merged
         self.first_heading: Row | None = None
         """A section's heading that stands above the header."""
         self.header, self.head, self.width = header, head, width
@@ -31,8 +39,13 @@ class Body:
         self.shape = Shape([row for row in head if self._is_usual(row)])
         self.odd: list[Odd] = []
         self.rows = self.sparse = 0
+        self._decimal_marks: dict[int, Sequence[DecimalMark]] = {}
         self.gaps: list[int] = []
+        self.routine_subtotals: list[int] = []
+        """The places of a large file's subtotals that were proven in bulk, and are not kept."""
         self.empty, self.short, self.outside, self.hidden = Lines(), Lines(), Lines(), Lines()
+        self.merged_numbers = Lines()
+        """The rows in which a merged number was not repeated."""
 
     @cached_property
     def usual(self) -> list[int]:
@@ -42,6 +55,55 @@ class Body:
     @cached_property
     def labelling(self) -> list[int]:
         return [column for column in self.usual if not self.shape[column].numbers]
+
+    @cached_property
+    def measures(self) -> list[int]:
+        """The columns of numbers that may add up, which years don't."""
+        numeric = (c for c in self.shape.columns if c < self.width and self.shape[c].numbers)
+        return [column for column in numeric if not self._holds_years(column)]
+
+    @cached_property
+    def sorting(self) -> list[int]:
+        """The columns whose labels sort the rows into kinds."""
+        recurring = (c for c in self.usual if len(self.shape[c].seen) < self.shape[c].seen.total())
+        kinds = (c for c in recurring if not self.shape[c].values or self._holds_years(c))
+        return list(kinds)[:LABEL_COLUMNS]
+
+    def _holds_years(self, column: int) -> bool:
+        strip = self.shape[column]
+        return strip.numbers and all(map(is_timely, strip.seen))
+
+    def decimal_marks(self, column: int) -> Sequence[DecimalMark]:
+        """The marks that read the most of the column's numbers. Often both do."""
+        if column not in self._decimal_marks:
+            cells = [cell for cell in self.shape[column].seen if "," in cell or "." in cell]
+            read = {m: sum(number(cell, m) is not None for cell in cells) for m in MARKS}
+            best = [mark for mark in MARKS if read[mark] == max(read.values())]
+            self._decimal_marks[column] = best if cells else MARKS[:1]
+        return self._decimal_marks[column]
+
+    def lacks_cell(self, odd: Odd) -> bool:
+        """Whether it is blank where the rows of data, those at the table's edges aside, are not."""
+        return any(odd.row.cell(column) in NO_LABEL for column in self._steady)
+
+    @cached_property
+    def _steady(self) -> list[int]:
+        steady = []
+        for column in self.shape.columns:
+            rows = enumerate(self.shape.rows)
+            filled = [index for index, row in rows if row.cell(column) not in NO_LABEL]
+            common = len(filled) >= max(2, len(self.shape.rows) / 3)
+            if common and len(filled) >= _STEADY * (filled[-1] - filled[0] + 1):
+                steady.append(column)
+        return steady
+
+    def names_balance(self, odd: Odd) -> bool:
+        return any(BALANCE.match(cell) for cell in odd.row.cells[:LABEL_COLUMNS])
+
+    def rows_at(self, places: Collection[int]) -> list[Odd]:
+        """The rows at these places, for which the table is read again."""
+        rows = (row for row in self.read_rows() if self.hidden_too or not row.marks.hidden)
+        return [Odd(place, row.cleaned()) for place, row in enumerate(rows) if place in places]
 
     def _is_usual(self, row: Row) -> bool:
         """Whether to learn from it what the data is like. "Total Wine" may well be a customer."""
@@ -62,8 +124,11 @@ class Body:
         return {cell for cell, rows in uses.items() if rows > 2 and not TOTAL.fullmatch(cell)}
 
     def _lacks(self, row: Row) -> bool:
-        named = (column for column, heading in enumerate(self.header.headings) if heading.name)
-        return any(row.cell(column) in NO_LABEL for column in named)
+        return any(row.cell(column) in NO_LABEL for column in self._named)
+
+    @cached_property
+    def _named(self) -> list[int]:
+        return [column for column, heading in enumerate(self.header.headings) if heading.name]
 
     def repeats(self, row: Row) -> bool:
         """Whether the cleaned row is the header again."""

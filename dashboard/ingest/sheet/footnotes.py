@@ -42,7 +42,8 @@ def _repeats(row: Row, title: Row) -> bool:
 def judge_the_rest(body: Body) -> None:
     """Of the rows that stand alone where data hardly would, only a stray sentence goes."""
     for odd in body.odd:
-        if odd.open and len(odd.row.filled) == 1 and body.is_new(odd) and body.is_rare(odd):
+        lone = odd.open and not odd.switch and len(odd.row.filled) == 1
+        if lone and body.is_new(odd) and body.is_rare(odd):
             strip = body.shape[odd.row.columns[0]]
             terse = strip.values or (strip.repeats and not any(map(is_sentence, strip.seen)))
             if terse and is_sentence(odd.row.text):

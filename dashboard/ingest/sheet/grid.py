@@ -2,17 +2,14 @@
 
 import json
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-from numpy.typing import NDArray
-
-from dashboard.ingest.cells import clean, quoted
+from dashboard.ingest.cells import quoted
 from dashboard.ingest.columns.names import of_identifier
-from dashboard.ingest.columns.numbers import PLAIN, number
-from dashboard.ingest.options import DecimalMark, Options
+from dashboard.ingest.options import Options
 from dashboard.ingest.reading import Fix, Note, Source, doubt
 from dashboard.ingest.sheet import account, sections
 from dashboard.ingest.sheet.body import Body
@@ -22,17 +19,17 @@ from dashboard.ingest.sheet.header import Header, find_header
 from dashboard.ingest.sheet.look_alikes import LookAlikes
 from dashboard.ingest.sheet.roles import give_roles
 from dashboard.ingest.sheet.rows import Grid, Row
-from dashboard.ingest.sheet.scan import scan
+from dashboard.ingest.sheet.scan import placed_rows, scan
 from dashboard.ingest.sheet.shown import shown_rows
+from dashboard.ingest.sheet.staged_columns import StagedColumns
 from dashboard.ingest.sheet.tables import Block, find_tables, likeliest
 from dashboard.ingest.sheet.titles import usual_length
 from dashboard.ingest.sheet.wording import text_of
-from dashboard.ingest.staging import Heading, Stage, literal
+from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
 _MOST_TABLES = 50
-_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -81,22 +78,41 @@ def read_header(choice: Choice, stage: Stage) -> Body:
         width = max(width, usual_length(full))
     stage.check_width(width := max(width, 1))
     _name_every_column(header, head, width, stage)
-    return Body(header, head, width, stage.options.hidden_rows)
+    return Body(header, head, partial(block.rows, header.depth), width, stage.options)
 
 
-def stage_grid(choice: Choice, body: Body, stage: Stage, word: str) -> list[Heading]:
-    """Stage the rows of data, and give the columns' headings."""
+def stage_grid(
+    choice: Choice,
+    body: Body,
+    stage: Stage,
+    word: str,
+    sifted: Iterable[tuple[int, Row]] | None = None,
+) -> list[Heading]:
+    """Stage the rows of data, and give the columns' headings.
+
+    With `sifted`, all rows are staged already, and these are the only ones that may be no data.
+    """
     block, options = choice.block, stage.options
     look_alikes = LookAlikes(options.rows)
-    stage.load_rows(scan(body, block.rows(body.header.depth), look_alikes), body.width)
+    if sifted is None:
+        stage.load_rows(scan(body, placed_rows(body), look_alikes), body.width)
+    else:
+        deque(scan(body, sifted, look_alikes), maxlen=0)
     corrections = Corrections(options.rows, body, look_alikes)
-    give_roles(body, block.titles, partial(_amounts, stage), corrections)
+    give_roles(
+        body, block.titles, StagedColumns(stage, body.routine_subtotals), corrections, options
+    )
     stage.options = options.but(rows=corrections.settled())
     stage.notes += [
         *filter(None, [choice.header.question]),
         *corrections.notes(word),
         *_other_tables(choice, options, word),
-        *account.above([row for row in block.titles if row is not body.first_heading], word),
+        *account.above(
+            [row for row in block.titles if row is not body.first_heading],
+            body,
+            word,
+            bool(choice.header.line),
+        ),
         *body.header.notes,
         *account.left_out(body, word),
         *account.kept_in_doubt(body, word),
@@ -150,22 +166,10 @@ def _other_tables(choice: Choice, options: Options, word: str) -> list[Note]:
     return [text if options.table or options.header_row else doubt(text, *fixes)]
 
 
-def _amounts(stage: Stage, column: int, mark: DecimalMark) -> NDArray[np.float64]:
-    plain = f"regexp_full_match(r{column}, {literal(PLAIN if mark == '.' else '[1-9][0-9]{0,14}')})"
-    result = stage.db.execute(
-        f"""SELECT CASE WHEN {plain} THEN r{column}::DOUBLE END,
-            CASE WHEN NOT {plain} THEN r{column} END FROM raw"""
-    )
-    parts = [np.zeros(0)]
-    while rows := result.fetchmany(_AT_ONCE):
-        read = {text: number(clean(text), mark) for text in {text for _, text in rows if text}}
-        parts.append(np.array([read[text] if text else value for value, text in rows], dtype=float))
-    return np.concatenate(parts)
-
-
 def _keep_data(body: Body, levels: Sequence[sections.Level], stage: Stage) -> list[Heading]:
     """Leaves only the rows of data in `raw`. Gives the headings of the columns that it adds."""
     gone = [odd.place for odd in body.odd if odd.role not in ("data", "excluded")]
+    gone = sorted([*gone, *body.routine_subtotals])
     excluded = (odd.place for odd in body.odd if odd.role == "excluded")
     stage.excluded = [place - bisect_left(gone, place) for place in excluded]
     if not (gone or levels):

@@ -60,7 +60,7 @@ def find_header(
         roles.append(role)
     names = roles.index("units") if "units" in roles else len(roles)
     if names != len(header.rows):
-        header = _named(rows[:names], "you chose it")
+        header = _named(rows[:names], "you chose it", rows[len(roles) :])
     return _described(header, rows[names : len(roles)])
 
 
@@ -71,20 +71,21 @@ def of_several_rows(rows: Sequence[Row]) -> Header | None:
         return Header(rows[:2], headings, "Qualtrics writes it so", rows[2:3], [note])
     for depth_of, why in (
         (_indexed_depth, "the last row names the first columns, as pandas writes it"),
+        (_spanning_depth, "each of its rows names the parts of the row above"),
         (_merged_depth, "merged cells join it to the row above or below"),
         (_levels, "its words stand over numbers, in levels"),
         (_continued_depth, "one row has the questions, and the next their parts"),
     ):
         if (depth := depth_of(rows)) > 1:
-            return _named(rows[:depth], why)
+            return _named(rows[:depth], why, rows[depth:])
     return None
 
 
-def _named(rows: Sequence[Row], why: str) -> Header:
+def _named(rows: Sequence[Row], why: str, body: Sequence[Row] = ()) -> Header:
     if len(rows) == 1:
         return Header(rows, [Heading(name) for name in rows[0].cells], why)
     note = f"The header has {len(rows)} rows. They were joined into names."
-    return Header(rows, joined_names.stacked([row.spread() for row in rows]), why, notes=[note])
+    return Header(rows, joined_names.stacked(rows, Shape(body)), why, notes=[note])
 
 
 def _described(header: Header, units: Sequence[Row]) -> Header:
@@ -92,6 +93,37 @@ def _described(header: Header, units: Sequence[Row]) -> Header:
         return replace(header, units=units)
     headings = [replace(h, description=units[0].cell(i)) for i, h in enumerate(header.headings)]
     return replace(header, headings=headings, units=units)
+
+
+def _spanning_depth(rows: Sequence[Row]) -> int:
+    """Of three rows or more, in which a name spans its parts with a merge, blanks or repeats."""
+    for depth in range(3, min(_MOST_LEVELS, len(rows) - 1) + 1):
+        *upper, last = rows[:depth]
+        if any(is_value(cell) and not is_timely(cell) for cell in last.cells):
+            return 1
+        starts = [_starts(row, last) for row in upper]
+        nested = all(
+            outer <= set(row.columns) for outer, row in zip(starts, rows[1:], strict=False)
+        )
+        # A single name over all the columns is a title, unless a merge shows what it covers.
+        plural = len(starts[0]) > 1 or any(first for first, _ in upper[0].marks.across)
+        if starts[0] and nested and plural and all(_spans(own, last) for own in starts):
+            under = below(last, rows[depth:])
+            if _names_parts(upper[-1], last, under) and not any(map(under.recurring, upper)):
+                return depth
+    return 1
+
+
+def _starts(row: Row, last: Row) -> set[int]:
+    """The columns in which a name starts that has a part under it in the header's `last` row."""
+    repeated = {c for c in row.columns if c and row.cells[c] == row.cells[c - 1]}
+    return {column for column in row.columns if last.cell(column) and column not in repeated}
+
+
+def _spans(starts: set[int], last: Row) -> bool:
+    """Whether each name that starts in these columns has at least two parts."""
+    edges = [*sorted(starts), last.columns[-1] + 1]
+    return bool(starts) and all(stop - start > 1 for start, stop in pairwise(edges))
 
 
 def _merged_depth(rows: Sequence[Row]) -> int:

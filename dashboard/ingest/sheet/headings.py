@@ -15,7 +15,7 @@ def find_headings(body: Body, title: Row | None) -> None:
     """`title` is the row above the header, which may be the first section's heading."""
     if body.width < 2 or not body.complete:
         return
-    inner = [odd for odd in body.odd if odd.open and odd.place < body.last_full]
+    inner = [odd for odd in body.odd if odd.open and not odd.switch and odd.place < body.last_full]
     lone = [odd for odd in inner if len(odd.row.filled) == 1]
     # As "Cost centre:" and "East" are, or a code and its name.
     pairs = [odd for odd in inner if _is_pair(odd, body)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from dashboard.ingest.cells import NO_VALUE
 from dashboard.ingest.columns.numbers import is_number
-from dashboard.ingest.options import Role
+from dashboard.ingest.options import Role, Switch
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.words import NO_LABEL
 from dashboard.model.lazy import cached_property
@@ -24,6 +24,8 @@ class Odd:
     why: str = ""
     maybe: Role | None = None
     """What it may be instead, if that is in doubt."""
+    switch: Switch | None = None
+    """The option that settles the doubt. Without one, a correction of the row does."""
     chosen: bool = False
     """By the user."""
     asked: bool = False
@@ -52,7 +54,7 @@ class Odd:
         return self.role == "data" and not self.chosen
 
     def becomes(self, role: Role, why: str) -> None:
-        self.role, self.why, self.maybe = role, why, None
+        self.role, self.why, self.maybe, self.switch = role, why, None, None
 
     @cached_property
     def numbers(self) -> list[int]:

@@ -2,19 +2,26 @@
 
 from collections.abc import Sequence
 
+from dashboard.ingest.options import Options
 from dashboard.ingest.sheet.account import TOO_LONG
+from dashboard.ingest.sheet.balances import judge_named_balances, prove_balances
 from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.corrections import Corrections
 from dashboard.ingest.sheet.footnotes import find_notes, judge_the_rest
 from dashboard.ingest.sheet.headings import find_headings
 from dashboard.ingest.sheet.rows import Row
-from dashboard.ingest.sheet.sums import Amounts
+from dashboard.ingest.sheet.second_lines import find_second_lines
+from dashboard.ingest.sheet.staged_columns import StagedColumns
 from dashboard.ingest.sheet.totals import find_totals
 from dashboard.ingest.sheet.unused_rows import find_unused
 
 
 def give_roles(
-    body: Body, titles: Sequence[Row], amounts: Amounts, corrections: Corrections
+    body: Body,
+    titles: Sequence[Row],
+    columns: StagedColumns,
+    corrections: Corrections,
+    options: Options,
 ) -> None:
     """A row stays data unless there is evidence against it."""
     for odd in body.odd if body.width > 1 else ():
@@ -28,8 +35,12 @@ def give_roles(
             odd.becomes("note", "it stands beside the table")
     corrections.apply()
     find_unused(body)
-    find_totals(body, amounts)
+    # A closing balance is the sum of the rows above it too, so it is sought before the totals.
+    prove_balances(body, columns)
+    find_totals(body, columns, options.nested_totals)
+    judge_named_balances(body)
     find_notes(body, titles)
+    find_second_lines(body, options.second_lines)
     lone = [row for row in titles[-1:] if len(row.filled) == 1]
     find_headings(body, lone[0] if lone else None)
     judge_the_rest(body)

@@ -26,8 +26,8 @@ class Marks:
     """A formula adds up cells of its own column."""
     across: tuple[tuple[int, int], ...] = ()
     """The first and last column of each merged cell. Only the first has its value."""
-    continued: bool = False
-    """A merged cell comes down from the row above, and has given its value to this one."""
+    continued: tuple[int, ...] = ()
+    """The columns in which a merged cell comes down from above, and has given its value."""
 
 
 OF_TEXT, OF_SHEET = Marks(trimmed=False), Marks()

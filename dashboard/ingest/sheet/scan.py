@@ -6,27 +6,26 @@ from collections.abc import Iterable, Iterator
 from dashboard.ingest.cells import clean
 from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
 from dashboard.ingest.sheet.look_alikes import LookAlikes
+from dashboard.ingest.sheet.merged_numbers import unmerged
 from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import OF_SHEET, OF_TEXT, Row
 from dashboard.ingest.sheet.words import NO_LABEL
 
-_TAIL_ROWS, _MOST_FULL = 40, 20_000
+TAIL_ROWS, _MOST_FULL = 40, 20_000
 
 
-def scan(body: Body, rows: Iterable[Row], look_alikes: LookAlikes) -> Iterator[list[str]]:
-    """Each row's cells, to be staged. Most rows cost only a few quick tests."""
-    width, tail = body.width, deque[tuple[int, Row]](maxlen=_TAIL_ROWS)
+def scan(
+    body: Body, rows: Iterable[tuple[int, Row]], look_alikes: LookAlikes
+) -> Iterator[list[str]]:
+    """The cells to stage of each row. Most rows cost only a few quick tests."""
+    width, tail = body.width, deque[tuple[int, Row]](maxlen=TAIL_ROWS)
     firsts = {names[0] for names in body.names}
     corrected = look_alikes.wanted
     kept: dict[int, Row] = {}
     announced = False
-    for row in rows:
-        if row.marks.hidden:
-            body.hidden.add(row.line)
-            if not body.hidden_too:
-                continue
-        cells, place = row.cells, body.rows
-        body.rows += 1
+    for place, row in rows:
+        cells = row.cells
+        body.rows = place + 1
         if row.gap:
             body.gaps.append(place)
             body.empty.add(row.line - row.gap, row.gap)
@@ -43,14 +42,26 @@ def scan(body: Body, rows: Iterable[Row], look_alikes: LookAlikes) -> Iterator[l
         if odd or marked or uneven or body.stands_out(row):
             unlike = _is_unlike(row, body)
             announced = unlike and len(cells) - cells.count("") <= 2 < width
+            if marked or len(cells) != width:
+                cells = (unmerged(row, body) + [""] * width)[:width]
             if odd or unlike:
                 kept[place] = row.cleaned()
-            if marked or len(cells) != width:
-                cells = (row.spread() + [""] * width)[:width]
         tail.append((place, row))
         yield cells
     kept |= {place: row.cleaned() for place, row in tail}
     body.odd = [Odd(place, row) for place, row in sorted(kept.items())]
+
+
+def placed_rows(body: Body) -> Iterator[tuple[int, Row]]:
+    """All rows under the header with their places, but for hidden ones that aren't counted."""
+    place = 0
+    for row in body.read_rows():
+        if row.marks.hidden:
+            body.hidden.add(row.line)
+            if not body.hidden_too:
+                continue
+        yield place, row
+        place += 1
 
 
 def _is_unlike(row: Row, body: Body) -> bool:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 
 from dashboard.ingest.cells import NO_VALUE
 from dashboard.ingest.columns.dates import is_date
@@ -14,6 +14,9 @@ from dashboard.ingest.sheet.rows import Row
 from dashboard.model.lazy import cached_property
 
 _JUDGED = 30
+_MARKED_YEAR = re.compile(
+    r"((?:19|20)[0-9]{2})(?: ?(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹]+\)?|[(\[]\w{1,4}(?: [0-9]+)?[)\]]| [a-z0-9]\)?))?"
+)
 
 
 @lru_cache(maxsize=20_000)
@@ -26,8 +29,13 @@ def is_word(cell: str) -> bool:
 
 
 def is_timely(cell: str) -> bool:
-    """A value that can name a column."""
-    return bool(re.fullmatch(r"(19|20)[0-9]{2}", cell)) or is_date(cell)
+    """Whether it is a year or a date, which can name a column. A footnote's mark may follow."""
+    return year_in(cell) is not None or is_date(cell)
+
+
+def year_in(cell: str) -> int | None:
+    marked = _MARKED_YEAR.fullmatch(cell)
+    return int(marked[1]) if marked else None
 
 
 @dataclass
@@ -147,5 +155,9 @@ def _are_names(values: Sequence[tuple[str, Strip]], worded: bool) -> bool:
     if values and all(is_timely(c) and not all(map(is_timely, under.seen)) for c, under in values):
         return True
     names = [cell for cell, _ in values]
+    # The figures below may look like years too, but hardly like a run of them.
+    years = [year for year in map(year_in, names) if year]
+    if len(years) == len(names) > 2 and {b - a for a, b in pairwise(years)} in ({1}, {-1}):
+        return True
     runs = ([str(n) for n in range(start, start + len(names))] for start in (0, 1))
     return len(names) >= (3 if worded else 5) and names in runs

@@ -1,10 +1,12 @@
 """Arithmetic evidence: whether a row's numbers are the sum of a block of other rows."""
 
+import math
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +15,15 @@ from dashboard.ingest.columns.numbers import MARKS, number, written
 from dashboard.ingest.options import DecimalMark
 from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.odd import Odd
+from dashboard.ingest.sheet.staged_columns import StagedColumns
 
-Amounts = Callable[[int, DecimalMark], NDArray[np.float64]]
-"""A column's number in each row, or NaN."""
-
-_MOST_COLUMNS = 8
+MAX_COLUMNS = 8
+"""A row's sums are checked in so many of its last columns."""
+MAX_AMOUNT = 1e18
+"""A larger number would swallow the rest of a sum, or overflow it."""
 _BLOCKS_TRIED = 40
+_PLAIN_DECIMAL = re.compile(r"-?[1-9][0-9]{0,14}(?:\.([0-9]{1,9}))?")
+"""Most amounts, which are read without the cost of looking for signs and currencies."""
 
 
 @dataclass(frozen=True)
@@ -32,14 +37,55 @@ class Match:
     """Roughly, that a row of data would fit so well."""
 
 
+class Amount(NamedTuple):
+    """One way to read a number of a row."""
+
+    column: int
+    mark: DecimalMark
+    value: float
+    unit: float
+    """The size of its last digit."""
+
+    def chance_as_sum(self, terms: int) -> float:
+        """Roughly, that a number of data would be the sum of so many others."""
+        return min(0.5, 2 * self.unit / abs(self.value)) * 0.1 ** min(3, max(0, terms - 2))
+
+
+def amounts_of(odd: Odd, columns: Sequence[int], body: Body) -> list[Amount]:
+    """Each way to read the row's numbers in these columns."""
+    amounts = []
+    for column in (column for column in columns if column < body.width):
+        cell = odd.row.cell(column)
+        for mark in MARKS if "," in cell or "." in cell else body.decimal_marks(column):
+            if reading := _value_and_unit(cell, mark):
+                amounts.append(Amount(column, mark, *reading))
+    return amounts
+
+
+def _value_and_unit(cell: str, mark: DecimalMark) -> tuple[float, float] | None:
+    if plain := _PLAIN_DECIMAL.fullmatch(cell):
+        decimal_digits = len(plain[1] or "")
+        if mark == "." or not decimal_digits:
+            return float(cell), 10.0**-decimal_digits
+        # Beside a decimal comma, a point can only set off three digits.
+        if decimal_digits != 3:
+            return None
+    if (value := number(cell, mark)) is None or not (parts := written(cell)):
+        return None
+    decimals = re.search(rf"\{mark}([0-9]*)", parts.digits)
+    return value, 10.0 ** -min(9, len(decimals[1]) if decimals else 0)
+
+
 class Sums:
     """Keeps one figure for each odd row and for each run of rows between them, not for each row."""
 
-    def __init__(self, body: Body, amounts: Amounts) -> None:
-        cuts = {0, *body.gaps, *(odd.place + step for odd in body.odd for step in (0, 1))}
+    def __init__(self, body: Body, columns: StagedColumns) -> None:
+        self._breaks = {*body.gaps, *body.routine_subtotals}
+        cuts = {0, *self._breaks, *(odd.place + step for odd in body.odd for step in (0, 1))}
         self._cuts = np.array(sorted(cuts | {body.rows}))
-        self._figures = cache(lambda column, mark: self._reduced(amounts(column, mark)))
-        self._running: dict[tuple[int, DecimalMark], NDArray[np.float64]] = {}
+        self._cut_at = {place: index for index, place in enumerate(self._cuts.tolist())}
+        self._figures = cache(lambda column, mark: self._reduced(columns.amounts(column, mark)))
+        self._running: dict[tuple[int, DecimalMark], tuple[list[float], list[float]]] = {}
         self._kept = np.ones(len(self._cuts) - 1)
         self._rows = self._cuts
         self._edges: list[int] = []
@@ -52,7 +98,7 @@ class Sums:
         lone = (odd.place for odd in odd_rows if odd.is_lone)
         # The table may start with a total that has yet to be found.
         topped = (odd.place + 1 for odd in odd_rows[:1] if self._body.is_sparse(odd))
-        self._edges = sorted({*places, *self._body.gaps, *lone, *topped})
+        self._edges = sorted({*places, *self._breaks, *lone, *topped})
         self._kept = np.where(np.isin(self._cuts[:-1], list(places)), 0.0, 1.0)
         self._rows = np.concatenate([[0], np.cumsum(np.diff(self._cuts) * self._kept)])
         self._running.clear()
@@ -68,23 +114,30 @@ class Sums:
 
     def adding_up(self, odd: Odd, ends: Sequence[int], rounded: bool) -> Match | None:
         """The first block, from the row to one of `ends`, of which it has the sums."""
-        columns = [c for c in odd.numbers if self._body.shape[c].numbers][-_MOST_COLUMNS:]
-        fits = [self._fits(odd, column, ends, rounded) for column in columns]
-        for index, end in enumerate(ends):
-            found = [each for column in fits if (each := column[index])]
+        columns = [c for c in odd.numbers if self._body.shape[c].numbers][-MAX_COLUMNS:]
+        amounts = [amount for amount in amounts_of(odd, columns, self._body) if amount.value]
+        running = [self._cumulative(amount.column, amount.mark) for amount in amounts]
+        for end in ends:
+            start, stop = (odd.place + 1, end) if end > odd.place else (end, odd.place)
+            first, last = self._cut_at[start], self._cut_at[stop]
+            fits: dict[int, tuple[int, float]] = {}
+            for amount, (sums, counts) in zip(amounts, running, strict=True):
+                terms = int(counts[last] - counts[first])
+                gap = abs(sums[last] - sums[first] - amount.value)
+                if terms and gap <= _tolerance(amount, terms, rounded):
+                    fits[amount.column] = terms, amount.chance_as_sum(terms)
             # Rates, averages and years in the same row are no sums.
-            if found and 3 * len(found) >= len(columns):
-                start, stop = sorted((end, odd.place + (end > odd.place)))
-                chance = float(np.prod([chance for _, chance in found]))
-                return Match(start, stop, max(terms for terms, _ in found), chance)
+            if fits and 3 * len(fits) >= len(columns):
+                chance = math.prod(chance for _, chance in fits.values())
+                return Match(start, stop, max(terms for terms, _ in fits.values()), chance)
         return None
 
     def summing_up(self, odd: Odd) -> bool:
         """Whether each of its numbers is the count, mean, lowest or highest of a block above."""
-        here, columns = self._at([odd.place])[0], odd.numbers[-_MOST_COLUMNS:]
+        here, columns = self._at([odd.place])[0], odd.numbers[-MAX_COLUMNS:]
         for start in self._at(self.above(odd)):
             fitting = set()
-            for column, mark, value, unit in self._numbers(odd, columns):
+            for column, mark, value, unit in amounts_of(odd, columns, self._body):
                 kept = self._kept[start:here] > 0
                 sums, counts, _, lows, highs = self._figures(column, mark)[:, start:here][:, kept]
                 figures = [self._rows[here] - self._rows[start]]
@@ -99,70 +152,34 @@ class Sums:
     def shared_out(self, run: Sequence[Odd]) -> float:
         """If the rows of `run` together have the sum of all before them, its chance. Else 1."""
         start, stop = self._at([run[0].place, run[-1].place + 1])
-        for column, mark, _, unit in self._numbers(run[0], run[0].numbers[-_MOST_COLUMNS:]):
+        for column, mark, _, unit in amounts_of(run[0], run[0].numbers[-MAX_COLUMNS:], self._body):
             own = self._figures(column, mark)[0, start:stop].sum()
-            if own and abs(self._cumulative(column, mark)[0, start] - own) <= unit / 2:
+            if own and abs(self._cumulative(column, mark)[0][start] - own) <= unit / 2:
                 return min(0.5, float(2 * unit / abs(own)))
         return 1
 
     def is_outdone(self, odd: Odd) -> bool:
         """Whether other rows have more in each of its columns, which no total allows."""
-        kept, numbers = self._kept > 0, self._numbers(odd, odd.numbers[-_MOST_COLUMNS:])
+        kept, numbers = self._kept > 0, amounts_of(odd, odd.numbers[-MAX_COLUMNS:], self._body)
         for column, mark, value, _ in numbers:
             *_, lows, highs = self._figures(column, mark)[:, kept]
             if not (len(lows) and lows.min() >= 0 and highs.max() > value):
                 return False
         return bool(numbers)
 
-    def _fits(
-        self, odd: Odd, column: int, ends: Sequence[int], rounded: bool
-    ) -> list[tuple[int, float] | None]:
-        found: list[tuple[int, float] | None] = [None] * len(ends)
-        here, there = self._at([odd.place])[0], self._at(ends)
-        for _, mark, value, unit in self._numbers(odd, [column]):
-            running = self._cumulative(column, mark)
-            sums, terms = np.sign(there - here) * (
-                running[:, there] - running[:, here + (there > here)]
-            )
-            slack = np.minimum(unit * terms / 2, abs(value) / 200) if rounded else 0
-            close = np.abs(sums - value) <= np.maximum(
-                slack, unit / 2 if unit < 1 or rounded else 1e-6
-            )
-            for index in np.flatnonzero(close & (terms > 0)) if value else ():
-                count = int(terms[index])
-                chance = min(0.5, 2 * unit / abs(value)) * 0.1 ** min(3, max(0, count - 2))
-                found[index] = count, chance
-        return found
-
-    def _numbers(
-        self, odd: Odd, columns: Sequence[int]
-    ) -> list[tuple[int, DecimalMark, float, float]]:
-        """Each way to read the row's numbers, with the size of the last digit."""
-        found = []
-        for column in (column for column in columns if column < self._body.width):
-            cell, seen = odd.row.cells[column], self._body.shape[column].seen
-            marked = any("," in text or "." in text for text in (cell, *seen))
-            for mark in MARKS if marked else MARKS[:1]:
-                if (value := number(cell, mark)) is not None and (parts := written(cell)):
-                    decimals = re.search(rf"\{mark}([0-9]*)", parts.digits)
-                    found.append(
-                        (column, mark, value, 10.0 ** -min(9, len(decimals[1]) if decimals else 0))
-                    )
-        return found
-
     def _at(self, places: Sequence[int]) -> NDArray[np.intp]:
         return np.searchsorted(self._cuts, places)
 
-    def _cumulative(self, column: int, mark: DecimalMark) -> NDArray[np.float64]:
-        """Before each cut: the sum, and how many terms it has."""
+    def _cumulative(self, column: int, mark: DecimalMark) -> tuple[list[float], list[float]]:
+        """Before each cut: the sum, and how many terms it has. Lists are quicker to look into."""
         if (column, mark) not in self._running:
             kept = self._figures(column, mark)[[0, 2]] * self._kept
-            self._running[column, mark] = np.pad(np.cumsum(kept, axis=1), ((0, 0), (1, 0)))
+            sums, terms = np.pad(np.cumsum(kept, axis=1), ((0, 0), (1, 0))).tolist()
+            self._running[column, mark] = sums, terms
         return self._running[column, mark]
 
     def _reduced(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        # Larger ones would swallow the rest of a sum, or overflow it.
-        known, cuts = np.abs(values) < 1e18, self._cuts[:-1]
+        known, cuts = np.abs(values) < MAX_AMOUNT, self._cuts[:-1]
         filled = np.where(known, values, 0)
         return np.array(
             [
@@ -174,3 +191,10 @@ class Sums:
                 np.maximum.reduceat(np.where(known, values, -np.inf), cuts),
             ]
         )
+
+
+def _tolerance(amount: Amount, terms: int, rounded: bool) -> float:
+    """How far a sum may be from the amount. Terms that were rounded are each off by a little."""
+    if rounded:
+        return max(amount.unit / 2, min(amount.unit * terms / 2, abs(amount.value) / 200))
+    return amount.unit / 2 if amount.unit < 1 else 1e-6

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 
 from dashboard.ingest.sheet.header import of_several_rows
 from dashboard.ingest.sheet.rows import Row
@@ -10,6 +11,8 @@ from dashboard.ingest.sheet.words import NO_LABEL
 
 _MOST = 60
 _MOST_SETTINGS = 55
+_MOST_WIDE_SETTINGS = 6
+"""Lines with several settings each, or with their names above their values."""
 
 
 def title_count(rows: Sequence[Row]) -> int:
@@ -69,7 +72,11 @@ def _is_preamble(above: Sequence[Row], table: Sequence[Row]) -> bool:
     labelled = all(row.filled[0].endswith(":") or row.filled[0].startswith("#") for row in pairs)
     if head.is_ruler or len(head.filled) < 2 or not (narrower or labelled or head.gap):
         return False
-    if not are_settings(above) or (len(head.filled) < 0.8 * span and not of_several_rows(table)):
+    if len(head.filled) < 0.8 * span and not of_several_rows(table):
+        return False
+    if _are_wide_settings(pairs, table):
+        return True
+    if not are_settings(above):
         return False
     under = below(head, table[1:])
     if is_data(head, under) or any(under.recurring(row) == row.filled for row in pairs):
@@ -80,6 +87,31 @@ def _is_preamble(above: Sequence[Row], table: Sequence[Row]) -> bool:
     if narrower and (set_off or labelled or all(_is_short(row, table) for row in pairs)):
         return True
     return is_header(head, under) or of_several_rows(table) is not None
+
+
+def _are_wide_settings(lines: Sequence[Row], table: Sequence[Row]) -> bool:
+    """Whether a few lines of any width are set off from a longer table that they are no part of."""
+    head, *rest = table
+    body = list(takewhile(lambda row: not row.gap, rest))
+    if not (head.gap and 0 < len(lines) <= _MOST_WIDE_SETTINGS and len(body) >= len(lines)):
+        return False
+    # Three lines can be a small table of their own, which is then offered.
+    if len(lines) > 2 and (_has_own_header(lines) or _repeat_themselves(lines)):
+        return False
+    under = below(head, body)
+    if any(line.filled == head.filled for line in lines):
+        return False
+    if under.named_values(head) and is_header(head, under):
+        return True
+    if any(is_data(line, under) for line in lines):
+        return False
+    worded = not any(map(is_value, head.filled)) and len(set(head.filled)) == len(head.filled)
+    new = worded and any(under[column].repeats for column in head.columns)
+    return is_header(head, under) or (new and not under.recurring(head))
+
+
+def _repeat_themselves(lines: Sequence[Row]) -> bool:
+    return len({line.filled[0] for line in lines}) < len(lines)
 
 
 def _has_own_header(rows: Sequence[Row]) -> bool:

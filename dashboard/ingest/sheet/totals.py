@@ -6,15 +6,19 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.nested_totals import find_nested_totals
 from dashboard.ingest.sheet.odd import UNPROVEN, Odd
-from dashboard.ingest.sheet.sums import Amounts, Match, Sums
-from dashboard.ingest.sheet.worded_totals import SHARED, find_worded_totals, words_in
+from dashboard.ingest.sheet.staged_columns import StagedColumns
+from dashboard.ingest.sheet.sums import Match, Sums
+from dashboard.ingest.sheet.totals_by_kind import find_totals_by_kind
+from dashboard.ingest.sheet.worded_totals import find_worded_totals, words_in
 
 _SURE, _SURE_ANYWHERE = 0.01, 1e-4
 _MOST_PATTERNS, _MOST_CLOSING = 30, 8
 
 
-def find_totals(body: Body, amounts: Amounts) -> None:
+def find_totals(body: Body, columns: StagedColumns, nested: bool | None) -> None:
+    """`nested` is the user's word on totals that look like their parts."""
     if body.width < 2:
         return
     # A report's totals most likely include the rows that the user leaves out, but they may not.
@@ -24,36 +28,38 @@ def find_totals(body: Body, amounts: Amounts) -> None:
     if unticked:
         for place in unticked:
             body.by_place[place].role = "data"
-        _find_sums(body, amounts)
+        _find_sums(body, columns, nested)
         for place, role in unticked.items():
             body.by_place[place].role = role
         for odd in (odd for odd in body.odd if odd.why == UNPROVEN and odd.maybe):
             odd.becomes("data", "")
         for odd in body.odd:
             odd.overstates = any(map(odd.covers, unticked))
-    _find_sums(body, amounts)
+    _find_sums(body, columns, nested)
     _tell_totals_from_subtotals(body)
 
 
-def _find_sums(body: Body, amounts: Amounts) -> None:
+def _find_sums(body: Body, columns: StagedColumns, nested: bool | None) -> None:
     formulas = [odd for odd in body.odd if odd.open and odd.row.marks.totalling]
     for odd in formulas if len(formulas) <= body.rows * 0.6 else ():
         odd.becomes("subtotal", "its formula adds up its column")
-    sums, words = Sums(body, amounts), words_in(body)
+    sums, words = Sums(body, columns), words_in(body)
     worded = [body.by_place[place] for place in words]
     likely = [odd for odd in worded if body.is_sparse(odd) or not body.known(odd)]
     for pattern in _patterns(body, set(words)):
         # The total of several subtotals fills fewer cells than they do.
         fewer = [o for o in body.odd if o.numbers and set(o.labels) < set(pattern[0].labels)]
         sums.set_apart([*pattern, *fewer, *likely])
-        if _share_out(pattern, body, sums):
-            continue
         under = [odd for odd in pattern if not body.is_first(odd)]
         if _add_up(under, sums.above, body.is_last, body, sums):
             pattern = [odd for odd in pattern if odd.open]
         _add_up(pattern, sums.below, body.is_first, body, sums)
+    if find_nested_totals(body, columns, nested):
+        # Its rows were not all among the odd ones.
+        sums, words = Sums(body, columns), words_in(body)
     find_worded_totals(body, sums, words)
     _close(body)
+    find_totals_by_kind(body, columns, sums, words)
 
 
 def _patterns(body: Body, worded: set[int]) -> list[list[Odd]]:
@@ -65,16 +71,6 @@ def _patterns(body: Body, worded: set[int]) -> list[list[Odd]]:
         elif odd.labels and not body.known(odd) and body.is_last(odd):
             found[odd.place].append(odd)
     return sorted(found.values(), key=len, reverse=True)[:_MOST_PATTERNS]
-
-
-def _share_out(pattern: Sequence[Odd], body: Body, sums: Sums) -> bool:
-    """A sum for each channel, say, under the table."""
-    together = pattern[-1].place - pattern[0].place == len(pattern) - 1
-    fitting = together and 1 < len(pattern) < pattern[0].place and body.is_last(pattern[-1])
-    if found := fitting and sums.shared_out(pattern) <= _SURE:
-        for odd in pattern:
-            odd.becomes("subtotal", SHARED)
-    return found
 
 
 def _close(body: Body) -> None:
@@ -118,7 +114,7 @@ def _add_up(
 
 
 def _tell_totals_from_subtotals(body: Body) -> None:
-    found = [odd for odd in body.odd if odd.role == "subtotal" and not odd.chosen]
+    found = [odd for odd in body.odd if odd.role == "subtotal" and not (odd.chosen or odd.switch)]
     apart = [odd.place for odd in body.odd if odd.role != "data" or odd.is_lone]
     for odd in found:
         if odd.block:

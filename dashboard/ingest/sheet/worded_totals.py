@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Literal
 
 from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
@@ -21,7 +20,6 @@ _SAYS: dict[Kind, Callable[[str], object]] = {
     "statistic": is_statistic,
 }
 _NEAR = 40
-SHARED = "with its neighbours, it is the sum of the rows above"
 
 
 @dataclass(frozen=True)
@@ -50,12 +48,6 @@ def words_in(body: Body) -> dict[int, Word]:
 def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> None:
     rows = [body.by_place[place] for place in words]
     matches = _matches(rows, words, body, sums)
-    for _, run in groupby(enumerate(rows), lambda pair: pair[1].place - pair[0]):
-        # A total for each channel, say, at the table's end.
-        own = [odd for _, odd in run if words[odd.place].kind == "total"]
-        if len(own) > 1 and sums.shared_out(own) < 1:
-            for odd in own:
-                odd.becomes("subtotal", SHARED)
     # A label that rows like any other have, whose numbers are no sums, is a category.
     uses = Counter(words.values())
     ordinary = Counter(

@@ -25,7 +25,22 @@ TOTAL = re.compile(
 TOTAL_SQL = rf"(?i)(^|\PL)({'|'.join(_TOTALS.split())})(\PL|$)|{_IDEOGRAPHS}"
 
 _TOTAL_WORDS, _STATISTIC_WORDS = frozenset(_TOTALS.split()), frozenset(_STATISTICS.split())
-_WORDS = _TOTAL_WORDS | _STATISTIC_WORDS
+_BALANCE_WORDS = frozenset(
+    [
+        "balance",
+        "forward",
+        "saldo",
+        "solde",
+        "kontostand",
+        "anfangssaldo",
+        "endsaldo",
+        "schlusssaldo",
+        "übertrag",
+    ]
+)
+_WORDS = _TOTAL_WORDS | _STATISTIC_WORDS | _BALANCE_WORDS
+WORDS_SQL = rf"(?i)(^|\PL)({'|'.join(sorted(_WORDS))})(\PL|$)|{_IDEOGRAPHS}|計"
+"""Finds at least the texts that `speaks_of_totals` does."""
 _IN_IDEOGRAPHS = re.compile(rf"{_IDEOGRAPHS}|計(?!\w)")
 _BYTES = frozenset(word.encode() for word in _WORDS)
 _PARTED = bytes(code | 32 if bytes([code]).isalpha() else 32 for code in range(256))
@@ -35,6 +50,15 @@ NO_LABEL = frozenset(
     ("", "-", "–", "—", "--", "NULL", "null", "(null)", "All", "ALL", "(All)", "Alle")
 )
 """What a total has in place of a label, as SQL's ROLLUP and pandas write it."""
+BALANCE = re.compile(
+    r"\W*((opening|closing|beginning|starting|start|ending|end|previous|initial|final) balance"
+    r"|balance ((as )?(at|of|on)|[bc]/?[fd]|forward)|(balance )?(brought|carried) (forward|down)"
+    r"|(anfangs|end|schluss|eröffnungs|begin|eind|start|slut)(saldo|bestand)|saldovortrag|übertrag"
+    r"|((alter|neuer|ingående|utgående|vorig|nieuw) )?(saldo|kontostand)|(ancien |nouveau )?solde"
+    r"|(前期|次期|前月|次月)?繰越|期[首末初](残高|余额)|(входящий|исходящий) остаток)(?!\w)",
+    re.IGNORECASE,
+)
+"""The start of a label for what an account holds. "New Balance" and "Balance transfer" are none."""
 RULER = re.compile(r"[\s|+:]*[-=_*~─━═][-=_*~─━═|+:┼\s]{2,}")
 FOOTNOTE = re.compile(
     r"(sources?|notes?|footnotes?|quellen?|hinweise?|anmerkung(en)?|fuente|fonte|notas?|bron|källa"

@@ -24,6 +24,11 @@ def looks_like_markup(head: str) -> bool:
     return bool(_START.match(head))
 
 
+def holds_table(start: bytes) -> bool:
+    """Whether a file that starts so is a web page, MHTML or XML with a table, in any encoding."""
+    return bool(re.search(rb"<(\w+:)?table[\s>]", start.replace(b"\0", b""), re.IGNORECASE))
+
+
 def out_of_archive(path: Path, target: Path) -> Path:
     """The pages of an MHTML file, as SAP saves one, or else `path` itself."""
     with path.open("rb") as file:

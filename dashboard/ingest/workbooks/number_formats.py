@@ -10,7 +10,15 @@ from typing import TypeVar
 from dashboard.ingest.cells import cell_text
 
 # The formats that the standard gives a number in place of a code, as far as they matter here.
-BUILT_IN = {9: "0%", 10: "0.00%", 22: "ymd h:mm", 45: "mm:ss", 46: "[h]:mm:ss", 47: "mm:ss.0"}
+BUILT_IN = {
+    2: "0.00",
+    9: "0%",
+    10: "0.00%",
+    22: "ymd h:mm",
+    45: "mm:ss",
+    46: "[h]:mm:ss",
+    47: "mm:ss.0",
+}
 BUILT_IN |= dict.fromkeys((*range(14, 18), *range(27, 32), 36, *range(50, 55), 57, 58), "ymd")
 BUILT_IN |= dict.fromkeys((*range(18, 22), *range(32, 36), 55, 56), "h:mm")
 
@@ -23,6 +31,8 @@ class Format:
     text: Callable[[float], str]
     duration: bool = False
     money: bool = False
+    decimals: bool = False
+    """It shows a fixed number of them, and so can tell version 2.10 from 2.1."""
 
 
 @lru_cache(maxsize=1000)
@@ -41,7 +51,16 @@ def format_of(code: str, from_1904: bool) -> Format | None:
     mask = re.sub(r'\[[^\]]*\]|["\\]', "", first)
     if re.fullmatch(r"([A-Z]{1,4}[- ]?)?0{2,}([- ]0+)*", mask):
         return Format(lambda number: _masked(number, mask))
+    if fixed := re.fullmatch(r"#*0?\.(0{2,9})", mask):
+        return Format(partial(padded, decimals=len(fixed[1])), decimals=True)
     return None
+
+
+def padded(number: float, decimals: int) -> str:
+    """A fraction with the zeros that its format adds. It is never rounded."""
+    text = cell_text(number)
+    whole, point, fraction = text.partition(".")
+    return f"{whole}.{fraction.ljust(decimals, '0')}" if point and "e" not in text else text
 
 
 def with_currencies(codes: Mapping[K, str], from_1904: bool) -> dict[K, Format]:

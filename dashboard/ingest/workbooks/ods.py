@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from dashboard.ingest.cells import cell_text
 from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.workbooks.number_formats import padded
 from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
 from dashboard.ingest.workbooks.streaming import finished, tag
 from dashboard.model.errors import UserError
@@ -104,6 +105,8 @@ def _text(cell: Element, line: int, column: int, findings: Findings) -> str:
         text = cell_text(float(cell.get(f"{_OFFICE}value", "")))
         if "." in text:
             findings.fractions.add(column)
+            if kind == "float" and (fixed := re.fullmatch("[0-9]+[.,]([0-9]+)", shown)):
+                return padded(float(text), len(fixed[1]))
         # The format of a postcode shows its leading zeros.
         return shown if shown.isdecimal() and shown.lstrip("0") == text else text
     if kind == "date":

@@ -38,7 +38,7 @@ class Findings:
     def formatted(self, format: Format, number: float, column: int) -> str:
         if format.duration:
             self.durations.add(column)
-        elif format.money:
+        elif format.money or (format.decimals and number % 1):
             self.fractions.add(column)
         return format.text(number)
 
@@ -96,7 +96,7 @@ class Spool:
         for column, value in from_above:
             row.cells += [""] * (column + 1 - len(row.cells))
             row.cells[column] = value
-        row.marks = replace(row.marks, across=across, continued=bool(from_above))
+        row.marks = replace(row.marks, across=across, continued=tuple(c for c, _ in from_above))
 
     def _stored(self) -> Iterator[Row]:
         with self._path.open("rb") as file:

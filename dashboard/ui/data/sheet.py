@@ -18,6 +18,8 @@ _ROLES = {
     "section": "Section heading",
     "subtotal": "Subtotal",
     "total": "Total",
+    "balance": "Balance",
+    "continuation": "Second line",
     "note": "Note",
     "title": "Title",
     "ruler": "Ruler",

@@ -59,7 +59,8 @@ def test_fix_of_a_doubt_holds_for_a_newer_file(preview):
     first = preview(as_csv(f"{HEAD}/{NORTH}/{SOUTH}/Total,,,999"))
     options = answered(first, Options(), "They are data")
     reading = preview(as_csv(f"{HEAD}/{SOUTH}/{NORTH}/{NORTH}/Total,,,12"), options)
-    assert (first.table.rows, reading.table.rows, reading.doubts) == (4, 7, ())
+    assert (first.table.rows, reading.table.rows) == (4, 7)
+    assert "Counted 1 row, as you chose (line 8): “Total 12”." in reading.table.notes
 
 
 @pytest.mark.parametrize(
