@@ -4,7 +4,8 @@
   const fail = (text) => parsets.notify(text, "problem");
   const unreachable = async () => fail(await parsets.whyFailed("The server can't be reached. Try again."));
 
-  function upload(control, file) {
+  // Only one file is sent. The server is told the names of any others, to say that they weren't read.
+  function upload(control, file, others = []) {
     const limit = Number(control.dataset.limit ?? Infinity);
     if (file.size > limit) {
       const megabytes = (limit / 1e6).toLocaleString("en");
@@ -22,7 +23,7 @@
       if (request.status === 413) return fail("The file is too large for this server.");
       if (request.status !== 200 || !kind.includes("json")) return unreachable();
       const gesture = JSON.parse(control.dataset.upload ?? control.dataset.drop);
-      parsets.act({ ...gesture, ...JSON.parse(request.responseText), file: file.name });
+      parsets.act({ ...gesture, ...JSON.parse(request.responseText), file: file.name, unread: others.map(({ name }) => name) });
     };
     request.open("POST", "uploads");
     request.setRequestHeader("Content-Type", "application/octet-stream");
@@ -111,11 +112,11 @@
   // A file dropped anywhere is added, where the browser would leave the page to show it.
   document.addEventListener("dragover", (event) => event.preventDefault());
   document.addEventListener("drop", (event) => {
-    const [file] = event.dataTransfer.files;
+    const [file, ...others] = event.dataTransfer.files;
     if (!file) return;
     event.preventDefault();
     const zone = event.target.closest("[data-upload]") ?? document.querySelector(".drop-zone");
     const control = zone ?? document.querySelector("[data-drop]");
-    if (control) upload(control, file);
+    if (control) upload(control, file, others);
   });
 })();

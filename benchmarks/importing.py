@@ -1,6 +1,7 @@
 """Importing clean files beside the libraries' own readers, and the memory of awkward ones."""
 
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -39,6 +40,7 @@ def run(folder: Path) -> None:
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         _small_and_wide(Path(scratch))
         _workbook(file, Path(scratch))
+        _report(Path(scratch))
         _awkward_files(Path(scratch))
 
 
@@ -81,6 +83,28 @@ def _workbook(source: Path, folder: Path) -> None:
     theirs = process([sys.executable, "-c", _PANDAS, file])
     compare("Import a workbook of 100,000 × 20", taken, "pandas with calamine", theirs[0])
     compare("Its peak memory", megabytes, "pandas with calamine", theirs[1], "MB")
+
+
+def _report(folder: Path) -> None:
+    """Time two files of one length. Every tenth row is a subtotal in one, and data in the other."""
+    choose, header = random.Random(0), "Region,Product,Channel,Quantity,Amount\n"
+    report, plain = folder / "report.csv", folder / "plain.csv"
+    with report.open("w") as totalled, plain.open("w") as even:
+        totalled.write(header)
+        even.write(header)
+        for group in range(50_000):
+            sales = [(choose.randint(1, 9), choose.randint(100, 90_000)) for _ in range(10)]
+            lines = [
+                f"R{group % 500},{choose.choice(['Desk', 'Lamp'])},"
+                f"{choose.choice(['Web', 'Shop'])},{quantity},{cents / 100:.2f}\n"
+                for quantity, cents in sales
+            ]
+            quantity, cents = map(sum, zip(*sales[:9], strict=True))
+            totalled.writelines([*lines[:9], f"Total,,,{quantity},{cents / 100:.2f}\n"])
+            even.writelines(lines)
+    runs = [[_inspect(file)[0] for file in (report, plain)] for _ in range(3)]
+    ours, theirs = map(median, zip(*runs, strict=True))
+    compare("Import a CSV of 500,000 rows, a tenth of them totals", ours, "one without", theirs)
 
 
 def _awkward_files(folder: Path) -> None:

@@ -142,3 +142,37 @@ def test_odd_names_and_control_characters_stay_as_typed(user, stored):
     user.click("Records")
     user.page.get_by_role("gridcell", name="plain").first.wait_for()
     assert user.texts("#records .ag-header-cell-text")[-2:] == ["__proto__", "k"]
+
+
+def test_files_that_are_dropped_with_the_first_are_named(user):
+    user.open().page.evaluate(
+        """() => {
+            const dataTransfer = new DataTransfer();
+            for (const name of ["jan.csv", "feb.csv", "<b>mar.csv"])
+                dataTransfer.items.add(new File(["Town,Plan\\nGraz,A\\nLinz,B\\n"], name));
+            document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }"""
+    )
+    user.page.locator("#doubts").wait_for()
+    assert "Only “jan.csv” was read. “feb.csv” and “<b>mar.csv” were not" in user.text("#doubts")
+    assert "Nothing had to be" not in user.text("#adding-body")
+    user.page.keyboard.press("Escape")
+    user.wait()
+
+
+def test_replacement_asks_which_row_a_correction_means(user, tmp_path):
+    rows = "Region,Item,Amount\nNorth,Desk,120\nSouth,Lamp,47\n"
+    (file := tmp_path / "sales.csv").write_text(rows + "South,TEST ITEM,110\n")
+    user.open().click("Add data")
+    user.upload("Drop a file", file)
+    user.page.get_by_label("Count row 4").uncheck()
+    user.wait()
+    user.click("Add and explore")
+    file.write_text(rows + "South,TEST ITEM,5\nNorth,Lamp,9\nSouth,TEST ITEM,6\n")
+    for name in ("About this dataset", "Replace with a newer file…"):
+        user.click(name)
+    user.upload("Drop a file", file)
+    assert "2 rows like it (lines 4 and 6)" in user.text("#doubts")
+    user.click("All of them", within="#doubts")
+    user.click("Replace the data")
+    assert user.text("#row-count") == "3 of 3 rows"

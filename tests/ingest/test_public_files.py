@@ -101,23 +101,36 @@ def test_csv_spectrum(load, shared):
         assert [dict(zip(header, map(cell_text, row), strict=True)) for row in rows] == expected
 
 
-def test_exports_have_their_expected_counts(parsets, shared):
-    with (shared / "exports/expected.tsv").open(newline="") as file:
+EXPORTS_STILL_MISREAD = {
+    "labelled-amount.sav",
+    "file-weight.sav",
+    "clock-order.csv",
+    "scale-order-2.csv",
+    "star-order.csv",
+    "mention-columns.csv",
+}
+"""Expected failures, all about columns and scales. A file that reads right must leave the set."""
+
+
+@pytest.mark.parametrize(("listing", "least"), [("expected.tsv", 60), ("expected-2.tsv", 13)])
+def test_exports_have_their_expected_counts(parsets, shared, listing, least):
+    with (shared / "exports" / listing).open(newline="") as file:
         cases = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
     wrong = {}
     for case in cases:
         result = parsets(
             "crosstab", shared / "exports" / case["file"], *shlex.split(case["arguments"])
         )
-        found = {
-            label: [float(n) for n in numbers] if len(numbers) > 1 else int(numbers[0])
+        sizes = {
+            label: [float(n) for n in numbers] if len(numbers) > 1 else float(numbers[0])
             for label, *numbers in result.rows[1:]
         }
         right = json.loads(case["right"])
-        in_order = list(found) == list(right) or "order matters" not in case["kind"]
-        if found != right or not in_order:
+        in_order = list(sizes) == list(right) or "order matters" not in case["kind"]
+        if sizes != right or not in_order:
             wrong[case["file"]] = result.err
-    assert len(cases) >= 60
-    # Hidden rows are counted, since collapsed details are hidden too.
-    assert "Counted 3 rows that the sheet hides" in wrong.pop("hidden-rows.xlsx")
-    assert wrong == {}
+    assert len(cases) >= least
+    if listing == "expected.tsv":
+        # Hidden rows are counted, since collapsed details are hidden too.
+        assert "Counted 3 rows that the sheet hides" in wrong.pop("hidden-rows.xlsx")
+    assert wrong.keys() == EXPORTS_STILL_MISREAD & {case["file"] for case in cases}, wrong

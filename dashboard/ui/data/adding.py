@@ -18,7 +18,7 @@ from dashboard.store.uploads import Status
 from dashboard.ui import controls, dialog, sharing, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.data import preview
-from dashboard.ui.data.upload import PANEL, Adding, upload_of
+from dashboard.ui.data.upload import PANEL, Adding, only_first, upload_of
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.header import open_dataset
@@ -40,7 +40,8 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def file_uploaded(page: Page, upload: str, file: str) -> Focus:
+def file_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> Focus:
+    """`unread` names the other files that were dropped with it."""
     workspace, adding = page.workspace, start_again(page)
     catalogue = workspace.catalogue
     if adding.replaces:
@@ -49,7 +50,8 @@ def file_uploaded(page: Page, upload: str, file: str) -> Focus:
         name = free_name(name_of(file), {entry.name for entry in catalogue.entries()})
         options = Options()
     start_reading(workspace.uploads.get(upload), options, workspace.settings)
-    return page.focus.holding(Dialog(name="add"), adding.but(upload=upload, name=name))
+    adding = adding.but(upload=upload, name=name, warning=only_first(file, unread))
+    return page.focus.holding(Dialog(name="add"), adding)
 
 
 @PANEL.gesture
@@ -141,7 +143,7 @@ def draw(page: Page, ticks: int | None) -> Drawn:
     body: Any = no_update
     if status.error:
         failed = preview.after_failure(upload.last_reading, options, adding)
-        body = [_refusal(status.error), *failed]
+        body = [_refusal(f"{status.error} {adding.warning}".strip()), *failed]
     elif status.reading:
         replaced = page.dataset.schema if adding.replaces == page.dataset.id else None
         body = preview.preview(status.reading, options, adding, replaced)

@@ -5,7 +5,7 @@ from typing import Literal
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import Options, Role, RowEdit
 from dashboard.model.errors import UserError
-from dashboard.ui.data.upload import PANEL, Adding, read_anew, upload_of
+from dashboard.ui.data.upload import PANEL, Adding, only_first, read_anew, upload_of
 from dashboard.ui.page import Focus, Page
 from dashboard.ui.panel import Effect
 
@@ -96,7 +96,7 @@ def change_label(page: Page, column: str, label: str, value: str) -> Focus:
 
 
 @PANEL.gesture
-def codebook_uploaded(page: Page, upload: str, file: str) -> Effect:
+def codebook_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> Effect:
     workspace, data = page.workspace, upload_of(page)
     codebook, reading = workspace.uploads.get(upload), data.last_reading
     try:
@@ -109,7 +109,9 @@ def codebook_uploaded(page: Page, upload: str, file: str) -> Effect:
         )
     finally:
         codebook.discard()
-    return Effect(focus=read_anew(page, options), notice=done)
+    return Effect(
+        focus=read_anew(page, options), notice=f"{done} {only_first(file, unread)}".strip()
+    )
 
 
 @PANEL.gesture

@@ -47,7 +47,8 @@ def preview(
     doubted = {doubt.text for doubt in reading.doubts}
     settled = reading.table.but(notes=[n for n in reading.table.notes if n not in doubted])
     changes = differences(replaced, reading.table) if replaced else []
-    doubts = [*(Doubt(text=text) for text in changes[:_MOST_CHANGES]), *reading.doubts]
+    warnings = filter(None, [adding.warning, *changes[:_MOST_CHANGES]])
+    doubts = [*(Doubt(text=text) for text in warnings), *reading.doubts]
     forget = button("Forget my corrections", does(corrections.forget_corrections), "link")
     long = (
         [spreading.choices(reading, options.spread)] if options.spread else spreading.offer(reading)

@@ -1,6 +1,10 @@
 """The file that the Add data dialog is about. The dialog's files share its panel."""
 
+from collections.abc import Sequence
+
+from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import Options
+from dashboard.model.phrases import listed
 from dashboard.model.rights import Rights
 from dashboard.store.attempts import start_reading
 from dashboard.store.uploads import Upload
@@ -8,10 +12,15 @@ from dashboard.ui.page import Focus, Page, Part
 from dashboard.ui.panel import Panel
 from dashboard.ui.sharing import Audience
 
+_MAX_NAMED = 12
+"""Enough for a year of monthly files."""
+
 
 class Adding(Part):
     upload: str | None = None
     name: str = ""
+    warning: str = ""
+    """That other files were dropped with it, and are not read."""
     replaces: str | None = None
     over: str = ""
     """The version that it replaces."""
@@ -25,6 +34,17 @@ class Adding(Part):
 
 
 PANEL = Panel("adding", lambda page: page.focus.of(Adding), guard=Rights.check_edits_data)
+
+
+def only_first(file: str, unread: Sequence[str]) -> str:
+    """The sentence that names the files which were dropped with `file`. Empty without any."""
+    if not unread:
+        return ""
+    others = listed([quoted(name) for name in unread], most=_MAX_NAMED)
+    return (
+        f"Only {quoted(file)} was read. {others} {'was' if len(unread) == 1 else 'were'} not, "
+        "since files are added one at a time."
+    )
 
 
 def read_anew(page: Page, options: Options) -> Focus:
