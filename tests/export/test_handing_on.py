@@ -148,3 +148,16 @@ def test_deck_from_compare_has_a_bar_for_each_segment(sample):
     assert {series.name: series.values[yes] for series in plot.series} == pytest.approx(
         {"Female": 344 / 470, "Male": 367 / 1731}
     )
+
+
+def test_column_called_segments_is_not_taken_for_the_views_segments(load):
+    query = load("Segments,Plan\n" + "Retail,Basic\nTrade,Plus\nTrade,Basic\n" * 20)
+    query = query.but(tab="tables", tables={"rows": ["Plan"], "columns": ["Segments"]})
+    charts = [shape.chart for slide in slides(query) for shape in slide if shape.has_chart]
+    assert [[series.name for series in chart.plots[0].series] for chart in charts] == [["Total"]]
+    segments = [{"rule": [{"dimension": "Plan", "keys": [plan]}]} for plan in ("Basic", "Plus")]
+    headings = BannerTable(query.but(segments=segments), 20).headings[1:]
+    assert {(h.banner, h.is_segment) for h in headings} == {
+        ("Segments*", True),
+        ("Segments", False),
+    }

@@ -20,7 +20,7 @@ from dashboard.stats.groups import indices_by_group
 
 TOTAL = "Total"
 _MOST_OVERLAPPING = 12
-SEGMENTS = "Segments"
+_SEGMENTS = "Segments"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class Banner:
     note: str = ""
     shared_cells: Ints | None = None
     """For each two columns, the cell of the rows that are in both. None if no row is."""
+    of_segments: bool = False
+    """Its columns are the view's segments, and no dimension's categories."""
 
 
 def total_banner() -> Banner:
@@ -83,7 +85,9 @@ def segments_banner(query: Query) -> Banner | None:
         named["The rest"] = (rule[0].opposite(),)
     if not named:
         return None
-    banner = _overlapping(query, SEGMENTS, list(named), list(named.values()), ())
+    name = apart_from(_SEGMENTS, query.schema.by_name)
+    banner = _overlapping(query, name, list(named), list(named.values()), ())
+    banner = replace(banner, of_segments=True)
     # "Very satisfied" could be the answer to any question.
     by = dict.fromkeys(c.dimension for rule in named.values() for c in rule)
     unsaid = [f"“{name}”" for name in by if not any(name in label for label in named)]

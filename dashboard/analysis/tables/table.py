@@ -50,6 +50,7 @@ class Heading:
     label: str
     letter: str
     rule: Rule
+    is_segment: bool
 
 
 class BannerTable:
@@ -113,12 +114,10 @@ class BannerTable:
 
     @cached_property
     def headings(self) -> list[Heading]:
-        columns = [
-            (b.name, *each) for b in self.banners for each in zip(b.labels, b.rules, strict=True)
-        ]
+        columns = [(b, *each) for b in self.banners for each in zip(b.labels, b.rules, strict=True)]
         return [
-            Heading(name, label, banners.letter(place - 1) if place else "", rule)
-            for place, (name, label, rule) in enumerate(columns)
+            Heading(b.name, label, banners.letter(place - 1) if place else "", rule, b.of_segments)
+            for place, (b, label, rule) in enumerate(columns)
         ]
 
     @property

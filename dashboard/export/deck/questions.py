@@ -11,7 +11,6 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from dashboard.analysis.tables.banners import SEGMENTS
 from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import BannerTable, Heading
@@ -104,8 +103,8 @@ def _add_chart(slide: Any, box: Box, table: BannerTable, lines: Sequence[Line]) 
     form = "0%" if answers[0].form == "share" else "#,##0" + ".0" * (answers[0].form == "number")
     labels, headings = [line.label for line in answers], table.headings
     series = [(h.label, [float(a.values[i]) for a in answers]) for i, h in enumerate(headings)]
-    banners = {heading.banner for heading in headings[1:]}
-    if banners == {SEGMENTS} and len(answers) * len(series[1:]) <= _MOST_BARS:
+    only_segments = len(headings) > 1 and all(heading.is_segment for heading in headings[1:])
+    if only_segments and len(answers) * len(series[1:]) <= _MOST_BARS:
         charts.grouped(slide, box, labels, series[1:], form)
     else:
         box = replace(box, height=min(box.height, 110 + 36 * len(answers)))

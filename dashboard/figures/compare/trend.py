@@ -53,9 +53,13 @@ def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = 
 
 
 def series_colours(trend: Trend) -> list[str]:
-    colours = (
-        theme.SEGMENT_COLOURS if trend.followed.query.view.change.by_segments else theme.PALETTE
-    )
+    query = trend.followed.query
+    wanted = query.view.change
+    if trend.groups and wanted.by and not wanted.by_segments:
+        steps = {c.hue: theme.colour_of(c) for c in query.dimension(wanted.by).categories if c.step}
+        if all(series.hue in steps for series in trend.series):
+            return [steps[series.hue or 0] for series in trend.series]
+    colours = theme.SEGMENT_COLOURS if wanted.by_segments else theme.PALETTE
     hues = [series.hue or 0 for series in trend.series]
     if len({hue % len(colours) for hue in hues}) < len(hues):
         hues = list(range(len(hues)))

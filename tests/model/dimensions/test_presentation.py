@@ -6,7 +6,7 @@ import pytest
 from dashboard.analysis.compare.change.pairs import pair_of, stretches
 from dashboard.analysis.compare.change.trend import trend_of
 from dashboard.analysis.outcome import Watched, usual_outcome
-from dashboard.figures.compare.trend import trend_chart
+from dashboard.figures.compare.trend import series_colours, trend_chart
 from dashboard.figures.theme import Size, colour_of
 from dashboard.model.errors import UserError
 from dashboard.model.view import Average, Condition
@@ -80,6 +80,12 @@ def test_colours_of_a_scale_diverge_and_an_answer_off_it_has_neither(load):
     assert steps == sorted(steps) and steps[1] < -50 < steps[2] < 50 < steps[3]
     assert len(set(colours.values())) == len(colours)
     assert usual_outcome(query, "Fair pay").keys == ("Agree", "Strongly agree")
+
+
+def test_lines_of_a_trend_have_the_scales_colours_too(load):
+    query = load(days("2025-01-01", "2025-05-30").assign(Pay=AGREEMENT * 30))
+    colours = [colour_of(c) for c in query.dimension("Pay").categories if c.role == "value"]
+    assert series_colours(trend_of(query.but(change={"by": "Pay"}), 6)) == colours
 
 
 @pytest.mark.parametrize(("power", "size"), [(200, "large"), (-200, "small")])
