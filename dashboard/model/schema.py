@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 # Divisible by most bin counts that anyone asks for.
 QUANTILE_STEPS = 120
-_MAX_MAGNITUDE = 1e40
+_MAX_MAGNITUDE = 1e60
 _LONG_ANSWER, _MOST_COMPARED = 30, 60
 
 
@@ -86,10 +86,15 @@ class Column(Frozen):
         """Of a number. Sums of squares are taken from here, so that they keep their digits."""
         return self.quantiles[len(self.quantiles) // 2] if self.quantiles else 0
 
-    def check_magnitude(self) -> None:
-        """Refuse a number whose sums of squares, and their products, would not fit a float."""
+    @property
+    def is_computable(self) -> bool:
+        """Whether a number's sums of squares, and their products, fit a float."""
         largest = max(map(abs, self.quantiles), default=0)
-        if largest and not 1 / _MAX_MAGNITUDE <= largest <= _MAX_MAGNITUDE:
+        return not largest or 1 / _MAX_MAGNITUDE <= largest <= _MAX_MAGNITUDE
+
+    def check_magnitude(self) -> None:
+        if not self.is_computable:
+            largest = max(map(abs, self.quantiles))
             size, remedy = ("large", "Divide") if largest > 1 else ("small", "Multiply")
             raise UserError(
                 f"“{self.name}” has numbers near {largest:.0e}, which are too {size} to compute "

@@ -53,6 +53,7 @@ class Counting:
         size = query.compiler.size or ONE
         self._terms = tuple(outcomes.terms) if outcomes else (size, self._squared(size))
         numbers = [n for n in names if query.schema.column(n).kind == "number" and n not in rated]
+        numbers = [name for name in numbers if query.schema.column(name).is_computable]
         self._numbers = {} if outcomes else {name: 4 * i for i, name in enumerate(numbers)}
         means = Job(Sql("0"), 1, tuple(t for name in self._numbers for t in self._moments(name)))
         coded = [*map(query.coded, names), *map(self._plain.coded, self._rated)]

@@ -179,7 +179,7 @@ def _head(page: Page, condition: Condition) -> list[Component]:
     ]
     if page.schema.title(name) != name or len(name) > 24:
         head.insert(0, widgets.hint(name))
-    if column.kind in ("number", "date"):
+    if column.kind in ("number", "date") and not column.yes_no:
         head.append(ranges.form(column, condition.keys, does(type_range, dimension=name)))
     if offers := rolling.offered(column, year_before=True):
         held = next((key for key in condition.keys if key in offers), "")

@@ -6,6 +6,7 @@ import pytest
 from dashboard.analysis.compare.change.pairs import pair_of, stretches
 from dashboard.analysis.compare.change.trend import trend_of
 from dashboard.analysis.outcome import Watched, usual_outcome
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.figures.compare.trend import series_colours, trend_chart
 from dashboard.figures.theme import Size, colour_of
 from dashboard.model.errors import UserError
@@ -97,3 +98,5 @@ def test_numbers_whose_squares_do_not_fit_are_refused_with_a_message(load, power
     ):
         with pytest.raises(UserError, match=f"“Weight” has numbers near .* too {size}"):
             use()
+    table = BannerTable(query.but(tables={"rows": ["Weight"], "columns": ["Team"]}), 20)
+    assert {row.kind for row in table.rows} == {"answer"}
