@@ -73,7 +73,7 @@ def _unnamed_pairs(rows: Sequence[Odd], body: Body) -> Iterator[tuple[Odd, Odd]]
         return
     for closing in rows[1:][-MAX_SUMMARY_ROWS - 1 :]:
         at_end = closing.place >= body.last_full - MAX_SUMMARY_ROWS
-        if at_end and not body.is_worded(closing.row):
+        if at_end and (body.names_balance(closing) or not body.is_worded(closing.row)):
             unlike = _is_unlike_data(opening, body) and _is_unlike_data(closing, body)
             alike = opening.row.columns == closing.row.columns
             if (unlike and alike) or _share_a_word(opening, closing, body):

@@ -7,6 +7,7 @@ so the sums must account for nearly the whole table.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,8 @@ MIN_COVERED = 0.8
 """The share of the labels that must be totals or their parts."""
 MAX_CHANCE, MAX_CHANCE_MARKED, MAX_CHANCE_TO_ASK = 1e-4, 0.02, 0.005
 """That data would add up so. Bold type, an indent or a word is evidence of its own."""
+MAX_USUAL_CHANCE = 0.1
+"""That for the median total alone."""
 
 _WHY = "it is the sum of its parts"
 
@@ -63,7 +66,7 @@ def find_nested_totals(body: Body, columns: StagedColumns, wanted: bool | None) 
         for index, places in enumerate(groups):
             table[index, slots[places]] = amounts[places]
         if totals := _hierarchy(table, groups, labels, body, label_column):
-            _give_roles(totals, body, label_column, wanted)
+            _give_roles(totals, len(groups) * len(measures), body, label_column, wanted)
             return True
     return False
 
@@ -196,15 +199,19 @@ def _is_evident(row: Row, body: Body, label_column: int) -> bool:
 
 def _give_roles(
     totals: Sequence[_Item],
+    trials: int,
     body: Body,
     label_column: int,
     wanted: bool | None,
 ) -> None:
+    """`trials` is the number of figures that could have been a sum."""
     firsts = (body.row_at(total.places[0]) for total in totals)
     evident = all(row and _is_evident(row, body, label_column) for row in firsts)
     single_rows = all(len(total.places) == 1 for total in totals)
     marked = all(total.marked for total in totals)
-    chance = math.prod(total.chance for total in totals)
+    chances = [min(1, total.chance * trials / len(totals)) for total in totals]
+    # Among small numbers, many rows add up by chance, and together they prove no more.
+    chance = math.prod(chances) if marked or median_low(chances) <= MAX_USUAL_CHANCE else 1
     # One label over its parts is how official tables give "all ages", which is a category.
     one_label = len({total.label for total in totals}) == 1
     if single_rows and (evident or (one_label and not marked)):

@@ -13,6 +13,8 @@ MIN_LACKING = 2
 """A second line lacks so many of the cells that every record has, one of them a figure or date."""
 MAX_RECURRING = 0.2
 """With more of their texts among the records' own, the lines are further items, as an order's."""
+MAX_OTHER_SHORT = 0.2
+"""Short rows with figures, for each that has only text."""
 MIN_FOLLOWED = 0.8
 """In the first column, where headings stand too, nearly every record must have a second line."""
 
@@ -34,6 +36,10 @@ def find_second_lines(body: Body, wanted: bool | None) -> None:
     for odd in short:
         if _is_only_text(odd.row, records, always, priced):
             by_first_column[odd.row.columns[0]].append(odd)
+    texts_only = sum(map(len, by_first_column.values()))
+    # Where other rows have gaps too, these are records with few answers.
+    if len(short) - texts_only > MAX_OTHER_SHORT * texts_only:
+        return
     for column, texts in by_first_column.items():
         lines = [odd for odd in texts if _follows_record(odd, body)]
         # Headings start above the first record.
@@ -63,10 +69,10 @@ def _is_only_text(row: Row, records: Shape, always: Sequence[int], priced: bool)
 
 
 def _follows_record(odd: Odd, body: Body) -> bool:
-    """Whether it stands right under a record or another such line, in the type of the data."""
+    """Whether it stands under a record or another such line, in the type of the data."""
     above = body.by_place.get(odd.place - 1)
     attached = above is None or above.role in ("data", "excluded", "balance")
-    return attached and not (odd.row.gap or body.stands_out(odd.row))
+    return attached and not body.stands_out(odd.row)
 
 
 def _follow_each(lines: Sequence[Odd], body: Body) -> bool:

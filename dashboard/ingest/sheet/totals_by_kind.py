@@ -128,7 +128,8 @@ def _runs(body: Body, worded: set[int]) -> list[_Run]:
             lead = range(max(before, start - MAX_LEAD), start)
             rows = [*filter(None, map(body.by_place.get, lead)), *rows]
         unsettled = [odd for odd in rows if _is_unsettled(odd)][-budget:]
-        if unsettled and budget > 0:
+        # One row over or under its parts is how official tables give "all ages", which is data.
+        if unsettled and budget > 0 and (stop - start > 1 or stop == body.rows):
             budget -= len(unsettled)
             # The first row may be an opening balance, and the run may start with rows of data.
             ends = sorted({start, *(odd.place for odd in unsettled[: 2 * MAX_LEAD])})

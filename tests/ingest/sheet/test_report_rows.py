@@ -144,6 +144,8 @@ def test_bold_total_over_merged_labels_is_left_out(preview):
         f"Day,Text,Out,In,Left/{RUNNING}",
         "Line,Sum/Gross sales,9120.50/Returns,-410.25/Discounts,-95.75/Other sales,120",
         "Order,Day,Sum,Item/A1,2025-01-01,30,Desk/,,,Lamp/A2,2025-01-02,8,Lamp/,,,Desk",
+        "Day,Score,Said/2025-01-21,,Fine/,1,Late/2025-03-25,4,Good/,,Slow/,4,Kind/,,Rude"
+        "/2025-04-01,2,Dear",
         "Task,Points/Plan,3/Draw,1/Cut,2/Sand,5/Glue,2/Paint,3",
         "Item,Price/Desk,300/Lamp,100/Chair,200/Shelf,500/Rug,200/Stool,300",
     ],
@@ -151,6 +153,14 @@ def test_bold_total_over_merged_labels_is_left_out(preview):
 @both_formats
 def test_look_alikes_lose_no_row(preview, save, rows):
     assert preview(save(rows)).table.rows == rows.count("/")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ratings_that_add_up_by_chance_are_no_nested_totals(preview, seed):
+    choose = random.Random(seed)
+    rows = (f"P{n},{choose.randint(0, 5)},{choose.randint(0, 5)}" for n in range(150))
+    reading = preview(as_csv("/".join(["Who,Price,Speed", *rows])))
+    assert (reading.table.rows, reading.doubts) == (150, ())
 
 
 @pytest.mark.parametrize("total", ["Total,,", "{} Total,,", "{},Total,Total", "{},Total,Web"])
