@@ -125,8 +125,8 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
             raise UserError(f"The archive holds several tables ({found}). Unpack the one you want.")
         if passed_over:
             others = listed([quoted(name) for name in passed_over])
-            said = f"Read {quoted(tables[0])}, and not {others}. To read another, add it alone."
-            stage.notes.append(doubt(said))
+            text = f"Read {quoted(tables[0])}, and not {others}. To read another, add it alone."
+            stage.notes.append(doubt(text))
         if cubes:
             others = listed([quoted(name) for name in cubes])
             said = f"Read {quoted(tables[0])}, and not {others}. To read a cube, add it alone."

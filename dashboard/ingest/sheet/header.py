@@ -107,7 +107,7 @@ def _spanning_depth(rows: Sequence[Row]) -> int:
         )
         # A single name over all the columns is a title, unless a merge shows what it covers.
         plural = len(starts[0]) > 1 or any(first for first, _ in upper[0].marks.across)
-        if starts[0] and nested and plural and all(_spans(own, last) for own in starts):
+        if starts[0] and nested and plural and all(_spans(level, last) for level in starts):
             under = below(last, rows[depth:])
             if _names_parts(upper[-1], last, under) and not any(map(under.recurring, upper)):
                 return depth
@@ -220,6 +220,9 @@ def _describes(row: Row, header: Header, rest: Sequence[Row]) -> bool:
         return False
     if under.recurring(row) or row.filled == header.rows[-1].filled:
         return False
+    # A dash is written for a figure that has no unit.
+    if set(row.filled) <= {"-", "–"} and 2 * len(row.filled) <= len(under.columns):
+        return all(under[column].numbers for column in row.columns)
     over_values = under.named_values(row)
     units = [cell for cell in over_values if UNIT.fullmatch(cell)]
     if len(row.filled) == 1 or units:

@@ -31,14 +31,14 @@ def stacked(rows: Sequence[Row], under: Shape) -> list[Heading]:
     """Each column's name, joined from the header's `rows`. `under` is what the data is like."""
     cells = [row.spread() for row in rows]
     alone = _standing_alone(rows, under)
-    own_paths = [path[-1:] if i in alone else path for i, path in enumerate(paths(cells))]
+    column_paths = [path[-1:] if i in alone else path for i, path in enumerate(paths(cells))]
     names = [
         list(
             dict.fromkeys(
                 part for i, part in enumerate(path) if part and not (i and part in PLACEHOLDERS)
             )
         )
-        for path in own_paths
+        for path in column_paths
     ]
     parts = Counter(path[0] for path in names if path)
     return [

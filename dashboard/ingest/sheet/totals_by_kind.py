@@ -57,6 +57,8 @@ class _Run:
 
     rows: Sequence[Odd]
     spans: Sequence[Span]
+    settled: Sequence[Odd]
+    """The totals among them that other rules have found."""
 
 
 def find_totals_by_kind(
@@ -76,8 +78,7 @@ def find_totals_by_kind(
         )
         for odd in totals:
             odd.becomes("subtotal", _WHY)
-        if totals:
-            _mark_namesakes(run, totals, words)
+        _mark_namesakes(run, totals, words, body)
 
 
 def _is_unsettled(odd: Odd) -> bool:
@@ -134,7 +135,8 @@ def _runs(body: Body, worded: set[int]) -> list[_Run]:
             # The first row may be an opening balance, and the run may start with rows of data.
             ends = sorted({start, *(odd.place for odd in unsettled[: 2 * MAX_LEAD])})
             spans = [*product((before, 0, 1), ends), (stop, after), (stop, body.rows)]
-            runs.append(_Run(unsettled, list(dict.fromkeys(spans))))
+            settled = [odd for odd in rows if odd.role == "subtotal" and not odd.maybe]
+            runs.append(_Run(unsettled, list(dict.fromkeys(spans)), settled))
     return runs
 
 
@@ -273,12 +275,16 @@ def _sharing_out(run: _Run, worded: set[int], body: Body, sums: Sums) -> list[Od
     return []
 
 
-def _mark_namesakes(run: _Run, totals: Sequence[Odd], words: Mapping[int, Word]) -> None:
-    """Among such totals, "Total: Removed" is one too, though the file lacks its rows."""
-    columns = {words[odd.place].column for odd in totals if odd.place in words}
-    first = min(odd.place for odd in totals)
-    for odd in run.rows:
-        word = words.get(odd.place)
-        if odd.open and word and word.column in columns and odd.place > first:
+def _mark_namesakes(
+    run: _Run, by_kind: Sequence[Odd], words: Mapping[int, Word], body: Body
+) -> None:
+    """Among totals, "Total: Removed" is one too, though the rows that were read don't give it."""
+    columns = {words[odd.place].column for odd in (*by_kind, *run.settled) if odd.place in words}
+    first = min((odd.place for odd in by_kind), default=body.rows)
+    for odd in (odd for odd in run.rows if odd.open and odd.place in words):
+        word = words[odd.place]
+        # A customer "Total Wine" beside a subtotal has all its cells.
+        unlike = odd.place > first or body.lacks_cell(odd)
+        if word.kind != "statistic" and word.column in columns and unlike:
             odd.becomes("subtotal", UNPROVEN)
             odd.maybe = "data"

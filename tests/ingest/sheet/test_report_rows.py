@@ -37,6 +37,23 @@ def test_closing_totals_by_kind_are_left_out(preview, save, form):
     assert (reading.table.rows, list(left_out(reading)), reading.doubts) == (5, [7, 8, 9], ())
 
 
+def test_total_among_totals_that_does_not_add_up_is_left_out_in_doubt(preview):
+    totals = "Total: Account,,,22900,732.75/Total: Search,,Search,7100,411.20"
+    reading = preview(as_csv(f"{ADS_HEAD}/{ADS}/{totals}"))
+    assert reading.table.rows == 5
+    assert "“Total: Search Search 7100 411.20”. The rows that" in reading.doubts[0].text
+
+
+def test_customer_beside_a_subtotal_is_data(preview):
+    rows = "Shop,Via,Sum/Acme,Web,31/Bolt,Web,52/Total East,,83/Total Wine,Web,7/Cask,Shop,9"
+    assert list(left_out(preview(as_csv(f"{rows}/Total West,,16")))) == [4, 7]
+
+
+def test_one_row_over_its_parts_stays_a_category(preview):
+    rows = "Town,Age,People/Graz,Total,912/Graz,Young,401/Graz,Old,511/Linz,Total,734"
+    assert preview(as_csv(f"{rows}/Linz,Young,333/Linz,Old,401")).table.rows == 6
+
+
 def test_totals_by_kind_can_open_the_table(preview):
     totals = "/".join(f"Total {medium},,,{sums}" for medium, sums in BY_MEDIUM)
     assert list(left_out(preview(as_csv(f"{ADS_HEAD}/{totals}/{ADS}")))) == [2, 3, 4]
@@ -85,6 +102,7 @@ def test_balances_are_left_out_and_can_be_counted(preview, save, rows, movements
         "/,Ref 4411/2025-03-09,Debit,640,",
         "Text,Day,Sum/Card,2025-03-03,12/Corner bakery/Transfer,2025-03-04,18/ACME"
         "/Card,2025-03-05,3/Shell",
+        "Day,Text,Sum/2025-03-03,Card,12//,Bakery/2025-03-04,Card,18/,Shell/2025-03-05,Cash,3",
         "No,Item,Qty,Price/1,Desk,2,120/,oak 160 x 80 cm/2,Lamp,1,30/3,Chair,4,55/,black with arms",
     ],
 )
@@ -93,7 +111,7 @@ def test_second_lines_are_left_out_and_can_be_counted(preview, save, rows):
     reading = preview(save(rows))
     assert (reading.table.rows, set(left_out(reading).values())) == (3, {"continuation"})
     counted = preview(save(rows), answered(reading, Options(), "They are data"))
-    assert counted.table.rows == rows.count("/")
+    assert counted.table.rows == rows.replace("//", "/").count("/")
 
 
 def test_lines_that_may_be_members_of_a_list_are_kept_and_asked_about(preview):

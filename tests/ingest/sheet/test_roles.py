@@ -39,6 +39,7 @@ def text(rows):
         (f"Fees,,Page 1/{HEAD}/{GRAZ}//Fees,,Page 2/{HEAD}/{LINZ}", "a title (line 7)"),
         (f"{HEAD}/1,2,3/{ROWS}", "units or labels"),
         (f"{HEAD}/string,string,integer/{ROWS}", "units or labels"),
+        (f"{HEAD}/,,-/{ROWS}", "units or labels (line 2)"),
         (f"{HEAD}/,,(EUR)/{ROWS}", "units or labels (line 2)"),
         (f"{HEAD}/Where they live,Which plan?,Fee a month/{ROWS}", "units or labels"),
         (f"{HEAD}/----,----,---/{ROWS}/====,====,===", "2 ruler lines"),
