@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from dashboard.ingest.cells import clean_sql
+from dashboard.ingest.cells import NULL, clean_sql
 from dashboard.ingest.options import DecimalMark
 from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
 from dashboard.ingest.sheet.rows import Row
@@ -42,7 +42,7 @@ def sifted_rows(rows: int, body: Body, stage: Stage) -> Iterator[tuple[int, Row]
     # A header among the rows is one without figures.
     [(numbered, written)] = stage.fetch(
         f"""SELECT count_if(regexp_matches({joined}, '(?m)[0-9]$')),
-            count_if(regexp_matches({joined}, '[\\pL\\pN]')) FROM raw"""
+            count_if(regexp_matches(replace({joined}, '{NULL}', ''), '[\\pL\\pN]')) FROM raw"""
     )
     if numbered not in (0, rows) or written < rows:
         return None

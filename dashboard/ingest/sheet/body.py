@@ -16,7 +16,8 @@ from dashboard.model.lazy import cached_property
 
 LABEL_COLUMNS = 8
 """A total's label is looked for in so many of a row's first cells."""
-_MOST_SPARSE = 50_000
+MAX_SPARSE = 50_000
+"""More rows that lack cells are not kept, since they are too many to be anything but data."""
 _RARE = 0.02
 _STEADY = 0.9
 """A column is steady if this share of the rows between its first and last value fill it."""
@@ -223,7 +224,7 @@ class Body:
     @property
     def complete(self) -> bool:
         """Every sparse row was kept. Otherwise they are too many to be anything but data."""
-        return self.sparse <= _MOST_SPARSE
+        return self.sparse <= MAX_SPARSE
 
     def after_data(self) -> list[Odd]:
         """The rows at the table's end that are kept, with none between them that isn't."""

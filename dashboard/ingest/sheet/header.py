@@ -1,6 +1,7 @@
 """Which of a table's first rows are its header and its units, and what they name the columns."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
@@ -144,13 +145,14 @@ def _names_parts(upper: Row, row: Row, under: Shape) -> bool:
         return False
     worded = [column for column in row.columns if is_word(row.cells[column])]
     new = sum(under[column].repeats for column in worded) > len(worded) / 2
-    twice = len(set(row.filled)) < len(row.filled)
+    twice = [cell for cell, uses in Counter(row.filled).items() if uses > 1]
+    periods = all(map(is_timely, twice))
     standing = any(under[c].filled == 1 and not row.cell(c) for c in upper.columns)
     return (
         bool(under.named_values(row))
         or (new and len(worded) > 1)
         or standing
-        or (twice and not worded)
+        or (bool(twice) and (periods or not worded))
     )
 
 

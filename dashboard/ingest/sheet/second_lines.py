@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from dashboard.ingest.sheet.body import Body
+from dashboard.ingest.sheet.body import MAX_SPARSE, Body
 from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import Shape
+from dashboard.model.errors import UserError
 
 MAX_CELLS = 2
 MIN_LACKING = 2
@@ -50,9 +51,14 @@ def find_second_lines(body: Body, wanted: bool | None) -> None:
             continue
         if column <= always[0] and not _follow_each(lines, body):
             continue
+        if wanted and not body.complete:
+            raise UserError(
+                f"Over {MAX_SPARSE:,} rows lack cells, which is too many to find all second lines. "
+                "Export the file with one line for each record."
+            )
         sure = len(lines) > 1 and body.complete and _are_unlike(lines, records, always)
         for odd in lines:
-            if sure or (wanted and body.complete):
+            if sure or wanted:
                 odd.becomes("continuation", _WHY)
             odd.maybe = None if wanted else "data" if sure else "continuation"
             odd.switch = "second_lines"

@@ -26,6 +26,11 @@ def test_run_of_years_is_a_header_over_figures_that_look_like_years(preview, sav
     assert preview(save("Ann,1999,2004,2010/Bo,1987,2001,2003/Cy,1990,1995,2020")).table.rows == 3
 
 
+def test_years_that_repeat_are_the_parts_of_the_names_above(preview, save):
+    reading = preview(save(",EUR,,USD,/Shop,2023,2024,2023,2024/A,1,2,3,4/B,5,6,7,8"))
+    assert names(reading) == ["Shop", "EUR - 2023", "EUR - 2024", "USD - 2023", "USD - 2024"]
+
+
 def test_question_covers_only_the_columns_that_are_like_its_parts(preview, save):
     rows = "/".join(
         f"r{n},{'Bus' * (n % 2)},{'Tram' * (n % 3 > 0)},{'AB'[n % 2]},{n % 5},{n % 4},{'mf'[n % 2]}"

@@ -6,6 +6,8 @@ import pytest
 
 from dashboard.ingest.formats import delimited
 from dashboard.ingest.options import Options
+from dashboard.ingest.sheet import body
+from dashboard.model.errors import UserError
 from tests.ingest.sheets import answered, as_csv, as_xlsx, left_out
 from tests.reading import grid, notes
 
@@ -197,3 +199,19 @@ def test_large_report_is_read_as_a_small_one_is(load, monkeypatch, total):
     large = load("\n".join(lines))
     assert grid(large)[1:] == grid(small)[1:] == expected
     assert notes(large) == notes(small)
+
+
+def test_row_of_nulls_in_a_large_report_is_an_empty_row(load, monkeypatch):
+    monkeypatch.setattr(delimited, "DIRECT_FROM_BYTES", 0)
+    query = load("Town,Plan\nGraz,A\nLinz,B\n\\N,\\N\nGraz,B\nTotal,\n")
+    assert "1 row with nothing in it (line 4)" in notes(query)
+
+
+def test_too_many_second_lines_are_kept_with_a_word(preview, monkeypatch):
+    monkeypatch.setattr(body, "MAX_SPARSE", 3)
+    rows = (f"2025-03-1{n},Card,{n + 7}/,Ref no. {n}," for n in range(8))
+    statement = as_csv("/".join(["Day,Text,Sum", *rows]))
+    reading = preview(statement)
+    assert reading.table.rows == 16
+    with pytest.raises(UserError, match="too many to find all second lines"):
+        preview(statement, answered(reading, Options(), "They are second"))
