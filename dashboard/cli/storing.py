@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 
@@ -173,6 +174,12 @@ def _load(
                 schema = import_stored(
                     long.path, long.schema, table, options, settings, progress
                 ).table
+            elif feed.file:
+                file = Path(feed.file)
+                reading = import_file(file, table, options, workspace.settings, progress)
+                # They now have the words of the header row, by which a newer file's is found.
+                schema, options = reading.table, reading.options or options
+                as_of = datetime.fromtimestamp(file.stat().st_mtime, UTC)
             else:
                 schema, as_of = read_feed(feed, table, options, workspace.settings, progress)
         old_schema = _readable_schema(old) if old else None

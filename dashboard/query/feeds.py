@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from dashboard.ingest.options import Options, Progress
-from dashboard.ingest.table import NO_SPREAD_ON_SPARK, import_file, import_table, write_description
+from dashboard.ingest.table import NO_SPREAD_ON_SPARK, import_table, write_description
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Schema
 from dashboard.model.weights import weighing
@@ -38,9 +38,6 @@ def read_feed(
 ) -> tuple[Schema, datetime]:
     """Gives the table's schema, and when its data is from."""
     started = datetime.now(UTC)
-    if feed.file:
-        schema = import_file(path := Path(feed.file), target, options, settings, progress).table
-        return schema, datetime.fromtimestamp(path.stat().st_mtime, UTC)
     if (url := resolved_url(feed.url)).startswith("sc://"):
         if feed.query:
             raise UserError("Spark takes --table. Save the query there as a view, and name that.")

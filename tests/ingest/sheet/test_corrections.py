@@ -186,3 +186,10 @@ def test_commands_apply_the_corrections_and_tell_of_one_without_a_row(
     assert "This file has no row with those words" in parsets("refresh", "Sales").err
     file.write_text(as_csv(MARCH.replace("110", "8")))
     assert "4 rows" in parsets("refresh", "Sales").out
+
+
+def test_header_row_of_a_command_is_found_again_by_refresh(parsets, tmp_path):
+    (file := tmp_path / "sales.csv").write_text(as_csv(f"w,x,y,z/{MARCH}"))
+    assert "5 rows" in parsets("import", file, "--header-row", "2").out
+    file.write_text(as_csv(f"a,b,c,d/w,x,y,z/{HEAD}/{NORTH}"))
+    assert "2 rows" in parsets("refresh", "sales").out
