@@ -79,9 +79,9 @@ def test_how_men_and_women_differ_in_a_deck(newcomer, shared):
         deck = pptx.Presentation(io.BytesIO(user.export("Slides for").path().read_bytes()))
     finding = user.page.locator("#findings li span").first.inner_text()
     texts = [s.text_frame.text for slide in deck.slides for s in slide.shapes if s.has_text_frame]
-    assert "male respondents" in finding and any(
-        finding.rpartition("”: ")[2] in text for text in texts
-    )
+    # The slides shorten the question between these.
+    start, end = finding.partition(" to “")[0], finding.rpartition("”")[2]
+    assert "male respondents" in start and any(start in text and end in text for text in texts)
     titles = [slide.shapes.title.text for slide in deck.slides]
     assert any("Phantom Menace" in title for title in titles) and "Gender" not in titles
 

@@ -93,8 +93,8 @@ class Walk:
         hidden = links.encode(self.view)
         values = {
             "view": {"link": link, "focus": {"parts": parts or {}}},
-            "gestures": {"gestures": numbered, "opening": link, "left": {self.id: hidden}},
-            "trail": {"links": [hidden, link, self.short], "at": 1},
+            "gestures": {"gestures": numbered, "opening": link},
+            "trail": {"links": [hidden, link, self.short], "at": 1, "left": {self.id: hidden}},
             "cue": {},
             "filter-open": {"dimension": "Team"},
             "filter-search": "",
