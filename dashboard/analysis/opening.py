@@ -24,8 +24,8 @@ _AXES, _SLICERS = 4, 4
 _REPORT_ROWS = 500
 _KIND_APPEAL = {"date": 4, "number": 0.5}
 WHO_OR_WHERE = re.compile(
-    r"\b(division|unit|office|location|region|country|state|city|town|market|store|branch|site|segment|department|team|product|"
-    r"category|channel|plan|contract|type|gender|sex|age|year|wave)\b",
+    r"\b(region|country|state|city|town|market|store|branch|site|office|location|segment|division|"
+    r"department|team|product|category|channel|plan|contract|type|gender|sex|age|year|wave)\b",
     re.IGNORECASE,
 )
 

@@ -117,7 +117,10 @@ def nested_with(query: Query, names: Sequence[str], most_categories: int | None)
     """The dimensions that lie within any of `names`, or around it, in the whole table."""
     measure = query.view.measure
     counts_cases = measure is not None and measure.kind == "frequency"
-    whole = query.but(filters=(), without=(), measure=measure if counts_cases else None)
+    # Without other merges, these are mostly the counts that the heatmap has had made already.
+    shapes = [shape for shape in query.view.shapes if shape.dimension in names]
+    measure = measure if counts_cases else None
+    whole = query.but(filters=(), without=(), shapes=shapes, measure=measure)
     related = relations(whole, most_categories or _CATEGORIES_FOR_NESTING)
     rows = related.nested[[name in names for name in related.names]]
     return {related.names[i] for i in np.flatnonzero(rows.any(axis=0))}

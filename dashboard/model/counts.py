@@ -186,6 +186,25 @@ class PairCounts:
             self.sizes[cells],
         )
 
+    def regrouped(self, regroupings: Mapping[str, Regrouping]) -> "PairCounts":
+        """The same rows under other categories of some dimensions."""
+        dimensions, numbers, start = [], [], 0
+        for old in self.dimensions:
+            new = regroupings.get(old.name) or Regrouping(old, np.arange(len(old.categories)))
+            dimensions.append(new.dimension)
+            numbers.append(start + new.places)
+            start += len(new.dimension.categories)
+        new_number = np.concatenate(numbers)
+        cell_of = new_number[self.first] * start + new_number[self.second]
+        cells, index = np.unique(cell_of, return_inverse=True)
+        return PairCounts(
+            tuple(dimensions),
+            sum_by(new_number, self.margins, start),
+            cells // start,
+            cells % start,
+            sum_by(index, self.sizes, len(cells)),
+        )
+
     def category(self, number: int | np.integer) -> tuple[str, Category]:
         """A category by its number, with the name of its dimension."""
         owner = self.owner[number]

@@ -96,16 +96,35 @@ class Comparison:
     query: Query
     sides: list[Side]
     samples: list[Sample]
-    contrasts: list[Contrast]
-    strengths: Floats
-    """For each dimension, its bias-corrected Cramér's V with the segments."""
-    present: Flags
     tested: bool
     defining: list[str]
     notes: list[str]
     akin: set[str]
     """The dimensions that are nested with, or share a column with, one that defines a segment."""
-    most_categories: int | None
+
+    @cached_property
+    def present(self) -> Flags:
+        """The categories that have rows, and that shares are of."""
+        sizes = np.sum([sample.sizes for sample in self.samples], axis=0)
+        present: Flags = (sizes > 0) & ~self.samples[0].unanswered
+        return present
+
+    @cached_property
+    def strengths(self) -> Floats:
+        """For each dimension, its bias-corrected Cramér's V with the segments."""
+        effective = np.array(
+            [sample.shares.values * sample.shares.cases for sample in self.samples]
+        )
+        return corrected_v(effective, self.pairs.starts)
+
+    @cached_property
+    def contrasts(self) -> list[Contrast]:
+        owner, count = self.pairs.owner, len(self.pairs.dimensions)
+        varying = sum_by(owner, self.present.astype(float), count)[owner] > 1
+        contrasts = _contrasts(self.samples, self.present & varying & self.tested)
+        for contrast in contrasts:
+            _find_paradoxes(self, contrast)
+        return contrasts
 
     @property
     def pairs(self) -> PairCounts:
@@ -163,13 +182,8 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
     names = examined(query, others) if most_categories else others
     folded = folding(query, names, most_categories) if most_categories else {}
     samples = [sample_of(side, names, folded) for side in sides]
-    present = np.sum([sample.sizes for sample in samples], axis=0) > 0
-    present &= ~samples[0].unanswered
-    measure, pairs = query.view.measure, samples[0].parts[0]
+    measure = query.view.measure
     tested = measure is None or measure.kind != "sum"
-    varying = sum_by(pairs.owner, present.astype(float), len(names))[pairs.owner] > 1
-    contrasts = _contrasts(samples, present & varying & tested)
-    effective = np.array([sample.shares.values * sample.shares.cases for sample in samples])
     notes = left_out_of_split(query)
     if overlaps:
         notes.append(
@@ -182,22 +196,7 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
         notes.append(f"Only {len(names)} of the {len(others)} dimensions are compared.")
     akin = nested_with(query, fixed, most_categories)
     akin |= {name for name in names if set(ingredients(query.view, [name])) & set(fixed)}
-    found = Comparison(
-        query,
-        sides,
-        samples,
-        contrasts,
-        corrected_v(effective, pairs.starts),
-        present,
-        tested,
-        fixed,
-        notes,
-        akin,
-        most_categories,
-    )
-    for contrast in contrasts:
-        _find_paradoxes(found, contrast)
-    return found
+    return Comparison(query, sides, samples, tested, fixed, notes, akin)
 
 
 def _contrasts(samples: list[Sample], tested: Flags) -> list[Contrast]:

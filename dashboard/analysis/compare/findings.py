@@ -7,10 +7,9 @@ import numpy as np
 from dashboard.analysis.compare.comparison import (
     Comparison,
     Paradox,
-    compare,
 )
 from dashboard.analysis.compare.lead import Lead
-from dashboard.analysis.compare.netting import with_nets
+from dashboard.analysis.compare.netting import in_nets
 from dashboard.analysis.compare.sentences import Subjects, predicate, subjects
 from dashboard.analysis.outcome import has_events
 from dashboard.model.counts import Floats
@@ -50,17 +49,17 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
     """The outcome's difference, and the largest sure one of each of the strongest dimensions."""
     listed, dimensions = [], found.pairs.dimensions
     usable = [i for i in found.ranking if not found.set_apart[i]]
-    in_nets = _in_nets(found)
+    netted = in_nets(found)
     if lead and np.count_nonzero(lead.sums.size) > 1:
         name = lead.watched.outcome.dimension
         is_net = len(lead.watched.labels) > 1 and nets_of(found.query.dimension(name))
-        listed.append(_of_outcome(in_nets if is_net else found, lead))
+        listed.append(_of_outcome(netted if is_net else found, lead))
         usable = [i for i in usable if dimensions[i].name != name]
     named = (i for i in usable if named_like_outcome(dimensions[i].name))
     outcome = next((i for i in named if has_events(_sizes(found)[found.categories(i)])), None)
-    told: dict[Comparison, list[int]] = {found: [], in_nets: []}
+    told: dict[Comparison, list[int]] = {found: [], netted: []}
     for dimension in sorted(usable, key=lambda i: i != outcome):
-        comparison = in_nets if nets_of(dimensions[dimension]) else found
+        comparison = netted if nets_of(dimensions[dimension]) else found
         if largest := _largest_difference(comparison, dimension):
             segment, category = largest
             if not _repeats(comparison, category, told[comparison]):
@@ -69,13 +68,6 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
         if len(listed) == _MOST_FINDINGS:
             break
     return listed
-
-
-def _in_nets(comparison: Comparison) -> Comparison:
-    """The same comparison with the nets of each scale, which are tested as its steps were."""
-    names = (dimension.name for dimension in comparison.pairs.dimensions)
-    netted = with_nets(comparison.query, names)
-    return compare(netted, comparison.most_categories) if netted else comparison
 
 
 def _largest_difference(comparison: Comparison, dimension: int) -> tuple[int, int] | None:

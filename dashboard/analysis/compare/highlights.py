@@ -6,13 +6,12 @@ import numpy as np
 
 from dashboard.analysis.compare.comparison import FALSE_DISCOVERY_RATE, Comparison, compare
 from dashboard.analysis.compare.findings import LEAST_DIFFERENCE, finding_of
-from dashboard.analysis.compare.netting import with_nets
+from dashboard.analysis.compare.netting import in_nets, with_merged_nets
 from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.segments import answered_categories, split_by
 from dashboard.analysis.compare.sentences import is_question
 from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.opening import names_a_group
-from dashboard.analysis.relations import informative
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
@@ -54,18 +53,17 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
 def _by(query: Query, name: str, most_categories: int) -> Highlight | None:
     """The surest finding about the first axis and this one."""
     answer, group = query.view.axes[0], name
-    if query.view.outcome is None and _likeness_to_group(query, answer) > _likeness_to_group(
-        query, group
-    ):
+    reads_backward = _likeness_to_group(query, answer) > _likeness_to_group(query, group)
+    if reads_backward and query.view.outcome is None:
         answer, group = group, answer
     with if_it_applies():
-        query = with_nets(query, informative(query)) or query
+        query = with_merged_nets(query, group)
         segments = split_by(query, group)
-        found = compare(query.but(segments=segments), most_categories)
+        found = in_nets(compare(query.but(segments=segments), most_categories))
         if (best := _surest(found, answer)) and answered_categories(query, group) > len(segments):
             # The segments are only the largest categories, and "the others" must be all.
             alone = Segment(rule=found.sides[best[0]].rule or ())
-            found = compare(query.but(segments=[alone]), most_categories)
+            found = in_nets(compare(query.but(segments=[alone]), most_categories))
             best = _surest(found, answer)
         return _told(found, *best) if best else None
     return None

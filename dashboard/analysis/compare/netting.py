@@ -1,18 +1,47 @@
 """Counts a scale's top steps as one and its bottom steps as one, since one step is no finding."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 
+import numpy as np
+
+from dashboard.analysis.compare.comparison import Comparison
 from dashboard.model import edits
+from dashboard.model.counts import Regrouping
+from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.dimensions.nets import net_label, nets_of
 from dashboard.query.query import Query
 
 
-def with_nets(query: Query, names: Iterable[str]) -> Query | None:
-    """Merge the nets of those of `names` that are scales. None if there is nothing to merge."""
+def in_nets(comparison: Comparison) -> Comparison:
+    """The same comparison with the nets of each scale, which are tested as its steps were."""
+    scales = (dimension for dimension in comparison.pairs.dimensions if nets_of(dimension))
+    regroupings = {dimension.name: _netted(dimension) for dimension in scales}
+    if not regroupings:
+        return comparison
+    samples = []
+    for sample in comparison.samples:
+        parts = [part.regrouped(regroupings) for part in sample.parts]
+        unanswered = comparison.query.unanswered(parts[0].dimensions)
+        samples.append(replace(sample, parts=parts, unanswered=unanswered))
+    return replace(comparison, samples=samples)
+
+
+def _netted(dimension: Dimension) -> Regrouping:
+    net_of: dict[Category, Category] = {}
+    for members in nets_of(dimension).values():
+        keys = tuple(key for member in members for key in member.keys)
+        net_of |= dict.fromkeys(members, replace(members[0], label=net_label(members), keys=keys))
+    merged = [net_of.get(category, category) for category in dimension.categories]
+    categories = tuple(dict.fromkeys(merged))
+    indices = np.array([categories.index(category) for category in merged])
+    return Regrouping(replace(dimension, categories=categories), indices)
+
+
+def with_merged_nets(query: Query, name: str) -> Query:
+    """The query with one dimension's nets as merges of its view, so that they make segments."""
     view = query.view
-    for name in names:
-        for members in nets_of(query.dimension(name)).values():
-            if len(members) > 1:
-                keys = [key for category in members for key in category.keys]
-                view = edits.merge(view, name, keys, net_label(members))
-    return query.but(shapes=view.shapes) if view.shapes != query.view.shapes else None
+    for members in nets_of(query.dimension(name)).values():
+        if len(members) > 1:
+            keys = [key for member in members for key in member.keys]
+            view = edits.merge(view, name, keys, net_label(members))
+    return query.but(shapes=view.shapes)

@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard.analysis import category_edits
 from dashboard.analysis.kinship import ingredients
+from dashboard.model.dimensions.dimension import Category
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import labelled_keys, listed, named_like_outcome, rule_phrase
@@ -15,6 +16,8 @@ from dashboard.model.view import MAX_SEGMENTS, Condition, Rule, Segment, View
 from dashboard.query.query import Query
 
 REST = "the rest"
+_MIN_STEPS_FOR_NETS = 5
+"""The steps of a shorter scale, such as a priority, are groups in their own right."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,28 @@ def segments_of(query: Query) -> tuple[Segment, ...]:
 
 
 def split_by(query: Query, name: str) -> tuple[Segment, ...]:
-    """A segment for each of the largest categories, in their order. Missing is none."""
+    """A segment for each of the largest categories, in their order. Missing is none.
+
+    In a new view, a long scale gives its bottom, its middle and its top.
+    """
     dimension = query.dimension(name)
     sizes = dict(zip(dimension.categories, query.margin(name), strict=True))
-    present = [c for c in category_edits.ordered(query, name) if sizes[c] and c.role == "value"]
-    largest = sorted(present, key=lambda category: -sizes[category])[:MAX_SEGMENTS]
-    return tuple(Segment(rule=(dimension.condition([c]),)) for c in present if c in largest)
+    groups: dict[object, list[Category]] = {}
+    for category in category_edits.ordered(query, name):
+        if sizes[category] and category.role == "value":
+            key = _net_key(category) if query.view.scale_segments == "nets" else category
+            groups.setdefault(key, []).append(category)
+    by_size = sorted(groups.values(), key=lambda group: -sum(sizes[c] for c in group))
+    largest = by_size[:MAX_SEGMENTS]
+    return tuple(Segment(rule=(dimension.condition(g),)) for g in groups.values() if g in largest)
+
+
+def _net_key(category: Category) -> object:
+    """A value that is equal for the categories of one segment. The user's merges stay apart."""
+    step = category.step
+    if step is None or step.index is None or step.count < _MIN_STEPS_FOR_NETS:
+        return category
+    return (step.net or "middle") if len(category.keys) == 1 else category
 
 
 def answered_categories(query: Query, name: str) -> int:

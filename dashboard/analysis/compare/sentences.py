@@ -124,7 +124,8 @@ def _answer(side: Side) -> str:
     if not asks or _is_named(side) or _own_labels(side):
         return ""
     found = labelled_keys(rule[0].dimension, rule[0].keys, query.view, query.schema)
-    return f"“{found[0][0]}”" if len(found) == 1 else ""
+    answers = listed([text for text, _ in found], "or")
+    return f"“{answers}”" if len(found) == 1 or _is_rated_statement(column) else ""
 
 
 def predicate(query: Query, name: str, label: str, missing: bool = False) -> Predicate:

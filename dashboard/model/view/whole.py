@@ -57,6 +57,8 @@ class View(Frozen):
     question: Question = "segments"
     segments: tuple[Segment, ...] | None = Field(default=None, max_length=MAX_SEGMENTS)
     """None until the user defines any."""
+    scale_segments: Literal["steps", "nets"] = "steps"
+    """What a split by a long rating scale gives: each step, or its bottom, middle and top."""
     outcome: Outcome | None = None
     base: Base = "all"
     least_share: float = Field(default=0.02, ge=0, le=1)
@@ -88,6 +90,7 @@ class View(Frozen):
             base="answered",
             heatmap="clear",
             least_share=0,
+            scale_segments="nets",
             overview=Overview(measure="clear"),
             profiles=Profiles(inheriting=False),
         )

@@ -131,3 +131,14 @@ def test_strongest_pairs_leave_out_a_group_with_its_own_member(sample):
     )
     pairs = [{related.names[i] for i in pair} for pair in strongest_pairs(related, "theil", 10)]
     assert len(pairs) == 4 and [pair for pair in pairs if "Wings" in pair] == [{"Wings", "Tyres"}]
+
+
+def test_scale_is_split_into_its_bottom_its_middle_and_its_top(load):
+    segments = split_by(load(staff(1)).but(scale_segments="nets"), WORKLOAD)
+    assert [[*segment.rule[0].keys] for segment in segments] == [
+        *(AGREEMENT[:2], ["Neutral"], AGREEMENT[3:])
+    ]
+    scores = load(pd.DataFrame({"How likely are you to recommend us?": [*range(11)] * 5}))
+    assert len(split_by(scores, scores.schema.columns[0].name)) == 6
+    segments = split_by(scores.but(scale_segments="nets"), scores.schema.columns[0].name)
+    assert [len(segment.rule[0].keys) for segment in segments] == [7, 2, 2]
