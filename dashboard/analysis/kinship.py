@@ -12,25 +12,39 @@ IDENTIFIES = "is an identifier"
 """To follow a dimension's name in a sentence."""
 
 _NAMED_AS_IDENTIFIER = re.compile(
-    r"(^|\W)(id|uuid|guid|key|ref|reference|code|zip|postcode)$|\w\W+(no|nr|num|number)\.?$"
-    r"|#$|nummer$|^id\W"
+    r"(^|\W)(id|uuid|guid|key|ref|reference)$|\w\W+(no|nr|num|number)\.?$|#$|nummer$|^id\W"
 )
+_NAMED_AS_CODE = re.compile(r"(^|\W)(code|zip|postcode)$")
+_NAMED_AS_RECORD = re.compile(r"invoice|order|account|ticket|customer|receipt|transaction|case")
 _MAX_LABELS = 30
 _MIN_ROWS_PER_LABEL = 100
-"""Labels that are this few, or that each have so many rows, name stores or products."""
+_MIN_SHARE_OF_A_GROUP = 0.1
+"""Labels that are so few, have so many rows, or of which one is so common, name real groups."""
 
 
 def is_identifier(column: Column) -> bool:
     """Whether a column only says whose row it is, though its values repeat, as Order ID's do."""
     if column.identifier:
         return True
-    if not _NAMED_AS_IDENTIFIER.search(spaced(column.name).casefold().strip()):
+    name = spaced(column.name).casefold().strip()
+    is_named, is_record = _NAMED_AS_IDENTIFIER.search(name), _NAMED_AS_RECORD.fullmatch(name)
+    if column.kind == "category":
+        return bool(is_named or is_record) and _has_only_small_groups(column)
+    if not (column.whole and column.quantiles) or column.values or column.unit:
         return False
-    if column.kind == "number":
-        # Its categories would be ranges, and a range of identifiers means nothing.
-        return column.whole and not (column.values or column.unit)
-    labels = len(column.labels)
-    return labels > _MAX_LABELS and sum(column.counts) < _MIN_ROWS_PER_LABEL * labels
+    # Its categories would be ranges, and a range of identifiers or of codes means nothing.
+    lowest, highest = column.quantiles[0], column.quantiles[-1]
+    is_serial = highest - lowest < lowest
+    return bool(is_named or _NAMED_AS_CODE.search(name) or (is_record and is_serial))
+
+
+def _has_only_small_groups(column: Column) -> bool:
+    labels, rows = len(column.counts), sum(column.counts)
+    return (
+        labels > _MAX_LABELS
+        and rows < _MIN_ROWS_PER_LABEL * labels
+        and max(column.counts) < _MIN_SHARE_OF_A_GROUP * rows
+    )
 
 
 def ingredients(view: View, names: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ from dashboard.analysis.kinship import is_identifier, share_a_column
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
 from dashboard.model.lazy import cached_property
-from dashboard.model.phrases import listed
+from dashboard.model.phrases import listed, named_like_outcome
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import View
 from dashboard.query.cache import Arrays
@@ -57,8 +57,12 @@ class Relations:
 
     @cached_property
     def nested(self) -> Flags:
-        """The pairs of which one lies within the other."""
-        return nesting(self.pairs, self.measures.cases)
+        """The pairs of which one lies within the other. What settles an outcome is no nesting."""
+        outcome = self.query.view.outcome
+        chosen = outcome.dimension if outcome else None
+        others = np.array([n != chosen and not named_like_outcome(n) for n in self.names], bool)
+        nested: Flags = nesting(self.pairs, self.measures.cases) & np.outer(others, others)
+        return nested
 
     def is_foregone(self, first: int, second: int) -> bool:
         """Whether the link of these two dimensions is one that nobody would bother to say."""

@@ -77,11 +77,12 @@ def row_change(before: Query, after: Query) -> RowChange | None:
     # A filter that is only worded anew, as after renaming, is no news.
     if rows_before == rows_after and len(old_rules) == len(new_rules):
         return None
+    old_phrases, new_phrases = _filter_phrases(before), _filter_phrases(after)
     return RowChange(
         rows_before,
         rows_after,
-        removed=_phrases_only_in(before, after.view),
-        added=_phrases_only_in(after, before.view),
+        removed=[phrase for phrase in old_phrases if phrase not in new_phrases],
+        added=[phrase for phrase in new_phrases if phrase not in old_phrases],
         deletes_filtered=not all(_fits(rule, after.schema) for rule in old_rules),
     )
 
@@ -90,14 +91,12 @@ def _filter_rules(view: View) -> list[Rule]:
     return [*((condition,) for condition in view.filters), *view.without]
 
 
-def _phrases_only_in(query: Query, other: View) -> list[str]:
-    view = query.view
-
+def _filter_phrases(query: Query) -> list[str]:
     def phrase(rule: Rule) -> str:
-        return rule_phrase(rule, view, query.schema, short=True)
+        return rule_phrase(rule, query.view, query.schema, short=True)
 
-    filters = [phrase((c,)) for c in view.filters if c not in other.filters]
-    return filters + [f"Without {phrase(r)}" for r in view.without if r not in other.without]
+    kept = [phrase((condition,)) for condition in query.view.filters]
+    return kept + [f"Without {phrase(rule)}" for rule in query.view.without]
 
 
 def _fits(rule: Rule, schema: Schema) -> bool:

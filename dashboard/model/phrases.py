@@ -12,6 +12,7 @@ from dashboard.model.view import Condition, Key, Rule, View
 _OUTCOME = re.compile(
     r"churn|surviv|outcome|target|decision|admit|edib|attrition|convert|approved|result|"
     r"satisfaction|defaulted|fraud|cancell?ed|renewed|responded|purchased|retained|"
+    r"returned|"
     r"^(status|label|party|y|left|exited|bought|won|default|late|nps|(arr(ival)?.?)?delay(ed)?)$",
     re.IGNORECASE,
 )

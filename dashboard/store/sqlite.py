@@ -16,6 +16,9 @@ from dashboard.store.scratch import Scratch
 # A file that isn't listed may be on its way in.
 _UNLISTED_SECONDS = 3600
 _RESERVE = 1 << 20
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_PRIMARY_CODE = 0xFF
+"""The bits of an error's code that give its kind."""
 
 
 class Sqlite(Database):
@@ -108,6 +111,10 @@ class Sqlite(Database):
         except sqlite3.Error as error:
             if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL:
                 raise DiskFull from error
-            raise Unavailable(
-                f"The catalogue in PARSETS_DATA_DIR can't be used: {error}."
-            ) from error
+            message = f"The catalogue in PARSETS_DATA_DIR can't be used: {error}."
+            if getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE in _DAMAGE_CODES:
+                message += (
+                    " Move that folder aside, and run “parsets restore” with a backup."
+                    " Without one, add the data again."
+                )
+            raise Unavailable(message) from error

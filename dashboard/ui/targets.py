@@ -17,7 +17,7 @@ from dashboard.query.query import Query
 from dashboard.query.raking import Raked, target_label
 from dashboard.ui import controls, dialog, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Focus, Page, Part
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 TITLE = "Weight to targets"
@@ -39,7 +39,7 @@ PANEL = Panel("targets", _depends)
 
 
 def layout() -> Component:
-    return dialog.layout(PANEL, size="lg")
+    return dialog.layout(PANEL, close=close_targets, size="lg")
 
 
 def _editing(page: Page) -> Query:
@@ -54,6 +54,12 @@ def _apply(page: Page, raking: Raking) -> Effect:
     if view := targets.applied(page.query, raking):
         return Effect(view, TargetsDraft())
     return Effect(focus=TargetsDraft(original=page.view.raked, edited=raking))
+
+
+@PANEL.gesture
+def close_targets(page: Page) -> Focus:
+    """Changes that were left unfinished are dropped."""
+    return page.focus.holding(dialog.Dialog(), TargetsDraft())
 
 
 @PANEL.gesture
@@ -134,7 +140,11 @@ def _verdict(page: Page, query: Query) -> tuple[Raked | None, list[Component]]:
     except Unfinished:
         raise
     except UserError as error:
-        state = "The rows keep their weights for now." if page.view.raked else "Not weighted yet."
+        state = (
+            "The rows keep their weights until these can be met."
+            if page.view.raked
+            else "Not weighted yet."
+        )
         refusal = html.P(f"{state} {error}", className="warning", role="status")
         return None, [refusal, *[capping] * bool(raking.cap)]
     said = targets.summary(raked)

@@ -281,3 +281,15 @@ def test_damage_is_found_in_a_backup_without_checksums(parsets, settings, tmp_pa
     result = parsets("restore", tmp_path / "backup")
     assert result.status == 2 and "damaged for “Sales”." in result.err
     assert not settings.data_dir.exists()
+
+
+def test_damaged_catalogue_names_a_way_out_that_works(parsets, settings, tmp_path):
+    (file := tmp_path / "teams.csv").write_text("Team\nRed\nBlue\n")
+    parsets("import", file, "--name", "Teams")
+    parsets("backup", tmp_path / "copy")
+    catalogue = settings.data_dir / "catalogue.sqlite"
+    catalogue.write_bytes(catalogue.read_bytes()[:5000])
+    assert "Move that folder aside, and run “parsets restore”" in parsets("list").err
+    settings.data_dir.rename(tmp_path / "aside")
+    assert parsets("restore", tmp_path / "copy").status == 0
+    assert "Teams" in parsets("list").out

@@ -22,9 +22,11 @@ def test_weight_stays_until_the_targets_of_an_added_dimension_are_typed(workspac
     assert shares(session, "Sex") == pytest.approx({"Male": 0.5, "Female": 0.5})
     session.act("add_targets", value="Age")
     session.act("type_target", dimension="Age", keys=["Adult"], value="80")
-    assert "The rows keep their weights for now." in session.shows(targets.PANEL)
-    assert session.act("close_dialog").view == weighted
-    session.act("open_dialog", name="targets")
+    assert "The rows keep their weights until" in session.shows(targets.PANEL)
+    assert session.view == session.act("close_targets").view == weighted
+    assert "until" not in session.act("open_dialog", name="targets").shows(targets.PANEL)
+    session.act("add_targets", value="Age")
+    session.act("type_target", dimension="Age", keys=["Adult"], value="80")
     session.act("type_target", dimension="Age", keys=["Child"], value="20")
     assert shares(session, "Age") == pytest.approx({"Adult": 0.8, "Child": 0.2})
     assert shares(session, "Sex") == pytest.approx({"Male": 0.5, "Female": 0.5})

@@ -12,6 +12,7 @@ from dashboard.analysis.compare.lead import Lead
 from dashboard.analysis.compare.netting import in_nets
 from dashboard.analysis.compare.sentences import Subjects, predicate, subjects
 from dashboard.analysis.outcome import has_events
+from dashboard.model import phrases
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
@@ -20,6 +21,8 @@ from dashboard.stats.association import ratio
 
 _MOST_FINDINGS, _SAME_ROWS = 5, 0.03
 LEAST_DIFFERENCE = 0.02
+_END_STEP_Q = 0.001
+"""An end step is a second try where the nets are alike, so it has a stricter bar."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,36 +60,71 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
         usable = [i for i in usable if dimensions[i].name != name]
     named = (i for i in usable if named_like_outcome(dimensions[i].name))
     outcome = next((i for i in named if has_events(_sizes(found)[found.categories(i)])), None)
-    told: dict[Comparison, list[int]] = {found: [], netted: []}
+    told: list[int] = []
     for dimension in sorted(usable, key=lambda i: i != outcome):
         comparison = netted if nets_of(dimensions[dimension]) else found
-        if largest := _largest_difference(comparison, dimension):
-            segment, category = largest
-            if not _repeats(comparison, category, told[comparison]):
-                listed.append(finding_of(comparison, segment, category))
-                told[comparison].append(category)
+        if largest := _largest_difference(comparison, _telling_categories(comparison, dimension)):
+            segment, number = largest
+            # The same category, as the netted comparison numbers it.
+            index = number - comparison.pairs.starts[dimension] + netted.pairs.starts[dimension]
+            if not _repeats(netted, int(index), told):
+                listed.append(finding_of(comparison, segment, number))
+                told.append(int(index))
+        elif largest := _largest_difference(found, _clear_end_steps(found, dimension)):
+            listed.append(finding_of(found, *largest))
         if len(listed) == _MOST_FINDINGS:
             break
     return listed
 
 
-def _largest_difference(comparison: Comparison, dimension: int) -> tuple[int, int] | None:
-    """The segment and the category that differ most on a dimension, beyond chance."""
+def nothing_found(comparison: Comparison) -> str:
+    """The sentence for a comparison without findings. Its table may still have sure differences."""
+    sure = [
+        comparison.pairs.category(number)[0]
+        for contrast in comparison.contrasts
+        for number in np.flatnonzero(contrast.significant)
+        if abs(contrast.difference[number]) >= LEAST_DIFFERENCE
+    ]
+    sentence = "No difference of 2 points or more is beyond what chance could give"
+    names = phrases.listed([f"“{name}”" for name in dict.fromkeys(sure)])
+    return f"{sentence}, apart from those in {names}." if sure else f"{sentence}."
+
+
+def _telling_categories(comparison: Comparison, dimension: int) -> list[int]:
+    """A dimension's categories, less Other and single steps of a scale."""
     pairs = comparison.pairs
+    return [
+        int(number)
+        for number in comparison.categories(dimension)
+        for _, category in [pairs.category(number)]
+        if category.role != "other" and not is_lone_step(pairs.dimensions[dimension], category)
+    ]
+
+
+def _clear_end_steps(comparison: Comparison, dimension: int) -> list[int]:
+    """The ends of a scale that differ beyond doubt, as when a group agrees more strongly."""
+    return [
+        int(number)
+        for number in comparison.categories(dimension)
+        if (step := comparison.pairs.category(number)[1].step) and step.index in (0, step.count - 1)
+        if any(contrast.q[number] <= _END_STEP_Q for contrast in comparison.contrasts)
+    ]
+
+
+def _largest_difference(comparison: Comparison, numbers: list[int]) -> tuple[int, int] | None:
+    """The segment, and the one of these categories, that differ most beyond chance."""
     options = [
         (
-            pairs.category(number)[1].role != "missing",
+            comparison.pairs.category(number)[1].role != "missing",
             round(abs(contrast.difference[number]), 9),
             contrast.difference[number] > 0,
             -segment,
-            int(number),
+            number,
         )
         for segment, contrast in enumerate(comparison.contrasts)
-        for number in comparison.categories(dimension)
+        for number in numbers
         if (contrast.significant[number] or not comparison.tested)
         and abs(contrast.difference[number]) >= LEAST_DIFFERENCE
-        and pairs.category(number)[1].role != "other"
-        and not is_lone_step(pairs.dimensions[dimension], pairs.category(number)[1])
     ]
     if not options:
         return None

@@ -12,6 +12,7 @@ from dashboard.analysis.compare.segments import answered_categories, split_by
 from dashboard.analysis.compare.sentences import is_question
 from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.opening import names_a_group
+from dashboard.analysis.outcome import YES
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
@@ -87,6 +88,9 @@ def _surest(found: Comparison, answer: str) -> tuple[int, int] | None:
     ]
     if isinstance(outcome := found.query.view.outcome, Condition):
         numbers = [c for c in numbers if {*pairs.category(c)[1].keys} == {*outcome.keys}]
+    elif len(numbers) == 2:
+        # Of a yes and a no, people speak of the yes.
+        numbers = [c for c in numbers if YES.fullmatch(pairs.category(c)[1].label)] or numbers
     # The axes were picked for their strength, so any of the other dimensions could have been.
     level = FALSE_DISCOVERY_RATE / (len(names) + 1)
     options = [

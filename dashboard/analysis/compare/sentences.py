@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dashboard.analysis.compare.segments import Side, speaking_labels
 from dashboard.analysis.outcome import YES
 from dashboard.model.dimensions import rating_scales
+from dashboard.model.dimensions.ratings import is_statement
 from dashboard.model.phrases import labelled_keys, listed, rule_phrase, spaced
 from dashboard.model.schema import Column
 from dashboard.query.query import Query
@@ -162,6 +163,8 @@ def is_question(column: Column) -> bool:
 
 
 def _is_rated_statement(column: Column) -> bool:
+    if column.kind == "number":
+        return bool(column.values) and is_statement(column.name)
     is_scale = rating_scales.of_labels(rating_scales.answers(column.labels[:_MOST_LOOKED_AT]))
     return len(column.name.split()) >= _MIN_WORDS_OF_STATEMENT and is_scale is not None
 

@@ -14,6 +14,8 @@ _RECOMMENDING = re.compile(
 )
 _RANKING = re.compile(r"\brank", re.IGNORECASE)
 _RATES = re.compile(r"rat(e|ing)|score|stars|satisf|agree|csat|\?", re.IGNORECASE)
+_OF_A_SENTENCE = re.compile(r"^(I|My|We|Our) |\w (is|are|was|were|feels?|has|have|can) \w")
+_MIN_WORDS_OF_STATEMENT = 3
 _NO_RATING = re.compile(r"how many|^(number|no\.?|count) of\b|wie viele|\b(code|id|region)$", re.I)
 _STATED = re.compile(r"(?<![\w.])([01]) ?(?:-|–|to|bis) ?(10|[3-9])(?![\w.])")
 _FEW_ANSWERS = 100
@@ -65,14 +67,20 @@ def opinion_scales(schema: Schema) -> dict[str, Rating]:
 
     def is_opinion(column: Column, rating: Rating) -> bool:
         wording = f"{column.name} {column.description}"
-        named = rating.recommends or _RATES.search(wording) or _STATED.search(wording)
-        return column.kind == "category" or run_lengths[rating.first] > 1 or bool(named)
+        says_so = bool(_RATES.search(wording) or _STATED.search(wording))
+        named = rating.recommends or says_so or is_statement(column.name)
+        return column.kind == "category" or run_lengths[rating.first] > 1 or named
 
     return {
         name: rating
         for name, rating in rated.items()
         if not rating.ranks and is_opinion(schema.column(name), rating)
     }
+
+
+def is_statement(name: str) -> bool:
+    """Whether a column's name is a sentence to agree with, as "Pay is fair" is."""
+    return len(name.split()) >= _MIN_WORDS_OF_STATEMENT and bool(_OF_A_SENTENCE.search(name))
 
 
 def _runs(schema: Schema) -> Iterator[tuple[list[Column], Scale]]:

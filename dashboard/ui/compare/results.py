@@ -7,7 +7,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.comparison import Comparison, compare
-from dashboard.analysis.compare.findings import Breakdown, Finding, findings
+from dashboard.analysis.compare.findings import Breakdown, Finding, findings, nothing_found
 from dashboard.analysis.compare.lead import Lead, lead_of
 from dashboard.analysis.compare.segments import segments_of
 from dashboard.analysis.compare.side_by_side import side_by_side
@@ -97,9 +97,9 @@ def draw(page: Page) -> Drawn:
     width, listed = page.room.chart(0).width, findings(found, lead)
     drawn = next((finding for finding in listed if finding.breakdown), None)
     items = [_finding(finding, finding is drawn, width) for finding in listed]
-    nothing = widgets.hint("No difference of 2 points or more is beyond what chance could give.")
     notes = [html.P(note, className="warning") for note in found.notes]
-    said = [*notes, lead and _lead(found, lead), html.Ol(items) if items else nothing]
+    told = html.Ol(items) if items else widgets.hint(nothing_found(found))
+    said = [*notes, lead and _lead(found, lead), told]
     return said, False, *_beside(page, found, width), *differences.draw(page, found)
 
 

@@ -7,10 +7,11 @@ import pytest
 from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.comparison import compare
 from dashboard.analysis.compare.drivers.search import view_drivers
-from dashboard.analysis.compare.findings import findings
+from dashboard.analysis.compare.findings import findings, nothing_found
 from dashboard.analysis.compare.highlights import highlights
 from dashboard.analysis.compare.segments import split_by
 from dashboard.analysis.dimensions.overview import signs, strongest_pairs
+from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.opening import opening_view
 from dashboard.analysis.relations import relations
 from dashboard.model.view import Condition, Rollup, Segment
@@ -142,3 +143,53 @@ def test_scale_is_split_into_its_bottom_its_middle_and_its_top(load):
     assert len(split_by(scores, scores.schema.columns[0].name)) == 6
     segments = split_by(scores.but(scale_segments="nets"), scores.schema.columns[0].name)
     assert [len(segment.rule[0].keys) for segment in segments] == [7, 2, 2]
+
+
+def test_identifiers_are_told_from_codes_and_amounts(load):
+    random, size = np.random.default_rng(5), 1500
+    many = random.integers(0, 45, size)
+    query = load(
+        pd.DataFrame(
+            {
+                "Invoice": 70_000 + np.arange(size) // 3,
+                "Account": [f"C{n}" for n in random.integers(0, 200, size)],
+                "Error code": [f"E{n}" for n in many],
+                "Depot ID": [f"D{n}" for n in np.where(np.arange(size) % 3, many, 7)],
+                "Order": random.integers(5, 900, size),
+            }
+        )
+    )
+    assert [c.name for c in query.schema.columns if is_identifier(c)] == ["Invoice", "Account"]
+
+
+def answers_of(groups):
+    rows = (f"{group},{answer}" for group, answers in groups.items() for answer in answers)
+    return "Group,Pay is fair\n" + "\n".join(rows)
+
+
+def test_statement_that_is_rated_in_numbers_is_a_scale_too(load):
+    groups = {"Remote": [1, 2, 3, 4, 4, 4, 5, 5] * 30, "Office": [1, 1, 2, 2, 3, 3, 4, 5] * 30}
+    query = load(answers_of(groups))
+    [finding] = split_findings(query, "Group")
+    assert "answered “4 or 5” to “Pay is fair”" in finding.sentence
+
+
+def test_end_step_is_told_where_only_the_strength_of_agreement_differs(load):
+    others = [*AGREEMENT[:3]] * 40
+    groups = {"Remote": others + ["Strongly agree"] * 100, "Office": others + ["Agree"] * 100}
+    [finding] = split_findings(load(answers_of(groups)), "Group")
+    assert "answered “Strongly agree” to" in finding.sentence
+
+
+def test_what_settles_an_outcome_is_a_sign_and_is_never_called_chance(load):
+    rows = [f"M{n % 8},{'Fail' if n % 8 < 2 else 'Pass'},{'AB'[n // 8 % 2]}" for n in range(800)]
+    query = load("Machine,Result,Shift\n" + "\n".join(rows))
+    assert "Machine" in [sign.dimension for sign in signs(relations(query, 20), "Result")]
+    comparison = compare(query.but(segments=split_by(query, "Result")), 20)
+    assert nothing_found(comparison).endswith("apart from those in “Machine”.")
+
+
+def test_opening_finding_is_about_the_yes(workspace, load):
+    rows = ["1,Phone"] * 60 + ["0,Phone"] * 140 + ["1,Store"] * 20 + ["0,Store"] * 180
+    [highlight] = highlights(opened(workspace, load("Complained,Channel\n" + "\n".join(rows))), 20)
+    assert highlight.sentence == "30% of Phone complained, against 10% of Store."
