@@ -1,10 +1,14 @@
-"""The order that people expect of labels: numbers, months, weekdays and answer scales."""
+"""The order that people expect of labels: numbers, times, months, weekdays and answer scales."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
 
 from dashboard.model.dimensions.bands import rate_of, start_of
-from dashboard.model.dimensions.scales import SCALES, Ranks
+from dashboard.model.dimensions.clock_times import minute_of_day
+from dashboard.model.dimensions.degrees import Ranks
+from dashboard.model.dimensions.scales import SCALES
+from dashboard.model.dimensions.symbol_scales import symbol_counts
+from dashboard.model.dimensions.two_sided_scales import measured_sides, mirrored_sides
 
 MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July"),
@@ -12,13 +16,19 @@ MONTHS = (
 )
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
+_UNDECIDED = (
+    r"don.?t know|do not know|^dk$|not sure|unsure|no opinion|weiss (ich )?nicht|keine meinung"
+    r"|ne sais? pas|sans (avis|opinion)|no s[eéa]b?e?\b|sin opinión|ns/nc|non so\b"
+    r"|weet (ik )?niet|geen mening|não sei|(can.?t|cannot) (say|tell|judge|rate|choose|decide)"
+)
+_NONRESPONSE = re.compile(
+    rf"{_UNDECIDED}|unknown|not applicable|no answer|prefer not|refused|\bn/a\b|^na$|^\?$"
+    r"|keine angabe|(can.?t|cannot|rather not) (say|tell|judge|rate|answer|remember)"
+    r"|\b(did|do|does)(n.?t| not) apply|^not (rated|asked|stated|answered)$"
+)
 _NO_ANSWER = re.compile(
-    r"don.?t know|not sure|unsure|unknown|not applicable|no opinion|no answer|prefer not"
-    r"|refused|unfamiliar|\bn/a\b|^na$|^other|^\?$|weiss nicht|keine angabe|ne sais? pas|sans avis"
-    r"|no s[eéa]b?e?\b|ns/nc|non so\b|weet (ik )?niet|não sei"
-    r"|(can.?t|cannot|rather not) (say|tell|judge|rate|answer|remember)|do not know|^dk$"
-    r"|\b(did|do|does|have)(n.?t| not) (use|apply|tried)|never (used|heard)|no experience"
-    r"|^absent\*?$"
+    rf"{_NONRESPONSE.pattern}|^other|unfamiliar|never (used|heard)|no experience|^absent\*?$"
+    r"|\b(did|do|does|have)(n.?t| not) (use|apply|tried)"
 )
 _YEAR = r"(?:(?:fy|gj|cy) ?)?['’]?(?P<year>(?:19|20)?[0-9]{2})(?:[-/](?:20)?[0-9]{2})??"
 _PART = r"(?:(?P<unit>[qhtspmw]|kw|cw|wk|week|period|quarter|qtr) ?)?"
@@ -68,6 +78,16 @@ def natural_order(labels: Sequence[str]) -> list[str] | None:
 def is_no_answer(label: str) -> bool:
     """Such as "Don't know"."""
     return bool(_NO_ANSWER.search(" ".join(label.casefold().split())))
+
+
+def is_undecided(label: str) -> bool:
+    """Whether it is a lack of opinion, which a questionnaire may put in the middle of a scale."""
+    return bool(re.search(_UNDECIDED, " ".join(label.casefold().split())))
+
+
+def is_nonresponse(label: str) -> bool:
+    """Whether it says that no value was given. "Other" and "Never used" do give one."""
+    return bool(_NONRESPONSE.search(" ".join(label.casefold().split())))
 
 
 def worded_ranks(labels: Collection[str]) -> Ranks | None:
@@ -152,8 +172,9 @@ def _bands(labels: Collection[str]) -> Ranks:
 _NONE = ("current", "not due", "not yet due", "none", "nil", "never", "keine", "aucun", "ninguno")
 _month = _calendar(MONTHS)
 _SCALES = (
-    *(_each(_period), _each(rate_of), _bands),
+    *(_each(_period), _each(minute_of_day), _each(rate_of), _bands),
     *(_each(_month), _each(_calendar(WEEKDAYS)), _each(_part_of_year), *SCALES),
+    *(symbol_counts, measured_sides, mirrored_sides),
 )
-_ENDLESS = 3
+_ENDLESS = 4
 """So many of the scales have steps without number."""
