@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 
@@ -41,6 +42,7 @@ def run(folder: Path) -> None:
         _small_and_wide(Path(scratch))
         _workbook(file, Path(scratch))
         _report(Path(scratch))
+        _decimals(Path(scratch))
         _awkward_files(Path(scratch))
 
 
@@ -105,6 +107,21 @@ def _report(folder: Path) -> None:
     runs = [[_inspect(file)[0] for file in (report, plain)] for _ in range(3)]
     ours, theirs = map(median, zip(*runs, strict=True))
     compare("Import a CSV of 500,000 rows, a tenth of them totals", ours, "one without", theirs)
+
+
+def _decimals(folder: Path) -> None:
+    """Time two files of one size. No decimal repeats in one, and the other has 100 in a column."""
+    random_numbers, shape = np.random.default_rng(0), (60_000, 40)
+    varied, recurring = folder / "varied.csv", folder / "recurring.csv"
+    numbers = random_numbers.normal(500, 200, shape)
+    for file, cells in (
+        (varied, numbers),
+        (recurring, random_numbers.choice(numbers[:100, 0], shape)),
+    ):
+        pd.DataFrame(cells).add_prefix("m").to_csv(file, index=False, float_format="%.6f")
+    runs = [[_inspect(file)[0] for file in (varied, recurring)] for _ in range(3)]
+    ours, theirs = map(median, zip(*runs, strict=True))
+    compare("Import 60,000 × 40 decimals, all distinct", ours, "as many that recur", theirs)
 
 
 def _awkward_files(folder: Path) -> None:

@@ -76,18 +76,23 @@ _MAX_HEIGHT = 100_000
 def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     """Read a file or a DataFrame. `options` are such as `sheet`, `header_row` and `weight`.
 
-    `types` gives columns a kind, as `--type` does: `{"Zip": "code"}`.
+    `types` gives columns a kind, as `--type` does: `{"Zip": "code"}`. `missing_codes` says
+    whether a column's codes such as 999 count as missing: `{"Age": True}`.
     """
     if not isinstance(source, str | PathLike | pd.DataFrame):
         raise arguments.refusal("source", "a file's path or a DataFrame", source)
     kinds = arguments.mapping("types", options.pop("types", {}), "{'Zip': 'code'}")
     types = [(arguments.name("types", column), kind) for column, kind in kinds.items()]
+    codes = arguments.mapping("missing_codes", options.pop("missing_codes", {}), "{'Age': True}")
+    coded = [(arguments.name("missing_codes", column), drop) for column, drop in codes.items()]
     long = {name: options.pop(name) for name in SPREAD_NAMES if name in options}
     if isinstance(long.get("one_row_per"), str):
         long["one_row_per"] = [long["one_row_per"]]
     reading = Options(**options).but(spread={SPREAD_NAMES[n]: v for n, v in long.items()} or None)
     for column, kind in types:
         reading = reading.with_edit(reading.edit(column).but(kind=kind))
+    for column, drop in coded:
+        reading = reading.with_edit(reading.edit(column).but(no_answers=drop))
     if isinstance(source, pd.DataFrame):
         name, reader = "DataFrame", partial(stage_frame, source)
     else:
@@ -96,7 +101,7 @@ def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
     settings = replace(Settings.from_environment(), database_url="")
     dataset = Dataset("data", name, "file", Path(folder.name, "table.duckdb"))
     read = import_table(reader, dataset.path, reading, settings, lambda fraction, step: None)
-    for column, _ in types:
+    for column, _ in (*types, *coded):
         read.as_read.column(reading.edit(column).name or column)
     view = View(dataset=dataset.id, measure=read.table.weight)
     query = Workspace(settings).query(dataset, view, all_text=True)

@@ -193,6 +193,7 @@ def _reading() -> _Parser:
     group.add_argument("--year-start", metavar="MONTH", help="of a fiscal year: 4, or April")
     group.add_argument("--keep-case", action="store_true", help="keep “yes” apart from “Yes”")
     group.add_argument("--skip-hidden", action="store_true", help="leave out a sheet's hidden rows")
+    group.add_argument("--no-file-weight", action="store_true", help="ignore an SPSS file's weight")
     group.add_argument("--type", **_TYPE)
     long = holder.add_argument_group("spreading a long table")
     long.add_argument("--one-row-per", action="append", metavar="COL", help="its identifier")
@@ -202,4 +203,6 @@ def _reading() -> _Parser:
     columns: dict[str, Any] = {"action": "append", "default": [], "metavar": "COL"}
     group.add_argument("--fill-down", help="a blank has the value above it", **columns)
     group.add_argument("--no-fill-down", help="a blank is missing", **columns)
+    group.add_argument("--missing-codes", help="a code such as 999 is no answer", **columns)
+    group.add_argument("--no-missing-codes", help="every number counts", **columns)
     return holder

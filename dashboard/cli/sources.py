@@ -48,12 +48,16 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
     given |= {"year_start": _month(arguments.year_start)} if arguments.year_start else {}
     given |= {"join_case": False} if arguments.keep_case else {}
     given |= {"hidden_rows": False} if arguments.skip_hidden else {}
+    given |= {"file_weight": False} if arguments.no_file_weight else {}
     options = with_types((base or Options()).but(**given), arguments.type)
     if arguments.header_row is not None:
         options = options.with_header_row(arguments.header_row)
     for fill, columns in ((True, arguments.fill_down), (False, arguments.no_fill_down)):
         for column in columns:
             options = options.with_edit(options.edit(column).but(fill_down=fill))
+    for missing, columns in ((True, arguments.missing_codes), (False, arguments.no_missing_codes)):
+        for column in columns:
+            options = options.with_edit(options.edit(column).but(no_answers=missing))
     return with_spread(options, arguments)
 
 

@@ -119,6 +119,8 @@ class Options(Frozen):
     edits: tuple[ColumnEdit, ...] = ()
     weight: str | None = None
     weight_kind: Literal["frequency", "survey"] | None = None
+    file_weight: bool = True
+    """Without a `weight`, the rows get the one that an SPSS file declares."""
     spread: Spread | None = None
     raking: Raking | None = None
     """The targets that the dataset opens weighted to."""

@@ -44,6 +44,10 @@ class Heading:
     parents: tuple[tuple[str, str], ...] = ()
     adds: bool | None = None
     """These two are as in a `Column`."""
+    level: str | None = None
+    """The level of measurement that SPSS declares: nominal, ordinal or scale."""
+    is_weight: bool = False
+    """The file says that its rows are weighted by this column."""
 
 
 class Stage:

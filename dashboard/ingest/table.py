@@ -163,9 +163,11 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     _write_rows(conversions, rows, stage)
     stage.progress(0.95, "Summing up")
     columns = tuple(measured([conversion.column for conversion in conversions], rows, stage))
-    schema = _weighted(Schema(rows=rows, columns=columns), stage)
+    schema = Schema(rows=rows, columns=columns)
+    declared = _declared_weight(headings, schema, stage)
+    schema = _weighted(schema, _chosen_weight(declared, stage), stage)
     schema = schema.starting_in(stage.options.year_start)
-    candidates = tuple(column.name for column in columns if _may_be_weight(column))
+    candidates = tuple(c.name for c in columns if c.name == declared or _may_be_weight(c))
     if candidates and schema.weight is None:
         names = listed([quoted(name) for name in candidates], "or")
         stage.notes.append(f"{names} {UNUSED}")
@@ -203,7 +205,34 @@ def _may_be_weight(column: Column) -> bool:
     return positive and of_weight(column.name)
 
 
-def _weighted(schema: Schema, stage: Stage) -> Schema:
+def _declared_weight(headings: Sequence[Heading], schema: Schema, stage: Stage) -> str | None:
+    """Name the column that the file says it is weighted by, if that can be a weight."""
+    for heading in (heading for heading in headings if heading.is_weight):
+        name = stage.options.edit(heading.name).name or heading.name
+        column = schema.by_name.get(name)
+        if column and column.quantiles and column.quantiles[0] >= 0:
+            return name
+        stage.notes.append(
+            f"The file is weighted by {quoted(name)}, which isn't used, since it is dropped or "
+            "holds something other than numbers from 0 up."
+        )
+    return None
+
+
+def _chosen_weight(declared: str | None, stage: Stage) -> str | None:
+    options = stage.options
+    if options.weight is not None:
+        return options.edit(options.weight).name or options.weight
+    if declared is None or not options.file_weight:
+        return None
+    text = f"The file says that it is weighted by {quoted(declared)}, so the rows are weighted."
+    stage.notes.append(
+        doubt(text, Fix(label="Count each row once", settings={"file_weight": False}))
+    )
+    return declared
+
+
+def _weighted(schema: Schema, weight: str | None, stage: Stage) -> Schema:
     def combinations(columns: Sequence[Column]) -> int:
         fields = ", ".join(column.field for column in columns)
         [(count,)] = stage.fetch(
@@ -212,9 +241,9 @@ def _weighted(schema: Schema, stage: Stage) -> Schema:
         return int(count)
 
     options = stage.options
-    if options.weight is None:
+    if weight is None:
         return schema
-    column = schema.size_column(options.edit(options.weight).name or options.weight)
+    column = schema.size_column(weight)
     found = weighing(schema, column.name, options.weight_kind, combinations)
     unweighted = f" It is empty in {counted(column.missing, 'row')}, which count as 0."
     text = found.meaning + unweighted * bool(column.missing)

@@ -36,6 +36,8 @@ class Column(Frozen):
     """Rows for each of `labels`."""
     ordinal: bool = False
     """The labels stand in an order that means something, as a scale's do."""
+    value_labels: tuple[tuple[int, str], ...] = ()
+    """The source's codes with their labels, used or not, if they are few enough for a scale."""
     identifier: bool = False
     topic: str | None = None
     """The question that this column is one part of."""

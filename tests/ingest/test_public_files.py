@@ -101,17 +101,6 @@ def test_csv_spectrum(load, shared):
         assert [dict(zip(header, map(cell_text, row), strict=True)) for row in rows] == expected
 
 
-EXPORTS_STILL_MISREAD = {
-    "labelled-amount.sav",
-    "file-weight.sav",
-    "clock-order.csv",
-    "scale-order-2.csv",
-    "star-order.csv",
-    "mention-columns.csv",
-}
-"""Expected failures, all about columns and scales. A file that reads right must leave the set."""
-
-
 @pytest.mark.parametrize(("listing", "least"), [("expected.tsv", 60), ("expected-2.tsv", 13)])
 def test_exports_have_their_expected_counts(parsets, shared, listing, least):
     with (shared / "exports" / listing).open(newline="") as file:
@@ -133,4 +122,4 @@ def test_exports_have_their_expected_counts(parsets, shared, listing, least):
     if listing == "expected.tsv":
         # Hidden rows are counted, since collapsed details are hidden too.
         assert "Counted 3 rows that the sheet hides" in wrong.pop("hidden-rows.xlsx")
-    assert wrong.keys() == EXPORTS_STILL_MISREAD & {case["file"] for case in cases}, wrong
+    assert not wrong

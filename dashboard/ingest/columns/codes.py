@@ -33,6 +33,13 @@ def check_numbers(tally: Tally, read: Mapping[str, float], notes: list[Note]) ->
         _check_pointed(tally, read, notes)
 
 
+def may_differ_by_zeros(values: Collection[str]) -> bool:
+    """Whether there may be a 4.10 beside a 4.1, going by the ways in which `values` are written."""
+    tails = {match[1] for value in values if (match := _POINTED.fullmatch(value))}
+    is_padded = any(tail.endswith("0") and int(tail) for tail in tails)
+    return is_padded and len(set(map(len, tails))) > 1
+
+
 def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
     """As versions and the clauses of a contract are: 4.10 follows 4.9, and is not 4.1."""
     name, pointed = tally.heading.name, {v: _POINTED.fullmatch(v) for v in read}

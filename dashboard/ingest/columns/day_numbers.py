@@ -35,9 +35,42 @@ _COUNTS = (
 )
 
 
+_RECENT_DAYS = (34_700, 51_136)
+"""1995 to 2039: so narrow a band that few amounts lie wholly within it."""
+_EVENT_DAYS = (18_264, 54_789)
+"""1950 to 2049, for a column whose name may be that of an event."""
+_DAY_OR_MOMENT = re.compile("([0-9]{5})(?:[.,](?:0+|5|25|75|[0-9]{3,}))?")
+"""A time of day has many decimals, where money has two."""
+
+
 def excel_day(text: str) -> date | None:
     moment = _EXCEL.moment(text)
     return moment and moment.date()
+
+
+def offer_dates(tally: Tally) -> list[Note]:
+    """Ask about numbers that could all be Excel's days, though the name doesn't say so."""
+    name = tally.heading.name
+    if names.of_quantity(name) or names.of_code(name) or names.of_identifier(name):
+        return []
+    is_event = names.of_event(name)
+    low, high = _EVENT_DAYS if is_event else _RECENT_DAYS
+    days = []
+    for value in (v for v in tally.values if v != "0" and not NO_VALUE.fullmatch(v)):
+        match = _DAY_OR_MOMENT.fullmatch(value)
+        if not match or not low <= int(match[1]) <= high:
+            return []
+        days.append(match[1])
+    # Few days are round numbers, as most salaries and budgets are.
+    step = 500 if is_event else 10
+    are_round = len(days) > 1 and sum(int(day) % step == 0 for day in days) > 0.8 * len(days)
+    if not days or are_round or not (day := excel_day(days[0])):
+        return []
+    text = tally.note(
+        f"read as numbers, but they may be {_EXCEL.name}, in which {quoted(days[0])} is the date "
+        f"{day.day} {day:%B %Y}."
+    )
+    return [doubt(text, tally.fix("Read as dates", kind="date"))]
 
 
 def as_day_number(tally: Tally, notes: list[Note], forced: bool) -> Conversion | None:

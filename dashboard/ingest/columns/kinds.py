@@ -3,8 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from dashboard.ingest.cells import NO_VALUE, clean, quoted
-from dashboard.ingest.columns import checkboxes, labels, no_answers
+from dashboard.ingest.cells import clean
+from dashboard.ingest.columns import (
+    checkboxes,
+    day_numbers,
+    labels,
+    mentions,
+    value_labels,
+    varied_numbers,
+)
 from dashboard.ingest.columns.ambiguity import Habits, Undecided, Unsafe
 from dashboard.ingest.columns.date_columns import as_date
 from dashboard.ingest.columns.durations import as_duration
@@ -19,7 +26,6 @@ from dashboard.ingest.reading import FileColumn, Note, doubt
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
-from dashboard.model.phrases import listed
 
 _MOST_TO_RENAME = 200
 _MANNERS: dict[ColumnKind, str] = {
@@ -39,6 +45,10 @@ class _Verdict:
     code: bool = False
     notes: list[Note] = field(default_factory=list)
     examples: tuple[str, ...] = ()
+
+    @property
+    def is_number(self) -> bool:
+        return [conversion.column.kind for conversion in self.conversions] == ["number"]
 
     def described(self, name: str) -> FileColumn:
         if not self.conversions:
@@ -60,22 +70,28 @@ def convert_columns(
     habits = Habits(delimiter=delimiter)
     verdicts: dict[int, _Verdict] = {}
     boxes: dict[int, checkboxes.Box | None] = dict.fromkeys(named)
+    varied = varied_numbers.likely_columns(named, stage)
     for final in (False, True):
         habits.final, left = final, [index for index in named if index not in verdicts]
-        ahead = Ahead(stage, left)
+        ahead = Ahead(stage, [index for index in left if index not in varied])
         for index in left:
             stage.progress(0.5 + 0.25 * len(verdicts) / len(named), "Examining the columns")
             edit = stage.options.edit(named[index].name)
             heading = replace(named[index], name=clean(edit.name or "") or named[index].name)
-            tally = Tally(stage, index, heading, edit, ahead)
+            abridged = varied_numbers.telling_cells(stage, index) if index in varied else None
+            tally = Tally(stage, index, heading, edit, None if index in varied else ahead, abridged)
             try:
                 verdicts[index] = _Verdict() if edit.drop else _judge(tally, habits)
+                if abridged and not verdicts[index].is_number:
+                    tally = Tally(stage, index, heading, edit)
+                    verdicts[index] = _judge(tally, habits)
             except Undecided:
                 continue
             verdicts[index].examples = tuple(v[:80] for v, _ in tally.values.most_common(4))
             boxes[index] = None if edit.drop else checkboxes.box_of(tally)
     for question in checkboxes.questions(boxes):
         _join(question, verdicts, stage)
+    _add_mentions(named, verdicts, stage)
     stage.notes.extend(note for index in named for note in verdicts[index].notes)
     conversions = [conversion for index in named for conversion in verdicts[index].conversions]
     if not conversions:
@@ -95,11 +111,28 @@ def _join(boxes: list[checkboxes.Box], verdicts: dict[int, _Verdict], stage: Sta
     verdict.notes = notes
 
 
+def _add_mentions(
+    named: Mapping[int, Heading], verdicts: dict[int, _Verdict], stage: Stage
+) -> None:
+    """Put a multi-select after each run of columns for a first, second and third mention."""
+    worded = {
+        index: heading
+        for index, heading in named.items()
+        if [c.column.kind for c in verdicts[index].conversions] in (["category"], ["text"])
+    }
+    taken = {c.column.name for verdict in verdicts.values() for c in verdict.conversions}
+    for question, columns in mentions.numbered_runs(worded):
+        last = verdicts[max(columns)]
+        name = f"{question} (any mention)" if question in taken else question
+        last.conversions += mentions.as_question(name, columns, stage, last.notes)
+
+
 def _judge(tally: Tally, habits: Habits) -> _Verdict:
     renames = {clean(value): clean(label) for value, label in tally.edit.labels if clean(label)}
     notes: list[Note] = []
-    kind, code = tally.edit.kind or _labelled(tally, renames, notes), False
-    kind = kind or ("category" if tally.heading.coded else None)
+    kind, code = tally.edit.kind, False
+    if not kind and (value_labels.are_categories(tally, renames, notes) or tally.heading.coded):
+        kind = "category"
     if (
         kind is None
         and tally.heading.declared != "number"
@@ -129,19 +162,6 @@ def _judge(tally: Tally, habits: Habits) -> _Verdict:
     return _Verdict([category], unrenamed, code, notes)
 
 
-def _labelled(tally: Tally, renames: Mapping[str, str], notes: list[Note]) -> ColumnKind | None:
-    """Codes that have labels are categories."""
-    labelled = tally.values.keys() & (tally.heading.value_labels.keys() | renames.keys())
-    if labelled and tally.complete:
-        if len(tally.values) - len(labelled) <= labels.FEW:
-            return "category"
-        kept = sorted(labelled.difference(no_answers.labelled(tally)))
-        shown = [quoted(code) for code in kept if not NO_VALUE.fullmatch(code)]
-        if tally.heading.value_labels and (codes := listed(shown)):
-            notes.append(tally.note(f"most values have no label, so {codes} shows as a value too."))
-    return None
-
-
 def _as_values(
     tally: Tally, kind: ColumnKind | None, habits: Habits, notes: list[Note]
 ) -> Conversion | None:
@@ -149,5 +169,8 @@ def _as_values(
     if kind in (None, "date") and (found := as_date(tally, habits, notes, forced)):
         return found
     if kind in (None, "number"):
-        return as_duration(tally, notes, forced) or as_number(tally, habits, notes, forced)
+        amounts = as_duration(tally, notes, forced) or as_number(tally, habits, notes, forced)
+        if amounts and not forced:
+            notes += day_numbers.offer_dates(tally)
+        return amounts
     return None

@@ -1,14 +1,16 @@
 """Turns a column of text into categories, or leaves it as text."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
-from dashboard.ingest.cells import NULL, clean, quoted
+from dashboard.ingest.cells import NO_VALUE, NULL, clean, quoted
 from dashboard.ingest.columns.locales import calendar_order
 from dashboard.ingest.columns.numbers import number
 from dashboard.ingest.columns.tally import MAX_DISTINCT, Conversion, Tally
 from dashboard.ingest.reading import Note, doubt
 from dashboard.ingest.sheet.words import TOTAL
+from dashboard.model.dimensions.clock_times import minute_of_day
 from dashboard.model.dimensions.natural_order import (
     MONTHS,
     WEEKDAYS,
@@ -20,6 +22,9 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
 FEW = 20
+_WHOLE_CODE = re.compile("0|-?[1-9][0-9]{0,8}")
+_MAX_TIMES_OF_DAY = 96
+"""A day's quarters of an hour. More times than that are those of events."""
 _TYPOGRAPHY = str.maketrans("’‘ʼ´“”„–—‑", "''''\"\"\"---")
 # Full-width letters and digits.
 _TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -31,7 +36,15 @@ def is_free_text(tally: Tally) -> bool:
         return True
     wordy = sum(len(value) * rows for value, rows in values.items()) > 80 * values.total()
     varied = len(values) > FEW and (len(values) > values.total() / 2 or wordy)
-    return varied and not are_periods(values)
+    return varied and not are_periods(values) and not _are_times_of_day(values)
+
+
+def _are_times_of_day(values: Collection[str]) -> bool:
+    """Whether they are a timetable's slots, which are worth an axis even if each occurs once."""
+    if len(values) > _MAX_TIMES_OF_DAY:
+        return False
+    minutes = (minute_of_day(value.casefold()) for value in values)
+    return all(minute is not None and minute % 15 == 0 for minute in minutes)
 
 
 def as_text(tally: Tally) -> Conversion:
@@ -78,9 +91,24 @@ def as_category(
         labels=tuple(ordered),
         counts=tuple(counts[label] for label in ordered),
         ordinal=order is not None,
+        value_labels=coded_labels(tally, renames) if coded or renames else (),
         identifier=len(counts) == counts.total() >= 10 and not tally.heading.coded,
     )
     return Conversion(column, sql), list(dict.fromkeys(sorted(before.values(), key=by_name)))
+
+
+def coded_labels(tally: Tally, renames: Mapping[str, str]) -> tuple[tuple[int, str], ...]:
+    """Pair each whole code, chosen or not, with its label or else with itself."""
+    file_labels = tally.heading.value_labels
+    # Stata's missing codes, such as .a, are on no scale.
+    codes = {code for code in (*tally.values, *file_labels) if not NO_VALUE.fullmatch(code)}
+    if len(codes) > FEW or not all(map(_WHOLE_CODE.fullmatch, codes)):
+        return ()
+    pairs = []
+    for code in codes.union(filter(_WHOLE_CODE.fullmatch, renames)):
+        label = clean(file_labels.get(code, "")) or code
+        pairs.append((int(code), renames.get(label) or renames.get(code) or label))
+    return tuple(sorted(pairs))
 
 
 def usual_order(counts: Counter[str]) -> list[str]:

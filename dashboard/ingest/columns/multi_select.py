@@ -11,12 +11,13 @@ from dashboard.ingest.columns.answers import Answers
 from dashboard.ingest.columns.labels import as_text, spellings, usual_order
 from dashboard.ingest.columns.tally import Conversion, Tally
 from dashboard.ingest.reading import Note, doubt
+from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column
 
-_MAX_GUESSED, _MAX_OPTIONS = 60, 200
+_MAX_GUESSED, MAX_OPTIONS = 60, 200
 _MAX_COMBINATIONS = 1_000_000
 _JUDGED = 5000
 _WRITTEN_IN = "Other (written in)"
@@ -61,11 +62,11 @@ def as_multi_select(
     written = _counted(found, cells)
     spelling = spellings(written, tally.stage.options.join_case)
     label = {part: renames.get(spelling[part], spelling[part]) for part in written}
-    if len(set(label.values())) > (_MAX_OPTIONS if forced or declared else _MAX_GUESSED):
+    if len(set(label.values())) > (MAX_OPTIONS if forced or declared else _MAX_GUESSED):
         label |= _write_ins(tally, written, notes)
-    if len(set(label.values())) > _MAX_OPTIONS or len(cells) > _MAX_COMBINATIONS:
+    if len(set(label.values())) > MAX_OPTIONS or len(cells) > _MAX_COMBINATIONS:
         if forced:
-            raise UserError(tally.note(f"a multi-select can have {_MAX_OPTIONS} options at most."))
+            raise UserError(tally.note(f"a multi-select can have {MAX_OPTIONS} options at most."))
         return None
     chosen = {cell: [label[part] for part in picked] for cell, picked in found.items()}
     text = tally.cleaned_cell
@@ -73,7 +74,17 @@ def as_multi_select(
         text = tally.stage.lookup(
             tally.cell, {c: "; ".join(p) for c, p in found.items()}, "VARCHAR"
         )
-    return _options(tally, chosen, cells, text, notes)
+    conversions = with_options(
+        Conversion(tally.column("multi"), text), tally.cell, chosen, cells, tally.stage
+    )
+    options = conversions[0].column.labels
+    notes.append(
+        tally.note(
+            f"read as multi-select, with a yes/no dimension for each of "
+            f"{counted(len(options), 'option')}: {listed([quoted(o, 30) for o in options])}."
+        )
+    )
+    return conversions
 
 
 def _separator(tally: Tally, forced: bool) -> str | None:
@@ -107,28 +118,24 @@ def _write_ins(tally: Tally, written: Counter[str], notes: list[Note]) -> dict[s
     return dict.fromkeys(rare, _WRITTEN_IN)
 
 
-def _options(
-    tally: Tally, chosen: Answers, cells: Mapping[str, int], text: str, notes: list[Note]
+def with_options(
+    whole: Conversion, cell_sql: str, chosen: Answers, cells: Mapping[str, int], stage: Stage
 ) -> list[Conversion]:
+    """Give a multi-select its options, and follow it with a yes/no column for each.
+
+    `chosen` has the options, and `cells` the rows, for each result of `cell_sql`.
+    """
     counts, answered = _counted(chosen, cells), sum(cells[cell] for cell in chosen)
     options = sorted(counts, key=lambda option: (-counts[option], by_name(option), option))
-    notes.append(
-        tally.note(
-            f"read as multi-select, with a yes/no dimension for each of "
-            f"{counted(len(options), 'option')}: {listed([quoted(o, 30) for o in options])}."
-        )
-    )
-    question = tally.column(
-        "multi", labels=tuple(options), counts=tuple(counts[o] for o in options)
-    )
-    conversions = [Conversion(question, text)]
+    question = whole.column.but(labels=tuple(options), counts=tuple(counts[o] for o in options))
+    conversions = [Conversion(question, whole.sql)]
     for number, option in enumerate(options):
         codes = {cell: int(option not in picked) for cell, picked in chosen.items()}
         sizes = counts[option], answered - counts[option]
         column = _part(
             question, number, option, kind="category", labels=("Yes", "No"), counts=sizes
         )
-        lookup = tally.stage.lookup(tally.cell, codes, "UTINYINT")
+        lookup = stage.lookup(cell_sql, codes, "UTINYINT")
         conversions.append(Conversion(column, f"coalesce({lookup}, 2::UTINYINT)"))
     return conversions
 

@@ -80,6 +80,25 @@ def of_amount(name: str) -> bool:
     )
 
 
+def of_quantity(name: str) -> bool:
+    """Whether it names anything that is paid, counted or measured."""
+    measured = _finds(
+        r"\b(pay|wages?|budget|profit|rent|loan|debt|gross|net|miles|mileage|km|kwh|units|steps"
+        r"|visitors|visits|views|users|attendance|gehalt|lohn|salaire|sueldo|eur|usd|gbp)\b",
+        name,
+    )
+    has_currency = any(sign in name for sign in "$€£¥")
+    is_quantity = measured or has_currency or of_amount(name) or adds_by_name(name) is not None
+    return is_quantity and not of_date_alone(name)
+
+
+def of_event(name: str) -> bool:
+    """Whether it may say when something happened, as "Signed" and "Start" do."""
+    return of_date(name) or _finds(
+        r"\w{2}ed$|\b(start|end|since|from|until|when|sent|am|le)$", name
+    )
+
+
 def adds_by_name(name: str) -> bool | None:
     """Whether a sum of its figures means anything, if the name tells."""
     words = spaced(name)

@@ -1,16 +1,16 @@
 """Codes among numbers that stand for no answer. One age of 999 would spoil every average."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
 
 from dashboard.ingest.cells import clean, quoted
 from dashboard.ingest.columns import names
 from dashboard.ingest.columns.tally import Tally
 from dashboard.ingest.reading import Note, doubt
-from dashboard.model.dimensions.natural_order import is_no_answer
+from dashboard.model.dimensions.natural_order import is_nonresponse
 from dashboard.model.phrases import counted, listed
 
-_NINES = {-9, 97, 98, 99, -97, -98, -99, 997, 998, 999, -998, -999, 9998, 9999, -9999, 99999}
+NINES = {-9, 97, 98, 99, -97, -98, -99, 997, 998, 999, -998, -999, 9998, 9999, -9999, 99999}
 _FAR, _FEWEST_ROWS, _FEWEST_OTHERS = 3, 3, 4
 
 
@@ -19,37 +19,50 @@ def labelled(tally: Tally) -> dict[str, str]:
     own = {clean(code): label for code, label in tally.edit.labels}
     labels = {**tally.heading.value_labels, **own}
     return {
-        code: text for code, text in labels.items() if code in tally.values and is_no_answer(text)
+        code: text for code, text in labels.items() if code in tally.values and is_nonresponse(text)
     }
 
 
 def left_out(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> list[float]:
-    """Those that count as missing: by their labels, or else only if the user says so."""
-    wanted, named = tally.edit.no_answers, {c: t for c, t in labelled(tally).items() if c in read}
-    if not (codes := [*named] or _far_nines(tally, read)):
+    """Give the numbers that count as missing: by their labels, or else only if the user says so."""
+    wanted = tally.edit.no_answers
+    if wanted is False:
         return []
-    shown = listed([f"{c} ({quoted(named[c])})" if named else c for c in codes], most=6)
-    cells = counted(sum(tally.values[code] for code in codes), "cell")
-    where = f", in {cells}," * tally.complete
-    if wanted or (named and wanted is None):
-        text = tally.note(f"{shown}{where} means no answer, and counts as missing.")
+    named = {code: label for code, label in labelled(tally).items() if code in read}
+    far = [code for code in _far_nines(tally, read) if code not in named]
+    missing = [*named, *far] if wanted else [*named]
+    if missing:
+        text = tally.note(
+            f"{_cited(tally, missing, named)} means no answer, and counts as missing."
+        )
         keep = tally.fix("Keep it as a number", no_answers=False)
         notes.append(text if wanted else doubt(text, keep))
-        return [read[code] for code in codes]
-    if wanted is None:
-        text = f"{shown}{where} lies far from the other numbers, and may be a code for no answer."
-        drop = tally.fix("Count it as missing", no_answers=True)
-        notes.append(doubt(tally.note(f"{text} It counts in averages."), drop))
-    return []
+    elif wanted:
+        notes.append(tally.note("no number looks like a code for no answer, so all of them count."))
+    # A label shows that it is a code, however few rows have it.
+    is_labelled = not tally.heading.value_labels.keys().isdisjoint(far)
+    if not wanted and (is_labelled or sum(tally.values[code] for code in far) >= _FEWEST_ROWS):
+        text = tally.note(
+            f"{_cited(tally, far, tally.heading.value_labels)} lies far from the other numbers, "
+            "and may be a code for no answer. It counts in averages."
+        )
+        notes.append(doubt(text, tally.fix("Count it as missing", no_answers=True)))
+    return [read[code] for code in missing]
+
+
+def _cited(tally: Tally, codes: Sequence[str], labels: Mapping[str, str]) -> str:
+    shown = listed([f"{c} ({quoted(labels[c])})" if c in labels else c for c in codes], most=6)
+    cells = counted(sum(tally.values[code] for code in codes), "cell")
+    return f"{shown}, in {cells}," if tally.exact else shown
 
 
 def _far_nines(tally: Tally, read: Mapping[str, float]) -> list[str]:
-    nines = [code for code, number in read.items() if number in _NINES]
-    others = {number for number in read.values() if number not in _NINES} if nines else set()
+    nines = [code for code, number in read.items() if number in NINES]
+    others = {number for number in read.values() if number not in NINES} if nines else set()
     if len(others) < _FEWEST_OTHERS:
         return []
     # A price may well be 999, but not −999.
     above = inf if names.of_amount(tally.heading.name) else _FAR * max(map(abs, others))
     below = 0 if min(others) >= 0 else _FAR * min(others)
     far = [code for code in nines if read[code] > above or read[code] < below]
-    return sorted(far, key=read.__getitem__) * (sum(tally.values[c] for c in far) >= _FEWEST_ROWS)
+    return sorted(far, key=read.__getitem__)

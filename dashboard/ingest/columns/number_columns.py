@@ -33,7 +33,7 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
     """With `forced`, whatever is no number becomes missing; without, it may raise Unsafe."""
     if not forced and not mostly(tally.values, numbers.is_number):
         return None
-    unplain = _unseen(tally, f"NOT {_plain_sql(tally, '.')}")
+    unplain = Counter[str]() if tally.exact else _unseen(tally, f"NOT {_plain_sql(tally, '.')}")
     values = tally.values | unplain
     if not forced:
         codes.check_spelling(tally, values)
@@ -96,7 +96,8 @@ def _written(values: Iterable[str], forced: bool) -> dict[str, Written]:
 
 
 def _plain_sql(tally: Tally, mark: DecimalMark) -> str:
-    return f"regexp_full_match({tally.cell}, {literal(_PLAIN[mark])})"
+    pattern = numbers.PLAIN if mark == "." else numbers.PLAIN_WITH_COMMA
+    return f"regexp_full_match({tally.cell}, {literal(pattern)})"
 
 
 def _unseen(tally: Tally, where: str) -> Counter[str]:
@@ -107,7 +108,7 @@ def _unseen(tally: Tally, where: str) -> Counter[str]:
 def _each_dress_and_misfit(tally: Tally, mark: DecimalMark) -> Counter[str]:
     cell = tally.cleaned_cell
     fits = numbers.fits_sql(cell, mark)
-    misfits = _unseen(tally, f"NOT {fits}")
+    misfits = _unseen(tally, f"NOT {_plain_sql(tally, mark)} AND NOT {fits}")
     if len(misfits) > MAX_DISTINCT:
         raise Unsafe(f"over {MAX_DISTINCT:,} of its values are no numbers that can be read.")
     examples = tally.stage.fetch(
@@ -127,7 +128,8 @@ def _varied_sql(tally: Tally, mark: DecimalMark, read: Mapping[str, float], dres
         sign = tally.stage.lookup(numbers.shape_sql(cell), signs, "DOUBLE")
         signed = f"{numbers.size_sql(cell, mark)} * {sign} + 0.0"
         rest = f"coalesce(CASE WHEN {numbers.fits_sql(cell, mark)} THEN {signed} END, {rest})"
-    return f"CASE WHEN {_plain_sql(tally, mark)} THEN {tally.cell}::DOUBLE + 0.0 ELSE {rest} END"
+    pointed = tally.cell if mark == "." else f"replace({tally.cell}, ',', '.')"
+    return f"CASE WHEN {_plain_sql(tally, mark)} THEN {pointed}::DOUBLE + 0.0 ELSE {rest} END"
 
 
 def _check(tally: Tally, values: Counter[str], read: Mapping[str, float], units: set[str]) -> None:

@@ -13,6 +13,7 @@ from dashboard.ingest.staging import literal
 MARKS: tuple[DecimalMark, ...] = (".", ",")
 # No zero may lead, and a whole number must fit a double: anything else is a code.
 PLAIN = r"-?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
+PLAIN_WITH_COMMA = r"-?(?:0|[1-9][0-9]{0,14})(?:,[0-9]+)?"
 CODE = re.compile(r"0[0-9]+|[0-9]{16,}|\+[0-9]{9,}")
 
 _DIGITS = "[.,]?[0-9](?:[0-9.,'’ \u2009]*[0-9])?(?:[.,][-–—]{0,2})?(?:[eE][-+]?[0-9]+)?"

@@ -12,6 +12,7 @@ from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column
 
 MAX_DISTINCT = 50_000
+SAMPLED_ROWS = 2 * MAX_DISTINCT
 _CELLS_AT_ONCE = 300_000
 
 
@@ -43,20 +44,30 @@ class Tally:
     heading: Heading
     edit: ColumnEdit = field(default_factory=lambda: ColumnEdit(column=""))
     ahead: "Ahead | None" = None
+    abridged: dict[str, int] | None = None
+    """A sample that was chosen to stand for the column, in place of counting all its cells."""
     raw: dict[str, int] = field(init=False)
     """Rows for each cell as the file has it: all of them if `complete`, else a sample."""
     complete: bool = field(init=False)
 
     def __post_init__(self) -> None:
+        if self.abridged:
+            self.raw, self.complete = self.abridged, False
+            return
         if self.ahead and self.stage.rows <= MAX_DISTINCT:
             self.raw, self.complete = self.ahead.counts(self.index), True
             return
         # The first rows show that a column is too varied for a fraction of the cost of all.
-        start = f"(FROM raw LIMIT {2 * MAX_DISTINCT})"
+        start = f"(FROM raw LIMIT {SAMPLED_ROWS})"
         self.raw = self.distinct(self.cell, source=start)
-        if len(self.raw) <= MAX_DISTINCT and self.stage.rows > 2 * MAX_DISTINCT:
+        if len(self.raw) <= MAX_DISTINCT and self.stage.rows > SAMPLED_ROWS:
             self.raw = self.distinct(self.cell)
         self.complete = len(self.raw) <= MAX_DISTINCT
+
+    @property
+    def exact(self) -> bool:
+        """Whether the counts are of all rows, and only ordinary plain numbers were left out."""
+        return self.complete or (bool(self.abridged) and self.stage.rows <= SAMPLED_ROWS)
 
     @property
     def cell(self) -> str:

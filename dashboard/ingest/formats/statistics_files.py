@@ -1,6 +1,7 @@
 """Reads SPSS and Stata files, with their labels, their missing codes and their periods."""
 
 import re
+import struct
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -18,6 +19,10 @@ from dashboard.model.phrases import counted, listed
 _CELLS_AT_ONCE = 2_000_000
 _STATA, _SPSS = datetime(1960, 1, 1), datetime(1582, 10, 14)
 _DURATION = "[DM]?TIME"
+_SAV_HEADER_BYTES = 176
+_SAV_LAYOUT_OFFSET = 64
+_SAV_WEIGHT_OFFSET = 76
+_SAV_VARIABLE_RECORD = 2
 
 
 def _months(count: float) -> datetime:
@@ -78,6 +83,7 @@ def stage_statistics(
         stage.notes.append(f"{quoted(variable)}: the file declares {listed(codes)} to be missing.")
     if labelled := len(meta.variable_value_labels):
         stage.notes.append(f"The file has value labels for {counted(labelled, 'column')}.")
+    weight = _weight_variable(path, meta) if program == "spss" else None
     headings = [
         Heading(
             variable,
@@ -85,13 +91,47 @@ def stage_statistics(
             value_labels={
                 writers[variable](code): label
                 for code, label in meta.variable_value_labels.get(variable, {}).items()
+                if program == "stata" or not _is_declared_missing(meta, variable, code)
             },
             typed=True,
             declared=_declared(meta, variable),
+            level=meta.variable_measure.get(variable),
+            is_weight=variable == weight,
         )
         for variable in variables
     ]
     return headings, Source(format=name)
+
+
+def _is_declared_missing(meta: Any, variable: str, code: object) -> bool:
+    return any(span["lo"] <= code <= span["hi"] for span in meta.missing_ranges.get(variable, ()))
+
+
+def _weight_variable(path: Path, meta: Any) -> str | None:
+    """Find the variable that an SPSS file is weighted by, which pyreadstat doesn't report.
+
+    The header gives the number of its record. A text takes several records, so only numbers are
+    counted on the way there.
+    """
+    with path.open("rb") as file:
+        header = file.read(_SAV_HEADER_BYTES)
+        # The layout code is 2 or 3, which shows the order of the bytes.
+        order = "<" if header[_SAV_LAYOUT_OFFSET] else ">"
+        [weight_record] = struct.unpack_from(f"{order}i", header, _SAV_WEIGHT_OFFSET)
+        record = struct.Struct(f"{order}4i16x")
+        numbers_seen, text_width = 0, None
+        for _ in range(weight_record):
+            fields = file.read(record.size).ljust(record.size, b"\0")
+            record_type, text_width, has_label, missing_codes = record.unpack(fields)
+            if record_type != _SAV_VARIABLE_RECORD:
+                return None
+            if has_label:
+                [length] = struct.unpack(f"{order}i", file.read(4))
+                file.read(length + -length % 4)
+            file.read(8 * abs(missing_codes))
+            numbers_seen += text_width == 0
+    numeric = [name for name in meta.column_names if _declared(meta, name) != "text"]
+    return str(numeric[numbers_seen - 1]) if text_width == 0 else None
 
 
 def _declared(meta: Any, variable: str) -> Declared:

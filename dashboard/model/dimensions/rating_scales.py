@@ -1,11 +1,12 @@
 """The scale that a column's answers lie on, with the steps that nobody chose."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from dashboard.model.dimensions.natural_order import is_no_answer, worded_ranks
+from dashboard.model.dimensions.natural_order import is_no_answer, is_undecided, worded_ranks
+from dashboard.model.dimensions.symbol_scales import full_marks, symbol_counts
 
 MOST_STEPS = 11
 _NO_ANSWER_CODES = {-99, -98, -9, -8, -7, 77, 88, 97, 98, 99, 997, 998, 999}
@@ -17,6 +18,15 @@ _NUMBERED = tuple(
     )
 )
 _LOW_END = re.compile(r"\b(not|never|un\w+|dis\w+|poor|bad|low|nicht|pas|nada)\b", re.IGNORECASE)
+_OPEN_END = re.compile(
+    r"[0-9] ?\+|^[<>≤≥]|\b(or|and|oder|und|ou|et|o|y|of) (more|over|above|less|fewer|under|older"
+    r"|younger|mehr|weniger|plus|moins|más|menos|più|meer)\b|\b(more|less) than [0-9]",
+    re.IGNORECASE,
+)
+"""The last class of a count, as in "5 or more"."""
+_STARS = re.compile("stars?|sterne?|étoiles?|estrellas?|stell[ae]|ster(ren)?", re.IGNORECASE)
+_MIN_STEPS_BETWEEN_ENDS = 4
+"""With fewer, a code without a label is as likely to be an oversight."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,10 @@ def of_numbers(values: Collection[int]) -> Scale | None:
 def _parts(label: str) -> tuple[int | None, str]:
     """Of "4 - Agree" or "Agree (4)"."""
     found = next(filter(None, (form.fullmatch(label) for form in _NUMBERED)), None)
-    return (int(found["number"]), found["words"] or "") if found else (None, label)
+    if not found:
+        return None, label
+    words = found["words"] or ""
+    return int(found["number"]), "" if _STARS.fullmatch(words) else words
 
 
 def answers(labels: Collection[str]) -> frozenset[str]:
@@ -64,6 +77,8 @@ def of_labels(labels: frozenset[str]) -> Scale | None:
     """Numbers before words that are no scale, as in "1 North", are only codes."""
     if not 3 <= len(labels) <= MOST_STEPS:
         return None
+    if scale := _of_symbols(labels):
+        return scale
     parts = {label: _parts(label) for label in labels}
     bare = [number for number, words in parts.values() if number is not None and not words]
     if not any(number is not None for number, _ in parts.values()):
@@ -90,6 +105,67 @@ def of_labels(labels: frozenset[str]) -> Scale | None:
     way = -1 if len(said) > 1 and order == said[::-1] else 1
     unnumbered = any(number is None for number, _ in parts.values())
     return Scale(tuple(steps[::way]), tuple(scores[::way]), worded=way < 0 or unnumbered)
+
+
+def _of_symbols(labels: frozenset[str]) -> Scale | None:
+    """Score each label by its count of symbols, so that ★★★ is 3 even if nobody gave ★."""
+    counts = symbol_counts(labels)
+    by_score = {int(count): label for label, count in counts.items() if count == int(count)}
+    # A lone dash among stars is no rating.
+    if not counts or len(by_score) < len(counts) or not labels - counts.keys() <= {"-", "–"}:
+        return None
+    if min(by_score) < 0:
+        reach = max(map(abs, by_score))
+        scores = [score for score in range(-reach, reach + 1) if score or score in by_score]
+    else:
+        scores = list(range(min(*by_score, 1), full_marks(counts) + 1))
+    steps = tuple(by_score.get(score, f"({score})") for score in scores)
+    return Scale(steps, tuple(scores), worded=True) if len(steps) <= MOST_STEPS else None
+
+
+@lru_cache(maxsize=1024)
+def of_codes(value_labels: tuple[tuple[int, str], ...]) -> Scale | None:
+    """Find the scale of a column whose codes say where each label stands, and what it scores."""
+    labels = dict(value_labels)
+    answered = [code for code, label in labels.items() if not is_no_answer(label)]
+    # A labelled 8 or 9 beyond a gap is for no answer, in whatever language it says so.
+    beyond = set(answered) - without_codes(answered)
+    are_steps = any(code == 7 or (0 < code < 10 and labels[code] == str(code)) for code in beyond)
+    for codes in (answered if are_steps else without_codes(answered), answered):
+        if 3 <= len(codes) <= max(codes) - min(codes) + 1 <= MOST_STEPS:
+            span = {
+                code: labels[code] for code in sorted(labels) if min(codes) <= code <= max(codes)
+            }
+            if scale := _of_span(span):
+                return scale
+    return None
+
+
+def _of_span(labels: Mapping[int, str]) -> Scale | None:
+    """`labels` runs from the scale's lowest code to its highest. A bare code is its own label."""
+    low, high = min(labels), max(labels)
+    middle = (low + high) / 2
+    words = {code: _parts(label)[1] for code, label in labels.items() if label != str(code)}
+    words = {code: text for code, text in words.items() if text and code != middle}
+    if not {low, high} <= words.keys() or any(_OPEN_END.search(labels[end]) for end in (low, high)):
+        return None
+    order = list(worded_ranks(list(words.values())) or ())
+    is_reversed = order == list(words.values())[::-1]
+    has_bare_steps = any(label == str(code) for code, label in labels.items())
+    if len(words) == 2 and has_bare_steps and high - low + 1 >= _MIN_STEPS_BETWEEN_ENDS:
+        codes = list(range(low, high + 1))
+    elif order == list(words.values()) or is_reversed:
+        codes = [c for c in range(low, high + 1) if c in labels or has_bare_steps]
+        if len(codes) < high - low:
+            return None
+    else:
+        return None
+    steps = {code: labels.get(code, str(code)) for code in codes[:: -1 if is_reversed else 1]}
+    # "No opinion" in the middle is a step. "Refused" is none, wherever it stands.
+    steps = {c: text for c, text in steps.items() if is_undecided(text) or not is_no_answer(text)}
+    if len(set(steps.values())) < len(steps):
+        return None
+    return Scale(tuple(steps.values()), tuple(steps), worded=True)
 
 
 def _worded(labels: frozenset[str]) -> Scale | None:

@@ -98,6 +98,9 @@ def _runs(schema: Schema) -> Iterator[tuple[list[Column], Scale]]:
 def _goes_on(last: Column, before: _Answers, column: Column, own: _Answers, rows: int) -> bool:
     """Q1 from 1 to 5 and Q2 from 0 to 10 are no grid, unless the file says that they are."""
     alike = (last.kind, last.topic) == (column.kind, column.topic)
+    coded_scales = {rating_scales.of_codes(item.value_labels) for item in (last, column)}
+    if coded_scales != {None}:
+        return alike and len(coded_scales) == 1
     if not alike or (together := _scale(before | own, column)) is None:
         return False
     if column.topic or _scale(before, last) == _scale(own, column) == together:
@@ -114,6 +117,8 @@ def _answers(column: Column) -> _Answers:
     """Those that could be steps."""
     if not column.informative or len(column.labels) > 2 * MOST_STEPS:
         return _Answers()
+    if scale := rating_scales.of_codes(column.value_labels):
+        return _Answers(scale.steps)
     if column.kind == "category":
         return rating_scales.answers(column.labels)
     rates = column.whole and not column.unit and not _NO_RATING.search(column.name)
@@ -123,4 +128,4 @@ def _answers(column: Column) -> _Answers:
 def _scale(answers: _Answers, column: Column) -> Scale | None:
     if column.kind == "number":
         return rating_scales.of_numbers([*map(int, answers)])
-    return rating_scales.of_labels(answers)
+    return rating_scales.of_codes(column.value_labels) or rating_scales.of_labels(answers)

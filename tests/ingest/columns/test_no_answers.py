@@ -4,6 +4,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+import dashboard
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from tests.reading import notes, values
@@ -52,3 +53,27 @@ def test_far_nines_stay_until_the_user_says_otherwise(load, tmp_path, other_way,
 )
 def test_nines_that_may_well_be_meant_raise_no_doubt(load, name, numbers):
     assert "no answer" not in notes(load(pd.DataFrame({name: numbers, "town": "Ely"})))
+
+
+def test_other_is_an_answer_among_numbers(load, tmp_path):
+    labels = {"age": {18: "Other", 19: "Never used", 999: "Refused"}}
+    frame = pd.DataFrame({"age": [*AGES, 999]})
+    pyreadstat.write_sav(frame, str(path := tmp_path / "file"), variable_value_labels=labels)
+    assert values(load(path), "age") == [*AGES, None]
+
+
+@pytest.mark.parametrize(
+    ("flags", "kept"),
+    [([], [-99]), (["--missing-codes", "age"], []), (["--no-missing-codes", "age"], [-99, 999])],
+)
+def test_a_command_chooses_whether_codes_count(parsets, tmp_path, flags, kept):
+    frame = pd.DataFrame({"age": [*AGES, -99, 999], "town": "Ely"})
+    path = tmp_path / "ages.sav"
+    pyreadstat.write_sav(frame, str(path), variable_value_labels={"age": {999: "Refused"}})
+    result = parsets("crosstab", path, "--by", "town", "--sum", "age", *flags)
+    assert float(result.rows[1][-1]) == sum(AGES) + sum(kept)
+
+
+def test_a_script_chooses_whether_codes_count():
+    data = dashboard.load(pd.DataFrame({"age": [*AGES, 999]}), missing_codes={"age": True})
+    assert data.records()["age"].sum() == sum(AGES)
