@@ -144,28 +144,35 @@ def of_codes(value_labels: tuple[tuple[int, str], ...]) -> Scale | None:
 def _of_span(labels: Mapping[int, str]) -> Scale | None:
     """`labels` runs from the scale's lowest code to its highest. A bare code is its own label."""
     low, high = min(labels), max(labels)
-    middle = (low + high) / 2
-    words = {code: _parts(label)[1] for code, label in labels.items() if label != str(code)}
-    words = {code: text for code, text in words.items() if text and code != middle}
+    words = _telling_words(labels)
     if not {low, high} <= words.keys() or any(_OPEN_END.search(labels[end]) for end in (low, high)):
         return None
-    order = list(worded_ranks(list(words.values())) or ())
-    is_reversed = order == list(words.values())[::-1]
+    by_code = list(words.values())
+    by_meaning = list(worded_ranks(by_code) or ())
+    is_reversed = by_meaning == by_code[::-1]
     has_bare_steps = any(label == str(code) for code, label in labels.items())
-    if len(words) == 2 and has_bare_steps and high - low + 1 >= _MIN_STEPS_BETWEEN_ENDS:
-        codes = list(range(low, high + 1))
-    elif order == list(words.values()) or is_reversed:
-        codes = [c for c in range(low, high + 1) if c in labels or has_bare_steps]
-        if len(codes) < high - low:
-            return None
-    else:
-        return None
-    steps = {code: labels.get(code, str(code)) for code in codes[:: -1 if is_reversed else 1]}
+    codes = [code for code in range(low, high + 1) if code in labels or has_bare_steps]
+    ends_only = len(words) == 2 and has_bare_steps and len(codes) >= _MIN_STEPS_BETWEEN_ENDS
+    # One code may be absent, as a middle is that the file declares to be missing.
+    in_order = (by_meaning == by_code or is_reversed) and len(codes) >= high - low
+    steps = {code: labels.get(code, str(code)) for code in (codes[::-1] if is_reversed else codes)}
     # "No opinion" in the middle is a step. "Refused" is none, wherever it stands.
     steps = {c: text for c, text in steps.items() if is_undecided(text) or not is_no_answer(text)}
-    if len(set(steps.values())) < len(steps):
+    if not (ends_only or in_order) or len(set(steps.values())) < max(3, len(steps)):
         return None
     return Scale(tuple(steps.values()), tuple(steps), worded=True)
+
+
+def _telling_words(labels: Mapping[int, str]) -> dict[int, str]:
+    """Give the words that must run in the codes' order. A middle may be worded in any way."""
+    words = {code: _parts(label)[1] for code, label in labels.items() if label != str(code)}
+    words = {code: text for code, text in words.items() if text}
+    middle = (min(labels) + max(labels)) / 2
+    sides = {code: text for code, text in words.items() if code != middle}
+    # Three labels alone are too few to place an unknown one, as in Paid, Pending, Unpaid.
+    too_few = len(labels) == 3 and not any(map(is_undecided, words.values()))
+    is_worded_scale = len(words) == len(labels) and worded_ranks(list(words.values()))
+    return words if too_few or is_worded_scale else sides
 
 
 def _worded(labels: frozenset[str]) -> Scale | None:

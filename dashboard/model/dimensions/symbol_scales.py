@@ -9,20 +9,26 @@ from dashboard.model.dimensions.degrees import Ranks
 _HOLLOW = "☆✩○◯◇□♡⚪"
 _REPEATED = re.compile(rf"(?P<run>(?P<symbol>[^\w{_HOLLOW}])(?P=symbol)*)?(?P<half>½)?[{_HOLLOW}]*")
 _SIGNED = re.compile(r"\++|-+|(?P<zero>[0o=~±]|\+/?-|-/?\+)")
+_AFTER_STARS = re.compile(r"(?<=[★☆⭐])[^★☆⭐½]+$")
+"""Words or a number that say the same again, as in "★★★ Good"."""
 # Without spaces and the selector that makes a symbol an emoji, and with one kind of dash.
 _PLAIN = str.maketrans("−–", "--", " \ufe0f")
 
 
 def symbol_counts(labels: Collection[str]) -> Ranks:
     """Count the symbols of each label that repeats the commonest one. Minus signs count down."""
-    texts = {label: label.translate(_PLAIN) for label in labels}
+    texts = {label: _symbols(label) for label in labels}
     counts = max(_signs(texts), _repeats(texts), key=len)
     return counts if any(abs(count) > 1 for count in counts.values()) else {}
 
 
 def full_marks(labels: Collection[str]) -> int:
     """The most symbols that any label has, counting the hollow ones."""
-    return max(len(label.translate(_PLAIN)) for label in labels)
+    return max(len(_symbols(label)) for label in labels)
+
+
+def _symbols(label: str) -> str:
+    return _AFTER_STARS.sub("", label.translate(_PLAIN))
 
 
 def _signs(texts: dict[str, str]) -> Ranks:

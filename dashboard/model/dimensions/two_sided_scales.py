@@ -25,6 +25,8 @@ _JUDGEMENTS = (
         rf"{_TOO} (little|few|wenige?|peu|poc[oa]s?|weinig)|not enough|pas assez",
         rf"{_TOO} (much|many|viele?|veel)",
     ),
+    ("not(?=.* enough)", _TOO),
+    ("too (easy|simple)", "too (hard|difficult|complex)"),
     (
         r"decreas\w+|declin\w+|worsen\w+|gesunken|verschlechtert",
         r"increas\w+|improv\w+|gestiegen|verbessert",
@@ -45,13 +47,15 @@ _MEASURES = (
     ("cold(er)?|cool|kalt|froid|frío", "hot(ter)?|warm(er)?|heiss|chaud|caliente"),
     ("cheap(er)?|billig|günstig|barato", "expensive|teuer|cher|caro"),
     ("tight|narrow|eng", "loose|wide"),
+    ("light(er)?|thin(ner)?|quiet(er)?|soft(er)?", "heavy|heavier|thick(er)?|loud(er)?|firm(er)?"),
     ("early|earlier|früh|tôt", "later?|spät|tard"),
 )  # fmt: skip
 """These rate only with a degree: "Short term" and "Long term" have an order, but no mean."""
 _DISTANCES = Degrees(
     DEGREES.strengths
     | {
-        "just|marginally|partially|nearly|almost|knapp|leicht|teilweise|légèrement": 1,
+        "just|marginally|partially|nearly|almost|some|knapp|leicht|teilweise|légèrement": 1,
+        "most": 1.6,
         "ligeramente|leggermente|um pouco|iets|net": 1,
         "well|way|a lot|greatly|significantly|considerably|substantially|consistently|extra": 2.8,
         "weit|deutlich|bien|beaucoup|nettement|largement|mucho|veel|ver|ruim": 2.8,
@@ -59,14 +63,18 @@ _DISTANCES = Degrees(
 )
 """Before a direction, these are degrees too."""
 _LEVEL = re.compile(
-    r"\b(meets?|met|meeting|match\w*|achiev\w+|in line|on par|as expected|same|equal|similar|about"
+    r"\b(meets?|met|meeting|match\w*|achiev\w+|in line|par|as expected|same|equal(ly)?|similar"
+    r"|about|mixed|middle|true to size"
     r"|around|within|on (time|track)|unchanged|stayed|remained|average|medium|moderate|normal"
     r"|entspr\w+|erfüllt|erreicht|gleich|unverändert|wie erwartet|durchschnittlich|conforme"
     r"|répond|pareil|moyen(ne)?|cumple|igual|medi[oa]|uguale|in linea|voldoet|volgens|gelijk)\b"
 )
 _APPROACHING = re.compile(r"\b(approach\w+|near(ing|s)?|towards?)\b")
-_LINKS = re.compile(rf"\b({_TOO}|than|with|does|much|sono|delle|alle)\b")
-_EXCESS = re.compile(rf"(?<!not )\b{_TOO} \w")
+_LINKS = re.compile(rf"\b({_TOO}|than|with|does|much|enough|sono|delle|alle)\b")
+_EXCESS = re.compile(rf"(?<!not )\b{_TOO} \w|\bnot\b.* enough")
+_PLAINER = {"not nearly": "far not", "fails to": "not", "no different": "the same"}
+"""Idioms, each with words that say the same by the rules here."""
+_IDIOM = re.compile("|".join(_PLAINER))
 _STEM_WORD = re.compile(r"\b(\w{4,5})\w*")
 """Articles and prepositions are shorter, and what follows these letters is often an ending."""
 
@@ -100,7 +108,9 @@ def mirrored_sides(labels: Collection[str]) -> Ranks:
 
     Nothing tells which side is the high one, so this gives an order and no rating.
     """
-    parts = {label: DEGREES.split(label) for label in labels if not MIDDLE.match(label)}
+    excesses = [label for label in labels if _EXCESS.search(label)]
+    graded_labels = excesses or [label for label in labels if not MIDDLE.match(label)]
+    parts = {label: DEGREES.split(label) for label in graded_labels}
     middles = [label for label in labels if label not in parts]
     sides = sorted({word for _, word in parts.values()})
     if len(sides) != 2 or len(middles) > 1 or any(degree < 0 for degree, _ in parts.values()):
@@ -116,12 +126,14 @@ def mirrored_sides(labels: Collection[str]) -> Ranks:
 def _best_ranks(labels: Collection[str], opposites: Iterable[re.Pattern[str]]) -> Ranks:
     # With digits they are bands, as "Under 18" is.
     worded = [label for label in labels if not re.search("[0-9]", label)]
-    return max((_ranks(worded, directions) for directions in opposites), key=len)
+    plain = {label: _IDIOM.sub(lambda idiom: _PLAINER[idiom[0]], label) for label in worded}
+    ranks = max((_ranks(plain.values(), directions) for directions in opposites), key=len)
+    return {label: ranks[text] for label, text in plain.items() if text in ranks}
 
 
 def _ranks(labels: Collection[str], directions: re.Pattern[str]) -> Ranks:
     steps = {label: step for label in labels if (step := _directed_step(label, directions))}
-    if not steps:
+    if not steps or _is_one_sided(steps, directions):
         return {}
     [(stem, _)] = Counter(step.stem for step in steps.values()).most_common(1)
     ranks = {label: step.rank for label, step in steps.items() if step.stem <= stem}
@@ -137,6 +149,12 @@ def _ranks(labels: Collection[str], directions: re.Pattern[str]) -> Ranks:
     is_graded = any(abs(rank) != UNGRADED for rank in ranks.values())
     has_ties = len(set(ranks.values())) < len(ranks)
     return ranks if (is_graded or is_excess) and not has_ties else {}
+
+
+def _is_one_sided(labels: Collection[str], directions: re.Pattern[str]) -> bool:
+    """Whether one word is denied and graded, as from "Not at all slow" to "Very slow"."""
+    words = {match[0] for label in labels for match in directions.finditer(label)}
+    return len(words) == 1 and any(NEGATION.search(label) for label in labels)
 
 
 def _directed_step(label: str, directions: re.Pattern[str]) -> _Step | None:
@@ -162,7 +180,8 @@ def _level_rank(label: str, stem: frozenset[str]) -> float | None:
     if NEGATION.search(rest):
         # "No target" is off the scale.
         return -strength if names_level else None
-    return -0.5 if strength < UNGRADED or _APPROACHING.search(rest) else 0
+    # Falling a little short lies between "slightly below", at −1, and the middle.
+    return -0.5 if _APPROACHING.search(rest) else min(0, strength - UNGRADED) * 0.9
 
 
 def _stem(text: str) -> frozenset[str]:
