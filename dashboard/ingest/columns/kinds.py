@@ -121,7 +121,9 @@ def _add_mentions(
         if [c.column.kind for c in verdicts[index].conversions] in (["category"], ["text"])
     }
     taken = {c.column.name for verdict in verdicts.values() for c in verdict.conversions}
-    for question, columns in mentions.numbered_runs(worded):
+    if runs := list(mentions.numbered_runs(worded)):
+        mentions.stage_probe(stage)
+    for question, columns in runs:
         last = verdicts[max(columns)]
         name = f"{question} (any mention)" if question in taken else question
         last.conversions += mentions.as_question(name, columns, stage, last.notes)

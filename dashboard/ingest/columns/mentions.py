@@ -23,7 +23,8 @@ _NUMBERED = re.compile(
     re.IGNORECASE,
 )
 _PUNCTUATION = " _-–.:#()[]"
-_PROBED_ROWS = 2000
+_PROBED_ROWS = 100
+"""The first rows rule out a grid, for a fraction of the cost of all."""
 _MAX_COMBINATIONS = 200_000
 _MIN_ROWS_WITH_SEVERAL = 3
 _MIN_FULL_ROWS = 20
@@ -50,20 +51,33 @@ def _stem_and_number(name: str) -> tuple[str, int] | None:
     return " ".join(filter(None, words)), number
 
 
+def stage_probe(stage: Stage) -> None:
+    """Copy the first rows once for all runs, since each scan of a wide table is slow to start."""
+    stage.db.execute(f"CREATE OR REPLACE TEMP TABLE probed AS FROM raw LIMIT {_PROBED_ROWS}")
+
+
 def as_question(
     name: str, columns: Mapping[int, Heading], stage: Stage, notes: list[Note]
 ) -> list[Conversion]:
-    """Make the multi-select and its options, if the cells are mentions. The columns stay too."""
+    """Make a multi-select and its options if the cells are mentions. Call `stage_probe` first."""
     edits = [stage.options.edit(heading.name) for heading in columns.values()]
     if any(edit.kind for edit in edits):
         return []
     row_sql = f"to_json([{', '.join(f'r{index}' for index in columns)}])::VARCHAR"
-    for source in (f"(FROM raw LIMIT {_PROBED_ROWS})", "raw"):
-        query = f"SELECT {row_sql}, count(*) FROM {source} GROUP BY 1 ORDER BY 1"
-        counts = dict(stage.fetch(f"{query} LIMIT {_MAX_COMBINATIONS + 1}"))
-        answers = _answers(counts, columns.values(), stage)
-        if len(counts) > _MAX_COMBINATIONS or not _are_mentions(answers, counts):
+    for source, rows in (("probed", _PROBED_ROWS), ("raw", stage.rows)):
+        counts = dict(
+            stage.fetch(
+                f"""SELECT {row_sql}, count(*) FROM {source}
+                    GROUP BY 1 ORDER BY 1 LIMIT {_MAX_COMBINATIONS + 1}"""
+            )
+        )
+        if len(counts) > _MAX_COMBINATIONS:
             return []
+        answers = _answers(counts, columns.values(), stage)
+        if _slips(answers, counts) > _MAX_SLIPS * rows + 1:
+            return []
+    if not _are_mentions(answers, counts):
+        return []
     chosen = {row: list(dict.fromkeys(filter(None, cells))) for row, cells in answers.items()}
     chosen = {row: options for row, options in chosen.items() if options}
     names = listed([quoted(heading.name, 30) for heading in columns.values()])
@@ -96,16 +110,22 @@ def _answers(
     return {row: [spelling[label] for label in labels] for row, labels in answers.items()}
 
 
+def _slips(answers: Mapping[str, Sequence[str]], counts: Mapping[str, int]) -> int:
+    """Count the rows that repeat an answer, or leave a column blank before one."""
+    slips = 0
+    for row, labels in answers.items():
+        named = [label for label in labels if label]
+        if len(set(named)) < len(named) or not all(labels[: len(named)]):
+            slips += counts[row]
+    return slips
+
+
 def _are_mentions(answers: Mapping[str, Sequence[str]], counts: Mapping[str, int]) -> bool:
     """Mentions come from one list, fill the columns in turn, and don't repeat as a grid's do."""
     named = {row: [label for label in labels if label] for row, labels in answers.items()}
     named = {row: labels for row, labels in named.items() if labels}
     several = sum(counts[row] for row, labels in named.items() if len(labels) > 1)
-    slips = sum(
-        counts[row]
-        for row, labels in named.items()
-        if len(set(labels)) < len(labels) or not all(answers[row][: len(labels)])
-    )
+    slips = _slips(answers, counts)
     first = {labels[0] for labels in named.values()}
     later = {label for labels in named.values() for label in labels[1:]}
     options = first | later

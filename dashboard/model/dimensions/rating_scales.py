@@ -132,7 +132,7 @@ def of_codes(value_labels: tuple[tuple[int, str], ...]) -> Scale | None:
     beyond = set(answered) - without_codes(answered)
     are_steps = any(code == 7 or (0 < code < 10 and labels[code] == str(code)) for code in beyond)
     for codes in (answered if are_steps else without_codes(answered), answered):
-        if 3 <= len(codes) <= max(codes) - min(codes) + 1 <= MOST_STEPS:
+        if 2 <= len(codes) <= max(codes) - min(codes) + 1 <= MOST_STEPS:
             span = {
                 code: labels[code] for code in sorted(labels) if min(codes) <= code <= max(codes)
             }
