@@ -5,7 +5,7 @@ import re
 from dashboard.model.edits import composition
 from dashboard.model.phrases import spaced
 from dashboard.model.profiles.hierarchy import Hierarchy
-from dashboard.model.schema import Column
+from dashboard.model.schema import Column, Schema
 from dashboard.model.view import View
 
 IDENTIFIES = "is an identifier"
@@ -62,3 +62,18 @@ def share_a_column(view: View, first: str, second: str) -> bool:
     if not (view.composed or view.rollups):
         return first == second
     return not set(ingredients(view, [first])).isdisjoint(ingredients(view, [second]))
+
+
+def is_gathered_from(schema: Schema, first: str, second: str) -> bool:
+    """Whether one is an option of the multi-select that gathers the other's mentions."""
+    a, b = schema.column(first).field, schema.column(second).field
+    return not {(a, b), (b, a)}.isdisjoint(schema.derive(_gathered_pairs))
+
+
+def _gathered_pairs(schema: Schema) -> set[tuple[str, str]]:
+    return {
+        (schema.column(option).field, source)
+        for multi in schema.columns
+        for source in multi.gathered_from
+        for option in schema.options_of(multi)
+    }

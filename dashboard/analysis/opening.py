@@ -175,7 +175,8 @@ def _telling(found: Relations) -> list[int]:
     while len(chosen) < min(_AXES, len(varying)):
         # What settles the first axis is a finding, unless it is the same thing by another name.
         copies = links.copies[chosen[1:]].any(axis=0)
-        copies |= found.nested[chosen].any(axis=0)
+        foregone = [any(found.is_foregone(i, j) for j in chosen) for i in range(len(names))]
+        copies |= np.array(foregone)
         copies |= measures.normalised_information[chosen].max(axis=0) > 0.7
         copies |= links.copies[chosen[0]] & (measures.theils_u[chosen[0]] > 0.98)
         others = [i for i in varying if i not in chosen]

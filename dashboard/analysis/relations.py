@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.analysis.kinship import is_identifier, share_a_column
+from dashboard.analysis.kinship import is_gathered_from, is_identifier, share_a_column
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
 from dashboard.model.lazy import cached_property
@@ -70,6 +70,7 @@ class Relations:
         return (
             bool(self.nested[first, second])
             or share_a_column(self.query.view, *names)
+            or is_gathered_from(self.query.schema, *names)
             or any(is_identifier(self.query.schema.column(name)) for name in names)
         )
 

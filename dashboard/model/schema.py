@@ -43,6 +43,8 @@ class Column(Frozen):
     """The question that this column is one part of."""
     derived: bool = False
     """No column of the file: an option of a multi-select column, or a roll-up."""
+    gathered_from: tuple[str, ...] = ()
+    """The fields of the columns whose mentions a multi-select joins, if those are columns too."""
     quantiles: tuple[float, ...] = ()
     """A number's minimum, its quantiles in QUANTILE_STEPS equal steps, and its maximum."""
     values: tuple[float, ...] = ()

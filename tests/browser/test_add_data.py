@@ -1,6 +1,9 @@
+import struct
 from xml.etree import ElementTree
 
 import openpyxl
+import pandas as pd
+import pyreadstat
 import pytest
 
 from dashboard.model.view import Condition
@@ -176,3 +179,19 @@ def test_replacement_asks_which_row_a_correction_means(user, tmp_path):
     user.click("All of them", within="#doubts")
     user.click("Replace the data")
     assert user.text("#row-count") == "3 of 3 rows"
+
+
+def test_weight_that_a_file_declares_is_shown_and_can_be_turned_off(user, tmp_path):
+    path, frame = tmp_path / "survey.sav", pd.DataFrame({"age": [30, 40], "k": [0.5, 1.5]})
+    pyreadstat.write_sav(frame, str(path))
+    content = bytearray(path.read_bytes())
+    # The header's number of the weighting variable.
+    struct.pack_into("<i", content, 76, 2)
+    path.write_bytes(content)
+    user.open().click("Add data")
+    user.upload("Drop a file", path)
+    weight = user.page.get_by_role("combobox", name="Weight", exact=True)
+    assert weight.input_value() == "k"
+    user.select("Weight", "None")
+    assert weight.locator("option:checked").inner_text() == "None"
+    assert "rows are weighted" not in user.text(".modal-body")

@@ -10,7 +10,7 @@ from dashboard.store.dataset import Dataset
 from dashboard.ui.compare import results
 from dashboard.ui.dimensions import variety
 from dashboard.ui.page import Focus, Page
-from tests.ui.test_panels import as_sent, nodes
+from tests.support.editing import as_sent, nodes
 
 
 def page_of(workspace, query, *parts, **view):

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.compare.samples import Sample, pooled, sample_of
 from dashboard.analysis.compare.segments import Side, defining, left_out_of_split, sides_of
-from dashboard.analysis.kinship import ingredients, is_identifier
+from dashboard.analysis.kinship import ingredients, is_gathered_from, is_identifier
 from dashboard.analysis.relations import examined, folding, informative, nested_with
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
@@ -196,6 +196,7 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
         notes.append(f"Only {len(names)} of the {len(others)} dimensions are compared.")
     akin = nested_with(query, fixed, most_categories)
     akin |= {name for name in names if set(ingredients(query.view, [name])) & set(fixed)}
+    akin |= {name for name in names for by in fixed if is_gathered_from(query.schema, name, by)}
     return Comparison(query, sides, samples, tested, fixed, notes, akin)
 
 

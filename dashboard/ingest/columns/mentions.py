@@ -85,6 +85,7 @@ def as_question(
     apart = tuple(ColumnEdit(column=edit.column, kind="category") for edit in edits)
     notes.append(doubt(text, Fix(label="They are separate questions", columns=apart)))
     question = Column(name=name, kind="multi", field=f"m{min(columns)}", derived=True)
+    question = question.but(gathered_from=[f"c{index}" for index in columns])
     joined = stage.lookup(row_sql, {row: "; ".join(o) for row, o in chosen.items()}, "VARCHAR")
     return with_options(Conversion(question, joined), row_sql, chosen, counts, stage)
 

@@ -31,9 +31,10 @@ def set_option(page: Page, option: FileOption, value: str | bool) -> Focus:
     options, change = upload_of(page).order.options, {option: None if value == "" else value}
     if option in ("sheet", "table"):
         return read_anew(page, options.at(**change))
-    return read_anew(
-        page, options.but(**{"weight_kind": None} if option == "weight" else {}, **change)
-    )
+    if option == "weight":
+        # "None" must also overrule a weight that the file declares.
+        options = options.but(weight_kind=None, file_weight=bool(value))
+    return read_anew(page, options.but(**change))
 
 
 @PANEL.gesture

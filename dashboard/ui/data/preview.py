@@ -109,7 +109,7 @@ def _offered_weights(reading: Reading, options: Options) -> list[Component]:
         if (stored := stored_column(reading, options, c))
         and stored.name in reading.weight_candidates
     ]
-    return [widgets.line(*offers)] if offers and options.weight is None else []
+    return [widgets.line(*offers)] if offers and reading.as_read.weight is None else []
 
 
 def _file_options(reading: Reading | None, options: Options) -> Component:
@@ -147,8 +147,11 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
     if reading:
         stored = {c.name: stored_column(reading, options, c) for c in reading.columns}
         numbers = {name: c.name for name, c in stored.items() if c and c.kind == "number"}
-        add("Weight", "weight", {"": "None"} | numbers, None)
-        if weight := reading.as_read.weight:
+        weight = reading.as_read.weight
+        # The file itself may have named it.
+        in_use = (name for name, shown in numbers.items() if weight and shown == weight.column)
+        add("Weight", "weight", {"": "None"} | numbers, next(in_use, None))
+        if weight:
             kinds = {"frequency": "A number of cases", "survey": "A survey weight"}
             add("The weight is", "weight_kind", kinds, weight.kind)
     join = does(corrections.set_option, option="join_case")

@@ -193,3 +193,14 @@ def test_opening_finding_is_about_the_yes(workspace, load):
     rows = ["1,Phone"] * 60 + ["0,Phone"] * 140 + ["1,Store"] * 20 + ["0,Store"] * 180
     [highlight] = highlights(opened(workspace, load("Complained,Channel\n" + "\n".join(rows))), 20)
     assert highlight.sentence == "30% of Phone complained, against 10% of Store."
+
+
+def test_mentions_are_no_finding_about_the_multi_select_that_gathers_them(load):
+    random, drinks = np.random.default_rng(6), ["Tea", "Milk", "Juice", "Cola", "Water"]
+    named = [[*random.permutation(drinks)[:count], "", ""][:3] for count in [1, 2, 3] * 300]
+    query = load(pd.DataFrame(named, columns=["Drink 1", "Drink 2", "Drink 3"]))
+    told = {finding.dimension for finding in split_findings(query, "Drink: Tea")}
+    assert told and all(name.startswith("Drink: ") for name in told)
+    assert all(f.dimension.startswith("Drink ") for f in split_findings(query, "Drink 1"))
+    drivers = view_drivers(query.but(outcome=Condition(dimension="Drink: Tea", keys=("Yes",))))
+    assert set(drivers.set_apart) == {"Drink 1", "Drink 2", "Drink 3"}

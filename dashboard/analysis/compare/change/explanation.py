@@ -193,7 +193,7 @@ def _restates(query: Query, pair: Pair, name: str, parts: Parts) -> str:
         return IDENTIFIES
     if parts.shares.min(axis=0).sum() < (_LEAST_OF_DATES if dated else _LEAST_OVERLAP):
         return f"all but restates the {'periods' if pair.timed else 'segments'}"
-    return (view.outcome and kinship(view, name, view.outcome.dimension)) or ""
+    return (view.outcome and kinship(query, name, view.outcome.dimension)) or ""
 
 
 def _ranked(accounts: list[Account]) -> list[Account]:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
-from dashboard.analysis.kinship import ingredients
+from dashboard.analysis.kinship import ingredients, is_gathered_from
 from dashboard.model.counts import Flags
-from dashboard.model.view import View
+from dashboard.query.query import Query
 from dashboard.stats.association import ratio
 from dashboard.stats.estimates import Estimate
 from dashboard.stats.links import NOT_APPLICABLE
@@ -22,8 +22,11 @@ _AFTERWARDS = re.compile(
 )
 
 
-def kinship(view: View, name: str, outcome: str) -> str | None:
+def kinship(query: Query, name: str, outcome: str) -> str | None:
     """How one is built from the other, to follow its name in a sentence."""
+    view = query.view
+    if is_gathered_from(query.schema, name, outcome):
+        return "holds the same answers as the outcome"
     if name in ingredients(view, [outcome]):
         return "is what the outcome is built from"
     return "is built from the outcome" if outcome in ingredients(view, [name]) else None

@@ -80,7 +80,7 @@ def drivers(watched: Watched) -> Drivers:
     if not names:
         raise UserError("No other dimension is left that could drive the outcome.")
     factors = factors_of(outcomes, names)
-    reasons = {f.name: kinship(view, f.name, name) or leak(f, name) for f in factors}
+    reasons = {f.name: kinship(watched.query, f.name, name) or leak(f, name) for f in factors}
     reasons |= {f.name: IDENTIFIES for f in factors if is_identifier(f.column)}
     set_apart = {n: reason for n, reason in reasons.items() if reason and n not in view.let_in}
     factors = [factor for factor in factors if factor.name not in set_apart]
