@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.analysis.compare.comparison import compare
+from dashboard.analysis.compare.comparison import compare, find_paradoxes
 from dashboard.model.view import Bins, Condition, Segment, Shape, Sorting
 from dashboard.query.records import records
 from tests.conftest import ROOT
@@ -127,6 +127,5 @@ def test_berkeleys_paradox(typed):
     )
     [contrast], numbers = found.contrasts, found.categories(found.pairs.index("Decision"))
     assert abs(contrast.difference[numbers]) == pytest.approx([1198 / 2691 - 557 / 1835] * 2)
-    assert {found.pairs.dimensions[contrast.paradoxes[n].third].name for n in numbers} == {
-        "Department"
-    }
+    paradoxes = find_paradoxes(found, contrast, numbers)
+    assert {found.pairs.dimensions[paradoxes[n].third].name for n in numbers} == {"Department"}

@@ -1,6 +1,7 @@
 """Compares segments on every dimension, and says how sure each difference is."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -47,7 +48,6 @@ class Contrast:
     """NaN where nothing was tested."""
     level: float
     """The p-value under which a difference counts, among so many."""
-    paradoxes: dict[int, Paradox] = field(default_factory=dict)
 
     @cached_property
     def difference(self) -> Floats:
@@ -121,10 +121,7 @@ class Comparison:
     def contrasts(self) -> list[Contrast]:
         owner, count = self.pairs.owner, len(self.pairs.dimensions)
         varying = sum_by(owner, self.present.astype(float), count)[owner] > 1
-        contrasts = _contrasts(self.samples, self.present & varying & self.tested)
-        for contrast in contrasts:
-            _find_paradoxes(self, contrast)
-        return contrasts
+        return _contrasts(self.samples, self.present & varying & self.tested)
 
     @property
     def pairs(self) -> PairCounts:
@@ -217,13 +214,18 @@ def _contrasts(samples: list[Sample], tested: Flags) -> list[Contrast]:
     return [Contrast(a, b, row, level) for (a, b), row in zip(couples, q, strict=True)]
 
 
-def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
-    owner, starts = found.pairs.owner, found.pairs.starts
-    suspects = np.flatnonzero(contrast.significant & ~found.set_apart[owner])
+def find_paradoxes(
+    comparison: Comparison, contrast: Contrast, numbers: Iterable[int]
+) -> dict[int, Paradox]:
+    """Check these categories' differences within every other dimension, by their numbers."""
+    owner, starts = comparison.pairs.owner, comparison.pairs.starts
+    is_suspect = contrast.significant & ~comparison.set_apart[owner]
+    suspects = np.array([number for number in numbers if is_suspect[number]], np.int64)
+    paradoxes = {}
     # Those who didn't answer the third are a mix of its categories, and no group of like cases.
     sizes = contrast.a.sizes + contrast.b.sizes
     kept = ~contrast.a.unanswered | (sizes > _MOST_BLANK * (contrast.a.total + contrast.b.total))
-    kept &= ~found.identifying[owner]
+    kept &= ~comparison.identifying[owner]
     for first in range(0, len(suspects), _ROWS_AT_ONCE):
         outcomes = suspects[first : first + _ROWS_AT_ONCE]
         crude = contrast.difference[outcomes]
@@ -234,4 +236,5 @@ def _find_paradoxes(found: Comparison, contrast: Contrast) -> None:
         for row in np.flatnonzero(within.undone.any(axis=1)):
             third = int(np.lexsort([left[row], ~within.reverses[row]])[0])
             adjusted, reverses = within.difference[row, third], within.reverses[row, third]
-            contrast.paradoxes[int(outcomes[row])] = Paradox(third, float(adjusted), bool(reverses))
+            paradoxes[int(outcomes[row])] = Paradox(third, float(adjusted), bool(reverses))
+    return paradoxes

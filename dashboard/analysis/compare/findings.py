@@ -7,6 +7,7 @@ import numpy as np
 from dashboard.analysis.compare.comparison import (
     Comparison,
     Paradox,
+    find_paradoxes,
 )
 from dashboard.analysis.compare.lead import Lead
 from dashboard.analysis.compare.netting import in_nets
@@ -190,7 +191,7 @@ def finding_of(found: Comparison, place: int, number: int) -> Finding:
         asides.append(_left_out(found, name, blanks))
     sentence += f" ({'; '.join(asides)})." if asides else "."
     rule, axes = found.sides[place].rule or (), _axes(found, name)
-    paradox = contrast.paradoxes.get(number)
+    paradox = find_paradoxes(found, contrast, [number]).get(number)
     if paradox is None:
         return Finding(sentence, axes, name, rule)
     third = found.pairs.dimensions[paradox.third].name

@@ -4,7 +4,12 @@ from importlib.metadata import version
 
 import numpy as np
 
-from dashboard.analysis.compare.comparison import FALSE_DISCOVERY_RATE, Comparison, compare
+from dashboard.analysis.compare.comparison import (
+    FALSE_DISCOVERY_RATE,
+    Comparison,
+    compare,
+    find_paradoxes,
+)
 from dashboard.analysis.compare.findings import LEAST_DIFFERENCE, finding_of
 from dashboard.analysis.compare.netting import in_nets, with_merged_nets
 from dashboard.analysis.compare.samples import OTHERS
@@ -117,7 +122,7 @@ def _is_worth_naming(query: Query, rule: Rule) -> bool:
 def _told(found: Comparison, segment: int, number: int) -> Highlight:
     finding, (name, category) = finding_of(found, segment, number), found.pairs.category(number)
     said = finding.sentence.replace(OTHERS, "the others")
-    if paradox := found.contrasts[segment].paradoxes.get(number):
+    if paradox := find_paradoxes(found, found.contrasts[segment], [number]).get(number):
         third = found.pairs.dimensions[paradox.third].name
         said += f" With the same {third}, the gap {paradox.fate} ({points(paradox.adjusted)})."
     outcome = Condition(dimension=name, keys=category.keys)

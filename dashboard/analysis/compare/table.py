@@ -4,7 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dashboard.analysis.compare.comparison import FALSE_DISCOVERY_RATE, Comparison, Contrast
+from dashboard.analysis.compare.comparison import (
+    FALSE_DISCOVERY_RATE,
+    Comparison,
+    Contrast,
+    find_paradoxes,
+)
 from dashboard.analysis.results import Table
 from dashboard.query.records import Cell
 
@@ -37,10 +42,11 @@ def _rows(found: Comparison, contrast: Contrast) -> Iterator[list[Cell]]:
     )
     low, high = contrast.interval
     seeming = (low * high > 0) | (contrast.q <= FALSE_DISCOVERY_RATE)
+    paradoxes = find_paradoxes(found, contrast, range(len(found.present)))
     for dimension in found.ranking:
         for number in found.categories(dimension):
             name, category = found.pairs.category(number)
-            paradox = contrast.paradoxes.get(int(number))
+            paradox = paradoxes.get(int(number))
             flags = {
                 "small base": contrast.small_base[number],
                 "restates the segments": found.restating[dimension],

@@ -6,7 +6,13 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.comparison import SMALL_BASE, Comparison, Contrast
+from dashboard.analysis.compare.comparison import (
+    SMALL_BASE,
+    Comparison,
+    Contrast,
+    Paradox,
+    find_paradoxes,
+)
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model.counts import Flags
 from dashboard.model.phrases import amount, listed, points
@@ -112,13 +118,17 @@ def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Compone
         colSpan=len(found.samples) + 5,
         scope="rowgroup",
     )
-    rows = (_category(found, contrast, int(number)) for number in found.categories(dimension))
+    numbers = found.categories(dimension).tolist()
+    paradoxes = find_paradoxes(found, contrast, numbers)
+    rows = (_category(found, contrast, number, paradoxes.get(number)) for number in numbers)
     return html.Tbody([html.Tr(title, className="heading"), *rows])
 
 
-def _category(found: Comparison, contrast: Contrast, number: int) -> Component:
+def _category(
+    found: Comparison, contrast: Contrast, number: int, paradox: Paradox | None
+) -> Component:
     low, high = (100 * end[number] for end in contrast.likely_range)
-    lift, paradox = contrast.lift[number], contrast.paradoxes.get(number)
+    lift = contrast.lift[number]
     chance = found.tested and not contrast.significant[number]
     notes = ["may be chance"] * chance + ["small base"] * bool(contrast.small_base[number])
     if paradox:
