@@ -73,6 +73,11 @@ class Strip:
     def filled(self) -> float:
         return self.seen.total() / max(1, self.rows)
 
+    @property
+    def is_optional(self) -> bool:
+        """Whether rows fill it, but often leave it blank, as they do a comment."""
+        return 0 < self.filled < 0.8
+
     def numbered_like(self, cell: str) -> int:
         """How many of its different cells are `cell` but for their digits, as ids are."""
         form = re.sub("[0-9]+", "0", cell)

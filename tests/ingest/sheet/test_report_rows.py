@@ -104,7 +104,8 @@ def test_balances_are_left_out_and_can_be_counted(preview, save, rows, movements
         "/,Ref 4411/2025-03-09,Debit,640,",
         "Text,Day,Sum/Card,2025-03-03,12/Corner bakery/Transfer,2025-03-04,18/ACME"
         "/Card,2025-03-05,3/Shell",
-        "Day,Text,Sum/2025-03-03,Card,12//,Bakery/2025-03-04,Card,18/,Shell/2025-03-05,Cash,3",
+        "Day,Text,Sum/2025-03-03,Card,12//,Bakery/2025-03-04,Card,18/,Shell/2025-03-05,Cash,3/,Bank",
+        "Day,Sum,Text/2025-03-03,-12,Card/,,Ref 4411/2025-03-04,18,Wage/2025-03-05,-3,Fee/,,No. 72",
         "No,Item,Qty,Price/1,Desk,2,120/,oak 160 x 80 cm/2,Lamp,1,30/3,Chair,4,55/,black with arms",
     ],
 )
@@ -114,6 +115,42 @@ def test_second_lines_are_left_out_and_can_be_counted(preview, save, rows):
     assert (reading.table.rows, set(left_out(reading).values())) == (3, {"continuation"})
     counted = preview(save(rows), answered(reading, Options(), "They are data"))
     assert counted.table.rows == rows.replace("//", "/").count("/")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Done,Who,State,Mark/2025-05-01,Ida Berg,Passed,8/,Jo Dahl,Not begun,"
+        "/2025-05-02,Kim Eng,Failed,2/2025-05-03,Lu Falk,Passed,9/,Mo Gran,Not begun,",
+        "Sent,State,Sum/2025-05-01,Sent,8/,Held 2 days,/2025-05-02,Sent,2/2025-05-03,Sent,9"
+        "/,Held 9 days,/2025-05-04,Sent,4",
+        "Day,Mark,Said/2025-05-01,4,Fine/,,too cold/2025-05-02,2,Poor/2025-05-03,5,Good/,,no lift",
+        "No,Who,Topic,Hours/1,Ida,Mail,2/,,Asked for a new mouse,/2,Jo,Disk,1/3,Kim,Wifi,4"
+        "/,,Rang about the bill,/4,Lu,Fan,3",
+        "Day,Job,Hours/2025-05-01,Cut,2/,Sand,/2025-05-02,Glue,5/,Oil,/2025-05-03,Glue,6/,Sand,"
+        "/2025-05-04,Cut,1/,Oil,",
+        "Day,Player,Won/2025-05-01,Ida Berg,-20/,Jo Dahl,/2025-05-02,Kim Eng,35/,Lu Falk,"
+        "/2025-05-03,Mo Gran,5/,Ned Holm,",
+    ],
+    ids=["names", "states", "comments", "subjects", "tasks", "pairs"],
+)
+@both_formats
+def test_sparse_records_are_no_second_lines(preview, save, rows):
+    assert preview(save(rows)).table.rows == rows.count("/")
+
+
+def test_status_without_figures_raises_no_question_about_second_lines(preview):
+    choose = random.Random(0)
+    rows = [choose.choice([f"2025-05-01,Sent,{n}", ",Held,", ",Lost,"]) for n in range(90)]
+    reading = preview(as_csv("/".join(["Day,State,Sum", "2025-05-01,Sent,4", *rows])))
+    assert reading.table.rows == 91
+    assert not [doubt for doubt in reading.doubts if "second line" in doubt.text]
+
+
+def test_second_lines_under_one_kind_of_record_are_left_out(preview):
+    shops = ["Bakery", "Kiosk", "Garage", "Florist"]
+    rows = (f"2025-05-01,Card,7/,{shop},/2025-05-02,Cash,20/2025-05-02,Fee,1" for shop in shops)
+    assert preview(as_csv("/".join(["Day,Text,Sum", *rows]))).table.rows == 12
 
 
 def test_lines_that_may_be_members_of_a_list_are_kept_and_asked_about(preview):
