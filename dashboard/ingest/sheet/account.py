@@ -117,7 +117,7 @@ def _guessed(rows: Sequence[Odd], role: Role, body: Body, word: str) -> Note:
 def _chosen(body: Body, word: str) -> list[Note]:
     """The notes on the user's own corrections, and on the totals that they change."""
     notes: list[Note] = []
-    chosen = [odd for odd in body.odd if odd.chosen]
+    chosen = [odd for odd in body.odd if odd.chosen and not odd.presumed]
     for verb, rows in (
         ("Left out", [odd.row for odd in chosen if odd.role != "data"]),
         ("Counted", [odd.row for odd in chosen if odd.role == "data"]),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import Likeness, Role, RowEdit
 from dashboard.ingest.reading import Doubt, Fix, Note, doubt
-from dashboard.ingest.sheet import account
+from dashboard.ingest.sheet import account, identity
 from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.look_alikes import MAX_KEPT, LookAlikes
 from dashboard.ingest.sheet.odd import Odd
@@ -55,6 +55,8 @@ class Corrections:
         self._stored = dict(zip(self._edits, edits, strict=True))
         self._claims: dict[int, tuple[Odd, RowEdit]] = {}
         self._questions: list[_Question] = []
+        self._presumed: list[tuple[Odd, RowEdit]] = []
+        """The claims on rows that have the corrected row's words, and another identifier."""
         self._in_header = [edit for edit in self._edits if self._is_in_header(edit)]
         # Of two corrections for one row, the later one holds.
         latest_first = [edit for edit in reversed(self._edits) if edit not in self._in_header]
@@ -77,14 +79,21 @@ class Corrections:
             odd.chosen = True
             if role == "section":
                 odd.heading = (odd.labels or odd.row.columns)[0]
+        for odd in self._body.keep([odd for odd, _ in self._presumed]):
+            odd.asked = odd.presumed = True
 
     def notes(self, word: str) -> list[Note]:
-        """One question for all the corrections that have the same words and role."""
+        """One question for all the corrections that have the same wording and role."""
         alike: dict[object, list[_Question]] = defaultdict(list)
         for question in self._questions:
             edit = question.edit
-            alike[Wording.of_edit(edit).key("words"), edit.role].append(question)
-        return [self._note(questions, word) for questions in alike.values()]
+            alike[Wording.of_edit(edit).key(question.likeness or "words"), edit.role].append(
+                question
+            )
+        return [
+            *(self._note(questions, word) for questions in alike.values()),
+            *(self._presumption(odd, edit, word) for odd, edit in self._presumed),
+        ]
 
     def settled(self) -> tuple[RowEdit, ...]:
         """The corrections to store: each names its row as this file has it, and what set it apart.
@@ -92,12 +101,13 @@ class Corrections:
         Where all rows of one wording got the same role, one correction stands for them.
         """
         unsettled = [*self._in_header, *(question.edit for question in self._questions)]
+        unsettled += [edit for _, edit in self._presumed]
         for_all = [edit for edit in self._edits if edit.every]
         by_key: dict[object, RowEdit] = {}
         for odd, edit in self._claims.values():
             if edit not in unsettled and not edit.every:
                 wording = Wording.of_row(odd.row)
-                likeness = self._loosest_likeness(wording, edit.role)
+                likeness = self._loosest_likeness(odd, edit.role)
                 every = (
                     likeness != "text" and len(self._look_alikes.matching(wording, likeness)) > 1
                 )
@@ -129,16 +139,33 @@ class Corrections:
             if not (rows := self._look_alikes.matching(wording, likeness)):
                 continue
             free = [odd for odd in rows if odd.place not in self._claims]
-            enough = edit.every or len(rows) <= self._times_made[wording.key(likeness), edit.role]
-            if likeness in trusted and enough:
-                claimed = free if edit.every else free[:1]
-                self._claims |= {odd.place: (odd, edit) for odd in claimed}
+            numbered = [odd for odd in free if identity.has_same_identifier(odd, edit, self._body)]
+            enough = len(rows) <= self._times_made[wording.key(likeness), edit.role]
+            if edit.every and likeness in trusted:
+                self._claims |= {odd.place: (odd, edit) for odd in free}
+            elif likeness == "words" and len(numbered) == 1:
+                self._claim(numbered[0], edit)
+            elif free and likeness in trusted and enough and self._may_be_meant(free[0], edit):
+                self._claim(free[0], edit)
             elif free:
                 self._questions.append(_Question(edit, free, likeness))
             return
         similar = self._look_alikes.resembling(wording)
         free = [odd for odd in similar if odd.place not in self._claims]
         self._questions.append(_Question(edit, free, None))
+
+    def _may_be_meant(self, odd: Odd, edit: RowEdit) -> bool:
+        """Whether it is no other record, as "Store 12" is beside a corrected "Store 99"."""
+        body = self._body
+        if not identity.is_record(odd, edit.role, body):
+            return True
+        return identity.has_same_name(odd, edit, body)
+
+    def _claim(self, odd: Odd, edit: RowEdit) -> None:
+        self._claims[odd.place] = odd, edit
+        record = identity.is_record(odd, edit.role, self._body)
+        if record and identity.has_other_identifier(odd, edit, self._body):
+            self._presumed.append((odd, edit))
 
     @cached_property
     def _times_made(self) -> Counter[tuple[object, Role]]:
@@ -156,14 +183,31 @@ class Corrections:
         if free and edit.likeness in ("words", "stem"):
             self._questions.append(_Question(edit, [odd, *free], "words"))
 
-    def _loosest_likeness(self, wording: Wording, role: Role) -> Likeness:
-        """The least that a row must share with `wording` to be one that got `role`."""
+    def _loosest_likeness(self, odd: Odd, role: Role) -> Likeness:
+        """The least that a row must share with `odd` to be one that got `role`."""
         for likeness in ("stem", "words"):
-            rows = self._look_alikes.matching(wording, likeness)
-            claims = (self._claims.get(odd.place) for odd in rows)
+            rows = self._look_alikes.matching(Wording.of_row(odd.row), likeness)
+            # Correcting "Store 98" and "Store 99" says nothing about other stores.
+            if likeness == "stem" and len(rows) > 1 and identity.is_record(odd, role, self._body):
+                continue
+            claims = (self._claims.get(other.place) for other in rows)
             if all(claim and claim[1].role == role for claim in claims):
                 return likeness
         return "text"
+
+    def _presumption(self, odd: Odd, edit: RowEdit, word: str) -> Doubt:
+        stored = (self._stored[edit],)
+        text = (
+            f"Left out {word} {odd.row.line}, {quoted(text_of(odd.row))}, since last time you "
+            f"{account.deed(edit.role, quoted(edit.text))}. It has the same words but another "
+            "number, so it may be another record."
+        )
+        confirmed = (edit_of(odd.row, edit.role),)
+        return doubt(
+            text,
+            Fix(label="Count this row", forget=stored),
+            Fix(label="Leave it out", forget=stored, rows=confirmed),
+        )
 
     def _note(self, questions: Sequence[_Question], word: str) -> Note:
         edit, rows, likeness = questions[0].edit, questions[0].rows, questions[0].likeness

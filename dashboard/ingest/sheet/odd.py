@@ -30,6 +30,8 @@ class Odd:
     """By the user."""
     asked: bool = False
     """The user is asked whether an earlier correction means it."""
+    presumed: bool = False
+    """An earlier correction is applied to it, though it may be another record."""
     heading: int | None = None
     """The column with its label for the rows below it."""
     block: tuple[int, int] | None = None

@@ -28,6 +28,11 @@ def words_of(row: Row) -> str:
     return _BETWEEN_CELLS.join(cell for cell in row.filled if not is_value(cell))[:_MAX_CHARACTERS]
 
 
+def cells_of(edit: RowEdit) -> list[str]:
+    """The filled cells of the row that was corrected."""
+    return edit.text.split(_BETWEEN_CELLS)
+
+
 def edit_of(row: Row, role: Role) -> RowEdit:
     """The correction that gives a cleaned row this role."""
     return RowEdit(role=role, line=row.line, text=text_of(row), words=words_of(row))
@@ -48,7 +53,7 @@ class Wording:
     @classmethod
     def of_edit(cls, edit: RowEdit) -> "Wording":
         # Earlier releases stored no words for an ordinary row.
-        return cls._of(edit.text, edit.words or words_of(Row(0, edit.text.split(_BETWEEN_CELLS))))
+        return cls._of(edit.text, edit.words or words_of(Row(0, cells_of(edit))))
 
     @classmethod
     def _of(cls, text: str, words: str) -> "Wording":
@@ -81,9 +86,18 @@ def searchable(row: Row) -> str:
     return clean(" ".join(row.cells)).casefold()
 
 
+def is_month(cell: str) -> bool:
+    """Whether it names a month and nothing else, but for a day or a year."""
+    return not _stem(cell) and any(map(_is_month_name, cell.split()))
+
+
 def _stem(cell: str) -> str:
     words = (word for word in cell.split() if not any(map(str.isdigit, word)))
-    return " ".join(word for word in words if locales.plain_name(word) not in _month_names())
+    return " ".join(word for word in words if not _is_month_name(word))
+
+
+def _is_month_name(word: str) -> bool:
+    return locales.plain_name(word) in _month_names()
 
 
 @cache

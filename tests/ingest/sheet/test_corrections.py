@@ -35,7 +35,6 @@ def stored(preview):
         ("South,TEST ITEM,Web,110,", "South,TEST ITEM,Web,95.5,"),
         ("South,TEST ITEM,Web,110,2025-03-04", "SOUTH,Test  item,Web,,17.04.2025"),
         ("South,TEST ITEM,Web,110,März 2025", "South,TEST ITEM,Web,n.a.,April 2025"),
-        ("South,TEST ITEM,Web,110,SO-1041", "South,TEST ITEM,Web,7,SO-2277"),
         ("南,試験品,店,110,", "南,試験品,店,9,"),
     ],
 )
@@ -47,6 +46,65 @@ def test_unticked_row_stays_out_with_other_figures_in_another_place(
     reading = preview(save(f"Sales/{HEAD},Ref/{south}/{north}/{next_month}"), options)
     assert left_out(reading) == {7: "excluded"}
     assert (reading.table.rows, reading.doubts) == (4, ())
+
+
+@pytest.mark.parametrize(("answer", "rows"), [("Line 3", 2), ("No row", 3)])
+@pytest.mark.parametrize(
+    ("names", "unticked", "newcomer"),
+    [
+        (("P01", "P02"), "P77", "P03"),
+        (("P11", "P12"), "P00", "P13"),
+        (("Graz", "Linz"), "Depot 77", "Depot 3"),
+        (("Ida Berg", "Jo Dahl"), "May Holm", "June Holm"),
+        (("Ida", "Jo"), "May", "June"),
+    ],
+)
+def test_record_with_another_name_is_asked_about(
+    preview, stored, names, unticked, newcomer, answer, rows
+):
+    table = "Who,Unit,Hours/{0},Sales,12/{2},Lab,{3}/{1},Yard,31"
+    options = stored(table.format(*names, unticked, 1), 3)
+    april = as_csv(table.format(*names, newcomer, 38))
+    asked = preview(april, options)
+    assert asked.table.rows == 3
+    assert "applied to no row" in asked.doubts[0].text
+    reading = preview(april, answered(asked, options, answer))
+    assert (reading.table.rows, reading.doubts) == (rows, ())
+
+
+def test_unticking_several_codes_does_not_take_all_codes(preview, stored):
+    options = stored("Who,Unit,Hours/P01,Yard,12/P77,Lab,1/P78,Lab,2", 3, 4)
+    reading = preview(as_csv("Who,Unit,Hours/P01,Yard,12/P02,Lab,38/P03,Lab,35"), options)
+    assert (reading.table.rows, len(reading.doubts)) == (3, 1)
+
+
+@pytest.mark.parametrize("periods", [("March", "April"), ("Week 9", "Week 10")])
+def test_unticked_row_stays_out_in_another_period(preview, stored, periods):
+    table = "When,Item,Sum/{0},Desk,120/{0},TEST ITEM,{1}/{0},Lamp,85"
+    options = stored(table.format(periods[0], 1), 3)
+    reading = preview(as_csv(table.format(periods[1], 2)), options)
+    assert (left_out(reading), reading.doubts) == ({3: "excluded"}, ())
+
+
+@pytest.mark.parametrize(("answer", "rows"), [("Count", 3), ("Leave", 2)])
+@pytest.mark.parametrize("prefix", ["", "SO-"])
+def test_row_with_another_order_number_is_left_out_in_doubt(preview, stored, prefix, answer, rows):
+    table = "No,Day,Who,Sum/{0}{1}1,{2},Ida,12/{0}{1}2,{2},Test,{1}/{0}{1}3,{2},Jo,31"
+    options = stored(table.format(prefix, 40, "2025-03-04"), 3)
+    april = as_csv(table.format(prefix, 52, "2025-04-07"))
+    doubted = preview(april, options)
+    assert left_out(doubted) == {3: "excluded"}
+    assert "may be another record" in doubted.doubts[0].text
+    assert "as you chose" not in "".join(doubted.table.notes)
+    assert preview(april, doubted.options).doubts == doubted.doubts
+    reading = preview(april, answered(doubted, options, answer))
+    assert (reading.table.rows, reading.doubts) == (rows, ())
+
+
+def test_unchanged_number_picks_one_of_several_rows_with_the_words(preview, stored):
+    options = stored("Account,Unit,Sum/510,Lab,10/777,Lab,1/520,Lab,30", 3)
+    reading = preview(as_csv("Account,Unit,Sum/510,Lab,12/520,Lab,31/777,Lab,2"), options)
+    assert (left_out(reading), reading.doubts) == ({4: "excluded"}, ())
 
 
 def test_row_that_was_ticked_back_in_stays_in(preview, stored):
