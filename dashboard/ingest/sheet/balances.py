@@ -1,5 +1,6 @@
 """Finds a statement's opening and closing balances, which say what there is and move nothing."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from difflib import SequenceMatcher
 from functools import cache
@@ -24,6 +25,11 @@ MIN_SHARED_LETTERS = 5
 """Labels with so many in common, such as "Alkusaldo" and "Loppusaldo", may be a pair."""
 MIN_UNITS = 10_000
 """Counted in its last digit, a smaller balance could fit by chance, unless it is named."""
+MAX_STATEMENT_ROWS = 50_000
+"""In a longer table, rows that look like data aren't worth a pass over each column."""
+MIN_TERMS = 3
+MIN_STEPS, MIN_STEPS_TO_ASK = 1000, 50
+"""A sum of fewer steps, such as 1,200 among round hundreds, could fit by chance."""
 
 
 def prove_balances(body: Body, columns: StagedColumns) -> None:
@@ -53,6 +59,61 @@ def judge_named_balances(body: Body) -> None:
             odd.maybe = "balance"
 
 
+def judge_unmarked_balances(body: Body, columns: StagedColumns) -> None:
+    """Judge a first and a last row that look like data, if the rest make up their difference."""
+    is_data = np.ones(body.rows, bool)
+    is_data[[odd.place for odd in body.odd if odd.role != "data" or odd.is_lone]] = False
+    places = np.flatnonzero(is_data)
+    settled = any(odd.role == "balance" for odd in body.odd)
+    if settled or not MIN_TERMS < len(places) <= MAX_STATEMENT_ROWS:
+        return
+    # Statements list the newest row last or first.
+    for ordered in (places, places[::-1]):
+        opening, closing = (body.by_place.get(int(place)) for place in ordered[[0, -1]])
+        if not (opening and closing and closing.open and _has_unique_label(closing, body)):
+            continue
+        measures = [column for column in closing.numbers if column in body.measures]
+        for balance in amounts_of(closing, measures[-MAX_COLUMNS:], body):
+            terms = columns.amounts(balance.column, balance.mark)[ordered[:-1]]
+            steps = _steps_of_sum(balance, np.nan_to_num(terms).clip(-MAX_AMOUNT, MAX_AMOUNT))
+            if steps >= MIN_STEPS_TO_ASK:
+                in_and_out = bool((terms[1:] > 0).any() and (terms[1:] < 0).any())
+                _judge_ends(opening, closing, steps >= MIN_STEPS, in_and_out, body)
+                return
+
+
+def _steps_of_sum(balance: Amount, terms: Floats) -> float:
+    """The balance in the largest step that all terms share, or 0 if it isn't their sum."""
+    exact = abs(terms.sum() - balance.value) < balance.unit / 2
+    if not exact or not terms[0] or np.count_nonzero(terms) < MIN_TERMS:
+        return 0
+    step = math.gcd(*(round(term / balance.unit) for term in terms.tolist()))
+    return abs(balance.value) / balance.unit / max(1, step)
+
+
+def _judge_ends(opening: Odd, closing: Odd, sure: bool, in_and_out: bool, body: Body) -> None:
+    """Judge a closing row that is the sum of all others, and the row that they start from."""
+    # Without money going both ways, the first row is as likely a sale or a wage as a balance.
+    paired = in_and_out and _is_dated(body) and opening.open and _has_unique_label(opening, body)
+    for odd in (opening, closing) if paired else (closing,):
+        if sure and _is_dated(body):
+            _leave_out(odd, "the other rows add up to the closing balance")
+        else:
+            odd.maybe = odd.maybe or ("balance" if _is_dated(body) else "total")
+    if not paired and opening.open and closing.role == "balance":
+        opening.maybe = opening.maybe or "balance"
+
+
+def _has_unique_label(odd: Odd, body: Body) -> bool:
+    texts = (column for column in odd.labels if not body.shape[column].values)
+    itself = odd.place < len(body.head)
+    return any(body.shape[column].seen[odd.row.cells[column]] <= itself for column in texts)
+
+
+def _is_dated(body: Body) -> bool:
+    return any(body.shape[column].values for column in body.labelling)
+
+
 def _leave_out(odd: Odd, why: str) -> None:
     odd.becomes("balance", why)
     odd.maybe = "data"
@@ -68,8 +129,7 @@ def _unnamed_pairs(rows: Sequence[Odd], body: Body) -> Iterator[tuple[Odd, Odd]]
 
     Only in a table with dates: "Gross sales" leads to "Net sales" too, and is data.
     """
-    dated = any(body.shape[column].values for column in body.labelling)
-    if not (dated and rows and body.is_first(opening := rows[0])):
+    if not (_is_dated(body) and rows and body.is_first(opening := rows[0])):
         return
     for closing in rows[1:][-MAX_SUMMARY_ROWS - 1 :]:
         at_end = closing.place >= body.last_full - MAX_SUMMARY_ROWS

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 
 from dashboard.ingest.options import Options
 from dashboard.ingest.sheet.account import TOO_LONG
-from dashboard.ingest.sheet.balances import judge_named_balances, prove_balances
+from dashboard.ingest.sheet.balances import (
+    judge_named_balances,
+    judge_unmarked_balances,
+    prove_balances,
+)
 from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.corrections import Corrections
 from dashboard.ingest.sheet.footnotes import find_notes, judge_the_rest
@@ -41,6 +45,7 @@ def give_roles(
     judge_named_balances(body)
     find_notes(body, titles)
     find_second_lines(body, options.second_lines)
+    judge_unmarked_balances(body, columns)
     lone = [row for row in titles[-1:] if len(row.filled) == 1]
     find_headings(body, lone[0] if lone else None)
     judge_the_rest(body)

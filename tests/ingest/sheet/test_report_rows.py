@@ -160,6 +160,34 @@ def test_lines_that_may_be_members_of_a_list_are_kept_and_asked_about(preview):
     assert preview(teams, answered(reading, Options(), "They are second")).table.rows == 3
 
 
+def statement(movements, closing):
+    rows = (f"2025-03-1{day},Card,{amount}" for day, amount in enumerate(movements))
+    return ["2025-03-01,Last time,500.00", *rows, f"2025-03-31,To pay,{closing}"]
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])
+def test_balances_in_any_words_are_left_out_and_can_be_counted(preview, step):
+    rows = statement(["-31.40", "820.00", "-7.15"], "1281.45")[::step]
+    table = as_csv("/".join(["Day,Text,Sum", *rows]))
+    reading = preview(table)
+    assert left_out(reading) == {2: "balance", 6: "balance"}
+    assert preview(table, answered(reading, Options(), "They are data")).table.rows == 5
+
+
+@pytest.mark.parametrize(
+    ("movements", "closing", "lines", "doubts"),
+    [
+        (["31.40", "820.00", "7.15"], "1358.55", [6], 2),
+        (["-30.00", "820.00", "-10.00"], "1280.00", [], 1),
+        (["-31.40", "820.00", "-7.15"], "-1281.45", [], 0),
+    ],
+    ids=["one direction", "round amounts", "journal that adds up to zero"],
+)
+def test_weaker_arithmetic_keeps_the_first_row(preview, movements, closing, lines, doubts):
+    reading = preview(as_csv("/".join(["Day,Text,Sum", *statement(movements, closing)])))
+    assert (list(left_out(reading)), len(reading.doubts)) == (lines, doubts)
+
+
 def areas():
     """Each area with its homes, a total before its parts."""
     yield "County", sum(sum(towns.values()) for towns in TOWNS.values())
