@@ -46,7 +46,8 @@ def judge_the_rest(body: Body) -> None:
         if lone and body.is_new(odd) and body.is_rare(odd):
             strip = body.shape[odd.row.columns[0]]
             terse = strip.values or (strip.repeats and not any(map(is_sentence, strip.seen)))
-            if terse and is_sentence(odd.row.text):
+            comment = not strip.values and odd.row.columns[0] > body.shape.columns[0]
+            if terse and not comment and is_sentence(odd.row.text):
                 odd.becomes("note", "it is a sentence, in a column that has none")
             else:
                 odd.maybe = "note" if odd.place > body.last_full else "section"

@@ -6,6 +6,7 @@ from itertools import product
 from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import Row
+from dashboard.ingest.sheet.sections import MAX_LEVELS
 
 _Why = tuple[str, bool]
 """The evidence, if there is any, and whether it is beyond doubt."""
@@ -58,6 +59,26 @@ def _announces(odd: Odd, body: Body) -> bool:
     return bool(after and len(after.filled) > 2 and label in after.cells and changes)
 
 
+def _are_sparse_records(rows: Sequence[Odd], body: Body) -> bool:
+    """Whether rows that nothing sets off stand as records with one cell do, and headings don't."""
+    column = rows[0].row.columns[0]
+    strip, places = body.shape[column], {odd.place for odd in rows}
+    closed = {odd.place + 1 for odd in body.odd if odd.role in ("subtotal", "header")}
+    set_off = any(odd.row.gap or odd.place in closed for odd in rows[1:])
+    if set_off or not strip.seen or any(odd.row.columns != [column] for odd in rows):
+        return False
+    if any(places.issuperset(range(place, place + MAX_LEVELS + 1)) for place in places):
+        return True
+    if column > body.shape.columns[0]:
+        # Right of the records' names or dates, it is a status or a comment.
+        recurring = len({odd.row.text for odd in rows}) < len(rows)
+        return len(rows) == 1 or recurring or strip.repeats or strip.is_optional
+    # Among names, a last one with no rows under it is no heading, and nor are those like it.
+    last = body.by_place.get(body.last_full + 1)
+    trailing = last and last.open and last.row.columns == [column]
+    return bool(trailing) and not (strip.values or strip.repeats)
+
+
 def _why(body: Body, found: Sequence[Odd], titled: bool, all_alike: bool) -> _Why:
     if not found:
         return "", False
@@ -65,6 +86,8 @@ def _why(body: Body, found: Sequence[Odd], titled: bool, all_alike: bool) -> _Wh
         return "it stands alone, above the header and its rows", True
     if all(body.stands_out(odd.row) or odd.row.marks.across for odd in found):
         return "it stands alone, and is merged, bold or further left", True
+    if _are_sparse_records(found, body):
+        return "", False
     apart = {odd.place for odd in body.odd if odd.role != "data"}
     ends = apart | {-1, *(odd.place for odd in found)}
     several, strips = len(found) > 1, [body.shape[odd.row.columns[0]] for odd in found]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.odd import Odd
 
-_MOST_LEVELS = 3
+MAX_LEVELS = 3
 _NAMED = re.compile(r"([^:]{2,40}): *(.+)")
 
 
@@ -41,11 +41,11 @@ def _depths(headings: Sequence[Odd]) -> list[int]:
     """By their columns. In one column, a heading right above another is the outer one."""
     columns = sorted({odd.heading or 0 for odd in headings})
     if len(columns) > 1:
-        return [min(_MOST_LEVELS - 1, columns.index(odd.heading or 0)) for odd in headings]
+        return [min(MAX_LEVELS - 1, columns.index(odd.heading or 0)) for odd in headings]
     depths = [0] * len(headings)
     for i in range(len(headings) - 2, -1, -1):
         if headings[i].place + 1 == headings[i + 1].place:
-            depths[i] = max(1 - _MOST_LEVELS, depths[i + 1] - 1)
+            depths[i] = max(1 - MAX_LEVELS, depths[i + 1] - 1)
     return depths
 
 

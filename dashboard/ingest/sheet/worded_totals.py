@@ -111,6 +111,9 @@ def _judge(
     sparse, foreign, bare = body.is_sparse(odd), not body.known(odd), _is_bare(odd, word, body)
     exact, last = word.kind == "total", body.is_last(odd)
     of_group = not exact and _is_label(beside_total(word.text) or "", odd, body)
+    if match and of_group and not sparse and _spans_other_groups(match, word, body):
+        of_group = False
+        odd.maybe = "subtotal"
     if match:
         sure = match.terms > 1 and (of_group or match.chance < (0.2 if bare else 0.02))
         fitting = exact or of_group or sparse or foreign
@@ -133,6 +136,13 @@ def _judge(
         odd.becomes("subtotal", "it says so, and follows another total")
     elif exact or bare:
         odd.maybe = "subtotal"
+
+
+def _spans_other_groups(match: Match, word: Word, body: Body) -> bool:
+    """Whether the rows that add up to "East Total" are East's and those of others beside it."""
+    rows = filter(None, map(body.row_at, range(match.start, min(match.stop, match.start + _NEAR))))
+    labels = {row.cell(word.column) for row in rows if any(map(row.cell, body.measures))} - {""}
+    return beside_total(word.text) in labels and len(labels) > 1
 
 
 def _judge_statistic(odd: Odd, word: Word, alone: bool, body: Body, sums: Sums) -> None:

@@ -231,6 +231,11 @@ def test_bold_total_over_merged_labels_is_left_out(preview):
         "Order,Day,Sum,Item/A1,2025-01-01,30,Desk/,,,Lamp/A2,2025-01-02,8,Lamp/,,,Desk",
         "Day,Score,Said/2025-01-21,,Fine/,1,Late/2025-03-25,4,Good/,,Slow/,4,Kind/,,Rude"
         "/2025-04-01,2,Dear",
+        "Make,Sort,Sold/Alba,Soap,14/Brio,Soap,9/Alba Total,Soap,23/Cleo,Comb,6/Dux,Soap,4",
+        "Who,Unit,Room,Desk/Ida,,,/Jo,Lab,21,3/Kim,Yard,22,5/Lu,,,/Mo,Lab,27,1/Ned,,,",
+        "Sent,State,Sum/,Held,/2025-05-01,Sent,8/,Lost,/2025-05-02,Sent,2/2025-05-03,Sent,9",
+        "Day,Mark,Said/2025-05-01,4,Fine/2025-05-02,3,/,,It is much too cold here"
+        "/2025-05-02,2,Fine/2025-05-03,5,/2025-05-04,1,Fine/2025-05-05,5,",
         "Task,Points/Plan,3/Draw,1/Cut,2/Sand,5/Glue,2/Paint,3",
         "Item,Price/Desk,300/Lamp,100/Chair,200/Shelf,500/Rug,200/Stool,300",
     ],
