@@ -8,7 +8,7 @@ import pytest
 
 from dashboard.analysis.compare.comparison import compare, find_paradoxes
 from dashboard.model.view import Bins, Condition, Segment, Shape, Sorting
-from dashboard.query.records import records
+from dashboard.query.records import records, row_set
 from tests.conftest import ROOT
 from tests.reading import counts
 
@@ -97,6 +97,20 @@ def test_no_rows_is_no_error(table):
     nothing = table.within((Condition(dimension="Note", keys=("none such",)),))
     assert counts(nothing, "Note") == {} and nothing.squared_sizes() == 0
     assert nothing.pairs(["Score", "When"]).total == 0
+
+
+def test_sets_of_rows_of_one_size_are_told_apart(typed):
+    query = typed(pd.DataFrame({"team": ["Red", "Blue", "Blue", "Red"]}))
+    red, blue = (Condition(dimension="team", keys=(key,)) for key in ("Red", "Blue"))
+    reds, blues = row_set(query.within((red,))), row_set(query.within((blue,)))
+    assert (reds.count, blues.count) == (2, 2) and reds != blues
+    assert row_set(query.within((blue.opposite(),))) == reds
+
+
+def test_real_dates_end_before_one_that_stands_for_never(typed):
+    days = pd.to_datetime(["2025-01-15", "2025-05-20", "2025-06-30", "2099-12-31"])
+    recent = Condition(dimension="until", keys=("last 3 months",))
+    assert typed(pd.DataFrame({"until": days})).within((recent,)).crosstab([]).total == 2
 
 
 def test_records_are_sorted_and_paged(typed):

@@ -93,13 +93,12 @@ def nothing_found(comparison: Comparison) -> str:
 
 def _telling_categories(comparison: Comparison, dimension: int) -> list[int]:
     """A dimension's categories, less Other and single steps of a scale."""
-    pairs = comparison.pairs
-    return [
-        int(number)
-        for number in comparison.categories(dimension)
-        for _, category in [pairs.category(number)]
-        if category.role != "other" and not is_lone_step(pairs.dimensions[dimension], category)
-    ]
+    pairs, telling = comparison.pairs, []
+    for number in comparison.categories(dimension).tolist():
+        _, category = pairs.category(number)
+        if category.role != "other" and not is_lone_step(pairs.dimensions[dimension], category):
+            telling.append(number)
+    return telling
 
 
 def _clear_end_steps(comparison: Comparison, dimension: int) -> list[int]:

@@ -27,9 +27,9 @@ def bands(view: View, name: str, whole: bool = False) -> list[Span]:
     return [] if kept == [_EVERY_NUMBER] else kept
 
 
-def brush(view: View, name: str, whole: bool = False) -> Span | None:
+def brush(view: View, name: str) -> Span | None:
     """The range that the filters keep, if it is a single one, whose ends can then be dragged."""
-    kept = bands(view, name, whole)
+    kept = bands(view, name)
     return kept[0] if len(kept) == 1 else None
 
 
