@@ -44,7 +44,7 @@ class Table:
         return Settings(self.folder / "data")
 
     def dataset(self) -> Dataset:
-        """With its stand-ins, as a server leaves it, and with no counts left on the disk."""
+        """With its summary tables, as a server leaves it, and with no counts left on the disk."""
         catalogue = (workspace := Workspace(self.settings)).catalogue
         if str(self) not in {entry.name for entry in catalogue.entries()}:
             import_file(self.file, self.folder / "table", Options(), self.settings)

@@ -113,8 +113,8 @@ def relations(query: Query, most_categories: int | None, names: Sequence[str] = 
     usual = (
         not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
     )
-    cases = sample_size(query) / query.counter(map(query.coded, kept)).thinning
-    measures = Associations(query.pairs(kept, regroupings, lasting=usual), cases)
+    cases = sample_size(query) / query.compiler_for(map(query.grouping, kept)).sampling_factor
+    measures = Associations(query.pairs(kept, regroupings, cache_on_disk=usual), cases)
     return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
 
 
@@ -192,7 +192,7 @@ def nearest_relations(query: Query, most_categories: int, most: int) -> Relation
         names = [whole.names[i] for i in most_related(whole, _pinned(query.view), most)]
         return np.array(names, object), np.array(sorted(whole.repeated), object).ravel()
 
-    chosen, facts = query.engine.remembered((unfiltered.view, most_categories, most), choose)
+    chosen, facts = query.engine.memoize((unfiltered.view, most_categories, most), choose)
     names, repeated = chosen.tolist(), set(zip(facts[::2], facts[1::2], strict=True))
     unexamined = len(informative(query)) - len(names)
     if query.view.filters or query.view.without:

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.relations import examined, informative
 from dashboard.model.counts import Floats, sum_by
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Grouping
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
@@ -29,7 +29,11 @@ def largest_shifts(query: Query) -> list[Shift]:
         return []
     own = {*raking.dimensions, raking.start and raking.start.column}
     names = examined(query, [name for name in informative(query) if name not in own])
-    coded = [each for each in map(query.coded, names) if len(each.places) <= _MOST_CATEGORIES]
+    coded = [
+        each
+        for each in map(query.grouping, names)
+        if len(each.category_of_code) <= _MOST_CATEGORIES
+    ]
     sides = (_shares(side, coded) for side in (query.but(measure=raking.start), query))
     shifts = []
     for each, old, new in zip(coded, *sides, strict=True):
@@ -41,12 +45,14 @@ def largest_shifts(query: Query) -> list[Shift]:
     return sorted(shifts, key=lambda shift: -abs(shift.after - shift.before))[:_MOST_SHIFTS]
 
 
-def _shares(query: Query, coded: list[Coded]) -> list[Floats]:
+def _shares(query: Query, coded: list[Grouping]) -> list[Floats]:
     """In one pass, and under the view's base."""
-    jobs = [Job(each.sql, len(each.places), (query.compiler.size or ONE,)) for each in coded]
+    jobs = [
+        Job(each.sql, len(each.category_of_code), (query.compiler.size or ONE,)) for each in coded
+    ]
     sums, shares = crossed(query, jobs, [Split(Sql("0"), (0,))]) if jobs else {}, []
     for each, job in zip(coded, jobs, strict=True):
-        sizes = sum_by(each.places, sums[job].ravel(), len(each.dimension.categories))
+        sizes = sum_by(each.category_of_code, sums[job].ravel(), len(each.dimension.categories))
         sizes *= ~query.unanswered([each.dimension])
         shares.append(ratio(sizes, sizes.sum()))
     return shares

@@ -13,8 +13,8 @@ from dashboard.model.reconcile import reconcile
 from dashboard.model.rights import OPERATOR, Rights
 from dashboard.model.view import View
 from dashboard.query.engines import Engines
-from dashboard.query.pace import Pace
 from dashboard.query.query import Query
+from dashboard.query.scan_policy import ScanPolicy
 from dashboard.settings import Settings
 from dashboard.store import disk, queue
 from dashboard.store.catalogue import Catalogue
@@ -50,10 +50,12 @@ class Workspace:
         self.uploads = Uploads(settings, database.scratch, rights)
 
     def query(
-        self, dataset: Dataset, view: View, all_text: bool = False, pace: Pace | None = None
+        self, dataset: Dataset, view: View, all_text: bool = False, policy: ScanPolicy | None = None
     ) -> Query:
         engine = self._engines.of(dataset)
-        return Query(engine.paced(pace) if pace else engine, dataset.schema, view, all_text)
+        return Query(
+            engine.with_policy(policy) if policy else engine, dataset.schema, view, all_text
+        )
 
     def new_view(self, dataset: Dataset) -> View:
         """With the dataset's own weight, and any targets that it was imported with."""
@@ -138,8 +140,8 @@ class Workspace:
         self._engines.close_missing()
 
     def prepare(self) -> None:
-        """Write the stand-ins that the tables in use lack, each in an import's turn."""
-        for file in self._engines.lacking_stand_ins():
+        """Write the summary tables that the tables in use lack, each in an import's turn."""
+        for file in self._engines.missing_summary_files():
             with (
                 suppress(OSError, Unavailable),
                 queue.turn(self.settings.data_dir, lambda: None),

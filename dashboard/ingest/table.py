@@ -10,11 +10,11 @@ from pathlib import Path
 import duckdb
 
 from dashboard.ingest.cells import quoted
+from dashboard.ingest.column_stats import measured
 from dashboard.ingest.columns.kinds import convert_columns
 from dashboard.ingest.columns.names import of_weight
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.formats.readers import stage_file
-from dashboard.ingest.measuring import measured
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Doubt, FileColumn, Fix, Reading, Source, doubt
 from dashboard.ingest.sheet.shown import first_rows

@@ -38,10 +38,10 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class Regrouping:
-    """Other categories for a dimension: `places` gives the new index for each old one."""
+    """Other categories for a dimension: `new_index` gives the new index for each old one."""
 
     dimension: Dimension
-    places: Ints
+    new_index: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +118,7 @@ class Crosstab:
         found = [(d, regroupings.get(d.name), self.column(d.name)) for d in self.dimensions]
         return self.recoded(
             [new.dimension if new else old for old, new, _ in found],
-            [new.places[codes] if new else codes for _, new, codes in found],
+            [new.new_index[codes] if new else codes for _, new, codes in found],
         )
 
     def over(self, names: Sequence[str]) -> Self:
@@ -192,7 +192,7 @@ class PairCounts:
         for old in self.dimensions:
             new = regroupings.get(old.name) or Regrouping(old, np.arange(len(old.categories)))
             dimensions.append(new.dimension)
-            numbers.append(start + new.places)
+            numbers.append(start + new.new_index)
             start += len(new.dimension.categories)
         new_number = np.concatenate(numbers)
         cell_of = new_number[self.first] * start + new_number[self.second]

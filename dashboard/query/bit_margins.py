@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.model.counts import Floats
 from dashboard.query import bit_pairs
 from dashboard.query.bit_sets import BitSets, groups_of, stretches, words_of
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Grouping
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
 
@@ -16,17 +16,23 @@ _MOST_CODES, _WORDS_AT_ONCE = 64, 1 << 15
 
 
 def bit_margins(
-    query: Query, coded: Sequence[Coded], group: Sql, groups: int
+    query: Query, coded: Sequence[Grouping], group: Sql, groups: int
 ) -> list[Floats] | None:
     """For each dimension, its codes × the values of `group`. None where a scan suits better."""
-    engine, compiler = query.engine, query.exact().counter(coded, lambda _: [group])
+    engine, compiler = query.engine, query.exact().compiler_for(coded, lambda _: [group])
     suited = engine.dialect.in_process and compiler.rows >= bit_pairs.LEAST_ROWS
-    if not suited or compiler.size or any(len(each.places) > _MOST_CODES for each in coded):
+    if (
+        not suited
+        or compiler.size
+        or any(len(each.category_of_code) > _MOST_CODES for each in coded)
+    ):
         return None
     engine.expect(compiler.rows * len(coded))
-    plain = [replace(each, places=np.arange(len(each.places))) for each in coded]
+    plain = [
+        replace(each, category_of_code=np.arange(len(each.category_of_code))) for each in coded
+    ]
     sets = [BitSets(engine, compiler, each) for each in plain]
-    found = [np.zeros((len(each.places), groups)) for each in coded]
+    found = [np.zeros((len(each.category_of_code), groups)) for each in coded]
     for words in stretches(words_of(compiler), _WORDS_AT_ONCE):
         masks = groups_of(engine, compiler, group, groups, words)
         sizes = np.bitwise_count(masks).sum(axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.model.counts import Floats, Ints
 from dashboard.query.bit_sets import Bits, BitSets, passing, stretches, words_of
-from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.engine import Engine
 from dashboard.query.packs import Cells
 
@@ -19,7 +19,7 @@ _WORDS_IN_A_SUM = 1023
 _THREADS = 2
 
 
-def suits(compiler: Compiler, coded: Sequence[Coded], packs: int) -> bool:
+def suits(compiler: Compiler, coded: Sequence[Grouping], packs: int) -> bool:
     """Whether this is quicker than a `bincount` for each pair of that many packs."""
     widths = [len(each.dimension.categories) for each in coded]
     if compiler.size or compiler.rows < LEAST_ROWS or sum(widths) > _MOST_CATEGORIES:
@@ -29,7 +29,7 @@ def suits(compiler: Compiler, coded: Sequence[Coded], packs: int) -> bool:
     return sets**2 / 2 / 64 < 3 * packs**2 / 2 + 6 * len(coded)
 
 
-def bit_cells(engine: Engine, compiler: Compiler, coded: Sequence[Coded]) -> Cells | None:
+def bit_cells(engine: Engine, compiler: Compiler, coded: Sequence[Grouping]) -> Cells | None:
     """Categories are numbered from 0, through all of `coded`. None if a kept file was damaged."""
     starts = np.cumsum([0, *(len(each.dimension.categories) for each in coded)])
     sets, count = [BitSets(engine, compiler, each) for each in coded], int(starts[-1])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.engine import Engine
 from dashboard.query.ordered_rows import in_order
 from dashboard.query.sql import Sql, all_of
@@ -23,15 +23,15 @@ _WORDS_AT_ONCE = 1 << 16
 class BitSets:
     """Of one dimension, in all rows."""
 
-    def __init__(self, engine: Engine, compiler: Compiler, coded: Coded) -> None:
-        self._engine, self._compiler, self._coded = engine, compiler, coded
-        self._words, self._codes = words_of(compiler), len(coded.places)
+    def __init__(self, engine: Engine, compiler: Compiler, coded: Grouping) -> None:
+        self._engine, self._compiler, self._groupings = engine, compiler, coded
+        self._words, self._codes = words_of(compiler), len(coded.category_of_code)
         kept = coded.usual and self._codes <= _MOST_KEPT_CODES
-        self._file = self._kept(engine.beside(coded.sql, "bits")) if kept else None
+        self._file = self._kept(engine.sidecar_path(coded.sql, "bits")) if kept else None
 
     def read(self, words: range, into: Bits) -> None:
         """`into` is all zero, and has a row for each category."""
-        places = self._coded.places
+        places = self._groupings.category_of_code
         if self._file:
             row: Any = np.empty(len(words), np.uint64)
             with suppress(OSError), self._file.open("rb", buffering=0) as file:
@@ -66,21 +66,21 @@ class BitSets:
 
     def _fetched(self, words: range) -> NDArray[Any]:
         kind = "UTINYINT" if self._codes <= 256 else "UINTEGER"
-        code = Sql.of(f"({{}})::{kind}", self._coded.sql)
+        code = Sql.of(f"({{}})::{kind}", self._groupings.sql)
         return _column(self._engine, self._compiler, code, words)
 
 
 def passing(engine: Engine, compiler: Compiler, words: range) -> Bits:
     """The one set of the rows that the filters keep."""
-    if tests := [test.sql for test in compiler.tests]:
-        return _packed(_column(engine, compiler, all_of(tests), words), len(words))
+    if predicates := [predicate.sql for predicate in compiler.predicates]:
+        return _packed(_column(engine, compiler, all_of(predicates), words), len(words))
     rows = min(compiler.rows, 64 * words.stop) - 64 * words.start
     return _packed(np.ones(rows, bool), len(words))
 
 
 def groups_of(engine: Engine, compiler: Compiler, group: Sql, count: int, words: range) -> Bits:
     """For each value of `group` below `count`, its rows that the filters keep."""
-    kept = all_of([test.sql for test in compiler.tests])
+    kept = all_of([predicate.sql for predicate in compiler.predicates])
     code = Sql.of(f"(CASE WHEN {{}} THEN {{}} ELSE {count} END)::UTINYINT", kept, group)
     column = _column(engine, compiler, code, words)
     return np.array([_packed(column == value, len(words)) for value in range(count)])

@@ -13,7 +13,7 @@ from cachetools import LRUCache
 from filelock import FileLock
 from numpy.typing import NDArray
 
-from dashboard.query.pace import Superseded
+from dashboard.query.scan_policy import Superseded
 from dashboard.store import cache_files, disk
 
 Arrays = tuple[NDArray[Any], ...]

@@ -30,26 +30,26 @@ from dashboard.model.view import Bins, Composed, Condition, Key, Rule, View
 from dashboard.query.dialect import Dialect
 from dashboard.query.rollups import rollup_layers
 from dashboard.query.sql import Sql, all_of, among, any_of, bound, first_match
-from dashboard.query.stand_ins import StandIn
+from dashboard.query.summary_tables import SummaryTable
 
 _OWN_FIELD = r"\b[au][0-9]+\b"
 """That of a roll-up, or of a user's dimension."""
 
 
 @dataclass(frozen=True, eq=False)
-class Coded:
+class Grouping:
     """A dimension, and the SQL that gives each row's code in it."""
 
     dimension: Dimension
     sql: Sql
-    places: Ints
+    category_of_code: Ints
     """The index of the category that each code stands for."""
     usual: bool = False
     """Every view has this `sql` for a stored column, until it merges or cuts it."""
 
 
 @dataclass(frozen=True)
-class Test:
+class Predicate:
     """A filter. If a row's `code` settles it, `passing` says for each code whether it passes."""
 
     sql: Sql
@@ -58,7 +58,7 @@ class Test:
 
 
 @dataclass(frozen=True)
-class Weight:
+class ComputedWeight:
     """A column that is computed from any of the others."""
 
     column: Column
@@ -67,32 +67,32 @@ class Weight:
 
 class Compiler:
     def __init__(
-        self, schema: Schema, view: View, dialect: Dialect, raked: Weight | None = None
+        self, schema: Schema, view: View, dialect: Dialect, raked: ComputedWeight | None = None
     ) -> None:
         """`schema` already has the view's roll-ups."""
         self.schema = with_composed(schema, view.composed)
         if raked:
             self.schema = self.schema.but(columns=(*self.schema.columns, raked.column))
         self.view, self.dialect, self._raked = view, dialect, raked
-        self.stand_in: StandIn | None = None
+        self.summary_table: SummaryTable | None = None
         self._scales = schema.derive(opinion_scales)
 
-    def on(self, stand_in: StandIn) -> "Compiler":
-        """The same view of a shorter table. `count`, `size` and `weight` allow for its `times`."""
+    def on(self, summary_table: SummaryTable) -> "Compiler":
+        """Compile the same view against a summary table, allowing for its `row_count`."""
         own = copy(self)
-        own.stand_in = stand_in
+        own.summary_table = summary_table
         return own
 
     @property
     def rows(self) -> int:
         """Of the table that is read."""
-        return (self.stand_in or self.schema).rows
+        return (self.summary_table or self.schema).rows
 
     @property
-    def thinning(self) -> float:
-        return self.stand_in.thinning if self.stand_in else 1
+    def sampling_factor(self) -> float:
+        return self.summary_table.sampling_factor if self.summary_table else 1
 
-    def coded(self, name: str, texts: Sequence[str] = ()) -> Coded:
+    def grouping(self, name: str, texts: Sequence[str] = ()) -> Grouping:
         """The dimension `name`. A text column's categories are `texts`, Missing and Other."""
         column, shape = self.schema.column(name), self.view.shape(name)
         keys, sql = _unmerged(self.dialect, column, shape.bins or Bins(), texts)
@@ -127,39 +127,41 @@ class Compiler:
         )
         own = merges or shape.bins or texts or re.match(_OWN_FIELD, column.field)
         usual = not own and not (self._raked and column is self._raked.column)
-        return Coded(dimension, first_match(merges, sql), np.array(places), usual)
+        return Grouping(dimension, first_match(merges, sql), np.array(places), usual)
 
     def rule(self, rule: Rule) -> Sql:
         """True for the rows that meet `rule`, and false for the others. It is never NULL."""
         return all_of(self._condition(condition) for condition in rule)
 
     @cached_property
-    def tests(self) -> list[Test]:
+    def predicates(self) -> list[Predicate]:
         """What the shown rows pass, with the newest filter last."""
-        dropped = [Test(Sql.of("NOT {}", self.rule(rule))) for rule in self.view.without]
-        return dropped + [self._test(condition) for condition in self.view.filters]
+        dropped = [Predicate(Sql.of("NOT {}", self.rule(rule))) for rule in self.view.without]
+        return dropped + [self._predicate(condition) for condition in self.view.filters]
 
-    def _test(self, condition: Condition) -> Test:
+    def _predicate(self, condition: Condition) -> Predicate:
         column, sql = self.schema.column(condition.dimension), self._condition(condition)
         if column.kind in ("text", "multi"):
-            return Test(sql)
+            return Predicate(sql)
         keys, code = _unmerged(
             self.dialect, column, self.view.shape(column.name).bins or Bins(), ()
         )
         wanted = _wanted(column, condition)
         if column.kind != "category" and not wanted <= {*keys, None}:
-            return Test(sql)
-        return Test(sql, code, tuple((key in wanted) != condition.negated for key in (*keys, None)))
+            return Predicate(sql)
+        return Predicate(
+            sql, code, tuple((key in wanted) != condition.negated for key in (*keys, None))
+        )
 
     @property
     def size(self) -> Sql | None:
         """What a row adds to a ribbon's width, unless that is 1."""
-        field, short = self._size_field, self.stand_in
+        field, short = self._size_field, self.summary_table
         if field is None:
-            return Sql("times") if short else None
+            return Sql("row_count") if short else None
         if short and field in short.summed:
             return Sql(f"sum_{field}")
-        return Sql(f"(coalesce({field}, 0) * times)" if short else f"coalesce({field}, 0)")
+        return Sql(f"(coalesce({field}, 0) * row_count)" if short else f"coalesce({field}, 0)")
 
     @property
     def _size_field(self) -> str | None:
@@ -169,7 +171,7 @@ class Compiler:
     @property
     def count(self) -> Sql:
         """The number of a group's rows."""
-        return Sql("sum(times)" if self.stand_in else "count(*)")
+        return Sql("sum(row_count)" if self.summary_table else "count(*)")
 
     def total(self, value: Sql | str, where: str = "") -> Sql:
         """The sum of `value` over a group's rows, or over those that meet `where`."""
@@ -180,15 +182,17 @@ class Compiler:
     def weight(self) -> str:
         """What a row counts for in a mean."""
         size = self.size
-        return size.text if size and self.view.weight else "times" if self.stand_in else "1"
+        return (
+            size.text if size and self.view.weight else "row_count" if self.summary_table else "1"
+        )
 
     def per_case(self, weight: Sql) -> Sql:
         """A row's `weight` is that of one case, unless a frequency table was raked."""
         raking, field = self.view.raked, self._size_field
-        if self.stand_in and field in self.stand_in.summed:
+        if self.summary_table and field in self.summary_table.summed:
             weight = Sql(f"coalesce(squares_{field} / nullif(sum_{field}, 0), 0)")
-        elif self.stand_in:
-            weight = Sql.of("({} / times)", weight)
+        elif self.summary_table:
+            weight = Sql.of("({} / row_count)", weight)
         if not (raking and raking.start and raking.counts_cases):
             return weight
         cases = self.schema.column(raking.start.column).field
@@ -200,22 +204,27 @@ class Compiler:
         rest: str = "",
         where: Sql | None = None,
         part: str = "true",
-        tests: Iterable[Sql] | None = None,
+        predicates: Iterable[Sql] | None = None,
     ) -> Sql:
-        """A query of the filtered rows, or of those that pass `tests`.
+        """A query of the filtered rows, or of those that pass `predicates`.
 
         `part` limits them by `rowid`, and `n` is a row's number.
         """
         chosen = Sql.joined(", ", fields)
         # Sorted, so that the same rows have the same cache key however the filters came about.
-        passed = sorted((test.sql for test in self.tests) if tests is None else tests, key=repr)
-        test = all_of([*passed, *([where] if where else [])])
-        table = f"beside.{self.stand_in.name}" if self.stand_in else self.dialect.table
+        passed = sorted(
+            (predicate.sql for predicate in self.predicates) if predicates is None else predicates,
+            key=repr,
+        )
+        predicate = all_of([*passed, *([where] if where else [])])
+        table = f"summaries.{self.summary_table.name}" if self.summary_table else self.dialect.table
         source = Sql(f"(SELECT *, rowid AS n FROM {table} WHERE {part})")
-        for layer in self._layers(chosen.text + " " + test.text + " " + rest):
+        for layer in self._layers(chosen.text + " " + predicate.text + " " + rest):
             source = Sql.of("(SELECT *, {} FROM {})", layer, source)
         # Without a name of its own, Spark can read WHERE as the subquery's.
-        return Sql.of("SELECT {} FROM {} AS source WHERE {} {}", chosen, source, test, Sql(rest))
+        return Sql.of(
+            "SELECT {} FROM {} AS source WHERE {} {}", chosen, source, predicate, Sql(rest)
+        )
 
     def _layers(self, text: str) -> list[Sql]:
         """The roll-ups, user's dimensions and weight that `text` needs, each computed once."""
@@ -241,15 +250,15 @@ class Compiler:
         if column.kind == "category":
             wanted = _wanted(column, condition)
             codes = [code for code, key in enumerate((*column.labels, None)) if key in wanted]
-            test = among(Sql(column.field), codes)
+            predicate = among(Sql(column.field), codes)
         else:
             keys = sorted({key for key in condition.keys if key is not None})
             missing = "true" if None in condition.keys else "false"
-            test = Sql.of(
+            predicate = Sql.of(
                 f"CASE WHEN {column.field} IS NULL THEN {missing} ELSE {{}} END",
                 _is_any_of(self.dialect, column, keys),
             )
-        return Sql.of("NOT ({})", test) if condition.negated else test
+        return Sql.of("NOT ({})", predicate) if condition.negated else predicate
 
 
 def _wanted(column: Column, condition: Condition) -> set[Key]:

@@ -81,7 +81,7 @@ def crossed(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> dict[
     # The statement holds the filters, and what the view's own columns mean.
     rows = query.compiler.select([*_expressions(jobs), *(split.code for split in splits)])
     key = rows, tuple(jobs), tuple(splits)
-    found = query.engine.remembered(key, lambda: count(query, jobs, splits))
+    found = query.engine.memoize(key, lambda: count(query, jobs, splits))
     return dict(zip(jobs, found, strict=True))
 
 
@@ -151,9 +151,9 @@ def _chunks(
     types = {job.code: "UTINYINT" if job.width <= 256 else "INTEGER" for job in jobs}
     types |= {s.code: "BIGINT" for s in splits if s.code not in types or s.values[-1] > 255}
     terms = dict.fromkeys(term for job in jobs for term in job.terms)
-    compiler = query.exact().counter((), lambda _: [*types, *terms])
-    times = " * times" if compiler.stand_in else ""
-    types |= {term: f"DOUBLE{times}" for term in terms if term != ONE or times}
+    compiler = query.exact().compiler_for((), lambda _: [*types, *terms])
+    row_count = " * row_count" if compiler.summary_table else ""
+    types |= {term: f"DOUBLE{row_count}" for term in terms if term != ONE or row_count}
     wanted = list(types)
     fields = [Sql.of(f"({{}})::{types[each]} AS d{i}", each) for i, each in enumerate(wanted)]
     step = _BYTES_AT_ONCE // (40 + sum(1 if kind == "UTINYINT" else 8 for kind in types.values()))

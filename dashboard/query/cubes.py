@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.query.cache import Arrays
-from dashboard.query.compiler import Coded, Compiler, Test
+from dashboard.query.compiler import Compiler, Grouping, Predicate
 from dashboard.query.engine import Engine
 from dashboard.query.sql import Sql
 
@@ -28,11 +28,16 @@ class _Cube:
     applied: frozenset[Sql]
     codes: tuple[Sql, ...]
 
-    def serves(self, meaning: Hashable, tests: Sequence[Test], codes: Sequence[Sql]) -> bool:
+    def serves(
+        self, meaning: Hashable, predicates: Sequence[Predicate], codes: Sequence[Sql]
+    ) -> bool:
         return (
             set(codes) <= set(self.codes)
-            and self.applied <= {test.sql for test in tests}
-            and all(test.sql in self.applied or test.code in self.codes for test in tests)
+            and self.applied <= {predicate.sql for predicate in predicates}
+            and all(
+                predicate.sql in self.applied or predicate.code in self.codes
+                for predicate in predicates
+            )
             and self.meaning == meaning
         )
 
@@ -40,51 +45,60 @@ class _Cube:
 def cells(
     engine: Engine,
     compiler: Compiler,
-    coded: Sequence[Coded],
-    figures: Sequence[Sql],
+    coded: Sequence[Grouping],
+    aggregates: Sequence[Sql],
     most: int | None = None,
 ) -> tuple[Arrays, Arrays]:
     """The codes and the figures of the filtered rows, by cell. Several cells can share codes.
 
     With `most`, it stops after one cell more than that.
     """
-    view, tests, wanted = compiler.view, compiler.tests, [each.sql for each in coded]
-    meaning = (tuple(figures), view.composed, view.rollups, view.raked, most, compiler.stand_in)
+    view, predicates, wanted = compiler.view, compiler.predicates, [each.sql for each in coded]
+    meaning = (
+        tuple(aggregates),
+        view.composed,
+        view.rollups,
+        view.raked,
+        most,
+        compiler.summary_table,
+    )
     small = max(MOST_CELLS, compiler.rows // 50) if most is None else -1
     usable = [
         (cube, arrays)
-        for cube, arrays in engine.held(_Cube)
-        if len(arrays[0]) <= small and cube.serves(meaning, tests, wanted)
+        for cube, arrays in engine.cache_entries(_Cube)
+        if len(arrays[0]) <= small and cube.serves(meaning, predicates, wanted)
     ]
-    planned = _planned(meaning, tests, coded, MOST_CELLS if most is None else 0)
+    planned = _planned(meaning, predicates, coded, MOST_CELLS if most is None else 0)
     cube = min(usable, key=lambda found: len(found[1][0]))[0] if usable else planned
-    arrays = engine.remembered(cube, lambda: engine.fetch(_select(compiler, cube, figures, most)))
+    arrays = engine.memoize(cube, lambda: engine.fetch(_select(compiler, cube, aggregates, most)))
     columns, keep = dict(zip(cube.codes, arrays, strict=False)), np.ones(len(arrays[0]), bool)
-    for test in tests:
-        if test.code and test.sql not in cube.applied:
-            keep &= np.array(test.passing)[columns[test.code]]
+    for predicate in predicates:
+        if predicate.code and predicate.sql not in cube.applied:
+            keep &= np.array(predicate.passing)[columns[predicate.code]]
     return (
         tuple(columns[code][keep] for code in wanted),
         tuple(figure[keep] for figure in arrays[len(cube.codes) :]),
     )
 
 
-def _planned(meaning: Hashable, tests: Sequence[Test], coded: Sequence[Coded], room: int) -> _Cube:
-    widths, applied = {each.sql: len(each.places) for each in coded}, set()
+def _planned(
+    meaning: Hashable, predicates: Sequence[Predicate], coded: Sequence[Grouping], room: int
+) -> _Cube:
+    widths, applied = {each.sql: len(each.category_of_code) for each in coded}, set()
     # The newest filter is the likeliest to change again.
-    for test in reversed(tests):
-        wider = widths | {test.code: len(test.passing)} if test.code else None
+    for predicate in reversed(predicates):
+        wider = widths | {predicate.code: len(predicate.passing)} if predicate.code else None
         if wider and math.prod(wider.values()) <= room:
             widths = wider
         else:
-            applied.add(test.sql)
+            applied.add(predicate.sql)
     # Sorted, so that reordering the axes finds the same cached result.
     return _Cube(meaning, frozenset(applied), tuple(sorted(widths, key=repr)))
 
 
-def _select(compiler: Compiler, cube: _Cube, figures: Sequence[Sql], most: int | None) -> Sql:
+def _select(compiler: Compiler, cube: _Cube, aggregates: Sequence[Sql], most: int | None) -> Sql:
     fields = [Sql.of(f"{{}} AS d{i}", code) for i, code in enumerate(cube.codes)]
     groups = ", ".join(f"d{i}" for i in range(len(cube.codes)))
     limit = "" if most is None else f"LIMIT {most + 1}"
     rest = f"{groups and 'GROUP BY'} {groups} HAVING count(*) > 0 {limit}"
-    return compiler.select([*fields, *figures], rest, tests=cube.applied)
+    return compiler.select([*fields, *aggregates], rest, predicates=cube.applied)

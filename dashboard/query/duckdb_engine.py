@@ -16,10 +16,10 @@ from dashboard.model.errors import Unavailable, Unfinished
 from dashboard.query.cache import Arrays, Cache
 from dashboard.query.dialect import DUCKDB
 from dashboard.query.engine import Engine
-from dashboard.query.pace import Superseded
+from dashboard.query.scan_policy import Superseded
 from dashboard.query.sql import Sql
-from dashboard.query.stand_in_files import StandInFile
-from dashboard.query.stand_ins import StandIn, fields_in
+from dashboard.query.summary_files import SummaryFile
+from dashboard.query.summary_tables import SummaryTable, fields_in
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
 
@@ -53,14 +53,14 @@ class DuckDbEngine(Engine):
         if dataset.schema.rows > _LONG_ROWS:
             # Five or six small codes then index an array, which takes a third less than hashing.
             self._db.execute("SET perfect_ht_threshold = 17")
-        self.kept = StandInFile(self._db, dataset, settings)
+        self.summary_file = SummaryFile(self._db, dataset, settings)
         self._db.execute("SET enable_external_access = false; SET lock_configuration = true")
 
-    def stand_ins(self) -> Mapping[str, StandIn]:
-        return self.kept.ready()
+    def summary_tables(self) -> Mapping[str, SummaryTable]:
+        return self.summary_file.ready()
 
     def fetch(self, sql: Sql) -> Arrays:
-        long = self.pace.hurried and DUCKDB.table in sql.text
+        long = self.policy.fast_only and DUCKDB.table in sql.text
         self.expect(self._schema.rows * len(self._fields & fields_in(sql.text)) if long else 0)
         with self._naming_damage(sql), self._db.cursor() as cursor, self._limited(cursor):
             columns = cursor.execute(sql.text, _parameters(sql)).fetchnumpy()
@@ -81,7 +81,7 @@ class DuckDbEngine(Engine):
             yield
         except duckdb.Error as error:
             if DUCKDB.table not in sql.text and isinstance(error, duckdb.IOException):
-                self.kept.discard()
+                self.summary_file.discard()
                 raise Unavailable("A cached summary was damaged. Try again.") from error
             self._dataset.check_sound()
             raise
@@ -90,7 +90,7 @@ class DuckDbEngine(Engine):
     def _limited(self, cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
         self.scans += 1
         finished, deadline = Event(), time.monotonic() + self._seconds
-        superseded = self.pace.superseded or (lambda: False)
+        superseded = self.policy.superseded or (lambda: False)
 
         def watch() -> None:
             # Repeated, since an interruption that comes before the query has begun is lost.

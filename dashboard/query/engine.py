@@ -10,9 +10,9 @@ from typing import Any, Self, TypeVar
 from dashboard.model.errors import Unfinished
 from dashboard.query.cache import Arrays, Cache, on_disk
 from dashboard.query.dialect import Dialect
-from dashboard.query.pace import NotYet, Pace, Superseded
+from dashboard.query.scan_policy import ScanPolicy, ScanTooLong, Superseded
 from dashboard.query.sql import Sql
-from dashboard.query.stand_ins import StandIn
+from dashboard.query.summary_tables import SummaryTable
 from dashboard.settings import Settings
 
 T = TypeVar("T")
@@ -23,26 +23,26 @@ class Engine(ABC):
 
     def __init__(self, path: Path, settings: Settings, cache: Cache) -> None:
         self.path, self._seconds, self._cache = path, settings.query_seconds, cache
-        self.scans, self.pace = 0, Pace()
+        self.scans, self.policy = 0, ScanPolicy()
         self.quick_values = settings.quick_scan_millions * 1e6
 
-    def paced(self, pace: Pace) -> Self:
+    def with_policy(self, policy: ScanPolicy) -> Self:
         own = copy(self)
-        own.pace = pace
+        own.policy = policy
         return own
 
     def expect(self, values: float) -> None:
         """Before a scan that reads this many."""
-        if self.pace.hurried and values > self.quick_values:
-            raise NotYet
-        if self.pace.superseded and self.pace.superseded():
+        if self.policy.fast_only and values > self.quick_values:
+            raise ScanTooLong
+        if self.policy.superseded and self.policy.superseded():
             raise Superseded
 
-    def stand_ins(self) -> Mapping[str, StandIn]:
+    def summary_tables(self) -> Mapping[str, SummaryTable]:
         """Those that are ready."""
         return {}
 
-    def beside(self, key: Hashable, suffix: str) -> Path:
+    def sidecar_path(self, key: Hashable, suffix: str) -> Path:
         """A file for a result, which is removed with the table's."""
         digest = hashlib.sha256(repr(key).encode(errors="replace")).hexdigest()[:24]
         return self.path.with_suffix(f".{digest}.{suffix}")
@@ -56,18 +56,18 @@ class Engine(ABC):
         """The result's rows, as a stream. The time limit holds until the first is ready."""
 
     def cached(self, sql: Sql) -> Arrays:
-        return self.remembered(sql, lambda: self.fetch(sql))
+        return self.memoize(sql, lambda: self.fetch(sql))
 
-    def remembered(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
-        get = self._cache.get_alone if self.pace.hurried else self._cache.get
+    def memoize(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
+        get = self._cache.get_alone if self.policy.fast_only else self._cache.get
         return get((self.path, key), compute)
 
-    def lasting(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
+    def cache_on_disk(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
         """Also kept beside the table's file."""
-        waiting = not self.pace.hurried
-        return self.remembered(key, lambda: on_disk(self.beside(key, "npz"), compute, waiting))
+        waiting = not self.policy.fast_only
+        return self.memoize(key, lambda: on_disk(self.sidecar_path(key, "npz"), compute, waiting))
 
-    def held(self, kind: type[T]) -> list[tuple[T, Arrays]]:
+    def cache_entries(self, kind: type[T]) -> list[tuple[T, Arrays]]:
         """The remembered results whose keys are of this type."""
         entries = self._cache.items()
         return [

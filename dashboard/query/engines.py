@@ -11,7 +11,7 @@ from dashboard.query.cache import Cache
 from dashboard.query.duckdb_engine import DuckDbEngine
 from dashboard.query.engine import Engine
 from dashboard.query.spark.engine import SparkEngine
-from dashboard.query.stand_in_files import StandInFile
+from dashboard.query.summary_files import SummaryFile
 from dashboard.settings import Settings
 from dashboard.store import disk
 from dashboard.store.dataset import Dataset
@@ -40,11 +40,13 @@ class Engines:
                 self._open[path] = _OpenTable(kind(dataset, self._settings, self._cache), stamp)
             return self._open[path].engine
 
-    def lacking_stand_ins(self) -> list[StandInFile]:
+    def missing_summary_files(self) -> list[SummaryFile]:
         with self._lock:
             # The base class's lookup, which doesn't count as a use.
             engines = [cachetools.Cache.__getitem__(self._open, path).engine for path in self._open]
-        return [e.kept for e in engines if isinstance(e, DuckDbEngine) and e.kept.due]
+        return [
+            e.summary_file for e in engines if isinstance(e, DuckDbEngine) and e.summary_file.due
+        ]
 
     def close_missing(self) -> None:
         """Let go of the tables whose files are gone, and of their results."""

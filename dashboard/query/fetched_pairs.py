@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dashboard.model.counts import Floats, Ints, distinct_rows, sum_by
 from dashboard.query.bit_pairs import bit_cells, suits
-from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.engine import Engine
 from dashboard.query.ordered_rows import in_order
 from dashboard.query.packs import Cells, Pack, packed
@@ -20,7 +20,7 @@ _WIDEST = 256
 
 
 def fetched_cells(
-    engine: Engine, compiler: Compiler, coded: Sequence[Coded], starts: Ints
+    engine: Engine, compiler: Compiler, coded: Sequence[Grouping], starts: Ints
 ) -> Iterator[Cells]:
     widths = np.diff(starts).tolist()
     if narrow := [i for i, width in enumerate(widths) if width <= _WIDEST]:
@@ -40,12 +40,15 @@ def fetched_cells(
 
 
 def _chunks(
-    engine: Engine, compiler: Compiler, coded: Sequence[Coded]
+    engine: Engine, compiler: Compiler, coded: Sequence[Grouping]
 ) -> Iterator[tuple[list[NDArray[np.uint8]], Floats | None]]:
     """Each dimension's category and the size of each row, a bounded number of rows at a time."""
     size = compiler.size
     fields = [
-        Sql.of(f"({{}})::{'UTINYINT' if len(each.places) <= 256 else 'UINTEGER'} AS d{i}", each.sql)
+        Sql.of(
+            f"({{}})::{'UTINYINT' if len(each.category_of_code) <= 256 else 'UINTEGER'} AS d{i}",
+            each.sql,
+        )
         for i, each in enumerate(coded)
     ]
     fields += [size] if size else []
@@ -54,8 +57,9 @@ def _chunks(
         columns = list(in_order(engine, compiler, fields, range(start, start + step)))
         codes = [
             column
-            if column.dtype == np.uint8 and np.array_equal(each.places, range(len(each.places)))
-            else each.places.astype(np.uint8)[column]
+            if column.dtype == np.uint8
+            and np.array_equal(each.category_of_code, range(len(each.category_of_code)))
+            else each.category_of_code.astype(np.uint8)[column]
             for each, column in zip(coded, columns, strict=False)
         ]
         yield codes, columns[-1] if size else None
@@ -83,11 +87,11 @@ def _packed_cells(
         yield categories[start + down], categories[start + across], strip[down, across]
 
 
-def _grouped(engine: Engine, compiler: Compiler, a: Coded, b: Coded) -> Cells:
+def _grouped(engine: Engine, compiler: Compiler, a: Grouping, b: Grouping) -> Cells:
     """The filled cells of a pair that is too wide for a dense table."""
     size = compiler.total(compiler.size or "1")
     fields = [Sql.of("{} AS a", a.sql), Sql.of("{} AS b", b.sql), size]
     codes_a, codes_b, sizes = engine.fetch(compiler.select(fields, "GROUP BY a, b"))
-    codes = np.column_stack([a.places[codes_a], b.places[codes_b]])[sizes > 0]
+    codes = np.column_stack([a.category_of_code[codes_a], b.category_of_code[codes_b]])[sizes > 0]
     first, cell = distinct_rows(codes)
     return codes[first, 0], codes[first, 1], sum_by(cell, sizes[sizes > 0], len(first))

@@ -128,11 +128,11 @@ def _rows(
 
 
 def _code(query: Query, colour: str | None) -> Sql:
-    return query.coded(colour).sql if colour else Sql("CAST(0 AS INTEGER)")
+    return query.grouping(colour).sql if colour else Sql("CAST(0 AS INTEGER)")
 
 
 def _places(query: Query, colour: str | None, codes: Ints) -> Ints:
-    return query.coded(colour).places[codes] if colour else codes.astype(np.int64)
+    return query.grouping(colour).category_of_code[codes] if colour else codes.astype(np.int64)
 
 
 def _divided(above: Floats, below: Floats) -> Floats:

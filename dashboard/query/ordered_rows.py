@@ -19,13 +19,13 @@ def in_order(
     compiler: Compiler,
     fields: Sequence[Sql],
     rows: range,
-    tests: Sequence[Sql] | None = None,
+    predicates: Sequence[Sql] | None = None,
 ) -> Iterator[NDArray[Any]]:
     """A column for each field. A long IN becomes a join, after which DuckDB keeps no order."""
     part, place = f"rowid >= {rows.start} AND rowid < {rows.stop}", f"(n - {rows.start})::UINTEGER"
     for first in range(0, len(fields), _COLUMNS_AT_ONCE):
         own = [*fields[first : first + _COLUMNS_AT_ONCE], Sql(f"{place} AS place")]
-        *columns, places = engine.fetch(compiler.select(own, part=part, tests=tests))
+        *columns, places = engine.fetch(compiler.select(own, part=part, predicates=predicates))
         order = (
             np.argsort(places, kind="stable") if (places[1:] < places[:-1]).any() else slice(None)
         )

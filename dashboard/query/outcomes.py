@@ -13,7 +13,7 @@ from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.model.view import Average, Condition, Outcome
 from dashboard.query.cache import Arrays
-from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.cubes import cells
 from dashboard.query.sql import Sql, literal_number
 
@@ -87,22 +87,25 @@ class Outcomes:
         return float(effect) if effect > _CLEAR_EFFECT else 1
 
     def by_category(self, name: str) -> Sums:
-        coded = self.everyone.coded(name)
+        coded = self.everyone.grouping(name)
         [codes], sums = self.cells([coded])
         return sums.pooled(codes, len(coded.dimension.categories))
 
-    def cells(self, coded: Sequence[Coded]) -> tuple[list[Ints], Sums]:
+    def cells(self, coded: Sequence[Grouping]) -> tuple[list[Ints], Sums]:
         """Each cell's category in each dimension, and its sums. Cells can share categories."""
-        compiler = self.query.counter(coded, self._figures)
-        codes, found = cells(self.query.engine, compiler, coded, self._figures(compiler))
-        places = [c.places[own] for c, own in zip(coded, codes, strict=True)]
-        return places, self._sums(found, compiler.thinning)
+        compiler = self.query.compiler_for(coded, self._aggregates)
+        codes, found = cells(self.query.engine, compiler, coded, self._aggregates(compiler))
+        places = [c.category_of_code[own] for c, own in zip(coded, codes, strict=True)]
+        return places, self._sums(found, compiler.sampling_factor)
 
-    def margins(self, expressions: Sequence[Sql | Coded]) -> Iterator[Margin]:
+    def margins(self, expressions: Sequence[Sql | Grouping]) -> Iterator[Margin]:
         """One for each, none of which is ever NULL. Small codes are grouped by together."""
-        packs: list[list[Coded]] = []
-        for coded in (each for each in expressions if isinstance(each, Coded)):
-            if not packs or math.prod(len(c.places) for c in (*packs[-1], coded)) > _PACKED_CODES:
+        packs: list[list[Grouping]] = []
+        for coded in (each for each in expressions if isinstance(each, Grouping)):
+            if (
+                not packs
+                or math.prod(len(c.category_of_code) for c in (*packs[-1], coded)) > _PACKED_CODES
+            ):
                 packs.append([])
             packs[-1].append(coded)
         plain = [each for each in expressions if isinstance(each, Sql)]
@@ -110,7 +113,9 @@ class Outcomes:
         of_codes = (
             margin.merged(codes)
             for pack, margin in zip(packs, found, strict=False)
-            for codes in np.unravel_index(margin.values.astype(int), [len(c.places) for c in pack])
+            for codes in np.unravel_index(
+                margin.values.astype(int), [len(c.category_of_code) for c in pack]
+            )
         )
         of_plain = iter(found[len(packs) :])
         return (next(of_plain if isinstance(each, Sql) else of_codes) for each in expressions)
@@ -120,19 +125,21 @@ class Outcomes:
         for start in range(0, len(expressions), _SETS_AT_ONCE):
             own = expressions[start : start + _SETS_AT_ONCE]
             fields = [Sql.of(f"{{}} AS d{i}", expression) for i, expression in enumerate(own)]
-            compiler = self.query.exact().counter((), partial(self._figures, more=[*own, *ends]))
+            compiler = self.query.exact().compiler_for(
+                (), partial(self._aggregates, more=[*own, *ends])
+            )
             fields += [
-                Sql.of(f"{{}} AS f{i}", f) for i, f in enumerate(self._figures(compiler, ends))
+                Sql.of(f"{{}} AS f{i}", f) for i, f in enumerate(self._aggregates(compiler, ends))
             ]
             sets = ", ".join(f"(d{i})" for i in range(len(own)))
             found = self.query.engine.cached(
                 compiler.select(fields, f"GROUP BY GROUPING SETS ({sets})")
             )
-            figures = np.array(found[len(own) :], dtype=float)
+            aggregates = np.array(found[len(own) :], dtype=float)
             for values in (np.asarray(each, dtype=float) for each in found[: len(own)]):
                 rows = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
-                extremes = figures[-2:, rows] if ends else None
-                yield Margin(values[rows], self._sums(tuple(figures[:, rows])), extremes)
+                extremes = aggregates[-2:, rows] if ends else None
+                yield Margin(values[rows], self._sums(tuple(aggregates[:, rows])), extremes)
 
     @cached_property
     def terms(self) -> list[Sql]:
@@ -150,7 +157,7 @@ class Outcomes:
         first = Sql.of("{} * {}", weight, value)
         return [weight, squared, first, Sql.of("{} * {}", first, value)]
 
-    def _figures(self, compiler: Compiler, more: Sequence[Sql] = ()) -> list[Sql]:
+    def _aggregates(self, compiler: Compiler, more: Sequence[Sql] = ()) -> list[Sql]:
         def total(term: Sql) -> Sql:
             if term.text == "1":
                 return Sql("count(*)")
@@ -159,18 +166,20 @@ class Outcomes:
 
         return [*map(total, dict.fromkeys(self._terms(compiler))), *more]
 
-    def _sums(self, figures: Arrays, thinning: float = 1) -> Sums:
-        found = dict(zip(dict.fromkeys(self.terms), figures, strict=False))
+    def _sums(self, aggregates: Arrays, sampling_factor: float = 1) -> Sums:
+        found = dict(zip(dict.fromkeys(self.terms), aggregates, strict=False))
         parts = np.array([found[term] for term in self.terms], dtype=float)
-        parts[1] *= thinning * (self.design_effect if self._cautious else 1)
+        parts[1] *= sampling_factor * (self.design_effect if self._cautious else 1)
         return Sums(np.nan_to_num(parts), self.rate, self.centre)
 
 
-def _packed(pack: Sequence[Coded]) -> Sql:
+def _packed(pack: Sequence[Grouping]) -> Sql:
     """One code for each combination of theirs."""
     code = Sql("0")
     for coded in pack:
-        code = Sql.of(f"({{}}) * {len(coded.places)} + CAST({{}} AS INTEGER)", code, coded.sql)
+        code = Sql.of(
+            f"({{}}) * {len(coded.category_of_code)} + CAST({{}} AS INTEGER)", code, coded.sql
+        )
     return code
 
 

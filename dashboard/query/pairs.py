@@ -6,26 +6,26 @@ import numpy as np
 
 from dashboard.model.counts import PairCounts
 from dashboard.query.cache import Arrays
-from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.engine import Engine
 from dashboard.query.fetched_pairs import fetched_cells
-from dashboard.query.pace import PAIRING
+from dashboard.query.scan_policy import PAIRING
 from dashboard.query.spark.pairs import exploded_cells
 from dashboard.query.sql import Sql
 
 
 def count_pairs(
-    engine: Engine, compiler: Compiler, coded: Sequence[Coded], lasting: bool
+    engine: Engine, compiler: Compiler, coded: Sequence[Grouping], cache_on_disk: bool
 ) -> PairCounts:
     dimensions = tuple(each.dimension for each in coded)
     fields = [*(each.sql for each in coded), compiler.size or Sql("1")]
-    key = (compiler.select(fields), tuple(each.places.tobytes() for each in coded))
-    keep = engine.lasting if lasting and not compiler.stand_in else engine.remembered
+    key = (compiler.select(fields), tuple(each.category_of_code.tobytes() for each in coded))
+    keep = engine.cache_on_disk if cache_on_disk and not compiler.summary_table else engine.memoize
     return PairCounts(dimensions, *keep(key, lambda: _count(engine, compiler, coded)))
 
 
-def _count(engine: Engine, compiler: Compiler, coded: Sequence[Coded]) -> Arrays:
-    engine.expect(PAIRING * compiler.rows * len(coded) * (not compiler.stand_in))
+def _count(engine: Engine, compiler: Compiler, coded: Sequence[Grouping]) -> Arrays:
+    engine.expect(PAIRING * compiler.rows * len(coded) * (not compiler.summary_table))
     starts = np.cumsum([0, *(len(each.dimension.categories) for each in coded)])
     margins, number = np.zeros(starts[-1]), np.min_scalar_type(-starts[-1] - 1)
     parts: list[Arrays] = [(np.zeros(0, number), np.zeros(0, number), np.zeros(0))]

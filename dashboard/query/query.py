@@ -11,16 +11,16 @@ from dashboard.model.edits import selection_as_rule
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import MAX_DRAWN, Base, Condition, Rule, Shape, View
 from dashboard.model.weights import Weighing, WeightKind, weighing
-from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.column_stats import with_measured
+from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.cubes import cells
 from dashboard.query.engine import Engine
-from dashboard.query.measuring import with_measured
 from dashboard.query.outcomes import Outcomes
-from dashboard.query.pace import NotYet
 from dashboard.query.pairs import count_pairs
 from dashboard.query.raking import Raked, raked
+from dashboard.query.scan_policy import ScanTooLong
 from dashboard.query.sql import Sql, all_of
-from dashboard.query.stand_ins import COMBINATIONS, SAMPLE
+from dashboard.query.summary_tables import COMBINATIONS, SAMPLE
 
 _LEAST_SAMPLED = 500
 """Fewer of the sample's rows make no estimate."""
@@ -38,7 +38,7 @@ class Query:
         self.schema = self.compiler.schema
         """The table's columns, the roll-ups, and the user's dimensions."""
         self._stored, self._all_text = schema, all_text
-        self._coded: dict[str, Coded] = {}
+        self._groupings: dict[str, Grouping] = {}
 
     def but(self, **changes: object) -> "Query":
         """The same table under a changed view."""
@@ -58,29 +58,35 @@ class Query:
 
     def dimension(self, name: str) -> Dimension:
         """All categories, whether or not they have rows under the filters."""
-        return self.coded(name).dimension
+        return self.grouping(name).dimension
 
-    def coded(self, name: str) -> Coded:
-        if name not in self._coded:
-            self._coded[name] = self.compiler.coded(name, self._texts(name))
-        return self._coded[name]
+    def grouping(self, name: str) -> Grouping:
+        if name not in self._groupings:
+            self._groupings[name] = self.compiler.grouping(name, self._texts(name))
+        return self._groupings[name]
 
-    def counter(
-        self, coded: Iterable[Coded], figures: Callable[[Compiler], Iterable[Sql]] | None = None
+    def compiler_for(
+        self,
+        coded: Iterable[Grouping],
+        aggregates: Callable[[Compiler], Iterable[Sql]] | None = None,
     ) -> Compiler:
-        """That of the shortest table which has all that the codes, the size and `figures` need."""
-        ready, codes = self.engine.stand_ins(), [each.sql for each in coded]
-        for name in (COMBINATIONS, SAMPLE) if self.engine.pace.rough else (COMBINATIONS,):
+        """Compile against the smallest table that has every column the query needs."""
+        ready, codes = self.engine.summary_tables(), [each.sql for each in coded]
+        for name in (COMBINATIONS, SAMPLE) if self.engine.policy.allow_sample else (COMBINATIONS,):
             if name in ready:
                 short = self.compiler.on(ready[name])
-                fields = [*codes, short.size or Sql("1"), *(figures(short) if figures else ())]
+                fields = [
+                    *codes,
+                    short.size or Sql("1"),
+                    *(aggregates(short) if aggregates else ()),
+                ]
                 if ready[name].covers(short.select(fields).text):
                     return short
         return self.compiler
 
     def exact(self) -> "Query":
         """With no estimates."""
-        engine = self.engine.paced(replace(self.engine.pace, rough=False))
+        engine = self.engine.with_policy(replace(self.engine.policy, allow_sample=False))
         return Query(engine, self._stored, self.view, self._all_text)
 
     def crosstab(
@@ -90,12 +96,12 @@ class Query:
 
         With `most`, it stops after one cell more than that.
         """
-        coded = [(like or self).coded(name) for name in names]
-        compiler = self.counter(coded, self._figures)
-        codes, found = cells(self.engine, compiler, coded, self._figures(compiler), most)
+        coded = [(like or self).grouping(name) for name in names]
+        compiler = self.compiler_for(coded, self._aggregates)
+        codes, found = cells(self.engine, compiler, coded, self._aggregates(compiler), most)
         rows, sizes, *summary = (column.astype(np.float64) for column in found)
-        if compiler.thinning > 1 and rows.sum() < _LEAST_SAMPLED * compiler.thinning:
-            raise NotYet
+        if compiler.sampling_factor > 1 and rows.sum() < _LEAST_SAMPLED * compiler.sampling_factor:
+            raise ScanTooLong
         statistic = self.view.statistic
         unordered = Crosstab(
             dimensions=(),
@@ -109,7 +115,7 @@ class Query:
         )
         return unordered.recoded(
             [each.dimension for each in coded],
-            [each.places[own] for each, own in zip(coded, codes, strict=True)],
+            [each.category_of_code[own] for each, own in zip(coded, codes, strict=True)],
         )
 
     def margin(self, name: str) -> Floats:
@@ -163,35 +169,39 @@ class Query:
         rule = self.compiler.rule
         blanks = [rule((Condition(dimension=name, keys=(None,)),)) for name in answered]
 
-        def figures(compiler: Compiler) -> Iterable[Sql]:
+        def aggregates(compiler: Compiler) -> Iterable[Sql]:
             size = compiler.size or Sql("1")
             square = Sql.of("{} * {}", size, compiler.per_case(size))
             rest = (Sql.of("CASE WHEN NOT ({}) THEN {} END", blank, square) for blank in blanks)
             return map(compiler.total, (square, *rest))
 
-        compiler = self.counter((), figures)
-        sums: Floats = np.hstack(self.engine.cached(compiler.select(figures(compiler))))
+        compiler = self.compiler_for((), aggregates)
+        sums: Floats = np.hstack(self.engine.cached(compiler.select(aggregates(compiler))))
         return np.nan_to_num(sums)
 
     def pairs(
         self,
         names: Sequence[str],
         regroupings: Mapping[str, Regrouping] | None = None,
-        lasting: bool = False,
+        cache_on_disk: bool = False,
     ) -> PairCounts:
-        """The two-way table of every pair of `names`. A `lasting` result is kept on the disk."""
+        """Count the two-way table of every pair of `names`."""
         coded = []
         for name in names:
-            plain, new = self.coded(name), (regroupings or {}).get(name)
+            plain, new = self.grouping(name), (regroupings or {}).get(name)
             if new:
-                plain = replace(plain, dimension=new.dimension, places=new.places[plain.places])
+                plain = replace(
+                    plain,
+                    dimension=new.dimension,
+                    category_of_code=new.new_index[plain.category_of_code],
+                )
             coded.append(plain)
-        return count_pairs(self.engine, self.counter(coded), coded, lasting)
+        return count_pairs(self.engine, self.compiler_for(coded), coded, cache_on_disk)
 
-    def _figures(self, compiler: Compiler) -> list[Sql]:
+    def _aggregates(self, compiler: Compiler) -> list[Sql]:
         statistic, total, weight = self.view.statistic, compiler.total, compiler.weight
         size = total(compiler.size) if compiler.size else compiler.count
-        sizes = [Sql.of("{} AS row_count", compiler.count), Sql.of("{} AS size", size)]
+        sizes = [Sql.of("{} AS n_rows", compiler.count), Sql.of("{} AS size", size)]
         if statistic is None:
             return sizes
         number = self.schema.number_column(statistic.column).field

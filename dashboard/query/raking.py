@@ -13,7 +13,7 @@ from dashboard.model.phrases import amount, labelled_keys, listed, share
 from dashboard.model.raking import rake
 from dashboard.model.schema import QUANTILE_STEPS, Column, Schema
 from dashboard.model.view import Condition, Raking, Target, View
-from dashboard.query.compiler import Compiler, Weight
+from dashboard.query.compiler import Compiler, ComputedWeight
 from dashboard.query.engine import Engine
 from dashboard.query.sql import Sql, first_match, literal_number
 
@@ -25,7 +25,7 @@ _MOST_CELLS = 500_000
 
 @dataclass(frozen=True, eq=False)
 class Raked:
-    weight: Weight
+    weight: ComputedWeight
     before: dict[Target, float]
     after: dict[Target, float]
     """Each target's share, of the rows that have an answer."""
@@ -87,7 +87,7 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
     cases = float(fit.sizes.sum() ** 2 / (squares * change**2).sum())
     spread = ends[0] / average, ends[1] / average
     return Raked(
-        Weight(column, sql),
+        ComputedWeight(column, sql),
         before,
         after,
         blanks,
@@ -116,11 +116,11 @@ def _cells(
     """Under a cap, rows are in one cell only if they start with one weight."""
     keys = [*places, *[Sql(start)] * bool(raking.cap and raking.start and not raking.counts_cases)]
     fields = [Sql.of(f"{{}} AS d{i}", key) for i, key in enumerate(keys)]
-    figures = [Sql("count(*)"), compiler.total(start), compiler.total(f"{start} * {start}")]
-    figures += [Sql(f"min({start})"), Sql(f"max({start})")]
+    aggregates = [Sql("count(*)"), compiler.total(start), compiler.total(f"{start} * {start}")]
+    aggregates += [Sql(f"min({start})"), Sql(f"max({start})")]
     if raking.counts_cases:
-        figures = [*[compiler.total(start)] * 3, Sql("1"), Sql("1")]
-    fields += [Sql.of(f"{{}} AS f{i}", figure) for i, figure in enumerate(figures)]
+        aggregates = [*[compiler.total(start)] * 3, Sql("1"), Sql("1")]
+    fields += [Sql.of(f"{{}} AS f{i}", figure) for i, figure in enumerate(aggregates)]
     names = ", ".join(f"d{i}" for i in range(len(keys)))
     rest = f"GROUP BY {names} ORDER BY {names} LIMIT {_MOST_CELLS + 1}"
     found = engine.cached(compiler.select(fields, rest, where=Sql(f"{start} > 0")))
@@ -140,10 +140,10 @@ def _check_covered(
         )
     if not sizes[-1]:
         return
-    coded, keys = compiler.coded(name), (*(key for t in targets for key in t.keys), None)
+    coded, keys = compiler.grouping(name), (*(key for t in targets for key in t.keys), None)
     outside = compiler.rule((Condition(dimension=name, keys=keys, negated=True),))
     [found] = engine.cached(compiler.select([Sql.of("DISTINCT {}", coded.sql)], where=outside))
-    labels = [coded.dimension.categories[i].label for i in sorted({*coded.places[found]})]
+    labels = [coded.dimension.categories[i].label for i in sorted({*coded.category_of_code[found]})]
     raise UserError(f"“{name}” has rows without a target: {listed(labels)}. Give each a target.")
 
 

@@ -8,13 +8,13 @@ from dashboard.query.sql import Sql, all_of, bound
 
 def matching(query: Query, name: str, words: Sequence[str], most: int) -> dict[str, float]:
     """The commonest values that hold all of `words`, in any case, with their sizes."""
-    test = f"contains(lower({query.schema.column(name).field}), lower({{}}))"
-    return query.text_sizes(name, most, all_of(Sql.of(test, bound(word)) for word in words))
+    predicate = f"contains(lower({query.schema.column(name).field}), lower({{}}))"
+    return query.text_sizes(name, most, all_of(Sql.of(predicate, bound(word)) for word in words))
 
 
 def sizes_of(query: Query, name: str, texts: Sequence[str]) -> dict[str, float]:
     if not texts:
         return {}
-    test = f"{query.schema.column(name).field} IN ({{}})"
-    found = query.text_sizes(name, where=Sql.of(test, Sql.joined(", ", map(bound, texts))))
+    predicate = f"{query.schema.column(name).field} IN ({{}})"
+    found = query.text_sizes(name, where=Sql.of(predicate, Sql.joined(", ", map(bound, texts))))
     return {text: found.get(text, 0) for text in texts}

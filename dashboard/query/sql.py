@@ -49,5 +49,5 @@ def among(value: Sql, codes: Iterable[int]) -> Sql:
 
 
 def first_match(cases: Iterable[tuple[Sql, int]], otherwise: Sql) -> Sql:
-    whens = [Sql.of(f"WHEN {{}} THEN {code:d}", test) for test, code in cases]
+    whens = [Sql.of(f"WHEN {{}} THEN {code:d}", predicate) for predicate, code in cases]
     return Sql.of("CASE {} ELSE {} END", Sql.joined(" ", whens), otherwise) if whens else otherwise

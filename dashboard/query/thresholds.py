@@ -9,7 +9,7 @@ from dashboard.model.counts import Floats
 from dashboard.model.dimensions.bins import spans
 from dashboard.model.dimensions.dimension import Category, Dimension, key_label
 from dashboard.model.schema import Column
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Grouping
 from dashboard.query.sql import Sql, literal_number
 
 _TAIL = np.array([0.001, 0.002, 0.005])
@@ -42,7 +42,7 @@ def round_edges(values: Floats, sizes: Floats) -> dict[int, float]:
     return edges
 
 
-def cut_at(column: Column, edges: Sequence[float]) -> Coded:
+def cut_at(column: Column, edges: Sequence[float]) -> Grouping:
     """A category for each range between `edges`, of which there is one at least, and Missing."""
 
     def halved(first: int, last: int) -> str:
@@ -58,4 +58,4 @@ def cut_at(column: Column, edges: Sequence[float]) -> Coded:
         f"CASE WHEN {column.field} IS NULL THEN {len(edges) + 1} ELSE {halved(0, len(edges))} END"
     )
     dimension = Dimension(column.name, tuple(categories), ordinal=True, binned=True)
-    return Coded(dimension, Sql(code), np.arange(len(categories)))
+    return Grouping(dimension, Sql(code), np.arange(len(categories)))

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import links
-from dashboard.query.pace import Pace
+from dashboard.query.scan_policy import ScanPolicy
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.drawing import drawn
 from dashboard.ui.editing import OUTDATED, Batch, Edited, Editor, Standing, seen
@@ -100,7 +100,7 @@ def _edit(
             page.workspace.revisions.publish(new.page, new.changed)
         problems, picture = list(new.problems), (no_update,) * len(_outputs(first))
         if edited.changes(first):
-            picture = drawn(first, lambda: page, Pace(hurried=True), problems)
+            picture = drawn(first, lambda: page, ScanPolicy(fast_only=True), problems)
         new = new.but(problems=tuple(dict.fromkeys(problems)))
         return new.model_dump(), page.trail.model_dump(), *layouts, *picture
 
@@ -143,7 +143,9 @@ def _cued(editor: Editor, panel: Panel, cue: Cue, view: Any, values: Sequence[An
             set_props("replaced", {"data": seen(found)})
         return found
 
-    found = drawn(panel, page, Pace(hurried=not cue.exact, superseded=past), problems, *values)
+    found = drawn(
+        panel, page, ScanPolicy(fast_only=not cue.exact, superseded=past), problems, *values
+    )
     if problems:
         set_props("problem", {"data": problems[0]})
     return found

@@ -13,7 +13,7 @@ from dash import no_update
 from plotly.io.json import to_json_plotly
 
 from dashboard.figures.dark import darkened
-from dashboard.query.pace import NotYet, Pace, Superseded
+from dashboard.query.scan_policy import ScanPolicy, ScanTooLong, Superseded
 from dashboard.ui.editing import attempt
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -23,23 +23,25 @@ State = Literal["exact", "estimate", "waiting", "failed"]
 
 
 def drawn(
-    panel: Panel, build: Callable[[], Page], pace: Pace, problems: list[str], *values: Any
+    panel: Panel, build: Callable[[], Page], policy: ScanPolicy, problems: list[str], *values: Any
 ) -> Drawn:
     """Its outputs, and then its state."""
     unchanged = (no_update,) * len(panel.outputs)
 
-    def paced() -> Drawn:
+    def with_policy() -> Drawn:
         page = build()
-        tries: dict[State, Pace] = {"exact": pace if page.is_long else Pace()}
-        if panel.estimates and pace.hurried:
-            tries["estimate"] = replace(pace, rough=True)
+        tries: dict[State, ScanPolicy] = {"exact": policy if page.is_long else ScanPolicy()}
+        if panel.estimates and policy.fast_only:
+            tries["estimate"] = replace(policy, allow_sample=True)
         for state, own in tries.items():
-            with suppress(NotYet, Superseded):
-                outputs = panel.draw(page if own == page.pace else replace(page, pace=own), *values)
+            with suppress(ScanTooLong, Superseded):
+                outputs = panel.draw(
+                    page if own == page.policy else replace(page, policy=own), *values
+                )
                 return *(_themed(page, each) for each in outputs), state
         return *unchanged, "waiting"
 
-    return attempt(paced, problems) or (*unchanged, "failed")
+    return attempt(with_policy, problems) or (*unchanged, "failed")
 
 
 def _themed(page: Page, output: Any) -> Any:

@@ -12,8 +12,8 @@ from dashboard.model.lazy import cached_property
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
 from dashboard.model.view import View
-from dashboard.query.pace import PAIRING, Pace
 from dashboard.query.query import Query
+from dashboard.query.scan_policy import PAIRING, ScanPolicy
 from dashboard.store.dataset import Dataset
 from dashboard.ui.trail import Trail
 
@@ -75,7 +75,7 @@ class Page:
     """The number of the last gesture that has been applied."""
     trail: Trail = field(default_factory=Trail)
     """Only gestures get it."""
-    pace: Pace = field(default_factory=Pace)
+    policy: ScanPolicy = field(default_factory=ScanPolicy)
 
     @property
     def rights(self) -> Rights:
@@ -83,7 +83,7 @@ class Page:
 
     @cached_property
     def query(self) -> Query:
-        return self.workspace.query(self.dataset, self.view, pace=self.pace)
+        return self.workspace.query(self.dataset, self.view, policy=self.policy)
 
     @property
     def is_long(self) -> bool:

@@ -14,12 +14,12 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from dashboard.model.view import Condition, View
-from dashboard.query import bit_pairs, fetched_pairs, ordered_rows, stand_in_files
+from dashboard.query import bit_pairs, fetched_pairs, ordered_rows, summary_files
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.duckdb_engine import DuckDbEngine
 from dashboard.query.outcomes import Outcomes
-from dashboard.query.pace import NotYet, Pace, Superseded
 from dashboard.query.records import records
+from dashboard.query.scan_policy import ScanPolicy, ScanTooLong, Superseded
 from dashboard.query.sql import Sql
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
@@ -36,7 +36,7 @@ FRAME["weight"] = pd.Series(_draw.random(len(FRAME)).round(4) * 3).mask(FRAME["w
 
 @pytest.fixture(autouse=True)
 def short_tables_count(monkeypatch):
-    monkeypatch.setattr(stand_in_files, "LEAST_ROWS", 1000)
+    monkeypatch.setattr(summary_files, "LEAST_ROWS", 1000)
     monkeypatch.setattr(bit_pairs, "LEAST_ROWS", 1000)
 
 
@@ -52,12 +52,12 @@ def file(tmp_path_factory):
 def opened(file, tmp_path):
     """The query of a copy of the table, in a new worker."""
 
-    def query(name, prepared=False, pace=None, **limits):
+    def query(name, prepared=False, policy=None, **limits):
         if not (path := tmp_path / f"{name}.duckdb").exists():
             path.hardlink_to(file)
         workspace = Workspace(Settings(tmp_path / "data", **limits))
         found = workspace.query(
-            Dataset("test", "Test", "file", path), View(dataset="test"), pace=pace
+            Dataset("test", "Test", "file", path), View(dataset="test"), policy=policy
         )
         if prepared:
             workspace.prepare()
@@ -87,9 +87,9 @@ def random_view(query, seed):
 def answers(query):
     axes = query.view.axes
     rate = Condition(dimension="flag", keys=("yes",))
-    pairs, coded = query.pairs(axes), query.coded(axes[0])
+    pairs, coded = query.pairs(axes), query.grouping(axes[0])
     places, sums = Outcomes(query, rate).cells([coded])
-    job = Job(coded.sql, len(coded.places), (ONE, Sql("coalesce(c4, 0)")))
+    job = Job(coded.sql, len(coded.category_of_code), (ONE, Sql("coalesce(c4, 0)")))
     return [
         query.crosstab(axes).sizes,
         query.crosstab(axes).rows,
@@ -105,11 +105,11 @@ def test_combinations_give_what_the_rows_give(opened, statements, seed):
     plain, quick = opened("plain"), opened("quick", prepared=True)
     view = random_view(plain, seed)
     expected = answers(plain.but(**dict(view)))
-    assert not any("beside." in text for text in statements)
+    assert not any("summaries." in text for text in statements)
     statements.clear()
     for found, wanted in zip(answers(quick.but(**dict(view))), expected, strict=True):
         np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-9)
-    assert statements and all("beside.combinations" in text for text in statements)
+    assert statements and all("summaries.combinations" in text for text in statements)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -137,9 +137,9 @@ def test_change_from_bit_sets_is_that_from_the_rows(opened, monkeypatch, seed):
     query = query.but(**dict(view.but(outcome=outcome if seed % 3 else None)))
     rules = [(Condition(dimension="size", keys=keys),) for keys in (("S", "M"), ("M", "L"))]
     pair = SimpleNamespace(ends=[SimpleNamespace(rule=rule) for rule in rules])
-    coded = [query.coded(name) for name in ("colour", *view.axes) if name != "town"]
+    coded = [query.grouping(name) for name in ("colour", *view.axes) if name != "town"]
     outcomes = Outcomes(query, outcome)
-    expected = end_sums.of_codes(outcomes, pair, [(c.sql, len(c.places)) for c in coded])
+    expected = end_sums.of_codes(outcomes, pair, [(c.sql, len(c.category_of_code)) for c in coded])
     monkeypatch.setattr(end_sums, "of_codes", None)
     for found, wanted in zip(
         end_sums.of_dimensions(outcomes, pair, coded)[1:], expected, strict=True
@@ -160,33 +160,35 @@ def test_what_is_kept_beside_a_table_can_be_damaged_or_deleted(opened, tmp_path,
     first.write_bytes(b"\x07" * first.stat().st_size)
     check()
     check(prepared=True)
-    (stand_ins := tmp_path / "kept.stand-ins-1").write_bytes(b"damaged")
+    (summary_tables := tmp_path / "kept.summaries-1").write_bytes(b"damaged")
     check()
-    assert not stand_ins.exists()
+    assert not summary_tables.exists()
     check(prepared=True)
-    assert stand_ins.exists()
+    assert summary_tables.exists()
 
 
 def test_hurried_request_gets_an_estimate_or_nothing(opened):
     axes, limit = ["size", "flag"], {"quick_scan_millions": 0.001}
     view = {"statistic": {"column": "weight"}}
     exact = cells(opened("long", prepared=True).but(**view).crosstab(axes))
-    with pytest.raises(NotYet):
-        opened("long", pace=Pace(hurried=True), **limit).but(**view).crosstab(axes)
-    query = opened("long", pace=Pace(hurried=True, rough=True), **limit).but(**view)
-    rough = cells(query.crosstab(axes))
-    assert rough != exact and sum(rough.values()) == pytest.approx(len(FRAME))
-    assert all(abs(rough.get(key, 0) - n) < 4 * (10 * n) ** 0.5 for key, n in exact.items())
+    with pytest.raises(ScanTooLong):
+        opened("long", policy=ScanPolicy(fast_only=True), **limit).but(**view).crosstab(axes)
+    query = opened("long", policy=ScanPolicy(fast_only=True, allow_sample=True), **limit).but(
+        **view
+    )
+    estimated = cells(query.crosstab(axes))
+    assert estimated != exact and sum(estimated.values()) == pytest.approx(len(FRAME))
+    assert all(abs(estimated.get(key, 0) - n) < 4 * (10 * n) ** 0.5 for key, n in exact.items())
     # Too few of the sample's rows are left to estimate from.
-    with pytest.raises(NotYet):
+    with pytest.raises(ScanTooLong):
         query.but(filters=[{"dimension": "town", "keys": ["town 7"]}]).crosstab(axes)
 
 
 def test_newer_gesture_stops_a_scan_that_is_under_way(opened):
     asked = []
     engine = opened("long").engine
-    engine = engine.paced(
-        replace(engine.pace, superseded=lambda: asked.append(1) or len(asked) > 1)
+    engine = engine.with_policy(
+        replace(engine.policy, superseded=lambda: asked.append(1) or len(asked) > 1)
     )
     with pytest.raises(Superseded):
         engine.fetch(Sql("SELECT sum(hash(i)) FROM range(1000000000000) t(i)"))
@@ -206,7 +208,7 @@ def test_rows_stay_aligned_where_duckdb_returns_them_in_another_order(typed, mon
         monkeypatch.setattr(fetched_pairs, "suits", lambda *_, bits=bits: bits)
         table = query.pairs(["X", "Y"][:: 1 if bits else -1]).table(0, 1)
         assert sorted(table[table > 0]) == expected
-    x, y = query.coded("X"), query.coded("Y")
+    x, y = query.grouping("X"), query.grouping("Y")
     table = crossed(query, [job := Job(x.sql, 3, (ONE,))], [Split(y.sql, (0, 1))])[job]
     assert sorted(table[table > 0]) == expected
     assert [row[3] for row in records(query)] == kept["Row"].tolist()
@@ -223,7 +225,7 @@ def test_what_is_kept_beside_a_table_goes_when_the_data_is_replaced(settings, tm
             query = workspace.query(workspace.catalogue.open(id), View(dataset=id))
             assert sorted(query.pairs(["size", "flag"]).table(0, 1)[:-1, :-1].ravel()) == expected
             workspace.prepare()
-        assert query.engine.stand_ins()
+        assert query.engine.summary_tables()
         assert sorted(query.crosstab(["flag", "size"]).table("size", "flag")[:-1, :-1].ravel()) == (
             expected
         )

@@ -53,7 +53,7 @@ def test_reordering_recolouring_and_selecting_scan_nothing(sample):
 def test_merge_is_done_in_the_sql(sample):
     shapes = edits.merge(sample("titanic").view, "Class", ["First", "Third"], "Odd").shapes
     query = sample("titanic", shapes=shapes)
-    [codes] = query.engine.fetch(query.compiler.select([query.coded("Class").sql]))
+    [codes] = query.engine.fetch(query.compiler.select([query.grouping("Class").sql]))
     assert sorted(np.unique(codes, return_counts=True)[1]) == [285, 885, 325 + 706]
 
 
@@ -63,7 +63,7 @@ def test_users_text_is_bound_and_never_sql(load):
     query = load(table, header_row=1)
     narrowed = query.within((Condition(dimension=attack, keys=(attack,)),))
     assert counts(narrowed, attack) == {attack: 1}
-    assert "DROP" not in narrowed.compiler.select([narrowed.coded(attack).sql]).text
+    assert "DROP" not in narrowed.compiler.select([narrowed.grouping(attack).sql]).text
 
 
 def test_queries_can_reach_no_file(sample, tmp_path):

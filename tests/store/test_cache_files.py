@@ -9,7 +9,7 @@ import pytest
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import Unavailable
 from dashboard.model.view import View
-from dashboard.query import fetched_pairs, stand_in_files
+from dashboard.query import fetched_pairs, summary_files
 from dashboard.store import cache_files, queue
 from dashboard.store.revisions import Revisions
 from tests.damaging import empty, flip_bit, flip_in_every_block, put_folder, truncate
@@ -49,7 +49,9 @@ def test_cached_counts(settings, monkeypatch, pattern):
     id = add(Workspace(settings), "Table", FRAME.to_csv(index=False))
 
     def check():
-        pairs = query_of(Workspace(settings), id).pairs(["a", "b"], lasting=pattern != "*.bits")
+        pairs = query_of(Workspace(settings), id).pairs(
+            ["a", "b"], cache_on_disk=pattern != "*.bits"
+        )
         assert pairs.table(0, 1)[:3, :3].tolist() == EXPECTED.to_numpy().tolist()
 
     check()
@@ -63,16 +65,16 @@ def test_cached_counts(settings, monkeypatch, pattern):
         assert not file.is_dir() and all(map(cache_files.is_intact, caches))
 
 
-def test_stand_ins_of_a_worker_that_has_them_open(settings, monkeypatch):
-    monkeypatch.setattr(stand_in_files, "LEAST_ROWS", 1000)
+def test_summary_tables_of_a_worker_that_has_them_open(settings, monkeypatch):
+    monkeypatch.setattr(summary_files, "LEAST_ROWS", 1000)
     workspace = Workspace(settings)
     id = add(workspace, "Table", FRAME.to_csv(index=False))
     query = query_of(workspace, id)
     for damage in DAMAGES:
         workspace.prepare()
-        assert "combinations" in query.engine.stand_ins()
-        damage(query.engine.path.with_suffix(".stand-ins-1"))
-        assert query.engine.stand_ins() == {}
+        assert "combinations" in query.engine.summary_tables()
+        damage(query.engine.path.with_suffix(".summaries-1"))
+        assert query.engine.summary_tables() == {}
     assert counts(query, "a") == FRAME.a.value_counts().to_dict()
 
 

@@ -11,7 +11,7 @@ from dashboard.analysis.compare.comparison import (
 )
 from dashboard.analysis.compare.lead import Lead
 from dashboard.analysis.compare.netting import in_nets
-from dashboard.analysis.compare.sentences import Subjects, predicate, subjects
+from dashboard.analysis.compare.sentences import Subjects, subjects, verb_phrase
 from dashboard.analysis.outcome import has_events
 from dashboard.model import phrases
 from dashboard.model.counts import Floats
@@ -162,7 +162,7 @@ def _of_outcome(found: Comparison, lead: Lead) -> Finding:
     doubt = "" if sure else ", which may be chance"
     if watched.rate:
         a, b = map(round_share, values)
-        said = predicate(found.query, name, watched.held).sentence(a, whose, b)
+        said = verb_phrase(found.query, name, watched.held).sentence(a, whose, b)
     else:
         a, b = map(watched.text, values)
         said = f"{name} averages {a} for {whose.who}, against {b} for {whose.others}"
@@ -181,7 +181,7 @@ def _axes(found: Comparison, name: str) -> list[str]:
 def finding_of(found: Comparison, place: int, number: int) -> Finding:
     contrast, (name, category) = found.contrasts[place], found.pairs.category(number)
     a, b = (round_share(sample.shares.values[number]) for sample in (contrast.a, contrast.b))
-    verb = predicate(found.query, name, category.label, category.role == "missing")
+    verb = verb_phrase(found.query, name, category.label, category.role == "missing")
     sentence = verb.sentence(a, _subjects(found, place), b)
     if found.tested and not contrast.significant[number]:
         sentence += ", which may be chance"

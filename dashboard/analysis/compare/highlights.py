@@ -48,7 +48,7 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
 
     key = "highlights", version("parsets-dashboard"), opening.view, most_categories
     usual = opening.view.measure == opening.schema.weight
-    keep = opening.engine.lasting if usual else opening.engine.remembered
+    keep = opening.engine.cache_on_disk if usual else opening.engine.memoize
     try:
         return list(map(Highlight.model_validate_json, keep(key, search)[0].tolist()))
     except Unfinished:

@@ -42,7 +42,7 @@ _NO = re.compile(r"no?|false|f|0|nein|non", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Predicate:
+class VerbPhrase:
     verb: str
     """What follows "43% of them"."""
     question: str = ""
@@ -129,31 +129,31 @@ def _answer(side: Side) -> str:
     return f"“{answers}”" if len(found) == 1 or _is_rated_statement(column) else ""
 
 
-def predicate(query: Query, name: str, label: str, missing: bool = False) -> Predicate:
+def verb_phrase(query: Query, name: str, label: str, missing: bool = False) -> VerbPhrase:
     """What those in the category `label` did, or are, or have."""
     column, words, said = query.schema.column(name), _words(name), label.lower()
     if missing:
         if is_question(column):
-            return Predicate("didn't answer", name)
-        return Predicate(f"have no value for {name}")
+            return VerbPhrase("didn't answer", name)
+        return VerbPhrase(f"have no value for {name}")
     yes_or_no = len(column.labels or column.values) <= 3
     yes, no = (yes_or_no and bool(form.fullmatch(label)) for form in (YES, _NO))
     # A survey's checkbox holds the end of its own name, or nothing.
     if (yes and column.derived) or (len(label) > 3 and name.endswith(f" - {label}")):
-        return Predicate("ticked", name)
+        return VerbPhrase("ticked", name)
     if no and name in query.schema.options:
-        return Predicate("didn't tick", name)
+        return VerbPhrase("didn't tick", name)
     if is_question(column):
-        return Predicate(f"answered “{label}” to", name)
+        return VerbPhrase(f"answered “{label}” to", name)
     if verb := _verb(words if yes else said):
-        return Predicate(verb)
+        return VerbPhrase(verb)
     if (yes or no) and (own := re.fullmatch(r"(is|has) (.+)", words)):
         negation = {"is": "not ", "has": "no "}[own[1]] * no
-        return Predicate(f"{'are' if own[1] == 'is' else 'have'} {negation}{own[2]}")
+        return VerbPhrase(f"{'are' if own[1] == 'is' else 'have'} {negation}{own[2]}")
     if column.kind in ("number", "date"):
         link = "in" if column.kind == "date" else "of"
-        return Predicate(f"have {name} {said if label.startswith('U') else f'{link} {label}'}")
-    return Predicate(f"have “{label}” for {name}")
+        return VerbPhrase(f"have {name} {said if label.startswith('U') else f'{link} {label}'}")
+    return VerbPhrase(f"have “{label}” for {name}")
 
 
 def is_question(column: Column) -> bool:

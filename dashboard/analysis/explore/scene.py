@@ -46,7 +46,7 @@ class Scene:
         sums = watched.by_category(name)
         # A category without any size is not shown, and has no place.
         sums = sums.of(sums.parts * (self.query.margin(name) > 0))
-        return Estimate(sums.pooled(self.regroupings[name].places, len(self.margin(name))))
+        return Estimate(sums.pooled(self.regroupings[name].new_index, len(self.margin(name))))
 
     def counted(self, name: str) -> Flags:
         """The categories that shares are of, under the view's base."""

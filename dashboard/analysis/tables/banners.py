@@ -53,19 +53,19 @@ def banner_of(query: Query, name: str, most: int) -> Banner:
         rules = [(Condition(dimension=option, keys=("Yes",)),) for option in options]
         answered = (Condition(dimension=name, keys=(None,), negated=True),)
         return _overlapping(query, name, list(options.values()), rules, answered)
-    coded, shape = query.coded(name), query.shape(name)
+    coded, shape = query.grouping(name), query.shape(name)
     sizes = query.margin(name) * ~query.unanswered([coded.dimension])
     shown = shown_categories(coded.dimension, shape, sizes, shape.drawn or most)
     categories, whole = shown.dimension.categories, coded.dimension
     width = len(categories)
     # Each column is one cell, and a last cell takes the rows that are in no column.
-    cell_of_category = np.where(sizes > 0, shown.places, width)
+    cell_of_category = np.where(sizes > 0, shown.new_index, width)
     rules = [
         (whole.condition(whole.categories[index] for index in indices),)
         for indices in indices_by_group(cell_of_category, width)
     ]
-    cell_of_code = tuple(cell_of_category[coded.places].tolist())
-    split = Split(coded.sql, tuple(range(len(coded.places))), cell_of_code)
+    cell_of_code = tuple(cell_of_category[coded.category_of_code].tolist())
+    split = Split(coded.sql, tuple(range(len(coded.category_of_code))), cell_of_code)
     members = np.eye(split.width, width)
     labels = [c.label if c.label != TOTAL else apart_from(TOTAL, [TOTAL]) for c in categories]
     folded = any(category.role == "other" for category in categories)

@@ -11,7 +11,7 @@ from dashboard.analysis.tables.questions import Question
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.errors import UserError
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Grouping
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.query import Query
@@ -56,7 +56,7 @@ class Counting:
         numbers = [name for name in numbers if query.schema.column(name).is_computable]
         self._numbers = {} if outcomes else {name: 4 * i for i, name in enumerate(numbers)}
         means = Job(Sql("0"), 1, tuple(t for name in self._numbers for t in self._moments(name)))
-        coded = [*map(query.coded, names), *map(self._plain.coded, self._rated)]
+        coded = [*map(query.grouping, names), *map(self._plain.grouping, self._rated)]
         jobs = [*map(self._job, coded), *[means] * bool(self._numbers)]
         self._cells = sum(split.width for split in splits)
         if (combinations := sum(job.width for job in set(jobs)) * self._cells) > MAX_COMBINATIONS:
@@ -89,7 +89,7 @@ class Counting:
         self, question: Question, name: str, label: str, most: int
     ) -> Iterator[tuple[list[Row], Floats]]:
         query = self._query
-        dimension, sums = query.dimension(name), self._sums(query.coded(name))
+        dimension, sums = query.dimension(name), self._sums(query.grouping(name))
         if question.kind == "multi":
             yield [items.option_row(query, dimension, label)], sums
             return
@@ -98,7 +98,7 @@ class Counting:
             return
         yield answers, sums
         if rating := self._rated.get(name):
-            plain = self._plain.coded(name)
+            plain = self._plain.grouping(name)
             own = self._sums(plain)
             rows = items.scale_rows(query, plain.dimension, rating, own[0, :, 0] > 0)
             if kept := [row for row in rows if row.is_share or not self._outcomes]:
@@ -131,21 +131,21 @@ class Counting:
         return parts
 
     def _steps(self, name: str) -> Floats:
-        plain = self._plain.coded(name)
+        plain = self._plain.grouping(name)
         sizes = dict(zip(plain.dimension.categories, self._sums(plain)[0, :, 0], strict=True))
         known = (plain.dimension.by_key.get(step) for step in self._rated[name].scale.steps)
         return np.array([sizes[category] if category else 0 for category in known], dtype=float)
 
-    def _job(self, coded: Coded) -> Job:
-        return Job(coded.sql, len(coded.places), self._terms)
+    def _job(self, coded: Grouping) -> Job:
+        return Job(coded.sql, len(coded.category_of_code), self._terms)
 
-    def _sums(self, coded: Coded) -> Floats:
+    def _sums(self, coded: Grouping) -> Floats:
         """By category, where the job has them by code."""
         found, count = self._found[self._job(coded)], len(coded.dimension.categories)
-        if len(coded.places) == count and (np.diff(coded.places) == 1).all():
+        if len(coded.category_of_code) == count and (np.diff(coded.category_of_code) == 1).all():
             return found
         sums = np.zeros((len(found), count, found.shape[2]))
-        np.add.at(sums.swapaxes(0, 1), coded.places, found.swapaxes(0, 1))
+        np.add.at(sums.swapaxes(0, 1), coded.category_of_code, found.swapaxes(0, 1))
         return sums
 
     def _squared(self, weight: Sql) -> Sql:

@@ -63,7 +63,7 @@ def answer_rows(query: Query, dimension: Dimension, sizes: Floats, most: int) ->
     shown = shown_categories(dimension, shape, sizes * base, shape.drawn or most)
     opened = set()
     answers = shown.dimension.categories
-    groups = indices_by_group(shown.places[present], len(answers))
+    groups = indices_by_group(shown.new_index[present], len(answers))
     for category, indices in zip(answers, groups, strict=True):
         for group in (group for group in category.within if group not in opened):
             opened.add(group)

@@ -48,7 +48,7 @@ def profile_chart(profile: Profile, room: Size) -> tuple[Figure, Legend]:
     _axes(canvas, frame)
     for i, paint in enumerate(paints if look.means and len(profile.moments.rows) else ()):
         places = profile.moments.colours
-        own = np.flatnonzero((colours.places[places] if colours else places) == i)
+        own = np.flatnonzero((colours.new_index[places] if colours else places) == i)
         _bold(canvas, frame, profile.moments.means(own), paint.colours[0], 3.5)
     if profile.records:
         for values, colour in zip(profile.records.values, RECORD_COLOURS, strict=False):
@@ -67,7 +67,7 @@ def _opacity(lines: int, strength: str) -> float:
 def _records(canvas: Canvas, frame: Frame, profile: Profile, paints: list[Swatch]) -> list[Any]:
     """Draws the lines, the largest colour first, and gives what the script needs to find one."""
     rows: Rows = profile.lines
-    places = profile.colours.places[rows.colours] if profile.colours else rows.colours
+    places = profile.colours.new_index[rows.colours] if profile.colours else rows.colours
     x, y = frame.lines(rows.values)
     opacity, groups = _opacity(len(y), profile.query.view.profiles.lines), []
     for i in np.argsort(-np.bincount(places), kind="stable"):

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from dashboard.ingest.cells import quoted
+from dashboard.ingest.column_stats import measured
 from dashboard.ingest.columns.naming import with_distinct_names
 from dashboard.ingest.columns.tally import Conversion
-from dashboard.ingest.measuring import measured
 from dashboard.ingest.options import Spread
 from dashboard.ingest.spreading.columns import stem, wide_columns
 from dashboard.ingest.spreading.steps import Steps, known, steps_of

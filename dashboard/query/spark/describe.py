@@ -11,8 +11,8 @@ from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.schema import Column, Remote, Schema
+from dashboard.query.column_stats import INNER_STEPS
 from dashboard.query.dialect import SPARK
-from dashboard.query.measuring import INNER_STEPS
 from dashboard.query.spark import session as spark
 from dashboard.settings import Settings
 

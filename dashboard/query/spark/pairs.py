@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from dashboard.model.counts import Ints
-from dashboard.query.compiler import Coded, Compiler
+from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.engine import Engine
 from dashboard.query.packs import Cells, packed
 from dashboard.query.sql import Sql
@@ -16,12 +16,12 @@ _MOST_CODES = 1200
 
 
 def exploded_cells(
-    engine: Engine, compiler: Compiler, coded: Sequence[Coded], starts: Ints
+    engine: Engine, compiler: Compiler, coded: Sequence[Grouping], starts: Ints
 ) -> Iterator[Cells]:
     # Loaded on demand: a worker without Spark is spared its memory.
     from scipy import sparse
 
-    widths = [len(each.places) for each in coded]
+    widths = [len(each.category_of_code) for each in coded]
     for most in (256, 128, 64, 32, 16, 1):
         packs = packed(widths, starts, most)
         offsets = np.cumsum([0, *(pack.width for pack in packs)])
@@ -33,7 +33,7 @@ def exploded_cells(
         for member, width, unpacked in zip(pack.members, pack.widths, own, strict=True):
             code = Sql.of(f"({{}} * {width} + {{}})", code, Sql.of("({})", coded[member].sql))
             codes.append(offset + np.arange(pack.width))
-            categories.append(starts[member] + coded[member].places[unpacked])
+            categories.append(starts[member] + coded[member].category_of_code[unpacked])
         fields.append(Sql.of(f"{{}} + {offset} AS p{i}", code))
     crossed = list(combinations(range(len(packs)), 2)) or [(0, 0)]
     pairs = ", ".join(f"p{a} * {total} + p{b}" for a, b in crossed)

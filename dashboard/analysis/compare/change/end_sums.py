@@ -8,7 +8,7 @@ from dashboard.analysis.compare.change.pairs import Pair
 from dashboard.model.counts import Floats
 from dashboard.model.sums import Sums
 from dashboard.query.bit_margins import bit_margins
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Grouping
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.sql import Sql
@@ -16,7 +16,7 @@ from dashboard.query.sql import Sql
 Ends = tuple[Sums, Sums, Sums]
 
 
-def of_dimensions(outcomes: Outcomes, pair: Pair, coded: Sequence[Coded]) -> list[Ends]:
+def of_dimensions(outcomes: Outcomes, pair: Pair, coded: Sequence[Grouping]) -> list[Ends]:
     """Those of all rows, and then those of each dimension's codes."""
     query, hit = outcomes.query, _terms(outcomes)[2]
     group = Sql.of("{} + 4 * ({})", _side(outcomes, pair), hit)
@@ -29,11 +29,13 @@ def of_dimensions(outcomes: Outcomes, pair: Pair, coded: Sequence[Coded]) -> lis
         "ends",
         query.compiler.select([group, query.compiler.size or ONE, *(c.sql for c in coded)]),
     )
-    if counts_rows and (tables := query.engine.remembered(key, count)):
+    if counts_rows and (tables := query.engine.memoize(key, count)):
         tables = (tables[0].sum(axis=0, keepdims=True), *tables)
         halves = ((table[:, :4] + table[:, 4:], table[:, 4:]) for table in tables)
         return [_ends(outcomes, np.array([rows, rows, hits, hits])) for rows, hits in halves]
-    return of_codes(outcomes, pair, [(Sql("0"), 1), *((c.sql, len(c.places)) for c in coded)])
+    return of_codes(
+        outcomes, pair, [(Sql("0"), 1), *((c.sql, len(c.category_of_code)) for c in coded)]
+    )
 
 
 def of_codes(outcomes: Outcomes, pair: Pair, codes: Sequence[tuple[Sql, int]]) -> list[Ends]:

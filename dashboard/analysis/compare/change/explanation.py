@@ -146,7 +146,7 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
         own += [c.name for c in query.schema.columns if parts_of_year(c) and pair.noun != "period"]
     skipped = {*own, *defining(view, (end.rule for end in pair.ends)), *view.left_out}
     names = [name for name in informative(query) if name not in skipped]
-    coded = [outcomes.everyone.coded(name) for name in names]
+    coded = [outcomes.everyone.grouping(name) for name in names]
     whole, *counted = of_dimensions(outcomes, pair, coded)
     totals = whole[0].total(), whole[1].total()
     for end, total in zip(pair.ends, totals, strict=True):
@@ -161,7 +161,9 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
     needed, accounts = math.log(2 * max(1, len(names)) / _CHANCE), []
     steadied = _steadied(followed, pair, totals)
     for each, sides in zip(coded, counted, strict=True):
-        a, b = (side.pooled(each.places, len(each.dimension.categories)) for side in sides[:2])
+        a, b = (
+            side.pooled(each.category_of_code, len(each.dimension.categories)) for side in sides[:2]
+        )
         a, b = a.of(a.parts * steadied), b.of(b.parts * steadied)
         if np.count_nonzero(a.size + b.size) > 1:
             parts = (outcome_parts if followed.watched else size_parts)(a, b)
@@ -169,7 +171,7 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
             apart = _restates(query, pair, each.dimension.name, parts)
             accounts.append(Account(each.dimension, (a, b), parts, story, apart))
     if followed.watched:
-        accounts = _without_stand_ins(outcomes, pair, _without_leaks(outcomes, accounts), needed)
+        accounts = _without_proxies(outcomes, pair, _without_leaks(outcomes, accounts), needed)
     return Explanation(followed, pair, totals, shared, _ranked(accounts))
 
 
@@ -217,41 +219,47 @@ def _is_close(account: Account) -> bool:
     return bool(each.variance @ each.base < 0.95 * whole.variance * whole.base)
 
 
-def _without_stand_ins(
+def _without_proxies(
     outcomes: Outcomes, pair: Pair, accounts: list[Account], needed: float
 ) -> list[Account]:
     """Where a risky channel grows in one region, that region's rate rises by mix alone."""
     telling = [account for account in _ranked(accounts) if account.tells]
     if (source := next((a for a in telling if a.story.kind == "mix"), None)) is None:
         return accounts
-    first, levels = outcomes.everyone.coded(source.name), _levels(source)[:, None]
+    first, levels = outcomes.everyone.grouping(source.name), _levels(source)[:, None]
     others = [a for a in telling if a.story.kind != "mix"][:_MOST_CHECKED]
-    coded = {a.name: outcomes.everyone.coded(a.name) for a in others}
-    coded = {n: c for n, c in coded.items() if len(c.places) * len(first.places) <= 200_000}
+    coded = {a.name: outcomes.everyone.grouping(a.name) for a in others}
+    coded = {
+        n: c
+        for n, c in coded.items()
+        if len(c.category_of_code) * len(first.category_of_code) <= 200_000
+    }
     joint = [
         (
             Sql.of(
-                f"CAST({{}} AS INTEGER) * {len(c.places)} + CAST({{}} AS INTEGER)", first.sql, c.sql
+                f"CAST({{}} AS INTEGER) * {len(c.category_of_code)} + CAST({{}} AS INTEGER)",
+                first.sql,
+                c.sql,
             ),
-            len(first.places) * len(c.places),
+            len(first.category_of_code) * len(c.category_of_code),
         )
         for c in coded.values()
     ]
-    stand_ins = set()
+    proxies = set()
     for (name, each), sides in zip(
         coded.items(), of_codes(outcomes, pair, joint) if joint else (), strict=True
     ):
         expected, count = [], len(each.dimension.categories)
         for side in sides[:2]:
-            sizes = side.size.reshape(len(first.places), -1)
-            sums = (sizes * levels[first.places]).sum(axis=0), sizes.sum(axis=0)
-            expected.append(ratio(*(sum_by(each.places, own, count) for own in sums)))
+            sizes = side.size.reshape(len(first.category_of_code), -1)
+            sums = (sizes * levels[first.category_of_code]).sum(axis=0), sizes.sum(axis=0)
+            expected.append(ratio(*(sum_by(each.category_of_code, own, count) for own in sums)))
         account = next(a for a in others if a.name == name)
         left = outcome_story(*account.sums, needed, expected[1] - expected[0])
         if left.kind in (None, "mix") or left.surprise < account.story.surprise / 4:
-            stand_ins.add(name)
+            proxies.add(name)
     why = f"mostly reflects the mix of {outcomes.query.schema.title(source.name)}"
-    return [replace(a, set_apart=why) if a.name in stand_ins else a for a in accounts]
+    return [replace(a, set_apart=why) if a.name in proxies else a for a in accounts]
 
 
 def _levels(account: Account) -> Floats:

@@ -19,7 +19,7 @@ from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Column
 from dashboard.model.view import Condition, Rule, TrendUnit
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Grouping
 from dashboard.query.moments import rows_by, values_held
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
@@ -46,7 +46,7 @@ class Timeline:
     column: Column
     steps: list[Step]
     sql: Sql
-    places: Ints
+    category_of_code: Ints
     """The step of each code. Missing is one after the last."""
     unit: TrendUnit | None = None
     units: tuple[TrendUnit, ...] = ()
@@ -56,8 +56,8 @@ class Timeline:
     """Why its order may not be that of time."""
 
     @property
-    def coded(self) -> Coded:
-        return Coded(Dimension(self.column.name, ()), self.sql, self.places)
+    def grouping(self) -> Grouping:
+        return Grouping(Dimension(self.column.name, ()), self.sql, self.category_of_code)
 
     @property
     def noun(self) -> str:
@@ -89,7 +89,7 @@ def _under(query: Query, filters: Rule = ()) -> Query:
 
 
 def _of_labels(query: Query, column: Column) -> Timeline:
-    coded, doubt = query.coded(column.name), ""
+    coded, doubt = query.grouping(column.name), ""
     shown = [c for c in category_edits.ordered(query, column.name) if c.role == "value"]
     categories, labels = coded.dimension.categories, [category.label for category in shown]
     named = wave_order(labels) if not column.ordinal or parts_of_year(column) else None
@@ -102,13 +102,15 @@ def _of_labels(query: Query, column: Column) -> Timeline:
         shown.sort(key=coded.dimension.index_of.__getitem__)
     else:
         codes, figures = rows_by(_under(query), coded.sql)
-        firsts = dict(zip((categories[i] for i in coded.places[codes]), figures[1], strict=True))
+        firsts = dict(
+            zip((categories[i] for i in coded.category_of_code[codes]), figures[1], strict=True)
+        )
         shown.sort(key=lambda category: firsts.get(category, np.inf))
         doubt = f"“{column.name}” is in the order of the file. Merge and sort can change that."
     places = {category: place for place, category in enumerate(shown)}
     own = np.array([places.get(category, len(shown)) for category in categories])
     steps = [Step(c.label, c.label, (coded.dimension.condition([c]),)) for c in shown]
-    return Timeline(column, steps, coded.sql, own[coded.places], doubt=doubt)
+    return Timeline(column, steps, coded.sql, own[coded.category_of_code], doubt=doubt)
 
 
 def _of_numbers(query: Query, column: Column) -> Timeline:
@@ -208,7 +210,7 @@ def _cut_by_others(query: Query, timeline: Timeline, own: list[str]) -> Timeline
 
     def rows(rule: Rule) -> Floats:
         codes, figures = rows_by(_under(query, rule), timeline.sql)
-        return sum_by(timeline.places[codes], figures[0], len(timeline.steps) + 1)[:-1]
+        return sum_by(timeline.category_of_code[codes], figures[0], len(timeline.steps) + 1)[:-1]
 
     every, kept = rows(()), rows(filters)
     best = float(ratio(kept, every)[every >= every.max() / 10].max())

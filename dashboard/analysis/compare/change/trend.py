@@ -87,7 +87,7 @@ def trend_of(query: Query, most_groups: int | None = None) -> Trend:
         raise UserError(_SPREAD if any(c.series for c in query.schema.columns) else NO_TIME)
     timeline = timeline_of(query, name, wanted.unit)
     count = len(timeline.steps)
-    [codes], cells = followed.outcomes.cells([timeline.coded])
+    [codes], cells = followed.outcomes.cells([timeline.grouping])
     sums = cells.pooled(codes, count + 1)
     if not len(filled := np.flatnonzero(sums.size[:count])):
         having = f"has “{name}”" + (" and the outcome" if followed.watched else "")
@@ -119,11 +119,11 @@ def _groups(
         sides, overlaps = sides_of(query)
         notes += overlaps
         for place, side in enumerate(sides):
-            [codes], cells = followed.within(side.query).cells([timeline.coded])
+            [codes], cells = followed.within(side.query).cells([timeline.grouping])
             yield side.name, place, cells.pooled(codes, width)
     elif name := query.view.change.by:
-        coded = followed.outcomes.everyone.coded(name)
-        [steps, codes], cells = followed.outcomes.cells([timeline.coded, coded])
+        coded = followed.outcomes.everyone.grouping(name)
+        [steps, codes], cells = followed.outcomes.cells([timeline.grouping, coded])
         categories = coded.dimension.categories
         sizes = dict(zip(categories, cells.pooled(codes, len(categories)).size, strict=True))
         ordered = dict.fromkeys([*category_edits.ordered(query, name), *categories])

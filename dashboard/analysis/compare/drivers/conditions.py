@@ -27,7 +27,7 @@ def condition_of(factor: Factor, chosen: Flags) -> Chosen:
     present = factor.sums.size > 0
     held = np.flatnonzero(chosen & present)
     keys = tuple(key for i in held for key in factor.classes[i].keys)
-    in_range = factor.coded.dimension.binned and held[-1] < factor.ordered
+    in_range = factor.grouping.dimension.binned and held[-1] < factor.ordered
     if in_range and (factor.edges or len(keys) > 1):
         before, after = present[: held[0]].any(), present[held[-1] + 1 : factor.ordered].any()
         first = factor.classes[held[0]].keys[0] if before else None

@@ -44,7 +44,7 @@ class Crossing:
         high = outcomes.outcome
         if not isinstance(high, Condition):
             high = Condition(dimension=high.dimension, keys=(above,))
-        coded = [factor.coded for factor in self.factors]
+        coded = [factor.grouping for factor in self.factors]
         self._high, low = (
             _square(count_pairs(query.engine, query.within((side,)).compiler, coded, False))
             for side in (high, high.opposite())

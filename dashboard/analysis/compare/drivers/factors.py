@@ -10,7 +10,7 @@ from dashboard.model.dimensions.dimension import Category
 from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column
 from dashboard.model.sums import Sums
-from dashboard.query.compiler import Coded
+from dashboard.query.compiler import Grouping
 from dashboard.query.outcomes import Margin, Outcomes
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, bound
@@ -27,7 +27,7 @@ _STEPS = 12
 @dataclass(frozen=True, eq=False)
 class Factor:
     column: Column
-    coded: Coded
+    grouping: Grouping
     sums: Sums
     ordered: int
     """So many of the first classes are in order."""
@@ -44,7 +44,7 @@ class Factor:
 
     @property
     def classes(self) -> tuple[Category, ...]:
-        return self.coded.dimension.categories
+        return self.grouping.dimension.categories
 
     @property
     def scale(self) -> Scale:
@@ -73,10 +73,10 @@ class Factor:
             for category, place in zip(self.classes, places, strict=True):
                 members[place].append(category)
             classes = (Category("", tuple(key for c in own for key in c.keys)) for own in members)
-            lookup = bound(tuple(places[self.coded.places].tolist()))
-            sql = Sql.of(query.engine.dialect.item, lookup, Sql.of("({}) + 1", self.coded.sql))
-            dimension = replace(self.coded.dimension, categories=tuple(classes))
-            coded = Coded(dimension, sql, np.arange(count))
+            lookup = bound(tuple(places[self.grouping.category_of_code].tolist()))
+            sql = Sql.of(query.engine.dialect.item, lookup, Sql.of("({}) + 1", self.grouping.sql))
+            dimension = replace(self.grouping.dimension, categories=tuple(classes))
+            coded = Grouping(dimension, sql, np.arange(count))
         ordered = self.ordered and int(places[self.ordered - 1]) + 1
         counts = sum_by(places, self.members.astype(float), count).astype(np.int64)
         return Factor(
@@ -112,7 +112,7 @@ def factors_of(outcomes: Outcomes, names: Sequence[str]) -> list[Factor]:
     """Those that vary among the rows with an outcome."""
     query = outcomes.query
     codes = [
-        rounded_down(query.schema.column(name)) if _is_free(query, name) else query.coded(name)
+        rounded_down(query.schema.column(name)) if _is_free(query, name) else query.grouping(name)
         for name in names
     ]
     found = (
@@ -129,13 +129,15 @@ def _is_free(query: Query, name: str) -> bool:
 
 
 def _of_categories(query: Query, name: str, margin: Margin) -> Factor:
-    coded, column, shape = query.coded(name), query.schema.column(name), query.view.shape(name)
+    coded, column, shape = query.grouping(name), query.schema.column(name), query.view.shape(name)
     categories = coded.dimension.categories
     # Merged categories needn't be neighbours, and a week has no ends.
     in_order = coded.dimension.ordinal and not shape.groups
     in_order &= not (shape.bins and shape.bins.unit == "weekday")
     ordered = sum(category.role == "value" for category in categories) * in_order
-    return _factor(column, coded, margin, coded.places[margin.values.astype(np.int64)], ordered)
+    return _factor(
+        column, coded, margin, coded.category_of_code[margin.values.astype(np.int64)], ordered
+    )
 
 
 def _of_number(query: Query, name: str, margin: Margin) -> Factor:
@@ -149,7 +151,7 @@ def _of_number(query: Query, name: str, margin: Margin) -> Factor:
     return replace(factor, edges=edges if found else ())
 
 
-def _factor(column: Column, coded: Coded, margin: Margin, places: Ints, ordered: int) -> Factor:
+def _factor(column: Column, coded: Grouping, margin: Margin, places: Ints, ordered: int) -> Factor:
     merged = margin.merged(places, len(coded.dimension.categories))
     members = (merged.sums.size > 0).astype(np.int64)
     return Factor(column, coded, merged.sums, ordered, members, merged.ends)

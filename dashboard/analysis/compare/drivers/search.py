@@ -92,7 +92,7 @@ def drivers(watched: Watched) -> Drivers:
     own = crossing.own_links()
     seeds = list(islice(crossing.seeds({f.name for f in factors} - sure), _SEEDS))
     searched = _searched(factors, own, seeds, watched)
-    codes, sums = outcomes.cells([factor.coded for factor in searched])
+    codes, sums = outcomes.cells([factor.grouping for factor in searched])
     cube = Cube([factor.scale for factor in searched], codes, sums)
     least, starts = view.least_share * float(watched.overall.base), _cuts(seeds, searched)
     lists = [Search(cube, len(factors), sign, least).groups(starts) for sign in (1, -1)]

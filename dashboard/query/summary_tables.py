@@ -1,4 +1,4 @@
-"""A short table that answers in a long one's place. Each of its rows stands for `times` rows.
+"""A short table that answers in a long one's place. Each of its rows stands for `row_count` rows.
 
 The combinations are exact, and the sample gives estimates.
 """
@@ -10,14 +10,14 @@ SAMPLE, COMBINATIONS = "sample", "combinations"
 
 
 @dataclass(frozen=True)
-class StandIn:
+class SummaryTable:
     name: str
     rows: int
     lacking: frozenset[str]
     """The long table's fields that it doesn't have."""
     summed: frozenset[str]
     """Those among them of which it has `sum_…` and `squares_…`."""
-    thinning: float = 1
+    sampling_factor: float = 1
     """The rows that there are for each one that was looked at."""
 
     def covers(self, sql: str) -> bool:

@@ -7,7 +7,7 @@ PAIRING = 3
 """Pairing a value takes about as long as reading this many."""
 
 
-class NotYet(Exception):
+class ScanTooLong(Exception):
     """The answer takes a long scan, and the request is in a hurry."""
 
 
@@ -16,10 +16,10 @@ class Superseded(Exception):
 
 
 @dataclass(frozen=True)
-class Pace:
-    hurried: bool = False
+class ScanPolicy:
+    fast_only: bool = False
     """A long scan raises NotYet."""
-    rough: bool = False
+    allow_sample: bool = False
     """What the sample can answer is estimated from it."""
     superseded: Callable[[], bool] | None = None
     """Asked during a scan, which stops once it is true."""

@@ -1,4 +1,4 @@
-"""Writes a table's stand-ins into a file beside it, and opens that."""
+"""Writes a table's summary tables into a file beside it, and opens that."""
 
 import logging
 import threading
@@ -11,7 +11,7 @@ import numpy as np
 from dashboard import memory
 from dashboard.ingest.staging import STORAGE, literal
 from dashboard.model.schema import Column, Schema
-from dashboard.query.stand_ins import COMBINATIONS, SAMPLE, StandIn
+from dashboard.query.summary_tables import COMBINATIONS, SAMPLE, SummaryTable
 from dashboard.settings import Settings
 from dashboard.store import cache_files, disk
 from dashboard.store.dataset import Dataset
@@ -24,13 +24,13 @@ _MOST_SUMMED, _NARROW, _SMALL = 8, 20, 200
 _log = logging.getLogger(__name__)
 
 
-class StandInFile:
+class SummaryFile:
     def __init__(self, db: duckdb.DuckDBPyConnection, dataset: Dataset, settings: Settings) -> None:
         """`db` may open this file, once it is shut off from all others."""
         self._db, self._table, self._schema = db, dataset.path, dataset.schema
-        self._path, self._settings = dataset.path.with_suffix(".stand-ins-1"), settings
+        self._path, self._settings = dataset.path.with_suffix(".summaries-1"), settings
         self._lock, self._failed = threading.Lock(), False
-        self._attached: dict[str, StandIn] = {}
+        self._attached: dict[str, SummaryTable] = {}
         self._attached_stamp: disk.Stamp | None = None
         db.execute("SET allowed_paths = ?", [[str(self._path), f"{self._path}.wal"]])
 
@@ -40,8 +40,8 @@ class StandInFile:
             return False
         return not cache_files.is_intact(self._path)
 
-    def ready(self) -> Mapping[str, StandIn]:
-        """The stand-ins that can be queried. A file that has changed is checked anew."""
+    def ready(self) -> Mapping[str, SummaryTable]:
+        """The summary tables that can be queried. A file that has changed is checked anew."""
         if self._schema.rows < LEAST_ROWS:
             return {}
         with self._lock:
@@ -51,11 +51,11 @@ class StandInFile:
                 self._attached_stamp = stamp
             return self._attached
 
-    def _attach(self) -> dict[str, StandIn]:
+    def _attach(self) -> dict[str, SummaryTable]:
         if cache_files.is_intact(self._path):
             with suppress(duckdb.Error), self._db.cursor() as db:
-                db.execute("DETACH DATABASE IF EXISTS beside")
-                db.execute(f"ATTACH {literal(str(self._path))} AS beside (READ_ONLY)")
+                db.execute("DETACH DATABASE IF EXISTS summaries")
+                db.execute(f"ATTACH {literal(str(self._path))} AS summaries (READ_ONLY)")
                 return _described(db, self._schema)
         self.discard()
         return {}
@@ -67,33 +67,39 @@ class StandInFile:
 
     def write(self, scratch: str) -> None:
         """Within an import's memory. The file appears whole or not at all."""
-        draft, budget = self._table.with_suffix(".stand-ins.draft"), self._settings.import_memory_mb
+        draft, budget = self._table.with_suffix(".summaries.draft"), self._settings.import_memory_mb
         config = {"temp_directory": scratch, "autoinstall_known_extensions": "false"}
         try:
             disk.remove(draft)
+            # Earlier releases kept them under this name, with other columns.
+            cache_files.discard(self._table.with_suffix(".stand-ins-1"))
             with duckdb.connect(config={**config, "memory_limit": f"{budget}MB"}) as db:
                 db.execute(memory.fitting_threads(budget))
                 db.execute(f"ATTACH {literal(str(self._table))} AS stored (READ_ONLY)")
-                db.execute(f"ATTACH {literal(str(draft))} AS beside (BLOCK_SIZE 16384, {STORAGE})")
+                db.execute(
+                    f"ATTACH {literal(str(draft))} AS summaries (BLOCK_SIZE 16384, {STORAGE})"
+                )
                 _write_sample(db, self._schema)
                 _write_combinations(db, self._schema)
             cache_files.publish(draft, self._path)
         except (duckdb.Error, OSError) as error:
-            _log.warning("A table goes without its stand-ins: %s", type(error).__name__)
+            _log.warning("A table goes without its summary tables: %s", type(error).__name__)
             self._failed = True
             cache_files.discard(draft)
 
 
-def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, StandIn]:
-    """Those in the file that is attached as `beside`."""
+def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, SummaryTable]:
+    """Those in the file that is attached as `summaries`."""
     found, fields = {}, frozenset(column.field for column in schema.columns)
     listing = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE database_name = ?"
-    for name, held in db.execute(f"{listing} GROUP BY ALL", ["beside"]).fetchall():
-        [(rows, times)] = db.execute(f"SELECT count(*), sum(times) FROM beside.{name}").fetchall()
-        if rows and round(times) == schema.rows:
+    for name, held in db.execute(f"{listing} GROUP BY ALL", ["summaries"]).fetchall():
+        [(rows, row_count)] = db.execute(
+            f"SELECT count(*), sum(row_count) FROM summaries.{name}"
+        ).fetchall()
+        if rows and round(row_count) == schema.rows:
             summed = frozenset(field for field in fields if f"sum_{field}" in held)
-            thinning = schema.rows / rows if name == SAMPLE else 1
-            found[name] = StandIn(name, rows, fields.difference(held), summed, thinning)
+            sampling_factor = schema.rows / rows if name == SAMPLE else 1
+            found[name] = SummaryTable(name, rows, fields.difference(held), summed, sampling_factor)
     return found
 
 
@@ -101,8 +107,8 @@ def _write_sample(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
     # A hash picks the same rows on every instance, and doesn't fall in step with a pattern in them.
     picked = f"stored.rows WHERE hash(rowid) % {max(_SHORTER, schema.rows // _SAMPLED)} = 0"
     [(rows,)] = db.execute(f"SELECT count(*) FROM {picked}").fetchall()
-    times = f"{schema.rows / max(1, rows):.17e} AS times"
-    db.execute(f"CREATE TABLE beside.{SAMPLE} AS SELECT *, {times} FROM {picked}")
+    row_count = f"{schema.rows / max(1, rows):.17e} AS row_count"
+    db.execute(f"CREATE TABLE summaries.{SAMPLE} AS SELECT *, {row_count} FROM {picked}")
 
 
 def _write_combinations(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
@@ -110,16 +116,17 @@ def _write_combinations(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
     most = min(_MOST_COMBINATIONS, schema.rows // _SHORTER)
     for columns in _choices(schema):
         keys = ", ".join(column.field for column in columns)
-        repeating = f"SELECT count(DISTINCT hash({keys})) < 0.98 * count(*) FROM beside.{SAMPLE}"
+        repeating = f"SELECT count(DISTINCT hash({keys})) < 0.98 * count(*) FROM summaries.{SAMPLE}"
         few = f"SELECT approx_count_distinct(hash({keys})) <= {most} FROM stored.rows"
-        if all(db.execute(test).fetchall()[0][0] for test in (repeating, few)):
+        if all(db.execute(predicate).fetchall()[0][0] for predicate in (repeating, few)):
             sums = "".join(
                 f", coalesce(fsum({f}), 0) AS sum_{f}, coalesce(fsum({f} * {f}), 0) AS squares_{f}"
                 for f in _summed(schema, columns)
             )
             db.execute(
-                f"""CREATE TABLE beside.{COMBINATIONS} AS
-                    SELECT {keys}, count(*)::DOUBLE AS times{sums} FROM stored.rows GROUP BY ALL"""
+                f"""CREATE TABLE summaries.{COMBINATIONS} AS
+                    SELECT {keys}, count(*)::DOUBLE AS row_count{sums}
+                    FROM stored.rows GROUP BY ALL"""
             )
             return
 
