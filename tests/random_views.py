@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dashboard.model.view import Bins, Case, Composed, Condition, Group, Shape, View
+from dashboard.model.view import (
+    Bins,
+    Case,
+    Condition,
+    CustomDimension,
+    DimensionSettings,
+    Group,
+    View,
+)
 
 EDGES = (20, 50)
 BINS = {"..20": "Under 20", "20..50": "20 to 49", "50..": "50 or more"}
@@ -58,14 +66,16 @@ def random_example(frame, seed):
     for name in ("own", "nested")[: choose.randint(0, 2)]:
         cases = [Case(label=choose.choice("pqr"), rule=rule(1, 2)) for _ in range(3)]
         keys[name] = np.select([meets(c.rule) for c in cases], [c.label for c in cases], "rest")
-        composed.append(Composed(name=name, cases=tuple(cases), remainder="rest"))
+        composed.append(CustomDimension(name=name, cases=tuple(cases), remainder="rest"))
     shown, shapes = pd.DataFrame(index=keys.index), []
     for name in keys:
         groups = (Group(label="merged", keys=some_keys(name)),) if choose.random() < 0.5 else ()
         names = {None: "(missing)", **BINS, **{k: g.label for g in groups for k in g.keys}}
         shown[name] = [names.get(key, key) for key in keys[name]]
         shapes.append(
-            Shape(dimension=name, groups=groups, bins=Bins(edges=EDGES) if name == "age" else None)
+            DimensionSettings(
+                dimension=name, groups=groups, bins=Bins(edges=EDGES) if name == "age" else None
+            )
         )
     filters, without = rule(0, 2), [rule(2, 2) for _ in range(choose.randint(0, 1))]
     measure = {"column": "weight", "kind": "survey"} if choose.random() < 0.5 else None

@@ -14,13 +14,13 @@ from dashboard.model.dimensions.periods import default_unit
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed, shared_start
-from dashboard.model.view import Bins, Composed, Condition, View
+from dashboard.model.view import Bins, Condition, CustomDimension, View
 from dashboard.query.query import Query
 
 
 def ordered(query: Query, name: str) -> list[Category]:
     """The categories in the view's order, whether or not the filters leave them any rows."""
-    dimension, shape = query.dimension(name), query.shape(name)
+    dimension, shape = query.dimension(name), query.settings_of(name)
     sizes = query.margin(name) if shape.sort == "size" else np.zeros(len(dimension.categories))
     categories = (dimension.categories[i] for i in category_order(dimension, shape, sizes))
     gaps = query.schema.column(name).missing
@@ -60,7 +60,7 @@ def merge(query: Query, name: str, tokens: Sequence[str], label: str) -> View:
     return edits.merge(_with_fixed_bins(query, name), name, keys, label)
 
 
-def cross(query: Query, names: Sequence[str]) -> Composed:
+def cross(query: Query, names: Sequence[str]) -> CustomDimension:
     """A dimension with a category for each combination of two others that the data has."""
     if len(names) != 2:
         raise UserError("Choose exactly two dimensions to cross.")
@@ -70,7 +70,7 @@ def cross(query: Query, names: Sequence[str]) -> Composed:
     return composition.crossed(first, second, pairs)
 
 
-def fold(query: Query, names: Sequence[str]) -> Composed:
+def fold(query: Query, names: Sequence[str]) -> CustomDimension:
     """One dimension that says which of several yes/no columns a row has."""
     shared = shared_start(names)
     options = {name.removeprefix(shared) or name: _yes(query.dimension(name)) for name in names}
@@ -92,7 +92,7 @@ def _yes(dimension: Dimension) -> Condition:
 def _with_fixed_bins(query: Query, name: str) -> View:
     """Default bins follow the data, so a merge or an order of them has to keep its own."""
     column, view = query.schema.column(name), query.view
-    if view.shape(name).bins or column.kind not in ("number", "date"):
+    if view.settings_of(name).bins or column.kind not in ("number", "date"):
         return view
     if column.kind == "date":
         return edits.reshape(view, name, bins=Bins(unit=default_unit(column)))

@@ -59,7 +59,7 @@ def choices(query: Query, name: str, ticked: Sequence[Key] = (), search: str = "
 def _texts(
     query: Query, name: str, ticked: Sequence[Key], words: list[str]
 ) -> dict[Category, float]:
-    column, groups = query.schema.column(name), query.view.shape(name).groups
+    column, groups = query.schema.column(name), query.view.settings_of(name).groups
     named = [key for key in dict.fromkeys([*ticked, *(k for g in groups for k in g.keys)]) if key]
     # Enough to show that there are more, whichever of them are ticked or merged.
     found = matching(query, name, words, MOST_LISTED + len(named) + 1) | sizes_of(

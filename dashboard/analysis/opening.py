@@ -14,7 +14,7 @@ from dashboard.ingest.columns.names import adds_by_name, of_code
 from dashboard.model import journeys
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.phrases import named_like_outcome
-from dashboard.model.schema import Column, Measure, Schema
+from dashboard.model.schema import Column, Schema, Weight
 from dashboard.model.view import Average, Look, View
 from dashboard.query.query import Query
 from dashboard.stats.association import ratio
@@ -63,7 +63,7 @@ def _of_report(view: View, schema: Schema) -> View | None:
     amounts = [c for c in amounts if adds_by_name(c.name) and not c.identifier]
     if not (schema.totalled and labels and amounts) or view.measure or schema.rows > _REPORT_ROWS:
         return None
-    return view.but(axes=labels[:_AXES], measure=Measure(column=amounts[0].name, kind="sum"))
+    return view.but(axes=labels[:_AXES], measure=Weight(column=amounts[0].name, kind="sum"))
 
 
 def _of_cube(view: View, schema: Schema) -> View:
@@ -73,7 +73,7 @@ def _of_cube(view: View, schema: Schema) -> View:
     varied = [c for c in varied if len(c.labels or c.values) != 1] or varied
     view = view.but(axes=[column.name for column in varied[:_AXES]])
     for column in (c for c in measures if c.adds and c.quantiles and c.quantiles[0] >= 0):
-        return view.but(measure=view.measure or Measure(column=column.name, kind="sum"))
+        return view.but(measure=view.measure or Weight(column=column.name, kind="sum"))
     return view.but(outcome=Average(dimension=measures[0].name), look=Look(labels="outcome"))
 
 

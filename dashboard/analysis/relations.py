@@ -141,7 +141,7 @@ def folding(query: Query, names: Sequence[str], most_categories: int) -> dict[st
     """For each of `names` that has a long tail, its categories as an axis shows them."""
     regroupings = {}
     for name in names:
-        dimension, shape = query.dimension(name), query.view.shape(name)
+        dimension, shape = query.dimension(name), query.view.settings_of(name)
         most = shape.drawn or most_categories
         if (
             len(dimension.categories) > most

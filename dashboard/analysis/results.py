@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.analysis.relations import relations
 from dashboard.layout.categories import category_order
 from dashboard.model.counts import Crosstab, Regrouping
-from dashboard.model.dimensions.dimension import Dimension, apart_from
+from dashboard.model.dimensions.dimension import Dimension, unique_label
 from dashboard.model.schema import Schema
 from dashboard.query.query import Query
 from dashboard.query.records import Cell, record_columns, record_order, records
@@ -40,7 +40,7 @@ def in_order(query: Query, table: Crosstab) -> Crosstab:
     regroupings = {}
     for dimension in table.dimensions:
         name = dimension.name
-        order = category_order(dimension, query.shape(name), table.margin(name))
+        order = category_order(dimension, query.settings_of(name), table.margin(name))
         ordered = Dimension(name, tuple(dimension.categories[i] for i in order))
         regroupings[name] = Regrouping(ordered, np.argsort(order))
     return table.regrouped(regroupings)
@@ -61,7 +61,7 @@ def crosstab_table(query: Query, by: Sequence[str], summed: str | None = None) -
         [*(known[code] for known, code in zip(labels, codes, strict=True)), *map(_tidy, values)]
         for codes, *values in zip(table.codes.tolist(), *figures.values(), strict=True)
     )
-    return Table([*by, *(apart_from(name, by) for name in figures)], rows)
+    return Table([*by, *(unique_label(name, by) for name in figures)], rows)
 
 
 def associations_table(query: Query) -> Table:

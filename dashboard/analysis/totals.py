@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.ingest.sheet.words import TOTAL
-from dashboard.model.schema import Column, Measure
+from dashboard.model.schema import Column, Weight
 from dashboard.model.view import Condition, View
 from dashboard.query.crossing import Job, Split, crossed
 from dashboard.query.query import Query
@@ -113,7 +113,7 @@ def _checks(query: Query, summed: Column, total: Condition, covered: float) -> i
     """
     if summed.quantiles[0] < 0:
         return None
-    query, checks, failed = query.but(measure=Measure(column=summed.name, kind="sum")), 0, False
+    query, checks, failed = query.but(measure=Weight(column=summed.name, kind="sum")), 0, False
     others = [c for c in query.schema.columns if c.informative and c.name != total.dimension]
     others = [c for c in others if c.kind != "number" or (c.values and c.name != summed.name)]
     for column in others[:_MOST_CHECKS]:

@@ -11,7 +11,7 @@ from dashboard.figures.ribbons.hover import hover_trace
 from dashboard.figures.ribbons.paint import Legend
 from dashboard.figures.theme import MUTED, PAPER, TEXT, Figure, Size, escaped, note
 from dashboard.layout.labels import shortened, text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import selection_phrase
 from dashboard.query.query import Query
 
@@ -74,7 +74,7 @@ def _framed(figure: Figure, legend: Legend, name: str, notes: list[str]) -> Figu
 def _legend_lines(legend: Legend) -> list[str]:
     title = shortened(legend.title, 400, TEXT)
     lines, used = [f"<b>{escaped(title)}</b>"] if title else [], text_width(title, TEXT * 1.1)
-    labels = told_apart([swatch.label for swatch in legend.swatches], 260, TEXT)
+    labels = shorten_distinctly([swatch.label for swatch in legend.swatches], 260, TEXT)
     for swatch, label in zip(legend.swatches, labels, strict=True):
         width = text_width(label, TEXT) + 12 * len(swatch.colours) + 16
         if used + width > _SIZE.width:

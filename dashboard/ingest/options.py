@@ -72,7 +72,7 @@ class RowEdit(Frozen):
     """A file may lack the row, and nobody is asked."""
 
 
-class Spread(Frozen):
+class Pivot(Frozen):
     """Makes a long table wide. The columns go by the names that they were given."""
 
     one_row_per: tuple[str, ...] = Field(min_length=1)
@@ -82,7 +82,7 @@ class Spread(Frozen):
     unit: TrendUnit | None = None
 
 
-SPREAD_NAMES = {name: name for name in Spread.model_fields if name != "unit"} | {
+SPREAD_NAMES = {name: name for name in Pivot.model_fields if name != "unit"} | {
     "across_unit": "unit"
 }
 """Each field of a spread, by what a command or a script calls it."""
@@ -121,7 +121,7 @@ class Options(Frozen):
     weight_kind: Literal["frequency", "survey"] | None = None
     file_weight: bool = True
     """Without a `weight`, the rows get the one that an SPSS file declares."""
-    spread: Spread | None = None
+    spread: Pivot | None = None
     raking: Raking | None = None
     """The targets that the dataset opens weighted to."""
 

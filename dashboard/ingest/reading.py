@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from dashboard.ingest.options import ColumnEdit, ColumnKind, Options, Role, RowEdit, Spread
+from dashboard.ingest.options import ColumnEdit, ColumnKind, Options, Pivot, Role, RowEdit
 from dashboard.model.frozen import Frozen
 from dashboard.model.schema import Schema
 
@@ -101,7 +101,7 @@ class Reading(Frozen):
     weight_candidates: tuple[str, ...] = ()
     long: Schema | None = None
     """The table before it was spread, if it was."""
-    offer: Spread | None = None
+    offer: Pivot | None = None
     """How it could be spread, if it looks long."""
     options: Options | None = None
     """Those to store with a file's table, whose corrections name their rows as this file does."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.model.counts import Floats, Regrouping
-from dashboard.model.dimensions.dimension import OTHER, Category, Dimension, apart_from
+from dashboard.model.dimensions.dimension import OTHER, Category, Dimension, unique_label
 from dashboard.model.dimensions.natural_order import by_name, natural_order
-from dashboard.model.view import Key, Shape
+from dashboard.model.view import DimensionSettings, Key
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class _Node:
     is_group: bool
 
 
-def category_order(dimension: Dimension, shape: Shape, sizes: Floats) -> list[int]:
+def category_order(dimension: Dimension, shape: DimensionSettings, sizes: Floats) -> list[int]:
     """The indices of all categories, in order. An expanded group's members stay together."""
     categories = dimension.categories
     manual = {key: place for place, key in enumerate(shape.order)}
@@ -58,7 +58,9 @@ def _nodes(categories: Sequence[Category], members: Sequence[int], depth: int) -
     return list(nodes.values())
 
 
-def shown_categories(dimension: Dimension, shape: Shape, sizes: Floats, most: int) -> Regrouping:
+def shown_categories(
+    dimension: Dimension, shape: DimensionSettings, sizes: Floats, most: int
+) -> Regrouping:
     """The categories that have rows, in order, with the smallest beyond `most` folded into Other.
 
     Missing is never folded. Cells without size belong to no category, and must be dropped.
@@ -75,6 +77,6 @@ def shown_categories(dimension: Dimension, shape: Shape, sizes: Floats, most: in
     shown = [categories[i] for i in named]
     if len(named) < len(present):
         keys = tuple(key for i in present if places[i] == len(named) for key in categories[i].keys)
-        shown.append(Category(apart_from(OTHER, (c.label for c in categories)), keys, "other"))
+        shown.append(Category(unique_label(OTHER, (c.label for c in categories)), keys, "other"))
     places[sizes <= 0] = 0
     return Regrouping(replace(dimension, categories=tuple(shown)), places)

@@ -18,7 +18,7 @@ _FOR_THE_START = 1.4
 """A label's start reads better than two ends of it, unless those tell so many times more."""
 
 
-def told_apart(
+def shorten_distinctly(
     texts: Sequence[str],
     rooms: float | Sequence[float],
     size: float,

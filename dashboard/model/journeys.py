@@ -27,10 +27,10 @@ def opening_axes(schema: Schema) -> tuple[str, ...]:
 def in_step(before: View, after: View, schema: Schema) -> View:
     """What was done to the categories of one period is done to those of the others."""
     names = dict.fromkeys(shape.dimension for shape in (*before.shapes, *after.shapes))
-    changed = [name for name in names if before.shape(name) != after.shape(name)]
+    changed = [name for name in names if before.settings_of(name) != after.settings_of(name)]
     if len(changed) != 1 or not (column := schema.by_name.get(changed[0])):
         return after
-    own, shape = [each.name for each in periods_of(schema, column)], after.shape(column.name)
+    own, shape = [each.name for each in periods_of(schema, column)], after.settings_of(column.name)
     others = [each for each in after.shapes if each.dimension not in own]
     return after.but(shapes=[*others, *(shape.but(dimension=name) for name in own)])
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from dashboard.model.dimensions.dimension import MISSING, key_label
-from dashboard.model.schema import Measure, Schema
+from dashboard.model.schema import Schema, Weight
 from dashboard.model.view import Condition, Key, Rule, View
 
 _OUTCOME = re.compile(
@@ -65,7 +65,7 @@ def counted(number: float, noun: str, plural: str = "") -> str:
     return f"{amount(number)} {noun if number == 1 else plural or noun + 's'}"
 
 
-def sized(value: float, measure: Measure | None) -> str:
+def sized(value: float, measure: Weight | None) -> str:
     """The size of a ribbon, with what it is a size of."""
     if measure is None:
         return counted(value, "row")
@@ -117,7 +117,7 @@ def labelled_keys(
 ) -> list[tuple[str, tuple[Key, ...]]]:
     """Each label among `keys`, with its keys. A group that is there in full goes by its name."""
     names: dict[Key, tuple[str, tuple[Key, ...]]] = {}
-    for group in sorted(view.shape(dimension).groups, key=lambda group: len(group.keys)):
+    for group in sorted(view.settings_of(dimension).groups, key=lambda group: len(group.keys)):
         if set(group.keys) <= set(keys):
             names.update(dict.fromkeys(group.keys, (group.label, group.keys)))
     column = schema.by_name.get(dimension)

@@ -9,7 +9,7 @@ from dashboard.model.phrases import counted, listed, rule_phrase
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.profiles.number_axes import placed
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import Average, Composed, Key, Profiles, Rollup, Rule, View
+from dashboard.model.view import Average, CustomDimension, Key, Profiles, Rollup, Rule, View
 
 
 def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
@@ -123,8 +123,8 @@ def _usable_profiles(
 
 
 def _usable(
-    composed: tuple[Composed, ...], schema: Schema
-) -> tuple[tuple[Composed, ...], list[str]]:
+    composed: tuple[CustomDimension, ...], schema: Schema
+) -> tuple[tuple[CustomDimension, ...], list[str]]:
     known, notices = set(schema.by_name), []
     kept = set()
     for own in in_build_order(composed):

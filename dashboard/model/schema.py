@@ -111,7 +111,7 @@ class Column(Frozen):
         return self.kind not in ("text", "multi") and not self.identifier
 
 
-class Measure(Frozen):
+class Weight(Frozen):
     """A column that sizes the ribbons in place of the number of rows."""
 
     column: str
@@ -133,7 +133,7 @@ class Schema(Frozen):
     notes: tuple[str, ...] = ()
     reading: tuple[tuple[str, str], ...] = ()
     """What was decided in reading the source, and how. Older tables have none of it."""
-    weight: Measure | None = None
+    weight: Weight | None = None
     remote: Remote | None = None
     totalled: bool = False
     """The source had totals or subtotals, which were left out."""

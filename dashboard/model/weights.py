@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.model.schema import Column, Measure, Schema
+from dashboard.model.schema import Column, Schema, Weight
 
 WeightKind = Literal["frequency", "survey"]
 
@@ -28,7 +28,7 @@ _SURVEY = re.compile(r"weigh|wg?t|^p?w[0-9]*$|gewicht|poids|pond|peso|factor|exp
 
 @dataclass(frozen=True)
 class Weighing:
-    measure: Measure
+    measure: Weight
     in_doubt: bool
 
     @property
@@ -56,7 +56,7 @@ def weighing(
         return Weighing(schema.weight, False)
     if kind is None and column.whole and _counts_cases(schema, column, combinations):
         kind = "frequency"
-    return Weighing(Measure(column=name, kind=kind or "survey"), column.whole and not kind)
+    return Weighing(Weight(column=name, kind=kind or "survey"), column.whole and not kind)
 
 
 def _counts_cases(

@@ -15,9 +15,9 @@ from dashboard.model.dimensions.dimension import (
     OTHER,
     Category,
     Dimension,
-    apart_from,
     grouped,
     key_label,
+    unique_label,
 )
 from dashboard.model.dimensions.nets import on_scale
 from dashboard.model.dimensions.period_labels import rolling_labels
@@ -26,7 +26,7 @@ from dashboard.model.dimensions.ratings import opinion_scales
 from dashboard.model.edits.composition import in_build_order, with_composed
 from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import Bins, Composed, Condition, Key, Rule, View
+from dashboard.model.view import Bins, Condition, CustomDimension, Key, Rule, View
 from dashboard.query.dialect import Dialect
 from dashboard.query.rollups import rollup_layers
 from dashboard.query.sql import Sql, all_of, among, any_of, bound, first_match
@@ -94,10 +94,10 @@ class Compiler:
 
     def grouping(self, name: str, texts: Sequence[str] = ()) -> Grouping:
         """The dimension `name`. A text column's categories are `texts`, Missing and Other."""
-        column, shape = self.schema.column(name), self.view.shape(name)
+        column, shape = self.schema.column(name), self.view.settings_of(name)
         keys, sql = _unmerged(self.dialect, column, shape.bins or Bins(), texts)
         labels: dict[Key, str] = {key: key_label(column, key) for key in keys}
-        labels[None] = apart_from(
+        labels[None] = unique_label(
             key_label(column, None), [*keys, *(g.label for g in shape.groups)]
         )
         categories, places = grouped(labels, shape.groups)
@@ -112,7 +112,7 @@ class Compiler:
         merges = [(among(sql, codes), codes[0]) for codes in members.values() if len(codes) > 1]
         if column.kind in ("text", "multi"):
             places.append(len(categories))
-            categories += (Category(apart_from(OTHER, keys), (), "other"),)
+            categories += (Category(unique_label(OTHER, keys), (), "other"),)
         if (rating := self._scales.get(name)) and not (shape.bins and shape.bins.edges):
             categories = on_scale(categories, rating)
         single_values = bool(column.values) and not (shape.bins and shape.bins.edges)
@@ -144,7 +144,7 @@ class Compiler:
         if column.kind in ("text", "multi"):
             return Predicate(sql)
         keys, code = _unmerged(
-            self.dialect, column, self.view.shape(column.name).bins or Bins(), ()
+            self.dialect, column, self.view.settings_of(column.name).bins or Bins(), ()
         )
         wanted = _wanted(column, condition)
         if column.kind != "category" and not wanted <= {*keys, None}:
@@ -240,7 +240,7 @@ class Compiler:
                 layers.append(Sql.of(f"{{}} AS {field}", self._composed(own)))
         return rollup_layers(self.view.rollups, self.schema, needed) + layers[::-1]
 
-    def _composed(self, own: Composed) -> Sql:
+    def _composed(self, own: CustomDimension) -> Sql:
         codes = {label: code for code, label in enumerate(own.labels)}
         cases = [(self.rule(case.rule), codes[case.label]) for case in own.cases if case.rule]
         return first_match(cases, Sql(str(codes[own.remainder])))

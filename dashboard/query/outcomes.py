@@ -189,5 +189,5 @@ def _counts_blanks(query: "Query", outcome: Outcome) -> bool:
         return False
     name, labels = outcome.dimension, query.schema.column(outcome.dimension).labels
     ticked = len(labels) == 1 and (labels[0].lower() in _TICKS or name.endswith(labels[0]))
-    named = any(None in g.keys and not g.expanded for g in query.view.shape(name).groups)
+    named = any(None in g.keys and not g.expanded for g in query.view.settings_of(name).groups)
     return None in outcome.keys or ticked or named

@@ -9,7 +9,7 @@ from dashboard.model.counts import Crosstab, Flags, Floats, PairCounts, Regroupi
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.edits import selection_as_rule
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import MAX_DRAWN, Base, Condition, Rule, Shape, View
+from dashboard.model.view import MAX_DRAWN, Base, Condition, DimensionSettings, Rule, View
 from dashboard.model.weights import Weighing, WeightKind, weighing
 from dashboard.query.column_stats import with_measured
 from dashboard.query.compiler import Compiler, Grouping
@@ -122,9 +122,9 @@ class Query:
         """The size of each category."""
         return self.crosstab([name]).margin(name)
 
-    def shape(self, name: str) -> Shape:
+    def settings_of(self, name: str) -> DimensionSettings:
         """The view's, with an order by the outcome spelled out: the highest first."""
-        shape, outcome = self.view.shape(name), self.view.outcome
+        shape, outcome = self.view.settings_of(name), self.view.outcome
         if shape.sort != "outcome" or outcome is None:
             return shape
         size, _, total, _ = Outcomes(self, outcome).by_category(name).parts
@@ -148,7 +148,7 @@ class Query:
 
     def has_blanks(self, name: str) -> bool:
         """Whether some rows didn't answer. A blank that has a name, or a lone tick's, answers."""
-        column, groups = self.schema.column(name), self.view.shape(name).groups
+        column, groups = self.schema.column(name), self.view.settings_of(name).groups
         named = any(None in group.keys and not group.expanded for group in groups)
         return bool(column.missing) and len(column.labels or column.values) != 1 and not named
 
@@ -232,5 +232,5 @@ class Query:
         if self.schema.column(name).kind not in ("text", "multi"):
             return []
         texts = self.text_sizes(name, None if self._all_text else MAX_DRAWN)
-        merged = (key for group in self.view.shape(name).groups for key in group.keys if key)
+        merged = (key for group in self.view.settings_of(name).groups for key in group.keys if key)
         return list(dict.fromkeys([*texts, *merged]))

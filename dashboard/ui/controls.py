@@ -8,7 +8,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, State, html
 from dash.development.base_component import Component
 
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.errors import UserError
 from dashboard.ui.panel import Gesture
 from dashboard.ui.widgets import attributes, icon
@@ -89,7 +89,7 @@ def form(submit: str, action: str, *parts: Any, kind: str = "plain") -> Componen
 
 def choice(label: str, options: Mapping[str, str], value: str, change: str) -> Component:
     # The component takes "" for a placeholder of its own. assets/controls.js turns this back.
-    shorts = told_apart(list(options.values()), _WIDEST_CHOICE, 13)
+    shorts = shorten_distinctly(list(options.values()), _WIDEST_CHOICE, 13)
     listed = [
         {"label": short, "value": key or "\n"} | ({"title": text} if short != text else {})
         for (key, text), short in zip(options.items(), shorts, strict=True)

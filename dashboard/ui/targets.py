@@ -11,7 +11,7 @@ from dashboard.analysis.weight_shifts import largest_shifts
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import points, share
-from dashboard.model.schema import Measure
+from dashboard.model.schema import Weight
 from dashboard.model.view import Key, Raking, Target
 from dashboard.query.query import Query
 from dashboard.query.raking import Raked, target_label
@@ -170,7 +170,7 @@ def _shifts(page: Page) -> list[Component]:
     return [widgets.table(header, rows, id="weight-shifts")] * bool(rows)
 
 
-def _effect(page: Page, start: Measure | None) -> list[str]:
+def _effect(page: Page, start: Weight | None) -> list[str]:
     """What the weight does to the outcome."""
     if not (page.view.outcome and page.view.raked):
         return []

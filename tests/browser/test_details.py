@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.households import CHEAP_SHARE, MARKETS, households
 from dashboard.model.phrases import amount, points
-from dashboard.model.view import Case, Composed, Condition
+from dashboard.model.view import Case, Condition, CustomDimension
 
 TITANIC = {"axes": ("Class", "Sex", "Survived"), "colour": "Class"}
 
@@ -115,7 +115,9 @@ def test_exports(user, visit, style, tmp_path):
 
 def test_view_is_saved_opened_and_deleted(user, visit):
     crew = Case(label="Staff", rule=(Condition(dimension="Class", keys=("Crew",)),))
-    user.open("titanic", axes=("Role", "Sex"), composed=(Composed(name="Role", cases=(crew,)),))
+    user.open(
+        "titanic", axes=("Role", "Sex"), composed=(CustomDimension(name="Role", cases=(crew,)),)
+    )
     user.click("Save")
     user.type("Name of this view", "Roles")
     colleague = visit().open()

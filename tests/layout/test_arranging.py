@@ -22,7 +22,7 @@ from dashboard.layout.crossings import (
     fewest_crossings,
     total_crossings,
 )
-from dashboard.model.view import Condition, Shape
+from dashboard.model.view import Condition, DimensionSettings
 from dashboard.stats.association import entropy
 from tests.reading import labels
 
@@ -63,7 +63,7 @@ def test_crossings_in_alphabetical_order_and_after_the_papers_sweep(paper_table,
         query = query.within((Condition(dimension="stalk-root", keys=("?",), negated=True),))
     names = informative(query)
     pairs = axis_counts(
-        query.but(shapes=[Shape(dimension=n, sort="name") for n in names]), names, None
+        query.but(shapes=[DimensionSettings(dimension=n, sort="name") for n in names]), names, None
     )
     tables = [pairs.table(a, b) / pairs.total for a, b in pairwise(range(len(names)))]
     orders = [np.argsort(labels(dimension)) for dimension in pairs.dimensions]
@@ -126,8 +126,8 @@ def test_chart_gets_the_promised_score_and_keeps_scales_and_locks(sample):
         "Tech support",
     )
     shapes = (
-        Shape(dimension="Internet service", locked=True),
-        Shape(dimension="Payment method", drawn=3),
+        DimensionSettings(dimension="Internet service", locked=True),
+        DimensionSettings(dimension="Payment method", drawn=3),
     )
     query = sample(
         "churn", axes=axes, shapes=shapes, measure={"column": "Monthly charges", "kind": "sum"}

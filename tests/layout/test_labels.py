@@ -6,7 +6,7 @@ import re
 import pytest
 
 from dashboard.layout.labels import shortened, text_width, wrapped
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.short_names import short_answers, short_names
 
 SIBLINGS = [
@@ -34,7 +34,7 @@ def words(text):
 @pytest.mark.parametrize("texts", SIBLINGS)
 def test_siblings_fit_keep_whole_words_and_never_read_alike(texts):
     for room in range(30, 300, 7):
-        shorts = told_apart(texts, room, 12)
+        shorts = shorten_distinctly(texts, room, 12)
         shown = [short for short in shorts if short]
         assert len(set(shown)) == len(shown), room
         assert room < 110 or len(shown) == len(texts)
@@ -43,15 +43,15 @@ def test_siblings_fit_keep_whole_words_and_never_read_alike(texts):
 
 
 def test_the_words_that_differ_are_kept():
-    assert told_apart(SIBLINGS[0], 100, 12)[2:] == ["Bank transfer…", "Credit card…"]
+    assert shorten_distinctly(SIBLINGS[0], 100, 12)[2:] == ["Bank transfer…", "Credit card…"]
     asked = [f"Q{n} How satisfied are you with the {it}" for n, it in enumerate(["food", "price"])]
-    assert [words(short)[-1] for short in told_apart(asked, 160, 12)] == ["food", "price"]
+    assert [words(short)[-1] for short in shorten_distinctly(asked, 160, 12)] == ["food", "price"]
 
 
 @pytest.mark.parametrize("room", range(30, 130, 9))
 def test_a_denial_is_never_dropped(room):
     text = "Not particularly satisfied"
-    for short in (shortened(text, room, 12), *told_apart([text], room, 12)):
+    for short in (shortened(text, room, 12), *shorten_distinctly([text], room, 12)):
         assert not short or short.startswith("Not")
 
 
@@ -72,9 +72,11 @@ def test_a_range_never_becomes_another(text, room, short):
 
 @pytest.mark.parametrize("room", range(40, 260, 11))
 def test_an_answer_keeps_its_denial_and_its_difference_when_it_is_shown_alone(room):
-    [denial] = told_apart(["I would surely not recommend it to them"], room, 12, clear_only=True)
+    [denial] = shorten_distinctly(
+        ["I would surely not recommend it to them"], room, 12, clear_only=True
+    )
     assert not denial or "not" in words(denial)
-    [alone] = told_apart(SIBLINGS[6][:1], room, 12, unseen=SIBLINGS[6][1:])
+    [alone] = shorten_distinctly(SIBLINGS[6][:1], room, 12, unseen=SIBLINGS[6][1:])
     assert not alone or {"Very", "happy"} <= set(words(alone))
 
 
@@ -92,7 +94,10 @@ def test_any_labels_fit_any_room():
             "".join(draw.choices(parts, k=draw.randrange(9))) for _ in range(draw.randrange(6))
         ]
         room = draw.choice([-5, 0, 30, 60, 95, 200])
-        for short in (*told_apart(texts, room, 12), *(shortened(t, room, 12) for t in texts)):
+        for short in (
+            *shorten_distinctly(texts, room, 12),
+            *(shortened(t, room, 12) for t in texts),
+        ):
             assert text_width(short, 12) <= max(0, room), (texts, room)
         for names in (short_names(tuple(texts)), short_answers(tuple(texts))):
             assert len(set(names.values())) == len(names) and all(names.values())
@@ -110,7 +115,9 @@ def test_no_way_of_shortening_drops_a_denial_from_the_middle(text):
     for room in range(40, 420, 13):
         shorts = [
             shortened(text, room, 12),
-            *told_apart([text], room, 12, unseen=[other for other in DENYING if other != text]),
+            *shorten_distinctly(
+                [text], room, 12, unseen=[other for other in DENYING if other != text]
+            ),
             " ".join(lines) if all(lines := wrapped(text, room, 12, 2)) else "",
         ]
         for short in filter(None, shorts):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from dashboard.analysis.compare.comparison import compare, find_paradoxes
-from dashboard.model.view import Bins, Condition, Segment, Shape, Sorting
+from dashboard.model.view import Bins, Condition, DimensionSettings, Segment, Sorting
 from dashboard.query.records import records, row_set
 from tests.conftest import ROOT
 from tests.reading import counts
@@ -76,7 +76,9 @@ def test_excluding_a_value_keeps_the_missing(table):
     ],
 )
 def test_dates_fall_into_their_periods(table, unit, expected):
-    found = table.but(shapes=(Shape(dimension="When", bins=Bins(unit=unit)),)).crosstab(["When"])
+    found = table.but(shapes=(DimensionSettings(dimension="When", bins=Bins(unit=unit)),)).crosstab(
+        ["When"]
+    )
     keys = [category.keys[0] for category in found.dimensions[0].categories]
     assert {keys[c]: n for c, n in zip(found.codes[:, 0], found.rows, strict=True)} == expected | {
         None: 12

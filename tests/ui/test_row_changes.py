@@ -6,7 +6,7 @@ import random
 import pandas as pd
 import pytest
 
-from dashboard.model.view import Case, Composed, Condition, Profiles, Rollup, Segment, View
+from dashboard.model.view import Case, Condition, CustomDimension, Profiles, Rollup, Segment, View
 from dashboard.query.records import records
 from dashboard.ui import consent
 from dashboard.ui.dialog import Dialog
@@ -24,7 +24,7 @@ def is_in(dimension, *keys, negated=False):
     return Condition(dimension=dimension, keys=keys, negated=negated)
 
 
-ROLE = Composed(
+ROLE = CustomDimension(
     name="Role",
     cases=(
         Case(label="Staff", rule=(is_in("Class", "Crew"),)),

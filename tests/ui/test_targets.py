@@ -2,7 +2,7 @@
 
 import pytest
 
-from dashboard.model.schema import Measure
+from dashboard.model.schema import Weight
 from dashboard.model.view import View
 from dashboard.ui import targets
 from tests.support.editing import Session
@@ -34,7 +34,7 @@ def test_weight_stays_until_the_targets_of_an_added_dimension_are_typed(workspac
 
 @pytest.mark.parametrize("kind", ["survey", "sum"])
 def test_other_measure_stays_too(workspace, kind):
-    measure = Measure(column="Lap time", kind=kind)
+    measure = Weight(column="Lap time", kind=kind)
     session = Session(workspace, View(dataset="race-car", measure=measure))
     assert session.act("add_targets", value="Tyres").view.measure == measure
     assert session.act("remove_targets", dimension="Tyres").view.measure == measure

@@ -64,7 +64,7 @@ def axis_counts(query: Query, axes: Sequence[str], most_categories: int | None) 
     """The pair counts of `axes`, with their categories as the chart has them."""
     query, regroupings = query.but(statistic=None), {}
     for name in axes if query.crosstab([]).total else ():
-        shape, sizes = query.shape(name), query.margin(name)
+        shape, sizes = query.settings_of(name), query.margin(name)
         if most_categories is None and np.count_nonzero(sizes) > _MOST_CATEGORIES:
             raise UserError(f"“{name}” has over {_MOST_CATEGORIES:,} categories to arrange.")
         most = (shape.drawn or most_categories) if most_categories else len(sizes)
@@ -112,7 +112,7 @@ def arranged_view(query: Query, arrangement: Arrangement) -> View:
 
 def _movable(dimension: Dimension, view: View, wishes: Wishes) -> int:
     """How many categories may move. Other stays last, and an expanded group stays together."""
-    held = view.shape(dimension.name).locked or (dimension.ordinal and not wishes.free_scales)
+    held = view.settings_of(dimension.name).locked or (dimension.ordinal and not wishes.free_scales)
     if held or not wishes.categories or any(c.within for c in dimension.categories):
         return 0
     return sum(category.role != "other" for category in dimension.categories)

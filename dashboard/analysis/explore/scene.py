@@ -139,7 +139,7 @@ def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> S
     folded = {}
     for table in tables:
         for dimension in (d for d in table.dimensions if d.name not in regroupings):
-            shape, sizes = query.shape(dimension.name), table.margin(dimension.name)
+            shape, sizes = query.settings_of(dimension.name), table.margin(dimension.name)
             if like:
                 order = tuple(key for category in dimension.categories for key in category.keys)
                 shape = shape.but(sort="manual", order=order)

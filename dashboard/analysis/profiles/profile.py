@@ -146,7 +146,7 @@ class Profile:
     def colours(self) -> Regrouping | None:
         if (name := self.colour) is None:
             return None
-        shape, dimension = self.query.shape(name), self.query.dimension(name)
+        shape, dimension = self.query.settings_of(name), self.query.dimension(name)
         groups = self.moments
         rows = np.bincount(groups.colours, groups.rows, len(dimension.categories)).astype(float)
         return shown_categories(dimension, shape, rows, shape.drawn or self.most_categories)

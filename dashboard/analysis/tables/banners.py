@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.analysis.compare.segments import defining, segment_names
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Floats, Ints
-from dashboard.model.dimensions.dimension import apart_from
+from dashboard.model.dimensions.dimension import unique_label
 from dashboard.model.phrases import listed
 from dashboard.model.view import Condition, Rule
 from dashboard.query.crossing import Split, split_by
@@ -53,7 +53,7 @@ def banner_of(query: Query, name: str, most: int) -> Banner:
         rules = [(Condition(dimension=option, keys=("Yes",)),) for option in options]
         answered = (Condition(dimension=name, keys=(None,), negated=True),)
         return _overlapping(query, name, list(options.values()), rules, answered)
-    coded, shape = query.grouping(name), query.shape(name)
+    coded, shape = query.grouping(name), query.settings_of(name)
     sizes = query.margin(name) * ~query.unanswered([coded.dimension])
     shown = shown_categories(coded.dimension, shape, sizes, shape.drawn or most)
     categories, whole = shown.dimension.categories, coded.dimension
@@ -67,7 +67,7 @@ def banner_of(query: Query, name: str, most: int) -> Banner:
     cell_of_code = tuple(cell_of_category[coded.category_of_code].tolist())
     split = Split(coded.sql, tuple(range(len(coded.category_of_code))), cell_of_code)
     members = np.eye(split.width, width)
-    labels = [c.label if c.label != TOTAL else apart_from(TOTAL, [TOTAL]) for c in categories]
+    labels = [c.label if c.label != TOTAL else unique_label(TOTAL, [TOTAL]) for c in categories]
     folded = any(category.role == "other" for category in categories)
     return Banner(
         *(name, labels, rules, split, members, members.sum(axis=1)),
@@ -85,7 +85,7 @@ def segments_banner(query: Query) -> Banner | None:
         named["The rest"] = (rule[0].opposite(),)
     if not named:
         return None
-    name = apart_from(_SEGMENTS, query.schema.by_name)
+    name = unique_label(_SEGMENTS, query.schema.by_name)
     banner = _overlapping(query, name, list(named), list(named.values()), ())
     banner = replace(banner, of_segments=True)
     # "Very satisfied" could be the answer to any question.

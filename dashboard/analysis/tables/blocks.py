@@ -11,13 +11,13 @@ from dashboard.analysis.tables.questions import Question
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.phrases import counted, digits_for, listed, share
-from dashboard.model.view import Cells
+from dashboard.model.view import CellContent
 from dashboard.stats.letters import SMALL_BASE
 
 Form = Literal["share", "count", "index", "number", "points"]
 Role = Literal["heading", "answer", "net", "part", "base"]
 
-SHOWING: dict[Cells, str] = {
+SHOWING: dict[CellContent, str] = {
     "column": "Share of the column",
     "count": "Counts",
     "row": "Share of the row",
@@ -26,7 +26,7 @@ SHOWING: dict[Cells, str] = {
     "four": "Count and all three shares",
     "outcome": "The outcome",
 }
-_PARTS: dict[Cells, str] = {"row": "of row", "column": "of column", "total": "of all"}
+_PARTS: dict[CellContent, str] = {"row": "of row", "column": "of column", "total": "of all"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +123,7 @@ class _Writer:
         self._table, estimate = table, table.estimate
         value, sizes, covered = table.figures[0], table.sizes, table.covered
         with np.errstate(divide="ignore", invalid="ignore"):
-            self._shown: dict[Cells, tuple[Floats, Form]] = {
+            self._shown: dict[CellContent, tuple[Floats, Form]] = {
                 "column": (value, "share"),
                 "count": (sizes, "count"),
                 "row": (sizes / covered[2], "share"),
@@ -200,7 +200,7 @@ class _Writer:
         else:
             yield self._as(table.cells, tested)
 
-    def _as(self, cells: Cells, line: Line) -> Line:
+    def _as(self, cells: CellContent, line: Line) -> Line:
         """The tests are of the columns' shares, so other figures have no letters."""
         values, form = self._shown[cells]
         digits = {"share": 1, "count": self._digits}.get(form, 0)

@@ -59,7 +59,7 @@ class Row:
 def answer_rows(query: Query, dimension: Dimension, sizes: Floats, most: int) -> Iterator[Row]:
     """A merge that is opened has a net above its members."""
     name, base = dimension.name, ~query.unanswered([dimension])
-    shape, present = query.shape(name), np.flatnonzero(sizes * base > 0)
+    shape, present = query.settings_of(name), np.flatnonzero(sizes * base > 0)
     shown = shown_categories(dimension, shape, sizes * base, shape.drawn or most)
     opened = set()
     answers = shown.dimension.categories

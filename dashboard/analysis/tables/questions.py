@@ -11,7 +11,7 @@ from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.phrases import listed, named_like_outcome, shared_start
 from dashboard.model.schema import Column, Schema
 from dashboard.model.short_names import with_a_blank
-from dashboard.model.view import Cells, View
+from dashboard.model.view import CellContent, View
 from dashboard.query.query import Query
 
 _PERSONAL = re.compile(r"\b(gender|sex|age)\b", re.IGNORECASE)
@@ -75,7 +75,7 @@ def chosen_rows(query: Query) -> Sequence[str]:
     )
 
 
-def chosen_cells(view: View) -> Cells:
+def chosen_cells(view: View) -> CellContent:
     """A link from the two-way table under Records had four figures."""
     cells = view.tables.cells or ("four" if view.crosstab else "column")
     return "column" if cells == "outcome" and not view.outcome else cells

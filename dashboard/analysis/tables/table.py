@@ -89,7 +89,7 @@ class BannerTable:
     def _check_size(self, most: int) -> None:
         query, columns = self.query, sum(len(banner.labels) for banner in self.banners)
         answers = {
-            name: min(len(query.dimension(name).categories), query.shape(name).drawn or most)
+            name: min(len(query.dimension(name).categories), query.settings_of(name).drawn or most)
             for question in self.questions
             for name in question.items
         }

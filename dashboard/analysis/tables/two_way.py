@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.results import Table, in_order
 from dashboard.model.counts import Floats, sum_by
-from dashboard.model.dimensions.dimension import Dimension, apart_from
+from dashboard.model.dimensions.dimension import Dimension, unique_label
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
 from dashboard.stats.association import ratio
@@ -49,7 +49,7 @@ def two_way_table(query: Query) -> Table:
         query, query.but(statistic=None).crosstab(list(dict.fromkeys((first, second))))
     )
     labels = [[c.label for c in table.dimension(name).categories] for name in (first, second)]
-    every = apart_from("All", labels[0] + labels[1])
+    every = unique_label("All", labels[0] + labels[1])
     down, across = table.column(first), table.column(second)
     in_column, in_row = (~query.unanswered([table.dimension(name)]) for name in (first, second))
     # For each of the three shares, the cells that it is of.

@@ -19,7 +19,7 @@ from pptx.util import Pt
 from dashboard.analysis.tables.spreads import Spread
 from dashboard.export.deck.slides import Box, colour, plain
 from dashboard.figures.theme import ACCENT, INK, RULE, SEGMENT_COLOURS, step_colours
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 
 _Series = tuple[str, Sequence[float]]
 
@@ -27,8 +27,10 @@ _Series = tuple[str, Sequence[float]]
 class _Data(CategoryChartData):
     def __init__(self, labels: Sequence[str], series: Sequence[_Series], form: str) -> None:
         super().__init__(form)  # type: ignore[no-untyped-call]
-        self._labels = self.categories = [plain(label) for label in told_apart(labels, 260, 11)]
-        names = told_apart([name for name, _ in series], 200, 11)
+        self._labels = self.categories = [
+            plain(label) for label in shorten_distinctly(labels, 260, 11)
+        ]
+        names = shorten_distinctly([name for name, _ in series], 200, 11)
         self._own = [
             (plain(name or " "), [v if np.isfinite(v) else None for v in values])
             for name, (_, values) in zip(names, series, strict=True)

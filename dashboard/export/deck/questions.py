@@ -28,7 +28,7 @@ from dashboard.figures.theme import (
     RULE,
 )
 from dashboard.layout.labels import shortened, text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 
 _MOST_LINES, _BESIDE_A_CHART, _MOST_COLUMNS = 22, 8, 13
 _UNDER_A_CHART, _CHART_WIDTH, _CHART_HEIGHT = 7, 290, 180
@@ -122,13 +122,15 @@ def _add_table(
     needed = max(text_width(line.label[:200], 11) for line in lines) / _SNUG + 14
     labels = min(max(300, needed), box.width - width * len(places))
     size = 11 if len(lines) <= 12 and width >= 64 else 9
-    texts = told_apart([heading.label for heading in headings], 2.4 * _SNUG * (width - 6), size)
+    texts = shorten_distinctly(
+        [heading.label for heading in headings], 2.4 * _SNUG * (width - 6), size
+    )
     deep = min(3, max(math.ceil(text_width(text, size) / _SNUG / (width - 6)) for text in texts))
     height = min(24, (box.height - 36 - 1.2 * size * deep) / len(lines))
     room = _SNUG * (labels * (2 if height >= 2.5 * size else 1) - 14)
     spanned = _SNUG * (labels + width * len(places) - 14)
     own = [*dict.fromkeys(line.label for line in lines if line.role != "heading")]
-    shorts = dict(zip(own, told_apart(own, room, size), strict=True))
+    shorts = dict(zip(own, shorten_distinctly(own, room, size), strict=True))
     lines = [
         replace(line, label=shorts.get(line.label) or shortened(line.label, spanned, size))
         for line in lines

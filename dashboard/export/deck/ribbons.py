@@ -16,7 +16,7 @@ from dashboard.figures.ribbons.paint import paint
 from dashboard.figures.theme import MORE_COLOUR
 from dashboard.layout import ribbons
 from dashboard.layout.labels import shortened, spread
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import listed, round_share
 
@@ -42,7 +42,7 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
         slide, Box(BODY.left, 76, BODY.width, 16), [shortened(painted.legend.title, 250, 11)], 11
     )
     swatches = painted.legend.swatches
-    labels = told_apart([swatch.label for swatch in swatches], 140, 11)
+    labels = shorten_distinctly([swatch.label for swatch in swatches], 140, 11)
     for swatch, label in zip(swatches, labels, strict=True):
         for text, ink in (*(("■", c) for c in swatch.colours), (label, MORE_COLOUR)):
             run = frame.paragraphs[0].add_run()
@@ -77,7 +77,7 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
 def _add_titles(slide: Any, scene: Scene, places: Floats) -> None:
     axes, room = scene.view.axes, min(2 * _SIDE, float(np.diff(places).min(initial=np.inf)) - 8)
     titles = [scene.dimensions[name].title for name in axes]
-    shorts = told_apart(titles, 0.8 * room, 11, scene.query.schema.titles_like(axes))
+    shorts = shorten_distinctly(titles, 0.8 * room, 11, scene.query.schema.titles_like(axes))
     for x, title in zip(places.tolist(), shorts, strict=True):
         frame = write(slide, Box(x - room / 2, BODY.top, room, 16), [title], 11, align="center")
         frame.paragraphs[0].runs[0].font.bold = True
@@ -89,7 +89,9 @@ def _add_axis(
     dimension, top, sizes = scene.dimensions[axis], BODY.top + _TOP, scene.margin(axis)
     middles = spread(bars.middles, sizes, _TEXT + 3, BODY.height - _TOP)
     counted = scene.counted(axis)
-    labels = told_apart([category.label for category in dimension.categories], room - 36, _TEXT)
+    labels = shorten_distinctly(
+        [category.label for category in dimension.categories], room - 36, _TEXT
+    )
     for i, label in enumerate(labels):
         box = Box(x - _BAR / 2, top + bars.starts[i], _BAR, max(0.5, bars.lengths[i]))
         _fill(slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *box.lengths), MORE_COLOUR, 1)

@@ -17,12 +17,12 @@ from dashboard.figures.theme import (
     hover_text,
 )
 from dashboard.layout.labels import shortened, text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import amount, round_share
 
 
 def breakdown_chart(found: Breakdown, width: float) -> Figure:
-    labels = told_apart(found.labels, width / 3, TEXT)
+    labels = shorten_distinctly(found.labels, width / 3, TEXT)
     colours = [MISSING_COLOUR if i is None else SEGMENT_COLOURS[i] for i in found.segments]
     traces = [
         {

@@ -11,7 +11,7 @@ from dashboard.figures import theme
 from dashboard.figures.compare.trend import axis, value_marks
 from dashboard.figures.theme import INK, MUTED, SMALL, TEXT, Figure, Size, escaped, hover_text
 from dashboard.layout.labels import shortened, text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import share
 
 KIND_COLOURS = {"mix": "#e69f00", "rate": "#0072b2", "came": "#009e73"}
@@ -30,7 +30,7 @@ def waterfall_chart(found: Explanation, account: Account, width: float) -> Figur
         title = f"{kind_titles(found)[kind]}, {followed.signed(float(sizes.sum()))}"
         labels += [
             f"<b>{escaped(title)}</b>",
-            *map(escaped, told_apart([bar.label for bar in bars], room, TEXT)),
+            *map(escaped, shorten_distinctly([bar.label for bar in bars], room, TEXT)),
         ]
         widths += [text_width(title, TEXT + 1), *(text_width(bar.label, TEXT) for bar in bars)]
         ends = level + sizes.cumsum()

@@ -20,7 +20,7 @@ from dashboard.figures.theme import (
     message,
 )
 from dashboard.layout.labels import shortened, text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import MatrixMeasure
 
@@ -68,7 +68,7 @@ def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, siz
     axis = {
         "type": "category",
         "tickvals": list(range(count)),
-        "ticktext": [escaped(title) for title in told_apart(titles, room, font)],
+        "ticktext": [escaped(title) for title in shorten_distinctly(titles, room, font)],
         "tickfont": {"size": font},
         "showgrid": False,
         "fixedrange": True,
@@ -91,7 +91,8 @@ def scatter_chart(table: TwoWay, size: Size) -> Figure:
     rows, columns = np.nonzero(table.sizes)
     sizes, total = table.sizes[rows, columns], table.sizes.sum()
     down, across = (
-        told_apart([c.label for c in d.categories], 130, SMALL) for d in (table.rows, table.columns)
+        shorten_distinctly([c.label for c in d.categories], 130, SMALL)
+        for d in (table.rows, table.columns)
     )
     left, wide = (max(text_width(text, SMALL) for text in texts) for texts in (down, across))
     step = (size.width - left - 34) / len(across)

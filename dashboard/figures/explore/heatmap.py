@@ -18,7 +18,7 @@ from dashboard.figures.theme import (
     message,
 )
 from dashboard.layout.labels import text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import counted, share
 from dashboard.stats.association import ratio
 
@@ -82,7 +82,8 @@ def heatmap_chart(
         "x": [i - 0.5 + 3 / cell for i in range(count)],
         "y": list(range(count)),
         "text": [
-            escaped(title) or " " for title in told_apart(titles, rooms, SMALL * 1.06, unseen)
+            escaped(title) or " "
+            for title in shorten_distinctly(titles, rooms, SMALL * 1.06, unseen)
         ],
         "textposition": "middle right",
         "textfont": {

@@ -23,7 +23,7 @@ from dashboard.figures.theme import (
     note,
 )
 from dashboard.layout.labels import text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import points, share
 
 _ROW, _TALLEST_ROW = 16, 28
@@ -34,12 +34,14 @@ def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
         return message(found.note, size)
     rows, labels, values, colours, tips, titles = [], [], [], [], [], []
     row, room = 0, size.width * 0.36
-    headings = told_apart([each.title for each in found.histograms], size.width - 10, TEXT * 1.06)
+    headings = shorten_distinctly(
+        [each.title for each in found.histograms], size.width - 10, TEXT * 1.06
+    )
     for histogram, heading in zip(found.histograms, headings, strict=True):
         titles.append((row, heading))
         own = histogram.deviation.difference if deviations else histogram.deviation.shares
         categories = histogram.dimension.categories
-        labels += told_apart([category.label for category in categories], room, TEXT)
+        labels += shorten_distinctly([category.label for category in categories], room, TEXT)
         for code in range(len(categories)):
             rows.append(row + 1 + code)
             values.append(float(own[code]))

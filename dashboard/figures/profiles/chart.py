@@ -13,7 +13,7 @@ from dashboard.figures.profiles.frame import NARROWEST, Frame
 from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import INK, MUTED, PAPER, SMALL, TEXT, Figure, Size, translucent
 from dashboard.layout.labels import shortened, wrapped
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.layout.ticks import ticks
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import MISSING
@@ -160,7 +160,7 @@ def _titles(canvas: Canvas, frame: Frame) -> list[dict[str, Any]]:
                 (left + right) / 2, 9, [name], "middle center", size=SMALL, color=theme.ACCENT
             )
     titles = []
-    shorts = told_apart([axis.label for axis in frame.axes], 110, TEXT)
+    shorts = shorten_distinctly([axis.label for axis in frame.axes], 110, TEXT)
     for x, axis, short in zip(frame.positions, frame.axes, shorts, strict=True):
         weight = 600 if axis.kind in ("root", "inner") else 400
         place: dict[str, Any] = {

@@ -10,7 +10,7 @@ from dashboard.analysis.compare.comparison import SMALL_BASE
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import TEXT, TITLE
 from dashboard.layout.labels import text_width, wrapped
-from dashboard.layout.sibling_labels import AMPLE_ROOM, told_apart
+from dashboard.layout.sibling_labels import AMPLE_ROOM, shorten_distinctly
 from dashboard.model.counts import Crosstab, Flags, Floats
 from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import amount, counted, share, sized
@@ -51,9 +51,11 @@ def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> 
     # A filter or a merge may have taken away the answers that a short form would be mistaken for.
     known = scene.query.schema.column(name).labels[:_MOST_UNSEEN]
     unseen = [label for label in known if label not in names]
-    shorts = told_apart(names, left, TEXT, unseen, clear_only=True)
+    shorts = shorten_distinctly(names, left, TEXT, unseen, clear_only=True)
     boxed = isinstance(rooms, Sequence)
-    bare = shorts if all(shorts) else told_apart(names, rooms, TEXT, unseen, clear_only=boxed)
+    bare = (
+        shorts if all(shorts) else shorten_distinctly(names, rooms, TEXT, unseen, clear_only=boxed)
+    )
     return [own + end if own else alone for own, end, alone in zip(shorts, ends, bare, strict=True)]
 
 

@@ -16,7 +16,7 @@ from dashboard.figures.theme import (
     step_colours,
 )
 from dashboard.layout.labels import shortened, text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import amount, share
 
 _ROW, _LEGEND = 24, 52
@@ -26,7 +26,7 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
     size, places = Size(width, _ROW * len(spread.items) + _LEGEND), list(range(len(spread.items)))
     if not places:
         return message("Nobody here gave an answer on the scale.", size)
-    labels = told_apart(spread.items, width / 3, TEXT)
+    labels = shorten_distinctly(spread.items, width / 3, TEXT)
     starts = spread.starts[:, None] + np.cumsum(spread.shares, axis=1) - spread.shares
     traces = []
     for i, (step, (colour, ink)) in enumerate(

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.spreading.steps import Steps
-from dashboard.model.dimensions.dimension import ABSENT, apart_from
+from dashboard.model.dimensions.dimension import ABSENT, unique_label
 from dashboard.model.schema import Column
 
 PRESENT = "Present"
@@ -62,7 +62,7 @@ def _in_period(column: Column, steps: Steps, place: int, gaps: bool) -> Conversi
         return Conversion(new, sql)
     count = len(column.labels)
     if gaps and _is_journey(column):
-        absent = apart_from(ABSENT, column.labels)
+        absent = unique_label(ABSENT, column.labels)
         new = new.but(labels=(*column.labels, absent), absent=absent)
         sql = f"CASE {sql} WHEN {count} THEN {count + 1} ELSE {sql} END"
     width = "UTINYINT" if len(new.labels) < 255 else "USMALLINT"

@@ -4,7 +4,7 @@ import re
 from itertools import product
 
 from dashboard.ingest.columns.names import of_code, of_identifier
-from dashboard.ingest.options import Spread
+from dashboard.ingest.options import Pivot
 from dashboard.ingest.spreading.steps import known
 from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.time_columns import time_columns
@@ -20,7 +20,7 @@ _WHO = re.compile(
 _MOST_TRIED, _SAMPLE = 4, 200_000
 
 
-def offer(stage: Stage, long: Schema) -> Spread | None:
+def offer(stage: Stage, long: Schema) -> Pivot | None:
     stages = [c for c in long.columns if _STAGE.search(spaced(c.name)) and 1 < _variety(c) <= 60]
     times = list(dict.fromkeys([*time_columns(long), *stages]))
     named = [c for c in long.columns if c not in times and _may_identify(c)]
@@ -39,7 +39,7 @@ def offer(stage: Stage, long: Schema) -> Spread | None:
         # Any column has one row for each moment, if no two rows share one.
         fitting = pairs >= 0.7 * rows if sure else pairs >= max(0.99 * rows, 2 * moments)
         if ids >= 3 and pairs >= 1.3 * ids and fitting:
-            return Spread(one_row_per=(who.name,), across=when.name)
+            return Pivot(one_row_per=(who.name,), across=when.name)
     return None
 
 

@@ -9,7 +9,7 @@ from dashboard.ingest.cells import quoted
 from dashboard.ingest.column_stats import measured
 from dashboard.ingest.columns.naming import with_distinct_names
 from dashboard.ingest.columns.tally import Conversion
-from dashboard.ingest.options import Spread
+from dashboard.ingest.options import Pivot
 from dashboard.ingest.spreading.columns import stem, wide_columns
 from dashboard.ingest.spreading.steps import Steps, known, steps_of
 from dashboard.ingest.staging import Stage, literal
@@ -22,7 +22,7 @@ from dashboard.model.schema import Column, Schema
 _CELLS_A_MB = 7_000
 
 
-def spread_table(stage: Stage, long: Schema, spread: Spread) -> Schema:
+def spread_table(stage: Stage, long: Schema, spread: Pivot) -> Schema:
     """Writes `stored.rows`. Its notes are added to the stage's."""
     # What DuckDB lets spill is not all that it holds.
     stage.db.execute(f"SET memory_limit = '{max(100, stage.settings.import_memory_mb // 2)}MB'")
@@ -117,7 +117,7 @@ def _partition(
 
 
 def _repeats(
-    stage: Stage, spread: Spread, keys: Sequence[Column], steps: Steps, parts: Sequence[str]
+    stage: Stage, spread: Pivot, keys: Sequence[Column], steps: Steps, parts: Sequence[str]
 ) -> tuple[str, Counter[int]]:
     """A sentence about them, if there are any; and the identifiers in each period."""
     cells, count, rows, first = Counter[int](), 0, 0, list[int]()
@@ -164,12 +164,12 @@ def _varying(
     return {column.field for column in columns if stem(column) in stems}
 
 
-def _is_summed(spread: Spread, column: Column) -> bool:
+def _is_summed(spread: Pivot, column: Column) -> bool:
     return spread.repeats == "sum" and column.kind == "number" and not column.identifier
 
 
 def _note_repeats(
-    stage: Stage, spread: Spread, text: str, varying: Sequence[Column], parts: Sequence[str]
+    stage: Stage, spread: Pivot, text: str, varying: Sequence[Column], parts: Sequence[str]
 ) -> None:
     if spread.repeats != "sum":
         stage.notes.append(f"{text} The {spread.repeats} of each is kept.")
@@ -185,7 +185,7 @@ def _note_repeats(
 
 def _write(
     stage: Stage,
-    repeats: Spread | None,
+    repeats: Pivot | None,
     columns: Sequence[Column],
     varying: set[str],
     wide: Sequence[Conversion],

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import get_args
 
 from dashboard.ingest.cells import quoted
-from dashboard.ingest.options import Spread
+from dashboard.ingest.options import Pivot
 from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.dimensions.period_labels import labelled_periods
@@ -39,7 +39,7 @@ def known(column: Column) -> str:
     )
 
 
-def steps_of(stage: Stage, spread: Spread, column: Column, ids: str, where: str) -> Steps:
+def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) -> Steps:
     """`ids` lists the fields of the identifier, and `where` keeps the rows that have both."""
     if spread.unit and column.kind != "date":
         raise UserError(f"{quoted(column.name)} holds no dates to cut into {spread.unit}s.")

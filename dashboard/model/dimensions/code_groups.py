@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import Group, Shape
+from dashboard.model.view import DimensionSettings, Group
 
 _READABLE = 12
 
 
-def code_groups(schema: Schema) -> tuple[Shape, ...]:
+def code_groups(schema: Schema) -> tuple[DimensionSettings, ...]:
     shapes = (
-        Shape(dimension=c.name, groups=tuple(_groups(c))) for c in schema.columns if c.parents
+        DimensionSettings(dimension=c.name, groups=tuple(_groups(c)))
+        for c in schema.columns
+        if c.parents
     )
     return tuple(shape for shape in shapes if shape.groups)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from dashboard.model.view import (
     Bins,
+    DimensionSettings,
     Group,
     Key,
-    Shape,
     Sort,
     View,
 )
@@ -18,7 +18,7 @@ def merge(view: View, dimension: str, keys: Sequence[Key], label: str) -> View:
     members = set(keys)
     kept = [
         group
-        for group in view.shape(dimension).groups
+        for group in view.settings_of(dimension).groups
         if members > set(group.keys) or members < set(group.keys) or members.isdisjoint(group.keys)
     ]
     group = Group(label=label, keys=tuple(dict.fromkeys(keys)))
@@ -27,7 +27,7 @@ def merge(view: View, dimension: str, keys: Sequence[Key], label: str) -> View:
 
 def split(view: View, dimension: str, keys: Sequence[Key]) -> View:
     """Undo the merge or the renaming that made a category of `keys`."""
-    kept = tuple(g for g in view.shape(dimension).groups if set(g.keys) != set(keys))
+    kept = tuple(g for g in view.settings_of(dimension).groups if set(g.keys) != set(keys))
     return _deselect(reshape(view, dimension, groups=kept), dimension)
 
 
@@ -35,7 +35,7 @@ def expand(view: View, dimension: str, keys: Sequence[Key], expanded: bool = Tru
     """Show the members of the group of `keys` in its place, or the group again."""
     groups = tuple(
         group.but(expanded=expanded) if set(group.keys) == set(keys) else group
-        for group in view.shape(dimension).groups
+        for group in view.settings_of(dimension).groups
     )
     return _deselect(reshape(view, dimension, groups=groups), dimension)
 
@@ -57,9 +57,9 @@ def order_categories(view: View, dimension: str, whole: Sequence[Key], seen: Seq
 
 
 def reshape(view: View, dimension: str, **changes: Any) -> View:
-    shape = view.shape(dimension).but(**changes)
+    shape = view.settings_of(dimension).but(**changes)
     shapes = [other for other in view.shapes if other.dimension != dimension]
-    if shape != Shape(dimension=dimension):
+    if shape != DimensionSettings(dimension=dimension):
         shapes.append(shape)
     return view.but(shapes=tuple(sorted(shapes, key=lambda each: each.dimension)))
 

@@ -13,11 +13,11 @@ from dashboard.model.view import (
     MAX_CASES,
     MAX_COMPOSED,
     Case,
-    Composed,
     Condition,
+    CustomDimension,
+    DimensionSettings,
     Key,
     Rule,
-    Shape,
     View,
 )
 
@@ -25,7 +25,7 @@ TOPIC = "My dimensions"
 _MAX_FOLDED = 60
 
 
-def in_build_order(composed: Sequence[Composed]) -> list[Composed]:
+def in_build_order(composed: Sequence[CustomDimension]) -> list[CustomDimension]:
     """Each dimension after those that it is built from."""
     by_name = {own.name: own for own in composed}
     try:
@@ -38,7 +38,7 @@ def in_build_order(composed: Sequence[Composed]) -> list[Composed]:
     return [by_name[name] for name in order if name in by_name]
 
 
-def with_composed(schema: Schema, composed: Sequence[Composed]) -> Schema:
+def with_composed(schema: Schema, composed: Sequence[CustomDimension]) -> Schema:
     """`schema` with a category column for each of the user's dimensions."""
     columns = tuple(
         Column(name=own.name, kind="category", field=f"u{i}", labels=own.labels, topic=TOPIC)
@@ -47,11 +47,11 @@ def with_composed(schema: Schema, composed: Sequence[Composed]) -> Schema:
     return schema.but(columns=schema.columns + columns) if columns else schema
 
 
-def find(view: View, name: str | None) -> Composed | None:
+def find(view: View, name: str | None) -> CustomDimension | None:
     return next((own for own in view.composed if own.name == name), None)
 
 
-def add(view: View, own: Composed, schema: Schema) -> View:
+def add(view: View, own: CustomDimension, schema: Schema) -> View:
     """Add a dimension, under a numbered name if its own is taken."""
     if len(view.composed) >= MAX_COMPOSED:
         raise UserError(f"A view can have {MAX_COMPOSED} dimensions of your own at most.")
@@ -97,11 +97,11 @@ def relabel(view: View, name: str, old: str, new: str) -> View:
     def keys(named: Sequence[Key]) -> tuple[Key, ...]:
         return tuple(dict.fromkeys(key and label(key) for key in named))
 
-    def reshaped(shape: Shape) -> Shape:
+    def reshaped(shape: DimensionSettings) -> DimensionSettings:
         groups = tuple(group.but(keys=keys(group.keys)) for group in shape.groups)
         return shape.but(groups=groups, order=keys(shape.order))
 
-    def relabelled(own: Composed) -> Composed:
+    def relabelled(own: CustomDimension) -> CustomDimension:
         cases = tuple(case.but(label=label(case.label)) for case in own.cases)
         return own.but(cases=cases, remainder=label(own.remainder))
 
@@ -132,7 +132,7 @@ def uses(view: View, name: str, label: str | None = None) -> list[str]:
     return users
 
 
-def delete_case(view: View, composed: Composed, index: int) -> View:
+def delete_case(view: View, composed: CustomDimension, index: int) -> View:
     """Delete a category of the user's dimension, and take it out of the filters.
 
     Its rows go to later categories. Anything else that names it has to be changed first.
@@ -148,7 +148,7 @@ def delete_case(view: View, composed: Composed, index: int) -> View:
     if isinstance(outcome, Condition) and outcome.dimension == name and label in outcome.keys:
         users.append("the outcome")
     _check_unused(label, users)
-    shape = view.shape(name)
+    shape = view.settings_of(name)
     members = {group: tuple(key for key in group.keys if key != label) for group in shape.groups}
     groups = [group.but(keys=keys) for group, keys in members.items() if keys]
     view = reshape(view, name, groups=groups, order=[key for key in shape.order if key != label])
@@ -183,7 +183,7 @@ def delete(view: View, name: str) -> View:
 
 def crossed(
     first: Dimension, second: Dimension, pairs: Sequence[tuple[Category, Category]]
-) -> Composed:
+) -> CustomDimension:
     """A category for each of `pairs`."""
     if len(pairs) > MAX_CASES:
         raise UserError(
@@ -194,10 +194,10 @@ def crossed(
     for a, b in pairs:
         label = free_name(f"{a.label} · {b.label}", set(cases))
         cases[label] = Case(label=label, rule=(first.condition([a]), second.condition([b])))
-    return Composed(name=f"{first.name} × {second.name}", cases=tuple(cases.values()))
+    return CustomDimension(name=f"{first.name} × {second.name}", cases=tuple(cases.values()))
 
 
-def folded(name: str, options: Mapping[str, Condition]) -> Composed:
+def folded(name: str, options: Mapping[str, Condition]) -> CustomDimension:
     """One category for each option, holding the rows that have that option and no other."""
     if not 2 <= len(options) <= _MAX_FOLDED:
         raise UserError(f"Choose from 2 to {_MAX_FOLDED} yes/no columns to fold.")
@@ -208,4 +208,4 @@ def folded(name: str, options: Mapping[str, Condition]) -> Composed:
         for label, yes in options.items()
     )
     cases = (*only, Case(label=none, rule=tuple(noes.values())))
-    return Composed(name=name, cases=cases, remainder=several)
+    return CustomDimension(name=name, cases=cases, remainder=several)

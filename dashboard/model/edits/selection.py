@@ -4,7 +4,7 @@ from dashboard.model.edits import composition
 from dashboard.model.edits.filters import narrow
 from dashboard.model.phrases import labelled_keys, listed
 from dashboard.model.schema import Schema
-from dashboard.model.view import Case, Composed, Condition, Rule, View
+from dashboard.model.view import Case, Condition, CustomDimension, Rule, View
 
 
 def select(view: View, rule: Rule) -> View:
@@ -31,7 +31,7 @@ def selection_as_rule(view: View, schema: Schema) -> tuple[View, Rule]:
         return "not " * condition.negated + listed([text for text, _ in found], "or")
 
     cases = [Case(label=" · ".join(map(label, rule)), rule=rule) for rule in view.selections]
-    own = Composed(name="Ribbon", cases=tuple(cases))
+    own = CustomDimension(name="Ribbon", cases=tuple(cases))
     labels = dict.fromkeys(case.label for case in cases)
     own = own.but(remainder=composition.free_name(own.remainder, set(labels)))
     view = composition.add(view, own, schema)

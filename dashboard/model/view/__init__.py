@@ -24,13 +24,13 @@ from dashboard.model.view.shapes import (
     MAX_DRAWN,
     Bins,
     Case,
-    Composed,
+    CustomDimension,
     DateUnit,
+    DimensionSettings,
     Group,
-    Shape,
     Sort,
 )
-from dashboard.model.view.tables import MAX_BANNERS, Cells, Tables
+from dashboard.model.view.tables import MAX_BANNERS, CellContent, Tables
 from dashboard.model.view.targets import MAX_TARGETS, Raking, Target
 from dashboard.model.view.whole import Question, Tab, View
 
@@ -54,11 +54,12 @@ __all__ = [
     "Base",
     "Bins",
     "Case",
-    "Cells",
+    "CellContent",
     "Change",
-    "Composed",
     "Condition",
+    "CustomDimension",
     "DateUnit",
+    "DimensionSettings",
     "Group",
     "Key",
     "Look",
@@ -72,7 +73,6 @@ __all__ = [
     "Rollup",
     "Rule",
     "Segment",
-    "Shape",
     "Sort",
     "Sorting",
     "Statistic",

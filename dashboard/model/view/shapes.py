@@ -39,7 +39,7 @@ class Bins(Frozen):
     """How the edges were found, unless they were typed."""
 
 
-class Shape(Frozen):
+class DimensionSettings(Frozen):
     """What the user did to one dimension's categories."""
 
     dimension: str
@@ -60,7 +60,7 @@ class Case(Frozen):
     """While this is empty, no row is in the case."""
 
 
-class Composed(Frozen):
+class CustomDimension(Frozen):
     """A dimension that the user built. A row goes to the first case whose rule it meets.
 
     Its labels are its keys, and cases with the same label are one category.

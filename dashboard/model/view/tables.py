@@ -9,7 +9,7 @@ from dashboard.model.frozen import Frozen
 from dashboard.model.view.rules import distinct
 
 MAX_BANNERS = 8
-Cells = Literal["column", "count", "row", "total", "index", "four", "outcome"]
+CellContent = Literal["column", "count", "row", "total", "index", "four", "outcome"]
 _Names = Annotated[tuple[str, ...], AfterValidator(distinct)]
 
 
@@ -20,7 +20,7 @@ class Tables(Frozen):
     columns: Annotated[_Names, Field(max_length=MAX_BANNERS)] | None = None
     segments: bool = True
     """Whether the view's own segments are columns."""
-    cells: Cells | None = None
+    cells: CellContent | None = None
     corrected: bool = True
     """Whether the letters allow for the number of comparisons."""
     top: int | None = Field(default=None, ge=1, le=100)

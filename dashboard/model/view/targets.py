@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from dashboard.model.frozen import Frozen
-from dashboard.model.schema import Measure
+from dashboard.model.schema import Weight
 from dashboard.model.view.rules import Condition, Key
 
 MAX_TARGETS = 400
@@ -26,7 +26,7 @@ class Raking(Frozen):
     """It defines a column of weights, which is in use while the view's measure names it."""
 
     name: str = "Weight to targets"
-    start: Measure | None = None
+    start: Weight | None = None
     """The weight that the rows had before."""
     targets: tuple[Target, ...] = Field(default=(), max_length=MAX_TARGETS)
     cap: float | None = Field(default=None, gt=1)
@@ -44,5 +44,5 @@ class Raking(Frozen):
         return self.start is not None and self.start.kind == "frequency"
 
     @property
-    def measure(self) -> Measure:
-        return Measure(column=self.name, kind="survey")
+    def measure(self) -> Weight:
+        return Weight(column=self.name, kind="survey")

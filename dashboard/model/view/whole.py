@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field
 
 from dashboard.model.frozen import Frozen
-from dashboard.model.schema import Measure
+from dashboard.model.schema import Weight
 from dashboard.model.view.change import Change
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import Overview
@@ -22,8 +22,8 @@ from dashboard.model.view.rules import Condition, Rule, distinct
 from dashboard.model.view.shapes import (
     MAX_CASES,
     MAX_COMPOSED,
-    Composed,
-    Shape,
+    CustomDimension,
+    DimensionSettings,
 )
 from dashboard.model.view.tables import Tables
 from dashboard.model.view.targets import Raking, Target
@@ -37,7 +37,7 @@ class View(Frozen):
     tab: Tab = "explore"
     axes: Annotated[tuple[str, ...], Field(max_length=MAX_AXES), AfterValidator(distinct)] = ()
     colour: str | None = None
-    measure: Measure | None = None
+    measure: Weight | None = None
     raking: Raking | None = None
     statistic: Statistic | None = None
     filters: Rule = ()
@@ -45,8 +45,8 @@ class View(Frozen):
     """Excluded ribbons: the rows that meet any of these rules are left out."""
     slicers: Annotated[tuple[str, ...], AfterValidator(distinct)] | None = None
     """The dimensions that have a dropdown in the filter bar. None stands for the dataset's own."""
-    shapes: tuple[Shape, ...] = ()
-    composed: tuple[Composed, ...] = Field(default=(), max_length=MAX_COMPOSED)
+    shapes: tuple[DimensionSettings, ...] = ()
+    composed: tuple[CustomDimension, ...] = Field(default=(), max_length=MAX_COMPOSED)
     rollups: tuple[Rollup, ...] = Field(default=(), max_length=MAX_ROLLUPS)
     profiles: Profiles = Profiles()
     selection: Rule = ()
@@ -82,7 +82,7 @@ class View(Frozen):
     """How Records and its exports are sorted. Without any, they have the file's order."""
 
     @classmethod
-    def new(cls, dataset: str, measure: Measure | None) -> Self:
+    def new(cls, dataset: str, measure: Weight | None) -> Self:
         """As a dataset opens. The fields' defaults are what a link without them means."""
         return cls(
             dataset=dataset,
@@ -114,7 +114,7 @@ class View(Frozen):
             condition = change(target.condition)
             return target.but(dimension=condition.dimension, keys=condition.keys)
 
-        def map_cases(composed: Composed) -> Composed:
+        def map_cases(composed: CustomDimension) -> CustomDimension:
             cases = [case.but(rule=map_rule(case.rule)) for case in composed.cases]
             return composed.but(cases=cases)
 
@@ -136,7 +136,7 @@ class View(Frozen):
         def rename_all(names: tuple[str, ...] | None) -> tuple[str, ...] | None:
             return None if names is None else tuple(map(rename, names))
 
-        def rename_measure(measure: Measure | None) -> Measure | None:
+        def rename_measure(measure: Weight | None) -> Weight | None:
             return measure and measure.but(column=rename(measure.column))
 
         view = self.map_conditions(lambda c: c.but(dimension=rename(c.dimension)))
@@ -177,9 +177,9 @@ class View(Frozen):
         """The dimensions that the selection names."""
         return distinct(tuple(c.dimension for rule in self.selections for c in rule))
 
-    def shape(self, dimension: str) -> Shape:
+    def settings_of(self, dimension: str) -> DimensionSettings:
         found = (shape for shape in self.shapes if shape.dimension == dimension)
-        return next(found, None) or Shape(dimension=dimension)
+        return next(found, None) or DimensionSettings(dimension=dimension)
 
     @property
     def coloured_by(self) -> str | None:

@@ -15,7 +15,7 @@ from dashboard.figures.compare.breakdown import breakdown_chart
 from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import SEGMENT_COLOURS, Size
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import amount, share
@@ -158,7 +158,9 @@ def _breakdown_table(breakdown: Breakdown) -> Component:
 def _beside(page: Page, found: Comparison, width: float) -> Drawn:
     everyone, scenes = side_by_side(page.query, found, page.most_categories)
     names = [side.name if side.rule else "The rest" for side in found.sides]
-    shorts = told_apart([*map(page.schema.with_titles, names)], (width - 24) / 2 - 24, 13 * 1.06)
+    shorts = shorten_distinctly(
+        [*map(page.schema.with_titles, names)], (width - 24) / 2 - 24, 13 * 1.06
+    )
     tiles, title = [], ""
     swatches: dict[str | None, Swatch] = {}
     for place, scene in enumerate(scenes):

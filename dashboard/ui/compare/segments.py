@@ -12,7 +12,7 @@ from dashboard.analysis.compare.segments import (
     split_of,
 )
 from dashboard.figures.theme import SEGMENT_COLOURS
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, sized
@@ -161,7 +161,7 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
     items: list[Component] = []
     edited = page.focus.of(EditedSegment).place
     names = segment_names(page.query, segments)
-    shorts = told_apart([*map(page.schema.with_titles, names)], 250, 13)
+    shorts = shorten_distinctly([*map(page.schema.with_titles, names)], 250, 13)
     for place, (segment, name) in enumerate(zip(segments, names, strict=True)):
         size = page.query.within(segment.rule).crosstab([]).total if segment.rule else 0
         phrase = rule_phrase(segment.rule, page.view, page.schema) or "No conditions yet"

@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.ingest.options import Options, Spread
+from dashboard.ingest.options import Options, Pivot
 from dashboard.ingest.reading import Reading
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.edits.composition import free_name
@@ -34,7 +34,7 @@ def spread_dataset(page: Page) -> Focus:
 
 
 @PANEL.gesture
-def set_spread(page: Page, spread: Spread | None) -> Focus:
+def set_spread(page: Page, spread: Pivot | None) -> Focus:
     return read_anew(page, upload_of(page).order.options.but(spread=spread))
 
 
@@ -68,12 +68,12 @@ def starter(reading: Reading, kind: str = "link") -> list[Component]:
     if reading.offer or len(names) < 2:
         return []
     when = next((column.name for column in time_columns(reading.table)), names[1])
-    spread = Spread(one_row_per=(next(name for name in names if name != when),), across=when)
+    spread = Pivot(one_row_per=(next(name for name in names if name != when),), across=when)
     click = does(set_spread, spread=spread.model_dump())
     return [widgets.line(button("Spread a long table…", click, kind))]
 
 
-def choices(reading: Reading | None, spread: Spread) -> Component:
+def choices(reading: Reading | None, spread: Pivot) -> Component:
     columns = [c for c in reading.as_read.columns if not c.derived] if reading else []
     first, second = (*spread.one_row_per, "")[:2]
     names = {

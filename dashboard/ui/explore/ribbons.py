@@ -10,7 +10,7 @@ from dashboard.figures.ribbons.chart import ribbon_chart
 from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import TEXT
 from dashboard.layout.labels import text_width
-from dashboard.layout.sibling_labels import told_apart
+from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
@@ -72,7 +72,7 @@ def legend_items(legend: Legend) -> list[Component]:
     title = (
         [html.Strong(legend.title, className="name", title=legend.title)] if legend.title else []
     )
-    labels = told_apart([swatch.label for swatch in legend.swatches], _SWATCH, 13)
+    labels = shorten_distinctly([swatch.label for swatch in legend.swatches], _SWATCH, 13)
     return title + [
         _swatch(legend.title, *own) for own in zip(legend.swatches, labels, strict=True)
     ]

@@ -125,7 +125,7 @@ def _for_categories(page: Page) -> list[Component]:
     if len(selected) != 1 or page.view.also_selected or not any(selected.values()):
         return []
     [(name, chosen)] = selected.items()
-    shape = page.view.shape(name)
+    shape = page.view.settings_of(name)
     if any(category.role == "other" for category in chosen):
         drawn = shape.drawn or page.most_categories
         more = does(categories.draw_more, dimension=name, drawn=min(MAX_DRAWN, drawn + 30))

@@ -154,7 +154,7 @@ def _only(page: Page, name: str, keys: list[Key]) -> Effect:
 
 
 def _unit(page: Page, name: str) -> DateUnit:
-    bins, chosen = page.view.shape(name).bins, page.focus.of(Listing).units.get(name)
+    bins, chosen = page.view.settings_of(name).bins, page.focus.of(Listing).units.get(name)
     return chosen or (bins and bins.unit) or default_unit(page.schema.column(name))
 
 

@@ -86,11 +86,11 @@ def draw(page: Page) -> Drawn:
     wishes = own.wishes
     locks = [
         controls.tick_box(
-            page.schema.title(name), view.shape(name).locked, does(lock_axis, axis=name)
+            page.schema.title(name), view.settings_of(name).locked, does(lock_axis, axis=name)
         )
         for name in view.axes
     ]
-    held = sum(view.shape(name).locked for name in view.axes)
+    held = sum(view.settings_of(name).locked for name in view.axes)
     parts = [
         controls.choice("Order of the axes", _GOALS, wishes.axes, does(set_wish, wish="axes")),
         *(

@@ -92,7 +92,7 @@ def merge(page: Page, dimension: str, tokens: Sequence[str], label: str) -> Effe
     view = category_edits.merge(page.query, dimension, tokens, " ".join(label.split()))
     if page.view.selected_on == (dimension,):
         # The merged category stays selected, ready to be compared.
-        merged = view.shape(dimension).groups[-1]
+        merged = view.settings_of(dimension).groups[-1]
         view = view.but(selection=(Condition(dimension=dimension, keys=merged.keys),))
     return Effect(view, page.focus.of(Merging).but(ticked=()))
 
@@ -131,7 +131,7 @@ def cut_evenly(
 def count_bins(page: Page, dimension: str, value: str) -> Effect:
     if not value.strip().isdecimal() or not 2 <= int(value[:9]) <= MAX_BINS:
         raise UserError(f"Choose from 2 to {MAX_BINS} bins.")
-    method = (page.view.shape(dimension).bins or Bins()).method or "width"
+    method = (page.view.settings_of(dimension).bins or Bins()).method or "width"
     edges = equal_edges(page.schema.number_column(dimension), int(value), method)
     fewer = (
         f"The values allow only {len(edges) + 1} such bins."
@@ -162,7 +162,7 @@ def draw(page: Page) -> Drawn:
     dimensions = dropdowns.offer(page, dropdowns.columns(page.schema), name)
     if name is None:
         return dimensions, None, dropdowns.offer(page, [], []), None
-    shape, categories = page.view.shape(name), category_edits.ordered(page.query, name)
+    shape, categories = page.view.settings_of(name), category_edits.ordered(page.query, name)
     ticked = [c for c in categories if c.token in page.focus.of(Merging).ticked]
     order = [
         *_bins(page, page.schema.column(name)),
@@ -203,7 +203,7 @@ def _for_ticked(name: str, ticked: list[Category]) -> list[Component]:
 
 def _groups(view: View, name: str) -> list[Component]:
     """The merges as an outline, each under the one that holds it."""
-    groups, items = view.shape(name).groups, []
+    groups, items = view.settings_of(name).groups, []
     outlines = {
         group: sorted(
             (g for g in groups if set(g.keys) >= set(group.keys)), key=lambda g: -len(g.keys)
@@ -226,12 +226,12 @@ def _groups(view: View, name: str) -> list[Component]:
 
 
 def _edges(page: Page, name: str) -> tuple[float, ...]:
-    bins = page.view.shape(name).bins
+    bins = page.view.settings_of(name).bins
     return bins.edges if bins and bins.edges else default_edges(page.schema.column(name))
 
 
 def _bins(page: Page, column: Column) -> list[Component]:
-    name, bins = column.name, page.view.shape(column.name).bins
+    name, bins = column.name, page.view.settings_of(column.name).bins
     if column.kind == "date":
         unit = (bins and bins.unit) or default_unit(column)
         return [controls.choice("Periods", UNITS, unit, does(cut_dates, dimension=name))]

@@ -10,7 +10,7 @@ from dashboard.model import edits
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount, rule_phrase
-from dashboard.model.view import MAX_AXES, Case, Composed, Rule, View
+from dashboard.model.view import MAX_AXES, Case, CustomDimension, Rule, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Focus, Page, Part
@@ -78,7 +78,7 @@ def layout() -> Component:
 
 @PANEL.gesture
 def new_dimension(page: Page) -> Effect:
-    own = Composed(name="My dimension", cases=(Case(label="Category 1"),))
+    own = CustomDimension(name="My dimension", cases=(Case(label="Category 1"),))
     view = composition.add(page.view, own, page.schema)
     return Effect(view, _editing(page, view.composed[-1].name, 0))
 
@@ -186,7 +186,7 @@ def _editing(page: Page, name: str, case: int) -> Focus:
     return page.focus.holding(Composing(name=name, case=case), CasePicking())
 
 
-def _composed(page: Page) -> Composed:
+def _composed(page: Page) -> CustomDimension:
     if own := composition.find(page.view, page.focus.of(Composing).name):
         return own
     raise UserError("That dimension is no longer in the view.")
@@ -206,7 +206,7 @@ def _listed(name: str) -> Component:
     )
 
 
-def _editor(page: Page, own: Composed) -> tuple[list[Component], list[Component]]:
+def _editor(page: Page, own: CustomDimension) -> tuple[list[Component], list[Component]]:
     unmerged = page.query.but(shapes=(), statistic=None)
     sizes = dict(zip(own.labels, map(amount, unmerged.margin(own.name)), strict=False))
     rows = [_case(page, own, i, sizes[case.label]) for i, case in enumerate(own.cases)]
@@ -225,7 +225,7 @@ def _editor(page: Page, own: Composed) -> tuple[list[Component], list[Component]
     return first + rows[:split], rows[split:] + last
 
 
-def _case(page: Page, own: Composed, place: int, size: str) -> Component:
+def _case(page: Page, own: CustomDimension, place: int, size: str) -> Component:
     case, count = own.cases[place], html.Span(size, className="count")
     if place != page.focus.of(Composing).case:
         phrase = rule_phrase(case.rule, page.view, page.schema)

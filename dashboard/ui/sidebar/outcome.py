@@ -108,7 +108,7 @@ def draw(page: Page) -> Drawn:
             value = next((v for v in rates if keys[v] == set(outcome.keys)), None)
     if outcome and view.tab == "explore":
         sortable = _sortable(page)
-        ordered = bool(sortable) and all(view.shape(n).sort == "outcome" for n in sortable)
+        ordered = bool(sortable) and all(view.settings_of(n).sort == "outcome" for n in sortable)
         uses = widgets.line(
             controls.tick_box("On labels", view.look.labels == "outcome", does(label_by_outcome)),
             controls.tick_box("Sort by it", ordered, does(sort_by_outcome)) if sortable else None,

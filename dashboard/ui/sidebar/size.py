@@ -3,7 +3,7 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.model.schema import Measure
+from dashboard.model.schema import Weight
 from dashboard.model.view import Base, View
 from dashboard.model.weights import WeightKind
 from dashboard.ui import controls, dropdowns, widgets
@@ -37,7 +37,7 @@ def set_size(page: Page, value: str) -> Effect:
         return Effect(page.view.but(measure=None))
     name = page.schema.size_column(name).name
     if kind == "sum":
-        return Effect(page.view.but(measure=Measure(column=name, kind="sum")))
+        return Effect(page.view.but(measure=Weight(column=name, kind="sum")))
     found = page.query.weighing(name)
     asking = f"Does “{name}” count cases? Each row is taken for one respondent until you say so."
     return Effect(_weighted(page.view, found.measure), notice=asking if found.in_doubt else None)
@@ -46,10 +46,10 @@ def set_size(page: Page, value: str) -> Effect:
 @PANEL.gesture
 def set_weight_kind(page: Page, value: WeightKind) -> View:
     weight = page.view.weight
-    return _weighted(page.view, Measure(column=weight, kind=value)) if weight else page.view
+    return _weighted(page.view, Weight(column=weight, kind=value)) if weight else page.view
 
 
-def _weighted(view: View, weight: Measure) -> View:
+def _weighted(view: View, weight: Weight) -> View:
     """Targets that are not in use will start from this weight."""
     return view.but(measure=weight, raking=view.raking and view.raking.but(start=weight))
 

@@ -16,7 +16,7 @@ from dashboard.analysis.compare.lead import lead_of
 from dashboard.analysis.compare.side_by_side import side_by_side
 from dashboard.analysis.compare.table import comparison_table
 from dashboard.model.errors import UserError
-from dashboard.model.view import Condition, Segment, Shape
+from dashboard.model.view import Condition, DimensionSettings, Segment
 from tests.conftest import ROOT
 from tests.reading import labels
 
@@ -189,7 +189,7 @@ def test_third_dimension_that_leaves_too_few_rows_is_no_paradox(load):
 
 
 def test_segments_ribbons_share_one_order(sample):
-    shapes = (Shape(dimension="Class", sort="size"),)
+    shapes = (DimensionSettings(dimension="Class", sort="size"),)
     query = sample("titanic", axes=("Sex", "Class"), colour="Sex", shapes=shapes)
     _, (men, women) = side_by_side(query, compare(query, 20), 20)
     assert (

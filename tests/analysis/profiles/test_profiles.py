@@ -14,8 +14,8 @@ from dashboard.model.dimensions.bins import Span
 from dashboard.model.profiles import brushes, number_axes
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.profiles.opening_axes import with_opening_axes
-from dashboard.model.schema import Column, Measure, Schema
-from dashboard.model.view import Bins, Condition, Rollup, Segment, Shape
+from dashboard.model.schema import Column, Schema, Weight
+from dashboard.model.view import Bins, Condition, DimensionSettings, Rollup, Segment
 from dashboard.query.numbers import numbered
 from dashboard.query.rollups import rollup_layers
 from tests.conftest import ROOT
@@ -70,7 +70,7 @@ def test_mean_of_uneven_groups_counts_each_member_once(load):
 
 def test_sum_on_a_bins_edge_is_in_the_upper_bin(load):
     rollups = (Rollup(name="s", members=("a", "b"), aggregate="sum"),)
-    shapes = (Shape(dimension="s", bins=Bins(edges=(0.8,))),)
+    shapes = (DimensionSettings(dimension="s", bins=Bins(edges=(0.8,))),)
     query = load("a,b\n0.7,0.1\n0.1,0.1\n").but(rollups=rollups, shapes=shapes)
     assert counts(query, "s") == {"Under 0.8": 1, "0.8 or more": 1}
 
@@ -86,7 +86,7 @@ def test_group_of_2000_columns_is_within_duckdbs_depth_limit():
 
 @pytest.mark.engines
 def test_means_and_histograms_use_every_row_while_lines_are_a_stable_sample(query, frame):
-    weighted = query.but(measure=Measure(column="w", kind="frequency"))
+    weighted = query.but(measure=Weight(column="w", kind="frequency"))
     profile = Profile(brushed(weighted, "x", 45, 70), 20)
     mean = frame[ITEMS].mean(axis=1).round(9)
     kept = frame.assign(x=mean)[mean.between(45, 70, inclusive="left")]

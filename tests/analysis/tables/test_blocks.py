@@ -5,7 +5,7 @@ import pytest
 from dashboard.analysis.tables.blocks import blocks, legend
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import BannerTable
-from dashboard.model.view import Condition, Group, Shape
+from dashboard.model.view import Condition, DimensionSettings, Group
 
 
 def table_of(query, **wanted):
@@ -68,7 +68,11 @@ def test_merge_is_a_net_and_leaves_the_scale_alone(load):
     query = load(pd.DataFrame({"q": [1, 2, 3, 4, 5] * 8}))
     for expanded, members in ((False, []), (True, ["3", "4", "5"])):
         group = Group(label="Fine", keys=("3", "4", "5"), expanded=expanded)
-        found = read(table_of(query.but(shapes=[Shape(dimension="q", groups=[group])]), rows=["q"]))
+        found = read(
+            table_of(
+                query.but(shapes=[DimensionSettings(dimension="q", groups=[group])]), rows=["q"]
+            )
+        )
         assert [*found][: 3 + len(members)] == ["1", "2", "Fine", *members]
         assert [found[k][0] for k in ("Fine", "Top 2 (4 or 5)", "Mean")] == [
             "60.0%",

@@ -4,7 +4,7 @@ from dashboard.analysis import category_edits
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.reconcile import reconcile
-from dashboard.model.view import Case, Composed, Condition
+from dashboard.model.view import Case, Condition, CustomDimension
 from tests.reading import counts
 
 
@@ -12,8 +12,8 @@ def case(label, dimension, *keys):
     return Case(label=label, rule=(Condition(dimension=dimension, keys=keys),))
 
 
-ROLE = Composed(name="Role", cases=(case("Staff", "Class", "Crew"),), remainder="Guest")
-OUTER = Composed(name="Outer", cases=(case("Paying", "Role", "Guest"),))
+ROLE = CustomDimension(name="Role", cases=(case("Staff", "Class", "Crew"),), remainder="Guest")
+OUTER = CustomDimension(name="Outer", cases=(case("Paying", "Role", "Guest"),))
 
 
 def test_dimension_can_be_built_from_another(sample):
@@ -64,7 +64,7 @@ def test_deep_nesting_does_not_multiply_the_sql(sample):
     composed = [ROLE.but(name="0")]
     for level in range(1, 40):
         cases = (case("Staff", f"{level - 1}", "Staff"), case("Guest", f"{level - 1}", "Guest"))
-        composed.append(Composed(name=f"{level}", cases=cases))
+        composed.append(CustomDimension(name=f"{level}", cases=cases))
     assert counts(sample("titanic", composed=composed), "39") == {"Staff": 885, "Guest": 1316}
 
 

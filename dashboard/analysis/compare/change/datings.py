@@ -33,7 +33,7 @@ def day_number(day: date) -> int:
 
 
 def dating_of(query: Query, column: Column) -> Dating | None:
-    shape = query.view.shape(column.name)
+    shape = query.view.settings_of(column.name)
     if column.real_period:
         return _of_dates(query, column, *(day_number(end.date()) for end in column.real_period))
     if labelled_periods(column.labels) and not (shape.groups or shape.sort == "manual"):

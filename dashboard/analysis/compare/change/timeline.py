@@ -93,7 +93,7 @@ def _of_labels(query: Query, column: Column) -> Timeline:
     shown = [c for c in category_edits.ordered(query, column.name) if c.role == "value"]
     categories, labels = coded.dimension.categories, [category.label for category in shown]
     named = wave_order(labels) if not column.ordinal or parts_of_year(column) else None
-    if query.view.shape(column.name).sort == "manual":
+    if query.view.settings_of(column.name).sort == "manual":
         pass
     elif named:
         ranks = {label: rank for rank, label in enumerate(named)}

@@ -124,12 +124,16 @@ def factors_of(outcomes: Outcomes, names: Sequence[str]) -> list[Factor]:
 
 def _is_free(query: Query, name: str) -> bool:
     """A number with many values, which the user hasn't cut up."""
-    column, shape = query.schema.column(name), query.view.shape(name)
+    column, shape = query.schema.column(name), query.view.settings_of(name)
     return bool(column.quantiles) and not (column.values or shape.bins or shape.groups)
 
 
 def _of_categories(query: Query, name: str, margin: Margin) -> Factor:
-    coded, column, shape = query.grouping(name), query.schema.column(name), query.view.shape(name)
+    coded, column, shape = (
+        query.grouping(name),
+        query.schema.column(name),
+        query.view.settings_of(name),
+    )
     categories = coded.dimension.categories
     # Merged categories needn't be neighbours, and a week has no ends.
     in_order = coded.dimension.ordinal and not shape.groups

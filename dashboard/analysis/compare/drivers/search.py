@@ -114,7 +114,7 @@ def _finely_dated(query: Query) -> Query:
     for column in query.schema.columns:
         if not column.period:
             continue
-        shape, days = view.shape(column.name), (column.period[1] - column.period[0]).days
+        shape, days = view.settings_of(column.name), (column.period[1] - column.period[0]).days
         if not (shape.bins or shape.groups) and days < 30 * _MOST_PERIODS:
             view = set_bins(
                 view, column.name, Bins(unit="day" if days < _MOST_PERIODS else "month")
