@@ -37,7 +37,7 @@ class Relations:
     def based(self) -> Associations:
         """Under the view's base."""
         skipped = self.query.unanswered(self.pairs.dimensions)
-        return Associations(self.pairs, self.measures.cases, skipped)
+        return Associations(self.pairs, self.measures.effective_n, skipped)
 
     @cached_property
     def repeated(self) -> set[tuple[str, str]]:
@@ -53,7 +53,7 @@ class Relations:
 
     @cached_property
     def links(self) -> Links:
-        return Links(self.pairs, self.measures.cases, self.skipped)
+        return Links(self.pairs, self.measures.effective_n, self.skipped)
 
     @cached_property
     def nested(self) -> Flags:
@@ -61,7 +61,7 @@ class Relations:
         outcome = self.query.view.outcome
         chosen = outcome.dimension if outcome else None
         others = np.array([n != chosen and not named_like_outcome(n) for n in self.names], bool)
-        nested: Flags = nesting(self.pairs, self.measures.cases) & np.outer(others, others)
+        nested: Flags = nesting(self.pairs, self.measures.effective_n) & np.outer(others, others)
         return nested
 
     def is_foregone(self, first: int, second: int) -> bool:
@@ -113,8 +113,8 @@ def relations(query: Query, most_categories: int | None, names: Sequence[str] = 
     usual = (
         not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
     )
-    cases = sample_size(query) / query.compiler_for(map(query.grouping, kept)).sampling_factor
-    measures = Associations(query.pairs(kept, regroupings, cache_on_disk=usual), cases)
+    effective_n = sample_size(query) / query.compiler_for(map(query.grouping, kept)).sampling_factor
+    measures = Associations(query.pairs(kept, regroupings, cache_on_disk=usual), effective_n)
     return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
 
 
@@ -199,7 +199,7 @@ def nearest_relations(query: Query, most_categories: int, most: int) -> Relation
         found = relations(query, most_categories, names)
         return replace(found, unexamined=unexamined, repeated_in_all=repeated)
     whole = relations(unfiltered, most_categories)
-    measures = Associations(whole.pairs.among(names), whole.measures.cases)
+    measures = Associations(whole.pairs.among(names), whole.measures.effective_n)
     folded = [name for name in whole.folded if name in names]
     return Relations(query, measures, folded, unexamined, repeated)
 

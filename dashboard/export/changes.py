@@ -36,11 +36,11 @@ def trend_picture(trend: Trend) -> tuple[str, str, Figure]:
 
 
 def waterfall_picture(found: Explanation) -> tuple[str, str, Figure]:
-    account = found.account(found.followed.query.view.change.dimension)
-    if account is None or not found.comparable:
+    decomposition = found.decomposition(found.followed.query.view.change.dimension)
+    if decomposition is None or not found.comparable:
         raise UserError(sentences.verdict(found))
-    said = [sentences.verdict(found), *sentences.cautions(found), f"Split by {account.name}."]
-    return sentences.headline(found), " ".join(said), waterfall_chart(found, account, 1160)
+    said = [sentences.verdict(found), *sentences.cautions(found), f"Split by {decomposition.name}."]
+    return sentences.headline(found), " ".join(said), waterfall_chart(found, decomposition, 1160)
 
 
 def trend_sheets(query: Query, most: int) -> dict[str, Table]:

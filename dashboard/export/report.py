@@ -88,7 +88,7 @@ def _changes(query: Query) -> Iterator[_Part]:
     trend, found = changes.to_hand_on(query)
     if trend:
         yield _Part(*changes.trend_picture(trend))
-    if found and found.accounts and found.comparable:
+    if found and found.decompositions and found.comparable:
         yield _Part(*changes.waterfall_picture(found))
     elif found:
         yield _Part(headline(found), verdict(found))

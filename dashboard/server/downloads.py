@@ -162,7 +162,7 @@ def _comparison(query: Query, most: int) -> dict[str, Table]:
             side.name,
             rule_phrase(side.rule or (), query.view, query.schema, 12),
             sample.total,
-            sample.cases,
+            sample.effective_n,
         ]
         for side, sample in zip(found.sides, found.samples, strict=True)
     ]

@@ -37,9 +37,11 @@ def corrected_v(table: Floats, starts: Ints) -> Floats:
     return _bergsma(phi_squared, (rows > 0).sum(axis=0) - 1.0, freedom, rows.sum(axis=0))
 
 
-def _bergsma(phi_squared: Floats, freedom_a: Floats, freedom_b: Floats, cases: Floats) -> Floats:
-    beyond_chance = np.maximum(0, phi_squared - ratio(freedom_a * freedom_b, cases - 1))
-    shrunk = [freedom - ratio(freedom**2, cases - 1) for freedom in (freedom_a, freedom_b)]
+def _bergsma(
+    phi_squared: Floats, freedom_a: Floats, freedom_b: Floats, effective_n: Floats
+) -> Floats:
+    beyond_chance = np.maximum(0, phi_squared - ratio(freedom_a * freedom_b, effective_n - 1))
+    shrunk = [freedom - ratio(freedom**2, effective_n - 1) for freedom in (freedom_a, freedom_b)]
     return np.sqrt(np.minimum(1, ratio(beyond_chance, np.minimum(*shrunk))))
 
 
@@ -50,14 +52,14 @@ class Associations:
     """
 
     def __init__(
-        self, pairs: PairCounts, cases: float | None = None, skipped: Flags | None = None
+        self, pairs: PairCounts, effective_n: float | None = None, skipped: Flags | None = None
     ) -> None:
-        """`cases` is the sample size for the corrections for chance, if that isn't the total.
+        """`effective_n` is the sample size for the corrections for chance, if that isn't the total.
 
         A pair is measured without the rows that are in a `skipped` category of either.
         """
         self.pairs = pairs
-        self.cases = pairs.total if cases is None else cases
+        self.effective_n = pairs.total if effective_n is None else effective_n
         self._count = len(pairs.dimensions)
         self._shares = ratio(pairs.margins, pairs.total)
         self._kept = np.ones(len(pairs.margins), dtype=bool) if skipped is None else ~skipped
@@ -73,8 +75,8 @@ class Associations:
         return sum_by(self.pairs.owner, (self._shares > 0).astype(float), self._count)
 
     @cached_property
-    def pair_cases(self) -> Floats:
-        return ratio(self._totals * self.cases, self.pairs.total)
+    def pair_effective_n(self) -> Floats:
+        return ratio(self._totals * self.effective_n, self.pairs.total)
 
     @cached_property
     def pair_entropies(self) -> Floats:
@@ -105,7 +107,7 @@ class Associations:
     @cached_property
     def information_beyond_chance(self) -> Floats:
         """Mutual information less what independent dimensions of these sizes show (Miller)."""
-        chance = ratio(self.freedom * self.freedom.T, 2 * np.log(2) * self.pair_cases)
+        chance = ratio(self.freedom * self.freedom.T, 2 * np.log(2) * self.pair_effective_n)
         return np.maximum(0, self.mutual_information - chance)
 
     @cached_property
@@ -124,7 +126,7 @@ class Associations:
     @cached_property
     def cramers_v(self) -> Floats:
         """With Bergsma's correction for bias."""
-        return _bergsma(self.phi_squared, self.freedom, self.freedom.T, self.pair_cases)
+        return _bergsma(self.phi_squared, self.freedom, self.freedom.T, self.pair_effective_n)
 
     @cached_property
     def goodman_kruskal_lambda(self) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.model.counts import Flags, Floats
 
 
-def surprise(z: Floats) -> Floats:
+def neg_log_p(z: Floats) -> Floats:
     """Of a one-sided normal test. It errs low, by under 0.06, and is 0 where z isn't positive."""
     z = np.maximum(z, 0)
     # Sampford's bound on Mills's ratio.
@@ -16,11 +16,11 @@ def surprise(z: Floats) -> Floats:
     return found * (z > 0)
 
 
-def chi_squared_surprise(statistic: Floats, freedom: Floats) -> Floats:
+def chi_squared_neg_log_p(statistic: Floats, freedom: Floats) -> Floats:
     """By Wilson and Hilferty's cube root. It is 0 without any freedom."""
     safe = np.maximum(freedom, 1)
     z = (np.cbrt(np.maximum(statistic, 0) / safe) - 1 + 2 / (9 * safe)) * np.sqrt(4.5 * safe)
-    return surprise(z) * (freedom > 0)
+    return neg_log_p(z) * (freedom > 0)
 
 
 def critical_z(chance: float) -> float:
@@ -28,8 +28,8 @@ def critical_z(chance: float) -> float:
     return -NormalDist().inv_cdf(chance)
 
 
-def discoveries(surprises: Floats, rate: float = 0.05) -> Flags:
+def discoveries(neg_log_ps: Floats, rate: float = 0.05) -> Flags:
     """The tests that Benjamini and Hochberg's rule accepts."""
-    ordered = np.sort(surprises)[::-1]
+    ordered = np.sort(neg_log_ps)[::-1]
     passing = ordered >= np.log(len(ordered) / (rate * np.arange(1, len(ordered) + 1)))
-    return surprises >= float(ordered[passing].min(initial=np.inf))
+    return neg_log_ps >= float(ordered[passing].min(initial=np.inf))

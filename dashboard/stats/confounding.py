@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.stats.association import ratio
-from dashboard.stats.chance import surprise
+from dashboard.stats.chance import neg_log_p
 from dashboard.stats.proportions import Z
 
 _LEAST_IN_STRATUM = 5
@@ -74,15 +74,15 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
     left, whole = difference * np.sign(crude)[:, None], np.abs(crude)[:, None]
     gone = (left <= _MOSTLY_VANISHED * whole) & (left + Z * error <= whole / 2)
     # Where the groups hardly meet, the third may be a copy of them, so only a clear turn counts.
-    needed = np.where(varies, np.where(precise, Z, _STRICT_Z), _STRICTEST_Z)
+    threshold = np.where(varies, np.where(precise, Z, _STRICT_Z), _STRICTEST_Z)
     # Cochran's test, since the interval is too narrow where a few cases are all alike.
-    turned = (left + needed * np.sqrt(ratio(within, weight).clip(0)) < 0) & (
+    turned = (left + threshold * np.sqrt(ratio(within, weight).clip(0)) < 0) & (
         variation >= _LEAST_VARIATION / 5
     )
     # Or one category clearly turns, as Berkeley's largest department does, and none clearly agrees.
     z = np.sign(crude)[:, None] * shared * _z(share_a - share_b, share, weights)
     tries = np.repeat(summed(shared.astype(float)), np.diff([*starts, z.shape[-1]]), axis=-1)
-    clear = np.sign(z) * (surprise(np.abs(z)) > np.log(100 * tries.clip(1)))
+    clear = np.sign(z) * (neg_log_p(np.abs(z)) > np.log(100 * tries.clip(1)))
     opposed, agreed = summed(clear.clip(None, 0)) < 0, summed(clear.clip(0)) > 0
     turned |= varies & precise & (left < 0) & opposed & ~agreed
     # Where a large part clearly keeps the difference, an average over the parts says little.

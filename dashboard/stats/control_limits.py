@@ -34,13 +34,13 @@ class Limits:
 
 def outcome_limits(sums: Sums, judged: Flags) -> Limits:
     each, whole = Estimate(sums), Estimate(sums[judged].total())
-    centre, skew = float(whole.value), ratio(1 - 2 * whole.centred, each.cases) * sums.rate
+    centre, skew = float(whole.value), ratio(1 - 2 * whole.centred, each.effective_n) * sums.rate
     variance = np.full(len(judged), whole.variance)
     if not sums.rate:
         within = ratio((each.variance * each.base)[judged].sum(), whole.base)
         # One huge amount widens its own period's limits, and is no event.
-        variance = np.maximum(within, each.variance * ratio(each.cases, each.cases - 1))
-    errors = np.sqrt(ratio(variance, each.cases))
+        variance = np.maximum(within, each.variance * ratio(each.effective_n, each.effective_n - 1))
+    errors = np.sqrt(ratio(variance, each.effective_n))
     return _limits(each.value, np.full(len(judged), centre), errors, skew, judged, not sums.rate)
 
 

@@ -21,7 +21,7 @@ class Estimate:
         return self.sums.size
 
     @cached_property
-    def cases(self) -> Floats:
+    def effective_n(self) -> Floats:
         """Kish's effective base."""
         return ratio(self.base**2, self.sums.parts[1])
 
@@ -46,12 +46,12 @@ class Estimate:
     def interval(self) -> tuple[Floats, Floats]:
         """At 95%: Wilson's for a rate, and Student's for an average, which needs two cases."""
         if self.sums.rate:
-            low, high = wilson(self.value, self.cases)
+            low, high = wilson(self.value, self.effective_n)
             return np.clip(low, 0, 1), np.clip(high, 0, 1)
         # Loaded on demand: a worker that shows only rates is spared its memory.
         from scipy.special import stdtrit
 
-        freedom = np.where(self.cases > 1.5, self.cases - 1, np.nan)
+        freedom = np.where(self.effective_n > 1.5, self.effective_n - 1, np.nan)
         half = stdtrit(freedom, 0.975) * np.sqrt(self.variance / freedom)
         return self.value - half, self.value + half
 
@@ -64,21 +64,21 @@ def z_scores(inside: Sums, outside: Sums) -> Floats:
     a, b = Estimate(inside), Estimate(outside)
     gap = a.centred - b.centred
     size = _of_rates(a, b) if inside.rate else _of_averages(a, b)
-    found: Floats = np.sign(gap) * size * (np.minimum(a.cases, b.cases) > 0)
+    found: Floats = np.sign(gap) * size * (np.minimum(a.effective_n, b.effective_n) > 0)
     return found
 
 
 def _of_rates(a: Estimate, b: Estimate) -> Floats:
     """The root of the likelihood ratio, with half a case moved toward no difference."""
-    cases = a.cases + b.cases
-    hits = a.centred * a.cases
-    pooled = np.clip(ratio(hits + b.centred * b.cases, cases), 0, 1)
-    excess = hits - pooled * a.cases
+    effective_n = a.effective_n + b.effective_n
+    hits = a.centred * a.effective_n
+    pooled = np.clip(ratio(hits + b.centred * b.effective_n, effective_n), 0, 1)
+    excess = hits - pooled * a.effective_n
     excess = np.sign(excess) * np.maximum(0, np.abs(excess) - 0.5)
     deviance = np.zeros(excess.shape)
     for expected, shift in (
-        *((a.cases * pooled, excess), (a.cases * (1 - pooled), -excess)),
-        *((b.cases * pooled, -excess), (b.cases * (1 - pooled), excess)),
+        *((a.effective_n * pooled, excess), (a.effective_n * (1 - pooled), -excess)),
+        *((b.effective_n * pooled, -excess), (b.effective_n * (1 - pooled), excess)),
     ):
         seen = np.maximum(expected + shift, 1e-300)
         deviance += seen * np.log(seen / np.maximum(expected, 1e-300))
@@ -93,11 +93,15 @@ def _of_averages(a: Estimate, b: Estimate) -> Floats:
     """
     squared = (a.centred - b.centred) ** 2
     both = Estimate(a.sums.of(a.sums.parts + b.sums.parts))
-    pooled = ratio(squared, both.variance * ratio(a.cases + b.cases, a.cases * b.cases))
-    errors = [ratio(each.variance, each.cases - 1) + 1e-12 * both.variance for each in (a, b)]
+    pooled = ratio(
+        squared, both.variance * ratio(a.effective_n + b.effective_n, a.effective_n * b.effective_n)
+    )
+    errors = [ratio(each.variance, each.effective_n - 1) + 1e-12 * both.variance for each in (a, b)]
     shares = [ratio(error, errors[0] + errors[1]) for error in errors]
-    freedom = ratio(1, ratio(shares[0] ** 2, a.cases - 1) + ratio(shares[1] ** 2, b.cases - 1))
+    freedom = ratio(
+        1, ratio(shares[0] ** 2, a.effective_n - 1) + ratio(shares[1] ** 2, b.effective_n - 1)
+    )
     # Wallace's approximation, from Student's t to the normal.
     welch = (freedom - 0.5) * np.log1p(ratio(squared, (errors[0] + errors[1]) * freedom))
     found: Floats = np.sqrt(np.clip(np.minimum(pooled, welch), 0, None))
-    return found * (np.minimum(a.cases, b.cases) >= 2)
+    return found * (np.minimum(a.effective_n, b.effective_n) >= 2)

@@ -12,7 +12,7 @@ _LEVEL = 0.05
 
 
 def is_small(column: Estimate) -> Flags:
-    return column.cases < SMALL_BASE - 1e-9
+    return column.effective_n < SMALL_BASE - 1e-9
 
 
 def scores(a: Estimate, b: Estimate, both: Estimate | None = None) -> tuple[Floats, Floats]:
@@ -20,16 +20,18 @@ def scores(a: Estimate, b: Estimate, both: Estimate | None = None) -> tuple[Floa
 
     Rates get the pooled z-test, and averages Welch's. `both` is of the rows that are in both.
     """
-    shared = ratio(both.cases, a.cases * b.cases) if both else 0
+    shared = ratio(both.effective_n, a.effective_n * b.effective_n) if both else 0
     if a.sums.rate:
         pooled = ratio(a.base * a.centred + b.base * b.centred, a.base + b.base)
-        apart = ratio(a.cases + b.cases, a.cases * b.cases)
+        apart = ratio(a.effective_n + b.effective_n, a.effective_n * b.effective_n)
         variance = pooled * (1 - pooled) * (apart - 2 * shared)
         floor, freedom = 1e-9 * apart * pooled * (1 - pooled), np.array(np.inf)
     else:
-        own, other = (ratio(each.variance, each.cases - 1) for each in (a, b))
+        own, other = (ratio(each.variance, each.effective_n - 1) for each in (a, b))
         variance, floor = own + other, 1e-9 * (own + other)
-        freedom = ratio(variance**2, ratio(own**2, a.cases - 1) + ratio(other**2, b.cases - 1))
+        freedom = ratio(
+            variance**2, ratio(own**2, a.effective_n - 1) + ratio(other**2, b.effective_n - 1)
+        )
         if both:
             together = both.variance + (both.centred - a.centred) * (both.centred - b.centred)
             variance = variance - 2 * shared * together
@@ -59,8 +61,8 @@ def differing(a: Estimate, b: Estimate, both: Estimate | None, corrected: bool) 
 
 def promoter_interval(score: Estimate) -> tuple[Floats, Floats]:
     """At 95%, of the average of −1, 0 and 1, by Rocks's (2016) adjusted Wald interval."""
-    cases = score.cases + 3
-    net = score.cases * score.centred / cases
-    decided = (score.cases * ratio(score.sums.parts[3], score.base) + 1.5) / cases
-    half = np.where(score.base > 0, Z * np.sqrt((decided - net**2) / cases), np.nan)
+    effective_n = score.effective_n + 3
+    net = score.effective_n * score.centred / effective_n
+    decided = (score.effective_n * ratio(score.sums.parts[3], score.base) + 1.5) / effective_n
+    half = np.where(score.base > 0, Z * np.sqrt((decided - net**2) / effective_n), np.nan)
     return np.maximum(net - half, -1), np.minimum(net + half, 1)

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.model.counts import Flags, Floats, PairCounts, sum_by
 from dashboard.model.lazy import cached_property
 from dashboard.stats.association import Associations, ratio
-from dashboard.stats.chance import chi_squared_surprise, discoveries
+from dashboard.stats.chance import chi_squared_neg_log_p, discoveries
 
 NOT_APPLICABLE = re.compile(
     r"(no|not|never|kein\w*|nicht|sans|pas de|sin|geen|does ?n.t|did ?n.t) .+|n/?a|none",
@@ -23,19 +23,19 @@ _MIN_EXPECTED_STRAYS = 20
 
 
 class Links:
-    def __init__(self, pairs: PairCounts, cases: float, skipped: Flags) -> None:
-        self.measures = Associations(pairs, cases, skipped)
+    def __init__(self, pairs: PairCounts, effective_n: float, skipped: Flags) -> None:
+        self.measures = Associations(pairs, effective_n, skipped)
 
     @cached_property
     def strengths(self) -> Floats:
         """In bits. It is 0 unless both Pearson's test and the G-test rule out chance."""
         found = self.measures
         statistic = np.minimum(found.phi_squared, 2 * np.log(2) * found.mutual_information)
-        surprises = chi_squared_surprise(
-            statistic * found.pair_cases, found.freedom * found.freedom.T
+        neg_log_ps = chi_squared_neg_log_p(
+            statistic * found.pair_effective_n, found.freedom * found.freedom.T
         )
-        sure, upper = np.zeros(surprises.shape), np.triu_indices(len(surprises), 1)
-        sure[upper] = discoveries(surprises[upper])
+        sure, upper = np.zeros(neg_log_ps.shape), np.triu_indices(len(neg_log_ps), 1)
+        sure[upper] = discoveries(neg_log_ps[upper])
         return found.information_beyond_chance * (sure + sure.T)
 
     @cached_property
@@ -49,7 +49,7 @@ class Links:
         return np.diag(self.measures.freedom) > 0
 
 
-def nesting(pairs: PairCounts, cases: float) -> Flags:
+def nesting(pairs: PairCounts, effective_n: float) -> Flags:
     """For each pair, whether one is nested in the other, as teams are in their divisions.
 
     Each category of the inner one then lies in one category of the outer. A stray is a row that
@@ -59,7 +59,7 @@ def nesting(pairs: PairCounts, cases: float) -> Flags:
     count, owner, margins = len(pairs.dimensions), pairs.owner, pairs.margins
     is_value = np.array([c.role == "value" for d in pairs.dimensions for c in d.categories], bool)
     shares = ratio(margins, sum_by(owner, margins * is_value, count)[owner])
-    one_case = pairs.total / cases if cases else 0
+    one_case = pairs.total / effective_n if effective_n else 0
     both_values = is_value[pairs.first] & is_value[pairs.second]
     first, second, sizes = (part[both_values] for part in (pairs.first, pairs.second, pairs.sizes))
     strays, expected = np.zeros(count * count), np.zeros(count * count)

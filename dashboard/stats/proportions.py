@@ -16,22 +16,26 @@ _EXACT_BELOW = 10
 @dataclass(frozen=True, eq=False)
 class Shares:
     values: Floats
-    cases: Floats | float
+    effective_n: Floats | float
     """The size of the sample that they are shares of."""
 
     def among(self, kept: Flags) -> "Shares":
-        return Shares(self.values[kept], np.broadcast_to(self.cases, kept.shape)[kept])
+        return Shares(self.values[kept], np.broadcast_to(self.effective_n, kept.shape)[kept])
 
 
-def wilson(shares: Floats, cases: Floats | float, z: float = Z) -> tuple[Floats, Floats]:
-    middle = (shares * cases + z**2 / 2) / (cases + z**2)
-    half = z * np.sqrt(cases * np.clip(shares * (1 - shares), 0, 1) + z**2 / 4) / (cases + z**2)
+def wilson(shares: Floats, effective_n: Floats | float, z: float = Z) -> tuple[Floats, Floats]:
+    middle = (shares * effective_n + z**2 / 2) / (effective_n + z**2)
+    half = (
+        z
+        * np.sqrt(effective_n * np.clip(shares * (1 - shares), 0, 1) + z**2 / 4)
+        / (effective_n + z**2)
+    )
     return middle - half, middle + half
 
 
 def newcombe(a: Shares, b: Shares, z: float = Z) -> tuple[Floats, Floats]:
     """The interval of a − b, from the two Wilson intervals."""
-    (a_low, a_high), (b_low, b_high) = (wilson(each.values, each.cases, z) for each in (a, b))
+    (a_low, a_high), (b_low, b_high) = (wilson(each.values, each.effective_n, z) for each in (a, b))
     difference = a.values - b.values
     return (
         difference - np.hypot(a.values - a_low, b_high - b.values),
@@ -41,14 +45,18 @@ def newcombe(a: Shares, b: Shares, z: float = Z) -> tuple[Floats, Floats]:
 
 def p_values(a: Shares, b: Shares) -> Floats:
     """Two-sided: the pooled z-test, or Fisher's exact test where a count under 10 is expected."""
-    pooled = np.clip((a.values * a.cases + b.values * b.cases) / (a.cases + b.cases), 0, 1)
-    error = np.sqrt(pooled * (1 - pooled) * (1 / a.cases + 1 / b.cases))
+    pooled = np.clip(
+        (a.values * a.effective_n + b.values * b.effective_n) / (a.effective_n + b.effective_n),
+        0,
+        1,
+    )
+    error = np.sqrt(pooled * (1 - pooled) * (1 / a.effective_n + 1 / b.effective_n))
     found = np.array(
         [math.erfc(z / math.sqrt(2)) for z in ratio(np.abs(a.values - b.values), error)]
     )
-    expected = np.minimum(pooled, 1 - pooled) * np.minimum(a.cases, b.cases)
+    expected = np.minimum(pooled, 1 - pooled) * np.minimum(a.effective_n, b.effective_n)
     for i in np.flatnonzero(expected < _EXACT_BELOW):
-        size_a, size_b = (round(np.broadcast_to(s.cases, found.shape)[i]) for s in (a, b))
+        size_a, size_b = (round(np.broadcast_to(s.effective_n, found.shape)[i]) for s in (a, b))
         found[i] = _fisher(round(a.values[i] * size_a), round(b.values[i] * size_b), size_a, size_b)
     return found
 

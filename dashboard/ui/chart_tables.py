@@ -126,15 +126,15 @@ def _trend(page: Page) -> _Rows:
 
 def _waterfall(page: Page) -> _Rows:
     found = explain(page.query)
-    account, followed = found.account(page.view.change.dimension), found.followed
+    decomposition, followed = found.decomposition(page.view.change.dimension), found.followed
     names = [end.name for end in found.pair.ends]
     yield ["Category", *(f"Share: {n}" for n in names), *names, "Mix", "Rate", "Came or went", ""]
-    if account is None:
+    if decomposition is None:
         return
-    parts = account.parts
-    for i in account.present:
-        category = account.dimension.categories[i]
-        own = {"dimension": account.name, "token": category.token}
+    parts = decomposition.parts
+    for i in decomposition.present:
+        category = decomposition.dimension.categories[i]
+        own = {"dimension": decomposition.name, "token": category.token}
         yield [
             button(category.label, does(inside_row, **own, rows=False), "link"),
             *(*map(share, parts.shares[:, i]), *map(followed.text, parts.values[:, i])),

@@ -52,7 +52,7 @@ class Contrast:
     @cached_property
     def difference(self) -> Floats:
         a, b = self.a.shares, self.b.shares
-        return np.where(a.cases * b.cases > 0, a.values - b.values, np.nan)
+        return np.where(a.effective_n * b.effective_n > 0, a.values - b.values, np.nan)
 
     @cached_property
     def interval(self) -> tuple[Floats, Floats]:
@@ -86,8 +86,8 @@ class Contrast:
     def small_base(self) -> Flags:
         """A segment is small, or the two have few cases of the category between them."""
         a, b = self.a.shares, self.b.shares
-        return (a.values * a.cases + b.values * b.cases < SMALL_BASE - 1e-6) | (
-            np.minimum(a.cases, b.cases) < SMALL_BASE
+        return (a.values * a.effective_n + b.values * b.effective_n < SMALL_BASE - 1e-6) | (
+            np.minimum(a.effective_n, b.effective_n) < SMALL_BASE
         )
 
 
@@ -113,7 +113,7 @@ class Comparison:
     def strengths(self) -> Floats:
         """For each dimension, its bias-corrected Cramér's V with the segments."""
         effective = np.array(
-            [sample.shares.values * sample.shares.cases for sample in self.samples]
+            [sample.shares.values * sample.shares.effective_n for sample in self.samples]
         )
         return corrected_v(effective, self.pairs.starts)
 
@@ -202,7 +202,9 @@ def _contrasts(samples: list[Sample], tested: Flags) -> list[Contrast]:
     couples = [(samples[0], samples[1])]
     if len(samples) > 2:
         couples = [(one, pooled([s for s in samples if s is not one])) for one in samples]
-    tests = np.array([tested & (a.shares.cases * b.shares.cases > 0) for a, b in couples])
+    tests = np.array(
+        [tested & (a.shares.effective_n * b.shares.effective_n > 0) for a, b in couples]
+    )
     p = [
         p_values(a.shares.among(own), b.shares.among(own))
         for (a, b), own in zip(couples, tests, strict=True)

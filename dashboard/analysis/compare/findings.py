@@ -220,7 +220,9 @@ def _breakdown(found: Comparison, place: int, number: int, paradox: Paradox) -> 
         base = sample.bases[found.pairs.owner[number]]
         within = np.where(own.sizes[0] > 0, ratio(own.hits[0], own.sizes[0]), np.nan)
         shares.append(np.append(sample.shares.values[number], within[strata]))
-        sizes.append(np.append(base, (own.sizes[0, strata] * sample.total / sample.cases).round(6)))
+        sizes.append(
+            np.append(base, (own.sizes[0, strata] * sample.total / sample.effective_n).round(6))
+        )
     labels = ["All", *(f"{third}: {found.pairs.category(c)[1].label}" for c in strata)]
     names = contrast.a.name, contrast.b.name
     return Breakdown(

@@ -22,7 +22,7 @@ class Sample:
 
     name: str
     parts: Sequence[PairCounts]
-    cases: float
+    effective_n: float
     """The effective sample size."""
     unanswered: Flags
     """The categories that are no part of any share."""
@@ -56,7 +56,7 @@ class Sample:
         if len(blanks := blanks[np.isin(owner[blanks], owner[outcomes])]):
             sizes -= (owner[outcomes, None] == owner[blanks]) @ self._rows(blanks)
             sizes *= sizes > 1e-11 * self.sizes
-        scale = kept * np.float64(self.cases / self.total)
+        scale = kept * np.float64(self.effective_n / self.total)
         return Strata(self._rows(outcomes) * scale, sizes * scale)
 
     def _rows(self, numbers: Ints) -> Floats:
@@ -78,7 +78,7 @@ def sample_of(side: Side, names: Sequence[str], folded: Mapping[str, Regrouping]
 
 def pooled(samples: Sequence[Sample]) -> Sample:
     total = sum(sample.total for sample in samples)
-    cases = total**2 / sum(sample.total**2 / sample.cases for sample in samples)
+    effective_n = total**2 / sum(sample.total**2 / sample.effective_n for sample in samples)
     parts = [part for sample in samples for part in sample.parts]
     squares = np.sum([sample.squares for sample in samples], axis=0)
-    return Sample(OTHERS, parts, cases, samples[0].unanswered, squares)
+    return Sample(OTHERS, parts, effective_n, samples[0].unanswered, squares)

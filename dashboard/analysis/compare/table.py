@@ -35,7 +35,7 @@ def comparison_table(found: Comparison) -> Table:
 def _rows(found: Comparison, contrast: Contrast) -> Iterator[list[Cell]]:
     a, b = contrast.a, contrast.b
     columns = (
-        *(np.where(each.shares.cases > 0, each.shares.values, np.nan) for each in (a, b)),
+        *(np.where(each.shares.effective_n > 0, each.shares.values, np.nan) for each in (a, b)),
         contrast.difference,
         *contrast.interval,
         contrast.q,

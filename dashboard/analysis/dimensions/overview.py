@@ -13,7 +13,7 @@ from dashboard.model.sums import Sums
 from dashboard.model.view import MatrixMeasure
 from dashboard.query.query import Query
 from dashboard.stats.association import ratio
-from dashboard.stats.chance import discoveries, surprise
+from dashboard.stats.chance import discoveries, neg_log_p
 from dashboard.stats.estimates import z_scores
 
 
@@ -153,14 +153,17 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
     )
     table, margin = pairs.against(own) * answered[:, None], pairs.margin(own) * answered
     sizes, largest = table.sum(axis=0), table.max(axis=0, initial=0)
-    scale, usual = float(ratio(pairs.total, found.measures.cases)), margin[table.argmax(axis=0)]
+    scale, usual = (
+        float(ratio(pairs.total, found.measures.effective_n)),
+        margin[table.argmax(axis=0)],
+    )
     inside = Sums(np.array([sizes, sizes * scale, largest, largest]), rate=True)
     others = margin.sum() - sizes
     outside = inside.of(np.array([others, others * scale, usual - largest, usual - largest]))
     sure = np.zeros(len(sizes))
     # Any of the values could have come out on top.
-    surprises = surprise(z_scores(inside, outside)) - np.log(np.count_nonzero(margin) or 1)
-    sure[sizes > 0] = discoveries(surprises[sizes > 0])
+    neg_log_ps = neg_log_p(z_scores(inside, outside)) - np.log(np.count_nonzero(margin) or 1)
+    sure[sizes > 0] = discoveries(neg_log_ps[sizes > 0])
     listed = [
         Sign(
             *pairs.category(number),

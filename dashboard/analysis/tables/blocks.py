@@ -130,7 +130,7 @@ class _Writer:
                 "total": (sizes / covered[0], "share"),
                 "index": (100 * value / value[:, :1], "index"),
             }
-        self._weighted = not np.allclose(estimate.base, estimate.cases) and table.tested
+        self._weighted = not np.allclose(estimate.base, estimate.effective_n) and table.tested
         # Weights that add up to a few would show as counts of 0.
         self._digits = 0 if estimate.base.max(initial=0) >= 100 or not self._weighted else 2
 
@@ -214,11 +214,11 @@ class _Writer:
     def _bases(self, places: Sequence[int], of: str = "") -> list[Line]:
         """Where they differ from row to row, the smallest."""
         estimate = self._table.estimate
-        base, cases = estimate.base[places], estimate.cases[places]
+        base, effective_n = estimate.base[places], estimate.effective_n[places]
         of += " (smallest)" * bool(np.ptp(base, axis=0).max() > 1e-9 * base.max())
         small = self._table.small[places].sum(axis=0) > 0
         lines = [Line(f"Base{of}", "base", base.min(axis=0), digits=self._digits, small=small)]
-        effective = Line(f"Effective base{of}", "base", cases.min(axis=0), small=small)
+        effective = Line(f"Effective base{of}", "base", effective_n.min(axis=0), small=small)
         return [replace(lines[0], small=None), effective] if self._weighted else lines
 
 

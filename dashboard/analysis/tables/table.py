@@ -236,7 +236,7 @@ def cells_table(table: BannerTable) -> Table:
     """A row for each cell, as `parsets table` prints it."""
 
     def rows() -> Iterator[list[Cell]]:
-        numbers = [table.estimate.base, table.estimate.cases, *table.figures]
+        numbers = [table.estimate.base, table.estimate.effective_n, *table.figures]
         for question in table.questions:
             for name in question.items:
                 title = question.title if question.kind == "multi" else name

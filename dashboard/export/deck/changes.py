@@ -43,12 +43,12 @@ def _add_trend(deck: Deck, trend: Trend, foot: str) -> None:
 
 
 def _add_parts(deck: Deck, found: Explanation, foot: str) -> None:
-    account = found.account(found.followed.query.view.change.dimension)
+    decomposition = found.decomposition(found.followed.query.view.change.dimension)
     slide = deck.slide(sentences.headline(found), "", foot)
     write(slide, _SAID, [" ".join([sentences.verdict(found), *sentences.cautions(found)])], 14)
-    if account and found.beyond_chance:
-        bars, titles, rate = bars_of(found, account), kind_titles(found), found.followed.rate
+    if decomposition and found.beyond_chance:
+        bars, titles, rate = bars_of(found, decomposition), kind_titles(found), found.followed.rate
         labels = [f"{bar.label} ({titles[bar.kind].partition(':')[0].lower()})" for bar in bars]
         sizes = [bar.size * (100 if rate else 1) for bar in bars]
         form = '+0.0" points";−0.0" points";0' if rate else "+#,##0.0#;−#,##0.0#;0"
-        charts.bars(slide, _BELOW, labels, (account.name, sizes), form)
+        charts.bars(slide, _BELOW, labels, (decomposition.name, sizes), form)

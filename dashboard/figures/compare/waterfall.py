@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.analysis.compare.change.bars import bars_of, kind_titles
-from dashboard.analysis.compare.change.explanation import Account, Explanation
+from dashboard.analysis.compare.change.explanation import Decomposition, Explanation
 from dashboard.figures import theme
 from dashboard.figures.compare.trend import axis, value_marks
 from dashboard.figures.theme import INK, MUTED, SMALL, TEXT, Figure, Size, escaped, hover_text
@@ -18,13 +18,13 @@ KIND_COLOURS = {"mix": "#e69f00", "rate": "#0072b2", "came": "#009e73"}
 _ROW = 23
 
 
-def waterfall_chart(found: Explanation, account: Account, width: float) -> Figure:
+def waterfall_chart(found: Explanation, decomposition: Decomposition, width: float) -> Figure:
     """The ends are marks and no bars, since the scale needn't start at 0."""
     followed, room = found.followed, min(width * 0.4, 260)
     names = [f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in found.pair.ends]
     labels, traces, level = [names[0]], [], found.values[0]
     levels, widths = [level], [text_width(end.name, TEXT + 1) for end in found.pair.ends]
-    for kind, group in groupby(bars_of(found, account), lambda bar: bar.kind):
+    for kind, group in groupby(bars_of(found, decomposition), lambda bar: bar.kind):
         bars, first = list(group), len(labels) + 1
         sizes = np.array([bar.size for bar in bars])
         title = f"{kind_titles(found)[kind]}, {followed.signed(float(sizes.sum()))}"
@@ -52,8 +52,10 @@ def waterfall_chart(found: Explanation, account: Account, width: float) -> Figur
                 "constraintext": "none",
                 "cliponaxis": False,
                 "hoverinfo": "text",
-                "hovertext": [_hover(found, account, bar.label, bar.category) for bar in bars],
-                "customdata": [_click(account, bar.category) for bar in bars],
+                "hovertext": [
+                    _hover(found, decomposition, bar.label, bar.category) for bar in bars
+                ],
+                "customdata": [_click(decomposition, bar.category) for bar in bars],
             }
         )
         level = float(ends[-1])
@@ -106,10 +108,15 @@ def _ends(found: Explanation, last: int) -> dict[str, Any]:
     }
 
 
-def _hover(found: Explanation, account: Account, label: str, category: int | None) -> str:
+def _hover(
+    found: Explanation, decomposition: Decomposition, label: str, category: int | None
+) -> str:
     if category is None:
         return hover_text(label)
-    shares, values = account.parts.shares[:, category], account.parts.values[:, category]
+    shares, values = (
+        decomposition.parts.shares[:, category],
+        decomposition.parts.values[:, category],
+    )
     lines = [
         f"{end.name}: {found.followed.text(value)}, with a share of {share(own)}"
         if own
@@ -119,9 +126,9 @@ def _hover(found: Explanation, account: Account, label: str, category: int | Non
     return hover_text(label, *lines)
 
 
-def _click(account: Account, category: int | None) -> dict[str, str] | None:
+def _click(decomposition: Decomposition, category: int | None) -> dict[str, str] | None:
     if category is None:
         return None
-    gesture = "look_inside" if account.parts.shares[:, category].all() else "open_rows"
-    token = account.dimension.categories[category].token
-    return {"do": gesture, "dimension": account.name, "token": token}
+    gesture = "look_inside" if decomposition.parts.shares[:, category].all() else "open_rows"
+    token = decomposition.dimension.categories[category].token
+    return {"do": gesture, "dimension": decomposition.name, "token": token}

@@ -143,5 +143,5 @@ def _tip(found: Relations, a: int, b: int) -> str:
     ]
     if found.clear:
         lines = lines if strength else ["No link beyond what chance gives"]
-        lines.append(f"From {counted(round(measures.pair_cases[a, b]), 'case')}")
+        lines.append(f"From {counted(round(measures.pair_effective_n[a, b]), 'case')}")
     return hover_text(title, *lines)

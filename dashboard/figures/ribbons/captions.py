@@ -73,7 +73,7 @@ def _suffixes(scene: Scene, name: str) -> list[list[str]]:
                 f": {label(value, short)}{' (few)' * bool(0 < cases < SMALL_BASE)}"
                 for short in (False, True)
             ]
-            for value, cases in zip(outcomes.value, outcomes.cases, strict=True)
+            for value, cases in zip(outcomes.value, outcomes.effective_n, strict=True)
         ]
     texts = (
         share(size, sizes[counted].sum()) if wanted == "share" and own else amount(size)

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
-from dashboard.stats.chance import surprise
+from dashboard.stats.chance import neg_log_p
 from dashboard.stats.estimates import Estimate, z_scores
 from dashboard.stats.proportions import Z
 
@@ -75,8 +75,10 @@ def best_cuts(scale: Scale, classes: Sums, sign: int, least: float) -> Cuts:
         inside = classes.of(classes.parts[:, parents[:, None], order].cumsum(axis=-1))
         costs = scale.set_costs[scale.members[order].cumsum(axis=-1)]
     z = sign * z_scores(inside, whole - inside)
-    allowed = allowed & (inside.size >= least) & (Estimate(inside).cases >= LEAST_CASES - 1e-9)
-    scores = np.where(allowed & (z > 0), surprise(z) - costs, -np.inf)
+    allowed = (
+        allowed & (inside.size >= least) & (Estimate(inside).effective_n >= LEAST_CASES - 1e-9)
+    )
+    scores = np.where(allowed & (z > 0), neg_log_p(z) - costs, -np.inf)
     # Rounded, so that the order in which an engine adds numbers settles no tie.
     best = scores.round(7).argmax(axis=-1)
     chosen = scale.ranges[best] if scale.ordered else order.argsort(axis=-1) <= best[:, None]

@@ -13,7 +13,7 @@ import numpy as np
 
 from dashboard.model.counts import Flags
 from dashboard.model.sums import Sums
-from dashboard.stats.chance import surprise
+from dashboard.stats.chance import neg_log_p
 from dashboard.stats.drivers.cube import Cube
 from dashboard.stats.drivers.cuts import best_cuts
 from dashboard.stats.estimates import Estimate, z_scores
@@ -157,7 +157,7 @@ class Search:
 
     def _earns(self, cut: Cut, z: float) -> bool:
         cost = self._cost(cut) + math.log(self._dimensions / _PADDING_CHANCE)
-        return z > Z and bool(surprise(np.array(z)) >= cost)
+        return z > Z and bool(neg_log_p(np.array(z)) >= cost)
 
     def _stands_out(self, group: Group) -> bool:
         length, sign, everyone = len(group.conditions), self._sign, self._everyone
@@ -173,7 +173,7 @@ class Search:
         near = length == 1 and added.size < self._left.size / 2
         near = near and sign * z_scores(added, everyone - added) > -Z
         return bool(
-            surprise(sign * z_scores(added, self._left - added)) >= cost
+            neg_log_p(sign * z_scores(added, self._left - added)) >= cost
             and sign * z_scores(whole, everyone - whole) >= Z
             and (beyond or near)
             and self._least <= whole.size <= _MOST_SHARE * everyone.size

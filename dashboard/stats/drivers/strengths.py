@@ -13,7 +13,7 @@ import numpy as np
 from dashboard.model.counts import Floats
 from dashboard.model.sums import Sums
 from dashboard.stats.association import ratio
-from dashboard.stats.chance import chi_squared_surprise, surprise
+from dashboard.stats.chance import chi_squared_neg_log_p, neg_log_p
 from dashboard.stats.estimates import Estimate, z_scores
 
 _RIDGE = 1e-8
@@ -22,20 +22,20 @@ _RIDGE = 1e-8
 @dataclass(frozen=True)
 class Link:
     strength: float
-    surprise: float
+    neg_log_p: float
 
 
 def link(classes: Sums) -> Link:
     """Its surprise is that of all the classes together, or of the most deviant one."""
     whole, count = Estimate(classes.total()), np.count_nonzero(classes.size)
-    if count < 2 or whole.cases <= count:
+    if count < 2 or whole.effective_n <= count:
         return Link(0, 0)
     shares, gaps = classes.size / whole.base, Estimate(classes).centred - whole.centred
     explained = float(ratio(shares @ gaps**2, whole.variance))
-    beyond = 1 - (1 - explained) * (whole.cases - 1) / (whole.cases - count)
+    beyond = 1 - (1 - explained) * (whole.effective_n - 1) / (whole.effective_n - count)
     z = z_scores(classes, whole.sums - classes)
-    spread = chi_squared_surprise(z**2 @ (1 - shares), np.array(count - 1.0))
-    peak = surprise(np.abs(z).max()) - np.log(2 * count if count > 2 else 2)
+    spread = chi_squared_neg_log_p(z**2 @ (1 - shares), np.array(count - 1.0))
+    peak = neg_log_p(np.abs(z).max()) - np.log(2 * count if count > 2 else 2)
     return Link(float(np.sqrt(np.clip(beyond, 0, 1))), float(max(spread, peak)))
 
 
@@ -51,7 +51,7 @@ def own_links(together: Floats, dimensions: Sequence[Sums]) -> list[Link]:
     effects = inverse @ targets
     freedom = len(targets) - _RIDGE * np.trace(inverse)
     left = max(1e-9 * whole.variance, whole.variance - effects @ targets)
-    noise = left / max(1, whole.cases - freedom - 1)
+    noise = left / max(1, whole.effective_n - freedom - 1)
     found = []
     for start, end in pairwise(np.searchsorted(owners, range(len(dimensions) + 1))):
         inflations, directions = np.linalg.eigh(inverse[start:end, start:end])
@@ -59,7 +59,7 @@ def own_links(together: Floats, dimensions: Sequence[Sums]) -> list[Link]:
         lost = ((effects[start:end] @ directions) ** 2 / inflations)[free].sum()
         beyond = np.clip((lost - free.sum() * noise) / whole.variance, 0, 1)
         found.append(
-            Link(float(np.sqrt(beyond)), float(chi_squared_surprise(lost / noise, free.sum())))
+            Link(float(np.sqrt(beyond)), float(chi_squared_neg_log_p(lost / noise, free.sum())))
         )
     return found
 

@@ -6,7 +6,7 @@ from dash import Input, Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change import sentences
-from dashboard.analysis.compare.change.explanation import Account, Explanation, explain
+from dashboard.analysis.compare.change.explanation import Decomposition, Explanation, explain
 from dashboard.analysis.compare.change.pairs import pair_of, segment_ends
 from dashboard.analysis.compare.change.trend import MOST_SERIES, time_name, trend_of
 from dashboard.figures.compare.waterfall import waterfall_chart
@@ -117,11 +117,20 @@ def draw(page: Page) -> Drawn:
         *(html.P(text, className="warning") for text in sentences.cautions(found)),
         *(widgets.hint(text) for text in found.followed.notes if wanted.sides),
     ]
-    if (account := found.account(wanted.dimension)) is None or not found.comparable:
+    if (decomposition := found.decomposition(wanted.dimension)) is None or not found.comparable:
         return False, title, ends, said, *nothing
-    chart = waterfall_chart(found, account, page.room.chart(0, share=1 / 2, gaps=24).width)
-    beside = [*_ranking(page, found, account), _categories(found, account)]
-    return False, title, ends, said, False, f"Split by {account.dimension.title}", chart, beside
+    chart = waterfall_chart(found, decomposition, page.room.chart(0, share=1 / 2, gaps=24).width)
+    beside = [*_ranking(page, found, decomposition), _categories(found, decomposition)]
+    return (
+        False,
+        title,
+        ends,
+        said,
+        False,
+        f"Split by {decomposition.dimension.title}",
+        chart,
+        beside,
+    )
 
 
 def _back(page: Page) -> Component:
@@ -163,27 +172,30 @@ def _periods(page: Page) -> list[Component]:
     return [later, html.Span("against"), earlier, segments]
 
 
-def _ranking(page: Page, found: Explanation, shown: Account) -> list[Component]:
-    apart = [account for account in found.accounts if account.set_apart]
-    ranked = [account for account in found.accounts if not account.set_apart]
-    telling = sum(account.tells for account in ranked) * found.beyond_chance
+def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Component]:
+    apart = [decomposition for decomposition in found.decompositions if decomposition.set_apart]
+    ranked = [
+        decomposition for decomposition in found.decompositions if not decomposition.set_apart
+    ]
+    telling = sum(decomposition.tells for decomposition in ranked) * found.beyond_chance
     listed = dict.fromkeys([*ranked[: min(_RANKED, max(3, telling))], *apart[:2], shown])
     rows = [
         [
             button(
-                account.dimension.title,
-                does(split_change, dimension=account.name),
+                decomposition.dimension.title,
+                does(split_change, dimension=decomposition.name),
                 "link",
-                title=account.name,
-                **attributes(aria_pressed=str(account is shown).lower()),
+                title=decomposition.name,
+                **attributes(aria_pressed=str(decomposition is shown).lower()),
             ),
             html.Span(
-                sentences.reading(found, account), className="" if account.tells else "count"
+                sentences.reading(found, decomposition),
+                className="" if decomposition.tells else "count",
             ),
         ]
-        for account in listed
+        for decomposition in listed
     ]
-    if others := {a.name: a.dimension.title for a in found.accounts if a not in listed}:
+    if others := {a.name: a.dimension.title for a in found.decompositions if a not in listed}:
         more = {"": counted(len(others), "other dimension") + "…"} | others
         rows.append(
             [controls.choice("Another dimension", more, "", does(choose_split)), html.Span()]
@@ -196,12 +208,12 @@ def choose_split(page: Page, value: str) -> View:
     return split_change(page, value) if value else page.view
 
 
-def _categories(found: Explanation, account: Account) -> Component:
-    parts, followed = account.parts, found.followed
+def _categories(found: Explanation, decomposition: Decomposition) -> Component:
+    parts, followed = decomposition.parts, found.followed
 
     def row(i: int) -> list[Any]:
-        category = account.dimension.categories[i]
-        own = {"dimension": account.name, "token": category.token}
+        category = decomposition.dimension.categories[i]
+        own = {"dimension": decomposition.name, "token": category.token}
         inside = button("Look inside", does(look_inside, **own), "link")
         return [
             html.Span(category.label, title=category.label),
@@ -213,4 +225,4 @@ def _categories(found: Explanation, account: Account) -> Component:
 
     value = "Rate" if followed.rate else "Average" if followed.watched else "Size"
     header = ["Largest parts", value, "Share", "", ""]
-    return widgets.table(header, map(row, account.present[:_LISTED]), id="why-categories")
+    return widgets.table(header, map(row, decomposition.present[:_LISTED]), id="why-categories")

@@ -122,7 +122,7 @@ def test_identifier_heads_no_differences_and_drives_nothing(orders):
 
 def test_identifier_explains_no_change(orders):
     by_carrier = orders.but(segments=split_by(orders, "Carrier"), change={"sides": (0, 1)})
-    assert explain(by_carrier).account("Order ID").set_apart == "is an identifier"
+    assert explain(by_carrier).decomposition("Order ID").set_apart == "is an identifier"
 
 
 def test_strongest_pairs_leave_out_a_group_with_its_own_member(sample):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.analysis.compare.change.explanation import Account, Explanation
+from dashboard.analysis.compare.change.explanation import Decomposition, Explanation
 from dashboard.model.phrases import counted
 
 _MOST = {"mix": 3, "rate": 5, "came": 3}
@@ -26,14 +26,14 @@ def kind_titles(found: Explanation) -> dict[Kind, str]:
     return {"mix": "Mix: who was there", "rate": f"{own}: how they did", "came": "Came or went"}
 
 
-def bars_of(found: Explanation, account: Account) -> list[Bar]:
+def bars_of(found: Explanation, decomposition: Decomposition) -> list[Bar]:
     """The largest kind first. Of each the largest bars, and one for all the others."""
-    parts, categories, bars = account.parts, account.dimension.categories, []
+    parts, categories, bars = decomposition.parts, decomposition.dimension.categories, []
     both = (parts.shares[0] > 0) & (parts.shares[1] > 0)
     sizes = {"mix": parts.mix, "rate": parts.rate, "came": parts.came_or_went}
     kinds = [kind for kind, title in kind_titles(found).items() if title]
     for kind in sorted(kinds, key=lambda kind: -abs(sizes[kind].sum())):
-        own = [i for i in account.present if both[i] != (kind == "came")]
+        own = [i for i in decomposition.present if both[i] != (kind == "came")]
         own.sort(key=lambda i, part=sizes[kind]: -abs(part[i]))  # type: ignore[misc]
         named = own if len(own) <= _MOST[kind] + 1 else own[: _MOST[kind]]
         bars += [Bar(kind, categories[i].label, float(sizes[kind][i]), i) for i in named]

@@ -25,23 +25,27 @@ from dashboard.query.query import Query
 from dashboard.query.records import Cell
 from dashboard.query.sql import Sql
 from dashboard.stats.association import ratio
+from dashboard.stats.attribution import (
+    Attribution,
+    attribute_outcome_change,
+    attribute_total_change,
+)
 from dashboard.stats.decomposition import Parts, outcome_parts, size_parts
 from dashboard.stats.estimates import Estimate, z_scores
 from dashboard.stats.proportions import Z
-from dashboard.stats.stories import Story, outcome_story, size_story
 
 _CHANCE, _MOST_CHECKED = 0.05, 12
 _LEAST_OVERLAP, _LEAST_OF_DATES = 0.1, 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class Decomposition:
     """One dimension's."""
 
     dimension: Dimension
     sums: tuple[Sums, Sums]
     parts: Parts
-    story: Story
+    attribution: Attribution
     set_apart: str = ""
     """Why it can't tell the story, to follow its name in a sentence."""
 
@@ -51,7 +55,7 @@ class Account:
 
     @property
     def tells(self) -> bool:
-        return bool(self.story.kind) and not self.set_apart
+        return bool(self.attribution.kind) and not self.set_apart
 
     @property
     def present(self) -> list[int]:
@@ -67,7 +71,7 @@ class Explanation:
     totals: tuple[Sums, Sums]
     shared: float
     """The size of the rows that are in both."""
-    accounts: list[Account]
+    decompositions: list[Decomposition]
 
     @cached_property
     def values(self) -> tuple[float, float]:
@@ -107,12 +111,16 @@ class Explanation:
         return self.comparable and abs(self.z) > Z and self.change != 0
 
     @property
-    def teller(self) -> Account | None:
-        return next((each for each in self.accounts[:1] if each.tells and self.beyond_chance), None)
+    def main_driver(self) -> Decomposition | None:
+        return next(
+            (each for each in self.decompositions[:1] if each.tells and self.beyond_chance), None
+        )
 
-    def account(self, name: str | None) -> Account | None:
+    def decomposition(self, name: str | None) -> Decomposition | None:
         """That of the first dimension, if there is none of this one."""
-        return min(self.accounts, key=lambda account: account.name != name, default=None)
+        return min(
+            self.decompositions, key=lambda decomposition: decomposition.name != name, default=None
+        )
 
 
 def _by_chance(
@@ -130,7 +138,7 @@ def _steadied(followed: Followed, pair: Pair, totals: tuple[Sums, Sums]) -> Floa
     before, after = (Estimate(total) for total in totals)
     chance = float(before.sums.parts[1] + after.sums.parts[1])
     if followed.watched:
-        chance = float(before.variance / before.cases + after.variance / after.cases)
+        chance = float(before.variance / before.effective_n + after.variance / after.effective_n)
     factor = min(1, pair.ordinary**2 / chance) if pair.steady and pair.ordinary and chance else 1
     return np.array([[1], [factor], [1], [1]])
 
@@ -158,7 +166,7 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
     shared = float(whole[2].total().size)
     if math.isclose(shared, totals[0].size) and math.isclose(shared, totals[1].size):
         raise UserError(f"{pair.before.name} and {pair.after.name} hold the same rows.")
-    needed, accounts = math.log(2 * max(1, len(names)) / _CHANCE), []
+    threshold, decompositions = math.log(2 * max(1, len(names)) / _CHANCE), []
     steadied = _steadied(followed, pair, totals)
     for each, sides in zip(coded, counted, strict=True):
         a, b = (
@@ -167,12 +175,16 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
         a, b = a.of(a.parts * steadied), b.of(b.parts * steadied)
         if np.count_nonzero(a.size + b.size) > 1:
             parts = (outcome_parts if followed.watched else size_parts)(a, b)
-            story = (outcome_story if followed.watched else size_story)(a, b, needed)
+            attribution = (
+                attribute_outcome_change if followed.watched else attribute_total_change
+            )(a, b, threshold)
             apart = _restates(query, pair, each.dimension.name, parts)
-            accounts.append(Account(each.dimension, (a, b), parts, story, apart))
+            decompositions.append(Decomposition(each.dimension, (a, b), parts, attribution, apart))
     if followed.watched:
-        accounts = _without_proxies(outcomes, pair, _without_leaks(outcomes, accounts), needed)
-    return Explanation(followed, pair, totals, shared, _ranked(accounts))
+        decompositions = _without_proxies(
+            outcomes, pair, _without_leaks(outcomes, decompositions), threshold
+        )
+    return Explanation(followed, pair, totals, shared, _ranked(decompositions))
 
 
 def _in(pair: Pair) -> str:
@@ -198,36 +210,37 @@ def _restates(query: Query, pair: Pair, name: str, parts: Parts) -> str:
     return (view.outcome and kinship(query, name, view.outcome.dimension)) or ""
 
 
-def _ranked(accounts: list[Account]) -> list[Account]:
+def _ranked(decompositions: list[Decomposition]) -> list[Decomposition]:
     return sorted(
-        accounts, key=lambda a: (bool(a.set_apart), not a.tells, -round(a.story.surprise, 6))
+        decompositions,
+        key=lambda a: (bool(a.set_apart), not a.tells, -round(a.attribution.neg_log_p, 6)),
     )
 
 
-def _without_leaks(outcomes: Outcomes, accounts: list[Account]) -> list[Account]:
+def _without_leaks(outcomes: Outcomes, decompositions: list[Decomposition]) -> list[Decomposition]:
     """A reason for leaving would account for any change in churn, as one of mix."""
     let_in, outcome = outcomes.query.view.let_in, outcomes.outcome.dimension
-    names = [a.name for a in accounts if a.tells and a.name not in let_in and _is_close(a)]
+    names = [a.name for a in decompositions if a.tells and a.name not in let_in and _is_close(a)]
     reasons = {f.name: leak(f, outcome) for f in factors_of(outcomes, names)} if names else {}
-    return [replace(a, set_apart=reasons.get(a.name) or a.set_apart) for a in accounts]
+    return [replace(a, set_apart=reasons.get(a.name) or a.set_apart) for a in decompositions]
 
 
-def _is_close(account: Account) -> bool:
+def _is_close(decomposition: Decomposition) -> bool:
     """Whether it says enough about the outcome to be worth the scan for a leak."""
-    pooled = account.sums[0].of(account.sums[0].parts + account.sums[1].parts)
+    pooled = decomposition.sums[0].of(decomposition.sums[0].parts + decomposition.sums[1].parts)
     each, whole = Estimate(pooled), Estimate(pooled.total())
     return bool(each.variance @ each.base < 0.95 * whole.variance * whole.base)
 
 
 def _without_proxies(
-    outcomes: Outcomes, pair: Pair, accounts: list[Account], needed: float
-) -> list[Account]:
+    outcomes: Outcomes, pair: Pair, decompositions: list[Decomposition], threshold: float
+) -> list[Decomposition]:
     """Where a risky channel grows in one region, that region's rate rises by mix alone."""
-    telling = [account for account in _ranked(accounts) if account.tells]
-    if (source := next((a for a in telling if a.story.kind == "mix"), None)) is None:
-        return accounts
+    telling = [decomposition for decomposition in _ranked(decompositions) if decomposition.tells]
+    if (source := next((a for a in telling if a.attribution.kind == "mix"), None)) is None:
+        return decompositions
     first, levels = outcomes.everyone.grouping(source.name), _levels(source)[:, None]
-    others = [a for a in telling if a.story.kind != "mix"][:_MOST_CHECKED]
+    others = [a for a in telling if a.attribution.kind != "mix"][:_MOST_CHECKED]
     coded = {a.name: outcomes.everyone.grouping(a.name) for a in others}
     coded = {
         n: c
@@ -254,16 +267,16 @@ def _without_proxies(
             sizes = side.size.reshape(len(first.category_of_code), -1)
             sums = (sizes * levels[first.category_of_code]).sum(axis=0), sizes.sum(axis=0)
             expected.append(ratio(*(sum_by(each.category_of_code, own, count) for own in sums)))
-        account = next(a for a in others if a.name == name)
-        left = outcome_story(*account.sums, needed, expected[1] - expected[0])
-        if left.kind in (None, "mix") or left.surprise < account.story.surprise / 4:
+        decomposition = next(a for a in others if a.name == name)
+        left = attribute_outcome_change(*decomposition.sums, threshold, expected[1] - expected[0])
+        if left.kind in (None, "mix") or left.neg_log_p < decomposition.attribution.neg_log_p / 4:
             proxies.add(name)
     why = f"mostly reflects the mix of {outcomes.query.schema.title(source.name)}"
-    return [replace(a, set_apart=why) if a.name in proxies else a for a in accounts]
+    return [replace(a, set_apart=why) if a.name in proxies else a for a in decompositions]
 
 
-def _levels(account: Account) -> Floats:
-    before, after = account.sums
+def _levels(decomposition: Decomposition) -> Floats:
+    before, after = decomposition.sums
     return Estimate(before.of(before.parts + after.parts)).centred
 
 
@@ -275,13 +288,13 @@ def change_table(found: Explanation) -> Table:
 
     rows: list[list[Cell]] = [
         [
-            *(account.name, account.dimension.categories[i].label),
+            *(decomposition.name, decomposition.dimension.categories[i].label),
             *map(cell, (*parts.shares[:, i], *parts.values[:, i])),
             *map(cell, (parts.mix[i], parts.rate[i], parts.came_or_went[i])),
         ]
-        for account in found.accounts
-        for parts in [account.parts]
-        for i in account.present
+        for decomposition in found.decompositions
+        for parts in [decomposition.parts]
+        for i in decomposition.present
     ]
     header = ["dimension", "category", "share_before", "share_after", "value_before"]
     header += ["value_after", "mix", "rate", "came_or_went"]

@@ -56,7 +56,7 @@ class Crossing:
     @cached_property
     def _model(self) -> tuple[Floats, list[Sums]]:
         """As many dimensions as the rows can bear."""
-        room = min(_MODELLED_CLASSES, float(self._whole.cases) / 5)
+        room = min(_MODELLED_CLASSES, float(self._whole.effective_n) / 5)
         used = np.cumsum([np.count_nonzero(factor.sums.size) - 1 for factor in self.factors])
         count = max(1, int(np.count_nonzero(used <= room)))
         end = self._starts[count]
@@ -78,7 +78,7 @@ class Crossing:
     def seeds(self, weak: set[str]) -> Iterator[Seed]:
         """Cells that are unlike both their classes, of a dimension that is `weak` alone."""
         down, across = self._odd_cells(np.array([factor.name in weak for factor in self.factors]))
-        scale = self._whole.base / self._whole.cases
+        scale = self._whole.base / self._whole.effective_n
 
         def sums(first: Ints, second: Ints) -> Sums:
             size, high = self._sizes[first, second], self._high[first, second]

@@ -34,8 +34,8 @@ def kinship(query: Query, name: str, outcome: str) -> str | None:
 
 def leak(factor: Factor, outcome: str) -> str | None:
     """What is wrong with it, to follow its name in a sentence."""
-    strength, surprise = factor.link.strength, factor.link.surprise
-    if surprise < _SURE:
+    strength, neg_log_p = factor.link.strength, factor.link.neg_log_p
+    if neg_log_p < _SURE:
         return None
     if not factor.sums.rate:
         return _RESTATES if strength >= 0.98 or _is_band(factor) else None
@@ -44,7 +44,7 @@ def leak(factor: Factor, outcome: str) -> str | None:
         return _FOLLOWS
     # Counts can't tell a copy with slips from a strong cause, such as a mushroom's odour.
     named = _AFTERWARDS.search(factor.name) or outcome.casefold() in factor.name.casefold().split()
-    close = surprise >= _SURER and (_has_marker(factor) or (named and strength >= 0.8))
+    close = neg_log_p >= _SURER and (_has_marker(factor) or (named and strength >= 0.8))
     return _RESTATES if strength >= 0.98 or close else None
 
 

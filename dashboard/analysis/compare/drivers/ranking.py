@@ -24,8 +24,8 @@ class Ranked:
 def beyond_chance(factors: Sequence[Factor]) -> set[str]:
     """By Holm's rule."""
     found: set[str] = set()
-    for factor in sorted(factors, key=lambda factor: -factor.link.surprise):
-        if factor.link.surprise < math.log((len(factors) - len(found)) / _CHANCE):
+    for factor in sorted(factors, key=lambda factor: -factor.link.neg_log_p):
+        if factor.link.neg_log_p < math.log((len(factors) - len(found)) / _CHANCE):
             break
         found.add(factor.name)
     return found
@@ -42,9 +42,9 @@ def ranking(
     found = []
     for factor in factors:
         name, beside = factor.name, own.get(factor.name, Link(0, 0))
-        needed = math.log(1 / 0.05 if name in sure else len(factors) / 0.001)
+        threshold = math.log(1 / 0.05 if name in sure else len(factors) / 0.001)
         strength, left = factor.link.strength * (name in sure), 0.0
-        if beside.surprise >= needed:
+        if beside.neg_log_p >= threshold:
             left = beside.strength
         if name not in sure:
             # A sum of effects can't show what matters only in combination.

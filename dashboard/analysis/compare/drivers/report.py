@@ -19,11 +19,14 @@ def nothing_found(found: Drivers) -> str | None:
     text = f"No group{others} stands out beyond what chance could give."
     if not found.ranked:
         return text
-    cases, gap = amount(round(float(watched.overall.cases))), watched.gap(found.detectable)
+    effective_n, gap = (
+        amount(round(float(watched.overall.effective_n))),
+        watched.gap(found.detectable),
+    )
     if watched.rate and found.detectable >= 1:
-        return f"{text} {cases} cases are too few to show even a large difference."
+        return f"{text} {effective_n} cases are too few to show even a large difference."
     return (
-        f"{text} With {cases} cases, a difference of about {gap} between two halves would "
+        f"{text} With {effective_n} cases, a difference of about {gap} between two halves would "
         "most likely have shown. In a smaller group it would have to be larger."
     )
 

@@ -62,7 +62,7 @@ class Drivers:
         """The gap between two halves of the rows that would be found four times in five."""
         whole, tries = self.watched.overall, 2 * max(1, len(self.ranked))
         z = critical_z(CHANCE_BY_LENGTH[0] / tries) + _Z_OF_80
-        return 2 * z * math.sqrt(whole.variance / whole.cases)
+        return 2 * z * math.sqrt(whole.variance / whole.effective_n)
 
 
 def view_drivers(query: Query) -> Drivers:
@@ -87,7 +87,7 @@ def drivers(watched: Watched) -> Drivers:
     if not factors:
         return Drivers(watched, [], [], [], set_apart, 0, [])
     sure = beyond_chance(factors)
-    factors.sort(key=lambda f: (f.name not in sure, -round(f.link.surprise, 6)))
+    factors.sort(key=lambda f: (f.name not in sure, -round(f.link.neg_log_p, 6)))
     crossing = Crossing(outcomes, factors)
     own = crossing.own_links()
     seeds = list(islice(crossing.seeds({f.name for f in factors} - sure), _SEEDS))
@@ -127,7 +127,7 @@ def _searched(
 ) -> list[Factor]:
     """In turn, the strongest alone, the strongest beside the others, and those of odd pairs."""
     query, by_name = watched.outcomes.query, {factor.name: factor for factor in factors}
-    beside = sorted(own, key=lambda name: -round(own[name].surprise, 6))
+    beside = sorted(own, key=lambda name: -round(own[name].neg_log_p, 6))
     paired = [name for seed in seeds for name in (seed.name, seed.partner)]
     turns = chain(*zip_longest(by_name, beside, paired[:2]), paired)
     names = list(dict.fromkeys(filter(None, turns)))
