@@ -4,9 +4,9 @@
   const linkShown = () => new URLSearchParams(location.search).get("v") ?? "";
   const travels = (each) => each?.gesture.do === "open_link";
 
-  // Each entry of the history keeps the trail that led to it, so Undo outlives a reload.
-  const trailKept = () => history.state?.trail ?? { left: history.state?.left ?? {} };
-  parsets.opening = () => ({ opening: linkShown() + (location.hash || keptWhileSigningIn()), trail: trailKept() });
+  // Each entry of the history keeps the undo steps that led to it, so Undo outlives a reload.
+  const keptUndoHistory = () => history.state?.undoHistory ?? { left: history.state?.left ?? {} };
+  parsets.opening = () => ({ opening: linkShown() + (location.hash || keptWhileSigningIn()), history: keptUndoHistory() });
 
   // See dashboard/server/pages.py. A browser may refuse a framed page its storage.
   function keptWhileSigningIn() {
@@ -17,15 +17,15 @@
     }
   }
 
-  parsets.showAddress = ({ address, link }, trail, answered, waiting) => {
+  parsets.showAddress = ({ address, link }, undoHistory, answered, waiting) => {
     parsets.address = address;
     // The browser has moved on already, and writing here would wipe out what lies ahead.
     if (waiting.some(travels)) return;
     const isStep = answered.length && !travels(answered.at(-1)) && address !== linkShown();
     // A bookmark must outlive a short link that nobody has shared.
     const whole = address === link ? "" : `#${link}`;
-    history[isStep ? "pushState" : "replaceState"]({ trail }, "", `?v=${address}${whole}`);
+    history[isStep ? "pushState" : "replaceState"]({ undoHistory }, "", `?v=${address}${whole}`);
   };
 
-  addEventListener("popstate", () => parsets.act({ do: "open_link", link: linkShown() + location.hash, trail: trailKept() }));
+  addEventListener("popstate", () => parsets.act({ do: "open_link", link: linkShown() + location.hash, history: keptUndoHistory() }));
 })();

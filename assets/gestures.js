@@ -12,20 +12,20 @@
   let due = false; // the page must be drawn again, even without a gesture
   let redraw = false;
   let opening = {};
-  let lastRoom = "";
+  let lastViewport = "";
   let resizing = null;
 
   const dash = () => window.dash_clientside;
 
-  function room() {
+  function viewport() {
     const width = document.querySelector("main").clientWidth - 20;
     return { width, height: innerHeight, narrow: narrow.matches, dark: dark.matches };
   }
 
   function nextBatch() {
     if (sent || !(waiting.length || due)) return dash().no_update;
-    sent = { gestures: waiting.splice(0), page, room: room(), redraw, ...opening };
-    [lastRoom, due, redraw] = [JSON.stringify(sent.room), false, false];
+    sent = { gestures: waiting.splice(0), page, viewport: viewport(), redraw, ...opening };
+    [lastViewport, due, redraw] = [JSON.stringify(sent.viewport), false, false];
     parsets.working();
     return sent;
   }
@@ -57,7 +57,7 @@
 
   function followWindow() {
     document.documentElement.dataset.bsTheme = dark.matches ? "dark" : "light";
-    if (JSON.stringify(room()) !== lastRoom) refresh();
+    if (JSON.stringify(viewport()) !== lastViewport) refresh();
   }
 
   // What waited was meant for a view that didn't come about.
@@ -79,8 +79,8 @@
       redraw = true;
       if (id === "gestures") giveUp();
     }
-    parsets.noteState(id.cue ?? "ribbons", data);
-    if (id.cue) parsets.drawn(id.cue, Boolean(error));
+    parsets.noteState(id.redraw ?? "ribbons", data);
+    if (id.redraw) parsets.drawn(id.redraw, Boolean(error));
   };
 
   Object.assign(((window.dash_clientside ??= {}).parsets ??= {}), {
@@ -95,17 +95,17 @@
       followWindow();
       return batch;
     },
-    answered(view, trail) {
+    answered(view, undoHistory) {
       const { gestures } = sent;
       view.problems.forEach((text) => parsets.notify(text, "problem"));
       view.notices.forEach((text) => parsets.notify(text));
       if (!view.link || view.applied < (gestures.at(-1)?.number ?? 0)) giveUp();
       else {
         [sent, opening] = [null, {}];
-        parsets.showAddress(view, trail, gestures, waiting);
+        parsets.showAddress(view, undoHistory, gestures, waiting);
         send();
       }
-      return [!(trail.at > 0), !(trail.at < trail.links?.length - 1)];
+      return [!(undoHistory.at > 0), !(undoHistory.at < undoHistory.links?.length - 1)];
     },
     problem: (text) => parsets.notify(text, "problem"),
     refresh,

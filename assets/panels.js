@@ -1,4 +1,4 @@
-// Cues the mounted panels that the view store names as changed, and says when all is drawn.
+// Redraws the mounted panels that the view store names as changed, and says when all is drawn.
 (() => {
   const parsets = (window.parsets ??= {});
   // For each panel whose callback is running, its revision. Dash doesn't end a request whose answer
@@ -43,11 +43,11 @@
     }));
   }
 
-  function cueOf(name, cue, revision) {
+  function redrawOf(name, redraw, revision) {
     const closed = document.getElementById(`${name}-panel`)?.matches(".popup[hidden]");
     if (closed) owed.delete(name);
-    if (closed || name === FIRST || cue?.revision === revision) return dash().no_update;
-    if (running.has(name) && running.get(name) === cue?.revision) return held.add(name) && dash().no_update;
+    if (closed || name === FIRST || redraw?.revision === revision) return dash().no_update;
+    if (running.has(name) && running.get(name) === redraw?.revision) return held.add(name) && dash().no_update;
     running.set(name, revision);
     owed.delete(name);
     patient.delete(name);
@@ -106,8 +106,8 @@
     cueAgain();
   }
 
-  ((window.dash_clientside ??= {}).parsets ??= {}).cue = async (view, _, cues) => {
-    const names = dash().callback_context.states_list[0].map(({ id }) => id.cue);
+  ((window.dash_clientside ??= {}).parsets ??= {}).redraw = async (view, _, redraws) => {
+    const names = dash().callback_context.states_list[0].map(({ id }) => id.redraw);
     const nothing = names.map(() => dash().no_update);
     const call = ++calls;
     cueing++;
@@ -119,11 +119,11 @@
     // Without its script, the grid would take the whole page down.
     const barred = (name) => GRIDS.includes(name) && !window.dash_ag_grid;
     if (names.some(barred)) parsets.notify("The table's script didn't load. Try again.", "problem");
-    const due = (wanted) => names.map((name, i) => (wanted(name) ? cueOf(name, cues[i], view.changed[name]) : nothing[i]));
+    const due = (wanted) => names.map((name, i) => (wanted(name) ? redrawOf(name, redraws[i], view.changed[name]) : nothing[i]));
     if (led !== view.revision) {
       led = view.revision;
       const charts = due((name) => CHARTS.includes(name));
-      if (charts.some((cue) => cue.revision)) return chartsPainted(), charts;
+      if (charts.some((redraw) => redraw.revision)) return chartsPainted(), charts;
     }
     const first = due((name) => !barred(name));
     const second = exactCues(names, view.changed);

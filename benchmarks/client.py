@@ -51,7 +51,7 @@ class Client:
 
     def open(self, link: str) -> None:
         """Start again, as a page at this link does."""
-        self.stores: dict[str, Any] = {"view": {}, "trail": {}}
+        self.stores: dict[str, Any] = {"view": {}, "history": {}}
         self._opening, self._number = link, 0
 
     def resume(self, other: "Client") -> None:
@@ -75,7 +75,7 @@ class Client:
     def send(self) -> Answer:
         """Call the edit callback with the stores as they are."""
         answer = self._call("gestures", Answer())
-        for store in {"view", "trail"} & answer.updates.keys():
+        for store in {"view", "history"} & answer.updates.keys():
             self.stores[store] = answer.updates[store]["data"]
         answer.problems += self.stores["view"]["problems"]
         answer.notices += self.stores["view"]["notices"]
@@ -84,8 +84,10 @@ class Client:
     def draw(self, *panels: str, answer: Answer | None = None, exact: int = 1) -> Answer:
         answer = answer or Answer()
         for panel in panels:
-            self.stores[cue := json.dumps({"cue": panel}, separators=(",", ":"))] = {"exact": exact}
-            self._call(cue, answer)
+            self.stores[redraw := json.dumps({"redraw": panel}, separators=(",", ":"))] = {
+                "exact": exact
+            }
+            self._call(redraw, answer)
         return answer
 
     def post(self, body: dict[str, Any]) -> requests.Response:

@@ -10,8 +10,8 @@ from dashboard.cli.arguments import parser
 from dashboard.model.view import links
 from dashboard.server.access import Access
 from dashboard.settings import Settings, variable
-from dashboard.ui.editing import Batch, Editor, Standing
-from dashboard.ui.trail import Trail
+from dashboard.ui.editing import Batch, Editor, PageState
+from dashboard.ui.undo_history import History
 from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -52,7 +52,7 @@ def test_panel_of_the_architecture_page_works(workspace, sample):
         opening=links.encode(view),
         gestures=[{"number": 1, "gesture": {"do": "only_axis", "axis": "Class"}}],
     )
-    page = Editor([panel["PANEL"]]).edit(Standing(), Trail(), batch, workspace).page
+    page = Editor([panel["PANEL"]]).edit(PageState(), History(), batch, workspace).page
     assert [button.children for button in panel["draw"](page)[0]] == ["Class: 4 categories"]
 
 

@@ -1,6 +1,6 @@
 """The callbacks, from a control to DuckDB and back.
 
-controls ─▶ gestures store ─▶ `edit` ─▶ view store ─▶ a cue for each panel ─▶ its `draw`
+controls ─▶ gestures store ─▶ `edit` ─▶ view store ─▶ each panel's redraw store ─▶ its `draw`
 """
 
 from collections.abc import Sequence
@@ -17,22 +17,22 @@ from dashboard.model.view import links
 from dashboard.query.scan_policy import ScanPolicy
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.drawing import drawn
-from dashboard.ui.editing import OUTDATED, Batch, Edited, Editor, Standing, seen
+from dashboard.ui.editing import OUTDATED, Batch, Edited, Editor, PageState, seen
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel, Slot
-from dashboard.ui.trail import Trail
+from dashboard.ui.undo_history import History
 
 F = TypeVar("F", bound=Frozen)
 
 
-class Cue(Frozen):
+class Redraw(Frozen):
     revision: int = 0
     exact: int = 0
     """How often it has been asked to take its time."""
 
 
 def stores() -> list[Component]:
-    names = ("start", "gestures", "view", "trail", "drawn", "problem", "replaced", "exact")
+    names = ("start", "gestures", "view", "history", "drawn", "problem", "replaced", "exact")
     return [dcc.Store(id=name, data={}) for name in names]
 
 
@@ -52,12 +52,12 @@ def register(
     script(
         "answered",
         *(Output("undo", "disabled"), Output("redo", "disabled")),
-        *(Input("view", "data"), State("trail", "data")),
+        *(Input("view", "data"), State("history", "data")),
     )
     script(
-        "cue",
-        Output({"cue": ALL}, "data"),
-        *(Input("view", "data"), Input("drawn", "data"), State({"cue": ALL}, "data")),
+        "redraw",
+        Output({"redraw": ALL}, "data"),
+        *(Input("view", "data"), Input("drawn", "data"), State({"redraw": ALL}, "data")),
     )
     _draw_exactly(app, editor, first)
     script("exact", *_outputs(first, again=True), Input("exact", "data"), State("view", "data"))
@@ -75,15 +75,15 @@ def _edit(
     app: Dash, editor: Editor, panels: Sequence[Panel], slots: Sequence[Slot], first: Panel
 ) -> None:
     @app.callback(
-        *(Output("view", "data"), Output("trail", "data")),
+        *(Output("view", "data"), Output("history", "data")),
         *(Output(slot.id, "children") for slot in slots),
         *_outputs(first),
-        *(Input("gestures", "data"), State("view", "data"), State("trail", "data")),
+        *(Input("gestures", "data"), State("view", "data"), State("history", "data")),
         prevent_initial_call=True,
     )
-    def edit(gestures: Any, view: Any, trail: Any) -> Drawn:
-        old, batch = _parsed(Standing, view), _parsed(Batch, gestures)
-        edited = editor.edit(old, _parsed(Trail, trail), batch, g.workspace)
+    def edit(gestures: Any, view: Any, history: Any) -> Drawn:
+        old, batch = _parsed(PageState, view), _parsed(Batch, gestures)
+        edited = editor.edit(old, _parsed(History, history), batch, g.workspace)
         if (page := edited.page) is None:
             new = old.but(revision=old.revision + 1, problems=edited.problems, notices=())
             return new.model_dump(), *[no_update] * (1 + len(slots) + len(_outputs(first)))
@@ -95,26 +95,26 @@ def _edit(
             else controls.unclickable(slot.layout(key) if key else None)
             for slot, key in keys.items()
         ]
-        new = _standing(old, edited, page, panels).but(mounted=mounted, page=batch.page)
+        new = _page_state(old, edited, page, panels).but(mounted=mounted, page=batch.page)
         if page.is_long or (edited.before and edited.before.is_long):
             page.workspace.revisions.publish(new.page, new.changed)
         problems, picture = list(new.problems), (no_update,) * len(_outputs(first))
         if edited.changes(first):
             picture = drawn(first, lambda: page, ScanPolicy(fast_only=True), problems)
         new = new.but(problems=tuple(dict.fromkeys(problems)))
-        return new.model_dump(), page.trail.model_dump(), *layouts, *picture
+        return new.model_dump(), page.history.model_dump(), *layouts, *picture
 
 
 def _draw(app: Dash, editor: Editor, panel: Panel) -> None:
     @app.callback(
         *_outputs(panel),
-        Input(panel.cue, "data"),
+        Input(panel.redraw, "data"),
         *panel.inputs,
         State("view", "data"),
         prevent_initial_call=True,
     )
-    def draw(cue: Any, *values: Any) -> Drawn:
-        return _cued(editor, panel, _parsed(Cue, cue or {}), values[-1], values[:-1])
+    def draw(redraw: Any, *values: Any) -> Drawn:
+        return _redrawn(editor, panel, _parsed(Redraw, redraw or {}), values[-1], values[:-1])
 
 
 def _draw_exactly(app: Dash, editor: Editor, first: Panel) -> None:
@@ -122,29 +122,31 @@ def _draw_exactly(app: Dash, editor: Editor, first: Panel) -> None:
 
     @app.callback(
         Output("exact", "data"),
-        *(Input(first.cue, "data"), State("view", "data")),
+        *(Input(first.redraw, "data"), State("view", "data")),
         prevent_initial_call=True,
     )
-    def draw(cue: Any, view: Any) -> dict[str, Any]:
-        *outputs, state = _cued(editor, first, own := _parsed(Cue, cue or {}), view, ())
+    def draw(redraw: Any, view: Any) -> dict[str, Any]:
+        *outputs, state = _redrawn(editor, first, own := _parsed(Redraw, redraw or {}), view, ())
         given = {str(i): each for i, each in enumerate(outputs) if each is not no_update}
         return {"panel": first.name, "revision": own.revision, "state": state, "outputs": given}
 
 
-def _cued(editor: Editor, panel: Panel, cue: Cue, view: Any, values: Sequence[Any]) -> Drawn:
-    standing, problems = _parsed(Standing, view), list[str]()
-    revision = standing.changed.get(panel.name, 0)
-    past = partial(g.workspace.revisions.is_past, standing.page, panel.name, revision)
+def _redrawn(
+    editor: Editor, panel: Panel, redraw: Redraw, view: Any, values: Sequence[Any]
+) -> Drawn:
+    page_state, problems = _parsed(PageState, view), list[str]()
+    revision = page_state.changed.get(panel.name, 0)
+    past = partial(g.workspace.revisions.is_past, page_state.page, panel.name, revision)
 
     def page() -> Page:
-        found = editor.page(standing, g.workspace)
-        if seen(found) != standing.seen:
+        found = editor.page(page_state, g.workspace)
+        if seen(found) != page_state.seen:
             # The other panels still show the old data.
             set_props("replaced", {"data": seen(found)})
         return found
 
     found = drawn(
-        panel, page, ScanPolicy(fast_only=not cue.exact, superseded=past), problems, *values
+        panel, page, ScanPolicy(fast_only=not redraw.exact, superseded=past), problems, *values
     )
     if problems:
         set_props("problem", {"data": problems[0]})
@@ -156,13 +158,13 @@ def _outputs(panel: Panel, again: bool = False) -> list[Output]:
     return [Output(each.component_id, each.component_property, again) for each in own]
 
 
-def _standing(old: Standing, edited: Edited, page: Page, panels: Sequence[Panel]) -> Standing:
+def _page_state(old: PageState, edited: Edited, page: Page, panels: Sequence[Panel]) -> PageState:
     revision = old.revision + 1
-    return Standing(
+    return PageState(
         link=links.encode(page.view),
-        address=page.trail.links[page.trail.at],
-        focus=page.focus,
-        room=page.room,
+        address=page.history.links[page.history.at],
+        ui_state=page.ui_state,
+        viewport=page.viewport,
         applied=page.applied,
         seen=seen(page),
         revision=revision,

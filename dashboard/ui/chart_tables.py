@@ -167,7 +167,7 @@ _TABLES: dict[Chart, tuple[str, Callable[[Page], _Rows]]] = {
 
 @PANEL.callback(Output("chart-table-title", "children"), Output("chart-table-body", "children"))
 def draw(page: Page) -> Drawn:
-    title, table = _TABLES[page.focus.of(Dialog).chart]
+    title, table = _TABLES[page.ui_state.of(Dialog).chart]
     header, *rows = islice(table(page), _MOST_ROWS + 2)
     body = [
         html.Div(widgets.table(header, rows[:_MOST_ROWS]), tabIndex=0)

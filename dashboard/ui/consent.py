@@ -8,42 +8,42 @@ from dash.development.base_component import Component
 
 from dashboard.ui import dialog, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Panel
 
 CONSENTED = "consented"
 """The argument with which a gesture comes a second time, once the user has agreed."""
 
 
-class HeldGesture(Part):
+class HeldGesture(PanelState):
     warning: str = ""
     gesture: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
 
 
-PANEL = Panel("consent", lambda page: page.focus.of(HeldGesture))
+PANEL = Panel("consent", lambda page: page.ui_state.of(HeldGesture))
 
 
 def layout() -> Component:
     return dialog.layout(PANEL, close=keep_filters)
 
 
-def ask(focus: Focus, gesture: dict[str, Any], warning: str) -> Focus:
+def ask(ui_state: UiState, gesture: dict[str, Any], warning: str) -> UiState:
     held = HeldGesture(warning=warning, gesture=gesture)
-    return focus.holding(dialog.Dialog(name="consent"), held)
+    return ui_state.holding(dialog.Dialog(name="consent"), held)
 
 
-def close(focus: Focus) -> Focus:
-    return focus.holding(dialog.Dialog(), HeldGesture())
+def close(ui_state: UiState) -> UiState:
+    return ui_state.holding(dialog.Dialog(), HeldGesture())
 
 
 @PANEL.gesture
-def keep_filters(page: Page) -> Focus:
-    return close(page.focus)
+def keep_filters(page: Page) -> UiState:
+    return close(page.ui_state)
 
 
 @PANEL.callback(Output("consent-title", "children"), Output("consent-body", "children"))
 def draw(page: Page) -> Drawn:
-    held = page.focus.of(HeldGesture)
+    held = page.ui_state.of(HeldGesture)
     answers = widgets.line(
         button("Cancel", does(keep_filters)),
         button("Go ahead", json.dumps(held.gesture | {CONSENTED: True}), "main"),

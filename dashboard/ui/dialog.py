@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from dashboard.model.phrases import counted
 from dashboard.ui.controls import button, does, icon_button
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Gesture, Panel
 
 Name = Literal["add", "manage", "views", "removed", "table", "targets", "consent"]
@@ -17,7 +17,7 @@ Chart = Literal["ribbons", "heatmap", "histograms", "matrix", "trend", "waterfal
 PANEL = Panel("dialog")
 
 
-class Dialog(Part):
+class Dialog(PanelState):
     name: Name | None = None
     chart: Chart = "ribbons"
     """The one whose table it shows."""
@@ -66,7 +66,7 @@ def open_table(page: Page, chart: Chart) -> Dialog:
 
 @PANEL.gesture
 def ask_first(page: Page, about: str | None) -> Dialog:
-    return page.focus.of(Dialog).but(asking=about)
+    return page.ui_state.of(Dialog).but(asking=about)
 
 
 @PANEL.gesture
@@ -76,7 +76,7 @@ def close_dialog(page: Page) -> Dialog:
 
 def question(page: Page, about: str, text: str, *answers: Component) -> list[Component]:
     """To stand below the button that asks it, where the second click of two can't land."""
-    if page.focus.of(Dialog).asking != about:
+    if page.ui_state.of(Dialog).asking != about:
         return []
     buttons = html.Div(
         [button("Cancel", does(ask_first, about=None)), *answers], className="line wrapping"

@@ -1,6 +1,6 @@
 """Draws a panel: exactly if that is quick, and otherwise as an estimate or not yet.
 
-The browser cues the panels that are still owed a second time, with `exact` (assets/panels.js).
+The browser asks a second time for the panels that are still owed, with `exact` (assets/panels.js).
 """
 
 import json
@@ -45,6 +45,6 @@ def drawn(
 
 
 def _themed(page: Page, output: Any) -> Any:
-    if page.room.dark and output is not no_update:
+    if page.viewport.dark and output is not no_update:
         return darkened(json.loads(to_json_plotly(output)))
     return output

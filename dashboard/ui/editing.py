@@ -22,9 +22,9 @@ from dashboard.store.dataset import Damaged
 from dashboard.ui import consent
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.explore.highlights import WELCOMING
-from dashboard.ui.page import Focus, Page, Part, Room
+from dashboard.ui.page import Page, PanelState, UiState, Viewport
 from dashboard.ui.panel import Effect, Gesture, Panel
-from dashboard.ui.trail import Trail
+from dashboard.ui.undo_history import History
 
 T = TypeVar("T")
 
@@ -45,16 +45,16 @@ class Batch(Frozen):
 
     gestures: tuple[Numbered, ...] = ()
     page: str = ""
-    room: Room = Room()
+    viewport: Viewport = Viewport()
     redraw: bool = False
     """An answer was lost, so no panel can be trusted to be up to date."""
     opening: str = ""
     """The link that the page was opened with."""
-    trail: Trail = Trail()
+    history: History = History()
     """As the browser's history has kept it, if the page was reloaded."""
 
 
-class Standing(Frozen):
+class PageState(Frozen):
     """The `view` store: all that a panel's callback needs to build the page."""
 
     page: str = ""
@@ -62,8 +62,8 @@ class Standing(Frozen):
     link: str = ""
     address: str = ""
     """The link, or a short one for it."""
-    focus: Focus = Focus()
-    room: Room = Room()
+    ui_state: UiState = UiState()
+    viewport: Viewport = Viewport()
     applied: int = 0
     seen: tuple[str, ...] = ()
     """The id and the version of the dataset."""
@@ -92,7 +92,7 @@ class Edited:
         before, page = self.before, self.page
         if before is None or page is None or before.dataset != page.dataset:
             return True
-        themed = before.room.dark != page.room.dark
+        themed = before.viewport.dark != page.viewport.dark
         return themed or panel in self.touched or panel.depends(before) != panel.depends(page)
 
 
@@ -100,19 +100,21 @@ class Editor:
     def __init__(self, panels: Sequence[Panel]) -> None:
         self._owners = {name: panel for panel in panels for name in panel.gestures}
 
-    def page(self, standing: Standing, workspace: Workspace) -> Page:
-        view = workspace.links.view_of(standing.link)
+    def page(self, page_state: PageState, workspace: Workspace) -> Page:
+        view = workspace.links.view_of(page_state.link)
         dataset = workspace.catalogue.open(view.dataset)
         view = workspace.fitted(view, dataset)[0]
-        held = standing.focus, standing.room, standing.applied
+        held = page_state.ui_state, page_state.viewport, page_state.applied
         return Page(workspace, dataset, view, *held)
 
-    def edit(self, standing: Standing, trail: Trail, batch: Batch, workspace: Workspace) -> Edited:
+    def edit(
+        self, page_state: PageState, history: History, batch: Batch, workspace: Workspace
+    ) -> Edited:
         """Apply the gestures that are new, in order. One that fails leaves the page as it was."""
         edited = Edited()
         try:
             start = attempt(
-                lambda: self._start(standing, batch, workspace, edited),
+                lambda: self._start(page_state, batch, workspace, edited),
                 edited.problems,
                 Unfinished,
             )
@@ -120,17 +122,17 @@ class Editor:
             # The browser keeps its link, which will work again.
             return Edited(problems=[str(error)])
         # They were meant for a view that can't be opened.
-        gestures = [each for each in batch.gestures if start and each.number > standing.applied]
+        gestures = [each for each in batch.gestures if start and each.number > page_state.applied]
         page = start or attempt(lambda: self._opening(workspace), edited.problems)
         if page is None:
             return edited
         if edited.damaged:
             ways_out = Dialog(name="manage", damaged=edited.damaged)
-            page = replace(page, focus=page.focus.holding(ways_out))
-        applied = max([standing.applied, *(each.number for each in batch.gestures)])
-        trail = trail if trail.links else batch.trail
-        page = replace(page, room=batch.room, applied=applied, trail=trail)
-        edited.page = self._on_trail(page, trail.at if start and trail.links else None, edited)
+            page = replace(page, ui_state=page.ui_state.holding(ways_out))
+        applied = max([page_state.applied, *(each.number for each in batch.gestures)])
+        history = history if history.links else batch.history
+        page = replace(page, viewport=batch.viewport, applied=applied, history=history)
+        edited.page = self._on_trail(page, history.at if start and history.links else None, edited)
         for each in gestures:
             attempt(lambda g=each.gesture: self._apply(g, edited), edited.problems)  # type: ignore[misc]
         if batch.redraw:
@@ -138,13 +140,13 @@ class Editor:
         return edited
 
     def _start(
-        self, standing: Standing, batch: Batch, workspace: Workspace, edited: Edited
+        self, page_state: PageState, batch: Batch, workspace: Workspace, edited: Edited
     ) -> Page:
-        if not (link := standing.link or batch.opening):
+        if not (link := page_state.link or batch.opening):
             return self._opening(workspace)
         view = workspace.links.view_of(link)
         dataset = workspace.catalogue.open(view.dataset)
-        if not standing.link:
+        if not page_state.link:
             workspace.links.keep(link)
         try:
             shown, mismatches = workspace.fitted(view, dataset)
@@ -152,13 +154,13 @@ class Editor:
             edited.damaged = dataset.id
             # Waiting won't help, so the page must open on another dataset.
             raise UserError(str(error)) from error
-        held = standing.focus, standing.room, standing.applied
+        held = page_state.ui_state, page_state.viewport, page_state.applied
         page = Page(workspace, dataset, shown, *held)
-        if standing.link and standing.seen != seen(page):
+        if page_state.link and page_state.seen != seen(page):
             edited.problems.append(
                 f"“{dataset.name}” was replaced just now. The page shows the new data."
             )
-        if standing.seen == seen(page) and shown == view:
+        if page_state.seen == seen(page) and shown == view:
             edited.before = page
         else:
             edited.problems.extend(mismatches)
@@ -178,19 +180,19 @@ class Editor:
             panel.guard(page.rights)
         consented = bool(gesture.get(consent.CONSENTED))
         if consented:
-            page = edited.page = replace(page, focus=consent.close(page.focus))
+            page = edited.page = replace(page, ui_state=consent.close(page.ui_state))
         arguments = {k: v for k, v in gesture.items() if k not in ("do", consent.CONSENTED)}
         effect = _checked(panel.gestures[name])(page, **arguments)
         if not isinstance(effect, Effect):
-            effect = Effect(view=effect) if isinstance(effect, View) else Effect(focus=effect)
+            effect = Effect(view=effect) if isinstance(effect, View) else Effect(ui_state=effect)
         if effect.stored:
             edited.before = None
         edited.notices.extend(filter(None, [effect.notice]))
         after, mismatches = self._after(page, effect)
         if change := _row_change(page, effect, after):
             if change.needs_consent and not consented:
-                focus = consent.ask(page.focus, gesture, change.describe(done=False))
-                edited.page = replace(page, focus=focus)
+                ui_state = consent.ask(page.ui_state, gesture, change.describe(done=False))
+                edited.page = replace(page, ui_state=ui_state)
                 return
             edited.notices.append(f"{change.describe(done=True)} {effect.advice}".strip())
         edited.problems.extend(mismatches)
@@ -199,7 +201,11 @@ class Editor:
     def _after(self, page: Page, effect: Effect) -> tuple[Page, list[str]]:
         """The page that a gesture leads to, and a sentence for each thing that doesn't fit."""
         workspace = page.workspace
-        focus = page.focus.holding(effect.focus) if isinstance(effect.focus, Part) else effect.focus
+        ui_state = (
+            page.ui_state.holding(effect.ui_state)
+            if isinstance(effect.ui_state, PanelState)
+            else effect.ui_state
+        )
         view = effect.view or page.view
         if _is_edit(page, effect):
             view = journeys.in_step(page.view, view, page.dataset.schema)
@@ -211,15 +217,15 @@ class Editor:
             page,
             dataset=dataset,
             view=shown,
-            focus=focus or page.focus,
-            trail=effect.trail or page.trail,
+            ui_state=ui_state or page.ui_state,
+            history=effect.history or page.history,
         )
         return after, mismatches if effect.opened or shown != view else []
 
     def _on_trail(self, page: Page, step: int | None, edited: Edited) -> Page:
         address = attempt(lambda: page.workspace.links.address(page.view), edited.problems)
         address = address or links.encode(page.view)
-        return replace(page, trail=page.trail.reaching(address, page.dataset.id, step))
+        return replace(page, history=page.history.reaching(address, page.dataset.id, step))
 
 
 def _is_edit(page: Page, effect: Effect) -> bool:

@@ -114,7 +114,7 @@ _LOOK, _SELECTION = (
     _on("selection", selection.layout, "explore"),
 )
 _SCREEN = Slot("screen", _screen, lambda screen: [layout() for layout in _CARDS[screen]])
-_DIALOG = Slot("dialog", lambda page: page.focus.of(Dialog).name, lambda name: _DIALOGS[name]())
+_DIALOG = Slot("dialog", lambda page: page.ui_state.of(Dialog).name, lambda name: _DIALOGS[name]())
 SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, *_ABOVE, _JOURNEY, _LOOK, _SELECTION, _SCREEN, _DIALOG)
 
 

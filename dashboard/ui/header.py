@@ -64,17 +64,17 @@ def open_dataset(page: Page, value: str) -> Effect:
     if value.startswith(_SAVED):
         return open_view(page, value.removeprefix(_SAVED))
     if value == _REMOVED:
-        return Effect(focus=Dialog(name="removed"))
+        return Effect(ui_state=Dialog(name="removed"))
     dataset = page.workspace.catalogue.open(value)
     try:
         return _opened(page, dataset)
     except Damaged:
-        return Effect(focus=Dialog(name="manage", damaged=dataset.id))
+        return Effect(ui_state=Dialog(name="manage", damaged=dataset.id))
 
 
 def _opened(page: Page, dataset: Dataset) -> Effect:
     spread = any(column.series for column in dataset.schema.columns)
-    if left := page.trail.left.get(dataset.id):
+    if left := page.history.left.get(dataset.id):
         # Its short link may have expired.
         with if_it_applies():
             return Effect(page.workspace.links.view_of(left), WELCOMING, opened=True)
@@ -94,7 +94,7 @@ def share_link(page: Page) -> Effect:
     shared = page.dataset.sharing
     private = page.rights.user and not shared.visible_to and page.rights.edits_data
     return Effect(
-        focus=Dialog(name="manage") if private else None,
+        ui_state=Dialog(name="manage") if private else None,
         notice=sharing.who_opens(page, "this link"),
     )
 

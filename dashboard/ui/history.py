@@ -7,9 +7,9 @@ from dash.development.base_component import Component
 
 from dashboard.model.errors import if_it_applies
 from dashboard.ui.controls import button
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Effect, Panel
-from dashboard.ui.trail import Trail
+from dashboard.ui.undo_history import History
 from dashboard.ui.widgets import attributes, icon
 
 PANEL = Panel("history")
@@ -31,36 +31,36 @@ def buttons() -> list[Component]:
 
 @PANEL.gesture
 def undo(page: Page) -> Effect:
-    return _first_that_opens(page, range(page.trail.at - 1, -1, -1))
+    return _first_that_opens(page, range(page.history.at - 1, -1, -1))
 
 
 @PANEL.gesture
 def redo(page: Page) -> Effect:
-    return _first_that_opens(page, range(page.trail.at + 1, len(page.trail.links)))
+    return _first_that_opens(page, range(page.history.at + 1, len(page.history.links)))
 
 
 @PANEL.gesture
-def open_link(page: Page, link: str, trail: Trail | None = None) -> Effect:
-    """Back or Forward. `trail` is the one that the page had when it last showed this link."""
+def open_link(page: Page, link: str, history: History | None = None) -> Effect:
+    """Back or Forward. `history` is the one that the page had when it last showed this link."""
     address = link.partition("#")[0]
-    if trail is None or not trail.has_step(address, trail.at):
-        return _opened(page, link, page.trail.beside(address))
-    effect = _opened(page, link, trail.at)
-    # The page's trail also has the later steps, for Redo, unless it has branched off since.
-    if page.trail.links[: trail.at + 1] == trail.links[: trail.at + 1]:
+    if history is None or not history.has_step(address, history.at):
+        return _opened(page, link, page.history.beside(address))
+    effect = _opened(page, link, history.at)
+    # The page's history also has the later steps, for Redo, unless it has branched off since.
+    if page.history.links[: history.at + 1] == history.links[: history.at + 1]:
         return effect
-    return replace(effect, trail=trail.but(left=page.trail.left))
+    return replace(effect, history=history.but(left=page.history.left))
 
 
 def _first_that_opens(page: Page, steps: range) -> Effect:
     """The views of a dataset that has since been deleted are passed over."""
     for step in steps[:-1]:
         with if_it_applies():
-            return _opened(page, page.trail.links[step], step)
-    return _opened(page, page.trail.links[steps[-1]], steps[-1]) if steps else Effect()
+            return _opened(page, page.history.links[step], step)
+    return _opened(page, page.history.links[steps[-1]], steps[-1]) if steps else Effect()
 
 
 def _opened(page: Page, link: str, step: int | None) -> Effect:
     view = page.workspace.links.view_of(link)
     other = page.workspace.catalogue.open(view.dataset).id != page.dataset.id
-    return Effect(view, Focus() if other else None, opened=True, step=step)
+    return Effect(view, UiState() if other else None, opened=True, step=step)

@@ -15,12 +15,12 @@ from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import PAIRING, ScanPolicy
 from dashboard.store.dataset import Dataset
-from dashboard.ui.trail import Trail
+from dashboard.ui.undo_history import History
 
 _MODULE_OF_PART: dict[str, str] = {}
 
 
-class Part(Frozen):
+class PanelState(Frozen):
     """What one panel remembers beside the view, such as which dimension it is editing."""
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -30,10 +30,10 @@ class Part(Frozen):
             raise ValueError(f"{_MODULE_OF_PART[cls.__name__]} has a part {cls.__name__} already.")
 
 
-P = TypeVar("P", bound=Part)
+P = TypeVar("P", bound=PanelState)
 
 
-class Focus(Frozen):
+class UiState(Frozen):
     """The panels' parts, by the names of their classes. It is in no link and no undo step."""
 
     parts: dict[str, dict[str, Any]] = {}  # noqa: RUF012 - pydantic copies defaults
@@ -41,12 +41,12 @@ class Focus(Frozen):
     def of(self, kind: type[P]) -> P:
         return kind.model_validate(self.parts.get(kind.__name__, {}))
 
-    def holding(self, *parts: Part) -> Self:
+    def holding(self, *parts: PanelState) -> Self:
         new = {type(part).__name__: part.model_dump(mode="json") for part in parts}
         return self.but(parts=self.parts | new)
 
 
-class Room(Frozen):
+class Viewport(Frozen):
     """The browser's window. Charts are laid out on the server, to its size and in its theme."""
 
     width: float = 1129
@@ -69,11 +69,11 @@ class Page:
     """As this user sees it."""
     dataset: Dataset
     view: View
-    focus: Focus = field(default_factory=Focus)
-    room: Room = field(default_factory=Room)
+    ui_state: UiState = field(default_factory=UiState)
+    viewport: Viewport = field(default_factory=Viewport)
     applied: int = 0
     """The number of the last gesture that has been applied."""
-    trail: Trail = field(default_factory=Trail)
+    history: History = field(default_factory=History)
     """Only gestures get it."""
     policy: ScanPolicy = field(default_factory=ScanPolicy)
 

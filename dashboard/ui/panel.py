@@ -14,8 +14,8 @@ from dash.development.base_component import Component
 
 from dashboard.model.rights import Rights
 from dashboard.model.view import View
-from dashboard.ui.page import Focus, Page, Part
-from dashboard.ui.trail import Trail
+from dashboard.ui.page import Page, PanelState, UiState
+from dashboard.ui.undo_history import History
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Effect:
     """What a gesture did. What is None stays as it was."""
 
     view: View | None = None
-    focus: Focus | Part | None = None
+    ui_state: UiState | PanelState | None = None
     notice: str | None = None
     advice: str = ""
     """Follows the notice that the edit has changed the rows, if it has."""
@@ -32,12 +32,12 @@ class Effect:
     stored: bool = False
     """It changed what the server holds, which any panel may show."""
     step: int | None = None
-    """The view is this one of the trail, and no new step."""
-    trail: Trail | None = None
-    """The trail that `step` is of, if it is not the page's."""
+    """The view is this one of the history, and no new step."""
+    history: History | None = None
+    """The history that `step` is of, if it is not the page's."""
 
 
-Gesture = Callable[..., View | Focus | Part | Effect]
+Gesture = Callable[..., View | UiState | PanelState | Effect]
 """Takes the page, and then the arguments that the browser sent, checked against their types."""
 Drawn = tuple[Any, ...]
 """A value for each output of a panel's callback."""
@@ -46,7 +46,7 @@ D = TypeVar("D", bound=Callable[..., Drawn])
 
 
 def _everything(page: Page) -> object:
-    return page.view, page.focus, page.room
+    return page.view, page.ui_state, page.viewport
 
 
 @dataclass(eq=False)
@@ -107,13 +107,13 @@ class Panel:
         return f"{self.name}-panel"
 
     @property
-    def cue(self) -> dict[str, str]:
+    def redraw(self) -> dict[str, str]:
         """The id of the store that is its callback's input."""
-        return {"cue": self.name}
+        return {"redraw": self.name}
 
     def frame(self, *children: Any, tag: Any = html.Div, **more: Any) -> Component:
         """What its layout stands in. It works only while this is mounted."""
-        frame: Component = tag([*children, dcc.Store(id=self.cue, data={})], id=self.id, **more)
+        frame: Component = tag([*children, dcc.Store(id=self.redraw, data={})], id=self.id, **more)
         return frame
 
     def card(self, head: list[Any], *body: Any, **more: Any) -> Component:

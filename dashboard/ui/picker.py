@@ -13,14 +13,14 @@ from dashboard.model import edits
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import Condition, Key, Rule, View
 from dashboard.ui import controls, dropdowns
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Gesture, Panel
 
 _KEYS = TypeAdapter(list[Key])
 _VERBS = {False: "Is any of", True: "Is none of"}
 
 
-class Picking(Part):
+class Picking(PanelState):
     """Each picker has a subclass."""
 
     dimension: str | None = None
@@ -92,7 +92,7 @@ class Picker:
         return self._set(page, self._condition(page, dimension).but(negated=value))
 
     def draw(self, page: Page) -> Drawn:
-        name = page.known(page.focus.of(self.part).dimension)
+        name = page.known(page.ui_state.of(self.part).dimension)
         dimensions = dropdowns.offer(page, dropdowns.columns(page.schema), name)
         if name is None:
             return dimensions, no_update, True, no_update
@@ -110,10 +110,10 @@ class Picker:
 
     def _condition(self, page: Page, name: str) -> Condition:
         """It has no keys until one is ticked."""
-        negated = page.focus.of(self.part).negated
+        negated = page.ui_state.of(self.part).negated
         blank = Condition(dimension=page.schema.column(name).name, keys=(), negated=negated)
         return edits.condition_on(self.rule(page), name) or blank
 
     def _set(self, page: Page, new: Condition) -> Effect:
         view = self.with_rule(page, edits.with_condition(self.rule(page), new))
-        return Effect(view, page.focus.of(self.part).but(negated=new.negated))
+        return Effect(view, page.ui_state.of(self.part).but(negated=new.negated))

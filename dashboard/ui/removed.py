@@ -17,7 +17,7 @@ from dashboard.ui.panel import Drawn, Effect, Panel
 TITLE = "Deleted and replaced"
 Kind = Literal["dataset", "view"]
 
-PANEL = Panel("removed", lambda page: page.focus.of(Dialog))
+PANEL = Panel("removed", lambda page: page.ui_state.of(Dialog))
 
 
 def layout() -> Component:
@@ -48,7 +48,7 @@ def erase(page: Page, kind: Kind, version: str) -> Effect:
     if version not in {item.version for item in shelf.removed()}:
         raise UserError("It has just been brought back or erased.")
     notice = f"Erased “{shelf.erase(version).name}” for good."
-    return Effect(focus=page.focus.of(Dialog).but(asking=None), notice=notice, stored=True)
+    return Effect(ui_state=page.ui_state.of(Dialog).but(asking=None), notice=notice, stored=True)
 
 
 @PANEL.callback(Output("removed-title", "children"), Output("removed-body", "children"))

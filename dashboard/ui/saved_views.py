@@ -8,10 +8,10 @@ from dashboard.store.shelf import Item
 from dashboard.ui import controls, dialog, removed, sharing, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import Dialog
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
-PANEL = Panel("views", lambda page: page.focus.of(Dialog))
+PANEL = Panel("views", lambda page: page.ui_state.of(Dialog))
 
 
 def layout() -> Component:
@@ -21,7 +21,7 @@ def layout() -> Component:
 @PANEL.gesture
 def save_view(page: Page, name: str, overwrite: str | None = None) -> Effect:
     page.workspace.views.save(name, page.view, overwrite)
-    return Effect(focus=Dialog(), notice=f"Saved as “{name.strip()}”.", stored=True)
+    return Effect(ui_state=Dialog(), notice=f"Saved as “{name.strip()}”.", stored=True)
 
 
 @PANEL.gesture
@@ -34,13 +34,15 @@ def copy_view(page: Page, id: str, name: str) -> Effect:
 
 @PANEL.gesture
 def open_view(page: Page, id: str) -> Effect:
-    return Effect(page.workspace.links.view_of(page.workspace.views.link(id)), Focus(), opened=True)
+    return Effect(
+        page.workspace.links.view_of(page.workspace.views.link(id)), UiState(), opened=True
+    )
 
 
 @PANEL.gesture
 def delete_view(page: Page, id: str) -> Effect:
     page.workspace.views.delete(id)
-    return Effect(focus=page.focus.of(Dialog).but(asking=None), stored=True)
+    return Effect(ui_state=page.ui_state.of(Dialog).but(asking=None), stored=True)
 
 
 @PANEL.callback(Output("views-title", "children"), Output("views-body", "children"))

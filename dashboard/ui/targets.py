@@ -17,14 +17,14 @@ from dashboard.query.query import Query
 from dashboard.query.raking import Raked, target_label
 from dashboard.ui import controls, dialog, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 TITLE = "Weight to targets"
 _HEAVY = 5
 
 
-class TargetsDraft(Part):
+class TargetsDraft(PanelState):
     """Changes to the targets in use that can't be met yet. Until they can, the weight stays."""
 
     original: Raking | None = None
@@ -32,7 +32,7 @@ class TargetsDraft(Part):
 
 
 def _depends(page: Page) -> object:
-    return page.view.raking, page.view.measure, page.view.shapes, page.focus.of(TargetsDraft)
+    return page.view.raking, page.view.measure, page.view.shapes, page.ui_state.of(TargetsDraft)
 
 
 PANEL = Panel("targets", _depends)
@@ -44,7 +44,7 @@ def layout() -> Component:
 
 def _editing(page: Page) -> Query:
     """The query of the targets as the dialog shows them."""
-    draft = page.focus.of(TargetsDraft)
+    draft = page.ui_state.of(TargetsDraft)
     if draft.edited and draft.original == page.view.raked:
         return page.query.but(raking=draft.edited, measure=draft.edited.start)
     return page.query
@@ -53,13 +53,13 @@ def _editing(page: Page) -> Query:
 def _apply(page: Page, raking: Raking) -> Effect:
     if view := targets.applied(page.query, raking):
         return Effect(view, TargetsDraft())
-    return Effect(focus=TargetsDraft(original=page.view.raked, edited=raking))
+    return Effect(ui_state=TargetsDraft(original=page.view.raked, edited=raking))
 
 
 @PANEL.gesture
-def close_targets(page: Page) -> Focus:
+def close_targets(page: Page) -> UiState:
     """Changes that were left unfinished are dropped."""
-    return page.focus.holding(dialog.Dialog(), TargetsDraft())
+    return page.ui_state.holding(dialog.Dialog(), TargetsDraft())
 
 
 @PANEL.gesture

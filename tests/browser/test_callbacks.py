@@ -24,7 +24,7 @@ def requests_of(user):
         elif (first := request.post_data_json["inputs"][0])["id"] == "gestures":
             found["gestures"].append([each["gesture"]["do"] for each in first["value"]["gestures"]])
         else:
-            found["panels"] = sorted([*found["panels"], first["id"].get("cue", "grid")])
+            found["panels"] = sorted([*found["panels"], first["id"].get("redraw", "grid")])
 
     user.page.on("request", note)
     yield found

@@ -92,10 +92,10 @@ class Walk:
         numbered = [{"number": i, "gesture": each} for i, each in enumerate(gestures, 1)]
         hidden = links.encode(self.view)
         values = {
-            "view": {"link": link, "focus": {"parts": parts or {}}},
+            "view": {"link": link, "ui_state": {"parts": parts or {}}},
             "gestures": {"gestures": numbered, "opening": link},
-            "trail": {"links": [hidden, link, self.short], "at": 1, "left": {self.id: hidden}},
-            "cue": {},
+            "history": {"links": [hidden, link, self.short], "at": 1, "left": {self.id: hidden}},
+            "redraw": {},
             "filter-open": {"dimension": "Team"},
             "filter-search": "",
             "adding-timer": 1,
@@ -109,7 +109,7 @@ class Walk:
 
         def filled(each):
             id = named(each["id"])
-            key = id if isinstance(id, str) else id.get("kind", "cue")
+            key = id if isinstance(id, str) else id.get("kind", "redraw")
             return {"id": id, "property": each["property"], "value": values[key]}
 
         outputs = [each.rsplit(".", 1) for each in callback["output"].strip(".").split("...")]

@@ -7,8 +7,8 @@ from plotly.io.json import to_json_plotly
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import links
 from dashboard.ui import frame
-from dashboard.ui.editing import OUTDATED, Batch, Editor, Standing, seen
-from dashboard.ui.trail import Trail
+from dashboard.ui.editing import OUTDATED, Batch, Editor, PageState, seen
+from dashboard.ui.undo_history import History
 
 EDITOR = Editor(frame.PANELS)
 
@@ -29,15 +29,17 @@ def as_sent(value):
 class Session:
     """One user's page. After each gesture, it has that gesture's notices and problems."""
 
-    def __init__(self, workspace, view, trail=None):
-        opening = Batch(opening=links.encode(view), trail=trail or Trail())
-        self._take(EDITOR.edit(Standing(), Trail(), opening, workspace))
+    def __init__(self, workspace, view, history=None):
+        opening = Batch(opening=links.encode(view), history=history or History())
+        self._take(EDITOR.edit(PageState(), History(), opening, workspace))
 
     def act(self, gesture, **arguments):
         page = self.page
-        standing = Standing(link=links.encode(page.view), focus=page.focus, seen=seen(page))
+        page_state = PageState(
+            link=links.encode(page.view), ui_state=page.ui_state, seen=seen(page)
+        )
         batch = Batch(gestures=[{"number": 1, "gesture": {"do": gesture, **arguments}}])
-        self._take(EDITOR.edit(standing, page.trail, batch, page.workspace))
+        self._take(EDITOR.edit(page_state, page.history, batch, page.workspace))
         return self
 
     def _take(self, edited):

@@ -9,15 +9,15 @@ from dashboard.model.view import View
 from dashboard.store.dataset import Dataset
 from dashboard.ui.compare import results
 from dashboard.ui.dimensions import variety
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page, UiState
 from tests.support.editing import as_sent, nodes
 
 
 def page_of(workspace, query, *parts, **view):
-    dataset, focus = Dataset("test", "Test", "file", query.engine.path), Focus()
+    dataset, ui_state = Dataset("test", "Test", "file", query.engine.path), UiState()
     for part in parts:
-        focus = focus.holding(part)
-    return Page(workspace, dataset, View(dataset="test", **view), focus)
+        ui_state = ui_state.holding(part)
+    return Page(workspace, dataset, View(dataset="test", **view), ui_state)
 
 
 def texts(drawn):

@@ -7,7 +7,7 @@ import pytest
 from benchmarks.client import Client, ticks
 from dashboard.model.view import View, links
 from dashboard.ui.editing import OUTDATED
-from dashboard.ui.trail import Trail
+from dashboard.ui.undo_history import History
 from tests.servers import serving
 from tests.support.editing import Session
 
@@ -74,8 +74,8 @@ def test_back_is_no_new_step_so_redo_still_leads_on(client):
 
 
 def test_new_step_takes_the_place_of_what_was_undone():
-    trail = Trail().reaching("a", "x").reaching("b", "x").reaching("a", "x", at=0)
-    assert trail.reaching("c", "y") == Trail(links=("a", "c"), at=1, left={"x": "a", "y": "c"})
+    history = History().reaching("a", "x").reaching("b", "x").reaching("a", "x", at=0)
+    assert history.reaching("c", "y") == History(links=("a", "c"), at=1, left={"x": "a", "y": "c"})
 
 
 def test_page_of_the_last_release_is_told_to_reload(client):
@@ -105,15 +105,15 @@ def test_two_segments_removed_at_once_are_the_two_that_were_meant(client):
 def test_undo_after_a_reload_or_back_is_the_step_before(workspace):
     session, entries = Session(workspace, TITANIC), []
     for axis in ("Class", "Sex", "Survived"):
-        entries.append((session.view, session.page.trail))
+        entries.append((session.view, session.page.history))
         session.act("remove_axis", axis=axis)
 
     def reload():
-        return Session(workspace, session.view, session.page.trail)
+        return Session(workspace, session.view, session.page.history)
 
     def go_back(page, entry):
-        view, trail = entries[entry]
-        return page.act("open_link", link=links.encode(view), trail=trail.model_dump())
+        view, history = entries[entry]
+        return page.act("open_link", link=links.encode(view), history=history.model_dump())
 
     assert reload().act("undo").view.axes == ("Survived",)
     assert go_back(reload(), 2).act("undo").view.axes == ("Sex", "Survived")

@@ -9,10 +9,10 @@ from dash import Output, no_update
 
 from dashboard.model.view import links
 from dashboard.ui import frame
-from dashboard.ui.editing import Batch, Editor, Standing, attempt, seen
-from dashboard.ui.page import Part
+from dashboard.ui.editing import Batch, Editor, PageState, attempt, seen
+from dashboard.ui.page import PanelState
 from dashboard.ui.panel import Panel, distinct_panels
-from dashboard.ui.trail import Trail
+from dashboard.ui.undo_history import History
 from tests.support.editing import as_sent, nodes
 
 STEPS = 25
@@ -30,7 +30,7 @@ STARTS = [
 def mounted(page):
     slots = [slot.layout(key) for slot in frame.SLOTS if (key := slot.key(page))]
     layout = as_sent([frame.layout(), *slots])
-    names = {node["cue"] for node in nodes(layout) if "cue" in node} - APART
+    names = {node["redraw"] for node in nodes(layout) if "redraw" in node} - APART
     return [panel for panel in frame.PANELS if panel.name in names and panel.outputs]
 
 
@@ -70,21 +70,22 @@ def offered(picture, page):
 def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, caplog):
     choose, editor = random.Random(seed), Editor(frame.PANELS)
 
-    def edit(standing, *gestures):
+    def edit(page_state, *gestures):
         numbered = [{"number": i, "gesture": each} for i, each in enumerate(gestures, 1)]
-        return editor.edit(standing, Trail(), Batch(gestures=numbered), workspace)
+        return editor.edit(page_state, History(), Batch(gestures=numbered), workspace)
 
     dataset, tab = STARTS[seed]
     opening = {"do": "dataset", "value": dataset}, {"do": "open_tab", "tab": tab}
     opening += ({"do": "ask", "value": "change"},) * (dataset == "deliveries")
-    page, spared = edit(Standing(), *opening).page, 0
+    page, spared = edit(PageState(), *opening).page, 0
     steps = STEPS // 3 if dataset == "race-car" else STEPS
     before = pictures(page)
     for _ in range(steps):
         choices = [found for each in before.values() if (found := offered(each, page))]
         gesture = choose.choice(choose.choice(choices))
         edited = edit(
-            Standing(link=links.encode(page.view), focus=page.focus, seen=seen(page)), gesture
+            PageState(link=links.encode(page.view), ui_state=page.ui_state, seen=seen(page)),
+            gesture,
         )
         page, after = edited.page, pictures(edited.page)
         for panel in (each for each in after if each in before and not edited.changes(each)):
@@ -117,5 +118,5 @@ def test_name_of_a_gesture_panel_or_part_that_is_taken_is_an_error():
         distinct_panels(*frame.PANELS, Panel("history"))
     with pytest.raises(ValueError, match="has a part Dialog already"):
 
-        class Dialog(Part):
+        class Dialog(PanelState):
             pass

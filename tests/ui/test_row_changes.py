@@ -54,7 +54,7 @@ def wings(workspace):
 
 
 def is_asking(session):
-    return session.page.focus.of(Dialog).name == "consent"
+    return session.page.ui_state.of(Dialog).name == "consent"
 
 
 def test_deleting_a_category_that_a_filter_uses_warns_first_and_leaves_a_true_chip(roles):

@@ -18,33 +18,33 @@ from dashboard.model.counts import Flags
 from dashboard.model.phrases import amount, listed, points
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn
 from dashboard.ui.widgets import bar
 
 _A_PAGE = 8
 
 
-class Turned(Part):
+class Turned(PanelState):
     contrast: int = 0
     first: int = 0
     """The first dimension in the table."""
 
 
 def show_contrast(page: Page, value: int) -> Turned:
-    return page.focus.of(Turned).but(contrast=value)
+    return page.ui_state.of(Turned).but(contrast=value)
 
 
 def turn_differences(page: Page, step: Literal[-1, 1], count: int) -> Turned:
     """`count` is the number of dimensions."""
-    own = page.focus.of(Turned)
+    own = page.ui_state.of(Turned)
     first = (own.first if own.first < count else 0) + step * _A_PAGE
     return own.but(first=first) if 0 <= first < count else own
 
 
 def draw(page: Page, found: Comparison) -> Drawn:
     """The table, and the choice of its segment."""
-    turned = page.focus.of(Turned)
+    turned = page.ui_state.of(Turned)
     place = turned.contrast if 0 <= turned.contrast < len(found.contrasts) else 0
     contrast, ranked = found.contrasts[place], [i for i in found.ranking if not found.set_apart[i]]
     first = turned.first if 0 <= turned.first < len(ranked) else 0

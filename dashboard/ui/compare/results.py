@@ -31,14 +31,14 @@ from dashboard.ui.panel import Drawn, Panel
 
 def _depends(page: Page) -> object:
     view = page.view
-    drawn = view.axes, view.colour, view.statistic, view.shapes, view.look, page.room.width
+    drawn = view.axes, view.colour, view.statistic, view.shapes, view.look, page.viewport.width
     return (
         view.counting,
         view.segments,
         view.outcome,
         view.base,
         drawn,
-        page.focus.of(differences.Turned),
+        page.ui_state.of(differences.Turned),
     )
 
 
@@ -94,7 +94,7 @@ def draw(page: Page) -> Drawn:
     except UserError as error:
         return html.P(str(error), className="warning"), True, None, None, None, None
     lead = lead_of(found)
-    width, listed = page.room.chart(0).width, findings(found, lead)
+    width, listed = page.viewport.chart(0).width, findings(found, lead)
     drawn = next((finding for finding in listed if finding.breakdown), None)
     items = [_finding(finding, finding is drawn, width) for finding in listed]
     notes = [html.P(note, className="warning") for note in found.notes]

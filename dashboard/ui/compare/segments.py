@@ -19,7 +19,7 @@ from dashboard.model.phrases import rule_phrase, sized
 from dashboard.model.view import MAX_SEGMENTS, Question, Rule, Segment, View
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import Picker, Picking, condition_chips
 
@@ -30,7 +30,7 @@ _QUESTIONS = {
 }
 
 
-class EditedSegment(Part):
+class EditedSegment(PanelState):
     place: int | None = None
 
 
@@ -39,13 +39,13 @@ class SegmentPicking(Picking):
 
 
 def _edited(page: Page) -> Segment | None:
-    segments, place = segments_of(page.query), page.focus.of(EditedSegment).place
+    segments, place = segments_of(page.query), page.ui_state.of(EditedSegment).place
     return segments[place] if place is not None and 0 <= place < len(segments) else None
 
 
 def _changed(page: Page, **changes: object) -> View:
     """With these changes to the segment that is being edited."""
-    place = page.focus.of(EditedSegment).place
+    place = page.ui_state.of(EditedSegment).place
     segments = (
         s.but(**changes) if i == place else s for i, s in enumerate(segments_of(page.query))
     )
@@ -103,16 +103,16 @@ def add_segment(page: Page, selected: bool = False) -> Effect:
     if len(segments) >= MAX_SEGMENTS:
         raise UserError(f"{MAX_SEGMENTS} segments are the most. Remove one first.")
     view, rule = edits.selection_as_rule(page.view, page.schema) if selected else (page.view, ())
-    focus = page.focus.holding(
+    ui_state = page.ui_state.holding(
         EditedSegment(place=None if selected else len(segments)), SegmentPicking()
     )
-    return Effect(view.but(segments=(*segments, Segment(rule=rule))), focus)
+    return Effect(view.but(segments=(*segments, Segment(rule=rule))), ui_state)
 
 
 @PANEL.gesture
-def edit_segment(page: Page, place: int, rule: Rule) -> Focus:
+def edit_segment(page: Page, place: int, rule: Rule) -> UiState:
     picking = SegmentPicking(dimension=rule[0].dimension if rule else None)
-    return page.focus.holding(EditedSegment(place=_found(page, place, rule)), picking)
+    return page.ui_state.holding(EditedSegment(place=_found(page, place, rule)), picking)
 
 
 @PANEL.gesture
@@ -142,7 +142,7 @@ def _found(page: Page, place: int, rule: Rule) -> int | None:
     alike = [i for i, segment in enumerate(segments_of(page.query)) if segment.rule == rule]
     if alike:
         return place if place in alike else alike[0]
-    return place if place == page.focus.of(EditedSegment).place else None
+    return place if place == page.ui_state.of(EditedSegment).place else None
 
 
 @PANEL.callback(
@@ -159,7 +159,7 @@ def draw(page: Page) -> Drawn:
 
 def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
     items: list[Component] = []
-    edited = page.focus.of(EditedSegment).place
+    edited = page.ui_state.of(EditedSegment).place
     names = segment_names(page.query, segments)
     shorts = shorten_distinctly([*map(page.schema.with_titles, names)], 250, 13)
     for place, (segment, name) in enumerate(zip(segments, names, strict=True)):

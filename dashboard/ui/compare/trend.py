@@ -22,14 +22,14 @@ from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.compare.segments import question
 from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import table_button
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 _SEGMENTS = "\nsegments"
 _UNITS = {unit: f"By {unit}" for unit in get_args(TrendUnit)}
 
 
-class Clicked(Part):
+class Clicked(PanelState):
     key: str | None = None
     """The period that a second click will be compared with."""
 
@@ -38,12 +38,17 @@ def depends(page: Page) -> object:
     view = page.view
     segmented = view.change.by_segments or view.change.sides
     segments = segmented and (view.segments, view.colour, view.axes)
-    return view.counting, view.shapes, view.outcome, segments, page.room.width
+    return view.counting, view.shapes, view.outcome, segments, page.viewport.width
 
 
 PANEL = Panel(
     "trend",
-    lambda page: (depends(page), page.view.change.but(dimension=None), _pending(page), page.room),
+    lambda page: (
+        depends(page),
+        page.view.change.but(dimension=None),
+        _pending(page),
+        page.viewport,
+    ),
 )
 PANEL.clientside_callback("point", Input("trend", "clickData"))
 
@@ -107,7 +112,7 @@ def compare_between(page: Page, segments: bool) -> View:
 
 
 def _pending(page: Page) -> str | None:
-    wanted, key = page.view.change, page.focus.of(Clicked).key
+    wanted, key = page.view.change, page.ui_state.of(Clicked).key
     return key if key == wanted.after and not wanted.before else None
 
 
@@ -138,7 +143,7 @@ def draw(page: Page) -> Drawn:
         unit: text for unit, text in _UNITS.items() if unit in (*timeline.units, timeline.unit)
     }
     choice = timeline.unit and controls.choice("Periods", units, timeline.unit, does(set_unit))
-    size = page.room.chart(min(max(page.room.height * 0.27, 200), 320))
+    size = page.viewport.chart(min(max(page.viewport.height * 0.27, 200), 320))
     figure = trend_chart(trend, size, _shaded(trend))
     return *offers, choice, trend.title, _notes(page, trend), False, figure
 

@@ -29,7 +29,7 @@ _RANKED, _LISTED, _MOST_OFFERED = 6, 5, 400
 
 def _depends(page: Page) -> object:
     view = page.view
-    return trend.depends(page), view.change, view.left_out, view.let_in, page.room.narrow
+    return trend.depends(page), view.change, view.left_out, view.let_in, page.viewport.narrow
 
 
 PANEL = Panel("why", _depends)
@@ -119,7 +119,9 @@ def draw(page: Page) -> Drawn:
     ]
     if (decomposition := found.decomposition(wanted.dimension)) is None or not found.comparable:
         return False, title, ends, said, *nothing
-    chart = waterfall_chart(found, decomposition, page.room.chart(0, share=1 / 2, gaps=24).width)
+    chart = waterfall_chart(
+        found, decomposition, page.viewport.chart(0, share=1 / 2, gaps=24).width
+    )
     beside = [*_ranking(page, found, decomposition), _categories(found, decomposition)]
     return (
         False,

@@ -22,7 +22,7 @@ from dashboard.ui.data.upload import PANEL, Adding, only_first, upload_of
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.header import open_dataset
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Drawn, Effect
 from dashboard.ui.widgets import attributes
 
@@ -40,7 +40,7 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def file_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> Focus:
+def file_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> UiState:
     """`unread` names the other files that were dropped with it."""
     workspace, adding = page.workspace, start_again(page)
     catalogue = workspace.catalogue
@@ -51,27 +51,27 @@ def file_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = 
         options = Options()
     start_reading(workspace.uploads.get(upload), options, workspace.settings)
     adding = adding.but(upload=upload, name=name, warning=only_first(file, unread))
-    return page.focus.holding(Dialog(name="add"), adding)
+    return page.ui_state.holding(Dialog(name="add"), adding)
 
 
 @PANEL.gesture
 def name_upload(page: Page, value: str) -> Adding:
-    return page.focus.of(Adding).but(name=value)
+    return page.ui_state.of(Adding).but(name=value)
 
 
 @PANEL.gesture
 def choose_uploads_audience(page: Page, value: sharing.Audience) -> Adding:
-    return page.focus.of(Adding).but(audience=value)
+    return page.ui_state.of(Adding).but(audience=value)
 
 
 @PANEL.gesture
 def name_uploads_audience(page: Page, value: str) -> Adding:
-    return page.focus.of(Adding).but(named=value)
+    return page.ui_state.of(Adding).but(named=value)
 
 
 @PANEL.gesture
 def accept_upload(page: Page) -> Effect:
-    adding, upload = page.focus.of(Adding), upload_of(page)
+    adding, upload = page.ui_state.of(Adding), upload_of(page)
     order, status = upload.order, upload.status
     if status.reading is None:
         raise UserError(status.error or "The file is still being read. Try again in a moment.")
@@ -104,7 +104,7 @@ def accept_upload(page: Page) -> Effect:
 
 @PANEL.gesture
 def start_again(page: Page) -> Adding:
-    adding = page.focus.of(Adding)
+    adding = page.ui_state.of(Adding)
     if adding.upload and page.rights.edits_data:
         page.workspace.uploads.discard(adding.upload)
     return Adding(replaces=adding.replaces, over=adding.over)
@@ -112,9 +112,9 @@ def start_again(page: Page) -> Adding:
 
 # Whoever has lost the right to add data must still be able to close the dialog.
 @dialog.PANEL.gesture
-def give_up(page: Page) -> Focus:
+def give_up(page: Page) -> UiState:
     start_again(page)
-    return page.focus.holding(Dialog(), Adding())
+    return page.ui_state.holding(Dialog(), Adding())
 
 
 @PANEL.callback(
@@ -124,7 +124,7 @@ def give_up(page: Page) -> Focus:
 )
 def draw(page: Page, ticks: int | None) -> Drawn:
     page.rights.check_edits_data()
-    adding = page.focus.of(Adding)
+    adding = page.ui_state.of(Adding)
     title = "Add data"
     if adding.replaces:
         title = f"Replace “{page.workspace.catalogue.item(adding.replaces).name}”"

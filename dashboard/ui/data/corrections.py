@@ -6,7 +6,7 @@ from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import Options, Role, RowEdit
 from dashboard.model.errors import UserError
 from dashboard.ui.data.upload import PANEL, Adding, only_first, read_anew, upload_of
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Effect
 
 _CODEBOOK_MB = 5
@@ -26,7 +26,7 @@ FileOption = Literal[
 
 
 @PANEL.gesture
-def set_option(page: Page, option: FileOption, value: str | bool) -> Focus:
+def set_option(page: Page, option: FileOption, value: str | bool) -> UiState:
     """An empty `value` leaves the option to be guessed."""
     options, change = upload_of(page).order.options, {option: None if value == "" else value}
     if option in ("sheet", "table"):
@@ -38,7 +38,7 @@ def set_option(page: Page, option: FileOption, value: str | bool) -> Focus:
 
 
 @PANEL.gesture
-def apply_fix(page: Page, doubt: str, label: str) -> Focus:
+def apply_fix(page: Page, doubt: str, label: str) -> UiState:
     upload = upload_of(page)
     doubts = upload.last_reading.doubts if upload.last_reading else ()
     for fix in (f for each in doubts if each.text == doubt for f in each.fixes if f.label == label):
@@ -47,7 +47,7 @@ def apply_fix(page: Page, doubt: str, label: str) -> Focus:
 
 
 @PANEL.gesture
-def set_header_row(page: Page, value: str, beside: int = 0) -> Focus:
+def set_header_row(page: Page, value: str, beside: int = 0) -> UiState:
     """`beside` is the row whose control it was, which gives each an id of its own."""
     text = value.strip()
     if text and not (text.isdecimal() and len(text) < 8):
@@ -58,7 +58,7 @@ def set_header_row(page: Page, value: str, beside: int = 0) -> Focus:
 
 
 @PANEL.gesture
-def set_role(page: Page, edit: RowEdit, value: Role | Literal["first"]) -> Focus:
+def set_role(page: Page, edit: RowEdit, value: Role | Literal["first"]) -> UiState:
     """ "first" makes it the header, with which the table starts."""
     if value == "first":
         return set_header_row(page, str(edit.line))
@@ -66,14 +66,14 @@ def set_role(page: Page, edit: RowEdit, value: Role | Literal["first"]) -> Focus
 
 
 @PANEL.gesture
-def count_row(page: Page, edit: RowEdit, value: bool) -> Focus:
+def count_row(page: Page, edit: RowEdit, value: bool) -> UiState:
     return set_role(page, edit, "data" if value else "excluded")
 
 
 @PANEL.gesture
 def change_column(
     page: Page, column: str, part: Literal["name", "kind", "keep", "fill_down"], value: str | bool
-) -> Focus:
+) -> UiState:
     options = upload_of(page).order.options
     if part == "keep":
         change: dict[str, object] = {"drop": not value}
@@ -88,7 +88,7 @@ def change_column(
 
 
 @PANEL.gesture
-def change_label(page: Page, column: str, label: str, value: str) -> Focus:
+def change_label(page: Page, column: str, label: str, value: str) -> UiState:
     options = upload_of(page).order.options
     edit = options.edit(column)
     labels = dict(edit.labels) | {label: value.strip()}
@@ -104,36 +104,36 @@ def codebook_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...
         # Unlike data, it is read by the worker itself.
         if codebook.file.stat().st_size > _CODEBOOK_MB * 1e6:
             raise UserError(f"A codebook can have {_CODEBOOK_MB} MB at most. Is this the data?")
-        columns, only = reading.columns if reading else (), page.focus.of(Adding).relabelling
+        columns, only = reading.columns if reading else (), page.ui_state.of(Adding).relabelling
         options, done = apply_codebook(
             codebook.file, data.order.options, columns, workspace.settings, only
         )
     finally:
         codebook.discard()
     return Effect(
-        focus=read_anew(page, options), notice=f"{done} {only_first(file, unread)}".strip()
+        ui_state=read_anew(page, options), notice=f"{done} {only_first(file, unread)}".strip()
     )
 
 
 @PANEL.gesture
-def forget_corrections(page: Page) -> Focus:
+def forget_corrections(page: Page) -> UiState:
     return read_anew(page, Options())
 
 
 @PANEL.gesture
 def search_columns(page: Page, value: str) -> Adding:
-    return page.focus.of(Adding).but(first_column=0, search=value)
+    return page.ui_state.of(Adding).but(first_column=0, search=value)
 
 
 @PANEL.gesture
 def turn_columns(page: Page, by: int, count: int) -> Adding:
     """Show later or earlier ones, of `count` columns."""
-    adding = page.focus.of(Adding)
+    adding = page.ui_state.of(Adding)
     first = (adding.first_column if adding.first_column < count else 0) + by
     return adding.but(first_column=first) if 0 <= first < count else adding
 
 
 @PANEL.gesture
 def show_labels(page: Page, column: str) -> Adding:
-    adding = page.focus.of(Adding)
+    adding = page.ui_state.of(Adding)
     return adding.but(relabelling=None if adding.relabelling == column else column)

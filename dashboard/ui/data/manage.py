@@ -16,10 +16,10 @@ from dashboard.ui.data.spreading import spread_dataset
 from dashboard.ui.data.upload import Adding
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.header import open_dataset
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
-PANEL = Panel("manage", lambda page: page.focus.of(Dialog), guard=Rights.check_edits_data)
+PANEL = Panel("manage", lambda page: page.ui_state.of(Dialog), guard=Rights.check_edits_data)
 YEAR_STARTS = {str(number): name for number, name in enumerate(MONTHS, 1)}
 
 
@@ -30,14 +30,14 @@ def layout() -> Component:
 @PANEL.gesture
 def rename_dataset(page: Page, dataset: str, name: str) -> Effect:
     page.workspace.catalogue.rename(dataset, name)
-    return Effect(focus=Dialog(), stored=True)
+    return Effect(ui_state=Dialog(), stored=True)
 
 
 @PANEL.gesture
-def replace_dataset(page: Page) -> Focus:
+def replace_dataset(page: Page) -> UiState:
     dataset = _subject(page)
     adding = Adding(replaces=dataset.id, over=dataset.version)
-    return page.focus.holding(Dialog(name="add"), adding)
+    return page.ui_state.holding(Dialog(name="add"), adding)
 
 
 @PANEL.gesture
@@ -52,7 +52,7 @@ def start_year(page: Page, dataset: str, value: int) -> Effect:
 def choose_audience(page: Page, dataset: str, value: sharing.Audience) -> Effect:
     if value != "named" or page.dataset.sharing.is_open:
         page.workspace.catalogue.share(dataset, sharing.visible_to(value, ""))
-    return Effect(focus=Dialog(name="manage", asking=value), stored=True)
+    return Effect(ui_state=Dialog(name="manage", asking=value), stored=True)
 
 
 @PANEL.gesture
@@ -75,13 +75,13 @@ def delete_dataset(page: Page, dataset: str, for_good: bool = False) -> Effect:
         catalogue.delete(dataset)
         notice = f"Deleted “{name}”. To bring it back, choose “{removed.TITLE}” among the datasets."
     if dataset != page.dataset.id:
-        return Effect(focus=Dialog(), notice=notice, stored=True)
+        return Effect(ui_state=Dialog(), notice=notice, stored=True)
     return replace(open_dataset(page, catalogue.default), notice=notice)
 
 
 def _subject(page: Page) -> Dataset:
     """The dataset that the dialog is about: the open one, or one that is too damaged to open."""
-    damaged = page.focus.of(Dialog).damaged
+    damaged = page.ui_state.of(Dialog).damaged
     return page.workspace.catalogue.open(damaged) if damaged else page.dataset
 
 
@@ -101,7 +101,7 @@ def draw(page: Page) -> Drawn:
     dataset = _subject(page)
     own = dataset.origin == "stored" and page.rights.edits_data
     own = own and page.rights.owns(dataset.sharing.owner)
-    if page.focus.of(Dialog).damaged:
+    if page.ui_state.of(Dialog).damaged:
         return dataset.name, _ways_out(page, dataset, own)
     body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
     body += [*_audience(page, own), *(_changes(page) if own else ())]
@@ -134,7 +134,7 @@ def _audience(page: Page, own: bool) -> list[Component]:
     said += ["All editors can change it. If you hide it, it becomes yours."] * (not current.owner)
     audience = sharing.audience_of(current)
     chooser = sharing.chooser(
-        "named" if audience == "owner" and page.focus.of(Dialog).asking == "named" else audience,
+        "named" if audience == "owner" and page.ui_state.of(Dialog).asking == "named" else audience,
         ", ".join(current.visible_to),
         *(does(gesture, dataset=id) for gesture in (choose_audience, name_audience)),
     )

@@ -16,32 +16,32 @@ from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.data.upload import PANEL, Adding, read_anew, upload_of
 from dashboard.ui.dialog import Dialog
-from dashboard.ui.page import Focus, Page
+from dashboard.ui.page import Page, UiState
 
 _REPEATS = {"": "Ask me", "first": "Keep the first", "last": "Keep the last", "sum": "Add them up"}
 _UNITS = {"": "Automatic"} | {unit: f"{unit.title()}s" for unit in get_args(TrendUnit)}
 
 
 @PANEL.gesture
-def spread_dataset(page: Page) -> Focus:
+def spread_dataset(page: Page) -> UiState:
     workspace, dataset = page.workspace, page.dataset
     dataset.check_sound()
     upload = workspace.uploads.receive([], 0)
     start_reading(upload, Options(), workspace.settings, dataset.path)
     name = free_name(f"{dataset.name}, spread", {e.name for e in workspace.catalogue.entries()})
     adding = Adding(upload=upload.id, name=name, source=dataset.id)
-    return page.focus.holding(Dialog(name="add"), adding)
+    return page.ui_state.holding(Dialog(name="add"), adding)
 
 
 @PANEL.gesture
-def set_spread(page: Page, spread: Pivot | None) -> Focus:
+def set_spread(page: Page, spread: Pivot | None) -> UiState:
     return read_anew(page, upload_of(page).order.options.but(spread=spread))
 
 
 @PANEL.gesture
 def change_spread(
     page: Page, part: Literal["first", "second", "across", "repeats", "unit"], value: str
-) -> Focus:
+) -> UiState:
     if (spread := upload_of(page).order.options.spread) is None:
         raise UserError("The table is no longer being spread.")
     first, *others = spread.one_row_per

@@ -8,7 +8,7 @@ from dashboard.model.phrases import listed
 from dashboard.model.rights import Rights
 from dashboard.store.attempts import start_reading
 from dashboard.store.uploads import Upload
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Panel
 from dashboard.ui.sharing import Audience
 
@@ -16,7 +16,7 @@ _MAX_NAMED = 12
 """Enough for a year of monthly files."""
 
 
-class Adding(Part):
+class Adding(PanelState):
     upload: str | None = None
     name: str = ""
     warning: str = ""
@@ -33,7 +33,7 @@ class Adding(Part):
     relabelling: str | None = None
 
 
-PANEL = Panel("adding", lambda page: page.focus.of(Adding), guard=Rights.check_edits_data)
+PANEL = Panel("adding", lambda page: page.ui_state.of(Adding), guard=Rights.check_edits_data)
 
 
 def only_first(file: str, unread: Sequence[str]) -> str:
@@ -47,13 +47,13 @@ def only_first(file: str, unread: Sequence[str]) -> str:
     )
 
 
-def read_anew(page: Page, options: Options) -> Focus:
-    upload, source = upload_of(page), page.focus.of(Adding).source
+def read_anew(page: Page, options: Options) -> UiState:
+    upload, source = upload_of(page), page.ui_state.of(Adding).source
     if options != upload.order.options:
         stored = page.workspace.catalogue.open(source).path if source else None
         start_reading(upload, options, page.workspace.settings, stored)
-    return page.focus
+    return page.ui_state
 
 
 def upload_of(page: Page) -> Upload:
-    return page.workspace.uploads.get(page.focus.of(Adding).upload or "")
+    return page.workspace.uploads.get(page.ui_state.of(Adding).upload or "")

@@ -37,7 +37,7 @@ def _size(variety: Variety, growth: float) -> float:
 
 def _height(page: Page, listed: Sequence[Variety], growth: float) -> float:
     """As assets/dimensions.css sets them."""
-    room, lines, used = page.room.chart(0, share=3 / 5, gaps=20).width, list[float](), math.inf
+    room, lines, used = page.viewport.chart(0, share=3 / 5, gaps=20).width, list[float](), math.inf
     for variety in listed:
         size = _size(variety, growth)
         width = text_width(page.schema.title(variety.name), size) + 20

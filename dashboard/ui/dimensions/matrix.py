@@ -29,7 +29,7 @@ PANEL = Panel(
         page.view.shapes,
         (page.view.overview, page.view.base, page.view.heatmap),
         page.view.shown,
-        page.room,
+        page.viewport,
     ),
 )
 PANEL.clientside_callback("cell", Input("matrix", "clickData"), State("matrix", "figure"))
@@ -74,7 +74,7 @@ def tabulate_pair(page: Page, first: str, second: str) -> View:
 def draw(page: Page) -> Drawn:
     found, wanted = relations(page.query, page.most_categories), page.view.overview
     names, values = found.names, matrix(found, wanted.measure)
-    wide, room = len(names) > _BESIDE_UP_TO, page.room
+    wide, room = len(names) > _BESIDE_UP_TO, page.viewport
     size = room.chart(_HEIGHT) if wide else room.chart(_HEIGHT, share=3 / 5, gaps=20)
     beside = room.chart(_HEIGHT, share=1 / 2 if wide else 2 / 5, gaps=20)
     most = max(_BESIDE_UP_TO, min(_MOST_SHOWN, int((size.width - 160) // (SMALLEST_CELL - 1))))

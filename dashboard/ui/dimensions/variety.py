@@ -15,7 +15,7 @@ from dashboard.model.view import MAX_AXES
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.dimensions.cloud import cloud
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 ListOrder = Literal["name", "entropy", "categories", "missing"]
@@ -30,7 +30,7 @@ _HEADINGS: dict[ListOrder, str] = {
 }
 
 
-class Listed(Part):
+class Listed(PanelState):
     by: ListOrder = "entropy"
     reversed: bool = False
     whole: bool = False
@@ -38,7 +38,7 @@ class Listed(Part):
 
 
 def _depends(page: Page) -> object:
-    return page.view.counting, sorted(page.view.axes), page.focus.of(Listed), page.room.width
+    return page.view.counting, sorted(page.view.axes), page.ui_state.of(Listed), page.viewport.width
 
 
 PANEL = Panel("variety", _depends)
@@ -102,13 +102,13 @@ def drop_dull(page: Page, bits: str) -> Effect:
 
 @PANEL.gesture
 def sort_dimensions(page: Page, by: ListOrder) -> Listed:
-    old = page.focus.of(Listed)
+    old = page.ui_state.of(Listed)
     return old.but(by=by, reversed=by == old.by and not old.reversed)
 
 
 @PANEL.gesture
 def show_dimensions(page: Page, whole: bool) -> Listed:
-    return page.focus.of(Listed).but(whole=whole)
+    return page.ui_state.of(Listed).but(whole=whole)
 
 
 @PANEL.callback(
@@ -116,10 +116,10 @@ def show_dimensions(page: Page, whole: bool) -> Listed:
 )
 def draw(page: Page) -> Drawn:
     found = relations(page.query, page.most_categories)
-    listed, by = varieties(found), page.focus.of(Listed).by
-    whole = page.focus.of(Listed).whole
+    listed, by = varieties(found), page.ui_state.of(Listed).by
+    whole = page.ui_state.of(Listed).whole
     words = cloud(page, listed, whole, add_axis)
-    descending = (by != "name") != page.focus.of(Listed).reversed
+    descending = (by != "name") != page.ui_state.of(Listed).reversed
     listed.sort(
         key=lambda v: v.name.casefold() if by == "name" else getattr(v, by), reverse=descending
     )

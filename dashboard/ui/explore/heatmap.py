@@ -66,7 +66,7 @@ def _how(found: Relations) -> str:
 
 
 def half_card(page: Page) -> Size:
-    return page.room.chart(252, share=1 / 2, gaps=34)
+    return page.viewport.chart(252, share=1 / 2, gaps=34)
 
 
 def shown_relations(page: Page) -> Relations:

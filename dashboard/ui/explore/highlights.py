@@ -8,7 +8,7 @@ from dashboard.analysis.opening import opening_view
 from dashboard.model import edits
 from dashboard.model.view import Look, View
 from dashboard.ui.controls import button, does, icon_button
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import attributes
 
@@ -17,17 +17,17 @@ PANEL = Panel(
 )
 
 
-class Welcome(Part):
+class Welcome(PanelState):
     shown: bool = False
 
 
-WELCOMING = Focus().holding(Welcome(shown=True))
+WELCOMING = UiState().holding(Welcome(shown=True))
 """For a dataset that opens on its own view, and not on a link."""
 
 
 def is_shown(page: Page) -> bool:
     # On Spark, they would cost a dozen jobs that nobody asked for.
-    wanted = page.focus.of(Welcome).shown and not page.dataset.schema.remote
+    wanted = page.ui_state.of(Welcome).shown and not page.dataset.schema.remote
     return wanted and page.view.tab == "explore"
 
 

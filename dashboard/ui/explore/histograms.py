@@ -13,7 +13,7 @@ from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import table_button
 from dashboard.ui.explore.heatmap import half_card
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Panel
 
 _MODES = {"deviation": "Differences", "share": "Percentages"}
@@ -24,7 +24,7 @@ _HOW = {
 _MOST_BARS = 60
 
 
-class Histograms(Part):
+class Histograms(PanelState):
     whole: bool = False
     """All groups are drawn, however many."""
 
@@ -32,7 +32,7 @@ class Histograms(Part):
 def _depends(page: Page) -> object:
     view = page.view
     drawn = view.axes, view.coloured_by, view.shapes, view.selections, view.histograms, view.base
-    return view.counting, drawn, half_card(page), page.focus.of(Histograms)
+    return view.counting, drawn, half_card(page), page.ui_state.of(Histograms)
 
 
 PANEL = Panel("histograms", _depends, estimates=True)
@@ -65,7 +65,7 @@ def show_histograms(page: Page, whole: bool) -> Histograms:
     *(Output(f"histograms-{id}", "children") for id in ("mode", "notes", "more")),
 )
 def draw(page: Page) -> Drawn:
-    whole, mode = page.focus.of(Histograms).whole, page.view.histograms
+    whole, mode = page.ui_state.of(Histograms).whole, page.view.histograms
     most = math.inf if whole else _MOST_BARS
     found = differences(page.query, page.scene, page.most_categories, most)
     more = None

@@ -13,11 +13,11 @@ from dashboard.model.schema import Column
 from dashboard.model.view import MAX_CASES, View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Panel
 
 
-class Leg(Part):
+class Leg(PanelState):
     axes: str = ""
     """The places of its two axes, if not the last two."""
 
@@ -39,7 +39,7 @@ def is_shown(page: Page) -> bool:
 
 
 PANEL = Panel(
-    "journey", lambda page: (page.view.counting, sorted(page.view.axes), page.focus.of(Leg))
+    "journey", lambda page: (page.view.counting, sorted(page.view.axes), page.ui_state.of(Leg))
 )
 
 
@@ -64,7 +64,7 @@ def select_move(page: Page, first: str, second: str, move: str) -> View:
 
 @PANEL.callback(Output("journey", "children"))
 def draw(page: Page) -> Drawn:
-    legs, chosen = _legs(page), page.focus.of(Leg).axes
+    legs, chosen = _legs(page), page.ui_state.of(Leg).axes
     chosen = chosen if chosen in legs else list(legs)[-1]
     (first, second), several = legs[chosen], len({a.series for a, _ in legs.values()}) > 1
     table, sizes = page.query.crosstab([first.name, second.name]), Counter[str | None]()

@@ -24,7 +24,7 @@ _LINE, _HIGHLIGHTS, _SWATCH = 18, 52, 170
 
 
 def _depends(page: Page) -> object:
-    return page.view.but(slicers=None), page.room, highlights.is_shown(page)
+    return page.view.but(slicers=None), page.viewport, highlights.is_shown(page)
 
 
 # Its callback is the edit callback itself, so the card stays mounted on every tab.
@@ -61,10 +61,10 @@ def draw(page: Page) -> Drawn:
     if page.view.tab != "explore":
         return True, no_update, no_update, no_update
     notes = " ".join(page.scene.notes)
-    lines = math.ceil(text_width(notes, TEXT) / page.room.chart(0).width)
-    height = max(300, page.room.height - 550 - _LINE * (lines + 2 * journey.is_shown(page)))
+    lines = math.ceil(text_width(notes, TEXT) / page.viewport.chart(0).width)
+    height = max(300, page.viewport.height - 550 - _LINE * (lines + 2 * journey.is_shown(page)))
     height = max(280, height - _HIGHLIGHTS * highlights.is_shown(page))
-    figure, legend = ribbon_chart(page.scene, page.room.chart(height))
+    figure, legend = ribbon_chart(page.scene, page.viewport.chart(height))
     return False, figure, legend_items(legend), notes
 
 

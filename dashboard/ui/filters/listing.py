@@ -18,7 +18,7 @@ from dashboard.model.view import Bins, Condition, DateUnit, Key
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.filters import ranges, rolling, slicers
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import keys_of, value_of
 from dashboard.ui.sidebar.categories import UNITS
@@ -28,7 +28,7 @@ from dashboard.ui.widgets import attributes
 PANEL = Panel("filter-list", lambda page: page.applied)
 
 
-class Listing(Part):
+class Listing(PanelState):
     excluding: tuple[str, ...] = ()
     """The dimensions whose first tick will exclude."""
     units: dict[str, DateUnit] = {}  # noqa: RUF012 - pydantic copies defaults
@@ -108,7 +108,7 @@ def roll_on(page: Page, dimension: str, value: str) -> Effect:
 
 @PANEL.gesture
 def list_by(page: Page, dimension: str, value: DateUnit) -> Listing:
-    listing = page.focus.of(Listing)
+    listing = page.ui_state.of(Listing)
     return listing.but(units=listing.units | {dimension: value})
 
 
@@ -132,13 +132,13 @@ def draw(page: Page, opened: dict[str, Any], search: str | None) -> Drawn:
 
 
 def _condition(page: Page, name: str) -> Condition:
-    negated = name in page.focus.of(Listing).excluding
+    negated = name in page.ui_state.of(Listing).excluding
     blank = Condition(dimension=page.schema.column(name).name, keys=(), negated=negated)
     return edits.condition_on(page.view.filters, name) or blank
 
 
 def _set(page: Page, condition: Condition) -> Effect:
-    name, listing = condition.dimension, page.focus.of(Listing)
+    name, listing = condition.dimension, page.ui_state.of(Listing)
     # The switch stays as it is when the last tick goes.
     excluding = {*listing.excluding} - {name}
     excluding |= {name} if condition.negated and not condition.keys else set()
@@ -154,14 +154,14 @@ def _only(page: Page, name: str, keys: list[Key]) -> Effect:
 
 
 def _unit(page: Page, name: str) -> DateUnit:
-    bins, chosen = page.view.settings_of(name).bins, page.focus.of(Listing).units.get(name)
+    bins, chosen = page.view.settings_of(name).bins, page.ui_state.of(Listing).units.get(name)
     return chosen or (bins and bins.unit) or default_unit(page.schema.column(name))
 
 
 def _choices(page: Page, condition: Condition, search: str) -> Choices:
     name = condition.dimension
     view = page.view.but(filters=edits.with_condition(page.view.filters, condition.but(keys=())))
-    if name in page.focus.of(Listing).units:
+    if name in page.ui_state.of(Listing).units:
         view = edits.set_bins(view, name, Bins(unit=_unit(page, name)))
     query = page.query.but(filters=view.filters, shapes=view.shapes)
     return choices(query, name, condition.keys, search)

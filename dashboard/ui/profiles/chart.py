@@ -32,7 +32,7 @@ _OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
 _KEEPING_ROWS = "Options can keep the same rows instead."
 
 
-PANEL = Panel("profiles", lambda page: (page.view.but(slicers=None), page.room))
+PANEL = Panel("profiles", lambda page: (page.view.but(slicers=None), page.viewport))
 
 
 def layout() -> Component:
@@ -66,7 +66,7 @@ def collapse_axis(page: Page, name: str) -> Effect:
     *(Output("axis-buttons", "children"), Output("axis-buttons", "style")),
 )
 def draw(page: Page) -> Drawn:
-    profile, room = page.profile, page.room.chart(max(380, page.room.height - 444))
+    profile, room = page.profile, page.viewport.chart(max(380, page.viewport.height - 444))
     figure, legend = profile_chart(profile, room)
     options = [
         widgets.field(

@@ -14,7 +14,7 @@ from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.view import Aggregate, Rollup, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.sidebar.sections import Unfolded
 from dashboard.ui.widgets import attributes
@@ -22,7 +22,7 @@ from dashboard.ui.widgets import attributes
 AGGREGATES = {"mean": "Mean", "sum": "Sum", "min": "Min", "max": "Max"}
 
 
-class GroupEditing(Part):
+class GroupEditing(PanelState):
     group: str | None = None
     """The roll-up that is being edited, or None for a new one."""
     members: tuple[str, ...] = ()
@@ -33,7 +33,7 @@ class GroupEditing(Part):
     """A new aggregate also goes to the roll-ups inside it."""
 
 
-PANEL = Panel("groups", lambda page: (page.view.own_columns, page.focus.of(GroupEditing)))
+PANEL = Panel("groups", lambda page: (page.view.own_columns, page.ui_state.of(GroupEditing)))
 
 
 def layout() -> Component:
@@ -51,25 +51,25 @@ def layout() -> Component:
 
 
 def _edited(page: Page) -> Rollup | None:
-    return Hierarchy(page.view.rollups).rollups.get(page.focus.of(GroupEditing).group or "")
+    return Hierarchy(page.view.rollups).rollups.get(page.ui_state.of(GroupEditing).group or "")
 
 
 def _common_parent(page: Page) -> str | None:
-    members = set(page.focus.of(GroupEditing).members)
+    members = set(page.ui_state.of(GroupEditing).members)
     return next((r.name for r in page.view.rollups if members and members < set(r.members)), None)
 
 
 @PANEL.gesture
 @PANEL.chosen("group")
-def edit_group(page: Page, value: str | None) -> Focus:
-    return page.focus.holding(
-        Unfolded(section="groups"), page.focus.of(GroupEditing).but(group=value)
+def edit_group(page: Page, value: str | None) -> UiState:
+    return page.ui_state.holding(
+        Unfolded(section="groups"), page.ui_state.of(GroupEditing).but(group=value)
     )
 
 
 @PANEL.chosen("group-members")
 def tick_members(page: Page, ticked: list[str], unticked: list[str]) -> View | GroupEditing:
-    rollup, own = _edited(page), page.focus.of(GroupEditing)
+    rollup, own = _edited(page), page.ui_state.of(GroupEditing)
     names = dict.fromkeys((*(rollup or own).members, *ticked))
     members = tuple(name for name in names if name not in unticked)
     if rollup is None:
@@ -81,12 +81,12 @@ def tick_members(page: Page, ticked: list[str], unticked: list[str]) -> View | G
 
 @PANEL.gesture
 def set_grouping(page: Page, part: Literal["inside", "all_levels"], value: bool) -> GroupEditing:
-    return page.focus.of(GroupEditing).but(**{part: value})
+    return page.ui_state.of(GroupEditing).but(**{part: value})
 
 
 @PANEL.gesture
 def make_group(page: Page, name: str) -> Effect:
-    own = page.focus.of(GroupEditing)
+    own = page.ui_state.of(GroupEditing)
     if len(own.members) < 2:
         raise UserError("Choose two or more members first.")
     new = Rollup(name=controls.typed_name(name), members=own.members)
@@ -97,7 +97,7 @@ def make_group(page: Page, name: str) -> Effect:
 
 @PANEL.gesture
 def rename_group(page: Page, value: str) -> Effect:
-    name, own = controls.typed_name(value), page.focus.of(GroupEditing)
+    name, own = controls.typed_name(value), page.ui_state.of(GroupEditing)
     view = composition.rename(page.view, _named(page), name, page.schema)
     return Effect(view, own.but(group=name))
 
@@ -105,7 +105,7 @@ def rename_group(page: Page, value: str) -> Effect:
 @PANEL.gesture
 def set_aggregate(page: Page, value: Aggregate) -> View:
     """A year that adds up its quarters' means is nobody's total, so they follow by default."""
-    name, follow = _named(page), page.focus.of(GroupEditing).all_levels
+    name, follow = _named(page), page.ui_state.of(GroupEditing).all_levels
     below = Hierarchy(page.view.rollups).descendants(name) if follow else ()
     return rollups.set_aggregate(page.view, {name, *below}, value, page.dataset.schema)
 
@@ -143,7 +143,7 @@ def load_groups(page: Page, text: str) -> Effect:
     dropdowns.output("group"), dropdowns.output("group-members"), Output("group-editor", "children")
 )
 def draw(page: Page) -> Drawn:
-    rollup, own = _edited(page), page.focus.of(GroupEditing)
+    rollup, own = _edited(page), page.ui_state.of(GroupEditing)
     groups = [{"label": each.name, "value": each.name} for each in page.view.rollups]
     numbers = (c for c in page.schema.columns if c.kind == "number" and c.name != own.group)
     return (
@@ -161,7 +161,7 @@ def _maker(page: Page) -> list[Component]:
             0,
             controls.tick_box(
                 f"Replace them in “{parent}”",
-                page.focus.of(GroupEditing).inside,
+                page.ui_state.of(GroupEditing).inside,
                 does(set_grouping, part="inside"),
             ),
         )
@@ -172,7 +172,7 @@ def _editor(page: Page, rollup: Rollup) -> list[Component]:
     name, nested = rollup.name, any(r.name in rollup.members for r in page.view.rollups)
     levels = controls.tick_box(
         "Change the groups inside it too",
-        page.focus.of(GroupEditing).all_levels,
+        page.ui_state.of(GroupEditing).all_levels,
         does(set_grouping, part="all_levels"),
     )
     return [

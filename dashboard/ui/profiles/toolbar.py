@@ -15,16 +15,16 @@ from dashboard.model.view import View
 from dashboard.query.numbers import extremes
 from dashboard.ui import controls
 from dashboard.ui.controls import button, does, icon_button
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 
-class Picked(Part):
+class Picked(PanelState):
     axis: str | None = None
     """The one that the toolbar acts on."""
 
 
-PANEL = Panel("axis-tools", lambda page: (page.view.but(slicers=None), page.focus.of(Picked)))
+PANEL = Panel("axis-tools", lambda page: (page.view.but(slicers=None), page.ui_state.of(Picked)))
 
 
 def layout() -> Component:
@@ -119,7 +119,7 @@ def draw(page: Page) -> Drawn:
     names = page.profile.names
     if not names:
         return (None,)
-    picked = page.focus.of(Picked).axis
+    picked = page.ui_state.of(Picked).axis
     name = picked if picked and picked in names else names[0]
     axis, place = _axis(page, name), names.index(name)
     ends = (axis.brush.low, axis.brush.high) if axis.brush else (math.inf, math.inf)

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard.analysis.profiles.profile import short_name
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does, icon_button
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.profiles.groups import edit_group
 from dashboard.ui.profiles.toolbar import drop_axis, place_axis
@@ -20,13 +20,14 @@ _SEARCHED_FROM = 15
 _Path = tuple[str, ...]
 
 
-class Branches(Part):
+class Branches(PanelState):
     unfolded: tuple[str, ...] = ()
     search: str = ""
 
 
 PANEL = Panel(
-    "tree", lambda page: (page.view.own_columns, page.view.profiles.axes, page.focus.of(Branches))
+    "tree",
+    lambda page: (page.view.own_columns, page.view.profiles.axes, page.ui_state.of(Branches)),
 )
 
 
@@ -36,18 +37,18 @@ def layout() -> Component:
 
 @PANEL.gesture
 def unfold(page: Page, name: str) -> Branches:
-    own = page.focus.of(Branches)
+    own = page.ui_state.of(Branches)
     return own.but(unfolded=tuple(sorted({*own.unfolded} ^ {name})))
 
 
 @PANEL.gesture
 def search_tree(page: Page, value: str) -> Branches:
-    return page.focus.of(Branches).but(search=value.strip())
+    return page.ui_state.of(Branches).but(search=value.strip())
 
 
 @PANEL.callback(Output("tree-search", "children"), Output("tree", "children"))
 def draw(page: Page) -> Drawn:
-    hierarchy, search = page.profile.hierarchy, page.focus.of(Branches).search
+    hierarchy, search = page.profile.hierarchy, page.ui_state.of(Branches).search
     numbers = [column.name for column in page.schema.columns if column.kind == "number"]
     if search:
         paths: Iterator[_Path] = ((n,) for n in numbers if search.casefold() in n.casefold())
@@ -65,7 +66,7 @@ def draw(page: Page) -> Drawn:
 
 def _branch(page: Page, path: _Path) -> Iterator[_Path]:
     yield path
-    if path[-1] in page.focus.of(Branches).unfolded:
+    if path[-1] in page.ui_state.of(Branches).unfolded:
         for member in page.profile.hierarchy.members(path[-1]):
             yield from _branch(page, (*path, member))
 
@@ -89,7 +90,7 @@ def _item(page: Page, path: _Path) -> Component:
         )
     ]
     if rollup:
-        opened = name in page.focus.of(Branches).unfolded
+        opened = name in page.ui_state.of(Branches).unfolded
         arrow, state = "chevron-down" if opened else "chevron-right", str(opened).lower()
         toggle = icon_button(
             arrow, f"Members of {name}", does(unfold, name=name), **attributes(aria_expanded=state)

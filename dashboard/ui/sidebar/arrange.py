@@ -16,7 +16,7 @@ from dashboard.model.frozen import Frozen
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 _GOALS = {
@@ -39,7 +39,7 @@ class Arranged(Frozen):
     proof: str
 
 
-class Arranging(Part):
+class Arranging(PanelState):
     wishes: Wishes = Wishes()
     last: Arranged | None = None
 
@@ -53,7 +53,7 @@ def layout() -> Component:
 
 @PANEL.gesture
 def set_wish(page: Page, wish: str, value: str | bool) -> Arranging:
-    own = page.focus.of(Arranging)
+    own = page.ui_state.of(Arranging)
     return own.but(wishes=own.wishes.but(**{wish: value}))
 
 
@@ -64,7 +64,7 @@ def lock_axis(page: Page, axis: str, value: bool) -> View:
 
 @PANEL.gesture
 def arrange_chart(page: Page) -> Effect:
-    wishes = page.focus.of(Arranging).wishes
+    wishes = page.ui_state.of(Arranging).wishes
     found = arrange(
         axis_counts(page.query, page.view.axes, page.most_categories), page.view, wishes
     )
@@ -82,7 +82,7 @@ def arrange_chart(page: Page) -> Effect:
 
 @PANEL.callback(Output("arrange-body", "children"))
 def draw(page: Page) -> Drawn:
-    own, view = page.focus.of(Arranging), page.view
+    own, view = page.ui_state.of(Arranging), page.view
     wishes = own.wishes
     locks = [
         controls.tick_box(

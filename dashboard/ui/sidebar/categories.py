@@ -16,7 +16,7 @@ from dashboard.model.schema import Column
 from dashboard.model.view import MAX_BINS, Bins, Condition, DateUnit, Key, Sort, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does, icon_button
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Gesture, Panel
 from dashboard.ui.sidebar.sections import Unfolded
 
@@ -33,13 +33,13 @@ UNITS = {
 }
 
 
-class Merging(Part):
+class Merging(PanelState):
     dimension: str | None = None
     ticked: tuple[str, ...] = ()
 
 
 def _depends(page: Page) -> object:
-    return page.view.counting, page.view.shapes, page.view.axes[:1], page.focus.of(Merging)
+    return page.view.counting, page.view.shapes, page.view.axes[:1], page.ui_state.of(Merging)
 
 
 PANEL = Panel("categories", _depends)
@@ -57,13 +57,13 @@ def layout() -> Component:
 
 @PANEL.gesture
 @PANEL.chosen("editing")
-def edit_categories(page: Page, value: str | None) -> Focus:
-    return page.focus.holding(Unfolded(section="categories"), Merging(dimension=value))
+def edit_categories(page: Page, value: str | None) -> UiState:
+    return page.ui_state.holding(Unfolded(section="categories"), Merging(dimension=value))
 
 
 @PANEL.chosen("ticked")
 def tick_categories(page: Page, dimension: str, ticked: list[str], unticked: list[str]) -> Merging:
-    old = page.focus.of(Merging).ticked if dimension == _edited(page) else ()
+    old = page.ui_state.of(Merging).ticked if dimension == _edited(page) else ()
     return Merging(
         dimension=dimension, ticked=tuple(t for t in (*old, *ticked) if t not in unticked)
     )
@@ -71,7 +71,7 @@ def tick_categories(page: Page, dimension: str, ticked: list[str], unticked: lis
 
 @PANEL.gesture
 def merge_ticked(page: Page, label: str) -> Effect:
-    return merge(page, _edited(page) or "", page.focus.of(Merging).ticked, label)
+    return merge(page, _edited(page) or "", page.ui_state.of(Merging).ticked, label)
 
 
 @PANEL.gesture
@@ -94,7 +94,7 @@ def merge(page: Page, dimension: str, tokens: Sequence[str], label: str) -> Effe
         # The merged category stays selected, ready to be compared.
         merged = view.settings_of(dimension).groups[-1]
         view = view.but(selection=(Condition(dimension=dimension, keys=merged.keys),))
-    return Effect(view, page.focus.of(Merging).but(ticked=()))
+    return Effect(view, page.ui_state.of(Merging).but(ticked=()))
 
 
 @PANEL.gesture
@@ -163,7 +163,7 @@ def draw(page: Page) -> Drawn:
     if name is None:
         return dimensions, None, dropdowns.offer(page, [], []), None
     shape, categories = page.view.settings_of(name), category_edits.ordered(page.query, name)
-    ticked = [c for c in categories if c.token in page.focus.of(Merging).ticked]
+    ticked = [c for c in categories if c.token in page.ui_state.of(Merging).ticked]
     order = [
         *_bins(page, page.schema.column(name)),
         controls.choice("Order", _SORTS, shape.sort, does(sort_categories, dimension=name)),
@@ -188,7 +188,7 @@ def merge_form(gesture: Gesture, count: int) -> Component:
 
 
 def _edited(page: Page) -> str | None:
-    return page.known(page.focus.of(Merging).dimension) or next(iter(page.view.axes), None)
+    return page.known(page.ui_state.of(Merging).dimension) or next(iter(page.view.axes), None)
 
 
 def _for_ticked(name: str, ticked: list[Category]) -> list[Component]:

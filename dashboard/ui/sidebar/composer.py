@@ -13,7 +13,7 @@ from dashboard.model.phrases import amount, rule_phrase
 from dashboard.model.view import MAX_AXES, Case, CustomDimension, Rule, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import button, does, icon_button
-from dashboard.ui.page import Focus, Page, Part
+from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import Picker, Picking, condition_chips
 from dashboard.ui.sidebar.sections import Unfolded
@@ -22,7 +22,7 @@ _CROSS = "A category for each combination of two columns"
 _FOLD = "A category for each column, which holds the rows that say yes to it"
 
 
-class Composing(Part):
+class Composing(PanelState):
     name: str | None = None
     """The user dimension that is being edited."""
     case: int = 0
@@ -36,9 +36,11 @@ class CasePicking(Picking):
 
 def active_case(page: Page) -> Case | None:
     """The category that clicks in the chart and the dropdowns now add conditions to."""
-    focus = page.focus.of(Composing)
-    own = page.focus.of(Unfolded).section == "composer" and composition.find(page.view, focus.name)
-    return own.cases[focus.case] if own and 0 <= focus.case < len(own.cases) else None
+    ui_state = page.ui_state.of(Composing)
+    own = page.ui_state.of(Unfolded).section == "composer" and composition.find(
+        page.view, ui_state.name
+    )
+    return own.cases[ui_state.case] if own and 0 <= ui_state.case < len(own.cases) else None
 
 
 def with_rule(page: Page, rule: Rule) -> View:
@@ -85,28 +87,28 @@ def new_dimension(page: Page) -> Effect:
 
 @PANEL.chosen("ingredients")
 def tick_ingredients(page: Page, ticked: list[str], unticked: list[str]) -> Composing:
-    names = dict.fromkeys((*page.focus.of(Composing).ingredients, *ticked))
+    names = dict.fromkeys((*page.ui_state.of(Composing).ingredients, *ticked))
     return Composing(ingredients=tuple(name for name in names if name not in unticked))
 
 
 @PANEL.gesture
 def combine(page: Page, how: Literal["cross", "fold"]) -> Effect:
-    names = [name for name in page.focus.of(Composing).ingredients if page.known(name)]
+    names = [name for name in page.ui_state.of(Composing).ingredients if page.known(name)]
     own = (category_edits.cross if how == "cross" else category_edits.fold)(page.query, names)
     view = composition.add(page.view, own, page.schema)
     return Effect(_on_chart(view, view.composed[-1].name), Composing())
 
 
 @PANEL.gesture
-def edit_dimension(page: Page, name: str) -> Focus:
+def edit_dimension(page: Page, name: str) -> UiState:
     return _editing(page, name, 0)
 
 
 @PANEL.gesture
-def edit_case(page: Page, label: str) -> Focus:
+def edit_case(page: Page, label: str) -> UiState:
     own = _composed(page)
     places = (i for i, case in enumerate(own.cases) if case.label == label)
-    return _editing(page, own.name, next(places, page.focus.of(Composing).case))
+    return _editing(page, own.name, next(places, page.ui_state.of(Composing).case))
 
 
 @PANEL.gesture
@@ -123,7 +125,7 @@ def delete_dimension(page: Page, name: str) -> View:
 def rename_dimension(page: Page, value: str) -> Effect:
     name = controls.typed_name(value)
     view = composition.rename(page.view, _composed(page).name, name, page.schema)
-    return Effect(view, page.focus.of(Composing).but(name=name))
+    return Effect(view, page.ui_state.of(Composing).but(name=name))
 
 
 @PANEL.gesture
@@ -144,7 +146,7 @@ def add_case(page: Page) -> Effect:
 @PANEL.gesture
 def move_case(page: Page, step: Literal[-1, 1]) -> Effect:
     """Move the category that is being edited."""
-    own, place = _composed(page), page.focus.of(Composing).case
+    own, place = _composed(page), page.ui_state.of(Composing).case
     cases = [each for i, each in enumerate(own.cases) if i != place]
     to = max(0, min(len(cases), place + step))
     cases[to:to] = own.cases[place : place + 1]
@@ -154,7 +156,7 @@ def move_case(page: Page, step: Literal[-1, 1]) -> Effect:
 @PANEL.gesture
 def delete_case(page: Page) -> Effect:
     """Take the category that is being edited out of the dimension."""
-    composed, index = _composed(page), page.focus.of(Composing).case
+    composed, index = _composed(page), page.ui_state.of(Composing).case
     if not 0 <= index < len(composed.cases):
         raise UserError("That category is no longer in the dimension.")
     view = composition.delete_case(page.view, composed, index)
@@ -173,21 +175,21 @@ def remove_condition(page: Page, dimension: str) -> View:
     *(Output("case-picker", "hidden"), *PICKER.outputs),
 )
 def draw(page: Page) -> Drawn:
-    focus = page.focus.of(Composing)
-    if own := composition.find(page.view, focus.name):
+    ui_state = page.ui_state.of(Composing)
+    if own := composition.find(page.view, ui_state.name):
         editor = *_editor(page, own), active_case(page) is None, *PICKER.draw(page)
         return True, False, no_update, no_update, *editor
     listed = [_listed(own.name) for own in page.view.composed]
-    ingredients = dropdowns.offer(page, dropdowns.columns(page.schema), focus.ingredients)
+    ingredients = dropdowns.offer(page, dropdowns.columns(page.schema), ui_state.ingredients)
     return False, True, listed, ingredients, None, None, True, *[no_update] * len(PICKER.outputs)
 
 
-def _editing(page: Page, name: str, case: int) -> Focus:
-    return page.focus.holding(Composing(name=name, case=case), CasePicking())
+def _editing(page: Page, name: str, case: int) -> UiState:
+    return page.ui_state.holding(Composing(name=name, case=case), CasePicking())
 
 
 def _composed(page: Page) -> CustomDimension:
-    if own := composition.find(page.view, page.focus.of(Composing).name):
+    if own := composition.find(page.view, page.ui_state.of(Composing).name):
         return own
     raise UserError("That dimension is no longer in the view.")
 
@@ -221,13 +223,13 @@ def _editor(page: Page, own: CustomDimension) -> tuple[list[Component], list[Com
             button("Add a category", does(add_case)), button("Done", does(finish_dimension), "main")
         ),
     ]
-    split = page.focus.of(Composing).case + 1
+    split = page.ui_state.of(Composing).case + 1
     return first + rows[:split], rows[split:] + last
 
 
 def _case(page: Page, own: CustomDimension, place: int, size: str) -> Component:
     case, count = own.cases[place], html.Span(size, className="count")
-    if place != page.focus.of(Composing).case:
+    if place != page.ui_state.of(Composing).case:
         phrase = rule_phrase(case.rule, page.view, page.schema)
         opener = button(case.label, does(edit_case, label=case.label), "link name", title=phrase)
         return html.Div(widgets.line(opener, count), className="case")

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from dashboard.model.view import Tab
 from dashboard.ui.controls import button, does
-from dashboard.ui.page import Page, Part
+from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Panel
 from dashboard.ui.widgets import attributes, icon
 
@@ -28,14 +28,14 @@ _ON_TABS: dict[Tab, tuple[Section, ...]] = {
 PANEL = Panel("sections")
 
 
-class Unfolded(Part):
+class Unfolded(PanelState):
     section: Section | None = None
 
 
 def shown(page: Page) -> tuple[tuple[Section, ...], Section | None]:
     """Those that act on the open tab, and the one of them that is open."""
     names = _ON_TABS.get(page.view.tab, ("categories", "composer"))
-    opened = page.focus.of(Unfolded).section
+    opened = page.ui_state.of(Unfolded).section
     return names, opened if opened in names else None
 
 
@@ -57,4 +57,4 @@ def layout(
 
 @PANEL.gesture
 def toggle_section(page: Page, name: Section) -> Unfolded:
-    return Unfolded(section=None if page.focus.of(Unfolded).section == name else name)
+    return Unfolded(section=None if page.ui_state.of(Unfolded).section == name else name)

@@ -25,7 +25,7 @@ from dashboard.ui.tables.choosing import pinned, set_table
 _LINE, _HEAD, _LABELS = 25, 84, 320
 _GRID = {"table": ALL}
 
-PANEL = Panel("table", lambda page: (page.view.but(selection=()), page.room))
+PANEL = Panel("table", lambda page: (page.view.but(selection=()), page.viewport))
 PANEL.clientside_callback(
     "tableCell", Input(_GRID, "cellClicked"), State(_GRID, "rowData"), State(_GRID, "columnDefs")
 )
@@ -95,9 +95,10 @@ def _options(page: Page) -> list[Component]:
 
 
 def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
-    rows = [row for block in found for row in _rows(table, block, page.room.width - 60)]
+    rows = [row for block in found for row in _rows(table, block, page.viewport.width - 60)]
     height = min(
-        sum(row.get("height", _LINE) for row in rows) + _HEAD + 18, max(320, page.room.height - 230)
+        sum(row.get("height", _LINE) for row in rows) + _HEAD + 18,
+        max(320, page.viewport.height - 230),
     )
     # A grid with a new id starts at its top, with the new columns.
     shape = links.encode(
@@ -106,7 +107,7 @@ def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
     grid: Component = dag.AgGrid(
         id={"table": hashlib.sha256(shape.encode()).hexdigest()[:16]},
         rowData=rows,
-        columnDefs=_columns(table, found, page.room.width),
+        columnDefs=_columns(table, found, page.viewport.width),
         defaultColDef={"sortable": False, "cellDataType": False, "suppressMovable": True},
         dashGridOptions={
             **widgets.TAB_LEAVES_GRID,

@@ -12,7 +12,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.tables.grid import table_of
 
-PANEL = Panel("scales", lambda page: (page.view.but(selection=()), page.room))
+PANEL = Panel("scales", lambda page: (page.view.but(selection=()), page.viewport))
 
 
 def layout() -> Component:
@@ -40,4 +40,4 @@ def draw(page: Page) -> Drawn:
         return no_update, None, True
     titles = {q.key: q.title[:90] for q in table.questions if q.kind == "grid"}
     choice = controls.choice("Grid", titles, grid.key, controls.does(chart_grid))
-    return diverging_chart(spread_of(table, grid), page.room.chart(0).width), choice, False
+    return diverging_chart(spread_of(table, grid), page.viewport.chart(0).width), choice, False

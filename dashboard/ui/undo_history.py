@@ -9,7 +9,7 @@ from dashboard.model.frozen import Frozen
 _MOST_STEPS = 100
 
 
-class Trail(Frozen):
+class History(Frozen):
     links: tuple[str, ...] = ()
     """What Undo and Redo step through."""
     at: int = -1
@@ -19,7 +19,7 @@ class Trail(Frozen):
     @model_validator(mode="after")
     def _check_step(self) -> Self:
         if self.links and not 0 <= self.at < len(self.links):
-            raise ValueError("the trail has no such step")
+            raise ValueError("the history has no such step")
         return self
 
     def has_step(self, link: str, at: int) -> bool:
