@@ -39,8 +39,8 @@ class Peak(threading.Thread):
             time.sleep(0.05)
 
     def taken(self) -> float:
-        most, self._most = self._most, 0
-        return most
+        limit, self._most = self._most, 0
+        return limit
 
 
 def explore(address: str, seed: int, datasets: list[str], done: threading.Event) -> list[float]:

@@ -50,8 +50,8 @@ class Settings(FromEnvironment):
             return given
         workers = memory.workers(limit, environ.get("WEB_CONCURRENCY", ""))
         fitting: dict[str, Any] = {
-            name: min(most, getattr(given, name))
-            for name, most in memory.budgets(limit, workers).items()
+            name: min(budget, getattr(given, name))
+            for name, budget in memory.budgets(limit, workers).items()
             if not environ.get(variable(name), "").strip()
         }
         return replace(given, memory_mb=limit, **fitting)

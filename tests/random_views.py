@@ -52,8 +52,8 @@ def random_example(frame, seed):
         known = sorted(set(keys[name]), key=str)
         return tuple(choose.sample(known, choose.randint(1, max(1, len(known) * 2 // 3))))
 
-    def rule(least, most):
-        names = choose.choices(list(keys), k=choose.randint(least, most))
+    def rule(least, limit):
+        names = choose.choices(list(keys), k=choose.randint(least, limit))
         return tuple(
             Condition(dimension=n, keys=some_keys(n), negated=choose.random() < 0.5) for n in names
         )

@@ -10,8 +10,8 @@ from dashboard.model.view import Condition, Key
 from dashboard.query.query import Query
 from dashboard.query.searching import matching, sizes_of
 
-MOST_LISTED = 500
-_MOST_STRAYS_COUNTED = 30
+MAX_LISTED = 500
+_MAX_STRAYS_COUNTED = 30
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def choices(query: Query, name: str, ticked: Sequence[Key] = (), search: str = "
     )
     found = [choice for choice in found if _matches(choice, words, column.kind == "category")]
     unticked = sorted((c for c in found if not c.ticked), key=lambda choice: -(choice.size or 0))
-    cut = {choice.keys for choice in unticked[MOST_LISTED:]}
+    cut = {choice.keys for choice in unticked[MAX_LISTED:]}
     return Choices([choice for choice in found if choice.keys not in cut], not cut)
 
 
@@ -62,9 +62,7 @@ def _texts(
     column, groups = query.schema.column(name), query.view.settings_of(name).groups
     named = [key for key in dict.fromkeys([*ticked, *(k for g in groups for k in g.keys)]) if key]
     # Enough to show that there are more, whichever of them are ticked or merged.
-    found = matching(query, name, words, MOST_LISTED + len(named) + 1) | sizes_of(
-        query, name, named
-    )
+    found = matching(query, name, words, MAX_LISTED + len(named) + 1) | sizes_of(query, name, named)
     sizes: dict[Key, float] = {
         text: found[text] for text in sorted(found, key=lambda t: (-found[t], t))
     }
@@ -76,7 +74,7 @@ def _texts(
 
 def _size(query: Query, name: str, key: Key, among: int = 1) -> float | None:
     """Each takes a scan, so it is left out for one among many."""
-    if among > _MOST_STRAYS_COUNTED:
+    if among > _MAX_STRAYS_COUNTED:
         return None
     return query.within((Condition(dimension=name, keys=(key,)),)).crosstab([]).total
 

@@ -18,7 +18,7 @@ from dashboard.stats.estimates import Estimate
 
 YES = re.compile(r"y(es)?|true|t|1|x|ja|oui|s[ií]|checked|selected|はい", re.IGNORECASE)
 _EVENT = re.compile(r"(churn|admit|approv|accept|convert|surviv|cancel|left|won|poison)\w*", re.I)
-_FEWEST_ROWS, _LEAST_EVENTS = 20, 30
+_MIN_ROWS, _MIN_EVENTS = 20, 30
 
 
 def outcome_of(query: Query) -> Outcome | None:
@@ -29,7 +29,7 @@ def outcome_of(query: Query) -> Outcome | None:
 
 def has_events(sizes: Floats) -> bool:
     """A status that all but a few rows share leaves nothing to explain."""
-    return bool(sizes.sum() - sizes.max() >= min(_LEAST_EVENTS, 0.03 * sizes.sum()))
+    return bool(sizes.sum() - sizes.max() >= min(_MIN_EVENTS, 0.03 * sizes.sum()))
 
 
 def usual_outcome(query: Query, name: str) -> Outcome:
@@ -100,7 +100,7 @@ class Watched:
             raise UserError("No rows match these filters.")
         if not rows:
             raise UserError(f"{name} is missing in every row, so it can't be the outcome.")
-        if rows < min(_FEWEST_ROWS, blank) or rows < min(5 * _FEWEST_ROWS, blank / 20):
+        if rows < min(_MIN_ROWS, blank) or rows < min(5 * _MIN_ROWS, blank / 20):
             raise UserError(
                 f"{name} is missing in all but {rows} of {rows + blank:,} rows, which is too few "
                 "to tell what drives it. Choose another outcome."

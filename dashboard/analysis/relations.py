@@ -17,7 +17,7 @@ from dashboard.query.query import Query
 from dashboard.stats.association import Associations
 from dashboard.stats.links import Links, nesting, repeated_facts
 
-MOST_DIMENSIONS = 250
+MAX_DIMENSIONS = 250
 _CATEGORIES_FOR_NESTING = 20
 """The largest categories show a nesting as well as all would."""
 
@@ -133,7 +133,7 @@ def nested_with(query: Query, names: Sequence[str], most_categories: int | None)
 
 def examined(query: Query, names: Sequence[str]) -> list[str]:
     """As many of `names` as the page can relate quickly, with the shown ones among them."""
-    first = set(sorted(names, key=lambda name: name not in query.view.shown)[:MOST_DIMENSIONS])
+    first = set(sorted(names, key=lambda name: name not in query.view.shown)[:MAX_DIMENSIONS])
     return [name for name in names if name in first]
 
 
@@ -142,12 +142,12 @@ def folding(query: Query, names: Sequence[str], most_categories: int) -> dict[st
     regroupings = {}
     for name in names:
         dimension, shape = query.dimension(name), query.view.settings_of(name)
-        most = shape.drawn or most_categories
+        limit = shape.drawn or most_categories
         if (
-            len(dimension.categories) > most
-            and np.count_nonzero(sizes := query.margin(name)) > most
+            len(dimension.categories) > limit
+            and np.count_nonzero(sizes := query.margin(name)) > limit
         ):
-            regroupings[name] = shown_categories(dimension, shape, sizes, most)
+            regroupings[name] = shown_categories(dimension, shape, sizes, limit)
     return regroupings
 
 
@@ -159,8 +159,8 @@ def sample_size(query: Query) -> float:
     return totals.total**2 / float(query.squared_sizes()[0])
 
 
-def most_related(found: Relations, pinned: Sequence[str], most: int) -> list[int]:
-    """At most `most` dimensions, in the table's order: `pinned`, and those closest to them."""
+def most_related(found: Relations, pinned: Sequence[str], limit: int) -> list[int]:
+    """At most `limit` dimensions, in the table's order: `pinned`, and those closest to them."""
     names = found.names
     strength = found.links.strengths if found.clear else found.measures.information_beyond_chance
     strength = strength * (1 - np.eye(len(names)))
@@ -169,7 +169,7 @@ def most_related(found: Relations, pinned: Sequence[str], most: int) -> list[int
     pull -= found.clear and ~found.links.varying
     return sorted(
         sorted(range(len(names)), key=lambda i: (i not in first[:1], i not in first, -pull[i]))[
-            :most
+            :limit
         ]
     )
 
@@ -178,21 +178,21 @@ def _pinned(view: View) -> list[str]:
     return [*filter(None, [view.colour]), *sorted(view.axes)]
 
 
-def nearest_relations(query: Query, most_categories: int, most: int) -> Relations:
-    """Of the `most` dimensions nearest to the axes.
+def nearest_relations(query: Query, most_categories: int, limit: int) -> Relations:
+    """Of the `limit` dimensions nearest to the axes.
 
     They are chosen on all rows, so a filter costs only their pairs and swaps none of them.
     """
-    if len(informative(query)) <= most:
+    if len(informative(query)) <= limit:
         return relations(query, most_categories)
     unfiltered = query.but(filters=(), without=(), slicers=None, selection=()).exact()
 
     def choose() -> Arrays:
         whole = relations(unfiltered, most_categories)
-        names = [whole.names[i] for i in most_related(whole, _pinned(query.view), most)]
+        names = [whole.names[i] for i in most_related(whole, _pinned(query.view), limit)]
         return np.array(names, object), np.array(sorted(whole.repeated), object).ravel()
 
-    chosen, facts = query.engine.memoize((unfiltered.view, most_categories, most), choose)
+    chosen, facts = query.engine.memoize((unfiltered.view, most_categories, limit), choose)
     names, repeated = chosen.tolist(), set(zip(facts[::2], facts[1::2], strict=True))
     unexamined = len(informative(query)) - len(names)
     if query.view.filters or query.view.without:
@@ -221,25 +221,25 @@ def clearing(found: Relations, constants: bool = True) -> str:
         f"What chance would give is taken off{', among those who answered both' * bool(blank)}."
     ]
     if facts := sorted({f"“{label}”" for name, label in found.repeated if name in found.names}):
-        notes.append(f"{listed(facts, most=2)} count{'s' * (len(facts) == 1)} as not asked.")
+        notes.append(f"{listed(facts, limit=2)} count{'s' * (len(facts) == 1)} as not asked.")
     constant = [n for n, v in zip(found.names, found.links.varying, strict=True) if not v]
     if constant and constants and found.pairs.total:
         titles = [found.query.schema.title(name) for name in constant]
-        notes.append(f"The same in all rows, so left out: {listed(titles, most=2)}.")
+        notes.append(f"The same in all rows, so left out: {listed(titles, limit=2)}.")
     return " ".join(notes)
 
 
 def left_out(query: Query, found: Relations) -> str:
     """What a matrix doesn't show, in words."""
     notes, count = [], len(found.names) + found.unexamined
-    if found.unexamined and len(found.names) == MOST_DIMENSIONS:
-        notes.append(f"The first {MOST_DIMENSIONS} of {count} dimensions.")
+    if found.unexamined and len(found.names) == MAX_DIMENSIONS:
+        notes.append(f"The first {MAX_DIMENSIONS} of {count} dimensions.")
     elif found.unexamined:
-        among = f", among the first {MOST_DIMENSIONS}" if count > MOST_DIMENSIONS else ""
+        among = f", among the first {MAX_DIMENSIONS}" if count > MAX_DIMENSIONS else ""
         shown = f"{len(found.names)} of {count}"
         notes.append(f"The {shown} dimensions most related to the axes in all rows{among}.")
     if skipped := query.schema.unrelated:
-        notes.append(f"Identifiers and free text are left out: {listed(skipped, most=2)}.")
+        notes.append(f"Identifiers and free text are left out: {listed(skipped, limit=2)}.")
     if found.folded:
-        notes.append(f"Small categories count as one in {listed(found.folded, most=2)}.")
+        notes.append(f"Small categories count as one in {listed(found.folded, limit=2)}.")
     return " ".join(notes)

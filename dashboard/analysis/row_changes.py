@@ -107,5 +107,5 @@ def _fits(rule: Rule, schema: Schema) -> bool:
 
 
 def _filters(phrases: list[str]) -> str:
-    quoted = listed([f"“{phrase}”" for phrase in phrases], most=_MAX_LISTED)
+    quoted = listed([f"“{phrase}”" for phrase in phrases], limit=_MAX_LISTED)
     return f"the filter {quoted}" if len(phrases) == 1 else f"the filters {quoted}"

@@ -19,7 +19,7 @@ from dashboard.query.raking import Raked
 _HEADER = ["column", "value", "target"]
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:[, '’\xa0\u202f][0-9]{3})+(?:\.[0-9]+)?")
 _POINTS = re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3}){2,}")
-_MOST_CATEGORIES = 60
+_MAX_CATEGORIES = 60
 
 
 def raking_of(query: Query) -> Raking:
@@ -58,7 +58,7 @@ def blank_targets(query: Query, name: str) -> list[Target]:
     whole = query.but(filters=(), without=(), measure=None, statistic=None)
     sizes = dict(zip(whole.dimension(name).categories, whole.margin(name), strict=True))
     found = [c for c in category_edits.ordered(whole, name) if sizes[c] and c.role != "missing"]
-    if len(found) > _MOST_CATEGORIES or not all(category.keys for category in found):
+    if len(found) > _MAX_CATEGORIES or not all(category.keys for category in found):
         raise UserError(f"“{name}” has too many categories for targets. Merge some first.")
     return [Target(dimension=name, keys=category.keys) for category in found]
 

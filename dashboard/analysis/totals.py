@@ -15,7 +15,7 @@ from dashboard.query.sql import Sql
 _ALL = re.compile(
     r"\W*(all|alle|both|everyone|overall|world|total|tous|todos|全)(\b.*|国|体)?", re.I
 )
-_MOST_LABELS, _MOST_ROWS, _MOST_CHECKS = 1000, 5_000_000, 8
+_MAX_LABELS, _MAX_ROWS, _MAX_CHECKS = 1000, 5_000_000, 8
 _NAMED, _UNNAMED = 0.05, 0.005
 """How far a total may be off its parts, which rounding and unknown cases make it."""
 
@@ -71,8 +71,8 @@ def _totals(query: Query, summed: Column) -> list[Condition]:
     columns = [
         column
         for column in query.schema.columns
-        if column.kind == "category" and 2 < len(column.labels) <= _MOST_LABELS
-        if query.schema.rows <= _MOST_ROWS or any(map(_is_named, column.labels))
+        if column.kind == "category" and 2 < len(column.labels) <= _MAX_LABELS
+        if query.schema.rows <= _MAX_ROWS or any(map(_is_named, column.labels))
     ]
     term = (Sql(f"coalesce({summed.field}, 0)"),)
     jobs = [Job(Sql(column.field), len(column.labels) + 1, term) for column in columns]
@@ -80,7 +80,7 @@ def _totals(query: Query, summed: Column) -> list[Condition]:
     for column, job in zip(columns, jobs, strict=True):
         sums = margins[job].ravel()
         named = [place for place, label in enumerate(column.labels) if _is_named(label)]
-        for place in dict.fromkeys([int(np.abs(sums[:-1]).argmax()), *named[:_MOST_CHECKS]]):
+        for place in dict.fromkeys([int(np.abs(sums[:-1]).argmax()), *named[:_MAX_CHECKS]]):
             if sums[place] and np.count_nonzero(sums) > 2:
                 times = (sums.sum() - sums[place]) / sums[place]
                 found += _as_total(query, summed, column, place, times)
@@ -116,7 +116,7 @@ def _checks(query: Query, summed: Column, total: Condition, covered: float) -> i
     query, checks, failed = query.but(measure=Weight(column=summed.name, kind="sum")), 0, False
     others = [c for c in query.schema.columns if c.informative and c.name != total.dimension]
     others = [c for c in others if c.kind != "number" or (c.values and c.name != summed.name)]
-    for column in others[:_MOST_CHECKS]:
+    for column in others[:_MAX_CHECKS]:
         own, parts = (query.within((c,)).margin(column.name) for c in (total, total.opposite()))
         both = (own > 0) & (parts > 0)
         if both.sum() > 1 and parts[both].sum() > covered * parts.sum():

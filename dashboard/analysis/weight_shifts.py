@@ -12,7 +12,7 @@ from dashboard.query.query import Query
 from dashboard.query.sql import Sql
 from dashboard.stats.association import ratio
 
-_MOST_SHIFTS, _MOST_CATEGORIES, _LEAST_SHIFT = 4, 60, 0.0005
+_MAX_SHIFTS, _MAX_CATEGORIES, _MIN_SHIFT = 4, 60, 0.0005
 
 
 @dataclass(frozen=True)
@@ -30,19 +30,17 @@ def largest_shifts(query: Query) -> list[Shift]:
     own = {*raking.dimensions, raking.start and raking.start.column}
     names = examined(query, [name for name in informative(query) if name not in own])
     coded = [
-        each
-        for each in map(query.grouping, names)
-        if len(each.category_of_code) <= _MOST_CATEGORIES
+        each for each in map(query.grouping, names) if len(each.category_of_code) <= _MAX_CATEGORIES
     ]
     sides = (_shares(side, coded) for side in (query.but(measure=raking.start), query))
     shifts = []
     for each, old, new in zip(coded, *sides, strict=True):
         # Of two answers that move equally far, the one that gains.
         place = int(np.lexsort([new - old, np.abs(new - old).round(9)])[-1])
-        if abs(new[place] - old[place]) >= _LEAST_SHIFT:
+        if abs(new[place] - old[place]) >= _MIN_SHIFT:
             label = each.dimension.categories[place].label
             shifts.append(Shift(each.dimension.name, label, old[place], new[place]))
-    return sorted(shifts, key=lambda shift: -abs(shift.after - shift.before))[:_MOST_SHIFTS]
+    return sorted(shifts, key=lambda shift: -abs(shift.after - shift.before))[:_MAX_SHIFTS]
 
 
 def _shares(query: Query, coded: list[Grouping]) -> list[Floats]:

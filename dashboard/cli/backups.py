@@ -57,7 +57,7 @@ def restore(arguments: Namespace, settings: Settings) -> None:
 
 
 def _named(versions: Sequence[DatasetRow]) -> str:
-    return listed([version.description for version in versions], most=len(versions))
+    return listed([version.description for version in versions], limit=len(versions))
 
 
 def _amounts(datasets: int, views: int) -> str:

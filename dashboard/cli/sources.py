@@ -84,7 +84,7 @@ def with_types(options: Options, texts: Iterable[str]) -> Options:
     for text in texts:
         name, sign, kind = text.rpartition("=")
         if not sign or kind.lower() not in _KINDS:
-            kinds = listed(get_args(ColumnKind), "or", most=9)
+            kinds = listed(get_args(ColumnKind), "or", limit=9)
             raise UserError(f"“{text}” should have the form COL=KIND, where KIND is {kinds}.")
         edit = next((e for e in options.edits if e.name == name), options.edit(name))
         options = options.with_edit(edit.but(kind=_KINDS[kind.lower()]))

@@ -3,7 +3,7 @@
 from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.explanation import Explanation, change_table, explain
 from dashboard.analysis.compare.change.trend import (
-    MOST_SERIES,
+    MAX_SERIES,
     Trend,
     readings,
     trend_of,
@@ -25,7 +25,7 @@ def to_hand_on(query: Query) -> tuple[Trend | None, Explanation | None]:
     asked = follows_change(view) or view.change != Change()
     with if_it_applies():
         if (asked or view.outcome) and not view.change.sides:
-            trend = trend_of(query, MOST_SERIES)
+            trend = trend_of(query, MAX_SERIES)
         found = explain(query) if asked or trend else None
     return trend, found
 
@@ -43,13 +43,13 @@ def waterfall_picture(found: Explanation) -> tuple[str, str, Figure]:
     return sentences.headline(found), " ".join(said), waterfall_chart(found, decomposition, 1160)
 
 
-def trend_sheets(query: Query, most: int) -> dict[str, Table]:
+def trend_sheets(query: Query, limit: int) -> dict[str, Table]:
     trend = trend_of(query)
     notes = [[note] for note in (*readings(trend), *trend.notes)]
     return {"Trend": trend_table(trend), "Notes": Table([trend.title], notes)}
 
 
-def change_sheets(query: Query, most: int) -> dict[str, Table]:
+def change_sheets(query: Query, limit: int) -> dict[str, Table]:
     found = explain(query)
     said = [[text] for text in sentences.summary(found)]
     return {"Finding": Table(["What changed"], said), "Parts": change_table(found)}

@@ -41,7 +41,7 @@ def coverage(query: Query) -> list[str]:
     view, schema, totals = query.view, query.schema, query.crosstab([])
     lines = [f"{amount(totals.rows.sum())} of {counted(schema.rows, 'row')}"]
     if raking := view.raked:
-        aims = listed(list(raking.dimensions), most=12)
+        aims = listed(list(raking.dimensions), limit=12)
         start = f", starting from {raking.start.column}" if raking.start else ""
         cap = f", capped at {raking.cap:g} times the average" if raking.cap else ""
         lines.append(

@@ -20,7 +20,7 @@ class MainFindings:
     @property
     def title(self) -> str:
         names = [sample.name for sample in self.comparison.samples]
-        return f"Main findings: {listed(names, most=6)}"
+        return f"Main findings: {listed(names, limit=6)}"
 
     @property
     def sentences(self) -> list[str]:
@@ -28,9 +28,9 @@ class MainFindings:
         return [*(said or ["No difference is clear enough to report."]), *self.comparison.notes]
 
 
-def main_findings(query: Query, most: int) -> MainFindings | None:
+def main_findings(query: Query, limit: int) -> MainFindings | None:
     """None if the view has no segments to compare."""
     with if_it_applies():
-        found = compare(query, most)
+        found = compare(query, limit)
         return MainFindings(found, findings(found, lead_of(found)))
     return None

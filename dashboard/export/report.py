@@ -20,7 +20,7 @@ from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.results import Table
 from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
 from dashboard.analysis.tables.spreads import spread_of
-from dashboard.analysis.tables.table import MOST_QUESTIONS, BannerTable
+from dashboard.analysis.tables.table import MAX_QUESTIONS, BannerTable
 from dashboard.export import cards, changes
 from dashboard.export.downloads import compares, coverage, seeks_drivers
 from dashboard.export.findings import CAUTION, main_findings
@@ -44,19 +44,19 @@ class _Part:
     """Those of a question, under the headings of the table."""
 
 
-def report(name: str, query: Query, most: int) -> str:
-    view, table = query.view, BannerTable(query, most, MOST_QUESTIONS)
+def report(name: str, query: Query, limit: int) -> str:
+    view, table = query.view, BannerTable(query, limit, MAX_QUESTIONS)
     parts = [
-        _Part("", figure=slide(name, query, scene_of(query, most))),
-        *(_Part(*picture(query, most)) for picture in (cards.heatmap, cards.histograms)),
+        _Part("", figure=slide(name, query, scene_of(query, limit))),
+        *(_Part(*picture(query, limit)) for picture in (cards.heatmap, cards.histograms)),
     ]
     if view.tab == "profiles":
-        profile = Profile(query, most)
+        profile = Profile(query, limit)
         means = _Part("Means", profile.finding, rows=_texts(profile_table(profile)))
         parts[:0] = [_Part("", figure=profile_slide(name, profile)), means]
     if compares(view):
-        parts += _comparison(query, most)
-    elif main := main_findings(query, most):
+        parts += _comparison(query, limit)
+    elif main := main_findings(query, limit):
         parts += [_Part(main.title, CAUTION), *(_Part("", each) for each in main.sentences)]
     parts += _drivers(query) if seeks_drivers(view) else []
     parts += [*_changes(query), *_tables(table)]
@@ -94,14 +94,14 @@ def _changes(query: Query) -> Iterator[_Part]:
         yield _Part(headline(found), verdict(found))
 
 
-def _comparison(query: Query, most: int) -> list[_Part]:
+def _comparison(query: Query, limit: int) -> list[_Part]:
     try:
-        found = compare(query, most)
+        found = compare(query, limit)
     except Unfinished:
         raise
     except UserError as error:
         return [_Part("Comparison", str(error))]
-    sizes = listed([f"{sample.name} ({amount(sample.total)})" for sample in found.samples], most=6)
+    sizes = listed([f"{sample.name} ({amount(sample.total)})" for sample in found.samples], limit=6)
     parts = [_Part(f"Comparison of {sizes}", " ".join([CAUTION, *found.notes, *found.base_note]))]
     if lead := lead_of(found):
         parts.append(_Part("", rows=_texts(lead_table(found, lead))))

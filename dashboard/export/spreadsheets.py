@@ -9,14 +9,14 @@ from dashboard.analysis.results import Table
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.query.records import Cell
 
-_CELLS_AT_ONCE = 40_000
+_BATCH_CELLS = 40_000
 _QUOTED = re.compile(r'[,"\r\n]')
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 
 
 def batch_size(table: Table) -> int:
     """The rows in each piece of a file."""
-    return max(1, _CELLS_AT_ONCE // max(1, len(table.header)))
+    return max(1, _BATCH_CELLS // max(1, len(table.header)))
 
 
 def batches(table: Table, header: bool) -> Iterator[list[Sequence[Cell]]]:

@@ -63,7 +63,7 @@ def cell_text(cell: object) -> str:
     return str(cell)
 
 
-def quoted(text: str, most: int = 60) -> str:
+def quoted(text: str, limit: int = 60) -> str:
     """A user's text for a one-line message."""
     text = " ".join(text.split())
-    return f"“{text if len(text) <= most else text[: most - 1] + '…'}”"
+    return f"“{text if len(text) <= limit else text[: limit - 1] + '…'}”"

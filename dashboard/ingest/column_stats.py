@@ -11,11 +11,11 @@ from dashboard.ingest.columns.names import of_identifier
 from dashboard.ingest.staging import Stage
 from dashboard.model.schema import QUANTILE_STEPS, Column
 
-_QUANTILE_SAMPLE, _COLUMNS_AT_ONCE = 500_000, 100
+_QUANTILE_SAMPLE, _BATCH_COLUMNS = 500_000, 100
 
 
 def measured(columns: Sequence[Column], rows: int, stage: Stage) -> Iterator[Column]:
-    step = max(1, min(_COLUMNS_AT_ONCE, _QUANTILE_SAMPLE // rows))
+    step = max(1, min(_BATCH_COLUMNS, _QUANTILE_SAMPLE // rows))
     for own in (columns[start : start + step] for start in range(0, len(columns), step)):
         numbers = ", ".join(c.field for c in own if c.kind == "number" and rows <= _QUANTILE_SAMPLE)
         held = (

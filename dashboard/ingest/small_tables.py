@@ -10,7 +10,7 @@ from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
 from dashboard.settings import Settings
 
-_MOST_ROWS = 100_000
+_MAX_ROWS = 100_000
 
 
 def small_table(path: Path, settings: Settings, what: str) -> list[tuple[str, ...]]:
@@ -19,10 +19,10 @@ def small_table(path: Path, settings: Settings, what: str) -> list[tuple[str, ..
         stage = Stage(Path(folder), Options(header_row=0), settings, lambda fraction, step: None)
         try:
             stage_file(path, stage)
-            rows = stage.fetch(f"FROM raw LIMIT {_MOST_ROWS + 1}")
+            rows = stage.fetch(f"FROM raw LIMIT {_MAX_ROWS + 1}")
         finally:
             stage.db.close()
-    if len(rows) > _MOST_ROWS:
-        raise UserError(f"{what} can have {_MOST_ROWS:,} rows at most.")
+    if len(rows) > _MAX_ROWS:
+        raise UserError(f"{what} can have {_MAX_ROWS:,} rows at most.")
     filled = [cells for cells in zip(*rows, strict=True) if any(cells)]
     return [tuple(clean(cell or "") for cell in row) for row in zip(*filled, strict=True)]

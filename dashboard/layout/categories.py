@@ -59,18 +59,18 @@ def _nodes(categories: Sequence[Category], members: Sequence[int], depth: int) -
 
 
 def shown_categories(
-    dimension: Dimension, shape: DimensionSettings, sizes: Floats, most: int
+    dimension: Dimension, shape: DimensionSettings, sizes: Floats, limit: int
 ) -> Regrouping:
-    """The categories that have rows, in order, with the smallest beyond `most` folded into Other.
+    """The categories that have rows, in order, with the smallest beyond `limit` folded into Other.
 
     Missing is never folded. Cells without size belong to no category, and must be dropped.
     """
     categories = dimension.categories
     present = [i for i in category_order(dimension, shape, sizes) if sizes[i] > 0]
     named = [i for i in present if categories[i].role != "other"]
-    if len(present) > most:
+    if len(present) > limit:
         largest = sorted(named, key=lambda i: (categories[i].role != "missing", -sizes[i], i))
-        kept = set(largest[: most - 1])
+        kept = set(largest[: limit - 1])
         named = [i for i in named if i in kept]
     places = np.full(len(categories), len(named))
     places[named] = range(len(named))

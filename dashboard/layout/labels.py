@@ -13,7 +13,7 @@ _EMS = {
     **dict.fromkeys(" ftr-()[]/", 0.33),
     **dict.fromkeys("mwMW%@…—", 0.9),
 }
-_LEAST_ROOM = 56
+_MIN_ROOM = 56
 
 
 def text_width(text: str, size: float) -> float:
@@ -40,7 +40,7 @@ def shortened(text: str, room: float, size: float) -> str:
         return text
     if forms := range_forms(text):
         return next((form for form in forms if text_width(form, size) <= room), "")
-    if room < _LEAST_ROOM:
+    if room < _MIN_ROOM:
         return ""
     short = _whole_words(words := Words.of(text), room, size)
     if short and (words.ordinary or text_width(short, size) >= 0.45 * room):
@@ -66,11 +66,11 @@ def _whole_words(words: Words, room: float, size: float) -> str:
     return words.ends(head, tail)
 
 
-def wrapped(text: str, room: float, size: float, most: int) -> list[str]:
-    """`text` on at most `most` lines. If it needs more, the last line keeps only its end."""
+def wrapped(text: str, room: float, size: float, limit: int) -> list[str]:
+    """`text` on at most `limit` lines. If it needs more, the last line keeps only its end."""
     lines: list[str] = []
     rest = " ".join(text.split())
-    while len(lines) < most - 1 and text_width(rest[:400], size) > room:
+    while len(lines) < limit - 1 and text_width(rest[:400], size) > room:
         widths = accumulate(size * _ems(c) for c in rest[:400])
         cut = _break(rest, max(1, sum(width <= room for width in widths)))
         if cut == len(rest):

@@ -3,16 +3,16 @@
 import math
 
 
-def ticks(low: float, high: float, most: int, whole: bool = False) -> dict[float, str]:
-    """About `most` round values from `low` to `high`, each with its label."""
-    power = math.floor(math.log10((high - low) / max(most, 4)))
+def ticks(low: float, high: float, limit: int, whole: bool = False) -> dict[float, str]:
+    """About `limit` round values from `low` to `high`, each with its label."""
+    power = math.floor(math.log10((high - low) / max(limit, 4)))
     steps = [(m, power + p) for p in (1, 0) for m in (5, 2, 1)]
 
     def multiples(m: int, exponent: int) -> range:
         step = m * 10.0**exponent
         return range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
 
-    enough = (step for step in steps if len(multiples(*step)) >= max(3, (most + 1) // 2))
+    enough = (step for step in steps if len(multiples(*step)) >= max(3, (limit + 1) // 2))
     m, exponent = next(enough, steps[-1])
     if whole and exponent < 0 and len(multiples(1, 0)) > 1:
         m, exponent = 1, 0

@@ -8,7 +8,7 @@ from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Condition, Rule, View
 
 MOVES = ("Stayed", "Moved", "Came", "Went")
-_MOST_AXES = 12
+_MAX_AXES = 12
 
 
 def periods_of(schema: Schema, column: Column) -> list[Column]:
@@ -21,7 +21,7 @@ def opening_axes(schema: Schema) -> tuple[str, ...]:
     if not (own := [column for column in own if "_" not in column.field]):
         return ()
     best = min(own, key=lambda c: (len(c.labels) > 12, not named_like_outcome(c.series)))
-    return tuple(column.name for column in periods_of(schema, best)[-_MOST_AXES:])
+    return tuple(column.name for column in periods_of(schema, best)[-_MAX_AXES:])
 
 
 def in_step(before: View, after: View, schema: Schema) -> View:

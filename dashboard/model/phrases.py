@@ -74,30 +74,30 @@ def sized(value: float, measure: Weight | None) -> str:
     return f"{amount(value)} (weighted)" if measure.kind == "survey" else counted(value, "case")
 
 
-def listed(items: Sequence[str], conjunction: str = "and", most: int = 4) -> str:
-    if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+def listed(items: Sequence[str], conjunction: str = "and", limit: int = 4) -> str:
+    if len(items) > limit:
+        items = [*items[: limit - 1], f"{len(items) - limit + 1:,} more"]
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
 
 
-def rule_phrase(rule: Rule, view: View, schema: Schema, most: int = 4, short: bool = False) -> str:
+def rule_phrase(rule: Rule, view: View, schema: Schema, limit: int = 4, short: bool = False) -> str:
     """With `short`, long questions and answers go by their short names."""
     return " and ".join(
         f"{schema.title(c.dimension) if short else c.dimension} "
-        f"{what_holds(c, view, schema, most, short)}"
+        f"{what_holds(c, view, schema, limit, short)}"
         for c in rule
     )
 
 
-def selection_phrase(view: View, schema: Schema, most: int = 4, short: bool = False) -> str:
-    phrases = [rule_phrase(rule, view, schema, most, short) for rule in view.selections]
-    more = [counted(len(phrases) - most, "more ribbon")] * (len(phrases) > most)
-    return ", or ".join(phrases[:most] + more)
+def selection_phrase(view: View, schema: Schema, limit: int = 4, short: bool = False) -> str:
+    phrases = [rule_phrase(rule, view, schema, limit, short) for rule in view.selections]
+    more = [counted(len(phrases) - limit, "more ribbon")] * (len(phrases) > limit)
+    return ", or ".join(phrases[:limit] + more)
 
 
-def what_holds(condition: Condition, view: View, schema: Schema, most: int, short: bool) -> str:
+def what_holds(condition: Condition, view: View, schema: Schema, limit: int, short: bool) -> str:
     """What follows the dimension's name."""
     labels = [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
     labels = [schema.short_answer(condition.dimension, text) if short else text for text in labels]
@@ -109,7 +109,7 @@ def what_holds(condition: Condition, view: View, schema: Schema, most: int, shor
         labels = [
             re.sub("^(Last|This|Previous) ", lambda m: f"in {_THE[m[1]]} ", t) for t in labels
         ]
-    return f"{'is not' if condition.negated else 'is'} {listed(labels, 'or', most)}"
+    return f"{'is not' if condition.negated else 'is'} {listed(labels, 'or', limit)}"
 
 
 def labelled_keys(

@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.model.counts import Floats, Ints, sum_by
 
 _ROUNDS, _CLOSE = 3000, 1e-12
-_MOST_CELLS_SCALED = 300_000_000
+_MAX_CELLS_SCALED = 300_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ def rake(
     def margin(own: Ints, wanted: Floats) -> Floats:
         return sum_by(own, np.minimum(free, limits), len(wanted) + 1)
 
-    for _ in range(max(50, min(_ROUNDS, _MOST_CELLS_SCALED // max(1, len(sizes) * len(codes))))):
+    for _ in range(max(50, min(_ROUNDS, _MAX_CELLS_SCALED // max(1, len(sizes) * len(codes))))):
         change = 0.0
         for own, wanted, factor in zip(codes, shares, factors, strict=True):
             now = margin(own, wanted)

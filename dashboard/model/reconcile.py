@@ -102,7 +102,7 @@ def _usable_rollups(
         causes += [f"the data has no number “{m}”" for m in gone if m not in hierarchy.rollups]
     usable = tuple(rollup for rollup in hierarchy.rollups.values() if rollup.name in kept)
     lost = listed([f"“{name}”" for name in hierarchy.rollups if name not in kept])
-    why = listed(list(dict.fromkeys(causes)), most=3)
+    why = listed(list(dict.fromkeys(causes)), limit=3)
     return usable, [f"Left out {lost} from the groups of columns: {why}."] if lost else []
 
 

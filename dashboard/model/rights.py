@@ -10,7 +10,7 @@ from dashboard.model.phrases import listed
 
 EVERYONE, OWNER, GROUP = "everyone", "owner", "group:"
 _READ_ONLY = "This dashboard is read-only. Share gives you a link to the view."
-_MOST_NAMED = 200
+_MAX_NAMED = 200
 
 
 class Forbidden(UserError):
@@ -66,10 +66,8 @@ class Sharing:
         new = "" if new == EVERYONE else new
         typed = self.visible_to if visible_to is None else map(_typed, visible_to)
         others = tuple(each for each in dict.fromkeys(typed) if each != OWNER)
-        if len(others) > _MOST_NAMED:
-            raise UserError(
-                f"Name {_MOST_NAMED} at most. A group or an @domain can stand for more."
-            )
+        if len(others) > _MAX_NAMED:
+            raise UserError(f"Name {_MAX_NAMED} at most. A group or an @domain can stand for more.")
         if not new and not others:
             raise UserError("It has no owner, so nobody could see it. Name an owner too.")
         return Sharing(new, (EVERYONE,) if EVERYONE in others else others)
@@ -83,7 +81,7 @@ class Sharing:
         if self.is_open:
             return "everyone who can sign in"
         named = dict.fromkeys(filter(None, [self.owner, *self.visible_to]))
-        return f"only {listed([_in_words(each, user) for each in named], most=8)}"
+        return f"only {listed([_in_words(each, user) for each in named], limit=8)}"
 
 
 def _in_words(entry: str, user: User | None) -> str:

@@ -18,7 +18,7 @@ T = TypeVar("T")
 # Divisible by most bin counts that anyone asks for.
 QUANTILE_STEPS = 120
 _MAX_MAGNITUDE = 1e60
-_LONG_ANSWER, _MOST_COMPARED = 30, 60
+_LONG_ANSWER, _MAX_COMPARED = 30, 60
 
 
 class Column(Frozen):
@@ -164,12 +164,12 @@ class Schema(Frozen):
     def titles_like(self, names: Collection[str]) -> list[str]:
         """The short names of other columns, from which those of `names` must stay apart."""
         others = (title for name, title in self._short_names.items() if name not in names)
-        return [*islice(others, _MOST_COMPARED)] if self._short_names.keys() & names else []
+        return [*islice(others, _MAX_COMPARED)] if self._short_names.keys() & names else []
 
     def short_answer(self, name: str, label: str) -> str:
         """What one of a column's labels is called where room is short."""
         labels = self.by_name[name].labels if name in self.by_name else ()
-        long = len(label) > _LONG_ANSWER and len(labels) <= _MOST_COMPARED
+        long = len(label) > _LONG_ANSWER and len(labels) <= _MAX_COMPARED
         return short_answers(labels).get(label, label) if long else label
 
     @property

@@ -12,7 +12,7 @@ from dashboard.query.compiler import Grouping
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
 
-_MOST_CODES, _WORDS_AT_ONCE = 64, 1 << 15
+_MAX_CODES, _BATCH_WORDS = 64, 1 << 15
 
 
 def bit_margins(
@@ -20,11 +20,11 @@ def bit_margins(
 ) -> list[Floats] | None:
     """For each dimension, its codes × the values of `group`. None where a scan suits better."""
     engine, compiler = query.engine, query.exact().compiler_for(coded, lambda _: [group])
-    suited = engine.dialect.in_process and compiler.rows >= bit_pairs.LEAST_ROWS
+    suited = engine.dialect.in_process and compiler.rows >= bit_pairs.MIN_ROWS
     if (
         not suited
         or compiler.size
-        or any(len(each.category_of_code) > _MOST_CODES for each in coded)
+        or any(len(each.category_of_code) > _MAX_CODES for each in coded)
     ):
         return None
     engine.expect(compiler.rows * len(coded))
@@ -33,7 +33,7 @@ def bit_margins(
     ]
     sets = [BitSets(engine, compiler, each) for each in plain]
     found = [np.zeros((len(each.category_of_code), groups)) for each in coded]
-    for words in stretches(words_of(compiler), _WORDS_AT_ONCE):
+    for words in stretches(words_of(compiler), _BATCH_WORDS):
         masks = groups_of(engine, compiler, group, groups, words)
         sizes = np.bitwise_count(masks).sum(axis=1)
         for own, table in zip(sets, found, strict=True):

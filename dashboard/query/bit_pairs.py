@@ -11,8 +11,8 @@ from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.engine import Engine
 from dashboard.query.packs import Cells
 
-LEAST_ROWS = 20_000
-_MOST_CATEGORIES = 1200
+MIN_ROWS = 20_000
+_MAX_CATEGORIES = 1200
 _WORDS_IN_MEMORY, _WORDS_IN_CACHE = 1_500_000, 131_072
 _WORDS_IN_A_SUM = 1023
 """Their bits can be counted in two bytes."""
@@ -22,7 +22,7 @@ _THREADS = 2
 def suits(compiler: Compiler, coded: Sequence[Grouping], packs: int) -> bool:
     """Whether this is quicker than a `bincount` for each pair of that many packs."""
     widths = [len(each.dimension.categories) for each in coded]
-    if compiler.size or compiler.rows < LEAST_ROWS or sum(widths) > _MOST_CATEGORIES:
+    if compiler.size or compiler.rows < MIN_ROWS or sum(widths) > _MAX_CATEGORIES:
         return False
     # In the time for one word. A dimension's first set is not counted, and its last is often empty.
     sets = sum(widths) - 1.5 * len(coded)

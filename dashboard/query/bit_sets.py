@@ -16,8 +16,8 @@ from dashboard.store import cache_files
 Bits = NDArray[np.uint64]
 """A row for each set. The table's rows go 64 to a word."""
 
-_MOST_KEPT_CODES = 32
-_WORDS_AT_ONCE = 1 << 16
+_MAX_KEPT_CODES = 32
+_BATCH_WORDS = 1 << 16
 
 
 class BitSets:
@@ -26,7 +26,7 @@ class BitSets:
     def __init__(self, engine: Engine, compiler: Compiler, coded: Grouping) -> None:
         self._engine, self._compiler, self._groupings = engine, compiler, coded
         self._words, self._codes = words_of(compiler), len(coded.category_of_code)
-        kept = coded.usual and self._codes <= _MOST_KEPT_CODES
+        kept = coded.usual and self._codes <= _MAX_KEPT_CODES
         self._file = self._kept(engine.sidecar_path(coded.sql, "bits")) if kept else None
 
     def read(self, words: range, into: Bits) -> None:
@@ -55,7 +55,7 @@ class BitSets:
             return file
         try:
             with cache_files.writing(file) as draft, draft.open("wb") as content:
-                for words in stretches(self._words, _WORDS_AT_ONCE):
+                for words in stretches(self._words, _BATCH_WORDS):
                     column = self._fetched(words)
                     for code in range(self._codes):
                         content.seek(8 * (code * self._words + words.start))

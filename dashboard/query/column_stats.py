@@ -19,7 +19,7 @@ from dashboard.query.sql import Sql
 INNER_STEPS = ", ".join(f"{i / QUANTILE_STEPS:.8e}" for i in range(1, QUANTILE_STEPS))
 _SAMPLED_ROWS = 50_000
 # DuckDB takes memory for each expression.
-_AT_ONCE = 12
+_BATCH_SIZE = 12
 
 
 def with_measured(engine: Engine, stored: Schema, view: View) -> Schema:
@@ -46,8 +46,8 @@ def _measured(
         schema.columns[len(stored.columns) :],
     )
     columns = []
-    for first in range(0, len(new), _AT_ONCE):
-        for column in _with_facts(engine, compiler, new[first : first + _AT_ONCE]):
+    for first in range(0, len(new), _BATCH_SIZE):
+        for column in _with_facts(engine, compiler, new[first : first + _BATCH_SIZE]):
             units = {stored.column(name).unit for name in hierarchy.columns(column.name)}
             columns.append(column.but(unit=max(units) if len(units) == 1 else ""))
     return stored.but(columns=(*stored.columns, *columns))

@@ -17,12 +17,12 @@ from dashboard.query.query import Query
 from dashboard.query.sql import Sql
 
 ONE = Sql("1")
-_BYTES_AT_ONCE = 30_000_000
+_BATCH_BYTES = 30_000_000
 _JOINT_CELLS = 1500
 _MAX_DENSE_BINS = 2_000_000
 """Codes times bins. A table of so many takes 16 MB."""
 # Spark takes 64 columns in its grouping sets at most.
-_QUESTIONS_AT_ONCE = 40
+_BATCH_QUESTIONS = 40
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ def _chunks(
     types |= {term: f"DOUBLE{row_count}" for term in terms if term != ONE or row_count}
     wanted = list(types)
     fields = [Sql.of(f"({{}})::{types[each]} AS d{i}", each) for i, each in enumerate(wanted)]
-    step = _BYTES_AT_ONCE // (40 + sum(1 if kind == "UTINYINT" else 8 for kind in types.values()))
+    step = _BATCH_BYTES // (40 + sum(1 if kind == "UTINYINT" else 8 for kind in types.values()))
     for start in range(0, compiler.rows, step):
         columns = in_order(query.engine, compiler, fields, range(start, start + step))
         yield dict(zip(wanted, columns, strict=True))
@@ -168,8 +168,8 @@ def _grouped(query: Query, jobs: Sequence[Job], splits: Sequence[Split]) -> Arra
     for i, job in enumerate(jobs):
         alike.setdefault(job.terms, []).append(i)
     for terms, members in alike.items():
-        for first in range(0, len(members), _QUESTIONS_AT_ONCE):
-            own = members[first : first + _QUESTIONS_AT_ONCE]
+        for first in range(0, len(members), _BATCH_QUESTIONS):
+            own = members[first : first + _BATCH_QUESTIONS]
             codes = [*(jobs[i].code for i in own), *(split.code for split in splits)]
             pairs = list(product(range(len(own)), range(len(own), len(codes))))
             result = query.engine.fetch(_by_sets(query, codes, terms, pairs))

@@ -16,7 +16,7 @@ from dashboard.query.engine import Engine
 from dashboard.query.sql import Sql
 
 # Beyond this many cells, adding them up anew can cost more than a scan.
-MOST_CELLS = 20_000
+MAX_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -47,11 +47,11 @@ def cells(
     compiler: Compiler,
     coded: Sequence[Grouping],
     aggregates: Sequence[Sql],
-    most: int | None = None,
+    limit: int | None = None,
 ) -> tuple[Arrays, Arrays]:
     """The codes and the figures of the filtered rows, by cell. Several cells can share codes.
 
-    With `most`, it stops after one cell more than that.
+    With `limit`, it stops after one cell more than that.
     """
     view, predicates, wanted = compiler.view, compiler.predicates, [each.sql for each in coded]
     meaning = (
@@ -59,18 +59,18 @@ def cells(
         view.composed,
         view.rollups,
         view.raked,
-        most,
+        limit,
         compiler.summary_table,
     )
-    small = max(MOST_CELLS, compiler.rows // 50) if most is None else -1
+    small = max(MAX_CELLS, compiler.rows // 50) if limit is None else -1
     usable = [
         (cube, arrays)
         for cube, arrays in engine.cache_entries(_Cube)
         if len(arrays[0]) <= small and cube.serves(meaning, predicates, wanted)
     ]
-    planned = _planned(meaning, predicates, coded, MOST_CELLS if most is None else 0)
+    planned = _planned(meaning, predicates, coded, MAX_CELLS if limit is None else 0)
     cube = min(usable, key=lambda found: len(found[1][0]))[0] if usable else planned
-    arrays = engine.memoize(cube, lambda: engine.fetch(_select(compiler, cube, aggregates, most)))
+    arrays = engine.memoize(cube, lambda: engine.fetch(_select(compiler, cube, aggregates, limit)))
     columns, keep = dict(zip(cube.codes, arrays, strict=False)), np.ones(len(arrays[0]), bool)
     for predicate in predicates:
         if predicate.code and predicate.sql not in cube.applied:
@@ -96,9 +96,9 @@ def _planned(
     return _Cube(meaning, frozenset(applied), tuple(sorted(widths, key=repr)))
 
 
-def _select(compiler: Compiler, cube: _Cube, aggregates: Sequence[Sql], most: int | None) -> Sql:
+def _select(compiler: Compiler, cube: _Cube, aggregates: Sequence[Sql], limit: int | None) -> Sql:
     fields = [Sql.of(f"{{}} AS d{i}", code) for i, code in enumerate(cube.codes)]
     groups = ", ".join(f"d{i}" for i in range(len(cube.codes)))
-    limit = "" if most is None else f"LIMIT {most + 1}"
-    rest = f"{groups and 'GROUP BY'} {groups} HAVING count(*) > 0 {limit}"
+    limit_clause = "" if limit is None else f"LIMIT {limit + 1}"
+    rest = f"{groups and 'GROUP BY'} {groups} HAVING count(*) > 0 {limit_clause}"
     return compiler.select([*fields, *aggregates], rest, predicates=cube.applied)

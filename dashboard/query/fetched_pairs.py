@@ -15,7 +15,7 @@ from dashboard.query.ordered_rows import in_order
 from dashboard.query.packs import Cells, Pack, packed
 from dashboard.query.sql import Sql
 
-CELLS_AT_ONCE = 30_000_000
+BATCH_CELLS = 30_000_000
 _WIDEST = 256
 
 
@@ -25,8 +25,8 @@ def fetched_cells(
     widths = np.diff(starts).tolist()
     if narrow := [i for i, width in enumerate(widths) if width <= _WIDEST]:
         # A table with more cells than there are rows would cost more to clear than to fill.
-        most = min(_WIDEST, max(49, math.isqrt(compiler.rows // 2)))
-        packs = packed([widths[i] for i in narrow], starts[narrow], most)
+        limit = min(_WIDEST, max(49, math.isqrt(compiler.rows // 2)))
+        packs = packed([widths[i] for i in narrow], starts[narrow], limit)
         own = [coded[i] for i in narrow]
         if suits(compiler, own, len(packs)) and (found := bit_cells(engine, compiler, own)):
             numbers = np.concatenate([np.arange(starts[i], starts[i + 1]) for i in narrow])
@@ -52,7 +52,7 @@ def _chunks(
         for i, each in enumerate(coded)
     ]
     fields += [size] if size else []
-    step = max(1, CELLS_AT_ONCE // (len(coded) + 24))
+    step = max(1, BATCH_CELLS // (len(coded) + 24))
     for start in range(0, compiler.rows, step):
         columns = list(in_order(engine, compiler, fields, range(start, start + step)))
         codes = [

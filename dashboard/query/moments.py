@@ -23,8 +23,8 @@ def rows_by(query: Query, code: Sql, timed: Column | None = None) -> tuple[Ints,
     return codes.astype(np.int64), np.array(figures, dtype=float)
 
 
-def values_held(query: Query, column: Column, most: int) -> Floats:
-    """A number's values, in order. It stops at one more than `most`."""
-    field, rest = column.field, f"GROUP BY d0 ORDER BY d0 LIMIT {most + 1:d}"
+def values_held(query: Query, column: Column, limit: int) -> Floats:
+    """A number's values, in order. It stops at one more than `limit`."""
+    field, rest = column.field, f"GROUP BY d0 ORDER BY d0 LIMIT {limit + 1:d}"
     select = query.compiler.select([Sql(f"{field} AS d0")], rest, Sql(f"{field} IS NOT NULL"))
     return query.engine.cached(select)[0].astype(float)

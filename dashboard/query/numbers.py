@@ -44,9 +44,9 @@ class Moments:
         return np.maximum(squares - (self.means() - self.centres) ** 2, 0)
 
 
-def sampled(query: Query, names: Sequence[str], colour: str | None, most: int) -> Rows:
-    """Up to `most` rows. They are the same on every run, and stay while a filter keeps them."""
-    return _rows(query, names, colour, f"ORDER BY hash(n) LIMIT {most:d}")
+def sampled(query: Query, names: Sequence[str], colour: str | None, limit: int) -> Rows:
+    """Up to `limit` rows. They are the same on every run, and stay while a filter keeps them."""
+    return _rows(query, names, colour, f"ORDER BY hash(n) LIMIT {limit:d}")
 
 
 def numbered(query: Query, names: Sequence[str], numbers: Sequence[int]) -> Rows:

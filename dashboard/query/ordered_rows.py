@@ -11,7 +11,7 @@ from dashboard.query.engine import Engine
 from dashboard.query.sql import Sql
 
 # DuckDB takes memory for each expression.
-_COLUMNS_AT_ONCE = 32
+_BATCH_COLUMNS = 32
 
 
 def in_order(
@@ -23,8 +23,8 @@ def in_order(
 ) -> Iterator[NDArray[Any]]:
     """A column for each field. A long IN becomes a join, after which DuckDB keeps no order."""
     part, place = f"rowid >= {rows.start} AND rowid < {rows.stop}", f"(n - {rows.start})::UINTEGER"
-    for first in range(0, len(fields), _COLUMNS_AT_ONCE):
-        own = [*fields[first : first + _COLUMNS_AT_ONCE], Sql(f"{place} AS place")]
+    for first in range(0, len(fields), _BATCH_COLUMNS):
+        own = [*fields[first : first + _BATCH_COLUMNS], Sql(f"{place} AS place")]
         *columns, places = engine.fetch(compiler.select(own, part=part, predicates=predicates))
         order = (
             np.argsort(places, kind="stable") if (places[1:] < places[:-1]).any() else slice(None)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from dashboard.query.query import Query
 
 # Spark takes 64 at most.
-_SETS_AT_ONCE = 50
+_BATCH_SETS = 50
 _PACKED_CODES = 1000
 _CLEAR_EFFECT = 1.2
 # Not Yes, beside which a blank may as well be unknown.
@@ -122,8 +122,8 @@ class Outcomes:
 
     def _margins(self, expressions: Sequence[Sql]) -> Iterator[Margin]:
         ends = [] if self.rate else [Sql(f"{end}({self._field})") for end in ("min", "max")]
-        for start in range(0, len(expressions), _SETS_AT_ONCE):
-            own = expressions[start : start + _SETS_AT_ONCE]
+        for start in range(0, len(expressions), _BATCH_SETS):
+            own = expressions[start : start + _BATCH_SETS]
             fields = [Sql.of(f"{{}} AS d{i}", expression) for i, expression in enumerate(own)]
             compiler = self.query.exact().compiler_for(
                 (), partial(self._aggregates, more=[*own, *ends])

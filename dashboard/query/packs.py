@@ -45,11 +45,11 @@ class Pack:
         return code
 
 
-def packed(widths: Sequence[int], starts: Ints, most: int) -> list[Pack]:
-    """Packs of up to `most` codes. A wider dimension has a pack to itself."""
+def packed(widths: Sequence[int], starts: Ints, limit: int) -> list[Pack]:
+    """Packs of up to `limit` codes. A wider dimension has a pack to itself."""
     packs: list[Pack] = []
     for member in sorted(range(len(widths)), key=lambda i: -widths[i]):
-        roomy = (p for p in packs if p.width * widths[member] <= most and len(p.members) < 8)
+        roomy = (p for p in packs if p.width * widths[member] <= limit and len(p.members) < 8)
         pack = next(roomy, None)
         if pack is None:
             packs.append(pack := Pack([], [], []))

@@ -22,7 +22,7 @@ from dashboard.query.scan_policy import ScanTooLong
 from dashboard.query.sql import Sql, all_of
 from dashboard.query.summary_tables import COMBINATIONS, SAMPLE
 
-_LEAST_SAMPLED = 500
+_MIN_SAMPLED = 500
 """Fewer of the sample's rows make no estimate."""
 
 
@@ -90,17 +90,17 @@ class Query:
         return Query(engine, self._stored, self.view, self._all_text)
 
     def crosstab(
-        self, names: Sequence[str], most: int | None = None, like: "Query | None" = None
+        self, names: Sequence[str], limit: int | None = None, like: "Query | None" = None
     ) -> Crosstab:
         """At most one GROUP BY, in the categories that `like` has.
 
-        With `most`, it stops after one cell more than that.
+        With `limit`, it stops after one cell more than that.
         """
         coded = [(like or self).grouping(name) for name in names]
         compiler = self.compiler_for(coded, self._aggregates)
-        codes, found = cells(self.engine, compiler, coded, self._aggregates(compiler), most)
+        codes, found = cells(self.engine, compiler, coded, self._aggregates(compiler), limit)
         rows, sizes, *summary = (column.astype(np.float64) for column in found)
-        if compiler.sampling_factor > 1 and rows.sum() < _LEAST_SAMPLED * compiler.sampling_factor:
+        if compiler.sampling_factor > 1 and rows.sum() < _MIN_SAMPLED * compiler.sampling_factor:
             raise ScanTooLong
         statistic = self.view.statistic
         unordered = Crosstab(
@@ -215,14 +215,14 @@ class Query:
         return [*sizes, Sql.of("{} AS summary", value), Sql.of("{} AS summary_weight", weights)]
 
     def text_sizes(
-        self, name: str, most: int | None = None, where: Sql | None = None
+        self, name: str, limit: int | None = None, where: Sql | None = None
     ) -> dict[str, float]:
         """The values of a text column with their sizes, the commonest first."""
         field, size = self.schema.column(name).field, self.compiler.size or Sql("1")
         texts, sizes = self.engine.cached(
             self.compiler.select(
                 [Sql(f"{field} AS text"), Sql.of("{} AS size", self.compiler.total(size))],
-                "GROUP BY text ORDER BY size DESC, text " + (f"LIMIT {most:d}" if most else ""),
+                "GROUP BY text ORDER BY size DESC, text " + (f"LIMIT {limit:d}" if limit else ""),
                 where=all_of([Sql(f"{field} IS NOT NULL"), *filter(None, [where])]),
             )
         )

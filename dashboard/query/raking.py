@@ -20,7 +20,7 @@ from dashboard.query.sql import Sql, first_match, literal_number
 _ROUNDING = 0.0151
 """Shares that were rounded may miss their sum by so much."""
 _MET = 1e-6
-_MOST_CELLS = 500_000
+_MAX_CELLS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
     start = "1"
     if raking.start:
         start = f"coalesce({compiler.schema.size_column(raking.start.column).field}, 0)"
-    codes, (rows, sizes, squares, least, most) = _cells(engine, compiler, places, start, raking)
+    codes, (rows, sizes, squares, least, limit) = _cells(engine, compiler, places, start, raking)
     for (name, targets), own in zip(groups.items(), codes, strict=True):
         _check_covered(engine, compiler, name, targets, sum_by(own, sizes, len(targets) + 2))
     shares, total = _shares(groups, float(sizes.sum()))
@@ -74,7 +74,7 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
         sql = Sql.of(f"least({{}}, {literal_number(raking.cap * average * scale)})", sql)
     sql = Sql.of(f"{outer} * {{}}", sql)
     change = fit.sizes / sizes
-    ends = float((least * change).min()), float((most * change).max())
+    ends = float((least * change).min()), float((limit * change).max())
     middle = np.quantile(fit.sizes / rows, np.arange(1, QUANTILE_STEPS) / QUANTILE_STEPS)
     quantiles = tuple(float(each * scale) for each in (ends[0], *middle, ends[1]))
     facts = {"identifier": True, "derived": True, "quantiles": quantiles}
@@ -122,9 +122,9 @@ def _cells(
         aggregates = [*[compiler.total(start)] * 3, Sql("1"), Sql("1")]
     fields += [Sql.of(f"{{}} AS f{i}", figure) for i, figure in enumerate(aggregates)]
     names = ", ".join(f"d{i}" for i in range(len(keys)))
-    rest = f"GROUP BY {names} ORDER BY {names} LIMIT {_MOST_CELLS + 1}"
+    rest = f"GROUP BY {names} ORDER BY {names} LIMIT {_MAX_CELLS + 1}"
     found = engine.cached(compiler.select(fields, rest, where=Sql(f"{start} > 0")))
-    if len(found[0]) > _MOST_CELLS:
+    if len(found[0]) > _MAX_CELLS:
         raise UserError("The rows are too varied to be raked. Take fewer targets, or no cap.")
     codes = [each.astype(np.int64) for each in found[: len(places)]]
     return codes, np.array(found[len(keys) :], dtype=float)
@@ -173,7 +173,7 @@ def _check_met(compiler: Compiler, raking: Raking, misses: Sequence[Floats], los
     if max(off.max(), lost) <= _MET:
         return
     worst = [targets[i] for i in np.argsort(-off, kind="stable")[:3] if off[i] >= off.max() / 2]
-    names = listed([f"“{name}”" for name in raking.dimensions], most=8)
+    names = listed([f"“{name}”" for name in raking.dimensions], limit=8)
     why = "The sample lacks the combinations that they ask for."
     why = f"Raise the cap of {raking.cap:g}, or remove it." if raking.cap else why
     raise UserError(

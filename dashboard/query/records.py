@@ -15,7 +15,7 @@ from dashboard.query.query import Query
 from dashboard.query.sql import Sql, any_of, bound
 
 Cell = str | float | datetime | None
-_CELLS_AT_ONCE = 400_000
+_BATCH_CELLS = 400_000
 _MIN_BATCH_ROWS = 2048
 _CHECKSUM_PRIME = 1_000_003
 """Small enough that the checksum of a billion rows is exact as a float."""
@@ -107,7 +107,7 @@ def _batches(row_numbers: Ints, columns: int) -> Iterator[str]:
 
 
 def _rows_at_once(columns: int) -> int:
-    return max(_MIN_BATCH_ROWS, _CELLS_AT_ONCE // columns)
+    return max(_MIN_BATCH_ROWS, _BATCH_CELLS // columns)
 
 
 def _order(query: Query, sorting: Sorting) -> Sql:

@@ -6,10 +6,10 @@ from dashboard.query.query import Query
 from dashboard.query.sql import Sql, all_of, bound
 
 
-def matching(query: Query, name: str, words: Sequence[str], most: int) -> dict[str, float]:
+def matching(query: Query, name: str, words: Sequence[str], limit: int) -> dict[str, float]:
     """The commonest values that hold all of `words`, in any case, with their sizes."""
     predicate = f"contains(lower({query.schema.column(name).field}), lower({{}}))"
-    return query.text_sizes(name, most, all_of(Sql.of(predicate, bound(word)) for word in words))
+    return query.text_sizes(name, limit, all_of(Sql.of(predicate, bound(word)) for word in words))
 
 
 def sizes_of(query: Query, name: str, texts: Sequence[str]) -> dict[str, float]:

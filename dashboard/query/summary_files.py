@@ -16,10 +16,10 @@ from dashboard.settings import Settings
 from dashboard.store import cache_files, disk
 from dashboard.store.dataset import Dataset
 
-LEAST_ROWS = 200_000
+MIN_ROWS = 200_000
 """A shorter table is counted as quickly without them."""
-_SAMPLED, _MOST_COMBINATIONS, _SHORTER = 100_000, 1_000_000, 10
-_MOST_SUMMED, _NARROW, _SMALL = 8, 20, 200
+_SAMPLED, _MAX_COMBINATIONS, _SHORTER = 100_000, 1_000_000, 10
+_MAX_SUMMED, _NARROW, _SMALL = 8, 20, 200
 
 _log = logging.getLogger(__name__)
 
@@ -36,13 +36,13 @@ class SummaryFile:
 
     @property
     def due(self) -> bool:
-        if self._schema.rows < LEAST_ROWS or self._failed:
+        if self._schema.rows < MIN_ROWS or self._failed:
             return False
         return not cache_files.is_intact(self._path)
 
     def ready(self) -> Mapping[str, SummaryTable]:
         """The summary tables that can be queried. A file that has changed is checked anew."""
-        if self._schema.rows < LEAST_ROWS:
+        if self._schema.rows < MIN_ROWS:
             return {}
         with self._lock:
             stamp = disk.stamp(self._path)
@@ -113,11 +113,11 @@ def _write_sample(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
 
 def _write_combinations(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
     """Of as many columns as leave it much shorter than the table."""
-    most = min(_MOST_COMBINATIONS, schema.rows // _SHORTER)
+    limit = min(_MAX_COMBINATIONS, schema.rows // _SHORTER)
     for columns in _choices(schema):
         keys = ", ".join(column.field for column in columns)
         repeating = f"SELECT count(DISTINCT hash({keys})) < 0.98 * count(*) FROM summaries.{SAMPLE}"
-        few = f"SELECT approx_count_distinct(hash({keys})) <= {most} FROM stored.rows"
+        few = f"SELECT approx_count_distinct(hash({keys})) <= {limit} FROM stored.rows"
         if all(db.execute(predicate).fetchall()[0][0] for predicate in (repeating, few)):
             sums = "".join(
                 f", coalesce(fsum({f}), 0) AS sum_{f}, coalesce(fsum({f} * {f}), 0) AS squares_{f}"
@@ -146,4 +146,4 @@ def _summed(schema: Schema, keys: Sequence[Column]) -> list[str]:
     held, weight = {column.field for column in keys}, schema.weight and schema.weight.column
     sizes = [c for c in schema.columns if c.informative and c.quantiles and c.quantiles[0] >= 0]
     sizes.sort(key=lambda column: column.name != weight)
-    return [column.field for column in sizes if column.field not in held][:_MOST_SUMMED]
+    return [column.field for column in sizes if column.field not in held][:_MAX_SUMMED]

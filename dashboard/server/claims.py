@@ -6,7 +6,7 @@ from typing import Any
 from dashboard.model.rights import User, group_mark
 from dashboard.server.access import Access
 
-MOST_GROUPS = 200
+MAX_GROUPS = 200
 """As many as Entra sends, and as a cookie holds."""
 _GOOGLE = ("accounts.google.com", "https://accounts.google.com")
 
@@ -44,4 +44,4 @@ def _flag(claims: Mapping[str, Any], key: str) -> bool | None:
 def _groups(claims: Mapping[str, Any], access: Access) -> frozenset[str]:
     named = claims.get(access.oidc_groups_claim) or []
     names = named if isinstance(named, list) else [named]
-    return frozenset(group_mark(str(name)) for name in names[:MOST_GROUPS])
+    return frozenset(group_mark(str(name)) for name in names[:MAX_GROUPS])

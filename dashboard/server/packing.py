@@ -10,7 +10,7 @@ from flask import Flask, Response, request
 
 _FILES = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
 _TEXTS = ("text/css", "text/html", "text/javascript", "application/javascript", "application/json")
-_YEAR, _LEAST_BYTES, _KEPT_BYTES = 365 * 24 * 3600, 1000, 4_000_000
+_YEAR, _MIN_BYTES, _KEPT_BYTES = 365 * 24 * 3600, 1000, 4_000_000
 
 
 def pack_responses(server: Flask) -> None:
@@ -36,7 +36,7 @@ def pack_responses(server: Flask) -> None:
             return response
         response.vary.add("Accept-Encoding")
         response.direct_passthrough = False
-        if request.accept_encodings["gzip"] and len(content := response.get_data()) > _LEAST_BYTES:
+        if request.accept_encodings["gzip"] and len(content := response.get_data()) > _MIN_BYTES:
             response.set_data(packed_file(content) if is_file else gzip.compress(content, 1))
             response.content_encoding = "gzip"
         return response

@@ -9,7 +9,7 @@ from flask import Response, abort, request
 
 from dashboard.server.access import Access, without_port
 
-MOST_FAILURES, _PAUSE_SECONDS = 10, 300
+MAX_FAILURES, _PAUSE_SECONDS = 10, 300
 
 _log = logging.getLogger(__name__)
 
@@ -35,7 +35,7 @@ class Failures:
 
     def check(self) -> None:
         with self._lock:
-            if len(self._tried.get(client_address(self._access), ())) >= MOST_FAILURES:
+            if len(self._tried.get(client_address(self._access), ())) >= MAX_FAILURES:
                 text = f"Too many failed logins. Try again in {_PAUSE_SECONDS // 60} minutes."
                 abort(refusal(429, text, Retry_After=str(_PAUSE_SECONDS)))
 

@@ -12,7 +12,7 @@ from werkzeug.exceptions import ClientDisconnected
 
 from dashboard.model.errors import Unavailable, UserError
 
-MOST_TRANSFERS, _MOST_COUNTING = 8, 4
+MAX_TRANSFERS, _MAX_COUNTING = 8, 4
 _SILENT_SECONDS = 20
 _STALLED_SECONDS = 2
 """After so long, a transfer gives way to a new one that finds no room."""
@@ -25,7 +25,7 @@ def _socket() -> socket.socket | None:
 
 def limit_counting(server: Flask) -> None:
     """Each count takes memory, so the others wait."""
-    places = threading.BoundedSemaphore(_MOST_COUNTING)
+    places = threading.BoundedSemaphore(_MAX_COUNTING)
 
     @server.before_request
     def enter() -> None:
@@ -101,7 +101,7 @@ class Transfers:
     def one(self) -> Iterator[Transfer]:
         own = Transfer()
         with self._lock:
-            if len(self._open) >= MOST_TRANSFERS:
+            if len(self._open) >= MAX_TRANSFERS:
                 stalled = max(self._open, key=lambda each: each.silence)
                 if stalled.silence < _STALLED_SECONDS:
                     own.cut(socket.SHUT_RD)

@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.lazy import cached_property
 
-_CELLS_AT_ONCE = 50_000
+_BATCH_CELLS = 50_000
 
 
 def ratio(above: Floats | float, below: Floats | float) -> Floats:
@@ -163,8 +163,8 @@ class Associations:
 
     def _cells(self) -> Iterator[tuple[Ints, Ints, Floats]]:
         pairs = self.pairs
-        for start in range(0, len(pairs.sizes), _CELLS_AT_ONCE):
-            part = slice(start, start + _CELLS_AT_ONCE)
+        for start in range(0, len(pairs.sizes), _BATCH_CELLS):
+            part = slice(start, start + _BATCH_CELLS)
             first, second = (ends[part].astype(np.int64) for ends in (pairs.first, pairs.second))
             kept = self._kept[first] & self._kept[second]
             yield first[kept], second[kept], pairs.sizes[part][kept]

@@ -14,7 +14,7 @@ from dashboard.stats.estimates import Estimate
 
 _MATERIAL = 0.25
 """A large table finds any trifle beyond chance. A story accounts for this much of the change."""
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def _unlike(found: _Moves, change: float, threshold: float) -> tuple[Attribution
     if sure < threshold:
         return Attribution(None, sure), 0
     others, named = np.ones(len(places), bool), list[int]()
-    while len(named) < _MOST_NAMED and others.sum() > 1:
+    while len(named) < _MAX_NAMED and others.sum() > 1:
         z = _apart(moves, weights * others, even) * direction
         if named and _two_sided(np.abs(z).max() ** 2) - math.log(others.sum()) < threshold:
             break
@@ -130,7 +130,7 @@ def _unlike(found: _Moves, change: float, threshold: float) -> tuple[Attribution
         others[place] = False
     # Where many moved together, no few of them stand out from the rest.
     many = np.flatnonzero(_apart(moves, weights, even) * direction > 1.5).tolist()
-    crowd = len(named) == _MOST_NAMED and 2 * _MOST_NAMED <= len(many) < len(places)
+    crowd = len(named) == _MAX_NAMED and 2 * _MAX_NAMED <= len(many) < len(places)
     crowd = crowd and _heterogeneity(moves[others], weights[others], even[others]) >= threshold
     for chosen in (many, named) if crowd else (named,):
         usual = np.average(np.delete(moves, chosen), weights=np.delete(masses, chosen))

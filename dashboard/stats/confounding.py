@@ -9,15 +9,15 @@ from dashboard.stats.association import ratio
 from dashboard.stats.chance import neg_log_p
 from dashboard.stats.proportions import Z
 
-_LEAST_IN_STRATUM = 5
-_LEAST_COVERED = 0.6
-_LEAST_PRECISION = 0.15
+_MIN_IN_STRATUM = 5
+_MIN_COVERED = 0.6
+_MIN_PRECISION = 0.15
 _STRICT_Z, _STRICTEST_Z = 2.326, 3.719
 """For 1% and 0.01%, one-sided."""
-_LEAST_VARIATION = 0.5
+_MIN_VARIATION = 0.5
 _MOSTLY_VANISHED = 0.25
 _LARGE_PART = 0.15
-_LEAST_REVERSAL = 0.01
+_MIN_REVERSAL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +59,17 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
     error = ratio(np.sqrt(np.maximum(0, summed(weights**2 * spread))), weight)
 
     # The third dimension must leave enough rows that have someone to be compared with …
-    shared = np.minimum(a.sizes, b.sizes) >= _LEAST_IN_STRATUM
+    shared = np.minimum(a.sizes, b.sizes) >= _MIN_IN_STRATUM
     size_a, size_b = summed(a.sizes), summed(b.sizes)
     covered = np.minimum(
         ratio(summed(a.sizes * shared), size_a), ratio(summed(b.sizes * shared), size_b)
     )
-    precise = weight >= _LEAST_PRECISION * ratio(size_a * size_b, size_a + size_b)
+    precise = weight >= _MIN_PRECISION * ratio(size_a * size_b, size_a + size_b)
     # … and must not be the outcome under another name, within which nothing can differ.
     overall = ratio(summed(a.hits + b.hits), size_a + size_b)
     within = ratio(summed(weights * share * (1 - share)), weight)
     variation = ratio(within, overall * (1 - overall))
-    varies = variation >= _LEAST_VARIATION
+    varies = variation >= _MIN_VARIATION
 
     left, whole = difference * np.sign(crude)[:, None], np.abs(crude)[:, None]
     gone = (left <= _MOSTLY_VANISHED * whole) & (left + Z * error <= whole / 2)
@@ -77,7 +77,7 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
     threshold = np.where(varies, np.where(precise, Z, _STRICT_Z), _STRICTEST_Z)
     # Cochran's test, since the interval is too narrow where a few cases are all alike.
     turned = (left + threshold * np.sqrt(ratio(within, weight).clip(0)) < 0) & (
-        variation >= _LEAST_VARIATION / 5
+        variation >= _MIN_VARIATION / 5
     )
     # Or one category clearly turns, as Berkeley's largest department does, and none clearly agrees.
     z = np.sign(crude)[:, None] * shared * _z(share_a - share_b, share, weights)
@@ -93,8 +93,8 @@ def adjust(a: Strata, b: Strata, starts: Ints, crude: Floats) -> Adjusted:
     gone &= summed(keeps * large) < _LARGE_PART * weight
     turned &= ~mixed
     # A turn by next to nothing is no reversal, though the difference may well have vanished.
-    turned &= -left >= np.minimum(_LEAST_REVERSAL, _MOSTLY_VANISHED * whole)
-    usable = covered >= _LEAST_COVERED
+    turned &= -left >= np.minimum(_MIN_REVERSAL, _MOSTLY_VANISHED * whole)
+    usable = covered >= _MIN_COVERED
     return Adjusted(difference, usable & (turned | gone), usable & turned)
 
 

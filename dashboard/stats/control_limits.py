@@ -10,7 +10,7 @@ from dashboard.stats.association import ratio
 from dashboard.stats.chance import critical_z
 from dashboard.stats.estimates import Estimate
 
-_D2, _FEWEST = 1.128, 8
+_D2, _MIN_PERIODS = 1.128, 8
 _TAIL, _PERIODS = 0.00135, 24
 """Three sigma hold for so many periods. More get wider limits, and no more false alarms."""
 
@@ -62,7 +62,9 @@ def _limits(
     errors = errors if own.all() else np.full(len(values), own.max() or 1e-300)
     ranges = np.abs(np.diff(gaps / errors[judged])) / _D2
     spread = float(ranges.mean())
-    steady = of_amounts and count >= _FEWEST and (np.quantile(ranges, 0.75) < 0.4 or not own.any())
+    steady = (
+        of_amounts and count >= _MIN_PERIODS and (np.quantile(ranges, 0.75) < 0.4 or not own.any())
+    )
     if steady:
         # Nothing then keeps the limits from being too close by chance, so they get a margin.
         errors, spread, skew = errors * max(1.25 * spread, 1e-3), 1, skew * 0

@@ -15,7 +15,7 @@ from dashboard.store.database import Database, insert, now
 
 # gunicorn refuses a request line over 4,094 bytes, and some mail programs cut links at 2,083.
 LONGEST_LINK = 1800
-MOST_PASSING = 10_000
+MAX_PASSING = 10_000
 _SHORT = "s."
 _UNKNOWN = (
     "This short link leads to nothing on this server. It may be damaged, "
@@ -58,7 +58,7 @@ class Links:
 
     def expire(self) -> None:
         passing = "SELECT used FROM {links} WHERE used <> '' ORDER BY used DESC LIMIT 1 OFFSET ?"
-        beyond = [used for (used,) in self._database.read(passing, MOST_PASSING)]
+        beyond = [used for (used,) in self._database.read(passing, MAX_PASSING)]
         last = max([now(self._settings.keep_days), *beyond])
         old = "FROM {links} WHERE used <> '' AND used <= ?"
         if self._database.read(f"SELECT 1 {old} LIMIT 1", last):

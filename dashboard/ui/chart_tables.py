@@ -9,7 +9,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change.explanation import explain
-from dashboard.analysis.compare.change.trend import MOST_SERIES, trend_of
+from dashboard.analysis.compare.change.trend import MAX_SERIES, trend_of
 from dashboard.analysis.dimensions.overview import MEASURES, matrix, ranked_pairs
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.relations import relations
@@ -24,7 +24,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.tables.grid import table_of
 
-_MOST_ROWS = 300
+_MAX_ROWS = 300
 _Rows = Iterator[list[Any]]
 """The header, and then the rows."""
 
@@ -102,12 +102,12 @@ def _matrix(page: Page) -> _Rows:
     found, measure = relations(page.query, page.most_categories), page.view.overview.measure
     values, about = matrix(found, measure), MEASURES[measure]
     yield ["Pair", about.title]
-    for a, b in islice(ranked_pairs(found, measure), _MOST_ROWS + 1):
+    for a, b in islice(ranked_pairs(found, measure), _MAX_ROWS + 1):
         yield [_pair(found.names[a], found.names[b], about.link), f"{values[a, b]:.3f}"]
 
 
 def _trend(page: Page) -> _Rows:
-    found = trend_of(page.query, MOST_SERIES)
+    found = trend_of(page.query, MAX_SERIES)
     text, marks = found.followed.text, [series.unusual for series in found.series]
     yield ["Period", "Group", found.followed.title, "95% range", "Base", "Note"]
     for i, step in reversed(list(enumerate(found.steps))):
@@ -168,12 +168,12 @@ _TABLES: dict[Chart, tuple[str, Callable[[Page], _Rows]]] = {
 @PANEL.callback(Output("chart-table-title", "children"), Output("chart-table-body", "children"))
 def draw(page: Page) -> Drawn:
     title, table = _TABLES[page.ui_state.of(Dialog).chart]
-    header, *rows = islice(table(page), _MOST_ROWS + 2)
+    header, *rows = islice(table(page), _MAX_ROWS + 2)
     body = [
-        html.Div(widgets.table(header, rows[:_MOST_ROWS]), tabIndex=0)
+        html.Div(widgets.table(header, rows[:_MAX_ROWS]), tabIndex=0)
         if rows
         else widgets.hint("The chart is empty.")
     ]
-    if len(rows) > _MOST_ROWS:
-        body.append(widgets.hint(f"Only the first {_MOST_ROWS} rows are listed."))
+    if len(rows) > _MAX_ROWS:
+        body.append(widgets.hint(f"Only the first {_MAX_ROWS} rows are listed."))
     return title, body

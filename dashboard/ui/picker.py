@@ -8,7 +8,7 @@ from dash import Output, html, no_update
 from dash.development.base_component import Component
 from pydantic import TypeAdapter
 
-from dashboard.analysis.choices import MOST_LISTED, choices
+from dashboard.analysis.choices import MAX_LISTED, choices
 from dashboard.model import edits
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import Condition, Key, Rule, View
@@ -101,7 +101,7 @@ class Picker:
         found = choices(page.query.but(filters=others), name, condition.keys)
         options = [{"label": c.label, "value": value_of(c.keys)} for c in found.listed]
         if not found.complete:
-            options.append(dropdowns.heading(f"Only the {MOST_LISTED} commonest are listed"))
+            options.append(dropdowns.heading(f"Only the {MAX_LISTED} commonest are listed"))
         ticked = [value_of(choice.keys) for choice in found.listed if choice.ticked]
         verb = controls.switch(
             "Any or none", _VERBS, condition.negated, f"{self.name}-verb", dimension=name

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from dashboard.model.frozen import Frozen
 
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 
 
 class History(Frozen):
@@ -33,7 +33,7 @@ class History(Frozen):
         elif links[self.at : self.at + 1] == [link]:
             at = self.at
         else:
-            links = [*links[: self.at + 1], link][-_MOST_STEPS:]
+            links = [*links[: self.at + 1], link][-_MAX_STEPS:]
             at = len(links) - 1
         return self.but(links=links, at=at, left=self.left | {dataset: link})
 

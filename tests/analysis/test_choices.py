@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.analysis.choices import MOST_LISTED, choices
+from dashboard.analysis.choices import MAX_LISTED, choices
 from dashboard.analysis.opening import opening_slicers
 from dashboard.model import edits
 from dashboard.model.view import Condition
@@ -37,7 +37,7 @@ def test_counts_are_under_the_other_filters_and_empty_categories_stay(table):
 
 def test_long_list_is_cut_but_keeps_what_is_ticked(table):
     found = choices(table, "town", ["Town 699"])
-    assert (len(found.listed), found.complete) == (MOST_LISTED + 1, False)
+    assert (len(found.listed), found.complete) == (MAX_LISTED + 1, False)
     assert [(c.label, c.size) for c in found.listed if c.ticked] == [("Town 699", 4)]
 
 

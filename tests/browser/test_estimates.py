@@ -24,7 +24,7 @@ STATES = """() => {
 
 @pytest.mark.slow
 def test_estimate_is_marked_and_gives_way_to_the_exact_picture(visit, tmp_path, monkeypatch):
-    monkeypatch.setattr(summary_files, "LEAST_ROWS", 1000)
+    monkeypatch.setattr(summary_files, "MIN_ROWS", 1000)
     draw = np.random.default_rng(1)
     frame = pd.DataFrame({name: draw.choice(list("uvwxyz"), 60_000) for name in "ABCDEFG"})
     frame.to_csv(file := tmp_path / "long.csv", index=False)

@@ -34,9 +34,9 @@ def fuzzed(examples):
     )
 
 
-def of(pieces, most):
+def of(pieces, limit):
     piece = st.sampled_from(pieces.split("~")) | st.text(max_size=2)
-    return st.lists(piece, max_size=most).map("".join)
+    return st.lists(piece, max_size=limit).map("".join)
 
 
 NUMBER = of("0~1~12~500~999~.~,~ ~'~-~−~+~(~)~$~€~kr~%~e~E~ p~*~５~٣~²~CR~1e999~#~:", 7)

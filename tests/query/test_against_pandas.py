@@ -31,7 +31,7 @@ def test_crosstab(table, seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_pair_counts(table, seed, monkeypatch):
-    monkeypatch.setattr(fetched_pairs, "CELLS_AT_ONCE", 20_000)
+    monkeypatch.setattr(fetched_pairs, "BATCH_CELLS", 20_000)
     example = random_example(FRAME, seed)
     pairs = table.but(**dict(example.view)).pairs(example.names)
     for (a, first), (b, second) in combinations(enumerate(example.names), 2):
@@ -85,7 +85,7 @@ def test_cubes_give_what_a_plain_scan_gives(table, seed):
         query = query.but(filters=(*query.view.filters[: choose.randint(0, 2)], new))
         axes = choose.sample(view.axes, choose.randint(0, len(view.axes)))
         # With a limit, the filters go into the SQL and no other result is used.
-        quick, plain = query.crosstab(axes), query.crosstab(axes, most=10**9)
+        quick, plain = query.crosstab(axes), query.crosstab(axes, limit=10**9)
         assert quick.codes.tolist() == plain.codes.tolist()
         assert (quick.rows.tolist(), quick.sizes.tolist()) == (
             plain.rows.tolist(),

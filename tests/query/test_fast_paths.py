@@ -36,8 +36,8 @@ FRAME["weight"] = pd.Series(_draw.random(len(FRAME)).round(4) * 3).mask(FRAME["w
 
 @pytest.fixture(autouse=True)
 def short_tables_count(monkeypatch):
-    monkeypatch.setattr(summary_files, "LEAST_ROWS", 1000)
-    monkeypatch.setattr(bit_pairs, "LEAST_ROWS", 1000)
+    monkeypatch.setattr(summary_files, "MIN_ROWS", 1000)
+    monkeypatch.setattr(bit_pairs, "MIN_ROWS", 1000)
 
 
 @pytest.fixture(scope="module")
@@ -203,7 +203,7 @@ def test_rows_stay_aligned_where_duckdb_returns_them_in_another_order(typed, mon
     query = typed(frame).but(filters=[{"dimension": "T", "keys": ticked}])
     kept = frame[frame["T"].isin(ticked)]
     expected = sorted(kept["X"].value_counts())
-    monkeypatch.setattr(ordered_rows, "_COLUMNS_AT_ONCE", 1)
+    monkeypatch.setattr(ordered_rows, "_BATCH_COLUMNS", 1)
     for bits in (True, False):
         monkeypatch.setattr(fetched_pairs, "suits", lambda *_, bits=bits: bits)
         table = query.pairs(["X", "Y"][:: 1 if bits else -1]).table(0, 1)

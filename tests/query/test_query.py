@@ -122,7 +122,7 @@ def test_late_page_of_sorted_records_needs_little_memory(load, workspace):
 
 
 def test_all_records_come_sorted_across_batches(load, monkeypatch):
-    monkeypatch.setattr("dashboard.query.records._CELLS_AT_ONCE", 1)
+    monkeypatch.setattr("dashboard.query.records._BATCH_CELLS", 1)
     random = np.random.default_rng(0)
     frame = pd.DataFrame(
         {"team": random.choice(["Red", "Blue"], 5000), "score": random.integers(0, 900, 5000)}

@@ -8,7 +8,7 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
 from dashboard.server.access import Access
 from dashboard.server.app import create_app
-from dashboard.server.refusals import MOST_FAILURES
+from dashboard.server.refusals import MAX_FAILURES
 
 OIDC = {
     "oidc_issuer": "https://issuer.example",
@@ -56,7 +56,7 @@ def test_failed_logins_are_limited_for_each_address(client):
     assert {attempt("outdated", "192.0.2.7") for _ in range(30)} == {401}
     assert attempt("sécret", "192.0.2.7") == 200
     # The part of the header that the client wrote makes no difference.
-    guesses = [attempt(f"guess {n}", f"198.51.100.{n}, 192.0.2.7") for n in range(MOST_FAILURES)]
+    guesses = [attempt(f"guess {n}", f"198.51.100.{n}, 192.0.2.7") for n in range(MAX_FAILURES)]
     assert guesses[-2:] == [401, 429]
     assert (attempt("sécret", "192.0.2.7"), attempt("sécret", "192.0.2.8")) == (429, 200)
 
@@ -66,7 +66,7 @@ def test_forwarded_address_may_have_a_port(client, form):
     client = client(password="secret", trusted_proxies=("10.1.0.1",))
     guesses = [
         status(client, "10.1.0.1", auth=("x", str(n)), headers={"X-Forwarded-For": form.format(n)})
-        for n in range(MOST_FAILURES + 1)
+        for n in range(MAX_FAILURES + 1)
     ]
     assert guesses[-2:] == [401, 429]
 

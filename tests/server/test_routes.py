@@ -91,8 +91,8 @@ def test_export_is_refused_once_a_filtered_column_is_gone(client, settings, file
 @pytest.mark.parametrize("file", ["records.csv", "records.xlsx"])
 def test_long_export_is_sent_while_it_is_read(client, monkeypatch, caplog, file):
     caplog.set_level("INFO", "dashboard.audit")
-    monkeypatch.setattr("dashboard.query.records._CELLS_AT_ONCE", 1)
-    monkeypatch.setattr("dashboard.export.spreadsheets._CELLS_AT_ONCE", 10_000)
+    monkeypatch.setattr("dashboard.query.records._BATCH_CELLS", 1)
+    monkeypatch.setattr("dashboard.export.spreadsheets._BATCH_CELLS", 10_000)
     read, records = [], DuckDbEngine.records
     monkeypatch.setattr(DuckDbEngine, "records", lambda *a: read.append(a) or records(*a))
     view = View(dataset="mushrooms")

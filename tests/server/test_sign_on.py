@@ -9,7 +9,7 @@ from authlib.integrations.flask_client import FlaskOAuth2App
 from dashboard.analysis.workspace import Workspace
 from dashboard.server.access import Access
 from dashboard.server.app import create_app
-from dashboard.server.refusals import MOST_FAILURES
+from dashboard.server.refusals import MAX_FAILURES
 from tests.servers import provider
 
 ACCOUNTS = {
@@ -101,7 +101,7 @@ def test_address_is_asked_of_userinfo(app, monkeypatch):
 
 def test_failures_are_logged_and_lock_nobody_out(app, caplog):
     browser = app().test_client()
-    for number in range(MOST_FAILURES + 1):
+    for number in range(MAX_FAILURES + 1):
         failed = f"{HOME}auth/callback?error=access_denied&error_description=Reason+{number}"
         assert browser.get(failed).status_code == 401
     assert "'access_denied', 'Reason 3'" in caplog.text

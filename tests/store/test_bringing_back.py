@@ -109,7 +109,7 @@ def test_short_link_expires_unless_someone_may_have_stored_it(store, days_pass):
 
 
 def test_passing_links_are_bounded(store, monkeypatch):
-    monkeypatch.setattr(short_links, "MOST_PASSING", 2)
+    monkeypatch.setattr(short_links, "MAX_PASSING", 2)
     made = [store.links.address(long_view("titanic"))[2:] for _ in range(5)]
     store.tidy()
     assert {id for (id,) in store.database.read("SELECT id FROM {links}")} == {*made[-2:]}

@@ -66,7 +66,7 @@ def test_cached_counts(settings, monkeypatch, pattern):
 
 
 def test_summary_tables_of_a_worker_that_has_them_open(settings, monkeypatch):
-    monkeypatch.setattr(summary_files, "LEAST_ROWS", 1000)
+    monkeypatch.setattr(summary_files, "MIN_ROWS", 1000)
     workspace = Workspace(settings)
     id = add(workspace, "Table", FRAME.to_csv(index=False))
     query = query_of(workspace, id)

@@ -22,8 +22,8 @@ from dashboard.stats.proportions import benjamini_hochberg, newcombe, p_values
 FALSE_DISCOVERY_RATE = 0.05
 SMALL_BASE = 30
 _RESTATES_FROM = 0.99
-_ROWS_AT_ONCE = 64
-_MOST_BLANK = 0.4
+_BATCH_ROWS = 64
+_MAX_BLANK = 0.4
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ class Comparison:
     def base_note(self) -> list[str]:
         gaps = [(self.blanks(i), d.name) for i, d in enumerate(self.pairs.dimensions)]
         parts = [f"{amount(size)} for “{name}”" for size, name in gaps if size]
-        return [f"Shares are of those who answered. Missing: {listed(parts, most=250)}."] * bool(
+        return [f"Shares are of those who answered. Missing: {listed(parts, limit=250)}."] * bool(
             parts
         )
 
@@ -226,10 +226,10 @@ def find_paradoxes(
     paradoxes = {}
     # Those who didn't answer the third are a mix of its categories, and no group of like cases.
     sizes = contrast.a.sizes + contrast.b.sizes
-    kept = ~contrast.a.unanswered | (sizes > _MOST_BLANK * (contrast.a.total + contrast.b.total))
+    kept = ~contrast.a.unanswered | (sizes > _MAX_BLANK * (contrast.a.total + contrast.b.total))
     kept &= ~comparison.identifying[owner]
-    for first in range(0, len(suspects), _ROWS_AT_ONCE):
-        outcomes = suspects[first : first + _ROWS_AT_ONCE]
+    for first in range(0, len(suspects), _BATCH_ROWS):
+        outcomes = suspects[first : first + _BATCH_ROWS]
         crude = contrast.difference[outcomes]
         within = adjust(
             contrast.a.strata(outcomes, kept), contrast.b.strata(outcomes, kept), starts[:-1], crude

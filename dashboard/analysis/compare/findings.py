@@ -20,8 +20,8 @@ from dashboard.model.phrases import amount, named_like_outcome, points, round_sh
 from dashboard.model.view import Condition, Rule
 from dashboard.stats.association import ratio
 
-_MOST_FINDINGS, _SAME_ROWS = 5, 0.03
-LEAST_DIFFERENCE = 0.02
+_MAX_FINDINGS, _SAME_ROWS = 5, 0.03
+MIN_DIFFERENCE = 0.02
 _END_STEP_Q = 0.001
 """An end step is a second try where the nets are alike, so it has a stricter bar."""
 
@@ -73,7 +73,7 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
                 told.append(int(index))
         elif largest := _largest_difference(found, _clear_end_steps(found, dimension)):
             listed.append(finding_of(found, *largest))
-        if len(listed) == _MOST_FINDINGS:
+        if len(listed) == _MAX_FINDINGS:
             break
     return listed
 
@@ -84,7 +84,7 @@ def nothing_found(comparison: Comparison) -> str:
         comparison.pairs.category(number)[0]
         for contrast in comparison.contrasts
         for number in np.flatnonzero(contrast.significant)
-        if abs(contrast.difference[number]) >= LEAST_DIFFERENCE
+        if abs(contrast.difference[number]) >= MIN_DIFFERENCE
     ]
     sentence = "No difference of 2 points or more is beyond what chance could give"
     names = phrases.listed([f"“{name}”" for name in dict.fromkeys(sure)])
@@ -124,7 +124,7 @@ def _largest_difference(comparison: Comparison, numbers: list[int]) -> tuple[int
         for segment, contrast in enumerate(comparison.contrasts)
         for number in numbers
         if (contrast.significant[number] or not comparison.tested)
-        and abs(contrast.difference[number]) >= LEAST_DIFFERENCE
+        and abs(contrast.difference[number]) >= MIN_DIFFERENCE
     ]
     if not options:
         return None

@@ -10,7 +10,7 @@ from dashboard.analysis.compare.comparison import (
     compare,
     find_paradoxes,
 )
-from dashboard.analysis.compare.findings import LEAST_DIFFERENCE, finding_of
+from dashboard.analysis.compare.findings import MIN_DIFFERENCE, finding_of
 from dashboard.analysis.compare.netting import in_nets, with_merged_nets
 from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.segments import answered_categories, split_by
@@ -26,7 +26,7 @@ from dashboard.model.view import Condition, Rule, Segment
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 
-_MOST = 3
+_MAX_HIGHLIGHTS = 3
 
 
 class Highlight(Frozen):
@@ -43,7 +43,10 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
         opening = opening.but(axes=opening.view.axes[::-1])
 
     def search() -> Arrays:
-        found = (_by(opening, name, most_categories) for name in opening.view.axes[1 : 1 + _MOST])
+        found = (
+            _by(opening, name, most_categories)
+            for name in opening.view.axes[1 : 1 + _MAX_HIGHLIGHTS]
+        )
         return (np.array([each.model_dump_json() for each in found if each], str),)
 
     key = "highlights", version("parsets-dashboard"), opening.view, most_categories
@@ -104,7 +107,7 @@ def _surest(found: Comparison, answer: str) -> tuple[int, int] | None:
         if _is_worth_naming(found.query, found.sides[segment].rule or ())
         for c in numbers
         if contrast.significant[c] and contrast.q[c] <= level and not contrast.small_base[c]
-        if abs(contrast.difference[c]) >= LEAST_DIFFERENCE
+        if abs(contrast.difference[c]) >= MIN_DIFFERENCE
     ]
     return (-max(options)[2], max(options)[3]) if options else None
 

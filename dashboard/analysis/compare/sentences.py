@@ -36,7 +36,7 @@ _PEOPLE = {"male": "men", "female": "women", "adult": "adults", "child": "childr
 _ADJECTIVE = re.compile(
     r"[A-Z][a-z]+([ -][a-z]+)+|New|Old|Monthly|Yearly|Annual|Online|Male|Female"
 )
-_MOST_LOOKED_AT = 50
+_MAX_LOOKED_AT = 50
 _MAX_NAME_LENGTH, _MIN_WORDS_OF_STATEMENT = 40, 3
 _NO = re.compile(r"no?|false|f|0|nein|non", re.IGNORECASE)
 
@@ -101,7 +101,7 @@ def _own_labels(side: Side) -> list[str]:
     """Those that say who is meant: short ones, which no other column has."""
     labels = speaking_labels(side.query, side.rule or ())
     columns = (c for c in side.query.schema.columns if c.name != _question(side) and not c.derived)
-    shared = any(not {*labels}.isdisjoint(c.labels[:_MOST_LOOKED_AT]) for c in columns)
+    shared = any(not {*labels}.isdisjoint(c.labels[:_MAX_LOOKED_AT]) for c in columns)
     wordy = "?" in _question(side) and any(len(label.split()) > 3 for label in labels)
     rated = bool(labels) and _is_rated_statement(side.query.schema.column(_question(side)))
     return [] if shared or wordy or rated else labels
@@ -165,7 +165,7 @@ def is_question(column: Column) -> bool:
 def _is_rated_statement(column: Column) -> bool:
     if column.kind == "number":
         return bool(column.values) and is_statement(column.name)
-    is_scale = rating_scales.of_labels(rating_scales.answers(column.labels[:_MOST_LOOKED_AT]))
+    is_scale = rating_scales.of_labels(rating_scales.answers(column.labels[:_MAX_LOOKED_AT]))
     return len(column.name.split()) >= _MIN_WORDS_OF_STATEMENT and is_scale is not None
 
 

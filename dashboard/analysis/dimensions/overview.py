@@ -125,10 +125,10 @@ def ranked_pairs(found: Relations, measure: MatrixMeasure) -> Iterator[tuple[int
     return zip(rows[order].tolist(), columns[order].tolist(), strict=True)
 
 
-def strongest_pairs(found: Relations, measure: MatrixMeasure, most: int) -> list[tuple[int, int]]:
+def strongest_pairs(found: Relations, measure: MatrixMeasure, limit: int) -> list[tuple[int, int]]:
     """The first of the ranked pairs, less those that are linked by definition."""
     telling = (pair for pair in ranked_pairs(found, measure) if not found.is_foregone(*pair))
-    return list(islice(telling, most))
+    return list(islice(telling, limit))
 
 
 def clustered(found: Relations, measure: MatrixMeasure, shown: list[int]) -> list[int]:

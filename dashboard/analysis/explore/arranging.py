@@ -26,7 +26,7 @@ from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.stats.association import Associations, entropy, ratio
 
-_MOST_CATEGORIES = 2000
+_MAX_CATEGORIES = 2000
 
 
 class Wishes(Frozen):
@@ -65,10 +65,10 @@ def axis_counts(query: Query, axes: Sequence[str], most_categories: int | None) 
     query, regroupings = query.but(statistic=None), {}
     for name in axes if query.crosstab([]).total else ():
         shape, sizes = query.settings_of(name), query.margin(name)
-        if most_categories is None and np.count_nonzero(sizes) > _MOST_CATEGORIES:
-            raise UserError(f"“{name}” has over {_MOST_CATEGORIES:,} categories to arrange.")
-        most = (shape.drawn or most_categories) if most_categories else len(sizes)
-        regroupings[name] = shown_categories(query.dimension(name), shape, sizes, most)
+        if most_categories is None and np.count_nonzero(sizes) > _MAX_CATEGORIES:
+            raise UserError(f"“{name}” has over {_MAX_CATEGORIES:,} categories to arrange.")
+        limit = (shape.drawn or most_categories) if most_categories else len(sizes)
+        regroupings[name] = shown_categories(query.dimension(name), shape, sizes, limit)
     return query.pairs(axes, regroupings)
 
 

@@ -13,7 +13,7 @@ from dashboard.model.phrases import amount, listed, selection_phrase
 from dashboard.query.query import Query
 from dashboard.stats.deviation import Deviation
 
-MOST_BARS = 160
+MAX_BARS = 160
 _CANDIDATES, _OFF_CHART = 8, 3
 _NONE_LEFT = "The selection names every dimension, so none is left to compare it on."
 
@@ -41,7 +41,7 @@ class Differences:
 
 
 def differences(
-    query: Query, scene: Scene, most_categories: int, most_bars: float = MOST_BARS
+    query: Query, scene: Scene, most_categories: int, max_bars: float = MAX_BARS
 ) -> Differences:
     if scene.emptiness:
         return Differences("How groups differ", [], "Nothing to compare yet.")
@@ -50,7 +50,7 @@ def differences(
     )
     found = _of_answered(query, found)
     bars = np.cumsum([len(histogram.dimension.categories) for histogram in found.histograms])
-    fitting = max(1, int(np.searchsorted(bars, most_bars, side="right")))
+    fitting = max(1, int(np.searchsorted(bars, max_bars, side="right")))
     if fitting >= len(bars):
         return found
     note = f"{found.note} Only {fitting} of the {len(bars)} groups are drawn.".strip()
@@ -74,7 +74,7 @@ def _of_answered(query: Query, found: Differences) -> Differences:
         histograms += [each] * bool(each.deviation.sizes.any())
     if not blanks:
         return found
-    gaps = listed([f"{amount(size)} for {title}" for title, size in blanks.items()], most=2)
+    gaps = listed([f"{amount(size)} for {title}" for title, size in blanks.items()], limit=2)
     gaps = amount(*blanks.values()) if len(blanks) == 1 and not query.view.selection else gaps
     note = f"{found.note} Of those who answered; missing: {gaps}.".strip()
     ordered = _strongest_first(histograms) if query.view.selection else histograms

@@ -17,8 +17,8 @@ from dashboard.model.view import Style, View
 from dashboard.query.query import Query
 from dashboard.stats.estimates import Estimate
 
-MOST_CELLS = 200_000
-MOST_RIBBONS = 4000
+MAX_CELLS = 200_000
+MAX_RIBBONS = 4000
 """Ribbons between neighbouring axes, over the whole chart, that Flow and Tree draw quickly."""
 
 
@@ -87,7 +87,7 @@ class Scene:
         wanted, gaps = self.view.look.style, max(1, len(self.view.axes) - 1)
         if wanted == "bundled" or len(self.tables) > 1:
             return "bundled"
-        return wanted if len(self.tables[0].sizes) * gaps <= MOST_RIBBONS else "bundled"
+        return wanted if len(self.tables[0].sizes) * gaps <= MAX_RIBBONS else "bundled"
 
     @property
     def notes(self) -> list[str]:
@@ -123,7 +123,7 @@ class Scene:
                 else f"the rarer values of {title}"
                 for title, count in ((self.dimensions[n].title, c) for n, c in self.folded.items())
             ]
-            notes.append(f"Other holds {listed(parts, most=3)}. Click it to open it.")
+            notes.append(f"Other holds {listed(parts, limit=3)}. Click it to open it.")
         return notes
 
 
@@ -166,10 +166,10 @@ def _marked(query: Query, table: Crosstab) -> Crosstab:
 def _tables(query: Query) -> Sequence[Crosstab]:
     view = query.view
     combinations = math.prod(len(query.dimension(name).categories) for name in view.shown)
-    if min(combinations, query.schema.rows) <= MOST_CELLS or len(view.axes) <= 2:
+    if min(combinations, query.schema.rows) <= MAX_CELLS or len(view.axes) <= 2:
         return [query.crosstab(view.shown)]
     if view.look.style != "bundled":
-        whole = query.crosstab(view.shown, MOST_CELLS)
+        whole = query.crosstab(view.shown, MAX_CELLS)
         if abs(whole.rows.sum() - query.crosstab([]).rows.sum()) < 0.5:
             return [whole]
     always = [*filter(None, [view.coloured_by]), *view.selected_on]

@@ -20,11 +20,11 @@ from dashboard.query import numbers
 from dashboard.query.numbers import Moments, Rows
 from dashboard.query.query import Query
 
-MOST_LINES = 3000
-_FEWEST_LINES, _MOST_POINTS = 1000, 60_000
+MAX_LINES = 3000
+_MIN_LINES, _MAX_POINTS = 1000, 60_000
 _BINS = 20
 # Axes whose spreads differ by more than this are in different units.
-_MOST_SPREAD_RATIO = 20
+_MAX_SPREAD_RATIO = 20
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,7 @@ class Profile:
     @cached_property
     def grey_lines(self) -> Rows | None:
         outside = self._outside
-        return numbers.sampled(outside, self.names, None, _FEWEST_LINES) if outside else None
+        return numbers.sampled(outside, self.names, None, _MIN_LINES) if outside else None
 
     @cached_property
     def others(self) -> Moments | None:
@@ -199,7 +199,7 @@ class Profile:
         spread = np.sqrt((inside.variances + outside.variances) / 2)
         for root in {axis.root for axis in self.axes}:
             own = np.array([axis.root == root for axis in self.axes]) & (spread > 0)
-            if own.any() and spread[own].max() <= _MOST_SPREAD_RATIO * spread[own].min():
+            if own.any() and spread[own].max() <= _MAX_SPREAD_RATIO * spread[own].min():
                 spread[own] = np.median(spread[own])
         gaps: Floats = (inside.means() - outside.means()) / np.maximum(spread, 1e-12)
         return np.where([not axis.bands for axis in self.axes], gaps, np.nan)
@@ -214,8 +214,8 @@ class Profile:
         for i in np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes > 1e-9)]:
             axis = self.axes[i]
             parts.setdefault(axis.root, f"{axis.name} ({number(differences[i], axis.scale, True)})")
-        most = listed(list(parts.values())[:3])
-        return f"The kept rows differ most from the others in {most}." if most else ""
+        limit = listed(list(parts.values())[:3])
+        return f"The kept rows differ most from the others in {limit}." if limit else ""
 
     @property
     def notes(self) -> list[str]:
@@ -232,7 +232,7 @@ class Profile:
                 "rows. Means and histograms use them all."
             )
         if self.others and (outside := self.others.rows.sum()):
-            sample = f"a sample of {_FEWEST_LINES:,} of " * bool(outside > _FEWEST_LINES)
+            sample = f"a sample of {_MIN_LINES:,} of " * bool(outside > _MIN_LINES)
             notes.append(f"Grey lines are {sample}the {amount(outside)} outside the ranges.")
         notes += _flat([a for a in self.axes if not a.column.quantiles], "no values")
         notes += _flat(
@@ -242,9 +242,9 @@ class Profile:
 
     @property
     def _most_lines(self) -> int:
-        return max(_FEWEST_LINES, min(MOST_LINES, _MOST_POINTS // len(self.axes)))
+        return max(_MIN_LINES, min(MAX_LINES, _MAX_POINTS // len(self.axes)))
 
 
 def _flat(axes: Sequence[ShownAxis], what: str) -> list[str]:
-    names = listed([f"“{axis.name}”" for axis in axes], most=3)
+    names = listed([f"“{axis.name}”" for axis in axes], limit=3)
     return [f"{names} {'has' if len(axes) == 1 else 'have'} {what}."] if axes else []

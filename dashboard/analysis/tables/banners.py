@@ -19,7 +19,7 @@ from dashboard.query.sql import Sql
 from dashboard.stats.groups import indices_by_group
 
 TOTAL = "Total"
-_MOST_OVERLAPPING = 12
+_MAX_OVERLAPPING = 12
 _SEGMENTS = "Segments"
 
 
@@ -46,7 +46,7 @@ def total_banner() -> Banner:
     return Banner("", [TOTAL], [()], Split(Sql("0"), (0,)), np.ones((1, 1)), np.ones(1))
 
 
-def banner_of(query: Query, name: str, most: int) -> Banner:
+def banner_of(query: Query, name: str, limit: int) -> Banner:
     column = query.schema.column(name)
     if column.kind == "multi":
         options = query.schema.options_of(column)
@@ -55,7 +55,7 @@ def banner_of(query: Query, name: str, most: int) -> Banner:
         return _overlapping(query, name, list(options.values()), rules, answered)
     coded, shape = query.grouping(name), query.settings_of(name)
     sizes = query.margin(name) * ~query.unanswered([coded.dimension])
-    shown = shown_categories(coded.dimension, shape, sizes, shape.drawn or most)
+    shown = shown_categories(coded.dimension, shape, sizes, shape.drawn or limit)
     categories, whole = shown.dimension.categories, coded.dimension
     width = len(categories)
     # Each column is one cell, and a last cell takes the rows that are in no column.
@@ -98,8 +98,8 @@ def _overlapping(
     query: Query, name: str, labels: Sequence[str], rules: Sequence[Rule], covering: Rule
 ) -> Banner:
     """A row's code has a bit for each rule that it meets."""
-    left = max(0, len(rules) - _MOST_OVERLAPPING)
-    labels, rules = labels[:_MOST_OVERLAPPING], rules[:_MOST_OVERLAPPING]
+    left = max(0, len(rules) - _MAX_OVERLAPPING)
+    labels, rules = labels[:_MAX_OVERLAPPING], rules[:_MAX_OVERLAPPING]
     bits = [
         Sql.of(f"CASE WHEN {{}} THEN {1 << place} ELSE 0 END", query.compiler.rule(rule))
         for place, rule in enumerate([*rules, covering if query.view.base == "answered" else ()])

@@ -68,12 +68,12 @@ class Counting:
         self._found = crossed(outcomes.query if outcomes else query, jobs, splits)
         self._means = self._found.get(means)
 
-    def counted(self, most: int) -> Counted:
+    def counted(self, limit: int) -> Counted:
         rows: list[Row] = []
         parts, centres = [np.zeros((4, 0, self._cells))], []
         for question in self._questions:
             for name, label in question.items.items():
-                for own, sums in self._of_item(question, name, label, most):
+                for own, sums in self._of_item(question, name, label, limit):
                     rows += own
                     parts.append(self._parts(own, sums))
                     centres += [
@@ -86,14 +86,14 @@ class Counting:
         return Counted(rows, np.concatenate(parts, axis=1), np.array(centres, dtype=float), steps)
 
     def _of_item(
-        self, question: Question, name: str, label: str, most: int
+        self, question: Question, name: str, label: str, limit: int
     ) -> Iterator[tuple[list[Row], Floats]]:
         query = self._query
         dimension, sums = query.dimension(name), self._sums(query.grouping(name))
         if question.kind == "multi":
             yield [items.option_row(query, dimension, label)], sums
             return
-        answers = list(items.answer_rows(query, dimension, sums[0, :, 0], most))
+        answers = list(items.answer_rows(query, dimension, sums[0, :, 0], limit))
         if not answers:
             return
         yield answers, sums

@@ -114,4 +114,4 @@ def _question(schema: Schema, columns: Sequence[Column]) -> Question:
         name: name[len(start) :].removesuffix(closing).strip(" -–:_") or name for name in names
     }
     start = start.rstrip()[:-1] if closing else start
-    return Question(first.topic or start.strip(" -–:_") or listed(names, most=4), "grid", items)
+    return Question(first.topic or start.strip(" -–:_") or listed(names, limit=4), "grid", items)

@@ -29,13 +29,13 @@ from dashboard.query.records import Cell
 from dashboard.stats import letters
 from dashboard.stats.estimates import Estimate
 
-MOST_QUESTIONS = 400
+MAX_QUESTIONS = 400
 """On the page, and in its exports."""
 MAX_CELLS = 1_000_000
 """Answers times columns. A table takes about 250 bytes for each."""
 MAX_BANNER_COLUMNS = 200
 """Each pair of a banner's columns is tested, so more are folded into Other."""
-_PAIRS_AT_ONCE = 100_000
+_BATCH_PAIRS = 100_000
 _CSV = (
     *("question", "answer", "banner", "column", "letter", "base", "effective_base"),
     *("value", "low", "high", "higher_than"),
@@ -56,8 +56,8 @@ class Heading:
 class BannerTable:
     """Its arrays have a row for each of `rows`, and a column for each of `headings`."""
 
-    def __init__(self, query: Query, most: int, most_questions: int | None = None) -> None:
-        """Beyond `most`, the categories of a row or a banner are folded."""
+    def __init__(self, query: Query, limit: int, max_questions: int | None = None) -> None:
+        """Beyond `limit`, the categories of a row or a banner are folded."""
         self.query = query = query.but(statistic=None)
         view, self.cells = query.view, chosen_cells(query.view)
         self.watched = (
@@ -69,27 +69,27 @@ class BannerTable:
             n for n in chosen_rows(query) if not (self.watched and n == self.watched.column.name)
         ]
         names = names or list(chosen_rows(query))
-        self.left_out = len(names) - len(names[:most_questions])
-        self.questions = questions(query.schema, names[:most_questions], self.rated)
+        self.left_out = len(names) - len(names[:max_questions])
+        self.questions = questions(query.schema, names[:max_questions], self.rated)
         own = [
-            banners.banner_of(query, name, min(most, MAX_BANNER_COLUMNS))
+            banners.banner_of(query, name, min(limit, MAX_BANNER_COLUMNS))
             for name in chosen_columns(query)
         ]
         segments = banners.segments_banner(query) if view.tables.segments else None
         self.banners = [b for b in (banners.total_banner(), segments, *own) if b and b.labels]
-        self._check_size(most)
+        self._check_size(limit)
         splits = [banner.split for banner in self.banners]
         outcomes = self.watched.outcomes if self.watched else None
-        counted = Counting(query, self.questions, self.rated, splits, outcomes).counted(most)
+        counted = Counting(query, self.questions, self.rated, splits, outcomes).counted(limit)
         self.rows, self.steps, self._centres = counted.rows, counted.steps, counted.centres
         ends = np.cumsum([split.width for split in splits])
         self._by_cell = np.split(counted.parts, ends[:-1], axis=2)
         self._parts = self._across([banner.members for banner in self.banners])
 
-    def _check_size(self, most: int) -> None:
+    def _check_size(self, limit: int) -> None:
         query, columns = self.query, sum(len(banner.labels) for banner in self.banners)
         answers = {
-            name: min(len(query.dimension(name).categories), query.settings_of(name).drawn or most)
+            name: min(len(query.dimension(name).categories), query.settings_of(name).drawn or limit)
             for question in self.questions
             for name in question.items
         }
@@ -189,7 +189,7 @@ class BannerTable:
             testable = np.flatnonzero(~self.small[:, start : start + width].all(axis=0))
             first, second = (testable[ends] for ends in np.triu_indices(len(testable), 1))
             shared = None if banner.shared_cells is None else banner.shared_cells[first, second]
-            for rate, rows in self._kinds(_PAIRS_AT_ONCE // max(width, len(first)), banner):
+            for rate, rows in self._kinds(_BATCH_PAIRS // max(width, len(first)), banner):
                 own = self._parts[:, rows, start : start + width]
                 a, b = (Estimate(Sums(own[:, :, each], rate)) for each in (first, second))
                 both = None if shared is None else Estimate(Sums(cells[:, rows][..., shared], rate))
@@ -203,8 +203,8 @@ class BannerTable:
             start += width
         return [[text.rstrip() for text in row] for row in higher], tones
 
-    def _kinds(self, most: int, banner: Banner | None = None) -> Iterator[tuple[bool, Ints]]:
-        """The rows that are rates, and those that are averages, at `most` at a time.
+    def _kinds(self, limit: int, banner: Banner | None = None) -> Iterator[tuple[bool, Ints]]:
+        """The rows that are rates, and those that are averages, at `limit` at a time.
 
         Without those that define the `banner`, which differ in it as a matter of course.
         """
@@ -215,7 +215,7 @@ class BannerTable:
         for rate in (True, False):
             rows = np.flatnonzero((rates == rate) & free)
             yield from (
-                (rate, rows[i : i + max(1, most)]) for i in range(0, len(rows), max(1, most))
+                (rate, rows[i : i + max(1, limit)]) for i in range(0, len(rows), max(1, limit))
             )
 
     def _across(self, members: Sequence[Floats]) -> Floats:

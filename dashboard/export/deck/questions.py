@@ -30,9 +30,9 @@ from dashboard.figures.theme import (
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
 
-_MOST_LINES, _BESIDE_A_CHART, _MOST_COLUMNS = 22, 8, 13
+_MAX_LINES, _BESIDE_A_CHART, _MAX_COLUMNS = 22, 8, 13
 _UNDER_A_CHART, _CHART_WIDTH, _CHART_HEIGHT = 7, 290, 180
-_MOST_BARS, _SNUG = 24, 0.88
+_MAX_BARS, _SNUG = 24, 0.88
 """Text takes this much of its room, since the reader's font may be wider."""
 _TINTS = {1: ABOVE_TINT, -1: BELOW_TINT, 0: ""}
 
@@ -51,7 +51,7 @@ def add_questions(deck: Deck, table: BannerTable) -> None:
             charts.diverging(slide, BODY, spread)
         for lines in _pages(block.lines):
             stacked = len(lines) <= _UNDER_A_CHART
-            first = _MOST_COLUMNS if gridded or stacked else _BESIDE_A_CHART
+            first = _MAX_COLUMNS if gridded or stacked else _BESIDE_A_CHART
             for number, places in enumerate(_sections(table.headings, first)):
                 slide, (chart, rest) = deck.slide(block.title, subtitle, foot), _halves(stacked)
                 charted = not (gridded or number) and _add_chart(slide, chart, table, lines)
@@ -74,8 +74,8 @@ def _pages(lines: Sequence[Line]) -> Iterator[list[Line]]:
     bases, page = [line for line in lines if line.role == "base"], list[Line]()
     body = [line for line in lines if line.role != "base"]
     for place, line in enumerate(body):
-        overflows = line.role == "heading" and len(body) > _MOST_LINES and place
-        if overflows or len(page) + len(bases) >= _MOST_LINES + (line.role == "part") * 3:
+        overflows = line.role == "heading" and len(body) > _MAX_LINES and place
+        if overflows or len(page) + len(bases) >= _MAX_LINES + (line.role == "part") * 3:
             yield page + bases
             page = [each for each in page if each.role == "heading" != line.role][-1:]
         page.append(line)
@@ -88,10 +88,10 @@ def _sections(headings: Sequence[Heading], first: int) -> Iterator[list[int]]:
     for _, group in groupby(range(1, len(headings)), lambda place: headings[place].banner):
         own = list(group)
         while len(section) + len(own) > room:
-            if not section and room == _MOST_COLUMNS - 1:
+            if not section and room == _MAX_COLUMNS - 1:
                 section, own = own[:room], own[room:]
             yield [0, *section]
-            section, room = [], _MOST_COLUMNS - 1
+            section, room = [], _MAX_COLUMNS - 1
         section += own
     yield [0, *section]
 
@@ -104,7 +104,7 @@ def _add_chart(slide: Any, box: Box, table: BannerTable, lines: Sequence[Line]) 
     labels, headings = [line.label for line in answers], table.headings
     series = [(h.label, [float(a.values[i]) for a in answers]) for i, h in enumerate(headings)]
     only_segments = len(headings) > 1 and all(heading.is_segment for heading in headings[1:])
-    if only_segments and len(answers) * len(series[1:]) <= _MOST_BARS:
+    if only_segments and len(answers) * len(series[1:]) <= _MAX_BARS:
         charts.grouped(slide, box, labels, series[1:], form)
     else:
         box = replace(box, height=min(box.height, 110 + 36 * len(answers)))

@@ -21,12 +21,12 @@ from dashboard.model.counts import Floats
 from dashboard.model.phrases import listed, round_share
 
 _SIDE, _BAR, _TOP, _TEXT = 150, 8, 24, 10
-_MOST_AXES, _THINNEST = 8, 0.15
+_MAX_AXES, _THINNEST = 8, 0.15
 _STEPS = np.linspace(0, 1, 13)
 
 
 def add_ribbons(deck: Deck, scene: Scene) -> None:
-    axes, name = scene.view.axes[:_MOST_AXES], scene.view.coloured_by
+    axes, name = scene.view.axes[:_MAX_AXES], scene.view.coloured_by
     if scene.emptiness or len(axes) < 2:
         return
     bars = [ribbons.stacked_bars(scene.margin(axis), BODY.height - _TOP) for axis in axes]
@@ -34,7 +34,7 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
     gaps = ribbons.bundled(tables, axes, bars, name)
     painted = paint(scene, [gap.paths for gap in gaps])
     cut = [f"The first {len(axes)} axes"] * (len(axes) < len(scene.view.axes))
-    title = listed([scene.dimensions[axis].title for axis in axes], most=5)
+    title = listed([scene.dimensions[axis].title for axis in axes], limit=5)
     title = title if len(title) < 70 else "How the categories go together"
     foot = ["A ribbon is as wide as its share of the rows", *coverage(scene.query), *cut]
     slide = deck.slide(title, foot=" · ".join(foot))

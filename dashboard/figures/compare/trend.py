@@ -16,7 +16,7 @@ from dashboard.model.phrases import amount
 
 Trace = dict[str, Any]
 UNUSUAL_COLOUR = "#d55e00"
-_MOST_MARKED = 130
+_MAX_MARKED = 130
 
 
 def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = ()) -> Figure:
@@ -128,7 +128,7 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
     drawn = {"y": _plain(whole), "mode": "lines", "line": {"color": colour, "width": 2}}
     traces.append(quiet | drawn | {"name": name, "showlegend": not single})
     alone = np.convolve(~np.isnan(whole), [1, 0, 1])[1:-1] == 0
-    dots = np.where(unusual, 11, np.where(partial, 8, 6 * (alone | (len(x) <= _MOST_MARKED))))
+    dots = np.where(unusual, 11, np.where(partial, 8, 6 * (alone | (len(x) <= _MAX_MARKED))))
     marker = {
         "size": dots.tolist(),
         "opacity": 1,

@@ -132,7 +132,7 @@ def _ticks(canvas: Canvas, frame: Frame) -> None:
         scale = (axis.scale, axis.state.inverted)
         if axis.extent and (scale != before or frame.gap > 70):
             values = ticks(
-                *axis.scale, most=int(frame.bottom - frame.top) // 48, whole=axis.column.whole
+                *axis.scale, limit=int(frame.bottom - frame.top) // 48, whole=axis.column.whole
             )
             heights = frame.heights(i, list(values))
             marks += [(x - 6, y, text) for y, text in zip(heights, values.values(), strict=True)]

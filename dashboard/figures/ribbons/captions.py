@@ -20,7 +20,7 @@ LINE, TITLE_LINE = 14, 15
 LEADER = 14
 """The width of a line that joins a label to its category."""
 _BOLD = TITLE * 1.06
-_MOST_UNSEEN = 30
+_MAX_UNSEEN = 30
 
 
 def axis_title(dimension: Dimension, room: float) -> list[str]:
@@ -49,7 +49,7 @@ def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> 
         ends.append(next((s for s in suffixes if room - text_width(s, TEXT) >= least), ""))
         left.append(room - text_width(ends[-1], TEXT))
     # A filter or a merge may have taken away the answers that a short form would be mistaken for.
-    known = scene.query.schema.column(name).labels[:_MOST_UNSEEN]
+    known = scene.query.schema.column(name).labels[:_MAX_UNSEEN]
     unseen = [label for label in known if label not in names]
     shorts = shorten_distinctly(names, left, TEXT, unseen, clear_only=True)
     boxed = isinstance(rooms, Sequence)
@@ -82,8 +82,10 @@ def _suffixes(scene: Scene, name: str) -> list[list[str]]:
     return [[f" ({text})"] * (wanted != "name") for text in texts]
 
 
-def widest_label(scene: Scene, name: str, most: float) -> float:
-    return min(most, max(text_width(text, TEXT) for text in category_labels(scene, name, most)) + 1)
+def widest_label(scene: Scene, name: str, limit: float) -> float:
+    return min(
+        limit, max(text_width(text, TEXT) for text in category_labels(scene, name, limit)) + 1
+    )
 
 
 def label_boxes(

@@ -29,12 +29,12 @@ _TOP, _BOTTOM = 26, 8
 
 def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     axes, table = scene.view.axes, scene.tables[0]
-    most = max(len(scene.dimensions[name].categories) for name in axes)
+    max_categories = max(len(scene.dimensions[name].categories) for name in axes)
     outer = min(220, size.width / 5)
     room = min(2 * outer, (size.width - 2 * outer) / (len(axes) - 1) - 20)
     titles = [captions.axis_title(scene.dimensions[name], room) for name in axes]
     top = _TOP + captions.TITLE_LINE * (max(map(len, titles)) - 1)
-    size = Size(size.width, max(size.height, most * (_GAP + 9) + top + _BOTTOM))
+    size = Size(size.width, max(size.height, max_categories * (_GAP + 9) + top + _BOTTOM))
     height = size.height - top - _BOTTOM
     left, right = (
         max(
@@ -49,10 +49,10 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     dimensions, annotations, leaders, boxes = [], [], [], []
     for place, name in enumerate(axes):
         at_end, after = place in (0, len(axes) - 1), place == len(axes) - 1
-        middles, lengths = _categories(scene.margin(name), height, most)
+        middles, lengths = _categories(scene.margin(name), height, max_categories)
         # The trace would print these over one another.
         crowded = np.diff(middles).min(initial=captions.LINE) < captions.LINE
-        start, placed = (most - len(middles)) * _GAP / 2, middles
+        start, placed = (max_categories - len(middles)) * _GAP / 2, middles
         # Or the first over the title.
         if crowded := crowded or middles[0] - start < captions.LINE / 2 - 2:
             placed = start + spread(middles - start, lengths, captions.LINE, height - start)
@@ -127,11 +127,11 @@ def _title_lines(lines: list[str], x: float, start: float) -> list[dict[str, Any
     ]
 
 
-def _categories(sizes: Floats, height: float, most: int) -> tuple[Floats, Floats]:
+def _categories(sizes: Floats, height: float, max_categories: int) -> tuple[Floats, Floats]:
     """Where the trace puts the middle of each category, and how long it makes it."""
-    lengths = sizes / sizes.sum() * (height - _GAP * (most - 1))
+    lengths = sizes / sizes.sum() * (height - _GAP * (max_categories - 1))
     middles: Floats = np.cumsum(lengths + _GAP) - _GAP - lengths / 2
-    return middles + (most - len(sizes)) * _GAP / 2, lengths
+    return middles + (max_categories - len(sizes)) * _GAP / 2, lengths
 
 
 def _leaders(start: float, end: float, middles: Floats, placed: Floats) -> dict[str, Any]:

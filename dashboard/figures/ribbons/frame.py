@@ -71,8 +71,8 @@ def _frame_across(scene: Scene, size: Size, room: float) -> Frame:
         15 + captions.TITLE_LINE * max(map(len, titles)),
         8 + 46 * (look.spacing == "entropy"),
     )
-    most = max(len(scene.dimensions[name].categories) for name in axes)
-    height = max(size.height, most * captions.LINE + start + end)
+    max_categories = max(len(scene.dimensions[name].categories) for name in axes)
+    height = max(size.height, max_categories * captions.LINE + start + end)
     clearance = 12 + captions.LEADER + thickness / 2
     labels = {i: captions.widest_label(scene, axes[i], room) + clearance for i in (0, -1)}
     first, after = (max(captions.title_width(titles[i]) / 2, labels[i]) for i in (0, -1))

@@ -10,7 +10,7 @@ from dashboard.figures.theme import hover_text
 
 _STEP, _WIDEST = 12, 24
 """In pixels: between a bar's unseen marks, and across a ribbon's."""
-_MOST_RIBBONS = 1500
+_MAX_RIBBONS = 1500
 _Mark = tuple[float, float, float, str]
 
 
@@ -38,7 +38,7 @@ def _on_bars(meta: dict[str, Any]) -> Iterator[_Mark]:
 
 
 def _on_ribbons(meta: dict[str, Any]) -> Iterator[_Mark]:
-    ribbons = meta["ribbons"][:_MOST_RIBBONS]
+    ribbons = meta["ribbons"][:_MAX_RIBBONS]
     steps = np.linspace(0.1, 0.9, 9 if len(ribbons) < 300 else 3)
     for ribbon in ribbons:
         path = zip(meta["dimensions"], ribbon["path"], strict=True)

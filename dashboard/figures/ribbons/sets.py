@@ -16,7 +16,7 @@ from dashboard.figures.theme import Figure, Size, translucent
 from dashboard.layout.ribbons import Ribbons, bundled, tree
 from dashboard.model.counts import Floats, Ints
 
-_MOST_HOVERABLE = 6000
+_MAX_HOVERABLE = 6000
 _POINTS = 60_000
 
 
@@ -97,7 +97,7 @@ def _batches(widths: Floats, colours: Ints) -> list[Ints]:
 def _hoverable(scene: Scene, gaps: list[Ribbons], painted: Paint) -> list[dict[str, Any]]:
     """The ribbons, widest first. Hairlines beyond the first few thousand get no tooltip."""
     widths = np.sort(np.concatenate([[0.0], *(ribbons.widths for ribbons in gaps)]))
-    thinnest, found = widths[-_MOST_HOVERABLE:][0], []
+    thinnest, found = widths[-_MAX_HOVERABLE:][0], []
     for ribbons, colours in zip(gaps, painted.indices, strict=True):
         keep, ends = ribbons.widths > thinnest, scene.view.axes[ribbons.gap : ribbons.gap + 2]
         places = np.column_stack([ribbons.sources, ribbons.targets, ribbons.widths])[keep]

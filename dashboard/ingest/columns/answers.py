@@ -21,7 +21,7 @@ WEAK = (" / ", " + ", " - ", " & ", "/", " ")
 
 _LIST = re.compile(r"\[(.*)\]|\{([^:]*)\}|c\((.*)\)", re.DOTALL)
 _LONGEST = 5000
-_MOST_RECURRING = 60
+_MAX_RECURRING = 60
 
 
 def separators(values: Collection[str], marks: Collection[str]) -> Iterator[str]:
@@ -111,7 +111,7 @@ def are_choices(answers: Answers, rows: Mapping[str, int], mark: str, of_people:
     if mark == LIST:
         listing = several or any("'" in value or '"' in value for value in answers)
         return bool(listing) and not all(re.fullmatch(r"-?[0-9]+\.[0-9]+", part) for part in uses)
-    if not several or len(recurring) > _MOST_RECURRING or repeating > len(several) / 20:
+    if not several or len(recurring) > _MAX_RECURRING or repeating > len(several) / 20:
         return False
     alone = {parts[0] for parts in found.values() if len(parts) == 1}
     together = sum(len(alone.intersection(parts)) > 1 for parts in several)

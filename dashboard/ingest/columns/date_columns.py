@@ -46,7 +46,7 @@ def as_date(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Co
         return None
     timed = not tally.complete or any(map(dates.has_time, tally.values))
     day_sql = dates.day_sql(tally.cell, tally.cleaned_cell)
-    days = tally.distinct(day_sql, most=_MAX_DAYS) if timed else tally.values
+    days = tally.distinct(day_sql, limit=_MAX_DAYS) if timed else tally.values
     if len(days) > _MAX_DAYS:
         raise Unsafe(f"it has over {_MAX_DAYS:,} different days.")
     good, calendar = _read(tally, days, habits, notes, forced)

@@ -14,7 +14,7 @@ from dashboard.model.phrases import counted, listed
 
 _Cells = Sequence[str]
 _SAMPLE_CELLS = 30_000
-_MOST_LEVELS = 4
+_MAX_LEVELS = 4
 
 
 def fill_down(named: Mapping[int, Heading], stage: Stage) -> list[int]:
@@ -74,7 +74,7 @@ def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
     """The first columns, if each label is written once within the group to its left."""
     found: list[int] = []
     paths: list[tuple[str, ...]] = []
-    for index, cells in list(columns.items())[:_MOST_LEVELS]:
+    for index, cells in list(columns.items())[:_MAX_LEVELS]:
         paths = paths or [()] * len(cells)
         written = [(*path, cell) for path, cell in zip(paths, cells, strict=True) if cell]
         left = columns[found[-1]] if found else ()
@@ -106,7 +106,7 @@ def _maybe(columns: Mapping[int, _Cells]) -> list[int]:
         written = [cell for cell in cells if cell]
         return len(set(written)) > 0.7 * len(written) or _heads_groups(cells, 0.95)
 
-    first = list(columns.items())[: _MOST_LEVELS - 1]
+    first = list(columns.items())[: _MAX_LEVELS - 1]
     return [i for i, cells in first if _heads_groups(cells, 0.4) and seldom_repeats(cells)]
 
 

@@ -27,7 +27,7 @@ from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
 
-_MOST_TO_RENAME = 200
+_MAX_TO_RENAME = 200
 _MANNERS: dict[ColumnKind, str] = {
     "category": "labels",
     "code": "codes",
@@ -55,7 +55,7 @@ class _Verdict:
             return FileColumn(name=name, examples=self.examples)
         first = self.conversions[0]
         kind: ColumnKind = "code" if self.code else first.column.kind
-        few = tuple(self.labels) if len(self.labels) <= _MOST_TO_RENAME else ()
+        few = tuple(self.labels) if len(self.labels) <= _MAX_TO_RENAME else ()
         why = first.manner or _MANNERS[kind]
         return FileColumn(name=name, kind=kind, why=why, examples=self.examples, labels=few)
 

@@ -49,7 +49,7 @@ def as_multi_select(
     mark = answers.LIST if declared else _separator(tally, forced)
     if mark is None:
         return None
-    cells = tally.raw if tally.complete else tally.distinct(tally.cell, most=_MAX_COMBINATIONS)
+    cells = tally.raw if tally.complete else tally.distinct(tally.cell, limit=_MAX_COMBINATIONS)
     parts = answers.split({value for cell in cells if (value := clean(cell))}, mark)
     if not (forced or declared) and answers.are_rankings(parts):
         return _ranks(tally, {cell: parts[clean(cell)] for cell in cells if clean(cell)}, notes)
@@ -106,8 +106,8 @@ def _counted(chosen: Answers, cells: Mapping[str, int]) -> Counter[str]:
 
 
 def _write_ins(tally: Tally, written: Counter[str], notes: list[Note]) -> dict[str, str]:
-    most = max(2, written.total() // 1000)
-    rare = [part for part, rows in written.items() if rows <= most]
+    limit = max(2, written.total() // 1000)
+    rare = [part for part, rows in written.items() if rows <= limit]
     if rare:
         notes.append(
             tally.note(
@@ -143,7 +143,7 @@ def with_options(
 def _ranks(tally: Tally, orders: Answers, notes: list[Note]) -> list[Conversion]:
     orders = {cell: order for cell, order in orders.items() if order}
     whole, options = as_text(tally), sorted(next(iter(orders.values())), key=by_name)
-    cells = tally.raw if tally.complete else tally.distinct(tally.cell, most=_MAX_COMBINATIONS)
+    cells = tally.raw if tally.complete else tally.distinct(tally.cell, limit=_MAX_COMBINATIONS)
     firsts = _counted({cell: order[:1] for cell, order in orders.items()}, cells)
     labels = usual_order(firsts)
     counts = tuple(firsts[label] for label in labels)

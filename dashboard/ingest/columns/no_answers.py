@@ -11,7 +11,7 @@ from dashboard.model.dimensions.natural_order import is_nonresponse
 from dashboard.model.phrases import counted, listed
 
 NINES = {-9, 97, 98, 99, -97, -98, -99, 997, 998, 999, -998, -999, 9998, 9999, -9999, 99999}
-_FAR, _FEWEST_ROWS, _FEWEST_OTHERS = 3, 3, 4
+_FAR, _MIN_ROWS, _MIN_OTHERS = 3, 3, 4
 
 
 def labelled(tally: Tally) -> dict[str, str]:
@@ -41,7 +41,7 @@ def left_out(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> list
         notes.append(tally.note("no number looks like a code for no answer, so all of them count."))
     # A label shows that it is a code, however few rows have it.
     is_labelled = not tally.heading.value_labels.keys().isdisjoint(far)
-    if not wanted and (is_labelled or sum(tally.values[code] for code in far) >= _FEWEST_ROWS):
+    if not wanted and (is_labelled or sum(tally.values[code] for code in far) >= _MIN_ROWS):
         text = tally.note(
             f"{_cited(tally, far, tally.heading.value_labels)} lies far from the other numbers, "
             "and may be a code for no answer. It counts in averages."
@@ -51,7 +51,7 @@ def left_out(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> list
 
 
 def _cited(tally: Tally, codes: Sequence[str], labels: Mapping[str, str]) -> str:
-    shown = listed([f"{c} ({quoted(labels[c])})" if c in labels else c for c in codes], most=6)
+    shown = listed([f"{c} ({quoted(labels[c])})" if c in labels else c for c in codes], limit=6)
     cells = counted(sum(tally.values[code] for code in codes), "cell")
     return f"{shown}, in {cells}," if tally.exact else shown
 
@@ -59,7 +59,7 @@ def _cited(tally: Tally, codes: Sequence[str], labels: Mapping[str, str]) -> str
 def _far_nines(tally: Tally, read: Mapping[str, float]) -> list[str]:
     nines = [code for code, number in read.items() if number in NINES]
     others = {number for number in read.values() if number not in NINES} if nines else set()
-    if len(others) < _FEWEST_OTHERS:
+    if len(others) < _MIN_OTHERS:
         return []
     # A price may well be 999, but not −999.
     above = inf if names.of_amount(tally.heading.name) else _FAR * max(map(abs, others))

@@ -13,7 +13,7 @@ from dashboard.model.schema import Column
 
 MAX_DISTINCT = 50_000
 SAMPLED_ROWS = 2 * MAX_DISTINCT
-_CELLS_AT_ONCE = 300_000
+_BATCH_CELLS = 300_000
 
 
 class Ahead:
@@ -25,7 +25,7 @@ class Ahead:
 
     def counts(self, index: int) -> dict[str, int]:
         if f"r{index}" not in self._counts:
-            start, step = self._indexes.index(index), _CELLS_AT_ONCE // self._stage.rows
+            start, step = self._indexes.index(index), _BATCH_CELLS // self._stage.rows
             self._counts = {f"r{i}": {} for i in self._indexes[start : start + min(step, 250)]}
             for cell, value, rows in self._stage.fetch(
                 f"""SELECT cell, value, count(*) AS n
@@ -87,15 +87,15 @@ class Tally:
         return values
 
     def distinct(
-        self, value: str, where: str = "true", most: int = MAX_DISTINCT, source: str = "raw"
+        self, value: str, where: str = "true", limit: int = MAX_DISTINCT, source: str = "raw"
     ) -> dict[str, int]:
-        """Rows for each result of the SQL `value`, stopping one past `most`."""
+        """Rows for each result of the SQL `value`, stopping one past `limit`."""
         return dict(
             self.stage.fetch(
                 f"""SELECT value, count(*) AS n
                     FROM (SELECT {value} AS value FROM {source} WHERE {where})
                     WHERE value IS NOT NULL GROUP BY value
-                    ORDER BY n DESC, hash(value) LIMIT {most + 1}"""
+                    ORDER BY n DESC, hash(value) LIMIT {limit + 1}"""
             )
         )
 

@@ -12,7 +12,7 @@ from dashboard.ingest.reading import Source
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import UserError, suggestion
 
-_ROWS_AT_ONCE = 2000
+_BATCH_ROWS = 2000
 _SECRET = re.compile(r"pass|pwd|secret|token|key|credential|odbc_connect", re.IGNORECASE)
 
 
@@ -72,7 +72,7 @@ def _parsed(address: str) -> sa.URL:
 def _result(
     connection: sa.Connection, table: str, query: str
 ) -> sa.CursorResult[*tuple[object, ...]]:
-    streaming = {"stream_results": True, "max_row_buffer": _ROWS_AT_ONCE}
+    streaming = {"stream_results": True, "max_row_buffer": _BATCH_ROWS}
     if query:
         # As typed: a % or a colon in it marks no parameter.
         return connection.exec_driver_sql(
@@ -94,8 +94,8 @@ def _stage(
     names, columns = list(result.keys()), drivers.Column.all_of(result, dialect)
 
     def rows() -> Iterator[list[str]]:
-        for number, batch in enumerate(result.partitions(_ROWS_AT_ONCE)):
-            stage.progress(0.05, f"Reading row {number * _ROWS_AT_ONCE + 1:,}")
+        for number, batch in enumerate(result.partitions(_BATCH_ROWS)):
+            stage.progress(0.05, f"Reading row {number * _BATCH_ROWS + 1:,}")
             for row in batch:
                 yield [column.cell(value) for column, value in zip(columns, row, strict=True)]
 

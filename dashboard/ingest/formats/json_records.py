@@ -24,7 +24,7 @@ _Records = Callable[[], Iterator[tuple[str, Any]]]
 """Gives each record, after the words that say where it is."""
 
 _WANTED = 'A list of records is needed, as in [{"name": "value"}].'
-_MOST_OFFERED = 20
+_MAX_OFFERED = 20
 
 
 def looks_like_json(head: str) -> bool:
@@ -37,7 +37,7 @@ def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Sour
         return _stage_records(lambda: _lines(path), stage), Source(format="JSON")
     if head.lstrip().startswith("[") and _starts_with_records(path):
         tables = [Found((), "records", 2)]
-    elif not (tables := json_tables.tables(path)[:_MOST_OFFERED]):
+    elif not (tables := json_tables.tables(path)[:_MAX_OFFERED]):
         raise UserError(f"The JSON holds no records. {_WANTED}")
     names, wanted = [each.name for each in tables], stage.options.sheet
     table = tables[0 if wanted is None else named(wanted, names)]

@@ -18,7 +18,7 @@ Place = tuple[str | int, ...]
 """The keys that lead to a value."""
 Shape = Literal["records", "rows", "keyed", "columns"]
 
-_MOST_KEPT = 2000
+_MAX_KEPT = 2000
 _DESCRIBING = {"fields", "columns", "schema", "meta", "metadata", "links", "errors", "headers"}
 
 
@@ -123,7 +123,7 @@ def _note(done: _Open, place: Place, found: list[Found]) -> None:
     elif done.kinds == {"object"} and done.size > 1 and (done.numbered or len(done.alike) == 1):
         shape = "keyed"
     size = max(done.lengths) if shape == "columns" else done.size
-    if shape and size and len(found) < _MOST_KEPT:
+    if shape and size and len(found) < _MAX_KEPT:
         if size > 1:
             found[:] = [each for each in found if each.place[: len(place)] != place]
         found.append(Found(place, shape, size))

@@ -16,7 +16,7 @@ from dashboard.model.dimensions.natural_order import MONTHS, WEEKDAYS
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
-_CELLS_AT_ONCE = 2_000_000
+_BATCH_CELLS = 2_000_000
 _STATA, _SPSS = datetime(1960, 1, 1), datetime(1582, 10, 14)
 _DURATION = "[DM]?TIME"
 _SAV_HEADER_BYTES = 176
@@ -64,7 +64,7 @@ def stage_statistics(
     if not (variables := meta.column_names):
         raise UserError(f"The {name} file has no variables.")
     writers = {variable: _writer(meta, variable) for variable in variables}
-    step = max(1, _CELLS_AT_ONCE // len(variables))
+    step = max(1, _BATCH_CELLS // len(variables))
 
     def rows() -> Iterator[tuple[str, ...]]:
         offset = 0

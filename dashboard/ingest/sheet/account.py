@@ -28,13 +28,13 @@ _NOUNS: dict[Role, tuple[str, str]] = {
     "ruler": ("a ruler line", "ruler lines"),
     "unused": ("an unused row", "unused rows"),
 }
-_MOST_FIXED = 200
+_MAX_FIXED = 200
 
 
 def where(lines: Lines, word: str) -> str:
     more = [f"{lines.count - len(lines.first):,} more"] * (lines.count > len(lines.first))
     numbers = [*map(str, lines.first), *more]
-    return f"{word}{'s' if lines.count > 1 else ''} {listed(numbers, most=21)}"
+    return f"{word}{'s' if lines.count > 1 else ''} {listed(numbers, limit=21)}"
 
 
 def lines_of(rows: Sequence[Row], word: str) -> str:
@@ -126,7 +126,7 @@ def _chosen(body: Body, word: str) -> list[Note]:
             what = f"{counted(len(rows), 'row')}, as you chose ({lines_of(rows, word)})"
             notes.append(f"{verb} {what}: {quoted(rows[0].text)}.")
     if totals := [odd.row for odd in body.odd if odd.overstates]:
-        names = listed([quoted(row.text) for row in totals], most=3)
+        names = listed([quoted(row.text) for row in totals], limit=3)
         verb = "includes" if len(totals) == 1 else "include"
         notes.append(
             f"In the file, {names} ({lines_of(totals, word)}) still {verb} what you left out, "
@@ -172,7 +172,7 @@ def kept_in_doubt(body: Body, word: str) -> list[Note]:
 def _fix(label: str, rows: Sequence[Odd], role: Role) -> Fix:
     if switch := rows[0].switch:
         return Fix(label=label, settings={switch: role != "data"})
-    return Fix(label=label, rows=tuple(edit_of(odd.row, role) for odd in rows[:_MOST_FIXED]))
+    return Fix(label=label, rows=tuple(edit_of(odd.row, role) for odd in rows[:_MAX_FIXED]))
 
 
 def facts(body: Body) -> dict[str, str]:
@@ -180,4 +180,4 @@ def facts(body: Body) -> dict[str, str]:
     guessed = {odd.role for odd in body.odd if not odd.chosen}
     kinds = [_NOUNS[role][1] for role in _NOUNS if role in guessed]
     header = counted(len(body.header.rows), "row") + " and units" * bool(body.header.units)
-    return {"the header": header, "the rows left out": listed(kinds, most=9) or "none"}
+    return {"the header": header, "the rows left out": listed(kinds, limit=9) or "none"}

@@ -29,7 +29,7 @@ from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
-_MOST_TABLES = 50
+_MAX_TABLES = 50
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def described(choice: Choice, body: Body, stage: Stage, word: str, **facts: obje
     return Source.model_validate(
         facts
         | {
-            "tables": [table.phrase(word) for table in choice.tables[:_MOST_TABLES]],
+            "tables": [table.phrase(word) for table in choice.tables[:_MAX_TABLES]],
             "table": choice.number,
             "header_row": body.header.rows[0].line if body.header.rows else 0,
             "rows": shown_rows(choice.block, choice.tables, body),
@@ -160,7 +160,7 @@ def _other_tables(choice: Choice, options: Options, word: str) -> list[Note]:
     others = [(n, t) for n, t in enumerate(choice.tables, 1) if n != choice.number]
     if not others:
         return []
-    phrases = listed([table.phrase(word) for _, table in others], most=3)
+    phrases = listed([table.phrase(word) for _, table in others], limit=3)
     text = f"Read the table of {choice.block.phrase(word)}, and not that of {phrases}."
     fixes = [Fix(label=f"Read table {n}", settings={"table": n}) for n, _ in others[:3]]
     return [text if options.table or options.header_row else doubt(text, *fixes)]

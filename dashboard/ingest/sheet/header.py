@@ -15,7 +15,7 @@ from dashboard.ingest.sheet.shape import Shape, below, is_data, is_timely, is_va
 from dashboard.ingest.sheet.words import UNIT, speaks_of_totals
 from dashboard.ingest.staging import Heading
 
-_MOST_LEVELS = 5
+_MAX_LEVELS = 5
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def find_header(
     ):
         guessed.append("units")
     roles: list[Role] = ["header"]
-    for row, guess in zip_longest(rows[1 : _MOST_LEVELS + 2], guessed[1:]):
+    for row, guess in zip_longest(rows[1 : _MAX_LEVELS + 2], guessed[1:]):
         if (role := (row and corrected(row)) or guess) not in ("header", "units"):
             break
         roles.append(role)
@@ -98,7 +98,7 @@ def _described(header: Header, units: Sequence[Row]) -> Header:
 
 def _spanning_depth(rows: Sequence[Row]) -> int:
     """Of three rows or more, in which a name spans its parts with a merge, blanks or repeats."""
-    for depth in range(3, min(_MOST_LEVELS, len(rows) - 1) + 1):
+    for depth in range(3, min(_MAX_LEVELS, len(rows) - 1) + 1):
         *upper, last = rows[:depth]
         if any(is_value(cell) and not is_timely(cell) for cell in last.cells):
             return 1
@@ -129,7 +129,7 @@ def _spans(starts: set[int], last: Row) -> bool:
 
 def _merged_depth(rows: Sequence[Row]) -> int:
     depth = 1
-    while depth < min(_MOST_LEVELS, len(rows) - 1):
+    while depth < min(_MAX_LEVELS, len(rows) - 1):
         upper, row = rows[depth - 1 : depth + 1]
         parts = any(len(set(row.cells[a : b + 1]) - {""}) > 1 for a, b in upper.marks.across)
         under = below(row, rows[depth + 1 :])
@@ -181,7 +181,7 @@ def _continued_depth(rows: Sequence[Row]) -> int:
 
 
 def _indexed_depth(rows: Sequence[Row]) -> int:
-    for depth in range(2, min(_MOST_LEVELS, len(rows) - 1) + 1):
+    for depth in range(2, min(_MAX_LEVELS, len(rows) - 1) + 1):
         *upper, last = rows[:depth]
         first = rows[depth].columns[0]
         leading = last.columns == list(range(first, first + len(last.columns)))
@@ -194,7 +194,7 @@ def _indexed_depth(rows: Sequence[Row]) -> int:
 
 def _levels(rows: Sequence[Row]) -> int:
     """How many rows stand over columns of numbers, as years do over quarters and months."""
-    for depth in range(min(_MOST_LEVELS, len(rows) - 1), 1, -1):
+    for depth in range(min(_MAX_LEVELS, len(rows) - 1), 1, -1):
         last = rows[depth - 1]
         if sum(map(is_word, last.cells)) < max(4, len(rows[0].cells) / 2):
             continue

@@ -43,7 +43,7 @@ class Block:
         return self.width == 1 or (self.size == len(self.head) and are_settings(self.head))
 
     def phrase(self, word: str) -> str:
-        names = listed([quoted(name, 20) for name in self.head[0].filled], most=3)
+        names = listed([quoted(name, 20) for name in self.head[0].filled], limit=3)
         return f"{names} ({counted(self.size - 1, 'row')}, from {word} {self.head[0].line:,})"
 
     def rows(self, skip: int) -> Iterator[Row]:

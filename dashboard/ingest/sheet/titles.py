@@ -10,8 +10,8 @@ from dashboard.ingest.sheet.shape import Shape, below, is_data, is_header, is_va
 from dashboard.ingest.sheet.words import NO_LABEL
 
 _MOST = 60
-_MOST_SETTINGS = 55
-_MOST_WIDE_SETTINGS = 6
+_MAX_SETTINGS = 55
+_MAX_WIDE_SETTINGS = 6
 """Lines with several settings each, or with their names above their values."""
 
 
@@ -35,7 +35,7 @@ def are_settings(rows: Sequence[Row]) -> bool:
     labels, values = [pair[0] for pair in pairs], [p[1] for p in pairs if p[1] not in NO_LABEL]
     short = all(len(pair) <= 3 or pair[0].endswith(":") for pair in pairs)
     distinct = len(set(labels)) == len(pairs) and len(set(values)) >= 0.7 * len(values)
-    return len(pairs) <= _MOST_SETTINGS and short and distinct and not any(map(is_value, labels))
+    return len(pairs) <= _MAX_SETTINGS and short and distinct and not any(map(is_value, labels))
 
 
 def _is_short(row: Row, table: Sequence[Row]) -> bool:
@@ -93,7 +93,7 @@ def _are_wide_settings(lines: Sequence[Row], table: Sequence[Row]) -> bool:
     """Whether a few lines of any width are set off from a longer table that they are no part of."""
     head, *rest = table
     body = list(takewhile(lambda row: not row.gap, rest))
-    if not (head.gap and 0 < len(lines) <= _MOST_WIDE_SETTINGS and len(body) >= len(lines)):
+    if not (head.gap and 0 < len(lines) <= _MAX_WIDE_SETTINGS and len(body) >= len(lines)):
         return False
     # Three lines can be a small table of their own, which is then offered.
     if len(lines) > 2 and (_has_own_header(lines) or _repeat_themselves(lines)):

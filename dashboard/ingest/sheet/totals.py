@@ -14,7 +14,7 @@ from dashboard.ingest.sheet.totals_by_kind import find_totals_by_kind
 from dashboard.ingest.sheet.worded_totals import find_worded_totals, words_in
 
 _SURE, _SURE_ANYWHERE = 0.01, 1e-4
-_MOST_PATTERNS, _MOST_CLOSING = 30, 8
+_MAX_PATTERNS, _MAX_CLOSING = 30, 8
 
 
 def find_totals(body: Body, columns: StagedColumns, nested: bool | None) -> None:
@@ -70,12 +70,12 @@ def _patterns(body: Body, worded: set[int]) -> list[list[Odd]]:
             found[tuple(odd.labels), odd.row.marks.bold, odd.row.marks.indent].append(odd)
         elif odd.labels and not body.known(odd) and body.is_last(odd):
             found[odd.place].append(odd)
-    return sorted(found.values(), key=len, reverse=True)[:_MOST_PATTERNS]
+    return sorted(found.values(), key=len, reverse=True)[:_MAX_PATTERNS]
 
 
 def _close(body: Body) -> None:
     """Under the sum of all rows, an invoice goes on with its tax and what is due."""
-    ending = body.after_data()[-_MOST_CLOSING:]
+    ending = body.after_data()[-_MAX_CLOSING:]
     start = next((i for i, odd in enumerate(ending) if odd.block == (0, odd.place)), len(ending))
     rest = [odd for odd in ending[start + 1 :] if odd.open and odd.numbers]
     if all(body.is_sparse(odd) and not body.known(odd) for odd in rest):

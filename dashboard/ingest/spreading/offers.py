@@ -17,7 +17,7 @@ _WHO = re.compile(
     r"|household|product|store|company|country|name|email|lead|case|kunde)\b",
     re.IGNORECASE,
 )
-_MOST_TRIED, _SAMPLE = 4, 200_000
+_MAX_TRIED, _SAMPLE = 4, 200_000
 
 
 def offer(stage: Stage, long: Schema) -> Pivot | None:
@@ -27,7 +27,7 @@ def offer(stage: Stage, long: Schema) -> Pivot | None:
     named.sort(
         key=lambda c: (not of_identifier(c.name), not _WHO.search(spaced(c.name)), -_variety(c))
     )
-    for who, when in product(named[:_MOST_TRIED], times[:_MOST_TRIED]):
+    for who, when in product(named[:_MAX_TRIED], times[:_MAX_TRIED]):
         # All the rows of some identifiers, wherever in the file they are.
         some = f"hash({who.field}) % {-(-long.rows // _SAMPLE)}::UBIGINT = 0"
         [(rows, ids, moments, pairs)] = stage.fetch(

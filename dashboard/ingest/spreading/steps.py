@@ -10,14 +10,14 @@ from dashboard.ingest.options import Pivot
 from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.dimensions.period_labels import labelled_periods
-from dashboard.model.dimensions.periods import LEAST_GAPS, Period
+from dashboard.model.dimensions.periods import MIN_GAPS, Period
 from dashboard.model.dimensions.wave_order import is_opening, wave_order
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.schema import Column
 from dashboard.model.view import TrendUnit
 
-MOST_STEPS, _READABLE = 400, 60
+MAX_STEPS, _READABLE = 400, 60
 _UNITS: tuple[TrendUnit, ...] = get_args(TrendUnit)
 
 
@@ -50,12 +50,12 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
         value
         for (value,) in stage.fetch(
             f"SELECT {field} FROM long.rows WHERE {where} GROUP BY 1 ORDER BY {place} "
-            f"LIMIT {MOST_STEPS + 1}"
+            f"LIMIT {MAX_STEPS + 1}"
         )
     ]
-    if len(values) > MOST_STEPS:
+    if len(values) > MAX_STEPS:
         raise UserError(
-            f"{quoted(column.name)} has over {MOST_STEPS} values, and each would be a column. "
+            f"{quoted(column.name)} has over {MAX_STEPS} values, and each would be a column. "
             "Choose a column of longer periods, or one of dates, which can be cut into those."
         )
 
@@ -79,7 +79,7 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
             said = {v: is_opening(label(v)) for v in words}
             first = [v for v in words if (values.index(v) < start if said[v] is None else said[v])]
             values = [*first, *numbered, *(v for v in words if v not in first)]
-        order = listed([quoted(label(value)) for value in values], most=6)
+        order = listed([quoted(label(value)) for value in values], limit=6)
         stage.notes.append(f"{quoted(column.name)} is taken in the order of its rows: {order}.")
     labels, periods = list(map(label, values)), labelled_periods(column.labels)
     groups = [
@@ -107,7 +107,7 @@ def _as_passed(
                     FROM long.rows WHERE {where} AND rowid < 200000) GROUP BY 1"""
         )
     )
-    return sorted(values, key=lambda value: round(ranks.get(value, MOST_STEPS), 1))
+    return sorted(values, key=lambda value: round(ranks.get(value, MAX_STEPS), 1))
 
 
 def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) -> Steps:
@@ -120,17 +120,17 @@ def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) 
     if unit is None:
         # Monthly figures go by their months, whichever day they are dated.
         gap = min(((b - a).days for a, b in pairwise(days)), default=0)
-        least = {"day": 0, "week": 7, **LEAST_GAPS}
+        least = {"day": 0, "week": 7, **MIN_GAPS}
         own = [u for u in _UNITS if counts[u] == len(days) and gap >= least[u]][-1]
-        most = _READABLE if own == "day" else MOST_STEPS
-        fitting = (u for u in _UNITS[_UNITS.index(own) :] if counts[u] <= most)
+        limit = _READABLE if own == "day" else MAX_STEPS
+        fitting = (u for u in _UNITS[_UNITS.index(own) :] if counts[u] <= limit)
         unit = next((u for u in fitting if u != "week" or u == own), "year")
         if unit != own:
             text = f"{quoted(column.name)} has {len(days):,} dates, so it is cut into {unit}s."
             stage.notes.append(text)
-    if counts[unit] > MOST_STEPS:
+    if counts[unit] > MAX_STEPS:
         raise UserError(
-            f"{quoted(column.name)} has {counts[unit]:,} {unit}s, and {MOST_STEPS} periods are "
+            f"{quoted(column.name)} has {counts[unit]:,} {unit}s, and {MAX_STEPS} periods are "
             "the most. Choose a longer unit (--across-unit)."
         )
     places = {period: place for place, period in enumerate(dict.fromkeys(cut[unit]))}

@@ -17,7 +17,7 @@ _START = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
-_MOST_DEPTH, _MOST_SPAN = 20, 1_000_000
+_MAX_DEPTH, _MAX_SPAN = 20, 1_000_000
 
 
 def looks_like_markup(head: str) -> bool:
@@ -111,9 +111,9 @@ class _Parser(HTMLParser):
         elif tag in ("script", "style", "comment"):
             self._silent = tag
         elif tag == "table":
-            if len(self.open) >= _MOST_DEPTH:
+            if len(self.open) >= _MAX_DEPTH:
                 raise UserError(
-                    f"The page's tables are nested over {_MOST_DEPTH} deep, which is the limit."
+                    f"The page's tables are nested over {_MAX_DEPTH} deep, which is the limit."
                 )
             self.open.append(_Table(self._name))
             self.tables.append(self.open[-1])
@@ -144,7 +144,7 @@ class _Parser(HTMLParser):
 
 def _number(facts: dict[str, str], name: str) -> int:
     text = facts.get(name, "").strip()
-    return min(int(text), _MOST_SPAN) if re.fullmatch("[0-9]{1,9}", text) else 0
+    return min(int(text), _MAX_SPAN) if re.fullmatch("[0-9]{1,9}", text) else 0
 
 
 def _rows(table: _Table, findings: Findings) -> Iterator[Row]:

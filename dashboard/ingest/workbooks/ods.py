@@ -23,7 +23,7 @@ _TOTAL = re.compile(
     r"(?:SUM|SUBTOTAL|AVERAGE)\((?:[0-9]+;)*\[\.\$?([A-Z])\$?[0-9]+:\.\$?\1\$?[0-9]"
 )
 _TIME = re.compile(r"(-?)PT([0-9]{1,7})H([0-9]{1,4})M([0-9.]{1,12})S")
-_MOST_CELLS = 50_000_000
+_MAX_CELLS = 50_000_000
 
 
 def sheets(archive: zipfile.ZipFile) -> list[Sheet]:
@@ -60,8 +60,8 @@ def _rows(archive: zipfile.ZipFile, number: int, findings: Findings) -> Iterator
                     int(each.get(f"{_TABLE}number-rows-repeated", 1)),
                     _row(each, line, findings),
                 )
-                if (size := size + times * len(row.cells)) > _MOST_CELLS:
-                    raise UserError(f"The sheet has over {_MOST_CELLS:,} cells. Save it as CSV.")
+                if (size := size + times * len(row.cells)) > _MAX_CELLS:
+                    raise UserError(f"The sheet has over {_MAX_CELLS:,} cells. Save it as CSV.")
                 for repeat in range(times if row.cells else 0):
                     yield Row(line + repeat, row.cells.copy(), row.marks)
                 line += max(1, times)

@@ -12,7 +12,7 @@ from dashboard.ingest.workbooks.number_formats import Format
 Range = tuple[int, int, int, int]
 """The first and last row, counted from 1, and the first and last column, counted from 0."""
 
-_AT_ONCE = 2000
+_BATCH_SIZE = 2000
 
 
 class Damaged(Exception):
@@ -23,7 +23,7 @@ class Damaged(Exception):
 class Findings:
     """What a reader has met once it has given all the rows."""
 
-    most_columns: int
+    max_columns: int
     check_width: Callable[[int], None]
     merged: list[Range] = field(default_factory=list)
     fractions: set[int] = field(default_factory=set)
@@ -45,10 +45,10 @@ class Findings:
     def row(self, line: int, cells: dict[int, str], **marks: int) -> Row:
         """Takes memory for the cells that are filled, and the blanks between those near by."""
         last = max(cells, default=-1)
-        if last >= self.most_columns:
+        if last >= self.max_columns:
             self.check_width(len(cells))
             self.far.add(line)
-            cells = {column: text for column, text in cells.items() if column < self.most_columns}
+            cells = {column: text for column, text in cells.items() if column < self.max_columns}
             last = max(cells, default=-1)
         listed = list(map(cells.get, range(last + 1), repeat("")))
         return Row(line, listed, Marks(**marks) if marks and any(marks.values()) else OF_SHEET)  # type: ignore[arg-type]
@@ -70,7 +70,7 @@ class Spool:
             (r.line, r.cells, r.marks is not OF_SHEET and r.marks) for r in sheet.read(findings)
         )
         with path.open("wb") as file:
-            while batch := list(islice(rows, _AT_ONCE)):
+            while batch := list(islice(rows, _BATCH_SIZE)):
                 pickle.dump(batch, file)
         findings.merged.sort(reverse=True)
 
@@ -88,7 +88,7 @@ class Spool:
     def _merge(self, row: Row, ranges: list[tuple[Range, str]]) -> None:
         if not any(row.cells):
             return
-        limit = self.findings.most_columns - 1
+        limit = self.findings.max_columns - 1
         across = tuple(
             (left, min(right, limit)) for (_, _, left, right), _ in ranges if right > left
         )

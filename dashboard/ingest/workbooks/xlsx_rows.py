@@ -29,7 +29,7 @@ class Rows(dict[str, tuple[int, str]]):
     ) -> None:
         self._strings, self._formats, self._findings = strings, formats, findings
         self._looks = {style: look for style, look in looks.items() if any(look.values())}
-        self._leading = tuple(range(findings.most_columns))
+        self._leading = tuple(range(findings.max_columns))
 
     def __missing__(self, piece: str) -> tuple[int, str]:
         if not (cell := xlsx_cells.of_piece(piece)) or cell[2] == "e":

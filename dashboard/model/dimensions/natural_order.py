@@ -43,7 +43,7 @@ _PERIODS = tuple(
 _SEASONS = {"spring": 4, "summer": 7, "autumn": 10, "fall": 10}
 _NO_RATINGS = {"summer", "one", "two", "five", "second", "silver", "m", "promoter"}
 """Their ladders have an order, but a mean of their steps would mislead."""
-_MOST_LABELS = 1000
+_MAX_LABELS = 1000
 
 
 def by_name(label: str) -> tuple[tuple[int, float, str], ...]:
@@ -63,7 +63,7 @@ def natural_order(labels: Sequence[str]) -> list[str] | None:
     aside = sorted((label for label in labels if _NO_ANSWER.search(plain[label])), key=by_name)
     rest = [label for label in labels if not _NO_ANSWER.search(plain[label])]
     texts, best = [plain[label] for label in rest], None
-    for scale in _SCALES if len(rest) <= _MOST_LABELS else _SCALES[:_ENDLESS]:
+    for scale in _SCALES if len(rest) <= _MAX_LABELS else _SCALES[:_ENDLESS]:
         ranks = scale(texts)
         strays = [label for label in rest if plain[label] not in ranks]
         # One label may be off a scale that is otherwise clear: First, Second, Third, Crew.
@@ -102,7 +102,7 @@ def worded_ranks(labels: Collection[str]) -> Ranks | None:
 
 def are_periods(labels: Collection[str]) -> bool:
     """Of a year, which makes them worth an axis even if each occurs once."""
-    few = len(labels) <= _MOST_LABELS
+    few = len(labels) <= _MAX_LABELS
     return few and all(len(label) < 30 and _period(label.casefold()) for label in labels)
 
 

@@ -11,7 +11,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.schema import Column
 from dashboard.model.view import DateUnit, TrendUnit
 
-LEAST_GAPS: dict[TrendUnit, int] = {"year": 330, "quarter": 80, "month": 25}
+MIN_GAPS: dict[TrendUnit, int] = {"year": 330, "quarter": 80, "month": 25}
 """Dates that are all so many days apart are yearly, quarterly or monthly figures."""
 _MAX_PERIODS = 16
 _EPOCH = date(1970, 1, 1).toordinal()

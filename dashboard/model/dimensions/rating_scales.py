@@ -8,7 +8,7 @@ from functools import lru_cache
 from dashboard.model.dimensions.natural_order import is_no_answer, is_undecided, worded_ranks
 from dashboard.model.dimensions.symbol_scales import full_marks, symbol_counts
 
-MOST_STEPS = 11
+MAX_STEPS = 11
 _NO_ANSWER_CODES = {-99, -98, -9, -8, -7, 77, 88, 97, 98, 99, 997, 998, 999}
 _NUMBERED = tuple(
     re.compile(form)
@@ -75,7 +75,7 @@ def answers(labels: Collection[str]) -> frozenset[str]:
 @lru_cache(maxsize=1024)
 def of_labels(labels: frozenset[str]) -> Scale | None:
     """Numbers before words that are no scale, as in "1 North", are only codes."""
-    if not 3 <= len(labels) <= MOST_STEPS:
+    if not 3 <= len(labels) <= MAX_STEPS:
         return None
     if scale := _of_symbols(labels):
         return scale
@@ -120,7 +120,7 @@ def _of_symbols(labels: frozenset[str]) -> Scale | None:
     else:
         scores = list(range(min(*by_score, 1), full_marks(counts) + 1))
     steps = tuple(by_score.get(score, f"({score})") for score in scores)
-    return Scale(steps, tuple(scores), worded=True) if len(steps) <= MOST_STEPS else None
+    return Scale(steps, tuple(scores), worded=True) if len(steps) <= MAX_STEPS else None
 
 
 @lru_cache(maxsize=1024)
@@ -132,7 +132,7 @@ def of_codes(value_labels: tuple[tuple[int, str], ...]) -> Scale | None:
     beyond = set(answered) - without_codes(answered)
     are_steps = any(code == 7 or (0 < code < 10 and labels[code] == str(code)) for code in beyond)
     for codes in (answered if are_steps else without_codes(answered), answered):
-        if 2 <= len(codes) <= max(codes) - min(codes) + 1 <= MOST_STEPS:
+        if 2 <= len(codes) <= max(codes) - min(codes) + 1 <= MAX_STEPS:
             span = {
                 code: labels[code] for code in sorted(labels) if min(codes) <= code <= max(codes)
             }

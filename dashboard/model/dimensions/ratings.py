@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dashboard.model.dimensions import rating_scales
-from dashboard.model.dimensions.rating_scales import MOST_STEPS, Scale, whole
+from dashboard.model.dimensions.rating_scales import MAX_STEPS, Scale, whole
 from dashboard.model.schema import Column, Schema
 
 _RECOMMENDING = re.compile(
@@ -115,7 +115,7 @@ def _goes_on(last: Column, before: _Answers, column: Column, own: _Answers, rows
 
 def _answers(column: Column) -> _Answers:
     """Those that could be steps."""
-    if not column.informative or len(column.labels) > 2 * MOST_STEPS:
+    if not column.informative or len(column.labels) > 2 * MAX_STEPS:
         return _Answers()
     if scale := rating_scales.of_codes(column.value_labels):
         return _Answers(scale.steps)

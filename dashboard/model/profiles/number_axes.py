@@ -16,7 +16,7 @@ from dashboard.model.view import MAX_NUMBER_AXES, Ancestor, NumberAxis, View
 Kind = Literal["atomic", "root", "inner", "leaf"]
 
 # Columns that would each take less of a common scale than this are in different units.
-_LEAST_OF_SCALE = 1 / 20
+_MIN_OF_SCALE = 1 / 20
 
 
 def axes_of(view: View) -> tuple[NumberAxis, ...]:
@@ -83,7 +83,7 @@ def extent(axis: NumberAxis, hierarchy: Hierarchy, schema: Schema) -> Range | No
     if own and not rollup and axis.ancestors:
         siblings = _ranges(hierarchy.members(axis.ancestors[-1].name), schema)
         low, high = _hull(siblings) or own[0]
-        if all(a == b or b - a >= (high - low) * _LEAST_OF_SCALE for a, b in siblings):
+        if all(a == b or b - a >= (high - low) * _MIN_OF_SCALE for a, b in siblings):
             return low, high
     return _hull(own)
 

@@ -21,7 +21,7 @@ _MONTHS = {name.lower()[:n]: i for i, name in enumerate(MONTHS) for n in (3, 9)}
 _PERIOD = re.compile(r"[QH][1-4]")
 _FIRST_OF_MONTH = re.compile(r"(?:0?1[/.](\d\d?)|(\d\d?)/0?1)[/.]((?:19|20)\d\d)")
 # Columns whose largest values differ by more than this are taken to be in different units.
-_MOST_RATIO = 10
+_MAX_RATIO = 10
 
 
 @dataclass(frozen=True)
@@ -233,7 +233,7 @@ def _belong_together(children: Sequence[_Node], repeated: bool) -> bool:
     if all(map(_is_month, children)):
         return len(children) > 2
     sizes = [size for c in columns if (size := max(map(abs, c.quantiles), default=0))]
-    if sizes and max(sizes) > _MOST_RATIO * min(sizes):
+    if sizes and max(sizes) > _MAX_RATIO * min(sizes):
         return False
     numbered = all(child.step.word[-1:].isdigit() for child in children)
     return all(child.step.separated for child in children) or (

@@ -17,7 +17,7 @@ from dashboard.query.spark import session as spark
 from dashboard.settings import Settings
 
 # Spark finds a label's code by searching the list for each row.
-_MOST_LABELS = 500
+_MAX_LABELS = 500
 _EXACT_UP_TO = 1e15
 
 
@@ -62,7 +62,7 @@ def _value(column: Column) -> str:
 
 
 def _limit(column: Column) -> int:
-    return {"text": _MOST_LABELS, "number": FEW}.get(column.kind, -1)
+    return {"text": _MAX_LABELS, "number": FEW}.get(column.kind, -1)
 
 
 def _facts(column: Column) -> list[str]:

@@ -12,7 +12,7 @@ from dashboard.query.packs import Cells, packed
 from dashboard.query.sql import Sql
 
 # Wider packs mean fewer cells for each row, and more cells in the result, which this bounds.
-_MOST_CODES = 1200
+_MAX_CODES = 1200
 
 
 def exploded_cells(
@@ -22,10 +22,10 @@ def exploded_cells(
     from scipy import sparse
 
     widths = [len(each.category_of_code) for each in coded]
-    for most in (256, 128, 64, 32, 16, 1):
-        packs = packed(widths, starts, most)
+    for limit in (256, 128, 64, 32, 16, 1):
+        packs = packed(widths, starts, limit)
         offsets = np.cumsum([0, *(pack.width for pack in packs)])
-        if (total := int(offsets[-1])) <= _MOST_CODES:
+        if (total := int(offsets[-1])) <= _MAX_CODES:
             break
     fields, codes, categories = [Sql.of("{} AS size", compiler.size or Sql("1"))], [], []
     for i, (pack, offset) in enumerate(zip(packs, offsets, strict=False)):

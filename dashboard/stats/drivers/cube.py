@@ -10,7 +10,7 @@ from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.stats.drivers.cuts import Scale
 
-_MOST_CODES = 2048
+_MAX_CODES = 2048
 
 
 class Cube:
@@ -23,9 +23,9 @@ class Cube:
             for part in sums.parts
         ]
         self._packs: list[list[int]] = []
-        most = min(_MOST_CODES, len(sums.size) // 16)
+        limit = min(_MAX_CODES, len(sums.size) // 16)
         for i, width in enumerate(self._widths):
-            roomy = (p for p in self._packs if math.prod(self._shape(p)) * width <= most)
+            roomy = (p for p in self._packs if math.prod(self._shape(p)) * width <= limit)
             if pack := next(roomy, None):
                 pack.append(i)
             else:

@@ -12,7 +12,7 @@ from dashboard.stats.chance import neg_log_p
 from dashboard.stats.estimates import Estimate, z_scores
 from dashboard.stats.proportions import Z
 
-LEAST_CASES = 10
+MIN_CASES = 10
 _SINGLY_UP_TO = 32
 
 
@@ -75,9 +75,7 @@ def best_cuts(scale: Scale, classes: Sums, sign: int, least: float) -> Cuts:
         inside = classes.of(classes.parts[:, parents[:, None], order].cumsum(axis=-1))
         costs = scale.set_costs[scale.members[order].cumsum(axis=-1)]
     z = sign * z_scores(inside, whole - inside)
-    allowed = (
-        allowed & (inside.size >= least) & (Estimate(inside).effective_n >= LEAST_CASES - 1e-9)
-    )
+    allowed = allowed & (inside.size >= least) & (Estimate(inside).effective_n >= MIN_CASES - 1e-9)
     scores = np.where(allowed & (z > 0), neg_log_p(z) - costs, -np.inf)
     # Rounded, so that the order in which an engine adds numbers settles no tie.
     best = scores.round(7).argmax(axis=-1)

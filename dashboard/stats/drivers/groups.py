@@ -25,7 +25,7 @@ _PADDING_CHANCE = 0.005
 """That a true group gets a false condition, or is followed by a false group."""
 _BEAM, _CHECKED, _LISTED = 8, 8, 5
 _PROMISING_Z, _CLEARLY_APART = 2.5, 3
-_MOST_SHARE = 0.9
+_MAX_SHARE = 0.9
 
 
 @dataclass(frozen=True)
@@ -176,7 +176,7 @@ class Search:
             neg_log_p(sign * z_scores(added, self._left - added)) >= cost
             and sign * z_scores(whole, everyone - whole) >= Z
             and (beyond or near)
-            and self._least <= whole.size <= _MOST_SHARE * everyone.size
+            and self._least <= whole.size <= _MAX_SHARE * everyone.size
         )
 
     def _cost(self, cut: Cut) -> float:

@@ -96,7 +96,7 @@ def _left_out(comparison: Comparison) -> str:
         "Set apart, since they only restate them": names(comparison.restating),
         "Set apart as identifiers": names(comparison.identifying & ~comparison.restating),
     }
-    return " ".join(f"{why}: {listed(left, most=12)}." for why, left in reasons.items() if left)
+    return " ".join(f"{why}: {listed(left, limit=12)}." for why, left in reasons.items() if left)
 
 
 def segment_name(place: int, name: str) -> Component:

@@ -24,7 +24,7 @@ from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import bar
 
 _RANKED, _ONE_LINE = 20, 80
-_LEAST_SIZES = {"0": "Groups of any size"} | {
+_MIN_SIZES = {"0": "Groups of any size"} | {
     f"{share}": f"Groups of at least {share:.0%}" for share in (0.01, 0.02, 0.05, 0.1, 0.2)
 }
 _HOW = (
@@ -102,7 +102,7 @@ def draw_search(page: Page) -> Drawn:
         controls.chip(f"Left out: {page.schema.title(name)}", does(take_back, name=name), name)
         for name in page.view.left_out
     ]
-    return controls.choice("Least size", _LEAST_SIZES, least, does(set_least_size)), chips
+    return controls.choice("Least size", _MIN_SIZES, least, does(set_least_size)), chips
 
 
 @PANEL.callback(Output("drivers-title", "children"), Output("drivers", "children"))
@@ -227,4 +227,4 @@ def _reading(page: Page, ranked: Ranked, others: list[Ranked]) -> str:
     if ranked.own_strength:
         return ""
     twins = [page.schema.title(other.name) for other in others if other.source == ranked.name]
-    return f"can't be told from {listed(twins, most=2)}" if twins else "adds nothing to the others"
+    return f"can't be told from {listed(twins, limit=2)}" if twins else "adds nothing to the others"

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.explanation import Decomposition, Explanation, explain
 from dashboard.analysis.compare.change.pairs import pair_of, segment_ends
-from dashboard.analysis.compare.change.trend import MOST_SERIES, time_name, trend_of
+from dashboard.analysis.compare.change.trend import MAX_SERIES, time_name, trend_of
 from dashboard.figures.compare.waterfall import waterfall_chart
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
@@ -24,7 +24,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.widgets import attributes
 
-_RANKED, _LISTED, _MOST_OFFERED = 6, 5, 400
+_RANKED, _LISTED, _MAX_OFFERED = 6, 5, 400
 
 
 def _depends(page: Page) -> object:
@@ -50,7 +50,7 @@ def layout() -> Component:
 
 @PANEL.gesture
 def choose_end(page: Page, end: Literal["before", "after"], value: str) -> View:
-    return trend.with_ends(page, trend_of(page.query, MOST_SERIES).timeline, **{end: value})
+    return trend.with_ends(page, trend_of(page.query, MAX_SERIES).timeline, **{end: value})
 
 
 @PANEL.gesture
@@ -153,10 +153,10 @@ def _sides(page: Page) -> list[Component]:
 
 
 def _periods(page: Page) -> list[Component]:
-    found, wanted = trend_of(page.query, MOST_SERIES), page.view.change
+    found, wanted = trend_of(page.query, MAX_SERIES), page.view.change
     timeline, noun = found.timeline, found.timeline.noun
     held = [step for step, size in zip(found.steps, found.whole.sizes, strict=True) if size]
-    fixed = {s.key: s.label + " (in part)" * s.partial for s in held[::-1][:_MOST_OFFERED]}
+    fixed = {s.key: s.label + " (in part)" * s.partial for s in held[::-1][:_MAX_OFFERED]}
     whole = "whole " * (sum(not step.partial for step in held) > 1)
     after = {"": f"The last {whole}{noun}"} | rolling.offered(timeline.column) | fixed
     before = {"": "the period before"}

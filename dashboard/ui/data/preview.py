@@ -19,7 +19,7 @@ from dashboard.ui.data.manage import YEAR_STARTS, notes_list, shape_phrase
 from dashboard.ui.data.sheet import sheet
 from dashboard.ui.data.upload import Adding
 
-_MOST_CHANGES = 20
+_MAX_CHANGES = 20
 _ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
     "utf-16": "Unicode (UTF-16)",
@@ -47,7 +47,7 @@ def preview(
     doubted = {doubt.text for doubt in reading.doubts}
     settled = reading.table.but(notes=[n for n in reading.table.notes if n not in doubted])
     changes = differences(replaced, reading.table) if replaced else []
-    warnings = filter(None, [adding.warning, *changes[:_MOST_CHANGES]])
+    warnings = filter(None, [adding.warning, *changes[:_MAX_CHANGES]])
     doubts = [*(Doubt(text=text) for text in warnings), *reading.doubts]
     forget = button("Forget my corrections", does(corrections.forget_corrections), "link")
     long = (

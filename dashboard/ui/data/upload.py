@@ -40,7 +40,7 @@ def only_first(file: str, unread: Sequence[str]) -> str:
     """The sentence that names the files which were dropped with `file`. Empty without any."""
     if not unread:
         return ""
-    others = listed([quoted(name) for name in unread], most=_MAX_NAMED)
+    others = listed([quoted(name) for name in unread], limit=_MAX_NAMED)
     return (
         f"Only {quoted(file)} was read. {others} {'was' if len(unread) == 1 else 'were'} not, "
         "since files are added one at a time."

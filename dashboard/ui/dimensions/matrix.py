@@ -17,7 +17,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
 _BESIDE_UP_TO = 36
-_MOST_SHOWN = 100
+_MAX_SHOWN = 100
 _HEIGHT = 280
 _FOREGONE = "Not listed: identifiers, and pairs of which one is made of, or lies within, the other."
 
@@ -77,8 +77,8 @@ def draw(page: Page) -> Drawn:
     wide, room = len(names) > _BESIDE_UP_TO, page.viewport
     size = room.chart(_HEIGHT) if wide else room.chart(_HEIGHT, share=3 / 5, gaps=20)
     beside = room.chart(_HEIGHT, share=1 / 2 if wide else 2 / 5, gaps=20)
-    most = max(_BESIDE_UP_TO, min(_MOST_SHOWN, int((size.width - 160) // (SMALLEST_CELL - 1))))
-    shown = most_related(found, page.view.axes, most)
+    limit = max(_BESIDE_UP_TO, min(_MAX_SHOWN, int((size.width - 160) // (SMALLEST_CELL - 1))))
+    shown = most_related(found, page.view.axes, limit)
     shown = clustered(found, wanted.measure, shown) if wanted.clustered else shown
     best, about = strongest_pairs(found, wanted.measure, 10), MEASURES[wanted.measure]
     rows = [

@@ -13,7 +13,7 @@ from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-_FIRST_LISTED, _MOST_LISTED = 8, 100
+_FIRST_LISTED, _MAX_LISTED = 8, 100
 
 
 def _depends(page: Page) -> object:
@@ -78,8 +78,8 @@ def _table(page: Page, outcome: str, listed: list[Sign]) -> list[Component]:
             amount(sign.size),
             share(sign.share),
         ]
-        for sign in listed[:_MOST_LISTED]
+        for sign in listed[:_MAX_LISTED]
     ]
-    cut = f"The first {_MOST_LISTED}." if len(listed) > _MOST_LISTED else ""
+    cut = f"The first {_MAX_LISTED}." if len(listed) > _MAX_LISTED else ""
     table = widgets.table(["Category", "Size", "Share"], rows)
     return [table, widgets.hint(cut)] * bool(rows)

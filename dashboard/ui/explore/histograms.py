@@ -21,7 +21,7 @@ _HOW = {
     "deviation": "Bars to the right are more common in the group than in all shown rows.",
     "share": "Bars are shares of the group. Ticks mark the shares of all shown rows.",
 }
-_MOST_BARS = 60
+_MAX_BARS = 60
 
 
 class Histograms(PanelState):
@@ -66,8 +66,8 @@ def show_histograms(page: Page, whole: bool) -> Histograms:
 )
 def draw(page: Page) -> Drawn:
     whole, mode = page.ui_state.of(Histograms).whole, page.view.histograms
-    most = math.inf if whole else _MOST_BARS
-    found = differences(page.query, page.scene, page.most_categories, most)
+    limit = math.inf if whole else _MAX_BARS
+    found = differences(page.query, page.scene, page.most_categories, limit)
     more = None
     if found.held_back or (whole and len(found.histograms) > 1):
         text = "Show fewer" if whole else f"Show all {len(found.histograms) + found.held_back}"

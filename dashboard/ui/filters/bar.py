@@ -74,7 +74,9 @@ def draw(page: Page) -> Drawn:
 def _slicer(page: Page, name: str) -> Component:
     title, condition = page.schema.title(name), edits.condition_on(page.view.filters, name)
     if condition:
-        short, full = (rule_phrase((condition,), page.view, page.schema, most) for most in (3, 40))
+        short, full = (
+            rule_phrase((condition,), page.view, page.schema, limit) for limit in (3, 40)
+        )
         state, remove = f" {what_holds(condition, page.view, page.schema, 3, True)}", clear_slicer
         removal = f"Remove: {short}"
     else:

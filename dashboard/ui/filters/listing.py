@@ -10,7 +10,7 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 
-from dashboard.analysis.choices import MOST_LISTED, Choice, Choices, choices
+from dashboard.analysis.choices import MAX_LISTED, Choice, Choices, choices
 from dashboard.model import edits
 from dashboard.model.dimensions.periods import default_unit
 from dashboard.model.phrases import amount
@@ -196,7 +196,7 @@ def _foot(condition: Condition, found: Choices, search: str) -> list[Component]:
     name = condition.dimension
     clear = button("Clear", does(untick_all, dimension=name), "link", disabled=not condition.keys)
     if not found.complete:
-        return [clear, widgets.hint(f"The {MOST_LISTED} commonest. Search to find any other.")]
+        return [clear, widgets.hint(f"The {MAX_LISTED} commonest. Search to find any other.")]
     if not found.listed:
         return [clear, widgets.hint("Nothing matches.")]
     return [button("Select all", does(tick_all, dimension=name, search=search), "link"), clear]

@@ -15,7 +15,7 @@ from dashboard.ui.profiles.groups import edit_group
 from dashboard.ui.profiles.toolbar import drop_axis, place_axis
 from dashboard.ui.widgets import attributes
 
-_MOST_LISTED = 300
+_MAX_LISTED = 300
 _SEARCHED_FROM = 15
 _Path = tuple[str, ...]
 
@@ -55,7 +55,7 @@ def draw(page: Page) -> Drawn:
     else:
         top = hierarchy.top_level(page.schema, hierarchy.roots)
         paths = (path for name in top for path in _branch(page, (name,)))
-    items = [_item(page, path) for path in islice(paths, _MOST_LISTED)]
+    items = [_item(page, path) for path in islice(paths, _MAX_LISTED)]
     if not items or next(paths, None):
         items.append(
             html.Li(widgets.hint("Search to find the others." if items else "None found."))

@@ -162,7 +162,7 @@ def test_nothing_found_says_what_could_have_shown(load, random):
 
 
 def test_large_table_is_searched_in_fewer_classes(load, random, monkeypatch):
-    monkeypatch.setattr(search, "MOST_CELLS", 500)
+    monkeypatch.setattr(search, "MAX_CELLS", 500)
     table = planted.threshold(random)
     found = told(load(table.frame), "Quit=Yes")
     assert findings.verdict(table, found).right and "most promising" in found["notes"][0]

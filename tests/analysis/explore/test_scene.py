@@ -13,9 +13,9 @@ from dashboard.model.view import Condition
 from tests.reading import cells, labels
 
 
-def shown(query, view=None, most=20):
+def shown(query, view=None, limit=20):
     query = query.but(**dict(view or query.view))
-    return labels(scene_of(query, most).dimensions[query.view.axes[0]])
+    return labels(scene_of(query, limit).dimensions[query.view.axes[0]])
 
 
 def test_long_tail_folds_but_missing_and_a_typed_other_stay(load):
@@ -24,7 +24,7 @@ def test_long_tail_folds_but_missing_and_a_typed_other_stay(load):
     scene = scene_of(query, 4)
     assert cells(scene.tables[0]) == {"Other": 9, "a": 8, "(missing)": 1, "Other (the rest)": 5}
     assert "2 small categories of x" in scene.notes[0]
-    assert len(shown(query, edits.reshape(query.view, "x", drawn=10), most=4)) == 5
+    assert len(shown(query, edits.reshape(query.view, "x", drawn=10), limit=4)) == 5
 
 
 def test_other_can_be_selected_and_kept(load):
@@ -88,7 +88,7 @@ def test_pair_tables_give_the_whole_tables_counts(sample, monkeypatch):
     )
     query = sample("mushrooms", axes=axes, colour="Edibility", selection=selection)
     whole = scene_of(query, 5)
-    monkeypatch.setattr(scenes, "MOST_CELLS", 10)
+    monkeypatch.setattr(scenes, "MAX_CELLS", 10)
     pieces = scene_of(query, 5)
     assert (len(pieces.tables), pieces.style, pieces.selected) == (3, "bundled", whole.selected)
     names = ["Habitat", "Gill colour", "Edibility"]
@@ -107,7 +107,7 @@ def test_histograms_start_with_the_strongest_and_say_what_is_held_back(sample):
     men = (Condition(dimension="Sex", keys=("Male",)),)
     query = sample("titanic", axes=("Age", "Sex", "Class", "Survived"), selection=men)
     # Half the summed differences: 0.111 for Survived, 0.096 for Class and 0.013 for Age.
-    found = differences(query, scene_of(query, 20), 20, most_bars=6)
+    found = differences(query, scene_of(query, 20), 20, max_bars=6)
     assert ([h.title for h in found.histograms], found.held_back) == (["Survived", "Class"], 1)
 
 

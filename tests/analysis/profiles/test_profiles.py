@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from dashboard.analysis.compare.comparison import compare
-from dashboard.analysis.profiles.profile import MOST_LINES, Profile
+from dashboard.analysis.profiles.profile import MAX_LINES, Profile
 from dashboard.figures.profiles.chart import profile_chart
 from dashboard.figures.theme import Size
 from dashboard.layout.ticks import ticks
@@ -90,7 +90,7 @@ def test_means_and_histograms_use_every_row_while_lines_are_a_stable_sample(quer
     profile = Profile(brushed(weighted, "x", 45, 70), 20)
     mean = frame[ITEMS].mean(axis=1).round(9)
     kept = frame.assign(x=mean)[mean.between(45, 70, inclusive="left")]
-    assert profile.names == ["x", "y", "w"] and len(kept) > len(profile.lines.numbers) == MOST_LINES
+    assert profile.names == ["x", "y", "w"] and len(kept) > len(profile.lines.numbers) == MAX_LINES
     assert f"sample of 3,000 of {len(kept):,} rows" in profile.notes[1]
     for place, category in enumerate(query.dimension("team").categories[:3]):
         own = kept[kept.team == category.label]

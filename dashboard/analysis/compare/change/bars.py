@@ -6,7 +6,7 @@ from typing import Literal
 from dashboard.analysis.compare.change.explanation import Decomposition, Explanation
 from dashboard.model.phrases import counted
 
-_MOST = {"mix": 3, "rate": 5, "came": 3}
+_MAX_BARS = {"mix": 3, "rate": 5, "came": 3}
 Kind = Literal["mix", "rate", "came"]
 
 
@@ -35,7 +35,7 @@ def bars_of(found: Explanation, decomposition: Decomposition) -> list[Bar]:
     for kind in sorted(kinds, key=lambda kind: -abs(sizes[kind].sum())):
         own = [i for i in decomposition.present if both[i] != (kind == "came")]
         own.sort(key=lambda i, part=sizes[kind]: -abs(part[i]))  # type: ignore[misc]
-        named = own if len(own) <= _MOST[kind] + 1 else own[: _MOST[kind]]
+        named = own if len(own) <= _MAX_BARS[kind] + 1 else own[: _MAX_BARS[kind]]
         bars += [Bar(kind, categories[i].label, float(sizes[kind][i]), i) for i in named]
         if others := own[len(named) :]:
             bars.append(

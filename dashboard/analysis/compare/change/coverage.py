@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from dashboard.model.counts import Flags, Floats, Ints
-from dashboard.model.dimensions.periods import LEAST_GAPS, Days, Period
+from dashboard.model.dimensions.periods import MIN_GAPS, Days, Period
 from dashboard.model.view import TrendUnit
 
 _MONTHS: dict[TrendUnit, int] = {"year": 12, "quarter": 3, "month": 1}
@@ -50,7 +50,7 @@ def coverage_of(
     days, rows, minutes, kept = days[sound], rows[sound], minutes[:, sound], kept[sound]
     gaps = np.diff(days)
     least = gaps.min(initial=1000) * bool(len(gaps))
-    grain = grain or next((unit for unit, gap in LEAST_GAPS.items() if least >= gap), "day")
+    grain = grain or next((unit for unit, gap in MIN_GAPS.items() if least >= gap), "day")
     if grain != "day":
         expected = _monthly(days, _MONTHS[grain])
     elif len(gaps) > 2 and least >= 5 and np.quantile(gaps, 0.8) <= 1.3 * np.quantile(gaps, 0.1):

@@ -34,8 +34,8 @@ from dashboard.stats.decomposition import Parts, outcome_parts, size_parts
 from dashboard.stats.estimates import Estimate, z_scores
 from dashboard.stats.proportions import Z
 
-_CHANCE, _MOST_CHECKED = 0.05, 12
-_LEAST_OVERLAP, _LEAST_OF_DATES = 0.1, 0.7
+_CHANCE, _MAX_CHECKED = 0.05, 12
+_MIN_OVERLAP, _MIN_OF_DATES = 0.1, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,7 +205,7 @@ def _restates(query: Query, pair: Pair, name: str, parts: Parts) -> str:
         return ""
     if is_identifier(query.schema.column(name)):
         return IDENTIFIES
-    if parts.shares.min(axis=0).sum() < (_LEAST_OF_DATES if dated else _LEAST_OVERLAP):
+    if parts.shares.min(axis=0).sum() < (_MIN_OF_DATES if dated else _MIN_OVERLAP):
         return f"all but restates the {'periods' if pair.timed else 'segments'}"
     return (view.outcome and kinship(query, name, view.outcome.dimension)) or ""
 
@@ -240,7 +240,7 @@ def _without_proxies(
     if (source := next((a for a in telling if a.attribution.kind == "mix"), None)) is None:
         return decompositions
     first, levels = outcomes.everyone.grouping(source.name), _levels(source)[:, None]
-    others = [a for a in telling if a.attribution.kind != "mix"][:_MOST_CHECKED]
+    others = [a for a in telling if a.attribution.kind != "mix"][:_MAX_CHECKED]
     coded = {a.name: outcomes.everyone.grouping(a.name) for a in others}
     coded = {
         n: c

@@ -76,7 +76,7 @@ def summary(found: Explanation) -> list[str]:
 
 def reading(found: Explanation, decomposition: Decomposition) -> str:
     """A few words, to stand beside the dimension's name."""
-    attribution, labels = decomposition.attribution, listed(_labels(decomposition), most=3)
+    attribution, labels = decomposition.attribution, listed(_labels(decomposition), limit=3)
     if decomposition.set_apart:
         return decomposition.set_apart
     if not (found.beyond_chance and attribution.kind):

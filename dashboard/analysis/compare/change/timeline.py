@@ -26,8 +26,14 @@ from dashboard.query.sql import Sql
 from dashboard.query.thresholds import cut_at
 from dashboard.stats.association import ratio
 
-MOST_DRAWN, _MOST = 1100, 40_000
-_READABLE: dict[TrendUnit, int] = {"day": 45, "week": 35, "month": 72, "quarter": 60, "year": _MOST}
+MAX_DRAWN, _MAX_PERIODS = 1100, 40_000
+_READABLE: dict[TrendUnit, int] = {
+    "day": 45,
+    "week": 35,
+    "month": 72,
+    "quarter": 60,
+    "year": _MAX_PERIODS,
+}
 
 
 @dataclass(frozen=True)
@@ -114,9 +120,9 @@ def _of_labels(query: Query, column: Column) -> Timeline:
 
 
 def _of_numbers(query: Query, column: Column) -> Timeline:
-    values = every = values_held(_under(query), column, MOST_DRAWN)
-    if len(values) > MOST_DRAWN:
-        raise UserError(f"“{column.name}” has over {MOST_DRAWN:,} values, so they are no periods.")
+    values = every = values_held(_under(query), column, MAX_DRAWN)
+    if len(values) > MAX_DRAWN:
+        raise UserError(f"“{column.name}” has over {MAX_DRAWN:,} values, so they are no periods.")
     if column.whole and len(values) > 1 and values[-1] - values[0] < 1e9:
         step = np.gcd.reduce(np.diff(values).astype(np.int64))
         # 202412 is followed by 202501.
@@ -172,10 +178,10 @@ def _of_dates(query: Query, dating: Dating, unit: TrendUnit | None) -> Timeline:
         raise UserError(f"“{column.name}” has {dating.grain}s, which can't be cut into {unit}s.")
     shown = coverage.expected[coverage.covered > 0]
     shown = shown.clip(days.min(), days.max()) if len(shown) else days
-    few = (u for u in units if periods(days, u)[1] <= _MOST)
+    few = (u for u in units if periods(days, u)[1] <= _MAX_PERIODS)
     unit = unit or next(u for u in few if periods(shown, u)[1] <= _READABLE[u])
     start, count = periods(days, unit)
-    if count > _MOST:
+    if count > _MAX_PERIODS:
         raise UserError(f"“{column.name}” spans {count:,} {unit}s. Choose a longer period.")
     every = [start + step for step in range(count)]
     starts = [day_number(period.first_day) for period in every]
@@ -189,7 +195,7 @@ def _of_dates(query: Query, dating: Dating, unit: TrendUnit | None) -> Timeline:
         ]
     # All that such a period holds are stray rows.
     steps = [replace(step, partial=step.partial or not step.length) for step in _in_rhythm(steps)]
-    offered = tuple(u for u in units if periods(shown, u)[1] <= MOST_DRAWN)
+    offered = tuple(u for u in units if periods(shown, u)[1] <= MAX_DRAWN)
     return Timeline(column, steps, dating.sql, places, unit, offered, coverage)
 
 

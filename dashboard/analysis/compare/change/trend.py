@@ -33,7 +33,7 @@ _SPREAD = (
     "This table has a column for each period, and What changed needs a row for each. Explore shows "
     "who stayed, moved, came and went."
 )
-MOST_SERIES, _ENOUGH_PERIODS = 6, 12
+MAX_SERIES, _ENOUGH_PERIODS = 6, 12
 MAX_POINTS = 2_000_000
 """Periods times groups. Each is a row of the result, even if it is empty."""
 
@@ -81,7 +81,7 @@ def time_name(query: Query) -> str | None:
     return query.view.change.over or next((c.name for c in time_columns(query.schema)), None)
 
 
-def trend_of(query: Query, most_groups: int | None = None) -> Trend:
+def trend_of(query: Query, max_groups: int | None = None) -> Trend:
     wanted, followed = query.view.change, Followed(query)
     if (name := time_name(query)) is None:
         raise UserError(_SPREAD if any(c.series for c in query.schema.columns) else NO_TIME)
@@ -105,14 +105,14 @@ def trend_of(query: Query, most_groups: int | None = None) -> Trend:
         notes.append(f"Left out {size} where “{name}” is missing.")
     groups = [
         _series(followed, steps, held, label, hue, own[shown])
-        for label, hue, own in _groups(followed, timeline, most_groups, notes)
+        for label, hue, own in _groups(followed, timeline, max_groups, notes)
     ]
     whole = _series(followed, steps, held, ALL, None, sums[shown])
     return Trend(followed, timeline, steps, whole, groups, notes)
 
 
 def _groups(
-    followed: Followed, timeline: Timeline, most: int | None, notes: list[str]
+    followed: Followed, timeline: Timeline, limit: int | None, notes: list[str]
 ) -> Iterator[tuple[str, int, Sums]]:
     query, width = followed.query, len(timeline.steps) + 1
     if query.view.change.by_segments:
@@ -128,7 +128,7 @@ def _groups(
         sizes = dict(zip(categories, cells.pooled(codes, len(categories)).size, strict=True))
         ordered = dict.fromkeys([*category_edits.ordered(query, name), *categories])
         present = [category for category in ordered if sizes.get(category)]
-        largest = set(sorted(present, key=lambda category: -sizes[category])[:most])
+        largest = set(sorted(present, key=lambda category: -sizes[category])[:limit])
         if len(largest) * width > MAX_POINTS:
             raise UserError(
                 f"“{name}” has too many categories for so many periods: {len(largest):,} by "
@@ -136,7 +136,7 @@ def _groups(
                 "Choose longer periods, or fewer rows."
             )
         if len(largest) < len(present):
-            notes.append(f"The {most} largest of the {len(present):,} categories are drawn.")
+            notes.append(f"The {limit} largest of the {len(present):,} categories are drawn.")
         cells_by_category = indices_by_group(codes, len(categories))
         for category in filter(largest.__contains__, present):
             own = cells_by_category[coded.dimension.index_of[category]]

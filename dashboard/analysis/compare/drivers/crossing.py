@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
-from dashboard.analysis.relations import MOST_DIMENSIONS
+from dashboard.analysis.relations import MAX_DIMENSIONS
 from dashboard.model.counts import Floats, Ints, PairCounts
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.lazy import cached_property
@@ -20,7 +20,7 @@ from dashboard.stats.drivers.strengths import Link, echoes, own_links
 from dashboard.stats.estimates import Estimate, z_scores
 
 _ALL_CLASSES, _MODELLED_CLASSES = 1200, 500
-_CELLS_TESTED, _LEAST_Z = 400, 3
+_CELLS_TESTED, _MIN_Z = 400, 3
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,9 @@ class Seed:
 class Crossing:
     def __init__(self, outcomes: Outcomes, factors: Sequence[Factor]) -> None:
         """`factors` has the likeliest drivers first."""
-        query, factors = outcomes.query, factors[:MOST_DIMENSIONS]
-        most = min(16, max(5, _ALL_CLASSES // len(factors)))
-        self.factors = [factor.pooled(most, query) for factor in factors]
+        query, factors = outcomes.query, factors[:MAX_DIMENSIONS]
+        limit = min(16, max(5, _ALL_CLASSES // len(factors)))
+        self.factors = [factor.pooled(limit, query) for factor in factors]
         self._whole = Estimate(factors[0].sums.total())
         # An average is split at its mean, which no single huge value can upset much.
         above = Span(float(self._whole.value), math.inf).key
@@ -88,7 +88,7 @@ class Crossing:
         a, b = (z_scores(cell, sums(own, own) - cell) for own in (down, across))
         z = (np.minimum(np.abs(a), np.abs(b)) * (a * b > 0)).round(7)
         seen = set()
-        for i in np.argsort(-z, kind="stable")[: np.count_nonzero(z >= _LEAST_Z)]:
+        for i in np.argsort(-z, kind="stable")[: np.count_nonzero(z >= _MIN_Z)]:
             if (pair := (self._owners[down[i]], self._owners[across[i]])) not in seen:
                 seen.add(pair)
                 first, second = (self.factors[owner] for owner in pair)

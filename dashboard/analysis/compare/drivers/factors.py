@@ -60,11 +60,11 @@ class Factor:
         fine = self.edges or (self.column.kind == "date" and self.ordered > 2 * _STEPS)
         return link(self.sums.pooled(*self._pooling(_STEPS)) if fine else self.sums)
 
-    def pooled(self, most: int, query: Query) -> "Factor":
-        """With `most` classes or fewer. Whatever stands out beyond chance is kept apart."""
-        if np.count_nonzero(self.sums.size) < most and len(self.classes) <= 2 * most:
+    def pooled(self, limit: int, query: Query) -> "Factor":
+        """With `limit` classes or fewer. Whatever stands out beyond chance is kept apart."""
+        if np.count_nonzero(self.sums.size) < limit and len(self.classes) <= 2 * limit:
             return self
-        places, count = self._pooling(most)
+        places, count = self._pooling(limit)
         edges = tuple(e for i, e in enumerate(self.edges) if places[i] != places[i + 1])
         if edges:
             coded = cut_at(self.column, edges)
@@ -83,27 +83,27 @@ class Factor:
             self.column, coded, self.sums.pooled(places, count), ordered, counts, None, edges
         )
 
-    def _pooling(self, most: int) -> tuple[Ints, int]:
-        places = self._steps(most) if self.ordered else self._deviants(most)
+    def _pooling(self, limit: int) -> tuple[Ints, int]:
+        places = self._steps(limit) if self.ordered else self._deviants(limit)
         return places, int(places.max()) + 1
 
-    def _steps(self, most: int) -> Ints:
+    def _steps(self, limit: int) -> Ints:
         """Steps of equal size, with the best threshold if there is a clear one."""
         sums, beyond = self.sums[: self.ordered], len(self.classes) - self.ordered
         below = sums.of(sums.parts.cumsum(axis=-1))
-        steps = np.floor((below.size - sums.size / 2) / sums.size.sum() * max(1, most - 2) - 1e-9)
+        steps = np.floor((below.size - sums.size / 2) / sums.size.sum() * max(1, limit - 2) - 1e-9)
         starts = np.diff(steps.clip(0), append=steps[-1]) > 0
         z = np.abs(z_scores(below, sums.total() - below)).round(7)
         starts[z.argmax()] |= z.max() > critical_z(0.005 / self.ordered)
         places = starts.cumsum() - starts
         return np.append(places, np.full(beyond, places[-1] + 1))
 
-    def _deviants(self, most: int) -> Ints:
+    def _deviants(self, limit: int) -> Ints:
         """The most deviant and the largest singly; then the other high, low and plain ones."""
         z = z_scores(self.sums, self.sums.total() - self.sums).round(7)
         z *= np.abs(z) > critical_z(0.025 / len(z))
         places = np.sign(z).astype(np.int64) - 2
-        singly = np.lexsort([-self.sums.size.round(6), -np.abs(z)])[: most - 3]
+        singly = np.lexsort([-self.sums.size.round(6), -np.abs(z)])[: limit - 3]
         places[singly] = singly
         return np.unique(places, return_inverse=True)[1]
 

@@ -42,7 +42,7 @@ def limits(found: Drivers) -> list[str]:
         among = f"{found.searched} most promising of the {len(found.ranked)} dimensions"
         notes.append(f"Groups were sought in the {among}, with allowance for that choice.")
     if skipped := query.schema.unrelated:
-        notes.append(f"Identifiers and free text are left out: {listed(skipped, most=3)}.")
+        notes.append(f"Identifiers and free text are left out: {listed(skipped, limit=3)}.")
     return notes
 
 
@@ -51,7 +51,7 @@ def description(found: Drivers) -> dict[str, Any]:
     watched = found.watched
     notes = [*watched.notes, *found.cautions, *(apart(*each) for each in found.set_apart.items())]
     if left_out := watched.query.view.left_out:
-        notes.append(f"Left out by choice: {listed(left_out, most=12)}.")
+        notes.append(f"Left out by choice: {listed(left_out, limit=12)}.")
     notes += [*filter(None, [nothing_found(found)]), *limits(found)]
     return {
         "rows": watched.rows,

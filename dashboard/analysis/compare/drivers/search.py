@@ -28,10 +28,10 @@ from dashboard.stats.drivers.groups import CHANCE_BY_LENGTH, Cut, Group, Search
 from dashboard.stats.drivers.strengths import Link
 from dashboard.stats.estimates import Estimate
 
-MOST_CELLS = 300_000
-_MOST_CODES, _FEWEST, _MOST = 1_000_000, 12, 30
+MAX_CELLS = 300_000
+_MAX_CODES, _MIN_SEARCHED, _MAX_SEARCHED = 1_000_000, 12, 30
 """So many codes of cells are searched, in at least and at most so many dimensions."""
-_SEEDS, _MOST_PERIODS = 3, 240
+_SEEDS, _MAX_PERIODS = 3, 240
 _Z_OF_80 = 0.8416
 
 
@@ -115,10 +115,8 @@ def _finely_dated(query: Query) -> Query:
         if not column.period:
             continue
         shape, days = view.settings_of(column.name), (column.period[1] - column.period[0]).days
-        if not (shape.bins or shape.groups) and days < 30 * _MOST_PERIODS:
-            view = set_bins(
-                view, column.name, Bins(unit="day" if days < _MOST_PERIODS else "month")
-            )
+        if not (shape.bins or shape.groups) and days < 30 * _MAX_PERIODS:
+            view = set_bins(view, column.name, Bins(unit="day" if days < _MAX_PERIODS else "month"))
     return query.but(shapes=view.shapes)
 
 
@@ -132,15 +130,15 @@ def _searched(
     turns = chain(*zip_longest(by_name, beside, paired[:2]), paired)
     names = list(dict.fromkeys(filter(None, turns)))
     rows = query.crosstab([]).rows.sum()
-    count = int(np.clip(_MOST_CODES // rows, _FEWEST, _MOST))
+    count = int(np.clip(_MAX_CODES // rows, _MIN_SEARCHED, _MAX_SEARCHED))
     names = list(dict.fromkeys([*names[: count - len(paired) // 2], *paired, *names]))[:count]
-    if rows <= MOST_CELLS:
+    if rows <= MAX_CELLS:
         # Of equal conditions the first is taken.
         names.sort(key=lambda name: by_name[name].follows_up)
         return [by_name[name].pooled(250, query) for name in names]
     chosen, cells = [], 1
     for factor in (by_name[name].pooled(8, query) for name in names):
-        if (more := cells * int(np.count_nonzero(factor.sums.size))) <= MOST_CELLS:
+        if (more := cells * int(np.count_nonzero(factor.sums.size))) <= MAX_CELLS:
             chosen.append(factor)
             cells = more
     return chosen
