@@ -37,17 +37,17 @@ def uncached(file: Path) -> Iterator[Query]:
 
 def run(folder: Path) -> None:
     with uncached(DATASETS / "mushrooms.csv") as query:
-        pairs = arranging.axis_counts(query, informative(query), 20)
+        pairs = arranging.axis_counts(query, informative(query))
         wishes = arranging.Wishes(pin_first=False, free_scales=True)
         time = seconds(lambda: arranging.arrange(pairs, query.view, wishes), 5)
         state("Arrange 23 mushroom axes and their categories, from the counts", f"{time:.2f} s")
     with uncached(households.written(folder / "households.csv")) as query:
         # Naming the dimensions keeps their counts off the disk too.
         matrix = seconds(
-            lambda: relations(query, 20, informative(query)).measures.mutual_information, 7
+            lambda: relations(query, informative(query)).measures.mutual_information, 7
         )
         segments = query.but(segments=[{"rule": [{"dimension": "Children", "keys": ["None"]}]}])
-        compared = seconds(lambda: findings(comparison.compare(segments, 20)), 7)
+        compared = seconds(lambda: findings(comparison.compare(segments)), 7)
         compare(
             "Compare over 93,872 × 99, with the paradox check", compared, "its MI matrix", matrix
         )
@@ -59,7 +59,7 @@ def run(folder: Path) -> None:
         every = query.but(tables={"all_rows": True, "columns": banners})
 
         def tabulate() -> object:
-            table = BannerTable(every, 20)
+            table = BannerTable(every)
             return table.figures, table.higher_than
 
         tabled, work = seconds(tabulate, 7), "Tables of 99 questions by 4 banners, with letters"

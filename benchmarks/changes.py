@@ -137,7 +137,7 @@ def run(folder: Path) -> None:
         state(make.__name__, f"right on {np.mean([is_right(make, s) for s in range(SEEDS)]):.0%}")
     with uncached(tables.dated(folder / "dated.parquet", 1_000_000, 30)) as query:
         matrix = seconds(
-            lambda: relations(query, 20, informative(query)).measures.mutual_information, 7
+            lambda: relations(query, informative(query)).measures.mutual_information, 7
         )
         query = query.but(outcome=Condition(dimension="q0", keys=("North",)))
         compare("A trend at 1M × 30", seconds(lambda: trend_of(query), 7), "its matrix", matrix)

@@ -29,7 +29,7 @@ def filtered(table: Table, work: Callable[[Query], object]) -> float:
 
 
 def matrix(query: Query) -> object:
-    return relations(query, 20).measures.mutual_information
+    return relations(query).measures.mutual_information
 
 
 def growth(folder: Path) -> None:

@@ -19,7 +19,7 @@ from tests.servers import spark
 
 WORK: dict[str, Callable[[Query], object]] = {
     "the ribbons' counts": lambda query: query.crosstab(AXES),
-    "all pairs' counts": lambda query: relations(query, 20, informative(query)),
+    "all pairs' counts": lambda query: relations(query, informative(query)),
     "a page of records": lambda query: list(records(query, page=range(100))),
 }
 

@@ -1,6 +1,5 @@
 """The command line's results as DataFrames, and the page's charts as Plotly figures."""
 
-import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -172,7 +171,7 @@ class Data:
         query = self._based(base).but(
             segments=[Segment(rule=self._rule("segments", segment)) for segment in segments]
         )
-        found = comparison.compare(query, None)
+        found = comparison.compare(query.unfolded())
         return self._frame(comparison_table(found), [*found.notes, *found.base_note])
 
     @checked_by_model
@@ -211,7 +210,7 @@ class Data:
             "corrected": arguments.flag("correction", correction),
         }
         query = self._based(base).but(tables=tables, outcome=chosen_outcome)
-        table = BannerTable(query, sys.maxsize)
+        table = BannerTable(query.unfolded())
         return self._frame(cells_table(table), table.notes)
 
     @checked_by_model
@@ -265,7 +264,7 @@ class Data:
         names = self._axes("axes", axes)
         colour = self._optional_name("colour", colour) or next(iter(names), None)
         query = self._query.but(axes=names, colour=colour, look=Look(style=style))
-        scene = scene_of(query, self._settings.most_categories)
+        scene = scene_of(query)
         return _figure(slide(self.name, query, scene, hover=True))
 
     @checked_by_model
@@ -309,8 +308,8 @@ class Data:
             notes.append("No rows match.")
         return notes
 
-    def _card(self, picture: Callable[[Query, int], cards.Picture], query: Query) -> go.Figure:
-        drawn = picture(query, self._settings.most_categories)
+    def _card(self, picture: Callable[[Query], cards.Picture], query: Query) -> go.Figure:
+        drawn = picture(query)
         return _figure(card_slide(self.name, query, *drawn))
 
     def _based(self, base: Base) -> Query:

@@ -63,7 +63,7 @@ class Settings(FromEnvironment):
             )
 
     @property
-    def most_categories(self) -> int:
+    def category_limit(self) -> int:
         """An axis needs room for one category and Other."""
         return max(2, self.max_categories)
 

@@ -48,7 +48,7 @@ def opening_view(workspace: Workspace, dataset: Dataset) -> View:
 def _of_any_table(view: View, query: Query, workspace: Workspace) -> View:
     if not informative(query):
         return view.but(axes=[c.name for c in query.schema.columns if c.kind != "multi"][:2])
-    found = relations(query, workspace.settings.most_categories)
+    found = relations(query)
     telling = _telling(found)
     view = view.but(axes=[found.names[i] for i in telling])
     if _is_outcome(found, telling[0]):
@@ -81,17 +81,17 @@ def _of_cube(view: View, schema: Schema) -> View:
 def dataset_slicers(workspace: Workspace, dataset: Dataset) -> tuple[str, ...]:
     """Those of every view that names none of its own."""
     query = workspace.query(dataset, View(dataset=dataset.id))
-    return opening_slicers(query, workspace.settings.most_categories)
+    return opening_slicers(query)
 
 
-def opening_slicers(query: Query, most_categories: int) -> tuple[str, ...]:
+def opening_slicers(query: Query) -> tuple[str, ...]:
     """The dimensions that people most likely narrow this table by, whatever the view is."""
     blank = View(dataset=query.view.dataset, measure=query.schema.weight)
     query = query.but(**dict(blank))
     others = [c.name for c in query.schema.columns if c.kind != "multi" and not c.informative]
     if not informative(query):
         return tuple(others[:_SLICERS])
-    found = relations(query, most_categories)
+    found = relations(query)
     measures, outcome = found.measures, _telling(found)[0]
     columns = [query.schema.column(name) for name in found.names]
     # One of a battery of questions is an answer to study, and seldom a way to narrow down.

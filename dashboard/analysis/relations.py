@@ -99,16 +99,16 @@ def informative(query: Query) -> list[str]:
     return [c.name for c in query.schema.columns if c.informative and c.name not in skipped]
 
 
-def relations(query: Query, most_categories: int | None, names: Sequence[str] = ()) -> Relations:
+def relations(query: Query, names: Sequence[str] = ()) -> Relations:
     """Of `names`, or of all informative dimensions.
 
-    With `most_categories`, long tails are folded as on the axes, and the number of dimensions
+    In a folded query, long tails are folded as on the axes, and the number of dimensions
     is bounded too.
     """
     query = query.but(statistic=None)
     chosen = list(names) or informative(query)
-    kept = examined(query, chosen) if most_categories else chosen
-    regroupings = folding(query, kept, most_categories) if most_categories else {}
+    kept = examined(query, chosen)
+    regroupings = folding(query, kept)
     # Everyone who opens the dataset asks for this one.
     usual = (
         not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
@@ -118,7 +118,7 @@ def relations(query: Query, most_categories: int | None, names: Sequence[str] = 
     return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
 
 
-def nested_with(query: Query, names: Sequence[str], most_categories: int | None) -> set[str]:
+def nested_with(query: Query, names: Sequence[str]) -> set[str]:
     """The dimensions that lie within any of `names`, or around it, in the whole table."""
     measure = query.view.measure
     counts_cases = measure is not None and measure.kind == "frequency"
@@ -126,23 +126,27 @@ def nested_with(query: Query, names: Sequence[str], most_categories: int | None)
     shapes = [shape for shape in query.view.shapes if shape.dimension in names]
     measure = measure if counts_cases else None
     whole = query.but(filters=(), without=(), shapes=shapes, measure=measure)
-    related = relations(whole, most_categories or _CATEGORIES_FOR_NESTING)
+    if not whole.is_folded:
+        whole = whole.with_category_limit(_CATEGORIES_FOR_NESTING)
+    related = relations(whole)
     rows = related.nested[[name in names for name in related.names]]
     return {related.names[i] for i in np.flatnonzero(rows.any(axis=0))}
 
 
 def examined(query: Query, names: Sequence[str]) -> list[str]:
     """As many of `names` as the page can relate quickly, with the shown ones among them."""
+    if not query.is_folded:
+        return list(names)
     first = set(sorted(names, key=lambda name: name not in query.view.shown)[:MAX_DIMENSIONS])
     return [name for name in names if name in first]
 
 
-def folding(query: Query, names: Sequence[str], most_categories: int) -> dict[str, Regrouping]:
+def folding(query: Query, names: Sequence[str]) -> dict[str, Regrouping]:
     """For each of `names` that has a long tail, its categories as an axis shows them."""
     regroupings = {}
     for name in names:
         dimension, shape = query.dimension(name), query.view.settings_of(name)
-        limit = shape.drawn or most_categories
+        limit = query.shown_limit(name)
         if (
             len(dimension.categories) > limit
             and np.count_nonzero(sizes := query.margin(name)) > limit
@@ -178,27 +182,27 @@ def _pinned(view: View) -> list[str]:
     return [*filter(None, [view.colour]), *sorted(view.axes)]
 
 
-def nearest_relations(query: Query, most_categories: int, limit: int) -> Relations:
+def nearest_relations(query: Query, limit: int) -> Relations:
     """Of the `limit` dimensions nearest to the axes.
 
     They are chosen on all rows, so a filter costs only their pairs and swaps none of them.
     """
     if len(informative(query)) <= limit:
-        return relations(query, most_categories)
+        return relations(query)
     unfiltered = query.but(filters=(), without=(), slicers=None, selection=()).exact()
 
     def choose() -> Arrays:
-        whole = relations(unfiltered, most_categories)
+        whole = relations(unfiltered)
         names = [whole.names[i] for i in most_related(whole, _pinned(query.view), limit)]
         return np.array(names, object), np.array(sorted(whole.repeated), object).ravel()
 
-    chosen, facts = query.engine.memoize((unfiltered.view, most_categories, limit), choose)
+    chosen, facts = query.engine.memoize((unfiltered.view, query.category_limit, limit), choose)
     names, repeated = chosen.tolist(), set(zip(facts[::2], facts[1::2], strict=True))
     unexamined = len(informative(query)) - len(names)
     if query.view.filters or query.view.without:
-        found = relations(query, most_categories, names)
+        found = relations(query, names)
         return replace(found, unexamined=unexamined, repeated_in_all=repeated)
-    whole = relations(unfiltered, most_categories)
+    whole = relations(unfiltered)
     measures = Associations(whole.pairs.among(names), whole.measures.effective_n)
     folded = [name for name in whole.folded if name in names]
     return Relations(query, measures, folded, unexamined, repeated)

@@ -66,7 +66,7 @@ def crosstab_table(query: Query, by: Sequence[str], summed: str | None = None) -
 
 def associations_table(query: Query) -> Table:
     """A row for each pair of informative dimensions, the strongest first."""
-    found = relations(query, None)
+    found = relations(query.unfolded())
     measures, names = found.based, found.names
     columns = {
         "mutual_information": measures.mutual_information,

@@ -53,9 +53,10 @@ class Workspace:
         self, dataset: Dataset, view: View, all_text: bool = False, policy: ScanPolicy | None = None
     ) -> Query:
         engine = self._engines.of(dataset)
-        return Query(
-            engine.with_policy(policy) if policy else engine, dataset.schema, view, all_text
-        )
+        engine = engine.with_policy(policy) if policy else engine
+        query = Query(engine, dataset.schema, view, self.settings.category_limit, all_text)
+        query.check()
+        return query
 
     def new_view(self, dataset: Dataset) -> View:
         """With the dataset's own weight, and any targets that it was imported with."""

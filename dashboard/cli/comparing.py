@@ -1,6 +1,5 @@
 """The commands that arrange, compare and explain."""
 
-import sys
 from argparse import Namespace
 
 from dashboard.analysis.compare import comparison
@@ -54,7 +53,7 @@ def compare(arguments: Namespace, settings: Settings) -> None:
         if len(arguments.segment) > MAX_SEGMENTS or not (arguments.segment or arguments.view):
             raise UserError(f"Name 1 to {MAX_SEGMENTS} segments with --segment COL=VALUE.")
         segments = [Segment(rule=conditions(query, [text])) for text in arguments.segment]
-        found = comparison.compare(query.but(segments=segments) if segments else query, None)
+        found = comparison.compare(query.but(segments=segments) if segments else query.unfolded())
         print_csv(comparison_table(found))
         tell([*found.notes, *found.base_note])
 
@@ -94,7 +93,7 @@ def table(arguments: Namespace, settings: Settings) -> None:
                 wanted.but(cells="outcome"),
             )
         base = arguments.base or (view.base if linked else "answered")
-        found = BannerTable(query.but(tables=wanted, base=base), sys.maxsize)
+        found = BannerTable(query.but(tables=wanted, base=base).unfolded())
         print_csv(cells_table(found))
         tell(found.notes)
 

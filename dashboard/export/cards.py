@@ -16,7 +16,7 @@ from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import most_related, nearest_relations, ranked, relations
 from dashboard.analysis.results import Table
 from dashboard.analysis.tables.spreads import spread_of
-from dashboard.analysis.tables.table import MAX_QUESTIONS, BannerTable
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.export import changes
 from dashboard.figures.dimensions.matrix import matrix_chart
 from dashboard.figures.explore.heatmap import heatmap_chart, heatmap_notes
@@ -32,14 +32,14 @@ Picture = tuple[str, str, Figure]
 _SIZE = Size(1160, 560)
 
 
-def heatmap(query: Query, limit: int) -> Picture:
-    found = nearest_relations(query, limit, 28)
+def heatmap(query: Query) -> Picture:
+    found = nearest_relations(query, 28)
     chart = heatmap_chart(found, ranked(found, query.view), query.view.axes, _SIZE)
     return "What goes with what", heatmap_notes(found), chart
 
 
-def histograms(query: Query, limit: int) -> Picture:
-    found = differences(query, scene_of(query, limit), limit)
+def histograms(query: Query) -> Picture:
+    found = differences(query, scene_of(query))
     return (
         found.heading,
         found.note,
@@ -47,34 +47,34 @@ def histograms(query: Query, limit: int) -> Picture:
     )
 
 
-def _matrix(query: Query, limit: int) -> Picture:
-    found, wanted = relations(query, limit), query.view.overview
+def _matrix(query: Query) -> Picture:
+    found, wanted = relations(query), query.view.overview
     shown = most_related(found, query.view.axes, 60)
     shown = clustered(found, wanted.measure, shown) if wanted.clustered else shown
     cut = f"The {len(shown)} dimensions most related to the axes." * (len(shown) < len(found.names))
     return MEASURES[wanted.measure].title, cut, matrix_chart(found, shown, wanted.measure, _SIZE)
 
 
-def _scales(query: Query, limit: int) -> Picture:
-    table = BannerTable(query, limit, MAX_QUESTIONS)
+def _scales(query: Query) -> Picture:
+    table = BannerTable(query)
     if (grid := table.charted) is None:
         raise UserError("The table has no items that share a scale.")
     note = "In percent of those with an answer on the scale."
     return grid.title, note, diverging_chart(spread_of(table, grid), _SIZE.width)
 
 
-def variety_table(query: Query, limit: int) -> dict[str, Table]:
+def variety_table(query: Query) -> dict[str, Table]:
     rows: list[list[Cell]] = [
-        [v.name, v.entropy, v.categories, v.missing] for v in varieties(relations(query, limit))
+        [v.name, v.entropy, v.categories, v.missing] for v in varieties(relations(query))
     ]
     return {
         "Dimensions": Table(["Dimension", "Variety (entropy)", "Categories", "Missing"], rows, (3,))
     }
 
 
-def signs_table(query: Query, limit: int) -> dict[str, Table]:
+def signs_table(query: Query) -> dict[str, Table]:
     outcome = signs_outcome(query)
-    found = signs(relations(query.but(colour=outcome), limit), outcome) if outcome else []
+    found = signs(relations(query.but(colour=outcome)), outcome) if outcome else []
     rows: list[list[Cell]] = [
         [s.dimension, s.category.label, s.outcome.label, s.size, s.share, "Yes" if s.sure else "No"]
         for s in found
@@ -86,11 +86,11 @@ def signs_table(query: Query, limit: int) -> dict[str, Table]:
     }
 
 
-PICTURES: dict[str, Callable[[Query, int], Picture]] = {
+PICTURES: dict[str, Callable[[Query], Picture]] = {
     "heatmap": heatmap,
     "histograms": histograms,
     "matrix": _matrix,
     "scales": _scales,
-    "trend": lambda query, limit: changes.trend_picture(trend_of(query, MAX_SERIES)),
-    "waterfall": lambda query, limit: changes.waterfall_picture(explain(query)),
+    "trend": lambda query: changes.trend_picture(trend_of(query, MAX_SERIES)),
+    "waterfall": lambda query: changes.waterfall_picture(explain(query)),
 }

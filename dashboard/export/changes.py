@@ -43,13 +43,13 @@ def waterfall_picture(found: Explanation) -> tuple[str, str, Figure]:
     return sentences.headline(found), " ".join(said), waterfall_chart(found, decomposition, 1160)
 
 
-def trend_sheets(query: Query, limit: int) -> dict[str, Table]:
+def trend_sheets(query: Query) -> dict[str, Table]:
     trend = trend_of(query)
     notes = [[note] for note in (*readings(trend), *trend.notes)]
     return {"Trend": trend_table(trend), "Notes": Table([trend.title], notes)}
 
 
-def change_sheets(query: Query, limit: int) -> dict[str, Table]:
+def change_sheets(query: Query) -> dict[str, Table]:
     found = explain(query)
     said = [[text] for text in sentences.summary(found)]
     return {"Finding": Table(["What changed"], said), "Parts": change_table(found)}

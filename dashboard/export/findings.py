@@ -28,9 +28,9 @@ class MainFindings:
         return [*(said or ["No difference is clear enough to report."]), *self.comparison.notes]
 
 
-def main_findings(query: Query, limit: int) -> MainFindings | None:
+def main_findings(query: Query) -> MainFindings | None:
     """None if the view has no segments to compare."""
     with if_it_applies():
-        found = compare(query, limit)
+        found = compare(query)
         return MainFindings(found, findings(found, lead_of(found)))
     return None

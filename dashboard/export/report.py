@@ -20,7 +20,7 @@ from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.results import Table
 from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
 from dashboard.analysis.tables.spreads import spread_of
-from dashboard.analysis.tables.table import MAX_QUESTIONS, BannerTable
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.export import cards, changes
 from dashboard.export.downloads import compares, coverage, seeks_drivers
 from dashboard.export.findings import CAUTION, main_findings
@@ -44,19 +44,19 @@ class _Part:
     """Those of a question, under the headings of the table."""
 
 
-def report(name: str, query: Query, limit: int) -> str:
-    view, table = query.view, BannerTable(query, limit, MAX_QUESTIONS)
+def report(name: str, query: Query) -> str:
+    view, table = query.view, BannerTable(query)
     parts = [
-        _Part("", figure=slide(name, query, scene_of(query, limit))),
-        *(_Part(*picture(query, limit)) for picture in (cards.heatmap, cards.histograms)),
+        _Part("", figure=slide(name, query, scene_of(query))),
+        *(_Part(*picture(query)) for picture in (cards.heatmap, cards.histograms)),
     ]
     if view.tab == "profiles":
-        profile = Profile(query, limit)
+        profile = Profile(query)
         means = _Part("Means", profile.finding, rows=_texts(profile_table(profile)))
         parts[:0] = [_Part("", figure=profile_slide(name, profile)), means]
     if compares(view):
-        parts += _comparison(query, limit)
-    elif main := main_findings(query, limit):
+        parts += _comparison(query)
+    elif main := main_findings(query):
         parts += [_Part(main.title, CAUTION), *(_Part("", each) for each in main.sentences)]
     parts += _drivers(query) if seeks_drivers(view) else []
     parts += [*_changes(query), *_tables(table)]
@@ -94,9 +94,9 @@ def _changes(query: Query) -> Iterator[_Part]:
         yield _Part(headline(found), verdict(found))
 
 
-def _comparison(query: Query, limit: int) -> list[_Part]:
+def _comparison(query: Query) -> list[_Part]:
     try:
-        found = compare(query, limit)
+        found = compare(query)
     except Unfinished:
         raise
     except UserError as error:

@@ -1,13 +1,15 @@
 """The counts of one view of one table."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dashboard.model.counts import Crosstab, Flags, Floats, PairCounts, Regrouping, Summary
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.edits import selection_as_rule
+from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import MAX_DRAWN, Base, Condition, DimensionSettings, Rule, View
 from dashboard.model.weights import Weighing, WeightKind, weighing
@@ -26,23 +28,60 @@ _MIN_SAMPLED = 500
 """Fewer of the sample's rows make no estimate."""
 
 
+@dataclass(frozen=True, eq=False)
 class Query:
-    """Everything here follows the view's filters, merges, bins, user dimensions and measure."""
+    """A table under a view's filters, merges, bins, custom dimensions and weight."""
 
-    def __init__(self, engine: Engine, schema: Schema, view: View, all_text: bool = False) -> None:
-        """Without `all_text`, a text column has its commonest values as categories, and Other."""
-        self.engine, self.view = engine, view
-        self._measured = with_measured(engine, schema, view)
-        weight = self.raked().weight if view.raked else None
-        self.compiler = Compiler(self._measured, view, engine.dialect, weight)
-        self.schema = self.compiler.schema
-        """The table's columns, the roll-ups, and the user's dimensions."""
-        self._stored, self._all_text = schema, all_text
-        self._groupings: dict[str, Grouping] = {}
+    engine: Engine
+    stored_schema: Schema
+    view: View
+    category_limit: int = sys.maxsize
+    """How many categories of a dimension are shown before the others are folded into Other."""
+    all_text: bool = False
+    """Without this, a text column has its commonest values as categories, and Other."""
+
+    @cached_property
+    def compiler(self) -> Compiler:
+        weight = self.raked().weight if self.view.raked else None
+        return Compiler(self._measured, self.view, self.engine.dialect, weight)
+
+    @property
+    def schema(self) -> Schema:
+        """The table's columns, the roll-ups, and the custom dimensions."""
+        return self.compiler.schema
+
+    @cached_property
+    def _measured(self) -> Schema:
+        return with_measured(self.engine, self.stored_schema, self.view)
+
+    @cached_property
+    def _groupings(self) -> dict[str, Grouping]:
+        return {}
+
+    def check(self) -> None:
+        """Raise now, and not at the first count, if the view can't be applied to the table."""
+        _ = self.compiler
 
     def but(self, **changes: object) -> "Query":
         """The same table under a changed view."""
-        return Query(self.engine, self._stored, self.view.but(**changes), self._all_text)
+        return replace(self, view=self.view.but(**changes))
+
+    def with_category_limit(self, limit: int) -> "Query":
+        return replace(self, category_limit=limit)
+
+    def unfolded(self) -> "Query":
+        """The same query with every category and dimension, as a command gives them."""
+        return self.with_category_limit(sys.maxsize)
+
+    @property
+    def is_folded(self) -> bool:
+        """Whether results are cut down to what a page can show."""
+        return self.category_limit < sys.maxsize
+
+    def shown_limit(self, name: str) -> int:
+        """How many categories of one dimension are shown, which is more once Other is opened."""
+        opened = self.view.settings_of(name).drawn
+        return opened if opened and self.is_folded else self.category_limit
 
     def raked(self) -> Raked:
         """What the view's targets lead to, whether or not they are in use."""
@@ -87,7 +126,7 @@ class Query:
     def exact(self) -> "Query":
         """With no estimates."""
         engine = self.engine.with_policy(replace(self.engine.policy, allow_sample=False))
-        return Query(engine, self._stored, self.view, self._all_text)
+        return replace(self, engine=engine)
 
     def crosstab(
         self, names: Sequence[str], limit: int | None = None, like: "Query | None" = None
@@ -137,14 +176,14 @@ class Query:
         """`name` as a weight, judged on the whole table."""
 
         def combinations(columns: Sequence[Column]) -> int:
-            whole = Compiler(self._stored, View(dataset=""), self.engine.dialect)
+            whole = Compiler(self.stored_schema, View(dataset=""), self.engine.dialect)
             fields = ", ".join(column.field for column in columns)
             rows = whole.select([Sql(f"DISTINCT {fields}")])
             return int(self.engine.cached(Sql.of("SELECT count(*) FROM ({}) AS own", rows))[0][0])
 
-        if name not in self._stored.by_name:
+        if name not in self.stored_schema.by_name:
             return weighing(self.schema, name, kind, lambda columns: 0)
-        return weighing(self._stored, name, kind, combinations)
+        return weighing(self.stored_schema, name, kind, combinations)
 
     def has_blanks(self, name: str) -> bool:
         """Whether some rows didn't answer. A blank that has a name, or a lone tick's, answers."""
@@ -231,6 +270,6 @@ class Query:
     def _texts(self, name: str) -> list[str]:
         if self.schema.column(name).kind not in ("text", "multi"):
             return []
-        texts = self.text_sizes(name, None if self._all_text else MAX_DRAWN)
+        texts = self.text_sizes(name, None if self.all_text else MAX_DRAWN)
         merged = (key for group in self.view.settings_of(name).groups for key in group.keys if key)
         return list(dict.fromkeys([*texts, *merged]))

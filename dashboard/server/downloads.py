@@ -20,7 +20,7 @@ from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.profiles.means import profile_table
 from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.results import Table
-from dashboard.analysis.tables.table import MAX_QUESTIONS, BannerTable
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.analysis.tables.two_way import two_way_grid, two_way_table
 from dashboard.analysis.workspace import Workspace
 from dashboard.export import cards, changes
@@ -62,35 +62,35 @@ def download_routes(transfers: Transfers) -> Blueprint:
     def download(file: str) -> Response:
         workspace: Workspace = g.workspace
         view = workspace.links.view_of(link := request.args.get("v", ""))
-        dataset, limit = workspace.catalogue.open(view.dataset), workspace.settings.most_categories
+        dataset = workspace.catalogue.open(view.dataset)
         query = workspace.query(
             dataset, _whole(workspace, view, dataset, file), file.endswith(_SHEETS)
         )
         name = dataset.name
         if file == "chart.json" and query.view.tab == "profiles":
-            response = jsonify(profile_slide(name, Profile(query, limit)))
+            response = jsonify(profile_slide(name, Profile(query)))
         elif file == "groups.json":
             response = Response(rollups.to_text(query.view.rollups), mimetype="application/json")
         elif file == "chart.json":
-            response = jsonify(slide(name, query, scene_of(query, limit)))
+            response = jsonify(slide(name, query, scene_of(query)))
         elif file.endswith(".json") and (picture := cards.PICTURES.get(file[:-5])):
-            response = jsonify(card_slide(name, query, *picture(query, limit)))
+            response = jsonify(card_slide(name, query, *picture(query)))
         elif file == "questions.xlsx":
-            table = BannerTable(query, limit, MAX_QUESTIONS)
+            table = BannerTable(query)
             response = Response(table_book(name, table), mimetype=_XLSX)
         elif file == "slides.pptx":
             # Loaded on demand: python-pptx takes memory in every worker.
             from dashboard.export.deck.whole import deck_of
 
-            response = Response(deck_of(name, query, limit), mimetype=_PPTX)
+            response = Response(deck_of(name, query), mimetype=_PPTX)
         elif file == "report.html":
-            response = Response(report(name, query, limit), mimetype="text/html")
+            response = Response(report(name, query), mimetype="text/html")
         elif file in ("records.csv", "records.xlsx"):
             response = _records(name, query, file.endswith("xlsx"), transfers)
         elif file in _CSV:
             response = Response(b"".join(_csv(_CSV[file](query))), mimetype="text/csv")
         elif file in _WORKBOOKS:
-            sheets = _WORKBOOKS[file](query, limit) | {"About": _about(name, query, False)}
+            sheets = _WORKBOOKS[file](query) | {"About": _about(name, query, False)}
             response = Response(b"".join(xlsx_pieces(sheets)), mimetype=_XLSX)
         else:
             abort(404)
@@ -142,18 +142,18 @@ def _records(name: str, query: Query, excel: bool, transfers: Transfers) -> Resp
     return response
 
 
-def _tables(query: Query, limit: int) -> dict[str, Table]:
+def _tables(query: Query) -> dict[str, Table]:
     if query.view.tab == "profiles":
-        return {"Profiles": profile_table(Profile(query, limit))}
+        return {"Profiles": profile_table(Profile(query))}
     return {
-        "Crosstab": two_way_grid(query, limit),
+        "Crosstab": two_way_grid(query),
         "Crosstab shares": two_way_table(query),
         "Counts": _CSV["counts.csv"](query),
     }
 
 
-def _comparison(query: Query, limit: int) -> dict[str, Table]:
-    found = compare(query, limit)
+def _comparison(query: Query) -> dict[str, Table]:
+    found = compare(query)
     lead = lead_of(found)
     said = [[f.sentence, f.warning] for f in findings(found, lead)]
     said = [[note, ""] for note in found.notes] + said + [[note, ""] for note in found.base_note]
@@ -187,12 +187,12 @@ def _attachment(name: str) -> str:
     return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(safe, safe='')}"
 
 
-_WORKBOOKS: dict[str, Callable[[Query, int], dict[str, Table]]] = {
+_WORKBOOKS: dict[str, Callable[[Query], dict[str, Table]]] = {
     "tables.xlsx": _tables,
     "comparison.xlsx": _comparison,
     "trend.xlsx": changes.trend_sheets,
     "change.xlsx": changes.change_sheets,
     "variety.xlsx": cards.variety_table,
     "signs.xlsx": cards.signs_table,
-    "drivers.xlsx": lambda query, limit: drivers_report.tables(view_drivers(query)),
+    "drivers.xlsx": lambda query: drivers_report.tables(view_drivers(query)),
 }

@@ -91,7 +91,7 @@ def _heatmap(page: Page) -> _Rows:
 
 def _histograms(page: Page) -> _Rows:
     yield ["Category", "Group", "In the group", "In all shown rows", "Difference"]
-    for histogram in differences(page.query, page.scene, page.most_categories, np.inf).histograms:
+    for histogram in differences(page.query, page.scene, np.inf).histograms:
         found = histogram.deviation
         for i, category in enumerate(histogram.dimension.categories):
             numbers = share(found.shares[i]), share(found.overall[i]), points(found.difference[i])
@@ -99,7 +99,7 @@ def _histograms(page: Page) -> _Rows:
 
 
 def _matrix(page: Page) -> _Rows:
-    found, measure = relations(page.query, page.most_categories), page.view.overview.measure
+    found, measure = relations(page.query), page.view.overview.measure
     values, about = matrix(found, measure), MEASURES[measure]
     yield ["Pair", about.title]
     for a, b in islice(ranked_pairs(found, measure), _MAX_ROWS + 1):

@@ -96,17 +96,13 @@ class Page:
     def schema(self) -> Schema:
         return self.query.schema
 
-    @property
-    def most_categories(self) -> int:
-        return self.workspace.settings.most_categories
-
     @cached_property
     def scene(self) -> Scene:
-        return scene_of(self.query, self.most_categories)
+        return scene_of(self.query)
 
     @cached_property
     def profile(self) -> Profile:
-        return Profile(self.query, self.most_categories)
+        return Profile(self.query)
 
     def known(self, name: str | None) -> str | None:
         """`name`, if it is still a dimension."""

@@ -78,5 +78,5 @@ def test_dataset_opens_with_filters_for_who_and_when(load):
         Churn=_random.choice(["Yes", "No"], 3000),
     )
     frame["Region code"] = frame.Region.str.lower() + "x"
-    found = opening_slicers(load(frame).within(PLUS), 20)
+    found = opening_slicers(load(frame).within(PLUS))
     assert set(found) - {"Region", "Region code"} == {"Signed", "plan", "age"} and len(found) == 4

@@ -63,7 +63,7 @@ def test_blank_that_was_given_a_name_is_an_answer(table):
 def test_labels_and_order_follow_the_outcome(sample):
     view = edits.set_outcome(View(dataset="churn", axes=("Churn", "Internet service")), CHURN)
     view = edits.sort_categories(view, "Internet service", "outcome")
-    scene = scene_of(sample("churn").but(**dict(view)), 20)
+    scene = scene_of(sample("churn").but(**dict(view)))
     assert category_labels(scene, "Internet service", 300) == [
         *("Fiber optic: 42% churn", "DSL: 19% churn", "No: 7% churn")
     ]
@@ -94,16 +94,16 @@ def test_every_share_follows_the_base(table, base):
     query = table.but(axes=("plan", "left"), colour="plan", base=base, look={"labels": "share"})
     left = FRAME["left"] if base == "answered" else FRAME["left"].fillna("(missing)")
     expected = pd.crosstab(FRAME["plan"], left, normalize="index")
-    scene = scene_of(query, 20)
+    scene = scene_of(query)
     assert f"Yes ({left.value_counts(normalize=True)['Yes']:.1%})" in category_labels(
         scene, "left", 300
     )
-    cells = cells_table(BannerTable(query.but(tables={"rows": ["left"], "columns": ["plan"]}), 20))
+    cells = cells_table(BannerTable(query.but(tables={"rows": ["left"], "columns": ["plan"]})))
     rates = {row[3]: row[7] for row in cells.rows if row[1] == "Yes" and row[2]}
     assert rates == pytest.approx(expected["Yes"].to_dict())
     exported = {row[0]: row[3] for row in two_way_table(query).rows if row[1] == "Yes"}
     assert exported == pytest.approx({**rates, "All": (left == "Yes").sum() / left.count()})
-    found = differences(query, scene, 20, 40)
+    found = differences(query.with_category_limit(40), scene)
     for each in found.histograms:
         shares = dict(zip(labels(each.dimension), each.deviation.shares, strict=True))
         assert shares == pytest.approx(expected.loc[each.colour.label].to_dict())

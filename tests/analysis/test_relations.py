@@ -55,7 +55,7 @@ def flights():
 def test_shared_blanks_make_no_link(load):
     frame = survey()
     query, both = load(frame), frame[["Item 0", "Item 1"]].dropna()
-    plain, clear = (relations(query.but(heatmap=kind), 20) for kind in ("plain", "clear"))
+    plain, clear = (relations(query.but(heatmap=kind)) for kind in ("plain", "clear"))
     assert strength(plain, "Item 2", "Item 3") > 0.5
     assert np.count_nonzero(clear.strengths) == 2
     assert strength(clear, "Item 0", "Item 1") == pytest.approx(
@@ -68,7 +68,7 @@ def test_shared_blanks_make_no_link(load):
 
 
 def test_fact_that_is_repeated_counts_as_not_asked(sample):
-    found = relations(sample("churn", heatmap="clear"), 20)
+    found = relations(sample("churn", heatmap="clear"))
     online = pd.read_csv(ROOT / "datasets/churn.csv").query("`Internet service` != 'No'")
     assert strength(found, "Online backup", "Tech support") == pytest.approx(
         bits(online["Online backup"], online["Tech support"]), abs=2e-4
@@ -79,7 +79,7 @@ def test_fact_that_is_repeated_counts_as_not_asked(sample):
 
 def test_copies_are_off_the_scale_and_constants_out(load):
     query = load(flights()).but(heatmap="clear", axes=("carrier",))
-    found = relations(query, 20, ["year", "month", "carrier", "origin", "time"])
+    found = relations(query, ["year", "month", "carrier", "origin", "time"])
     shown = ranked(found, query.view)
     highest, [copy] = scale_of(found, shown)
     assert highest == strength(found, "carrier", "origin")
@@ -108,12 +108,10 @@ def test_command_keeps_missing_as_a_category_unless_told(parsets, tmp_path):
 
 def test_signs_in_noise_may_be_chance(load, sample):
     frame = planted.items(np.random.default_rng(0), 300, 20, 10).assign(Quit=[*"yn"] * 150)
-    listed = signs(relations(load(frame), 20), "Quit")
+    listed = signs(relations(load(frame)), "Quit")
     assert len(listed) > 100 and not any(sign.sure for sign in listed)
     foul = (
-        s
-        for s in signs(relations(sample("mushrooms"), 20), "Edibility")
-        if s.category.label == "Foul"
+        s for s in signs(relations(sample("mushrooms")), "Edibility") if s.category.label == "Foul"
     )
     assert next(foul).sure
 

@@ -72,7 +72,7 @@ def test_frequency_table_is_raked_as_its_cases_would_be(load):
         query = query.but(raking=raking, measure=raking.measure)
         watched = Watched(query, Condition(dimension="job", keys=("nurse",)))
         cases = (
-            BannerTable(query, 20).estimate.effective_n[0, 0],
+            BannerTable(query).estimate.effective_n[0, 0],
             watched.overall.effective_n,
             sample_size(query),
         )

@@ -26,13 +26,13 @@ def adults(sample):
 
 
 def book(query):
-    return openpyxl.load_workbook(io.BytesIO(table_book("=Name", BannerTable(query, 20))))
+    return openpyxl.load_workbook(io.BytesIO(table_book("=Name", BannerTable(query))))
 
 
 def slides(query):
     return [
         [*slide.shapes]
-        for slide in pptx.Presentation(io.BytesIO(deck_of("=Name <x>", query, 20))).slides
+        for slide in pptx.Presentation(io.BytesIO(deck_of("=Name <x>", query))).slides
     ]
 
 
@@ -136,7 +136,7 @@ def test_deck_never_goes_without_findings_that_took_too_long(sample, monkeypatch
 
     monkeypatch.setattr("dashboard.export.findings.compare", stopped)
     with pytest.raises(UserError, match="PARSETS_QUERY_SECONDS"):
-        deck_of("Titanic", query, 20)
+        deck_of("Titanic", query)
 
 
 def test_deck_from_compare_has_a_bar_for_each_segment(sample):
@@ -156,7 +156,7 @@ def test_column_called_segments_is_not_taken_for_the_views_segments(load):
     charts = [shape.chart for slide in slides(query) for shape in slide if shape.has_chart]
     assert [[series.name for series in chart.plots[0].series] for chart in charts] == [["Total"]]
     segments = [{"rule": [{"dimension": "Plan", "keys": [plan]}]} for plan in ("Basic", "Plus")]
-    headings = BannerTable(query.but(segments=segments), 20).headings[1:]
+    headings = BannerTable(query.but(segments=segments)).headings[1:]
     assert {(h.banner, h.is_segment) for h in headings} == {
         ("Segments*", True),
         ("Segments", False),

@@ -36,7 +36,7 @@ FIGURES = {
 
 def arranged(query, **wishes):
     axes = query.view.axes or informative(query)
-    return arrange(axis_counts(query, axes, 20), query.view, Wishes(**wishes))
+    return arrange(axis_counts(query, axes), query.view, Wishes(**wishes))
 
 
 @pytest.mark.parametrize("table", FIGURES)
@@ -63,7 +63,8 @@ def test_crossings_in_alphabetical_order_and_after_the_papers_sweep(paper_table,
         query = query.within((Condition(dimension="stalk-root", keys=("?",), negated=True),))
     names = informative(query)
     pairs = axis_counts(
-        query.but(shapes=[DimensionSettings(dimension=n, sort="name") for n in names]), names, None
+        query.but(shapes=[DimensionSettings(dimension=n, sort="name") for n in names]).unfolded(),
+        names,
     )
     tables = [pairs.table(a, b) / pairs.total for a, b in pairwise(range(len(names)))]
     orders = [np.argsort(labels(dimension)) for dimension in pairs.dimensions]
@@ -132,8 +133,8 @@ def test_chart_gets_the_promised_score_and_keeps_scales_and_locks(sample):
     query = sample(
         "churn", axes=axes, shapes=shapes, measure={"column": "Monthly charges", "kind": "sum"}
     )
-    found, before = arranged(query), scene_of(query, 20)
-    after = scene_of(query.but(**dict(arranged_view(query, found))), 20)
+    found, before = arranged(query), scene_of(query)
+    after = scene_of(query.but(**dict(arranged_view(query, found))))
     assert dict(scene_score(after)) == pytest.approx(dict(found.score))
     assert found.score.information > scene_score(before).information
     assert found == arranged(query)
@@ -162,6 +163,6 @@ def test_degenerate_tables_arrange_to_zero(parsets, tmp_path, content, where):
 def test_spacing_is_in_proportion_to_joint_entropy(sample):
     axes = ("Age", "Sex", "Class", "Survived")
     query = sample("titanic", axes=axes, look={"style": "tree", "spacing": "entropy"})
-    gaps = np.diff(frame_of(scene_of(query, 20), Size(1100, 400)).positions)
+    gaps = np.diff(frame_of(scene_of(query), Size(1100, 400)).positions)
     bits = np.array([entropy(query.crosstab(pair).sizes) for pair in pairwise(axes)])
     assert gaps / gaps.sum() == pytest.approx(bits / bits.sum())

@@ -21,8 +21,10 @@ def laid_out(table, seed, style):
     example, choose = random_example(FRAME, seed), random.Random(seed)
     axes, colour = example.view.axes, choose.choice([None, *example.names])
     query = table.but(**dict(example.view)).but(colour=colour, filters=(), without=())
-    chosen = scene_of(query, 6).dimensions[axes[-1]]
-    scene = scene_of(query.but(selection=(chosen.condition(chosen.categories[:1]),)), 6)
+    chosen = scene_of(query.with_category_limit(6)).dimensions[axes[-1]]
+    scene = scene_of(
+        query.but(selection=(chosen.condition(chosen.categories[:1]),)).with_category_limit(6)
+    )
     bars = [stacked_bars(scene.margin(name), 500) for name in axes]
     root = colour if colour in axes else axes[0]
     if style == "tree":

@@ -139,7 +139,7 @@ def test_records_are_sorted_and_paged(typed):
 def test_berkeleys_paradox(typed):
     query = typed(pd.read_csv(ROOT / "datasets/berkeley.csv"))
     found = compare(
-        query.but(segments=[Segment(rule=(Condition(dimension="Gender", keys=("Male",)),))]), 20
+        query.but(segments=[Segment(rule=(Condition(dimension="Gender", keys=("Male",)),))])
     )
     [contrast], numbers = found.contrasts, found.categories(found.pairs.index("Decision"))
     assert abs(contrast.difference[numbers]) == pytest.approx([1198 / 2691 - 557 / 1835] * 2)

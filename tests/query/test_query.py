@@ -39,14 +39,14 @@ def test_titanic_has_kosaras_table(sample):
 
 def test_reordering_recolouring_and_selecting_scan_nothing(sample):
     query = sample("titanic", axes=("Class", "Sex", "Survived"), colour="Class")
-    scene_of(query, 20)
+    scene_of(query)
     scans = query.engine.scans
     shapes = edits.sort_categories(query.view, "Class", "size").shapes
     selection = (Condition(dimension="Sex", keys=("Male",)),)
     changed = query.but(
         axes=("Survived", "Class", "Sex"), colour="Sex", shapes=shapes, selection=selection
     )
-    assert scene_of(changed, 20).selected == 1731
+    assert scene_of(changed).selected == 1731
     assert query.engine.scans == scans
 
 
@@ -101,7 +101,7 @@ def test_unfiltered_matrix_is_counted_by_one_worker_for_all(settings):
         workspace = Workspace(settings)
         query = workspace.query(workspace.catalogue.open("titanic"), View(dataset="titanic"))
         query.crosstab([])
-        return relations(query, 20).measures.mutual_information.tolist(), query.engine.scans - 1
+        return relations(query).measures.mutual_information.tolist(), query.engine.scans - 1
 
     (first, scans), second = worker(), worker()
     assert scans == 1 and second == (first, 0)

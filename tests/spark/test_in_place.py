@@ -78,8 +78,8 @@ def test_all_pairs_take_one_query_and_are_cached(publish, sample, settings):
     publish(f"FROM '{ROOT}/datasets/mushrooms.csv'")
     query = orders(settings)
     query.crosstab([])
-    found = [relations(query, 20).measures.mutual_information for _ in range(2)]
-    assert found[1] == pytest.approx(relations(sample("mushrooms"), 20).measures.mutual_information)
+    found = [relations(query).measures.mutual_information for _ in range(2)]
+    assert found[1] == pytest.approx(relations(sample("mushrooms")).measures.mutual_information)
     assert query.engine.scans == 2
 
 

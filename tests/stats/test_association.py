@@ -25,7 +25,7 @@ MATRICES = (
     ],
 )
 def test_titanic_against_survival(sample, name, expected):
-    m = relations(sample("titanic"), None, ["Survived", name]).measures
+    m = relations(sample("titanic").unfolded(), ["Survived", name]).measures
     matrices = (m.mutual_information, m.theils_u, m.cramers_v_uncorrected, m.goodman_kruskal_lambda)
     assert [matrix[0, 1] for matrix in matrices] == pytest.approx(expected, abs=1e-6)
 
@@ -46,7 +46,7 @@ def test_titanic_class_deviations_among_men(sample):
     ],
 )
 def test_entropy_papers_tables(paper_table, table, entropy, rich, joint, first, neighbours):
-    found = relations(paper_table(table), None)
+    found = relations(paper_table(table).unfolded())
     m, names = found.measures, found.names
     information = m.mutual_information
     assert names[m.entropies.argmax()].startswith(entropy[0])
@@ -58,7 +58,7 @@ def test_entropy_papers_tables(paper_table, table, entropy, rich, joint, first, 
 
 
 def test_contract_leads_for_churn_and_the_identifier_stays_out(load, shared):
-    found = relations(load(shared / "tables/telco-churn.csv"), 20)
+    found = relations(load(shared / "tables/telco-churn.csv"))
     row = found.measures.mutual_information[found.names.index("Churn")]
     ranking = [(found.names[i], round(row[i], 3)) for i in np.argsort(-row)[1:4]]
     assert ranking == [("Contract", 0.142), ("OnlineSecurity", 0.093), ("TechSupport", 0.091)]
@@ -69,7 +69,7 @@ def test_measures_agree_with_scipy(load):
     generator = np.random.default_rng(3)
     base = generator.integers(0, 4, 400)
     frame = pd.DataFrame({f"c{k}": (base + generator.integers(0, k, 400)) % 7 for k in (2, 3, 6)})
-    m = relations(load(frame), None).measures
+    m = relations(load(frame).unfolded()).measures
     for a, b in combinations(range(3), 2):
         table = pd.crosstab(frame.iloc[:, a], frame.iloc[:, b]).to_numpy()
         h_a, h_b, h = (
@@ -88,6 +88,6 @@ def test_measures_agree_with_scipy(load):
 @pytest.mark.parametrize("kept", [(), ("x",), ("x", "y")])
 def test_constant_columns_and_no_rows_give_zero(load, kept):
     query = load("a,same\nx,k\ny,k\ny,k\n").within((Condition(dimension="a", keys=kept),))
-    m = relations(query, None).measures
+    m = relations(query.unfolded()).measures
     assert all(np.isfinite(getattr(m, name)).all() for name in MATRICES)
     assert m.mutual_information[0, 1] == m.cramers_v[0, 1] == m.goodman_kruskal_lambda[1, 0] == 0

@@ -50,6 +50,6 @@ def test_weight_is_not_dropped(stalled):
 def test_report_is_not_written_without_its_findings(stalled):
     query = stalled(LATE).query
     with pytest.raises(Unfinished):
-        report._comparison(query, 20)
+        report._comparison(query)
     with pytest.raises(Unfinished):
         report._drivers(query)

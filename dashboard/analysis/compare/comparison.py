@@ -169,15 +169,15 @@ class Comparison:
         return numbers[self.present[numbers]]
 
 
-def compare(query: Query, most_categories: int | None) -> Comparison:
+def compare(query: Query) -> Comparison:
     query = query.but(statistic=None)
     sides, overlaps = sides_of(query)
     fixed = defining(query.view, (side.rule for side in sides))
     others = [name for name in informative(query) if name not in fixed]
     if not others:
         raise UserError("No other dimension is left to compare the segments on.")
-    names = examined(query, others) if most_categories else others
-    folded = folding(query, names, most_categories) if most_categories else {}
+    names = examined(query, others)
+    folded = folding(query, names)
     samples = [sample_of(side, names, folded) for side in sides]
     measure = query.view.measure
     tested = measure is None or measure.kind != "sum"
@@ -191,7 +191,7 @@ def compare(query: Query, most_categories: int | None) -> Comparison:
         notes.append("Shares of a sum get no test, so any of these differences may be chance.")
     if len(names) < len(others):
         notes.append(f"Only {len(names)} of the {len(others)} dimensions are compared.")
-    akin = nested_with(query, fixed, most_categories)
+    akin = nested_with(query, fixed)
     akin |= {name for name in names if set(ingredients(query.view, [name])) & set(fixed)}
     akin |= {name for name in names for by in fixed if is_gathered_from(query.schema, name, by)}
     return Comparison(query, sides, samples, tested, fixed, notes, akin)

@@ -37,19 +37,16 @@ class Highlight(Frozen):
     selection: Rule
 
 
-def highlights(opening: Query, most_categories: int) -> list[Highlight]:
+def highlights(opening: Query) -> list[Highlight]:
     """How the opening view's first axis differs by each of the others, or its last period does."""
     if opening.view.axes and opening.schema.column(opening.view.axes[0]).series:
         opening = opening.but(axes=opening.view.axes[::-1])
 
     def search() -> Arrays:
-        found = (
-            _by(opening, name, most_categories)
-            for name in opening.view.axes[1 : 1 + _MAX_HIGHLIGHTS]
-        )
+        found = (_by(opening, name) for name in opening.view.axes[1 : 1 + _MAX_HIGHLIGHTS])
         return (np.array([each.model_dump_json() for each in found if each], str),)
 
-    key = "highlights", version("parsets-dashboard"), opening.view, most_categories
+    key = "highlights", version("parsets-dashboard"), opening.view, opening.category_limit
     usual = opening.view.measure == opening.schema.weight
     keep = opening.engine.cache_on_disk if usual else opening.engine.memoize
     try:
@@ -59,7 +56,7 @@ def highlights(opening: Query, most_categories: int) -> list[Highlight]:
         return []
 
 
-def _by(query: Query, name: str, most_categories: int) -> Highlight | None:
+def _by(query: Query, name: str) -> Highlight | None:
     """The surest finding about the first axis and this one."""
     answer, group = query.view.axes[0], name
     reads_backward = _likeness_to_group(query, answer) > _likeness_to_group(query, group)
@@ -68,11 +65,11 @@ def _by(query: Query, name: str, most_categories: int) -> Highlight | None:
     with if_it_applies():
         query = with_merged_nets(query, group)
         segments = split_by(query, group)
-        found = in_nets(compare(query.but(segments=segments), most_categories))
+        found = in_nets(compare(query.but(segments=segments)))
         if (best := _surest(found, answer)) and answered_categories(query, group) > len(segments):
             # The segments are only the largest categories, and "the others" must be all.
             alone = Segment(rule=found.sides[best[0]].rule or ())
-            found = in_nets(compare(query.but(segments=[alone]), most_categories))
+            found = in_nets(compare(query.but(segments=[alone])))
             best = _surest(found, answer)
         return _told(found, *best) if best else None
     return None

@@ -8,9 +8,7 @@ from dashboard.query.query import Query
 _AXES = 3
 
 
-def side_by_side(
-    query: Query, found: Comparison, most_categories: int
-) -> tuple[Scene, list[Scene]]:
+def side_by_side(query: Query, found: Comparison) -> tuple[Scene, list[Scene]]:
     """Everyone's and each segment's, on the view's axes and the dimensions that differ most."""
     ranked = [found.pairs.dimensions[i].name for i in found.ranking if not found.restating[i]]
     own = [name for name in query.view.axes if name not in found.defining]
@@ -18,6 +16,6 @@ def side_by_side(
     colour = query.view.colour if query.view.colour in axes else next(iter(axes), None)
     look = Look(style="bundled", direction="down", labels="share", curved=query.view.look.curved)
     drawn = {"axes": axes, "colour": colour, "selection": (), "statistic": None, "look": look}
-    everyone = scene_of(query.but(**drawn), most_categories)
+    everyone = scene_of(query.but(**drawn))
     sides = (side.query.but(**drawn) for side in found.sides)
-    return everyone, [scene_of(side, most_categories, everyone) for side in sides]
+    return everyone, [scene_of(side, everyone) for side in sides]

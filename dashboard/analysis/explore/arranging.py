@@ -60,14 +60,14 @@ def scene_score(scene: Scene) -> Score:
     return Score(information=max(0, sum(shared)), crossings=sum(map(crossings, tables)))
 
 
-def axis_counts(query: Query, axes: Sequence[str], most_categories: int | None) -> PairCounts:
+def axis_counts(query: Query, axes: Sequence[str]) -> PairCounts:
     """The pair counts of `axes`, with their categories as the chart has them."""
     query, regroupings = query.but(statistic=None), {}
     for name in axes if query.crosstab([]).total else ():
         shape, sizes = query.settings_of(name), query.margin(name)
-        if most_categories is None and np.count_nonzero(sizes) > _MAX_CATEGORIES:
+        if not query.is_folded and np.count_nonzero(sizes) > _MAX_CATEGORIES:
             raise UserError(f"“{name}” has over {_MAX_CATEGORIES:,} categories to arrange.")
-        limit = (shape.drawn or most_categories) if most_categories else len(sizes)
+        limit = query.shown_limit(name)
         regroupings[name] = shown_categories(query.dimension(name), shape, sizes, limit)
     return query.pairs(axes, regroupings)
 
@@ -138,4 +138,4 @@ def arrange_all(query: Query, first: str | None, goal: str, free_scales: bool) -
     """The view's axes, or else all informative dimensions, with nothing folded."""
     axes = list(dict.fromkeys([*filter(None, [first]), *(query.view.axes or informative(query))]))
     wishes = Wishes(pin_first=bool(first), free_scales=free_scales).but(axes=goal)
-    return arrange(axis_counts(query, axes, None), query.view, wishes)
+    return arrange(axis_counts(query.unfolded(), axes), query.view, wishes)

@@ -40,14 +40,10 @@ class Differences:
     """The number of weaker histograms that are not among these."""
 
 
-def differences(
-    query: Query, scene: Scene, most_categories: int, max_bars: float = MAX_BARS
-) -> Differences:
+def differences(query: Query, scene: Scene, max_bars: float = MAX_BARS) -> Differences:
     if scene.emptiness:
         return Differences("How groups differ", [], "Nothing to compare yet.")
-    found = (
-        _of_selection(query, scene, most_categories) if scene.view.selection else _of_colours(scene)
-    )
+    found = _of_selection(query, scene) if scene.view.selection else _of_colours(scene)
     found = _of_answered(query, found)
     bars = np.cumsum([len(histogram.dimension.categories) for histogram in found.histograms])
     fitting = max(1, int(np.searchsorted(bars, max_bars, side="right")))
@@ -107,7 +103,7 @@ def _of_colours(scene: Scene) -> Differences:
     return Differences(heading, histograms)
 
 
-def _of_selection(query: Query, scene: Scene, most_categories: int) -> Differences:
+def _of_selection(query: Query, scene: Scene) -> Differences:
     view, heading = scene.view, "How the selection differs"
     if not scene.selected:
         return Differences(heading, [], "No selected rows pass the filters.")
@@ -121,12 +117,12 @@ def _of_selection(query: Query, scene: Scene, most_categories: int) -> Differenc
     if others := [name for name in view.shown if name not in fixed]:
         return Differences(heading, _strongest_first(histogram(scene, name) for name in others))
     # A ribbon through every axis leaves none to compare on, so look beyond the chart.
-    related = relations(query, most_categories)
+    related = relations(query)
     near = (related.names[i] for i in most_related(related, fixed, len(fixed) + _CANDIDATES))
     histograms = []
     for name in (name for name in near if name not in fixed):
         alone = query.but(axes=(name,), colour=None, selection=(), statistic=None)
-        everyone = scene_of(alone, most_categories)
+        everyone = scene_of(alone)
         regrouping = everyone.regroupings[name]
         own = query.selected().but(statistic=None).crosstab([name])
         sizes = own.where(own.sizes > 0).regrouped({name: regrouping}).margin(name)

@@ -127,7 +127,7 @@ class Scene:
         return notes
 
 
-def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> Scene:
+def scene_of(query: Query, like: Scene | None = None) -> Scene:
     """`like` is a scene of more rows, whose order and folding this one keeps."""
     view = query.view
     tables = [_marked(query, table) for table in _tables(query)]
@@ -143,7 +143,7 @@ def scene_of(query: Query, most_categories: int, like: Scene | None = None) -> S
             if like:
                 order = tuple(key for category in dimension.categories for key in category.keys)
                 shape = shape.but(sort="manual", order=order)
-            shown = shown_categories(dimension, shape, sizes, shape.drawn or most_categories)
+            shown = shown_categories(dimension, shape, sizes, shape.drawn or query.category_limit)
             regroupings[dimension.name] = shown
             if any(category.role == "other" for category in shown.dimension.categories):
                 uncounted = dimension.categories[-1].role == "other" and sizes[-1] > 0

@@ -101,7 +101,6 @@ def short_name(name: str, parent: str | None) -> str:
 @dataclass(frozen=True)
 class Profile:
     query: Query
-    most_categories: int
 
     @cached_property
     def hierarchy(self) -> Hierarchy:
@@ -149,7 +148,7 @@ class Profile:
         shape, dimension = self.query.settings_of(name), self.query.dimension(name)
         groups = self.moments
         rows = np.bincount(groups.colours, groups.rows, len(dimension.categories)).astype(float)
-        return shown_categories(dimension, shape, rows, shape.drawn or self.most_categories)
+        return shown_categories(dimension, shape, rows, shape.drawn or self.query.category_limit)
 
     @cached_property
     def moments(self) -> Moments:

@@ -19,6 +19,8 @@ from dashboard.query.sql import Sql
 from dashboard.stats.groups import indices_by_group
 
 TOTAL = "Total"
+MAX_BANNER_COLUMNS = 200
+"""Each pair of a banner's columns is tested, so more are folded into Other."""
 _MAX_OVERLAPPING = 12
 _SEGMENTS = "Segments"
 
@@ -46,7 +48,7 @@ def total_banner() -> Banner:
     return Banner("", [TOTAL], [()], Split(Sql("0"), (0,)), np.ones((1, 1)), np.ones(1))
 
 
-def banner_of(query: Query, name: str, limit: int) -> Banner:
+def banner_of(query: Query, name: str) -> Banner:
     column = query.schema.column(name)
     if column.kind == "multi":
         options = query.schema.options_of(column)
@@ -55,7 +57,8 @@ def banner_of(query: Query, name: str, limit: int) -> Banner:
         return _overlapping(query, name, list(options.values()), rules, answered)
     coded, shape = query.grouping(name), query.settings_of(name)
     sizes = query.margin(name) * ~query.unanswered([coded.dimension])
-    shown = shown_categories(coded.dimension, shape, sizes, shape.drawn or limit)
+    limit = shape.drawn or min(query.category_limit, MAX_BANNER_COLUMNS)
+    shown = shown_categories(coded.dimension, shape, sizes, limit)
     categories, whole = shown.dimension.categories, coded.dimension
     width = len(categories)
     # Each column is one cell, and a last cell takes the rows that are in no column.

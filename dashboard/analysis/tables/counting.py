@@ -68,12 +68,12 @@ class Counting:
         self._found = crossed(outcomes.query if outcomes else query, jobs, splits)
         self._means = self._found.get(means)
 
-    def counted(self, limit: int) -> Counted:
+    def counted(self) -> Counted:
         rows: list[Row] = []
         parts, centres = [np.zeros((4, 0, self._cells))], []
         for question in self._questions:
             for name, label in question.items.items():
-                for own, sums in self._of_item(question, name, label, limit):
+                for own, sums in self._of_item(question, name, label):
                     rows += own
                     parts.append(self._parts(own, sums))
                     centres += [
@@ -86,14 +86,14 @@ class Counting:
         return Counted(rows, np.concatenate(parts, axis=1), np.array(centres, dtype=float), steps)
 
     def _of_item(
-        self, question: Question, name: str, label: str, limit: int
+        self, question: Question, name: str, label: str
     ) -> Iterator[tuple[list[Row], Floats]]:
         query = self._query
         dimension, sums = query.dimension(name), self._sums(query.grouping(name))
         if question.kind == "multi":
             yield [items.option_row(query, dimension, label)], sums
             return
-        answers = list(items.answer_rows(query, dimension, sums[0, :, 0], limit))
+        answers = list(items.answer_rows(query, dimension, sums[0, :, 0]))
         if not answers:
             return
         yield answers, sums

@@ -56,11 +56,11 @@ class Row:
         return self.dimension.condition(self.dimension.categories[i] for i in indices)
 
 
-def answer_rows(query: Query, dimension: Dimension, sizes: Floats, limit: int) -> Iterator[Row]:
+def answer_rows(query: Query, dimension: Dimension, sizes: Floats) -> Iterator[Row]:
     """A merge that is opened has a net above its members."""
     name, base = dimension.name, ~query.unanswered([dimension])
     shape, present = query.settings_of(name), np.flatnonzero(sizes * base > 0)
-    shown = shown_categories(dimension, shape, sizes * base, shape.drawn or limit)
+    shown = shown_categories(dimension, shape, sizes * base, shape.drawn or query.category_limit)
     opened = set()
     answers = shown.dimension.categories
     groups = indices_by_group(shown.new_index[present], len(answers))

@@ -33,8 +33,6 @@ MAX_QUESTIONS = 400
 """On the page, and in its exports."""
 MAX_CELLS = 1_000_000
 """Answers times columns. A table takes about 250 bytes for each."""
-MAX_BANNER_COLUMNS = 200
-"""Each pair of a banner's columns is tested, so more are folded into Other."""
 _BATCH_PAIRS = 100_000
 _CSV = (
     *("question", "answer", "banner", "column", "letter", "base", "effective_base"),
@@ -56,8 +54,8 @@ class Heading:
 class BannerTable:
     """Its arrays have a row for each of `rows`, and a column for each of `headings`."""
 
-    def __init__(self, query: Query, limit: int, max_questions: int | None = None) -> None:
-        """Beyond `limit`, the categories of a row or a banner are folded."""
+    def __init__(self, query: Query) -> None:
+        max_questions = MAX_QUESTIONS if query.is_folded else None
         self.query = query = query.but(statistic=None)
         view, self.cells = query.view, chosen_cells(query.view)
         self.watched = (
@@ -71,25 +69,25 @@ class BannerTable:
         names = names or list(chosen_rows(query))
         self.left_out = len(names) - len(names[:max_questions])
         self.questions = questions(query.schema, names[:max_questions], self.rated)
-        own = [
-            banners.banner_of(query, name, min(limit, MAX_BANNER_COLUMNS))
-            for name in chosen_columns(query)
-        ]
+        own = [banners.banner_of(query, name) for name in chosen_columns(query)]
         segments = banners.segments_banner(query) if view.tables.segments else None
         self.banners = [b for b in (banners.total_banner(), segments, *own) if b and b.labels]
-        self._check_size(limit)
+        self._check_size()
         splits = [banner.split for banner in self.banners]
         outcomes = self.watched.outcomes if self.watched else None
-        counted = Counting(query, self.questions, self.rated, splits, outcomes).counted(limit)
+        counted = Counting(query, self.questions, self.rated, splits, outcomes).counted()
         self.rows, self.steps, self._centres = counted.rows, counted.steps, counted.centres
         ends = np.cumsum([split.width for split in splits])
         self._by_cell = np.split(counted.parts, ends[:-1], axis=2)
         self._parts = self._across([banner.members for banner in self.banners])
 
-    def _check_size(self, limit: int) -> None:
+    def _check_size(self) -> None:
         query, columns = self.query, sum(len(banner.labels) for banner in self.banners)
         answers = {
-            name: min(len(query.dimension(name).categories), query.settings_of(name).drawn or limit)
+            name: min(
+                len(query.dimension(name).categories),
+                query.settings_of(name).drawn or query.category_limit,
+            )
             for question in self.questions
             for name in question.items
         }

@@ -33,11 +33,9 @@ def crosstab_names(query: Query) -> tuple[str, str]:
     return query.view.crosstab or (names[0], names[:2][-1])
 
 
-def two_way(query: Query, most_categories: int) -> TwoWay:
+def two_way(query: Query) -> TwoWay:
     names = crosstab_names(query)
-    scene = scene_of(
-        query.but(axes=names, colour=None, selection=(), statistic=None), most_categories
-    )
+    scene = scene_of(query.but(axes=names, colour=None, selection=(), statistic=None))
     rows, columns = (scene.dimensions[name] for name in names)
     return TwoWay(rows, columns, scene.tables[0].table(*names))
 
@@ -80,9 +78,9 @@ def two_way_table(query: Query) -> Table:
     return Table(header, [*rows, row(None, None, total)], shares=(3, 4, 5))
 
 
-def two_way_grid(query: Query, most_categories: int) -> Table:
+def two_way_grid(query: Query) -> Table:
     """The sizes as a spreadsheet shows them: one dimension down, and the other across."""
-    found = two_way(query, most_categories)
+    found = two_way(query)
     down, across = ([*(c.label for c in d.categories), "All"] for d in (found.rows, found.columns))
     rows = [[label, *row] for label, row in zip(down, found.with_margins.tolist(), strict=True)]
     return Table([f"{found.rows.name} by {found.columns.name}", *across], rows)

@@ -4,7 +4,7 @@ from datetime import date
 
 from dashboard.analysis.compare.segments import segments_of
 from dashboard.analysis.explore.scene import scene_of
-from dashboard.analysis.tables.table import MAX_QUESTIONS, BannerTable
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.export.deck.changes import add_changes
 from dashboard.export.deck.questions import add_questions
 from dashboard.export.deck.ribbons import add_ribbons
@@ -15,21 +15,21 @@ from dashboard.figures.theme import MUTED
 from dashboard.query.query import Query
 
 
-def deck_of(name: str, query: Query, limit: int) -> bytes:
+def deck_of(name: str, query: Query) -> bytes:
     deck, about = Deck(name), coverage(query)
     write(deck.slide(name), BODY, [*about, f"Made on {date.today().isoformat()}"], 16, MUTED, gap=6)
     # From What changed, segments that only follow the colours would be beside the point.
     aside = follows_change(query.view) and query.view.segments is None
-    main = None if aside else main_findings(query, limit)
+    main = None if aside else main_findings(query)
     shown = _as_compared(query, main) if main else query
-    add_ribbons(deck, scene_of(shown, limit))
+    add_ribbons(deck, scene_of(shown))
     if main:
         slide = deck.slide(main.title, CAUTION, " · ".join(about))
         length = sum(map(len, main.sentences))
         size = 18 if length < 800 else 13 if length < 1500 else 11
         write(slide, BODY, main.sentences, size, gap=size * 0.8)
     add_changes(deck, query, " · ".join(about))
-    add_questions(deck, BannerTable(shown, limit, MAX_QUESTIONS))
+    add_questions(deck, BannerTable(shown))
     return deck.saved()
 
 

@@ -88,7 +88,7 @@ def explore_finding(page: Page, axes: list[str], colour: str, selection: Rule) -
 )
 def draw(page: Page) -> Drawn:
     try:
-        found = compare(page.query, page.most_categories)
+        found = compare(page.query)
     except Unfinished:
         raise
     except UserError as error:
@@ -156,7 +156,7 @@ def _breakdown_table(breakdown: Breakdown) -> Component:
 
 
 def _beside(page: Page, found: Comparison, width: float) -> Drawn:
-    everyone, scenes = side_by_side(page.query, found, page.most_categories)
+    everyone, scenes = side_by_side(page.query, found)
     names = [side.name if side.rule else "The rest" for side in found.sides]
     shorts = shorten_distinctly(
         [*map(page.schema.with_titles, names)], (width - 24) / 2 - 24, 13 * 1.06

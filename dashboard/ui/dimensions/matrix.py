@@ -72,7 +72,7 @@ def tabulate_pair(page: Page, first: str, second: str) -> View:
     *(Output("scatter", "figure"), Output("scatter-head", "children")),
 )
 def draw(page: Page) -> Drawn:
-    found, wanted = relations(page.query, page.most_categories), page.view.overview
+    found, wanted = relations(page.query), page.view.overview
     names, values = found.names, matrix(found, wanted.measure)
     wide, room = len(names) > _BESIDE_UP_TO, page.viewport
     size = room.chart(_HEIGHT) if wide else room.chart(_HEIGHT, share=3 / 5, gaps=20)
@@ -117,7 +117,7 @@ def draw(page: Page) -> Drawn:
 def _scatter(page: Page, pair: tuple[str, str] | None, size: Size) -> Drawn:
     if pair is None:
         return message("There is no pair.", size), None
-    table = two_way(page.query.but(crosstab=pair), page.most_categories)
+    table = two_way(page.query.but(crosstab=pair))
     head = [
         html.H3("Larger marks hold more rows", className="name"),
         button("As a table", does(tabulate_pair, first=pair[0], second=pair[1]), "link"),

@@ -72,7 +72,7 @@ def add_axis(page: Page, axis: str) -> Effect:
 
 @PANEL.gesture
 def use_all(page: Page) -> Effect:
-    listed = varieties(relations(page.query, page.most_categories))
+    listed = varieties(relations(page.query))
     richest = {v.name for v in sorted(listed, key=lambda v: -v.entropy)[:MAX_AXES]}
     axes = dict.fromkeys([*page.view.axes, *(v.name for v in listed if v.name in richest)])
     cut = (
@@ -92,7 +92,7 @@ def drop_dull(page: Page, bits: str) -> Effect:
     if not least >= 0:
         raise UserError(f"Type a number, such as 1. {_VARIETY}")
     axes = page.view.axes
-    listed = varieties(relations(page.query, page.most_categories, axes)) if axes else []
+    listed = varieties(relations(page.query, axes)) if axes else []
     kept = [variety.name for variety in listed if variety.entropy >= least - 1e-12]
     done = (
         f"Removed {counted(len(axes) - len(kept), 'axis', 'axes')} with a variety under {least:g}."
@@ -115,7 +115,7 @@ def show_dimensions(page: Page, whole: bool) -> Listed:
     *(Output(id, "children") for id in ("cloud", "dimension-list", "variety-notes", "variety-more"))
 )
 def draw(page: Page) -> Drawn:
-    found = relations(page.query, page.most_categories)
+    found = relations(page.query)
     listed, by = varieties(found), page.ui_state.of(Listed).by
     whole = page.ui_state.of(Listed).whole
     words = cloud(page, listed, whole, add_axis)

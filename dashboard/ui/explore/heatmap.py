@@ -71,4 +71,4 @@ def half_card(page: Page) -> Size:
 
 def shown_relations(page: Page) -> Relations:
     rows = int(half_card(page).height // ROW)
-    return nearest_relations(page.query, page.most_categories, rows)
+    return nearest_relations(page.query, rows)

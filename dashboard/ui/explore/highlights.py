@@ -64,7 +64,7 @@ def _opening(page: Page) -> View:
 @PANEL.callback(Output("highlights", "children"), Output(PANEL.id, "hidden"))
 def draw(page: Page) -> Drawn:
     opening = page.query.but(**dict(_opening(page)))
-    items = [_link(page, each) for each in highlights(opening, page.most_categories)]
+    items = [_link(page, each) for each in highlights(opening)]
     return items, not items
 
 

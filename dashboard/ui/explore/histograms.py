@@ -67,7 +67,7 @@ def show_histograms(page: Page, whole: bool) -> Histograms:
 def draw(page: Page) -> Drawn:
     whole, mode = page.ui_state.of(Histograms).whole, page.view.histograms
     limit = math.inf if whole else _MAX_BARS
-    found = differences(page.query, page.scene, page.most_categories, limit)
+    found = differences(page.query, page.scene, limit)
     more = None
     if found.held_back or (whole and len(found.histograms) > 1):
         text = "Show fewer" if whole else f"Show all {len(found.histograms) + found.held_back}"

@@ -127,7 +127,7 @@ def _for_categories(page: Page) -> list[Component]:
     [(name, chosen)] = selected.items()
     shape = page.view.settings_of(name)
     if any(category.role == "other" for category in chosen):
-        drawn = shape.drawn or page.most_categories
+        drawn = shape.drawn or page.query.category_limit
         more = does(categories.draw_more, dimension=name, drawn=min(MAX_DRAWN, drawn + 30))
         return [button("Open Other", more)] if drawn < MAX_DRAWN else []
     actions, first = [categories.merge_form(merge_selection, len(chosen))], chosen[0]

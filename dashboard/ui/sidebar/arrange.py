@@ -65,9 +65,7 @@ def lock_axis(page: Page, axis: str, value: bool) -> View:
 @PANEL.gesture
 def arrange_chart(page: Page) -> Effect:
     wishes = page.ui_state.of(Arranging).wishes
-    found = arrange(
-        axis_counts(page.query, page.view.axes, page.most_categories), page.view, wishes
-    )
+    found = arrange(axis_counts(page.query, page.view.axes), page.view, wishes)
     proof = (
         "The order of the axes is the best possible."
         if found.exact

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from pydantic import Field
 
 from dashboard.analysis.tables.blocks import SHOWING, Block, Line, blocks, legend, showing
-from dashboard.analysis.tables.table import MAX_QUESTIONS, BannerTable
+from dashboard.analysis.tables.table import BannerTable
 from dashboard.layout.labels import text_width
 from dashboard.model import edits
 from dashboard.model.phrases import amount, listed
@@ -43,7 +43,7 @@ def layout() -> Component:
 
 
 def table_of(page: Page) -> BannerTable:
-    return BannerTable(page.query, page.most_categories, MAX_QUESTIONS)
+    return BannerTable(page.query)
 
 
 @PANEL.gesture

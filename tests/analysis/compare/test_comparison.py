@@ -26,7 +26,7 @@ def where(dimension, *keys):
 
 
 def compared(query, *conditions):
-    return compare(query.but(segments=[Segment(rule=(c,)) for c in conditions]), 20)
+    return compare(query.but(segments=[Segment(rule=(c,)) for c in conditions]))
 
 
 def rows(found):
@@ -63,7 +63,7 @@ def test_churn_by_contract(sample):
         f.sentence for f in findings(found)
     ]
     assert "Contract" not in {name for name, _ in rows(found)}
-    three = compare(sample("churn", colour="Contract"), 20)
+    three = compare(sample("churn", colour="Contract"))
     rates = [row[2:4] for row in comparison_table(three).rows if row[:2] == ["Churn", "Yes"]]
     expected = [[1655 / 3875, 214 / 3168], [166 / 1473, 1703 / 5570], [48 / 1695, 1821 / 5348]]
     assert np.array(rates) == pytest.approx(np.array(expected))
@@ -191,7 +191,7 @@ def test_third_dimension_that_leaves_too_few_rows_is_no_paradox(load):
 def test_segments_ribbons_share_one_order(sample):
     shapes = (DimensionSettings(dimension="Class", sort="size"),)
     query = sample("titanic", axes=("Sex", "Class"), colour="Sex", shapes=shapes)
-    _, (men, women) = side_by_side(query, compare(query, 20), 20)
+    _, (men, women) = side_by_side(query, compare(query))
     assert (
         labels(men.dimensions["Class"])
         == labels(women.dimensions["Class"])
@@ -238,7 +238,7 @@ def test_shares_are_of_those_who_answered_if_the_base_says_so(typed, weight):
 
 def test_comparison_leads_with_the_outcome(sample):
     charges = pd.read_csv(ROOT / "datasets/churn.csv").groupby("Contract")["Total charges"]
-    found = compare(sample("churn", colour="Contract", outcome={"dimension": "Total charges"}), 20)
+    found = compare(sample("churn", colour="Contract", outcome={"dimension": "Total charges"}))
     lead = lead_of(found)
     assert lead.each.value == pytest.approx(charges.mean())
     assert lead.blank_rows == list(charges.size() - charges.count())
@@ -310,10 +310,10 @@ def test_categories_beyond_the_six_segments_are_named(load):
     towns = {"Alba": 30, "Bern": 9, "Cork": 30, "Graz": 30, "Linz": 30, "Nice": 30, "Oslo": 30}
     rows = [f"{town},{'ab'[n % 2]}" for town, size in towns.items() for n in range(size)]
     query = load("Town,Plan\n" + "\n".join(rows)).but(axes=("Town",))
-    assert compare(query, 20).notes == [
+    assert compare(query).notes == [
         "Only the 6 largest categories of “Town” are segments. That leaves out Bern."
     ]
-    assert compare(query.within((where("Town", "Oslo").opposite(),)), 20).notes == []
+    assert compare(query.within((where("Town", "Oslo").opposite(),))).notes == []
 
 
 def test_no_finding_is_about_the_folded_rest(load):

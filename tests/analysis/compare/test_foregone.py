@@ -43,7 +43,7 @@ def opened(workspace, query):
 
 
 def split_findings(query, name):
-    return findings(compare(query.but(segments=split_by(query, name)), 20))
+    return findings(compare(query.but(segments=split_by(query, name))))
 
 
 @pytest.mark.parametrize(("teams_each", "moved"), [(2, 0), (12, 0), (12, 0.01), (60, 0)])
@@ -52,7 +52,7 @@ def test_nesting_is_no_finding_either_way_and_opens_no_chart(workspace, load, te
     assert not {"Division", "Team"} <= set(opened(workspace, query).view.axes)
     assert [finding.dimension for finding in split_findings(query, "Division")] == [WORKLOAD]
     assert "Division" not in [finding.dimension for finding in split_findings(query, "Team")]
-    related = relations(query, 20)
+    related = relations(query)
     assert (0, 1) not in map(tuple, map(sorted, strongest_pairs(related, "information", 10)))
     assert "Team" not in [sign.dimension for sign in signs(related, "Division")]
 
@@ -64,7 +64,7 @@ def test_dimensions_that_only_go_together_strongly_are_a_finding(load):
 
 def test_small_table_does_not_look_nested_by_chance(load):
     query = load("Shop,Day\nA,Mon\nA,Mon\nB,Tue\nB,Tue\nC,Mon\nC,Mon\n")
-    assert not relations(query, 20).nested.any()
+    assert not relations(query).nested.any()
 
 
 def share_of(frame, answers):
@@ -74,7 +74,7 @@ def share_of(frame, answers):
 def test_scale_is_told_by_its_top_or_bottom_two(load):
     frame = staff(2)
     technology = Segment(rule=(Condition(dimension="Division", keys=("Technology",)),))
-    [finding] = findings(compare(load(frame).but(segments=[technology]), 20))
+    [finding] = findings(compare(load(frame).but(segments=[technology])))
     inside = frame["Division"] == "Technology"
     assert finding.sentence in [
         f"{share_of(frame[inside], net)} of Technology answered “{' or '.join(net)}” to "
@@ -86,7 +86,7 @@ def test_scale_is_told_by_its_top_or_bottom_two(load):
 @pytest.mark.parametrize("columns", [["Division", WORKLOAD], [WORKLOAD, "Division"]])
 def test_opening_finding_has_the_group_first_and_then_its_answer(workspace, load, columns):
     frame = staff(3)[columns]
-    [highlight] = highlights(opened(workspace, load(frame)), 20)
+    [highlight] = highlights(opened(workspace, load(frame)))
     inside, net = frame["Division"] == "Technology", AGREEMENT[:2]
     assert highlight.sentence == (
         f"{share_of(frame[inside], net)} of Technology answered “Strongly disagree or Disagree” "
@@ -113,7 +113,7 @@ def orders(request, load):
 
 
 def test_identifier_heads_no_differences_and_drives_nothing(orders):
-    comparison = compare(orders.but(segments=split_by(orders, "Carrier")), 20)
+    comparison = compare(orders.but(segments=split_by(orders, "Carrier")))
     assert comparison.pairs.dimensions[comparison.ranking[-1]].name == "Order ID"
     assert {finding.dimension for finding in findings(comparison)} == {"Ordered", "Returned"}
     assert view_drivers(orders).set_apart == {"Order ID": "is an identifier"}
@@ -127,9 +127,7 @@ def test_identifier_explains_no_change(orders):
 
 def test_strongest_pairs_leave_out_a_group_with_its_own_member(sample):
     wings = Rollup(name="Wings", members=("Front wing", "Rear wing"))
-    related = relations(
-        sample("race-car", rollups=(wings,)), 20, [*wings.members, "Wings", "Tyres"]
-    )
+    related = relations(sample("race-car", rollups=(wings,)), [*wings.members, "Wings", "Tyres"])
     pairs = [{related.names[i] for i in pair} for pair in strongest_pairs(related, "theil", 10)]
     assert len(pairs) == 4 and [pair for pair in pairs if "Wings" in pair] == [{"Wings", "Tyres"}]
 
@@ -184,14 +182,14 @@ def test_end_step_is_told_where_only_the_strength_of_agreement_differs(load):
 def test_what_settles_an_outcome_is_a_sign_and_is_never_called_chance(load):
     rows = [f"M{n % 8},{'Fail' if n % 8 < 2 else 'Pass'},{'AB'[n // 8 % 2]}" for n in range(800)]
     query = load("Machine,Result,Shift\n" + "\n".join(rows))
-    assert "Machine" in [sign.dimension for sign in signs(relations(query, 20), "Result")]
-    comparison = compare(query.but(segments=split_by(query, "Result")), 20)
+    assert "Machine" in [sign.dimension for sign in signs(relations(query), "Result")]
+    comparison = compare(query.but(segments=split_by(query, "Result")))
     assert nothing_found(comparison).endswith("apart from those in “Machine”.")
 
 
 def test_opening_finding_is_about_the_yes(workspace, load):
     rows = ["1,Phone"] * 60 + ["0,Phone"] * 140 + ["1,Store"] * 20 + ["0,Store"] * 180
-    [highlight] = highlights(opened(workspace, load("Complained,Channel\n" + "\n".join(rows))), 20)
+    [highlight] = highlights(opened(workspace, load("Complained,Channel\n" + "\n".join(rows))))
     assert highlight.sentence == "30% of Phone complained, against 10% of Store."
 
 

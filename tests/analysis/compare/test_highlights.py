@@ -17,7 +17,7 @@ def opening(workspace, query):
 
 
 def test_outcome_is_told_by_each_of_the_other_axes(workspace, sample):
-    assert [each.sentence for each in highlights(opening(workspace, sample("titanic")), 20)] == [
+    assert [each.sentence for each in highlights(opening(workspace, sample("titanic")))] == [
         f"{367 / 1731:.0%} of men survived, against {344 / 470:.0%} of women.",
         f"{203 / 325:.0%} of First survived, against {508 / 1876:.0%} of the others.",
         f"{654 / 2092:.0%} of adults survived, against {57 / 109:.0%} of children.",
@@ -30,12 +30,12 @@ def test_the_rest_is_all_other_rows_however_many_their_categories(workspace, loa
     rows = [
         f"{left},{town}" for town, n in sizes.items() for left in ["Yes"] * n[0] + ["No"] * n[1]
     ]
-    [found] = highlights(opening(workspace, load("Left,Town\n" + "\n".join(rows))), 20)
+    [found] = highlights(opening(workspace, load("Left,Town\n" + "\n".join(rows))))
     assert found.sentence == f"90% of Alba left, against {250 / 524:.0%} of the rest."
 
 
 def test_reversal_is_never_left_unsaid(workspace, sample):
-    found = highlights(opening(workspace, sample("berkeley")), 20)
+    found = highlights(opening(workspace, sample("berkeley")))
     [gender] = [each.sentence for each in found if each.axes[0] == "Gender"]
     assert gender.endswith(
         "30% of women. With the same Department, the gap reverses (−1.8 points)."
@@ -46,7 +46,7 @@ def test_noise_has_none_though_the_strongest_of_many_pairs_are_on_the_axes(works
     def count(seed):
         draw = np.random.default_rng(seed)
         frame = pd.DataFrame({f"q{i}": draw.choice(list("abc"), 600) for i in range(40)})
-        return len(highlights(opening(workspace, load(frame)), 20))
+        return len(highlights(opening(workspace, load(frame))))
 
     assert sum(count(seed) > 0 for seed in range(12)) <= 1
 
@@ -54,7 +54,7 @@ def test_noise_has_none_though_the_strongest_of_many_pairs_are_on_the_axes(works
 def test_two_questions_each_stand_beside_their_answer(workspace, load):
     rows = ["Yes,Yes"] * 80 + ["Yes,No"] * 20 + ["No,Yes"] * 30 + ["No,No"] * 70
     query = opening(workspace, load("Would you return?,Was it warm?\n" + "\n".join(rows)))
-    [found] = highlights(query.but(axes=("Would you return?", "Was it warm?")), 20)
+    [found] = highlights(query.but(axes=("Would you return?", "Was it warm?")))
     assert found.sentence == (
         f"Of those who answered “Yes” to “Was it warm?”, {80 / 110:.0%} answered “Yes” to "
         f"“Would you return?”, against {20 / 90:.0%} of those who answered “No”."
@@ -70,8 +70,8 @@ def test_search_that_was_cut_short_is_tried_again(workspace, load, monkeypatch, 
     query = opening(workspace, load("Left,Town\n" + "\n".join(rows)))
     with monkeypatch.context() as patch:
         patch.setattr(module, "compare", stopped)
-        assert highlights(query, 20) == []
-    assert [each.sentence for each in highlights(query, 20)] == [
+        assert highlights(query) == []
+    assert [each.sentence for each in highlights(query)] == [
         "90% of Alba left, against 50% of Bern."
     ]
 
@@ -81,7 +81,7 @@ def test_periods_are_named_and_the_earlier_tells_of_the_later(workspace, load):
     rows = [f"c{n},{2024 + i},{plan}" for n, way in enumerate(ways) for i, plan in enumerate(way)]
     spread = {"one_row_per": ["Customer"], "across": "Year"}
     query = opening(workspace, load("Customer,Year,Plan\n" + "\n".join(rows), spread=spread))
-    [found] = highlights(query, 20)
+    [found] = highlights(query)
     assert found.sentence == (
         "100% of customers where Plan - 2024 is Team have “Team” for Plan - 2025, "
         "against 20% of customers where Plan - 2024 is Free."

@@ -13,7 +13,7 @@ from dashboard.ui.page import Page, Room
     ("table", "expected"), [("mushrooms", [9, 25, 51, 13]), ("mushroom", [24, 21, 44, 28])]
 )
 def test_user_studys_ground_truth(paper_table, table, expected):
-    found = relations(paper_table(table), 20)
+    found = relations(paper_table(table))
     tally = Counter(
         (sign.pure, sign.outcome.label[0].lower()) for sign in signs(found, found.names[0])
     )
@@ -21,13 +21,13 @@ def test_user_studys_ground_truth(paper_table, table, expected):
 
 
 def test_variety(load):
-    first, _ = varieties(relations(load("a,b\nx,k\nx,k\ny,k\n,k\n"), 20))
+    first, _ = varieties(relations(load("a,b\nx,k\nx,k\ny,k\n,k\n")))
     assert (first.entropy, first.categories, first.missing) == (1.5, 3, 0.25)
 
 
 def test_clustering_and_the_list_find_the_twins(load):
     rows = [f"{a},{b},{a},{b}" for a in "xyz" for b in "pq"] * 3
-    found = relations(load("\n".join(["a,b,a2,b2", *rows])), 20)
+    found = relations(load("\n".join(["a,b,a2,b2", *rows])))
     order = [found.names[i][0] for i in clustered(found, "information", [0, 1, 2, 3])]
     assert order in (list("aabb"), list("bbaa"))
     assert strongest_pairs(found, "information", 2) == [(0, 2), (1, 3)]

@@ -15,13 +15,13 @@ from tests.reading import cells, labels
 
 def shown(query, view=None, limit=20):
     query = query.but(**dict(view or query.view))
-    return labels(scene_of(query, limit).dimensions[query.view.axes[0]])
+    return labels(scene_of(query).dimensions[query.view.axes[0]])
 
 
 def test_long_tail_folds_but_missing_and_a_typed_other_stay(load):
     column = ["Other"] * 9 + ["a"] * 8 + ["b"] * 3 + ["c"] * 2 + [None]
     query = load(pd.DataFrame({"x": column, "y": 1})).but(axes=("x",))
-    scene = scene_of(query, 4)
+    scene = scene_of(query.with_category_limit(4))
     assert cells(scene.tables[0]) == {"Other": 9, "a": 8, "(missing)": 1, "Other (the rest)": 5}
     assert "2 small categories of x" in scene.notes[0]
     assert len(shown(query, edits.reshape(query.view, "x", drawn=10), limit=4)) == 5
@@ -29,10 +29,10 @@ def test_long_tail_folds_but_missing_and_a_typed_other_stay(load):
 
 def test_other_can_be_selected_and_kept(load):
     query = load(pd.DataFrame({"id": [f"c{i}" for i in range(500)]})).but(axes=("id",))
-    dimension = scene_of(query, 20).dimensions["id"]
+    dimension = scene_of(query).dimensions["id"]
     other = (dimension.condition(dimension.categories[-1:]),)
-    assert scene_of(query.but(selection=other), 20).selected == 481
-    assert scene_of(query.within(other), 20).rows == 481
+    assert scene_of(query.but(selection=other)).selected == 481
+    assert scene_of(query.within(other)).rows == 481
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_merge_may_not_take_another_categorys_name(sample):
 
 def test_too_many_paths_change_to_bundled_and_say_so(sample):
     query = sample("mushrooms")
-    scene = scene_of(query.but(axes=tuple(query.schema.by_name)), 20)
+    scene = scene_of(query.but(axes=tuple(query.schema.by_name)))
     assert (scene.style, scene.notes) == (
         "bundled",
         ["Too many paths for Flow, so the ribbons are bundled."],
@@ -87,9 +87,9 @@ def test_pair_tables_give_the_whole_tables_counts(sample, monkeypatch):
         (Condition(dimension="Rings", keys=("Two",)),),
     )
     query = sample("mushrooms", axes=axes, colour="Edibility", selection=selection)
-    whole = scene_of(query, 5)
+    whole = scene_of(query.with_category_limit(5))
     monkeypatch.setattr(scenes, "MAX_CELLS", 10)
-    pieces = scene_of(query, 5)
+    pieces = scene_of(query.with_category_limit(5))
     assert (len(pieces.tables), pieces.style, pieces.selected) == (3, "bundled", whole.selected)
     names = ["Habitat", "Gill colour", "Edibility"]
     assert cells(pieces.holding(*names).over(names)) == cells(whole.tables[0].over(names))
@@ -98,7 +98,7 @@ def test_pair_tables_give_the_whole_tables_counts(sample, monkeypatch):
 def test_histograms_compare_the_selection_on_each_other_axis(sample):
     men = (Condition(dimension="Sex", keys=("Male",)),)
     query = sample("titanic", axes=("Class", "Sex", "Age"), selection=men)
-    by_class, by_age = differences(query, scene_of(query, 20), 20).histograms
+    by_class, by_age = differences(query, scene_of(query)).histograms
     assert (by_class.title, by_age.title) == ("Class", "Age")
     assert by_class.deviation.difference[3] == pytest.approx(862 / 1731 - 885 / 2201)
 
@@ -107,14 +107,14 @@ def test_histograms_start_with_the_strongest_and_say_what_is_held_back(sample):
     men = (Condition(dimension="Sex", keys=("Male",)),)
     query = sample("titanic", axes=("Age", "Sex", "Class", "Survived"), selection=men)
     # Half the summed differences: 0.111 for Survived, 0.096 for Class and 0.013 for Age.
-    found = differences(query, scene_of(query, 20), 20, max_bars=6)
+    found = differences(query, scene_of(query), max_bars=6)
     assert ([h.title for h in found.histograms], found.held_back) == (["Survived", "Class"], 1)
 
 
 def test_colours_are_compared_on_an_axis_that_varies(sample):
     men = (Condition(dimension="Sex", keys=("Male",)),)
     query = sample("titanic", axes=("Class", "Sex", "Survived"), colour="Class", filters=men)
-    assert differences(query, scene_of(query, 20), 20).heading == "How Survived differs by Class"
+    assert differences(query, scene_of(query)).heading == "How Survived differs by Class"
 
 
 def test_ribbon_through_every_axis_is_compared_off_the_chart(sample):
@@ -123,7 +123,7 @@ def test_ribbon_through_every_axis_is_compared_off_the_chart(sample):
         Condition(dimension="Class", keys=("First",)),
     )
     query = sample("titanic", axes=("Class", "Sex"), selection=rule)
-    first = differences(query, scene_of(query, 20), 20).histograms[0]
+    first = differences(query, scene_of(query)).histograms[0]
     assert first.title == "Survived"
     assert np.array_equal(first.deviation.sizes, [4, 141])
 
@@ -149,7 +149,7 @@ def test_selection_that_cuts_through_a_band_is_counted_exactly(load, negated):
     frame["note"] = [f"note {n % 700}" for n in range(900)]
     young = Condition(dimension="months", keys=("..18",), negated=negated)
     rule = (young, Condition(dimension="plan", keys=("a",)))
-    scene = scene_of(load(frame).but(axes=("months", "plan", "note"), selection=rule), 20)
+    scene = scene_of(load(frame).but(axes=("months", "plan", "note"), selection=rule))
     chosen = ((months < 18) != negated) & (frame["plan"] == "a")
     assert (scene.selected, scene.total) == (chosen.sum(), 900)
     assert labels(scene.dimensions["months"])[1] == "10 to 19"

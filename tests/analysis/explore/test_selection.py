@@ -28,9 +28,9 @@ def query(sample):
 
 
 def test_chart_records_and_histograms_have_the_two_ribbons(query):
-    scene = scene_of(query, 20)
+    scene = scene_of(query)
     assert scene.selected == count_records(query) == len(list(records(query))) == len(BOTH)
-    survived = next(h for h in differences(query, scene, 20).histograms if h.title == "Survived")
+    survived = next(h for h in differences(query, scene).histograms if h.title == "Survived")
     assert survived.deviation.sizes.tolist() == BOTH.Survived.value_counts().tolist()
 
 

@@ -87,7 +87,7 @@ def test_group_of_2000_columns_is_within_duckdbs_depth_limit():
 @pytest.mark.engines
 def test_means_and_histograms_use_every_row_while_lines_are_a_stable_sample(query, frame):
     weighted = query.but(measure=Weight(column="w", kind="frequency"))
-    profile = Profile(brushed(weighted, "x", 45, 70), 20)
+    profile = Profile(brushed(weighted, "x", 45, 70))
     mean = frame[ITEMS].mean(axis=1).round(9)
     kept = frame.assign(x=mean)[mean.between(45, 70, inclusive="left")]
     assert profile.names == ["x", "y", "w"] and len(kept) > len(profile.lines.numbers) == MAX_LINES
@@ -105,20 +105,20 @@ def test_means_and_histograms_use_every_row_while_lines_are_a_stable_sample(quer
         == np.histogram(kept.x, bins, ends, weights=kept.w)[0].tolist()
     )
     assert profile.histograms[2].tolist() == kept.groupby("w").w.sum().tolist()
-    before = set(Profile(weighted, 20).lines.numbers)
+    before = set(Profile(weighted).lines.numbers)
     assert before & set(kept.index) <= set(profile.lines.numbers) <= set(kept.index)
 
 
 def test_histogram_of_a_mean_of_five_answers_has_no_false_spikes(load):
     answers = pd.DataFrame(np.random.default_rng(1).integers(1, 7, (2000, 5))).add_prefix("A")
-    sizes = Profile(opened(load(answers.assign(age=answers.A0 * 7))), 20).histograms[0]
+    sizes = Profile(opened(load(answers.assign(age=answers.A0 * 7)))).histograms[0]
     assert sizes.tolist() == np.bincount(answers.sum(axis=1) - 5, minlength=26).tolist()
 
 
 @pytest.mark.engines
 def test_aggregate_defines_a_segment_like_any_number(query, frame):
     segments = (Segment(rule=(Condition(dimension="x", keys=("55..",)),)),)
-    found = compare(query.but(segments=segments), 20)
+    found = compare(query.but(segments=segments))
     assert found.samples[0].total == (frame[ITEMS].mean(axis=1).round(9) >= 55).sum()
     assert found.defining == ["x", *ITEMS]
 
@@ -146,7 +146,7 @@ def test_bfi_is_offered_its_five_scales(load, shared):
     query = opened(load(next(shared.rglob("bfi.csv"))))
     scales = {scale: tuple(f"{scale}{i}" for i in range(1, 6)) for scale in "ACENO"}
     assert {rollup.name: rollup.members for rollup in query.view.rollups} == scales
-    assert Profile(query, 20).names[:5] == list(scales)
+    assert Profile(query).names[:5] == list(scales)
 
 
 @pytest.mark.parametrize("merged", [True, False])
@@ -168,14 +168,14 @@ def test_header_rows_become_a_hierarchy(load, merged):
 
 
 def test_tables_that_have_little_to_draw_say_so(load, sample):
-    assert "no columns of numbers" in Profile(opened(sample("titanic")), 20).emptiness
+    assert "no columns of numbers" in Profile(opened(sample("titanic"))).emptiness
     query = opened(
         load("a,same,none\n1,5,\n2,5,\n3,5,\n", edits=[{"column": "none", "kind": "number"}])
     )
     view = number_axes.add(number_axes.add(query.view, "same"), "none")
-    profile = Profile(query.but(profiles=view.profiles.but(histograms=True, records=(1,))), 20)
+    profile = Profile(query.but(profiles=view.profiles.but(histograms=True, records=(1,))))
     assert profile.notes[1:] == ["“none” has no values.", "“same” has only one value."]
-    empty = Profile(brushed(profile.query, "a", 7, 8), 20)
+    empty = Profile(brushed(profile.query, "a", 7, 8))
     assert empty.notes[0] == "No rows match these filters and ranges."
     for each in (profile, empty):
         assert len(profile_chart(each, Size(600, 400))[0]["layout"]["meta"]["axes"]) == 3

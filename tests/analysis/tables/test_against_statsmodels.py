@@ -70,7 +70,7 @@ def test_cells_bases_and_letters(survey, seed):
     }
     if outcome:
         query, wanted = query.but(outcome=Average(dimension="spend")), wanted | {"cells": "outcome"}
-    table = cells_table(BannerTable(query.but(tables=wanted), 20))
+    table = cells_table(BannerTable(query.but(tables=wanted)))
     found = pd.DataFrame(table.rows, columns=table.header)
     found = found[(found["question"] != "spend") | (found["answer"] == "Mean")]
     assert found["higher_than"].any()
@@ -125,7 +125,7 @@ def test_overlapping_segments_and_a_question_that_is_a_banner_too(survey):
     rules = {"town": "Graz", "plan": "plus"}
     segments = [Segment(rule=(Condition(dimension=n, keys=(k,)),)) for n, k in rules.items()]
     wanted = {"rows": ["left"], "columns": ["left"]}
-    table = BannerTable(query.but(base="answered", segments=segments, tables=wanted), 20)
+    table = BannerTable(query.but(base="answered", segments=segments, tables=wanted))
     known = frame.dropna(subset="left")
     sizes = [(known[name] == key).sum() for name, key in rules.items()]
     assert [*table.estimate.base[0]] == [

@@ -9,7 +9,7 @@ from dashboard.model.view import Condition, DimensionSettings, Group
 
 
 def table_of(query, **wanted):
-    return BannerTable(query.but(tables=wanted, base="answered"), 20)
+    return BannerTable(query.but(tables=wanted, base="answered"))
 
 
 def read(table, block=0):
@@ -17,7 +17,7 @@ def read(table, block=0):
 
 
 def test_link_to_the_papers_crosstab_has_its_four_figures(sample):
-    table = BannerTable(sample("titanic", crosstab=("Class", "Sex")), 20)
+    table = BannerTable(sample("titanic", crosstab=("Class", "Sex")))
     female = [heading.label for heading in table.headings].index("Female")
     lines = blocks(table, False)[0].lines[:4]
     assert [line.label for line in lines] == ["First", "of row", "of column", "of all"]
@@ -33,7 +33,7 @@ def test_index_and_outcome(sample):
 
 
 def test_it_opens_on_the_views_axes(sample):
-    table = BannerTable(sample("titanic", axes=("Survived", "Class", "Sex"), colour="Survived"), 20)
+    table = BannerTable(sample("titanic", axes=("Survived", "Class", "Sex"), colour="Survived"))
     assert [q.title for q in table.questions] == ["Survived", "Class"]
     assert [banner.name for banner in table.banners] == ["", "Sex"]
 
@@ -93,7 +93,7 @@ def test_small_base_is_marked_and_a_sum_is_not_tested(load):
 
 def test_each_cell_opens_as_many_rows_as_it_counts(sample):
     wanted = {"rows": ["Tenure (months)", "Payment method"], "columns": ["Contract"]}
-    table = BannerTable(sample("churn", tables=wanted), 3)
+    table = BannerTable(sample("churn", tables=wanted).with_category_limit(3))
     assert "Other (the rest)" in [row.label for row in table.rows]
     for i, row in enumerate(table.rows):
         for j, heading in enumerate(table.headings):
@@ -114,7 +114,7 @@ def test_google_forms_grid_loses_its_brackets(load):
     names = [f"How would you rate us? [{item}]" for item in ("Speed", "Price")]
     scale = ["Agree", "Disagree", "Strongly agree", "Strongly disagree"] * 5
     query = load(pd.DataFrame(dict.fromkeys(names, scale)).assign(Town="Ely"))
-    [question] = BannerTable(query.but(tables={"rows": names}), 20).questions
+    [question] = BannerTable(query.but(tables={"rows": names})).questions
     assert (question.title, [*question.items.values()]) == (
         "How would you rate us?",
         ["Speed", "Price"],

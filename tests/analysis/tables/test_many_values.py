@@ -6,7 +6,7 @@ import pytest
 
 import dashboard
 from dashboard.analysis.compare.change import trend
-from dashboard.analysis.tables import counting, table
+from dashboard.analysis.tables import banners, counting, table
 from dashboard.query import crossing
 
 _RANDOM = np.random.default_rng(0)
@@ -42,7 +42,7 @@ def test_small_values_of_a_banner_share_a_column(monkeypatch, in_sql):
         monkeypatch.setattr(crossing, "_fetched", crossing._grouped)
     result = dashboard.load(FRAME, types={"K": "category"}).table("A", "K")
     shares = cells(result, "K")
-    assert shares.shape == (3, table.MAX_BANNER_COLUMNS)
+    assert shares.shape == (3, banners.MAX_BANNER_COLUMNS)
     folded = FRAME.K.where(FRAME.K.isin(shares.columns), "Other (the rest)")
     assert_same(shares, pd.crosstab(FRAME.A, folded, normalize="columns"))
     answer_a = result[result.answer == "a"].set_index("column")

@@ -19,7 +19,7 @@ WEIGHTS = {1: (0.978829, 1.392182, 2.028568, 4.426566), 2: (0.475393, 0.676149, 
 
 def cells(query, rows, columns=(), **more):
     wanted = {"rows": rows, "columns": columns, **more}
-    table = cells_table(BannerTable(query.but(tables=wanted, base="answered"), 20))
+    table = cells_table(BannerTable(query.but(tables=wanted, base="answered")))
     return pd.DataFrame(table.rows, columns=table.header).set_index("answer")
 
 

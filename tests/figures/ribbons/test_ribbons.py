@@ -25,7 +25,7 @@ def unpacked(values):
 
 
 def chart(query):
-    return ribbon_chart(scene_of(query, 20), SIZE)
+    return ribbon_chart(scene_of(query), SIZE)
 
 
 @pytest.mark.parametrize("style", STYLES)
@@ -48,16 +48,16 @@ def test_every_look_is_a_valid_plotly_figure(sample, style, direction, boxes, ax
     look = {"style": style, "direction": direction, "boxes": boxes, "curved": axes == 2}
     names = ("Total charges", "Contract", "Churn")[:axes]
     query = sample("churn", axes=names, colour="Gender", look=look)
-    figure = slide("Churn", query, scene_of(query, 20))
+    figure = slide("Churn", query, scene_of(query))
     assert go.Figure(figure).data
     assert json.dumps(figure, allow_nan=False)
 
 
 def test_small_charts_are_valid_plotly_figures(sample):
     query = sample("titanic", axes=("Class", "Sex"), colour="Class")
-    heatmap = heatmap_chart(relations(query, 20), [1, 3], (), SIZE)
+    heatmap = heatmap_chart(relations(query), [1, 3], (), SIZE)
     assert go.Figure(heatmap).data[0].z[1][0] == pytest.approx(0.142391)
-    bars = go.Figure(histogram_chart(differences(query, scene_of(query, 20), 20), False, SIZE))
+    bars = go.Figure(histogram_chart(differences(query, scene_of(query)), False, SIZE))
     assert bars.data[0].x[1] == pytest.approx(145 / 325)
 
 

@@ -98,5 +98,5 @@ def test_numbers_whose_squares_do_not_fit_are_refused_with_a_message(load, power
     ):
         with pytest.raises(UserError, match=f"“Weight” has numbers near .* too {size}"):
             use()
-    table = BannerTable(query.but(tables={"rows": ["Weight"], "columns": ["Team"]}), 20)
+    table = BannerTable(query.but(tables={"rows": ["Weight"], "columns": ["Team"]}))
     assert {row.kind for row in table.rows} == {"answer"}
