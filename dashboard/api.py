@@ -48,7 +48,7 @@ from dashboard.model.view import (
     Base,
     Condition,
     Look,
-    Outcome,
+    OutcomeMetric,
     Rule,
     Segment,
     Style,
@@ -316,7 +316,7 @@ class Data:
         arguments.one_of("base", base, get_args(Base))
         return self._query.but(base=base)
 
-    def _outcome(self, outcome: str | Choice) -> Outcome:
+    def _outcome(self, outcome: str | Choice) -> OutcomeMetric:
         if isinstance(outcome, str):
             return written_outcome(self._query, arguments.text(outcome))
         choice = arguments.mapping("outcome", outcome, "{'Churn': 'Yes'}")
@@ -325,7 +325,7 @@ class Data:
         [(name, chosen)] = choice.items()
         return typed_outcome(self._query, self._name("outcome", name), _texts(chosen))
 
-    def _optional_outcome(self, outcome: str | Choice | None) -> Outcome | None:
+    def _optional_outcome(self, outcome: str | Choice | None) -> OutcomeMetric | None:
         return None if outcome is None or _is_omitted(outcome) else self._outcome(outcome)
 
     def _name(self, argument: str, typed: object) -> str:

@@ -15,7 +15,7 @@ from dashboard.model import journeys
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.phrases import named_like_outcome
 from dashboard.model.schema import Column, Schema, Weight
-from dashboard.model.view import Average, Look, View
+from dashboard.model.view import Look, Mean, View
 from dashboard.query.query import Query
 from dashboard.stats.association import ratio
 from dashboard.store.dataset import Dataset
@@ -74,7 +74,7 @@ def _of_cube(view: View, schema: Schema) -> View:
     view = view.but(axes=[column.name for column in varied[:_AXES]])
     for column in (c for c in measures if c.adds and c.quantiles and c.quantiles[0] >= 0):
         return view.but(measure=view.measure or Weight(column=column.name, kind="sum"))
-    return view.but(outcome=Average(dimension=measures[0].name), look=Look(labels="outcome"))
+    return view.but(outcome=Mean(column=measures[0].name), look=Look(labels="outcome"))
 
 
 @cached(LRUCache(64), lambda workspace, dataset: (dataset.path, dataset.version), Lock())

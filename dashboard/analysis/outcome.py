@@ -11,7 +11,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import counted, digits_for, labelled_keys, listed, round_share, share
 from dashboard.model.sums import Sums
-from dashboard.model.view import Average, Condition, Outcome, Rule
+from dashboard.model.view import Mean, OutcomeMetric, Rate, Rule
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.query import Query
 from dashboard.stats.estimates import Estimate
@@ -21,7 +21,7 @@ _EVENT = re.compile(r"(churn|admit|approv|accept|convert|surviv|cancel|left|won|
 _MIN_ROWS, _MIN_EVENTS = 20, 30
 
 
-def outcome_of(query: Query) -> Outcome | None:
+def outcome_of(query: Query) -> OutcomeMetric | None:
     """The chosen one, or else one from the colouring dimension."""
     name = query.view.colour or next(iter(query.view.axes), None)
     return query.view.outcome or (usual_rate(query, name) if name else None)
@@ -32,15 +32,15 @@ def has_events(sizes: Floats) -> bool:
     return bool(sizes.sum() - sizes.max() >= min(_MIN_EVENTS, 0.03 * sizes.sum()))
 
 
-def usual_outcome(query: Query, name: str) -> Outcome:
+def usual_outcome(query: Query, name: str) -> OutcomeMetric:
     """What someone who picks this dimension most likely means."""
     column = query.schema.column(name)
     if column.kind == "number" and len(column.values) not in (1, 2):
-        return Average(dimension=name)
+        return Mean(column=name)
     return usual_rate(query, name)
 
 
-def usual_rate(query: Query, name: str) -> Condition:
+def usual_rate(query: Query, name: str) -> Rate:
     """The rate of a scale's top net, of a yes, of a category that names an event, or the rarest."""
 
     def unlikeliness(pair: tuple[Category, float]) -> tuple[object, ...]:
@@ -50,16 +50,16 @@ def usual_rate(query: Query, name: str) -> Condition:
 
     dimension = query.dimension(name)
     if top := nets_of(dimension).get("top"):
-        return dimension.condition(top)
+        return Rate(condition=dimension.condition(top))
     sizes = zip(dimension.categories, query.margin(name), strict=True)
-    return dimension.condition([min(sizes, key=unlikeliness)[0]])
+    return Rate(condition=dimension.condition([min(sizes, key=unlikeliness)[0]]))
 
 
 class Watched:
-    def __init__(self, query: Query, outcome: Outcome, cautious: bool = False) -> None:
+    def __init__(self, query: Query, outcome: OutcomeMetric, cautious: bool = False) -> None:
         self.query, self.outcome = query, outcome
         self.outcomes = Outcomes(query, outcome, cautious)
-        self.rate, self.column = self.outcomes.rate, query.schema.column(outcome.dimension)
+        self.rate, self.column = self.outcomes.rate, query.schema.column(outcome.column)
 
     @cached_property
     def overall(self) -> Estimate:
@@ -122,10 +122,12 @@ class Watched:
     @cached_property
     def labels(self) -> list[str]:
         """Of the categories whose rate it is."""
-        if not isinstance(self.outcome, Condition):
+        if not isinstance(self.outcome, Rate):
             return []
         view, schema = self.query.view, self.query.schema
-        return [t for t, _ in labelled_keys(self.column.name, self.outcome.keys, view, schema)]
+        return [
+            t for t, _ in labelled_keys(self.column.name, self.outcome.condition.keys, view, schema)
+        ]
 
     @property
     def title(self) -> str:
@@ -140,7 +142,7 @@ class Watched:
 
     @property
     def held(self) -> str:
-        negated = isinstance(self.outcome, Condition) and self.outcome.negated
+        negated = isinstance(self.outcome, Rate) and self.outcome.condition.negated
         return "not " * negated + listed(self.labels, "or", 3)
 
     def label(self, value: float, short: bool = False) -> str:

@@ -59,7 +59,7 @@ class Relations:
     def nested(self) -> Flags:
         """The pairs of which one lies within the other. What settles an outcome is no nesting."""
         outcome = self.query.view.outcome
-        chosen = outcome.dimension if outcome else None
+        chosen = outcome.column if outcome else None
         others = np.array([n != chosen and not named_like_outcome(n) for n in self.names], bool)
         nested: Flags = nesting(self.pairs, self.measures.effective_n) & np.outer(others, others)
         return nested

@@ -8,7 +8,7 @@ from dashboard.model.dimensions.ticks import is_tick, is_untick
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.reconcile import unknown_keys
 from dashboard.model.schema import Schema
-from dashboard.model.view import Average, Condition, Key, Outcome
+from dashboard.model.view import Condition, Key, Mean, OutcomeMetric, Rate
 from dashboard.query.query import Query
 
 
@@ -52,25 +52,25 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
     raise UserError(f"“{name}” has no category “{value}”.{suggestion(value, labels)}")
 
 
-def typed_outcome(query: Query, name: str, values: Sequence[str] | None) -> Outcome:
+def typed_outcome(query: Query, name: str, values: Sequence[str] | None) -> OutcomeMetric:
     """The rate of `values`, or without any the average of a number."""
     column = query.schema.column(name)
     if column.missing == query.schema.rows:
         raise UserError(f"“{name}” is missing in every row, so it can't be the outcome.")
     if values is None:
         if column.kind == "number":
-            return Average(dimension=name)
+            return Mean(column=name)
         example = f"{name}={column.labels[0] if column.labels else 'VALUE'}"
         raise UserError(f"“{name}” has no average. Name a category for its rate: “{example}”.")
     if column.kind == "multi" and len(values) == 1:
         options = (c for c in query.schema.columns if c.field.startswith(f"{column.field}_"))
         if own := next((c for c in options if query.schema.options.get(c.name) == values[0]), None):
-            return Condition(dimension=own.name, keys=("Yes",))
+            return Rate(condition=Condition(dimension=own.name, keys=("Yes",)))
     keys = tuple(key for value in values for key in category_keys(query, name, value))
-    return Condition(dimension=name, keys=keys)
+    return Rate(condition=Condition(dimension=name, keys=keys))
 
 
-def written_outcome(query: Query, text: str) -> Outcome:
+def written_outcome(query: Query, text: str) -> OutcomeMetric:
     """COL=VALUE for a rate, or COL for an average."""
     if "=" not in text or text in query.schema.by_name:
         return typed_outcome(query, column_name(query.schema, text), None)

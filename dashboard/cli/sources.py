@@ -24,7 +24,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.reconcile import reconcile
 from dashboard.model.schema import Schema
-from dashboard.model.view import Condition, Key, Outcome, Raking, View
+from dashboard.model.view import Condition, Key, OutcomeMetric, Raking, View
 from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.settings import Settings
@@ -195,7 +195,7 @@ def conditions(query: Query, texts: Iterable[str]) -> tuple[Condition, ...]:
     return tuple(Condition(dimension=name, keys=tuple(found)) for name, found in keys.items())
 
 
-def outcome_named(query: Query, text: str | None) -> Outcome:
+def outcome_named(query: Query, text: str | None) -> OutcomeMetric:
     """COL=VALUE or COL, or else the outcome of --view."""
     if text is None:
         if query.view.outcome is None:

@@ -9,7 +9,7 @@ from dashboard.model.phrases import counted, listed, rule_phrase
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.profiles.number_axes import placed
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import Average, CustomDimension, Key, Profiles, Rollup, Rule, View
+from dashboard.model.view import CustomDimension, Key, Mean, Profiles, Rollup, Rule, View
 
 
 def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
@@ -46,11 +46,9 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
         statistic = None
     outcome = view.outcome
     if outcome and not (
-        _is_number(outcome.dimension, schema)
-        if isinstance(outcome, Average)
-        else applies((outcome,))
+        _is_number(outcome.column, schema) if isinstance(outcome, Mean) else outcome.column in known
     ):
-        notices.append(f"“{outcome.dimension}” can't be the outcome in this data.")
+        notices.append(f"“{outcome.column}” can't be the outcome in this data.")
         outcome = None
     questions = known | {column.topic for column in schema.columns}
     tabled = (*(view.tables.rows or ()), *(view.tables.columns or ()))
@@ -59,29 +57,20 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
     if gone := [f"“{n}”" for n in (view.change.over, view.change.by) if n and n not in known]:
         notices.append(f"The data has no column {listed(gone, 'or')} for the trend.")
     sortable = known | {view.raked.name} if view.raked else known
-    fitted = view.but(
-        change=view.change.renamed(lambda name: name if name in known else None),
-        tables=view.tables.renamed(lambda name: name if name in questions else None),
+    fitted = view.map_columns(lambda name: name if name in known else None).but(
         composed=composed,
         rollups=rollups,
         profiles=profiles,
-        segments=view.segments and tuple(s for s in view.segments if applies(s.rule)),
-        outcome=outcome,
-        left_out=tuple(name for name in view.left_out if name in known),
-        record_order=tuple(s for s in view.record_order if s.column in sortable),
-        crosstab=view.crosstab if known.issuperset(view.crosstab or ()) else None,
-        statistic=statistic,
-        axes=tuple(axis for axis in view.axes if axis in known),
-        colour=view.colour if view.colour in known else None,
         measure=measure,
-        filters=tuple(c for c in view.filters if c.dimension in known),
-        without=tuple(filter(applies, view.without)),
-        slicers=view.slicers and tuple(name for name in view.slicers if name in known),
-        shapes=tuple(shape for shape in view.shapes if shape.dimension in known),
+        statistic=statistic,
+        outcome=outcome,
+        # These two can also name what is no column: a question, and the targets' weight.
+        tables=view.tables.renamed(lambda name: name if name in questions else None),
+        record_order=tuple(s for s in view.record_order if s.column in sortable),
     )
-    if set(view.selected_on) <= set(fitted.shown):
-        return fitted, notices + _lost_categories(fitted, schema)
-    return fitted.but(selection=()), notices + _lost_categories(fitted, schema)
+    if not set(view.selected_on) <= set(fitted.shown):
+        fitted = fitted.but(selection=())
+    return fitted, notices + _lost_categories(fitted, schema)
 
 
 def _is_number(name: str, schema: Schema) -> bool:

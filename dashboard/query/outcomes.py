@@ -11,7 +11,7 @@ import numpy as np
 from dashboard.model.counts import Floats, Ints
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
-from dashboard.model.view import Average, Condition, Outcome
+from dashboard.model.view import Condition, Mean, OutcomeMetric, Rate
 from dashboard.query.cache import Arrays
 from dashboard.query.compiler import Compiler, Grouping
 from dashboard.query.cubes import cells
@@ -48,11 +48,11 @@ class Margin:
 
 
 class Outcomes:
-    def __init__(self, query: "Query", outcome: Outcome, cautious: bool = False) -> None:
+    def __init__(self, query: "Query", outcome: OutcomeMetric, cautious: bool = False) -> None:
         """With `cautious`, cases are fewer by the `design_effect`."""
         self._cautious = cautious
-        self.outcome, self.rate = outcome, not isinstance(outcome, Average)
-        name, measure = outcome.dimension, query.view.measure
+        self.outcome, self.rate = outcome, not isinstance(outcome, Mean)
+        name, measure = outcome.column, query.view.measure
         column = query.schema.column(name) if self.rate else query.schema.number_column(name)
         if not self.rate:
             column.check_magnitude()
@@ -150,8 +150,10 @@ class Outcomes:
         weight = squared = compiler.size or Sql("1")
         if self.measure and self.measure.kind != "frequency":
             squared = Sql.of("{} * {}", weight, compiler.per_case(weight))
-        if isinstance(self.outcome, Condition):
-            hit = Sql.of("CASE WHEN {} THEN {} ELSE 0 END", compiler.rule((self.outcome,)), weight)
+        if isinstance(self.outcome, Rate):
+            hit = Sql.of(
+                "CASE WHEN {} THEN {} ELSE 0 END", compiler.rule((self.outcome.condition,)), weight
+            )
             return [weight, squared, hit, hit]
         value = Sql(f"({self._field} - {literal_number(self.centre)})")
         first = Sql.of("{} * {}", weight, value)
@@ -183,11 +185,11 @@ def _packed(pack: Sequence[Grouping]) -> Sql:
     return code
 
 
-def _counts_blanks(query: "Query", outcome: Outcome) -> bool:
+def _counts_blanks(query: "Query", outcome: OutcomeMetric) -> bool:
     """The outcome is a blank or a tick, or the user has named what a blank stands for."""
-    if not isinstance(outcome, Condition):
+    if not isinstance(outcome, Rate):
         return False
-    name, labels = outcome.dimension, query.schema.column(outcome.dimension).labels
+    name, labels = outcome.column, query.schema.column(outcome.column).labels
     ticked = len(labels) == 1 and (labels[0].lower() in _TICKS or name.endswith(labels[0]))
     named = any(None in g.keys and not g.expanded for g in query.view.settings_of(name).groups)
-    return None in outcome.keys or ticked or named
+    return None in outcome.condition.keys or ticked or named

@@ -13,7 +13,7 @@ from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.analysis.tables.two_way import two_way_table
 from dashboard.figures.ribbons.captions import category_labels
 from dashboard.model import edits
-from dashboard.model.view import Average, Condition, View, links
+from dashboard.model.view import Condition, Mean, View, links
 from dashboard.stats.estimates import Estimate
 from tests.reading import labels
 
@@ -36,11 +36,11 @@ def table(typed):
 
 @pytest.mark.engines
 @pytest.mark.parametrize("kind", [None, "frequency", "survey"])
-@pytest.mark.parametrize("outcome", [LEFT, Average(dimension="spend")])
+@pytest.mark.parametrize("outcome", [LEFT, Mean(column="spend")])
 def test_value_base_and_interval_under_any_weight(table, outcome, kind):
     query = table.but(measure=kind and {"column": "w", "kind": kind})
     found = Estimate(Watched(query, outcome).by_category("plan"))
-    known = FRAME.dropna(subset=outcome.dimension)
+    known = FRAME.dropna(subset=outcome.column)
     for i, plan in enumerate(labels(query.dimension("plan"))[:3]):
         rows = known[known["plan"] == plan]
         weights = rows["w"] if kind else np.ones(len(rows))
@@ -73,7 +73,7 @@ def test_labels_and_order_follow_the_outcome(sample):
 
 def test_usual_outcome_is_a_yes_or_an_average(sample):
     assert usual_outcome(sample("churn"), "Churn") == CHURN
-    assert usual_outcome(sample("churn"), "Total charges") == Average(dimension="Total charges")
+    assert usual_outcome(sample("churn"), "Total charges") == Mean(column="Total charges")
 
 
 def test_segments_that_would_be_made_of_the_outcome_move_to_the_next_axis(sample):
@@ -85,7 +85,7 @@ def test_segments_that_would_be_made_of_the_outcome_move_to_the_next_axis(sample
 def test_new_views_are_of_those_who_answered_and_old_links_of_all():
     old = links.decode(links.encode(View(dataset="x")))
     assert (old.base, old.heatmap, old.least_share) == ("all", "plain", 0.02)
-    new = View.new("x", None).but(outcome=Average(dimension="spend"))
+    new = View.new("x", None).but(outcome=Mean(column="spend"))
     assert links.decode(links.encode(new)) == new and new.base == "answered"
 
 
@@ -112,5 +112,5 @@ def test_every_share_follows_the_base(table, base):
 
 def test_interval_of_an_average_needs_two_cases(load):
     query = load("g,x\na,1.5\nb,2.5\nb,4.5\n")
-    low, _ = Estimate(Watched(query, Average(dimension="x")).by_category("g")).interval
+    low, _ = Estimate(Watched(query, Mean(column="x")).by_category("g")).interval
     assert np.isnan(low[0]) and low[1] == pytest.approx(3.5 - stats.t.ppf(0.975, 1))

@@ -14,7 +14,7 @@ from dashboard.analysis.results import associations_table
 from dashboard.figures.explore.heatmap import heatmap_notes, scale_of
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
-from dashboard.model.view import Average
+from dashboard.model.view import Mean
 from dashboard.store.dataset import Dataset
 from tests.conftest import ROOT
 
@@ -131,7 +131,7 @@ def test_report_opens_on_the_amount_of_its_totals(workspace, tmp_path, last, sum
 
 def test_first_picture_shows_the_outcome_and_no_code_or_copy(workspace, tmp_path):
     view = opening(flights(), workspace, tmp_path)
-    assert (view.outcome, view.look.labels) == (Average(dimension="delay"), "outcome")
+    assert (view.outcome, view.look.labels) == (Mean(column="delay"), "outcome")
     assert set(view.axes) - {"month", "time"} == {"delay", "carrier", "origin"}
 
 

@@ -17,7 +17,7 @@ from dashboard.model import phrases
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
-from dashboard.model.view import Condition, Rule
+from dashboard.model.view import Rate, Rule
 from dashboard.stats.association import ratio
 
 _MAX_FINDINGS, _SAME_ROWS = 5, 0.03
@@ -55,7 +55,7 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
     usable = [i for i in found.ranking if not found.set_apart[i]]
     netted = in_nets(found)
     if lead and np.count_nonzero(lead.sums.size) > 1:
-        name = lead.watched.outcome.dimension
+        name = lead.watched.outcome.column
         is_net = len(lead.watched.labels) > 1 and nets_of(found.query.dimension(name))
         listed.append(_of_outcome(netted if is_net else found, lead))
         usable = [i for i in usable if dimensions[i].name != name]
@@ -150,12 +150,12 @@ def _repeats(found: Comparison, number: int, told: list[int]) -> bool:
 def _of_outcome(found: Comparison, lead: Lead) -> Finding:
     """Where the table of differences has the same figures, the verdict is the table's."""
     watched, (place, sure) = lead.watched, lead.most_unlike()
-    outcome, name = watched.outcome, watched.outcome.dimension
+    outcome, name = watched.outcome, watched.outcome.column
     contrast, values = found.contrasts[place], (lead.each.value[place], lead.others.value[place])
     names = [dimension.name for dimension in found.pairs.dimensions]
-    if isinstance(outcome, Condition) and name in names and not outcome.negated:
+    if isinstance(outcome, Rate) and name in names and not outcome.condition.negated:
         for number in found.categories(names.index(name)):
-            same = set(found.pairs.category(number)[1].keys) == set(outcome.keys)
+            same = set(found.pairs.category(number)[1].keys) == set(outcome.condition.keys)
             if same and np.isclose(contrast.difference[number], values[0] - values[1]):
                 return finding_of(found, place, int(number))
     whose = _subjects(found, place)

@@ -22,7 +22,7 @@ from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
 from dashboard.model.phrases import points
-from dashboard.model.view import Condition, Rule, Segment
+from dashboard.model.view import Condition, OutcomeMetric, Rate, Rule, Segment
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 
@@ -32,7 +32,7 @@ _MAX_HIGHLIGHTS = 3
 class Highlight(Frozen):
     sentence: str
     axes: tuple[str, ...]
-    outcome: Condition
+    outcome: OutcomeMetric
     """What its shares are of."""
     selection: Rule
 
@@ -91,8 +91,8 @@ def _surest(found: Comparison, answer: str) -> tuple[int, int] | None:
     numbers = [
         c for c in numbers if not is_lone_step(pairs.dimensions[place], pairs.category(c)[1])
     ]
-    if isinstance(outcome := found.query.view.outcome, Condition):
-        numbers = [c for c in numbers if {*pairs.category(c)[1].keys} == {*outcome.keys}]
+    if isinstance(outcome := found.query.view.outcome, Rate):
+        numbers = [c for c in numbers if {*pairs.category(c)[1].keys} == {*outcome.condition.keys}]
     elif len(numbers) == 2:
         # Of a yes and a no, people speak of the yes.
         numbers = [c for c in numbers if YES.fullmatch(pairs.category(c)[1].label)] or numbers
@@ -125,7 +125,7 @@ def _told(found: Comparison, segment: int, number: int) -> Highlight:
     if paradox := find_paradoxes(found, found.contrasts[segment], [number]).get(number):
         third = found.pairs.dimensions[paradox.third].name
         said += f" With the same {third}, the gap {paradox.fate} ({points(paradox.adjusted)})."
-    outcome = Condition(dimension=name, keys=category.keys)
+    outcome = Rate(condition=Condition(dimension=name, keys=category.keys))
     return Highlight(
         sentence=said, axes=tuple(finding.axes), outcome=outcome, selection=finding.selection
     )

@@ -38,7 +38,7 @@ class Lead:
 def lead_of(found: Comparison) -> Lead | None:
     """None without an outcome, or if the segments are made of it."""
     outcome = found.query.view.outcome
-    if outcome is None or outcome.dimension in found.defining:
+    if outcome is None or outcome.column in found.defining:
         return None
     watched = Watched(found.query, outcome)
     sides = [Watched(side.query, outcome) for side in found.sides]

@@ -181,5 +181,5 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
 
 def signs_outcome(query: Query) -> str | None:
     view, known = query.view, informative(query)
-    chosen = view.overview.outcome, view.outcome and view.outcome.dimension, view.colour
+    chosen = view.overview.outcome, view.outcome and view.outcome.column, view.colour
     return next((name for name in (*chosen, *view.axes, *known) if name in known), None)

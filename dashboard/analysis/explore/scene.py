@@ -41,7 +41,7 @@ class Scene:
     def outcomes(self, name: str) -> Estimate | None:
         """For each shown category, if the labels give the outcome and it isn't this dimension."""
         watched = self.watched
-        if not watched or self.view.look.labels != "outcome" or name == watched.outcome.dimension:
+        if not watched or self.view.look.labels != "outcome" or name == watched.outcome.column:
             return None
         sums = watched.by_category(name)
         # A category without any size is not shown, and has no place.

@@ -59,7 +59,7 @@ def chosen_columns(query: Query) -> tuple[str, ...]:
 
 
 def _is_outcome(view: View, name: str) -> bool:
-    return bool(view.outcome and view.outcome.dimension == name)
+    return bool(view.outcome and view.outcome.column == name)
 
 
 def chosen_rows(query: Query) -> Sequence[str]:

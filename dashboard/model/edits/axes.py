@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dashboard.model.errors import UserError
 from dashboard.model.view import (
     MAX_AXES,
-    Statistic,
+    RibbonMetric,
     View,
 )
 
@@ -43,7 +43,7 @@ def set_colour(view: View, dimension: str | None) -> View:
     return _keep_selection_in_sight(view.but(colour=dimension, statistic=statistic))
 
 
-def set_statistic(view: View, statistic: Statistic | None) -> View:
+def set_statistic(view: View, statistic: RibbonMetric | None) -> View:
     return _keep_selection_in_sight(view.but(statistic=statistic))
 
 

@@ -17,6 +17,7 @@ from dashboard.model.view import (
     CustomDimension,
     DimensionSettings,
     Key,
+    Rate,
     Rule,
     View,
 )
@@ -145,7 +146,7 @@ def delete_case(view: View, composed: CustomDimension, index: int) -> View:
     view = without_category(view, name, label)
     users = uses(view, name, label)
     outcome = view.outcome
-    if isinstance(outcome, Condition) and outcome.dimension == name and label in outcome.keys:
+    if isinstance(outcome, Rate) and outcome.column == name and label in outcome.condition.keys:
         users.append("the outcome")
     _check_unused(label, users)
     shape = view.settings_of(name)
@@ -163,22 +164,7 @@ def _check_unused(name: str, users: Sequence[str]) -> None:
 def delete(view: View, name: str) -> View:
     """Delete a dimension and take it off the chart, unless a figure depends on it."""
     _check_unused(name, uses(view, name))
-    return view.but(
-        composed=tuple(own for own in view.composed if own.name != name),
-        axes=tuple(axis for axis in view.axes if axis != name),
-        slicers=view.slicers and tuple(other for other in view.slicers if other != name),
-        colour=None if view.colour == name else view.colour,
-        measure=view.measure if view.measure and view.measure.column != name else None,
-        statistic=view.statistic if view.statistic and view.statistic.column != name else None,
-        outcome=view.outcome if view.outcome and view.outcome.dimension != name else None,
-        tables=view.tables.renamed(lambda other: None if other == name else other),
-        change=view.change.renamed(lambda other: None if other == name else other),
-        crosstab=None if name in (view.crosstab or ()) else view.crosstab,
-        left_out=tuple(other for other in view.left_out if other != name),
-        let_in=tuple(other for other in view.let_in if other != name),
-        record_order=tuple(sorting for sorting in view.record_order if sorting.column != name),
-        shapes=tuple(shape for shape in view.shapes if shape.dimension != name),
-    ).selecting(tuple(c for c in rule if c.dimension != name) for rule in view.selections)
+    return view.map_columns(lambda other: None if other == name else other)
 
 
 def crossed(

@@ -1,10 +1,10 @@
 """Choosing the outcome."""
 
 from dashboard.model.edits.categories import sort_categories
-from dashboard.model.view import Outcome, View
+from dashboard.model.view import OutcomeMetric, View
 
 
-def set_outcome(view: View, outcome: Outcome | None) -> View:
+def set_outcome(view: View, outcome: OutcomeMetric | None) -> View:
     """A first outcome shows on the labels at once. Without one, nothing is sorted by it."""
     labels = view.look.labels
     if outcome is None:
@@ -13,7 +13,7 @@ def set_outcome(view: View, outcome: Outcome | None) -> View:
             view = sort_categories(view, shape.dimension, "default")
     elif view.outcome is None and labels == "count":
         labels = "outcome"
-    same = outcome and view.outcome and outcome.dimension == view.outcome.dimension
+    same = outcome and view.outcome and outcome.column == view.outcome.column
     return view.but(
         outcome=outcome,
         look=view.look.but(labels=labels),

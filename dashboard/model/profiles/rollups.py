@@ -96,7 +96,7 @@ def in_use(view: View, replaced: Collection[str]) -> list[Rollup]:
     """The roll-ups that a figure depends on, with those inside them, less the `replaced` ones."""
     used = set(view.shown)
     if view.outcome:
-        used.add(view.outcome.dimension)
+        used.add(view.outcome.column)
     if view.measure:
         used.add(view.measure.column)
     used |= {rollup.name for rollup in view.rollups if composition.uses(view, rollup.name)}

@@ -3,8 +3,8 @@
 from dashboard.model.view.change import YEAR_BEFORE, Change, TrendUnit
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import MatrixMeasure, Overview
-from dashboard.model.view.explore import MAX_AXES, Look, Statistic, Style
-from dashboard.model.view.outcome import Average, Base, Outcome
+from dashboard.model.view.explore import MAX_AXES, Look, RibbonMetric, Style
+from dashboard.model.view.metric import Base, Count, Extreme, Mean, Metric, OutcomeMetric, Rate, Sum
 from dashboard.model.view.profiles import (
     MAX_NUMBER_AXES,
     MAX_RECORDS,
@@ -50,33 +50,38 @@ __all__ = [
     "YEAR_BEFORE",
     "Aggregate",
     "Ancestor",
-    "Average",
     "Base",
     "Bins",
     "Case",
     "CellContent",
     "Change",
     "Condition",
+    "Count",
     "CustomDimension",
     "DateUnit",
     "DimensionSettings",
+    "Extreme",
     "Group",
     "Key",
     "Look",
     "MatrixMeasure",
+    "Mean",
+    "Metric",
     "NumberAxis",
-    "Outcome",
+    "OutcomeMetric",
     "Overview",
     "Profiles",
     "Question",
     "Raking",
+    "Rate",
+    "RibbonMetric",
     "Rollup",
     "Rule",
     "Segment",
     "Sort",
     "Sorting",
-    "Statistic",
     "Style",
+    "Sum",
     "Tab",
     "Tables",
     "Target",

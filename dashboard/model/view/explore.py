@@ -3,17 +3,24 @@
 from typing import Literal
 
 from dashboard.model.frozen import Frozen
+from dashboard.model.view.metric import Extreme, Mean
 
 Style = Literal["flow", "tree", "bundled"]
 MAX_AXES = 40
 
 
-class Statistic(Frozen):
+class RibbonMetric(Frozen):
     """A figure for each ribbon that doesn't add up, and so can't be its width."""
 
     column: str
     kind: Literal["mean", "min", "max"] = "mean"
     colours: bool = True
+
+    @property
+    def metric(self) -> Mean | Extreme:
+        if self.kind == "mean":
+            return Mean(column=self.column)
+        return Extreme(kind=self.kind, column=self.column)
 
     @property
     def title(self) -> str:

@@ -1,7 +1,7 @@
 """The view itself, which holds the parts."""
 
 from collections.abc import Callable, Iterable
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field
 
@@ -10,8 +10,8 @@ from dashboard.model.schema import Weight
 from dashboard.model.view.change import Change
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import Overview
-from dashboard.model.view.explore import MAX_AXES, Look, Statistic
-from dashboard.model.view.outcome import Average, Base, Outcome
+from dashboard.model.view.explore import MAX_AXES, Look, RibbonMetric
+from dashboard.model.view.metric import Base, Count, Mean, OutcomeMetric, Rate, Sum
 from dashboard.model.view.profiles import (
     MAX_ROLLUPS,
     Profiles,
@@ -30,6 +30,7 @@ from dashboard.model.view.targets import Raking, Target
 
 Tab = Literal["explore", "compare", "tables", "dimensions", "profiles", "records"]
 Question = Literal["segments", "drivers", "change"]
+Part = TypeVar("Part", bound=Frozen)
 
 
 class View(Frozen):
@@ -39,7 +40,7 @@ class View(Frozen):
     colour: str | None = None
     measure: Weight | None = None
     raking: Raking | None = None
-    statistic: Statistic | None = None
+    statistic: RibbonMetric | None = None
     filters: Rule = ()
     without: tuple[Annotated[Rule, Field(min_length=1)], ...] = ()
     """Excluded ribbons: the rows that meet any of these rules are left out."""
@@ -59,7 +60,7 @@ class View(Frozen):
     """None until the user defines any."""
     scale_segments: Literal["steps", "nets"] = "steps"
     """What a split by a long rating scale gives: each step, or its bottom, middle and top."""
-    outcome: Outcome | None = None
+    outcome: OutcomeMetric | None = None
     base: Base = "all"
     least_share: float = Field(default=0.02, ge=0, le=1)
     """Of the groups that may drive the outcome."""
@@ -118,54 +119,80 @@ class View(Frozen):
             cases = [case.but(rule=map_rule(case.rule)) for case in composed.cases]
             return composed.but(cases=cases)
 
-        raking, segments = self.raking, self.segments
+        raking, segments, outcome = self.raking, self.segments, self.outcome
+        if isinstance(outcome, Rate):
+            outcome = Rate(condition=change(outcome.condition))
         return self.but(
             filters=map_rule(self.filters),
             without=tuple(map(map_rule, self.without)),
             selection=map_rule(self.selection),
             also_selected=tuple(map(map_rule, self.also_selected)),
             segments=segments and [s.but(rule=map_rule(s.rule)) for s in segments],
-            outcome=change(self.outcome) if isinstance(self.outcome, Condition) else self.outcome,
+            outcome=outcome,
             composed=tuple(map(map_cases, self.composed)),
             raking=raking and raking.but(targets=tuple(map(map_target, raking.targets))),
         )
 
-    def map_columns(self, rename: Callable[[str], str]) -> Self:
-        """Pass every name of a column, a roll-up or a user's dimension through `rename`."""
+    def map_columns(self, rename: Callable[[str], str | None]) -> Self:
+        """Pass every name of a column, a roll-up or a custom dimension through `rename`.
+
+        Where it gives None, the setting is dropped. A definition, such as the targets or a custom
+        dimension's cases, keeps the name instead, since it would mean something else without it.
+        """
+
+        def rename_or_keep(name: str) -> str:
+            return rename(name) or name
 
         def rename_all(names: tuple[str, ...] | None) -> tuple[str, ...] | None:
-            return None if names is None else tuple(map(rename, names))
+            return names and tuple(filter(None, map(rename, names)))
 
-        def rename_measure(measure: Weight | None) -> Weight | None:
-            return measure and measure.but(column=rename(measure.column))
+        def rename_part(part: Part | None, field: str) -> Part | None:
+            name = part and rename(getattr(part, field))
+            return part.but(**{field: name}) if part and name else None
 
-        view = self.map_conditions(lambda c: c.but(dimension=rename(c.dimension)))
-        outcome, raking, statistic = view.outcome, view.raking, view.statistic
-        if isinstance(outcome, Average):
-            outcome = outcome.but(dimension=rename(outcome.dimension))
+        def rename_parts(parts: Iterable[Part], field: str) -> tuple[Part, ...]:
+            return tuple(filter(None, (rename_part(part, field) for part in parts)))
+
+        def is_whole(rule: Rule) -> bool:
+            return all(rename(condition.dimension) for condition in rule)
+
+        def prune(rule: Rule) -> Rule:
+            return tuple(condition for condition in rule if is_whole((condition,)))
+
+        view = self.but(
+            filters=prune(self.filters),
+            without=tuple(filter(is_whole, self.without)),
+            segments=self.segments and [s for s in self.segments if is_whole(s.rule)],
+            outcome=self.outcome if self.outcome and rename(self.outcome.column) else None,
+        ).selecting(map(prune, self.selections))
+        view = view.map_conditions(lambda c: c.but(dimension=rename_or_keep(c.dimension)))
+        outcome = view.outcome
+        if isinstance(outcome, Mean):
+            outcome = rename_part(outcome, "column")
+        raking = view.raking
         if raking:
-            raking = raking.but(name=rename(raking.name), start=rename_measure(raking.start))
+            start = rename_part(raking.start, "column") or raking.start
+            raking = raking.but(name=rename_or_keep(raking.name), start=start)
+        crosstab = rename_all(view.crosstab)
         return view.but(
             axes=rename_all(view.axes),
             colour=view.colour and rename(view.colour),
-            measure=rename_measure(view.measure),
+            measure=rename_part(view.measure, "column"),
             raking=raking,
-            statistic=statistic and statistic.but(column=rename(statistic.column)),
+            statistic=rename_part(view.statistic, "column"),
             slicers=rename_all(view.slicers),
-            shapes=[shape.but(dimension=rename(shape.dimension)) for shape in view.shapes],
-            composed=[composed.but(name=rename(composed.name)) for composed in view.composed],
-            rollups=[rollup.renamed(rename) for rollup in view.rollups],
-            profiles=view.profiles.renamed(rename),
+            shapes=rename_parts(view.shapes, "dimension"),
+            composed=rename_parts(view.composed, "name"),
+            rollups=[rollup.renamed(rename_or_keep) for rollup in view.rollups],
+            profiles=view.profiles.renamed(rename_or_keep),
             outcome=outcome,
             left_out=rename_all(view.left_out),
             let_in=rename_all(view.let_in),
-            overview=view.overview.renamed(rename),
-            crosstab=rename_all(view.crosstab),
+            overview=view.overview.renamed(rename_or_keep),
+            crosstab=crosstab if crosstab and len(crosstab) == 2 else None,
             tables=view.tables.renamed(rename),
             change=view.change.renamed(rename),
-            record_order=[
-                sorting.but(column=rename(sorting.column)) for sorting in view.record_order
-            ],
+            record_order=rename_parts(view.record_order, "column"),
         )
 
     @property
@@ -178,8 +205,10 @@ class View(Frozen):
         return distinct(tuple(c.dimension for rule in self.selections for c in rule))
 
     def settings_of(self, dimension: str) -> DimensionSettings:
-        found = (shape for shape in self.shapes if shape.dimension == dimension)
-        return next(found, None) or DimensionSettings(dimension=dimension)
+        for settings in self.shapes:
+            if settings.dimension == dimension:
+                return settings
+        return DimensionSettings(dimension=dimension)
 
     @property
     def coloured_by(self) -> str | None:
@@ -190,6 +219,13 @@ class View(Frozen):
     def weight(self) -> str | None:
         """The column that weights the rows. A sum that sizes the ribbons is no weight."""
         return self.measure.column if self.measure and self.measure.kind != "sum" else None
+
+    @property
+    def size_metric(self) -> Count | Sum:
+        """What the ribbons' widths and all shares are of."""
+        if self.measure and self.measure.kind == "sum":
+            return Sum(column=self.measure.column)
+        return Count()
 
     @property
     def raked(self) -> Raking | None:

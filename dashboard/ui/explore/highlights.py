@@ -45,7 +45,7 @@ def hide_highlights(page: Page) -> Welcome:
 
 @PANEL.gesture
 def open_highlight(page: Page, found: Highlight) -> Effect:
-    view = edits.set_colour(edits.set_axes(_opening(page), found.axes), found.outcome.dimension)
+    view = edits.set_colour(edits.set_axes(_opening(page), found.axes), found.outcome.column)
     view = view.but(outcome=found.outcome, look=Look(labels="outcome"), selection=found.selection)
     changed = page.view.filters or page.view.without or page.view.shapes or page.view.composed
     said = "This finding is about all rows, as they were read. Undo brings your view back."

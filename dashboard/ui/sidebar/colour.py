@@ -4,7 +4,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.model import edits
-from dashboard.model.view import Statistic, View
+from dashboard.model.view import RibbonMetric, View
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -30,7 +30,7 @@ def set_colour(page: Page, value: str | None) -> View:
     if not is_number:
         return edits.set_colour(page.view, page.known(value))
     statistic = {"column": page.schema.number_column(column).name, "kind": kind}
-    return edits.set_statistic(page.view, Statistic.model_validate(statistic))
+    return edits.set_statistic(page.view, RibbonMetric.model_validate(statistic))
 
 
 @PANEL.gesture
@@ -42,7 +42,7 @@ def drop_statistic(page: Page) -> View:
 def draw(page: Page) -> Drawn:
     statistic, value, hover = page.view.statistic, page.view.colour, None
     statistics = [
-        {"label": Statistic(column=name, kind=kind).title, "value": f"{kind}\n{name}"}
+        {"label": RibbonMetric(column=name, kind=kind).title, "value": f"{kind}\n{name}"}
         for name in numbers(page)
         for kind in ("mean", "min", "max")
     ]

@@ -8,7 +8,7 @@ from dashboard.analysis.outcome import outcome_of, usual_outcome
 from dashboard.model import edits
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.dimensions.nets import net_label, nets_of
-from dashboard.model.view import Average, Condition, View
+from dashboard.model.view import Mean, Rate, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.controls import does
 from dashboard.ui.page import Page
@@ -54,13 +54,12 @@ def choose_outcome(page: Page, value: str | None) -> View:
 @PANEL.chosen("outcome-category")
 def choose_measure(page: Page, dimension: str, value: str) -> View:
     if value == _AVERAGE:
-        return edits.set_outcome(
-            page.view, Average(dimension=page.schema.number_column(dimension).name)
-        )
+        return edits.set_outcome(page.view, Mean(column=page.schema.number_column(dimension).name))
     chosen = _rates(page, dimension).get(value)
     if chosen is None:
         return page.view
-    return edits.set_outcome(page.view, page.query.dimension(dimension).condition(chosen))
+    condition = page.query.dimension(dimension).condition(chosen)
+    return edits.set_outcome(page.view, Rate(condition=condition))
 
 
 def _rates(page: Page, name: str) -> dict[str, list[Category]]:
@@ -86,7 +85,7 @@ def sort_by_outcome(page: Page, value: bool) -> View:
 
 def _sortable(page: Page) -> list[str]:
     """The axes whose categories have no order of their own."""
-    own = page.view.outcome and page.view.outcome.dimension
+    own = page.view.outcome and page.view.outcome.column
     return [n for n in page.view.axes if n != own and not page.query.dimension(n).binned]
 
 
@@ -98,14 +97,14 @@ def draw(page: Page) -> Drawn:
     view, options, value, uses = page.view, [], None, None
     outcome = outcome_of(page.query) if _needed(view) else view.outcome
     if outcome:
-        column = page.schema.column(outcome.dimension)
+        column = page.schema.column(outcome.column)
         rates = _rates(page, column.name)
         options = [{"label": "Its average", "value": _AVERAGE}] * (column.kind == "number")
         options += [{"label": f"Rate of {net_label(c)}", "value": v} for v, c in rates.items()]
         value = _AVERAGE
-        if isinstance(outcome, Condition):
+        if isinstance(outcome, Rate):
             keys = {v: {key for c in members for key in c.keys} for v, members in rates.items()}
-            value = next((v for v in rates if keys[v] == set(outcome.keys)), None)
+            value = next((v for v in rates if keys[v] == set(outcome.condition.keys)), None)
     if outcome and view.tab == "explore":
         sortable = _sortable(page)
         ordered = bool(sortable) and all(view.settings_of(n).sort == "outcome" for n in sortable)
@@ -113,7 +112,7 @@ def draw(page: Page) -> Drawn:
             controls.tick_box("On labels", view.look.labels == "outcome", does(label_by_outcome)),
             controls.tick_box("Sort by it", ordered, does(sort_by_outcome)) if sortable else None,
         )
-    name = outcome.dimension if outcome else None
+    name = outcome.column if outcome else None
     columns = [c for c in page.schema.columns if c.informative or c.name == name]
     return (
         dropdowns.offer(page, dropdowns.columns(page.schema, columns), name),

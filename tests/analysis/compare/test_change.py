@@ -10,7 +10,7 @@ from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.explanation import change_table, explain
 from dashboard.analysis.compare.change.pairs import pair_of, ruled_pair
 from dashboard.model.errors import UserError
-from dashboard.model.view import Average, Condition
+from dashboard.model.view import Condition, Mean
 
 LATE = {"dimension": "Late", "keys": ["Yes"]}
 PARTS = ["mix", "rate", "came_or_went"]
@@ -77,7 +77,7 @@ def test_parts_add_up_under_weights_merges_and_missing_values(typed, seed):
         }
     )
     merged = {"dimension": "Kind", "groups": [{"label": "ab", "keys": ["a", "b"]}]}
-    outcome = (Condition(**LATE), Average(dimension="Spend"), None)[seed % 3]
+    outcome = (Condition(**LATE), Mean(column="Spend"), None)[seed % 3]
     weighted = seed % 4 != 1
     measure = {"column": "W", "kind": "survey"} if weighted else None
     query = typed(frame).but(outcome=outcome, shapes=[merged], measure=measure)

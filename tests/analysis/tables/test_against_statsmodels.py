@@ -10,7 +10,7 @@ from statsmodels.stats.proportion import proportion_confint, proportions_ztest
 from statsmodels.stats.weightstats import DescrStatsW, ttest_ind
 
 from dashboard.analysis.tables.table import BannerTable, cells_table
-from dashboard.model.view import Average, Condition, Raking, Segment, Target
+from dashboard.model.view import Condition, Mean, Raking, Segment, Target
 from tests.reading import counts, values
 
 pytestmark = pytest.mark.engines
@@ -69,7 +69,7 @@ def test_cells_bases_and_letters(survey, seed):
         "corrected": corrected,
     }
     if outcome:
-        query, wanted = query.but(outcome=Average(dimension="spend")), wanted | {"cells": "outcome"}
+        query, wanted = query.but(outcome=Mean(column="spend")), wanted | {"cells": "outcome"}
     table = cells_table(BannerTable(query.but(tables=wanted)))
     found = pd.DataFrame(table.rows, columns=table.header)
     found = found[(found["question"] != "spend") | (found["answer"] == "Mean")]

@@ -10,7 +10,7 @@ from dashboard.analysis.tables.table import BannerTable
 from dashboard.figures.compare.trend import series_colours, trend_chart
 from dashboard.figures.theme import Size, colour_of
 from dashboard.model.errors import UserError
-from dashboard.model.view import Average, Condition
+from dashboard.model.view import Condition, Mean
 from tests.reading import counts, labels
 
 AGREEMENT = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
@@ -94,7 +94,7 @@ def test_numbers_whose_squares_do_not_fit_are_refused_with_a_message(load, power
     query = load("Team,Weight\n" + "".join(f"{'AB'[n % 2]},{n}e{power}\n" for n in range(1, 30)))
     for use in (
         lambda: query.weighing("Weight"),
-        lambda: Watched(query, Average(dimension="Weight")),
+        lambda: Watched(query, Mean(column="Weight")),
     ):
         with pytest.raises(UserError, match=f"“Weight” has numbers near .* too {size}"):
             use()

@@ -147,7 +147,7 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
     """The change within `pair`, or else the one that the view asks about."""
     followed, view, pair = Followed(query), query.view, pair or pair_of(query)
     outcomes = followed.within(_either(query, pair))
-    own = [view.outcome.dimension] if view.outcome else []
+    own = [view.outcome.column] if view.outcome else []
     own += [view.measure.column] if view.measure and not view.outcome else []
     if pair.timed:
         # Another way of writing the period, as its month beside its year is.
@@ -207,7 +207,7 @@ def _restates(query: Query, pair: Pair, name: str, parts: Parts) -> str:
         return IDENTIFIES
     if parts.shares.min(axis=0).sum() < (_MIN_OF_DATES if dated else _MIN_OVERLAP):
         return f"all but restates the {'periods' if pair.timed else 'segments'}"
-    return (view.outcome and kinship(query, name, view.outcome.dimension)) or ""
+    return (view.outcome and kinship(query, name, view.outcome.column)) or ""
 
 
 def _ranked(decompositions: list[Decomposition]) -> list[Decomposition]:
@@ -219,7 +219,7 @@ def _ranked(decompositions: list[Decomposition]) -> list[Decomposition]:
 
 def _without_leaks(outcomes: Outcomes, decompositions: list[Decomposition]) -> list[Decomposition]:
     """A reason for leaving would account for any change in churn, as one of mix."""
-    let_in, outcome = outcomes.query.view.let_in, outcomes.outcome.dimension
+    let_in, outcome = outcomes.query.view.let_in, outcomes.outcome.column
     names = [a.name for a in decompositions if a.tells and a.name not in let_in and _is_close(a)]
     reasons = {f.name: leak(f, outcome) for f in factors_of(outcomes, names)} if names else {}
     return [replace(a, set_apart=reasons.get(a.name) or a.set_apart) for a in decompositions]

@@ -4,7 +4,7 @@ import numpy as np
 
 from dashboard.analysis.outcome import Watched
 from dashboard.model.phrases import amount, points
-from dashboard.model.view import Condition
+from dashboard.model.view import Condition, Rate
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.query import Query
 
@@ -15,7 +15,9 @@ class Followed:
         self.watched = outcome and Watched(query, outcome)
         # An outcome that counts blanks leaves no row out, and its sums hold the sizes.
         stand_in = Condition(dimension=query.schema.columns[0].name, keys=(None,))
-        self.outcomes = self.watched.outcomes if self.watched else Outcomes(query, stand_in)
+        self.outcomes = (
+            self.watched.outcomes if self.watched else Outcomes(query, Rate(condition=stand_in))
+        )
 
     def within(self, query: Query) -> Outcomes:
         return Outcomes(query, self.outcomes.outcome)

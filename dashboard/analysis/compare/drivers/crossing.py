@@ -12,7 +12,7 @@ from dashboard.model.counts import Floats, Ints, PairCounts
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
-from dashboard.model.view import Condition, Key
+from dashboard.model.view import Condition, Key, Rate
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.pairs import count_pairs
 from dashboard.stats.association import ratio
@@ -41,9 +41,11 @@ class Crossing:
         self._whole = Estimate(factors[0].sums.total())
         # An average is split at its mean, which no single huge value can upset much.
         above = Span(float(self._whole.value), math.inf).key
-        high = outcomes.outcome
-        if not isinstance(high, Condition):
-            high = Condition(dimension=high.dimension, keys=(above,))
+        metric = outcomes.outcome
+        if isinstance(metric, Rate):
+            high = metric.condition
+        else:
+            high = Condition(dimension=metric.column, keys=(above,))
         coded = [factor.grouping for factor in self.factors]
         self._high, low = (
             _square(count_pairs(query.engine, query.within((side,)).compiler, coded, False))

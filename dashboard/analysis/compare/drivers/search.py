@@ -75,7 +75,7 @@ def drivers(watched: Watched) -> Drivers:
     watched.check_varies()
     watched = Watched(_finely_dated(watched.query), watched.outcome, cautious=True)
     outcomes, view = watched.outcomes, watched.query.view
-    name = watched.outcome.dimension
+    name = watched.outcome.column
     names = [n for n in informative(watched.query) if n != name and n not in view.left_out]
     if not names:
         raise UserError("No other dimension is left that could drive the outcome.")
