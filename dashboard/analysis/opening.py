@@ -12,12 +12,11 @@ from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.columns.names import adds_by_name, of_code
 from dashboard.model import journeys
-from dashboard.model.counts import Floats, sum_by
+from dashboard.model.counts import Floats, ratio, sum_by
 from dashboard.model.phrases import named_like_outcome
 from dashboard.model.schema import Column, Schema, Weight
 from dashboard.model.view import Look, Mean, View
 from dashboard.query.query import Query
-from dashboard.stats.association import ratio
 from dashboard.store.dataset import Dataset
 
 _AXES, _SLICERS = 4, 4

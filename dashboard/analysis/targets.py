@@ -49,7 +49,9 @@ def applied(query: Query, raking: Raking) -> View | None:
     if not raking.targets:
         return view.but(raking=None, measure=raking.start if view.raked else view.measure)
     with if_it_applies():
-        return query.but(raking=raking, measure=raking.measure).view
+        weighted = query.but(raking=raking, measure=raking.measure)
+        weighted.check()
+        return weighted.view
     return None if view.raked else view.but(raking=raking)
 
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis.relations import examined, informative
-from dashboard.model.counts import Floats, sum_by
+from dashboard.model.counts import Floats, ratio, sum_by
 from dashboard.query.compiler import Grouping
 from dashboard.query.crossing import ONE, Job, Split, crossed
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
-from dashboard.stats.association import ratio
 
 _MAX_SHIFTS, _MAX_CATEGORIES, _MIN_SHIFT = 4, 60, 0.0005
 

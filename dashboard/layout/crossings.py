@@ -10,8 +10,7 @@ from itertools import permutations
 
 import numpy as np
 
-from dashboard.model.counts import Floats, Ints
-from dashboard.stats.association import ratio
+from dashboard.model.counts import Floats, Ints, ratio
 
 _ALL_ORDERS_UP_TO = 5
 _SEARCHED_UP_TO = 24

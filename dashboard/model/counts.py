@@ -233,6 +233,13 @@ class PairCounts:
         return self.against(first)[:, self.starts[second] : self.starts[second + 1]]
 
 
+def ratio(above: Floats | float, below: Floats | float) -> Floats:
+    """`above / below`, and 0 where there is nothing to divide by."""
+    result = np.zeros(np.broadcast(above, below).shape)
+    np.divide(above, below, out=result, where=np.asarray(below) > 0)
+    return result
+
+
 def sum_by(groups: Ints, values: Floats, length: int) -> Floats:
     return np.bincount(groups, weights=values, minlength=length).astype(np.float64)
 

@@ -172,7 +172,7 @@ class Outcomes:
         found = dict(zip(dict.fromkeys(self.terms), aggregates, strict=False))
         parts = np.array([found[term] for term in self.terms], dtype=float)
         parts[1] *= sampling_factor * (self.design_effect if self._cautious else 1)
-        return Sums(np.nan_to_num(parts), self.rate, self.centre)
+        return Sums(np.nan_to_num(parts), "rate" if self.rate else "mean", self.centre)
 
 
 def _packed(pack: Sequence[Grouping]) -> Sql:

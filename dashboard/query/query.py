@@ -166,7 +166,7 @@ class Query:
         shape, outcome = self.view.settings_of(name), self.view.outcome
         if shape.sort != "outcome" or outcome is None:
             return shape
-        size, _, total, _ = Outcomes(self, outcome).by_category(name).parts
+        size, _, total, _ = Outcomes(self, outcome).by_category(name).terms
         categories = self.dimension(name).categories
         known = [i for i, c in enumerate(categories) if size[i] and c.role == "value"]
         known.sort(key=lambda i: -total[i] / size[i])

@@ -7,17 +7,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, ratio, sum_by
 from dashboard.model.lazy import cached_property
 
 _BATCH_CELLS = 50_000
-
-
-def ratio(above: Floats | float, below: Floats | float) -> Floats:
-    """`above / below`, and 0 where there is nothing to divide by."""
-    result = np.zeros(np.broadcast(above, below).shape)
-    np.divide(above, below, out=result, where=np.asarray(below) > 0)
-    return result
 
 
 def _bits(shares: Floats) -> Floats:

@@ -6,9 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats
+from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.association import ratio
 from dashboard.stats.chance import chi_squared_neg_log_p, neg_log_p
 from dashboard.stats.estimates import Estimate
 
@@ -50,7 +49,7 @@ def attribute_outcome_change(
     both, masses = (shares[0] > 0) & (shares[1] > 0), shares.mean(axis=0)
     if not both.any():
         return Attribution(None, 0)
-    pooled = Estimate(before.of(before.parts + after.parts))
+    pooled = Estimate(before.with_terms(before.terms + after.terms))
     usual = (pooled.variance * pooled.base).sum() / pooled.base.sum()
     variance, fewest = np.maximum(pooled.variance, usual), np.minimum(a.effective_n, b.effective_n)
     errors = [
@@ -96,7 +95,7 @@ def _levels_differ(side: Estimate, among: Flags) -> bool:
 
 def attribute_total_change(before: Sums, after: Sums, threshold: float) -> Attribution:
     """Categories move alike if their shares stay as they were."""
-    size, squares = (before.parts + after.parts)[:2]
+    size, squares = (before.terms + after.terms)[:2]
     each = np.maximum(ratio(squares, size), squares.sum() / size.sum())
     later = after.size.sum() / size.sum()
     doubt = 1 + ratio(1.5 * each, size * min(later, 1 - later))

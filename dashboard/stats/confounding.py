@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats, Ints
-from dashboard.stats.association import ratio
+from dashboard.model.counts import Flags, Floats, Ints, ratio
 from dashboard.stats.chance import neg_log_p
 from dashboard.stats.proportions import Z
 

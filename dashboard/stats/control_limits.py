@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats
+from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.association import ratio
 from dashboard.stats.chance import critical_z
 from dashboard.stats.estimates import Estimate
 
@@ -46,7 +45,7 @@ def outcome_limits(sums: Sums, judged: Flags) -> Limits:
 
 def size_limits(sums: Sums, lengths: Floats, judged: Flags, of_amounts: bool) -> Limits:
     """A longer period is expected to hold more."""
-    size, squares = sums.parts[:2, judged].sum(axis=1)
+    size, squares = sums.terms[:2, judged].sum(axis=1)
     expected, each = lengths * ratio(size, lengths[judged].sum()), ratio(squares, size)
     return _limits(sums.size, expected, np.sqrt(expected * each), each, judged, of_amounts)
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.association import ratio
 from dashboard.stats.estimates import Estimate
 
 

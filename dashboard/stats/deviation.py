@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from dashboard.model.counts import Floats
-from dashboard.stats.association import ratio
+from dashboard.model.counts import Floats, ratio
 
 
 @dataclass(frozen=True, eq=False)

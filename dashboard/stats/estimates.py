@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Floats, ratio
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
-from dashboard.stats.association import ratio
 from dashboard.stats.proportions import wilson
 
 
@@ -23,12 +22,12 @@ class Estimate:
     @cached_property
     def effective_n(self) -> Floats:
         """Kish's effective base."""
-        return ratio(self.base**2, self.sums.parts[1])
+        return ratio(self.base**2, self.sums.terms[1])
 
     @cached_property
     def centred(self) -> Floats:
         """The value, less the centre of the sums. It is 0 where there is none."""
-        return ratio(self.sums.parts[2], self.base)
+        return ratio(self.sums.terms[2], self.base)
 
     @property
     def value(self) -> Floats:
@@ -38,7 +37,7 @@ class Estimate:
     @cached_property
     def variance(self) -> Floats:
         """Of the rows, with no correction for bias."""
-        squares = ratio(self.sums.parts[3], self.base)
+        squares = ratio(self.sums.terms[3], self.base)
         spread = squares - self.centred**2
         return np.where(spread > 1e-12 * squares, spread, 0)
 
@@ -92,7 +91,7 @@ def _of_averages(a: Estimate, b: Estimate) -> Floats:
     Welch's isn't fooled by one huge value, nor the pooled one by a group that happens to lack them.
     """
     squared = (a.centred - b.centred) ** 2
-    both = Estimate(a.sums.of(a.sums.parts + b.sums.parts))
+    both = Estimate(a.sums.with_terms(a.sums.terms + b.sums.terms))
     pooled = ratio(
         squared, both.variance * ratio(a.effective_n + b.effective_n, a.effective_n * b.effective_n)
     )

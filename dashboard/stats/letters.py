@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats
-from dashboard.stats.association import ratio
+from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.stats.estimates import Estimate
 from dashboard.stats.proportions import Z
 
@@ -63,6 +62,6 @@ def promoter_interval(score: Estimate) -> tuple[Floats, Floats]:
     """At 95%, of the average of −1, 0 and 1, by Rocks's (2016) adjusted Wald interval."""
     effective_n = score.effective_n + 3
     net = score.effective_n * score.centred / effective_n
-    decided = (score.effective_n * ratio(score.sums.parts[3], score.base) + 1.5) / effective_n
+    decided = (score.effective_n * ratio(score.sums.terms[3], score.base) + 1.5) / effective_n
     half = np.where(score.base > 0, Z * np.sqrt((decided - net**2) / effective_n), np.nan)
     return np.maximum(net - half, -1), np.minimum(net + half, 1)

@@ -5,9 +5,9 @@ from collections import Counter
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats, PairCounts, sum_by
+from dashboard.model.counts import Flags, Floats, PairCounts, ratio, sum_by
 from dashboard.model.lazy import cached_property
-from dashboard.stats.association import Associations, ratio
+from dashboard.stats.association import Associations
 from dashboard.stats.chance import chi_squared_neg_log_p, discoveries
 
 NOT_APPLICABLE = re.compile(

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats
-from dashboard.stats.association import ratio
+from dashboard.model.counts import Flags, Floats, ratio
 
 Z = 1.959963984540054
 """For 95%."""

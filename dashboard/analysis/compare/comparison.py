@@ -9,12 +9,12 @@ from dashboard.analysis.compare.samples import Sample, pooled, sample_of
 from dashboard.analysis.compare.segments import Side, defining, left_out_of_split, sides_of
 from dashboard.analysis.kinship import ingredients, is_gathered_from, is_identifier
 from dashboard.analysis.relations import examined, folding, informative, nested_with
-from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, ratio, sum_by
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import amount, listed
 from dashboard.query.query import Query
-from dashboard.stats.association import corrected_v, ratio
+from dashboard.stats.association import corrected_v
 from dashboard.stats.chance import critical_z
 from dashboard.stats.confounding import adjust
 from dashboard.stats.proportions import benjamini_hochberg, newcombe, p_values

@@ -14,11 +14,10 @@ from dashboard.analysis.compare.netting import in_nets
 from dashboard.analysis.compare.sentences import Subjects, subjects, verb_phrase
 from dashboard.analysis.outcome import has_events
 from dashboard.model import phrases
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Floats, ratio
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
 from dashboard.model.view import Rate, Rule
-from dashboard.stats.association import ratio
 
 _MAX_FINDINGS, _SAME_ROWS = 5, 0.03
 MIN_DIFFERENCE = 0.02

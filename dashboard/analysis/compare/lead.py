@@ -42,8 +42,10 @@ def lead_of(found: Comparison) -> Lead | None:
         return None
     watched = Watched(found.query, outcome)
     sides = [Watched(side.query, outcome) for side in found.sides]
-    parts = np.column_stack([side.overall.sums.parts for side in sides])
-    return Lead(watched, watched.overall.sums.of(parts), [side.blank_rows for side in sides])
+    parts = np.column_stack([side.overall.sums.terms for side in sides])
+    return Lead(
+        watched, watched.overall.sums.with_terms(parts), [side.blank_rows for side in sides]
+    )
 
 
 def lead_table(found: Comparison, lead: Lead) -> Table:

@@ -7,9 +7,8 @@ import numpy as np
 
 from dashboard.analysis.compare.segments import Side
 from dashboard.analysis.relations import sample_size
-from dashboard.model.counts import Flags, Floats, Ints, PairCounts, Regrouping, sum_by
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, Regrouping, ratio, sum_by
 from dashboard.model.lazy import cached_property
-from dashboard.stats.association import ratio
 from dashboard.stats.confounding import Strata
 from dashboard.stats.proportions import Shares
 

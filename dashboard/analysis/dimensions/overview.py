@@ -7,12 +7,11 @@ from itertools import islice
 import numpy as np
 
 from dashboard.analysis.relations import Relations, informative
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Floats, ratio
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.sums import Sums
 from dashboard.model.view import MatrixMeasure
 from dashboard.query.query import Query
-from dashboard.stats.association import ratio
 from dashboard.stats.chance import discoveries, neg_log_p
 from dashboard.stats.estimates import z_scores
 
@@ -157,9 +156,11 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
         float(ratio(pairs.total, found.measures.effective_n)),
         margin[table.argmax(axis=0)],
     )
-    inside = Sums(np.array([sizes, sizes * scale, largest, largest]), rate=True)
+    inside = Sums(np.array([sizes, sizes * scale, largest, largest]), "rate")
     others = margin.sum() - sizes
-    outside = inside.of(np.array([others, others * scale, usual - largest, usual - largest]))
+    outside = inside.with_terms(
+        np.array([others, others * scale, usual - largest, usual - largest])
+    )
     sure = np.zeros(len(sizes))
     # Any of the values could have come out on top.
     neg_log_ps = neg_log_p(z_scores(inside, outside)) - np.log(np.count_nonzero(margin) or 1)

@@ -18,13 +18,13 @@ from dashboard.layout.crossings import (
     fewest_crossings,
     total_crossings,
 )
-from dashboard.model.counts import Floats, Ints, PairCounts
+from dashboard.model.counts import Floats, Ints, PairCounts, ratio
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import View
 from dashboard.query.query import Query
-from dashboard.stats.association import Associations, entropy, ratio
+from dashboard.stats.association import Associations, entropy
 
 _MAX_CATEGORIES = 2000
 

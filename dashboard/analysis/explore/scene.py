@@ -45,7 +45,7 @@ class Scene:
             return None
         sums = watched.by_category(name)
         # A category without any size is not shown, and has no place.
-        sums = sums.of(sums.parts * (self.query.margin(name) > 0))
+        sums = sums.with_terms(sums.terms * (self.query.margin(name) > 0))
         return Estimate(sums.pooled(self.regroupings[name].new_index, len(self.margin(name))))
 
     def counted(self, name: str) -> Flags:

@@ -7,8 +7,7 @@ import numpy as np
 
 from dashboard.analysis.tables.questions import Question
 from dashboard.analysis.tables.table import BannerTable
-from dashboard.model.counts import Floats
-from dashboard.stats.association import ratio
+from dashboard.model.counts import Floats, ratio
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.dimensions.ratings import ratings
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
-from dashboard.model.sums import Sums
+from dashboard.model.sums import Sums, SumsKind
 from dashboard.model.view import Rule
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
@@ -137,7 +138,7 @@ class BannerTable:
 
     @cached_property
     def estimate(self) -> Estimate:
-        return Estimate(Sums(self._parts, rate=False))
+        return Estimate(Sums(self._parts, "mean"))
 
     @property
     def sizes(self) -> Floats:
@@ -162,7 +163,7 @@ class BannerTable:
         for rate, rows in self._kinds(len(self.rows)):
             own = Estimate(Sums(self._parts[:, rows], rate))
             found[:, rows] = np.array([own.value, *own.interval]) + self._centres[rows, None]
-        own = Estimate(Sums(self._parts[:, promoting], False))
+        own = Estimate(Sums(self._parts[:, promoting], "mean"))
         found[:, promoting] = 100 * np.array([own.value, *letters.promoter_interval(own)])
         found[1:] = np.where(np.isnan(found[0]) | (not self.tested), np.nan, found[1:])
         return found
@@ -201,7 +202,7 @@ class BannerTable:
             start += width
         return [[text.rstrip() for text in row] for row in higher], tones
 
-    def _kinds(self, limit: int, banner: Banner | None = None) -> Iterator[tuple[bool, Ints]]:
+    def _kinds(self, limit: int, banner: Banner | None = None) -> Iterator[tuple[SumsKind, Ints]]:
         """The rows that are rates, and those that are averages, at `limit` at a time.
 
         Without those that define the `banner`, which differ in it as a matter of course.
@@ -210,8 +211,8 @@ class BannerTable:
             [self.watched.rate if self.watched else r.is_share for r in self.rows], bool
         )
         free = np.array([not banner or row.item not in banner.made_of for row in self.rows], bool)
-        for rate in (True, False):
-            rows = np.flatnonzero((rates == rate) & free)
+        for rate in get_args(SumsKind)[1:3]:
+            rows = np.flatnonzero((rates == (rate == "rate")) & free)
             yield from (
                 (rate, rows[i : i + max(1, limit)]) for i in range(0, len(rows), max(1, limit))
             )

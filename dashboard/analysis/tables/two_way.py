@@ -6,11 +6,10 @@ import numpy as np
 
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.results import Table, in_order
-from dashboard.model.counts import Floats, sum_by
+from dashboard.model.counts import Floats, ratio, sum_by
 from dashboard.model.dimensions.dimension import Dimension, unique_label
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
-from dashboard.stats.association import ratio
 
 
 @dataclass(frozen=True, eq=False)

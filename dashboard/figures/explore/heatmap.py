@@ -19,8 +19,8 @@ from dashboard.figures.theme import (
 )
 from dashboard.layout.labels import text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
+from dashboard.model.counts import ratio
 from dashboard.model.phrases import counted, share
-from dashboard.stats.association import ratio
 
 ROW = 12.5
 COPY = "≈"

@@ -19,8 +19,8 @@ class Cube:
         self._widths = [len(scale.members) for scale in scales]
         # Without weights, or for a rate, parts are equal and need adding only once.
         self._same = [
-            next(i for i, other in enumerate(sums.parts) if np.array_equal(part, other))
-            for part in sums.parts
+            next(i for i, other in enumerate(sums.terms) if np.array_equal(part, other))
+            for part in sums.terms
         ]
         self._packs: list[list[int]] = []
         limit = min(_MAX_CODES, len(sums.size) // 16)
@@ -48,7 +48,7 @@ class Cube:
 
     def classes(self, dimension: int, groups: Iterable[Flags]) -> Sums:
         """A row for each group of cells, and a column for each class of the dimension."""
-        return self.sums.of(self._added([self.codes[dimension]], [[dimension]], groups)[0])
+        return self.sums.with_terms(self._added([self.codes[dimension]], [[dimension]], groups)[0])
 
     def all_classes(self, groups: Iterable[Flags]) -> list[Sums]:
         """The `classes` of every dimension."""
@@ -58,7 +58,7 @@ class Cube:
         ):
             for dimension in pack:
                 table = table.reshape(*table.shape[:2], self._widths[dimension], -1)
-                found[dimension], table = self.sums.of(table.sum(axis=3)), table.sum(axis=2)
+                found[dimension], table = self.sums.with_terms(table.sum(axis=3)), table.sum(axis=2)
         return [found[dimension] for dimension in range(len(self.scales))]
 
     def _shape(self, pack: Sequence[int]) -> list[int]:
@@ -70,7 +70,7 @@ class Cube:
         tables: list[list[list[np.ndarray]]] = [[] for _ in columns]
         for group in groups:
             cells = np.flatnonzero(group)
-            parts = {i: self.sums.parts[i].take(cells) for i in set(self._same)}
+            parts = {i: self.sums.terms[i].take(cells) for i in set(self._same)}
             for table, column, pack in zip(tables, columns, packs, strict=True):
                 codes, width = column.take(cells), math.prod(self._shape(pack))
                 added = {i: np.bincount(codes, part, width) for i, part in parts.items()}

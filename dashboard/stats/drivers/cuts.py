@@ -69,10 +69,10 @@ def best_cuts(scale: Scale, classes: Sums, sign: int, least: float) -> Cuts:
     whole, parents = classes.total(), np.arange(len(classes.size))
     costs: Floats | float = 0
     if scale.ordered:
-        inside, allowed = classes.of(classes.parts @ scale.ranges.T), np.array(True)
+        inside, allowed = classes.with_terms(classes.terms @ scale.ranges.T), np.array(True)
     else:
         order, allowed = _by_deviation(classes, whole, sign)
-        inside = classes.of(classes.parts[:, parents[:, None], order].cumsum(axis=-1))
+        inside = classes.with_terms(classes.terms[:, parents[:, None], order].cumsum(axis=-1))
         costs = scale.set_costs[scale.members[order].cumsum(axis=-1)]
     z = sign * z_scores(inside, whole - inside)
     allowed = allowed & (inside.size >= least) & (Estimate(inside).effective_n >= MIN_CASES - 1e-9)
@@ -81,7 +81,7 @@ def best_cuts(scale: Scale, classes: Sums, sign: int, least: float) -> Cuts:
     best = scores.round(7).argmax(axis=-1)
     chosen = scale.ranges[best] if scale.ordered else order.argsort(axis=-1) <= best[:, None]
     found = np.where(np.isfinite(scores[parents, best]), z[parents, best], 0)
-    return Cuts(chosen, inside.of(inside.parts[:, parents, best]), found)
+    return Cuts(chosen, inside.with_terms(inside.terms[:, parents, best]), found)
 
 
 def _by_deviation(classes: Sums, whole: Sums, sign: int) -> tuple[Ints, Flags]:

@@ -83,7 +83,7 @@ class Search:
                 break
             for i, earlier in enumerate(listed):
                 if self._widens(group, earlier):
-                    both = group.added.of(group.added.parts + earlier.added.parts)
+                    both = group.added.with_terms(group.added.terms + earlier.added.terms)
                     listed[i] = replace(group, added=both)
                     break
             else:
@@ -118,7 +118,7 @@ class Search:
         found = dict[frozenset[Cut], _Candidate]()
         tables = self._cube.all_classes(self._open & self._cells(p) for p in parents)
         for scale, dimensions in self._cube.alike:
-            classes = self._everyone.of(np.hstack([tables[i].parts for i in dimensions]))
+            classes = self._everyone.with_terms(np.hstack([tables[i].terms for i in dimensions]))
             cuts = best_cuts(scale, classes, self._sign, self._least)
             gaps = Estimate(cuts.inside).centred - Estimate(self._everyone).centred
             qualities = self._sign * gaps * np.sqrt(cuts.inside.size)
@@ -146,7 +146,7 @@ class Search:
         for place, cut in enumerate(conditions):
             parent = self._cells(_without(conditions, place))
             classes = cube.classes(cut.dimension, [self._open & parent, parent])
-            inside = classes.of(classes.parts @ cut.chosen)
+            inside = classes.with_terms(classes.terms @ cut.chosen)
             outside = classes.total() - inside
             among_open, among_all = sign * z_scores(inside, outside)
             if not self._earns(cut, among_open) or among_all < Z:

@@ -10,9 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from dashboard.model.counts import Floats
+from dashboard.model.counts import Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.association import ratio
 from dashboard.stats.chance import chi_squared_neg_log_p, neg_log_p
 from dashboard.stats.estimates import Estimate, z_scores
 
@@ -78,7 +77,7 @@ def echoes(together: Floats, dimensions: Sequence[Sums]) -> Floats:
 def _centred(together: Floats, dimensions: Sequence[Sums]) -> tuple[Floats, Floats, Floats]:
     """The classes' correlations, their covariances with the outcome, and their dimensions."""
     whole = Estimate(dimensions[0].total())
-    classes = Estimate(whole.sums.of(np.hstack([each.parts for each in dimensions])))
+    classes = Estimate(whole.sums.with_terms(np.hstack([each.terms for each in dimensions])))
     owners = np.repeat(np.arange(len(dimensions)), [len(each.size) for each in dimensions])
     # The largest class of each dimension is what the others are measured from.
     kept = np.concatenate([np.arange(len(d.size)) != d.size.argmax() for d in dimensions])

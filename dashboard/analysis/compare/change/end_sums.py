@@ -62,7 +62,11 @@ def _ends(outcomes: Outcomes, by_side: Floats) -> Ends:
     effect = outcomes.design_effect if outcomes.query.view.outcome else 1
 
     def sums(parts: Floats) -> Sums:
-        return Sums(parts * np.array([[1], [effect], [1], [1]]), outcomes.rate, outcomes.centre)
+        return Sums(
+            parts * np.array([[1], [effect], [1], [1]]),
+            "rate" if outcomes.rate else "mean",
+            outcomes.centre,
+        )
 
     both = by_side[..., 3]
     return sums(by_side[..., 1] + both), sums(by_side[..., 2] + both), sums(both)

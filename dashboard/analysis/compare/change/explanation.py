@@ -14,7 +14,7 @@ from dashboard.analysis.compare.segments import defining
 from dashboard.analysis.kinship import IDENTIFIES, is_identifier
 from dashboard.analysis.relations import informative
 from dashboard.analysis.results import Table
-from dashboard.model.counts import Floats, sum_by
+from dashboard.model.counts import Floats, ratio, sum_by
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.dimensions.time_columns import parts_of_year
 from dashboard.model.errors import UserError
@@ -24,7 +24,6 @@ from dashboard.query.outcomes import Outcomes
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
 from dashboard.query.sql import Sql
-from dashboard.stats.association import ratio
 from dashboard.stats.attribution import (
     Attribution,
     attribute_outcome_change,
@@ -129,14 +128,14 @@ def _by_chance(
     before, after = totals
     if followed.watched:
         return float(z_scores(after, before))
-    later, squares = lengths[1] / sum(lengths), float(before.parts[1] + after.parts[1])
+    later, squares = lengths[1] / sum(lengths), float(before.terms[1] + after.terms[1])
     return excess / 2 / math.sqrt(squares * later * (1 - later))
 
 
 def _steadied(followed: Followed, pair: Pair, totals: tuple[Sums, Sums]) -> Floats:
     """Multiplies sums, so that they have the cases that a steady series behaves as if it had."""
     before, after = (Estimate(total) for total in totals)
-    chance = float(before.sums.parts[1] + after.sums.parts[1])
+    chance = float(before.sums.terms[1] + after.sums.terms[1])
     if followed.watched:
         chance = float(before.variance / before.effective_n + after.variance / after.effective_n)
     factor = min(1, pair.ordinary**2 / chance) if pair.steady and pair.ordinary and chance else 1
@@ -172,7 +171,7 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
         a, b = (
             side.pooled(each.category_of_code, len(each.dimension.categories)) for side in sides[:2]
         )
-        a, b = a.of(a.parts * steadied), b.of(b.parts * steadied)
+        a, b = a.with_terms(a.terms * steadied), b.with_terms(b.terms * steadied)
         if np.count_nonzero(a.size + b.size) > 1:
             parts = (outcome_parts if followed.watched else size_parts)(a, b)
             attribution = (
@@ -227,7 +226,9 @@ def _without_leaks(outcomes: Outcomes, decompositions: list[Decomposition]) -> l
 
 def _is_close(decomposition: Decomposition) -> bool:
     """Whether it says enough about the outcome to be worth the scan for a leak."""
-    pooled = decomposition.sums[0].of(decomposition.sums[0].parts + decomposition.sums[1].parts)
+    pooled = decomposition.sums[0].with_terms(
+        decomposition.sums[0].terms + decomposition.sums[1].terms
+    )
     each, whole = Estimate(pooled), Estimate(pooled.total())
     return bool(each.variance @ each.base < 0.95 * whole.variance * whole.base)
 
@@ -277,7 +278,7 @@ def _without_proxies(
 
 def _levels(decomposition: Decomposition) -> Floats:
     before, after = decomposition.sums
-    return Estimate(before.of(before.parts + after.parts)).centred
+    return Estimate(before.with_terms(before.terms + after.terms)).centred
 
 
 def change_table(found: Explanation) -> Table:

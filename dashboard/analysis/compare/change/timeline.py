@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.analysis import category_edits
 from dashboard.analysis.compare.change.coverage import Coverage, coverage_of
 from dashboard.analysis.compare.change.datings import Dating, dating_of, day_number
-from dashboard.model.counts import Floats, Ints, sum_by
+from dashboard.model.counts import Floats, Ints, ratio, sum_by
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.dimensions.natural_order import WEEKDAYS
@@ -24,7 +24,6 @@ from dashboard.query.moments import rows_by, values_held
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql
 from dashboard.query.thresholds import cut_at
-from dashboard.stats.association import ratio
 
 MAX_DRAWN, _MAX_PERIODS = 1100, 40_000
 _READABLE: dict[TrendUnit, int] = {

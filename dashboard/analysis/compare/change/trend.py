@@ -11,14 +11,13 @@ from dashboard.analysis.compare.change.followed import Followed
 from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
 from dashboard.analysis.compare.segments import sides_of
 from dashboard.analysis.results import Table
-from dashboard.model.counts import Flags, Floats
+from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed, sized
 from dashboard.model.sums import Sums
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
-from dashboard.stats.association import ratio
 from dashboard.stats.control_limits import Limits, outcome_limits, size_limits
 from dashboard.stats.estimates import Estimate
 from dashboard.stats.groups import indices_by_group
@@ -153,7 +152,7 @@ def _series(
         return Series(name, hue, sums.size, each.value, low, high, limits)
     # A group that has no rows in a period where others have some is at 0.
     values = np.where(held, sums.size, np.nan)
-    size, squares = sums.parts[:2]
+    size, squares = sums.terms[:2]
     one = np.where(size > 0, ratio(squares, size), ratio(squares.sum(), size.sum()))
     middle, half = values + one * Z**2 / 2, Z * np.sqrt(squares + (one * Z / 2) ** 2)
     lengths, measure = np.array([step.length or 1 for step in steps]), followed.outcomes.measure

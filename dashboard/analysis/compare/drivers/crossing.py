@@ -8,14 +8,13 @@ import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
 from dashboard.analysis.relations import MAX_DIMENSIONS
-from dashboard.model.counts import Floats, Ints, PairCounts
+from dashboard.model.counts import Floats, Ints, PairCounts, ratio
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.model.view import Condition, Key, Rate
 from dashboard.query.outcomes import Outcomes
 from dashboard.query.pairs import count_pairs
-from dashboard.stats.association import ratio
 from dashboard.stats.drivers.strengths import Link, echoes, own_links
 from dashboard.stats.estimates import Estimate, z_scores
 
@@ -84,7 +83,7 @@ class Crossing:
 
         def sums(first: Ints, second: Ints) -> Sums:
             size, high = self._sizes[first, second], self._high[first, second]
-            return Sums(np.array([size, size * scale, high, high]), rate=True)
+            return Sums(np.array([size, size * scale, high, high]), "rate")
 
         cell = sums(down, across)
         a, b = (z_scores(cell, sums(own, own) - cell) for own in (down, across))

@@ -90,7 +90,7 @@ class Factor:
     def _steps(self, limit: int) -> Ints:
         """Steps of equal size, with the best threshold if there is a clear one."""
         sums, beyond = self.sums[: self.ordered], len(self.classes) - self.ordered
-        below = sums.of(sums.parts.cumsum(axis=-1))
+        below = sums.with_terms(sums.terms.cumsum(axis=-1))
         steps = np.floor((below.size - sums.size / 2) / sums.size.sum() * max(1, limit - 2) - 1e-9)
         starts = np.diff(steps.clip(0), append=steps[-1]) > 0
         z = np.abs(z_scores(below, sums.total() - below)).round(7)

@@ -6,9 +6,8 @@ import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
 from dashboard.analysis.kinship import ingredients, is_gathered_from
-from dashboard.model.counts import Flags
+from dashboard.model.counts import Flags, ratio
 from dashboard.query.query import Query
-from dashboard.stats.association import ratio
 from dashboard.stats.estimates import Estimate
 from dashboard.stats.links import NOT_APPLICABLE
 
@@ -58,7 +57,7 @@ def _nothing(factor: Factor) -> Flags:
 
 def _follows(factor: Factor, blank: Flags, purity: float) -> bool:
     """As a reason for leaving does, even if only some leavers gave one."""
-    size, _, hits, _ = factor.sums.parts
+    size, _, hits, _ = factor.sums.terms
     sides = np.array([hits, size - hits])
     filled = sides[:, ~blank].sum(axis=1)
     shares = ratio(filled, sides.sum(axis=1))
