@@ -78,14 +78,6 @@ class Sums:
             return self._term(2)
         return np.where(self.sum_w > 0, ratio(self.sum_wy, self.sum_w) + self.centre, np.nan)
 
-    @property
-    def rate(self) -> bool:
-        return self.kind == "rate"
-
-    @property
-    def size(self) -> Floats:
-        return self.sum_w
-
     def with_terms(self, terms: Floats) -> Self:
         return replace(self, terms=terms)
 

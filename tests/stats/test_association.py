@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.relations import relations
 from dashboard.model.view import Condition
 from dashboard.stats.deviation import Deviation
@@ -31,7 +32,7 @@ def test_titanic_against_survival(sample, name, expected):
 
 
 def test_titanic_class_deviations_among_men(sample):
-    table = sample("titanic").crosstab(["Sex", "Class"])
+    table = crosstab(sample("titanic"), ["Sex", "Class"])
     men = table.table("Sex", "Class")[labels(table.dimension("Sex")).index("Male")]
     found = Deviation(men, table.margin("Class")).difference
     assert found[:4] == pytest.approx([-0.0437, -0.0261, -0.0261, 0.0959], abs=5e-5)
