@@ -1,5 +1,8 @@
 """Entropy and the measures of association, for every pair of dimensions at once.
 
+The measures are Shannon's (1948) mutual information, Theil's (1970) U, Cramér's (1946) V with
+Bergsma's (2013) correction, and Goodman and Kruskal's (1954) lambda.
+
 Logarithms are base 2. A measure that a constant dimension leaves undefined is 0.
 """
 
@@ -73,20 +76,20 @@ class Associations:
 
     @cached_property
     def pair_entropies(self) -> Floats:
-        """Of the row's dimension, in the rows that the pair is measured on."""
+        """The entropy of the row's dimension, in the rows that the pair is measured on."""
         bits = self._by_dimension(_bits(ratio(self._margins, self._totals[self.pairs.owner])))
         return np.where(self.freedom > 0, bits, 0)
 
     @cached_property
     def freedom(self) -> Floats:
-        """Of the row's dimension, in the same rows."""
+        """The degrees of freedom of the row's dimension, in the same rows."""
         return np.maximum(0, self._by_dimension((self._margins > 0).astype(float)) - 1)
 
     @cached_property
     def mutual_information(self) -> Floats:
         bits = self._summed(lambda joint, independent: joint * np.log2(joint / independent))
-        own = self.pair_entropies
-        return np.clip(bits + np.diag(np.diag(own)), 0, np.minimum(own, own.T))
+        entropies = self.pair_entropies
+        return np.clip(bits + np.diag(np.diag(entropies)), 0, np.minimum(entropies, entropies.T))
 
     @cached_property
     def joint_entropy(self) -> Floats:
@@ -99,7 +102,7 @@ class Associations:
 
     @cached_property
     def information_beyond_chance(self) -> Floats:
-        """Mutual information less what independent dimensions of these sizes show (Miller)."""
+        """Mutual information less what independent dimensions show (Miller 1955)."""
         chance = ratio(self.freedom * self.freedom.T, 2 * np.log(2) * self.pair_effective_n)
         return np.maximum(0, self.mutual_information - chance)
 
@@ -118,7 +121,7 @@ class Associations:
 
     @cached_property
     def cramers_v(self) -> Floats:
-        """With Bergsma's correction for bias."""
+        """Cramér's V, with Bergsma's correction for bias."""
         return _bergsma(self.phi_squared, self.freedom, self.freedom.T, self.pair_effective_n)
 
     @cached_property
@@ -137,15 +140,15 @@ class Associations:
     def _margins(self) -> Floats:
         """A row for each category: its size in the pair with each dimension."""
         pairs, count = self.pairs, self._count
-        own = pairs.margins * self._kept
+        kept_margins = pairs.margins * self._kept
         if not pairs.margins[~self._kept].any():
-            return np.broadcast_to(own[:, None], (len(own), count))
-        found = np.zeros(len(own) * count)
+            return np.broadcast_to(kept_margins[:, None], (len(kept_margins), count))
+        margins = np.zeros(len(kept_margins) * count)
         for first, second, sizes in self._cells():
             for category, other in ((first, second), (second, first)):
-                found += sum_by(category * count + pairs.owner[other], sizes, len(found))
-        found[np.arange(len(own)) * count + pairs.owner] = own
-        return found.reshape(len(own), count)
+                margins += sum_by(category * count + pairs.owner[other], sizes, len(margins))
+        margins[np.arange(len(kept_margins)) * count + pairs.owner] = kept_margins
+        return margins.reshape(len(kept_margins), count)
 
     @cached_property
     def _totals(self) -> Floats:

@@ -1,179 +1,245 @@
-"""What a dimension says about a change: that some categories moved, its mix did, or nothing."""
+"""What a dimension says about a change: that some categories moved, its mix did, or nothing.
+
+As in Adtributor (Bhagwan and others 2014), the dimension that explains a change is the one whose
+categories moved most unlike each other. That is judged by a test of heterogeneity.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.chance import chi_squared_neg_log_p, neg_log_p
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.far_tail import cautious_n
+from dashboard.stats.heterogeneity import FixedEffect, two_sided_neg_log_p
+from dashboard.stats.inference import Estimate
 
-_MATERIAL = 0.25
-"""A large table finds any trifle beyond chance. A story accounts for this much of the change."""
+Kind = Literal["rate", "exception", "mix"]
+"""An exception is a category that stood out by not moving with the others."""
+
+_MIN_EXPLAINED = 0.25
+"""A large table finds any trifle beyond chance. An attribution explains this much of the change."""
 _MAX_NAMED = 3
+_FEW_EVENTS = 1.5
+_FEW_AMOUNTS = 15
+"""A few events or skewed amounts stray further than the normal curve allows. So a variance is
+multiplied by 1 + k/m, where k is one of these two, and m the number of events or amounts."""
+_LEVELS_DIFFER = 3
+"""As −ln p, about 5%."""
+_CLEARLY_BETTER_FIT = 4
+"""In Q, about the 5% point of χ² with one degree of freedom."""
+_LEANING_Z = 1.5
+"""Among many categories that moved together, each needs to lean only this far."""
+_MIN_VARIANCE_SHARE = 1e-12
+_TINY = 1e-300
+"""These two keep the weight of a constant category finite."""
+_TIE_BREAK = 1e-3
 
 
 @dataclass(frozen=True)
 class Attribution:
-    kind: Literal["rate", "exception", "mix"] | None
-    """An exception is a category that stood out by not moving with the others."""
+    kind: Kind | None
     neg_log_p: float
+    """Ranks it among those of the other dimensions."""
     categories: tuple[int, ...] = ()
-    """Those that stood out."""
-    unlike: bool = False
+    """The indices of the categories that stood out."""
+    is_heterogeneous: bool = False
     """Its categories moved unlike each other, whether or not that accounts for the change."""
+    explained: float = 0
+    """The share of the change that would be gone had those categories moved like the others."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Moves:
-    """Of the categories that can be compared with themselves."""
+    """How far each category moved."""
 
-    compared: Flags
+    is_comparable: Flags
     moves: Floats
     variances: Floats
-    masses: Floats
+    contributions: Floats
     """What a move of 1 adds to the change."""
-    shapes: tuple[Floats, ...] = ()
-    """Other ways of moving alike: in proportion to these."""
+    patterns: tuple[Floats, ...] = ()
+    """Other ways of moving alike than by equal steps: in proportion to one of these."""
 
 
-def attribute_outcome_change(
-    before: Sums, after: Sums, threshold: float, less: Floats | float = 0
+def attribute_change(
+    before: Sums, after: Sums, threshold: float, expected_moves: Floats | float = 0
 ) -> Attribution:
-    """`threshold` is the −ln p that rules chance out. `less` is taken off each move."""
-    a, b = Estimate(before), Estimate(after)
-    shares = np.array([ratio(side.base, side.base.sum()) for side in (a, b)])
-    both, masses = (shares[0] > 0) & (shares[1] > 0), shares.mean(axis=0)
-    if not both.any():
+    """Attribute the change between two sets of sums by category.
+
+    `threshold` is the −ln p that rules chance out. `expected_moves` are taken off first.
+    """
+    if before.kind == "total":
+        change = float(after.sum_w.sum() - before.sum_w.sum())
+        return _attribute_to_categories(_moves_of_totals(before, after), change, threshold)
+    if not ((before.sum_w > 0) & (after.sum_w > 0)).any():
         return Attribution(None, 0)
-    pooled = Estimate(before.with_terms(before.terms + after.terms))
-    usual = (pooled.variance * pooled.base).sum() / pooled.base.sum()
-    variance, fewest = np.maximum(pooled.variance, usual), np.minimum(a.effective_n, b.effective_n)
-    errors = [
-        ratio(variance if before.rate else np.maximum(variance, side.variance), side.effective_n)
-        for side in (a, b)
-    ]
-    # A few events, or a few skewed amounts, stray further than the normal curve allows.
-    doubt = 1 + (ratio(1.5, fewest * variance) if before.rate else ratio(15, fewest))
-    level = (a.centred + b.centred) / 2 + before.centre
-    shapes: tuple[Floats, ...] = (level, level * (1 - level), 1 - level)[: 3 if before.rate else 1]
-    if not all(_levels_differ(side, both) for side in (a, b)):
-        shapes = ()
-    variances = (errors[0] + errors[1]) * doubt + 1e-12 * Estimate(pooled.sums.total()).variance
-    moves = _Moves(both, b.centred - a.centred - less, variances + 1e-300, masses, shapes)
-    change = float(shares[1] @ b.centred - shares[0] @ a.centred)
-    rates, rates_part = _unlike(moves, change, threshold)
-
-    within = float(np.average(moves.moves[both], weights=masses[both]))
-    # A newcomer is judged as if it had moved with the others.
-    levels = np.where(shares[1] > 0, b.centred - within / 2, a.centred + within / 2)
-    levels = np.where(both, (a.centred + b.centred) / 2, levels)
-    per_case = sum(1 / float(Estimate(side.total()).effective_n) for side in (before, after))
-    error = masses @ (levels - masses @ levels) ** 2 * per_case
-    error += (shares[1] - shares[0]) ** 2 @ (variances * np.where(both, 0.25, 1))
-    mix_part = (change - within) / change if change else 0
-    sure = _two_sided((change - within) ** 2 / error if error else 0)
-    if sure < threshold or mix_part < _MATERIAL:
-        return rates
-    # How much of the change's own surprise goes when the mix is held constant.
-    left = max(0, 1 - mix_part) ** 2
-    taken = change**2 * (1 - left) / (2 * per_case * float(Estimate(pooled.sums.total()).variance))
-    score = taken + 1e-3 * sure + rates.neg_log_p * bool(rates.kind)
-    if rates.kind and rates_part > mix_part:
-        return Attribution(rates.kind, score, rates.categories, True)
-    return Attribution("mix", score)
+    moves = _moves_of_values(before, after)
+    moves = replace(moves, moves=moves.moves - expected_moves)
+    change = float(Estimate(after.total()).centred_mean - Estimate(before.total()).centred_mean)
+    by_categories = _attribute_to_categories(moves, change, threshold)
+    by_mix = _attribute_to_mix(before, after, moves, change, threshold)
+    if by_mix is None:
+        return by_categories
+    if by_categories.kind is None:
+        return by_mix
+    stronger = by_categories if by_categories.explained > by_mix.explained else by_mix
+    return replace(stronger, neg_log_p=by_mix.neg_log_p + by_categories.neg_log_p)
 
 
-def _levels_differ(side: Estimate, among: Flags) -> bool:
-    """Categories that start alike can't end unlike by moving in proportion."""
-    weights = ratio(side.effective_n, Estimate(side.sums.total()).variance)[among]
-    return _heterogeneity(side.centred[among], weights, np.ones(len(weights))) > 3
+def _moves_of_values(before: Sums, after: Sums) -> _Moves:
+    """A category's rate or mean moves by the difference of its two values."""
+    sides = Estimate(before), Estimate(after)
+    pooled, whole = Estimate(before + after), Estimate((before + after).total())
+    sizes = [cautious_n(side, whole) for side in sides]
+    # A category that happens to vary little gets the usual variance within categories.
+    row_variance = np.maximum(pooled.variance, pooled.variance @ pooled.base / whole.base)
+    level = (sides[0].centred_mean + sides[1].centred_mean) / 2 + before.centre
+    patterns: tuple[Floats, ...]
+    if before.kind == "rate":
+        variances = ratio(row_variance, sizes[0]) + ratio(row_variance, sizes[1])
+        variances *= 1 + ratio(_FEW_EVENTS, np.minimum(*sizes) * row_variance)
+        # A common factor on the rate, on its odds, or on the rate of the opposite.
+        patterns = level, level * (1 - level), 1 - level
+    else:
+        variances = ratio(np.maximum(row_variance, sides[0].variance), sizes[0])
+        variances += ratio(np.maximum(row_variance, sides[1].variance), sizes[1])
+        variances *= 1 + ratio(_FEW_AMOUNTS, np.minimum(*sizes))
+        patterns = (level,)
+    is_in_both = (before.sum_w > 0) & (after.sum_w > 0)
+    # Categories that start alike can't end unlike by moving in proportion.
+    if not all(_levels_differ(side, n, is_in_both) for side, n in zip(sides, sizes, strict=True)):
+        patterns = ()
+    return _Moves(
+        is_comparable=is_in_both,
+        moves=sides[1].centred_mean - sides[0].centred_mean,
+        variances=variances + _MIN_VARIANCE_SHARE * whole.variance + _TINY,
+        contributions=(_shares(before) + _shares(after)) / 2,
+        patterns=patterns,
+    )
 
 
-def attribute_total_change(before: Sums, after: Sums, threshold: float) -> Attribution:
-    """Categories move alike if their shares stay as they were."""
-    size, squares = (before.terms + after.terms)[:2]
-    each = np.maximum(ratio(squares, size), squares.sum() / size.sum())
-    later = after.size.sum() / size.sum()
-    doubt = 1 + ratio(1.5 * each, size * min(later, 1 - later))
-    variances = ratio(16 * later * (1 - later) * each, size) * doubt + 1e-300
-    moves = _Moves(size > 0, ratio(after.size - before.size, size / 2), variances, size / 2)
-    return _unlike(moves, float(after.size.sum() - before.size.sum()), threshold)[0]
+def _moves_of_totals(before: Sums, after: Sums) -> _Moves:
+    """A category's total moves by its change over its mean, so all move alike if shares stay.
+
+    That is 4·(s − ½) for the later period's binomial share s, whose variance follows.
+    """
+    both = before + after
+    typical_row = np.maximum(ratio(both.sum_w2, both.sum_w), both.sum_w2.sum() / both.sum_w.sum())
+    n = both.sum_w / typical_row
+    later_share = after.sum_w.sum() / both.sum_w.sum()
+    variances = 4**2 * ratio(later_share * (1 - later_share), n)
+    variances *= 1 + ratio(_FEW_EVENTS, n * min(later_share, 1 - later_share))
+    mean_total = both.sum_w / 2
+    moves = ratio(after.sum_w - before.sum_w, mean_total)
+    return _Moves(both.sum_w > 0, moves, variances + _TINY, mean_total)
 
 
-def _unlike(found: _Moves, change: float, threshold: float) -> tuple[Attribution, float]:
-    """With the part of the change that would be gone had they moved like the others."""
-    places = np.flatnonzero(found.compared)
-    if len(places) < 2:
-        return Attribution(None, 0), 0
-    moves, weights, masses = found.moves[places], 1 / found.variances[places], found.masses[places]
-    even, direction = np.ones(len(places)), math.copysign(1, change)
-    z = _apart(moves, weights, even)
-    sure, first = _heterogeneity(moves, weights, even), _furthest(z * direction)
-    # All prices up by a tenth is one move, unless the others might as well have stood still.
-    still = np.delete(weights * moves**2, first).sum()
-    for shape in (shape[places] for shape in found.shapes):
-        if _misfit(moves, weights, shape) < still - 4:
-            sure = min(sure, _heterogeneity(moves, weights, shape))
-    if sure < threshold:
-        return Attribution(None, sure), 0
-    others, named = np.ones(len(places), bool), list[int]()
-    while len(named) < _MAX_NAMED and others.sum() > 1:
-        z = _apart(moves, weights * others, even) * direction
-        if named and _two_sided(np.abs(z).max() ** 2) - math.log(others.sum()) < threshold:
+def _shares(sums: Sums) -> Floats:
+    return ratio(sums.sum_w, sums.sum_w.sum())
+
+
+def _levels_differ(side: Estimate, sizes: Floats, among: Flags) -> bool:
+    weights = ratio(sizes, Estimate(side.sums.total()).variance)
+    return FixedEffect.all_equal(side.centred_mean, weights).among(among).neg_log_p > _LEVELS_DIFFER
+
+
+def _attribute_to_mix(
+    before: Sums, after: Sums, moves: _Moves, change: float, threshold: float
+) -> Attribution | None:
+    """Test the part of the change that is left beside the moves within categories.
+
+    Its variance is by the delta method: from the multinomial shares, and from the levels.
+    """
+    is_in_both, mean_shares = moves.is_comparable, moves.contributions
+    within = float(np.average(moves.moves[is_in_both], weights=mean_shares[is_in_both]))
+    mix = change - within
+    old, new = Estimate(before).centred_mean, Estimate(after).centred_mean
+    # A category that came or went is judged as if it had moved with the others.
+    lone_levels = np.where(after.sum_w > 0, new - within / 2, old + within / 2)
+    levels = np.where(is_in_both, (old + new) / 2, lone_levels)
+    whole = Estimate((before + after).total())
+    inverse_n = sum(1 / float(cautious_n(Estimate(s.total()), whole)) for s in (before, after))
+    variance = mean_shares @ (levels - mean_shares @ levels) ** 2 * inverse_n
+    # The mean of two values has a quarter of the variance of their difference.
+    level_variances = np.where(is_in_both, moves.variances / 4, moves.variances)
+    variance += (_shares(after) - _shares(before)) ** 2 @ level_variances
+    evidence = two_sided_neg_log_p(float(ratio(mix**2, variance)))
+    explained = mix / change if change else 0
+    if evidence < threshold or explained < _MIN_EXPLAINED:
+        return None
+    # It ranks by how much of the change's own z²/2 goes when the mix is held constant.
+    half_z_squared = change**2 / (2 * inverse_n * float(whole.variance))
+    removed = half_z_squared * (1 - max(0, 1 - explained) ** 2)
+    return Attribution("mix", removed + _TIE_BREAK * evidence, explained=explained)
+
+
+def _attribute_to_categories(all_moves: _Moves, change: float, threshold: float) -> Attribution:
+    """Name the categories that moved unlike the others, if that explains enough of the change."""
+    indices = np.flatnonzero(all_moves.is_comparable)
+    if len(indices) < 2:
+        return Attribution(None, 0)
+    moves, contributions = all_moves.moves[indices], all_moves.contributions[indices]
+    model = FixedEffect.all_equal(moves, 1 / all_moves.variances[indices])
+    direction = math.copysign(1, change)
+    evidence = _heterogeneity(model, [p[indices] for p in all_moves.patterns], direction)
+    if evidence < threshold:
+        return Attribution(None, evidence)
+    for outliers in _sets_of_outliers(model, direction, threshold):
+        usual = np.average(np.delete(moves, outliers), weights=np.delete(contributions, outliers))
+        excess = contributions * (moves - usual) * direction
+        candidates: dict[Kind, list[int]] = {
+            "rate": [i for i in outliers if excess[i] > 0 and moves[i] * direction > 0],
+            "exception": [i for i in outliers if excess[i] < 0],
+        }
+        for kind, chosen in candidates.items():
+            part = abs(float(excess[chosen].sum()))
+            if chosen and part >= _MIN_EXPLAINED * abs(change):
+                ranked = indices[chosen][np.argsort(-np.abs(excess[chosen]))]
+                explained = part / abs(change) if change else math.inf
+                return Attribution(kind, evidence, tuple(ranked.tolist()), True, explained)
+    return Attribution(None, evidence, is_heterogeneous=True)
+
+
+def _heterogeneity(model: FixedEffect, patterns: list[Floats], direction: float) -> float:
+    """Give −ln p against all ways of moving alike.
+
+    All prices up by a tenth is one move, unless the others might as well have stood still.
+    """
+    evidence = model.neg_log_p
+    furthest = _furthest(model.standardised_residuals * direction)
+    q_if_others_stood_still = np.delete(model.weights * model.effects**2, furthest).sum()
+    for pattern in patterns:
+        proportional = replace(model, pattern=pattern)
+        if proportional.cochran_q < q_if_others_stood_still - _CLEARLY_BETTER_FIT:
+            evidence = min(evidence, proportional.neg_log_p)
+    return evidence
+
+
+def _sets_of_outliers(model: FixedEffect, direction: float, threshold: float) -> list[list[int]]:
+    """Take out the furthest category, and again while another stands out from the rest.
+
+    Where many moved together, no few of them stand out, so all that lean that way come first.
+    """
+    is_left = np.ones(len(model.effects), bool)
+    named: list[int] = []
+    while len(named) < _MAX_NAMED and is_left.sum() > 1:
+        rest = replace(model, weights=np.where(is_left, model.weights, 0))
+        z = rest.standardised_residuals * direction
+        evidence = two_sided_neg_log_p(np.abs(z).max() ** 2) - math.log(is_left.sum())
+        if named and evidence < threshold:
             break
-        named.append(place := _furthest(z))
-        others[place] = False
-    # Where many moved together, no few of them stand out from the rest.
-    many = np.flatnonzero(_apart(moves, weights, even) * direction > 1.5).tolist()
-    crowd = len(named) == _MAX_NAMED and 2 * _MAX_NAMED <= len(many) < len(places)
-    crowd = crowd and _heterogeneity(moves[others], weights[others], even[others]) >= threshold
-    for chosen in (many, named) if crowd else (named,):
-        usual = np.average(np.delete(moves, chosen), weights=np.delete(masses, chosen))
-        excess = masses * (moves - usual) * direction
-        along = [i for i in chosen if excess[i] > 0 and moves[i] * direction > 0]
-        against = [i for i in chosen if excess[i] < 0]
-        for kind, own in (("rate", along), ("exception", against)):
-            if own and (part := abs(float(excess[own].sum()))) >= _MATERIAL * abs(change):
-                ranked = places[own][np.argsort(-np.abs(excess[own]))]
-                story = Attribution(kind, sure, tuple(ranked.tolist()), True)  # type: ignore[arg-type]
-                return story, part / abs(change) if change else math.inf
-    return Attribution(None, sure, unlike=True), 0
+        named.append(_furthest(z))
+        is_left[named[-1]] = False
+    leaning = np.flatnonzero(model.standardised_residuals * direction > _LEANING_Z).tolist()
+    are_many = len(named) == _MAX_NAMED and 2 * _MAX_NAMED <= len(leaning) < len(is_left)
+    if are_many and model.among(is_left).neg_log_p >= threshold:
+        return [leaning, named]
+    return [named]
 
 
 def _furthest(z: Floats) -> int:
-    """Of two that are equally far from each other, the higher."""
-    return int((np.abs(z) * (1 + 1e-6 * (z > 0))).argmax())
-
-
-def _apart(moves: Floats, weights: Floats, shape: Floats) -> Floats:
-    """Each one's distance from what the others suggest for it, on the normal scale."""
-    information = weights * shape**2
-    fitted = shape * ratio((weights * shape) @ moves, information.sum())
-    found: Floats = (moves - fitted) * np.sqrt(
-        ratio(weights, 1 - ratio(information, information.sum()))
-    )
-    return found
-
-
-def _misfit(moves: Floats, weights: Floats, shape: Floats) -> float:
-    """Cochran's Q."""
-    fitted = shape * ratio((weights * shape) @ moves, weights @ shape**2)
-    return float(weights @ (moves - fitted) ** 2)
-
-
-def _heterogeneity(moves: Floats, weights: Floats, shape: Floats) -> float:
-    """Of the better of two tests: all differ a little, or one a lot."""
-    freedom = np.array(len(moves) - 1.0)
-    misfit = _misfit(moves, weights, shape)
-    one = _two_sided(float((_apart(moves, weights, shape) ** 2).max())) - math.log(len(moves))
-    if len(moves) == 2:
-        return _two_sided(misfit)
-    return max(0, one, float(chi_squared_neg_log_p(np.array(misfit), freedom))) - math.log(2)
-
-
-def _two_sided(z_squared: float) -> float:
-    return max(0, float(neg_log_p(np.sqrt(z_squared))) - math.log(2))
+    """The index of the largest |z|. Of two that are equally far, the higher wins."""
+    return int(np.where(z > 0, z * (1 + 1e-6), -z).argmax())

@@ -1,4 +1,8 @@
-"""The limits of a series' ordinary variation: Laney's p′ and u′ charts, and one for averages."""
+"""The limits of a series' ordinary variation: Laney's (2002) p′ and u′ charts, and one for means.
+
+Each period's gap to the centre is divided by its sampling error. The moving range of those scores
+says how much more than chance the series varies, and the limits are widened by that.
+"""
 
 from dataclasses import dataclass
 
@@ -6,12 +10,22 @@ import numpy as np
 
 from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.chance import critical_z
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.inference import Estimate, critical_z
 
-_D2, _MIN_PERIODS = 1.128, 8
-_TAIL, _PERIODS = 0.00135, 24
-"""Three sigma hold for so many periods. More get wider limits, and no more false alarms."""
+_D2 = 1.128
+"""The expected range of two normal values, in standard deviations."""
+_MIN_PERIODS = 3
+_MIN_PERIODS_FOR_STEADY = 8
+_STEADY_RANGE = 0.4
+"""A series is steady if three quarters of its moving ranges are under this share of chance."""
+_STEADY_MARGIN = 1.25
+"""Nothing keeps a steady series' limits from being too close by chance, so they get a margin."""
+_MIN_STEADY_SPREAD = 1e-3
+_THREE_SIGMA_TAIL = 0.00135
+_PERIODS_AT_THREE_SIGMA = 24
+"""More periods get wider limits, and no more false alarms."""
+_ROUNDING_ERROR = 1e-9
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,57 +34,77 @@ class Limits:
     high: Floats
     """NaN where a period isn't judged."""
     spread: float
-    """How many times wider than chance the series varies."""
+    """Laney's σz: how many times wider than chance the series varies."""
     errors: Floats
     """Each period's ordinary deviation."""
     steady: bool = False
     """Its rows are no sample, as in a table of totals, so only its own variation can judge it."""
 
     def beyond(self, values: Floats) -> Flags:
-        slack = 1e-9 * np.maximum(np.abs(self.low), np.abs(self.high))
+        slack = _ROUNDING_ERROR * np.maximum(np.abs(self.low), np.abs(self.high))
         return (values < self.low - slack) | (values > self.high + slack)
 
 
 def outcome_limits(sums: Sums, judged: Flags) -> Limits:
-    each, whole = Estimate(sums), Estimate(sums[judged].total())
-    centre, skew = float(whole.value), ratio(1 - 2 * whole.centred, each.effective_n) * sums.rate
-    variance = np.full(len(judged), whole.variance)
-    if not sums.rate:
-        within = ratio((each.variance * each.base)[judged].sum(), whole.base)
+    """Give the limits of a rate or a mean, from its sums by period."""
+    periods, whole = Estimate(sums), Estimate(sums[judged].total())
+    n = periods.kish_n
+    if sums.kind == "rate":
+        variance = np.full(len(judged), whole.variance)
+        skew = ratio(1 - 2 * whole.centred_mean, n)
+    else:
+        within = ratio((periods.variance * periods.base)[judged].sum(), whole.base)
         # One huge amount widens its own period's limits, and is no event.
-        variance = np.maximum(within, each.variance * ratio(each.effective_n, each.effective_n - 1))
-    errors = np.sqrt(ratio(variance, each.effective_n))
-    return _limits(each.value, np.full(len(judged), centre), errors, skew, judged, not sums.rate)
+        variance = np.maximum(within, periods.variance * ratio(n, n - 1))
+        skew = np.zeros(len(judged))
+    centres = np.full(len(judged), float(whole.value))
+    errors = np.sqrt(ratio(variance, n))
+    return _limits(periods.value, centres, errors, skew, judged, of_amounts=sums.kind == "mean")
 
 
-def size_limits(sums: Sums, lengths: Floats, judged: Flags, of_amounts: bool) -> Limits:
-    """A longer period is expected to hold more."""
-    size, squares = sums.terms[:2, judged].sum(axis=1)
-    expected, each = lengths * ratio(size, lengths[judged].sum()), ratio(squares, size)
-    return _limits(sums.size, expected, np.sqrt(expected * each), each, judged, of_amounts)
+def total_limits(sums: Sums, lengths: Floats, judged: Flags, of_amounts: bool) -> Limits:
+    """Give the limits of a total. A longer period is expected to hold more."""
+    whole = sums[judged].total()
+    expected = lengths * ratio(whole.sum_w, lengths[judged].sum())
+    typical_row = ratio(whole.sum_w2, whole.sum_w)
+    errors = np.sqrt(expected * typical_row)
+    return _limits(sums.sum_w, expected, errors, typical_row, judged, of_amounts)
 
 
 def _limits(
     values: Floats, centres: Floats, errors: Floats, skew: Floats, judged: Flags, of_amounts: bool
 ) -> Limits:
+    """`skew` is each period's third cumulant over its second."""
     count = np.count_nonzero(judged)
-    if count < 3:
-        return Limits(values * np.nan, values * np.nan, 1, errors)
-    gaps, own = (values - centres)[judged], errors[judged]
-    # Where each period has one row, the moving range alone gives the errors.
-    errors = errors if own.all() else np.full(len(values), own.max() or 1e-300)
-    ranges = np.abs(np.diff(gaps / errors[judged])) / _D2
-    spread = float(ranges.mean())
-    steady = (
-        of_amounts and count >= _MIN_PERIODS and (np.quantile(ranges, 0.75) < 0.4 or not own.any())
-    )
+    if count < _MIN_PERIODS:
+        unknown = np.full(len(values), np.nan)
+        return Limits(unknown, unknown, 1, errors)
+    has_no_errors = not errors[judged].any()
+    if not errors[judged].all():
+        # Where each period has one row, the moving range alone gives the errors.
+        errors = np.full(len(values), errors[judged].max() or _TINY)
+    scores = (values - centres)[judged] / errors[judged]
+    moving_ranges = np.abs(np.diff(scores)) / _D2
+    spread = float(moving_ranges.mean())
+    is_calm = has_no_errors or np.quantile(moving_ranges, 0.75) < _STEADY_RANGE
+    steady = bool(of_amounts and count >= _MIN_PERIODS_FOR_STEADY and is_calm)
     if steady:
-        # Nothing then keeps the limits from being too close by chance, so they get a margin.
-        errors, spread, skew = errors * max(1.25 * spread, 1e-3), 1, skew * 0
+        errors = errors * max(_STEADY_MARGIN * spread, _MIN_STEADY_SPREAD)
+        spread = 1
+        skew = np.zeros_like(skew)
     spread = max(1.0, spread)
-    sigmas = 3 if count <= _PERIODS else critical_z(_TAIL * _PERIODS / count)
+    sigmas = 3.0
+    if count > _PERIODS_AT_THREE_SIGMA:
+        sigmas = critical_z(_THREE_SIGMA_TAIL * _PERIODS_AT_THREE_SIGMA / count)
     # Cornish and Fisher's term: few events stray further on one side than the normal curve allows.
-    plain, lean = sigmas * errors, (sigmas**2 - 1) / 6 * skew
-    below, above = (np.maximum(plain * spread, plain + side * lean) for side in (-1, 1))
-    low, high = (np.where(judged, end, np.nan) for end in (centres - below, centres + above))
-    return Limits(low, high, spread, errors * spread, bool(steady))
+    lean = (sigmas**2 - 1) / 6 * skew
+    by_chance = sigmas * errors
+    low = centres - np.maximum(by_chance * spread, by_chance - lean)
+    high = centres + np.maximum(by_chance * spread, by_chance + lean)
+    return Limits(
+        np.where(judged, low, np.nan),
+        np.where(judged, high, np.nan),
+        spread,
+        errors * spread,
+        steady,
+    )

@@ -1,4 +1,4 @@
-"""Kitagawa's split of a change into mix, rate, and categories that came or went."""
+"""Kitagawa's (1955) decomposition of a change into mix, rate, and categories that came or went."""
 
 from dataclasses import dataclass
 
@@ -6,12 +6,12 @@ import numpy as np
 
 from dashboard.model.counts import Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.inference import Estimate
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """For each category. The first two have a row for before, and one for after."""
+    """Each category's part in a change. The first two have a row for before, and one for after."""
 
     shares: Floats
     values: Floats
@@ -22,30 +22,32 @@ class Parts:
 
     @property
     def whole(self) -> Floats:
-        """These add up to the change."""
+        """Each category's three parts together. These add up to the change."""
         return self.mix + self.rate + self.came_or_went
 
 
-def outcome_parts(before: Sums, after: Sums) -> Parts:
-    shares, sides = _shares(before, after), (Estimate(before), Estimate(after))
-    values, both = np.array([side.centred for side in sides]), shares.all(axis=0)
-    overall = (shares * values).sum() / 2
-    alone = shares[1] * (values[1] - overall) - shares[0] * (values[0] - overall)
+def decompose(before: Sums, after: Sums) -> Parts:
+    """Split the change between two sets of sums by category.
+
+    With shares w, values r, the overall value R, and a bar for the mean of the two periods:
+    rate = w̄ (r₁ − r₀), and mix = (w₁ − w₀)(r̄ − R̄). A total has no mix.
+    """
+    shares = np.array([ratio(side.sum_w, side.sum_w.sum()) for side in (before, after)])
+    values = np.array([before.value, after.value])
+    is_in_both = shares.all(axis=0)
+    if before.kind == "total":
+        mix = np.zeros_like(before.sum_w)
+        rate = came_or_went = after.value - before.value
+    else:
+        means = np.array([Estimate(side).centred_mean for side in (before, after)])
+        overall = (shares * means).sum() / 2
+        mix = (shares[1] - shares[0]) * (means.mean(axis=0) - overall)
+        rate = shares.mean(axis=0) * (means[1] - means[0])
+        came_or_went = shares[1] * (means[1] - overall) - shares[0] * (means[0] - overall)
     return Parts(
         shares,
-        np.array([side.value for side in sides]),
-        mix=np.where(both, (shares[1] - shares[0]) * (values.mean(axis=0) - overall), 0),
-        rate=np.where(both, shares.mean(axis=0) * (values[1] - values[0]), 0),
-        came_or_went=np.where(both, 0, alone),
+        values,
+        mix=np.where(is_in_both, mix, 0),
+        rate=np.where(is_in_both, rate, 0),
+        came_or_went=np.where(is_in_both, 0, came_or_went),
     )
-
-
-def size_parts(before: Sums, after: Sums) -> Parts:
-    """A total has no mix: each category's part is its own change."""
-    shares, change = _shares(before, after), after.size - before.size
-    both, sizes = shares.all(axis=0), np.array([before.size, after.size])
-    return Parts(shares, sizes, np.zeros(len(change)), change * both, change * ~both)
-
-
-def _shares(before: Sums, after: Sums) -> Floats:
-    return np.array([ratio(side.size, side.size.sum()) for side in (before, after)])

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dashboard.model.counts import Floats, ratio
 
 
@@ -24,5 +26,5 @@ class Deviation:
     @property
     def difference(self) -> Floats:
         """P(category | subset) − P(category), and 0 for an empty subset."""
-        filled: Floats = self.sizes.sum(axis=-1, keepdims=True) > 0
-        return (self.shares - self.overall) * filled
+        has_rows = self.sizes.sum(axis=-1, keepdims=True) > 0
+        return np.where(has_rows, self.shares - self.overall, 0)

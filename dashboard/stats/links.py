@@ -8,14 +8,17 @@ import numpy as np
 from dashboard.model.counts import Flags, Floats, PairCounts, ratio, sum_by
 from dashboard.model.lazy import cached_property
 from dashboard.stats.association import Associations
-from dashboard.stats.chance import chi_squared_neg_log_p, discoveries
+from dashboard.stats.far_tail import chi_squared_neg_log_p, discoveries
 
 NOT_APPLICABLE = re.compile(
     r"(no|not|never|kein\w*|nicht|sans|pas de|sin|geen|does ?n.t|did ?n.t) .+|n/?a|none",
     re.IGNORECASE,
 )
 _SAME_ROWS = 0.99
+"""Two categories hold the same rows if they share this much of each."""
 _COPY_FROM = 0.75
+"""A dimension is a copy of another if Theil's U is this high in either direction."""
+_VOTES_NEEDED = 2
 _MAX_STRAYS = 0.02
 """A few rows may break a nesting, as when a team has moved to another division."""
 _MIN_EXPECTED_STRAYS = 20
@@ -28,15 +31,15 @@ class Links:
 
     @cached_property
     def strengths(self) -> Floats:
-        """In bits. It is 0 unless both Pearson's test and the G-test rule out chance."""
-        found = self.measures
-        statistic = np.minimum(found.phi_squared, 2 * np.log(2) * found.mutual_information)
+        """Bits beyond chance. It is 0 unless both Pearson's test and the G-test rule out chance."""
+        measures = self.measures
+        statistic = np.minimum(measures.phi_squared, 2 * np.log(2) * measures.mutual_information)
         neg_log_ps = chi_squared_neg_log_p(
-            statistic * found.pair_effective_n, found.freedom * found.freedom.T
+            statistic * measures.pair_effective_n, measures.freedom * measures.freedom.T
         )
         sure, upper = np.zeros(neg_log_ps.shape), np.triu_indices(len(neg_log_ps), 1)
         sure[upper] = discoveries(neg_log_ps[upper])
-        return found.information_beyond_chance * (sure + sure.T)
+        return measures.information_beyond_chance * (sure + sure.T)
 
     @cached_property
     def copies(self) -> Flags:
@@ -90,11 +93,14 @@ def repeated_facts(pairs: PairCounts) -> set[tuple[str, str]]:
     shared = Counter((owner[a], owner[b]) for a, b in cells if values[a] and values[b])
     votes: Counter[tuple[str, str]] = Counter()
     for a, b in (cell for cell in cells if shared[owner[cell[0]], owner[cell[1]]] < 2):
-        for own, other in ((a, b), (b, a)):
-            name, category = pairs.category(own)
-            if values[own] and counts[owner[own]] > 2 and not pairs.dimensions[owner[own]].binned:
+        for number, other in ((a, b), (b, a)):
+            name, category = pairs.category(number)
+            if (
+                values[number]
+                and counts[owner[number]] > 2
+                and not pairs.dimensions[owner[number]].binned
+            ):
                 alike = category.label == pairs.category(other)[1].label
-                votes[name, category.label] += (
-                    2 * bool(NOT_APPLICABLE.fullmatch(category.label)) + alike
-                )
-    return {fact for fact, count in votes.items() if count >= 2}
+                says_so = NOT_APPLICABLE.fullmatch(category.label)
+                votes[name, category.label] += _VOTES_NEEDED if says_so else int(alike)
+    return {fact for fact, count in votes.items() if count >= _VOTES_NEEDED}

@@ -11,6 +11,8 @@ from dashboard.model.sums import Sums
 from dashboard.stats.drivers.cuts import Scale
 
 _MAX_CODES = 2048
+_MIN_CELLS_PER_CODE = 16
+"""Dimensions are packed into one code while its table stays small beside the cells."""
 
 
 class Cube:
@@ -23,7 +25,7 @@ class Cube:
             for part in sums.terms
         ]
         self._packs: list[list[int]] = []
-        limit = min(_MAX_CODES, len(sums.size) // 16)
+        limit = min(_MAX_CODES, len(sums.sum_w) // _MIN_CELLS_PER_CODE)
         for i, width in enumerate(self._widths):
             roomy = (p for p in self._packs if math.prod(self._shape(p)) * width <= limit)
             if pack := next(roomy, None):
@@ -38,10 +40,12 @@ class Cube:
     @cached_property
     def alike(self) -> list[tuple[Scale, list[int]]]:
         """Each scale with its dimensions, whose conditions can be weighed in one go."""
-        found: dict[object, list[int]] = {}
+        dimensions_by_scale: dict[object, list[int]] = {}
         for i, scale in enumerate(self.scales):
-            found.setdefault((scale.members.tobytes(), scale.ordered), []).append(i)
-        return [(self.scales[dimensions[0]], dimensions) for dimensions in found.values()]
+            dimensions_by_scale.setdefault((scale.members.tobytes(), scale.ordered), []).append(i)
+        return [
+            (self.scales[dimensions[0]], dimensions) for dimensions in dimensions_by_scale.values()
+        ]
 
     def meeting(self, dimension: int, chosen: Flags) -> Flags:
         return chosen.take(self.codes[dimension])
@@ -52,14 +56,17 @@ class Cube:
 
     def all_classes(self, groups: Iterable[Flags]) -> list[Sums]:
         """The `classes` of every dimension."""
-        found = {}
+        sums_by_dimension = {}
         for pack, table in zip(
             self._packs, self._added(self._packed, self._packs, groups), strict=True
         ):
             for dimension in pack:
                 table = table.reshape(*table.shape[:2], self._widths[dimension], -1)
-                found[dimension], table = self.sums.with_terms(table.sum(axis=3)), table.sum(axis=2)
-        return [found[dimension] for dimension in range(len(self.scales))]
+                sums_by_dimension[dimension], table = (
+                    self.sums.with_terms(table.sum(axis=3)),
+                    table.sum(axis=2),
+                )
+        return [sums_by_dimension[dimension] for dimension in range(len(self.scales))]
 
     def _shape(self, pack: Sequence[int]) -> list[int]:
         return [self._widths[i] for i in pack]
