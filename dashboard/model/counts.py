@@ -1,39 +1,17 @@
 """Counts, as the query layer returns them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, Self
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.lazy import cached_property
-from dashboard.model.view import Rule
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-
-
-@dataclass(frozen=True, eq=False)
-class Summary:
-    """A number's mean, minimum or maximum in each cell, in a form that cells can be pooled in."""
-
-    kind: Literal["mean", "min", "max"]
-    values: Floats
-    """NaN where a cell has no value."""
-    weights: Floats
-
-    def pooled(self, keep: Flags, groups: Ints, length: int) -> Self:
-        values, weights = self.values[keep], self.weights[keep]
-        totals, pooled = sum_by(groups, weights, length), np.full(length, np.nan)
-        if self.kind == "mean":
-            sums = sum_by(groups, np.nan_to_num(values) * weights, length)
-            np.divide(sums, totals, out=pooled, where=totals > 0)
-        else:
-            (np.fmin if self.kind == "min" else np.fmax).at(pooled, groups, values)
-        return replace(self, values=pooled, weights=totals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,101 +20,6 @@ class Regrouping:
 
     dimension: Dimension
     new_index: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Crosstab:
-    """One cell for each combination of categories that has rows."""
-
-    dimensions: tuple[Dimension, ...]
-    codes: Ints
-    """A row for each cell, and a column for each dimension: the index of its category."""
-    rows: Floats
-    sizes: Floats
-    """The rows again, or the sum of the view's measure."""
-    selected: Flags
-    summary: Summary | None = None
-
-    @property
-    def total(self) -> float:
-        return float(self.sizes.sum())
-
-    def index(self, name: str) -> int:
-        return [dimension.name for dimension in self.dimensions].index(name)
-
-    def dimension(self, name: str) -> Dimension:
-        return self.dimensions[self.index(name)]
-
-    def column(self, name: str) -> Ints:
-        return self.codes[:, self.index(name)]
-
-    def margin(self, name: str, within: Flags | None = None) -> Floats:
-        """The size of each category of one dimension, over all cells or those `within`."""
-        sizes = self.sizes if within is None else self.sizes * within
-        return sum_by(self.column(name), sizes, len(self.dimension(name).categories))
-
-    def table(self, first: str, second: str) -> Floats:
-        """The two-way table of sizes, with a row for each category of `first`."""
-        height, width = (len(self.dimension(name).categories) for name in (first, second))
-        cells = self.column(first) * width + self.column(second)
-        return sum_by(cells, self.sizes, height * width).reshape(height, width)
-
-    def select(self, *rules: Rule) -> Self:
-        """Mark the cells that meet any of `rules`, whose dimensions must be among these."""
-        selected = np.zeros(len(self.sizes), dtype=bool)
-        for rule in filter(None, rules):
-            meeting = (
-                np.array(self.dimension(c.dimension).meets(c), dtype=bool)[self.column(c.dimension)]
-                for c in rule
-            )
-            selected |= np.all(list(meeting), axis=0)
-        return replace(self, selected=selected)
-
-    def selected_beside(self, others: Self) -> Self:
-        """These rows as the selected ones, and the `others`, which have the same categories."""
-        a, b = self.summary, others.summary
-        return replace(
-            self,
-            codes=np.vstack([self.codes, others.codes]),
-            rows=np.append(self.rows, others.rows),
-            sizes=np.append(self.sizes, others.sizes),
-            selected=np.repeat([True, False], [len(self.rows), len(others.rows)]),
-            summary=a
-            and b
-            and Summary(a.kind, np.append(a.values, b.values), np.append(a.weights, b.weights)),
-        )
-
-    def where(self, keep: Flags) -> Self:
-        return self._pooled(self.dimensions, self.codes, keep)
-
-    def recoded(self, dimensions: Sequence[Dimension], codes: Sequence[Ints]) -> Self:
-        """The same rows under other categories, given each cell's new code in each dimension."""
-        stacked = np.column_stack(codes) if codes else self.codes[:, :0]
-        return self._pooled(tuple(dimensions), stacked, np.ones(len(stacked), dtype=bool))
-
-    def regrouped(self, regroupings: Mapping[str, Regrouping]) -> Self:
-        found = [(d, regroupings.get(d.name), self.column(d.name)) for d in self.dimensions]
-        return self.recoded(
-            [new.dimension if new else old for old, new, _ in found],
-            [new.new_index[codes] if new else codes for _, new, codes in found],
-        )
-
-    def over(self, names: Sequence[str]) -> Self:
-        """Summed over every dimension but `names`."""
-        return self.recoded([self.dimension(n) for n in names], [self.column(n) for n in names])
-
-    def _pooled(self, dimensions: tuple[Dimension, ...], codes: Ints, keep: Flags) -> Self:
-        codes, selected = codes[keep], self.selected[keep]
-        first, cell = distinct_rows(np.column_stack([codes, selected]))
-        return replace(
-            self,
-            dimensions=dimensions,
-            codes=codes[first],
-            rows=sum_by(cell, self.rows[keep], len(first)),
-            sizes=sum_by(cell, self.sizes[keep], len(first)),
-            selected=selected[first],
-            summary=self.summary and self.summary.pooled(keep, cell, len(first)),
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +35,8 @@ class PairCounts:
     first: Ints
     second: Ints
     sizes: Floats
+    sampling_factor: float = 1
+    """The rows that there are for each one that was looked at."""
 
     @cached_property
     def starts(self) -> Ints:
@@ -184,26 +69,36 @@ class PairCounts:
             numbers[self.first[cells]],
             numbers[self.second[cells]],
             self.sizes[cells],
+            self.sampling_factor,
         )
 
     def regrouped(self, regroupings: Mapping[str, Regrouping]) -> "PairCounts":
         """The same rows under other categories of some dimensions."""
-        dimensions, numbers, start = [], [], 0
+        dimensions = tuple(
+            regroupings[old.name].dimension if old.name in regroupings else old
+            for old in self.dimensions
+        )
+        count = sum(len(dimension.categories) for dimension in dimensions)
+        new_numbers = self.new_numbers(regroupings)
+        flat_cells = new_numbers[self.first] * count + new_numbers[self.second]
+        cells, index = np.unique(flat_cells, return_inverse=True)
+        return PairCounts(
+            dimensions,
+            sum_by(new_numbers, self.margins, count),
+            cells // count,
+            cells % count,
+            sum_by(index, self.sizes, len(cells)),
+            self.sampling_factor,
+        )
+
+    def new_numbers(self, regroupings: Mapping[str, Regrouping]) -> Ints:
+        """The number that each category has after `regrouped`."""
+        numbers, start = [], 0
         for old in self.dimensions:
             new = regroupings.get(old.name) or Regrouping(old, np.arange(len(old.categories)))
-            dimensions.append(new.dimension)
             numbers.append(start + new.new_index)
             start += len(new.dimension.categories)
-        new_number = np.concatenate(numbers)
-        cell_of = new_number[self.first] * start + new_number[self.second]
-        cells, index = np.unique(cell_of, return_inverse=True)
-        return PairCounts(
-            tuple(dimensions),
-            sum_by(new_number, self.margins, start),
-            cells // start,
-            cells % start,
-            sum_by(index, self.sizes, len(cells)),
-        )
+        return np.concatenate(numbers)
 
     def category(self, number: int | np.integer) -> tuple[str, Category]:
         """A category by its number, with the name of its dimension."""

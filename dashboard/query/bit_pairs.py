@@ -7,8 +7,9 @@ import numpy as np
 
 from dashboard.model.counts import Floats, Ints
 from dashboard.query.bit_sets import Bits, BitSets, passing, stretches, words_of
-from dashboard.query.compiler import Compiler, Grouping
+from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
+from dashboard.query.grouping import Grouping
 from dashboard.query.packs import Cells
 
 MIN_ROWS = 20_000

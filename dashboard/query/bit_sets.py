@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dashboard.query.compiler import Compiler, Grouping
+from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
+from dashboard.query.grouping import Grouping
 from dashboard.query.ordered_rows import in_order
 from dashboard.query.sql import Sql, all_of
 from dashboard.store import cache_files
@@ -26,7 +27,7 @@ class BitSets:
     def __init__(self, engine: Engine, compiler: Compiler, coded: Grouping) -> None:
         self._engine, self._compiler, self._groupings = engine, compiler, coded
         self._words, self._codes = words_of(compiler), len(coded.category_of_code)
-        kept = coded.usual and self._codes <= _MAX_KEPT_CODES
+        kept = coded.is_default and self._codes <= _MAX_KEPT_CODES
         self._file = self._kept(engine.sidecar_path(coded.sql, "bits")) if kept else None
 
     def read(self, words: range, into: Bits) -> None:

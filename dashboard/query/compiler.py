@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.model.counts import Ints
 from dashboard.model.dimensions.bins import Span, spans
 from dashboard.model.dimensions.dimension import (
     ABSENT_HUE,
@@ -28,24 +27,13 @@ from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Bins, Condition, CustomDimension, Key, Rule, View
 from dashboard.query.dialect import Dialect
+from dashboard.query.grouping import Grouping
 from dashboard.query.rollups import rollup_layers
 from dashboard.query.sql import Sql, all_of, among, any_of, bound, first_match
 from dashboard.query.summary_tables import SummaryTable
 
 _OWN_FIELD = r"\b[au][0-9]+\b"
 """That of a roll-up, or of a user's dimension."""
-
-
-@dataclass(frozen=True, eq=False)
-class Grouping:
-    """A dimension, and the SQL that gives each row's code in it."""
-
-    dimension: Dimension
-    sql: Sql
-    category_of_code: Ints
-    """The index of the category that each code stands for."""
-    usual: bool = False
-    """Every view has this `sql` for a stored column, until it merges or cuts it."""
 
 
 @dataclass(frozen=True)
@@ -167,6 +155,11 @@ class Compiler:
     def _size_field(self) -> str | None:
         measure = self.view.measure
         return self.schema.size_column(measure.column).field if measure else None
+
+    @property
+    def row_count(self) -> Sql:
+        """How many of the table's rows one row that is read stands for."""
+        return Sql("row_count" if self.summary_table else "1")
 
     @property
     def count(self) -> Sql:

@@ -11,94 +11,108 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.query.cache import Arrays
-from dashboard.query.compiler import Compiler, Grouping, Predicate
+from dashboard.query.compiler import Compiler, Predicate
 from dashboard.query.engine import Engine
+from dashboard.query.grouping import Grouping
 from dashboard.query.sql import Sql
 
-# Beyond this many cells, adding them up anew can cost more than a scan.
 MAX_CELLS = 20_000
+"""Beyond this many cells, adding them up anew can cost more than a scan."""
+_ROWS_PER_CELL = 50
+"""A larger cube is still used if the table has this many rows for each of its cells."""
 
 
 @dataclass(frozen=True)
 class _Cube:
-    """What a cached result holds."""
+    """Says what a cached result holds: a column for each key, and then for each aggregate."""
 
-    meaning: Hashable
-    """Its figures, and the definitions of the view's own columns."""
+    definitions: Hashable
+    """All else that its SQL means, such as the view's custom dimensions."""
     applied: frozenset[Sql]
-    codes: tuple[Sql, ...]
+    """The filters that its rows have passed."""
+    keys: tuple[Sql, ...]
+    aggregates: tuple[Sql, ...]
 
-    def serves(
-        self, meaning: Hashable, predicates: Sequence[Predicate], codes: Sequence[Sql]
-    ) -> bool:
+    def serves(self, wanted: "_Cube", keys: Sequence[Sql], predicates: Sequence[Predicate]) -> bool:
         return (
-            set(codes) <= set(self.codes)
+            set(keys) <= set(self.keys)
+            and set(wanted.aggregates) <= set(self.aggregates)
             and self.applied <= {predicate.sql for predicate in predicates}
-            and all(
-                predicate.sql in self.applied or predicate.code in self.codes
-                for predicate in predicates
-            )
-            and self.meaning == meaning
+            and all(p.sql in self.applied or p.code in self.keys for p in predicates)
+            and self.definitions == wanted.definitions
         )
 
 
-def cells(
+def cube_cells(
     engine: Engine,
     compiler: Compiler,
-    coded: Sequence[Grouping],
+    groupings: Sequence[Grouping],
     aggregates: Sequence[Sql],
     limit: int | None = None,
 ) -> tuple[Arrays, Arrays]:
-    """The codes and the figures of the filtered rows, by cell. Several cells can share codes.
+    """Give the codes and the aggregates of the filtered rows, by cell. Cells can share codes.
 
     With `limit`, it stops after one cell more than that.
     """
-    view, predicates, wanted = compiler.view, compiler.predicates, [each.sql for each in coded]
-    meaning = (
-        tuple(aggregates),
-        view.composed,
-        view.rollups,
-        view.raked,
-        limit,
-        compiler.summary_table,
-    )
-    small = max(MAX_CELLS, compiler.rows // 50) if limit is None else -1
-    usable = [
-        (cube, arrays)
-        for cube, arrays in engine.cache_entries(_Cube)
-        if len(arrays[0]) <= small and cube.serves(meaning, predicates, wanted)
-    ]
-    planned = _planned(meaning, predicates, coded, MAX_CELLS if limit is None else 0)
-    cube = min(usable, key=lambda found: len(found[1][0]))[0] if usable else planned
-    arrays = engine.memoize(cube, lambda: engine.fetch(_select(compiler, cube, aggregates, limit)))
-    columns, keep = dict(zip(cube.codes, arrays, strict=False)), np.ones(len(arrays[0]), bool)
-    for predicate in predicates:
+    keys = [grouping.sql for grouping in groupings]
+    cube = _planned(compiler, groupings, aggregates, limit)
+    if limit is None:
+        cube = _smallest_cached(engine, compiler, cube, keys) or cube
+    arrays = engine.memoize(cube, lambda: engine.fetch(_select(compiler, cube, limit)))
+    codes = dict(zip(cube.keys, arrays, strict=False))
+    results = dict(zip(cube.aggregates, arrays[len(cube.keys) :], strict=True))
+    passes = np.ones(len(arrays[0]), bool)
+    for predicate in compiler.predicates:
         if predicate.code and predicate.sql not in cube.applied:
-            keep &= np.array(predicate.passing)[columns[predicate.code]]
+            passes &= np.array(predicate.passing)[codes[predicate.code]]
     return (
-        tuple(columns[code][keep] for code in wanted),
-        tuple(figure[keep] for figure in arrays[len(cube.codes) :]),
+        tuple(codes[key][passes] for key in keys),
+        tuple(results[aggregate][passes] for aggregate in aggregates),
     )
 
 
 def _planned(
-    meaning: Hashable, predicates: Sequence[Predicate], coded: Sequence[Grouping], room: int
+    compiler: Compiler, groupings: Sequence[Grouping], aggregates: Sequence[Sql], limit: int | None
 ) -> _Cube:
-    widths, applied = {each.sql: len(each.category_of_code) for each in coded}, set()
+    """Plan a cube that is also grouped by as many of the filtered dimensions as it has room for."""
+    max_cells = MAX_CELLS if limit is None else 0
+    code_counts = {grouping.sql: grouping.code_count for grouping in groupings}
+    applied = set()
     # The newest filter is the likeliest to change again.
-    for predicate in reversed(predicates):
-        wider = widths | {predicate.code: len(predicate.passing)} if predicate.code else None
-        if wider and math.prod(wider.values()) <= room:
-            widths = wider
+    for predicate in reversed(compiler.predicates):
+        wider = code_counts | {predicate.code: len(predicate.passing)} if predicate.code else None
+        if wider and math.prod(wider.values()) <= max_cells:
+            code_counts = wider
         else:
             applied.add(predicate.sql)
-    # Sorted, so that reordering the axes finds the same cached result.
-    return _Cube(meaning, frozenset(applied), tuple(sorted(widths, key=repr)))
+    view = compiler.view
+    return _Cube(
+        definitions=(view.composed, view.rollups, view.raked, limit, compiler.summary_table),
+        applied=frozenset(applied),
+        # Sorted, so that reordering the axes finds the same cached result.
+        keys=tuple(sorted(code_counts, key=repr)),
+        aggregates=tuple(aggregates),
+    )
 
 
-def _select(compiler: Compiler, cube: _Cube, aggregates: Sequence[Sql], limit: int | None) -> Sql:
-    fields = [Sql.of(f"{{}} AS d{i}", code) for i, code in enumerate(cube.codes)]
-    groups = ", ".join(f"d{i}" for i in range(len(cube.codes)))
-    limit_clause = "" if limit is None else f"LIMIT {limit + 1}"
-    rest = f"{groups and 'GROUP BY'} {groups} HAVING count(*) > 0 {limit_clause}"
-    return compiler.select([*fields, *aggregates], rest, predicates=cube.applied)
+def _smallest_cached(
+    engine: Engine, compiler: Compiler, wanted: _Cube, keys: Sequence[Sql]
+) -> _Cube | None:
+    max_cells = max(MAX_CELLS, compiler.rows // _ROWS_PER_CELL)
+    cell_counts = {
+        cube: len(arrays[0])
+        for cube, arrays in engine.cache_entries(_Cube)
+        if len(arrays[0]) <= max_cells and cube.serves(wanted, keys, compiler.predicates)
+    }
+    return min(cell_counts, key=cell_counts.__getitem__, default=None)
+
+
+def _select(compiler: Compiler, cube: _Cube, limit: int | None) -> Sql:
+    fields = [Sql.of(f"{{}} AS d{i}", key) for i, key in enumerate(cube.keys)]
+    fields += [Sql.of(f"{{}} AS f{i}", aggregate) for i, aggregate in enumerate(cube.aggregates)]
+    clauses = ["HAVING count(*) > 0"]
+    if cube.keys:
+        clauses.insert(0, "GROUP BY " + ", ".join(f"d{i}" for i in range(len(cube.keys))))
+    if limit is not None:
+        clauses.append(f"LIMIT {limit + 1}")
+    return compiler.select(fields, " ".join(clauses), predicates=cube.applied)

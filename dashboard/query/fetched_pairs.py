@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from dashboard.model.counts import Floats, Ints, distinct_rows, sum_by
 from dashboard.query.bit_pairs import bit_cells, suits
-from dashboard.query.compiler import Compiler, Grouping
+from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
+from dashboard.query.grouping import Grouping
 from dashboard.query.ordered_rows import in_order
 from dashboard.query.packs import Cells, Pack, packed
 from dashboard.query.sql import Sql

@@ -6,9 +6,10 @@ import numpy as np
 
 from dashboard.model.counts import PairCounts
 from dashboard.query.cache import Arrays
-from dashboard.query.compiler import Compiler, Grouping
+from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
 from dashboard.query.fetched_pairs import fetched_cells
+from dashboard.query.grouping import Grouping
 from dashboard.query.scan_policy import PAIRING
 from dashboard.query.spark.pairs import exploded_cells
 from dashboard.query.sql import Sql
@@ -21,7 +22,8 @@ def count_pairs(
     fields = [*(each.sql for each in coded), compiler.size or Sql("1")]
     key = (compiler.select(fields), tuple(each.category_of_code.tobytes() for each in coded))
     keep = engine.cache_on_disk if cache_on_disk and not compiler.summary_table else engine.memoize
-    return PairCounts(dimensions, *keep(key, lambda: _count(engine, compiler, coded)))
+    margins, first, second, sizes = keep(key, lambda: _count(engine, compiler, coded))
+    return PairCounts(dimensions, margins, first, second, sizes, compiler.sampling_factor)
 
 
 def _count(engine: Engine, compiler: Compiler, coded: Sequence[Grouping]) -> Arrays:

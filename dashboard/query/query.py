@@ -1,31 +1,28 @@
-"""The counts of one view of one table."""
+"""One view of one table: its dimensions, and what `aggregate` and `margins` count with."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.model.counts import Crosstab, Flags, Floats, PairCounts, Regrouping, Summary
+from dashboard.model.blanks import has_unanswered
+from dashboard.model.counts import Flags, PairCounts, Regrouping
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.edits import selection_as_rule
 from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import MAX_DRAWN, Base, Condition, DimensionSettings, Rule, View
+from dashboard.model.view import MAX_DRAWN, Base, Rule, View
 from dashboard.model.weights import Weighing, WeightKind, weighing
+from dashboard.query.cache import Arrays
 from dashboard.query.column_stats import with_measured
-from dashboard.query.compiler import Compiler, Grouping
-from dashboard.query.cubes import cells
+from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
-from dashboard.query.outcomes import Outcomes
+from dashboard.query.grouping import Grouping, ValueGrouping
 from dashboard.query.pairs import count_pairs
 from dashboard.query.raking import Raked, raked
-from dashboard.query.scan_policy import ScanTooLong
 from dashboard.query.sql import Sql, all_of
 from dashboard.query.summary_tables import COMBINATIONS, SAMPLE
-
-_MIN_SAMPLED = 500
-"""Fewer of the sample's rows make no estimate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,73 +101,54 @@ class Query:
             self._groupings[name] = self.compiler.grouping(name, self._texts(name))
         return self._groupings[name]
 
+    def groupings(
+        self,
+        dimensions: Sequence[str | Grouping],
+        regroupings: Mapping[str, Regrouping] | None = None,
+    ) -> list[Grouping]:
+        """Give each dimension's grouping, with other categories for those in `regroupings`."""
+        groupings = []
+        for dimension in dimensions:
+            grouping = self.grouping(dimension) if isinstance(dimension, str) else dimension
+            if regroupings and (regrouping := regroupings.get(grouping.dimension.name)):
+                grouping = grouping.regrouped(regrouping.new_index, regrouping.dimension)
+            groupings.append(grouping)
+        return groupings
+
     def compiler_for(
         self,
-        coded: Iterable[Grouping],
+        groupings: Iterable[Grouping | ValueGrouping],
         aggregates: Callable[[Compiler], Iterable[Sql]] | None = None,
     ) -> Compiler:
         """Compile against the smallest table that has every column the query needs."""
-        ready, codes = self.engine.summary_tables(), [each.sql for each in coded]
-        for name in (COMBINATIONS, SAMPLE) if self.engine.policy.allow_sample else (COMBINATIONS,):
-            if name in ready:
-                short = self.compiler.on(ready[name])
-                fields = [
-                    *codes,
-                    short.size or Sql("1"),
-                    *(aggregates(short) if aggregates else ()),
-                ]
-                if ready[name].covers(short.select(fields).text):
-                    return short
+        summary_tables = self.engine.summary_tables()
+        group_keys = [grouping.sql for grouping in groupings]
+        allowed = (COMBINATIONS, SAMPLE) if self.engine.policy.allow_sample else (COMBINATIONS,)
+        for table in (summary_tables[name] for name in allowed if name in summary_tables):
+            compiler = self.compiler.on(table)
+            fields = [*group_keys, compiler.size or Sql("1")]
+            if aggregates:
+                fields += aggregates(compiler)
+            if table.covers(compiler.select(fields).text):
+                return compiler
         return self.compiler
 
     def exact(self) -> "Query":
-        """With no estimates."""
+        """The same query, which never answers from a sample."""
+        if not self.engine.policy.allow_sample:
+            return self
         engine = self.engine.with_policy(replace(self.engine.policy, allow_sample=False))
         return replace(self, engine=engine)
 
-    def crosstab(
-        self, names: Sequence[str], limit: int | None = None, like: "Query | None" = None
-    ) -> Crosstab:
-        """At most one GROUP BY, in the categories that `like` has.
-
-        With `limit`, it stops after one cell more than that.
-        """
-        coded = [(like or self).grouping(name) for name in names]
-        compiler = self.compiler_for(coded, self._aggregates)
-        codes, found = cells(self.engine, compiler, coded, self._aggregates(compiler), limit)
-        rows, sizes, *summary = (column.astype(np.float64) for column in found)
-        if compiler.sampling_factor > 1 and rows.sum() < _MIN_SAMPLED * compiler.sampling_factor:
-            raise ScanTooLong
-        statistic = self.view.statistic
-        unordered = Crosstab(
-            dimensions=(),
-            codes=np.zeros((len(rows), 0), dtype=np.int64),
-            rows=rows,
-            sizes=sizes,
-            selected=np.zeros(len(rows), dtype=bool),
-            summary=Summary(statistic.kind, summary[0], np.nan_to_num(summary[1]))
-            if statistic
-            else None,
+    def memoize(
+        self, key: Hashable, compute: Callable[[], Arrays], on_disk: bool = False
+    ) -> Arrays:
+        """Keep a result that follows from this table and `key` alone."""
+        return (
+            self.engine.cache_on_disk(key, compute)
+            if on_disk
+            else self.engine.memoize(key, compute)
         )
-        return unordered.recoded(
-            [each.dimension for each in coded],
-            [each.category_of_code[own] for each, own in zip(coded, codes, strict=True)],
-        )
-
-    def margin(self, name: str) -> Floats:
-        """The size of each category."""
-        return self.crosstab([name]).margin(name)
-
-    def settings_of(self, name: str) -> DimensionSettings:
-        """The view's, with an order by the outcome spelled out: the highest first."""
-        shape, outcome = self.view.settings_of(name), self.view.outcome
-        if shape.sort != "outcome" or outcome is None:
-            return shape
-        size, _, total, _ = Outcomes(self, outcome).by_category(name).terms
-        categories = self.dimension(name).categories
-        known = [i for i, c in enumerate(categories) if size[i] and c.role == "value"]
-        known.sort(key=lambda i: -total[i] / size[i])
-        return shape.but(sort="manual", order=[key for i in known for key in categories[i].keys])
 
     def weighing(self, name: str, kind: WeightKind | None = None) -> Weighing:
         """`name` as a weight, judged on the whole table."""
@@ -179,17 +157,16 @@ class Query:
             whole = Compiler(self.stored_schema, View(dataset=""), self.engine.dialect)
             fields = ", ".join(column.field for column in columns)
             rows = whole.select([Sql(f"DISTINCT {fields}")])
-            return int(self.engine.cached(Sql.of("SELECT count(*) FROM ({}) AS own", rows))[0][0])
+            return int(
+                self.engine.cached(Sql.of("SELECT count(*) FROM ({}) AS combinations", rows))[0][0]
+            )
 
         if name not in self.stored_schema.by_name:
             return weighing(self.schema, name, kind, lambda columns: 0)
         return weighing(self.stored_schema, name, kind, combinations)
 
     def has_blanks(self, name: str) -> bool:
-        """Whether some rows didn't answer. A blank that has a name, or a lone tick's, answers."""
-        column, groups = self.schema.column(name), self.view.settings_of(name).groups
-        named = any(None in group.keys and not group.expanded for group in groups)
-        return bool(column.missing) and len(column.labels or column.values) != 1 and not named
+        return has_unanswered(name, self.view, self.schema)
 
     def unanswered(self, dimensions: Iterable[Dimension], base: Base | None = None) -> Flags:
         """The categories that `base`, or else the view's, leaves out of shares."""
@@ -203,55 +180,15 @@ class Query:
             dtype=bool,
         )
 
-    def squared_sizes(self, answered: Sequence[str] = ()) -> Floats:
-        """Their sum over all rows, and then over those with a value in each of `answered`."""
-        rule = self.compiler.rule
-        blanks = [rule((Condition(dimension=name, keys=(None,)),)) for name in answered]
-
-        def aggregates(compiler: Compiler) -> Iterable[Sql]:
-            size = compiler.size or Sql("1")
-            square = Sql.of("{} * {}", size, compiler.per_case(size))
-            rest = (Sql.of("CASE WHEN NOT ({}) THEN {} END", blank, square) for blank in blanks)
-            return map(compiler.total, (square, *rest))
-
-        compiler = self.compiler_for((), aggregates)
-        sums: Floats = np.hstack(self.engine.cached(compiler.select(aggregates(compiler))))
-        return np.nan_to_num(sums)
-
     def pairs(
         self,
-        names: Sequence[str],
+        dimensions: Sequence[str | Grouping],
         regroupings: Mapping[str, Regrouping] | None = None,
         cache_on_disk: bool = False,
     ) -> PairCounts:
-        """Count the two-way table of every pair of `names`."""
-        coded = []
-        for name in names:
-            plain, new = self.grouping(name), (regroupings or {}).get(name)
-            if new:
-                plain = replace(
-                    plain,
-                    dimension=new.dimension,
-                    category_of_code=new.new_index[plain.category_of_code],
-                )
-            coded.append(plain)
-        return count_pairs(self.engine, self.compiler_for(coded), coded, cache_on_disk)
-
-    def _aggregates(self, compiler: Compiler) -> list[Sql]:
-        statistic, total, weight = self.view.statistic, compiler.total, compiler.weight
-        size = total(compiler.size) if compiler.size else compiler.count
-        sizes = [Sql.of("{} AS n_rows", compiler.count), Sql.of("{} AS size", size)]
-        if statistic is None:
-            return sizes
-        number = self.schema.number_column(statistic.column).field
-        counted = f"{number} IS NOT NULL AND {weight} > 0"
-        weights, value = (
-            total(weight, counted),
-            Sql(f"{statistic.kind}({number}) FILTER (WHERE {counted})"),
-        )
-        if statistic.kind == "mean":
-            value = Sql.of("{} / {}", total(f"{number} * {weight}", counted), weights)
-        return [*sizes, Sql.of("{} AS summary", value), Sql.of("{} AS summary_weight", weights)]
+        """Count the two-way table of every pair of dimensions."""
+        groupings = self.groupings(dimensions, regroupings)
+        return count_pairs(self.engine, self.compiler_for(groupings), groupings, cache_on_disk)
 
     def text_sizes(
         self, name: str, limit: int | None = None, where: Sql | None = None

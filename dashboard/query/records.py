@@ -6,11 +6,15 @@ from datetime import datetime
 from functools import partial
 from itertools import chain
 
-from dashboard.model.counts import Ints
+import numpy as np
+
+from dashboard.model.counts import Floats, Ints
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.profiles.number_axes import axes_of
 from dashboard.model.schema import Column
 from dashboard.model.view import Sorting
+from dashboard.query.aggregate import aggregate
+from dashboard.query.grouping import Grouping
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, any_of, bound
 
@@ -38,6 +42,15 @@ def row_set(query: Query) -> RowSet:
     return RowSet(int(count[0]), int(checksum[0]))
 
 
+def first_rows(query: Query, grouping: Grouping) -> Floats:
+    """The number of each category's first row, or infinity if it has none."""
+    fields = [Sql.of("{} AS d0", grouping.sql), Sql("min(n) AS f0")]
+    codes, row_numbers = query.engine.cached(query.compiler.select(fields, "GROUP BY d0"))
+    firsts = np.full(grouping.category_count, np.inf)
+    np.minimum.at(firsts, grouping.category_of_code[codes], row_numbers)
+    return firsts
+
+
 def record_columns(query: Query) -> list[Column]:
     """The file's columns, the roll-ups and targets that are in use, and the user's dimensions."""
     view = query.view
@@ -54,7 +67,7 @@ def record_order(query: Query) -> list[Sorting]:
 
 
 def count_records(query: Query) -> int:
-    return int(query.selected().crosstab([]).rows.sum())
+    return int(aggregate(query.selected(), query.view.size_metric).rows.sum())
 
 
 def records(

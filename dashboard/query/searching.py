@@ -1,7 +1,9 @@
-"""Finds values in a column of free text, which has too many to list."""
+"""Finds the values of a column that has too many to list."""
 
 from collections.abc import Sequence
 
+from dashboard.model.counts import Floats
+from dashboard.model.schema import Column
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, all_of, bound
 
@@ -18,3 +20,13 @@ def sizes_of(query: Query, name: str, texts: Sequence[str]) -> dict[str, float]:
     predicate = f"{query.schema.column(name).field} IN ({{}})"
     found = query.text_sizes(name, where=Sql.of(predicate, Sql.joined(", ", map(bound, texts))))
     return {text: found.get(text, 0) for text in texts}
+
+
+def distinct_numbers(query: Query, column: Column, limit: int) -> Floats:
+    """A number's values, ascending. It stops at one more than `limit`."""
+    clauses = f"GROUP BY d0 ORDER BY d0 LIMIT {limit + 1:d}"
+    known = Sql(f"{column.field} IS NOT NULL")
+    [values] = query.engine.cached(
+        query.compiler.select([Sql(f"{column.field} AS d0")], clauses, known)
+    )
+    return values.astype(float)

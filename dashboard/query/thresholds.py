@@ -5,19 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard.model.counts import Floats
 from dashboard.model.dimensions.bins import spans
 from dashboard.model.dimensions.dimension import Category, Dimension, key_label
 from dashboard.model.schema import Column
-from dashboard.query.compiler import Grouping
+from dashboard.query.grouping import Grouping, ValueGrouping
 from dashboard.query.sql import Sql, literal_number
 
-_TAIL = np.array([0.001, 0.002, 0.005])
-_SHARES = np.concatenate([_TAIL, np.arange(1, 100) / 100, 1 - _TAIL[::-1]])
 
-
-def rounded_down(column: Column) -> Sql:
-    """To three digits, or more where the numbers lie close together. Missing is infinite."""
+def rounded_down(column: Column) -> ValueGrouping:
+    """Group by three digits, or more where the numbers lie close together. Missing is infinite."""
     quantiles, field = column.quantiles, column.field
     tenth = len(quantiles) // 10
     low, high = quantiles[tenth], quantiles[-1 - tenth]
@@ -27,19 +23,7 @@ def rounded_down(column: Column) -> Sql:
     least = literal_number(10.0 ** math.floor(math.log10(size) - 6))
     step = f"pow(1e1, floor(log10(greatest(abs({field}), {least}))) - {digits - 1})"
     down = f"floor({field} / {step} + 1e-9) * {step}"
-    return Sql(f"coalesce({down}, CAST('Infinity' AS DOUBLE))")
-
-
-def round_edges(values: Floats, sizes: Floats) -> dict[int, float]:
-    """About a hundred of the sorted `values`, by place: the roundest near each percentile."""
-    texts = [f"{value:.11e}" for value in values]
-    digits = [len(text.partition("e")[0].strip("-0.").replace(".", "")) for text in texts]
-    near = np.searchsorted(_SHARES, ((sizes.cumsum() - sizes) / sizes.sum()).round(9), "right")
-    edges = {}
-    for part in np.split(np.arange(1, len(values)), np.flatnonzero(np.diff(near[1:])) + 1):
-        for best in sorted(part.tolist(), key=lambda i: (digits[i], -sizes[i].round(6)))[:1]:
-            edges[best] = float(texts[best])
-    return edges
+    return ValueGrouping(Sql(f"coalesce({down}, CAST('Infinity' AS DOUBLE))"))
 
 
 def cut_at(column: Column, edges: Sequence[float]) -> Grouping:

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from dashboard.analysis.counts import crosstab, total_size
 from dashboard.model.view import Condition
 from dashboard.query import fetched_pairs
 from dashboard.query.records import count_records, records
@@ -25,7 +26,7 @@ def table(typed):
 def test_crosstab(table, seed):
     example = random_example(FRAME, seed)
     axes = list(example.view.axes)
-    found = cells(table.but(**dict(example.view)).crosstab(axes))
+    found = cells(crosstab(table.but(**dict(example.view)), axes))
     assert found == pytest.approx(example.shown.groupby(axes)["size_"].sum().to_dict())
 
 
@@ -49,7 +50,7 @@ def test_statistic_of_pooled_cells(table, seed, kind):
     example = random_example(FRAME, seed)
     name, shown = example.view.axes[0], example.shown
     query = table.but(**dict(example.view)).but(statistic={"column": "age", "kind": kind})
-    pooled = query.crosstab(example.view.axes).over([name])
+    pooled = crosstab(query, example.view.axes).over([name])
     for code, value in zip(pooled.column(name), pooled.summary.values, strict=True):
         rows = shown[(shown[name] == labels(pooled.dimension(name))[code]) & (shown["size_"] > 0)]
         rows = rows.dropna()
@@ -85,7 +86,7 @@ def test_cubes_give_what_a_plain_scan_gives(table, seed):
         query = query.but(filters=(*query.view.filters[: choose.randint(0, 2)], new))
         axes = choose.sample(view.axes, choose.randint(0, len(view.axes)))
         # With a limit, the filters go into the SQL and no other result is used.
-        quick, plain = query.crosstab(axes), query.crosstab(axes, limit=10**9)
+        quick, plain = crosstab(query, axes), crosstab(query, axes, limit=10**9)
         assert quick.codes.tolist() == plain.codes.tolist()
         assert (quick.rows.tolist(), quick.sizes.tolist()) == (
             plain.rows.tolist(),
@@ -100,11 +101,11 @@ def test_ticking_other_categories_and_dropping_an_axis_scan_nothing(typed):
         return query.but(filters=[{"dimension": "colour", "keys": keys}])
 
     query = typed(FRAME)
-    filtered("red").crosstab(["size", "flag"])
+    crosstab(filtered("red"), ["size", "flag"])
     scans = query.engine.scans
     assert (
-        filtered("red", "green").crosstab(["flag"]).total
+        crosstab(filtered("red", "green"), ["flag"]).total
         == FRAME.colour.isin(["red", "green"]).sum()
     )
-    assert query.crosstab([]).total == len(FRAME)
+    assert total_size(query) == len(FRAME)
     assert query.engine.scans == scans

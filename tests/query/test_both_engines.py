@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from dashboard.analysis.compare.comparison import compare, find_paradoxes
+from dashboard.analysis.counts import crosstab, total_size
 from dashboard.model.view import Bins, Condition, DimensionSettings, Segment, Sorting
 from dashboard.query.records import records, row_set
 from tests.conftest import ROOT
@@ -76,22 +77,22 @@ def test_excluding_a_value_keeps_the_missing(table):
     ],
 )
 def test_dates_fall_into_their_periods(table, unit, expected):
-    found = table.but(shapes=(DimensionSettings(dimension="When", bins=Bins(unit=unit)),)).crosstab(
-        ["When"]
+    found = crosstab(
+        table.but(shapes=(DimensionSettings(dimension="When", bins=Bins(unit=unit)),)), ["When"]
     )
     keys = [category.keys[0] for category in found.dimensions[0].categories]
     assert {keys[c]: n for c, n in zip(found.codes[:, 0], found.rows, strict=True)} == expected | {
         None: 12
     }
     day = Condition(dimension="When", keys=("1969-12-31", "2020-04"))
-    assert table.within((day,)).crosstab([]).total == 24
+    assert total_size(table.within((day,))) == 24
 
 
 def test_mean_is_no_integer_division_and_survives_weights_of_zero(table):
     mean = table.but(statistic={"column": "Score"})
-    assert mean.crosstab([]).summary.values == pytest.approx([1.9])
+    assert crosstab(mean, []).summary.values == pytest.approx([1.9])
     assert np.isnan(
-        mean.but(measure={"column": "Zero", "kind": "frequency"}).crosstab([]).summary.values
+        crosstab(mean.but(measure={"column": "Zero", "kind": "frequency"}), []).summary.values
     )
 
 

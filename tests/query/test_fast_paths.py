@@ -3,21 +3,22 @@
 import random
 from dataclasses import replace
 from itertools import combinations
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from dashboard.analysis.compare.change import end_sums
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
-from dashboard.model.view import Condition, View
+from dashboard.model.view import Condition, Count, Mean, Rate, Sum, View
+from dashboard.query import aggregate as aggregating
 from dashboard.query import bit_pairs, fetched_pairs, ordered_rows, summary_files
-from dashboard.query.crossing import ONE, Job, Split, crossed
+from dashboard.query.aggregate import aggregate, margins
 from dashboard.query.duckdb_engine import DuckDbEngine
-from dashboard.query.outcomes import Outcomes
+from dashboard.query.grouping import ALL_ROWS
+from dashboard.query.groupings import by_two_rules
 from dashboard.query.records import records
 from dashboard.query.scan_policy import ScanPolicy, ScanTooLong, Superseded
 from dashboard.query.sql import Sql
@@ -86,16 +87,17 @@ def random_view(query, seed):
 
 def answers(query):
     axes = query.view.axes
-    rate = Condition(dimension="flag", keys=("yes",))
-    pairs, coded = query.pairs(axes), query.grouping(axes[0])
-    places, sums = Outcomes(query, rate).cells([coded])
-    job = Job(coded.sql, len(coded.category_of_code), (ONE, Sql("coalesce(c4, 0)")))
+    rate = Rate(condition=Condition(dimension="flag", keys=("yes",)))
+    pairs, grouping = query.pairs(axes), query.grouping(axes[0])
+    rates = aggregate(query, rate, [grouping])
+    metrics = [query.view.size_metric, Sum(column="age"), Mean(column="age")]
+    alone = margins(query, metrics, [grouping] * 3)
+    crossed = margins(query, metrics, [grouping] * 3, by=[ALL_ROWS, query.grouping("flag")])
     return [
-        query.crosstab(axes).sizes,
-        query.crosstab(axes).rows,
-        query.squared_sizes(axes[:1]),
-        sums.pooled(places[0], len(coded.dimension.categories)).parts,
-        crossed(query, [job], [Split(Sql("0"), (0,))])[job],
+        crosstab(query, axes).sizes,
+        crosstab(query, axes).rows,
+        rates.sums.pooled(rates.codes[0], grouping.category_count).terms,
+        *(margin.sums.terms for margin in (*alone, *crossed)),
         *(pairs.table(a, b) for a, b in combinations(range(len(axes)), 2)),
     ]
 
@@ -124,7 +126,7 @@ def test_bit_sets_give_what_a_group_by_gives(opened, monkeypatch, seed):
     for (a, first), (b, second) in combinations(enumerate(names), 2):
         assert (
             pairs.table(a, b).tolist()
-            == query.crosstab([first, second]).table(first, second).tolist()
+            == crosstab(query, [first, second]).table(first, second).tolist()
         )
     assert used
 
@@ -133,18 +135,18 @@ def test_bit_sets_give_what_a_group_by_gives(opened, monkeypatch, seed):
 def test_change_from_bit_sets_is_that_from_the_rows(opened, monkeypatch, seed):
     query = opened("bits")
     view = random_view(query, seed).but(measure=None)
-    outcome = Condition(dimension="flag", keys=("yes",))
-    query = query.but(**dict(view.but(outcome=outcome if seed % 3 else None)))
+    query = query.but(**dict(view))
+    metric = Rate(condition=Condition(dimension="flag", keys=("yes",))) if seed % 3 else Count()
     rules = [(Condition(dimension="size", keys=keys),) for keys in (("S", "M"), ("M", "L"))]
-    pair = SimpleNamespace(ends=[SimpleNamespace(rule=rule) for rule in rules])
-    coded = [query.grouping(name) for name in ("colour", *view.axes) if name != "town"]
-    outcomes = Outcomes(query, outcome)
-    expected = end_sums.of_codes(outcomes, pair, [(c.sql, len(c.category_of_code)) for c in coded])
-    monkeypatch.setattr(end_sums, "of_codes", None)
-    for found, wanted in zip(
-        end_sums.of_dimensions(outcomes, pair, coded)[1:], expected, strict=True
-    ):
-        assert [end.parts.tolist() for end in found] == [end.parts.tolist() for end in wanted]
+    groupings = [query.grouping(name) for name in ("colour", *view.axes) if name != "town"]
+
+    def sums_without(route):
+        with monkeypatch.context() as patch:
+            patch.setattr(aggregating, route, lambda *_: None)
+            by_end = margins(query, metric, groupings, by=[by_two_rules(query, *rules)])
+        return [margin.sums.terms.tolist() for margin in by_end]
+
+    assert sums_without("crossed_margins") == sums_without("bit_margins")
 
 
 def test_what_is_kept_beside_a_table_can_be_damaged_or_deleted(opened, tmp_path, monkeypatch):
@@ -170,18 +172,18 @@ def test_what_is_kept_beside_a_table_can_be_damaged_or_deleted(opened, tmp_path,
 def test_hurried_request_gets_an_estimate_or_nothing(opened):
     axes, limit = ["size", "flag"], {"quick_scan_millions": 0.001}
     view = {"statistic": {"column": "weight"}}
-    exact = cells(opened("long", prepared=True).but(**view).crosstab(axes))
+    exact = cells(crosstab(opened("long", prepared=True).but(**view), axes))
     with pytest.raises(ScanTooLong):
-        opened("long", policy=ScanPolicy(fast_only=True), **limit).but(**view).crosstab(axes)
+        crosstab(opened("long", policy=ScanPolicy(fast_only=True), **limit).but(**view), axes)
     query = opened("long", policy=ScanPolicy(fast_only=True, allow_sample=True), **limit).but(
         **view
     )
-    estimated = cells(query.crosstab(axes))
+    estimated = cells(crosstab(query, axes))
     assert estimated != exact and sum(estimated.values()) == pytest.approx(len(FRAME))
     assert all(abs(estimated.get(key, 0) - n) < 4 * (10 * n) ** 0.5 for key, n in exact.items())
     # Too few of the sample's rows are left to estimate from.
     with pytest.raises(ScanTooLong):
-        query.but(filters=[{"dimension": "town", "keys": ["town 7"]}]).crosstab(axes)
+        crosstab(query.but(filters=[{"dimension": "town", "keys": ["town 7"]}]), axes)
 
 
 def test_newer_gesture_stops_a_scan_that_is_under_way(opened):
@@ -209,7 +211,7 @@ def test_rows_stay_aligned_where_duckdb_returns_them_in_another_order(typed, mon
         table = query.pairs(["X", "Y"][:: 1 if bits else -1]).table(0, 1)
         assert sorted(table[table > 0]) == expected
     x, y = query.grouping("X"), query.grouping("Y")
-    table = crossed(query, [job := Job(x.sql, 3, (ONE,))], [Split(y.sql, (0, 1))])[job]
+    table = margins(query, Count(), [x], by=[y])[0].sums.terms
     assert sorted(table[table > 0]) == expected
     assert [row[3] for row in records(query)] == kept["Row"].tolist()
 
@@ -226,6 +228,6 @@ def test_what_is_kept_beside_a_table_goes_when_the_data_is_replaced(settings, tm
             assert sorted(query.pairs(["size", "flag"]).table(0, 1)[:-1, :-1].ravel()) == expected
             workspace.prepare()
         assert query.engine.summary_tables()
-        assert sorted(query.crosstab(["flag", "size"]).table("size", "flag")[:-1, :-1].ravel()) == (
-            expected
-        )
+        assert sorted(
+            crosstab(query, ["flag", "size"]).table("size", "flag")[:-1, :-1].ravel()
+        ) == (expected)

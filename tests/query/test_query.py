@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from dashboard.analysis import results
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import relations
 from dashboard.analysis.workspace import Workspace
@@ -93,14 +94,14 @@ def test_cache_stays_within_its_bound():
 def test_negative_sizes_are_refused_with_the_reason(load):
     query = load("a,profit\nx,5\ny,-2\n").but(measure={"column": "profit", "kind": "sum"})
     with pytest.raises(UserError, match=r"goes down to -2.*negative width"):
-        query.crosstab(["a"])
+        crosstab(query, ["a"])
 
 
 def test_unfiltered_matrix_is_counted_by_one_worker_for_all(settings):
     def worker():
         workspace = Workspace(settings)
         query = workspace.query(workspace.catalogue.open("titanic"), View(dataset="titanic"))
-        query.crosstab([])
+        crosstab(query, [])
         return relations(query).measures.mutual_information.tolist(), query.engine.scans - 1
 
     (first, scans), second = worker(), worker()

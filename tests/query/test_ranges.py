@@ -5,6 +5,7 @@ import math
 import pandas as pd
 import pytest
 
+from dashboard.analysis.counts import total_size
 from dashboard.model.dimensions.bins import Span, typed_number
 from dashboard.model.dimensions.dimension import key_label
 from dashboard.model.dimensions.periods import Days
@@ -26,7 +27,7 @@ def table(typed):
 
 
 def kept(table, name, key):
-    rows = table.within((Condition(dimension=name, keys=(key,)),)).crosstab([]).total
+    rows = total_size(table.within((Condition(dimension=name, keys=(key,)),)))
     return rows, key_label(table.schema.column(name), key)
 
 

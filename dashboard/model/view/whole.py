@@ -221,6 +221,10 @@ class View(Frozen):
         return self.measure.column if self.measure and self.measure.kind != "sum" else None
 
     @property
+    def has_survey_weights(self) -> bool:
+        return self.measure is not None and self.measure.kind == "survey"
+
+    @property
     def size_metric(self) -> Count | Sum:
         """What the ribbons' widths and all shares are of."""
         if self.measure and self.measure.kind == "sum":

@@ -6,8 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from dashboard.model.counts import Ints
-from dashboard.query.compiler import Compiler, Grouping
+from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
+from dashboard.query.grouping import Grouping
 from dashboard.query.packs import Cells, packed
 from dashboard.query.sql import Sql
 
