@@ -2,7 +2,7 @@
 (() => {
   const parsets = (window.parsets ??= {});
   const span = (className, ...children) => window.React.createElement("span", { className }, ...children);
-  const MOST_LETTERS = 6;
+  const MAX_LETTERS = 6;
   const TONES = { 1: "above", "-1": "below" };
 
   Object.assign((window.dashAgGridComponentFunctions ??= {}), {
@@ -10,21 +10,21 @@
       window.React.createElement("span", { className: "table-title", role: "gridcell" }, span("question", data.label), " ", span("aside", data.note)),
     TableHeading: ({ displayName, column }) =>
       span("table-heading", span("label", displayName), span("letter", column.getColDef().context.letter)),
-    TableCell({ data, colDef: { context: { place: i } } }) {
+    TableCell({ data, colDef: { context: { index: i } } }) {
       const letters = data.letters?.[i] ?? "";
       // The tooltip names them all.
-      const shown = letters.length > MOST_LETTERS ? `${letters.slice(0, MOST_LETTERS - 2).replace(/ \S*$/, "")}…` : letters;
+      const shown = letters.length > MAX_LETTERS ? `${letters.slice(0, MAX_LETTERS - 2).replace(/ \S*$/, "")}…` : letters;
       const marks = (data.small?.[i] ? "*" : "") + shown;
       return span(`table-cell ${TONES[data.tones?.[i]] ?? ""}`, span("figure", data.texts?.[i]), span("letters", marks));
     },
   });
 
   function sentence({ data, colDef, api }) {
-    const i = colDef.context.place;
+    const i = colDef.context.index;
     const small = data.small?.[i] ? " The base is too small to test." : "";
     if (!data.what || data.texts[i] === "–") return small.trim();
     const columns = api.getColumns().map((column) => column.getColDef());
-    const letters = columns.length > 28 ? data.letters[i].split(" ") : [...data.letters[i]];
+    const letters = data.letters[i].split(colDef.context.gap);
     const beaten = columns.filter(({ context }) => context?.letter && letters.includes(context.letter));
     return [
       `${colDef.headerName}: ${data.what} is ${(data.figures ?? data.texts)[i]}`,

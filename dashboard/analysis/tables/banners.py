@@ -8,14 +8,15 @@ from string import ascii_uppercase
 import numpy as np
 
 from dashboard.analysis.compare.segments import defining, segment_names
+from dashboard.analysis.counts import category_sizes, sorted_settings
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Floats, Ints
 from dashboard.model.dimensions.dimension import unique_label
 from dashboard.model.phrases import listed
 from dashboard.model.view import Condition, Rule
-from dashboard.query.crossing import Split, split_by
+from dashboard.query.grouping import ALL_ROWS, Grouping, RuleGrouping
+from dashboard.query.groupings import by_rules
 from dashboard.query.query import Query
-from dashboard.query.sql import Sql
 from dashboard.stats.groups import indices_by_group
 
 TOTAL = "Total"
@@ -30,9 +31,9 @@ class Banner:
     name: str
     labels: Sequence[str]
     rules: Sequence[Rule]
-    split: Split
+    grouping: Grouping | RuleGrouping
     members: Floats
-    """For each of the split's cells, a 1 for each column that it is in."""
+    """For each of the grouping's cells, a 1 for each column that it is in."""
     covered: Floats
     """A 1 for each cell that shares of a row are of."""
     made_of: Sequence[str] = ()
@@ -45,7 +46,7 @@ class Banner:
 
 
 def total_banner() -> Banner:
-    return Banner("", [TOTAL], [()], Split(Sql("0"), (0,)), np.ones((1, 1)), np.ones(1))
+    return Banner("", [TOTAL], [()], ALL_ROWS, np.ones((1, 1)), np.ones(1))
 
 
 def banner_of(query: Query, name: str) -> Banner:
@@ -55,11 +56,11 @@ def banner_of(query: Query, name: str) -> Banner:
         rules = [(Condition(dimension=option, keys=("Yes",)),) for option in options]
         answered = (Condition(dimension=name, keys=(None,), negated=True),)
         return _overlapping(query, name, list(options.values()), rules, answered)
-    coded, shape = query.grouping(name), query.settings_of(name)
-    sizes = query.margin(name) * ~query.unanswered([coded.dimension])
-    limit = shape.drawn or min(query.category_limit, MAX_BANNER_COLUMNS)
-    shown = shown_categories(coded.dimension, shape, sizes, limit)
-    categories, whole = shown.dimension.categories, coded.dimension
+    grouping, settings = query.grouping(name), sorted_settings(query, name)
+    sizes = category_sizes(query, name) * ~query.unanswered([grouping.dimension])
+    limit = settings.drawn or min(query.category_limit, MAX_BANNER_COLUMNS)
+    shown = shown_categories(grouping.dimension, settings, sizes, limit)
+    categories, whole = shown.dimension.categories, grouping.dimension
     width = len(categories)
     # Each column is one cell, and a last cell takes the rows that are in no column.
     cell_of_category = np.where(sizes > 0, shown.new_index, width)
@@ -67,15 +68,19 @@ def banner_of(query: Query, name: str) -> Banner:
         (whole.condition(whole.categories[index] for index in indices),)
         for indices in indices_by_group(cell_of_category, width)
     ]
-    cell_of_code = tuple(cell_of_category[coded.category_of_code].tolist())
-    split = Split(coded.sql, tuple(range(len(coded.category_of_code))), cell_of_code)
-    members = np.eye(split.width, width)
+    cells = grouping.regrouped(cell_of_category)
+    members = np.eye(cells.category_count, width)
     labels = [c.label if c.label != TOTAL else unique_label(TOTAL, [TOTAL]) for c in categories]
     folded = any(category.role == "other" for category in categories)
     return Banner(
-        *(name, labels, rules, split, members, members.sum(axis=1)),
-        defining(query.view, rules[:1]),
-        f"The small categories of “{name}” count as Other." * folded,
+        name,
+        labels,
+        rules,
+        cells,
+        members,
+        covered=members.sum(axis=1),
+        made_of=defining(query.view, rules[:1]),
+        note=f"The small categories of “{name}” count as Other." if folded else "",
     )
 
 
@@ -100,36 +105,33 @@ def segments_banner(query: Query) -> Banner | None:
 def _overlapping(
     query: Query, name: str, labels: Sequence[str], rules: Sequence[Rule], covering: Rule
 ) -> Banner:
-    """A row's code has a bit for each rule that it meets."""
-    left = max(0, len(rules) - _MAX_OVERLAPPING)
+    """Make a banner of rules. `covering` keeps those who answered it."""
+    is_cut = len(rules) > _MAX_OVERLAPPING
     labels, rules = labels[:_MAX_OVERLAPPING], rules[:_MAX_OVERLAPPING]
-    bits = [
-        Sql.of(f"CASE WHEN {{}} THEN {1 << place} ELSE 0 END", query.compiler.rule(rule))
-        for place, rule in enumerate([*rules, covering if query.view.base == "answered" else ()])
-    ]
-    split = split_by(query, Sql.of("({})", Sql.joined(" + ", bits)))
     count = len(rules)
     # A cell for each column, one for `covering`, and one for each pair of columns if any overlap.
-    masks, shared_cells = [1 << index for index in range(count + 1)], None
-    if any((value % (1 << count)).bit_count() > 1 for value in split.values):
+    grouping = by_rules(query, [*rules, covering if query.view.base == "answered" else ()])
+    shared_cells = None
+    if grouping.has_overlap(count):
+        pairs = list(combinations(range(count), 2))
         shared_cells = np.zeros((count, count), dtype=np.int64)
-        for first, second in combinations(range(count), 2):
-            shared_cells[first, second] = shared_cells[second, first] = len(masks)
-            masks.append(masks[first] | masks[second])
-    cells = np.eye(len(masks), count + 1)
+        for cell, (first, second) in enumerate(pairs, grouping.category_count):
+            shared_cells[first, second] = shared_cells[second, first] = cell
+        grouping = replace(grouping, groups=(*grouping.groups, *pairs))
+    cells = np.eye(grouping.category_count, count + 1)
     return Banner(
         name,
         labels,
         rules,
-        replace(split, masks=tuple(masks)),
+        grouping,
         members=cells[:, :count],
         covered=cells[:, count],
         made_of=defining(query.view, rules),
-        note=f"Only the first {count} options of “{name}” are columns." if left else "",
+        note=f"Only the first {count} options of “{name}” are columns." if is_cut else "",
         shared_cells=shared_cells,
     )
 
 
-def letter(place: int) -> str:
+def letter(index: int) -> str:
     """A to Z, and then AA."""
-    return (letter(place // 26 - 1) if place >= 26 else "") + ascii_uppercase[place % 26]
+    return (letter(index // 26 - 1) if index >= 26 else "") + ascii_uppercase[index % 26]

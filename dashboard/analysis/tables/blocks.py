@@ -12,7 +12,7 @@ from dashboard.analysis.tables.table import BannerTable
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.phrases import counted, digits_for, listed, share
 from dashboard.model.view import CellContent
-from dashboard.stats.letters import SMALL_BASE
+from dashboard.stats.inference import SMALL_BASE
 
 Form = Literal["share", "count", "index", "number", "points"]
 Role = Literal["heading", "answer", "net", "part", "base"]
@@ -79,7 +79,9 @@ def blocks(table: BannerTable, in_full: bool) -> list[Block]:
     """`in_full`, a grid is followed by each of its items. One without any answer is left out."""
     writer, found = _Writer(table), []
     for question in table.questions:
-        items = {name: label for name, label in question.items.items() if name in table.places}
+        items = {
+            name: label for name, label in question.items.items() if name in table.rows_of_item
+        }
         if not items:
             continue
         found.append(writer.block(replace(question, items=items)))
@@ -90,7 +92,7 @@ def blocks(table: BannerTable, in_full: bool) -> list[Block]:
 
 
 def showing(table: BannerTable) -> str:
-    return table.watched.title if table.watched else SHOWING[table.cells]
+    return table.measurement.title if table.measurement else SHOWING[table.cells]
 
 
 def legend(table: BannerTable) -> list[str]:
@@ -111,7 +113,9 @@ def legend(table: BannerTable) -> list[str]:
         if view.base == "answered"
         else "Shares are of all rows."
     )
-    if silent := [q.title for q in table.questions if table.places.keys().isdisjoint(q.items)]:
+    if silent := [
+        q.title for q in table.questions if table.rows_of_item.keys().isdisjoint(q.items)
+    ]:
         notes.append(f"Nobody here answered {listed([f'“{title}”' for title in silent])}.")
     if table.left_out:
         notes.append(f"Left out the last {counted(table.left_out, 'question')}.")
@@ -121,29 +125,29 @@ def legend(table: BannerTable) -> list[str]:
 class _Writer:
     def __init__(self, table: BannerTable) -> None:
         self._table, estimate = table, table.estimate
-        value, sizes, covered = table.figures[0], table.sizes, table.covered
+        value, sizes, covered = table.figures.values, table.sizes, table.covered
         with np.errstate(divide="ignore", invalid="ignore"):
             self._shown: dict[CellContent, tuple[Floats, Form]] = {
                 "column": (value, "share"),
                 "count": (sizes, "count"),
-                "row": (sizes / covered[2], "share"),
-                "total": (sizes / covered[0], "share"),
+                "row": (sizes / covered.sum_wy, "share"),
+                "total": (sizes / covered.sum_w, "share"),
                 "index": (100 * value / value[:, :1], "index"),
             }
-        self._weighted = not np.allclose(estimate.base, estimate.effective_n) and table.tested
+        self._weighted = not np.allclose(estimate.base, estimate.kish_n) and table.tested
         # Weights that add up to a few would show as counts of 0.
         self._digits = 0 if estimate.base.max(initial=0) >= 100 or not self._weighted else 2
 
     def block(self, question: Question) -> Block:
         table = self._table
-        rows = {i: table.rows[i] for name in question.items for i in table.places[name]}
+        rows = {i: table.rows[i] for name in question.items for i in table.rows_of_item[name]}
         lines = (self._of_grid if question.kind == "grid" else self._of_answers)(question, rows)
         return Block(question.title, question, lines, self._note(question, list(rows.values())))
 
     def _of_answers(self, question: Question, rows: dict[int, Row]) -> list[Line]:
         lines = [line for i, row in rows.items() for line in self._lines(i, _named(row))]
         whole = [i for i, row in rows.items() if row.kind == "all"] or [*rows][:1]
-        if self._table.watched:
+        if self._table.measurement:
             return lines + (self._bases(whole) if question.kind == "single" else [])
         lines += self._bases([*rows] if question.kind == "multi" else whole)
         scaled = [i for i, row in rows.items() if row.on_scale][:1]
@@ -177,7 +181,7 @@ class _Writer:
         tested = Line(
             label,
             role,
-            table.figures[0, i],
+            table.figures.values[i],
             "share",
             1,
             i,
@@ -187,10 +191,10 @@ class _Writer:
         )
         if row.kind == "nps":
             yield replace(tested, form="points", digits=0)
-        elif not (table.watched.rate if table.watched else row.is_share):
+        elif not (table.measurement.is_rate if table.measurement else row.is_share):
             digits = digits_for(np.sqrt(table.estimate.variance[i, 0]))
             yield replace(tested, form="number", digits=digits)
-        elif table.watched:
+        elif table.measurement:
             yield tested
         elif table.cells == "four":
             yield self._as("count", tested)
@@ -214,7 +218,7 @@ class _Writer:
     def _bases(self, places: Sequence[int], of: str = "") -> list[Line]:
         """Where they differ from row to row, the smallest."""
         estimate = self._table.estimate
-        base, effective_n = estimate.base[places], estimate.effective_n[places]
+        base, effective_n = estimate.base[places], estimate.kish_n[places]
         of += " (smallest)" * bool(np.ptp(base, axis=0).max() > 1e-9 * base.max())
         small = self._table.small[places].sum(axis=0) > 0
         lines = [Line(f"Base{of}", "base", base.min(axis=0), digits=self._digits, small=small)]

@@ -11,11 +11,11 @@ from dashboard.analysis.tables.questions import Question
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.errors import UserError
-from dashboard.query.compiler import Grouping
-from dashboard.query.crossing import ONE, Job, Split, crossed
-from dashboard.query.outcomes import Outcomes
+from dashboard.model.sums import Sums
+from dashboard.model.view import Mean, Metric
+from dashboard.query.aggregate import margins
+from dashboard.query.grouping import ALL_ROWS, Grouping, RuleGrouping
 from dashboard.query.query import Query
-from dashboard.query.sql import Sql, literal_number
 
 MAX_COMBINATIONS = 20_000_000
 """Categories times the banners' cells. Each takes 16 bytes or more, even if empty."""
@@ -24,8 +24,8 @@ MAX_COMBINATIONS = 20_000_000
 @dataclass(frozen=True, eq=False)
 class Counted:
     rows: list[Row]
-    parts: Floats
-    """As in `Sums`, for each row and cell."""
+    terms: Floats
+    """The terms of `Sums`, for each row and cell."""
     centres: Floats
     steps: dict[str, Floats]
     """For each rating, the total size of each step of its scale."""
@@ -37,128 +37,114 @@ class Counting:
         query: Query,
         questions: Sequence[Question],
         rated: Mapping[str, Rating],
-        splits: Sequence[Split],
-        outcomes: Outcomes | None,
+        banners: Sequence[Grouping | RuleGrouping],
+        outcome: Metric | None,
     ) -> None:
-        """The first split is Total's. With `outcomes`, a row is its value among some answers."""
-        self._query, self._questions, self._outcomes = query, questions, outcomes
+        """The first banner is Total. With an `outcome`, a row is its value among some answers."""
+        self._query = query
+        self._questions = questions
+        self._outcome = outcome
+        self._unmerged = query.but(shapes=()) if query.view.shapes else query
+        self._term_count = 6 if query.view.has_survey_weights else 4
+        self._cell_count = sum(banner.category_count for banner in banners)
         names = [name for question in questions for name in question.items]
         self._rated = {name: rated[name] for name in names if name in rated}
-        self._plain = query.but(shapes=()) if query.view.shapes else query
         if query.view.tables.top:
-            unrated = (
-                n for q in questions if q.kind == "single" for n in q.items if n not in rated
-            )
-            self._rated |= {n: r for n in unrated if (r := items.ordered_rating(self._plain, n))}
-        size = query.compiler.size or ONE
-        self._terms = tuple(outcomes.terms) if outcomes else (size, self._squared(size))
-        numbers = [n for n in names if query.schema.column(n).kind == "number" and n not in rated]
-        numbers = [name for name in numbers if query.schema.column(name).is_computable]
-        self._numbers = {} if outcomes else {name: 4 * i for i, name in enumerate(numbers)}
-        means = Job(Sql("0"), 1, tuple(t for name in self._numbers for t in self._moments(name)))
-        coded = [*map(query.grouping, names), *map(self._plain.grouping, self._rated)]
-        jobs = [*map(self._job, coded), *[means] * bool(self._numbers)]
-        self._cells = sum(split.width for split in splits)
-        if (combinations := sum(job.width for job in set(jobs)) * self._cells) > MAX_COMBINATIONS:
+            self._rated |= self._ratings_on_request()
+        columns = [query.schema.column(name) for name in names if name not in rated]
+        numbers = [
+            c.name for c in columns if c.kind == "number" and c.is_computable and not outcome
+        ]
+
+        groupings = [*map(query.grouping, names), *map(self._unmerged.grouping, self._rated)]
+        groupings = list(dict.fromkeys(groupings))
+        self._check_size(groupings)
+        requests = [(outcome or query.view.size_metric, grouping) for grouping in groupings]
+        requests += [(Mean(column=name), ALL_ROWS) for name in numbers]
+        counted = margins(query, [m for m, _ in requests], [g for _, g in requests], by=banners)
+        self._by_category = {g: margin.sums for g, margin in zip(groupings, counted, strict=False)}
+        of_numbers = counted[len(groupings) :]
+        self._means = {name: margin.sums for name, margin in zip(numbers, of_numbers, strict=True)}
+
+    def _ratings_on_request(self) -> dict[str, Rating]:
+        """Take any ordered column for a scale, since the user has asked for nets."""
+        singles = (question.key for question in self._questions if question.kind == "single")
+        unrated = (name for name in singles if name not in self._rated)
+        ratings = {name: items.ordered_rating(self._unmerged, name) for name in unrated}
+        return {name: rating for name, rating in ratings.items() if rating}
+
+    def _check_size(self, groupings: Sequence[Grouping]) -> None:
+        combinations = sum(grouping.code_count for grouping in groupings) * self._cell_count
+        if combinations > MAX_COMBINATIONS:
             raise UserError(
                 f"This table would count {combinations:,} combinations of answers and columns, and "
                 f"the limit is {MAX_COMBINATIONS:,}. Leave out a question or a banner "
                 "with many values."
             )
-        self._found = crossed(outcomes.query if outcomes else query, jobs, splits)
-        self._means = self._found.get(means)
 
     def counted(self) -> Counted:
         rows: list[Row] = []
-        parts, centres = [np.zeros((4, 0, self._cells))], []
+        centres: list[float] = []
+        terms = [np.zeros((self._term_count, 0, self._cell_count))]
         for question in self._questions:
             for name, label in question.items.items():
-                for own, sums in self._of_item(question, name, label):
-                    rows += own
-                    parts.append(self._parts(own, sums))
-                    centres += [
-                        self._query.schema.column(name).middle if row.is_mean_of_numbers else 0
-                        for row in own
-                    ]
+                for item_rows, sums in self._of_item(question, name, label):
+                    rows += item_rows
+                    centres += [sums.centre] * len(item_rows)
+                    terms.append(self._terms_of_rows(item_rows, sums)[: self._term_count])
         steps = {name: self._steps(name) for name in self._rated}
-        if self._outcomes:
-            centres = [self._outcomes.centre] * len(rows)
-        return Counted(rows, np.concatenate(parts, axis=1), np.array(centres, dtype=float), steps)
+        return Counted(rows, np.concatenate(terms, axis=1), np.array(centres, dtype=float), steps)
 
     def _of_item(
         self, question: Question, name: str, label: str
-    ) -> Iterator[tuple[list[Row], Floats]]:
-        query = self._query
-        dimension, sums = query.dimension(name), self._sums(query.grouping(name))
+    ) -> Iterator[tuple[list[Row], Sums]]:
+        """Yield runs of one column's rows, each with the sums that it is made from."""
+        query, grouping = self._query, self._query.grouping(name)
+        dimension, sums = grouping.dimension, self._by_category[grouping]
         if question.kind == "multi":
             yield [items.option_row(query, dimension, label)], sums
             return
-        answers = list(items.answer_rows(query, dimension, sums[0, :, 0]))
+        answers = list(items.answer_rows(query, dimension, sums.sum_w[:, 0]))
         if not answers:
             return
         yield answers, sums
         if rating := self._rated.get(name):
-            plain = self._plain.grouping(name)
-            own = self._sums(plain)
-            rows = items.scale_rows(query, plain.dimension, rating, own[0, :, 0] > 0)
-            if kept := [row for row in rows if row.is_share or not self._outcomes]:
-                yield kept, own
-        if name in self._numbers:
-            yield [items.number_row(dimension)], sums
-        if self._outcomes:
+            steps = self._unmerged.grouping(name)
+            step_sums = self._by_category[steps]
+            rows = items.scale_rows(query, steps.dimension, rating, step_sums.sum_w[:, 0] > 0)
+            if kept := [row for row in rows if row.is_share or not self._outcome]:
+                yield kept, step_sums
+        if name in self._means:
+            yield [items.number_row(dimension)], self._means[name]
+        if self._outcome:
             everyone = np.flatnonzero(answers[0].base)
             yield [replace(answers[0], label="All", kind="all", members=everyone)], sums
 
-    def _parts(self, rows: Sequence[Row], sums: Floats) -> Floats:
-        """The parts of `Sums` for rows of one item. An answer costs only its own categories."""
+    def _terms_of_rows(self, rows: Sequence[Row], sums: Sums) -> Floats:
+        """An answer costs only its own categories, so a question of many answers stays cheap."""
         if rows[0].is_mean_of_numbers:
-            assert self._means is not None
-            start = self._numbers[rows[0].item]
-            return self._means[start : start + 4]
-        if self._outcomes:
-            return np.stack([sums[:, row.members].sum(axis=1) for row in rows], axis=1)
-        parts, weights = np.empty((4, len(rows), self._cells)), sums[0]
-        base, base_sums = rows[0].base, sums[:, rows[0].base].sum(axis=1)
+            return sums.terms
+        if self._outcome:
+            return np.stack([sums.terms[:, row.members].sum(axis=1) for row in rows], axis=1)
+        terms = np.empty((self._term_count, len(rows), self._cell_count))
+        base, base_totals = rows[0].base, sums.terms[:, rows[0].base].sum(axis=1)
         for index, row in enumerate(rows):
             if row.base is not base:
-                base, base_sums = row.base, sums[:, row.base].sum(axis=1)
-            parts[:2, index] = base_sums
+                base, base_totals = row.base, sums.terms[:, row.base].sum(axis=1)
+            # Each of these two has a row for w and one for w².
             if row.scores is None:
                 # A share's scores are 0 and 1, which are their own squares.
-                parts[2:, index] = weights[row.members].sum(axis=0)
+                times_y = times_y2 = sums.terms[:, row.members].sum(axis=1)
             else:
-                parts[2:, index] = base * row.scores @ weights, base * row.scores**2 @ weights
-        return parts
+                scores = np.where(base, row.scores, 0)
+                times_y, times_y2 = scores @ sums.terms, scores**2 @ sums.terms
+            all_terms = (*base_totals, times_y[0], times_y2[0], times_y[1], times_y2[1])
+            terms[:, index] = all_terms[: self._term_count]
+        return terms
 
     def _steps(self, name: str) -> Floats:
-        plain = self._plain.grouping(name)
-        sizes = dict(zip(plain.dimension.categories, self._sums(plain)[0, :, 0], strict=True))
-        known = (plain.dimension.by_key.get(step) for step in self._rated[name].scale.steps)
-        return np.array([sizes[category] if category else 0 for category in known], dtype=float)
-
-    def _job(self, coded: Grouping) -> Job:
-        return Job(coded.sql, len(coded.category_of_code), self._terms)
-
-    def _sums(self, coded: Grouping) -> Floats:
-        """By category, where the job has them by code."""
-        found, count = self._found[self._job(coded)], len(coded.dimension.categories)
-        if len(coded.category_of_code) == count and (np.diff(coded.category_of_code) == 1).all():
-            return found
-        sums = np.zeros((len(found), count, found.shape[2]))
-        np.add.at(sums.swapaxes(0, 1), coded.category_of_code, found.swapaxes(0, 1))
-        return sums
-
-    def _squared(self, weight: Sql) -> Sql:
-        measure = self._query.view.measure
-        counts = weight == ONE or (measure and measure.kind == "frequency")
-        return (
-            weight if counts else Sql.of("{} * {}", weight, self._query.compiler.per_case(weight))
-        )
-
-    def _moments(self, name: str) -> list[Sql]:
-        field, weight = self._query.schema.column(name).field, Sql(self._query.compiler.weight)
-        value = f"({field} - {literal_number(self._query.schema.column(name).middle)})"
-        terms = weight, self._squared(weight)
-        products = (Sql.of(f"{{}} * {power}", weight) for power in (value, f"{value} * {value}"))
-        template = f"CASE WHEN {field} IS NULL THEN 0 ELSE {{}} END"
-        return [Sql.of(template, term) for term in (*terms, *products)]
+        grouping = self._unmerged.grouping(name)
+        totals = self._by_category[grouping].sum_w[:, 0]
+        sizes = dict(zip(grouping.dimension.categories, totals, strict=True))
+        steps = (grouping.dimension.by_key.get(step) for step in self._rated[name].scale.steps)
+        return np.array([sizes[category] if category else 0 for category in steps], dtype=float)

@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from dashboard.analysis.counts import sorted_settings
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.dimensions.dimension import Dimension
@@ -59,7 +60,7 @@ class Row:
 def answer_rows(query: Query, dimension: Dimension, sizes: Floats) -> Iterator[Row]:
     """A merge that is opened has a net above its members."""
     name, base = dimension.name, ~query.unanswered([dimension])
-    shape, present = query.settings_of(name), np.flatnonzero(sizes * base > 0)
+    shape, present = sorted_settings(query, name), np.flatnonzero(sizes * base > 0)
     shown = shown_categories(dimension, shape, sizes * base, shape.drawn or query.category_limit)
     opened = set()
     answers = shown.dimension.categories

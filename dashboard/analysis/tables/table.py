@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.counts import category_sizes, sorted_settings
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.results import Table
 from dashboard.analysis.tables import banners
 from dashboard.analysis.tables.banners import Banner
 from dashboard.analysis.tables.counting import Counting
+from dashboard.analysis.tables.letters import directions, higher_pairs
 from dashboard.analysis.tables.questions import (
     Question,
     chosen_cells,
@@ -24,11 +26,10 @@ from dashboard.model.dimensions.ratings import ratings
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums, SumsKind
-from dashboard.model.view import Rule
+from dashboard.model.view import Rule, Sum
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
-from dashboard.stats import letters
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.inference import Contrast, Estimate, net_promoter_interval
 
 MAX_QUESTIONS = 400
 """On the page, and in its exports."""
@@ -52,42 +53,52 @@ class Heading:
     is_segment: bool
 
 
+class Figures(NamedTuple):
+    values: Floats
+    low: Floats
+    high: Floats
+
+
 class BannerTable:
     """Its arrays have a row for each of `rows`, and a column for each of `headings`."""
 
     def __init__(self, query: Query) -> None:
-        max_questions = MAX_QUESTIONS if query.is_folded else None
-        self.query = query = query.but(statistic=None)
-        view, self.cells = query.view, chosen_cells(query.view)
-        self.watched = (
-            Watched(query, view.outcome) if view.outcome and self.cells == "outcome" else None
-        )
-        self.tested = not (view.measure and view.measure.kind == "sum")
+        view = query.view
+        self.query = query
+        self.cells = chosen_cells(view)
+        outcome = view.outcome if self.cells == "outcome" else None
+        self.measurement = Measurement(query, outcome) if outcome else None
+        self.tested = not isinstance(view.size_metric, Sum)
         self.rated = ratings(query.schema)
-        names = [
-            n for n in chosen_rows(query) if not (self.watched and n == self.watched.column.name)
-        ]
-        names = names or list(chosen_rows(query))
-        self.left_out = len(names) - len(names[:max_questions])
-        self.questions = questions(query.schema, names[:max_questions], self.rated)
-        own = [banners.banner_of(query, name) for name in chosen_columns(query)]
-        segments = banners.segments_banner(query) if view.tables.segments else None
-        self.banners = [b for b in (banners.total_banner(), segments, *own) if b and b.labels]
+
+        names = list(chosen_rows(query))
+        names = [name for name in names if not (outcome and name == outcome.column)] or names
+        shown = names[:MAX_QUESTIONS] if query.is_folded else names
+        self.left_out = len(names) - len(shown)
+        self.questions = questions(query.schema, shown, self.rated)
+
+        all_banners = [banners.total_banner()]
+        if view.tables.segments and (segments := banners.segments_banner(query)):
+            all_banners.append(segments)
+        all_banners += [banners.banner_of(query, name) for name in chosen_columns(query)]
+        self.banners = [banner for banner in all_banners if banner.labels]
         self._check_size()
-        splits = [banner.split for banner in self.banners]
-        outcomes = self.watched.outcomes if self.watched else None
-        counted = Counting(query, self.questions, self.rated, splits, outcomes).counted()
-        self.rows, self.steps, self._centres = counted.rows, counted.steps, counted.centres
-        ends = np.cumsum([split.width for split in splits])
-        self._by_cell = np.split(counted.parts, ends[:-1], axis=2)
-        self._parts = self._across([banner.members for banner in self.banners])
+
+        groupings = [banner.grouping for banner in self.banners]
+        counted = Counting(query, self.questions, self.rated, groupings, outcome).counted()
+        self.rows = counted.rows
+        self.steps = counted.steps
+        self._centres = counted.centres
+        ends = np.cumsum([grouping.category_count for grouping in groupings])
+        self._by_cell = np.split(counted.terms, ends[:-1], axis=2)
+        self._terms = self._across([banner.members for banner in self.banners])
 
     def _check_size(self) -> None:
         query, columns = self.query, sum(len(banner.labels) for banner in self.banners)
         answers = {
             name: min(
                 len(query.dimension(name).categories),
-                query.settings_of(name).drawn or query.category_limit,
+                sorted_settings(query, name).drawn or query.category_limit,
             )
             for question in self.questions
             for name in question.items
@@ -96,7 +107,7 @@ class BannerTable:
             return
         # Only categories that have rows are shown, which takes a count to know.
         for name, count in answers.items():
-            answers[name] = min(count, int(np.count_nonzero(query.margin(name))))
+            answers[name] = min(count, int(np.count_nonzero(category_sizes(query, name))))
         if (rows := sum(answers.values())) * columns > MAX_CELLS:
             widest = max(answers, key=answers.__getitem__)
             raise UserError(
@@ -109,64 +120,75 @@ class BannerTable:
     def notes(self) -> list[str]:
         """What the banners and the outcome leave out."""
         notes = [banner.note for banner in self.banners if banner.note]
-        return notes + (self.watched.notes if self.watched else [])
+        return notes + (self.measurement.notes if self.measurement else [])
 
     @cached_property
     def headings(self) -> list[Heading]:
-        columns = [(b, *each) for b in self.banners for each in zip(b.labels, b.rules, strict=True)]
-        return [
-            Heading(b.name, label, banners.letter(place - 1) if place else "", rule, b.of_segments)
-            for place, (b, label, rule) in enumerate(columns)
-        ]
+        headings: list[Heading] = []
+        for banner in self.banners:
+            for label, rule in zip(banner.labels, banner.rules, strict=True):
+                letter = banners.letter(len(headings) - 1) if headings else ""
+                headings.append(Heading(banner.name, label, letter, rule, banner.of_segments))
+        return headings
+
+    @property
+    def letter_gap(self) -> str:
+        """What stands between a cell's letters. Past Z they need a space, or AB is two things."""
+        return " " if len(self.headings[-1].letter) > 1 else ""
 
     @property
     def charted(self) -> Question | None:
         """The grid that the user chose, or else the largest."""
-        grids, wanted = (
-            (q for q in self.questions if q.kind == "grid"),
-            self.query.view.tables.charted,
-        )
-        return max(grids, key=lambda q: (wanted in q.items, len(q.items)), default=None)
+        grids = [question for question in self.questions if question.kind == "grid"]
+        wanted = self.query.view.tables.charted
+        return max(grids, key=lambda grid: (wanted in grid.items, len(grid.items)), default=None)
 
     @cached_property
-    def places(self) -> Mapping[str, Sequence[int]]:
-        """The rows of each column of the data."""
-        found: dict[str, list[int]] = {}
-        for place, row in enumerate(self.rows):
-            found.setdefault(row.item, []).append(place)
-        return found
+    def rows_of_item(self) -> Mapping[str, Sequence[int]]:
+        """The indices of the rows that each column of the data gives."""
+        indices: dict[str, list[int]] = {}
+        for index, row in enumerate(self.rows):
+            indices.setdefault(row.item, []).append(index)
+        return indices
 
     @cached_property
     def estimate(self) -> Estimate:
-        return Estimate(Sums(self._parts, "mean"))
+        """All cells as means, which is enough for their bases and their variances."""
+        return Estimate(Sums(self._terms, "mean"))
 
     @property
     def sizes(self) -> Floats:
         """For a share, the weight of those who gave the answer."""
-        sizes: Floats = self._parts[2]
-        return sizes
+        return self.estimate.sums.sum_wy
 
     @cached_property
-    def covered(self) -> Floats:
-        """The parts of `Sums` over all of each column's banner."""
-        return self._across([np.outer(b.covered, np.ones(len(b.labels))) for b in self.banners])
+    def covered(self) -> Sums:
+        """Each cell's row, over all of its column's banner."""
+        members = [np.outer(banner.covered, np.ones(len(banner.labels))) for banner in self.banners]
+        return Sums(self._across(members), "mean")
 
     @cached_property
     def small(self) -> Flags:
-        return letters.is_small(self.estimate) & self.tested
+        return self.estimate.is_small & self.tested
 
     @cached_property
-    def figures(self) -> Floats:
-        """The values, and the low and the high ends of their intervals."""
-        found = np.full((3, *self._parts.shape[1:]), np.nan)
-        promoting = np.array([row.kind == "nps" for row in self.rows], dtype=bool)
-        for rate, rows in self._kinds(len(self.rows)):
-            own = Estimate(Sums(self._parts[:, rows], rate))
-            found[:, rows] = np.array([own.value, *own.interval]) + self._centres[rows, None]
-        own = Estimate(Sums(self._parts[:, promoting], "mean"))
-        found[:, promoting] = 100 * np.array([own.value, *letters.promoter_interval(own)])
-        found[1:] = np.where(np.isnan(found[0]) | (not self.tested), np.nan, found[1:])
-        return found
+    def figures(self) -> Figures:
+        figures = np.full((3, *self._terms.shape[1:]), np.nan)
+        for kind, rows in self._batches(len(self.rows)):
+            estimate = Estimate(self.sums(kind, rows))
+            figures[:, rows] = np.array([estimate.value, *estimate.interval])
+            figures[:, rows] += self._centres[rows, None]
+        rows = np.flatnonzero([row.kind == "nps" for row in self.rows])
+        scores = Estimate(self.sums("mean", rows))
+        figures[:, rows] = 100 * np.array([scores.value, *net_promoter_interval(scores)])
+        values, low, high = figures
+        has_interval = ~np.isnan(values) & self.tested
+        low[~has_interval] = high[~has_interval] = np.nan
+        return Figures(values, low, high)
+
+    def sums(self, kind: SumsKind, rows: Ints) -> Sums:
+        """The sums of some rows that are of one kind. A mean's are less its centre."""
+        return Sums(self._terms[:, rows], kind)
 
     @property
     def higher_than(self) -> list[list[str]]:
@@ -179,67 +201,62 @@ class BannerTable:
 
     @cached_property
     def _tests(self) -> tuple[list[list[str]], Ints]:
-        shape, corrected, start = self._parts.shape[1:], self.query.view.tables.corrected, 1
-        higher, tones = [[""] * shape[1] for _ in self.rows], np.zeros(shape, dtype=np.int64)
-        marks = [h.letter + " " * (len(self.headings) > 27) for h in self.headings]
-        for banner, cells in zip(self.banners[1:] * self.tested, self._by_cell[1:], strict=False):
+        corrected = self.query.view.tables.corrected
+        letters = [[""] * len(self.headings) for _ in self.rows]
+        tones = np.zeros(self._terms.shape[1:], dtype=np.int64)
+        if not self.tested:
+            return letters, tones
+        marks = [heading.letter + self.letter_gap for heading in self.headings]
+        start = len(self.banners[0].labels)
+        for banner, cells in zip(self.banners[1:], self._by_cell[1:], strict=True):
             width = len(banner.labels)
+            columns = slice(start, start + width)
             # A column whose bases are all small is in no test.
-            testable = np.flatnonzero(~self.small[:, start : start + width].all(axis=0))
+            testable = np.flatnonzero(~self.small[:, columns].all(axis=0))
             first, second = (testable[ends] for ends in np.triu_indices(len(testable), 1))
-            shared = None if banner.shared_cells is None else banner.shared_cells[first, second]
-            for rate, rows in self._kinds(_BATCH_PAIRS // max(width, len(first)), banner):
-                own = self._parts[:, rows, start : start + width]
-                a, b = (Estimate(Sums(own[:, :, each], rate)) for each in (first, second))
-                both = None if shared is None else Estimate(Sums(cells[:, rows][..., shared], rate))
-                signs = letters.differing(a, b, both, corrected)
-                for row, column, other in _higher_pairs(signs, first, second):
-                    higher[rows[row]][start + column] += marks[start + other]
-                inside = Sums(own, rate)
-                rest = Sums(self.covered[:, rows, start : start + width], rate) - inside
-                found = letters.differing(Estimate(inside), Estimate(rest), None, corrected)
-                tones[rows, start : start + width] = found
+            for kind, rows in self._batches(_BATCH_PAIRS // max(width, len(first)), banner):
+                sums, shared = self.sums(kind, rows)[:, columns], None
+                if banner.shared_cells is not None:
+                    shared = Sums(cells[:, rows], kind)[:, banner.shared_cells[first, second]]
+                for row, higher, lower in higher_pairs(sums, first, second, shared, corrected):
+                    letters[rows[row]][start + higher] += marks[start + lower]
+                rest = replace(self.covered[rows, columns], kind=kind) - sums
+                tones[rows, columns] = directions(
+                    Contrast(Estimate(sums), Estimate(rest)), corrected
+                )
             start += width
-        return [[text.rstrip() for text in row] for row in higher], tones
+        return [[text.rstrip() for text in row] for row in letters], tones
 
-    def _kinds(self, limit: int, banner: Banner | None = None) -> Iterator[tuple[SumsKind, Ints]]:
-        """The rows that are rates, and those that are averages, at `limit` at a time.
+    def _batches(self, limit: int, banner: Banner | None = None) -> Iterator[tuple[SumsKind, Ints]]:
+        """Yield the rows that are rates, and then those that are means, `limit` at a time.
 
-        Without those that define the `banner`, which differ in it as a matter of course.
+        Those that define the `banner` are left out, since they differ in it as a matter of course.
         """
-        rates = np.array(
-            [self.watched.rate if self.watched else r.is_share for r in self.rows], bool
-        )
-        free = np.array([not banner or row.item not in banner.made_of for row in self.rows], bool)
-        for rate in get_args(SumsKind)[1:3]:
-            rows = np.flatnonzero((rates == (rate == "rate")) & free)
-            yield from (
-                (rate, rows[i : i + max(1, limit)]) for i in range(0, len(rows), max(1, limit))
-            )
+        indices: dict[SumsKind, list[int]] = {"rate": [], "mean": []}
+        for index, row in enumerate(self.rows):
+            if not (banner and row.item in banner.made_of):
+                is_rate = self.measurement.is_rate if self.measurement else row.is_share
+                indices["rate" if is_rate else "mean"].append(index)
+        step = max(1, limit)
+        for kind, rows in indices.items():
+            for start in range(0, len(rows), step):
+                yield kind, np.array(rows[start : start + step])
 
     def _across(self, members: Sequence[Floats]) -> Floats:
-        parts = [cells @ own for cells, own in zip(self._by_cell, members, strict=True)]
-        return np.concatenate(parts, axis=2)
-
-
-def _higher_pairs(signs: Floats, first: Ints, second: Ints) -> list[tuple[int, int, int]]:
-    """Each row, higher column and lower column that differ, in order."""
-    rows, pairs = np.nonzero(signs)
-    first_is_higher = signs[rows, pairs] > 0
-    higher = np.where(first_is_higher, first[pairs], second[pairs])
-    lower = np.where(first_is_higher, second[pairs], first[pairs])
-    return sorted(zip(rows.tolist(), higher.tolist(), lower.tolist(), strict=True))
+        """Add each banner's cells up into its columns."""
+        tables = [cells @ matrix for cells, matrix in zip(self._by_cell, members, strict=True)]
+        return np.concatenate(tables, axis=2)
 
 
 def cells_table(table: BannerTable) -> Table:
     """A row for each cell, as `parsets table` prints it."""
 
     def rows() -> Iterator[list[Cell]]:
-        numbers = [table.estimate.base, table.estimate.effective_n, *table.figures]
+        numbers = [table.estimate.base, table.estimate.kish_n, *table.figures]
         for question in table.questions:
             for name in question.items:
                 title = question.title if question.kind == "multi" else name
-                for i in table.places.get(name, ()):
+                for i in table.rows_of_item.get(name, ()):
                     cells = zip(*(array[i].tolist() for array in numbers), strict=True)
                     for j, own in enumerate(cells):
                         heading = table.headings[j]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.results import Table, in_order
 from dashboard.model.counts import Floats, ratio, sum_by
@@ -42,9 +43,7 @@ def two_way(query: Query) -> TwoWay:
 def two_way_table(query: Query) -> Table:
     """A row for each cell and each margin, with its size and three shares. Nothing is folded."""
     first, second = crosstab_names(query)
-    table = in_order(
-        query, query.but(statistic=None).crosstab(list(dict.fromkeys((first, second))))
-    )
+    table = in_order(query, crosstab(query, list(dict.fromkeys((first, second)))))
     labels = [[c.label for c in table.dimension(name).categories] for name in (first, second)]
     every = unique_label("All", labels[0] + labels[1])
     down, across = table.column(first), table.column(second)

@@ -11,6 +11,7 @@ from dash.development.base_component import Component
 from pydantic import Field
 
 from dashboard.analysis.tables.blocks import SHOWING, Block, Line, blocks, legend, showing
+from dashboard.analysis.tables.items import Row
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.layout.labels import text_width
 from dashboard.model import edits
@@ -149,8 +150,9 @@ def _columns(table: BannerTable, found: Sequence[Block], room: float) -> list[di
                 "headerTooltip": heading.label,
                 "headerComponent": "TableHeading",
                 "context": {
-                    "place": place,
+                    "index": place,
                     "letter": heading.letter,
+                    "gap": table.letter_gap,
                     "rule": [c.model_dump() for c in heading.rule],
                 },
                 "width": width,
@@ -186,37 +188,36 @@ def _rows(table: BannerTable, block: Block, room: float) -> Iterator[dict[str, A
 
 def _details(table: BannerTable, line: Line) -> dict[str, Any]:
     """What assets/tables.js makes a cell and its sentence of."""
-    found: dict[str, Any] = {}
+    details: dict[str, Any] = {}
     if line.small is not None and line.small.any():
-        found["small"] = line.small.tolist()
+        details["small"] = line.small.tolist()
     if line.row is None:
-        return found
+        return details
     row = table.rows[line.row]
-    found["rule"] = [row.condition.model_dump()]
+    details["rule"] = [row.condition.model_dump()]
     if line.tones is None:
-        return found
-    figure = Line(
-        "",
-        "answer",
-        table.figures[0, line.row],
-        "share" if line.form == "index" else line.form,
-        line.digits,
-    )
-    low, high = (map(figure.text, ends) for ends in table.figures[1:, line.row].tolist())
-    what = (
-        f"“{row.label}”"
-        if row.is_share
-        else "the Net Promoter Score"
-        if row.kind == "nps"
-        else "the mean"
-    )
-    if table.watched:
-        what = table.watched.title.replace("The", "the", 1) + f" for {what}" * row.is_share
-    return found | {
-        "what": what if table.watched or not row.is_share else f"the share of {what}",
+        return details
+    # The sentence of an index gives the share behind it.
+    form = "share" if line.form == "index" else line.form
+    figure = Line("", "answer", table.figures.values[line.row], form, line.digits)
+    if line.form == "index":
+        details["figures"] = figure.texts
+    lows = map(figure.text, table.figures.low[line.row].tolist())
+    highs = map(figure.text, table.figures.high[line.row].tolist())
+    return details | {
+        "what": _what(table, row),
         "letters": line.letters,
         "tones": line.tones.tolist(),
-        "ranges": [f"{a} to {b}" if a != "–" else "" for a, b in zip(low, high, strict=True)],
+        "ranges": [f"{a} to {b}" if a != "–" else "" for a, b in zip(lows, highs, strict=True)],
         "bases": [amount(round(base)) for base in table.estimate.base[line.row].tolist()],
-        **({"figures": figure.texts} if line.form == "index" else {}),
     }
+
+
+def _what(table: BannerTable, row: Row) -> str:
+    """What a row's cells give, within a sentence."""
+    if table.measurement:
+        outcome = table.measurement.title.replace("The", "the", 1)
+        return f"{outcome} for “{row.label}”" if row.is_share else outcome
+    if row.is_share:
+        return f"the share of “{row.label}”"
+    return "the Net Promoter Score" if row.kind == "nps" else "the mean"

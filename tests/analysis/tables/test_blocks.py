@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard.analysis.counts import total_size
 from dashboard.analysis.tables.blocks import blocks, legend
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import BannerTable
@@ -97,7 +98,7 @@ def test_each_cell_opens_as_many_rows_as_it_counts(sample):
     assert "Other (the rest)" in [row.label for row in table.rows]
     for i, row in enumerate(table.rows):
         for j, heading in enumerate(table.headings):
-            rows = table.query.within((*heading.rule, row.condition)).crosstab([]).total
+            rows = total_size(table.query.within((*heading.rule, row.condition)))
             assert rows == (table.sizes if row.is_share else table.estimate.base)[i, j]
 
 

@@ -7,7 +7,7 @@ import pytest
 import dashboard
 from dashboard.analysis.compare.change import trend
 from dashboard.analysis.tables import banners, counting, table
-from dashboard.query import crossing
+from dashboard.query import crossed_margins
 
 _RANDOM = np.random.default_rng(0)
 _COMMON = ["big"] * 400 + ["huge"] * 600
@@ -39,7 +39,7 @@ def test_every_value_is_a_row(data):
 @pytest.mark.parametrize("in_sql", [False, True])
 def test_small_values_of_a_banner_share_a_column(monkeypatch, in_sql):
     if in_sql:
-        monkeypatch.setattr(crossing, "_fetched", crossing._grouped)
+        monkeypatch.setattr(crossed_margins, "_count_in_process", crossed_margins._count_in_engine)
     result = dashboard.load(FRAME, types={"K": "category"}).table("A", "K")
     shares = cells(result, "K")
     assert shares.shape == (3, banners.MAX_BANNER_COLUMNS)
@@ -52,9 +52,9 @@ def test_small_values_of_a_banner_share_a_column(monkeypatch, in_sql):
 
 @pytest.mark.parametrize("in_sql", [False, True])
 def test_many_values_by_columns_that_overlap(monkeypatch, in_sql):
-    monkeypatch.setattr(crossing, "_MAX_DENSE_BINS", 1000)
+    monkeypatch.setattr(crossed_margins, "_MAX_DENSE_BINS", 1000)
     if in_sql:
-        monkeypatch.setattr(crossing, "_fetched", crossing._grouped)
+        monkeypatch.setattr(crossed_margins, "_count_in_process", crossed_margins._count_in_engine)
     ticks = pd.DataFrame(np.random.default_rng(1).random((len(FRAME), 4)) < 0.5, columns=[*"pqrs"])
     frame = FRAME.assign(M=[";".join(ticks.columns[row]) for row in ticks.to_numpy()])
     result = dashboard.load(frame, types={"K": "category", "M": "multi"}).table("K", "M")

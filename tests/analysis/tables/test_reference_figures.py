@@ -10,8 +10,7 @@ import pytest
 from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.model.sums import Sums
 from dashboard.model.view import Condition, Segment
-from dashboard.stats import letters
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.inference import Contrast, Estimate
 
 BANDS = ["Under 25", "25-34", "35-49", "50+"]
 WEIGHTS = {1: (0.978829, 1.392182, 2.028568, 4.426566), 2: (0.475393, 0.676149, 0.985226, 2.149875)}
@@ -24,9 +23,10 @@ def cells(query, rows, columns=(), **more):
 
 
 def estimate(values, weights, rate):
-    known = values.notna()
-    y, w = values[known].astype(float), weights[known]
-    return Estimate(Sums(np.array([w.sum(), w @ w, w @ y, w @ y**2]), rate))
+    weights, values = weights[values.notna()], values.dropna().astype(float)
+    terms = [weights, weights**2, weights * values, weights * values**2]
+    terms += [weights**2 * values, weights**2 * values**2]
+    return Estimate(Sums(np.array([term.sum() for term in terms]), "rate" if rate else "mean"))
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +69,7 @@ def test_bfi_test_statistics(bfi):
 
     def score(*groups, values=top, weights=ones):
         a, b, *both = (estimate(values[g], weights[g], values is top) for g in groups)
-        return float(letters.scores(a, b, *both)[0])
+        return float(Contrast(a, b, *both).statistic)
 
     found = [score(men, women), score(e, f), score(n1, n2, n1 & n2), score(n1, n2)]
     found += [score(*pair, weights=bfi["w"]) for pair in ((men, women), (c, d), (e, f))]
