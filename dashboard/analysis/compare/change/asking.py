@@ -23,10 +23,10 @@ def trend(query: Query, over: str | None, unit: str | None, by: str | None) -> T
     query = query.but(change=wanted.but(unit=unit or wanted.unit))
     if time_name(query) is None:
         raise UserError("No column seems to hold dates, years or waves. Name one with --over.")
-    return trend_of(query)
+    return trend_of(query.unfolded())
 
 
 def counted_back(text: str) -> str | None:
     """The view's words for a `before` that depends on the `after`, if this is one."""
-    found = re.fullmatch(r"(.*=)?(the )?(period before|(same period )?a year before)", text.lower())
-    return found and (YEAR_BEFORE if "year" in found[3] else "")
+    match = re.fullmatch(r"(.*=)?(the )?(period before|(same period )?a year before)", text.lower())
+    return match and (YEAR_BEFORE if "year" in match[3] else "")

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.analysis.compare.change.explanation import Decomposition, Explanation
+from dashboard.analysis.compare.change.decompositions import Decomposition
+from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.model.phrases import counted
 
 _MAX_BARS = {"mix": 3, "rate": 5, "came": 3}
@@ -19,25 +20,25 @@ class Bar:
     """None for several."""
 
 
-def kind_titles(found: Explanation) -> dict[Kind, str]:
-    if not found.followed.watched:
+def kind_titles(explanation: Explanation) -> dict[Kind, str]:
+    if explanation.measurement.is_total:
         return {"mix": "", "rate": "More or fewer", "came": "Came or went"}
-    own = "Rate" if found.followed.rate else "Average"
-    return {"mix": "Mix: who was there", "rate": f"{own}: how they did", "came": "Came or went"}
+    noun = "Rate" if explanation.measurement.is_rate else "Average"
+    return {"mix": "Mix: who was there", "rate": f"{noun}: how they did", "came": "Came or went"}
 
 
-def bars_of(found: Explanation, decomposition: Decomposition) -> list[Bar]:
+def bars_of(explanation: Explanation, decomposition: Decomposition) -> list[Bar]:
     """The largest kind first. Of each the largest bars, and one for all the others."""
     parts, categories, bars = decomposition.parts, decomposition.dimension.categories, []
     both = (parts.shares[0] > 0) & (parts.shares[1] > 0)
     sizes = {"mix": parts.mix, "rate": parts.rate, "came": parts.came_or_went}
-    kinds = [kind for kind, title in kind_titles(found).items() if title]
+    kinds = [kind for kind, title in kind_titles(explanation).items() if title]
     for kind in sorted(kinds, key=lambda kind: -abs(sizes[kind].sum())):
-        own = [i for i in decomposition.present if both[i] != (kind == "came")]
-        own.sort(key=lambda i, part=sizes[kind]: -abs(part[i]))  # type: ignore[misc]
-        named = own if len(own) <= _MAX_BARS[kind] + 1 else own[: _MAX_BARS[kind]]
+        indices = [i for i in decomposition.present if both[i] != (kind == "came")]
+        indices.sort(key=lambda i, part=sizes[kind]: -abs(part[i]))  # type: ignore[misc]
+        named = indices if len(indices) <= _MAX_BARS[kind] + 1 else indices[: _MAX_BARS[kind]]
         bars += [Bar(kind, categories[i].label, float(sizes[kind][i]), i) for i in named]
-        if others := own[len(named) :]:
+        if others := indices[len(named) :]:
             bars.append(
                 Bar(kind, counted(len(others), "other"), float(sizes[kind][others].sum()), None)
             )

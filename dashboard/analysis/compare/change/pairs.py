@@ -16,6 +16,9 @@ from dashboard.model.schema import Column
 from dashboard.model.view import YEAR_BEFORE, Condition, Rule, Segment, TrendUnit
 from dashboard.query.query import Query
 
+_MIN_PERIODS_FOR_ORDINARY = 8
+"""Fewer periods don't show how much a series ordinarily moves."""
+
 
 @dataclass(frozen=True)
 class End:
@@ -70,14 +73,14 @@ def segment_ends(query: Query) -> list[End]:
 
 
 def periods_of(trend: Trend) -> Pair:
-    wanted, timeline = trend.followed.query.view.change, trend.timeline
-    held = [trend.steps[i] for i in np.flatnonzero(trend.whole.sizes)]
-    whole = [step for step in held if not step.partial]
-    if len(held) < 2 and not wanted.after:
-        raise UserError(f"The rows that are shown lie in one {timeline.noun}, {held[0].label}.")
-    after = _step(timeline, wanted.after) if wanted.after else (whole if whole[1:] else held)[-1]
+    wanted, timeline = trend.measurement.query.view.change, trend.timeline
+    filled = [trend.steps[i] for i in np.flatnonzero(trend.whole.sizes)]
+    whole = [step for step in filled if not step.partial]
+    if len(filled) < 2 and not wanted.after:
+        raise UserError(f"The rows that are shown lie in one {timeline.noun}, {filled[0].label}.")
+    after = _step(timeline, wanted.after) if wanted.after else (whole if whole[1:] else filled)[-1]
     if wanted.before in ("", YEAR_BEFORE):
-        before = _earlier(timeline, after, held, wanted.before == YEAR_BEFORE)
+        before = _earlier(timeline, after, filled, wanted.before == YEAR_BEFORE)
     else:
         before = _step(timeline, wanted.before)
     return _in_series(trend, _timed(timeline, before, after))
@@ -85,19 +88,19 @@ def periods_of(trend: Trend) -> Pair:
 
 def _in_series(trend: Trend, pair: Pair) -> Pair:
     limits, steps = trend.whole.limits, trend.steps
-    places = [steps.index(end.step) for end in pair.ends if end.step in steps]
-    if len(places) < 2 or np.count_nonzero(~np.isnan(limits.low)) < 8:
+    indices = [steps.index(end.step) for end in pair.ends if end.step in steps]
+    if len(indices) < 2 or np.count_nonzero(~np.isnan(limits.low)) < _MIN_PERIODS_FOR_ORDINARY:
         return pair
-    return replace(pair, ordinary=float(np.hypot(*limits.errors[places])), steady=limits.steady)
+    return replace(pair, ordinary=float(np.hypot(*limits.errors[indices])), steady=limits.steady)
 
 
 def stretches(trend: Trend, pair: Pair) -> list[tuple[str, range]]:
     """The trend's steps that each end reaches into, with a caption. The earlier comes first."""
-    found = []
+    reaches = []
     for caption, end in zip(("Before", "After"), pair.ends, strict=True):
-        if places := [i for i, step in enumerate(trend.steps) if _meet(trend, step, end.step)]:
-            found.append((caption, range(places[0], places[-1] + 1)))
-    return sorted(found, key=lambda each: each[1].start)
+        if indices := [i for i, step in enumerate(trend.steps) if _meet(trend, step, end.step)]:
+            reaches.append((caption, range(indices[0], indices[-1] + 1)))
+    return sorted(reaches, key=lambda reach: reach[1].start)
 
 
 def _meet(trend: Trend, step: Step, other: Step | None) -> bool:
@@ -106,9 +109,9 @@ def _meet(trend: Trend, step: Step, other: Step | None) -> bool:
         return other == step
     if column.kind != "date":
         return not set(rolling_labels(column, other.key)).isdisjoint(step.rule[0].keys)
-    found, own = dates_of(other.key, column), step.period.days
-    days = found.days if isinstance(found, Period) else found
-    return days is not None and days.meets(own)
+    dates, step_days = dates_of(other.key, column), step.period.days
+    days = dates.days if isinstance(dates, Period) else dates
+    return days is not None and days.meets(step_days)
 
 
 def ruled_pair(query: Query, before: Rule | str, after: Rule) -> Pair:
@@ -148,21 +151,21 @@ def _timed(timeline: Timeline, before: Step, after: Step) -> Pair:
 
 def _step(timeline: Timeline, key: str) -> Step:
     column, coverage = timeline.column, timeline.coverage
-    if own := next((step for step in timeline.steps if step.key == key), None):
-        return own
-    found = dates_of(key, column) if column.kind == "date" else None
+    if known := next((step for step in timeline.steps if step.key == key), None):
+        return known
+    dates = dates_of(key, column) if column.kind == "date" else None
     rule = (Condition(dimension=column.name, keys=(key,)),)
-    if coverage and found and getattr(found, "unit", "") != "weekday":
-        period = found if isinstance(found, Period) else None
-        days = found.days if isinstance(found, Period) else found
-        return Step(key, found.label, rule, period, *coverage.length(days))
+    if coverage and dates and getattr(dates, "unit", "") != "weekday":
+        period = dates if isinstance(dates, Period) else None
+        days = dates.days if isinstance(dates, Period) else dates
+        return Step(key, dates.label, rule, period, *coverage.length(days))
     if labels := rolling_labels(column, key):
         name = " to ".join(dict.fromkeys([labels[0], labels[-1]]))
         return Step(key, name, rule, None, len(labels))
     raise UserError(f"“{column.name}” has no period “{key}” in this data. Choose another.")
 
 
-def _earlier(timeline: Timeline, after: Step, held: list[Step], year: bool) -> Step:
+def _earlier(timeline: Timeline, after: Step, filled: list[Step], year: bool) -> Step:
     """The period before, or with `year` the same one a year before."""
     if rolling := Rolling.parse(after.key):
         moved = replace(rolling, year_before=True) if year else replace(rolling, previous=True)
@@ -170,15 +173,15 @@ def _earlier(timeline: Timeline, after: Step, held: list[Step], year: bool) -> S
             return _step(timeline, moved.key)
     elif year and after.period:
         wanted = after.period.year_before
-        own = next((step for step in timeline.steps if step.period == wanted), None)
-        if own or timeline.column.kind == "date":
-            return own or _step(timeline, wanted.key)
+        known = next((step for step in timeline.steps if step.period == wanted), None)
+        if known or timeline.column.kind == "date":
+            return known or _step(timeline, wanted.key)
     elif year and (days := Days.parse(after.key)):
         return _step(timeline, days.year_before.key)
     elif after in timeline.steps and not year:
         earlier = set(timeline.steps[: timeline.steps.index(after)])
-        if found := [step for step in held if step in earlier]:
-            return found[-1]
+        if earlier_filled := [step for step in filled if step in earlier]:
+            return earlier_filled[-1]
     elif after.period:
         return _step(timeline, (after.period + -1).key)
     which = "a year before" if year else "before"

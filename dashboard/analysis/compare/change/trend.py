@@ -7,21 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis import category_edits
-from dashboard.analysis.compare.change.followed import Followed
 from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
 from dashboard.analysis.compare.segments import sides_of
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.results import Table
-from dashboard.model.counts import Flags, Floats, ratio
+from dashboard.model.counts import Flags, Floats
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed, sized
 from dashboard.model.sums import Sums
+from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
 from dashboard.query.records import Cell
-from dashboard.stats.control_limits import Limits, outcome_limits, size_limits
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.control_limits import Limits, outcome_limits, total_limits
 from dashboard.stats.groups import indices_by_group
-from dashboard.stats.proportions import Z
+from dashboard.stats.inference import Z_95, Estimate
 
 ALL = "All"
 NO_TIME = (
@@ -32,7 +32,10 @@ _SPREAD = (
     "This table has a column for each period, and What changed needs a row for each. Explore shows "
     "who stayed, moved, came and went."
 )
-MAX_SERIES, _ENOUGH_PERIODS = 6, 12
+MAX_SERIES = 6
+_ENOUGH_PERIODS = 12
+"""With fewer, the limits can hardly signal."""
+_MANY_UNUSUAL = 0.3
 MAX_POINTS = 2_000_000
 """Periods times groups. Each is a row of the result, even if it is empty."""
 
@@ -41,7 +44,7 @@ MAX_POINTS = 2_000_000
 class Series:
     name: str
     hue: int | None
-    """Of its category or segment."""
+    """The hue of its category or segment."""
     sizes: Floats
     values: Floats
     """NaN is a gap."""
@@ -56,7 +59,7 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    followed: Followed
+    measurement: Measurement
     timeline: Timeline
     steps: list[Step]
     """From the first that has rows to the last."""
@@ -71,62 +74,68 @@ class Trend:
 
     @property
     def title(self) -> str:
-        name = self.followed.query.schema.title(self.timeline.column.name)
+        name = self.measurement.query.schema.title(self.timeline.column.name)
         unit = self.timeline.unit
-        return f"{self.followed.title}, by {f'{unit} of ' if unit else ''}{name}"
+        return f"{self.measurement.title}, by {f'{unit} of ' if unit else ''}{name}"
 
 
 def time_name(query: Query) -> str | None:
     return query.view.change.over or next((c.name for c in time_columns(query.schema)), None)
 
 
-def trend_of(query: Query, max_groups: int | None = None) -> Trend:
-    wanted, followed = query.view.change, Followed(query)
-    if (name := time_name(query)) is None:
+def trend_of(query: Query) -> Trend:
+    measurement, name = Measurement.of_view(query), time_name(query)
+    if name is None:
         raise UserError(_SPREAD if any(c.series for c in query.schema.columns) else NO_TIME)
-    timeline = timeline_of(query, name, wanted.unit)
-    count = len(timeline.steps)
-    [codes], cells = followed.outcomes.cells([timeline.grouping])
-    sums = cells.pooled(codes, count + 1)
-    if not len(filled := np.flatnonzero(sums.size[:count])):
-        having = f"has “{name}”" + (" and the outcome" if followed.watched else "")
-        raise UserError(f"No row that is shown {having}.")
+    timeline = timeline_of(query, name, query.view.change.unit)
+    sums, undated = _by_step(measurement, timeline)
+    filled = np.flatnonzero(sums.sum_w)
+    if not len(filled):
+        outcome = "" if measurement.is_total else " and the outcome"
+        raise UserError(f"No row that is shown has “{name}”{outcome}.")
     # What has stopped, while the data goes on, ends in a gap.
-    whole_ones = [i for i, step in enumerate(timeline.steps) if step.period and not step.partial]
-    shown = slice(filled[0], max([filled[-1], *whole_ones[-1:]]) + 1)
-    steps, notes, held = (
-        timeline.steps[shown],
-        [*followed.notes, *filter(None, [timeline.doubt])],
-        sums.size[shown] > 0,
-    )
-    if undated := float(sums.size[count]):
-        size = sized(undated, followed.outcomes.measure)
+    whole_steps = [i for i, step in enumerate(timeline.steps) if step.period and not step.partial]
+    shown = slice(filled[0], max([filled[-1], *whole_steps[-1:]]) + 1)
+    steps, has_rows = timeline.steps[shown], sums.sum_w[shown] > 0
+    notes = [*measurement.notes, *filter(None, [timeline.doubt])]
+    if undated:
+        size = sized(undated, measurement.weighted.view.measure)
         notes.append(f"Left out {size} where “{name}” is missing.")
     groups = [
-        _series(followed, steps, held, label, hue, own[shown])
-        for label, hue, own in _groups(followed, timeline, max_groups, notes)
+        _series(measurement, steps, has_rows, label, hue, group_sums[shown])
+        for label, hue, group_sums in _groups(measurement, timeline, notes)
     ]
-    whole = _series(followed, steps, held, ALL, None, sums[shown])
-    return Trend(followed, timeline, steps, whole, groups, notes)
+    whole = _series(measurement, steps, has_rows, ALL, None, sums[shown])
+    return Trend(measurement, timeline, steps, whole, groups, notes)
+
+
+def _by_step(measurement: Measurement, timeline: Timeline) -> tuple[Sums, float]:
+    """Give the sums of each step, and the size of the rows that are in none."""
+    step_count = len(timeline.steps)
+    cells = aggregate(measurement.query, measurement.metric, [timeline.grouping])
+    sums = cells.sums.pooled(cells.codes[0], step_count + 1)
+    return sums[:step_count], float(sums.sum_w[step_count])
 
 
 def _groups(
-    followed: Followed, timeline: Timeline, limit: int | None, notes: list[str]
+    measurement: Measurement, timeline: Timeline, notes: list[str]
 ) -> Iterator[tuple[str, int, Sums]]:
-    query, width = followed.query, len(timeline.steps) + 1
+    """Yield the name, the hue and the sums of each series that the view splits the trend into."""
+    query = measurement.query
     if query.view.change.by_segments:
         sides, overlaps = sides_of(query)
         notes += overlaps
-        for place, side in enumerate(sides):
-            [codes], cells = followed.within(side.query).cells([timeline.grouping])
-            yield side.name, place, cells.pooled(codes, width)
+        for index, side in enumerate(sides):
+            yield side.name, index, _by_step(Measurement.of_view(side.query), timeline)[0]
     elif name := query.view.change.by:
-        coded = followed.outcomes.everyone.grouping(name)
-        [steps, codes], cells = followed.outcomes.cells([timeline.grouping, coded])
-        categories = coded.dimension.categories
-        sizes = dict(zip(categories, cells.pooled(codes, len(categories)).size, strict=True))
+        grouping, width = measurement.weighted.grouping(name), len(timeline.steps) + 1
+        cells = aggregate(query, measurement.metric, [timeline.grouping, grouping])
+        steps, codes = cells.codes
+        categories = grouping.dimension.categories
+        sizes = dict(zip(categories, cells.sums.pooled(codes, len(categories)).sum_w, strict=True))
         ordered = dict.fromkeys([*category_edits.ordered(query, name), *categories])
         present = [category for category in ordered if sizes.get(category)]
+        limit = MAX_SERIES if query.is_folded else None
         largest = set(sorted(present, key=lambda category: -sizes[category])[:limit])
         if len(largest) * width > MAX_POINTS:
             raise UserError(
@@ -138,54 +147,63 @@ def _groups(
             notes.append(f"The {limit} largest of the {len(present):,} categories are drawn.")
         cells_by_category = indices_by_group(codes, len(categories))
         for category in filter(largest.__contains__, present):
-            own = cells_by_category[coded.dimension.index_of[category]]
-            yield category.label, category.hue, cells[own].pooled(steps[own], width)
+            indices = cells_by_category[grouping.dimension.index_of[category]]
+            yield category.label, category.hue, cells.sums[indices].pooled(steps[indices], width)
 
 
 def _series(
-    followed: Followed, steps: list[Step], held: Flags, name: str, hue: int | None, sums: Sums
+    measurement: Measurement,
+    steps: list[Step],
+    has_rows: Flags,
+    name: str,
+    hue: int | None,
+    sums: Sums,
 ) -> Series:
-    whole = np.array([not step.partial for step in steps])
-    if followed.watched:
-        each, limits = Estimate(sums), outcome_limits(sums, whole & (sums.size > 0))
-        low, high = (np.where(sums.size > 0, end, np.nan) for end in each.interval)
-        return Series(name, hue, sums.size, each.value, low, high, limits)
-    # A group that has no rows in a period where others have some is at 0.
-    values = np.where(held, sums.size, np.nan)
-    size, squares = sums.terms[:2]
-    one = np.where(size > 0, ratio(squares, size), ratio(squares.sum(), size.sum()))
-    middle, half = values + one * Z**2 / 2, Z * np.sqrt(squares + (one * Z / 2) ** 2)
-    lengths, measure = np.array([step.length or 1 for step in steps]), followed.outcomes.measure
-    limits = size_limits(sums, lengths, whole & held, bool(measure and measure.kind != "frequency"))
+    """`has_rows` says in which steps any series has rows."""
+    is_whole = np.array([not step.partial for step in steps])
+    low, high = Estimate(sums).interval
+    if not measurement.is_total:
+        limits = outcome_limits(sums, is_whole & (sums.sum_w > 0))
+        return Series(name, hue, sums.sum_w, sums.value, low, high, limits)
+    measure = measurement.query.view.measure
+    of_amounts = measure is not None and measure.kind != "frequency"
+    lengths = np.array([step.length or 1 for step in steps])
+    limits = total_limits(sums, lengths, is_whole & has_rows, of_amounts)
     if limits.steady:
-        middle, half = values, Z * limits.errors
-    return Series(name, hue, sums.size, values, (middle - half).clip(0), middle + half, limits)
+        low, high = (sums.value - Z_95 * limits.errors).clip(0), sums.value + Z_95 * limits.errors
+    # A group that has no rows in a period where others have some is at 0.
+    values, low, high = np.where(has_rows, [sums.value, low, high], np.nan)
+    return Series(name, hue, sums.sum_w, values, low, high, limits)
 
 
 def readings(trend: Trend) -> list[str]:
     """What the chart's marks mean here."""
-    steps, noun, said = trend.steps, trend.timeline.noun, []
+    steps, noun, sentences = trend.steps, trend.timeline.noun, []
     for series in trend.series:
         if labels := [steps[i].label for i in np.flatnonzero(series.unusual)]:
-            whose = f" for {series.name}" * bool(trend.groups)
-            said.append(f"Unusual{whose}: {listed(labels)}.")
+            whose = f" for {series.name}" if trend.groups else ""
+            sentences.append(f"Unusual{whose}: {listed(labels)}.")
     if np.count_nonzero(~np.isnan(trend.whole.limits.low)) < _ENOUGH_PERIODS:
-        said.append(f"With under {_ENOUGH_PERIODS} whole {noun}s, an unusual one may not show.")
-    elif trend.whole.unusual.mean() > 0.3:
-        said.append("So many are, because the level itself has moved.")
-    elif not said:
-        said.append(f"No {noun} is unusual for this series.")
-    held = trend.whole.sizes > 0
+        sentences.append(
+            f"With under {_ENOUGH_PERIODS} whole {noun}s, an unusual one may not show."
+        )
+    elif trend.whole.unusual.mean() > _MANY_UNUSUAL:
+        sentences.append("So many are, because the level itself has moved.")
+    elif not sentences:
+        sentences.append(f"No {noun} is unusual for this series.")
+    has_rows = trend.whole.sizes > 0
     if partial := [
-        step.label for step, own in zip(steps, held, strict=True) if step.partial and own
+        step.label
+        for step, is_filled in zip(steps, has_rows, strict=True)
+        if step.partial and is_filled
     ]:
         # Between the ends, there may have been nothing to record.
-        inner = (held & [step.partial for step in steps])[1:-1].any()
+        inner = (has_rows & [step.partial for step in steps])[1:-1].any()
         whose = "There are rows for" if inner else "The data covers"
-        said.append(f"{whose} only part of {listed(partial)}.")
-    if empty := [steps[i].label for i in np.flatnonzero(~held)]:
-        said.append(f"There are no rows in {listed(empty, 'or', 3)}.")
-    return said
+        sentences.append(f"{whose} only part of {listed(partial)}.")
+    if empty := [steps[i].label for i in np.flatnonzero(~has_rows)]:
+        sentences.append(f"There are no rows in {listed(empty, 'or', 3)}.")
+    return sentences
 
 
 def trend_table(trend: Trend) -> Table:
@@ -205,4 +223,4 @@ def trend_table(trend: Trend) -> Table:
         for series, unusual in zip(trend.series, marks, strict=True)
     )
     header = ["period", "group", "size", "value", "low", "high", "unusual", "partial"]
-    return Table(header, rows, (3, 4, 5) if trend.followed.rate else ())
+    return Table(header, rows, (3, 4, 5) if trend.measurement.is_rate else ())
