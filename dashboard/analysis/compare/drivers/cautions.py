@@ -5,29 +5,32 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.measurement import Measurement
 from dashboard.model.phrases import listed
 
 _SETTLES = 0.8
+"""A dimension of this strength was probably recorded after the outcome."""
+_NOTABLE_DESIGN_EFFECT = 1.2
+_MIN_ROWS_FOR_OUTLIER = 30
 
 
-def cautions(watched: Watched, factors: Sequence[Factor]) -> list[str]:
-    notes, whole = [], watched.overall
+def cautions(measurement: Measurement, factors: Sequence[Factor]) -> list[str]:
+    notes, whole = [], measurement.overall
     if settling := [f"“{factor.name}”" for factor in factors if factor.link.strength >= _SETTLES]:
         notes.append(
             f"The outcome is all but settled by {listed(settling, 'or', 3)}. "
             "Leave out whatever was recorded afterwards."
         )
-    if (effect := watched.outcomes.design_effect) > 1:
+    if (effect := float(whole.design_effect)) > _NOTABLE_DESIGN_EFFECT:
         notes.append(
             "The weights go with the outcome, so tests and ranges allow for "
             f"{effect:.1f} times the usual variance."
         )
-    if (ends := factors[0].ends) is not None and watched.rows >= 30:
+    if (ends := factors[0].ends) is not None and measurement.rows >= _MIN_ROWS_FOR_OUTLIER:
         farthest = ends.flat[np.nanargmax(np.abs(ends - whole.value))]
-        if (farthest - whole.value) ** 2 > whole.variance * watched.rows / 2:
+        if (farthest - whole.value) ** 2 > whole.variance * measurement.rows / 2:
             notes.append(
-                f"One extreme value, {watched.text(farthest)}, makes most of the outcome's spread "
-                "and can hide real differences. If it is a mistake or a code, filter it out."
+                f"One extreme value, {measurement.text(farthest)}, makes most of the outcome's "
+                "spread and can hide real differences. If it is a mistake or a code, filter it out."
             )
     return notes

@@ -24,14 +24,14 @@ class Chosen:
 
 
 def condition_of(factor: Factor, chosen: Flags) -> Chosen:
-    present = factor.sums.size > 0
-    held = np.flatnonzero(chosen & present)
-    keys = tuple(key for i in held for key in factor.classes[i].keys)
-    in_range = factor.grouping.dimension.binned and held[-1] < factor.ordered
+    present = factor.sums.sum_w > 0
+    indices = np.flatnonzero(chosen & present)
+    keys = tuple(key for i in indices for key in factor.classes[i].keys)
+    in_range = factor.grouping.dimension.binned and indices[-1] < factor.ordered
     if in_range and (factor.edges or len(keys) > 1):
-        before, after = present[: held[0]].any(), present[held[-1] + 1 : factor.ordered].any()
-        first = factor.classes[held[0]].keys[0] if before else None
-        following = factor.classes[held[-1] + 1].keys[0] if after else None
+        before, after = present[: indices[0]].any(), present[indices[-1] + 1 : factor.ordered].any()
+        first = factor.classes[indices[0]].keys[0] if before else None
+        following = factor.classes[indices[-1] + 1].keys[0] if after else None
         if before or after:
             number = factor.column.kind == "number"
             start = factor.column.year_start
@@ -49,8 +49,8 @@ def condition_of(factor: Factor, chosen: Flags) -> Chosen:
 
 def within_filters(keys: Sequence[Key], column: Column, view: View) -> Iterator[Key]:
     """Ranges, cut down to what the view's filters on the same column keep."""
-    own = (c.keys for c in view.filters if c.dimension == column.name and not c.negated)
-    kept = [span for key in next(own, ()) if (span := _range(key, column))]
+    filters_keys = (c.keys for c in view.filters if c.dimension == column.name and not c.negated)
+    kept = [span for key in next(filters_keys, ()) if (span := _range(key, column))]
     for key in keys:
         if not kept or not (span := _range(key, column)) or span.low == span.high:
             yield key

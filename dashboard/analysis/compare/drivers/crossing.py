@@ -7,19 +7,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.relations import MAX_DIMENSIONS
-from dashboard.model.counts import Floats, Ints, PairCounts, ratio
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, ratio
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.model.view import Condition, Key, Rate
-from dashboard.query.outcomes import Outcomes
-from dashboard.query.pairs import count_pairs
-from dashboard.stats.drivers.strengths import Link, echoes, own_links
-from dashboard.stats.estimates import Estimate, z_scores
+from dashboard.stats.drivers.strengths import Link, indirect_strengths, own_links
+from dashboard.stats.far_tail import cautious_n, far_tail_score
+from dashboard.stats.inference import Estimate
 
-_ALL_CLASSES, _MODELLED_CLASSES = 1200, 500
-_CELLS_TESTED, _MIN_Z = 400, 3
+_MAX_CLASSES_IN_ALL = 1200
+_MIN_CLASSES = 5
+_MAX_CLASSES = 16
+"""The dimensions share the classes that there is room for, within these bounds for each."""
+_MAX_MODELLED_CLASSES = 500
+_MIN_CASES_PER_CLASS = 5
+_MAX_CELLS_TESTED = 400
+_MIN_SEED_Z = 3
+_MIN_INDIRECT_SHARE = 0.7
+"""Another dimension is a source if it alone could give this much of a strength."""
 
 
 @dataclass(frozen=True)
@@ -32,82 +40,88 @@ class Seed:
 
 
 class Crossing:
-    def __init__(self, outcomes: Outcomes, factors: Sequence[Factor]) -> None:
+    def __init__(self, measurement: Measurement, factors: Sequence[Factor]) -> None:
         """`factors` has the likeliest drivers first."""
-        query, factors = outcomes.query, factors[:MAX_DIMENSIONS]
-        limit = min(16, max(5, _ALL_CLASSES // len(factors)))
+        query, factors = measurement.measured, factors[:MAX_DIMENSIONS]
+        limit = min(_MAX_CLASSES, max(_MIN_CLASSES, _MAX_CLASSES_IN_ALL // len(factors)))
         self.factors = [factor.pooled(limit, query) for factor in factors]
         self._whole = Estimate(factors[0].sums.total())
-        # An average is split at its mean, which no single huge value can upset much.
-        above = Span(float(self._whole.value), math.inf).key
-        metric = outcomes.outcome
-        if isinstance(metric, Rate):
-            high = metric.condition
+        if isinstance(measurement.metric, Rate):
+            is_high = measurement.metric.condition
         else:
-            high = Condition(dimension=metric.column, keys=(above,))
-        coded = [factor.grouping for factor in self.factors]
-        self._high, low = (
-            _square(count_pairs(query.engine, query.within((side,)).compiler, coded, False))
-            for side in (high, high.opposite())
-        )
-        self._sizes = self._high + low
-        widths = [len(factor.classes) for factor in self.factors]
-        self._owners, self._starts = np.repeat(range(len(widths)), widths), np.cumsum([0, *widths])
+            # An average is split at its mean, which no single huge value can upset much.
+            above_mean = Span(float(self._whole.value), math.inf).key
+            is_high = Condition(dimension=measurement.name, keys=(above_mean,))
+        groupings = [factor.grouping for factor in self.factors]
+        self._high = _burt_table(query.within((is_high,)).pairs(groupings))
+        self._sizes = self._high + _burt_table(query.within((is_high.opposite(),)).pairs(groupings))
+        class_counts = [len(factor.classes) for factor in self.factors]
+        self._owners = np.repeat(range(len(class_counts)), class_counts)
+        self._starts = np.cumsum([0, *class_counts])
 
     @cached_property
     def _model(self) -> tuple[Floats, list[Sums]]:
-        """As many dimensions as the rows can bear."""
-        room = min(_MODELLED_CLASSES, float(self._whole.effective_n) / 5)
-        used = np.cumsum([np.count_nonzero(factor.sums.size) - 1 for factor in self.factors])
+        """The pair sizes and the sums of as many dimensions as the rows can bear."""
+        room = min(_MAX_MODELLED_CLASSES, float(cautious_n(self._whole)) / _MIN_CASES_PER_CLASS)
+        used = np.cumsum([np.count_nonzero(factor.sums.sum_w) - 1 for factor in self.factors])
         count = max(1, int(np.count_nonzero(used <= room)))
         end = self._starts[count]
         return self._sizes[:end, :end], [factor.sums for factor in self.factors[:count]]
 
     def own_links(self) -> dict[str, Link]:
-        return {f.name: own for f, own in zip(self.factors, own_links(*self._model), strict=False)}
+        links = own_links(*self._model)
+        return {factor.name: link for factor, link in zip(self.factors, links, strict=False)}
 
     def sources(self) -> dict[str, str]:
-        """For each dimension whose strength another one alone could give it, that other."""
-        found, names = echoes(*self._model), [factor.name for factor in self.factors]
-        own = np.diag(found).copy()
-        np.fill_diagonal(found, 0)
-        found *= found > 0.7 * own[:, None]
-        asked = np.array([not factor.follows_up for factor in self.factors[: len(own)]])
-        best = (found.round(9) * (1 + asked)).argmax(axis=1)
-        return {names[i]: names[j] for i, j in enumerate(best) if found[i, j]}
+        """For each dimension whose strength another one alone could give it, name that other."""
+        indirect = indirect_strengths(*self._model)
+        direct = np.diag(indirect).copy()
+        np.fill_diagonal(indirect, 0)
+        indirect[indirect <= _MIN_INDIRECT_SHARE * direct[:, None]] = 0
+        # A question is a likelier source than one that only follows it up.
+        preference = [1 if factor.follows_up else 2 for factor in self.factors[: len(direct)]]
+        best = (indirect.round(9) * preference).argmax(axis=1)
+        names = [factor.name for factor in self.factors]
+        return {names[i]: names[j] for i, j in enumerate(best) if indirect[i, j]}
 
     def seeds(self, weak: set[str]) -> Iterator[Seed]:
-        """Cells that are unlike both their classes, of a dimension that is `weak` alone."""
-        down, across = self._odd_cells(np.array([factor.name in weak for factor in self.factors]))
-        scale = self._whole.base / self._whole.effective_n
+        """Yield cells that are unlike both their classes, of a dimension that is `weak` alone."""
+        rows, columns = self._odd_cells(np.array([f.name in weak for f in self.factors]))
+        one_case = self._whole.base / cautious_n(self._whole)
 
         def sums(first: Ints, second: Ints) -> Sums:
             size, high = self._sizes[first, second], self._high[first, second]
-            return Sums(np.array([size, size * scale, high, high]), "rate")
+            return Sums(np.array([size, size * one_case, high, high]), "rate")
 
-        cell = sums(down, across)
-        a, b = (z_scores(cell, sums(own, own) - cell) for own in (down, across))
-        z = (np.minimum(np.abs(a), np.abs(b)) * (a * b > 0)).round(7)
+        cells = sums(rows, columns)
+        z_in_row = far_tail_score(cells, sums(rows, rows) - cells)
+        z_in_column = far_tail_score(cells, sums(columns, columns) - cells)
+        lesser_z = np.minimum(np.abs(z_in_row), np.abs(z_in_column)).round(7)
+        z = np.where(z_in_row * z_in_column > 0, lesser_z, 0)
         seen = set()
-        for i in np.argsort(-z, kind="stable")[: np.count_nonzero(z >= _MIN_Z)]:
-            if (pair := (self._owners[down[i]], self._owners[across[i]])) not in seen:
-                seen.add(pair)
-                first, second = (self.factors[owner] for owner in pair)
-                keys = first.classes[down[i] - self._starts[pair[0]]].keys
-                yield Seed(first.name, keys, second.name)
+        for i in np.argsort(-z, kind="stable")[: np.count_nonzero(z >= _MIN_SEED_Z)]:
+            first, second = self._owners[rows[i]], self._owners[columns[i]]
+            if (first, second) not in seen:
+                seen.add((first, second))
+                factor = self.factors[first]
+                keys = factor.classes[rows[i] - self._starts[first]].keys
+                yield Seed(factor.name, keys, self.factors[second].name)
 
-    def _odd_cells(self, weak: np.ndarray) -> tuple[Ints, Ints]:
-        """By a rough measure that is quick."""
-        sizes, own = self._sizes, weak[self._owners]
+    def _odd_cells(self, is_weak_factor: Flags) -> tuple[Ints, Ints]:
+        """Pick the cells that are worth a test, by a rough measure that is quick."""
+        sizes, is_weak = self._sizes, is_weak_factor[self._owners]
         rates = ratio(self._high, sizes)
         gaps = np.abs(rates - np.diag(rates))
-        odd = np.minimum(gaps, gaps.T) * np.sqrt(sizes) * np.triu(own | own[:, None], 1)
-        cells = np.flatnonzero(odd)
-        cells = cells[np.argsort(-odd.ravel()[cells].round(9), kind="stable")[:_CELLS_TESTED]]
+        is_candidate = np.triu(is_weak | is_weak[:, None], 1)
+        oddness = np.where(is_candidate, np.minimum(gaps, gaps.T) * np.sqrt(sizes), 0).ravel()
+        cells = np.flatnonzero(oddness)
+        cells = cells[np.argsort(-oddness[cells].round(9), kind="stable")[:_MAX_CELLS_TESTED]]
         return np.divmod(cells, len(sizes))
 
 
-def _square(pairs: PairCounts) -> Floats:
-    square = np.diag(pairs.margins)
-    square[pairs.first, pairs.second] = square[pairs.second, pairs.first] = pairs.sizes
-    return square
+def _burt_table(pairs: PairCounts) -> Floats:
+    """The size of every pair of categories, with their margins on the diagonal."""
+    table = np.diag(pairs.margins)
+    table[pairs.first, pairs.second] = pairs.sizes
+    table[pairs.second, pairs.first] = pairs.sizes
+    return table

@@ -5,23 +5,31 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dashboard.analysis.measurement import Measurement
+from dashboard.model.cells import Margin
 from dashboard.model.counts import Floats, Ints, sum_by
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column
 from dashboard.model.sums import Sums
-from dashboard.query.compiler import Grouping
-from dashboard.query.outcomes import Margin, Outcomes
+from dashboard.model.view import Extreme, Metric
+from dashboard.query.aggregate import margins
+from dashboard.query.grouping import Grouping
+from dashboard.query.groupings import merged_in_sql
 from dashboard.query.query import Query
-from dashboard.query.sql import Sql, bound
-from dashboard.query.thresholds import cut_at, round_edges, rounded_down
-from dashboard.stats.chance import critical_z
+from dashboard.query.thresholds import cut_at, rounded_down
 from dashboard.stats.drivers.cuts import Scale
+from dashboard.stats.drivers.edges import round_edges
 from dashboard.stats.drivers.strengths import Link, link
-from dashboard.stats.estimates import z_scores
+from dashboard.stats.far_tail import far_tail_score
+from dashboard.stats.inference import critical_z
 from dashboard.stats.links import NOT_APPLICABLE
 
 _STEPS = 12
+"""A finely cut number or date is ranked by so many steps, since hundreds would be mostly noise."""
+_THRESHOLD_ALPHA = 0.005
+_DEVIANT_ALPHA = 0.025
+"""One-sided, over all of a dimension's thresholds or categories. Pooling keeps what passes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +44,7 @@ class Factor:
     ends: Floats | None = None
     """The lowest and the highest of an averaged number, in each class."""
     edges: tuple[float, ...] = ()
-    """Between the classes, if they were found here and are not the view's bins."""
+    """The values between the classes, if they were chosen here and are not the view's bins."""
 
     @property
     def name(self) -> str:
@@ -57,105 +65,117 @@ class Factor:
 
     @cached_property
     def link(self) -> Link:
-        fine = self.edges or (self.column.kind == "date" and self.ordered > 2 * _STEPS)
-        return link(self.sums.pooled(*self._pooling(_STEPS)) if fine else self.sums)
+        is_fine = self.edges or (self.column.kind == "date" and self.ordered > 2 * _STEPS)
+        return link(self.sums.pooled(*self._pooling(_STEPS)) if is_fine else self.sums)
 
     def pooled(self, limit: int, query: Query) -> "Factor":
-        """With `limit` classes or fewer. Whatever stands out beyond chance is kept apart."""
-        if np.count_nonzero(self.sums.size) < limit and len(self.classes) <= 2 * limit:
+        """Pool it into `limit` classes or fewer. Whatever stands out beyond chance stays apart."""
+        if np.count_nonzero(self.sums.sum_w) < limit and len(self.classes) <= 2 * limit:
             return self
-        places, count = self._pooling(limit)
-        edges = tuple(e for i, e in enumerate(self.edges) if places[i] != places[i + 1])
+        new_index, count = self._pooling(limit)
+        edges = tuple(edge for i, edge in enumerate(self.edges) if new_index[i] != new_index[i + 1])
         if edges:
-            coded = cut_at(self.column, edges)
+            grouping = cut_at(self.column, edges)
         else:
-            members: list[list[Category]] = [[] for _ in range(count)]
-            for category, place in zip(self.classes, places, strict=True):
-                members[place].append(category)
-            classes = (Category("", tuple(key for c in own for key in c.keys)) for own in members)
-            lookup = bound(tuple(places[self.grouping.category_of_code].tolist()))
-            sql = Sql.of(query.engine.dialect.item, lookup, Sql.of("({}) + 1", self.grouping.sql))
-            dimension = replace(self.grouping.dimension, categories=tuple(classes))
-            coded = Grouping(dimension, sql, np.arange(count))
-        ordered = self.ordered and int(places[self.ordered - 1]) + 1
-        counts = sum_by(places, self.members.astype(float), count).astype(np.int64)
+            keys: list[list[str | None]] = [[] for _ in range(count)]
+            for category, index in zip(self.classes, new_index, strict=True):
+                keys[index] += category.keys
+            classes = tuple(Category("", tuple(class_keys)) for class_keys in keys)
+            dimension = replace(self.grouping.dimension, categories=classes)
+            grouping = merged_in_sql(query, self.grouping, new_index, dimension)
         return Factor(
-            self.column, coded, self.sums.pooled(places, count), ordered, counts, None, edges
+            self.column,
+            grouping,
+            self.sums.pooled(new_index, count),
+            ordered=int(new_index[self.ordered - 1]) + 1 if self.ordered else 0,
+            members=sum_by(new_index, self.members.astype(float), count).astype(np.int64),
+            edges=edges,
         )
 
     def _pooling(self, limit: int) -> tuple[Ints, int]:
-        places = self._steps(limit) if self.ordered else self._deviants(limit)
-        return places, int(places.max()) + 1
+        new_index = self._steps(limit) if self.ordered else self._deviants(limit)
+        return new_index, int(new_index.max()) + 1
 
     def _steps(self, limit: int) -> Ints:
-        """Steps of equal size, with the best threshold if there is a clear one."""
-        sums, beyond = self.sums[: self.ordered], len(self.classes) - self.ordered
+        """Make steps of equal size, with the best threshold if there is a clear one."""
+        sums = self.sums[: self.ordered]
         below = sums.with_terms(sums.terms.cumsum(axis=-1))
-        steps = np.floor((below.size - sums.size / 2) / sums.size.sum() * max(1, limit - 2) - 1e-9)
-        starts = np.diff(steps.clip(0), append=steps[-1]) > 0
-        z = np.abs(z_scores(below, sums.total() - below)).round(7)
-        starts[z.argmax()] |= z.max() > critical_z(0.005 / self.ordered)
-        places = starts.cumsum() - starts
-        return np.append(places, np.full(beyond, places[-1] + 1))
+        midpoints = (below.sum_w - sums.sum_w / 2) / sums.sum_w.sum()
+        # Two classes are kept for the threshold and for Missing.
+        steps = np.floor(midpoints * max(1, limit - 2) - 1e-9)
+        ends_a_step = np.diff(steps.clip(0), append=steps[-1]) > 0
+        z = np.abs(far_tail_score(below, sums.total() - below)).round(7)
+        if z.max() > critical_z(_THRESHOLD_ALPHA / self.ordered):
+            ends_a_step[z.argmax()] = True
+        new_index = ends_a_step.cumsum() - ends_a_step
+        unordered = np.full(len(self.classes) - self.ordered, new_index[-1] + 1)
+        return np.append(new_index, unordered)
 
     def _deviants(self, limit: int) -> Ints:
-        """The most deviant and the largest singly; then the other high, low and plain ones."""
-        z = z_scores(self.sums, self.sums.total() - self.sums).round(7)
-        z *= np.abs(z) > critical_z(0.025 / len(z))
-        places = np.sign(z).astype(np.int64) - 2
-        singly = np.lexsort([-self.sums.size.round(6), -np.abs(z)])[: limit - 3]
-        places[singly] = singly
-        return np.unique(places, return_inverse=True)[1]
+        """Keep the most deviant and the largest apart, and pool the other high, low and plain."""
+        z = far_tail_score(self.sums, self.sums.total() - self.sums).round(7)
+        z[np.abs(z) <= critical_z(_DEVIANT_ALPHA / len(z))] = 0
+        # The three pools get the numbers −3 to −1, and a class that stays apart its own index.
+        pools = np.sign(z).astype(np.int64) - 2
+        apart = np.lexsort([-self.sums.sum_w.round(6), -np.abs(z)])[: limit - 3]
+        pools[apart] = apart
+        return np.unique(pools, return_inverse=True)[1]
 
 
-def factors_of(outcomes: Outcomes, names: Sequence[str]) -> list[Factor]:
-    """Those that vary among the rows with an outcome."""
-    query = outcomes.query
-    codes = [
+def factors_of(measurement: Measurement, names: Sequence[str]) -> list[Factor]:
+    """Make a factor of each dimension that varies among the rows with an outcome."""
+    query = measurement.measured
+    metrics: list[Metric] = [measurement.metric]
+    if not measurement.is_rate:
+        metrics.append(Extreme(kind="min", column=measurement.name))
+        metrics.append(Extreme(kind="max", column=measurement.name))
+    groupings = [
         rounded_down(query.schema.column(name)) if _is_free(query, name) else query.grouping(name)
         for name in names
     ]
-    found = (
-        (_of_number if _is_free(query, name) else _of_categories)(query, name, margin)
-        for name, margin in zip(names, outcomes.margins(codes), strict=True)
-    )
-    return [factor for factor in found if np.count_nonzero(factor.sums.size) > 1]
+    counted = iter(margins(query, metrics * len(names), [g for g in groupings for _ in metrics]))
+    factors = []
+    for name in names:
+        of_metrics = [next(counted) for _ in metrics]
+        make = _of_number if _is_free(query, name) else _of_categories
+        factors.append(make(query, name, of_metrics))
+    return [factor for factor in factors if np.count_nonzero(factor.sums.sum_w) > 1]
 
 
 def _is_free(query: Query, name: str) -> bool:
-    """A number with many values, which the user hasn't cut up."""
-    column, shape = query.schema.column(name), query.view.settings_of(name)
-    return bool(column.quantiles) and not (column.values or shape.bins or shape.groups)
+    """Whether it is a number with many values, which the user hasn't cut up."""
+    column, settings = query.schema.column(name), query.view.settings_of(name)
+    return bool(column.quantiles) and not (column.values or settings.bins or settings.groups)
 
 
-def _of_categories(query: Query, name: str, margin: Margin) -> Factor:
-    coded, column, shape = (
-        query.grouping(name),
-        query.schema.column(name),
-        query.view.settings_of(name),
-    )
-    categories = coded.dimension.categories
+def _of_categories(query: Query, name: str, of_metrics: Sequence[Margin]) -> Factor:
+    grouping, settings = query.grouping(name), query.view.settings_of(name)
     # Merged categories needn't be neighbours, and a week has no ends.
-    in_order = coded.dimension.ordinal and not shape.groups
-    in_order &= not (shape.bins and shape.bins.unit == "weekday")
-    ordered = sum(category.role == "value" for category in categories) * in_order
-    return _factor(
-        column, coded, margin, coded.category_of_code[margin.values.astype(np.int64)], ordered
-    )
+    is_weekday = settings.bins is not None and settings.bins.unit == "weekday"
+    ordered = 0
+    if grouping.dimension.ordinal and not settings.groups and not is_weekday:
+        ordered = sum(category.role == "value" for category in grouping.dimension.categories)
+    sums = [margin.sums for margin in of_metrics]
+    return _factor(query.schema.column(name), grouping, sums, ordered)
 
 
-def _of_number(query: Query, name: str, margin: Margin) -> Factor:
-    column, known = query.schema.column(name), np.isfinite(margin.values)
-    sizes = margin.sums.size[known]
-    found = round_edges(margin.values[known], sizes) if sizes.any() else {}
-    edges = tuple(found.values()) or (column.quantiles[-1] + abs(column.quantiles[-1]) + 1,)
-    places = np.searchsorted(list(found), np.arange(len(known)), side="right")
-    places[~known] = len(edges) + 1
-    factor = _factor(column, cut_at(column, edges), margin, places, len(edges) + 1)
-    return replace(factor, edges=edges if found else ())
+def _of_number(query: Query, name: str, of_metrics: Sequence[Margin]) -> Factor:
+    column, (values, outcome) = query.schema.column(name), of_metrics[0]
+    is_known = np.isfinite(values)
+    sizes = outcome.sum_w[is_known]
+    edge_at_index = round_edges(values[is_known], sizes) if sizes.any() else {}
+    above_all = column.quantiles[-1] + abs(column.quantiles[-1]) + 1
+    edges = tuple(edge_at_index.values()) or (above_all,)
+    grouping = cut_at(column, edges)
+    classes = np.searchsorted(list(edge_at_index), np.arange(len(values)), side="right")
+    classes[~is_known] = len(edges) + 1
+    sums = [margin.sums.pooled(classes, grouping.category_count) for margin in of_metrics]
+    factor = _factor(column, grouping, sums, ordered=len(edges) + 1)
+    return replace(factor, edges=edges if edge_at_index else ())
 
 
-def _factor(column: Column, coded: Grouping, margin: Margin, places: Ints, ordered: int) -> Factor:
-    merged = margin.merged(places, len(coded.dimension.categories))
-    members = (merged.sums.size > 0).astype(np.int64)
-    return Factor(column, coded, merged.sums, ordered, members, merged.ends)
+def _factor(column: Column, grouping: Grouping, sums: Sequence[Sums], ordered: int) -> Factor:
+    outcome, *extremes = sums
+    members = (outcome.sum_w > 0).astype(np.int64)
+    ends = np.array([extreme.value for extreme in extremes]) if extremes else None
+    return Factor(column, grouping, outcome, ordered, members, ends)

@@ -14,16 +14,16 @@ from dashboard.query.records import Cell
 def nothing_found(found: Drivers) -> str | None:
     if found.highest or found.lowest:
         return None
-    watched = found.watched
+    measurement = found.measurement
     others = " of the other dimensions" * bool(found.set_apart)
     text = f"No group{others} stands out beyond what chance could give."
     if not found.ranked:
         return text
     effective_n, gap = (
-        amount(round(float(watched.overall.effective_n))),
-        watched.gap(found.detectable),
+        amount(round(float(measurement.overall.effective_n))),
+        measurement.gap(found.detectable),
     )
-    if watched.rate and found.detectable >= 1:
+    if measurement.is_rate and found.detectable >= 1:
         return f"{text} {effective_n} cases are too few to show even a large difference."
     return (
         f"{text} With {effective_n} cases, a difference of about {gap} between two halves would "
@@ -37,7 +37,7 @@ def apart(name: str, reason: str) -> str:
 
 def limits(found: Drivers) -> list[str]:
     """What was not examined."""
-    query, notes = found.watched.query, []
+    query, notes = found.measurement.query, []
     if found.searched < len(found.ranked):
         among = f"{found.searched} most promising of the {len(found.ranked)} dimensions"
         notes.append(f"Groups were sought in the {among}, with allowance for that choice.")
@@ -48,27 +48,31 @@ def limits(found: Drivers) -> list[str]:
 
 def description(found: Drivers) -> dict[str, Any]:
     """What `parsets drivers` prints."""
-    watched = found.watched
-    notes = [*watched.notes, *found.cautions, *(apart(*each) for each in found.set_apart.items())]
-    if left_out := watched.query.view.left_out:
+    measurement = found.measurement
+    notes = [
+        *measurement.notes,
+        *found.cautions,
+        *(apart(*each) for each in found.set_apart.items()),
+    ]
+    if left_out := measurement.query.view.left_out:
         notes.append(f"Left out by choice: {listed(left_out, limit=12)}.")
     notes += [*filter(None, [nothing_found(found)]), *limits(found)]
     return {
-        "rows": watched.rows,
-        "value": _tidy(watched.overall.value),
+        "rows": measurement.rows,
+        "value": _tidy(measurement.overall.value),
         "notes": notes,
         "set_apart": list(found.set_apart),
         "dimensions": [
             {"name": r.name, "strength": _tidy(r.strength), "own_strength": _tidy(r.own_strength)}
             for r in found.ranked
         ],
-        "highest": [_group(driver, watched.query) for driver in found.highest],
-        "lowest": [_group(driver, watched.query) for driver in found.lowest],
+        "highest": [_group(driver, measurement.query) for driver in found.highest],
+        "lowest": [_group(driver, measurement.query) for driver in found.lowest],
     }
 
 
 def tables(found: Drivers) -> dict[str, Table]:
-    told, watched = description(found), found.watched
+    told, measurement = description(found), found.measurement
     groups: list[list[Cell]] = [
         [side.title(), *(group[key] for key in ("text", "size", "value", "low", "high"))]
         for side in ("highest", "lowest")
@@ -80,14 +84,18 @@ def tables(found: Drivers) -> dict[str, Table]:
             "",
             *(
                 _tidy(f)
-                for f in (watched.overall.base, watched.overall.value, *watched.overall.interval)
+                for f in (
+                    measurement.overall.base,
+                    measurement.overall.value,
+                    *measurement.overall.interval,
+                )
             ),
         ]
     )
-    header = ["List", "Group", "Size", watched.heading, "95% from", "to"]
+    header = ["List", "Group", "Size", measurement.heading, "95% from", "to"]
     ranked = [list(each.values()) for each in told["dimensions"]]
     return {
-        "Groups": Table(header, groups, (3, 4, 5) if watched.rate else ()),
+        "Groups": Table(header, groups, (3, 4, 5) if measurement.is_rate else ()),
         "Dimensions": Table(["Dimension", "Strength", "Its own"], ranked),
         "Notes": Table(["Note"], [[note] for note in told["notes"]]),
     }

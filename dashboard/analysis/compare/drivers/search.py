@@ -13,26 +13,36 @@ from dashboard.analysis.compare.drivers.crossing import Crossing, Seed
 from dashboard.analysis.compare.drivers.factors import Factor, factors_of
 from dashboard.analysis.compare.drivers.leaks import kinship, leak
 from dashboard.analysis.compare.drivers.ranking import Ranked, beyond_chance, ranking
+from dashboard.analysis.counts import row_count
 from dashboard.analysis.kinship import IDENTIFIES, is_identifier
-from dashboard.analysis.outcome import Watched, outcome_of
+from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.outcome import outcome_of
 from dashboard.analysis.relations import informative
 from dashboard.model.counts import Flags
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.edits import set_bins
 from dashboard.model.errors import UserError
 from dashboard.model.view import Bins, Key, Rule
+from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
-from dashboard.stats.chance import critical_z
 from dashboard.stats.drivers.cube import Cube
 from dashboard.stats.drivers.groups import CHANCE_BY_LENGTH, Cut, Group, Search
 from dashboard.stats.drivers.strengths import Link
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.far_tail import cautious_n
+from dashboard.stats.inference import Contrast, Estimate, critical_z
 
 MAX_CELLS = 300_000
-_MAX_CODES, _MIN_SEARCHED, _MAX_SEARCHED = 1_000_000, 12, 30
+_MAX_CODES = 1_000_000
+_MIN_SEARCHED = 12
+_MAX_SEARCHED = 30
 """So many codes of cells are searched, in at least and at most so many dimensions."""
-_SEEDS, _MAX_PERIODS = 3, 240
-_Z_OF_80 = 0.8416
+_MAX_CLASSES = 250
+_MAX_CLASSES_IN_LONG_TABLE = 8
+_MAX_SEEDS = 3
+_MAX_PERIODS = 240
+_DAYS_IN_MONTH = 30
+_Z_FOR_POWER = 0.8416
+"""For a power of 80%."""
 
 
 @dataclass(frozen=True)
@@ -40,19 +50,24 @@ class Driver:
     rule: Rule
     keys: Mapping[str, tuple[Key, ...]]
     """The categories that it holds, of each dimension in `rule`."""
-    estimate: Estimate
+    contrast: Contrast
+    """The group against all other rows. Its p makes no allowance for the search."""
     added: Estimate
-    """Of its rows that are in no group above it."""
+    """The outcome in its rows that are in no group above it."""
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.contrast.a
 
 
 @dataclass(frozen=True)
 class Drivers:
-    watched: Watched
+    measurement: Measurement
     ranked: list[Ranked]
     highest: list[Driver]
     lowest: list[Driver]
     set_apart: dict[str, str]
-    """With the reason for each, which follows its name in a sentence."""
+    """The reason for each dimension, which follows its name in a sentence."""
     searched: int
     """In how many of the dimensions groups were sought."""
     cautions: list[str]
@@ -60,85 +75,112 @@ class Drivers:
     @property
     def detectable(self) -> float:
         """The gap between two halves of the rows that would be found four times in five."""
-        whole, tries = self.watched.overall, 2 * max(1, len(self.ranked))
-        z = critical_z(CHANCE_BY_LENGTH[0] / tries) + _Z_OF_80
-        return 2 * z * math.sqrt(whole.variance / whole.effective_n)
+        whole, tries = self.measurement.overall, 2 * max(1, len(self.ranked))
+        z = critical_z(CHANCE_BY_LENGTH[0] / tries) + _Z_FOR_POWER
+        return 2 * z * math.sqrt(whole.variance / cautious_n(whole))
 
 
 def view_drivers(query: Query) -> Drivers:
     if (outcome := outcome_of(query)) is None:
         raise UserError("Choose an outcome.")
-    return drivers(Watched(query, outcome))
+    return drivers(Measurement(query, outcome))
 
 
-def drivers(watched: Watched) -> Drivers:
-    watched.check_varies()
-    watched = Watched(_finely_dated(watched.query), watched.outcome, cautious=True)
-    outcomes, view = watched.outcomes, watched.query.view
-    name = watched.outcome.column
-    names = [n for n in informative(watched.query) if n != name and n not in view.left_out]
+def drivers(measurement: Measurement) -> Drivers:
+    measurement.check_varies()
+    measurement = Measurement(_finely_dated(measurement.query), measurement.metric)
+    query, outcome_name = measurement.query, measurement.name
+    names = [n for n in informative(query) if n != outcome_name and n not in query.view.left_out]
     if not names:
         raise UserError("No other dimension is left that could drive the outcome.")
-    factors = factors_of(outcomes, names)
-    reasons = {f.name: kinship(watched.query, f.name, name) or leak(f, name) for f in factors}
-    reasons |= {f.name: IDENTIFIES for f in factors if is_identifier(f.column)}
-    set_apart = {n: reason for n, reason in reasons.items() if reason and n not in view.let_in}
+    factors = factors_of(measurement, names)
+    set_apart = _set_apart(query, factors, outcome_name)
     factors = [factor for factor in factors if factor.name not in set_apart]
     if not factors:
-        return Drivers(watched, [], [], [], set_apart, 0, [])
+        return Drivers(measurement, [], [], [], set_apart, 0, [])
+
     sure = beyond_chance(factors)
     factors.sort(key=lambda f: (f.name not in sure, -round(f.link.neg_log_p, 6)))
-    crossing = Crossing(outcomes, factors)
-    own = crossing.own_links()
-    seeds = list(islice(crossing.seeds({f.name for f in factors} - sure), _SEEDS))
-    searched = _searched(factors, own, seeds, watched)
-    codes, sums = outcomes.cells([factor.grouping for factor in searched])
-    cube = Cube([factor.scale for factor in searched], codes, sums)
-    least, starts = view.least_share * float(watched.overall.base), _cuts(seeds, searched)
-    lists = [Search(cube, len(factors), sign, least).groups(starts) for sign in (1, -1)]
-    gains: dict[str, float] = {}
-    for group in chain(*lists):
-        for cut, gain in zip(group.conditions, group.gains, strict=True):
-            named = searched[cut.dimension].name
-            gains[named] = max(gain, gains.get(named, 0))
-    highest, lowest = ([_driver(group, cube, searched) for group in own] for own in lists)
-    ranked = ranking(factors, sure, own, gains, crossing.sources())
+    crossing = Crossing(measurement, factors)
+    own_links = crossing.own_links()
+    seeds = list(islice(crossing.seeds({f.name for f in factors} - sure), _MAX_SEEDS))
+    searched = _searched(factors, own_links, seeds, measurement)
+
+    cells = aggregate(measurement.measured, measurement.metric, [f.grouping for f in searched])
+    cube = Cube([factor.scale for factor in searched], cells.codes, cells.sums)
+    min_size = query.view.least_share * float(measurement.overall.base)
+    highest, lowest = (
+        Search(cube, len(factors), sign, min_size).groups(_cuts(seeds, searched))
+        for sign in (1, -1)
+    )
+    gains = _gains([*highest, *lowest], searched)
     return Drivers(
-        watched, ranked, highest, lowest, set_apart, len(searched), cautions(watched, factors)
+        measurement,
+        ranked=ranking(factors, sure, own_links, gains, crossing.sources()),
+        highest=[_driver(group, cube, searched) for group in highest],
+        lowest=[_driver(group, cube, searched) for group in lowest],
+        set_apart=set_apart,
+        searched=len(searched),
+        cautions=cautions(measurement, factors),
     )
 
 
+def _set_apart(query: Query, factors: Sequence[Factor], outcome_name: str) -> dict[str, str]:
+    reasons = {}
+    for factor in factors:
+        if factor.name in query.view.let_in:
+            continue
+        if is_identifier(factor.column):
+            reasons[factor.name] = IDENTIFIES
+        elif reason := kinship(query, factor.name, outcome_name) or leak(factor, outcome_name):
+            reasons[factor.name] = reason
+    return reasons
+
+
+def _gains(groups: Sequence[Group], searched: Sequence[Factor]) -> dict[str, float]:
+    """The most variance that each dimension explains as a condition of a group."""
+    gains: dict[str, float] = {}
+    for group in groups:
+        for cut, gain in zip(group.conditions, group.gains, strict=True):
+            name = searched[cut.dimension].name
+            gains[name] = max(gain, gains.get(name, 0))
+    return gains
+
+
 def _finely_dated(query: Query) -> Query:
-    """By day or by month, unless the user has cut the dates up."""
+    """Cut dates by day or by month, unless the user has cut the dates up."""
     view = query.view
     for column in query.schema.columns:
         if not column.period:
             continue
-        shape, days = view.settings_of(column.name), (column.period[1] - column.period[0]).days
-        if not (shape.bins or shape.groups) and days < 30 * _MAX_PERIODS:
+        settings, days = view.settings_of(column.name), (column.period[1] - column.period[0]).days
+        if not (settings.bins or settings.groups) and days < _DAYS_IN_MONTH * _MAX_PERIODS:
             view = set_bins(view, column.name, Bins(unit="day" if days < _MAX_PERIODS else "month"))
     return query.but(shapes=view.shapes)
 
 
 def _searched(
-    factors: Sequence[Factor], own: Mapping[str, Link], seeds: Sequence[Seed], watched: Watched
+    factors: Sequence[Factor],
+    own_links: Mapping[str, Link],
+    seeds: Sequence[Seed],
+    measurement: Measurement,
 ) -> list[Factor]:
-    """In turn, the strongest alone, the strongest beside the others, and those of odd pairs."""
-    query, by_name = watched.outcomes.query, {factor.name: factor for factor in factors}
-    beside = sorted(own, key=lambda name: -round(own[name].neg_log_p, 6))
+    """Take in turn the strongest alone, the strongest beside the others, and those of odd pairs."""
+    query, by_name = measurement.measured, {factor.name: factor for factor in factors}
+    by_own_link = sorted(own_links, key=lambda name: -round(own_links[name].neg_log_p, 6))
     paired = [name for seed in seeds for name in (seed.name, seed.partner)]
-    turns = chain(*zip_longest(by_name, beside, paired[:2]), paired)
+    turns = chain(*zip_longest(by_name, by_own_link, paired[:2]), paired)
     names = list(dict.fromkeys(filter(None, turns)))
-    rows = query.crosstab([]).rows.sum()
+    rows = row_count(query)
     count = int(np.clip(_MAX_CODES // rows, _MIN_SEARCHED, _MAX_SEARCHED))
     names = list(dict.fromkeys([*names[: count - len(paired) // 2], *paired, *names]))[:count]
     if rows <= MAX_CELLS:
         # Of equal conditions the first is taken.
         names.sort(key=lambda name: by_name[name].follows_up)
-        return [by_name[name].pooled(250, query) for name in names]
+        return [by_name[name].pooled(_MAX_CLASSES, query) for name in names]
     chosen, cells = [], 1
-    for factor in (by_name[name].pooled(8, query) for name in names):
-        if (more := cells * int(np.count_nonzero(factor.sums.size))) <= MAX_CELLS:
+    for factor in (by_name[name].pooled(_MAX_CLASSES_IN_LONG_TABLE, query) for name in names):
+        if (more := cells * int(np.count_nonzero(factor.sums.sum_w))) <= MAX_CELLS:
             chosen.append(factor)
             cells = more
     return chosen
@@ -176,7 +218,8 @@ def _driver(group: Group, cube: Cube, searched: Sequence[Factor]) -> Driver:
     classes: dict[int, Flags] = {}
     for cut in (_at_source(cut, cube, searched) for cut in group.conditions):
         classes[cut.dimension] = cut.chosen & classes.get(cut.dimension, True)
-    found = [condition_of(searched[i], chosen) for i, chosen in sorted(classes.items())]
-    keys = {each.condition.dimension: each.keys for each in found}
-    rule = tuple(each.condition for each in found)
-    return Driver(rule, keys, Estimate(group.whole), Estimate(group.added))
+    chosen = [condition_of(searched[i], flags) for i, flags in sorted(classes.items())]
+    keys = {choice.condition.dimension: choice.keys for choice in chosen}
+    rule = tuple(choice.condition for choice in chosen)
+    contrast = Contrast(Estimate(group.whole), Estimate(cube.sums.total() - group.whole))
+    return Driver(rule, keys, contrast, Estimate(group.added))
