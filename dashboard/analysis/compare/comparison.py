@@ -6,24 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis.compare.samples import Sample, pooled, sample_of
-from dashboard.analysis.compare.segments import Side, defining, left_out_of_split, sides_of
-from dashboard.analysis.kinship import ingredients, is_gathered_from, is_identifier
-from dashboard.analysis.relations import examined, folding, informative, nested_with
-from dashboard.model.counts import Flags, Floats, Ints, PairCounts, ratio, sum_by
+from dashboard.analysis.compare.segments import (
+    Side,
+    defining,
+    left_out_of_split,
+    shared_rows,
+    sides_of,
+)
+from dashboard.analysis.kinship import is_identifier
+from dashboard.analysis.relations import akin_to, examined, folding, informative
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import amount, listed
+from dashboard.model.view import Sum
 from dashboard.query.query import Query
 from dashboard.stats.association import corrected_v
-from dashboard.stats.chance import critical_z
 from dashboard.stats.confounding import adjust
-from dashboard.stats.proportions import benjamini_hochberg, newcombe, p_values
+from dashboard.stats.inference import ALPHA, SMALL_BASE, Contrast, Interval, q_values
 
-FALSE_DISCOVERY_RATE = 0.05
-SMALL_BASE = 30
 _RESTATES_FROM = 0.99
+"""A dimension with so high a Cramér's V is the segments under another name."""
 _BATCH_ROWS = 64
 _MAX_BLANK = 0.4
+"""A blank that holds more of the rows is a group in its own right, and so a stratum."""
 
 
 @dataclass(frozen=True)
@@ -39,56 +45,56 @@ class Paradox:
 
 
 @dataclass(eq=False)
-class Contrast:
-    """One segment against the other, or against all the others together."""
+class SegmentContrast:
+    """One segment against the other, or against all the others together, in every category."""
 
     a: Sample
     b: Sample
+    shares: Contrast
     q: Floats
     """NaN where nothing was tested."""
     level: float
     """The p-value under which a difference counts, among so many."""
 
-    @cached_property
+    @property
     def difference(self) -> Floats:
-        a, b = self.a.shares, self.b.shares
-        return np.where(a.effective_n * b.effective_n > 0, a.values - b.values, np.nan)
-
-    @cached_property
-    def interval(self) -> tuple[Floats, Floats]:
-        low, high = newcombe(self.a.shares, self.b.shares)
-        return np.where(np.isnan(self.q), np.nan, low), np.where(np.isnan(self.q), np.nan, high)
-
-    @cached_property
-    def likely_range(self) -> tuple[Floats, Floats]:
-        """The interval, widened for the many comparisons where the difference may be chance.
-
-        So it holds 0 exactly where the difference is not significant.
-        """
-        (low, high), sure = self.interval, self.significant
-        wide = newcombe(self.a.shares, self.b.shares, critical_z(self.level / 2))
-        return (
-            np.where(sure, low, np.minimum(low, wide[0].clip(None, 0))),
-            np.where(sure, high, np.maximum(high, wide[1].clip(0))),
-        )
+        return self.shares.difference
 
     @cached_property
     def lift(self) -> Floats:
-        above, below = self.a.shares.values, self.b.shares.values
-        return np.where(below > 0, ratio(above, below), np.nan)
+        return self.shares.ratio
 
     @cached_property
     def significant(self) -> Flags:
+        return self.q <= ALPHA
+
+    @cached_property
+    def interval(self) -> Interval:
+        low, high = self.shares.interval()
+        is_tested = ~np.isnan(self.q)
+        return np.where(is_tested, low, np.nan), np.where(is_tested, high, np.nan)
+
+    @cached_property
+    def likely_range(self) -> Interval:
+        """The interval, widened for the many comparisons where the difference may be chance.
+
+        So it reaches across 0 exactly where the difference is not significant.
+        """
         low, high = self.interval
-        return (self.q <= FALSE_DISCOVERY_RATE) & (low * high > 0)
+        wide_low, wide_high = self.shares.interval(self.level)
+        sure_low = np.where(self.difference > 0, low.clip(0), low)
+        sure_high = np.where(self.difference < 0, high.clip(None, 0), high)
+        return (
+            np.where(self.significant, sure_low, np.minimum(low, wide_low.clip(None, 0))),
+            np.where(self.significant, sure_high, np.maximum(high, wide_high.clip(0))),
+        )
 
     @cached_property
     def small_base(self) -> Flags:
         """A segment is small, or the two have few cases of the category between them."""
         a, b = self.a.shares, self.b.shares
-        return (a.values * a.effective_n + b.values * b.effective_n < SMALL_BASE - 1e-6) | (
-            np.minimum(a.effective_n, b.effective_n) < SMALL_BASE
-        )
+        events = a.centred_mean * a.kish_n + b.centred_mean * b.kish_n
+        return (events < SMALL_BASE - 1e-6) | a.is_small | b.is_small
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +102,8 @@ class Comparison:
     query: Query
     sides: list[Side]
     samples: list[Sample]
+    overlap: Sample | None
+    """The rows that are in both of two segments."""
     tested: bool
     defining: list[str]
     notes: list[str]
@@ -113,15 +121,15 @@ class Comparison:
     def strengths(self) -> Floats:
         """For each dimension, its bias-corrected Cramér's V with the segments."""
         effective = np.array(
-            [sample.shares.values * sample.shares.effective_n for sample in self.samples]
+            [sample.shares.centred_mean * sample.shares.kish_n for sample in self.samples]
         )
         return corrected_v(effective, self.pairs.starts)
 
     @cached_property
-    def contrasts(self) -> list[Contrast]:
+    def contrasts(self) -> list[SegmentContrast]:
         owner, count = self.pairs.owner, len(self.pairs.dimensions)
         varying = sum_by(owner, self.present.astype(float), count)[owner] > 1
-        return _contrasts(self.samples, self.present & varying & self.tested)
+        return _contrasts(self.samples, self.overlap, self.present & varying & self.tested)
 
     @property
     def pairs(self) -> PairCounts:
@@ -153,16 +161,16 @@ class Comparison:
 
     def blanks(self, dimension: int) -> float:
         """How many in all segments are left out of its shares."""
-        own = self.samples[0].unanswered & (self.pairs.owner == dimension)
-        return float(sum(sample.sizes[own].sum() for sample in self.samples))
+        is_blank = self.samples[0].unanswered & (self.pairs.owner == dimension)
+        return float(sum(sample.sizes[is_blank].sum() for sample in self.samples))
 
     @property
     def base_note(self) -> list[str]:
         gaps = [(self.blanks(i), d.name) for i, d in enumerate(self.pairs.dimensions)]
         parts = [f"{amount(size)} for “{name}”" for size, name in gaps if size]
-        return [f"Shares are of those who answered. Missing: {listed(parts, limit=250)}."] * bool(
-            parts
-        )
+        if not parts:
+            return []
+        return [f"Shares are of those who answered. Missing: {listed(parts, limit=len(parts))}."]
 
     def categories(self, dimension: int) -> Ints:
         numbers = np.arange(*self.pairs.starts[dimension : dimension + 2])
@@ -170,7 +178,6 @@ class Comparison:
 
 
 def compare(query: Query) -> Comparison:
-    query = query.but(statistic=None)
     sides, overlaps = sides_of(query)
     fixed = defining(query.view, (side.rule for side in sides))
     others = [name for name in informative(query) if name not in fixed]
@@ -178,11 +185,13 @@ def compare(query: Query) -> Comparison:
         raise UserError("No other dimension is left to compare the segments on.")
     names = examined(query, others)
     folded = folding(query, names)
-    samples = [sample_of(side, names, folded) for side in sides]
-    measure = query.view.measure
-    tested = measure is None or measure.kind != "sum"
-    notes = left_out_of_split(query)
-    if overlaps:
+    samples = [sample_of(side.name, side.query, names, folded) for side in sides]
+    tested = not isinstance(query.view.size_metric, Sum)
+    notes, overlap = left_out_of_split(query), None
+    if overlaps and len(sides) == 2:
+        overlap = sample_of("Both", shared_rows(*sides), names, folded)
+        notes.append(f"{overlaps[0]} The tests allow for that." if tested else overlaps[0])
+    elif overlaps:
         notes.append(
             f"{' '.join(overlaps)} The tests assume separate groups, "
             "so they don't apply as they stand."
@@ -191,33 +200,31 @@ def compare(query: Query) -> Comparison:
         notes.append("Shares of a sum get no test, so any of these differences may be chance.")
     if len(names) < len(others):
         notes.append(f"Only {len(names)} of the {len(others)} dimensions are compared.")
-    akin = nested_with(query, fixed)
-    akin |= {name for name in names if set(ingredients(query.view, [name])) & set(fixed)}
-    akin |= {name for name in names for by in fixed if is_gathered_from(query.schema, name, by)}
-    return Comparison(query, sides, samples, tested, fixed, notes, akin)
+    akin = akin_to(query, fixed, among=names)
+    return Comparison(query, sides, samples, overlap, tested, fixed, notes, akin)
 
 
-def _contrasts(samples: list[Sample], tested: Flags) -> list[Contrast]:
-    """Their q-values are adjusted together."""
+def _contrasts(
+    samples: list[Sample], overlap: Sample | None, tested: Flags
+) -> list[SegmentContrast]:
+    """Test each segment against the others. All their q-values are adjusted together."""
     couples = [(samples[0], samples[1])]
     if len(samples) > 2:
         couples = [(one, pooled([s for s in samples if s is not one])) for one in samples]
-    tests = np.array(
-        [tested & (a.shares.effective_n * b.shares.effective_n > 0) for a, b in couples]
-    )
-    p = [
-        p_values(a.shares.among(own), b.shares.among(own))
-        for (a, b), own in zip(couples, tests, strict=True)
-    ]
-    q = np.full(tests.shape, np.nan)
-    q[tests] = benjamini_hochberg(np.concatenate(p))
+    shared = overlap.shares if overlap else None
+    contrasts = [Contrast(a.shares, b.shares, shared) for a, b in couples]
+    p = np.where(tested, [contrast.p for contrast in contrasts], np.nan)
+    q = q_values(p.ravel()).reshape(p.shape)
     # The level at which Benjamini and Hochberg's rule stopped.
-    level = FALSE_DISCOVERY_RATE * max(1, (q <= FALSE_DISCOVERY_RATE).sum()) / max(1, tests.sum())
-    return [Contrast(a, b, row, level) for (a, b), row in zip(couples, q, strict=True)]
+    level = ALPHA * max(1, (q <= ALPHA).sum()) / max(1, (~np.isnan(p)).sum())
+    return [
+        SegmentContrast(a, b, contrast, q_of_couple, level)
+        for (a, b), contrast, q_of_couple in zip(couples, contrasts, q, strict=True)
+    ]
 
 
 def find_paradoxes(
-    comparison: Comparison, contrast: Contrast, numbers: Iterable[int]
+    comparison: Comparison, contrast: SegmentContrast, numbers: Iterable[int]
 ) -> dict[int, Paradox]:
     """Check these categories' differences within every other dimension, by their numbers."""
     owner, starts = comparison.pairs.owner, comparison.pairs.starts
@@ -234,9 +241,9 @@ def find_paradoxes(
         within = adjust(
             contrast.a.strata(outcomes, kept), contrast.b.strata(outcomes, kept), starts[:-1], crude
         )
-        left = np.where(within.undone, within.difference * np.sign(crude)[:, None], np.inf)
+        remaining = np.where(within.undone, within.difference * np.sign(crude)[:, None], np.inf)
         for row in np.flatnonzero(within.undone.any(axis=1)):
-            third = int(np.lexsort([left[row], ~within.reverses[row]])[0])
+            third = int(np.lexsort([remaining[row], ~within.reverses[row]])[0])
             adjusted, reverses = within.difference[row, third], within.reverses[row, third]
             paradoxes[int(outcomes[row])] = Paradox(third, float(adjusted), bool(reverses))
     return paradoxes

@@ -18,6 +18,7 @@ from dashboard.model.counts import Floats, ratio
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.phrases import amount, named_like_outcome, points, round_share
 from dashboard.model.view import Rate, Rule
+from dashboard.stats.inference import ALPHA
 
 _MAX_FINDINGS, _SAME_ROWS = 5, 0.03
 MIN_DIFFERENCE = 0.02
@@ -53,9 +54,9 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
     listed, dimensions = [], found.pairs.dimensions
     usable = [i for i in found.ranking if not found.set_apart[i]]
     netted = in_nets(found)
-    if lead and np.count_nonzero(lead.sums.size) > 1:
-        name = lead.watched.outcome.column
-        is_net = len(lead.watched.labels) > 1 and nets_of(found.query.dimension(name))
+    if lead and np.count_nonzero(lead.by_segment.base) > 1:
+        name = lead.measurement.name
+        is_net = len(lead.measurement.labels) > 1 and nets_of(found.query.dimension(name))
         listed.append(_of_outcome(netted if is_net else found, lead))
         usable = [i for i in usable if dimensions[i].name != name]
     named = (i for i in usable if named_like_outcome(dimensions[i].name))
@@ -148,9 +149,12 @@ def _repeats(found: Comparison, number: int, told: list[int]) -> bool:
 
 def _of_outcome(found: Comparison, lead: Lead) -> Finding:
     """Where the table of differences has the same figures, the verdict is the table's."""
-    watched, (place, sure) = lead.watched, lead.most_unlike()
-    outcome, name = watched.outcome, watched.outcome.column
-    contrast, values = found.contrasts[place], (lead.each.value[place], lead.others.value[place])
+    measurement, (place, sure) = lead.measurement, lead.most_unlike()
+    outcome, name = measurement.metric, measurement.name
+    contrast, values = (
+        found.contrasts[place],
+        (lead.contrast.a.value[place], lead.contrast.b.value[place]),
+    )
     names = [dimension.name for dimension in found.pairs.dimensions]
     if isinstance(outcome, Rate) and name in names and not outcome.condition.negated:
         for number in found.categories(names.index(name)):
@@ -158,14 +162,21 @@ def _of_outcome(found: Comparison, lead: Lead) -> Finding:
             if same and np.isclose(contrast.difference[number], values[0] - values[1]):
                 return finding_of(found, place, int(number))
     whose = _subjects(found, place)
-    doubt = "" if sure else ", which may be chance"
-    if watched.rate:
+    doubt = "" if sure else _doubt(lead.contrast.p[place])
+    if measurement.is_rate:
         a, b = map(round_share, values)
-        said = verb_phrase(found.query, name, watched.held).sentence(a, whose, b)
+        said = verb_phrase(found.query, name, measurement.event).sentence(a, whose, b)
     else:
-        a, b = map(watched.text, values)
+        a, b = map(measurement.text, values)
         said = f"{name} averages {a} for {whose.who}, against {b} for {whose.others}"
     return Finding(f"{said}{doubt}.", _axes(found, name), name, found.sides[place].rule or ())
+
+
+def _doubt(p: float) -> str:
+    """Say that a difference may be chance, and if only the correction makes it so, say that."""
+    if p <= ALPHA:
+        return ", which may be chance among so many comparisons"
+    return ", which may be chance"
 
 
 def _subjects(found: Comparison, place: int) -> Subjects:
@@ -179,11 +190,11 @@ def _axes(found: Comparison, name: str) -> list[str]:
 
 def finding_of(found: Comparison, place: int, number: int) -> Finding:
     contrast, (name, category) = found.contrasts[place], found.pairs.category(number)
-    a, b = (round_share(sample.shares.values[number]) for sample in (contrast.a, contrast.b))
+    a, b = (round_share(sample.shares.value[number]) for sample in (contrast.a, contrast.b))
     verb = verb_phrase(found.query, name, category.label, category.role == "missing")
     sentence = verb.sentence(a, _subjects(found, place), b)
     if found.tested and not contrast.significant[number]:
-        sentence += ", which may be chance"
+        sentence += _doubt(contrast.shares.p[number])
     asides = ["few cases"] * bool(contrast.small_base[number])
     if blanks := found.blanks(found.pairs.owner[number]):
         asides.append(_left_out(found, name, blanks))
@@ -216,11 +227,11 @@ def _breakdown(found: Comparison, place: int, number: int, paradox: Paradox) -> 
     contrast, shares, sizes = found.contrasts[place], [], []
     for sample in (contrast.a, contrast.b):
         own = sample.strata(np.array([number]))
-        base = sample.bases[found.pairs.owner[number]]
+        base = sample.shares.base[number]
         within = np.where(own.sizes[0] > 0, ratio(own.hits[0], own.sizes[0]), np.nan)
-        shares.append(np.append(sample.shares.values[number], within[strata]))
+        shares.append(np.append(sample.shares.value[number], within[strata]))
         sizes.append(
-            np.append(base, (own.sizes[0, strata] * sample.total / sample.effective_n).round(6))
+            np.append(base, (own.sizes[0, strata] * sample.total / sample.kish_n).round(6))
         )
     labels = ["All", *(f"{third}: {found.pairs.category(c)[1].label}" for c in strata)]
     names = contrast.a.name, contrast.b.name

@@ -5,7 +5,6 @@ from importlib.metadata import version
 import numpy as np
 
 from dashboard.analysis.compare.comparison import (
-    FALSE_DISCOVERY_RATE,
     Comparison,
     compare,
     find_paradoxes,
@@ -13,7 +12,7 @@ from dashboard.analysis.compare.comparison import (
 from dashboard.analysis.compare.findings import MIN_DIFFERENCE, finding_of
 from dashboard.analysis.compare.netting import in_nets, with_merged_nets
 from dashboard.analysis.compare.samples import OTHERS
-from dashboard.analysis.compare.segments import answered_categories, split_by
+from dashboard.analysis.compare.segments import categories_outside, split_by
 from dashboard.analysis.compare.sentences import is_question
 from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.opening import names_a_group
@@ -25,6 +24,7 @@ from dashboard.model.phrases import points
 from dashboard.model.view import Condition, OutcomeMetric, Rate, Rule, Segment
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
+from dashboard.stats.inference import ALPHA
 
 _MAX_HIGHLIGHTS = 3
 
@@ -48,9 +48,9 @@ def highlights(opening: Query) -> list[Highlight]:
 
     key = "highlights", version("parsets-dashboard"), opening.view, opening.category_limit
     usual = opening.view.measure == opening.schema.weight
-    keep = opening.engine.cache_on_disk if usual else opening.engine.memoize
     try:
-        return list(map(Highlight.model_validate_json, keep(key, search)[0].tolist()))
+        [texts] = opening.memoize(key, search, on_disk=usual)
+        return [Highlight.model_validate_json(text) for text in texts.tolist()]
     except Unfinished:
         # Nobody asked for them, and the next opening tries again.
         return []
@@ -66,7 +66,7 @@ def _by(query: Query, name: str) -> Highlight | None:
         query = with_merged_nets(query, group)
         segments = split_by(query, group)
         found = in_nets(compare(query.but(segments=segments)))
-        if (best := _surest(found, answer)) and answered_categories(query, group) > len(segments):
+        if (best := _surest(found, answer)) and categories_outside(query, group, segments):
             # The segments are only the largest categories, and "the others" must be all.
             alone = Segment(rule=found.sides[best[0]].rule or ())
             found = in_nets(compare(query.but(segments=[alone])))
@@ -97,7 +97,7 @@ def _surest(found: Comparison, answer: str) -> tuple[int, int] | None:
         # Of a yes and a no, people speak of the yes.
         numbers = [c for c in numbers if YES.fullmatch(pairs.category(c)[1].label)] or numbers
     # The axes were picked for their strength, so any of the other dimensions could have been.
-    level = FALSE_DISCOVERY_RATE / (len(names) + 1)
+    level = ALPHA / (len(names) + 1)
     options = [
         (contrast.difference[c] > 0, round(abs(contrast.difference[c]), 9), -segment, int(c))
         for segment, contrast in enumerate(found.contrasts)

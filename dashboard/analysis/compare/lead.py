@@ -5,54 +5,58 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis.compare.comparison import Comparison
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.compare.segments import shared_rows
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.results import Table
-from dashboard.model.sums import Sums
+from dashboard.model.sums import stacked
 from dashboard.query.records import Cell
-from dashboard.stats.chance import critical_z
-from dashboard.stats.estimates import Estimate, z_scores
+from dashboard.stats.inference import ALPHA, Contrast, Estimate
 
 
 @dataclass(frozen=True, eq=False)
 class Lead:
-    watched: Watched
-    sums: Sums
-    """By segment."""
+    measurement: Measurement
+    contrast: Contrast
+    """Each segment against the others together."""
     blank_rows: list[int]
 
     @property
-    def each(self) -> Estimate:
-        return Estimate(self.sums)
-
-    @property
-    def others(self) -> Estimate:
-        return Estimate(self.sums.total() - self.sums)
+    def by_segment(self) -> Estimate:
+        return self.contrast.a
 
     def most_unlike(self) -> tuple[int, bool]:
-        """The segment that differs most surely from the others, and whether that is no chance."""
-        z = np.abs(z_scores(self.sums, self.others.sums)).round(7)
-        tests = len(z) if len(z) > 2 else 1
-        return int(z.argmax()), bool(z.max() > critical_z(0.025 / tests))
+        """Give the segment that differs most surely from the others, and whether it does surely.
+
+        Several segments get Bonferroni's correction.
+        """
+        p = np.nan_to_num(self.contrast.p, nan=1)
+        rounded_p = np.array([float(f"{value:.7g}") for value in p])
+        index = int(np.lexsort([-np.abs(self.contrast.statistic).round(7), rounded_p])[0])
+        tests = len(p) if len(p) > 2 else 1
+        return index, bool(p[index] <= ALPHA / tests)
 
 
-def lead_of(found: Comparison) -> Lead | None:
-    """None without an outcome, or if the segments are made of it."""
-    outcome = found.query.view.outcome
-    if outcome is None or outcome.column in found.defining:
+def lead_of(comparison: Comparison) -> Lead | None:
+    """Measure the outcome in each segment, unless there is none or the segments are made of it."""
+    outcome = comparison.query.view.outcome
+    if outcome is None or outcome.column in comparison.defining:
         return None
-    watched = Watched(found.query, outcome)
-    sides = [Watched(side.query, outcome) for side in found.sides]
-    parts = np.column_stack([side.overall.sums.terms for side in sides])
-    return Lead(
-        watched, watched.overall.sums.with_terms(parts), [side.blank_rows for side in sides]
-    )
+    sides = [Measurement(side.query, outcome) for side in comparison.sides]
+    sums = stacked([side.overall.sums for side in sides])
+    overlap = None
+    if comparison.overlap:
+        overlap = Measurement(shared_rows(*comparison.sides), outcome).overall
+    contrast = Contrast(Estimate(sums), Estimate(sums.total() - sums), overlap)
+    blank_rows = [side.blank_rows for side in sides]
+    return Lead(Measurement(comparison.query, outcome), contrast, blank_rows)
 
 
-def lead_table(found: Comparison, lead: Lead) -> Table:
-    figures = np.column_stack([lead.each.value, *lead.each.interval, lead.each.base]).tolist()
+def lead_table(comparison: Comparison, lead: Lead) -> Table:
+    estimate = lead.by_segment
+    figures = np.column_stack([estimate.value, *estimate.interval, estimate.base]).tolist()
     rows: list[list[Cell]] = [
-        [side.name, *(None if np.isnan(value) else value for value in own), blank]
-        for side, own, blank in zip(found.sides, figures, lead.blank_rows, strict=True)
+        [side.name, *(None if np.isnan(value) else value for value in values), blank]
+        for side, values, blank in zip(comparison.sides, figures, lead.blank_rows, strict=True)
     ]
-    header = ["Segment", lead.watched.heading, "95% from", "to", "Base", "Rows without it"]
-    return Table(header, rows, (1, 2, 3) if lead.watched.rate else ())
+    header = ["Segment", lead.measurement.heading, "95% from", "to", "Base", "Rows without it"]
+    return Table(header, rows, (1, 2, 3) if lead.measurement.is_rate else ())

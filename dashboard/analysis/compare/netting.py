@@ -18,12 +18,12 @@ def in_nets(comparison: Comparison) -> Comparison:
     regroupings = {dimension.name: _netted(dimension) for dimension in scales}
     if not regroupings:
         return comparison
-    samples = []
-    for sample in comparison.samples:
-        parts = [part.regrouped(regroupings) for part in sample.parts]
-        unanswered = comparison.query.unanswered(parts[0].dimensions)
-        samples.append(replace(sample, parts=parts, unanswered=unanswered))
-    return replace(comparison, samples=samples)
+    query, overlap = comparison.query, comparison.overlap
+    return replace(
+        comparison,
+        samples=[sample.regrouped(regroupings, query) for sample in comparison.samples],
+        overlap=overlap and overlap.regrouped(regroupings, query),
+    )
 
 
 def _netted(dimension: Dimension) -> Regrouping:

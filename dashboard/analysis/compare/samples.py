@@ -1,36 +1,42 @@
 """The counts of segments, under the view's base."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.analysis.compare.segments import Side
-from dashboard.analysis.relations import sample_size
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, Regrouping, ratio, sum_by
 from dashboard.model.lazy import cached_property
+from dashboard.model.sums import Sums
+from dashboard.query.aggregate import margins
+from dashboard.query.query import Query
 from dashboard.stats.confounding import Strata
-from dashboard.stats.proportions import Shares
+from dashboard.stats.inference import Estimate
 
 OTHERS = "the other segments"
+_ROUNDING_ERROR = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Of one or more segments together. Categories are numbered through all the dimensions."""
+    """One or more segments together. Categories are numbered through all the dimensions."""
 
     name: str
     parts: Sequence[PairCounts]
-    effective_n: float
-    """The effective sample size."""
+    squared_sizes: Floats
+    """Σw² of each category."""
     unanswered: Flags
     """The categories that are no part of any share."""
-    squares: Floats
-    """For each dimension, the squared weights of the rows that its shares are of."""
+    has_survey_weights: bool
 
     @cached_property
     def total(self) -> float:
         return sum(part.total for part in self.parts)
+
+    @cached_property
+    def kish_n(self) -> float:
+        of_first_dimension = self.squared_sizes[self.parts[0].owner == 0]
+        return float(ratio(self.total**2, of_first_dimension.sum()))
 
     @cached_property
     def sizes(self) -> Floats:
@@ -38,24 +44,32 @@ class Sample:
         return sizes
 
     @cached_property
-    def bases(self) -> Floats:
-        """For each dimension, what its shares are of."""
-        return sum_by(self.parts[0].owner, self.sizes * ~self.unanswered, len(self.squares))
+    def shares(self) -> Estimate:
+        """Each category as a rate, among the rows that its dimension's shares are of."""
+        owner, dimension_count = self.parts[0].owner, len(self.parts[0].dimensions)
+        totals = Sums(np.where(self.unanswered, 0, [self.sizes, self.squared_sizes]), "total")
+        bases = totals.pooled(owner, dimension_count)[owner]
+        return Estimate(totals.share_of(bases, self.has_survey_weights))
 
-    @cached_property
-    def shares(self) -> Shares:
-        owner = self.parts[0].owner
-        values = ratio(self.sizes * ~self.unanswered, self.bases[owner])
-        return Shares(values, ratio(self.bases**2, self.squares)[owner])
+    def regrouped(self, regroupings: Mapping[str, Regrouping], query: Query) -> "Sample":
+        parts = [part.regrouped(regroupings) for part in self.parts]
+        new_numbers = self.parts[0].new_numbers(regroupings)
+        return replace(
+            self,
+            parts=parts,
+            squared_sizes=sum_by(new_numbers, self.squared_sizes, len(parts[0].margins)),
+            unanswered=query.unanswered(parts[0].dimensions),
+        )
 
     def strata(self, outcomes: Ints, kept: Flags | bool = True) -> Strata:
-        """Of the `kept` categories, in effective cases, of the rows that each share is of."""
-        owner, blanks = self.parts[0].owner, np.flatnonzero(self.unanswered)
+        """Split these categories' shares by the `kept` categories, in effective cases."""
+        owner = self.parts[0].owner
         sizes = np.tile(self.sizes, (len(outcomes), 1))
-        if len(blanks := blanks[np.isin(owner[blanks], owner[outcomes])]):
+        blanks = np.flatnonzero(self.unanswered & np.isin(owner, owner[outcomes]))
+        if len(blanks):
             sizes -= (owner[outcomes, None] == owner[blanks]) @ self._rows(blanks)
-            sizes *= sizes > 1e-11 * self.sizes
-        scale = kept * np.float64(self.effective_n / self.total)
+            sizes[sizes <= _ROUNDING_ERROR * self.sizes] = 0
+        scale = np.where(kept, self.kish_n / self.total, 0)
         return Strata(self._rows(outcomes) * scale, sizes * scale)
 
     def _rows(self, numbers: Ints) -> Floats:
@@ -63,21 +77,22 @@ class Sample:
         return rows
 
 
-def sample_of(side: Side, names: Sequence[str], folded: Mapping[str, Regrouping]) -> Sample:
-    query, measure = side.query, side.query.view.measure
-    pairs = query.pairs(names, folded)
+def sample_of(
+    name: str, query: Query, dimensions: Sequence[str], folded: Mapping[str, Regrouping]
+) -> Sample:
+    pairs, view = query.pairs(dimensions, folded), query.view
+    squared_sizes = pairs.margins
+    if view.measure and view.measure.kind != "frequency":
+        by_category = margins(query, view.size_metric, query.groupings(dimensions, folded))
+        squared_sizes = np.concatenate([margin.sums.sum_w2 for margin in by_category])
     unanswered = query.unanswered(pairs.dimensions)
-    squares = sum_by(pairs.owner, pairs.margins * ~unanswered, len(names))
-    if measure and measure.kind != "frequency":
-        gappy = pairs.owner[unanswered]
-        squares[:], *own = query.squared_sizes([names[i] for i in gappy])
-        squares[gappy] = own
-    return Sample(side.name, [pairs], sample_size(query), unanswered, squares)
+    return Sample(name, [pairs], squared_sizes, unanswered, view.has_survey_weights)
 
 
 def pooled(samples: Sequence[Sample]) -> Sample:
-    total = sum(sample.total for sample in samples)
-    effective_n = total**2 / sum(sample.total**2 / sample.effective_n for sample in samples)
-    parts = [part for sample in samples for part in sample.parts]
-    squares = np.sum([sample.squares for sample in samples], axis=0)
-    return Sample(OTHERS, parts, effective_n, samples[0].unanswered, squares)
+    return replace(
+        samples[0],
+        name=OTHERS,
+        parts=[part for sample in samples for part in sample.parts],
+        squared_sizes=np.sum([sample.squared_sizes for sample in samples], axis=0),
+    )

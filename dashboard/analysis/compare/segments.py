@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
-
-import numpy as np
+from itertools import combinations, compress
 
 from dashboard.analysis import category_edits
+from dashboard.analysis.counts import category_sizes, row_count, total_size
 from dashboard.analysis.kinship import ingredients
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.edits import composition
@@ -48,7 +47,7 @@ def split_by(query: Query, name: str) -> tuple[Segment, ...]:
     In a new view, a long scale gives its bottom, its middle and its top.
     """
     dimension = query.dimension(name)
-    sizes = dict(zip(dimension.categories, query.margin(name), strict=True))
+    sizes = dict(zip(dimension.categories, category_sizes(query, name), strict=True))
     groups: dict[object, list[Category]] = {}
     for category in category_edits.ordered(query, name):
         if sizes[category] and category.role == "value":
@@ -67,10 +66,13 @@ def _net_key(category: Category) -> object:
     return (step.net or "middle") if len(category.keys) == 1 else category
 
 
-def answered_categories(query: Query, name: str) -> int:
-    """How many have any rows."""
-    answered = ~query.unanswered([query.dimension(name)], "answered")
-    return int(np.count_nonzero(query.margin(name)[answered]))
+def categories_outside(query: Query, name: str, segments: Sequence[Segment]) -> list[Category]:
+    """The answers to a dimension that have rows, and that none of its `segments` holds."""
+    dimension = query.dimension(name)
+    taken = {key for segment in segments for condition in segment.rule for key in condition.keys}
+    has_answers = (category_sizes(query, name) > 0) & ~query.unanswered([dimension], "answered")
+    answers = compress(dimension.categories, has_answers)
+    return [category for category in answers if taken.isdisjoint(category.keys)]
 
 
 def split_of(query: Query, segments: Sequence[Segment]) -> str | None:
@@ -84,15 +86,13 @@ def left_out_of_split(query: Query) -> list[str]:
     segments = segments_of(query)
     if len(segments) < MAX_SEGMENTS or not (name := split_of(query, segments)):
         return []
-    dimension, taken = query.dimension(name), {segment.rule for segment in segments}
-    sizes = query.margin(name) * ~query.unanswered([dimension], "answered")
-    left = [
-        category.label
-        for category, size in zip(dimension.categories, sizes, strict=True)
-        if size and (dimension.condition([category]),) not in taken
+    labels = [category.label for category in categories_outside(query, name, segments)]
+    if not labels:
+        return []
+    return [
+        f"Only the {MAX_SEGMENTS} largest categories of “{name}” are segments. "
+        f"That leaves out {listed(labels)}."
     ]
-    said = f"Only the {MAX_SEGMENTS} largest categories of “{name}” are segments."
-    return [f"{said} That leaves out {listed(left)}."] * bool(left)
 
 
 def segments_beside(query: Query, outcome: str) -> tuple[Segment, ...] | None:
@@ -148,28 +148,29 @@ def sides_of(query: Query) -> tuple[list[Side], list[str]]:
         raise UserError("Define a segment, or split by a dimension.")
     if len(sides) == 1:
         sides.append(Side(REST, query.but(without=(*query.view.without, sides[0].rule)), None))
-    totals = [side.query.crosstab([]) for side in sides]
-    for side, total in zip(sides, totals, strict=True):
-        if not total.total and side.rule is None:
+    for side in sides:
+        if total_size(side.query):
+            continue
+        if side.rule is None:
             raise UserError(
                 f"“{sides[0].name}” holds all shown rows, so there is no rest to compare it with."
             )
-        if not total.total:
-            raise UserError(f"“{side.name}” is empty under these filters. Change or remove it.")
+        raise UserError(f"“{side.name}” is empty under these filters. Change or remove it.")
     overlaps = []
-    for (a, rows_a), (b, rows_b) in combinations(
-        zip(sides, (t.rows.sum() for t in totals), strict=True), 2
-    ):
-        shared = (
-            a.query.within(b.rule).crosstab([]).rows.sum()
-            if b.rule and not _disjoint(query, a.rule or (), b.rule)
-            else 0
-        )
-        if shared == rows_a == rows_b:
+    for a, b in combinations(sides, 2):
+        if not b.rule or _disjoint(query, a.rule or (), b.rule):
+            continue
+        shared = row_count(shared_rows(a, b))
+        if shared == row_count(a.query) == row_count(b.query):
             raise UserError(f"“{a.name}” and “{b.name}” hold the same rows. Change or remove one.")
         if shared:
             overlaps.append(f"“{a.name}” and “{b.name}” share {shared:,.0f} rows.")
     return sides, overlaps
+
+
+def shared_rows(first: Side, second: Side) -> Query:
+    """The rows that are in both of two segments, neither of which is the rest."""
+    return first.query.within(second.rule or ())
 
 
 def _disjoint(query: Query, a: Rule, b: Rule) -> bool:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from dashboard.analysis.compare.comparison import (
-    FALSE_DISCOVERY_RATE,
     Comparison,
-    Contrast,
+    SegmentContrast,
     find_paradoxes,
 )
 from dashboard.analysis.results import Table
@@ -32,16 +31,17 @@ def comparison_table(found: Comparison) -> Table:
     )
 
 
-def _rows(found: Comparison, contrast: Contrast) -> Iterator[list[Cell]]:
+def _rows(found: Comparison, contrast: SegmentContrast) -> Iterator[list[Cell]]:
     a, b = contrast.a, contrast.b
     columns = (
-        *(np.where(each.shares.effective_n > 0, each.shares.values, np.nan) for each in (a, b)),
+        a.shares.value,
+        b.shares.value,
         contrast.difference,
         *contrast.interval,
         contrast.q,
     )
     low, high = contrast.interval
-    seeming = (low * high > 0) | (contrast.q <= FALSE_DISCOVERY_RATE)
+    seeming = low * high > 0
     paradoxes = find_paradoxes(found, contrast, range(len(found.present)))
     for dimension in found.ranking:
         for number in found.categories(dimension):
@@ -51,7 +51,7 @@ def _rows(found: Comparison, contrast: Contrast) -> Iterator[list[Cell]]:
                 "small base": contrast.small_base[number],
                 "restates the segments": found.restating[dimension],
                 "identifier": found.identifying[dimension],
-                # Said only where the interval or the q-value, read alone, says otherwise.
+                # Said only where the interval, read alone, says otherwise.
                 "may be chance": seeming[number] and not contrast.significant[number],
                 "reverses": paradox and paradox.reverses,
                 "mostly vanishes": paradox and not paradox.reverses,
