@@ -13,13 +13,13 @@ from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.drivers.search import drivers
 from dashboard.analysis.compare.findings import findings
 from dashboard.analysis.explore import arranging
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.relations import informative, relations
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
-from dashboard.model.view import Condition, View
+from dashboard.model.view import Condition, Rate, View
 from dashboard.query.query import Query
 from dashboard.resources import DATASETS
 from dashboard.settings import Settings
@@ -51,8 +51,8 @@ def run(folder: Path) -> None:
         compare(
             "Compare over 93,872 × 99, with the paradox check", compared, "its MI matrix", matrix
         )
-        children = Condition(dimension="Children", keys=("None",))
-        driven = seconds(lambda: drivers(Watched(query.but(least_share=0), children)), 7)
+        children = Rate(condition=Condition(dimension="Children", keys=("None",)))
+        driven = seconds(lambda: drivers(Measurement(query.but(least_share=0), children)), 7)
         compare("Drivers over 93,872 × 99", driven, "its MI matrix", matrix)
         frame = pd.read_csv(folder / "households.csv", dtype="category", keep_default_na=False)
         banners = ["Children", *[name for name in frame if name != "Children"][:3]]

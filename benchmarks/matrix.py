@@ -13,6 +13,7 @@ from sklearn.metrics import mutual_info_score
 
 from benchmarks.measure import compare, process, seconds, state
 from benchmarks.tables import AXES, Table
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.relations import relations
 from dashboard.query.query import Query
 
@@ -35,7 +36,10 @@ def matrix(query: Query) -> object:
 def growth(folder: Path) -> None:
     base, longer = (Table(folder, rows, 30, "skewed") for rows in (10**6, 10**7))
     narrow, wide = (Table(folder, 1_000_000, columns, "skewed") for columns in (10, 100))
-    for what, work in (("The ribbons' counts", lambda q: q.crosstab(AXES)), ("The matrix", matrix)):
+    for what, work in (
+        ("The ribbons' counts", lambda q: crosstab(q, AXES)),
+        ("The matrix", matrix),
+    ):
         for more, fewer in ((longer, base), (wide, narrow)):
             compare(f"{what} at {more}", filtered(more, work), f"at {fewer}", filtered(fewer, work))
     command = [sys.executable, "-m", "dashboard", "associations", longer.dataset().name]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks.measure import compare, seconds, state
 from benchmarks.tables import AXES, FILTERED, Table
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.relations import informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
@@ -18,7 +19,7 @@ from dashboard.store.dataset import Dataset, Feed
 from tests.servers import spark
 
 WORK: dict[str, Callable[[Query], object]] = {
-    "the ribbons' counts": lambda query: query.crosstab(AXES),
+    "the ribbons' counts": lambda query: crosstab(query, AXES),
     "all pairs' counts": lambda query: relations(query, informative(query)),
     "a page of records": lambda query: list(records(query, page=range(100))),
 }

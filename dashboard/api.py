@@ -15,14 +15,16 @@ from dashboard.analysis import arguments, results, totals
 from dashboard.analysis.arguments import checked_by_model
 from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.change import asking, sentences
-from dashboard.analysis.compare.change.explanation import change_table, explain
+from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import ruled_pair
+from dashboard.analysis.compare.change.tables import change_table
 from dashboard.analysis.compare.change.trend import trend_table
 from dashboard.analysis.compare.drivers import report, search
 from dashboard.analysis.compare.table import comparison_table
+from dashboard.analysis.counts import row_count
 from dashboard.analysis.explore import arranging
 from dashboard.analysis.explore.scene import scene_of
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.analysis.targets import summary, tabled, with_targets
 from dashboard.analysis.typed_names import (
@@ -184,7 +186,7 @@ class Data:
             let_in=self._names("let_in", let_in),
             least_share=0,
         )
-        return report.description(search.drivers(Watched(query, self._outcome(outcome))))
+        return report.description(search.drivers(Measurement(query, self._outcome(outcome))))
 
     @checked_by_model
     def table(
@@ -304,7 +306,7 @@ class Data:
         if query.view.raked:
             notes += summary(query.raked())
         notes += totals.warnings(query)
-        if not query.crosstab([]).rows.sum():
+        if not row_count(query):
             notes.append("No rows match.")
         return notes
 

@@ -1,5 +1,6 @@
 """Results as plain values, for comparing with expected ones."""
 
+from dashboard.analysis.counts import crosstab
 from dashboard.query.records import record_columns, records
 
 
@@ -14,7 +15,7 @@ def cells(table):
 
 
 def counts(query, *names):
-    return cells(query.crosstab(names))
+    return cells(crosstab(query, names))
 
 
 def grid(query):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dashboard.analysis.counts import category_sizes, crosstab, sorted_settings
 from dashboard.analysis.outcome import YES
 from dashboard.layout.categories import category_order
 from dashboard.model import edits
@@ -20,8 +21,10 @@ from dashboard.query.query import Query
 
 def ordered(query: Query, name: str) -> list[Category]:
     """The categories in the view's order, whether or not the filters leave them any rows."""
-    dimension, shape = query.dimension(name), query.settings_of(name)
-    sizes = query.margin(name) if shape.sort == "size" else np.zeros(len(dimension.categories))
+    dimension, shape = query.dimension(name), sorted_settings(query, name)
+    sizes = (
+        category_sizes(query, name) if shape.sort == "size" else np.zeros(len(dimension.categories))
+    )
     categories = (dimension.categories[i] for i in category_order(dimension, shape, sizes))
     gaps = query.schema.column(name).missing
     return [c for c in categories if c.keys and (gaps or c.keys != (None,))]
@@ -36,7 +39,7 @@ def reorder(query: Query, name: str, tokens: Sequence[str]) -> View:
 
 def move(query: Query, name: str, token: str, step: int) -> View:
     """Swap a category with the next one that has rows."""
-    dimension, sizes = query.dimension(name), query.margin(name)
+    dimension, sizes = query.dimension(name), category_sizes(query, name)
     present = {c.token for c, size in zip(dimension.categories, sizes, strict=True) if size}
     tokens = [c.token for c in ordered(query, name) if c.token in present or c.token == token]
     if token in tokens and 0 <= (place := tokens.index(token) + step) < len(tokens):
@@ -64,7 +67,7 @@ def cross(query: Query, names: Sequence[str]) -> CustomDimension:
     """A dimension with a category for each combination of two others that the data has."""
     if len(names) != 2:
         raise UserError("Choose exactly two dimensions to cross.")
-    table = query.but(filters=(), without=(), statistic=None).crosstab(names)
+    table = crosstab(query.but(filters=(), without=()), names)
     first, second = table.dimensions
     pairs = [(first.categories[a], second.categories[b]) for a, b in table.codes.tolist()]
     return composition.crossed(first, second, pairs)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from dashboard.analysis import category_edits
+from dashboard.analysis.counts import category_sizes, total_size
 from dashboard.model.dimensions.dimension import Category, grouped, key_label
 from dashboard.model.view import Condition, Key
 from dashboard.query.query import Query
@@ -35,12 +36,14 @@ def choices(query: Query, name: str, ticked: Sequence[Key] = (), search: str = "
     Of too many, the commonest are listed, and any that are ticked.
     """
     # A sum of money would be taken for a count.
-    query = query.but(measure=query.view.measure if query.view.weight else None, statistic=None)
+    query = query.but(measure=query.view.measure if query.view.weight else None)
     column, keys, words = query.schema.column(name), set(ticked), _folded(search).split()
     if column.kind in ("text", "multi"):
         sizes = _texts(query, name, ticked, search.split())
     else:
-        margin = dict(zip(query.dimension(name).categories, query.margin(name), strict=True))
+        margin = dict(
+            zip(query.dimension(name).categories, category_sizes(query, name), strict=True)
+        )
         sizes = {category: margin[category] for category in category_edits.ordered(query, name)}
     found = [Choice(c.label, c.keys, size, keys.issuperset(c.keys)) for c, size in sizes.items()]
     # A typed range, or part of what has since been merged, is no category, and stands first.
@@ -76,7 +79,7 @@ def _size(query: Query, name: str, key: Key, among: int = 1) -> float | None:
     """Each takes a scan, so it is left out for one among many."""
     if among > _MAX_STRAYS_COUNTED:
         return None
-    return query.within((Condition(dimension=name, keys=(key,)),)).crosstab([]).total
+    return total_size(query.within((Condition(dimension=name, keys=(key,)),)))
 
 
 def _matches(choice: Choice, words: Sequence[str], by_members: bool) -> bool:

@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.analysis.kinship import is_gathered_from, is_identifier, share_a_column
+from dashboard.analysis.counts import category_sizes
+from dashboard.analysis.kinship import ingredients, is_gathered_from, is_identifier, share_a_column
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import listed, named_like_outcome
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.view import View
+from dashboard.query.aggregate import aggregate
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 from dashboard.stats.association import Associations
+from dashboard.stats.inference import Estimate
 from dashboard.stats.links import Links, nesting, repeated_facts
 
 MAX_DIMENSIONS = 250
@@ -105,7 +108,6 @@ def relations(query: Query, names: Sequence[str] = ()) -> Relations:
     In a folded query, long tails are folded as on the axes, and the number of dimensions
     is bounded too.
     """
-    query = query.but(statistic=None)
     chosen = list(names) or informative(query)
     kept = examined(query, chosen)
     regroupings = folding(query, kept)
@@ -113,12 +115,22 @@ def relations(query: Query, names: Sequence[str] = ()) -> Relations:
     usual = (
         not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
     )
-    effective_n = sample_size(query) / query.compiler_for(map(query.grouping, kept)).sampling_factor
-    measures = Associations(query.pairs(kept, regroupings, cache_on_disk=usual), effective_n)
+    pairs = query.pairs(kept, regroupings, cache_on_disk=usual)
+    measures = Associations(pairs, _kish_n(query) / pairs.sampling_factor)
     return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
 
 
-def nested_with(query: Query, names: Sequence[str]) -> set[str]:
+def akin_to(query: Query, names: Sequence[str], among: Sequence[str]) -> set[str]:
+    """The dimensions that are nested with any of `names`, or are built from the same column."""
+    akin = _nested_with(query, names)
+    for other in among:
+        is_built_from = not set(names).isdisjoint(ingredients(query.view, [other]))
+        if is_built_from or any(is_gathered_from(query.schema, other, name) for name in names):
+            akin.add(other)
+    return akin
+
+
+def _nested_with(query: Query, names: Sequence[str]) -> set[str]:
     """The dimensions that lie within any of `names`, or around it, in the whole table."""
     measure = query.view.measure
     counts_cases = measure is not None and measure.kind == "frequency"
@@ -149,18 +161,16 @@ def folding(query: Query, names: Sequence[str]) -> dict[str, Regrouping]:
         limit = query.shown_limit(name)
         if (
             len(dimension.categories) > limit
-            and np.count_nonzero(sizes := query.margin(name)) > limit
+            and np.count_nonzero(sizes := category_sizes(query, name)) > limit
         ):
             regroupings[name] = shown_categories(dimension, shape, sizes, limit)
     return regroupings
 
 
-def sample_size(query: Query) -> float:
-    """The number of independent cases: Kish's effective size under survey weights or a sum."""
-    totals, measure = query.crosstab([]), query.view.measure
-    if measure is None or measure.kind == "frequency" or not totals.total:
-        return totals.total
-    return totals.total**2 / float(query.squared_sizes()[0])
+def _kish_n(query: Query) -> float:
+    """The number of independent cases in all the rows, even where a sample tells it."""
+    cells = aggregate(query, query.view.size_metric)
+    return float(Estimate(cells.sums.total()).kish_n) * cells.sampling_factor
 
 
 def most_related(found: Relations, pinned: Sequence[str], limit: int) -> list[int]:
@@ -196,7 +206,7 @@ def nearest_relations(query: Query, limit: int) -> Relations:
         names = [whole.names[i] for i in most_related(whole, _pinned(query.view), limit)]
         return np.array(names, object), np.array(sorted(whole.repeated), object).ravel()
 
-    chosen, facts = query.engine.memoize((unfiltered.view, query.category_limit, limit), choose)
+    chosen, facts = query.memoize((unfiltered.view, query.category_limit, limit), choose)
     names, repeated = chosen.tolist(), set(zip(facts[::2], facts[1::2], strict=True))
     unexamined = len(informative(query)) - len(names)
     if query.view.filters or query.view.without:

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.analysis.counts import crosstab, sorted_settings
 from dashboard.analysis.relations import relations
 from dashboard.layout.categories import category_order
-from dashboard.model.counts import Crosstab, Regrouping
+from dashboard.model.counts import Regrouping
+from dashboard.model.crosstab import Crosstab
 from dashboard.model.dimensions.dimension import Dimension, unique_label
 from dashboard.model.schema import Schema
+from dashboard.model.view import Sum
 from dashboard.query.query import Query
 from dashboard.query.records import Cell, record_columns, record_order, records
 
@@ -40,7 +43,7 @@ def in_order(query: Query, table: Crosstab) -> Crosstab:
     regroupings = {}
     for dimension in table.dimensions:
         name = dimension.name
-        order = category_order(dimension, query.settings_of(name), table.margin(name))
+        order = category_order(dimension, sorted_settings(query, name), table.margin(name))
         ordered = Dimension(name, tuple(dimension.categories[i] for i in order))
         regroupings[name] = Regrouping(ordered, np.argsort(order))
     return table.regrouped(regroupings)
@@ -51,11 +54,10 @@ def crosstab_table(query: Query, by: Sequence[str], summed: str | None = None) -
     by, measure = list(dict.fromkeys(by)), query.view.measure
     if measure and measure.kind == "sum":
         query, summed = query.but(measure=None), summed or measure.column
-    statistic = summed and {"column": query.schema.number_column(summed).name}
-    table = in_order(query, query.but(statistic=statistic).crosstab(by))
+    table = in_order(query, crosstab(query, by, Sum(column=summed) if summed else None))
     figures = {"count": table.sizes}
-    if table.summary:
-        figures["sum"] = np.nan_to_num(table.summary.values) * table.summary.weights
+    if table.sums:
+        figures["sum"] = table.sums.value
     labels = [[category.label for category in d.categories] for d in table.dimensions]
     rows: Iterable[list[Cell]] = (
         [*(known[code] for known, code in zip(labels, codes, strict=True)), *map(_tidy, values)]

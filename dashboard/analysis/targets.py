@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from dashboard.analysis import category_edits
+from dashboard.analysis.counts import category_sizes, total_size
 from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError, if_it_applies
@@ -57,8 +58,8 @@ def applied(query: Query, raking: Raking) -> View | None:
 
 def blank_targets(query: Query, name: str) -> list[Target]:
     """One for each answer that any row has."""
-    whole = query.but(filters=(), without=(), measure=None, statistic=None)
-    sizes = dict(zip(whole.dimension(name).categories, whole.margin(name), strict=True))
+    whole = query.but(filters=(), without=(), measure=None)
+    sizes = dict(zip(whole.dimension(name).categories, category_sizes(whole, name), strict=True))
     found = [c for c in category_edits.ordered(whole, name) if sizes[c] and c.role != "missing"]
     if len(found) > _MAX_CATEGORIES or not all(category.keys for category in found):
         raise UserError(f"“{name}” has too many categories for targets. Merge some first.")
@@ -69,8 +70,8 @@ def sample_shares(query: Query, targets: Sequence[Target]) -> dict[Target, float
     """Those of one dimension's targets, before any raking."""
     start, name = raking_of(query).start, targets[0].dimension
     known = query.schema.by_name.keys() >= {name, start.column if start else name}
-    whole = query.but(filters=(), without=(), measure=start, statistic=None)
-    sizes = {t: whole.within((t.condition,)).crosstab([]).total for t in targets if known}
+    whole = query.but(filters=(), without=(), measure=start)
+    sizes = {t: total_size(whole.within((t.condition,))) for t in targets if known}
     return {target: size / (sum(sizes.values()) or 1) for target, size in sizes.items()}
 
 

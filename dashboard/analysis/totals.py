@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.analysis.counts import category_sizes, row_count
 from dashboard.ingest.sheet.words import TOTAL
 from dashboard.model.schema import Column, Weight
-from dashboard.model.view import Condition, View
-from dashboard.query.crossing import Job, Split, crossed
+from dashboard.model.view import Condition, Sum, View
+from dashboard.query.aggregate import margins
+from dashboard.query.groupings import by_label
 from dashboard.query.query import Query
-from dashboard.query.sql import Sql
 
 _ALL = re.compile(
     r"\W*(all|alle|both|everyone|overall|world|total|tous|todos|全)(\b.*|国|体)?", re.I
@@ -45,7 +46,7 @@ def counted_twice(query: Query, summed: str | None = None) -> list[Total]:
 
     def is_beside_parts(condition: Condition) -> bool:
         sides = (query.within((own,)) for own in (condition, condition.opposite()))
-        return all(side.crosstab([]).rows.sum() for side in sides)
+        return all(row_count(side) for side in sides)
 
     return [Total(found, name) for found in _totals(whole, column) if is_beside_parts(found)]
 
@@ -74,17 +75,19 @@ def _totals(query: Query, summed: Column) -> list[Condition]:
         if column.kind == "category" and 2 < len(column.labels) <= _MAX_LABELS
         if query.schema.rows <= _MAX_ROWS or any(map(_is_named, column.labels))
     ]
-    term = (Sql(f"coalesce({summed.field}, 0)"),)
-    jobs = [Job(Sql(column.field), len(column.labels) + 1, term) for column in columns]
-    margins, found = crossed(query, jobs, [Split(Sql("0"), (0,))]) if jobs else {}, []
-    for column, job in zip(columns, jobs, strict=True):
-        sums = margins[job].ravel()
-        named = [place for place, label in enumerate(column.labels) if _is_named(label)]
-        for place in dict.fromkeys([int(np.abs(sums[:-1]).argmax()), *named[:_MAX_CHECKS]]):
-            if sums[place] and np.count_nonzero(sums) > 2:
-                times = (sums.sum() - sums[place]) / sums[place]
-                found += _as_total(query, summed, column, place, times)
-    return found
+    totals = []
+    groupings = [by_label(column) for column in columns]
+    for column, margin in zip(
+        columns, margins(query, Sum(column=summed.name), groupings), strict=True
+    ):
+        sums = margin.sums.value
+        largest = int(np.abs(sums[:-1]).argmax())
+        named = [index for index, label in enumerate(column.labels) if _is_named(label)]
+        for index in dict.fromkeys([largest, *named[:_MAX_CHECKS]]):
+            if sums[index] and np.count_nonzero(sums) > 2:
+                times = (sums.sum() - sums[index]) / sums[index]
+                totals += _as_total(query, summed, column, index, times)
+    return totals
 
 
 def _as_total(
@@ -117,7 +120,9 @@ def _checks(query: Query, summed: Column, total: Condition, covered: float) -> i
     others = [c for c in query.schema.columns if c.informative and c.name != total.dimension]
     others = [c for c in others if c.kind != "number" or (c.values and c.name != summed.name)]
     for column in others[:_MAX_CHECKS]:
-        own, parts = (query.within((c,)).margin(column.name) for c in (total, total.opposite()))
+        own, parts = (
+            category_sizes(query.within((c,)), column.name) for c in (total, total.opposite())
+        )
         both = (own > 0) & (parts > 0)
         if both.sum() > 1 and parts[both].sum() > covered * parts.sum():
             holds = np.mean(np.abs(parts[both] / own[both] - 1) <= _UNNAMED) >= 0.8

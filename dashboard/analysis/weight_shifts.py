@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis.relations import examined, informative
-from dashboard.model.counts import Floats, ratio, sum_by
-from dashboard.query.compiler import Grouping
-from dashboard.query.crossing import ONE, Job, Split, crossed
+from dashboard.model.counts import Floats, ratio
+from dashboard.model.view import Count
+from dashboard.query.aggregate import margins
+from dashboard.query.grouping import Grouping
 from dashboard.query.query import Query
-from dashboard.query.sql import Sql
 
-_MAX_SHIFTS, _MAX_CATEGORIES, _MIN_SHIFT = 4, 60, 0.0005
+_MAX_SHIFTS = 4
+_MAX_CATEGORIES = 60
+_MIN_SHIFT = 0.0005
+"""A smaller one would read as 0.0 points."""
 
 
 @dataclass(frozen=True)
@@ -23,33 +26,29 @@ class Shift:
 
 
 def largest_shifts(query: Query) -> list[Shift]:
-    """The shares that move most, one for a dimension."""
-    if not (raking := query.view.raked):
+    """List the shares that move most, one for a dimension."""
+    raking = query.view.raked
+    if not raking:
         return []
-    own = {*raking.dimensions, raking.start and raking.start.column}
-    names = examined(query, [name for name in informative(query) if name not in own])
-    coded = [
-        each for each in map(query.grouping, names) if len(each.category_of_code) <= _MAX_CATEGORIES
-    ]
-    sides = (_shares(side, coded) for side in (query.but(measure=raking.start), query))
+    weighting = {*raking.dimensions, raking.start and raking.start.column}
+    names = examined(query, [name for name in informative(query) if name not in weighting])
+    groupings = [g for g in map(query.grouping, names) if g.code_count <= _MAX_CATEGORIES]
+    before = _shares(query.but(measure=raking.start), groupings)
+    after = _shares(query, groupings)
     shifts = []
-    for each, old, new in zip(coded, *sides, strict=True):
+    for grouping, old, new in zip(groupings, before, after, strict=True):
         # Of two answers that move equally far, the one that gains.
-        place = int(np.lexsort([new - old, np.abs(new - old).round(9)])[-1])
-        if abs(new[place] - old[place]) >= _MIN_SHIFT:
-            label = each.dimension.categories[place].label
-            shifts.append(Shift(each.dimension.name, label, old[place], new[place]))
+        index = int(np.lexsort([new - old, np.abs(new - old).round(9)])[-1])
+        if abs(new[index] - old[index]) >= _MIN_SHIFT:
+            label = grouping.dimension.categories[index].label
+            shifts.append(Shift(grouping.dimension.name, label, old[index], new[index]))
     return sorted(shifts, key=lambda shift: -abs(shift.after - shift.before))[:_MAX_SHIFTS]
 
 
-def _shares(query: Query, coded: list[Grouping]) -> list[Floats]:
-    """In one pass, and under the view's base."""
-    jobs = [
-        Job(each.sql, len(each.category_of_code), (query.compiler.size or ONE,)) for each in coded
-    ]
-    sums, shares = crossed(query, jobs, [Split(Sql("0"), (0,))]) if jobs else {}, []
-    for each, job in zip(coded, jobs, strict=True):
-        sizes = sum_by(each.category_of_code, sums[job].ravel(), len(each.dimension.categories))
-        sizes *= ~query.unanswered([each.dimension])
+def _shares(query: Query, groupings: list[Grouping]) -> list[Floats]:
+    """Give the shares of each grouping's categories, under the view's base."""
+    shares = []
+    for grouping, margin in zip(groupings, margins(query, Count(), groupings), strict=True):
+        sizes = np.where(query.unanswered([grouping.dimension]), 0, margin.sums.value)
         shares.append(ratio(sizes, sizes.sum()))
     return shares

@@ -4,13 +4,14 @@ from argparse import Namespace
 
 from dashboard.analysis.compare import comparison
 from dashboard.analysis.compare.change import asking, sentences
-from dashboard.analysis.compare.change.explanation import change_table, explain
+from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import pair_of, ruled_pair
+from dashboard.analysis.compare.change.tables import change_table
 from dashboard.analysis.compare.change.trend import trend_table
 from dashboard.analysis.compare.drivers import report, search
 from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.explore import arranging
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.analysis.typed_names import column_name
 from dashboard.cli.output import print_csv, print_json, tell
@@ -66,8 +67,8 @@ def drivers(arguments: Namespace, settings: Settings) -> None:
         )
         view = query.view
         query = query.but(left_out=(*view.left_out, *left_out), let_in=(*view.let_in, *let_in))
-        watched = Watched(query, outcome_named(query, arguments.outcome))
-        print_json(report.description(search.drivers(watched)))
+        measurement = Measurement(query, outcome_named(query, arguments.outcome))
+        print_json(report.description(search.drivers(measurement)))
 
 
 def table(arguments: Namespace, settings: Settings) -> None:

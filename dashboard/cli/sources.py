@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import get_args
 
 from dashboard.analysis import targets, totals
+from dashboard.analysis.counts import row_count
 from dashboard.analysis.typed_names import (
     category_keys,
     column_name,
@@ -175,7 +176,7 @@ def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
         yield query
         notes = [note for note in schema.notes if not (weight and note.endswith(UNUSED))]
         tell([*(notes if dataset.origin == "file" else ()), *notices, *totals.warnings(query)])
-        if not query.crosstab([]).rows.sum():
+        if not row_count(query):
             tell(["No rows match."])
 
 

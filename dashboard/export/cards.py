@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from dashboard.analysis.compare.change.explanation import explain
-from dashboard.analysis.compare.change.trend import MAX_SERIES, trend_of
+from dashboard.analysis.compare.change.trend import trend_of
 from dashboard.analysis.dimensions.overview import (
     MEASURES,
     clustered,
@@ -91,6 +91,6 @@ PICTURES: dict[str, Callable[[Query], Picture]] = {
     "histograms": histograms,
     "matrix": _matrix,
     "scales": _scales,
-    "trend": lambda query: changes.trend_picture(trend_of(query, MAX_SERIES)),
+    "trend": lambda query: changes.trend_picture(trend_of(query)),
     "waterfall": lambda query: changes.waterfall_picture(explain(query)),
 }

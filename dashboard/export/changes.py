@@ -1,9 +1,9 @@
 """What changed, for files: its two pictures and its numbers."""
 
 from dashboard.analysis.compare.change import sentences
-from dashboard.analysis.compare.change.explanation import Explanation, change_table, explain
+from dashboard.analysis.compare.change.explanation import Explanation, explain
+from dashboard.analysis.compare.change.tables import change_table
 from dashboard.analysis.compare.change.trend import (
-    MAX_SERIES,
     Trend,
     readings,
     trend_of,
@@ -25,7 +25,7 @@ def to_hand_on(query: Query) -> tuple[Trend | None, Explanation | None]:
     asked = follows_change(view) or view.change != Change()
     with if_it_applies():
         if (asked or view.outcome) and not view.change.sides:
-            trend = trend_of(query, MAX_SERIES)
+            trend = trend_of(query)
         found = explain(query) if asked or trend else None
     return trend, found
 
@@ -36,7 +36,7 @@ def trend_picture(trend: Trend) -> tuple[str, str, Figure]:
 
 
 def waterfall_picture(found: Explanation) -> tuple[str, str, Figure]:
-    decomposition = found.decomposition(found.followed.query.view.change.dimension)
+    decomposition = found.shown
     if decomposition is None or not found.comparable:
         raise UserError(sentences.verdict(found))
     said = [sentences.verdict(found), *sentences.cautions(found), f"Split by {decomposition.name}."]
@@ -44,7 +44,7 @@ def waterfall_picture(found: Explanation) -> tuple[str, str, Figure]:
 
 
 def trend_sheets(query: Query) -> dict[str, Table]:
-    trend = trend_of(query)
+    trend = trend_of(query.unfolded())
     notes = [[note] for note in (*readings(trend), *trend.notes)]
     return {"Trend": trend_table(trend), "Notes": Table([trend.title], notes)}
 

@@ -1,5 +1,6 @@
 """What can be exported, and the words that say which rows an export covers."""
 
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.totals import warnings
 from dashboard.model.phrases import amount, counted, listed, rule_phrase, sized
 from dashboard.model.view import View
@@ -38,7 +39,7 @@ def follows_change(view: View) -> bool:
 
 def coverage(query: Query) -> list[str]:
     """The number of rows, the measure, and each filter, in words."""
-    view, schema, totals = query.view, query.schema, query.crosstab([])
+    view, schema, totals = query.view, query.schema, crosstab(query, [])
     lines = [f"{amount(totals.rows.sum())} of {counted(schema.rows, 'row')}"]
     if raking := view.raked:
         aims = listed(list(raking.dimensions), limit=12)

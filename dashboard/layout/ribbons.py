@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from dashboard.model.counts import Crosstab, Floats, Ints, distinct_rows, sum_by
+from dashboard.model.counts import Floats, Ints, distinct_rows, sum_by
+from dashboard.model.crosstab import Crosstab
 
 _GAPS_SHARE = 0.12
 _WIDEST_GAP = 18

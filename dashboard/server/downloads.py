@@ -162,7 +162,7 @@ def _comparison(query: Query) -> dict[str, Table]:
             side.name,
             rule_phrase(side.rule or (), query.view, query.schema, 12),
             sample.total,
-            sample.effective_n,
+            sample.kish_n,
         ]
         for side, sample in zip(found.sides, found.samples, strict=True)
     ]

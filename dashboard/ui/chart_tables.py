@@ -9,7 +9,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change.explanation import explain
-from dashboard.analysis.compare.change.trend import MAX_SERIES, trend_of
+from dashboard.analysis.compare.change.trend import trend_of
 from dashboard.analysis.dimensions.overview import MEASURES, matrix, ranked_pairs
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.relations import relations
@@ -54,8 +54,13 @@ def inside_row(page: Page, dimension: str, token: str, rows: bool) -> Effect:
 
 def _ribbons(page: Page) -> _Rows:
     scene, axes = page.scene, page.view.axes
-    watched = scene.watched if page.view.look.labels == "outcome" else None
-    yield ["Category or ribbon", "Size", "Share of all", *([watched.heading] if watched else [])]
+    measurement = scene.measurement if page.view.look.labels == "outcome" else None
+    yield [
+        "Category or ribbon",
+        "Size",
+        "Share of all",
+        *([measurement.heading] if measurement else []),
+    ]
     paths = [axes] if len(scene.tables) == 1 and scene.style != "bundled" else pairwise(axes)
     for names in dict.fromkeys([*((axis,) for axis in axes), *filter(None, paths)]):
         table = scene.holding(*names).select(()).over(names)
@@ -73,7 +78,11 @@ def _ribbons(page: Page) -> _Rows:
                 button(text, click, "link"),
                 amount(table.sizes[cell]),
                 share(table.sizes[cell], scene.total),
-                *([watched.text(outcomes.value[cell]) if outcomes else ""] if watched else []),
+                *(
+                    [measurement.text(outcomes.value[cell]) if outcomes else ""]
+                    if measurement
+                    else []
+                ),
             ]
 
 
@@ -107,9 +116,9 @@ def _matrix(page: Page) -> _Rows:
 
 
 def _trend(page: Page) -> _Rows:
-    found = trend_of(page.query, MAX_SERIES)
-    text, marks = found.followed.text, [series.unusual for series in found.series]
-    yield ["Period", "Group", found.followed.title, "95% range", "Base", "Note"]
+    found = trend_of(page.query)
+    text, marks = found.measurement.text, [series.unusual for series in found.series]
+    yield ["Period", "Group", found.measurement.title, "95% range", "Base", "Note"]
     for i, step in reversed(list(enumerate(found.steps))):
         for series, unusual in zip(found.series, marks, strict=True):
             ends = f"{text(series.low[i])} to {text(series.high[i])}" * bool(series.sizes[i])
@@ -126,7 +135,7 @@ def _trend(page: Page) -> _Rows:
 
 def _waterfall(page: Page) -> _Rows:
     found = explain(page.query)
-    decomposition, followed = found.decomposition(page.view.change.dimension), found.followed
+    decomposition, measurement = found.shown, found.measurement
     names = [end.name for end in found.pair.ends]
     yield ["Category", *(f"Share: {n}" for n in names), *names, "Mix", "Rate", "Came or went", ""]
     if decomposition is None:
@@ -137,8 +146,8 @@ def _waterfall(page: Page) -> _Rows:
         own = {"dimension": decomposition.name, "token": category.token}
         yield [
             button(category.label, does(inside_row, **own, rows=False), "link"),
-            *(*map(share, parts.shares[:, i]), *map(followed.text, parts.values[:, i])),
-            *(followed.signed(part[i]) for part in (parts.mix, parts.rate, parts.came_or_went)),
+            *(*map(share, parts.shares[:, i]), *map(measurement.text, parts.values[:, i])),
+            *(measurement.signed(part[i]) for part in (parts.mix, parts.rate, parts.came_or_went)),
             button("Rows", does(inside_row, **own, rows=True), "link"),
         ]
 

@@ -6,7 +6,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis import targets
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.weight_shifts import largest_shifts
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.errors import Unfinished, UserError
@@ -175,7 +175,7 @@ def _effect(page: Page, start: Weight | None) -> list[str]:
     if not (page.view.outcome and page.view.raked):
         return []
     queries = page.query.but(measure=start), page.query
-    before, after = (Watched(query, page.view.outcome) for query in queries)
+    before, after = (Measurement(query, page.view.outcome) for query in queries)
     old, new = (after.text(each.overall.value) for each in (before, after))
     return [f"{after.title} {f'stays at {new}' if old == new else f'goes from {old} to {new}'}."]
 

@@ -8,13 +8,14 @@ from statsmodels.stats.weightstats import DescrStatsW
 from dashboard.analysis.compare.segments import segments_beside
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
-from dashboard.analysis.outcome import Watched, usual_outcome
+from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.outcome import usual_outcome
 from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.analysis.tables.two_way import two_way_table
 from dashboard.figures.ribbons.captions import category_labels
 from dashboard.model import edits
-from dashboard.model.view import Condition, Mean, View, links
-from dashboard.stats.estimates import Estimate
+from dashboard.model.view import Condition, Mean, Rate, View, links
+from dashboard.stats.inference import Estimate
 from tests.reading import labels
 
 _random = np.random.default_rng(5)
@@ -26,7 +27,9 @@ FRAME = pd.DataFrame(
         "w": _random.integers(1, 9, 600),
     }
 )
-LEFT, CHURN = (Condition(dimension=name, keys=("Yes",)) for name in ("left", "Churn"))
+LEFT, CHURN = (
+    Rate(condition=Condition(dimension=name, keys=("Yes",))) for name in ("left", "Churn")
+)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +42,7 @@ def table(typed):
 @pytest.mark.parametrize("outcome", [LEFT, Mean(column="spend")])
 def test_value_base_and_interval_under_any_weight(table, outcome, kind):
     query = table.but(measure=kind and {"column": "w", "kind": kind})
-    found = Estimate(Watched(query, outcome).by_category("plan"))
+    found = Estimate(Measurement(query, outcome).by(query.grouping("plan")))
     known = FRAME.dropna(subset=outcome.column)
     for i, plan in enumerate(labels(query.dimension("plan"))[:3]):
         rows = known[known["plan"] == plan]
@@ -56,8 +59,10 @@ def test_value_base_and_interval_under_any_weight(table, outcome, kind):
 
 def test_blank_that_was_given_a_name_is_an_answer(table):
     named = table.but(**dict(edits.merge(table.view, "left", ["No", None], "Stayed")))
-    assert Watched(named, LEFT).overall.value == pytest.approx((FRAME["left"] == "Yes").mean())
-    assert Watched(table, LEFT).notes[0].startswith(f"Left out {FRAME['left'].isna().sum()} rows")
+    assert Measurement(named, LEFT).overall.value == pytest.approx((FRAME["left"] == "Yes").mean())
+    assert (
+        Measurement(table, LEFT).notes[0].startswith(f"Left out {FRAME['left'].isna().sum()} rows")
+    )
 
 
 def test_labels_and_order_follow_the_outcome(sample):
@@ -112,5 +117,5 @@ def test_every_share_follows_the_base(table, base):
 
 def test_interval_of_an_average_needs_two_cases(load):
     query = load("g,x\na,1.5\nb,2.5\nb,4.5\n")
-    low, _ = Estimate(Watched(query, Mean(column="x")).by_category("g")).interval
+    low, _ = Estimate(Measurement(query, Mean(column="x")).by(query.grouping("g"))).interval
     assert np.isnan(low[0]) and low[1] == pytest.approx(3.5 - stats.t.ppf(0.975, 1))

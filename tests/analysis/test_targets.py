@@ -2,13 +2,13 @@ import pytest
 
 from benchmarks.client import SLOW_PANELS, Client
 from dashboard.analysis import targets
-from dashboard.analysis.outcome import Watched
-from dashboard.analysis.relations import sample_size
+from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.relations import relations
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.analysis.weight_shifts import largest_shifts
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
-from dashboard.model.view import Condition, View, links
+from dashboard.model.view import Condition, Rate, View, links
 from tests.reading import counts
 from tests.servers import serving
 from tests.storing import add
@@ -70,11 +70,13 @@ def test_frequency_table_is_raked_as_its_cases_would_be(load):
         query = query.but(measure=query.schema.weight, tables={"rows": ["job"]})
         raking = targets.with_targets(query, targets.pasted(query, HALVES)).but(cap=2.5)
         query = query.but(raking=raking, measure=raking.measure)
-        watched = Watched(query, Condition(dimension="job", keys=("nurse",)))
+        measurement = Measurement(
+            query, Rate(condition=Condition(dimension="job", keys=("nurse",)))
+        )
         cases = (
-            BannerTable(query).estimate.effective_n[0, 0],
-            watched.overall.effective_n,
-            sample_size(query),
+            BannerTable(query).estimate.kish_n[0, 0],
+            measurement.overall.kish_n,
+            relations(query).measures.effective_n,
         )
         found.append([*map(float, cases), query.raked().cases, query.raked().highest])
     assert found == [pytest.approx([30, 30, 30, 30, 2])] * 2

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import dashboard
+from dashboard.analysis.counts import category_sizes, total_size
 from dashboard.analysis.opening import opening_view
 from dashboard.analysis.results import records_table
 from dashboard.ingest.options import Options
@@ -131,7 +132,7 @@ def test_a_typed_absent_stays_apart_and_presence_shows_without_any_category(load
     school = wide(load, "Id,Year,Was\n1,2024,Absent\n1,2025,Here\n2,2025,Here\n", "Year")
     assert school.schema.column("Was - 2024").labels == ("Here", "Absent", "Absent*")
     bare = wide(load, "Id,Year\n1,2024\n1,2025\n2,2025\n", "Year")
-    assert bare.margin("Present - 2024").tolist() == [1, 1, 0]
+    assert category_sizes(bare, "Present - 2024").tolist() == [1, 1, 0]
 
 
 def test_multi_select_is_spread_whole(load):
@@ -144,9 +145,7 @@ def test_multi_select_is_spread_whole(load):
         "Email": 7,
         "Chat": 8,
     }
-    assert (
-        query.but(filters=[{"dimension": column.name, "keys": ["Phone"]}]).crosstab([]).total == 7
-    )
+    assert total_size(query.but(filters=[{"dimension": column.name, "keys": ["Phone"]}])) == 7
 
 
 def test_numbers_are_grouped_into_quarters_and_years(load):

@@ -4,6 +4,7 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 import pytest
 
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.explore.arranging import (
     Wishes,
     arrange,
@@ -164,5 +165,5 @@ def test_spacing_is_in_proportion_to_joint_entropy(sample):
     axes = ("Age", "Sex", "Class", "Survived")
     query = sample("titanic", axes=axes, look={"style": "tree", "spacing": "entropy"})
     gaps = np.diff(frame_of(scene_of(query), Size(1100, 400)).positions)
-    bits = np.array([entropy(query.crosstab(pair).sizes) for pair in pairwise(axes)])
+    bits = np.array([entropy(crosstab(query, pair).sizes) for pair in pairwise(axes)])
     assert gaps / gaps.sum() == pytest.approx(bits / bits.sum())

@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from dashboard.analysis.counts import category_sizes, total_size
 from dashboard.model.dimensions.periods import Period, Rolling
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import Condition
@@ -20,12 +21,12 @@ def days(typed):
 
 def counts(query, unit):
     query = query.but(shapes=[{"dimension": "Day", "bins": {"unit": unit}}])
-    sizes = zip(query.dimension("Day").categories, query.margin("Day"), strict=True)
+    sizes = zip(query.dimension("Day").categories, category_sizes(query, "Day"), strict=True)
     return {category.keys[0]: size for category, size in sizes if size}
 
 
 def rows(query, name, *keys):
-    return query.within((Condition(dimension=name, keys=keys),)).crosstab([]).total
+    return total_size(query.within((Condition(dimension=name, keys=keys),)))
 
 
 @pytest.mark.engines

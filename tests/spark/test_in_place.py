@@ -7,6 +7,7 @@ import duckdb
 import pytest
 
 from benchmarks.client import SLOW_PANELS, Client
+from dashboard.analysis.counts import crosstab, total_size
 from dashboard.analysis.relations import relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
@@ -77,7 +78,7 @@ def _rounded(text):
 def test_all_pairs_take_one_query_and_are_cached(publish, sample, settings):
     publish(f"FROM '{ROOT}/datasets/mushrooms.csv'")
     query = orders(settings)
-    query.crosstab([])
+    crosstab(query, [])
     found = [relations(query).measures.mutual_information for _ in range(2)]
     assert found[1] == pytest.approx(relations(sample("mushrooms")).measures.mutual_information)
     assert query.engine.scans == 2
@@ -96,11 +97,11 @@ def test_all_pairs_take_one_query_and_are_cached(publish, sample, settings):
 def test_changed_table_is_never_miscounted(publish, parsets, later):
     publish(ORDERS.format(12))
     publish(later)
-    crosstab = ("crosstab", "Orders", "--by", "town", "--by", "items")
-    assert "must run “parsets refresh”" in parsets(*crosstab).err
+    command = ("crosstab", "Orders", "--by", "town", "--by", "items")
+    assert "must run “parsets refresh”" in parsets(*command).err
     assert "Left out “nested”" in parsets("refresh", "Orders").err
     expected = duckdb.sql(f"SELECT count(*) FROM ({later}) GROUP BY town, items").fetchall()
-    assert sorted(int(row[-1]) for row in parsets(*crosstab).rows[1:]) == sorted(
+    assert sorted(int(row[-1]) for row in parsets(*command).rows[1:]) == sorted(
         n for (n,) in expected
     )
 
@@ -108,11 +109,11 @@ def test_changed_table_is_never_miscounted(publish, parsets, later):
 def test_open_session_notices_new_rows(publish, settings, monkeypatch):
     publish(ORDERS.format(12))
     query = orders(settings)
-    assert query.crosstab([]).total == 12
+    assert total_size(query) == 12
     publish(ORDERS.format(24))
     monkeypatch.setattr(engine, "TRUSTED_SECONDS", 0)
     with pytest.raises(UserError, match="has changed"):
-        query.crosstab(["town"])
+        crosstab(query, ["town"])
 
 
 def test_slow_query_is_cancelled_on_the_cluster(publish, settings):
@@ -123,7 +124,7 @@ def test_slow_query_is_cancelled_on_the_cluster(publish, settings):
             Sql("SELECT count(*) FROM range(1000000000000) WHERE sha1(string(id)) = 'x'")
         )
     # It would hold both executors for days.
-    assert orders(settings).crosstab(["town"]).total == 12
+    assert crosstab(orders(settings), ["town"]).total == 12
 
 
 def test_bad_sources_say_what_to_do(parsets, spark):
@@ -139,16 +140,18 @@ def test_first_queries_can_come_at_once(publish, settings):
     publish(ORDERS.format(12))
     query = orders(settings)
     with ThreadPoolExecutor() as pool:
-        assert [t.total for t in pool.map(query.crosstab, [["town"], ["items"], []])] == [12] * 3
+        assert [t.total for t in pool.map(crosstab, [query] * 3, [["town"], ["items"], []])] == [
+            12
+        ] * 3
 
 
 def test_session_that_the_server_has_ended_is_renewed(publish, settings):
     publish(ORDERS.format(12))
     query = orders(settings)
-    assert query.crosstab([]).total == 12
+    assert total_size(query) == 12
     # The server then treats it as one that has expired.
     query.engine._session.client.release_session()
-    assert query.crosstab(["town"]).total == 12
+    assert crosstab(query, ["town"]).total == 12
 
 
 def test_spark_3_is_named_as_too_old(parsets, spark, monkeypatch):

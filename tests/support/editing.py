@@ -4,6 +4,7 @@ import json
 
 from plotly.io.json import to_json_plotly
 
+from dashboard.analysis.counts import row_count
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import links
 from dashboard.ui import frame
@@ -64,7 +65,7 @@ class Session:
 
     @property
     def rows(self):
-        return int(self.page.query.crosstab([]).rows.sum())
+        return int(row_count(self.page.query))
 
     @property
     def chips(self):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from dashboard.analysis.counts import category_sizes
 from dashboard.model.schema import Weight
 from dashboard.model.view import View
 from dashboard.ui import targets
@@ -11,7 +12,7 @@ HALVES = "Sex\tMale\t50\nSex\tFemale\t50"
 
 
 def shares(session, name):
-    sizes = session.page.query.margin(name)
+    sizes = category_sizes(session.page.query, name)
     categories = session.page.query.dimension(name).categories
     return {c.label: size / sizes.sum() for c, size in zip(categories, sizes, strict=True) if size}
 

@@ -12,8 +12,7 @@ from dashboard.model.dimensions.dimension import Category
 from dashboard.model.sums import Sums
 from dashboard.model.view import MatrixMeasure
 from dashboard.query.query import Query
-from dashboard.stats.chance import discoveries, neg_log_p
-from dashboard.stats.estimates import z_scores
+from dashboard.stats.far_tail import discoveries, far_tail_score, neg_log_p
 
 
 @dataclass(frozen=True)
@@ -163,7 +162,7 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
     )
     sure = np.zeros(len(sizes))
     # Any of the values could have come out on top.
-    neg_log_ps = neg_log_p(z_scores(inside, outside)) - np.log(np.count_nonzero(margin) or 1)
+    neg_log_ps = neg_log_p(far_tail_score(inside, outside)) - np.log(np.count_nonzero(margin) or 1)
     sure[sizes > 0] = discoveries(neg_log_ps[sizes > 0])
     listed = [
         Sign(

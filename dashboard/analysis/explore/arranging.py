@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from dashboard.analysis import category_edits
+from dashboard.analysis.counts import category_sizes, sorted_settings, total_size
 from dashboard.analysis.explore.scene import Scene
 from dashboard.analysis.relations import informative
 from dashboard.layout.axis_order import AxisOrder, best_axis_order, path_sum
@@ -62,9 +63,9 @@ def scene_score(scene: Scene) -> Score:
 
 def axis_counts(query: Query, axes: Sequence[str]) -> PairCounts:
     """The pair counts of `axes`, with their categories as the chart has them."""
-    query, regroupings = query.but(statistic=None), {}
-    for name in axes if query.crosstab([]).total else ():
-        shape, sizes = query.settings_of(name), query.margin(name)
+    regroupings = {}
+    for name in axes if total_size(query) else ():
+        shape, sizes = sorted_settings(query, name), category_sizes(query, name)
         if not query.is_folded and np.count_nonzero(sizes) > _MAX_CATEGORIES:
             raise UserError(f"“{name}” has over {_MAX_CATEGORIES:,} categories to arrange.")
         limit = query.shown_limit(name)

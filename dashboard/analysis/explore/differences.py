@@ -6,6 +6,7 @@ from itertools import compress
 
 import numpy as np
 
+from dashboard.analysis.counts import crosstab
 from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.analysis.relations import most_related, relations
 from dashboard.model.dimensions.dimension import Category, Dimension
@@ -124,7 +125,7 @@ def _of_selection(query: Query, scene: Scene) -> Differences:
         alone = query.but(axes=(name,), colour=None, selection=(), statistic=None)
         everyone = scene_of(alone)
         regrouping = everyone.regroupings[name]
-        own = query.selected().but(statistic=None).crosstab([name])
+        own = crosstab(query.selected(), [name])
         sizes = own.where(own.sizes > 0).regrouped({name: regrouping}).margin(name)
         deviation = Deviation(sizes, everyone.margin(name))
         histograms.append(

@@ -7,15 +7,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.counts import category_sizes, crosstab, row_count, sorted_settings
+from dashboard.analysis.measurement import Measurement
 from dashboard.layout.categories import shown_categories
-from dashboard.model.counts import Crosstab, Flags, Floats, Regrouping
+from dashboard.model.counts import Flags, Floats, Regrouping
+from dashboard.model.crosstab import Crosstab
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import counted, listed
 from dashboard.model.view import Style, View
 from dashboard.query.query import Query
-from dashboard.stats.estimates import Estimate
+from dashboard.stats.inference import Estimate
 
 MAX_CELLS = 200_000
 MAX_RIBBONS = 4000
@@ -35,18 +37,19 @@ class Scene:
     query: Query
 
     @cached_property
-    def watched(self) -> Watched | None:
-        return Watched(self.query, self.view.outcome) if self.view.outcome else None
+    def measurement(self) -> Measurement | None:
+        return Measurement(self.query, self.view.outcome) if self.view.outcome else None
 
     def outcomes(self, name: str) -> Estimate | None:
         """For each shown category, if the labels give the outcome and it isn't this dimension."""
-        watched = self.watched
-        if not watched or self.view.look.labels != "outcome" or name == watched.outcome.column:
+        measurement = self.measurement
+        if not measurement or self.view.look.labels != "outcome" or name == measurement.name:
             return None
-        sums = watched.by_category(name)
-        # A category without any size is not shown, and has no place.
-        sums = sums.with_terms(sums.terms * (self.query.margin(name) > 0))
-        return Estimate(sums.pooled(self.regroupings[name].new_index, len(self.margin(name))))
+        sums = measurement.by(self.query.grouping(name))
+        # A category without any size is not shown, and has no index.
+        is_shown = category_sizes(self.query, name) > 0
+        new_index = self.regroupings[name].new_index[is_shown]
+        return Estimate(sums[is_shown].pooled(new_index, len(self.margin(name))))
 
     def counted(self, name: str) -> Flags:
         """The categories that shares are of, under the view's base."""
@@ -93,13 +96,13 @@ class Scene:
     def notes(self) -> list[str]:
         """What the picture leaves out or changes."""
         notes, labels = [], self.view.look.labels
-        if self.watched and labels == "outcome" and len(self.view.axes) > 0 and self.total:
-            watched = self.watched
-            overall = watched.text(watched.overall.value)
+        if self.measurement and labels == "outcome" and len(self.view.axes) > 0 and self.total:
+            measurement = self.measurement
+            overall = measurement.text(measurement.overall.value)
             notes.append(
-                f"{watched.title} is {overall} overall. The labels give it for each category."
+                f"{measurement.title} is {overall} overall. The labels give it for each category."
             )
-            notes += watched.notes
+            notes += measurement.notes
         if labels == "share" and not all(self.counted(name).all() for name in self.view.axes):
             notes.append("Shares are of those who answered.")
         if self.style != self.view.look.style:
@@ -139,7 +142,7 @@ def scene_of(query: Query, like: Scene | None = None) -> Scene:
     folded = {}
     for table in tables:
         for dimension in (d for d in table.dimensions if d.name not in regroupings):
-            shape, sizes = query.settings_of(dimension.name), table.margin(dimension.name)
+            shape, sizes = sorted_settings(query, dimension.name), table.margin(dimension.name)
             if like:
                 order = tuple(key for category in dimension.categories for key in category.keys)
                 shape = shape.but(sort="manual", order=order)
@@ -159,7 +162,7 @@ def _marked(query: Query, table: Crosstab) -> Crosstab:
     if all(table.dimension(c.dimension).can_tell(c) for rule in view.selections for c in rule):
         return table.select(*view.selections)
     sides = query.selected(), query.but(without=(*view.without, *view.selections))
-    inside, outside = (side.crosstab(names, like=query) for side in sides)
+    inside, outside = (_crosstab(side, names, like=query) for side in sides)
     return inside.selected_beside(outside).over(names)
 
 
@@ -167,10 +170,18 @@ def _tables(query: Query) -> Sequence[Crosstab]:
     view = query.view
     combinations = math.prod(len(query.dimension(name).categories) for name in view.shown)
     if min(combinations, query.schema.rows) <= MAX_CELLS or len(view.axes) <= 2:
-        return [query.crosstab(view.shown)]
+        return [_crosstab(query, view.shown)]
     if view.look.style != "bundled":
-        whole = query.crosstab(view.shown, MAX_CELLS)
-        if abs(whole.rows.sum() - query.crosstab([]).rows.sum()) < 0.5:
+        whole = _crosstab(query, view.shown, limit=MAX_CELLS)
+        if abs(whole.rows.sum() - row_count(query)) < 0.5:
             return [whole]
     always = [*filter(None, [view.coloured_by]), *view.selected_on]
-    return [query.crosstab(list(dict.fromkeys([*pair, *always]))) for pair in pairwise(view.axes)]
+    return [_crosstab(query, list(dict.fromkeys([*pair, *always]))) for pair in pairwise(view.axes)]
+
+
+def _crosstab(
+    query: Query, names: Sequence[str], limit: int | None = None, like: Query | None = None
+) -> Crosstab:
+    """The sizes, with whatever number colours the ribbons or shows on hover."""
+    statistic = query.view.statistic
+    return crosstab(query, names, statistic.metric if statistic else None, limit, like)

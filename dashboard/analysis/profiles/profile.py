@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.analysis.counts import sorted_settings
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Floats, Regrouping
 from dashboard.model.dimensions.bins import Span
@@ -145,7 +146,7 @@ class Profile:
     def colours(self) -> Regrouping | None:
         if (name := self.colour) is None:
             return None
-        shape, dimension = self.query.settings_of(name), self.query.dimension(name)
+        shape, dimension = sorted_settings(self.query, name), self.query.dimension(name)
         groups = self.moments
         rows = np.bincount(groups.colours, groups.rows, len(dimension.categories)).astype(float)
         return shown_categories(dimension, shape, rows, shape.drawn or self.query.category_limit)

@@ -26,7 +26,7 @@ def _add_trend(deck: Deck, trend: Trend, foot: str) -> None:
     slide = deck.slide(trend.title, "", " · ".join([*trend.notes, foot]))
     write(slide, _SAID, [" ".join(readings(trend))], 14)
     # A line would make the total of a part look like a drop.
-    shown = [bool(trend.followed.watched) or not step.partial for step in trend.steps]
+    shown = [(not trend.measurement.is_total) or not step.partial for step in trend.steps]
     labels = [step.label + " (in part)" * step.partial for step in trend.steps]
     series = [
         (
@@ -38,16 +38,20 @@ def _add_trend(deck: Deck, trend: Trend, foot: str) -> None:
         )
         for own in trend.series
     ]
-    form = "0.0%" if trend.followed.rate else "General"
+    form = "0.0%" if trend.measurement.is_rate else "General"
     charts.lines(slide, _BELOW, labels, series, series_colours(trend), form)
 
 
 def _add_parts(deck: Deck, found: Explanation, foot: str) -> None:
-    decomposition = found.decomposition(found.followed.query.view.change.dimension)
+    decomposition = found.shown
     slide = deck.slide(sentences.headline(found), "", foot)
     write(slide, _SAID, [" ".join([sentences.verdict(found), *sentences.cautions(found)])], 14)
     if decomposition and found.beyond_chance:
-        bars, titles, rate = bars_of(found, decomposition), kind_titles(found), found.followed.rate
+        bars, titles, rate = (
+            bars_of(found, decomposition),
+            kind_titles(found),
+            found.measurement.is_rate,
+        )
         labels = [f"{bar.label} ({titles[bar.kind].partition(':')[0].lower()})" for bar in bars]
         sizes = [bar.size * (100 if rate else 1) for bar in bars]
         form = '+0.0" points";−0.0" points";0' if rate else "+#,##0.0#;−#,##0.0#;0"

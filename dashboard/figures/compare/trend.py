@@ -53,7 +53,7 @@ def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = 
 
 
 def series_colours(trend: Trend) -> list[str]:
-    query = trend.followed.query
+    query = trend.measurement.query
     wanted = query.view.change
     if trend.groups and wanted.by and not wanted.by_segments:
         steps = {c.hue: theme.colour_of(c) for c in query.dimension(wanted.by).categories if c.step}
@@ -93,10 +93,10 @@ def _scale(trend: Trend) -> tuple[dict[float, str], tuple[float, float]]:
     values = np.hstack([values, *(end[sound] for end in ends)])
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     pad = (high - low) * 0.04 or abs(high) * 0.1 or 0.01
-    bounded = trend.followed.rate or not trend.followed.watched
-    low = 0 if not trend.followed.watched else max(low - pad, 0 if bounded else -np.inf)
-    high = min(high + pad, 1) if trend.followed.rate else high + pad
-    marks = value_marks(low, high, trend.followed.rate)
+    bounded = trend.measurement.is_rate or trend.measurement.is_total
+    low = 0 if trend.measurement.is_total else max(low - pad, 0 if bounded else -np.inf)
+    high = min(high + pad, 1) if trend.measurement.is_rate else high + pad
+    marks = value_marks(low, high, trend.measurement.is_rate)
     return marks, (low - pad, high + pad)
 
 
@@ -110,7 +110,7 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
     partial = np.array([step.partial for step in steps]) & known
     near = np.convolve(partial, [1, 1, 1])[1:-1] > 0
     quiet = {"type": "scatter", "x": x, "hoverinfo": "skip", "showlegend": False}
-    ranged = ~np.isnan(series.low) & (~partial | bool(trend.followed.watched))
+    ranged = ~np.isnan(series.low) & (~partial | (not trend.measurement.is_total))
     traces = [_band(series, ranged, colour, 0.16 if single else 0.08) | {"showlegend": single}]
     limited = single and np.isfinite(series.limits.low).any()
     for end in (series.limits.low, series.limits.high) if limited else ():
@@ -118,7 +118,7 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
         named = {"name": "Limits of the ordinary", "showlegend": end is series.limits.low}
         traces.append(quiet | named | {"y": _plain(end), "mode": "lines", "line": line})
     # Part of a period has fewer rows, and no line must make that look like a drop.
-    if partial.any() and trend.followed.watched:
+    if partial.any() and not trend.measurement.is_total:
         line = {"color": colour, "width": 1.5, "dash": "dot"}
         traces.append(
             quiet | {"y": _plain(np.where(near, values, np.nan)), "mode": "lines", "line": line}
@@ -181,10 +181,10 @@ def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
 
 
 def _hover(trend: Trend, series: Series, i: int, unusual: bool) -> str:
-    step, text = trend.steps[i], trend.followed.text
+    step, text = trend.steps[i], trend.measurement.text
     lines = [f"{text(series.values[i])}, likely {text(series.low[i])} to {text(series.high[i])}"]
     lines = [text(series.values[i])] if np.isnan(series.low[i]) else lines
-    lines += [f"Base: {amount(series.sizes[i])}"] * bool(trend.followed.watched)
+    lines += [f"Base: {amount(series.sizes[i])}"] * (not trend.measurement.is_total)
     lines += ["Unusual for this series"] * bool(unusual) + ["Covered only in part"] * step.partial
     return theme.hover_text(step.label + f", {series.name}" * bool(trend.groups), *lines)
 

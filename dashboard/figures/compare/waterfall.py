@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from dashboard.analysis.compare.change.bars import bars_of, kind_titles
-from dashboard.analysis.compare.change.explanation import Decomposition, Explanation
+from dashboard.analysis.compare.change.decompositions import Decomposition
+from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.figures import theme
 from dashboard.figures.compare.trend import axis, value_marks
 from dashboard.figures.theme import INK, MUTED, SMALL, TEXT, Figure, Size, escaped, hover_text
@@ -20,14 +21,14 @@ _ROW = 23
 
 def waterfall_chart(found: Explanation, decomposition: Decomposition, width: float) -> Figure:
     """The ends are marks and no bars, since the scale needn't start at 0."""
-    followed, room = found.followed, min(width * 0.4, 260)
+    measurement, room = found.measurement, min(width * 0.4, 260)
     names = [f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in found.pair.ends]
     labels, traces, level = [names[0]], [], found.values[0]
     levels, widths = [level], [text_width(end.name, TEXT + 1) for end in found.pair.ends]
     for kind, group in groupby(bars_of(found, decomposition), lambda bar: bar.kind):
         bars, first = list(group), len(labels) + 1
         sizes = np.array([bar.size for bar in bars])
-        title = f"{kind_titles(found)[kind]}, {followed.signed(float(sizes.sum()))}"
+        title = f"{kind_titles(found)[kind]}, {measurement.signed(float(sizes.sum()))}"
         labels += [
             f"<b>{escaped(title)}</b>",
             *map(escaped, shorten_distinctly([bar.label for bar in bars], room, TEXT)),
@@ -45,7 +46,7 @@ def waterfall_chart(found: Explanation, decomposition: Decomposition, width: flo
                 "base": (ends - sizes).tolist(),
                 "marker": {"color": colour, "line": {"color": colour, "width": 1}},
                 "text": [
-                    escaped(followed.signed(bar.size).removesuffix(" points")) for bar in bars
+                    escaped(measurement.signed(bar.size).removesuffix(" points")) for bar in bars
                 ],
                 "textposition": "outside",
                 "textfont": {"size": SMALL, "color": INK},
@@ -62,10 +63,12 @@ def waterfall_chart(found: Explanation, decomposition: Decomposition, width: flo
     labels.append(names[1])
     low, high = min(levels), max(levels)
     pad = (high - low) * 0.2 or abs(high) * 0.1 or 0.01
-    marks = value_marks(low - pad, high + pad, followed.rate)
-    bounded = followed.rate or not followed.watched
+    marks = value_marks(low - pad, high + pad, measurement.is_rate)
+    bounded = measurement.is_rate or measurement.is_total
     marks = {
-        at: t for at, t in marks.items() if not bounded or 0 <= at <= (1 if followed.rate else at)
+        at: t
+        for at, t in marks.items()
+        if not bounded or 0 <= at <= (1 if measurement.is_rate else at)
     }
     return theme.figure(
         Size(width, _ROW * len(labels) + 26),
@@ -100,7 +103,7 @@ def _ends(found: Explanation, last: int) -> dict[str, Any]:
         "mode": "markers+text",
         "x": list(found.values),
         "y": [0, last],
-        "text": [f"<b>{escaped(found.followed.text(value))}</b>" for value in found.values],
+        "text": [f"<b>{escaped(found.measurement.text(value))}</b>" for value in found.values],
         "textposition": "middle right",
         "marker": {"color": INK, "size": 10},
         "cliponaxis": False,
@@ -118,7 +121,7 @@ def _hover(
         decomposition.parts.values[:, category],
     )
     lines = [
-        f"{end.name}: {found.followed.text(value)}, with a share of {share(own)}"
+        f"{end.name}: {found.measurement.text(value)}, with a share of {share(own)}"
         if own
         else f"{end.name}: none"
         for end, own, value in zip(found.pair.ends, shares, values, strict=True)

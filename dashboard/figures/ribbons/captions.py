@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.compare.comparison import SMALL_BASE
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import TEXT, TITLE
 from dashboard.layout.labels import text_width, wrapped
 from dashboard.layout.sibling_labels import AMPLE_ROOM, shorten_distinctly
-from dashboard.model.counts import Crosstab, Flags, Floats
+from dashboard.model.counts import Flags, Floats
+from dashboard.model.crosstab import Crosstab
 from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import amount, counted, share, sized
+from dashboard.stats.inference import SMALL_BASE
 
 BINNED = "◢ "
 LINE, TITLE_LINE = 14, 15
@@ -66,14 +67,14 @@ def _least_room(label: str) -> float:
 def _suffixes(scene: Scene, name: str) -> list[list[str]]:
     """For each category, what may follow its name, the fullest first."""
     sizes, wanted, counted = scene.margin(name), scene.view.look.labels, scene.counted(name)
-    if scene.watched and (outcomes := scene.outcomes(name)):
-        label = scene.watched.label
+    if scene.measurement and (outcomes := scene.outcomes(name)):
+        label = scene.measurement.label
         return [
             [
                 f": {label(value, short)}{' (few)' * bool(0 < cases < SMALL_BASE)}"
                 for short in (False, True)
             ]
-            for value, cases in zip(outcomes.value, outcomes.effective_n, strict=True)
+            for value, cases in zip(outcomes.value, outcomes.kish_n, strict=True)
         ]
     texts = (
         share(size, sizes[counted].sum()) if wanted == "share" and own else amount(size)
@@ -185,8 +186,8 @@ def _size_lines(scene: Scene, table: Crosstab, cell: int) -> list[str]:
     lines = [_size_line(scene, table.sizes[cell])]
     if scene.view.measure:
         lines.append(f"From {counted(table.rows[cell], 'row')}")
-    if table.summary and scene.view.statistic:
-        value = table.summary.values[cell]
+    if table.sums and scene.view.statistic:
+        value = table.sums.value[cell]
         lines.append(
             f"{scene.view.statistic.title}: {'none' if np.isnan(value) else amount(value)}"
         )
@@ -195,15 +196,17 @@ def _size_lines(scene: Scene, table: Crosstab, cell: int) -> list[str]:
 
 def _more_lines(scene: Scene, name: str) -> list[list[str]]:
     """For each category: its share of those who answered, and its outcome."""
-    sizes, counted, watched = scene.margin(name), scene.counted(name), scene.watched
+    sizes, counted, measurement = scene.margin(name), scene.counted(name), scene.measurement
     lines: list[list[str]] = [[] for _ in sizes]
     base = sizes[counted].sum()
     for i in np.flatnonzero(counted & ~counted.all()):
         lines[i].append(f"{share(sizes[i], base)} of the {amount(base)} who answered")
-    if watched and (found := scene.outcomes(name)):
+    if measurement and (found := scene.outcomes(name)):
         for i in np.flatnonzero(found.base):
-            likely = watched.range_text(*(end[i] for end in found.interval))
-            lines[i].append(f"{watched.heading}, {watched.text(found.value[i])} (95%: {likely})")
+            likely = measurement.range_text(*(end[i] for end in found.interval))
+            lines[i].append(
+                f"{measurement.heading}, {measurement.text(found.value[i])} (95%: {likely})"
+            )
     return lines
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.theme import MISSING_COLOUR, PLAIN_COLOUR, RAMP, colour_of
-from dashboard.model.counts import Crosstab, Ints
+from dashboard.model.counts import Ints
+from dashboard.model.crosstab import Crosstab
 from dashboard.model.phrases import amount
 
 
@@ -50,7 +51,7 @@ def paint(scene: Scene, tables: Sequence[Crosstab]) -> Paint:
 
 
 def _by_number(title: str, tables: Sequence[Crosstab]) -> Paint:
-    values = [table.summary.values for table in tables if table.summary]
+    values = [table.sums.value for table in tables if table.sums]
     known = np.concatenate(values)
     gaps, known = np.isnan(known).any(), known[~np.isnan(known)]
     low, high = (known.min(), known.max()) if len(known) else (0, 0)

@@ -7,15 +7,15 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.comparison import (
-    SMALL_BASE,
     Comparison,
-    Contrast,
     Paradox,
+    SegmentContrast,
     find_paradoxes,
 )
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model.counts import Flags
 from dashboard.model.phrases import amount, listed, points
+from dashboard.stats.inference import SMALL_BASE
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page, PanelState
@@ -105,7 +105,7 @@ def segment_name(place: int, name: str) -> Component:
     return html.Span([patch, name], className="segment")
 
 
-def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Component:
+def _dimension(found: Comparison, contrast: SegmentContrast, dimension: int) -> Component:
     strength = html.Span(
         f" strength {found.strengths[dimension]:.2f}",
         className="count",
@@ -125,7 +125,7 @@ def _dimension(found: Comparison, contrast: Contrast, dimension: int) -> Compone
 
 
 def _category(
-    found: Comparison, contrast: Contrast, number: int, paradox: Paradox | None
+    found: Comparison, contrast: SegmentContrast, number: int, paradox: Paradox | None
 ) -> Component:
     low, high = (100 * end[number] for end in contrast.likely_range)
     lift = contrast.lift[number]
@@ -136,7 +136,7 @@ def _category(
         notes.append(f"{paradox.fate} within {third}")
     cells: list[Component | str] = [
         *(
-            bar(s.shares.values[number], colour) if s.bases[found.pairs.owner[number]] else "–"
+            bar(s.shares.value[number], colour) if s.shares.base[number] else "–"
             for s, colour in zip(found.samples, SEGMENT_COLOURS, strict=False)
         ),
         "" if np.isnan(contrast.difference[number]) else points(contrast.difference[number]),

@@ -10,7 +10,8 @@ from dash.development.base_component import Component
 from dashboard.analysis.compare.drivers import report
 from dashboard.analysis.compare.drivers.ranking import Ranked
 from dashboard.analysis.compare.drivers.search import Driver, Drivers, view_drivers
-from dashboard.analysis.outcome import Watched, outcome_of
+from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.outcome import outcome_of
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, PLAIN_COLOUR
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
@@ -113,16 +114,16 @@ def draw(page: Page) -> Drawn:
         raise
     except UserError as error:
         return "What drives an outcome", html.P(str(error), className="warning")
-    watched = found.watched
-    title = f"{watched.title} is {watched.text(watched.overall.value)}"
+    measurement = found.measurement
+    title = f"{measurement.title} is {measurement.text(measurement.overall.value)}"
     notes: list[Component] = [
-        html.P(note, className="warning") for note in (*watched.notes, *found.cautions)
+        html.P(note, className="warning") for note in (*measurement.notes, *found.cautions)
     ]
     notes += _set_apart(found)
     nothing = report.nothing_found(found)
     groups = [html.P(nothing, className="verdict")] if nothing else _groups(page, found)
     return (
-        f"{title}, over {counted(watched.rows, 'row')}",
+        f"{title}, over {counted(measurement.rows, 'row')}",
         [*notes, *groups, *_ranking(page, found), widgets.hint(" ".join(report.limits(found)))],
     )
 
@@ -141,13 +142,13 @@ def _set_apart(found: Drivers) -> list[Component]:
     return [html.Details([summary, *map(html.P, lines)], className="warning")]
 
 
-def outcome_bar(watched: Watched, value: float, largest: float, colour: str) -> Component:
+def outcome_bar(measurement: Measurement, value: float, largest: float, colour: str) -> Component:
     """Bars start at 0, and the `largest` fills its track."""
-    return bar(float(np.nan_to_num(abs(value) / largest)), colour, watched.text(value))
+    return bar(float(np.nan_to_num(abs(value) / largest)), colour, measurement.text(value))
 
 
 def _groups(page: Page, found: Drivers) -> list[Component]:
-    watched = found.watched
+    measurement = found.measurement
     largest = max(abs(float(each.estimate.value)) for each in found.highest + found.lowest) or 1
 
     def row(driver: Driver, colour: str) -> Component:
@@ -155,12 +156,12 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
         rule = [condition.model_dump() for condition in driver.rule]
         phrase = rule_phrase(driver.rule, page.view, page.schema, 12)
         cells: list[Component | str] = [
-            outcome_bar(watched, float(estimate.value), largest, colour),
-            watched.range_text(*estimate.interval),
+            outcome_bar(measurement, float(estimate.value), largest, colour),
+            measurement.range_text(*estimate.interval),
             amount(float(estimate.base)),
             "all"
             if np.isclose(added.base, estimate.base)
-            else f"{amount(float(added.base))}, at {watched.text(added.value)}",
+            else f"{amount(float(added.base))}, at {measurement.text(added.value)}",
             button(
                 "Open",
                 does(open_group, rule=rule),
@@ -183,7 +184,7 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
     ):
         header = [
             title,
-            "Rate" if watched.rate else "Average",
+            "Rate" if measurement.is_rate else "Average",
             "95% range",
             "Weighted size" if page.view.weight else "Size",
             "New in this list",

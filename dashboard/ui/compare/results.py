@@ -104,13 +104,13 @@ def draw(page: Page) -> Drawn:
 
 
 def _lead(found: Comparison, lead: Lead) -> Component:
-    watched, each = lead.watched, lead.each
+    measurement, each = lead.measurement, lead.by_segment
     largest = np.nan_to_num(np.abs(each.value)).max() or 1
     rows = [
         [
             differences.segment_name(i, side.name),
-            outcome_bar(watched, each.value[i], largest, SEGMENT_COLOURS[i]),
-            watched.range_text(*(end[i] for end in each.interval)),
+            outcome_bar(measurement, each.value[i], largest, SEGMENT_COLOURS[i]),
+            measurement.range_text(*(end[i] for end in each.interval)),
             amount(each.base[i]),
             *[amount(lead.blank_rows[i])] * any(lead.blank_rows),
         ]
@@ -118,7 +118,7 @@ def _lead(found: Comparison, lead: Lead) -> Component:
     ]
     header = [
         "Segment",
-        watched.heading,
+        measurement.heading,
         "95% range",
         "Base",
         *["Missing rows"] * any(lead.blank_rows),

@@ -11,6 +11,7 @@ from dashboard.analysis.compare.segments import (
     split_by,
     split_of,
 )
+from dashboard.analysis.counts import total_size
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model import edits
@@ -163,7 +164,7 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
     names = segment_names(page.query, segments)
     shorts = shorten_distinctly([*map(page.schema.with_titles, names)], 250, 13)
     for place, (segment, name) in enumerate(zip(segments, names, strict=True)):
-        size = page.query.within(segment.rule).crosstab([]).total if segment.rule else 0
+        size = total_size(page.query.within(segment.rule)) if segment.rule else 0
         phrase = rule_phrase(segment.rule, page.view, page.schema) or "No conditions yet"
         colour = SEGMENT_COLOURS[sum(bool(other.rule) for other in segments[:place])]
         named = {"place": place, "rule": [condition.model_dump() for condition in segment.rule]}

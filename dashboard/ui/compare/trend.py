@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from dashboard.analysis.compare.change.pairs import periods_of, stretches
 from dashboard.analysis.compare.change.timeline import MAX_DRAWN, Timeline
 from dashboard.analysis.compare.change.trend import (
-    MAX_SERIES,
     Trend,
     readings,
     time_name,
@@ -98,7 +97,7 @@ def split_trend(page: Page, value: str | None) -> View:
 @PANEL.gesture
 def click_period(page: Page, key: str) -> Effect:
     """The first of two clicks explains a period against the one before."""
-    timeline, first = trend_of(page.query, MAX_SERIES).timeline, _pending(page)
+    timeline, first = trend_of(page.query).timeline, _pending(page)
     keys = [step.key for step in timeline.steps]
     if first in keys and key in keys and first != key:
         before, after = sorted((str(first), key), key=keys.index)
@@ -124,7 +123,7 @@ def _pending(page: Page) -> str | None:
 def draw(page: Page) -> Drawn:
     offers, wanted = _offers(page), page.view.change
     try:
-        trend = trend_of(page.query, MAX_SERIES)
+        trend = trend_of(page.query)
         if len(trend.steps) > MAX_DRAWN:
             raise UserError(
                 f"{len(trend.steps):,} periods are too many to draw. Choose longer ones."

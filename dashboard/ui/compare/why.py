@@ -6,9 +6,11 @@ from dash import Input, Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change import sentences
-from dashboard.analysis.compare.change.explanation import Decomposition, Explanation, explain
+from dashboard.analysis.compare.change.decompositions import Decomposition
+from dashboard.analysis.compare.change.explanation import Explanation, explain
 from dashboard.analysis.compare.change.pairs import pair_of, segment_ends
-from dashboard.analysis.compare.change.trend import MAX_SERIES, time_name, trend_of
+from dashboard.analysis.compare.change.trend import time_name, trend_of
+from dashboard.analysis.counts import total_size
 from dashboard.figures.compare.waterfall import waterfall_chart
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
@@ -50,7 +52,7 @@ def layout() -> Component:
 
 @PANEL.gesture
 def choose_end(page: Page, end: Literal["before", "after"], value: str) -> View:
-    return trend.with_ends(page, trend_of(page.query, MAX_SERIES).timeline, **{end: value})
+    return trend.with_ends(page, trend_of(page.query).timeline, **{end: value})
 
 
 @PANEL.gesture
@@ -79,7 +81,7 @@ def open_rows(page: Page, dimension: str, token: str) -> View:
         own = view if end.rule else view.but(without=(*view.without, other.rule))
         for condition in end.rule or ():
             own = edits.narrow(own, condition)
-        if page.query.but(filters=own.filters, without=own.without).crosstab([]).total:
+        if total_size(page.query.but(filters=own.filters, without=own.without)):
             break
     return own.but(tab="records", selection=())
 
@@ -115,9 +117,9 @@ def draw(page: Page) -> Drawn:
             [sentences.headline(found), " ", html.B(sentences.verdict(found))], className="verdict"
         ),
         *(html.P(text, className="warning") for text in sentences.cautions(found)),
-        *(widgets.hint(text) for text in found.followed.notes if wanted.sides),
+        *(widgets.hint(text) for text in found.measurement.notes if wanted.sides),
     ]
-    if (decomposition := found.decomposition(wanted.dimension)) is None or not found.comparable:
+    if (decomposition := found.shown) is None or not found.comparable:
         return False, title, ends, said, *nothing
     chart = waterfall_chart(
         found, decomposition, page.viewport.chart(0, share=1 / 2, gaps=24).width
@@ -153,7 +155,7 @@ def _sides(page: Page) -> list[Component]:
 
 
 def _periods(page: Page) -> list[Component]:
-    found, wanted = trend_of(page.query, MAX_SERIES), page.view.change
+    found, wanted = trend_of(page.query), page.view.change
     timeline, noun = found.timeline, found.timeline.noun
     held = [step for step, size in zip(found.steps, found.whole.sizes, strict=True) if size]
     fixed = {s.key: s.label + " (in part)" * s.partial for s in held[::-1][:_MAX_OFFERED]}
@@ -179,7 +181,7 @@ def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Compo
     ranked = [
         decomposition for decomposition in found.decompositions if not decomposition.set_apart
     ]
-    telling = sum(decomposition.tells for decomposition in ranked) * found.beyond_chance
+    telling = sum(decomposition.explains for decomposition in ranked) * found.beyond_chance
     listed = dict.fromkeys([*ranked[: min(_RANKED, max(3, telling))], *apart[:2], shown])
     rows = [
         [
@@ -192,7 +194,7 @@ def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Compo
             ),
             html.Span(
                 sentences.reading(found, decomposition),
-                className="" if decomposition.tells else "count",
+                className="" if decomposition.explains else "count",
             ),
         ]
         for decomposition in listed
@@ -211,7 +213,7 @@ def choose_split(page: Page, value: str) -> View:
 
 
 def _categories(found: Explanation, decomposition: Decomposition) -> Component:
-    parts, followed = decomposition.parts, found.followed
+    parts, measurement = decomposition.parts, found.measurement
 
     def row(i: int) -> list[Any]:
         category = decomposition.dimension.categories[i]
@@ -219,12 +221,12 @@ def _categories(found: Explanation, decomposition: Decomposition) -> Component:
         inside = button("Look inside", does(look_inside, **own), "link")
         return [
             html.Span(category.label, title=category.label),
-            " → ".join(map(followed.text, parts.values[:, i])),
+            " → ".join(map(measurement.text, parts.values[:, i])),
             " → ".join(map(share, parts.shares[:, i])),
             inside if parts.shares[:, i].all() else "",
             button("Records", does(open_rows, **own), "link"),
         ]
 
-    value = "Rate" if followed.rate else "Average" if followed.watched else "Size"
+    value = "Rate" if measurement.is_rate else "Average" if not measurement.is_total else "Size"
     header = ["Largest parts", value, "Share", "", ""]
     return widgets.table(header, map(row, decomposition.present[:_LISTED]), id="why-categories")

@@ -42,7 +42,7 @@ def show_sign(page: Page, outcome: str, dimension: str, keys: list[str | None]) 
 def draw(page: Page) -> Drawn:
     outcome, tiles = signs_outcome(page.query), []
     if outcome:
-        found = relations(page.query.but(colour=outcome, statistic=None))
+        found = relations(page.query.but(colour=outcome))
         groups: dict[tuple[int, bool], list[Sign]] = {}
         for sign in signs(found, outcome):
             groups.setdefault((sign.outcome.hue, not sign.pure), []).append(sign)

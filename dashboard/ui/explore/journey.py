@@ -6,6 +6,7 @@ from itertools import pairwise
 from dash import Output, html
 from dash.development.base_component import Component
 
+from dashboard.analysis.counts import crosstab
 from dashboard.model import journeys
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount
@@ -67,7 +68,7 @@ def draw(page: Page) -> Drawn:
     legs, chosen = _legs(page), page.ui_state.of(Leg).axes
     chosen = chosen if chosen in legs else list(legs)[-1]
     (first, second), several = legs[chosen], len({a.series for a, _ in legs.values()}) > 1
-    table, sizes = page.query.crosstab([first.name, second.name]), Counter[str | None]()
+    table, sizes = crosstab(page.query, [first.name, second.name]), Counter[str | None]()
     starts, ends = (dimension.categories for dimension in table.dimensions)
     unknown = 0.0
     for (a, b), size in zip(table.codes.tolist(), table.sizes.tolist(), strict=True):

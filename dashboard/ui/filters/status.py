@@ -3,6 +3,7 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
+from dashboard.analysis.counts import crosstab
 from dashboard.model.phrases import amount, counted, sized
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -20,7 +21,7 @@ def draw(page: Page) -> Drawn:
     if page.view.tab == "explore":
         rows, total = page.scene.rows, page.scene.total
     else:
-        totals = page.query.crosstab([])
+        totals = crosstab(page.query, [])
         rows, total = totals.rows.sum(), totals.total
     text = f"{amount(rows)} of {counted(page.schema.rows, 'row')}"
     measure, as_of = page.view.measure, page.dataset.as_of

@@ -6,6 +6,7 @@ from dash import Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis import category_edits
+from dashboard.analysis.counts import category_sizes
 from dashboard.model import edits
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
@@ -209,8 +210,8 @@ def _listed(name: str) -> Component:
 
 
 def _editor(page: Page, own: CustomDimension) -> tuple[list[Component], list[Component]]:
-    unmerged = page.query.but(shapes=(), statistic=None)
-    sizes = dict(zip(own.labels, map(amount, unmerged.margin(own.name)), strict=False))
+    unmerged = page.query.but(shapes=())
+    sizes = dict(zip(own.labels, map(amount, category_sizes(unmerged, own.name)), strict=False))
     rows = [_case(page, own, i, sizes[case.label]) for i, case in enumerate(own.cases)]
     rest = controls.text_box("Name of the rest", own.remainder, does(rename_case, rest=True))
     first = [

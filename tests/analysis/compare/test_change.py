@@ -7,8 +7,9 @@ import pytest
 import dashboard
 from benchmarks import changes
 from dashboard.analysis.compare.change import sentences
-from dashboard.analysis.compare.change.explanation import change_table, explain
+from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import pair_of, ruled_pair
+from dashboard.analysis.compare.change.tables import change_table
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Mean
 

@@ -10,7 +10,7 @@ from statsmodels.stats.proportion import proportion_confint, proportion_effectsi
 import dashboard
 from benchmarks import findings, planted
 from dashboard.analysis.compare.drivers import report, search
-from dashboard.analysis.outcome import Watched
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.typed_names import written_outcome
 from dashboard.model.errors import UserError
 from tests.conftest import ROOT
@@ -20,7 +20,7 @@ CHURN = pd.read_csv(ROOT / "datasets/churn.csv")
 
 def drivers(query, outcome, **view):
     query = query.but(**{"least_share": 0} | view)
-    return search.drivers(Watched(query, written_outcome(query, outcome)))
+    return search.drivers(Measurement(query, written_outcome(query, outcome)))
 
 
 def told(query, outcome, **view):
@@ -74,7 +74,7 @@ def test_churn_groups_are_those_of_a_brute_force_search(sample):
 def test_churn_in_the_reference_groups(sample, rule, churned, size):
     within = tuple({"dimension": name, "keys": [key]} for name, key in rule.items())
     query = sample("churn", filters=within)
-    found = Watched(query, written_outcome(query, "Churn=Yes")).overall
+    found = Measurement(query, written_outcome(query, "Churn=Yes")).overall
     assert (found.base, found.value) == pytest.approx((size, churned / size))
 
 

@@ -6,7 +6,7 @@ from dashboard.analysis.dimensions.overview import clustered, signs, strongest_p
 from dashboard.analysis.relations import relations
 from dashboard.store.dataset import Dataset
 from dashboard.ui.dimensions.matrix import draw
-from dashboard.ui.page import Page, Room
+from dashboard.ui.page import Page, Viewport
 
 
 @pytest.mark.parametrize(
@@ -38,5 +38,5 @@ def test_matrix_says_when_it_leaves_dimensions_out(load, workspace):
         ",".join(f"q{i}" for i in range(40)) + "".join(f"\n{x}" + f",{x}" * 39 for x in "aabb")
     )
     dataset = Dataset("test", "Test", "file", query.engine.path)
-    page = Page(workspace, dataset, query.view, room=Room(width=320))
+    page = Page(workspace, dataset, query.view, viewport=Viewport(width=320))
     assert "The 36 dimensions most related" in draw(page)[3]

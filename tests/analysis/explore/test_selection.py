@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from dashboard.analysis.counts import total_size
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.model import edits
@@ -40,7 +41,7 @@ def test_keeping_and_excluding_them_are_opposites(query):
     phrase = rule_phrase(kept.view.filters, kept.view, kept.schema)
     assert phrase == "Ribbon is First · Female or Crew · Male"
     others = query.but(**dict(edits.exclude_selection(query.view)))
-    assert others.crosstab([]).total == len(PEOPLE) - len(BOTH)
+    assert total_size(others) == len(PEOPLE) - len(BOTH)
 
 
 def test_a_second_click_or_a_new_selection_takes_ribbons_out(query):

@@ -5,7 +5,9 @@ import pytest
 
 from dashboard.analysis.compare.change.pairs import pair_of, stretches
 from dashboard.analysis.compare.change.trend import trend_of
-from dashboard.analysis.outcome import Watched, usual_outcome
+from dashboard.analysis.counts import total_size
+from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.outcome import usual_outcome
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.figures.compare.trend import series_colours, trend_chart
 from dashboard.figures.theme import Size, colour_of
@@ -39,8 +41,8 @@ def test_rolling_dates_count_back_from_the_last_real_one(load, never):
     assert kept.schema.column("Day").period[1].year > 2090
     for query in (load(frame), kept):
         recent = query.within((Condition(dimension="Day", keys=("last 3 months",)),))
-        assert recent.crosstab([]).total == 30 + 31 + 30
-        monthly = trend_of(query.but(change={"unit": "month"}), 5)
+        assert total_size(recent) == 30 + 31 + 30
+        monthly = trend_of(query.but(change={"unit": "month"}))
         assert monthly.whole.sizes.tolist() == [31, 28, 31, 30, 31, 30]
 
 
@@ -48,7 +50,7 @@ def test_captions_of_periods_that_share_a_month_stand_apart(load):
     query = load(days("2024-01-01", "2025-06-15")).but(
         change={"unit": "month", "after": "last 3 months"}
     )
-    trend = trend_of(query, 5)
+    trend = trend_of(query)
     (_, earlier), (_, later) = shaded = stretches(trend, pair_of(query))
     assert earlier.stop > later.start
     before, after = trend_chart(trend, Size(900, 300), shaded)["layout"]["annotations"]
@@ -65,7 +67,7 @@ def test_zero_and_one_are_no_and_yes_where_the_name_says_so(load):
     for name in ("Variant", "Speed"):
         assert labels(words.dimension(name))[:2] == ["0", "1"]
     assert not any(words.dimension(name).ranged for name in words.schema.by_name)
-    converted = Watched(words, usual_outcome(words, "Converted"))
+    converted = Measurement(words, usual_outcome(words, "Converted"))
     assert (converted.heading, converted.label(1 / 3)) == ("Converted: Yes", "33% converted")
 
 
@@ -86,7 +88,7 @@ def test_colours_of_a_scale_diverge_and_an_answer_off_it_has_neither(load):
 def test_lines_of_a_trend_have_the_scales_colours_too(load):
     query = load(days("2025-01-01", "2025-05-30").assign(Pay=AGREEMENT * 30))
     colours = [colour_of(c) for c in query.dimension("Pay").categories if c.role == "value"]
-    assert series_colours(trend_of(query.but(change={"by": "Pay"}), 6)) == colours
+    assert series_colours(trend_of(query.but(change={"by": "Pay"}))) == colours
 
 
 @pytest.mark.parametrize(("power", "size"), [(200, "large"), (-200, "small")])
@@ -94,7 +96,7 @@ def test_numbers_whose_squares_do_not_fit_are_refused_with_a_message(load, power
     query = load("Team,Weight\n" + "".join(f"{'AB'[n % 2]},{n}e{power}\n" for n in range(1, 30)))
     for use in (
         lambda: query.weighing("Weight"),
-        lambda: Watched(query, Mean(column="Weight")),
+        lambda: Measurement(query, Mean(column="Weight")),
     ):
         with pytest.raises(UserError, match=f"“Weight” has numbers near .* too {size}"):
             use()
