@@ -1,7 +1,6 @@
 """Results as tables, for the command line and the downloads."""
 
-from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -14,17 +13,10 @@ from dashboard.model.counts import Regrouping
 from dashboard.model.crosstab import Crosstab
 from dashboard.model.dimensions.dimension import Dimension, unique_label
 from dashboard.model.schema import Schema
+from dashboard.model.table import Cell, Table
 from dashboard.model.view import Sum
 from dashboard.query.query import Query
-from dashboard.query.records import Cell, record_columns, record_order, records
-
-
-@dataclass(frozen=True)
-class Table:
-    header: Sequence[str]
-    rows: Iterable[Sequence[Cell]]
-    shares: Container[int] = ()
-    """The columns that hold fractions, which a spreadsheet shows as percentages."""
+from dashboard.query.records import record_columns, record_order, records
 
 
 def description(schema: Schema) -> dict[str, Any]:
@@ -60,7 +52,7 @@ def crosstab_table(query: Query, by: Sequence[str], summed: str | None = None) -
         figures["sum"] = table.sums.value
     labels = [[category.label for category in d.categories] for d in table.dimensions]
     rows: Iterable[list[Cell]] = (
-        [*(known[code] for known, code in zip(labels, codes, strict=True)), *map(_tidy, values)]
+        [*(known[code] for known, code in zip(labels, codes, strict=True)), *values]
         for codes, *values in zip(table.codes.tolist(), *figures.values(), strict=True)
     )
     return Table([*by, *(unique_label(name, by) for name in figures)], rows)
@@ -68,8 +60,8 @@ def crosstab_table(query: Query, by: Sequence[str], summed: str | None = None) -
 
 def associations_table(query: Query) -> Table:
     """A row for each pair of informative dimensions, the strongest first."""
-    found = relations(query.unfolded())
-    measures, names = found.based, found.names
+    related = relations(query.unfolded())
+    measures, names = related.based, related.names
     columns = {
         "mutual_information": measures.mutual_information,
         "joint_entropy": measures.joint_entropy,
@@ -85,17 +77,11 @@ def associations_table(query: Query) -> Table:
         combinations(range(len(names)), 2), key=lambda pair: -measures.mutual_information[pair]
     )
     rows: Iterable[list[Cell]] = (
-        [names[a], names[b], *(round(float(matrix[a, b]), 10) for matrix in columns.values())]
-        for a, b in pairs
+        [names[a], names[b], *(matrix[a, b] for matrix in columns.values())] for a, b in pairs
     )
-    return Table(["a", "b", *columns], rows if found.pairs.total else [])
+    return Table(["a", "b", *columns], rows if related.pairs.total else [])
 
 
 def records_table(query: Query) -> Table:
     header = [column.name for column in record_columns(query)]
-    return Table(header, records(query, record_order(query)))
-
-
-def _tidy(value: float) -> float:
-    """Without the noise that adding floats leaves in the last digits."""
-    return float(f"{value:.14g}")
+    return Table(header, records(query, record_order(query)), rounded=False)

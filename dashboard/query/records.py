@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from itertools import chain
 
@@ -12,13 +11,13 @@ from dashboard.model.counts import Floats, Ints
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.profiles.number_axes import axes_of
 from dashboard.model.schema import Column
+from dashboard.model.table import Cell
 from dashboard.model.view import Sorting
 from dashboard.query.aggregate import aggregate
 from dashboard.query.grouping import Grouping
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, any_of, bound
 
-Cell = str | float | datetime | None
 _BATCH_CELLS = 400_000
 _MIN_BATCH_ROWS = 2048
 _CHECKSUM_PRIME = 1_000_003

@@ -7,9 +7,9 @@ import numpy as np
 from dashboard.analysis.compare.comparison import Comparison
 from dashboard.analysis.compare.segments import shared_rows
 from dashboard.analysis.measurement import Measurement
-from dashboard.analysis.results import Table
+from dashboard.model.phrases import amount
 from dashboard.model.sums import stacked
-from dashboard.query.records import Cell
+from dashboard.model.table import Cell, DisplayColumn, Table
 from dashboard.stats.inference import ALPHA, Contrast, Estimate
 
 
@@ -52,11 +52,19 @@ def lead_of(comparison: Comparison) -> Lead | None:
 
 
 def lead_table(comparison: Comparison, lead: Lead) -> Table:
-    estimate = lead.by_segment
+    measurement, estimate = lead.measurement, lead.by_segment
     figures = np.column_stack([estimate.value, *estimate.interval, estimate.base]).tolist()
     rows: list[list[Cell]] = [
-        [side.name, *(None if np.isnan(value) else value for value in values), blank]
+        [side.name, *values, blank]
         for side, values, blank in zip(comparison.sides, figures, lead.blank_rows, strict=True)
     ]
-    header = ["Segment", lead.measurement.heading, "95% from", "to", "Base", "Rows without it"]
-    return Table(header, rows, (1, 2, 3) if lead.measurement.is_rate else ())
+    header = ["Segment", measurement.heading, "95% from", "to", "Base", "Rows without it"]
+    display = [
+        DisplayColumn("Segment", ("Segment",)),
+        DisplayColumn(measurement.heading, (measurement.heading,), measurement.text),
+        DisplayColumn("95% range", ("95% from", "to"), measurement.range_text),
+        DisplayColumn("Base", ("Base",), amount),
+    ]
+    if any(lead.blank_rows):
+        display.append(DisplayColumn("Missing rows", ("Rows without it",), amount))
+    return Table(header, rows, (1, 2, 3) if measurement.is_rate else (), display=display)

@@ -3,10 +3,9 @@
 import numpy as np
 
 from dashboard.analysis.profiles.profile import Profile
-from dashboard.analysis.results import Table
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import counted
-from dashboard.query.records import Cell
+from dashboard.model.table import Cell, Table
 
 
 def means(profile: Profile) -> dict[str, Floats]:
@@ -30,7 +29,7 @@ def profile_table(profile: Profile) -> Table:
     columns, records = list(means(profile).items()), profile.records
     columns += zip(records.labels, records.values, strict=True) if records else ()
     rows: list[list[Cell]] = [
-        [axis.name, axis.summary, *(None if np.isnan(v[i]) else float(v[i]) for _, v in columns)]
+        [axis.name, axis.summary, *(float(values[i]) for _, values in columns)]
         for i, axis in enumerate(profile.axes)
     ]
     return Table(["Axis", "Made as", *(title for title, _ in columns)], rows)

@@ -1,6 +1,5 @@
 """Every question by every column: the figures, their intervals and their letters."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,7 +8,6 @@ import numpy as np
 
 from dashboard.analysis.counts import category_sizes, sorted_settings
 from dashboard.analysis.measurement import Measurement
-from dashboard.analysis.results import Table
 from dashboard.analysis.tables import banners
 from dashboard.analysis.tables.banners import Banner
 from dashboard.analysis.tables.counting import Counting
@@ -26,9 +24,9 @@ from dashboard.model.dimensions.ratings import ratings
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums, SumsKind
+from dashboard.model.table import Cell, Table
 from dashboard.model.view import Rule, Sum
 from dashboard.query.query import Query
-from dashboard.query.records import Cell
 from dashboard.stats.inference import Contrast, Estimate, net_promoter_interval
 
 MAX_QUESTIONS = 400
@@ -249,19 +247,20 @@ class BannerTable:
 
 
 def cells_table(table: BannerTable) -> Table:
-    """A row for each cell, as `parsets table` prints it."""
+    """Give a row for each cell, as `parsets table` prints it."""
+
+    def rows_of(title: str, index: int) -> Iterator[list[Cell]]:
+        arrays = table.estimate.base, table.estimate.kish_n, *table.figures
+        figures = zip(*(array[index].tolist() for array in arrays), strict=True)
+        cells = zip(table.headings, figures, table.higher_than[index], strict=True)
+        for heading, cell, letters in cells:
+            names = title, table.rows[index].label, heading.banner, heading.label, heading.letter
+            yield [*names, *cell, letters]
 
     def rows() -> Iterator[list[Cell]]:
-        numbers = [table.estimate.base, table.estimate.kish_n, *table.figures]
         for question in table.questions:
             for name in question.items:
-                title = question.title if question.kind == "multi" else name
-                for i in table.rows_of_item.get(name, ()):
-                    cells = zip(*(array[i].tolist() for array in numbers), strict=True)
-                    for j, own in enumerate(cells):
-                        heading = table.headings[j]
-                        named = title, table.rows[i].label, heading.banner, heading.label
-                        tidy = (None if math.isnan(n) else float(f"{n:.12g}") for n in own)
-                        yield [*named, heading.letter, *tidy, table.higher_than[i][j]]
+                for index in table.rows_of_item.get(name, ()):
+                    yield from rows_of(question.title if question.kind == "multi" else name, index)
 
     return Table(_CSV, rows())

@@ -6,11 +6,11 @@ import numpy as np
 
 from dashboard.analysis.counts import crosstab
 from dashboard.analysis.explore.scene import scene_of
-from dashboard.analysis.results import Table, in_order
+from dashboard.analysis.results import in_order
 from dashboard.model.counts import Floats, ratio, sum_by
 from dashboard.model.dimensions.dimension import Dimension, unique_label
+from dashboard.model.table import Cell, Table
 from dashboard.query.query import Query
-from dashboard.query.records import Cell
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,9 +30,9 @@ from dashboard.model.view.shapes import (
     Group,
     Sort,
 )
-from dashboard.model.view.tables import MAX_BANNERS, CellContent, Tables
+from dashboard.model.view.tables import MAX_BANNERS, MAX_NET_STEPS, CellContent, Tables
 from dashboard.model.view.targets import MAX_TARGETS, Raking, Target
-from dashboard.model.view.whole import Question, Tab, View
+from dashboard.model.view.whole import Question, Screen, Tab, View
 
 __all__ = [
     "MAX_AXES",
@@ -41,6 +41,7 @@ __all__ = [
     "MAX_CASES",
     "MAX_COMPOSED",
     "MAX_DRAWN",
+    "MAX_NET_STEPS",
     "MAX_NUMBER_AXES",
     "MAX_RECORDS",
     "MAX_ROLLUPS",
@@ -77,6 +78,7 @@ __all__ = [
     "RibbonMetric",
     "Rollup",
     "Rule",
+    "Screen",
     "Segment",
     "Sort",
     "Sorting",

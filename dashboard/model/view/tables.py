@@ -9,6 +9,7 @@ from dashboard.model.frozen import Frozen
 from dashboard.model.view.rules import distinct
 
 MAX_BANNERS = 8
+MAX_NET_STEPS = 100
 CellContent = Literal["column", "count", "row", "total", "index", "four", "outcome"]
 _Names = Annotated[tuple[str, ...], AfterValidator(distinct)]
 
@@ -23,7 +24,7 @@ class Tables(Frozen):
     cells: CellContent | None = None
     corrected: bool = True
     """Whether the letters allow for the number of comparisons."""
-    top: int | None = Field(default=None, ge=1, le=100)
+    top: int | None = Field(default=None, ge=1, le=MAX_NET_STEPS)
     """The steps of a scale in a net. None is two, where the scale has room for that."""
     items_in_full: bool = False
     """Whether a grid's items follow it, each with all of its answers."""

@@ -30,6 +30,10 @@ from dashboard.model.view.targets import Raking, Target
 
 Tab = Literal["explore", "compare", "tables", "dimensions", "profiles", "records"]
 Question = Literal["segments", "drivers", "change"]
+Screen = Literal[
+    "explore", "segments", "drivers", "change", "gap", "tables", "dimensions", "profiles", "records"
+]
+"""A tab, or one of Compare's questions. "gap" is What changed between two segments."""
 Part = TypeVar("Part", bound=Frozen)
 
 
@@ -194,6 +198,12 @@ class View(Frozen):
             change=view.change.renamed(rename),
             record_order=rename_parts(view.record_order, "column"),
         )
+
+    @property
+    def screen(self) -> Screen:
+        if self.tab != "compare":
+            return self.tab
+        return "gap" if self.question == "change" and self.change.sides else self.question
 
     @property
     def selections(self) -> tuple[Rule, ...]:

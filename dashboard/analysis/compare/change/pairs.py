@@ -57,13 +57,18 @@ class Pair:
 
 
 def pair_of(query: Query) -> Pair:
-    """The view's."""
+    """The two periods or segments that the view asks about."""
     wanted = query.view.change
     if wanted.sides is None:
-        return periods_of(trend_of(query.but(change=wanted.but(by=None, by_segments=False))))
+        return periods_of(unsplit_trend(query))
     ends = segment_ends(query)
     first, second = wanted.sides if max(wanted.sides) < len(ends) else (0, 1)
     return Pair(ends[first], ends[second])
+
+
+def unsplit_trend(query: Query) -> Trend:
+    """The view's trend as one series, which is all that its periods depend on."""
+    return trend_of(query.but(change=query.view.change.but(by=None, by_segments=False)))
 
 
 def segment_ends(query: Query) -> list[End]:
@@ -74,11 +79,10 @@ def segment_ends(query: Query) -> list[End]:
 
 def periods_of(trend: Trend) -> Pair:
     wanted, timeline = trend.measurement.query.view.change, trend.timeline
-    filled = [trend.steps[i] for i in np.flatnonzero(trend.whole.sizes)]
-    whole = [step for step in filled if not step.partial]
+    filled = trend.filled_steps
     if len(filled) < 2 and not wanted.after:
         raise UserError(f"The rows that are shown lie in one {timeline.noun}, {filled[0].label}.")
-    after = _step(timeline, wanted.after) if wanted.after else (whole if whole[1:] else filled)[-1]
+    after = _step(timeline, wanted.after) if wanted.after else (trend.whole_steps or filled)[-1]
     if wanted.before in ("", YEAR_BEFORE):
         before = _earlier(timeline, after, filled, wanted.before == YEAR_BEFORE)
     else:

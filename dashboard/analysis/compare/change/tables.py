@@ -1,29 +1,79 @@
-"""A trend and a change as tables, as the commands print them."""
+"""A trend and a change as tables, for the commands, the page and the exports alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
+from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
-from dashboard.analysis.results import Table
-from dashboard.query.records import Cell
+from dashboard.analysis.compare.change.trend import Trend
+from dashboard.model.phrases import amount, share
+from dashboard.model.table import Cell, DisplayColumn, Table
+
+_TREND_HEADER = ("period", "group", "size", "value", "low", "high", "unusual", "partial")
+_CHANGE_HEADER = (
+    *("dimension", "category", "share_before", "share_after", "value_before", "value_after"),
+    *("mix", "rate", "came_or_went", "beyond_chance"),
+)
 
 
-def change_table(explanation: Explanation) -> Table:
-    def cell(value: float) -> Cell:
-        return None if np.isnan(value) else float(f"{value:.13g}") + 0.0
+def trend_table(trend: Trend, newest_first: bool = False) -> Table:
+    """Give a row for each period and series."""
+    measurement = trend.measurement
+    labels = {step.key: step.label for step in trend.steps}
+    marks = [series.unusual for series in trend.series]
 
     def rows() -> Iterator[list[Cell]]:
-        for decomposition in explanation.decompositions:
-            parts = decomposition.parts
-            for i in decomposition.present:
-                yield [
-                    *(decomposition.name, decomposition.dimension.categories[i].label),
-                    *map(cell, (*parts.shares[:, i], *parts.values[:, i])),
-                    *map(cell, (parts.mix[i], parts.rate[i], parts.came_or_went[i])),
-                    "true" if explanation.beyond_chance else "false",
-                ]
+        steps = list(enumerate(trend.steps))
+        for i, step in reversed(steps) if newest_first else steps:
+            for series, unusual in zip(trend.series, marks, strict=True):
+                figures = series.sizes[i], series.values[i], series.low[i], series.high[i]
+                yield [step.key, series.name, *figures, _flag(unusual[i]), _flag(step.partial)]
 
-    header = ["dimension", "category", "share_before", "share_after", "value_before"]
-    header += ["value_after", "mix", "rate", "came_or_went", "beyond_chance"]
-    return Table(header, list(rows()), range(2, 9 if explanation.measurement.is_rate else 4))
+    def note(unusual: str, partial: str) -> str:
+        if unusual == "true":
+            return "unusual"
+        return "covered in part" if partial == "true" else ""
+
+    display = [
+        DisplayColumn("Period", ("period",), labels.__getitem__),
+        DisplayColumn("Group", ("group",)),
+        DisplayColumn(measurement.title, ("value",), measurement.text),
+        DisplayColumn("95% range", ("low", "high"), measurement.range_text),
+        DisplayColumn("Base", ("size",), amount),
+        DisplayColumn("Note", ("unusual", "partial"), note),
+    ]
+    return Table(_TREND_HEADER, rows(), (3, 4, 5) if measurement.is_rate else (), display=display)
+
+
+def change_table(
+    explanation: Explanation, decompositions: Sequence[Decomposition] | None = None
+) -> Table:
+    """Give a row for each category of these dimensions, or else of all."""
+    measurement, verdict = explanation.measurement, _flag(explanation.beyond_chance)
+    rows: list[list[Cell]] = []
+    subjects = []
+    for decomposition in explanation.decompositions if decompositions is None else decompositions:
+        parts = decomposition.parts
+        for i in decomposition.present:
+            category = decomposition.dimension.categories[i]
+            ends = *parts.shares[:, i], *parts.values[:, i]
+            split = parts.mix[i], parts.rate[i], parts.came_or_went[i]
+            rows.append([decomposition.name, category.label, *ends, *split, verdict])
+            subjects.append({decomposition.name: category.token})
+    before, after = (end.name for end in explanation.pair.ends)
+    display = [
+        DisplayColumn("Category", ("category",)),
+        DisplayColumn(f"Share: {before}", ("share_before",), share),
+        DisplayColumn(f"Share: {after}", ("share_after",), share),
+        DisplayColumn(before, ("value_before",), measurement.text),
+        DisplayColumn(after, ("value_after",), measurement.text),
+        DisplayColumn("Mix", ("mix",), measurement.signed),
+        DisplayColumn("Rate", ("rate",), measurement.signed),
+        DisplayColumn("Came or went", ("came_or_went",), measurement.signed),
+    ]
+    last_share = _CHANGE_HEADER.index("came_or_went" if measurement.is_rate else "share_after")
+    shares = range(_CHANGE_HEADER.index("share_before"), last_share + 1)
+    return Table(_CHANGE_HEADER, rows, shares, display=display, subjects=subjects)
+
+
+def _flag(value: object) -> str:
+    return "true" if value else "false"

@@ -1,6 +1,5 @@
 """The outcome in each period, with its interval and the limits of its ordinary variation."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,7 +9,6 @@ from dashboard.analysis import category_edits
 from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
 from dashboard.analysis.compare.segments import sides_of
 from dashboard.analysis.measurement import Measurement
-from dashboard.analysis.results import Table
 from dashboard.model.counts import Flags, Floats
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
@@ -18,7 +16,6 @@ from dashboard.model.phrases import listed, sized
 from dashboard.model.sums import Sums
 from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
-from dashboard.query.records import Cell
 from dashboard.stats.control_limits import Limits, outcome_limits, total_limits
 from dashboard.stats.groups import indices_by_group
 from dashboard.stats.inference import Z_95, Estimate
@@ -71,6 +68,16 @@ class Trend:
     @property
     def series(self) -> list[Series]:
         return self.groups or [self.whole]
+
+    @property
+    def filled_steps(self) -> list[Step]:
+        return [step for step, size in zip(self.steps, self.whole.sizes, strict=True) if size]
+
+    @property
+    def whole_steps(self) -> list[Step]:
+        """The filled steps that the data covers in full, if there are two to compare."""
+        steps = [step for step in self.filled_steps if not step.partial]
+        return steps if len(steps) > 1 else []
 
     @property
     def title(self) -> str:
@@ -204,23 +211,3 @@ def readings(trend: Trend) -> list[str]:
     if empty := [steps[i].label for i in np.flatnonzero(~has_rows)]:
         sentences.append(f"There are no rows in {listed(empty, 'or', 3)}.")
     return sentences
-
-
-def trend_table(trend: Trend) -> Table:
-    """What `parsets trend` prints."""
-
-    def cell(value: float) -> Cell:
-        return None if math.isnan(value) else float(f"{value:.12g}")
-
-    marks = [series.unusual for series in trend.series]
-    rows: Iterator[list[Cell]] = (
-        [
-            *(step.key, series.name),
-            *(cell(own[i]) for own in (series.sizes, series.values, series.low, series.high)),
-            *(str(bool(on)).lower() for on in (unusual[i], step.partial and trend.whole.sizes[i])),
-        ]
-        for i, step in enumerate(trend.steps)
-        for series, unusual in zip(trend.series, marks, strict=True)
-    )
-    header = ["period", "group", "size", "value", "low", "high", "unusual", "partial"]
-    return Table(header, rows, (3, 4, 5) if trend.measurement.is_rate else ())

@@ -1,104 +1,150 @@
 """The drivers in words, and as the command and the exports give them."""
 
+import math
 from typing import Any
 
 from dashboard.analysis.compare.drivers.conditions import within_filters
+from dashboard.analysis.compare.drivers.ranking import Ranked
 from dashboard.analysis.compare.drivers.search import Driver, Drivers
-from dashboard.analysis.results import Table
 from dashboard.model.phrases import amount, listed, rule_phrase
+from dashboard.model.table import Cell, DisplayColumn, Table, rounded
 from dashboard.model.view import Key
 from dashboard.query.query import Query
-from dashboard.query.records import Cell
+
+_MAX_LABELS_IN_RULE = 12
 
 
-def nothing_found(found: Drivers) -> str | None:
-    if found.highest or found.lowest:
+def nothing_found(drivers: Drivers) -> str | None:
+    """Say that no group stands out, and how large a difference would have shown."""
+    if drivers.highest or drivers.lowest:
         return None
-    measurement = found.measurement
-    others = " of the other dimensions" * bool(found.set_apart)
+    measurement = drivers.measurement
+    others = " of the other dimensions" if drivers.set_apart else ""
     text = f"No group{others} stands out beyond what chance could give."
-    if not found.ranked:
+    if not drivers.ranked:
         return text
-    effective_n, gap = (
-        amount(round(float(measurement.overall.effective_n))),
-        measurement.gap(found.detectable),
-    )
-    if measurement.is_rate and found.detectable >= 1:
-        return f"{text} {effective_n} cases are too few to show even a large difference."
+    cases = amount(round(float(measurement.overall.effective_n)))
+    if measurement.is_rate and drivers.detectable >= 1:
+        return f"{text} {cases} cases are too few to show even a large difference."
     return (
-        f"{text} With {effective_n} cases, a difference of about {gap} between two halves would "
-        "most likely have shown. In a smaller group it would have to be larger."
+        f"{text} With {cases} cases, a difference of about {measurement.gap(drivers.detectable)} "
+        "between two halves would most likely have shown. In a smaller group it would have to be "
+        "larger."
     )
 
 
-def apart(name: str, reason: str) -> str:
+def set_apart_sentence(name: str, reason: str) -> str:
     return f"“{name}” is set apart: it {reason}."
 
 
-def limits(found: Drivers) -> list[str]:
-    """What was not examined."""
-    query, notes = found.measurement.query, []
-    if found.searched < len(found.ranked):
-        among = f"{found.searched} most promising of the {len(found.ranked)} dimensions"
+def limits(drivers: Drivers) -> list[str]:
+    """Say what was not examined."""
+    notes = []
+    if drivers.searched < len(drivers.ranked):
+        among = f"{drivers.searched} most promising of the {len(drivers.ranked)} dimensions"
         notes.append(f"Groups were sought in the {among}, with allowance for that choice.")
-    if skipped := query.schema.unrelated:
+    if skipped := drivers.measurement.query.schema.unrelated:
         notes.append(f"Identifiers and free text are left out: {listed(skipped, limit=3)}.")
     return notes
 
 
-def description(found: Drivers) -> dict[str, Any]:
+def all_notes(drivers: Drivers) -> list[str]:
+    notes = [*drivers.measurement.notes, *drivers.cautions]
+    notes += [set_apart_sentence(name, reason) for name, reason in drivers.set_apart.items()]
+    if left_out := drivers.measurement.query.view.left_out:
+        notes.append(f"Left out by choice: {listed(left_out, limit=_MAX_LABELS_IN_RULE)}.")
+    return [*notes, *filter(None, [nothing_found(drivers)]), *limits(drivers)]
+
+
+def reading(drivers: Drivers, ranked: Ranked) -> str:
+    """A few words on how a dimension's two strengths differ, to stand beside them."""
+    title = drivers.measurement.query.schema.title
+    if ranked.source:
+        return f"mostly stands in for {title(ranked.source)}"
+    if not ranked.strength:
+        return "shows only together with others" if ranked.own_strength else "no link beyond chance"
+    if ranked.own_strength:
+        return ""
+    proxies = [title(other.name) for other in drivers.ranked if other.source == ranked.name]
+    if proxies:
+        return f"can't be told from {listed(proxies, limit=2)}"
+    return "adds nothing to the others"
+
+
+def added_text(drivers: Drivers, size: float, added_size: float, added_value: float) -> str:
+    """Write which of a group's rows are in no group above it."""
+    if math.isclose(added_size, size, rel_tol=1e-5):
+        return "all"
+    return f"{amount(added_size)}, at {drivers.measurement.text(added_value)}"
+
+
+def phrase(driver: Driver, query: Query) -> str:
+    return rule_phrase(driver.rule, query.view, query.schema, _MAX_LABELS_IN_RULE)
+
+
+def description(drivers: Drivers) -> dict[str, Any]:
     """What `parsets drivers` prints."""
-    measurement = found.measurement
-    notes = [
-        *measurement.notes,
-        *found.cautions,
-        *(apart(*each) for each in found.set_apart.items()),
-    ]
-    if left_out := measurement.query.view.left_out:
-        notes.append(f"Left out by choice: {listed(left_out, limit=12)}.")
-    notes += [*filter(None, [nothing_found(found)]), *limits(found)]
+    measurement = drivers.measurement
     return {
         "rows": measurement.rows,
-        "value": _tidy(measurement.overall.value),
-        "notes": notes,
-        "set_apart": list(found.set_apart),
+        "value": rounded(measurement.overall.value),
+        "notes": all_notes(drivers),
+        "set_apart": list(drivers.set_apart),
         "dimensions": [
-            {"name": r.name, "strength": _tidy(r.strength), "own_strength": _tidy(r.own_strength)}
-            for r in found.ranked
+            {
+                "name": ranked.name,
+                "strength": rounded(ranked.strength),
+                "own_strength": rounded(ranked.own_strength),
+            }
+            for ranked in drivers.ranked
         ],
-        "highest": [_group(driver, measurement.query) for driver in found.highest],
-        "lowest": [_group(driver, measurement.query) for driver in found.lowest],
+        "highest": [_group(driver, measurement.query) for driver in drivers.highest],
+        "lowest": [_group(driver, measurement.query) for driver in drivers.lowest],
     }
 
 
-def tables(found: Drivers) -> dict[str, Table]:
-    told, measurement = description(found), found.measurement
-    groups: list[list[Cell]] = [
-        [side.title(), *(group[key] for key in ("text", "size", "value", "low", "high"))]
-        for side in ("highest", "lowest")
-        for group in told[side]
-    ]
-    groups.append(
-        [
-            "All",
-            "",
-            *(
-                _tidy(f)
-                for f in (
-                    measurement.overall.base,
-                    measurement.overall.value,
-                    *measurement.overall.interval,
-                )
-            ),
-        ]
+def groups_table(drivers: Drivers) -> Table:
+    measurement, overall = drivers.measurement, drivers.measurement.overall
+    rows: list[list[Cell]] = []
+    for title, groups in (("Highest", drivers.highest), ("Lowest", drivers.lowest)):
+        for driver in groups:
+            estimate, added = driver.estimate, driver.added
+            figures = estimate.base, estimate.value, *estimate.interval, added.base, added.value
+            rows.append([title, phrase(driver, measurement.query), *map(float, figures)])
+    rows.append(
+        ["All", "", *map(float, (overall.base, overall.value, *overall.interval)), None, None]
     )
-    header = ["List", "Group", "Size", measurement.heading, "95% from", "to"]
-    ranked = [list(each.values()) for each in told["dimensions"]]
-    return {
-        "Groups": Table(header, groups, (3, 4, 5) if measurement.is_rate else ()),
-        "Dimensions": Table(["Dimension", "Strength", "Its own"], ranked),
-        "Notes": Table(["Note"], [[note] for note in told["notes"]]),
-    }
+    value = measurement.heading
+    header = ["List", "Group", "Size", value, "95% from", "to", "New in this list", "Their value"]
+
+    def write_added(size: float, added_size: float, added_value: float) -> str:
+        return "" if math.isnan(added_size) else added_text(drivers, size, added_size, added_value)
+
+    display = [
+        DisplayColumn("List", ("List",)),
+        DisplayColumn("Group", ("Group",)),
+        DisplayColumn(value, (value,), measurement.text),
+        DisplayColumn("95% range", ("95% from", "to"), measurement.range_text),
+        DisplayColumn(
+            "Weighted size" if measurement.query.view.weight else "Size", ("Size",), amount
+        ),
+        DisplayColumn("New in this list", ("Size", "New in this list", "Their value"), write_added),
+    ]
+    return Table(header, rows, (3, 4, 5, 7) if measurement.is_rate else (), display=display)
+
+
+def dimensions_table(drivers: Drivers, ranking: list[Ranked]) -> Table:
+    rows: list[list[Cell]] = [
+        [ranked.name, ranked.strength, ranked.own_strength, reading(drivers, ranked)]
+        for ranked in ranking
+    ]
+    display = [
+        DisplayColumn("Dimension", ("Dimension",), drivers.measurement.query.schema.title),
+        DisplayColumn("Strength", ("Strength",), "{:.2f}".format),
+        DisplayColumn("Its own", ("Its own",), "{:.2f}".format),
+        DisplayColumn("Note", ("Note",)),
+    ]
+    return Table(["Dimension", "Strength", "Its own", "Note"], rows, display=display)
 
 
 def _group(driver: Driver, query: Query) -> dict[str, Any]:
@@ -108,24 +154,20 @@ def _group(driver: Driver, query: Query) -> dict[str, Any]:
         for name, keys in driver.keys.items()
         for key in within_filters(keys, query.schema.column(name), query.view)
     )
-    size = _tidy(driver.estimate.base)
+    size = rounded(driver.estimate.base)
     return {
         "where": list(dict.fromkeys(where)),
-        "text": rule_phrase(driver.rule, query.view, query.schema, 12),
+        "text": phrase(driver, query),
         "size": int(size) if size.is_integer() else size,
-        "value": _tidy(driver.estimate.value),
-        "low": _tidy(low),
-        "high": _tidy(high),
+        "value": rounded(driver.estimate.value),
+        "low": rounded(low),
+        "high": rounded(high),
     }
 
 
 def _typed(query: Query, name: str, key: Key) -> str:
-    """As `--where` takes it."""
+    """Write a category as `--where` takes it."""
     category = query.dimension(name).by_key.get(key)
     if category and (key is None or query.schema.column(name).kind == "category"):
         return category.label
     return key or ""
-
-
-def _tidy(value: Any) -> float:
-    return float(f"{float(value):.10g}")

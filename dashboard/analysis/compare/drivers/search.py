@@ -73,6 +73,11 @@ class Drivers:
     cautions: list[str]
 
     @property
+    def linked(self) -> list[Ranked]:
+        """The dimensions that have a link beyond chance, alone or with others."""
+        return [ranked for ranked in self.ranked if ranked.strength or ranked.own_strength]
+
+    @property
     def detectable(self) -> float:
         """The gap between two halves of the rows that would be found four times in five."""
         whole, tries = self.measurement.overall, 2 * max(1, len(self.ranked))
