@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import chain, islice
 
-from dashboard.analysis.results import Table
 from dashboard.model.dimensions.bins import plain_number
-from dashboard.query.records import Cell
+from dashboard.model.table import Cell, Table
 
 _BATCH_CELLS = 40_000
 _QUOTED = re.compile(r'[,"\r\n]')

@@ -10,7 +10,7 @@ from typing import Any
 
 from dashboard.analysis.tables.blocks import Block, Line, blocks, legend, showing
 from dashboard.analysis.tables.table import BannerTable
-from dashboard.export.downloads import coverage
+from dashboard.export.coverage import coverage
 from dashboard.export.workbook import fitting
 from dashboard.figures.theme import ABOVE_TINT, ACCENT, BELOW_TINT, BOX_COLOUR, MUTED, RULE
 

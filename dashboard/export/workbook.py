@@ -15,10 +15,9 @@ from html import escape
 from itertools import zip_longest
 from typing import Any
 
-from dashboard.analysis.results import Table
 from dashboard.export.spreadsheets import batches, cell_text
 from dashboard.model.errors import UserError
-from dashboard.query.records import Cell
+from dashboard.model.table import Cell, Table
 
 EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_576, 32_767
 CUT = "… [cut here: Excel holds no more. The CSV export has the whole text.]"

@@ -134,7 +134,7 @@ def test_deck_never_goes_without_findings_that_took_too_long(sample, monkeypatch
     def stopped(*_):
         raise query.engine._too_slow()
 
-    monkeypatch.setattr("dashboard.export.findings.compare", stopped)
+    monkeypatch.setattr("dashboard.cards.compare.compare", stopped)
     with pytest.raises(UserError, match="PARSETS_QUERY_SECONDS"):
         deck_of("Titanic", query)
 

@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
-from dashboard.analysis.results import Table
 from dashboard.export import workbook
 from dashboard.model.errors import UserError
+from dashboard.model.table import Table
 
 
 def written(*rows, huge=False, **more):

@@ -13,8 +13,7 @@ from typing import get_args
 import pytest
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.export.cards import PICTURES
-from dashboard.export.downloads import offered
+from dashboard.export.files import FILES
 from dashboard.model.view import Tab, View, links
 from dashboard.server.access import Access
 from dashboard.server.app import create_app
@@ -141,17 +140,12 @@ def test_every_route(walk):
 
 def test_every_download(walk):
     drivers = walk.view.but(tab="compare", question="drivers")
-    files = {
-        *offered(drivers),
-        *offered(walk.view.but(tab="compare")),
-        *("groups.json", "trend.xlsx", "change.xlsx"),
-        "questions.xlsx",
-    }
-    files |= {"variety.xlsx", "signs.xlsx", "associations.csv", *(f"{n}.json" for n in PICTURES)}
-    for file in {re.sub("png|svg", "json", file) for file in files}:
+    for file in (*FILES, "records.csv", "records.xlsx"):
         for link in (links.encode(walk.view), walk.short, f"{walk.short}#{links.encode(drivers)}"):
             assert walk.check(f"/download/{file}", query_string={"v": link}).startswith(b"400")
-        if not file.startswith(("drivers", "scales", "trend", "change", "waterfall")):
+        has_no_chart = file in ("comparison.json", "variety.json", "signs.json", "questions.json")
+        unanswered = file.startswith(("drivers", "scales", "trend", "change", "waterfall"))
+        if not (has_no_chart or unanswered):
             assert b"Zebra" in walk.full.ask(OWNER, f"/download/{file}?v={links.encode(walk.view)}")
 
 

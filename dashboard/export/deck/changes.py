@@ -1,58 +1,42 @@
-"""What changed, on two slides: the trend, and the parts of the change."""
+"""What changed, as native charts: the trend, and the parts of the change."""
 
-from dashboard.analysis.compare.change import sentences
+import math
+
 from dashboard.analysis.compare.change.bars import bars_of, kind_titles
-from dashboard.analysis.compare.change.explanation import Explanation
-from dashboard.analysis.compare.change.trend import Trend, readings
-from dashboard.export.changes import to_hand_on
+from dashboard.analysis.compare.change.trend import readings
+from dashboard.cards.change import TrendCard, WaterfallCard
 from dashboard.export.deck import charts
 from dashboard.export.deck.slides import BODY, Box, Deck, write
 from dashboard.figures.compare.trend import series_colours
-from dashboard.query.query import Query
 
-_SAID = Box(BODY.left, BODY.top - 14, BODY.width, 56)
-_BELOW = Box(BODY.left, BODY.top + 46, BODY.width, BODY.height - 46)
-
-
-def add_changes(deck: Deck, query: Query, foot: str) -> None:
-    trend, found = to_hand_on(query)
-    if trend:
-        _add_trend(deck, trend, foot)
-    if found:
-        _add_parts(deck, found, foot)
+_SENTENCES = Box(BODY.left, BODY.top - 14, BODY.width, 56)
+_CHART = Box(BODY.left, BODY.top + 46, BODY.width, BODY.height - 46)
 
 
-def _add_trend(deck: Deck, trend: Trend, foot: str) -> None:
+def add_trend(deck: Deck, card: TrendCard, foot: str) -> None:
+    trend = card.trend
     slide = deck.slide(trend.title, "", " · ".join([*trend.notes, foot]))
-    write(slide, _SAID, [" ".join(readings(trend))], 14)
+    write(slide, _SENTENCES, [" ".join(readings(trend))], 14)
+    labels = [f"{step.label} (in part)" if step.partial else step.label for step in trend.steps]
     # A line would make the total of a part look like a drop.
-    shown = [(not trend.measurement.is_total) or not step.partial for step in trend.steps]
-    labels = [step.label + " (in part)" * step.partial for step in trend.steps]
-    series = [
-        (
-            own.name,
-            [
-                value if kept else float("nan")
-                for value, kept in zip(own.values.tolist(), shown, strict=True)
-            ],
-        )
-        for own in trend.series
-    ]
+    is_hidden = [trend.measurement.is_total and step.partial for step in trend.steps]
+    lines = []
+    for series in trend.series:
+        points = zip(series.values.tolist(), is_hidden, strict=True)
+        lines.append((series.name, [math.nan if hidden else value for value, hidden in points]))
     form = "0.0%" if trend.measurement.is_rate else "General"
-    charts.lines(slide, _BELOW, labels, series, series_colours(trend), form)
+    charts.lines(slide, _CHART, labels, lines, series_colours(trend), form)
 
 
-def _add_parts(deck: Deck, found: Explanation, foot: str) -> None:
-    decomposition = found.shown
-    slide = deck.slide(sentences.headline(found), "", foot)
-    write(slide, _SAID, [" ".join([sentences.verdict(found), *sentences.cautions(found)])], 14)
-    if decomposition and found.beyond_chance:
-        bars, titles, rate = (
-            bars_of(found, decomposition),
-            kind_titles(found),
-            found.measurement.is_rate,
-        )
-        labels = [f"{bar.label} ({titles[bar.kind].partition(':')[0].lower()})" for bar in bars]
-        sizes = [bar.size * (100 if rate else 1) for bar in bars]
-        form = '+0.0" points";−0.0" points";0' if rate else "+#,##0.0#;−#,##0.0#;0"
-        charts.bars(slide, _BELOW, labels, (decomposition.name, sizes), form)
+def add_waterfall(deck: Deck, card: WaterfallCard, foot: str) -> None:
+    explanation, decomposition = card.explanation, card.decomposition
+    slide = deck.slide(card.headline, "", foot)
+    write(slide, _SENTENCES, [" ".join(card.picture(card.export_size).notes)], 14)
+    if decomposition is None:
+        return
+    bars, titles = bars_of(explanation, decomposition), kind_titles(explanation)
+    labels = [f"{bar.label} ({titles[bar.kind].partition(':')[0].lower()})" for bar in bars]
+    sizes, form = [bar.size for bar in bars], "+#,##0.0#;−#,##0.0#;0"
+    if explanation.measurement.is_rate:
+        sizes, form = [100 * size for size in sizes], '+0.0" points";−0.0" points";0'
+    charts.bars(slide, _CHART, labels, [(decomposition.name, sizes)], form)

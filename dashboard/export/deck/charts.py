@@ -18,7 +18,7 @@ from pptx.util import Pt
 
 from dashboard.analysis.tables.spreads import Spread
 from dashboard.export.deck.slides import Box, colour, plain
-from dashboard.figures.theme import ACCENT, INK, RULE, SEGMENT_COLOURS, step_colours
+from dashboard.figures.theme import ACCENT, INK, RULE, step_colours
 from dashboard.layout.sibling_labels import shorten_distinctly
 
 _Series = tuple[str, Sequence[float]]
@@ -82,30 +82,25 @@ def _with_legend(chart: Any) -> None:
 
 
 def bars(
-    slide: Any, box: Box, labels: Sequence[str], series: _Series, form: str, named: bool = False
+    slide: Any,
+    box: Box,
+    labels: Sequence[str],
+    series: Sequence[_Series],
+    form: str,
+    colours: Sequence[str] = (ACCENT,),
+    named: bool = False,
 ) -> None:
-    data = _Data(labels, [series], form)
-    chart = _chart(slide, box, XL_CHART_TYPE.BAR_CLUSTERED, data, len(labels))
-    if np.nanmin([*series[1], 0]) >= 0:
-        chart.value_axis.minimum_scale = 0
-    if named:
-        _with_legend(chart)
-    _paint(chart.series[0], ACCENT, INK, form)
-
-
-def grouped(
-    slide: Any, box: Box, labels: Sequence[str], series: Sequence[_Series], form: str
-) -> None:
-    """A bar for each segment, in its colour: upright, if the box is a wide one."""
-    upright = box.width > box.height
+    """Add a bar for each label and series. Several series stand upright in a wide box."""
+    upright = len(series) > 1 and box.width > box.height
     kind = XL_CHART_TYPE.COLUMN_CLUSTERED if upright else XL_CHART_TYPE.BAR_CLUSTERED
     chart = _chart(slide, box, kind, _Data(labels, series, form), len(labels))
     chart.category_axis.reverse_order = not upright
-    if np.nanmin([*(value for _, own in series for value in own), 0]) >= 0:
+    if np.nanmin([*(value for _, values in series for value in values), 0]) >= 0:
         chart.value_axis.minimum_scale = 0
-    _with_legend(chart)
-    for own, ink in zip(chart.series, SEGMENT_COLOURS, strict=False):
-        _paint(own, ink, INK, form)
+    if named:
+        _with_legend(chart)
+    for drawn, fill in zip(chart.series, colours, strict=False):
+        _paint(drawn, fill, INK, form)
 
 
 def lines(

@@ -3,20 +3,17 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from html import escape
 from itertools import groupby
 from typing import Any
 
-from pptx.oxml import parse_xml
-from pptx.oxml.ns import nsdecls
-from pptx.util import Pt
-
-from dashboard.analysis.tables.blocks import Line, blocks, legend, showing
+from dashboard.analysis.tables.blocks import Line, legend, showing
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import BannerTable, Heading
+from dashboard.cards.tables import QuestionsCard
+from dashboard.export.coverage import coverage
 from dashboard.export.deck import charts
-from dashboard.export.deck.slides import BODY, Box, Deck, plain
-from dashboard.export.downloads import coverage
+from dashboard.export.deck.slides import BODY, Box, Deck
+from dashboard.export.deck.tables import SNUG, add_table, cell, row
 from dashboard.figures.theme import (
     ABOVE_TINT,
     ACCENT,
@@ -25,21 +22,27 @@ from dashboard.figures.theme import (
     INK,
     MUTED,
     PAPER,
-    RULE,
+    SEGMENT_COLOURS,
 )
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
 
-_MAX_LINES, _BESIDE_A_CHART, _MAX_COLUMNS = 22, 8, 13
-_UNDER_A_CHART, _CHART_WIDTH, _CHART_HEIGHT = 7, 290, 180
-_MAX_BARS, _SNUG = 24, 0.88
-"""Text takes this much of its room, since the reader's font may be wider."""
+_MAX_LINES = 22
+_MAX_COLUMNS = 13
+_BESIDE_A_CHART = 8
+"""The columns that fit beside a chart."""
+_UNDER_A_CHART = 7
+"""The lines that fit under one."""
+_CHART_WIDTH = 290
+_CHART_HEIGHT = 180
+_MAX_BARS = 24
 _TINTS = {1: ABOVE_TINT, -1: BELOW_TINT, 0: ""}
 
 
-def add_questions(deck: Deck, table: BannerTable) -> None:
+def add_questions(deck: Deck, card: QuestionsCard) -> None:
+    table = card.table
     foot = " ".join([" · ".join(coverage(table.query)) + ".", *legend(table)])
-    for block in blocks(table, table.query.view.tables.items_in_full):
+    for block in card.blocks:
         subtitle = f"{showing(table)}. {block.note}".strip()
         gridded = block.question.kind == "grid"
         if gridded and (spread := spread_of(table, block.question)).items:
@@ -105,30 +108,29 @@ def _add_chart(slide: Any, box: Box, table: BannerTable, lines: Sequence[Line]) 
     series = [(h.label, [float(a.values[i]) for a in answers]) for i, h in enumerate(headings)]
     only_segments = len(headings) > 1 and all(heading.is_segment for heading in headings[1:])
     if only_segments and len(answers) * len(series[1:]) <= _MAX_BARS:
-        charts.grouped(slide, box, labels, series[1:], form)
+        charts.bars(slide, box, labels, series[1:], form, SEGMENT_COLOURS, named=True)
     else:
         box = replace(box, height=min(box.height, 110 + 36 * len(answers)))
-        charts.bars(slide, box, labels, series[0], form, named=len(series) > 1)
+        charts.bars(slide, box, labels, series[:1], form, named=len(series) > 1)
     return True
 
 
 def _add_table(
     slide: Any, box: Box, table: BannerTable, lines: Sequence[Line], places: Sequence[int]
 ) -> None:
-    """Its rows are written as XML, since python-pptx takes seconds for a few hundred cells."""
     headings = [table.headings[place] for place in places]
     needed = max(text_width(heading.label[:200], 11) for heading in headings)
     width = min(max(84, min(needed / 2 + 16, 150)), (box.width - 150) / len(places))
-    needed = max(text_width(line.label[:200], 11) for line in lines) / _SNUG + 14
+    needed = max(text_width(line.label[:200], 11) for line in lines) / SNUG + 14
     labels = min(max(300, needed), box.width - width * len(places))
     size = 11 if len(lines) <= 12 and width >= 64 else 9
     texts = shorten_distinctly(
-        [heading.label for heading in headings], 2.4 * _SNUG * (width - 6), size
+        [heading.label for heading in headings], 2.4 * SNUG * (width - 6), size
     )
-    deep = min(3, max(math.ceil(text_width(text, size) / _SNUG / (width - 6)) for text in texts))
+    deep = min(3, max(math.ceil(text_width(text, size) / SNUG / (width - 6)) for text in texts))
     height = min(24, (box.height - 36 - 1.2 * size * deep) / len(lines))
-    room = _SNUG * (labels * (2 if height >= 2.5 * size else 1) - 14)
-    spanned = _SNUG * (labels + width * len(places) - 14)
+    room = SNUG * (labels * (2 if height >= 2.5 * size else 1) - 14)
+    spanned = SNUG * (labels + width * len(places) - 14)
     own = [*dict.fromkeys(line.label for line in lines if line.role != "heading")]
     shorts = dict(zip(own, shorten_distinctly(own, room, size), strict=True))
     lines = [
@@ -136,71 +138,30 @@ def _add_table(
         for line in lines
     ]
     head: dict[str, Any] = {"fill": ACCENT, "ink": PAPER, "align": "ctr"}
-    names = [_cell("", size, **head)]
+    names = [cell("", size, **head)]
     for banner, group in groupby(headings, lambda heading: heading.banner):
         span = len(list(group))
-        title = shortened(table.query.schema.title(banner), _SNUG * span * width - 8, size)
-        names += [_cell(title, size, bold=True, more=f'gridSpan="{span}"', **head)]
-        names += [_cell("", size, more='hMerge="1"', **head)] * (span - 1)
+        title = shortened(table.query.schema.title(banner), SNUG * span * width - 8, size)
+        names += [cell(title, size, bold=True, more=f'gridSpan="{span}"', **head)]
+        names += [cell("", size, more='hMerge="1"', **head)] * (span - 1)
     rows = [
-        _row(15, names),
-        _row(4 + 1.2 * size * deep, [_cell(text, size, **head) for text in ("", *texts)]),
-        _row(13, [_cell(text, size - 1, **head) for text in ("", *(h.letter for h in headings))]),
-        *(_row(height, _cells(line, places, size)) for line in lines),
+        row(15, names),
+        row(4 + 1.2 * size * deep, [cell(text, size, **head) for text in ("", *texts)]),
+        row(13, [cell(text, size - 1, **head) for text in ("", *(h.letter for h in headings))]),
+        *(row(height, _cells(line, places, size)) for line in lines),
     ]
-    frame = slide.shapes.add_table(1, len(places) + 1, *box.lengths)
-    grid = frame.table
-    for number, column in enumerate(grid.columns):
-        column.width = Pt(width if number else labels)
-    grid.horz_banding = False
-    grid._tbl.remove(grid._tbl.tr_lst[0])
-    grid._tbl.extend(parse_xml(f"<a:tbl {nsdecls('a')}>{''.join(rows)}</a:tbl>"))
-    frame.height = Pt(32 + 1.2 * size * deep + height * len(lines))
+    box = replace(box, height=32 + 1.2 * size * deep + height * len(lines))
+    add_table(slide, box, [labels, *[width] * len(places)], rows)
 
 
 def _cells(line: Line, places: Sequence[int], size: int) -> list[str]:
     ink, bold = MUTED if line.role in ("base", "part") else INK, line.role in ("net", "heading")
     if line.role == "heading":
-        first = _cell(line.label, size, BOX_COLOUR, ink, "l", True, f'gridSpan="{len(places) + 1}"')
-        return [first, *[_cell("", size, more='hMerge="1"')] * len(places)]
-    cells = [_cell(line.label, size, "", ink, "l", bold)]
+        first = cell(line.label, size, BOX_COLOUR, ink, "l", True, f'gridSpan="{len(places) + 1}"')
+        return [first, *[cell("", size, more='hMerge="1"')] * len(places)]
+    cells = [cell(line.label, size, "", ink, "l", bold)]
     for place in places:
         fill = _TINTS[0 if line.tones is None else int(line.tones[place])]
         text = line.text(float(line.values[place]))
-        cells.append(_cell(text, size, fill, ink, "ctr", bold, marks=line.marks(place)))
+        cells.append(cell(text, size, fill, ink, "ctr", bold, marks=line.marks(place)))
     return cells
-
-
-def _row(height: float, cells: Sequence[str]) -> str:
-    return f'<a:tr h="{Pt(height)}">{"".join(cells)}</a:tr>'
-
-
-def _cell(
-    text: str,
-    size: int,
-    fill: str = "",
-    ink: str = INK,
-    align: str = "l",
-    bold: bool = False,
-    more: str = "",
-    marks: str = "",
-) -> str:
-    def run(text: str, size: int, bold: bool) -> str:
-        traits = f'<a:rPr sz="{size}00" b="{bold:d}">{_filled(ink)}</a:rPr>'
-        return f"<a:r>{traits}<a:t>{escape(plain(text))}</a:t></a:r>" * bool(text)
-
-    runs = run(text, size, bold) + run(marks and f" {marks}", size - 2, True)
-    paragraph = f'<a:p><a:pPr algn="{align}"/>{runs}<a:endParaRPr sz="{size}00"/></a:p>'
-    edges = "".join(f'<a:ln{side} w="0"><a:noFill/></a:ln{side}>' for side in "LR")
-    edges += "".join(
-        f'<a:ln{s} w="6350">{_filled(ACCENT if fill == ACCENT else RULE)}</a:ln{s}>' for s in "TB"
-    )
-    margins = 'marL="25400" marR="25400" marT="12700" marB="12700" anchor="ctr"'
-    return (
-        f"<a:tc {more}><a:txBody><a:bodyPr/><a:lstStyle/>{paragraph}</a:txBody>"
-        f"<a:tcPr {margins}>{edges}{_filled(fill or PAPER)}</a:tcPr></a:tc>"
-    )
-
-
-def _filled(code: str) -> str:
-    return f'<a:solidFill><a:srgbClr val="{code[1:].upper()}"/></a:solidFill>'

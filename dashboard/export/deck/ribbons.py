@@ -10,8 +10,8 @@ from pptx.oxml.xmlchemy import OxmlElement
 from pptx.util import Pt
 
 from dashboard.analysis.explore.scene import Scene
+from dashboard.export.coverage import coverage
 from dashboard.export.deck.slides import BODY, Box, Deck, colour, write
-from dashboard.export.downloads import coverage
 from dashboard.figures.ribbons.paint import paint
 from dashboard.figures.theme import MORE_COLOUR
 from dashboard.layout import ribbons

@@ -1,44 +1,81 @@
-"""The deck: what it covers, the ribbons, the findings, what changed, and then the questions."""
+"""The deck: what it covers, and then its cards. A card without a native chart is a table."""
 
+from collections.abc import Sequence
 from datetime import date
 
-from dashboard.analysis.compare.segments import segments_of
-from dashboard.analysis.explore.scene import scene_of
-from dashboard.analysis.tables.table import BannerTable
-from dashboard.export.deck.changes import add_changes
+from dashboard.cards.all import CARDS
+from dashboard.cards.card import Card
+from dashboard.cards.change import TrendCard, WaterfallCard
+from dashboard.cards.compare import MANY_COMPARISONS, NO_CAUSE, ComparisonCard
+from dashboard.cards.explore import RibbonsCard
+from dashboard.cards.tables import QuestionsCard
+from dashboard.export.contents import contents
+from dashboard.export.coverage import coverage
+from dashboard.export.deck.changes import add_trend, add_waterfall
 from dashboard.export.deck.questions import add_questions
 from dashboard.export.deck.ribbons import add_ribbons
 from dashboard.export.deck.slides import BODY, Deck, write
-from dashboard.export.downloads import coverage, follows_change
-from dashboard.export.findings import CAUTION, MainFindings, main_findings
+from dashboard.export.deck.tables import add_table_slides
 from dashboard.figures.theme import MUTED
 from dashboard.query.query import Query
+
+_FONT_SIZES = {800: 18, 1500: 13}
+"""For a text of under so many characters."""
+_SMALLEST_FONT = 11
+_MAX_FOOT_LENGTH = 600
+"""Longer notes don't fit under a table, and get a slide of their own."""
 
 
 def deck_of(name: str, query: Query) -> bytes:
     deck, about = Deck(name), coverage(query)
     write(deck.slide(name), BODY, [*about, f"Made on {date.today().isoformat()}"], 16, MUTED, gap=6)
-    # From What changed, segments that only follow the colours would be beside the point.
-    aside = follows_change(query.view) and query.view.segments is None
-    main = None if aside else main_findings(query)
-    shown = _as_compared(query, main) if main else query
-    add_ribbons(deck, scene_of(shown))
-    if main:
-        slide = deck.slide(main.title, CAUTION, " · ".join(about))
-        length = sum(map(len, main.sentences))
-        size = 18 if length < 800 else 13 if length < 1500 else 11
-        write(slide, BODY, main.sentences, size, gap=size * 0.8)
-    add_changes(deck, query, " · ".join(about))
-    add_questions(deck, BannerTable(shown))
+    foot = " · ".join(about)
+    for entry in contents(query, follow_findings=True):
+        match entry.card:
+            case None:
+                _add_sentences(deck, CARDS[entry.name].heading, "", foot, [entry.problem])
+            case RibbonsCard() as ribbons:
+                add_ribbons(deck, ribbons.scene)
+            case TrendCard() as trend:
+                add_trend(deck, trend, foot)
+            case WaterfallCard() as waterfall:
+                add_waterfall(deck, waterfall, foot)
+            case QuestionsCard() as questions:
+                add_questions(deck, questions)
+            case ComparisonCard() as comparison:
+                _add_comparison(deck, comparison, foot, entry.in_full)
+            case card:
+                _add_as_tables(deck, card, foot)
     return deck.saved()
 
 
-def _as_compared(query: Query, main: MainFindings) -> Query:
-    """From the comparison of segments, the charts are those of its findings."""
-    view, names = query.view, [*dict.fromkeys(each.dimension for each in main.findings)]
-    if (view.tab, view.question) != ("compare", "segments") or not names:
-        return query
-    segments, axes = segments_of(query), [*main.comparison.defining[:1], *names[:2]]
-    own = view.tables.rows is not None or view.tables.all_rows
-    tables = view.tables if own else view.tables.but(rows=names, columns=(), segments=True)
-    return query.but(segments=segments, tables=tables, axes=axes, colour=axes[0], selection=())
+def _add_comparison(deck: Deck, card: ComparisonCard, foot: str, in_full: bool) -> None:
+    picture = card.picture(card.export_size)
+    _add_sentences(deck, picture.title, NO_CAUSE, foot, picture.notes)
+    if not in_full:
+        return
+    for title, table in card.tables().items():
+        is_corrected = card.comparison.tested and title != "Outcome"
+        add_table_slides(deck, title, MANY_COMPARISONS if is_corrected else "", foot, table)
+
+
+def _add_as_tables(deck: Deck, card: Card, foot: str) -> None:
+    picture, tables = card.picture(card.export_size), card.tables()
+    title, notes = picture.title or card.heading, list(picture.notes)
+    for detail in card.details(card.export_size):
+        notes += detail.notes
+    with_notes = " ".join([*notes, foot])
+    needs_slide = len(with_notes) > _MAX_FOOT_LENGTH or not all(t.rows for t in tables.values())
+    for name, table in tables.items():
+        subtitle = name if len(tables) > 1 else ""
+        add_table_slides(deck, title, subtitle, foot if needs_slide else with_notes, table)
+    if needs_slide:
+        _add_sentences(deck, title, "", foot, notes)
+
+
+def _add_sentences(
+    deck: Deck, title: str, subtitle: str, foot: str, sentences: Sequence[str]
+) -> None:
+    length = sum(map(len, sentences))
+    size = next((size for limit, size in _FONT_SIZES.items() if length < limit), _SMALLEST_FONT)
+    write(deck.slide(title, subtitle, foot), BODY, sentences, size, gap=size * 0.8)

@@ -9,7 +9,8 @@ import pytest
 from dashboard.analysis.explore.differences import differences
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.relations import relations
-from dashboard.export.slide import slide
+from dashboard.cards.explore import RibbonsCard
+from dashboard.export.framing import framed_card
 from dashboard.figures.explore.heatmap import heatmap_chart
 from dashboard.figures.explore.histograms import histogram_chart
 from dashboard.figures.ribbons.chart import ribbon_chart
@@ -48,7 +49,7 @@ def test_every_look_is_a_valid_plotly_figure(sample, style, direction, boxes, ax
     look = {"style": style, "direction": direction, "boxes": boxes, "curved": axes == 2}
     names = ("Total charges", "Contract", "Churn")[:axes]
     query = sample("churn", axes=names, colour="Gender", look=look)
-    figure = slide("Churn", query, scene_of(query))
+    figure = framed_card("Churn", RibbonsCard(query))
     assert go.Figure(figure).data
     assert json.dumps(figure, allow_nan=False)
 

@@ -2,52 +2,58 @@
 
 import textwrap
 
-from dashboard.analysis.explore.scene import Scene
-from dashboard.analysis.profiles.profile import Profile
-from dashboard.export.downloads import coverage
-from dashboard.figures.profiles.chart import profile_chart
-from dashboard.figures.ribbons.chart import ribbon_chart
+from dashboard.cards.card import Card, Picture
+from dashboard.cards.explore import RibbonsCard
+from dashboard.export.coverage import coverage
 from dashboard.figures.ribbons.hover import hover_trace
 from dashboard.figures.ribbons.paint import Legend
-from dashboard.figures.theme import MUTED, PAPER, TEXT, Figure, Size, escaped, note
+from dashboard.figures.theme import MUTED, PAPER, TEXT, Figure, escaped, note
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
-from dashboard.model.phrases import selection_phrase
-from dashboard.query.query import Query
+from dashboard.model.errors import UserError
 
-_SIZE = Size(1160, 560)
-_MARGIN, _LINE = 20, 18
+_WIDTH = Card.export_size.width
+_MARGIN = 20
+_LINE = 18
+_CHARACTERS_IN_LINE = 170
 
 
-def slide(name: str, query: Query, scene: Scene, hover: bool = False) -> Figure:
-    """With `hover`, it has tooltips without the page's scripts."""
-    figure, legend = ribbon_chart(scene, _SIZE)
-    if hover and "bars" in (meta := figure["layout"].get("meta") or {}):
+def framed_card(name: str, card: Card, hover: bool = False) -> Figure:
+    """Draw a card of the dataset `name`. With `hover`, ribbons bring their own tooltips."""
+    picture = card.picture(card.export_size)
+    if picture.figure is None:
+        raise UserError(" ".join(picture.notes) or f"There is no chart of {card.noun}.")
+    figure = _with_hover(picture.figure) if hover else picture.figure
+    about = coverage(card.query, with_selection=isinstance(card, RibbonsCard))
+    if not picture.title:
+        return _framed(figure, picture.legend, name, [*about, *picture.notes])
+    remarks = filter(None, [" ".join(picture.notes)])
+    return _framed(figure, picture.legend, picture.title, [name, *about, *remarks])
+
+
+def with_legend(picture: Picture, figure: Figure) -> Figure:
+    """Put a picture's title and its legend on its `figure`."""
+    return _framed(figure, picture.legend, picture.title, [])
+
+
+def _with_hover(figure: Figure) -> Figure:
+    meta = figure["layout"].get("meta") or {}
+    if "bars" in meta:
         figure["data"].append(hover_trace(meta))
         figure["layout"] |= {"hovermode": "closest", "hoverdistance": 30}
-    for trace in (each for each in figure["data"] if hover and each["type"] == "parcats"):
-        trace["hoverinfo"] = "count+probability"
-    view = query.view
-    selected = [f"Selected: {selection_phrase(view, query.schema)}"] * bool(view.selection)
-    return _framed(figure, legend, name, [*coverage(query), *selected, *scene.notes])
-
-
-def profile_slide(name: str, profile: Profile) -> Figure:
-    figure, legend = profile_chart(profile, _SIZE)
-    return _framed(figure, legend, name, [*coverage(profile.query), *profile.notes])
-
-
-def card_slide(name: str, query: Query, title: str, remark: str, figure: Figure) -> Figure:
-    return _framed(figure, Legend(), title, [name, *coverage(query), *[remark] * bool(remark)])
+    for trace in figure["data"]:
+        if trace["type"] == "parcats":
+            trace["hoverinfo"] = "count+probability"
+    return figure
 
 
 def _framed(figure: Figure, legend: Legend, name: str, notes: list[str]) -> Figure:
     layout, about = figure["layout"], " · ".join(notes)
-    lines = [escaped(line) for line in textwrap.wrap(about, 170)]
+    lines = [escaped(line) for line in textwrap.wrap(about, _CHARACTERS_IN_LINE)]
     lines = [f'<span style="color:{MUTED}">{line}</span>' for line in lines] + _legend_lines(legend)
     top, margin = _MARGIN + 30 + _LINE * len(lines), layout["margin"]
     corner = {"xanchor": "left", "yanchor": "top", "xshift": -margin["l"], "align": "left"}
-    title = escaped(shortened(name, _SIZE.width, 19))
+    title = escaped(shortened(name, _WIDTH, 19))
     headings = [
         note(
             title, 0, 1, font={"size": 18, "weight": 600}, yshift=margin["t"] + top - 14, **corner
@@ -77,7 +83,7 @@ def _legend_lines(legend: Legend) -> list[str]:
     labels = shorten_distinctly([swatch.label for swatch in legend.swatches], 260, TEXT)
     for swatch, label in zip(legend.swatches, labels, strict=True):
         width = text_width(label, TEXT) + 12 * len(swatch.colours) + 16
-        if used + width > _SIZE.width:
+        if used + width > _WIDTH:
             lines.append("")
             used = 0
         patches = "".join(f'<span style="color:{colour}">■</span>' for colour in swatch.colours)
