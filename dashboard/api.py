@@ -1,6 +1,6 @@
 """The command line's results as DataFrames, and the page's charts as Plotly figures."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
@@ -11,21 +11,10 @@ from typing import Any, get_args
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboard.analysis import arguments, results, totals
+from dashboard.analysis import arguments, asking, results, totals
 from dashboard.analysis.arguments import checked_by_model
-from dashboard.analysis.compare import comparison
-from dashboard.analysis.compare.change import asking, sentences
-from dashboard.analysis.compare.change.explanation import explain
-from dashboard.analysis.compare.change.pairs import ruled_pair
-from dashboard.analysis.compare.change.tables import change_table
-from dashboard.analysis.compare.change.trend import trend_table
-from dashboard.analysis.compare.drivers import report, search
-from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.counts import row_count
 from dashboard.analysis.explore import arranging
-from dashboard.analysis.explore.scene import scene_of
-from dashboard.analysis.measurement import Measurement
-from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.analysis.targets import summary, tabled, with_targets
 from dashboard.analysis.typed_names import (
     category_keys,
@@ -35,25 +24,27 @@ from dashboard.analysis.typed_names import (
     written_outcome,
 )
 from dashboard.analysis.workspace import Workspace
-from dashboard.export import cards
-from dashboard.export.slide import card_slide, slide
-from dashboard.figures.theme import Figure
+from dashboard.cards.card import Card
+from dashboard.cards.explore import HeatmapCard, HistogramsCard, RibbonsCard
+from dashboard.export.framing import framed_card
 from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.formats.typed_files import stage_frame
 from dashboard.ingest.options import SPREAD_NAMES, Options
 from dashboard.ingest.table import import_table
 from dashboard.model import edits
 from dashboard.model.errors import UserError
+from dashboard.model.table import Table
 from dashboard.model.view import (
     MAX_BANNERS,
+    MAX_NET_STEPS,
     MAX_SEGMENTS,
     Base,
     Condition,
     Look,
     OutcomeMetric,
     Rule,
-    Segment,
     Style,
+    Tables,
     TrendUnit,
     View,
 )
@@ -68,7 +59,6 @@ Choice = Mapping[str, object]
 """For each column, a value or a list of values, as `--where` takes them. None is missing."""
 
 _CHOICE = "{'Class': 'Crew'}"
-_MAX_NET_STEPS = 100
 _MAX_HEIGHT = 100_000
 """In pixels. No screen is near it."""
 
@@ -150,17 +140,18 @@ class Data:
     def arrange(self, *axes: str, first: str | None = None) -> pd.DataFrame:
         """A row for each axis, with its categories. `attrs` has `mi_sum`, `crossings`, `exact`."""
         query = self._query.but(axes=self._axes("axes", axes))
-        found = arranging.arrange_all(
+        arrangement = arranging.arrange_all(
             query, self._optional_name("first", first), "information", False
         )
         rows = [
-            (axis.name, [category.label for category in axis.categories]) for axis in found.axes
+            (axis.name, [category.label for category in axis.categories])
+            for axis in arrangement.axes
         ]
-        frame, score = pd.DataFrame(rows, columns=["axis", "categories"]), found.score
+        frame, score = pd.DataFrame(rows, columns=["axis", "categories"]), arrangement.score
         frame.attrs = {
             "mi_sum": score.information,
             "crossings": score.crossings,
-            "exact": found.exact,
+            "exact": arrangement.exact,
             "notes": self._notes_on_rows(),
         }
         return frame
@@ -170,23 +161,17 @@ class Data:
         """One segment is compared with the rest. `attrs["notes"]` has any warnings."""
         if not 0 < len(segments) <= MAX_SEGMENTS:
             raise UserError(f"Name 1 to {MAX_SEGMENTS} segments, such as {_CHOICE}.")
-        query = self._based(base).but(
-            segments=[Segment(rule=self._rule("segments", segment)) for segment in segments]
-        )
-        found = comparison.compare(query.unfolded())
-        return self._frame(comparison_table(found), [*found.notes, *found.base_note])
+        rules = [self._rule("segments", segment) for segment in segments]
+        return self._frame(*asking.comparison(self._based(base), rules))
 
     @checked_by_model
     def drivers(
         self, outcome: str | Choice, leave_out: Iterable[str] = (), let_in: Iterable[str] = ()
     ) -> dict[str, Any]:
         """What `parsets drivers` prints. `outcome` is `{"Churn": "Yes"}`, or as it takes it."""
-        query = self._query.but(
-            left_out=self._names("leave_out", leave_out),
-            let_in=self._names("let_in", let_in),
-            least_share=0,
-        )
-        return report.description(search.drivers(Measurement(query, self._outcome(outcome))))
+        left_out, allowed = self._names("leave_out", leave_out), self._names("let_in", let_in)
+        query = self._query.but(least_share=0)
+        return asking.drivers(query, self._outcome(outcome), left_out, allowed)
 
     @checked_by_model
     def table(
@@ -202,18 +187,15 @@ class Data:
         questions, banners = self._names("rows", rows), self._names("columns", columns)
         if len(banners) > MAX_BANNERS:
             raise UserError(f"Name {MAX_BANNERS} columns at most.")
-        chosen_outcome = self._optional_outcome(outcome)
-        tables = {
-            "rows": questions,
-            "all_rows": not questions,
-            "columns": banners,
-            "cells": "outcome" if chosen_outcome else "column",
-            "top": None if top is None else arguments.whole_number("top", top, 1, _MAX_NET_STEPS),
-            "corrected": arguments.flag("correction", correction),
-        }
-        query = self._based(base).but(tables=tables, outcome=chosen_outcome)
-        table = BannerTable(query.unfolded())
-        return self._frame(cells_table(table), table.notes)
+        answer = asking.table(
+            self._based(base).but(tables=Tables(all_rows=True, columns=())),
+            questions,
+            banners,
+            self._optional_outcome(outcome),
+            top=None if top is None else arguments.whole_number("top", top, 1, MAX_NET_STEPS),
+            corrected=arguments.flag("correction", correction),
+        )
+        return self._frame(*answer)
 
     @checked_by_model
     def trend(
@@ -226,10 +208,9 @@ class Data:
         """What `parsets trend` prints. Without an outcome, the number of rows."""
         if unit is not None:
             arguments.one_of("unit", unit, get_args(TrendUnit))
-        query = self._query.but(outcome=self._optional_outcome(outcome))
+        metric = self._optional_outcome(outcome)
         over, by = self._optional_name("over", over), self._optional_name("by", by)
-        found = asking.trend(query, over, unit, by)
-        frame = self._frame(trend_table(found), found.notes)
+        frame = self._frame(*asking.trend(self._query, metric, over, unit, by))
         frame[["unusual", "partial"]] = frame[["unusual", "partial"]] == "true"
         return frame
 
@@ -238,11 +219,13 @@ class Data:
         self, before: str | Choice, after: str | Choice, outcome: str | Choice | None = None
     ) -> pd.DataFrame:
         """What `parsets change` prints. `attrs["notes"]` starts with its story."""
-        query = self._query.but(outcome=self._optional_outcome(outcome))
-        back = asking.counted_back(before) if isinstance(before, str) else None
-        first = self._written("before", before) if back is None else back
-        found = explain(query, ruled_pair(query, first, self._written("after", after)))
-        return self._frame(change_table(found), sentences.summary(found))
+        metric = self._optional_outcome(outcome)
+        counted_back = asking.counted_back(before) if isinstance(before, str) else None
+        first = self._written("before", before) if counted_back is None else counted_back
+        ends = first, self._written("after", after)
+        frame = self._frame(*asking.change(self._query, metric, ends))
+        frame["beyond_chance"] = frame["beyond_chance"] == "true"
+        return frame
 
     @checked_by_model
     def weighted_to(self, targets: Mapping[str, Mapping[object, float]]) -> "Data":
@@ -266,14 +249,13 @@ class Data:
         names = self._axes("axes", axes)
         colour = self._optional_name("colour", colour) or next(iter(names), None)
         query = self._query.but(axes=names, colour=colour, look=Look(style=style))
-        scene = scene_of(query)
-        return _figure(slide(self.name, query, scene, hover=True))
+        return self._figure(RibbonsCard(query))
 
     @checked_by_model
     def heatmap(self, *near: str) -> go.Figure:
         """What goes with what. Of a wide table, the dimensions most related to those `near`."""
         query = self._query.but(axes=self._axes("near", near), heatmap="clear")
-        return self._card(cards.heatmap, query)
+        return self._figure(HeatmapCard(query))
 
     @checked_by_model
     def deviations(self, *axes: str, of: Choice | None = None) -> go.Figure:
@@ -284,7 +266,7 @@ class Data:
             raise UserError(f"Name two columns, or one and a group, such as of={_CHOICE}.")
         names = tuple(dict.fromkeys([*(condition.dimension for condition in rule), *names]))
         query = self._query.but(axes=names, selection=rule)
-        return self._card(cards.histograms, query.but(colour=None if rule else names[0]))
+        return self._figure(HistogramsCard(query.but(colour=None if rule else names[0])))
 
     def show(self, height: int = 900) -> str:
         """Opens the dashboard on this table, for this machine alone, and gives its address."""
@@ -294,7 +276,7 @@ class Data:
 
         return show(self._dataset, self._query.view, self._settings, self._folder, height)
 
-    def _frame(self, table: results.Table, notes: Iterable[str] = ()) -> pd.DataFrame:
+    def _frame(self, table: Table, notes: Iterable[str] = ()) -> pd.DataFrame:
         """A result with its command's notes: its own, and then those on the rows behind it."""
         frame = pd.DataFrame(list(table.rows), columns=list(table.header))
         frame.attrs = {"notes": list(dict.fromkeys([*notes, *self._notes_on_rows()]))}
@@ -310,9 +292,8 @@ class Data:
             notes.append("No rows match.")
         return notes
 
-    def _card(self, picture: Callable[[Query], cards.Picture], query: Query) -> go.Figure:
-        drawn = picture(query)
-        return _figure(card_slide(self.name, query, *drawn))
+    def _figure(self, card: Card) -> go.Figure:
+        return go.Figure(framed_card(self.name, card, hover=True)).update_layout(template="none")
 
     def _based(self, base: Base) -> Query:
         arguments.one_of("base", base, get_args(Base))
@@ -375,7 +356,3 @@ def _target_text(size: Any) -> str:
         return format(size, ".17f")
     except (TypeError, ValueError, OverflowError) as error:
         raise arguments.refusal("targets", "numbers as counts or shares", size) from error
-
-
-def _figure(drawn: Figure) -> go.Figure:
-    return go.Figure(drawn).update_layout(template="none")

@@ -6,14 +6,13 @@ from collections.abc import Sequence
 from urllib.parse import urlsplit
 
 from dashboard.analysis.opening import opening_view
-from dashboard.analysis.results import Table
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import print_csv, tell
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.phrases import counted
 from dashboard.model.rights import OWNER, Sharing
+from dashboard.model.table import Cell, Table
 from dashboard.model.view import View
-from dashboard.query.records import Cell
 from dashboard.settings import Settings
 from dashboard.store.dataset import Damaged
 from dashboard.store.shelf import Item, Shelf, called

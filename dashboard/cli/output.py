@@ -4,8 +4,8 @@ import json
 import sys
 from collections.abc import Iterable
 
-from dashboard.analysis.results import Table
 from dashboard.export.spreadsheets import csv_text
+from dashboard.model.table import Table
 
 
 def print_csv(table: Table, guarded: bool = False) -> None:
