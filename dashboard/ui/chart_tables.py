@@ -1,32 +1,23 @@
 """Each chart's numbers as a table, with a button for whatever a click on the chart does."""
 
-from collections.abc import Callable, Iterator
-from itertools import combinations, islice, pairwise
+from collections.abc import Callable, Mapping
+from itertools import islice
 from typing import Any
 
-import numpy as np
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.change.explanation import explain
-from dashboard.analysis.compare.change.trend import trend_of
-from dashboard.analysis.dimensions.overview import MEASURES, matrix, ranked_pairs
-from dashboard.analysis.explore.differences import differences
-from dashboard.analysis.relations import relations
-from dashboard.analysis.tables.spreads import spread_of
-from dashboard.model.phrases import amount, points, share
+from dashboard.cards.all import CARDS, CardName
+from dashboard.model.table import Table
 from dashboard.ui import dialog, widgets
 from dashboard.ui.compare import why
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import Chart, Dialog
+from dashboard.ui.dialog import Dialog
 from dashboard.ui.explore import heatmap, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
-from dashboard.ui.tables.grid import table_of
 
 _MAX_ROWS = 300
-_Rows = Iterator[list[Any]]
-"""The header, and then the rows."""
 
 
 PANEL = Panel("chart-table")
@@ -52,137 +43,49 @@ def inside_row(page: Page, dimension: str, token: str, rows: bool) -> Effect:
     return Effect(gesture(page, dimension, token), dialog.close_dialog(page))
 
 
-def _ribbons(page: Page) -> _Rows:
-    scene, axes = page.scene, page.view.axes
-    measurement = scene.measurement if page.view.look.labels == "outcome" else None
-    yield [
-        "Category or ribbon",
-        "Size",
-        "Share of all",
-        *([measurement.heading] if measurement else []),
+def _select_button(label: str, subject: Mapping[str, str]) -> list[Component]:
+    return [button(label, does(select_row, path=subject), "link")]
+
+
+def _pair_button(label: str, subject: Mapping[str, str]) -> list[Component]:
+    first, second = subject
+    return [button(label, does(pair_row, first=first, second=second), "link")]
+
+
+def _inside_buttons(label: str, subject: Mapping[str, str]) -> list[Component]:
+    [(dimension, token)] = subject.items()
+    return [
+        button(text, does(inside_row, dimension=dimension, token=token, rows=rows), "link")
+        for text, rows in ((label, False), ("Rows", True))
     ]
-    paths = [axes] if len(scene.tables) == 1 and scene.style != "bundled" else pairwise(axes)
-    for names in dict.fromkeys([*((axis,) for axis in axes), *filter(None, paths)]):
-        table = scene.holding(*names).select(()).over(names)
-        outcomes = scene.outcomes(names[0]) if len(names) == 1 else None
-        for cell in (
-            np.argsort(-table.sizes, kind="stable") if len(names) > 1 else range(len(table.sizes))
-        ):
-            path = {
-                d.name: d.categories[c]
-                for d, c in zip(table.dimensions, table.codes[cell], strict=True)
-            }
-            text = ", ".join(f"{name}: {category.label}" for name, category in path.items())
-            click = does(select_row, path={name: category.token for name, category in path.items()})
-            yield [
-                button(text, click, "link"),
-                amount(table.sizes[cell]),
-                share(table.sizes[cell], scene.total),
-                *(
-                    [measurement.text(outcomes.value[cell]) if outcomes else ""]
-                    if measurement
-                    else []
-                ),
-            ]
 
 
-def _pair(first: str, second: str, link: str = " and ") -> Any:
-    return button(first + link + second, does(pair_row, first=first, second=second), "link")
-
-
-def _heatmap(page: Page) -> _Rows:
-    found = heatmap.shown_relations(page)
-    names, values = found.names, found.strengths
-    yield ["Pair", "Strength of the link (mutual information, in bits)"]
-    for a, b in sorted(combinations(range(len(names)), 2), key=lambda pair: -values[pair]):
-        yield [_pair(names[a], names[b]), f"{values[a, b]:.3f}"]
-
-
-def _histograms(page: Page) -> _Rows:
-    yield ["Category", "Group", "In the group", "In all shown rows", "Difference"]
-    for histogram in differences(page.query, page.scene, np.inf).histograms:
-        found = histogram.deviation
-        for i, category in enumerate(histogram.dimension.categories):
-            numbers = share(found.shares[i]), share(found.overall[i]), points(found.difference[i])
-            yield [f"{histogram.dimension.name}: {category.label}", histogram.subset, *numbers]
-
-
-def _matrix(page: Page) -> _Rows:
-    found, measure = relations(page.query), page.view.overview.measure
-    values, about = matrix(found, measure), MEASURES[measure]
-    yield ["Pair", about.title]
-    for a, b in islice(ranked_pairs(found, measure), _MAX_ROWS + 1):
-        yield [_pair(found.names[a], found.names[b], about.link), f"{values[a, b]:.3f}"]
-
-
-def _trend(page: Page) -> _Rows:
-    found = trend_of(page.query)
-    text, marks = found.measurement.text, [series.unusual for series in found.series]
-    yield ["Period", "Group", found.measurement.title, "95% range", "Base", "Note"]
-    for i, step in reversed(list(enumerate(found.steps))):
-        for series, unusual in zip(found.series, marks, strict=True):
-            ends = f"{text(series.low[i])} to {text(series.high[i])}" * bool(series.sizes[i])
-            note = "unusual" if unusual[i] else "covered in part" * step.partial
-            yield [
-                step.label,
-                series.name,
-                text(series.values[i]),
-                ends,
-                amount(series.sizes[i]),
-                note,
-            ]
-
-
-def _waterfall(page: Page) -> _Rows:
-    found = explain(page.query)
-    decomposition, measurement = found.shown, found.measurement
-    names = [end.name for end in found.pair.ends]
-    yield ["Category", *(f"Share: {n}" for n in names), *names, "Mix", "Rate", "Came or went", ""]
-    if decomposition is None:
-        return
-    parts = decomposition.parts
-    for i in decomposition.present:
-        category = decomposition.dimension.categories[i]
-        own = {"dimension": decomposition.name, "token": category.token}
-        yield [
-            button(category.label, does(inside_row, **own, rows=False), "link"),
-            *(*map(share, parts.shares[:, i]), *map(measurement.text, parts.values[:, i])),
-            *(measurement.signed(part[i]) for part in (parts.mix, parts.rate, parts.came_or_went)),
-            button("Rows", does(inside_row, **own, rows=True), "link"),
-        ]
-
-
-def _ratings(page: Page) -> _Rows:
-    table = table_of(page)
-    if table.charted is None:
-        yield ["Item"]
-        return
-    found = spread_of(table, table.charted)
-    yield ["Item", *found.steps, "Base"]
-    for item, shares, base in zip(found.items, found.shares, found.bases, strict=True):
-        yield [item, *map(share, shares), amount(base)]
-
-
-_TABLES: dict[Chart, tuple[str, Callable[[Page], _Rows]]] = {
-    "ribbons": ("The ribbons", _ribbons),
-    "heatmap": ("What goes with what", _heatmap),
-    "histograms": ("How groups differ", _histograms),
-    "matrix": ("Every pair", _matrix),
-    "ratings": ("How the ratings spread", _ratings),
-    "trend": ("The trend", _trend),
-    "waterfall": ("The parts of the change", _waterfall),
+_BUTTONS: dict[CardName, Callable[[str, Mapping[str, str]], list[Component]]] = {
+    "ribbons": _select_button,
+    "heatmap": _pair_button,
+    "matrix": _pair_button,
+    "waterfall": _inside_buttons,
 }
+"""A row's first button takes the place of its first cell, and any others follow the last."""
 
 
 @PANEL.callback(Output("chart-table-title", "children"), Output("chart-table-body", "children"))
 def draw(page: Page) -> Drawn:
-    title, table = _TABLES[page.ui_state.of(Dialog).chart]
-    header, *rows = islice(table(page), _MAX_ROWS + 2)
-    body = [
-        html.Div(widgets.table(header, rows[:_MAX_ROWS]), tabIndex=0)
-        if rows
-        else widgets.hint("The chart is empty.")
-    ]
+    name = page.ui_state.of(Dialog).chart
+    card = CARDS[name](page.query)
+    return card.heading, [part for table in card.tables().values() for part in _table(name, table)]
+
+
+def _table(name: CardName, table: Table) -> list[Component]:
+    rows: list[list[Any]] = list(islice(table.texts(), _MAX_ROWS + 1))
+    if not rows:
+        return [widgets.hint("The chart is empty.")]
+    if buttons_of := _BUTTONS.get(name):
+        for row, subject in zip(rows, table.subjects, strict=False):
+            row[0], *further_buttons = buttons_of(row[0], subject)
+            row += further_buttons
+    header = table.headings + [""] * (len(rows[0]) - len(table.headings))
+    parts: list[Component] = [html.Div(widgets.table(header, rows[:_MAX_ROWS]), tabIndex=0)]
     if len(rows) > _MAX_ROWS:
-        body.append(widgets.hint(f"Only the first {_MAX_ROWS} rows are listed."))
-    return title, body
+        parts.append(widgets.hint(f"Only the first {_MAX_ROWS} rows are listed."))
+    return parts

@@ -1,7 +1,7 @@
 """Buttons, boxes and ticks. Each has its gesture in its id, so one callback serves them all."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import dash_bootstrap_components as dbc
@@ -134,3 +134,9 @@ def _box(id: dict[str, str], value: str, **more: Any) -> Component:
 def _labelled(label: str, control: Component, **more: Any) -> Component:
     parts = [html.Span(label, className="visually-hidden"), control]
     return html.Label(parts, className="control", **more)
+
+
+def show_all(gesture: Callable[..., Any], count: int, whole: bool) -> Component:
+    """The link under a list that is cut short. Its gesture gets `whole`."""
+    text = "Show fewer" if whole else f"Show all {count}"
+    return button(text, does(gesture, whole=not whole), "link")

@@ -6,20 +6,21 @@ import dash_bootstrap_components as dbc
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.cards.all import CARDS, CardName
 from dashboard.model.phrases import counted
+from dashboard.ui import widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Gesture, Panel
 
 Name = Literal["add", "manage", "views", "removed", "table", "targets", "consent"]
-Chart = Literal["ribbons", "heatmap", "histograms", "matrix", "trend", "waterfall", "ratings"]
 
 PANEL = Panel("dialog")
 
 
 class Dialog(PanelState):
     name: Name | None = None
-    chart: Chart = "ribbons"
+    chart: CardName = "ribbons"
     """The one whose table it shows."""
     asking: str | None = None
     """What the user is being asked about."""
@@ -60,7 +61,7 @@ def open_dialog(page: Page, name: Name) -> Dialog:
 
 
 @PANEL.gesture
-def open_table(page: Page, chart: Chart) -> Dialog:
+def open_table(page: Page, chart: CardName) -> Dialog:
     return Dialog(name="table", chart=chart)
 
 
@@ -88,5 +89,10 @@ def days_kept(page: Page) -> str:
     return counted(page.workspace.settings.keep_days, "day")
 
 
-def table_button(chart: Chart) -> Component:
-    return icon_button("table", f"Show the {chart} as a table", does(open_table, chart=chart))
+def table_button(card: CardName) -> Component:
+    label = f"Show {CARDS[card].noun} as a table"
+    return icon_button("table", label, does(open_table, chart=card))
+
+
+def card_exports(card: CardName) -> Component:
+    return widgets.exports(CARDS[card].noun, *CARDS[card].files)

@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard.model.view import Screen
 from dashboard.ui import (
     callbacks,
     chart_tables,
@@ -26,7 +27,6 @@ from dashboard.ui.dialog import Dialog
 from dashboard.ui.dimensions import matrix, signs, variety
 from dashboard.ui.explore import heatmap, highlights, histograms, journey, look, ribbons, selection
 from dashboard.ui.filters import bar, listing, status
-from dashboard.ui.page import Page
 from dashboard.ui.panel import Slot, distinct_panels
 from dashboard.ui.profiles import chart, groups, table, toolbar, tree
 from dashboard.ui.sidebar import (
@@ -56,7 +56,7 @@ PANELS = distinct_panels(
     *(records.ORDER, highlights.PANEL, consent.PANEL),
 )
 
-_CARDS: dict[str, list[_Layout]] = {
+_LAYOUTS: dict[Screen, list[_Layout]] = {
     # The ribbons stay mounted, since the edit callback draws them.
     "explore": [lambda: html.Div([heatmap.layout(), histograms.layout()], className="pair")],
     "segments": [segments.layout, results.layout],
@@ -85,20 +85,13 @@ _SECTIONS: dict[str, _Layout] = {
 }
 
 
-def _screen(page: Page) -> str:
-    view = page.view
-    if view.tab != "compare":
-        return view.tab
-    return "gap" if view.question == "change" and view.change.sides else view.question
-
-
-def _on(name: str, layout: _Layout, *screens: str) -> Slot:
-    return Slot(name, lambda page: _screen(page) in screens, lambda _: layout())
+def _on(name: str, layout: _Layout, *screens: Screen) -> Slot:
+    return Slot(name, lambda page: page.view.screen in screens, lambda _: layout())
 
 
 _SIDEBAR = (
     _on("tabling", choosing.layout, "tables"),
-    _on("outcome", outcome.layout, *(_CARDS.keys() - {"profiles", "records"})),
+    _on("outcome", outcome.layout, *(_LAYOUTS.keys() - {"profiles", "records"})),
     _on("tree", tree.layout, "profiles"),
     _on("axes", axes.layout, "explore", "segments", "dimensions"),
     _on("colour", colour.layout, "explore", "segments", "profiles"),
@@ -113,7 +106,11 @@ _LOOK, _SELECTION = (
     _on("look", look.layout, "explore"),
     _on("selection", selection.layout, "explore"),
 )
-_SCREEN = Slot("screen", _screen, lambda screen: [layout() for layout in _CARDS[screen]])
+_SCREEN = Slot(
+    "screen",
+    lambda page: page.view.screen,
+    lambda screen: [layout() for layout in _LAYOUTS[screen]],
+)
 _DIALOG = Slot("dialog", lambda page: page.ui_state.of(Dialog).name, lambda name: _DIALOGS[name]())
 SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, *_ABOVE, _JOURNEY, _LOOK, _SELECTION, _SCREEN, _DIALOG)
 

@@ -8,7 +8,7 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.opening import opening_view
-from dashboard.export.downloads import offered
+from dashboard.export.files import offered
 from dashboard.model.errors import if_it_applies
 from dashboard.model.view import Tab, View
 from dashboard.store.dataset import Damaged, Dataset, Entry

@@ -97,7 +97,7 @@ def test_total_without_parts_beside_it_stays(cube):
 def test_hierarchy_becomes_groups_and_once_spread_rolls_up(store, parsets, tmp_path):
     (file := tmp_path / "herds.ttl").write_text(CUBE)
     parsets("import", file)
-    groups = opening_view(store, store.catalogue.named("herds")).shape("Area").groups
+    groups = opening_view(store, store.catalogue.named("herds")).settings_of("Area").groups
     assert {group.label: len(group.keys) for group in groups} == {"land": 4, "hills": 2, "coast": 2}
     parsets("import", file, "--one-row-per", "year", "--across", "Area", "--name", "wide")
     dataset = store.catalogue.named("wide")

@@ -4,7 +4,7 @@ import pytest
 
 from dashboard.analysis import targets
 from dashboard.analysis.workspace import Workspace
-from dashboard.export import report
+from dashboard.export.contents import contents
 from dashboard.model.errors import Unfinished
 from dashboard.model.view import Condition, Raking, Target, View
 from dashboard.query.duckdb_engine import DuckDbEngine
@@ -47,9 +47,7 @@ def test_weight_is_not_dropped(stalled):
         page.workspace.fitted(LATE.but(raking=RAKING, measure=RAKING.measure), page.dataset)
 
 
-def test_report_is_not_written_without_its_findings(stalled):
-    query = stalled(LATE).query
+@pytest.mark.parametrize("question", ["segments", "drivers"])
+def test_report_is_not_written_without_its_findings(stalled, question):
     with pytest.raises(Unfinished):
-        report._comparison(query)
-    with pytest.raises(Unfinished):
-        report._drivers(query)
+        contents(stalled(LATE.but(tab="compare", question=question)).query)

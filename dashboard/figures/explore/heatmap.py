@@ -112,16 +112,17 @@ def heatmap_chart(
     )
 
 
-def heatmap_notes(found: Relations, *more: str) -> str:
-    done, marked = (
-        "Each link as it is, with chance in it and missing as a category (mutual information).",
-        False,
-    )
-    if found.clear:
-        done, marked = clearing(found), bool(scale_of(found, range(len(found.names)))[1])
-    copies = f"{COPY} marks near-copies, which are off the scale." * marked
-    notes = [*more, done, copies, left_out(found.query, found)]
-    return " ".join(filter(None, notes))
+def heatmap_notes(relations: Relations) -> list[str]:
+    """Say what was done to the mutual information, and what is left out."""
+    notes = [
+        "Each link as it is, with chance in it and missing as a category (mutual information)."
+    ]
+    if relations.clear:
+        notes = [clearing(relations)]
+        _, copies = scale_of(relations, range(len(relations.names)))
+        if copies:
+            notes.append(f"{COPY} marks near-copies, which are off the scale.")
+    return list(filter(None, [*notes, left_out(relations.query, relations)]))
 
 
 def scale_of(found: Relations, shown: Sequence[int]) -> tuple[float, list[tuple[int, int]]]:

@@ -2,7 +2,6 @@
 
 from typing import Literal
 
-import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -12,9 +11,10 @@ from dashboard.analysis.compare.comparison import (
     SegmentContrast,
     find_paradoxes,
 )
+from dashboard.analysis.compare.table import difference_note, difference_text, lift_text, range_text
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model.counts import Flags
-from dashboard.model.phrases import amount, listed, points
+from dashboard.model.phrases import amount, listed
 from dashboard.stats.inference import SMALL_BASE
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
@@ -127,24 +127,20 @@ def _dimension(found: Comparison, contrast: SegmentContrast, dimension: int) -> 
 def _category(
     found: Comparison, contrast: SegmentContrast, number: int, paradox: Paradox | None
 ) -> Component:
-    low, high = (100 * end[number] for end in contrast.likely_range)
-    lift = contrast.lift[number]
+    low, high = (end[number] for end in contrast.likely_range)
     chance = found.tested and not contrast.significant[number]
-    notes = ["may be chance"] * chance + ["small base"] * bool(contrast.small_base[number])
-    if paradox:
-        third = found.pairs.dimensions[paradox.third].title
-        notes.append(f"{paradox.fate} within {third}")
     cells: list[Component | str] = [
         *(
             bar(s.shares.value[number], colour) if s.shares.base[number] else "–"
             for s, colour in zip(found.samples, SEGMENT_COLOURS, strict=False)
         ),
-        "" if np.isnan(contrast.difference[number]) else points(contrast.difference[number]),
-        "" if np.isnan(low) else f"{low:+.1f} to {high:+.1f}".replace("-", "−"),
-        "" if np.isnan(lift) else f"{lift:.2f}",
+        difference_text(contrast.difference[number]),
+        range_text(low, high),
+        lift_text(contrast.lift[number]),
     ]
     name = html.Th(found.pairs.category(number)[1].label, scope="row")
-    row = [name, *map(html.Td, cells), html.Td(", ".join(notes), className="text")]
+    note = difference_note(found, contrast, number, paradox)
+    row = [name, *map(html.Td, cells), html.Td(note, className="text")]
     return html.Tr(row, className="chance" if chance else "")
 
 

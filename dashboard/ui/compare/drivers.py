@@ -8,18 +8,19 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.drivers import report
-from dashboard.analysis.compare.drivers.ranking import Ranked
-from dashboard.analysis.compare.drivers.search import Driver, Drivers, view_drivers
+from dashboard.analysis.compare.drivers.search import Driver, Drivers
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.outcome import outcome_of
+from dashboard.cards.compare import HOW_GROUPS_STAND_OUT, HOW_STRENGTH_READS, DriversCard
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, PLAIN_COLOUR
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
-from dashboard.model.phrases import amount, counted, listed, rule_phrase
+from dashboard.model.phrases import amount, counted, rule_phrase
 from dashboard.model.view import Rule, View
 from dashboard.ui import controls, widgets
 from dashboard.ui.compare.segments import compare_with_rest, question
 from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import card_exports
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import bar
@@ -28,13 +29,6 @@ _RANKED, _ONE_LINE = 20, 80
 _MIN_SIZES = {"0": "Groups of any size"} | {
     f"{share}": f"Groups of at least {share:.0%}" for share in (0.01, 0.02, 0.05, 0.1, 0.2)
 }
-_HOW = (
-    "Each group stands out beyond what so wide a search gives by chance, and does so even "
-    "without the rows of the groups above it. None shows a cause."
-)
-_HOW_RANKED = (
-    "Strength runs from 0 to 1. Its own is what is left with the other dimensions held constant."
-)
 
 
 def _depends(page: Page) -> object:
@@ -56,7 +50,7 @@ def search_layout() -> Component:
 def layout() -> Component:
     title = html.H2("What drives an outcome", id="drivers-title")
     return PANEL.card(
-        [title, widgets.exports("the drivers", "drivers.xlsx")],
+        [title, card_exports("drivers")],
         html.Div(id="drivers", className="stack"),
     )
 
@@ -109,13 +103,12 @@ def draw_search(page: Page) -> Drawn:
 @PANEL.callback(Output("drivers-title", "children"), Output("drivers", "children"))
 def draw(page: Page) -> Drawn:
     try:
-        found = view_drivers(page.query)
+        card = DriversCard(page.query)
     except Unfinished:
         raise
     except UserError as error:
         return "What drives an outcome", html.P(str(error), className="warning")
-    measurement = found.measurement
-    title = f"{measurement.title} is {measurement.text(measurement.overall.value)}"
+    found, measurement = card.drivers, card.drivers.measurement
     notes: list[Component] = [
         html.P(note, className="warning") for note in (*measurement.notes, *found.cautions)
     ]
@@ -123,7 +116,7 @@ def draw(page: Page) -> Drawn:
     nothing = report.nothing_found(found)
     groups = [html.P(nothing, className="verdict")] if nothing else _groups(page, found)
     return (
-        f"{title}, over {counted(measurement.rows, 'row')}",
+        card.title,
         [*notes, *groups, *_ranking(page, found), widgets.hint(" ".join(report.limits(found)))],
     )
 
@@ -131,7 +124,11 @@ def draw(page: Page) -> Drawn:
 def _set_apart(found: Drivers) -> list[Component]:
     """A survey's skip logic can give dozens, which are then folded away."""
     lines: list[list[Component | str]] = [
-        [report.apart(name, reason), " ", button("Use it anyway", does(let_in, name=name), "link")]
+        [
+            report.set_apart_sentence(name, reason),
+            " ",
+            button("Use it anyway", does(let_in, name=name), "link"),
+        ]
         for name, reason in found.set_apart.items()
     ]
     if len(lines) <= 2:
@@ -154,14 +151,12 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
     def row(driver: Driver, colour: str) -> Component:
         estimate, added = driver.estimate, driver.added
         rule = [condition.model_dump() for condition in driver.rule]
-        phrase = rule_phrase(driver.rule, page.view, page.schema, 12)
+        phrase = report.phrase(driver, page.query)
         cells: list[Component | str] = [
             outcome_bar(measurement, float(estimate.value), largest, colour),
             measurement.range_text(*estimate.interval),
             amount(float(estimate.base)),
-            "all"
-            if np.isclose(added.base, estimate.base)
-            else f"{amount(float(added.base))}, at {measurement.text(added.value)}",
+            report.added_text(found, float(estimate.base), float(added.base), float(added.value)),
             button(
                 "Open",
                 does(open_group, rule=rule),
@@ -194,11 +189,14 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
             className="heading",
         )
         parts += [html.Tbody([head, *(row(driver, colour) for driver in own)])] * bool(own)
-    return [html.Table(parts, className="numbers plain", id="driver-groups"), widgets.hint(_HOW)]
+    return [
+        html.Table(parts, className="numbers plain", id="driver-groups"),
+        widgets.hint(HOW_GROUPS_STAND_OUT),
+    ]
 
 
 def _ranking(page: Page, found: Drivers) -> list[Component]:
-    linked = [each for each in found.ranked if each.strength or each.own_strength]
+    linked = found.linked
     if not linked:
         return []
     largest = max(max(each.strength, each.own_strength) for each in linked)
@@ -207,7 +205,7 @@ def _ranking(page: Page, found: Drivers) -> list[Component]:
             html.Span(page.schema.title(each.name), title=each.name),
             bar(each.strength / largest, PLAIN_COLOUR, f"{each.strength:.2f}"),
             bar(each.own_strength / largest, MORE_COLOUR, f"{each.own_strength:.2f}"),
-            html.Span(_reading(page, each, linked), className="count"),
+            html.Span(report.reading(found, each), className="count"),
             button("Leave out", does(leave_out, name=each.name), "link"),
         ]
         for each in linked[:_RANKED]
@@ -217,15 +215,4 @@ def _ranking(page: Page, found: Drivers) -> list[Component]:
         rest.append(f"{counted(others, 'other shows', 'others show')} no link beyond chance.")
     header = ["Dimension", "Strength", "Its own", "", ""]
     table = widgets.table(header, rows, id="driver-dimensions")
-    return [table, widgets.hint(" ".join([_HOW_RANKED, *rest]))]
-
-
-def _reading(page: Page, ranked: Ranked, others: list[Ranked]) -> str:
-    if ranked.source:
-        return f"mostly stands in for {page.schema.title(ranked.source)}"
-    if not ranked.strength:
-        return "shows only together with others"
-    if ranked.own_strength:
-        return ""
-    twins = [page.schema.title(other.name) for other in others if other.source == ranked.name]
-    return f"can't be told from {listed(twins, limit=2)}" if twins else "adds nothing to the others"
+    return [table, widgets.hint(" ".join([HOW_STRENGTH_READS, *rest]))]

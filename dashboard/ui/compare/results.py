@@ -1,19 +1,15 @@
 """What the comparison found: sentences, ribbons side by side, and every difference."""
 
-from dataclasses import replace
-
 import numpy as np
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.comparison import Comparison, compare
-from dashboard.analysis.compare.findings import Breakdown, Finding, findings, nothing_found
-from dashboard.analysis.compare.lead import Lead, lead_of
+from dashboard.analysis.compare.comparison import Comparison
+from dashboard.analysis.compare.findings import Breakdown, Finding, nothing_found
+from dashboard.analysis.compare.lead import Lead, lead_table
 from dashboard.analysis.compare.segments import segments_of
-from dashboard.analysis.compare.side_by_side import side_by_side
+from dashboard.cards.compare import MAX_BREAKDOWN_WIDTH, SEGMENT_CHART_HEIGHT, ComparisonCard
 from dashboard.figures.compare.breakdown import breakdown_chart
-from dashboard.figures.ribbons.chart import ribbon_chart
-from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import SEGMENT_COLOURS, Size
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model import edits
@@ -27,6 +23,11 @@ from dashboard.ui.controls import button, does
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
+
+_TILE_GAP = 24
+_PATCH_WIDTH = 24
+_TITLE_FONT = 13 * 1.06
+"""Bold text is that much wider."""
 
 
 def _depends(page: Page) -> object:
@@ -48,7 +49,7 @@ for gesture in differences.GESTURES:
 
 
 def _export(what: str) -> Component:
-    return widgets.exports(what, "comparison.xlsx")
+    return widgets.exports(what, *ComparisonCard.files)
 
 
 def layout() -> Component:
@@ -88,42 +89,34 @@ def explore_finding(page: Page, axes: list[str], colour: str, selection: Rule) -
 )
 def draw(page: Page) -> Drawn:
     try:
-        found = compare(page.query)
+        card = ComparisonCard(page.query)
     except Unfinished:
         raise
     except UserError as error:
         return html.P(str(error), className="warning"), True, None, None, None, None
-    lead = lead_of(found)
-    width, listed = page.viewport.chart(0).width, findings(found, lead)
+    found, lead, listed = card.comparison, card.lead, card.findings
+    width = page.viewport.chart(0).width
     drawn = next((finding for finding in listed if finding.breakdown), None)
     items = [_finding(finding, finding is drawn, width) for finding in listed]
     notes = [html.P(note, className="warning") for note in found.notes]
     told = html.Ol(items) if items else widgets.hint(nothing_found(found))
     said = [*notes, lead and _lead(found, lead), told]
-    return said, False, *_beside(page, found, width), *differences.draw(page, found)
+    return said, False, *_beside(page, card, width), *differences.draw(page, found)
 
 
-def _lead(found: Comparison, lead: Lead) -> Component:
-    measurement, each = lead.measurement, lead.by_segment
-    largest = np.nan_to_num(np.abs(each.value)).max() or 1
+def _lead(comparison: Comparison, lead: Lead) -> Component:
+    """The outcome's table, with each segment's colour and a bar for its value."""
+    table, values = lead_table(comparison, lead), lead.by_segment.value
+    largest = np.nan_to_num(np.abs(values)).max() or 1
     rows = [
         [
-            differences.segment_name(i, side.name),
-            outcome_bar(measurement, each.value[i], largest, SEGMENT_COLOURS[i]),
-            measurement.range_text(*(end[i] for end in each.interval)),
-            amount(each.base[i]),
-            *[amount(lead.blank_rows[i])] * any(lead.blank_rows),
+            differences.segment_name(i, name),
+            outcome_bar(lead.measurement, values[i], largest, SEGMENT_COLOURS[i]),
+            *other_cells,
         ]
-        for i, side in enumerate(found.sides)
+        for i, (name, _, *other_cells) in enumerate(table.texts())
     ]
-    header = [
-        "Segment",
-        measurement.heading,
-        "95% range",
-        "Base",
-        *["Missing rows"] * any(lead.blank_rows),
-    ]
-    return widgets.table(header, rows, id="segment-outcomes")
+    return widgets.table(table.headings, rows, id="segment-outcomes")
 
 
 def _finding(finding: Finding, unfolded: bool, width: float) -> Component:
@@ -135,7 +128,9 @@ def _finding(finding: Finding, unfolded: bool, width: float) -> Component:
         button("Open in Explore", click, "link"),
     ]
     if finding.breakdown:
-        chart = widgets.graph(breakdown_chart(finding.breakdown, min(720, width - 80)))
+        chart = widgets.graph(
+            breakdown_chart(finding.breakdown, min(MAX_BREAKDOWN_WIDTH, width - 80))
+        )
         table = html.Details([html.Summary("As a table"), _breakdown_table(finding.breakdown)])
         details = html.Details([html.Summary("The breakdown"), chart, table], open=unfolded)
         parts.append(html.Div([html.P(finding.warning), details], className="warning"))
@@ -155,31 +150,17 @@ def _breakdown_table(breakdown: Breakdown) -> Component:
     )
 
 
-def _beside(page: Page, found: Comparison, width: float) -> Drawn:
-    everyone, scenes = side_by_side(page.query, found)
-    names = [side.name if side.rule else "The rest" for side in found.sides]
-    shorts = shorten_distinctly(
-        [*map(page.schema.with_titles, names)], (width - 24) / 2 - 24, 13 * 1.06
-    )
-    tiles, title = [], ""
-    swatches: dict[str | None, Swatch] = {}
-    for place, scene in enumerate(scenes):
-        figure, legend = ribbon_chart(scene, Size((width - 24) // 2, 230))
+def _beside(page: Page, card: ComparisonCard, width: float) -> Drawn:
+    tile_width = (width - _TILE_GAP) / 2
+    pictures = card.segment_pictures(Size(tile_width // 1, SEGMENT_CHART_HEIGHT))
+    titles = [page.schema.with_titles(picture.title) for picture in pictures]
+    short_titles = shorten_distinctly(titles, tile_width - _PATCH_WIDTH, _TITLE_FONT)
+    tiles = []
+    for index, (picture, title) in enumerate(zip(pictures, short_titles, strict=True)):
+        assert picture.figure
+        layout = picture.figure["layout"]
         # Hovering works as in Explore, but a click or a drag here would change another chart.
-        figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"inert": True}
-        tiles.append(
-            html.Div(
-                [
-                    html.H3(differences.segment_name(place, shorts[place]), title=names[place]),
-                    widgets.graph(figure),
-                ]
-            )
-        )
-        title, swatches = (
-            legend.title,
-            swatches | {s.token: replace(s, token=None) for s in legend.swatches},
-        )
-    coloured = everyone.dimensions.get(everyone.view.coloured_by or "")
-    places = {c.token: place for place, c in enumerate(coloured.categories if coloured else ())}
-    order = sorted(swatches, key=lambda token: places.get(token or "", len(places)))
-    return tiles, legend_items(Legend(title, [swatches[token] for token in order]))
+        layout["meta"] = layout.get("meta", {}) | {"inert": True}
+        heading = html.H3(differences.segment_name(index, title), title=picture.title)
+        tiles.append(html.Div([heading, widgets.graph(picture.figure)]))
+    return tiles, legend_items(pictures[0].legend)

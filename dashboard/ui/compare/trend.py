@@ -5,22 +5,20 @@ from typing import get_args
 from dash import Input, Output, html, no_update
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.change.pairs import periods_of, stretches
 from dashboard.analysis.compare.change.timeline import MAX_DRAWN, Timeline
 from dashboard.analysis.compare.change.trend import (
-    Trend,
-    readings,
     time_name,
     trend_of,
 )
-from dashboard.figures.compare.trend import trend_chart
+from dashboard.cards.card import Picture
+from dashboard.cards.change import TrendCard
 from dashboard.model.dimensions.time_columns import time_columns
-from dashboard.model.errors import Unfinished, UserError, if_it_applies
+from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.view import Change, TrendUnit, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.compare.segments import question
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import table_button
+from dashboard.ui.dialog import card_exports, table_button
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
@@ -62,7 +60,7 @@ def layout() -> Component:
     title = [
         html.H2(id="trend-title"),
         table_button("trend"),
-        widgets.exports("the trend", "trend.png", "trend.svg", "trend.xlsx"),
+        card_exports("trend"),
     ]
     drawn = [html.Div(title, className="card-head"), widgets.chart("trend")]
     return PANEL.card(head, html.Div(drawn, id="trend-drawn"), html.Div(id="trend-notes"))
@@ -123,7 +121,8 @@ def _pending(page: Page) -> str | None:
 def draw(page: Page) -> Drawn:
     offers, wanted = _offers(page), page.view.change
     try:
-        trend = trend_of(page.query)
+        card = TrendCard(page.query)
+        trend = card.trend
         if len(trend.steps) > MAX_DRAWN:
             raise UserError(
                 f"{len(trend.steps):,} periods are too many to draw. Choose longer ones."
@@ -143,8 +142,8 @@ def draw(page: Page) -> Drawn:
     }
     choice = timeline.unit and controls.choice("Periods", units, timeline.unit, does(set_unit))
     size = page.viewport.chart(min(max(page.viewport.height * 0.27, 200), 320))
-    figure = trend_chart(trend, size, _shaded(trend))
-    return *offers, choice, trend.title, _notes(page, trend), False, figure
+    picture = card.picture(size)
+    return *offers, choice, picture.title, _notes(page, picture, timeline), False, picture.figure
 
 
 def _offers(page: Page) -> Drawn:
@@ -161,16 +160,12 @@ def _offers(page: Page) -> Drawn:
     )
 
 
-def _shaded(trend: Trend) -> list[tuple[str, range]]:
-    with if_it_applies():
-        return stretches(trend, periods_of(trend))
-    return []
-
-
-def _notes(page: Page, trend: Trend) -> Component:
-    noun, said = trend.timeline.noun, [*readings(trend), *trend.notes]
-    said += ["Choose an Outcome to follow a rate or an average."] * (not page.view.outcome)
-    second = f"Click a second {noun} to compare the two."
-    return widgets.hint(
-        " ".join([*said, second if _pending(page) else f"Click a {noun} to explain it."])
-    )
+def _notes(page: Page, picture: Picture, timeline: Timeline) -> Component:
+    notes = list(picture.notes)
+    if not page.view.outcome:
+        notes.append("Choose an Outcome to follow a rate or an average.")
+    if _pending(page):
+        notes.append(f"Click a second {timeline.noun} to compare the two.")
+    else:
+        notes.append(f"Click a {timeline.noun} to explain it.")
+    return widgets.hint(" ".join(notes))

@@ -7,11 +7,11 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.decompositions import Decomposition
-from dashboard.analysis.compare.change.explanation import Explanation, explain
-from dashboard.analysis.compare.change.pairs import pair_of, segment_ends
-from dashboard.analysis.compare.change.trend import time_name, trend_of
+from dashboard.analysis.compare.change.explanation import Explanation
+from dashboard.analysis.compare.change.pairs import pair_of, periods_of, segment_ends, unsplit_trend
+from dashboard.analysis.compare.change.trend import Trend, time_name, trend_of
 from dashboard.analysis.counts import total_size
-from dashboard.figures.compare.waterfall import waterfall_chart
+from dashboard.cards.change import WaterfallCard
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import counted, share
@@ -20,7 +20,7 @@ from dashboard.ui import controls, widgets
 from dashboard.ui.compare import trend
 from dashboard.ui.compare.trend import changed
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import table_button
+from dashboard.ui.dialog import card_exports, table_button
 from dashboard.ui.filters import rolling
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -43,7 +43,7 @@ def layout() -> Component:
         html.H2("Why it moved", id="why-title"),
         html.Div(id="why-ends", className="line wrapping"),
         table_button("waterfall"),
-        widgets.exports("the waterfall", "waterfall.png", "waterfall.svg", "change.xlsx"),
+        card_exports("waterfall"),
     ]
     chart = html.Div([html.H3(id="why-by"), widgets.chart("waterfall")])
     both = html.Div([chart, html.Div(id="why-beside", className="stack")], id="why-parts")
@@ -103,8 +103,13 @@ def draw(page: Page) -> Drawn:
     wanted, ends, nothing = page.view.change, None, (True, None, no_update, None)
     title = "Why they differ" if wanted.sides else "Why it moved"
     try:
-        ends = _sides(page) if wanted.sides else _periods(page)
-        found = explain(page.query)
+        if wanted.sides:
+            ends = _sides(page)
+            card = WaterfallCard(page.query)
+        else:
+            series = unsplit_trend(page.query)
+            ends = _periods(page, series)
+            card = WaterfallCard(page.query, periods_of(series))
     except Unfinished:
         raise
     except UserError as error:
@@ -112,29 +117,20 @@ def draw(page: Page) -> Drawn:
         hidden = not (ends or wanted.sides)
         back = ends or [_back(page)]
         return hidden, title, back, html.P(str(error), className="warning"), *nothing
-    said = [
-        html.P(
-            [sentences.headline(found), " ", html.B(sentences.verdict(found))], className="verdict"
-        ),
-        *(html.P(text, className="warning") for text in sentences.cautions(found)),
-        *(widgets.hint(text) for text in found.measurement.notes if wanted.sides),
+    explanation, decomposition = card.explanation, card.decomposition
+    paragraphs: list[Component] = [
+        html.P([card.headline, " ", html.B(card.verdict)], className="verdict")
     ]
-    if (decomposition := found.shown) is None or not found.comparable:
-        return False, title, ends, said, *nothing
-    chart = waterfall_chart(
-        found, decomposition, page.viewport.chart(0, share=1 / 2, gaps=24).width
-    )
-    beside = [*_ranking(page, found, decomposition), _categories(found, decomposition)]
-    return (
-        False,
-        title,
-        ends,
-        said,
-        False,
-        f"Split by {decomposition.dimension.title}",
-        chart,
-        beside,
-    )
+    paragraphs += [html.P(text, className="warning") for text in card.cautions]
+    if wanted.sides:
+        # There is no trend above that would say these.
+        paragraphs += map(widgets.hint, explanation.measurement.notes)
+    if decomposition is None:
+        return False, title, ends, paragraphs, *nothing
+    chart = card.picture(page.viewport.chart(0, share=1 / 2, gaps=24)).figure
+    beside = [*_ranking(page, explanation, decomposition), _categories(explanation, decomposition)]
+    split = f"Split by {decomposition.dimension.title}"
+    return False, title, ends, paragraphs, False, split, chart, beside
 
 
 def _back(page: Page) -> Component:
@@ -154,12 +150,13 @@ def _sides(page: Page) -> list[Component]:
     return [html.Span("From"), first, html.Span("to"), second, _back(page)]
 
 
-def _periods(page: Page) -> list[Component]:
-    found, wanted = trend_of(page.query), page.view.change
-    timeline, noun = found.timeline, found.timeline.noun
-    held = [step for step, size in zip(found.steps, found.whole.sizes, strict=True) if size]
-    fixed = {s.key: s.label + " (in part)" * s.partial for s in held[::-1][:_MAX_OFFERED]}
-    whole = "whole " * (sum(not step.partial for step in held) > 1)
+def _periods(page: Page, series: Trend) -> list[Component]:
+    wanted, timeline, noun = page.view.change, series.timeline, series.timeline.noun
+    fixed = {
+        step.key: f"{step.label} (in part)" if step.partial else step.label
+        for step in series.filled_steps[::-1][:_MAX_OFFERED]
+    }
+    whole = "whole " if series.whole_steps else ""
     after = {"": f"The last {whole}{noun}"} | rolling.offered(timeline.column) | fixed
     before = {"": "the period before"}
     before |= {YEAR_BEFORE: "the same period a year before"} if timeline.unit else {}

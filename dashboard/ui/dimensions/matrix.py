@@ -3,21 +3,19 @@
 from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.dimensions.overview import MEASURES, clustered, matrix, strongest_pairs
-from dashboard.analysis.relations import clearing, left_out, most_related, relations
+from dashboard.analysis.dimensions.overview import MEASURES, strongest_pairs
 from dashboard.analysis.tables.two_way import two_way
-from dashboard.figures.dimensions.matrix import SMALLEST_CELL, matrix_chart, scatter_chart
+from dashboard.cards.dimensions import MIN_MATRIX_DIMENSIONS, MatrixCard
+from dashboard.figures.dimensions.matrix import scatter_chart
 from dashboard.figures.theme import Size, message
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import table_button
+from dashboard.ui.dialog import card_exports, table_button
 from dashboard.ui.explore.heatmap import pair_axes
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-_BESIDE_UP_TO = 36
-_MAX_SHOWN = 100
 _HEIGHT = 280
 _FOREGONE = "Not listed: identifiers, and pairs of which one is made of, or lies within, the other."
 
@@ -40,7 +38,7 @@ def layout() -> Component:
         html.H2("Every pair"),
         html.Div(id="matrix-controls", className="line"),
         table_button("matrix"),
-        widgets.exports("the matrix", "matrix.png", "matrix.svg", "associations.csv"),
+        card_exports("matrix"),
     ]
     pair = [html.Div(id="scatter-head", className="line"), widgets.chart("scatter")]
     strongest = [html.H3("Strongest pairs"), html.Div(id="strongest")]
@@ -72,15 +70,13 @@ def tabulate_pair(page: Page, first: str, second: str) -> View:
     *(Output("scatter", "figure"), Output("scatter-head", "children")),
 )
 def draw(page: Page) -> Drawn:
-    found, wanted = relations(page.query), page.view.overview
-    names, values = found.names, matrix(found, wanted.measure)
-    wide, room = len(names) > _BESIDE_UP_TO, page.viewport
+    card, wanted = MatrixCard(page.query), page.view.overview
+    names, values = card.relations.names, card.values
+    wide, room = len(names) > MIN_MATRIX_DIMENSIONS, page.viewport
     size = room.chart(_HEIGHT) if wide else room.chart(_HEIGHT, share=3 / 5, gaps=20)
     beside = room.chart(_HEIGHT, share=1 / 2 if wide else 2 / 5, gaps=20)
-    limit = max(_BESIDE_UP_TO, min(_MAX_SHOWN, int((size.width - 160) // (SMALLEST_CELL - 1))))
-    shown = most_related(found, page.view.axes, limit)
-    shown = clustered(found, wanted.measure, shown) if wanted.clustered else shown
-    best, about = strongest_pairs(found, wanted.measure, 10), MEASURES[wanted.measure]
+    picture = card.picture(size)
+    best, about = strongest_pairs(card.relations, wanted.measure, 10), MEASURES[wanted.measure]
     rows = [
         [
             button(
@@ -100,15 +96,11 @@ def draw(page: Page) -> Drawn:
         ),
         controls.choice("Measure", titles, wanted.measure, does(set_overview, part="measure")),
     ]
-    cut = f"The {len(shown)} dimensions most related to the axes. " * (len(shown) < len(names))
-    done = "Of those who answered both. " * bool(
-        page.query.unanswered(found.pairs.dimensions).any()
-    )
-    done = f"{clearing(found, constants=False)} " if wanted.measure == "clear" else done
+    meaning, *notes = picture.notes
     chosen = wanted.pair if wanted.pair and all(map(page.known, wanted.pair)) else None
     return (
-        *(matrix_chart(found, shown, wanted.measure, size), "wide" if wide else "", choices),
-        f"{about.meaning} Click a cell. {done}{cut}{left_out(page.query, found)}",
+        *(picture.figure, "wide" if wide else "", choices),
+        " ".join([meaning, "Click a cell.", *notes]),
         [widgets.table(["Pair", "Value"], rows), widgets.hint(_FOREGONE)],
         *_scatter(page, chosen or next(((names[a], names[b]) for a, b in best), None), beside),
     )

@@ -3,13 +3,14 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.dimensions.overview import Sign, signs, signs_outcome
-from dashboard.analysis.relations import relations
+from dashboard.analysis.dimensions.overview import Sign, signs_outcome
+from dashboard.cards.dimensions import SIGNS, SignsCard
 from dashboard.model import edits
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import View
 from dashboard.ui import widgets
 from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import card_exports
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
@@ -24,11 +25,8 @@ PANEL = Panel("signs", _depends)
 
 
 def layout() -> Component:
-    how = widgets.hint(
-        "The categories in which all rows, or over half, have one value of the outcome, and more "
-        "of them than chance would give."
-    )
-    head = [html.H2("Telltale signs", id="signs-title"), widgets.exports("the signs", "signs.xlsx")]
+    how = widgets.hint(SIGNS)
+    head = [html.H2("Telltale signs", id="signs-title"), card_exports("signs")]
     return PANEL.card(head, how, html.Div(id="signs", className="tiles"))
 
 
@@ -40,15 +38,13 @@ def show_sign(page: Page, outcome: str, dimension: str, keys: list[str | None]) 
 
 @PANEL.callback(Output("signs-title", "children"), Output("signs", "children"))
 def draw(page: Page) -> Drawn:
-    outcome, tiles = signs_outcome(page.query), []
-    if outcome:
-        found = relations(page.query.but(colour=outcome))
-        groups: dict[tuple[int, bool], list[Sign]] = {}
-        for sign in signs(found, outcome):
-            groups.setdefault((sign.outcome.hue, not sign.pure), []).append(sign)
-        order = sorted(groups, key=lambda key: (not any(sign.sure for sign in groups[key]), key))
-        tiles = [_tile(page, outcome, groups[key]) for key in order]
-    title = f"Telltale signs of {page.schema.title(outcome)}" if outcome else "Telltale signs"
+    card = SignsCard(page.query)
+    groups: dict[tuple[int, bool], list[Sign]] = {}
+    for sign in card.signs:
+        groups.setdefault((sign.outcome.hue, not sign.pure), []).append(sign)
+    order = sorted(groups, key=lambda key: (not any(sign.sure for sign in groups[key]), key))
+    tiles = [_tile(page, card.outcome, groups[key]) for key in order] if card.outcome else []
+    title = card.picture(page.viewport.chart(0)).title
     return title, tiles or widgets.hint("No category is mostly one value.")
 
 

@@ -8,12 +8,14 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.dimensions.overview import varieties
 from dashboard.analysis.relations import left_out, relations
+from dashboard.cards.dimensions import VARIETY, VarietyCard
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, share
 from dashboard.model.view import MAX_AXES
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import card_exports
 from dashboard.ui.dimensions.cloud import cloud
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
@@ -21,7 +23,6 @@ from dashboard.ui.panel import Drawn, Effect, Panel
 ListOrder = Literal["name", "entropy", "categories", "missing"]
 
 _FIRST_LISTED = 12
-_VARIETY = "Variety is 0 if all rows are alike, 1 for two equal categories, and 2 for four."
 _HEADINGS: dict[ListOrder, str] = {
     "name": "Dimension",
     "entropy": "Variety (entropy)",
@@ -46,12 +47,12 @@ PANEL = Panel("variety", _depends)
 
 def layout() -> Component:
     least = controls.form_box(does(drop_dull), "bits", "Least variety", "1", inputmode="decimal")
-    under = html.Span("Axes with a variety under", className="count", title=_VARIETY)
+    under = html.Span("Axes with a variety under", className="count", title=VARIETY)
     head = [
         html.H2("Where to start"),
         button("Use all as axes", does(use_all)),
         controls.form(does(drop_dull), "Remove them", under, least),
-        widgets.exports("the dimensions", "variety.xlsx"),
+        card_exports("variety"),
     ]
     how = (
         "Larger words have more categories, and bluer ones more variety. The outline shows the "
@@ -60,7 +61,7 @@ def layout() -> Component:
     both = [html.Div(id="cloud"), html.Div(id="dimension-list", className="scrolling", tabIndex=0)]
     notes = widgets.line(widgets.hint("", id="variety-notes"), html.Div(id="variety-more"))
     return PANEL.card(
-        head, widgets.hint(f"{how} {_VARIETY}"), html.Div(both, className="pair uneven"), notes
+        head, widgets.hint(f"{how} {VARIETY}"), html.Div(both, className="pair uneven"), notes
     )
 
 
@@ -90,7 +91,7 @@ def drop_dull(page: Page, bits: str) -> Effect:
     except ValueError:
         least = math.nan
     if not least >= 0:
-        raise UserError(f"Type a number, such as 1. {_VARIETY}")
+        raise UserError(f"Type a number, such as 1. {VARIETY}")
     axes = page.view.axes
     listed = varieties(relations(page.query, axes)) if axes else []
     kept = [variety.name for variety in listed if variety.entropy >= least - 1e-12]
@@ -115,8 +116,8 @@ def show_dimensions(page: Page, whole: bool) -> Listed:
     *(Output(id, "children") for id in ("cloud", "dimension-list", "variety-notes", "variety-more"))
 )
 def draw(page: Page) -> Drawn:
-    found = relations(page.query)
-    listed, by = varieties(found), page.ui_state.of(Listed).by
+    card = VarietyCard(page.query)
+    listed, by = card.varieties, page.ui_state.of(Listed).by
     whole = page.ui_state.of(Listed).whole
     words = cloud(page, listed, whole, add_axis)
     descending = (by != "name") != page.ui_state.of(Listed).reversed
@@ -142,7 +143,6 @@ def draw(page: Page) -> Drawn:
     ]
     more = None
     if whole or min(len(words), len(rows)) < len(listed):
-        text = "Show fewer" if whole else f"Show all {len(listed)}"
-        more = button(text, does(show_dimensions, whole=not whole), "link")
+        more = controls.show_all(show_dimensions, len(listed), whole)
     nothing = widgets.hint("This table has only identifiers and free text.")
-    return words or nothing, widgets.table(header, rows), left_out(page.query, found), more
+    return words or nothing, widgets.table(header, rows), left_out(page.query, card.relations), more

@@ -6,13 +6,13 @@ import numpy as np
 from dash import Input, Output, State, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.relations import Relations, nearest_relations, ranked
-from dashboard.figures.explore.heatmap import ROW, heatmap_chart, heatmap_notes
+from dashboard.analysis.relations import Relations
+from dashboard.cards.explore import HeatmapCard
 from dashboard.figures.theme import Size
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
-from dashboard.ui.dialog import table_button
+from dashboard.ui.dialog import card_exports, table_button
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
@@ -33,7 +33,7 @@ def layout() -> Component:
         html.H2("What goes with what"),
         html.Div(id="heatmap-measure"),
         table_button("heatmap"),
-        widgets.exports("the heatmap", "heatmap.png", "heatmap.svg", "associations.csv"),
+        card_exports("heatmap"),
     ]
     return PANEL.card(head, widgets.chart("heatmap"), widgets.hint("", id="heatmap-notes"))
 
@@ -54,21 +54,17 @@ def set_heatmap(page: Page, value: Literal["plain", "clear"]) -> View:
     *(Output(f"heatmap-{id}", "children") for id in ("measure", "notes")),
 )
 def draw(page: Page) -> Drawn:
-    found = shown_relations(page)
-    figure = heatmap_chart(found, ranked(found, page.view), page.view.axes, half_card(page))
+    size = half_card(page)
+    card = HeatmapCard(page.query, size.height)
+    picture = card.picture(size)
     switch = controls.switch("Measure", _MEASURES, page.view.heatmap, set_heatmap)
-    return figure, switch, heatmap_notes(found, _how(found))
+    return picture.figure, switch, " ".join([_how(card.relations), *picture.notes])
 
 
-def _how(found: Relations) -> str:
-    linked = np.tril(found.strengths, -1).any() or len(found.names) < 2
+def _how(relations: Relations) -> str:
+    linked = np.tril(relations.strengths, -1).any() or len(relations.names) < 2
     return "Click a pair: darker is closer." if linked else "No pair has a link that is sure."
 
 
 def half_card(page: Page) -> Size:
     return page.viewport.chart(252, share=1 / 2, gaps=34)
-
-
-def shown_relations(page: Page) -> Relations:
-    rows = int(half_card(page).height // ROW)
-    return nearest_relations(page.query, rows)

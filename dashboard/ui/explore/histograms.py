@@ -6,21 +6,15 @@ from typing import Literal
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.analysis.explore.differences import differences
-from dashboard.figures.explore.histograms import histogram_chart
+from dashboard.cards.explore import HistogramsCard
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
-from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import table_button
+from dashboard.ui.dialog import card_exports, table_button
 from dashboard.ui.explore.heatmap import half_card
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Panel
 
 _MODES = {"deviation": "Differences", "share": "Percentages"}
-_HOW = {
-    "deviation": "Bars to the right are more common in the group than in all shown rows.",
-    "share": "Bars are shares of the group. Ticks mark the shares of all shown rows.",
-}
 _MAX_BARS = 60
 
 
@@ -43,7 +37,7 @@ def layout() -> Component:
         html.H2("How groups differ", id="histograms-title"),
         html.Div(id="histograms-mode"),
         table_button("histograms"),
-        widgets.exports("the histograms", "histograms.png", "histograms.svg"),
+        card_exports("histograms"),
     ]
     foot = widgets.line(widgets.hint("", id="histograms-notes"), html.Div(id="histograms-more"))
     return PANEL.card(head, widgets.chart("histograms"), foot)
@@ -66,19 +60,10 @@ def show_histograms(page: Page, whole: bool) -> Histograms:
 )
 def draw(page: Page) -> Drawn:
     whole, mode = page.ui_state.of(Histograms).whole, page.view.histograms
-    limit = math.inf if whole else _MAX_BARS
-    found = differences(page.query, page.scene, limit)
+    card = HistogramsCard(page.query, page.scene, math.inf if whole else _MAX_BARS)
+    picture, drawn = card.picture(half_card(page)), card.differences
     more = None
-    if found.held_back or (whole and len(found.histograms) > 1):
-        text = "Show fewer" if whole else f"Show all {len(found.histograms) + found.held_back}"
-        more = button(text, does(show_histograms, whole=not whole), "link")
-    return (
-        *(
-            histogram_chart(found, mode == "deviation", half_card(page)),
-            found.heading,
-            found.heading,
-        ),
-        controls.switch("Bars", _MODES, mode, set_histograms),
-        f"{_HOW[mode]} {found.note}" if found.histograms else "",
-        more,
-    )
+    if drawn.held_back or (whole and len(drawn.histograms) > 1):
+        more = controls.show_all(show_histograms, len(drawn.histograms) + drawn.held_back, whole)
+    switch = controls.switch("Bars", _MODES, mode, set_histograms)
+    return picture.figure, picture.title, picture.title, switch, " ".join(picture.notes), more

@@ -6,7 +6,7 @@ from dash import Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis import category_edits
-from dashboard.figures.ribbons.chart import ribbon_chart
+from dashboard.cards.explore import RibbonsCard
 from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import TEXT
 from dashboard.layout.labels import text_width
@@ -15,7 +15,7 @@ from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does
-from dashboard.ui.dialog import table_button
+from dashboard.ui.dialog import card_exports, table_button
 from dashboard.ui.explore import highlights, journey, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -36,7 +36,7 @@ def layout(look: Component, moves: Component, selected: Component) -> Component:
         html.Div(id="legend", className="line legend"),
         look,
         table_button("ribbons"),
-        widgets.exports("the ribbons", "chart.png", "chart.svg", "counts.csv"),
+        card_exports("ribbons"),
     ]
     notes = widgets.hint("", id="ribbon-notes")
     return PANEL.card(head, notes, widgets.chart("ribbons"), moves, selected)
@@ -64,8 +64,8 @@ def draw(page: Page) -> Drawn:
     lines = math.ceil(text_width(notes, TEXT) / page.viewport.chart(0).width)
     height = max(300, page.viewport.height - 550 - _LINE * (lines + 2 * journey.is_shown(page)))
     height = max(280, height - _HIGHLIGHTS * highlights.is_shown(page))
-    figure, legend = ribbon_chart(page.scene, page.viewport.chart(height))
-    return False, figure, legend_items(legend), notes
+    picture = RibbonsCard(page.query, page.scene).picture(page.viewport.chart(height))
+    return False, picture.figure, legend_items(picture.legend), notes
 
 
 def legend_items(legend: Legend) -> list[Component]:

@@ -7,12 +7,13 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.profiles.profile import ShownAxis
-from dashboard.figures.profiles.chart import profile_chart
+from dashboard.cards.profiles import ProfilesCard
 from dashboard.figures.profiles.frame import Frame
 from dashboard.model.profiles import number_axes
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does, icon_button
+from dashboard.ui.dialog import card_exports
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
@@ -39,7 +40,7 @@ def layout() -> Component:
     head = [
         html.Div(id="profiles-legend", className="line legend"),
         widgets.menu("Options", "profiles-options"),
-        widgets.exports("the profiles", "chart.png", "chart.svg"),
+        card_exports("profiles"),
     ]
     chart = widgets.chart("profiles", html.Div(id="axis-buttons"))
     return PANEL.card(head, widgets.hint("", id="profiles-notes"), chart, toolbar.layout())
@@ -67,7 +68,7 @@ def collapse_axis(page: Page, name: str) -> Effect:
 )
 def draw(page: Page) -> Drawn:
     profile, room = page.profile, page.viewport.chart(max(380, page.viewport.height - 444))
-    figure, legend = profile_chart(profile, room)
+    picture = ProfilesCard(page.query, profile).picture(room)
     options = [
         widgets.field(
             title,
@@ -84,8 +85,8 @@ def draw(page: Page) -> Drawn:
     if profile.axes and frame.size.width > room.width + 1:
         how += f" Scroll sideways to see all {len(profile.axes)} axes."
     return (
-        *(figure, legend_items(legend), options),
-        " ".join([how, *profile.notes]) if profile.axes else "",
+        *(picture.figure, legend_items(picture.legend), options),
+        " ".join([how, *picture.notes]) if profile.axes else "",
         [_buttons(page, axis, frame.gap) for axis in profile.axes],
         {"paddingLeft": frame.positions[0] - frame.gap / 2} if profile.axes else {},
     )

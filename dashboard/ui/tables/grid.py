@@ -10,12 +10,13 @@ from dash import ALL, Input, Output, State, html
 from dash.development.base_component import Component
 from pydantic import Field
 
-from dashboard.analysis.tables.blocks import SHOWING, Block, Line, blocks, legend, showing
+from dashboard.analysis.tables.blocks import SHOWING, Block, Line
 from dashboard.analysis.tables.items import Row
 from dashboard.analysis.tables.table import BannerTable
+from dashboard.cards.tables import QuestionsCard
 from dashboard.layout.labels import text_width
 from dashboard.model import edits
-from dashboard.model.phrases import amount, listed
+from dashboard.model.phrases import amount
 from dashboard.model.view import Condition, View, links
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does
@@ -43,10 +44,6 @@ def layout() -> Component:
     return PANEL.card(head, html.Div(id="table"), widgets.hint("", id="table-notes"))
 
 
-def table_of(page: Page) -> BannerTable:
-    return BannerTable(page.query)
-
-
 @PANEL.gesture
 def open_cell(page: Page, rule: Annotated[list[Condition], Field(min_length=1)]) -> View:
     """Its rows are selected, so that the table is the same when the user comes back."""
@@ -59,19 +56,17 @@ def open_cell(page: Page, rule: Annotated[list[Condition], Field(min_length=1)])
     *(Output(f"table{id}", "children") for id in ("-title", "-cells", "-options", "", "-notes"))
 )
 def draw(page: Page) -> Drawn:
-    table, wanted = table_of(page), page.view.tables
-    found = blocks(table, wanted.items_in_full)
+    card, wanted = QuestionsCard(page.query), page.view.tables
+    table, picture = card.table, card.picture(page.viewport.chart(0))
     choices = {
         str(key): text for key, text in SHOWING.items() if key != "outcome" or page.view.outcome
     }
     cells = controls.choice("Cells show", choices, table.cells, does(set_table, part="cells"))
-    by = listed([page.schema.title(banner.name) for banner in table.banners[1:]])
-    title = showing(table) + f", by {by}" * bool(by)
-    if not found:
+    if not card.blocks:
         empty = "No rows match." if table.questions else "Choose rows, or all questions."
-        return title, cells, _options(page), widgets.hint(empty), ""
-    notes = [*legend(table), f"Click a cell to open its rows in {wanted.opens.title()}."]
-    return title, cells, _options(page), _grid(page, table, found), " ".join(notes)
+        return picture.title, cells, _options(page), widgets.hint(empty), ""
+    notes = [*picture.notes, f"Click a cell to open its rows in {wanted.opens.title()}."]
+    return picture.title, cells, _options(page), _grid(page, table, card.blocks), " ".join(notes)
 
 
 def _options(page: Page) -> list[Component]:

@@ -3,14 +3,15 @@
 from dash import Output, html, no_update
 from dash.development.base_component import Component
 
-from dashboard.analysis.tables.spreads import spread_of
-from dashboard.figures.tables.diverging import diverging_chart
+from dashboard.cards.tables import ScalesCard
+from dashboard.model.errors import if_it_applies
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
-from dashboard.ui.dialog import table_button
+from dashboard.ui.dialog import card_exports, table_button
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
-from dashboard.ui.tables.grid import table_of
+
+_MAX_TITLE_LENGTH = 90
 
 PANEL = Panel("scales", lambda page: (page.view.but(selection=()), page.viewport))
 
@@ -19,10 +20,10 @@ def layout() -> Component:
     head = [
         html.H2("How the ratings spread"),
         html.Div(id="scales-grid"),
-        table_button("ratings"),
-        widgets.exports("the ratings", "scales.png", "scales.svg"),
+        table_button("scales"),
+        card_exports("scales"),
     ]
-    note = widgets.hint("In percent of all shown rows that have an answer on the scale.")
+    note = widgets.hint(ScalesCard.note)
     return PANEL.card(head, widgets.chart("scales"), note, hidden=True)
 
 
@@ -35,9 +36,10 @@ def chart_grid(page: Page, value: str) -> View:
     Output("scales", "figure"), Output("scales-grid", "children"), Output(PANEL.id, "hidden")
 )
 def draw(page: Page) -> Drawn:
-    table = table_of(page)
-    if (grid := table.charted) is None:
-        return no_update, None, True
-    titles = {q.key: q.title[:90] for q in table.questions if q.kind == "grid"}
-    choice = controls.choice("Grid", titles, grid.key, controls.does(chart_grid))
-    return diverging_chart(spread_of(table, grid), page.viewport.chart(0).width), choice, False
+    with if_it_applies():
+        card = ScalesCard(page.query)
+        grids = [question for question in card.table.questions if question.kind == "grid"]
+        titles = {grid.key: grid.title[:_MAX_TITLE_LENGTH] for grid in grids}
+        choice = controls.choice("Grid", titles, card.grid.key, controls.does(chart_grid))
+        return card.picture(page.viewport.chart(0)).figure, choice, False
+    return no_update, None, True
