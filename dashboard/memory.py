@@ -11,14 +11,15 @@ _WORKER_WITH_ROOM = 450
 
 def limit(environ: Mapping[str, str], root: Path = Path("/")) -> int:
     """The lowest of the process's control groups, or else a dyno's. 0 if there is none."""
-    found = []
+    limits = []
     for file in _limit_files(root):
         with suppress(OSError, ValueError):
-            found.append(int(file.read_text()) >> 20)
+            limits.append(int(file.read_text()) >> 20)
     dyno = environ.get("DYNO_RAM", "")
     # Version 1 writes a huge number for "none".
     return min(
-        (each for each in found if each < 1 << 30), default=int(dyno) if dyno.isdigit() else 0
+        (megabytes for megabytes in limits if megabytes < 1 << 30),
+        default=int(dyno) if dyno.isdigit() else 0,
     )
 
 
@@ -29,8 +30,11 @@ def _limit_files(root: Path) -> Iterator[Path]:
             _, controllers, path = line.split(":", 2)
             groups[controllers] = path
     for kind, name in ("", "memory.max"), ("memory", "memory.limit_in_bytes"):
-        own = PurePosixPath(groups[kind].lstrip("/"))
-        yield from (root / "sys/fs/cgroup" / kind / group / name for group in (own, *own.parents))
+        innermost = PurePosixPath(groups[kind].lstrip("/"))
+        yield from (
+            root / "sys/fs/cgroup" / kind / group / name
+            for group in (innermost, *innermost.parents)
+        )
 
 
 def workers(memory: int, asked: str) -> int:

@@ -18,8 +18,16 @@ _SWITCH |= dict.fromkeys(("0", "false", "no", "off"), False)
 class FromEnvironment:
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> Self:
-        texts = ((each, environ.get(variable(each.name), "").strip()) for each in fields(cls))
-        return cls(**{e.name: _parsed(variable(e.name), text, e.type) for e, text in texts if text})
+        texts = (
+            (setting, environ.get(variable(setting.name), "").strip()) for setting in fields(cls)
+        )
+        return cls(
+            **{
+                setting.name: _parsed(variable(setting.name), text, setting.type)
+                for setting, text in texts
+                if text
+            }
+        )
 
 
 @dataclass(frozen=True)
@@ -77,8 +85,8 @@ def resolved_url(url: str) -> str:
     """`env:NAME` stands for the address in that variable, so that no password is stored."""
     if not url.startswith("env:"):
         return url
-    if found := os.environ.get(url.removeprefix("env:"), "").strip():
-        return found
+    if address := os.environ.get(url.removeprefix("env:"), "").strip():
+        return address
     raise UserError(f"Set the variable {url.removeprefix('env:')} to the address of the source.")
 
 

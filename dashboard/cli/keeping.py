@@ -83,11 +83,13 @@ def undelete(arguments: Namespace, settings: Settings) -> None:
 
 
 def _named(name: str, items: Sequence[Item], shelf: Shelf) -> Item:
-    found = called(name, items, f"stored {shelf.noun}")
-    if len(found) > 1:
-        each = ", ".join(f"{i.id} ({i.fate or i.sharing.owner or 'no owner'})" for i in found)
-        raise UserError(f"Several are called “{name}”. Name one by its id: {each}.")
-    return found[0]
+    namesakes = called(name, items, f"stored {shelf.noun}")
+    if len(namesakes) > 1:
+        choices = ", ".join(
+            f"{i.id} ({i.fate or i.sharing.owner or 'no owner'})" for i in namesakes
+        )
+        raise UserError(f"Several are called “{name}”. Name one by its id: {choices}.")
+    return namesakes[0]
 
 
 def _cells(sharing: Sharing) -> tuple[str, str]:

@@ -92,11 +92,15 @@ def add(arguments: Namespace, settings: Settings) -> None:
 def _namesake(workspace: Workspace, name: str, owner: str | None) -> str | None:
     """The dataset that an import is about. What a user has uploaded for themselves is theirs."""
     catalogue, name = workspace.catalogue, checked_name(name)
-    found = [item for item in catalogue.all() if name in (item.name, item.id)]
+    namesakes = [item for item in catalogue.all() if name in (item.name, item.id)]
     if owner is not None:
-        own = [item for item in found if item.sharing.owner == owner.strip().lower()]
-        found = own or [item for item in found if item.sharing.is_open or catalogue.feed(item.id)]
-    return catalogue.entry(name).id if len(found) > 1 else found[0].id if found else None
+        owned = [item for item in namesakes if item.sharing.owner == owner.strip().lower()]
+        namesakes = owned or [
+            item for item in namesakes if item.sharing.is_open or catalogue.feed(item.id)
+        ]
+    return (
+        catalogue.entry(name).id if len(namesakes) > 1 else namesakes[0].id if namesakes else None
+    )
 
 
 def refresh(arguments: Namespace, settings: Settings) -> None:
@@ -136,8 +140,11 @@ def _named_feed(arguments: Namespace) -> Feed:
 @contextmanager
 def _scratch(workspace: Workspace) -> Iterator[Path]:
     """Beside the catalogue's own files, so that a finished table moves in by a rename."""
-    told = cache(lambda: tell([f"{queue.WAITING}…"]))
-    with queue.turn(workspace.settings.data_dir, told), workspace.uploads.workplace() as folder:
+    tell_once = cache(lambda: tell([f"{queue.WAITING}…"]))
+    with (
+        queue.turn(workspace.settings.data_dir, tell_once),
+        workspace.uploads.workplace() as folder,
+    ):
         yield folder / "import.duckdb"
 
 
@@ -163,7 +170,7 @@ def _load(
     targets: str | None = None,
 ) -> Schema:
     """With `strict`, columns that saved views may rely on must still be there."""
-    kept = storable(feed)
+    stored_feed = storable(feed)
     with _scratch(workspace) as table:
         with progress_line() as progress:
             if feed.dataset:
@@ -197,7 +204,7 @@ def _load(
             options = options.but(raking=filed_targets(new, Path(targets), workspace.settings))
             changed += summary(new.but(raking=options.raking).raked())
         replaces, over = (old.id, old.version) if old else (None, "")
-        workspace.catalogue.store(table, name, options, replaces, over, kept, as_of, sharing)
+        workspace.catalogue.store(table, name, options, replaces, over, stored_feed, as_of, sharing)
     if old:
         changed += workspace.catalogue.erase_if_damaged(old.version)
         changed += workspace.follow(old.id)

@@ -24,8 +24,8 @@ def lost_columns(old: Schema, new: Schema) -> list[str]:
 def differences(old: Schema, new: Schema) -> list[str]:
     """A sentence for each decision that came out otherwise."""
     before, now = dict(old.reading), dict(new.reading)
-    found = [f"Since the last reading, {change}." for change in lost_columns(old, new)]
-    found += [
+    sentences = [f"Since the last reading, {change}." for change in lost_columns(old, new)]
+    sentences += [
         f"Read differently than last time: {what}: {now.get(what, 'none')}, "
         f"in place of {before.get(what, 'none')}."
         for what in (before | now if before else ())
@@ -33,8 +33,8 @@ def differences(old: Schema, new: Schema) -> list[str]:
         and (not what.startswith("the column ") or (what in before and what in now))
     ]
     added = [c.name for c in new.columns if not c.derived and c.name not in old.by_name]
-    found += [f"Since the last reading, “{name}” is new." for name in added]
+    sentences += [f"Since the last reading, “{name}” is new." for name in added]
     if not before and not old.remote:
         # An older release kept only its notes.
-        found += [f"Not noted last time: {note}" for note in new.notes if note not in old.notes]
-    return found
+        sentences += [f"Not noted last time: {note}" for note in new.notes if note not in old.notes]
+    return sentences

@@ -16,13 +16,15 @@ _QUANTILE_SAMPLE, _BATCH_COLUMNS = 500_000, 100
 
 def measured(columns: Sequence[Column], rows: int, stage: Stage) -> Iterator[Column]:
     step = max(1, min(_BATCH_COLUMNS, _QUANTILE_SAMPLE // rows))
-    for own in (columns[start : start + step] for start in range(0, len(columns), step)):
-        numbers = ", ".join(c.field for c in own if c.kind == "number" and rows <= _QUANTILE_SAMPLE)
-        held = (
+    for batch in (columns[start : start + step] for start in range(0, len(columns), step)):
+        numbers = ", ".join(
+            c.field for c in batch if c.kind == "number" and rows <= _QUANTILE_SAMPLE
+        )
+        arrays = (
             stage.db.execute(f"SELECT {numbers} FROM stored.rows").fetchnumpy() if numbers else {}
         )
-        for column in own:
-            if column.field in held and len(values := np.ma.compressed(held[column.field])):
+        for column in batch:
+            if column.field in arrays and len(values := np.ma.compressed(arrays[column.field])):
                 ends = float(values.min()), float(values.max())
                 whole = bool((values == np.floor(values)).all())
                 yield _number(column, rows, len(values), ends, whole, values, stage)

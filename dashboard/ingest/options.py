@@ -139,7 +139,7 @@ class Options(Frozen):
         others = (e for e in self.rows if (e.line, e.text) != (edit.line, edit.text))
         return self.but(rows=(*others, edit))
 
-    def at(self, **place: object) -> "Options":
+    def at(self, **location: object) -> "Options":
         """For another sheet or table, to which the corrections of this one don't apply."""
         file = {"encoding", "delimiter", "stray_quotes", "join_case", "year_start", "sheet"}
-        return Options.model_validate(self.model_dump(include=file) | place)
+        return Options.model_validate(self.model_dump(include=file) | location)

@@ -66,7 +66,7 @@ class Stage:
         self.left_out: set[Role] = set()
         """The kinds of row in the table that are no data."""
         self.excluded: list[int] = []
-        """The places in `raw` of the rows that the user has unticked, until they are dropped."""
+        """The positions in `raw` of the rows that the user has unticked, until they are dropped."""
         self.db = duckdb.connect(
             config={
                 "memory_limit": f"{settings.import_memory_mb}MB",
@@ -179,14 +179,14 @@ class Stage:
         self.rows -= len(self.excluded)
         self.excluded = []
 
-    def without(self, places: Sequence[int], joined: str = "") -> str:
-        """A source for `rewrite` that lacks these rows. `joined` can use `body.place`."""
+    def without(self, row_indexes: Sequence[int], joined: str = "") -> str:
+        """A source for `rewrite` that lacks these rows. `joined` can use `body.row_index`."""
         self.db.execute(
-            "CREATE OR REPLACE TABLE gone AS SELECT unnest(?::JSON::BIGINT[]) AS place",
-            [json.dumps(places)],
+            "CREATE OR REPLACE TABLE gone AS SELECT unnest(?::JSON::BIGINT[]) AS row_index",
+            [json.dumps(row_indexes)],
         )
-        return f"""(SELECT *, row_number() OVER () - 1 AS place FROM raw) AS body {joined}
-            WHERE body.place NOT IN (FROM gone) ORDER BY body.place"""
+        return f"""(SELECT *, row_number() OVER () - 1 AS row_index FROM raw) AS body {joined}
+            WHERE body.row_index NOT IN (FROM gone) ORDER BY body.row_index"""
 
     def lookup(self, value: str, results: Mapping[str, object], sql_type: str) -> str:
         """SQL that gives `results[value]`, or NULL. An ENUM makes it a hash lookup in row order."""

@@ -158,7 +158,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     if not stage.rows:
         raise UserError("The file has a header but no rows.")
     source = source if source.rows else source.but(rows=first_rows(headings, stage))
-    conversions, found = convert_columns(headings, stage, source.delimiter)
+    conversions, file_columns = convert_columns(headings, stage, source.delimiter)
     rows = stage.rows
     _write_rows(conversions, rows, stage)
     stage.progress(0.95, "Summing up")
@@ -171,7 +171,9 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     if candidates and schema.weight is None:
         names = listed([quoted(name) for name in candidates], "or")
         stage.notes.append(f"{names} {UNUSED}")
-    facts = stage.facts | {f"the column {quoted(c.name)}": _manner(c) for c in found if c.kind}
+    facts = stage.facts | {
+        f"the column {quoted(c.name)}": _manner(c) for c in file_columns if c.kind
+    }
     schema = schema.but(
         notes=[note.text if isinstance(note, Doubt) else note for note in stage.notes],
         reading=tuple(facts.items()),
@@ -182,7 +184,7 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     return Reading(
         table=schema,
         source=source,
-        columns=tuple(found),
+        columns=tuple(file_columns),
         doubts=doubts,
         weight_candidates=candidates,
         options=stage.options,
@@ -244,12 +246,12 @@ def _weighted(schema: Schema, weight: str | None, stage: Stage) -> Schema:
     if weight is None:
         return schema
     column = schema.size_column(weight)
-    found = weighing(schema, column.name, options.weight_kind, combinations)
+    weighting = weighing(schema, column.name, options.weight_kind, combinations)
     unweighted = f" It is empty in {counted(column.missing, 'row')}, which count as 0."
-    text = found.meaning + unweighted * bool(column.missing)
+    text = weighting.meaning + unweighted * bool(column.missing)
     fixes = (
         Fix(label=label, settings={"weight_kind": kind})
         for label, kind in (("It counts cases", "frequency"), ("It is a survey weight", "survey"))
     )
-    stage.notes.append(doubt(text, *fixes) if found.in_doubt else text)
-    return schema.but(weight=found.measure)
+    stage.notes.append(doubt(text, *fixes) if weighting.in_doubt else text)
+    return schema.but(weight=weighting.measure)

@@ -56,12 +56,14 @@ def _measured(
 def _with_facts(engine: Engine, compiler: Compiler, columns: Sequence[Column]) -> Iterator[Column]:
     rows, dialect = compiler.schema.rows, engine.dialect
     facts = ("count({0})", "min({0})", "max({0})", "max(abs({0} % 1))")
-    found = engine.fetch(compiler.select(Sql(f.format(c.field)) for c in columns for f in facts))
+    aggregates = engine.fetch(
+        compiler.select(Sql(f.format(c.field)) for c in columns for f in facts)
+    )
     quantiles = (Sql(dialect.quantiles.format(column.field, INNER_STEPS)) for column in columns)
     part = dialect.sampled.format(max(1, rows // _SAMPLED_ROWS))
     [sampled] = engine.records(compiler.select(quantiles, part=part))
     for column, inner, numbers in zip(
-        columns, sampled, np.reshape(found, (-1, len(facts))), strict=True
+        columns, sampled, np.reshape(aggregates, (-1, len(facts))), strict=True
     ):
         filled, low, high, fraction = map(float, numbers)
         if not filled:

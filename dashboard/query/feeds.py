@@ -49,8 +49,8 @@ def read_feed(
         schema = describe(feed.url, feed.table, settings).starting_in(options.year_start)
         if options.weight is not None:
             # Its shape would take another pass, so only the name can show that it counts cases.
-            found = weighing(schema, options.weight, options.weight_kind, lambda columns: 0)
-            schema = schema.but(weight=found.measure, notes=(*schema.notes, found.meaning))
+            weighting = weighing(schema, options.weight, options.weight_kind, lambda columns: 0)
+            schema = schema.but(weight=weighting.measure, notes=(*schema.notes, weighting.meaning))
         write_description(schema, target)
         return schema, started
     from dashboard.ingest.formats.databases import stage_database

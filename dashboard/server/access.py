@@ -130,5 +130,5 @@ def is_loopback(host: str) -> bool:
 
 def without_port(address: str) -> str:
     """Some proxies forward 192.0.2.7:51234, or [2001:db8::7]:51234."""
-    found = re.fullmatch(r"\[([^]]+)\](?::[0-9]+)?|([^:]+):[0-9]+", address)
-    return found[1] or found[2] if found else address
+    match = re.fullmatch(r"\[([^]]+)\](?::[0-9]+)?|([^:]+):[0-9]+", address)
+    return match[1] or match[2] if match else address

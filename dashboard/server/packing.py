@@ -14,17 +14,17 @@ _YEAR, _MIN_BYTES, _KEPT_BYTES = 365 * 24 * 3600, 1000, 4_000_000
 
 
 def pack_responses(server: Flask) -> None:
-    kept, lock = LRUCache[Hashable, bytes](_KEPT_BYTES, len), Lock()
+    cache, lock = LRUCache[Hashable, bytes](_KEPT_BYTES, len), Lock()
 
     def packed_file(content: bytes) -> bytes:
         key = len(content), zlib.crc32(content)
         with lock:
-            found = kept.get(key)
-        if found is None:
-            found = gzip.compress(content, 5, mtime=0)
+            packed = cache.get(key)
+        if packed is None:
+            packed = gzip.compress(content, 5, mtime=0)
             with lock:
-                kept.update({key: found} if len(found) <= _KEPT_BYTES else {})
-        return found
+                cache.update({key: packed} if len(packed) <= _KEPT_BYTES else {})
+        return packed
 
     @server.after_request
     def pack(response: Response) -> Response:

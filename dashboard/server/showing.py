@@ -33,8 +33,10 @@ def show(dataset: Dataset, view: View, settings: Settings, keeper: object, heigh
         _served[dataset.path] = workspace, f"http://127.0.0.1:{server.port}/", keeper
     workspace, address, _ = _served[dataset.path]
     if view.filters or view.raked:
-        own = {"filters": view.filters, "raking": view.raking, "measure": view.measure}
-        address += f"?v={workspace.links.address(opening_view(workspace, dataset).but(**own))}"
+        selection = {"filters": view.filters, "raking": view.raking, "measure": view.measure}
+        address += (
+            f"?v={workspace.links.address(opening_view(workspace, dataset).but(**selection))}"
+        )
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel"):
         frame = (

@@ -115,14 +115,16 @@ class _SignOn:
         state = {"id": id, "view": view * (len(view) <= _LONGEST_IN_STATE)}
         offered = self._provider.load_server_metadata().get("scopes_supported", ())
         asked = {"prompt": "login"} if "anew" in request.args or session.get("left") else {}
-        found = self._provider.create_authorization_url(
+        authorization = self._provider.create_authorization_url(
             self._back,
             state=self._sealed(state | {"again": "again" in request.args}),
             scope="openid email profile" + " groups" * ("groups" in offered),
             **asked,
         )
-        response, size = redirect(found["url"]), 0
-        attempt = self._sealed({"view": view} | {k: found[k] for k in ("nonce", "code_verifier")})
+        response, size = redirect(authorization["url"]), 0
+        attempt = self._sealed(
+            {"view": view} | {k: authorization[k] for k in ("nonce", "code_verifier")}
+        )
         self._set(response, id, attempt)
         for name, value in reversed(list(request.cookies.items())):
             size += len(name + value) * name.startswith(_ATTEMPT)
@@ -158,15 +160,15 @@ class _SignOn:
         except (AuthlibBaseError, JoseError) as error:
             _log.warning("Sign-on failed: %.100r, %.300r", error.error, error.description)
             return pages.page(401, "Signing in failed.", "Try again", again)
-        access, own = self._access, user_of(claims, self._access)
+        access, proven = self._access, user_of(claims, self._access)
         listed = access.users + access.editors
-        if not own.is_among(listed):
+        if not proven.is_among(listed):
             claimed = user_of(claims, replace(access, oidc_trust_email=True))
             if claimed.is_among(listed):
                 _log.warning("Sign-on refused an unproven address (PARSETS_OIDC_TRUST_EMAIL)")
                 return pages.page(401, _UNPROVEN, "Sign in as someone else", again)
         session.clear()
-        session.update(user=own.name, domain=own.domain, groups=sorted(own.groups))
+        session.update(user=proven.name, domain=proven.domain, groups=sorted(proven.groups))
         view = attempt["view"]
         return redirect(f"{self._home}?{urlencode({'v': view})}" if view else self._home)
 

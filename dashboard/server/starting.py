@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 def check_start(workspace: Workspace, access: Access) -> None:
     """Raises what waiting won't mend. An outage or a full disk is only logged."""
-    known = [variable(each.name) for kind in (Settings, Access) for each in fields(kind)]
+    known = [variable(setting.name) for kind in (Settings, Access) for setting in fields(kind)]
     for name in os.environ.keys() - {*known}:
         if name.startswith("PARSETS_") and (close := get_close_matches(name, known, 1, 0.85)):
             _log.warning("%s is no setting. Did you mean %s?", name, close[0])

@@ -25,7 +25,7 @@ def _socket() -> socket.socket | None:
 
 def limit_counting(server: Flask) -> None:
     """Each count takes memory, so the others wait."""
-    places = threading.BoundedSemaphore(_MAX_COUNTING)
+    slots = threading.BoundedSemaphore(_MAX_COUNTING)
 
     @server.before_request
     def enter() -> None:
@@ -34,12 +34,12 @@ def limit_counting(server: Flask) -> None:
         if request.path.startswith(("/_dash-update-component", "/download/")):
             # A slow client must not hold a place.
             request.get_data()
-            g.counting = places.acquire()
+            g.counting = slots.acquire()
 
     @server.teardown_request
     def leave(error: BaseException | None) -> None:
         if g.pop("counting", False):
-            places.release()
+            slots.release()
 
 
 class Transfer:
@@ -99,18 +99,18 @@ class Transfers:
 
     @contextmanager
     def one(self) -> Iterator[Transfer]:
-        own = Transfer()
+        transfer = Transfer()
         with self._lock:
             if len(self._open) >= MAX_TRANSFERS:
-                stalled = max(self._open, key=lambda each: each.silence)
+                stalled = max(self._open, key=lambda other: other.silence)
                 if stalled.silence < _STALLED_SECONDS:
-                    own.cut(socket.SHUT_RD)
+                    transfer.cut(socket.SHUT_RD)
                     raise Unavailable("The server is busy with other files. Try again in a moment.")
                 stalled.cut()
                 self._open.remove(stalled)
-            self._open.add(own)
+            self._open.add(transfer)
         try:
-            yield own
+            yield transfer
         finally:
             with self._lock:
-                self._open.discard(own)
+                self._open.discard(transfer)

@@ -121,21 +121,23 @@ class _Attempt:
 
     def watch(self) -> None:
         """Each report is also the sign of life that the other workers look for."""
-        told, when = self._status, time.monotonic()
-        while told.running and time.monotonic() - when < _PATIENT_SECONDS:
+        reported, reported_at = self._status, time.monotonic()
+        while reported.running and time.monotonic() - reported_at < _PATIENT_SECONDS:
             time.sleep(_LOOK_SECONDS) if self._ended.is_set() else self._ended.wait(_LOOK_SECONDS)
             self._check_memory()
             try:
                 if self._upload.order.attempt != self._id:
                     break
-                if (status := self._status) != told or time.monotonic() - when > _BEAT_SECONDS:
+                if (
+                    status := self._status
+                ) != reported or time.monotonic() - reported_at > _BEAT_SECONDS:
                     self._upload.report(self._id, status)
-                    told, when = status, time.monotonic()
+                    reported, reported_at = status, time.monotonic()
             except Unavailable:
                 continue
             except UserError:
                 break
-        if told.running:
+        if reported.running:
             self._outdated.set()
             while not self._ended.wait(_LOOK_SECONDS):
                 if self._process:
@@ -149,8 +151,8 @@ class _Attempt:
                 _, resident, shared, *_ = (
                     Path(f"/proc/{self._process.pid}/statm").read_text().split()
                 )
-                own = (int(resident) - int(shared)) * mmap.PAGESIZE >> 20
-                if own > memory.for_reader(
+                private_mb = (int(resident) - int(shared)) * mmap.PAGESIZE >> 20
+                if private_mb > memory.for_reader(
                     self._settings.memory_mb, self._settings.import_memory_mb
                 ):
                     self._process.kill()

@@ -67,11 +67,11 @@ class Catalogue(Shelf):
         if file := next((file for file in self._files if file.id == id), None):
             return file
         tried = None
-        while found := self._items(self._database.read, _CURRENT, id):
+        while items := self._items(self._database.read, _CURRENT, id):
             # It can be replaced between the two steps, and is then looked up again.
-            if self._database.fetch(found[0].version) or found[0].version == tried:
-                return self._dataset(found[0])
-            tried = found[0].version
+            if self._database.fetch(items[0].version) or items[0].version == tried:
+                return self._dataset(items[0])
+            tried = items[0].version
         self.sweep()
         raise UserError(GONE)
 
@@ -89,14 +89,14 @@ class Catalogue(Shelf):
 
     def entry(self, name: str) -> Entry:
         """By its name or id. Among namesakes, a command's own import wins."""
-        found = called(name, self.entries(), "file or dataset")
-        stored = [entry for entry in found if entry.origin == "stored"]
+        namesakes = called(name, self.entries(), "file or dataset")
+        stored = [entry for entry in namesakes if entry.origin == "stored"]
         if len(stored) > 1:
             stored = [entry for entry in stored if self.feed(entry.id)] or stored
         if len(stored) > 1:
-            each = ", ".join(f"{e.id} ({e.sharing.owner or 'no owner'})" for e in stored)
-            raise UserError(f"Several datasets are called “{name}”. Name one by its id: {each}.")
-        return (stored or found)[0]
+            choices = ", ".join(f"{e.id} ({e.sharing.owner or 'no owner'})" for e in stored)
+            raise UserError(f"Several datasets are called “{name}”. Name one by its id: {choices}.")
+        return (stored or namesakes)[0]
 
     def item(self, id: str) -> Item:
         return self._one(self._database.read, _CURRENT, id)
@@ -138,7 +138,7 @@ class Catalogue(Shelf):
             p.model_dump_json(exclude_defaults=True) if p else "" for p in (options, feed)
         )
         with self._database.adding(table, file) as run:
-            old = self._own(run, _CURRENT, id) if replaces else None
+            old = self._changeable(run, _CURRENT, id) if replaces else None
             if old and over and over != Path(old.version).stem:
                 raise UserError(f"Someone has just replaced “{name}”. Look at it, and try again.")
             if old:
@@ -171,7 +171,7 @@ class Catalogue(Shelf):
     def rename(self, id: str, name: str) -> None:
         name = checked_name(name)
         with self._database.transaction() as run:
-            item = self._own(run, _CURRENT, id)
+            item = self._changeable(run, _CURRENT, id)
             self._check_free(run, name, id, item.sharing)
             run("UPDATE {datasets} SET name = ? WHERE id = ?", name, id)
         self._audit("renamed", item, to=name)
@@ -179,7 +179,7 @@ class Catalogue(Shelf):
     def share(self, id: str, visible_to: Sequence[str] | None, owner: str | None = None) -> Sharing:
         """Whoever hides a dataset that has no owner becomes its owner."""
         with self._database.transaction() as run:
-            item = self._own(run, _CURRENT, id)
+            item = self._changeable(run, _CURRENT, id)
             mine = item.sharing.owner or self._rights.name
             sharing = Sharing(mine, item.sharing.visible_to).changed(owner, visible_to)
             if sharing.is_open and owner is None:

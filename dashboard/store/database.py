@@ -75,8 +75,8 @@ class Database(ABC):
 def insert(run: Run, table: str, rows: Iterable[tuple[Any, ...]]) -> None:
     """Those whose keys are free."""
     for row in rows:
-        places = ", ".join("?" * len(row))
-        run(f"INSERT INTO {{{table}}} VALUES ({places}) ON CONFLICT DO NOTHING", *row)
+        placeholders = ", ".join("?" * len(row))
+        run(f"INSERT INTO {{{table}}} VALUES ({placeholders}) ON CONFLICT DO NOTHING", *row)
 
 
 def now(days_ago: float = 0) -> str:

@@ -72,16 +72,16 @@ class SavedViews(Shelf):
         name, id, owner = checked_name(name), secrets.token_hex(12), self._rights.name
         with self._database.transaction() as run:
             if overwrite:
-                old = self._own(run, "version = ?", overwrite)
+                old = self._changeable(run, "version = ?", overwrite)
                 if old.fate:
                     raise UserError(
                         f"Someone has just changed “{name}”. Look at it, and try again."
                     )
                 self._retire(run, old, "replaced")
                 id, owner = old.id, old.sharing.owner
-            elif found := self._items(run, "name = ? AND fate = ''", name):
-                if not self.may_change(found[0]):
-                    whose = found[0].sharing.owner
+            elif namesakes := self._items(run, "name = ? AND fate = ''", name):
+                if not self.may_change(namesakes[0]):
+                    whose = namesakes[0].sharing.owner
                     raise Forbidden(f"“{name}” is {whose}'s view. Choose another name for yours.")
                 raise UserError(
                     f"There is already a view “{name}”. Choose another name, or overwrite that one."

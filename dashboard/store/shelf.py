@@ -42,12 +42,14 @@ Named = TypeVar("Named", Item, Entry)
 
 def called(name: str, things: Sequence[Named], noun: str) -> list[Named]:
     """Those of just this name, or else of it in any case, or with it as their id."""
-    found = [each for each in things if each.name == name]
-    found = found or [each for each in things if name.casefold() in (each.name.casefold(), each.id)]
-    if not found:
-        known = suggestion(name, (each.name for each in things))
+    namesakes = [thing for thing in things if thing.name == name]
+    namesakes = namesakes or [
+        thing for thing in things if name.casefold() in (thing.name.casefold(), thing.id)
+    ]
+    if not namesakes:
+        known = suggestion(name, (thing.name for thing in things))
         raise UserError(f"There is no {noun} “{name}”.{known}")
-    return found
+    return namesakes
 
 
 class Shelf(ABC):
@@ -72,8 +74,8 @@ class Shelf(ABC):
 
     def removed(self) -> list[Item]:
         """What the user can bring back, the latest first."""
-        found = self._items(self._database.read, "fate <> '' AND removed > ?", self._oldest)
-        return sorted(filter(self.may_remove, found), key=lambda item: item.removed, reverse=True)
+        items = self._items(self._database.read, "fate <> '' AND removed > ?", self._oldest)
+        return sorted(filter(self.may_remove, items), key=lambda item: item.removed, reverse=True)
 
     def may_change(self, item: Item) -> bool:
         try:
@@ -157,7 +159,7 @@ class Shelf(ABC):
             return item
         raise UserError(self.gone)
 
-    def _own(self, run: Run, where: str, *values: object) -> Item:
+    def _changeable(self, run: Run, where: str, *values: object) -> Item:
         self._check_writes()
         self._check_changes(item := self._one(run, where, *values))
         return item

@@ -32,8 +32,8 @@ class Links:
         if len(link := links.encode(view)) <= LONGEST_LINK:
             return link
         id, used = hashlib.sha256(link.encode()).hexdigest()[:24], "" if lasting else now()
-        found = self._database.read("SELECT used FROM {links} WHERE id = ?", id)
-        if not found or (found[0][0] and (lasting or found[0][0] < now(0.5))):
+        rows = self._database.read("SELECT used FROM {links} WHERE id = ?", id)
+        if not rows or (rows[0][0] and (lasting or rows[0][0] < now(0.5))):
             with self._database.transaction() as run:
                 insert(run, "links", [(id, link, view.dataset, used)])
                 run("UPDATE {links} SET used = ? WHERE id = ? AND used <> ''", used, id)
@@ -50,8 +50,8 @@ class Links:
         token, whole = links.token_of(link).partition("#")[0], link.partition("#")[2].strip()
         if token.startswith(_SHORT):
             read = self._database.read
-            found = read("SELECT link, dataset FROM {links} WHERE id = ?", token[len(_SHORT) :])
-            token = found[0][0] if found and self._catalogue.reach(read)(found[0][1]) else whole
+            rows = read("SELECT link, dataset FROM {links} WHERE id = ?", token[len(_SHORT) :])
+            token = rows[0][0] if rows and self._catalogue.reach(read)(rows[0][1]) else whole
             if not token:
                 raise UserError(_UNKNOWN)
         return links.decode(token, self._settings.max_view_kb, self._settings.max_view_depth)

@@ -71,8 +71,8 @@ class Upload:
     @property
     def last_reading(self) -> Reading | None:
         """The latest attempt that succeeded."""
-        found = self._scratch.read(self.folder / "reading.json")
-        return Reading.model_validate_json(found[0]) if found else None
+        stored = self._scratch.read(self.folder / "reading.json")
+        return Reading.model_validate_json(stored[0]) if stored else None
 
     def target(self, attempt: str) -> Path:
         return self.folder / f"{attempt}.duckdb"
@@ -110,9 +110,9 @@ class Upload:
         self._scratch.discard(self.folder)
 
     def _needed(self, name: str, kind: type[F]) -> tuple[F, float]:
-        if (found := self._scratch.read(self.folder / name)) is None:
+        if (stored := self._scratch.read(self.folder / name)) is None:
             raise UserError(_EXPIRED)
-        return kind.model_validate_json(found[0]), found[1]
+        return kind.model_validate_json(stored[0]), stored[1]
 
     def _write(self, name: str, value: Frozen) -> None:
         self._scratch.write(self.folder / name, value.model_dump_json().encode())
@@ -127,8 +127,8 @@ class Uploads:
 
     def get(self, id: str) -> Upload:
         self._rights.check_edits_data()
-        found = re.fullmatch("[0-9a-f]{32}", id) and self._scratch.read(self._owner_file(id))
-        if not found or found[0] != self._owner:
+        owner_record = re.fullmatch("[0-9a-f]{32}", id) and self._scratch.read(self._owner_file(id))
+        if not owner_record or owner_record[0] != self._owner:
             raise UserError(_EXPIRED)
         return Upload(self._scratch, id)
 

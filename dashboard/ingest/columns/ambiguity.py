@@ -48,17 +48,17 @@ def strays(values: Mapping[str, int], fits: Callable[[str], object]) -> dict[str
     return {v: n for v, n in values.items() if not fits(v) and not NO_VALUE.fullmatch(v)}
 
 
-def check_strays(tally: Tally, found: Mapping[str, int], fitting: int, what: str) -> None:
+def check_strays(tally: Tally, misfits: Mapping[str, int], fitting: int, what: str) -> None:
     """A few words among many different values count as missing. "5+" or "007" is never lost."""
-    cells, filled = sum(found.values()), tally.values.total()
-    few = cells <= filled / 100 or (cells <= filled / 10 and len(found) <= 3)
+    cells, filled = sum(misfits.values()), tally.values.total()
+    few = cells <= filled / 100 or (cells <= filled / 10 and len(misfits) <= 3)
     # On a scale, "Don't know" is an answer like the others.
     varied = fitting > SCALE_STEPS or (cells == 1 and filled >= 20)
-    worded = not any(character.isdigit() for value in found for character in value)
-    if found and not (few and varied and worded):
+    worded = not any(character.isdigit() for value in misfits for character in value)
+    if misfits and not (few and varied and worded):
         raise Unsafe(
             f"among its {what}s {counted(cells, 'cell holds', 'cells hold')} something else, "
-            f"such as {quoted(next(iter(found)))}. Change its type to count those as missing.",
+            f"such as {quoted(next(iter(misfits)))}. Change its type to count those as missing.",
             tally.fix(f"Read as {what}s", kind=what),
         )
 

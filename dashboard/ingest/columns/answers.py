@@ -52,7 +52,7 @@ def _parts(value: str, mark: str) -> list[str]:
 
 
 def _listed(value: str) -> list[str]:
-    if not (found := _LIST.fullmatch(value)) or len(value) > _LONGEST * 20:
+    if not (match := _LIST.fullmatch(value)) or len(value) > _LONGEST * 20:
         return [value]
     if re.fullmatch(r"\['[^']*'(\s+'[^']*')+\]", value):
         # numpy writes no commas.
@@ -63,7 +63,7 @@ def _listed(value: str) -> list[str]:
                 return [str(item) for item in items if item is not None]
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             continue
-    inside = " ".join("".join(filter(None, found.groups())).splitlines())
+    inside = " ".join("".join(filter(None, match.groups())).splitlines())
     items = next(csv.reader([inside], skipinitialspace=True, escapechar="\\"), [])
     return [item.strip("'") for item in items if item != "NULL"]
 
@@ -103,22 +103,22 @@ def _goes_on(before: str, part: str, leading: set[str]) -> bool:
 
 def are_choices(answers: Answers, rows: Mapping[str, int], mark: str, of_people: bool) -> bool:
     """Options stand alone and in changing company, unlike the parts of "Lyon, France"."""
-    found = {value: [part.lower() for part in parts] for value, parts in answers.items() if parts}
-    uses = Counter(part for parts in found.values() for part in set(parts))
+    lowered = {value: [part.lower() for part in parts] for value, parts in answers.items() if parts}
+    uses = Counter(part for parts in lowered.values() for part in set(parts))
     recurring = {part for part, count in uses.items() if count > 1}
-    several = [parts for parts in found.values() if len(parts) > 1]
+    several = [parts for parts in lowered.values() if len(parts) > 1]
     repeating = sum(len(set(parts)) < len(parts) for parts in several)
     if mark == LIST:
         listing = several or any("'" in value or '"' in value for value in answers)
         return bool(listing) and not all(re.fullmatch(r"-?[0-9]+\.[0-9]+", part) for part in uses)
     if not several or len(recurring) > _MAX_RECURRING or repeating > len(several) / 20:
         return False
-    alone = {parts[0] for parts in found.values() if len(parts) == 1}
+    alone = {parts[0] for parts in lowered.values() if len(parts) == 1}
     together = sum(len(alone.intersection(parts)) > 1 for parts in several)
     if mark in WEAK:
         return len(alone) >= 3 and together >= max(3, 0.9 * len(several))
-    covered = sum(rows[value] for value, parts in found.items() if recurring.intersection(parts))
-    share = covered / sum(rows[value] for value in found)
+    covered = sum(rows[value] for value, parts in lowered.items() if recurring.intersection(parts))
+    share = covered / sum(rows[value] for value in lowered)
     leading, following = {p[0] for p in several}, {part for p in several for part in p[1:]}
     if mark == "," and {len(parts) for parts in several} == {2}:
         # As "Lee, Morgan" is. Only a question that asks for two has no single answers.

@@ -58,22 +58,22 @@ def _named(heading: Heading) -> tuple[str, str, bool]:
     if heading.topic and name.startswith(f"{heading.topic} - "):
         return heading.topic, name.removeprefix(f"{heading.topic} - "), False
     for form in (*_MARKED, _PATH, *_JOINED):
-        if found := form.fullmatch(name):
-            return found[1].strip(), found[2].strip(), form not in _JOINED
+        if match := form.fullmatch(name):
+            return match[1].strip(), match[2].strip(), form not in _JOINED
     return "", name, False
 
 
 def questions(boxes: Mapping[int, Box | None]) -> list[list[Box]]:
     """Runs of columns that are options of one question."""
-    found = []
+    runs = []
     for _, run in groupby(boxes.values(), key=lambda box: box and box.question):
-        own = [box for box in run if box]
-        rows = own[0].tally.stage.rows if own else 0
-        ticked = sum(bool(box.ticks) for box in own) > 1
-        varied = any(box.crosses or box.tally.values.total() < rows for box in own)
-        if ticked and varied and len({box.option for box in own}) == len(own):
-            found.append(own)
-    return found
+        options = [box for box in run if box]
+        rows = options[0].tally.stage.rows if options else 0
+        ticked = sum(bool(box.ticks) for box in options) > 1
+        varied = any(box.crosses or box.tally.values.total() < rows for box in options)
+        if ticked and varied and len({box.option for box in options}) == len(options):
+            runs.append(options)
+    return runs
 
 
 def as_question(boxes: Sequence[Box], stage: Stage, notes: list[Note]) -> list[Conversion]:

@@ -16,13 +16,15 @@ _LAST_VERSION = 30
 
 def check_spelling(tally: Tally, values: Collection[str]) -> None:
     """For cells that no number would be written as."""
-    found = next(filter(numbers.CODE.fullmatch, values), None)
+    code_like = next(filter(numbers.CODE.fullmatch, values), None)
     if not tally.heading.typed and not any("." in value or "-" in value for value in values):
-        found = found or next((v for v in values if re.fullmatch("[0-9]+E[0-9]+", v)), None)
-    if found:
+        code_like = code_like or next((v for v in values if re.fullmatch("[0-9]+E[0-9]+", v)), None)
+    if code_like:
         fix = tally.fix("Read as numbers", kind="number")
         # A leading zero leaves no doubt.
-        raise Unsafe(f"{quoted(found)} is written like a code.", *[fix] * ("E" in found), code=True)
+        raise Unsafe(
+            f"{quoted(code_like)} is written like a code.", *[fix] * ("E" in code_like), code=True
+        )
 
 
 def check_numbers(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
@@ -43,9 +45,9 @@ def may_differ_by_zeros(values: Collection[str]) -> bool:
 def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
     """As versions and the clauses of a contract are: 4.10 follows 4.9, and is not 4.1."""
     name, pointed = tally.heading.name, {v: _POINTED.fullmatch(v) for v in read}
-    if not all(found or value.isdecimal() for value, found in pointed.items()):
+    if not all(match or value.isdecimal() for value, match in pointed.items()):
         return
-    tails = {value: found[1] for value, found in pointed.items() if found}
+    tails = {value: match[1] for value, match in pointed.items() if match}
     padded = [value for value, tail in tails.items() if tail.endswith("0") and int(tail)]
     twins = [(v.rstrip("0"), v) for v in padded if v.rstrip("0") in read]
     # A workbook's format pads amounts too, as in a column named "Price per item".

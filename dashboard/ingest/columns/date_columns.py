@@ -63,8 +63,8 @@ def as_date(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Co
         midnight = tally.stage.lookup(day_sql, good, "TIMESTAMP")
         sql = f"{midnight} + {dates.time_sql(tally.cell, tally.cleaned_cell)}"
     else:
-        found = {cell: good[clean(cell)] for cell in tally.raw if clean(cell) in good}
-        sql = tally.stage.lookup(tally.cell, found, "TIMESTAMP")
+        day_of_cell = {cell: good[clean(cell)] for cell in tally.raw if clean(cell) in good}
+        sql = tally.stage.lookup(tally.cell, day_of_cell, "TIMESTAMP")
     return Conversion(tally.column("date"), sql, calendar)
 
 
@@ -74,7 +74,9 @@ def _read(
     """The date of each day that has one, and a phrase for how they were read."""
     first_year, months = tally.edit.first_year or _first_year(tally, days), dates.month_names(days)
     calendars = {order: Calendar(order, first_year, months) for order in _ORDERS}
-    read = {order: {day: each.day(day) for day in days} for order, each in calendars.items()}
+    read = {
+        order: {day: calendar.day(day) for day in days} for order, calendar in calendars.items()
+    }
     two_ways = [day for day in days if read["dmy"][day] != read["mdy"][day]]
     # For each order, a date that can be read in no other.
     proofs = {
@@ -125,9 +127,9 @@ def _by_months(
 ) -> DateOrder | None:
     """The order in which all are the first of a month, where the other has them all in January."""
     for order, other in zip(_ORDERS, _ORDERS[::-1], strict=True):
-        found = {day for day in read[order].values() if day}
-        likely = names.of_month(tally.heading.name) or len({day.year for day in found}) > 1
-        if all(day.day == 1 for day in found) and (likely or len(found) == 12) and len(found) > 1:
+        days = {day for day in read[order].values() if day}
+        likely = names.of_month(tally.heading.name) or len({day.year for day in days}) > 1
+        if all(day.day == 1 for day in days) and (likely or len(days) == 12) and len(days) > 1:
             text = tally.note("each date is taken for the first of a month, and not for January.")
             notes.append(doubt(text, _FIXES[other]))
             return order

@@ -72,8 +72,8 @@ class Calendar:
 
     def _month(self, name: str) -> int:
         name = locales.plain_name(name)
-        if found := self.months.get(name) or _ENGLISH.get(name):
-            return found
+        if month := self.months.get(name) or _ENGLISH.get(name):
+            return month
         return next((names[name] for names in locales.months().values() if name in names), 0)
 
 
@@ -131,4 +131,4 @@ def time_sql(cell: str, text: str) -> str:
 
 def _parts(text: str) -> dict[str, str] | None:
     forms = (_EITHER_WAY, *_UNAMBIGUOUS) if len(text) <= _LONGEST else ()
-    return next((found.groupdict() for form in forms if (found := form.fullmatch(text))), None)
+    return next((match.groupdict() for form in forms if (match := form.fullmatch(text))), None)

@@ -19,21 +19,21 @@ _FIXES = {
 _MARKED = re.compile("[0-9][.,][0-9]")
 
 
-def proven_mark(found: Mapping[str, Written]) -> DecimalMark | None:
+def proven_mark(written: Mapping[str, Written]) -> DecimalMark | None:
     """The one that more of the values fit."""
     point, comma = (
-        sum(bool(pattern.fullmatch(each.digits)) for each in found.values())
+        sum(bool(pattern.fullmatch(number.digits)) for number in written.values())
         for pattern in map(digits_pattern, MARKS)
     )
     return None if point == comma else "." if point > comma else ","
 
 
 def likely_mark(
-    tally: Tally, found: Mapping[str, Written], habits: Habits, notes: list[Note]
+    tally: Tally, written: Mapping[str, Written], habits: Habits, notes: list[Note]
 ) -> DecimalMark:
     """Of a column whose values fit both, as 1.200 does."""
-    marked = {value: each for value, each in found.items() if _MARKED.search(each.digits)}
-    points = not any("," in each.digits for each in marked.values())
+    marked = {value: number for value, number in written.items() if _MARKED.search(number.digits)}
+    points = not any("," in number.digits for number in marked.values())
     if not marked or (tally.heading.typed and points):
         return "."
     if tally.stage.options.decimal:
@@ -43,10 +43,10 @@ def likely_mark(
     if len(habits.marks) == 1:
         return next(iter(habits.marks))
     example = quoted(next(iter(marked)))
-    units = "".join({each.dress.unit for each in found.values()})
+    units = "".join({number.dress.unit for number in written.values()})
     # Three decimals would be written for all values or, without their last zeros, for none.
-    bare = any(each.digits.strip("0") for value, each in found.items() if value not in marked)
-    thousands = bare and any(each.digits.endswith("0") for each in marked.values())
+    bare = any(number.digits.strip("0") for value, number in written.items() if value not in marked)
+    thousands = bare and any(number.digits.endswith("0") for number in marked.values())
     currency, semicolons = units.strip("%"), habits.delimiter == ";"
     # Signs follow the amount, and files are saved with semicolons, where the mark is a comma.
     continental = currency not in "$£" and (semicolons or next(iter(marked))[0].isdigit())
@@ -60,7 +60,7 @@ def likely_mark(
     elif semicolons or not (points or habits.delimiter == ","):
         why = f"{example} can be read with a decimal point or a decimal comma."
         raise Unsafe(f"{why} Choose the decimal mark.", *_FIXES.values())
-    zeros = sum(each.digits.endswith("0") for each in marked.values())
+    zeros = sum(number.digits.endswith("0") for number in marked.values())
     rounded = points and zeros > max(1, len(marked) / 3)
     if habits.delimiter != "," or mark == "," or rounded or (points and currency not in "$£"):
         meaning = "decimals" if points == (mark == ".") else "thousands"

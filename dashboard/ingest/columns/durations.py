@@ -19,18 +19,18 @@ def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | N
     values, cell = tally.values, tally.cleaned_cell
     if not mostly(values, lambda value: bool(_DURATION.fullmatch(value))):
         return None
-    found = [match for value in values if (match := _DURATION.fullmatch(value))]
-    example, heading = found[0][0], tally.heading
+    matches = [match for value in values if (match := _DURATION.fullmatch(value))]
+    example, heading = matches[0][0], tally.heading
     sure = forced or heading.declared == "duration"
-    if not sure and (heading.declared == "time" or not _lasts(found, heading.name)):
+    if not sure and (heading.declared == "time" or not _lasts(matches, heading.name)):
         if heading.declared != "time":
             text = tally.note(f"{quoted(example)} may be a time of day, and stays text.")
             notes.append(doubt(text, tally.fix("Read as durations", kind="number")))
         return None
     lost = tally.distinct(cell, f"NOT regexp_full_match({cell}, '{_DURATION.pattern}')")
     if not forced:
-        check_strays(tally, strays(lost, NO_VALUE.fullmatch), len(found), "number")
-    brief = not any(each[5] for each in found) and names.clock_of(heading.name) == "minutes"
+        check_strays(tally, strays(lost, NO_VALUE.fullmatch), len(matches), "number")
+    brief = not any(match[5] for match in matches) and names.clock_of(heading.name) == "minutes"
     scale = 60 if brief else 1
     sign, days, hours, minutes, seconds = (
         f"regexp_extract({cell}, '^{_DURATION.pattern}$', {part})" for part in range(1, 6)
@@ -40,24 +40,24 @@ def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | N
         f" + TRY_CAST({minutes} AS DOUBLE) + coalesce(TRY_CAST({seconds} AS DOUBLE), 0) / 60"
     )
     text = tally.note(
-        f"read as minutes, so that {quoted(example)} is {_minutes(found[0]) / scale:.6g}."
+        f"read as minutes, so that {quoted(example)} is {_minutes(matches[0]) / scale:.6g}."
     )
-    clear = sure or (names.of_duration(heading.name) and found[0][5])
+    clear = sure or (names.of_duration(heading.name) and matches[0][5])
     notes.append(text if clear else doubt(text, tally.fix("Keep as text", kind="category")))
     notes += missing_notes(tally, lost, "duration", forced)
     sql = f"({size}) / {scale} * CASE {sign} WHEN '' THEN 1 ELSE -1 END + 0.0"
     return Conversion(tally.column("number", unit="min"), sql, "durations in minutes")
 
 
-def _lasts(found: list[re.Match[str]], name: str) -> bool:
+def _lasts(matches: list[re.Match[str]], name: str) -> bool:
     """Whether they are durations, and no times of day."""
-    beyond = any(each[1] or each[2] or (each[5] and int(each[3]) > 24) for each in found)
+    beyond = any(match[1] or match[2] or (match[5] and int(match[3]) > 24) for match in matches)
     if names.of_duration(name) or beyond:
         return True
-    early = sum(int(each[3]) < 5 for each in found) > 0.7 * len(found)
-    return early and all(each[5] for each in found)
+    early = sum(int(match[3]) < 5 for match in matches) > 0.7 * len(matches)
+    return early and all(match[5] for match in matches)
 
 
-def _minutes(found: re.Match[str]) -> float:
-    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
-    return ((days * 24 + hours) * 60 + minutes + seconds / 60) * (-1 if found[1] else 1)
+def _minutes(match: re.Match[str]) -> float:
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    return ((days * 24 + hours) * 60 + minutes + seconds / 60) * (-1 if match[1] else 1)

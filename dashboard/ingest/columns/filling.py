@@ -72,18 +72,24 @@ def _heads_groups(cells: _Cells, least: float) -> bool:
 
 def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
     """The first columns, if each label is written once within the group to its left."""
-    found: list[int] = []
+    levels: list[int] = []
     paths: list[tuple[str, ...]] = []
     for index, cells in list(columns.items())[:_MAX_LEVELS]:
         paths = paths or [()] * len(cells)
         written = [(*path, cell) for path, cell in zip(paths, cells, strict=True) if cell]
-        left = columns[found[-1]] if found else ()
+        left = columns[levels[-1]] if levels else ()
         nested = all(cell or not outer for cell, outer in zip(cells, left, strict=False))
         # Where other columns have gaps too, this one's may be no more than that.
-        later = [own for other, own in columns.items() if other > index and any(own)]
-        gapped = sum("" in own and not _heads_groups(own, 0.5) for own in later)
+        later = [
+            later_cells
+            for other, later_cells in columns.items()
+            if other > index and any(later_cells)
+        ]
+        gapped = sum(
+            "" in later_cells and not _heads_groups(later_cells, 0.5) for later_cells in later
+        )
         whole = bool(later) and gapped <= len(later) / 3 and any(map(all, later))
-        plainly = whole and len(cells) > 5 and _heads_groups(cells, 0.6 if found else 0.75)
+        plainly = whole and len(cells) > 5 and _heads_groups(cells, 0.6 if levels else 0.75)
         confirmed = (
             "subtotal" in stage.left_out
             and bool(cells[0])
@@ -91,12 +97,12 @@ def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
             and not is_number(cells[0])
         )
         if nested and len(set(written)) == len(written) and (plainly or confirmed):
-            found.append(index)
+            levels.append(index)
             filled: Iterable[str] = accumulate(cells, lambda above, cell: cell or above)
             paths = [(*path, cell) for path, cell in zip(paths, filled, strict=True)]
-        elif found or len(set(cells)) > 1:
+        elif levels or len(set(cells)) > 1:
             break
-    return found
+    return levels
 
 
 def _maybe(columns: Mapping[int, _Cells]) -> list[int]:
@@ -117,7 +123,7 @@ def _order_lines(columns: Mapping[int, _Cells]) -> tuple[int | None, list[int]]:
         orders = further.count(False)
         if not all(keys) or len(set(keys)) != orders or orders < 2 or sum(further) < 2:
             continue
-        own = [
+        first_line_columns = [
             index
             for index, cells in columns.items()
             if not any(cell for cell, later in zip(cells, further, strict=True) if later)
@@ -125,17 +131,19 @@ def _order_lines(columns: Mapping[int, _Cells]) -> tuple[int | None, list[int]]:
             # An order's total would count once for each line.
             and not all(is_number(cell) for cell in cells if cell)
         ]
-        if own:
-            return key, own
+        if first_line_columns:
+            return key, first_line_columns
     return None, []
 
 
 def _fill(indexes: Sequence[int], key: int | None, stage: Stage) -> None:
     """A value reaches no further than the group, or the order, that it was written in."""
     cells = [f"r{index}" for index in range(stage.width)]
-    for place, index in enumerate(indexes):
-        starts = " OR ".join(f"({clean_sql(f'r{i}')}) IS NOT NULL" for i in indexes[: place + 1])
+    for level, index in enumerate(indexes):
+        starts = " OR ".join(f"({clean_sql(f'r{i}')}) IS NOT NULL" for i in indexes[: level + 1])
         value = f"CASE WHEN {starts} THEN coalesce(r{index}, '') END"
         within = "" if key is None else f"PARTITION BY r{key}"
-        cells[index] = f"last_value({value} IGNORE NULLS) OVER ({within} ORDER BY place)"
-    stage.rewrite(cells, "(SELECT *, row_number() OVER () AS place FROM raw) ORDER BY place")
+        cells[index] = f"last_value({value} IGNORE NULLS) OVER ({within} ORDER BY row_index)"
+    stage.rewrite(
+        cells, "(SELECT *, row_number() OVER () AS row_index FROM raw) ORDER BY row_index"
+    )

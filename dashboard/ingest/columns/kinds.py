@@ -96,14 +96,16 @@ def convert_columns(
     conversions = [conversion for index in named for conversion in verdicts[index].conversions]
     if not conversions:
         raise UserError("Every column is dropped. Keep at least one.")
-    found = [verdicts[i].described(each.name).but(filled=i in filled) for i, each in named.items()]
-    return with_distinct_names(conversions), found
+    file_columns = [
+        verdicts[i].described(heading.name).but(filled=i in filled) for i, heading in named.items()
+    ]
+    return with_distinct_names(conversions), file_columns
 
 
 def _join(boxes: list[checkboxes.Box], verdicts: dict[int, _Verdict], stage: Stage) -> None:
     notes: list[Note] = []
-    *own, whole = checkboxes.as_question(boxes, stage, notes)
-    for box, conversion in zip(boxes, own, strict=True):
+    *options, whole = checkboxes.as_question(boxes, stage, notes)
+    for box, conversion in zip(boxes, options, strict=True):
         verdict = verdicts[box.tally.index] = _Verdict(
             [conversion], examples=verdicts[box.tally.index].examples
         )
@@ -142,20 +144,22 @@ def _judge(tally: Tally, habits: Habits) -> _Verdict:
     ):
         kind = "multi"
     try:
-        if found := _as_values(tally, kind, habits, notes):
-            few = found.column.kind == "number" and len(tally.values) <= labels.FEW
-            return _Verdict([found], sorted(tally.values, key=by_name) if few else (), notes=notes)
+        if conversion := _as_values(tally, kind, habits, notes):
+            few = conversion.column.kind == "number" and len(tally.values) <= labels.FEW
+            return _Verdict(
+                [conversion], sorted(tally.values, key=by_name) if few else (), notes=notes
+            )
     except Unsafe as unsafe:
         if kind:
             raise UserError(tally.note(str(unsafe))) from unsafe
         text, code = tally.note(f"kept as text, since {unsafe}"), unsafe.code
         notes = [doubt(text, *unsafe.fixes) if unsafe.fixes else text]
     if kind in (None, "multi") and not code:
-        own: list[Note] = []
-        if several := as_multi_select(tally, renames, own, kind == "multi"):
+        multi_notes: list[Note] = []
+        if several := as_multi_select(tally, renames, multi_notes, kind == "multi"):
             before = {new: old for old, new in renames.items()}
             options = [before.get(option, option) for option in several[0].column.labels]
-            return _Verdict(several, options, notes=(notes if kind else []) + own)
+            return _Verdict(several, options, notes=(notes if kind else []) + multi_notes)
     code = code or kind == "code"
     varied = labels.is_free_text(tally) if kind is None else code and not tally.complete
     if kind == "text" or varied:
@@ -168,8 +172,8 @@ def _as_values(
     tally: Tally, kind: ColumnKind | None, habits: Habits, notes: list[Note]
 ) -> Conversion | None:
     forced = kind is not None
-    if kind in (None, "date") and (found := as_date(tally, habits, notes, forced)):
-        return found
+    if kind in (None, "date") and (dates := as_date(tally, habits, notes, forced)):
+        return dates
     if kind in (None, "number"):
         amounts = as_duration(tally, notes, forced) or as_number(tally, habits, notes, forced)
         if amounts and not forced:

@@ -81,8 +81,8 @@ def as_category(
         order, ordered = None, sorted(counts, key=lambda label: (by_name(label), label))
     else:
         ordered = order or usual_order(counts)
-    places = {label: code for code, label in enumerate(ordered)}
-    codes = {cell: places[labels[value]] for cell in tally.raw if (value := clean(cell))}
+    code_of_label = {label: code for code, label in enumerate(ordered)}
+    codes = {cell: code_of_label[labels[value]] for cell in tally.raw if (value := clean(cell))}
     width = "UTINYINT" if len(ordered) < 255 else "USMALLINT"
     sql = f"coalesce({tally.stage.lookup(tally.cell, codes, width)}, {len(ordered)}::{width})"
     notes.extend(_notes(tally, spelling, counts))
@@ -114,7 +114,7 @@ def coded_labels(tally: Tally, renames: Mapping[str, str]) -> tuple[tuple[int, s
 def usual_order(counts: Counter[str]) -> list[str]:
     """Letters read best in the alphabet's order, and words by their frequency."""
     worded = any(len(label) > 1 for label in counts)
-    return sorted(counts, key=lambda each: (-counts[each] * worded, by_name(each), each))
+    return sorted(counts, key=lambda label: (-counts[label] * worded, by_name(label), label))
 
 
 def _folded(value: str) -> str:
@@ -131,12 +131,12 @@ def _scale(labels: Mapping[str, str], by_code: bool) -> list[str] | None:
             dict.fromkeys(labels[v] for v in (*sorted(codes, key=codes.__getitem__), *rest))
         )
     names = list(dict.fromkeys(labels.values()))
-    found = natural_order(names)
+    natural = natural_order(names)
     # Some of another language's months are English ones too.
-    english = found and all(
+    english = natural and all(
         any(full.startswith(n.title().rstrip(".")) for full in (*MONTHS, *WEEKDAYS)) for n in names
     )
-    return found if english else calendar_order(names) or found
+    return natural if english else calendar_order(names) or natural
 
 
 def _notes(tally: Tally, spelling: Mapping[str, str], counts: Counter[str]) -> list[Note]:

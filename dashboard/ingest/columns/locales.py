@@ -33,7 +33,7 @@ def plain_name(name: str) -> str:
 @cache
 def months() -> dict[str, dict[str, int]]:
     """For each language, English first, the month of each name and its usual short forms."""
-    found: dict[str, dict[str, int]] = {}
+    by_language: dict[str, dict[str, int]] = {}
     for language in _LANGUAGES.split():
         forms = _locale(language).months
         names = {
@@ -44,9 +44,9 @@ def months() -> dict[str, dict[str, int]]:
         }
         starts = {(name[:length], number) for name, number in names.items() for length in (3, 4)}
         cut = [start for start, _ in starts]
-        found[language] = {s: number for s, number in starts if cut.count(s) == 1} | names
-    found["de"] |= {"mrz": 3, "janner": 1, "jan": 1}
-    return found
+        by_language[language] = {s: number for s, number in starts if cut.count(s) == 1} | names
+    by_language["de"] |= {"mrz": 3, "janner": 1, "jan": 1}
+    return by_language
 
 
 def calendar_order(labels: Sequence[str]) -> list[str] | None:
@@ -96,7 +96,7 @@ def _lettered_signs() -> frozenset[str]:
 
 def is_currency(text: str) -> bool:
     """A sign with up to three letters, as `A$`; a code, as `SEK`; or letters, as `Kč`."""
-    signs = [each for each in text if unicodedata.category(each) == "Sc"]
+    signs = [character for character in text if unicodedata.category(character) == "Sc"]
     letters = text.replace(signs[0], "", 1).strip() if signs else text
     if signs:
         return not letters or (len(letters) <= 3 and letters.isalpha())

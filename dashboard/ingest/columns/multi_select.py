@@ -54,12 +54,12 @@ def as_multi_select(
     if not (forced or declared) and answers.are_rankings(parts):
         return _ranks(tally, {cell: parts[clean(cell)] for cell in cells if clean(cell)}, notes)
     # An empty list is an answer: none of these.
-    found = {
+    parts_of_cell = {
         cell: parts[value]
         for cell in cells
         if (value := clean(cell)) and (parts[value] or mark == answers.LIST)
     }
-    written = _counted(found, cells)
+    written = _counted(parts_of_cell, cells)
     spelling = spellings(written, tally.stage.options.join_case)
     label = {part: renames.get(spelling[part], spelling[part]) for part in written}
     if len(set(label.values())) > (MAX_OPTIONS if forced or declared else _MAX_GUESSED):
@@ -68,11 +68,11 @@ def as_multi_select(
         if forced:
             raise UserError(tally.note(f"a multi-select can have {MAX_OPTIONS} options at most."))
         return None
-    chosen = {cell: [label[part] for part in picked] for cell, picked in found.items()}
+    chosen = {cell: [label[part] for part in picked] for cell, picked in parts_of_cell.items()}
     text = tally.cleaned_cell
     if mark == answers.LIST:
         text = tally.stage.lookup(
-            tally.cell, {c: "; ".join(p) for c, p in found.items()}, "VARCHAR"
+            tally.cell, {c: "; ".join(p) for c, p in parts_of_cell.items()}, "VARCHAR"
         )
     conversions = with_options(
         Conversion(tally.column("multi"), text), tally.cell, chosen, cells, tally.stage

@@ -15,8 +15,8 @@ def named_columns(headings: Sequence[Heading], stage: Stage) -> dict[int, Headin
     names = {i: " ".join(clean(h.name).splitlines()) for i, h in enumerate(headings)}
     empty = {i for i in names if not names[i] and not Tally(stage, i, headings[i]).values}
     if empty:
-        places = listed([str(i + 1) for i in sorted(empty)])
-        stage.notes.append(f"Left out {counted(len(empty), 'empty column')} (number {places}).")
+        numbers = listed([str(i + 1) for i in sorted(empty)])
+        stage.notes.append(f"Left out {counted(len(empty), 'empty column')} (number {numbers}).")
     named: dict[int, Heading] = {}
     typed, taken = set(names.values()), set[str]()
     for index in (i for i in names if i not in empty):

@@ -16,8 +16,8 @@ _FAR, _MIN_ROWS, _MIN_OTHERS = 3, 3, 4
 
 def labelled(tally: Tally) -> dict[str, str]:
     """The codes that the file or a codebook calls "Refused" or the like."""
-    own = {clean(code): label for code, label in tally.edit.labels}
-    labels = {**tally.heading.value_labels, **own}
+    user_labels = {clean(code): label for code, label in tally.edit.labels}
+    labels = {**tally.heading.value_labels, **user_labels}
     return {
         code: text for code, text in labels.items() if code in tally.values and is_nonresponse(text)
     }

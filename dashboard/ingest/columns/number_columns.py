@@ -37,18 +37,22 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
     values = tally.values | unplain
     if not forced:
         codes.check_spelling(tally, values)
-    found = _written(_telling(values), forced)
-    proven = decimal_marks.proven_mark(found)
-    mark = proven or decimal_marks.likely_mark(tally, found, habits, notes)
+    written = _written(_telling(values), forced)
+    proven = decimal_marks.proven_mark(written)
+    mark = proven or decimal_marks.likely_mark(tally, written, habits, notes)
     dressed = not tally.complete and (mark == "," or len(unplain) > MAX_DISTINCT)
     if dressed:
         values |= _each_dress_and_misfit(tally, mark)
     plain = re.compile(_PLAIN[mark])
     read = {value: float(value) + 0.0 for value in values if plain.fullmatch(value)}
-    found = _written([value for value in values if value not in read], forced)
-    unusual = {v: number for v, each in found.items() if (number := each.value(mark)) is not None}
+    written = _written([value for value in values if value not in read], forced)
+    unusual = {
+        v: number for v, spelling in written.items() if (number := spelling.value(mark)) is not None
+    }
     units = {""} if any(read.values()) else set()
-    units |= {found[v].dress.unit for v, number in unusual.items() if number or found[v].dress.unit}
+    units |= {
+        written[v].dress.unit for v, number in unusual.items() if number or written[v].dress.unit
+    }
     read |= unusual
     if not forced:
         _check(tally, values, read, units)
@@ -57,7 +61,7 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
         codes.check_numbers(tally, read, notes)
     if proven:
         habits.marks.add(mark)
-    notes += _notes(tally, unusual, found)
+    notes += _notes(tally, unusual, written)
     lost = {value: rows for value, rows in values.items() if value not in read}
     notes += missing_notes(tally, lost, "number", forced)
     if mark == "." and not unusual and not unplain and tally.raw.keys() <= read.keys():
@@ -85,14 +89,14 @@ def _telling(values: Counter[str]) -> list[str]:
 def _written(values: Iterable[str], forced: bool) -> dict[str, Written]:
     """Where the user says that codes are numbers, their leading zeros don't count."""
     texts = ((v, re.sub(r"^0+(?=[0-9])", "", v) if forced else v) for v in values)
-    found = (
+    spellings = (
         (
             value,
             Written(text, _BARE) if text.isascii() and text.isdigit() else numbers.written(text),
         )
         for value, text in texts
     )
-    return {value: each for value, each in found if each}
+    return {value: spelling for value, spelling in spellings if spelling}
 
 
 def _plain_sql(tally: Tally, mark: DecimalMark) -> str:
@@ -149,19 +153,21 @@ def _check(tally: Tally, values: Counter[str], read: Mapping[str, float], units:
 
 
 def _flag(value: str) -> str:
-    found = numbers.written(value)
-    return found.dress.flag if found else ""
+    written = numbers.written(value)
+    return written.dress.flag if written else ""
 
 
-def _notes(tally: Tally, unusual: Mapping[str, float], found: Mapping[str, Written]) -> list[Note]:
+def _notes(
+    tally: Tally, unusual: Mapping[str, float], written: Mapping[str, Written]
+) -> list[Note]:
     """An example of each way in which the cells differ from their numbers."""
     examples: dict[tuple[bool, bool], str] = {}
     for value in sorted(unusual, key=len):
         examples[unusual[value] < 0, not any(map(str.isdigit, value))] = value
     readings = [f"{quoted(v)} is read as {unusual[v]:.15g}" for _, v in sorted(examples.items())]
     notes: list[Note] = [tally.note(f"{listed(readings)}.")] if readings else []
-    if flagged := [value for value in unusual if found[value].dress.flag]:
-        flags = listed(sorted({quoted(found[value].dress.flag) for value in flagged}))
+    if flagged := [value for value in unusual if written[value].dress.flag]:
+        flags = listed(sorted({quoted(written[value].dress.flag) for value in flagged}))
         cells = counted(sum(tally.values[value] or 1 for value in flagged), "cell")
         notes.append(tally.note(f"the flag {flags} after a figure is left out ({cells})."))
     return notes

@@ -49,8 +49,8 @@ class Written:
         if not digits_pattern(mark).fullmatch(self.digits):
             return None
         bare = re.sub(_noise(mark), "", self.digits).rstrip("-").replace(",", ".")
-        found = self.dress.sign * float(bare) + 0.0
-        return found if math.isfinite(found) else None
+        amount = self.dress.sign * float(bare) + 0.0
+        return amount if math.isfinite(amount) else None
 
 
 @cache
@@ -70,15 +70,15 @@ def written(text: str) -> Written | None:
         # The accounting format writes zero as a dash beside the currency.
         dashed = len(text) < 20 and sum(map(text.count, _DASHES)) == 1 and bare
         return Written("0", Dress(unit=bare)) if dashed and is_currency(bare) else None
-    found = dress(f"{parts[0]}#{parts[2]}")
-    return Written(parts[1], found) if found else None
+    its_dress = dress(f"{parts[0]}#{parts[2]}")
+    return Written(parts[1], its_dress) if its_dress else None
 
 
 def number(text: str, mark: DecimalMark) -> float | None:
     if mark == "." and _PLAIN.fullmatch(text):
         return float(text) + 0.0
-    found = written(text)
-    return found.value(mark) if found else None
+    spelling = written(text)
+    return spelling.value(mark) if spelling else None
 
 
 def is_number(text: str) -> bool:
@@ -87,10 +87,10 @@ def is_number(text: str) -> bool:
         return True
     if not (parts := _parts(text)):
         return False
-    letters = "".join(each for each in parts[0] + parts[2] if each.isalpha())
+    letters = "".join(character for character in parts[0] + parts[2] if character.isalpha())
     money = bool(re.search(r"[0-9][.,][0-9]{2}(?![0-9])|[0-9][., ][0-9]{3}", parts[1]))
     spaced = parts[0].endswith(" ") or parts[2].startswith(" ") or not letters.isascii()
-    signed = any(unicodedata.category(each) == "Sc" for each in parts[0] + parts[2])
+    signed = any(unicodedata.category(character) == "Sc" for character in parts[0] + parts[2])
     worded = letters in _WORDS or (len(letters) == 1 and parts[0][:1].isalpha())
     if letters and not (money or signed or (spaced and not worded)):
         return False
@@ -145,8 +145,8 @@ def _noise(mark: DecimalMark) -> str:
 def _parts(text: str) -> tuple[str, ...] | None:
     if len(text) > _LONGEST:
         return None
-    found = _PARTS.fullmatch(text if text.isascii() else _in_latin_digits(text))
-    return found and found.groups()
+    match = _PARTS.fullmatch(text if text.isascii() else _in_latin_digits(text))
+    return match and match.groups()
 
 
 def _in_latin_digits(text: str) -> str:

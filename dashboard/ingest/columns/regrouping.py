@@ -21,8 +21,8 @@ def regrouped(headings: Sequence[Heading], stage: Stage) -> list[Heading]:
     before = [(heading, f"r{index}") for index, heading in enumerate(headings)]
     after: _Cells = []
     for name, run in groupby(before, key=lambda column: clean(column[0].name)):
-        own = list(run)
-        after += (_joined if name and len(own) > 1 else _unpacked)(own, stage)
+        namesakes = list(run)
+        after += (_joined if name and len(namesakes) > 1 else _unpacked)(namesakes, stage)
     if after != before:
         stage.check_width(len(after))
         stage.select([sql for _, sql in after])
@@ -32,14 +32,14 @@ def regrouped(headings: Sequence[Heading], stage: Stage) -> list[Heading]:
 def _unpacked(columns: _Cells, stage: Stage) -> _Cells:
     """Eurostat writes its dimensions into one column, named like `freq,unit,geo\\TIME_PERIOD`."""
     heading, cell = columns[0]
-    found = _PACKED.fullmatch(clean(heading.name))
-    if not found or stage.options.edit(found[0]).kind:
+    match = _PACKED.fullmatch(clean(heading.name))
+    if not match or stage.options.edit(match[0]).kind:
         return columns
-    names = found[1].split(",")
+    names = match[1].split(",")
     odd = f"SELECT 1 FROM raw WHERE len(string_split({cell}, ',')) != {len(names)} LIMIT 1"
-    if not (found[2] or len(names) > 2) or stage.fetch(odd):
+    if not (match[2] or len(names) > 2) or stage.fetch(odd):
         return columns
-    stage.notes.append(f"Split {quoted(found[0])} into {listed([quoted(n) for n in names])}.")
+    stage.notes.append(f"Split {quoted(match[0])} into {listed([quoted(n) for n in names])}.")
     return [(Heading(n), f"split_part({cell}, ',', {i})") for i, n in enumerate(names, 1)]
 
 
@@ -48,11 +48,15 @@ def _joined(columns: _Cells, stage: Stage) -> _Cells:
     heading, cells = columns[0][0], [clean_sql(cell) for _, cell in columns]
     rows = stage.fetch(f"SELECT {', '.join(cells)} FROM raw LIMIT {_SAMPLE}")
     lists = [[value for value in row if value] for row in rows]
-    in_turn = all(list(row[: len(own)]) == own for row, own in zip(rows, lists, strict=True))
-    distinct = all(len(set(own)) == len(own) for own in lists)
-    shared = {own[0] for own in lists if own} & {value for own in lists for value in own[1:]}
-    uneven = len({len(own) for own in lists if own}) > 1
-    worded = any(value[0].isalpha() for own in lists for value in own)
+    in_turn = all(
+        list(row[: len(values)]) == values for row, values in zip(rows, lists, strict=True)
+    )
+    distinct = all(len(set(values)) == len(values) for values in lists)
+    shared = {values[0] for values in lists if values} & {
+        value for values in lists for value in values[1:]
+    }
+    uneven = len({len(values) for values in lists if values}) > 1
+    worded = any(value[0].isalpha() for values in lists for value in values)
     edited = stage.options.edit(clean(heading.name)).kind not in (None, "multi")
     if not (in_turn and distinct and worded and (shared or uneven)) or edited:
         return columns

@@ -26,19 +26,23 @@ class Codes:
 
     def labels(self, terms: Collection[str]) -> dict[str, str]:
         """No two are alike, even in another case."""
-        found = {term: self._label(term) for term in terms}
+        label_of = {term: self._label(term) for term in terms}
         for depth in (1, 2, 99):
-            counts = Counter(label.casefold() for label in found.values())
-            for term in (t for t in terms if counts[found[t].casefold()] > 1 and not is_literal(t)):
+            counts = Counter(label.casefold() for label in label_of.values())
+            for term in (
+                t for t in terms if counts[label_of[t].casefold()] > 1 and not is_literal(t)
+            ):
                 named = self._graph.label(term)
-                found[term] = f"{named} ({_tail(term, depth)})" if named else _tail(term, depth + 1)
-        return found
+                label_of[term] = (
+                    f"{named} ({_tail(term, depth)})" if named else _tail(term, depth + 1)
+                )
+        return label_of
 
     def _label(self, term: str) -> str:
         if is_literal(term):
             return text_of(term)
-        if found := self._graph.label(term) or _KNOWN.get(term):
-            return found
+        if label := self._graph.label(term) or _KNOWN.get(term):
+            return label
         if not (interval := _INTERVAL.fullmatch(term)):
             return text_of(self._graph.one(term, f"{SKOS}notation")) or _tail(term, 1)
         year, day, count, unit = interval.groups()
@@ -52,37 +56,37 @@ class Codes:
         for _, _, link in graph.pairs([f"{QB}parentChildProperty"]):
             inverse = graph.one(link, "http://www.w3.org/2002/07/owl#inverseOf")
             (up if inverse else down).add(inverse or link)
-        found: dict[str, list[str]] = {}
+        parents_of: dict[str, list[str]] = {}
         for subject, predicate, value in graph.pairs(up | down):
             child, parent = (subject, value) if predicate in up else (value, subject)
             if child != parent:
-                found.setdefault(child, []).append(parent)
-        return found
+                parents_of.setdefault(child, []).append(parent)
+        return parents_of
 
     def parents(
         self, used: Collection[str], is_exceeded: Callable[[str], bool]
     ) -> dict[str, list[str]]:
         """Of these codes and their ancestors. One that `is_exceeded` is only named Total."""
-        found, waiting = dict[str, list[str]](), list(used)
+        parents_of, waiting = dict[str, list[str]](), list(used)
         while waiting:
-            if (term := waiting.pop()) not in found:
-                found[term] = list(dict.fromkeys(self._broader.get(term, ())))
-                waiting += found[term]
+            if (term := waiting.pop()) not in parents_of:
+                parents_of[term] = list(dict.fromkeys(self._broader.get(term, ())))
+                waiting += parents_of[term]
         # What no code list says: a year holds its quarters, and a total all else.
-        periods = {term: own for term in used if (own := _period(term, self._label(term)))}
+        periods = {term: period for term in used if (period := _period(term, self._label(term)))}
         if len({period.unit for period in periods.values()}) > 1:
             terms = {period: term for term, period in periods.items()}
             for term, period in periods.items():
                 above = (Period.of(period.first_day, unit) for unit in ("month", "quarter", "year"))
-                found[term] += [
+                parents_of[term] += [
                     terms[p]
                     for p in above
                     if p in terms and p != period and p.days.holds(period.days)
                 ][:1]
-        totals = [term for term in used if not found[term] and self._is_total(term)]
-        for term in found if len(totals) == 1 and not is_exceeded(totals[0]) else ():
-            found[term] = found[term] or totals * (term not in totals)
-        return found
+        totals = [term for term in used if not parents_of[term] and self._is_total(term)]
+        for term in parents_of if len(totals) == 1 and not is_exceeded(totals[0]) else ():
+            parents_of[term] = parents_of[term] or totals * (term not in totals)
+        return parents_of
 
     def _is_total(self, term: str) -> bool:
         return bool(TOTAL.fullmatch(self._label(term))) or _tail(term, 1) == "_T"
@@ -90,17 +94,17 @@ class Codes:
 
 def ancestors(term: str, parents: dict[str, list[str]]) -> list[str]:
     """Itself first."""
-    found = [term]
-    for each in found:
-        found += [parent for parent in parents.get(each, ()) if parent not in found]
-    return found
+    lineage = [term]
+    for descendant in lineage:
+        lineage += [parent for parent in parents.get(descendant, ()) if parent not in lineage]
+    return lineage
 
 
 def _period(term: str, label: str) -> Period | None:
     if "government" in term:
         return None
-    found = Period.parse(_tail(term, 1) if "reference.data.gov.uk" in term else label)
-    return found if found and found.unit not in ("weekday", "decade") else None
+    period = Period.parse(_tail(term, 1) if "reference.data.gov.uk" in term else label)
+    return period if period and period.unit not in ("weekday", "decade") else None
 
 
 def _tail(address: str, parts: int) -> str:

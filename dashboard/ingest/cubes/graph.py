@@ -52,7 +52,7 @@ class Graph:
 
     def __init__(self) -> None:
         # Predicates and objects in turn, which takes a third of the memory of a dictionary.
-        self._said: dict[str, list[str]] = {}
+        self._statements: dict[str, list[str]] = {}
 
     def load(self, path: Path, name: str = "") -> None:
         try:
@@ -72,10 +72,10 @@ class Graph:
             }
             try:
                 for subject, predicate, value, _ in oxi.parse(file, oxi.RdfFormat.TURTLE, **how):  # type: ignore[arg-type]
-                    said = self._said.setdefault(_term(subject), [])
+                    statements = self._statements.setdefault(_term(subject), [])
                     literal = isinstance(value, oxi.Literal)
                     term = f'"{value.language or ""}"{value.value}' if literal else _term(value)
-                    said += sys.intern(predicate.value), sys.intern(term)
+                    statements += sys.intern(predicate.value), sys.intern(term)
             except SyntaxError as error:
                 raise UserError(
                     f"{quoted(name) if name else 'The file'} is damaged or cut short, at line "
@@ -83,11 +83,11 @@ class Graph:
                 ) from error
 
     def __contains__(self, subject: str) -> bool:
-        return subject in self._said
+        return subject in self._statements
 
     def about(self, subject: str) -> Iterator[tuple[str, str]]:
-        said = self._said.get(subject, ())
-        return zip(said[::2], said[1::2], strict=True)
+        statements = self._statements.get(subject, ())
+        return zip(statements[::2], statements[1::2], strict=True)
 
     def all(self, subject: str, predicate: str) -> list[str]:
         return list(dict.fromkeys(o for p, o in self.about(subject) if p == predicate))
@@ -97,8 +97,8 @@ class Graph:
 
     def pairs(self, predicates: Iterable[str]) -> Iterator[tuple[str, str, str]]:
         wanted = set(predicates)
-        for subject, said in self._said.items():
-            if not wanted.isdisjoint(said):
+        for subject, statements in self._statements.items():
+            if not wanted.isdisjoint(statements):
                 yield from ((subject, p, o) for p, o in self.about(subject) if p in wanted)
 
     def is_a(self, subject: str, name: str) -> bool:
@@ -108,10 +108,10 @@ class Graph:
     def label(self, subject: str) -> str:
         """In English, or else in no language, or else in the first."""
         for predicate in (*_NAMES, *_NAMES_TOO):
-            if own := [
+            if literals := [
                 o for o in self.all(subject, predicate) if is_literal(o) and text_of(o).strip()
             ]:
-                return " ".join(text_of(min(own, key=_foreignness)).split())
+                return " ".join(text_of(min(literals, key=_foreignness)).split())
         return ""
 
 

@@ -64,30 +64,30 @@ class Cubes:
         self, observation: str, dataset: str, structure: Structure, measure: str = ""
     ) -> dict[str, str]:
         """Its own come first, and then those of its slices, the `measure` and the dataset."""
-        found, slices = dict[str, dict[str, None]](), self._slices.get(observation, ())
+        terms_of, slices = dict[str, dict[str, None]](), self._slices.get(observation, ())
         for subjects in ([dataset], [measure], slices, [observation]):
-            own: dict[str, dict[str, None]] = {}
+            level_terms: dict[str, dict[str, None]] = {}
             for predicate, value in (pair for s in subjects for pair in self._about(s)):
-                own.setdefault(predicate, {})[value] = None
+                level_terms.setdefault(predicate, {})[value] = None
             # Where observations have figures of their own, a slice's is not theirs.
             for figure in () if subjects == [observation] else self._observed(dataset, structure):
-                own.pop(figure, None)
-            found |= own
-        return {p: self._one(observation, p, [*terms], structure) for p, terms in found.items()}
+                level_terms.pop(figure, None)
+            terms_of |= level_terms
+        return {p: self._one(observation, p, [*terms], structure) for p, terms in terms_of.items()}
 
     def _about(self, subject: str) -> Iterable[tuple[str, str]]:
         """Without the links to what is in it, which can be many."""
-        if (kept := self._facts.get(subject)) is None:
-            said = list(self.graph.about(subject))
-            kept = [(p, o) for p, o in said if p not in _CONTENTS and p != TYPE]
-            if len(kept) + 3 < len(said):
-                self._facts[subject] = kept
-        return kept
+        if (facts := self._facts.get(subject)) is None:
+            statements = list(self.graph.about(subject))
+            facts = [(p, o) for p, o in statements if p not in _CONTENTS and p != TYPE]
+            if len(facts) + 3 < len(statements):
+                self._facts[subject] = facts
+        return facts
 
     def _observed(self, dataset: str, structure: Structure) -> set[str]:
         if dataset not in self._measured:
-            said = (p for o in self.observations[dataset] for p, _ in self.graph.about(o))
-            self._measured[dataset] = set(structure.measures).intersection(said)
+            predicates = (p for o in self.observations[dataset] for p, _ in self.graph.about(o))
+            self._measured[dataset] = set(structure.measures).intersection(predicates)
         return self._measured[dataset]
 
     def _one(self, observation: str, predicate: str, terms: list[str], structure: Structure) -> str:
@@ -109,7 +109,11 @@ class Cubes:
             roles = dict(self._guessed(datasets[0]))
         units = [p for p in roles if any(graph.is_a(p, unit) for unit in _UNITS)]
         dimensions, measures, attributes = (
-            [p for p, own in roles.items() if own == role and p not in (*units, MEASURE_TYPE)]
+            [
+                p
+                for p, its_role in roles.items()
+                if its_role == role and p not in (*units, MEASURE_TYPE)
+            ]
             for role in _ROLES
         )
         if not measures:
@@ -125,9 +129,9 @@ class Cubes:
 
         for component in sorted(graph.all(definition, f"{QB}component"), key=order):
             for role in _ROLES:
-                yield from ((own, role) for own in graph.all(component, QB + role))
-            for own in graph.all(component, f"{QB}componentProperty"):
-                yield from ((own, role) for role in filter(None, [self._typed(own)]))
+                yield from ((predicate, role) for predicate in graph.all(component, QB + role))
+            for predicate in graph.all(component, f"{QB}componentProperty"):
+                yield from ((predicate, role) for role in filter(None, [self._typed(predicate)]))
 
     def _typed(self, component: str) -> str | None:
         types = self.graph.all(component, TYPE)

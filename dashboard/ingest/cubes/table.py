@@ -50,27 +50,31 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
     figures.sort(key=lambda figure: structure.measures.index(figure[0]))
     units = {f: ", ".join(codes.labels([*filter(None, f[1])]).values()) for f in figures}
     titles = _titles(units, names, stage)
-    named_so = {f: adds_by_name(f"{names[f[0]]} {units[f]}") for f in figures}
-    held, amounts = [(row.key, row.figures) for row in rows], [f for f in figures if named_so[f]]
+    adding_by_name = {f: adds_by_name(f"{names[f[0]]} {units[f]}") for f in figures}
+    keyed_figures, amounts = (
+        [(row.key, row.figures) for row in rows],
+        [f for f in figures if adding_by_name[f]],
+    )
     parents = [
         codes.parents(
-            dict.fromkeys(row.key[i] for row in rows), partial(totals.is_exceeded, held, amounts, i)
+            dict.fromkeys(row.key[i] for row in rows),
+            partial(totals.is_exceeded, keyed_figures, amounts, i),
         )
         for i in range(len(dimensions))
     ]
-    labels = [codes.labels(own) for own in parents]
-    found = totals.drop(held, parents)
-    if found.count:
-        named = listed([*dict.fromkeys(quoted(labels[i][code]) for i, code in found.codes)])
-        count = counted(found.count, "figure")
+    labels = [codes.labels(hierarchy) for hierarchy in parents]
+    dropped = totals.drop(keyed_figures, parents)
+    if dropped.count:
+        named = listed([*dict.fromkeys(quoted(labels[i][code]) for i, code in dropped.codes)])
+        count = counted(dropped.count, "figure")
         stage.notes.append(f"Left out {count} for {named}: totals, whose parts are there too.")
-    rows = [row for row in rows if row.figures or not found.emptied(row.key)]
+    rows = [row for row in rows if row.figures or not dropped.emptied(row.key)]
     columns = [
         (_dimension(names[p], parents[i], labels[i]), [labels[i][row.key[i]] for row in rows])
         for i, p in enumerate(dimensions)
     ]
     for figure in figures:
-        adds = _adds(figure, titles[figure], named_so[figure], found, stage)
+        adds = _adds(figure, titles[figure], adding_by_name[figure], dropped, stage)
         cells = [text_of(row.figures.get(figure, "")) for row in rows]
         heading = Heading(titles[figure], description=units[figure], typed=True, adds=adds)
         columns.append((heading, cells))
@@ -83,16 +87,16 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
 
 
 def _adds(
-    figure: Figure, title: str, by_name: bool | None, found: totals.Dropped, stage: Stage
+    figure: Figure, title: str, by_name: bool | None, dropped: totals.Dropped, stage: Stage
 ) -> bool | None:
     """The totals tell, and else the name. None if it does, but not over all rows."""
     if by_name is False:
         return False
-    if figure in found.overlapping:
-        said = f"The cube breaks {quoted(title)} down in several ways, so a sum of all rows counts"
-        stage.notes.append(doubt(f"{said} it more than once. Filter to one of them."))
+    if figure in dropped.overlapping:
+        text = f"The cube breaks {quoted(title)} down in several ways, so a sum of all rows counts"
+        stage.notes.append(doubt(f"{text} it more than once. Filter to one of them."))
         return None
-    ratio = found.ratios.get(figure, math.nan)
+    ratio = dropped.ratios.get(figure, math.nan)
     if abs(ratio - 1) >= 0.02 and (by_name or ratio < 1.5):
         stage.notes.append(
             doubt(f"The parts of {quoted(title)} make up {ratio:.0%} of its totals.")
@@ -105,8 +109,11 @@ def _chosen(cubes: Cubes, codes: Codes, stage: Stage) -> tuple[dict[str, list[st
     alike: dict[str, list[str]] = {}
     for dataset in cubes.observations:
         alike.setdefault(cubes.graph.one(dataset, f"{QB}structure") or dataset, []).append(dataset)
-    names = codes.labels([own[0] for own in alike.values()])
-    sheets, wanted = {names[own[0]]: own for own in alike.values()}, stage.options.sheet
+    names = codes.labels([datasets[0] for datasets in alike.values()])
+    sheets, wanted = (
+        {names[datasets[0]]: datasets for datasets in alike.values()},
+        stage.options.sheet,
+    )
     if wanted is None:
         wanted = max(sheets, key=lambda name: sum(len(cubes.observations[d]) for d in sheets[name]))
         if others := [quoted(name) for name in sheets if name != wanted]:
@@ -131,22 +138,24 @@ def _rows(
     stage: Stage,
 ) -> list[_Row]:
     rows, by_key, doubles, empty = list[_Row](), dict[Key, _Row](), 0, 0
-    said = {*structure.units, *structure.attributes}
-    attached = {m: any(p in said for p, _ in cubes.graph.about(m)) for m in structure.measures}
+    qualifiers = {*structure.units, *structure.attributes}
+    attached = {
+        m: any(p in qualifiers for p, _ in cubes.graph.about(m)) for m in structure.measures
+    }
     for dataset, observation in ((d, o) for d in datasets for o in cubes.observations[d]):
         values = cubes.values(observation, dataset, structure) | {DATA_SET: dataset}
         if lacking := [p for p in dimensions if p not in values]:
             name = quoted(codes.labels(lacking)[lacking[0]])
             raise UserError(f"{CUT_SHORT}: the observation <{observation}> has no {name}.")
         typed = values.get(MEASURE_TYPE)
-        own = {
+        facts_of_measure = {
             m: cubes.values(observation, dataset, structure, m) if attached[m] else values
             for m in structure.measures
             if typed not in attached or m == typed
         }
         figures = {
             (m, tuple(facts.get(unit, "") for unit in structure.units)): values[m]
-            for m, facts in own.items()
+            for m, facts in facts_of_measure.items()
             if m in values
         }
         empty += not figures
@@ -158,9 +167,9 @@ def _rows(
         row.figures |= {
             f: v if is_literal(v) else f'""{codes.labels([v])[v]}' for f, v in figures.items()
         }
-        for measure, facts in own.items():
-            held = (p for p in (*structure.attributes, *structure.units) if p in facts)
-            row.attributes |= {(p, measure): facts[p] for p in held}
+        for measure, facts in facts_of_measure.items():
+            present = (p for p in (*structure.attributes, *structure.units) if p in facts)
+            row.attributes |= {(p, measure): facts[p] for p in present}
     if len(datasets) > 1:
         doubles += sum(n - 1 for n in Counter(key[:-1] for key in by_key).values())
     if doubles:
@@ -179,17 +188,19 @@ def _titles(
     units: Mapping[Figure, str], names: Mapping[str, str], stage: Stage
 ) -> dict[Figure, str]:
     """A measure that comes in several units has a column for each."""
-    counts, titles, said = Counter(measure for measure, _ in units), {}, []
+    counts, titles, phrases = Counter(measure for measure, _ in units), {}, []
     for figure, unit in units.items():
         name = names[measure := figure[0]]
         titles[figure] = f"{name} ({unit})" if counts[measure] > 1 and unit else name
-        said += [f"{quoted(name)} is in {quoted(unit)}"] * bool(unit and counts[measure] == 1)
-    stage.notes += [f"{listed(said)}."] * bool(said)
+        phrases += [f"{quoted(name)} is in {quoted(unit)}"] * bool(unit and counts[measure] == 1)
+    stage.notes += [f"{listed(phrases)}."] * bool(phrases)
     return titles
 
 
 def _dimension(name: str, parents: Mapping[str, list[str]], labels: Mapping[str, str]) -> Heading:
-    pairs = tuple((clean(labels[t]), clean(labels[own[0]])) for t, own in parents.items() if own)
+    pairs = tuple(
+        (clean(labels[t]), clean(labels[broader[0]])) for t, broader in parents.items() if broader
+    )
     dated = all(re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T.*)?", text) for text in labels.values())
     coded = pairs or not (dated or all(map(is_literal, labels)))
     return Heading(
@@ -202,17 +213,21 @@ def _attributes(
 ) -> Iterator[tuple[Heading, list[str]]]:
     """One column, unless the measures of a row differ in it."""
     for attribute in (*structure.attributes, *structure.units):
-        each = {
+        terms_of_measure = {
             m: [row.attributes.get((attribute, m), "") for row in rows] for m in structure.measures
         }
-        labels = codes.labels({term for own in each.values() for term in own if term}) | {"": ""}
-        given = [set(own) - {""} for own in zip(*each.values(), strict=True)]
-        if all(len(own) <= 1 for own in given):
-            columns = {names[attribute]: [min(own, default="") for own in given]}
+        labels = codes.labels(
+            {term for cells in terms_of_measure.values() for term in cells if term}
+        ) | {"": ""}
+        given = [set(cells) - {""} for cells in zip(*terms_of_measure.values(), strict=True)]
+        if all(len(cells) <= 1 for cells in given):
+            columns = {names[attribute]: [min(cells, default="") for cells in given]}
         elif attribute in structure.units:
             continue
         else:
-            columns = {f"{names[attribute]} ({names[m]})": own for m, own in each.items()}
+            columns = {
+                f"{names[attribute]} ({names[m]})": cells for m, cells in terms_of_measure.items()
+            }
         for name, terms in columns.items():
             if any(terms):
                 yield Heading(name, typed=True), [labels[term] for term in terms]

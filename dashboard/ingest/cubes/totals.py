@@ -23,7 +23,7 @@ _BLANK = ("", "NaN", "NA", ":", "..", "-")
 class Dropped:
     count: int
     codes: list[tuple[int, str]]
-    """Those that make them totals, each with the place of its dimension."""
+    """Those that make them totals, each with the index of its dimension."""
     ratios: dict[Figure, float]
     """What the parts add up to, as a multiple of the outermost totals."""
     keys: set[Key]
@@ -38,17 +38,19 @@ def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
     """From the rows' dictionaries. A total without any part beside it stays."""
     used = [{key[i] for key, _ in rows} for i in range(len(parents))]
     chains = [
-        {code: [a for a in ancestors(code, own) if a in codes] for code in codes}
-        for own, codes in zip(parents, used, strict=True)
+        {code: [a for a in ancestors(code, parents_of) if a in codes] for code in codes}
+        for parents_of, codes in zip(parents, used, strict=True)
     ]
-    held = {(key, figure) for key, figures in rows for figure in figures}
+    present = {(key, figure) for key, figures in rows for figure in figures}
 
     def above(key: Key, figure: Figure) -> list[Key]:
         wider = product(*(chain[code] for chain, code in zip(chains, key, strict=True)))
-        return [other for other in wider if other != key and (other, figure) in held]
+        return [other for other in wider if other != key and (other, figure) in present]
 
     totals, codes = set[tuple[Key, Figure]](), dict[tuple[int, str], None]()
-    for key, figure in ((k, f) for k, own in rows for f in own if text_of(own[f]) not in _BLANK):
+    for key, figure in (
+        (k, f) for k, cells in rows for f in cells if text_of(cells[f]) not in _BLANK
+    ):
         for other in above(key, figure):
             totals.add((other, figure))
             codes |= {(i, code): None for i, code in enumerate(other) if code != key[i]}
@@ -61,24 +63,30 @@ def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
                 if total != inside:
                     (wholes if total else parts)[figure] += _number(text)  # type: ignore[assignment]
     ratios = {figure: parts[figure] / whole for figure, whole in wholes.items() if whole}
-    left = {figure for _, figure in held}
-    overlapping = {f for f in left if _overlap([key for key, own in rows if f in own], chains)}
+    left = {figure for _, figure in present}
+    overlapping = {f for f in left if _overlap([key for key, cells in rows if f in cells], chains)}
     return Dropped(len(totals), list(codes), ratios, {key for key, _ in totals}, overlapping)
 
 
-def is_exceeded(rows: Rows, amounts: Sequence[Figure], place: int, code: str) -> bool:
+def is_exceeded(rows: Rows, amounts: Sequence[Figure], dimension: int, code: str) -> bool:
     """Whether another code has more of an amount, which no total allows."""
-    own, others = dict[tuple[Key, Figure], float](), list[tuple[tuple[Key, Figure], float]]()
+    total_amounts, others = (
+        dict[tuple[Key, Figure], float](),
+        list[tuple[tuple[Key, Figure], float]](),
+    )
     for key, figures in rows:
         for figure in (f for f in amounts if f in figures):
             with suppress(ValueError):
-                cell, value = (key[:place] + key[place + 1 :], figure), _number(figures[figure])
-                if key[place] == code:
-                    own[cell] = value
+                cell, value = (
+                    (key[:dimension] + key[dimension + 1 :], figure),
+                    _number(figures[figure]),
+                )
+                if key[dimension] == code:
+                    total_amounts[cell] = value
                 else:
                     others.append((cell, value))
-    larger = {cell for cell, value in others if value > 1.02 * own.get(cell, value)}
-    return 2 * len(larger) > len(own) and all(value >= 0 for _, value in others)
+    larger = {cell for cell, value in others if value > 1.02 * total_amounts.get(cell, value)}
+    return 2 * len(larger) > len(total_amounts) and all(value >= 0 for _, value in others)
 
 
 def _number(literal: str) -> float:
@@ -89,7 +97,7 @@ def _number(literal: str) -> float:
 
 def _overlap(keys: Sequence[Key], chains: Sequence[dict[str, list[str]]]) -> bool:
     """As "North, both sexes" does with "All areas, women"."""
-    wide = [{a for own in chain.values() for a in own[1:]} for chain in chains]
+    wide = [{a for lineage in chain.values() for a in lineage[1:]} for chain in chains]
     alike: dict[frozenset[int], list[Key]] = {}
     for key in keys:
         alike.setdefault(frozenset(i for i, c in enumerate(key) if c in wide[i]), []).append(key)
@@ -101,7 +109,9 @@ def _overlap(keys: Sequence[Key], chains: Sequence[dict[str, list[str]]]) -> boo
         for key in first if one - other and other - one else ():
             index.setdefault(tuple(key[i] for i in plain), []).append(key)
         for key in second:
-            for found in index.get(tuple(key[i] for i in plain), ()):
-                if all(a in c[b] or b in c[a] for a, b, c in zip(key, found, chains, strict=True)):
+            for candidate in index.get(tuple(key[i] for i in plain), ()):
+                if all(
+                    a in c[b] or b in c[a] for a, b, c in zip(key, candidate, chains, strict=True)
+                ):
                     return True
     return False

@@ -121,16 +121,18 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         if not tables:
             raise UserError(f"The file is a zip archive without a table in it. Use {READABLE}.")
         if len(tables) > 1:
-            found = listed([quoted(name) for name in tables])
-            raise UserError(f"The archive holds several tables ({found}). Unpack the one you want.")
+            table_names = listed([quoted(name) for name in tables])
+            raise UserError(
+                f"The archive holds several tables ({table_names}). Unpack the one you want."
+            )
         if passed_over:
             others = listed([quoted(name) for name in passed_over])
             text = f"Read {quoted(tables[0])}, and not {others}. To read another, add it alone."
             stage.notes.append(doubt(text))
         if cubes:
             others = listed([quoted(name) for name in cubes])
-            said = f"Read {quoted(tables[0])}, and not {others}. To read a cube, add it alone."
-            stage.notes.append(doubt(said))
+            text = f"Read {quoted(tables[0])}, and not {others}. To read a cube, add it alone."
+            stage.notes.append(doubt(text))
         _check_size(archive.getinfo(tables[0]).file_size, stage)
         with archive.open(tables[0]) as packed:
             _copy(packed, target, stage)

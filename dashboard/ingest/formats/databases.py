@@ -103,13 +103,15 @@ def _stage(
     if not stage.rows:
         raise UserError("The table or query has no rows.")
     pairs = zip(names, columns, strict=True)
-    headings = [Heading(name, typed=each.typed, declared=each.declared) for name, each in pairs]
+    headings = [
+        Heading(name, typed=column.typed, declared=column.declared) for name, column in pairs
+    ]
     return headings, Source(format="Database")
 
 
 def _cause(error: Exception, url: sa.URL) -> str:
     text = str(getattr(error, "orig", None) or error)
     secrets = [url.password, *(value for key, value in url.query.items() if _SECRET.search(key))]
-    for secret in (str(each) for each in secrets if each):
+    for secret in (str(value) for value in secrets if value):
         text = text.replace(secret, "***").replace(quote(secret, safe=""), "***")
     return (text.strip().splitlines() or [type(error).__name__])[0].rstrip(".")

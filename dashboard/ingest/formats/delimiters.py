@@ -19,8 +19,8 @@ NO_DELIMITER = "\x1f"
 
 def declared(line: str) -> str | None:
     """Excel's first line that names the separator."""
-    found = re.fullmatch(r'"?sep=([^"\r\n])"?[,;\t]*\s*', line, re.IGNORECASE)
-    return found and found[1]
+    match = re.fullmatch(r'"?sep=([^"\r\n])"?[,;\t]*\s*', line, re.IGNORECASE)
+    return match and match[1]
 
 
 def dialect_of(head: Sequence[str], options: Options) -> Dialect:
@@ -38,7 +38,7 @@ def ruled_columns(head: Sequence[str]) -> list[slice]:
     """Of a database console's output, where a run of dashes underlines each name."""
     for names, ruler in pairwise(head[:20]):
         if re.fullmatch(r" *-+( +-+)+\s*", ruler) and names.strip():
-            starts = [found.start() for found in re.finditer("-+", ruler)]
+            starts = [match.start() for match in re.finditer("-+", ruler)]
             return [slice(start, stop) for start, stop in pairwise([0, *starts[1:], None])]
     return []
 
@@ -53,11 +53,11 @@ def _chosen(text: str | None) -> str | None:
 
 def _unwrapped(lines: Sequence[str]) -> list[str]:
     """The lines without the quotes around them, if each is one quoted cell and the first is cut."""
-    found = [re.fullmatch(r'"((?:[^"]|"")*+)"[;,\t]*\s*', line) for line in lines if line.strip()]
-    inner = [each[1].replace('""', '"') + "\n" for each in found if each]
+    matches = [re.fullmatch(r'"((?:[^"]|"")*+)"[;,\t]*\s*', line) for line in lines if line.strip()]
+    inner = [match[1].replace('""', '"') + "\n" for match in matches if match]
     # A name such as "City, country" has a space after its comma.
     cut = any(re.search(r"[;,|\t]\S", line) for line in inner[:1])
-    return inner if cut and len(inner) == len(found) > 1 else []
+    return inner if cut and len(inner) == len(matches) > 1 else []
 
 
 def _guess(lines: Sequence[str]) -> str:
@@ -72,13 +72,13 @@ def _guess(lines: Sequence[str]) -> str:
 
 
 def _rows(lines: Sequence[str], mark: str) -> list[list[str]]:
-    found: list[list[str]] = []
+    cell_rows: list[list[str]] = []
     try:
         rows = rows_of(iter(lines), Dialect(mark), Mended(), lambda cells: None)
-        found.extend(row.cells for row in rows if row.cells)
+        cell_rows.extend(row.cells for row in rows if row.cells)
     except (UserError, csv.Error):
         pass
-    return found
+    return cell_rows
 
 
 def _lengths(rows: Sequence[list[str]]) -> Counter[int]:

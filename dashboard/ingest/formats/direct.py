@@ -25,7 +25,7 @@ _LAST_ROWS = 3
 class Loaded:
     rows: int
     line_per_row: bool
-    """No cell has a line break, so a row's place tells its line."""
+    """No cell has a line break, so a row's position tells its line."""
 
 
 def load_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> Loaded | None:
@@ -78,7 +78,7 @@ def _stands_out(row: Row, body: Body) -> bool:
     unusual = any(shape[column].filled > 0.97 for column in blanks) or (
         not row.cell(0) and shape[0].filled > 0.97
     )
-    whole = [each for each in body.head[:60] if not body.blanks(each)] if blanks else []
+    whole = [other for other in body.head[:60] if not body.blanks(other)] if blanks else []
     last = row.columns[-LABEL_COLUMNS:] if blanks else []
     large = any(body.shape[c].numbers and _is_largest(row, c, whole) for c in last)
     lone = len(row.filled) == 1 and body.is_new(Odd(len(body.head), row))
@@ -90,10 +90,10 @@ def _stands_out(row: Row, body: Body) -> bool:
 def _is_largest(row: Row, column: int, whole: list[Row]) -> bool:
     """Beside the `whole` rows, which lack no label."""
 
-    def size(each: Row) -> float:
-        return max(abs(number(each.cell(column), mark) or 0) for mark in MARKS)
+    def size(other: Row) -> float:
+        return max(abs(number(other.cell(column), mark) or 0) for mark in MARKS)
 
-    sizes = [size(each) for each in whole if each.cell(column)]
+    sizes = [size(other) for other in whole if other.cell(column)]
     # Row numbers grow too.
     return sizes != sorted(sizes) and size(row) > 1.1 * max(sizes)
 

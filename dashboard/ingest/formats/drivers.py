@@ -73,8 +73,11 @@ class Column:
             "duration": (timedelta,),
             "time": (time,),
         }
-        own = self._kinds - {type(None)}
-        return next((name for name, types in kinds.items() if own and own <= set(types)), None)
+        value_types = self._kinds - {type(None)}
+        return next(
+            (name for name, types in kinds.items() if value_types and value_types <= set(types)),
+            None,
+        )
 
 
 def _text(value: object) -> str:

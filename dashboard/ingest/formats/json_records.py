@@ -12,7 +12,7 @@ from typing import Any
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.formats import json_tables
 from dashboard.ingest.formats.delimited import lines_of
-from dashboard.ingest.formats.json_tables import MAX_DEPTH, TOO_DEEP, Found, entries
+from dashboard.ingest.formats.json_tables import MAX_DEPTH, TOO_DEEP, JsonTable, entries
 from dashboard.ingest.formats.workbook import chosen_note, named, stage_sheets
 from dashboard.ingest.reading import Source
 from dashboard.ingest.sheet.rows import Row
@@ -36,21 +36,21 @@ def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Sour
     if _is_json_lines(path, head):
         return _stage_records(lambda: _lines(path), stage), Source(format="JSON")
     if head.lstrip().startswith("[") and _starts_with_records(path):
-        tables = [Found((), "records", 2)]
+        tables = [JsonTable((), "records", 2)]
     elif not (tables := json_tables.tables(path)[:_MAX_OFFERED]):
         raise UserError(f"The JSON holds no records. {_WANTED}")
-    names, wanted = [each.name for each in tables], stage.options.sheet
+    names, wanted = [table.name for table in tables], stage.options.sheet
     table = tables[0 if wanted is None else named(wanted, names)]
-    if table.place:
+    if table.key_path:
         stage.notes.append(chosen_note("the records under", table.name, names, wanted))
-    found = {"format": "JSON", "sheets": names, "sheet": table.name}
+    source_facts = {"format": "JSON", "sheets": names, "sheet": table.name}
     if (records := _records(path, table)) is None:
         stage.options = stage.options.but(sheet=None)
         sheet = Sheet(table.name, lambda findings: _rows(path, table, findings))
         headings, source = stage_sheets([sheet], stage)
-        return headings, source.but(**found)
+        return headings, source.but(**source_facts)
     stage.facts["the list"] = quoted(table.name)
-    return _stage_records(records, stage), Source.model_validate(found)
+    return _stage_records(records, stage), Source.model_validate(source_facts)
 
 
 def _starts_with_records(path: Path) -> bool:
@@ -73,32 +73,39 @@ def _stage_records(records: _Records, stage: Stage) -> list[Heading]:
     if not kinds:
         raise UserError(f"The JSON holds no records. {_WANTED}")
     stage.load_rows(([_text(record.get(name)) for name in kinds] for record in flat()), len(kinds))
-    return [Heading(name, typed=True, declared=_declared(own)) for name, own in kinds.items()]
+    return [
+        Heading(name, typed=True, declared=_declared(value_types))
+        for name, value_types in kinds.items()
+    ]
 
 
 def _declared(kinds: set[type]) -> Declared | None:
     """Many programs write every value as a string, so a string says nothing."""
-    own = kinds - {type(None)}
+    value_types = kinds - {type(None)}
     return (
-        "list" if own == {list} else "number" if Decimal in own and own <= {int, Decimal} else None
+        "list"
+        if value_types == {list}
+        else "number"
+        if Decimal in value_types and value_types <= {int, Decimal}
+        else None
     )
 
 
-def _records(path: Path, table: Found) -> _Records | None:
+def _records(path: Path, table: JsonTable) -> _Records | None:
     """None for a list of rows whose first may be the header."""
 
     def listing() -> Iterator[tuple[str, Any]]:
         return (
-            (f"Item {n:,}", value) for n, (_, value) in enumerate(entries(path, table.place), 1)
+            (f"Item {n:,}", value) for n, (_, value) in enumerate(entries(path, table.key_path), 1)
         )
 
     def keyed() -> Iterator[tuple[str, Any]]:
-        for key, record in entries(path, table.place):
+        for key, record in entries(path, table.key_path):
             yield quoted(key), record if key.isdecimal() else {"Key": key} | record
 
     def by_columns() -> Iterator[tuple[str, Any]]:
         rows: dict[object, dict[str, Any]] = defaultdict(dict)
-        for name, cells in entries(path, table.place):
+        for name, cells in entries(path, table.key_path):
             for key, cell in cells.items() if isinstance(cells, dict) else enumerate(cells):
                 rows[key][name] = cell
         return (("", row) for row in rows.values())
@@ -106,18 +113,18 @@ def _records(path: Path, table: Found) -> _Records | None:
     if table.shape != "rows":
         return {"records": listing, "keyed": keyed, "columns": by_columns}[table.shape]
     first = next(listing())[1]
-    if (names := json_tables.column_names(path, table.place, len(first))) and len(
+    if (names := json_tables.column_names(path, table.key_path, len(first))) and len(
         set(names)
     ) == len(names):
         return lambda: ((where, dict(zip(names, row, strict=False))) for where, row in listing())
     return None
 
 
-def _rows(path: Path, table: Found, findings: Findings) -> Iterator[Row]:
-    for line, (_, values) in enumerate(entries(path, table.place), 1):
-        findings.fractions.update(i for i, each in enumerate(values) if isinstance(each, Decimal))
+def _rows(path: Path, table: JsonTable, findings: Findings) -> Iterator[Row]:
+    for line, (_, values) in enumerate(entries(path, table.key_path), 1):
+        findings.fractions.update(i for i, value in enumerate(values) if isinstance(value, Decimal))
         yield findings.row(
-            line, {i: text for i, each in enumerate(values) if (text := _text(each))}
+            line, {i: text for i, value in enumerate(values) if (text := _text(value))}
         )
 
 

@@ -14,7 +14,7 @@ from dashboard.model.errors import UserError
 MAX_DEPTH = 50
 TOO_DEEP = f"The JSON is nested over {MAX_DEPTH} levels deep, which is the limit."
 
-Place = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 """The keys that lead to a value."""
 Shape = Literal["records", "rows", "keyed", "columns"]
 
@@ -23,19 +23,19 @@ _DESCRIBING = {"fields", "columns", "schema", "meta", "metadata", "links", "erro
 
 
 @dataclass(frozen=True)
-class Found:
-    place: Place
+class JsonTable:
+    key_path: KeyPath
     shape: Shape
     size: int
 
     @property
     def name(self) -> str:
-        return ".".join(map(str, self.place)) or "the top"
+        return ".".join(map(str, self.key_path)) or "the top"
 
     @property
     def rank(self) -> tuple[bool, bool, int]:
         """A list of the fields can be longer than that of the records."""
-        describes = any(str(key).lower() in _DESCRIBING for key in self.place)
+        describes = any(str(key).lower() in _DESCRIBING for key in self.key_path)
         return not describes, self.size > 1, self.size
 
 
@@ -76,10 +76,10 @@ def events(path: Path) -> Iterator[tuple[str, Any]]:
             raise UserError(f"The JSON is damaged or incomplete ({cause}).") from error
 
 
-def tables(path: Path) -> list[Found]:
+def tables(path: Path) -> list[JsonTable]:
     """Each that isn't inside another, the likeliest first."""
     stack: list[_Open] = []
-    found: list[Found] = []
+    candidates: list[JsonTable] = []
     for event, value in events(path):
         if event == "map_key":
             top = stack[-1]
@@ -90,14 +90,14 @@ def tables(path: Path) -> list[Found]:
         elif event in ("end_map", "end_array"):
             done = stack.pop()
             # Only a list of one wraps a table. Those in a longer one are parts of its records.
-            if not any(each.is_list and each.size for each in stack):
-                _note(done, tuple(0 if each.is_list else each.key for each in stack), found)
+            if not any(outer.is_list and outer.size for outer in stack):
+                _note(done, tuple(0 if outer.is_list else outer.key for outer in stack), candidates)
             if stack:
                 _count(stack[-1], done)
         elif stack:
             stack[-1].size += 1
             stack[-1].kinds.add("plain")
-    return sorted(found, key=lambda each: each.rank, reverse=True)
+    return sorted(candidates, key=lambda table: table.rank, reverse=True)
 
 
 def _count(parent: _Open, done: _Open) -> None:
@@ -111,7 +111,7 @@ def _count(parent: _Open, done: _Open) -> None:
         parent.alike.add(done.keys)
 
 
-def _note(done: _Open, place: Place, found: list[Found]) -> None:
+def _note(done: _Open, key_path: KeyPath, candidates: list[JsonTable]) -> None:
     shape: Shape | None = None
     even = done.flat and len(done.kinds) == 1 and done.kinds != {"plain"}
     if done.is_list and "object" in done.kinds:
@@ -123,16 +123,18 @@ def _note(done: _Open, place: Place, found: list[Found]) -> None:
     elif done.kinds == {"object"} and done.size > 1 and (done.numbered or len(done.alike) == 1):
         shape = "keyed"
     size = max(done.lengths) if shape == "columns" else done.size
-    if shape and size and len(found) < _MAX_KEPT:
+    if shape and size and len(candidates) < _MAX_KEPT:
         if size > 1:
-            found[:] = [each for each in found if each.place[: len(place)] != place]
-        found.append(Found(place, shape, size))
+            candidates[:] = [
+                table for table in candidates if table.key_path[: len(key_path)] != key_path
+            ]
+        candidates.append(JsonTable(key_path, shape, size))
 
 
-def entries(path: Path, place: Place) -> Iterator[tuple[str, Any]]:
-    """The keys and values of the list or object at `place`, one at a time."""
+def entries(path: Path, key_path: KeyPath) -> Iterator[tuple[str, Any]]:
+    """The keys and values of the list or object at `key_path`, one at a time."""
     stream = events(path)
-    for step in place:
+    for step in key_path:
         next(stream)
         while isinstance(step, str) and (event := next(stream, None)) != ("map_key", step):
             if event is None or event[0] != "map_key":
@@ -162,15 +164,15 @@ def _value(
         event, value = next(stream)
 
 
-def column_names(path: Path, place: Place, width: int) -> Sequence[str] | None:
+def column_names(path: Path, key_path: KeyPath, width: int) -> Sequence[str] | None:
     """For a list of rows, from the list beside it that names their cells."""
-    for key in ("columns", "fields", "headers", "header", "cols") if place else ():
-        listed = [value for _, value in islice(entries(path, (*place[:-1], key)), width + 1)]
+    for key in ("columns", "fields", "headers", "header", "cols") if key_path else ():
+        listed = [value for _, value in islice(entries(path, (*key_path[:-1], key)), width + 1)]
         names = [
-            next((v for k in ("name", "label", "id") if (v := each.get(k))), "")
-            if isinstance(each, dict)
-            else each
-            for each in listed
+            next((v for k in ("name", "label", "id") if (v := entry.get(k))), "")
+            if isinstance(entry, dict)
+            else entry
+            for entry in listed
         ]
         if len(names) == width:
             return list(map(str, names))

@@ -82,12 +82,14 @@ def rows_of(
         else:
             if cells is None:
                 return
-            if '"' not in record[0] or not (found := _mend(cells, record, line, dialect, mended)):
+            if '"' not in record[0] or not (
+                mended_cells := _mend(cells, record, line, dialect, mended)
+            ):
                 yield Row(line, cells)
                 line += len(record)
                 record.clear()
                 continue
-            cells = found
+            cells = mended_cells
         yield Row(line, cells or [])
         again.extendleft(record[:0:-1])
         line, reader = line + 1, dialect.reader(fed())

@@ -16,7 +16,7 @@ from dashboard.ingest.sheet.sums import MAX_AMOUNT, MAX_COLUMNS
 from dashboard.ingest.sheet.words import NO_LABEL, TOTAL_SQL, WORDS_SQL
 from dashboard.ingest.staging import Stage, literal
 
-Places = NDArray[np.int64]
+Positions = NDArray[np.int64]
 
 MAX_WIDTH = 100
 """Each column adds tests to the query, which beyond this takes longer than it saves."""
@@ -31,7 +31,7 @@ _BATCH_SIZE = 20_000
 
 
 def sifted_rows(rows: int, body: Body, stage: Stage) -> Iterator[tuple[int, Row]] | None:
-    """The staged rows that a scan has to see, each with its place.
+    """The staged rows that a scan has to see, each with its position.
 
     None if the file may hold another table or an empty row, which only reading all of it shows.
     """
@@ -49,16 +49,23 @@ def sifted_rows(rows: int, body: Body, stage: Stage) -> Iterator[tuple[int, Row]
     filled = " + ".join(f"({cell} IS NOT NULL)::INT" for cell in cells)
     leading = f"concat_ws(' ', {', '.join(cells[:LABEL_COLUMNS])})"
     odd = stage.db.execute(
-        f"""SELECT place, unlike, regexp_matches(leading_text, {literal(TOTAL_SQL)}) AS worded
-            FROM (SELECT row_number() OVER () - 1 AS place, {leading} AS leading_text,
+        f"""SELECT row_index, unlike, regexp_matches(leading_text, {literal(TOTAL_SQL)}) AS worded
+            FROM (SELECT row_number() OVER () - 1 AS row_index, {leading} AS leading_text,
                 coalesce(2 * ({filled}) <= {len(body.usual)} OR {_is_unlike(body)}, false) AS unlike
                 FROM raw)
-            WHERE unlike OR regexp_matches(leading_text, {literal(WORDS_SQL)}) ORDER BY place"""
+            WHERE unlike OR regexp_matches(leading_text, {literal(WORDS_SQL)}) ORDER BY row_index"""
     ).fetchnumpy()
-    places, unlike, worded = (np.asarray(odd[name]) for name in ("place", "unlike", "worded"))
-    singly = ~_settle_in_bulk(places, unlike, worded, body, StagedColumns(stage))
+    positions, unlike, worded = (
+        np.asarray(odd[name]) for name in ("row_index", "unlike", "worded")
+    )
+    singly = ~_settle_in_bulk(positions, unlike, worded, body, StagedColumns(stage))
     # A heading is judged by the row under it.
-    wanted = [places[singly], places[singly & unlike] + 1, [0, 1], range(rows - TAIL_ROWS, rows)]
+    wanted = [
+        positions[singly],
+        positions[singly & unlike] + 1,
+        [0, 1],
+        range(rows - TAIL_ROWS, rows),
+    ]
     return _fetched(np.setdiff1d(np.concatenate(wanted), body.routine_subtotals), cells, stage)
 
 
@@ -75,7 +82,7 @@ def _is_unlike(body: Body) -> str:
 
 
 def _settle_in_bulk(
-    places: Places,
+    positions: Positions,
     unlike: NDArray[np.bool_],
     worded: NDArray[np.bool_],
     body: Body,
@@ -86,12 +93,12 @@ def _settle_in_bulk(
     middle[np.flatnonzero(worded)[:JUDGED_SINGLY]] = False
     middle[np.flatnonzero(worded)[-JUDGED_SINGLY:]] = False
     if not (middle.any() and body.measures):
-        return np.zeros(len(places), bool)
+        return np.zeros(len(positions), bool)
     exact, near = (np.zeros(middle.sum()) for _ in range(2))
     measures = body.measures[-MAX_COLUMNS:]
     # The blocks reach from one row that speaks of a total to the next.
-    totals = places[worded]
-    index = np.searchsorted(totals, places[middle])
+    totals = positions[worded]
+    index = np.searchsorted(totals, positions[middle])
     for column in measures:
         gaps = [_gaps(columns, column, mark, totals, index) for mark in body.decimal_marks(column)]
         above, below = np.fmin.reduce(gaps)
@@ -99,17 +106,21 @@ def _settle_in_bulk(
         near += np.fmin(above, below) <= ROUNDED
     # Rates and averages in the same row are no sums.
     is_sum, may_be_sum = (3 * fitting >= len(measures) for fitting in (exact, near))
-    settled = np.zeros(len(places), bool)
+    settled = np.zeros(len(positions), bool)
     if is_sum.mean() > MIN_ROUTINE:
         settled[middle] = is_sum
-        body.routine_subtotals = places[settled].tolist()
+        body.routine_subtotals = positions[settled].tolist()
     elif may_be_sum.mean() < MAX_CHANCE_FITS:
         settled = middle & ~unlike
     return settled
 
 
 def _gaps(
-    columns: StagedColumns, column: int, mark: DecimalMark, totals: Places, index: NDArray[np.intp]
+    columns: StagedColumns,
+    column: int,
+    mark: DecimalMark,
+    totals: Positions,
+    index: NDArray[np.intp],
 ) -> Floats:
     """How far each of `totals[index]` is from the sum of the block above it, and of that below."""
     amounts = columns.amounts(column, mark)
@@ -121,14 +132,14 @@ def _gaps(
     return gaps / np.where(stated != 0, np.abs(stated), np.nan)
 
 
-def _fetched(places: Places, cells: list[str], stage: Stage) -> Iterator[tuple[int, Row]]:
+def _fetched(positions: Positions, cells: list[str], stage: Stage) -> Iterator[tuple[int, Row]]:
     result = stage.db.execute(
-        f"""SELECT place, {", ".join(f"coalesce({cell}, '')" for cell in cells)}
-            FROM (SELECT *, row_number() OVER () - 1 AS place FROM raw)
-            WHERE place IN (SELECT unnest(?::JSON::BIGINT[])) ORDER BY place""",
-        [json.dumps(places.astype(int).tolist())],
+        f"""SELECT row_index, {", ".join(f"coalesce({cell}, '')" for cell in cells)}
+            FROM (SELECT *, row_number() OVER () - 1 AS row_index FROM raw)
+            WHERE row_index IN (SELECT unnest(?::JSON::BIGINT[])) ORDER BY row_index""",
+        [json.dumps(positions.astype(int).tolist())],
     )
     while batch := result.fetchmany(_BATCH_SIZE):
-        for place, *texts in batch:
+        for position, *texts in batch:
             # The header is the first line, and the first row.
-            yield place, Row(place + 2, texts, index=place + 1)
+            yield position, Row(position + 2, texts, index=position + 1)

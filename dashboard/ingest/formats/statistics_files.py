@@ -145,7 +145,9 @@ def _writer(meta: Any, variable: str) -> Callable[[object], str]:
     """From a value of the variable to its cell."""
     stored, shown = meta.readstat_variable_types[variable], meta.original_variable_types[variable]
     labels = meta.variable_value_labels.get(variable, {})
-    meaning = next((each for form, each in _MEANINGS.items() if re.match(form, shown or "")), None)
+    meaning = next(
+        (convert for form, convert in _MEANINGS.items() if re.match(form, shown or "")), None
+    )
 
     def write(value: object) -> str:
         if isinstance(value, str):

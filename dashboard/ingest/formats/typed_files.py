@@ -54,7 +54,7 @@ def stage_frame(frame: "pd.DataFrame", stage: Stage) -> tuple[list[Heading], Sou
         raise UserError("The DataFrame has no columns.")
     frame = frame.set_axis([f"f{i}" for i in range(len(names))], axis=1)
     stage.db.register(
-        "frame", frame.assign(**{str(name): _local(own) for name, own in frame.items()})
+        "frame", frame.assign(**{str(name): _local(column) for name, column in frame.items()})
     )
     kinds = [kind for (kind,) in stage.fetch("SELECT column_type FROM (DESCRIBE frame)")]
     headings = _stage_typed("frame", list(zip(names, kinds, strict=True)), {}, stage)
@@ -89,9 +89,12 @@ def _zones(path: Path, names: Sequence[str], stage: Stage) -> dict[str, str]:
         schema = base64.b64decode(noted.get(b"ARROW:schema", b"")).decode("latin-1")
     except (ValueError, KeyError, TypeError, AttributeError):
         return {}
-    found = set(re.findall(r"\0([A-Z]\w+/[\w/+-]+|UTC|[-+][0-9]{2}:[0-9]{2})(?=\0)", schema))
-    found = {zone for zone in found if zone in known or _OFFSET.fullmatch(zone)}
-    chosen = {n: str(zones.get(n) or (next(iter(found)) if len(found) == 1 else "")) for n in names}
+    arrow_zones = set(re.findall(r"\0([A-Z]\w+/[\w/+-]+|UTC|[-+][0-9]{2}:[0-9]{2})(?=\0)", schema))
+    arrow_zones = {zone for zone in arrow_zones if zone in known or _OFFSET.fullmatch(zone)}
+    chosen = {
+        n: str(zones.get(n) or (next(iter(arrow_zones)) if len(arrow_zones) == 1 else ""))
+        for n in names
+    }
     return {name: zone for name, zone in chosen.items() if zone in known or _OFFSET.fullmatch(zone)}
 
 
@@ -103,7 +106,17 @@ def _stage_typed(
     listing = ", ".join(f"{cell} AS r{i}" for i, cell in enumerate(cells))
     stage.db.execute(f"CREATE VIEW raw AS SELECT {listing} FROM {source}")
     declared = (
-        (name, next((each for form, each in _DECLARED.items() if re.match(form, kind)), None))
+        (
+            name,
+            next(
+                (
+                    declared_type
+                    for form, declared_type in _DECLARED.items()
+                    if re.match(form, kind)
+                ),
+                None,
+            ),
+        )
         for name, kind in columns
     )
     return [Heading(name, typed=kind != "text", declared=kind) for name, kind in declared]

@@ -59,17 +59,17 @@ def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], 
     stage.facts["the sheet"] = quoted(spool.name)
     if not tables:
         raise UserError(f"The sheet {quoted(spool.name)} is empty.{_unsaved_hint(spool.findings)}")
-    choice, found = choose_table(spool.rows, stage.options, "row", tables), spool.findings
+    choice, findings = choose_table(spool.rows, stage.options, "row", tables), spool.findings
     body = read_header(choice, stage)
     headings = [
         replace(
             heading,
-            typed=column in found.fractions,
-            declared="duration" if column in found.durations else None,
+            typed=column in findings.fractions,
+            declared="duration" if column in findings.durations else None,
         )
         for column, heading in enumerate(stage_grid(choice, body, stage, "row"), choice.block.left)
     ]
-    stage.notes += _notes(found, body)
+    stage.notes += _notes(findings, body)
     return headings, described(
         choice, body, stage, "row", format="workbook", sheets=names, sheet=spool.name
     )
@@ -115,10 +115,10 @@ def _likeliest(sheets: Sequence[Sheet], stage: Stage) -> tuple[Spool, list[Block
     return best[1:]
 
 
-def _notes(found: Findings, body: Body) -> list[Note]:
+def _notes(findings: Findings, body: Body) -> list[Note]:
     notes: list[Note] = []
     first_line = body.head[0].line if body.head else 0
-    merged = [each for each in found.merged if each[0] >= first_line]
+    merged = [cells_range for cells_range in findings.merged if cells_range[0] >= first_line]
     if body.merged_numbers.count:
         notes.append("Any other merged cell gives its value to each cell that it covers.")
     else:
@@ -129,25 +129,25 @@ def _notes(found: Findings, body: Body) -> list[Note]:
             notes.append(
                 "In the rows of data, a cell merged across gives its value to each column."
             )
-    if errors := found.errors.count:
-        where = account.where(found.errors, "row")
+    if errors := findings.errors.count:
+        where = account.where(findings.errors, "row")
         cells = counted(errors, "cell holds", "cells hold")
         notes.append(f"{cells} an error such as #N/A, which counts as missing ({where}).")
-    if found.unsaved.count:
-        where = account.where(found.unsaved, "row")
+    if findings.unsaved.count:
+        where = account.where(findings.unsaved, "row")
         notes.append(
-            doubt(f"Formulas without a value count as missing ({where}).{_unsaved_hint(found)}")
+            doubt(f"Formulas without a value count as missing ({where}).{_unsaved_hint(findings)}")
         )
-    if found.far.count:
+    if findings.far.count:
         notes.append(
-            f"Left out the cells far beside the table in {account.where(found.far, 'row')}."
+            f"Left out the cells far beside the table in {account.where(findings.far, 'row')}."
         )
     return notes
 
 
-def _unsaved_hint(found: Findings) -> str:
+def _unsaved_hint(findings: Findings) -> str:
     hint = " To have the formulas worked out, open the file in Excel and save it."
-    return hint * bool(found.unsaved.count)
+    return hint * bool(findings.unsaved.count)
 
 
 def _is_encrypted(path: Path) -> bool:

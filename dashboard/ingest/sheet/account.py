@@ -148,13 +148,15 @@ def kept_in_doubt(body: Body, word: str) -> list[Note]:
     notes: list[Note] = []
     hidden_too = body.hidden_too
     for role, (one, several) in _NOUNS.items():
-        if own := [odd for odd in body.odd if odd.role == "data" and odd.maybe == role]:
+        if doubtful := [odd for odd in body.odd if odd.role == "data" and odd.maybe == role]:
             what, label = (
-                (one, f"It is {one}") if len(own) == 1 else (several, f"They are {several}")
+                (one, f"It is {one}") if len(doubtful) == 1 else (several, f"They are {several}")
             )
-            place = lines_of([odd.row for odd in own], word)
-            text = f"Kept {counted(len(own), 'row')} that may be {what} ({place})"
-            notes.append(doubt(f"{text}: {quoted(own[0].row.text)}.", _fix(label, own, role)))
+            lines = lines_of([odd.row for odd in doubtful], word)
+            text = f"Kept {counted(len(doubtful), 'row')} that may be {what} ({lines})"
+            notes.append(
+                doubt(f"{text}: {quoted(doubtful[0].row.text)}.", _fix(label, doubtful, role))
+            )
     if body.merged_numbers.count:
         text = (
             "A number that is merged over several cells counts once, in the first of them "

@@ -44,7 +44,7 @@ def prove_balances(body: Body, columns: StagedColumns) -> None:
             continue
         for odd in (opening, closing):
             _leave_out(odd, "the rows between it and the other balance make up their difference")
-        for odd in (odd for odd in map(body.by_place.get, summary) if odd and odd.open):
+        for odd in (odd for odd in map(body.by_position.get, summary) if odd and odd.open):
             odd.becomes("subtotal", "the balances add up without it")
             odd.maybe = "data"
 
@@ -62,14 +62,14 @@ def judge_named_balances(body: Body) -> None:
 def judge_unmarked_balances(body: Body, columns: StagedColumns) -> None:
     """Judge a first and a last row that look like data, if the rest make up their difference."""
     is_data = np.ones(body.rows, bool)
-    is_data[[odd.place for odd in body.odd if odd.role != "data" or odd.is_lone]] = False
-    places = np.flatnonzero(is_data)
+    is_data[[odd.position for odd in body.odd if odd.role != "data" or odd.is_lone]] = False
+    positions = np.flatnonzero(is_data)
     settled = any(odd.role == "balance" for odd in body.odd)
-    if settled or not MIN_TERMS < len(places) <= MAX_STATEMENT_ROWS:
+    if settled or not MIN_TERMS < len(positions) <= MAX_STATEMENT_ROWS:
         return
     # Statements list the newest row last or first.
-    for ordered in (places, places[::-1]):
-        opening, closing = (body.by_place.get(int(place)) for place in ordered[[0, -1]])
+    for ordered in (positions, positions[::-1]):
+        opening, closing = (body.by_position.get(int(position)) for position in ordered[[0, -1]])
         if not (opening and closing and closing.open and _has_unique_label(closing, body)):
             continue
         measures = [column for column in closing.numbers if column in body.measures]
@@ -106,7 +106,7 @@ def _judge_ends(opening: Odd, closing: Odd, sure: bool, in_and_out: bool, body: 
 
 def _has_unique_label(odd: Odd, body: Body) -> bool:
     texts = (column for column in odd.labels if not body.shape[column].values)
-    itself = odd.place < len(body.head)
+    itself = odd.position < len(body.head)
     return any(body.shape[column].seen[odd.row.cells[column]] <= itself for column in texts)
 
 
@@ -132,7 +132,7 @@ def _unnamed_pairs(rows: Sequence[Odd], body: Body) -> Iterator[tuple[Odd, Odd]]
     if not (_is_dated(body) and rows and body.is_first(opening := rows[0])):
         return
     for closing in rows[1:][-MAX_SUMMARY_ROWS - 1 :]:
-        at_end = closing.place >= body.last_full - MAX_SUMMARY_ROWS
+        at_end = closing.position >= body.last_full - MAX_SUMMARY_ROWS
         if at_end and (body.names_balance(closing) or not body.is_worded(closing.row)):
             unlike = _is_unlike_data(opening, body) and _is_unlike_data(closing, body)
             alike = opening.row.columns == closing.row.columns
@@ -161,21 +161,21 @@ class _Movements:
         self._labels: Callable[[int], Labels] = cache(columns.labels)
         self._moves = np.ones(body.rows, bool)
         apart = (odd for odd in body.odd if odd.role not in ("data", "excluded") or odd.is_lone)
-        self._moves[[odd.place for odd in (*balances, *apart)]] = False
+        self._moves[[odd.position for odd in (*balances, *apart)]] = False
 
     def summary_between(self, opening: Odd, closing: Odd) -> list[int] | None:
-        """The places of the last rows, without which the others lead from one balance to the next.
+        """Locate the last rows, without which the others lead from one balance to the next.
 
         None if they don't, with those rows or without.
         """
-        first = opening.place + 1
-        places = first + np.flatnonzero(self._moves[first : closing.place])
-        for count in range(len(places), max(1, len(places) - MAX_SUMMARY_ROWS - 1), -1):
-            if self._lead(opening, closing, places[:count]):
-                return [int(place) for place in places[count:]]
+        first = opening.position + 1
+        positions = first + np.flatnonzero(self._moves[first : closing.position])
+        for count in range(len(positions), max(1, len(positions) - MAX_SUMMARY_ROWS - 1), -1):
+            if self._lead(opening, closing, positions[:count]):
+                return [int(position) for position in positions[count:]]
         return None
 
-    def _lead(self, opening: Odd, closing: Odd, places: NDArray[np.intp]) -> bool:
+    def _lead(self, opening: Odd, closing: Odd, positions: NDArray[np.intp]) -> bool:
         body = self._body
         named = body.names_balance(opening) and body.names_balance(closing)
         starts = amounts_of(opening, opening.numbers[-MAX_COLUMNS:], body)
@@ -187,7 +187,7 @@ class _Movements:
                 continue
             # Either balance can be overdrawn, which its sign may not show.
             changes = abs(end.value - start.value), abs(end.value + start.value)
-            for net, columns in self._nets(places, start.mark):
+            for net, columns in self._nets(positions, start.mark):
                 # An ordinary row has an amount of its own beside its running balance.
                 still = _is_still(opening, start, columns) and _is_still(closing, end, columns)
                 fits = any(abs(abs(net) - change) < unit / 2 for change in changes)
@@ -196,11 +196,13 @@ class _Movements:
         return False
 
     def _nets(
-        self, places: NDArray[np.intp], mark: DecimalMark
+        self, positions: NDArray[np.intp], mark: DecimalMark
     ) -> Iterator[tuple[float, tuple[int, ...]]]:
         """Each net movement, with its columns: signed amounts, in less out, or by a direction."""
         amounts = {
-            column: np.nan_to_num(self._amounts(column, mark)[places]).clip(-MAX_AMOUNT, MAX_AMOUNT)
+            column: np.nan_to_num(self._amounts(column, mark)[positions]).clip(
+                -MAX_AMOUNT, MAX_AMOUNT
+            )
             for column in self._body.measures[-MAX_COLUMNS:]
         }
         for column, values in amounts.items():
@@ -209,7 +211,7 @@ class _Movements:
         for first, second in combinations(amounts, 2):
             yield np.abs(amounts[first]).sum() - np.abs(amounts[second]).sum(), (first, second)
         for direction in self._body.sorting[-MAX_COLUMNS:]:
-            codes = self._labels(direction).codes[places]
+            codes = self._labels(direction).codes[positions]
             if len(np.unique(codes)) == 2:
                 signs = np.where(codes == codes[0], 1, -1)
                 for column, values in amounts.items():

@@ -43,7 +43,7 @@ class Body:
         self._decimal_marks: dict[int, Sequence[DecimalMark]] = {}
         self.gaps: list[int] = []
         self.routine_subtotals: list[int] = []
-        """The places of a large file's subtotals that were proven in bulk, and are not kept."""
+        """The positions of a large file's subtotals that were proven in bulk, and are not kept."""
         self.empty, self.short, self.outside, self.hidden = Lines(), Lines(), Lines(), Lines()
         self.merged_numbers = Lines()
         """The rows in which a merged number was not repeated."""
@@ -101,10 +101,14 @@ class Body:
     def names_balance(self, odd: Odd) -> bool:
         return any(BALANCE.match(cell) for cell in odd.row.cells[:LABEL_COLUMNS])
 
-    def rows_at(self, places: Collection[int]) -> list[Odd]:
-        """The rows at these places, for which the table is read again."""
+    def rows_at(self, positions: Collection[int]) -> list[Odd]:
+        """The rows at these positions, for which the table is read again."""
         rows = (row for row in self.read_rows() if self.hidden_too or not row.marks.hidden)
-        return [Odd(place, row.cleaned()) for place, row in enumerate(rows) if place in places]
+        return [
+            Odd(position, row.cleaned())
+            for position, row in enumerate(rows)
+            if position in positions
+        ]
 
     def _is_usual(self, row: Row) -> bool:
         """Whether to learn from it what the data is like. "Total Wine" may well be a customer."""
@@ -147,39 +151,43 @@ class Body:
     @cached_property
     def _usual_look(self) -> tuple[bool, int]:
         marks = [row.marks for row in self.head] or [OF_TEXT]
-        indents = [each.indent for each in marks]
+        indents = [look.indent for look in marks]
         deepest = max(indents) * (indents.count(max(indents)) > len(marks) / 3)
-        return sum(each.bold for each in marks) > 0.7 * len(marks), deepest
+        return sum(look.bold for look in marks) > 0.7 * len(marks), deepest
 
     def is_sparse(self, odd: Odd) -> bool:
         return bool(self.blanks(odd.row)) or any(not odd.row.cell(c) for c in self.usual[:1])
 
     def known(self, odd: Odd) -> list[int]:
         """The columns in which it has a label that rows of data have too."""
-        own = odd.place < len(self.head) and self._is_usual(odd.row)
+        counts_itself = odd.position < len(self.head) and self._is_usual(odd.row)
         strips = ((column, self.shape[column], odd.row.cells[column]) for column in odd.labels)
-        return [c for c, s, cell in strips if s.seen[cell] > own or (s.values and is_value(cell))]
+        return [
+            c
+            for c, s, cell in strips
+            if s.seen[cell] > counts_itself or (s.values and is_value(cell))
+        ]
 
     @cached_property
-    def by_place(self) -> dict[int, Odd]:
-        return {odd.place: odd for odd in self.odd}
+    def by_position(self) -> dict[int, Odd]:
+        return {odd.position: odd for odd in self.odd}
 
     def keep(self, rows: Sequence[Odd]) -> list[Odd]:
         """Count these among the odd rows. Gives each as it is kept, since some are already."""
-        kept = [self.by_place.setdefault(odd.place, odd) for odd in rows]
-        if len(self.by_place) > len(self.odd):
-            self.odd = sorted(self.by_place.values(), key=lambda odd: odd.place)
+        kept = [self.by_position.setdefault(odd.position, odd) for odd in rows]
+        if len(self.by_position) > len(self.odd):
+            self.odd = sorted(self.by_position.values(), key=lambda odd: odd.position)
         return kept
 
     def is_first(self, odd: Odd) -> bool:
         """Whether no row before it is likely to be data."""
-        return all(map(self._is_apart, range(odd.place)))
+        return all(map(self._is_apart, range(odd.position)))
 
     def is_last(self, odd: Odd) -> bool:
-        return all(map(self._is_apart, range(odd.place + 1, self.rows)))
+        return all(map(self._is_apart, range(odd.position + 1, self.rows)))
 
-    def _is_apart(self, place: int) -> bool:
-        odd = self.by_place.get(place)
+    def _is_apart(self, position: int) -> bool:
+        odd = self.by_position.get(position)
         return bool(
             odd
             and (
@@ -191,24 +199,28 @@ class Body:
 
     @cached_property
     def last_full(self) -> int:
-        """The place of the last row that is data and doesn't stand alone."""
+        """The position of the last row that is data and doesn't stand alone."""
         ending = self.after_data()
-        full = [odd.place for odd in ending if odd.role == "data" and len(odd.row.filled) > 1]
+        full = [odd.position for odd in ending if odd.role == "data" and len(odd.row.filled) > 1]
         return full[-1] if full else self.rows - len(ending) - 1
 
-    def row_at(self, place: int) -> Row | None:
+    def row_at(self, position: int) -> Row | None:
         """If it was kept."""
-        if place in self.by_place:
-            return self.by_place[place].row
-        return self.head[place] if 0 <= place < len(self.head) else None
+        if position in self.by_position:
+            return self.by_position[position].row
+        return self.head[position] if 0 <= position < len(self.head) else None
 
     def is_new(self, odd: Odd) -> bool:
         """Whether its first cell is unlike those of its column, which an id on its own is not."""
         cell, strip = odd.row.filled[0], self.shape[odd.row.columns[0]]
-        own = len(odd.row.filled) > 1 and odd.place < len(self.head)
-        if strip.seen[cell] > own or (strip.values and is_value(cell)) or NO_VALUE.fullmatch(cell):
+        counts_itself = len(odd.row.filled) > 1 and odd.position < len(self.head)
+        if (
+            strip.seen[cell] > counts_itself
+            or (strip.values and is_value(cell))
+            or NO_VALUE.fullmatch(cell)
+        ):
             return False
-        return strip.numbered_like(cell) <= own
+        return strip.numbered_like(cell) <= counts_itself
 
     def is_rare(self, odd: Odd) -> bool:
         """Whether a row of data would hardly leave blank all the cells that it does."""
@@ -229,4 +241,4 @@ class Body:
     def after_data(self) -> list[Odd]:
         """The rows at the table's end that are kept, with none between them that isn't."""
         last = self.rows - len(self.odd)
-        return [odd for index, odd in enumerate(self.odd) if odd.place == last + index]
+        return [odd for index, odd in enumerate(self.odd) if odd.position == last + index]

@@ -111,7 +111,7 @@ class Corrections:
                 every = (
                     likeness != "text" and len(self._look_alikes.matching(wording, likeness)) > 1
                 )
-                key = odd.place if likeness == "text" else wording.key(likeness)
+                key = odd.position if likeness == "text" else wording.key(likeness)
                 by_key[key] = edit_of(odd.row, edit.role).but(
                     likeness=likeness, every=every, optional=edit.optional
                 )
@@ -129,7 +129,7 @@ class Corrections:
         rows = [odd for odd in rows if odd.row.line == edit.line] or rows
         if edit.every or len(rows) != 1:
             return False
-        self._claims.setdefault(rows[0].place, (rows[0], edit))
+        self._claims.setdefault(rows[0].position, (rows[0], edit))
         return True
 
     def _claim_by_words(self, edit: RowEdit) -> None:
@@ -138,11 +138,11 @@ class Corrections:
         for likeness in (trusted[-1], "stem") if edit.every else LIKENESSES[1:]:
             if not (rows := self._look_alikes.matching(wording, likeness)):
                 continue
-            free = [odd for odd in rows if odd.place not in self._claims]
+            free = [odd for odd in rows if odd.position not in self._claims]
             numbered = [odd for odd in free if identity.has_same_identifier(odd, edit, self._body)]
             enough = len(rows) <= self._times_made[wording.key(likeness), edit.role]
             if edit.every and likeness in trusted:
-                self._claims |= {odd.place: (odd, edit) for odd in free}
+                self._claims |= {odd.position: (odd, edit) for odd in free}
             elif likeness == "words" and len(numbered) == 1:
                 self._claim(numbered[0], edit)
             elif free and likeness in trusted and enough and self._may_be_meant(free[0], edit):
@@ -151,7 +151,7 @@ class Corrections:
                 self._questions.append(_Question(edit, free, likeness))
             return
         similar = self._look_alikes.resembling(wording)
-        free = [odd for odd in similar if odd.place not in self._claims]
+        free = [odd for odd in similar if odd.position not in self._claims]
         self._questions.append(_Question(edit, free, None))
 
     def _may_be_meant(self, odd: Odd, edit: RowEdit) -> bool:
@@ -162,7 +162,7 @@ class Corrections:
         return identity.has_same_name(odd, edit, body)
 
     def _claim(self, odd: Odd, edit: RowEdit) -> None:
-        self._claims[odd.place] = odd, edit
+        self._claims[odd.position] = odd, edit
         record = identity.is_record(odd, edit.role, self._body)
         if record and identity.has_other_identifier(odd, edit, self._body):
             self._presumed.append((odd, edit))
@@ -179,7 +179,7 @@ class Corrections:
     def _ask_about_newcomers(self, odd: Odd, edit: RowEdit) -> None:
         """Ask if a row that once was the only one with its words has been joined by others."""
         rows = self._look_alikes.matching(Wording.of_edit(edit), "words")
-        free = [other for other in rows if other.place not in self._claims]
+        free = [other for other in rows if other.position not in self._claims]
         if free and edit.likeness in ("words", "stem"):
             self._questions.append(_Question(edit, [odd, *free], "words"))
 
@@ -190,7 +190,7 @@ class Corrections:
             # Correcting "Store 98" and "Store 99" says nothing about other stores.
             if likeness == "stem" and len(rows) > 1 and identity.is_record(odd, role, self._body):
                 continue
-            claims = (self._claims.get(other.place) for other in rows)
+            claims = (self._claims.get(other.position) for other in rows)
             if all(claim and claim[1].role == role for claim in claims):
                 return likeness
         return "text"
@@ -230,11 +230,11 @@ class Corrections:
             answers.append(Fix(label="All of them", forget=stored, rows=(for_all,)))
         answers.append(Fix(label="None of them" if len(rows) > 1 else "No row", forget=stored))
         count = counted(len(rows), "row") + (" or more" if len(rows) >= MAX_KEPT else "")
-        places = account.lines_of([odd.row for odd in rows], word)
-        claimed = rows[0].place in self._claims and self._claims[rows[0].place][1] == edit
+        lines = account.lines_of([odd.row for odd in rows], word)
+        claimed = rows[0].position in self._claims and self._claims[rows[0].position][1] == edit
         applied = f"only to {word} {rows[0].row.line}" if claimed else "to no row"
         text = (
-            f"{made} This file has {count} like it ({places}), and the correction is applied "
+            f"{made} This file has {count} like it ({lines}), and the correction is applied "
             f"{applied}. Which is meant?"
         )
         return doubt(text, *answers)

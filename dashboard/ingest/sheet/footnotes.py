@@ -20,7 +20,7 @@ def find_notes(body: Body, titles: Sequence[Row]) -> None:
     closed = False
     for odd in ending:
         closed = closed or odd.role == "total" or (odd.row.gap > 0 and not spaced)
-        if odd.open and odd.place and (why := _why_last(odd, body, closed, ending[0].place)):
+        if odd.open and odd.position and (why := _why_last(odd, body, closed, ending[0].position)):
             odd.becomes("note", why)
             closed = True
     for odd in (odd for odd in body.odd if odd.open and body.width > 1 and not odd.numbers):
@@ -50,7 +50,7 @@ def judge_the_rest(body: Body) -> None:
             if terse and not comment and is_sentence(odd.row.text):
                 odd.becomes("note", "it is a sentence, in a column that has none")
             else:
-                odd.maybe = "note" if odd.place > body.last_full else "section"
+                odd.maybe = "note" if odd.position > body.last_full else "section"
 
 
 def _may_be_note(odd: Odd, body: Body) -> bool:
@@ -82,7 +82,11 @@ def _why_last(odd: Odd, body: Body, closed: bool, data_rows: int) -> str:
     if closed:
         return "it stands alone after the table's end"
     totals = TOTAL.fullmatch(text) or (beside_total(text) and re.search("[0-9]", text))
-    if lone and totals and not any(text in each.row.cells for each in body.odd if each is not odd):
+    if (
+        lone
+        and totals
+        and not any(text in other.row.cells for other in body.odd if other is not odd)
+    ):
         return "it says that it is a total"
     stops = text.endswith((".", "。")) and not any(cell.endswith((".", "。")) for cell in above)
     return "it is a sentence, under the table" * (lone and stops and is_sentence(text))

@@ -19,7 +19,7 @@ from dashboard.ingest.sheet.header import Header, find_header
 from dashboard.ingest.sheet.look_alikes import LookAlikes
 from dashboard.ingest.sheet.roles import give_roles
 from dashboard.ingest.sheet.rows import Grid, Row
-from dashboard.ingest.sheet.scan import placed_rows, scan
+from dashboard.ingest.sheet.scan import positioned_rows, scan
 from dashboard.ingest.sheet.shown import shown_rows
 from dashboard.ingest.sheet.staged_columns import StagedColumns
 from dashboard.ingest.sheet.tables import Block, find_tables, likeliest
@@ -95,7 +95,7 @@ def stage_grid(
     block, options = choice.block, stage.options
     look_alikes = LookAlikes(options.rows)
     if sifted is None:
-        stage.load_rows(scan(body, placed_rows(body), look_alikes), body.width)
+        stage.load_rows(scan(body, positioned_rows(body), look_alikes), body.width)
     else:
         deque(scan(body, sifted, look_alikes), maxlen=0)
     corrections = Corrections(options.rows, body, look_alikes)
@@ -168,21 +168,21 @@ def _other_tables(choice: Choice, options: Options, word: str) -> list[Note]:
 
 def _keep_data(body: Body, levels: Sequence[sections.Level], stage: Stage) -> list[Heading]:
     """Leaves only the rows of data in `raw`. Gives the headings of the columns that it adds."""
-    gone = [odd.place for odd in body.odd if odd.role not in ("data", "excluded")]
+    gone = [odd.position for odd in body.odd if odd.role not in ("data", "excluded")]
     gone = sorted([*gone, *body.routine_subtotals])
-    excluded = (odd.place for odd in body.odd if odd.role == "excluded")
-    stage.excluded = [place - bisect_left(gone, place) for place in excluded]
+    excluded = (odd.position for odd in body.odd if odd.role == "excluded")
+    stage.excluded = [position - bisect_left(gone, position) for position in excluded]
     if not (gone or levels):
         return []
     cells, added = [f"r{column}" for column in range(body.width)], []
     joined = ""
     for depth, level in enumerate(levels):
         stage.db.execute(
-            f"""CREATE TABLE level{depth} AS SELECT unnest(?::JSON::BIGINT[]) AS place,
+            f"""CREATE TABLE level{depth} AS SELECT unnest(?::JSON::BIGINT[]) AS row_index,
                     unnest(?::JSON::VARCHAR[]) AS value""",
             [json.dumps(list(level.values)), json.dumps(list(level.values.values()))],
         )
-        joined += f" ASOF LEFT JOIN level{depth} ON body.place >= level{depth}.place"
+        joined += f" ASOF LEFT JOIN level{depth} ON body.row_index >= level{depth}.row_index"
         if level.column is None:
             cells.append(f"level{depth}.value")
             added.append(Heading(level.name))

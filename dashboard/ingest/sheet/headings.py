@@ -16,18 +16,20 @@ def find_headings(body: Body, title: Row | None) -> None:
     """`title` is the row above the header, which may be the first section's heading."""
     if body.width < 2 or not body.complete:
         return
-    inner = [odd for odd in body.odd if odd.open and not odd.switch and odd.place < body.last_full]
+    inner = [
+        odd for odd in body.odd if odd.open and not odd.switch and odd.position < body.last_full
+    ]
     lone = [odd for odd in inner if len(odd.row.filled) == 1]
     # As "Cost centre:" and "East" are, or a code and its name.
     pairs = [odd for odd in inner if _is_pair(odd, body)]
     for rows, announcing in product((lone, pairs), (True, False)):
-        found = [
+        headings = [
             odd for odd in rows if odd.open and (_announces if announcing else _is_new)(odd, body)
         ]
-        paged = {odd.place - 1 for odd in body.odd if odd.role == "header"}
-        titled = bool(title and found) and all(odd.place in paged for odd in found)
-        why, sure = _why(body, found, titled, len(found) == sum(odd.open for odd in rows))
-        for odd in found if why else ():
+        paged = {odd.position - 1 for odd in body.odd if odd.role == "header"}
+        titled = bool(title and headings) and all(odd.position in paged for odd in headings)
+        why, sure = _why(body, headings, titled, len(headings) == sum(odd.open for odd in rows))
+        for odd in headings if why else ():
             odd.becomes("section", why)
             odd.maybe = None if sure else "data"
             # The rows below have the heading's value already.
@@ -54,7 +56,7 @@ def _is_new_pair(odd: Odd, body: Body) -> bool:
 
 def _announces(odd: Odd, body: Body) -> bool:
     """Whether the next row has its label, and the row before had another."""
-    before, after = (body.row_at(odd.place + step) for step in (-1, 1))
+    before, after = (body.row_at(odd.position + step) for step in (-1, 1))
     label, changes = odd.row.filled[-1], before is None or odd.row.filled[-1] not in before.cells
     return bool(after and len(after.filled) > 2 and label in after.cells and changes)
 
@@ -62,45 +64,47 @@ def _announces(odd: Odd, body: Body) -> bool:
 def _are_sparse_records(rows: Sequence[Odd], body: Body) -> bool:
     """Whether rows that nothing sets off stand as records with one cell do, and headings don't."""
     column = rows[0].row.columns[0]
-    strip, places = body.shape[column], {odd.place for odd in rows}
-    closed = {odd.place + 1 for odd in body.odd if odd.role in ("subtotal", "header")}
-    set_off = any(odd.row.gap or odd.place in closed for odd in rows[1:])
+    strip, positions = body.shape[column], {odd.position for odd in rows}
+    closed = {odd.position + 1 for odd in body.odd if odd.role in ("subtotal", "header")}
+    set_off = any(odd.row.gap or odd.position in closed for odd in rows[1:])
     if set_off or not strip.seen or any(odd.row.columns != [column] for odd in rows):
         return False
-    if any(places.issuperset(range(place, place + MAX_LEVELS + 1)) for place in places):
+    if any(
+        positions.issuperset(range(position, position + MAX_LEVELS + 1)) for position in positions
+    ):
         return True
     if column > body.shape.columns[0]:
         # Right of the records' names or dates, it is a status or a comment.
         recurring = len({odd.row.text for odd in rows}) < len(rows)
         return len(rows) == 1 or recurring or strip.repeats or strip.is_optional
     # Among names, a last one with no rows under it is no heading, and nor are those like it.
-    last = body.by_place.get(body.last_full + 1)
+    last = body.by_position.get(body.last_full + 1)
     trailing = last and last.open and last.row.columns == [column]
     return bool(trailing) and not (strip.values or strip.repeats)
 
 
-def _why(body: Body, found: Sequence[Odd], titled: bool, all_alike: bool) -> _Why:
-    if not found:
+def _why(body: Body, headings: Sequence[Odd], titled: bool, all_alike: bool) -> _Why:
+    if not headings:
         return "", False
     if titled:
         return "it stands alone, above the header and its rows", True
-    if all(body.stands_out(odd.row) or odd.row.marks.across for odd in found):
+    if all(body.stands_out(odd.row) or odd.row.marks.across for odd in headings):
         return "it stands alone, and is merged, bold or further left", True
-    if _are_sparse_records(found, body):
+    if _are_sparse_records(headings, body):
         return "", False
-    apart = {odd.place for odd in body.odd if odd.role != "data"}
-    ends = apart | {-1, *(odd.place for odd in found)}
-    several, strips = len(found) > 1, [body.shape[odd.row.columns[0]] for odd in found]
-    set_off = several and all(odd.row.gap or odd.place - 1 in ends for odd in found)
+    apart = {odd.position for odd in body.odd if odd.role != "data"}
+    ends = apart | {-1, *(odd.position for odd in headings)}
+    several, strips = len(headings) > 1, [body.shape[odd.row.columns[0]] for odd in headings]
+    set_off = several and all(odd.row.gap or odd.position - 1 in ends for odd in headings)
     telling = all(strip.values or strip.repeats or not strip.seen for strip in strips)
-    if not (all_alike and apart.issuperset(range(found[0].place))):
+    if not (all_alike and apart.issuperset(range(headings[0].position))):
         return "it stands alone, after a gap or a subtotal" * (set_off and telling), False
     if not any(strip.seen for strip in strips):
         return "it stands alone, in a column that the rows below leave blank", True
     if set_off and (body.gaps or apart):
         return "it stands alone, after a gap or a subtotal", True
-    rare = body.is_rare(found[0])
-    if telling and several + rare + _is_new(found[0], body) > 1:
+    rare = body.is_rare(headings[0])
+    if telling and several + rare + _is_new(headings[0], body) > 1:
         return "it stands alone, and is unlike the rest of its column", several
-    grouping = several and len(found) <= body.rows / 3 and len(body.usual) > 2
+    grouping = several and len(headings) <= body.rows / 3 and len(body.usual) > 2
     return "it stands alone, above rows that are filled" * (rare and grouping), False

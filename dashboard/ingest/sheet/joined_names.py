@@ -17,14 +17,16 @@ _WRITE_IN = re.compile(r"(other|sonstige|andere|autre|otr[oa]|altro|outr[oa])", 
 
 def paths(rows: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
     """Each column's cells. An empty one continues that to its left, under the same cells above."""
-    found: list[tuple[str, ...]] = []
+    column_paths: list[tuple[str, ...]] = []
     for column in zip_longest(*rows, fillvalue=""):
         path: tuple[str, ...] = ()
         for level, cell in enumerate(column):
-            continues = found and found[-1][:level] == path and any(column[level + 1 :])
-            path += (cell or (found[-1][level] if continues else ""),)
-        found.append(path)
-    return found
+            continues = (
+                column_paths and column_paths[-1][:level] == path and any(column[level + 1 :])
+            )
+            path += (cell or (column_paths[-1][level] if continues else ""),)
+        column_paths.append(path)
+    return column_paths
 
 
 def stacked(rows: Sequence[Row], under: Shape) -> list[Heading]:

@@ -32,11 +32,11 @@ class LookAlikes:
         clues = sorted({wording.clue for wording in wordings}, key=len, reverse=True)
         self._clues = re.compile("|".join(map(re.escape, clues)))
 
-    def consider(self, place: int, row: Row) -> None:
+    def consider(self, position: int, row: Row) -> None:
         """Keep the row if it is like a corrected one. Most rows cost one search."""
         if not (clue := self._clues.search(searchable(row))):
             return
-        odd = Odd(place, row.cleaned())
+        odd = Odd(position, row.cleaned())
         wording = Wording.of_row(odd.row)
         for key in map(wording.key, LIKENESSES):
             if key in self._rows and (len(self._rows[key]) < MAX_KEPT or key in self._unlimited):

@@ -37,7 +37,7 @@ _WHY = "it is the sum of its parts"
 class _Item:
     """A label with its rows, and its parts if it is a total."""
 
-    places: list[int]
+    positions: list[int]
     label: int
     values: Floats
     """By the row's key, such as its year, and by column."""
@@ -63,8 +63,8 @@ def find_nested_totals(body: Body, columns: StagedColumns, wanted: bool | None) 
         amounts = np.column_stack([columns.amounts(column, mark) for column in measures])
         amounts = np.nan_to_num(amounts).clip(-1e15, 1e15)
         table = np.zeros((len(groups), slots.max() + 1, len(measures)))
-        for index, places in enumerate(groups):
-            table[index, slots[places]] = amounts[places]
+        for index, positions in enumerate(groups):
+            table[index, slots[positions]] = amounts[positions]
         if totals := _hierarchy(table, groups, labels, body, label_column):
             _give_roles(totals, len(groups) * len(measures), body, label_column, wanted)
             return True
@@ -74,18 +74,18 @@ def find_nested_totals(body: Body, columns: StagedColumns, wanted: bool | None) 
 def _groups(
     body: Body, columns: StagedColumns, label_column: int
 ) -> tuple[list[list[int]], NDArray[np.intp]]:
-    """The places of each label's rows, and for each row the number of its key."""
-    apart = {odd.place for odd in body.odd if odd.role != "data" or odd.is_lone}
-    places = [place for place in range(body.rows) if place not in apart]
+    """The positions of each label's rows, and for each row the number of its key."""
+    apart = {odd.position for odd in body.odd if odd.role != "data" or odd.is_lone}
+    positions = [position for position in range(body.rows) if position not in apart]
     labels = columns.labels(label_column).codes.tolist()
     groups: list[list[int]] = []
-    for place in places:
-        if groups and labels[place] in (0, labels[groups[-1][0]]):
-            groups[-1].append(place)
+    for position in positions:
+        if groups and labels[position] in (0, labels[groups[-1][0]]):
+            groups[-1].append(position)
         else:
-            groups.append([place])
+            groups.append([position])
     size = max(map(len, groups), default=0)
-    if 1 < size <= MAX_ROWS_PER_LABEL and 2 * len(groups) <= 1.2 * len(places):
+    if 1 < size <= MAX_ROWS_PER_LABEL and 2 * len(groups) <= 1.2 * len(positions):
         few = [c for c in body.usual[:LABEL_COLUMNS] if 1 < len(body.shape[c].seen) <= size]
         keys = [columns.labels(column).codes for column in few if column != label_column]
         longest = max(groups, key=len)
@@ -94,7 +94,7 @@ def _groups(
             distinct = all(len(set(slots[group])) == len(group) for group in groups)
             if distinct and slots.max() < MAX_ROWS_PER_LABEL:
                 return groups, slots
-    return [[place] for place in places], np.zeros(body.rows, np.intp)
+    return [[position] for position in positions], np.zeros(body.rows, np.intp)
 
 
 def _hierarchy(
@@ -114,8 +114,8 @@ def _hierarchy(
         # Among small numbers, a part can fit by chance and take the place of its total.
         for only_marked in (False, True) if any(marks) else (False,):
             items = [
-                _Item(places, int(labels[places[0]]), values, marked)
-                for places, values, marked in zip(groups, table, marks, strict=True)
+                _Item(positions, int(labels[positions[0]]), values, marked)
+                for positions, values, marked in zip(groups, table, marks, strict=True)
             ]
             top = _nest(items[::step], units, only_marked)
             loose = sum(not item.parts for item in top)
@@ -133,7 +133,7 @@ def _units(table: Floats) -> Floats:
 
 def _marks(groups: Sequence[list[int]], body: Body, label_column: int) -> list[bool]:
     """For each label, whether it is bold, stands left of a neighbour or says "total"."""
-    rows = [body.row_at(places[0]) or Row(0, []) for places in groups]
+    rows = [body.row_at(positions[0]) or Row(0, []) for positions in groups]
     indents = [row.marks.indent for row in rows]
     return [
         body.stands_out(row)
@@ -205,9 +205,9 @@ def _give_roles(
     wanted: bool | None,
 ) -> None:
     """`trials` is the number of figures that could have been a sum."""
-    firsts = (body.row_at(total.places[0]) for total in totals)
+    firsts = (body.row_at(total.positions[0]) for total in totals)
     evident = all(row and _is_evident(row, body, label_column) for row in firsts)
-    single_rows = all(len(total.places) == 1 for total in totals)
+    single_rows = all(len(total.positions) == 1 for total in totals)
     marked = all(total.marked for total in totals)
     chances = [min(1, total.chance * trials / len(totals)) for total in totals]
     # Among small numbers, many rows add up by chance, and together they prove no more.
@@ -219,7 +219,7 @@ def _give_roles(
     sure = chance <= (MAX_CHANCE_MARKED if marked else MAX_CHANCE) and (marked or not one_label)
     if not sure and chance > MAX_CHANCE_TO_ASK:
         return
-    rows = body.rows_at({place for total in totals for place in total.places})
+    rows = body.rows_at({position for total in totals for position in total.positions})
     for odd in (odd for odd in body.keep(rows) if odd.open):
         if sure or wanted:
             odd.becomes("subtotal", _WHY)

@@ -17,7 +17,7 @@ UNPROVEN = "it says so, and lacks the labels that the data has"
 class Odd:
     """A row that is unlike the others, or stands at the table's start or end."""
 
-    place: int
+    position: int
     """Among the rows under the header."""
     row: Row
     role: Role = "data"
@@ -35,7 +35,7 @@ class Odd:
     heading: int | None = None
     """The column with its label for the rows below it."""
     block: tuple[int, int] | None = None
-    """The places from and before which it adds up the rows."""
+    """The positions from and before which it adds up the rows."""
     overstates: bool = False
     """It is a sum that includes a row which the user has left out."""
 
@@ -44,12 +44,12 @@ class Odd:
         return len(self.row.filled) == 1 and not self.numbers
 
     def adds_up(self, start: int, stop: int) -> None:
-        side = "below" if start > self.place else "above"
+        side = "below" if start > self.position else "above"
         self.becomes("subtotal", f"it is the sum of the rows {side} it")
         self.block = start, stop
 
-    def covers(self, place: int) -> bool:
-        return self.block is not None and self.block[0] <= place < self.block[1]
+    def covers(self, position: int) -> bool:
+        return self.block is not None and self.block[0] <= position < self.block[1]
 
     @property
     def open(self) -> bool:

@@ -21,47 +21,49 @@ def scan(
     width, tail = body.width, deque[tuple[int, Row]](maxlen=TAIL_ROWS)
     firsts = {names[0] for names in body.names}
     corrected = look_alikes.wanted
-    kept: dict[int, Row] = {}
+    odd_rows: dict[int, Row] = {}
     announced = False
-    for place, row in rows:
+    for position, row in rows:
         cells = row.cells
-        body.rows = place + 1
+        body.rows = position + 1
         if row.gap:
-            body.gaps.append(place)
+            body.gaps.append(position)
             body.empty.add(row.line - row.gap, row.gap)
         first, marked = (
             next(filter(None, cells)),
             row.marks is not OF_TEXT and row.marks is not OF_SHEET,
         )
         # Comments can speak of totals in any number of rows, but then lack no label.
-        worded = body.is_worded(row) and (len(kept) < _MAX_FULL or not NO_LABEL.isdisjoint(cells))
-        odd = place < 2 or announced or worded or clean(first).casefold() in firsts
+        worded = body.is_worded(row) and (
+            len(odd_rows) < _MAX_FULL or not NO_LABEL.isdisjoint(cells)
+        )
+        odd = position < 2 or announced or worded or clean(first).casefold() in firsts
         uneven = len(cells) != width or not NO_LABEL.isdisjoint(cells) or first[0] in "-=_─"
         if corrected:
-            look_alikes.consider(place, row)
+            look_alikes.consider(position, row)
         if odd or marked or uneven or body.stands_out(row):
             unlike = _is_unlike(row, body)
             announced = unlike and len(cells) - cells.count("") <= 2 < width
             if marked or len(cells) != width:
                 cells = (unmerged(row, body) + [""] * width)[:width]
             if odd or unlike:
-                kept[place] = row.cleaned()
-        tail.append((place, row))
+                odd_rows[position] = row.cleaned()
+        tail.append((position, row))
         yield cells
-    kept |= {place: row.cleaned() for place, row in tail}
-    body.odd = [Odd(place, row) for place, row in sorted(kept.items())]
+    odd_rows |= {position: row.cleaned() for position, row in tail}
+    body.odd = [Odd(position, row) for position, row in sorted(odd_rows.items())]
 
 
-def placed_rows(body: Body) -> Iterator[tuple[int, Row]]:
-    """All rows under the header with their places, but for hidden ones that aren't counted."""
-    place = 0
+def positioned_rows(body: Body) -> Iterator[tuple[int, Row]]:
+    """All rows under the header with their positions, but for hidden ones that aren't counted."""
+    position = 0
     for row in body.read_rows():
         if row.marks.hidden:
             body.hidden.add(row.line)
             if not body.hidden_too:
                 continue
-        yield place, row
-        place += 1
+        yield position, row
+        position += 1
 
 
 def _is_unlike(row: Row, body: Body) -> bool:

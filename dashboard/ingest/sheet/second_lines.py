@@ -105,7 +105,7 @@ def _is_only_text(row: Row, records: Shape, always: Sequence[int], priced: bool)
 
 def _follows_record(odd: Odd, body: Body) -> bool:
     """Whether it stands under a record or another such line, in the type of the data."""
-    above = body.by_place.get(odd.place - 1)
+    above = body.by_position.get(odd.position - 1)
     attached = above is None or above.role in ("data", "excluded", "balance")
     return attached and not body.stands_out(odd.row)
 
@@ -117,7 +117,7 @@ def _follow_nearly_all(lines: Sequence[Odd], body: Body) -> bool:
 
 def _blocks(lines: Sequence[Odd]) -> list[list[Odd]]:
     """The lines, by the record that they stand under."""
-    runs = groupby(enumerate(lines), lambda pair: pair[1].place - pair[0])
+    runs = groupby(enumerate(lines), lambda pair: pair[1].position - pair[0])
     return [[odd for _, odd in run] for _, run in runs]
 
 
@@ -188,8 +188,10 @@ class _Evidence:
         if _follow_nearly_all(self._lines, self._body):
             return True
         head, uses = self._body.head, self._descriptions.seen
-        places = (block[0].place - 1 for block in self._blocks if block[0].place <= len(head))
-        followed = [head[place].cell(self._column) for place in places]
+        positions = (
+            block[0].position - 1 for block in self._blocks if block[0].position <= len(head)
+        )
+        followed = [head[position].cell(self._column) for position in positions]
         recurring = [description for description in followed if uses[description] > 1]
         alike = sum(uses[description] for description in set(recurring))
         return len(recurring) >= max(MIN_PATTERN, NEARLY_ALL * alike, len(followed) / 2)

@@ -17,7 +17,7 @@ class Level:
     column: int | None
     """The file's own column for it, which its rows leave blank."""
     values: dict[int, str] = field(default_factory=dict)
-    """From each place on."""
+    """From each position on."""
 
 
 def levels(body: Body) -> list[Level]:
@@ -26,15 +26,23 @@ def levels(body: Body) -> list[Level]:
     headings = [Odd(-1, first, heading=first.columns[0])] if first else []
     headings += [odd for odd in body.odd if odd.heading is not None]
     depths = _depths(headings)
-    found: list[Level] = []
+    outline: list[Level] = []
     for depth in sorted(set(depths)):
-        own = [odd for odd, each in zip(headings, depths, strict=True) if each == depth]
-        level = _level(own, body, f"Section {len(found) + 1}" if found else "Section")
+        level_headings = [
+            odd for odd, its_depth in zip(headings, depths, strict=True) if its_depth == depth
+        ]
+        level = _level(
+            level_headings, body, f"Section {len(outline) + 1}" if outline else "Section"
+        )
         # An outer heading ends the inner section.
-        outer = {odd.place: "" for odd, each in zip(headings, depths, strict=True) if each < depth}
+        outer = {
+            odd.position: ""
+            for odd, its_depth in zip(headings, depths, strict=True)
+            if its_depth < depth
+        }
         level.values = outer | level.values
-        found.append(level)
-    return found
+        outline.append(level)
+    return outline
 
 
 def _depths(headings: Sequence[Odd]) -> list[int]:
@@ -44,17 +52,17 @@ def _depths(headings: Sequence[Odd]) -> list[int]:
         return [min(MAX_LEVELS - 1, columns.index(odd.heading or 0)) for odd in headings]
     depths = [0] * len(headings)
     for i in range(len(headings) - 2, -1, -1):
-        if headings[i].place + 1 == headings[i + 1].place:
+        if headings[i].position + 1 == headings[i + 1].position:
             depths[i] = max(1 - MAX_LEVELS, depths[i + 1] - 1)
     return depths
 
 
 def _level(headings: Sequence[Odd], body: Body, name: str) -> Level:
-    texts = {o.place: o.row.cells[o.heading or 0] if o.block else o.row.text for o in headings}
+    texts = {o.position: o.row.cells[o.heading or 0] if o.block else o.row.text for o in headings}
     named = [_NAMED.fullmatch(text) for text in texts.values()]
-    if len({found and found[1] for found in named}) == 1 and named[0]:
+    if len({match and match[1] for match in named}) == 1 and named[0]:
         name = named[0][1].strip()
-        texts = {place: found[2] for place, found in zip(texts, named, strict=True) if found}
+        texts = {position: match[2] for position, match in zip(texts, named, strict=True) if match}
     column, apart = (
         headings[0].heading or 0,
         {odd.row.line for odd in body.odd if odd.role != "data"},
@@ -63,5 +71,7 @@ def _level(headings: Sequence[Odd], body: Body, name: str) -> Level:
         row.cell(column) for row in body.head if row.line not in apart and len(row.filled) > 1
     )
     titles = [heading.name for heading in body.header.headings]
-    own = column if blank and any(titles[column : column + 1]) else None
-    return Level(name, own, {place: text.removesuffix(":") for place, text in texts.items()})
+    file_column = column if blank and any(titles[column : column + 1]) else None
+    return Level(
+        name, file_column, {position: text.removesuffix(":") for position, text in texts.items()}
+    )

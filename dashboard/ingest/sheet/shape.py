@@ -47,7 +47,7 @@ class Strip:
 
     @cached_property
     def _judged(self) -> list[tuple[str, int]]:
-        given = (each for each in self.seen.items() if not NO_VALUE.fullmatch(each[0]))
+        given = (entry for entry in self.seen.items() if not NO_VALUE.fullmatch(entry[0]))
         return list(islice(given, _JUDGED))
 
     def _share(self, fitting: list[int]) -> float:

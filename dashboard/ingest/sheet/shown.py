@@ -17,7 +17,7 @@ _CHARACTERS = 80
 
 def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[ShownRow, ...]:
     """The first and last rows, those between that are no data, and the start of other tables."""
-    found: dict[int, tuple[Row, dict[str, Any]]] = {}
+    shown: dict[int, tuple[Row, dict[str, Any]]] = {}
 
     def add(odd: Odd) -> None:
         facts = {
@@ -26,12 +26,12 @@ def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[Shown
             "doubted": bool(odd.maybe) or odd.asked,
             "edit": edit_of(odd.row, odd.role),
         }
-        found[odd.row.index] = odd.row, facts
+        shown[odd.row.index] = odd.row, facts
 
     for number, other in enumerate(tables[:_OTHERS], 1):
         if other is not block and other.grid is block.grid:
             for row in other.head[:_OF_OTHERS]:
-                found[row.index] = (
+                shown[row.index] = (
                     row,
                     {
                         "role": "other",
@@ -41,7 +41,7 @@ def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[Shown
                 )
     for row in block.titles[-_FIRST:]:
         role = "section" if row is body.first_heading else "ruler" if row.is_ruler else "title"
-        found[row.index] = row, {"role": role, "why": "it stands above the header"}
+        shown[row.index] = row, {"role": role, "why": "it stands above the header"}
     for row in body.header.rows:
         add(Odd(0, row, "header", body.header.why))
     for row in body.header.units:
@@ -52,25 +52,25 @@ def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[Shown
     apart = [odd for odd in body.odd if odd.role != "data"]
     for odd in (*body.odd[:_FIRST], *doubted, *apart[:_ODD], *apart[-5:], *body.odd[-_LAST:]):
         if (
-            odd.place < _FIRST
+            odd.position < _FIRST
             or odd.role != "data"
             or odd.why
             or odd.maybe
             or odd.asked
-            or odd.place >= body.rows - _LAST
+            or odd.position >= body.rows - _LAST
         ):
             add(odd)
-    for row, facts in found.values():
+    for row, facts in shown.values():
         if row.marks.hidden and not body.hidden_too:
             facts |= {"role": "unused", "why": "the sheet hides it", "edit": None}
     return tuple(
         ShownRow(
             line=row.line,
             cells=_cut(row.cells),
-            after_more=index > 0 and index - 1 not in found,
+            after_more=index > 0 and index - 1 not in shown,
             **facts,
         )
-        for index, (row, facts) in sorted(found.items())
+        for index, (row, facts) in sorted(shown.items())
     )
 
 

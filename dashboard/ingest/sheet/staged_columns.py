@@ -36,7 +36,7 @@ class Labels:
 
 class StagedColumns:
     def __init__(self, stage: Stage, no_data: Sequence[int] = ()) -> None:
-        """The rows at the places `no_data` count as having no amounts."""
+        """The rows at the positions `no_data` count as having no amounts."""
         self._db, self._no_data = stage.db, list(no_data)
 
     def amounts(self, column: int, mark: DecimalMark) -> Floats:

@@ -30,7 +30,7 @@ _PLAIN_DECIMAL = re.compile(r"-?[1-9][0-9]{0,14}(?:\.([0-9]{1,9}))?")
 class Match:
     start: int
     stop: int
-    """The places of the block's first row, and of the one after its last."""
+    """The positions of the block's first row, and of the one after its last."""
     terms: int
     """How many of its numbers aren't zero."""
     chance: float
@@ -81,12 +81,12 @@ class Sums:
 
     def __init__(self, body: Body, columns: StagedColumns) -> None:
         self._breaks = {*body.gaps, *body.routine_subtotals}
-        cuts = {0, *self._breaks, *(odd.place + step for odd in body.odd for step in (0, 1))}
+        cuts = {0, *self._breaks, *(odd.position + step for odd in body.odd for step in (0, 1))}
         self._cuts = np.array(sorted(cuts | {body.rows}))
-        self._cut_at = {place: index for index, place in enumerate(self._cuts.tolist())}
+        self._cut_at = {position: index for index, position in enumerate(self._cuts.tolist())}
         self._figures = cache(lambda column, mark: self._reduced(columns.amounts(column, mark)))
         self._running: dict[tuple[int, DecimalMark], tuple[list[float], list[float]]] = {}
-        self._kept = np.ones(len(self._cuts) - 1)
+        self._counted = np.ones(len(self._cuts) - 1)
         self._rows = self._cuts
         self._edges: list[int] = []
         self._body = body
@@ -94,22 +94,24 @@ class Sums:
     def set_apart(self, more: Sequence[Odd]) -> None:
         """From now on, these and the rows that are no data bound the blocks, and are in none."""
         odd_rows = self._body.odd
-        places = {odd.place for odd in (*more, *(odd for odd in odd_rows if odd.role != "data"))}
-        lone = (odd.place for odd in odd_rows if odd.is_lone)
+        positions = {
+            odd.position for odd in (*more, *(odd for odd in odd_rows if odd.role != "data"))
+        }
+        lone = (odd.position for odd in odd_rows if odd.is_lone)
         # The table may start with a total that has yet to be found.
-        topped = (odd.place + 1 for odd in odd_rows[:1] if self._body.is_sparse(odd))
-        self._edges = sorted({*places, *self._breaks, *lone, *topped})
-        self._kept = np.where(np.isin(self._cuts[:-1], list(places)), 0.0, 1.0)
-        self._rows = np.concatenate([[0], np.cumsum(np.diff(self._cuts) * self._kept)])
+        topped = (odd.position + 1 for odd in odd_rows[:1] if self._body.is_sparse(odd))
+        self._edges = sorted({*positions, *self._breaks, *lone, *topped})
+        self._counted = np.where(np.isin(self._cuts[:-1], list(positions)), 0.0, 1.0)
+        self._rows = np.concatenate([[0], np.cumsum(np.diff(self._cuts) * self._counted)])
         self._running.clear()
 
     def above(self, odd: Odd) -> list[int]:
         """Where a block that ends at the row can start, the nearest first."""
-        end = bisect_left(self._edges, odd.place)
-        return [*self._edges[max(0, end - _BLOCKS_TRIED) : end][::-1], 0] if odd.place else []
+        end = bisect_left(self._edges, odd.position)
+        return [*self._edges[max(0, end - _BLOCKS_TRIED) : end][::-1], 0] if odd.position else []
 
     def below(self, odd: Odd) -> list[int]:
-        start = bisect_right(self._edges, odd.place)
+        start = bisect_right(self._edges, odd.position)
         return [*self._edges[start : start + _BLOCKS_TRIED], self._body.rows]
 
     def adding_up(self, odd: Odd, ends: Sequence[int], rounded: bool) -> Match | None:
@@ -118,7 +120,7 @@ class Sums:
         amounts = [amount for amount in amounts_of(odd, columns, self._body) if amount.value]
         running = [self._cumulative(amount.column, amount.mark) for amount in amounts]
         for end in ends:
-            start, stop = (odd.place + 1, end) if end > odd.place else (end, odd.place)
+            start, stop = (odd.position + 1, end) if end > odd.position else (end, odd.position)
             first, last = self._cut_at[start], self._cut_at[stop]
             fits: dict[int, tuple[int, float]] = {}
             for amount, (sums, counts) in zip(amounts, running, strict=True):
@@ -134,12 +136,14 @@ class Sums:
 
     def summing_up(self, odd: Odd) -> bool:
         """Whether each of its numbers is the count, mean, lowest or highest of a block above."""
-        here, columns = self._at([odd.place])[0], odd.numbers[-MAX_COLUMNS:]
+        here, columns = self._at([odd.position])[0], odd.numbers[-MAX_COLUMNS:]
         for start in self._at(self.above(odd)):
             fitting = set()
             for column, mark, value, unit in amounts_of(odd, columns, self._body):
-                kept = self._kept[start:here] > 0
-                sums, counts, _, lows, highs = self._figures(column, mark)[:, start:here][:, kept]
+                counted = self._counted[start:here] > 0
+                sums, counts, _, lows, highs = self._figures(column, mark)[:, start:here][
+                    :, counted
+                ]
                 figures = [self._rows[here] - self._rows[start]]
                 if counts.sum() > 1:
                     figures += [sums.sum() / counts.sum(), lows.min(), highs.max()]
@@ -151,30 +155,33 @@ class Sums:
 
     def shared_out(self, run: Sequence[Odd]) -> float:
         """If the rows of `run` together have the sum of all before them, its chance. Else 1."""
-        start, stop = self._at([run[0].place, run[-1].place + 1])
+        start, stop = self._at([run[0].position, run[-1].position + 1])
         for column, mark, _, unit in amounts_of(run[0], run[0].numbers[-MAX_COLUMNS:], self._body):
-            own = self._figures(column, mark)[0, start:stop].sum()
-            if own and abs(self._cumulative(column, mark)[0][start] - own) <= unit / 2:
-                return min(0.5, float(2 * unit / abs(own)))
+            run_sum = self._figures(column, mark)[0, start:stop].sum()
+            if run_sum and abs(self._cumulative(column, mark)[0][start] - run_sum) <= unit / 2:
+                return min(0.5, float(2 * unit / abs(run_sum)))
         return 1
 
     def is_outdone(self, odd: Odd) -> bool:
         """Whether other rows have more in each of its columns, which no total allows."""
-        kept, numbers = self._kept > 0, amounts_of(odd, odd.numbers[-MAX_COLUMNS:], self._body)
+        counted, numbers = (
+            self._counted > 0,
+            amounts_of(odd, odd.numbers[-MAX_COLUMNS:], self._body),
+        )
         for column, mark, value, _ in numbers:
-            *_, lows, highs = self._figures(column, mark)[:, kept]
+            *_, lows, highs = self._figures(column, mark)[:, counted]
             if not (len(lows) and lows.min() >= 0 and highs.max() > value):
                 return False
         return bool(numbers)
 
-    def _at(self, places: Sequence[int]) -> NDArray[np.intp]:
-        return np.searchsorted(self._cuts, places)
+    def _at(self, positions: Sequence[int]) -> NDArray[np.intp]:
+        return np.searchsorted(self._cuts, positions)
 
     def _cumulative(self, column: int, mark: DecimalMark) -> tuple[list[float], list[float]]:
         """Before each cut: the sum, and how many terms it has. Lists are quicker to look into."""
         if (column, mark) not in self._running:
-            kept = self._figures(column, mark)[[0, 2]] * self._kept
-            sums, terms = np.pad(np.cumsum(kept, axis=1), ((0, 0), (1, 0))).tolist()
+            counted_figures = self._figures(column, mark)[[0, 2]] * self._counted
+            sums, terms = np.pad(np.cumsum(counted_figures, axis=1), ((0, 0), (1, 0))).tolist()
             self._running[column, mark] = sums, terms
         return self._running[column, mark]
 
@@ -184,8 +191,8 @@ class Sums:
         return np.array(
             [
                 *(
-                    np.add.reduceat(each, cuts, dtype=float)
-                    for each in (filled, known, filled != 0)
+                    np.add.reduceat(terms, cuts, dtype=float)
+                    for terms in (filled, known, filled != 0)
                 ),
                 np.minimum.reduceat(np.where(known, values, np.inf), cuts),
                 np.maximum.reduceat(np.where(known, values, -np.inf), cuts),

@@ -60,12 +60,12 @@ def find_tables(grid: Grid, header_line: int | None = None) -> list[Block]:
 def likeliest(blocks: Sequence[Block]) -> int:
     """The first, unless it only introduces or sums up a later one."""
     best = 0
-    for place, block in enumerate(blocks):
+    for index, block in enumerate(blocks):
         first = blocks[best]
         times = block.size * block.width / (first.size * first.width)
         wider = block.width > first.width
         if times >= (1 if wider and first.lists_facts else 2 if wider else 10):
-            best = place if block.width >= first.width else best
+            best = index if block.width >= first.width else best
     return best
 
 
@@ -123,7 +123,7 @@ def _opens_table(block: Block, rows: Sequence[Row]) -> bool:
     set_off = bool(rows[0].gap)
     if (not set_off and any(row.gap for row in (*titles, head))) or not _may_open(head):
         return False
-    if any(_repeats(head, own) for own in block.head[:3]) or any(
+    if any(_repeats(head, earlier) for earlier in block.head[:3]) or any(
         map(TOTAL.fullmatch, head.filled[:1])
     ):
         return False
@@ -153,17 +153,19 @@ def _side_by_side(grid: Grid) -> list[range]:
     parts = [range(run[0], run[-1] + 1) for run in runs]
     if len(parts) < 2 or min(map(len, parts)) < 2:
         return []
-    found: list[list[int]] = [[] for _ in parts]
+    filled_indexes: list[list[int]] = [[] for _ in parts]
     names: list[list[str]] = [[] for _ in parts]
     for row in filled_rows(grid()):
-        for place, part in enumerate(parts):
+        for number, part in enumerate(parts):
             cells = [cell for cell in row.cells[part.start : part.stop] if cell]
             if len(cells) > 1:
-                found[place].append(row.index)
-                names[place] = names[place] or cells
-    if not all(len(own) > 2 and own[-1] - own[0] < len(own) for own in found):
+                filled_indexes[number].append(row.index)
+                names[number] = names[number] or cells
+    if not all(
+        len(indexes) > 2 and indexes[-1] - indexes[0] < len(indexes) for indexes in filled_indexes
+    ):
         return []
-    ends = [own[-1] for own in found]
+    ends = [indexes[-1] for indexes in filled_indexes]
     alike = len(set(names[0]) & set(names[1])) > len(names[1]) / 2 and names[0][0] == names[1][0]
     return parts if alike or max(ends) - min(ends) > 1 else []
 

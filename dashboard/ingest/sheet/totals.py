@@ -23,14 +23,16 @@ def find_totals(body: Body, columns: StagedColumns, nested: bool | None) -> None
         return
     # A report's totals most likely include the rows that the user leaves out, but they may not.
     unticked = {
-        odd.place: odd.role for odd in body.odd if odd.chosen and odd.role in ("excluded", "note")
+        odd.position: odd.role
+        for odd in body.odd
+        if odd.chosen and odd.role in ("excluded", "note")
     }
     if unticked:
-        for place in unticked:
-            body.by_place[place].role = "data"
+        for position in unticked:
+            body.by_position[position].role = "data"
         _find_sums(body, columns, nested)
-        for place, role in unticked.items():
-            body.by_place[place].role = role
+        for position, role in unticked.items():
+            body.by_position[position].role = role
         for odd in (odd for odd in body.odd if odd.why == UNPROVEN and odd.maybe):
             odd.becomes("data", "")
         for odd in body.odd:
@@ -44,7 +46,7 @@ def _find_sums(body: Body, columns: StagedColumns, nested: bool | None) -> None:
     for odd in formulas if len(formulas) <= body.rows * 0.6 else ():
         odd.becomes("subtotal", "its formula adds up its column")
     sums, words = Sums(body, columns), words_in(body)
-    worded = [body.by_place[place] for place in words]
+    worded = [body.by_position[position] for position in words]
     likely = [odd for odd in worded if body.is_sparse(odd) or not body.known(odd)]
     for pattern in _patterns(body, set(words)):
         # The total of several subtotals fills fewer cells than they do.
@@ -64,19 +66,19 @@ def _find_sums(body: Body, columns: StagedColumns, nested: bool | None) -> None:
 
 def _patterns(body: Body, worded: set[int]) -> list[list[Odd]]:
     """The rows without a telling word, by which cells they fill: the commonest first."""
-    found: dict[object, list[Odd]] = defaultdict(list)
-    for odd in (o for o in body.odd if o.open and o.numbers and o.place not in worded):
+    by_pattern: dict[object, list[Odd]] = defaultdict(list)
+    for odd in (o for o in body.odd if o.open and o.numbers and o.position not in worded):
         if (body.is_sparse(odd) or body.stands_out(odd.row)) and body.complete:
-            found[tuple(odd.labels), odd.row.marks.bold, odd.row.marks.indent].append(odd)
+            by_pattern[tuple(odd.labels), odd.row.marks.bold, odd.row.marks.indent].append(odd)
         elif odd.labels and not body.known(odd) and body.is_last(odd):
-            found[odd.place].append(odd)
-    return sorted(found.values(), key=len, reverse=True)[:_MAX_PATTERNS]
+            by_pattern[odd.position].append(odd)
+    return sorted(by_pattern.values(), key=len, reverse=True)[:_MAX_PATTERNS]
 
 
 def _close(body: Body) -> None:
     """Under the sum of all rows, an invoice goes on with its tax and what is due."""
     ending = body.after_data()[-_MAX_CLOSING:]
-    start = next((i for i, odd in enumerate(ending) if odd.block == (0, odd.place)), len(ending))
+    start = next((i for i, odd in enumerate(ending) if odd.block == (0, odd.position)), len(ending))
     rest = [odd for odd in ending[start + 1 :] if odd.open and odd.numbers]
     if all(body.is_sparse(odd) and not body.known(odd) for odd in rest):
         for odd in rest:
@@ -91,41 +93,43 @@ def _add_up(
     sums: Sums,
 ) -> bool:
     """Rows that look alike are totals if nearly all of them add up, and not by chance."""
-    found: list[tuple[Odd, Match]] = []
+    matches: list[tuple[Odd, Match]] = []
     for tried, odd in enumerate(pattern, 1):
         if match := sums.adding_up(odd, ends(odd), rounded=False):
-            found.append((odd, match))
-        elif tried - len(found) > len(pattern) / 5:
+            matches.append((odd, match))
+        elif tried - len(matches) > len(pattern) / 5:
             return False
-    telling = [match for _, match in found if match.terms > 1]
+    telling = [match for _, match in matches if match.terms > 1]
     if sum(match.terms - 1 for match in telling) < 2:
         return False
     for odd in pattern:
         odd.maybe = "subtotal"
-    tiling = len(found) > 2 or any(at_edge(odd) for odd, _ in found)
+    tiling = len(matches) > 2 or any(at_edge(odd) for odd, _ in matches)
     if math.prod(match.chance for match in telling) > (_SURE if tiling else _SURE_ANYWHERE):
         return False
-    for odd, match in found:
+    for odd, match in matches:
         odd.adds_up(match.start, match.stop)
         # As in a pivot table, where a group's sum stands in the row with its name.
-        if match.start > odd.place and odd.labels:
+        if match.start > odd.position and odd.labels:
             odd.heading = odd.labels[-1]
     return True
 
 
 def _tell_totals_from_subtotals(body: Body) -> None:
-    found = [odd for odd in body.odd if odd.role == "subtotal" and not (odd.chosen or odd.switch)]
-    apart = [odd.place for odd in body.odd if odd.role != "data" or odd.is_lone]
-    for odd in found:
+    subtotals = [
+        odd for odd in body.odd if odd.role == "subtotal" and not (odd.chosen or odd.switch)
+    ]
+    apart = [odd.position for odd in body.odd if odd.role != "data" or odd.is_lone]
+    for odd in subtotals:
         if odd.block:
             start, stop = odd.block
             inside = bisect_left(apart, stop) - bisect_left(apart, start)
             whole = stop - start - inside >= body.rows - len(apart)
         else:
-            before = body.by_place.get(odd.place - 1)
+            before = body.by_position.get(odd.position - 1)
             follows = bool(before and before.role == "total")
-            closes = odd is found[-1] and (
-                len(found) == 1 or not before or before.role == "data" or bool(before.block)
+            closes = odd is subtotals[-1] and (
+                len(subtotals) == 1 or not before or before.role == "data" or bool(before.block)
             )
             whole = (follows or closes) and body.is_last(odd)
         if whole:

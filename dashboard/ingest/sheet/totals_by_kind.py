@@ -22,7 +22,7 @@ from dashboard.ingest.sheet.worded_totals import Word
 from dashboard.ingest.sheet.words import NO_LABEL, TOTAL, beside_total
 
 Span = tuple[int, int]
-"""The places from and before which rows are added up."""
+"""The positions from and before which rows are added up."""
 
 MAX_ROWS = 500
 """So many rows are tried, since each kind takes a pass over the table."""
@@ -64,14 +64,16 @@ class _Run:
 def find_totals_by_kind(
     body: Body, columns: StagedColumns, sums: Sums, words: Mapping[int, Word]
 ) -> None:
-    worded = {place for place, word in words.items() if word.kind != "statistic"}
+    worded = {position for position, word in words.items() if word.kind != "statistic"}
     runs = _runs(body, worded)
     fits = _fits(runs, body, columns, worded)
     tried = sum(len(run.rows) for run in runs)
     for run in runs:
-        span = max(run.spans, key=lambda span: sum((o.place, span) in fits for o in run.rows))
+        span = max(run.spans, key=lambda span: sum((o.position, span) in fits for o in run.rows))
         fitting = {
-            odd.place: fits[odd.place, span] for odd in run.rows if (odd.place, span) in fits
+            odd.position: fits[odd.position, span]
+            for odd in run.rows
+            if (odd.position, span) in fits
         }
         totals = _credible(run, fitting, tried, worded, body) or _sharing_out(
             run, worded, body, sums
@@ -87,13 +89,13 @@ def _is_unsettled(odd: Odd) -> bool:
 
 
 def _closing_group(body: Body) -> set[int]:
-    """The places of the last few rows, if they share a label that no row before them has."""
+    """The positions of the last few rows, if they share a label that no row before them has."""
     ending = [odd for odd in body.after_data()[::-1] if odd.numbers]
     for column in ending[0].labels[:LABEL_COLUMNS] if ending else ():
         cells = [odd.row.cell(column) for odd in ending]
         count = len(list(takewhile(cells[0].__eq__, cells)))
         if 1 < count <= MAX_CLOSING and body.shape[column].seen[cells[0]] <= count < len(ending):
-            return {odd.place for odd in ending[:count]}
+            return {odd.position for odd in ending[:count]}
     return set()
 
 
@@ -103,37 +105,37 @@ def _runs(body: Body, worded: set[int]) -> list[_Run]:
     closing = _closing_group(body)
 
     def is_suspect(odd: Odd) -> bool:
-        unlike = odd.place in worded or body.lacks_cell(odd) or body.stands_out(odd.row)
+        unlike = odd.position in worded or body.lacks_cell(odd) or body.stands_out(odd.row)
         apart = odd.role != "data" or odd.is_lone or body.names_balance(odd)
-        return apart or unlike or odd.place in closing
+        return apart or unlike or odd.position in closing
 
     suspects = [odd for odd in body.odd if is_suspect(odd)]
     if not any(map(_is_unsettled, suspects)):
         return []
-    groups = groupby(enumerate(suspects), lambda pair: pair[1].place - pair[0])
+    groups = groupby(enumerate(suspects), lambda pair: pair[1].position - pair[0])
     blocks = [[odd for _, odd in group] for _, group in groups]
     blocks = [
         rows
         for rows in blocks
-        if rows[0].place == 0
-        or rows[-1].place == body.rows - 1
-        or any(odd.place in worded or odd.role != "data" for odd in rows)
+        if rows[0].position == 0
+        or rows[-1].position == body.rows - 1
+        or any(odd.position in worded or odd.role != "data" for odd in rows)
     ]
     runs: list[_Run] = []
     budget = MAX_ROWS
     for index, rows in reversed(list(enumerate(blocks))):
-        start, stop = rows[0].place, rows[-1].place + 1
-        before = blocks[index - 1][-1].place + 1 if index else 0
-        after = blocks[index + 1][0].place if index + 1 < len(blocks) else body.rows
+        start, stop = rows[0].position, rows[-1].position + 1
+        before = blocks[index - 1][-1].position + 1 if index else 0
+        after = blocks[index + 1][0].position if index + 1 < len(blocks) else body.rows
         if stop == body.rows:
             lead = range(max(before, start - MAX_LEAD), start)
-            rows = [*filter(None, map(body.by_place.get, lead)), *rows]
+            rows = [*filter(None, map(body.by_position.get, lead)), *rows]
         unsettled = [odd for odd in rows if _is_unsettled(odd)][-budget:]
         # One row over or under its parts is how official tables give "all ages", which is data.
         if unsettled and budget > 0 and (stop - start > 1 or stop == body.rows):
             budget -= len(unsettled)
             # The first row may be an opening balance, and the run may start with rows of data.
-            ends = sorted({start, *(odd.place for odd in unsettled[: 2 * MAX_LEAD])})
+            ends = sorted({start, *(odd.position for odd in unsettled[: 2 * MAX_LEAD])})
             spans = [*product((before, 0, 1), ends), (stop, after), (stop, body.rows)]
             settled = [odd for odd in rows if odd.role == "subtotal" and not odd.maybe]
             runs.append(_Run(unsettled, list(dict.fromkeys(spans)), settled))
@@ -143,15 +145,15 @@ def _runs(body: Body, worded: set[int]) -> list[_Run]:
 def _fits(
     runs: Sequence[_Run], body: Body, columns: StagedColumns, worded: set[int]
 ) -> dict[tuple[int, Span], _Fit]:
-    """For each row's place and each span, how well it fits the sum of its kind there."""
+    """For each row's position and each span, how well it fits the sum of its kind there."""
     if not runs:
         return {}
     labels = cache(columns.labels)
     trials = [(odd, run.spans, _kinds(odd, run, body, labels)) for run in runs for odd in run.rows]
     is_term = np.ones(body.rows, bool)
-    is_term[[odd.place for odd in body.odd if odd.role != "data"]] = False
-    evident = (odd for odd, *_ in trials if odd.place in worded and body.lacks_cell(odd))
-    is_term[[odd.place for odd in evident]] = False
+    is_term[[odd.position for odd in body.odd if odd.role != "data"]] = False
+    evident = (odd for odd, *_ in trials if odd.position in worded and body.lacks_cell(odd))
+    is_term[[odd.position for odd in evident]] = False
     measures = body.measures[-MAX_COLUMNS:]
     by_column: dict[tuple[int, Span, Kind], dict[int, _Fit]] = defaultdict(dict)
     for column in measures:
@@ -159,18 +161,20 @@ def _fits(
             kind_sums = _KindSums(columns.amounts(column, mark), is_term, labels)
             for odd, spans, kinds in trials:
                 amounts = [a for a in amounts_of(odd, [column], body) if a.mark == mark]
-                outside = [span for span in spans if not span[0] <= odd.place < span[1]]
+                outside = [span for span in spans if not span[0] <= odd.position < span[1]]
                 for amount, kind in product(amounts, kinds):
                     for span, fit in kind_sums.fits(amount, kind, outside):
-                        by_column[odd.place, span, kind][column] = fit
+                        by_column[odd.position, span, kind][column] = fit
     fits: dict[tuple[int, Span], _Fit] = {}
-    for (place, span, _), column_fits in by_column.items():
+    for (position, span, _), column_fits in by_column.items():
         terms = max(fit.terms for fit in column_fits.values())
-        better = (place, span) not in fits or terms > fits[place, span].terms
-        filled = set(body.by_place[place].numbers).intersection(measures)
+        better = (position, span) not in fits or terms > fits[position, span].terms
+        filled = set(body.by_position[position].numbers).intersection(measures)
         # Rates and averages in the same row are no sums.
         if better and 3 * len(column_fits) >= len(filled):
-            fits[place, span] = _Fit(terms, math.prod(fit.chance for fit in column_fits.values()))
+            fits[position, span] = _Fit(
+                terms, math.prod(fit.chance for fit in column_fits.values())
+            )
     return fits
 
 
@@ -183,10 +187,10 @@ def _kinds(odd: Odd, run: _Run, body: Body, labels: Callable[[int], Labels]) -> 
     named: list[tuple[int, int]] = []
     for column in body.sorting or body.labelling[:1]:
         code_of, sizes, codes = labels(column).code_of, labels(column).sizes, labels(column).codes
-        code, cell = int(codes[odd.place]), odd.row.cell(column)
+        code, cell = int(codes[odd.position]), odd.row.cell(column)
         if cell not in NO_LABEL and not TOTAL.fullmatch(cell) and sizes[code] > 1:
             # A label that only these rows have, such as "Turnover", may be none of the data.
-            namesakes = sum(codes[other.place] == code for other in run.rows)
+            namesakes = sum(codes[other.position] == code for other in run.rows)
             (stated if sizes[code] > namesakes else doubtful).add((column, code))
         named += [(column, code_of[name]) for name in names if code_of.get(name, code) != code]
     optional = [*sorted(doubtful), *named][:MAX_OPTIONAL]
@@ -219,8 +223,8 @@ class _KindSums:
         self, amount: Amount, kind: Kind, spans: Sequence[Span]
     ) -> Iterator[tuple[Span, _Fit]]:
         """The spans in which the kind adds up to the amount. Money going out may lack its sign."""
-        places, running = self._running(kind)
-        first, last = np.searchsorted(places, np.reshape(spans, (-1, 2))).T
+        positions, running = self._running(kind)
+        first, last = np.searchsorted(positions, np.reshape(spans, (-1, 2))).T
         gaps = np.abs(np.abs(running[last] - running[first]) - abs(amount.value))
         fitting = (gaps < amount.unit / 2) & (last > first) & (amount.value != 0)
         for index in np.flatnonzero(fitting).tolist():
@@ -228,32 +232,32 @@ class _KindSums:
             yield spans[index], _Fit(terms, amount.chance_as_sum(terms))
 
     def _accumulate(self, kind: Kind) -> tuple[NDArray[np.intp], Floats]:
-        """The places of the kind's amounts, and the sum before each of them."""
+        """The positions of the kind's amounts, and the sum before each of them."""
         tests = [self._labels(column).codes == code for column, code in kind.labels]
         if kind.sign:
             tests.append(np.sign(self._amounts) == kind.sign)
-        places = np.flatnonzero(np.logical_and.reduce([self._is_term, *tests]))
-        return places, np.concatenate([[0], np.cumsum(self._amounts[places])])
+        positions = np.flatnonzero(np.logical_and.reduce([self._is_term, *tests]))
+        return positions, np.concatenate([[0], np.cumsum(self._amounts[positions])])
 
 
 def _credible(
     run: _Run, fits: Mapping[int, _Fit], tried: int, worded: set[int], body: Body
 ) -> list[Odd]:
     """The rows that fit, if chance is unlikely to have made them. So many rows were `tried`."""
-    rows = [odd for odd in run.rows if odd.place in fits]
-    said = [odd for odd in rows if odd.place in worded]
+    rows = [odd for odd in run.rows if odd.position in fits]
+    with_word = [odd for odd in rows if odd.position in worded]
     # The sum of one row proves little, since rows of data repeat amounts.
-    proven = [odd for odd in rows if fits[odd.place].terms > 1]
-    evidence = said if len(said) > max(1, len(proven)) else proven
-    chance = math.prod(min(1, fits[odd.place].chance * tried / len(rows)) for odd in evidence)
-    lone = len(evidence) == 1 and not (said or body.lacks_cell(evidence[0]))
-    if lone or chance > (MAX_CHANCE_WORDED if said else MAX_CHANCE):
+    proven = [odd for odd in rows if fits[odd.position].terms > 1]
+    evidence = with_word if len(with_word) > max(1, len(proven)) else proven
+    chance = math.prod(min(1, fits[odd.position].chance * tried / len(rows)) for odd in evidence)
+    lone = len(evidence) == 1 and not (with_word or body.lacks_cell(evidence[0]))
+    if lone or chance > (MAX_CHANCE_WORDED if with_word else MAX_CHANCE):
         return []
 
     def is_like_proven(odd: Odd) -> bool:
         return any(_are_alike(odd, other, body) for other in proven)
 
-    return [odd for odd in rows if odd in proven or odd in said or is_like_proven(odd)]
+    return [odd for odd in rows if odd in proven or odd in with_word or is_like_proven(odd)]
 
 
 def _are_alike(odd: Odd, total: Odd, body: Body) -> bool:
@@ -262,15 +266,17 @@ def _are_alike(odd: Odd, total: Odd, body: Body) -> bool:
         return False
     labels = [(odd.row.cells[column], total.row.cells[column]) for column in odd.labels]
     shared = sum(label == other for label, other in labels)
-    return odd.place > total.place or body.lacks_cell(odd) or shared >= max(1, len(labels) - 1)
+    return (
+        odd.position > total.position or body.lacks_cell(odd) or shared >= max(1, len(labels) - 1)
+    )
 
 
 def _sharing_out(run: _Run, worded: set[int], body: Body, sums: Sums) -> list[Odd]:
     """Closing rows that share out the whole by something that is no column, such as a tax rate."""
-    marked = [odd for odd in run.rows if odd.place in worded or body.is_sparse(odd)]
+    marked = [odd for odd in run.rows if odd.position in worded or body.is_sparse(odd)]
     rows = [odd for odd in marked if odd.labels == marked[-1].labels]
-    together = len(rows) > 1 and rows[-1].place - rows[0].place == len(rows) - 1
-    if together and len(rows) < rows[0].place and body.is_last(rows[-1]):
+    together = len(rows) > 1 and rows[-1].position - rows[0].position == len(rows) - 1
+    if together and len(rows) < rows[0].position and body.is_last(rows[-1]):
         return rows if sums.shared_out(rows) <= MAX_CHANCE_WORDED else []
     return []
 
@@ -279,12 +285,14 @@ def _mark_namesakes(
     run: _Run, by_kind: Sequence[Odd], words: Mapping[int, Word], body: Body
 ) -> None:
     """Among totals, "Total: Removed" is one too, though the rows that were read don't give it."""
-    columns = {words[odd.place].column for odd in (*by_kind, *run.settled) if odd.place in words}
-    first = min((odd.place for odd in by_kind), default=body.rows)
-    for odd in (odd for odd in run.rows if odd.open and odd.place in words):
-        word = words[odd.place]
+    columns = {
+        words[odd.position].column for odd in (*by_kind, *run.settled) if odd.position in words
+    }
+    first = min((odd.position for odd in by_kind), default=body.rows)
+    for odd in (odd for odd in run.rows if odd.open and odd.position in words):
+        word = words[odd.position]
         # A customer "Total Wine" beside a subtotal has all its cells.
-        unlike = odd.place > first or body.lacks_cell(odd)
+        unlike = odd.position > first or body.lacks_cell(odd)
         if word.kind != "statistic" and word.column in columns and unlike:
             odd.becomes("subtotal", UNPROVEN)
             odd.maybe = "data"

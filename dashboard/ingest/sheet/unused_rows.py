@@ -30,7 +30,7 @@ def find_unused(body: Body) -> None:
     )
     if not run or not (len(run) > 1 or run[0].row.marks.computed):
         return
-    used = [row for row in body.head[: run[-1].place] if len(row.filled) > 1]
+    used = [row for row in body.head[: run[-1].position] if len(row.filled) > 1]
     blank = [c for c in shape.columns if not any(odd.row.cell(c) for odd in run)]
     if used and sum(all(row.cell(column) for row in used) for column in blank) > 1:
         for odd in (odd for odd in run if odd.open):

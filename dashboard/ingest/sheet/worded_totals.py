@@ -30,8 +30,8 @@ class Word:
 
 
 def words_in(body: Body) -> dict[int, Word]:
-    """The most telling word of each row with numbers that has one, by its place."""
-    found = {}
+    """The most telling word of each row with numbers that has one, by its position."""
+    word_at = {}
     for odd in (odd for odd in body.odd if odd.open and odd.numbers):
         cells = [(c, odd.row.cells[c]) for c in (*odd.labels[:LABEL_COLUMNS], *odd.labels[-1:])]
         words = (
@@ -41,27 +41,27 @@ def words_in(body: Body) -> dict[int, Word]:
             if len(cell) <= 100 and says(cell)
         )
         if word := next(words, None):
-            found[odd.place] = word
-    return found
+            word_at[odd.position] = word
+    return word_at
 
 
 def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> None:
-    rows = [body.by_place[place] for place in words]
+    rows = [body.by_position[position] for position in words]
     matches = _matches(rows, words, body, sums)
     # A label that rows like any other have, whose numbers are no sums, is a category.
     uses = Counter(words.values())
     ordinary = Counter(
-        words[odd.place]
+        words[odd.position]
         for odd in rows
-        if odd.open and odd.place not in matches and not _is_bare(odd, words[odd.place], body)
+        if odd.open and odd.position not in matches and not _is_bare(odd, words[odd.position], body)
     )
     proven = {
-        tuple(body.by_place[p].labels)
+        tuple(body.by_position[p].labels)
         for p, match in matches.items()
         if match.terms > 1 and match.chance < 0.2
     }
     for odd in (odd for odd in rows if odd.open):
-        word, match = words[odd.place], matches.get(odd.place)
+        word, match = words[odd.position], matches.get(odd.position)
         alone = uses[word] == 1
         if (
             alone
@@ -79,30 +79,33 @@ def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> Non
 def _matches(
     rows: Sequence[Odd], words: Mapping[int, Word], body: Body, sums: Sums
 ) -> dict[int, Match]:
-    found: dict[int, Match] = {}
-    kinds = {o.place: (words[o.place].column, words[o.place].kind, body.is_sparse(o)) for o in rows}
+    matches: dict[int, Match] = {}
+    kinds = {
+        o.position: (words[o.position].column, words[o.position].kind, body.is_sparse(o))
+        for o in rows
+    }
     # Some of the rows may be customers, whose amounts belong to the sums.
     for apart in (rows, [odd for odd in rows if body.is_sparse(odd)], []):
         sums.set_apart(apart)
         misses: Counter[object] = Counter()
-        for odd in (odd for odd in rows if odd.place not in found):
+        for odd in (odd for odd in rows if odd.position not in matches):
             # Once many rows of a kind have failed in a row, the rest aren't worth the time.
-            kind = kinds[odd.place]
+            kind = kinds[odd.position]
             if misses[kind] > _NEAR and not body.is_last(odd):
                 continue
             # A full row above its parts is how official tables give "all ages", which is data.
             over = body.is_sparse(odd) or not body.known(odd)
             if match := sums.adding_up(odd, sums.above(odd) + sums.below(odd) * over, rounded=over):
-                found[odd.place] = match
+                matches[odd.position] = match
             misses[kind] = 0 if match and match.chance < 0.02 else misses[kind] + 1
     # Among many rows of a kind that are no sums, a few will add up by chance.
-    tried, matched = Counter(kinds.values()), Counter(kinds[place] for place in found)
-    for place, match in list(found.items()):
-        failed = tried[kinds[place]] - matched[kinds[place]]
-        if failed > 2 * matched[kinds[place]] and match.chance * failed * _NEAR > 0.01:
-            del found[place]
-    sums.set_apart([odd for odd in rows if odd.place in found or not body.known(odd)])
-    return found
+    tried, matched = Counter(kinds.values()), Counter(kinds[position] for position in matches)
+    for position, match in list(matches.items()):
+        failed = tried[kinds[position]] - matched[kinds[position]]
+        if failed > 2 * matched[kinds[position]] and match.chance * failed * _NEAR > 0.01:
+            del matches[position]
+    sums.set_apart([odd for odd in rows if odd.position in matches or not body.known(odd)])
+    return matches
 
 
 def _judge(
@@ -147,14 +150,14 @@ def _spans_other_groups(match: Match, word: Word, body: Body) -> bool:
 
 def _judge_statistic(odd: Odd, word: Word, alone: bool, body: Body, sums: Sums) -> None:
     bare, foreign = _is_bare(odd, word, body), not body.known(odd)
-    closing = foreign and alone and odd.place > 3 and body.is_last(odd)
+    closing = foreign and alone and odd.position > 3 and body.is_last(odd)
     placed = (bare or closing) and word.column == odd.row.columns[0]
     if (_follows(odd, body) and (bare or foreign)) or (placed and sums.summing_up(odd)):
         odd.becomes("subtotal", "it sums up the rows above it")
 
 
 def _follows(odd: Odd, body: Body) -> bool:
-    before = body.by_place.get(odd.place - 1)
+    before = body.by_position.get(odd.position - 1)
     return bool(before and before.role in ("subtotal", "total"))
 
 
@@ -174,7 +177,7 @@ def _is_bare(odd: Odd, word: Word, body: Body) -> bool:
 
 def _is_label(text: str, odd: Odd, body: Body) -> bool:
     """Whether a group of rows near by is called so."""
-    end = bisect_left(body.odd, odd.place, key=lambda each: each.place)
+    end = bisect_left(body.odd, odd.position, key=lambda other: other.position)
     near = any(text in other.row.cells for other in body.odd[max(0, end - _NEAR) : end])
     seen = any(text in body.shape[column].seen for column in body.shape.columns[:LABEL_COLUMNS])
     return bool(text) and (seen or near)

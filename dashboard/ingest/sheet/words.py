@@ -89,8 +89,8 @@ def speaks_of_totals(text: str) -> bool:
 
 def beside_total(cell: str) -> str | None:
     """What else a cell says that starts or ends with "total": "East" of "East Total"."""
-    if found := _IN_IDEOGRAPHS.search(cell):
-        return (cell[: found.start()] + cell[found.end() :]).strip()
+    if match := _IN_IDEOGRAPHS.search(cell):
+        return (cell[: match.start()] + cell[match.end() :]).strip()
     words = list(_WORD.finditer(cell))
     for word in words[:2] + words[-2:]:
         if word[0].lower() in _TOTAL_WORDS:

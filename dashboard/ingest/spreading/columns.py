@@ -23,17 +23,17 @@ def wide_columns(
 ) -> Iterator[Conversion]:
     """`gaps` says that somebody is absent at some time."""
     stems = dict.fromkeys(map(stem, columns))
-    for own in ([c for c in columns if stem(c) == each] for each in stems):
-        if own[0].field not in varying:
-            yield from (Conversion(column, column.field) for column in own)
+    for family in ([c for c in columns if stem(c) == family_stem] for family_stem in stems):
+        if family[0].field not in varying:
+            yield from (Conversion(column, column.field) for column in family)
             continue
-        for place in range(len(steps.labels)):
-            yield from (_in_period(column, steps, place, gaps) for column in own)
+        for step in range(len(steps.labels)):
+            yield from (_in_period(column, steps, step, gaps) for column in family)
     if gaps and not any(_is_journey(c) and c.field in varying for c in columns):
-        for place, label in enumerate(steps.labels):
-            column = Column(name=f"{PRESENT} - {label}", kind="category", field=f"p{place}")
+        for step, label in enumerate(steps.labels):
+            column = Column(name=f"{PRESENT} - {label}", kind="category", field=f"p{step}")
             facts = {"series": PRESENT, "step": label, "absent": ABSENT, "derived": bool(varying)}
-            sql = f"(s{place} IS NULL)::UTINYINT"
+            sql = f"(s{step} IS NULL)::UTINYINT"
             yield Conversion(column.but(labels=(PRESENT, ABSENT), **facts), sql)
 
 
@@ -41,11 +41,11 @@ def _is_journey(column: Column) -> bool:
     return column.kind == "category" and column.field == stem(column)
 
 
-def _in_period(column: Column, steps: Steps, place: int, gaps: bool) -> Conversion:
-    label, sql = steps.labels[place], f"s{place}.{column.field}"
+def _in_period(column: Column, steps: Steps, step: int, gaps: bool) -> Conversion:
+    label, sql = steps.labels[step], f"s{step}.{column.field}"
     new = column.but(
         name=f"{column.name} - {label}",
-        field=column.field.replace(stem(column), f"{stem(column)}p{place}", 1),
+        field=column.field.replace(stem(column), f"{stem(column)}p{step}", 1),
         topic=column.topic and f"{column.topic} - {label}",
         description="",
         series=column.name,
@@ -53,7 +53,7 @@ def _in_period(column: Column, steps: Steps, place: int, gaps: bool) -> Conversi
         identifier=False,
     )
     if column.kind == "number":
-        lineage = (column.name, *(f"{column.name} - {group}" for group in steps.groups[place]))
+        lineage = (column.name, *(f"{column.name} - {group}" for group in steps.groups[step]))
         # A population doesn't add up over the years, though it does over the regions.
         return Conversion(
             new.but(lineage=lineage, adds=column.adds and (None if steps.timed else True)), sql

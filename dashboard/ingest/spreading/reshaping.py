@@ -62,8 +62,8 @@ def spread_table(stage: Stage, long: Schema, spread: Pivot) -> Schema:
     files = literal(f"{glob.escape(str(stage.folder))}/wide-*.parquet")
     store = f"CREATE TABLE stored.rows AS FROM read_parquet({files}, hive_partitioning = false)"
     stage.run(store, [], "Storing", 0.8, 0.95)
-    absent = {label: rows - present[place] for place, label in enumerate(steps.labels)}
-    facts = [_measured(stage, each.column, rows, absent) for each in wide]
+    absent = {label: rows - present[step] for step, label in enumerate(steps.labels)}
+    facts = [_measured(stage, conversion.column, rows, absent) for conversion in wide]
     lone = keys[0].name if len(keys) == 1 and rows > 1 else None
     stage.notes.append(
         f"Spread {counted(usable, 'row')} into {rows:,}: one for each "
@@ -94,10 +94,10 @@ def _partition(
     """The number of identifiers, and tables that each hold all the rows of some, in order."""
     room = max(1, int(stage.settings.import_memory_mb * _CELLS_A_MB / len(columns)))
     stage.run(
-        f"""CREATE TABLE ids AS SELECT {ids}, (row_number() OVER own)::INT AS who,
-                ((sum(greatest(n, {len(steps.labels)})) OVER own) // {room})::INT AS part
-            FROM (SELECT {ids}, min(rowid) AS place, count(*) AS n FROM long.rows WHERE {where}
-                  GROUP BY ALL) WINDOW own AS (ORDER BY place ROWS UNBOUNDED PRECEDING)""",
+        f"""CREATE TABLE ids AS SELECT {ids}, (row_number() OVER so_far)::INT AS who,
+                ((sum(greatest(n, {len(steps.labels)})) OVER so_far) // {room})::INT AS part
+            FROM (SELECT {ids}, min(rowid) AS row_index, count(*) AS n FROM long.rows WHERE {where}
+                  GROUP BY ALL) WINDOW so_far AS (ORDER BY row_index ROWS UNBOUNDED PRECEDING)""",
         [], "Spreading", 0.1, 0.2,
     )  # fmt: skip
     fields, folder = ", ".join(column.field for column in columns), stage.folder / "parts"
@@ -105,14 +105,14 @@ def _partition(
     stage.db.execute(f"SET partitioned_write_flush_threshold = {max(2048, room // 2)}")
     stage.run(
         f"""COPY (SELECT part, who, ({steps.sql})::SMALLINT AS step, {moment} AS moment,
-                    own.rowid AS place, {fields}
-                FROM long.rows own JOIN ids USING ({ids}) WHERE {where})
+                    source.rowid AS row_index, {fields}
+                FROM long.rows source JOIN ids USING ({ids}) WHERE {where})
             TO {literal(str(folder))} (FORMAT parquet, PARTITION_BY part, ROW_GROUP_SIZE 16384)""",
         [], "Spreading", 0.2, 0.5,
     )  # fmt: skip
     parts = stage.fetch("SELECT part, count(*) FROM ids GROUP BY 1 ORDER BY 1")
     files = (literal(f"{glob.escape(str(folder))}/part={part}/*") for part, _ in parts)
-    tables = [f"read_parquet({own}, hive_partitioning = false)" for own in files]
+    tables = [f"read_parquet({pattern}, hive_partitioning = false)" for pattern in files]
     return sum(count for _, count in parts), tables
 
 
@@ -140,7 +140,7 @@ def _repeats(
         )
         return f"{quoted(', '.join(map(str, texts)))} in {quoted(steps.labels[step])}"
 
-    examples = listed([named(*divmod(each, 1000)) for each in first])
+    examples = listed([named(*divmod(packed, 1000)) for packed in first])
     text = (
         f"{rows:,} rows share their identifier and period with another, in "
         f"{counted(count, 'case')}{', such as' if count > len(first) else ':'} {examples}."
@@ -159,8 +159,10 @@ def _varying(
         if open_ := [column for column in columns if stem(column) not in stems]:
             tests = (f"min(hash({c.field})) <> max(hash({c.field})) AS {c.field}" for c in open_)
             groups = f"SELECT {', '.join(tests)} FROM {part} GROUP BY {within}"
-            [found] = stage.fetch(f"SELECT bool_or(COLUMNS(*)) FROM ({groups})")
-            stems.update(stem(column) for column, own in zip(open_, found, strict=True) if own)
+            [differences] = stage.fetch(f"SELECT bool_or(COLUMNS(*)) FROM ({groups})")
+            stems.update(
+                stem(column) for column, differs in zip(open_, differences, strict=True) if differs
+            )
     return {column.field for column in columns if stem(column) in stems}
 
 
@@ -196,11 +198,11 @@ def _write(
         if repeats and column.field in varying and _is_summed(repeats, column):
             return f"fsum({column.field}) AS {column.field}"
         end = "min" if repeats and repeats.repeats == "first" else "max"
-        return f"arg_{end}_null({column.field}, (moment, place)) AS {column.field}"
+        return f"arg_{end}_null({column.field}, (moment, row_index)) AS {column.field}"
 
     packed = ", ".join(["step", *(c.field for c in columns if c.field in varying)])
     single = "".join(f", first({c.field}) AS {c.field}" for c in columns if c.field not in varying)
-    each = ", ".join(f"own[list_position(steps, {i})] AS s{i}" for i in range(steps))
+    step_cells = ", ".join(f"cells[list_position(steps, {i})] AS s{i}" for i in range(steps))
     fields = ", ".join(f"{c.sql} AS {c.column.field}" for c in wide)
 
     def gather(number: int, rows: str) -> None:
@@ -209,9 +211,9 @@ def _write(
             rows = f"(SELECT who, step, {', '.join(map(picked, columns))} FROM {rows} GROUP BY ALL)"
         stage.progress(0.5 + 0.3 * number / len(parts), "Spreading")
         stage.db.cursor().execute(
-            f"""COPY (SELECT {fields} FROM (SELECT * EXCLUDE (own, steps), {each} FROM (
-                    SELECT *, list_transform(own, lambda cell: cell.step) AS steps FROM (
-                        SELECT who, list(struct_pack({packed})) AS own {single}
+            f"""COPY (SELECT {fields} FROM (SELECT * EXCLUDE (cells, steps), {step_cells} FROM (
+                    SELECT *, list_transform(cells, lambda cell: cell.step) AS steps FROM (
+                        SELECT who, list(struct_pack({packed})) AS cells {single}
                         FROM {rows} GROUP BY who)))
                 ORDER BY who) TO {target}"""
         )
@@ -225,17 +227,19 @@ def _measured(stage: Stage, column: Column, rows: int, absent: dict[str, int]) -
     if column.kind in ("category", "multi"):
         column = column.but(counts=_counts(stage, column))
     # Each period's number of its own may well be different for everyone.
-    [found] = measured([column.but(quantiles=(), values=())], rows, stage)
-    found = found.but(identifier=column.identifier)
+    [described] = measured([column.but(quantiles=(), values=())], rows, stage)
+    described = described.but(identifier=column.identifier)
     if column.kind != "category" and (gone := absent.get(column.step)):
-        return found.but(absent=ABSENT if gone == found.missing else f"{ABSENT} or {MISSING}")
-    return found
+        return described.but(
+            absent=ABSENT if gone == described.missing else f"{ABSENT} or {MISSING}"
+        )
+    return described
 
 
 def _counts(stage: Stage, column: Column) -> list[int]:
-    field, places = column.field, range(len(column.labels))
+    field, codes = column.field, range(len(column.labels))
     if column.kind == "multi":
-        ticks = ", ".join(f"count(*) FILTER ({field}_{i} = 0)" for i in places)
+        ticks = ", ".join(f"count(*) FILTER ({field}_{i} = 0)" for i in codes)
         return list(stage.fetch(f"SELECT {ticks} FROM stored.rows")[0])
-    found = dict(stage.fetch(f"SELECT {field}, count(*) FROM stored.rows GROUP BY 1"))
-    return [found.get(place, 0) for place in places]
+    rows_of_code = dict(stage.fetch(f"SELECT {field}, count(*) FROM stored.rows GROUP BY 1"))
+    return [rows_of_code.get(code, 0) for code in codes]

@@ -27,7 +27,7 @@ class Steps:
     groups: list[tuple[str, ...]]
     """What each is in, outermost first: its year and quarter, or its broader codes."""
     sql: str
-    """A row's place among them."""
+    """A row's index among them."""
     timed: bool = True
 
 
@@ -45,11 +45,11 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
         raise UserError(f"{quoted(column.name)} holds no dates to cut into {spread.unit}s.")
     if column.kind == "date":
         return _of_dates(stage, column, spread.unit, where)
-    field, place = column.field, "min(rowid)"
+    field, first_row = column.field, "min(rowid)"
     values = [
         value
         for (value,) in stage.fetch(
-            f"SELECT {field} FROM long.rows WHERE {where} GROUP BY 1 ORDER BY {place} "
+            f"SELECT {field} FROM long.rows WHERE {where} GROUP BY 1 ORDER BY {first_row} "
             f"LIMIT {MAX_STEPS + 1}"
         )
     ]
@@ -76,18 +76,20 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
         if column.ordinal:
             # "Baseline" and "Exit" stand around "3 months" and "6 months".
             start, words = values.index(numbered[0]), [v for v in values if v not in numbered]
-            said = {v: is_opening(label(v)) for v in words}
-            first = [v for v in words if (values.index(v) < start if said[v] is None else said[v])]
+            opens = {v: is_opening(label(v)) for v in words}
+            first = [
+                v for v in words if (values.index(v) < start if opens[v] is None else opens[v])
+            ]
             values = [*first, *numbered, *(v for v in words if v not in first)]
         order = listed([quoted(label(value)) for value in values], limit=6)
         stage.notes.append(f"{quoted(column.name)} is taken in the order of its rows: {order}.")
     labels, periods = list(map(label, values)), labelled_periods(column.labels)
     groups = [
-        _calendar(periods[own], 1) if periods else tuple(column.ancestors(own)[::-1])
-        for own in labels
+        _calendar(periods[step_label], 1) if periods else tuple(column.ancestors(step_label)[::-1])
+        for step_label in labels
     ]
-    places = " ".join(f"WHEN {_constant(value)} THEN {i}" for i, value in enumerate(values))
-    return Steps(labels, groups, f"CASE {field} {places} END", bool(periods) or not column.parents)
+    cases = " ".join(f"WHEN {_constant(value)} THEN {i}" for i, value in enumerate(values))
+    return Steps(labels, groups, f"CASE {field} {cases} END", bool(periods) or not column.parents)
 
 
 def _constant(value: object) -> str:
@@ -102,8 +104,9 @@ def _as_passed(
     """Stages, in the order in which most pass through them."""
     ranks = dict(
         stage.fetch(
-            f"""SELECT {field}, avg(place) FROM (
-                    SELECT {field}, row_number() OVER (PARTITION BY {ids} ORDER BY rowid) AS place
+            f"""SELECT {field}, avg(row_index) FROM (
+                    SELECT {field},
+                        row_number() OVER (PARTITION BY {ids} ORDER BY rowid) AS row_index
                     FROM long.rows WHERE {where} AND rowid < 200000) GROUP BY 1"""
         )
     )
@@ -115,17 +118,17 @@ def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) 
     days: list[date] = sorted(
         d for (d,) in stage.fetch(f"SELECT DISTINCT {day} FROM long.rows WHERE {where}")
     )
-    cut = {u: [Period.of(each, u, column.year_start) for each in days] for u in _UNITS}
-    counts = {u: len(set(own)) for u, own in cut.items()}
+    cut = {u: [Period.of(moment, u, column.year_start) for moment in days] for u in _UNITS}
+    counts = {u: len(set(periods)) for u, periods in cut.items()}
     if unit is None:
         # Monthly figures go by their months, whichever day they are dated.
         gap = min(((b - a).days for a, b in pairwise(days)), default=0)
         least = {"day": 0, "week": 7, **MIN_GAPS}
-        own = [u for u in _UNITS if counts[u] == len(days) and gap >= least[u]][-1]
-        limit = _READABLE if own == "day" else MAX_STEPS
-        fitting = (u for u in _UNITS[_UNITS.index(own) :] if counts[u] <= limit)
-        unit = next((u for u in fitting if u != "week" or u == own), "year")
-        if unit != own:
+        natural_unit = [u for u in _UNITS if counts[u] == len(days) and gap >= least[u]][-1]
+        limit = _READABLE if natural_unit == "day" else MAX_STEPS
+        fitting = (u for u in _UNITS[_UNITS.index(natural_unit) :] if counts[u] <= limit)
+        unit = next((u for u in fitting if u != "week" or u == natural_unit), "year")
+        if unit != natural_unit:
             text = f"{quoted(column.name)} has {len(days):,} dates, so it is cut into {unit}s."
             stage.notes.append(text)
     if counts[unit] > MAX_STEPS:
@@ -133,11 +136,15 @@ def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) 
             f"{quoted(column.name)} has {counts[unit]:,} {unit}s, and {MAX_STEPS} periods are "
             "the most. Choose a longer unit (--across-unit)."
         )
-    places = {period: place for place, period in enumerate(dict.fromkeys(cut[unit]))}
-    found = {each.isoformat(): places[p] for each, p in zip(days, cut[unit], strict=True)}
-    groups = [_calendar(period, column.year_start) for period in places]
+    step_of_period = {period: step for step, period in enumerate(dict.fromkeys(cut[unit]))}
+    step_of_day = {
+        moment.isoformat(): step_of_period[p] for moment, p in zip(days, cut[unit], strict=True)
+    }
+    groups = [_calendar(period, column.year_start) for period in step_of_period]
     return Steps(
-        [p.key for p in places], groups, stage.lookup(f"{day}::VARCHAR", found, "SMALLINT")
+        [p.key for p in step_of_period],
+        groups,
+        stage.lookup(f"{day}::VARCHAR", step_of_day, "SMALLINT"),
     )
 
 

@@ -33,7 +33,9 @@ def xls_sheets(path: Path) -> list[Sheet]:
 def _xls_rows(book: Any, sheet: Any, findings: Findings) -> Iterator[Row]:
     import xlrd
 
-    codes = {key: each.format_str or "" for key, each in book.format_map.items()} | BUILT_IN
+    codes = {
+        key: number_format.format_str or "" for key, number_format in book.format_map.items()
+    } | BUILT_IN
     used = {number: codes.get(style.format_key, "") for number, style in enumerate(book.xf_list)}
     formats = with_currencies(used, bool(book.datemode))
     heavy = {n for n, font in enumerate(book.font_list) if font.weight >= 700}
@@ -75,12 +77,12 @@ def value_sheets(path: Path) -> list[Sheet]:
         raise Damaged from error
     return [
         Sheet(
-            each.name,
-            partial(_value_rows, book, each.name),
-            each.visible != SheetVisibleEnum.Visible,
+            sheet.name,
+            partial(_value_rows, book, sheet.name),
+            sheet.visible != SheetVisibleEnum.Visible,
         )
-        for each in book.sheets_metadata
-        if each.typ == SheetTypeEnum.WorkSheet
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet
     ]
 
 

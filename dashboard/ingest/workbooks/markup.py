@@ -74,14 +74,14 @@ class _Table:
     def start_row(self, facts: dict[str, str]) -> None:
         self.end_cell()
         self.line, self.column = max(self.line + 1, _number(facts, "index")), 0
-        self.reaching = [each for each in self.reaching if each[1] >= self.line]
+        self.reaching = [merged for merged in self.reaching if merged[1] >= self.line]
         if facts.get("hidden") == "1" or "display:none" in facts.get("style", "").replace(" ", ""):
             self.marks[self.line] = {"hidden": True}
 
     def start_cell(self, facts: dict[str, str]) -> None:
         self.end_cell()
         line, column = max(1, self.line), max(self.column, _number(facts, "index") - 1)
-        for _, _, left, right in sorted(self.reaching, key=lambda each: each[2]):
+        for _, _, left, right in sorted(self.reaching, key=lambda merged: merged[2]):
             column = right + 1 if left <= column <= right else column
         across = max(_number(facts, "colspan") - 1, _number(facts, "mergeacross"), 0)
         down = max(_number(facts, "rowspan") - 1, _number(facts, "mergedown"), 0)

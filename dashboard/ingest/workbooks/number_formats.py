@@ -65,16 +65,22 @@ def padded(number: float, decimals: int) -> str:
 
 def with_currencies(codes: Mapping[K, str], from_1904: bool) -> dict[K, Format]:
     """The formats that matter. Among several currencies, each amount shows its own."""
-    found = {key: own for key, code in codes.items() if (own := format_of(code, from_1904))}
-    signs = {key: sign for key, code in codes.items() if key not in found and (sign := _sign(code))}
+    formats = {
+        key: number_format
+        for key, code in codes.items()
+        if (number_format := format_of(code, from_1904))
+    }
+    signs = {
+        key: sign for key, code in codes.items() if key not in formats and (sign := _sign(code))
+    }
     if len(set(signs.values())) > 1:
-        found |= {key: Format(partial(_money, sign), money=True) for key, sign in signs.items()}
-    return found
+        formats |= {key: Format(partial(_money, sign), money=True) for key, sign in signs.items()}
+    return formats
 
 
 def _sign(code: str) -> str:
-    found = re.search(r"\[\$([^-\]]+)|([$€£¥₹])", re.sub(r"\[\$-[^\]]*\]", "", code))
-    return found[1] or found[2] if found else ""
+    match = re.search(r"\[\$([^-\]]+)|([$€£¥₹])", re.sub(r"\[\$-[^\]]*\]", "", code))
+    return match[1] or match[2] if match else ""
 
 
 def _money(sign: str, amount: float) -> str:
@@ -99,8 +105,8 @@ def _masked(number: float, mask: str) -> str:
     """As 00000 shows a postcode with its leading zero."""
     if not (number.is_integer() and 0 <= number < 1e18):
         return cell_text(number)
-    places = mask.count("0")
-    digits = f"{number:0{places}.0f}"
-    extra = len(digits) - places + 1
+    digit_count = mask.count("0")
+    digits = f"{number:0{digit_count}.0f}"
+    extra = len(digits) - digit_count + 1
     pieces = iter([digits[:extra], *digits[extra:]])
-    return "".join(next(pieces) if each == "0" else each for each in mask)
+    return "".join(next(pieces) if character == "0" else character for character in mask)

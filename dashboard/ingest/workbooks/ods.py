@@ -28,37 +28,39 @@ _MAX_CELLS = 50_000_000
 
 def sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     """They all stand in one file, which is read once for their names."""
-    found, hidden = list[Sheet](), set[str | None]()
-    for each in _elements(archive):
-        if tag(each) == "automatic-styles":
-            unseen = (s for s in each if any(p.get(f"{_TABLE}display") == "false" for p in s))
+    tables, hidden = list[Sheet](), set[str | None]()
+    for element in _elements(archive):
+        if tag(element) == "automatic-styles":
+            unseen = (s for s in element if any(p.get(f"{_TABLE}display") == "false" for p in s))
             hidden = {
                 value for style in unseen for key, value in style.items() if key.endswith("}name")
             }
-        elif tag(each) == "table":
-            read = partial(_rows, archive, len(found))
-            found.append(
+        elif tag(element) == "table":
+            read = partial(_rows, archive, len(tables))
+            tables.append(
                 Sheet(
-                    each.get(f"{_TABLE}name", ""), read, each.get(f"{_TABLE}style-name") in hidden
+                    element.get(f"{_TABLE}name", ""),
+                    read,
+                    element.get(f"{_TABLE}style-name") in hidden,
                 )
             )
-    return found
+    return tables
 
 
 def _elements(archive: zipfile.ZipFile) -> Iterator[Element]:
-    return finished(archive, "content.xml", lambda each: tag(each) in _HOLDERS)
+    return finished(archive, "content.xml", lambda element: tag(element) in _HOLDERS)
 
 
 def _rows(archive: zipfile.ZipFile, number: int, findings: Findings) -> Iterator[Row]:
     line, size = 1, 0
     try:
-        for each in _elements(archive):
-            if (number := number - (tag(each) == "table")) < 0:
+        for element in _elements(archive):
+            if (number := number - (tag(element) == "table")) < 0:
                 return
-            if number == 0 and tag(each) == "table-row":
+            if number == 0 and tag(element) == "table-row":
                 times, row = (
-                    int(each.get(f"{_TABLE}number-rows-repeated", 1)),
-                    _row(each, line, findings),
+                    int(element.get(f"{_TABLE}number-rows-repeated", 1)),
+                    _row(element, line, findings),
                 )
                 if (size := size + times * len(row.cells)) > _MAX_CELLS:
                     raise UserError(f"The sheet has over {_MAX_CELLS:,} cells. Save it as CSV.")
@@ -123,6 +125,6 @@ def _text(cell: Element, line: int, column: int, findings: Findings) -> str:
 
 def _words(paragraph: Element) -> str:
     spaces = {"s": " ", "tab": "\t", "line-break": "\n"}
-    for each in paragraph.iter():
-        each.text = spaces.get(tag(each), each.text)
+    for element in paragraph.iter():
+        element.text = spaces.get(tag(element), element.text)
     return "".join(paragraph.itertext())

@@ -81,7 +81,9 @@ class Spool:
                 merged = waiting.pop()
                 open_.append((merged, row.cell(merged[2]) if merged[0] == row.line else ""))
             if open_:
-                open_ = [(each, value) for each, value in open_ if value and each[1] >= row.line]
+                open_ = [
+                    (merged, value) for merged, value in open_ if value and merged[1] >= row.line
+                ]
                 self._merge(row, open_)
             yield row
 

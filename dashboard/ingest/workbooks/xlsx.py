@@ -13,7 +13,7 @@ from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.workbooks.number_formats import BUILT_IN, Format, with_currencies
 from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
 from dashboard.ingest.workbooks.streaming import attribute, finished, tag
-from dashboard.ingest.workbooks.xlsx_cells import place_of, text_of
+from dashboard.ingest.workbooks.xlsx_cells import line_and_column, text_of
 from dashboard.ingest.workbooks.xlsx_rows import Rows
 from dashboard.model.lazy import cached_property
 
@@ -23,23 +23,23 @@ class Book:
         self._archive = archive
         self._members = {name.lower(): name for name in archive.namelist()}
         self._book = self._whole("xl/workbook.xml")
-        flags = (each.get("date1904") for each in self._book.iterfind("{*}workbookPr"))
+        flags = (element.get("date1904") for element in self._book.iterfind("{*}workbookPr"))
         self._from_1904 = any(flag in ("1", "true") for flag in flags)
         self._parts = [
-            (each.get("Id"), each.get("Type", "").rpartition("/")[2], self._path(each))
-            for each in self._whole("xl/_rels/workbook.xml.rels")
+            (element.get("Id"), element.get("Type", "").rpartition("/")[2], self._path(element))
+            for element in self._whole("xl/_rels/workbook.xml.rels")
         ]
 
     def sheets(self) -> list[Sheet]:
         paths = {id: path for id, kind, path in self._parts if kind == "worksheet"}
         return [
             Sheet(
-                each.get("name", ""),
+                sheet.get("name", ""),
                 partial(self._rows, paths[id]),
-                "idden" in each.get("state", ""),
+                "idden" in sheet.get("state", ""),
             )
-            for each in self._book.iterfind("{*}sheets/{*}sheet")
-            if (id := attribute(each, "id")) in paths
+            for sheet in self._book.iterfind("{*}sheets/{*}sheet")
+            if (id := attribute(sheet, "id")) in paths
         ]
 
     def _path(self, relation: Element) -> str:
@@ -59,7 +59,11 @@ class Book:
     @cached_property
     def _strings(self) -> list[str]:
         path = self._part("sharedStrings")
-        return [text_of(each) for each in self._elements(path) if tag(each) == "si"] if path else []
+        return (
+            [text_of(element) for element in self._elements(path) if tag(element) == "si"]
+            if path
+            else []
+        )
 
     @cached_property
     def _styles(self) -> tuple[dict[str, Format], dict[str, dict[str, int]]]:
@@ -67,20 +71,20 @@ class Book:
         path = self._part("styles")
         styles = self._whole(path) if path else Element("none")
         codes = {str(number): code for number, code in BUILT_IN.items()}
-        for each in styles.iterfind("{*}numFmts/{*}numFmt"):
-            codes[each.get("numFmtId", "")] = each.get("formatCode", "")
+        for number_format in styles.iterfind("{*}numFmts/{*}numFmt"):
+            codes[number_format.get("numFmtId", "")] = number_format.get("formatCode", "")
         heavy = {
             str(number)
             for number, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
             if any(mark.get("val", "1") in ("1", "true") for mark in font.iterfind("{*}b"))
         }
-        own: dict[str, Element] = {
+        cell_styles: dict[str, Element] = {
             str(number): style for number, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         }
-        used = {key: codes.get(style.get("numFmtId", ""), "") for key, style in own.items()}
+        used = {key: codes.get(style.get("numFmtId", ""), "") for key, style in cell_styles.items()}
         looks = {
             key: {"bold": style.get("fontId") in heavy, "indent": _indent(style)}
-            for key, style in own.items()
+            for key, style in cell_styles.items()
         }
         return with_currencies(used, self._from_1904), looks
 
@@ -88,14 +92,16 @@ class Book:
         line, member = 0, self._members.get(path.lower(), path)
         try:
             rows = Rows(self._strings, *self._styles, findings)
-            for each in finished(self._archive, member, _holds, rows.of_text):
-                if isinstance(each, Row) or tag(each) == "row":
-                    row = each if isinstance(each, Row) else rows.of_element(each, line)
+            for node in finished(self._archive, member, _holds, rows.of_text):
+                if isinstance(node, Row) or tag(node) == "row":
+                    row = node if isinstance(node, Row) else rows.of_element(node, line)
                     row.line = line = max(line + 1, row.line)
                     if row.cells:
                         yield row
-                elif tag(each) == "mergeCell" and ":" in each.get("ref", ""):
-                    (top, left), (bottom, right) = map(place_of, each.get("ref", "").split(":"))
+                elif tag(node) == "mergeCell" and ":" in node.get("ref", ""):
+                    (top, left), (bottom, right) = map(
+                        line_and_column, node.get("ref", "").split(":")
+                    )
                     findings.merged.append((top, bottom, left, right))
         except (ValueError, IndexError) as error:
             raise Damaged from error

@@ -42,16 +42,16 @@ def pieces_of(text: str) -> tuple[int, list[str]] | None:
 
 def of_piece(piece: str) -> tuple[str, ...] | None:
     """A `Cell` with a plain value, as nearly all have."""
-    found = _CELL.fullmatch(piece)
-    return found.groups("") if found else None
+    match = _CELL.fullmatch(piece)
+    return match.groups("") if match else None
 
 
 def of_element(row: Element) -> Written:
     cells, formulas = [], {}
-    for place, cell in enumerate(row):
+    for index, cell in enumerate(row):
         parts = {part.tag.rpartition("}")[2]: part for part in cell}
         if "f" in parts:
-            formulas[place] = parts["f"].text or ""
+            formulas[index] = parts["f"].text or ""
         value = text_of(parts["is"]) if "is" in parts else parts["v"].text if "v" in parts else ""
         letters = cell.get("r", "").rstrip(_DIGITS)
         cells.append((letters, cell.get("s", ""), cell.get("t", ""), value or ""))
@@ -65,7 +65,7 @@ def text_of(string: Element) -> str:
     else:
         runs = (*string.iterfind("{*}t"), *string.iterfind("{*}r/{*}t"))
         text = "".join(run.text or "" for run in runs)
-    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x" in text else text
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
 
 
 @cache
@@ -76,6 +76,6 @@ def column_of(letters: str) -> int:
     return 26 * before + ord(letters[-1]) - ord("A")
 
 
-def place_of(name: str) -> tuple[int, int]:
+def line_and_column(name: str) -> tuple[int, int]:
     letters = name.rstrip(_DIGITS)
     return int(name[len(letters) :]), column_of(letters)

@@ -42,9 +42,9 @@ class Rows(dict[str, tuple[int, str]]):
 
     def of_text(self, xml: str) -> Row | None:
         """None for a row that needs a parser."""
-        if not (found := xlsx_cells.pieces_of(xml)):
+        if not (numbered_pieces := xlsx_cells.pieces_of(xml)):
             return None
-        line, pieces = found
+        line, pieces = numbered_pieces
         try:
             columns, texts = zip(*map(self.__getitem__, pieces), strict=True)
         except KeyError:
@@ -90,10 +90,10 @@ class Rows(dict[str, tuple[int, str]]):
 
 def _formula_marks(written: Written, line: int, findings: Findings) -> dict[str, int]:
     totalling = False
-    for place, formula in written.formulas.items():
-        letters, _, kind, text = written.cells[place]
-        totalling |= bool((found := _TOTAL.search(formula)) and found[1] == letters)
+    for index, formula in written.formulas.items():
+        letters, _, kind, text = written.cells[index]
+        totalling |= bool((match := _TOTAL.search(formula)) and match[1] == letters)
         if not text and kind != "str":
             findings.unsaved.add(line)
-    filled = (place for place, (*_, text) in enumerate(written.cells) if text)
-    return {"totalling": totalling, "computed": all(place in written.formulas for place in filled)}
+    filled = (index for index, (*_, text) in enumerate(written.cells) if text)
+    return {"totalling": totalling, "computed": all(index in written.formulas for index in filled)}

@@ -28,12 +28,14 @@ def describe(url: str, table: str, settings: Settings) -> Schema:
         remote = remote.but(columns=spark.open_table(session, remote))
         columns, notes = _typed(remote, settings)
         facts = ", ".join(f"struct({', '.join(_facts(column))})" for column in columns)
-        rows, *found = session.sql(f"SELECT count(*), {facts} FROM parsets_source").first()
+        rows, *structs = session.sql(f"SELECT count(*), {facts} FROM parsets_source").first()
         if not rows:
             raise UserError(f"The table “{table}” has no rows.")
-        measured = [_measured(c, rows, *own) for c, own in zip(columns, found, strict=True)]
+        measured = [_measured(c, rows, *struct) for c, struct in zip(columns, structs, strict=True)]
         # The numbers of distinct values are estimates, so there is room above the limits.
-        few = [c for c, own in zip(measured, found, strict=True) if own[1] <= _limit(c) * 1.3]
+        few = [
+            c for c, struct in zip(measured, structs, strict=True) if struct[1] <= _limit(c) * 1.3
+        ]
         counts = _counts(session, few)
         session.stop()
     described = (_with_values(column, counts.get(column.field)) for column in measured)

@@ -16,7 +16,7 @@ _WRITING_SECONDS = 10
 _DRAFT_SECONDS = 3600
 _WRITER = "SELECT pg_advisory_xact_lock(hashtext('parsets'))"
 # For each of the catalogue's formats. A database that publishes its tables needs keys in all.
-_OWN_TABLES = {
+_EXTRA_TABLES = {
     1: (
         "CREATE TABLE {chunks} (file TEXT, place INTEGER, bytes BYTEA, PRIMARY KEY (file, place))",
         # DuckDB has compressed them already.
@@ -54,8 +54,8 @@ class Postgres(Database):
         with self._connected(_WRITING_SECONDS) as db, db.transaction():
             db.run("DELETE FROM {chunks} WHERE file = ?", file)
             # Before the lock, so that a large file holds up nobody else.
-            for place, chunk in enumerate(disk.chunks_of(table)):
-                db.run("INSERT INTO {chunks} VALUES (?, ?, ?)", file, place, chunk)
+            for index, chunk in enumerate(disk.chunks_of(table)):
+                db.run("INSERT INTO {chunks} VALUES (?, ?, ?)", file, index, chunk)
             db.run(_WRITER)
             yield db.run
         with suppress(Unavailable), disk.storing(self.tables):
@@ -136,7 +136,9 @@ def _prepare(db: Connection) -> None:
         if db.run("SELECT to_regclass('{format}')") == [(None,)]:
             db.run("CREATE TABLE {format} AS SELECT 0 AS version")
         [(version,)] = db.run("SELECT version FROM {format}")
-        for statement in (s for since, own in _OWN_TABLES.items() if version < since for s in own):
+        for statement in (
+            s for since, statements in _EXTRA_TABLES.items() if version < since for s in statements
+        ):
             db.run(statement)
         upgrade(db.run, version)
         if version < len(FORMATS):

@@ -21,32 +21,32 @@ class SharedScratch(Scratch):
         super().__init__(folder)
         self._database = database
 
-    def write(self, file: Path, content: bytes, place: int = 0) -> None:
+    def write(self, file: Path, content: bytes, index: int = 0) -> None:
         self._database.read(
             """INSERT INTO {scratch} VALUES (?, ?, ?, ?) ON CONFLICT (folder, file, place)
                 DO UPDATE SET bytes = excluded.bytes, written = now()""",
-            *(*_key(file), place, content),
+            *(*_key(file), index, content),
         )
 
     def read(self, file: Path) -> tuple[bytes, float] | None:
         # By the database's clock, on which all instances agree.
-        found = self._database.read(
+        rows = self._database.read(
             """SELECT bytes, extract(epoch FROM now() - written)::FLOAT FROM {scratch}
                 WHERE folder = ? AND file = ?""",
             *_key(file),
         )
-        return found[0] if found else None
+        return rows[0] if rows else None
 
     def keep(self, file: Path, chunks: Iterable[bytes]) -> None:
         super().keep(file, self._written(file, chunks))
 
     def share(self, file: Path) -> None:
-        for place, chunk in enumerate(disk.chunks_of(file)):
-            self.write(file, chunk, place)
+        for index, chunk in enumerate(disk.chunks_of(file)):
+            self.write(file, chunk, index)
 
     def _written(self, file: Path, chunks: Iterable[bytes]) -> Iterator[bytes]:
-        for place, chunk in enumerate(chunks):
-            self.write(file, chunk, place)
+        for index, chunk in enumerate(chunks):
+            self.write(file, chunk, index)
             yield chunk
 
     def fetch(self, file: Path) -> bool:
