@@ -15,7 +15,7 @@ from dashboard.model.table import Cell, Table
 from dashboard.model.view import View
 from dashboard.settings import Settings
 from dashboard.store.dataset import Damaged
-from dashboard.store.shelf import Item, Shelf, called
+from dashboard.store.shelf import Item, Shelf, called, only_one
 
 
 def listing(arguments: Namespace, settings: Settings) -> None:
@@ -83,13 +83,7 @@ def undelete(arguments: Namespace, settings: Settings) -> None:
 
 
 def _named(name: str, items: Sequence[Item], shelf: Shelf) -> Item:
-    namesakes = called(name, items, f"stored {shelf.noun}")
-    if len(namesakes) > 1:
-        choices = ", ".join(
-            f"{i.id} ({i.fate or i.sharing.owner or 'no owner'})" for i in namesakes
-        )
-        raise UserError(f"Several are called “{name}”. Name one by its id: {choices}.")
-    return namesakes[0]
+    return only_one(name, called(name, items, f"stored {shelf.noun}"))
 
 
 def _cells(sharing: Sharing) -> tuple[str, str]:

@@ -14,7 +14,7 @@ from dashboard.store import disk, table_files
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.dataset import Dataset, Entry, Feed
 from dashboard.store.samples import SAMPLES, sample_table
-from dashboard.store.shelf import Item, Shelf, called, checked_name
+from dashboard.store.shelf import Item, Shelf, called, checked_name, only_one
 
 GONE = "This dataset is not on the server. It may have been deleted, or isn't shared with you."
 _CURRENT = "id = ? AND fate = ''"
@@ -93,10 +93,7 @@ class Catalogue(Shelf):
         stored = [entry for entry in namesakes if entry.origin == "stored"]
         if len(stored) > 1:
             stored = [entry for entry in stored if self.feed(entry.id)] or stored
-        if len(stored) > 1:
-            choices = ", ".join(f"{e.id} ({e.sharing.owner or 'no owner'})" for e in stored)
-            raise UserError(f"Several datasets are called “{name}”. Name one by its id: {choices}.")
-        return (stored or namesakes)[0]
+        return only_one(name, stored, "Several datasets") if stored else namesakes[0]
 
     def item(self, id: str) -> Item:
         return self._one(self._database.read, _CURRENT, id)

@@ -52,6 +52,20 @@ def called(name: str, things: Sequence[Named], noun: str) -> list[Named]:
     return namesakes
 
 
+def only_one(name: str, namesakes: Sequence[Named], several: str = "Several") -> Named:
+    """Give the one thing that is called `name`, or refuse with the ids to choose from."""
+    if len(namesakes) > 1:
+        choices = ", ".join(f"{thing.id} ({_distinction(thing)})" for thing in namesakes)
+        raise UserError(f"{several} are called “{name}”. Name one by its id: {choices}.")
+    return namesakes[0]
+
+
+def _distinction(thing: Item | Entry) -> str:
+    if isinstance(thing, Item) and thing.fate:
+        return thing.fate
+    return thing.sharing.owner or "no owner"
+
+
 class Shelf(ABC):
     noun: ClassVar[str]
     gone: ClassVar[str]
