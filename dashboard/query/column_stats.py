@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from cachetools import LRUCache, cached
 
+from dashboard.ingest.column_facts import NumberFacts, with_missing, with_number_facts
 from dashboard.ingest.columns.labels import FEW
 from dashboard.model.dimensions.yes_no import with_yes_no
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
@@ -19,11 +20,11 @@ from dashboard.query.sql import Sql
 INNER_STEPS = ", ".join(f"{i / QUANTILE_STEPS:.8e}" for i in range(1, QUANTILE_STEPS))
 _SAMPLED_ROWS = 50_000
 # DuckDB takes memory for each expression.
-_BATCH_SIZE = 12
+_BATCH_COLUMNS = 12
 
 
 def with_measured(engine: Engine, stored: Schema, view: View) -> Schema:
-    """`stored` as the view shows it, with a number column for each roll-up."""
+    """Give the schema as the view shows it, with a number column for each roll-up."""
     in_words = view.zero_one == "words"
     has_placeholders = stored.derive(may_have_placeholders)
     if view.rollups or has_placeholders:
@@ -41,13 +42,11 @@ def _measured(
 ) -> Schema:
     stored = with_last_real_dates(engine, with_yes_no(stored) if in_words else stored)
     schema, hierarchy = with_rollups(stored, rollups), Hierarchy(rollups)
-    compiler, new = (
-        Compiler(schema, View(dataset="", rollups=rollups), engine.dialect),
-        schema.columns[len(stored.columns) :],
-    )
+    compiler = Compiler(schema, View(dataset="", rollups=rollups), engine.dialect)
+    added = schema.columns[len(stored.columns) :]
     columns = []
-    for first in range(0, len(new), _BATCH_SIZE):
-        for column in _with_facts(engine, compiler, new[first : first + _BATCH_SIZE]):
+    for first in range(0, len(added), _BATCH_COLUMNS):
+        for column in _with_facts(engine, compiler, added[first : first + _BATCH_COLUMNS]):
             units = {stored.column(name).unit for name in hierarchy.columns(column.name)}
             columns.append(column.but(unit=max(units) if len(units) == 1 else ""))
     return stored.but(columns=(*stored.columns, *columns))
@@ -55,24 +54,24 @@ def _measured(
 
 def _with_facts(engine: Engine, compiler: Compiler, columns: Sequence[Column]) -> Iterator[Column]:
     rows, dialect = compiler.schema.rows, engine.dialect
-    facts = ("count({0})", "min({0})", "max({0})", "max(abs({0} % 1))")
-    aggregates = engine.fetch(
-        compiler.select(Sql(f.format(c.field)) for c in columns for f in facts)
-    )
+    templates = ("count({0})", "min({0})", "max({0})", "max(abs({0} % 1))")
+    aggregates = (Sql(template.format(c.field)) for c in columns for template in templates)
+    summaries = np.reshape(engine.fetch(compiler.select(aggregates)), (-1, len(templates)))
     quantiles = (Sql(dialect.quantiles.format(column.field, INNER_STEPS)) for column in columns)
     part = dialect.sampled.format(max(1, rows // _SAMPLED_ROWS))
     [sampled] = engine.records(compiler.select(quantiles, part=part))
-    for column, inner, numbers in zip(
-        columns, sampled, np.reshape(aggregates, (-1, len(facts))), strict=True
-    ):
-        filled, low, high, fraction = map(float, numbers)
+    for column, inner, summary in zip(columns, sampled, summaries, strict=True):
+        filled, low, high, largest_fraction = map(float, summary)
         if not filled:
-            yield column.but(missing=rows)
+            yield with_missing(column, rows, 0)
             continue
-        few = not fraction and high - low < FEW
-        yield column.but(
-            missing=rows - int(filled),
-            quantiles=(low, *(inner or [low] * (QUANTILE_STEPS - 1)), high),
-            values=tuple(np.arange(low, high + 1).tolist()) if few else (),
-            whole=not fraction,
+        whole = not largest_fraction
+        facts = NumberFacts(
+            filled=int(filled),
+            low=low,
+            high=high,
+            inner_quantiles=inner or [low] * (QUANTILE_STEPS - 1),
+            whole=whole,
+            values=np.arange(low, high + 1).tolist() if whole and high - low < FEW else (),
         )
+        yield with_number_facts(column, rows, facts)

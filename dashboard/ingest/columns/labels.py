@@ -22,6 +22,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
 FEW = 20
+_MIN_IDENTIFIERS = 10
 _WHOLE_CODE = re.compile("0|-?[1-9][0-9]{0,8}")
 _MAX_TIMES_OF_DAY = 96
 """A day's quarters of an hour. More times than that are those of events."""
@@ -92,7 +93,7 @@ def as_category(
         counts=tuple(counts[label] for label in ordered),
         ordinal=order is not None,
         value_labels=coded_labels(tally, renames) if coded or renames else (),
-        identifier=len(counts) == counts.total() >= 10 and not tally.heading.coded,
+        identifier=are_identifiers(counts) and not tally.heading.coded,
     )
     return Conversion(column, sql), list(dict.fromkeys(sorted(before.values(), key=by_name)))
 
@@ -109,6 +110,11 @@ def coded_labels(tally: Tally, renames: Mapping[str, str]) -> tuple[tuple[int, s
         label = clean(file_labels.get(code, "")) or code
         pairs.append((int(code), renames.get(label) or renames.get(code) or label))
     return tuple(sorted(pairs))
+
+
+def are_identifiers(counts: Counter[str]) -> bool:
+    """Whether each label has one row, and there are enough of them to tell."""
+    return len(counts) == counts.total() >= _MIN_IDENTIFIERS
 
 
 def usual_order(counts: Counter[str]) -> list[str]:

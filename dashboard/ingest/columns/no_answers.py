@@ -8,9 +8,10 @@ from dashboard.ingest.columns import names
 from dashboard.ingest.columns.tally import Tally
 from dashboard.ingest.reading import Note, doubt
 from dashboard.model.dimensions.natural_order import is_nonresponse
+from dashboard.model.dimensions.rating_scales import NO_ANSWER_NINES
 from dashboard.model.phrases import counted, listed
 
-NINES = {-9, 97, 98, 99, -97, -98, -99, 997, 998, 999, -998, -999, 9998, 9999, -9999, 99999}
+NINES = NO_ANSWER_NINES | {-9999, -999, -998, -97, 9998, 9999, 99999}
 _FAR, _MIN_ROWS, _MIN_OTHERS = 3, 3, 4
 
 

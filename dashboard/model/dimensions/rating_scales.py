@@ -9,7 +9,9 @@ from dashboard.model.dimensions.natural_order import is_no_answer, is_undecided,
 from dashboard.model.dimensions.symbol_scales import full_marks, symbol_counts
 
 MAX_STEPS = 11
-_NO_ANSWER_CODES = {-99, -98, -9, -8, -7, 77, 88, 97, 98, 99, 997, 998, 999}
+NO_ANSWER_NINES = {-99, -98, -9, 97, 98, 99, 997, 998, 999}
+"""The codes for no answer that are usual both on scales and among amounts."""
+_NO_ANSWER_CODES = NO_ANSWER_NINES | {-8, -7, 77, 88}
 _NUMBERED = tuple(
     re.compile(form)
     for form in (

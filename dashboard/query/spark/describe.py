@@ -2,10 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from dashboard.ingest.columns.labels import FEW, usual_order
-from dashboard.ingest.columns.names import of_identifier
+from dashboard.ingest.column_facts import (
+    NumberFacts,
+    with_date_facts,
+    with_missing,
+    with_number_facts,
+)
+from dashboard.ingest.columns.labels import FEW, are_identifiers, usual_order
 from dashboard.model.dimensions.natural_order import natural_order
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
@@ -19,6 +24,21 @@ from dashboard.settings import Settings
 # Spark finds a label's code by searching the list for each row.
 _MAX_LABELS = 500
 _EXACT_UP_TO = 1e15
+"""A longer whole number may not fit a double, and is kept as text."""
+# Spark only estimates the number of distinct values, so these two leave room for its error.
+_DISTINCT_HEADROOM = 1.3
+_MIN_UNIQUE_SHARE = 0.85
+
+
+class _Summary(NamedTuple):
+    """What the first pass gives for a column, in the order of `_summary_sql`."""
+
+    filled: int
+    distinct: int
+    low: Any = None
+    high: Any = None
+    largest_fraction: float | None = None
+    inner_quantiles: Sequence[float] = ()
 
 
 def describe(url: str, table: str, settings: Settings) -> Schema:
@@ -27,16 +47,18 @@ def describe(url: str, table: str, settings: Settings) -> Schema:
     with spark.in_words(remote):
         remote = remote.but(columns=spark.open_table(session, remote))
         columns, notes = _typed(remote, settings)
-        facts = ", ".join(f"struct({', '.join(_facts(column))})" for column in columns)
-        rows, *structs = session.sql(f"SELECT count(*), {facts} FROM parsets_source").first()
+        selected = ", ".join(f"struct({', '.join(_summary_sql(column))})" for column in columns)
+        rows, *structs = session.sql(f"SELECT count(*), {selected} FROM parsets_source").first()
         if not rows:
             raise UserError(f"The table “{table}” has no rows.")
-        measured = [_measured(c, rows, *struct) for c, struct in zip(columns, structs, strict=True)]
-        # The numbers of distinct values are estimates, so there is room above the limits.
-        few = [
-            c for c, struct in zip(measured, structs, strict=True) if struct[1] <= _limit(c) * 1.3
-        ]
-        counts = _counts(session, few)
+        measured, with_few_values = [], []
+        for column, struct in zip(columns, structs, strict=True):
+            summary = _Summary(*struct)
+            column = _with_summary(column, rows, summary)
+            measured.append(column)
+            if summary.distinct <= _limit(column) * _DISTINCT_HEADROOM:
+                with_few_values.append(column)
+        counts = _counts(session, with_few_values)
         session.stop()
     described = (_with_values(column, counts.get(column.field)) for column in measured)
     return Schema(rows=rows, columns=tuple(described), notes=tuple(notes), remote=remote)
@@ -56,7 +78,8 @@ def _typed(remote: Remote, settings: Settings) -> tuple[list[Column], list[str]]
             nested.append(f"“{name}”")
     if not columns:
         raise UserError("The table has no column of text, numbers or dates.")
-    return columns, [f"Left out {listed(nested)}: not text, numbers or dates."] * bool(nested)
+    notes = [f"Left out {listed(nested)}: not text, numbers or dates."] if nested else []
+    return columns, notes
 
 
 def _value(column: Column) -> str:
@@ -67,31 +90,39 @@ def _limit(column: Column) -> int:
     return {"text": _MAX_LABELS, "number": FEW}.get(column.kind, -1)
 
 
-def _facts(column: Column) -> list[str]:
+def _summary_sql(column: Column) -> list[str]:
     value = _value(column)
-    facts = [f"count({value})", f"approx_count_distinct({value})"]
-    facts += [f"min({value})", f"max({value})"] if column.kind != "text" else []
+    aggregates = [f"count({value})", f"approx_count_distinct({value})"]
+    if column.kind != "text":
+        aggregates += [f"min({value})", f"max({value})"]
     if column.kind == "number":
-        facts += [f"max(abs({value} % 1))", SPARK.quantiles.format(value, INNER_STEPS)]
-    return facts
+        aggregates += [f"max(abs({value} % 1))", SPARK.quantiles.format(value, INNER_STEPS)]
+    return aggregates
 
 
-def _measured(column: Column, rows: int, filled: int, distinct: int, *facts: Any) -> Column:
-    column = column.but(missing=rows - filled)
+def _with_summary(column: Column, rows: int, summary: _Summary) -> Column:
+    filled = summary.filled
     if column.kind == "text" or not filled:
-        return column
+        return with_missing(column, rows, filled)
     if column.kind == "date":
-        return column.but(period=facts)
-    low, high, fraction, inner = facts
-    if not fraction and max(-low, high) >= _EXACT_UP_TO:
-        return column.but(kind="text")
-    running = distinct > 0.85 * filled > FEW and high - low < 1.2 * filled
-    identifier = not fraction and (running or (distinct > FEW and of_identifier(column.name)))
-    return column.but(quantiles=(low, *inner, high), whole=not fraction, identifier=identifier)
+        return with_date_facts(column, rows, filled, summary.low, summary.high)
+    whole = not summary.largest_fraction
+    if whole and max(-summary.low, summary.high) >= _EXACT_UP_TO:
+        return with_missing(column, rows, filled).but(kind="text")
+    facts = NumberFacts(
+        filled=filled,
+        low=summary.low,
+        high=summary.high,
+        inner_quantiles=summary.inner_quantiles,
+        whole=whole,
+        distinct=summary.distinct,
+        unique=summary.distinct > _MIN_UNIQUE_SHARE * filled > FEW,
+    )
+    return with_number_facts(column, rows, facts)
 
 
 def _counts(session: Any, columns: Sequence[Column]) -> dict[str, Counter[str]]:
-    """The rows for each value of each of `columns`."""
+    """Count the rows for each value of each of `columns`."""
     counts: dict[str, Counter[str]] = {}
     if columns:
         cells = ", ".join(f"struct('{c.field}', CAST({_value(c)} AS STRING))" for c in columns)
@@ -117,5 +148,5 @@ def _with_values(column: Column, counts: Counter[str] | None) -> Column:
         labels=labels,
         counts=tuple(counts[label] for label in labels),
         ordinal=scale is not None,
-        identifier=len(counts) == counts.total() >= 10,
+        identifier=are_identifiers(counts),
     )
