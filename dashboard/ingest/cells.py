@@ -6,6 +6,8 @@ from datetime import date, datetime, time, timedelta
 
 from dashboard.ingest.staging import literal
 
+_MAX_WHOLE = 1e18
+"""A whole number from here up is written with an exponent."""
 _NO_BREAK = "\u00a0\u2007\u202f"
 _EDGES = " \t\r\n\v\f\u2002\u2003\u2009\u3000\u200b\ufeff" + _NO_BREAK
 _TO_SPACE = str.maketrans(dict.fromkeys(_NO_BREAK, " "))
@@ -32,7 +34,7 @@ def clean(cell: str) -> str:
 
 
 def clean_sql(value: str) -> str:
-    """As `clean`, with NULL for an empty cell."""
+    """Write SQL that does what `clean` does, and gives NULL for an empty cell."""
     trimmed = f"nullif(trim({value}, {literal(_EDGES)}), '{NULL}')"
     bare = f"regexp_replace({trimmed}, '{_FORMULA}', '\\1')"
     spaced = f"translate({bare}, {literal(_NO_BREAK)}, '   ')"
@@ -52,13 +54,15 @@ def cell_text(cell: object) -> str:
         case float():
             if cell != cell:
                 return ""
-            return f"{cell + 0.0:.0f}" if cell.is_integer() and abs(cell) < 1e18 else f"{cell:.15g}"
+            if cell.is_integer() and abs(cell) < _MAX_WHOLE:
+                return f"{cell + 0.0:.0f}"
+            return f"{cell:.15g}"
         case datetime():
             return "" if cell != cell else cell.isoformat(" ").removesuffix(" 00:00:00")
         case date() | time():
             return cell.isoformat()
         case timedelta():
-            seconds, sign = abs(round(cell.total_seconds())), "-" * (cell < timedelta())
+            seconds, sign = abs(round(cell.total_seconds())), "-" if cell < timedelta() else ""
             return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return str(cell)
 

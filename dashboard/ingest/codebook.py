@@ -18,7 +18,7 @@ def apply_codebook(
     settings: Settings,
     only: str | None = None,
 ) -> tuple[Options, str]:
-    """`options` with the codebook's labels, and a sentence on what they apply to.
+    """Add the codebook's labels to the options, and say in a sentence what they apply to.
 
     A codebook of two columns applies to the column `only`, or else to each column whose
     values it covers in full.
@@ -31,7 +31,7 @@ def apply_codebook(
             names = {column.name.casefold(), (edit.name or column.name).casefold()}
             labels = {value: label for name, value, label in entries if name.casefold() in names}
         else:
-            labels = {entry[0]: entry[1] for entry in entries}
+            labels = {value: label for value, label in entries}
             covered = bool(column.labels) and labels.keys() >= set(column.labels)
             if not (column.name == only if only else covered):
                 continue
@@ -53,7 +53,8 @@ def apply_codebook(
 def _entries(path: Path, settings: Settings) -> list[tuple[str, ...]]:
     # A header row does no harm as an entry: it matches no value.
     rows = small_table(path, settings, "A codebook")
-    if (width := len(rows[0]) if rows else 0) not in (2, 3):
+    width = len(rows[0]) if rows else 0
+    if width not in (2, 3):
         raise UserError(
             f"The codebook has {counted(width, 'column')}. It needs two (value, label) "
             "or three (column, value, label)."
@@ -61,5 +62,7 @@ def _entries(path: Path, settings: Settings) -> list[tuple[str, ...]]:
     entries: list[tuple[str, ...]] = []
     for first, *rest in rows:
         # A column's name is often written only beside its first value.
-        entries.append((first or (entries[-1][0] if entries and len(rest) == 2 else ""), *rest))
+        if not first and entries and len(rest) == 2:
+            first = entries[-1][0]
+        entries.append((first, *rest))
     return entries

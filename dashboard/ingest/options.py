@@ -49,7 +49,7 @@ class ColumnEdit(Frozen):
     fill_down: bool | None = None
     """Whether a blank cell has the value above it."""
     first_year: int | None = Field(default=None, ge=1000, le=9000)
-    """Of the hundred that a year of two digits can mean."""
+    """The first of the hundred years that a year of two digits can mean."""
     far_dates: bool = False
     """A date such as 9999-12-31 is meant, and no placeholder."""
     no_answers: bool | None = None
@@ -140,6 +140,6 @@ class Options(Frozen):
         return self.but(rows=(*others, edit))
 
     def at(self, **location: object) -> "Options":
-        """For another sheet or table, to which the corrections of this one don't apply."""
+        """Give the options for another sheet or table, without this one's corrections."""
         file = {"encoding", "delimiter", "stray_quotes", "join_case", "year_start", "sheet"}
         return Options.model_validate(self.model_dump(include=file) | location)

@@ -104,7 +104,7 @@ class Reading(Frozen):
     offer: Pivot | None = None
     """How it could be spread, if it looks long."""
     options: Options | None = None
-    """Those to store with a file's table, whose corrections name their rows as this file does."""
+    """The options to store with a file's table. Their corrections name rows as this file does."""
 
     @property
     def as_read(self) -> Schema:

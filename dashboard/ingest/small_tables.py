@@ -14,7 +14,7 @@ _MAX_ROWS = 100_000
 
 
 def small_table(path: Path, settings: Settings, what: str) -> list[tuple[str, ...]]:
-    """With any header as its first row, and without empty columns."""
+    """Read the rows, with any header as the first, and without empty columns."""
     with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
         stage = Stage(Path(folder), Options(header_row=0), settings, lambda fraction, step: None)
         try:

@@ -20,10 +20,20 @@ from dashboard.model.lazy import cached_property
 from dashboard.settings import Settings
 
 MAX_LINE_BYTES = 8_000_000
-# That of the oldest DuckDB that is allowed. The default is the newest, which a rollback can't read.
+# The oldest allowed DuckDB's format. The default is the newest, which a rollback can't read.
 STORAGE = "STORAGE_VERSION 'v2.0.0'"
 _FEW_CASES = 12
 """Up to here a CASE is as quick as an ENUM, which takes three statements to make."""
+_REPORT_SECONDS = 0.25
+_LARGE_BLOCK_BYTES = 262_144
+_SMALL_BLOCK_BYTES = 16_384
+_LARGE_BLOCKS_FROM_ROWS = 200_000
+_SMALL_BLOCKS_FROM_COLUMNS = 200
+# The size of a row group in a staged Parquet file.
+_GROUP_CELLS = 2_500_000
+_MIN_GROUP_ROWS = 2048
+_MAX_GROUP_ROWS = 122_880
+
 Declared = Literal["text", "number", "list", "duration", "time"]
 
 
@@ -84,7 +94,7 @@ class Stage:
 
     @cached_property
     def rows(self) -> int:
-        """Ask only once the reader is done."""
+        """The number of rows in `raw`. Ask only once the reader is done."""
         return int(self.fetch("SELECT count(*) FROM raw")[0][0])
 
     @property
@@ -99,7 +109,7 @@ class Stage:
         finished = threading.Event()
 
         def report() -> None:
-            while not finished.wait(0.25):
+            while not finished.wait(_REPORT_SECONDS):
                 self.progress(start + (end - start) * max(0, self.db.query_progress()) / 100, step)
 
         self.progress(start, step)
@@ -112,9 +122,10 @@ class Stage:
             reporter.join()
 
     def attach(self, rows: int, columns: int) -> None:
-        """A new table file, as `stored`."""
+        """Attach a new table file as `stored`."""
         # Writing takes a block of memory for each column, and a small table needs few blocks.
-        block = 262_144 if rows > 200_000 and columns < 200 else 16_384
+        long_and_narrow = rows > _LARGE_BLOCKS_FROM_ROWS and columns < _SMALL_BLOCKS_FROM_COLUMNS
+        block = _LARGE_BLOCK_BYTES if long_and_narrow else _SMALL_BLOCK_BYTES
         path = literal(str(self.folder / "table.duckdb"))
         self.db.execute(f"ATTACH {path} AS stored (BLOCK_SIZE {block}, {STORAGE})")
 
@@ -161,7 +172,7 @@ class Stage:
         self.db.execute(f"CREATE VIEW raw AS SELECT {columns} FROM raw{self._versions}")
 
     def rewrite(self, cells: Sequence[str], source: str) -> None:
-        """As `select`, for work that is too costly to repeat. `source` is what follows FROM."""
+        """Make `raw` a copy of costly expressions. `source` is what follows FROM."""
         self._versions += 1
         staged = self.folder / f"raw{self._versions}.parquet"
         columns = ", ".join(f"{cell} AS r{index}" for index, cell in enumerate(cells))
@@ -216,12 +227,12 @@ class Stage:
 
 
 def _target(path: Path, width: int) -> str:
-    rows = max(2048, min(122_880, 2_500_000 // width))
+    rows = max(_MIN_GROUP_ROWS, min(_MAX_GROUP_ROWS, _GROUP_CELLS // width))
     return f"{literal(str(path))} (FORMAT parquet, ROW_GROUP_SIZE {rows})"
 
 
 def literal(text: str) -> str:
-    """For the statements that take no parameters. DuckDB knows no escape but the doubled quote."""
+    """Quote text for a statement that takes no parameters. DuckDB's only escape is `''`."""
     return "'" + text.replace("'", "''") + "'"
 
 

@@ -247,8 +247,9 @@ def _weighted(schema: Schema, weight: str | None, stage: Stage) -> Schema:
         return schema
     column = schema.size_column(weight)
     weighting = weighing(schema, column.name, options.weight_kind, combinations)
-    unweighted = f" It is empty in {counted(column.missing, 'row')}, which count as 0."
-    text = weighting.meaning + unweighted * bool(column.missing)
+    text = weighting.meaning
+    if column.missing:
+        text += f" It is empty in {counted(column.missing, 'row')}, which count as 0."
     fixes = (
         Fix(label=label, settings={"weight_kind": kind})
         for label, kind in (("It counts cases", "frequency"), ("It is a survey weight", "survey"))

@@ -10,6 +10,13 @@ from dashboard.ingest.options import DateOrder, DecimalMark
 from dashboard.ingest.reading import Fix, Note, doubt
 from dashboard.model.phrases import counted, listed
 
+_JUDGED_VALUES = 300
+# Most of a column fits if either share of its commonest values does.
+_MIN_FITTING_VALUES = 0.8
+_MIN_FITTING_ROWS = 0.6
+_MAX_STRAY_WORDS = 3
+"""So few different words may fill a tenth of the cells. More may fill only a hundredth."""
+_MIN_CELLS_FOR_ONE_STRAY = 20
 SCALE_STEPS = 12
 """Up to so many different numbers may be the steps of a scale."""
 
@@ -38,9 +45,11 @@ class Unsafe(Exception):
 
 
 def mostly(values: Counter[str], fits: Callable[[str], bool]) -> bool:
-    common = [(v, n) for v, n in values.most_common(300) if not NO_VALUE.fullmatch(v)]
+    common = [(v, n) for v, n in values.most_common(_JUDGED_VALUES) if not NO_VALUE.fullmatch(v)]
     fitting = [rows for value, rows in common if fits(value)]
-    return len(fitting) > 0.8 * len(common) or sum(fitting) > 0.6 * sum(n for _, n in common)
+    most_values = len(fitting) > _MIN_FITTING_VALUES * len(common)
+    most_rows = sum(fitting) > _MIN_FITTING_ROWS * sum(rows for _, rows in common)
+    return most_values or most_rows
 
 
 def strays(values: Mapping[str, int], fits: Callable[[str], object]) -> dict[str, int]:
@@ -51,9 +60,9 @@ def strays(values: Mapping[str, int], fits: Callable[[str], object]) -> dict[str
 def check_strays(tally: Tally, misfits: Mapping[str, int], fitting: int, what: str) -> None:
     """A few words among many different values count as missing. "5+" or "007" is never lost."""
     cells, filled = sum(misfits.values()), tally.values.total()
-    few = cells <= filled / 100 or (cells <= filled / 10 and len(misfits) <= 3)
+    few = cells <= filled / 100 or (cells <= filled / 10 and len(misfits) <= _MAX_STRAY_WORDS)
     # On a scale, "Don't know" is an answer like the others.
-    varied = fitting > SCALE_STEPS or (cells == 1 and filled >= 20)
+    varied = fitting > SCALE_STEPS or (cells == 1 and filled >= _MIN_CELLS_FOR_ONE_STRAY)
     worded = not any(character.isdigit() for value in misfits for character in value)
     if misfits and not (few and varied and worded):
         raise Unsafe(

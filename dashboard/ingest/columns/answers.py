@@ -20,12 +20,20 @@ WEAK = (" / ", " + ", " - ", " & ", "/", " ")
 """These stand in ordinary labels too, so they need strong evidence."""
 
 _LIST = re.compile(r"\[(.*)\]|\{([^:]*)\}|c\((.*)\)", re.DOTALL)
-_LONGEST = 5000
+_MAX_CHARACTERS = 5000
+_MAX_LIST_CHARACTERS = 100_000
 _MAX_RECURRING = 60
+_MIN_ALWAYS_PAIRED = 4
+"""Two pieces that only ever stand together, in so many values, are one option."""
+_MIN_WEAKLY_JOINED = 0.9
+"""The share of the values with a weak separator whose parts must also stand alone."""
+_MIN_COVERED = 0.5
+"""The share of the rows that must have a recurring part."""
+_MIN_RECURRING_USES = 0.75
 
 
 def separators(values: Collection[str], marks: Collection[str]) -> Iterator[str]:
-    """Those of `marks` that occur, the likeliest first."""
+    """Yield the `marks` that occur, the likeliest first."""
     if sum(bool(_LIST.fullmatch(value)) for value in values) > len(values) / 2:
         yield LIST
     yield from (mark for mark in marks if any(mark in value for value in values))
@@ -39,7 +47,7 @@ def split(values: Collection[str], mark: str) -> Answers:
 def _parts(value: str, mark: str) -> list[str]:
     if mark == LIST:
         pieces = _listed(value)
-    elif mark not in value or len(value) > _LONGEST:
+    elif mark not in value or len(value) > _MAX_CHARACTERS:
         pieces = [value]
     else:
         # A separator inside brackets, or a comma inside a number, belongs to the option.
@@ -52,12 +60,13 @@ def _parts(value: str, mark: str) -> list[str]:
 
 
 def _listed(value: str) -> list[str]:
-    if not (match := _LIST.fullmatch(value)) or len(value) > _LONGEST * 20:
+    if not (match := _LIST.fullmatch(value)) or len(value) > _MAX_LIST_CHARACTERS:
         return [value]
     if re.fullmatch(r"\['[^']*'(\s+'[^']*')+\]", value):
         # numpy writes no commas.
         return re.findall("'([^']*)'", value)
-    for parse in (json.loads, ast.literal_eval) if value.count("[") == 1 else (json.loads,):
+    parsers = (json.loads, ast.literal_eval) if value.count("[") == 1 else (json.loads,)
+    for parse in parsers:
         try:
             if isinstance(items := parse(value), list):
                 return [str(item) for item in items if item is not None]
@@ -76,22 +85,29 @@ def _with_commas_kept(answers: Answers) -> Answers:
     tails = {b for (a, b), n in pairs.items() if n == uses[b] and _goes_on(a, b, leading)}
     bound = Counter[str]()
     for (a, b), n in pairs.items():
-        bound[a] += n * (b in tails)
+        if b in tails:
+            bound[a] += n
     glued = {
         (a, b)
         for (a, b), n in pairs.items()
-        if (b in tails and (n > 1 or bound[a] == uses[a])) or n == uses[a] == uses[b] >= 4
+        if (b in tails and (n > 1 or bound[a] == uses[a]))
+        or n == uses[a] == uses[b] >= _MIN_ALWAYS_PAIRED
     }
-    for value, parts in answers.items() if glued else ():
+    if not glued:
+        return answers
+    for value, parts in answers.items():
         joined = parts[:1]
-        for pair in pairwise(parts):
-            joined[-1:] = [f"{joined[-1]}, {pair[1]}"] if pair in glued else [joined[-1], pair[1]]
+        for before, part in pairwise(parts):
+            if (before, part) in glued:
+                joined[-1] += f", {part}"
+            else:
+                joined.append(part)
         answers[value] = joined
     return answers
 
 
 def _goes_on(before: str, part: str, leading: set[str]) -> bool:
-    """In lower case, where the options start with a capital."""
+    """Whether the part goes on in lower case, where the options start with a capital."""
     capitals = before[0].isupper() or before not in leading
     return (
         part[0].islower()
@@ -116,18 +132,18 @@ def are_choices(answers: Answers, rows: Mapping[str, int], mark: str, of_people:
     alone = {parts[0] for parts in lowered.values() if len(parts) == 1}
     together = sum(len(alone.intersection(parts)) > 1 for parts in several)
     if mark in WEAK:
-        return len(alone) >= 3 and together >= max(3, 0.9 * len(several))
+        return len(alone) >= 3 and together >= max(3, _MIN_WEAKLY_JOINED * len(several))
     covered = sum(rows[value] for value, parts in lowered.items() if recurring.intersection(parts))
     share = covered / sum(rows[value] for value in lowered)
     leading, following = {p[0] for p in several}, {part for p in several for part in p[1:]}
     if mark == "," and {len(parts) for parts in several} == {2}:
         # As "Lee, Morgan" is. Only a question that asks for two has no single answers.
         mixed = len(leading & following) >= len(uses) / 2 and len(several) > len(uses)
-        return not of_people and share >= 0.5 and (together > 0 or mixed)
+        return not of_people and share >= _MIN_COVERED and (together > 0 or mixed)
     if together or (mark != "," and alone & recurring):
-        return share >= 0.5
+        return share >= _MIN_COVERED
     changing = bool((leading | alone) & following)
-    return changing and sum(uses[part] for part in recurring) >= 0.75 * uses.total()
+    return changing and sum(uses[part] for part in recurring) >= _MIN_RECURRING_USES * uses.total()
 
 
 def are_code_lists(values: Collection[str], surely_decimal_points: bool) -> bool:
@@ -145,7 +161,7 @@ def are_code_lists(values: Collection[str], surely_decimal_points: bool) -> bool
 
 
 def are_rankings(answers: Answers) -> bool:
-    """Everyone names all the options, each in an order of their own."""
+    """Whether everyone names all the options, each in an order of their own."""
     orders = [parts for parts in answers.values() if parts]
     options = sorted(orders[0]) if orders else []
     whole = all(sorted(parts) == options for parts in orders)

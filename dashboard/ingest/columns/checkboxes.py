@@ -36,7 +36,7 @@ class Box:
 
 
 def box_of(tally: Tally) -> Box | None:
-    """If the column could be one option of a question."""
+    """Read the column as one option of a question, if it could be one."""
     name, values, edit = tally.heading.name, set(tally.values), tally.edit
     if len(values) > 2 or edit.kind or edit.labels or tally.heading.value_labels:
         return None

@@ -12,23 +12,29 @@ from dashboard.ingest.reading import Note, doubt
 
 _POINTED = re.compile(r"[0-9]+\.([0-9]{1,3})")
 _LAST_VERSION = 30
+MAX_DISTINCT_SHARE = 0.75
+"""Whole numbers that are more varied hardly repeat."""
+_FIRST_YEAR = 1800
+_LAST_YEAR = 2200
+_MIN_NAMED_DIGITS = 3
+_MIN_UNNAMED_DIGITS = 4
+_MIN_SPAN_PER_CODE = 20
+"""Codes are spread thinly over their range."""
 
 
 def check_spelling(tally: Tally, values: Collection[str]) -> None:
-    """For cells that no number would be written as."""
+    """Raise Unsafe if a cell is written as no number would be."""
     code_like = next(filter(numbers.CODE.fullmatch, values), None)
     if not tally.heading.typed and not any("." in value or "-" in value for value in values):
         code_like = code_like or next((v for v in values if re.fullmatch("[0-9]+E[0-9]+", v)), None)
     if code_like:
-        fix = tally.fix("Read as numbers", kind="number")
         # A leading zero leaves no doubt.
-        raise Unsafe(
-            f"{quoted(code_like)} is written like a code.", *[fix] * ("E" in code_like), code=True
-        )
+        fixes = [tally.fix("Read as numbers", kind="number")] if "E" in code_like else []
+        raise Unsafe(f"{quoted(code_like)} is written like a code.", *fixes, code=True)
 
 
 def check_numbers(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
-    """`read` has the number for each value."""
+    """Raise Unsafe if the numbers are codes. `read` has the number for each value."""
     if all(value.isdecimal() for value in read):
         _check_whole(tally, read, notes)
     elif tally.heading.declared != "number":
@@ -43,7 +49,7 @@ def may_differ_by_zeros(values: Collection[str]) -> bool:
 
 
 def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
-    """As versions and the clauses of a contract are: 4.10 follows 4.9, and is not 4.1."""
+    """Look for versions and a contract's clauses, where 4.10 follows 4.9 and is not 4.1."""
     name, pointed = tally.heading.name, {v: _POINTED.fullmatch(v) for v in read}
     if not all(match or value.isdecimal() for value, match in pointed.items()):
         return
@@ -61,25 +67,34 @@ def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -
         why = f"as a number, {quoted(long)} would be the same as {quoted(short)}."
         raise Unsafe(why, tally.fix("Read as numbers", kind="number"), code=True)
     if twins:
-        same = tally.note(f"{quoted(twins[0][0])} and {quoted(twins[0][1])} are the same number.")
+        short, long = twins[0]
+        same = tally.note(f"{quoted(short)} and {quoted(long)} are the same number.")
         keep = tally.fix("Keep them apart, as codes", kind="code")
         notes.append(same if names.of_amount(name) else doubt(same, keep))
 
 
 def _check_whole(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
-    """Those that hardly repeat stay numbers, which are then marked as identifiers."""
+    """Look for whole codes. Numbers that hardly repeat stay so, and are marked as identifiers."""
     lengths, values = {len(value) for value in read}, tally.values
-    if not (read and tally.complete) or len(values) > 0.75 * values.total():
+    if not (read and tally.complete) or len(values) > MAX_DISTINCT_SHARE * values.total():
         return
     name, alike = tally.heading.name, len(lengths) == 1
-    years = all(1800 <= number <= 2200 for number in read.values())
-    named = names.of_code(name) and (len(read) > FEW or (alike and min(lengths) >= 3))
+    years = all(_FIRST_YEAR <= number <= _LAST_YEAR for number in read.values())
+    named = names.of_code(name) and (
+        len(read) > FEW or (alike and min(lengths) >= _MIN_NAMED_DIGITS)
+    )
     if named and not tally.heading.declared:
         why = "its name and its digits are those of a code."
         raise Unsafe(why, tally.fix("Read as numbers", kind="number"), code=True)
     recurring = len(read) > FEW and len(values) <= values.total() / 2
-    thin = len(read) < (max(read.values()) - min(read.values())) / 20
-    unnamed = alike and min(lengths) >= 4 and thin and not years and not names.of_amount(name)
+    thin = len(read) < (max(read.values()) - min(read.values())) / _MIN_SPAN_PER_CODE
+    unnamed = (
+        alike
+        and min(lengths) >= _MIN_UNNAMED_DIGITS
+        and thin
+        and not years
+        and not names.of_amount(name)
+    )
     if recurring and (named or unnamed):
         text = tally.note("read as amounts, which are cut into ranges. They may be codes.")
         notes.append(doubt(text, tally.fix("Read as codes", kind="code")))

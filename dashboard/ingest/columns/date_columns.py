@@ -29,10 +29,18 @@ _FIXES = {
     "mdy": Fix(label="The month comes first", settings={"date_order": "mdy"}),
 }
 _FAR_YEARS = 40
+_MAX_PLACEHOLDERS = 4
+# The hundred years that two digits can mean start with one of these.
+_EXCEL_FIRST_YEAR = 1930
+_LATE_FIRST_YEAR = 1970
+_AMBIGUOUS_YEARS = range(_EXCEL_FIRST_YEAR % 100, _LATE_FIRST_YEAR % 100)
+# Years that are close together have no longer gap, and no longer span.
+_MAX_YEAR_GAP = 10
+_MAX_YEAR_SPAN = 40
 
 
 def as_date(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Conversion | None:
-    """With `forced`, whatever is no date becomes missing; without, it may raise Unsafe."""
+    """Convert to dates. What is no date becomes missing if `forced`, and else may raise Unsafe."""
     named = forced or (names.of_date(tally.heading.name) and tally.heading.declared != "text")
     if named and (numbered := day_numbers.as_day_number(tally, notes, forced)):
         return numbered
@@ -137,22 +145,29 @@ def _by_months(
 
 
 def _first_year(tally: Tally, days: Collection[str]) -> int:
-    """Excel's, unless another keeps the years close together, or the name says past or future."""
+    """Choose the first of the hundred years that two digits can mean.
+
+    It is Excel's, unless another keeps the years close together, or the name says past or future.
+    """
     years = {year for day in days if (year := dates.short_year(day)) is not None}
     name, now = tally.heading.name, date.today().year
     if not years or names.of_past(name):
         return now - 99
-    late = sorted(year for year in years if 30 <= year < 70)
-    runs_on = late and late[0] - max((year for year in years if year < 30), default=0) <= 10
-    close = runs_on and max(years) - min(years) <= 40
-    return 1970 if close or names.of_future(name) else 1930
+    late = [year for year in years if year in _AMBIGUOUS_YEARS]
+    last_early = max((year for year in years if year < _AMBIGUOUS_YEARS.start), default=0)
+    runs_on = late and min(late) - last_early <= _MAX_YEAR_GAP
+    close = runs_on and max(years) - min(years) <= _MAX_YEAR_SPAN
+    return _LATE_FIRST_YEAR if close or names.of_future(name) else _EXCEL_FIRST_YEAR
 
 
 def _century_doubts(tally: Tally, good: Mapping[str, date], calendar: Calendar) -> list[Note]:
-    unsure = [day for day in good if 30 <= (dates.short_year(day) or 0) < 70]
+    unsure = [day for day in good if dates.short_year(day) in _AMBIGUOUS_YEARS]
     if not unsure or tally.edit.first_year:
         return []
-    day, other = min(unsure, key=good.__getitem__), 1930 if calendar.first_year == 1970 else 1970
+    day, other = (
+        min(unsure, key=good.__getitem__),
+        _EXCEL_FIRST_YEAR if calendar.first_year == _LATE_FIRST_YEAR else _LATE_FIRST_YEAR,
+    )
     text = tally.note(f"years have two digits, and {quoted(day)} is taken for {good[day].year}.")
     meant = replace(calendar, first_year=other).day(day)
     fix = tally.fix(f"It is in {meant.year if meant else 'the other century'}", first_year=other)
@@ -173,4 +188,4 @@ def _placeholders(good: Mapping[str, date]) -> list[str]:
     low, high = min(years) - _FAR_YEARS, max(years) + _FAR_YEARS
     far = [text for text, day in good.items() if at_a_turn(day) and not low <= day.year <= high]
     # A long series of years, each given as its 1 January, has many.
-    return far if len(far) <= 4 else []
+    return far if len(far) <= _MAX_PLACEHOLDERS else []

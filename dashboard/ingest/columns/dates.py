@@ -22,7 +22,8 @@ TIME = (
 """A time of day after a date, of which the year may follow it. DuckDB reads the same pattern."""
 
 _TIME = re.compile(TIME)
-_LONGEST = 90
+_MIN_CHARACTERS = 6
+_MAX_CHARACTERS = 90
 _ENGLISH = {name.lower()[:n]: number for number, name in enumerate(MONTHS, 1) for n in (3, 4, 9)}
 _YEAR = r"(?P<year>[0-9]{4}|[0-9]{2})(?: ?(?:г|р|r)\.)?"
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er|º|\.)?"
@@ -50,7 +51,7 @@ class Calendar:
 
     order: DateOrder
     first_year: int = 1930
-    """Of the hundred that two digits can mean. This one is Excel's."""
+    """The first of the hundred years that two digits can mean. The default is Excel's."""
     months: Mapping[str, int] = field(default_factory=dict)
 
     def day(self, text: str) -> date | None:
@@ -58,7 +59,8 @@ class Calendar:
         if not (parts := _parts(text)):
             return None
         if "a" in parts:
-            day, month = (int(parts[part]) for part in ("ab" if self.order == "dmy" else "ba"))
+            first, second = int(parts["a"]), int(parts["b"])
+            day, month = (first, second) if self.order == "dmy" else (second, first)
         else:
             day = int(parts["day"])
             month = int(parts["month"]) if "month" in parts else self._month(parts["name"])
@@ -78,7 +80,10 @@ class Calendar:
 
 
 def month_names(days: Iterable[str]) -> Mapping[str, int]:
-    """Of the language that knows most of them: "listopad" is November in Polish, but not in all."""
+    """Give the months of the language that knows the most of these names.
+
+    "listopad" is November in Polish, but not in every language.
+    """
     names = {locales.plain_name(p["name"]) for p in map(_parts, days) if p and "name" in p}
     if names <= _ENGLISH.keys():
         return _ENGLISH
@@ -91,14 +96,14 @@ def short_year(day: str) -> int | None:
 
 
 def is_date(text: str) -> bool:
-    if not 6 <= len(text) <= _LONGEST:
+    if not _MIN_CHARACTERS <= len(text) <= _MAX_CHARACTERS:
         return False
     day = _TIME.sub(r"\6", text)
     return bool(Calendar("dmy").day(day) or Calendar("mdy").day(day))
 
 
 def has_time(text: str) -> bool:
-    return len(text) <= _LONGEST and bool(_TIME.search(text))
+    return len(text) <= _MAX_CHARACTERS and bool(_TIME.search(text))
 
 
 def day_sql(cell: str, text: str) -> str:
@@ -108,13 +113,13 @@ def day_sql(cell: str, text: str) -> str:
 
 
 def _is_plain(cell: str) -> str:
-    """As databases write it. That takes one short pattern, where the others take six long ones."""
+    """Test for a timestamp as databases write it: one short pattern in place of six long ones."""
     clock = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]{1,6})?"
     return f"regexp_full_match({cell}, '[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}[ T]{clock}')"
 
 
 def time_sql(cell: str, text: str) -> str:
-    """Its time of day, as an interval: as written, whatever its zone."""
+    """The cell's time of day, as an interval: as written, whatever its zone."""
     word, hour, minute, second, half = (
         f"regexp_extract({text}, '{TIME}', {i})" for i in range(1, 6)
     )
@@ -130,5 +135,9 @@ def time_sql(cell: str, text: str) -> str:
 
 
 def _parts(text: str) -> dict[str, str] | None:
-    forms = (_EITHER_WAY, *_UNAMBIGUOUS) if len(text) <= _LONGEST else ()
-    return next((match.groupdict() for form in forms if (match := form.fullmatch(text))), None)
+    if len(text) > _MAX_CHARACTERS:
+        return None
+    for form in (_EITHER_WAY, *_UNAMBIGUOUS):
+        if match := form.fullmatch(text):
+            return match.groupdict()
+    return None

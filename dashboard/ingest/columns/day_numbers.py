@@ -18,12 +18,13 @@ class _Count:
     name: str
     start: datetime
     seconds: float
-    """Of one step."""
+    """The length of one step."""
     likely: tuple[float, float]
 
     def moment(self, text: str) -> datetime | None:
         number = float(text.replace(",", ".")) if re.fullmatch(_NUMBER, text) else 0
-        fits = self.likely[0] <= number <= self.likely[1]
+        low, high = self.likely
+        fits = low <= number <= high
         return self.start + timedelta(seconds=round(number * self.seconds)) if fits else None
 
 
@@ -39,6 +40,9 @@ _RECENT_DAYS = (34_700, 51_136)
 """1995 to 2039: so narrow a band that few amounts lie wholly within it."""
 _EVENT_DAYS = (18_264, 54_789)
 """1950 to 2049, for a column whose name may be that of an event."""
+_ROUND_STEP = 10
+_ROUND_EVENT_STEP = 500
+_MAX_ROUND_SHARE = 0.8
 _DAY_OR_MOMENT = re.compile("([0-9]{5})(?:[.,](?:0+|5|25|75|[0-9]{3,}))?")
 """A time of day has many decimals, where money has two."""
 
@@ -62,8 +66,10 @@ def offer_dates(tally: Tally) -> list[Note]:
             return []
         days.append(match[1])
     # Few days are round numbers, as most salaries and budgets are.
-    step = 500 if is_event else 10
-    are_round = len(days) > 1 and sum(int(day) % step == 0 for day in days) > 0.8 * len(days)
+    step = _ROUND_EVENT_STEP if is_event else _ROUND_STEP
+    are_round = len(days) > 1 and sum(
+        int(day) % step == 0 for day in days
+    ) > _MAX_ROUND_SHARE * len(days)
     if not days or are_round or not (day := excel_day(days[0])):
         return []
     text = tally.note(
@@ -74,7 +80,7 @@ def offer_dates(tally: Tally) -> list[Note]:
 
 
 def as_day_number(tally: Tally, notes: list[Note], forced: bool) -> Conversion | None:
-    """For a column that is named like a date, or that the user calls one."""
+    """Convert the numbers of a column that is named like a date, or that the user calls one."""
     values = [value for value in tally.values if not NO_VALUE.fullmatch(value) and value != "0"]
     count = next((c for c in _COUNTS if values and all(map(c.moment, values))), None)
     # Amounts can lie in the same range, as "Amount due" and "Sales to date" do.

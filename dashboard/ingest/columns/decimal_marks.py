@@ -20,18 +20,20 @@ _MARKED = re.compile("[0-9][.,][0-9]")
 
 
 def proven_mark(written: Mapping[str, Written]) -> DecimalMark | None:
-    """The one that more of the values fit."""
+    """Find the mark that more of the values fit."""
     point, comma = (
         sum(bool(pattern.fullmatch(number.digits)) for number in written.values())
         for pattern in map(digits_pattern, MARKS)
     )
-    return None if point == comma else "." if point > comma else ","
+    if point == comma:
+        return None
+    return "." if point > comma else ","
 
 
 def likely_mark(
     tally: Tally, written: Mapping[str, Written], habits: Habits, notes: list[Note]
 ) -> DecimalMark:
-    """Of a column whose values fit both, as 1.200 does."""
+    """Guess the mark of a column whose values fit both, as 1.200 does."""
     marked = {value: number for value, number in written.items() if _MARKED.search(number.digits)}
     points = not any("," in number.digits for number in marked.values())
     if not marked or (tally.heading.typed and points):

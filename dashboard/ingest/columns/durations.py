@@ -12,10 +12,15 @@ _DURATION = re.compile(
     r"([-−]?)(?:([0-9]{1,5})(?: days?,? |\.|d ))?([0-9]{1,6}):([0-5][0-9])"
     r"(?::([0-5][0-9](?:\.[0-9]+)?))?"
 )
+# Its groups.
+_SIGN, _DAYS, _HOURS, _MINUTES, _SECONDS = range(1, 6)
+_NIGHT_ENDS = 5
+"""Few times of day are before this hour, and most durations are."""
+_MIN_NIGHT_SHARE = 0.7
 
 
 def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | None:
-    """In minutes. 1:30 is an hour and a half, unless the name speaks against it."""
+    """Convert to minutes. 1:30 is an hour and a half, unless the name speaks against it."""
     values, cell = tally.values, tally.cleaned_cell
     if not mostly(values, lambda value: bool(_DURATION.fullmatch(value))):
         return None
@@ -30,10 +35,13 @@ def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | N
     lost = tally.distinct(cell, f"NOT regexp_full_match({cell}, '{_DURATION.pattern}')")
     if not forced:
         check_strays(tally, strays(lost, NO_VALUE.fullmatch), len(matches), "number")
-    brief = not any(match[5] for match in matches) and names.clock_of(heading.name) == "minutes"
+    brief = (
+        not any(match[_SECONDS] for match in matches) and names.clock_of(heading.name) == "minutes"
+    )
     scale = 60 if brief else 1
     sign, days, hours, minutes, seconds = (
-        f"regexp_extract({cell}, '^{_DURATION.pattern}$', {part})" for part in range(1, 6)
+        f"regexp_extract({cell}, '^{_DURATION.pattern}$', {part})"
+        for part in (_SIGN, _DAYS, _HOURS, _MINUTES, _SECONDS)
     )
     size = (
         f"(coalesce(TRY_CAST({days} AS DOUBLE), 0) * 24 + TRY_CAST({hours} AS DOUBLE)) * 60"
@@ -42,7 +50,7 @@ def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | N
     text = tally.note(
         f"read as minutes, so that {quoted(example)} is {_minutes(matches[0]) / scale:.6g}."
     )
-    clear = sure or (names.of_duration(heading.name) and matches[0][5])
+    clear = sure or (names.of_duration(heading.name) and matches[0][_SECONDS])
     notes.append(text if clear else doubt(text, tally.fix("Keep as text", kind="category")))
     notes += missing_notes(tally, lost, "duration", forced)
     sql = f"({size}) / {scale} * CASE {sign} WHEN '' THEN 1 ELSE -1 END + 0.0"
@@ -51,13 +59,18 @@ def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | N
 
 def _lasts(matches: list[re.Match[str]], name: str) -> bool:
     """Whether they are durations, and no times of day."""
-    beyond = any(match[1] or match[2] or (match[5] and int(match[3]) > 24) for match in matches)
+    beyond = any(
+        match[_SIGN] or match[_DAYS] or (match[_SECONDS] and int(match[_HOURS]) > 24)
+        for match in matches
+    )
     if names.of_duration(name) or beyond:
         return True
-    early = sum(int(match[3]) < 5 for match in matches) > 0.7 * len(matches)
-    return early and all(match[5] for match in matches)
+    early = sum(int(match[_HOURS]) < _NIGHT_ENDS for match in matches) > _MIN_NIGHT_SHARE * len(
+        matches
+    )
+    return early and all(match[_SECONDS] for match in matches)
 
 
 def _minutes(match: re.Match[str]) -> float:
     days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
-    return ((days * 24 + hours) * 60 + minutes + seconds / 60) * (-1 if match[1] else 1)
+    return ((days * 24 + hours) * 60 + minutes + seconds / 60) * (-1 if match[_SIGN] else 1)

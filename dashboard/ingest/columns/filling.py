@@ -14,11 +14,21 @@ from dashboard.model.phrases import counted, listed
 
 _Cells = Sequence[str]
 _SAMPLE_CELLS = 30_000
+_MIN_SAMPLE_ROWS = 50
 _MAX_LEVELS = 4
+_MIN_OUTLINE_ROWS = 6
+# The share of a column's labels that must have blanks below them, for each judgement.
+_HEADS_OUTERMOST = 0.75
+_HEADS_INNER = 0.6
+_HEADS_LATER = 0.5
+_HEADS_TO_OFFER = 0.4
+_HEADS_DESPITE_REPEATS = 0.95
+_MIN_DISTINCT_SHARE = 0.7
+_MIN_ORDERS_FILLED = 0.6
 
 
 def fill_down(named: Mapping[int, Heading], stage: Stage) -> list[int]:
-    """Gives the columns that the user, or a report's outline, has it fill. Others are offered."""
+    """Fill the columns that the user or a report's outline asks for, and list them. Offer more."""
     wanted = {i: stage.options.edit(heading.name).fill_down for i, heading in named.items()}
     columns = _sample(named, stage) if stage.laid_out or any(wanted.values()) else {}
     key, following = _order_lines(columns)
@@ -40,7 +50,9 @@ def fill_down(named: Mapping[int, Heading], stage: Stage) -> list[int]:
         text = f"{names(filled)}: filled each blank with the value written once above it."
         stage.notes.append(doubt(text, fix("Leave them blank", filled, False)) if outline else text)
         stage.facts["the columns that are filled down"] = names(filled)
-    offered = [i for i in following or _maybe(columns) if wanted[i] is None and i not in filled]
+    offered = [
+        i for i in following or _fill_candidates(columns) if wanted[i] is None and i not in filled
+    ]
     if offered:
         where = f"the further rows of each {quoted(named[key].name)}" if key is not None else ""
         blanks = counted(min(columns[i].count("") for i in offered), "row")
@@ -54,20 +66,24 @@ def fill_down(named: Mapping[int, Heading], stage: Stage) -> list[int]:
 
 def _sample(named: Mapping[int, Heading], stage: Stage) -> dict[int, _Cells]:
     cells = ", ".join(f"r{index}" for index in named)
-    rows = stage.fetch(f"SELECT {cells} FROM raw LIMIT {max(50, _SAMPLE_CELLS // len(named))}")
+    rows = stage.fetch(
+        f"SELECT {cells} FROM raw LIMIT {max(_MIN_SAMPLE_ROWS, _SAMPLE_CELLS // len(named))}"
+    )
     columns = ([clean(cell or "") for cell in column] for column in zip(*rows, strict=True))
     return dict(zip(named, columns, strict=True))
 
 
-def _heads_groups(cells: _Cells, least: float) -> bool:
-    """Whether it starts with a label, and the share `least` of its labels have blanks below."""
+def _heads_groups(cells: _Cells, min_share: float) -> bool:
+    """Whether it starts with a label, and the share `min_share` of its labels have blanks below."""
     starts = [i for i, cell in enumerate(cells) if cell]
     sizes = [end - start for start, end in pairwise([*starts, len(cells)])]
     written = [cells[start] for start in starts]
     codes = all(map(str.isdecimal, written)) and len(set(map(len, written))) == 1
     worded = not any(is_sentence(cell) or is_number(cell) for cell in written)
     labels = len(written) > 1 and (worded or (codes and len(written[0]) > 2))
-    return starts[:1] == [0] and labels and sum(size > 1 for size in sizes) >= least * len(sizes)
+    return (
+        starts[:1] == [0] and labels and sum(size > 1 for size in sizes) >= min_share * len(sizes)
+    )
 
 
 def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
@@ -86,10 +102,12 @@ def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
             if other > index and any(later_cells)
         ]
         gapped = sum(
-            "" in later_cells and not _heads_groups(later_cells, 0.5) for later_cells in later
+            "" in later_cells and not _heads_groups(later_cells, _HEADS_LATER)
+            for later_cells in later
         )
         whole = bool(later) and gapped <= len(later) / 3 and any(map(all, later))
-        plainly = whole and len(cells) > 5 and _heads_groups(cells, 0.6 if levels else 0.75)
+        min_share = _HEADS_INNER if levels else _HEADS_OUTERMOST
+        plainly = whole and len(cells) >= _MIN_OUTLINE_ROWS and _heads_groups(cells, min_share)
         confirmed = (
             "subtotal" in stage.left_out
             and bool(cells[0])
@@ -105,15 +123,19 @@ def _outline(columns: Mapping[int, _Cells], stage: Stage) -> list[int]:
     return levels
 
 
-def _maybe(columns: Mapping[int, _Cells]) -> list[int]:
+def _fill_candidates(columns: Mapping[int, _Cells]) -> list[int]:
     """Labels that head groups, but not plainly enough to fill them in unasked."""
 
     def seldom_repeats(cells: _Cells) -> bool:
         written = [cell for cell in cells if cell]
-        return len(set(written)) > 0.7 * len(written) or _heads_groups(cells, 0.95)
+        return len(set(written)) > _MIN_DISTINCT_SHARE * len(written) or _heads_groups(
+            cells, _HEADS_DESPITE_REPEATS
+        )
 
     first = list(columns.items())[: _MAX_LEVELS - 1]
-    return [i for i, cells in first if _heads_groups(cells, 0.4) and seldom_repeats(cells)]
+    return [
+        i for i, cells in first if _heads_groups(cells, _HEADS_TO_OFFER) and seldom_repeats(cells)
+    ]
 
 
 def _order_lines(columns: Mapping[int, _Cells]) -> tuple[int | None, list[int]]:
@@ -127,7 +149,7 @@ def _order_lines(columns: Mapping[int, _Cells]) -> tuple[int | None, list[int]]:
             index
             for index, cells in columns.items()
             if not any(cell for cell, later in zip(cells, further, strict=True) if later)
-            and sum(map(bool, cells)) >= 0.6 * orders
+            and sum(map(bool, cells)) >= _MIN_ORDERS_FILLED * orders
             # An order's total would count once for each line.
             and not all(is_number(cell) for cell in cells if cell)
         ]

@@ -28,6 +28,8 @@ from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
 
 _MAX_TO_RENAME = 200
+_EXAMPLES = 4
+_EXAMPLE_CHARACTERS = 80
 _MANNERS: dict[ColumnKind, str] = {
     "category": "labels",
     "code": "codes",
@@ -41,7 +43,7 @@ class _Verdict:
     conversions: list[Conversion] = field(default_factory=list)
     """The stored columns for one of the file's."""
     labels: Sequence[str] = ()
-    """Those that can be renamed."""
+    """The labels that can be renamed."""
     code: bool = False
     notes: list[Note] = field(default_factory=list)
     examples: tuple[str, ...] = ()
@@ -87,7 +89,8 @@ def convert_columns(
                     verdicts[index] = _judge(tally, habits)
             except Undecided:
                 continue
-            verdicts[index].examples = tuple(v[:80] for v, _ in tally.values.most_common(4))
+            commonest = tally.values.most_common(_EXAMPLES)
+            verdicts[index].examples = tuple(value[:_EXAMPLE_CHARACTERS] for value, _ in commonest)
             boxes[index] = None if edit.drop else checkboxes.box_of(tally)
     for question in checkboxes.questions(boxes):
         _join(question, verdicts, stage)
@@ -106,11 +109,11 @@ def _join(boxes: list[checkboxes.Box], verdicts: dict[int, _Verdict], stage: Sta
     notes: list[Note] = []
     *options, whole = checkboxes.as_question(boxes, stage, notes)
     for box, conversion in zip(boxes, options, strict=True):
-        verdict = verdicts[box.tally.index] = _Verdict(
-            [conversion], examples=verdicts[box.tally.index].examples
-        )
-    verdict.conversions.append(whole)
-    verdict.notes = notes
+        index = box.tally.index
+        verdicts[index] = _Verdict([conversion], examples=verdicts[index].examples)
+    last = verdicts[boxes[-1].tally.index]
+    last.conversions.append(whole)
+    last.notes = notes
 
 
 def _add_mentions(

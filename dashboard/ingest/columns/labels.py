@@ -23,6 +23,7 @@ from dashboard.model.phrases import counted, listed
 
 FEW = 20
 _MIN_IDENTIFIERS = 10
+_MAX_MEAN_CHARACTERS = 80
 _WHOLE_CODE = re.compile("0|-?[1-9][0-9]{0,8}")
 _MAX_TIMES_OF_DAY = 96
 """A day's quarters of an hour. More times than that are those of events."""
@@ -35,7 +36,10 @@ def is_free_text(tally: Tally) -> bool:
     values = tally.values
     if not tally.complete:
         return True
-    wordy = sum(len(value) * rows for value, rows in values.items()) > 80 * values.total()
+    wordy = (
+        sum(len(value) * rows for value, rows in values.items())
+        > _MAX_MEAN_CHARACTERS * values.total()
+    )
     varied = len(values) > FEW and (len(values) > values.total() / 2 or wordy)
     return varied and not are_periods(values) and not _are_times_of_day(values)
 
@@ -84,7 +88,7 @@ def as_category(
         ordered = order or usual_order(counts)
     code_of_label = {label: code for code, label in enumerate(ordered)}
     codes = {cell: code_of_label[labels[value]] for cell in tally.raw if (value := clean(cell))}
-    width = "UTINYINT" if len(ordered) < 255 else "USMALLINT"
+    width = code_type(len(ordered))
     sql = f"coalesce({tally.stage.lookup(tally.cell, codes, width)}, {len(ordered)}::{width})"
     notes.extend(_notes(tally, spelling, counts))
     column = tally.column(
@@ -119,8 +123,14 @@ def are_identifiers(counts: Counter[str]) -> bool:
 
 def usual_order(counts: Counter[str]) -> list[str]:
     """Letters read best in the alphabet's order, and words by their frequency."""
-    worded = any(len(label) > 1 for label in counts)
-    return sorted(counts, key=lambda label: (-counts[label] * worded, by_name(label), label))
+    if all(len(label) <= 1 for label in counts):
+        return sorted(counts, key=lambda label: (by_name(label), label))
+    return sorted(counts, key=lambda label: (-counts[label], by_name(label), label))
+
+
+def code_type(label_count: int) -> str:
+    """The SQL type that holds a code for each label, and one more for a missing value."""
+    return "UTINYINT" if label_count < 255 else "USMALLINT"
 
 
 def _folded(value: str) -> str:
@@ -157,9 +167,9 @@ def _notes(tally: Tally, spelling: Mapping[str, str], counts: Counter[str]) -> l
     if joined := [f"{quoted(a, 25)} with {quoted(b, 25)}" for a, b in spelling.items() if a != b]:
         text = f"joined labels that differ only in case, spacing or quotes: {listed(joined)}."
         notes.append(tally.note(text))
-    for label in (
-        filter(TOTAL.fullmatch, counts) if len(counts) > 2 and not tally.heading.parents else ()
-    ):
+    may_have_totals = len(counts) > 2 and not tally.heading.parents
+    totals = [label for label in counts if TOTAL.fullmatch(label)] if may_have_totals else []
+    for label in totals:
         text = (
             f"{quoted(label)} ({counted(counts[label], 'row')}) may be a total of other rows. "
             "If so, filter it out, or those count twice."

@@ -50,7 +50,7 @@ def months() -> dict[str, dict[str, int]]:
 
 
 def calendar_order(labels: Sequence[str]) -> list[str] | None:
-    """Of the months or the weekdays of any of the languages."""
+    """Sort the labels, if they are the months or the weekdays of one of the languages."""
     plain = {label: plain_name(label) for label in labels}
     if not 3 <= len(labels) <= 12 or any(map(str.isdigit, "".join(labels))):
         return None
@@ -107,7 +107,7 @@ def is_currency(text: str) -> bool:
 
 
 def has_three_decimals(code: str) -> bool:
-    """As the dinars have."""
+    """Whether the currency has three decimals, as the dinars do."""
     from babel.numbers import get_currency_precision
 
     return get_currency_precision(code) == 3

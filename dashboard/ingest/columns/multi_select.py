@@ -17,9 +17,11 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column
 
-_MAX_GUESSED, MAX_OPTIONS = 60, 200
+_MAX_GUESSED_OPTIONS, MAX_OPTIONS = 60, 200
 _MAX_COMBINATIONS = 1_000_000
-_JUDGED = 5000
+_JUDGED_VALUES = 5000
+_ANSWERS_PER_WRITE_IN = 1000
+"""An answer that is no commoner than one in so many was written in."""
 _WRITTEN_IN = "Other (written in)"
 
 
@@ -62,7 +64,7 @@ def as_multi_select(
     written = _counted(parts_of_cell, cells)
     spelling = spellings(written, tally.stage.options.join_case)
     label = {part: renames.get(spelling[part], spelling[part]) for part in written}
-    if len(set(label.values())) > (MAX_OPTIONS if forced or declared else _MAX_GUESSED):
+    if len(set(label.values())) > (MAX_OPTIONS if forced or declared else _MAX_GUESSED_OPTIONS):
         label |= _write_ins(tally, written, notes)
     if len(set(label.values())) > MAX_OPTIONS or len(cells) > _MAX_COMBINATIONS:
         if forced:
@@ -88,7 +90,7 @@ def as_multi_select(
 
 
 def _separator(tally: Tally, forced: bool) -> str | None:
-    values = list(islice(tally.values, _JUDGED))
+    values = list(islice(tally.values, _JUDGED_VALUES))
     of_people = names.of_person(tally.heading.name)
     for mark in answers.separators(values, answers.SURE + answers.WEAK):
         parts = answers.split(values, mark)
@@ -106,7 +108,7 @@ def _counted(chosen: Answers, cells: Mapping[str, int]) -> Counter[str]:
 
 
 def _write_ins(tally: Tally, written: Counter[str], notes: list[Note]) -> dict[str, str]:
-    limit = max(2, written.total() // 1000)
+    limit = max(2, written.total() // _ANSWERS_PER_WRITE_IN)
     rare = [part for part, rows in written.items() if rows <= limit]
     if rare:
         notes.append(

@@ -40,7 +40,7 @@ def of_weight(name: str) -> bool:
 
 
 def _words(name: str) -> str:
-    """In lower case and with single spaces, however the name joins them, and without any unit."""
+    """The name's words in lower case, with single spaces and without any unit."""
     words = spaced(re.sub(r"\s*[(\[].*[)\]]$", "", name))
     return " ".join(re.findall(r"[^\W_]+|#", words.casefold()))
 
@@ -63,7 +63,7 @@ def of_code(name: str) -> bool:
 
 
 def of_version(name: str) -> bool:
-    """Of codes with a point in them."""
+    """Whether it names codes that can have a point in them."""
     return of_code(name) or _finds(
         r"versi[oó]|\b(ver|release|build|firmware|section|clause|chapter|paragraph|item|question"
         r"|diagnosis|wbs|icd\d*|rev|revision|kapitel|abschnitt)$",
@@ -147,7 +147,7 @@ def of_person(name: str) -> bool:
 
 
 def of_optional(name: str) -> bool:
-    """Of what only some rows have."""
+    """Whether it names something that only some rows have."""
     return _finds(
         r"promo|coupon|voucher|discount|\b(flag|tag|notes?|remarks?|alert|warning|badge|other)\b"
         r"|comment|referr|optional|reason|error|exception|holiday|event|award|nickname|prefix|title"

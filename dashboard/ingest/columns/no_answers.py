@@ -12,7 +12,10 @@ from dashboard.model.dimensions.rating_scales import NO_ANSWER_NINES
 from dashboard.model.phrases import counted, listed
 
 NINES = NO_ANSWER_NINES | {-9999, -999, -998, -97, 9998, 9999, 99999}
-_FAR, _MIN_ROWS, _MIN_OTHERS = 3, 3, 4
+_FAR_FACTOR = 3
+"""A code is far from the other numbers if it is so many times the largest of them."""
+_MIN_ROWS = 3
+_MIN_OTHERS = 4
 
 
 def labelled(tally: Tally) -> dict[str, str]:
@@ -63,7 +66,7 @@ def _far_nines(tally: Tally, read: Mapping[str, float]) -> list[str]:
     if len(others) < _MIN_OTHERS:
         return []
     # A price may well be 999, but not −999.
-    above = inf if names.of_amount(tally.heading.name) else _FAR * max(map(abs, others))
-    below = 0 if min(others) >= 0 else _FAR * min(others)
+    above = inf if names.of_amount(tally.heading.name) else _FAR_FACTOR * max(map(abs, others))
+    below = 0 if min(others) >= 0 else _FAR_FACTOR * min(others)
     far = [code for code in nines if read[code] > above or read[code] < below]
     return sorted(far, key=read.__getitem__)

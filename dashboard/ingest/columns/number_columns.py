@@ -26,11 +26,13 @@ from dashboard.model.phrases import counted, listed
 _PLAIN = {".": numbers.PLAIN, ",": "-?(?:0|[1-9][0-9]{0,14})"}
 _POINTED = re.compile(numbers.PLAIN)
 _BARE = numbers.Dress()
+_TELLING_VALUES = 500
+_MAX_FLAGGED_SHARE = 0.6
 _NOTHING = re.compile("none|nil|keine?|aucune?|ningun[oa]", re.IGNORECASE)
 
 
 def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Conversion | None:
-    """With `forced`, whatever is no number becomes missing; without, it may raise Unsafe."""
+    """Convert to numbers. Other cells become missing if `forced`, and else may raise Unsafe."""
     if not forced and not mostly(tally.values, numbers.is_number):
         return None
     unplain = Counter[str]() if tally.exact else _unseen(tally, f"NOT {_plain_sql(tally, '.')}")
@@ -75,28 +77,33 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
         sql = f"CASE WHEN NOT list_contains({blanks}::DOUBLE[], {sql}) THEN {sql} END"
     unit = max(units) if len(units - {""}) == 1 else ""
     manner = "numbers with a decimal comma" if mark == "," else "numbers"
-    return Conversion(tally.column("number", unit=unit), sql, manner + f" in {unit}" * bool(unit))
+    if unit:
+        manner += f" in {unit}"
+    return Conversion(tally.column("number", unit=unit), sql, manner)
 
 
 def _telling(values: Counter[str]) -> list[str]:
-    """Enough of them to tell the decimal mark by: of the plain ones, a few of each kind."""
+    """Pick enough values to tell the decimal mark by: of the plain ones, a few of each kind."""
     plain = list(filter(_POINTED.fullmatch, values))
     proving = (value for value in plain if "." in value and value[-4:-3] != ".")
     others = set(values).difference(plain)
-    return [*plain[:500], *islice(proving, 500), *(value for value in values if value in others)]
+    return [
+        *plain[:_TELLING_VALUES],
+        *islice(proving, _TELLING_VALUES),
+        *(value for value in values if value in others),
+    ]
 
 
 def _written(values: Iterable[str], forced: bool) -> dict[str, Written]:
     """Where the user says that codes are numbers, their leading zeros don't count."""
-    texts = ((v, re.sub(r"^0+(?=[0-9])", "", v) if forced else v) for v in values)
-    spellings = (
-        (
-            value,
-            Written(text, _BARE) if text.isascii() and text.isdigit() else numbers.written(text),
-        )
-        for value, text in texts
-    )
-    return {value: spelling for value, spelling in spellings if spelling}
+    spellings = {}
+    for value in values:
+        text = re.sub(r"^0+(?=[0-9])", "", value) if forced else value
+        if text.isascii() and text.isdigit():
+            spellings[value] = Written(text, _BARE)
+        elif spelling := numbers.written(text):
+            spellings[value] = spelling
+    return spellings
 
 
 def _plain_sql(tally: Tally, mark: DecimalMark) -> str:
@@ -123,7 +130,7 @@ def _each_dress_and_misfit(tally: Tally, mark: DecimalMark) -> Counter[str]:
 
 
 def _varied_sql(tally: Tally, mark: DecimalMark, read: Mapping[str, float], dressed: bool) -> str:
-    """For a column of which not every value was seen, though every dress was."""
+    """Write the SQL for a column of which not every value was seen, though every dress was."""
     cell = tally.cleaned_cell
     rest = tally.stage.lookup(cell, read, "DOUBLE")
     if dressed:
@@ -148,7 +155,7 @@ def _check(tally: Tally, values: Counter[str], read: Mapping[str, float], units:
     if counts and (word := next(filter(_NOTHING.fullmatch, values), None)):
         raise Unsafe(f"among so few numbers, {quoted(word)} is an answer.", as_numbers)
     flagged = sum(values[v] for v in read if not v[-1].isdigit() and _flag(v))
-    if flagged > values.total() * 0.6:
+    if flagged > values.total() * _MAX_FLAGGED_SHARE:
         raise Unsafe("most of its numbers have a letter or a sign after them.", as_numbers)
 
 

@@ -21,7 +21,7 @@ PARTS = rf"^([^0-9]*[A-Za-z/]\.|[^0-9]*?)({_DIGITS})([^0-9]*)$"
 """What stands before the digits, they, and what follows. DuckDB reads the same pattern."""
 
 _PARTS, _PLAIN = re.compile(PARTS), re.compile(PLAIN)
-_LONGEST = 60
+_MAX_CHARACTERS = 60
 _DASHES = "-−–—"
 _FLAG = re.compile(r"(?: [bcdefnprsuz]{1,3}| ?[(\[][a-z]{1,3}[)\]]| ?[*†‡¹²³⁴]+)$")
 _LEDGER = re.compile(r" ?\b(CR|DR|Cr|Dr)\.?$")
@@ -70,8 +70,9 @@ def written(text: str) -> Written | None:
         # The accounting format writes zero as a dash beside the currency.
         dashed = len(text) < 20 and sum(map(text.count, _DASHES)) == 1 and bare
         return Written("0", Dress(unit=bare)) if dashed and is_currency(bare) else None
-    its_dress = dress(f"{parts[0]}#{parts[2]}")
-    return Written(parts[1], its_dress) if its_dress else None
+    before, digits, after = parts
+    its_dress = dress(f"{before}#{after}")
+    return Written(digits, its_dress) if its_dress else None
 
 
 def number(text: str, mark: DecimalMark) -> float | None:
@@ -87,11 +88,12 @@ def is_number(text: str) -> bool:
         return True
     if not (parts := _parts(text)):
         return False
-    letters = "".join(character for character in parts[0] + parts[2] if character.isalpha())
-    money = bool(re.search(r"[0-9][.,][0-9]{2}(?![0-9])|[0-9][., ][0-9]{3}", parts[1]))
-    spaced = parts[0].endswith(" ") or parts[2].startswith(" ") or not letters.isascii()
-    signed = any(unicodedata.category(character) == "Sc" for character in parts[0] + parts[2])
-    worded = letters in _WORDS or (len(letters) == 1 and parts[0][:1].isalpha())
+    before, digits, after = parts
+    letters = "".join(character for character in before + after if character.isalpha())
+    money = bool(re.search(r"[0-9][.,][0-9]{2}(?![0-9])|[0-9][., ][0-9]{3}", digits))
+    spaced = before.endswith(" ") or after.startswith(" ") or not letters.isascii()
+    signed = any(unicodedata.category(character) == "Sc" for character in before + after)
+    worded = letters in _WORDS or (len(letters) == 1 and before[:1].isalpha())
     if letters and not (money or signed or (spaced and not worded)):
         return False
     return any(number(text, mark) is not None for mark in MARKS)
@@ -99,7 +101,7 @@ def is_number(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def dress(shape: str) -> Dress | None:
-    """`shape` is a number's text, with # in place of its digits."""
+    """Read what stands around a number. `shape` is its text, with # in place of its digits."""
     text, negative = shape.removeprefix("'").strip(), []
     if ledger := _LEDGER.search(text):
         text = text[: ledger.start()]
@@ -133,7 +135,7 @@ def fits_sql(text: str, mark: DecimalMark) -> str:
 
 
 def size_sql(text: str, mark: DecimalMark) -> str:
-    """As `Written.value`, without the sign, for a cell that fits."""
+    """Write SQL for `Written.value` without the sign, for a cell that fits."""
     bare = f"rtrim(regexp_replace({digits_sql(text)}, '{_noise(mark)}', '', 'g'), '-')"
     return f"TRY_CAST(replace({bare}, ',', '.') AS DOUBLE)"
 
@@ -143,7 +145,7 @@ def _noise(mark: DecimalMark) -> str:
 
 
 def _parts(text: str) -> tuple[str, ...] | None:
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_CHARACTERS:
         return None
     match = _PARTS.fullmatch(text if text.isascii() else _in_latin_digits(text))
     return match and match.groups()

@@ -13,7 +13,7 @@ _Cells = list[tuple[Heading, str]]
 """Columns, each with its SQL."""
 
 _PACKED = re.compile(r"(\w+(?:,\w+)+)(\\\w+)?")
-_SAMPLE = 2000
+_SAMPLE_ROWS = 2000
 
 
 def regrouped(headings: Sequence[Heading], stage: Stage) -> list[Heading]:
@@ -22,7 +22,10 @@ def regrouped(headings: Sequence[Heading], stage: Stage) -> list[Heading]:
     after: _Cells = []
     for name, run in groupby(before, key=lambda column: clean(column[0].name)):
         namesakes = list(run)
-        after += (_joined if name and len(namesakes) > 1 else _unpacked)(namesakes, stage)
+        if name and len(namesakes) > 1:
+            after += _joined(namesakes, stage)
+        else:
+            after += _unpacked(namesakes, stage)
     if after != before:
         stage.check_width(len(after))
         stage.select([sql for _, sql in after])
@@ -46,7 +49,7 @@ def _unpacked(columns: _Cells, stage: Stage) -> _Cells:
 def _joined(columns: _Cells, stage: Stage) -> _Cells:
     """Jira gives each of an issue's labels a column of the same name, and fills them in turn."""
     heading, cells = columns[0][0], [clean_sql(cell) for _, cell in columns]
-    rows = stage.fetch(f"SELECT {', '.join(cells)} FROM raw LIMIT {_SAMPLE}")
+    rows = stage.fetch(f"SELECT {', '.join(cells)} FROM raw LIMIT {_SAMPLE_ROWS}")
     lists = [[value for value in row if value] for row in rows]
     in_turn = all(
         list(row[: len(values)]) == values for row, values in zip(rows, lists, strict=True)

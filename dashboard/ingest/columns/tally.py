@@ -14,6 +14,7 @@ from dashboard.model.schema import Column
 MAX_DISTINCT = 50_000
 SAMPLED_ROWS = 2 * MAX_DISTINCT
 _BATCH_CELLS = 300_000
+_BATCH_COLUMNS = 250
 
 
 class Ahead:
@@ -26,7 +27,9 @@ class Ahead:
     def counts(self, index: int) -> dict[str, int]:
         if f"r{index}" not in self._counts:
             start, step = self._indexes.index(index), _BATCH_CELLS // self._stage.rows
-            self._counts = {f"r{i}": {} for i in self._indexes[start : start + min(step, 250)]}
+            self._counts = {
+                f"r{i}": {} for i in self._indexes[start : start + min(step, _BATCH_COLUMNS)]
+            }
             for cell, value, rows in self._stage.fetch(
                 f"""SELECT cell, value, count(*) AS n
                     FROM (SELECT {", ".join(self._counts)} FROM raw)
@@ -79,7 +82,7 @@ class Tally:
 
     @cached_property
     def values(self) -> Counter[str]:
-        """As `raw`, after cleaning, and without the empty cells."""
+        """The rows for each cleaned value, without the empty cells."""
         values: Counter[str] = Counter()
         for cell, rows in self.raw.items():
             values[clean(cell)] += rows

@@ -15,6 +15,7 @@ MIN_ROWS = 5000
 """A shorter column is judged whole as quickly."""
 _PLAIN = f"{numbers.PLAIN}|{numbers.PLAIN_WITH_COMMA}"
 _PROBED_ROWS = 200
+_MIN_PROBED_NUMBERS = 0.7 * _PROBED_ROWS
 _COMMONEST = 1000
 """More than any judgement takes from the top of a tally."""
 
@@ -31,7 +32,7 @@ def likely_columns(named: Mapping[int, Heading], stage: Stage) -> set[int]:
     return {
         index
         for index, column in zip(indexes, columns, strict=True)
-        if sum(bool(plain.fullmatch(cell or "")) for cell in set(column)) > 0.7 * _PROBED_ROWS
+        if sum(bool(plain.fullmatch(cell or "")) for cell in set(column)) > _MIN_PROBED_NUMBERS
     }
 
 
@@ -59,7 +60,9 @@ def telling_cells(stage: Stage, index: int) -> dict[str, int] | None:
     )
     # Whole numbers that recur may be codes, which only a full tally shows.
     all_counted = stage.rows <= SAMPLED_ROWS
-    hardly_repeat = distinct > MAX_DISTINCT or (all_counted and distinct > 0.75 * filled)
+    hardly_repeat = distinct > MAX_DISTINCT or (
+        all_counted and distinct > codes.MAX_DISTINCT_SHARE * filled
+    )
     if dressed or unplain > _COMMONEST or not hardly_repeat or not _has_one_mark(stage):
         return None
     is_code = f"list_contains({sorted(no_answers.NINES)}::DOUBLE[], number)"

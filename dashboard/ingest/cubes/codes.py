@@ -25,7 +25,7 @@ class Codes:
         self._graph = graph
 
     def labels(self, terms: Collection[str]) -> dict[str, str]:
-        """No two are alike, even in another case."""
+        """Label the terms so that no two are alike, even in another case."""
         label_of = {term: self._label(term) for term in terms}
         for depth in (1, 2, 99):
             counts = Counter(label.casefold() for label in label_of.values())
@@ -55,7 +55,10 @@ class Codes:
         graph, up, down = self._graph, set(_UP), set(_DOWN)
         for _, _, link in graph.pairs([f"{QB}parentChildProperty"]):
             inverse = graph.one(link, "http://www.w3.org/2002/07/owl#inverseOf")
-            (up if inverse else down).add(inverse or link)
+            if inverse:
+                up.add(inverse)
+            else:
+                down.add(link)
         parents_of: dict[str, list[str]] = {}
         for subject, predicate, value in graph.pairs(up | down):
             child, parent = (subject, value) if predicate in up else (value, subject)
@@ -66,7 +69,10 @@ class Codes:
     def parents(
         self, used: Collection[str], is_exceeded: Callable[[str], bool]
     ) -> dict[str, list[str]]:
-        """Of these codes and their ancestors. One that `is_exceeded` is only named Total."""
+        """Find the parents of these codes and their ancestors.
+
+        A code that `is_exceeded` is only named Total, and becomes no parent for its name.
+        """
         parents_of, waiting = dict[str, list[str]](), list(used)
         while waiting:
             if (term := waiting.pop()) not in parents_of:
@@ -84,8 +90,10 @@ class Codes:
                     if p in terms and p != period and p.days.holds(period.days)
                 ][:1]
         totals = [term for term in used if not parents_of[term] and self._is_total(term)]
-        for term in parents_of if len(totals) == 1 and not is_exceeded(totals[0]) else ():
-            parents_of[term] = parents_of[term] or totals * (term not in totals)
+        if len(totals) == 1 and not is_exceeded(totals[0]):
+            for term, broader in parents_of.items():
+                if not broader and term not in totals:
+                    broader.append(totals[0])
         return parents_of
 
     def _is_total(self, term: str) -> bool:
@@ -93,7 +101,7 @@ class Codes:
 
 
 def ancestors(term: str, parents: dict[str, list[str]]) -> list[str]:
-    """Itself first."""
+    """List the term, and then all codes above it."""
     lineage = [term]
     for descendant in lineage:
         lineage += [parent for parent in parents.get(descendant, ()) if parent not in lineage]

@@ -15,6 +15,7 @@ RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 SDMX = "http://purl.org/linked-data/sdmx/2009/"
 TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 
+_HEAD_BYTES = 65_536
 _NODE = r"(?:<[^<>\s]*>|_:\S+)"
 _START = re.compile(
     rf"@(prefix|base)\s|(?i:prefix)\s+\S*:\s*<|(?i:base)\s*<|{_NODE}\s+(<\w+:[^<>\s]*>|a)\s"
@@ -25,7 +26,7 @@ _NAMES_TOO = ("http://schema.org/name", "http://xmlns.com/foaf/0.1/name")
 
 def is_rdf(path: Path) -> bool:
     with path.open("rb") as file:
-        head = file.read(65_536).decode("utf-8-sig", "replace")
+        head = file.read(_HEAD_BYTES).decode("utf-8-sig", "replace")
     return bool(_START.match(re.sub(r"\A(\s*#.*)*\s*", "", head)))
 
 
@@ -106,7 +107,7 @@ class Graph:
         return subject == name or name in self.all(subject, f"{RDFS}subPropertyOf")
 
     def label(self, subject: str) -> str:
-        """In English, or else in no language, or else in the first."""
+        """Find the subject's name: in English, or else in no language, or else in the first."""
         for predicate in (*_NAMES, *_NAMES_TOO):
             if literals := [
                 o for o in self.all(subject, predicate) if is_literal(o) and text_of(o).strip()

@@ -21,11 +21,17 @@ CUT_SHORT = "The cube is incomplete or cut short"
 @dataclass(frozen=True)
 class Structure:
     dimensions: list[str]
-    """Without the measure's type and its unit."""
+    """The dimensions, without the measure's type and its unit."""
     measures: list[str]
     attributes: list[str]
     units: list[str]
     declared: bool
+
+
+def _role_by_value(term: str) -> str:
+    if not is_literal(term):
+        return "dimension"
+    return "measure" if _NUMBER.fullmatch(text_of(term)) else "attribute"
 
 
 class Cubes:
@@ -33,7 +39,7 @@ class Cubes:
         self.graph, self._slices = graph, dict[str, list[str]]()
         self._facts, self._measured = dict[str, list[tuple[str, str]]](), dict[str, set[str]]()
         self.observations: dict[str, list[str]] = {}
-        """Of each dataset."""
+        """The observations of each dataset."""
         owners, linked = {}, list(graph.pairs((DATA_SET, *_CONTENTS)))
         for subject, predicate, value in linked:
             if predicate == DATA_SET:
@@ -63,20 +69,21 @@ class Cubes:
     def values(
         self, observation: str, dataset: str, structure: Structure, measure: str = ""
     ) -> dict[str, str]:
-        """Its own come first, and then those of its slices, the `measure` and the dataset."""
+        """Collect an observation's values, or else its slices', the `measure`'s or the dataset's."""
         terms_of, slices = dict[str, dict[str, None]](), self._slices.get(observation, ())
         for subjects in ([dataset], [measure], slices, [observation]):
             level_terms: dict[str, dict[str, None]] = {}
             for predicate, value in (pair for s in subjects for pair in self._about(s)):
                 level_terms.setdefault(predicate, {})[value] = None
             # Where observations have figures of their own, a slice's is not theirs.
-            for figure in () if subjects == [observation] else self._observed(dataset, structure):
-                level_terms.pop(figure, None)
+            if subjects != [observation]:
+                for figure in self._observed(dataset, structure):
+                    level_terms.pop(figure, None)
             terms_of |= level_terms
         return {p: self._one(observation, p, [*terms], structure) for p, terms in terms_of.items()}
 
     def _about(self, subject: str) -> Iterable[tuple[str, str]]:
-        """Without the links to what is in it, which can be many."""
+        """Give a subject's facts, without the links to what is in it, which can be many."""
         if (facts := self._facts.get(subject)) is None:
             statements = list(self.graph.about(subject))
             facts = [(p, o) for p, o in statements if p not in _CONTENTS and p != TYPE]
@@ -91,7 +98,9 @@ class Cubes:
         return self._measured[dataset]
 
     def _one(self, observation: str, predicate: str, terms: list[str], structure: Structure) -> str:
-        if len(terms) == 1 or len(terms := untranslated(terms)) == 1:
+        if len(terms) > 1:
+            terms = untranslated(terms)
+        if len(terms) == 1:
             return terms[0]
         texts = sorted(Codes(self.graph).labels(terms).values())
         if predicate in (*structure.dimensions, *structure.measures, *structure.units):
@@ -105,7 +114,8 @@ class Cubes:
     def structure(self, datasets: Sequence[str]) -> Structure:
         graph = self.graph
         roles = dict(self._declared(graph.one(datasets[0], f"{QB}structure")))
-        if not (declared := "measure" in roles.values()):
+        declared = "measure" in roles.values()
+        if not declared:
             roles = dict(self._guessed(datasets[0]))
         units = [p for p in roles if any(graph.is_a(p, unit) for unit in _UNITS)]
         dimensions, measures, attributes = (
@@ -131,7 +141,8 @@ class Cubes:
             for role in _ROLES:
                 yield from ((predicate, role) for predicate in graph.all(component, QB + role))
             for predicate in graph.all(component, f"{QB}componentProperty"):
-                yield from ((predicate, role) for role in filter(None, [self._typed(predicate)]))
+                if typed_role := self._typed(predicate):
+                    yield predicate, typed_role
 
     def _typed(self, component: str) -> str | None:
         types = self.graph.all(component, TYPE)
@@ -146,15 +157,7 @@ class Cubes:
             for subject in (observation, *self._slices.get(observation, ())):
                 for predicate, value in self.graph.about(subject):
                     if predicate != TYPE and not predicate.startswith(QB):
-                        number = is_literal(value) and _NUMBER.fullmatch(text_of(value))
-                        kind = (
-                            "measure"
-                            if number
-                            else "attribute"
-                            if is_literal(value)
-                            else "dimension"
-                        )
-                        seen.setdefault(predicate, set()).add(kind)
+                        seen.setdefault(predicate, set()).add(_role_by_value(value))
         for predicate, kinds in seen.items():
             timed = re.search("(year|period|date|time)$", predicate, re.IGNORECASE)
             plain = "dimension" if timed else min(kinds, key=_ROLES.index)

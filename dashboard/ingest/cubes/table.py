@@ -21,6 +21,11 @@ from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
+_SUM_TOLERANCE = 0.02
+"""Parts that miss their totals by less than this share add up."""
+_MAX_SUM_RATIO = 1.5
+"""Parts that come to more than this multiple of their totals are no amounts."""
+
 
 @dataclass
 class _Row:
@@ -31,7 +36,7 @@ class _Row:
 
 
 def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], Source]:
-    """`files` are by the names that they had in their archive."""
+    """Stage a cube. `files` are by the names that they had in their archive."""
     graph = Graph()
     for number, (name, path) in enumerate(files.items()):
         stage.progress(0.25 * number / len(files), "Reading the file")
@@ -41,7 +46,9 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
     structure = cubes.structure(sheets[sheet])
     if not structure.declared:
         stage.notes.append(doubt("The cube's structure is missing, so its measures are guessed."))
-    dimensions = structure.dimensions + [DATA_SET] * (len(sheets[sheet]) > 1)
+    dimensions = list(structure.dimensions)
+    if len(sheets[sheet]) > 1:
+        dimensions.append(DATA_SET)
     rows = _rows(cubes, sheets[sheet], structure, dimensions, codes, stage)
     names = codes.labels(
         [*dimensions, *structure.measures, *structure.attributes, *structure.units]
@@ -89,7 +96,7 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
 def _adds(
     figure: Figure, title: str, by_name: bool | None, dropped: totals.Dropped, stage: Stage
 ) -> bool | None:
-    """The totals tell, and else the name. None if it does, but not over all rows."""
+    """Whether a figure adds up, by its totals or else its name. None if not over all rows."""
     if by_name is False:
         return False
     if figure in dropped.overlapping:
@@ -97,11 +104,11 @@ def _adds(
         stage.notes.append(doubt(f"{text} it more than once. Filter to one of them."))
         return None
     ratio = dropped.ratios.get(figure, math.nan)
-    if abs(ratio - 1) >= 0.02 and (by_name or ratio < 1.5):
+    if abs(ratio - 1) >= _SUM_TOLERANCE and (by_name or ratio < _MAX_SUM_RATIO):
         stage.notes.append(
             doubt(f"The parts of {quoted(title)} make up {ratio:.0%} of its totals.")
         )
-    return abs(ratio - 1) < 0.02 or bool(by_name and not ratio > 1.5)
+    return abs(ratio - 1) < _SUM_TOLERANCE or bool(by_name and not ratio > _MAX_SUM_RATIO)
 
 
 def _chosen(cubes: Cubes, codes: Codes, stage: Stage) -> tuple[dict[str, list[str]], str]:
@@ -158,11 +165,15 @@ def _rows(
             for m, facts in facts_of_measure.items()
             if m in values
         }
-        empty += not figures
-        row = by_key.get(key := tuple(values[p] for p in dimensions))
+        if not figures:
+            empty += 1
+        key = tuple(values[p] for p in dimensions)
+        row = by_key.get(key)
         if row is None or not row.figures.keys().isdisjoint(figures):
-            doubles += row is not None
-            rows.append(row := _Row(key))
+            if row is not None:
+                doubles += 1
+            row = _Row(key)
+            rows.append(row)
             by_key[key] = row
         row.figures |= {
             f: v if is_literal(v) else f'""{codes.labels([v])[v]}' for f, v in figures.items()
@@ -190,10 +201,13 @@ def _titles(
     """A measure that comes in several units has a column for each."""
     counts, titles, phrases = Counter(measure for measure, _ in units), {}, []
     for figure, unit in units.items():
-        name = names[measure := figure[0]]
+        measure, _ = figure
+        name = names[measure]
         titles[figure] = f"{name} ({unit})" if counts[measure] > 1 and unit else name
-        phrases += [f"{quoted(name)} is in {quoted(unit)}"] * bool(unit and counts[measure] == 1)
-    stage.notes += [f"{listed(phrases)}."] * bool(phrases)
+        if unit and counts[measure] == 1:
+            phrases.append(f"{quoted(name)} is in {quoted(unit)}")
+    if phrases:
+        stage.notes.append(f"{listed(phrases)}.")
     return titles
 
 

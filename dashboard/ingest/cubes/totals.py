@@ -16,6 +16,8 @@ Figure = tuple[str, tuple[str, ...]]
 """A measure, and its unit."""
 Rows = Sequence[tuple[Key, dict[Figure, str]]]
 
+_MAX_PART_RATIO = 1.02
+"""A part may be so many times its total before it exceeds it."""
 _BLANK = ("", "NaN", "NA", ":", "..", "-")
 
 
@@ -23,19 +25,19 @@ _BLANK = ("", "NaN", "NA", ":", "..", "-")
 class Dropped:
     count: int
     codes: list[tuple[int, str]]
-    """Those that make them totals, each with the index of its dimension."""
+    """The codes that make them totals, each with the index of its dimension."""
     ratios: dict[Figure, float]
     """What the parts add up to, as a multiple of the outermost totals."""
     keys: set[Key]
     overlapping: set[Figure]
-    """Those whose remaining rows still share cases."""
+    """The figures whose remaining rows still share cases."""
 
     def emptied(self, key: Key) -> bool:
         return key in self.keys
 
 
 def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
-    """From the rows' dictionaries. A total without any part beside it stays."""
+    """Remove the totals from the rows' dictionaries. A total without any part beside it stays."""
     used = [{key[i] for key, _ in rows} for i in range(len(parents))]
     chains = [
         {code: [a for a in ancestors(code, parents_of) if a in codes] for code in codes}
@@ -48,12 +50,13 @@ def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
         return [other for other in wider if other != key and (other, figure) in present]
 
     totals, codes = set[tuple[Key, Figure]](), dict[tuple[int, str], None]()
-    for key, figure in (
-        (k, f) for k, cells in rows for f in cells if text_of(cells[f]) not in _BLANK
-    ):
-        for other in above(key, figure):
-            totals.add((other, figure))
-            codes |= {(i, code): None for i, code in enumerate(other) if code != key[i]}
+    for key, figures in rows:
+        for figure, term in figures.items():
+            if text_of(term) in _BLANK:
+                continue
+            for other in above(key, figure):
+                totals.add((other, figure))
+                codes |= {(i, code): None for i, code in enumerate(other) if code != key[i]}
     wholes, parts = Counter[Figure](), Counter[Figure]()
     for key, figures in rows if totals else ():
         for figure in list(figures):
@@ -85,7 +88,9 @@ def is_exceeded(rows: Rows, amounts: Sequence[Figure], dimension: int, code: str
                     total_amounts[cell] = value
                 else:
                     others.append((cell, value))
-    larger = {cell for cell, value in others if value > 1.02 * total_amounts.get(cell, value)}
+    larger = {
+        cell for cell, value in others if value > _MAX_PART_RATIO * total_amounts.get(cell, value)
+    }
     return 2 * len(larger) > len(total_amounts) and all(value >= 0 for _, value in others)
 
 
@@ -96,17 +101,17 @@ def _number(literal: str) -> float:
 
 
 def _overlap(keys: Sequence[Key], chains: Sequence[dict[str, list[str]]]) -> bool:
-    """As "North, both sexes" does with "All areas, women"."""
+    """Whether two keys share cases, as "North, both sexes" does with "All areas, women"."""
     wide = [{a for lineage in chain.values() for a in lineage[1:]} for chain in chains]
     alike: dict[frozenset[int], list[Key]] = {}
     for key in keys:
         alike.setdefault(frozenset(i for i, c in enumerate(key) if c in wide[i]), []).append(key)
     for (one, first), (other, second) in combinations(alike.items(), 2):
-        plain, index = (
-            [i for i in range(len(chains)) if i not in one | other],
-            dict[Key, list[Key]](),
-        )
-        for key in first if one - other and other - one else ():
+        if not (one - other and other - one):
+            continue
+        plain = [i for i in range(len(chains)) if i not in one | other]
+        index: dict[Key, list[Key]] = {}
+        for key in first:
             index.setdefault(tuple(key[i] for i in plain), []).append(key)
         for key in second:
             for candidate in index.get(tuple(key[i] for i in plain), ()):
