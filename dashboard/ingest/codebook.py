@@ -31,7 +31,7 @@ def apply_codebook(
             names = {column.name.casefold(), (edit.name or column.name).casefold()}
             labels = {value: label for name, value, label in entries if name.casefold() in names}
         else:
-            labels = {value: label for value, label in entries}
+            labels = {entry[0]: entry[1] for entry in entries}
             covered = bool(column.labels) and labels.keys() >= set(column.labels)
             if not (column.name == only if only else covered):
                 continue

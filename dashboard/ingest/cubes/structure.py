@@ -69,7 +69,7 @@ class Cubes:
     def values(
         self, observation: str, dataset: str, structure: Structure, measure: str = ""
     ) -> dict[str, str]:
-        """Collect an observation's values, or else its slices', the `measure`'s or the dataset's."""
+        """Get an observation's values, or else its slices', the `measure`'s or the dataset's."""
         terms_of, slices = dict[str, dict[str, None]](), self._slices.get(observation, ())
         for subjects in ([dataset], [measure], slices, [observation]):
             level_terms: dict[str, dict[str, None]] = {}

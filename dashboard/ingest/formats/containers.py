@@ -28,6 +28,9 @@ _TABLES = (
 _NO_TABLES = (".png", ".jpg", ".gif", ".svg", ".css", ".js", ".md", ".docx", ".ttl", ".nt")
 """What comes with a table or a saved web page. Cubes are read apart."""
 _ABOUT = re.compile(r"(read.?me|licen[cs]e)([\W_].*)?")
+_MAX_NESTING = 3
+_HEAD_BYTES = 512
+_CHUNK_BYTES = 1 << 20
 _PAGE_BYTES = 500_000
 """A web page's table is looked for this far, which is past its styles."""
 _FOREIGN = {
@@ -56,9 +59,9 @@ class _Rank(Enum):
 
 def unpack(path: Path, stage: Stage) -> tuple[Path, Format]:
     """The file that holds the table, and its format."""
-    for depth in range(3):
+    for depth in range(_MAX_NESTING):
         with path.open("rb") as file:
-            head = file.read(512)
+            head = file.read(_HEAD_BYTES)
         target = stage.folder / f"unpacked{depth}"
         try:
             if head.startswith(b"\x1f\x8b"):
@@ -179,7 +182,7 @@ def _unzip_cubes(archive: zipfile.ZipFile, names: list[str], folder: Path, stage
 
 
 def cube_files(folder: Path) -> dict[str, Path]:
-    """Those that `unpack` left, by their names in the archive."""
+    """List the files that `unpack` left, by their names in the archive."""
     names = json.loads((folder / "names.json").read_text())
     return {name: folder / str(number) for number, name in enumerate(names)}
 
@@ -187,7 +190,7 @@ def cube_files(folder: Path) -> dict[str, Path]:
 def _copy(packed: IO[bytes] | BufferedIOBase, target: Path, stage: Stage) -> None:
     stage.progress(0, "Unpacking")
     with target.open("wb") as file:
-        while chunk := packed.read(1 << 20):
+        while chunk := packed.read(_CHUNK_BYTES):
             file.write(chunk)
             _check_size(file.tell(), stage)
 

@@ -78,7 +78,8 @@ def _result(
         return connection.exec_driver_sql(
             query, execution_options=streaming | {"no_parameters": True}
         )
-    inspector, (schema, _, name) = sa.inspect(connection), table.rpartition(".")
+    inspector = sa.inspect(connection)
+    schema, _, name = table.rpartition(".")
     if schema and inspector.has_table(table):
         schema, name = "", table
     if not inspector.has_table(name, schema or None):

@@ -13,18 +13,19 @@ from dashboard.ingest.formats.sifting import sifted_rows
 from dashboard.ingest.reading import Fix, Note, Source, doubt
 from dashboard.ingest.sheet import account
 from dashboard.ingest.sheet.grid import choose_table, described, read_header, stage_grid
-from dashboard.ingest.sheet.rows import HEAD_ROWS, Grid, Lines, Row, filled_rows
+from dashboard.ingest.sheet.rows import HEAD_ROWS, NAMED_LINES, Grid, Lines, Row, filled_rows
 from dashboard.ingest.staging import MAX_LINE_BYTES, Heading, Stage
 from dashboard.model.errors import UserError
 
 DIRECT_FROM_BYTES = 2_000_000
+_LINES_PER_REPORT = 50_000
 
 
 def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
     head = [line[: MAX_CELL // 10] for line in islice(lines_of(path), HEAD_ROWS)]
     dialect, mended = delimiters.dialect_of(head, stage.options), Mended()
     ruled = [] if stage.options.delimiter else delimiters.ruled_columns(head)
-    skipped = bool(head and delimiters.declared(head[0]))
+    skipped = 1 if head and delimiters.declared(head[0]) else 0
 
     def grid() -> Iterator[Row]:
         lines = lines_of(path, stage)
@@ -78,14 +79,14 @@ def lines_of(path: Path, stage: Stage | None = None) -> Iterator[str]:
                     "Perhaps the file has lost its line breaks."
                 )
             read += len(text)
-            if stage and line % 50_000 == 0:
+            if stage and line % _LINES_PER_REPORT == 0:
                 stage.progress(0.3 * min(1, read / size), "Reading the file")
             yield text.replace("\0", "").removesuffix("\x1a") or "\n"
 
 
 def _quoting_notes(mended: Mended) -> list[Note]:
     def where(lines: set[int]) -> str:
-        return account.where(Lines(len(lines), sorted(lines)[:20]), "line")
+        return account.where(Lines(len(lines), sorted(lines)[:NAMED_LINES]), "line")
 
     notes: list[Note] = []
     if mended.wrapped:

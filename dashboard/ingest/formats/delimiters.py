@@ -15,6 +15,11 @@ from dashboard.model.errors import UserError
 # Commas come last: they are the likeliest to stand inside cells.
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma"}
 NO_DELIMITER = "\x1f"
+_RULER_WITHIN_LINES = 20
+_HEADER_WITHIN_ROWS = 60
+# The share of the rows under a title that must be even, with two columns and with more.
+_MIN_EVEN_PAIRS = 0.6
+_WIDE_ALLOWANCE = 0.7
 
 
 def declared(line: str) -> str | None:
@@ -35,8 +40,8 @@ def dialect_of(head: Sequence[str], options: Options) -> Dialect:
 
 
 def ruled_columns(head: Sequence[str]) -> list[slice]:
-    """Of a database console's output, where a run of dashes underlines each name."""
-    for names, ruler in pairwise(head[:20]):
+    """Find the columns of a database console's output, where dashes underline each name."""
+    for names, ruler in pairwise(head[:_RULER_WITHIN_LINES]):
         if re.fullmatch(r" *-+( +-+)+\s*", ruler) and names.strip():
             starts = [match.start() for match in re.finditer("-+", ruler)]
             return [slice(start, stop) for start, stop in pairwise([0, *starts[1:], None])]
@@ -99,15 +104,19 @@ def _evenness(lines: Sequence[str], mark: str) -> float:
         table = rows[start:]
         decimals = all(re.fullmatch(r"\W*+[0-9.,]++\W*+", mark.join(row)) for row in rows[1:])
         # In a report, titles, headings and a second table can outnumber the rows.
-        even = max(lengths[usual], lengths.total() * (usual > 2))
+        even = lengths.total() if usual > 2 else lengths[usual]
         if (
             (decimals and mark == ",")
             or len(table) < 2
-            or even < 0.6 * len(table) * (1 if usual == 2 else 0.7)
+            or even < _MIN_EVEN_PAIRS * len(table) * (1 if usual == 2 else _WIDE_ALLOWANCE)
         ):
             return 0
     # The wrong separator cuts through quoted cells, and leaves their quotes behind.
     torn = sum(any(cell.count('"') % 2 for cell in row) for row in rows)
     # The right one cuts the header too, which commas in amounts don't.
-    named = any(not re.search("[0-9]", "".join(row)) for row in rows[:60] if len(row) == usual)
+    named = any(
+        not re.search("[0-9]", "".join(row))
+        for row in rows[:_HEADER_WITHIN_ROWS]
+        if len(row) == usual
+    )
     return (lengths[usual] - torn / 2 + (len(rows[0]) == usual) + named) / len(rows)

@@ -10,7 +10,7 @@ from dashboard.ingest.cells import clean, clean_sql
 from dashboard.ingest.columns.numbers import MARKS, number
 from dashboard.ingest.formats.encoding import chunks
 from dashboard.ingest.formats.quoting import Dialect
-from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
+from dashboard.ingest.sheet.body import ALWAYS_FILLED, LABEL_COLUMNS, Body
 from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import is_word
@@ -19,6 +19,11 @@ from dashboard.ingest.staging import Stage, literal
 
 _EMPTY_LINES = [int.from_bytes(pair) for pair in (b"\n\n", b"\n\r", b"\r\r")]
 _LAST_ROWS = 3
+_COMPARED_ROWS = 60
+_CHECKED_COLUMNS = 50
+_NEARLY_FULL = 0.97
+"""A blank stands out in a column that this share of the rows fill."""
+_OUTSIZE_RATIO = 1.1
 
 
 @dataclass(frozen=True)
@@ -75,10 +80,12 @@ def _stands_out(row: Row, body: Body) -> bool:
     foreign = bool(labels) and not any(shape[c].seen[row.cells[c]] > 1 for c in labels)
     misplaced = any(shape[c].values and is_word(row.cells[c]) for c in row.columns)
     # Blanks alone say little where other rows have them too.
-    unusual = any(shape[column].filled > 0.97 for column in blanks) or (
-        not row.cell(0) and shape[0].filled > 0.97
+    unusual = any(shape[column].filled > _NEARLY_FULL for column in blanks) or (
+        not row.cell(0) and shape[0].filled > _NEARLY_FULL
     )
-    whole = [other for other in body.head[:60] if not body.blanks(other)] if blanks else []
+    whole = (
+        [other for other in body.head[:_COMPARED_ROWS] if not body.blanks(other)] if blanks else []
+    )
     last = row.columns[-LABEL_COLUMNS:] if blanks else []
     large = any(body.shape[c].numbers and _is_largest(row, c, whole) for c in last)
     lone = len(row.filled) == 1 and body.is_new(Odd(len(body.head), row))
@@ -88,19 +95,19 @@ def _stands_out(row: Row, body: Body) -> bool:
 
 
 def _is_largest(row: Row, column: int, whole: list[Row]) -> bool:
-    """Beside the `whole` rows, which lack no label."""
+    """Whether the row's number is well above those of the `whole` rows, which lack no label."""
 
     def size(other: Row) -> float:
         return max(abs(number(other.cell(column), mark) or 0) for mark in MARKS)
 
     sizes = [size(other) for other in whole if other.cell(column)]
     # Row numbers grow too.
-    return sizes != sorted(sizes) and size(row) > 1.1 * max(sizes)
+    return sizes != sorted(sizes) and size(row) > _OUTSIZE_RATIO * max(sizes)
 
 
 def _has_odd_rows(body: Body, stage: Stage) -> bool:
     """An empty row, a ruler, the header again, a total's word beside a blank, or lone text."""
-    columns = [f"r{i}" for i in range(min(body.width, 50))]
+    columns = [f"r{i}" for i in range(min(body.width, _CHECKED_COLUMNS))]
     first = f"r0 IS NULL OR length(r0) < 4 AND ({clean_sql('r0')}) IS NULL"
     blank = " AND ".join(f"({clean_sql(cell)}) IS NULL" for cell in columns)
     [(blanks, others)] = stage.fetch(
@@ -109,7 +116,9 @@ def _has_odd_rows(body: Body, stage: Stage) -> bool:
     )
     if others or (blanks and stage.fetch(f"SELECT 1 FROM raw WHERE {blank} LIMIT 1")):
         return True
-    labels = [f"r{c}" for c in body.labelling[:LABEL_COLUMNS] if body.shape[c].filled > 0.95]
+    labels = [
+        f"r{c}" for c in body.labelling[:LABEL_COLUMNS] if body.shape[c].filled > ALWAYS_FILLED
+    ]
     sparse = " OR ".join(f"{cell} IS NULL" for cell in labels) or "false"
     worded = f"regexp_matches(concat_ws(' ', {', '.join(columns[:3])}), {literal(TOTAL_SQL)})"
     filled = " + ".join(f"({cell} IS NOT NULL)::INT" for cell in columns)
@@ -127,17 +136,17 @@ def _has_swallowed(dialect: Dialect, width: int, stage: Stage) -> bool:
 
 
 def _plain_lines(path: Path, delimiter: str) -> int | None:
-    """How many, unless one is empty, or has a control byte, or a space before an opening quote."""
+    """Count the lines. None if one is empty, or has a control byte or a space before a quote."""
     edge, lines = b"", 0
     for chunk in chunks(path):
         text = edge + chunk
         # Searching for one byte is many times faster than searching for several.
         spaced = b'"' in text and (b'\n "' in text or f'{delimiter} "'.encode() in text)
         codes = np.frombuffer(text, np.uint8)
-        low = np.flatnonzero(codes[:-1] <= 13)
+        low = np.flatnonzero(codes[:-1] <= ord("\r"))
         pairs = codes[low].astype(np.uint16) << 8 | codes[low + 1]
         if spaced or b"\0" in text or b"\x1a" in text or np.isin(pairs, _EMPTY_LINES).any():
             return None
-        lines += int(np.count_nonzero(codes[low[low >= len(edge) - 1]] == 10))
+        lines += int(np.count_nonzero(codes[low[low >= len(edge) - 1]] == ord("\n")))
         edge = text[-3:]
     return lines + 1

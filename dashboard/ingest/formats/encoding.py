@@ -31,6 +31,16 @@ _PUNCTUATION = re.compile(
     rb"|(?<![A-Za-z\x80-\xff])[\x80\x95\x96\x97\xa3\xa9\xb0](?![a-z\x80-\xff])"
     rb"|(?<![\x80-\xff])[\x85\x99\xae\xa0](?![A-Za-z\x80-\xff])"
 )
+_HEAD_BYTES = 65_536
+_CHUNK_BYTES = 1 << 22
+_SAMPLE_LINES = 2000
+_SAMPLE_BYTES = 200_000
+_CHARACTERS_PER_CONTROL = 50
+"""A file with more than one control character in so many is binary."""
+_MIN_LONE_ACCENTS = 0.8
+# cp1252 is preferred if it scores this share of the best guess, or if that is below the minimum.
+_CLOSE_SCORE_SHARE = 0.9
+_MIN_SCORE = 0.005
 _NOT_A_TABLE = f"The file is binary data, not a table. Use {READABLE}."
 
 
@@ -45,7 +55,7 @@ codecs.register_error("stray-as-western", _stray_as_western)
 def as_utf8(path: Path, stage: Stage) -> tuple[Path, str]:
     """A UTF-8 file with the same text, and the name of the encoding that `path` has."""
     with path.open("rb") as file:
-        head = file.read(65536)
+        head = file.read(_HEAD_BYTES)
     encoding, errors = _chosen(stage.options.encoding) or _marked(head), "strict"
     if _looks_binary(head.decode(encoding or "latin-1", "ignore")):
         raise UserError(_NOT_A_TABLE)
@@ -63,7 +73,7 @@ def as_utf8(path: Path, stage: Stage) -> tuple[Path, str]:
 
 def chunks(path: Path) -> Iterator[bytes]:
     with path.open("rb") as file:
-        while chunk := file.read(1 << 22):
+        while chunk := file.read(_CHUNK_BYTES):
             yield chunk
 
 
@@ -89,7 +99,7 @@ def _marked(head: bytes) -> str | None:
 
 
 def _looks_binary(text: str) -> bool:
-    return len(_CONTROL.findall(text)) > len(text) / 50
+    return len(_CONTROL.findall(text)) > len(text) / _CHARACTERS_PER_CONTROL
 
 
 def _first_bad_line(path: Path, encoding: str) -> int | None:
@@ -111,7 +121,7 @@ def _guess(path: Path, notes: list[Note]) -> tuple[str, str]:
     if bad_line is None:
         return "utf-8", "strict"
     lines = (line for chunk in chunks(path) for line in chunk.splitlines() if not line.isascii())
-    sample = b"\n".join(islice(lines, 2000))
+    sample = b"\n".join(islice(lines, _SAMPLE_LINES))
     decoded = sample.decode("utf-8", "replace")
     broken = decoded.count("\ufffd")
     if sum(not c.isascii() for c in decoded) - broken >= broken:
@@ -120,8 +130,11 @@ def _guess(path: Path, notes: list[Note]) -> tuple[str, str]:
             "Those were read as Western European (cp1252)."
         )
         return "utf-8", "stray-as-western"
-    rest = _PUNCTUATION.sub(b" ", sample[:200_000])
-    for encoding in ["cp1252"] * rest.isascii() + _candidates(sample[:200_000]):
+    only_punctuation = _PUNCTUATION.sub(b" ", sample[:_SAMPLE_BYTES]).isascii()
+    candidates = _candidates(sample[:_SAMPLE_BYTES])
+    if only_punctuation:
+        candidates.insert(0, "cp1252")
+    for encoding in candidates:
         if _first_bad_line(path, encoding) is None:
             word = re.search(r"\w*[^\x00-\x7f]\w*", sample.decode(encoding, "replace"))
             text = (
@@ -144,7 +157,7 @@ def _candidates(sample: bytes) -> list[str]:
     }
     # Accents stand alone among Latin letters, where other scripts fill whole words with high bytes.
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    if len(_ACCENT.findall(sample)) > 0.8 * len(runs):
+    if len(_ACCENT.findall(sample)) > _MIN_LONE_ACCENTS * len(runs):
         scores = {name: score for name, score in scores.items() if _is_latin(name)}
     ranked = sorted(scores, key=lambda name: -scores[name])
     if not ranked:
@@ -156,7 +169,8 @@ def _candidates(sample: bytes) -> list[str]:
     inside = re.search(r"[a-z][^\x00-\x7fß-ÿœ’–—…\xa0][a-z]|\ufffd|[a-z]’[a-z]{3}", western)
     if ranked[0].startswith(("mac", "cp437", "cp85")) and _is_latin(ranked[0]) and not inside:
         return ["cp1252", *ranked]
-    close = scores.get("cp1252", 0) >= 0.9 * scores[ranked[0]] or scores[ranked[0]] < 0.005
+    best_score = scores[ranked[0]]
+    close = scores.get("cp1252", 0) >= _CLOSE_SCORE_SHARE * best_score or best_score < _MIN_SCORE
     return ["cp1252", *ranked] if same or close else [*ranked, "cp1252"]
 
 

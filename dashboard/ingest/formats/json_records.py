@@ -54,7 +54,7 @@ def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Sour
 
 
 def _starts_with_records(path: Path) -> bool:
-    """Then there is no need to look through the whole file for its tables."""
+    """Whether the top list starts with records, which saves looking through the whole file."""
     return [type(value) for _, value in islice(entries(path, ()), 2)] == [dict, dict]
 
 
@@ -82,17 +82,15 @@ def _stage_records(records: _Records, stage: Stage) -> list[Heading]:
 def _declared(kinds: set[type]) -> Declared | None:
     """Many programs write every value as a string, so a string says nothing."""
     value_types = kinds - {type(None)}
-    return (
-        "list"
-        if value_types == {list}
-        else "number"
-        if Decimal in value_types and value_types <= {int, Decimal}
-        else None
-    )
+    if value_types == {list}:
+        return "list"
+    if Decimal in value_types and value_types <= {int, Decimal}:
+        return "number"
+    return None
 
 
 def _records(path: Path, table: JsonTable) -> _Records | None:
-    """None for a list of rows whose first may be the header."""
+    """Give the table's records, or None for a list of rows whose first may be the header."""
 
     def listing() -> Iterator[tuple[str, Any]]:
         return (
@@ -113,9 +111,8 @@ def _records(path: Path, table: JsonTable) -> _Records | None:
     if table.shape != "rows":
         return {"records": listing, "keyed": keyed, "columns": by_columns}[table.shape]
     first = next(listing())[1]
-    if (names := json_tables.column_names(path, table.key_path, len(first))) and len(
-        set(names)
-    ) == len(names):
+    names = json_tables.column_names(path, table.key_path, len(first))
+    if names and len(set(names)) == len(names):
         return lambda: ((where, dict(zip(names, row, strict=False))) for where, row in listing())
     return None
 

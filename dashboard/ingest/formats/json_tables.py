@@ -18,7 +18,7 @@ KeyPath = tuple[str | int, ...]
 """The keys that lead to a value."""
 Shape = Literal["records", "rows", "keyed", "columns"]
 
-_MAX_KEPT = 2000
+_MAX_TABLES = 2000
 _DESCRIBING = {"fields", "columns", "schema", "meta", "metadata", "links", "errors", "headers"}
 
 
@@ -47,7 +47,7 @@ class _Open:
     key: str = ""
     size: int = 0
     kinds: set[str] = field(default_factory=set)
-    """Of its values: "list", "object" or "plain"."""
+    """The kinds of its values: "list", "object" or "plain"."""
     lengths: set[int] = field(default_factory=set)
     numbered: bool = True
     """Its keys are numbers."""
@@ -67,9 +67,12 @@ def events(path: Path) -> Iterator[tuple[str, Any]]:
             file.seek(0)
         try:
             for event, value in ijson.basic_parse(file):
-                if event in ("start_map", "start_array") and (depth := depth + 1) > MAX_DEPTH:
-                    raise UserError(TOO_DEEP)
-                depth -= event in ("end_map", "end_array")
+                if event in ("start_map", "start_array"):
+                    depth += 1
+                    if depth > MAX_DEPTH:
+                        raise UserError(TOO_DEEP)
+                elif event in ("end_map", "end_array"):
+                    depth -= 1
                 yield event, value
         except (ijson.JSONError, ValueError, ArithmeticError, SystemError) as error:
             cause = (str(error.args[0]).splitlines() or [""])[0].rstrip(".")[:100]
@@ -77,7 +80,7 @@ def events(path: Path) -> Iterator[tuple[str, Any]]:
 
 
 def tables(path: Path) -> list[JsonTable]:
-    """Each that isn't inside another, the likeliest first."""
+    """Find each table that isn't inside another, the likeliest first."""
     stack: list[_Open] = []
     candidates: list[JsonTable] = []
     for event, value in events(path):
@@ -123,7 +126,7 @@ def _note(done: _Open, key_path: KeyPath, candidates: list[JsonTable]) -> None:
     elif done.kinds == {"object"} and done.size > 1 and (done.numbered or len(done.alike) == 1):
         shape = "keyed"
     size = max(done.lengths) if shape == "columns" else done.size
-    if shape and size and len(candidates) < _MAX_KEPT:
+    if shape and size and len(candidates) < _MAX_TABLES:
         if size > 1:
             candidates[:] = [
                 table for table in candidates if table.key_path[: len(key_path)] != key_path
@@ -142,38 +145,49 @@ def entries(path: Path, key_path: KeyPath) -> Iterator[tuple[str, Any]]:
             _value(stream, None)
     if next(stream, ("", None))[0] not in ("start_map", "start_array"):
         return
-    for event in stream:
-        if event[0] in ("end_map", "end_array"):
+    for kind, value in stream:
+        if kind in ("end_map", "end_array"):
             return
         builder = ijson.ObjectBuilder()
-        _value(stream, builder, *(() if event[0] == "map_key" else (event,)))
-        yield event[1] if event[0] == "map_key" else "", builder.value
+        if kind == "map_key":
+            _value(stream, builder)
+            yield value, builder.value
+        else:
+            _value(stream, builder, (kind, value))
+            yield "", builder.value
 
 
 def _value(
     stream: Iterator[tuple[str, Any]], builder: Any, first: tuple[str, Any] | None = None
 ) -> None:
     """Builds the next value, or passes over it."""
-    depth, (event, value) = 0, first or next(stream)
+    depth = 0
+    event, value = first or next(stream)
     while True:
         if builder:
             builder.event(event, value)
-        depth += event.startswith("start_") - event.startswith("end_")
+        if event.startswith("start_"):
+            depth += 1
+        elif event.startswith("end_"):
+            depth -= 1
         if not depth:
             return
         event, value = next(stream)
 
 
 def column_names(path: Path, key_path: KeyPath, width: int) -> Sequence[str] | None:
-    """For a list of rows, from the list beside it that names their cells."""
-    for key in ("columns", "fields", "headers", "header", "cols") if key_path else ():
-        listed = [value for _, value in islice(entries(path, (*key_path[:-1], key)), width + 1)]
-        names = [
-            next((v for k in ("name", "label", "id") if (v := entry.get(k))), "")
-            if isinstance(entry, dict)
-            else entry
-            for entry in listed
-        ]
+    """Find the names for a list of rows, in the list beside it that names their cells."""
+    if not key_path:
+        return None
+    for key in ("columns", "fields", "headers", "header", "cols"):
+        beside = islice(entries(path, (*key_path[:-1], key)), width + 1)
+        names = [_column_name(entry) for _, entry in beside]
         if len(names) == width:
-            return list(map(str, names))
+            return names
     return None
+
+
+def _column_name(entry: Any) -> str:
+    if isinstance(entry, dict):
+        return str(entry.get("name") or entry.get("label") or entry.get("id") or "")
+    return str(entry)

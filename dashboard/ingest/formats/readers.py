@@ -16,6 +16,8 @@ from dashboard.ingest.staging import Heading, Stage
 from dashboard.ingest.workbooks import markup
 from dashboard.model.errors import UserError
 
+_HEAD_CHARACTERS = 4096
+
 
 def stage_file(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
     """Put the file's cells, as text, in the stage's view `raw`."""
@@ -39,7 +41,7 @@ def stage_file(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
             return stage_statistics(path, kind, stage)
     path, encoding = as_utf8(markup.out_of_archive(path, stage.folder / "page.html"), stage)
     with path.open(encoding="utf-8-sig") as file:
-        head = file.read(4096)
+        head = file.read(_HEAD_CHARACTERS)
     if looks_like_json(head):
         headings, source = stage_json(path, head, stage)
     elif markup.looks_like_markup(head):

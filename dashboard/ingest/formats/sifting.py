@@ -21,13 +21,15 @@ Positions = NDArray[np.int64]
 MAX_WIDTH = 100
 """Each column adds tests to the query, which beyond this takes longer than it saves."""
 JUDGED_SINGLY = 100
-"""Of many rows that speak of a total, so many at each end are judged one by one, and shown."""
-MIN_ROUTINE, MAX_CHANCE_FITS = 0.5, 0.1
-"""With more sums than the first share among them they are subtotals, and with fewer than the
-second, the word is a label."""
-EXACT, ROUNDED = 1e-9, 0.005
-"""How far a sum may be off, as a share of it."""
-_BATCH_SIZE = 20_000
+"""So many rows that speak of a total are judged one by one, and shown, at each end."""
+MIN_ROUTINE = 0.5
+"""If a larger share of those rows are sums, they are subtotals."""
+MAX_CHANCE_FITS = 0.1
+"""If a smaller share of them are sums, the word is a label."""
+# How far a sum may be off, as a share of it.
+EXACT = 1e-9
+ROUNDED = 0.005
+_BATCH_ROWS = 20_000
 
 
 def sifted_rows(rows: int, body: Body, stage: Stage) -> Iterator[tuple[int, Row]] | None:
@@ -139,7 +141,7 @@ def _fetched(positions: Positions, cells: list[str], stage: Stage) -> Iterator[t
             WHERE row_index IN (SELECT unnest(?::JSON::BIGINT[])) ORDER BY row_index""",
         [json.dumps(positions.astype(int).tolist())],
     )
-    while batch := result.fetchmany(_BATCH_SIZE):
+    while batch := result.fetchmany(_BATCH_ROWS):
         for position, *texts in batch:
             # The header is the first line, and the first row.
             yield position, Row(position + 2, texts, index=position + 1)

@@ -129,7 +129,8 @@ def _weight_variable(path: Path, meta: Any) -> str | None:
                 [length] = struct.unpack(f"{order}i", file.read(4))
                 file.read(length + -length % 4)
             file.read(8 * abs(missing_codes))
-            numbers_seen += text_width == 0
+            if text_width == 0:
+                numbers_seen += 1
     numeric = [name for name in meta.column_names if _declared(meta, name) != "text"]
     return str(numeric[numbers_seen - 1]) if text_width == 0 else None
 
@@ -142,7 +143,7 @@ def _declared(meta: Any, variable: str) -> Declared:
 
 
 def _writer(meta: Any, variable: str) -> Callable[[object], str]:
-    """From a value of the variable to its cell."""
+    """Make the function that turns a value of the variable into its cell."""
     stored, shown = meta.readstat_variable_types[variable], meta.original_variable_types[variable]
     labels = meta.variable_value_labels.get(variable, {})
     meaning = next(
@@ -152,7 +153,9 @@ def _writer(meta: Any, variable: str) -> Callable[[object], str]:
     def write(value: object) -> str:
         if isinstance(value, str):
             # Stata's missing values .a to .z are answers, such as "Refused", if they have a label.
-            return value if stored == "string" else f".{value}" * (value in labels)
+            if stored == "string":
+                return value
+            return f".{value}" if value in labels else ""
         if not isinstance(value, int | float) or value != value:
             return ""
         try:

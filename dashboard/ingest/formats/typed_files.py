@@ -20,6 +20,7 @@ from dashboard.model.phrases import listed
 if TYPE_CHECKING:
     import pandas as pd
 
+_PROBED_VALUES = 1000
 _ZONED = "TIMESTAMP WITH TIME ZONE"
 _OFFSET = re.compile(r"(?:UTC)?([-+])([0-9]{2}):([0-9]{2})")
 _DECLARED: dict[str, Declared] = {
@@ -60,7 +61,7 @@ def stage_frame(frame: "pd.DataFrame", stage: Stage) -> tuple[list[Heading], Sou
     headings = _stage_typed("frame", list(zip(names, kinds, strict=True)), {}, stage)
     # A column of Python's objects, such as numbers with a word among them, declares nothing.
     mixed = [
-        c.dtype == object and not all(isinstance(v, str) for v in c.dropna()[:1000])
+        c.dtype == object and not all(isinstance(v, str) for v in c.dropna()[:_PROBED_VALUES])
         for _, c in frame.items()
     ]
     return [
@@ -73,7 +74,9 @@ def _local(column: Any) -> Any:
     """Times as the clock showed them, where DuckDB would move them to UTC."""
     if getattr(column.dtype, "tz", None):
         return column.dt.tz_localize(None)
-    if column.dtype == object and any(getattr(value, "tzinfo", None) for value in column[:1000]):
+    if column.dtype == object and any(
+        getattr(value, "tzinfo", None) for value in column[:_PROBED_VALUES]
+    ):
         return column.map(lambda v: v.replace(tzinfo=None) if isinstance(v, datetime) else v)
     return column
 

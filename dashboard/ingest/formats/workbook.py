@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.reading import Fix, Note, Source, doubt
@@ -23,7 +24,16 @@ _COVER = re.compile(
     r"|instructions|settings|inhalt|hinweis|deckblatt|übersicht|sommaire|índice|portada|目次|表紙",
     re.IGNORECASE,
 )
-_SMALL = 60
+_MAX_COVER_ROWS = 60
+_MIN_RIVAL_CELLS = 6
+"""An earlier sheet with fewer cells gives way to any table that is no cover."""
+_MAX_OFFERED = 3
+
+
+class _Candidate(NamedTuple):
+    cells: int
+    spool: Spool
+    tables: list[Block]
 
 
 def stage_workbook(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
@@ -88,15 +98,17 @@ def chosen_note(what: str, chosen: str, names: Sequence[str], wanted: str | None
     others = [name for name in names if name != chosen]
     unread = f", and not {listed([quoted(name) for name in others], 'or')}" if others else ""
     text = f"Read {what} {quoted(chosen)}{unread}."
-    fixes = [Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:3]]
+    fixes = [
+        Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:_MAX_OFFERED]
+    ]
     return doubt(text, *fixes) if others and wanted is None else text
 
 
 def _likeliest(sheets: Sequence[Sheet], stage: Stage) -> tuple[Spool, list[Block]]:
-    """The first with a table, unless that is small and only introduces a larger one."""
-    best: tuple[int, Spool, list[Block]] | None = None
+    """Choose the first sheet with a table, unless that is small and introduces a larger one."""
+    best: _Candidate | None = None
     for number, sheet in enumerate(sheets):
-        if sheet.hidden and best and best[2]:
+        if sheet.hidden and best and best.tables:
             break
         findings = Findings(stage.settings.max_columns, stage.check_width)
         spool = Spool(sheet, findings, stage.folder / f"sheet{number}")
@@ -107,18 +119,24 @@ def _likeliest(sheets: Sequence[Sheet], stage: Stage) -> tuple[Spool, list[Block
         cover = table and (
             table.lists_facts or _COVER.search(sheet.name) or len(table.titles) > table.size
         )
-        if best is None or size > best[0] or (is_table and not cover and best[0] < _SMALL // 10):
-            best = size * is_table or min(size, 1), spool, tables
-        if table and is_table and (table.size > _SMALL or not cover) and best[1] is spool:
+        is_content = is_table and not cover
+        if best is None or size > best.cells or (is_content and best.cells < _MIN_RIVAL_CELLS):
+            best = _Candidate(size if is_table else min(size, 1), spool, tables)
+        if (
+            table
+            and is_table
+            and (table.size > _MAX_COVER_ROWS or not cover)
+            and best.spool is spool
+        ):
             break
     assert best is not None
-    return best[1:]
+    return best.spool, best.tables
 
 
 def _notes(findings: Findings, body: Body) -> list[Note]:
     notes: list[Note] = []
     first_line = body.head[0].line if body.head else 0
-    merged = [cells_range for cells_range in findings.merged if cells_range[0] >= first_line]
+    merged = [span for span in findings.merged if span.top >= first_line]
     if body.merged_numbers.count:
         notes.append("Any other merged cell gives its value to each cell that it covers.")
     else:
@@ -147,7 +165,7 @@ def _notes(findings: Findings, body: Body) -> list[Note]:
 
 def _unsaved_hint(findings: Findings) -> str:
     hint = " To have the formulas worked out, open the file in Excel and save it."
-    return hint * bool(findings.unsaved.count)
+    return hint if findings.unsaved.count else ""
 
 
 def _is_encrypted(path: Path) -> bool:

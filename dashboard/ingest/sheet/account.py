@@ -7,7 +7,7 @@ from dashboard.ingest.options import Role
 from dashboard.ingest.reading import Fix, Note, doubt
 from dashboard.ingest.sheet.body import Body
 from dashboard.ingest.sheet.odd import UNPROVEN, Odd
-from dashboard.ingest.sheet.rows import Lines, Row
+from dashboard.ingest.sheet.rows import NAMED_LINES, Lines, Row
 from dashboard.ingest.sheet.wording import edit_of
 from dashboard.ingest.sheet.words import UNIT
 from dashboard.model.errors import UserError
@@ -32,13 +32,14 @@ _MAX_FIXED = 200
 
 
 def where(lines: Lines, word: str) -> str:
-    more = [f"{lines.count - len(lines.first):,} more"] * (lines.count > len(lines.first))
-    numbers = [*map(str, lines.first), *more]
-    return f"{word}{'s' if lines.count > 1 else ''} {listed(numbers, limit=21)}"
+    numbers = [str(line) for line in lines.first]
+    if lines.count > len(lines.first):
+        numbers.append(f"{lines.count - len(lines.first):,} more")
+    return f"{word}{'s' if lines.count > 1 else ''} {listed(numbers, limit=NAMED_LINES + 1)}"
 
 
 def lines_of(rows: Sequence[Row], word: str) -> str:
-    return where(Lines(len(rows), [row.line for row in rows[:20]]), word)
+    return where(Lines(len(rows), [row.line for row in rows[:NAMED_LINES]]), word)
 
 
 def _noun(role: Role, count: int) -> str:
@@ -101,7 +102,7 @@ def _guessed(rows: Sequence[Odd], role: Role, body: Body, word: str) -> Note:
     """The note on the rows that were left out in one role. It quotes one that is in doubt."""
     unsure = [odd for odd in rows if odd.maybe]
     count = len(rows) + (len(body.routine_subtotals) if role == "subtotal" else 0)
-    lines = Lines(count, [odd.row.line for odd in rows[:20]])
+    lines = Lines(count, [odd.row.line for odd in rows[:NAMED_LINES]])
     text = f"Left out {_noun(role, count)} ({where(lines, word)})"
     example = quoted((unsure or rows)[0].row.text)
     text += "." if role in ("header", "ruler") else f": {example}."
@@ -138,10 +139,12 @@ def _chosen(body: Body, word: str) -> list[Note]:
 def _short(body: Body, gone: Sequence[Odd], word: str) -> list[Note]:
     lines = {o.row.line for o in gone if len(o.row.cells) < body.width and not o.row.marks.trimmed}
     short = Lines(body.short.count - len(lines), [n for n in body.short.first if n not in lines])
+    if short.count <= 0:
+        return []
     return [
         f"The last cells are absent from {counted(short.count, 'row')} ({where(short, word)}), "
         "and count as missing."
-    ] * (short.count > 0)
+    ]
 
 
 def kept_in_doubt(body: Body, word: str) -> list[Note]:
@@ -181,5 +184,7 @@ def facts(body: Body) -> dict[str, str]:
     """Which kinds of row were left out. How many is no matter of reading."""
     guessed = {odd.role for odd in body.odd if not odd.chosen}
     kinds = [_NOUNS[role][1] for role in _NOUNS if role in guessed]
-    header = counted(len(body.header.rows), "row") + " and units" * bool(body.header.units)
+    header = counted(len(body.header.rows), "row")
+    if body.header.units:
+        header += " and units"
     return {"the header": header, "the rows left out": listed(kinds, limit=9) or "none"}

@@ -18,7 +18,7 @@ from dashboard.ingest.sheet.sums import MAX_AMOUNT, Amount, amounts_of
 
 MAX_PAIRS = 500
 MAX_COLUMNS = 4
-"""Of amounts, and of labels that may give their direction."""
+"""So many columns of amounts are tried, and of labels that may give their direction."""
 MAX_SUMMARY_ROWS = 4
 """So many rows, such as the turnover in and out, can stand before or after the closing balance."""
 MIN_SHARED_LETTERS = 5

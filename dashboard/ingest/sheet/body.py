@@ -18,7 +18,12 @@ LABEL_COLUMNS = 8
 """A total's label is looked for in so many of a row's first cells."""
 MAX_SPARSE = 50_000
 """More rows that lack cells are not kept, since they are too many to be anything but data."""
+ALWAYS_FILLED = 0.95
+"""Rows of data always have a label in a column that more than this share of the rows fill."""
+_USUALLY_FILLED = 0.5
+_USUALLY_BOLD = 0.7
 _RARE = 0.02
+"""Blanks are rare if a row of data has less than this chance of them."""
 _STEADY = 0.9
 """A column is steady if this share of the rows between its first and last value fill it."""
 
@@ -51,7 +56,11 @@ class Body:
     @cached_property
     def usual(self) -> list[int]:
         """The columns that most rows fill."""
-        return [c for c in self.shape.columns if c < self.width and self.shape[c].filled >= 0.5]
+        return [
+            c
+            for c in self.shape.columns
+            if c < self.width and self.shape[c].filled >= _USUALLY_FILLED
+        ]
 
     @cached_property
     def labelling(self) -> list[int]:
@@ -123,7 +132,7 @@ class Body:
 
     @cached_property
     def _answers(self) -> set[str]:
-        """Such as the rating "Average": labels that recur in rows that lack none."""
+        """The labels that recur in rows that lack none, such as the rating "Average"."""
         full = (row for row in self.head if not self._lacks(row))
         uses = Counter(cell for row in full for cell in row.cells[:LABEL_COLUMNS])
         return {cell for cell, rows in uses.items() if rows > 2 and not TOTAL.fullmatch(cell)}
@@ -144,7 +153,7 @@ class Body:
         return [c for c in self.labelling if row.cell(c) in NO_LABEL]
 
     def stands_out(self, row: Row) -> bool:
-        """In bold or further left than most rows, as a pivot table's groups are."""
+        """Whether it is bold or further left than most rows, as a pivot table's groups are."""
         bold, indent = self._usual_look
         return row.marks.bold > bold or row.marks.indent < indent
 
@@ -152,8 +161,9 @@ class Body:
     def _usual_look(self) -> tuple[bool, int]:
         marks = [row.marks for row in self.head] or [OF_TEXT]
         indents = [look.indent for look in marks]
-        deepest = max(indents) * (indents.count(max(indents)) > len(marks) / 3)
-        return sum(look.bold for look in marks) > 0.7 * len(marks), deepest
+        deepest = max(indents)
+        usual_indent = deepest if indents.count(deepest) > len(marks) / 3 else 0
+        return sum(look.bold for look in marks) > _USUALLY_BOLD * len(marks), usual_indent
 
     def is_sparse(self, odd: Odd) -> bool:
         return bool(self.blanks(odd.row)) or any(not odd.row.cell(c) for c in self.usual[:1])
@@ -205,7 +215,7 @@ class Body:
         return full[-1] if full else self.rows - len(ending) - 1
 
     def row_at(self, position: int) -> Row | None:
-        """If it was kept."""
+        """The row at a position, if it was kept."""
         if position in self.by_position:
             return self.by_position[position].row
         return self.head[position] if 0 <= position < len(self.head) else None

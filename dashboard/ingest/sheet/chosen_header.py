@@ -23,10 +23,9 @@ def locate_header(grid: Grid, line: int, text: str, guess: Row, word: str) -> He
     edit = RowEdit(role="header", line=line, text=text)
     wording, look_alikes = Wording.of_edit(edit), LookAlikes([edit])
     in_place: Likeness = "words" if wording.words else "text"
+    wanted = wording.key(in_place)
     for row in filled_rows(grid()):
-        if row.line == line and Wording.of_row(row.cleaned()).key(in_place) == wording.key(
-            in_place
-        ):
+        if row.line == line and Wording.of_row(row.cleaned()).key(in_place) == wanted:
             return HeaderChoice(line)
         look_alikes.consider(row.index, row)
     matches = next(filter(None, (look_alikes.matching(wording, way) for way in LIKENESSES)), [])

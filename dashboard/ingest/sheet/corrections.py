@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import Likeness, Role, RowEdit
@@ -41,9 +42,16 @@ def row_label(row: Row, word: str) -> str:
 class _Question:
     edit: RowEdit
     rows: Sequence[Odd]
-    """Those that it may mean."""
+    """The rows that it may mean."""
     likeness: Likeness | None
     """What they have in common with it. None if they only resemble it."""
+
+
+class _Claim(NamedTuple):
+    """A row, and the correction that is taken to mean it."""
+
+    odd: Odd
+    edit: RowEdit
 
 
 class Corrections:
@@ -53,7 +61,7 @@ class Corrections:
         self._body, self._look_alikes = body, look_alikes
         self._edits = [_with_present_role(edit) for edit in edits]
         self._stored = dict(zip(self._edits, edits, strict=True))
-        self._claims: dict[int, tuple[Odd, RowEdit]] = {}
+        self._claims: dict[int, _Claim] = {}
         self._questions: list[_Question] = []
         self._presumed: list[tuple[Odd, RowEdit]] = []
         """The claims on rows that have the corrected row's words, and another identifier."""
@@ -129,7 +137,7 @@ class Corrections:
         rows = [odd for odd in rows if odd.row.line == edit.line] or rows
         if edit.every or len(rows) != 1:
             return False
-        self._claims.setdefault(rows[0].position, (rows[0], edit))
+        self._claims.setdefault(rows[0].position, _Claim(rows[0], edit))
         return True
 
     def _claim_by_words(self, edit: RowEdit) -> None:
@@ -142,7 +150,7 @@ class Corrections:
             numbered = [odd for odd in free if identity.has_same_identifier(odd, edit, self._body)]
             enough = len(rows) <= self._times_made[wording.key(likeness), edit.role]
             if edit.every and likeness in trusted:
-                self._claims |= {odd.position: (odd, edit) for odd in free}
+                self._claims |= {odd.position: _Claim(odd, edit) for odd in free}
             elif likeness == "words" and len(numbered) == 1:
                 self._claim(numbered[0], edit)
             elif free and likeness in trusted and enough and self._may_be_meant(free[0], edit):
@@ -162,7 +170,7 @@ class Corrections:
         return identity.has_same_name(odd, edit, body)
 
     def _claim(self, odd: Odd, edit: RowEdit) -> None:
-        self._claims[odd.position] = odd, edit
+        self._claims[odd.position] = _Claim(odd, edit)
         record = identity.is_record(odd, edit.role, self._body)
         if record and identity.has_other_identifier(odd, edit, self._body):
             self._presumed.append((odd, edit))
@@ -191,7 +199,7 @@ class Corrections:
             if likeness == "stem" and len(rows) > 1 and identity.is_record(odd, role, self._body):
                 continue
             claims = (self._claims.get(other.position) for other in rows)
-            if all(claim and claim[1].role == role for claim in claims):
+            if all(claim and claim.edit.role == role for claim in claims):
                 return likeness
         return "text"
 
@@ -231,7 +239,7 @@ class Corrections:
         answers.append(Fix(label="None of them" if len(rows) > 1 else "No row", forget=stored))
         count = counted(len(rows), "row") + (" or more" if len(rows) >= MAX_KEPT else "")
         lines = account.lines_of([odd.row for odd in rows], word)
-        claimed = rows[0].position in self._claims and self._claims[rows[0].position][1] == edit
+        claimed = rows[0].position in self._claims and self._claims[rows[0].position].edit == edit
         applied = f"only to {word} {rows[0].row.line}" if claimed else "to no row"
         text = (
             f"{made} This file has {count} like it ({lines}), and the correction is applied "

@@ -33,14 +33,14 @@ def find_notes(body: Body, titles: Sequence[Row]) -> None:
 
 
 def _repeats(row: Row, title: Row) -> bool:
-    """But for a page's number at the right."""
+    """Whether the row is the title again, but for a page's number at the right."""
     if row.columns != title.columns or row.filled[0] != title.filled[0]:
         return False
     return re.sub("[0-9]", "", row.text) == re.sub("[0-9]", "", title.text)
 
 
 def judge_the_rest(body: Body) -> None:
-    """Of the rows that stand alone where data hardly would, only a stray sentence goes."""
+    """Judge the rows that stand alone where data hardly would. Only a stray sentence goes."""
     for odd in body.odd:
         lone = odd.open and not odd.switch and len(odd.row.filled) == 1
         if lone and body.is_new(odd) and body.is_rare(odd):
@@ -67,10 +67,10 @@ def _may_be_note(odd: Odd, body: Body) -> bool:
 
 
 def _why_last(odd: Odd, body: Body, closed: bool, data_rows: int) -> str:
-    """`closed` says that the table has ended, with a gap, a total or a note."""
+    """Say why a last row is a note, if it is. `closed` says that the table has ended above it."""
     row, text = odd.row, odd.row.text
     if body.width == 1:
-        return _MARKED * closed
+        return _MARKED if closed else ""
     lone, new = len(row.filled) == 1, body.is_new(odd)
     above = [other.cell(row.columns[-1]) for other in body.head[:data_rows]]
     if FOOTNOTE.match(text) and (lone or closed or new) and text not in above:
@@ -89,4 +89,6 @@ def _why_last(odd: Odd, body: Body, closed: bool, data_rows: int) -> str:
     ):
         return "it says that it is a total"
     stops = text.endswith((".", "。")) and not any(cell.endswith((".", "。")) for cell in above)
-    return "it is a sentence, under the table" * (lone and stops and is_sentence(text))
+    if lone and stops and is_sentence(text):
+        return "it is a sentence, under the table"
+    return ""

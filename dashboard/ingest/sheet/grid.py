@@ -30,6 +30,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
 _MAX_TABLES = 50
+_MAX_OFFERED = 3
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Choice:
 
 
 def choose_table(grid: Grid, options: Options, word: str, tables: Sequence[Block] = ()) -> Choice:
-    """`word` is what the file calls a row: "line" or "row"."""
+    """Choose the table to read. `word` is what the file calls a row: "line" or "row"."""
     if not (tables := tables or find_tables(grid)):
         raise UserError("The file is empty.")
     if (options.table or 0) > len(tables):
@@ -76,7 +77,8 @@ def read_header(choice: Choice, stage: Stage) -> Body:
             width += 1
     elif full := [row for row in block.head if len(row.filled) > 1 and not row.is_ruler]:
         width = max(width, usual_length(full))
-    stage.check_width(width := max(width, 1))
+    width = max(width, 1)
+    stage.check_width(width)
     _name_every_column(header, head, width, stage)
     return Body(header, head, partial(block.rows, header.depth), width, stage.options)
 
@@ -122,7 +124,7 @@ def stage_grid(
 
 
 def described(choice: Choice, body: Body, stage: Stage, word: str, **facts: object) -> Source:
-    """Also tells the stage what was decided."""
+    """Describe the source, and tell the stage what was decided."""
     stage.laid_out = True
     if choice.header.line and not choice.header.question:
         text = text_of(body.header.rows[0])
@@ -160,9 +162,9 @@ def _other_tables(choice: Choice, options: Options, word: str) -> list[Note]:
     others = [(n, t) for n, t in enumerate(choice.tables, 1) if n != choice.number]
     if not others:
         return []
-    phrases = listed([table.phrase(word) for _, table in others], limit=3)
+    phrases = listed([table.phrase(word) for _, table in others], limit=_MAX_OFFERED)
     text = f"Read the table of {choice.block.phrase(word)}, and not that of {phrases}."
-    fixes = [Fix(label=f"Read table {n}", settings={"table": n}) for n, _ in others[:3]]
+    fixes = [Fix(label=f"Read table {n}", settings={"table": n}) for n, _ in others[:_MAX_OFFERED]]
     return [text if options.table or options.header_row else doubt(text, *fixes)]
 
 

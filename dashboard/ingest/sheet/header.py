@@ -16,6 +16,10 @@ from dashboard.ingest.sheet.words import UNIT, speaks_of_totals
 from dashboard.ingest.staging import Heading
 
 _MAX_LEVELS = 5
+_MIN_LEVELLED_COLUMNS = 4
+_ROWS_UNDER_LEVELS = 30
+_MIN_PARTS_PER_NAME = 1.5
+"""Each level of a header has so many times the names of that above it."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Header:
 def find_header(
     rows: Sequence[Row], chosen: int | None, corrected: Callable[[Row], Role | None]
 ) -> Header:
-    """`rows` are cleaned, and start with the table. `chosen` is the user's header row."""
+    """Find the header in a table's first, cleaned `rows`. `chosen` is the user's header row."""
     if chosen == 0:
         return Header([], [], "")
     header = of_several_rows(rows)
@@ -97,7 +101,7 @@ def _described(header: Header, units: Sequence[Row]) -> Header:
 
 
 def _spanning_depth(rows: Sequence[Row]) -> int:
-    """Of three rows or more, in which a name spans its parts with a merge, blanks or repeats."""
+    """Count a header's three or more rows, where merges, blanks or repeats span a name's parts."""
     for depth in range(3, min(_MAX_LEVELS, len(rows) - 1) + 1):
         *upper, last = rows[:depth]
         if any(is_value(cell) and not is_timely(cell) for cell in last.cells):
@@ -160,7 +164,8 @@ def _continued_depth(rows: Sequence[Row]) -> int:
     """A question spans its parts' columns with blanks, or by being written over each."""
     if len(rows) < 3 or len(rows[0].filled) < 2:
         return 1
-    (top, second), under = rows[:2], below(rows[1], rows[2:])
+    top, second = rows[:2]
+    under = below(second, rows[2:])
     if any(c in PLACEHOLDERS and c not in under[i].seen for i, c in enumerate(second.cells)):
         return 2
     spanned = [
@@ -196,15 +201,17 @@ def _levels(rows: Sequence[Row]) -> int:
     """How many rows stand over columns of numbers, as years do over quarters and months."""
     for depth in range(min(_MAX_LEVELS, len(rows) - 1), 1, -1):
         last = rows[depth - 1]
-        if sum(map(is_word, last.cells)) < max(4, len(rows[0].cells) / 2):
+        if sum(map(is_word, last.cells)) < max(_MIN_LEVELLED_COLUMNS, len(rows[0].cells) / 2):
             continue
-        under = Shape(rows[depth : depth + 30])
+        under = Shape(rows[depth : depth + _ROWS_UNDER_LEVELS])
         named = [i for i in last.columns if under[i].values and not under[i].takes(last.cells[i])]
-        if len(named) < max(4, len(rows[0].cells) / 2):
+        if len(named) < max(_MIN_LEVELLED_COLUMNS, len(rows[0].cells) / 2):
             continue
         paths = joined_names.paths([row.cells[named[0] : named[-1] + 1] for row in rows[:depth]])
         spans = [len({path[:level] for path in paths}) for level in range(1, depth + 1)]
-        narrowing = all(1 < wide <= narrow / 1.5 for wide, narrow in pairwise(spans))
+        narrowing = all(
+            1 < wide <= narrow / _MIN_PARTS_PER_NAME for wide, narrow in pairwise(spans)
+        )
         if narrowing and spans[-1] == len(paths):
             return depth
     return 1
@@ -236,9 +243,10 @@ def _describes(row: Row, header: Header, rest: Sequence[Row]) -> bool:
     # In lower case, it is more likely "unlimited" or "varies", in place of a number.
     labels = len({cell for cell in over_values if not cell.islower()})
     all_new = len(sorted_in) - len(over_values) > 1 and len(under.rows) > 7
-    return labels + questions + (bool(labels) and (alike > 0 or all_new)) >= 2 or alike == len(
-        names
-    )
+    signs = labels + questions
+    if labels and (alike > 0 or all_new):
+        signs += 1
+    return signs >= 2 or alike == len(names)
 
 
 def _letters(text: str) -> str:

@@ -13,7 +13,7 @@ _Why = tuple[str, bool]
 
 
 def find_headings(body: Body, title: Row | None) -> None:
-    """`title` is the row above the header, which may be the first section's heading."""
+    """Mark the headings. `title` is the row above the header, which may be the first of them."""
     if body.width < 2 or not body.complete:
         return
     inner = [
@@ -23,18 +23,19 @@ def find_headings(body: Body, title: Row | None) -> None:
     # As "Cost centre:" and "East" are, or a code and its name.
     pairs = [odd for odd in inner if _is_pair(odd, body)]
     for rows, announcing in product((lone, pairs), (True, False)):
-        headings = [
-            odd for odd in rows if odd.open and (_announces if announcing else _is_new)(odd, body)
-        ]
+        is_heading = _announces if announcing else _is_new
+        headings = [odd for odd in rows if odd.open and is_heading(odd, body)]
         paged = {odd.position - 1 for odd in body.odd if odd.role == "header"}
         titled = bool(title and headings) and all(odd.position in paged for odd in headings)
         why, sure = _why(body, headings, titled, len(headings) == sum(odd.open for odd in rows))
-        for odd in headings if why else ():
+        if not why:
+            continue
+        for odd in headings:
             odd.becomes("section", why)
             odd.maybe = None if sure else "data"
             # The rows below have the heading's value already.
             odd.heading = None if announcing else odd.row.columns[0]
-        if why and titled and not announcing:
+        if titled and not announcing:
             body.first_heading = title
 
 
@@ -98,13 +99,17 @@ def _why(body: Body, headings: Sequence[Odd], titled: bool, all_alike: bool) -> 
     set_off = several and all(odd.row.gap or odd.position - 1 in ends for odd in headings)
     telling = all(strip.values or strip.repeats or not strip.seen for strip in strips)
     if not (all_alike and apart.issuperset(range(headings[0].position))):
-        return "it stands alone, after a gap or a subtotal" * (set_off and telling), False
+        if set_off and telling:
+            return "it stands alone, after a gap or a subtotal", False
+        return "", False
     if not any(strip.seen for strip in strips):
         return "it stands alone, in a column that the rows below leave blank", True
     if set_off and (body.gaps or apart):
         return "it stands alone, after a gap or a subtotal", True
     rare = body.is_rare(headings[0])
-    if telling and several + rare + _is_new(headings[0], body) > 1:
+    if telling and sum([several, rare, _is_new(headings[0], body)]) > 1:
         return "it stands alone, and is unlike the rest of its column", several
     grouping = several and len(headings) <= body.rows / 3 and len(body.usual) > 2
-    return "it stands alone, above rows that are filled" * (rare and grouping), False
+    if rare and grouping:
+        return "it stands alone, above rows that are filled", False
+    return "", False

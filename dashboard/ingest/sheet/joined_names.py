@@ -34,19 +34,19 @@ def stacked(rows: Sequence[Row], under: Shape) -> list[Heading]:
     cells = [row.spread() for row in rows]
     alone = _standing_alone(rows, under)
     column_paths = [path[-1:] if i in alone else path for i, path in enumerate(paths(cells))]
-    names = [
-        list(
-            dict.fromkeys(
-                part for i, part in enumerate(path) if part and not (i and part in PLACEHOLDERS)
-            )
-        )
-        for path in column_paths
-    ]
+    names = [_name_parts(path) for path in column_paths]
     parts = Counter(path[0] for path in names if path)
     return [
         Heading(" - ".join(path), path[0] if len(path) > 1 and parts[path[0]] > 1 else None)
         for path in names
     ]
+
+
+def _name_parts(path: Sequence[str]) -> list[str]:
+    """The path's cells, without blanks, repeats and the placeholders under a question."""
+    top, *lower = path
+    parts = [top, *(part for part in lower if part not in PLACEHOLDERS)]
+    return list(dict.fromkeys(part for part in parts if part))
 
 
 def _standing_alone(rows: Sequence[Row], under: Shape) -> set[int]:

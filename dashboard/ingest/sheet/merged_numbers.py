@@ -14,8 +14,9 @@ def unmerged(row: Row, body: Body) -> list[str]:
     amounts = [c for c in row.marks.continued if _is_amount(row, c, body)]
     across = [(a, b) for a, b in row.marks.across if is_number(row.cell(a)) and a < body.width - 1]
     # A row that has nothing else is no row without its amount.
-    for column in amounts if len(amounts) < len(row.filled) else ():
-        row.cells[column] = ""
+    if len(amounts) < len(row.filled):
+        for column in amounts:
+            row.cells[column] = ""
     if amounts or across:
         body.merged_numbers.add(row.line)
     cells = row.spread()

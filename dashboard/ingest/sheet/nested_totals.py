@@ -25,10 +25,15 @@ MAX_PARTS = 500
 MAX_DEPTH = 5
 MIN_COVERED = 0.8
 """The share of the labels that must be totals or their parts."""
-MAX_CHANCE, MAX_CHANCE_MARKED, MAX_CHANCE_TO_ASK = 1e-4, 0.02, 0.005
-"""That data would add up so. Bold type, an indent or a word is evidence of its own."""
+MAX_CHANCE = 1e-4
+"""The chance that data would add up so, up to which the totals are sure."""
+MAX_CHANCE_MARKED = 0.02
+"""The same for totals with bold type, an indent or a word, which is evidence of its own."""
+MAX_CHANCE_TO_ASK = 0.005
 MAX_USUAL_CHANCE = 0.1
-"""That for the median total alone."""
+"""The highest chance that the median total alone may have."""
+_MAX_AMOUNT = 1e15
+"""In thousandths, this still fits a 64-bit integer."""
 
 _WHY = "it is the sum of its parts"
 
@@ -47,7 +52,7 @@ class _Item:
 
 
 def find_nested_totals(body: Body, columns: StagedColumns, wanted: bool | None) -> bool:
-    """Whether there are any. `wanted` is the user's word on whether such rows are totals."""
+    """Mark such totals, and say whether there are any. `wanted` is the user's word on them."""
     leading = (column for column in body.shape.columns[:LABEL_COLUMNS] if column < body.width)
     names = [column for column in leading if not body.shape[column].values]
     small = body.rows <= MAX_ROWS and body.width <= MAX_WIDTH
@@ -61,7 +66,7 @@ def find_nested_totals(body: Body, columns: StagedColumns, wanted: bool | None) 
     labels = columns.labels(label_column).codes
     for mark in dict.fromkeys(mark for c in measures for mark in body.decimal_marks(c)):
         amounts = np.column_stack([columns.amounts(column, mark) for column in measures])
-        amounts = np.nan_to_num(amounts).clip(-1e15, 1e15)
+        amounts = np.nan_to_num(amounts).clip(-_MAX_AMOUNT, _MAX_AMOUNT)
         table = np.zeros((len(groups), slots.max() + 1, len(measures)))
         for index, positions in enumerate(groups):
             table[index, slots[positions]] = amounts[positions]
@@ -185,7 +190,8 @@ def _nest(items: Sequence[_Item], units: Floats, only_marked: bool) -> list[_Ite
             fits[0] &= item.marked or chances[0] < MAX_CHANCE_TO_ASK
             if fits.any():
                 terms = int(fits.argmax()) + 1
-                item.parts, top[-terms:] = top[-terms:], []
+                item.parts = top[-terms:]
+                del top[-terms:]
                 item.chance = float(chances[terms - 1]) if terms > 1 else 1
         top.append(item)
         running[len(top)] = running[len(top) - 1] + item.values
@@ -204,7 +210,7 @@ def _give_roles(
     label_column: int,
     wanted: bool | None,
 ) -> None:
-    """`trials` is the number of figures that could have been a sum."""
+    """Mark the totals, unless chance explains them. `trials` figures could have been a sum."""
     firsts = (body.row_at(total.positions[0]) for total in totals)
     evident = all(row and _is_evident(row, body, label_column) for row in firsts)
     single_rows = all(len(total.positions) == 1 for total in totals)
@@ -223,5 +229,8 @@ def _give_roles(
     for odd in (odd for odd in body.keep(rows) if odd.open):
         if sure or wanted:
             odd.becomes("subtotal", _WHY)
-        odd.maybe = None if wanted else "data" if sure else "subtotal"
+        if wanted:
+            odd.maybe = None
+        else:
+            odd.maybe = "data" if sure else "subtotal"
         odd.switch = "nested_totals"

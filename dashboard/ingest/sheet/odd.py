@@ -18,7 +18,7 @@ class Odd:
     """A row that is unlike the others, or stands at the table's start or end."""
 
     position: int
-    """Among the rows under the header."""
+    """Its index among the rows under the header."""
     row: Row
     role: Role = "data"
     why: str = ""
@@ -27,7 +27,7 @@ class Odd:
     switch: Switch | None = None
     """The option that settles the doubt. Without one, a correction of the row does."""
     chosen: bool = False
-    """By the user."""
+    """The user gave it its role."""
     asked: bool = False
     """The user is asked whether an earlier correction means it."""
     presumed: bool = False
@@ -49,7 +49,10 @@ class Odd:
         self.block = start, stop
 
     def covers(self, position: int) -> bool:
-        return self.block is not None and self.block[0] <= position < self.block[1]
+        if self.block is None:
+            return False
+        start, stop = self.block
+        return start <= position < stop
 
     @property
     def open(self) -> bool:

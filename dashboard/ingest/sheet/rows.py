@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from dashboard.ingest.cells import clean
 from dashboard.ingest.sheet.words import RULER
 
+NAMED_LINES = 20
+"""A note names so many lines, and counts the rest."""
 HEAD_ROWS = 200
 """So many rows are looked at to learn what a table's rows are like."""
 
@@ -42,7 +44,7 @@ class Row:
     gap: int = 0
     """The number of empty rows before it."""
     index: int = 0
-    """Among the rows that aren't empty."""
+    """Its index among the rows that aren't empty."""
 
     def cleaned(self) -> "Row":
         return replace(self, cells=[clean(cell) for cell in self.cells])
@@ -84,7 +86,7 @@ class Lines:
 
     def add(self, line: int, count: int = 1) -> None:
         self.count += count
-        self.first += range(line, line + min(count, 20 - len(self.first)))
+        self.first += range(line, line + min(count, NAMED_LINES - len(self.first)))
 
 
 Grid = Callable[[], Iterator[Row]]
@@ -92,7 +94,7 @@ Grid = Callable[[], Iterator[Row]]
 
 
 def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
-    """Those that aren't empty, each with its `gap` and `index`."""
+    """Yield the rows that aren't empty, each with its `gap` and `index`."""
     last = gap = index = 0
     for row in rows:
         # The first test is the quicker, and settles most rows.

@@ -11,7 +11,7 @@ from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import OF_SHEET, OF_TEXT, Row
 from dashboard.ingest.sheet.words import NO_LABEL
 
-TAIL_ROWS, _MAX_FULL = 40, 20_000
+TAIL_ROWS, _MAX_FULL_ROWS = 40, 20_000
 
 
 def scan(
@@ -35,7 +35,7 @@ def scan(
         )
         # Comments can speak of totals in any number of rows, but then lack no label.
         worded = body.is_worded(row) and (
-            len(odd_rows) < _MAX_FULL or not NO_LABEL.isdisjoint(cells)
+            len(odd_rows) < _MAX_FULL_ROWS or not NO_LABEL.isdisjoint(cells)
         )
         odd = position < 2 or announced or worded or clean(first).casefold() in firsts
         uneven = len(cells) != width or not NO_LABEL.isdisjoint(cells) or first[0] in "-=_─"

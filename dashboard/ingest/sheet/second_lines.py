@@ -42,7 +42,7 @@ _FRAGMENT_SIGNS: tuple[Callable[[str], bool], ...] = (
 
 
 def find_second_lines(body: Body, wanted: bool | None) -> None:
-    """`wanted` is the user's word on whether such lines are left out."""
+    """Mark the second lines. `wanted` is the user's word on whether they are left out."""
     if wanted is False:
         return
     records = Shape([row for row in body.shape.rows if len(row.filled) > MAX_CELLS])
@@ -59,7 +59,10 @@ def find_second_lines(body: Body, wanted: bool | None) -> None:
         for odd in lines:
             if sure or wanted:
                 odd.becomes("continuation", _WHY)
-            odd.maybe = None if wanted else "data" if sure else "continuation"
+            if wanted:
+                odd.maybe = None
+            else:
+                odd.maybe = "data" if sure else "continuation"
             odd.switch = "second_lines"
 
 
@@ -94,12 +97,12 @@ def _candidates(body: Body, records: Shape) -> list[list[Odd]]:
 
 
 def _is_only_text(row: Row, records: Shape, always: Sequence[int], priced: bool) -> bool:
-    """`priced` says that every record has an amount, in one column or another."""
+    """Whether it lacks the records' figures. `priced` says that each has an amount somewhere."""
     if any(records[column].values for column in row.columns):
         return False
     lacking = [records[column] for column in always if not row.cell(column)]
     others = sum(not strip.numbers for strip in lacking)
-    amounts = max(len(lacking) - others, priced)
+    amounts = max(len(lacking) - others, 1 if priced else 0)
     return others + amounts >= MIN_LACKING and (priced or any(strip.values for strip in lacking))
 
 

@@ -17,11 +17,11 @@ class Level:
     column: int | None
     """The file's own column for it, which its rows leave blank."""
     values: dict[int, str] = field(default_factory=dict)
-    """From each position on."""
+    """The heading that holds from each position on."""
 
 
 def levels(body: Body) -> list[Level]:
-    """The outermost first."""
+    """List the levels of sections, the outermost first."""
     first = body.first_heading
     headings = [Odd(-1, first, heading=first.columns[0])] if first else []
     headings += [odd for odd in body.odd if odd.heading is not None]
@@ -46,7 +46,7 @@ def levels(body: Body) -> list[Level]:
 
 
 def _depths(headings: Sequence[Odd]) -> list[int]:
-    """By their columns. In one column, a heading right above another is the outer one."""
+    """Rank headings by their columns. In one column, one right above another is the outer one."""
     columns = sorted({odd.heading or 0 for odd in headings})
     if len(columns) > 1:
         return [min(MAX_LEVELS - 1, columns.index(odd.heading or 0)) for odd in headings]

@@ -13,7 +13,12 @@ from dashboard.ingest.columns.numbers import is_number
 from dashboard.ingest.sheet.rows import Row
 from dashboard.model.lazy import cached_property
 
-_JUDGED = 30
+_JUDGED_CELLS = 30
+_MIN_VALUE_SHARE = 0.8
+"""A column holds numbers or dates if this share of its cells do."""
+_MAX_DISTINCT_SHARE = 0.7
+"""A column repeats if no more than this share of its cells differ."""
+_MAX_OPTIONAL_SHARE = 0.8
 _MARKED_YEAR = re.compile(
     r"((?:19|20)[0-9]{2})(?: ?(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹]+\)?|[(\[]\w{1,4}(?: [0-9]+)?[)\]]| [a-z0-9]\)?))?"
 )
@@ -47,8 +52,8 @@ class Strip:
 
     @cached_property
     def _judged(self) -> list[tuple[str, int]]:
-        given = (entry for entry in self.seen.items() if not NO_VALUE.fullmatch(entry[0]))
-        return list(islice(given, _JUDGED))
+        given = ((cell, rows) for cell, rows in self.seen.items() if not NO_VALUE.fullmatch(cell))
+        return list(islice(given, _JUDGED_CELLS))
 
     def _share(self, fitting: list[int]) -> float:
         return sum(fitting) / max(1, sum(rows for _, rows in self._judged))
@@ -57,17 +62,19 @@ class Strip:
     def numbers(self) -> bool:
         return (
             self._share([n for cell, n in self._judged if is_value(cell) and not is_date(cell)])
-            >= 0.8
+            >= _MIN_VALUE_SHARE
         )
 
     @cached_property
     def values(self) -> bool:
-        """Numbers or dates."""
-        return self._share([rows for cell, rows in self._judged if is_value(cell)]) >= 0.8
+        """Whether it holds numbers or dates."""
+        return (
+            self._share([rows for cell, rows in self._judged if is_value(cell)]) >= _MIN_VALUE_SHARE
+        )
 
     @property
     def repeats(self) -> bool:
-        return 0 < len(self.seen) <= 0.7 * self.seen.total()
+        return 0 < len(self.seen) <= _MAX_DISTINCT_SHARE * self.seen.total()
 
     @property
     def filled(self) -> float:
@@ -76,12 +83,12 @@ class Strip:
     @property
     def is_optional(self) -> bool:
         """Whether rows fill it, but often leave it blank, as they do a comment."""
-        return 0 < self.filled < 0.8
+        return 0 < self.filled < _MAX_OPTIONAL_SHARE
 
     def numbered_like(self, cell: str) -> int:
         """How many of its different cells are `cell` but for their digits, as ids are."""
         form = re.sub("[0-9]+", "0", cell)
-        return self._forms[form] * any(map(str.isdigit, cell))
+        return self._forms[form] if any(map(str.isdigit, cell)) else 0
 
     @cached_property
     def _forms(self) -> Counter[str]:
@@ -93,7 +100,7 @@ class Strip:
 
 
 class Shape:
-    """Of cleaned rows. Notes, rulers and headings among them are passed over."""
+    """What some cleaned rows are like. Notes, rulers and headings among them are passed over."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
         least = 2 if any(len(row.filled) > 1 for row in rows) else 1
@@ -108,7 +115,7 @@ class Shape:
 
     @cached_property
     def columns(self) -> list[int]:
-        """Those with anything in them."""
+        """The columns with anything in them."""
         return sorted({column for row in self.rows for column in row.columns})
 
     def named_values(self, row: Row) -> list[str]:
@@ -130,7 +137,7 @@ class Shape:
 
 
 def below(row: Row, rows: Sequence[Row]) -> Shape:
-    """Without any repeats of `row`, as a header has on each page."""
+    """The shape of `rows`, without any repeats of `row`, as a header has on each page."""
     return Shape([other for other in rows if other.filled != row.filled])
 
 
@@ -146,7 +153,7 @@ def is_data(row: Row, under: Shape) -> bool:
 
 
 def is_header(row: Row, under: Shape) -> bool:
-    """For certain, where `is_data` only fails to deny it."""
+    """Whether the row is surely a header, which is more than that it fails `is_data`."""
     if len(row.filled) < 2 or is_data(row, under) or under.recurring(row):
         return False
     styled = row.marks.bold and not any(other.marks.bold for other in under.rows[:3])

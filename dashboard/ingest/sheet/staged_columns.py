@@ -13,7 +13,7 @@ from dashboard.ingest.staging import Stage, literal
 from dashboard.model.lazy import cached_property
 
 Floats = NDArray[np.float64]
-_BATCH_SIZE = 100_000
+_BATCH_ROWS = 100_000
 _UNDRESSED = {
     ".": rf"{PLAIN}|-?[1-9][0-9]{{0,2}}(,[0-9]{{3}}){{1,4}}(\.[0-9]+)?",
     ",": r"-?(0|[1-9][0-9]{0,14}|[1-9][0-9]{0,2}(\.[0-9]{3}){1,4})(,[0-9]+)?",
@@ -24,7 +24,7 @@ _UNDRESSED = {
 @dataclass(frozen=True)
 class Labels:
     codes: NDArray[np.intp]
-    """For each row. A blank cell has 0."""
+    """Each row's code. A blank cell has 0."""
     code_of: dict[str, int]
     """Each label's code, by its cleaned text in lower case."""
 
@@ -51,8 +51,8 @@ class StagedColumns:
         amounts, dressed = np.array(fetched["amount"], float), np.flatnonzero(fetched["dressed"])
         if len(dressed):
             self._db.execute(f"SELECT r{column} FROM raw WHERE r{column} != '' AND NOT {plain}")
-        for start in range(0, len(dressed), _BATCH_SIZE):
-            texts = [text for (text,) in self._db.fetchmany(_BATCH_SIZE)]
+        for start in range(0, len(dressed), _BATCH_ROWS):
+            texts = [text for (text,) in self._db.fetchmany(_BATCH_ROWS)]
             numbers = {text: number(clean(text), mark) for text in set(texts)}
             amounts[dressed[start : start + len(texts)]] = [numbers[text] for text in texts]
         amounts[self._no_data] = np.nan
@@ -62,7 +62,7 @@ class StagedColumns:
         """The column's labels, of which those that differ only in case are one."""
         code_of, parts = {"": 0}, [np.zeros(0, np.intp)]
         self._db.execute(f"SELECT coalesce(r{column}, '') FROM raw")
-        while texts := [text for (text,) in self._db.fetchmany(_BATCH_SIZE)]:
+        while texts := [text for (text,) in self._db.fetchmany(_BATCH_ROWS)]:
             codes = {
                 text: code_of.setdefault(clean(text).casefold(), len(code_of))
                 for text in dict.fromkeys(texts)

@@ -34,7 +34,7 @@ class Match:
     terms: int
     """How many of its numbers aren't zero."""
     chance: float
-    """Roughly, that a row of data would fit so well."""
+    """The rough chance that a row of data would fit so well."""
 
 
 class Amount(NamedTuple):
@@ -47,7 +47,7 @@ class Amount(NamedTuple):
     """The size of its last digit."""
 
     def chance_as_sum(self, terms: int) -> float:
-        """Roughly, that a number of data would be the sum of so many others."""
+        """The rough chance that a number of data would be the sum of so many others."""
         return min(0.5, 2 * self.unit / abs(self.value)) * 0.1 ** min(3, max(0, terms - 2))
 
 

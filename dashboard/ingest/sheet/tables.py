@@ -13,7 +13,12 @@ from dashboard.ingest.sheet.titles import are_settings, title_count
 from dashboard.ingest.sheet.words import TOTAL
 from dashboard.model.phrases import counted, listed
 
-_AHEAD = 24
+_ROWS_AHEAD = 24
+# How many times the cells of an earlier table a later one needs, to be read in its place.
+_LARGER_IF_WIDER = 2
+_LARGER = 10
+_MIN_FOREIGN_SHARE = 0.3
+"""Rows are of another table if more than this share of their telling cells are new."""
 _NUMBERED = re.compile("[0-9]$", re.MULTILINE)
 
 
@@ -39,7 +44,7 @@ class Block:
 
     @property
     def lists_facts(self) -> bool:
-        """As a cover sheet or a report's last lines do."""
+        """Whether it lists facts, as a cover sheet or a report's last lines do."""
         return self.width == 1 or (self.size == len(self.head) and are_settings(self.head))
 
     def phrase(self, word: str) -> str:
@@ -52,20 +57,26 @@ class Block:
 
 
 def find_tables(grid: Grid, header_line: int | None = None) -> list[Block]:
-    """Left to right, and top to bottom. With `header_line`, the first starts there."""
+    """Find the tables, left to right and top to bottom. The first starts at any `header_line`."""
     parts = [(_cropped(grid, part), part.start) for part in _side_by_side(grid)] or [(grid, 0)]
     return [block for part, left in parts for block in _stacked(part, left, header_line)]
 
 
 def likeliest(blocks: Sequence[Block]) -> int:
-    """The first, unless it only introduces or sums up a later one."""
+    """Choose the first table, unless it only introduces or sums up a later one."""
     best = 0
     for index, block in enumerate(blocks):
         first = blocks[best]
         times = block.size * block.width / (first.size * first.width)
         wider = block.width > first.width
-        if times >= (1 if wider and first.lists_facts else 2 if wider else 10):
-            best = index if block.width >= first.width else best
+        if wider and first.lists_facts:
+            needed = 1
+        elif wider:
+            needed = _LARGER_IF_WIDER
+        else:
+            needed = _LARGER
+        if times >= needed and block.width >= first.width:
+            best = index
     return best
 
 
@@ -94,7 +105,7 @@ def _stacked(grid: Grid, left: int, header_line: int | None) -> Iterator[Block]:
             )
             if block.size > 1 and (row.gap or (before and not numbered)) and _may_open(row):
                 ahead.appendleft(row)
-                if _opens_table(block, peek(_AHEAD)):
+                if _opens_table(block, peek(_ROWS_AHEAD)):
                     break
                 ahead.popleft()
             if block.size < HEAD_ROWS:
@@ -106,7 +117,7 @@ def _stacked(grid: Grid, left: int, header_line: int | None) -> Iterator[Block]:
 
 
 def _may_open(row: Row) -> bool:
-    """Quick, since a file can have an empty line after each of its rows."""
+    """Whether the row may open a table. This is quick, since each row can have a gap before it."""
     cells = [cell for cell in map(clean, row.cells) if cell]
     return len(cells) == 1 or not any(is_value(cell) and not is_timely(cell) for cell in cells)
 
@@ -133,11 +144,18 @@ def _opens_table(block: Block, rows: Sequence[Row]) -> bool:
         return False
     cells = [(i, cell) for row in under.rows for i, cell in enumerate(row.cells) if cell]
     telling = [(i, c) for i, c in cells if shape[i].values or shape[i].repeats or not shape[i].seen]
-    foreign = sum(not shape[i].takes(cell) for i, cell in telling) > 0.3 * len(telling)
+    foreign = sum(not shape[i].takes(cell) for i, cell in telling) > _MIN_FOREIGN_SHARE * len(
+        telling
+    )
     named = len(set(shape.named_values(head)))
     if is_header(head, under) and under.named_values(head):
         return foreign or named >= (1 if set_off else 2) or under.columns != shape.columns
-    return set_off and foreign and not is_data(head, under) and len(under.rows) > are_settings(body)
+    return (
+        set_off
+        and foreign
+        and not is_data(head, under)
+        and len(under.rows) > (1 if are_settings(body) else 0)
+    )
 
 
 def _repeats(row: Row, header: Row) -> bool:
@@ -145,7 +163,7 @@ def _repeats(row: Row, header: Row) -> bool:
 
 
 def _side_by_side(grid: Grid) -> list[range]:
-    """The columns of each, where an empty column parts tables of different length or like names."""
+    """Find the columns of tables that an empty column parts, if their lengths or names show it."""
     head = Shape([row.cleaned() for row in islice(filled_rows(grid()), HEAD_ROWS)])
     runs = [
         [c for _, c in run] for _, run in groupby(enumerate(head.columns), lambda p: p[1] - p[0])

@@ -9,15 +9,18 @@ from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import Shape, below, is_data, is_header, is_value
 from dashboard.ingest.sheet.words import NO_LABEL
 
-_MOST = 60
+_MAX_TITLE_ROWS = 60
 _MAX_SETTINGS = 55
+_MIN_DISTINCT_SETTINGS = 0.7
+_MIN_HEADER_SPAN = 0.8
+"""A header of one row fills this share of its table's columns."""
 _MAX_WIDE_SETTINGS = 6
 """Lines with several settings each, or with their names above their values."""
 
 
 def title_count(rows: Sequence[Row]) -> int:
-    """`rows` are cleaned."""
-    span, last = max(len(row.filled) for row in rows), min(_MOST, len(rows) - 1)
+    """Count the cleaned `rows` that stand above the table."""
+    span, last = max(len(row.filled) for row in rows), min(_MAX_TITLE_ROWS, len(rows) - 1)
     start = next((i for i in range(last) if not _is_caption(rows[i:], span)), last)
     header = of_several_rows(rows[start:])
     later = range(start + (header.depth if header else 1), last)
@@ -30,11 +33,13 @@ def usual_length(rows: Sequence[Row]) -> int:
 
 
 def are_settings(rows: Sequence[Row]) -> bool:
-    """Lines of a label and its value, each about something else."""
+    """Whether they are lines of a label and its value, each about something else."""
     pairs = [row.filled for row in rows if len(row.filled) > 1]
     labels, values = [pair[0] for pair in pairs], [p[1] for p in pairs if p[1] not in NO_LABEL]
     short = all(len(pair) <= 3 or pair[0].endswith(":") for pair in pairs)
-    distinct = len(set(labels)) == len(pairs) and len(set(values)) >= 0.7 * len(values)
+    distinct = len(set(labels)) == len(pairs) and len(set(values)) >= _MIN_DISTINCT_SETTINGS * len(
+        values
+    )
     return len(pairs) <= _MAX_SETTINGS and short and distinct and not any(map(is_value, labels))
 
 
@@ -43,7 +48,7 @@ def _is_short(row: Row, table: Sequence[Row]) -> bool:
 
 
 def _is_caption(rows: Sequence[Row], span: int) -> bool:
-    """Of the first row. The table's rows fill up to `span` cells."""
+    """Whether the first row is a caption. The table's rows fill up to `span` cells."""
     row, second, *rest = rows
     if row.is_ruler:
         return True
@@ -72,7 +77,7 @@ def _is_preamble(above: Sequence[Row], table: Sequence[Row]) -> bool:
     labelled = all(row.filled[0].endswith(":") or row.filled[0].startswith("#") for row in pairs)
     if head.is_ruler or len(head.filled) < 2 or not (narrower or labelled or head.gap):
         return False
-    if len(head.filled) < 0.8 * span and not of_several_rows(table):
+    if len(head.filled) < _MIN_HEADER_SPAN * span and not of_several_rows(table):
         return False
     if _are_wide_settings(pairs, table):
         return True

@@ -13,12 +13,16 @@ from dashboard.ingest.sheet.sums import Match, Sums
 from dashboard.ingest.sheet.totals_by_kind import find_totals_by_kind
 from dashboard.ingest.sheet.worded_totals import find_worded_totals, words_in
 
-_SURE, _SURE_ANYWHERE = 0.01, 1e-4
+# The chance that data would add up so, for rows that tile the table and for any others.
+_MAX_CHANCE_TILING = 0.01
+_MAX_CHANCE = 1e-4
+_MAX_FORMULA_SHARE = 0.6
+"""If more of the rows have a totalling formula, it marks no totals."""
 _MAX_PATTERNS, _MAX_CLOSING = 30, 8
 
 
 def find_totals(body: Body, columns: StagedColumns, nested: bool | None) -> None:
-    """`nested` is the user's word on totals that look like their parts."""
+    """Mark the totals. `nested` is the user's word on totals that look like their parts."""
     if body.width < 2:
         return
     # A report's totals most likely include the rows that the user leaves out, but they may not.
@@ -43,8 +47,9 @@ def find_totals(body: Body, columns: StagedColumns, nested: bool | None) -> None
 
 def _find_sums(body: Body, columns: StagedColumns, nested: bool | None) -> None:
     formulas = [odd for odd in body.odd if odd.open and odd.row.marks.totalling]
-    for odd in formulas if len(formulas) <= body.rows * 0.6 else ():
-        odd.becomes("subtotal", "its formula adds up its column")
+    if len(formulas) <= body.rows * _MAX_FORMULA_SHARE:
+        for odd in formulas:
+            odd.becomes("subtotal", "its formula adds up its column")
     sums, words = Sums(body, columns), words_in(body)
     worded = [body.by_position[position] for position in words]
     likely = [odd for odd in worded if body.is_sparse(odd) or not body.known(odd)]
@@ -105,7 +110,9 @@ def _add_up(
     for odd in pattern:
         odd.maybe = "subtotal"
     tiling = len(matches) > 2 or any(at_edge(odd) for odd, _ in matches)
-    if math.prod(match.chance for match in telling) > (_SURE if tiling else _SURE_ANYWHERE):
+    if math.prod(match.chance for match in telling) > (
+        _MAX_CHANCE_TILING if tiling else _MAX_CHANCE
+    ):
         return False
     for odd, match in matches:
         odd.adds_up(match.start, match.stop)

@@ -32,8 +32,10 @@ MAX_CLOSING = 12
 """More last rows with a label of their own are a group of data."""
 MAX_OPTIONAL = 4
 """So many labels that may or may not be part of a row's kind are tried."""
-MAX_CHANCE, MAX_CHANCE_WORDED = 1e-4, 0.01
-"""That rows of data would fit as well. A word for "total" is evidence of its own."""
+MAX_CHANCE = 1e-4
+"""The highest chance that rows of data would fit as well."""
+MAX_CHANCE_WORDED = 0.01
+"""The same for rows with a word for "total", which is evidence of its own."""
 
 _WHY = "it is the sum of the rows of its kind"
 
@@ -191,7 +193,10 @@ def _kinds(odd: Odd, run: _Run, body: Body, labels: Callable[[int], Labels]) -> 
         if cell not in NO_LABEL and not TOTAL.fullmatch(cell) and sizes[code] > 1:
             # A label that only these rows have, such as "Turnover", may be none of the data.
             namesakes = sum(codes[other.position] == code for other in run.rows)
-            (stated if sizes[code] > namesakes else doubtful).add((column, code))
+            if sizes[code] > namesakes:
+                stated.add((column, code))
+            else:
+                doubtful.add((column, code))
         named += [(column, code_of[name]) for name in names if code_of.get(name, code) != code]
     optional = [*sorted(doubtful), *named][:MAX_OPTIONAL]
     choices = [stated, stated | doubtful, *(stated | {label} for label in optional)]

@@ -10,6 +10,10 @@ from dashboard.ingest.sheet.odd import Odd
 _UNTICKED = ("FALSE", "FALSCH", "FAUX", "FALSO", "☐")
 
 
+_ROWS_UNDER_UNUSED = 4
+_MIN_IDENTICAL_ROWS = 5
+
+
 def find_unused(body: Body) -> None:
     shape, ending = body.shape, body.after_data()[::-1]
     # The rows may have been numbered in advance.
@@ -23,10 +27,14 @@ def find_unused(body: Body) -> None:
         return bool(content(odd)) and (formulas or all(_is_nothing(c) for _, c in content(odd)))
 
     # A total or a note can stand under them.
-    start = next((i for i, odd in enumerate(ending[:4]) if odd.open and is_idle(odd)), 0)
+    start = next(
+        (i for i, odd in enumerate(ending[:_ROWS_UNDER_UNUSED]) if odd.open and is_idle(odd)), 0
+    )
     alike = list(takewhile(lambda odd: content(odd) == content(ending[0]), ending))
     run = (
-        alike if len(alike) > 4 and content(alike[0]) else list(takewhile(is_idle, ending[start:]))
+        alike
+        if len(alike) >= _MIN_IDENTICAL_ROWS and content(alike[0])
+        else list(takewhile(is_idle, ending[start:]))
     )
     if not run or not (len(run) > 1 or run[0].row.marks.computed):
         return

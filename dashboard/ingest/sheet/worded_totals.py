@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.ingest.sheet.body import LABEL_COLUMNS, Body
+from dashboard.ingest.sheet.body import ALWAYS_FILLED, LABEL_COLUMNS, Body
 from dashboard.ingest.sheet.odd import UNPROVEN, Odd
 from dashboard.ingest.sheet.sums import Match, Sums
 from dashboard.ingest.sheet.words import TOTAL, beside_total, is_statistic
@@ -19,7 +19,12 @@ _SAYS: dict[Kind, Callable[[str], object]] = {
     "part": lambda cell: beside_total(cell) is not None,
     "statistic": is_statistic,
 }
-_NEAR = 40
+_NEAR_ROWS = 40
+_MAX_LABEL_CHARACTERS = 100
+# The chance that a row of data would fit as well, up to which a sum counts as evidence.
+_MAX_CHANCE = 0.02
+_MAX_CHANCE_IF_BARE = 0.2
+_MAX_CHANCE_AMONG_MISSES = 0.01
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ def words_in(body: Body) -> dict[int, Word]:
             Word(column, cell, kind)
             for kind, says in _SAYS.items()
             for column, cell in cells
-            if len(cell) <= 100 and says(cell)
+            if len(cell) <= _MAX_LABEL_CHARACTERS and says(cell)
         )
         if word := next(words, None):
             word_at[odd.position] = word
@@ -58,7 +63,7 @@ def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> Non
     proven = {
         tuple(body.by_position[p].labels)
         for p, match in matches.items()
-        if match.terms > 1 and match.chance < 0.2
+        if match.terms > 1 and match.chance < _MAX_CHANCE_IF_BARE
     }
     for odd in (odd for odd in rows if odd.open):
         word, match = words[odd.position], matches.get(odd.position)
@@ -91,18 +96,24 @@ def _matches(
         for odd in (odd for odd in rows if odd.position not in matches):
             # Once many rows of a kind have failed in a row, the rest aren't worth the time.
             kind = kinds[odd.position]
-            if misses[kind] > _NEAR and not body.is_last(odd):
+            if misses[kind] > _NEAR_ROWS and not body.is_last(odd):
                 continue
             # A full row above its parts is how official tables give "all ages", which is data.
             over = body.is_sparse(odd) or not body.known(odd)
-            if match := sums.adding_up(odd, sums.above(odd) + sums.below(odd) * over, rounded=over):
+            ends = sums.above(odd)
+            if over:
+                ends += sums.below(odd)
+            if match := sums.adding_up(odd, ends, rounded=over):
                 matches[odd.position] = match
-            misses[kind] = 0 if match and match.chance < 0.02 else misses[kind] + 1
+            misses[kind] = 0 if match and match.chance < _MAX_CHANCE else misses[kind] + 1
     # Among many rows of a kind that are no sums, a few will add up by chance.
     tried, matched = Counter(kinds.values()), Counter(kinds[position] for position in matches)
     for position, match in list(matches.items()):
         failed = tried[kinds[position]] - matched[kinds[position]]
-        if failed > 2 * matched[kinds[position]] and match.chance * failed * _NEAR > 0.01:
+        if (
+            failed > 2 * matched[kinds[position]]
+            and match.chance * failed * _NEAR_ROWS > _MAX_CHANCE_AMONG_MISSES
+        ):
             del matches[position]
     sums.set_apart([odd for odd in rows if odd.position in matches or not body.known(odd)])
     return matches
@@ -118,7 +129,9 @@ def _judge(
         of_group = False
         odd.maybe = "subtotal"
     if match:
-        sure = match.terms > 1 and (of_group or match.chance < (0.2 if bare else 0.02))
+        sure = match.terms > 1 and (
+            of_group or match.chance < (_MAX_CHANCE_IF_BARE if bare else _MAX_CHANCE)
+        )
         fitting = exact or of_group or sparse or foreign
         # A group of one row proves little by itself.
         single = (bare and (exact or of_group or like_proven)) or (
@@ -143,7 +156,9 @@ def _judge(
 
 def _spans_other_groups(match: Match, word: Word, body: Body) -> bool:
     """Whether the rows that add up to "East Total" are East's and those of others beside it."""
-    rows = filter(None, map(body.row_at, range(match.start, min(match.stop, match.start + _NEAR))))
+    rows = filter(
+        None, map(body.row_at, range(match.start, min(match.stop, match.start + _NEAR_ROWS)))
+    )
     labels = {row.cell(word.column) for row in rows if any(map(row.cell, body.measures))} - {""}
     return beside_total(word.text) in labels and len(labels) > 1
 
@@ -163,7 +178,7 @@ def _follows(odd: Odd, body: Body) -> bool:
 
 def _lacking(odd: Odd, body: Body) -> list[int]:
     """The labels that it lacks and that rows of data always have."""
-    return [column for column in body.blanks(odd.row) if body.shape[column].filled > 0.95]
+    return [column for column in body.blanks(odd.row) if body.shape[column].filled > ALWAYS_FILLED]
 
 
 def _is_bare(odd: Odd, word: Word, body: Body) -> bool:
@@ -178,6 +193,6 @@ def _is_bare(odd: Odd, word: Word, body: Body) -> bool:
 def _is_label(text: str, odd: Odd, body: Body) -> bool:
     """Whether a group of rows near by is called so."""
     end = bisect_left(body.odd, odd.position, key=lambda other: other.position)
-    near = any(text in other.row.cells for other in body.odd[max(0, end - _NEAR) : end])
+    near = any(text in other.row.cells for other in body.odd[max(0, end - _NEAR_ROWS) : end])
     seen = any(text in body.shape[column].seen for column in body.shape.columns[:LABEL_COLUMNS])
     return bool(text) and (seen or near)

@@ -80,7 +80,7 @@ UNIT = re.compile(
 
 
 def speaks_of_totals(text: str) -> bool:
-    """Quick, for every row."""
+    """Whether the text has a word for a total, a statistic or a balance. It runs on every row."""
     if text.isascii():
         return not _BYTES.isdisjoint(text.encode().translate(_PARTED).split())
     words = _WORD.findall(text.lower())

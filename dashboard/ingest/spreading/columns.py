@@ -1,10 +1,11 @@
 """The columns of the wide table, each with its SQL.
 
-That is of a row for each identifier, in which `s3` is its row in the fourth period, or NULL.
+The SQL reads a row for each identifier, in which `s3` is its row in the fourth period, or NULL.
 """
 
 from collections.abc import Collection, Iterator, Sequence
 
+from dashboard.ingest.columns.labels import code_type
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.spreading.steps import Steps
 from dashboard.model.dimensions.dimension import ABSENT, unique_label
@@ -14,16 +15,17 @@ PRESENT = "Present"
 
 
 def stem(column: Column) -> str:
-    """A multi-select's options share it with their question."""
+    """The start of a column's field, which a multi-select's options share with their question."""
     return column.field.partition("_")[0]
 
 
 def wide_columns(
     columns: Sequence[Column], varying: Collection[str], steps: Steps, gaps: bool
 ) -> Iterator[Conversion]:
-    """`gaps` says that somebody is absent at some time."""
+    """Yield the wide table's columns. `gaps` says that somebody is absent at some time."""
     stems = dict.fromkeys(map(stem, columns))
-    for family in ([c for c in columns if stem(c) == family_stem] for family_stem in stems):
+    for family_stem in stems:
+        family = [column for column in columns if stem(column) == family_stem]
         if family[0].field not in varying:
             yield from (Conversion(column, column.field) for column in family)
             continue
@@ -65,5 +67,5 @@ def _in_period(column: Column, steps: Steps, step: int, gaps: bool) -> Conversio
         absent = unique_label(ABSENT, column.labels)
         new = new.but(labels=(*column.labels, absent), absent=absent)
         sql = f"CASE {sql} WHEN {count} THEN {count + 1} ELSE {sql} END"
-    width = "UTINYINT" if len(new.labels) < 255 else "USMALLINT"
+    width = code_type(len(new.labels))
     return Conversion(new, f"coalesce({sql}, {count})::{width}")

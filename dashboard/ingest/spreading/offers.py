@@ -1,5 +1,6 @@
 """Tells a long table: one in which the same identifier recurs over periods or stages."""
 
+import math
 import re
 from itertools import product
 
@@ -17,11 +18,21 @@ _WHO = re.compile(
     r"|household|product|store|company|country|name|email|lead|case|kunde)\b",
     re.IGNORECASE,
 )
-_MAX_TRIED, _SAMPLE = 4, 200_000
+_MAX_TRIED = 4
+"""So many columns are tried as the identifier, and so many as the periods."""
+_SAMPLE_ROWS = 200_000
+_MAX_STAGES = 60
+_MIN_IDENTIFIERS = 3
+_MIN_PERIODS_PER_IDENTIFIER = 1.3
+# The share of the rows that must differ in identifier or period, by whether its name says so.
+_MIN_DISTINCT_IF_NAMED = 0.7
+_MIN_DISTINCT = 0.99
 
 
 def offer(stage: Stage, long: Schema) -> Pivot | None:
-    stages = [c for c in long.columns if _STAGE.search(spaced(c.name)) and 1 < _variety(c) <= 60]
+    stages = [
+        c for c in long.columns if _STAGE.search(spaced(c.name)) and 1 < _variety(c) <= _MAX_STAGES
+    ]
     times = list(dict.fromkeys([*time_columns(long), *stages]))
     named = [c for c in long.columns if c not in times and _may_identify(c)]
     named.sort(
@@ -29,7 +40,7 @@ def offer(stage: Stage, long: Schema) -> Pivot | None:
     )
     for who, when in product(named[:_MAX_TRIED], times[:_MAX_TRIED]):
         # All the rows of some identifiers, wherever in the file they are.
-        some = f"hash({who.field}) % {-(-long.rows // _SAMPLE)}::UBIGINT = 0"
+        some = f"hash({who.field}) % {math.ceil(long.rows / _SAMPLE_ROWS)}::UBIGINT = 0"
         [(rows, ids, moments, pairs)] = stage.fetch(
             f"""SELECT count(*), count(DISTINCT {who.field}), count(DISTINCT {when.field}),
                     count(DISTINCT ({who.field}, {when.field}))
@@ -37,8 +48,11 @@ def offer(stage: Stage, long: Schema) -> Pivot | None:
         )
         sure = of_identifier(who.name) or _WHO.search(spaced(who.name))
         # Any column has one row for each moment, if no two rows share one.
-        fitting = pairs >= 0.7 * rows if sure else pairs >= max(0.99 * rows, 2 * moments)
-        if ids >= 3 and pairs >= 1.3 * ids and fitting:
+        if sure:
+            fitting = pairs >= _MIN_DISTINCT_IF_NAMED * rows
+        else:
+            fitting = pairs >= max(_MIN_DISTINCT * rows, 2 * moments)
+        if ids >= _MIN_IDENTIFIERS and pairs >= _MIN_PERIODS_PER_IDENTIFIER * ids and fitting:
             return Pivot(one_row_per=(who.name,), across=when.name)
     return None
 
@@ -48,7 +62,7 @@ def _variety(column: Column) -> int:
 
 
 def _may_identify(column: Column) -> bool:
-    if column.derived or column.kind in ("date", "multi") or _variety(column) < 3:
+    if column.derived or column.kind in ("date", "multi") or _variety(column) < _MIN_IDENTIFIERS:
         return False
     named = of_code(column.name) or of_identifier(column.name) or _WHO.search(spaced(column.name))
     return column.kind != "number" or bool(column.whole and named)

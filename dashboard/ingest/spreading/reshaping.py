@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.column_stats import measured
+from dashboard.ingest.columns.labels import FEW
 from dashboard.ingest.columns.naming import with_distinct_names
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.options import Pivot
@@ -20,12 +21,17 @@ from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column, Schema
 
 _CELLS_A_MB = 7_000
+_MIN_MEMORY_MB = 100
+_MAX_EXAMPLES = 3
+_STEP_BASE = 1000
+"""An identifier's number and a step are packed into one number in this base."""
 
 
 def spread_table(stage: Stage, long: Schema, spread: Pivot) -> Schema:
-    """Writes `stored.rows`. Its notes are added to the stage's."""
+    """Write the wide table to `stored.rows`, and add its notes to the stage's."""
     # What DuckDB lets spill is not all that it holds.
-    stage.db.execute(f"SET memory_limit = '{max(100, stage.settings.import_memory_mb // 2)}MB'")
+    memory_mb = max(_MIN_MEMORY_MB, stage.settings.import_memory_mb // 2)
+    stage.db.execute(f"SET memory_limit = '{memory_mb}MB'")
     *keys, across = (_chosen(long, name) for name in (*spread.one_row_per, spread.across))
     if len({c.name for c in (*keys, across)}) <= len(keys):
         raise UserError("The identifier and the periods must be different columns.")
@@ -44,7 +50,8 @@ def spread_table(stage: Stage, long: Schema, spread: Pivot) -> Schema:
     if repeated:
         # A steady number is a fact such as an age, unless there is nothing else to add up.
         numbers = {c.field for c in columns if _is_summed(spread, c) and c not in keys}
-        varying |= numbers if varying.isdisjoint(numbers) else set()
+        if varying.isdisjoint(numbers):
+            varying |= numbers
         if steady := [quoted(c.name) for c in columns if c.field in numbers - varying]:
             repeated += f" Not added up, as it never varies for an identifier: {listed(steady)}."
         _note_repeats(stage, spread, repeated, [c for c in columns if c.field in varying], parts)
@@ -65,18 +72,19 @@ def spread_table(stage: Stage, long: Schema, spread: Pivot) -> Schema:
     absent = {label: rows - present[step] for step, label in enumerate(steps.labels)}
     facts = [_measured(stage, conversion.column, rows, absent) for conversion in wide]
     lone = keys[0].name if len(keys) == 1 and rows > 1 else None
-    stage.notes.append(
+    note = (
         f"Spread {counted(usable, 'row')} into {rows:,}: one for each "
         f"{listed([quoted(c.name) for c in keys])}, across {len(steps.labels)} of "
         f"{quoted(across.name)}."
-        + f" {ABSENT} means that it had no row then."
-        * any(absent.values())
     )
+    if any(absent.values()):
+        note += f" {ABSENT} means that it had no row then."
+    stage.notes.append(note)
     weight = long.weight
     if weight and weight.column not in {column.name for column in facts}:
         stage.notes.append(f"{quoted(weight.column)} varies, so it no longer weights the rows.")
         weight = None
-    facts = [c.but(identifier=True) if c.name == lone and rows > 20 else c for c in facts]
+    facts = [c.but(identifier=True) if c.name == lone and rows > FEW else c for c in facts]
     return long.but(rows=rows, columns=facts, weight=weight, totalled=False)
 
 
@@ -124,11 +132,13 @@ def _repeats(
     for part in parts:
         [(present, cases, repeating, some)] = stage.fetch(
             f"""SELECT histogram(step), count(*) FILTER (n > 1), sum(n) FILTER (n > 1),
-                    min(who::BIGINT * 1000 + step, 3) FILTER (n > 1)
+                    min(who::BIGINT * {_STEP_BASE} + step, {_MAX_EXAMPLES}) FILTER (n > 1)
                 FROM (SELECT who, step, count(*) AS n FROM {part} GROUP BY ALL)"""
         )
         cells.update(present)
-        count, rows, first = count + cases, rows + (repeating or 0), [*first, *(some or ())][:3]
+        count += cases
+        rows += repeating or 0
+        first = [*first, *(some or ())][:_MAX_EXAMPLES]
     if not count:
         return "", cells
 
@@ -140,7 +150,7 @@ def _repeats(
         )
         return f"{quoted(', '.join(map(str, texts)))} in {quoted(steps.labels[step])}"
 
-    examples = listed([named(*divmod(packed, 1000)) for packed in first])
+    examples = listed([named(*divmod(packed, _STEP_BASE)) for packed in first])
     text = (
         f"{rows:,} rows share their identifier and period with another, in "
         f"{counted(count, 'case')}{', such as' if count > len(first) else ':'} {examples}."

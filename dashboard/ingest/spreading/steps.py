@@ -17,7 +17,9 @@ from dashboard.model.phrases import listed
 from dashboard.model.schema import Column
 from dashboard.model.view import TrendUnit
 
-MAX_STEPS, _READABLE = 400, 60
+MAX_STEPS = 400
+_MAX_READABLE_DAYS = 60
+_SAMPLE_ROWS = 200_000
 _UNITS: tuple[TrendUnit, ...] = get_args(TrendUnit)
 
 
@@ -32,7 +34,7 @@ class Steps:
 
 
 def known(column: Column) -> str:
-    """True for a row that has a value."""
+    """SQL that is true for a row that has a value in the column."""
     field = column.field
     return (
         f"{field} < {len(column.labels)}" if column.kind == "category" else f"{field} IS NOT NULL"
@@ -40,7 +42,7 @@ def known(column: Column) -> str:
 
 
 def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) -> Steps:
-    """`ids` lists the fields of the identifier, and `where` keeps the rows that have both."""
+    """Order the column's values. `ids` lists the identifier's fields; `where` needs both filled."""
     if spread.unit and column.kind != "date":
         raise UserError(f"{quoted(column.name)} holds no dates to cut into {spread.unit}s.")
     if column.kind == "date":
@@ -107,7 +109,7 @@ def _as_passed(
             f"""SELECT {field}, avg(row_index) FROM (
                     SELECT {field},
                         row_number() OVER (PARTITION BY {ids} ORDER BY rowid) AS row_index
-                    FROM long.rows WHERE {where} AND rowid < 200000) GROUP BY 1"""
+                    FROM long.rows WHERE {where} AND rowid < {_SAMPLE_ROWS}) GROUP BY 1"""
         )
     )
     return sorted(values, key=lambda value: round(ranks.get(value, MAX_STEPS), 1))
@@ -125,7 +127,7 @@ def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) 
         gap = min(((b - a).days for a, b in pairwise(days)), default=0)
         least = {"day": 0, "week": 7, **MIN_GAPS}
         natural_unit = [u for u in _UNITS if counts[u] == len(days) and gap >= least[u]][-1]
-        limit = _READABLE if natural_unit == "day" else MAX_STEPS
+        limit = _MAX_READABLE_DAYS if natural_unit == "day" else MAX_STEPS
         fitting = (u for u in _UNITS[_UNITS.index(natural_unit) :] if counts[u] <= limit)
         unit = next((u for u in fitting if u != "week" or u == natural_unit), "year")
         if unit != natural_unit:
@@ -150,7 +152,9 @@ def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) 
 
 def _calendar(period: Period, year_start: int) -> tuple[str, ...]:
     """A week is in the quarter of its Thursday."""
-    day = (Period.of(period.first_day, "day") + 3 * (period.unit == "week")).first_day
+    day = period.first_day
+    if period.unit == "week":
+        day = (Period.of(day, "day") + 3).first_day
     above: tuple[TrendUnit, ...] = ("year", "quarter", "month")
     depth = {"year": 0, "quarter": 1, "day": 3}.get(period.unit, 2)
     return tuple(Period.of(day, unit, year_start).label for unit in above[:depth])

@@ -11,7 +11,9 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from dashboard.ingest.cells import cell_text
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.workbooks.number_formats import BUILT_IN, with_currencies
-from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
+from dashboard.ingest.workbooks.sheets import Damaged, Findings, Range, Sheet
+
+_BOLD_WEIGHT = 700
 
 
 def xls_sheets(path: Path) -> list[Sheet]:
@@ -38,9 +40,9 @@ def _xls_rows(book: Any, sheet: Any, findings: Findings) -> Iterator[Row]:
     } | BUILT_IN
     used = {number: codes.get(style.format_key, "") for number, style in enumerate(book.xf_list)}
     formats = with_currencies(used, bool(book.datemode))
-    heavy = {n for n, font in enumerate(book.font_list) if font.weight >= 700}
+    heavy = {n for n, font in enumerate(book.font_list) if font.weight >= _BOLD_WEIGHT}
     findings.merged += [
-        (top + 1, end, left, right - 1) for top, end, left, right in sheet.merged_cells
+        Range(top + 1, end, left, right - 1) for top, end, left, right in sheet.merged_cells
     ]
     for index in range(sheet.nrows):
         cells: dict[int, str] = {}
@@ -68,7 +70,7 @@ def _xls_rows(book: Any, sheet: Any, findings: Findings) -> Iterator[Row]:
 
 
 def value_sheets(path: Path) -> list[Sheet]:
-    """Also the last resort for any workbook that bends its format's rules."""
+    """Read values alone. This is also the last resort for a workbook that bends the rules."""
     try:
         # Given a file and not its name, calamine goes by the content.
         with path.open("rb") as file:
@@ -92,7 +94,9 @@ def _value_rows(book: CalamineWorkbook, name: str, findings: Findings) -> Iterat
     except CalamineError as error:
         raise Damaged from error
     ranges = sheet.merged_cell_ranges or ()
-    findings.merged += [(top + 1, end + 1, left, right) for (top, left), (end, right) in ranges]
+    findings.merged += [
+        Range(top + 1, end + 1, left, right) for (top, left), (end, right) in ranges
+    ]
     top, left = sheet.start or (0, 0)
     for line, values in enumerate(sheet.to_python(), top + 1):
         filled = {column: value for column, value in enumerate(values, left) if value != ""}

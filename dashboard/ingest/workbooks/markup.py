@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
+from typing import NamedTuple
 
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.workbooks.sheets import Findings, Range, Sheet
@@ -16,6 +17,7 @@ _START = re.compile(
     r"\s*(<!--.*?-->\s*)?<(!doctype|\?xml|html|head|meta|body|style|div|table|workbook|h[1-6]|p)[\s>]",
     re.IGNORECASE | re.DOTALL,
 )
+_CHUNK_CHARACTERS = 1 << 20
 _CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
 _MAX_DEPTH, _MAX_SPAN = 20, 1_000_000
 
@@ -47,7 +49,7 @@ def sheets(path: Path) -> list[Sheet]:
     parser = _Parser()
     with path.open(encoding="utf-8-sig") as file:
         try:
-            while chunk := file.read(1 << 20):
+            while chunk := file.read(_CHUNK_CHARACTERS):
                 parser.feed(chunk)
             parser.close()
         except AssertionError as error:
@@ -56,6 +58,11 @@ def sheets(path: Path) -> list[Sheet]:
         parser.handle_endtag("table")
     tables = [table for table in parser.tables if table.rows]
     return [Sheet(t.name or f"Table {n}", partial(_rows, t)) for n, t in enumerate(tables, 1)]
+
+
+class _OpenCell(NamedTuple):
+    column: int
+    texts: list[str]
 
 
 @dataclass
@@ -69,30 +76,32 @@ class _Table:
     fractions: set[int] = field(default_factory=set)
     line: int = 0
     column: int = 0
-    cell: tuple[int, list[str]] | None = None
+    cell: _OpenCell | None = None
 
     def start_row(self, facts: dict[str, str]) -> None:
         self.end_cell()
         self.line, self.column = max(self.line + 1, _number(facts, "index")), 0
-        self.reaching = [merged for merged in self.reaching if merged[1] >= self.line]
+        self.reaching = [merged for merged in self.reaching if merged.bottom >= self.line]
         if facts.get("hidden") == "1" or "display:none" in facts.get("style", "").replace(" ", ""):
             self.marks[self.line] = {"hidden": True}
 
     def start_cell(self, facts: dict[str, str]) -> None:
         self.end_cell()
         line, column = max(1, self.line), max(self.column, _number(facts, "index") - 1)
-        for _, _, left, right in sorted(self.reaching, key=lambda merged: merged[2]):
+        for _, _, left, right in sorted(self.reaching, key=lambda merged: merged.left):
             column = right + 1 if left <= column <= right else column
         across = max(_number(facts, "colspan") - 1, _number(facts, "mergeacross"), 0)
         down = max(_number(facts, "rowspan") - 1, _number(facts, "mergedown"), 0)
         if across or down:
-            self.merged.append((line, line + down, column, column + across))
-            self.reaching += self.merged[-1:] * bool(down)
-        self.line, self.column, self.cell = line, column + across + 1, (column, [])
+            merged = Range(line, line + down, column, column + across)
+            self.merged.append(merged)
+            if down:
+                self.reaching.append(merged)
+        self.line, self.column, self.cell = line, column + across + 1, _OpenCell(column, [])
 
     def end_cell(self) -> None:
-        if self.cell and (text := "".join(self.cell[1]).strip()):
-            self.rows.setdefault(self.line, {})[self.cell[0]] = text
+        if self.cell and (text := "".join(self.cell.texts).strip()):
+            self.rows.setdefault(self.line, {})[self.cell.column] = text
         self.cell = None
 
 
@@ -122,20 +131,22 @@ class _Parser(HTMLParser):
         elif table and tag in _CELLS:
             table.start_cell(facts)
         elif table and table.cell and tag in ("br", "p", "li"):
-            table.cell[1].append("\n")
+            table.cell.texts.append("\n")
         elif table and table.cell and facts.get("type") == "Number":
-            table.fractions.add(table.cell[0])
+            table.fractions.add(table.cell.column)
 
     def handle_endtag(self, tag: str) -> None:
         tag = tag.rpartition(":")[2]
         if tag == self._silent:
             self._silent = ""
         if self.open and tag in (*_CELLS, *_ROWS, "table"):
-            (self.open.pop() if tag == "table" else self.open[-1]).end_cell()
+            self.open[-1].end_cell()
+            if tag == "table":
+                self.open.pop()
 
     def handle_data(self, data: str) -> None:
         if self.open and (cell := self.open[-1].cell) and not self._silent:
-            cell[1].append(data if self._name else re.sub(r"[ \t\r\n]+", " ", data))
+            cell.texts.append(data if self._name else re.sub(r"[ \t\r\n]+", " ", data))
 
     def unknown_decl(self, data: str) -> None:
         if data.startswith("CDATA["):

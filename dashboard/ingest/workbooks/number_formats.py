@@ -37,7 +37,7 @@ class Format:
 
 @lru_cache(maxsize=1000)
 def format_of(code: str, from_1904: bool) -> Format | None:
-    """None if the number says it all. Shares and money keep their stored values."""
+    """Read a format's code. None if the number says it all, as a share or money does."""
     first = code.partition(";")[0]
     bare = _LITERAL.sub("", first).lower().replace("general", "")
     if re.search(r"\[[hms]+\]", bare) or (re.search("m:?s", bare) and not re.search("[hyd]", bare)):
@@ -102,7 +102,7 @@ def _time_of_day(days: float) -> str:
 
 
 def _masked(number: float, mask: str) -> str:
-    """As 00000 shows a postcode with its leading zero."""
+    """Write the digits into the mask, as 00000 shows a postcode with its leading zero."""
     if not (number.is_integer() and 0 <= number < 1e18):
         return cell_text(number)
     digit_count = mask.count("0")

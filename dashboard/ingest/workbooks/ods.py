@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from dashboard.ingest.cells import cell_text
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.workbooks.number_formats import padded
-from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
+from dashboard.ingest.workbooks.sheets import Damaged, Findings, Range, Sheet
 from dashboard.ingest.workbooks.streaming import finished, tag
 from dashboard.model.errors import UserError
 
@@ -27,7 +27,7 @@ _MAX_CELLS = 50_000_000
 
 
 def sheets(archive: zipfile.ZipFile) -> list[Sheet]:
-    """They all stand in one file, which is read once for their names."""
+    """List the sheets. They all stand in one file, which is read once for their names."""
     tables, hidden = list[Sheet](), set[str | None]()
     for element in _elements(archive):
         if tag(element) == "automatic-styles":
@@ -55,14 +55,17 @@ def _rows(archive: zipfile.ZipFile, number: int, findings: Findings) -> Iterator
     line, size = 1, 0
     try:
         for element in _elements(archive):
-            if (number := number - (tag(element) == "table")) < 0:
+            if tag(element) == "table":
+                number -= 1
+            if number < 0:
                 return
             if number == 0 and tag(element) == "table-row":
                 times, row = (
                     int(element.get(f"{_TABLE}number-rows-repeated", 1)),
                     _row(element, line, findings),
                 )
-                if (size := size + times * len(row.cells)) > _MAX_CELLS:
+                size += times * len(row.cells)
+                if size > _MAX_CELLS:
                     raise UserError(f"The sheet has over {_MAX_CELLS:,} cells. Save it as CSV.")
                 for repeat in range(times if row.cells else 0):
                     yield Row(line + repeat, row.cells.copy(), row.marks)
@@ -82,12 +85,12 @@ def _row(row: Element, line: int, findings: Findings) -> Row:
             if formula := cell.get(f"{_TABLE}formula"):
                 formulas += times
                 totalled = _TOTAL.search(formula)
-                totalling |= bool(totalled and ord(totalled[1]) - 65 == column)
+                totalling |= bool(totalled and ord(totalled[1]) - ord("A") == column)
             down, across = (
                 int(cell.get(f"{_TABLE}number-{s}-spanned", 1)) for s in ("rows", "columns")
             )
             if down * across > 1:
-                findings.merged.append((line, line + down - 1, column, column + across - 1))
+                findings.merged.append(Range(line, line + down - 1, column, column + across - 1))
         column += times
     hidden = row.get(f"{_TABLE}visibility") in ("collapse", "filter")
     return findings.row(

@@ -5,14 +5,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice, repeat
 from pathlib import Path
+from typing import NamedTuple
 
 from dashboard.ingest.sheet.rows import OF_SHEET, Lines, Marks, Row
 from dashboard.ingest.workbooks.number_formats import Format
 
-Range = tuple[int, int, int, int]
-"""The first and last row, counted from 1, and the first and last column, counted from 0."""
+_BATCH_ROWS = 2000
 
-_BATCH_SIZE = 2000
+
+class Range(NamedTuple):
+    """The first and last row, counted from 1, and the first and last column, counted from 0."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 class Damaged(Exception):
@@ -70,19 +77,21 @@ class Spool:
             (r.line, r.cells, r.marks is not OF_SHEET and r.marks) for r in sheet.read(findings)
         )
         with path.open("wb") as file:
-            while batch := list(islice(rows, _BATCH_SIZE)):
+            while batch := list(islice(rows, _BATCH_ROWS)):
                 pickle.dump(batch, file)
         findings.merged.sort(reverse=True)
 
     def rows(self) -> Iterator[Row]:
         waiting, open_ = self.findings.merged.copy(), list[tuple[Range, str]]()
         for row in self._stored():
-            while waiting and waiting[-1][0] <= row.line:
+            while waiting and waiting[-1].top <= row.line:
                 merged = waiting.pop()
-                open_.append((merged, row.cell(merged[2]) if merged[0] == row.line else ""))
+                open_.append((merged, row.cell(merged.left) if merged.top == row.line else ""))
             if open_:
                 open_ = [
-                    (merged, value) for merged, value in open_ if value and merged[1] >= row.line
+                    (merged, value)
+                    for merged, value in open_
+                    if value and merged.bottom >= row.line
                 ]
                 self._merge(row, open_)
             yield row

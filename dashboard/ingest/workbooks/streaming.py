@@ -13,7 +13,8 @@ T = TypeVar("T")
 Holds = Callable[[Element], bool]
 Quickly = Callable[[str], T | None]
 
-_CHUNK = 1 << 16
+_CHUNK_CHARACTERS = 1 << 16
+_ROW_END = "</row>"
 
 
 def tag(element: Element) -> str:
@@ -21,7 +22,7 @@ def tag(element: Element) -> str:
 
 
 def attribute(element: Element, name: str, default: str = "") -> str:
-    """In whichever namespace."""
+    """Get an attribute, in whichever namespace it is."""
     return next((v for key, v in element.items() if key.rpartition("}")[2] == name), default)
 
 
@@ -38,8 +39,8 @@ def finished(
     try:
         with archive.open(member) as packed, TextIOWrapper(packed, "utf-8-sig") as file:
             rest = ""
-            while chunk := file.read(_CHUNK):
-                *rows, rest = (rest + chunk).split("</row>")
+            while chunk := file.read(_CHUNK_CHARACTERS):
+                *rows, rest = (rest + chunk).split(_ROW_END)
                 for text in rows:
                     if (read := quickly(text)) is not None:
                         yield read
@@ -47,9 +48,9 @@ def finished(
                         # The sibling shows that the row is complete.
                         parser.feed(f"{text}</row><sibling/>")
                         yield from _taken(top, holds, ended=False)
-                if len(rest) > _CHUNK:
-                    parser.feed(rest[:-6])
-                    rest = rest[-6:]
+                if len(rest) > _CHUNK_CHARACTERS:
+                    parser.feed(rest[: -len(_ROW_END)])
+                    rest = rest[-len(_ROW_END) :]
                     yield from _taken(top, holds, ended=False)
             parser.feed(rest)
         builder.end("top")

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.workbooks.number_formats import BUILT_IN, Format, with_currencies
-from dashboard.ingest.workbooks.sheets import Damaged, Findings, Sheet
+from dashboard.ingest.workbooks.sheets import Damaged, Findings, Range, Sheet
 from dashboard.ingest.workbooks.streaming import attribute, finished, tag
 from dashboard.ingest.workbooks.xlsx_cells import line_and_column, text_of
 from dashboard.ingest.workbooks.xlsx_rows import Rows
@@ -102,7 +102,7 @@ class Book:
                     (top, left), (bottom, right) = map(
                         line_and_column, node.get("ref", "").split(":")
                     )
-                    findings.merged.append((top, bottom, left, right))
+                    findings.merged.append(Range(top, bottom, left, right))
         except (ValueError, IndexError) as error:
             raise Damaged from error
 

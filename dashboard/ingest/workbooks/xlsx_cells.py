@@ -23,7 +23,7 @@ class Written(NamedTuple):
     hidden: bool
     cells: list[Cell]
     formulas: dict[int, str]
-    """By place among the cells."""
+    """The formulas, by their cells' indexes."""
 
 
 def pieces_of(text: str) -> tuple[int, list[str]] | None:
@@ -59,7 +59,7 @@ def of_element(row: Element) -> Written:
 
 
 def text_of(string: Element) -> str:
-    """Without the phonetic reading that Japanese text can carry."""
+    """Get a string's text, without the phonetic reading that Japanese text can carry."""
     if len(string) == 1 and not len(string[0]):
         text = string[0].text or ""
     else:

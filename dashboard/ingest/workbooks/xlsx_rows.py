@@ -14,7 +14,7 @@ from dashboard.ingest.workbooks.xlsx_cells import Written, column_of
 _TOTAL = re.compile(
     r"(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE)\((?:[0-9]+, ?)*\$?([A-Z]+)\$?[0-9]+[:,]\$?\1\$?[0-9]"
 )
-_REMEMBERED = 50_000
+_MAX_CACHED_CELLS = 50_000
 
 
 class Rows(dict[str, tuple[int, str]]):
@@ -32,16 +32,20 @@ class Rows(dict[str, tuple[int, str]]):
         self._leading = tuple(range(findings.max_columns))
 
     def __missing__(self, piece: str) -> tuple[int, str]:
-        if not (cell := xlsx_cells.of_piece(piece)) or cell[2] == "e":
+        if not (cell := xlsx_cells.of_piece(piece)):
             raise KeyError(piece)
-        if len(self) > _REMEMBERED:
+        letters, style, kind, value = cell
+        if kind == "e":
+            raise KeyError(piece)
+        if len(self) > _MAX_CACHED_CELLS:
             self.clear()
-        column = column_of(cell[0])
-        known = self[piece] = column, cell[3] and self._text(column, *cell[1:])
-        return known
+        column = column_of(letters)
+        text = self._text(column, style, kind, value) if value else ""
+        self[piece] = column, text
+        return column, text
 
     def of_text(self, xml: str) -> Row | None:
-        """None for a row that needs a parser."""
+        """Read a row from its XML, or give None if it needs a parser."""
         if not (numbered_pieces := xlsx_cells.pieces_of(xml)):
             return None
         line, pieces = numbered_pieces
@@ -92,7 +96,9 @@ def _formula_marks(written: Written, line: int, findings: Findings) -> dict[str,
     totalling = False
     for index, formula in written.formulas.items():
         letters, _, kind, text = written.cells[index]
-        totalling |= bool((match := _TOTAL.search(formula)) and match[1] == letters)
+        match = _TOTAL.search(formula)
+        if match and match[1] == letters:
+            totalling = True
         if not text and kind != "str":
             findings.unsaved.add(line)
     filled = (index for index, (*_, text) in enumerate(written.cells) if text)
