@@ -4,23 +4,33 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-_WORKER, _READER = 190, 150
-"""What a worker, and the process that reads an upload, take beside their budgets."""
+# What a worker, and the process that reads an upload, take beside their budgets.
+_WORKER = 190
+_READER = 150
 _WORKER_WITH_ROOM = 450
+_DEFAULT_WORKERS = 2
+_NO_LIMIT = 1 << 30
+"""Version 1 of control groups writes a huge number for "none"."""
+_MIN_FOR_QUERIES = 96
+_MIN_FOR_IMPORT = 128
+_MIN_FOR_CACHE = 8
+_PER_DATASET = 128
+_PER_THREAD = 60
+_MIN_DATASETS = 2
+_MAX_DATASETS = 8
+_CACHE_DIVISOR = 50
+"""The workers' caches together get one part in so many of the memory."""
 
 
 def limit(environ: Mapping[str, str], root: Path = Path("/")) -> int:
-    """The lowest of the process's control groups, or else a dyno's. 0 if there is none."""
+    """The lowest limit of the process's control groups, or else a dyno's. 0 if there is none."""
     limits = []
     for file in _limit_files(root):
         with suppress(OSError, ValueError):
             limits.append(int(file.read_text()) >> 20)
     dyno = environ.get("DYNO_RAM", "")
-    # Version 1 writes a huge number for "none".
-    return min(
-        (megabytes for megabytes in limits if megabytes < 1 << 30),
-        default=int(dyno) if dyno.isdigit() else 0,
-    )
+    real_limits = [megabytes for megabytes in limits if megabytes < _NO_LIMIT]
+    return min(real_limits, default=int(dyno) if dyno.isdigit() else 0)
 
 
 def _limit_files(root: Path) -> Iterator[Path]:
@@ -38,21 +48,21 @@ def _limit_files(root: Path) -> Iterator[Path]:
 
 
 def workers(memory: int, asked: str) -> int:
-    """As many as were `asked` for, if the memory holds them."""
-    wanted = int(asked) if asked.isdigit() else 2
+    """Count the workers to run: as many as were `asked` for, if the memory holds them."""
+    wanted = int(asked) if asked.isdigit() else _DEFAULT_WORKERS
     return max(1, min(wanted, memory // _WORKER_WITH_ROOM) if memory else wanted)
 
 
 def budgets(memory: int, workers: int) -> dict[str, int]:
     """The settings' upper bounds. One import runs at a time."""
     spare = memory - _READER - workers * _WORKER
-    queries = max(96, spare // 2 // workers)
-    datasets = min(8, max(2, queries // 128))
+    queries = max(_MIN_FOR_QUERIES, spare // 2 // workers)
+    datasets = min(_MAX_DATASETS, max(_MIN_DATASETS, queries // _PER_DATASET))
     return {
-        "import_memory_mb": max(128, spare // 2),
+        "import_memory_mb": max(_MIN_FOR_IMPORT, spare // 2),
         "open_datasets": datasets,
         "query_memory_mb": queries // datasets,
-        "cache_mb": max(8, memory // 50 // workers),
+        "cache_mb": max(_MIN_FOR_CACHE, memory // _CACHE_DIVISOR // workers),
     }
 
 
@@ -63,4 +73,4 @@ def for_reader(memory: int, budget: int) -> int:
 
 def fitting_threads(budget: int) -> str:
     """SQL for DuckDB, which needs memory for each, and may see all of the host's cores."""
-    return f"SET threads = least(current_setting('threads'), {max(1, budget // 60)})"
+    return f"SET threads = least(current_setting('threads'), {max(1, budget // _PER_THREAD)})"

@@ -18,16 +18,12 @@ _SWITCH |= dict.fromkeys(("0", "false", "no", "off"), False)
 class FromEnvironment:
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> Self:
-        texts = (
-            (setting, environ.get(variable(setting.name), "").strip()) for setting in fields(cls)
-        )
-        return cls(
-            **{
-                setting.name: _parsed(variable(setting.name), text, setting.type)
-                for setting, text in texts
-                if text
-            }
-        )
+        values = {}
+        for setting in fields(cls):
+            name = variable(setting.name)
+            if text := environ.get(name, "").strip():
+                values[setting.name] = _parsed(name, text, setting.type)
+        return cls(**values)
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ class Settings(FromEnvironment):
     max_columns: int = 2000
     keep_days: float = 30
     memory_mb: int = 0
-    """Of the whole instance. 0 if it has no limit."""
+    """The whole instance's memory. 0 if it has no limit."""
     import_memory_mb: int = 900
     max_categories: int = 20
     max_view_kb: int = 1000
@@ -52,7 +48,7 @@ class Settings(FromEnvironment):
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> Self:
-        """The budgets that it doesn't set are lowered to fit the instance's memory."""
+        """Read the settings, and lower the budgets that aren't set to fit the instance's memory."""
         given = super().from_environment(environ)
         if not (limit := given.memory_mb or memory.limit(environ)):
             return given

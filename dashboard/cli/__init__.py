@@ -12,6 +12,11 @@ from importlib import import_module
 from dashboard.model.errors import UserError
 from dashboard.settings import Settings
 
+_REFUSED_STATUS = 2
+_SIGNAL_STATUS = 128
+"""A shell adds a signal's number to this, for a process that the signal ended."""
+_OBJECTS_PER_COLLECTION = 10_000
+
 # A command loads only its own code, and --help or a typo none of it.
 _COMMANDS = {
     "serve": "serving.serve",
@@ -38,7 +43,7 @@ def _uncollected(own_process: bool) -> Iterator[None]:
     finally:
         if own_process:
             gc.freeze()
-            gc.set_threshold(10_000)
+            gc.set_threshold(_OBJECTS_PER_COLLECTION)
             gc.enable()
 
 
@@ -47,7 +52,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace", newline="")
     # Leaving by an exception lets temporary files be removed.
-    previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    previous = signal.signal(
+        signal.SIGTERM, lambda number, frame: sys.exit(_SIGNAL_STATUS + number)
+    )
     try:
         with _uncollected(arguments is None):
             options = import_module("dashboard.cli.arguments").parser().parse_args(arguments)
@@ -57,11 +64,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except UserError as error:
         print("parsets:", " ".join(str(error).splitlines()), file=sys.stderr)
-        return 2
+        return _REFUSED_STATUS
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
-        return 130
+        return _SIGNAL_STATUS + signal.SIGINT
     finally:
         signal.signal(signal.SIGTERM, previous)
     return 0

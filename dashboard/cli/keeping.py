@@ -21,7 +21,8 @@ from dashboard.store.shelf import Item, Shelf, called, only_one
 def listing(arguments: Namespace, settings: Settings) -> None:
     workspace = Workspace(settings)
     header = ["name", "rows", "owner", "visible_to", "link", "id", "updated"]
-    header += ["fate", "removed", "removed_by"] * arguments.deleted
+    if arguments.deleted:
+        header += ["fate", "removed", "removed_by"]
     items = workspace.catalogue.removed() if arguments.deleted else workspace.catalogue.all()
     print_csv(Table(header, (_row(workspace, item)[: len(header)] for item in items)))
 
@@ -65,16 +66,18 @@ def delete(arguments: Namespace, settings: Settings) -> None:
 
 
 def undelete(arguments: Namespace, settings: Settings) -> None:
-    """The latest of that name: a dataset's, or else a saved view's."""
+    """Bring back the latest of that name: a dataset's, or else a saved view's."""
     workspace, name = Workspace(settings), arguments.name.casefold()
-    shelves = [*[workspace.catalogue] * (not arguments.saved_view), workspace.views]
+    shelves: list[Shelf] = [workspace.views]
+    if not arguments.saved_view:
+        shelves.insert(0, workspace.catalogue)
     for shelf in shelves:
         # It may have been renamed since it was replaced.
         ids = {name, *(item.id for item in shelf.all() if item.name.casefold() == name)}
         for item in shelf.removed():
             if item.name.casefold() == name or item.id in ids:
                 back = shelf.bring_back(item.version)
-                whose = f", of {back.sharing.owner}" * bool(back.sharing.owner)
+                whose = f", of {back.sharing.owner}" if back.sharing.owner else ""
                 print(f"Brought back the {shelf.noun} “{back.name}”{whose}.")
                 return
     known = suggestion(name, {item.name for shelf in shelves for item in shelf.removed()})

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 from dashboard.ingest.options import Progress
 
+_LOG_SECONDS = 2
+
 
 @contextmanager
 def progress_line() -> Iterator[Progress]:
@@ -17,7 +19,7 @@ def progress_line() -> Iterator[Progress]:
         nonlocal last
         if terminal:
             print(f"\r\x1b[K{fraction:4.0%} {step}", end="", file=sys.stderr, flush=True)
-        elif time.monotonic() - last > 2:
+        elif time.monotonic() - last > _LOG_SECONDS:
             print(f"{fraction:4.0%} {step}", file=sys.stderr, flush=True)
             last = time.monotonic()
 

@@ -31,5 +31,6 @@ def serve(arguments: Namespace, settings: Settings) -> None:
             tell(dataset.schema.notes)
             name = free_name(dataset.name, {file.name for file in files})
             files.append(replace(dataset, id=f"file:{name}", name=name))
-        check_start(workspace := Workspace(settings, files), access)
+        workspace = Workspace(settings, files)
+        check_start(workspace, access)
         serve_locally(create_app(workspace, access), arguments.host, arguments.port)

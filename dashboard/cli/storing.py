@@ -47,7 +47,7 @@ def add(arguments: Namespace, settings: Settings) -> None:
     id = _namesake(workspace, name, arguments.owner)
     if id and not arguments.replace:
         owner = workspace.catalogue.item(id).sharing.owner
-        whose = f", of {owner}" * bool(owner)
+        whose = f", of {owner}" if owner else ""
         raise UserError(
             f"There is already a dataset “{name}”{whose}. Use --replace, or another --name."
         )
@@ -98,9 +98,9 @@ def _namesake(workspace: Workspace, name: str, owner: str | None) -> str | None:
         namesakes = owned or [
             item for item in namesakes if item.sharing.is_open or catalogue.feed(item.id)
         ]
-    return (
-        catalogue.entry(name).id if len(namesakes) > 1 else namesakes[0].id if namesakes else None
-    )
+    if len(namesakes) > 1:
+        return catalogue.entry(name).id
+    return namesakes[0].id if namesakes else None
 
 
 def refresh(arguments: Namespace, settings: Settings) -> None:
@@ -139,7 +139,7 @@ def _named_feed(arguments: Namespace) -> Feed:
 
 @contextmanager
 def _scratch(workspace: Workspace) -> Iterator[Path]:
-    """Beside the catalogue's own files, so that a finished table moves in by a rename."""
+    """Wait for a turn, and give a path from which a finished table is stored by a rename."""
     tell_once = cache(lambda: tell([f"{queue.WAITING}…"]))
     with (
         queue.turn(workspace.settings.data_dir, tell_once),
@@ -169,7 +169,7 @@ def _load(
     sharing: Sharing | None = None,
     targets: str | None = None,
 ) -> Schema:
-    """With `strict`, columns that saved views may rely on must still be there."""
+    """Read and store a source. With `strict`, columns that saved views may rely on must remain."""
     stored_feed = storable(feed)
     with _scratch(workspace) as table:
         with progress_line() as progress:

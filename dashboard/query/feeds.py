@@ -16,7 +16,7 @@ from dashboard.store.dataset import Feed
 
 
 def storable(feed: Feed) -> Feed:
-    """`feed` without any password."""
+    """Give the feed without any password."""
     if not feed.url or feed.url.startswith("env:"):
         return feed
     if feed.url.startswith("sc://"):
@@ -36,7 +36,7 @@ def storable(feed: Feed) -> Feed:
 def read_feed(
     feed: Feed, target: Path, options: Options, settings: Settings, progress: Progress
 ) -> tuple[Schema, datetime]:
-    """Gives the table's schema, and when its data is from."""
+    """Read the feed into `target`. Give the table's schema, and when its data is from."""
     started = datetime.now(UTC)
     if (url := resolved_url(feed.url)).startswith("sc://"):
         if feed.query:

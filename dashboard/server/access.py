@@ -20,6 +20,7 @@ _WAYS = {
     "oidc": ("oidc_issuer", "oidc_client_id", "oidc_client_secret", "public_url", "users"),
     "proxy": ("user_header", "trusted_proxies"),
 }
+_MIN_SECRET_CHARACTERS = 16
 _SITE = r"https?://(\*\.)?([\w.-]+|\[[0-9a-f:]+\])(:[0-9]+)?"
 
 
@@ -67,8 +68,11 @@ class Access(FromEnvironment):
             raise UserError("PARSETS_GROUPS_HEADER needs PARSETS_USER_HEADER beside it.")
         if self.editor_password and self.password in ("", self.editor_password):
             raise UserError("PARSETS_EDITOR_PASSWORD needs a different PARSETS_PASSWORD beside it.")
-        if 0 < len(self.oidc_client_secret) < 16:
-            raise UserError("PARSETS_OIDC_CLIENT_SECRET signs sessions, so it needs 16 characters.")
+        if 0 < len(self.oidc_client_secret) < _MIN_SECRET_CHARACTERS:
+            raise UserError(
+                "PARSETS_OIDC_CLIENT_SECRET signs sessions, "
+                f"so it needs {_MIN_SECRET_CHARACTERS} characters."
+            )
 
     def _check_addresses(self) -> None:
         if self.public_url and not re.fullmatch(_SITE + r"(/[\w.~-]+)*/?", self.public_url, re.A):
@@ -131,4 +135,7 @@ def is_loopback(host: str) -> bool:
 def without_port(address: str) -> str:
     """Some proxies forward 192.0.2.7:51234, or [2001:db8::7]:51234."""
     match = re.fullmatch(r"\[([^]]+)\](?::[0-9]+)?|([^:]+):[0-9]+", address)
-    return match[1] or match[2] if match else address
+    if not match:
+        return address
+    ipv6, other = match.groups()
+    return ipv6 or other

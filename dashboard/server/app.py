@@ -25,16 +25,21 @@ from dashboard.server.uploads import upload_routes
 from dashboard.ui.app import mount
 
 _TIDY_SECONDS = 10
+_BOOTSTRAP_CACHE_SECONDS = 24 * 3600
+_REQUEST_BYTES_PER_VIEW_KB = 4000
+_OTHER_REQUEST_BYTES = 1_000_000
 
 _log = logging.getLogger(__name__)
 
 
 def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
-    """Without `access`, it serves only its own machine."""
+    """Build the application. Without `access`, it serves only its own machine."""
     server = Flask(__name__, static_folder=None, template_folder="../export/templates")
     access = access or Access()
     # Room for a view in the request, which the link format bounds, and for the rest of it.
-    server.config["MAX_CONTENT_LENGTH"] = 4000 * workspace.settings.max_view_kb + 1_000_000
+    server.config["MAX_CONTENT_LENGTH"] = (
+        _REQUEST_BYTES_PER_VIEW_KB * workspace.settings.max_view_kb + _OTHER_REQUEST_BYTES
+    )
     _log_requests(server)
     refuse_other_sites(server, access)
     install_gate(server, access, workspace)
@@ -69,16 +74,17 @@ def _bootstrap(name: str) -> Response:
     package = find_spec("flask_bootstrap")
     assert package and package.origin
     folder = Path(package.origin).parent / "static" / "bootstrap5"
-    return send_from_directory(folder, name, max_age=24 * 3600)
+    return send_from_directory(folder, name, max_age=_BOOTSTRAP_CACHE_SECONDS)
 
 
 def _refused(error: UserError) -> Response:
-    status = 503 if isinstance(error, Unavailable) else 403 if isinstance(error, Forbidden) else 400
-    return refusal(status, str(error))
+    if isinstance(error, Unavailable):
+        return refusal(503, str(error))
+    return refusal(403 if isinstance(error, Forbidden) else 400, str(error))
 
 
 def _tidy_now_and_then(server: Flask, workspace: Workspace) -> None:
-    """Only while there are requests, so that a database which sleeps when idle can do so."""
+    """Tidy only while there are requests, so that a database which sleeps when idle can do so."""
     lock = threading.Lock()
 
     def tidy() -> None:

@@ -12,7 +12,7 @@ _GOOGLE = ("accounts.google.com", "https://accounts.google.com")
 
 
 def user_of(claims: Mapping[str, Any], access: Access) -> User:
-    """Without a proven address, they go by a name that can't be taken for one."""
+    """Name the user. Without a proven address, they go by a name that can't be taken for one."""
     email, username = (str(claims.get(key) or "") for key in ("email", "preferred_username"))
     trusted, entra = access.oidc_trust_email, "tid" in claims
     owned = _flag(claims, "xms_edov")
@@ -21,19 +21,20 @@ def user_of(claims: Mapping[str, Any], access: Access) -> User:
         name = email
     elif entra:
         # A member's sign-in name is in a domain that the tenant has proven. A guest's needn't be.
-        member = claims.get("idp") in (None, claims.get("iss")) and claims.get("acct") not in (
-            1,
-            "1",
-        )
-        name = username * (member or trusted)
+        from_tenant = claims.get("idp") in (None, claims.get("iss"))
+        member = from_tenant and claims.get("acct") not in (1, "1")
+        name = username if member or trusted else ""
+    elif "@" not in username or trusted or (verified and not email):
+        name = username
     else:
-        name = username * ("@" not in username or trusted or (verified and not email))
+        name = ""
     if not name:
         return User(str(claims["sub"]).replace("@", "_"), "", _groups(claims, access))
     domain = name.rpartition("@")[2].lower() if "@" in name else ""
     # Anyone who once had an address can make it a Google account. Only hd shows membership.
     if not trusted and ("hd" in claims or claims.get("iss") in _GOOGLE):
-        domain *= domain == str(claims.get("hd", "gmail.com")).lower()
+        hosted_domain = str(claims.get("hd", "gmail.com")).lower()
+        domain = domain if domain == hosted_domain else ""
     return User(name, domain, _groups(claims, access))
 
 

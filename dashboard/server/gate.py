@@ -41,13 +41,10 @@ def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
             user = sign_on.user() if access.way == "oidc" else _by_proxy(access)
             if access.users and not user.is_among(access.users + access.editors):
                 text = f"{user.name} is not among this dashboard's users (PARSETS_USERS)."
-                abort(
-                    pages.page(
-                        403, text, "Sign in as someone else", url_for("sign_on.login", anew=1)
-                    )
-                    if access.way == "oidc"
-                    else refusal(403, text)
-                )
+                if access.way == "oidc":
+                    sign_in_anew = url_for("sign_on.login", anew=1)
+                    abort(pages.page(403, text, "Sign in as someone else", sign_in_anew))
+                abort(refusal(403, text))
             editor = not access.editors or user.is_among(access.editors)
         elif not access.way:
             _check_local()

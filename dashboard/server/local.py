@@ -16,12 +16,13 @@ _GRACE_SECONDS = 25
 
 
 def serve_locally(app: Flask, host: str, port: int) -> None:
-    """Until it is stopped. Requests that are under way may then finish."""
+    """Serve until the process is stopped. Requests that are under way may then finish."""
     gc.freeze()
     running: set[object] = set()
 
     def counted(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
-        running.add(mark := object())
+        mark = object()
+        running.add(mark)
         return ClosingIterator(app(environ, start), lambda: running.discard(mark))
 
     # Bound here, since Werkzeug answers a failure by ending the process itself.

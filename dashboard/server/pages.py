@@ -28,6 +28,6 @@ _PAGE = """<!DOCTYPE html>
 
 
 def page(status: int, text: str, label: str, address: str, onward: bool = False) -> Response:
-    """With `onward`, a browser follows the link by itself, unless the page is in a frame."""
-    parts = {"text": text, "label": label, "address": address, "script": _SCRIPT * onward}
+    """Make a page with one link. With `onward`, a browser follows it, except in a frame."""
+    parts = {"text": text, "label": label, "address": address, "script": _SCRIPT if onward else ""}
     return Response(render_template_string(_PAGE, **parts), status)

@@ -11,6 +11,9 @@ from dashboard.server.access import Access, without_port
 
 MAX_FAILURES, _PAUSE_SECONDS = 10, 300
 
+_MAX_TRACKED_ADDRESSES = 100_000
+_MAX_ADDRESS_CHARACTERS = 50
+
 _log = logging.getLogger(__name__)
 
 
@@ -18,7 +21,8 @@ def client_address(access: Access) -> str:
     """The nearest address that is no trusted proxy. Any further one could be made up."""
     chain = [part.strip() for part in request.headers.get("X-Forwarded-For", "").split(",")]
     addresses = [*map(without_port, filter(None, chain)), request.remote_addr or ""]
-    return next((a for a in reversed(addresses) if not access.trusts(a)), addresses[0])[:50]
+    untrusted = (address for address in reversed(addresses) if not access.trusts(address))
+    return next(untrusted, addresses[0])[:_MAX_ADDRESS_CHARACTERS]
 
 
 def refusal(status: int, text: str, **headers: str) -> Response:
@@ -31,7 +35,9 @@ class Failures:
 
     def __init__(self, access: Access) -> None:
         self._access, self._lock = access, threading.Lock()
-        self._tried: TTLCache[str, frozenset[bytes]] = TTLCache(100_000, _PAUSE_SECONDS)
+        self._tried: TTLCache[str, frozenset[bytes]] = TTLCache(
+            _MAX_TRACKED_ADDRESSES, _PAUSE_SECONDS
+        )
 
     def check(self) -> None:
         with self._lock:

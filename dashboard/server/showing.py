@@ -23,7 +23,10 @@ _served: dict[Path, tuple[Workspace, str, object]] = {}
 
 
 def show(dataset: Dataset, view: View, settings: Settings, keeper: object, height: int) -> str:
-    """The address. `keeper` holds the table's temporary folder, which is all that is written to."""
+    """Show the table, and give its address.
+
+    `keeper` holds the table's temporary folder, which is all that is written to.
+    """
     if dataset.path not in _served:
         workspace = Workspace(replace(settings, data_dir=dataset.path.parent / "data"), [dataset])
         app = create_app(workspace, Access(read_only=True, frame_ancestors=_NOTEBOOKS))
@@ -45,7 +48,7 @@ def show(dataset: Dataset, view: View, settings: Settings, keeper: object, heigh
         sys.modules["IPython.display"].display({"text/html": frame}, raw=True)
         return address
     goes_on = bool(shell or hasattr(sys, "ps1") or sys.flags.interactive)
-    print(f"Open {address}" + " (Ctrl+C stops it)" * (not goes_on), flush=True)
+    print(f"Open {address}" if goes_on else f"Open {address} (Ctrl+C stops it)", flush=True)
     with suppress(KeyboardInterrupt):
         webbrowser.open(address)
         # A script would end, and the server with it.

@@ -29,7 +29,8 @@ from dashboard.store.short_links import LONGEST_LINK
 
 _ATTEMPT = "parsets-signing-in-"
 _ATTEMPT_SECONDS, _ATTEMPTS_BYTES = 3600, 6000
-_LONGEST_IN_STATE = 700
+_MAX_LINK_IN_STATE = 700
+_SESSION_HOURS = 12
 _OFFICE = re.compile(r"ms-office|MSOffice|Microsoft Office|\b(Word|Excel|PowerPoint|Outlook)\b")
 _UNPROVEN = (
     "Your provider has not proven that your address is yours, or that you belong to its domain. "
@@ -77,7 +78,7 @@ def install(server: Flask, access: Access) -> None:
         SESSION_COOKIE_SAMESITE="None" if framed else "Lax",
         SESSION_COOKIE_SECURE=bool(access.is_https or framed),
         # Flask applies this to the signature's age, even in a cookie that is not permanent.
-        PERMANENT_SESSION_LIFETIME=timedelta(hours=12),
+        PERMANENT_SESSION_LIFETIME=timedelta(hours=_SESSION_HOURS),
     )
     routes, sign_on = Blueprint("sign_on", __name__), _SignOn(server, access, home)
     routes.add_url_rule("/auth/login", view_func=sign_on.login)
@@ -87,7 +88,8 @@ def install(server: Flask, access: Access) -> None:
     def unreachable(error: Exception) -> Response:
         untrusted = isinstance(error, requests.exceptions.SSLError)
         text = "The sign-on provider can't be reached (PARSETS_OIDC_ISSUER)."
-        text += " Its certificate isn't trusted: name its CA in REQUESTS_CA_BUNDLE." * untrusted
+        if untrusted:
+            text += " Its certificate isn't trusted: name its CA in REQUESTS_CA_BUNDLE."
         _log.warning("%s %s", text, type(error).__name__)
         return refusal(503, text)
 
@@ -112,13 +114,13 @@ class _SignOn:
     def login(self) -> Response:
         view, id = request.args.get("v", "")[:LONGEST_LINK], secrets.token_hex(12)
         # The state is all that reaches a browser to which another program hands the sign-in.
-        state = {"id": id, "view": view * (len(view) <= _LONGEST_IN_STATE)}
+        state = {"id": id, "view": view if len(view) <= _MAX_LINK_IN_STATE else ""}
         offered = self._provider.load_server_metadata().get("scopes_supported", ())
         asked = {"prompt": "login"} if "anew" in request.args or session.get("left") else {}
         authorization = self._provider.create_authorization_url(
             self._back,
             state=self._sealed(state | {"again": "again" in request.args}),
-            scope="openid email profile" + " groups" * ("groups" in offered),
+            scope="openid email profile groups" if "groups" in offered else "openid email profile",
             **asked,
         )
         response, size = redirect(authorization["url"]), 0
@@ -127,8 +129,10 @@ class _SignOn:
         )
         self._set(response, id, attempt)
         for name, value in reversed(list(request.cookies.items())):
-            size += len(name + value) * name.startswith(_ATTEMPT)
-            if name.startswith(_ATTEMPT) and size + len(attempt) > _ATTEMPTS_BYTES:
+            if not name.startswith(_ATTEMPT):
+                continue
+            size += len(name + value)
+            if size + len(attempt) > _ATTEMPTS_BYTES:
                 self._set(response, name.removeprefix(_ATTEMPT), "")
         return response
 
@@ -183,9 +187,12 @@ class _SignOn:
         if not lacking or "userinfo_endpoint" not in provider.load_server_metadata():
             return claims
         more: dict[str, Any] = {}
-        # Without its address, the user would go by another name, and not find their own datasets.
-        with suppress(*[requests.RequestException] * ("email" not in lacking)):
+        try:
             more = provider.userinfo(token=token)
+        except requests.RequestException:
+            # Without its address, the user would go by another name, and not find their datasets.
+            if "email" in lacking:
+                raise
         if more.get("sub") != claims["sub"]:
             return claims
         wanted = lacking | ({"email_verified"} if "email" in lacking else set())
@@ -203,7 +210,7 @@ class _SignOn:
         )
 
     def _sealed(self, value: dict[str, Any]) -> str:
-        """Encrypted, since a view names categories."""
+        """Encrypt the value, since a view names categories."""
         return self._seal.encrypt(json.dumps(value).encode()).decode().rstrip("=")
 
     def _opened(self, text: str) -> dict[str, Any]:

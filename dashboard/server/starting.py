@@ -12,6 +12,9 @@ from dashboard.model.errors import Misconfigured, Unavailable
 from dashboard.server.access import Access
 from dashboard.settings import Settings, variable
 
+_MIN_SIMILARITY = 0.85
+"""A variable whose name is this close to a setting's is taken for a typo."""
+
 _log = logging.getLogger(__name__)
 
 
@@ -19,7 +22,9 @@ def check_start(workspace: Workspace, access: Access) -> None:
     """Raises what waiting won't mend. An outage or a full disk is only logged."""
     known = [variable(setting.name) for kind in (Settings, Access) for setting in fields(kind)]
     for name in os.environ.keys() - {*known}:
-        if name.startswith("PARSETS_") and (close := get_close_matches(name, known, 1, 0.85)):
+        if name.startswith("PARSETS_") and (
+            close := get_close_matches(name, known, 1, _MIN_SIMILARITY)
+        ):
             _log.warning("%s is no setting. Did you mean %s?", name, close[0])
     if access.way == "oidc":
         threading.Thread(target=_check_provider, args=[access], daemon=True).start()
@@ -36,7 +41,7 @@ def check_start(workspace: Workspace, access: Access) -> None:
 
 
 def _check_provider(access: Access) -> None:
-    """It may only be down, so this is a warning, and is run beside the first requests."""
+    """Warn if the provider doesn't answer. It may only be down, so requests don't wait for this."""
     import requests
 
     address = f"{access.oidc_issuer.rstrip('/')}/.well-known/openid-configuration"

@@ -16,7 +16,7 @@ MAX_TRANSFERS, _MAX_COUNTING = 8, 4
 _SILENT_SECONDS = 20
 _STALLED_SECONDS = 2
 """After so long, a transfer gives way to a new one that finds no room."""
-_PIECE, _CHUNK = 1 << 16, 1 << 20
+_PIECE_BYTES, _CHUNK_BYTES = 1 << 16, 1 << 20
 
 
 def _socket() -> socket.socket | None:
@@ -32,7 +32,7 @@ def limit_counting(server: Flask) -> None:
         if connection := _socket():
             connection.settimeout(_SILENT_SECONDS)
         if request.path.startswith(("/_dash-update-component", "/download/")):
-            # A slow client must not hold a place.
+            # A slow client must not hold a slot.
             request.get_data()
             g.counting = slots.acquire()
 
@@ -62,15 +62,16 @@ class Transfer:
         chunk = bytearray()
         while piece := self._read(stream):
             chunk += piece
-            if len(chunk) >= _CHUNK:
+            if len(chunk) >= _CHUNK_BYTES:
                 yield bytes(chunk)
                 chunk.clear()
-        yield from [bytes(chunk)] * bool(chunk)
+        if chunk:
+            yield bytes(chunk)
 
     def _read(self, stream: IO[bytes]) -> bytes:
         try:
             with self._waiting():
-                return stream.read(_PIECE)
+                return stream.read(_PIECE_BYTES)
         except (OSError, ClientDisconnected) as error:
             # Or the server would go on waiting for the rest.
             self.cut(socket.SHUT_RD)
@@ -78,9 +79,9 @@ class Transfer:
 
     def sent(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
-            for start in range(0, len(chunk), _PIECE):
+            for start in range(0, len(chunk), _PIECE_BYTES):
                 with self._waiting():
-                    yield chunk[start : start + _PIECE]
+                    yield chunk[start : start + _PIECE_BYTES]
 
     @contextmanager
     def _waiting(self) -> Iterator[None]:

@@ -39,7 +39,7 @@ _log = logging.getLogger(__name__)
 def start_reading(
     upload: Upload, options: Options, settings: Settings, stored: Path | None = None
 ) -> None:
-    """`stored` is a dataset's table, which is read in the place of an uploaded file."""
+    """Start to read an upload, or else `stored`, which is a dataset's table."""
     attempt = _Attempt(upload, upload.new_order(options).attempt, options, settings, stored)
     threading.Thread(target=attempt.work, daemon=True).start()
     threading.Thread(target=attempt.watch, daemon=True).start()
@@ -107,7 +107,8 @@ class _Attempt:
                     report = Report.model_validate_json(line)
                     if report.trace:
                         _log.error("Reading an upload failed\n%s", report.trace)
-                    if (last := report.status).running:
+                    last = report.status
+                    if last.running:
                         self._status = last
                 if last.reading:
                     draft.replace(target)
@@ -123,14 +124,16 @@ class _Attempt:
         """Each report is also the sign of life that the other workers look for."""
         reported, reported_at = self._status, time.monotonic()
         while reported.running and time.monotonic() - reported_at < _PATIENT_SECONDS:
-            time.sleep(_LOOK_SECONDS) if self._ended.is_set() else self._ended.wait(_LOOK_SECONDS)
+            if self._ended.is_set():
+                time.sleep(_LOOK_SECONDS)
+            else:
+                self._ended.wait(_LOOK_SECONDS)
             self._check_memory()
             try:
                 if self._upload.order.attempt != self._id:
                     break
-                if (
-                    status := self._status
-                ) != reported or time.monotonic() - reported_at > _BEAT_SECONDS:
+                status = self._status
+                if status != reported or time.monotonic() - reported_at > _BEAT_SECONDS:
                     self._upload.report(self._id, status)
                     reported, reported_at = status, time.monotonic()
             except Unavailable:

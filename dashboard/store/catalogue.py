@@ -11,6 +11,7 @@ from dashboard.model.errors import DiskFull, Unavailable, UserError
 from dashboard.model.rights import Rights, Sharing
 from dashboard.settings import Settings
 from dashboard.store import disk, table_files
+from dashboard.store.contents import DatasetRow
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.dataset import Dataset, Entry, Feed
 from dashboard.store.samples import SAMPLES, sample_table
@@ -21,7 +22,10 @@ _CURRENT = "id = ? AND fate = ''"
 
 
 class Catalogue(Shelf):
-    noun, gone, _table, _version = "dataset", GONE, "{datasets}", "file"
+    noun = "dataset"
+    gone = GONE
+    _table = "{datasets}"
+    _version = "file"
 
     def __init__(
         self, settings: Settings, database: Database, rights: Rights, files: Sequence[Dataset] = ()
@@ -76,7 +80,7 @@ class Catalogue(Shelf):
         raise UserError(GONE)
 
     def opened(self, item: Item) -> Dataset:
-        """Any version, even one that was removed."""
+        """Open any version, even one that was removed."""
         self._database.fetch(self._one(self._database.read, "file = ?", item.version).version)
         return self._dataset(item)
 
@@ -88,7 +92,7 @@ class Catalogue(Shelf):
         return self.open(self.entry(name).id)
 
     def entry(self, name: str) -> Entry:
-        """By its name or id. Among namesakes, a command's own import wins."""
+        """Find a dataset by its name or id. Among namesakes, a command's own import wins."""
         namesakes = called(name, self.entries(), "file or dataset")
         stored = [entry for entry in namesakes if entry.origin == "stored"]
         if len(stored) > 1:
@@ -131,20 +135,35 @@ class Catalogue(Shelf):
         self._check_writes()
         id, name = replaces or secrets.token_hex(6), checked_name(name)
         file, mine = table_files.new_name(table), self._rights.name
-        how, whence = (
-            p.model_dump_json(exclude_defaults=True) if p else "" for p in (options, feed)
-        )
+        options_json = options.model_dump_json(exclude_defaults=True)
+        feed_json = feed.model_dump_json(exclude_defaults=True) if feed else ""
         with self._database.adding(table, file) as run:
             old = self._changeable(run, _CURRENT, id) if replaces else None
             if old and over and over != Path(old.version).stem:
                 raise UserError(f"Someone has just replaced “{name}”. Look at it, and try again.")
             if old:
                 self._retire(run, old, "replaced")
-            sharing = sharing or (old.sharing if old else Sharing(mine, ()) if mine else Sharing())
+            if not sharing and old:
+                sharing = old.sharing
+            elif not sharing:
+                sharing = Sharing(mine, ()) if mine else Sharing()
             if not old or old.name != name:
                 self._check_free(run, name, id, sharing)
             updated = as_of.isoformat() if as_of else now()
-            insert(run, "datasets", [(id, name, file, how, updated, whence, *[""] * 5)])
+            row = DatasetRow(
+                id=id,
+                name=name,
+                file=file,
+                options=options_json,
+                updated=updated,
+                feed=feed_json,
+                visible_to="",
+                owner="",
+                fate="",
+                removed="",
+                removed_by="",
+            )
+            insert(run, "datasets", [row])
             _set_sharing(run, id, sharing)
         item = Item(sharing, file, id, name, updated)
         self._audit("replaced" if old else "added", item, visible_to=sharing.visible_to)
@@ -191,7 +210,7 @@ class Catalogue(Shelf):
         return item
 
     def _erase(self, items: Sequence[Item]) -> None:
-        """With the saved views and short links of a dataset that has no version left."""
+        """Erase versions, and the saved views and short links of a dataset that has none left."""
         try:
             super()._erase(items)
         except DiskFull:
@@ -214,13 +233,13 @@ class Catalogue(Shelf):
             self._database.sweep()
 
     def _check_free(self, run: Run, name: str, id: str, sharing: Sharing) -> None:
-        """Among those that the user sees. An operator sees all, and goes by the owner's eyes."""
+        """Refuse a name that a dataset in the user's sight has. An operator goes by the owner's."""
         for other in self._items(run, "name = ? AND id <> ? AND fate = ''", name, id):
             if self._rights.user or other.sharing.is_open or other.sharing.owner == sharing.owner:
                 raise UserError(f"There is already a dataset “{name}”. Choose another name.")
 
 
 def _set_sharing(run: Run, id: str, sharing: Sharing) -> None:
-    """Of all its versions."""
+    """Set the owner and the audience of all of a dataset's versions."""
     update = "UPDATE {datasets} SET owner = ?, visible_to = ? WHERE id = ?"
     run(update, sharing.owner, "\n".join(sharing.visible_to), id)

@@ -73,7 +73,7 @@ class Database(ABC):
 
 
 def insert(run: Run, table: str, rows: Iterable[tuple[Any, ...]]) -> None:
-    """Those whose keys are free."""
+    """Insert the rows whose keys are free."""
     for row in rows:
         placeholders = ", ".join("?" * len(row))
         run(f"INSERT INTO {{{table}}} VALUES ({placeholders}) ON CONFLICT DO NOTHING", *row)

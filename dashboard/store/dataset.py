@@ -17,6 +17,8 @@ from dashboard.model.rights import Sharing
 from dashboard.model.schema import Schema
 from dashboard.store import cache_files, disk, table_files
 
+_MAX_ENDING_CHARACTERS = 7
+_MAX_NAME_CHARACTERS = 150
 WAYS_OUT = (
     "Replace or delete it on the page, under “About this dataset”. Or mend it with "
     "“parsets import --replace”, with “parsets refresh” if a command added it, or from a backup "
@@ -100,4 +102,6 @@ def name_of(file_name: str) -> str:
     name = file_name.replace("\\", "/").rpartition("/")[2]
     name = name.removesuffix(".gz").removesuffix(".zip")
     stem, _, ending = name.rpartition(".")
-    return " ".join((stem if stem and len(ending) <= 7 else name).split())[:150] or "Data"
+    if stem and len(ending) <= _MAX_ENDING_CHARACTERS:
+        name = stem
+    return " ".join(name.split())[:_MAX_NAME_CHARACTERS] or "Data"

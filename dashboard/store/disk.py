@@ -14,7 +14,7 @@ from typing import IO, NamedTuple
 
 from dashboard.model.errors import DiskFull, Misconfigured, Unavailable
 
-_PROBE, _CHUNK = 1 << 18, 1 << 21
+_PROBE_BYTES, _CHUNK_BYTES = 1 << 18, 1 << 21
 
 
 class Stamp(NamedTuple):
@@ -55,12 +55,14 @@ def drafting(target: Path, telling: bool = True) -> Iterator[IO[bytes]]:
 
 def check_room(folder: Path) -> None:
     with storing(folder), tempfile.TemporaryFile(dir=folder) as probe:
-        probe.write(os.urandom(_PROBE))
+        probe.write(os.urandom(_PROBE_BYTES))
 
 
 def flush(file: Path) -> None:
     """The file and its name must be on the disk before anything relies on them."""
-    for path in (file, file.parent) if os.name == "posix" else ():
+    if os.name != "posix":
+        return
+    for path in (file, file.parent):
         descriptor = os.open(path, os.O_RDONLY)
         try:
             os.fsync(descriptor)
@@ -73,7 +75,7 @@ def listing(folder: Path) -> list[Path]:
 
 
 def age(path: Path) -> float:
-    """In seconds. 0 if it is gone."""
+    """The seconds since a file was last written, or 0 if it is gone."""
     with suppress(OSError):
         return time.time() - path.stat().st_mtime
     return 0
@@ -106,7 +108,7 @@ def table_of(path: Path) -> str:
 
 
 def erase(table: Path) -> None:
-    """With its cached results. The room is free at once, even if a worker still has it open."""
+    """Erase a table and its cached results. The room is free at once, even if it is still open."""
     for path in table.parent.glob(f"{table.stem}.*"):
         remove_folder(path)
         with suppress(OSError):
@@ -117,4 +119,4 @@ def erase(table: Path) -> None:
 
 def chunks_of(file: Path) -> Iterator[bytes]:
     with file.open("rb") as content:
-        yield from iter(partial(content.read, _CHUNK), b"")
+        yield from iter(partial(content.read, _CHUNK_BYTES), b"")

@@ -8,7 +8,7 @@ from dashboard.store.dataset import Dataset
 
 
 def followers(catalogue: Catalogue, source: Dataset) -> Iterator[tuple[Dataset, bool]]:
-    """Each with whether it may follow unasked, which must show the new rows to nobody else."""
+    """Yield each follower, and whether it may follow unasked: if it shows the rows to no others."""
     for item in catalogue.all():
         if (feed := catalogue.feed(item.id)) and feed.dataset == source.id:
             allowed = source.sharing, Sharing(source.sharing.owner, ())

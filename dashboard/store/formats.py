@@ -8,7 +8,7 @@ from dashboard.model.errors import Misconfigured, UserError
 from dashboard.model.view import links
 from dashboard.store.database import Run, insert
 
-_KEPT = """owner TEXT NOT NULL DEFAULT '', fate TEXT NOT NULL DEFAULT '',
+_SHELF_COLUMNS = """owner TEXT NOT NULL DEFAULT '', fate TEXT NOT NULL DEFAULT '',
     removed TEXT NOT NULL DEFAULT '', removed_by TEXT NOT NULL DEFAULT ''"""
 
 
@@ -43,16 +43,19 @@ FORMATS: tuple[tuple[str | Callable[[Run], None], ...], ...] = (
         # Names are no longer unique: refusing one would give a hidden dataset away.
         f"""CREATE TABLE {{datasets_3}} (id TEXT NOT NULL, name TEXT NOT NULL,
             file TEXT PRIMARY KEY, options TEXT NOT NULL, updated TEXT NOT NULL,
-            feed TEXT NOT NULL DEFAULT '', visible_to TEXT NOT NULL DEFAULT 'everyone', {_KEPT})""",
+            feed TEXT NOT NULL DEFAULT '', visible_to TEXT NOT NULL DEFAULT 'everyone',
+            {_SHELF_COLUMNS})""",
         """INSERT INTO {datasets_3} (id, name, file, options, updated, feed)
             SELECT id, name, file, options, updated, feed FROM {datasets}""",
         f"""CREATE TABLE {{views_3}} (name TEXT NOT NULL, link TEXT NOT NULL, updated TEXT NOT NULL,
-            version TEXT PRIMARY KEY, id TEXT NOT NULL, dataset TEXT NOT NULL, {_KEPT})""",
+            version TEXT PRIMARY KEY, id TEXT NOT NULL, dataset TEXT NOT NULL, {_SHELF_COLUMNS})""",
         "ALTER TABLE {links} ADD COLUMN dataset TEXT NOT NULL DEFAULT ''",
         "ALTER TABLE {links} ADD COLUMN used TEXT NOT NULL DEFAULT ''",
         _name_datasets,
-        *("DROP TABLE {datasets}", "ALTER TABLE {datasets_3} RENAME TO {datasets}"),
-        *("DROP TABLE {views}", "ALTER TABLE {views_3} RENAME TO {views}"),
+        "DROP TABLE {datasets}",
+        "ALTER TABLE {datasets_3} RENAME TO {datasets}",
+        "DROP TABLE {views}",
+        "ALTER TABLE {views_3} RENAME TO {views}",
         "CREATE UNIQUE INDEX {current_datasets} ON {datasets} (id) WHERE fate = ''",
         "CREATE UNIQUE INDEX {current_views} ON {views} (id) WHERE fate = ''",
     ),
@@ -64,4 +67,7 @@ def upgrade(run: Run, version: int) -> None:
         raise Misconfigured("The catalogue was stored by a newer release of the dashboard.")
     for steps in FORMATS[version:]:
         for step in steps:
-            run(step) if isinstance(step, str) else step(run)
+            if isinstance(step, str):
+                run(step)
+            else:
+                step(run)

@@ -14,7 +14,10 @@ from dashboard.store.shelf import Item, Shelf, checked_name
 
 
 class SavedViews(Shelf):
-    noun, gone, _table, _version = "view", "This view has been deleted.", "{views}", "version"
+    noun = "view"
+    gone = "This view has been deleted."
+    _table = "{views}"
+    _version = "version"
 
     def __init__(
         self, settings: Settings, database: Database, rights: Rights, catalogue: Catalogue
@@ -67,7 +70,7 @@ class SavedViews(Shelf):
         raise UserError(self.gone)
 
     def save(self, name: str, view: View, overwrite: str | None = None) -> None:
-        """`overwrite` is the version to replace, as the user last saw it."""
+        """Save a view. `overwrite` is the version to replace, as the user last saw it."""
         self._check_writes()
         name, id, owner = checked_name(name), secrets.token_hex(12), self._rights.name
         with self._database.transaction() as run:

@@ -18,7 +18,7 @@ class Scratch:
         self.folder = folder.absolute()
 
     def write(self, file: Path, content: bytes) -> None:
-        """A small file, which may be written again."""
+        """Write a small file, which may be written again."""
         self.keep(file, [content])
 
     def read(self, file: Path) -> tuple[bytes, float] | None:
@@ -29,12 +29,12 @@ class Scratch:
             return None
 
     def keep(self, file: Path, chunks: Iterable[bytes]) -> None:
-        """A large file, which never changes."""
+        """Write a large file, which never changes."""
         with disk.drafting(file) as draft:
             draft.writelines(chunks)
 
     def share(self, file: Path) -> None:
-        """As `keep`, for a file that is in its place already."""
+        """Let all workers find a large file that is in its place already."""
 
     def fetch(self, file: Path) -> bool:
         """Make sure that a large file is in its place, and say whether it exists."""

@@ -17,8 +17,9 @@ from dashboard.settings import Settings
 from dashboard.store.database import Database, Run, now
 from dashboard.store.dataset import Entry
 
+_MAX_NAME_CHARACTERS = 200
 EARLIER_VERSIONS = 20
-"""Of one thing. A refresh each hour would otherwise keep hundreds."""
+"""So many are kept of one thing. A refresh each hour would otherwise keep hundreds."""
 
 Fate = Literal["", "deleted", "replaced"]
 
@@ -41,7 +42,7 @@ Named = TypeVar("Named", Item, Entry)
 
 
 def called(name: str, things: Sequence[Named], noun: str) -> list[Named]:
-    """Those of just this name, or else of it in any case, or with it as their id."""
+    """Find the things of just this name, or else of it in any case, or with it as their id."""
     namesakes = [thing for thing in things if thing.name == name]
     namesakes = namesakes or [
         thing for thing in things if name.casefold() in (thing.name.casefold(), thing.id)
@@ -78,7 +79,7 @@ class Shelf(ABC):
 
     @abstractmethod
     def _items(self, run: Run, where: str, *values: object) -> list[Item]:
-        """Those that the user may see, by name."""
+        """List the items that the user may see, by name."""
 
     @abstractmethod
     def _check_writes(self) -> None: ...
@@ -128,14 +129,15 @@ class Shelf(ABC):
             run(
                 f"""UPDATE {self._table} SET name = ?, fate = '', removed = '', removed_by = ''
                     WHERE {self._version} = ?""",
-                *(name, version),
+                name,
+                version,
             )
             item = self._one(run, f"{self._version} = ?", version)
         self._audit("brought back", item)
         return item
 
     def erase(self, version: str) -> Item:
-        """For good. Only a replaced version goes alone: any other takes the earlier ones along."""
+        """Erase for good. A replaced version goes alone, and any other with the earlier ones."""
         read = self._database.read
         item = self._removable(read, f"{self._version} = ?", version)
         self._erase([item] if item.fate == "replaced" else self._items(read, "id = ?", item.id))
@@ -160,7 +162,7 @@ class Shelf(ABC):
                 self._forget(run, item)
 
     def _forget(self, run: Run, item: Item) -> None:
-        """Unless it has been brought back since it was looked at."""
+        """Delete its row, unless it has been brought back since it was looked at."""
         where = f"{self._version} = ? AND (fate <> '' OR ? = '')"
         run(f"DELETE FROM {self._table} WHERE {where}", item.version, item.fate)
 
@@ -175,7 +177,8 @@ class Shelf(ABC):
 
     def _changeable(self, run: Run, where: str, *values: object) -> Item:
         self._check_writes()
-        self._check_changes(item := self._one(run, where, *values))
+        item = self._one(run, where, *values)
+        self._check_changes(item)
         return item
 
     def _removable(self, run: Run, where: str, *values: object) -> Item:
@@ -194,7 +197,10 @@ class Shelf(ABC):
         run(
             f"""UPDATE {self._table} SET fate = ?, removed = ?, removed_by = ?
                 WHERE {self._version} = ?""",
-            *(fate, now(), self._rights.name, item.version),
+            fate,
+            now(),
+            self._rights.name,
+            item.version,
         )
 
     def _rivals(self, run: Run, item: Item) -> set[str]:
@@ -208,6 +214,6 @@ class Shelf(ABC):
 
 def checked_name(name: str) -> str:
     name = " ".join(name.replace("\0", " ").split())
-    if not 0 < len(name) <= 200:
-        raise UserError("Give it a name, of 200 characters at most.")
+    if not 0 < len(name) <= _MAX_NAME_CHARACTERS:
+        raise UserError(f"Give it a name, of {_MAX_NAME_CHARACTERS} characters at most.")
     return name

@@ -16,6 +16,7 @@ from dashboard.store.database import Database, insert, now
 # gunicorn refuses a request line over 4,094 bytes, and some mail programs cut links at 2,083.
 LONGEST_LINK = 1800
 MAX_PASSING = 10_000
+_RENEW_AFTER_DAYS = 0.5
 _SHORT = "s."
 _UNKNOWN = (
     "This short link leads to nothing on this server. It may be damaged, "
@@ -28,12 +29,14 @@ class Links:
         self._settings, self._database, self._catalogue = settings, database, catalogue
 
     def address(self, view: View, lasting: bool = False) -> str:
-        """Its link if an address can hold that, or else a short one."""
+        """Give the view's link if an address can hold that, or else a short one."""
         if len(link := links.encode(view)) <= LONGEST_LINK:
             return link
         id, used = hashlib.sha256(link.encode()).hexdigest()[:24], "" if lasting else now()
         rows = self._database.read("SELECT used FROM {links} WHERE id = ?", id)
-        if not rows or (rows[0][0] and (lasting or rows[0][0] < now(0.5))):
+        # A link that is kept for good has no time of use.
+        last_used = rows[0][0] if rows else ""
+        if not rows or (last_used and (lasting or last_used < now(_RENEW_AFTER_DAYS))):
             with self._database.transaction() as run:
                 insert(run, "links", [(id, link, view.dataset, used)])
                 run("UPDATE {links} SET used = ? WHERE id = ? AND used <> ''", used, id)
@@ -51,7 +54,10 @@ class Links:
         if token.startswith(_SHORT):
             read = self._database.read
             rows = read("SELECT link, dataset FROM {links} WHERE id = ?", token[len(_SHORT) :])
-            token = rows[0][0] if rows and self._catalogue.reach(read)(rows[0][1]) else whole
+            token = whole
+            for stored_link, dataset in rows:
+                if self._catalogue.reach(read)(dataset):
+                    token = stored_link
             if not token:
                 raise UserError(_UNKNOWN)
         return links.decode(token, self._settings.max_view_kb, self._settings.max_view_depth)

@@ -15,7 +15,8 @@ from dashboard.store.scratch import Scratch
 
 # A file that isn't listed may be on its way in.
 _UNLISTED_SECONDS = 3600
-_RESERVE = 1 << 20
+_RESERVE_BYTES = 1 << 20
+_BUSY_SECONDS = 8
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _PRIMARY_CODE = 0xFF
 """The bits of an error's code that give its kind."""
@@ -41,7 +42,7 @@ class Sqlite(Database):
     def transaction(self, freeing: bool = False) -> Iterator[Run]:
         self._check_finished()
         with disk.storing(self._path.parent) as folder, self._connected() as run:
-            if freeing and shutil.disk_usage(folder).free < _RESERVE:
+            if freeing and shutil.disk_usage(folder).free < _RESERVE_BYTES:
                 disk.remove(self._reserve)
             # So that nothing that was erased stays in the file.
             run("PRAGMA secure_delete = ON")
@@ -81,7 +82,7 @@ class Sqlite(Database):
         return table_files.is_sound(self.tables / file)
 
     def sweep(self) -> None:
-        """And sets room aside, since even deleting a row takes some for the journal."""
+        """Remove unlisted files, and set room aside, since even deleting a row takes some."""
         if not self._path.exists():
             return
         # A folder here was made by someone else, and may hold anything.
@@ -93,7 +94,7 @@ class Sqlite(Database):
         if not self._reserve.is_file():
             disk.remove_folder(self._reserve)
             with disk.drafting(self._reserve) as reserve:
-                reserve.write(os.urandom(_RESERVE))
+                reserve.write(os.urandom(_RESERVE_BYTES))
 
     def _check_finished(self) -> None:
         """An unfinished backup would pass for a store that has less, and is cleared when redone."""
@@ -106,7 +107,9 @@ class Sqlite(Database):
             return db.execute(sql.replace("{", "").replace("}", ""), values).fetchall()
 
         try:
-            with closing(sqlite3.connect(self._path, timeout=8, isolation_level=None)) as db:
+            with closing(
+                sqlite3.connect(self._path, timeout=_BUSY_SECONDS, isolation_level=None)
+            ) as db:
                 yield run
         except sqlite3.Error as error:
             if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL:

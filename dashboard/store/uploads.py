@@ -78,7 +78,7 @@ class Upload:
         return self.folder / f"{attempt}.duckdb"
 
     def table(self, attempt: str) -> Path:
-        """Of an attempt that has succeeded."""
+        """Fetch the table of an attempt that has succeeded."""
         if not self._scratch.fetch(path := self.target(attempt)):
             raise UserError(_EXPIRED)
         return path
@@ -92,7 +92,7 @@ class Upload:
         return order
 
     def forget(self, attempt: str) -> None:
-        """Its table; or all that it has left, if the upload itself is gone."""
+        """Remove an attempt's table, or all that it has left if the upload itself is gone."""
         with suppress(Unavailable):
             self._scratch.remove(self.target(attempt))
             if not self._scratch.read(self.folder / "owner"):
@@ -112,14 +112,15 @@ class Upload:
     def _needed(self, name: str, kind: type[F]) -> tuple[F, float]:
         if (stored := self._scratch.read(self.folder / name)) is None:
             raise UserError(_EXPIRED)
-        return kind.model_validate_json(stored[0]), stored[1]
+        content, age = stored
+        return kind.model_validate_json(content), age
 
     def _write(self, name: str, value: Frozen) -> None:
         self._scratch.write(self.folder / name, value.model_dump_json().encode())
 
 
 class Uploads:
-    """Those of one user."""
+    """The uploads of one user."""
 
     def __init__(self, settings: Settings, scratch: Scratch, rights: Rights) -> None:
         self._settings, self._scratch, self._rights = settings, scratch, rights
@@ -153,7 +154,8 @@ class Uploads:
         def checked() -> Iterator[bytes]:
             size = 0
             for chunk in chunks:
-                self._check_size(size := size + len(chunk))
+                size += len(chunk)
+                self._check_size(size)
                 yield chunk
             if size < (announced or 0):
                 raise UserError("The upload was cut short. Try again.")

@@ -16,7 +16,7 @@ from psycopg_pool import ConnectionPool, PoolTimeout
 from dashboard.model.errors import Misconfigured, Unavailable
 from dashboard.store.database import Rows
 
-_SECONDS = 4
+_ANSWER_SECONDS = 4
 _PAUSE_SECONDS = 2
 """After a failure, requests fail at once for so long, and don't queue up behind each other."""
 _CONNECTING = {"connect_timeout": 3, "tcp_user_timeout": 30_000, "application_name": "parsets"}
@@ -34,14 +34,15 @@ _CAUSES = {
 _NO_RIGHTS = (
     "its user may not create or change tables. Run GRANT CREATE ON SCHEMA public TO that user"
 )
+_DISK_FULL = "53100"
 _STATES = {"42501": _NO_RIGHTS, "3F000": _NO_RIGHTS}
 
 _log = logging.getLogger(__name__)
 
 
 class Connection(psycopg.Connection):
-    patience: float = _SECONDS
-    """For each answer. A frozen server keeps its connections open, so only this ends a wait."""
+    patience: float = _ANSWER_SECONDS
+    """The seconds to wait for an answer. A frozen server stays connected, so only this ends it."""
 
     def wait(self, gen: Any, interval: float = 0.1, timeout: float | None = None) -> Any:
         try:
@@ -90,7 +91,7 @@ class Connections:
             kwargs=_options(url) | {"autocommit": True, "prepare_threshold": None},
             min_size=0,
             max_size=4,
-            timeout=_SECONDS,
+            timeout=_ANSWER_SECONDS,
             # Soon given up, so that the first request after an outage connects at once.
             reconnect_timeout=2,
             check=self._check,
@@ -99,7 +100,7 @@ class Connections:
         atexit.register(self._pool.close, 0.5)
 
     @contextmanager
-    def one(self, patience: float = _SECONDS) -> Iterator[Connection]:
+    def one(self, patience: float = _ANSWER_SECONDS) -> Iterator[Connection]:
         if time.monotonic() - self._failed < _PAUSE_SECONDS:
             raise type(self._failure)(str(self._failure))
         try:
@@ -107,7 +108,8 @@ class Connections:
                 db.patience = patience
                 yield db
         except psycopg.Error as error:
-            failure = _in_words(self._refusal or error if isinstance(error, PoolTimeout) else error)
+            refusal = self._refusal if isinstance(error, PoolTimeout) else None
+            failure = _in_words(refusal or error)
             _log.warning("%s", failure)
             if not error.sqlstate:
                 self._failure, self._failed = failure, time.monotonic()
@@ -115,7 +117,7 @@ class Connections:
 
     def _check(self, db: Connection) -> None:
         try:
-            db.patience = _SECONDS - 1
+            db.patience = _ANSWER_SECONDS - 1
             db.execute("")
         except psycopg.Error:
             # After a restart all are dead, and finding that out one by one would time out.
@@ -135,11 +137,12 @@ def _options(url: str) -> dict[str, Any]:
 
 
 def _in_words(error: psycopg.Error) -> Unavailable:
-    """Never in the server's own, which can quote the data."""
+    """Word a failure, and never in the server's own words, which can quote the data."""
     causes = (cause for sign, cause in _CAUSES.items() if re.search(sign, str(error)))
-    if cause := _STATES.get(error.sqlstate) if error.sqlstate else next(causes, None):
+    cause = _STATES.get(error.sqlstate) if error.sqlstate else next(causes, None)
+    if cause:
         return Misconfigured(f"DATABASE_URL can't be used: {cause}.")
-    if error.sqlstate == "53100":
+    if error.sqlstate == _DISK_FULL:
         return Unavailable("The database (DATABASE_URL) is full. Erase a dataset for good.")
     cause = type(error).__name__ if error.sqlstate else "it can't be reached"
     return Unavailable(f"The database (DATABASE_URL) failed: {cause}. Try again in a moment.")

@@ -11,6 +11,7 @@ from dashboard.store.postgres.client import LOCK_FOR_WRITING, WRITING_SECONDS, C
 from dashboard.store.postgres.scratch import SharedScratch
 
 _DRAFT_SECONDS = 3600
+_REPLACED_COPY_DAYS = 1 / 24
 
 
 class Postgres(Database):
@@ -70,7 +71,7 @@ class Postgres(Database):
         files = disk.listing(self.tables)
         select = "SELECT file FROM {datasets} WHERE fate = '' OR fate = 'replaced' AND removed > ?"
         select += " AND id IN (SELECT id FROM {datasets} WHERE fate = '')"
-        needed = {file for (file,) in self.read(select, now(1 / 24))} if files else ()
+        needed = {file for (file,) in self.read(select, now(_REPLACED_COPY_DAYS))} if files else ()
         for file in files:
             writing = file.suffix == ".draft" and disk.age(file) < _DRAFT_SECONDS
             if disk.table_of(file) not in needed and not writing:
