@@ -13,7 +13,8 @@ from dashboard.settings import Settings
 
 logs.start("INFO")
 try:
-    _workspace, _access = Workspace(Settings.from_environment()), Access.from_environment()
+    _workspace = Workspace(Settings.from_environment())
+    _access = Access.from_environment()
     app = create_app(_workspace, _access)
     check_start(_workspace, _access)
 except UserError as error:

@@ -50,7 +50,8 @@ def parser() -> ArgumentParser:
             name, help=purpose, description=purpose, parents=parents, allow_abbrev=False
         )
 
-    reading, source = _reading(), _Parser(add_help=False)
+    reading = _reading()
+    source = _Parser(add_help=False)
     source.add_argument("source", metavar="SOURCE", help="a file, or a dataset's name")
     analysing = (source, _narrowing(), reading)
 

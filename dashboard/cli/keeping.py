@@ -28,10 +28,12 @@ def listing(arguments: Namespace, settings: Settings) -> None:
 
 
 def _row(workspace: Workspace, item: Item) -> list[Cell]:
-    rows, view = None, View(dataset=item.id)
+    rows = None
+    view = View(dataset=item.id)
     try:
         dataset = workspace.catalogue.opened(item)
-        rows, view = dataset.schema.rows, View.new(item.id, dataset.schema.weight)
+        rows = dataset.schema.rows
+        view = View.new(item.id, dataset.schema.weight)
         # Choosing the first picture would start a job on Spark.
         view = view if item.fate or dataset.schema.remote else opening_view(workspace, dataset)
     except UserError as error:
@@ -67,7 +69,8 @@ def delete(arguments: Namespace, settings: Settings) -> None:
 
 def undelete(arguments: Namespace, settings: Settings) -> None:
     """Bring back the latest of that name: a dataset's, or else a saved view's."""
-    workspace, name = Workspace(settings), arguments.name.casefold()
+    workspace = Workspace(settings)
+    name = arguments.name.casefold()
     shelves: list[Shelf] = [workspace.views]
     if not arguments.saved_view:
         shelves.insert(0, workspace.catalogue)

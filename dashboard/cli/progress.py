@@ -13,7 +13,8 @@ _LOG_SECONDS = 2
 @contextmanager
 def progress_line() -> Iterator[Progress]:
     """A terminal gets one line that is rewritten, and a log gets a line every two seconds."""
-    terminal, last = sys.stderr.isatty(), time.monotonic()
+    terminal = sys.stderr.isatty()
+    last = time.monotonic()
 
     def show(fraction: float, step: str) -> None:
         nonlocal last

@@ -37,7 +37,8 @@ from dashboard.store.shelf import checked_name
 
 def add(arguments: Namespace, settings: Settings) -> None:
     workspace = Workspace(settings)
-    feed, long = _named_feed(arguments), None
+    feed = _named_feed(arguments)
+    long = None
     if feed.file and arguments.one_row_per and not Path(feed.file).exists():
         long = workspace.catalogue.named(arguments.file)
         feed = Feed(dataset=long.id)
@@ -58,7 +59,8 @@ def add(arguments: Namespace, settings: Settings) -> None:
         options = options.but(weight_kind=arguments.weight_kind)
     if arguments.codebook:
         options = _with_codebook(workspace, feed, options, Path(arguments.codebook))
-    old, sharing = workspace.catalogue.open(id) if id else None, None
+    old = workspace.catalogue.open(id) if id else None
+    sharing = None
     if long and not old:
         sharing = long.sharing
     if arguments.owner is not None or arguments.visible_to:
@@ -91,7 +93,8 @@ def add(arguments: Namespace, settings: Settings) -> None:
 
 def _namesake(workspace: Workspace, name: str, owner: str | None) -> str | None:
     """The dataset that an import is about. What a user has uploaded for themselves is theirs."""
-    catalogue, name = workspace.catalogue, checked_name(name)
+    catalogue = workspace.catalogue
+    name = checked_name(name)
     namesakes = [item for item in catalogue.all() if name in (item.name, item.id)]
     if owner is not None:
         owned = [item for item in namesakes if item.sharing.owner == owner.strip().lower()]
@@ -176,7 +179,8 @@ def _load(
             if feed.dataset:
                 long = workspace.catalogue.open(feed.dataset)
                 long.check_sound()
-                options, as_of = dataset_options(long, options), long.as_of
+                options = dataset_options(long, options)
+                as_of = long.as_of
                 settings = workspace.settings
                 schema = import_stored(
                     long.path, long.schema, table, options, settings, progress
@@ -185,7 +189,8 @@ def _load(
                 file = Path(feed.file)
                 reading = import_file(file, table, options, workspace.settings, progress)
                 # They now have the words of the header row, by which a newer file's is found.
-                schema, options = reading.table, reading.options or options
+                schema = reading.table
+                options = reading.options or options
                 as_of = datetime.fromtimestamp(file.stat().st_mtime, UTC)
             else:
                 schema, as_of = read_feed(feed, table, options, workspace.settings, progress)

@@ -62,7 +62,8 @@ def cell_text(cell: object) -> str:
         case date() | time():
             return cell.isoformat()
         case timedelta():
-            seconds, sign = abs(round(cell.total_seconds())), "-" if cell < timedelta() else ""
+            seconds = abs(round(cell.total_seconds()))
+            sign = "-" if cell < timedelta() else ""
             return f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     return str(cell)
 

@@ -57,7 +57,8 @@ def import_table(
     offers: bool = False,
 ) -> Reading:
     def work(stage: Stage) -> Reading:
-        reading, table = _import(reader, stage), stage.folder / "table.duckdb"
+        reading = _import(reader, stage)
+        table = stage.folder / "table.duckdb"
         if options.spread:
             return _spread(stage, table.rename(stage.folder / "long.duckdb"), reading)
         return _offering(stage, table, reading) if offers else reading
@@ -94,7 +95,8 @@ def _offering(stage: Stage, table: Path, reading: Reading) -> Reading:
 
 def _spread(stage: Stage, table: Path, reading: Reading) -> Reading:
     assert stage.options.spread
-    long, stage.notes = reading.table, []
+    long = reading.table
+    stage.notes = []
     stage.db.execute(f"ATTACH {literal(str(table))} AS long (READ_ONLY)")
     wide = spread_table(stage, long, stage.options.spread)
     wide = wide.but(notes=[*stage.notes, *long.notes])

@@ -41,7 +41,8 @@ def _measured(
     engine: Engine, stored: Schema, rollups: tuple[Rollup, ...], in_words: bool
 ) -> Schema:
     stored = with_last_real_dates(engine, with_yes_no(stored) if in_words else stored)
-    schema, hierarchy = with_rollups(stored, rollups), Hierarchy(rollups)
+    schema = with_rollups(stored, rollups)
+    hierarchy = Hierarchy(rollups)
     compiler = Compiler(schema, View(dataset="", rollups=rollups), engine.dialect)
     added = schema.columns[len(stored.columns) :]
     columns = []
@@ -53,7 +54,8 @@ def _measured(
 
 
 def _with_facts(engine: Engine, compiler: Compiler, columns: Sequence[Column]) -> Iterator[Column]:
-    rows, dialect = compiler.schema.rows, engine.dialect
+    rows = compiler.schema.rows
+    dialect = engine.dialect
     templates = ("count({0})", "min({0})", "max({0})", "max(abs({0} % 1))")
     aggregates = (Sql(template.format(c.field)) for c in columns for template in templates)
     summaries = np.reshape(engine.fetch(compiler.select(aggregates)), (-1, len(templates)))

@@ -119,7 +119,8 @@ def _under(prefix: str, app: WSGIApplication) -> WSGIApplication:
     """Serves under a path prefix, whether or not a proxy has taken it off."""
 
     def prefixed(environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
-        path, query = environ["PATH_INFO"], environ.get("QUERY_STRING")
+        path = environ["PATH_INFO"]
+        query = environ.get("QUERY_STRING")
         if path == prefix:
             # The page's own addresses are relative to the slash.
             return redirect(f"{prefix}/?{query}" if query else f"{prefix}/", 308)(environ, start)

@@ -14,7 +14,8 @@ _GOOGLE = ("accounts.google.com", "https://accounts.google.com")
 def user_of(claims: Mapping[str, Any], access: Access) -> User:
     """Name the user. Without a proven address, they go by a name that can't be taken for one."""
     email, username = (str(claims.get(key) or "") for key in ("email", "preferred_username"))
-    trusted, entra = access.oidc_trust_email, "tid" in claims
+    trusted = access.oidc_trust_email
+    entra = "tid" in claims
     owned = _flag(claims, "xms_edov")
     verified = _flag(claims, "email_verified") is not False and owned is not False
     if email and (trusted or (verified and (owned or not entra))):

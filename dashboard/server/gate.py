@@ -34,7 +34,8 @@ def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
     def admit() -> None:
         if request.endpoint in OPEN_ENDPOINTS:
             return
-        user, editor = None, True
+        user = None
+        editor = True
         if access.way == "password":
             editor = _by_password(access, failures)
         elif access.way in ("oidc", "proxy"):
@@ -48,7 +49,8 @@ def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
             editor = not access.editors or user.is_among(access.editors)
         elif not access.way:
             _check_local()
-        writes, login = not access.read_only, "" if access.way == "none" else access.way
+        writes = not access.read_only
+        login = "" if access.way == "none" else access.way
         rights = Rights(writes, editor and writes, user, client_address(access), login)
         g.workspace = workspace.seen_by(rights)
 
@@ -62,7 +64,8 @@ def _check_local() -> None:
 
 def _by_password(access: Access, failures: Failures) -> bool:
     """Whether the user is an editor."""
-    given, matches = request.authorization, []
+    given = request.authorization
+    matches = []
     if given and given.type == "basic" and given.password and given.username != _NO_PASSWORD:
         # Before the comparison, or a right guess would still show through the limit.
         failures.check()

@@ -22,7 +22,8 @@ def refuse_other_sites(server: Flask, access: Access) -> None:
             abort(refusal(400, "This server doesn't go by that name. Set PARSETS_PUBLIC_URL."))
         if request.method in ("GET", "HEAD", "OPTIONS"):
             return
-        site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+        site = request.headers.get("Sec-Fetch-Site")
+        origin = request.headers.get("Origin")
         # Over plain http, browsers send only Origin. A program that sends neither is no victim.
         ours = origin is None or origin.lower().partition("://")[2] in {host, public.netloc or host}
         if site != "same-origin" and (site or not ours):

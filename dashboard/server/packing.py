@@ -19,7 +19,8 @@ _ANSWER_GZIP_LEVEL = 1
 
 
 def pack_responses(server: Flask) -> None:
-    cache, lock = LRUCache[Hashable, bytes](_CACHE_BYTES, len), Lock()
+    cache = LRUCache[Hashable, bytes](_CACHE_BYTES, len)
+    lock = Lock()
 
     def packed_file(content: bytes) -> bytes:
         key = len(content), zlib.crc32(content)
@@ -36,7 +37,8 @@ def pack_responses(server: Flask) -> None:
     def pack(response: Response) -> Response:
         is_file = request.path.startswith(_FILES)
         if is_file and request.query_string and response.status_code in (200, 304):
-            response.cache_control.no_cache, response.cache_control.max_age = None, _YEAR_SECONDS
+            response.cache_control.no_cache = None
+            response.cache_control.max_age = _YEAR_SECONDS
         of_the_page = is_file or request.path == "/" or request.path.startswith("/_dash-")
         if not (of_the_page and response.status_code == 200 and response.mimetype in _TEXTS):
             return response

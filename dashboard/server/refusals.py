@@ -9,7 +9,8 @@ from flask import Response, abort, request
 
 from dashboard.server.access import Access, without_port
 
-MAX_FAILURES, _PAUSE_SECONDS = 10, 300
+MAX_FAILURES = 10
+_PAUSE_SECONDS = 300
 
 _MAX_TRACKED_ADDRESSES = 100_000
 _MAX_ADDRESS_CHARACTERS = 50
@@ -34,7 +35,8 @@ class Failures:
     """The wrong passwords of each address, until it has made none for a while."""
 
     def __init__(self, access: Access) -> None:
-        self._access, self._lock = access, threading.Lock()
+        self._access = access
+        self._lock = threading.Lock()
         self._tried: TTLCache[str, frozenset[bytes]] = TTLCache(
             _MAX_TRACKED_ADDRESSES, _PAUSE_SECONDS
         )

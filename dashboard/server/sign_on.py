@@ -28,7 +28,8 @@ from dashboard.server.refusals import refusal
 from dashboard.store.short_links import LONGEST_LINK
 
 _ATTEMPT = "parsets-signing-in-"
-_ATTEMPT_SECONDS, _ATTEMPTS_BYTES = 3600, 6000
+_ATTEMPT_SECONDS = 3600
+_ATTEMPTS_BYTES = 6000
 _MAX_LINK_IN_STATE = 700
 _SESSION_HOURS = 12
 _OFFICE = re.compile(r"ms-office|MSOffice|Microsoft Office|\b(Word|Excel|PowerPoint|Outlook)\b")
@@ -80,7 +81,8 @@ def install(server: Flask, access: Access) -> None:
         # Flask applies this to the signature's age, even in a cookie that is not permanent.
         PERMANENT_SESSION_LIFETIME=timedelta(hours=_SESSION_HOURS),
     )
-    routes, sign_on = Blueprint("sign_on", __name__), _SignOn(server, access, home)
+    routes = Blueprint("sign_on", __name__)
+    sign_on = _SignOn(server, access, home)
     routes.add_url_rule("/auth/login", view_func=sign_on.login)
     routes.add_url_rule("/auth/callback", view_func=sign_on.callback)
 
@@ -100,7 +102,9 @@ class _SignOn:
     """Each attempt has a cookie of its own, so that several tabs can sign in at once."""
 
     def __init__(self, server: Flask, access: Access, home: str) -> None:
-        self._access, self._home, self._back = access, home, f"{home}auth/callback"
+        self._access = access
+        self._home = home
+        self._back = f"{home}auth/callback"
         key = hmac.digest(server.config["SECRET_KEY"], b"attempts", "sha256")
         self._seal = Fernet(base64.urlsafe_b64encode(key))
         self._provider = OAuth(server).register(
@@ -112,7 +116,8 @@ class _SignOn:
         )
 
     def login(self) -> Response:
-        view, id = request.args.get("v", "")[:LONGEST_LINK], secrets.token_hex(12)
+        view = request.args.get("v", "")[:LONGEST_LINK]
+        id = secrets.token_hex(12)
         # The state is all that reaches a browser to which another program hands the sign-in.
         state = {"id": id, "view": view if len(view) <= _MAX_LINK_IN_STATE else ""}
         offered = self._provider.load_server_metadata().get("scopes_supported", ())
@@ -123,7 +128,8 @@ class _SignOn:
             scope="openid email profile groups" if "groups" in offered else "openid email profile",
             **asked,
         )
-        response, size = redirect(authorization["url"]), 0
+        response = redirect(authorization["url"])
+        size = 0
         attempt = self._sealed(
             {"view": view} | {k: authorization[k] for k in ("nonce", "code_verifier")}
         )
@@ -164,7 +170,8 @@ class _SignOn:
         except (AuthlibBaseError, JoseError) as error:
             _log.warning("Sign-on failed: %.100r, %.300r", error.error, error.description)
             return pages.page(401, "Signing in failed.", "Try again", again)
-        access, proven = self._access, user_of(claims, self._access)
+        access = self._access
+        proven = user_of(claims, self._access)
         listed = access.users + access.editors
         if not proven.is_among(listed):
             claimed = user_of(claims, replace(access, oidc_trust_email=True))
@@ -177,7 +184,8 @@ class _SignOn:
         return redirect(f"{self._home}?{urlencode({'v': view})}" if view else self._home)
 
     def _claims(self, attempt: dict[str, Any]) -> dict[str, Any]:
-        provider, code = self._provider, request.args.get("code", "")
+        provider = self._provider
+        code = request.args.get("code", "")
         token = provider.fetch_access_token(
             self._back, code=code, code_verifier=attempt["code_verifier"]
         )

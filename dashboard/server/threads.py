@@ -12,11 +12,13 @@ from werkzeug.exceptions import ClientDisconnected
 
 from dashboard.model.errors import Unavailable, UserError
 
-MAX_TRANSFERS, _MAX_COUNTING = 8, 4
+MAX_TRANSFERS = 8
+_MAX_COUNTING = 4
 _SILENT_SECONDS = 20
 _STALLED_SECONDS = 2
 """After so long, a transfer gives way to a new one that finds no room."""
-_PIECE_BYTES, _CHUNK_BYTES = 1 << 16, 1 << 20
+_PIECE_BYTES = 1 << 16
+_CHUNK_BYTES = 1 << 20
 
 
 def _socket() -> socket.socket | None:
@@ -96,7 +98,8 @@ class Transfers:
     """The uploads and long downloads that are under way."""
 
     def __init__(self) -> None:
-        self._open, self._lock = set[Transfer](), threading.Lock()
+        self._open: set[Transfer] = set()
+        self._lock = threading.Lock()
 
     @contextmanager
     def one(self) -> Iterator[Transfer]:

@@ -25,7 +25,8 @@ from dashboard.store.disk import storing
 from dashboard.store.upload_reader import Report, Task
 from dashboard.store.uploads import STOPPED, Status, Upload
 
-_BEAT_SECONDS, _LOOK_SECONDS = 2, 0.2
+_BEAT_SECONDS = 2
+_LOOK_SECONDS = 0.2
 _PATIENT_SECONDS = 300
 """For so long, a result waits for a store that is out of reach."""
 _TOO_LARGE = (
@@ -54,10 +55,14 @@ class _Attempt:
         self, upload: Upload, id: str, options: Options, settings: Settings, stored: Path | None
     ) -> None:
         self._stored = stored
-        self._upload, self._id, self._options, self._settings = upload, id, options, settings
+        self._upload = upload
+        self._id = id
+        self._options = options
+        self._settings = settings
         self._status = Status()
         self._process: subprocess.Popen[bytes] | None = None
-        self._ended, self._outdated = threading.Event(), threading.Event()
+        self._ended = threading.Event()
+        self._outdated = threading.Event()
 
     def work(self) -> None:
         status = Status(error=STOPPED)
@@ -83,7 +88,8 @@ class _Attempt:
     def _read(self) -> Status:
         self._status = last = Status()
         # A folder of its own, so that whatever a killed reader leaves can be removed.
-        target, file = self._upload.target(self._id), self._stored or self._upload.file
+        target = self._upload.target(self._id)
+        file = self._stored or self._upload.file
         draft = target.with_suffix("") / target.name
         settings = replace(self._settings, database_url="")
         task = Task(
@@ -122,7 +128,8 @@ class _Attempt:
 
     def watch(self) -> None:
         """Each report is also the sign of life that the other workers look for."""
-        reported, reported_at = self._status, time.monotonic()
+        reported = self._status
+        reported_at = time.monotonic()
         while reported.running and time.monotonic() - reported_at < _PATIENT_SECONDS:
             if self._ended.is_set():
                 time.sleep(_LOOK_SECONDS)
@@ -135,7 +142,8 @@ class _Attempt:
                 status = self._status
                 if status != reported or time.monotonic() - reported_at > _BEAT_SECONDS:
                     self._upload.report(self._id, status)
-                    reported, reported_at = status, time.monotonic()
+                    reported = status
+                    reported_at = time.monotonic()
             except Unavailable:
                 continue
             except UserError:

@@ -46,7 +46,8 @@ def read_backup(folder: Path) -> Backup:
         raise UserError(f"“{folder}” is no backup: it has no {CATALOGUE}.")
     manifest = read_manifest(folder)
     contents = _read_catalogue(folder, manifest)
-    never_saved, damaged = [], []
+    never_saved = []
+    damaged = []
     if manifest:
         listed = {CATALOGUE, *(table_path(row.file) for row in contents.datasets)}
         if not listed.issuperset(manifest.sha256):

@@ -22,7 +22,8 @@ _REMEMBERED_CHECKSUMS = 4096
 def is_intact(file: Path) -> bool:
     """Whether a file is as it was sealed. One that hasn't changed is read once in each process."""
     try:
-        seal, stamp = _seal_path(file).read_bytes(), disk.stamp(file)
+        seal = _seal_path(file).read_bytes()
+        stamp = disk.stamp(file)
         if stamp and time.time_ns() - stamp.changed_ns > _SETTLED_NANOSECONDS:
             return seal == _remembered_checksum(file, stamp)
         return seal == _checksum(file, file.name)
@@ -68,7 +69,8 @@ def _seal_path(file: Path) -> Path:
 
 def _checksum(file: Path, name: str) -> bytes:
     """CRC-32 finds accidents, and is quick enough for a table that a request is waiting for."""
-    crc, size = zlib.crc32(name.encode(errors="replace")), 0
+    crc = zlib.crc32(name.encode(errors="replace"))
+    size = 0
     for chunk in disk.chunks_of(file):
         crc = zlib.crc32(chunk, crc)
         size += len(chunk)

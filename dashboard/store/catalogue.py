@@ -85,7 +85,8 @@ class Catalogue(Shelf):
         return self._dataset(item)
 
     def _dataset(self, item: Item) -> Dataset:
-        path, as_of = self._database.tables / item.version, datetime.fromisoformat(item.updated)
+        path = self._database.tables / item.version
+        as_of = datetime.fromisoformat(item.updated)
         return Dataset(item.id, item.name, "stored", path, as_of, sharing=item.sharing)
 
     def named(self, name: str) -> Dataset:
@@ -133,8 +134,10 @@ class Catalogue(Shelf):
         its own, and a new dataset is the user's alone, if users have names.
         """
         self._check_writes()
-        id, name = replaces or secrets.token_hex(6), checked_name(name)
-        file, mine = table_files.new_name(table), self._rights.name
+        id = replaces or secrets.token_hex(6)
+        name = checked_name(name)
+        file = table_files.new_name(table)
+        mine = self._rights.name
         options_json = options.model_dump_json(exclude_defaults=True)
         feed_json = feed.model_dump_json(exclude_defaults=True) if feed else ""
         with self._database.adding(table, file) as run:

@@ -14,7 +14,8 @@ from typing import IO, NamedTuple
 
 from dashboard.model.errors import DiskFull, Misconfigured, Unavailable
 
-_PROBE_BYTES, _CHUNK_BYTES = 1 << 18, 1 << 21
+_PROBE_BYTES = 1 << 18
+_CHUNK_BYTES = 1 << 21
 
 
 class Stamp(NamedTuple):

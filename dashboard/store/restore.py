@@ -37,11 +37,13 @@ def restore(backup: Backup, store: Database) -> Restored:
 
 class _Restoring:
     def __init__(self, backup: Backup, store: Database) -> None:
-        self._backup, self._store = backup, store
+        self._backup = backup
+        self._store = store
         self.result = Restored()
 
     def restore_datasets(self) -> None:
-        rows, passed_over = self._backup.contents.datasets, set()
+        rows = self._backup.contents.datasets
+        passed_over = set()
         for row in rows:
             stored = dataset_rows(self._store.read)
             if not row.fate and _is_name_taken(row, stored, rows):

@@ -72,7 +72,9 @@ class SavedViews(Shelf):
     def save(self, name: str, view: View, overwrite: str | None = None) -> None:
         """Save a view. `overwrite` is the version to replace, as the user last saw it."""
         self._check_writes()
-        name, id, owner = checked_name(name), secrets.token_hex(12), self._rights.name
+        name = checked_name(name)
+        id = secrets.token_hex(12)
+        owner = self._rights.name
         with self._database.transaction() as run:
             if overwrite:
                 old = self._changeable(run, "version = ?", overwrite)
@@ -81,7 +83,8 @@ class SavedViews(Shelf):
                         f"Someone has just changed “{name}”. Look at it, and try again."
                     )
                 self._retire(run, old, "replaced")
-                id, owner = old.id, old.sharing.owner
+                id = old.id
+                owner = old.sharing.owner
             elif namesakes := self._items(run, "name = ? AND fate = ''", name):
                 if not self.may_change(namesakes[0]):
                     whose = namesakes[0].sharing.owner

@@ -75,7 +75,9 @@ class Shelf(ABC):
     """The column that is its key."""
 
     def __init__(self, settings: Settings, database: Database, rights: Rights) -> None:
-        self._settings, self._database, self._rights = settings, database, rights
+        self._settings = settings
+        self._database = database
+        self._rights = rights
 
     @abstractmethod
     def _items(self, run: Run, where: str, *values: object) -> list[Item]:
@@ -148,7 +150,8 @@ class Shelf(ABC):
         """Erase what has been kept long enough, as far as these rights see."""
         old = self._items(self._database.read, "fate <> ''")
         old.sort(key=lambda item: item.removed, reverse=True)
-        later, expired = dict[str, int](), []
+        later: dict[str, int] = {}
+        expired = []
         for item in old:
             later[item.id] = later.get(item.id, 0) + 1
             if item.removed <= self._oldest or later[item.id] > EARLIER_VERSIONS:

@@ -26,13 +26,16 @@ _UNKNOWN = (
 
 class Links:
     def __init__(self, settings: Settings, database: Database, catalogue: Catalogue) -> None:
-        self._settings, self._database, self._catalogue = settings, database, catalogue
+        self._settings = settings
+        self._database = database
+        self._catalogue = catalogue
 
     def address(self, view: View, lasting: bool = False) -> str:
         """Give the view's link if an address can hold that, or else a short one."""
         if len(link := links.encode(view)) <= LONGEST_LINK:
             return link
-        id, used = hashlib.sha256(link.encode()).hexdigest()[:24], "" if lasting else now()
+        id = hashlib.sha256(link.encode()).hexdigest()[:24]
+        used = "" if lasting else now()
         rows = self._database.read("SELECT used FROM {links} WHERE id = ?", id)
         # A link that is kept for good has no time of use.
         last_used = rows[0][0] if rows else ""
@@ -50,7 +53,8 @@ class Links:
 
     def view_of(self, link: str) -> View:
         """The view behind a link of either length."""
-        token, whole = links.token_of(link).partition("#")[0], link.partition("#")[2].strip()
+        token = links.token_of(link).partition("#")[0]
+        whole = link.partition("#")[2].strip()
         if token.startswith(_SHORT):
             read = self._database.read
             rows = read("SELECT link, dataset FROM {links} WHERE id = ?", token[len(_SHORT) :])

@@ -24,8 +24,10 @@ _PRIMARY_CODE = 0xFF
 
 class Sqlite(Database):
     def __init__(self, folder: Path, catalogue: Path | None = None) -> None:
-        self._path, self.tables = catalogue or folder / manifest.CATALOGUE, folder / "tables"
-        self.scratch, self._reserve = Scratch(folder / "uploads"), folder / "reserve"
+        self._path = catalogue or folder / manifest.CATALOGUE
+        self.tables = folder / "tables"
+        self.scratch = Scratch(folder / "uploads")
+        self._reserve = folder / "reserve"
 
     def read(self, sql: str, *values: object) -> Rows:
         """Reading creates nothing: a catalogue that isn't there yet is empty."""

@@ -38,7 +38,8 @@ def main() -> None:
     # Where memory runs out, Linux is to end this process and not the server.
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
-    task, lock = Task.model_validate_json(sys.stdin.buffer.readline()), threading.Lock()
+    task = Task.model_validate_json(sys.stdin.buffer.readline())
+    lock = threading.Lock()
     # Whatever a library prints must not get among the reports.
     out = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)

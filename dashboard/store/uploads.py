@@ -46,7 +46,9 @@ class Status(Frozen):
 
 class Upload:
     def __init__(self, scratch: Scratch, id: str) -> None:
-        self.id, self.folder, self._scratch = id, scratch.folder / id, scratch
+        self.id = id
+        self.folder = scratch.folder / id
+        self._scratch = scratch
 
     @property
     def file(self) -> Path:
@@ -123,7 +125,9 @@ class Uploads:
     """The uploads of one user."""
 
     def __init__(self, settings: Settings, scratch: Scratch, rights: Rights) -> None:
-        self._settings, self._scratch, self._rights = settings, scratch, rights
+        self._settings = settings
+        self._scratch = scratch
+        self._rights = rights
         self._owner = f"of {rights.name}".encode(errors="replace")
 
     def get(self, id: str) -> Upload:

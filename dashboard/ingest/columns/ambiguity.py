@@ -41,7 +41,8 @@ class Unsafe(Exception):
 
     def __init__(self, why: str, *fixes: Fix, code: bool = False) -> None:
         super().__init__(why)
-        self.fixes, self.code = fixes, code
+        self.fixes = fixes
+        self.code = code
 
 
 def mostly(values: Counter[str], fits: Callable[[str], bool]) -> bool:
@@ -59,7 +60,8 @@ def strays(values: Mapping[str, int], fits: Callable[[str], object]) -> dict[str
 
 def check_strays(tally: Tally, misfits: Mapping[str, int], fitting: int, what: str) -> None:
     """A few words among many different values count as missing. "5+" or "007" is never lost."""
-    cells, filled = sum(misfits.values()), tally.values.total()
+    cells = sum(misfits.values())
+    filled = tally.values.total()
     few = cells <= filled / 100 or (cells <= filled / 10 and len(misfits) <= _MAX_STRAY_WORDS)
     # On a scale, "Don't know" is an answer like the others.
     varied = fitting > SCALE_STEPS or (cells == 1 and filled >= _MIN_CELLS_FOR_ONE_STRAY)
@@ -76,7 +78,8 @@ def missing_notes(tally: Tally, lost: Mapping[str, int], what: str, forced: bool
     if not lost:
         return []
     words = sorted(lost, key=lambda v: (bool(NO_VALUE.fullmatch(v)), -lost[v], v))
-    examples, cells = listed([quoted(v, 20) for v in words]), counted(sum(lost.values()), "cell")
+    examples = listed([quoted(v, 20) for v in words])
+    cells = counted(sum(lost.values()), "cell")
     note = tally.note(f"{examples} in place of a {what} counts as missing ({cells}).")
     if forced or NO_VALUE.fullmatch(words[0]):
         return [note]

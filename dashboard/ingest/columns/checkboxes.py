@@ -37,11 +37,14 @@ class Box:
 
 def box_of(tally: Tally) -> Box | None:
     """Read the column as one option of a question, if it could be one."""
-    name, values, edit = tally.heading.name, set(tally.values), tally.edit
+    name = tally.heading.name
+    values = set(tally.values)
+    edit = tally.edit
     if len(values) > 2 or edit.kind or edit.labels or tally.heading.value_labels:
         return None
     question, option, marked = _named(tally.heading)
-    ticks, crosses = frozenset(filter(is_tick, values)), frozenset(filter(is_untick, values))
+    ticks = frozenset(filter(is_tick, values))
+    crosses = frozenset(filter(is_untick, values))
     if len(values) == 1:
         [text] = values
         if text.casefold() in (option.casefold(), name.casefold()) or (
@@ -78,14 +81,16 @@ def questions(boxes: Mapping[int, Box | None]) -> list[list[Box]]:
 
 def as_question(boxes: Sequence[Box], stage: Stage, notes: list[Note]) -> list[Conversion]:
     """Each box as Yes and No under its own name, and then the question that they make up."""
-    question, field = boxes[0].question, f"q{boxes[0].tally.index}"
+    question = boxes[0].question
+    field = f"q{boxes[0].tally.index}"
     ticked = [box.among(box.ticks) for box in boxes]
     crossed = any(box.crosses for box in boxes)
     # Where the file marks only ticks, a row without any didn't answer.
     known = [box.among(box.ticks | box.crosses) for box in boxes]
     answered = " OR ".join(known)
     [(rows,)] = stage.fetch(f"SELECT count(*) FROM raw WHERE {answered}")
-    conversions, counts = [], []
+    conversions = []
+    counts = []
     for number, box in enumerate(boxes):
         counts.append(sum(box.tally.values[value] for value in box.ticks))
         sizes = counts[-1], (box.tally.values.total() if crossed else rows) - counts[-1]

@@ -50,7 +50,8 @@ def may_differ_by_zeros(values: Collection[str]) -> bool:
 
 def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
     """Look for versions and a contract's clauses, where 4.10 follows 4.9 and is not 4.1."""
-    name, pointed = tally.heading.name, {v: _POINTED.fullmatch(v) for v in read}
+    name = tally.heading.name
+    pointed = {v: _POINTED.fullmatch(v) for v in read}
     if not all(match or value.isdecimal() for value, match in pointed.items()):
         return
     tails = {value: match[1] for value, match in pointed.items() if match}
@@ -75,10 +76,12 @@ def _check_pointed(tally: Tally, read: Mapping[str, float], notes: list[Note]) -
 
 def _check_whole(tally: Tally, read: Mapping[str, float], notes: list[Note]) -> None:
     """Look for whole codes. Numbers that hardly repeat stay so, and are marked as identifiers."""
-    lengths, values = {len(value) for value in read}, tally.values
+    lengths = {len(value) for value in read}
+    values = tally.values
     if not (read and tally.complete) or len(values) > MAX_DISTINCT_SHARE * values.total():
         return
-    name, alike = tally.heading.name, len(lengths) == 1
+    name = tally.heading.name
+    alike = len(lengths) == 1
     years = all(_FIRST_YEAR <= number <= _LAST_YEAR for number in read.values())
     named = names.of_code(name) and (
         len(read) > FEW or (alike and min(lengths) >= _MIN_NAMED_DIGITS)

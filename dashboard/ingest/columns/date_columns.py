@@ -63,7 +63,8 @@ def as_date(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> Co
     lost = {day: rows for day, rows in days.items() if day not in good}
     notes += missing_notes(tally, lost, "date", forced)
     if not tally.edit.far_dates and (far := _placeholders(good)):
-        examples, cells = listed([quoted(day) for day in far]), sum(days[day] for day in far)
+        examples = listed([quoted(day) for day in far])
+        cells = sum(days[day] for day in far)
         text = f"{examples} stands for no date, and counts as missing ({counted(cells, 'cell')})."
         notes.append(doubt(tally.note(text), tally.fix("Keep it as a date", far_dates=True)))
         good = {day: meant for day, meant in good.items() if day not in far}
@@ -80,7 +81,8 @@ def _read(
     tally: Tally, days: Collection[str], habits: Habits, notes: list[Note], forced: bool
 ) -> tuple[dict[str, date], str]:
     """The date of each day that has one, and a phrase for how they were read."""
-    first_year, months = tally.edit.first_year or _first_year(tally, days), dates.month_names(days)
+    first_year = tally.edit.first_year or _first_year(tally, days)
+    months = dates.month_names(days)
     calendars = {order: Calendar(order, first_year, months) for order in _ORDERS}
     read = {
         order: {day: calendar.day(day) for day in days} for order, calendar in calendars.items()
@@ -150,7 +152,8 @@ def _first_year(tally: Tally, days: Collection[str]) -> int:
     It is Excel's, unless another keeps the years close together, or the name says past or future.
     """
     years = {year for day in days if (year := dates.short_year(day)) is not None}
-    name, now = tally.heading.name, date.today().year
+    name = tally.heading.name
+    now = date.today().year
     if not years or names.of_past(name):
         return now - 99
     late = [year for year in years if year in _AMBIGUOUS_YEARS]
@@ -164,10 +167,8 @@ def _century_doubts(tally: Tally, good: Mapping[str, date], calendar: Calendar) 
     unsure = [day for day in good if dates.short_year(day) in _AMBIGUOUS_YEARS]
     if not unsure or tally.edit.first_year:
         return []
-    day, other = (
-        min(unsure, key=good.__getitem__),
-        _EXCEL_FIRST_YEAR if calendar.first_year == _LATE_FIRST_YEAR else _LATE_FIRST_YEAR,
-    )
+    day = min(unsure, key=good.__getitem__)
+    other = _EXCEL_FIRST_YEAR if calendar.first_year == _LATE_FIRST_YEAR else _LATE_FIRST_YEAR
     text = tally.note(f"years have two digits, and {quoted(day)} is taken for {good[day].year}.")
     meant = replace(calendar, first_year=other).day(day)
     fix = tally.fix(f"It is in {meant.year if meant else 'the other century'}", first_year=other)

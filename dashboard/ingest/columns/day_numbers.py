@@ -87,7 +87,8 @@ def as_day_number(tally: Tally, notes: list[Note], forced: bool) -> Conversion |
     unlikely = tally.heading.declared or not names.of_date_alone(tally.heading.name)
     if count is None or (unlikely and not forced):
         return None
-    cell, (low, high) = tally.cleaned_cell, count.likely
+    cell = tally.cleaned_cell
+    low, high = count.likely
     number = f"TRY_CAST(replace({cell}, ',', '.') AS DOUBLE)"
     fits = f"coalesce({number} BETWEEN {low} AND {high}, false)"
     moment = count.moment(values[0]) or count.start

@@ -49,7 +49,8 @@ def likely_mark(
     # Three decimals would be written for all values or, without their last zeros, for none.
     bare = any(number.digits.strip("0") for value, number in written.items() if value not in marked)
     thousands = bare and any(number.digits.endswith("0") for number in marked.values())
-    currency, semicolons = units.strip("%"), habits.delimiter == ";"
+    currency = units.strip("%")
+    semicolons = habits.delimiter == ";"
     # Signs follow the amount, and files are saved with semicolons, where the mark is a comma.
     continental = currency not in "$£" and (semicolons or next(iter(marked))[0].isdigit())
     mark: DecimalMark = "."

@@ -21,11 +21,13 @@ _MIN_NIGHT_SHARE = 0.7
 
 def as_duration(tally: Tally, notes: list[Note], forced: bool) -> Conversion | None:
     """Convert to minutes. 1:30 is an hour and a half, unless the name speaks against it."""
-    values, cell = tally.values, tally.cleaned_cell
+    values = tally.values
+    cell = tally.cleaned_cell
     if not mostly(values, lambda value: bool(_DURATION.fullmatch(value))):
         return None
     matches = [match for value in values if (match := _DURATION.fullmatch(value))]
-    example, heading = matches[0][0], tally.heading
+    example = matches[0][0]
+    heading = tally.heading
     sure = forced or heading.declared == "duration"
     if not sure and (heading.declared == "time" or not _lasts(matches, heading.name)):
         if heading.declared != "time":

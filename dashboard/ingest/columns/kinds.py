@@ -74,7 +74,8 @@ def convert_columns(
     boxes: dict[int, checkboxes.Box | None] = dict.fromkeys(named)
     varied = varied_numbers.likely_columns(named, stage)
     for final in (False, True):
-        habits.final, left = final, [index for index in named if index not in verdicts]
+        habits.final = final
+        left = [index for index in named if index not in verdicts]
         ahead = Ahead(stage, [index for index in left if index not in varied])
         for index in left:
             stage.progress(0.5 + 0.25 * len(verdicts) / len(named), "Examining the columns")
@@ -137,7 +138,8 @@ def _add_mentions(
 def _judge(tally: Tally, habits: Habits) -> _Verdict:
     renames = {clean(value): clean(label) for value, label in tally.edit.labels if clean(label)}
     notes: list[Note] = []
-    kind, code = tally.edit.kind, False
+    kind = tally.edit.kind
+    code = False
     if not kind and (value_labels.are_categories(tally, renames, notes) or tally.heading.coded):
         kind = "category"
     if (
@@ -155,7 +157,8 @@ def _judge(tally: Tally, habits: Habits) -> _Verdict:
     except Unsafe as unsafe:
         if kind:
             raise UserError(tally.note(str(unsafe))) from unsafe
-        text, code = tally.note(f"kept as text, since {unsafe}"), unsafe.code
+        text = tally.note(f"kept as text, since {unsafe}")
+        code = unsafe.code
         notes = [doubt(text, *unsafe.fixes) if unsafe.fixes else text]
     if kind in (None, "multi") and not code:
         multi_notes: list[Note] = []

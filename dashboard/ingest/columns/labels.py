@@ -74,7 +74,8 @@ def as_category(
         raise UserError(
             tally.note(f"over {MAX_DISTINCT:,} different values are too many for categories.")
         )
-    values, coded = tally.values, tally.heading.value_labels
+    values = tally.values
+    coded = tally.heading.value_labels
     spelling = spellings(values, tally.stage.options.join_case and not (coded or code))
     before = {value: clean(coded.get(value, "")) or spelling[value] for value in values}
     labels = {v: renames.get(before[v]) or renames.get(v) or before[v] for v in values}
@@ -83,7 +84,8 @@ def as_category(
         counts[labels[value]] += rows
     order = _scale(labels, by_code=bool(coded or renames))
     if code and not renames:
-        order, ordered = None, sorted(counts, key=lambda label: (by_name(label), label))
+        order = None
+        ordered = sorted(counts, key=lambda label: (by_name(label), label))
     else:
         ordered = order or usual_order(counts)
     code_of_label = {label: code for code, label in enumerate(ordered)}

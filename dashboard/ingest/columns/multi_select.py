@@ -17,7 +17,8 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column
 
-_MAX_GUESSED_OPTIONS, MAX_OPTIONS = 60, 200
+_MAX_GUESSED_OPTIONS = 60
+MAX_OPTIONS = 200
 _MAX_COMBINATIONS = 1_000_000
 _JUDGED_VALUES = 5000
 _ANSWERS_PER_WRITE_IN = 1000
@@ -127,7 +128,8 @@ def with_options(
 
     `chosen` has the options, and `cells` the rows, for each result of `cell_sql`.
     """
-    counts, answered = _counted(chosen, cells), sum(cells[cell] for cell in chosen)
+    counts = _counted(chosen, cells)
+    answered = sum(cells[cell] for cell in chosen)
     options = sorted(counts, key=lambda option: (-counts[option], by_name(option), option))
     question = whole.column.but(labels=tuple(options), counts=tuple(counts[o] for o in options))
     conversions = [Conversion(question, whole.sql)]
@@ -144,7 +146,8 @@ def with_options(
 
 def _ranks(tally: Tally, orders: Answers, notes: list[Note]) -> list[Conversion]:
     orders = {cell: order for cell, order in orders.items() if order}
-    whole, options = as_text(tally), sorted(next(iter(orders.values())), key=by_name)
+    whole = as_text(tally)
+    options = sorted(next(iter(orders.values())), key=by_name)
     cells = tally.raw if tally.complete else tally.distinct(tally.cell, limit=_MAX_COMBINATIONS)
     firsts = _counted({cell: order[:1] for cell, order in orders.items()}, cells)
     labels = usual_order(firsts)

@@ -18,7 +18,8 @@ def named_columns(headings: Sequence[Heading], stage: Stage) -> dict[int, Headin
         numbers = listed([str(i + 1) for i in sorted(empty)])
         stage.notes.append(f"Left out {counted(len(empty), 'empty column')} (number {numbers}).")
     named: dict[int, Heading] = {}
-    typed, taken = set(names.values()), set[str]()
+    typed = set(names.values())
+    taken: set[str] = set()
     for index in (i for i in names if i not in empty):
         name = names[index]
         if not name or name in taken:

@@ -20,7 +20,8 @@ _DIGITS = "[.,]?[0-9](?:[0-9.,'’ \u2009]*[0-9])?(?:[.,][-–—]{0,2})?(?:[eE]
 PARTS = rf"^([^0-9]*[A-Za-z/]\.|[^0-9]*?)({_DIGITS})([^0-9]*)$"
 """What stands before the digits, they, and what follows. DuckDB reads the same pattern."""
 
-_PARTS, _PLAIN = re.compile(PARTS), re.compile(PLAIN)
+_PARTS = re.compile(PARTS)
+_PLAIN = re.compile(PLAIN)
 _MAX_CHARACTERS = 60
 _DASHES = "-−–—"
 _FLAG = re.compile(r"(?: [bcdefnprsuz]{1,3}| ?[(\[][a-z]{1,3}[)\]]| ?[*†‡¹²³⁴]+)$")
@@ -102,7 +103,8 @@ def is_number(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def dress(shape: str) -> Dress | None:
     """Read what stands around a number. `shape` is its text, with # in place of its digits."""
-    text, negative = shape.removeprefix("'").strip(), []
+    text = shape.removeprefix("'").strip()
+    negative = []
     if ledger := _LEDGER.search(text):
         text = text[: ledger.start()]
         negative.append(ledger[1].upper() == "CR")

@@ -48,7 +48,8 @@ def _unpacked(columns: _Cells, stage: Stage) -> _Cells:
 
 def _joined(columns: _Cells, stage: Stage) -> _Cells:
     """Jira gives each of an issue's labels a column of the same name, and fills them in turn."""
-    heading, cells = columns[0][0], [clean_sql(cell) for _, cell in columns]
+    heading = columns[0][0]
+    cells = [clean_sql(cell) for _, cell in columns]
     rows = stage.fetch(f"SELECT {', '.join(cells)} FROM raw LIMIT {_SAMPLE_ROWS}")
     lists = [[value for value in row if value] for row in rows]
     in_turn = all(

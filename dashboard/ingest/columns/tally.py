@@ -21,12 +21,14 @@ class Ahead:
     """Tallies a short table's columns many at a time, since each query takes a while to start."""
 
     def __init__(self, stage: Stage, indexes: Sequence[int]) -> None:
-        self._stage, self._indexes = stage, indexes
+        self._stage = stage
+        self._indexes = indexes
         self._counts: dict[str, dict[str, int]] = {}
 
     def counts(self, index: int) -> dict[str, int]:
         if f"r{index}" not in self._counts:
-            start, step = self._indexes.index(index), _BATCH_CELLS // self._stage.rows
+            start = self._indexes.index(index)
+            step = _BATCH_CELLS // self._stage.rows
             self._counts = {
                 f"r{i}": {} for i in self._indexes[start : start + min(step, _BATCH_COLUMNS)]
             }
@@ -55,10 +57,12 @@ class Tally:
 
     def __post_init__(self) -> None:
         if self.abridged:
-            self.raw, self.complete = self.abridged, False
+            self.raw = self.abridged
+            self.complete = False
             return
         if self.ahead and self.stage.rows <= MAX_DISTINCT:
-            self.raw, self.complete = self.ahead.counts(self.index), True
+            self.raw = self.ahead.counts(self.index)
+            self.complete = True
             return
         # The first rows show that a column is too varied for a fraction of the cost of all.
         start = f"(FROM raw LIMIT {SAMPLED_ROWS})"

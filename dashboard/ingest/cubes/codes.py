@@ -52,7 +52,9 @@ class Codes:
 
     @cached_property
     def _broader(self) -> dict[str, list[str]]:
-        graph, up, down = self._graph, set(_UP), set(_DOWN)
+        graph = self._graph
+        up = set(_UP)
+        down = set(_DOWN)
         for _, _, link in graph.pairs([f"{QB}parentChildProperty"]):
             inverse = graph.one(link, "http://www.w3.org/2002/07/owl#inverseOf")
             if inverse:
@@ -73,7 +75,8 @@ class Codes:
 
         A code that `is_exceeded` is only named Total, and becomes no parent for its name.
         """
-        parents_of, waiting = dict[str, list[str]](), list(used)
+        parents_of: dict[str, list[str]] = {}
+        waiting = list(used)
         while waiting:
             if (term := waiting.pop()) not in parents_of:
                 parents_of[term] = list(dict.fromkeys(self._broader.get(term, ())))

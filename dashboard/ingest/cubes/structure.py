@@ -10,7 +10,8 @@ from dashboard.ingest.cubes.graph import QB, SDMX, TYPE, Graph, is_literal, text
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 
-MEASURE_TYPE, DATA_SET = f"{QB}measureType", f"{QB}dataSet"
+MEASURE_TYPE = f"{QB}measureType"
+DATA_SET = f"{QB}dataSet"
 _UNITS = tuple(f"{SDMX}attribute#{name}" for name in ("unitMeasure", "unitMult", "currency"))
 _CONTENTS = (f"{QB}slice", f"{QB}observation")
 _ROLES = ("dimension", "measure", "attribute")
@@ -36,11 +37,14 @@ def _role_by_value(term: str) -> str:
 
 class Cubes:
     def __init__(self, graph: Graph) -> None:
-        self.graph, self._slices = graph, dict[str, list[str]]()
-        self._facts, self._measured = dict[str, list[tuple[str, str]]](), dict[str, set[str]]()
+        self.graph = graph
+        self._slices: dict[str, list[str]] = {}
+        self._facts: dict[str, list[tuple[str, str]]] = {}
+        self._measured: dict[str, set[str]] = {}
         self.observations: dict[str, list[str]] = {}
         """The observations of each dataset."""
-        owners, linked = {}, list(graph.pairs((DATA_SET, *_CONTENTS)))
+        owners = {}
+        linked = list(graph.pairs((DATA_SET, *_CONTENTS)))
         for subject, predicate, value in linked:
             if predicate == DATA_SET:
                 owners[subject] = value
@@ -70,7 +74,8 @@ class Cubes:
         self, observation: str, dataset: str, structure: Structure, measure: str = ""
     ) -> dict[str, str]:
         """Get an observation's values, or else its slices', the `measure`'s or the dataset's."""
-        terms_of, slices = dict[str, dict[str, None]](), self._slices.get(observation, ())
+        terms_of: dict[str, dict[str, None]] = {}
+        slices = self._slices.get(observation, ())
         for subjects in ([dataset], [measure], slices, [observation]):
             level_terms: dict[str, dict[str, None]] = {}
             for predicate, value in (pair for s in subjects for pair in self._about(s)):

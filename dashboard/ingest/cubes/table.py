@@ -41,7 +41,8 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
     for number, (name, path) in enumerate(files.items()):
         stage.progress(0.25 * number / len(files), "Reading the file")
         graph.load(path, name)
-    cubes, codes = Cubes(graph), Codes(graph)
+    cubes = Cubes(graph)
+    codes = Codes(graph)
     sheets, sheet = _chosen(cubes, codes, stage)
     structure = cubes.structure(sheets[sheet])
     if not structure.declared:
@@ -58,10 +59,8 @@ def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], 
     units = {f: ", ".join(codes.labels([*filter(None, f[1])]).values()) for f in figures}
     titles = _titles(units, names, stage)
     adding_by_name = {f: adds_by_name(f"{names[f[0]]} {units[f]}") for f in figures}
-    keyed_figures, amounts = (
-        [(row.key, row.figures) for row in rows],
-        [f for f in figures if adding_by_name[f]],
-    )
+    keyed_figures = [(row.key, row.figures) for row in rows]
+    amounts = [f for f in figures if adding_by_name[f]]
     parents = [
         codes.parents(
             dict.fromkeys(row.key[i] for row in rows),
@@ -117,10 +116,8 @@ def _chosen(cubes: Cubes, codes: Codes, stage: Stage) -> tuple[dict[str, list[st
     for dataset in cubes.observations:
         alike.setdefault(cubes.graph.one(dataset, f"{QB}structure") or dataset, []).append(dataset)
     names = codes.labels([datasets[0] for datasets in alike.values()])
-    sheets, wanted = (
-        {names[datasets[0]]: datasets for datasets in alike.values()},
-        stage.options.sheet,
-    )
+    sheets = {names[datasets[0]]: datasets for datasets in alike.values()}
+    wanted = stage.options.sheet
     if wanted is None:
         wanted = max(sheets, key=lambda name: sum(len(cubes.observations[d]) for d in sheets[name]))
         if others := [quoted(name) for name in sheets if name != wanted]:
@@ -144,7 +141,10 @@ def _rows(
     codes: Codes,
     stage: Stage,
 ) -> list[_Row]:
-    rows, by_key, doubles, empty = list[_Row](), dict[Key, _Row](), 0, 0
+    rows: list[_Row] = []
+    by_key: dict[Key, _Row] = {}
+    doubles = 0
+    empty = 0
     qualifiers = {*structure.units, *structure.attributes}
     attached = {
         m: any(p in qualifiers for p, _ in cubes.graph.about(m)) for m in structure.measures
@@ -199,7 +199,9 @@ def _titles(
     units: Mapping[Figure, str], names: Mapping[str, str], stage: Stage
 ) -> dict[Figure, str]:
     """A measure that comes in several units has a column for each."""
-    counts, titles, phrases = Counter(measure for measure, _ in units), {}, []
+    counts = Counter(measure for measure, _ in units)
+    titles = {}
+    phrases = []
     for figure, unit in units.items():
         measure, _ = figure
         name = names[measure]

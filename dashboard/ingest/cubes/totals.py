@@ -49,7 +49,8 @@ def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
         wider = product(*(chain[code] for chain, code in zip(chains, key, strict=True)))
         return [other for other in wider if other != key and (other, figure) in present]
 
-    totals, codes = set[tuple[Key, Figure]](), dict[tuple[int, str], None]()
+    totals: set[tuple[Key, Figure]] = set()
+    codes: dict[tuple[int, str], None] = {}
     for key, figures in rows:
         for figure, term in figures.items():
             if text_of(term) in _BLANK:
@@ -60,7 +61,8 @@ def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
     wholes, parts = Counter[Figure](), Counter[Figure]()
     for key, figures in rows if totals else ():
         for figure in list(figures):
-            total, inside = (key, figure) in totals, bool(above(key, figure))
+            total = (key, figure) in totals
+            inside = bool(above(key, figure))
             text = figures.pop(figure) if total else figures[figure]
             with suppress(ValueError):
                 if total != inside:
@@ -73,17 +75,13 @@ def drop(rows: Rows, parents: Sequence[dict[str, list[str]]]) -> Dropped:
 
 def is_exceeded(rows: Rows, amounts: Sequence[Figure], dimension: int, code: str) -> bool:
     """Whether another code has more of an amount, which no total allows."""
-    total_amounts, others = (
-        dict[tuple[Key, Figure], float](),
-        list[tuple[tuple[Key, Figure], float]](),
-    )
+    total_amounts: dict[tuple[Key, Figure], float] = {}
+    others: list[tuple[tuple[Key, Figure], float]] = []
     for key, figures in rows:
         for figure in (f for f in amounts if f in figures):
             with suppress(ValueError):
-                cell, value = (
-                    (key[:dimension] + key[dimension + 1 :], figure),
-                    _number(figures[figure]),
-                )
+                cell = (key[:dimension] + key[dimension + 1 :], figure)
+                value = _number(figures[figure])
                 if key[dimension] == code:
                     total_amounts[cell] = value
                 else:

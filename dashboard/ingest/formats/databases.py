@@ -81,7 +81,8 @@ def _result(
     inspector = sa.inspect(connection)
     schema, _, name = table.rpartition(".")
     if schema and inspector.has_table(table):
-        schema, name = "", table
+        schema = ""
+        name = table
     if not inspector.has_table(name, schema or None):
         known = suggestion(name, inspector.get_table_names() + inspector.get_view_names())
         raise UserError(f"The database has no table “{table}”.{known}")
@@ -92,7 +93,8 @@ def _result(
 def _stage(
     result: sa.CursorResult[*tuple[object, ...]], dialect: str, stage: Stage
 ) -> tuple[list[Heading], Source]:
-    names, columns = list(result.keys()), drivers.Column.all_of(result, dialect)
+    names = list(result.keys())
+    columns = drivers.Column.all_of(result, dialect)
 
     def rows() -> Iterator[list[str]]:
         for number, batch in enumerate(result.partitions(_BATCH_ROWS)):

@@ -23,7 +23,8 @@ _LINES_PER_REPORT = 50_000
 
 def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
     head = [line[: MAX_CELL // 10] for line in islice(lines_of(path), HEAD_ROWS)]
-    dialect, mended = delimiters.dialect_of(head, stage.options), Mended()
+    dialect = delimiters.dialect_of(head, stage.options)
+    mended = Mended()
     ruled = [] if stage.options.delimiter else delimiters.ruled_columns(head)
     skipped = 1 if head and delimiters.declared(head[0]) else 0
 
@@ -33,7 +34,8 @@ def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
             return (Row(n, [text[cut].strip() for cut in ruled]) for n, text in enumerate(lines, 1))
         return islice(rows_of(lines, dialect, mended, stage.check_width), skipped, None)
 
-    headings, notes = None, len(stage.notes)
+    headings = None
+    notes = len(stage.notes)
     if path.stat().st_size >= DIRECT_FROM_BYTES and not (ruled or stage.options.table):
         start = list(islice(grid(), HEAD_ROWS + (stage.options.header_row or 0)))
         choice = choose_table(lambda: iter(start), stage.options, "line")
@@ -50,10 +52,8 @@ def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
         choice = choose_table(grid, stage.options, "line")
         body = read_header(choice, stage)
         headings = stage_grid(choice, body, stage, "line")
-    delimiter, name = (
-        dialect.delimiter,
-        (DELIMITERS | {" ": "space"}).get(dialect.delimiter, dialect.delimiter),
-    )
+    delimiter = dialect.delimiter
+    name = (DELIMITERS | {" ": "space"}).get(dialect.delimiter, dialect.delimiter)
     if ruled:
         stage.notes.insert(notes, "The columns are where the dashes under their names are.")
     elif body.width > 1:
@@ -70,7 +70,8 @@ def _under_header(grid: Grid) -> Iterator[Row]:
 
 
 def lines_of(path: Path, stage: Stage | None = None) -> Iterator[str]:
-    size, read = max(1, path.stat().st_size), 0
+    size = max(1, path.stat().st_size)
+    read = 0
     with path.open(encoding="utf-8-sig", newline="") as file:
         for line, text in enumerate(iter(lambda: file.readline(MAX_LINE_BYTES + 1), ""), 1):
             if len(text) > MAX_LINE_BYTES:

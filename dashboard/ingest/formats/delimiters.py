@@ -34,7 +34,8 @@ def dialect_of(head: Sequence[str], options: Options) -> Dialect:
     inner = _unwrapped(lines)
     delimiter = named or _guess(inner or lines)
     if inner and not _evenness(inner, delimiter):
-        inner, delimiter = [], named or _guess(lines)
+        inner = []
+        delimiter = named or _guess(lines)
     lengths = _lengths(_rows(inner or lines, delimiter)) or Counter([1])
     return Dialect(delimiter, _usual(lengths), options.stray_quotes, wrapped=bool(inner))
 

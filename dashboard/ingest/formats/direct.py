@@ -38,7 +38,8 @@ def load_directly(path: Path, dialect: Dialect, body: Body, stage: Stage) -> Loa
 
     DuckDB can't say on which line it found one that isn't.
     """
-    header, width = body.header, body.width
+    header = body.header
+    width = body.width
     plain = header.depth == 1 and header.rows[0].line == 1 and len(header.rows[0].cells) == width
     if not plain or dialect.wrapped or stage.options.rows:
         return None
@@ -75,7 +76,8 @@ def accept_as_plain(loaded: Loaded, body: Body, stage: Stage) -> bool:
 
 def _stands_out(row: Row, body: Body) -> bool:
     """Reports show at their first and last rows that they have sections, totals or notes."""
-    shape, blanks = body.shape, body.blanks(row)
+    shape = body.shape
+    blanks = body.blanks(row)
     labels = [c for c in body.labelling if shape[c].repeats and row.cell(c)]
     foreign = bool(labels) and not any(shape[c].seen[row.cells[c]] > 1 for c in labels)
     misplaced = any(shape[c].values and is_word(row.cells[c]) for c in row.columns)
@@ -137,7 +139,8 @@ def _has_swallowed(dialect: Dialect, width: int, stage: Stage) -> bool:
 
 def _plain_lines(path: Path, delimiter: str) -> int | None:
     """Count the lines. None if one is empty, or has a control byte or a space before a quote."""
-    edge, lines = b"", 0
+    edge = b""
+    lines = 0
     for chunk in chunks(path):
         text = edge + chunk
         # Searching for one byte is many times faster than searching for several.

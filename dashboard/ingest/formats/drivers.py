@@ -12,7 +12,8 @@ import sqlalchemy as sa
 from dashboard.ingest.cells import cell_text
 from dashboard.ingest.staging import Declared
 
-_MYSQL_BIT, _MYSQL_SET_FLAG = 16, 2048
+_MYSQL_BIT = 16
+_MYSQL_SET_FLAG = 2048
 
 
 def with_driver(url: sa.URL) -> sa.URL:

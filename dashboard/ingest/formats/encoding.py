@@ -56,7 +56,8 @@ def as_utf8(path: Path, stage: Stage) -> tuple[Path, str]:
     """A UTF-8 file with the same text, and the name of the encoding that `path` has."""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    encoding, errors = _chosen(stage.options.encoding) or _marked(head), "strict"
+    encoding = _chosen(stage.options.encoding) or _marked(head)
+    errors = "strict"
     if _looks_binary(head.decode(encoding or "latin-1", "ignore")):
         raise UserError(_NOT_A_TABLE)
     if encoding is None:

@@ -39,7 +39,8 @@ def stage_json(path: Path, head: str, stage: Stage) -> tuple[list[Heading], Sour
         tables = [JsonTable((), "records", 2)]
     elif not (tables := json_tables.tables(path)[:_MAX_OFFERED]):
         raise UserError(f"The JSON holds no records. {_WANTED}")
-    names, wanted = [table.name for table in tables], stage.options.sheet
+    names = [table.name for table in tables]
+    wanted = stage.options.sheet
     table = tables[0 if wanted is None else named(wanted, names)]
     if table.key_path:
         stage.notes.append(chosen_note("the records under", table.name, names, wanted))

@@ -86,7 +86,8 @@ def tables(path: Path) -> list[JsonTable]:
     for event, value in events(path):
         if event == "map_key":
             top = stack[-1]
-            top.key, top.keys = value, hash((top.keys, value))
+            top.key = value
+            top.keys = hash((top.keys, value))
             top.numbered = top.numbered and value.isdecimal()
         elif event in ("start_map", "start_array"):
             stack.append(_Open(event == "start_array"))

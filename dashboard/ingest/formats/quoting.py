@@ -56,7 +56,8 @@ class Dialect:
 
 @cache
 def _cell_pattern(delimiter: str, backslashes: bool) -> re.Pattern[str]:
-    mark, inside = re.escape(delimiter), r'[^"\\]|\\.' if backslashes else '[^"]|""'
+    mark = re.escape(delimiter)
+    inside = r'[^"\\]|\\.' if backslashes else '[^"]|""'
     return re.compile(f'(?: *+"((?:{inside})*+)" *+|([^{mark}]*+)){mark}')
 
 
@@ -64,7 +65,9 @@ def rows_of(
     lines: Iterator[str], dialect: Dialect, mended: Mended, check: Callable[[int], None]
 ) -> Iterator[Row]:
     """`check` is told the number of cells of a very long line, before they take any memory."""
-    line, record, again = 1, list[str](), deque[str]()
+    line = 1
+    record: list[str] = []
+    again = deque[str]()
 
     def fed() -> Iterator[str]:
         while text := again.popleft() if again else next(lines, ""):
@@ -92,7 +95,8 @@ def rows_of(
             cells = mended_cells
         yield Row(line, cells or [])
         again.extendleft(record[:0:-1])
-        line, reader = line + 1, dialect.reader(fed())
+        line = line + 1
+        reader = dialect.reader(fed())
         record.clear()
 
 
@@ -100,7 +104,8 @@ def _mend(
     cells: list[str] | None, record: list[str], line: int, dialect: Dialect, mended: Mended
 ) -> list[str] | None:
     """The cells of the record's first line, unless the usual reading of the record stands."""
-    first, width = record[0], dialect.width
+    first = record[0]
+    width = dialect.width
     whole = cells is not None and len(record) == 1 and not cells[-1].endswith(("\n", "\r"))
     if whole and cells and first.startswith('"') and not any(cells[1:]):
         inner = dialect.leniently(cells[0])

@@ -17,7 +17,8 @@ from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
 
 _BATCH_CELLS = 2_000_000
-_STATA, _SPSS = datetime(1960, 1, 1), datetime(1582, 10, 14)
+_STATA = datetime(1960, 1, 1)
+_SPSS = datetime(1582, 10, 14)
 _DURATION = "[DM]?TIME"
 _SAV_HEADER_BYTES = 176
 _SAV_LAYOUT_OFFSET = 64
@@ -119,7 +120,8 @@ def _weight_variable(path: Path, meta: Any) -> str | None:
         order = "<" if header[_SAV_LAYOUT_OFFSET] else ">"
         [weight_record] = struct.unpack_from(f"{order}i", header, _SAV_WEIGHT_OFFSET)
         record = struct.Struct(f"{order}4i16x")
-        numbers_seen, text_width = 0, None
+        numbers_seen = 0
+        text_width = None
         for _ in range(weight_record):
             fields = file.read(record.size).ljust(record.size, b"\0")
             record_type, text_width, has_label, missing_codes = record.unpack(fields)
@@ -144,7 +146,8 @@ def _declared(meta: Any, variable: str) -> Declared:
 
 def _writer(meta: Any, variable: str) -> Callable[[object], str]:
     """Make the function that turns a value of the variable into its cell."""
-    stored, shown = meta.readstat_variable_types[variable], meta.original_variable_types[variable]
+    stored = meta.readstat_variable_types[variable]
+    shown = meta.original_variable_types[variable]
     labels = meta.variable_value_labels.get(variable, {})
     meaning = next(
         (convert for form, convert in _MEANINGS.items() if re.match(form, shown or "")), None

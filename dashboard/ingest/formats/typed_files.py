@@ -84,7 +84,8 @@ def _local(column: Any) -> Any:
 def _zones(path: Path, names: Sequence[str], stage: Stage) -> dict[str, str]:
     """Parquet holds instants. pandas and Arrow note beside them in which zone they were."""
     pairs = stage.fetch(f"SELECT key, value FROM parquet_kv_metadata({literal(str(path))})")
-    noted, known = dict(pairs), zoneinfo.available_timezones()
+    noted = dict(pairs)
+    known = zoneinfo.available_timezones()
     try:
         columns = json.loads(noted.get(b"pandas", "{}")).get("columns", ())
         zones = {c["field_name"]: (c.get("metadata") or {}).get("timezone") for c in columns}

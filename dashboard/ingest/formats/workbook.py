@@ -69,7 +69,8 @@ def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], 
     stage.facts["the sheet"] = quoted(spool.name)
     if not tables:
         raise UserError(f"The sheet {quoted(spool.name)} is empty.{_unsaved_hint(spool.findings)}")
-    choice, findings = choose_table(spool.rows, stage.options, "row", tables), spool.findings
+    choice = choose_table(spool.rows, stage.options, "row", tables)
+    findings = spool.findings
     body = read_header(choice, stage)
     headings = [
         replace(

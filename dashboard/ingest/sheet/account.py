@@ -77,7 +77,8 @@ def left_out(body: Body, word: str) -> list[Note]:
     notes: list[Note] = []
     if (units := body.header.units) and not body.header.notes:
         what = f"{_noun('units', len(units))} ({lines_of(units, word)})"
-        text, fix = f"Left out {what}: {quoted(units[0].text)}.", [Odd(0, units[0])]
+        text = f"Left out {what}: {quoted(units[0].text)}."
+        fix = [Odd(0, units[0])]
         sure = any(map(UNIT.fullmatch, units[0].filled))
         notes.append(text if sure else doubt(text, _fix("It is data", fix, "data")))
     if empty := body.empty.count:

@@ -28,8 +28,9 @@ MIN_UNITS = 10_000
 MAX_STATEMENT_ROWS = 50_000
 """In a longer table, rows that look like data aren't worth a pass over each column."""
 MIN_TERMS = 3
-MIN_STEPS, MIN_STEPS_TO_ASK = 1000, 50
-"""A sum of fewer steps, such as 1,200 among round hundreds, could fit by chance."""
+# A sum of fewer steps, such as 1,200 among round hundreds, could fit by chance.
+MIN_STEPS = 1000
+MIN_STEPS_TO_ASK = 50
 
 
 def prove_balances(body: Body, columns: StagedColumns) -> None:
@@ -145,7 +146,8 @@ def _share_a_word(opening: Odd, closing: Odd, body: Body) -> bool:
     for column in set(opening.labels) & set(closing.labels):
         first, last = (odd.row.cells[column][:100].casefold() for odd in (opening, closing))
         match = SequenceMatcher(None, first, last).find_longest_match()
-        shared, seen = first[match.a : match.a + match.size], body.shape[column].seen
+        shared = first[match.a : match.a + match.size]
+        seen = body.shape[column].seen
         rows = sum(count for label, count in seen.items() if shared in label.casefold())
         if first != last and sum(map(str.isalpha, shared)) >= MIN_SHARED_LETTERS and rows <= 2:
             return True

@@ -38,7 +38,9 @@ class Body:
         self.repeat_merged = options.repeat_merged
         self.first_heading: Row | None = None
         """A section's heading that stands above the header."""
-        self.header, self.head, self.width = header, head, width
+        self.header = header
+        self.head = head
+        self.width = width
         self.names = [
             [cell.casefold() for cell in row.filled] for row in (*header.rows, *header.units)
         ]
@@ -49,7 +51,10 @@ class Body:
         self.gaps: list[int] = []
         self.routine_subtotals: list[int] = []
         """The positions of a large file's subtotals that were proven in bulk, and are not kept."""
-        self.empty, self.short, self.outside, self.hidden = Lines(), Lines(), Lines(), Lines()
+        self.empty = Lines()
+        self.short = Lines()
+        self.outside = Lines()
+        self.hidden = Lines()
         self.merged_numbers = Lines()
         """The rows in which a merged number was not repeated."""
 
@@ -222,7 +227,8 @@ class Body:
 
     def is_new(self, odd: Odd) -> bool:
         """Whether its first cell is unlike those of its column, which an id on its own is not."""
-        cell, strip = odd.row.filled[0], self.shape[odd.row.columns[0]]
+        cell = odd.row.filled[0]
+        strip = self.shape[odd.row.columns[0]]
         counts_itself = len(odd.row.filled) > 1 and odd.position < len(self.head)
         if (
             strip.seen[cell] > counts_itself

@@ -21,7 +21,8 @@ class HeaderChoice:
 def locate_header(grid: Grid, line: int, text: str, guess: Row, word: str) -> HeaderChoice:
     """Find the header that was on `line` and said `text`. `guess` is what would be read unasked."""
     edit = RowEdit(role="header", line=line, text=text)
-    wording, look_alikes = Wording.of_edit(edit), LookAlikes([edit])
+    wording = Wording.of_edit(edit)
+    look_alikes = LookAlikes([edit])
     in_place: Likeness = "words" if wording.words else "text"
     wanted = wording.key(in_place)
     for row in filled_rows(grid()):

@@ -58,7 +58,8 @@ class Corrections:
     """The user's corrections of rows, as they apply to one file."""
 
     def __init__(self, edits: Sequence[RowEdit], body: Body, look_alikes: LookAlikes) -> None:
-        self._body, self._look_alikes = body, look_alikes
+        self._body = body
+        self._look_alikes = look_alikes
         self._edits = [_with_present_role(edit) for edit in edits]
         self._stored = dict(zip(self._edits, edits, strict=True))
         self._claims: dict[int, _Claim] = {}
@@ -218,7 +219,9 @@ class Corrections:
         )
 
     def _note(self, questions: Sequence[_Question], word: str) -> Note:
-        edit, rows, likeness = questions[0].edit, questions[0].rows, questions[0].likeness
+        edit = questions[0].edit
+        rows = questions[0].rows
+        likeness = questions[0].likeness
         stored = tuple(self._stored[question.edit] for question in questions)
         made = f"Last time you {account.deed(edit.role, quoted(edit.text))}."
         if likeness is None and edit.optional:

@@ -24,7 +24,8 @@ def find_notes(body: Body, titles: Sequence[Row]) -> None:
             odd.becomes("note", why)
             closed = True
     for odd in (odd for odd in body.odd if odd.open and body.width > 1 and not odd.numbers):
-        strip, lone = body.shape[odd.row.columns[0]], odd.is_lone and body.is_new(odd)
+        strip = body.shape[odd.row.columns[0]]
+        lone = odd.is_lone and body.is_new(odd)
         telling = strip.values or strip.repeats or body.width > 2
         if (lone or not odd.is_lone) and any(_repeats(odd.row, title) for title in titles):
             odd.becomes("title", "it repeats the title")
@@ -54,7 +55,8 @@ def judge_the_rest(body: Body) -> None:
 
 
 def _may_be_note(odd: Odd, body: Body) -> bool:
-    row, marked = odd.row, bool(FOOTNOTE.match(odd.row.text))
+    row = odd.row
+    marked = bool(FOOTNOTE.match(odd.row.text))
     if not odd.open:
         return odd.role != "data"
     if len(row.filled) == 1:
@@ -68,10 +70,12 @@ def _may_be_note(odd: Odd, body: Body) -> bool:
 
 def _why_last(odd: Odd, body: Body, closed: bool, data_rows: int) -> str:
     """Say why a last row is a note, if it is. `closed` says that the table has ended above it."""
-    row, text = odd.row, odd.row.text
+    row = odd.row
+    text = odd.row.text
     if body.width == 1:
         return _MARKED if closed else ""
-    lone, new = len(row.filled) == 1, body.is_new(odd)
+    lone = len(row.filled) == 1
+    new = body.is_new(odd)
     above = [other.cell(row.columns[-1]) for other in body.head[:data_rows]]
     if FOOTNOTE.match(text) and (lone or closed or new) and text not in above:
         return _MARKED

@@ -53,7 +53,8 @@ def choose_table(grid: Grid, options: Options, word: str, tables: Sequence[Block
             f"There is no table {options.table}: the sheet has {counted(len(tables), 'table')}."
         )
     number = options.table or likeliest(tables) + 1
-    block, header = tables[number - 1], HeaderChoice(options.header_row)
+    block = tables[number - 1]
+    header = HeaderChoice(options.header_row)
     if header.line and options.header_text:
         header = locate_header(block.grid, header.line, options.header_text, block.head[0], word)
     if not header.line or header.line == block.head[0].line:
@@ -94,7 +95,8 @@ def stage_grid(
 
     With `sifted`, all rows are staged already, and these are the only ones that may be no data.
     """
-    block, options = choice.block, stage.options
+    block = choice.block
+    options = stage.options
     look_alikes = LookAlikes(options.rows)
     if sifted is None:
         stage.load_rows(scan(body, positioned_rows(body), look_alikes), body.width)
@@ -176,7 +178,8 @@ def _keep_data(body: Body, levels: Sequence[sections.Level], stage: Stage) -> li
     stage.excluded = [position - bisect_left(gone, position) for position in excluded]
     if not (gone or levels):
         return []
-    cells, added = [f"r{column}" for column in range(body.width)], []
+    cells = [f"r{column}" for column in range(body.width)]
+    added = []
     joined = ""
     for depth, level in enumerate(levels):
         stage.db.execute(

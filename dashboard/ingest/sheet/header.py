@@ -219,7 +219,8 @@ def _levels(rows: Sequence[Row]) -> int:
 
 def _describes(row: Row, header: Header, rest: Sequence[Row]) -> bool:
     """Whether the row under the names holds their units, or their longer labels."""
-    under, names = below(row, rest), [heading.name for heading in header.headings]
+    under = below(row, rest)
+    names = [heading.name for heading in header.headings]
     counting = [cell.strip("()[]") for cell in row.filled]
     if len(counting) > 2 and counting == [str(n + 1) for n in range(len(counting))]:
         worded = (under[c].seen and not any(map(is_value, under[c].seen)) for c in row.columns)

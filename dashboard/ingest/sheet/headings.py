@@ -58,14 +58,16 @@ def _is_new_pair(odd: Odd, body: Body) -> bool:
 def _announces(odd: Odd, body: Body) -> bool:
     """Whether the next row has its label, and the row before had another."""
     before, after = (body.row_at(odd.position + step) for step in (-1, 1))
-    label, changes = odd.row.filled[-1], before is None or odd.row.filled[-1] not in before.cells
+    label = odd.row.filled[-1]
+    changes = before is None or odd.row.filled[-1] not in before.cells
     return bool(after and len(after.filled) > 2 and label in after.cells and changes)
 
 
 def _are_sparse_records(rows: Sequence[Odd], body: Body) -> bool:
     """Whether rows that nothing sets off stand as records with one cell do, and headings don't."""
     column = rows[0].row.columns[0]
-    strip, positions = body.shape[column], {odd.position for odd in rows}
+    strip = body.shape[column]
+    positions = {odd.position for odd in rows}
     closed = {odd.position + 1 for odd in body.odd if odd.role in ("subtotal", "header")}
     set_off = any(odd.row.gap or odd.position in closed for odd in rows[1:])
     if set_off or not strip.seen or any(odd.row.columns != [column] for odd in rows):
@@ -95,7 +97,8 @@ def _why(body: Body, headings: Sequence[Odd], titled: bool, all_alike: bool) -> 
         return "", False
     apart = {odd.position for odd in body.odd if odd.role != "data"}
     ends = apart | {-1, *(odd.position for odd in headings)}
-    several, strips = len(headings) > 1, [body.shape[odd.row.columns[0]] for odd in headings]
+    several = len(headings) > 1
+    strips = [body.shape[odd.row.columns[0]] for odd in headings]
     set_off = several and all(odd.row.gap or odd.position - 1 in ends for odd in headings)
     telling = all(strip.values or strip.repeats or not strip.seen for strip in strips)
     if not (all_alike and apart.issuperset(range(headings[0].position))):

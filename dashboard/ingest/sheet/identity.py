@@ -24,7 +24,8 @@ def is_record(odd: Odd, role: Role, body: Body) -> bool:
     """Whether a row that is to get `role` looks like data, and like no total, title or note."""
     if role == "data" or (body.width > 1 and odd.is_lone and body.is_new(odd)):
         return False
-    sparse, stem = body.is_sparse(odd), Wording.of_row(odd.row).stem
+    sparse = body.is_sparse(odd)
+    stem = Wording.of_row(odd.row).stem
     if any(TOTAL.fullmatch(cell) or (sparse and beside_total(cell)) for cell in stem):
         return False
     return role == "excluded" or not sparse
@@ -100,5 +101,6 @@ def _has_run_on(odd: Odd, column: int, edit: RowEdit, body: Body) -> bool:
         codes = filter(None, map(_CODE.fullmatch, cells))
         return [int(other[2]) for other in codes if other[1] == code[1]]
 
-    earlier, present = numbers_of(cells_of(edit)), numbers_of([code[0], *body.shape[column].seen])
+    earlier = numbers_of(cells_of(edit))
+    present = numbers_of([code[0], *body.shape[column].seen])
     return bool(earlier) and max(earlier) < min(present)

@@ -74,7 +74,8 @@ def _standing_alone(rows: Sequence[Row], under: Shape) -> set[int]:
 
 def _is_no_part(column: int, start: int, names: Row, under: Shape) -> bool:
     """Whether the columns from `start` up to this one are alike, and it is not like them."""
-    parts, strip = [under[part] for part in range(start, column)], under[column]
+    parts = [under[part] for part in range(start, column)]
+    strip = under[column]
     if len(parts) < 2 or not strip.seen or _WRITE_IN.match(names.cells[column]):
         return False
     if all(_is_box(part) for part in parts):

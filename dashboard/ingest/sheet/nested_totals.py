@@ -18,8 +18,9 @@ from dashboard.ingest.sheet.staged_columns import Floats, StagedColumns
 from dashboard.ingest.sheet.sums import MAX_COLUMNS
 from dashboard.ingest.sheet.words import beside_total
 
-MAX_ROWS, MAX_WIDTH = 10_000, 100
-"""Larger tables are lists of records, and no reports that were laid out to be read."""
+# Larger tables are lists of records, and no reports that were laid out to be read.
+MAX_ROWS = 10_000
+MAX_WIDTH = 100
 MAX_ROWS_PER_LABEL = 60
 MAX_PARTS = 500
 MAX_DEPTH = 5
@@ -166,7 +167,8 @@ def _is_sum(
     values: Floats, sums: Floats, terms: NDArray[np.int_], units: Floats
 ) -> tuple[NDArray[np.bool_], Floats]:
     """For each of `sums`, whether `values` equal it, and the chance that data would."""
-    sizes, counts = np.abs(values), terms[:, None, None]
+    sizes = np.abs(values)
+    counts = terms[:, None, None]
     # Figures that were rounded one by one miss their total by a little.
     slack = np.minimum(units * np.floor(counts / 2), np.floor(sizes / units / 500) * units)
     gaps = np.abs(sums - values)

@@ -59,7 +59,10 @@ class Odd:
         return self.role == "data" and not self.chosen
 
     def becomes(self, role: Role, why: str) -> None:
-        self.role, self.why, self.maybe, self.switch = role, why, None, None
+        self.role = role
+        self.why = why
+        self.maybe = None
+        self.switch = None
 
     @cached_property
     def numbers(self) -> list[int]:
@@ -68,6 +71,7 @@ class Odd:
     @cached_property
     def labels(self) -> list[int]:
         """The columns in which it has anything else."""
-        cells, numbers = self.row.cells, set(self.numbers)
+        cells = self.row.cells
+        numbers = set(self.numbers)
         given = (c for c in self.row.columns if c not in numbers and cells[c] not in NO_LABEL)
         return [column for column in given if not NO_VALUE.fullmatch(cells[column])]

@@ -32,7 +32,8 @@ class Marks:
     """The columns in which a merged cell comes down from above, and has given its value."""
 
 
-OF_TEXT, OF_SHEET = Marks(trimmed=False), Marks()
+OF_TEXT = Marks(trimmed=False)
+OF_SHEET = Marks()
 
 
 @dataclass(slots=True)
@@ -101,6 +102,9 @@ def filled_rows(rows: Iterable[Row]) -> Iterator[Row]:
         if not ((row.cells and row.cells[0][:1].isalnum()) or any(map(clean, row.cells))):
             gap += 1
             continue
-        row.gap, row.index = row.line - last - 1 if row.marks.trimmed else gap, index
-        last, gap, index = row.line, 0, index + 1
+        row.gap = row.line - last - 1 if row.marks.trimmed else gap
+        row.index = index
+        last = row.line
+        gap = 0
+        index = index + 1
         yield row

@@ -11,14 +11,16 @@ from dashboard.ingest.sheet.odd import Odd
 from dashboard.ingest.sheet.rows import OF_SHEET, OF_TEXT, Row
 from dashboard.ingest.sheet.words import NO_LABEL
 
-TAIL_ROWS, _MAX_FULL_ROWS = 40, 20_000
+TAIL_ROWS = 40
+_MAX_FULL_ROWS = 20_000
 
 
 def scan(
     body: Body, rows: Iterable[tuple[int, Row]], look_alikes: LookAlikes
 ) -> Iterator[list[str]]:
     """The cells to stage of each row. Most rows cost only a few quick tests."""
-    width, tail = body.width, deque[tuple[int, Row]](maxlen=TAIL_ROWS)
+    width = body.width
+    tail = deque[tuple[int, Row]](maxlen=TAIL_ROWS)
     firsts = {names[0] for names in body.names}
     corrected = look_alikes.wanted
     odd_rows: dict[int, Row] = {}
@@ -29,10 +31,8 @@ def scan(
         if row.gap:
             body.gaps.append(position)
             body.empty.add(row.line - row.gap, row.gap)
-        first, marked = (
-            next(filter(None, cells)),
-            row.marks is not OF_TEXT and row.marks is not OF_SHEET,
-        )
+        first = next(filter(None, cells))
+        marked = row.marks is not OF_TEXT and row.marks is not OF_SHEET
         # Comments can speak of totals in any number of rows, but then lack no label.
         worded = body.is_worded(row) and (
             len(odd_rows) < _MAX_FULL_ROWS or not NO_LABEL.isdisjoint(cells)
@@ -67,7 +67,9 @@ def positioned_rows(body: Body) -> Iterator[tuple[int, Row]]:
 
 
 def _is_unlike(row: Row, body: Body) -> bool:
-    marks, cells, width = row.marks, row.cells, body.width
+    marks = row.marks
+    cells = row.cells
+    width = body.width
     if len(cells) < width and not marks.trimmed:
         body.short.add(row.line)
     if len(cells) > width and any(map(clean, cells[width:])):

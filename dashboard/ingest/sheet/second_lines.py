@@ -21,14 +21,17 @@ MAX_RECURRING = 0.2
 """With more of their texts among the records' own, the lines are further items, as an order's."""
 MAX_OTHER_SHORT = 0.2
 """Short rows with figures, for each that has only text."""
-NEARLY_ALL, HARDLY_ANY = 0.8, 0.1
-"""Shares that leave room for a few exceptions, such as a fee that has no second line."""
-MAX_LINES, MAX_USUAL_LINES = 8, 3
-"""More lines under one record, or on average if their number varies, are a list."""
+# Shares that leave room for a few exceptions, such as a fee that has no second line.
+NEARLY_ALL = 0.8
+HARDLY_ANY = 0.1
+# More lines under one record, or on average if their number varies, are a list.
+MAX_LINES = 8
+MAX_USUAL_LINES = 3
 MAX_CATEGORIES = 8
 """So few texts that keep recurring are labels such as "Unpaid", and describe nothing."""
-MIN_PATTERN, MIN_PATTERN_OF_LABELS = 3, 8
-"""So many records must have lines before that is a pattern. Recurring labels need a longer one."""
+# So many records must have lines before that is a pattern. Recurring labels need a longer one.
+MIN_PATTERN = 3
+MIN_PATTERN_OF_LABELS = 8
 MIN_FORM_DISTANCE = 0.5
 """Texts are of another form if this share of them would have to change to match their column."""
 
@@ -128,7 +131,9 @@ class _Evidence:
     """What speaks for and against some rows being second lines."""
 
     def __init__(self, lines: Sequence[Odd], records: Shape, body: Body) -> None:
-        self._lines, self._records, self._body = lines, records, body
+        self._lines = lines
+        self._records = records
+        self._body = body
         self._blocks = _blocks(lines)
         self._column = lines[0].row.columns[0]
         self._descriptions = records[self._column]
@@ -170,7 +175,8 @@ class _Evidence:
     def _are_labels(self) -> bool:
         """Whether they have a few recurring texts in a column of categories, as a status is."""
         for column in {column for odd in self._lines for column in odd.row.columns}:
-            texts, categories = self._cells_in(column), self._records[column]
+            texts = self._cells_in(column)
+            categories = self._records[column]
             few = texts.repeats and len(texts.seen) <= MAX_CATEGORIES
             # A column in which all records agree has their state, and describes none of them.
             state = len(categories.seen) == 1 and not self._are_regular
@@ -190,7 +196,8 @@ class _Evidence:
             return False
         if _follow_nearly_all(self._lines, self._body):
             return True
-        head, uses = self._body.head, self._descriptions.seen
+        head = self._body.head
+        uses = self._descriptions.seen
         positions = (
             block[0].position - 1 for block in self._blocks if block[0].position <= len(head)
         )
@@ -217,7 +224,8 @@ class _Evidence:
     @cached_property
     def _have_other_form(self) -> bool:
         """Whether the total variation distance between their forms and the records' is large."""
-        of_lines, of_records = _form_shares(self._texts), _form_shares(self._descriptions)
+        of_lines = _form_shares(self._texts)
+        of_records = _form_shares(self._descriptions)
         shared = sum(min(share, of_records.get(form, 0)) for form, share in of_lines.items())
         return 1 - shared >= MIN_FORM_DISTANCE
 

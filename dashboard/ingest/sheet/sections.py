@@ -63,10 +63,8 @@ def _level(headings: Sequence[Odd], body: Body, name: str) -> Level:
     if len({match and match[1] for match in named}) == 1 and named[0]:
         name = named[0][1].strip()
         texts = {position: match[2] for position, match in zip(texts, named, strict=True) if match}
-    column, apart = (
-        headings[0].heading or 0,
-        {odd.row.line for odd in body.odd if odd.role != "data"},
-    )
+    column = headings[0].heading or 0
+    apart = {odd.row.line for odd in body.odd if odd.role != "data"}
     blank = not any(
         row.cell(column) for row in body.head if row.line not in apart and len(row.filled) > 1
     )

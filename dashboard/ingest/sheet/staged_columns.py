@@ -37,7 +37,8 @@ class Labels:
 class StagedColumns:
     def __init__(self, stage: Stage, no_data: Sequence[int] = ()) -> None:
         """The rows at the positions `no_data` count as having no amounts."""
-        self._db, self._no_data = stage.db, list(no_data)
+        self._db = stage.db
+        self._no_data = list(no_data)
 
     def amounts(self, column: int, mark: DecimalMark) -> Floats:
         """The column's number in each row, or NaN."""
@@ -48,7 +49,8 @@ class StagedColumns:
             f"""SELECT CASE WHEN {plain} THEN {bare}::DOUBLE ELSE 'nan' END AS amount,
                 coalesce(r{column} != '' AND NOT {plain}, false) AS dressed FROM raw"""
         ).fetchnumpy()
-        amounts, dressed = np.array(fetched["amount"], float), np.flatnonzero(fetched["dressed"])
+        amounts = np.array(fetched["amount"], float)
+        dressed = np.flatnonzero(fetched["dressed"])
         if len(dressed):
             self._db.execute(f"SELECT r{column} FROM raw WHERE r{column} != '' AND NOT {plain}")
         for start in range(0, len(dressed), _BATCH_ROWS):
@@ -60,7 +62,8 @@ class StagedColumns:
 
     def labels(self, column: int) -> Labels:
         """The column's labels, of which those that differ only in case are one."""
-        code_of, parts = {"": 0}, [np.zeros(0, np.intp)]
+        code_of = {"": 0}
+        parts = [np.zeros(0, np.intp)]
         self._db.execute(f"SELECT coalesce(r{column}, '') FROM raw")
         while texts := [text for (text,) in self._db.fetchmany(_BATCH_ROWS)]:
             codes = {

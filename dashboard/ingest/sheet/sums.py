@@ -121,7 +121,8 @@ class Sums:
         running = [self._cumulative(amount.column, amount.mark) for amount in amounts]
         for end in ends:
             start, stop = (odd.position + 1, end) if end > odd.position else (end, odd.position)
-            first, last = self._cut_at[start], self._cut_at[stop]
+            first = self._cut_at[start]
+            last = self._cut_at[stop]
             fits: dict[int, tuple[int, float]] = {}
             for amount, (sums, counts) in zip(amounts, running, strict=True):
                 terms = int(counts[last] - counts[first])
@@ -136,7 +137,8 @@ class Sums:
 
     def summing_up(self, odd: Odd) -> bool:
         """Whether each of its numbers is the count, mean, lowest or highest of a block above."""
-        here, columns = self._at([odd.position])[0], odd.numbers[-MAX_COLUMNS:]
+        here = self._at([odd.position])[0]
+        columns = odd.numbers[-MAX_COLUMNS:]
         for start in self._at(self.above(odd)):
             fitting = set()
             for column, mark, value, unit in amounts_of(odd, columns, self._body):
@@ -164,10 +166,8 @@ class Sums:
 
     def is_outdone(self, odd: Odd) -> bool:
         """Whether other rows have more in each of its columns, which no total allows."""
-        counted, numbers = (
-            self._counted > 0,
-            amounts_of(odd, odd.numbers[-MAX_COLUMNS:], self._body),
-        )
+        counted = self._counted > 0
+        numbers = amounts_of(odd, odd.numbers[-MAX_COLUMNS:], self._body)
         for column, mark, value, _ in numbers:
             *_, lows, highs = self._figures(column, mark)[:, counted]
             if not (len(lows) and lows.min() >= 0 and highs.max() > value):
@@ -186,7 +186,8 @@ class Sums:
         return self._running[column, mark]
 
     def _reduced(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        known, cuts = np.abs(values) < MAX_AMOUNT, self._cuts[:-1]
+        known = np.abs(values) < MAX_AMOUNT
+        cuts = self._cuts[:-1]
         filled = np.where(known, values, 0)
         return np.array(
             [

@@ -81,7 +81,8 @@ def likeliest(blocks: Sequence[Block]) -> int:
 
 
 def _stacked(grid: Grid, left: int, header_line: int | None) -> Iterator[Block]:
-    rows, ahead = filled_rows(grid()), deque[Row]()
+    rows = filled_rows(grid())
+    ahead = deque[Row]()
 
     def peek(count: int) -> list[Row]:
         ahead.extend(islice(rows, max(0, count - len(ahead))))
@@ -96,7 +97,9 @@ def _stacked(grid: Grid, left: int, header_line: int | None) -> Iterator[Block]:
                 return
         else:
             titles = [ahead.popleft().cleaned() for _ in range(title_count(head))]
-        block, header_line, numbered = Block(grid, left, titles), None, False
+        block = Block(grid, left, titles)
+        header_line = None
+        numbered = False
         width = len(ahead[0].cells)
         while row := ahead.popleft() if ahead else next(rows, None):
             before = numbered
@@ -139,7 +142,8 @@ def _opens_table(block: Block, rows: Sequence[Row]) -> bool:
     ):
         return False
     body = [second, *takewhile(lambda row: not row.gap, rest)]
-    under, shape = below(head, body), Shape(block.head[1:])
+    under = below(head, body)
+    shape = Shape(block.head[1:])
     if len(shape.rows) < (1 if set_off else 2) or not under.rows or shape.recurring(head):
         return False
     cells = [(i, cell) for row in under.rows for i, cell in enumerate(row.cells) if cell]

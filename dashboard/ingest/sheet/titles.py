@@ -20,7 +20,8 @@ _MAX_WIDE_SETTINGS = 6
 
 def title_count(rows: Sequence[Row]) -> int:
     """Count the cleaned `rows` that stand above the table."""
-    span, last = max(len(row.filled) for row in rows), min(_MAX_TITLE_ROWS, len(rows) - 1)
+    span = max(len(row.filled) for row in rows)
+    last = min(_MAX_TITLE_ROWS, len(rows) - 1)
     start = next((i for i in range(last) if not _is_caption(rows[i:], span)), last)
     header = of_several_rows(rows[start:])
     later = range(start + (header.depth if header else 1), last)
@@ -35,7 +36,8 @@ def usual_length(rows: Sequence[Row]) -> int:
 def are_settings(rows: Sequence[Row]) -> bool:
     """Whether they are lines of a label and its value, each about something else."""
     pairs = [row.filled for row in rows if len(row.filled) > 1]
-    labels, values = [pair[0] for pair in pairs], [p[1] for p in pairs if p[1] not in NO_LABEL]
+    labels = [pair[0] for pair in pairs]
+    values = [p[1] for p in pairs if p[1] not in NO_LABEL]
     short = all(len(pair) <= 3 or pair[0].endswith(":") for pair in pairs)
     distinct = len(set(labels)) == len(pairs) and len(set(values)) >= _MIN_DISTINCT_SETTINGS * len(
         values
@@ -68,10 +70,8 @@ def _is_caption(rows: Sequence[Row], span: int) -> bool:
 
 
 def _is_preamble(above: Sequence[Row], table: Sequence[Row]) -> bool:
-    head, span = (
-        table[0],
-        max(len(row.filled) for row in table[:6] if not row.is_ruler or row is table[0]),
-    )
+    head = table[0]
+    span = max(len(row.filled) for row in table[:6] if not row.is_ruler or row is table[0])
     pairs = [row for row in above if len(row.filled) > 1 and not row.is_ruler]
     narrower = all(len(row.filled) < span for row in pairs)
     labelled = all(row.filled[0].endswith(":") or row.filled[0].startswith("#") for row in pairs)

@@ -18,7 +18,8 @@ _MAX_CHANCE_TILING = 0.01
 _MAX_CHANCE = 1e-4
 _MAX_FORMULA_SHARE = 0.6
 """If more of the rows have a totalling formula, it marks no totals."""
-_MAX_PATTERNS, _MAX_CLOSING = 30, 8
+_MAX_PATTERNS = 30
+_MAX_CLOSING = 8
 
 
 def find_totals(body: Body, columns: StagedColumns, nested: bool | None) -> None:
@@ -50,7 +51,8 @@ def _find_sums(body: Body, columns: StagedColumns, nested: bool | None) -> None:
     if len(formulas) <= body.rows * _MAX_FORMULA_SHARE:
         for odd in formulas:
             odd.becomes("subtotal", "its formula adds up its column")
-    sums, words = Sums(body, columns), words_in(body)
+    sums = Sums(body, columns)
+    words = words_in(body)
     worded = [body.by_position[position] for position in words]
     likely = [odd for odd in worded if body.is_sparse(odd) or not body.known(odd)]
     for pattern in _patterns(body, set(words)):
@@ -63,7 +65,8 @@ def _find_sums(body: Body, columns: StagedColumns, nested: bool | None) -> None:
         _add_up(pattern, sums.below, body.is_first, body, sums)
     if find_nested_totals(body, columns, nested):
         # Its rows were not all among the odd ones.
-        sums, words = Sums(body, columns), words_in(body)
+        sums = Sums(body, columns)
+        words = words_in(body)
     find_worded_totals(body, sums, words)
     _close(body)
     find_totals_by_kind(body, columns, sums, words)
@@ -140,4 +143,5 @@ def _tell_totals_from_subtotals(body: Body) -> None:
             )
             whole = (follows or closes) and body.is_last(odd)
         if whole:
-            odd.role, odd.heading = "total", None
+            odd.role = "total"
+            odd.heading = None

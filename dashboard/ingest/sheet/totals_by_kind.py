@@ -188,8 +188,11 @@ def _kinds(odd: Odd, run: _Run, body: Body, labels: Callable[[int], Labels]) -> 
     doubtful: set[tuple[int, int]] = set()
     named: list[tuple[int, int]] = []
     for column in body.sorting or body.labelling[:1]:
-        code_of, sizes, codes = labels(column).code_of, labels(column).sizes, labels(column).codes
-        code, cell = int(codes[odd.position]), odd.row.cell(column)
+        code_of = labels(column).code_of
+        sizes = labels(column).sizes
+        codes = labels(column).codes
+        code = int(codes[odd.position])
+        cell = odd.row.cell(column)
         if cell not in NO_LABEL and not TOTAL.fullmatch(cell) and sizes[code] > 1:
             # A label that only these rows have, such as "Turnover", may be none of the data.
             namesakes = sum(codes[other.position] == code for other in run.rows)
@@ -220,7 +223,8 @@ class _KindSums:
     def __init__(
         self, amounts: Floats, is_term: NDArray[np.bool_], labels: Callable[[int], Labels]
     ) -> None:
-        self._amounts, self._labels = amounts, labels
+        self._amounts = amounts
+        self._labels = labels
         self._is_term = is_term & (np.abs(amounts) < MAX_AMOUNT) & (amounts != 0)
         self._running = lru_cache(maxsize=3 * (MAX_OPTIONAL + 2))(self._accumulate)
 

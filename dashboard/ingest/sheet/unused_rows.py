@@ -15,7 +15,8 @@ _MIN_IDENTICAL_ROWS = 5
 
 
 def find_unused(body: Body) -> None:
-    shape, ending = body.shape, body.after_data()[::-1]
+    shape = body.shape
+    ending = body.after_data()[::-1]
     # The rows may have been numbered in advance.
     counting = [c for c in shape.columns[:1] if shape[c].numbers and not shape[c].repeats]
 

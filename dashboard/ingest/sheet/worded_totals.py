@@ -66,7 +66,8 @@ def find_worded_totals(body: Body, sums: Sums, words: Mapping[int, Word]) -> Non
         if match.terms > 1 and match.chance < _MAX_CHANCE_IF_BARE
     }
     for odd in (odd for odd in rows if odd.open):
-        word, match = words[odd.position], matches.get(odd.position)
+        word = words[odd.position]
+        match = matches.get(odd.position)
         alone = uses[word] == 1
         if (
             alone
@@ -107,7 +108,8 @@ def _matches(
                 matches[odd.position] = match
             misses[kind] = 0 if match and match.chance < _MAX_CHANCE else misses[kind] + 1
     # Among many rows of a kind that are no sums, a few will add up by chance.
-    tried, matched = Counter(kinds.values()), Counter(kinds[position] for position in matches)
+    tried = Counter(kinds.values())
+    matched = Counter(kinds[position] for position in matches)
     for position, match in list(matches.items()):
         failed = tried[kinds[position]] - matched[kinds[position]]
         if (
@@ -122,8 +124,11 @@ def _matches(
 def _judge(
     odd: Odd, word: Word, alone: bool, match: Match | None, like_proven: bool, body: Body
 ) -> None:
-    sparse, foreign, bare = body.is_sparse(odd), not body.known(odd), _is_bare(odd, word, body)
-    exact, last = word.kind == "total", body.is_last(odd)
+    sparse = body.is_sparse(odd)
+    foreign = not body.known(odd)
+    bare = _is_bare(odd, word, body)
+    exact = word.kind == "total"
+    last = body.is_last(odd)
     of_group = not exact and _is_label(beside_total(word.text) or "", odd, body)
     if match and of_group and not sparse and _spans_other_groups(match, word, body):
         of_group = False
@@ -164,7 +169,8 @@ def _spans_other_groups(match: Match, word: Word, body: Body) -> bool:
 
 
 def _judge_statistic(odd: Odd, word: Word, alone: bool, body: Body, sums: Sums) -> None:
-    bare, foreign = _is_bare(odd, word, body), not body.known(odd)
+    bare = _is_bare(odd, word, body)
+    foreign = not body.known(odd)
     closing = foreign and alone and odd.position > 3 and body.is_last(odd)
     placed = (bare or closing) and word.column == odd.row.columns[0]
     if (_follows(odd, body) and (bare or foreign)) or (placed and sums.summing_up(odd)):
@@ -182,7 +188,8 @@ def _lacking(odd: Odd, body: Body) -> list[int]:
 
 
 def _is_bare(odd: Odd, word: Word, body: Body) -> bool:
-    lacking, others = _lacking(odd, body), set(body.labelling) - {word.column}
+    lacking = _lacking(odd, body)
+    others = set(body.labelling) - {word.column}
     misplaced = body.shape[word.column].values or not body.shape[word.column].seen
     # A total's label stands before its figures, and after its group's names at most.
     leading = word.column in odd.labels[:3] and word.column < odd.numbers[0]

@@ -24,7 +24,8 @@ TOTAL = re.compile(
 """A cell that says nothing but "total"."""
 TOTAL_SQL = rf"(?i)(^|\PL)({'|'.join(_TOTALS.split())})(\PL|$)|{_IDEOGRAPHS}"
 
-_TOTAL_WORDS, _STATISTIC_WORDS = frozenset(_TOTALS.split()), frozenset(_STATISTICS.split())
+_TOTAL_WORDS = frozenset(_TOTALS.split())
+_STATISTIC_WORDS = frozenset(_STATISTICS.split())
 _BALANCE_WORDS = frozenset(
     [
         "balance",

@@ -44,7 +44,8 @@ def _is_journey(column: Column) -> bool:
 
 
 def _in_period(column: Column, steps: Steps, step: int, gaps: bool) -> Conversion:
-    label, sql = steps.labels[step], f"s{step}.{column.field}"
+    label = steps.labels[step]
+    sql = f"s{step}.{column.field}"
     new = column.but(
         name=f"{column.name} - {label}",
         field=column.field.replace(stem(column), f"{stem(column)}p{step}", 1),

@@ -35,7 +35,8 @@ def spread_table(stage: Stage, long: Schema, spread: Pivot) -> Schema:
     *keys, across = (_chosen(long, name) for name in (*spread.one_row_per, spread.across))
     if len({c.name for c in (*keys, across)}) <= len(keys):
         raise UserError("The identifier and the periods must be different columns.")
-    ids, where = ", ".join(c.field for c in keys), " AND ".join(map(known, (*keys, across)))
+    ids = ", ".join(c.field for c in keys)
+    where = " AND ".join(map(known, (*keys, across)))
     [(usable,)] = stage.fetch(f"SELECT count(*) FROM long.rows WHERE {where}")
     either = listed([quoted(c.name) for c in (*keys, across)], "or")
     if not usable:
@@ -108,7 +109,8 @@ def _partition(
                   GROUP BY ALL) WINDOW so_far AS (ORDER BY row_index ROWS UNBOUNDED PRECEDING)""",
         [], "Spreading", 0.1, 0.2,
     )  # fmt: skip
-    fields, folder = ", ".join(column.field for column in columns), stage.folder / "parts"
+    fields = ", ".join(column.field for column in columns)
+    folder = stage.folder / "parts"
     moment = across.field if across.kind == "date" else "0"
     stage.db.execute(f"SET partitioned_write_flush_threshold = {max(2048, room // 2)}")
     stage.run(
@@ -128,7 +130,10 @@ def _repeats(
     stage: Stage, spread: Pivot, keys: Sequence[Column], steps: Steps, parts: Sequence[str]
 ) -> tuple[str, Counter[int]]:
     """A sentence about them, if there are any; and the identifiers in each period."""
-    cells, count, rows, first = Counter[int](), 0, 0, list[int]()
+    cells = Counter[int]()
+    count = 0
+    rows = 0
+    first: list[int] = []
     for part in parts:
         [(present, cases, repeating, some)] = stage.fetch(
             f"""SELECT histogram(step), count(*) FILTER (n > 1), sum(n) FILTER (n > 1),
@@ -247,7 +252,8 @@ def _measured(stage: Stage, column: Column, rows: int, absent: dict[str, int]) -
 
 
 def _counts(stage: Stage, column: Column) -> list[int]:
-    field, codes = column.field, range(len(column.labels))
+    field = column.field
+    codes = range(len(column.labels))
     if column.kind == "multi":
         ticks = ", ".join(f"count(*) FILTER ({field}_{i} = 0)" for i in codes)
         return list(stage.fetch(f"SELECT {ticks} FROM stored.rows")[0])

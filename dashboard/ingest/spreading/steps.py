@@ -47,7 +47,8 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
         raise UserError(f"{quoted(column.name)} holds no dates to cut into {spread.unit}s.")
     if column.kind == "date":
         return _of_dates(stage, column, spread.unit, where)
-    field, first_row = column.field, "min(rowid)"
+    field = column.field
+    first_row = "min(rowid)"
     values = [
         value
         for (value,) in stage.fetch(
@@ -77,7 +78,8 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
         values = _as_passed(stage, field, values, ids, where)
         if column.ordinal:
             # "Baseline" and "Exit" stand around "3 months" and "6 months".
-            start, words = values.index(numbered[0]), [v for v in values if v not in numbered]
+            start = values.index(numbered[0])
+            words = [v for v in values if v not in numbered]
             opens = {v: is_opening(label(v)) for v in words}
             first = [
                 v for v in words if (values.index(v) < start if opens[v] is None else opens[v])
@@ -85,7 +87,8 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
             values = [*first, *numbered, *(v for v in words if v not in first)]
         order = listed([quoted(label(value)) for value in values], limit=6)
         stage.notes.append(f"{quoted(column.name)} is taken in the order of its rows: {order}.")
-    labels, periods = list(map(label, values)), labelled_periods(column.labels)
+    labels = list(map(label, values))
+    periods = labelled_periods(column.labels)
     groups = [
         _calendar(periods[step_label], 1) if periods else tuple(column.ancestors(step_label)[::-1])
         for step_label in labels

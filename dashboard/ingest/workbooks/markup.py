@@ -18,8 +18,10 @@ _START = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _CHUNK_CHARACTERS = 1 << 20
-_CELLS, _ROWS = ("td", "th", "cell"), ("tr", "row")
-_MAX_DEPTH, _MAX_SPAN = 20, 1_000_000
+_CELLS = ("td", "th", "cell")
+_ROWS = ("tr", "row")
+_MAX_DEPTH = 20
+_MAX_SPAN = 1_000_000
 
 
 def looks_like_markup(head: str) -> bool:
@@ -80,14 +82,16 @@ class _Table:
 
     def start_row(self, facts: dict[str, str]) -> None:
         self.end_cell()
-        self.line, self.column = max(self.line + 1, _number(facts, "index")), 0
+        self.line = max(self.line + 1, _number(facts, "index"))
+        self.column = 0
         self.reaching = [merged for merged in self.reaching if merged.bottom >= self.line]
         if facts.get("hidden") == "1" or "display:none" in facts.get("style", "").replace(" ", ""):
             self.marks[self.line] = {"hidden": True}
 
     def start_cell(self, facts: dict[str, str]) -> None:
         self.end_cell()
-        line, column = max(1, self.line), max(self.column, _number(facts, "index") - 1)
+        line = max(1, self.line)
+        column = max(self.column, _number(facts, "index") - 1)
         for _, _, left, right in sorted(self.reaching, key=lambda merged: merged.left):
             column = right + 1 if left <= column <= right else column
         across = max(_number(facts, "colspan") - 1, _number(facts, "mergeacross"), 0)
@@ -97,7 +101,9 @@ class _Table:
             self.merged.append(merged)
             if down:
                 self.reaching.append(merged)
-        self.line, self.column, self.cell = line, column + across + 1, _OpenCell(column, [])
+        self.line = line
+        self.column = column + across + 1
+        self.cell = _OpenCell(column, [])
 
     def end_cell(self) -> None:
         if self.cell and (text := "".join(self.cell.texts).strip()):
@@ -110,10 +116,12 @@ class _Parser(HTMLParser):
         super().__init__()
         self.tables: list[_Table] = []
         self.open: list[_Table] = []
-        self._name, self._silent = "", ""
+        self._name = ""
+        self._silent = ""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        tag, facts = tag.rpartition(":")[2], {k.rpartition(":")[2]: v or "" for k, v in attrs}
+        tag = tag.rpartition(":")[2]
+        facts = {k.rpartition(":")[2]: v or "" for k, v in attrs}
         table = self.open[-1] if self.open else None
         if tag == "worksheet":
             self._name = facts.get("name", "")

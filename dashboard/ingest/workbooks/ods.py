@@ -28,7 +28,8 @@ _MAX_CELLS = 50_000_000
 
 def sheets(archive: zipfile.ZipFile) -> list[Sheet]:
     """List the sheets. They all stand in one file, which is read once for their names."""
-    tables, hidden = list[Sheet](), set[str | None]()
+    tables: list[Sheet] = []
+    hidden: set[str | None] = set()
     for element in _elements(archive):
         if tag(element) == "automatic-styles":
             unseen = (s for s in element if any(p.get(f"{_TABLE}display") == "false" for p in s))
@@ -52,7 +53,8 @@ def _elements(archive: zipfile.ZipFile) -> Iterator[Element]:
 
 
 def _rows(archive: zipfile.ZipFile, number: int, findings: Findings) -> Iterator[Row]:
-    line, size = 1, 0
+    line = 1
+    size = 0
     try:
         for element in _elements(archive):
             if tag(element) == "table":
@@ -60,10 +62,8 @@ def _rows(archive: zipfile.ZipFile, number: int, findings: Findings) -> Iterator
             if number < 0:
                 return
             if number == 0 and tag(element) == "table-row":
-                times, row = (
-                    int(element.get(f"{_TABLE}number-rows-repeated", 1)),
-                    _row(element, line, findings),
-                )
+                times = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+                row = _row(element, line, findings)
                 size += times * len(row.cells)
                 if size > _MAX_CELLS:
                     raise UserError(f"The sheet has over {_MAX_CELLS:,} cells. Save it as CSV.")
@@ -76,7 +76,9 @@ def _rows(archive: zipfile.ZipFile, number: int, findings: Findings) -> Iterator
 
 def _row(row: Element, line: int, findings: Findings) -> Row:
     cells: dict[int, str] = {}
-    column, formulas, totalling = 0, 0, False
+    column = 0
+    formulas = 0
+    totalling = False
     for cell in row:
         times = max(1, int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
         if cell.tag == f"{_TABLE}table-cell" and (text := _text(cell, line, column, findings)):
@@ -99,10 +101,8 @@ def _row(row: Element, line: int, findings: Findings) -> Row:
 
 
 def _text(cell: Element, line: int, column: int, findings: Findings) -> str:
-    kind, shown = (
-        cell.get(f"{_OFFICE}value-type"),
-        "\n".join(_words(p) for p in cell if tag(p) == "p"),
-    )
+    kind = cell.get(f"{_OFFICE}value-type")
+    shown = "\n".join(_words(p) for p in cell if tag(p) == "p")
     if cell.get(_ERROR) == "error":
         findings.errors.add(line)
         return ""

@@ -72,7 +72,9 @@ class Spool:
     """A workbook names its merged cells after its rows, and is slow to read twice."""
 
     def __init__(self, sheet: Sheet, findings: Findings, path: Path) -> None:
-        self.name, self.findings, self._path = sheet.name, findings, path
+        self.name = sheet.name
+        self.findings = findings
+        self._path = path
         rows = (
             (r.line, r.cells, r.marks is not OF_SHEET and r.marks) for r in sheet.read(findings)
         )
@@ -82,7 +84,8 @@ class Spool:
         findings.merged.sort(reverse=True)
 
     def rows(self) -> Iterator[Row]:
-        waiting, open_ = self.findings.merged.copy(), list[tuple[Range, str]]()
+        waiting = self.findings.merged.copy()
+        open_: list[tuple[Range, str]] = []
         for row in self._stored():
             while waiting and waiting[-1].top <= row.line:
                 merged = waiting.pop()

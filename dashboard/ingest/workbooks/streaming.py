@@ -35,7 +35,8 @@ def finished(
     is `quickly`: it gets the text of each `row`, and what it can read never reaches the parser.
     """
     builder = TreeBuilder()
-    top, parser = builder.start("top", {}), XMLParser(target=builder)
+    top = builder.start("top", {})
+    parser = XMLParser(target=builder)
     try:
         with archive.open(member) as packed, TextIOWrapper(packed, "utf-8-sig") as file:
             rest = ""

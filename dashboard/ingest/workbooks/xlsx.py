@@ -89,7 +89,8 @@ class Book:
         return with_currencies(used, self._from_1904), looks
 
     def _rows(self, path: str, findings: Findings) -> Iterator[Row]:
-        line, member = 0, self._members.get(path.lower(), path)
+        line = 0
+        member = self._members.get(path.lower(), path)
         try:
             rows = Rows(self._strings, *self._styles, findings)
             for node in finished(self._archive, member, _holds, rows.of_text):

@@ -47,7 +47,8 @@ def of_piece(piece: str) -> tuple[str, ...] | None:
 
 
 def of_element(row: Element) -> Written:
-    cells, formulas = [], {}
+    cells = []
+    formulas = {}
     for index, cell in enumerate(row):
         parts = {part.tag.rpartition("}")[2]: part for part in cell}
         if "f" in parts:

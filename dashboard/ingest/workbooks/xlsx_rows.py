@@ -27,7 +27,9 @@ class Rows(dict[str, tuple[int, str]]):
         looks: dict[str, dict[str, int]],
         findings: Findings,
     ) -> None:
-        self._strings, self._formats, self._findings = strings, formats, findings
+        self._strings = strings
+        self._formats = formats
+        self._findings = findings
         self._looks = {style: look for style, look in looks.items() if any(look.values())}
         self._leading = tuple(range(findings.max_columns))
 
@@ -62,8 +64,10 @@ class Rows(dict[str, tuple[int, str]]):
         return self._findings.row(line, cells, **look)
 
     def of_element(self, element: Element, line_before: int) -> Row:
-        written, findings = xlsx_cells.of_element(element), self._findings
-        line, column = max(line_before + 1, written.line), -1
+        written = xlsx_cells.of_element(element)
+        findings = self._findings
+        line = max(line_before + 1, written.line)
+        column = -1
         cells: dict[int, str] = {}
         for letters, style, kind, value in written.cells:
             column = column_of(letters) if letters else column + 1

@@ -51,7 +51,8 @@ def describe(url: str, table: str, settings: Settings) -> Schema:
         rows, *structs = session.sql(f"SELECT count(*), {selected} FROM parsets_source").first()
         if not rows:
             raise UserError(f"The table “{table}” has no rows.")
-        measured, with_few_values = [], []
+        measured = []
+        with_few_values = []
         for column, struct in zip(columns, structs, strict=True):
             summary = _Summary(*struct)
             column = _with_summary(column, rows, summary)
@@ -69,7 +70,8 @@ def _typed(remote: Remote, settings: Settings) -> tuple[list[Column], list[str]]
         raise UserError(
             f"The table has over {settings.max_columns:,} columns (PARSETS_MAX_COLUMNS)."
         )
-    columns, nested = list[Column](), []
+    columns: list[Column] = []
+    nested = []
     for i, (name, spark_type) in enumerate(remote.columns):
         if kind := spark.kind_of(spark_type):
             name = free_name(" ".join(name.split()) or f"Column {i + 1}", {c.name for c in columns})

@@ -67,7 +67,8 @@ def prefixed(sql: str) -> str:
 class Connections:
     def __init__(self, url: str) -> None:
         self._refusal: psycopg.Error | None = None
-        self._failure, self._failed = Unavailable(), -math.inf
+        self._failure = Unavailable()
+        self._failed = -math.inf
         outer = self
 
         class Noting(Connection):
@@ -112,7 +113,8 @@ class Connections:
             failure = _in_words(refusal or error)
             _log.warning("%s", failure)
             if not error.sqlstate:
-                self._failure, self._failed = failure, time.monotonic()
+                self._failure = failure
+                self._failed = time.monotonic()
             raise failure from error
 
     def _check(self, db: Connection) -> None:
