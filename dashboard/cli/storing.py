@@ -130,8 +130,11 @@ def refresh(arguments: Namespace, settings: Settings) -> None:
 
 
 def _named_feed(arguments: Namespace) -> Feed:
-    parts = bool(arguments.table) + bool(arguments.query)
-    if bool(arguments.file) == bool(arguments.url) or parts != bool(arguments.url):
+    if arguments.url:
+        well_named = not arguments.file and bool(arguments.table) != bool(arguments.query)
+    else:
+        well_named = bool(arguments.file) and not (arguments.table or arguments.query)
+    if not well_named:
         raise UserError("Name a FILE, or else --url with either --table or --query.")
     if arguments.query and not arguments.name:
         raise UserError("A query needs a --name.")

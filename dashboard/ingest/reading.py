@@ -83,7 +83,7 @@ class FileColumn(Frozen):
 
     name: str
     kind: ColumnKind | None = None
-    """None if it is dropped."""
+    """The kind that it is read as, or None if it is dropped."""
     why: str = ""
     filled: bool = False
     """Its blanks were given the values above them."""

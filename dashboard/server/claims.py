@@ -7,7 +7,7 @@ from dashboard.model.rights import User, group_mark
 from dashboard.server.access import Access
 
 MAX_GROUPS = 200
-"""As many as Entra sends, and as a cookie holds."""
+"""Entra sends no more groups than this, and a cookie holds no more."""
 _GOOGLE = ("accounts.google.com", "https://accounts.google.com")
 
 

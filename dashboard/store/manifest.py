@@ -24,7 +24,7 @@ FORMAT = 1
 class Manifest(Frozen):
     format: int
     sha256: dict[str, str]
-    """For the catalogue and each table that was sound, by its path in the backup."""
+    """The checksum of the catalogue and each table that was sound, by its path in the backup."""
 
     def write(self, folder: Path) -> None:
         with disk.drafting(folder / MANIFEST, telling=False) as file:

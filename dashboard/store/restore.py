@@ -72,7 +72,8 @@ class _Restoring:
                 self._add_version(row, None if is_held else table)
         elif not current:
             self._add_version(row, None if is_held else table)
-            self.result.datasets += bool(table or is_held)
+            if table or is_held:
+                self.result.datasets += 1
         elif current is not listed and table and not self._can_stay(current):
             self._take_place_of(current, row, None if is_held else table)
         elif table or is_held:

@@ -31,7 +31,7 @@ class Task(Frozen):
 class Report(Frozen):
     status: Status
     trace: str = ""
-    """For the log. It has no exception's message, which could quote the data."""
+    """A traceback for the log. It has no exception's message, which could quote the data."""
 
 
 def main() -> None:

@@ -32,7 +32,7 @@ class _Row:
     key: Key
     figures: dict[Figure, str] = field(default_factory=dict)
     attributes: dict[tuple[str, str], str] = field(default_factory=dict)
-    """By the attribute, and the measure that it is about."""
+    """The values, by the attribute and the measure that it is about."""
 
 
 def stage_cube(files: Mapping[str, Path], stage: Stage) -> tuple[list[Heading], Source]:

@@ -120,4 +120,9 @@ def _evenness(lines: Sequence[str], mark: str) -> float:
         for row in rows[:_HEADER_WITHIN_ROWS]
         if len(row) == usual
     )
-    return (lengths[usual] - torn / 2 + (len(rows[0]) == usual) + named) / len(rows)
+    score = lengths[usual] - torn / 2
+    if len(rows[0]) == usual:
+        score += 1
+    if named:
+        score += 1
+    return score / len(rows)

@@ -189,10 +189,10 @@ class Body:
 
     def keep(self, rows: Sequence[Odd]) -> list[Odd]:
         """Count these among the odd rows. Gives each as it is kept, since some are already."""
-        kept = [self.by_position.setdefault(odd.position, odd) for odd in rows]
+        odd_rows = [self.by_position.setdefault(odd.position, odd) for odd in rows]
         if len(self.by_position) > len(self.odd):
             self.odd = sorted(self.by_position.values(), key=lambda odd: odd.position)
-        return kept
+        return odd_rows
 
     def is_first(self, odd: Odd) -> bool:
         """Whether no row before it is likely to be data."""

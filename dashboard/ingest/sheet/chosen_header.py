@@ -14,7 +14,7 @@ from dashboard.ingest.sheet.wording import LIKENESSES, Wording
 @dataclass(frozen=True)
 class HeaderChoice:
     line: int | None
-    """None leaves it to be guessed."""
+    """The header's line. None leaves it to be guessed."""
     question: Doubt | None = None
 
 

@@ -46,7 +46,7 @@ class _Item:
     positions: list[int]
     label: int
     values: Floats
-    """By the row's key, such as its year, and by column."""
+    """Its figures, by the row's key, such as its year, and by column."""
     marked: bool = False
     parts: list["_Item"] = field(default_factory=list)
     chance: float = 1

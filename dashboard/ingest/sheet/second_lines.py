@@ -18,7 +18,7 @@ MAX_CELLS = 2
 MIN_LACKING = 2
 """A second line lacks so many of the cells that every record has, one of them a figure or date."""
 MAX_RECURRING = 0.2
-"""With more of their texts among the records' own, the lines are further items, as an order's."""
+"""Lines are further items, as an order's, if more of their texts are among the records' own."""
 MAX_OTHER_SHORT = 0.2
 """Short rows with figures, for each that has only text."""
 # Shares that leave room for a few exceptions, such as a fee that has no second line.

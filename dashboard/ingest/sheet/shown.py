@@ -45,7 +45,12 @@ def shown_rows(block: Block, tables: Sequence[Block], body: Body) -> tuple[Shown
                     },
                 )
     for row in block.titles[-_FIRST_ROWS:]:
-        role = "section" if row is body.first_heading else "ruler" if row.is_ruler else "title"
+        if row is body.first_heading:
+            role = "section"
+        elif row.is_ruler:
+            role = "ruler"
+        else:
+            role = "title"
         shown[row.index] = row, {"role": role, "why": "it stands above the header"}
     for row in body.header.rows:
         add(Odd(0, row, "header", body.header.why))

@@ -156,7 +156,7 @@ class Sums:
         return False
 
     def shared_out(self, run: Sequence[Odd]) -> float:
-        """If the rows of `run` together have the sum of all before them, its chance. Else 1."""
+        """The chance that `run` would share out the sum of all rows before it. 1 if it doesn't."""
         start, stop = self._at([run[0].position, run[-1].position + 1])
         for column, mark, _, unit in amounts_of(run[0], run[0].numbers[-MAX_COLUMNS:], self._body):
             run_sum = self._figures(column, mark)[0, start:stop].sum()

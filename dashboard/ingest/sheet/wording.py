@@ -11,7 +11,7 @@ from dashboard.ingest.sheet.rows import Row
 from dashboard.ingest.sheet.shape import is_value
 
 LIKENESSES: tuple[Likeness, ...] = ("text", "words", "stem")
-"""From the closest to the loosest."""
+"""The likenesses, from the closest to the loosest."""
 
 _BETWEEN_CELLS = " | "
 _MAX_CHARACTERS = 500
@@ -44,7 +44,7 @@ class Wording:
     words: tuple[str, ...]
     """The cells that are no numbers or dates, in lower case."""
     stem: tuple[str, ...]
-    """Those cells without months and whatever has a digit: "total" of "Total March 2025"."""
+    """The words without months and whatever has a digit: "total" of "Total March 2025"."""
 
     @classmethod
     def of_row(cls, row: Row) -> "Wording":

@@ -4,6 +4,7 @@ import glob
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.column_stats import measured
@@ -149,11 +150,8 @@ def _repeats(
 
     def named(who: int, step: int) -> str:
         [row] = stage.fetch(f"SELECT {', '.join(c.field for c in keys)} FROM ids WHERE who = {who}")
-        texts = (
-            c.labels[v] if c.kind == "category" else plain_number(v) if c.kind == "number" else v
-            for c, v in zip(keys, row, strict=True)
-        )
-        return f"{quoted(', '.join(map(str, texts)))} in {quoted(steps.labels[step])}"
+        texts = (_value_text(key, value) for key, value in zip(keys, row, strict=True))
+        return f"{quoted(', '.join(texts))} in {quoted(steps.labels[step])}"
 
     examples = listed([named(*divmod(packed, _STEP_BASE)) for packed in first])
     text = (
@@ -163,6 +161,12 @@ def _repeats(
     if spread.repeats is None:
         raise UserError(f"{text} Choose the first, the last or their sum (--repeats).")
     return text, cells
+
+
+def _value_text(column: Column, stored: Any) -> str:
+    if column.kind == "category":
+        return column.labels[stored]
+    return plain_number(stored) if column.kind == "number" else str(stored)
 
 
 def _varying(

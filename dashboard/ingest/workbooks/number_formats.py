@@ -44,8 +44,7 @@ def format_of(code: str, from_1904: bool) -> Format | None:
         return Format(lambda days: _moment(timedelta(), days), duration=True)
     if re.search("[yd]", bare) or (re.search("m", bare) and not re.search("[hs]", bare)):
         start = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
-        # Excel counts a 29 February 1900 that never was.
-        return Format(lambda days: _moment(start, days + (not from_1904 and 0 < days < 60)))
+        return Format(lambda days: _moment(start, days if from_1904 else _leap_corrected(days)))
     if re.search("[hs]", bare):
         return Format(_time_of_day)
     mask = re.sub(r'\[[^\]]*\]|["\\]', "", first)
@@ -54,6 +53,11 @@ def format_of(code: str, from_1904: bool) -> Format | None:
     if fixed := re.fullmatch(r"#*0?\.(0{2,9})", mask):
         return Format(partial(padded, decimals=len(fixed[1])), decimals=True)
     return None
+
+
+def _leap_corrected(days: float) -> float:
+    """Correct the days before day 60, which Excel takes for a 29 February 1900 that never was."""
+    return days + 1 if 0 < days < 60 else days
 
 
 def padded(number: float, decimals: int) -> str:

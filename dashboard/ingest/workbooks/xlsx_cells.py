@@ -53,9 +53,13 @@ def of_element(row: Element) -> Written:
         parts = {part.tag.rpartition("}")[2]: part for part in cell}
         if "f" in parts:
             formulas[index] = parts["f"].text or ""
-        value = text_of(parts["is"]) if "is" in parts else parts["v"].text if "v" in parts else ""
+        value = ""
+        if "is" in parts:
+            value = text_of(parts["is"])
+        elif "v" in parts:
+            value = parts["v"].text or ""
         letters = cell.get("r", "").rstrip(_DIGITS)
-        cells.append((letters, cell.get("s", ""), cell.get("t", ""), value or ""))
+        cells.append((letters, cell.get("s", ""), cell.get("t", ""), value))
     return Written(int(row.get("r") or 0), row.get("hidden") in ("1", "true"), cells, formulas)
 
 
