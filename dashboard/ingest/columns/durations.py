@@ -67,10 +67,8 @@ def _lasts(matches: list[re.Match[str]], name: str) -> bool:
     )
     if names.of_duration(name) or beyond:
         return True
-    early = sum(int(match[_HOURS]) < _NIGHT_ENDS for match in matches) > _MIN_NIGHT_SHARE * len(
-        matches
-    )
-    return early and all(match[_SECONDS] for match in matches)
+    at_night = sum(int(match[_HOURS]) < _NIGHT_ENDS for match in matches)
+    return at_night > _MIN_NIGHT_SHARE * len(matches) and all(match[_SECONDS] for match in matches)
 
 
 def _minutes(match: re.Match[str]) -> float:

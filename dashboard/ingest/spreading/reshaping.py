@@ -165,7 +165,7 @@ def _repeats(
 
 def _value_text(column: Column, stored: Any) -> str:
     if column.kind == "category":
-        return column.labels[stored]
+        return column.labels[int(stored)]
     return plain_number(stored) if column.kind == "number" else str(stored)
 
 
