@@ -21,11 +21,13 @@ from dashboard.query.query import Query
 
 def ordered(query: Query, name: str) -> list[Category]:
     """The categories in the view's order, whether or not the filters leave them any rows."""
-    dimension, shape = query.dimension(name), sorted_settings(query, name)
+    dimension, settings = query.dimension(name), sorted_settings(query, name)
     sizes = (
-        category_sizes(query, name) if shape.sort == "size" else np.zeros(len(dimension.categories))
+        category_sizes(query, name)
+        if settings.sort == "size"
+        else np.zeros(len(dimension.categories))
     )
-    categories = (dimension.categories[i] for i in category_order(dimension, shape, sizes))
+    categories = (dimension.categories[i] for i in category_order(dimension, settings, sizes))
     gaps = query.schema.column(name).missing
     return [c for c in categories if c.keys and (gaps or c.keys != (None,))]
 
@@ -42,9 +44,9 @@ def move(query: Query, name: str, token: str, step: int) -> View:
     dimension, sizes = query.dimension(name), category_sizes(query, name)
     present = {c.token for c, size in zip(dimension.categories, sizes, strict=True) if size}
     tokens = [c.token for c in ordered(query, name) if c.token in present or c.token == token]
-    if token in tokens and 0 <= (place := tokens.index(token) + step) < len(tokens):
+    if token in tokens and 0 <= (index := tokens.index(token) + step) < len(tokens):
         tokens.remove(token)
-        tokens.insert(place, token)
+        tokens.insert(index, token)
     return reorder(query, name, tokens)
 
 

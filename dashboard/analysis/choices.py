@@ -45,18 +45,24 @@ def choices(query: Query, name: str, ticked: Sequence[Key] = (), search: str = "
             zip(query.dimension(name).categories, category_sizes(query, name), strict=True)
         )
         sizes = {category: margin[category] for category in category_edits.ordered(query, name)}
-    found = [Choice(c.label, c.keys, size, keys.issuperset(c.keys)) for c, size in sizes.items()]
+    candidates = [
+        Choice(c.label, c.keys, size, keys.issuperset(c.keys)) for c, size in sizes.items()
+    ]
     # A typed range, or part of what has since been merged, is no category, and stands first.
-    shown = {key for choice in found if choice.ticked for key in choice.keys}
+    shown = {key for choice in candidates if choice.ticked for key in choice.keys}
     strays = [key for key in ticked if key not in shown]
-    found[:0] = (
+    candidates[:0] = (
         Choice(key_label(column, key), (key,), _size(query, name, key, len(strays)), True)
         for key in strays
     )
-    found = [choice for choice in found if _matches(choice, words, column.kind == "category")]
-    unticked = sorted((c for c in found if not c.ticked), key=lambda choice: -(choice.size or 0))
+    candidates = [
+        choice for choice in candidates if _matches(choice, words, column.kind == "category")
+    ]
+    unticked = sorted(
+        (c for c in candidates if not c.ticked), key=lambda choice: -(choice.size or 0)
+    )
     cut = {choice.keys for choice in unticked[MAX_LISTED:]}
-    return Choices([choice for choice in found if choice.keys not in cut], not cut)
+    return Choices([choice for choice in candidates if choice.keys not in cut], not cut)
 
 
 def _texts(
@@ -65,9 +71,12 @@ def _texts(
     column, groups = query.schema.column(name), query.view.settings_of(name).groups
     named = [key for key in dict.fromkeys([*ticked, *(k for g in groups for k in g.keys)]) if key]
     # Enough to show that there are more, whichever of them are ticked or merged.
-    found = matching(query, name, words, MAX_LISTED + len(named) + 1) | sizes_of(query, name, named)
+    size_of_text = matching(query, name, words, MAX_LISTED + len(named) + 1) | sizes_of(
+        query, name, named
+    )
     sizes: dict[Key, float] = {
-        text: found[text] for text in sorted(found, key=lambda t: (-found[t], t))
+        text: size_of_text[text]
+        for text in sorted(size_of_text, key=lambda t: (-size_of_text[t], t))
     }
     if column.missing:
         sizes[None] = _size(query, name, None) or 0

@@ -47,10 +47,10 @@ def opening_view(workspace: Workspace, dataset: Dataset) -> View:
 def _of_any_table(view: View, query: Query, workspace: Workspace) -> View:
     if not informative(query):
         return view.but(axes=[c.name for c in query.schema.columns if c.kind != "multi"][:2])
-    found = relations(query)
-    telling = _telling(found)
-    view = view.but(axes=[found.names[i] for i in telling])
-    if _is_outcome(found, telling[0]):
+    related = relations(query)
+    telling = _telling(related)
+    view = view.but(axes=[related.names[i] for i in telling])
+    if _is_outcome(related, telling[0]):
         return view.but(outcome=usual_outcome(query, view.axes[0]), look=Look(labels="outcome"))
     return view
 
@@ -90,11 +90,11 @@ def opening_slicers(query: Query) -> tuple[str, ...]:
     others = [c.name for c in query.schema.columns if c.kind != "multi" and not c.informative]
     if not informative(query):
         return tuple(others[:_SLICERS])
-    found = relations(query)
-    measures, outcome = found.measures, _telling(found)[0]
-    columns = [query.schema.column(name) for name in found.names]
+    related = relations(query)
+    measures, outcome = related.measures, _telling(related)[0]
+    columns = [query.schema.column(name) for name in related.names]
     # One of a battery of questions is an answer to study, and seldom a way to narrow down.
-    appeal = _legibility(found, 12) * [
+    appeal = _legibility(related, 12) * [
         (1 + 2 * names_a_group(c.name))
         * (
             0.3
@@ -106,7 +106,7 @@ def opening_slicers(query: Query) -> tuple[str, ...]:
     # Where nearly all rows are alike, there is little to narrow.
     appeal *= np.minimum(1, measures.entropies / 0.7)
     appeal *= 1 + 2 * measures.theils_u[outcome]
-    appeal[outcome] *= 0.01 if named_like_outcome(found.names[outcome]) else 1
+    appeal[outcome] *= 0.01 if named_like_outcome(related.names[outcome]) else 1
     varying, chosen = [i for i, count in enumerate(measures.categories) if count > 1], list[int]()
     while len(chosen) < min(_SLICERS, len(varying)):
         fresh = (1 - measures.normalised_information[chosen].max(axis=0, initial=0)) ** 2
@@ -115,7 +115,7 @@ def opening_slicers(query: Query) -> tuple[str, ...]:
         )
     if any(columns[i].series for i in chosen):
         chosen.sort()
-    return tuple([*(found.names[i] for i in chosen), *others][: max(3, len(chosen))])
+    return tuple([*(related.names[i] for i in chosen), *others][: max(3, len(chosen))])
 
 
 def names_a_group(name: str) -> bool:
@@ -123,18 +123,18 @@ def names_a_group(name: str) -> bool:
     return len(name) < 30 and bool(WHO_OR_WHERE.search(re.sub("[_.]", " ", name)))
 
 
-def _unanswered(found: Relations) -> Floats:
+def _unanswered(related: Relations) -> Floats:
     """Each dimension's share of rows that have no value, or that it doesn't apply to."""
-    pairs = found.pairs
-    blank = [c.role == "missing" for d in pairs.dimensions for c in d.categories] | found.skipped
-    return ratio(sum_by(pairs.owner, pairs.margins * blank, len(found.names)), pairs.total)
+    pairs = related.pairs
+    blank = [c.role == "missing" for d in pairs.dimensions for c in d.categories] | related.skipped
+    return ratio(sum_by(pairs.owner, pairs.margins * blank, len(related.names)), pairs.total)
 
 
-def _legibility(found: Relations, categories: int) -> Floats:
+def _legibility(related: Relations, categories: int) -> Floats:
     """From 0 to 1. Few gaps, and at most this many categories, make a dimension easy to read."""
-    few = np.minimum(1, categories / np.maximum(found.measures.categories, 1))
-    binned = [0.8 if dimension.binned else 1 for dimension in found.pairs.dimensions]
-    legible: Floats = (1 - _unanswered(found)) ** 2 * few**0.75 * binned
+    few = np.minimum(1, categories / np.maximum(related.measures.categories, 1))
+    binned = [0.8 if dimension.binned else 1 for dimension in related.pairs.dimensions]
+    legible: Floats = (1 - _unanswered(related)) ** 2 * few**0.75 * binned
     return legible
 
 
@@ -146,35 +146,35 @@ def _is_code(column: Column) -> bool:
     )
 
 
-def _is_outcome(found: Relations, i: int) -> bool:
-    column, measures = found.query.schema.column(found.names[i]), found.measures
+def _is_outcome(related: Relations, i: int) -> bool:
+    column, measures = related.query.schema.column(related.names[i]), related.measures
     simple = measures.categories[i] <= 7 or (column.kind == "number" and not _is_code(column))
-    answered = _unanswered(found)[i] < 0.5 and found.links.varying[i]
-    answered &= has_events(found.pairs.margin(i))
+    answered = _unanswered(related)[i] < 0.5 and related.links.varying[i]
+    answered &= has_events(related.pairs.margin(i))
     return bool(named_like_outcome(column.name) and simple and answered and column.kind != "date")
 
 
-def _telling(found: Relations) -> list[int]:
-    measures, links, names = found.measures, found.links, found.names
-    counts, missing, legible = measures.categories, _unanswered(found), _legibility(found, 6)
+def _telling(related: Relations) -> list[int]:
+    measures, links, names = related.measures, related.links, related.names
+    counts, missing, legible = measures.categories, _unanswered(related), _legibility(related, 6)
     varying = [i for i in range(len(names)) if counts[i] > 1]
     if not varying:
         return list(range(min(2, len(names))))
-    uncoded = [i for i in varying if not _is_code(found.query.schema.column(names[i]))]
+    uncoded = [i for i in varying if not _is_code(related.query.schema.column(names[i]))]
     varying = uncoded if len(uncoded) > 1 else varying
-    own = links.strengths * ~(links.copies | found.nested)
+    strengths = links.strengths * ~(links.copies | related.nested)
 
     def fit_as_outcome(i: int) -> tuple[object, ...]:
         simple = counts[i] <= 5 and missing[i] < 0.3 and measures.entropies[i] > 0.3
-        plain = simple and not found.pairs.dimensions[i].binned
-        at_end, named = i in (0, len(names) - 1), _is_outcome(found, i)
-        return named, plain and at_end, plain, own[i].sum() * legible[i]
+        plain = simple and not related.pairs.dimensions[i].binned
+        at_end, named = i in (0, len(names) - 1), _is_outcome(related, i)
+        return named, plain and at_end, plain, strengths[i].sum() * legible[i]
 
     chosen = [max(varying, key=fit_as_outcome)]
     while len(chosen) < min(_AXES, len(varying)):
         # What settles the first axis is a finding, unless it is the same thing by another name.
         copies = links.copies[chosen[1:]].any(axis=0)
-        foregone = [any(found.is_foregone(i, j) for j in chosen) for i in range(len(names))]
+        foregone = [any(related.is_foregone(i, j) for j in chosen) for i in range(len(names))]
         copies |= np.array(foregone)
         copies |= measures.normalised_information[chosen].max(axis=0) > 0.7
         copies |= links.copies[chosen[0]] & (measures.theils_u[chosen[0]] > 0.98)

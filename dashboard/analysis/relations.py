@@ -135,7 +135,7 @@ def _nested_with(query: Query, names: Sequence[str]) -> set[str]:
     measure = query.view.measure
     counts_cases = measure is not None and measure.kind == "frequency"
     # Without other merges, these are mostly the counts that the heatmap has had made already.
-    shapes = [shape for shape in query.view.shapes if shape.dimension in names]
+    shapes = [settings for settings in query.view.shapes if settings.dimension in names]
     measure = measure if counts_cases else None
     whole = query.but(filters=(), without=(), shapes=shapes, measure=measure)
     if not whole.is_folded:
@@ -157,13 +157,13 @@ def folding(query: Query, names: Sequence[str]) -> dict[str, Regrouping]:
     """For each of `names` that has a long tail, its categories as an axis shows them."""
     regroupings = {}
     for name in names:
-        dimension, shape = query.dimension(name), query.view.settings_of(name)
+        dimension, settings = query.dimension(name), query.view.settings_of(name)
         limit = query.shown_limit(name)
         if (
             len(dimension.categories) > limit
             and np.count_nonzero(sizes := category_sizes(query, name)) > limit
         ):
-            regroupings[name] = shown_categories(dimension, shape, sizes, limit)
+            regroupings[name] = shown_categories(dimension, settings, sizes, limit)
     return regroupings
 
 
@@ -173,14 +173,16 @@ def _kish_n(query: Query) -> float:
     return float(Estimate(cells.sums.total()).kish_n) * cells.sampling_factor
 
 
-def most_related(found: Relations, pinned: Sequence[str], limit: int) -> list[int]:
+def most_related(related: Relations, pinned: Sequence[str], limit: int) -> list[int]:
     """At most `limit` dimensions, in the table's order: `pinned`, and those closest to them."""
-    names = found.names
-    strength = found.links.strengths if found.clear else found.measures.information_beyond_chance
+    names = related.names
+    strength = (
+        related.links.strengths if related.clear else related.measures.information_beyond_chance
+    )
     strength = strength * (1 - np.eye(len(names)))
     first = [names.index(name) for name in pinned if name in names]
     pull = strength[first or slice(None)].max(axis=0, initial=0)
-    pull -= found.clear and ~found.links.varying
+    pull -= related.clear and ~related.links.varying
     return sorted(
         sorted(range(len(names)), key=lambda i: (i not in first[:1], i not in first, -pull[i]))[
             :limit
@@ -210,50 +212,50 @@ def nearest_relations(query: Query, limit: int) -> Relations:
     names, repeated = chosen.tolist(), set(zip(facts[::2], facts[1::2], strict=True))
     unexamined = len(informative(query)) - len(names)
     if query.view.filters or query.view.without:
-        found = relations(query, names)
-        return replace(found, unexamined=unexamined, repeated_in_all=repeated)
+        related = relations(query, names)
+        return replace(related, unexamined=unexamined, repeated_in_all=repeated)
     whole = relations(unfiltered)
     measures = Associations(whole.pairs.among(names), whole.measures.effective_n)
     folded = [name for name in whole.folded if name in names]
     return Relations(query, measures, folded, unexamined, repeated)
 
 
-def ranked(found: Relations, view: View) -> list[int]:
+def ranked(related: Relations, view: View) -> list[int]:
     """The heatmap's order: the colouring dimension, and then the others by their link with it."""
-    names = found.names
-    shown = [i for i in range(len(names)) if not found.clear or found.links.varying[i]]
+    names = related.names
+    shown = [i for i in range(len(names)) if not related.clear or related.links.varying[i]]
     first = next((i for name in _pinned(view) for i in shown if names[i] == name), None)
     if first is None:
         return shown
-    return sorted(shown, key=lambda i: (i != first, -found.strengths[first, i]))
+    return sorted(shown, key=lambda i: (i != first, -related.strengths[first, i]))
 
 
-def clearing(found: Relations, constants: bool = True) -> str:
+def clearing(related: Relations, constants: bool = True) -> str:
     """What was done to the mutual information, in words."""
-    blank = found.query.unanswered(found.pairs.dimensions, "answered") @ found.pairs.margins
+    blank = related.query.unanswered(related.pairs.dimensions, "answered") @ related.pairs.margins
     notes = [
         f"What chance would give is taken off{', among those who answered both' * bool(blank)}."
     ]
-    if facts := sorted({f"“{label}”" for name, label in found.repeated if name in found.names}):
+    if facts := sorted({f"“{label}”" for name, label in related.repeated if name in related.names}):
         notes.append(f"{listed(facts, limit=2)} count{'s' * (len(facts) == 1)} as not asked.")
-    constant = [n for n, v in zip(found.names, found.links.varying, strict=True) if not v]
-    if constant and constants and found.pairs.total:
-        titles = [found.query.schema.title(name) for name in constant]
+    constant = [n for n, v in zip(related.names, related.links.varying, strict=True) if not v]
+    if constant and constants and related.pairs.total:
+        titles = [related.query.schema.title(name) for name in constant]
         notes.append(f"The same in all rows, so left out: {listed(titles, limit=2)}.")
     return " ".join(notes)
 
 
-def left_out(query: Query, found: Relations) -> str:
+def left_out(query: Query, related: Relations) -> str:
     """What a matrix doesn't show, in words."""
-    notes, count = [], len(found.names) + found.unexamined
-    if found.unexamined and len(found.names) == MAX_DIMENSIONS:
+    notes, count = [], len(related.names) + related.unexamined
+    if related.unexamined and len(related.names) == MAX_DIMENSIONS:
         notes.append(f"The first {MAX_DIMENSIONS} of {count} dimensions.")
-    elif found.unexamined:
+    elif related.unexamined:
         among = f", among the first {MAX_DIMENSIONS}" if count > MAX_DIMENSIONS else ""
-        shown = f"{len(found.names)} of {count}"
+        shown = f"{len(related.names)} of {count}"
         notes.append(f"The {shown} dimensions most related to the axes in all rows{among}.")
     if skipped := query.schema.unrelated:
         notes.append(f"Identifiers and free text are left out: {listed(skipped, limit=2)}.")
-    if found.folded:
-        notes.append(f"Small categories count as one in {listed(found.folded, limit=2)}.")
+    if related.folded:
+        notes.append(f"Small categories count as one in {listed(related.folded, limit=2)}.")
     return " ".join(notes)

@@ -60,10 +60,10 @@ def blank_targets(query: Query, name: str) -> list[Target]:
     """One for each answer that any row has."""
     whole = query.but(filters=(), without=(), measure=None)
     sizes = dict(zip(whole.dimension(name).categories, category_sizes(whole, name), strict=True))
-    found = [c for c in category_edits.ordered(whole, name) if sizes[c] and c.role != "missing"]
-    if len(found) > _MAX_CATEGORIES or not all(category.keys for category in found):
+    answers = [c for c in category_edits.ordered(whole, name) if sizes[c] and c.role != "missing"]
+    if len(answers) > _MAX_CATEGORIES or not all(category.keys for category in answers):
         raise UserError(f"“{name}” has too many categories for targets. Merge some first.")
-    return [Target(dimension=name, keys=category.keys) for category in found]
+    return [Target(dimension=name, keys=category.keys) for category in answers]
 
 
 def sample_shares(query: Query, targets: Sequence[Target]) -> dict[Target, float]:
@@ -121,8 +121,8 @@ def tabled(query: Query, table: Iterable[Sequence[str]]) -> list[Target]:
         Target(
             dimension=name, keys=category_keys(query, name, value), size=size, percent="%" in text
         )
-        for name, own in lists.items()
-        for (value, text), size in zip(own, _sizes([text for _, text in own]), strict=True)
+        for name, entries in lists.items()
+        for (value, text), size in zip(entries, _sizes([text for _, text in entries]), strict=True)
     ]
 
 

@@ -45,10 +45,12 @@ def counted_twice(query: Query, summed: str | None = None) -> list[Total]:
     whole = query.but(**dict(View(dataset=query.view.dataset)))
 
     def is_beside_parts(condition: Condition) -> bool:
-        sides = (query.within((own,)) for own in (condition, condition.opposite()))
+        sides = (
+            query.within((side_condition,)) for side_condition in (condition, condition.opposite())
+        )
         return all(row_count(side) for side in sides)
 
-    return [Total(found, name) for found in _totals(whole, column) if is_beside_parts(found)]
+    return [Total(total, name) for total in _totals(whole, column) if is_beside_parts(total)]
 
 
 def warnings(query: Query, summed: str | None = None) -> list[str]:
@@ -91,13 +93,13 @@ def _totals(query: Query, summed: Column) -> list[Condition]:
 
 
 def _as_total(
-    query: Query, summed: Column, column: Column, place: int, times: float
+    query: Query, summed: Column, column: Column, index: int, times: float
 ) -> list[Condition]:
-    """The category at `place`, if it is one. The others have `times` as much."""
-    label, equal = column.labels[place], abs(times - 1) <= _UNNAMED
+    """The category at `index`, if it is one. The others have `times` as much."""
+    label, equal = column.labels[index], abs(times - 1) <= _UNNAMED
     condition = Condition(dimension=column.name, keys=(label,))
     # Half of the rows may well hold half of the sum. A total does so with few.
-    if column.counts and column.counts[place] > 0.4 * sum(column.counts):
+    if column.counts and column.counts[index] > 0.4 * sum(column.counts):
         sure = equal and bool(TOTAL.fullmatch(label))
     elif not _is_named(label):
         checks = _checks(query, summed, condition, 0.9) if equal else None
@@ -120,12 +122,12 @@ def _checks(query: Query, summed: Column, total: Condition, covered: float) -> i
     others = [c for c in query.schema.columns if c.informative and c.name != total.dimension]
     others = [c for c in others if c.kind != "number" or (c.values and c.name != summed.name)]
     for column in others[:_MAX_CHECKS]:
-        own, parts = (
+        totals, parts = (
             category_sizes(query.within((c,)), column.name) for c in (total, total.opposite())
         )
-        both = (own > 0) & (parts > 0)
+        both = (totals > 0) & (parts > 0)
         if both.sum() > 1 and parts[both].sum() > covered * parts.sum():
-            holds = np.mean(np.abs(parts[both] / own[both] - 1) <= _UNNAMED) >= 0.8
+            holds = np.mean(np.abs(parts[both] / totals[both] - 1) <= _UNNAMED) >= 0.8
             checks, failed = checks + int(holds * both.sum()), failed or not holds
     # A total that lacks a year falls short in every region.
     return None if failed and not _is_named(str(total.keys[0])) else checks

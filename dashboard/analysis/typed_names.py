@@ -64,8 +64,10 @@ def typed_outcome(query: Query, name: str, values: Sequence[str] | None) -> Outc
         raise UserError(f"“{name}” has no average. Name a category for its rate: “{example}”.")
     if column.kind == "multi" and len(values) == 1:
         options = (c for c in query.schema.columns if c.field.startswith(f"{column.field}_"))
-        if own := next((c for c in options if query.schema.options.get(c.name) == values[0]), None):
-            return Rate(condition=Condition(dimension=own.name, keys=("Yes",)))
+        if option := next(
+            (c for c in options if query.schema.options.get(c.name) == values[0]), None
+        ):
+            return Rate(condition=Condition(dimension=option.name, keys=("Yes",)))
     keys = tuple(key for value in values for key in category_keys(query, name, value))
     return Rate(condition=Condition(dimension=name, keys=keys))
 

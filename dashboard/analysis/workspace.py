@@ -38,9 +38,9 @@ class Workspace:
         self._open_stores(OPERATOR)
 
     def seen_by(self, rights: Rights) -> Self:
-        own = copy(self)
-        own._open_stores(rights)
-        return own
+        workspace = copy(self)
+        workspace._open_stores(rights)
+        return workspace
 
     def _open_stores(self, rights: Rights) -> None:
         settings, database, self.rights = self.settings, self.database, rights
@@ -99,7 +99,7 @@ class Workspace:
     def follow(self, id: str) -> list[str]:
         """Spread anew whatever was spread from this dataset. Gives a sentence on each."""
         everyone, source = self.seen_by(OPERATOR), self.catalogue.open(id)
-        catalogue, said = everyone.catalogue, []
+        catalogue, sentences = everyone.catalogue, []
         for old, allowed in followers(catalogue, source):
             try:
                 if not allowed:
@@ -124,8 +124,8 @@ class Workspace:
                 text = f"“{old.name}” is spread from it, and has the new data too."
             except UserError as error:
                 text = f"“{old.name}” is spread from it, and still has the old data. {error}"
-            said += [text] * self.rights.sees(old.sharing)
-        return said
+            sentences += [text] * self.rights.sees(old.sharing)
+        return sentences
 
     def check(self) -> None:
         """Fails if the store can't be used, or takes no more."""

@@ -63,8 +63,8 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
 
 
 def with_spread(options: Options, arguments: Namespace) -> Options:
-    given = {own: getattr(arguments, name, None) for name, own in SPREAD_NAMES.items()}
-    given = {own: value for own, value in given.items() if value}
+    given = {field: getattr(arguments, name, None) for name, field in SPREAD_NAMES.items()}
+    given = {field: value for field, value in given.items() if value}
     if not given:
         return options
     given = (options.spread.model_dump() if options.spread else {}) | given
@@ -164,10 +164,10 @@ def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
         if arguments.weight_kind and weight is None:
             raise UserError("--weight-kind needs a weight. Name its column with --weight.")
         if weight is not None and (arguments.weight is not None or arguments.weight_kind):
-            found = query.weighing(weight, arguments.weight_kind)
-            query = query.but(measure=found.measure)
-            if found.in_doubt and arguments.command in _TESTING:
-                notices.append(f"{found.meaning} That is --weight-kind frequency.")
+            weighing = query.weighing(weight, arguments.weight_kind)
+            query = query.but(measure=weighing.measure)
+            if weighing.in_doubt and arguments.command in _TESTING:
+                notices.append(f"{weighing.meaning} That is --weight-kind frequency.")
         if arguments.targets:
             raking = filed_targets(query, Path(arguments.targets), settings)
             query = query.but(raking=raking, measure=raking.measure)
@@ -193,7 +193,9 @@ def conditions(query: Query, texts: Iterable[str]) -> tuple[Condition, ...]:
     for text in texts:
         name, value = name_and_value(text, query.schema)
         keys.setdefault(name, []).extend(category_keys(query, name, value))
-    return tuple(Condition(dimension=name, keys=tuple(found)) for name, found in keys.items())
+    return tuple(
+        Condition(dimension=name, keys=tuple(named_keys)) for name, named_keys in keys.items()
+    )
 
 
 def outcome_named(query: Query, text: str | None) -> OutcomeMetric:

@@ -30,11 +30,14 @@ def table_book(name: str, table: BannerTable) -> bytes:
     # Loaded on demand: few requests need it.
     import xlsxwriter
 
-    file, found = io.BytesIO(), blocks(table, in_full=True)
+    file, all_blocks = io.BytesIO(), blocks(table, in_full=True)
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        writer, titles = _Writer(book, table), [_sheet_name(*each) for each in enumerate(found, 1)]
-        writer.contents(name, found, titles)
-        for block, title in zip(found, titles, strict=True):
+        writer, titles = (
+            _Writer(book, table),
+            [_sheet_name(*numbered) for numbered in enumerate(all_blocks, 1)],
+        )
+        writer.contents(name, all_blocks, titles)
+        for block, title in zip(all_blocks, titles, strict=True):
             writer.question(block, title)
     return file.getvalue()
 
@@ -58,7 +61,7 @@ class _Writer:
         self._about, self._legend = coverage(table.query), legend(table)
         self._last = 2 * len(table.headings)
 
-    def contents(self, name: str, found: Sequence[Block], titles: Sequence[str]) -> None:
+    def contents(self, name: str, all_blocks: Sequence[Block], titles: Sequence[str]) -> None:
         sheet, style = self._sheet("Contents"), self._style
         sheet.set_column(0, 0, 8)
         sheet.set_column(1, 1, 110)
@@ -69,7 +72,7 @@ class _Writer:
         top = len(notes) + 2
         for column, text in enumerate(("Table", "Question")):
             sheet.write_string(top, column, text, style(bold=True, bottom=1))
-        for number, (block, title) in enumerate(zip(found, titles, strict=True), 1):
+        for number, (block, title) in enumerate(zip(all_blocks, titles, strict=True), 1):
             link = style(
                 font_color=ACCENT,
                 underline=1,
@@ -87,16 +90,16 @@ class _Writer:
         sheet, table = self._sheet(title), self._table
         longest = max(len(line.label) for line in block.lines if line.role != "heading")
         sheet.set_column(0, 0, room := max(20, min(_LABELS, longest / 0.9)))
-        for place in range(len(table.headings)):
+        for index in range(len(table.headings)):
             marks = max(
-                (len(line.letters[place]) for line in block.lines if line.letters), default=0
+                (len(line.letters[index]) for line in block.lines if line.letters), default=0
             )
-            sheet.set_column(2 * place + 1, 2 * place + 1, _VALUES)
-            sheet.set_column(2 * place + 2, 2 * place + 2, max(3.5, 1.1 * marks + 1))
+            sheet.set_column(2 * index + 1, 2 * index + 1, _VALUES)
+            sheet.set_column(2 * index + 2, 2 * index + 2, max(3.5, 1.1 * marks + 1))
             room += _VALUES + 3.5
         self._across(sheet, 0, self._last, block.title, room / 1.2, bold=True, font_size=13)
-        said = " · ".join(filter(None, [showing(table), *self._about, block.note]))
-        self._across(sheet, 1, self._last, said, room, font_color=MUTED)
+        about = " · ".join(filter(None, [showing(table), *self._about, block.note]))
+        self._across(sheet, 1, self._last, about, room, font_color=MUTED)
         self._headings(sheet)
         for row, line in enumerate(block.lines, _HEADER + 3):
             self._line(sheet, row, line)
@@ -135,25 +138,25 @@ class _Writer:
         traits = {"bg_color": ACCENT, "font_color": "#ffffff", "align": "center", "text_wrap": True}
         for row in range(_HEADER, _HEADER + 3):
             sheet.write_blank(row, 0, None, self._style(**traits))
-        for banner, own in groupby(range(len(headings)), lambda place: headings[place].banner):
-            places, edge = list(own), {"left": 1, "left_color": "#ffffff"}
+        for banner, group in groupby(range(len(headings)), lambda index: headings[index].banner):
+            indices, edge = list(group), {"left": 1, "left_color": "#ffffff"}
             title = self._table.query.schema.title(banner)
             self._merged(
                 sheet,
                 _HEADER,
-                2 * places[0] + 1,
-                2 * places[-1] + 2,
+                2 * indices[0] + 1,
+                2 * indices[-1] + 2,
                 title,
                 bold=True,
                 **traits | edge,
             )
-            for place in places:
-                heading, sides = headings[place], traits | (edge if place == places[0] else {})
+            for index in indices:
+                heading, sides = headings[index], traits | (edge if index == indices[0] else {})
                 self._merged(
-                    sheet, _HEADER + 1, 2 * place + 1, 2 * place + 2, heading.label, **sides
+                    sheet, _HEADER + 1, 2 * index + 1, 2 * index + 2, heading.label, **sides
                 )
                 self._merged(
-                    sheet, _HEADER + 2, 2 * place + 1, 2 * place + 2, heading.letter, **sides
+                    sheet, _HEADER + 2, 2 * index + 1, 2 * index + 2, heading.letter, **sides
                 )
         longest = max(len(heading.label) for heading in headings)
         sheet.set_row(_HEADER + 1, 15 * min(5, math.ceil(longest / 11)))
@@ -166,16 +169,19 @@ class _Writer:
         label = self._style(text_wrap=True, align="left", indent=line.role == "part", **traits)
         sheet.write_string(row, 0, fitting(line.label), label)
         sheet.set_row(row, min(400, 15 * math.ceil(max(1, len(line.label)) / (0.9 * _LABELS))))
-        for place, value in enumerate(line.values.tolist()):
-            own = traits | _TINTS[0 if line.tones is None else int(line.tones[place])]
+        for index, value in enumerate(line.values.tolist()):
+            cell_traits = traits | _TINTS[0 if line.tones is None else int(line.tones[index])]
             if math.isfinite(value):
                 sheet.write_number(
-                    row, 2 * place + 1, value, self._style(num_format=_number_format(line), **own)
+                    row,
+                    2 * index + 1,
+                    value,
+                    self._style(num_format=_number_format(line), **cell_traits),
                 )
             else:
-                sheet.write_blank(row, 2 * place + 1, None, self._style(**own))
-            marks = self._style(**own | {"bold": True, "font_size": 9})
-            if text := line.marks(place):
-                sheet.write_string(row, 2 * place + 2, text, marks)
+                sheet.write_blank(row, 2 * index + 1, None, self._style(**cell_traits))
+            marks = self._style(**cell_traits | {"bold": True, "font_size": 9})
+            if text := line.marks(index):
+                sheet.write_string(row, 2 * index + 2, text, marks)
             else:
-                sheet.write_blank(row, 2 * place + 2, None, marks)
+                sheet.write_blank(row, 2 * index + 2, None, marks)

@@ -101,7 +101,7 @@ def _cell(is_share: bool, cell: Cell) -> str:
         return f'<c s="{_MOMENT if days % 1 else _DAY}"><v>{days!r}</v></c>'
     if isinstance(cell, str | datetime):
         text = escape(fitting(cell_text(cell)), quote=False)
-        text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+        text = _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
         space = ' xml:space="preserve"' * (text != text.strip())
         return f'<c t="inlineStr"><is><t{space}>{text}</t></is></c>'
     if cell is None or not math.isfinite(cell):

@@ -10,7 +10,7 @@ from dashboard.query.bit_sets import Bits, BitSets, passing, stretches, words_of
 from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
 from dashboard.query.grouping import Grouping
-from dashboard.query.packs import Cells
+from dashboard.query.packs import PairCells
 
 MIN_ROWS = 20_000
 _MAX_CATEGORIES = 1200
@@ -20,30 +20,32 @@ _WORDS_IN_A_SUM = 1023
 _THREADS = 2
 
 
-def suits(compiler: Compiler, coded: Sequence[Grouping], packs: int) -> bool:
+def suits(compiler: Compiler, groupings: Sequence[Grouping], packs: int) -> bool:
     """Whether this is quicker than a `bincount` for each pair of that many packs."""
-    widths = [len(each.dimension.categories) for each in coded]
+    widths = [len(grouping.dimension.categories) for grouping in groupings]
     if compiler.size or compiler.rows < MIN_ROWS or sum(widths) > _MAX_CATEGORIES:
         return False
     # In the time for one word. A dimension's first set is not counted, and its last is often empty.
-    sets = sum(widths) - 1.5 * len(coded)
-    return sets**2 / 2 / 64 < 3 * packs**2 / 2 + 6 * len(coded)
+    sets = sum(widths) - 1.5 * len(groupings)
+    return sets**2 / 2 / 64 < 3 * packs**2 / 2 + 6 * len(groupings)
 
 
-def bit_cells(engine: Engine, compiler: Compiler, coded: Sequence[Grouping]) -> Cells | None:
-    """Categories are numbered from 0, through all of `coded`. None if a kept file was damaged."""
-    starts = np.cumsum([0, *(len(each.dimension.categories) for each in coded)])
-    sets, count = [BitSets(engine, compiler, each) for each in coded], int(starts[-1])
+def bit_cells(
+    engine: Engine, compiler: Compiler, groupings: Sequence[Grouping]
+) -> PairCells | None:
+    """Categories are numbered from 0, through all of `groupings`. None if a kept file was damaged."""
+    starts = np.cumsum([0, *(len(grouping.dimension.categories) for grouping in groupings)])
+    sets, count = [BitSets(engine, compiler, grouping) for grouping in groupings], int(starts[-1])
     table, margins = np.zeros((count, count)), np.zeros(count)
     for words in stretches(words_of(compiler), _WORDS_IN_MEMORY // count):
         bits, kept = np.zeros((count, len(words)), np.uint64), passing(engine, compiler, words)
-        for own, start, end in zip(sets, starts, starts[1:], strict=False):
-            own.read(words, bits[start:end])
+        for dimension_sets, start, end in zip(sets, starts, starts[1:], strict=False):
+            dimension_sets.read(words, bits[start:end])
         bits &= kept
         sizes = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
         wrong = np.add.reduceat(sizes, starts[:-1]) != np.bitwise_count(kept).sum()
-        for place in np.flatnonzero(wrong):
-            sets[place].discard()
+        for index in np.flatnonzero(wrong):
+            sets[index].discard()
         if wrong.any():
             return None
         margins += sizes
@@ -57,17 +59,17 @@ def _shared(bits: Bits, counted: Ints) -> Floats:
     """For each of the `counted` sets, the bits that it shares with itself and each later one."""
 
     def of_part(part: Bits) -> Floats:
-        own, (count, words) = part[counted], (len(counted), part.shape[1])
-        found, rows = np.zeros((count, count), np.uint16), _WORDS_IN_CACHE // words
+        sets, (count, words) = part[counted], (len(counted), part.shape[1])
+        table, rows = np.zeros((count, count), np.uint16), _WORDS_IN_CACHE // words
         both, ones = np.empty((rows, words), np.uint64), np.empty((rows, words), np.uint8)
         for block in stretches(count, rows):
             for row in range(block.stop):
                 first = max(row, block.start)
                 shared, counts = both[: block.stop - first], ones[: block.stop - first]
-                np.bitwise_and(own[row], own[first : block.stop], out=shared)
+                np.bitwise_and(sets[row], sets[first : block.stop], out=shared)
                 np.bitwise_count(shared, out=counts)
-                np.add.reduce(counts, 1, np.uint16, out=found[row, first : block.stop])
-        return found.astype(float)
+                np.add.reduce(counts, 1, np.uint16, out=table[row, first : block.stop])
+        return table.astype(float)
 
     parts = _THREADS * -(-bits.shape[1] // (_THREADS * _WORDS_IN_A_SUM))
     with ThreadPoolExecutor(_THREADS) as pool:
@@ -75,7 +77,7 @@ def _shared(bits: Bits, counted: Ints) -> Floats:
         return sum(tables, np.zeros((len(counted), len(counted))))
 
 
-def _with_firsts(table: Floats, margins: Floats, starts: Ints) -> Cells:
+def _with_firsts(table: Floats, margins: Floats, starts: Ints) -> PairCells:
     """A dimension's first category has whatever its others leave."""
     firsts, others = starts[:-1], margins.copy()
     others[firsts] = 0

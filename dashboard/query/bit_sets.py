@@ -24,27 +24,27 @@ _BATCH_WORDS = 1 << 16
 class BitSets:
     """Of one dimension, in all rows."""
 
-    def __init__(self, engine: Engine, compiler: Compiler, coded: Grouping) -> None:
-        self._engine, self._compiler, self._groupings = engine, compiler, coded
-        self._words, self._codes = words_of(compiler), len(coded.category_of_code)
-        kept = coded.is_default and self._codes <= _MAX_KEPT_CODES
-        self._file = self._kept(engine.sidecar_path(coded.sql, "bits")) if kept else None
+    def __init__(self, engine: Engine, compiler: Compiler, grouping: Grouping) -> None:
+        self._engine, self._compiler, self._grouping = engine, compiler, grouping
+        self._words, self._codes = words_of(compiler), grouping.code_count
+        kept = grouping.is_default and self._codes <= _MAX_KEPT_CODES
+        self._file = self._kept(engine.sidecar_path(grouping.sql, "bits")) if kept else None
 
     def read(self, words: range, into: Bits) -> None:
         """`into` is all zero, and has a row for each category."""
-        places = self._groupings.category_of_code
+        category_of_code = self._grouping.category_of_code
         if self._file:
             row: Any = np.empty(len(words), np.uint64)
             with suppress(OSError), self._file.open("rb", buffering=0) as file:
-                for code, place in enumerate(places):
+                for code, category in enumerate(category_of_code):
                     file.seek(8 * (code * self._words + words.start))
                     if file.readinto(row) != row.nbytes:
                         raise OSError("The file was cut short after it was checked.")
-                    into[place] |= row
+                    into[category] |= row
                 return
-        column = places.astype(np.min_scalar_type(len(into)))[self._fetched(words)]
-        for place in np.unique(places):
-            into[place] = _packed(column == place, len(words))
+        column = category_of_code.astype(np.min_scalar_type(len(into)))[self._fetched(words)]
+        for category in np.unique(category_of_code):
+            into[category] = _packed(column == category, len(words))
 
     def discard(self) -> None:
         if self._file:
@@ -67,7 +67,7 @@ class BitSets:
 
     def _fetched(self, words: range) -> NDArray[Any]:
         kind = "UTINYINT" if self._codes <= 256 else "UINTEGER"
-        code = Sql.of(f"({{}})::{kind}", self._groupings.sql)
+        code = Sql.of(f"({{}})::{kind}", self._grouping.sql)
         return _column(self._engine, self._compiler, code, words)
 
 

@@ -30,8 +30,8 @@ class Cache:
     def get(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
         """Requests that ask for the same thing at once share one computation."""
         while True:
-            future, own = self._shared(key, compute)
-            if own or not isinstance(future.exception(), Superseded):
+            future, is_mine = self._shared(key, compute)
+            if is_mine or not isinstance(future.exception(), Superseded):
                 return future.result()
 
     def get_alone(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
@@ -41,23 +41,23 @@ class Cache:
         return entry[0] if entry else self._kept(key, compute())
 
     def _shared(self, key: Hashable, compute: Callable[[], Arrays]) -> tuple[Future[Arrays], bool]:
-        own = Future[Arrays]()
+        mine = Future[Arrays]()
         with self._lock:
             if key in self._entries:
-                own.set_result(self._entries[key][0])
-                return own, True
-            future = self._pending.setdefault(key, own)
-        if future is own:
+                mine.set_result(self._entries[key][0])
+                return mine, True
+            future = self._pending.setdefault(key, mine)
+        if future is mine:
             try:
                 try:
                     arrays = self._kept(key, compute())
                 finally:
                     with self._lock:
                         del self._pending[key]
-                own.set_result(arrays)
+                mine.set_result(arrays)
             except BaseException as error:
-                own.set_exception(error)
-        return future, future is own
+                mine.set_exception(error)
+        return future, future is mine
 
     def _kept(self, key: Hashable, arrays: Arrays) -> Arrays:
         size = 500 + len(repr(key)) + sum(map(_bytes, arrays))

@@ -32,7 +32,7 @@ from dashboard.query.rollups import rollup_layers
 from dashboard.query.sql import Sql, all_of, among, any_of, bound, first_match
 from dashboard.query.summary_tables import SummaryTable
 
-_OWN_FIELD = r"\b[au][0-9]+\b"
+_CUSTOM_FIELD = r"\b[au][0-9]+\b"
 """That of a roll-up, or of a user's dimension."""
 
 
@@ -67,9 +67,9 @@ class Compiler:
 
     def on(self, summary_table: SummaryTable) -> "Compiler":
         """Compile the same view against a summary table, allowing for its `row_count`."""
-        own = copy(self)
-        own.summary_table = summary_table
-        return own
+        compiler = copy(self)
+        compiler.summary_table = summary_table
+        return compiler
 
     @property
     def rows(self) -> int:
@@ -82,28 +82,28 @@ class Compiler:
 
     def grouping(self, name: str, texts: Sequence[str] = ()) -> Grouping:
         """The dimension `name`. A text column's categories are `texts`, Missing and Other."""
-        column, shape = self.schema.column(name), self.view.settings_of(name)
-        keys, sql = _unmerged(self.dialect, column, shape.bins or Bins(), texts)
+        column, settings = self.schema.column(name), self.view.settings_of(name)
+        keys, sql = _unmerged(self.dialect, column, settings.bins or Bins(), texts)
         labels: dict[Key, str] = {key: key_label(column, key) for key in keys}
         labels[None] = unique_label(
-            key_label(column, None), [*keys, *(g.label for g in shape.groups)]
+            key_label(column, None), [*keys, *(g.label for g in settings.groups)]
         )
-        categories, places = grouped(labels, shape.groups)
+        categories, category_of_code = grouped(labels, settings.groups)
         if column.absent:
             gone = (column.absent,)
             categories = tuple(
                 replace(c, hue=ABSENT_HUE) if c.keys == gone else c for c in categories
             )
         members: dict[int, list[int]] = {}
-        for code, place in enumerate(places):
-            members.setdefault(place, []).append(code)
+        for code, category in enumerate(category_of_code):
+            members.setdefault(category, []).append(code)
         merges = [(among(sql, codes), codes[0]) for codes in members.values() if len(codes) > 1]
         if column.kind in ("text", "multi"):
-            places.append(len(categories))
+            category_of_code.append(len(categories))
             categories += (Category(unique_label(OTHER, keys), (), "other"),)
-        if (rating := self._scales.get(name)) and not (shape.bins and shape.bins.edges):
+        if (rating := self._scales.get(name)) and not (settings.bins and settings.bins.edges):
             categories = on_scale(categories, rating)
-        single_values = bool(column.values) and not (shape.bins and shape.bins.edges)
+        single_values = bool(column.values) and not (settings.bins and settings.bins.edges)
         binned = column.kind in ("number", "date") and not (column.yes_no and single_values)
         dimension = Dimension(
             name,
@@ -113,9 +113,9 @@ class Compiler:
             short_name=self.schema.title(name),
             ranged=binned and not single_values,
         )
-        own = merges or shape.bins or texts or re.match(_OWN_FIELD, column.field)
-        usual = not own and not (self._raked and column is self._raked.column)
-        return Grouping(dimension, first_match(merges, sql), np.array(places), usual)
+        is_custom = merges or settings.bins or texts or re.match(_CUSTOM_FIELD, column.field)
+        usual = not is_custom and not (self._raked and column is self._raked.column)
+        return Grouping(dimension, first_match(merges, sql), np.array(category_of_code), usual)
 
     def rule(self, rule: Rule) -> Sql:
         """True for the rows that meet `rule`, and false for the others. It is never NULL."""
@@ -225,18 +225,18 @@ class Compiler:
         if self._raked and re.search(rf"\b{self._raked.column.field}\b", text):
             layers.append(Sql.of(f"{{}} AS {self._raked.column.field}", self._raked.sql))
             text += " " + self._raked.sql.text
-        needed = set(re.findall(_OWN_FIELD, text))
-        for own in reversed(in_build_order(self.view.composed) if needed else []):
-            field = self.schema.column(own.name).field
+        needed = set(re.findall(_CUSTOM_FIELD, text))
+        for custom in reversed(in_build_order(self.view.composed) if needed else []):
+            field = self.schema.column(custom.name).field
             if field in needed:
-                needed.update(self.schema.column(name).field for name in own.inputs)
-                layers.append(Sql.of(f"{{}} AS {field}", self._composed(own)))
+                needed.update(self.schema.column(name).field for name in custom.inputs)
+                layers.append(Sql.of(f"{{}} AS {field}", self._composed(custom)))
         return rollup_layers(self.view.rollups, self.schema, needed) + layers[::-1]
 
-    def _composed(self, own: CustomDimension) -> Sql:
-        codes = {label: code for code, label in enumerate(own.labels)}
-        cases = [(self.rule(case.rule), codes[case.label]) for case in own.cases if case.rule]
-        return first_match(cases, Sql(str(codes[own.remainder])))
+    def _composed(self, custom: CustomDimension) -> Sql:
+        codes = {label: code for code, label in enumerate(custom.labels)}
+        cases = [(self.rule(case.rule), codes[case.label]) for case in custom.cases if case.rule]
+        return first_match(cases, Sql(str(codes[custom.remainder])))
 
     def _condition(self, condition: Condition) -> Sql:
         column = self.schema.column(condition.dimension)
@@ -284,8 +284,8 @@ def _unmerged(
         return [step.key for step in steps], Sql(f"coalesce({number}, {len(steps)})")
     place = Sql(str(len(texts) + 1))
     if texts:
-        found = Sql.of(dialect.place.format(field), bound(tuple(texts)))
-        place = Sql.of("coalesce({}, {})", found, place)
+        index = Sql.of(dialect.index_of_text.format(field), bound(tuple(texts)))
+        place = Sql.of("coalesce({}, {})", index, place)
     return list(texts), first_match([(Sql(f"{field} IS NULL"), len(texts))], place)
 
 
@@ -296,11 +296,15 @@ def _is_any_of(dialect: Dialect, column: Column, keys: list[str]) -> Sql:
         return any_of(_in_span(field, span) for span in map(Span.parse, keys) if span)
     if column.kind == "date":
         named, numbers = [dates_of(key, column) for key in keys], dict[str, list[int]]()
-        for period in (each for each in named if isinstance(each, Period)):
+        for period in (dates for dates in named if isinstance(dates, Period)):
             numbers.setdefault(dialect.period(period, field), []).append(period.number)
-        whole = (among(Sql(f"({number})"), own) for number, own in numbers.items())
+        whole = (
+            among(Sql(f"({number})"), period_numbers) for number, period_numbers in numbers.items()
+        )
         day = dialect.periods["day"].format(field)
-        return any_of([*whole, *(_in_days(day, each) for each in named if isinstance(each, Days))])
+        return any_of(
+            [*whole, *(_in_days(day, dates) for dates in named if isinstance(dates, Days))]
+        )
     # In a multi-select column, an option means every row that includes it.
     options = [f"{field}_{i} = 0" for i, option in enumerate(column.labels) if option in keys]
     written = [Sql.of(f"{field} IN ({{}})", Sql.joined(", ", map(bound, keys)))] if keys else []

@@ -21,7 +21,7 @@ class Dialect:
     """The function that adds up doubles."""
     periods: Mapping[DateUnit, str]
     """The `Period.number` of the date `{0}`."""
-    place: str
+    index_of_text: str
     """From 0, the place in the list `{{}}` of the text `{}`, or NULL."""
     item: str
     """The item of the list `{}` at the place `{}`, from 1, or NULL."""
@@ -51,7 +51,7 @@ DUCKDB = Dialect(
         "weekday": "isodow({0}) - 1",
     },
     # DuckDB runs this subquery as a hash join, where list_position would search for each row.
-    place="(SELECT place - 1 FROM unnest({{}}::VARCHAR[]) WITH ORDINALITY known(text, place) "
+    index_of_text="(SELECT place - 1 FROM unnest({{}}::VARCHAR[]) WITH ORDINALITY known(text, place) "
     "WHERE text = {})",
     item="({}::INTEGER[])[{}]",
     sampled="hash(rowid) % {}::UBIGINT = 0",
@@ -67,7 +67,7 @@ SPARK = Dialect(
         "day": "unix_date(CAST({0} AS DATE))",
         "weekday": "weekday({0})",
     },
-    place="nullif(array_position({{}}, {}), 0) - 1",
+    index_of_text="nullif(array_position({{}}, {}), 0) - 1",
     item="try_element_at({}, {})",
     sampled="pmod(xxhash64(rowid), {}) = 0",
     quantiles="percentile_approx({}, array({}))",

@@ -27,9 +27,9 @@ class Engine(ABC):
         self.quick_values = settings.quick_scan_millions * 1e6
 
     def with_policy(self, policy: ScanPolicy) -> Self:
-        own = copy(self)
-        own.policy = policy
-        return own
+        engine = copy(self)
+        engine.policy = policy
+        return engine
 
     def expect(self, values: float) -> None:
         """Before a scan that reads this many."""
@@ -71,8 +71,8 @@ class Engine(ABC):
         """The remembered results whose keys are of this type."""
         entries = self._cache.items()
         return [
-            (key, own)
-            for (path, key), own in entries
+            (key, arrays)
+            for (path, key), arrays in entries
             if isinstance(key, kind) and path == self.path
         ]
 

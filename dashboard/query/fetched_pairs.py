@@ -13,7 +13,7 @@ from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
 from dashboard.query.grouping import Grouping
 from dashboard.query.ordered_rows import in_order
-from dashboard.query.packs import Cells, Pack, packed
+from dashboard.query.packs import Pack, PairCells, packed
 from dashboard.query.sql import Sql
 
 BATCH_CELLS = 30_000_000
@@ -21,54 +21,56 @@ _WIDEST = 256
 
 
 def fetched_cells(
-    engine: Engine, compiler: Compiler, coded: Sequence[Grouping], starts: Ints
-) -> Iterator[Cells]:
+    engine: Engine, compiler: Compiler, groupings: Sequence[Grouping], starts: Ints
+) -> Iterator[PairCells]:
     widths = np.diff(starts).tolist()
     if narrow := [i for i, width in enumerate(widths) if width <= _WIDEST]:
         # A table with more cells than there are rows would cost more to clear than to fill.
         limit = min(_WIDEST, max(49, math.isqrt(compiler.rows // 2)))
         packs = packed([widths[i] for i in narrow], starts[narrow], limit)
-        own = [coded[i] for i in narrow]
-        if suits(compiler, own, len(packs)) and (found := bit_cells(engine, compiler, own)):
+        narrow_groupings = [groupings[i] for i in narrow]
+        if suits(compiler, narrow_groupings, len(packs)) and (
+            cells := bit_cells(engine, compiler, narrow_groupings)
+        ):
             numbers = np.concatenate([np.arange(starts[i], starts[i + 1]) for i in narrow])
-            yield numbers[found[0]], numbers[found[1]], found[2]
+            yield numbers[cells[0]], numbers[cells[1]], cells[2]
         else:
-            yield from _packed_cells(packs, _chunks(engine, compiler, own))
-    for a, b in combinations_with_replacement(range(len(coded)), 2):
+            yield from _packed_cells(packs, _chunks(engine, compiler, narrow_groupings))
+    for a, b in combinations_with_replacement(range(len(groupings)), 2):
         if max(widths[a], widths[b]) > _WIDEST:
-            codes_a, codes_b, sizes = _grouped(engine, compiler, coded[a], coded[b])
+            codes_a, codes_b, sizes = _grouped(engine, compiler, groupings[a], groupings[b])
             yield starts[a] + codes_a, starts[b] + codes_b, sizes
 
 
 def _chunks(
-    engine: Engine, compiler: Compiler, coded: Sequence[Grouping]
+    engine: Engine, compiler: Compiler, groupings: Sequence[Grouping]
 ) -> Iterator[tuple[list[NDArray[np.uint8]], Floats | None]]:
     """Each dimension's category and the size of each row, a bounded number of rows at a time."""
     size = compiler.size
     fields = [
         Sql.of(
-            f"({{}})::{'UTINYINT' if len(each.category_of_code) <= 256 else 'UINTEGER'} AS d{i}",
-            each.sql,
+            f"({{}})::{'UTINYINT' if grouping.code_count <= 256 else 'UINTEGER'} AS d{i}",
+            grouping.sql,
         )
-        for i, each in enumerate(coded)
+        for i, grouping in enumerate(groupings)
     ]
     fields += [size] if size else []
-    step = max(1, BATCH_CELLS // (len(coded) + 24))
+    step = max(1, BATCH_CELLS // (len(groupings) + 24))
     for start in range(0, compiler.rows, step):
         columns = list(in_order(engine, compiler, fields, range(start, start + step)))
         codes = [
             column
             if column.dtype == np.uint8
-            and np.array_equal(each.category_of_code, range(len(each.category_of_code)))
-            else each.category_of_code.astype(np.uint8)[column]
-            for each, column in zip(coded, columns, strict=False)
+            and np.array_equal(grouping.category_of_code, range(grouping.code_count))
+            else grouping.category_of_code.astype(np.uint8)[column]
+            for grouping, column in zip(groupings, columns, strict=False)
         ]
         yield codes, columns[-1] if size else None
 
 
 def _packed_cells(
     packs: list[Pack], chunks: Iterator[tuple[list[NDArray[np.uint8]], Floats | None]]
-) -> Iterator[Cells]:
+) -> Iterator[PairCells]:
     categories = np.concatenate([pack.categories for pack in packs])
     ends = np.cumsum([0, *(len(pack.categories) for pack in packs)])
     # For each pack, its categories against its own and those of all later packs.
@@ -88,7 +90,7 @@ def _packed_cells(
         yield categories[start + down], categories[start + across], strip[down, across]
 
 
-def _grouped(engine: Engine, compiler: Compiler, a: Grouping, b: Grouping) -> Cells:
+def _grouped(engine: Engine, compiler: Compiler, a: Grouping, b: Grouping) -> PairCells:
     """The filled cells of a pair that is too wide for a dense table."""
     size = compiler.total(compiler.size or "1")
     fields = [Sql.of("{} AS a", a.sql), Sql.of("{} AS b", b.sql), size]

@@ -52,10 +52,10 @@ def sampled(query: Query, names: Sequence[str], colour: str | None, limit: int) 
 def numbered(query: Query, names: Sequence[str], numbers: Sequence[int]) -> Rows:
     """These rows, in this order, whether or not the filters keep them."""
     part = among(Sql("rowid"), numbers).text
-    found = _rows(query.but(filters=(), without=()), names, None, "ORDER BY n", part)
-    order = np.searchsorted(found.numbers, numbers)
-    labels = [found.labels[i] for i in order]
-    return Rows(found.numbers[order], labels, found.colours[order], found.values[order])
+    rows = _rows(query.but(filters=(), without=()), names, None, "ORDER BY n", part)
+    order = np.searchsorted(rows.numbers, numbers)
+    labels = [rows.labels[i] for i in order]
+    return Rows(rows.numbers[order], labels, rows.colours[order], rows.values[order])
 
 
 def moments(query: Query, names: Sequence[str], colour: str | None) -> Moments:
@@ -72,7 +72,9 @@ def moments(query: Query, names: Sequence[str], colour: str | None) -> Moments:
     codes, rows, *sums = query.engine.cached(query.compiler.select(fields, "GROUP BY colour"))
     table = np.nan_to_num(np.array(sums, dtype=float)).reshape(len(names), 3, len(rows)).T
     weights, totals, squares = (table[:, part] for part in range(3))
-    return Moments(_places(query, colour, codes), rows, weights, totals, squares, np.array(centres))
+    return Moments(
+        _categories(query, colour, codes), rows, weights, totals, squares, np.array(centres)
+    )
 
 
 def extremes(query: Query, name: str) -> Range | None:
@@ -94,14 +96,14 @@ def histograms(query: Query, cuts: Sequence[tuple[str, Range, int]]) -> list[Flo
             )
         )
     sets = ", ".join(f"(b{i})" for i in range(len(cuts)))
-    sizes, *places = query.engine.cached(
+    sizes, *bin_columns = query.engine.cached(
         query.compiler.select(fields, f"GROUP BY GROUPING SETS ({sets})")
     )
     return [
-        np.bincount(place[~np.isnan(place)].astype(int), sizes[~np.isnan(place)], bins).astype(
-            float
-        )
-        for place, (_, _, bins) in zip(places, cuts, strict=True)
+        np.bincount(
+            bin_column[~np.isnan(bin_column)].astype(int), sizes[~np.isnan(bin_column)], bins
+        ).astype(float)
+        for bin_column, (_, _, bins) in zip(bin_columns, cuts, strict=True)
     ]
 
 
@@ -124,14 +126,14 @@ def _rows(
         elif naming and isinstance(cell, float) and not np.isnan(cell):
             labels[i] = f"{naming.name} {cell:.15g}"
     table = np.array(values, dtype=float).reshape(len(names), len(numbers)).T
-    return Rows(numbers, labels, _places(query, colour, codes), table)
+    return Rows(numbers, labels, _categories(query, colour, codes), table)
 
 
 def _code(query: Query, colour: str | None) -> Sql:
     return query.grouping(colour).sql if colour else Sql("CAST(0 AS INTEGER)")
 
 
-def _places(query: Query, colour: str | None, codes: Ints) -> Ints:
+def _categories(query: Query, colour: str | None, codes: Ints) -> Ints:
     return query.grouping(colour).category_of_code[codes] if colour else codes.astype(np.int64)
 
 

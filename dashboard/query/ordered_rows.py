@@ -22,11 +22,16 @@ def in_order(
     predicates: Sequence[Sql] | None = None,
 ) -> Iterator[NDArray[Any]]:
     """A column for each field. A long IN becomes a join, after which DuckDB keeps no order."""
-    part, place = f"rowid >= {rows.start} AND rowid < {rows.stop}", f"(n - {rows.start})::UINTEGER"
+    part, position = (
+        f"rowid >= {rows.start} AND rowid < {rows.stop}",
+        f"(n - {rows.start})::UINTEGER",
+    )
     for first in range(0, len(fields), _BATCH_COLUMNS):
-        own = [*fields[first : first + _BATCH_COLUMNS], Sql(f"{place} AS place")]
-        *columns, places = engine.fetch(compiler.select(own, part=part, predicates=predicates))
+        batch = [*fields[first : first + _BATCH_COLUMNS], Sql(f"{position} AS place")]
+        *columns, positions = engine.fetch(compiler.select(batch, part=part, predicates=predicates))
         order = (
-            np.argsort(places, kind="stable") if (places[1:] < places[:-1]).any() else slice(None)
+            np.argsort(positions, kind="stable")
+            if (positions[1:] < positions[:-1]).any()
+            else slice(None)
         )
         yield from (column[order] for column in columns)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dashboard.model.counts import Floats, Ints
 from dashboard.model.lazy import cached_property
 
-Cells = tuple[Ints, Ints, Floats]
+PairCells = tuple[Ints, Ints, Floats]
 """Two categories' numbers, and the size of their cell. A category with itself gives its margin."""
 
 

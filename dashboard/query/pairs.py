@@ -16,25 +16,28 @@ from dashboard.query.sql import Sql
 
 
 def count_pairs(
-    engine: Engine, compiler: Compiler, coded: Sequence[Grouping], cache_on_disk: bool
+    engine: Engine, compiler: Compiler, groupings: Sequence[Grouping], cache_on_disk: bool
 ) -> PairCounts:
-    dimensions = tuple(each.dimension for each in coded)
-    fields = [*(each.sql for each in coded), compiler.size or Sql("1")]
-    key = (compiler.select(fields), tuple(each.category_of_code.tobytes() for each in coded))
+    dimensions = tuple(grouping.dimension for grouping in groupings)
+    fields = [*(grouping.sql for grouping in groupings), compiler.size or Sql("1")]
+    key = (
+        compiler.select(fields),
+        tuple(grouping.category_of_code.tobytes() for grouping in groupings),
+    )
     keep = engine.cache_on_disk if cache_on_disk and not compiler.summary_table else engine.memoize
-    margins, first, second, sizes = keep(key, lambda: _count(engine, compiler, coded))
+    margins, first, second, sizes = keep(key, lambda: _count(engine, compiler, groupings))
     return PairCounts(dimensions, margins, first, second, sizes, compiler.sampling_factor)
 
 
-def _count(engine: Engine, compiler: Compiler, coded: Sequence[Grouping]) -> Arrays:
-    engine.expect(PAIRING * compiler.rows * len(coded) * (not compiler.summary_table))
-    starts = np.cumsum([0, *(len(each.dimension.categories) for each in coded)])
+def _count(engine: Engine, compiler: Compiler, groupings: Sequence[Grouping]) -> Arrays:
+    engine.expect(PAIRING * compiler.rows * len(groupings) * (not compiler.summary_table))
+    starts = np.cumsum([0, *(len(grouping.dimension.categories) for grouping in groupings)])
     margins, number = np.zeros(starts[-1]), np.min_scalar_type(-starts[-1] - 1)
     parts: list[Arrays] = [(np.zeros(0, number), np.zeros(0, number), np.zeros(0))]
     cells = fetched_cells if engine.dialect.in_process else exploded_cells
-    for first, second, sizes in cells(engine, compiler, coded, starts) if coded else ():
-        own = first == second
-        margins[first[own]] = sizes[own]
-        ends = (pick(first, second)[~own].astype(number) for pick in (np.minimum, np.maximum))
-        parts.append((*ends, sizes[~own]))
+    for first, second, sizes in cells(engine, compiler, groupings, starts) if groupings else ():
+        is_margin = first == second
+        margins[first[is_margin]] = sizes[is_margin]
+        ends = (pick(first, second)[~is_margin].astype(number) for pick in (np.minimum, np.maximum))
+        parts.append((*ends, sizes[~is_margin]))
     return margins, *(np.concatenate(part) for part in zip(*parts, strict=True))

@@ -42,8 +42,10 @@ class Raked:
 
 def raked(engine: Engine, schema: Schema, view: View) -> Raked:
     """`schema` has the view's roll-ups. A message names any targets that can't be met."""
-    own = View(dataset="", raking=view.raking, composed=view.composed, rollups=view.rollups)
-    return _raked(engine, schema, own.but(shapes=[s for s in view.shapes if s.groups or s.bins]))
+    unfiltered = View(dataset="", raking=view.raking, composed=view.composed, rollups=view.rollups)
+    return _raked(
+        engine, schema, unfiltered.but(shapes=[s for s in view.shapes if s.groups or s.bins])
+    )
 
 
 @cached(LRUCache(32), lambda engine, _, view: (engine.path, view), condition=threading.Condition())
@@ -54,13 +56,17 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
     if raking.name in compiler.schema.by_name:
         raise UserError(f"The data has a column “{raking.name}”. Remove the targets, and add them.")
     groups = raking.dimensions
-    places = [_place(compiler, name, targets) for name, targets in groups.items()]
+    target_codes = [_target_code(compiler, name, targets) for name, targets in groups.items()]
     start = "1"
     if raking.start:
         start = f"coalesce({compiler.schema.size_column(raking.start.column).field}, 0)"
-    codes, (rows, sizes, squares, least, limit) = _cells(engine, compiler, places, start, raking)
-    for (name, targets), own in zip(groups.items(), codes, strict=True):
-        _check_covered(engine, compiler, name, targets, sum_by(own, sizes, len(targets) + 2))
+    codes, (rows, sizes, squares, least, largest) = _cells(
+        engine, compiler, target_codes, start, raking
+    )
+    for (name, targets), dimension_codes in zip(groups.items(), codes, strict=True):
+        _check_covered(
+            engine, compiler, name, targets, sum_by(dimension_codes, sizes, len(targets) + 2)
+        )
     shares, total = _shares(groups, float(sizes.sum()))
     average = float(sizes.sum() / rows.sum())
     fit = rake(sizes, codes, shares, rows * average * (raking.cap or np.inf))
@@ -69,20 +75,20 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
     factors = [fit.factors[0] * scale, *fit.factors[1:]]
     # In a frequency table, it is each case that is weighted and capped.
     outer, inner = (start, "1") if raking.counts_cases else ("1", start)
-    sql = Sql.joined(" * ", [Sql(inner), *map(_factor, places, factors)])
+    sql = Sql.joined(" * ", [Sql(inner), *map(_factor, target_codes, factors)])
     if raking.cap:
         sql = Sql.of(f"least({{}}, {literal_number(raking.cap * average * scale)})", sql)
     sql = Sql.of(f"{outer} * {{}}", sql)
     change = fit.sizes / sizes
-    ends = float((least * change).min()), float((limit * change).max())
+    ends = float((least * change).min()), float((largest * change).max())
     middle = np.quantile(fit.sizes / rows, np.arange(1, QUANTILE_STEPS) / QUANTILE_STEPS)
-    quantiles = tuple(float(each * scale) for each in (ends[0], *middle, ends[1]))
+    quantiles = tuple(float(figure * scale) for figure in (ends[0], *middle, ends[1]))
     facts = {"identifier": True, "derived": True, "quantiles": quantiles}
     column = Column.model_validate({"name": raking.name, "kind": "number", "field": "w0"} | facts)
-    before, after = (_reached(groups, codes, each) for each in (sizes, fit.sizes))
+    before, after = (_reached(groups, codes, figure) for figure in (sizes, fit.sizes))
     blanks = {
-        name: int(rows[own == len(groups[name])].sum())
-        for name, own in zip(groups, codes, strict=True)
+        name: int(rows[dimension_codes == len(groups[name])].sum())
+        for name, dimension_codes in zip(groups, codes, strict=True)
     }
     cases = float(fit.sizes.sum() ** 2 / (squares * change**2).sum())
     spread = ends[0] / average, ends[1] / average
@@ -98,7 +104,7 @@ def _raked(engine: Engine, schema: Schema, view: View) -> Raked:
     )
 
 
-def _place(compiler: Compiler, name: str, targets: Sequence[Target]) -> Sql:
+def _target_code(compiler: Compiler, name: str, targets: Sequence[Target]) -> Sql:
     """A row's target; after the last, no answer; and after that, an answer without a target."""
     keys = [key for target in targets for key in target.keys]
     if twice := [t for t in targets if any(keys.count(key) > 1 for key in t.keys)]:
@@ -106,15 +112,18 @@ def _place(compiler: Compiler, name: str, targets: Sequence[Target]) -> Sql:
     if blank := [target for target in targets if target.size is None]:
         raise UserError(f"Type a target for {_named(compiler, blank)}.")
     conditions = [*(t.condition for t in targets), Condition(dimension=name, keys=(None,))]
-    cases = [(compiler.rule((each,)), place) for place, each in enumerate(conditions)]
+    cases = [(compiler.rule((condition,)), code) for code, condition in enumerate(conditions)]
     return first_match(cases, Sql(str(len(conditions))))
 
 
 def _cells(
-    engine: Engine, compiler: Compiler, places: Sequence[Sql], start: str, raking: Raking
+    engine: Engine, compiler: Compiler, target_codes: Sequence[Sql], start: str, raking: Raking
 ) -> tuple[list[Ints], Floats]:
     """Under a cap, rows are in one cell only if they start with one weight."""
-    keys = [*places, *[Sql(start)] * bool(raking.cap and raking.start and not raking.counts_cases)]
+    keys = [
+        *target_codes,
+        *[Sql(start)] * bool(raking.cap and raking.start and not raking.counts_cases),
+    ]
     fields = [Sql.of(f"{{}} AS d{i}", key) for i, key in enumerate(keys)]
     aggregates = [Sql("count(*)"), compiler.total(start), compiler.total(f"{start} * {start}")]
     aggregates += [Sql(f"min({start})"), Sql(f"max({start})")]
@@ -123,11 +132,11 @@ def _cells(
     fields += [Sql.of(f"{{}} AS f{i}", figure) for i, figure in enumerate(aggregates)]
     names = ", ".join(f"d{i}" for i in range(len(keys)))
     rest = f"GROUP BY {names} ORDER BY {names} LIMIT {_MAX_CELLS + 1}"
-    found = engine.cached(compiler.select(fields, rest, where=Sql(f"{start} > 0")))
-    if len(found[0]) > _MAX_CELLS:
+    columns = engine.cached(compiler.select(fields, rest, where=Sql(f"{start} > 0")))
+    if len(columns[0]) > _MAX_CELLS:
         raise UserError("The rows are too varied to be raked. Take fewer targets, or no cap.")
-    codes = [each.astype(np.int64) for each in found[: len(places)]]
-    return codes, np.array(found[len(keys) :], dtype=float)
+    codes = [column.astype(np.int64) for column in columns[: len(target_codes)]]
+    return codes, np.array(columns[len(keys) :], dtype=float)
 
 
 def _check_covered(
@@ -140,10 +149,12 @@ def _check_covered(
         )
     if not sizes[-1]:
         return
-    coded, keys = compiler.grouping(name), (*(key for t in targets for key in t.keys), None)
+    grouping, keys = compiler.grouping(name), (*(key for t in targets for key in t.keys), None)
     outside = compiler.rule((Condition(dimension=name, keys=keys, negated=True),))
-    [found] = engine.cached(compiler.select([Sql.of("DISTINCT {}", coded.sql)], where=outside))
-    labels = [coded.dimension.categories[i].label for i in sorted({*coded.category_of_code[found]})]
+    [codes] = engine.cached(compiler.select([Sql.of("DISTINCT {}", grouping.sql)], where=outside))
+    labels = [
+        grouping.dimension.categories[i].label for i in sorted({*grouping.category_of_code[codes]})
+    ]
     raise UserError(f"“{name}” has rows without a target: {listed(labels)}. Give each a target.")
 
 
@@ -162,13 +173,15 @@ def _shares(groups: dict[str, list[Target]], had: float) -> tuple[list[Floats], 
             totals[name] = total
         shares.append(sizes / total)
     if totals and max(totals.values()) > 1.001 * min(totals.values()):
-        each = listed([f"“{name}” to {amount(total)}" for name, total in totals.items()])
-        raise UserError(f"These counts can't all be met, since they add up differently: {each}.")
+        sums = listed([f"“{name}” to {amount(total)}" for name, total in totals.items()])
+        raise UserError(f"These counts can't all be met, since they add up differently: {sums}.")
     return shares, next(iter(totals.values()), had)
 
 
 def _check_met(compiler: Compiler, raking: Raking, misses: Sequence[Floats], lost: float) -> None:
-    targets = [target for own in raking.dimensions.values() for target in own]
+    targets = [
+        target for dimension_targets in raking.dimensions.values() for target in dimension_targets
+    ]
     off = np.abs(np.concatenate(misses))
     if max(off.max(), lost) <= _MET:
         return
@@ -182,19 +195,19 @@ def _check_met(compiler: Compiler, raking: Raking, misses: Sequence[Floats], los
     )
 
 
-def _factor(place: Sql, factors: Floats) -> Sql:
+def _factor(target_code: Sql, factors: Floats) -> Sql:
     cases = " ".join(f"WHEN {i} THEN {literal_number(f)}" for i, f in enumerate(factors))
-    return Sql.of(f"(CASE ({{}}) {cases} ELSE 0 END)", place)
+    return Sql.of(f"(CASE ({{}}) {cases} ELSE 0 END)", target_code)
 
 
 def _reached(
     groups: dict[str, list[Target]], codes: Sequence[Ints], sizes: Floats
 ) -> dict[Target, float]:
-    found: dict[Target, float] = {}
-    for targets, own in zip(groups.values(), codes, strict=True):
-        margin = sum_by(own, sizes, len(targets) + 1)[:-1]
-        found |= zip(targets, (margin / margin.sum()).tolist(), strict=True)
-    return found
+    shares: dict[Target, float] = {}
+    for targets, dimension_codes in zip(groups.values(), codes, strict=True):
+        margin = sum_by(dimension_codes, sizes, len(targets) + 1)[:-1]
+        shares |= zip(targets, (margin / margin.sum()).tolist(), strict=True)
+    return shares
 
 
 def target_label(target: Target, view: View, schema: Schema) -> str:

@@ -106,19 +106,19 @@ def _stretches(query: Query, columns: int) -> list[str]:
     """Of rows, each read by a query of its own, so that none holds much memory or takes long."""
     if not query.engine.dialect.in_process:
         return ["true"]
-    step = _rows_at_once(columns)
+    step = _batch_rows(columns)
     return [f"rowid >= {n} AND rowid < {n + step}" for n in range(0, query.schema.rows, step)]
 
 
 def _batches(row_numbers: Ints, columns: int) -> Iterator[str]:
     """Yield a condition for each batch of the rows, in the order of `row_numbers`."""
-    step = _rows_at_once(columns)
+    step = _batch_rows(columns)
     for start in range(0, len(row_numbers), step):
         batch = row_numbers[start : start + step].tolist()
         yield f"rowid IN ({', '.join(map(str, batch))})"
 
 
-def _rows_at_once(columns: int) -> int:
+def _batch_rows(columns: int) -> int:
     return max(_MIN_BATCH_ROWS, _BATCH_CELLS // columns)
 
 
@@ -127,10 +127,10 @@ def _order(query: Query, sorting: Sorting) -> Sql:
     value = Sql(column.field)
     if column.kind == "category":
         labels = column.labels if column.ordinal else sorted(column.labels, key=by_name)
-        places = {label: place for place, label in enumerate(labels)}
-        ranks = tuple(places[label] for label in column.labels)
-        place = Sql(f"CAST({column.field} AS INTEGER) + 1")
-        value = Sql.of(query.engine.dialect.item, bound(ranks), place) if ranks else value
+        rank_of_label = {label: position for position, label in enumerate(labels)}
+        ranks = tuple(rank_of_label[label] for label in column.labels)
+        position = Sql(f"CAST({column.field} AS INTEGER) + 1")
+        value = Sql.of(query.engine.dialect.item, bound(ranks), position) if ranks else value
     elif column.kind in ("text", "multi"):
         value = Sql(f"lower({column.field})")
     return Sql.of(f"{{}} {'DESC' if sorting.descending else 'ASC'} NULLS LAST", value)

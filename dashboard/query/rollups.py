@@ -25,7 +25,7 @@ def rollup_layers(rollups: Sequence[Rollup], schema: Schema, fields: Collection[
             members = [schema.column(member) for member in rollup.members]
             sizes = [largest.get(m.name, max(map(abs, m.quantiles), default=0)) for m in members]
             largest[name] = sum(sizes) if rollup.aggregate == "sum" else max(sizes)
-            gappy = any(schema.column(each).missing for each in hierarchy.columns(name))
+            gappy = any(schema.column(leaf).missing for leaf in hierarchy.columns(name))
             value = _aggregate(rollup, [m.field for m in members], largest[name], gappy)
             layers.setdefault(level, []).append(f"{value} AS {schema.column(name).field}")
     return [Sql(", ".join(layers[level])) for level in sorted(layers)]

@@ -18,8 +18,8 @@ def sizes_of(query: Query, name: str, texts: Sequence[str]) -> dict[str, float]:
     if not texts:
         return {}
     predicate = f"{query.schema.column(name).field} IN ({{}})"
-    found = query.text_sizes(name, where=Sql.of(predicate, Sql.joined(", ", map(bound, texts))))
-    return {text: found.get(text, 0) for text in texts}
+    sizes = query.text_sizes(name, where=Sql.of(predicate, Sql.joined(", ", map(bound, texts))))
+    return {text: sizes.get(text, 0) for text in texts}
 
 
 def distinct_numbers(query: Query, column: Column, limit: int) -> Floats:

@@ -90,17 +90,19 @@ class SummaryFile:
 
 def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, SummaryTable]:
     """Those in the file that is attached as `summaries`."""
-    found, fields = {}, frozenset(column.field for column in schema.columns)
+    tables, fields = {}, frozenset(column.field for column in schema.columns)
     listing = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE database_name = ?"
-    for name, held in db.execute(f"{listing} GROUP BY ALL", ["summaries"]).fetchall():
+    for name, stored_fields in db.execute(f"{listing} GROUP BY ALL", ["summaries"]).fetchall():
         [(rows, row_count)] = db.execute(
             f"SELECT count(*), sum(row_count) FROM summaries.{name}"
         ).fetchall()
         if rows and round(row_count) == schema.rows:
-            summed = frozenset(field for field in fields if f"sum_{field}" in held)
+            summed = frozenset(field for field in fields if f"sum_{field}" in stored_fields)
             sampling_factor = schema.rows / rows if name == SAMPLE else 1
-            found[name] = SummaryTable(name, rows, fields.difference(held), summed, sampling_factor)
-    return found
+            tables[name] = SummaryTable(
+                name, rows, fields.difference(stored_fields), summed, sampling_factor
+            )
+    return tables
 
 
 def _write_sample(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
@@ -138,12 +140,12 @@ def _choices(schema: Schema) -> Iterator[list[Column]]:
     small = [c for c in informative if c.whole and c.quantiles and np.ptp(c.quantiles) <= _SMALL]
     narrow = [c for c in listed if len(c.labels) <= _NARROW]
     ways = informative, listed + [c for c in small if not c.values], listed, narrow
-    return filter(None, {len(each): each for each in ways}.values())
+    return filter(None, {len(columns): columns for columns in ways}.values())
 
 
 def _summed(schema: Schema, keys: Sequence[Column]) -> list[str]:
     """The other columns that could size the ribbons, with the dataset's own weight first."""
-    held, weight = {column.field for column in keys}, schema.weight and schema.weight.column
+    key_fields, weight = {column.field for column in keys}, schema.weight and schema.weight.column
     sizes = [c for c in schema.columns if c.informative and c.quantiles and c.quantiles[0] >= 0]
     sizes.sort(key=lambda column: column.name != weight)
-    return [column.field for column in sizes if column.field not in held][:_MAX_SUMMED]
+    return [column.field for column in sizes if column.field not in key_fields][:_MAX_SUMMED]

@@ -61,16 +61,16 @@ def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
         usable = [i for i in usable if dimensions[i].name != name]
     named = (i for i in usable if named_like_outcome(dimensions[i].name))
     outcome = next((i for i in named if has_events(_sizes(found)[found.categories(i)])), None)
-    told: list[int] = []
+    reported: list[int] = []
     for dimension in sorted(usable, key=lambda i: i != outcome):
         comparison = netted if nets_of(dimensions[dimension]) else found
         if largest := _largest_difference(comparison, _telling_categories(comparison, dimension)):
             segment, number = largest
             # The same category, as the netted comparison numbers it.
             index = number - comparison.pairs.starts[dimension] + netted.pairs.starts[dimension]
-            if not _repeats(netted, int(index), told):
+            if not _repeats(netted, int(index), reported):
                 listed.append(finding_of(comparison, segment, number))
-                told.append(int(index))
+                reported.append(int(index))
         elif largest := _largest_difference(found, _clear_end_steps(found, dimension)):
             listed.append(finding_of(found, *largest))
         if len(listed) == _MAX_FINDINGS:
@@ -137,39 +137,41 @@ def _sizes(comparison: Comparison) -> Floats:
     return sizes
 
 
-def _repeats(found: Comparison, number: int, told: list[int]) -> bool:
+def _repeats(comparison: Comparison, number: int, reported: list[int]) -> bool:
     """Whether a category holds next to the same rows as one that has its finding already."""
-    sizes = _sizes(found)
-    parts = (part for sample in found.samples for part in sample.parts)
-    both = np.sum([part.rows(np.array([number]))[0, told] for part in parts], axis=0)
-    either, total = sizes[number] + sizes[told] - both, sum(s.total for s in found.samples)
+    sizes = _sizes(comparison)
+    parts = (part for sample in comparison.samples for part in sample.parts)
+    both = np.sum([part.rows(np.array([number]))[0, reported] for part in parts], axis=0)
+    either, total = sizes[number] + sizes[reported] - both, sum(s.total for s in comparison.samples)
     # Two categories that each hold nearly all rows overlap anyway.
     return bool((either - both <= _SAME_ROWS * np.minimum(both, total - either)).any())
 
 
-def _of_outcome(found: Comparison, lead: Lead) -> Finding:
+def _of_outcome(comparison: Comparison, lead: Lead) -> Finding:
     """Where the table of differences has the same figures, the verdict is the table's."""
-    measurement, (place, sure) = lead.measurement, lead.most_unlike()
+    measurement, (segment, sure) = lead.measurement, lead.most_unlike()
     outcome, name = measurement.metric, measurement.name
     contrast, values = (
-        found.contrasts[place],
-        (lead.contrast.a.value[place], lead.contrast.b.value[place]),
+        comparison.contrasts[segment],
+        (lead.contrast.a.value[segment], lead.contrast.b.value[segment]),
     )
-    names = [dimension.name for dimension in found.pairs.dimensions]
+    names = [dimension.name for dimension in comparison.pairs.dimensions]
     if isinstance(outcome, Rate) and name in names and not outcome.condition.negated:
-        for number in found.categories(names.index(name)):
-            same = set(found.pairs.category(number)[1].keys) == set(outcome.condition.keys)
+        for number in comparison.categories(names.index(name)):
+            same = set(comparison.pairs.category(number)[1].keys) == set(outcome.condition.keys)
             if same and np.isclose(contrast.difference[number], values[0] - values[1]):
-                return finding_of(found, place, int(number))
-    whose = _subjects(found, place)
-    doubt = "" if sure else _doubt(lead.contrast.p[place])
+                return finding_of(comparison, segment, int(number))
+    whose = _subjects(comparison, segment)
+    doubt = "" if sure else _doubt(lead.contrast.p[segment])
     if measurement.is_rate:
         a, b = map(round_share, values)
-        said = verb_phrase(found.query, name, measurement.event).sentence(a, whose, b)
+        sentence = verb_phrase(comparison.query, name, measurement.event).sentence(a, whose, b)
     else:
         a, b = map(measurement.text, values)
-        said = f"{name} averages {a} for {whose.who}, against {b} for {whose.others}"
-    return Finding(f"{said}{doubt}.", _axes(found, name), name, found.sides[place].rule or ())
+        sentence = f"{name} averages {a} for {whose.who}, against {b} for {whose.others}"
+    return Finding(
+        f"{sentence}{doubt}.", _axes(comparison, name), name, comparison.sides[segment].rule or ()
+    )
 
 
 def _doubt(p: float) -> str:
@@ -179,61 +181,66 @@ def _doubt(p: float) -> str:
     return ", which may be chance"
 
 
-def _subjects(found: Comparison, place: int) -> Subjects:
-    others = found.sides[1] if len(found.sides) == 2 else found.contrasts[place].b.name
-    return subjects(found.sides[place], others)
+def _subjects(comparison: Comparison, segment: int) -> Subjects:
+    others = (
+        comparison.sides[1] if len(comparison.sides) == 2 else comparison.contrasts[segment].b.name
+    )
+    return subjects(comparison.sides[segment], others)
 
 
-def _axes(found: Comparison, name: str) -> list[str]:
-    return [*dict.fromkeys(c.dimension for side in found.sides for c in side.rule or ()), name]
+def _axes(comparison: Comparison, name: str) -> list[str]:
+    return [*dict.fromkeys(c.dimension for side in comparison.sides for c in side.rule or ()), name]
 
 
-def finding_of(found: Comparison, place: int, number: int) -> Finding:
-    contrast, (name, category) = found.contrasts[place], found.pairs.category(number)
+def finding_of(comparison: Comparison, segment: int, number: int) -> Finding:
+    contrast, (name, category) = comparison.contrasts[segment], comparison.pairs.category(number)
     a, b = (round_share(sample.shares.value[number]) for sample in (contrast.a, contrast.b))
-    verb = verb_phrase(found.query, name, category.label, category.role == "missing")
-    sentence = verb.sentence(a, _subjects(found, place), b)
-    if found.tested and not contrast.significant[number]:
+    verb = verb_phrase(comparison.query, name, category.label, category.role == "missing")
+    sentence = verb.sentence(a, _subjects(comparison, segment), b)
+    if comparison.tested and not contrast.significant[number]:
         sentence += _doubt(contrast.shares.p[number])
     asides = ["few cases"] * bool(contrast.small_base[number])
-    if blanks := found.blanks(found.pairs.owner[number]):
-        asides.append(_left_out(found, name, blanks))
+    if blanks := comparison.blanks(comparison.pairs.owner[number]):
+        asides.append(_left_out(comparison, name, blanks))
     sentence += f" ({'; '.join(asides)})." if asides else "."
-    rule, axes = found.sides[place].rule or (), _axes(found, name)
-    paradox = find_paradoxes(found, contrast, [number]).get(number)
+    rule, axes = comparison.sides[segment].rule or (), _axes(comparison, name)
+    paradox = find_paradoxes(comparison, contrast, [number]).get(number)
     if paradox is None:
         return Finding(sentence, axes, name, rule)
-    third = found.pairs.dimensions[paradox.third].name
+    third = comparison.pairs.dimensions[paradox.third].name
     warning = (
         f"This {paradox.fate} within {third}: comparing like with like, the difference is "
         f"{points(paradox.adjusted)}, not {points(contrast.difference[number])}."
     )
     if len(third + name) <= 80:
         warning += f" The groups differ in {third}, which goes with {name} too."
-    breakdown = _breakdown(found, place, number, paradox)
+    breakdown = _breakdown(comparison, segment, number, paradox)
     return Finding(sentence, [*axes[:-1], third, name], name, rule, warning, breakdown)
 
 
-def _left_out(found: Comparison, name: str, blanks: float) -> str:
-    measure, count = found.query.view.measure, f"{amount(round(blanks))} missing"
+def _left_out(comparison: Comparison, name: str, blanks: float) -> str:
+    measure, count = comparison.query.view.measure, f"{amount(round(blanks))} missing"
     count += ", weighted" * bool(measure and measure.kind == "survey")
-    ticked = name in found.query.schema.options
+    ticked = name in comparison.query.schema.options
     return f"of those who ticked any; {count}" if ticked else f"without {count}"
 
 
-def _breakdown(found: Comparison, place: int, number: int, paradox: Paradox) -> Breakdown:
-    strata, (name, category) = found.categories(paradox.third), found.pairs.category(number)
-    third = found.pairs.dimensions[paradox.third].name
-    contrast, shares, sizes = found.contrasts[place], [], []
+def _breakdown(comparison: Comparison, segment: int, number: int, paradox: Paradox) -> Breakdown:
+    strata, (name, category) = (
+        comparison.categories(paradox.third),
+        comparison.pairs.category(number),
+    )
+    third = comparison.pairs.dimensions[paradox.third].name
+    contrast, shares, sizes = comparison.contrasts[segment], [], []
     for sample in (contrast.a, contrast.b):
-        own = sample.strata(np.array([number]))
+        split = sample.strata(np.array([number]))
         base = sample.shares.base[number]
-        within = np.where(own.sizes[0] > 0, ratio(own.hits[0], own.sizes[0]), np.nan)
+        within = np.where(split.sizes[0] > 0, ratio(split.hits[0], split.sizes[0]), np.nan)
         shares.append(np.append(sample.shares.value[number], within[strata]))
         sizes.append(
-            np.append(base, (own.sizes[0, strata] * sample.total / sample.kish_n).round(6))
+            np.append(base, (split.sizes[0, strata] * sample.total / sample.kish_n).round(6))
         )
-    labels = ["All", *(f"{third}: {found.pairs.category(c)[1].label}" for c in strata)]
+    labels = ["All", *(f"{third}: {comparison.pairs.category(c)[1].label}" for c in strata)]
     names = contrast.a.name, contrast.b.name
     return Breakdown(
         f"{name}: {category.label}",
@@ -241,5 +248,5 @@ def _breakdown(found: Comparison, place: int, number: int, paradox: Paradox) -> 
         names,
         (shares[0], shares[1]),
         (sizes[0], sizes[1]),
-        (place, 1 if len(found.sides) == 2 else None),
+        (segment, 1 if len(comparison.sides) == 2 else None),
     )

@@ -43,8 +43,10 @@ def highlights(opening: Query) -> list[Highlight]:
         opening = opening.but(axes=opening.view.axes[::-1])
 
     def search() -> Arrays:
-        found = (_by(opening, name) for name in opening.view.axes[1 : 1 + _MAX_HIGHLIGHTS])
-        return (np.array([each.model_dump_json() for each in found if each], str),)
+        candidates = (_by(opening, name) for name in opening.view.axes[1 : 1 + _MAX_HIGHLIGHTS])
+        return (
+            np.array([highlight.model_dump_json() for highlight in candidates if highlight], str),
+        )
 
     key = "highlights", version("parsets-dashboard"), opening.view, opening.category_limit
     usual = opening.view.measure == opening.schema.weight
@@ -65,13 +67,13 @@ def _by(query: Query, name: str) -> Highlight | None:
     with if_it_applies():
         query = with_merged_nets(query, group)
         segments = split_by(query, group)
-        found = in_nets(compare(query.but(segments=segments)))
-        if (best := _surest(found, answer)) and categories_outside(query, group, segments):
+        comparison = in_nets(compare(query.but(segments=segments)))
+        if (best := _surest(comparison, answer)) and categories_outside(query, group, segments):
             # The segments are only the largest categories, and "the others" must be all.
-            alone = Segment(rule=found.sides[best[0]].rule or ())
-            found = in_nets(compare(query.but(segments=[alone])))
-            best = _surest(found, answer)
-        return _told(found, *best) if best else None
+            alone = Segment(rule=comparison.sides[best[0]].rule or ())
+            comparison = in_nets(compare(query.but(segments=[alone])))
+            best = _surest(comparison, answer)
+        return _highlight(comparison, *best) if best else None
     return None
 
 
@@ -82,16 +84,16 @@ def _likeness_to_group(query: Query, name: str) -> int:
     return 1 if names_a_group(name) else 0
 
 
-def _surest(found: Comparison, answer: str) -> tuple[int, int] | None:
+def _surest(comparison: Comparison, answer: str) -> tuple[int, int] | None:
     """The places of a segment, and of a category of the dimension `answer`."""
-    pairs, names = found.pairs, [dimension.name for dimension in found.pairs.dimensions]
-    if answer not in names or found.set_apart[place := names.index(answer)]:
+    pairs, names = comparison.pairs, [dimension.name for dimension in comparison.pairs.dimensions]
+    if answer not in names or comparison.set_apart[place := names.index(answer)]:
         return None
-    numbers = [c for c in found.categories(place) if pairs.category(c)[1].role == "value"]
+    numbers = [c for c in comparison.categories(place) if pairs.category(c)[1].role == "value"]
     numbers = [
         c for c in numbers if not is_lone_step(pairs.dimensions[place], pairs.category(c)[1])
     ]
-    if isinstance(outcome := found.query.view.outcome, Rate):
+    if isinstance(outcome := comparison.query.view.outcome, Rate):
         numbers = [c for c in numbers if {*pairs.category(c)[1].keys} == {*outcome.condition.keys}]
     elif len(numbers) == 2:
         # Of a yes and a no, people speak of the yes.
@@ -100,8 +102,8 @@ def _surest(found: Comparison, answer: str) -> tuple[int, int] | None:
     level = ALPHA / (len(names) + 1)
     options = [
         (contrast.difference[c] > 0, round(abs(contrast.difference[c]), 9), -segment, int(c))
-        for segment, contrast in enumerate(found.contrasts)
-        if _is_worth_naming(found.query, found.sides[segment].rule or ())
+        for segment, contrast in enumerate(comparison.contrasts)
+        if _is_worth_naming(comparison.query, comparison.sides[segment].rule or ())
         for c in numbers
         if contrast.significant[c] and contrast.q[c] <= level and not contrast.small_base[c]
         if abs(contrast.difference[c]) >= MIN_DIFFERENCE
@@ -119,13 +121,16 @@ def _is_worth_naming(query: Query, rule: Rule) -> bool:
     return True
 
 
-def _told(found: Comparison, segment: int, number: int) -> Highlight:
-    finding, (name, category) = finding_of(found, segment, number), found.pairs.category(number)
-    said = finding.sentence.replace(OTHERS, "the others")
-    if paradox := find_paradoxes(found, found.contrasts[segment], [number]).get(number):
-        third = found.pairs.dimensions[paradox.third].name
-        said += f" With the same {third}, the gap {paradox.fate} ({points(paradox.adjusted)})."
+def _highlight(comparison: Comparison, segment: int, number: int) -> Highlight:
+    finding, (name, category) = (
+        finding_of(comparison, segment, number),
+        comparison.pairs.category(number),
+    )
+    sentence = finding.sentence.replace(OTHERS, "the others")
+    if paradox := find_paradoxes(comparison, comparison.contrasts[segment], [number]).get(number):
+        third = comparison.pairs.dimensions[paradox.third].name
+        sentence += f" With the same {third}, the gap {paradox.fate} ({points(paradox.adjusted)})."
     outcome = Rate(condition=Condition(dimension=name, keys=category.keys))
     return Highlight(
-        sentence=said, axes=tuple(finding.axes), outcome=outcome, selection=finding.selection
+        sentence=sentence, axes=tuple(finding.axes), outcome=outcome, selection=finding.selection
     )

@@ -132,8 +132,8 @@ def speaking_labels(query: Query, rule: Rule) -> list[str]:
 
 
 def _labels(query: Query, condition: Condition) -> list[str]:
-    found = labelled_keys(condition.dimension, condition.keys, query.view, query.schema)
-    return [text for text, _ in found]
+    labelled = labelled_keys(condition.dimension, condition.keys, query.view, query.schema)
+    return [text for text, _ in labelled]
 
 
 def sides_of(query: Query) -> tuple[list[Side], list[str]]:

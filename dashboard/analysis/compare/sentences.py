@@ -81,7 +81,7 @@ def _subject(side: Side) -> str:
     query, rule = side.query, side.rule
     if rule is None or _is_named(side):
         return side.name
-    noun, labels = _noun(query), _own_labels(side)
+    noun, labels = _noun(query), _distinctive_labels(side)
     if answer := _answer(side):
         return f"{noun or 'those'} who answered {answer} to “{query.schema.title(_question(side))}”"
     if not labels:
@@ -97,7 +97,7 @@ def _subject(side: Side) -> str:
     )
 
 
-def _own_labels(side: Side) -> list[str]:
+def _distinctive_labels(side: Side) -> list[str]:
     """Those that say who is meant: short ones, which no other column has."""
     labels = speaking_labels(side.query, side.rule or ())
     columns = (c for c in side.query.schema.columns if c.name != _question(side) and not c.derived)
@@ -122,16 +122,16 @@ def _answer(side: Side) -> str:
         return ""
     column = query.schema.column(rule[0].dimension)
     asks = "?" in column.name or _is_rated_statement(column)
-    if not asks or _is_named(side) or _own_labels(side):
+    if not asks or _is_named(side) or _distinctive_labels(side):
         return ""
-    found = labelled_keys(rule[0].dimension, rule[0].keys, query.view, query.schema)
-    answers = listed([text for text, _ in found], "or")
-    return f"“{answers}”" if len(found) == 1 or _is_rated_statement(column) else ""
+    labelled = labelled_keys(rule[0].dimension, rule[0].keys, query.view, query.schema)
+    answers = listed([text for text, _ in labelled], "or")
+    return f"“{answers}”" if len(labelled) == 1 or _is_rated_statement(column) else ""
 
 
 def verb_phrase(query: Query, name: str, label: str, missing: bool = False) -> VerbPhrase:
     """What those in the category `label` did, or are, or have."""
-    column, words, said = query.schema.column(name), _words(name), label.lower()
+    column, words, lower_label = query.schema.column(name), _words(name), label.lower()
     if missing:
         if is_question(column):
             return VerbPhrase("didn't answer", name)
@@ -145,14 +145,16 @@ def verb_phrase(query: Query, name: str, label: str, missing: bool = False) -> V
         return VerbPhrase("didn't tick", name)
     if is_question(column):
         return VerbPhrase(f"answered “{label}” to", name)
-    if verb := _verb(words if yes else said):
+    if verb := _verb(words if yes else lower_label):
         return VerbPhrase(verb)
-    if (yes or no) and (own := re.fullmatch(r"(is|has) (.+)", words)):
-        negation = {"is": "not ", "has": "no "}[own[1]] * no
-        return VerbPhrase(f"{'are' if own[1] == 'is' else 'have'} {negation}{own[2]}")
+    if (yes or no) and (match := re.fullmatch(r"(is|has) (.+)", words)):
+        negation = {"is": "not ", "has": "no "}[match[1]] * no
+        return VerbPhrase(f"{'are' if match[1] == 'is' else 'have'} {negation}{match[2]}")
     if column.kind in ("number", "date"):
         link = "in" if column.kind == "date" else "of"
-        return VerbPhrase(f"have {name} {said if label.startswith('U') else f'{link} {label}'}")
+        return VerbPhrase(
+            f"have {name} {lower_label if label.startswith('U') else f'{link} {label}'}"
+        )
     return VerbPhrase(f"have “{label}” for {name}")
 
 
@@ -182,7 +184,7 @@ def _noun(query: Query) -> str | None:
     columns = query.schema.columns
     named = (_WHO.fullmatch(_words(c.name)) for c in columns if not c.informative)
     implied = (_IMPLIED.get(_words(column.name)) for column in columns)
-    return next((f"{found[1]}s" for found in named if found), None) or next(
+    return next((f"{match[1]}s" for match in named if match), None) or next(
         filter(None, implied), None
     )
 

@@ -96,26 +96,26 @@ class Sign:
     """That value is commoner here than elsewhere, beyond what chance gives some category."""
 
 
-def varieties(found: Relations) -> list[Variety]:
+def varieties(relations: Relations) -> list[Variety]:
     listed = []
-    for i, dimension in enumerate(found.pairs.dimensions):
-        shares = ratio(found.pairs.margin(i), found.pairs.total)
+    for i, dimension in enumerate(relations.pairs.dimensions):
+        shares = ratio(relations.pairs.margin(i), relations.pairs.total)
         missing = float(shares[[c.role == "missing" for c in dimension.categories]].sum())
-        entropy, present = float(found.measures.entropies[i]), shares[shares > 0]
+        entropy, present = float(relations.measures.entropies[i]), shares[shares > 0]
         listed.append(Variety(dimension.name, entropy, len(present), missing, present))
     return listed
 
 
-def matrix(found: Relations, measure: MatrixMeasure) -> Floats:
+def matrix(relations: Relations, measure: MatrixMeasure) -> Floats:
     if measure == "clear":
-        return found.links.strengths
-    values: Floats = getattr(found.based, MEASURES[measure].attribute)
+        return relations.links.strengths
+    values: Floats = getattr(relations.based, MEASURES[measure].attribute)
     return values
 
 
-def ranked_pairs(found: Relations, measure: MatrixMeasure) -> Iterator[tuple[int, int]]:
+def ranked_pairs(relations: Relations, measure: MatrixMeasure) -> Iterator[tuple[int, int]]:
     """Each pair once, as (row, column), in its stronger direction. The strongest come first."""
-    values = matrix(found, measure)
+    values = matrix(relations, measure)
     a, b = np.triu_indices(len(values), 1)
     turned = values[b, a] > values[a, b] + 1e-12
     rows, columns = np.where(turned, b, a), np.where(turned, a, b)
@@ -123,36 +123,43 @@ def ranked_pairs(found: Relations, measure: MatrixMeasure) -> Iterator[tuple[int
     return zip(rows[order].tolist(), columns[order].tolist(), strict=True)
 
 
-def strongest_pairs(found: Relations, measure: MatrixMeasure, limit: int) -> list[tuple[int, int]]:
+def strongest_pairs(
+    relations: Relations, measure: MatrixMeasure, limit: int
+) -> list[tuple[int, int]]:
     """The first of the ranked pairs, less those that are linked by definition."""
-    telling = (pair for pair in ranked_pairs(found, measure) if not found.is_foregone(*pair))
+    telling = (
+        pair for pair in ranked_pairs(relations, measure) if not relations.is_foregone(*pair)
+    )
     return list(islice(telling, limit))
 
 
-def clustered(found: Relations, measure: MatrixMeasure, shown: list[int]) -> list[int]:
+def clustered(relations: Relations, measure: MatrixMeasure, shown: list[int]) -> list[int]:
     """`shown`, with closely related dimensions next to one another (average linkage)."""
     from scipy.cluster.hierarchy import leaves_list, linkage
 
     if len(shown) < 3:
         return shown
-    values = matrix(found, "normalised" if measure == "joint" else measure)[shown][:, shown]
+    values = matrix(relations, "normalised" if measure == "joint" else measure)[shown][:, shown]
     closeness = np.maximum(values, values.T)[np.triu_indices(len(shown), 1)]
     tree = linkage(closeness.max() - closeness, "average", optimal_ordering=True)
     return [shown[i] for i in leaves_list(tree)]
 
 
-def signs(found: Relations, outcome: str) -> list[Sign]:
+def signs(relations: Relations, outcome: str) -> list[Sign]:
     """All categories in which over half the rows have one value of `outcome`, the largest first."""
-    pairs = found.pairs
-    own = pairs.index(outcome)
+    pairs = relations.pairs
+    outcome_index = pairs.index(outcome)
     values, answered = (
-        pairs.dimensions[own].categories,
-        ~found.query.unanswered([pairs.dimensions[own]]),
+        pairs.dimensions[outcome_index].categories,
+        ~relations.query.unanswered([pairs.dimensions[outcome_index]]),
     )
-    table, margin = pairs.against(own) * answered[:, None], pairs.margin(own) * answered
+    table, margin = (
+        pairs.against(outcome_index) * answered[:, None],
+        pairs.margin(outcome_index) * answered,
+    )
     sizes, largest = table.sum(axis=0), table.max(axis=0, initial=0)
     scale, usual = (
-        float(ratio(pairs.total, found.measures.effective_n)),
+        float(ratio(pairs.total, relations.measures.effective_n)),
         margin[table.argmax(axis=0)],
     )
     inside = Sums(np.array([sizes, sizes * scale, largest, largest]), "rate")
@@ -174,7 +181,7 @@ def signs(found: Relations, outcome: str) -> list[Sign]:
             sure=bool(sure[number]),
         )
         for number in np.flatnonzero(2 * largest > sizes)
-        if not found.is_foregone(own, pairs.owner[number])
+        if not relations.is_foregone(outcome_index, pairs.owner[number])
     ]
     return sorted(listed, key=lambda sign: (-sign.share, -sign.size))
 

@@ -65,11 +65,11 @@ def axis_counts(query: Query, axes: Sequence[str]) -> PairCounts:
     """The pair counts of `axes`, with their categories as the chart has them."""
     regroupings = {}
     for name in axes if total_size(query) else ():
-        shape, sizes = sorted_settings(query, name), category_sizes(query, name)
+        settings, sizes = sorted_settings(query, name), category_sizes(query, name)
         if not query.is_folded and np.count_nonzero(sizes) > _MAX_CATEGORIES:
             raise UserError(f"“{name}” has over {_MAX_CATEGORIES:,} categories to arrange.")
         limit = query.shown_limit(name)
-        regroupings[name] = shown_categories(query.dimension(name), shape, sizes, limit)
+        regroupings[name] = shown_categories(query.dimension(name), settings, sizes, limit)
     return query.pairs(axes, regroupings)
 
 
@@ -82,24 +82,25 @@ def arrange(pairs: PairCounts, view: View, wishes: Wishes) -> Arrangement:
     movable = [_movable(dimension, view, wishes) for dimension in dimensions]
     orders = [np.arange(len(dimension.categories)) for dimension in dimensions]
     if wishes.axes == "keep":
-        found = AxisOrder(list(range(len(dimensions))), True)
+        axis_order = AxisOrder(list(range(len(dimensions))), True)
     else:
         weights = information if wishes.axes == "information" else -_least_crossings(pairs, movable)
-        found = best_axis_order(weights, wishes.pin_first)
-    tables = [pairs.table(a, b) / total for a, b in pairwise(found.order)]
-    chain: list[Ints] = [orders[i] for i in found.order]
+        axis_order = best_axis_order(weights, wishes.pin_first)
+    tables = [pairs.table(a, b) / total for a, b in pairwise(axis_order.order)]
+    chain: list[Ints] = [orders[i] for i in axis_order.order]
     if tables:
-        chain = fewest_crossings(tables, [movable[i] for i in found.order])
+        chain = fewest_crossings(tables, [movable[i] for i in axis_order.order])
     axes = [
         Dimension(dimensions[i].name, tuple(dimensions[i].categories[c] for c in order))
-        for i, order in zip(found.order, chain, strict=True)
+        for i, order in zip(axis_order.order, chain, strict=True)
     ]
     moved = {d.name for d, order in zip(axes, chain, strict=True) if (np.diff(order) < 0).any()}
     score = Score(
-        information=path_sum(information, found.order), crossings=total_crossings(tables, chain)
+        information=path_sum(information, axis_order.order),
+        crossings=total_crossings(tables, chain),
     )
     # Which crossings an order of axes has depends on the categories, so those must be fixed.
-    exact = found.exact and not (wishes.axes == "crossings" and any(movable) and len(axes) > 2)
+    exact = axis_order.exact and not (wishes.axes == "crossings" and any(movable) and len(axes) > 2)
     return Arrangement(axes, moved, score, exact)
 
 
@@ -113,8 +114,10 @@ def arranged_view(query: Query, arrangement: Arrangement) -> View:
 
 def _movable(dimension: Dimension, view: View, wishes: Wishes) -> int:
     """How many categories may move. Other stays last, and an expanded group stays together."""
-    held = view.settings_of(dimension.name).locked or (dimension.ordinal and not wishes.free_scales)
-    if held or not wishes.categories or any(c.within for c in dimension.categories):
+    is_fixed = view.settings_of(dimension.name).locked or (
+        dimension.ordinal and not wishes.free_scales
+    )
+    if is_fixed or not wishes.categories or any(c.within for c in dimension.categories):
         return 0
     return sum(category.role != "other" for category in dimension.categories)
 
@@ -122,7 +125,7 @@ def _movable(dimension: Dimension, view: View, wishes: Wishes) -> int:
 def _least_crossings(pairs: PairCounts, movable: list[int]) -> Floats:
     """For each pair of axes, its crossings after sweeping whichever categories may move."""
     count = len(pairs.dimensions)
-    found, rows = np.zeros((count, count)), [pairs.against(a) / pairs.total for a in range(count)]
+    fewest, rows = np.zeros((count, count)), [pairs.against(a) / pairs.total for a in range(count)]
     for a, b in combinations(range(count), 2):
         table = rows[a][:, pairs.starts[b] : pairs.starts[b + 1]]
         orders, free = [np.arange(size) for size in table.shape], [movable[a], movable[b]]
@@ -131,8 +134,8 @@ def _least_crossings(pairs: PairCounts, movable: list[int]) -> Floats:
             orders = barycentre_sweep([table.T], orders[::-1], free[::-1])[::-1]
             orders = barycentre_sweep([table], orders, free)
             least = min(least, total_crossings([table], orders))
-        found[a, b] = found[b, a] = least
-    return found
+        fewest[a, b] = fewest[b, a] = least
+    return fewest
 
 
 def arrange_all(query: Query, first: str | None, goal: str, free_scales: bool) -> Arrangement:

@@ -44,50 +44,50 @@ class Differences:
 def differences(query: Query, scene: Scene, max_bars: float = MAX_BARS) -> Differences:
     if scene.emptiness:
         return Differences("How groups differ", [], "Nothing to compare yet.")
-    found = _of_selection(query, scene) if scene.view.selection else _of_colours(scene)
-    found = _of_answered(query, found)
-    bars = np.cumsum([len(histogram.dimension.categories) for histogram in found.histograms])
+    compared = _of_selection(query, scene) if scene.view.selection else _of_colours(scene)
+    compared = _of_answered(query, compared)
+    bars = np.cumsum([len(histogram.dimension.categories) for histogram in compared.histograms])
     fitting = max(1, int(np.searchsorted(bars, max_bars, side="right")))
     if fitting >= len(bars):
-        return found
-    note = f"{found.note} Only {fitting} of the {len(bars)} groups are drawn.".strip()
-    return Differences(found.heading, found.histograms[:fitting], note, len(bars) - fitting)
+        return compared
+    note = f"{compared.note} Only {fitting} of the {len(bars)} groups are drawn.".strip()
+    return Differences(compared.heading, compared.histograms[:fitting], note, len(bars) - fitting)
 
 
-def _of_answered(query: Query, found: Differences) -> Differences:
+def _of_answered(query: Query, compared: Differences) -> Differences:
     """Without the rows that the view's base leaves out, and the groups that have no others."""
     histograms, blanks = [], {}
-    for each in found.histograms:
-        kept, whole = ~query.unanswered([each.dimension]), each.deviation
+    for histogram in compared.histograms:
+        kept, whole = ~query.unanswered([histogram.dimension]), histogram.deviation
         if not kept.all():
-            blanks[each.dimension.title] = float(whole.everyone[~kept].sum())
-            categories = tuple(compress(each.dimension.categories, kept))
-            each = replace(
-                each,
-                dimension=replace(each.dimension, categories=categories),
+            blanks[histogram.dimension.title] = float(whole.everyone[~kept].sum())
+            categories = tuple(compress(histogram.dimension.categories, kept))
+            histogram = replace(
+                histogram,
+                dimension=replace(histogram.dimension, categories=categories),
                 deviation=Deviation(whole.sizes[kept], whole.everyone[kept]),
                 answered=True,
             )
-        histograms += [each] * bool(each.deviation.sizes.any())
+        histograms += [histogram] * bool(histogram.deviation.sizes.any())
     if not blanks:
-        return found
+        return compared
     gaps = listed([f"{amount(size)} for {title}" for title, size in blanks.items()], limit=2)
     gaps = amount(*blanks.values()) if len(blanks) == 1 and not query.view.selection else gaps
-    note = f"{found.note} Of those who answered; missing: {gaps}.".strip()
+    note = f"{compared.note} Of those who answered; missing: {gaps}.".strip()
     ordered = _strongest_first(histograms) if query.view.selection else histograms
-    return Differences(found.heading, ordered, note)
+    return Differences(compared.heading, ordered, note)
 
 
 def _of_colours(scene: Scene) -> Differences:
     axes = scene.view.axes
     name = scene.view.coloured_by or axes[0]
-    place = axes.index(name) if name in axes else -1
-    others = [*axes[place + 1 :], *axes[: max(0, place)][::-1]]
+    index = axes.index(name) if name in axes else -1
+    others = [*axes[index + 1 :], *axes[: max(0, index)][::-1]]
     if not others:
         return Differences("How groups differ", [], "Add a second axis to compare groups.")
     # An axis that is filtered to one category can't differ between groups.
-    other = next((each for each in others if np.count_nonzero(scene.margin(each)) > 1), others[0])
-    title, other_title = (scene.dimensions[each].title for each in (name, other))
+    other = next((axis for axis in others if np.count_nonzero(scene.margin(axis)) > 1), others[0])
+    title, other_title = (scene.dimensions[axis].title for axis in (name, other))
     table, everyone = scene.holding(name, other).table(name, other), scene.margin(other)
     histograms = [
         Histogram(
@@ -125,8 +125,8 @@ def _of_selection(query: Query, scene: Scene) -> Differences:
         alone = query.but(axes=(name,), colour=None, selection=(), statistic=None)
         everyone = scene_of(alone)
         regrouping = everyone.regroupings[name]
-        own = crosstab(query.selected(), [name])
-        sizes = own.where(own.sizes > 0).regrouped({name: regrouping}).margin(name)
+        table = crosstab(query.selected(), [name])
+        sizes = table.where(table.sizes > 0).regrouped({name: regrouping}).margin(name)
         deviation = Deviation(sizes, everyone.margin(name))
         histograms.append(
             Histogram(regrouping.dimension.title, subset, regrouping.dimension, deviation)
@@ -137,4 +137,4 @@ def _of_selection(query: Query, scene: Scene) -> Differences:
 
 
 def _strongest_first(histograms: Iterable[Histogram]) -> list[Histogram]:
-    return sorted(histograms, key=lambda each: -np.abs(each.deviation.difference).sum())
+    return sorted(histograms, key=lambda histogram: -np.abs(histogram.deviation.difference).sum())

@@ -142,11 +142,13 @@ def scene_of(query: Query, like: Scene | None = None) -> Scene:
     folded = {}
     for table in tables:
         for dimension in (d for d in table.dimensions if d.name not in regroupings):
-            shape, sizes = sorted_settings(query, dimension.name), table.margin(dimension.name)
+            settings, sizes = sorted_settings(query, dimension.name), table.margin(dimension.name)
             if like:
                 order = tuple(key for category in dimension.categories for key in category.keys)
-                shape = shape.but(sort="manual", order=order)
-            shown = shown_categories(dimension, shape, sizes, shape.drawn or query.category_limit)
+                settings = settings.but(sort="manual", order=order)
+            shown = shown_categories(
+                dimension, settings, sizes, settings.drawn or query.category_limit
+            )
             regroupings[dimension.name] = shown
             if any(category.role == "other" for category in shown.dimension.categories):
                 uncounted = dimension.categories[-1].role == "other" and sizes[-1] > 0

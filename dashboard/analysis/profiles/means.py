@@ -17,8 +17,8 @@ def means(profile: Profile) -> dict[str, Floats]:
         columns[f"Mean of {counted(outside.rows.sum(), 'other')}"] = outside.means()
     elif colours and len(colours.dimension.categories) <= 6:
         for i, category in enumerate(colours.dimension.categories):
-            own = np.flatnonzero(colours.new_index[inside.colours] == i)
-            columns[f"Mean for {category.label}"] = inside.means(own)
+            groups = np.flatnonzero(colours.new_index[inside.colours] == i)
+            columns[f"Mean for {category.label}"] = inside.means(groups)
     return columns
 
 

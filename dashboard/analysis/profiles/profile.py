@@ -86,9 +86,9 @@ class ShownAxis:
             step = max(float(steps[counts.argmax()]), 1e-9)
         middle = self.column.quantiles[len(self.column.quantiles) // 2]
         first, last = (math.floor((end - middle) / step + 0.5) for end in (low, high))
-        each = math.ceil((last - first + 1) / (1.5 * _BINS))
-        bins, start = math.ceil((last - first + 1) / each), middle + (first - 0.5) * step
-        return (start, start + bins * each * step), bins
+        values_per_bin = math.ceil((last - first + 1) / (1.5 * _BINS))
+        bins, start = math.ceil((last - first + 1) / values_per_bin), middle + (first - 0.5) * step
+        return (start, start + bins * values_per_bin * step), bins
 
 
 def short_name(name: str, parent: str | None) -> str:
@@ -146,10 +146,12 @@ class Profile:
     def colours(self) -> Regrouping | None:
         if (name := self.colour) is None:
             return None
-        shape, dimension = sorted_settings(self.query, name), self.query.dimension(name)
+        settings, dimension = sorted_settings(self.query, name), self.query.dimension(name)
         groups = self.moments
         rows = np.bincount(groups.colours, groups.rows, len(dimension.categories)).astype(float)
-        return shown_categories(dimension, shape, rows, shape.drawn or self.query.category_limit)
+        return shown_categories(
+            dimension, settings, rows, settings.drawn or self.query.category_limit
+        )
 
     @cached_property
     def moments(self) -> Moments:
@@ -163,7 +165,7 @@ class Profile:
     def _outside(self) -> Query | None:
         """The rows that only the brushes on these axes, their ancestors or members, keep out."""
         view = self.query.view
-        expanded = [each.name for axis in self.axes for each in axis.state.ancestors]
+        expanded = [ancestor.name for axis in self.axes for ancestor in axis.state.ancestors]
         collapsed = [member for name in self.names for member in self.hierarchy.descendants(name)]
         others = brushes.without_brushes(view, {*self.names, *expanded, *collapsed}).filters
         brushed = tuple(condition for condition in view.filters if condition not in others)
@@ -198,9 +200,12 @@ class Profile:
             return np.full(len(self.axes), np.nan)
         spread = np.sqrt((inside.variances + outside.variances) / 2)
         for root in {axis.root for axis in self.axes}:
-            own = np.array([axis.root == root for axis in self.axes]) & (spread > 0)
-            if own.any() and spread[own].max() <= _MAX_SPREAD_RATIO * spread[own].min():
-                spread[own] = np.median(spread[own])
+            is_sibling = np.array([axis.root == root for axis in self.axes]) & (spread > 0)
+            if (
+                is_sibling.any()
+                and spread[is_sibling].max() <= _MAX_SPREAD_RATIO * spread[is_sibling].min()
+            ):
+                spread[is_sibling] = np.median(spread[is_sibling])
         gaps: Floats = (inside.means() - outside.means()) / np.maximum(spread, 1e-12)
         return np.where([not axis.bands for axis in self.axes], gaps, np.nan)
 

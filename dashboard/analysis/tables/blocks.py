@@ -77,18 +77,18 @@ class Block:
 
 def blocks(table: BannerTable, in_full: bool) -> list[Block]:
     """`in_full`, a grid is followed by each of its items. One without any answer is left out."""
-    writer, found = _Writer(table), []
+    writer, written = _Writer(table), []
     for question in table.questions:
         items = {
             name: label for name, label in question.items.items() if name in table.rows_of_item
         }
         if not items:
             continue
-        found.append(writer.block(replace(question, items=items)))
+        written.append(writer.block(replace(question, items=items)))
         for name in items if in_full and question.kind == "grid" else ():
-            own = writer.block(Question(name, "single", {name: name}))
-            found.append(replace(own, item=items[name]))
-    return found
+            item_block = writer.block(Question(name, "single", {name: name}))
+            written.append(replace(item_block, item=items[name]))
+    return written
 
 
 def showing(table: BannerTable) -> str:
@@ -159,11 +159,11 @@ class _Writer:
         means = [row for row in rows.values() if row.kind in ("mean", "all")]
         lines, used = list[Line](), list[int]()
         for kind in nets[:1] + means[:1]:
-            own = [i for i, r in rows.items() if (r.label, r.kind) == (kind.label, kind.kind)]
+            indices = [i for i, r in rows.items() if (r.label, r.kind) == (kind.label, kind.kind)]
             lines.append(Line(_named(kind), "heading", np.zeros(0)))
-            for i in own:
+            for i in indices:
                 lines += self._lines(i, question.items[rows[i].item], "answer")
-            used = used or own
+            used = used or indices
         return lines + self._bases(used)
 
     def _note(self, question: Question, rows: Sequence[Row]) -> str:
@@ -215,12 +215,12 @@ class _Writer:
             else replace(line, letters=None, tones=None, small=None)
         )
 
-    def _bases(self, places: Sequence[int], of: str = "") -> list[Line]:
+    def _bases(self, indices: Sequence[int], of: str = "") -> list[Line]:
         """Where they differ from row to row, the smallest."""
         estimate = self._table.estimate
-        base, effective_n = estimate.base[places], estimate.kish_n[places]
+        base, effective_n = estimate.base[indices], estimate.kish_n[indices]
         of += " (smallest)" * bool(np.ptp(base, axis=0).max() > 1e-9 * base.max())
-        small = self._table.small[places].sum(axis=0) > 0
+        small = self._table.small[indices].sum(axis=0) > 0
         lines = [Line(f"Base{of}", "base", base.min(axis=0), digits=self._digits, small=small)]
         effective = Line(f"Effective base{of}", "base", effective_n.min(axis=0), small=small)
         return [replace(lines[0], small=None), effective] if self._weighted else lines

@@ -60,8 +60,10 @@ class Row:
 def answer_rows(query: Query, dimension: Dimension, sizes: Floats) -> Iterator[Row]:
     """A merge that is opened has a net above its members."""
     name, base = dimension.name, ~query.unanswered([dimension])
-    shape, present = sorted_settings(query, name), np.flatnonzero(sizes * base > 0)
-    shown = shown_categories(dimension, shape, sizes * base, shape.drawn or query.category_limit)
+    settings, present = sorted_settings(query, name), np.flatnonzero(sizes * base > 0)
+    shown = shown_categories(
+        dimension, settings, sizes * base, settings.drawn or query.category_limit
+    )
     opened = set()
     answers = shown.dimension.categories
     groups = indices_by_group(shown.new_index[present], len(answers))

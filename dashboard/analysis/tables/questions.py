@@ -89,10 +89,10 @@ def questions(schema: Schema, names: Sequence[str], rated: Mapping[str, Rating])
         for column in parts or [schema.column(name)]:
             rating = rated.get(column.name)
             gridded = rating is not None and not rating.recommends
-            own = gathered.setdefault(
+            members = gathered.setdefault(
                 (rating.first if rating and gridded else column.name, gridded), []
             )
-            own += [column] * (column not in own)
+            members += [column] * (column not in members)
     return [_question(schema, columns) for columns in gathered.values()]
 
 

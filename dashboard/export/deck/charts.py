@@ -31,11 +31,11 @@ class _Data(CategoryChartData):
             plain(label) for label in shorten_distinctly(labels, 260, 11)
         ]
         names = shorten_distinctly([name for name, _ in series], 200, 11)
-        self._own = [
+        self._series = [
             (plain(name or " "), [v if np.isfinite(v) else None for v in values])
             for name, (_, values) in zip(names, series, strict=True)
         ]
-        for name, values in self._own:
+        for name, values in self._series:
             self.add_series(name, values)  # type: ignore[no-untyped-call]
 
     @property
@@ -49,7 +49,7 @@ class _Data(CategoryChartData):
             )
             for row, label in enumerate(self._labels, 1):
                 sheet.write_string(row, 0, label)
-            for column, (name, values) in enumerate(self._own, 1):
+            for column, (name, values) in enumerate(self._series, 1):
                 sheet.write_string(0, column, name)
                 sheet.write_column(1, column, values, numbers)
         return file.getvalue()
@@ -121,17 +121,19 @@ def lines(
     ticks.number_format, ticks.number_format_is_linked = form, False
     chart.value_axis.major_gridlines.format.line.color.rgb = colour(RULE)
     chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
-    for own, ink in zip(chart.series, colours, strict=True):
-        own.smooth, own.marker.style, own.marker.size = False, XL_MARKER_STYLE.CIRCLE, 4
-        own.marker.format.fill.solid()
-        own.format.line.color.rgb = own.marker.format.fill.fore_color.rgb = colour(ink)
-        own.format.line.width = Pt(2)
+    for line, ink in zip(chart.series, colours, strict=True):
+        line.smooth, line.marker.style, line.marker.size = False, XL_MARKER_STYLE.CIRCLE, 4
+        line.marker.format.fill.solid()
+        line.format.line.color.rgb = line.marker.format.fill.fore_color.rgb = colour(ink)
+        line.format.line.width = Pt(2)
 
 
 def diverging(slide: Any, box: Box, spread: Spread) -> None:
     """Stacked after a bar without colour, which brings the middles of the scale into line."""
     starts = spread.starts
-    steps = [(step, own.tolist()) for step, own in zip(spread.steps, spread.shares.T, strict=True)]
+    steps = [
+        (step, shares.tolist()) for step, shares in zip(spread.steps, spread.shares.T, strict=True)
+    ]
     data = _Data(spread.items, [(" ", (starts - starts.min()).tolist()), *steps], "0%")
     chart = _chart(slide, box, XL_CHART_TYPE.BAR_STACKED, data, len(spread.items))
     chart.value_axis.minimum_scale, chart.value_axis.maximum_scale = 0, float(1 + np.ptp(starts))

@@ -55,10 +55,10 @@ def add_questions(deck: Deck, card: QuestionsCard) -> None:
         for lines in _pages(block.lines):
             stacked = len(lines) <= _UNDER_A_CHART
             first = _MAX_COLUMNS if gridded or stacked else _BESIDE_A_CHART
-            for number, places in enumerate(_sections(table.headings, first)):
+            for number, columns in enumerate(_sections(table.headings, first)):
                 slide, (chart, rest) = deck.slide(block.title, subtitle, foot), _halves(stacked)
                 charted = not (gridded or number) and _add_chart(slide, chart, table, lines)
-                _add_table(slide, rest if charted else BODY, table, lines, places)
+                _add_table(slide, rest if charted else BODY, table, lines, columns)
 
 
 def _halves(stacked: bool) -> tuple[Box, Box]:
@@ -76,11 +76,11 @@ def _pages(lines: Sequence[Line]) -> Iterator[list[Line]]:
     """Each has the bases, and the heading that its first line stands under."""
     bases, page = [line for line in lines if line.role == "base"], list[Line]()
     body = [line for line in lines if line.role != "base"]
-    for place, line in enumerate(body):
-        overflows = line.role == "heading" and len(body) > _MAX_LINES and place
+    for index, line in enumerate(body):
+        overflows = line.role == "heading" and len(body) > _MAX_LINES and index
         if overflows or len(page) + len(bases) >= _MAX_LINES + (line.role == "part") * 3:
             yield page + bases
-            page = [each for each in page if each.role == "heading" != line.role][-1:]
+            page = [earlier for earlier in page if earlier.role == "heading" != line.role][-1:]
         page.append(line)
     yield page + bases
 
@@ -88,14 +88,14 @@ def _pages(lines: Sequence[Line]) -> Iterator[list[Line]]:
 def _sections(headings: Sequence[Heading], first: int) -> Iterator[list[int]]:
     """The columns of each slide, after Total. A banner stays whole where it can."""
     section, room = list[int](), first - 1
-    for _, group in groupby(range(1, len(headings)), lambda place: headings[place].banner):
-        own = list(group)
-        while len(section) + len(own) > room:
+    for _, group in groupby(range(1, len(headings)), lambda index: headings[index].banner):
+        banner_columns = list(group)
+        while len(section) + len(banner_columns) > room:
             if not section and room == _MAX_COLUMNS - 1:
-                section, own = own[:room], own[room:]
+                section, banner_columns = banner_columns[:room], banner_columns[room:]
             yield [0, *section]
             section, room = [], _MAX_COLUMNS - 1
-        section += own
+        section += banner_columns
     yield [0, *section]
 
 
@@ -116,13 +116,13 @@ def _add_chart(slide: Any, box: Box, table: BannerTable, lines: Sequence[Line]) 
 
 
 def _add_table(
-    slide: Any, box: Box, table: BannerTable, lines: Sequence[Line], places: Sequence[int]
+    slide: Any, box: Box, table: BannerTable, lines: Sequence[Line], columns: Sequence[int]
 ) -> None:
-    headings = [table.headings[place] for place in places]
+    headings = [table.headings[index] for index in columns]
     needed = max(text_width(heading.label[:200], 11) for heading in headings)
-    width = min(max(84, min(needed / 2 + 16, 150)), (box.width - 150) / len(places))
+    width = min(max(84, min(needed / 2 + 16, 150)), (box.width - 150) / len(columns))
     needed = max(text_width(line.label[:200], 11) for line in lines) / SNUG + 14
-    labels = min(max(300, needed), box.width - width * len(places))
+    labels = min(max(300, needed), box.width - width * len(columns))
     size = 11 if len(lines) <= 12 and width >= 64 else 9
     texts = shorten_distinctly(
         [heading.label for heading in headings], 2.4 * SNUG * (width - 6), size
@@ -130,9 +130,9 @@ def _add_table(
     deep = min(3, max(math.ceil(text_width(text, size) / SNUG / (width - 6)) for text in texts))
     height = min(24, (box.height - 36 - 1.2 * size * deep) / len(lines))
     room = SNUG * (labels * (2 if height >= 2.5 * size else 1) - 14)
-    spanned = SNUG * (labels + width * len(places) - 14)
-    own = [*dict.fromkeys(line.label for line in lines if line.role != "heading")]
-    shorts = dict(zip(own, shorten_distinctly(own, room, size), strict=True))
+    spanned = SNUG * (labels + width * len(columns) - 14)
+    line_labels = [*dict.fromkeys(line.label for line in lines if line.role != "heading")]
+    shorts = dict(zip(line_labels, shorten_distinctly(line_labels, room, size), strict=True))
     lines = [
         replace(line, label=shorts.get(line.label) or shortened(line.label, spanned, size))
         for line in lines
@@ -148,20 +148,20 @@ def _add_table(
         row(15, names),
         row(4 + 1.2 * size * deep, [cell(text, size, **head) for text in ("", *texts)]),
         row(13, [cell(text, size - 1, **head) for text in ("", *(h.letter for h in headings))]),
-        *(row(height, _cells(line, places, size)) for line in lines),
+        *(row(height, _cells(line, columns, size)) for line in lines),
     ]
     box = replace(box, height=32 + 1.2 * size * deep + height * len(lines))
-    add_table(slide, box, [labels, *[width] * len(places)], rows)
+    add_table(slide, box, [labels, *[width] * len(columns)], rows)
 
 
-def _cells(line: Line, places: Sequence[int], size: int) -> list[str]:
+def _cells(line: Line, columns: Sequence[int], size: int) -> list[str]:
     ink, bold = MUTED if line.role in ("base", "part") else INK, line.role in ("net", "heading")
     if line.role == "heading":
-        first = cell(line.label, size, BOX_COLOUR, ink, "l", True, f'gridSpan="{len(places) + 1}"')
-        return [first, *[cell("", size, more='hMerge="1"')] * len(places)]
+        first = cell(line.label, size, BOX_COLOUR, ink, "l", True, f'gridSpan="{len(columns) + 1}"')
+        return [first, *[cell("", size, more='hMerge="1"')] * len(columns)]
     cells = [cell(line.label, size, "", ink, "l", bold)]
-    for place in places:
-        fill = _TINTS[0 if line.tones is None else int(line.tones[place])]
-        text = line.text(float(line.values[place]))
-        cells.append(cell(text, size, fill, ink, "ctr", bold, marks=line.marks(place)))
+    for index in columns:
+        fill = _TINTS[0 if line.tones is None else int(line.tones[index])]
+        text = line.text(float(line.values[index]))
+        cells.append(cell(text, size, fill, ink, "ctr", bold, marks=line.marks(index)))
     return cells

@@ -51,9 +51,9 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
                 Pt(11),
                 colour(ink),
             )
-    places = np.linspace(BODY.left + _SIDE, BODY.left + BODY.width - _SIDE, len(axes))
+    positions = np.linspace(BODY.left + _SIDE, BODY.left + BODY.width - _SIDE, len(axes))
     for gap, shades in zip(gaps, painted.indices, strict=True):
-        across = places[gap.gap] + _STEPS * (places[gap.gap + 1] - places[gap.gap])
+        across = positions[gap.gap] + _STEPS * (positions[gap.gap + 1] - positions[gap.gap])
         for source, target, width, shade in zip(
             gap.sources, gap.targets, gap.widths, shades, strict=True
         ):
@@ -68,17 +68,19 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
                     slide.shapes.build_freeform(*start).add_line_segments(others).convert_to_shape()
                 )
                 _fill(shape, painted.colours[shade], 0.4)
-    _add_titles(slide, scene, places)
-    for number, (axis, own) in enumerate(zip(axes, bars, strict=True)):
-        room = _SIDE if number in (0, len(axes) - 1) else min(_SIDE, places[1] - places[0] - 12)
-        _add_axis(slide, scene, axis, own, places[number], room, on_left=not number)
+    _add_titles(slide, scene, positions)
+    for number, (axis, axis_bars) in enumerate(zip(axes, bars, strict=True)):
+        room = (
+            _SIDE if number in (0, len(axes) - 1) else min(_SIDE, positions[1] - positions[0] - 12)
+        )
+        _add_axis(slide, scene, axis, axis_bars, positions[number], room, on_left=not number)
 
 
-def _add_titles(slide: Any, scene: Scene, places: Floats) -> None:
-    axes, room = scene.view.axes, min(2 * _SIDE, float(np.diff(places).min(initial=np.inf)) - 8)
+def _add_titles(slide: Any, scene: Scene, positions: Floats) -> None:
+    axes, room = scene.view.axes, min(2 * _SIDE, float(np.diff(positions).min(initial=np.inf)) - 8)
     titles = [scene.dimensions[name].title for name in axes]
     shorts = shorten_distinctly(titles, 0.8 * room, 11, scene.query.schema.titles_like(axes))
-    for x, title in zip(places.tolist(), shorts, strict=True):
+    for x, title in zip(positions.tolist(), shorts, strict=True):
         frame = write(slide, Box(x - room / 2, BODY.top, room, 16), [title], 11, align="center")
         frame.paragraphs[0].runs[0].font.bold = True
 

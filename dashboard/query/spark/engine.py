@@ -135,7 +135,7 @@ def _stored(column: Column) -> Sql:
         return Sql.of(f"{{}} AS {column.field}", plain)
     known, missing = Sql("false"), "NULL" if column.missing else changed
     if column.kind == "category":
-        found = Sql.of(
+        code = Sql.of(
             "coalesce(nullif(array_position({}, {}), 0) - 1, " + changed + ")",
             bound(column.labels),
             plain,
@@ -143,7 +143,7 @@ def _stored(column: Column) -> Sql:
         return Sql.of(
             f"CASE WHEN {{}} IS NULL THEN {len(column.labels)} ELSE {{}} END AS {column.field}",
             plain,
-            found,
+            code,
         )
     if column.values:
         known = Sql.of("array_contains({}, {})", bound(column.values), plain)

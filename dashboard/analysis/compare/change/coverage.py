@@ -31,12 +31,12 @@ class Coverage:
         """The weight of its dates, and whether too few of them are covered."""
         ends = zip((days.first, days.last), (-math.inf, math.inf), strict=True)
         low, high = (Period.of(day, "day").number if day else far for day, far in ends)
-        own = slice(
+        within = slice(
             np.searchsorted(self.expected, low), np.searchsorted(self.expected, high, "right")
         )
-        covered, bounded = self.covered[own], bool(days.first and days.last)
+        covered, bounded = self.covered[within], bool(days.first and days.last)
         lacking = covered.sum() < _WHOLE * len(covered)
-        return float(covered @ self.weights[own]), bounded and bool(lacking)
+        return float(covered @ self.weights[within]), bounded and bool(lacking)
 
 
 def coverage_of(
@@ -57,21 +57,21 @@ def coverage_of(
         grain, expected = "week" if np.median(gaps) < 10 else "month", _in_batches(days)
     else:
         expected = _daily(days)
-    places = np.searchsorted(expected, days)
-    slack, covered = _slack(np.diff(places)), np.zeros(len(expected))
-    covered[max(0, places[0] - slack) : places[-1] + slack + 1] = 1
+    indices = np.searchsorted(expected, days)
+    slack, covered = _slack(np.diff(indices)), np.zeros(len(expected))
+    covered[max(0, indices[0] - slack) : indices[-1] + slack + 1] = 1
     # A weekend with a holiday is no hole.
     longest = max(2 * slack + 1, 4 if grain == "day" else 1)
-    for before in np.flatnonzero(np.diff(places) > longest):
-        covered[places[before] + slack + 1 : places[before + 1] - slack] = 0
+    for before in np.flatnonzero(np.diff(indices) > longest):
+        covered[indices[before] + slack + 1 : indices[before + 1] - slack] = 0
     weights = np.ones(len(expected))
     if grain == "day" and len(days) > 3:
         weights = _weights(expected, days, rows, bool(slack))
-        covered[places[0]] -= _stops_early(-minutes[0, ::-1]) / 2
-        covered[places[-1]] -= max(_stops_early(minutes[1]) / 2, _is_thin(days, rows) / 5)
-    covered[places[~kept]] = 0
+        covered[indices[0]] -= _stops_early(-minutes[0, ::-1]) / 2
+        covered[indices[-1]] -= max(_stops_early(minutes[1]) / 2, _is_thin(days, rows) / 5)
+    covered[indices[~kept]] = 0
     for before in np.flatnonzero(~kept[1:] & ~kept[:-1]):
-        covered[places[before] : places[before + 1]] = 0
+        covered[indices[before] : indices[before + 1]] = 0
     return Coverage(grain, expected, covered, weights)
 
 
@@ -110,20 +110,20 @@ def _daily(days: Ints) -> Ints:
     dates = every.astype("M8[D]")
     months = dates.astype("M8[M]")
     names = (months.astype(np.int64) % 12 + 1) * 100 + (dates - months).astype(np.int64) + 1
-    held, inside = np.isin(every, days), (every > days[0]) & (every < days[-1])
-    closed = set(names[inside & ~held]) | set(_HOLIDAYS * bool(office))
-    closed = {n for n in closed - set(names[held]) if not 103 < n < 1222}
+    has_rows, inside = np.isin(every, days), (every > days[0]) & (every < days[-1])
+    closed = set(names[inside & ~has_rows]) | set(_HOLIDAYS * bool(office))
+    closed = {n for n in closed - set(names[has_rows]) if not 103 < n < 1222}
     return every[~np.isin(names, [*closed])]
 
 
 def _weights(expected: Ints, days: Ints, rows: Floats, sparse: bool) -> Floats:
     """Five Saturdays make a month quieter than four, if Saturdays are."""
-    sums, counts = (np.bincount(days % 7, own, 7) for own in (rows, None))
+    sums, counts = (np.bincount(days % 7, weights, 7) for weights in (rows, None))
     usual = counts * rows.mean()
     unlike = counts.max() >= 4 and ((sums - usual) ** 2 / np.maximum(usual, 1e-9)).sum() > 30
     means = sums / np.maximum(usual, 1e-9) if unlike else np.ones(7)
-    found: Floats = means[expected % 7] * (sparse | np.isin(expected, days))
-    return found
+    day_weights: Floats = means[expected % 7] * (sparse | np.isin(expected, days))
+    return day_weights
 
 
 def _slack(gaps: Ints) -> int:
