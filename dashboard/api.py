@@ -237,7 +237,9 @@ class Data:
             for value, size in arguments.mapping("targets", sizes, example).items()
         ]
         raking = with_targets(self._query, tabled(self._query, rows))
-        return replace(self, _query=self._query.but(raking=raking, measure=raking.measure))
+        weighted = self._query.but(raking=raking, measure=raking.measure)
+        weighted.check()
+        return replace(self, _query=weighted)
 
     def records(self) -> pd.DataFrame:
         return self._frame(results.records_table(self._query))

@@ -19,7 +19,8 @@ from dashboard.model.view import Look, Mean, View
 from dashboard.query.query import Query
 from dashboard.store.dataset import Dataset
 
-_AXES, _SLICERS = 4, 4
+_AXES = 4
+_SLICERS = 4
 _REPORT_ROWS = 500
 _KIND_APPEAL = {"date": 4, "number": 0.5}
 WHO_OR_WHERE = re.compile(
@@ -78,7 +79,7 @@ def _of_cube(view: View, schema: Schema) -> View:
 
 @cached(LRUCache(64), lambda workspace, dataset: (dataset.path, dataset.version), Lock())
 def dataset_slicers(workspace: Workspace, dataset: Dataset) -> tuple[str, ...]:
-    """Those of every view that names none of its own."""
+    """Give the dropdown filters of every view that names none of its own."""
     query = workspace.query(dataset, View(dataset=dataset.id))
     return opening_slicers(query)
 

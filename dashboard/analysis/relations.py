@@ -29,7 +29,7 @@ _CATEGORIES_FOR_NESTING = 20
 class Relations:
     query: Query
     measures: Associations
-    """Of all rows, with Missing as a category."""
+    """The measures over all rows, with Missing as a category."""
     folded: list[str]
     """The dimensions whose small categories count as one."""
     unexamined: int
@@ -38,7 +38,7 @@ class Relations:
 
     @cached_property
     def based(self) -> Associations:
-        """Under the view's base."""
+        """The measures under the view's base."""
         skipped = self.query.unanswered(self.pairs.dimensions)
         return Associations(self.pairs, self.measures.effective_n, skipped)
 
@@ -103,7 +103,7 @@ def informative(query: Query) -> list[str]:
 
 
 def relations(query: Query, names: Sequence[str] = ()) -> Relations:
-    """Of `names`, or of all informative dimensions.
+    """Relate `names`, or all informative dimensions.
 
     In a folded query, long tails are folded as on the axes, and the number of dimensions
     is bounded too.
@@ -195,7 +195,7 @@ def _pinned(view: View) -> list[str]:
 
 
 def nearest_relations(query: Query, limit: int) -> Relations:
-    """Of the `limit` dimensions nearest to the axes.
+    """Relate the `limit` dimensions nearest to the axes.
 
     They are chosen on all rows, so a filter costs only their pairs and swaps none of them.
     """
@@ -233,11 +233,11 @@ def ranked(related: Relations, view: View) -> list[int]:
 def clearing(related: Relations, constants: bool = True) -> str:
     """What was done to the mutual information, in words."""
     blank = related.query.unanswered(related.pairs.dimensions, "answered") @ related.pairs.margins
-    notes = [
-        f"What chance would give is taken off{', among those who answered both' * bool(blank)}."
-    ]
+    among = ", among those who answered both" if blank else ""
+    notes = [f"What chance would give is taken off{among}."]
     if facts := sorted({f"“{label}”" for name, label in related.repeated if name in related.names}):
-        notes.append(f"{listed(facts, limit=2)} count{'s' * (len(facts) == 1)} as not asked.")
+        verb = "counts" if len(facts) == 1 else "count"
+        notes.append(f"{listed(facts, limit=2)} {verb} as not asked.")
     constant = [n for n, v in zip(related.names, related.links.varying, strict=True) if not v]
     if constant and constants and related.pairs.total:
         titles = [related.query.schema.title(name) for name in constant]

@@ -67,7 +67,7 @@ def blank_targets(query: Query, name: str) -> list[Target]:
 
 
 def sample_shares(query: Query, targets: Sequence[Target]) -> dict[Target, float]:
-    """Those of one dimension's targets, before any raking."""
+    """Give the shares that one dimension's targets have before any raking."""
     start, name = raking_of(query).start, targets[0].dimension
     known = query.schema.by_name.keys() >= {name, start.column if start else name}
     whole = query.but(filters=(), without=(), measure=start)
@@ -76,7 +76,7 @@ def sample_shares(query: Query, targets: Sequence[Target]) -> dict[Target, float
 
 
 def size_of(text: str) -> float:
-    """Of "48.5%", "48,5", "0.485" or "4,421"."""
+    """Read a target such as "48.5%", "48,5", "0.485" or "4,421"."""
     plain = text.strip().removesuffix("%").strip()
     if _POINTS.fullmatch(plain):
         plain = plain.replace(".", "")

@@ -16,8 +16,16 @@ from dashboard.query.query import Query
 _ALL = re.compile(
     r"\W*(all|alle|both|everyone|overall|world|total|tous|todos|全)(\b.*|国|体)?", re.I
 )
-_MAX_LABELS, _MAX_ROWS, _MAX_CHECKS = 1000, 5_000_000, 8
-_NAMED, _UNNAMED = 0.05, 0.005
+_MAX_LABELS = 1000
+_MAX_ROWS = 5_000_000
+"""In a longer table, only columns with a label such as "Total" are checked."""
+_MAX_CHECKS = 8
+_MAX_SHARE_OF_ROWS = 0.4
+"""Half of the rows may well hold half of the sum. A total does so with few."""
+_MAX_LEVELS = 4
+_MIN_AGREEING = 0.8
+_TOLERANCE_IF_NAMED = 0.05
+_TOLERANCE = 0.005
 """How far a total may be off its parts, which rounding and unknown cases make it."""
 
 
@@ -35,7 +43,7 @@ class Total:
 
 
 def counted_twice(query: Query, summed: str | None = None) -> list[Total]:
-    """Those of the view's sum or weight that its filters leave beside their parts."""
+    """Find the totals of the view's sum or weight that its filters leave beside their parts."""
     measure = query.view.raked.start if query.view.raked else query.view.measure
     if (name := summed or (measure.column if measure else None)) is None:
         return []
@@ -95,20 +103,22 @@ def _totals(query: Query, summed: Column) -> list[Condition]:
 def _as_total(
     query: Query, summed: Column, column: Column, index: int, times: float
 ) -> list[Condition]:
-    """The category at `index`, if it is one. The others have `times` as much."""
-    label, equal = column.labels[index], abs(times - 1) <= _UNNAMED
+    """Give the category at `index`, if it is a total. The others have `times` as much."""
+    label, equal = column.labels[index], abs(times - 1) <= _TOLERANCE
     condition = Condition(dimension=column.name, keys=(label,))
-    # Half of the rows may well hold half of the sum. A total does so with few.
-    if column.counts and column.counts[index] > 0.4 * sum(column.counts):
+    if column.counts and column.counts[index] > _MAX_SHARE_OF_ROWS * sum(column.counts):
         sure = equal and bool(TOTAL.fullmatch(label))
     elif not _is_named(label):
         checks = _checks(query, summed, condition, 0.9) if equal else None
         sure = checks is not None and (checks >= 3 or abs(times - 1) < 1e-9)
     else:
         # With subtotals among them, the others make it up several times.
-        sure = 1 <= round(times) <= 4 and abs(times / round(times) - 1) <= _NAMED
+        sure = (
+            1 <= round(times) <= _MAX_LEVELS
+            and abs(times / round(times) - 1) <= _TOLERANCE_IF_NAMED
+        )
         sure = sure or (_checks(query, summed, condition, 0.3) or 0) >= 2
-    return [condition] * bool(sure)
+    return [condition] if sure else []
 
 
 def _checks(query: Query, summed: Column, total: Condition, covered: float) -> int | None:
@@ -127,7 +137,10 @@ def _checks(query: Query, summed: Column, total: Condition, covered: float) -> i
         )
         both = (totals > 0) & (parts > 0)
         if both.sum() > 1 and parts[both].sum() > covered * parts.sum():
-            holds = np.mean(np.abs(parts[both] / totals[both] - 1) <= _UNNAMED) >= 0.8
-            checks, failed = checks + int(holds * both.sum()), failed or not holds
+            holds = np.mean(np.abs(parts[both] / totals[both] - 1) <= _TOLERANCE) >= _MIN_AGREEING
+            if holds:
+                checks += int(both.sum())
+            else:
+                failed = True
     # A total that lacks a year falls short in every region.
     return None if failed and not _is_named(str(total.keys[0])) else checks

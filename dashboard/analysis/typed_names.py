@@ -32,8 +32,8 @@ def category_keys(query: Query, name: str, value: str) -> tuple[Key, ...]:
     if column.kind in ("text", "multi"):
         return (None,) if value in (MISSING, "") else (value,)
     categories = query.dimension(name).categories
-    if found := next((c for c in categories if c.label == value), None):
-        return found.keys
+    if labelled := next((c for c in categories if c.label == value), None):
+        return labelled.keys
     if not value:
         return (None,)
     if column.labels == ("Yes", "No") and column.topic:
@@ -63,11 +63,9 @@ def typed_outcome(query: Query, name: str, values: Sequence[str] | None) -> Outc
         example = f"{name}={column.labels[0] if column.labels else 'VALUE'}"
         raise UserError(f"“{name}” has no average. Name a category for its rate: “{example}”.")
     if column.kind == "multi" and len(values) == 1:
-        options = (c for c in query.schema.columns if c.field.startswith(f"{column.field}_"))
-        if option := next(
-            (c for c in options if query.schema.options.get(c.name) == values[0]), None
-        ):
-            return Rate(condition=Condition(dimension=option.name, keys=("Yes",)))
+        for option, label in query.schema.options_of(column).items():
+            if label == values[0]:
+                return Rate(condition=Condition(dimension=option, keys=("Yes",)))
     keys = tuple(key for value in values for key in category_keys(query, name, value))
     return Rate(condition=Condition(dimension=name, keys=keys))
 

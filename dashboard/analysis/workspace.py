@@ -59,7 +59,7 @@ class Workspace:
         return query
 
     def new_view(self, dataset: Dataset) -> View:
-        """With the dataset's own weight, and any targets that it was imported with."""
+        """Make a view with the dataset's own weight, and any targets that it was imported with."""
         view = View.new(dataset.id, dataset.schema.weight).but(shapes=code_groups(dataset.schema))
         if dataset.origin == "stored" and (raking := self.catalogue.options(dataset.id).raking):
             return view.but(raking=raking.but(start=view.measure), measure=raking.measure)
@@ -124,7 +124,8 @@ class Workspace:
                 text = f"“{old.name}” is spread from it, and has the new data too."
             except UserError as error:
                 text = f"“{old.name}” is spread from it, and still has the old data. {error}"
-            sentences += [text] * self.rights.sees(old.sharing)
+            if self.rights.sees(old.sharing):
+                sentences.append(text)
         return sentences
 
     def check(self) -> None:

@@ -19,7 +19,7 @@ def batch_size(table: Table) -> int:
 
 
 def batches(table: Table, header: bool) -> Iterator[list[Sequence[Cell]]]:
-    rows = chain([table.header] * header, table.rows)
+    rows = chain([table.header] if header else [], table.rows)
     return iter(lambda: list(islice(rows, batch_size(table))), [])
 
 

@@ -16,7 +16,9 @@ from dashboard.figures.theme import ABOVE_TINT, ACCENT, BELOW_TINT, BOX_COLOUR, 
 
 _HEADER = 3
 """The row of the banners' names. The columns' labels and letters follow."""
-_LABELS, _VALUES = 64, 9.5
+_MAX_LABEL_WIDTH = 64
+_VALUE_WIDTH = 9.5
+"""In characters, as Excel measures columns."""
 _TINTS = {1: {"bg_color": ABOVE_TINT}, -1: {"bg_color": BELOW_TINT}, 0: {}}
 _ROLES: dict[str, dict[str, Any]] = {
     "net": {"bold": True},
@@ -43,7 +45,7 @@ def table_book(name: str, table: BannerTable) -> bytes:
 
 
 def _sheet_name(number: int, block: Block) -> str:
-    """Of 31 characters at most, without the signs that Excel refuses there."""
+    """Make a name of 31 characters at most, without the signs that Excel refuses there."""
     title = block.item or block.title
     plain = " ".join(re.sub(r"[^\w ,.()&%+-]|[^\x00-\uffff]", " ", title).split())
     return f"{number} {plain}"[:31].rstrip()
@@ -78,7 +80,7 @@ class _Writer:
                 underline=1,
                 text_wrap=True,
                 align="left",
-                indent=2 * bool(block.item),
+                indent=2 if block.item else 0,
             )
             sheet.write_number(top + number, 0, number, style(align="left"))
             sheet.write_url(
@@ -89,14 +91,14 @@ class _Writer:
         """Letters have a narrow column of their own, so that the figures stay numbers."""
         sheet, table = self._sheet(title), self._table
         longest = max(len(line.label) for line in block.lines if line.role != "heading")
-        sheet.set_column(0, 0, room := max(20, min(_LABELS, longest / 0.9)))
+        sheet.set_column(0, 0, room := max(20, min(_MAX_LABEL_WIDTH, longest / 0.9)))
         for index in range(len(table.headings)):
             marks = max(
                 (len(line.letters[index]) for line in block.lines if line.letters), default=0
             )
-            sheet.set_column(2 * index + 1, 2 * index + 1, _VALUES)
+            sheet.set_column(2 * index + 1, 2 * index + 1, _VALUE_WIDTH)
             sheet.set_column(2 * index + 2, 2 * index + 2, max(3.5, 1.1 * marks + 1))
-            room += _VALUES + 3.5
+            room += _VALUE_WIDTH + 3.5
         self._across(sheet, 0, self._last, block.title, room / 1.2, bold=True, font_size=13)
         about = " · ".join(filter(None, [showing(table), *self._about, block.note]))
         self._across(sheet, 1, self._last, about, room, font_color=MUTED)
@@ -168,7 +170,9 @@ class _Writer:
             return
         label = self._style(text_wrap=True, align="left", indent=line.role == "part", **traits)
         sheet.write_string(row, 0, fitting(line.label), label)
-        sheet.set_row(row, min(400, 15 * math.ceil(max(1, len(line.label)) / (0.9 * _LABELS))))
+        sheet.set_row(
+            row, min(400, 15 * math.ceil(max(1, len(line.label)) / (0.9 * _MAX_LABEL_WIDTH)))
+        )
         for index, value in enumerate(line.values.tolist()):
             cell_traits = traits | _TINTS[0 if line.tones is None else int(line.tones[index])]
             if math.isfinite(value):

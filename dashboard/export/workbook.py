@@ -19,14 +19,17 @@ from dashboard.export.spreadsheets import batches, cell_text
 from dashboard.model.errors import UserError
 from dashboard.model.table import Cell, Table
 
-EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_576, 32_767
+EXCEL_ROWS = 1_048_576
+EXCEL_CHARACTERS = 32_767
 CUT = "… [cut here: Excel holds no more. The CSV export has the whole text.]"
 # XlsxWriter numbers formats as they are first used, after the default's 0.
 _FORMATS = (
     {"bold": True},
     *({"num_format": f} for f in ("0.0%", "yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss")),
 )
-_PERCENT, _DAY, _MOMENT = 2, 3, 4
+_PERCENT = 2
+_DAY = 3
+_MOMENT = 4
 _EPOCH = datetime(1899, 12, 30)
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -102,11 +105,11 @@ def _cell(is_share: bool, cell: Cell) -> str:
     if isinstance(cell, str | datetime):
         text = escape(fitting(cell_text(cell)), quote=False)
         text = _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
-        space = ' xml:space="preserve"' * (text != text.strip())
+        space = ' xml:space="preserve"' if text != text.strip() else ""
         return f'<c t="inlineStr"><is><t{space}>{text}</t></is></c>'
     if cell is None or not math.isfinite(cell):
         return "<c/>"
-    style = f' s="{_PERCENT}"' * is_share
+    style = f' s="{_PERCENT}"' if is_share else ""
     return f"<c{style}><v>{cell_text(cell)}</v></c>"
 
 

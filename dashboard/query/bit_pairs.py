@@ -14,7 +14,8 @@ from dashboard.query.packs import PairCells
 
 MIN_ROWS = 20_000
 _MAX_CATEGORIES = 1200
-_WORDS_IN_MEMORY, _WORDS_IN_CACHE = 1_500_000, 131_072
+_WORDS_IN_MEMORY = 1_500_000
+_WORDS_IN_CACHE = 131_072
 _WORDS_IN_A_SUM = 1023
 """Their bits can be counted in two bytes."""
 _THREADS = 2
@@ -33,7 +34,7 @@ def suits(compiler: Compiler, groupings: Sequence[Grouping], packs: int) -> bool
 def bit_cells(
     engine: Engine, compiler: Compiler, groupings: Sequence[Grouping]
 ) -> PairCells | None:
-    """Categories are numbered from 0, through all of `groupings`. None if a kept file was damaged."""
+    """Number the categories through all `groupings`, and count. None if a file was damaged."""
     starts = np.cumsum([0, *(len(grouping.dimension.categories) for grouping in groupings)])
     sets, count = [BitSets(engine, compiler, grouping) for grouping in groupings], int(starts[-1])
     table, margins = np.zeros((count, count)), np.zeros(count)

@@ -22,7 +22,7 @@ _BATCH_WORDS = 1 << 16
 
 
 class BitSets:
-    """Of one dimension, in all rows."""
+    """The bit sets of one dimension, over all rows."""
 
     def __init__(self, engine: Engine, compiler: Compiler, grouping: Grouping) -> None:
         self._engine, self._compiler, self._grouping = engine, compiler, grouping
@@ -72,9 +72,10 @@ class BitSets:
 
 
 def passing(engine: Engine, compiler: Compiler, words: range) -> Bits:
-    """The one set of the rows that the filters keep."""
-    if predicates := [predicate.sql for predicate in compiler.predicates]:
-        return _packed(_column(engine, compiler, all_of(predicates), words), len(words))
+    """The one set of the rows that the filters keep. Without filters it takes no scan."""
+    if compiler.predicates:
+        kept: Bits = groups_of(engine, compiler, Sql("0"), 1, words)[0]
+        return kept
     rows = min(compiler.rows, 64 * words.stop) - 64 * words.start
     return _packed(np.ones(rows, bool), len(words))
 

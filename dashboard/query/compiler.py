@@ -33,7 +33,7 @@ from dashboard.query.sql import Sql, all_of, among, any_of, bound, first_match
 from dashboard.query.summary_tables import SummaryTable
 
 _CUSTOM_FIELD = r"\b[au][0-9]+\b"
-"""That of a roll-up, or of a user's dimension."""
+"""Matches the field of a roll-up or of a custom dimension."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Compiler:
 
     @property
     def rows(self) -> int:
-        """Of the table that is read."""
+        """The number of rows in the table that is read."""
         return (self.summary_table or self.schema).rows
 
     @property
@@ -114,8 +114,8 @@ class Compiler:
             ranged=binned and not single_values,
         )
         is_custom = merges or settings.bins or texts or re.match(_CUSTOM_FIELD, column.field)
-        usual = not is_custom and not (self._raked and column is self._raked.column)
-        return Grouping(dimension, first_match(merges, sql), np.array(category_of_code), usual)
+        is_default = not is_custom and not (self._raked and column is self._raked.column)
+        return Grouping(dimension, first_match(merges, sql), np.array(category_of_code), is_default)
 
     def rule(self, rule: Rule) -> Sql:
         """True for the rows that meet `rule`, and false for the others. It is never NULL."""
@@ -282,11 +282,11 @@ def _unmerged(
         first = steps[0] if steps else Period(unit, 0)
         number = f"({dialect.period(first, field)}) - ({first.number})"
         return [step.key for step in steps], Sql(f"coalesce({number}, {len(steps)})")
-    place = Sql(str(len(texts) + 1))
+    text_code = Sql(str(len(texts) + 1))
     if texts:
         index = Sql.of(dialect.index_of_text.format(field), bound(tuple(texts)))
-        place = Sql.of("coalesce({}, {})", index, place)
-    return list(texts), first_match([(Sql(f"{field} IS NULL"), len(texts))], place)
+        text_code = Sql.of("coalesce({}, {})", index, text_code)
+    return list(texts), first_match([(Sql(f"{field} IS NULL"), len(texts))], text_code)
 
 
 def _is_any_of(dialect: Dialect, column: Column, keys: list[str]) -> Sql:

@@ -51,8 +51,8 @@ DUCKDB = Dialect(
         "weekday": "isodow({0}) - 1",
     },
     # DuckDB runs this subquery as a hash join, where list_position would search for each row.
-    index_of_text="(SELECT place - 1 FROM unnest({{}}::VARCHAR[]) WITH ORDINALITY known(text, place) "
-    "WHERE text = {})",
+    index_of_text="(SELECT place - 1 FROM unnest({{}}::VARCHAR[]) "
+    "WITH ORDINALITY known(text, place) WHERE text = {})",
     item="({}::INTEGER[])[{}]",
     sampled="hash(rowid) % {}::UBIGINT = 0",
     quantiles="quantile_disc({}, [{}])",

@@ -23,7 +23,8 @@ from dashboard.query.summary_tables import SummaryTable, fields_in
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
 
-_WATCH_SECONDS, _LONG_ROWS = 0.03, 2_000_000
+_WATCH_SECONDS = 0.03
+_LONG_ROWS = 2_000_000
 
 
 class DuckDbEngine(Engine):

@@ -32,14 +32,14 @@ class Engine(ABC):
         return engine
 
     def expect(self, values: float) -> None:
-        """Before a scan that reads this many."""
+        """Check the policy before a scan that reads this many values."""
         if self.policy.fast_only and values > self.quick_values:
             raise ScanTooLong
         if self.policy.superseded and self.policy.superseded():
             raise Superseded
 
     def summary_tables(self) -> Mapping[str, SummaryTable]:
-        """Those that are ready."""
+        """Give the summary tables that are ready, by name."""
         return {}
 
     def sidecar_path(self, key: Hashable, suffix: str) -> Path:
@@ -63,12 +63,12 @@ class Engine(ABC):
         return get((self.path, key), compute)
 
     def cache_on_disk(self, key: Hashable, compute: Callable[[], Arrays]) -> Arrays:
-        """Also kept beside the table's file."""
+        """Memoize a result, and keep it beside the table's file too."""
         waiting = not self.policy.fast_only
         return self.memoize(key, lambda: on_disk(self.sidecar_path(key, "npz"), compute, waiting))
 
     def cache_entries(self, kind: type[T]) -> list[tuple[T, Arrays]]:
-        """The remembered results whose keys are of this type."""
+        """The memoized results whose keys are of this type."""
         entries = self._cache.items()
         return [
             (key, arrays)

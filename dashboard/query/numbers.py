@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Floats, Ints
+from dashboard.model.counts import Floats, Ints, ratio
 from dashboard.model.profiles.brushes import Range
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, among, bound
@@ -29,10 +29,10 @@ class Moments:
     colours: Ints
     rows: Floats
     weights: Floats
-    """Of the rows that have a value."""
+    """The weights of the rows that have a value."""
     sums: Floats
     squares: Floats
-    """Of the distances from `centres`, which keeps them accurate for large numbers."""
+    """The squared distances from `centres`, which stay accurate for large numbers."""
     centres: Floats
 
     def means(self, groups: Ints | slice = slice(None)) -> Floats:
@@ -138,5 +138,4 @@ def _categories(query: Query, colour: str | None, codes: Ints) -> Ints:
 
 
 def _divided(above: Floats, below: Floats) -> Floats:
-    quotient: Floats = np.divide(above, below, out=np.full(len(above), np.nan), where=below > 0)
-    return quotient
+    return np.where(below > 0, ratio(above, below), np.nan)

@@ -30,7 +30,7 @@ def count_pairs(
 
 
 def _count(engine: Engine, compiler: Compiler, groupings: Sequence[Grouping]) -> Arrays:
-    engine.expect(PAIRING * compiler.rows * len(groupings) * (not compiler.summary_table))
+    engine.expect(0 if compiler.summary_table else PAIRING * compiler.rows * len(groupings))
     starts = np.cumsum([0, *(len(grouping.dimension.categories) for grouping in groupings)])
     margins, number = np.zeros(starts[-1]), np.min_scalar_type(-starts[-1] - 1)
     parts: list[Arrays] = [(np.zeros(0, number), np.zeros(0, number), np.zeros(0))]

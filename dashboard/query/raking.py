@@ -120,10 +120,9 @@ def _cells(
     engine: Engine, compiler: Compiler, target_codes: Sequence[Sql], start: str, raking: Raking
 ) -> tuple[list[Ints], Floats]:
     """Under a cap, rows are in one cell only if they start with one weight."""
-    keys = [
-        *target_codes,
-        *[Sql(start)] * bool(raking.cap and raking.start and not raking.counts_cases),
-    ]
+    keys = list(target_codes)
+    if raking.cap and raking.start and not raking.counts_cases:
+        keys.append(Sql(start))
     fields = [Sql.of(f"{{}} AS d{i}", key) for i, key in enumerate(keys)]
     aggregates = [Sql("count(*)"), compiler.total(start), compiler.total(f"{start} * {start}")]
     aggregates += [Sql(f"min({start})"), Sql(f"max({start})")]

@@ -83,7 +83,7 @@ def records(
     parts: Iterable[Sql]
     if page is None and not sortings:
         # Spark keeps the order by itself, and would have to sort the whole table.
-        rest = "ORDER BY n" * query.engine.dialect.in_process
+        rest = "ORDER BY n" if query.engine.dialect.in_process else ""
         parts = [select(rest, part=part) for part in _stretches(query, len(columns))]
     elif query.engine.dialect.in_process:
         # Sorting whole rows would hold all of them in memory. This holds only their numbers.
@@ -103,7 +103,7 @@ def records(
 
 
 def _stretches(query: Query, columns: int) -> list[str]:
-    """Of rows, each read by a query of its own, so that none holds much memory or takes long."""
+    """Cut the rows into stretches, so that no query holds much memory or takes long."""
     if not query.engine.dialect.in_process:
         return ["true"]
     step = _batch_rows(columns)

@@ -32,7 +32,7 @@ def rollup_layers(rollups: Sequence[Rollup], schema: Schema, fields: Collection[
 
 
 def _aggregate(rollup: Rollup, fields: list[str], largest: float, gappy: bool) -> str:
-    """Of the members that have a value, or NULL if none has."""
+    """Aggregate the members that have a value. It is NULL if none has."""
     if len(fields) == 1:
         return fields[0]
     if rollup.aggregate in ("min", "max"):

@@ -18,8 +18,13 @@ from dashboard.store.dataset import Dataset
 
 MIN_ROWS = 200_000
 """A shorter table is counted as quickly without them."""
-_SAMPLED, _MAX_COMBINATIONS, _SHORTER = 100_000, 1_000_000, 10
-_MAX_SUMMED, _NARROW, _SMALL = 8, 20, 200
+_SAMPLE_ROWS = 100_000
+_MAX_COMBINATIONS = 1_000_000
+_MIN_SHRINKAGE = 10
+"""A summary table is at least so many times shorter than its table."""
+_MAX_SUMMED = 8
+_MAX_NARROW_LABELS = 20
+_MAX_SMALL_RANGE = 200
 
 _log = logging.getLogger(__name__)
 
@@ -89,7 +94,7 @@ class SummaryFile:
 
 
 def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, SummaryTable]:
-    """Those in the file that is attached as `summaries`."""
+    """Describe the tables in the file that is attached as `summaries`."""
     tables, fields = {}, frozenset(column.field for column in schema.columns)
     listing = "SELECT table_name, list(column_name) FROM duckdb_columns() WHERE database_name = ?"
     for name, stored_fields in db.execute(f"{listing} GROUP BY ALL", ["summaries"]).fetchall():
@@ -107,15 +112,17 @@ def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, Summa
 
 def _write_sample(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
     # A hash picks the same rows on every instance, and doesn't fall in step with a pattern in them.
-    picked = f"stored.rows WHERE hash(rowid) % {max(_SHORTER, schema.rows // _SAMPLED)} = 0"
+    picked = (
+        f"stored.rows WHERE hash(rowid) % {max(_MIN_SHRINKAGE, schema.rows // _SAMPLE_ROWS)} = 0"
+    )
     [(rows,)] = db.execute(f"SELECT count(*) FROM {picked}").fetchall()
     row_count = f"{schema.rows / max(1, rows):.17e} AS row_count"
     db.execute(f"CREATE TABLE summaries.{SAMPLE} AS SELECT *, {row_count} FROM {picked}")
 
 
 def _write_combinations(db: duckdb.DuckDBPyConnection, schema: Schema) -> None:
-    """Of as many columns as leave it much shorter than the table."""
-    limit = min(_MAX_COMBINATIONS, schema.rows // _SHORTER)
+    """Write the combinations of as many columns as leave them much fewer than the rows."""
+    limit = min(_MAX_COMBINATIONS, schema.rows // _MIN_SHRINKAGE)
     for columns in _choices(schema):
         keys = ", ".join(column.field for column in columns)
         repeating = f"SELECT count(DISTINCT hash({keys})) < 0.98 * count(*) FROM summaries.{SAMPLE}"
@@ -137,8 +144,12 @@ def _choices(schema: Schema) -> Iterator[list[Column]]:
     informative = [c for c in schema.columns if c.informative or c.kind == "multi"]
     listed = [c for c in informative if c.kind == "category" or c.values]
     # Ages and counts repeat, where amounts and weights don't.
-    small = [c for c in informative if c.whole and c.quantiles and np.ptp(c.quantiles) <= _SMALL]
-    narrow = [c for c in listed if len(c.labels) <= _NARROW]
+    small = [
+        c
+        for c in informative
+        if c.whole and c.quantiles and np.ptp(c.quantiles) <= _MAX_SMALL_RANGE
+    ]
+    narrow = [c for c in listed if len(c.labels) <= _MAX_NARROW_LABELS]
     ways = informative, listed + [c for c in small if not c.values], listed, narrow
     return filter(None, {len(columns): columns for columns in ways}.values())
 

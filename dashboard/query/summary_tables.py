@@ -6,7 +6,8 @@ The combinations are exact, and the sample gives estimates.
 import re
 from dataclasses import dataclass
 
-SAMPLE, COMBINATIONS = "sample", "combinations"
+SAMPLE = "sample"
+COMBINATIONS = "combinations"
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class SummaryTable:
     lacking: frozenset[str]
     """The long table's fields that it doesn't have."""
     summed: frozenset[str]
-    """Those among them of which it has `sum_…` and `squares_…`."""
+    """The lacking fields of which it has `sum_…` and `squares_…`."""
     sampling_factor: float = 1
     """The rows that there are for each one that was looked at."""
 

@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.model.counts import Floats, distinct_rows
 
 _TAIL_LENGTH = 50
-"""With under ten events expected, counts that are this far past the one seen add nothing."""
+"""Where under ten events are expected, counts this far past the one seen add nothing."""
 _MAX_EVENTS = 250
 """The chance of so many is under 1e-200, and that of more would underflow."""
 _TIE = 1e-7

@@ -29,10 +29,11 @@ SMALL_BASE = 30
 
 _MIN_EXPECTED_FOR_Z = 10
 """Where fewer events are expected in a group, the normal curve is too thin in the tail."""
-_CLEAR_DESIGN_EFFECT = 1.1
-"""Kish's size stands within this factor, where a 95% interval still covers 94% to 96%."""
+_CLEAR_LOSS = 1.125
+_CLEAR_GAIN = 0.83
+"""Between these design effects Kish's size stands. A 5% test then has a size of 3.1% to 6.5%."""
 _MANY_EVENTS = 20
-"""With fewer, a small variance may only mean that no heavy row happened to have the outcome."""
+"""Under this, a small variance may only mean that no heavy row happened to have the outcome."""
 _MIN_N_FOR_VARIANCE = 1.5
 """An effective size that rounds to two cases."""
 _ROUNDING_ERROR = 1e-12
@@ -87,9 +88,9 @@ class Estimate:
         mean = self.centred_mean
         weighted_squares = sums.sum_w2y2 - 2 * mean * sums.sum_w2y + mean**2 * sums.sum_w2
         effect = ratio(weighted_squares, sums.sum_w2 * self.variance)
-        is_clear = effect > _CLEAR_DESIGN_EFFECT
+        is_clear = effect > _CLEAR_LOSS
         if sums.kind == "rate":
-            is_clear |= self.has_many_events & (effect < 1 / _CLEAR_DESIGN_EFFECT)
+            is_clear |= self.has_many_events & (effect < _CLEAR_GAIN)
         return np.where(is_clear, effect, 1)
 
     @property

@@ -22,7 +22,7 @@ _VOTES_NEEDED = 2
 _MAX_STRAYS = 0.02
 """A few rows may break a nesting, as when a team has moved to another division."""
 _MIN_EXPECTED_STRAYS = 20
-"""With fewer, a small table could look nested by chance."""
+"""Under this, a small table could look nested by chance."""
 
 
 class Links:

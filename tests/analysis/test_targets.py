@@ -61,7 +61,7 @@ def test_shares_keep_the_sum_and_counts_set_it(raked, text, expected):
 )
 def test_targets_that_cannot_hold_are_named(raked, text, more, message):
     with pytest.raises(UserError, match=message):
-        raked(text, **more)
+        raked(text, **more).check()
 
 
 def test_frequency_table_is_raked_as_its_cases_would_be(load):

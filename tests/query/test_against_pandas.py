@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dashboard.analysis.counts import crosstab, total_size
-from dashboard.model.view import Condition
+from dashboard.model.view import Condition, Mean, RibbonMetric
 from dashboard.query import fetched_pairs
 from dashboard.query.records import count_records, records
 from tests.random_views import random_example, random_table
@@ -49,9 +49,10 @@ def test_pair_counts(table, seed, monkeypatch):
 def test_statistic_of_pooled_cells(table, seed, kind):
     example = random_example(FRAME, seed)
     name, shown = example.view.axes[0], example.shown
-    query = table.but(**dict(example.view)).but(statistic={"column": "age", "kind": kind})
-    pooled = crosstab(query, example.view.axes).over([name])
-    for code, value in zip(pooled.column(name), pooled.summary.values, strict=True):
+    query = table.but(**dict(example.view))
+    metric = RibbonMetric(column="age", kind=kind).metric
+    pooled = crosstab(query, example.view.axes, metric).over([name])
+    for code, value in zip(pooled.column(name), pooled.sums.value, strict=True):
         rows = shown[(shown[name] == labels(pooled.dimension(name))[code]) & (shown["size_"] > 0)]
         rows = rows.dropna()
         if rows.empty:
@@ -75,7 +76,7 @@ def test_records(table, seed):
 def test_cubes_give_what_a_plain_scan_gives(table, seed):
     """A walk through filters, axes and totals, each of which may be answered by an earlier cube."""
     view, choose = random_example(FRAME, seed).view, random.Random(seed)
-    query = table.but(**dict(view)).but(statistic=choose.choice([None, {"column": "age"}]))
+    query, metric = table.but(**dict(view)), choose.choice([None, Mean(column="age")])
     for _ in range(6):
         name = choose.choice([c.name for c in query.schema.columns])
         keys = [key for category in query.dimension(name).categories for key in category.keys]
@@ -86,14 +87,14 @@ def test_cubes_give_what_a_plain_scan_gives(table, seed):
         query = query.but(filters=(*query.view.filters[: choose.randint(0, 2)], new))
         axes = choose.sample(view.axes, choose.randint(0, len(view.axes)))
         # With a limit, the filters go into the SQL and no other result is used.
-        quick, plain = crosstab(query, axes), crosstab(query, axes, limit=10**9)
+        quick, plain = crosstab(query, axes, metric), crosstab(query, axes, metric, limit=10**9)
         assert quick.codes.tolist() == plain.codes.tolist()
         assert (quick.rows.tolist(), quick.sizes.tolist()) == (
             plain.rows.tolist(),
             plain.sizes.tolist(),
         )
-        if plain.summary:
-            np.testing.assert_allclose(quick.summary.values, plain.summary.values, rtol=1e-12)
+        if plain.sums:
+            np.testing.assert_allclose(quick.sums.value, plain.sums.value, rtol=1e-12)
 
 
 def test_ticking_other_categories_and_dropping_an_axis_scan_nothing(typed):

@@ -8,7 +8,8 @@ import pytest
 
 from dashboard.analysis.compare.comparison import compare, find_paradoxes
 from dashboard.analysis.counts import crosstab, total_size
-from dashboard.model.view import Bins, Condition, DimensionSettings, Segment, Sorting
+from dashboard.model.view import Bins, Condition, Count, DimensionSettings, Mean, Segment, Sorting
+from dashboard.query.aggregate import aggregate
 from dashboard.query.records import records, row_set
 from tests.conftest import ROOT
 from tests.reading import counts
@@ -89,16 +90,15 @@ def test_dates_fall_into_their_periods(table, unit, expected):
 
 
 def test_mean_is_no_integer_division_and_survives_weights_of_zero(table):
-    mean = table.but(statistic={"column": "Score"})
-    assert crosstab(mean, []).summary.values == pytest.approx([1.9])
-    assert np.isnan(
-        crosstab(mean.but(measure={"column": "Zero", "kind": "frequency"}), []).summary.values
-    )
+    mean = Mean(column="Score")
+    assert crosstab(table, [], mean).sums.value == pytest.approx([1.9])
+    weightless = table.but(measure={"column": "Zero", "kind": "frequency"})
+    assert np.isnan(crosstab(weightless, [], mean).sums.value)
 
 
 def test_no_rows_is_no_error(table):
     nothing = table.within((Condition(dimension="Note", keys=("none such",)),))
-    assert counts(nothing, "Note") == {} and nothing.squared_sizes() == 0
+    assert counts(nothing, "Note") == {} and aggregate(nothing, Count()).sums.total().sum_w2 == 0
     assert nothing.pairs(["Score", "When"]).total == 0
 
 
@@ -113,7 +113,7 @@ def test_sets_of_rows_of_one_size_are_told_apart(typed):
 def test_real_dates_end_before_one_that_stands_for_never(typed):
     days = pd.to_datetime(["2025-01-15", "2025-05-20", "2025-06-30", "2099-12-31"])
     recent = Condition(dimension="until", keys=("last 3 months",))
-    assert typed(pd.DataFrame({"until": days})).within((recent,)).crosstab([]).total == 2
+    assert total_size(typed(pd.DataFrame({"until": days})).within((recent,))) == 2
 
 
 def test_records_are_sorted_and_paged(typed):

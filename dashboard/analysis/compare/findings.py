@@ -20,7 +20,10 @@ from dashboard.model.phrases import amount, named_like_outcome, points, round_sh
 from dashboard.model.view import Rate, Rule
 from dashboard.stats.inference import ALPHA
 
-_MAX_FINDINGS, _SAME_ROWS = 5, 0.03
+_MAX_FINDINGS = 5
+_SAME_ROWS = 0.03
+"""Two categories hold the same rows if no more than this share is in only one."""
+_MAX_NAMES_LENGTH = 80
 MIN_DIFFERENCE = 0.02
 _END_STEP_Q = 0.001
 """An end step is a second try where the nets are alike, so it has a stricter bar."""
@@ -36,7 +39,7 @@ class Breakdown:
     shares: tuple[Floats, Floats]
     sizes: tuple[Floats, Floats]
     segments: tuple[int, int | None]
-    """Their places. None stands for several together."""
+    """Their indices. None stands for several together."""
 
 
 @dataclass(frozen=True)
@@ -49,30 +52,32 @@ class Finding:
     breakdown: Breakdown | None = None
 
 
-def findings(found: Comparison, lead: Lead | None = None) -> list[Finding]:
+def findings(comparison: Comparison, lead: Lead | None = None) -> list[Finding]:
     """The outcome's difference, and the largest sure one of each of the strongest dimensions."""
-    listed, dimensions = [], found.pairs.dimensions
-    usable = [i for i in found.ranking if not found.set_apart[i]]
-    netted = in_nets(found)
+    listed, dimensions = [], comparison.pairs.dimensions
+    usable = [i for i in comparison.ranking if not comparison.set_apart[i]]
+    netted = in_nets(comparison)
     if lead and np.count_nonzero(lead.by_segment.base) > 1:
         name = lead.measurement.name
-        is_net = len(lead.measurement.labels) > 1 and nets_of(found.query.dimension(name))
-        listed.append(_of_outcome(netted if is_net else found, lead))
+        is_net = len(lead.measurement.labels) > 1 and nets_of(comparison.query.dimension(name))
+        listed.append(_of_outcome(netted if is_net else comparison, lead))
         usable = [i for i in usable if dimensions[i].name != name]
     named = (i for i in usable if named_like_outcome(dimensions[i].name))
-    outcome = next((i for i in named if has_events(_sizes(found)[found.categories(i)])), None)
+    outcome = next(
+        (i for i in named if has_events(_sizes(comparison)[comparison.categories(i)])), None
+    )
     reported: list[int] = []
     for dimension in sorted(usable, key=lambda i: i != outcome):
-        comparison = netted if nets_of(dimensions[dimension]) else found
-        if largest := _largest_difference(comparison, _telling_categories(comparison, dimension)):
+        counted = netted if nets_of(dimensions[dimension]) else comparison
+        if largest := _largest_difference(counted, _telling_categories(counted, dimension)):
             segment, number = largest
             # The same category, as the netted comparison numbers it.
-            index = number - comparison.pairs.starts[dimension] + netted.pairs.starts[dimension]
+            index = number - counted.pairs.starts[dimension] + netted.pairs.starts[dimension]
             if not _repeats(netted, int(index), reported):
-                listed.append(finding_of(comparison, segment, number))
+                listed.append(finding_of(counted, segment, number))
                 reported.append(int(index))
-        elif largest := _largest_difference(found, _clear_end_steps(found, dimension)):
-            listed.append(finding_of(found, *largest))
+        elif largest := _largest_difference(comparison, _clear_end_steps(comparison, dimension)):
+            listed.append(finding_of(comparison, *largest))
         if len(listed) == _MAX_FINDINGS:
             break
     return listed
@@ -139,6 +144,8 @@ def _sizes(comparison: Comparison) -> Floats:
 
 def _repeats(comparison: Comparison, number: int, reported: list[int]) -> bool:
     """Whether a category holds next to the same rows as one that has its finding already."""
+    if not reported:
+        return False
     sizes = _sizes(comparison)
     parts = (part for sample in comparison.samples for part in sample.parts)
     both = np.sum([part.rows(np.array([number]))[0, reported] for part in parts], axis=0)
@@ -199,7 +206,7 @@ def finding_of(comparison: Comparison, segment: int, number: int) -> Finding:
     sentence = verb.sentence(a, _subjects(comparison, segment), b)
     if comparison.tested and not contrast.significant[number]:
         sentence += _doubt(contrast.shares.p[number])
-    asides = ["few cases"] * bool(contrast.small_base[number])
+    asides = ["few cases"] if contrast.small_base[number] else []
     if blanks := comparison.blanks(comparison.pairs.owner[number]):
         asides.append(_left_out(comparison, name, blanks))
     sentence += f" ({'; '.join(asides)})." if asides else "."
@@ -212,15 +219,16 @@ def finding_of(comparison: Comparison, segment: int, number: int) -> Finding:
         f"This {paradox.fate} within {third}: comparing like with like, the difference is "
         f"{points(paradox.adjusted)}, not {points(contrast.difference[number])}."
     )
-    if len(third + name) <= 80:
+    if len(third + name) <= _MAX_NAMES_LENGTH:
         warning += f" The groups differ in {third}, which goes with {name} too."
     breakdown = _breakdown(comparison, segment, number, paradox)
     return Finding(sentence, [*axes[:-1], third, name], name, rule, warning, breakdown)
 
 
 def _left_out(comparison: Comparison, name: str, blanks: float) -> str:
-    measure, count = comparison.query.view.measure, f"{amount(round(blanks))} missing"
-    count += ", weighted" * bool(measure and measure.kind == "survey")
+    count = f"{amount(round(blanks))} missing"
+    if comparison.query.view.has_survey_weights:
+        count += ", weighted"
     ticked = name in comparison.query.schema.options
     return f"of those who ticked any; {count}" if ticked else f"without {count}"
 

@@ -87,11 +87,13 @@ def _likeness_to_group(query: Query, name: str) -> int:
 def _surest(comparison: Comparison, answer: str) -> tuple[int, int] | None:
     """The places of a segment, and of a category of the dimension `answer`."""
     pairs, names = comparison.pairs, [dimension.name for dimension in comparison.pairs.dimensions]
-    if answer not in names or comparison.set_apart[place := names.index(answer)]:
+    if answer not in names or comparison.set_apart[answer_index := names.index(answer)]:
         return None
-    numbers = [c for c in comparison.categories(place) if pairs.category(c)[1].role == "value"]
     numbers = [
-        c for c in numbers if not is_lone_step(pairs.dimensions[place], pairs.category(c)[1])
+        c for c in comparison.categories(answer_index) if pairs.category(c)[1].role == "value"
+    ]
+    numbers = [
+        c for c in numbers if not is_lone_step(pairs.dimensions[answer_index], pairs.category(c)[1])
     ]
     if isinstance(outcome := comparison.query.view.outcome, Rate):
         numbers = [c for c in numbers if {*pairs.category(c)[1].keys} == {*outcome.condition.keys}]

@@ -37,7 +37,8 @@ _ADJECTIVE = re.compile(
     r"[A-Z][a-z]+([ -][a-z]+)+|New|Old|Monthly|Yearly|Annual|Online|Male|Female"
 )
 _MAX_LOOKED_AT = 50
-_MAX_NAME_LENGTH, _MIN_WORDS_OF_STATEMENT = 40, 3
+_MAX_NAME_LENGTH = 40
+_MIN_WORDS_OF_STATEMENT = 3
 _NO = re.compile(r"no?|false|f|0|nein|non", re.IGNORECASE)
 
 
@@ -98,7 +99,7 @@ def _subject(side: Side) -> str:
 
 
 def _distinctive_labels(side: Side) -> list[str]:
-    """Those that say who is meant: short ones, which no other column has."""
+    """Give the labels that say who is meant: short ones, which no other column has."""
     labels = speaking_labels(side.query, side.rule or ())
     columns = (c for c in side.query.schema.columns if c.name != _question(side) and not c.derived)
     shared = any(not {*labels}.isdisjoint(c.labels[:_MAX_LOOKED_AT]) for c in columns)
@@ -148,7 +149,7 @@ def verb_phrase(query: Query, name: str, label: str, missing: bool = False) -> V
     if verb := _verb(words if yes else lower_label):
         return VerbPhrase(verb)
     if (yes or no) and (match := re.fullmatch(r"(is|has) (.+)", words)):
-        negation = {"is": "not ", "has": "no "}[match[1]] * no
+        negation = {"is": "not ", "has": "no "}[match[1]] if no else ""
         return VerbPhrase(f"{'are' if match[1] == 'is' else 'have'} {negation}{match[2]}")
     if column.kind in ("number", "date"):
         link = "in" if column.kind == "date" else "of"

@@ -79,7 +79,7 @@ class Variety:
     categories: int
     missing: float
     shares: Floats
-    """Of the categories that have rows, in order."""
+    """The shares of the categories that have rows, in order."""
 
 
 @dataclass(frozen=True)

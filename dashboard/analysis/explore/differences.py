@@ -15,7 +15,9 @@ from dashboard.query.query import Query
 from dashboard.stats.deviation import Deviation
 
 MAX_BARS = 160
-_CANDIDATES, _OFF_CHART = 8, 3
+_CANDIDATES = 8
+_OFF_CHART = 3
+"""So many related dimensions beyond the chart are tried, and so many shown."""
 _NONE_LEFT = "The selection names every dimension, so none is left to compare it on."
 
 
@@ -28,7 +30,7 @@ class Histogram:
     deviation: Deviation
     colour: Category | None = None
     answered: bool = False
-    """Those who didn't answer are left out."""
+    """Whether the rows without an answer are left out."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,8 @@ def _of_answered(query: Query, compared: Differences) -> Differences:
                 deviation=Deviation(whole.sizes[kept], whole.everyone[kept]),
                 answered=True,
             )
-        histograms += [histogram] * bool(histogram.deviation.sizes.any())
+        if histogram.deviation.sizes.any():
+            histograms.append(histogram)
     if not blanks:
         return compared
     gaps = listed([f"{amount(size)} for {title}" for title, size in blanks.items()], limit=2)

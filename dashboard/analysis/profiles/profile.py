@@ -22,7 +22,8 @@ from dashboard.query.numbers import Moments, Rows
 from dashboard.query.query import Query
 
 MAX_LINES = 3000
-_MIN_LINES, _MAX_POINTS = 1000, 60_000
+_MIN_LINES = 1000
+_MAX_POINTS = 60_000
 _BINS = 20
 # Axes whose spreads differ by more than this are in different units.
 _MAX_SPREAD_RATIO = 20
@@ -132,7 +133,7 @@ class Profile:
         numbers = [column for column in self.query.schema.columns if column.kind == "number"]
         if not self.axes and all(column.identifier for column in numbers):
             return (
-                f"This table has no columns of numbers{' but identifiers' * bool(numbers)}, so "
+                f"This table has no columns of numbers{' but identifiers' if numbers else ''}, so "
                 "there are no profiles to draw. Explore and Tables show its categories."
             )
         return None if self.axes else "Choose numbers on the left, or drag them here."
@@ -237,7 +238,7 @@ class Profile:
                 "rows. Means and histograms use them all."
             )
         if self.others and (outside := self.others.rows.sum()):
-            sample = f"a sample of {_MIN_LINES:,} of " * bool(outside > _MIN_LINES)
+            sample = f"a sample of {_MIN_LINES:,} of " if outside > _MIN_LINES else ""
             notes.append(f"Grey lines are {sample}the {amount(outside)} outside the ranges.")
         notes += _flat([a for a in self.axes if not a.column.quantiles], "no values")
         notes += _flat(

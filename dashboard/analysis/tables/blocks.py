@@ -1,5 +1,6 @@
 """A table as it is read: a block of lines for each question. The page and the exports share it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -38,22 +39,20 @@ class Line:
     form: Form = "count"
     digits: int = 0
     row: int | None = None
-    """Its place among the table's rows."""
+    """Its index among the table's rows."""
     letters: Sequence[str] | None = None
     tones: Ints | None = None
     small: Flags | None = None
 
     def text(self, value: float) -> str:
-        if value != value:
+        if math.isnan(value):
             return "–"
-        if self.form != "share":
-            sign = (
-                "−"
-                if round(value, self.digits) < 0
-                else "+" * (self.form == "points" and value >= 0.5)
-            )
-            return f"{sign}{abs(value):,.{self.digits}f}"
-        return share(value)
+        if self.form == "share":
+            return share(value)
+        magnitude = f"{abs(value):,.{self.digits}f}"
+        if round(value, self.digits) < 0:
+            return f"−{magnitude}"
+        return f"+{magnitude}" if self.form == "points" and value >= 0.5 else magnitude
 
     def marks(self, column: int) -> str:
         """Its letters, or the star of a small base."""
@@ -167,7 +166,7 @@ class _Writer:
         return lines + self._bases(used)
 
     def _note(self, question: Question, rows: Sequence[Row]) -> str:
-        notes = ["Several answers are possible."] * (question.kind == "multi")
+        notes = ["Several answers are possible."] if question.kind == "multi" else []
         if any(row.on_scale for row in rows):
             nets = any(row.on_scale and row.is_share for row in rows)
             notes.append(
@@ -219,7 +218,8 @@ class _Writer:
         """Where they differ from row to row, the smallest."""
         estimate = self._table.estimate
         base, effective_n = estimate.base[indices], estimate.kish_n[indices]
-        of += " (smallest)" * bool(np.ptp(base, axis=0).max() > 1e-9 * base.max())
+        if np.ptp(base, axis=0).max() > 1e-9 * base.max():
+            of += " (smallest)"
         small = self._table.small[indices].sum(axis=0) > 0
         lines = [Line(f"Base{of}", "base", base.min(axis=0), digits=self._digits, small=small)]
         effective = Line(f"Effective base{of}", "base", effective_n.min(axis=0), small=small)

@@ -114,9 +114,11 @@ def scale_rows(query: Query, dimension: Dimension, rating: Rating, present: Flag
     if rating.recommends:
         for label, (low, high) in _PROMOTION.items():
             steps = [k for k, s in zip(scale.steps, scale.scores, strict=True) if low <= s <= high]
-            yield from [net(label, steps)] if steps else ()
+            if steps:
+                yield net(label, steps)
     usual = len(scale.steps) > 3 and not rating.ranks and not rating.recommends
-    if top < len(scale.steps) if top else usual:
+    has_nets = top < len(scale.steps) if top else usual
+    if has_nets:
         yield net(f"Top {top or 2}", scale.steps[-(top or 2) :])
         yield net(f"Bottom {top or 2}", scale.steps[: top or 2])
     if not scale.scores:
@@ -124,7 +126,11 @@ def scale_rows(query: Query, dimension: Dimension, rating: Rating, present: Flag
     known: dict[Key, float] = dict(zip(scale.steps, scale.scores, strict=True))
     scores = np.array([known.get(c.keys[0], 0) for c in dimension.categories], dtype=float)
     (low, worst), *_, (high, best) = sorted(zip(scale.scores, scale.steps, strict=True))
-    ends = f"{low} = {worst}, {high} = {best}" if scale.worded else f"of {low} to {high}" * aside
+    ends = ""
+    if scale.worded:
+        ends = f"{low} = {worst}, {high} = {best}"
+    elif aside:
+        ends = f"of {low} to {high}"
     yield Row(name, "Mean", "mean", dimension, on, None, ends, aside, scores)
     if rating.recommends:
         promotion = (scores >= 9).astype(float) - (scores <= 6)

@@ -15,6 +15,8 @@ from dashboard.model.view import CellContent, View
 from dashboard.query.query import Query
 
 _PERSONAL = re.compile(r"\b(gender|sex|age)\b", re.IGNORECASE)
+_MIN_SHARED_START = 4
+_JOINTS = " -–:_"
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Question:
 
 
 def _asked(schema: Schema, names: Iterable[str]) -> list[str]:
-    """With a multi-select in the place of its options."""
+    """Put each multi-select in the place of its options."""
     whole = {o: c.name for c in schema.columns if c.kind == "multi" for o in schema.options_of(c)}
     return list(dict.fromkeys(whole.get(name, name) for name in names))
 
@@ -92,7 +94,8 @@ def questions(schema: Schema, names: Sequence[str], rated: Mapping[str, Rating])
             members = gathered.setdefault(
                 (rating.first if rating and gridded else column.name, gridded), []
             )
-            members += [column] * (column not in members)
+            if column not in members:
+                members.append(column)
     return [_question(schema, columns) for columns in gathered.values()]
 
 
@@ -102,16 +105,26 @@ def _question(schema: Schema, columns: Sequence[Column]) -> Question:
         return Question(first.name, "multi", schema.options_of(first))
     if len(columns) == 1:
         return Question(first.name, "single", {first.name: first.name})
-    topic = first.topic if first.topic and all(n.startswith(first.topic) for n in names) else ""
-    if not first.topic and (blanked := with_a_blank(names)) and len(set(blanked[1])) == len(names):
-        return Question(blanked[0], "grid", dict(zip(names, blanked[1], strict=True)))
-    start = topic or shared_start(names)
-    start = start if topic or len(start) > 3 else ""
+    title, labels = _with_a_blank(first, names) or _without_shared_start(first, names)
+    return Question(title, "grid", dict(zip(names, labels, strict=True)))
+
+
+def _with_a_blank(first: Column, names: Sequence[str]) -> tuple[str, Sequence[str]] | None:
+    """Split names that differ only in their middle into a title with a blank, and those middles."""
+    blanked = None if first.topic else with_a_blank(names)
+    return blanked if blanked and len(set(blanked[1])) == len(names) else None
+
+
+def _without_shared_start(first: Column, names: Sequence[str]) -> tuple[str, Sequence[str]]:
+    """Split names into the topic or the words that they start with, and the rest of each."""
+    if first.topic and all(name.startswith(first.topic) for name in names):
+        start = first.topic
+    elif len(start := shared_start(names)) < _MIN_SHARED_START:
+        start = ""
     # As Google Forms writes a grid: "How was it? [Speed]".
     closing = {"[": "]", "(": ")"}.get(start.rstrip()[-1:], "")
-    closing *= all(name.endswith(closing) for name in names)
-    items = {
-        name: name[len(start) :].removesuffix(closing).strip(" -–:_") or name for name in names
-    }
-    start = start.rstrip()[:-1] if closing else start
-    return Question(first.topic or start.strip(" -–:_") or listed(names, limit=4), "grid", items)
+    if not all(name.endswith(closing) for name in names):
+        closing = ""
+    labels = [name[len(start) :].removesuffix(closing).strip(_JOINTS) or name for name in names]
+    title = start.rstrip()[:-1] if closing else start
+    return first.topic or title.strip(_JOINTS) or listed(names), labels

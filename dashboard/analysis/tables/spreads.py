@@ -16,7 +16,7 @@ class Spread:
     """The highest rated first."""
     steps: Sequence[str]
     shares: Floats
-    """Of each item's answers on the scale."""
+    """The share of each step, among each item's answers on the scale."""
     bases: Floats
 
     @property

@@ -1,15 +1,17 @@
 """The crosstab of two dimensions, with its margins."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from dashboard.analysis.counts import crosstab
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.analysis.results import in_order
-from dashboard.model.counts import Floats, ratio, sum_by
+from dashboard.model.counts import Floats, Ints, ratio, sum_by
 from dashboard.model.dimensions.dimension import Dimension, unique_label
 from dashboard.model.table import Cell, Table
+from dashboard.model.view import Sum
 from dashboard.query.query import Query
 
 
@@ -24,6 +26,18 @@ class TwoWay:
         """`sizes`, with a last row and a last column of totals."""
         sizes = np.vstack([self.sizes, self.sizes.sum(axis=0)])
         return np.column_stack([sizes, sizes.sum(axis=1)])
+
+
+class _Sizes(NamedTuple):
+    """The sizes of some cells, and how much of each counts toward each of the three shares."""
+
+    size: Floats
+    in_row: Floats
+    in_column: Floats
+    in_all: Floats
+
+    def pooled(self, new_index: Ints, count: int) -> "_Sizes":
+        return _Sizes(*(sum_by(new_index, sizes, count) for sizes in self))
 
 
 def crosstab_names(query: Query) -> tuple[str, str]:
@@ -41,44 +55,69 @@ def two_way(query: Query) -> TwoWay:
 
 
 def two_way_table(query: Query) -> Table:
-    """A row for each cell and each margin, with its size and three shares. Nothing is folded."""
-    first, second = crosstab_names(query)
-    table = in_order(query, crosstab(query, list(dict.fromkeys((first, second)))))
-    labels = [[c.label for c in table.dimension(name).categories] for name in (first, second)]
-    every = unique_label("All", labels[0] + labels[1])
-    down, across = table.column(first), table.column(second)
-    in_column, in_row = (~query.unanswered([table.dimension(name)]) for name in (first, second))
-    # For each of the three shares, the cells that it is of.
-    counted = np.array([in_row[across], in_column[down], in_row[across] & in_column[down]])
-    parts = np.vstack([table.sizes, table.sizes * counted])
-    by_row, by_column = (
-        np.array([sum_by(codes, part, len(known)) for part in parts])
-        for codes, known in zip((down, across), labels, strict=True)
-    )
-    total = parts.sum(axis=1)
+    """Give a row for each cell and each margin, with its size and three shares.
 
-    def row(a: int | None, b: int | None, own: Floats) -> list[Cell]:
-        wholes = total[1] if a is None else by_row[1, a], total[2] if b is None else by_column[2, b]
-        named = (every if i is None else known[i] for known, i in zip(labels, (a, b), strict=True))
-        shares = zip(own[1:], (*wholes, total[3]), strict=True)
+    Nothing is folded. A share is empty where the view's base leaves the cell out of it.
+    """
+    row_name, column_name = crosstab_names(query)
+    table = in_order(query, crosstab(query, list(dict.fromkeys((row_name, column_name)))))
+    rows, columns = table.dimension(row_name), table.dimension(column_name)
+    row_labels = [category.label for category in rows.categories]
+    column_labels = [category.label for category in columns.categories]
+    all_label = unique_label("All", row_labels + column_labels)
+
+    row_codes, column_codes = table.column(row_name), table.column(column_name)
+    row_is_answer = ~query.unanswered([rows])[row_codes]
+    column_is_answer = ~query.unanswered([columns])[column_codes]
+    cells = _Sizes(
+        size=table.sizes,
+        in_row=np.where(column_is_answer, table.sizes, 0),
+        in_column=np.where(row_is_answer, table.sizes, 0),
+        in_all=np.where(row_is_answer & column_is_answer, table.sizes, 0),
+    )
+    by_row = cells.pooled(row_codes, len(row_labels))
+    by_column = cells.pooled(column_codes, len(column_labels))
+    total = cells.pooled(np.zeros_like(row_codes), 1)
+
+    def line(sizes: _Sizes, index: int, row: int | None, column: int | None) -> list[Cell]:
+        """None stands for all rows, or for all columns."""
+        size = float(sizes.size[index])
+
+        def share_of(part: float, base: float) -> float | None:
+            return None if size and not part else float(ratio(part, base))
+
+        row_base = total.in_row[0] if row is None else by_row.in_row[row]
+        column_base = total.in_column[0] if column is None else by_column.in_column[column]
         return [
-            *named,
-            float(own[0]),
-            *(None if own[0] and not part else float(ratio(part, whole)) for part, whole in shares),
+            all_label if row is None else row_labels[row],
+            all_label if column is None else column_labels[column],
+            size,
+            share_of(sizes.in_row[index], row_base),
+            share_of(sizes.in_column[index], column_base),
+            share_of(sizes.in_all[index], total.in_all[0]),
         ]
 
-    rows = [row(a, b, own) for a, b, own in zip(down, across, parts.T, strict=True)]
-    rows += [row(int(a), None, by_row[:, a]) for a in np.flatnonzero(by_row[0])]
-    rows += [row(None, int(b), by_column[:, b]) for b in np.flatnonzero(by_column[0])]
-    measure = query.view.measure
-    size = f"Sum of {measure.column}" if measure and measure.kind == "sum" else "Count"
-    header = [first, second, size, "Share of row", "Share of column", "Share of all"]
-    return Table(header, [*rows, row(None, None, total)], shares=(3, 4, 5))
+    lines = [line(cells, i, row_codes[i], column_codes[i]) for i in range(len(table.sizes))]
+    lines += [line(by_row, i, i, None) for i in np.flatnonzero(by_row.size).tolist()]
+    lines += [line(by_column, i, None, i) for i in np.flatnonzero(by_column.size).tolist()]
+    lines.append(line(total, 0, None, None))
+    metric = query.view.size_metric
+    size_heading = f"Sum of {metric.column}" if isinstance(metric, Sum) else "Count"
+    header = [
+        row_name,
+        column_name,
+        size_heading,
+        "Share of row",
+        "Share of column",
+        "Share of all",
+    ]
+    return Table(header, lines, shares=(3, 4, 5))
 
 
 def two_way_grid(query: Query) -> Table:
-    """The sizes as a spreadsheet shows them: one dimension down, and the other across."""
-    found = two_way(query)
-    down, across = ([*(c.label for c in d.categories), "All"] for d in (found.rows, found.columns))
-    rows = [[label, *row] for label, row in zip(down, found.with_margins.tolist(), strict=True)]
-    return Table([f"{found.rows.name} by {found.columns.name}", *across], rows)
+    """Give the sizes as a spreadsheet shows them: one dimension down, and the other across."""
+    table = two_way(query)
+    down = [*(category.label for category in table.rows.categories), "All"]
+    across = [*(category.label for category in table.columns.categories), "All"]
+    rows = [[label, *row] for label, row in zip(down, table.with_margins.tolist(), strict=True)]
+    return Table([f"{table.rows.name} by {table.columns.name}", *across], rows)

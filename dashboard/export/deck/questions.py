@@ -78,9 +78,12 @@ def _pages(lines: Sequence[Line]) -> Iterator[list[Line]]:
     body = [line for line in lines if line.role != "base"]
     for index, line in enumerate(body):
         overflows = line.role == "heading" and len(body) > _MAX_LINES and index
-        if overflows or len(page) + len(bases) >= _MAX_LINES + (line.role == "part") * 3:
+        # An answer's three shares stay with it.
+        limit = _MAX_LINES + 3 if line.role == "part" else _MAX_LINES
+        if overflows or len(page) + len(bases) >= limit:
             yield page + bases
-            page = [earlier for earlier in page if earlier.role == "heading" != line.role][-1:]
+            headings = [earlier for earlier in page if earlier.role == "heading"]
+            page = [] if line.role == "heading" else headings[-1:]
         page.append(line)
     yield page + bases
 
@@ -100,10 +103,10 @@ def _sections(headings: Sequence[Heading], first: int) -> Iterator[list[int]]:
 
 
 def _add_chart(slide: Any, box: Box, table: BannerTable, lines: Sequence[Line]) -> bool:
-    """Of the answers: for each segment if the table is about those, and else in total."""
+    """Chart the answers: for each segment if the table is about those, and else in total."""
     if not (answers := [line for line in lines if line.role == "answer" and line.form != "index"]):
         return False
-    form = "0%" if answers[0].form == "share" else "#,##0" + ".0" * (answers[0].form == "number")
+    form = {"share": "0%", "number": "#,##0.0"}.get(answers[0].form, "#,##0")
     labels, headings = [line.label for line in answers], table.headings
     series = [(h.label, [float(a.values[i]) for a in answers]) for i, h in enumerate(headings)]
     only_segments = len(headings) > 1 and all(heading.is_segment for heading in headings[1:])

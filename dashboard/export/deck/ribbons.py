@@ -20,8 +20,12 @@ from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import listed, round_share
 
-_SIDE, _BAR, _TOP, _TEXT = 150, 8, 24, 10
-_MAX_AXES, _THINNEST = 8, 0.15
+_LABEL_WIDTH = 150
+_BAR_WIDTH = 8
+_TITLE_HEIGHT = 24
+_FONT_SIZE = 10
+_MAX_AXES = 8
+_MIN_RIBBON_WIDTH = 0.15
 _STEPS = np.linspace(0, 1, 13)
 
 
@@ -29,11 +33,11 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
     axes, name = scene.view.axes[:_MAX_AXES], scene.view.coloured_by
     if scene.emptiness or len(axes) < 2:
         return
-    bars = [ribbons.stacked_bars(scene.margin(axis), BODY.height - _TOP) for axis in axes]
+    bars = [ribbons.stacked_bars(scene.margin(axis), BODY.height - _TITLE_HEIGHT) for axis in axes]
     tables = [scene.holding(*pair, *filter(None, [name])) for pair in pairwise(axes)]
     gaps = ribbons.bundled(tables, axes, bars, name)
     painted = paint(scene, [gap.paths for gap in gaps])
-    cut = [f"The first {len(axes)} axes"] * (len(axes) < len(scene.view.axes))
+    cut = [f"The first {len(axes)} axes"] if len(axes) < len(scene.view.axes) else []
     title = listed([scene.dimensions[axis].title for axis in axes], limit=5)
     title = title if len(title) < 70 else "How the categories go together"
     foot = ["A ribbon is as wide as its share of the rows", *coverage(scene.query), *cut]
@@ -51,14 +55,21 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
                 Pt(11),
                 colour(ink),
             )
-    positions = np.linspace(BODY.left + _SIDE, BODY.left + BODY.width - _SIDE, len(axes))
+    positions = np.linspace(
+        BODY.left + _LABEL_WIDTH, BODY.left + BODY.width - _LABEL_WIDTH, len(axes)
+    )
     for gap, shades in zip(gaps, painted.indices, strict=True):
         across = positions[gap.gap] + _STEPS * (positions[gap.gap + 1] - positions[gap.gap])
         for source, target, width, shade in zip(
             gap.sources, gap.targets, gap.widths, shades, strict=True
         ):
-            if width >= _THINNEST:
-                edge = BODY.top + _TOP + source + (target - source) * _STEPS**2 * (3 - 2 * _STEPS)
+            if width >= _MIN_RIBBON_WIDTH:
+                edge = (
+                    BODY.top
+                    + _TITLE_HEIGHT
+                    + source
+                    + (target - source) * _STEPS**2 * (3 - 2 * _STEPS)
+                )
                 outline = [
                     *zip(across, edge, strict=True),
                     *zip(across[::-1], edge[::-1] + width, strict=True),
@@ -71,13 +82,18 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
     _add_titles(slide, scene, positions)
     for number, (axis, axis_bars) in enumerate(zip(axes, bars, strict=True)):
         room = (
-            _SIDE if number in (0, len(axes) - 1) else min(_SIDE, positions[1] - positions[0] - 12)
+            _LABEL_WIDTH
+            if number in (0, len(axes) - 1)
+            else min(_LABEL_WIDTH, positions[1] - positions[0] - 12)
         )
         _add_axis(slide, scene, axis, axis_bars, positions[number], room, on_left=not number)
 
 
 def _add_titles(slide: Any, scene: Scene, positions: Floats) -> None:
-    axes, room = scene.view.axes, min(2 * _SIDE, float(np.diff(positions).min(initial=np.inf)) - 8)
+    axes, room = (
+        scene.view.axes,
+        min(2 * _LABEL_WIDTH, float(np.diff(positions).min(initial=np.inf)) - 8),
+    )
     titles = [scene.dimensions[name].title for name in axes]
     shorts = shorten_distinctly(titles, 0.8 * room, 11, scene.query.schema.titles_like(axes))
     for x, title in zip(positions.tolist(), shorts, strict=True):
@@ -88,20 +104,22 @@ def _add_titles(slide: Any, scene: Scene, positions: Floats) -> None:
 def _add_axis(
     slide: Any, scene: Scene, axis: str, bars: ribbons.Bars, x: float, room: float, on_left: bool
 ) -> None:
-    dimension, top, sizes = scene.dimensions[axis], BODY.top + _TOP, scene.margin(axis)
-    middles = spread(bars.middles, sizes, _TEXT + 3, BODY.height - _TOP)
+    dimension, top, sizes = scene.dimensions[axis], BODY.top + _TITLE_HEIGHT, scene.margin(axis)
+    middles = spread(bars.middles, sizes, _FONT_SIZE + 3, BODY.height - _TITLE_HEIGHT)
     counted = scene.counted(axis)
     labels = shorten_distinctly(
-        [category.label for category in dimension.categories], room - 36, _TEXT
+        [category.label for category in dimension.categories], room - 36, _FONT_SIZE
     )
     for i, label in enumerate(labels):
-        box = Box(x - _BAR / 2, top + bars.starts[i], _BAR, max(0.5, bars.lengths[i]))
+        box = Box(x - _BAR_WIDTH / 2, top + bars.starts[i], _BAR_WIDTH, max(0.5, bars.lengths[i]))
         _fill(slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *box.lengths), MORE_COLOUR, 1)
         if not np.isnan(middles[i]):
             part = f" ({round_share(sizes[i] / sizes[counted].sum())})" if counted[i] else ""
-            box = Box(x - _BAR - room if on_left else x + _BAR, top + middles[i] - 7, room, 14)
+            box = Box(
+                x - _BAR_WIDTH - room if on_left else x + _BAR_WIDTH, top + middles[i] - 7, room, 14
+            )
             write(
-                slide, box, [label + part], _TEXT, align="right" if on_left else "left"
+                slide, box, [label + part], _FONT_SIZE, align="right" if on_left else "left"
             ).vertical_anchor = MSO_ANCHOR.MIDDLE
 
 

@@ -15,7 +15,9 @@ from pptx.util import Pt
 from dashboard.figures.theme import INK, MUTED
 from dashboard.layout.labels import shortened, text_width
 
-WIDTH, HEIGHT, MARGIN = 960, 540, 32
+WIDTH = 960
+HEIGHT = 540
+MARGIN = 32
 _TITLE_ONLY = 5
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -66,7 +66,7 @@ class Group:
 class _Candidate:
     conditions: Conditions
     z: float
-    """Of the last condition."""
+    """The score of the last condition."""
     rank: tuple[float, int, int]
     """By the root of its size times its gap to everyone. Ties go to the earlier dimension."""
 

@@ -54,6 +54,6 @@ def test_nets_and_mean_of_the_first_column(load, columns, expected):
     frame = pd.DataFrame({name: own * (rows // len(own)) for name, own in columns.items()})
     table = BannerTable(load(frame).but(base="answered", tables={"rows": [*columns][:1]}))
     found = {
-        r.label: table.figures[0, i, 0] for i, r in enumerate(table.rows) if r.kind != "answer"
+        r.label: table.figures.values[i, 0] for i, r in enumerate(table.rows) if r.kind != "answer"
     }
     assert found == pytest.approx(expected)

@@ -82,7 +82,7 @@ def test_colours_of_a_scale_diverge_and_an_answer_off_it_has_neither(load):
     steps = [blueness(label) for label in AGREEMENT]
     assert steps == sorted(steps) and steps[1] < -50 < steps[2] < 50 < steps[3]
     assert len(set(colours.values())) == len(colours)
-    assert usual_outcome(query, "Fair pay").keys == ("Agree", "Strongly agree")
+    assert usual_outcome(query, "Fair pay").condition.keys == ("Agree", "Strongly agree")
 
 
 def test_lines_of_a_trend_have_the_scales_colours_too(load):

@@ -10,8 +10,15 @@ from dashboard.model.view import View
 
 # Every other text in a view is the name of a column.
 NO_COLUMNS = {
-    *("View.dataset", "Segment.name", "Change.after", "Change.before", "Composed.remainder"),
-    *("Case.label", "Group.label", "Group.keys", "Condition.keys", "Target.keys", "Shape.order"),
+    *("View.dataset", "Segment.name", "Change.after", "Change.before", "CustomDimension.remainder"),
+    *(
+        "Case.label",
+        "Group.label",
+        "Group.keys",
+        "Condition.keys",
+        "Target.keys",
+        "DimensionSettings.order",
+    ),
 }
 
 
@@ -82,3 +89,11 @@ def test_renaming_reaches_every_mention():
     for outcome in ("rate", "average"):
         renamed = composition.rename(mentioning("Old", outcome), "Old", "New", schema)
         assert renamed == mentioning("New", outcome)
+
+
+def test_dropping_a_column_leaves_it_only_in_definitions():
+    views = [mentioning("Old", o).map_columns(lambda name: None) for o in ("rate", "average")]
+    for view in views:
+        defining = {"raking", "rollups", "profiles", "overview"}
+        assert "Old" not in view.model_dump_json(exclude=defining)
+        assert view.raking == mentioning("Old", "rate").raking

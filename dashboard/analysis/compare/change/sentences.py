@@ -156,7 +156,7 @@ def _lead(explanation: Explanation, part: float) -> str:
 
 
 def _in_turn(explanation: Explanation, figures: Iterable[str]) -> str:
-    """Those of the two ends, or one if they read alike."""
+    """Join the figures of the two ends, or give one if they read alike."""
     return (", then " if explanation.pair.timed else " to ").join(dict.fromkeys(figures))
 
 

@@ -60,7 +60,7 @@ class Timeline:
     """Its categories are the steps, and then one for the rows that are in none."""
     unit: TrendUnit | None = None
     units: tuple[TrendUnit, ...] = ()
-    """Those that suit the data."""
+    """The units that suit the data."""
     coverage: Coverage | None = None
     doubt: str = ""
     """Why its order may not be that of time."""

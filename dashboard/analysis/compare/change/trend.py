@@ -31,7 +31,7 @@ _SPREAD = (
 )
 MAX_SERIES = 6
 _ENOUGH_PERIODS = 12
-"""With fewer, the limits can hardly signal."""
+"""Under so many periods, the limits can hardly signal."""
 _MANY_UNUSUAL = 0.3
 MAX_POINTS = 2_000_000
 """Periods times groups. Each is a row of the result, even if it is empty."""
