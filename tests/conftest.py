@@ -51,6 +51,23 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [item for item in items if bool(item.get_closest_marker("slow")) == slow]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def samples_are_read_once():
+    """Every new data folder would import a sample anew. It gets a copy of the first table."""
+    tables = {}
+
+    def import_once(source, target, *arguments):
+        if source in tables:
+            target.write_bytes(tables[source])
+        else:
+            import_file(source, target, *arguments)
+            tables[source] = target.read_bytes()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dashboard.store.samples.import_file", import_once)
+        yield
+
+
 @pytest.fixture
 def settings(tmp_path):
     return Settings(data_dir=tmp_path / "data")
@@ -174,3 +191,23 @@ def paper_table(request, sample, load):
         return load(request.getfixturevalue("shared") / f"tables/{name}.csv")
 
     return query
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """A running dashboard: its workspace and its address."""
+    workspace = Workspace(Settings(data_dir=tmp_path_factory.mktemp("site")))
+    with servers.serving(workspace) as address:
+        yield workspace, address
+
+
+@pytest.fixture
+def stored(site, tmp_path, request):
+    """Adds a file's text or bytes to the site as a dataset, and gives its id."""
+
+    def add(text, replaces=None):
+        (tmp_path / "file").write_bytes(text if isinstance(text, bytes) else text.encode())
+        import_file(tmp_path / "file", tmp_path / "table", Options(), site[0].settings)
+        return site[0].catalogue.store(tmp_path / "table", request.node.name, Options(), replaces)
+
+    return add

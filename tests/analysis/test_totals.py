@@ -1,24 +1,13 @@
 """A category that is the sum of its siblings."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from dashboard.analysis.totals import counted_twice
 from dashboard.model import edits
+from tests.support.examples import with_total
 
 SUM = {"column": "Sales", "kind": "sum"}
-
-
-def with_total(label, seed=0):
-    index = pd.MultiIndex.from_product(
-        [range(2020, 2025), ["Alba", "Cymru", "Kernow"]], names=["Year", "Land"]
-    )
-    parts = pd.DataFrame(
-        {"Sales": np.random.default_rng(seed).integers(100, 900, 15)}, index
-    ).reset_index()
-    whole = parts.groupby("Year", as_index=False)["Sales"].sum().assign(Land=label)
-    return pd.concat([parts, whole]).sample(frac=1, random_state=seed)
 
 
 @pytest.mark.engines

@@ -5,12 +5,7 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import sync_playwright
 
-from dashboard.analysis.workspace import Workspace
-from dashboard.ingest.options import Options
-from dashboard.ingest.table import import_file
-from dashboard.settings import Settings
 from tests.browser.user import User
-from tests.servers import serving
 
 SCREEN = {"width": 1440, "height": 900}
 # Each page loads Plotly anew. With these, less of that time goes into compiling and collecting.
@@ -18,20 +13,14 @@ FLAGS = [
     *("--disable-gpu", "--process-per-site"),
     "--js-flags=--max-semi-space-size=64 --no-flush-bytecode",
 ]
+IS_PLAIN = """() => matchMedia("(prefers-color-scheme: light)").matches
+    && !document.querySelector(".modal")"""
 
 
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-
-
-@pytest.fixture(scope="session")
-def site(tmp_path_factory):
-    """A running dashboard: its workspace and its address."""
-    workspace = Workspace(Settings(data_dir=tmp_path_factory.mktemp("site")))
-    with serving(workspace) as address:
-        yield workspace, address
 
 
 @pytest.fixture(scope="session")
@@ -46,12 +35,13 @@ def visit(browser, site, caplog):
     users = []
     with ExitStack() as stack:
 
-        def new_user(address=site[1], window=None, kind=User, **settings):
+        def new_user(address=site[1], window=None, kind=User, leaves=True, **settings):
             if window is None:
                 context = browser.new_context(**{"viewport": SCREEN} | settings)
                 window = stack.enter_context(context).new_page()
             users.append(kind(window, address))
-            stack.callback(users[-1].leave)
+            if leaves:
+                stack.callback(users[-1].leave)
             return users[-1]
 
         yield new_user
@@ -60,17 +50,14 @@ def visit(browser, site, caplog):
 
 
 @pytest.fixture
-def user(visit, usual_window):
-    return visit(window=usual_window)
-
-
-@pytest.fixture
-def stored(site, tmp_path, request):
-    """Adds a file's text or bytes to the site as a dataset, and gives its id."""
-
-    def add(text, replaces=None):
-        (tmp_path / "file").write_bytes(text if isinstance(text, bytes) else text.encode())
-        import_file(tmp_path / "file", tmp_path / "table", Options(), site[0].settings)
-        return site[0].catalogue.store(tmp_path / "table", request.node.name, Options(), replaces)
-
-    return add
+def user(visit, usual_window, request):
+    """The page stays loaded for the next test, unless this one failed or changed the window."""
+    failures = request.session.testsfailed
+    user = visit(window=usual_window, leaves=False)
+    yield user
+    passed = request.session.testsfailed == failures
+    # The slow tests do more to a page than `show` would undo.
+    if passed and not request.node.get_closest_marker("slow") and usual_window.evaluate(IS_PLAIN):
+        user.hand_over()
+    else:
+        user.leave()

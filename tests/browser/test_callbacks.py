@@ -5,12 +5,11 @@ from contextlib import contextmanager
 
 import pytest
 
+from benchmarks.client import ticks
 from dashboard.model.view import links
 from tests.browser.user import CALLBACKS
-
-TITANIC = {"axes": ("Class", "Sex", "Survived"), "colour": "Class"}
-
-pytestmark = pytest.mark.slow
+from tests.support.examples import TITANIC
+from tests.support.screen import Screen
 
 
 @contextmanager
@@ -49,7 +48,7 @@ def test_each_gesture_is_one_edit_and_draws_only_what_it_changes(user):
             do()
         assert found == {"gestures": [[gesture]] if gesture else [], "panels": panels.split()}
 
-    user.open("titanic", **TITANIC)
+    user.show("titanic", **TITANIC)
     asks(None, "", lambda: user.hover(*user.spot("Class", "Crew")))
     asks("set_look", "look", lambda: user.click("Tree"))
     asks(None, "filter-list", lambda: user.open_filter("Sex"))
@@ -63,7 +62,7 @@ def test_each_gesture_is_one_edit_and_draws_only_what_it_changes(user):
 
 
 def test_mounting_a_tab_makes_no_gesture_and_the_hidden_ones_do_no_work(user):
-    user.open("titanic", **TITANIC)
+    user.show("titanic", **TITANIC)
     for tab in ("Compare", "Tables", "Dimensions", "Profiles", "Records"):
         with requests_of(user) as found:
             user.click(tab, "nav")
@@ -102,18 +101,19 @@ def test_burst_of_gestures_under_latency_leads_to_the_same_link(user):
         *(escape, page.locator("#colour").click, option("Survived")),
         *(press("Percentages"), press("Records"), press("Compare")),
     ]
-    user.open("titanic", **TITANIC)
-    for gesture in burst:
-        gesture()
-        user.wait()
-    unhurried = page.url
-    user.open("titanic", **TITANIC)
+    unhurried = Screen(user.address).open("titanic", **TITANIC)
+    unhurried.click("Remove the axis Sex").choose("axes", "Age")
+    for name in ("Bundled", "Move Survived earlier", "Tree", "Undo"):
+        unhurried.click(name)
+    unhurried.filter("Class", "First", "Crew", "Second", "Crew").choose("colour", "Survived")
+    unhurried.click("Percentages", "#histograms-panel").click("Records").click("Compare")
+    user.show("titanic", **TITANIC)
     with latency(user, 600):
         for gesture in burst:
             gesture()
         user.wait()
     view = json.loads(links.decode(page.url).model_dump_json(exclude_defaults=True))
-    assert page.url == unhurried
+    assert page.url == f"{user.address}?v={unhurried.link}"
     assert view == {
         **{"dataset": "titanic", "tab": "compare", "axes": ["Survived", "Class", "Age"]},
         "filters": [{"dimension": "Class", "keys": ["First", "Second"]}],
@@ -122,6 +122,18 @@ def test_burst_of_gestures_under_latency_leads_to_the_same_link(user):
     assert user.text("#row-count") == "610 of 2,201 rows"
 
 
+def test_back_and_the_undo_key_each_take_one_step(user):
+    user.show("titanic", **TITANIC).act(ticks("Sex", "Female"))
+    user.act(ticks("Class", "Crew"))
+    user.page.go_back()
+    user.wait()
+    assert user.text("#row-count") == "470 of 2,201 rows"
+    user.page.keyboard.press("Control+z")
+    user.wait()
+    assert user.text("#row-count") == "2,201 of 2,201 rows"
+
+
+@pytest.mark.slow
 def test_back_and_forward_step_through_views_and_datasets_stay_as_left(user):
     def after(travel):
         travel()
@@ -145,6 +157,7 @@ def test_back_and_forward_step_through_views_and_datasets_stay_as_left(user):
     assert after(lambda: user.choose("dataset", "Titanic")) == renamed
 
 
+@pytest.mark.slow
 def test_undo_is_the_step_before_after_a_reload_and_after_back(user):
     def after(travel):
         travel()
@@ -156,6 +169,25 @@ def test_undo_is_the_step_before_after_a_reload_and_after_back(user):
     assert after(user.page.go_back) == "610"
     assert after(lambda: user.click("Undo")) == "325"
     assert after(user.page.reload) == "325"
-    assert [after(lambda n=name: user.click(n)) for name in ("Undo", "Redo", "Redo")] == [
-        *("2,201", "325", "610")
-    ]
+    assert after(lambda: user.page.keyboard.press("Control+z")) == "2,201"
+    assert user.page.locator("#undo").is_disabled()
+    assert [after(lambda: user.click("Redo")) for _ in range(2)] == ["325", "610"]
+
+
+def test_quick_ticks_are_all_kept(user):
+    user.show("titanic", **TITANIC).open_filter("Class")
+    for name in ("First", "Second", "Crew"):
+        user.listed(name).click()
+    user.wait()
+    assert user.text("#row-count") == "1,495 of 2,201 rows"
+
+
+def test_lost_server_is_said_and_the_next_gesture_works(user):
+    user.show("titanic", **TITANIC)
+    user.page.route(CALLBACKS, lambda route: route.abort())
+    user.click("Tree")
+    user.page.get_by_text("The server didn't answer").wait_for()
+    user.faults.clear()
+    user.page.unroute(CALLBACKS)
+    user.click("Tree")
+    assert user.meta["style"] == "tree"

@@ -2,8 +2,6 @@ from datetime import date, timedelta
 
 import pytest
 
-from dashboard.model.view import links
-
 ORDERS = "Town,Amount,Day,Plan\n" + "".join(
     f"Town {n:04},{n},{date(2024, 1, 1) + timedelta(n)},{'AB'[n % 2]}\n" for n in range(700)
 )
@@ -13,12 +11,8 @@ def ticks(user):
     return user.texts("#filter-ticks label")
 
 
-def slicers(user):
-    return user.texts("[data-slicer] .name:first-child")
-
-
 def test_list_counts_under_the_other_filters_as_they_are_now(user):
-    user.open("titanic", axes=("Class", "Survived")).open_filter("Sex")
+    user.show("titanic", axes=("Class", "Survived")).open_filter("Sex")
     assert sorted(ticks(user)) == ["Female (470)", "Male (1,731)"]
     user.open_filter("Class")
     user.listed("Crew").click()
@@ -31,7 +25,7 @@ def test_list_counts_under_the_other_filters_as_they_are_now(user):
 
 
 def test_click_on_a_filter_counts_while_the_bar_is_being_drawn(user):
-    user.open("titanic", axes=("Class", "Survived")).page.evaluate(
+    user.show("titanic", axes=("Class", "Survived")).page.evaluate(
         """() => {
             dash_clientside.set_props("add-filter", {value: null});
             document.querySelector("[data-slicer=Sex]").click();
@@ -39,18 +33,6 @@ def test_click_on_a_filter_counts_while_the_bar_is_being_drawn(user):
     )
     user.listed("Female").wait_for()
     assert sorted(ticks(user)) == ["Female (470)", "Male (1,731)"]
-
-
-def test_filters_are_on_every_tab_and_the_link_keeps_the_set(user):
-    first = slicers(user.open())
-    assert 3 <= len(first) <= 5
-    user.click(f"Remove the filter on {first[0]}")
-    user.filter("Partner")
-    assert links.decode(user.page.url).slicers == (*first[1:], "Partner")
-    user.click("Records")
-    user.go(user.page.url)
-    assert slicers(user) == [*first[1:], "Partner"]
-    assert "Size by" in user.text("aside") and "Axes" not in user.text("aside")
 
 
 @pytest.mark.slow

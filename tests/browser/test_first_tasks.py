@@ -1,4 +1,7 @@
-"""From the front page to a result in under ten gestures, by mouse and by keyboard."""
+"""From the front page to a result in under ten gestures, by keyboard.
+
+tests/ui/test_first_tasks.py has the same tasks without a browser.
+"""
 
 import io
 
@@ -10,33 +13,16 @@ import requests
 from dashboard.analysis.workspace import Workspace
 from dashboard.resources import DATASETS
 from dashboard.server.access import Access
-from tests.browser.test_long_tables import long_table
-from tests.browser.test_tasks import briefly
 from tests.browser.typist import Typist
-from tests.browser.user import User
 from tests.servers import serving
+from tests.support.examples import SALES_REPORT, long_table
 
-REPORT = """Sales by region
-
-Region,Channel,Amount
-North,Web,100
-North,Shop,50
-North total,,150
-South,Web,20
-South,Shop,70
-South total,,90
-Grand total,,240
-"""
-
-
-@pytest.fixture(params=[User, pytest.param(Typist, marks=pytest.mark.slow)])
-def kind(request):
-    return request.param
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def newcomer(visit, usual_window, kind):
-    return visit(window=usual_window, kind=kind).open()
+def newcomer(visit, usual_window):
+    return visit(window=usual_window, kind=Typist).open()
 
 
 def preview(user, path):
@@ -49,9 +35,9 @@ def add(user, path):
     user.click("Add and explore")
 
 
-def test_report_with_subtotals_is_charted_without_them(newcomer, tmp_path, kind):
-    (file := tmp_path / f"Report {kind.__name__}.csv").write_text(REPORT)
-    with briefly(user := newcomer):
+def test_report_with_subtotals_is_charted_without_them(newcomer, tmp_path):
+    (file := tmp_path / "Typed report.csv").write_text(SALES_REPORT)
+    with (user := newcomer).briefly():
         preview(user, file)
         assert user.texts(".sheet .left-out th") == ["1", "6", "9", "10"]
         user.click("Add and explore")
@@ -60,7 +46,7 @@ def test_report_with_subtotals_is_charted_without_them(newcomer, tmp_path, kind)
 
 
 def test_who_leaves_most_and_their_rows(newcomer, shared):
-    with briefly(user := newcomer):
+    with (user := newcomer).briefly():
         add(user, file := shared / "tables/telco-churn.csv")
         user.press(first := user.page.locator("#highlights button").first)
         user.wait()
@@ -72,7 +58,7 @@ def test_who_leaves_most_and_their_rows(newcomer, shared):
 
 
 def test_how_men_and_women_differ_in_a_deck(newcomer, shared):
-    with briefly(user := newcomer):
+    with (user := newcomer).briefly():
         add(user, shared / "wild/surveymonkey-starwars.csv")
         user.click("Compare", "nav")
         user.choose("split-by", "Gender")
@@ -87,7 +73,7 @@ def test_how_men_and_women_differ_in_a_deck(newcomer, shared):
 
 
 def test_sample_is_weighted_to_known_shares(newcomer):
-    with briefly(user := newcomer):
+    with (user := newcomer).briefly():
         user.choose("dataset", "Titanic")
         user.click("Weight to targets…")
         user.select("Add a dimension", "Sex")
@@ -100,13 +86,13 @@ def test_sample_is_weighted_to_known_shares(newcomer):
 def test_why_the_rate_jumped_in_a_view_that_rolls_on(newcomer, stored, request):
     orders = pd.read_csv(DATASETS / "deliveries.csv")
     id = stored(orders[orders["Ordered"] < "2025-04"].to_csv(index=False))
-    with briefly(user := newcomer.open()):
+    with (user := newcomer.open()).briefly():
         user.choose("dataset", request.node.name)
         user.click("Compare", "nav")
         user.click("What changed")
         said = user.text("#why-said")
         user.click("Save")
-        user.type("Name of this view", name := f"Late, by {type(user).__name__}")
+        user.type("Name of this view", name := "Late, as typed")
     assert "in Feb 2025 to 17.8% in Mar 2025" in said and "mix of Product" in said
     stored(orders[orders["Ordered"] < "2025-05"].to_csv(index=False), replaces=id)
     user.open().choose("dataset", name)
@@ -114,15 +100,15 @@ def test_why_the_rate_jumped_in_a_view_that_rolls_on(newcomer, stored, request):
     assert f"17.8% in Mar 2025 to {april:.1%} in Apr 2025" in user.text("#why-said")
 
 
-def test_private_dataset_is_shared_with_one_and_taken_back(visit, settings, tmp_path, kind):
+def test_private_dataset_is_shared_with_one_and_taken_back(visit, settings, tmp_path):
     def opens(who):
         return requests.get(export, headers={"X-User": f"{who}@corp.example"}).ok
 
     (file := tmp_path / "Pay.csv").write_text("Team,Grade\nA,x\nB,y\n")
     access = Access(user_header="X-User", trusted_proxies=("127.0.0.1",))
     with serving(Workspace(settings), access) as address:
-        user = visit(address, kind=kind, extra_http_headers={"X-User": "owner@corp.example"})
-        with briefly(user.open()):
+        user = visit(address, kind=Typist, extra_http_headers={"X-User": "owner@corp.example"})
+        with user.open().briefly():
             add(user, file)
             export = user.page.url.replace("?", "download/records.csv?")
             assert opens("owner") and not opens("colleague")
@@ -135,11 +121,11 @@ def test_private_dataset_is_shared_with_one_and_taken_back(visit, settings, tmp_
         user.leave()
 
 
-def test_customers_are_followed_across_three_periods(newcomer, tmp_path, kind):
-    (long := long_table()).to_csv(file := tmp_path / f"Plans {kind.__name__}.csv", index=False)
+def test_customers_are_followed_across_three_periods(newcomer, tmp_path):
+    (long := long_table()).to_csv(file := tmp_path / "Typed plans.csv", index=False)
     wide = long.pivot(index="Customer", columns="Year", values="Plan")
     came = (wide[2024].isna() & wide[2025].notna()).sum()
-    with briefly(user := newcomer):
+    with (user := newcomer).briefly():
         preview(user, file)
         user.click("One row for each “Customer”")
         user.click("Add and explore")

@@ -5,7 +5,7 @@ from pathlib import Path
 import axe_playwright_python
 import pytest
 
-from tests.browser.test_long_tables import long_table
+from tests.support.examples import long_table
 
 TABS = ("Explore", "Compare", "Tables", "Dimensions", "Profiles", "Records")
 AXE = (Path(axe_playwright_python.__file__).parent / "axe.min.js").read_text()
@@ -57,13 +57,14 @@ def test_charts_follow_the_systems_theme(user):
     def inks():
         return {user.figure(chart, "layout.font.color") for chart in ("ribbons", "heatmap")}
 
-    assert user.open() and inks() == {"#1f2933"}
+    assert user.show("titanic", axes=("Class", "Sex")) and inks() == {"#1f2933"}
     user.page.emulate_media(color_scheme="dark")
     user.page.locator("html[data-bs-theme=dark]").wait_for()
     user.wait()
     assert inks() == {"#e4e9ee"}
 
 
+@pytest.mark.slow
 def test_keyboard_reaches_a_ribbon_through_its_table(user):
     def tab_to_and_press(text):
         for _ in range(80):

@@ -4,9 +4,7 @@ import re
 import pandas as pd
 import pytest
 
-from tests.conftest import ROOT
-
-RUNS = pd.read_csv(ROOT / "datasets/race-car.csv")
+from tests.support.race_car import RUNS, axes, spot
 
 pytestmark = pytest.mark.slow
 
@@ -14,19 +12,6 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def racer(user):
     return user.open("race-car", axes=("Tyres",), colour="Tyres", tab="profiles")
-
-
-def axes(user):
-    return {axis["name"]: axis for axis in user.figure("profiles", "layout.meta.axes")}
-
-
-def spot(user, name, value=None):
-    """Where a value is on an axis, or else the axis's title."""
-    axis, box = axes(user)[name], user.page.locator("#profiles .js-plotly-plot").bounding_box()
-    top, bottom = (user.figure("profiles", f"layout.meta.{end}") for end in ("top", "bottom"))
-    upper, lower = axis["ends"]
-    y = top - 16 if value is None else top + (bottom - top) * (value - upper) / (lower - upper)
-    return box["x"] + axis["x"], box["y"] + y
 
 
 def collapse_button(user, name):

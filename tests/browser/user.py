@@ -1,15 +1,25 @@
 """Drives the page as a user does: by the words on it, with the mouse."""
 
+import json
 import re
+from contextlib import contextmanager
 
 from dashboard.model.view import View, links
+from tests.support.elements import categories_by_axis
 
 CALLBACKS = re.compile("/_dash-update-component")
+_COUNT = """() => {
+    window.gestures = 0;
+    addEventListener("pointerdown", () => window.gestures++, true);
+    addEventListener("keydown", ({key}) => (window.gestures += key === "Enter"), true);
+}"""
 
 
 class User:
     def __init__(self, page, address):
         self.page, self.address, self.faults = page, address, []
+        self._inherited = page.url.startswith(address)
+        """An earlier test has left the page loaded."""
         own = (address, "blob:", "data:", "file:")
         page.set_default_timeout(20_000)
         self._listeners = {
@@ -20,11 +30,21 @@ class User:
         for event, listener in self._listeners.items():
             page.on(event, listener)
 
-    def leave(self):
-        """Leaves the window as a new one would be."""
+    def hand_over(self):
+        """Leaves the page loaded and at rest, for the next test's `show`."""
+        self.page.mouse.move(0, 0)
+        self.page.keyboard.press("Escape")
+        self.wait()
+        self._stop_listening()
+
+    def _stop_listening(self):
         while self._listeners:
             self.page.remove_listener(*self._listeners.popitem())
         self.page.unroute_all()
+
+    def leave(self):
+        """Leaves the window as a new one would be."""
+        self._stop_listening()
         self.page.goto("about:blank")
         self.page.emulate_media(color_scheme="light")
         self.page.set_viewport_size({"width": 1440, "height": 900})
@@ -36,7 +56,39 @@ class User:
         )
         return self
 
+    def show(self, dataset, **view):
+        """As `open`, but a page that is loaded already goes there as it does on Back.
+
+        That takes a fraction of the time, and keeps the earlier steps of Undo and of the browser.
+        """
+        if not self.page.url.startswith(self.address):
+            return self.open(dataset, **view)
+        # The panels forget what they remember when the dataset changes.
+        detour = View(dataset="berkeley" if dataset == "titanic" else "titanic")
+        views = detour, View(dataset=dataset, **view)
+        self.act(*({"do": "open_link", "link": links.encode(step)} for step in views))
+        self.page.evaluate(
+            "document.querySelectorAll('html, main, aside').forEach((e) => e.scroll(0, 0))"
+        )
+        return self
+
+    def act(self, *gestures):
+        """Sends gestures that are not what the test is about, without their controls."""
+        self.page.evaluate("(gestures) => parsets.act(...gestures)", list(gestures))
+        self.wait()
+
+    @contextmanager
+    def briefly(self, fewer_than=10):
+        """Checks how often the block has the user click or press Enter."""
+        self.page.evaluate(_COUNT)
+        yield
+        assert 0 < self.page.evaluate("window.gestures") < fewer_than
+
     def go(self, address):
+        if self._inherited:
+            # Going to the address that it has would keep that entry of the browser's history.
+            self.page.goto("about:blank")
+            self._inherited = False
         self.page.goto(address)
         self.wait()
 
@@ -124,7 +176,9 @@ class User:
         return download.value
 
     def figure(self, name, part):
-        return self.page.evaluate(f"document.querySelector('#{name} .js-plotly-plot').{part}")
+        # Playwright would hand a large object over value by value.
+        plot = f"document.querySelector('#{name} .js-plotly-plot')"
+        return json.loads(self.page.evaluate(f"JSON.stringify({plot}.{part} ?? null)"))
 
     @property
     def meta(self):
@@ -133,13 +187,14 @@ class User:
     @property
     def chart(self):
         """Each axis, with its categories in order."""
-        axes = self.meta["dimensions"][: len(self.meta["positions"])]
-        return {d["name"]: [category["label"] for category in d["categories"]] for d in axes}
+        return categories_by_axis(self.meta)
 
     def spot(self, axis, category=None):
         """Where a category is on the screen, or else the axis's title."""
-        meta, place = self.meta, list(self.chart).index(axis)
-        code = category and self.chart[axis].index(category)
+        meta = self.meta
+        chart = categories_by_axis(meta)
+        place = list(chart).index(axis)
+        code = category and chart[axis].index(category)
         if meta["style"] == "flow":
             # Plotly moves whatever was last touched to the end of the document.
             box = self.page.evaluate(
@@ -181,6 +236,27 @@ class User:
         mouse.down()
         mouse.move(*end, steps=25)
         mouse.up()
+        self.page.wait_for_function("(before) => location.href !== before", arg=before)
+        self.wait()
+
+    def click_point(self, name, x, y):
+        """Clicks a chart at these values of its axes."""
+        place = self.page.evaluate(
+            """([name, x, y]) => {
+                const plot = document.querySelector(`#${name} .js-plotly-plot`);
+                const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+                return [box.x + xaxis._offset + xaxis.l2p(x), box.y + yaxis._offset + yaxis.l2p(y)];
+            }""",
+            [name, x, y],
+        )
+        before = self.page.url
+        # Plotly would report a click on the last point that it saw the pointer pass.
+        self.page.mouse.move(0, 0)
+        self.page.locator(f"#{name} .hovertext").first.wait_for(state="detached")
+        self.page.mouse.move(place[0] - 1, place[1])
+        self.page.mouse.move(*place)
+        self.page.locator(f"#{name} .hovertext").first.wait_for()
+        self.page.mouse.click(*place)
         self.page.wait_for_function("(before) => location.href !== before", arg=before)
         self.wait()
 
