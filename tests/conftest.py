@@ -1,4 +1,5 @@
 import csv
+import gc
 import io
 import itertools
 import os
@@ -13,6 +14,7 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.cli import main
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
+from dashboard.model.schema import Schema
 from dashboard.model.view import View
 from dashboard.query.feeds import read_feed
 from dashboard.settings import Settings
@@ -49,6 +51,20 @@ def pytest_collection_modifyitems(config, items):
     elif config.getoption("slow") or config.args == ["tests"]:
         slow = config.getoption("slow")
         items[:] = [item for item in items if bool(item.get_closest_marker("slow")) == slow]
+
+
+def pytest_collection_finish():
+    """What was imported lives to the end, so the garbage collector need not keep looking at it."""
+    gc.freeze()
+    gc.set_threshold(10_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def dash_knows_its_caller():
+    """To find it, each new app would read the source of all of pytest's stack."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("dash.dash.get_caller_name", lambda: "dashboard.ui.app", raising=False)
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -101,8 +117,12 @@ def load(workspace, tmp_path_factory):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         table, settings = path.with_suffix(".duckdb"), replace(workspace.settings, **limits or {})
         source = content if isinstance(content, Path) else path
-        import_file(source, table, Options(**options), settings)
-        return workspace.query(Dataset("test", "Test", "file", table), View(dataset="test"))
+        schema = import_file(source, table, Options(**options), settings).table
+        dataset = Dataset("test", "Test", "file", table)
+        # Reading this back from the file would start one more DuckDB, which is a fifth of the work.
+        stored_schema = schema.model_dump_json(exclude_defaults=True)
+        vars(dataset)["schema"] = Schema.model_validate_json(stored_schema)
+        return workspace.query(dataset, View(dataset="test"))
 
     return query
 

@@ -24,6 +24,7 @@ from tests.servers import Gunicorn
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
+@pytest.mark.slow
 def test_wheel_serves_a_whole_dashboard_under_gunicorn(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],

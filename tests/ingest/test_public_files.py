@@ -11,6 +11,8 @@ from dashboard.analysis.results import description
 from dashboard.export.spreadsheets import cell_text
 from tests.reading import counts, grid, values
 
+pytestmark = pytest.mark.slow
+
 FILES = {
     "tables/mushroom.csv": (8124, 23, {"stalk-root": {"?": 2480}}),
     "tables/votes.csv": (435, 17, {0: {"democrat": 267, "republican": 168}}),

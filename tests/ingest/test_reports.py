@@ -5,9 +5,10 @@ import pytest
 
 from tests.ingest.reports import Report, clean_rows, dressed, plain_table
 from tests.reading import grid, notes
+from tests.support.variants import seeds
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25, quick=8))
 def test_report_gives_the_clean_table(load, seed):
     choose = random.Random(seed)
     rows = clean_rows(choose)
@@ -20,7 +21,7 @@ def test_report_gives_the_clean_table(load, seed):
     ], notes(query)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25, quick=8))
 def test_plain_table_loses_no_row_and_gains_no_value(load, seed):
     header, rows = plain_table(seed)
     report = Report(header, ",", [header, *rows])

@@ -8,6 +8,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from tests.reading import grid, notes
+from tests.support.variants import seeds
 
 HEADER = ["Day", "Region", "Channel", "Amount"]
 DAYS = ["%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%B %d, %Y", "%d-%b-%y"]
@@ -81,7 +82,7 @@ def saved(rows, choose):
     return file.getvalue().encode(choose.choice(["utf-8", "utf-8-sig", "utf-16"])), case
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, quick=3))
 @pytest.mark.parametrize(
     "dress", [list, with_subtotals, with_totals_by_kind, with_balances, with_second_lines]
 )

@@ -12,6 +12,7 @@ from dashboard.query import fetched_pairs
 from dashboard.query.records import count_records, records
 from tests.random_views import random_example, random_table
 from tests.reading import cells, labels
+from tests.support.variants import seeds
 
 FRAME = random_table()
 pytestmark = pytest.mark.engines
@@ -22,7 +23,7 @@ def table(typed):
     return typed(FRAME)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60, quick=30))
 def test_crosstab(table, seed):
     example = random_example(FRAME, seed)
     axes = list(example.view.axes)
@@ -30,7 +31,7 @@ def test_crosstab(table, seed):
     assert found == pytest.approx(example.shown.groupby(axes)["size_"].sum().to_dict())
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20, quick=6))
 def test_pair_counts(table, seed, monkeypatch):
     monkeypatch.setattr(fetched_pairs, "BATCH_CELLS", 20_000)
     example = random_example(FRAME, seed)
@@ -44,7 +45,7 @@ def test_pair_counts(table, seed, monkeypatch):
         assert pairs.margin(b) == pytest.approx(sizes.sum(axis=0))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12, quick=4))
 @pytest.mark.parametrize("kind", ["mean", "min", "max"])
 def test_statistic_of_pooled_cells(table, seed, kind):
     example = random_example(FRAME, seed)
@@ -72,7 +73,7 @@ def test_records(table, seed):
     assert count_records(query) == len(example.shown)
 
 
-@pytest.mark.parametrize("seed", range(100, 140))
+@pytest.mark.parametrize("seed", seeds(40, quick=12, first=100))
 def test_cubes_give_what_a_plain_scan_gives(table, seed):
     """A walk through filters, axes and totals, each of which may be answered by an earlier cube."""
     view, choose = random_example(FRAME, seed).view, random.Random(seed)

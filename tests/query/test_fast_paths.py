@@ -26,6 +26,7 @@ from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
 from tests.random_views import random_example, random_table
 from tests.reading import cells
+from tests.support.variants import seeds
 
 _draw = np.random.default_rng(3)
 KINDS = random_table(600).assign(
@@ -102,7 +103,7 @@ def answers(query):
     ]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20, quick=6))
 def test_combinations_give_what_the_rows_give(opened, statements, seed):
     plain, quick = opened("plain"), opened("quick", prepared=True)
     view = random_view(plain, seed)
@@ -114,7 +115,7 @@ def test_combinations_give_what_the_rows_give(opened, statements, seed):
     assert statements and all("summaries.combinations" in text for text in statements)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20, quick=6))
 def test_bit_sets_give_what_a_group_by_gives(opened, monkeypatch, seed):
     query, used = opened("bits"), []
     view = random_view(query, seed).but(measure=None)
@@ -131,7 +132,7 @@ def test_bit_sets_give_what_a_group_by_gives(opened, monkeypatch, seed):
     assert used
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12, quick=4))
 def test_change_from_bit_sets_is_that_from_the_rows(opened, monkeypatch, seed):
     query = opened("bits")
     view = random_view(query, seed).but(measure=None)
@@ -218,7 +219,8 @@ def test_rows_stay_aligned_where_duckdb_returns_them_in_another_order(typed, mon
 
 def test_what_is_kept_beside_a_table_goes_when_the_data_is_replaced(settings, tmp_path):
     workspace, id = Workspace(settings), None
-    for frame in (FRAME, FRAME.assign(flag=FRAME["flag"].to_numpy()[::-1])):
+    pair = FRAME[["size", "flag", "colour"]][:5000]
+    for frame in (pair, pair.assign(flag=pair["flag"].to_numpy()[::-1])):
         frame.to_csv(tmp_path / "file", index=False)
         import_file(tmp_path / "file", tmp_path / "table", Options(), settings)
         id = workspace.catalogue.store(tmp_path / "table", "Kept", Options(), id)

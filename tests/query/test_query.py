@@ -111,6 +111,7 @@ def test_unfiltered_matrix_is_counted_by_one_worker_for_all(settings):
     assert worker() == (first, 1)
 
 
+@pytest.mark.slow
 def test_late_page_of_sorted_records_needs_little_memory(load, workspace):
     rows, random = 60_000, np.random.default_rng(0)
     frame = pd.DataFrame({f"n{i}": random.integers(0, 50, rows) + 0.5 for i in range(40)})

@@ -22,6 +22,7 @@ from dashboard.store.restore import restore
 from dashboard.store.sqlite import Sqlite
 from tests.damaging import damage_table, flip_bit, flip_in_every_block, truncate
 from tests.storing import add, long_view, names, unpack
+from tests.support.variants import slow
 
 TABLES = ("datasets", "views", "links")
 DAMAGES = [Path.unlink, truncate, flip_bit]
@@ -140,7 +141,16 @@ def test_backup_that_is_killed_at_any_write_is_refused_and_can_be_redone(store, 
     assert step > 20
 
 
-@pytest.mark.parametrize("start", ["empty", "damaged"])
+@pytest.mark.parametrize(
+    ("store", "start"),
+    [
+        ("folder", "empty"),
+        ("folder", "damaged"),
+        slow("postgres", "empty"),
+        slow("postgres", "damaged"),
+    ],
+    indirect=["store"],
+)
 def test_restore_that_is_killed_at_any_write_ends_whole_when_run_again(
     store, tmp_path, start, no_fsync
 ):

@@ -21,9 +21,12 @@ from tests.damaging import (
 from tests.deployment.acts import preview
 from tests.servers import serving
 from tests.storing import add, long_view, names
+from tests.support.variants import slow
 
 _RANDOM = np.random.default_rng(0)
-FRAME = pd.DataFrame({"Town": _RANDOM.choice(list("abc"), 6000), "Amount": _RANDOM.random(6000)})
+_ROWS = 2500
+"""Enough for the amounts to take blocks of their own."""
+FRAME = pd.DataFrame({"Town": _RANDOM.choice(list("abc"), _ROWS), "Amount": _RANDOM.random(_ROWS)})
 CONTENT = FRAME.to_csv(index=False)
 COUNTS = [[town, str(count)] for town, count in sorted(FRAME.Town.value_counts().items())]
 
@@ -44,7 +47,15 @@ def orders(parsets, store, tmp_path):
     return id
 
 
-@pytest.mark.parametrize("damage", [Path.unlink, truncate, corrupt_rows, put_folder])
+@pytest.mark.parametrize(
+    ("store", "damage"),
+    [
+        *(("folder", Path.unlink), ("folder", corrupt_rows), ("postgres", truncate)),
+        *(slow("folder", damage) for damage in (truncate, put_folder)),
+        *(slow("postgres", damage) for damage in (Path.unlink, corrupt_rows, put_folder)),
+    ],
+    indirect=["store"],
+)
 def test_each_command_that_is_named_mends_it(parsets, store, orders, tmp_path, damage):
     short_link = store.links.address(long_view(orders), lasting=True)
     parsets("backup", tmp_path / "backup")
@@ -67,7 +78,14 @@ def test_each_command_that_is_named_mends_it(parsets, store, orders, tmp_path, d
         assert parsets("backup", tmp_path / name).status == 0
 
 
-@pytest.mark.parametrize("damage", [Path.unlink, corrupt_rows])
+@pytest.mark.parametrize(
+    ("store", "damage"),
+    [
+        *(("folder", corrupt_rows), ("postgres", Path.unlink)),
+        *(slow("folder", Path.unlink), slow("postgres", corrupt_rows)),
+    ],
+    indirect=["store"],
+)
 def test_page_replaces_it(store, orders, damage):
     damage_table(store, orders, damage)
     with serving(store) as address:

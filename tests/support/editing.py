@@ -16,11 +16,14 @@ EDITOR = Editor(frame.PANELS)
 
 def nodes(value):
     """Every dictionary within a component tree that is in its JSON form."""
-    if isinstance(value, dict):
-        yield value
-        value = list(value.values())
-    for child in value if isinstance(value, list) else ():
-        yield from nodes(child)
+    pending = [value]
+    while pending:
+        value = pending.pop()
+        if isinstance(value, dict):
+            yield value
+            pending += reversed(value.values())
+        elif isinstance(value, list):
+            pending += reversed(value)
 
 
 def as_sent(value):

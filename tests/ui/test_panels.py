@@ -3,6 +3,7 @@
 import json
 import random
 from dataclasses import replace
+from functools import cache
 
 import pytest
 from dash import Output, no_update
@@ -14,6 +15,7 @@ from dashboard.ui.page import PanelState
 from dashboard.ui.panel import Panel, distinct_panels
 from dashboard.ui.undo_history import History
 from tests.support.editing import as_sent, nodes
+from tests.support.variants import slow
 
 STEPS = 25
 # They have inputs of their own, or change what is stored.
@@ -25,12 +27,18 @@ STARTS = [
     ("titanic", "tables"),
     ("deliveries", "compare"),
 ]
+# They start on a screen that another walk starts on too.
+SECOND_WALKS = {1, 4, 5}
+
+
+@cache
+def panels_in(layout, *key):
+    return {node["redraw"] for node in nodes(as_sent(layout(*key))) if "redraw" in node}
 
 
 def mounted(page):
-    slots = [slot.layout(key) for slot in frame.SLOTS if (key := slot.key(page))]
-    layout = as_sent([frame.layout(), *slots])
-    names = {node["redraw"] for node in nodes(layout) if "redraw" in node} - APART
+    in_slots = [panels_in(slot.layout, key) for slot in frame.SLOTS if (key := slot.key(page))]
+    names = panels_in(frame.layout).union(*in_slots) - APART
     return [panel for panel in frame.PANELS if panel.name in names and panel.outputs]
 
 
@@ -66,7 +74,9 @@ def offered(picture, page):
     return [each for each in found if each["do"] != "open_dialog"]
 
 
-@pytest.mark.parametrize("seed", range(len(STARTS)))
+@pytest.mark.parametrize(
+    "seed", [slow(seed) if seed in SECOND_WALKS else seed for seed in range(len(STARTS))]
+)
 def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, caplog):
     choose, editor = random.Random(seed), Editor(frame.PANELS)
 

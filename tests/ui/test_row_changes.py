@@ -12,6 +12,7 @@ from dashboard.ui import consent
 from dashboard.ui.dialog import Dialog
 from tests.conftest import ROOT
 from tests.support.editing import Session
+from tests.support.variants import seeds
 
 RUNS = pd.read_csv(ROOT / "datasets/race-car.csv")
 FRONT, REAR, HEIGHT = "Front wing", "Rear wing", "Ride height"
@@ -174,7 +175,7 @@ def test_ticked_bins_are_one_band_and_a_brush_takes_their_place(workspace):
     assert session.rows == (RUNS[FRONT] >= 22).sum()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(4, quick=2))
 def test_any_edit_of_groups_keeps_the_rows_or_says_so(wings, seed):
     chance = random.Random(seed)
 

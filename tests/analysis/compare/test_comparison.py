@@ -113,6 +113,7 @@ def noise(seed, rows=2000):
     )
 
 
+@pytest.mark.slow
 def test_pure_noise_rarely_shows_a_finding(load):
     query = load(pd.concat([noise(seed, 100 + 5 * seed) for seed in range(200)]))
     tables = (query.within((where("table", f"t{seed}"),)) for seed in range(200))

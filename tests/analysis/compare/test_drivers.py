@@ -14,6 +14,7 @@ from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.typed_names import written_outcome
 from dashboard.model.errors import UserError
 from tests.conftest import ROOT
+from tests.support.variants import seeds
 
 CHURN = pd.read_csv(ROOT / "datasets/churn.csv")
 
@@ -36,7 +37,7 @@ def random():
     return np.random.default_rng(0)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", seeds(2, quick=1))
 @pytest.mark.parametrize("make", [*planted.EMPTY, *planted.DRIVEN])
 def test_planted_truth_is_found_and_nothing_else(make, seed):
     table = make(np.random.default_rng(seed))

@@ -42,6 +42,7 @@ def test_reversal_is_never_left_unsaid(workspace, sample):
     )
 
 
+@pytest.mark.slow
 def test_noise_has_none_though_the_strongest_of_many_pairs_are_on_the_axes(workspace, load):
     def count(seed):
         draw = np.random.default_rng(seed)

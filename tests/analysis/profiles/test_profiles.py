@@ -75,6 +75,7 @@ def test_sum_on_a_bins_edge_is_in_the_upper_bin(load):
     assert counts(query, "s") == {"Under 0.8": 1, "0.8 or more": 1}
 
 
+@pytest.mark.slow
 def test_group_of_2000_columns_is_within_duckdbs_depth_limit():
     names = [f"c{i}" for i in range(2000)]
     columns = [Column(name=name, kind="number", field=name, missing=1) for name in names]

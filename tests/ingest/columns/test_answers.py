@@ -87,8 +87,11 @@ def test_repeated_columns_are_one_multi_select(load):
 def test_checkboxes_are_one_question(parsets, tmp_path, names, yes, no):
     rows = [("A", yes[0], no), ("A", *yes), ("B", no, yes[1]), ("B", "", "")]
     pd.DataFrame(rows, columns=["Team", *names]).to_csv(file := tmp_path / "f.csv", index=False)
+    parsets("import", file, "--name", "Answers")
     for name in (names[0], "Via: Phone"):
-        found = parsets("crosstab", file, "--by", name).rows[1:]
+        found = parsets("crosstab", "Answers", "--by", name).rows[1:]
         assert found == [["Yes", "2"], ["No", "1"], ["(missing)", "1"]]
     for where in ("Via=Phone", f"{names[0]}={yes[0]}"):
-        assert parsets("crosstab", file, "--by", "Team", "--where", where).rows[1:] == [["A", "2"]]
+        assert parsets("crosstab", "Answers", "--by", "Team", "--where", where).rows[1:] == [
+            ["A", "2"]
+        ]

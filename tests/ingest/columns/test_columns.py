@@ -8,6 +8,7 @@ from dashboard.ingest.options import ColumnEdit, Options
 from dashboard.ingest.table import import_file
 from dashboard.model.errors import UserError
 from tests.reading import counts, grid, notes, values
+from tests.support.variants import slow
 
 
 @pytest.fixture
@@ -182,6 +183,7 @@ def test_stray_word_among_many_amounts_is_missing_and_named(column):
     assert "“pending” in place of a number counts as missing (1 cell)" in notes(query)
 
 
+@pytest.mark.slow
 def test_dressed_numbers_too_varied_to_tally_are_read_like_few(column):
     cells = [f"{n // 100},{n % 100:02} €" for n in range(51_000)] + ["(1.000,50 €)", "- €", "５ €"]
     assert values(column(cells, ";"), "x") == [n / 100 for n in range(51_000)] + [-1000.5, 0, 5]
@@ -211,7 +213,7 @@ def test_date_order_comes_from_another_column_or_the_user(load, column):
 
 @pytest.mark.parametrize(
     ("last", "kind", "expected"),
-    [("5+", "text", "5+"), ("007", "text", "007"), ("1,000.5", "number", 1000.5)],
+    [("5+", "text", "5+"), slow("007", "text", "007"), slow("1,000.5", "number", 1000.5)],
 )
 def test_column_that_changes_after_100_000_rows_loses_nothing(column, last, kind, expected):
     query = column([*map(str, range(120_000)), last])

@@ -10,6 +10,7 @@ import pytest
 from dashboard.ingest.formats import delimited
 from dashboard.model.errors import UserError
 from tests.reading import grid, notes
+from tests.support.variants import slow
 
 TABLE = [
     ["Stadt", "Größe", "Preis"],
@@ -62,7 +63,9 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("direct_from", [0, 10**9], ids=["as a large file", "as a small file"])
+@pytest.mark.parametrize(
+    "direct_from", [slow(0), 10**9], ids=["as a large file", "as a small file"]
+)
 def test_form_gives_the_clean_table(load, form, direct_from, monkeypatch):
     monkeypatch.setattr(delimited, "DIRECT_FROM_BYTES", direct_from)
     assert grid(load(FORMS[form])) == TABLE

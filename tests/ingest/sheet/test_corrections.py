@@ -1,9 +1,13 @@
 """Corrections are made in this month's file, stored, and applied to next month's."""
 
+from functools import cache
+
 import pytest
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
+from dashboard.ingest.table import import_file
+from dashboard.settings import Settings
 from tests.ingest.sheets import answered, as_csv, as_xlsx, left_out
 from tests.reading import values
 
@@ -12,10 +16,24 @@ NORTH, SOUTH = "North,Desk,Web,120/North,Lamp,Shop,85", "South,Desk,Shop,310/Sou
 MARCH = f"{HEAD}/{NORTH}/South,TEST ITEM,Web,110/{SOUTH}"
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
+def preview(tmp_path_factory):
+    """The reading of a file. Several tests ask for the same, and none patches the reader."""
+    folder = tmp_path_factory.mktemp("corrections")
+
+    @cache
+    def read(content, options=Options()):  # noqa: B008 - it is immutable
+        (folder / "file").write_bytes(content.encode() if isinstance(content, str) else content)
+        return import_file(folder / "file", folder / "table", options, Settings(folder))
+
+    return read
+
+
+@pytest.fixture(scope="module")
 def stored(preview):
     """The options that are stored after giving these lines of a table a role."""
 
+    @cache
     def correct(rows, *lines, role="excluded"):
         options = Options()
         for row in preview(as_csv(rows)).source.rows:
@@ -237,8 +255,10 @@ def test_commands_apply_the_corrections_and_tell_of_one_without_a_row(
     parsets, stored, settings, tmp_path
 ):
     options = stored(MARCH, 4)
+    (file := tmp_path / "sales.csv").write_text(as_csv(MARCH))
+    import_file(file, tmp_path / "table", options, settings)
     Workspace(settings).catalogue.store(tmp_path / "table", "Sales", options)
-    (file := tmp_path / "sales.csv").write_text(as_csv(f"{HEAD}/South,TEST ITEM,Web,3/{NORTH}"))
+    file.write_text(as_csv(f"{HEAD}/South,TEST ITEM,Web,3/{NORTH}"))
     assert "2 rows" in parsets("import", file, "--name", "Sales", "--replace").out
     file.write_text(as_csv(f"{HEAD}/{NORTH}/{SOUTH}"))
     assert "This file has no row with those words" in parsets("refresh", "Sales").err

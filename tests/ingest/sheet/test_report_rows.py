@@ -10,8 +10,11 @@ from dashboard.ingest.sheet import body
 from dashboard.model.errors import UserError
 from tests.ingest.sheets import answered, as_csv, as_xlsx, left_out
 from tests.reading import grid, notes
+from tests.support.variants import slow
 
 both_formats = pytest.mark.parametrize("save", [as_csv, as_xlsx])
+# A workbook's rows get their roles from the same code, so the long lists try it in the slow suite.
+workbook_too = pytest.mark.parametrize("save", [as_csv, slow(as_xlsx)])
 
 ADS = (
     "Live,Spring,Search,5200,312.40/Live,Brand,Search,1800,95.10/Paused,Clips,Video,9100,210.75"
@@ -88,7 +91,7 @@ def test_totals_by_kind_can_open_the_table(preview):
         (f"Day,Text,Out,In,Left/2025-03-01,Brought forward,,,2310.55/{RUNNING}", 3),
     ],
 )
-@both_formats
+@workbook_too
 def test_balances_are_left_out_and_can_be_counted(preview, save, rows, movements):
     reading = preview(save(rows))
     assert reading.table.rows == movements
@@ -109,7 +112,7 @@ def test_balances_are_left_out_and_can_be_counted(preview, save, rows, movements
         "No,Item,Qty,Price/1,Desk,2,120/,oak 160 x 80 cm/2,Lamp,1,30/3,Chair,4,55/,black with arms",
     ],
 )
-@both_formats
+@workbook_too
 def test_second_lines_are_left_out_and_can_be_counted(preview, save, rows):
     reading = preview(save(rows))
     assert (reading.table.rows, set(left_out(reading).values())) == (3, {"continuation"})
@@ -134,7 +137,7 @@ def test_second_lines_are_left_out_and_can_be_counted(preview, save, rows):
     ],
     ids=["names", "states", "comments", "subjects", "tasks", "pairs"],
 )
-@both_formats
+@workbook_too
 def test_sparse_records_are_no_second_lines(preview, save, rows):
     assert preview(save(rows)).table.rows == rows.count("/")
 
@@ -205,7 +208,7 @@ def areas():
         ("Area,2023,2024", "{0},{1},{2}"),
     ],
 )
-@both_formats
+@workbook_too
 def test_nested_totals_are_left_out_and_can_be_counted(load, preview, save, head, form, step):
     lines = [form.format(area, homes, 3 * homes) for area, homes in areas()][::step]
     rows = "/".join([head, *lines])
@@ -240,7 +243,7 @@ def test_bold_total_over_merged_labels_is_left_out(preview):
         "Item,Price/Desk,300/Lamp,100/Chair,200/Shelf,500/Rug,200/Stool,300",
     ],
 )
-@both_formats
+@workbook_too
 def test_look_alikes_lose_no_row(preview, save, rows):
     assert preview(save(rows)).table.rows == rows.count("/")
 

@@ -8,6 +8,7 @@ from dashboard.ingest.formats import delimited
 from dashboard.ingest.options import Options, RowEdit
 from dashboard.ingest.table import import_file
 from tests.reading import counts, grid, notes, values
+from tests.support.variants import slow
 
 HEAD = "Town,Plan,Fee"
 GRAZ, LINZ = "Graz,Basic,31/Graz,Plus,52/Graz,Plus,17", "Linz,Basic,44/Linz,Plus,85"
@@ -19,7 +20,7 @@ def text(rows):
     return rows.replace("/", "\n") + "\n"
 
 
-@pytest.mark.parametrize("direct_from", [0, 10**9], ids=["large", "small"])
+@pytest.mark.parametrize("direct_from", [slow(0), 10**9], ids=["large", "small"])
 @pytest.mark.parametrize(
     ("rows", "said"),
     [
