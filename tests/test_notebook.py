@@ -27,6 +27,7 @@ def titanic():
     return dashboard.load(DATASETS / "titanic.csv")
 
 
+@pytest.mark.slow
 def test_kernel_shows_the_dashboard_inline_and_stores_nothing(tmp_path):
     shown, env = [], os.environ | {"PARSETS_DATA_DIR": str(tmp_path / "data")}
     kernel, client = start_new_kernel(env=env, cwd=tmp_path)

@@ -77,8 +77,13 @@ def test_fact_that_is_repeated_counts_as_not_asked(sample):
     assert not any(name == "Internet service" for name, _ in found.repeated)
 
 
-def test_copies_are_off_the_scale_and_constants_out(load):
-    query = load(flights()).but(heatmap="clear", axes=("carrier",))
+@pytest.fixture(scope="module")
+def flight_query(load):
+    return load(flights())
+
+
+def test_copies_are_off_the_scale_and_constants_out(flight_query):
+    query = flight_query.but(heatmap="clear", axes=("carrier",))
     found = relations(query, ["year", "month", "carrier", "origin", "time"])
     shown = ranked(found, query.view)
     highest, [copy] = scale_of(found, shown)
@@ -129,8 +134,8 @@ def test_report_opens_on_the_amount_of_its_totals(workspace, tmp_path, last, sum
     assert (view.measure and view.measure.column) == summed
 
 
-def test_first_picture_shows_the_outcome_and_no_code_or_copy(workspace, tmp_path):
-    view = opening(flights(), workspace, tmp_path)
+def test_first_picture_shows_the_outcome_and_no_code_or_copy(workspace, flight_query):
+    view = opening_view(workspace, Dataset("test", "Test", "file", flight_query.engine.path))
     assert (view.outcome, view.look.labels) == (Mean(column="delay"), "outcome")
     assert set(view.axes) - {"month", "time"} == {"delay", "carrier", "origin"}
 

@@ -1,9 +1,6 @@
-import struct
 from xml.etree import ElementTree
 
 import openpyxl
-import pandas as pd
-import pyreadstat
 import pytest
 
 from dashboard.model.view import Condition
@@ -106,36 +103,6 @@ def test_rename_replace_and_delete(user, visit, stored, tmp_path):
     assert user.text("#row-count") == "2 of 3 rows"
 
 
-def test_preview_shows_the_roles_and_a_replacement_remembers_their_corrections(user, tmp_path):
-    def roles():
-        chosen = "(all) => all.map((each) => each.selectedOptions[0].text)"
-        return user.page.locator(".sheet select").evaluate_all(chosen)
-
-    report = "Fees\n\nTown,Plan,Fee\nGraz,A,{}\nLinz,B,52\nTest,A,1\nTotal,,{}\n"
-    report += "\nDay,Calls\nMon,4\nTue,5\n"
-    (file := tmp_path / "fees.csv").write_text(report.format(31, 84))
-    user.open().click("Add data")
-    user.upload("Drop a file", file)
-    assert roles() == ["Title", "Header", "Data", "Data", "Data", "Total"]
-    assert user.texts(".sheet .left-out th") == ["1", "7", "9", "10", "11"]
-    user.click("Read table 2", within="#doubts")
-    assert user.text("#preview-shape") == "2 rows and 2 columns"
-    user.click("Read this table")
-    user.page.get_by_label("Count row 6").uncheck()
-    user.wait()
-    assert (roles()[4], user.text("#preview-shape")) == ("Left out", "2 rows and 3 columns")
-    user.click("Add and explore")
-    file.write_text("Draft\n" + report.format("31.5", 84.5).replace(",", ";"))
-    for name in ("About this dataset", "Replace with a newer file…"):
-        user.click(name)
-    user.upload("Drop a file", file)
-    assert roles() == ["Title", "Title", "Header", "Data", "Data", "Left out", "Total"]
-    assert "the separator: semicolon, in place of comma" in user.text("#doubts")
-    user.select("Role of row 7", "Data")
-    user.click("Replace the data")
-    assert user.text("#row-count") == "3 of 3 rows"
-
-
 def test_odd_names_and_control_characters_stay_as_typed(user, stored):
     user.open(stored("__proto__,k\n" + "a\x01b,x\n" + "plain,y\n" * 30), axes=("__proto__", "k"))
     user.choose("colour", "__proto_\u2060_")
@@ -161,37 +128,3 @@ def test_files_that_are_dropped_with_the_first_are_named(user):
     assert "Nothing had to be" not in user.text("#adding-body")
     user.page.keyboard.press("Escape")
     user.wait()
-
-
-def test_replacement_asks_which_row_a_correction_means(user, tmp_path):
-    rows = "Region,Item,Amount\nNorth,Desk,120\nSouth,Lamp,47\n"
-    (file := tmp_path / "sales.csv").write_text(rows + "South,TEST ITEM,110\n")
-    user.open().click("Add data")
-    user.upload("Drop a file", file)
-    user.page.get_by_label("Count row 4").uncheck()
-    user.wait()
-    user.click("Add and explore")
-    file.write_text(rows + "South,TEST ITEM,5\nNorth,Lamp,9\nSouth,TEST ITEM,6\n")
-    for name in ("About this dataset", "Replace with a newer file…"):
-        user.click(name)
-    user.upload("Drop a file", file)
-    assert "2 rows like it (lines 4 and 6)" in user.text("#doubts")
-    user.click("All of them", within="#doubts")
-    user.click("Replace the data")
-    assert user.text("#row-count") == "3 of 3 rows"
-
-
-def test_weight_that_a_file_declares_is_shown_and_can_be_turned_off(user, tmp_path):
-    path, frame = tmp_path / "survey.sav", pd.DataFrame({"age": [30, 40], "k": [0.5, 1.5]})
-    pyreadstat.write_sav(frame, str(path))
-    content = bytearray(path.read_bytes())
-    # The header's number of the weighting variable.
-    struct.pack_into("<i", content, 76, 2)
-    path.write_bytes(content)
-    user.open().click("Add data")
-    user.upload("Drop a file", path)
-    weight = user.page.get_by_role("combobox", name="Weight", exact=True)
-    assert weight.input_value() == "k"
-    user.select("Weight", "None")
-    assert weight.locator("option:checked").inner_text() == "None"
-    assert "rows are weighted" not in user.text(".modal-body")

@@ -3,7 +3,6 @@ import pytest
 
 from benchmarks.households import CHEAP_SHARE, MARKETS, households
 from dashboard.model.phrases import amount, points
-from dashboard.model.view import Case, Condition, CustomDimension
 
 TITANIC = {"axes": ("Class", "Sex", "Survived"), "colour": "Class"}
 
@@ -111,22 +110,6 @@ def test_exports(user, visit, style, tmp_path):
     reader.page.goto((tmp_path / "report.html").as_uri())
     reader.page.get_by_text("Crew (885)").wait_for()
     assert reader.page.locator(".js-plotly-plot").count() == 3
-
-
-def test_view_is_saved_opened_and_deleted(user, visit):
-    crew = Case(label="Staff", rule=(Condition(dimension="Class", keys=("Crew",)),))
-    user.open(
-        "titanic", axes=("Role", "Sex"), composed=(CustomDimension(name="Role", cases=(crew,)),)
-    )
-    user.click("Save")
-    user.type("Name of this view", "Roles")
-    colleague = visit().open()
-    for name in ("Save", "Roles"):
-        colleague.click(name)
-    assert colleague.chart["Role"] == ["Staff", "The rest"]
-    for name in ("Save", "Delete Roles", "Delete"):
-        colleague.click(name)
-    assert "No views are saved" in colleague.text(".modal")
 
 
 def test_long_view_gets_a_short_address(user, stored):

@@ -106,18 +106,6 @@ def test_awkward_labels_show_as_typed(user, stored, look):
 
 
 @pytest.mark.slow
-def test_two_users_do_not_affect_each_other(visit):
-    one, two = (visit().open("titanic", **TITANIC) for _ in range(2))
-    one.filter("Sex", "Female")
-    two.pick("Class", "First", "Second")
-    two.type("New name", "Upper")
-    one.click("Remove the axis Survived")
-    assert (one.text("#row-count"), one.chart["Class"][0]) == ("470 of 2,201 rows", "First")
-    assert (two.text("#row-count"), two.chart["Class"][0]) == ("2,201 of 2,201 rows", "Upper")
-    assert len(two.chart) == 3
-
-
-@pytest.mark.slow
 def test_empty_filter_one_axis_and_bad_links_get_words(user):
     nobody = (
         Condition(dimension="Class", keys=("Crew",)),

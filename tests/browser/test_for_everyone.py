@@ -62,6 +62,10 @@ def test_charts_follow_the_systems_theme(user):
     user.page.locator("html[data-bs-theme=dark]").wait_for()
     user.wait()
     assert inks() == {"#e4e9ee"}
+    user.page.emulate_media(color_scheme="light")
+    user.page.locator("html[data-bs-theme=light]").wait_for()
+    user.wait()
+    assert inks() == {"#1f2933"}
 
 
 @pytest.mark.slow

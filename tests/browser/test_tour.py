@@ -5,18 +5,6 @@ from tests.support.examples import SALES_REPORT, TITANIC
 SURVIVED = {"dimension": "Survived", "keys": ["Yes"]}
 
 
-def test_first_screen_is_an_answer_without_scrolling(user):
-    user.open()
-    assert list(user.chart)[:2] == ["Churn", "Contract"]
-    assert user.text("#row-count") == "7,043 of 7,043 rows"
-    assert user.texts("#legend .swatch") == ["No", "Yes"]
-    assert "Contract" in user.texts("#heatmap .textpoint text")
-    assert user.bars()[3] == ("Month-to-month", "+33.5 points")
-    assert user.page.evaluate("document.documentElement.scrollHeight") <= 900
-    assert user.page.locator(".modebar-btn").count() == 0
-    assert user.page.locator("#undo").is_disabled()
-
-
 def test_comparison_is_painted_shared_and_saved_as_a_picture(user):
     user.show("berkeley", axes=("Gender", "Decision"), colour="Gender").pick("Gender", "Male")
     user.click("Compare", within="#selection-panel")
@@ -74,9 +62,12 @@ def test_click_on_the_matrix_shows_its_pair(user):
     assert user.texts("#scatter .xtitle") + user.texts("#scatter .ytitle") == [names[2], names[0]]
 
 
-def test_profiles_and_records_are_painted(user):
-    user.show("churn", axes=("Churn",), colour="Churn", tab="profiles")
-    assert "Monthly charges" in user.text("#profiles-panel")
+def test_profiles_and_records_are_painted(user, stored):
+    rows = "".join(
+        f"{('Female', 'Male')[n % 2]},{160.5 + n},{50.5 + n * n % 41}\n" for n in range(30)
+    )
+    user.show(stored(f"Sex,Height,Mass\n{rows}"), axes=("Sex",), colour="Sex", tab="profiles")
+    assert "Height" in user.text("#profiles-panel")
     user.click("Records", "nav")
     user.page.get_by_role("gridcell", name="Female").first.wait_for()
 

@@ -54,6 +54,7 @@ def test_table_and_query_keep_their_values(source, parsets, settings):
     assert parsets("records", "Some").rows == [["town", "mark"], ["O'Hara, 5%", ":x"]]
 
 
+@pytest.mark.slow
 def test_reader_sees_whole_versions_while_another_process_refreshes(source, parsets, settings):
     parsets(*IMPORT)
     workspace, seen = Workspace(settings), []

@@ -28,6 +28,7 @@ def test_procfile_refuses_to_start_without_a_login(tmp_path):
     assert "PARSETS_PASSWORD" in server.log and "PARSETS_AUTH=none" in server.log
 
 
+@pytest.mark.slow
 def test_procfile_refuses_to_start_on_a_database_that_is_not_there(tmp_path, postgres):
     server = Gunicorn(tmp_path, DATABASE_URL=f"{postgres.new_database()}_typo", WEB_CONCURRENCY="1")
     try:
@@ -37,6 +38,7 @@ def test_procfile_refuses_to_start_on_a_database_that_is_not_there(tmp_path, pos
     assert "DATABASE_URL can't be used: it names a database that doesn't exist" in server.log
 
 
+@pytest.mark.slow
 def test_only_editors_change_datasets_and_nobody_does_when_read_only(tmp_path):
     logins = {
         "PARSETS_PASSWORD": "to-look",
@@ -78,6 +80,7 @@ def test_only_editors_change_datasets_and_nobody_does_when_read_only(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["gunicorn", "serve"])
+@pytest.mark.slow
 def test_sigterm_lets_a_request_finish(tmp_path, monkeypatch, kind):
     if kind == "gunicorn":
         server = Gunicorn(tmp_path, WEB_CONCURRENCY="1")

@@ -76,6 +76,7 @@ def read(tmp_path_factory):
     return reading
 
 
+@pytest.mark.slow
 @fuzzed(300)
 @given(of('a~1~,~;~\t~|~"~""~\\"~\\~\n~\r\n~ ~sep=~---', 30), st.booleans())
 def test_delimited_text(text, stray_quotes):
@@ -86,6 +87,7 @@ def test_delimited_text(text, stray_quotes):
         assert found == sorted(set(found)) and len(found) <= len(lines)
 
 
+@pytest.mark.slow
 @fuzzed(25)
 @given(GRID, st.sampled_from([None, None, None, 0, 2]), st.booleans())
 def test_rows_and_columns(read, rows, header_row, as_sheet):

@@ -14,6 +14,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.profiles.suggested_rollups import proposed
 from dashboard.resources import DATASETS
 from dashboard.settings import Settings
+from tests.support.variants import postgres_later
 
 PLANS = """Customer,Year,Plan,Country,Fee
 ann,2023,Basic,AT,5
@@ -157,6 +158,7 @@ def test_numbers_are_grouped_into_quarters_and_years(load):
     assert groups["Sales - 2024 Q4"] == ("Sales - 2024-10", "Sales - 2024-11", "Sales - 2024-12")
 
 
+@postgres_later
 def test_spread_dataset_follows_its_source(store, parsets, plans):
     parsets("import", plans)
     parsets("import", plans, *SPREAD, "--name", "direct")

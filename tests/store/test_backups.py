@@ -22,7 +22,7 @@ from dashboard.store.restore import restore
 from dashboard.store.sqlite import Sqlite
 from tests.damaging import damage_table, flip_bit, flip_in_every_block, truncate
 from tests.storing import add, long_view, names, unpack
-from tests.support.variants import slow
+from tests.support.variants import postgres_later, slow
 
 TABLES = ("datasets", "views", "links")
 DAMAGES = [Path.unlink, truncate, flip_bit]
@@ -123,6 +123,7 @@ def no_fsync(monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
 
 
+@postgres_later
 def test_backup_that_is_killed_at_any_write_is_refused_and_can_be_redone(store, tmp_path, no_fsync):
     fill(store)
     expected = everything(store.database)
@@ -171,6 +172,7 @@ def test_restore_that_is_killed_at_any_write_ends_whole_when_run_again(
 
 
 @pytest.mark.parametrize("damage", DAMAGES)
+@postgres_later
 def test_backup_of_a_damaged_store_saves_the_rest_and_never_passes_for_whole(
     parsets, store, tmp_path, damage
 ):

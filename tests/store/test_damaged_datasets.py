@@ -21,7 +21,7 @@ from tests.damaging import (
 from tests.deployment.acts import preview
 from tests.servers import serving
 from tests.storing import add, long_view, names
-from tests.support.variants import slow
+from tests.support.variants import postgres_later, slow
 
 _RANDOM = np.random.default_rng(0)
 _ROWS = 2500
@@ -50,8 +50,8 @@ def orders(parsets, store, tmp_path):
 @pytest.mark.parametrize(
     ("store", "damage"),
     [
-        *(("folder", Path.unlink), ("folder", corrupt_rows), ("postgres", truncate)),
-        *(slow("folder", damage) for damage in (truncate, put_folder)),
+        *(("folder", corrupt_rows), ("postgres", truncate)),
+        *(slow("folder", damage) for damage in (Path.unlink, truncate, put_folder)),
         *(slow("postgres", damage) for damage in (Path.unlink, corrupt_rows, put_folder)),
     ],
     indirect=["store"],
@@ -120,6 +120,7 @@ def test_damage_that_only_some_queries_meet_is_named_on_the_page(store, orders):
     assert names(store.catalogue.all()) == ["Staff"]
 
 
+@postgres_later
 @pytest.mark.parametrize("for_good", [False, True])
 def test_its_link_opens_the_ways_out_and_the_page_deletes_it(store, orders, for_good):
     with serving(store) as address:

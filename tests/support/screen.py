@@ -167,21 +167,22 @@ class Screen:
             if isinstance(box["id"], dict) and box["id"].get("submit") == gesture
         }
 
-    def _control(self, label):
+    def control(self, label):
+        """The box, tick or select that has this label."""
         labels = [element.children for element in self.all("label") if element.text == label]
         [control] = (child for children in labels for child in children if "id" in child.props)
-        return control.props
+        return control
 
     def _change(self, control, value):
         self._presses += 1
         return self.act(json.loads(control["id"]["change"]) | {"value": value})
 
     def fill(self, label, text):
-        self._control(label)["value"] = text
+        self.control(label).props["value"] = text
 
     def type(self, label, text):
         """Fill a box, and press Enter."""
-        box = self._control(label)
+        box = self.control(label).props
         if "change" in box["id"]:
             return self._change(box, text)
         self._presses += 1
@@ -189,11 +190,11 @@ class Screen:
         return self.act(self._with_boxes(box["id"]["submit"]))
 
     def tick(self, label):
-        box = self._control(label)
+        box = self.control(label).props
         return self._change(box, not box["value"])
 
     def select(self, label, option):
-        select = self._control(label)
+        select = self.control(label).props
         [value] = (choice["value"] for choice in select["options"] if choice["label"] == option)
         return self._change(select, "" if value == "\n" else value)
 
@@ -271,9 +272,13 @@ class Screen:
         return self.act(gesture | receipt | {"file": path.name})
 
     def export(self, item):
-        """The bytes of a file of the Export menu. For a picture, they are its figure."""
-        self._presses += 2
-        file = self.one("#export-items button", item).props["data-download"]
+        self._presses += 1
+        return self.download(self.one("#export-items button", item))
+
+    def download(self, button):
+        """The bytes of a button's file. For a picture, they are its figure."""
+        self._presses += 1
+        file = button.props["data-download"]
         address = f"{self.address}download/{re.sub('png|svg', 'json', file)}?v={self.link}"
         response = self._client.http.get(address)
         response.raise_for_status()

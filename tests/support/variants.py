@@ -11,3 +11,7 @@ def seeds(count, quick, first=0):
     """So many seeds, of which all but the first `quick` are left to the slow suite."""
     numbers = range(first, first + count)
     return [*numbers[:quick], *map(slow, numbers[quick:])]
+
+
+postgres_later = pytest.mark.parametrize("store", ["folder", slow("postgres")], indirect=True)
+"""For a long test on each kind of store."""

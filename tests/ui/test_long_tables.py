@@ -1,6 +1,7 @@
 """Spreading a long table, and totals beside their parts."""
 
 import pandas as pd
+import pytest
 
 from tests.support.examples import long_table, with_total
 
@@ -34,3 +35,14 @@ def test_one_click_excludes_a_total(screen, stored):
     screen.click("Exclude it")
     assert f"{frame['Sales'].sum() // 2:,} in Sales" in screen.text("#row-count")
     assert not any(screen.texts("#totals"))
+
+
+@pytest.mark.slow
+def test_stored_dataset_is_spread_into_a_new_one(screen, stored):
+    screen.open(stored(long_table().to_csv(index=False))).click("About this dataset")
+    screen.click("Spread a long table…")
+    screen.click("One row for each “Customer”")
+    screen.click("Add and explore")
+    screen.pick("Plan - 2023", "Plus", "Pro")
+    screen.type("New name", "Paid")
+    assert all("Paid" in categories for categories in screen.chart.values())

@@ -5,7 +5,12 @@ import json
 
 import openpyxl
 import pandas as pd
+import pytest
 
+from dashboard.analysis.workspace import Workspace
+from dashboard.model.view import Case, Condition, CustomDimension
+from tests.servers import serving
+from tests.support.elements import as_shown
 from tests.support.screen import Screen
 
 
@@ -73,3 +78,60 @@ def test_best_sign_of_a_poisonous_mushroom(screen, shared):
         screen.click("Dimensions")
     [tile] = (tile for tile in screen.one("#signs").children if "All p" in tile.one("h3").text)
     assert tile.all("tbody tr")[0].cells == ["odor: f", "2,160", "100.0%"]
+
+
+@pytest.mark.slow
+def test_own_dimension_outlives_a_restart(settings):
+    with serving(Workspace(settings)) as address:
+        screen = Screen(address).open("titanic", axes=("Class", "Sex"))
+        with screen.briefly(fewer_than=8):
+            screen.click("My dimensions")
+            screen.click("New dimension")
+            screen.pick("Class", "Crew")
+            screen.type("Category's name", "Staff")
+            screen.click("Done")
+            screen.click("Save")
+            screen.type("Name of this view", "Roles")
+    with serving(Workspace(settings)) as address:
+        screen = Screen(address).open()
+        with screen.briefly(fewer_than=3):
+            screen.choose("dataset", "Roles")
+        assert screen.chart["My dimension"] == ["Staff", "The rest"]
+
+
+@pytest.mark.slow
+def test_view_is_saved_opened_and_deleted(screen):
+    crew = Case(label="Staff", rule=(Condition(dimension="Class", keys=("Crew",)),))
+    screen.open(
+        "titanic", axes=("Role", "Sex"), composed=(CustomDimension(name="Role", cases=(crew,)),)
+    )
+    screen.click("Save")
+    screen.type("Name of this view", "Roles")
+    colleague = Screen(screen.address).open()
+    for name in ("Save", "Roles"):
+        colleague.click(name)
+    assert colleague.chart["Role"] == ["Staff", "The rest"]
+    for name in ("Save", "Delete Roles", "Delete"):
+        colleague.click(name)
+    assert "No views are saved" in colleague.text("modal")
+
+
+@pytest.mark.slow
+def test_from_a_raw_survey_to_a_workbook_of_all_questions_by_gender_and_age(screen, shared):
+    with screen.open("berkeley").briefly(fewer_than=8):
+        screen.click("Add data")
+        screen.upload("Drop a file here", shared / "wild/surveymonkey-starwars.csv")
+        screen.click("Add and explore")
+        screen.click("Tables", "nav")
+        screen.tick("All questions")
+        book = openpyxl.load_workbook(
+            io.BytesIO(screen.download(screen.button("Excel", "#table-panel")))
+        )
+    [sheet] = [sheet for sheet in book if sheet["A1"].value == "Which character shot first?"]
+    # Contents, 12 single questions and multi-selects, and two grids with their 20 items.
+    assert [c.value for c in sheet[4] if c.value] == ["Gender", "Age"] and len(
+        book.sheetnames
+    ) == 35
+    han = [pytest.approx(0.307, abs=5e-4), None, pytest.approx(0.473, abs=5e-4), "A"]
+    assert [c.value for c in sheet[7][3:7]] == han
+    assert as_shown(screen.figure("scales")["layout"]["yaxis"]["ticktext"][0]).strip() == "Han Solo"

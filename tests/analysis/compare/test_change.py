@@ -12,6 +12,8 @@ from dashboard.analysis.compare.change.pairs import pair_of, ruled_pair
 from dashboard.analysis.compare.change.tables import change_table
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Mean
+from dashboard.model.view import Condition
+from tests.support.variants import seeds
 
 LATE = {"dimension": "Late", "keys": ["Yes"]}
 PARTS = ["mix", "rate", "came_or_went"]
@@ -58,7 +60,7 @@ def test_paperless_billing_on_the_churn_file():
 
 
 @pytest.mark.engines
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, quick=4))
 def test_parts_add_up_under_weights_merges_and_missing_values(typed, seed):
     random, rows = np.random.default_rng(seed), 400
 

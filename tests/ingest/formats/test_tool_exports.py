@@ -6,6 +6,7 @@ import pytest
 
 from dashboard.ingest.formats import delimited
 from tests.reading import counts, grid, notes
+from tests.support.variants import slow
 
 TABLE = [["Town", "Plan", "Fee"], ["Graz", "Basic", 31], ["Linz", "Plus", 52], ["Wels", "Plus", 7]]
 NAMES, *ROWS = TABLE
@@ -53,7 +54,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("direct_from", [0, 10**9], ids=["large", "small"])
+@pytest.mark.parametrize("direct_from", [slow(0), 10**9], ids=["large", "small"])
 def test_form_gives_the_clean_table(load, form, direct_from, monkeypatch):
     monkeypatch.setattr(delimited, "DIRECT_FROM_BYTES", direct_from)
     assert grid(load(FORMS[form])) == TABLE

@@ -10,6 +10,7 @@ from dashboard.ingest.table import import_file
 from dashboard.settings import Settings
 from tests.ingest.sheets import answered, as_csv, as_xlsx, left_out
 from tests.reading import values
+from tests.support.variants import slow
 
 HEAD = "Region,Product,Channel,Amount"
 NORTH, SOUTH = "North,Desk,Web,120/North,Lamp,Shop,85", "South,Desk,Shop,310/South,Lamp,Web,47"
@@ -46,7 +47,7 @@ def stored(preview):
     return correct
 
 
-@pytest.mark.parametrize("save", [as_csv, as_xlsx])
+@pytest.mark.parametrize("save", [as_csv, slow(as_xlsx)])
 @pytest.mark.parametrize(
     ("this_month", "next_month"),
     [

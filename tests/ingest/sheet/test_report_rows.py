@@ -256,7 +256,9 @@ def test_ratings_that_add_up_by_chance_are_no_nested_totals(preview, seed):
     assert (reading.table.rows, reading.doubts) == (150, ())
 
 
-@pytest.mark.parametrize("total", ["Total,,", "{} Total,,", "{},Total,Total", "{},Total,Web"])
+@pytest.mark.parametrize(
+    "total", [slow("Total,,"), "{} Total,,", slow("{},Total,Total"), "{},Total,Web"]
+)
 def test_large_report_is_read_as_a_small_one_is(load, monkeypatch, total):
     choose, lines, expected = random.Random(0), ["Region,Item,Channel,Amount"], []
     adds_up = not total.endswith("Web")

@@ -126,3 +126,15 @@ def test_each_chart_is_shown_as_a_table(screen):
     screen.click("Clear the selection")
     screen.click("Show the histograms as a table")
     assert screen.texts("modal tbody td")[:3] == ["Class: First", "55.4%", "78.6%"]
+
+
+@pytest.mark.slow
+def test_two_users_do_not_affect_each_other(site):
+    one, two = (Screen(site[1]).open("titanic", **TITANIC) for _ in range(2))
+    one.filter("Sex", "Female")
+    two.pick("Class", "First", "Second")
+    two.type("New name", "Upper")
+    one.click("Remove the axis Survived")
+    assert (one.text("#row-count"), one.chart["Class"][0]) == ("470 of 2,201 rows", "First")
+    assert (two.text("#row-count"), two.chart["Class"][0]) == ("2,201 of 2,201 rows", "Upper")
+    assert len(two.chart) == 3
