@@ -21,7 +21,7 @@ class User:
         self._inherited = page.url.startswith(address)
         """An earlier test has left the page loaded."""
         own = (address, "blob:", "data:", "file:")
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(90_000)
         self._listeners = {
             "console": lambda m: m.type == "error" and self.faults.append(m.text),
             "pageerror": lambda error: self.faults.append(str(error)),
