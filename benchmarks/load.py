@@ -14,7 +14,7 @@ from benchmarks.client import QUESTIONS, SLOW_PANELS, Client, ticks
 from benchmarks.measure import state
 from dashboard.model.view import links
 from dashboard.resources import DATASETS
-from tests.servers import Gunicorn
+from tests.support.servers import Gunicorn
 
 USERS, SECONDS, THINKING_SECONDS = 20, 180, 3
 TABLES = ("churn", "titanic", "mushrooms", "berkeley")

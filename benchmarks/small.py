@@ -19,7 +19,7 @@ from benchmarks.measure import state
 from benchmarks.tables import customers
 from dashboard.model.view import links
 from tests.deployment.acts import add
-from tests.servers import Gunicorn, Postgres
+from tests.support.servers import Gunicorn, Postgres
 
 MEMORY_MB, ROWS, WORKBOOK_ROWS = 512, 1_000_000, 240_000
 

@@ -16,7 +16,7 @@ from dashboard.query.feeds import read_feed
 from dashboard.query.query import Query
 from dashboard.query.records import records
 from dashboard.store.dataset import Dataset, Feed
-from tests.servers import spark
+from tests.support.servers import spark
 
 WORK: dict[str, Callable[[Query], object]] = {
     "the ribbons' counts": lambda query: crosstab(query, AXES),

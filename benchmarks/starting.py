@@ -13,7 +13,7 @@ from benchmarks.browser import new_page, settle
 from benchmarks.client import SLOW_PANELS, Client
 from benchmarks.measure import compare, peak_megabytes, serve, server, state
 from dashboard.store.samples import SAMPLES
-from tests.servers import Gunicorn
+from tests.support.servers import Gunicorn
 
 PEER = "the smallest Dash app with one graph"
 

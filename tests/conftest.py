@@ -19,7 +19,7 @@ from dashboard.model.view import View
 from dashboard.query.feeds import read_feed
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset, Feed
-from tests import servers
+from tests.support import servers
 
 ROOT = Path(__file__).parent.parent
 

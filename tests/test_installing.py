@@ -19,7 +19,7 @@ from dashboard.model.view import View, links
 from dashboard.server.access import Access
 from dashboard.settings import Settings, variable
 from tests.conftest import ROOT
-from tests.servers import Gunicorn
+from tests.support.servers import Gunicorn
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 

@@ -17,6 +17,9 @@ from dashboard.model import edits
 from dashboard.model.view import Condition, Mean, Rate, View, links
 from dashboard.stats.inference import Estimate
 from tests.reading import labels
+from dashboard.model.view import Condition, View, links
+from dashboard.stats.estimates import Estimate
+from tests.support.reading import labels
 
 _random = np.random.default_rng(5)
 FRAME = pd.DataFrame(

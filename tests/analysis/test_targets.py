@@ -12,6 +12,10 @@ from dashboard.model.view import Condition, Rate, View, links
 from tests.reading import counts
 from tests.servers import serving
 from tests.storing import add
+from dashboard.model.view import Condition, View, links
+from tests.support.reading import counts
+from tests.support.servers import serving
+from tests.support.storing import add
 
 TABLE = "sex,job\n" + "f,nurse\n" * 30 + "m,pilot\n" * 10
 HALVES = "sex,f,50\nsex,m,50\n"

@@ -8,7 +8,7 @@ from playwright.sync_api import Error as BrowserError
 
 from dashboard.model.view import View, links
 from dashboard.server.access import Access
-from tests.servers import ROOT, Gunicorn, free_port, nginx, provider, serving
+from tests.support.servers import ROOT, Gunicorn, free_port, nginx, provider, serving
 
 VIEW = links.encode(View(dataset="titanic", axes=("Class", "Survived"), colour="Class"))
 # What a sign-on proxy does once its own session has run out.

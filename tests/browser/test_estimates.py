@@ -10,7 +10,7 @@ from dashboard.ingest.table import import_file
 from dashboard.model.view import View
 from dashboard.query import summary_files
 from dashboard.settings import Settings
-from tests.servers import serving
+from tests.support.servers import serving
 
 STATES = """() => {
     window.states = [];

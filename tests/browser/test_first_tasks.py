@@ -14,8 +14,8 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.resources import DATASETS
 from dashboard.server.access import Access
 from tests.browser.typist import Typist
-from tests.servers import serving
 from tests.support.examples import SALES_REPORT, long_table
+from tests.support.servers import serving
 
 pytestmark = pytest.mark.slow
 

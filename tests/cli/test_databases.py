@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from benchmarks.client import Client
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.view import View, links
-from tests.reading import counts, grid
-from tests.servers import Postgres, free_port, serving
+from tests.support.reading import counts, grid
+from tests.support.servers import Postgres, free_port, serving
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

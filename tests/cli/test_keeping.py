@@ -5,7 +5,7 @@ import pytest
 
 from dashboard.model.rights import Sharing
 from dashboard.model.view import View
-from tests.storing import add, as_user, names
+from tests.support.storing import add, as_user, names
 
 
 def listed(result):

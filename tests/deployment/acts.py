@@ -1,7 +1,7 @@
 """What users do, in several steps, through a `Client`."""
 
 from dashboard.model.view import View, links
-from tests.servers import until
+from tests.support.servers import until
 
 
 def table(rows):

@@ -14,7 +14,7 @@ import requests
 from benchmarks.client import Client, ticks
 from dashboard.model.view import links
 from tests.deployment.acts import add, is_read, preview, start_import, stored, table
-from tests.servers import ROOT, Gunicorn, Postgres, until
+from tests.support.servers import ROOT, Gunicorn, Postgres, until
 
 pytestmark = pytest.mark.slow
 

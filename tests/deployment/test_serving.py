@@ -16,7 +16,7 @@ from dashboard.model.view import View, links
 from dashboard.query import duckdb_engine
 from dashboard.settings import Settings
 from tests.deployment.acts import add, stored, table
-from tests.servers import Gunicorn, free_port, listens, serving, until
+from tests.support.servers import Gunicorn, free_port, listens, serving, until
 
 
 def test_procfile_refuses_to_start_without_a_login(tmp_path):

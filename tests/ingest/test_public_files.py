@@ -9,7 +9,7 @@ import pytest
 
 from dashboard.analysis.results import description
 from dashboard.export.spreadsheets import cell_text
-from tests.reading import counts, grid, values
+from tests.support.reading import counts, grid, values
 
 pytestmark = pytest.mark.slow
 

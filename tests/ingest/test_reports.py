@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 from tests.ingest.reports import Report, clean_rows, dressed, plain_table
-from tests.reading import grid, notes
+from tests.support.reading import grid, notes
 from tests.support.variants import seeds
 
 

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from tests.reading import grid, notes
+from tests.support.reading import grid, notes
 from tests.support.variants import seeds
 
 HEADER = ["Day", "Region", "Channel", "Amount"]

@@ -25,7 +25,7 @@ from dashboard.layout.crossings import (
 )
 from dashboard.model.view import Condition, DimensionSettings
 from dashboard.stats.association import entropy
-from tests.reading import labels
+from tests.support.reading import labels
 
 # The best MI sum, free and pinned; the crossings in alphabetical order, after a sweep, and least.
 FIGURES = {

@@ -7,7 +7,7 @@ import pytest
 from dashboard.analysis.explore.scene import scene_of
 from dashboard.layout.labels import shortened, spread, text_width, wrapped
 from dashboard.layout.ribbons import bundled, stacked_bars, tree
-from tests.random_views import random_example, random_table
+from tests.support.random_views import random_example, random_table
 
 FRAME = random_table()
 

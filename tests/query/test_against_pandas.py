@@ -10,8 +10,8 @@ from dashboard.analysis.counts import crosstab, total_size
 from dashboard.model.view import Condition, Mean, RibbonMetric
 from dashboard.query import fetched_pairs
 from dashboard.query.records import count_records, records
-from tests.random_views import random_example, random_table
-from tests.reading import cells, labels
+from tests.support.random_views import random_example, random_table
+from tests.support.reading import cells, labels
 from tests.support.variants import seeds
 
 FRAME = random_table()

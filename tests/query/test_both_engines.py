@@ -12,7 +12,7 @@ from dashboard.model.view import Bins, Condition, Count, DimensionSettings, Mean
 from dashboard.query.aggregate import aggregate
 from dashboard.query.records import records, row_set
 from tests.conftest import ROOT
-from tests.reading import counts
+from tests.support.reading import counts
 
 pytestmark = pytest.mark.engines
 

@@ -24,8 +24,8 @@ from dashboard.query.scan_policy import ScanPolicy, ScanTooLong, Superseded
 from dashboard.query.sql import Sql
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
-from tests.random_views import random_example, random_table
-from tests.reading import cells
+from tests.support.random_views import random_example, random_table
+from tests.support.reading import cells
 from tests.support.variants import seeds
 
 _draw = np.random.default_rng(3)

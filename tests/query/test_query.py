@@ -18,7 +18,7 @@ from dashboard.query.engines import Engines
 from dashboard.query.records import records
 from dashboard.query.sql import Sql
 from dashboard.store.dataset import Dataset
-from tests.reading import counts
+from tests.support.reading import counts
 
 TITANIC = {
     "First": (62, 118, 141, 4),

@@ -19,7 +19,7 @@ from dashboard.server.access import Access
 from dashboard.server.app import create_app
 from dashboard.settings import Settings
 from dashboard.ui import frame
-from tests.storing import add, as_user, long_view
+from tests.support.storing import add, as_user, long_view
 
 OWNER, STRANGER = "keeper@corp.example", "eve@corp.example"
 TABLE = "Team,Mood,Zebrascore\n" + "".join(

@@ -10,7 +10,7 @@ from dashboard.model.view import Condition, View, links
 from dashboard.query.duckdb_engine import DuckDbEngine
 from dashboard.server.app import create_app
 from tests.conftest import ROOT
-from tests.storing import add
+from tests.support.storing import add
 
 AWKWARD = "=kind,<i>b</i>\n=1+1,</script><script>alert(1)</script>\n@home,-3 or less\n+44,x\n"
 

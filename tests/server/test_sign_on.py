@@ -10,7 +10,7 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.server.access import Access
 from dashboard.server.app import create_app
 from dashboard.server.refusals import MAX_FAILURES
-from tests.servers import provider
+from tests.support.servers import provider
 
 ACCOUNTS = {
     "ann": {"email": "ann@corp.example"},

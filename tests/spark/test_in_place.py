@@ -15,7 +15,7 @@ from dashboard.model.view import View
 from dashboard.query.spark import engine
 from dashboard.query.sql import Sql
 from tests.conftest import ROOT
-from tests.servers import free_port, serving
+from tests.support.servers import free_port, serving
 
 ORDERS = "SELECT 'T' || range % 3 AS town, range % 4 AS items, [1] AS nested FROM range({})"
 

@@ -9,7 +9,7 @@ from dashboard.analysis.counts import crosstab
 from dashboard.analysis.relations import relations
 from dashboard.model.view import Condition
 from dashboard.stats.deviation import Deviation
-from tests.reading import labels
+from tests.support.reading import labels
 
 MATRICES = (
     *("mutual_information", "joint_entropy", "normalised_information", "theils_u"),

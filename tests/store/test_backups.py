@@ -20,8 +20,8 @@ from dashboard.store.backup_reader import read_backup
 from dashboard.store.postgres.connections import Connection
 from dashboard.store.restore import restore
 from dashboard.store.sqlite import Sqlite
-from tests.damaging import damage_table, flip_bit, flip_in_every_block, truncate
-from tests.storing import add, long_view, names, unpack
+from tests.support.damaging import damage_table, flip_bit, flip_in_every_block, truncate
+from tests.support.storing import add, long_view, names, unpack
 from tests.support.variants import postgres_later, slow
 
 TABLES = ("datasets", "views", "links")

@@ -6,8 +6,8 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
 from dashboard.model.view import View, links
 from dashboard.store import database, shelf, short_links
-from tests.reading import values
-from tests.storing import add, long_view, names
+from tests.support.reading import values
+from tests.support.storing import add, long_view, names
 
 
 @pytest.fixture

@@ -12,9 +12,9 @@ from dashboard.model.view import View
 from dashboard.query import fetched_pairs, summary_files
 from dashboard.store import cache_files, queue
 from dashboard.store.revisions import Revisions
-from tests.damaging import empty, flip_bit, flip_in_every_block, put_folder, truncate
-from tests.reading import counts
-from tests.storing import add
+from tests.support.damaging import empty, flip_bit, flip_in_every_block, put_folder, truncate
+from tests.support.reading import counts
+from tests.support.storing import add
 
 _RANDOM = np.random.default_rng(0)
 FRAME = pd.DataFrame({name: _RANDOM.choice(list("pqr"), 3000) for name in "ab"})

@@ -11,8 +11,8 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
 from dashboard.model.view import View, links
 from dashboard.store.dataset import name_of
-from tests.reading import grid
-from tests.storing import add
+from tests.support.reading import grid
+from tests.support.storing import add
 
 DIES_HALFWAY = """
 import contextlib, os, signal, sys

@@ -9,7 +9,8 @@ import pytest
 from benchmarks.client import SLOW_PANELS, Client
 from dashboard.model.view import View, links
 from dashboard.store import table_files
-from tests.damaging import (
+from tests.deployment.acts import preview
+from tests.support.damaging import (
     BLOCK_BYTES,
     HEADER_BYTES,
     damage_table,
@@ -18,9 +19,8 @@ from tests.damaging import (
     put_folder,
     truncate,
 )
-from tests.deployment.acts import preview
-from tests.servers import serving
-from tests.storing import add, long_view, names
+from tests.support.servers import serving
+from tests.support.storing import add, long_view, names
 from tests.support.variants import postgres_later, slow
 
 _RANDOM = np.random.default_rng(0)

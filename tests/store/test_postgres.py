@@ -11,8 +11,8 @@ from dashboard.model.errors import Misconfigured
 from dashboard.model.view import View
 from dashboard.server.access import Access
 from dashboard.server.starting import check_start
-from tests.reading import counts
-from tests.storing import add, as_user, names, unpack
+from tests.support.reading import counts
+from tests.support.storing import add, as_user, names, unpack
 
 # As commit f7be031 creates them.
 FORMAT_2 = """

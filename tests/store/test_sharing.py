@@ -8,7 +8,7 @@ from dashboard.model.rights import Forbidden, Sharing
 from dashboard.model.view import View, links
 from dashboard.ui import saved_views
 from dashboard.ui.page import Page
-from tests.storing import add, as_user, names
+from tests.support.storing import add, as_user, names
 
 
 @pytest.fixture

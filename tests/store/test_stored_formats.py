@@ -8,9 +8,9 @@ import pytest
 from benchmarks.client import SLOW_PANELS, Client
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.profiles import rollups
-from tests.reading import counts, grid
-from tests.servers import serving
-from tests.storing import as_user, names, unpack
+from tests.support.reading import counts, grid
+from tests.support.servers import serving
+from tests.support.storing import as_user, names, unpack
 
 
 def unpacked(name, settings):

@@ -10,8 +10,8 @@ from dashboard.ingest.options import Options
 from dashboard.model.errors import UserError
 from dashboard.store import queue
 from dashboard.store.attempts import start_reading
-from tests.servers import until
-from tests.storing import add, as_user
+from tests.support.servers import until
+from tests.support.storing import add, as_user
 
 
 def started(workspace, content=b"a,b\nz,3\n"):

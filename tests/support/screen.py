@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from benchmarks.client import Client
 from dashboard.model.view import View, links
 from dashboard.ui import frame
-from tests.servers import until
 from tests.support.elements import Element, as_shown, categories_by_axis
+from tests.support.servers import until
 
 # The edit callback draws the ribbons.
 _REDRAWN = {panel.name for panel in frame.PANELS if panel.outputs} - {"ribbons"}

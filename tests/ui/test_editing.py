@@ -8,8 +8,8 @@ from benchmarks.client import Client, ticks
 from dashboard.model.view import View, links
 from dashboard.ui.editing import OUTDATED
 from dashboard.ui.undo_history import History
-from tests.servers import serving
 from tests.support.editing import Session
+from tests.support.servers import serving
 
 TITANIC = View(dataset="titanic", axes=("Class", "Sex", "Survived"), colour="Class")
 

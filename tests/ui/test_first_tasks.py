@@ -9,9 +9,9 @@ import requests
 from dashboard.analysis.workspace import Workspace
 from dashboard.resources import DATASETS
 from dashboard.server.access import Access
-from tests.servers import serving
 from tests.support.examples import SALES_REPORT, long_table
 from tests.support.screen import Screen
+from tests.support.servers import serving
 
 
 def preview(screen, path):

@@ -9,9 +9,9 @@ import pytest
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.view import Case, Condition, CustomDimension
-from tests.servers import serving
 from tests.support.elements import as_shown
 from tests.support.screen import Screen
+from tests.support.servers import serving
 
 
 def opened(screen, dataset):

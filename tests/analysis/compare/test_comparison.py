@@ -18,7 +18,7 @@ from dashboard.analysis.compare.table import comparison_table
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, DimensionSettings, Segment
 from tests.conftest import ROOT
-from tests.reading import labels
+from tests.support.reading import labels
 
 
 def where(dimension, *keys):

@@ -10,7 +10,7 @@ from dashboard.analysis.opening import opening_view
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition
-from tests.reading import cells, labels
+from tests.support.reading import cells, labels
 
 
 def shown(query, view=None, limit=20):

@@ -11,7 +11,7 @@ from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import Condition, links
 from dashboard.query.records import count_records, records
 from tests.conftest import ROOT
-from tests.reading import counts
+from tests.support.reading import counts
 
 PEOPLE = pd.read_csv(ROOT / "datasets/titanic.csv")
 BOTH = PEOPLE[(PEOPLE.Class + PEOPLE.Sex).isin(["FirstFemale", "CrewMale"])]

@@ -19,7 +19,7 @@ from dashboard.model.view import Bins, Condition, DimensionSettings, Rollup, Seg
 from dashboard.query.numbers import numbered
 from dashboard.query.rollups import rollup_layers
 from tests.conftest import ROOT
-from tests.reading import counts
+from tests.support.reading import counts
 
 ITEMS = ["x1", "x2", "x3"]
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.reading import counts, notes, values
+from tests.support.reading import counts, notes, values
 
 
 @pytest.fixture

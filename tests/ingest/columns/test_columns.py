@@ -7,7 +7,7 @@ from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.options import ColumnEdit, Options
 from dashboard.ingest.table import import_file
 from dashboard.model.errors import UserError
-from tests.reading import counts, grid, notes, values
+from tests.support.reading import counts, grid, notes, values
 from tests.support.variants import slow
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from dashboard.ingest.options import Options
-from tests.reading import counts, values
+from tests.support.reading import counts, values
 
 MENTIONS = ["Tea,Milk,", "Milk,,", "Juice,tea,Milk", "Tea,Juice,-", ",,", "Juice,,"]
 ROWS = "".join(f"{mentions},Ely,{age}\n" for age, mentions in enumerate(MENTIONS, 30))

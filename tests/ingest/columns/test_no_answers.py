@@ -7,7 +7,7 @@ import pytest
 import dashboard
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
-from tests.reading import notes, values
+from tests.support.reading import notes, values
 
 AGES = [float(age) for age in range(18, 78)]
 

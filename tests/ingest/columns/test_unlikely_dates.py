@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from dashboard.ingest.options import Options
-from tests.reading import notes, values
+from tests.support.reading import notes, values
 
 DAYS = [45700, 45712, 45689, 45731]
 ENDS = [date(2024, 3, 5), date(2025, 7, 19), date(9999, 12, 31)]

@@ -8,7 +8,7 @@ import pyreadstat
 import pytest
 
 from dashboard.ingest.options import ColumnEdit
-from tests.reading import counts, notes, values
+from tests.support.reading import counts, notes, values
 
 
 @pytest.fixture(params=["sav", "dta"])

@@ -4,7 +4,7 @@ import random
 import re
 
 from dashboard.ingest.columns import varied_numbers
-from tests.reading import grid
+from tests.support.reading import grid
 
 ROWS = 3000
 

@@ -7,7 +7,7 @@ import pytest
 
 from dashboard.model.errors import UserError
 from tests.ingest.sheets import as_xlsx
-from tests.reading import grid, notes
+from tests.support.reading import grid, notes
 
 TABLE = [["Town", "Fee"], ["Graz", 3], ["Linz", 4]]
 TEXT = b"Town,Fee\nGraz,3\nLinz,4\n"

@@ -9,7 +9,7 @@ import pytest
 
 from dashboard.ingest.formats import delimited
 from dashboard.model.errors import UserError
-from tests.reading import grid, notes
+from tests.support.reading import grid, notes
 from tests.support.variants import slow
 
 TABLE = [

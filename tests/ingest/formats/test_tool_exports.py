@@ -5,7 +5,7 @@ import json
 import pytest
 
 from dashboard.ingest.formats import delimited
-from tests.reading import counts, grid, notes
+from tests.support.reading import counts, grid, notes
 from tests.support.variants import slow
 
 TABLE = [["Town", "Plan", "Fee"], ["Graz", "Basic", 31], ["Linz", "Plus", 52], ["Wels", "Plus", 7]]

@@ -12,7 +12,7 @@ import xlwt
 
 import dashboard
 from dashboard.model.errors import UserError
-from tests.reading import grid, notes
+from tests.support.reading import grid, notes
 
 TABLE = [["Town", "Code", "Share"], ["Köln", "007", 1.234], ["Graz", "012", 2.5]]
 

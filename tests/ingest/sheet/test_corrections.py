@@ -9,7 +9,7 @@ from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
 from dashboard.settings import Settings
 from tests.ingest.sheets import answered, as_csv, as_xlsx, left_out
-from tests.reading import values
+from tests.support.reading import values
 from tests.support.variants import slow
 
 HEAD = "Region,Product,Channel,Amount"

@@ -9,7 +9,7 @@ from dashboard.ingest.options import Options
 from dashboard.ingest.sheet import body
 from dashboard.model.errors import UserError
 from tests.ingest.sheets import answered, as_csv, as_xlsx, left_out
-from tests.reading import grid, notes
+from tests.support.reading import grid, notes
 from tests.support.variants import slow
 
 both_formats = pytest.mark.parametrize("save", [as_csv, as_xlsx])

@@ -7,7 +7,7 @@ import pytest
 from dashboard.ingest.formats import delimited
 from dashboard.ingest.options import Options, RowEdit
 from dashboard.ingest.table import import_file
-from tests.reading import counts, grid, notes, values
+from tests.support.reading import counts, grid, notes, values
 from tests.support.variants import slow
 
 HEAD = "Town,Plan,Fee"

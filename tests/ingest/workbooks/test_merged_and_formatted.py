@@ -6,7 +6,7 @@ import xlwt
 
 from dashboard.ingest.options import Options
 from tests.ingest.sheets import answered, as_xlsx
-from tests.reading import counts, grid, values
+from tests.support.reading import counts, grid, values
 
 
 def test_number_merged_across_counts_once_unless_it_is_to_be_repeated(load, preview):

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from tests.reading import counts, grid, notes, values
+from tests.support.reading import counts, grid, notes, values
 
 
 def xlsx(fill, *names, **options):

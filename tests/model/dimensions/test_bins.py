@@ -6,7 +6,7 @@ from dashboard.model import edits
 from dashboard.model.dimensions.bins import equal_edges, typed_edges
 from dashboard.model.errors import UserError
 from dashboard.model.view import Bins
-from tests.reading import counts
+from tests.support.reading import counts
 
 
 def binned(query, name, **bins):

@@ -14,6 +14,8 @@ from dashboard.figures.theme import Size, colour_of
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Mean
 from tests.reading import counts, labels
+from dashboard.model.view import Condition
+from tests.support.reading import counts, labels
 
 AGREEMENT = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
 

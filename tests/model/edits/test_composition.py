@@ -5,7 +5,7 @@ from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
 from dashboard.model.reconcile import reconcile
 from dashboard.model.view import Case, Condition, CustomDimension
-from tests.reading import counts
+from tests.support.reading import counts
 
 
 def case(label, dimension, *keys):

@@ -3,7 +3,7 @@ import pytest
 from dashboard.model import edits
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import Condition, View
-from tests.reading import counts
+from tests.support.reading import counts
 
 
 def where(dimension, *keys, negated=False):

@@ -22,7 +22,7 @@ from werkzeug.serving import make_server
 
 from dashboard.server.app import create_app
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 def free_port():

@@ -44,4 +44,4 @@ def long_view(dataset):
 
 
 def unpack(fixture, folder):
-    shutil.unpack_archive(Path(__file__).parent / "fixtures" / fixture, folder)
+    shutil.unpack_archive(Path(__file__).parents[1] / "fixtures" / fixture, folder)
