@@ -16,9 +16,6 @@ from dashboard.figures.ribbons.captions import category_labels
 from dashboard.model import edits
 from dashboard.model.view import Condition, Mean, Rate, View, links
 from dashboard.stats.inference import Estimate
-from tests.reading import labels
-from dashboard.model.view import Condition, View, links
-from dashboard.stats.estimates import Estimate
 from tests.support.reading import labels
 
 _random = np.random.default_rng(5)

@@ -9,10 +9,6 @@ from dashboard.analysis.weight_shifts import largest_shifts
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Rate, View, links
-from tests.reading import counts
-from tests.servers import serving
-from tests.storing import add
-from dashboard.model.view import Condition, View, links
 from tests.support.reading import counts
 from tests.support.servers import serving
 from tests.support.storing import add

@@ -12,7 +12,6 @@ from dashboard.analysis.compare.change.pairs import pair_of, ruled_pair
 from dashboard.analysis.compare.change.tables import change_table
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Mean
-from dashboard.model.view import Condition
 from tests.support.variants import seeds
 
 LATE = {"dimension": "Late", "keys": ["Yes"]}

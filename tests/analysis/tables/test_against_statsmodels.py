@@ -11,8 +11,6 @@ from statsmodels.stats.weightstats import DescrStatsW, ttest_ind
 
 from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.model.view import Condition, Mean, Raking, Segment, Target
-from tests.reading import counts, values
-from dashboard.model.view import Condition, Raking, Segment, Target
 from tests.support.reading import counts, values
 
 pytestmark = pytest.mark.engines

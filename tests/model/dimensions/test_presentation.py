@@ -13,8 +13,6 @@ from dashboard.figures.compare.trend import series_colours, trend_chart
 from dashboard.figures.theme import Size, colour_of
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Mean
-from tests.reading import counts, labels
-from dashboard.model.view import Condition
 from tests.support.reading import counts, labels
 
 AGREEMENT = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
