@@ -31,11 +31,11 @@ class _Data(CategoryChartData):
             plain(label) for label in shorten_distinctly(labels, 260, 11)
         ]
         names = shorten_distinctly([name for name, _ in series], 200, 11)
-        self._series = [
+        self._columns = [
             (plain(name or " "), [v if np.isfinite(v) else None for v in values])
             for name, (_, values) in zip(names, series, strict=True)
         ]
-        for name, values in self._series:
+        for name, values in self._columns:
             self.add_series(name, values)  # type: ignore[no-untyped-call]
 
     @property
@@ -49,7 +49,7 @@ class _Data(CategoryChartData):
             )
             for row, label in enumerate(self._labels, 1):
                 sheet.write_string(row, 0, label)
-            for column, (name, values) in enumerate(self._series, 1):
+            for column, (name, values) in enumerate(self._columns, 1):
                 sheet.write_string(0, column, name)
                 sheet.write_column(1, column, values, numbers)
         return file.getvalue()
