@@ -66,8 +66,6 @@ def test_sample_is_weighted_to_known_shares(screen):
         screen.click("Weight to targets…")
         screen.select("Add a dimension", "Sex")
         screen.type("Target for Sex: Female", "50")
-        # Until now, the page has asked for the missing targets.
-        screen.problems.clear()
         screen.type("Target for Sex: Male", "50")
     before, after = 711 / 2201, (344 / 470 + 367 / 1731) / 2
     assert f"goes from {before:.1%} to {after:.1%}" in screen.text("#targets-body")

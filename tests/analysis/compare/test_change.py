@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.stats.proportion import proportions_ztest
 
 import dashboard
 from benchmarks import changes
@@ -46,6 +47,23 @@ def test_parts_are_those_of_the_worked_example(parsets, tmp_path):
         np.array(expected), abs=1e-4
     )
     assert found.loc["C", "value_after"] == found.loc["D", "value_before"] == ""
+
+
+@pytest.mark.parametrize(("later_hits", "is_beyond_chance"), [(43, True), (41, False)])
+def test_command_and_python_say_whether_the_change_is_beyond_chance(
+    parsets, tmp_path, later_hits, is_beyond_chance
+):
+    assert (proportions_ztest([29, later_hits], [100, 100])[1] < 0.05) == is_beyond_chance
+    hits = np.r_[np.arange(100) < 29, np.arange(100) < later_hits]
+    table = {"Year": np.repeat([2024, 2025], 100), "Kind": ["A", "B"] * 100}
+    file = tmp_path / "table.csv"
+    pd.DataFrame(table | {"Hit": np.where(hits, "Yes", "No")}).to_csv(file, index=False)
+    asked = "--before", "Year=2024", "--after", "Year=2025", "--outcome", "Hit=Yes"
+    header, *lines = parsets("change", file, *asked).rows
+    assert header[-1] == "beyond_chance"
+    assert [line[-1] for line in lines] == [str(is_beyond_chance).lower()] * 2
+    frame = dashboard.load(file).change("Year=2024", "Year=2025", "Hit=Yes")
+    assert frame["beyond_chance"].tolist() == [is_beyond_chance] * 2
 
 
 def test_paperless_billing_on_the_churn_file():

@@ -50,6 +50,17 @@ def effective(weights):
     return weights.sum() ** 2 / (weights**2).sum()
 
 
+def design_effect(y, w, rate):
+    """The linearised variance over Kish's, where the two clearly differ."""
+    mean = np.average(y, weights=w)
+    variance = np.average((y - mean) ** 2, weights=w)
+    if variance < 1e-12:
+        return 1
+    effect = (w**2 * (y - mean) ** 2).sum() / w.sum() ** 2 / (variance / effective(w))
+    is_gain = rate and effective(w) * variance >= 20 and effect < 0.83
+    return effect if effect > 1.125 or is_gain else 1
+
+
 @pytest.mark.parametrize("seed", range(7))
 def test_cells_bases_and_letters(survey, seed):
     (frame, query), random = survey, np.random.default_rng(seed)
@@ -89,11 +100,13 @@ def test_cells_bases_and_letters(survey, seed):
             assert (cell.base, cell.effective_base, cell.value) == pytest.approx(
                 (w.sum(), stats.nobs, stats.mean)
             )
+            effect = design_effect(y[own], w, rate)
             if rate:
-                ends = proportion_confint(stats.sum, stats.nobs, method="wilson")
+                ends = proportion_confint(stats.sum / effect, stats.nobs / effect, method="wilson")
                 assert (cell.low, cell.high) == pytest.approx(ends, abs=1e-9)
             elif stats.nobs > 2:
-                assert (cell.low, cell.high) == pytest.approx(stats.tconfint_mean())
+                margins = (np.array(stats.tconfint_mean()) - stats.mean) * np.sqrt(effect)
+                assert (cell.low, cell.high) == pytest.approx(stats.mean + margins)
             if stats.nobs >= 30:
                 groups[cell.letter] = stats, w.sum()
         assert dict(zip(cells["letter"], cells["higher_than"], strict=True)) == (

@@ -4,7 +4,7 @@ import zlib
 import pytest
 
 from dashboard.model.errors import UserError
-from dashboard.model.view import Condition, View, links
+from dashboard.model.view import Condition, Mean, Rate, View, links
 
 VIEW = View(
     dataset="titanic",
@@ -20,6 +20,18 @@ def packed(text):
 @pytest.mark.parametrize("form", ["{}", "http://host/?v={}", "https://host/x/?a=1&v={}#top"])
 def test_link_brings_back_its_view(form):
     assert links.decode(form.format(links.encode(VIEW))) == VIEW
+
+
+@pytest.mark.parametrize(
+    ("untagged", "metric"),
+    [
+        ('{"dimension": "A", "keys": ["x"]}', Rate(condition={"dimension": "A", "keys": ["x"]})),
+        ('{"dimension": "A"}', Mean(column="A")),
+    ],
+)
+def test_outcome_of_an_older_link_gets_its_kind(untagged, metric):
+    view = links.decode(packed(f'{{"dataset": "a", "outcome": {untagged}}}'))
+    assert view.outcome == metric == links.decode(links.encode(view)).outcome
 
 
 def test_every_cut_link_is_called_damaged():

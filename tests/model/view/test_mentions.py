@@ -40,7 +40,7 @@ def mentioning(name, outcome):
         rollups=[{"name": name, "members": [name]}],
         profiles={"axes": [{"name": name, "ancestors": [{"name": name}]}]},
         selection=rule,
-        also_selected=[rule],
+        also_selected=[[{"dimension": name, "keys": ["other"]}]],
         segments=[{"rule": rule}],
         outcome=rule[0] if outcome == "rate" else {"dimension": name},
         left_out=[name],
