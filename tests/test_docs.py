@@ -4,15 +4,23 @@ import shlex
 from dataclasses import fields
 
 import pytest
+from scipy import stats
 
 from dashboard import Data
+from dashboard.cards.all import CARDS, SCREENS
 from dashboard.cli.arguments import parser
+from dashboard.export.files import FILES
 from dashboard.model.view import links
+from dashboard.query.aggregate import aggregate, margins
+from dashboard.query.terms import TERMS
 from dashboard.server.access import Access
+from dashboard.server.app import create_app
 from dashboard.settings import Settings, variable
+from dashboard.stats.inference import Estimate
 from dashboard.ui.editing import Batch, Editor, PageState
 from dashboard.ui.undo_history import History
 from tests.conftest import ROOT
+from tests.support.exports import deck_lines, report_lines
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [
@@ -44,9 +52,37 @@ def test_python_examples_print_what_the_docs_show(monkeypatch):
     assert (failed, tried) == (0, 8)
 
 
+def architecture_example(heading):
+    """Run the code under that heading, and give the names that it defines."""
+    text = (ROOT / "docs/architecture.md").read_text()
+    names = {"__name__": "example"}
+    exec(re.search(rf"# {heading}\n.*?```python\n(.*?)```", text, re.S)[1], names)
+    return names
+
+
+def test_metric_of_the_architecture_page_works(load, monkeypatch):
+    example = architecture_example("Adding a metric")
+    monkeypatch.setitem(TERMS, example["MeanAbsolute"], example["terms_of_mean_absolute"])
+    query = load("Team,Error\nA,-1.5\nA,2.5\nA,\nB,-4.5\nB,-0.5\nB,4\n")
+    metric, teams = example["MeanAbsolute"](column="Error"), query.grouping("Team")
+    [by_team] = margins(query, metric, [teams])
+    assert by_team.sums.value[:2] == pytest.approx([2, 3])
+    overall = Estimate(aggregate(query, metric).sums.total())
+    expected = stats.ttest_1samp([1.5, 2.5, 4.5, 0.5, 4], 0).confidence_interval()
+    assert overall.interval == pytest.approx(tuple(expected))
+
+
+def test_card_of_the_architecture_page_is_exported(workspace, sample, monkeypatch):
+    monkeypatch.setitem(CARDS, "axes", architecture_example("Adding a card")["AxesCard"])
+    monkeypatch.setitem(SCREENS, "records", ("axes",))
+    query = sample("titanic", axes=("Class", "Sex"), tab="records")
+    assert "Class | 4" in deck_lines(FILES["slides.pptx"]("Titanic", query))
+    with create_app(workspace).app_context():
+        assert "Class | 4" in report_lines(FILES["report.html"]("Titanic", query))
+
+
 def test_panel_of_the_architecture_page_works(workspace, sample):
-    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(), re.S)
-    exec(code, panel := {})
+    panel = architecture_example("Adding a panel")
     view = sample("titanic", axes=("Class", "Sex")).view
     batch = Batch(
         opening=links.encode(view),

@@ -1,7 +1,8 @@
 """Turns a metric into SQL: what each row adds to each term of its `Sums`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -47,17 +48,24 @@ class Terms:
 
 
 def terms_of(compiler: Compiler, metric: Metric) -> Terms:
-    match metric:
-        case Count():
-            return Terms("total", _weights(compiler))
-        case Sum():
-            return _terms_of_sum(compiler, metric)
-        case Rate():
-            return _terms_of_rate(compiler, metric)
-        case Mean():
-            return _terms_of_mean(compiler, metric)
-        case Extreme():
-            return _terms_of_extreme(compiler, metric)
+    return TERMS[type(metric)](compiler, metric)
+
+
+def mean_terms(compiler: Compiler, column: Column, value: Sql, centre: float = 0) -> Terms:
+    """Give the terms for the mean of `value`, among the rows in which `column` is known.
+
+    Taking off a `centre` near the values keeps the sum of their squares exact.
+    """
+    y = Sql.of("({} - {})", value, Sql(literal_number(centre)))
+    weight, squared_weight = _weights(compiler)
+    terms = [weight, squared_weight, _times(weight, y), _times(weight, _square(y, column))]
+    if squared_weight != weight:
+        terms += [_times(squared_weight, y), _times(squared_weight, _square(y, column))]
+    return Terms("mean", _where_known(column, terms), centre=centre)
+
+
+def _terms_of_count(compiler: Compiler, metric: Count) -> Terms:
+    return Terms("total", _weights(compiler))
 
 
 def _weights(compiler: Compiler) -> tuple[Sql, Sql]:
@@ -100,12 +108,7 @@ def _terms_of_rate(compiler: Compiler, metric: Rate) -> Terms:
 
 def _terms_of_mean(compiler: Compiler, metric: Mean) -> Terms:
     column = compiler.schema.number_column(metric.column)
-    y = Sql(f"({column.field} - {literal_number(column.middle)})")
-    weight, squared_weight = _weights(compiler)
-    terms = [weight, squared_weight, _times(weight, y), _times(weight, _square(y, column))]
-    if squared_weight != weight:
-        terms += [_times(squared_weight, y), _times(squared_weight, _square(y, column))]
-    return Terms("mean", _where_known(column, terms), centre=column.middle)
+    return mean_terms(compiler, column, Sql(column.field), column.middle)
 
 
 def _terms_of_extreme(compiler: Compiler, metric: Extreme) -> Terms:
@@ -138,3 +141,12 @@ def _times(first: Sql, second: Sql) -> Sql:
 def _square(value: Sql, column: Column) -> Sql:
     """Numbers whose squares would overflow can still be added up, and get no variance."""
     return _times(value, value) if column.is_computable else Sql("0")
+
+
+TERMS: dict[type, Callable[[Compiler, Any], Terms]] = {
+    Count: _terms_of_count,
+    Sum: _terms_of_sum,
+    Rate: _terms_of_rate,
+    Mean: _terms_of_mean,
+    Extreme: _terms_of_extreme,
+}

@@ -11,7 +11,9 @@ Base = Literal["all", "answered"]
 """Shares are of all rows, or of those that have a value in the dimension."""
 
 
-class _Tagged(Frozen):
+class TaggedMetric(Frozen):
+    """The base of every metric. Its `kind` says which one a link means."""
+
     kind: str
 
     @model_serializer(mode="wrap")
@@ -20,20 +22,20 @@ class _Tagged(Frozen):
         return {"kind": self.kind, **serialize(self)}
 
 
-class Count(_Tagged):
+class Count(TaggedMetric):
     """The number of rows, under the view's weight."""
 
     kind: Literal["count"] = "count"
 
 
-class Sum(_Tagged):
+class Sum(TaggedMetric):
     """The total of a number, under the view's weight."""
 
     kind: Literal["sum"] = "sum"
     column: str
 
 
-class Rate(_Tagged):
+class Rate(TaggedMetric):
     """The share of the rows that meet a condition, among those that have a value for it."""
 
     kind: Literal["rate"] = "rate"
@@ -44,14 +46,14 @@ class Rate(_Tagged):
         return self.condition.dimension
 
 
-class Mean(_Tagged):
+class Mean(TaggedMetric):
     """The average of a number, among the rows that have one."""
 
     kind: Literal["mean"] = "mean"
     column: str
 
 
-class Extreme(_Tagged):
+class Extreme(TaggedMetric):
     """The lowest or highest of a number, or of a date's time of day in minutes."""
 
     kind: Literal["min", "max"]
