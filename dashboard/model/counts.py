@@ -13,6 +13,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+_MAX_PACKED = 2**62
+"""Codes that are packed into one number must fit an int64."""
+
 
 @dataclass(frozen=True, eq=False)
 class Regrouping:
@@ -59,13 +62,14 @@ class PairCounts:
         return [dimension.name for dimension in self.dimensions].index(name)
 
     def among(self, names: Sequence[str]) -> "PairCounts":
-        """Of these dimensions only, in the order that they have here."""
+        """Keep only these dimensions, in the order that they have here."""
         chosen = np.array([dimension.name in names for dimension in self.dimensions])
-        kept, numbers = chosen[self.owner], np.cumsum(chosen[self.owner]) - 1
-        cells = kept[self.first] & kept[self.second]
+        is_kept = chosen[self.owner]
+        numbers = np.cumsum(is_kept) - 1
+        cells = is_kept[self.first] & is_kept[self.second]
         return PairCounts(
             tuple(dimension for dimension in self.dimensions if dimension.name in names),
-            self.margins[kept],
+            self.margins[is_kept],
             numbers[self.first[cells]],
             numbers[self.second[cells]],
             self.sizes[cells],
@@ -93,7 +97,8 @@ class PairCounts:
 
     def new_numbers(self, regroupings: Mapping[str, Regrouping]) -> Ints:
         """The number that each category has after `regrouped`."""
-        numbers, start = [], 0
+        numbers = []
+        start = 0
         for old in self.dimensions:
             new = regroupings.get(old.name) or Regrouping(old, np.arange(len(old.categories)))
             numbers.append(start + new.new_index)
@@ -103,9 +108,8 @@ class PairCounts:
     def category(self, number: int | np.integer) -> tuple[str, Category]:
         """A category by its number, with the name of its dimension."""
         owner = self.owner[number]
-        return self.dimensions[owner].name, self.dimensions[owner].categories[
-            number - self.starts[owner]
-        ]
+        dimension = self.dimensions[owner]
+        return dimension.name, dimension.categories[number - self.starts[owner]]
 
     def rows(self, numbers: Ints) -> Floats:
         """A row for each of these categories, and a column for every category there is.
@@ -140,11 +144,11 @@ def sum_by(groups: Ints, values: Floats, length: int) -> Floats:
 
 
 def distinct_rows(codes: Ints) -> tuple[Ints, Ints]:
-    """In sorted order, one index for each distinct row; and each row's place in that order."""
+    """Give one index for each distinct row, in sorted order, and each row's rank in that order."""
     packed = np.zeros(len(codes), dtype=np.int64)
     for column in codes.T:
         width = int(column.max(initial=0)) + 1
-        if int(packed.max(initial=0)) * width >= 2**62:
+        if int(packed.max(initial=0)) * width >= _MAX_PACKED:
             packed = np.unique(packed, return_inverse=True)[1]
         packed = packed * width + column
     _, first, place = np.unique(packed, return_index=True, return_inverse=True)

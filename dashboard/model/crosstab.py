@@ -9,7 +9,7 @@ import numpy as np
 from dashboard.model.counts import Flags, Floats, Ints, Regrouping, distinct_rows, sum_by
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.sums import Sums, stacked
-from dashboard.model.view import Rule
+from dashboard.model.view import Condition, Rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +54,13 @@ class Crosstab:
         """Mark the cells that meet any of `rules`, whose dimensions must be among these."""
         selected = np.zeros(len(self.sizes), dtype=bool)
         for rule in filter(None, rules):
-            meeting = (
-                np.array(self.dimension(c.dimension).meets(c), dtype=bool)[self.column(c.dimension)]
-                for c in rule
-            )
-            selected |= np.all(list(meeting), axis=0)
+            selected |= np.all([self._meets(condition) for condition in rule], axis=0)
         return replace(self, selected=selected)
+
+    def _meets(self, condition: Condition) -> Flags:
+        """For each cell, whether its rows meet `condition`."""
+        by_category = np.array(self.dimension(condition.dimension).meets(condition), dtype=bool)
+        return by_category[self.column(condition.dimension)]
 
     def selected_beside(self, others: Self) -> Self:
         """These rows as the selected ones, and the `others`, which have the same categories."""
@@ -81,7 +82,8 @@ class Crosstab:
         return self._pooled(tuple(dimensions), matrix, np.ones(len(matrix), dtype=bool))
 
     def regrouped(self, regroupings: Mapping[str, Regrouping]) -> Self:
-        dimensions, codes = list(self.dimensions), list(self.codes.T)
+        dimensions = list(self.dimensions)
+        codes = list(self.codes.T)
         for index, dimension in enumerate(self.dimensions):
             if regrouping := regroupings.get(dimension.name):
                 dimensions[index] = regrouping.dimension
@@ -89,7 +91,7 @@ class Crosstab:
         return self.recoded(dimensions, codes)
 
     def over(self, names: Sequence[str]) -> Self:
-        """Summed over every dimension but `names`."""
+        """Sum over every dimension but `names`."""
         return self.recoded([self.dimension(n) for n in names], [self.column(n) for n in names])
 
     def _pooled(self, dimensions: tuple[Dimension, ...], codes: Ints, keep: Flags) -> Self:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_MAX_SUGGESTED = 8
+
 
 class UserError(Exception):
     """A mistake in the input. The message is one line, and names the cause."""
@@ -31,7 +33,7 @@ class Misconfigured(Unavailable):
 
 @contextmanager
 def if_it_applies() -> Iterator[None]:
-    """For a part that some views don't have. One that was cut short is never just left out."""
+    """Skip a part that some views don't have. One that was cut short is never just left out."""
     try:
         yield
     except Unfinished:
@@ -46,5 +48,8 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     by_case = {candidate.casefold(): candidate for candidate in names}
     if close := get_close_matches(name.casefold(), by_case, n=1):
         return f" Did you mean “{by_case[close[0]]}”?"
-    listed = ", ".join(f"“{candidate}”" for candidate in names[:8])
-    return f" There are: {listed}{', …' if len(names) > 8 else '.'}" if names else ""
+    if not names:
+        return ""
+    listed = ", ".join(f"“{candidate}”" for candidate in names[:_MAX_SUGGESTED])
+    ending = ", …" if len(names) > _MAX_SUGGESTED else "."
+    return f" There are: {listed}{ending}"

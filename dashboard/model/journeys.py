@@ -9,6 +9,7 @@ from dashboard.model.view import Condition, Rule, View
 
 MOVES = ("Stayed", "Moved", "Came", "Went")
 _MAX_AXES = 12
+_MANY_CATEGORIES = 12
 
 
 def periods_of(schema: Schema, column: Column) -> list[Column]:
@@ -17,26 +18,39 @@ def periods_of(schema: Schema, column: Column) -> list[Column]:
 
 def opening_axes(schema: Schema) -> tuple[str, ...]:
     """The latest periods of the likeliest journey, if the table has one of its own."""
-    own = [c for c in schema.columns if c.series and c.kind == "category" and not c.derived]
-    if not (own := [column for column in own if "_" not in column.field]):
+    candidates = [
+        column
+        for column in schema.columns
+        if column.series
+        and column.kind == "category"
+        and not column.derived
+        and "_" not in column.field
+    ]
+    if not candidates:
         return ()
-    best = min(own, key=lambda c: (len(c.labels) > 12, not named_like_outcome(c.series)))
+
+    def unlikeliness(column: Column) -> tuple[bool, bool]:
+        return len(column.labels) > _MANY_CATEGORIES, not named_like_outcome(column.series)
+
+    best = min(candidates, key=unlikeliness)
     return tuple(column.name for column in periods_of(schema, best)[-_MAX_AXES:])
 
 
 def in_step(before: View, after: View, schema: Schema) -> View:
-    """What was done to the categories of one period is done to those of the others."""
+    """Do to the categories of all periods what was done to those of one."""
     names = dict.fromkeys(shape.dimension for shape in (*before.shapes, *after.shapes))
     changed = [name for name in names if before.settings_of(name) != after.settings_of(name)]
     if len(changed) != 1 or not (column := schema.by_name.get(changed[0])):
         return after
-    own, shape = [each.name for each in periods_of(schema, column)], after.settings_of(column.name)
-    others = [each for each in after.shapes if each.dimension not in own]
-    return after.but(shapes=[*others, *(shape.but(dimension=name) for name in own)])
+    periods = [period.name for period in periods_of(schema, column)]
+    edited = after.settings_of(column.name)
+    others = [settings for settings in after.shapes if settings.dimension not in periods]
+    copies = [edited.but(dimension=name) for name in periods]
+    return after.but(shapes=others + copies)
 
 
 def move_between(first: Category, second: Category, absent: str) -> str | None:
-    """One of MOVES. It is none for who was never there, or didn't answer."""
+    """Name the move, as one of MOVES. There is none for who was never there, or didn't answer."""
     here, there = (absent not in category.keys for category in (first, second))
     if here != there:
         return "Came" if there else "Went"
@@ -46,14 +60,14 @@ def move_between(first: Category, second: Category, absent: str) -> str | None:
 
 
 def rules_of(move: str, first: Dimension, second: Dimension, absent: str) -> Iterator[Rule]:
-    """Those who met any of these made that move."""
+    """Yield the rules for a move. Whoever meets any of them made it."""
     starts: dict[tuple[Category, ...], list[Category]] = {}
     for start in first.categories:
         ends = (end for end in second.categories if move_between(start, end, absent) == move)
         starts.setdefault(tuple(ends), []).append(start)
-    for own, categories in starts.items():
-        if own:
-            yield _shortest(first, categories), _shortest(second, list(own))
+    for destinations, origins in starts.items():
+        if destinations:
+            yield _shortest(first, origins), _shortest(second, list(destinations))
 
 
 def _shortest(dimension: Dimension, chosen: list[Category]) -> Condition:

@@ -17,6 +17,7 @@ _OUTCOME = re.compile(
     re.IGNORECASE,
 )
 _THE = {"Last": "the last", "This": "this", "Previous": "the previous"}
+_MIN_WITH_SEPARATOR = 10_000
 
 
 def named_like_outcome(name: str) -> bool:
@@ -33,13 +34,21 @@ def amount(value: float) -> str:
 def number(
     value: float, scale: tuple[float, float], signed: bool = False, whole: bool = False
 ) -> str:
-    """To a thousandth of the `scale` that it is on. A missing value is a dash."""
+    """Write a number to a thousandth of the `scale` that it is on. A missing value is a dash."""
     if math.isnan(value):
         return "–"
-    digits = 0 if whole else min(15, max(0, math.ceil(3 - math.log10(scale[1] - scale[0]) - 1e-9)))
-    rounded, grouping = round(value, digits), "," if max(map(abs, scale)) >= 10_000 else ""
-    sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
+    low, high = scale
+    digits = 0 if whole else min(15, max(0, math.ceil(3 - math.log10(high - low) - 1e-9)))
+    rounded = round(value, digits)
+    grouping = "," if max(abs(low), abs(high)) >= _MIN_WITH_SEPARATOR else ""
+    sign = _sign(rounded) if signed or rounded < 0 else ""
     return f"{sign}{abs(rounded):{grouping}.{digits}f}"
+
+
+def _sign(value: float) -> str:
+    if value > 0:
+        return "+"
+    return "−" if value < 0 else ""
 
 
 def share(part: float, whole: float = 1) -> str:
@@ -51,14 +60,14 @@ def share(part: float, whole: float = 1) -> str:
 
 
 def round_share(fraction: float) -> str:
-    """In whole percent, unless that would hide the difference from none or all."""
+    """Write a share in whole percent, unless that would hide the difference from none or all."""
     return f"{fraction:.0%}" if fraction in (0, 1) or 0.01 <= fraction <= 0.99 else share(fraction)
 
 
 def points(difference: float) -> str:
     """A difference between two shares, in percentage points."""
     rounded = round(100 * difference, 1)
-    return f"{'+' if rounded > 0 else '−' if rounded < 0 else ''}{abs(rounded):.1f} points"
+    return f"{_sign(rounded)}{abs(rounded):.1f} points"
 
 
 def counted(number: float, noun: str, plural: str = "") -> str:
@@ -83,7 +92,7 @@ def listed(items: Sequence[str], conjunction: str = "and", limit: int = 4) -> st
 
 
 def rule_phrase(rule: Rule, view: View, schema: Schema, limit: int = 4, short: bool = False) -> str:
-    """With `short`, long questions and answers go by their short names."""
+    """Put a rule into words. With `short`, long questions and answers go by their short names."""
     return " and ".join(
         f"{schema.title(c.dimension) if short else c.dimension} "
         f"{what_holds(c, view, schema, limit, short)}"
@@ -93,19 +102,21 @@ def rule_phrase(rule: Rule, view: View, schema: Schema, limit: int = 4, short: b
 
 def selection_phrase(view: View, schema: Schema, limit: int = 4, short: bool = False) -> str:
     phrases = [rule_phrase(rule, view, schema, limit, short) for rule in view.selections]
-    more = [counted(len(phrases) - limit, "more ribbon")] * (len(phrases) > limit)
-    return ", or ".join(phrases[:limit] + more)
+    if len(phrases) > limit:
+        phrases = [*phrases[:limit], counted(len(phrases) - limit, "more ribbon")]
+    return ", or ".join(phrases)
 
 
 def what_holds(condition: Condition, view: View, schema: Schema, limit: int, short: bool) -> str:
-    """What follows the dimension's name."""
+    """Give the words for a condition that follow the dimension's name."""
     labels = [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
     labels = [schema.short_answer(condition.dimension, text) if short else text for text in labels]
     if not labels:
         return "is anything" if condition.negated else "is nothing"
-    if (kind := getattr(schema.by_name.get(condition.dimension), "kind", "")) == "number":
+    column = schema.by_name.get(condition.dimension)
+    if column and column.kind == "number":
         labels = [re.sub("^(Under|Up to|Any) ", lambda m: m[0].lower(), text) for text in labels]
-    if kind == "date":
+    if column and column.kind == "date":
         labels = [
             re.sub("^(Last|This|Previous) ", lambda m: f"in {_THE[m[1]]} ", t) for t in labels
         ]
@@ -123,7 +134,9 @@ def labelled_keys(
     column = schema.by_name.get(dimension)
 
     def label(key: Key) -> str:
-        return key_label(column, key) if column else MISSING if key is None else key
+        if column:
+            return key_label(column, key)
+        return MISSING if key is None else key
 
     return list(dict.fromkeys(names.get(key) or (label(key), (key,)) for key in keys))
 
@@ -141,5 +154,5 @@ def digits_for(spread: float) -> int:
 
 
 def spaced(name: str) -> str:
-    """With spaces between the words of a name such as orderDate or order_date."""
+    """Put spaces between the words of a name such as orderDate or order_date."""
     return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)

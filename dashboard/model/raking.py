@@ -7,7 +7,10 @@ import numpy as np
 
 from dashboard.model.counts import Floats, Ints, sum_by
 
-_ROUNDS, _CLOSE = 3000, 1e-12
+_MIN_ROUNDS = 50
+_MAX_ROUNDS = 3000
+_TOLERANCE = 1e-12
+_MAX_FACTOR = 1e20
 _MAX_CELLS_SCALED = 300_000_000
 
 
@@ -24,26 +27,32 @@ class Fit:
 def rake(
     sizes: Floats, codes: Sequence[Ints], shares: Sequence[Floats], limits: Floats | float = np.inf
 ) -> Fit:
-    """A cell's code after the last share stands for no answer: shares are of the other cells.
+    """Fit the cells' sizes to the shares, by iterative proportional fitting.
 
+    A cell's code after the last share stands for no answer: shares are of the other cells.
     No cell goes beyond its limit, and the others make up for that.
     """
-    factors, free, total = [np.ones(len(own) + 1) for own in shares], sizes.copy(), sizes.sum()
+    factors = [np.ones(len(wanted) + 1) for wanted in shares]
+    uncapped = sizes.copy()
+    total = sizes.sum()
 
-    def margin(own: Ints, wanted: Floats) -> Floats:
-        return sum_by(own, np.minimum(free, limits), len(wanted) + 1)
+    def margin(cell_codes: Ints, wanted: Floats) -> Floats:
+        return sum_by(cell_codes, np.minimum(uncapped, limits), len(wanted) + 1)
 
-    for _ in range(max(50, min(_ROUNDS, _MAX_CELLS_SCALED // max(1, len(sizes) * len(codes))))):
+    affordable_rounds = _MAX_CELLS_SCALED // max(1, len(sizes) * len(codes))
+    for _ in range(max(_MIN_ROUNDS, min(_MAX_ROUNDS, affordable_rounds))):
         change = 0.0
-        for own, wanted, factor in zip(codes, shares, factors, strict=True):
-            now = margin(own, wanted)
+        for cell_codes, wanted, factor in zip(codes, shares, factors, strict=True):
+            now = margin(cell_codes, wanted)
             aim = np.append(wanted * now[:-1].sum(), now[-1]) * total / (now.sum() or 1)
             step = np.divide(aim, now, out=np.ones(len(now)), where=now > 0)
             change = max(change, np.abs(step - 1).max())
             factor *= step
-            free *= step[own]
-        if change < _CLOSE or max(factor.max() for factor in factors) > 1e20:
+            uncapped *= step[cell_codes]
+        if change < _TOLERANCE or max(factor.max() for factor in factors) > _MAX_FACTOR:
             break
-    reached = (margin(own, wanted)[:-1] for own, wanted in zip(codes, shares, strict=True))
-    misses = [now / (now.sum() or 1) - wanted for now, wanted in zip(reached, shares, strict=True)]
-    return Fit(factors, np.minimum(free, limits), misses)
+    misses = []
+    for cell_codes, wanted in zip(codes, shares, strict=True):
+        reached = margin(cell_codes, wanted)[:-1]
+        misses.append(reached / (reached.sum() or 1) - wanted)
+    return Fit(factors, np.minimum(uncapped, limits), misses)

@@ -80,8 +80,13 @@ def _is_number(name: str, schema: Schema) -> bool:
 def _usable_rollups(
     rollups: tuple[Rollup, ...], schema: Schema
 ) -> tuple[tuple[Rollup, ...], list[str]]:
-    """A roll-up that lacks a member goes whole, since the others would give another number."""
-    hierarchy, kept, causes = Hierarchy(rollups), set[str](), list[str]()
+    """Keep the roll-ups whose members the data has, and give a notice about the others.
+
+    A roll-up that lacks a member goes whole, since the rest would give another number.
+    """
+    hierarchy = Hierarchy(rollups)
+    kept: set[str] = set()
+    causes: list[str] = []
     for name in hierarchy.levels:
         gone = [m for m in hierarchy.members(name) if m not in kept and not _is_number(m, schema)]
         if name in schema.by_name:
@@ -114,7 +119,8 @@ def _usable_profiles(
 def _usable(
     composed: tuple[CustomDimension, ...], schema: Schema
 ) -> tuple[tuple[CustomDimension, ...], list[str]]:
-    known, notices = set(schema.by_name), []
+    known = set(schema.by_name)
+    notices = []
     kept = set()
     for own in in_build_order(composed):
         if own.name in known:
@@ -151,7 +157,7 @@ def _lost_categories(view: View, schema: Schema) -> list[str]:
 
 
 def unknown_keys(column: Column, keys: list[Key]) -> list[str]:
-    """Those of `keys` that can't name a category of `column`."""
+    """List the `keys` that can't name a category of `column`."""
     present = [key for key in dict.fromkeys(keys) if key is not None]
     match column.kind:
         case "category":

@@ -8,9 +8,12 @@ from dataclasses import dataclass
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 
-EVERYONE, OWNER, GROUP = "everyone", "owner", "group:"
+EVERYONE = "everyone"
+OWNER = "owner"
+GROUP = "group:"
 _READ_ONLY = "This dashboard is read-only. Share gives you a link to the view."
 _MAX_NAMED = 200
+_MAX_ENTRY_LENGTH = 320
 
 
 class Forbidden(UserError):
@@ -18,7 +21,7 @@ class Forbidden(UserError):
 
 
 def group_mark(name: str) -> str:
-    """Stands for a group, and is short enough for a cookie to hold hundreds."""
+    """Give a mark that stands for a group, short enough for a cookie to hold hundreds."""
     digest = hashlib.sha256(name.strip().removeprefix("/").lower().encode(errors="replace"))
     return base64.urlsafe_b64encode(digest.digest()[:9]).decode()
 
@@ -27,7 +30,7 @@ def group_mark(name: str) -> str:
 class User:
     name: str
     domain: str = ""
-    """That of their address, if it is proven that they belong to it."""
+    """The domain of their address, if it is proven that they belong to it."""
     groups: frozenset[str] = frozenset()
     """Their `group_mark`s."""
 
@@ -39,14 +42,20 @@ class User:
             raise Forbidden("This user's name can't be used: it could stand for other people.")
 
     def is_among(self, entries: Iterable[str]) -> bool:
-        """An entry is a name, `@domain`, `group:NAME`, or `everyone`, which is also `*`."""
-        own = {"*", EVERYONE, self.name.lower(), *[f"@{self.domain.lower()}"] * bool(self.domain)}
-        return any(
-            group_mark(entry[len(GROUP) :]) in self.groups
-            if entry.startswith(GROUP)
-            else entry in own
-            for entry in map(str.lower, entries)
-        )
+        """Whether any entry stands for this user.
+
+        An entry is a name, `@domain`, `group:NAME`, or `everyone`, which is also `*`.
+        """
+        identities = {"*", EVERYONE, self.name.lower()}
+        if self.domain:
+            identities.add(f"@{self.domain.lower()}")
+
+        def matches(entry: str) -> bool:
+            if entry.startswith(GROUP):
+                return group_mark(entry.removeprefix(GROUP)) in self.groups
+            return entry in identities
+
+        return any(matches(entry.lower()) for entry in entries)
 
 
 @dataclass(frozen=True)
@@ -54,12 +63,12 @@ class Sharing:
     owner: str = ""
     """Without one, all editors who see it can change it."""
     visible_to: tuple[str, ...] = (EVERYONE,)
-    """Beside the owner."""
+    """Who sees it beside the owner."""
 
     def changed(
         self, owner: str | None = None, visible_to: Iterable[str] | None = None
     ) -> "Sharing":
-        """From what someone typed. None leaves a part as it is."""
+        """Apply what someone typed. None leaves a part as it is."""
         new = self.owner if owner is None else _typed(owner)
         if new == OWNER:
             raise UserError("The owner is an address, an @domain, group:NAME or everyone.")
@@ -95,13 +104,19 @@ def _in_words(entry: str, user: User | None) -> str:
 def _typed(text: str) -> str:
     entry = " ".join(text.split())
     if entry.lower().startswith(GROUP):
-        entry, name = GROUP + entry[len(GROUP) :].strip(), entry[len(GROUP) :]
+        name = entry[len(GROUP) :]
+        entry = GROUP + name.strip()
     else:
         # As mail programs copy it: Name <address>.
         entry = entry.rpartition("<")[2].removesuffix(">").lower()
         entry = entry[1:] if entry.startswith("*@") else entry
         name = "" if " " in entry and "@" in entry else entry.removeprefix("@")
-    if not name or len(entry) > 320 or not entry.isprintable() or {",", ";"} & {*entry}:
+    if (
+        not name
+        or len(entry) > _MAX_ENTRY_LENGTH
+        or not entry.isprintable()
+        or {",", ";"} & {*entry}
+    ):
         raise UserError(
             f"“{text[:60]}” is no address, @domain or group:NAME. Name each on its own."
         )
@@ -115,7 +130,7 @@ class Rights:
     user: User | None = None
     """None where users have no names. Everyone then sees and owns everything."""
     address: str = ""
-    """Of a user without a name, for the log."""
+    """The address of a user without a name, for the log."""
     login: str = ""
     """How users sign in: password, oidc or proxy. Empty if they don't."""
 

@@ -18,7 +18,8 @@ T = TypeVar("T")
 # Divisible by most bin counts that anyone asks for.
 QUANTILE_STEPS = 120
 _MAX_MAGNITUDE = 1e60
-_LONG_ANSWER, _MAX_COMPARED = 30, 60
+_LONG_ANSWER = 30
+_MAX_COMPARED = 60
 
 
 class Column(Frozen):
@@ -63,7 +64,7 @@ class Column(Frozen):
     series: str = ""
     """The column of a long table that this one is a period of."""
     step: str = ""
-    """That period."""
+    """The period of `series` that this column holds."""
     absent: str = ""
     """The label for those who had no row then. Unless it is a category, it is that of a blank."""
     lineage: tuple[str, ...] = ()
@@ -74,11 +75,13 @@ class Column(Frozen):
     """A date's last value before any that stand for "never". A query sets this too."""
 
     def ancestors(self, label: str) -> list[str]:
-        """Innermost first."""
-        parents, found = dict(self.parents), list[str]()
-        while label in parents and parents[label] not in found:
-            found.append(label := parents[label])
-        return found
+        """List the groups that a label is in, innermost first."""
+        parents = dict(self.parents)
+        groups: list[str] = []
+        while label in parents and parents[label] not in groups:
+            label = parents[label]
+            groups.append(label)
+        return groups
 
     @property
     def real_period(self) -> tuple[datetime, datetime] | None:
@@ -87,7 +90,7 @@ class Column(Frozen):
 
     @property
     def middle(self) -> float:
-        """Of a number. Sums of squares are taken from here, so that they keep their digits."""
+        """A number's median. Sums of squares are taken from here, to keep their digits."""
         return self.quantiles[len(self.quantiles) // 2] if self.quantiles else 0
 
     @property
@@ -190,7 +193,7 @@ class Schema(Frozen):
         return max((column.year_start for column in self.columns), default=1)
 
     def starting_in(self, month: int) -> "Schema":
-        """With years that start in this month."""
+        """Let the years of all dates start in this month."""
         columns = [c.but(year_start=month) if c.kind == "date" else c for c in self.columns]
         return self.but(columns=columns)
 
@@ -206,7 +209,7 @@ class Schema(Frozen):
 
     @cached_property
     def options(self) -> dict[str, str]:
-        """Those of all multi-selects."""
+        """The yes/no columns of all multi-selects, each with its option."""
         multis = (column for column in self.columns if column.kind == "multi")
         return {name: text for each in multis for name, text in self.options_of(each).items()}
 

@@ -24,6 +24,8 @@ _COUNT = re.compile(
     re.IGNORECASE,
 )
 _SURVEY = re.compile(r"weigh|wg?t|^p?w[0-9]*$|gewicht|poids|pond|peso|factor|expan", re.IGNORECASE)
+_MIN_EXPECTED_REPEATS = 4
+_MAX_CELLS = 1e18
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,10 @@ def weighing(
     kind: WeightKind | None,
     combinations: Callable[[Sequence[Column]], int],
 ) -> Weighing:
-    """`kind` is the user's word. `combinations` counts the different rows of these columns."""
+    """Decide which kind of weight the column `name` is.
+
+    `kind` is the user's word. `combinations` counts the different rows of some columns.
+    """
     column = schema.size_column(name)
     if kind is None and schema.weight and schema.weight.column == name:
         return Weighing(schema.weight, False)
@@ -67,11 +72,18 @@ def _counts_cases(
         # A row with an identifier of its own is one person, whatever they count.
         return not any(c.identifier and _is_person(c.name) for c in others)
     labels = [c for c in others if c.informative and (c.kind != "number" or c.values)]
-    cells = math.prod(len(c.labels or c.values) + bool(c.missing) or schema.rows for c in labels)
+    cells = math.prod(_category_count(column) or schema.rows for column in labels)
     # Among so many respondents, several would have given the same answers.
-    repeats = schema.rows**2 / (2 * cells) if cells < 1e18 else 0
-    crowded = repeats >= 4 or (cells <= schema.rows and not _SURVEY.search(weight.name))
+    repeats = schema.rows**2 / (2 * cells) if cells < _MAX_CELLS else 0
+    crowded = repeats >= _MIN_EXPECTED_REPEATS or (
+        cells <= schema.rows and not _SURVEY.search(weight.name)
+    )
     return bool(labels) and crowded and combinations(labels) == schema.rows
+
+
+def _category_count(column: Column) -> int:
+    count = len(column.labels or column.values)
+    return count + 1 if column.missing else count
 
 
 def _is_person(name: str) -> bool:

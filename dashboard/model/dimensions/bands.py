@@ -39,53 +39,74 @@ _SIZES = {
     r"tb\b": 1e12,
 }
 _TIMES = {"once": 1, "twice": 2, "few times": 3, "several times": 3, "multiple times": 3}
+_NUDGE = 1e-9
+"""Puts "under 5" just before 5, and "over 5" just after it."""
+_RARELY = 1e-6
+"""Times a day: more than never, and less than any stated rate."""
 
 
 def start_of(label: str, metres: bool) -> float | None:
-    """With `metres`, an "m" is no million."""
+    """Give the number at which a band starts. With `metres`, an "m" is no million."""
     if re.fullmatch(r"(day|week|month|year)-to-\1", label):
         return _unit(label, _DAYS)
-    if not (found := _BAND.fullmatch(label)):
+    if not (band := _BAND.fullmatch(label)):
         return None
-    rest = found["rest"]
-    unit = _unit(rest, _DAYS) or _unit(
-        re.sub(r"m\b", "", rest) if metres and "km" not in rest else rest, _SIZES
-    )
-    if found["word"]:
+    rest = band["rest"]
+    size_text = re.sub(r"m\b", "", rest) if metres and "km" not in rest else rest
+    unit = _unit(rest, _DAYS) or _unit(size_text, _SIZES)
+    if band["word"]:
         if not _unit(rest, _DAYS):
             return None
-        count = _COUNTS.index(found["word"]) + 1.0 if found["word"] in _COUNTS else 1.0
+        count = _COUNTS.index(band["word"]) + 1.0 if band["word"] in _COUNTS else 1.0
     else:
-        count = _number(found["digits"])
-        upper = re.match(rf"\D*?({_DIGITS})", rest)
-        # In "500 - 1k" and "500 m - 1 km", the unit is not that of the start.
-        if (
-            upper
-            and unit
-            and not _unit(rest[: upper.start(1)], _DAYS | _SIZES)
-            and count > _number(upper[1])
-        ) or (upper and metres and re.match(r" ?m\b", rest)):
+        count = _number(band["digits"])
+        if unit and _is_unit_of_end_only(count, rest, metres):
             unit = None
-    value = count * (unit or 1) * (-1 if found["minus"] else 1)
-    nudge = -1 if found["below"] or _AT_MOST.search(rest) else 1 if found["above"] else 0
-    return value + nudge * max(1e-9, abs(value) * 1e-9)
+    start = count * (unit or 1)
+    if band["minus"]:
+        start = -start
+    nudge = max(_NUDGE, abs(start) * _NUDGE)
+    if band["below"] or _AT_MOST.search(rest):
+        return start - nudge
+    return start + nudge if band["above"] else start
+
+
+def _is_unit_of_end_only(start: float, rest: str, metres: bool) -> bool:
+    """Whether a band's unit is not that of its start, as in "500 - 1k" and "500 m - 1 km"."""
+    end = re.match(rf"\D*?({_DIGITS})", rest)
+    if not end:
+        return False
+    if metres and re.match(r" ?m\b", rest):
+        return True
+    start_has_unit = _unit(rest[: end.start(1)], _DAYS | _SIZES)
+    return not start_has_unit and start > _number(end[1])
 
 
 def rate_of(label: str) -> float | None:
-    """Times a day."""
+    """Give how many times a day a label such as "twice a week" stands for."""
     if label in ("never", "less often", "rarely"):
-        return 0 if label == "never" else 1e-6
+        return 0 if label == "never" else _RARELY
     often = re.search(r"once|twice|times|days (a|per)|every|ly\b", label)
     period = _unit(label.rpartition(" ")[2], _DAYS)
     if not (often and period):
         return None
+    times = _times_per_period(label)
+    if re.search("less|almost", label):
+        times *= 0.9
+    elif "more than" in label:
+        times *= 1.1
+    return times / period
+
+
+def _times_per_period(label: str) -> float:
     number = re.search("[0-9]{1,3}", label)
     if "every" in label:
-        times = 1 / (int(number[0]) or 1 if number else 3 if "few" in label else 1)
-    else:
-        times = int(number[0]) if number else next((n for w, n in _TIMES.items() if w in label), 1)
-    nudge = 0.9 if re.search("less|almost", label) else 1.1 if "more than" in label else 1
-    return nudge * times / period
+        if number:
+            return 1 / (int(number[0]) or 1)
+        return 1 / 3 if "few" in label else 1
+    if number:
+        return int(number[0])
+    return next((times for words, times in _TIMES.items() if words in label), 1)
 
 
 def _number(digits: str) -> float:
@@ -94,10 +115,13 @@ def _number(digits: str) -> float:
 
 
 def _unit(text: str, units: dict[str, float]) -> float | None:
-    """The first that `text` names."""
-    found = [
-        (m.start(), size)
+    """Give the size of the first unit that `text` names."""
+    mentions = [
+        (match.start(), size)
         for name, size in units.items()
-        if (m := re.search(rf"(?<![^\W\d])(?:{name})", text))
+        if (match := re.search(rf"(?<![^\W\d])(?:{name})", text))
     ]
-    return min(found)[1] if found else None
+    if not mentions:
+        return None
+    _, first_size = min(mentions)
+    return first_size

@@ -14,6 +14,10 @@ from dashboard.model.schema import Column
 from dashboard.model.view import MAX_BINS
 
 _DEFAULT_BINS = 5
+_MAX_SHARE_IN_A_BIN = 0.6
+"""Where round steps put more of the rows into one bin, the edges are quantiles."""
+_MIN_WITH_SEPARATOR = 10_000
+"""Years are written without a thousands separator, so it starts at five digits."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Span:
 
     @classmethod
     def closed(cls, first: float, last: float, column: Column) -> Self:
-        """From `first` to `last`, both included. Either can be infinite."""
+        """Make the span from `first` to `last`, both included. Either can be infinite."""
         if first > last:
             raise UserError("The first number must not be larger than the second.")
         if first == last or math.isinf(last):
@@ -100,7 +104,7 @@ def default_edges(column: Column) -> tuple[float, ...]:
     multiples = range(math.floor(low / step) + 1, math.ceil(high / step))
     edges = _inside(column, [_significant(i * step, 15) for i in multiples])
     fullest = np.bincount(np.searchsorted(edges, quantiles, side="right")).max() / len(quantiles)
-    if fullest > 0.6:
+    if fullest > _MAX_SHARE_IN_A_BIN:
         picks = np.quantile(quantiles, np.arange(1, _DEFAULT_BINS) / _DEFAULT_BINS, method="lower")
         rounded = [float(pick) for pick in picks]
         if column.whole and rounded[0] == column.quantiles[0]:
@@ -133,10 +137,9 @@ def equal_edges(column: Column, bins: int, method: Literal["width", "count"]) ->
 
 def typed_edges(text: str) -> tuple[float, ...]:
     """Edges as the user types them: `18, 30, 65`."""
+    separator = r"[;,]?\s+|;|,(?![0-9]{3}\b)" if " " in text.strip() else "[;,]"
     edges = set()
-    for part in filter(
-        None, re.split(r"[;,]?\s+|;|,(?![0-9]{3}\b)" if " " in text.strip() else "[;,]", text)
-    ):
+    for part in filter(None, re.split(separator, text)):
         try:
             edges.add(float(part.replace(",", "")))
         except ValueError:
@@ -178,8 +181,7 @@ def _significant(value: float, digits: int) -> float:
 
 
 def _written(value: float, column: Column) -> str:
-    # Years are written without a separator, so it starts at five digits.
-    large = bool(column.quantiles) and max(map(abs, column.quantiles)) >= 10_000
+    large = max(map(abs, column.quantiles), default=0) >= _MIN_WITH_SEPARATOR
     digits = f"{abs(value):,.15g}" if large or column.unit else f"{abs(value):.15g}"
     sign = "-" if value < 0 else ""
     if column.unit[-1:].isalpha() or column.unit.endswith("."):

@@ -19,7 +19,7 @@ _HALF_DAY = 12 * 60
 
 
 def minute_of_day(label: str) -> float | None:
-    """The minutes since midnight. "Before 9 am" is just under those of 9 am."""
+    """Give the minutes since midnight. "Before 9 am" is just under those of 9 am."""
     match = _RANGE.fullmatch(_MIDNIGHT.sub("12 am", _NOON.sub("12 pm", label)))
     if not match or not (_is_time(match, "") or _is_time(match, "end_")):
         return None

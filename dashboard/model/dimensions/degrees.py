@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 Ranks = dict[str, float]
-"""The place of each label that is on a scale, from low to high."""
+"""The rank of each label that is on a scale, from low to high."""
 
 UNGRADED = 2.0
 """The strength of a word that stands alone: more than "somewhat" gives it, and less than "very"."""

@@ -39,7 +39,7 @@ class Category:
     keys: tuple[Key, ...]
     role: Role = "value"
     hue: int = 0
-    """Its place among the unfiltered, unmerged categories, which fixes its colour."""
+    """Its index among the unfiltered, unmerged categories, which fixes its colour."""
     within: tuple[Group, ...] = ()
     """The expanded groups that it is a member of, outermost first."""
     step: ScaleStep | None = None
@@ -59,7 +59,7 @@ class Dimension:
     """Its categories are numbers or dates."""
     short_name: str = ""
     ranged: bool = False
-    """They are ranges of those, and not single values."""
+    """Its categories are ranges of numbers or dates, and not single values."""
 
     @property
     def title(self) -> str:
@@ -145,20 +145,21 @@ def grouped(
             else:
                 owner[key] = group
     categories: list[Category] = []
-    places: dict[int, int] = {}
+    code_of_group: dict[int, int] = {}
     codes = []
     for hue, (key, label) in enumerate(labels.items()):
-        found = owner.get(key)
-        if found and id(found) in places:
-            codes.append(places[id(found)])
+        merged = owner.get(key)
+        if merged and id(merged) in code_of_group:
+            codes.append(code_of_group[id(merged)])
             continue
         keys: tuple[Key, ...] = (key,)
-        if found:
-            places[id(found)] = len(categories)
-            keys = tuple(dict.fromkeys((key, *(k for k in found.keys if owner[k] is found))))
+        if merged:
+            code_of_group[id(merged)] = len(categories)
+            members = [member for member in merged.keys if owner[member] is merged]
+            keys = tuple(dict.fromkeys((key, *members)))
         role: Role = "missing" if keys == (None,) else "value"
         codes.append(len(categories))
         categories.append(
-            Category(found.label if found else label, keys, role, hue, within.get(key, ()))
+            Category(merged.label if merged else label, keys, role, hue, within.get(key, ()))
         )
     return tuple(categories), codes

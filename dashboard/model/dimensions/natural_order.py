@@ -11,8 +11,18 @@ from dashboard.model.dimensions.symbol_scales import symbol_counts
 from dashboard.model.dimensions.two_sided_scales import measured_sides, mirrored_sides
 
 MONTHS = (
-    *("January", "February", "March", "April", "May", "June", "July"),
-    *("August", "September", "October", "November", "December"),
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
 )
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
@@ -44,6 +54,12 @@ _SEASONS = {"spring": 4, "summer": 7, "autumn": 10, "fall": 10}
 _NO_RATINGS = {"summer", "one", "two", "five", "second", "silver", "m", "promoter"}
 """Their ladders have an order, but a mean of their steps would mislead."""
 _MAX_LABELS = 1000
+_MAX_RANKED_LENGTH = 100
+_MAX_PERIOD_LENGTH = 30
+_PERIODS_PER_YEAR = 100
+"""A period's rank is its year times this, plus its number within the year."""
+_CENTURY_PIVOT = 70
+"""A year of two digits is in the 1900s from here on."""
 
 
 def by_name(label: str) -> tuple[tuple[int, float, str], ...]:
@@ -59,66 +75,79 @@ def natural_order(labels: Sequence[str]) -> list[str] | None:
 
     Answers that are off the scale, such as "Don't know", come last.
     """
-    plain = {label: " ".join(label.casefold().split()) for label in labels}
+    plain = {label: _plain(label) for label in labels}
     aside = sorted((label for label in labels if _NO_ANSWER.search(plain[label])), key=by_name)
     rest = [label for label in labels if not _NO_ANSWER.search(plain[label])]
-    texts, best = [plain[label] for label in rest], None
-    for scale in _SCALES if len(rest) <= _MAX_LABELS else _SCALES[:_ENDLESS]:
+    texts = [plain[label] for label in rest]
+    best = None
+    for scale in _SCALES if len(rest) <= _MAX_LABELS else _ENDLESS_SCALES:
         ranks = scale(texts)
         strays = [label for label in rest if plain[label] not in ranks]
         # One label may be off a scale that is otherwise clear: First, Second, Third, Crew.
-        if len(rest) >= 2 + 2 * len(strays) and len(strays) <= (best is None):
-            on = (label for label in rest if plain[label] in ranks)
-            best = sorted(on, key=lambda label: (ranks[plain[label]], by_name(label))) + strays
+        max_strays = 1 if best is None else 0
+        if len(rest) >= 2 + 2 * len(strays) and len(strays) <= max_strays:
+            steps = (label for label in rest if plain[label] in ranks)
+            best = sorted(steps, key=lambda label: (ranks[plain[label]], by_name(label))) + strays
             if not strays:
                 break
     return best and best + aside
 
 
+def _plain(label: str) -> str:
+    return " ".join(label.casefold().split())
+
+
 def is_no_answer(label: str) -> bool:
-    """Such as "Don't know"."""
-    return bool(_NO_ANSWER.search(" ".join(label.casefold().split())))
+    """Whether a label is off any scale, as "Don't know" is."""
+    return bool(_NO_ANSWER.search(_plain(label)))
 
 
 def is_undecided(label: str) -> bool:
     """Whether it is a lack of opinion, which a questionnaire may put in the middle of a scale."""
-    return bool(re.search(_UNDECIDED, " ".join(label.casefold().split())))
+    return bool(re.search(_UNDECIDED, _plain(label)))
 
 
 def is_nonresponse(label: str) -> bool:
     """Whether it says that no value was given. "Other" and "Never used" do give one."""
-    return bool(_NONRESPONSE.search(" ".join(label.casefold().split())))
+    return bool(_NONRESPONSE.search(_plain(label)))
 
 
 def worded_ranks(labels: Collection[str]) -> Ranks | None:
-    """From low to high, if each is a step of one answer scale. An attitude's middle is at 0."""
-    plain = {label: " ".join(label.casefold().split()) for label in labels}
-    for scale in SCALES if _NO_RATINGS.isdisjoint(plain.values()) else ():
-        if len(ranks := scale(list(plain.values()))) == len(labels):
+    """Rank the labels from low to high, if each is a step of one answer scale.
+
+    An attitude's middle is at 0.
+    """
+    plain = {label: _plain(label) for label in labels}
+    if not _NO_RATINGS.isdisjoint(plain.values()):
+        return None
+    for scale in SCALES:
+        ranks = scale(list(plain.values()))
+        if len(ranks) == len(labels):
             ordered = sorted(labels, key=lambda label: (ranks[plain[label]], by_name(label)))
             return {label: ranks[plain[label]] for label in ordered}
     return None
 
 
 def are_periods(labels: Collection[str]) -> bool:
-    """Of a year, which makes them worth an axis even if each occurs once."""
-    few = len(labels) <= _MAX_LABELS
-    return few and all(len(label) < 30 and _period(label.casefold()) for label in labels)
+    """Whether all are periods of a year, which are worth an axis even if each occurs once."""
+    if len(labels) > _MAX_LABELS:
+        return False
+    return all(len(label) < _MAX_PERIOD_LENGTH and _period(label.casefold()) for label in labels)
 
 
-def _each(rank: Callable[[str], float | None]) -> Callable[[Collection[str]], Ranks]:
-    """It gives up at the second label that has no rank."""
+def _scale_of(rank_of: Callable[[str], float | None]) -> Callable[[Collection[str]], Ranks]:
+    """Make a scale that ranks labels one by one, and gives up at the second that has no rank."""
 
-    def ranks(labels: Collection[str]) -> Ranks:
-        found: Ranks = {}
+    def scale(labels: Collection[str]) -> Ranks:
+        ranks: Ranks = {}
         for count, label in enumerate(labels):
-            if len(label) <= 100 and (place := rank(label)) is not None:
-                found[label] = place
-            elif count > len(found):
+            if len(label) <= _MAX_RANKED_LENGTH and (rank := rank_of(label)) is not None:
+                ranks[label] = rank
+            elif count > len(ranks):
                 break
-        return found
+        return ranks
 
-    return ranks
+    return scale
 
 
 def _calendar(names: Sequence[str]) -> Callable[[str], float | None]:
@@ -127,28 +156,31 @@ def _calendar(names: Sequence[str]) -> Callable[[str], float | None]:
 
 
 def _period(label: str) -> float | None:
-    """A part of a year, fiscal or not: "Q3 FY24", "2024-W07", "11/2024", "Jan-24"."""
+    """Rank a part of a year, fiscal or not: "Q3 FY24", "2024-W07", "11/2024", "Jan-24"."""
     if whole := re.fullmatch(r"(?:fy|gj|cy) ?['’]?((?:19|20)?[0-9]{2})(?:[-/][0-9]{2,4})?", label):
-        return _year(whole[1]) * 100
+        return _year(whole[1]) * _PERIODS_PER_YEAR
     for found in filter(None, (form.fullmatch(label) for form in _PERIODS)):
         if name := found["name"]:
-            part = _SEASONS.get(name) if (month := _month(name)) is None else month + 1
+            month = _month(name)
+            part = _SEASONS.get(name) if month is None else month + 1
         else:
             # Without a letter, only a month stands beside a year, which then has four digits.
             lettered = found["unit"] or found["after"]
             monthly = len(found["year"]) == 4 and int(found["n"]) <= 12 and not label.isdecimal()
             part = int(found["n"]) if lettered or monthly else None
         if part is not None:
-            return _year(found["year"]) * 100 + part
+            return _year(found["year"]) * _PERIODS_PER_YEAR + part
     return None
 
 
 def month_or_quarter(label: str) -> tuple[int, int, bool] | None:
-    """Its calendar year, its number within that from 1, and whether it is a quarter."""
+    """Give a label's calendar year, its number within that from 1, and whether it is a quarter."""
     text = label.casefold()
-    if len(text) > 30 or re.search("fy|gj", text) or (place := _period(text)) is None:
+    if len(text) > _MAX_PERIOD_LENGTH or re.search("fy|gj", text):
         return None
-    year, part = divmod(int(place), 100)
+    if (rank := _period(text)) is None:
+        return None
+    year, part = divmod(int(rank), _PERIODS_PER_YEAR)
     words = "".join(re.findall("[a-z]+", text))
     if words in ("q", "qtr", "quarter"):
         return (year, part, True) if 1 <= part <= 4 else None
@@ -157,7 +189,10 @@ def month_or_quarter(label: str) -> tuple[int, int, bool] | None:
 
 
 def _year(digits: str) -> int:
-    return int(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 70 else 1900)
+    year = int(digits)
+    if len(digits) == 4:
+        return year
+    return year + (2000 if year < _CENTURY_PIVOT else 1900)
 
 
 def _part_of_year(label: str) -> float | None:
@@ -166,15 +201,25 @@ def _part_of_year(label: str) -> float | None:
 
 def _bands(labels: Collection[str]) -> Ranks:
     metres = any(re.search(r"km\b", label) for label in labels)
-    return _each(lambda label: -1e-3 if label in _NONE else start_of(label, metres))(labels)
+
+    def start(label: str) -> float | None:
+        return _JUST_BELOW_ZERO if label in _NONE else start_of(label, metres)
+
+    return _scale_of(start)(labels)
 
 
 _NONE = ("current", "not due", "not yet due", "none", "nil", "never", "keine", "aucun", "ninguno")
+_JUST_BELOW_ZERO = -1e-3
 _month = _calendar(MONTHS)
+_ENDLESS_SCALES = (_scale_of(_period), _scale_of(minute_of_day), _scale_of(rate_of), _bands)
+"""The scales that have steps without number."""
 _SCALES = (
-    *(_each(_period), _each(minute_of_day), _each(rate_of), _bands),
-    *(_each(_month), _each(_calendar(WEEKDAYS)), _each(_part_of_year), *SCALES),
-    *(symbol_counts, measured_sides, mirrored_sides),
+    *_ENDLESS_SCALES,
+    _scale_of(_month),
+    _scale_of(_calendar(WEEKDAYS)),
+    _scale_of(_part_of_year),
+    *SCALES,
+    symbol_counts,
+    measured_sides,
+    mirrored_sides,
 )
-_ENDLESS = 4
-"""So many of the scales have steps without number."""

@@ -11,8 +11,9 @@ from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.phrases import listed
 
 _STEPS_IN_A_NET = 2
-_MIN_PROMOTER_SCORE, _MAX_DETRACTOR_SCORE = 9, 6
-"""On the scale of 0 to 10 that the Net Promoter Score uses."""
+# On the scale of 0 to 10 that the Net Promoter Score uses.
+_MIN_PROMOTER_SCORE = 9
+_MAX_DETRACTOR_SCORE = 6
 _MAX_LISTED = 3
 
 

@@ -6,10 +6,12 @@ from dashboard.model.dimensions.natural_order import month_or_quarter
 from dashboard.model.dimensions.periods import Period, Rolling
 from dashboard.model.schema import Column
 
+_MAX_PERIODS_PER_LABEL = 3
+
 
 @lru_cache(maxsize=64)
 def labelled_periods(labels: tuple[str, ...]) -> dict[str, Period]:
-    """Empty unless all are months, or all quarters, of a series without many gaps."""
+    """Give each label's period, if all are months, or all quarters, of a series with few gaps."""
     found = {}
     for label in labels:
         if not (parts := month_or_quarter(label)):
@@ -19,15 +21,17 @@ def labelled_periods(labels: tuple[str, ...]) -> dict[str, Period]:
         found[label] = Period("quarter" if quarterly else "month", number)
     numbers = [period.number for period in found.values()]
     # "Jan-24" and "Feb-01" are days.
-    close = bool(numbers) and max(numbers) - min(numbers) < 3 * len(numbers)
-    return found if close and len({period.unit for period in found.values()}) == 1 else {}
+    close = bool(numbers) and max(numbers) - min(numbers) < _MAX_PERIODS_PER_LABEL * len(numbers)
+    units = {period.unit for period in found.values()}
+    return found if close and len(units) == 1 else {}
 
 
 def rolling_labels(column: Column, key: str) -> list[str]:
-    """Those that a key such as "last 3 months" stands for: the ones wholly within its days."""
+    """List the labels that lie wholly within the days of a key such as "last 3 months"."""
     if not (rolling := Rolling.parse(key)) or key in column.labels:
         return []
-    if not (spans := {label: p.days for label, p in labelled_periods(column.labels).items()}):
+    spans = {label: period.days for label, period in labelled_periods(column.labels).items()}
+    if not spans:
         return []
     days = rolling.days(max(span.last for span in spans.values() if span.last), 1)
     return [label for label, span in spans.items() if days.holds(span)]

@@ -44,24 +44,28 @@ class Period:
 
     @classmethod
     def parse(cls, key: str, year_start: int = 1) -> Self | None:
-        """`2024` and `2024-Q1` are always the calendar's."""
+        """Read a period's key. `2024` and `2024-Q1` are always the calendar's."""
         if key in WEEKDAYS:
             return cls("weekday", WEEKDAYS.index(key))
         if year_start > 1 and (found := _FISCAL_KEY.fullmatch(key)):
-            number = int(found[1]) * 4 + int(found[2]) - 1 if found[2] else int(found[1])
-            fiscal = cls("quarter" if found[2] else "year", number, year_start - 1)
+            year, quarter = found.groups()
+            number = int(year) * 4 + int(quarter) - 1 if quarter else int(year)
+            fiscal = cls("quarter" if quarter else "year", number, year_start - 1)
             return fiscal if fiscal.key == key else None
         if not (found := _KEY.fullmatch(key)):
             return None
         year, decade, quarter, week, month, day = found.groups()
-        unit: DateUnit = "day" if day else "month" if month else "quarter" if quarter else "year"
         try:
             if week:
                 return cls.of(date.fromisocalendar(int(year), int(week), 1), "week")
-            first = date(int(year), int(month or int(quarter or 1) * 3), int(day or 1))
+            inside = date(int(year), int(month or int(quarter or 1) * 3), int(day or 1))
         except ValueError:
             return None
-        return cls.of(first, "decade" if decade else unit)
+        if month:
+            return cls.of(inside, "day" if day else "month")
+        if quarter:
+            return cls.of(inside, "quarter")
+        return cls.of(inside, "decade" if decade else "year")
 
     def __add__(self, steps: int) -> Self:
         return replace(self, number=self.number + steps)
@@ -85,12 +89,12 @@ class Period:
                 return WEEKDAYS[self.number]
 
     def _year(self, year: int) -> str:
-        """Firms differ on which of its two years names a fiscal one."""
+        """Name a year. A fiscal one gets both its years, since firms differ on which names it."""
         return f"FY{year:04}/{(year + 1) % 100:02}" if self.late else f"{year:04}"
 
     @property
     def first_day(self) -> date:
-        """A weekday has none."""
+        """The day on which the period starts. A weekday has none."""
         if self.unit in _MONTHS_IN:
             return _in_month(self.number * _MONTHS_IN[self.unit] + self.late, 1)
         return _day(_EPOCH + (self.number if self.unit == "day" else 7 * self.number - 3))
@@ -122,7 +126,10 @@ class Days:
 
     @classmethod
     def parse(cls, key: str) -> Self | None:
-        """As with numbers, the key names the day after the last: `2024-01-01..2024-07-01`."""
+        """Read a key such as `2024-01-01..2024-07-01`.
+
+        As with numbers, it names the day after the last.
+        """
         found = re.fullmatch(r"([0-9]{4}-[0-9]{2}-[0-9]{2})?\.\.([0-9]{4}-[0-9]{2}-[0-9]{2})?", key)
         if not found or key == "..":
             return None
@@ -204,7 +211,7 @@ class Rolling:
         else:
             units = f"{self.count} {self.unit}s" if self.count > 1 else self.unit
             text = f"{'previous' if self.previous else 'last'} {units}"
-        return text + " a year before" * self.year_before
+        return f"{text} a year before" if self.year_before else text
 
     def days(self, last: date, year_start: int) -> Days:
         after = _day(last.toordinal() + 1)
@@ -223,7 +230,7 @@ def _day(ordinal: int) -> date:
 
 
 def _in_month(months: int, day: int) -> date:
-    """A day that the month lacks is the first of the next."""
+    """Give that day of a month. A day that the month lacks is the first of the next."""
     year, month = divmod(months, 12)
     if not 1 <= year <= date.max.year:
         return date.min if year < 1 else date.max
@@ -257,11 +264,15 @@ def default_unit(column: Column) -> DateUnit:
     units: tuple[DateUnit, ...] = ("day", "month", "quarter", "year")
     if _is_within_a_month(column):
         units = ("day", "week")
-    return next((unit for unit in units if _ends(column, unit)[1] <= _MAX_PERIODS), "decade")
+    for unit in units:
+        _, count = _ends(column, unit)
+        if count <= _MAX_PERIODS:
+            return unit
+    return "decade"
 
 
 def _is_within_a_month(column: Column) -> bool:
-    """Months would then give one category, or two that are each only a part of one."""
+    """Whether months would give one category, or two that are each only a part of one."""
     if column.period is None:
         return False
     first, last = (moment.date() for moment in column.period)

@@ -4,11 +4,15 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from dashboard.model.dimensions.natural_order import is_no_answer, is_undecided, worded_ranks
 from dashboard.model.dimensions.symbol_scales import full_marks, symbol_counts
 
 MAX_STEPS = 11
+_MIN_STEPS = 3
+_MIN_SCORE = -5
+_MAX_SCORE = 10
 NO_ANSWER_NINES = {-99, -98, -9, 97, 98, 99, 997, 998, 999}
 """The codes for no answer that are usual both on scales and among amounts."""
 _NO_ANSWER_CODES = NO_ANSWER_NINES | {-8, -7, 77, 88}
@@ -45,39 +49,48 @@ def whole(low: int, high: int) -> Scale:
 
 
 def without_codes(values: Collection[float]) -> set[int]:
-    """Without those for no answer: 99, −1 below a scale, or 9 beyond a gap after 1 to 5."""
-    kept = {int(value) for value in values} - _NO_ANSWER_CODES
-    kept -= {-1} if -2 not in kept else set()
+    """Drop the codes for no answer: 99, −1 below a scale, or 9 beyond a gap after 1 to 5."""
+    scores = {int(value) for value in values} - _NO_ANSWER_CODES
+    if -2 not in scores:
+        scores.discard(-1)
     for last in range(3, 8):
-        if {*range(1, last + 1)} <= kept and all(
-            last + 1 < v < 10 and v > 6 for v in kept if v > last
-        ):
-            return {value for value in kept if value <= last}
-    return kept
+        beyond = {score for score in scores if score > last}
+        are_codes = all(code in (7, 8, 9) and code > last + 1 for code in beyond)
+        if are_codes and scores.issuperset(range(1, last + 1)):
+            return scores - beyond
+    return scores
 
 
 def of_numbers(values: Collection[int]) -> Scale | None:
-    fits = len(values) >= 3 and min(values) >= -5 and max(values) <= 10
+    fits = len(values) >= _MIN_STEPS and min(values) >= _MIN_SCORE and max(values) <= _MAX_SCORE
     return whole(min(*values, 1), max(values)) if fits else None
 
 
-def _parts(label: str) -> tuple[int | None, str]:
-    """Of "4 - Agree" or "Agree (4)"."""
-    found = next(filter(None, (form.fullmatch(label) for form in _NUMBERED)), None)
-    if not found:
-        return None, label
-    words = found["words"] or ""
-    return int(found["number"]), "" if _STARS.fullmatch(words) else words
+class _Parts(NamedTuple):
+    number: int | None
+    words: str
+
+
+def _parts(label: str) -> _Parts:
+    """Split a label such as "4 - Agree" or "Agree (4)" into its number and its words."""
+    match = next(filter(None, (form.fullmatch(label) for form in _NUMBERED)), None)
+    if not match:
+        return _Parts(None, label)
+    words = match["words"] or ""
+    return _Parts(int(match["number"]), "" if _STARS.fullmatch(words) else words)
 
 
 def answers(labels: Collection[str]) -> frozenset[str]:
-    return frozenset(label for label in labels if not is_no_answer(_parts(label)[1]))
+    return frozenset(label for label in labels if not is_no_answer(_parts(label).words))
 
 
 @lru_cache(maxsize=1024)
 def of_labels(labels: frozenset[str]) -> Scale | None:
-    """Numbers before words that are no scale, as in "1 North", are only codes."""
-    if not 3 <= len(labels) <= MAX_STEPS:
+    """Find the scale of these labels, if they have one.
+
+    Numbers before words that are no scale, as in "1 North", are only codes.
+    """
+    if not _MIN_STEPS <= len(labels) <= MAX_STEPS:
         return None
     if scale := _of_symbols(labels):
         return scale
@@ -89,24 +102,26 @@ def of_labels(labels: frozenset[str]) -> Scale | None:
     for label, (number, words) in parts.items():
         if number is None and len(bare) >= 3:
             # A labelled end.
-            high = 10 if max(bare) >= 7 else max(bare) + 1
-            number = int(min(bare) > 1) if _LOW_END.search(words) else high
+            if _LOW_END.search(words):
+                number = 1 if min(bare) > 1 else 0
+            else:
+                number = 10 if max(bare) >= 7 else max(bare) + 1
         if number is None:
             return None
         numbers[number] = label
-    steps = [
-        numbers.get(number, str(number)) for number in range(min(*numbers, 1), max(numbers) + 1)
-    ]
-    said = [parts[step][1] for step in steps if step in parts and parts[step][1]]
-    order = list(worded_ranks(said) or ()) if len(said) > 1 else []
-    ends_only = not any(parts[step][1] for step in steps[1:-1] if step in parts)
-    open_ended = any(re.match("(or|and|oder|und) ", words) for words in said)
-    if len(numbers) < len(labels) or open_ended or not (ends_only or order in (said, said[::-1])):
-        return None
     scores = range(min(*numbers, 1), max(numbers) + 1)
-    way = -1 if len(said) > 1 and order == said[::-1] else 1
-    unnumbered = any(number is None for number, _ in parts.values())
-    return Scale(tuple(steps[::way]), tuple(scores[::way]), worded=way < 0 or unnumbered)
+    steps = [numbers.get(score, str(score)) for score in scores]
+    wordings = [parts[step].words for step in steps if step in parts and parts[step].words]
+    by_meaning = list(worded_ranks(wordings) or ()) if len(wordings) > 1 else []
+    ends_only = not any(parts[step].words for step in steps[1:-1] if step in parts)
+    in_order = by_meaning in (wordings, wordings[::-1])
+    open_ended = any(re.match("(or|and|oder|und) ", words) for words in wordings)
+    if len(numbers) < len(labels) or open_ended or not (ends_only or in_order):
+        return None
+    if len(wordings) > 1 and by_meaning == wordings[::-1]:
+        return Scale(tuple(reversed(steps)), tuple(reversed(scores)), worded=True)
+    has_unnumbered = any(number is None for number, _ in parts.values())
+    return Scale(tuple(steps), tuple(scores), worded=has_unnumbered)
 
 
 def _of_symbols(labels: frozenset[str]) -> Scale | None:
@@ -144,7 +159,10 @@ def of_codes(value_labels: tuple[tuple[int, str], ...]) -> Scale | None:
 
 
 def _of_span(labels: Mapping[int, str]) -> Scale | None:
-    """`labels` runs from the scale's lowest code to its highest. A bare code is its own label."""
+    """Find the scale that runs from the lowest code of `labels` to the highest.
+
+    A bare code is its own label.
+    """
     low, high = min(labels), max(labels)
     words = _telling_words(labels)
     if not {low, high} <= words.keys() or any(_OPEN_END.search(labels[end]) for end in (low, high)):
@@ -160,14 +178,14 @@ def _of_span(labels: Mapping[int, str]) -> Scale | None:
     steps = {code: labels.get(code, str(code)) for code in (codes[::-1] if is_reversed else codes)}
     # "No opinion" in the middle is a step. "Refused" is none, wherever it stands.
     steps = {c: text for c, text in steps.items() if is_undecided(text) or not is_no_answer(text)}
-    if not (ends_only or in_order) or len(set(steps.values())) < max(3, len(steps)):
+    if not (ends_only or in_order) or len(set(steps.values())) < max(_MIN_STEPS, len(steps)):
         return None
     return Scale(tuple(steps.values()), tuple(steps), worded=True)
 
 
 def _telling_words(labels: Mapping[int, str]) -> dict[int, str]:
     """Give the words that must run in the codes' order. A middle may be worded in any way."""
-    words = {code: _parts(label)[1] for code, label in labels.items() if label != str(code)}
+    words = {code: _parts(label).words for code, label in labels.items() if label != str(code)}
     words = {code: text for code, text in words.items() if text}
     middle = (min(labels) + max(labels)) / 2
     sides = {code: text for code, text in words.items() if code != middle}
@@ -178,7 +196,7 @@ def _telling_words(labels: Mapping[int, str]) -> dict[int, str]:
 
 
 def _worded(labels: frozenset[str]) -> Scale | None:
-    """Around a neutral middle, one step that lacks its opposite gets it."""
+    """Find a scale of words. Around a neutral middle, one step that lacks its opposite gets it."""
     if (ranks := worded_ranks(labels)) is None:
         return None
     known = set(ranks.values())

@@ -21,6 +21,8 @@ _STATED = re.compile(r"(?<![\w.])([01]) ?(?:-|–|to|bis) ?(10|[3-9])(?![\w.])")
 _FEW_ANSWERS = 100
 """Among so few, an end of the scale may go unused."""
 _USUAL_ENDS = (5, 7, 10)
+_MIN_TOP_OF_RECOMMENDING = 8
+_MIN_SHARED_ANSWERS = 3
 
 _Answers = frozenset[str]
 
@@ -35,26 +37,36 @@ class Rating:
 
 
 def ratings(schema: Schema) -> dict[str, Rating]:
-    """An item gets the scale of its whole run, since nobody may have given it the top answer."""
-    found = {}
-    for run, scale in _runs(schema):
+    """Find the rating of each column that has one.
+
+    An item gets the scale of its whole run, since nobody may have given it the top answer.
+    """
+    by_column = {}
+    for run, run_scale in _runs(schema):
         firsts: dict[Scale, str] = {}
         for column in run:
-            words, own = f"{column.name} {column.description}", scale
-            numeric, low, high = column.kind == "number", min(scale.scores), max(scale.scores)
-            if (
-                numeric
-                and (said := _STATED.search(words))
-                and low >= int(said[1])
-                and high <= int(said[2])
-            ):
-                own = whole(int(said[1]), int(said[2]))
-            numbered = numeric or any(map(str.isdigit, own.steps))
-            recommends = numbered and max(own.scores) > 7 and bool(_RECOMMENDING.search(words))
-            own = whole(0, 10) if recommends and numeric else own
-            first = firsts.setdefault(own, column.name)
-            found[column.name] = Rating(own, first, recommends, bool(_RANKING.search(words)))
-    return found
+            wording = f"{column.name} {column.description}"
+            numeric = column.kind == "number"
+            scale = _widened_as_stated(run_scale, wording) if numeric else run_scale
+            numbered = numeric or any(map(str.isdigit, scale.steps))
+            is_long = max(scale.scores) >= _MIN_TOP_OF_RECOMMENDING
+            recommends = numbered and is_long and bool(_RECOMMENDING.search(wording))
+            if recommends and numeric:
+                scale = whole(0, 10)
+            first = firsts.setdefault(scale, column.name)
+            by_column[column.name] = Rating(
+                scale, first, recommends, bool(_RANKING.search(wording))
+            )
+    return by_column
+
+
+def _widened_as_stated(scale: Scale, wording: str) -> Scale:
+    """Give the scale that a question states, as "1 to 7", if it holds all of `scale`."""
+    if stated := _STATED.search(wording):
+        low, high = map(int, stated.groups())
+        if low <= min(scale.scores) and max(scale.scores) <= high:
+            return whole(low, high)
+    return scale
 
 
 def opinion_scales(schema: Schema) -> dict[str, Rating]:
@@ -84,19 +96,27 @@ def is_statement(name: str) -> bool:
 
 
 def _runs(schema: Schema) -> Iterator[tuple[list[Column], Scale]]:
-    run, answers = list[Column](), _Answers()
-    for column in (*schema.columns, None):
-        own = _answers(column) if column else _Answers()
-        if run and column and own and _goes_on(run[-1], answers, column, own, schema.rows):
-            run, answers = [*run, column], answers | own
+    run: list[Column] = []
+    run_answers = _Answers()
+    for column in schema.columns:
+        answers = _answers(column)
+        if run and answers and _goes_on(run[-1], run_answers, column, answers, schema.rows):
+            run.append(column)
+            run_answers |= answers
             continue
-        if run and (scale := _scale(answers, run[0])):
+        if run and (scale := _scale(run_answers, run[0])):
             yield run, scale
-        run, answers = [column] if column and own else [], own
+        run = [column] if answers else []
+        run_answers = answers
+    if run and (scale := _scale(run_answers, run[0])):
+        yield run, scale
 
 
 def _goes_on(last: Column, before: _Answers, column: Column, own: _Answers, rows: int) -> bool:
-    """Q1 from 1 to 5 and Q2 from 0 to 10 are no grid, unless the file says that they are."""
+    """Whether `column` continues the run that ends with `last`.
+
+    Q1 from 1 to 5 and Q2 from 0 to 10 are no grid, unless the file says that they are.
+    """
     alike = (last.kind, last.topic) == (column.kind, column.topic)
     coded_scales = {rating_scales.of_codes(item.value_labels) for item in (last, column)}
     if coded_scales != {None}:
@@ -106,15 +126,16 @@ def _goes_on(last: Column, before: _Answers, column: Column, own: _Answers, rows
     if column.topic or _scale(before, last) == _scale(own, column) == together:
         return True
     if column.kind == "category":
-        return (own <= before or before <= own) and len(own & before) >= 3
-    stems = {re.sub(r"[0-9]+[a-z]?$", "", each.name) for each in (last, column)}
-    lower, higher = sorted(max(map(int, each)) for each in (before, own))
+        is_nested = own <= before or before <= own
+        return is_nested and len(own & before) >= _MIN_SHARED_ANSWERS
+    stems = {re.sub(r"[0-9]+[a-z]?$", "", name) for name in (last.name, column.name)}
+    lower, higher = sorted([max(map(int, before)), max(map(int, own))])
     unused = rows - max(last.missing, column.missing) < _FEW_ANSWERS and lower not in _USUAL_ENDS
     return len(stems) == 1 and (lower == higher or (unused and lower + 1 == higher))
 
 
 def _answers(column: Column) -> _Answers:
-    """Those that could be steps."""
+    """Give the column's answers that could be steps."""
     if not column.informative or len(column.labels) > 2 * MAX_STEPS:
         return _Answers()
     if scale := rating_scales.of_codes(column.value_labels):

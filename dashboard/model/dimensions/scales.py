@@ -70,18 +70,18 @@ def _ladder(ladder: str) -> Callable[[Collection[str]], Ranks]:
     low_side, has_sides, _ = ladder.partition(" < ")
     low_words = set(re.split("[|=]", low_side))
     steps = enumerate(re.split(r"\|| < ", ladder), 1)
-    places = {word: float(place) for place, step in steps for word in step.split("=")}
+    rank_of_word = {word: float(rank) for rank, step in steps for word in step.split("=")}
 
-    def rank(label: str) -> float | None:
-        if label in places or not has_sides:
-            return places.get(label)
+    def rank_of(label: str) -> float | None:
+        if label in rank_of_word or not has_sides:
+            return rank_of_word.get(label)
         strength, word = _graded(label)
-        if word not in places or strength < 0:
+        if word not in rank_of_word or strength < 0:
             return None
         shift = (strength - UNGRADED) * _STEPS_PER_DEGREE
-        return places[word] - shift if word in low_words else places[word] + shift
+        return rank_of_word[word] - shift if word in low_words else rank_of_word[word] + shift
 
-    return lambda labels: {label: place for label in labels if (place := rank(label)) is not None}
+    return lambda labels: {label: rank for label in labels if (rank := rank_of(label)) is not None}
 
 
 # Each ladder asks about the same labels.
@@ -89,7 +89,7 @@ _graded = lru_cache(maxsize=1024)(DEGREES.split)
 
 
 def _attitudes(labels: Collection[str]) -> Ranks:
-    """Labels that say one thing more or less strongly, or deny it."""
+    """Rank labels that say one thing more or less strongly, or deny it."""
     ranks = {label: 0.0 for label in labels if MIDDLE.match(label)}
     words = {word for label in labels for word in re.findall(r"\w+", label)}
     parsed = {label: _parsed(label, words) for label in labels if label not in ranks}
@@ -102,9 +102,10 @@ def _attitudes(labels: Collection[str]) -> Ranks:
 
 
 def _parsed(label: str, others: Collection[str]) -> tuple[str, float]:
-    """What it is about, and how strongly it is for or against that."""
+    """Give what a label is about, and how strongly it is for or against that."""
     strength, rest = DEGREES.split(label)
-    against, subject = bool(NEGATION.search(rest)), []
+    against = bool(NEGATION.search(rest))
+    subject = []
     opposed = False
     for word in re.findall(r"\w+", _FILLER.sub(" ", NEGATION.sub(" ", rest))):
         stems = (word.removeprefix(start) for start in _AGAINST if word.startswith(start))

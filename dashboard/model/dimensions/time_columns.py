@@ -14,23 +14,28 @@ _TIME = re.compile(
 _NO_EVENT = re.compile(
     r"birth|born|\bdob\b|geburt|expir|\bdue\b|\b(per|a|of) (day|week|month|year)", re.I
 )
+_MAX_NAME_LENGTH = 40
+_ROWS_PER_BLANK = 20
+"""A column with more than one blank in so many rows is a less likely one."""
+_YEARS_AFTER = 1800
+_YEARS_BEFORE = 2200
 
 
 def time_columns(schema: Schema) -> list[Column]:
-    """Those that look like time, the likeliest first."""
+    """List the columns that look like time, the likeliest first."""
 
     def is_time(column: Column) -> bool:
-        named = bool(_TIME.search(column.name)) and len(column.name) < 40
+        named = bool(_TIME.search(column.name)) and len(column.name) < _MAX_NAME_LENGTH
         if column.kind == "category":
             several = len(column.labels) > 1 and not set(column.labels) <= set(WEEKDAYS)
             return several and (named or are_periods(column.labels))
         if column.kind == "number" and column.quantiles:
             low, high = column.quantiles[0], column.quantiles[-1]
             return named and column.whole and low < high and not _NO_EVENT.search(column.name)
-        return bool(column.period) and column.period is not None and len(set(column.period)) > 1
+        return column.period is not None and len(set(column.period)) > 1
 
     def unlikeliness(column: Column) -> tuple[object, ...]:
-        blank = column.missing > schema.rows / 20
+        blank = column.missing > schema.rows / _ROWS_PER_BLANK
         return (
             bool(_NO_EVENT.search(column.name)),
             blank,
@@ -42,21 +47,23 @@ def time_columns(schema: Schema) -> list[Column]:
 
 
 def is_year(column: Column) -> bool:
-    ends = column.quantiles[:: max(1, len(column.quantiles) - 1)]
     named = re.search(r"year|yr|jahr|année|año|年", column.name, re.IGNORECASE)
-    return bool(named and column.whole and ends) and 1800 < ends[0] <= ends[-1] < 2200
+    if not (named and column.whole and column.quantiles):
+        return False
+    return _YEARS_AFTER < column.quantiles[0] <= column.quantiles[-1] < _YEARS_BEFORE
 
 
 def parts_of_year(column: Column) -> dict[str, int]:
-    """If it holds months or quarters without a year, the first month of each key, from 0."""
+    """Give each key's first month, from 0, if the column has months or quarters without a year."""
     if column.kind == "category":
-        quarters = (re.fullmatch("(?:q|quarter ?)([1-4])", each.lower()) for each in column.labels)
-        months = [
-            3 * int(q[1]) - 3 if q else month_of(t)
-            for q, t in zip(quarters, column.labels, strict=True)
-        ]
-        found = {t: m for t, m in zip(column.labels, months, strict=True) if m is not None}
-        return found if len(found) == len(months) else {}
+        first_months = {}
+        for label in column.labels:
+            quarter = re.fullmatch("(?:q|quarter ?)([1-4])", label.lower())
+            month = 3 * (int(quarter[1]) - 1) if quarter else month_of(label)
+            if month is None:
+                return {}
+            first_months[label] = month
+        return first_months
     named = re.fullmatch(
         r"(?:\w+[ _])?(?:(month|monat|mois|mes)|quarter|qtr)(?:[ _]n\w+)?", column.name.lower()
     )

@@ -89,7 +89,8 @@ def _compiled(opposites: Iterable[tuple[str, str]]) -> list[re.Pattern[str]]:
     return [re.compile(rf"\b(?:(?P<low>{low})|{high})\b") for low, high in opposites]
 
 
-_JUDGING, _MEASURING = _compiled(_JUDGEMENTS), _compiled(_MEASURES)
+_JUDGING = _compiled(_JUDGEMENTS)
+_MEASURING = _compiled(_MEASURES)
 
 
 def rated_sides(labels: Collection[str]) -> Ranks:

@@ -12,17 +12,21 @@ _WORDS = (
     r"post|after|end|final|exit|current|this year|new|now|nachher|après",
     r"follow.?up",
 )
+_OPENING_RANKS = 2
+"""So many of `_WORDS` come before numbered waves."""
 _ROMAN = {"i": 1, "v": 5, "x": 10}
 
 
 def month_of(label: str) -> int | None:
-    """From 0."""
+    """Give the month that a label names by three letters or more, counted from 0."""
     text = label.title().rstrip(".")
-    return next((i for i, name in enumerate(MONTHS) if text[2:] and name.startswith(text)), None)
+    if len(text) < 3:
+        return None
+    return next((month for month, name in enumerate(MONTHS) if name.startswith(text)), None)
 
 
 def wave_order(labels: Sequence[str]) -> list[str] | None:
-    """None unless their names tell."""
+    """Put waves in their order in time, or give None unless their names tell it."""
     for rank in (_worded, _roman):
         ranks = {label: rank(label.casefold()) for label in labels}
         if None not in ranks.values():
@@ -35,13 +39,13 @@ def wave_order(labels: Sequence[str]) -> list[str] | None:
         return [label for _, label in (*months[start:], *months[:start])]
     stems = {re.sub("[0-9]+", "0", label.casefold()) for label in labels}
     lettered = {re.sub(r"\b[a-z]$", "", label.casefold()) for label in labels}
-    return sorted(labels, key=by_name) if 1 in (len(stems), len(lettered)) else None
+    return sorted(labels, key=by_name) if len(stems) == 1 or len(lettered) == 1 else None
 
 
 def is_opening(label: str) -> bool | None:
-    """Whether it comes before numbered waves, if its name tells."""
+    """Whether a wave comes before numbered waves, if its name tells."""
     rank = _worded(label.casefold())
-    return None if rank is None else rank < 2
+    return None if rank is None else rank < _OPENING_RANKS
 
 
 def _worded(label: str) -> int | None:

@@ -27,12 +27,11 @@ _MAX_FOLDED = 60
 
 
 def in_build_order(composed: Sequence[CustomDimension]) -> list[CustomDimension]:
-    """Each dimension after those that it is built from."""
-    by_name = {own.name: own for own in composed}
+    """Put each dimension after those that it is built from."""
+    by_name = {custom.name: custom for custom in composed}
+    graph = {name: custom.inputs for name, custom in by_name.items()}
     try:
-        order = list(
-            TopologicalSorter({n: own.inputs for n, own in by_name.items()}).static_order()
-        )
+        order = list(TopologicalSorter(graph).static_order())
     except CycleError as error:
         circle = " uses ".join(f"“{name}”" for name in reversed(error.args[1]))
         raise UserError(f"A dimension can't be built from itself: {circle}.") from error
@@ -68,13 +67,16 @@ def free_name(name: str, taken: set[str]) -> str:
 def set_cases(view: View, name: str, cases: Sequence[Case]) -> View:
     if len(cases) > MAX_CASES:
         raise UserError(f"A dimension can have {MAX_CASES} categories at most.")
-    composed = tuple(o.but(cases=tuple(cases)) if o.name == name else o for o in view.composed)
+    composed = tuple(
+        custom.but(cases=tuple(cases)) if custom.name == name else custom
+        for custom in view.composed
+    )
     in_build_order(composed)
     return view.but(composed=composed)
 
 
 def with_condition(case: Case, condition: Condition) -> Case:
-    """`case`, narrowed. More categories of a dimension that it names join those it has."""
+    """Narrow `case`. More categories of a dimension that it names join those it has."""
     for i, old in enumerate(case.rule):
         if (old.dimension, old.negated) == (condition.dimension, condition.negated):
             joined = old.but(keys=tuple(dict.fromkeys((*old.keys, *condition.keys))))

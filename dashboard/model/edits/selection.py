@@ -27,8 +27,9 @@ def selection_as_rule(view: View, schema: Schema) -> tuple[View, Rule]:
         return view, view.selection
 
     def label(condition: Condition) -> str:
-        found = labelled_keys(condition.dimension, condition.keys, view, schema)
-        return "not " * condition.negated + listed([text for text, _ in found], "or")
+        labelled = labelled_keys(condition.dimension, condition.keys, view, schema)
+        alternatives = listed([text for text, _ in labelled], "or")
+        return f"not {alternatives}" if condition.negated else alternatives
 
     cases = [Case(label=" · ".join(map(label, rule)), rule=rule) for rule in view.selections]
     own = CustomDimension(name="Ribbon", cases=tuple(cases))

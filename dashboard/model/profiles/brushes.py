@@ -71,7 +71,7 @@ def covering(values: Range, column: Column) -> Span:
 
 
 def opened(span: Span, extent: Range) -> Span:
-    """Without the ends that keep no value of `extent` out."""
+    """Open the ends of `span` that keep no value of `extent` out."""
     return Span(
         -math.inf if span.low <= extent[0] else span.low,
         math.inf if span.high > extent[1] else span.high,

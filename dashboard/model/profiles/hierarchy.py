@@ -47,7 +47,8 @@ class Hierarchy:
         return levels
 
     def descendants(self, name: str) -> set[str]:
-        found, waiting = set[str](), [name]
+        found: set[str] = set()
+        waiting = [name]
         while waiting:
             new = set(self.members(waiting.pop())) - found
             found |= new

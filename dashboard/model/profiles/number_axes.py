@@ -43,9 +43,10 @@ def kind(axis: NumberAxis, hierarchy: Hierarchy) -> Kind:
 
 
 def placed(axis: NumberAxis, hierarchy: Hierarchy) -> NumberAxis:
-    """With ancestors up to a root: those that it names where they hold it, or else the first."""
+    """Give an axis its ancestors up to a root: those it names that hold it, or else the first."""
     named = {ancestor.name: ancestor for ancestor in axis.ancestors}
-    ancestors, name = list[Ancestor](), axis.name
+    ancestors: list[Ancestor] = []
+    name = axis.name
     while parents := hierarchy.parents(name):
         name = next((parent for parent in parents if parent in named), parents[0])
         ancestors.insert(0, named.get(name) or Ancestor(name=name))
@@ -77,7 +78,8 @@ def extent(axis: NumberAxis, hierarchy: Hierarchy, schema: Schema) -> Range | No
     An aggregate spans its direct members, and a sum only itself. Columns of one group share
     that span, so that they can be compared.
     """
-    own, rollup = _ranges([axis.name], schema), hierarchy.rollups.get(axis.name)
+    own = _ranges([axis.name], schema)
+    rollup = hierarchy.rollups.get(axis.name)
     if rollup and rollup.aggregate != "sum":
         return _hull(_ranges(rollup.members, schema))
     if own and not rollup and axis.ancestors:
@@ -101,7 +103,8 @@ def expand(view: View, name: str) -> View:
     The members of a sum each get an equal part of its scale and its brush. Where the view is not
     `inheriting`, the brush stays a filter on the roll-up, and so the rows stay.
     """
-    parent, rollup = find(view, name), Hierarchy(view.rollups).rollups.get(name)
+    parent = find(view, name)
+    rollup = Hierarchy(view.rollups).rollups.get(name)
     if parent is None or rollup is None:
         return view
     parts = len(rollup.members) if rollup.aggregate == "sum" else 1
@@ -135,7 +138,8 @@ def collapse(view: View, name: str, schema: Schema) -> View:
 
     Their brushes become one on the parent, unless the view is not `inheriting`.
     """
-    child, hierarchy = find(view, name), Hierarchy(view.rollups)
+    child = find(view, name)
+    hierarchy = Hierarchy(view.rollups)
     if child is None or not child.ancestors:
         return view
     parent = child.ancestors[-1]
@@ -174,7 +178,8 @@ class _Collapsing:
         shown = [state for state in states if state]
         lead = sum(1 if state.axis.inverted else -1 for state in shown)
         axis = parent.but(inverted=lead > 0 if lead else parent.inverted)
-        whole, summed = self._extent(parent), rollup.aggregate == "sum"
+        whole = self._extent(parent)
+        summed = rollup.aggregate == "sum"
         if whole is None:
             return _State(axis, None)
         if summed:
@@ -194,7 +199,7 @@ class _Collapsing:
         return _State(axis.but(scale=None if scale == whole else scale), brush)
 
     def _member(self, parent: NumberAxis, name: str) -> _State | None:
-        """A member that was expanded counts as what it would collapse to."""
+        """Give a member's state. One that was expanded counts as what it would collapse to."""
         if axis := find(self.view, name):
             return _State(axis, brushes.brush(self.view, name))
         if not leaving(self.view, self.hierarchy, name):
@@ -217,10 +222,12 @@ def _hull(ranges: Sequence[Range]) -> Range | None:
 
 
 def _total(ranges: Sequence[Range]) -> Range | None:
-    lows, highs = (math.fsum(each[end] for each in ranges) for end in (0, 1))
-    return (_tidy(lows, 6), _tidy(highs, 6)) if ranges else None
+    if not ranges:
+        return None
+    lows, highs = zip(*ranges, strict=True)
+    return _tidy(math.fsum(lows), 6), _tidy(math.fsum(highs), 6)
 
 
 def _tidy(value: float, digits: int = 8) -> float:
-    """Rounded so that the equal parts of a round number add up to it again."""
+    """Round so that the equal parts of a round number add up to it again."""
     return float(f"{value:.{digits}g}")

@@ -10,14 +10,15 @@ _OPENING_AXES = 14
 
 
 def with_opening_axes(view: View, stored: Schema) -> View:
-    """The first time the tab opens: the proposed groups, collapsed, and the other numbers.
+    """Choose the tab's first axes: the proposed groups, collapsed, and the other numbers.
 
     They are written into the view, so that a link doesn't depend on later proposals.
     """
     if view.profiles.axes is not None:
         return view
     rollups = view.rollups or proposed(stored, (own.name for own in view.composed))
-    hierarchy, schema = Hierarchy(rollups), with_rollups(stored, rollups)
+    hierarchy = Hierarchy(rollups)
+    schema = with_rollups(stored, rollups)
     names = hierarchy.top_level(schema, hierarchy.main_roots)
 
     def dull(name: str) -> bool:

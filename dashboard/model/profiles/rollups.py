@@ -61,13 +61,14 @@ def group(view: View, new: Rollup, stored: Schema, inside: str | None = None) ->
 def ungroup(view: View, name: str, stored: Schema) -> View:
     """The members take the roll-up's place, in its parents and on the chart. Its filters go."""
     members = Hierarchy(view.rollups).members(name)
-    rollups = [
-        old.but(
-            members=tuple(m for own in old.members for m in (members if own == name else [own]))
-        )
-        for old in view.rollups
-        if old.name != name
-    ]
+
+    def without_it(parent: Rollup) -> Rollup:
+        flattened: list[str] = []
+        for member in parent.members:
+            flattened += members if member == name else [member]
+        return parent.but(members=tuple(flattened))
+
+    rollups = [without_it(old) for old in view.rollups if old.name != name]
     view = number_axes.expand(brushes.without_brushes(view, [name]), name)
     return with_groups(view, rollups, stored)
 
@@ -84,7 +85,7 @@ def set_aggregate(view: View, names: Collection[str], aggregate: Aggregate, stor
 
 
 def _changed(view: View, names: Collection[str], stored: Schema, **changes: Any) -> View:
-    """Their values change, so the zooms and bins that were set for the old ones go."""
+    """Change roll-ups, and drop the zooms and bins that were set for their old values."""
     rollups = [old.but(**changes) if old.name in names else old for old in view.rollups]
     view = with_groups(view, rollups, stored)
     axes = [a.but(scale=None) if a.name in names else a for a in number_axes.axes_of(view)]
@@ -106,7 +107,7 @@ def in_use(view: View, replaced: Collection[str]) -> list[Rollup]:
 
 
 def to_text(rollups: Sequence[Rollup]) -> str:
-    """One line for each group, so that the file is easy to edit."""
+    """Write one line for each group, so that the file is easy to edit."""
     lines = [json.dumps(rollup.model_dump(), ensure_ascii=False) for rollup in rollups]
     return '{"format": 1, "groups": [\n  ' + ",\n  ".join(lines) + "\n]}\n"
 
@@ -119,6 +120,5 @@ def from_text(text: str) -> tuple[Rollup, ...]:
         where = ", ".join(
             f"no. {at + 1}" if isinstance(at, int) else f"“{at}”" for at in fault["loc"]
         )
-        raise UserError(
-            f"This is not a file of groups. {fault['msg']}{f' (at {where})' if where else ''}."
-        ) from error
+        location = f" (at {where})" if where else ""
+        raise UserError(f"This is not a file of groups. {fault['msg']}{location}.") from error

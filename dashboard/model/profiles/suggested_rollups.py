@@ -50,8 +50,9 @@ class _Node:
 
 
 def proposed(schema: Schema, taken: Iterable[str] = ()) -> tuple[Rollup, ...]:
-    """Mostly means, under names that neither the table nor `taken` has."""
-    root, weight = _Node(_Step("", "")), schema.weight and schema.weight.column
+    """Propose roll-ups, mostly means, under names that neither the table nor `taken` has."""
+    root = _Node(_Step("", ""))
+    weight = schema.weight and schema.weight.column
     for column in schema.columns:
         plain = column.kind == "number" and not (column.identifier or column.lineage)
         if plain and column.name != weight:
@@ -61,10 +62,10 @@ def proposed(schema: Schema, taken: Iterable[str] = ()) -> tuple[Rollup, ...]:
             node.column = node.column or column
     proposer = _Proposer({*schema.by_name, *taken})
     proposer.by_lineage([column for column in schema.columns if column.lineage], 0)
-    unnamed = [
-        {k: n for k, n in root.children.items() if fits(n)} for fits in (_is_month, _is_year)
-    ]
-    for node in (*(_Node(root.step, children=own) for own in unnamed), *root.children.values()):
+    for fits in (_is_month, _is_year):
+        periods = {word: child for word, child in root.children.items() if fits(child)}
+        proposer.named(_Node(root.step, children=periods))
+    for node in root.children.values():
         proposer.named(node)
     return tuple([*proposer.rollups, *proposer.regrouped][:MAX_ROLLUPS])
 
@@ -72,25 +73,25 @@ def proposed(schema: Schema, taken: Iterable[str] = ()) -> tuple[Rollup, ...]:
 def _steps(name: str) -> list[_Step]:
     if dated := _YEAR_AND_MONTH.fullmatch(name):
         return [*_words(dated[1]), _Step(dated[2], name, month=int(dated[2]) - 1)]
-    if (dated := _FIRST_OF_MONTH.fullmatch(name)) and 0 < (
-        number := int(dated[1] or dated[2])
-    ) < 13:
-        return [*_words(dated[3]), _Step(str(number), name, month=number - 1)]
+    if dated := _FIRST_OF_MONTH.fullmatch(name):
+        month_second, month_first, year = dated.groups()
+        number = int(month_second or month_first)
+        if 1 <= number <= 12:
+            return [*_words(year), _Step(str(number), name, month=number - 1)]
     if dated := re.fullmatch(r"([A-Za-z]{3})-([0-9]{2})", name):
         name_in_full = f"{dated[1]} 20{dated[2]}"
         return _steps(name_in_full) if dated[1].lower() in _MONTHS else _words(name)
-    if (
-        (words := name.split())
-        and len(words) > 1
-        and _PERIOD.fullmatch(words[0])
-        and words[1].isdigit()
-    ):
+    words = name.split()
+    if len(words) > 1 and _PERIOD.fullmatch(words[0]) and words[1].isdigit():
         return _steps(" ".join([*words[1:], words[0]]))
     cuts = list(_SEPARATOR.finditer(name))
     if cuts:
-        starts, ends = [0, *(c.end() for c in cuts)], [*(c.start() for c in cuts), len(name)]
+        starts = [0, *(cut.end() for cut in cuts)]
+        ends = [*(cut.start() for cut in cuts), len(name)]
         steps = [
-            _Step(name[a:b], name[:b], True) for a, b in zip(starts, ends, strict=True) if a < b
+            _Step(name[start:end], name[:end], separated=True)
+            for start, end in zip(starts, ends, strict=True)
+            if start < end
         ]
     else:
         steps = _words(name)
@@ -159,21 +160,22 @@ class _Proposer:
         """The names that stand for spread numbers, which share their first `depth` groups."""
         groups: dict[str, list[Column]] = {}
         for column in columns:
-            groups.setdefault((*column.lineage[: MAX_LEVELS - 1], column.name)[depth], []).append(
-                column
-            )
+            path = (*column.lineage[: MAX_LEVELS - 1], column.name)
+            groups.setdefault(path[depth], []).append(column)
         names = []
-        for name, own in groups.items():
-            inside = [c for c in own if len(c.lineage[: MAX_LEVELS - 1]) > depth]
-            members = self.by_lineage(inside, depth + 1) + [c.name for c in own if c not in inside]
-            aggregate: Aggregate = "sum" if own[0].adds else "mean"
-            names.append(
-                self._add(self.rollups, name, members, aggregate) if members[1:] else members[0]
-            )
+        for name, grouped in groups.items():
+            inside = [c for c in grouped if len(c.lineage[: MAX_LEVELS - 1]) > depth]
+            members = self.by_lineage(inside, depth + 1)
+            members += [column.name for column in grouped if column not in inside]
+            if len(members) > 1:
+                aggregate: Aggregate = "sum" if grouped[0].adds else "mean"
+                names.append(self._add(self.rollups, name, members, aggregate))
+            else:
+                names.append(members[0])
         return names
 
     def _quarters(self, name: str, months: Sequence[_Node]) -> list[str]:
-        """Only whole quarters, since uneven ones would change the year's mean."""
+        """Group months into quarters, but only whole ones, which keep the year's mean."""
         quarters: dict[int, list[str]] = {}
         for node in months:
             quarters.setdefault((node.step.month or 0) // 3, []).append(node.columns[0].name)
@@ -185,7 +187,7 @@ class _Proposer:
         ]
 
     def _regroup(self, name: str, children: Sequence[_Node]) -> None:
-        """Where all groups have the same parts, as corners have Entry, Mid and Exit."""
+        """Add a second hierarchy if all groups have the same parts, as Entry, Mid and Exit."""
         tables = [{_last_word(column): column.name for column in c.columns} for c in children]
         parts = list(tables[0])
         alike = (
@@ -217,7 +219,7 @@ def _last_word(column: Column) -> str:
 
 
 def _parts(node: _Node) -> list[_Node]:
-    """Its children, without the totals that the table already has."""
+    """List a node's children, without the totals that the table already has."""
     children = [
         c for c in node.children.values() if c.children or not _SUMMARY.fullmatch(c.step.word)
     ]
@@ -226,7 +228,10 @@ def _parts(node: _Node) -> list[_Node]:
 
 
 def _belong_together(children: Sequence[_Node], repeated: bool) -> bool:
-    """A mean of unlike things is worse than no proposal, so shared words alone are not enough."""
+    """Whether the nodes are alike enough to be averaged.
+
+    A mean of unlike things is worse than no proposal, so shared words alone are not enough.
+    """
     columns = [column for child in children for column in child.columns]
     if len({column.unit for column in columns if column.quantiles}) > 1:
         return False

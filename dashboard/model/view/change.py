@@ -20,14 +20,14 @@ class Change(Frozen):
     after: str = ""
     """A period's key or a rolling one. Without any, it is the last whole period."""
     before: str = ""
-    """The same, or YEAR_BEFORE. Without any, it is the period before `after`."""
+    """A key as for `after`, or YEAR_BEFORE. Without any, it is the period before `after`."""
     sides: tuple[NonNegativeInt, NonNegativeInt] | None = None
-    """The places of two segments that stand in for the periods."""
+    """The indices of two segments that stand in for the periods."""
     dimension: str | None = None
-    """That of the waterfall, if not the one that tells the story."""
+    """The dimension of the waterfall, if not the one that tells the story."""
 
     def renamed(self, name: Callable[[str], str | None]) -> Self:
-        """Without those for which `name` gives None."""
+        """Rename the columns, and drop those for which `name` gives None."""
         over, by, dimension = (own and name(own) for own in (self.over, self.by, self.dimension))
         lost = {"after": "", "before": "", "unit": None} if self.over and not over else {}
         return self.but(over=over, by=by, dimension=dimension, **lost)

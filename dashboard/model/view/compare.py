@@ -8,5 +8,5 @@ MAX_SEGMENTS = 6
 
 class Segment(Frozen):
     name: str = ""
-    """Without one, it goes by its rule."""
+    """A segment without a name goes by its rule."""
     rule: Rule = ()

@@ -30,11 +30,12 @@ def decode(link: str, max_kb: int = 1000, max_depth: int = 20) -> View:
     parts = re.fullmatch(r"([0-9]{1,4})\.([A-Za-z0-9_-]+)", token_of(link))
     if not parts:
         raise UserError(_DAMAGED)
-    if int(parts[1]) > FORMAT:
+    version, payload = parts.groups()
+    if int(version) > FORMAT:
         raise UserError("This link comes from a newer release of the dashboard.")
     try:
         inflater = zlib.decompressobj()
-        text = inflater.decompress(base64.urlsafe_b64decode(parts[2] + "=="), max_kb * 1000 + 1)
+        text = inflater.decompress(base64.urlsafe_b64decode(payload + "=="), max_kb * 1000 + 1)
         if len(text) > max_kb * 1000:
             raise UserError(f"This view is larger than {max_kb:,} kB (PARSETS_MAX_VIEW_KB).")
         if not inflater.eof:

@@ -34,7 +34,7 @@ class Tables(Frozen):
     """Where a click on a cell leads."""
 
     def renamed(self, name: Callable[[str], str | None]) -> Self:
-        """Without those for which `name` gives None."""
+        """Rename the columns, and drop those for which `name` gives None."""
         rows, columns = (
             names and tuple(filter(None, map(name, names))) for names in (self.rows, self.columns)
         )

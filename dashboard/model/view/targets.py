@@ -23,7 +23,7 @@ class Target(Frozen):
 
 
 class Raking(Frozen):
-    """It defines a column of weights, which is in use while the view's measure names it."""
+    """Targets that define a column of weights, in use while the view's measure names it."""
 
     name: str = "Weight to targets"
     start: Weight | None = None

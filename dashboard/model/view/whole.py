@@ -67,11 +67,11 @@ class View(Frozen):
     outcome: OutcomeMetric | None = None
     base: Base = "all"
     least_share: float = Field(default=0.02, ge=0, le=1)
-    """Of the groups that may drive the outcome."""
+    """The least share of the groups that may drive the outcome."""
     left_out: Annotated[tuple[str, ...], AfterValidator(distinct)] = ()
     """The dimensions that are not to be taken for drivers."""
     let_in: Annotated[tuple[str, ...], AfterValidator(distinct)] = ()
-    """Those that are, though they seem to restate the outcome."""
+    """The dimensions that may be drivers, though they seem to restate the outcome."""
     look: Look = Look()
     overview: Overview = Overview()
     heatmap: Literal["plain", "clear"] = "plain"
@@ -88,7 +88,10 @@ class View(Frozen):
 
     @classmethod
     def new(cls, dataset: str, measure: Weight | None) -> Self:
-        """As a dataset opens. The fields' defaults are what a link without them means."""
+        """Make the view that a dataset opens with.
+
+        The fields' defaults are what a link without them means.
+        """
         return cls(
             dataset=dataset,
             measure=measure,
@@ -101,13 +104,17 @@ class View(Frozen):
         )
 
     def but(self, **changes: Any) -> Self:
-        """A new selection takes the place of all that was selected."""
-        return super().but(**({"also_selected": ()} if "selection" in changes else {}) | changes)
+        """Copy with some fields changed. A new selection replaces all that was selected."""
+        if "selection" in changes:
+            changes.setdefault("also_selected", ())
+        return super().but(**changes)
 
     def selecting(self, rules: Iterable[Rule]) -> Self:
-        """With the rows selected that meet any of `rules`."""
-        first, *others = [*dict.fromkeys(filter(None, rules))] or [()]
-        return self.but(selection=first, also_selected=others)
+        """Select the rows that meet any of `rules`."""
+        selections = list(dict.fromkeys(rule for rule in rules if rule))
+        if not selections:
+            return self.but(selection=())
+        return self.but(selection=selections[0], also_selected=selections[1:])
 
     def map_conditions(self, change: Callable[[Condition], Condition]) -> Self:
         """Apply `change` to every condition: in filters, segments, targets and all the rest."""
@@ -123,7 +130,9 @@ class View(Frozen):
             cases = [case.but(rule=map_rule(case.rule)) for case in composed.cases]
             return composed.but(cases=cases)
 
-        raking, segments, outcome = self.raking, self.segments, self.outcome
+        raking = self.raking
+        segments = self.segments
+        outcome = self.outcome
         if isinstance(outcome, Rate):
             outcome = Rate(condition=change(outcome.condition))
         return self.but(
@@ -259,9 +268,13 @@ class View(Frozen):
     @property
     def counting(self) -> object:
         """All that the counts and the ranks of any dimensions depend on."""
-        shapes = [(s.dimension, s.groups, s.bins, s.drawn) for s in self.shapes]
-        changed = [shape for shape in shapes if any(shape[1:])]
+        changed = [
+            (settings.dimension, settings.groups, settings.bins, settings.drawn)
+            for settings in self.shapes
+            if settings.groups or settings.bins or settings.drawn
+        ]
         rollups = [(rollup, rollup.name in self.shown) for rollup in self.rollups]
-        ranked = self.outcome if any(shape.sort == "outcome" for shape in self.shapes) else None
+        sorts_by_outcome = any(settings.sort == "outcome" for settings in self.shapes)
+        ranked = self.outcome if sorts_by_outcome else None
         weight = self.measure, self.raked
         return weight, self.filters, self.without, self.composed, rollups, changed, ranked
