@@ -9,7 +9,12 @@ from dashboard.model.counts import Floats, Ints
 EXACT_UP_TO = 30
 _WORK = 25_000_000
 """The search's budget, in moves examined: about a second. A clock would make results vary."""
+_MAX_WORK_OF_TWO_OPT = 4 * _WORK
+_WORK_PER_STEP = 2500
+"""What a step of 2-opt is charged beside the moves that it examines."""
 _SLACK = 1e-9
+_OBJECTIVE_SCALE = 1e4
+"""The solver stops at an absolute gap of 1e-6."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ def path_sum(weights: Floats, order: list[int] | Ints) -> float:
 
 
 def best_axis_order(weights: Floats, pin_first: bool) -> AxisOrder:
-    """`weights` is symmetric. Where the given order is as good as any, it stays."""
+    """Order the axes by their symmetric `weights`. The given order stays if none is better."""
     count = len(weights)
     given = list(range(count))
     if count <= 2:
@@ -31,7 +36,8 @@ def best_axis_order(weights: Floats, pin_first: bool) -> AxisOrder:
     # An extra stop closes the path into a tour. A bonus for reaching axis 0 from it pins that.
     spread = np.ptp(weights[np.triu_indices(count, 1)]) or 1
     tour_weights = np.pad((weights - weights.min()) / spread, (0, 1))
-    tour_weights[count, 0] = tour_weights[0, count] = 2 * count * pin_first
+    if pin_first:
+        tour_weights[count, 0] = tour_weights[0, count] = 2 * count
     exact = count <= EXACT_UP_TO
     tour = _searched(tour_weights, rounds=0 if exact else _WORK)
     tour = _proven(tour_weights, tour) if exact else tour
@@ -46,12 +52,12 @@ def _length(weights: Floats, tour: Ints) -> float:
 
 
 def _searched(weights: Floats, rounds: int) -> Ints:
-    """Greedy, then 2-opt, then 2-opt after each of a fixed series of random double bridges."""
-    count, stops = len(weights), [0]
+    """Search greedily, then by 2-opt, then by 2-opt after each of some seeded double bridges."""
+    count = len(weights)
+    stops = [0]
     for _ in range(count - 1):
-        stops.append(
-            int(np.where(np.isin(range(count), stops), -np.inf, weights[stops[-1]]).argmax())
-        )
+        visited = np.isin(range(count), stops)
+        stops.append(int(np.where(visited, -np.inf, weights[stops[-1]]).argmax()))
     best, work = _untangled(weights, np.array(stops))
     random = np.random.default_rng(0)
     while work < rounds:
@@ -65,12 +71,12 @@ def _searched(weights: Floats, rounds: int) -> Ints:
 def _untangled(weights: Floats, tour: Ints) -> tuple[Ints, int]:
     """The tour after all reversals that improve it, and the work that took."""
     work = 0
-    while work < 4 * _WORK:
+    while work < _MAX_WORK_OF_TWO_OPT:
         after = np.roll(tour, -1)
         edges = weights[tour, after]
         gains = weights[tour][:, tour] + weights[after][:, after] - np.add.outer(edges, edges)
         gains = np.triu(gains, 2)
-        work += gains.size + 2500
+        work += gains.size + _WORK_PER_STEP
         i, j = np.unravel_index(gains.argmax(), gains.shape)
         if gains[i, j] <= _SLACK:
             break
@@ -89,9 +95,8 @@ def _proven(weights: Floats, known: Ints) -> Ints:
     stops = np.arange(count)[:, None]
     constraints = [LinearConstraint(((a == stops) | (b == stops)).astype(float), 2, 2)]
     while True:
-        # Scaled, since the solver stops at an absolute gap of 1e-6.
         result = milp(
-            -1e4 * weights[a, b],
+            -_OBJECTIVE_SCALE * weights[a, b],
             integrality=np.ones(len(a), dtype=int),
             bounds=Bounds(0, 1),
             constraints=constraints,

@@ -23,9 +23,9 @@ class _Node:
 def category_order(dimension: Dimension, shape: DimensionSettings, sizes: Floats) -> list[int]:
     """The indices of all categories, in order. An expanded group's members stay together."""
     categories = dimension.categories
-    manual = {key: place for place, key in enumerate(shape.order)}
+    manual = {key: position for position, key in enumerate(shape.order)}
 
-    def place(node: _Node) -> int:
+    def manual_position(node: _Node) -> int:
         keys: list[Key] = [key for i in node.members for key in categories[i].keys]
         return min((manual[key] for key in keys if key in manual), default=len(manual))
 
@@ -39,7 +39,7 @@ def category_order(dimension: Dimension, shape: DimensionSettings, sizes: Floats
             nodes.sort(key=lambda node: (rank.get(node.label, 0), by_name(node.label)))
         nodes.sort(key=lambda node: all(categories[i].role == "missing" for i in node.members))
         if shape.sort == "manual":
-            nodes.sort(key=place)
+            nodes.sort(key=manual_position)
         parts = (ordered(n.members, depth + 1) if n.is_group else n.members for n in nodes)
         return [index for part in parts for index in part]
 

@@ -14,9 +14,11 @@ from dashboard.model.counts import Floats, Ints, ratio
 
 _ALL_ORDERS_UP_TO = 5
 _SEARCHED_UP_TO = 24
+_REVERSED_UP_TO = 12
 _RESTARTS = 12
 _SEARCHES = 4
 _ROUNDS = 30
+_SLACK = 1e-12
 
 
 def crossings(table: Floats) -> float:
@@ -53,7 +55,10 @@ def fewest_crossings(tables: Sequence[Floats], movable: Sequence[int]) -> list[I
     given = [np.arange(size) for size in (len(tables[0]), *(t.shape[1] for t in tables))]
     swept = _sweeps(tables, given, movable)
     # The longest axes stay as the sweeps left them.
-    free = [n * (len(order) <= _SEARCHED_UP_TO) for order, n in zip(given, movable, strict=True)]
+    free = [
+        count if len(order) <= _SEARCHED_UP_TO else 0
+        for order, count in zip(given, movable, strict=True)
+    ]
     ranked = sorted(swept, key=lambda orders: total_crossings(tables, orders))
     # Different starts get different stretches of the chart right, and the last search joins them.
     optima = [_improved(tables, start, [], free) for start in ranked[:_SEARCHES]]
@@ -65,12 +70,13 @@ def _sweeps(
     tables: Sequence[Floats], given: list[Ints], movable: Sequence[int]
 ) -> list[list[Ints]]:
     """The given orders, their sweep, and sweeps to and fro from a fixed series of random ones."""
-    random, backward = np.random.default_rng(0), [table.T for table in tables[::-1]]
+    random = np.random.default_rng(0)
+    backward = [table.T for table in tables[::-1]]
     found = [given, barycentre_sweep(tables, given, movable)]
     for _ in range(_RESTARTS):
         orders = [
-            np.concatenate([random.permutation(n), o[n:]])
-            for o, n in zip(given, movable, strict=True)
+            np.concatenate([random.permutation(count), order[count:]])
+            for order, count in zip(given, movable, strict=True)
         ]
         orders = barycentre_sweep(backward, orders[::-1], movable[::-1])[::-1]
         found += [orders, barycentre_sweep(tables, orders, movable)]
@@ -83,7 +89,7 @@ def _improved(
     for _ in range(_ROUNDS):
         pools = [_pool(best[i], [other[i] for other in others], n) for i, n in enumerate(free)]
         chain = _best_chain(tables, pools)
-        if total_crossings(tables, chain) >= total_crossings(tables, best) - 1e-12:
+        if total_crossings(tables, chain) >= total_crossings(tables, best) - _SLACK:
             break
         best = chain
     return best
@@ -102,7 +108,7 @@ def _pool(order: Ints, others: list[Ints], free: int) -> Ints:
 
 @cache
 def _moves(count: int) -> Ints:
-    """All permutations of a few places. Of more, those that move one or reverse a stretch."""
+    """List all orders of a few items, or of more, those that move one or reverse a stretch."""
     if count <= _ALL_ORDERS_UP_TO:
         return np.array(list(permutations(range(count))))
     same = list(range(count))
@@ -110,13 +116,14 @@ def _moves(count: int) -> Ints:
     for i, j in permutations(same, 2):
         others = [place for place in same if place != i]
         moves[(*others[:j], i, *others[j:])] = None
-        if i < j and count <= 12:
+        if i < j and count <= _REVERSED_UP_TO:
             moves[(*same[:i], *same[i : j + 1][::-1], *same[j + 1 :])] = None
     return np.array(list(moves))
 
 
 def _best_chain(tables: Sequence[Floats], pools: Sequence[Ints]) -> list[Ints]:
-    costs, choices = np.zeros(len(pools[0])), []
+    costs = np.zeros(len(pools[0]))
+    choices = []
     for table, left, right in zip(tables, pools, pools[1:], strict=False):
         totals = costs[:, None] + _pool_costs(table, left, right)
         choices.append(totals.argmin(axis=0))

@@ -13,7 +13,14 @@ _EMS = {
     **dict.fromkeys(" ftr-()[]/", 0.33),
     **dict.fromkeys("mwMW%@…—", 0.9),
 }
+_NARROWEST_EMS = 0.25
 _MIN_ROOM = 56
+MAX_MEASURED = 400
+"""So many characters of a label are measured, to tell whether it fits."""
+MIN_FILL = 0.45
+"""Whole words that fill less of the room give way to a cut, unless they are ordinary words."""
+_MIN_KEPT_FOR_A_TAIL = 14
+"""A cut that keeps fewer characters keeps only the start."""
 
 
 def text_width(text: str, size: float) -> float:
@@ -36,17 +43,18 @@ def shortened(text: str, room: float, size: float) -> str:
     none fits, or it is no ordinary word and the others would leave most of the room empty.
     """
     text = " ".join(text.split())
-    if text_width(text[:400], size) <= room:
+    if text_width(text[:MAX_MEASURED], size) <= room:
         return text
     if forms := range_forms(text):
         return next((form for form in forms if text_width(form, size) <= room), "")
     if room < _MIN_ROOM:
         return ""
-    short = _whole_words(words := Words.of(text), room, size)
-    if short and (words.ordinary or text_width(short, size) >= 0.45 * room):
+    words = Words.of(text)
+    short = _whole_words(words, room, size)
+    if short and (words.ordinary or text_width(short, size) >= MIN_FILL * room):
         return short
-    for keep in range(min(len(text), int(room / size / 0.25)) - 1, 1, -1):
-        tail = keep // 2 if keep >= 14 else 0
+    for keep in range(min(len(text), int(room / size / _NARROWEST_EMS)) - 1, 1, -1):
+        tail = keep // 2 if keep >= _MIN_KEPT_FOR_A_TAIL else 0
         cut = f"{text[: keep - tail].rstrip()}…{text[len(text) - tail :].lstrip()}"
         if text_width(cut, size) <= room:
             return cut if keeps_denials(cut, text) else short
@@ -55,14 +63,18 @@ def shortened(text: str, room: float, size: float) -> str:
 
 def _whole_words(words: Words, room: float, size: float) -> str:
     """As many words as fit, two from the end for each one from the start."""
-    head, tail = words.least_head, 0
+    head = words.least_head
+    tail = 0
     if text_width(words.ends(head, tail), size) > room or head == len(words):
         return ""
     while head + tail < len(words) - 1:
-        steps = [(head, tail + 1), (head + 1, tail)][:: 1 if tail <= 2 * head else -1]
-        if not (fit := [step for step in steps if text_width(words.ends(*step), size) <= room]):
+        steps = [(head, tail + 1), (head + 1, tail)]
+        if tail > 2 * head:
+            steps.reverse()
+        fitting = [step for step in steps if text_width(words.ends(*step), size) <= room]
+        if not fitting:
             break
-        head, tail = fit[0]
+        head, tail = fitting[0]
     return words.ends(head, tail)
 
 
@@ -70,32 +82,40 @@ def wrapped(text: str, room: float, size: float, limit: int) -> list[str]:
     """`text` on at most `limit` lines. If it needs more, the last line keeps only its end."""
     lines: list[str] = []
     rest = " ".join(text.split())
-    while len(lines) < limit - 1 and text_width(rest[:400], size) > room:
-        widths = accumulate(size * _ems(c) for c in rest[:400])
+    while len(lines) < limit - 1 and text_width(rest[:MAX_MEASURED], size) > room:
+        widths = accumulate(size * _ems(c) for c in rest[:MAX_MEASURED])
         cut = _break(rest, max(1, sum(width <= room for width in widths)))
         if cut == len(rest):
             break
         lines.append(shortened(rest[:cut], room, size))
         rest = rest[cut:].lstrip()
-    if not lines or text_width(rest[:400], size) <= room:
+    if not lines or text_width(rest[:MAX_MEASURED], size) <= room:
         return [*lines, shortened(rest, room, size)]
-    widths = accumulate(size * _ems(c) for c in f"…{rest[::-1][:400]}")
+    widths = accumulate(size * _ems(c) for c in f"…{rest[::-1][:MAX_MEASURED]}")
     start = len(rest) - sum(width <= room for width in widths) + 1
-    places = range(start, len(rest))
-    start = next((i for test in (_may_break, is_joint) for i in places if test(rest, i)), 0)
+    indices = range(start, len(rest))
+    breaks = (index for test in (_may_break, is_joint) for index in indices if test(rest, index))
+    start = next(breaks, 0)
     end = f"…{rest[start:].lstrip()}"
     return [*lines, end if start and keeps_denials(end, rest) else shortened(rest, room, size)]
 
 
 def _break(text: str, fitting: int) -> int:
     """The last place for a line's end within `fitting` characters, or else the first beyond."""
-    within, beyond = range(min(fitting, len(text) - 1), 0, -1), range(fitting + 1, len(text))
-    ways = (within, _may_break), (within, is_joint), (beyond, _may_break)
-    return next((at for places, test in ways for at in places if test(text, at)), len(text))
+    within = range(min(fitting, len(text) - 1), 0, -1)
+    beyond = range(fitting + 1, len(text))
+    for indices, test in ((within, _may_break), (within, is_joint), (beyond, _may_break)):
+        for index in indices:
+            if test(text, index):
+                return index
+    return len(text)
 
 
 def _may_break(text: str, place: int) -> bool:
-    """Between words, after a hyphen or its like, and anywhere in Chinese or Japanese."""
+    """Whether a line may end before this character.
+
+    It may between words, after a hyphen or its like, and anywhere in Chinese or Japanese.
+    """
     before, after = text[place - 1], text[place]
     wide = unicodedata.east_asian_width(before) in "WF"
     return wide or " " in (before, after) or (before in "-/_." and after.isalpha())

@@ -7,13 +7,16 @@ from itertools import takewhile
 
 import numpy as np
 
-from dashboard.layout.labels import shortened, text_width
+from dashboard.layout.labels import MAX_MEASURED, MIN_FILL, shortened, text_width
 from dashboard.layout.words import Words, keeps_denials, range_forms
-from dashboard.model.short_names import short_answers
+from dashboard.model.short_names import count_shared_words, short_answers
 
 AMPLE_ROOM = 90
 """With this much, a label is never left out."""
 _NEAR = 12
+"""So many neighbours on each side, in sorted order, are a label's rivals."""
+_MIN_RARITY = 0.1
+"""The worth of a word that all labels have."""
 _FOR_THE_START = 1.4
 """A label's start reads better than two ends of it, unless those tell so many times more."""
 
@@ -25,34 +28,39 @@ def shorten_distinctly(
     unseen: Sequence[str] = (),
     clear_only: bool = False,
 ) -> list[str]:
-    """Each on one line, and unlike the others and the `unseen` ones.
+    """Shorten each text to one line, unlike the others and the `unseen` ones.
 
     One that has no such form in whole words is left out in little room, or if `clear_only`.
     """
-    count, each = len(texts), np.broadcast_to(rooms, len(texts)).tolist()
+    count = len(texts)
+    each = np.broadcast_to(rooms, len(texts)).tolist()
     texts = [" ".join(text.split()) for text in (*texts, *unseen)]
 
     def too_long() -> list[int]:
-        return [i for i in range(count) if text_width(texts[i][:400], size) > max(0, each[i])]
+        return [
+            i for i in range(count) if text_width(texts[i][:MAX_MEASURED], size) > max(0, each[i])
+        ]
 
     if not (long := too_long()):
         return texts[:count]
     short = short_answers(tuple(texts))
     if any(texts[i] in short for i in long):
         texts = [short.get(text, text) for text in texts]
-    words, shorts = [Words.of(text) for text in texts], texts[:count]
+    words = [Words.of(text) for text in texts]
+    shorts = texts[:count]
     uses = Counter(key for own in words for key in set(own.keys))
-    rarity = {key: 0.1 + math.log(len(words) / times) for key, times in uses.items()}
+    rarity = {key: _MIN_RARITY + math.log(len(words) / times) for key, times in uses.items()}
     rivals = _rivals(words)
     for i in too_long():
-        own, room = words[i], each[i]
+        own = words[i]
+        room = each[i]
         if range_forms(texts[i]):
             shorts[i] = shortened(texts[i], room, size)
             continue
         shorts[i] = _most_telling(own, [words[j] for j in rivals[i]], rarity, room, size)
         if room < AMPLE_ROOM:
             continue
-        if not own.ordinary and text_width(shorts[i], size) < 0.45 * room:
+        if not own.ordinary and text_width(shorts[i], size) < MIN_FILL * room:
             shorts[i] = shortened(texts[i], room, size)
         elif not shorts[i] and not clear_only:
             shorts[i] = _cut_apart(texts[i], texts, room, size)
@@ -60,7 +68,7 @@ def shorten_distinctly(
 
 
 def _rivals(words: Sequence[Words]) -> list[set[int]]:
-    """For each, the places of those that start or end most like it."""
+    """Give for each label the indices of those that start or end most like it."""
     rivals = [set[int]() for _ in words]
     for step in (1, -1):
         order = [i for _, i in sorted((own.keys[::step], i) for i, own in enumerate(words))]
@@ -70,9 +78,10 @@ def _rivals(words: Sequence[Words]) -> list[set[int]]:
 
 
 def _cut_apart(text: str, texts: Sequence[str], room: float, size: float) -> str:
-    """A cut within a word is better than two labels that read alike."""
+    """Cut within a word, which is better than two labels that read alike."""
     starts = (text[:stop].rstrip() for stop in range(1, len(text)))
-    start = ["", *takewhile(lambda own: text_width(f"{own}…", size) <= room, starts)][-1]
+    fitting = list(takewhile(lambda start: text_width(f"{start}…", size) <= room, starts))
+    start = fitting[-1] if fitting else ""
     alone = sum(other.startswith(start) for other in texts) == 1
     return f"{start}…" if alone and keeps_denials(start, text) else shortened(text, room, size)
 
@@ -82,15 +91,19 @@ def _most_telling(
 ) -> str:
     """The words that fewest others have, among the forms that fit no other label."""
     alike = {
-        (_shared(own.keys, other.keys), _shared(own.keys[::-1], other.keys[::-1]))
+        (
+            count_shared_words(own.keys, other.keys),
+            count_shared_words(own.keys[::-1], other.keys[::-1]),
+        )
         for other in others
         if other.keys[:1] == own.keys[:1] or other.keys[-1:] == own.keys[-1:]
     }
 
     def worth(ends: tuple[int, int]) -> float:
-        kept = (*range(ends[0]), *range(len(own) - ends[1], len(own)))
-        told = sum(rarity[own.keys[place]] for place in kept if not own.is_slight(place))
-        return told * (1 if ends[1] else _FOR_THE_START)
+        head, tail = ends
+        indices = (*range(head), *range(len(own) - tail, len(own)))
+        information = sum(rarity[own.keys[index]] for index in indices if not own.is_slight(index))
+        return information if tail else information * _FOR_THE_START
 
     clear = [
         (head, tail)
@@ -103,7 +116,8 @@ def _most_telling(
     if not 0 < start < len(own) or own.least_head or any(own.keys[start] in o.keys for o in others):
         return ""
     middles = (f"…{own.text(start, stop)}…" for stop in range(start + 1, len(own)))
-    middle = ["", *takewhile(lambda text: text_width(text, size) <= room, middles)][-1]
+    fitting = list(takewhile(lambda text: text_width(text, size) <= room, middles))
+    middle = fitting[-1] if fitting else ""
     return middle if keeps_denials(middle, own.text(0, len(own))) else ""
 
 
@@ -120,7 +134,3 @@ def _fitting_ends(own: Words, room: float, size: float) -> Iterator[tuple[int, i
         head = next((n for n in fits[::-1] if n == 0 or not own.is_slight(n - 1)), fits[0])
         if head or tail:
             yield head, tail
-
-
-def _shared(a: Sequence[str], b: Sequence[str]) -> int:
-    return sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(a, b, strict=False)))

@@ -17,15 +17,16 @@ _RANGES = {
 _RANGE = re.compile("|".join(_RANGES))
 _WORD = re.compile(rf"(?:{_RANGE.pattern}|\([^()]{{1,10}}\)\S*|\S+) ?")
 _JOINT = re.compile(r"(?<=[^\W_][-/_.])(?=[^\W\d_])|(?<=[^\W\d_]_)(?=\d)|(?<=[a-z]{3})(?=[A-Z])")
-_COMPOUND, _LONGEST_ORDINARY = 12, 16
-"""A word of more characters is taken apart at its joints, or is no ordinary word."""
+_COMPOUND = 12
+"""A word of more characters is taken apart at its joints."""
+_LONGEST_ORDINARY = 16
 _BOUNDS = {"less", "more", "under", "over"}
 _SLIGHT = re.compile(r"\W*(an?|and|the|of|or|to|in|on|at|for|with|than|by|is|are|you|how)?")
 _BETWEEN = " …-–/_.,:"
 
 
 def is_joint(text: str, place: int) -> bool:
-    """Between the parts of a name such as PaymentMethod."""
+    """Whether `place` lies between the parts of a name such as PaymentMethod."""
     return bool(_JOINT.match(text, place))
 
 
@@ -42,7 +43,7 @@ class Words:
     written: tuple[str, ...]
     """Each with what joins it to the next. A range is one word, and so is a short bracket."""
     keys: tuple[str, ...]
-    """The same, for comparing."""
+    """The words in lower case and without what joins them, for comparing."""
 
     @classmethod
     def of(cls, text: str) -> Self:
@@ -61,21 +62,23 @@ class Words:
 
     @property
     def least_head(self) -> int:
-        """“Not very satisfied” must never become “…satisfied”."""
-        return int(self.keys[0] in _BOUNDS or bool(DENIAL.fullmatch(self.keys[0])))
+        """How many first words must stay: “Not very satisfied” must never become “…satisfied”."""
+        first = self.keys[0]
+        return 1 if first in _BOUNDS or DENIAL.fullmatch(first) else 0
 
     def is_slight(self, place: int) -> bool:
         return bool(_SLIGHT.fullmatch(self.keys[place]))
 
     def text(self, start: int, stop: int) -> str:
-        return (
-            "".join(self.written[start:stop])
-            .lstrip("…" * bool(start))
-            .rstrip(_BETWEEN if stop < len(self) else "")
-        )
+        text = "".join(self.written[start:stop])
+        if start:
+            text = text.lstrip("…")
+        if stop < len(self):
+            text = text.rstrip(_BETWEEN)
+        return text
 
     def ends(self, head: int, tail: int) -> str:
-        """So many of the first words and of the last, around an ellipsis.
+        """Write so many of the first words and of the last, around an ellipsis.
 
         A denial between them stays, or "I would not go back" could become "I would… go back".
         """
