@@ -39,7 +39,7 @@ def best_axis_order(weights: Floats, pin_first: bool) -> AxisOrder:
     if pin_first:
         tour_weights[count, 0] = tour_weights[0, count] = 2 * count
     exact = count <= EXACT_UP_TO
-    tour = _searched(tour_weights, rounds=0 if exact else _WORK)
+    tour = _searched(tour_weights, budget=0 if exact else _WORK)
     tour = _proven(tour_weights, tour) if exact else tour
     order = np.roll(tour, -int(np.argmax(tour)))[1:].tolist()
     order = order if order[0] < order[-1] else order[::-1]
@@ -51,7 +51,7 @@ def _length(weights: Floats, tour: Ints) -> float:
     return float(weights[tour, np.roll(tour, 1)].sum())
 
 
-def _searched(weights: Floats, rounds: int) -> Ints:
+def _searched(weights: Floats, budget: int) -> Ints:
     """Search greedily, then by 2-opt, then by 2-opt after each of some seeded double bridges."""
     count = len(weights)
     stops = [0]
@@ -60,7 +60,7 @@ def _searched(weights: Floats, rounds: int) -> Ints:
         stops.append(int(np.where(visited, -np.inf, weights[stops[-1]]).argmax()))
     best, work = _untangled(weights, np.array(stops))
     random = np.random.default_rng(0)
-    while work < rounds:
+    while work < budget:
         a, b, c, d = np.split(best, np.sort(random.choice(np.arange(1, count), 3, replace=False)))
         tour, spent = _untangled(weights, np.concatenate([a, c, b, d]))
         best = tour if _length(weights, tour) > _length(weights, best) + _SLACK else best
@@ -95,15 +95,15 @@ def _proven(weights: Floats, known: Ints) -> Ints:
     stops = np.arange(count)[:, None]
     constraints = [LinearConstraint(((a == stops) | (b == stops)).astype(float), 2, 2)]
     while True:
-        result = milp(
+        solution = milp(
             -_OBJECTIVE_SCALE * weights[a, b],
             integrality=np.ones(len(a), dtype=int),
             bounds=Bounds(0, 1),
             constraints=constraints,
             options={"mip_rel_gap": 0.0},
         )
-        assert result.x is not None
-        used = result.x > 0.5
+        assert solution.x is not None
+        used = solution.x > 0.5
         if weights[a, b][used].sum() <= _length(weights, known) + _SLACK:
             return known
         joined = np.zeros((count, count), dtype=bool)

@@ -41,8 +41,8 @@ def barycentre_sweep(
     swept = [orders[0]]
     for table, order, free in zip(tables, orders[1:], movable[1:], strict=True):
         rows = table[swept[-1]][:, :free]
-        places = ratio(np.arange(len(rows)) @ rows, rows.sum(axis=0))
-        swept.append(np.concatenate([np.lexsort((-rows[0], places)), order[free:]]))
+        barycentres = ratio(np.arange(len(rows)) @ rows, rows.sum(axis=0))
+        swept.append(np.concatenate([np.lexsort((-rows[0], barycentres)), order[free:]]))
     return swept
 
 
@@ -72,15 +72,15 @@ def _sweeps(
     """The given orders, their sweep, and sweeps to and fro from a fixed series of random ones."""
     random = np.random.default_rng(0)
     backward = [table.T for table in tables[::-1]]
-    found = [given, barycentre_sweep(tables, given, movable)]
+    starts = [given, barycentre_sweep(tables, given, movable)]
     for _ in range(_RESTARTS):
         orders = [
             np.concatenate([random.permutation(count), order[count:]])
             for order, count in zip(given, movable, strict=True)
         ]
         orders = barycentre_sweep(backward, orders[::-1], movable[::-1])[::-1]
-        found += [orders, barycentre_sweep(tables, orders, movable)]
-    return found
+        starts += [orders, barycentre_sweep(tables, orders, movable)]
+    return starts
 
 
 def _improved(
@@ -114,7 +114,7 @@ def _moves(count: int) -> Ints:
     same = list(range(count))
     moves = {tuple(same): None}
     for i, j in permutations(same, 2):
-        others = [place for place in same if place != i]
+        others = [index for index in same if index != i]
         moves[(*others[:j], i, *others[j:])] = None
         if i < j and count <= _REVERSED_UP_TO:
             moves[(*same[:i], *same[i : j + 1][::-1], *same[j + 1 :])] = None
@@ -157,6 +157,6 @@ def _pool_costs(table: Floats, left: Ints, right: Ints) -> Floats:
 
 
 def _signs(orders: Ints) -> Floats:
-    places = np.argsort(orders, axis=1)
+    positions = np.argsort(orders, axis=1)
     first, second = np.triu_indices(orders.shape[1], 1)
-    return np.where(places[:, first] < places[:, second], 1.0, -1.0)
+    return np.where(positions[:, first] < positions[:, second], 1.0, -1.0)

@@ -111,12 +111,12 @@ def _break(text: str, fitting: int) -> int:
     return len(text)
 
 
-def _may_break(text: str, place: int) -> bool:
+def _may_break(text: str, index: int) -> bool:
     """Whether a line may end before this character.
 
     It may between words, after a hyphen or its like, and anywhere in Chinese or Japanese.
     """
-    before, after = text[place - 1], text[place]
+    before, after = text[index - 1], text[index]
     wide = unicodedata.east_asian_width(before) in "WF"
     return wide or " " in (before, after) or (before in "-/_." and after.isalpha())
 
@@ -126,15 +126,15 @@ def spread(wanted: Floats, sizes: Floats, step: float, length: float) -> Floats:
 
     If they can't all fit, the labels of the smallest `sizes` get NaN.
     """
-    kept = np.sort(np.argsort(-sizes, kind="stable")[: max(1, int(length // step))])
-    shifts = np.arange(len(kept)) * step
+    shown = np.sort(np.argsort(-sizes, kind="stable")[: max(1, int(length // step))])
+    shifts = np.arange(len(shown)) * step
     # Pooling neighbours that collide gives the least total squared movement.
     pools: list[list[float]] = []
-    for value in wanted[kept] - shifts:
+    for value in wanted[shown] - shifts:
         pools.append([value])
         while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
             pools[-2:] = [pools[-2] + pools[-1]]
     pooled = np.array([np.mean(pool) for pool in pools for _ in pool])
     placed = np.full(len(wanted), np.nan)
-    placed[kept] = np.clip(pooled, step / 2, length - step / 2 - shifts[-1]) + shifts
+    placed[shown] = np.clip(pooled, step / 2, length - step / 2 - shifts[-1]) + shifts
     return placed

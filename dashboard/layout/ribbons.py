@@ -55,26 +55,26 @@ def tree(
     """Ribbons that split from the axis `root` outward, each within its parent."""
     active = axes.index(root)
     levels = list(dict.fromkeys([colour or root, root]))
-    found = []
+    by_gap = []
     for side in (range(active, len(axes)), range(active, -1, -1)):
         names = [*levels, *(axes[i] for i in side[1:])]
         # A colouring dimension is the root or no axis at all, so no name comes twice.
         leaves = table.over(names)
         for depth, (near, far) in enumerate(pairwise(side), len(levels) + 1):
             gap = min(near, far)
-            found.append(_ribbons(leaves, names[:depth], gap, axes, bars))
-    return sorted(found, key=lambda ribbons: ribbons.gap)
+            by_gap.append(_ribbons(leaves, names[:depth], gap, axes, bars))
+    return sorted(by_gap, key=lambda ribbons: ribbons.gap)
 
 
 def bundled(
     tables: Sequence[Crosstab], axes: Sequence[str], bars: Sequence[Bars], colour: str | None
 ) -> list[Ribbons]:
     """Ribbons that run parallel between two categories. `tables` has one table for each gap."""
-    found = []
+    by_gap = []
     for gap, table in enumerate(tables):
         names = list(dict.fromkeys([axes[gap], axes[gap + 1], colour or axes[gap]]))
-        found.append(_ribbons(table.over(names), names, gap, axes, bars))
-    return found
+        by_gap.append(_ribbons(table.over(names), names, gap, axes, bars))
+    return by_gap
 
 
 def _ribbons(

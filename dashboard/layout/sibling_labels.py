@@ -33,12 +33,14 @@ def shorten_distinctly(
     One that has no such form in whole words is left out in little room, or if `clear_only`.
     """
     count = len(texts)
-    each = np.broadcast_to(rooms, len(texts)).tolist()
+    label_rooms = np.broadcast_to(rooms, len(texts)).tolist()
     texts = [" ".join(text.split()) for text in (*texts, *unseen)]
 
     def too_long() -> list[int]:
         return [
-            i for i in range(count) if text_width(texts[i][:MAX_MEASURED], size) > max(0, each[i])
+            i
+            for i in range(count)
+            if text_width(texts[i][:MAX_MEASURED], size) > max(0, label_rooms[i])
         ]
 
     if not (long := too_long()):
@@ -48,19 +50,19 @@ def shorten_distinctly(
         texts = [short.get(text, text) for text in texts]
     words = [Words.of(text) for text in texts]
     shorts = texts[:count]
-    uses = Counter(key for own in words for key in set(own.keys))
+    uses = Counter(key for label in words for key in set(label.keys))
     rarity = {key: _MIN_RARITY + math.log(len(words) / times) for key, times in uses.items()}
     rivals = _rivals(words)
     for i in too_long():
-        own = words[i]
-        room = each[i]
+        label = words[i]
+        room = label_rooms[i]
         if range_forms(texts[i]):
             shorts[i] = shortened(texts[i], room, size)
             continue
-        shorts[i] = _most_telling(own, [words[j] for j in rivals[i]], rarity, room, size)
+        shorts[i] = _most_telling(label, [words[j] for j in rivals[i]], rarity, room, size)
         if room < AMPLE_ROOM:
             continue
-        if not own.ordinary and text_width(shorts[i], size) < MIN_FILL * room:
+        if not label.ordinary and text_width(shorts[i], size) < MIN_FILL * room:
             shorts[i] = shortened(texts[i], room, size)
         elif not shorts[i] and not clear_only:
             shorts[i] = _cut_apart(texts[i], texts, room, size)
@@ -71,7 +73,7 @@ def _rivals(words: Sequence[Words]) -> list[set[int]]:
     """Give for each label the indices of those that start or end most like it."""
     rivals = [set[int]() for _ in words]
     for step in (1, -1):
-        order = [i for _, i in sorted((own.keys[::step], i) for i, own in enumerate(words))]
+        order = [i for _, i in sorted((label.keys[::step], i) for i, label in enumerate(words))]
         for at, i in enumerate(order):
             rivals[i].update(order[max(0, at - _NEAR) : at], order[at + 1 : at + 1 + _NEAR])
     return rivals
@@ -87,50 +89,56 @@ def _cut_apart(text: str, texts: Sequence[str], room: float, size: float) -> str
 
 
 def _most_telling(
-    own: Words, others: Sequence[Words], rarity: Mapping[str, float], room: float, size: float
+    label: Words, others: Sequence[Words], rarity: Mapping[str, float], room: float, size: float
 ) -> str:
     """The words that fewest others have, among the forms that fit no other label."""
     alike = {
         (
-            count_shared_words(own.keys, other.keys),
-            count_shared_words(own.keys[::-1], other.keys[::-1]),
+            count_shared_words(label.keys, other.keys),
+            count_shared_words(label.keys[::-1], other.keys[::-1]),
         )
         for other in others
-        if other.keys[:1] == own.keys[:1] or other.keys[-1:] == own.keys[-1:]
+        if other.keys[:1] == label.keys[:1] or other.keys[-1:] == label.keys[-1:]
     }
 
     def worth(ends: tuple[int, int]) -> float:
         head, tail = ends
-        indices = (*range(head), *range(len(own) - tail, len(own)))
-        information = sum(rarity[own.keys[index]] for index in indices if not own.is_slight(index))
+        indices = (*range(head), *range(len(label) - tail, len(label)))
+        information = sum(
+            rarity[label.keys[index]] for index in indices if not label.is_slight(index)
+        )
         return information if tail else information * _FOR_THE_START
 
     clear = [
         (head, tail)
-        for head, tail in _fitting_ends(own, room, size)
+        for head, tail in _fitting_ends(label, room, size)
         if not any(head <= start and tail <= end for start, end in alike)
     ]
     if clear:
-        return own.ends(*max(clear, key=worth))
+        return label.ends(*max(clear, key=worth))
     start = max((start for start, _ in alike), default=0)
-    if not 0 < start < len(own) or own.least_head or any(own.keys[start] in o.keys for o in others):
+    if (
+        not 0 < start < len(label)
+        or label.least_head
+        or any(label.keys[start] in o.keys for o in others)
+    ):
         return ""
-    middles = (f"…{own.text(start, stop)}…" for stop in range(start + 1, len(own)))
+    middles = (f"…{label.text(start, stop)}…" for stop in range(start + 1, len(label)))
     fitting = list(takewhile(lambda text: text_width(text, size) <= room, middles))
     middle = fitting[-1] if fitting else ""
-    return middle if keeps_denials(middle, own.text(0, len(own))) else ""
+    return middle if keeps_denials(middle, label.text(0, len(label))) else ""
 
 
-def _fitting_ends(own: Words, room: float, size: float) -> Iterator[tuple[int, int]]:
+def _fitting_ends(label: Words, room: float, size: float) -> Iterator[tuple[int, int]]:
     """For each number of last words, the most first words that fit beside them."""
-    for tail in range(len(own) - own.least_head):
+    for tail in range(len(label) - label.least_head):
         fits = []
-        for head in range(own.least_head, len(own) - tail):
-            if text_width(own.ends(head, tail), size) > room:
+        for head in range(label.least_head, len(label) - tail):
+            if text_width(label.ends(head, tail), size) > room:
                 break
             fits.append(head)
         if not fits:
             return
-        head = next((n for n in fits[::-1] if n == 0 or not own.is_slight(n - 1)), fits[0])
+        head = next((n for n in fits[::-1] if n == 0 or not label.is_slight(n - 1)), fits[0])
         if head or tail:
             yield head, tail

@@ -25,16 +25,16 @@ _SLIGHT = re.compile(r"\W*(an?|and|the|of|or|to|in|on|at|for|with|than|by|is|are
 _BETWEEN = " …-–/_.,:"
 
 
-def is_joint(text: str, place: int) -> bool:
-    """Whether `place` lies between the parts of a name such as PaymentMethod."""
-    return bool(_JOINT.match(text, place))
+def is_joint(text: str, index: int) -> bool:
+    """Whether `index` lies between the parts of a name such as PaymentMethod."""
+    return bool(_JOINT.match(text, index))
 
 
 def range_forms(text: str) -> list[str]:
     """Shorter ways to write a range. Leaving out a word would make it another one."""
     for pattern, forms in _RANGES.items():
-        if found := re.fullmatch(pattern, text):
-            return [found.expand(form) for form in forms]
+        if match := re.fullmatch(pattern, text):
+            return [match.expand(form) for form in forms]
     return []
 
 
@@ -48,7 +48,7 @@ class Words:
     @classmethod
     def of(cls, text: str) -> Self:
         written: list[str] = []
-        for word in (found[0] for found in _WORD.finditer(text)):
+        for word in (match[0] for match in _WORD.finditer(text)):
             compound = len(word.rstrip()) > _COMPOUND and not _RANGE.match(word)
             written += _JOINT.split(word) if compound else [word]
         return cls(tuple(written), tuple(word.strip(_BETWEEN).casefold() for word in written))
@@ -66,8 +66,8 @@ class Words:
         first = self.keys[0]
         return 1 if first in _BOUNDS or DENIAL.fullmatch(first) else 0
 
-    def is_slight(self, place: int) -> bool:
-        return bool(_SLIGHT.fullmatch(self.keys[place]))
+    def is_slight(self, index: int) -> bool:
+        return bool(_SLIGHT.fullmatch(self.keys[index]))
 
     def text(self, start: int, stop: int) -> str:
         text = "".join(self.written[start:stop])
@@ -86,9 +86,9 @@ class Words:
             return ""
         first_of_tail = len(self) - tail
         denials = (i for i in range(head, first_of_tail) if DENIAL.fullmatch(self.keys[i]))
-        kept = {*range(head), *denials, *range(first_of_tail, len(self))}
+        kept_indices = {*range(head), *denials, *range(first_of_tail, len(self))}
         text = ""
-        for is_kept, run in groupby(range(len(self)), kept.__contains__):
+        for is_kept, run in groupby(range(len(self)), kept_indices.__contains__):
             indices = list(run)
             if is_kept:
                 gap = " " if len(text) > 1 else ""

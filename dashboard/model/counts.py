@@ -116,12 +116,12 @@ class PairCounts:
 
         The columns of a row's own dimension are zero.
         """
-        places = np.full(len(self.margins), -1)
-        places[numbers] = range(len(numbers))
+        row_of_number = np.full(len(self.margins), -1)
+        row_of_number[numbers] = range(len(numbers))
         table = np.zeros((len(numbers), len(self.margins)))
-        for own, other in ((self.first, self.second), (self.second, self.first)):
-            cells = places[own] >= 0
-            table[places[own[cells]], other[cells]] = self.sizes[cells]
+        for row_side, column_side in ((self.first, self.second), (self.second, self.first)):
+            cells = row_of_number[row_side] >= 0
+            table[row_of_number[row_side[cells]], column_side[cells]] = self.sizes[cells]
         return table
 
     def against(self, dimension: int) -> Floats:
@@ -134,9 +134,9 @@ class PairCounts:
 
 def ratio(above: Floats | float, below: Floats | float) -> Floats:
     """`above / below`, and 0 where there is nothing to divide by."""
-    result = np.zeros(np.broadcast(above, below).shape)
-    np.divide(above, below, out=result, where=np.asarray(below) > 0)
-    return result
+    quotient = np.zeros(np.broadcast(above, below).shape)
+    np.divide(above, below, out=quotient, where=np.asarray(below) > 0)
+    return quotient
 
 
 def sum_by(groups: Ints, values: Floats, length: int) -> Floats:
@@ -151,5 +151,5 @@ def distinct_rows(codes: Ints) -> tuple[Ints, Ints]:
         if int(packed.max(initial=0)) * width >= _MAX_PACKED:
             packed = np.unique(packed, return_inverse=True)[1]
         packed = packed * width + column
-    _, first, place = np.unique(packed, return_index=True, return_inverse=True)
-    return first, place
+    _, first, rank = np.unique(packed, return_index=True, return_inverse=True)
+    return first, rank

@@ -85,17 +85,21 @@ def _usable_rollups(
     A roll-up that lacks a member goes whole, since the rest would give another number.
     """
     hierarchy = Hierarchy(rollups)
-    kept: set[str] = set()
+    usable_names: set[str] = set()
     causes: list[str] = []
     for name in hierarchy.levels:
-        gone = [m for m in hierarchy.members(name) if m not in kept and not _is_number(m, schema)]
+        gone = [
+            m
+            for m in hierarchy.members(name)
+            if m not in usable_names and not _is_number(m, schema)
+        ]
         if name in schema.by_name:
             causes.append(f"a column is called “{name}”")
         elif not gone:
-            kept.add(name)
+            usable_names.add(name)
         causes += [f"the data has no number “{m}”" for m in gone if m not in hierarchy.rollups]
-    usable = tuple(rollup for rollup in hierarchy.rollups.values() if rollup.name in kept)
-    lost = listed([f"“{name}”" for name in hierarchy.rollups if name not in kept])
+    usable = tuple(rollup for rollup in hierarchy.rollups.values() if rollup.name in usable_names)
+    lost = listed([f"“{name}”" for name in hierarchy.rollups if name not in usable_names])
     why = listed(list(dict.fromkeys(causes)), limit=3)
     return usable, [f"Left out {lost} from the groups of columns: {why}."] if lost else []
 
@@ -121,23 +125,23 @@ def _usable(
 ) -> tuple[tuple[CustomDimension, ...], list[str]]:
     known = set(schema.by_name)
     notices = []
-    kept = set()
-    for own in in_build_order(composed):
-        if own.name in known:
-            notices.append(f"Your dimension “{own.name}” is left out: a column has its name.")
-        elif gone := [f"“{name}”" for name in own.inputs if name not in known]:
+    usable_ids = set()
+    for custom in in_build_order(composed):
+        if custom.name in known:
+            notices.append(f"Your dimension “{custom.name}” is left out: a column has its name.")
+        elif gone := [f"“{name}”" for name in custom.inputs if name not in known]:
             notices.append(
-                f"Your dimension “{own.name}” is left out: the data has no {listed(gone, 'or')}."
+                f"Your dimension “{custom.name}” is left out: the data has no {listed(gone, 'or')}."
             )
         else:
-            known.add(own.name)
-            kept.add(id(own))
-    return tuple(own for own in composed if id(own) in kept), notices
+            known.add(custom.name)
+            usable_ids.add(id(custom))
+    return tuple(custom for custom in composed if id(custom) in usable_ids), notices
 
 
 def _lost_categories(view: View, schema: Schema) -> list[str]:
     named: dict[str, list[Key]] = {}
-    cases = (case.rule for own in view.composed for case in own.cases)
+    cases = (case.rule for custom in view.composed for case in custom.cases)
     for rule in (
         view.filters,
         *view.selections,
@@ -147,8 +151,8 @@ def _lost_categories(view: View, schema: Schema) -> list[str]:
     ):
         for condition in rule:
             named.setdefault(condition.dimension, []).extend(condition.keys)
-    for shape in view.shapes:
-        named.setdefault(shape.dimension, []).extend(k for g in shape.groups for k in g.keys)
+    for settings in view.shapes:
+        named.setdefault(settings.dimension, []).extend(k for g in settings.groups for k in g.keys)
     return [
         f"“{name}” has no category {listed(lost, 'or')} in this data."
         for name, keys in named.items()

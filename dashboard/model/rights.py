@@ -69,17 +69,17 @@ class Sharing:
         self, owner: str | None = None, visible_to: Iterable[str] | None = None
     ) -> "Sharing":
         """Apply what someone typed. None leaves a part as it is."""
-        new = self.owner if owner is None else _typed(owner)
-        if new == OWNER:
+        new_owner = self.owner if owner is None else _typed(owner)
+        if new_owner == OWNER:
             raise UserError("The owner is an address, an @domain, group:NAME or everyone.")
-        new = "" if new == EVERYONE else new
+        new_owner = "" if new_owner == EVERYONE else new_owner
         typed = self.visible_to if visible_to is None else map(_typed, visible_to)
-        others = tuple(each for each in dict.fromkeys(typed) if each != OWNER)
+        others = tuple(entry for entry in dict.fromkeys(typed) if entry != OWNER)
         if len(others) > _MAX_NAMED:
             raise UserError(f"Name {_MAX_NAMED} at most. A group or an @domain can stand for more.")
-        if not new and not others:
+        if not new_owner and not others:
             raise UserError("It has no owner, so nobody could see it. Name an owner too.")
-        return Sharing(new, (EVERYONE,) if EVERYONE in others else others)
+        return Sharing(new_owner, (EVERYONE,) if EVERYONE in others else others)
 
     @property
     def is_open(self) -> bool:
@@ -90,7 +90,7 @@ class Sharing:
         if self.is_open:
             return "everyone who can sign in"
         named = dict.fromkeys(filter(None, [self.owner, *self.visible_to]))
-        return f"only {listed([_in_words(each, user) for each in named], limit=8)}"
+        return f"only {listed([_in_words(entry, user) for entry in named], limit=8)}"
 
 
 def _in_words(entry: str, user: User | None) -> str:

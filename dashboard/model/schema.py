@@ -204,14 +204,14 @@ class Schema(Frozen):
 
     def options_of(self, multi: Column) -> dict[str, str]:
         """A multi-select's yes/no columns, each with its option."""
-        fields = {f"{multi.field}_{place}": label for place, label in enumerate(multi.labels)}
+        fields = {f"{multi.field}_{index}": label for index, label in enumerate(multi.labels)}
         return {c.name: fields[c.field] for c in self.columns if c.field in fields}
 
     @cached_property
     def options(self) -> dict[str, str]:
         """The yes/no columns of all multi-selects, each with its option."""
         multis = (column for column in self.columns if column.kind == "multi")
-        return {name: text for each in multis for name, text in self.options_of(each).items()}
+        return {name: text for multi in multis for name, text in self.options_of(multi).items()}
 
     def size_column(self, name: str) -> Column:
         """The column `name`, if ribbons can be as wide as its sum."""

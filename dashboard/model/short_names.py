@@ -135,11 +135,11 @@ def _rests(run: Sequence[_Words]) -> Iterator[tuple[_Words, str]]:
     """What lies between the shared start and end, shortened again where several go on alike."""
     start, end = _shared_ends(run)
     for inner in _runs([words[len(start) : len(words) - len(end)] for words in run]):
-        rests = [(own, _text(own)) for own in inner]
+        rests = [(middle, _text(middle)) for middle in inner]
         if 1 < len(inner) < len(run):
-            rests = [(own, f"{_text(own[:2])}… {rest}") for own, rest in _rests(inner)]
-        for own, rest in rests:
-            yield start + own + end, f"{rest.rstrip('…')}…" if end else rest
+            rests = [(middle, f"{_text(middle[:2])}… {rest}") for middle, rest in _rests(inner)]
+        for middle, rest in rests:
+            yield start + middle + end, f"{rest.rstrip('…')}…" if end else rest
 
 
 def _shared(names: Sequence[_Words]) -> _Words:

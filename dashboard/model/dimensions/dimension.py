@@ -112,8 +112,8 @@ def key_token(key: Key) -> str:
 def key_label(column: Column, key: Key) -> str:
     """How `key` is written, whether or not the current bins have it."""
     if key is None:
-        own = column.absent if column.kind != "category" else ""
-        return unique_label(own or MISSING, column.labels)
+        absent_label = column.absent if column.kind != "category" else ""
+        return unique_label(absent_label or MISSING, column.labels)
     if column.yes_no and key in _YES_NO:
         return _YES_NO[key]
     if column.kind == "number" and (span := Span.parse(key)):
@@ -121,12 +121,12 @@ def key_label(column: Column, key: Key) -> str:
     return date_label(key, column) if column.kind == "date" else key
 
 
-def unique_label(own: str, typed: Iterable[str]) -> str:
+def unique_label(label: str, typed: Iterable[str]) -> str:
     """One of the product's own labels, marked if a user's label is spelled the same."""
     taken = set(typed)
-    while own in taken:
-        own += "*"
-    return own
+    while label in taken:
+        label += "*"
+    return label
 
 
 def grouped(

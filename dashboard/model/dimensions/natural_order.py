@@ -151,25 +151,25 @@ def _scale_of(rank_of: Callable[[str], float | None]) -> Callable[[Collection[st
 
 
 def _calendar(names: Sequence[str]) -> Callable[[str], float | None]:
-    places = {name.lower()[:n]: i for i, name in enumerate(names) for n in range(3, 10)}
-    return lambda label: places.get(label.rstrip("."))
+    index_of_name = {name.lower()[:n]: i for i, name in enumerate(names) for n in range(3, 10)}
+    return lambda label: index_of_name.get(label.rstrip("."))
 
 
 def _period(label: str) -> float | None:
     """Rank a part of a year, fiscal or not: "Q3 FY24", "2024-W07", "11/2024", "Jan-24"."""
     if whole := re.fullmatch(r"(?:fy|gj|cy) ?['’]?((?:19|20)?[0-9]{2})(?:[-/][0-9]{2,4})?", label):
         return _year(whole[1]) * _PERIODS_PER_YEAR
-    for found in filter(None, (form.fullmatch(label) for form in _PERIODS)):
-        if name := found["name"]:
+    for match in filter(None, (form.fullmatch(label) for form in _PERIODS)):
+        if name := match["name"]:
             month = _month(name)
             part = _SEASONS.get(name) if month is None else month + 1
         else:
             # Without a letter, only a month stands beside a year, which then has four digits.
-            lettered = found["unit"] or found["after"]
-            monthly = len(found["year"]) == 4 and int(found["n"]) <= 12 and not label.isdecimal()
-            part = int(found["n"]) if lettered or monthly else None
+            lettered = match["unit"] or match["after"]
+            monthly = len(match["year"]) == 4 and int(match["n"]) <= 12 and not label.isdecimal()
+            part = int(match["n"]) if lettered or monthly else None
         if part is not None:
-            return _year(found["year"]) * _PERIODS_PER_YEAR + part
+            return _year(match["year"]) * _PERIODS_PER_YEAR + part
     return None
 
 

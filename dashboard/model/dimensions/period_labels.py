@@ -12,18 +12,18 @@ _MAX_PERIODS_PER_LABEL = 3
 @lru_cache(maxsize=64)
 def labelled_periods(labels: tuple[str, ...]) -> dict[str, Period]:
     """Give each label's period, if all are months, or all quarters, of a series with few gaps."""
-    found = {}
+    periods = {}
     for label in labels:
         if not (parts := month_or_quarter(label)):
             return {}
         year, part, quarterly = parts
         number = year * (4 if quarterly else 12) + part - 1
-        found[label] = Period("quarter" if quarterly else "month", number)
-    numbers = [period.number for period in found.values()]
+        periods[label] = Period("quarter" if quarterly else "month", number)
+    numbers = [period.number for period in periods.values()]
     # "Jan-24" and "Feb-01" are days.
     close = bool(numbers) and max(numbers) - min(numbers) < _MAX_PERIODS_PER_LABEL * len(numbers)
-    units = {period.unit for period in found.values()}
-    return found if close and len(units) == 1 else {}
+    units = {period.unit for period in periods.values()}
+    return periods if close and len(units) == 1 else {}
 
 
 def rolling_labels(column: Column, key: str) -> list[str]:

@@ -47,14 +47,14 @@ class Period:
         """Read a period's key. `2024` and `2024-Q1` are always the calendar's."""
         if key in WEEKDAYS:
             return cls("weekday", WEEKDAYS.index(key))
-        if year_start > 1 and (found := _FISCAL_KEY.fullmatch(key)):
-            year, quarter = found.groups()
+        if year_start > 1 and (match := _FISCAL_KEY.fullmatch(key)):
+            year, quarter = match.groups()
             number = int(year) * 4 + int(quarter) - 1 if quarter else int(year)
             fiscal = cls("quarter" if quarter else "year", number, year_start - 1)
             return fiscal if fiscal.key == key else None
-        if not (found := _KEY.fullmatch(key)):
+        if not (match := _KEY.fullmatch(key)):
             return None
-        year, decade, quarter, week, month, day = found.groups()
+        year, decade, quarter, week, month, day = match.groups()
         try:
             if week:
                 return cls.of(date.fromisocalendar(int(year), int(week), 1), "week")
@@ -130,11 +130,11 @@ class Days:
 
         As with numbers, it names the day after the last.
         """
-        found = re.fullmatch(r"([0-9]{4}-[0-9]{2}-[0-9]{2})?\.\.([0-9]{4}-[0-9]{2}-[0-9]{2})?", key)
-        if not found or key == "..":
+        match = re.fullmatch(r"([0-9]{4}-[0-9]{2}-[0-9]{2})?\.\.([0-9]{4}-[0-9]{2}-[0-9]{2})?", key)
+        if not match or key == "..":
             return None
         try:
-            first, after = (date.fromisoformat(end) if end else None for end in found.groups())
+            first, after = (date.fromisoformat(end) if end else None for end in match.groups())
             last = after and after - timedelta(1)
         except (ValueError, OverflowError):
             return None
@@ -197,9 +197,9 @@ class Rolling:
     @classmethod
     def parse(cls, key: str) -> Self | None:
         text = re.sub(r"^this (\w+)$|^(\w+) to date$", r"this \1\2 so far", key.lower().strip())
-        if not (found := _ROLLING.fullmatch(text)):
+        if not (match := _ROLLING.fullmatch(text)):
             return None
-        which, count, unit, part, whole, year_before = found.groups()
+        which, count, unit, part, whole, year_before = match.groups()
         number = None if part else int(count or 1)
         previous = "previous" in (which, part)
         return cls(cast(DateUnit, unit or whole), number, previous, bool(year_before))
@@ -254,9 +254,9 @@ def dates_of(key: str, column: Column) -> Period | Days | None:
 
 
 def date_label(key: str, column: Column) -> str:
-    if (found := dates_of(key, column)) is None:
+    if (dates := dates_of(key, column)) is None:
         return key
-    return f"{key.capitalize()} ({found.label})" if Rolling.parse(key) else found.label
+    return f"{key.capitalize()} ({dates.label})" if Rolling.parse(key) else dates.label
 
 
 def default_unit(column: Column) -> DateUnit:

@@ -112,7 +112,9 @@ def _runs(schema: Schema) -> Iterator[tuple[list[Column], Scale]]:
         yield run, scale
 
 
-def _goes_on(last: Column, before: _Answers, column: Column, own: _Answers, rows: int) -> bool:
+def _goes_on(
+    last: Column, run_answers: _Answers, column: Column, answers: _Answers, rows: int
+) -> bool:
     """Whether `column` continues the run that ends with `last`.
 
     Q1 from 1 to 5 and Q2 from 0 to 10 are no grid, unless the file says that they are.
@@ -121,15 +123,15 @@ def _goes_on(last: Column, before: _Answers, column: Column, own: _Answers, rows
     coded_scales = {rating_scales.of_codes(item.value_labels) for item in (last, column)}
     if coded_scales != {None}:
         return alike and len(coded_scales) == 1
-    if not alike or (together := _scale(before | own, column)) is None:
+    if not alike or (together := _scale(run_answers | answers, column)) is None:
         return False
-    if column.topic or _scale(before, last) == _scale(own, column) == together:
+    if column.topic or _scale(run_answers, last) == _scale(answers, column) == together:
         return True
     if column.kind == "category":
-        is_nested = own <= before or before <= own
-        return is_nested and len(own & before) >= _MIN_SHARED_ANSWERS
+        is_nested = answers <= run_answers or run_answers <= answers
+        return is_nested and len(answers & run_answers) >= _MIN_SHARED_ANSWERS
     stems = {re.sub(r"[0-9]+[a-z]?$", "", name) for name in (last.name, column.name)}
-    lower, higher = sorted([max(map(int, before)), max(map(int, own))])
+    lower, higher = sorted([max(map(int, run_answers)), max(map(int, answers))])
     unused = rows - max(last.missing, column.missing) < _FEW_ANSWERS and lower not in _USUAL_ENDS
     return len(stems) == 1 and (lower == higher or (unused and lower + 1 == higher))
 

@@ -94,10 +94,10 @@ def _attitudes(labels: Collection[str]) -> Ranks:
     words = {word for label in labels for word in re.findall(r"\w+", label)}
     parsed = {label: _parsed(label, words) for label in labels if label not in ranks}
     for subject, _ in Counter(subject for subject, _ in parsed.values()).most_common(1):
-        own = {label: rank for label, (about, rank) in parsed.items() if about == subject}
-        graded = ranks or any(abs(rank) != UNGRADED for rank in own.values())
-        if _ATTITUDES.search(subject) or (graded and len(own) + len(ranks) > 2):
-            return ranks | own
+        subject_ranks = {label: rank for label, (about, rank) in parsed.items() if about == subject}
+        graded = ranks or any(abs(rank) != UNGRADED for rank in subject_ranks.values())
+        if _ATTITUDES.search(subject) or (graded and len(subject_ranks) + len(ranks) > 2):
+            return ranks | subject_ranks
     return {}
 
 

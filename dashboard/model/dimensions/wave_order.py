@@ -53,7 +53,7 @@ def _worded(label: str) -> int | None:
 
 
 def _roman(label: str) -> int | None:
-    if not (found := re.search(r"\b[ivx]+$", label)):
+    if not (numeral := re.search(r"\b[ivx]+$", label)):
         return None
-    digits = [_ROMAN[letter] for letter in found[0]]
+    digits = [_ROMAN[letter] for letter in numeral[0]]
     return sum(-d if d < after else d for d, after in zip(digits, [*digits[1:], 0], strict=True))

@@ -16,19 +16,19 @@ from dashboard.model.view import (
 def merge(view: View, dimension: str, keys: Sequence[Key], label: str) -> View:
     """Show `keys` as one category, or rename it if they are one. Filters keep their meaning."""
     members = set(keys)
-    kept = [
+    other_groups = [
         group
         for group in view.settings_of(dimension).groups
         if members > set(group.keys) or members < set(group.keys) or members.isdisjoint(group.keys)
     ]
     group = Group(label=label, keys=tuple(dict.fromkeys(keys)))
-    return _deselect(reshape(view, dimension, groups=(*kept, group)), dimension)
+    return _deselect(reshape(view, dimension, groups=(*other_groups, group)), dimension)
 
 
 def split(view: View, dimension: str, keys: Sequence[Key]) -> View:
     """Undo the merge or the renaming that made a category of `keys`."""
-    kept = tuple(g for g in view.settings_of(dimension).groups if set(g.keys) != set(keys))
-    return _deselect(reshape(view, dimension, groups=kept), dimension)
+    other_groups = tuple(g for g in view.settings_of(dimension).groups if set(g.keys) != set(keys))
+    return _deselect(reshape(view, dimension, groups=other_groups), dimension)
 
 
 def expand(view: View, dimension: str, keys: Sequence[Key], expanded: bool = True) -> View:
@@ -57,11 +57,11 @@ def order_categories(view: View, dimension: str, whole: Sequence[Key], seen: Seq
 
 
 def reshape(view: View, dimension: str, **changes: Any) -> View:
-    shape = view.settings_of(dimension).but(**changes)
-    shapes = [other for other in view.shapes if other.dimension != dimension]
-    if shape != DimensionSettings(dimension=dimension):
-        shapes.append(shape)
-    return view.but(shapes=tuple(sorted(shapes, key=lambda each: each.dimension)))
+    settings = view.settings_of(dimension).but(**changes)
+    all_settings = [other for other in view.shapes if other.dimension != dimension]
+    if settings != DimensionSettings(dimension=dimension):
+        all_settings.append(settings)
+    return view.but(shapes=tuple(sorted(all_settings, key=lambda entry: entry.dimension)))
 
 
 def _deselect(view: View, dimension: str) -> View:

@@ -41,22 +41,22 @@ def in_build_order(composed: Sequence[CustomDimension]) -> list[CustomDimension]
 def with_composed(schema: Schema, composed: Sequence[CustomDimension]) -> Schema:
     """`schema` with a category column for each of the user's dimensions."""
     columns = tuple(
-        Column(name=own.name, kind="category", field=f"u{i}", labels=own.labels, topic=TOPIC)
-        for i, own in enumerate(composed)
+        Column(name=custom.name, kind="category", field=f"u{i}", labels=custom.labels, topic=TOPIC)
+        for i, custom in enumerate(composed)
     )
     return schema.but(columns=schema.columns + columns) if columns else schema
 
 
 def find(view: View, name: str | None) -> CustomDimension | None:
-    return next((own for own in view.composed if own.name == name), None)
+    return next((custom for custom in view.composed if custom.name == name), None)
 
 
-def add(view: View, own: CustomDimension, schema: Schema) -> View:
+def add(view: View, custom: CustomDimension, schema: Schema) -> View:
     """Add a dimension, under a numbered name if its own is taken."""
     if len(view.composed) >= MAX_COMPOSED:
         raise UserError(f"A view can have {MAX_COMPOSED} dimensions of your own at most.")
     taken = {*schema.by_name, *(other.name for other in view.composed)}
-    return view.but(composed=(*view.composed, own.but(name=free_name(own.name, taken))))
+    return view.but(composed=(*view.composed, custom.but(name=free_name(custom.name, taken))))
 
 
 def free_name(name: str, taken: set[str]) -> str:
@@ -100,18 +100,20 @@ def relabel(view: View, name: str, old: str, new: str) -> View:
     def keys(named: Sequence[Key]) -> tuple[Key, ...]:
         return tuple(dict.fromkeys(key and label(key) for key in named))
 
-    def reshaped(shape: DimensionSettings) -> DimensionSettings:
-        groups = tuple(group.but(keys=keys(group.keys)) for group in shape.groups)
-        return shape.but(groups=groups, order=keys(shape.order))
+    def reshaped(settings: DimensionSettings) -> DimensionSettings:
+        groups = tuple(group.but(keys=keys(group.keys)) for group in settings.groups)
+        return settings.but(groups=groups, order=keys(settings.order))
 
-    def relabelled(own: CustomDimension) -> CustomDimension:
-        cases = tuple(case.but(label=label(case.label)) for case in own.cases)
-        return own.but(cases=cases, remainder=label(own.remainder))
+    def relabelled(custom: CustomDimension) -> CustomDimension:
+        cases = tuple(case.but(label=label(case.label)) for case in custom.cases)
+        return custom.but(cases=cases, remainder=label(custom.remainder))
 
     view = view.map_conditions(lambda c: c.but(keys=keys(c.keys)) if c.dimension == name else c)
     return view.but(
         shapes=tuple(reshaped(s) if s.dimension == name else s for s in view.shapes),
-        composed=tuple(relabelled(own) if own.name == name else own for own in view.composed),
+        composed=tuple(
+            relabelled(custom) if custom.name == name else custom for custom in view.composed
+        ),
     )
 
 
@@ -122,9 +124,9 @@ def uses(view: View, name: str, label: str | None = None) -> list[str]:
         return any(c.dimension == name and (label is None or label in c.keys) for c in rule)
 
     users = [
-        f"“{composed.name}”"
-        for composed in view.composed
-        if any(names_it(case.rule) for case in composed.cases)
+        f"“{custom.name}”"
+        for custom in view.composed
+        if any(names_it(case.rule) for case in custom.cases)
     ]
     if any(map(names_it, (view.filters, *view.without))):
         users.append("a filter")
@@ -135,13 +137,13 @@ def uses(view: View, name: str, label: str | None = None) -> list[str]:
     return users
 
 
-def delete_case(view: View, composed: CustomDimension, index: int) -> View:
+def delete_case(view: View, custom: CustomDimension, index: int) -> View:
     """Delete a category of the user's dimension, and take it out of the filters.
 
     Its rows go to later categories. Anything else that names it has to be changed first.
     """
-    name, label = composed.name, composed.cases[index].label
-    remaining = composed.but(cases=composed.cases[:index] + composed.cases[index + 1 :])
+    name, label = custom.name, custom.cases[index].label
+    remaining = custom.but(cases=custom.cases[:index] + custom.cases[index + 1 :])
     view = set_cases(view, name, remaining.cases)
     if label in remaining.labels:
         return view
@@ -151,10 +153,10 @@ def delete_case(view: View, composed: CustomDimension, index: int) -> View:
     if isinstance(outcome, Rate) and outcome.column == name and label in outcome.condition.keys:
         users.append("the outcome")
     _check_unused(label, users)
-    shape = view.settings_of(name)
-    members = {group: tuple(key for key in group.keys if key != label) for group in shape.groups}
+    settings = view.settings_of(name)
+    members = {group: tuple(key for key in group.keys if key != label) for group in settings.groups}
     groups = [group.but(keys=keys) for group, keys in members.items() if keys]
-    view = reshape(view, name, groups=groups, order=[key for key in shape.order if key != label])
+    view = reshape(view, name, groups=groups, order=[key for key in settings.order if key != label])
     return view.but(selection=()) if name in view.selected_on else view
 
 

@@ -9,8 +9,8 @@ def set_outcome(view: View, outcome: OutcomeMetric | None) -> View:
     labels = view.look.labels
     if outcome is None:
         labels = "count" if labels == "outcome" else labels
-        for shape in (shape for shape in view.shapes if shape.sort == "outcome"):
-            view = sort_categories(view, shape.dimension, "default")
+        for settings in (settings for settings in view.shapes if settings.sort == "outcome"):
+            view = sort_categories(view, settings.dimension, "default")
     elif view.outcome is None and labels == "count":
         labels = "outcome"
     same = outcome and view.outcome and outcome.column == view.outcome.column

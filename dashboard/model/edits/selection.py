@@ -32,10 +32,10 @@ def selection_as_rule(view: View, schema: Schema) -> tuple[View, Rule]:
         return f"not {alternatives}" if condition.negated else alternatives
 
     cases = [Case(label=" · ".join(map(label, rule)), rule=rule) for rule in view.selections]
-    own = CustomDimension(name="Ribbon", cases=tuple(cases))
+    custom = CustomDimension(name="Ribbon", cases=tuple(cases))
     labels = dict.fromkeys(case.label for case in cases)
-    own = own.but(remainder=composition.free_name(own.remainder, set(labels)))
-    view = composition.add(view, own, schema)
+    custom = custom.but(remainder=composition.free_name(custom.remainder, set(labels)))
+    view = composition.add(view, custom, schema)
     return view, (Condition(dimension=view.composed[-1].name, keys=tuple(labels)),)
 
 

@@ -20,17 +20,17 @@ def bands(view: View, name: str, whole: bool = False) -> list[Span]:
 
     With `whole`, the number has no fractions, so 3 and 4 are one range.
     """
-    kept = [_EVERY_NUMBER]
+    spans = [_EVERY_NUMBER]
     for condition in view.filters:
         if condition.dimension == name:
-            kept = _intersection(kept, _spans_that_meet(condition, whole))
-    return [] if kept == [_EVERY_NUMBER] else kept
+            spans = _intersection(spans, _spans_that_meet(condition, whole))
+    return [] if spans == [_EVERY_NUMBER] else spans
 
 
 def brush(view: View, name: str) -> Span | None:
     """The range that the filters keep, if it is a single one, whose ends can then be dragged."""
-    kept = bands(view, name)
-    return kept[0] if len(kept) == 1 else None
+    spans = bands(view, name)
+    return spans[0] if len(spans) == 1 else None
 
 
 def with_brush(view: View, name: str, span: Span | None) -> View:

@@ -47,13 +47,13 @@ class Hierarchy:
         return levels
 
     def descendants(self, name: str) -> set[str]:
-        found: set[str] = set()
+        names: set[str] = set()
         waiting = [name]
         while waiting:
-            new = set(self.members(waiting.pop())) - found
-            found |= new
+            new = set(self.members(waiting.pop())) - names
+            names |= new
             waiting += new
-        return found
+        return names
 
     def columns(self, name: str) -> frozenset[str]:
         """The table's columns that `name` is made of, or itself if it is one."""
@@ -73,10 +73,13 @@ class Hierarchy:
 
     def top_level(self, schema: Schema, roots: Sequence[str]) -> list[str]:
         """`roots` and the numbers that are in no group, in the table's order."""
-        places = {c.name: i for i, c in enumerate(schema.columns) if c.kind == "number"}
-        loose = [name for name in places if name not in self.rollups and not self.parents(name)]
+        index_of_number = {c.name: i for i, c in enumerate(schema.columns) if c.kind == "number"}
+        loose = [
+            name for name in index_of_number if name not in self.rollups and not self.parents(name)
+        ]
         return sorted(
-            [*loose, *roots], key=lambda name: min(map(places.__getitem__, self.columns(name)))
+            [*loose, *roots],
+            key=lambda name: min(map(index_of_number.__getitem__, self.columns(name))),
         )
 
 

@@ -55,7 +55,7 @@ def placed(axis: NumberAxis, hierarchy: Hierarchy) -> NumberAxis:
 
 def add(view: View, name: str, ancestors: Sequence[str] = (), place: int | None = None) -> View:
     """Put an axis at `place`, or last. One that is already there moves."""
-    new = NumberAxis(name=name, ancestors=tuple(Ancestor(name=each) for each in ancestors))
+    new = NumberAxis(name=name, ancestors=tuple(Ancestor(name=ancestor) for ancestor in ancestors))
     axes = [axis for axis in axes_of(view) if axis.name != name]
     axis = find(view, name) or placed(new, Hierarchy(view.rollups))
     axes.insert(len(axes) if place is None else max(0, place), axis)
@@ -78,16 +78,16 @@ def extent(axis: NumberAxis, hierarchy: Hierarchy, schema: Schema) -> Range | No
     An aggregate spans its direct members, and a sum only itself. Columns of one group share
     that span, so that they can be compared.
     """
-    own = _ranges([axis.name], schema)
+    axis_ranges = _ranges([axis.name], schema)
     rollup = hierarchy.rollups.get(axis.name)
     if rollup and rollup.aggregate != "sum":
         return _hull(_ranges(rollup.members, schema))
-    if own and not rollup and axis.ancestors:
+    if axis_ranges and not rollup and axis.ancestors:
         siblings = _ranges(hierarchy.members(axis.ancestors[-1].name), schema)
-        low, high = _hull(siblings) or own[0]
+        low, high = _hull(siblings) or axis_ranges[0]
         if all(a == b or b - a >= (high - low) * _MIN_OF_SCALE for a, b in siblings):
             return low, high
-    return _hull(own)
+    return _hull(axis_ranges)
 
 
 def shared_extent(axis: NumberAxis, hierarchy: Hierarchy, schema: Schema) -> Range | None:
@@ -117,8 +117,8 @@ def expand(view: View, name: str) -> View:
         scale=parent.scale and part(*parent.scale),
     )
     axes = [axis for axis in axes_of(view) if axis.name not in rollup.members]
-    place = axes.index(parent)
-    axes[place : place + 1] = [inherited.but(name=member) for member in rollup.members]
+    index = axes.index(parent)
+    axes[index : index + 1] = [inherited.but(name=member) for member in rollup.members]
     view = with_axes(view, axes)
     if view.profiles.inheriting and (span := brushes.brush(view, name)):
         view = brushes.with_brush(view, name, None)
@@ -188,9 +188,11 @@ class _Collapsing:
             shown = [state or _State(NumberAxis(name=name), None) for name, state in named]
         scales, spans = [], []
         for state in shown:
-            if own := self._extent(state.axis):
-                span = state.brush or brushes.covering(own, self.schema.column(state.axis.name))
-                scales.append(state.axis.scale or own)
+            if member_extent := self._extent(state.axis):
+                span = state.brush or brushes.covering(
+                    member_extent, self.schema.column(state.axis.name)
+                )
+                scales.append(state.axis.scale or member_extent)
                 spans.append((span.low, span.high))
         spanning = _total if summed else _hull
         scale = spanning(scales) if any(state.axis.scale for state in shown) else None

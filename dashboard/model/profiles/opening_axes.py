@@ -16,7 +16,7 @@ def with_opening_axes(view: View, stored: Schema) -> View:
     """
     if view.profiles.axes is not None:
         return view
-    rollups = view.rollups or proposed(stored, (own.name for own in view.composed))
+    rollups = view.rollups or proposed(stored, (custom.name for custom in view.composed))
     hierarchy = Hierarchy(rollups)
     schema = with_rollups(stored, rollups)
     names = hierarchy.top_level(schema, hierarchy.main_roots)

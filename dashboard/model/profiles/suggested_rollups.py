@@ -143,8 +143,10 @@ class _Proposer:
         while len(children := _parts(node)) == 1 and children[0].children:
             node = children[0]
             name = name if node.step.stem else node.step.name
-        shapes = Counter(tuple(child.children) for child in children)
-        named = (self.named(child, shapes[tuple(child.children)] > 1) for child in children)
+        siblings_with_parts = Counter(tuple(child.children) for child in children)
+        named = (
+            self.named(child, siblings_with_parts[tuple(child.children)] > 1) for child in children
+        )
         members = [member for member in named if member]
         if len(members) < max(2, len(children)):
             return members[0] if len(children) == len(members) == 1 else None

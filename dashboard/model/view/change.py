@@ -28,6 +28,8 @@ class Change(Frozen):
 
     def renamed(self, name: Callable[[str], str | None]) -> Self:
         """Rename the columns, and drop those for which `name` gives None."""
-        over, by, dimension = (own and name(own) for own in (self.over, self.by, self.dimension))
+        over, by, dimension = (
+            column and name(column) for column in (self.over, self.by, self.dimension)
+        )
         lost = {"after": "", "before": "", "unit": None} if self.over and not over else {}
         return self.but(over=over, by=by, dimension=dimension, **lost)

@@ -21,8 +21,8 @@ def encode(view: View) -> str:
 
 def token_of(link: str) -> str:
     """The value of `v` in an address. Anything else is taken to be that value itself."""
-    found = re.search(r"[?&#]v=([^&#]*)", link)
-    return unquote(found[1] if found else link).strip()
+    match = re.search(r"[?&#]v=([^&#]*)", link)
+    return unquote(match[1] if match else link).strip()
 
 
 def decode(link: str, max_kb: int = 1000, max_depth: int = 20) -> View:

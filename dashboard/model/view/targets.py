@@ -34,10 +34,10 @@ class Raking(Frozen):
 
     @property
     def dimensions(self) -> dict[str, list[Target]]:
-        found: dict[str, list[Target]] = {}
+        by_dimension: dict[str, list[Target]] = {}
         for target in self.targets:
-            found.setdefault(target.dimension, []).append(target)
-        return found
+            by_dimension.setdefault(target.dimension, []).append(target)
+        return by_dimension
 
     @property
     def counts_cases(self) -> bool:

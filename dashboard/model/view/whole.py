@@ -126,9 +126,9 @@ class View(Frozen):
             condition = change(target.condition)
             return target.but(dimension=condition.dimension, keys=condition.keys)
 
-        def map_cases(composed: CustomDimension) -> CustomDimension:
-            cases = [case.but(rule=map_rule(case.rule)) for case in composed.cases]
-            return composed.but(cases=cases)
+        def map_cases(custom: CustomDimension) -> CustomDimension:
+            cases = [case.but(rule=map_rule(case.rule)) for case in custom.cases]
+            return custom.but(cases=cases)
 
         raking = self.raking
         segments = self.segments
