@@ -31,8 +31,9 @@ class Canvas:
         self, near: Any, far: Any, starts: Any, ends: Any, fill: str, outline: str | None = None
     ) -> None:
         near, far, starts, ends = np.broadcast_arrays(*np.atleast_1d(near, far, starts, ends))
-        depth, along = [near, far, far, near], [starts, starts, ends, ends]
-        self.polygons(np.column_stack(depth), np.column_stack(along), fill, outline)
+        depth = np.column_stack([near, far, far, near])
+        along = np.column_stack([starts, starts, ends, ends])
+        self.polygons(depth, along, fill, outline)
 
     def curve(self, depth: Floats, along: Floats, colour: str) -> None:
         line = {"color": colour, "width": 1.2}
@@ -53,7 +54,7 @@ class Canvas:
             self._add(np.full(len(along), depth), along, mode="markers", marker=marker)
 
     def texts(self, depth: Any, along: Any, texts: Sequence[str], anchor: str, **font: Any) -> None:
-        """`anchor` is where the text lies from its point, as in "middle right"."""
+        """Write texts. `anchor` is where each lies from its point, as in "middle right"."""
         depth, along, _ = np.broadcast_arrays(depth, along, np.zeros(len(texts)))
         # Plotly would never again draw a text in the place of an empty one.
         shown = [escaped(text) or " " for text in texts]

@@ -13,34 +13,48 @@ Figure = dict[str, Any]
 
 # Okabe and Ito's colours for colour-blind readers, and then Paul Tol's.
 PALETTE = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#d4c430"),
-    *("#332288", "#882255", "#44aa99", "#999933", "#aa4499", "#117733", "#cc6677"),
-    *("#88ccee", "#661100", "#6699cc", "#ddcc77", "#ee8866", "#225555"),
-)
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#d4c430",
+    "#332288", "#882255", "#44aa99", "#999933", "#aa4499", "#117733", "#cc6677",
+    "#88ccee", "#661100", "#6699cc", "#ddcc77", "#ee8866", "#225555",
+)  # fmt: skip
 RAMP = (
-    *("#f2d64b", "#b5d04f", "#7ac56b", "#45b386", "#2b9b92"),
-    *("#2c8193", "#35668e", "#404a87", "#472a72"),
-)
+    "#f2d64b", "#b5d04f", "#7ac56b", "#45b386", "#2b9b92",
+    "#2c8193", "#35668e", "#404a87", "#472a72",
+)  # fmt: skip
 # The two sides of a rating scale, each from its middle outward.
 _LOW_STEPS = ("#f7d9bb", "#f0b27c", "#e08a3c", "#c25f0e", "#8f4000")
 _HIGH_STEPS = ("#cbe1f1", "#93c1e2", "#4f9acd", "#1a6faf", "#0b4a7d")
 _MIDDLE_STEP = "#d5d9dd"
+_TEXT_ON_LIGHT = "#111111"
+_TEXT_ON_DARK = "#fefefe"
 _OFF_SCALE = ("#cc79a7", "#999933", "#009e73", "#882255")
 # None is a category's colour, since the two stand side by side.
 SEGMENT_COLOURS = ("#5b45b0", "#2fb5a8", "#a3245f", "#8a9a2b", "#7f9cf0", "#f2977a")
-MISSING_COLOUR, OTHER_COLOUR, PLAIN_COLOUR = "#9aa0a6", "#c2b59b", "#5f87ab"
+MISSING_COLOUR = "#9aa0a6"
+OTHER_COLOUR = "#c2b59b"
+PLAIN_COLOUR = "#5f87ab"
 ABSENT_COLOUR = "#c5ccd6"
-MORE_COLOUR, LESS_COLOUR = "#44566c", "#9fadbd"
-ABOVE_TINT, BELOW_TINT = "#dfeef8", "#fcece0"
-ACCENT, BRUSH_COLOUR, BOX_COLOUR = "#0b66a3", "#ffd54a", "#f4f6f8"
+MORE_COLOUR = "#44566c"
+LESS_COLOUR = "#9fadbd"
+ABOVE_TINT = "#dfeef8"
+BELOW_TINT = "#fcece0"
+ACCENT = "#0b66a3"
+BRUSH_COLOUR = "#ffd54a"
+BOX_COLOUR = "#f4f6f8"
 SHADES = ("#f1f5f9", "#d3e4f2", "#8fbbdc", "#3c80b5", "#0b3a63")
-INK, MUTED, RULE, PAPER = "#1f2933", "#5c6873", "#d9dee3", "#ffffff"
+INK = "#1f2933"
+MUTED = "#5c6873"
+RULE = "#d9dee3"
+PAPER = "#ffffff"
 FONT = '"Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
-TEXT, SMALL, TITLE = 12, 11, 13
+TEXT = 12
+SMALL = 11
+TITLE = 13
 HALO = ", ".join(f"{x}px {y}px 1px {PAPER}" for x in (-1, 0, 1) for y in (-1, 0, 1))
 
 CONFIG = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False}
 
+_TOOLTIP_CHARACTERS = 55
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;", "$": "&#36;"})
 
 
@@ -51,16 +65,16 @@ class Size:
 
 
 def escaped(text: str) -> str:
-    """Plotly reads tags, entities, `%{…}` templates and `$…$` formulas in most text."""
+    """Escape the tags, entities, `%{…}` templates and `$…$` formulas that Plotly would read."""
     return text.translate(_ESCAPES)
 
 
 def colour_of(category: Category) -> str:
     if category.hue == ABSENT_HUE:
         return ABSENT_COLOUR
-    if (step := category.step) and step.index is None:
-        return _OFF_SCALE[category.hue % len(_OFF_SCALE)]
-    if step and step.index is not None:
+    if step := category.step:
+        if step.index is None:
+            return _OFF_SCALE[category.hue % len(_OFF_SCALE)]
         fill, _ = step_colours(step.count)[step.index]
         return fill
     own = {"missing": MISSING_COLOUR, "other": OTHER_COLOUR}
@@ -72,10 +86,11 @@ def step_colours(count: int) -> list[tuple[str, str]]:
     picks = np.linspace(1, 3, count // 2) if count < 8 else np.linspace(0, 4, count // 2)
     shades = [round(pick) for pick in picks]
     low, high = (
-        [(side[i], "#fefefe" if i > 2 else "#111111") for i in shades]
+        [(side[i], _TEXT_ON_DARK if i > 2 else _TEXT_ON_LIGHT) for i in shades]
         for side in (_LOW_STEPS, _HIGH_STEPS)
     )
-    return [*reversed(low), *[(_MIDDLE_STEP, "#111111")] * (count % 2), *high]
+    middle = [(_MIDDLE_STEP, _TEXT_ON_LIGHT)] if count % 2 else []
+    return [*reversed(low), *middle, *high]
 
 
 def translucent(colour: str, opacity: float) -> str:
@@ -126,6 +141,10 @@ def message(text: str, size: Size) -> Figure:
 
 def hover_text(title: str, *lines: str) -> str:
     """A tooltip for Plotly, which wraps no lines by itself."""
-    wrapped = (textwrap.wrap(t, 55) if len(t) > 55 else [t] for t in (title, *lines))
-    heading, *rest = ("<br>".join(map(escaped, own)) for own in wrapped)
-    return "<br>".join([f"<b>{heading}</b>", *rest])
+    return "<br>".join([f"<b>{_wrapped(title)}</b>", *map(_wrapped, lines)])
+
+
+def _wrapped(text: str) -> str:
+    is_long = len(text) > _TOOLTIP_CHARACTERS
+    lines = textwrap.wrap(text, _TOOLTIP_CHARACTERS) if is_long else [text]
+    return "<br>".join(map(escaped, lines))

@@ -17,11 +17,17 @@ from dashboard.model.phrases import amount
 Trace = dict[str, Any]
 UNUSUAL_COLOUR = "#d55e00"
 _MAX_MARKED = 130
+_MONTH_STRIDES = (1, 2, 3, 4, 6, 12)
+"""Labels this many months or quarters apart fall on the same ones in every year."""
+_SHADE_BEFORE_START = 0.47
+_SHADE_BEFORE_STOP = 0.53
+"""In steps: a shade ends just short of halfway to the next period."""
 
 
 def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = ()) -> Figure:
-    """`shaded` are stretches of its steps, each with a caption."""
-    steps, single = trend.steps, not trend.groups
+    """Draw the trend. `shaded` are stretches of its steps, each with a caption."""
+    steps = trend.steps
+    single = not trend.groups
     traces = [
         trace
         for series, colour in zip(trend.series, series_colours(trend), strict=True)
@@ -33,7 +39,9 @@ def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = 
     widest = max(text_width(label, SMALL) for label in labels) + 14
     every = math.ceil(widest * len(steps) / (size.width - left - 30))
     if trend.timeline.unit in ("month", "quarter"):
-        every = next((n for n in (1, 2, 3, 4, 6, 12) if n >= every), -(-every // 12) * 12)
+        every = next(
+            (stride for stride in _MONTH_STRIDES if stride >= every), math.ceil(every / 12) * 12
+        )
     shown = list(range(0, len(steps), every))
     return theme.figure(
         size,
@@ -85,7 +93,10 @@ def axis(marks: dict[Any, str], span: tuple[float, float]) -> dict[str, Any]:
 
 
 def _scale(trend: Trend) -> tuple[dict[float, str], tuple[float, float]]:
-    """A tiny period's interval may run off the chart, and doesn't flatten the line."""
+    """Give the marks and the range of the value axis.
+
+    A tiny period's interval may run off the chart, and doesn't flatten the line.
+    """
     values = np.hstack([series.values for series in trend.series])
     own = trend.whole
     ends = (own.low, own.high, own.limits.low, own.limits.high) if not trend.groups else ()
@@ -105,12 +116,17 @@ def _plain(values: Floats) -> list[float | None]:
 
 
 def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Trace]:
-    values, steps, x = series.values, trend.steps, list(range(len(trend.steps)))
-    known, unusual = ~np.isnan(values), series.unusual
+    values = series.values
+    steps = trend.steps
+    x = list(range(len(steps)))
+    known = ~np.isnan(values)
+    unusual = series.unusual
     partial = np.array([step.partial for step in steps]) & known
     near = np.convolve(partial, [1, 1, 1])[1:-1] > 0
     quiet = {"type": "scatter", "x": x, "hoverinfo": "skip", "showlegend": False}
-    ranged = ~np.isnan(series.low) & (~partial | (not trend.measurement.is_total))
+    ranged = ~np.isnan(series.low)
+    if trend.measurement.is_total:
+        ranged &= ~partial
     traces = [_band(series, ranged, colour, 0.16 if single else 0.08) | {"showlegend": single}]
     limited = single and np.isfinite(series.limits.low).any()
     for end in (series.limits.low, series.limits.high) if limited else ():
@@ -128,7 +144,8 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
     drawn = {"y": _plain(whole), "mode": "lines", "line": {"color": colour, "width": 2}}
     traces.append(quiet | drawn | {"name": name, "showlegend": not single})
     alone = np.convolve(~np.isnan(whole), [1, 0, 1])[1:-1] == 0
-    dots = np.where(unusual, 11, np.where(partial, 8, 6 * (alone | (len(x) <= _MAX_MARKED))))
+    marked = alone | (len(x) <= _MAX_MARKED)
+    dots = np.select([unusual, partial, marked], [11, 8, 6], default=0)
     marker = {
         "size": dots.tolist(),
         "opacity": 1,
@@ -136,7 +153,7 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
         "color": np.where(
             partial, PAPER, np.where(unusual & single, UNUSUAL_COLOUR, colour)
         ).tolist(),
-        "line": {"color": colour, "width": (1.5 * partial).tolist()},
+        "line": {"color": colour, "width": np.where(partial, 1.5, 0.0).tolist()},
     }
     hover = {"hoverinfo": "text", "hovertext": [_hover(trend, series, i, unusual[i]) for i in x]}
     clicks = [{"do": "click_period", "key": step.key} for step in steps]
@@ -147,23 +164,25 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
 
 def _keys(trend: Trend) -> list[Trace]:
     """The legend's entries for the marks."""
-    colour = MUTED if trend.groups else UNUSUAL_COLOUR
-    held = zip(trend.steps, trend.whole.sizes, strict=True)
-    marks = (
-        ("Unusual", any(own.unusual.any() for own in trend.series), "diamond", colour),
-        (
-            "Covered in part",
-            any(step.partial and size for step, size in held),
-            "circle-open",
-            MUTED,
-        ),
-    )
-    key = {"type": "scatter", "x": [None], "y": [None], "mode": "markers", "hoverinfo": "skip"}
-    return [
-        key | {"name": name, "marker": {"symbol": symbol, "size": 9, "color": ink}}
-        for name, found, symbol, ink in marks
-        if found
-    ]
+    entries = []
+    if any(series.unusual.any() for series in trend.series):
+        entries.append(_key("Unusual", "diamond", MUTED if trend.groups else UNUSUAL_COLOUR))
+    sized_steps = zip(trend.steps, trend.whole.sizes, strict=True)
+    if any(step.partial and size for step, size in sized_steps):
+        entries.append(_key("Covered in part", "circle-open", MUTED))
+    return entries
+
+
+def _key(name: str, symbol: str, colour: str) -> Trace:
+    return {
+        "type": "scatter",
+        "x": [None],
+        "y": [None],
+        "mode": "markers",
+        "hoverinfo": "skip",
+        "name": name,
+        "marker": {"symbol": symbol, "size": 9, "color": colour},
+    }
 
 
 def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
@@ -181,37 +200,55 @@ def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
 
 
 def _hover(trend: Trend, series: Series, i: int, unusual: bool) -> str:
-    step, text = trend.steps[i], trend.measurement.text
-    lines = [f"{text(series.values[i])}, likely {text(series.low[i])} to {text(series.high[i])}"]
-    lines = [text(series.values[i])] if np.isnan(series.low[i]) else lines
-    lines += [f"Base: {amount(series.sizes[i])}"] * (not trend.measurement.is_total)
-    lines += ["Unusual for this series"] * bool(unusual) + ["Covered only in part"] * step.partial
-    return theme.hover_text(step.label + f", {series.name}" * bool(trend.groups), *lines)
+    step = trend.steps[i]
+    text = trend.measurement.text
+    estimate = text(series.values[i])
+    if not np.isnan(series.low[i]):
+        estimate += f", likely {text(series.low[i])} to {text(series.high[i])}"
+    lines = [estimate]
+    if not trend.measurement.is_total:
+        lines.append(f"Base: {amount(series.sizes[i])}")
+    if unusual:
+        lines.append("Unusual for this series")
+    if step.partial:
+        lines.append("Covered only in part")
+    title = f"{step.label}, {series.name}" if trend.groups else step.label
+    return theme.hover_text(title, *lines)
 
 
 def _shade(own: range) -> dict[str, Any]:
-    place = {"x0": own.start - 0.47, "x1": own.stop - 0.53, "y0": 0, "y1": 1, "yref": "paper"}
+    place = {
+        "x0": own.start - _SHADE_BEFORE_START,
+        "x1": own.stop - _SHADE_BEFORE_STOP,
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+    }
     look = {"fillcolor": theme.translucent(MUTED, 0.13), "line": {"width": 0}, "layer": "below"}
     return {"type": "rect"} | place | look
 
 
 def _captions(shaded: Sequence[tuple[str, range]]) -> list[dict[str, Any]]:
-    """The earlier ends at its right edge and the later starts at its left, so they never meet.
+    """Caption the shaded stretches so that the captions never meet.
+
+    The earlier one ends at its stretch's right edge, and the later one starts at its left.
 
     Stretches that share a step have their captions on either side of the middle of that.
     """
     ordered = sorted(shaded, key=lambda stretch: (stretch[1].start, stretch[1].stop))
     if len(ordered) < 2:
-        return [_caption(text, steps.stop - 0.53, "right") for text, steps in ordered]
+        return [_caption(text, steps.stop - _SHADE_BEFORE_STOP, "right") for text, steps in ordered]
     (first_text, first), (second_text, second) = ordered
-    end, start = first.stop - 0.53, second.start - 0.47
+    end = first.stop - _SHADE_BEFORE_STOP
+    start = second.start - _SHADE_BEFORE_START
     if end > start:
         end = start = (end + start) / 2
     return [_caption(first_text, end, "right"), _caption(second_text, start, "left")]
 
 
 def _caption(text: str, x: float, anchor: Literal["left", "right"]) -> dict[str, Any]:
-    font, shift = {"size": SMALL, "color": MUTED}, 2 if anchor == "left" else -2
+    font = {"size": SMALL, "color": MUTED}
+    shift = 2 if anchor == "left" else -2
     return theme.note(
         text, x, 1, xref="x", xanchor=anchor, xshift=shift, yanchor="bottom", font=font
     )

@@ -20,13 +20,20 @@ _ROW = 23
 
 
 def waterfall_chart(found: Explanation, decomposition: Decomposition, width: float) -> Figure:
-    """The ends are marks and no bars, since the scale needn't start at 0."""
-    measurement, room = found.measurement, min(width * 0.4, 260)
-    names = [f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in found.pair.ends]
-    labels, traces, level = [names[0]], [], found.values[0]
-    levels, widths = [level], [text_width(end.name, TEXT + 1) for end in found.pair.ends]
+    """Draw the waterfall. Its ends are marks and no bars, since the scale needn't start at 0."""
+    measurement = found.measurement
+    room = min(width * 0.4, 260)
+    first_name, last_name = (
+        f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in found.pair.ends
+    )
+    labels = [first_name]
+    traces = []
+    level = found.values[0]
+    levels = [level]
+    widths = [text_width(end.name, TEXT + 1) for end in found.pair.ends]
     for kind, group in groupby(bars_of(found, decomposition), lambda bar: bar.kind):
-        bars, first = list(group), len(labels) + 1
+        bars = list(group)
+        first = len(labels) + 1
         sizes = np.array([bar.size for bar in bars])
         title = f"{kind_titles(found)[kind]}, {measurement.signed(float(sizes.sum()))}"
         labels += [
@@ -60,21 +67,19 @@ def waterfall_chart(found: Explanation, decomposition: Decomposition, width: flo
             }
         )
         level = float(ends[-1])
-    labels.append(names[1])
+    labels.append(last_name)
     low, high = min(levels), max(levels)
     pad = (high - low) * 0.2 or abs(high) * 0.1 or 0.01
     marks = value_marks(low - pad, high + pad, measurement.is_rate)
-    bounded = measurement.is_rate or measurement.is_total
-    marks = {
-        at: t
-        for at, t in marks.items()
-        if not bounded or 0 <= at <= (1 if measurement.is_rate else at)
-    }
+    if measurement.is_rate:
+        marks = {at: text for at, text in marks.items() if 0 <= at <= 1}
+    elif measurement.is_total:
+        marks = {at: text for at, text in marks.items() if at >= 0}
     return theme.figure(
         Size(width, _ROW * len(labels) + 26),
         [_thread(levels), *traces, _ends(found, len(labels) - 1)],
         margin={
-            "l": max(min(own, max(room, 250)) for own in widths) + 12,
+            "l": min(max(widths), max(room, 250)) + 12,
             "r": 16,
             "t": 0,
             "b": 24,
@@ -90,7 +95,7 @@ def waterfall_chart(found: Explanation, decomposition: Decomposition, width: flo
 
 
 def _thread(levels: list[float]) -> dict[str, Any]:
-    """From each row's end down to the next."""
+    """Draw a line from each row's end down to the next."""
     x = [value for level in levels for value in (level, level, None)]
     y = [value for row in range(len(levels)) for value in (row, row + 1, None)]
     line = {"color": MUTED, "width": 1}
@@ -116,10 +121,8 @@ def _hover(
 ) -> str:
     if category is None:
         return hover_text(label)
-    shares, values = (
-        decomposition.parts.shares[:, category],
-        decomposition.parts.values[:, category],
-    )
+    shares = decomposition.parts.shares[:, category]
+    values = decomposition.parts.values[:, category]
     lines = [
         f"{end.name}: {found.measurement.text(value)}, with a share of {share(own)}"
         if own

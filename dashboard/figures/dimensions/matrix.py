@@ -5,7 +5,7 @@ import numpy as np
 from dashboard.analysis.dimensions.overview import MEASURES, matrix
 from dashboard.analysis.relations import Relations
 from dashboard.analysis.tables.two_way import TwoWay
-from dashboard.figures.explore.heatmap import SHADES, scale_of
+from dashboard.figures.explore.heatmap import MIN_TOP_OF_SCALE, SHADES, scale_of
 from dashboard.figures.theme import (
     MUTED,
     PLAIN_COLOUR,
@@ -26,12 +26,14 @@ from dashboard.model.view import MatrixMeasure
 
 SMALLEST_CELL = 9
 _LABELS = 150
+_MIN_CELL_WITH_NUMBER = 30
 
 
 def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, size: Size) -> Figure:
     if len(shown) < 2 or not found.pairs.total:
         return message("This needs two dimensions, and some rows.", size)
-    names, count = [found.names[i] for i in shown], len(shown)
+    names = [found.names[i] for i in shown]
+    count = len(shown)
     titles = [found.pairs.dimensions[i].title for i in shown]
     room = min(_LABELS, max(text_width(title[:60], SMALL) for title in titles))
     cell = min(48, (size.width - room - 10) / count)
@@ -42,7 +44,7 @@ def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, siz
     ]
     highest = max(0.01, values[~np.eye(count, dtype=bool)].max())
     if measure == "clear":
-        highest = max(0.05, scale_of(found, shown)[0])
+        highest = max(MIN_TOP_OF_SCALE, scale_of(found, shown)[0])
     # The axes' own values serve as tooltips, where a text for each cell would be megabytes.
     keys = [hover_text(name) for name in names]
     link = "if you know" if MEASURES[measure].directed else "and"
@@ -63,7 +65,7 @@ def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, siz
         "colorbar": {"orientation": "h", "thickness": 7, "len": 200, "lenmode": "pixels"}
         | {"outlinewidth": 0, "y": 0, "yanchor": "top", "nticks": 5, "tickfont": {"size": SMALL}},
     }
-    if cell >= 30:
+    if cell >= _MIN_CELL_WITH_NUMBER:
         trace |= {"texttemplate": "%{z:.2f}", "textfont": {"size": SMALL}}
     axis = {
         "type": "category",
@@ -89,7 +91,8 @@ def scatter_chart(table: TwoWay, size: Size) -> Figure:
     if not table.sizes.any():
         return message("No rows match these filters.", size)
     rows, columns = np.nonzero(table.sizes)
-    sizes, total = table.sizes[rows, columns], table.sizes.sum()
+    sizes = table.sizes[rows, columns]
+    total = table.sizes.sum()
     down, across = (
         shorten_distinctly([c.label for c in d.categories], 130, SMALL)
         for d in (table.rows, table.columns)

@@ -24,6 +24,10 @@ from dashboard.model.phrases import counted, share
 
 ROW = 12.5
 COPY = "≈"
+MIN_TOP_OF_SCALE = 0.05
+"""In bits: the darkest shade never stands for a weaker link."""
+_MAX_WITH_NUMBERS = 8
+"""Up to so many dimensions, each cell shows its value."""
 # Most links are weak, so most of the range of shades goes to them.
 SHADES = list(zip((0, 0.04, 0.15, 0.45, 1), theme.SHADES, strict=True))
 
@@ -37,13 +41,18 @@ def heatmap_chart(
         return message(
             "This needs two dimensions that vary, and aren't identifiers or free text.", size
         )
-    names, count = [found.names[i] for i in shown], len(shown)
+    names = [found.names[i] for i in shown]
+    count = len(shown)
     titles = [found.pairs.dimensions[i].title for i in shown]
     information = found.strengths
     cells = [[(a, b) if j < i else None for j, b in enumerate(shown)] for i, a in enumerate(shown)]
     values = [[cell and round(float(information[cell]), 6) for cell in row] for row in cells]
-    highest, copies = scale_of(found, shown) if found.clear else (0, [])
-    highest = max(0.05, highest, *(v or 0 for row in values for v in row if not found.clear))
+    if found.clear:
+        highest, copies = scale_of(found, shown)
+    else:
+        highest = max(value or 0 for row in values for value in row)
+        copies = []
+    highest = max(MIN_TOP_OF_SCALE, highest)
     trace = {
         "type": "heatmap",
         "z": values,
@@ -68,12 +77,17 @@ def heatmap_chart(
         }
         | {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top", "ypad": 2, "xpad": 38},
     }
-    if count <= 8:
+    has_numbers = count <= _MAX_WITH_NUMBERS
+    if has_numbers:
         trace |= {"texttemplate": "%{z:.2f}", "textfont": {"size": SMALL}}
     longest = min(size.width * 0.4, max(text_width(name, SMALL * 1.06) for name in titles[-3:]))
     cell = min(100, (size.width - longest - 10) / (count - 1))
     height = min(size.height, 56 * count)
-    rooms = [size.width - i * cell - 8 - 170 * (i * height / count < 40) for i in range(count)]
+    rooms = []
+    for i in range(count):
+        room = size.width - i * cell - 8
+        is_beside_colour_bar = i * height / count < 40
+        rooms.append(room - 170 if is_beside_colour_bar else room)
     unseen = found.query.schema.titles_like(names)
     # A trace, since Plotly takes a few milliseconds for each annotation.
     labels = {
@@ -93,10 +107,11 @@ def heatmap_chart(
         },
         "hoverinfo": "skip",
     }
+    mark_shift = 0.36 if has_numbers else 0.0
     marks = {
         "type": "scatter",
         "mode": "text",
-        "x": [b - 0.36 * (count <= 8) for _, b in copies],
+        "x": [b - mark_shift for _, b in copies],
         "y": [a for a, _ in copies],
         "text": [COPY] * len(copies),
         "textfont": {"size": SMALL, "color": SHADES[0][1]},
@@ -105,7 +120,7 @@ def heatmap_chart(
     hidden = {"visible": False, "fixedrange": True}
     return figure(
         Size(size.width, height),
-        [trace, labels, *[marks] * bool(copies)],
+        [trace, labels, marks] if copies else [trace, labels],
         xaxis=hidden | {"range": [-0.5, size.width / cell - 0.5]},
         yaxis=hidden | {"range": [count - 0.5, -0.6]},
         meta={"gesture": "pair_axes", "names": names},
@@ -126,16 +141,17 @@ def heatmap_notes(relations: Relations) -> list[str]:
 
 
 def scale_of(found: Relations, shown: Sequence[int]) -> tuple[float, list[tuple[int, int]]]:
-    """The strongest link that is no near-copy, and the places of those that go beyond it."""
+    """The strongest link that is no near-copy, and the indices of those that go beyond it."""
     among = np.ix_(shown, shown)
     strengths, copies = found.links.strengths[among], found.links.copies[among]
     highest = float(strengths[~copies].max(initial=0))
-    beyond = np.argwhere(np.tril(copies & (strengths > max(0.05, highest))))
+    beyond = np.argwhere(np.tril(copies & (strengths > max(MIN_TOP_OF_SCALE, highest))))
     return highest, [(a, b) for a, b in beyond.tolist()]
 
 
 def _tip(found: Relations, a: int, b: int) -> str:
-    title, strength = f"{found.names[b]} and {found.names[a]}", found.strengths[a, b]
+    title = f"{found.names[b]} and {found.names[a]}"
+    strength = found.strengths[a, b]
     measures = found.links.measures if found.clear else found.measures
     settled = float(ratio(strength, measures.pair_entropies[b, a]))
     lines = [

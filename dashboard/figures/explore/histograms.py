@@ -26,16 +26,23 @@ from dashboard.layout.labels import text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import points, share
 
-_ROW, _TALLEST_ROW = 16, 28
+_ROW = 16
+_TALLEST_ROW = 28
 
 
 def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
     if not found.histograms:
         return message(found.note, size)
-    rows, labels, values, colours, tips, titles = [], [], [], [], [], []
-    row, room = 0, size.width * 0.36
+    rows = []
+    labels = []
+    values = []
+    colours = []
+    tips = []
+    titles = []
+    row = 0
+    room = size.width * 0.36
     headings = shorten_distinctly(
-        [each.title for each in found.histograms], size.width - 10, TEXT * 1.06
+        [histogram.title for histogram in found.histograms], size.width - 10, TEXT * 1.06
     )
     for histogram, heading in zip(found.histograms, headings, strict=True):
         titles.append((row, heading))
@@ -79,11 +86,11 @@ def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
         Size(size.width, height),
         [
             bars | {"yaxis": "y"},
-            markers | {"yaxis": "y2", "visible": True, "opacity": int(not deviations)},
+            markers | {"yaxis": "y2", "visible": True, "opacity": 0 if deviations else 1},
         ],
         margin={"l": left, "r": 84 if deviations else 52, "t": 0, "b": 0},
         xaxis=axis
-        | {"range": [-reach * 1.04 * deviations, reach * 1.04], "showticklabels": False}
+        | {"range": [-reach * 1.04 if deviations else 0.0, reach * 1.04], "showticklabels": False}
         | {"zeroline": True, "zerolinecolor": MUTED},
         yaxis=axis
         | ticks
@@ -109,7 +116,8 @@ def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
 
 
 def _tip(histogram: Histogram, code: int) -> str:
-    deviation, dimension = histogram.deviation, histogram.dimension
+    deviation = histogram.deviation
+    dimension = histogram.dimension
     whole = "who answered" if histogram.answered else "shown rows"
     return hover_text(
         f"{dimension.name}: {dimension.categories[code].label}",

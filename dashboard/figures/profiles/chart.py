@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.analysis.profiles.profile import Profile
+from dashboard.analysis.profiles.profile import Profile, ShownAxis
 from dashboard.figures import theme
 from dashboard.figures.canvas import Canvas
-from dashboard.figures.profiles.frame import NARROWEST, Frame
+from dashboard.figures.profiles.frame import NARROWEST, SLANTED_TITLE_ROOM, Frame
 from dashboard.figures.ribbons.paint import Legend, Swatch
 from dashboard.figures.theme import INK, MUTED, PAPER, SMALL, TEXT, Figure, Size, translucent
 from dashboard.layout.labels import shortened, wrapped
@@ -21,6 +21,8 @@ from dashboard.query.numbers import Rows
 
 RECORD_COLOURS = (INK, "#c2185b", "#6a3fc1", "#8a5a00", "#00695c", "#3d5a80")
 _SLANT = 45
+_ROOMY_GAP = 70
+"""Axes that are further apart each have their own ticks, and their summary in full."""
 _OPACITY = {"faint": 0.35, "medium": 1, "solid": 100}
 # Each kind of axis: its width, its fill and its outline.
 _BARS = {
@@ -34,8 +36,10 @@ _BARS = {
 def profile_chart(profile: Profile, room: Size) -> tuple[Figure, Legend]:
     if profile.emptiness:
         return theme.message(profile.emptiness, room), Legend()
-    frame, look = Frame(profile.axes, room), profile.query.view.profiles
-    canvas, colours = Canvas(frame.size, down=False), profile.colours
+    frame = Frame(profile.axes, room)
+    look = profile.query.view.profiles
+    canvas = Canvas(frame.size, down=False)
+    colours = profile.colours
     categories = colours.dimension.categories if colours else ()
     swatches = [Swatch(category.label, [theme.colour_of(category)]) for category in categories]
     paints = swatches or [Swatch("", [theme.PLAIN_COLOUR])]
@@ -46,10 +50,12 @@ def profile_chart(profile: Profile, room: Size) -> tuple[Figure, Legend]:
     if look.histograms:
         _histograms(canvas, frame, profile.histograms)
     _axes(canvas, frame)
-    for i, paint in enumerate(paints if look.means and len(profile.moments.rows) else ()):
-        places = profile.moments.colours
-        own = np.flatnonzero((colours.new_index[places] if colours else places) == i)
-        _bold(canvas, frame, profile.moments.means(own), paint.colours[0], 3.5)
+    if look.means and len(profile.moments.rows):
+        codes = profile.moments.colours
+        paint_indices = colours.new_index[codes] if colours else codes
+        for i, paint in enumerate(paints):
+            means = profile.moments.means(np.flatnonzero(paint_indices == i))
+            _bold(canvas, frame, means, paint.colours[0], 3.5)
     if profile.records:
         for values, colour in zip(profile.records.values, RECORD_COLOURS, strict=False):
             _bold(canvas, frame, values, colour, 2, dash="6px,3px")
@@ -65,13 +71,15 @@ def _opacity(lines: int, strength: str) -> float:
 
 
 def _records(canvas: Canvas, frame: Frame, profile: Profile, paints: list[Swatch]) -> list[Any]:
-    """Draws the lines, the largest colour first, and gives what the script needs to find one."""
+    """Draw the lines, the largest colour first, and give what the script needs to find one."""
     rows: Rows = profile.lines
     places = profile.colours.new_index[rows.colours] if profile.colours else rows.colours
     x, y = frame.lines(rows.values)
-    opacity, groups = _opacity(len(y), profile.query.view.profiles.lines), []
+    opacity = _opacity(len(y), profile.query.view.profiles.lines)
+    groups = []
     for i in np.argsort(-np.bincount(places), kind="stable"):
-        if len(own := np.flatnonzero(places == i)):
+        own = np.flatnonzero(places == i)
+        if len(own):
             groups.append(
                 {
                     "trace": len(canvas.traces),
@@ -112,9 +120,10 @@ def _axes(canvas: Canvas, frame: Frame) -> None:
         half = width / 2 - inset
         canvas.boxes(x - half, x + half, frame.top + inset, frame.bottom - inset, fill)
     for i, x in enumerate(frame.positions):
-        for band in _bands(frame, i):
-            canvas.boxes(x - 9, x + 9, band[0], band[1], translucent(theme.BRUSH_COLOUR, 0.45), INK)
-            canvas.boxes(x - 11, x + 11, np.array(band) - 1.5, np.array(band) + 1.5, INK)
+        for top, bottom in _bands(frame, i):
+            canvas.boxes(x - 9, x + 9, top, bottom, translucent(theme.BRUSH_COLOUR, 0.45), INK)
+            handles = np.array([top, bottom])
+            canvas.boxes(x - 11, x + 11, handles - 1.5, handles + 1.5, INK)
 
 
 def _bands(frame: Frame, index: int) -> list[list[float]]:
@@ -127,10 +136,11 @@ def _bands(frame: Frame, index: int) -> list[list[float]]:
 
 def _ticks(canvas: Canvas, frame: Frame) -> None:
     marks: list[tuple[float, float, str]] = []
-    font, before = {"size": SMALL, "color": MUTED, "shadow": theme.HALO}, None
+    font = {"size": SMALL, "color": MUTED, "shadow": theme.HALO}
+    before = None
     for i, (x, axis) in enumerate(zip(frame.positions, frame.axes, strict=True)):
         scale = (axis.scale, axis.state.inverted)
-        if axis.extent and (scale != before or frame.gap > 70):
+        if axis.extent and (scale != before or frame.gap > _ROOMY_GAP):
             values = ticks(
                 *axis.scale, limit=int(frame.bottom - frame.top) // 48, whole=axis.column.whole
             )
@@ -147,7 +157,7 @@ def _ticks(canvas: Canvas, frame: Frame) -> None:
 
 
 def _titles(canvas: Canvas, frame: Frame) -> list[dict[str, Any]]:
-    """Draws a bracket over each run of siblings, and gives the axes' own titles."""
+    """Draw a bracket over each run of siblings, and give the axes' own titles."""
     for parent, run in groupby(range(len(frame.axes)), lambda i: frame.axes[i].parent):
         if parent:
             x = frame.positions[list(run)]
@@ -159,29 +169,34 @@ def _titles(canvas: Canvas, frame: Frame) -> list[dict[str, Any]]:
             canvas.texts(
                 (left + right) / 2, 9, [name], "middle center", size=SMALL, color=theme.ACCENT
             )
+    return _slanted_titles(frame) if frame.slanted else _level_titles(frame)
+
+
+def _slanted_titles(frame: Frame) -> list[dict[str, Any]]:
+    texts = shorten_distinctly([axis.label for axis in frame.axes], SLANTED_TITLE_ROOM, TEXT)
+    return [
+        _title(frame, axis, theme.escaped(text), x - 9, textangle=-_SLANT, xanchor="left")
+        for x, axis, text in zip(frame.positions, frame.axes, texts, strict=True)
+    ]
+
+
+def _level_titles(frame: Frame) -> list[dict[str, Any]]:
+    room = max(frame.gap - 6, NARROWEST - 4)
     titles = []
-    shorts = shorten_distinctly([axis.label for axis in frame.axes], 110, TEXT)
-    for x, axis, short in zip(frame.positions, frame.axes, shorts, strict=True):
-        weight = 600 if axis.kind in ("root", "inner") else 400
-        place: dict[str, Any] = {
-            "xref": "x",
-            "yref": "y",
-            "yanchor": "bottom",
-            "font": {"weight": weight},
-        }
-        if frame.slanted:
-            lines, x = [short], x - 9
-            place |= {"textangle": -_SLANT, "xanchor": "left"}
-        else:
-            lines = wrapped(
-                axis.label, max(frame.gap - 6, NARROWEST - 4), TEXT, 1 if axis.rollup else 2
-            )
+    for x, axis in zip(frame.positions, frame.axes, strict=True):
+        lines = wrapped(axis.label, room, TEXT, 1 if axis.rollup else 2)
         texts = [theme.escaped(line) for line in lines]
-        if axis.rollup and not frame.slanted:
-            what = axis.summary if frame.gap > 70 else axis.rollup.aggregate
-            texts.append(f'<span style="font-weight:400;font-size:{SMALL}px">{what}</span>')
-        titles.append(theme.note("<br>".join(texts), x, frame.top - 9, **place))
+        if axis.rollup:
+            summary = axis.summary if frame.gap > _ROOMY_GAP else axis.rollup.aggregate
+            texts.append(f'<span style="font-weight:400;font-size:{SMALL}px">{summary}</span>')
+        titles.append(_title(frame, axis, "<br>".join(texts), x))
     return titles
+
+
+def _title(frame: Frame, axis: ShownAxis, text: str, x: float, **more: Any) -> dict[str, Any]:
+    font = {"weight": 600 if axis.kind in ("root", "inner") else 400}
+    y = frame.top - 9
+    return theme.note(text, x, y, xref="x", yref="y", yanchor="bottom", font=font, **more)
 
 
 def _meta(frame: Frame, groups: list[Any]) -> dict[str, Any]:

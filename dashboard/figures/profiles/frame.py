@@ -11,12 +11,15 @@ from dashboard.layout.labels import text_width
 from dashboard.model.counts import Floats
 from dashboard.model.lazy import cached_property
 
-NARROWEST, _BEYOND = 30, 7
+NARROWEST = 30
+SLANTED_TITLE_ROOM = 110
+_BEYOND = 7
+"""How far past an axis's end a line stops, if its value is off the scale."""
 
 
 @dataclass(frozen=True)
 class Frame:
-    """In pixels."""
+    """The chart's geometry, in pixels."""
 
     axes: list[ShownAxis]
     room: Size
@@ -30,13 +33,18 @@ class Frame:
             text_width(word, TEXT) > max(room, NARROWEST - 4) for word in words
         )
 
+    @property
+    def _overhang(self) -> int:
+        """The width that the last slanted title needs beyond its axis."""
+        return 50 if self.slanted else 0
+
     @cached_property
     def gap(self) -> float:
-        return max(NARROWEST, (self.room.width - 20 - 50 * self.slanted) / len(self.axes))
+        return max(NARROWEST, (self.room.width - 20 - self._overhang) / len(self.axes))
 
     @property
     def size(self) -> Size:
-        return Size(round(self.gap * len(self.axes) + 20 + 50 * self.slanted), self.room.height)
+        return Size(round(self.gap * len(self.axes) + 20 + self._overhang), self.room.height)
 
     @cached_property
     def positions(self) -> Floats:
@@ -50,7 +58,9 @@ class Frame:
     @cached_property
     def top(self) -> float:
         longest = max(text_width(axis.label, TEXT) for axis in self.axes)
-        return self.head + 14 + (min(longest, 110) * 0.71 + 10 if self.slanted else 32)
+        return (
+            self.head + 14 + (min(longest, SLANTED_TITLE_ROOM) * 0.71 + 10 if self.slanted else 32)
+        )
 
     @cached_property
     def gappy(self) -> bool:
@@ -65,8 +75,9 @@ class Frame:
         return self.size.height - 8
 
     def heights(self, index: int, values: Any) -> Floats:
-        """Values beyond a zoomed scale stop just past its end."""
-        axis, values = self.axes[index], np.asarray(values, dtype=float)
+        """Give each value's height on an axis. Beyond a zoomed scale it stops just past the end."""
+        axis = self.axes[index]
+        values = np.asarray(values, dtype=float)
         low, high = axis.scale
         part = (np.clip(values, 2 * low - high, 2 * high - low) - low) / (high - low)
         y = self.top + (self.bottom - self.top) * (part if axis.state.inverted else 1 - part)

@@ -28,11 +28,14 @@ _Boxes = list[list[float]]
 
 
 def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
-    """Gives the boxes of its labels."""
+    """Draw one axis, and give the boxes of its labels."""
     name = scene.view.axes[place]
-    dimension, bars = scene.dimensions[name], frame.bars[place]
-    middle, half = frame.positions[place], frame.thickness / 2
-    starts, ends = bars.starts, bars.starts + bars.lengths
+    dimension = scene.dimensions[name]
+    bars = frame.bars[place]
+    middle = frame.positions[place]
+    half = frame.thickness / 2
+    starts = bars.starts
+    ends = bars.starts + bars.lengths
     if frame.thickness >= LABELLED_BAR:
         canvas.boxes(middle - half, middle + half, starts, ends, BOX_COLOUR, MUTED)
     elif name == scene.view.coloured_by and scene.style == "bundled" and not dimension.ranged:
@@ -42,13 +45,15 @@ def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
         plain = ~_ranged(dimension)
         canvas.boxes(middle - half, middle + half, starts[plain], ends[plain], MORE_COLOUR)
     # A bin is a wedge that widens toward the higher values: faint, where it lies in a box.
-    boxed, ranged = frame.thickness >= LABELLED_BAR, _ranged(dimension)
+    boxed = frame.thickness >= LABELLED_BAR
+    ranged = _ranged(dimension)
     depth = np.tile(middle + max(6, half) * np.array([0, 1, -1]), (ranged.sum(), 1))
     along = np.column_stack([starts, ends, ends])[ranged]
     canvas.polygons(depth, along, translucent(MORE_COLOUR, 0.2 if boxed else 1))
     tiny = bars.middles[bars.lengths < _TOO_SMALL]
     canvas.markers(middle, tiny, size=6, color=PAPER, line={"width": 1.5, "color": INK})
-    return (_label_down if frame.down else _label_across)(canvas, scene, frame, place)
+    draw_labels = _label_down if frame.down else _label_across
+    return draw_labels(canvas, scene, frame, place)
 
 
 def _ranged(dimension: Dimension) -> Flags:
@@ -56,18 +61,25 @@ def _ranged(dimension: Dimension) -> Flags:
 
 
 def _label_across(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
-    name, bars, positions = scene.view.axes[place], frame.bars[place], frame.positions
-    middle, clear = positions[place], max(6, frame.thickness / 2) + 2
+    name = scene.view.axes[place]
+    bars = frame.bars[place]
+    positions = frame.positions
+    middle = positions[place]
+    clear = max(6, frame.thickness / 2) + 2
     inner = 0 < place < len(positions) - 1
     room = positions[place + 1] - middle - 2 * clear - 6 if inner else frame.label_room
     wanted = bars.middles - frame.start
     placed = frame.start + spread(wanted, bars.lengths, captions.LINE, frame.length)
-    if (far := captions.strayed(placed, bars.middles, bars.lengths)).any():
+    far = captions.strayed(placed, bars.middles, bars.lengths)
+    if far.any():
         reach = (1 if place else -1) * np.array([clear - 2, clear + captions.LEADER - 2])
         canvas.lines(middle + reach, np.column_stack([bars.middles, placed])[far], INK, 0.8)
-        clear, room = clear + captions.LEADER, room - captions.LEADER * inner
+        clear += captions.LEADER
+        if inner:
+            room -= captions.LEADER
     labels = captions.category_labels(scene, name, room)
-    depth, anchor = (middle + clear, "middle right") if place else (middle - clear, "middle left")
+    depth = middle + clear if place > 0 else middle - clear
+    anchor = "middle right" if place > 0 else "middle left"
     canvas.texts(depth, placed, labels, anchor, color=INK, shadow=HALO)
     lines = frame.titles[place]
     heights = frame.start - 2 - captions.TITLE_LINE * np.arange(len(lines), 0, -1)
@@ -76,15 +88,18 @@ def _label_across(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Bo
 
 
 def _label_down(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
-    name, bars, middle = scene.view.axes[place], frame.bars[place], frame.positions[place]
+    name = scene.view.axes[place]
+    bars = frame.bars[place]
+    middle = frame.positions[place]
     rooms = np.diff([*bars.starts, frame.start + frame.length + 12]) - 5
     labels = captions.category_labels(scene, name, rooms.tolist())
     clear = max(5, frame.thickness / 2) + 9
-    depth = middle + clear if place == len(frame.positions) - 1 > 0 else middle - clear
+    is_last = place > 0 and place == len(frame.positions) - 1
+    depth = middle + clear if is_last else middle - clear
     inside = frame.thickness == LABELLED_BAR
     canvas.texts(
         middle if inside else depth,
-        bars.starts + 3 * inside,
+        bars.starts + 3 if inside else bars.starts,
         labels,
         "middle right",
         color=INK,
@@ -99,13 +114,12 @@ def _label_down(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxe
 def draw_entropies(canvas: Canvas, scene: Scene, frame: Frame) -> None:
     """A line beyond the ends of the axes, which rises with each axis's entropy."""
     bits = np.array([entropy(scene.margin(name)) for name in scene.view.axes])
-    rises, end = bits / (bits.max() or 1), frame.start + frame.length
+    rises = bits / (bits.max() or 1)
+    end = frame.start + frame.length
     along = end + 8 + 26 * rises if frame.down else end + 32 - 24 * rises
     canvas.curve(frame.positions, along, MUTED)
-    texts, anchor = (
-        [f"variety {value:.2f}" for value in bits],
-        "middle right" if frame.down else "middle center",
-    )
+    texts = [f"variety {value:.2f}" for value in bits]
+    anchor = "middle right" if frame.down else "middle center"
     canvas.texts(
         frame.positions, end + (38 if frame.down else 45), texts, anchor, size=SMALL, color=MUTED
     )

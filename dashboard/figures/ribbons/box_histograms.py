@@ -11,18 +11,17 @@ from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, MUTED, colour_of
 from dashboard.model.phrases import points, share
 from dashboard.stats.deviation import Deviation
 
-_THINNEST_BAR, _THICKEST_BAR, _INSET = 1.5, 22, 3
+_THINNEST_BAR = 1.5
+_THICKEST_BAR = 22
+_INSET = 3
 
 
 def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict[str, Any]]:
     """Draw them all to one scale, and give each bar's place and tooltip."""
-    axes, deviations = scene.view.axes, scene.view.look.boxes == "deviation"
+    axes = scene.view.axes
+    deviations = scene.view.look.boxes == "deviation"
     tables = {
-        (own, other): Deviation(
-            scene.holding(axes[own], axes[other]).table(axes[own], axes[other])
-            * scene.counted(axes[other]),
-            scene.margin(axes[other]) * scene.counted(axes[other]),
-        )
+        (own, other): _deviation(scene, axes[own], axes[other])
         for own in range(len(axes))
         for other in (own - 1, own + 1)
         if 0 <= other < len(axes)
@@ -33,16 +32,25 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
     for (own, other), table in tables.items():
         # With two axes, each box has one neighbour, and its histogram gets all of the box.
         room = frame.thickness / (1 if len(axes) == 2 else 2) - 2 * _INSET
-        near = frame.positions[own] + _INSET - frame.thickness / 2 * (len(axes) == 2 or other < own)
+        near = frame.positions[own] + _INSET
+        if len(axes) == 2 or other < own:
+            near -= frame.thickness / 2
         # Bars grow to the right, or upward.
         growth = (-1 if frame.down else 1) * room / largest / (2 if deviations else 1)
-        base = near + (room / 2 if deviations else room * frame.down)
-        bars, neighbour = frame.bars[own], scene.dimensions[axes[other]]
+        if deviations:
+            base = near + room / 2
+        elif frame.down:
+            base = near + room
+        else:
+            base = near
+        bars = frame.bars[own]
+        neighbour = scene.dimensions[axes[other]]
         count = len(neighbour.categories)
         slots = np.minimum(_THICKEST_BAR, (bars.lengths - 2) / count)
         roomy = np.flatnonzero(slots >= _THINNEST_BAR)
         starts = bars.middles[:, None] + slots[:, None] * (np.arange(count) - count / 2)
-        ends, tips = starts + slots[:, None], base + growth * values[own, other]
+        ends = starts + slots[:, None]
+        tips = base + growth * values[own, other]
         colours = np.where(values[own, other] < 0, LESS_COLOUR, MORE_COLOUR)
         if neighbour.name == scene.view.coloured_by:
             colours = np.broadcast_to([colour_of(c) for c in neighbour.categories], colours.shape)
@@ -53,7 +61,9 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
         canvas.boxes(base - 0.4, base + 0.4, starts[roomy, 0], ends[roomy, -1], MUTED)
         counted = scene.counted(axes[other])
         who = "" if counted.all() else " who answered"
-        shares, overall, difference = table.shares, table.overall, table.difference
+        shares = table.shares
+        overall = table.overall
+        difference = table.difference
         marks += [
             {
                 "box": np.round([near, near + room, starts[i, j], ends[i, j]], 1).tolist(),
@@ -69,3 +79,10 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
             if counted[j]
         ]
     return marks
+
+
+def _deviation(scene: Scene, name: str, neighbour: str) -> Deviation:
+    """Compare each category of `name` with all rows, over the neighbour's counted categories."""
+    table = scene.holding(name, neighbour).table(name, neighbour)
+    counted = scene.counted(neighbour)
+    return Deviation(np.where(counted, table, 0), np.where(counted, scene.margin(neighbour), 0))

@@ -17,7 +17,8 @@ from dashboard.model.phrases import amount, counted, share, sized
 from dashboard.stats.inference import SMALL_BASE
 
 BINNED = "◢ "
-LINE, TITLE_LINE = 14, 15
+LINE = 14
+TITLE_LINE = 15
 LEADER = 14
 """The width of a line that joins a label to its category."""
 _BOLD = TITLE * 1.06
@@ -25,8 +26,9 @@ _MAX_UNSEEN = 30
 
 
 def axis_title(dimension: Dimension, room: float) -> list[str]:
-    """Its lines."""
-    return wrapped(BINNED * dimension.ranged + dimension.title, room, _BOLD, 3)
+    """Wrap an axis's title into lines."""
+    title = BINNED + dimension.title if dimension.ranged else dimension.title
+    return wrapped(title, room, _BOLD, 3)
 
 
 def title_width(lines: Sequence[str]) -> float:
@@ -35,20 +37,23 @@ def title_width(lines: Sequence[str]) -> float:
 
 def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> list[str]:
     """Each category's name, with its count, share or outcome if there is room."""
-    names, ends, left = [c.label for c in scene.dimensions[name].categories], [], []
+    names = [category.label for category in scene.dimensions[name].categories]
     offered = _suffixes(scene, name)
     if not isinstance(rooms, Sequence) and any(
-        len(own) > 1 and rooms - text_width(own[0], TEXT) < _least_room(label)
-        for label, own in zip(names, offered, strict=True)
+        len(suffixes) > 1 and rooms - text_width(suffixes[0], TEXT) < _least_room(label)
+        for label, suffixes in zip(names, offered, strict=True)
     ):
         # Labels in one column have one form.
-        offered = [own[-1:] for own in offered]
+        offered = [suffixes[-1:] for suffixes in offered]
+    ends = []
+    left = []
     for label, suffixes, room in zip(
         names, offered, np.broadcast_to(rooms, len(names)), strict=True
     ):
         least = _least_room(label)
-        ends.append(next((s for s in suffixes if room - text_width(s, TEXT) >= least), ""))
-        left.append(room - text_width(ends[-1], TEXT))
+        end = next((suffix for suffix in suffixes if room - text_width(suffix, TEXT) >= least), "")
+        ends.append(end)
+        left.append(room - text_width(end, TEXT))
     # A filter or a merge may have taken away the answers that a short form would be mistaken for.
     known = scene.query.schema.column(name).labels[:_MAX_UNSEEN]
     unseen = [label for label in known if label not in names]
@@ -57,7 +62,10 @@ def category_labels(scene: Scene, name: str, rooms: float | Sequence[float]) -> 
     bare = (
         shorts if all(shorts) else shorten_distinctly(names, rooms, TEXT, unseen, clear_only=boxed)
     )
-    return [own + end if own else alone for own, end, alone in zip(shorts, ends, bare, strict=True)]
+    return [
+        short + end if short else alone
+        for short, end, alone in zip(shorts, ends, bare, strict=True)
+    ]
 
 
 def _least_room(label: str) -> float:
@@ -66,21 +74,23 @@ def _least_room(label: str) -> float:
 
 def _suffixes(scene: Scene, name: str) -> list[list[str]]:
     """For each category, what may follow its name, the fullest first."""
-    sizes, wanted, counted = scene.margin(name), scene.view.look.labels, scene.counted(name)
+    sizes = scene.margin(name)
+    wanted = scene.view.look.labels
+    counted = scene.counted(name)
     if scene.measurement and (outcomes := scene.outcomes(name)):
         label = scene.measurement.label
-        return [
-            [
-                f": {label(value, short)}{' (few)' * bool(0 < cases < SMALL_BASE)}"
-                for short in (False, True)
-            ]
-            for value, cases in zip(outcomes.value, outcomes.kish_n, strict=True)
-        ]
+        suffixes = []
+        for value, cases in zip(outcomes.value, outcomes.kish_n, strict=True):
+            warning = " (few)" if 0 < cases < SMALL_BASE else ""
+            suffixes.append([f": {label(value, short)}{warning}" for short in (False, True)])
+        return suffixes
+    if wanted == "name":
+        return [[] for _ in sizes]
     texts = (
-        share(size, sizes[counted].sum()) if wanted == "share" and own else amount(size)
-        for size, own in zip(sizes, counted, strict=True)
+        share(size, sizes[counted].sum()) if wanted == "share" and is_counted else amount(size)
+        for size, is_counted in zip(sizes, counted, strict=True)
     )
-    return [[f" ({text})"] * (wanted != "name") for text in texts]
+    return [[f" ({text})"] for text in texts]
 
 
 def widest_label(scene: Scene, name: str, limit: float) -> float:
@@ -118,16 +128,16 @@ def dimension_tips(scene: Scene) -> list[dict[str, Any]]:
     """The shown dimensions, axes first, with a tooltip for each category."""
     tips = []
     for name in scene.view.shown:
-        dimension, alone = scene.dimensions[name], scene.holding(name).select(()).over([name])
+        dimension = scene.dimensions[name]
+        alone = scene.holding(name).select(()).over([name])
+        more_lines = _more_lines(scene, name)
         categories = [
             {
-                "label": c.label,
-                "token": c.token,
-                "tip": [*_size_lines(scene, alone, i), *more, *_origin(c)],
+                "label": category.label,
+                "token": category.token,
+                "tip": [*_size_lines(scene, alone, code), *more_lines[code], *_origin(category)],
             }
-            for i, (c, more) in enumerate(
-                zip(dimension.categories, _more_lines(scene, name), strict=True)
-            )
+            for code, category in enumerate(dimension.categories)
         ]
         tips.append(
             {
@@ -157,13 +167,14 @@ def pair_tips(scene: Scene) -> list[dict[str, list[str]]]:
     tips = []
     for first, second in pairwise(scene.view.axes):
         table = scene.holding(first, second).table(first, second)
-        counted = scene.counted(first), scene.counted(second)
+        first_counted = scene.counted(first)
+        second_counted = scene.counted(second)
         tips.append(
             {
                 f"{a},{b}": [
                     _size_line(scene, table[a, b]),
-                    _part(table[a], b, counted[1]),
-                    _part(table[:, b], a, counted[0]),
+                    _part(table[a], b, second_counted),
+                    _part(table[:, b], a, first_counted),
                 ]
                 for a, b in zip(*np.nonzero(table), strict=True)
             }
@@ -196,11 +207,14 @@ def _size_lines(scene: Scene, table: Crosstab, cell: int) -> list[str]:
 
 def _more_lines(scene: Scene, name: str) -> list[list[str]]:
     """For each category: its share of those who answered, and its outcome."""
-    sizes, counted, measurement = scene.margin(name), scene.counted(name), scene.measurement
+    sizes = scene.margin(name)
+    counted = scene.counted(name)
+    measurement = scene.measurement
     lines: list[list[str]] = [[] for _ in sizes]
     base = sizes[counted].sum()
-    for i in np.flatnonzero(counted & ~counted.all()):
-        lines[i].append(f"{share(sizes[i], base)} of the {amount(base)} who answered")
+    if not counted.all():
+        for i in np.flatnonzero(counted):
+            lines[i].append(f"{share(sizes[i], base)} of the {amount(base)} who answered")
     if measurement and (found := scene.outcomes(name)):
         for i in np.flatnonzero(found.base):
             likely = measurement.range_text(*(end[i] for end in found.interval))

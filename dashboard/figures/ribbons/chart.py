@@ -13,4 +13,6 @@ def ribbon_chart(scene: Scene, size: Size) -> tuple[Figure, Legend]:
         return message(reason, size), Legend()
     if len(scene.view.axes) == 1:
         return share_bars(scene, size)
-    return (flow if scene.style == "flow" else parallel_sets)(scene, size)
+    if scene.style == "flow":
+        return flow(scene, size)
+    return parallel_sets(scene, size)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.ribbons import captions
-from dashboard.figures.ribbons.paint import Legend, paint
+from dashboard.figures.ribbons.paint import Legend, paint, shade_indices
 from dashboard.figures.theme import (
     HALO,
     INK,
@@ -23,12 +23,17 @@ from dashboard.layout.labels import spread
 from dashboard.model.counts import Floats
 
 # Fixed in plotly.js.
-_GAP, _PAD, _BOX = 8, 40, 16
-_TOP, _BOTTOM = 26, 8
+_GAP = 8
+_PAD = 40
+_BOX = 16
+
+_TOP = 26
+_BOTTOM = 8
 
 
 def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
-    axes, table = scene.view.axes, scene.tables[0]
+    axes = scene.view.axes
+    table = scene.tables[0]
     max_categories = max(len(scene.dimensions[name].categories) for name in axes)
     outer = min(220, size.width / 5)
     room = min(2 * outer, (size.width - 2 * outer) / (len(axes) - 1) - 20)
@@ -46,22 +51,28 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     )
     width = size.width - left - right
     step = (width - 2 * _PAD - _BOX) / (len(axes) - 1)
-    dimensions, annotations, leaders, boxes = [], [], [], []
+    dimensions = []
+    annotations = []
+    leaders = []
+    boxes = []
     for place, name in enumerate(axes):
-        at_end, after = place in (0, len(axes) - 1), place == len(axes) - 1
+        at_end = place in (0, len(axes) - 1)
+        after = place == len(axes) - 1
         middles, lengths = _categories(scene.margin(name), height, max_categories)
-        # The trace would print these over one another.
-        crowded = np.diff(middles).min(initial=captions.LINE) < captions.LINE
-        start, placed = (max_categories - len(middles)) * _GAP / 2, middles
-        # Or the first over the title.
-        if crowded := crowded or middles[0] - start < captions.LINE / 2 - 2:
+        start = (max_categories - len(middles)) * _GAP / 2
+        # The trace would print these labels over one another, or the first over the title.
+        overlap = np.diff(middles).min(initial=captions.LINE) < captions.LINE
+        crowded = overlap or middles[0] - start < captions.LINE / 2 - 2
+        placed = middles
+        if crowded:
             placed = start + spread(middles - start, lengths, captions.LINE, height - start)
         far = captions.strayed(placed, middles, lengths)
-        clear = 4 + captions.LEADER * far.any()
+        clear = 4 + captions.LEADER if far.any() else 4
         labels = captions.category_labels(
             scene, name, outer if at_end else step - _BOX - 10 - clear
         )
-        ticks, edge = [escaped(label) for label in labels], _PAD + place * step + _BOX * after
+        ticks = [escaped(label) for label in labels]
+        edge = _PAD + place * step + (_BOX if after else 0)
         x = edge + (clear if after else -clear)
         boxes += captions.label_boxes(place, labels, left + x, top + placed, after)
         if crowded:
@@ -85,8 +96,7 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
             }
         )
     painted = paint(scene, [table])
-    faded = ~table.selected & bool(scene.view.selection)
-    shades = (2 * painted.indices[0] + faded).tolist()
+    shades = shade_indices(scene, table, painted).tolist()
     scale = [shade for colour in painted.colours for shade in (colour, translucent(colour, 0.2))]
     trace = {
         "type": "parcats",
@@ -114,9 +124,8 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
         "pairs": captions.pair_tips(scene),
     }
     margin = {"l": left, "r": right, "t": top, "b": _BOTTOM}
-    return figure(
-        size, [trace], margin=margin, annotations=annotations, shapes=leaders, meta=meta
-    ), painted.legend
+    chart = figure(size, [trace], margin=margin, annotations=annotations, shapes=leaders, meta=meta)
+    return chart, painted.legend
 
 
 def _title_lines(lines: list[str], x: float, start: float) -> list[dict[str, Any]]:

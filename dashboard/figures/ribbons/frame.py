@@ -34,22 +34,29 @@ class Frame:
 
 
 def frame_of(scene: Scene, size: Size) -> Frame:
-    look, gaps = scene.view.look, len(scene.view.axes) - 1
+    look = scene.view.look
+    gaps = len(scene.view.axes) - 1
     crowded = size.width * 0.8 / gaps < _NARROWEST_STEP
     down = look.direction == "down" or (look.direction == "auto" and crowded)
-    return (_frame_down if down else _frame_across)(scene, size, min(220, size.width / 5))
+    room = min(220, size.width / 5)
+    return _frame_down(scene, size, room) if down else _frame_across(scene, size, room)
 
 
 def _frame_down(scene: Scene, size: Size, room: float) -> Frame:
-    axes, look = scene.view.axes, scene.view.look
+    axes = scene.view.axes
+    look = scene.view.look
     titles = [captions.axis_title(scene.dimensions[name], room) for name in axes]
     start = max(map(captions.title_width, titles)) + 18
-    thickness = 64 if look.boxes != "plain" else 3 if scene.style == "tree" else LABELLED_BAR
+    thickness = 3 if scene.style == "tree" else LABELLED_BAR
+    if look.boxes != "plain":
+        thickness = 64
     least = max(thickness + 26, captions.TITLE_LINE * max(map(len, titles)) + 4)
     height = max(size.height, (len(axes) - 1) * max(62, thickness + 52) + thickness + 44)
-    first, last = 22 + thickness / 2, height - 22 - thickness / 2
+    first = 22 + thickness / 2
+    last = height - 22 - thickness / 2
     positions = first + _steps(scene, least / (last - first)) * (last - first)
-    length = size.width - start - 12 - 80 * (look.spacing == "entropy")
+    entropy_room = 80 if look.spacing == "entropy" else 0
+    length = size.width - start - 12 - entropy_room
     bars = _bars(scene, start, length)
     return Frame(
         Size(size.width, height), True, positions, thickness, start, length, bars, room, titles
@@ -57,7 +64,9 @@ def _frame_down(scene: Scene, size: Size, room: float) -> Frame:
 
 
 def _frame_across(scene: Scene, size: Size, room: float) -> Frame:
-    axes, look, span = scene.view.axes, scene.view.look, size.width - 2 * room
+    axes = scene.view.axes
+    look = scene.view.look
+    span = size.width - 2 * room
     thickness = 3.0 if scene.style == "tree" else 9.0
     if look.boxes != "plain":
         thickness = min(140, 0.48 * size.width / len(axes))
@@ -67,16 +76,16 @@ def _frame_across(scene: Scene, size: Size, room: float) -> Frame:
         captions.axis_title(scene.dimensions[name], min(2 * room, clear[i], clear[i + 1]))
         for i, name in enumerate(axes)
     ]
-    start, end = (
-        15 + captions.TITLE_LINE * max(map(len, titles)),
-        8 + 46 * (look.spacing == "entropy"),
-    )
+    start = 15 + captions.TITLE_LINE * max(map(len, titles))
+    entropy_room = 46 if look.spacing == "entropy" else 0
+    end = 8 + entropy_room
     max_categories = max(len(scene.dimensions[name].categories) for name in axes)
     height = max(size.height, max_categories * captions.LINE + start + end)
     clearance = 12 + captions.LEADER + thickness / 2
     labels = {i: captions.widest_label(scene, axes[i], room) + clearance for i in (0, -1)}
     first, after = (max(captions.title_width(titles[i]) / 2, labels[i]) for i in (0, -1))
-    positions, length = first + steps * (size.width - after - first), height - start - end
+    positions = first + steps * (size.width - after - first)
+    length = height - start - end
     bars = _bars(scene, start, length)
     return Frame(
         Size(size.width, height), False, positions, thickness, start, length, bars, room, titles

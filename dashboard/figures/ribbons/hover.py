@@ -8,9 +8,12 @@ import numpy as np
 from dashboard.figures.ribbons.sets import course
 from dashboard.figures.theme import hover_text
 
-_STEP, _WIDEST = 12, 24
-"""In pixels: between a bar's unseen marks, and across a ribbon's."""
+_STEP = 12
+"""The pixels between a bar's unseen marks."""
+_WIDEST = 24
+"""The most pixels across a ribbon's unseen mark."""
 _MAX_RIBBONS = 1500
+_MANY_RIBBONS = 300
 _Mark = tuple[float, float, float, str]
 
 
@@ -39,18 +42,18 @@ def _on_bars(meta: dict[str, Any]) -> Iterator[_Mark]:
 
 def _on_ribbons(meta: dict[str, Any]) -> Iterator[_Mark]:
     ribbons = meta["ribbons"][:_MAX_RIBBONS]
-    steps = np.linspace(0.1, 0.9, 9 if len(ribbons) < 300 else 3)
+    steps = np.linspace(0.1, 0.9, 9 if len(ribbons) < _MANY_RIBBONS else 3)
+    forwards, sideways_steps = course(steps) if meta["curved"] else (steps, steps)
     for ribbon in ribbons:
         path = zip(meta["dimensions"], ribbon["path"], strict=True)
         text = hover_text(
             ", ".join(_named(d, code) for d, code in path if code >= 0), *ribbon["tip"]
         )
-        (source, target, width), gap = ribbon["at"], ribbon["gap"]
+        source, target, width = ribbon["at"]
+        gap = ribbon["gap"]
         near, far = meta["positions"][gap : gap + 2]
         count = 1 + int(width // (2 * _WIDEST))
-        for forward, sideways in zip(
-            *(course(steps) if meta["curved"] else (steps, steps)), strict=True
-        ):
+        for forward, sideways in zip(forwards, sideways_steps, strict=True):
             for i in range(count):
                 along = source + (target - source) * sideways + width * (i + 0.5) / count
                 yield near + (far - near) * forward, along, min(width, _WIDEST), text

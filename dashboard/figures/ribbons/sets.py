@@ -21,8 +21,10 @@ _POINTS = 60_000
 
 
 def parallel_sets(scene: Scene, size: Size) -> tuple[Figure, Legend]:
-    frame, look = frame_of(scene, size), scene.view.look
-    gaps, canvas = _geometry(scene, frame), Canvas(frame.size, frame.down)
+    frame = frame_of(scene, size)
+    look = scene.view.look
+    gaps = _geometry(scene, frame)
+    canvas = Canvas(frame.size, frame.down)
     painted = paint(scene, [ribbons.paths for ribbons in gaps])
     _draw_ribbons(canvas, scene, frame, gaps, painted)
     labels = [draw_axis(canvas, scene, frame, place) for place in range(len(scene.view.axes))]
@@ -47,7 +49,8 @@ def parallel_sets(scene: Scene, size: Size) -> tuple[Figure, Legend]:
 
 
 def _geometry(scene: Scene, frame: Frame) -> list[Ribbons]:
-    axes, colour = scene.view.axes, scene.view.coloured_by
+    axes = scene.view.axes
+    colour = scene.view.coloured_by
     if scene.style == "tree":
         root = scene.view.colour if scene.view.colour in axes else None
         return tree(scene.tables[0], axes, frame.bars, root or axes[0], colour)
@@ -58,18 +61,22 @@ def _draw_ribbons(
     canvas: Canvas, scene: Scene, frame: Frame, gaps: list[Ribbons], painted: Paint
 ) -> None:
     gap = np.concatenate([np.full(len(ribbons.widths), ribbons.gap) for ribbons in gaps])
-    sources, targets, widths, selected, inside = (
-        np.concatenate([getattr(ribbons, part) for ribbons in gaps])
-        for part in ("sources", "targets", "widths", "selected", "selected_from")
-    )
+    sources = np.concatenate([ribbons.sources for ribbons in gaps])
+    targets = np.concatenate([ribbons.targets for ribbons in gaps])
+    widths = np.concatenate([ribbons.widths for ribbons in gaps])
+    selected = np.concatenate([ribbons.selected for ribbons in gaps])
+    inside = np.concatenate([ribbons.selected_from for ribbons in gaps])
     steps = int(np.clip(_POINTS / 2 / len(gap), 5, 25)) if scene.view.look.curved else 2
     forward, sideways = course(np.linspace(0, 1, steps))
-    near, far = (frame.positions[gap + i] + s * frame.thickness / 2 for i, s in ((0, 1), (1, -1)))
+    near = frame.positions[gap] + frame.thickness / 2
+    far = frame.positions[gap + 1] - frame.thickness / 2
     depth = near[:, None] + (far - near)[:, None] * forward
     edge = sources[:, None] + (targets - sources)[:, None] * sideways
     colours = np.concatenate(painted.indices)
-    layers = [(edge, widths, 0.14 if scene.view.selection else 0.58)]
-    layers += [(edge + inside[:, None], selected, 0.8)] if scene.view.selection else []
+    if scene.view.selection:
+        layers = [(edge, widths, 0.14), (edge + inside[:, None], selected, 0.8)]
+    else:
+        layers = [(edge, widths, 0.58)]
     for upper, thick, opacity in layers:
         for batch in _batches(thick, colours):
             lower = upper[batch] + thick[batch, None]
@@ -97,9 +104,11 @@ def _batches(widths: Floats, colours: Ints) -> list[Ints]:
 def _hoverable(scene: Scene, gaps: list[Ribbons], painted: Paint) -> list[dict[str, Any]]:
     """The ribbons, widest first. Hairlines beyond the first few thousand get no tooltip."""
     widths = np.sort(np.concatenate([[0.0], *(ribbons.widths for ribbons in gaps)]))
-    thinnest, found = widths[-_MAX_HOVERABLE:][0], []
+    thinnest = widths[-_MAX_HOVERABLE:][0]
+    found = []
     for ribbons, colours in zip(gaps, painted.indices, strict=True):
-        keep, ends = ribbons.widths > thinnest, scene.view.axes[ribbons.gap : ribbons.gap + 2]
+        keep = ribbons.widths > thinnest
+        ends = scene.view.axes[ribbons.gap : ribbons.gap + 2]
         places = np.column_stack([ribbons.sources, ribbons.targets, ribbons.widths])[keep]
         tips = captions.ribbon_tips(scene, ribbons.paths.where(keep), ends)
         found += [
@@ -108,4 +117,9 @@ def _hoverable(scene: Scene, gaps: list[Ribbons], painted: Paint) -> list[dict[s
                 tips, places.round(2).tolist(), colours[keep].tolist(), strict=True
             )
         ]
-    return sorted(found, key=lambda ribbon: -ribbon["at"][2])
+    return sorted(found, key=_width, reverse=True)
+
+
+def _width(ribbon: dict[str, Any]) -> float:
+    _source, _target, width = ribbon["at"]
+    return float(width)

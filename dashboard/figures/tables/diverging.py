@@ -19,11 +19,14 @@ from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import amount, share
 
-_ROW, _LEGEND = 24, 52
+_ROW = 24
+_LEGEND = 52
+_MIN_WIDTH_WITH_NUMBER = 40
 
 
 def diverging_chart(spread: Spread, width: float) -> Figure:
-    size, places = Size(width, _ROW * len(spread.items) + _LEGEND), list(range(len(spread.items)))
+    size = Size(width, _ROW * len(spread.items) + _LEGEND)
+    places = list(range(len(spread.items)))
     if not places:
         return message("Nobody here gave an answer on the scale.", size)
     labels = shorten_distinctly(spread.items, width / 3, TEXT)
@@ -43,12 +46,16 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
                 "y": places,
                 "base": starts[:, i].tolist(),
                 "marker": {"color": colour},
-                "text": [f"{100 * part:.0f}" * (part * width > 40) for part in own],
+                "text": [
+                    f"{100 * part:.0f}" if part * width > _MIN_WIDTH_WITH_NUMBER else ""
+                    for part in own
+                ],
                 "textposition": "inside",
                 "insidetextanchor": "middle",
                 "textfont": {"size": SMALL, "color": ink},
                 "hovertext": [
-                    hover_text(n, f"{step}: {share(p)} of {amount(b)}") for n, p, b in tips
+                    hover_text(item, f"{step}: {share(part)} of {amount(base)}")
+                    for item, part, base in tips
                 ],
                 "hoverinfo": "text",
             }
