@@ -77,8 +77,8 @@ def colour_of(category: Category) -> str:
             return _OFF_SCALE[category.hue % len(_OFF_SCALE)]
         fill, _ = step_colours(step.count)[step.index]
         return fill
-    own = {"missing": MISSING_COLOUR, "other": OTHER_COLOUR}
-    return own.get(category.role) or PALETTE[category.hue % len(PALETTE)]
+    role_colours = {"missing": MISSING_COLOUR, "other": OTHER_COLOUR}
+    return role_colours.get(category.role) or PALETTE[category.hue % len(PALETTE)]
 
 
 def step_colours(count: int) -> list[tuple[str, str]]:

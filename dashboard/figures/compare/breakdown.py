@@ -21,9 +21,9 @@ from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import amount, round_share
 
 
-def breakdown_chart(found: Breakdown, width: float) -> Figure:
-    labels = shorten_distinctly(found.labels, width / 3, TEXT)
-    colours = [MISSING_COLOUR if i is None else SEGMENT_COLOURS[i] for i in found.segments]
+def breakdown_chart(breakdown: Breakdown, width: float) -> Figure:
+    labels = shorten_distinctly(breakdown.labels, width / 3, TEXT)
+    colours = [MISSING_COLOUR if i is None else SEGMENT_COLOURS[i] for i in breakdown.segments]
     traces = [
         {
             "type": "bar",
@@ -40,15 +40,15 @@ def breakdown_chart(found: Breakdown, width: float) -> Figure:
             "textfont": {"size": SMALL, "color": MUTED},
             "constraintext": "none",
             "cliponaxis": False,
-            "hovertext": [hover_text(name, label) for label in found.labels],
+            "hovertext": [hover_text(name, label) for label in breakdown.labels],
             "hoverinfo": "text",
         }
         for name, shares, sizes, colour in zip(
-            found.names, found.shares, found.sizes, colours, strict=True
+            breakdown.names, breakdown.shares, breakdown.sizes, colours, strict=True
         )
     ]
     ticks = {"tickvals": list(range(len(labels))), "ticktext": [escaped(label) for label in labels]}
-    title = {"text": escaped(shortened(f"Share with {found.title}", width / 2, TEXT))}
+    title = {"text": escaped(shortened(f"Share with {breakdown.title}", width / 2, TEXT))}
     return figure(
         Size(width, 30 + 33 * len(labels)),
         traces,

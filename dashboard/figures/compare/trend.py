@@ -55,7 +55,7 @@ def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = 
         | {"itemclick": False, "itemdoubleclick": False, "font": {"size": SMALL}},
         hovermode="x" if single else "closest",
         hoverdistance=-1,
-        shapes=[_shade(own) for _, own in shaded],
+        shapes=[_shade(stretch) for _, stretch in shaded],
         annotations=_captions(shaded),
     )
 
@@ -98,9 +98,13 @@ def _scale(trend: Trend) -> tuple[dict[float, str], tuple[float, float]]:
     A tiny period's interval may run off the chart, and doesn't flatten the line.
     """
     values = np.hstack([series.values for series in trend.series])
-    own = trend.whole
-    ends = (own.low, own.high, own.limits.low, own.limits.high) if not trend.groups else ()
-    sound = own.sizes >= np.median(own.sizes[own.sizes > 0]) / 3
+    overall = trend.whole
+    ends = (
+        (overall.low, overall.high, overall.limits.low, overall.limits.high)
+        if not trend.groups
+        else ()
+    )
+    sound = overall.sizes >= np.median(overall.sizes[overall.sizes > 0]) / 3
     values = np.hstack([values, *(end[sound] for end in ends)])
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     pad = (high - low) * 0.04 or abs(high) * 0.1 or 0.01
@@ -191,10 +195,10 @@ def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
     x: list[float | None] = []
     y: list[float | None] = []
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else ():
-        places = run.tolist() if len(run) > 1 else [run[0] - 0.15, run[0] + 0.15]
-        own = np.resize(run, len(places))
-        x += [*places, *places[::-1], None]
-        y += [*series.low[own].tolist(), *series.high[own[::-1]].tolist(), None]
+        positions = run.tolist() if len(run) > 1 else [run[0] - 0.15, run[0] + 0.15]
+        indices = np.resize(run, len(positions))
+        x += [*positions, *positions[::-1], None]
+        y += [*series.low[indices].tolist(), *series.high[indices[::-1]].tolist(), None]
     look = {"mode": "none", "fill": "toself", "fillcolor": theme.translucent(colour, opacity)}
     return {"type": "scatter", "x": x, "y": y, "name": "95% range", "hoverinfo": "skip"} | look
 
@@ -216,16 +220,16 @@ def _hover(trend: Trend, series: Series, i: int, unusual: bool) -> str:
     return theme.hover_text(title, *lines)
 
 
-def _shade(own: range) -> dict[str, Any]:
-    place = {
-        "x0": own.start - _SHADE_BEFORE_START,
-        "x1": own.stop - _SHADE_BEFORE_STOP,
+def _shade(stretch: range) -> dict[str, Any]:
+    bounds = {
+        "x0": stretch.start - _SHADE_BEFORE_START,
+        "x1": stretch.stop - _SHADE_BEFORE_STOP,
         "y0": 0,
         "y1": 1,
         "yref": "paper",
     }
     look = {"fillcolor": theme.translucent(MUTED, 0.13), "line": {"width": 0}, "layer": "below"}
-    return {"type": "rect"} | place | look
+    return {"type": "rect"} | bounds | look
 
 
 def _captions(shaded: Sequence[tuple[str, range]]) -> list[dict[str, Any]]:

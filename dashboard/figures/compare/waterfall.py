@@ -19,23 +19,23 @@ KIND_COLOURS = {"mix": "#e69f00", "rate": "#0072b2", "came": "#009e73"}
 _ROW = 23
 
 
-def waterfall_chart(found: Explanation, decomposition: Decomposition, width: float) -> Figure:
+def waterfall_chart(explanation: Explanation, decomposition: Decomposition, width: float) -> Figure:
     """Draw the waterfall. Its ends are marks and no bars, since the scale needn't start at 0."""
-    measurement = found.measurement
+    measurement = explanation.measurement
     room = min(width * 0.4, 260)
     first_name, last_name = (
-        f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in found.pair.ends
+        f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in explanation.pair.ends
     )
     labels = [first_name]
     traces = []
-    level = found.values[0]
+    level = explanation.values[0]
     levels = [level]
-    widths = [text_width(end.name, TEXT + 1) for end in found.pair.ends]
-    for kind, group in groupby(bars_of(found, decomposition), lambda bar: bar.kind):
+    widths = [text_width(end.name, TEXT + 1) for end in explanation.pair.ends]
+    for kind, group in groupby(bars_of(explanation, decomposition), lambda bar: bar.kind):
         bars = list(group)
         first = len(labels) + 1
         sizes = np.array([bar.size for bar in bars])
-        title = f"{kind_titles(found)[kind]}, {measurement.signed(float(sizes.sum()))}"
+        title = f"{kind_titles(explanation)[kind]}, {measurement.signed(float(sizes.sum()))}"
         labels += [
             f"<b>{escaped(title)}</b>",
             *map(escaped, shorten_distinctly([bar.label for bar in bars], room, TEXT)),
@@ -43,7 +43,7 @@ def waterfall_chart(found: Explanation, decomposition: Decomposition, width: flo
         widths += [text_width(title, TEXT + 1), *(text_width(bar.label, TEXT) for bar in bars)]
         ends = level + sizes.cumsum()
         levels += [level, *ends.tolist()]
-        colour = KIND_COLOURS[kind] if found.beyond_chance else theme.LESS_COLOUR
+        colour = KIND_COLOURS[kind] if explanation.beyond_chance else theme.LESS_COLOUR
         traces.append(
             {
                 "type": "bar",
@@ -61,7 +61,7 @@ def waterfall_chart(found: Explanation, decomposition: Decomposition, width: flo
                 "cliponaxis": False,
                 "hoverinfo": "text",
                 "hovertext": [
-                    _hover(found, decomposition, bar.label, bar.category) for bar in bars
+                    _hover(explanation, decomposition, bar.label, bar.category) for bar in bars
                 ],
                 "customdata": [_click(decomposition, bar.category) for bar in bars],
             }
@@ -77,7 +77,7 @@ def waterfall_chart(found: Explanation, decomposition: Decomposition, width: flo
         marks = {at: text for at, text in marks.items() if at >= 0}
     return theme.figure(
         Size(width, _ROW * len(labels) + 26),
-        [_thread(levels), *traces, _ends(found, len(labels) - 1)],
+        [_thread(levels), *traces, _ends(explanation, len(labels) - 1)],
         margin={
             "l": min(max(widths), max(room, 250)) + 12,
             "r": 16,
@@ -102,13 +102,15 @@ def _thread(levels: list[float]) -> dict[str, Any]:
     return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip"}
 
 
-def _ends(found: Explanation, last: int) -> dict[str, Any]:
+def _ends(explanation: Explanation, last: int) -> dict[str, Any]:
     return {
         "type": "scatter",
         "mode": "markers+text",
-        "x": list(found.values),
+        "x": list(explanation.values),
         "y": [0, last],
-        "text": [f"<b>{escaped(found.measurement.text(value))}</b>" for value in found.values],
+        "text": [
+            f"<b>{escaped(explanation.measurement.text(value))}</b>" for value in explanation.values
+        ],
         "textposition": "middle right",
         "marker": {"color": INK, "size": 10},
         "cliponaxis": False,
@@ -117,17 +119,17 @@ def _ends(found: Explanation, last: int) -> dict[str, Any]:
 
 
 def _hover(
-    found: Explanation, decomposition: Decomposition, label: str, category: int | None
+    explanation: Explanation, decomposition: Decomposition, label: str, category: int | None
 ) -> str:
     if category is None:
         return hover_text(label)
     shares = decomposition.parts.shares[:, category]
     values = decomposition.parts.values[:, category]
     lines = [
-        f"{end.name}: {found.measurement.text(value)}, with a share of {share(own)}"
-        if own
+        f"{end.name}: {explanation.measurement.text(value)}, with a share of {share(end_share)}"
+        if end_share
         else f"{end.name}: none"
-        for end, own, value in zip(found.pair.ends, shares, values, strict=True)
+        for end, end_share, value in zip(explanation.pair.ends, shares, values, strict=True)
     ]
     return hover_text(label, *lines)
 

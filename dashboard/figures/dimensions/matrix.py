@@ -29,22 +29,24 @@ _LABELS = 150
 _MIN_CELL_WITH_NUMBER = 30
 
 
-def matrix_chart(found: Relations, shown: list[int], measure: MatrixMeasure, size: Size) -> Figure:
-    if len(shown) < 2 or not found.pairs.total:
+def matrix_chart(
+    relations: Relations, shown: list[int], measure: MatrixMeasure, size: Size
+) -> Figure:
+    if len(shown) < 2 or not relations.pairs.total:
         return message("This needs two dimensions, and some rows.", size)
-    names = [found.names[i] for i in shown]
+    names = [relations.names[i] for i in shown]
     count = len(shown)
-    titles = [found.pairs.dimensions[i].title for i in shown]
+    titles = [relations.pairs.dimensions[i].title for i in shown]
     room = min(_LABELS, max(text_width(title[:60], SMALL) for title in titles))
     cell = min(48, (size.width - room - 10) / count)
     font = min(SMALL, cell)
-    values = matrix(found, measure)[shown][:, shown].round(4)
+    values = matrix(relations, measure)[shown][:, shown].round(4)
     cells = [
         [None if i == j else v for j, v in enumerate(row)] for i, row in enumerate(values.tolist())
     ]
     highest = max(0.01, values[~np.eye(count, dtype=bool)].max())
     if measure == "clear":
-        highest = max(MIN_TOP_OF_SCALE, scale_of(found, shown)[0])
+        highest = max(MIN_TOP_OF_SCALE, scale_of(relations, shown)[0])
     # The axes' own values serve as tooltips, where a text for each cell would be megabytes.
     keys = [hover_text(name) for name in names]
     link = "if you know" if MEASURES[measure].directed else "and"

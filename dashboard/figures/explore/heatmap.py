@@ -33,22 +33,22 @@ SHADES = list(zip((0, 0.04, 0.15, 0.45, 1), theme.SHADES, strict=True))
 
 
 def heatmap_chart(
-    found: Relations, shown: Sequence[int], axes: Sequence[str], size: Size
+    relations: Relations, shown: Sequence[int], axes: Sequence[str], size: Size
 ) -> Figure:
-    if not found.pairs.total and found.names:
+    if not relations.pairs.total and relations.names:
         return message("No rows to relate.", size)
     if len(shown) < 2:
         return message(
             "This needs two dimensions that vary, and aren't identifiers or free text.", size
         )
-    names = [found.names[i] for i in shown]
+    names = [relations.names[i] for i in shown]
     count = len(shown)
-    titles = [found.pairs.dimensions[i].title for i in shown]
-    information = found.strengths
+    titles = [relations.pairs.dimensions[i].title for i in shown]
+    information = relations.strengths
     cells = [[(a, b) if j < i else None for j, b in enumerate(shown)] for i, a in enumerate(shown)]
     values = [[cell and round(float(information[cell]), 6) for cell in row] for row in cells]
-    if found.clear:
-        highest, copies = scale_of(found, shown)
+    if relations.clear:
+        highest, copies = scale_of(relations, shown)
     else:
         highest = max(value or 0 for row in values for value in row)
         copies = []
@@ -56,7 +56,7 @@ def heatmap_chart(
     trace = {
         "type": "heatmap",
         "z": values,
-        "hovertext": [[_tip(found, *cell) if cell else "" for cell in row] for row in cells],
+        "hovertext": [[_tip(relations, *cell) if cell else "" for cell in row] for row in cells],
         "hoverinfo": "text",
         "hoverongaps": False,
         "xgap": 1,
@@ -88,7 +88,7 @@ def heatmap_chart(
         room = size.width - i * cell - 8
         is_beside_colour_bar = i * height / count < 40
         rooms.append(room - 170 if is_beside_colour_bar else room)
-    unseen = found.query.schema.titles_like(names)
+    unseen = relations.query.schema.titles_like(names)
     # A trace, since Plotly takes a few milliseconds for each annotation.
     labels = {
         "type": "scatter",
@@ -140,25 +140,25 @@ def heatmap_notes(relations: Relations) -> list[str]:
     return list(filter(None, [*notes, left_out(relations.query, relations)]))
 
 
-def scale_of(found: Relations, shown: Sequence[int]) -> tuple[float, list[tuple[int, int]]]:
+def scale_of(relations: Relations, shown: Sequence[int]) -> tuple[float, list[tuple[int, int]]]:
     """The strongest link that is no near-copy, and the indices of those that go beyond it."""
     among = np.ix_(shown, shown)
-    strengths, copies = found.links.strengths[among], found.links.copies[among]
+    strengths, copies = relations.links.strengths[among], relations.links.copies[among]
     highest = float(strengths[~copies].max(initial=0))
     beyond = np.argwhere(np.tril(copies & (strengths > max(MIN_TOP_OF_SCALE, highest))))
     return highest, [(a, b) for a, b in beyond.tolist()]
 
 
-def _tip(found: Relations, a: int, b: int) -> str:
-    title = f"{found.names[b]} and {found.names[a]}"
-    strength = found.strengths[a, b]
-    measures = found.links.measures if found.clear else found.measures
+def _tip(relations: Relations, a: int, b: int) -> str:
+    title = f"{relations.names[b]} and {relations.names[a]}"
+    strength = relations.strengths[a, b]
+    measures = relations.links.measures if relations.clear else relations.measures
     settled = float(ratio(strength, measures.pair_entropies[b, a]))
     lines = [
         f"Knowing the second settles {share(settled)} of the first",
         f"Link: {strength:.3f} (mutual information, in bits)",
     ]
-    if found.clear:
+    if relations.clear:
         lines = lines if strength else ["No link beyond what chance gives"]
         lines.append(f"From {counted(round(measures.pair_effective_n[a, b]), 'case')}")
     return hover_text(title, *lines)

@@ -30,9 +30,9 @@ _ROW = 16
 _TALLEST_ROW = 28
 
 
-def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
-    if not found.histograms:
-        return message(found.note, size)
+def histogram_chart(differences: Differences, deviations: bool, size: Size) -> Figure:
+    if not differences.histograms:
+        return message(differences.note, size)
     rows = []
     labels = []
     values = []
@@ -42,22 +42,22 @@ def histogram_chart(found: Differences, deviations: bool, size: Size) -> Figure:
     row = 0
     room = size.width * 0.36
     headings = shorten_distinctly(
-        [histogram.title for histogram in found.histograms], size.width - 10, TEXT * 1.06
+        [histogram.title for histogram in differences.histograms], size.width - 10, TEXT * 1.06
     )
-    for histogram, heading in zip(found.histograms, headings, strict=True):
+    for histogram, heading in zip(differences.histograms, headings, strict=True):
         titles.append((row, heading))
-        own = histogram.deviation.difference if deviations else histogram.deviation.shares
+        lengths = histogram.deviation.difference if deviations else histogram.deviation.shares
         categories = histogram.dimension.categories
         labels += shorten_distinctly([category.label for category in categories], room, TEXT)
         for code in range(len(categories)):
             rows.append(row + 1 + code)
-            values.append(float(own[code]))
-            plain = LESS_COLOUR if own[code] < 0 else MORE_COLOUR
+            values.append(float(lengths[code]))
+            plain = LESS_COLOUR if lengths[code] < 0 else MORE_COLOUR
             colours.append(colour_of(histogram.colour) if histogram.colour else plain)
             tips.append(_tip(histogram, code))
         row = rows[-1] + 1
     left = max(text_width(label, TEXT) for label in labels) + 22
-    overall = np.concatenate([histogram.deviation.overall for histogram in found.histograms])
+    overall = np.concatenate([histogram.deviation.overall for histogram in differences.histograms])
     reach = max(0.01, np.abs(values).max(), 0 if deviations else overall.max())
     # The numbers stand in a column of their own, where no bar or marker can run into them.
     numbers = [points(value) if deviations else share(value) for value in values]

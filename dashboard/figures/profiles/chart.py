@@ -73,22 +73,22 @@ def _opacity(lines: int, strength: str) -> float:
 def _records(canvas: Canvas, frame: Frame, profile: Profile, paints: list[Swatch]) -> list[Any]:
     """Draw the lines, the largest colour first, and give what the script needs to find one."""
     rows: Rows = profile.lines
-    places = profile.colours.new_index[rows.colours] if profile.colours else rows.colours
+    paint_indices = profile.colours.new_index[rows.colours] if profile.colours else rows.colours
     x, y = frame.lines(rows.values)
     opacity = _opacity(len(y), profile.query.view.profiles.lines)
     groups = []
-    for i in np.argsort(-np.bincount(places), kind="stable"):
-        own = np.flatnonzero(places == i)
-        if len(own):
+    for i in np.argsort(-np.bincount(paint_indices), kind="stable"):
+        members = np.flatnonzero(paint_indices == i)
+        if len(members):
             groups.append(
                 {
                     "trace": len(canvas.traces),
-                    "rows": rows.numbers[own].tolist(),
-                    "labels": [rows.labels[row] for row in own],
+                    "rows": rows.numbers[members].tolist(),
+                    "labels": [rows.labels[row] for row in members],
                     "about": f"{profile.colour}: {paints[i].label}" if profile.colour else "",
                 }
             )
-            canvas.lines(x, y[own], translucent(paints[i].colours[0], opacity), 1)
+            canvas.lines(x, y[members], translucent(paints[i].colours[0], opacity), 1)
     return groups
 
 

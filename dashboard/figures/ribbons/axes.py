@@ -27,12 +27,12 @@ _TOO_SMALL = 2.5
 _Boxes = list[list[float]]
 
 
-def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
+def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, index: int) -> _Boxes:
     """Draw one axis, and give the boxes of its labels."""
-    name = scene.view.axes[place]
+    name = scene.view.axes[index]
     dimension = scene.dimensions[name]
-    bars = frame.bars[place]
-    middle = frame.positions[place]
+    bars = frame.bars[index]
+    middle = frame.positions[index]
     half = frame.thickness / 2
     starts = bars.starts
     ends = bars.starts + bars.lengths
@@ -53,48 +53,48 @@ def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
     tiny = bars.middles[bars.lengths < _TOO_SMALL]
     canvas.markers(middle, tiny, size=6, color=PAPER, line={"width": 1.5, "color": INK})
     draw_labels = _label_down if frame.down else _label_across
-    return draw_labels(canvas, scene, frame, place)
+    return draw_labels(canvas, scene, frame, index)
 
 
 def _ranged(dimension: Dimension) -> Flags:
     return np.array([dimension.ranged and c.role == "value" for c in dimension.categories])
 
 
-def _label_across(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
-    name = scene.view.axes[place]
-    bars = frame.bars[place]
+def _label_across(canvas: Canvas, scene: Scene, frame: Frame, index: int) -> _Boxes:
+    name = scene.view.axes[index]
+    bars = frame.bars[index]
     positions = frame.positions
-    middle = positions[place]
+    middle = positions[index]
     clear = max(6, frame.thickness / 2) + 2
-    inner = 0 < place < len(positions) - 1
-    room = positions[place + 1] - middle - 2 * clear - 6 if inner else frame.label_room
+    inner = 0 < index < len(positions) - 1
+    room = positions[index + 1] - middle - 2 * clear - 6 if inner else frame.label_room
     wanted = bars.middles - frame.start
     placed = frame.start + spread(wanted, bars.lengths, captions.LINE, frame.length)
     far = captions.strayed(placed, bars.middles, bars.lengths)
     if far.any():
-        reach = (1 if place else -1) * np.array([clear - 2, clear + captions.LEADER - 2])
+        reach = (1 if index else -1) * np.array([clear - 2, clear + captions.LEADER - 2])
         canvas.lines(middle + reach, np.column_stack([bars.middles, placed])[far], INK, 0.8)
         clear += captions.LEADER
         if inner:
             room -= captions.LEADER
     labels = captions.category_labels(scene, name, room)
-    depth = middle + clear if place > 0 else middle - clear
-    anchor = "middle right" if place > 0 else "middle left"
+    depth = middle + clear if index > 0 else middle - clear
+    anchor = "middle right" if index > 0 else "middle left"
     canvas.texts(depth, placed, labels, anchor, color=INK, shadow=HALO)
-    lines = frame.titles[place]
+    lines = frame.titles[index]
     heights = frame.start - 2 - captions.TITLE_LINE * np.arange(len(lines), 0, -1)
     canvas.texts(middle, heights, lines, "middle center", size=TITLE, weight=600, color=INK)
-    return captions.label_boxes(place, labels, depth, placed, place > 0)
+    return captions.label_boxes(index, labels, depth, placed, index > 0)
 
 
-def _label_down(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxes:
-    name = scene.view.axes[place]
-    bars = frame.bars[place]
-    middle = frame.positions[place]
+def _label_down(canvas: Canvas, scene: Scene, frame: Frame, index: int) -> _Boxes:
+    name = scene.view.axes[index]
+    bars = frame.bars[index]
+    middle = frame.positions[index]
     rooms = np.diff([*bars.starts, frame.start + frame.length + 12]) - 5
     labels = captions.category_labels(scene, name, rooms.tolist())
     clear = max(5, frame.thickness / 2) + 9
-    is_last = place > 0 and place == len(frame.positions) - 1
+    is_last = index > 0 and index == len(frame.positions) - 1
     depth = middle + clear if is_last else middle - clear
     inside = frame.thickness == LABELLED_BAR
     canvas.texts(
@@ -105,10 +105,10 @@ def _label_down(canvas: Canvas, scene: Scene, frame: Frame, place: int) -> _Boxe
         color=INK,
         shadow=HALO,
     )
-    lines = frame.titles[place]
+    lines = frame.titles[index]
     heights = middle + captions.TITLE_LINE * (np.arange(len(lines)) - (len(lines) - 1) / 2)
     canvas.texts(heights, frame.start - 12, lines, "middle left", size=TITLE, weight=600, color=INK)
-    return captions.label_boxes(place, labels, bars.starts, middle if inside else depth, True)
+    return captions.label_boxes(index, labels, bars.starts, middle if inside else depth, True)
 
 
 def draw_entropies(canvas: Canvas, scene: Scene, frame: Frame) -> None:

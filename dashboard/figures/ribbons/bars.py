@@ -33,20 +33,22 @@ def share_bars(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     painted = paint(scene, [table])
     shades = shade_indices(scene, table, painted)
     for shade in np.unique(shades):
-        own = shades == shade
+        cells = shades == shade
         colour_index, faded = divmod(int(shade), 2)
         colour = translucent(painted.colours[colour_index], 0.25 if faded else 0.9)
-        y = middles[codes[own]]
-        starts = ends[own] - scale * table.sizes[own]
-        canvas.boxes(starts, ends[own], y - 0.36 * step, y + 0.36 * step, colour)
-    shares = [share(each, scene.total) for each in sizes]
+        y = middles[codes[cells]]
+        starts = ends[cells] - scale * table.sizes[cells]
+        canvas.boxes(starts, ends[cells], y - 0.36 * step, y + 0.36 * step, colour)
+    shares = [share(category_size, scene.total) for category_size in sizes]
     canvas.texts(left + scale * sizes + 6, middles, shares, "middle right", color=MUTED)
     canvas.texts(left - 6, middles, captions.category_labels(scene, name, room), "middle left")
     title = shortened(name, size.width - left - 10, TITLE * 1.06)
     canvas.texts(left, 11, [title], "middle right", size=TITLE, weight=600, color=INK)
     rows = [
-        [0, code, 0, y - step / 2, left + scale * each + _SHARES, y + step / 2]
-        for code, (y, each) in enumerate(zip(middles.tolist(), sizes.tolist(), strict=True))
+        [0, code, 0, y - step / 2, left + scale * category_size + _SHARES, y + step / 2]
+        for code, (y, category_size) in enumerate(
+            zip(middles.tolist(), sizes.tolist(), strict=True)
+        )
     ]
     meta = {
         "style": "bars",

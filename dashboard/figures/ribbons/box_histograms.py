@@ -21,19 +21,19 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
     axes = scene.view.axes
     deviations = scene.view.look.boxes == "deviation"
     tables = {
-        (own, other): _deviation(scene, axes[own], axes[other])
-        for own in range(len(axes))
-        for other in (own - 1, own + 1)
+        (axis, other): _deviation(scene, axes[axis], axes[other])
+        for axis in range(len(axes))
+        for other in (axis - 1, axis + 1)
         if 0 <= other < len(axes)
     }
     values = {key: t.difference if deviations else t.shares for key, t in tables.items()}
     largest = max((np.abs(table).max() for table in values.values()), default=0) or 1
     marks = []
-    for (own, other), table in tables.items():
+    for (axis, other), table in tables.items():
         # With two axes, each box has one neighbour, and its histogram gets all of the box.
         room = frame.thickness / (1 if len(axes) == 2 else 2) - 2 * _INSET
-        near = frame.positions[own] + _INSET
-        if len(axes) == 2 or other < own:
+        near = frame.positions[axis] + _INSET
+        if len(axes) == 2 or other < axis:
             near -= frame.thickness / 2
         # Bars grow to the right, or upward.
         growth = (-1 if frame.down else 1) * room / largest / (2 if deviations else 1)
@@ -43,15 +43,15 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
             base = near + room
         else:
             base = near
-        bars = frame.bars[own]
+        bars = frame.bars[axis]
         neighbour = scene.dimensions[axes[other]]
         count = len(neighbour.categories)
         slots = np.minimum(_THICKEST_BAR, (bars.lengths - 2) / count)
         roomy = np.flatnonzero(slots >= _THINNEST_BAR)
         starts = bars.middles[:, None] + slots[:, None] * (np.arange(count) - count / 2)
         ends = starts + slots[:, None]
-        tips = base + growth * values[own, other]
-        colours = np.where(values[own, other] < 0, LESS_COLOUR, MORE_COLOUR)
+        tips = base + growth * values[axis, other]
+        colours = np.where(values[axis, other] < 0, LESS_COLOUR, MORE_COLOUR)
         if neighbour.name == scene.view.coloured_by:
             colours = np.broadcast_to([colour_of(c) for c in neighbour.categories], colours.shape)
         for colour in np.unique(colours[roomy]):
@@ -67,7 +67,7 @@ def draw_box_histograms(canvas: Canvas, scene: Scene, frame: Frame) -> list[dict
         marks += [
             {
                 "box": np.round([near, near + room, starts[i, j], ends[i, j]], 1).tolist(),
-                "axis": own,
+                "axis": axis,
                 "code": int(i),
                 "tip": [
                     f"{share(shares[i, j])} of these{who} have {neighbour.name}: {category.label}",

@@ -152,9 +152,11 @@ def dimension_tips(scene: Scene) -> list[dict[str, Any]]:
 
 def ribbon_tips(scene: Scene, paths: Crosstab, ends: Sequence[str]) -> list[dict[str, Any]]:
     """For each cell, its path, its size, and its share of its category on each axis in `ends`."""
-    own = [dimension.name for dimension in paths.dimensions]
+    path_names = [dimension.name for dimension in paths.dimensions]
     free = np.full(len(paths.sizes), -1)
-    codes = np.column_stack([paths.column(n) if n in own else free for n in scene.view.shown])
+    codes = np.column_stack(
+        [paths.column(n) if n in path_names else free for n in scene.view.shown]
+    )
     shares = np.column_stack([paths.sizes / scene.margin(n)[paths.column(n)] for n in ends])
     return [
         {"path": path, "tip": _size_lines(scene, paths, i), "shares": [share(s) for s in parts]}
@@ -182,11 +184,11 @@ def pair_tips(scene: Scene) -> list[dict[str, list[str]]]:
     return tips
 
 
-def _part(sizes: Floats, own: int, counted: Flags) -> str:
+def _part(sizes: Floats, code: int, counted: Flags) -> str:
     """What stands before "of" and a category's name."""
-    if not counted[own] or not sizes[~counted].any():
-        return share(sizes[own], sizes.sum())
-    return f"{share(sizes[own], sizes[counted].sum())} of the answers"
+    if not counted[code] or not sizes[~counted].any():
+        return share(sizes[code], sizes.sum())
+    return f"{share(sizes[code], sizes[counted].sum())} of the answers"
 
 
 def _size_line(scene: Scene, size: float) -> str:
@@ -215,11 +217,11 @@ def _more_lines(scene: Scene, name: str) -> list[list[str]]:
     if not counted.all():
         for i in np.flatnonzero(counted):
             lines[i].append(f"{share(sizes[i], base)} of the {amount(base)} who answered")
-    if measurement and (found := scene.outcomes(name)):
-        for i in np.flatnonzero(found.base):
-            likely = measurement.range_text(*(end[i] for end in found.interval))
+    if measurement and (outcomes := scene.outcomes(name)):
+        for i in np.flatnonzero(outcomes.base):
+            likely = measurement.range_text(*(end[i] for end in outcomes.interval))
             lines[i].append(
-                f"{measurement.heading}, {measurement.text(found.value[i])} (95%: {likely})"
+                f"{measurement.heading}, {measurement.text(outcomes.value[i])} (95%: {likely})"
             )
     return lines
 

@@ -55,9 +55,9 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     annotations = []
     leaders = []
     boxes = []
-    for place, name in enumerate(axes):
-        at_end = place in (0, len(axes) - 1)
-        after = place == len(axes) - 1
+    for index, name in enumerate(axes):
+        at_end = index in (0, len(axes) - 1)
+        after = index == len(axes) - 1
         middles, lengths = _categories(scene.margin(name), height, max_categories)
         start = (max_categories - len(middles)) * _GAP / 2
         # The trace would print these labels over one another, or the first over the title.
@@ -72,9 +72,9 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
             scene, name, outer if at_end else step - _BOX - 10 - clear
         )
         ticks = [escaped(label) for label in labels]
-        edge = _PAD + place * step + (_BOX if after else 0)
+        edge = _PAD + index * step + (_BOX if after else 0)
         x = edge + (clear if after else -clear)
-        boxes += captions.label_boxes(place, labels, left + x, top + placed, after)
+        boxes += captions.label_boxes(index, labels, left + x, top + placed, after)
         if crowded:
             annotations += _labels(ticks, x / width, 1 - placed / height, after)
             ticks = [""] * len(ticks)
@@ -82,8 +82,8 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
             ends = (1 - along[far] / height for along in (middles, placed))
             leaders.append(_leaders(edge / width, x / width, *ends))
         # The trace's own title has one line, and is the handle that drags the axis.
-        *upper, last = titles[place]
-        annotations += _title_lines(upper, (_PAD + place * step + _BOX / 2) / width, start)
+        *upper, last = titles[index]
+        annotations += _title_lines(upper, (_PAD + index * step + _BOX / 2) / width, start)
         dimensions.append(
             {
                 "label": last,
@@ -92,7 +92,7 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
                 "categoryorder": "array",
                 "categoryarray": list(range(len(ticks))),
                 "ticktext": ticks,
-                "displayindex": place,
+                "displayindex": index,
             }
         )
     painted = paint(scene, [table])
@@ -117,7 +117,7 @@ def flow(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     tips = captions.ribbon_tips(scene, table, axes)
     meta = {
         "style": "flow",
-        "positions": [left + _PAD + _BOX / 2 + place * step for place in range(len(axes))],
+        "positions": [left + _PAD + _BOX / 2 + index * step for index in range(len(axes))],
         "dimensions": captions.dimension_tips(scene),
         "labels": boxes,
         "ribbons": [tip | {"shade": shade} for tip, shade in zip(tips, shades, strict=True)],

@@ -27,7 +27,7 @@ def parallel_sets(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     canvas = Canvas(frame.size, frame.down)
     painted = paint(scene, [ribbons.paths for ribbons in gaps])
     _draw_ribbons(canvas, scene, frame, gaps, painted)
-    labels = [draw_axis(canvas, scene, frame, place) for place in range(len(scene.view.axes))]
+    labels = [draw_axis(canvas, scene, frame, index) for index in range(len(scene.view.axes))]
     if look.spacing == "entropy":
         draw_entropies(canvas, scene, frame)
     meta = {
@@ -105,19 +105,19 @@ def _hoverable(scene: Scene, gaps: list[Ribbons], painted: Paint) -> list[dict[s
     """The ribbons, widest first. Hairlines beyond the first few thousand get no tooltip."""
     widths = np.sort(np.concatenate([[0.0], *(ribbons.widths for ribbons in gaps)]))
     thinnest = widths[-_MAX_HOVERABLE:][0]
-    found = []
+    hoverable = []
     for ribbons, colours in zip(gaps, painted.indices, strict=True):
         keep = ribbons.widths > thinnest
         ends = scene.view.axes[ribbons.gap : ribbons.gap + 2]
-        places = np.column_stack([ribbons.sources, ribbons.targets, ribbons.widths])[keep]
+        geometry = np.column_stack([ribbons.sources, ribbons.targets, ribbons.widths])[keep]
         tips = captions.ribbon_tips(scene, ribbons.paths.where(keep), ends)
-        found += [
+        hoverable += [
             tip | {"gap": ribbons.gap, "at": at, "colour": colour}
             for tip, at, colour in zip(
-                tips, places.round(2).tolist(), colours[keep].tolist(), strict=True
+                tips, geometry.round(2).tolist(), colours[keep].tolist(), strict=True
             )
         ]
-    return sorted(found, key=_width, reverse=True)
+    return sorted(hoverable, key=_width, reverse=True)
 
 
 def _width(ribbon: dict[str, Any]) -> float:

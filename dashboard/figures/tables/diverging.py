@@ -26,8 +26,8 @@ _MIN_WIDTH_WITH_NUMBER = 40
 
 def diverging_chart(spread: Spread, width: float) -> Figure:
     size = Size(width, _ROW * len(spread.items) + _LEGEND)
-    places = list(range(len(spread.items)))
-    if not places:
+    rows = list(range(len(spread.items)))
+    if not rows:
         return message("Nobody here gave an answer on the scale.", size)
     labels = shorten_distinctly(spread.items, width / 3, TEXT)
     starts = spread.starts[:, None] + np.cumsum(spread.shares, axis=1) - spread.shares
@@ -35,20 +35,20 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
     for i, (step, (colour, ink)) in enumerate(
         zip(spread.steps, step_colours(len(spread.steps)), strict=True)
     ):
-        own = spread.shares[:, i].tolist()
-        tips = zip(spread.items, own, spread.bases.tolist(), strict=True)
+        step_shares = spread.shares[:, i].tolist()
+        tips = zip(spread.items, step_shares, spread.bases.tolist(), strict=True)
         traces.append(
             {
                 "type": "bar",
                 "orientation": "h",
                 "name": escaped(shortened(step, 240, TEXT)),
-                "x": own,
-                "y": places,
+                "x": step_shares,
+                "y": rows,
                 "base": starts[:, i].tolist(),
                 "marker": {"color": colour},
                 "text": [
                     f"{100 * part:.0f}" if part * width > _MIN_WIDTH_WITH_NUMBER else ""
-                    for part in own
+                    for part in step_shares
                 ],
                 "textposition": "inside",
                 "insidetextanchor": "middle",
@@ -60,7 +60,7 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
                 "hoverinfo": "text",
             }
         )
-    ticks = {"tickvals": places, "ticktext": [f"{escaped(label)} " for label in labels]}
+    ticks = {"tickvals": rows, "ticktext": [f"{escaped(label)} " for label in labels]}
     left = max(text_width(label, TEXT) for label in labels) + 16
     return figure(
         size,
@@ -87,7 +87,7 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
         },
         yaxis=ticks
         | {
-            "range": [len(places) - 0.5, -0.5],
+            "range": [len(rows) - 0.5, -0.5],
             "fixedrange": True,
             "showgrid": False,
             "zeroline": False,
