@@ -7,7 +7,8 @@ from dashboard.model.phrases import named_like_outcome
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Condition, Rule, View
 
-MOVES = ("Stayed", "Moved", "Came", "Went")
+MOVES_WITHOUT_ABSENCE = ("Stayed", "Moved")
+MOVES = (*MOVES_WITHOUT_ABSENCE, "Came", "Went")
 _MAX_AXES = 12
 _MANY_CATEGORIES = 12
 
@@ -38,7 +39,7 @@ def opening_axes(schema: Schema) -> tuple[str, ...]:
 
 def in_step(before: View, after: View, schema: Schema) -> View:
     """Do to the categories of all periods what was done to those of one."""
-    names = dict.fromkeys(shape.dimension for shape in (*before.shapes, *after.shapes))
+    names = dict.fromkeys(settings.dimension for settings in (*before.shapes, *after.shapes))
     changed = [name for name in names if before.settings_of(name) != after.settings_of(name)]
     if len(changed) != 1 or not (column := schema.by_name.get(changed[0])):
         return after

@@ -25,7 +25,7 @@ _GRID = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
 
 class _App(Dash):
     def interpolate_index(self, *arguments: Any, **parts: Any) -> str:
-        """The grid's script is large, so assets/panels.js loads it when a grid is first due."""
+        """Leave out the grid's large script, which assets/panels.js loads when a grid is due."""
         parts["scripts"] = _GRID.sub(r'<data id="grid-script" value="\1"></data>', parts["scripts"])
         return super().interpolate_index(*arguments, **parts)  # type: ignore[no-untyped-call,no-any-return]
 
@@ -64,7 +64,7 @@ def mount(server: Flask, prefix: str = "") -> list[str]:
 
 
 def _refuse_outdated_pages(server: Flask, app: Dash) -> None:
-    """A page that was left open over an upgrade is told to reload."""
+    """Tell a page that was left open over an upgrade to reload."""
 
     # The first release's pages sent their gestures here, and not to Dash's callbacks.
     @server.post("/exchange/<lane>")

@@ -39,7 +39,7 @@ def stores() -> list[Component]:
 def register(
     app: Dash, editor: Editor, panels: Sequence[Panel], slots: Sequence[Slot], first: Panel
 ) -> None:
-    """`first` is drawn by the edit callback itself, which saves it a round trip."""
+    """Register all callbacks. The edit callback itself draws `first`, to save a round trip."""
 
     def script(function: str, *dependencies: Any, at_load: bool = False) -> None:
         clientside: Any = app.clientside_callback
@@ -64,8 +64,10 @@ def register(
     script("problem", Input("problem", "data"))
     script("refresh", Input("replaced", "data"))
     for panel in panels:
-        own = (each for id in panel.dropdowns for each in dropdowns.callbacks(id))
-        for function, dependencies in (*own, *panel.scripts):
+        for id in panel.dropdowns:
+            for function, dependencies in dropdowns.callbacks(id):
+                script(function, *dependencies)
+        for function, dependencies in panel.scripts:
             script(function, *dependencies)
         if panel.outputs and panel is not first:
             _draw(app, editor, panel)
@@ -118,7 +120,10 @@ def _draw(app: Dash, editor: Editor, panel: Panel) -> None:
 
 
 def _draw_exactly(app: Dash, editor: Editor, first: Panel) -> None:
-    """Into a store, from which a script takes it unless a later edit has drawn it anew."""
+    """Draw `first` exactly, into a store.
+
+    A script takes it from there, unless a later edit has drawn it anew.
+    """
 
     @app.callback(
         Output("exact", "data"),
@@ -126,31 +131,32 @@ def _draw_exactly(app: Dash, editor: Editor, first: Panel) -> None:
         prevent_initial_call=True,
     )
     def draw(redraw: Any, view: Any) -> dict[str, Any]:
-        *outputs, state = _redrawn(editor, first, own := _parsed(Redraw, redraw or {}), view, ())
-        given = {str(i): each for i, each in enumerate(outputs) if each is not no_update}
-        return {"panel": first.name, "revision": own.revision, "state": state, "outputs": given}
+        request = _parsed(Redraw, redraw or {})
+        *outputs, state = _redrawn(editor, first, request, view, ())
+        given = {str(i): output for i, output in enumerate(outputs) if output is not no_update}
+        return {"panel": first.name, "revision": request.revision, "state": state, "outputs": given}
 
 
 def _redrawn(
     editor: Editor, panel: Panel, redraw: Redraw, view: Any, values: Sequence[Any]
 ) -> Drawn:
-    page_state, problems = _parsed(PageState, view), list[str]()
+    page_state = _parsed(PageState, view)
+    problems: list[str] = []
     revision = page_state.changed.get(panel.name, 0)
     past = partial(g.workspace.revisions.is_past, page_state.page, panel.name, revision)
 
-    def page() -> Page:
-        found = editor.page(page_state, g.workspace)
-        if seen(found) != page_state.seen:
+    def build_page() -> Page:
+        page = editor.page(page_state, g.workspace)
+        if seen(page) != page_state.seen:
             # The other panels still show the old data.
-            set_props("replaced", {"data": seen(found)})
-        return found
+            set_props("replaced", {"data": seen(page)})
+        return page
 
-    found = drawn(
-        panel, page, ScanPolicy(fast_only=not redraw.exact, superseded=past), problems, *values
-    )
+    policy = ScanPolicy(fast_only=not redraw.exact, superseded=past)
+    outputs = drawn(panel, build_page, policy, problems, *values)
     if problems:
         set_props("problem", {"data": problems[0]})
-    return found
+    return outputs
 
 
 def _outputs(panel: Panel, again: bool = False) -> list[Output]:

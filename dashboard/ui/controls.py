@@ -24,7 +24,10 @@ DEPENDENCIES = (
     *(Input(id, "n_clicks") for id in ("undo", "redo")),
     State({"submit": ALL, "name": ALL}, "value"),
 )
-"""Of `used` in assets/controls.js. It has no output, so Dash doesn't call it when they mount."""
+"""The dependencies of `used` in assets/controls.js.
+
+It has no output, so Dash doesn't call it when they mount.
+"""
 
 
 def does(gesture: Gesture | str, **arguments: object) -> str:
@@ -33,7 +36,7 @@ def does(gesture: Gesture | str, **arguments: object) -> str:
 
 
 def button(label: Any, click: str | None, kind: str = "plain", **more: Any) -> Component:
-    """`kind` is plain, main, danger or link."""
+    """Make a button for the gesture `click`. `kind` is plain, main, danger or link."""
     named: dict[str, Any] = {"id": {"click": click, "kind": kind}} if click else {}
     return html.Button(label, type="button", className=f"button {kind}", **named | more)
 
@@ -67,7 +70,7 @@ def chip(text: str, remove: str, title: str, kind: str = "") -> Component:
 
 
 def text_box(label: str, value: str, change: str, **more: Any) -> Component:
-    """The gesture gets the new `value`, on Enter or when the box is left."""
+    """Make a box whose gesture gets the new `value`, on Enter or when the box is left."""
     return _labelled(label, _box({"change": change}, value, **more))
 
 
@@ -77,7 +80,7 @@ def form_box(submit: str, name: str, label: str, value: str = "", **more: Any) -
 
 
 def form_area(submit: str, name: str, label: str, **more: Any) -> Component:
-    """As `form_box`, for several lines. Only its button sends it."""
+    """Make a `form_box` of several lines. Only its button sends it."""
     id = {"submit": submit, "name": name}
     return _labelled(label, dbc.Textarea(id=id, value="", size="sm", submit_on_enter=False, **more))
 
@@ -111,7 +114,7 @@ def typed_name(text: str) -> str:
 
 
 def unclickable(layout: T) -> T:
-    """Dash counts the clicks on every element with an id, which would delay each gesture."""
+    """Stop Dash counting the clicks on every element with an id, which would delay each gesture."""
     if isinstance(layout, list | tuple):
         for child in layout:
             unclickable(child)

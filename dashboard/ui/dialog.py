@@ -21,7 +21,7 @@ PANEL = Panel("dialog")
 class Dialog(PanelState):
     name: Name | None = None
     chart: CardName = "ribbons"
-    """The one whose table it shows."""
+    """The chart whose table it shows."""
     asking: str | None = None
     """What the user is being asked about."""
     damaged: str | None = None
@@ -31,7 +31,7 @@ class Dialog(PanelState):
 def layout(
     panel: Panel, *, above: Any = None, below: Any = None, close: Gesture | None = None, **more: Any
 ) -> Component:
-    """The panel fills NAME-title and NAME-body."""
+    """Lay out the dialog, in which the panel fills NAME-title and NAME-body."""
     title = f"{panel.name}-title"
     closer = icon_button("x-lg", "Close", does(close or close_dialog))
     body = panel.frame(html.Div(id=f"{panel.name}-body", className="stack wide"))
@@ -76,7 +76,7 @@ def close_dialog(page: Page) -> Dialog:
 
 
 def question(page: Page, about: str, text: str, *answers: Component) -> list[Component]:
-    """To stand below the button that asks it, where the second click of two can't land."""
+    """Show a question below the button that asks it, where the second click of two can't land."""
     if page.ui_state.of(Dialog).asking != about:
         return []
     buttons = html.Div(

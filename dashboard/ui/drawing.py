@@ -25,7 +25,7 @@ State = Literal["exact", "estimate", "waiting", "failed"]
 def drawn(
     panel: Panel, build: Callable[[], Page], policy: ScanPolicy, problems: list[str], *values: Any
 ) -> Drawn:
-    """Its outputs, and then its state."""
+    """Draw a panel, and give its outputs and then its state."""
     unchanged = (no_update,) * len(panel.outputs)
 
     def with_policy() -> Drawn:

@@ -39,14 +39,14 @@ def offer_store(id: str) -> Component:
 
 
 def output(id: str) -> Output:
-    """Takes an `offer`."""
+    """Give the output that takes a dropdown's `offer`."""
     return Output(f"{id}-offer", "data")
 
 
 def offer(
     page: Page, options: Sequence[Option], value: str | Sequence[str] | None, **fixed: object
 ) -> dict[str, Any]:
-    """The dropdown's gesture gets the `fixed` arguments too."""
+    """Offer a dropdown options and a value. Its gesture gets the `fixed` arguments too."""
     # It would drop any other value by itself, and that would look like a gesture.
     listed = {option["value"] for option in options}
     if isinstance(value, str):
@@ -68,7 +68,7 @@ def callbacks(id: str) -> list[tuple[str, tuple[Any, ...]]]:
 
 
 def heading(text: str) -> Option:
-    """A dropdown has no groups, so a heading is an option that can't be chosen."""
+    """Make a heading, as an option that can't be chosen, since a dropdown has no groups."""
     return {"label": text, "value": f"\n{text}", "disabled": True}
 
 
@@ -79,11 +79,9 @@ def under(text: str, options: list[Option]) -> list[Option]:
 def columns(schema: Schema, only: Iterable[Column] | None = None) -> list[Option]:
     """The user's dimensions, the plain columns, and then those of each question together."""
     topics: dict[str | None, list[Option]] = {TOPIC: [], None: []}
-    for column in (
-        c
-        for c in (schema.columns if only is None else only)
-        if c.kind != "multi" and not (c.derived and c.identifier)
-    ):
+    for column in schema.columns if only is None else only:
+        if column.kind == "multi" or (column.derived and column.identifier):
+            continue
         topics.setdefault(column.topic, []).append(
             {
                 "label": schema.title(column.name),

@@ -6,7 +6,7 @@ The browser holds all of it in stores, so the server keeps nothing about any use
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import Any, TypeVar
 
 from pydantic import ConfigDict, ValidationError, validate_call
@@ -103,9 +103,10 @@ class Editor:
     def page(self, page_state: PageState, workspace: Workspace) -> Page:
         view = workspace.links.view_of(page_state.link)
         dataset = workspace.catalogue.open(view.dataset)
-        view = workspace.fitted(view, dataset)[0]
-        held = page_state.ui_state, page_state.viewport, page_state.applied
-        return Page(workspace, dataset, view, *held)
+        view, _ = workspace.fitted(view, dataset)
+        return Page(
+            workspace, dataset, view, page_state.ui_state, page_state.viewport, page_state.applied
+        )
 
     def edit(
         self, page_state: PageState, history: History, batch: Batch, workspace: Workspace
@@ -134,7 +135,7 @@ class Editor:
         page = replace(page, viewport=batch.viewport, applied=applied, history=history)
         edited.page = self._on_trail(page, history.at if start and history.links else None, edited)
         for each in gestures:
-            attempt(lambda g=each.gesture: self._apply(g, edited), edited.problems)  # type: ignore[misc]
+            attempt(partial(self._apply, each.gesture, edited), edited.problems)
         if batch.redraw:
             edited.before = None
         return edited
@@ -154,8 +155,9 @@ class Editor:
             edited.damaged = dataset.id
             # Waiting won't help, so the page must open on another dataset.
             raise UserError(str(error)) from error
-        held = page_state.ui_state, page_state.viewport, page_state.applied
-        page = Page(workspace, dataset, shown, *held)
+        page = Page(
+            workspace, dataset, shown, page_state.ui_state, page_state.viewport, page_state.applied
+        )
         if page_state.link and page_state.seen != seen(page):
             edited.problems.append(
                 f"“{dataset.name}” was replaced just now. The page shows the new data."
@@ -235,7 +237,7 @@ def _is_edit(page: Page, effect: Effect) -> bool:
 
 
 def _row_change(page: Page, effect: Effect, after: Page) -> RowChange | None:
-    """Every edit passes here, so none can change the rows without a word."""
+    """Find how an edit changed the rows. Every edit passes here, so none does that unsaid."""
     if _is_edit(page, effect) and may_change_rows(page.view, after.view):
         return row_change(page.query, after.query)
     return None

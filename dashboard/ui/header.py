@@ -23,7 +23,8 @@ from dashboard.ui.saved_views import open_view
 from dashboard.ui.widgets import attributes, icon
 
 _ORIGINS = {"file": "Opened files", "stored": "Your data", "sample": "Samples"}
-_SAVED, _REMOVED = "view:", "removed:"
+_SAVED = "view:"
+_REMOVED = "removed:"
 
 PANEL = Panel("header", lambda page: offered(page.view))
 TABS = Slot("tabs", lambda page: page.view.tab, lambda tab: _tabs(tab))
@@ -89,7 +90,10 @@ def open_tab(page: Page, tab: Tab) -> View:
 
 @PANEL.gesture
 def share_link(page: Page) -> Effect:
-    """The browser has copied it. If it is of use to nobody else, the owner can change that."""
+    """Keep the link that the browser has copied, and say who can open it.
+
+    If it is of use to nobody else, the owner can change that.
+    """
     page.workspace.links.address(page.view, lasting=True)
     shared = page.dataset.sharing
     private = page.rights.user and not shared.visible_to and page.rights.edits_data
@@ -129,16 +133,15 @@ def draw(page: Page, clicks: int) -> Drawn:
 
 
 def _options(named: Sequence[Entry | Item], prefix: str = "") -> list[dropdowns.Option]:
-    """Namesakes are told apart by their owners."""
-    counts = Counter(each.name for each in named)
-    return [
-        {
-            "label": each.name
-            + f" ({each.sharing.owner})" * bool(counts[each.name] > 1 and each.sharing.owner),
-            "value": prefix + each.id,
-        }
-        for each in named
-    ]
+    """List datasets or saved views. Namesakes are told apart by their owners."""
+    counts = Counter(entry.name for entry in named)
+    options = []
+    for entry in named:
+        label = entry.name
+        if counts[entry.name] > 1 and entry.sharing.owner:
+            label += f" ({entry.sharing.owner})"
+        options.append({"label": label, "value": prefix + entry.id})
+    return options
 
 
 def _account(page: Page) -> Component | None:

@@ -41,7 +41,7 @@ def redo(page: Page) -> Effect:
 
 @PANEL.gesture
 def open_link(page: Page, link: str, history: History | None = None) -> Effect:
-    """Back or Forward. `history` is the one that the page had when it last showed this link."""
+    """Go Back or Forward. `history` is what the page had when it last showed this link."""
     address = link.partition("#")[0]
     if history is None or not history.has_step(address, history.at):
         return _opened(page, link, page.history.beside(address))
@@ -53,7 +53,7 @@ def open_link(page: Page, link: str, history: History | None = None) -> Effect:
 
 
 def _first_that_opens(page: Page, steps: range) -> Effect:
-    """The views of a dataset that has since been deleted are passed over."""
+    """Open the first of these steps whose dataset has not been deleted since."""
     for step in steps[:-1]:
         with if_it_applies():
             return _opened(page, page.history.links[step], step)

@@ -24,7 +24,7 @@ class PanelState(Frozen):
     """What one panel remembers beside the view, such as which dimension it is editing."""
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """The focus holds parts by name, so two of one name would overwrite each other."""
+        """Refuse a second part of one name, since `UiState` holds parts by their names."""
         super().__init_subclass__(**options)
         if _MODULE_OF_PART.setdefault(cls.__name__, cls.__module__) != cls.__module__:
             raise ValueError(f"{_MODULE_OF_PART[cls.__name__]} has a part {cls.__name__} already.")
@@ -50,7 +50,7 @@ class Viewport(Frozen):
     """The browser's window. Charts are laid out on the server, to its size and in its theme."""
 
     width: float = 1129
-    """Of a card that has a row to itself."""
+    """The width of a card that has a row to itself."""
     height: float = 900
     narrow: bool = False
     """Cards that would stand side by side are stacked."""
@@ -66,7 +66,7 @@ class Viewport(Frozen):
 @dataclass(frozen=True)
 class Page:
     workspace: Workspace
-    """As this user sees it."""
+    """The workspace as this user sees it."""
     dataset: Dataset
     view: View
     ui_state: UiState = field(default_factory=UiState)

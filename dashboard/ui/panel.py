@@ -66,7 +66,10 @@ class Panel:
     draw: Callable[..., Drawn] = field(init=False)
 
     def callback(self, *dependencies: Output | Input | State) -> Callable[[D], D]:
-        """As `Dash.callback`. The function gets the page, and then the values of any inputs."""
+        """Register the function that draws the panel, as `Dash.callback` would.
+
+        It gets the page, and then the values of any inputs.
+        """
 
         def register(draw: D) -> D:
             if hasattr(self, "draw"):
@@ -79,11 +82,11 @@ class Panel:
         return register
 
     def clientside_callback(self, function: str, *dependencies: Output | Input | State) -> None:
-        """`function` is one of `dash_clientside.parsets`, in assets/."""
+        """Register a `function` of `dash_clientside.parsets`, in assets/."""
         self.scripts.append((function, dependencies))
 
     def gesture(self, gesture: G) -> G:
-        """For buttons, boxes and scripts, which name it. The panel is drawn again after it."""
+        """Register a gesture that buttons, boxes and scripts name. It redraws the panel."""
         self._add_gesture(gesture.__name__, gesture)
         return gesture
 
@@ -120,7 +123,7 @@ class Panel:
         mark = html.Span(
             [html.Span("Estimate, from a sample. "), "Counting all rows…"], className="estimate"
         )
-        top = html.Div([*head, *[mark] * self.estimates], className="card-head")
+        top = html.Div([*head, mark] if self.estimates else list(head), className="card-head")
         return self.frame(top, *body, tag=html.Section, className="panel", **more)
 
 

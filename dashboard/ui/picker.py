@@ -21,7 +21,7 @@ _VERBS = {False: "Is any of", True: "Is none of"}
 
 
 class Picking(PanelState):
-    """Each picker has a subclass."""
+    """The condition that is being edited. Each picker has a subclass."""
 
     dimension: str | None = None
     negated: bool = False
@@ -37,11 +37,12 @@ def keys_of(values: Iterable[str]) -> list[Key]:
 
 
 def condition_chips(page: Page, rule: Rule, remove: Gesture) -> list[Component]:
-    """One for each dimension. The gesture gets that `dimension`."""
+    """Make a chip for each dimension of a rule. The gesture gets that `dimension`."""
     chips = []
     for name in dict.fromkeys(condition.dimension for condition in rule):
         own = tuple(condition for condition in rule if condition.dimension == name)
-        short, full = (rule_phrase(own, page.view, page.schema, short=s) for s in (True, False))
+        short = rule_phrase(own, page.view, page.schema, short=True)
+        full = rule_phrase(own, page.view, page.schema)
         chips.append(controls.chip(short, controls.does(remove, dimension=name), full))
     return chips
 
@@ -109,7 +110,7 @@ class Picker:
         return dimensions, dropdowns.offer(page, options, ticked, dimension=name), False, verb
 
     def _condition(self, page: Page, name: str) -> Condition:
-        """It has no keys until one is ticked."""
+        """Give the rule's condition on a dimension, which has no keys until one is ticked."""
         negated = page.ui_state.of(self.part).negated
         blank = Condition(dimension=page.schema.column(name).name, keys=(), negated=negated)
         return edits.condition_on(self.rule(page), name) or blank

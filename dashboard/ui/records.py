@@ -22,12 +22,13 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
 _PAGE = 100
-_NARROWEST, _WIDEST = 150, 280
+_NARROWEST = 150
+_WIDEST = 280
 _WRAPPED = {"wrapHeaderText": True, "autoHeaderHeight": True}
 
 
 def _rows_shown(page: Page) -> View:
-    """Without what only the other panels show, and the order, which needs no new grid."""
+    """Strip the view of what only other panels show, and of the order, which needs no new grid."""
     return page.view.but(slicers=None, crosstab=None, record_order=())
 
 
@@ -55,7 +56,7 @@ def sort_records(page: Page, order: tuple[Sorting, ...]) -> View:
 
 @ORDER.callback(Output("record-order", "data"))
 def draw_order(page: Page) -> Drawn:
-    """For a grid that has another order than the view, as it does after Undo."""
+    """Give the view's order to a grid that has another, as it does after Undo."""
     return ([{"colId": field, **state} for field, state in _sort_states(page.query).items()],)
 
 
@@ -117,7 +118,7 @@ def draw_records(page: Page) -> Drawn:
 
 
 def _width(column: Column) -> int:
-    """Enough for most of its values."""
+    """Give a width that is enough for most of the column's values."""
     if column.kind == "text" and not column.identifier:
         return _WIDEST
     ends = map(cell_text, column.quantiles[:1] + column.quantiles[-1:])

@@ -33,7 +33,9 @@ def has_any(page: Page) -> bool:
 
 
 def way_in(page: Page) -> list[Component]:
-    return [button(f"{TITLE}…", does(dialog.open_dialog, name="removed"), "link")] * has_any(page)
+    if not has_any(page):
+        return []
+    return [button(f"{TITLE}…", does(dialog.open_dialog, name="removed"), "link")]
 
 
 @PANEL.gesture
@@ -64,15 +66,18 @@ def draw(page: Page) -> Drawn:
 def _listed(page: Page, kind: Kind, item: Item) -> list[Component]:
     when, name = datetime.fromisoformat(item.removed), item.name
     facts = f"{item.fate} {when.day} {when:%b, %H:%M} UTC"
+    if item.removed_by:
+        facts += f" by {item.removed_by}"
     which = {"kind": kind, "version": item.version}
     parts = [
         html.Span(name, className="name", title=name),
-        html.Span(facts + f" by {item.removed_by}" * bool(item.removed_by), className="count"),
+        html.Span(facts, className="count"),
         button("Bring back", does(bring_back, **which)),
         button("Erase…", does(dialog.ask_first, about=item.version), "danger"),
     ]
     what = f"“{name}”" if item.fate == "deleted" else f"this earlier version of “{name}”"
-    what += ", with its saved views" * (kind == "dataset" and item.fate == "deleted")
+    if kind == "dataset" and item.fate == "deleted":
+        what += ", with its saved views"
     sure = button("Erase for good", does(erase, **which), "danger")
     asked = dialog.question(page, item.version, f"Erase {what}? That can't be undone.", sure)
     return [html.Li(parts), *map(html.Li, asked)]

@@ -11,6 +11,8 @@ from dashboard.ui.dialog import Dialog
 from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
+_MAX_COPIED_NAME = 180
+
 PANEL = Panel("views", lambda page: page.ui_state.of(Dialog))
 
 
@@ -27,7 +29,7 @@ def save_view(page: Page, name: str, overwrite: str | None = None) -> Effect:
 @PANEL.gesture
 def copy_view(page: Page, id: str, name: str) -> Effect:
     views = page.workspace.views
-    name = free_name(f"{name[:180]} (copy)", {saved.name for saved in views.all()})
+    name = free_name(f"{name[:_MAX_COPIED_NAME]} (copy)", {saved.name for saved in views.all()})
     views.save(name, page.workspace.links.view_of(views.link(id)))
     return Effect(notice=f"Saved as “{name}”.", stored=True)
 
@@ -56,7 +58,8 @@ def draw(page: Page) -> Drawn:
         widgets.hint(sharing.who_opens(page, "this view")),
     ]
     listed = html.Ul(saved) if saved else widgets.hint("No views are saved yet.")
-    return "Saved views", [*saving * page.rights.saves_views, listed, *removed.way_in(page)]
+    body = [listed, *removed.way_in(page)]
+    return "Saved views", [*saving, *body] if page.rights.saves_views else body
 
 
 def _listed(page: Page, saved: Item) -> list[Component]:

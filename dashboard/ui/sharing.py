@@ -16,7 +16,9 @@ _AUDIENCES = {"owner": "Only me", "named": "People I name", "everyone": "Everyon
 
 
 def audience_of(sharing: Sharing) -> Audience:
-    return "everyone" if sharing.is_open else "named" if sharing.visible_to else "owner"
+    if sharing.is_open:
+        return "everyone"
+    return "named" if sharing.visible_to else "owner"
 
 
 def visible_to(audience: Audience, named: str) -> list[str]:
@@ -25,7 +27,7 @@ def visible_to(audience: Audience, named: str) -> list[str]:
 
 
 def chooser(audience: Audience, named: str, choose: str, name: str) -> Component:
-    """The gesture `choose` gets an audience, and `name` the text of the box."""
+    """Ask who can see a dataset. The gesture `choose` gets an audience, and `name` the names."""
     label = "Who can see it"
     box = controls.text_box(
         "People who can see it", named, name, placeholder="ann@example.com, @example.com, group:HR"

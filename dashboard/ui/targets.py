@@ -22,6 +22,7 @@ from dashboard.ui.panel import Drawn, Effect, Panel
 
 TITLE = "Weight to targets"
 _HEAVY = 5
+"""A cap is suggested if a row weighs more than so many times the average."""
 
 
 class TargetsDraft(PanelState):
@@ -58,7 +59,7 @@ def _apply(page: Page, raking: Raking) -> Effect:
 
 @PANEL.gesture
 def close_targets(page: Page) -> UiState:
-    """Changes that were left unfinished are dropped."""
+    """Close the dialog, and drop the changes that were left unfinished."""
     return page.ui_state.holding(dialog.Dialog(), TargetsDraft())
 
 
@@ -107,7 +108,9 @@ def draw(page: Page) -> Drawn:
     start = f" It starts from “{raking.start.column}”." if raking.start else ""
     how = "Give true shares or counts. Each row gets a weight, the same on every tab and filter."
     raked, verdict = _verdict(page, query) if raking.targets else (None, [])
-    tables = [part for n, own in raking.dimensions.items() for part in _table(page, n, own, raked)]
+    tables = []
+    for name, dimension_targets in raking.dimensions.items():
+        tables += _table(page, name, dimension_targets, raked)
     free = (
         c.name for c in page.schema.columns if c.informative and c.name not in raking.dimensions
     )
@@ -123,10 +126,10 @@ def draw(page: Page) -> Drawn:
         controls.choice("Add a dimension", names, "", does(add_targets)),
         controls.form(paste, "Use the pasted targets", box),
     ]
-    done = [widgets.line(button("Done", does(dialog.close_dialog), "main"))] * bool(
-        query.view.raked
-    )
-    return TITLE, [widgets.hint(how + start), *tables, *verdict, *adding, *done]
+    body = [widgets.hint(how + start), *tables, *verdict, *adding]
+    if query.view.raked:
+        body.append(widgets.line(button("Done", does(dialog.close_dialog), "main")))
+    return TITLE, body
 
 
 def _verdict(page: Page, query: Query) -> tuple[Raked | None, list[Component]]:
@@ -146,16 +149,15 @@ def _verdict(page: Page, query: Query) -> tuple[Raked | None, list[Component]]:
             else "Not weighted yet."
         )
         refusal = html.P(f"{state} {error}", className="warning", role="status")
-        return None, [refusal, *[capping] * bool(raking.cap)]
+        return None, [refusal, capping] if raking.cap else [refusal]
     said = targets.summary(raked)
-    said += ["A few rows weigh heavily, so consider a cap."] * (
-        raked.highest > _HEAVY and not raking.cap
-    )
+    if raked.highest > _HEAVY and not raking.cap:
+        said.append("A few rows weigh heavily, so consider a cap.")
     said += _effect(page, raking.start)
-    unused = [button("Use this weight", does(add_targets, value=""), "main")] * (
-        not page.view.raked
-    )
-    return raked, [html.P(" ".join(said), role="status"), *_shifts(page), capping, *unused]
+    parts = [html.P(" ".join(said), role="status"), *_shifts(page), capping]
+    if not page.view.raked:
+        parts.append(button("Use this weight", does(add_targets, value=""), "main"))
+    return raked, parts
 
 
 def _shifts(page: Page) -> list[Component]:
@@ -167,17 +169,19 @@ def _shifts(page: Page) -> list[Component]:
         for each in largest_shifts(page.query)
     ]
     header = ["What it changes most", "Before", "After", "Change"]
-    return [widgets.table(header, rows, id="weight-shifts")] * bool(rows)
+    return [widgets.table(header, rows, id="weight-shifts")] if rows else []
 
 
 def _effect(page: Page, start: Weight | None) -> list[str]:
     """What the weight does to the outcome."""
     if not (page.view.outcome and page.view.raked):
         return []
-    queries = page.query.but(measure=start), page.query
-    before, after = (Measurement(query, page.view.outcome) for query in queries)
-    old, new = (after.text(each.overall.value) for each in (before, after))
-    return [f"{after.title} {f'stays at {new}' if old == new else f'goes from {old} to {new}'}."]
+    before = Measurement(page.query.but(measure=start), page.view.outcome)
+    after = Measurement(page.query, page.view.outcome)
+    old = after.text(before.overall.value)
+    new = after.text(after.overall.value)
+    change = f"stays at {new}" if old == new else f"goes from {old} to {new}"
+    return [f"{after.title} {change}."]
 
 
 def _table(page: Page, name: str, own: Sequence[Target], raked: Raked | None) -> list[Component]:
@@ -186,9 +190,10 @@ def _table(page: Page, name: str, own: Sequence[Target], raked: Raked | None) ->
     for target in own:
         label, size = target_label(target, page.view, page.schema), target.size
         change = does(type_target, dimension=name, keys=target.keys)
+        unit = "%" if target.percent else ""
         box = controls.text_box(
             f"Target for {name}: {label}",
-            "" if size is None else plain_number(size) + "%" * target.percent,
+            "" if size is None else plain_number(size) + unit,
             change,
             inputmode="decimal",
         )

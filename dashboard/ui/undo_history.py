@@ -26,7 +26,7 @@ class History(Frozen):
         return 0 <= at < len(self.links) and self.links[at] == link
 
     def reaching(self, link: str, dataset: str, at: int | None = None) -> Self:
-        """With `link` as a new step, or else in the place of the step `at`."""
+        """Add `link` as a new step, or else put it in the place of the step `at`."""
         links = list(self.links)
         if at is not None:
             links[at] = link
@@ -38,6 +38,6 @@ class History(Frozen):
         return self.but(links=links, at=at, left=self.left | {dataset: link})
 
     def beside(self, link: str) -> int | None:
-        """The place of `link`, if it is this step or the next either way."""
+        """The index of `link`, if it is this step or the next either way."""
         near = (self.at, self.at - 1, self.at + 1)
         return next((i for i in near if self.has_step(link, i)), None)

@@ -16,7 +16,7 @@ _FORMATS = {
     "csv": "CSV file",
 }
 TAB_LEAVES_GRID = {name: {"function": "false"} for name in ("tabToNextCell", "tabToNextHeader")}
-"""The arrow keys move within it."""
+"""Tab leaves the grid, and the arrow keys move within it."""
 
 
 def attributes(**values: object) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def menu(label: Any, id: str, *items: Component, **more: Any) -> Component:
 
 
 def download(label: str, file: str, kind: str = "plain") -> Component:
-    """assets/transfer.js fetches it."""
+    """Make a button for a file, which assets/transfer.js fetches."""
     return html.Button(
         label, type="button", className=f"button {kind}", **attributes(data_download=file)
     )
@@ -91,5 +91,5 @@ def chart(name: str, *below: Component) -> Component:
 
 
 def card(head: Sequence[Any], *body: Any) -> Component:
-    """For a panel that has several."""
+    """Make a card, for a panel that has several."""
     return html.Section([html.Div(list(head), className="card-head"), *body], className="panel")

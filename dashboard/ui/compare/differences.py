@@ -36,7 +36,7 @@ def show_contrast(page: Page, value: int) -> Turned:
 
 
 def turn_differences(page: Page, step: Literal[-1, 1], count: int) -> Turned:
-    """`count` is the number of dimensions."""
+    """Turn the page of a table that has `count` dimensions."""
     own = page.ui_state.of(Turned)
     first = (own.first if own.first < count else 0) + step * _A_PAGE
     return own.but(first=first) if 0 <= first < count else own
@@ -51,7 +51,7 @@ def draw(page: Page, found: Comparison) -> Drawn:
     shown = ranked[first : first + _A_PAGE]
     titles: list[Component | str] = [
         "Category",
-        *(segment_name(place, sample.name) for place, sample in enumerate(found.samples)),
+        *(segment_name(i, sample.name) for i, sample in enumerate(found.samples)),
         "Difference",
         "95% range",
         "Lift",
@@ -80,7 +80,7 @@ def draw(page: Page, found: Comparison) -> Drawn:
         ),
     )
     choices = {
-        str(i): f"{each.a.name} against the others" for i, each in enumerate(found.contrasts)
+        str(i): f"{option.a.name} against the others" for i, option in enumerate(found.contrasts)
     }
     choice = controls.choice("Segment", choices, str(place), does(show_contrast))
     body = [widgets.hint(how), table, turning, widgets.hint(_left_out(found))]
@@ -100,7 +100,7 @@ def _left_out(comparison: Comparison) -> str:
 
 
 def segment_name(place: int, name: str) -> Component:
-    """With the colour that the segment has throughout."""
+    """Show a segment's name with the colour that it has throughout."""
     patch = html.Span(className="patch", style={"background": SEGMENT_COLOURS[place]})
     return html.Span([patch, name], className="segment")
 
@@ -131,14 +131,15 @@ def _category(
     chance = found.tested and not contrast.significant[number]
     cells: list[Component | str] = [
         *(
-            bar(s.shares.value[number], colour) if s.shares.base[number] else "–"
-            for s, colour in zip(found.samples, SEGMENT_COLOURS, strict=False)
+            bar(sample.shares.value[number], colour) if sample.shares.base[number] else "–"
+            for sample, colour in zip(found.samples, SEGMENT_COLOURS, strict=False)
         ),
         difference_text(contrast.difference[number]),
         range_text(low, high),
         lift_text(contrast.lift[number]),
     ]
-    name = html.Th(found.pairs.category(number)[1].label, scope="row")
+    _, category = found.pairs.category(number)
+    name = html.Th(category.label, scope="row")
     note = difference_note(found, contrast, number, paradox)
     row = [name, *map(html.Td, cells), html.Td(note, className="text")]
     return html.Tr(row, className="chance" if chance else "")

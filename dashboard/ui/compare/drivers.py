@@ -25,7 +25,10 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import bar
 
-_RANKED, _ONE_LINE = 20, 80
+_RANKED = 20
+_ONE_LINE = 80
+"""A group's conditions go on lines of their own, if together they have more characters."""
+_MAX_UNFOLDED = 2
 _MIN_SIZES = {"0": "Groups of any size"} | {
     f"{share}": f"Groups of at least {share:.0%}" for share in (0.01, 0.02, 0.05, 0.1, 0.2)
 }
@@ -80,7 +83,7 @@ def let_in(page: Page, name: str) -> View:
 
 @PANEL.gesture
 def open_group(page: Page, rule: Rule) -> Effect:
-    """As a segment, whose comparison leads with the same outcome."""
+    """Open a group as a segment, whose comparison leads with the same outcome."""
     watching = replace(page, view=page.view.but(outcome=outcome_of(page.query)))
     return compare_with_rest(watching, rule)
 
@@ -122,7 +125,7 @@ def draw(page: Page) -> Drawn:
 
 
 def _set_apart(found: Drivers) -> list[Component]:
-    """A survey's skip logic can give dozens, which are then folded away."""
+    """List the dimensions that are set apart, folded away if many: skip logic can give dozens."""
     lines: list[list[Component | str]] = [
         [
             report.set_apart_sentence(name, reason),
@@ -131,7 +134,7 @@ def _set_apart(found: Drivers) -> list[Component]:
         ]
         for name, reason in found.set_apart.items()
     ]
-    if len(lines) <= 2:
+    if len(lines) <= _MAX_UNFOLDED:
         return [html.P(line, className="warning") for line in lines]
     summary = html.Summary(
         f"{len(lines)} dimensions restate or follow the outcome, and are set apart"
@@ -140,13 +143,13 @@ def _set_apart(found: Drivers) -> list[Component]:
 
 
 def outcome_bar(measurement: Measurement, value: float, largest: float, colour: str) -> Component:
-    """Bars start at 0, and the `largest` fills its track."""
+    """Show a value with a bar that starts at 0. The `largest` fills its track."""
     return bar(float(np.nan_to_num(abs(value) / largest)), colour, measurement.text(value))
 
 
 def _groups(page: Page, found: Drivers) -> list[Component]:
     measurement = found.measurement
-    largest = max(abs(float(each.estimate.value)) for each in found.highest + found.lowest) or 1
+    largest = max(abs(float(driver.estimate.value)) for driver in found.highest + found.lowest) or 1
 
     def row(driver: Driver, colour: str) -> Component:
         estimate, added = driver.estimate, driver.added
@@ -169,7 +172,9 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
             rule_phrase((c,), page.view, page.schema, short=True) for c in driver.rule
         )
         joint = html.Br() if len(first) + sum(map(len, others)) > _ONE_LINE else ""
-        name = [first, *(part for text in others for part in (" ", joint, f"and {text}"))]
+        name: list[Component | str] = [first]
+        for text in others:
+            name += [" ", joint, f"and {text}"]
         return html.Tr([html.Th(name, scope="row", title=phrase), *map(html.Td, cells)])
 
     parts = []
@@ -188,7 +193,8 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
             [*(html.Th(text, scope="col") for text in header), html.Td(colSpan=2)],
             className="heading",
         )
-        parts += [html.Tbody([head, *(row(driver, colour) for driver in own)])] * bool(own)
+        if own:
+            parts.append(html.Tbody([head, *(row(driver, colour) for driver in own)]))
     return [
         html.Table(parts, className="numbers plain", id="driver-groups"),
         widgets.hint(HOW_GROUPS_STAND_OUT),
@@ -210,7 +216,9 @@ def _ranking(page: Page, found: Drivers) -> list[Component]:
         ]
         for each in linked[:_RANKED]
     ]
-    rest = [f"The strongest {_RANKED} of {len(linked)}."] * (len(linked) > _RANKED)
+    rest = []
+    if len(linked) > _RANKED:
+        rest.append(f"The strongest {_RANKED} of {len(linked)}.")
     if others := len(found.ranked) - len(linked):
         rest.append(f"{counted(others, 'other shows', 'others show')} no link beyond chance.")
     header = ["Dimension", "Strength", "Its own", "", ""]

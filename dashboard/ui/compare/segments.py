@@ -24,6 +24,7 @@ from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.picker import Picker, Picking, condition_chips
 
+_NAME_ROOM = 250
 _QUESTIONS = {
     "segments": "How segments differ",
     "drivers": "What drives an outcome",
@@ -45,7 +46,7 @@ def _edited(page: Page) -> Segment | None:
 
 
 def _changed(page: Page, **changes: object) -> View:
-    """With these changes to the segment that is being edited."""
+    """Change the segment that is being edited."""
     place = page.ui_state.of(EditedSegment).place
     segments = (
         s.but(**changes) if i == place else s for i, s in enumerate(segments_of(page.query))
@@ -92,8 +93,10 @@ def split_segments(page: Page, value: str) -> Effect:
 
 @PANEL.gesture
 def compare_with_rest(page: Page, rule: Rule | None = None) -> Effect:
-    """`rule`, or else the selection."""
-    view, rule = (page.view, rule) if rule else edits.selection_as_rule(page.view, page.schema)
+    """Compare the rows that meet `rule`, or else the selected ones, with the rest."""
+    view = page.view
+    if not rule:
+        view, rule = edits.selection_as_rule(view, page.schema)
     view = view.but(segments=(Segment(rule=rule),), tab="compare", question="segments")
     return Effect(view, EditedSegment())
 
@@ -162,7 +165,8 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
     items: list[Component] = []
     edited = page.ui_state.of(EditedSegment).place
     names = segment_names(page.query, segments)
-    shorts = shorten_distinctly([*map(page.schema.with_titles, names)], 250, 13)
+    titles = [page.schema.with_titles(name) for name in names]
+    shorts = shorten_distinctly(titles, _NAME_ROOM, size=13)
     for place, (segment, name) in enumerate(zip(segments, names, strict=True)):
         size = total_size(page.query.within(segment.rule)) if segment.rule else 0
         phrase = rule_phrase(segment.rule, page.view, page.schema) or "No conditions yet"
@@ -179,7 +183,8 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
             html.Span(sized(size, page.view.measure), className="count"),
             controls.icon_button("x", f"Remove the segment {name}", does(remove_segment, **named)),
         ]
-        items.append(html.Div(parts, className="line case" + " active" * (place == edited)))
+        classes = "line case active" if place == edited else "line case"
+        items.append(html.Div(parts, className=classes))
     if sum(bool(segment.rule) for segment in segments) == 1:
         items.append(html.Span("against the rest", className="count"))
     full = len(segments) >= MAX_SEGMENTS

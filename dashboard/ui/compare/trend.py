@@ -71,7 +71,7 @@ def changed(page: Page, **changes: object) -> View:
 
 
 def with_ends(page: Page, timeline: Timeline, **ends: str) -> View:
-    """The date and the unit are then fixed too, since the periods are named by them."""
+    """Set the periods to compare, and pin the date and the unit, by which they are named."""
     return changed(page, over=timeline.column.name, unit=timeline.unit, dimension=None, **ends)
 
 
@@ -94,7 +94,7 @@ def split_trend(page: Page, value: str | None) -> View:
 
 @PANEL.gesture
 def click_period(page: Page, key: str) -> Effect:
-    """The first of two clicks explains a period against the one before."""
+    """Choose a period to explain. The first of two clicks sets it against the one before."""
     timeline, first = trend_of(page.query).timeline, _pending(page)
     keys = [step.key for step in timeline.steps]
     if first in keys and key in keys and first != key:

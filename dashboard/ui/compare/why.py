@@ -26,7 +26,11 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.widgets import attributes
 
-_RANKED, _LISTED, _MAX_OFFERED = 6, 5, 400
+_MIN_RANKED = 3
+_MAX_RANKED = 6
+_MAX_SET_APART = 2
+_LISTED = 5
+_MAX_OFFERED = 400
 
 
 def _depends(page: Page) -> object:
@@ -57,10 +61,11 @@ def choose_end(page: Page, end: Literal["before", "after"], value: str) -> View:
 
 @PANEL.gesture
 def choose_side(page: Page, end: int, value: int) -> View:
-    """The other end's segment changes places with this one's."""
-    old = page.view.change.sides or (0, 1)
-    new = (old[0], value) if end else (value, old[1])
-    return changed(page, sides=old[::-1] if new[0] == new[1] else new, dimension=None)
+    """Choose the segment at one end. If the other end has it, the two change places."""
+    old_from, old_to = page.view.change.sides or (0, 1)
+    new_from, new_to = (old_from, value) if end else (value, old_to)
+    sides = (old_to, old_from) if new_from == new_to else (new_from, new_to)
+    return changed(page, sides=sides, dimension=None)
 
 
 @PANEL.gesture
@@ -75,7 +80,7 @@ def look_inside(page: Page, dimension: str, token: str) -> View:
 
 @PANEL.gesture
 def open_rows(page: Page, dimension: str, token: str) -> View:
-    """Those of the later period, or of the earlier if it has none."""
+    """Open a category's records in the later period, or in the earlier if that has none."""
     view, pair = edits.narrow(page.view, _category(page, dimension, token)), pair_of(page.query)
     for end, other in (pair.ends[::-1], pair.ends):
         own = view if end.rule else view.but(without=(*view.without, other.rule))
@@ -139,14 +144,11 @@ def _back(page: Page) -> Component:
 
 
 def _sides(page: Page) -> list[Component]:
-    names = {str(place): end.name for place, end in enumerate(segment_ends(page.query))}
+    names = {str(index): end.name for index, end in enumerate(segment_ends(page.query))}
     sides = page.view.change.sides or ()
-    first, second = (
-        controls.choice(label, names, str(place), does(choose_side, end=end))
-        for end, (label, place) in enumerate(
-            zip(("From", "To"), sides if str(max(sides)) in names else (0, 1), strict=True)
-        )
-    )
+    from_index, to_index = sides if str(max(sides)) in names else (0, 1)
+    first = controls.choice("From", names, str(from_index), does(choose_side, end=0))
+    second = controls.choice("To", names, str(to_index), does(choose_side, end=1))
     return [html.Span("From"), first, html.Span("to"), second, _back(page)]
 
 
@@ -159,18 +161,18 @@ def _periods(page: Page, series: Trend) -> list[Component]:
     whole = "whole " if series.whole_steps else ""
     after = {"": f"The last {whole}{noun}"} | rolling.offered(timeline.column) | fixed
     before = {"": "the period before"}
-    before |= {YEAR_BEFORE: "the same period a year before"} if timeline.unit else {}
-    later, earlier = (
-        controls.choice(
-            label, own | {key: own.get(key, key)}, key, does(choose_end, end=label.lower())
-        )
-        for label, own, key in (
-            ("After", after, wanted.after),
-            ("Before", before | fixed, wanted.before),
-        )
-    )
+    if timeline.unit:
+        before[YEAR_BEFORE] = "the same period a year before"
+    later = _end_choice("After", after, wanted.after)
+    earlier = _end_choice("Before", before | fixed, wanted.before)
     segments = button("Segments instead", does(trend.compare_between, segments=True), "link")
     return [later, html.Span("against"), earlier, segments]
+
+
+def _end_choice(label: str, options: dict[str, str], key: str) -> Component:
+    """Offer the periods for one end. The chosen one is listed in any case."""
+    listed = options if key in options else options | {key: key}
+    return controls.choice(label, listed, key, does(choose_end, end=label.lower()))
 
 
 def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Component]:
@@ -178,8 +180,9 @@ def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Compo
     ranked = [
         decomposition for decomposition in found.decompositions if not decomposition.set_apart
     ]
-    telling = sum(decomposition.explains for decomposition in ranked) * found.beyond_chance
-    listed = dict.fromkeys([*ranked[: min(_RANKED, max(3, telling))], *apart[:2], shown])
+    telling = sum(decomposition.explains for decomposition in ranked) if found.beyond_chance else 0
+    count = min(_MAX_RANKED, max(_MIN_RANKED, telling))
+    listed = dict.fromkeys([*ranked[:count], *apart[:_MAX_SET_APART], shown])
     rows = [
         [
             button(
@@ -196,7 +199,10 @@ def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Compo
         ]
         for decomposition in listed
     ]
-    if others := {a.name: a.dimension.title for a in found.decompositions if a not in listed}:
+    others = {
+        other.name: other.dimension.title for other in found.decompositions if other not in listed
+    }
+    if others:
         more = {"": counted(len(others), "other dimension") + "…"} | others
         rows.append(
             [controls.choice("Another dimension", more, "", does(choose_split)), html.Span()]
@@ -224,6 +230,11 @@ def _categories(found: Explanation, decomposition: Decomposition) -> Component:
             button("Records", does(open_rows, **own), "link"),
         ]
 
-    value = "Rate" if measurement.is_rate else "Average" if not measurement.is_total else "Size"
-    header = ["Largest parts", value, "Share", "", ""]
+    if measurement.is_rate:
+        metric_name = "Rate"
+    elif measurement.is_total:
+        metric_name = "Size"
+    else:
+        metric_name = "Average"
+    header = ["Largest parts", metric_name, "Share", "", ""]
     return widgets.table(header, map(row, decomposition.present[:_LISTED]), id="why-categories")

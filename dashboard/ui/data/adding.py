@@ -41,11 +41,12 @@ def layout() -> Component:
 
 @PANEL.gesture
 def file_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> UiState:
-    """`unread` names the other files that were dropped with it."""
+    """Start reading an upload. `unread` names the other files that were dropped with it."""
     workspace, adding = page.workspace, start_again(page)
     catalogue = workspace.catalogue
     if adding.replaces:
-        name, options = catalogue.open(adding.replaces).name, catalogue.options(adding.replaces)
+        name = catalogue.open(adding.replaces).name
+        options = catalogue.options(adding.replaces)
     else:
         name = free_name(name_of(file), {entry.name for entry in catalogue.entries()})
         options = Options()

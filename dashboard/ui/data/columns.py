@@ -14,6 +14,7 @@ from dashboard.ui.data.upload import Adding
 from dashboard.ui.widgets import attributes
 
 _COLUMNS_A_PAGE = 25
+_HEADINGS = ("Keep", "Column", "Holds", "Commonest values", "Missing", "Fill down", "Labels")
 _KINDS = {
     "category": "Categories",
     "code": "Codes",
@@ -36,7 +37,7 @@ def column_list(reading: Reading, options: Options, adding: Adding) -> list[Comp
     for column in found[first:last]:
         rows.append(_column(column, stored_column(reading, options, column), options))
         if column.name == adding.relabelling:
-            rows.append(html.Tr(html.Td(_labels(column, options), colSpan=7)))
+            rows.append(html.Tr(html.Td(_labels(column, options), colSpan=len(_HEADINGS))))
     turn = corrections.turn_columns
     codebook = attributes(data_upload=does(corrections.codebook_uploaded))
     tools = [
@@ -69,20 +70,7 @@ def column_list(reading: Reading, options: Options, adding: Adding) -> list[Comp
                 disabled=last == len(found),
             ),
         ]
-    head = html.Tr(
-        [
-            html.Th(text)
-            for text in (
-                "Keep",
-                "Column",
-                "Holds",
-                "Commonest values",
-                "Missing",
-                "Fill down",
-                "Labels",
-            )
-        ]
-    )
+    head = html.Tr([html.Th(text) for text in _HEADINGS])
     return [
         widgets.line(*tools),
         html.Table([html.Thead(head), html.Tbody(rows)], className="columns"),

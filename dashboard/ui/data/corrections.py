@@ -10,6 +10,7 @@ from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Effect
 
 _CODEBOOK_MB = 5
+_MAX_ROW_DIGITS = 7
 
 FileOption = Literal[
     "sheet",
@@ -27,7 +28,7 @@ FileOption = Literal[
 
 @PANEL.gesture
 def set_option(page: Page, option: FileOption, value: str | bool) -> UiState:
-    """An empty `value` leaves the option to be guessed."""
+    """Set an option of the file. An empty `value` leaves it to be guessed."""
     options, change = upload_of(page).order.options, {option: None if value == "" else value}
     if option in ("sheet", "table"):
         return read_anew(page, options.at(**change))
@@ -41,16 +42,21 @@ def set_option(page: Page, option: FileOption, value: str | bool) -> UiState:
 def apply_fix(page: Page, doubt: str, label: str) -> UiState:
     upload = upload_of(page)
     doubts = upload.last_reading.doubts if upload.last_reading else ()
-    for fix in (f for each in doubts if each.text == doubt for f in each.fixes if f.label == label):
-        return read_anew(page, fix.applied(upload.order.options))
+    fixes = [fix for raised in doubts if raised.text == doubt for fix in raised.fixes]
+    for fix in fixes:
+        if fix.label == label:
+            return read_anew(page, fix.applied(upload.order.options))
     raise UserError("The file has been read anew since then. Look at the preview again.")
 
 
 @PANEL.gesture
 def set_header_row(page: Page, value: str, beside: int = 0) -> UiState:
-    """`beside` is the row whose control it was, which gives each an id of its own."""
+    """Choose the header row.
+
+    `beside` is the row whose control it was, which gives each control an id of its own.
+    """
     text = value.strip()
-    if text and not (text.isdecimal() and len(text) < 8):
+    if text and not (text.isdecimal() and len(text) <= _MAX_ROW_DIGITS):
         raise UserError("The header row is a number: 1 for the first row, or 0 for no header.")
     return read_anew(
         page, upload_of(page).order.options.with_header_row(int(text) if text else None)
@@ -59,7 +65,7 @@ def set_header_row(page: Page, value: str, beside: int = 0) -> UiState:
 
 @PANEL.gesture
 def set_role(page: Page, edit: RowEdit, value: Role | Literal["first"]) -> UiState:
-    """ "first" makes it the header, with which the table starts."""
+    """Give a row a role. "first" makes it the header, with which the table starts."""
     if value == "first":
         return set_header_row(page, str(edit.line))
     return read_anew(page, upload_of(page).order.options.with_row(edit.but(role=value)))
@@ -81,7 +87,8 @@ def change_column(
         change = {part: value}
     else:
         text = " ".join(str(value).split())
-        change = {part: None if part == "name" and text == column else text or None}
+        is_original_name = part == "name" and text == column
+        change = {part: text if text and not is_original_name else None}
     if part == "keep" and column == options.weight:
         options = options.but(weight=None, weight_kind=None)
     return read_anew(page, options.with_edit(options.edit(column).but(**change)))
@@ -127,7 +134,7 @@ def search_columns(page: Page, value: str) -> Adding:
 
 @PANEL.gesture
 def turn_columns(page: Page, by: int, count: int) -> Adding:
-    """Show later or earlier ones, of `count` columns."""
+    """Turn the page of a list of `count` columns."""
     adding = page.ui_state.of(Adding)
     first = (adding.first_column if adding.first_column < count else 0) + by
     return adding.but(first_column=first) if 0 <= first < count else adding

@@ -63,7 +63,7 @@ def name_audience(page: Page, dataset: str, value: str) -> Effect:
 
 @PANEL.gesture
 def delete_dataset(page: Page, dataset: str, for_good: bool = False) -> Effect:
-    """A repeat finds another dataset open, and does nothing."""
+    """Delete or erase a dataset. A repeat finds another dataset open, and does nothing."""
     catalogue, subject = page.workspace.catalogue, _subject(page)
     if dataset != subject.id:
         return Effect()
@@ -104,7 +104,9 @@ def draw(page: Page) -> Drawn:
     if page.ui_state.of(Dialog).damaged:
         return dataset.name, _ways_out(page, dataset, own)
     body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
-    body += [*_audience(page, own), *(_changes(page) if own else ())]
+    body += _audience(page, own)
+    if own:
+        body += _changes(page)
     if page.rights.edits_data and not (dataset.schema.remote or dataset.origin == "file"):
         why = "One row for each customer, and a column for each period, as a new dataset"
         body.append(widgets.line(button("Spread a long table…", does(spread_dataset), title=why)))
@@ -129,9 +131,11 @@ def _audience(page: Page, own: bool) -> list[Component]:
     current, id = page.dataset.sharing, page.dataset.id
     said = [sharing.who_opens(page, "it, its links and its saved views")]
     if not (own and page.rights.user):
-        said += [f"It belongs to {current.owner}."] * bool(current.owner and page.rights.user)
+        if current.owner and page.rights.user:
+            said.append(f"It belongs to {current.owner}.")
         return [widgets.hint(" ".join(said))]
-    said += ["All editors can change it. If you hide it, it becomes yours."] * (not current.owner)
+    if not current.owner:
+        said.append("All editors can change it. If you hide it, it becomes yours.")
     audience = sharing.audience_of(current)
     chooser = sharing.chooser(
         "named" if audience == "owner" and page.ui_state.of(Dialog).asking == "named" else audience,

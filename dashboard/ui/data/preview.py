@@ -53,22 +53,17 @@ def preview(
     long = (
         [spreading.choices(reading, options.spread)] if options.spread else spreading.offer(reading)
     )
+    shape = html.Strong(shape_phrase(reading.table), id="preview-shape")
     if adding.source:
         start = [] if options.spread else spreading.starter(reading, "plain")
-        shape = html.Strong(shape_phrase(reading.table), id="preview-shape")
         return [shape, *long, *start, notes_list(reading.table)]
-    return [
-        widgets.line(
-            html.Strong(shape_phrase(reading.table), id="preview-shape"),
-            forget if options != Options() else None,
-        ),
-        *long,
-        *([_doubts(doubts)] if doubts else []),
-        *_offered_weights(reading, options),
-        sheet(reading.source),
-        *([notes_list(settled)] if settled.notes or not doubts else []),
-        *_controls(reading, options, adding),
-    ]
+    parts = [widgets.line(shape, forget if options != Options() else None), *long]
+    if doubts:
+        parts.append(_doubts(doubts))
+    parts += [*_offered_weights(reading, options), sheet(reading.source)]
+    if settled.notes or not doubts:
+        parts.append(notes_list(settled))
+    return parts + _controls(reading, options, adding)
 
 
 def _doubts(doubts: Sequence[Doubt]) -> Component:

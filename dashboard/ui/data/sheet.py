@@ -34,11 +34,9 @@ _USUAL = ("data", "section", "subtotal", "total", "note")
 def sheet(source: Source) -> Component:
     rows, width = source.rows, max(len(row.cells) for row in source.rows)
     start = next((i for i, row in enumerate(rows) if row.line == source.header_row), None)
-    names = (
-        []
-        if start is None
-        else list(takewhile(lambda r: r.role in ("header", "units"), rows[start:]))
-    )
+    names = []
+    if start is not None:
+        names = list(takewhile(lambda row: row.role in ("header", "units"), rows[start:]))
     body: list[Component] = []
     for place, row in enumerate(rows):
         if row.after_more:
@@ -46,13 +44,10 @@ def sheet(source: Source) -> Component:
         beside = start is not None and start < place <= start + len(names)
         steering = _controls(row, rows[place + 1 : place + 2], place == start, beside)
         cells = (*row.cells, *[""] * (width - len(row.cells)))
-        kind = (
-            "names"
-            if row in names and row.role == "header"
-            else ""
-            if row.role == "data"
-            else "left-out"
-        )
+        if row in names and row.role == "header":
+            kind = "names"
+        else:
+            kind = "" if row.role == "data" else "left-out"
         body.append(
             html.Tr(
                 [
@@ -96,14 +91,12 @@ def _controls(row: ShownRow, following: Sequence[ShownRow], heads: bool, beside:
     if row.edit is None:
         roles = {"": _ROLES[row.role]} | here
         return [None, controls.choice(label, roles, "", heading)]
-    roles = {role: _ROLES[role] for role in (*_USUAL, row.role, *["units"] * beside)}
-    roles |= (
-        {"header": "Header too"}
-        if beside
-        else {"header": "Header again"}
-        if row.role == "header"
-        else {}
-    )
+    roles = {role: _ROLES[role] for role in (*_USUAL, row.role)}
+    if beside:
+        roles["units"] = _ROLES["units"]
+        roles["header"] = "Header too"
+    elif row.role == "header":
+        roles["header"] = "Header again"
     edit = row.edit.model_dump()
     counted = does(corrections.count_row, edit=edit)
     return [

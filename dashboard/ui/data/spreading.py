@@ -63,7 +63,7 @@ def offer(reading: Reading) -> list[Component]:
 
 
 def starter(reading: Reading, kind: str = "link") -> list[Component]:
-    """For a table that didn't look long."""
+    """Offer to spread a table that didn't look long."""
     names = [column.name for column in reading.table.columns if column.kind != "multi"]
     if reading.offer or len(names) < 2:
         return []
@@ -75,7 +75,8 @@ def starter(reading: Reading, kind: str = "link") -> list[Component]:
 
 def choices(reading: Reading | None, spread: Pivot) -> Component:
     columns = [c for c in reading.as_read.columns if not c.derived] if reading else []
-    first, second = (*spread.one_row_per, "")[:2]
+    first, *others = spread.one_row_per
+    second = others[0] if others else ""
     names = {
         name: name for name in (*(c.name for c in columns), *spread.one_row_per, spread.across)
     }

@@ -20,7 +20,7 @@ class Adding(PanelState):
     upload: str | None = None
     name: str = ""
     warning: str = ""
-    """That other files were dropped with it, and are not read."""
+    """Says that other files were dropped with it, and are not read."""
     replaces: str | None = None
     over: str = ""
     """The version that it replaces."""

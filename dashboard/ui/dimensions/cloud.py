@@ -15,12 +15,16 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Gesture
 from dashboard.ui.widgets import attributes
 
-_HEIGHT, _GROWTHS = 400, (3.2, 2.0, 1.0)
+_HEIGHT = 400
+_GROWTHS = (3.2, 2.0, 1.0)
 """The pixels by which a word grows when its categories double: the first that fits them all."""
 
 
 def cloud(page: Page, listed: Sequence[Variety], whole: bool, click: Gesture) -> list[Component]:
-    """Unless it is `whole`, those of least variety that are no axes go until the rest fit."""
+    """Make a word for each dimension.
+
+    Unless the cloud is `whole`, those of least variety that are no axes go until the rest fit.
+    """
     growth = next((g for g in _GROWTHS if _height(page, listed, g) <= _HEIGHT), _GROWTHS[-1])
     richest, shown = max((each.entropy for each in listed), default=0) or 1, list(listed)
     ranked = sorted(listed, key=lambda each: (each.name in page.view.axes, each.entropy))
@@ -36,15 +40,18 @@ def _size(variety: Variety, growth: float) -> float:
 
 
 def _height(page: Page, listed: Sequence[Variety], growth: float) -> float:
-    """As assets/dimensions.css sets them."""
-    room, lines, used = page.viewport.chart(0, share=3 / 5, gaps=20).width, list[float](), math.inf
+    """Estimate the height of the words, as assets/dimensions.css sets them."""
+    room = page.viewport.chart(0, share=3 / 5, gaps=20).width
+    lines: list[float] = []
+    used = math.inf
     for variety in listed:
         size = _size(variety, growth)
         width = text_width(page.schema.title(variety.name), size) + 20
         if used + width > room:
             lines.append(0)
             used = 0
-        lines[-1], used = max(lines[-1], 1.15 * size + 22), used + width
+        lines[-1] = max(lines[-1], 1.15 * size + 22)
+        used += width
         if sum(lines) > _HEIGHT:
             break
     return sum(lines)

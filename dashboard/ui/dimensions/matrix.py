@@ -17,6 +17,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
 _HEIGHT = 280
+_STRONGEST = 10
 _FOREGONE = "Not listed: identifiers, and pairs of which one is made of, or lies within, the other."
 
 
@@ -76,7 +77,10 @@ def draw(page: Page) -> Drawn:
     size = room.chart(_HEIGHT) if wide else room.chart(_HEIGHT, share=3 / 5, gaps=20)
     beside = room.chart(_HEIGHT, share=1 / 2 if wide else 2 / 5, gaps=20)
     picture = card.picture(size)
-    best, about = strongest_pairs(card.relations, wanted.measure, 10), MEASURES[wanted.measure]
+    best, about = (
+        strongest_pairs(card.relations, wanted.measure, _STRONGEST),
+        MEASURES[wanted.measure],
+    )
     rows = [
         [
             button(
@@ -109,10 +113,11 @@ def draw(page: Page) -> Drawn:
 def _scatter(page: Page, pair: tuple[str, str] | None, size: Size) -> Drawn:
     if pair is None:
         return message("There is no pair.", size), None
+    first, second = pair
     table = two_way(page.query.but(crosstab=pair))
     head = [
         html.H3("Larger marks hold more rows", className="name"),
-        button("As a table", does(tabulate_pair, first=pair[0], second=pair[1]), "link"),
-        button("Show as ribbons", does(pair_axes, first=pair[0], second=pair[1]), "link"),
+        button("As a table", does(tabulate_pair, first=first, second=second), "link"),
+        button("Show as ribbons", does(pair_axes, first=first, second=second), "link"),
     ]
     return scatter_chart(table, size), head

@@ -14,7 +14,8 @@ from dashboard.ui.dialog import card_exports
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-_FIRST_LISTED, _MAX_LISTED = 8, 100
+_FIRST_LISTED = 8
+_MAX_LISTED = 100
 
 
 def _depends(page: Page) -> object:
@@ -49,7 +50,8 @@ def draw(page: Page) -> Drawn:
 
 
 def _tile(page: Page, outcome: str, listed: list[Sign]) -> Component:
-    sure, others = ([sign for sign in listed if sign.sure == wanted] for wanted in (True, False))
+    sure = [sign for sign in listed if sign.sure]
+    others = [sign for sign in listed if not sign.sure]
     title = f"{'All' if listed[0].pure else 'Mostly'} {listed[0].outcome.label} ({len(sure)})"
     parts = [html.H3(title), *_table(page, outcome, sure[:_FIRST_LISTED])]
     for more, what in (
@@ -78,4 +80,4 @@ def _table(page: Page, outcome: str, listed: list[Sign]) -> list[Component]:
     ]
     cut = f"The first {_MAX_LISTED}." if len(listed) > _MAX_LISTED else ""
     table = widgets.table(["Category", "Size", "Share"], rows)
-    return [table, widgets.hint(cut)] * bool(rows)
+    return [table, widgets.hint(cut)] if rows else []

@@ -124,9 +124,10 @@ def draw(page: Page) -> Drawn:
     listed.sort(
         key=lambda v: v.name.casefold() if by == "name" else getattr(v, by), reverse=descending
     )
+    arrow = " ▾" if descending else " ▴"
     header = [
         button(
-            text + (" ▾" if descending else " ▴") * (key == by),
+            text + arrow if key == by else text,
             does(sort_dimensions, by=key),
             "link",
         )

@@ -22,7 +22,7 @@ class Welcome(PanelState):
 
 
 WELCOMING = UiState().holding(Welcome(shown=True))
-"""For a dataset that opens on its own view, and not on a link."""
+"""The state for a dataset that opens on its own view, and not on a link."""
 
 
 def is_shown(page: Page) -> bool:
@@ -53,7 +53,10 @@ def open_highlight(page: Page, found: Highlight) -> Effect:
 
 
 def _opening(page: Page) -> View:
-    """Under the user's weight, which holds everywhere. The shares of a sum get no test."""
+    """Give the dataset's opening view under the user's weight, which holds everywhere.
+
+    A sum is not taken over, since its shares get no test.
+    """
     opening, view = opening_view(page.workspace, page.dataset), page.view
     if view.measure and view.measure.kind == "sum":
         return opening

@@ -20,17 +20,19 @@ from dashboard.ui.panel import Drawn, Panel
 
 class Leg(PanelState):
     axes: str = ""
-    """The places of its two axes, if not the last two."""
+    """The fields of its two axes, if not the last two."""
 
 
 def _legs(page: Page) -> dict[str, tuple[Column, Column]]:
-    """Each from the earlier period to the later."""
+    """List the pairs of axes to choose from, each from the earlier period to the later."""
     axes = {page.schema.column(name) for name in page.view.axes}
     stops = [c for c in page.schema.columns if c in axes and c.series and c.kind == "category"]
     legs = []
     for series in dict.fromkeys(column.series for column in stops):
         own = [column for column in stops if column.series == series]
-        legs += [(own[0], own[-1])] * (len(own) > 2) + list(pairwise(own))
+        if len(own) > 2:
+            legs.append((own[0], own[-1]))
+        legs += pairwise(own)
     return {f"{first.field} {second.field}": (first, second) for first, second in legs}
 
 
@@ -67,20 +69,26 @@ def select_move(page: Page, first: str, second: str, move: str) -> View:
 def draw(page: Page) -> Drawn:
     legs, chosen = _legs(page), page.ui_state.of(Leg).axes
     chosen = chosen if chosen in legs else list(legs)[-1]
-    (first, second), several = legs[chosen], len({a.series for a, _ in legs.values()}) > 1
+    first, second = legs[chosen]
+    several = len({a.series for a, _ in legs.values()}) > 1
     table, sizes = crosstab(page.query, [first.name, second.name]), Counter[str | None]()
     starts, ends = (dimension.categories for dimension in table.dimensions)
     unknown = 0.0
     for (a, b), size in zip(table.codes.tolist(), table.sizes.tolist(), strict=True):
-        sizes[move := journeys.move_between(starts[a], ends[b], first.absent)] += size
-        unknown += size * (move is None and first.absent not in starts[a].keys)
+        move = journeys.move_between(starts[a], ends[b], first.absent)
+        sizes[move] += size
+        if move is None and first.absent not in starts[a].keys:
+            unknown += size
     names = {key: f"{a.name if several else a.step} → {b.step}" for key, (a, b) in legs.items()}
     parts = [controls.choice("From one period to another", names, chosen, does(choose_leg))]
-    for move in journeys.MOVES[: 4 if first.absent else 2]:
+    for move in journeys.MOVES if first.absent else journeys.MOVES_WITHOUT_ABSENCE:
         click = does(select_move, first=first.name, second=second.name, move=move)
         parts.append(button(f"{move}: {amount(sizes[move])}", click, disabled=not sizes[move]))
     shown = len({c for leg in legs.values() for c in leg if c.series == first.series})
     count = len(journeys.periods_of(page.schema, first))
-    said = [f"{amount(unknown)} lack an answer in one of the two."] * bool(unknown)
-    said += [f"{shown} of the {count} periods are axes."] * (shown < count)
+    said = []
+    if unknown:
+        said.append(f"{amount(unknown)} lack an answer in one of the two.")
+    if shown < count:
+        said.append(f"{shown} of the {count} periods are axes.")
     return ([*parts, widgets.hint(" ".join(said))],)

@@ -20,7 +20,10 @@ from dashboard.ui.explore import highlights, journey, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-_LINE, _HIGHLIGHTS, _SWATCH = 18, 52, 170
+_LINE = 18
+_JOURNEY_LINES = 2
+_HIGHLIGHTS = 52
+_SWATCH = 170
 
 
 def _depends(page: Page) -> object:
@@ -62,8 +65,11 @@ def draw(page: Page) -> Drawn:
         return True, no_update, no_update, no_update
     notes = " ".join(page.scene.notes)
     lines = math.ceil(text_width(notes, TEXT) / page.viewport.chart(0).width)
-    height = max(300, page.viewport.height - 550 - _LINE * (lines + 2 * journey.is_shown(page)))
-    height = max(280, height - _HIGHLIGHTS * highlights.is_shown(page))
+    if journey.is_shown(page):
+        lines += _JOURNEY_LINES
+    height = max(300, page.viewport.height - 550 - _LINE * lines)
+    if highlights.is_shown(page):
+        height = max(280, height - _HIGHLIGHTS)
     picture = RibbonsCard(page.query, page.scene).picture(page.viewport.chart(height))
     return False, picture.figure, legend_items(picture.legend), notes
 
@@ -74,7 +80,8 @@ def legend_items(legend: Legend) -> list[Component]:
     )
     labels = shorten_distinctly([swatch.label for swatch in legend.swatches], _SWATCH, 13)
     return title + [
-        _swatch(legend.title, *own) for own in zip(legend.swatches, labels, strict=True)
+        _swatch(legend.title, swatch, label)
+        for swatch, label in zip(legend.swatches, labels, strict=True)
     ]
 
 

@@ -23,6 +23,8 @@ _HOW = (
     "Wider ribbons hold more. Click a category or a ribbon to select it, Shift-click to add "
     "more, and drag to reorder."
 )
+_MORE_DRAWN = 30
+"""So many more categories are drawn each time that Other is opened."""
 _HOW_ON_BARS = "Click a bar to select it. Add a second axis to see ribbons."
 
 
@@ -41,7 +43,10 @@ def layout() -> Component:
 
 @PANEL.gesture
 def select(page: Page, path: dict[str, str], add: bool = False) -> View:
-    """`path` has a category's token for each dimension. With `add`, it toggles what that names."""
+    """Select what `path` names, by a category's token for each dimension.
+
+    With `add`, it is toggled within the selection.
+    """
     dimensions, view = page.scene.dimensions, page.view
     chosen = {
         name: dimensions[name].by_tokens([t]) for name, t in path.items() if name in dimensions
@@ -55,7 +60,8 @@ def select(page: Page, path: dict[str, str], add: bool = False) -> View:
         return edits.select(view, clicked)
     if len(chosen) > 1 or view.also_selected:
         return edits.select_too(view, clicked)
-    [(name, [category])], had = chosen.items(), _selected(page)
+    [(name, [category])] = chosen.items()
+    had = _selected(page)
     old = had.get(name, [])
     had[name] = [c for c in old if c != category] if category in old else [*old, category]
     rule = tuple(dimensions[name].condition(found) for name, found in had.items() if found)
@@ -120,7 +126,7 @@ def _selected(page: Page) -> dict[str, list[Category]]:
 
 
 def _for_categories(page: Page) -> list[Component]:
-    """What fits a selection on one axis."""
+    """Offer the actions that fit a selection on one axis."""
     selected = _selected(page)
     if len(selected) != 1 or page.view.also_selected or not any(selected.values()):
         return []
@@ -128,7 +134,7 @@ def _for_categories(page: Page) -> list[Component]:
     shape = page.view.settings_of(name)
     if any(category.role == "other" for category in chosen):
         drawn = shape.drawn or page.query.category_limit
-        more = does(categories.draw_more, dimension=name, drawn=min(MAX_DRAWN, drawn + 30))
+        more = does(categories.draw_more, dimension=name, drawn=min(MAX_DRAWN, drawn + _MORE_DRAWN))
         return [button("Open Other", more)] if drawn < MAX_DRAWN else []
     actions, first = [categories.merge_form(merge_selection, len(chosen))], chosen[0]
     if len(chosen) == 1 and any(set(group.keys) == set(first.keys) for group in shape.groups):

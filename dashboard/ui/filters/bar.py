@@ -13,6 +13,9 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.widgets import attributes
 
+_KEYS_ON_A_CHIP = 3
+_KEYS_IN_A_TOOLTIP = 40
+
 PANEL = Panel("filters", lambda page: (page.view.counting, page.view.slicers))
 
 
@@ -74,13 +77,15 @@ def draw(page: Page) -> Drawn:
 def _slicer(page: Page, name: str) -> Component:
     title, condition = page.schema.title(name), edits.condition_on(page.view.filters, name)
     if condition:
-        short, full = (
-            rule_phrase((condition,), page.view, page.schema, limit) for limit in (3, 40)
-        )
-        state, remove = f" {what_holds(condition, page.view, page.schema, 3, True)}", clear_slicer
+        short = rule_phrase((condition,), page.view, page.schema, _KEYS_ON_A_CHIP)
+        full = rule_phrase((condition,), page.view, page.schema, _KEYS_IN_A_TOOLTIP)
+        state = f" {what_holds(condition, page.view, page.schema, _KEYS_ON_A_CHIP, short=True)}"
+        remove = clear_slicer
         removal = f"Remove: {short}"
     else:
-        state, full, remove = ": All", name, remove_slicer
+        full = name
+        state = ": All"
+        remove = remove_slicer
         removal = f"Remove the filter on {name}"
     opener = html.Button(
         [html.Span(title, className="name"), html.Span(state, className="name state")],
@@ -91,10 +96,10 @@ def _slicer(page: Page, name: str) -> Component:
         **attributes(aria_haspopup="dialog", data_slicer=name),
     )
     closer = controls.icon_button("x", removal, does(remove, dimension=name))
-    return html.Span([opener, closer], className="slicer" + " chip" * bool(condition), key=name)
+    return html.Span([opener, closer], className="slicer chip" if condition else "slicer", key=name)
 
 
 def _chip(page: Page, rule: Rule, lead: str = "") -> Component:
-    short = lead + rule_phrase(rule, page.view, page.schema, 3, short=True)
-    full = lead + rule_phrase(rule, page.view, page.schema, 40)
+    short = lead + rule_phrase(rule, page.view, page.schema, _KEYS_ON_A_CHIP, short=True)
+    full = lead + rule_phrase(rule, page.view, page.schema, _KEYS_IN_A_TOOLTIP)
     return controls.chip(short, does(remove_filter, rule=[c.model_dump() for c in rule]), full)

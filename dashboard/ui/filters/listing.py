@@ -24,6 +24,9 @@ from dashboard.ui.picker import keys_of, value_of
 from dashboard.ui.sidebar.categories import UNITS
 from dashboard.ui.widgets import attributes
 
+_LONG_NAME = 24
+"""A longer name is repeated in full above the list."""
+
 # It shows nothing until it has caught up with the gestures before its opening, whatever they were.
 PANEL = Panel("filter-list", lambda page: page.applied)
 
@@ -141,7 +144,8 @@ def _set(page: Page, condition: Condition) -> Effect:
     name, listing = condition.dimension, page.ui_state.of(Listing)
     # The switch stays as it is when the last tick goes.
     excluding = {*listing.excluding} - {name}
-    excluding |= {name} if condition.negated and not condition.keys else set()
+    if condition.negated and not condition.keys:
+        excluding.add(name)
     view = slicers.keeping(page, name)
     return Effect(
         view.but(filters=edits.with_condition(view.filters, condition)),
@@ -177,7 +181,7 @@ def _head(page: Page, condition: Condition) -> list[Component]:
     head = [
         controls.switch("Keep or exclude", verbs, condition.negated, set_excluding, dimension=name)
     ]
-    if page.schema.title(name) != name or len(name) > 24:
+    if page.schema.title(name) != name or len(name) > _LONG_NAME:
         head.insert(0, widgets.hint(name))
     if column.kind in ("number", "date") and not column.yes_no:
         head.append(ranges.form(column, condition.keys, does(type_range, dimension=name)))

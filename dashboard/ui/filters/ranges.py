@@ -26,7 +26,7 @@ def form(column: Column, ticked: Sequence[Key], submit: str) -> Component:
 
 
 def keys(column: Column, first: str, last: str) -> list[Key]:
-    """Of the condition for what was typed. Nothing typed is no condition."""
+    """Give the keys of the condition for what was typed. Nothing typed is no condition."""
     if not (first + last).strip():
         return []
     if column.kind == "date":

@@ -6,7 +6,7 @@ from dashboard.ui.page import Page
 
 
 def kept(page: Page) -> tuple[str, ...]:
-    """Those that stay while they filter nothing."""
+    """List the dimensions whose dropdowns stay while they filter nothing."""
     own = page.view.slicers
     return dataset_slicers(page.workspace, page.dataset) if own is None else own
 

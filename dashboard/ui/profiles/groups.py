@@ -26,7 +26,7 @@ class GroupEditing(PanelState):
     group: str | None = None
     """The roll-up that is being edited, or None for a new one."""
     members: tuple[str, ...] = ()
-    """Those of the new one."""
+    """The members of the new roll-up."""
     inside: bool = False
     """The new one takes their place in the group that holds them."""
     all_levels: bool = True
@@ -104,7 +104,10 @@ def rename_group(page: Page, value: str) -> Effect:
 
 @PANEL.gesture
 def set_aggregate(page: Page, value: Aggregate) -> View:
-    """A year that adds up its quarters' means is nobody's total, so they follow by default."""
+    """Change a roll-up's aggregate, and by default that of the roll-ups inside it.
+
+    A year that adds up its quarters' means is nobody's total.
+    """
     name, follow = _named(page), page.ui_state.of(GroupEditing).all_levels
     below = Hierarchy(page.view.rollups).descendants(name) if follow else ()
     return rollups.set_aggregate(page.view, {name, *below}, value, page.dataset.schema)

@@ -19,6 +19,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
 _Column = tuple[Any, list[Any]]
+_MAX_ROW_DIGITS = 18
 
 
 PANEL = Panel("means", lambda page: page.view.but(slicers=None))
@@ -38,15 +39,21 @@ def layout() -> Component:
 @PANEL.gesture
 def toggle_record(page: Page, row: int) -> View:
     records = page.view.profiles.records
-    if row not in records and len(records) >= MAX_RECORDS:
+    if row in records:
+        return _with_records(page, *(other for other in records if other != row))
+    if len(records) >= MAX_RECORDS:
         raise UserError(f"{MAX_RECORDS} rows can be compared at once. Remove one from the table.")
-    return _with_records(page, *(r for r in (*records, row) if r != row or row not in records))
+    return _with_records(page, *records, row)
 
 
 @PANEL.gesture
 def type_record(page: Page, row: str) -> View:
     digits = row.replace(",", "").strip()
-    if not (digits.isdecimal() and len(digits) < 19 and 0 < int(digits) <= page.schema.rows):
+    if not (
+        digits.isdecimal()
+        and len(digits) <= _MAX_ROW_DIGITS
+        and 0 < int(digits) <= page.schema.rows
+    ):
         raise UserError(f"Type a row's number, from 1 to {page.schema.rows:,}.")
     index = int(digits) - 1
     return page.view if index in page.view.profiles.records else toggle_record(page, index)
@@ -89,7 +96,7 @@ def draw(page: Page) -> Drawn:
 def _written(
     profile: Profile, values: Any, signed: bool = False, single: bool = False
 ) -> list[str]:
-    """The values of `single` rows need no decimals in a column of whole numbers."""
+    """Write a value for each axis. `single` rows need no decimals in a column of whole numbers."""
     return [
         number(value, axis.scale, signed, whole=single and axis.column.whole)
         for value, axis in zip(values, profile.axes, strict=True)
@@ -112,7 +119,8 @@ def _means(profile: Profile) -> list[_Column]:
 
 
 def _records(profile: Profile) -> list[_Column]:
-    records, columns = profile.records, list[_Column]()
+    records = profile.records
+    columns: list[_Column] = []
     if records is None:
         return []
     for i, (row, label) in enumerate(zip(records.numbers.tolist(), records.labels, strict=True)):

@@ -21,7 +21,7 @@ from dashboard.ui.panel import Drawn, Effect, Panel
 
 class Picked(PanelState):
     axis: str | None = None
-    """The one that the toolbar acts on."""
+    """The axis that the toolbar acts on."""
 
 
 PANEL = Panel("axis-tools", lambda page: (page.view.but(slicers=None), page.ui_state.of(Picked)))
@@ -68,7 +68,10 @@ def invert_axis(page: Page, name: str) -> View:
 
 @PANEL.gesture
 def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | None) -> Effect:
-    """`ends` are the lower and the upper value under the pointer. None leaves that end as it is."""
+    """Keep a range of an axis.
+
+    `ends` are the lower and the upper value under the pointer. None leaves that end as it is.
+    """
     axis, span = _axis(page, name), None
     if ends and axis.extent:
         old = axis.brush or Span(-math.inf, math.inf)

@@ -38,7 +38,8 @@ def layout() -> Component:
 @PANEL.gesture
 def unfold(page: Page, name: str) -> Branches:
     own = page.ui_state.of(Branches)
-    return own.but(unfolded=tuple(sorted({*own.unfolded} ^ {name})))
+    toggled = set(own.unfolded).symmetric_difference([name])
+    return own.but(unfolded=tuple(sorted(toggled)))
 
 
 @PANEL.gesture

@@ -66,14 +66,13 @@ def lock_axis(page: Page, axis: str, value: bool) -> View:
 def arrange_chart(page: Page) -> Effect:
     wishes = page.ui_state.of(Arranging).wishes
     found = arrange(axis_counts(page.query, page.view.axes), page.view, wishes)
-    proof = (
-        "The order of the axes is the best possible."
-        if found.exact
-        else "The order of the axes is the best that a search found."
-    )
-    result = Arranged(
-        before=scene_score(page.scene), after=found.score, proof=proof * (wishes.axes != "keep")
-    )
+    if wishes.axes == "keep":
+        proof = ""
+    elif found.exact:
+        proof = "The order of the axes is the best possible."
+    else:
+        proof = "The order of the axes is the best that a search found."
+    result = Arranged(before=scene_score(page.scene), after=found.score, proof=proof)
     view = arranged_view(page.query, found).but(tab="explore")
     return Effect(view, Arranging(wishes=wishes, last=result))
 
@@ -88,7 +87,7 @@ def draw(page: Page) -> Drawn:
         )
         for name in view.axes
     ]
-    held = sum(view.settings_of(name).locked for name in view.axes)
+    any_locked = any(view.settings_of(name).locked for name in view.axes)
     parts = [
         controls.choice("Order of the axes", _GOALS, wishes.axes, does(set_wish, wish="axes")),
         *(
@@ -97,13 +96,13 @@ def draw(page: Page) -> Drawn:
         ),
         button("Arrange the chart", does(arrange_chart), "main", disabled=len(view.axes) < 2),
         *_scores(scene_score(page.scene), own.last),
-        html.Details([html.Summary("Lock the categories of an axis"), *locks], open=bool(held)),
+        html.Details([html.Summary("Lock the categories of an axis"), *locks], open=any_locked),
     ]
     return (parts,)
 
 
 def _scores(now: Score, last: Arranged | None) -> list[Component]:
-    """The figures before are shown for as long as the chart is the one that Arrange made."""
+    """Show the chart's scores, and the earlier ones for as long as it is as Arrange made it."""
     current = last and all(
         abs(a - b) < 1e-9 for (_, a), (_, b) in zip(now, last.after, strict=True)
     )

@@ -20,6 +20,8 @@ from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Drawn, Effect, Gesture, Panel
 from dashboard.ui.sidebar.sections import Unfolded
 
+_FIRST_BINS = 4
+"""How many bins a number gets that had none."""
 _SORTS = {
     "default": "Default order",
     "size": "Sorted by size",
@@ -121,9 +123,11 @@ def cut_evenly(
         return edits.set_bins(page.view, dimension, None)
     if value == "typed":
         return edits.set_bins(
-            page.view, dimension, Bins(edges=edges or equal_edges(column, 4, "width"))
+            page.view, dimension, Bins(edges=edges or equal_edges(column, _FIRST_BINS, "width"))
         )
-    bins = Bins(edges=equal_edges(column, len(edges) + 1 if edges else 4, value), method=value)
+    bins = Bins(
+        edges=equal_edges(column, len(edges) + 1 if edges else _FIRST_BINS, value), method=value
+    )
     return edits.set_bins(page.view, dimension, bins)
 
 

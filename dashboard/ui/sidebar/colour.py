@@ -25,7 +25,7 @@ def layout() -> Component:
 
 @PANEL.chosen("colour")
 def set_colour(page: Page, value: str | None) -> View:
-    """`value` is a dimension's name, or a statistic's kind and column on two lines."""
+    """Colour by `value`: a dimension's name, or a statistic's kind and column on two lines."""
     kind, is_number, column = (value or "").partition("\n")
     if not is_number:
         return edits.set_colour(page.view, page.known(value))

@@ -38,9 +38,9 @@ class CasePicking(Picking):
 def active_case(page: Page) -> Case | None:
     """The category that clicks in the chart and the dropdowns now add conditions to."""
     ui_state = page.ui_state.of(Composing)
-    own = page.ui_state.of(Unfolded).section == "composer" and composition.find(
-        page.view, ui_state.name
-    )
+    if page.ui_state.of(Unfolded).section != "composer":
+        return None
+    own = composition.find(page.view, ui_state.name)
     return own.cases[ui_state.case] if own and 0 <= ui_state.case < len(own.cases) else None
 
 
@@ -95,7 +95,8 @@ def tick_ingredients(page: Page, ticked: list[str], unticked: list[str]) -> Comp
 @PANEL.gesture
 def combine(page: Page, how: Literal["cross", "fold"]) -> Effect:
     names = [name for name in page.ui_state.of(Composing).ingredients if page.known(name)]
-    own = (category_edits.cross if how == "cross" else category_edits.fold)(page.query, names)
+    build = category_edits.cross if how == "cross" else category_edits.fold
+    own = build(page.query, names)
     view = composition.add(page.view, own, page.schema)
     return Effect(_on_chart(view, view.composed[-1].name), Composing())
 

@@ -65,7 +65,9 @@ def choose_measure(page: Page, dimension: str, value: str) -> View:
 def _rates(page: Page, name: str) -> dict[str, list[Category]]:
     """The categories of each rate that is on offer, by its value in the dropdown."""
     dimension, has_blanks = page.query.dimension(name), page.schema.column(name).missing
-    nets = {f"net {net}": members for net, members in nets_of(dimension).items() if members[1:]}
+    nets = {
+        f"net {net}": members for net, members in nets_of(dimension).items() if len(members) > 1
+    }
     singles = (c for c in dimension.categories if c.keys and (has_blanks or c.role == "value"))
     return nets | {category.token: [category] for category in singles}
 
@@ -99,7 +101,8 @@ def draw(page: Page) -> Drawn:
     if outcome:
         column = page.schema.column(outcome.column)
         rates = _rates(page, column.name)
-        options = [{"label": "Its average", "value": _AVERAGE}] * (column.kind == "number")
+        if column.kind == "number":
+            options.append({"label": "Its average", "value": _AVERAGE})
         options += [{"label": f"Rate of {net_label(c)}", "value": v} for v, c in rates.items()]
         value = _AVERAGE
         if isinstance(outcome, Rate):

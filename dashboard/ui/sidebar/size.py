@@ -50,7 +50,7 @@ def set_weight_kind(page: Page, value: WeightKind) -> View:
 
 
 def _weighted(view: View, weight: Weight) -> View:
-    """Targets that are not in use will start from this weight."""
+    """Weight the rows. Targets that are not in use will start from this weight."""
     return view.but(measure=weight, raking=view.raking and view.raking.but(start=weight))
 
 
@@ -72,7 +72,7 @@ def draw(page: Page) -> Drawn:
     value = f"{'weight' if view.weight else 'sum'}\n{measure.column}" if measure else "rows"
     if view.raking:
         options.insert(1, {"label": "Rows weighted to targets", "value": "targets"})
-    unused = " (not in use)" * bool(view.raking and not view.raked)
+    unused = " (not in use)" if view.raking and not view.raked else ""
     opening = controls.does(open_dialog, name="targets")
     more.append(controls.button(f"Weight to targets{unused}…", opening, "link"))
     if view.raked:

@@ -25,7 +25,7 @@ def layout() -> Component:
 
 
 def pinned(page: Page, **changes: object) -> View:
-    """With the rows and columns spelled out, so that they no longer follow the rest of the view."""
+    """Spell out the rows and columns, so that they no longer follow the rest of the view."""
     tables = page.view.tables
     rows = tables.rows if tables.all_rows else chosen_rows(page.query)
     own = {"rows": rows, "columns": chosen_columns(page.query)}
@@ -41,7 +41,8 @@ def tick_rows(page: Page, ticked: list[str], unticked: list[str]) -> View:
 @PANEL.chosen("table-columns")
 def tick_columns(page: Page, ticked: list[str], unticked: list[str]) -> View:
     kept = (name for name in chosen_columns(page.query) if name not in unticked)
-    if len(names := list(dict.fromkeys([*kept, *filter(page.known, ticked)]))) > MAX_BANNERS:
+    names = list(dict.fromkeys([*kept, *filter(page.known, ticked)]))
+    if len(names) > MAX_BANNERS:
         raise UserError(f"A table's columns can come from {MAX_BANNERS} dimensions at most.")
     return pinned(page, columns=names)
 

@@ -24,7 +24,11 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.tables.choosing import pinned, set_table
 
-_LINE, _HEAD, _LABELS = 25, 84, 320
+_LINE = 25
+_HEAD = 84
+_BANNER_HEAD = 26
+"""The part of the head's height that names the banners."""
+_LABELS = 320
 _GRID = {"table": ALL}
 
 PANEL = Panel("table", lambda page: (page.view.but(selection=()), page.viewport))
@@ -46,7 +50,7 @@ def layout() -> Component:
 
 @PANEL.gesture
 def open_cell(page: Page, rule: Annotated[list[Condition], Field(min_length=1)]) -> View:
-    """Its rows are selected, so that the table is the same when the user comes back."""
+    """Open a cell's rows as a selection, so that the table is the same on coming back."""
     names = list(dict.fromkeys(page.schema.column(c.dimension).name for c in rule))
     view = edits.set_axes(pinned(page), names)
     return edits.set_colour(view, names[0]).but(selection=rule, tab=view.tables.opens)
@@ -107,8 +111,8 @@ def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
         defaultColDef={"sortable": False, "cellDataType": False, "suppressMovable": True},
         dashGridOptions={
             **widgets.TAB_LEAVES_GRID,
-            "headerHeight": _HEAD - 26,
-            "groupHeaderHeight": 26,
+            "headerHeight": _HEAD - _BANNER_HEAD,
+            "groupHeaderHeight": _BANNER_HEAD,
             "getRowHeight": {"function": f"params.data.height || {_LINE}"},
             "isFullWidthRow": {"function": "params.rowNode.data.role === 'title'"},
             "fullWidthCellRenderer": "TableTitle",
@@ -136,26 +140,9 @@ def _columns(table: BannerTable, found: Sequence[Block], room: float) -> list[di
     }
     sized = labels | {"width": first, "cellClass": "label"}
     groups: list[dict[str, Any]] = [{"headerName": "", "children": [sized]}]
-    for banner, own in groupby(enumerate(table.headings), lambda each: each[1].banner):
-        columns = [
-            {
-                # The grid numbers its groups, and would rename a column that has such an id.
-                "colId": f"c{place}",
-                "headerName": heading.label,
-                "headerTooltip": heading.label,
-                "headerComponent": "TableHeading",
-                "context": {
-                    "index": place,
-                    "letter": heading.letter,
-                    "gap": table.letter_gap,
-                    "rule": [c.model_dump() for c in heading.rule],
-                },
-                "width": width,
-                "cellRenderer": "TableCell",
-                "tooltipValueGetter": {"function": "tableTip(params)"},
-            }
-            for place, heading in own
-        ]
+    headings = table.headings
+    for banner, indices in groupby(range(len(headings)), lambda index: headings[index].banner):
+        columns = [_column(table, index, width) for index in indices]
         columns[0] |= {"cellClass": "first", "headerClass": "first"}
         title = table.query.schema.title(banner)
         groups.append(
@@ -169,6 +156,26 @@ def _columns(table: BannerTable, found: Sequence[Block], room: float) -> list[di
     return groups
 
 
+def _column(table: BannerTable, index: int, width: float) -> dict[str, Any]:
+    heading = table.headings[index]
+    return {
+        # The grid numbers its groups, and would rename a column that has such an id.
+        "colId": f"c{index}",
+        "headerName": heading.label,
+        "headerTooltip": heading.label,
+        "headerComponent": "TableHeading",
+        "context": {
+            "index": index,
+            "letter": heading.letter,
+            "gap": table.letter_gap,
+            "rule": [condition.model_dump() for condition in heading.rule],
+        },
+        "width": width,
+        "cellRenderer": "TableCell",
+        "tooltipValueGetter": {"function": "tableTip(params)"},
+    }
+
+
 def _rows(table: BannerTable, block: Block, room: float) -> Iterator[dict[str, Any]]:
     lines = min(4, 1 + int(text_width(f"{block.title} {block.note}", 14) // room))
     yield {"role": "title", "label": block.title, "note": block.note, "height": 16 + 18 * lines}
@@ -176,9 +183,8 @@ def _rows(table: BannerTable, block: Block, room: float) -> Iterator[dict[str, A
         if line.role == "heading":
             yield {"role": "title", "label": "", "note": line.label}
         else:
-            yield {"role": line.role, "label": line.label, "texts": line.texts} | _details(
-                table, line
-            )
+            details = _details(table, line)
+            yield {"role": line.role, "label": line.label, "texts": line.texts} | details
 
 
 def _details(table: BannerTable, line: Line) -> dict[str, Any]:
