@@ -88,7 +88,8 @@ def _ribbons(
     paths = leaves.select(()).over(names)
     ribbon = distinct_rows(leaves.codes[:, : len(names)])[1]
     scale = bars[gap].lengths.sum() / paths.total
-    widths, count = paths.sizes * scale, len(paths.sizes)
+    widths = paths.sizes * scale
+    count = len(paths.sizes)
     sources, targets = (
         bars[i].starts[paths.column(axes[i])] + _offsets(paths.column(axes[i]), widths)
         for i in (gap, gap + 1)
@@ -111,7 +112,8 @@ def _offsets(groups: Ints, widths: Floats) -> Floats:
 
 def proportional_gaps(weights: Floats, least: float) -> Floats:
     """Fractions that add up to 1, in proportion to `weights`, but none below `least`."""
-    least, raised = min(least, 1 / len(weights)), np.zeros(len(weights), dtype=bool)
+    least = min(least, 1 / len(weights))
+    raised = np.zeros(len(weights), dtype=bool)
     while weights[~raised].sum() > 0:
         gaps = weights * (1 - least * raised.sum()) / weights[~raised].sum()
         if (gaps[~raised] >= least).all():

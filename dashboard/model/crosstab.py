@@ -95,7 +95,8 @@ class Crosstab:
         return self.recoded([self.dimension(n) for n in names], [self.column(n) for n in names])
 
     def _pooled(self, dimensions: tuple[Dimension, ...], codes: Ints, keep: Flags) -> Self:
-        codes, selected = codes[keep], self.selected[keep]
+        codes = codes[keep]
+        selected = self.selected[keep]
         first, cell = distinct_rows(np.column_stack([codes, selected]))
         return replace(
             self,

@@ -51,13 +51,17 @@ def register(
     _edit(app, editor, panels, slots, first)
     script(
         "answered",
-        *(Output("undo", "disabled"), Output("redo", "disabled")),
-        *(Input("view", "data"), State("history", "data")),
+        Output("undo", "disabled"),
+        Output("redo", "disabled"),
+        Input("view", "data"),
+        State("history", "data"),
     )
     script(
         "redraw",
         Output({"redraw": ALL}, "data"),
-        *(Input("view", "data"), Input("drawn", "data"), State({"redraw": ALL}, "data")),
+        Input("view", "data"),
+        Input("drawn", "data"),
+        State({"redraw": ALL}, "data"),
     )
     _draw_exactly(app, editor, first)
     script("exact", *_outputs(first, again=True), Input("exact", "data"), State("view", "data"))
@@ -77,14 +81,18 @@ def _edit(
     app: Dash, editor: Editor, panels: Sequence[Panel], slots: Sequence[Slot], first: Panel
 ) -> None:
     @app.callback(
-        *(Output("view", "data"), Output("history", "data")),
+        Output("view", "data"),
+        Output("history", "data"),
         *(Output(slot.id, "children") for slot in slots),
         *_outputs(first),
-        *(Input("gestures", "data"), State("view", "data"), State("history", "data")),
+        Input("gestures", "data"),
+        State("view", "data"),
+        State("history", "data"),
         prevent_initial_call=True,
     )
     def edit(gestures: Any, view: Any, history: Any) -> Drawn:
-        old, batch = _parsed(PageState, view), _parsed(Batch, gestures)
+        old = _parsed(PageState, view)
+        batch = _parsed(Batch, gestures)
         edited = editor.edit(old, _parsed(History, history), batch, g.workspace)
         if (page := edited.page) is None:
             new = old.but(revision=old.revision + 1, problems=edited.problems, notices=())
@@ -100,7 +108,8 @@ def _edit(
         new = _page_state(old, edited, page, panels).but(mounted=mounted, page=batch.page)
         if page.is_long or (edited.before and edited.before.is_long):
             page.workspace.revisions.publish(new.page, new.changed)
-        problems, picture = list(new.problems), (no_update,) * len(_outputs(first))
+        problems = list(new.problems)
+        picture = (no_update,) * len(_outputs(first))
         if edited.changes(first):
             picture = drawn(first, lambda: page, ScanPolicy(fast_only=True), problems)
         new = new.but(problems=tuple(dict.fromkeys(problems)))
@@ -127,7 +136,8 @@ def _draw_exactly(app: Dash, editor: Editor, first: Panel) -> None:
 
     @app.callback(
         Output("exact", "data"),
-        *(Input(first.redraw, "data"), State("view", "data")),
+        Input(first.redraw, "data"),
+        State("view", "data"),
         prevent_initial_call=True,
     )
     def draw(redraw: Any, view: Any) -> dict[str, Any]:

@@ -60,8 +60,10 @@ def callbacks(id: str) -> list[tuple[str, tuple[Any, ...]]]:
     # Dash holds a callback back while another that leads to its input is running, unless that
     # output allows duplicates. A gesture must never wait.
     offered = (
-        *(Output(id, "options"), Output(id, "value", allow_duplicate=True)),
-        *(Input(f"{id}-offer", "data"), State(id, "value")),
+        Output(id, "options"),
+        Output(id, "value", allow_duplicate=True),
+        Input(f"{id}-offer", "data"),
+        State(id, "value"),
     )
     chosen = Output("gestures", "data", allow_duplicate=True), Input(id, "value")
     return [("offered", offered), ("chosen", chosen)]

@@ -89,7 +89,8 @@ class Edited:
     """The id of the link's dataset, if that is too damaged to open."""
 
     def changes(self, panel: Panel) -> bool:
-        before, page = self.before, self.page
+        before = self.before
+        page = self.page
         if before is None or page is None or before.dataset != page.dataset:
             return True
         themed = before.viewport.dark != page.viewport.dark
@@ -173,7 +174,8 @@ class Editor:
         return Page(workspace, dataset, opening_view(workspace, dataset), WELCOMING)
 
     def _apply(self, gesture: dict[str, Any], edited: Edited) -> None:
-        name, page = str(gesture.get("do")), edited.page
+        name = str(gesture.get("do"))
+        page = edited.page
         if name not in self._owners or page is None:
             raise UserError(OUTDATED)
         panel = self._owners[name]

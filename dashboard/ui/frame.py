@@ -44,16 +44,54 @@ from dashboard.ui.tables import choosing, grid, scales
 _Layout = Callable[[], Any]
 
 PANELS = distinct_panels(
-    *(header.PANEL, history.PANEL, bar.PANEL, listing.PANEL, status.PANEL),
-    *(DIALOG, upload.PANEL, manage.PANEL, saved_views.PANEL, removed.PANEL, chart_tables.PANEL),
-    *(outcome.PANEL, axes.PANEL, colour.PANEL, size.PANEL, tree.PANEL, sections.PANEL),
-    *(groups.PANEL, categories.PANEL, arrange.PANEL, composer.PANEL),
-    *(ribbons.PANEL, look.PANEL, journey.PANEL, selection.PANEL, heatmap.PANEL, histograms.PANEL),
-    *(segments.PANEL, results.PANEL, drivers.PANEL, drivers.SEARCH, trend.PANEL, why.PANEL),
-    *(variety.PANEL, matrix.PANEL, signs.PANEL),
-    *(chart.PANEL, toolbar.PANEL, table.PANEL),
-    *(choosing.PANEL, grid.PANEL, scales.PANEL, targets.PANEL, totals.PANEL, records.RECORDS),
-    *(records.ORDER, highlights.PANEL, consent.PANEL),
+    header.PANEL,
+    history.PANEL,
+    bar.PANEL,
+    listing.PANEL,
+    status.PANEL,
+    DIALOG,
+    upload.PANEL,
+    manage.PANEL,
+    saved_views.PANEL,
+    removed.PANEL,
+    chart_tables.PANEL,
+    outcome.PANEL,
+    axes.PANEL,
+    colour.PANEL,
+    size.PANEL,
+    tree.PANEL,
+    sections.PANEL,
+    groups.PANEL,
+    categories.PANEL,
+    arrange.PANEL,
+    composer.PANEL,
+    ribbons.PANEL,
+    look.PANEL,
+    journey.PANEL,
+    selection.PANEL,
+    heatmap.PANEL,
+    histograms.PANEL,
+    segments.PANEL,
+    results.PANEL,
+    drivers.PANEL,
+    drivers.SEARCH,
+    trend.PANEL,
+    why.PANEL,
+    variety.PANEL,
+    matrix.PANEL,
+    signs.PANEL,
+    chart.PANEL,
+    toolbar.PANEL,
+    table.PANEL,
+    choosing.PANEL,
+    grid.PANEL,
+    scales.PANEL,
+    targets.PANEL,
+    totals.PANEL,
+    records.RECORDS,
+    records.ORDER,
+    highlights.PANEL,
+    consent.PANEL,
 )
 
 _LAYOUTS: dict[Screen, list[_Layout]] = {
@@ -102,10 +140,8 @@ _ABOVE = (
     Slot("highlights", highlights.is_shown, lambda _: highlights.layout()),
 )
 _JOURNEY = Slot("journey", journey.is_shown, lambda _: journey.layout())
-_LOOK, _SELECTION = (
-    _on("look", look.layout, "explore"),
-    _on("selection", selection.layout, "explore"),
-)
+_LOOK = _on("look", look.layout, "explore")
+_SELECTION = _on("selection", selection.layout, "explore")
 _SCREEN = Slot(
     "screen",
     lambda page: page.view.screen,

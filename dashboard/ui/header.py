@@ -110,7 +110,8 @@ def share_link(page: Page) -> Effect:
     Input("dataset-holder", "n_clicks"),
 )
 def draw(page: Page, clicks: int) -> Drawn:
-    entries, options = page.workspace.catalogue.entries(), []
+    entries = page.workspace.catalogue.entries()
+    options = []
     for origin, heading in _ORIGINS.items():
         options += dropdowns.under(heading, _options([e for e in entries if e.origin == origin]))
     options += dropdowns.under("Saved views", _options(page.workspace.views.all(), _SAVED))
@@ -145,7 +146,8 @@ def _options(named: Sequence[Entry | Item], prefix: str = "") -> list[dropdowns.
 
 
 def _account(page: Page) -> Component | None:
-    user, login = page.rights.user, page.rights.login
+    user = page.rights.user
+    login = page.rights.login
     if not login:
         return None
     name = user.name if user else "Shared login"

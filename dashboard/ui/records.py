@@ -73,7 +73,8 @@ def _sort_states(query: Query) -> dict[str, dict[str, Any]]:
 
 @RECORDS.callback(Output("records-head", "children"), Output("records", "children"))
 def draw_records(page: Page) -> Drawn:
-    view, columns = page.view, record_columns(page.query)
+    view = page.view
+    columns = record_columns(page.query)
     head: list[Component] = [html.H2(counted(count_records(page.query), "record"))]
     if view.selection:
         phrase = f"Selected: {selection_phrase(view, page.schema)}"

@@ -64,7 +64,8 @@ def draw(page: Page) -> Drawn:
 
 
 def _listed(page: Page, kind: Kind, item: Item) -> list[Component]:
-    when, name = datetime.fromisoformat(item.removed), item.name
+    when = datetime.fromisoformat(item.removed)
+    name = item.name
     facts = f"{item.fate} {when.day} {when:%b, %H:%M} UTC"
     if item.removed_by:
         facts += f" by {item.removed_by}"

@@ -63,7 +63,9 @@ def draw(page: Page) -> Drawn:
 
 
 def _listed(page: Page, saved: Item) -> list[Component]:
-    name, id, version = saved.name, saved.id, saved.version
+    name = saved.name
+    id = saved.id
+    version = saved.version
     facts = " · ".join(filter(None, [saved.sharing.owner, saved.updated[:10]]))
     parts = [
         button(name, does(open_view, id=id), "link name", title=f"Open {name}"),

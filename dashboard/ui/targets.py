@@ -164,7 +164,9 @@ def _shifts(page: Page) -> list[Component]:
     rows = [
         [
             html.Span(f"{page.schema.title(each.dimension)}: {each.label}", title=each.dimension),
-            *(share(each.before), share(each.after), points(each.after - each.before)),
+            share(each.before),
+            share(each.after),
+            points(each.after - each.before),
         ]
         for each in largest_shifts(page.query)
     ]
@@ -188,7 +190,8 @@ def _table(page: Page, name: str, own: Sequence[Target], raked: Raked | None) ->
     before = raked.before if raked else targets.sample_shares(page.query, own)
     rows = []
     for target in own:
-        label, size = target_label(target, page.view, page.schema), target.size
+        label = target_label(target, page.view, page.schema)
+        size = target.size
         change = does(type_target, dimension=name, keys=target.keys)
         unit = "%" if target.percent else ""
         box = controls.text_box(

@@ -143,7 +143,8 @@ def heatmap_notes(relations: Relations) -> list[str]:
 def scale_of(relations: Relations, shown: Sequence[int]) -> tuple[float, list[tuple[int, int]]]:
     """The strongest link that is no near-copy, and the indices of those that go beyond it."""
     among = np.ix_(shown, shown)
-    strengths, copies = relations.links.strengths[among], relations.links.copies[among]
+    strengths = relations.links.strengths[among]
+    copies = relations.links.copies[among]
     highest = float(strengths[~copies].max(initial=0))
     beyond = np.argwhere(np.tril(copies & (strengths > max(MIN_TOP_OF_SCALE, highest))))
     return highest, [(a, b) for a, b in beyond.tolist()]

@@ -51,7 +51,8 @@ def sort_categories(view: View, dimension: str, sort: Sort) -> View:
 
 def order_categories(view: View, dimension: str, whole: Sequence[Key], seen: Sequence[Key]) -> View:
     """Give the categories on screen the order `seen`. The rest of `whole` keep their places."""
-    moved, in_order = set(seen), iter(seen)
+    moved = set(seen)
+    in_order = iter(seen)
     order = [next(in_order, key) if key in moved else key for key in whole]
     return reshape(view, dimension, sort="manual", order=tuple(dict.fromkeys([*order, *seen])))
 

@@ -142,7 +142,8 @@ def delete_case(view: View, custom: CustomDimension, index: int) -> View:
 
     Its rows go to later categories. Anything else that names it has to be changed first.
     """
-    name, label = custom.name, custom.cases[index].label
+    name = custom.name
+    label = custom.cases[index].label
     remaining = custom.but(cases=custom.cases[:index] + custom.cases[index + 1 :])
     view = set_cases(view, name, remaining.cases)
     if label in remaining.labels:

@@ -33,7 +33,8 @@ def narrow(view: View, condition: Condition) -> View:
     old = condition_on(view.filters, condition.dimension)
     if old is None:
         return view.but(filters=(*view.filters, condition))
-    had, new = set(old.keys), set(condition.keys)
+    had = set(old.keys)
+    new = set(condition.keys)
     if old.negated and condition.negated:
         joined = old.but(keys=tuple(dict.fromkeys((*old.keys, *condition.keys))))
     elif not old.negated and new <= had and not (condition.negated and new == had):

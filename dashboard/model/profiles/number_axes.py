@@ -186,7 +186,8 @@ class _Collapsing:
             # A member that was taken off the chart still adds to the sum.
             named = zip(rollup.members, states, strict=True)
             shown = [state or _State(NumberAxis(name=name), None) for name, state in named]
-        scales, spans = [], []
+        scales = []
+        spans = []
         for state in shown:
             if member_extent := self._extent(state.axis):
                 span = state.brush or brushes.covering(

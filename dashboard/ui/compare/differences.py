@@ -46,7 +46,8 @@ def draw(page: Page, found: Comparison) -> Drawn:
     """The table, and the choice of its segment."""
     turned = page.ui_state.of(Turned)
     place = turned.contrast if 0 <= turned.contrast < len(found.contrasts) else 0
-    contrast, ranked = found.contrasts[place], [i for i in found.ranking if not found.set_apart[i]]
+    contrast = found.contrasts[place]
+    ranked = [i for i in found.ranking if not found.set_apart[i]]
     first = turned.first if 0 <= turned.first < len(ranked) else 0
     shown = ranked[first : first + _A_PAGE]
     titles: list[Component | str] = [
@@ -111,7 +112,8 @@ def _dimension(found: Comparison, contrast: SegmentContrast, dimension: int) -> 
         className="count",
         title="How much the segments differ on it, from 0 to 1 (Cramér's V, less chance)",
     )
-    own, left_out = found.pairs.dimensions[dimension], found.blanks(dimension)
+    own = found.pairs.dimensions[dimension]
+    left_out = found.blanks(dimension)
     blanks = html.Span(f" {amount(left_out)} missing", className="count") if left_out else None
     title = html.Th(
         [html.Span(own.title, title=own.name), strength, blanks],

@@ -70,7 +70,8 @@ def take_back(page: Page, name: str) -> View:
 
 @PANEL.gesture
 def leave_out(page: Page, name: str) -> View:
-    view, name = page.view, page.schema.column(name).name
+    view = page.view
+    name = page.schema.column(name).name
     if name in view.let_in:
         return view.but(let_in=[other for other in view.let_in if other != name])
     return view.but(left_out=(*view.left_out, name))
@@ -111,7 +112,8 @@ def draw(page: Page) -> Drawn:
         raise
     except UserError as error:
         return "What drives an outcome", html.P(str(error), className="warning")
-    found, measurement = card.drivers, card.drivers.measurement
+    found = card.drivers
+    measurement = card.drivers.measurement
     notes: list[Component] = [
         html.P(note, className="warning") for note in (*measurement.notes, *found.cautions)
     ]
@@ -152,7 +154,8 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
     largest = max(abs(float(driver.estimate.value)) for driver in found.highest + found.lowest) or 1
 
     def row(driver: Driver, colour: str) -> Component:
-        estimate, added = driver.estimate, driver.added
+        estimate = driver.estimate
+        added = driver.added
         rule = [condition.model_dump() for condition in driver.rule]
         phrase = report.phrase(driver, page.query)
         cells: list[Component | str] = [

@@ -84,7 +84,8 @@ def explore_finding(page: Page, axes: list[str], colour: str, selection: Rule) -
 
 
 @PANEL.callback(
-    *(Output("findings", "children"), Output("finding-details", "hidden")),
+    Output("findings", "children"),
+    Output("finding-details", "hidden"),
     *(Output(id, "children") for id in ("beside", "beside-legend", "differences", "contrast")),
 )
 def draw(page: Page) -> Drawn:
@@ -94,7 +95,9 @@ def draw(page: Page) -> Drawn:
         raise
     except UserError as error:
         return html.P(str(error), className="warning"), True, None, None, None, None
-    found, lead, listed = card.comparison, card.lead, card.findings
+    found = card.comparison
+    lead = card.lead
+    listed = card.findings
     width = page.viewport.chart(0).width
     drawn = next((finding for finding in listed if finding.breakdown), None)
     items = [_finding(finding, finding is drawn, width) for finding in listed]
@@ -106,7 +109,8 @@ def draw(page: Page) -> Drawn:
 
 def _lead(comparison: Comparison, lead: Lead) -> Component:
     """The outcome's table, with each segment's colour and a bar for its value."""
-    table, values = lead_table(comparison, lead), lead.by_segment.value
+    table = lead_table(comparison, lead)
+    values = lead.by_segment.value
     largest = np.nan_to_num(np.abs(values)).max() or 1
     rows = [
         [

@@ -41,7 +41,8 @@ class SegmentPicking(Picking):
 
 
 def _edited(page: Page) -> Segment | None:
-    segments, place = segments_of(page.query), page.ui_state.of(EditedSegment).place
+    segments = segments_of(page.query)
+    place = page.ui_state.of(EditedSegment).place
     return segments[place] if place is not None and 0 <= place < len(segments) else None
 
 
@@ -150,11 +151,15 @@ def _found(page: Page, place: int, rule: Rule) -> int | None:
 
 
 @PANEL.callback(
-    *(dropdowns.output("split-by"), Output("segment-list", "children")),
-    *(Output("segment-editing", "hidden"), Output("segment-editor", "children"), *PICKER.outputs),
+    dropdowns.output("split-by"),
+    Output("segment-list", "children"),
+    Output("segment-editing", "hidden"),
+    Output("segment-editor", "children"),
+    *PICKER.outputs,
 )
 def draw(page: Page) -> Drawn:
-    segments, edited = segments_of(page.query), _edited(page)
+    segments = segments_of(page.query)
+    edited = _edited(page)
     split = dropdowns.offer(page, dropdowns.columns(page.schema), split_of(page.query, segments))
     if edited is None:
         return split, _listed(page, segments), True, None, *[no_update] * len(PICKER.outputs)

@@ -95,7 +95,8 @@ def split_trend(page: Page, value: str | None) -> View:
 @PANEL.gesture
 def click_period(page: Page, key: str) -> Effect:
     """Choose a period to explain. The first of two clicks sets it against the one before."""
-    timeline, first = trend_of(page.query).timeline, _pending(page)
+    timeline = trend_of(page.query).timeline
+    first = _pending(page)
     keys = [step.key for step in timeline.steps]
     if first in keys and key in keys and first != key:
         before, after = sorted((str(first), key), key=keys.index)
@@ -109,17 +110,21 @@ def compare_between(page: Page, segments: bool) -> View:
 
 
 def _pending(page: Page) -> str | None:
-    wanted, key = page.view.change, page.ui_state.of(Clicked).key
+    wanted = page.view.change
+    key = page.ui_state.of(Clicked).key
     return key if key == wanted.after and not wanted.before else None
 
 
 @PANEL.callback(
-    *(dropdowns.output("trend-over"), dropdowns.output("trend-by")),
+    dropdowns.output("trend-over"),
+    dropdowns.output("trend-by"),
     *(Output(f"trend-{id}", "children") for id in ("unit", "title", "notes")),
-    *(Output("trend-drawn", "hidden"), Output("trend", "figure")),
+    Output("trend-drawn", "hidden"),
+    Output("trend", "figure"),
 )
 def draw(page: Page) -> Drawn:
-    offers, wanted = _offers(page), page.view.change
+    offers = _offers(page)
+    wanted = page.view.change
     try:
         card = TrendCard(page.query)
         trend = card.trend
@@ -147,8 +152,10 @@ def draw(page: Page) -> Drawn:
 
 
 def _offers(page: Page) -> Drawn:
-    schema, wanted = page.schema, page.view.change
-    timed, usable = time_columns(schema), [c for c in schema.columns if c.kind != "text"]
+    schema = page.schema
+    wanted = page.view.change
+    timed = time_columns(schema)
+    usable = [c for c in schema.columns if c.kind != "text"]
     likely = [{"label": schema.title(c.name), "value": c.name, "title": c.name} for c in timed]
     others = dropdowns.columns(schema, [c for c in usable if c not in timed])
     others = [option for option in others if not option.get("disabled")]

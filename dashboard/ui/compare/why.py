@@ -81,7 +81,8 @@ def look_inside(page: Page, dimension: str, token: str) -> View:
 @PANEL.gesture
 def open_rows(page: Page, dimension: str, token: str) -> View:
     """Open a category's records in the later period, or in the earlier if that has none."""
-    view, pair = edits.narrow(page.view, _category(page, dimension, token)), pair_of(page.query)
+    view = edits.narrow(page.view, _category(page, dimension, token))
+    pair = pair_of(page.query)
     for end, other in (pair.ends[::-1], pair.ends):
         own = view if end.rule else view.but(without=(*view.without, other.rule))
         for condition in end.rule or ():
@@ -101,11 +102,15 @@ def _category(page: Page, name: str, token: str) -> Condition:
 @PANEL.callback(
     Output("why-panel", "hidden"),
     *(Output(f"why-{id}", "children") for id in ("title", "ends", "said")),
-    *(Output("why-parts", "hidden"), Output("why-by", "children")),
-    *(Output("waterfall", "figure"), Output("why-beside", "children")),
+    Output("why-parts", "hidden"),
+    Output("why-by", "children"),
+    Output("waterfall", "figure"),
+    Output("why-beside", "children"),
 )
 def draw(page: Page) -> Drawn:
-    wanted, ends, nothing = page.view.change, None, (True, None, no_update, None)
+    wanted = page.view.change
+    ends = None
+    nothing = (True, None, no_update, None)
     title = "Why they differ" if wanted.sides else "Why it moved"
     try:
         if wanted.sides:
@@ -122,7 +127,8 @@ def draw(page: Page) -> Drawn:
         hidden = not (ends or wanted.sides)
         back = ends or [_back(page)]
         return hidden, title, back, html.P(str(error), className="warning"), *nothing
-    explanation, decomposition = card.explanation, card.decomposition
+    explanation = card.explanation
+    decomposition = card.decomposition
     paragraphs: list[Component] = [
         html.P([card.headline, " ", html.B(card.verdict)], className="verdict")
     ]
@@ -153,7 +159,9 @@ def _sides(page: Page) -> list[Component]:
 
 
 def _periods(page: Page, series: Trend) -> list[Component]:
-    wanted, timeline, noun = page.view.change, series.timeline, series.timeline.noun
+    wanted = page.view.change
+    timeline = series.timeline
+    noun = series.timeline.noun
     fixed = {
         step.key: f"{step.label} (in part)" if step.partial else step.label
         for step in series.filled_steps[::-1][:_MAX_OFFERED]
@@ -216,7 +224,8 @@ def choose_split(page: Page, value: str) -> View:
 
 
 def _categories(found: Explanation, decomposition: Decomposition) -> Component:
-    parts, measurement = decomposition.parts, found.measurement
+    parts = decomposition.parts
+    measurement = found.measurement
 
     def row(i: int) -> list[Any]:
         category = decomposition.dimension.categories[i]

@@ -42,7 +42,8 @@ def layout() -> Component:
 @PANEL.gesture
 def file_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> UiState:
     """Start reading an upload. `unread` names the other files that were dropped with it."""
-    workspace, adding = page.workspace, start_again(page)
+    workspace = page.workspace
+    adding = start_again(page)
     catalogue = workspace.catalogue
     if adding.replaces:
         name = catalogue.open(adding.replaces).name
@@ -72,14 +73,17 @@ def name_uploads_audience(page: Page, value: str) -> Adding:
 
 @PANEL.gesture
 def accept_upload(page: Page) -> Effect:
-    adding, upload = page.ui_state.of(Adding), upload_of(page)
-    order, status = upload.order, upload.status
+    adding = page.ui_state.of(Adding)
+    upload = upload_of(page)
+    order = upload.order
+    status = upload.status
     if status.reading is None:
         raise UserError(status.error or "The file is still being read. Try again in a moment.")
     source = page.workspace.catalogue.open(adding.source) if adding.source else None
     if source and not order.options.spread:
         raise UserError("Choose how to spread it first.")
-    table, shared = upload.table(order.attempt), None
+    table = upload.table(order.attempt)
+    shared = None
     if page.rights.user and not adding.replaces:
         visible_to = sharing.visible_to(adding.audience, adding.named)
         shared = Sharing(page.rights.name).changed(visible_to=visible_to)
@@ -120,7 +124,8 @@ def give_up(page: Page) -> UiState:
 
 @PANEL.callback(
     *(Output(f"adding-{id}", "children") for id in ("title", "body", "foot", "progress")),
-    *(Output("adding-dialog", "size"), Output("adding-timer", "max_intervals")),
+    Output("adding-dialog", "size"),
+    Output("adding-timer", "max_intervals"),
     Input("adding-timer", "n_intervals"),
 )
 def draw(page: Page, ticks: int | None) -> Drawn:
@@ -134,7 +139,8 @@ def draw(page: Page, ticks: int | None) -> Drawn:
         return title, _drop_zone(page), None, None, None, 0
     try:
         upload = upload_of(page)
-        options, status = upload.order.options, upload.status
+        options = upload.order.options
+        status = upload.status
     except Unavailable as error:
         # It is asked again, since the upload is still there.
         return title, no_update, no_update, _refusal(str(error)), no_update, (ticks or 0) + 1
@@ -150,10 +156,8 @@ def draw(page: Page, ticks: int | None) -> Drawn:
         body = preview.preview(status.reading, options, adding, replaced)
     elif upload.last_reading is None:
         body = [widgets.hint("A large file can take a minute.")]
-    size, next_tick = (
-        "xl" if upload.last_reading else None,
-        (ticks or 0) + 1 if status.running else 0,
-    )
+    size = "xl" if upload.last_reading else None
+    next_tick = (ticks or 0) + 1 if status.running else 0
     return title, body, _foot(page, adding, status), _progress(status), size, next_tick
 
 

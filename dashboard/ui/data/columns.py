@@ -33,7 +33,8 @@ def stored_column(reading: Reading, options: Options, column: FileColumn) -> Col
 def column_list(reading: Reading, options: Options, adding: Adding) -> list[Component]:
     found = [c for c in reading.columns if adding.search.casefold() in c.name.casefold()]
     first = adding.first_column if adding.first_column < len(found) else 0
-    last, rows = min(len(found), first + _COLUMNS_A_PAGE), []
+    last = min(len(found), first + _COLUMNS_A_PAGE)
+    rows = []
     for column in found[first:last]:
         rows.append(_column(column, stored_column(reading, options, column), options))
         if column.name == adding.relabelling:
@@ -78,12 +79,14 @@ def column_list(reading: Reading, options: Options, adding: Adding) -> list[Comp
 
 
 def _column(column: FileColumn, stored: Column | None, options: Options) -> Component:
-    name, edit = column.name, options.edit(column.name)
+    name = column.name
+    edit = options.edit(column.name)
 
     def change(part: str) -> str:
         return does(corrections.change_column, column=name, part=part)
 
-    kind, examples = edit.kind or column.kind or "text", " · ".join(column.examples)
+    kind = edit.kind or column.kind or "text"
+    examples = " · ".join(column.examples)
     toggle = does(corrections.show_labels, column=name)
     rename = f"Rename {counted(len(column.labels), 'label')}"
     cells = [

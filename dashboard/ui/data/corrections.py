@@ -29,7 +29,8 @@ FileOption = Literal[
 @PANEL.gesture
 def set_option(page: Page, option: FileOption, value: str | bool) -> UiState:
     """Set an option of the file. An empty `value` leaves it to be guessed."""
-    options, change = upload_of(page).order.options, {option: None if value == "" else value}
+    options = upload_of(page).order.options
+    change = {option: None if value == "" else value}
     if option in ("sheet", "table"):
         return read_anew(page, options.at(**change))
     if option == "weight":
@@ -105,13 +106,16 @@ def change_label(page: Page, column: str, label: str, value: str) -> UiState:
 
 @PANEL.gesture
 def codebook_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> Effect:
-    workspace, data = page.workspace, upload_of(page)
-    codebook, reading = workspace.uploads.get(upload), data.last_reading
+    workspace = page.workspace
+    data = upload_of(page)
+    codebook = workspace.uploads.get(upload)
+    reading = data.last_reading
     try:
         # Unlike data, it is read by the worker itself.
         if codebook.file.stat().st_size > _CODEBOOK_MB * 1e6:
             raise UserError(f"A codebook can have {_CODEBOOK_MB} MB at most. Is this the data?")
-        columns, only = reading.columns if reading else (), page.ui_state.of(Adding).relabelling
+        columns = reading.columns if reading else ()
+        only = page.ui_state.of(Adding).relabelling
         options, done = apply_codebook(
             codebook.file, data.order.options, columns, workspace.settings, only
         )

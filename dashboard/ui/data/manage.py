@@ -64,7 +64,8 @@ def name_audience(page: Page, dataset: str, value: str) -> Effect:
 @PANEL.gesture
 def delete_dataset(page: Page, dataset: str, for_good: bool = False) -> Effect:
     """Delete or erase a dataset. A repeat finds another dataset open, and does nothing."""
-    catalogue, subject = page.workspace.catalogue, _subject(page)
+    catalogue = page.workspace.catalogue
+    subject = _subject(page)
     if dataset != subject.id:
         return Effect()
     name = subject.name
@@ -128,7 +129,8 @@ def _ways_out(page: Page, dataset: Dataset, may_change: bool) -> list[Component]
 
 
 def _audience(page: Page, own: bool) -> list[Component]:
-    current, id = page.dataset.sharing, page.dataset.id
+    current = page.dataset.sharing
+    id = page.dataset.id
     said = [sharing.who_opens(page, "it, its links and its saved views")]
     if not (own and page.rights.user):
         if current.owner and page.rights.user:
@@ -146,9 +148,11 @@ def _audience(page: Page, own: bool) -> list[Component]:
 
 
 def _changes(page: Page) -> list[Component]:
-    id, name = page.dataset.id, page.dataset.name
+    id = page.dataset.id
+    name = page.dataset.name
     rename = does(rename_dataset, dataset=id)
-    schema, starting = page.dataset.schema, does(start_year, dataset=id)
+    schema = page.dataset.schema
+    starting = does(start_year, dataset=id)
     dated = any(column.kind == "date" for column in schema.columns)
     year = controls.choice("The year starts in", YEAR_STARTS, str(schema.year_start), starting)
     return [
@@ -159,7 +163,8 @@ def _changes(page: Page) -> list[Component]:
 
 
 def _replacing_and_deleting(page: Page, dataset: Dataset) -> list[Component]:
-    id, name = dataset.id, dataset.name
+    id = dataset.id
+    name = dataset.name
     delete = button("Delete…", does(dialog.ask_first, about=id), "danger")
     return [
         widgets.line(button("Replace with a newer file…", does(replace_dataset)), delete),

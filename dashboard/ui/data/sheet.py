@@ -32,7 +32,8 @@ _USUAL = ("data", "section", "subtotal", "total", "note")
 
 
 def sheet(source: Source) -> Component:
-    rows, width = source.rows, max(len(row.cells) for row in source.rows)
+    rows = source.rows
+    width = max(len(row.cells) for row in source.rows)
     start = next((i for i, row in enumerate(rows) if row.line == source.header_row), None)
     names = []
     if start is not None:
@@ -80,7 +81,8 @@ def _controls(row: ShownRow, following: Sequence[ShownRow], heads: bool, beside:
         ]
     if row.role == "other":
         return [None, None]
-    here, heading = {f"{row.line}": "Header"}, does(corrections.set_header_row, beside=row.line)
+    here = {f"{row.line}": "Header"}
+    heading = does(corrections.set_header_row, beside=row.line)
     label = f"Role of row {row.line}"
     if heads:
         others = {"0": "Data"} | {f"{each.line}": "Title" for each in following}

@@ -24,7 +24,8 @@ _UNITS = {"": "Automatic"} | {unit: f"{unit.title()}s" for unit in get_args(Tren
 
 @PANEL.gesture
 def spread_dataset(page: Page) -> UiState:
-    workspace, dataset = page.workspace, page.dataset
+    workspace = page.workspace
+    dataset = page.dataset
     dataset.check_sound()
     upload = workspace.uploads.receive([], 0)
     start_reading(upload, Options(), workspace.settings, dataset.path)
@@ -55,7 +56,8 @@ def change_spread(
 def offer(reading: Reading) -> list[Component]:
     if not (spread := reading.offer):
         return []
-    who, when = spread.one_row_per[0], spread.across
+    who = spread.one_row_per[0]
+    when = spread.across
     text = f"The same “{who}” recurs over “{when}”. Spread it to follow each through the periods."
     click = does(set_spread, spread=spread.model_dump())
     parts = [html.Span(text), button(f"One row for each “{who}”", click)]

@@ -48,7 +48,8 @@ def only_first(file: str, unread: Sequence[str]) -> str:
 
 
 def read_anew(page: Page, options: Options) -> UiState:
-    upload, source = upload_of(page), page.ui_state.of(Adding).source
+    upload = upload_of(page)
+    source = page.ui_state.of(Adding).source
     if options != upload.order.options:
         stored = page.workspace.catalogue.open(source).path if source else None
         start_reading(upload, options, page.workspace.settings, stored)

@@ -26,7 +26,8 @@ def cloud(page: Page, listed: Sequence[Variety], whole: bool, click: Gesture) ->
     Unless the cloud is `whole`, those of least variety that are no axes go until the rest fit.
     """
     growth = next((g for g in _GROWTHS if _height(page, listed, g) <= _HEIGHT), _GROWTHS[-1])
-    richest, shown = max((each.entropy for each in listed), default=0) or 1, list(listed)
+    richest = max((each.entropy for each in listed), default=0) or 1
+    shown = list(listed)
     ranked = sorted(listed, key=lambda each: (each.name in page.view.axes, each.entropy))
     for dullest in [] if whole else ranked[:-1]:
         if _height(page, shown, growth) <= _HEIGHT:

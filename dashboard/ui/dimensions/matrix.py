@@ -66,21 +66,24 @@ def tabulate_pair(page: Page, first: str, second: str) -> View:
 
 
 @PANEL.callback(
-    *(Output("matrix", "figure"), Output("matrix-body", "className")),
+    Output("matrix", "figure"),
+    Output("matrix-body", "className"),
     *(Output(id, "children") for id in ("matrix-controls", "matrix-notes", "strongest")),
-    *(Output("scatter", "figure"), Output("scatter-head", "children")),
+    Output("scatter", "figure"),
+    Output("scatter-head", "children"),
 )
 def draw(page: Page) -> Drawn:
-    card, wanted = MatrixCard(page.query), page.view.overview
-    names, values = card.relations.names, card.values
-    wide, room = len(names) > MIN_MATRIX_DIMENSIONS, page.viewport
+    card = MatrixCard(page.query)
+    wanted = page.view.overview
+    names = card.relations.names
+    values = card.values
+    wide = len(names) > MIN_MATRIX_DIMENSIONS
+    room = page.viewport
     size = room.chart(_HEIGHT) if wide else room.chart(_HEIGHT, share=3 / 5, gaps=20)
     beside = room.chart(_HEIGHT, share=1 / 2 if wide else 2 / 5, gaps=20)
     picture = card.picture(size)
-    best, about = (
-        strongest_pairs(card.relations, wanted.measure, _STRONGEST),
-        MEASURES[wanted.measure],
-    )
+    best = strongest_pairs(card.relations, wanted.measure, _STRONGEST)
+    about = MEASURES[wanted.measure]
     rows = [
         [
             button(
@@ -103,7 +106,9 @@ def draw(page: Page) -> Drawn:
     meaning, *notes = picture.notes
     chosen = wanted.pair if wanted.pair and all(map(page.known, wanted.pair)) else None
     return (
-        *(picture.figure, "wide" if wide else "", choices),
+        picture.figure,
+        "wide" if wide else "",
+        choices,
         " ".join([meaning, "Click a cell.", *notes]),
         [widgets.table(["Pair", "Value"], rows), widgets.hint(_FOREGONE)],
         *_scatter(page, chosen or next(((names[a], names[b]) for a, b in best), None), beside),

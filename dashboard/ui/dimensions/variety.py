@@ -117,7 +117,8 @@ def show_dimensions(page: Page, whole: bool) -> Listed:
 )
 def draw(page: Page) -> Drawn:
     card = VarietyCard(page.query)
-    listed, by = card.varieties, page.ui_state.of(Listed).by
+    listed = card.varieties
+    by = page.ui_state.of(Listed).by
     whole = page.ui_state.of(Listed).whole
     words = cloud(page, listed, whole, add_axis)
     descending = (by != "name") != page.ui_state.of(Listed).reversed

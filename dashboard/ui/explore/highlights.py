@@ -57,7 +57,8 @@ def _opening(page: Page) -> View:
 
     A sum is not taken over, since its shares get no test.
     """
-    opening, view = opening_view(page.workspace, page.dataset), page.view
+    opening = opening_view(page.workspace, page.dataset)
+    view = page.view
     if view.measure and view.measure.kind == "sum":
         return opening
     own = {"composed": view.composed, "rollups": view.rollups} if view.raked else {}

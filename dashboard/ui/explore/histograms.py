@@ -55,13 +55,16 @@ def show_histograms(page: Page, whole: bool) -> Histograms:
 
 @PANEL.callback(
     Output("histograms", "figure"),
-    *(Output("histograms-title", "children"), Output("histograms-title", "title")),
+    Output("histograms-title", "children"),
+    Output("histograms-title", "title"),
     *(Output(f"histograms-{id}", "children") for id in ("mode", "notes", "more")),
 )
 def draw(page: Page) -> Drawn:
-    whole, mode = page.ui_state.of(Histograms).whole, page.view.histograms
+    whole = page.ui_state.of(Histograms).whole
+    mode = page.view.histograms
     card = HistogramsCard(page.query, page.scene, math.inf if whole else _MAX_BARS)
-    picture, drawn = card.picture(half_card(page)), card.differences
+    picture = card.picture(half_card(page))
+    drawn = card.differences
     more = None
     if drawn.held_back or (whole and len(drawn.histograms) > 1):
         more = controls.show_all(show_histograms, len(drawn.histograms) + drawn.held_back, whole)

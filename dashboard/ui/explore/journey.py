@@ -67,11 +67,13 @@ def select_move(page: Page, first: str, second: str, move: str) -> View:
 
 @PANEL.callback(Output("journey", "children"))
 def draw(page: Page) -> Drawn:
-    legs, chosen = _legs(page), page.ui_state.of(Leg).axes
+    legs = _legs(page)
+    chosen = page.ui_state.of(Leg).axes
     chosen = chosen if chosen in legs else list(legs)[-1]
     first, second = legs[chosen]
     several = len({a.series for a, _ in legs.values()}) > 1
-    table, sizes = crosstab(page.query, [first.name, second.name]), Counter[str | None]()
+    table = crosstab(page.query, [first.name, second.name])
+    sizes = Counter[str | None]()
     starts, ends = (dimension.categories for dimension in table.dimensions)
     unknown = 0.0
     for (a, b), size in zip(table.codes.tolist(), table.sizes.tolist(), strict=True):

@@ -48,7 +48,8 @@ def set_look(page: Page, part: str, value: str | bool) -> View:
 
 @PANEL.callback(Output("styles", "children"), Output("look-options", "children"))
 def draw(page: Page) -> Drawn:
-    style, options = page.scene.style, []
+    style = page.scene.style
+    options = []
     for part, (title, choices) in _OPTIONS.items():
         if part == _NOT_IN_FLOW[0] and style == "flow":
             options.append(widgets.hint("Choosing any of these changes the style to Tree:"))

@@ -57,8 +57,10 @@ def order_categories(page: Page, dimension: str, tokens: list[str]) -> View:
 
 
 @PANEL.callback(
-    *(Output("ribbons-panel", "hidden"), Output("ribbons", "figure")),
-    *(Output("legend", "children"), Output("ribbon-notes", "children")),
+    Output("ribbons-panel", "hidden"),
+    Output("ribbons", "figure"),
+    Output("legend", "children"),
+    Output("ribbon-notes", "children"),
 )
 def draw(page: Page) -> Drawn:
     if page.view.tab != "explore":

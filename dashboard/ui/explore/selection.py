@@ -47,7 +47,8 @@ def select(page: Page, path: dict[str, str], add: bool = False) -> View:
 
     With `add`, it is toggled within the selection.
     """
-    dimensions, view = page.scene.dimensions, page.view
+    dimensions = page.scene.dimensions
+    view = page.view
     chosen = {
         name: dimensions[name].by_tokens([t]) for name, t in path.items() if name in dimensions
     }
@@ -98,7 +99,8 @@ def draw(page: Page) -> Drawn:
         return (widgets.hint(f"Each category that you click is added to “{case.label}”."),)
     if not page.view.selection:
         return (widgets.hint(_HOW_ON_BARS if len(page.view.axes) == 1 else _HOW),)
-    view, scene = page.view, page.scene
+    view = page.view
+    scene = page.scene
     phrase = selection_phrase(view, page.schema)
     size = f"{sized(scene.selected, view.measure)}, {share(scene.selected, scene.total)} of all"
     children = [
@@ -136,7 +138,8 @@ def _for_categories(page: Page) -> list[Component]:
         drawn = shape.drawn or page.query.category_limit
         more = does(categories.draw_more, dimension=name, drawn=min(MAX_DRAWN, drawn + _MORE_DRAWN))
         return [button("Open Other", more)] if drawn < MAX_DRAWN else []
-    actions, first = [categories.merge_form(merge_selection, len(chosen))], chosen[0]
+    actions = [categories.merge_form(merge_selection, len(chosen))]
+    first = chosen[0]
     if len(chosen) == 1 and any(set(group.keys) == set(first.keys) for group in shape.groups):
         if len(first.keys) > 1:
             actions.append(

@@ -63,7 +63,8 @@ def clear_filters(page: Page) -> View:
 
 @PANEL.callback(Output("chips", "children"), dropdowns.output("add-filter"))
 def draw(page: Page) -> Drawn:
-    view, names = page.view, slicers.shown(page)
+    view = page.view
+    names = slicers.shown(page)
     # What no list can show: earlier conditions on a dimension, and excluded ribbons.
     earlier = [c for c in view.filters if c is not edits.condition_on(view.filters, c.dimension)]
     chips = [_slicer(page, name) for name in names]
@@ -75,7 +76,8 @@ def draw(page: Page) -> Drawn:
 
 
 def _slicer(page: Page, name: str) -> Component:
-    title, condition = page.schema.title(name), edits.condition_on(page.view.filters, name)
+    title = page.schema.title(name)
+    condition = edits.condition_on(page.view.filters, name)
     if condition:
         short = rule_phrase((condition,), page.view, page.schema, _KEYS_ON_A_CHIP)
         full = rule_phrase((condition,), page.view, page.schema, _KEYS_IN_A_TOOLTIP)

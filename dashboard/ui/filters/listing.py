@@ -116,9 +116,11 @@ def list_by(page: Page, dimension: str, value: DateUnit) -> Listing:
 
 
 @PANEL.callback(
-    *(Output("filter-head", "children"), dropdowns.output("filter-ticks")),
+    Output("filter-head", "children"),
+    dropdowns.output("filter-ticks"),
     Output("filter-foot", "children"),
-    *(Input("filter-open", "data"), Input("filter-search", "value")),
+    Input("filter-open", "data"),
+    Input("filter-search", "value"),
 )
 def draw(page: Page, opened: dict[str, Any], search: str | None) -> Drawn:
     if (name := page.known(opened.get("dimension"))) is None:
@@ -141,7 +143,8 @@ def _condition(page: Page, name: str) -> Condition:
 
 
 def _set(page: Page, condition: Condition) -> Effect:
-    name, listing = condition.dimension, page.ui_state.of(Listing)
+    name = condition.dimension
+    listing = page.ui_state.of(Listing)
     # The switch stays as it is when the last tick goes.
     excluding = {*listing.excluding} - {name}
     if condition.negated and not condition.keys:
@@ -158,7 +161,8 @@ def _only(page: Page, name: str, keys: list[Key]) -> Effect:
 
 
 def _unit(page: Page, name: str) -> DateUnit:
-    bins, chosen = page.view.settings_of(name).bins, page.ui_state.of(Listing).units.get(name)
+    bins = page.view.settings_of(name).bins
+    chosen = page.ui_state.of(Listing).units.get(name)
     return chosen or (bins and bins.unit) or default_unit(page.schema.column(name))
 
 
@@ -176,7 +180,8 @@ def _label(choice: Choice) -> str:
 
 
 def _head(page: Page, condition: Condition) -> list[Component]:
-    name, verbs = condition.dimension, {False: "Keep", True: "Exclude"}
+    name = condition.dimension
+    verbs = {False: "Keep", True: "Exclude"}
     column = page.schema.column(name)
     head = [
         controls.switch("Keep or exclude", verbs, condition.negated, set_excluding, dimension=name)

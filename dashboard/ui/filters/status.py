@@ -19,12 +19,15 @@ def layout() -> Component:
 @PANEL.callback(Output("row-count", "children"), Output("as-of", "children"))
 def draw(page: Page) -> Drawn:
     if page.view.tab == "explore":
-        rows, total = page.scene.rows, page.scene.total
+        rows = page.scene.rows
+        total = page.scene.total
     else:
         totals = crosstab(page.query, [])
-        rows, total = totals.rows.sum(), totals.total
+        rows = totals.rows.sum()
+        total = totals.total
     text = f"{amount(rows)} of {counted(page.schema.rows, 'row')}"
-    measure, as_of = page.view.measure, page.dataset.as_of
+    measure = page.view.measure
+    as_of = page.dataset.as_of
     return (
         f"{text} · {sized(total, measure)}" if measure else text,
         as_of and f"Data from {as_of.day} {as_of:%b %Y, %H:%M} UTC",

@@ -64,10 +64,12 @@ def collapse_axis(page: Page, name: str) -> Effect:
 @PANEL.callback(
     Output("profiles", "figure"),
     *(Output(f"profiles-{id}", "children") for id in ("legend", "options", "notes")),
-    *(Output("axis-buttons", "children"), Output("axis-buttons", "style")),
+    Output("axis-buttons", "children"),
+    Output("axis-buttons", "style"),
 )
 def draw(page: Page) -> Drawn:
-    profile, room = page.profile, page.viewport.chart(max(380, page.viewport.height - 444))
+    profile = page.profile
+    room = page.viewport.chart(max(380, page.viewport.height - 444))
     picture = ProfilesCard(page.query, profile).picture(room)
     options = [
         widgets.field(
@@ -85,7 +87,9 @@ def draw(page: Page) -> Drawn:
     if profile.axes and frame.size.width > room.width + 1:
         how += f" Scroll sideways to see all {len(profile.axes)} axes."
     return (
-        *(picture.figure, legend_items(picture.legend), options),
+        picture.figure,
+        legend_items(picture.legend),
+        options,
         " ".join([how, *picture.notes]) if profile.axes else "",
         [_buttons(page, axis, frame.gap) for axis in profile.axes],
         {"paddingLeft": frame.positions[0] - frame.gap / 2} if profile.axes else {},
@@ -93,7 +97,8 @@ def draw(page: Page) -> Drawn:
 
 
 def _buttons(page: Page, axis: ShownAxis, width: float) -> Component:
-    name, buttons = axis.name, []
+    name = axis.name
+    buttons = []
     if axis.kind in ("root", "inner"):
         buttons.append(
             icon_button("plus-square-fill", f"Expand {name}", does(expand_axis, name=name))

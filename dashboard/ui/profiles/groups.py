@@ -69,7 +69,8 @@ def edit_group(page: Page, value: str | None) -> UiState:
 
 @PANEL.chosen("group-members")
 def tick_members(page: Page, ticked: list[str], unticked: list[str]) -> View | GroupEditing:
-    rollup, own = _edited(page), page.ui_state.of(GroupEditing)
+    rollup = _edited(page)
+    own = page.ui_state.of(GroupEditing)
     names = dict.fromkeys((*(rollup or own).members, *ticked))
     members = tuple(name for name in names if name not in unticked)
     if rollup is None:
@@ -97,7 +98,8 @@ def make_group(page: Page, name: str) -> Effect:
 
 @PANEL.gesture
 def rename_group(page: Page, value: str) -> Effect:
-    name, own = controls.typed_name(value), page.ui_state.of(GroupEditing)
+    name = controls.typed_name(value)
+    own = page.ui_state.of(GroupEditing)
     view = composition.rename(page.view, _named(page), name, page.schema)
     return Effect(view, own.but(group=name))
 
@@ -108,7 +110,8 @@ def set_aggregate(page: Page, value: Aggregate) -> View:
 
     A year that adds up its quarters' means is nobody's total.
     """
-    name, follow = _named(page), page.ui_state.of(GroupEditing).all_levels
+    name = _named(page)
+    follow = page.ui_state.of(GroupEditing).all_levels
     below = Hierarchy(page.view.rollups).descendants(name) if follow else ()
     return rollups.set_aggregate(page.view, {name, *below}, value, page.dataset.schema)
 
@@ -127,7 +130,8 @@ def ungroup(page: Page) -> View:
 @PANEL.gesture
 def load_groups(page: Page, text: str) -> Effect:
     """The file's groups take the place of the view's, but for those that are in use."""
-    loaded, stored = rollups.from_text(text), page.dataset.schema
+    loaded = rollups.from_text(text)
+    stored = page.dataset.schema
     kept = rollups.in_use(page.view, {rollup.name for rollup in loaded})
     view = rollups.with_groups(page.view, [*loaded, *kept], stored)
     if loaded:
@@ -146,7 +150,8 @@ def load_groups(page: Page, text: str) -> Effect:
     dropdowns.output("group"), dropdowns.output("group-members"), Output("group-editor", "children")
 )
 def draw(page: Page) -> Drawn:
-    rollup, own = _edited(page), page.ui_state.of(GroupEditing)
+    rollup = _edited(page)
+    own = page.ui_state.of(GroupEditing)
     groups = [{"label": each.name, "value": each.name} for each in page.view.rollups]
     numbers = (c for c in page.schema.columns if c.kind == "number" and c.name != own.group)
     return (
@@ -172,7 +177,8 @@ def _maker(page: Page) -> list[Component]:
 
 
 def _editor(page: Page, rollup: Rollup) -> list[Component]:
-    name, nested = rollup.name, any(r.name in rollup.members for r in page.view.rollups)
+    name = rollup.name
+    nested = any(r.name in rollup.members for r in page.view.rollups)
     levels = controls.tick_box(
         "Change the groups inside it too",
         page.ui_state.of(GroupEditing).all_levels,

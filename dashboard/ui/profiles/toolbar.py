@@ -72,7 +72,8 @@ def brush_axis(page: Page, name: str, ends: tuple[float | None, float | None] | 
 
     `ends` are the lower and the upper value under the pointer. None leaves that end as it is.
     """
-    axis, span = _axis(page, name), None
+    axis = _axis(page, name)
+    span = None
     if ends and axis.extent:
         old = axis.brush or Span(-math.inf, math.inf)
         low, high = (
@@ -124,7 +125,8 @@ def draw(page: Page) -> Drawn:
         return (None,)
     picked = page.ui_state.of(Picked).axis
     name = picked if picked and picked in names else names[0]
-    axis, place = _axis(page, name), names.index(name)
+    axis = _axis(page, name)
+    place = names.index(name)
     ends = (axis.brush.low, axis.brush.high) if axis.brush else (math.inf, math.inf)
     low, high = (plain_number(end) if math.isfinite(end) else "" for end in ends)
     titles = {each: page.schema.title(each) for each in names}

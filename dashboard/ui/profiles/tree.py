@@ -49,7 +49,8 @@ def search_tree(page: Page, value: str) -> Branches:
 
 @PANEL.callback(Output("tree-search", "children"), Output("tree", "children"))
 def draw(page: Page) -> Drawn:
-    hierarchy, search = page.profile.hierarchy, page.ui_state.of(Branches).search
+    hierarchy = page.profile.hierarchy
+    search = page.ui_state.of(Branches).search
     numbers = [column.name for column in page.schema.columns if column.kind == "number"]
     if search:
         paths: Iterator[_Path] = ((n,) for n in numbers if search.casefold() in n.casefold())
@@ -74,7 +75,8 @@ def _branch(page: Page, path: _Path) -> Iterator[_Path]:
 
 def _item(page: Page, path: _Path) -> Component:
     *ancestors, name = path
-    rollup, shown = page.profile.hierarchy.rollups.get(name), name in page.profile.names
+    rollup = page.profile.hierarchy.rollups.get(name)
+    shown = name in page.profile.names
     label = short_name(name, ancestors[-1]) if ancestors else page.schema.title(name)
     add = does(place_axis, name=name, ancestors=ancestors)
     parts = [
@@ -92,7 +94,8 @@ def _item(page: Page, path: _Path) -> Component:
     ]
     if rollup:
         opened = name in page.ui_state.of(Branches).unfolded
-        arrow, state = "chevron-down" if opened else "chevron-right", str(opened).lower()
+        arrow = "chevron-down" if opened else "chevron-right"
+        state = str(opened).lower()
         toggle = icon_button(
             arrow, f"Members of {name}", does(unfold, name=name), **attributes(aria_expanded=state)
         )

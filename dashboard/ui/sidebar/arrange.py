@@ -79,7 +79,8 @@ def arrange_chart(page: Page) -> Effect:
 
 @PANEL.callback(Output("arrange-body", "children"))
 def draw(page: Page) -> Drawn:
-    own, view = page.ui_state.of(Arranging), page.view
+    own = page.ui_state.of(Arranging)
+    view = page.view
     wishes = own.wishes
     locks = [
         controls.tick_box(

@@ -118,7 +118,8 @@ def draw_more(page: Page, dimension: str, drawn: int | None) -> View:
 def cut_evenly(
     page: Page, dimension: str, value: Literal["default", "width", "count", "typed"]
 ) -> View:
-    column, edges = page.schema.number_column(dimension), _edges(page, dimension)
+    column = page.schema.number_column(dimension)
+    edges = _edges(page, dimension)
     if value == "default":
         return edits.set_bins(page.view, dimension, None)
     if value == "typed":
@@ -158,15 +159,18 @@ def cut_dates(page: Page, dimension: str, value: DateUnit) -> View:
 
 
 @PANEL.callback(
-    *(dropdowns.output("editing"), Output("category-order", "children")),
-    *(dropdowns.output("ticked"), Output("category-actions", "children")),
+    dropdowns.output("editing"),
+    Output("category-order", "children"),
+    dropdowns.output("ticked"),
+    Output("category-actions", "children"),
 )
 def draw(page: Page) -> Drawn:
     name = _edited(page)
     dimensions = dropdowns.offer(page, dropdowns.columns(page.schema), name)
     if name is None:
         return dimensions, None, dropdowns.offer(page, [], []), None
-    shape, categories = page.view.settings_of(name), category_edits.ordered(page.query, name)
+    shape = page.view.settings_of(name)
+    categories = category_edits.ordered(page.query, name)
     ticked = [c for c in categories if c.token in page.ui_state.of(Merging).ticked]
     order = [
         *_bins(page, page.schema.column(name)),
@@ -207,7 +211,8 @@ def _for_ticked(name: str, ticked: list[Category]) -> list[Component]:
 
 def _groups(view: View, name: str) -> list[Component]:
     """The merges as an outline, each under the one that holds it."""
-    groups, items = view.settings_of(name).groups, []
+    groups = view.settings_of(name).groups
+    items = []
     outlines = {
         group: sorted(
             (g for g in groups if set(g.keys) >= set(group.keys)), key=lambda g: -len(g.keys)
@@ -235,7 +240,8 @@ def _edges(page: Page, name: str) -> tuple[float, ...]:
 
 
 def _bins(page: Page, column: Column) -> list[Component]:
-    name, bins = column.name, page.view.settings_of(column.name).bins
+    name = column.name
+    bins = page.view.settings_of(column.name).bins
     if column.kind == "date":
         unit = (bins and bins.unit) or default_unit(column)
         return [controls.choice("Periods", UNITS, unit, does(cut_dates, dimension=name))]
@@ -247,7 +253,8 @@ def _bins(page: Page, column: Column) -> list[Component]:
         "count": "Bins of equal count",
         "typed": "Bins with my own edges",
     }
-    method, edges = (bins.method or "typed") if bins else "default", _edges(page, name)
+    method = (bins.method or "typed") if bins else "default"
+    edges = _edges(page, name)
     how = controls.choice("Bins", methods, method, does(cut_evenly, dimension=name))
     if method == "typed":
         text = ", ".join(map(plain_number, edges))

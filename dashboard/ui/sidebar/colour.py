@@ -40,7 +40,9 @@ def drop_statistic(page: Page) -> View:
 
 @PANEL.callback(dropdowns.output("colour"), Output("hover-statistic", "children"))
 def draw(page: Page) -> Drawn:
-    statistic, value, hover = page.view.statistic, page.view.colour, None
+    statistic = page.view.statistic
+    value = page.view.colour
+    hover = None
     statistics = [
         {"label": RibbonMetric(column=name, kind=kind).title, "value": f"{kind}\n{name}"}
         for name in numbers(page)

@@ -45,7 +45,8 @@ def active_case(page: Page) -> Case | None:
 
 
 def with_rule(page: Page, rule: Rule) -> View:
-    own, case = _composed(page), active_case(page)
+    own = _composed(page)
+    case = active_case(page)
     cases = [each.but(rule=rule) if each is case else each for each in own.cases]
     return composition.set_cases(page.view, own.name, cases)
 
@@ -132,7 +133,8 @@ def rename_dimension(page: Page, value: str) -> Effect:
 
 @PANEL.gesture
 def rename_case(page: Page, rest: bool, value: str) -> View:
-    own, case = _composed(page), active_case(page)
+    own = _composed(page)
+    case = active_case(page)
     label = case.label if case and not rest else own.remainder
     return composition.relabel(page.view, own.name, label, controls.typed_name(value))
 
@@ -148,7 +150,8 @@ def add_case(page: Page) -> Effect:
 @PANEL.gesture
 def move_case(page: Page, step: Literal[-1, 1]) -> Effect:
     """Move the category that is being edited."""
-    own, place = _composed(page), page.ui_state.of(Composing).case
+    own = _composed(page)
+    place = page.ui_state.of(Composing).case
     cases = [each for i, each in enumerate(own.cases) if i != place]
     to = max(0, min(len(cases), place + step))
     cases[to:to] = own.cases[place : place + 1]
@@ -158,7 +161,8 @@ def move_case(page: Page, step: Literal[-1, 1]) -> Effect:
 @PANEL.gesture
 def delete_case(page: Page) -> Effect:
     """Take the category that is being edited out of the dimension."""
-    composed, index = _composed(page), page.ui_state.of(Composing).case
+    composed = _composed(page)
+    index = page.ui_state.of(Composing).case
     if not 0 <= index < len(composed.cases):
         raise UserError("That category is no longer in the dimension.")
     view = composition.delete_case(page.view, composed, index)
@@ -171,10 +175,14 @@ def remove_condition(page: Page, dimension: str) -> View:
 
 
 @PANEL.callback(
-    *(Output("composer-overview", "hidden"), Output("composer-editor", "hidden")),
-    *(Output("composed-list", "children"), dropdowns.output("ingredients")),
-    *(Output("cases", "children"), Output("later-cases", "children")),
-    *(Output("case-picker", "hidden"), *PICKER.outputs),
+    Output("composer-overview", "hidden"),
+    Output("composer-editor", "hidden"),
+    Output("composed-list", "children"),
+    dropdowns.output("ingredients"),
+    Output("cases", "children"),
+    Output("later-cases", "children"),
+    Output("case-picker", "hidden"),
+    *PICKER.outputs,
 )
 def draw(page: Page) -> Drawn:
     ui_state = page.ui_state.of(Composing)
@@ -230,7 +238,8 @@ def _editor(page: Page, own: CustomDimension) -> tuple[list[Component], list[Com
 
 
 def _case(page: Page, own: CustomDimension, place: int, size: str) -> Component:
-    case, count = own.cases[place], html.Span(size, className="count")
+    case = own.cases[place]
+    count = html.Span(size, className="count")
     if place != page.ui_state.of(Composing).case:
         phrase = rule_phrase(case.rule, page.view, page.schema)
         opener = button(case.label, does(edit_case, label=case.label), "link name", title=phrase)

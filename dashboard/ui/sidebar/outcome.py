@@ -64,7 +64,8 @@ def choose_measure(page: Page, dimension: str, value: str) -> View:
 
 def _rates(page: Page, name: str) -> dict[str, list[Category]]:
     """The categories of each rate that is on offer, by its value in the dropdown."""
-    dimension, has_blanks = page.query.dimension(name), page.schema.column(name).missing
+    dimension = page.query.dimension(name)
+    has_blanks = page.schema.column(name).missing
     nets = {
         f"net {net}": members for net, members in nets_of(dimension).items() if len(members) > 1
     }
@@ -93,10 +94,14 @@ def _sortable(page: Page) -> list[str]:
 
 @PANEL.callback(
     *(dropdowns.output(f"outcome-{id}") for id in ("dimension", "category")),
-    *(Output("outcome-measure", "hidden"), Output("outcome-uses", "children")),
+    Output("outcome-measure", "hidden"),
+    Output("outcome-uses", "children"),
 )
 def draw(page: Page) -> Drawn:
-    view, options, value, uses = page.view, [], None, None
+    view = page.view
+    options = []
+    value = None
+    uses = None
     outcome = outcome_of(page.query) if _needed(view) else view.outcome
     if outcome:
         column = page.schema.column(outcome.column)
@@ -120,5 +125,6 @@ def draw(page: Page) -> Drawn:
     return (
         dropdowns.offer(page, dropdowns.columns(page.schema, columns), name),
         dropdowns.offer(page, options, value, dimension=name),
-        *(not outcome, uses),
+        not outcome,
+        uses,
     )

@@ -61,8 +61,10 @@ def set_base(page: Page, value: Base) -> View:
 
 @PANEL.callback(dropdowns.output("size"), Output("counting", "children"))
 def draw(page: Page) -> Drawn:
-    view, more = page.view, []
-    options, measure = [{"label": "Number of rows", "value": "rows"}], view.measure
+    view = page.view
+    more = []
+    options = [{"label": "Number of rows", "value": "rows"}]
+    measure = view.measure
     for kind, heading, words in (
         ("sum", "Sums", "Sum of"),
         ("weight", "Weights", "Rows weighted by"),

@@ -57,7 +57,8 @@ def set_table(page: Page, part: str, value: str | bool) -> View:
     *(Output(f"table-{name}-more", "children") for name in ("rows", "columns")),
 )
 def draw(page: Page) -> Drawn:
-    schema, tables = page.schema, page.view.tables
+    schema = page.schema
+    tables = page.view.tables
     multis = [
         {"label": schema.title(c.name), "value": c.name, "title": c.name}
         for c in schema.columns

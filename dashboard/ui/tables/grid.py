@@ -60,8 +60,10 @@ def open_cell(page: Page, rule: Annotated[list[Condition], Field(min_length=1)])
     *(Output(f"table{id}", "children") for id in ("-title", "-cells", "-options", "", "-notes"))
 )
 def draw(page: Page) -> Drawn:
-    card, wanted = QuestionsCard(page.query), page.view.tables
-    table, picture = card.table, card.picture(page.viewport.chart(0))
+    card = QuestionsCard(page.query)
+    wanted = page.view.tables
+    table = card.table
+    picture = card.picture(page.viewport.chart(0))
     choices = {
         str(key): text for key, text in SHOWING.items() if key != "outcome" or page.view.outcome
     }
@@ -74,7 +76,8 @@ def draw(page: Page) -> Drawn:
 
 
 def _options(page: Page) -> list[Component]:
-    wanted, tops = page.view.tables, {"": "Two", "1": "One", "3": "Three", "4": "Four"}
+    wanted = page.view.tables
+    tops = {"": "Two", "1": "One", "3": "Three", "4": "Four"}
     tabs = {"explore": "Explore", "records": "Records"}
     top = controls.choice(
         "Steps in a net", tops, str(wanted.top or ""), does(set_table, part="top")
