@@ -170,8 +170,8 @@ def _redrawn(
 
 
 def _outputs(panel: Panel, again: bool = False) -> list[Output]:
-    own = [*panel.outputs, Output(panel.id, "data-state")]
-    return [Output(each.component_id, each.component_property, again) for each in own]
+    outputs = [*panel.outputs, Output(panel.id, "data-state")]
+    return [Output(output.component_id, output.component_property, again) for output in outputs]
 
 
 def _page_state(old: PageState, edited: Edited, page: Page, panels: Sequence[Panel]) -> PageState:

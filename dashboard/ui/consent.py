@@ -28,8 +28,8 @@ def layout() -> Component:
 
 
 def ask(ui_state: UiState, gesture: dict[str, Any], warning: str) -> UiState:
-    held = HeldGesture(warning=warning, gesture=gesture)
-    return ui_state.holding(dialog.Dialog(name="consent"), held)
+    held_gesture = HeldGesture(warning=warning, gesture=gesture)
+    return ui_state.holding(dialog.Dialog(name="consent"), held_gesture)
 
 
 def close(ui_state: UiState) -> UiState:
@@ -43,9 +43,9 @@ def keep_filters(page: Page) -> UiState:
 
 @PANEL.callback(Output("consent-title", "children"), Output("consent-body", "children"))
 def draw(page: Page) -> Drawn:
-    held = page.ui_state.of(HeldGesture)
+    held_gesture = page.ui_state.of(HeldGesture)
     answers = widgets.line(
         button("Cancel", does(keep_filters)),
-        button("Go ahead", json.dumps(held.gesture | {CONSENTED: True}), "main"),
+        button("Go ahead", json.dumps(held_gesture.gesture | {CONSENTED: True}), "main"),
     )
-    return "A filter uses this", [html.P(held.warning, role="alert"), answers]
+    return "A filter uses this", [html.P(held_gesture.warning, role="alert"), answers]

@@ -33,12 +33,13 @@ def drawn(
         tries: dict[State, ScanPolicy] = {"exact": policy if page.is_long else ScanPolicy()}
         if panel.estimates and policy.fast_only:
             tries["estimate"] = replace(policy, allow_sample=True)
-        for state, own in tries.items():
+        for state, tried_policy in tries.items():
             with suppress(ScanTooLong, Superseded):
                 outputs = panel.draw(
-                    page if own == page.policy else replace(page, policy=own), *values
+                    page if tried_policy == page.policy else replace(page, policy=tried_policy),
+                    *values,
                 )
-                return *(_themed(page, each) for each in outputs), state
+                return *(_themed(page, output) for output in outputs), state
         return *unchanged, "waiting"
 
     return attempt(with_policy, problems) or (*unchanged, "failed")

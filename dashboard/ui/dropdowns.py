@@ -52,7 +52,7 @@ def offer(
     if isinstance(value, str):
         value = value if value in listed else None
     elif value is not None:
-        value = [each for each in value if each in listed]
+        value = [ticked for ticked in value if ticked in listed]
     return {"options": options, "value": value, "fixed": fixed, "applied": page.applied}
 
 

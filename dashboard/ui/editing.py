@@ -124,19 +124,23 @@ class Editor:
             # The browser keeps its link, which will work again.
             return Edited(problems=[str(error)])
         # They were meant for a view that can't be opened.
-        gestures = [each for each in batch.gestures if start and each.number > page_state.applied]
+        gestures = [
+            numbered
+            for numbered in batch.gestures
+            if start and numbered.number > page_state.applied
+        ]
         page = start or attempt(lambda: self._opening(workspace), edited.problems)
         if page is None:
             return edited
         if edited.damaged:
             ways_out = Dialog(name="manage", damaged=edited.damaged)
             page = replace(page, ui_state=page.ui_state.holding(ways_out))
-        applied = max([page_state.applied, *(each.number for each in batch.gestures)])
+        applied = max([page_state.applied, *(numbered.number for numbered in batch.gestures)])
         history = history if history.links else batch.history
         page = replace(page, viewport=batch.viewport, applied=applied, history=history)
         edited.page = self._on_trail(page, history.at if start and history.links else None, edited)
-        for each in gestures:
-            attempt(partial(self._apply, each.gesture, edited), edited.problems)
+        for numbered in gestures:
+            attempt(partial(self._apply, numbered.gesture, edited), edited.problems)
         if batch.redraw:
             edited.before = None
         return edited

@@ -151,7 +151,7 @@ def _account(page: Page) -> Component | None:
     if not login:
         return None
     name = user.name if user else "Shared login"
-    said = f"Signed in as {name}" if user else sharing.without_names(page)
+    status = f"Signed in as {name}" if user else sharing.without_names(page)
     leave = button("Sign out", None, "item", **attributes(data_sign_out=login))
     label = [icon("person"), html.Span(name, className="name")]
-    return widgets.menu(label, "account-items", widgets.hint(said), leave, title=said)
+    return widgets.menu(label, "account-items", widgets.hint(status), leave, title=status)

@@ -74,8 +74,12 @@ class Panel:
         def register(draw: D) -> D:
             if hasattr(self, "draw"):
                 raise ValueError(f"The panel {self.name} has a callback already.")
-            self.outputs = [each for each in dependencies if isinstance(each, Output)]
-            self.inputs = [each for each in dependencies if not isinstance(each, Output)]
+            self.outputs = [
+                dependency for dependency in dependencies if isinstance(dependency, Output)
+            ]
+            self.inputs = [
+                dependency for dependency in dependencies if not isinstance(dependency, Output)
+            ]
             self.draw = draw
             return draw
 

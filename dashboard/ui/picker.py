@@ -40,9 +40,9 @@ def condition_chips(page: Page, rule: Rule, remove: Gesture) -> list[Component]:
     """Make a chip for each dimension of a rule. The gesture gets that `dimension`."""
     chips = []
     for name in dict.fromkeys(condition.dimension for condition in rule):
-        own = tuple(condition for condition in rule if condition.dimension == name)
-        short = rule_phrase(own, page.view, page.schema, short=True)
-        full = rule_phrase(own, page.view, page.schema)
+        conditions = tuple(condition for condition in rule if condition.dimension == name)
+        short = rule_phrase(conditions, page.view, page.schema, short=True)
+        full = rule_phrase(conditions, page.view, page.schema)
         chips.append(controls.chip(short, controls.does(remove, dimension=name), full))
     return chips
 
@@ -99,11 +99,11 @@ class Picker:
             return dimensions, no_update, True, no_update
         condition = self._condition(page, name)
         others = tuple(c for c in page.view.filters if c.dimension != name)
-        found = choices(page.query.but(filters=others), name, condition.keys)
-        options = [{"label": c.label, "value": value_of(c.keys)} for c in found.listed]
-        if not found.complete:
+        offered = choices(page.query.but(filters=others), name, condition.keys)
+        options = [{"label": c.label, "value": value_of(c.keys)} for c in offered.listed]
+        if not offered.complete:
             options.append(dropdowns.heading(f"Only the {MAX_LISTED} commonest are listed"))
-        ticked = [value_of(choice.keys) for choice in found.listed if choice.ticked]
+        ticked = [value_of(choice.keys) for choice in offered.listed if choice.ticked]
         verb = controls.switch(
             "Any or none", _VERBS, condition.negated, f"{self.name}-verb", dimension=name
         )

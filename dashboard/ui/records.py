@@ -145,11 +145,11 @@ def register(app: Dash) -> None:
 def _rows(query: Query, request: dict[str, Any]) -> dict[str, Any]:
     columns = {column.field: column.name for column in record_columns(query)}
     sortings = [
-        Sorting(column=columns[each["colId"]], descending=each["sort"] == "desc")
-        for each in request.get("sortModel", ())
-        if each["colId"] in columns
+        Sorting(column=columns[sort_state["colId"]], descending=sort_state["sort"] == "desc")
+        for sort_state in request.get("sortModel", ())
+        if sort_state["colId"] in columns
     ]
     start = max(0, int(request["startRow"]))
-    found = records(query, sortings, range(start, start + _PAGE))
-    rows = [dict(zip(columns, map(cell_text, row), strict=True)) for row in found]
+    page_rows = records(query, sortings, range(start, start + _PAGE))
+    rows = [dict(zip(columns, map(cell_text, row), strict=True)) for row in page_rows]
     return {"rowData": rows, "rowCount": count_records(query)}

@@ -59,8 +59,8 @@ def draw(page: Page) -> Drawn:
     for kind, shelf in _shelves(page).items():
         if lines := [line for item in shelf.removed() for line in _listed(page, kind, item)]:
             body += [html.H3(f"{kind.title()}s"), html.Ul(lines)]
-    kept = f"Each can be brought back for {dialog.days_kept(page)}, and is then erased."
-    return TITLE, [widgets.hint(kept), *body] if body else widgets.hint("Nothing is left here.")
+    how_long = f"Each can be brought back for {dialog.days_kept(page)}, and is then erased."
+    return TITLE, [widgets.hint(how_long), *body] if body else widgets.hint("Nothing is left here.")
 
 
 def _listed(page: Page, kind: Kind, item: Item) -> list[Component]:

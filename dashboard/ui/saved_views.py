@@ -52,7 +52,9 @@ def draw(page: Page) -> Drawn:
     box = controls.form_box(
         does(save_view), "name", "Name of this view", placeholder="Name this view", autofocus=True
     )
-    saved = [line for each in page.workspace.views.all() for line in _listed(page, each)]
+    saved = [
+        line for saved_view in page.workspace.views.all() for line in _listed(page, saved_view)
+    ]
     saving = [
         controls.form(does(save_view), "Save view", box, kind="main"),
         widgets.hint(sharing.who_opens(page, "this view")),

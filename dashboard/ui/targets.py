@@ -72,8 +72,8 @@ def add_targets(page: Page, value: str) -> Effect:
 @PANEL.gesture
 def remove_targets(page: Page, dimension: str) -> Effect:
     raking = targets.raking_of(_editing(page))
-    kept = [target for target in raking.targets if target.dimension != dimension]
-    return _apply(page, raking.but(targets=kept))
+    remaining = [target for target in raking.targets if target.dimension != dimension]
+    return _apply(page, raking.but(targets=remaining))
 
 
 @PANEL.gesture
@@ -150,11 +150,11 @@ def _verdict(page: Page, query: Query) -> tuple[Raked | None, list[Component]]:
         )
         refusal = html.P(f"{state} {error}", className="warning", role="status")
         return None, [refusal, capping] if raking.cap else [refusal]
-    said = targets.summary(raked)
+    sentences = targets.summary(raked)
     if raked.highest > _HEAVY and not raking.cap:
-        said.append("A few rows weigh heavily, so consider a cap.")
-    said += _effect(page, raking.start)
-    parts = [html.P(" ".join(said), role="status"), *_shifts(page), capping]
+        sentences.append("A few rows weigh heavily, so consider a cap.")
+    sentences += _effect(page, raking.start)
+    parts = [html.P(" ".join(sentences), role="status"), *_shifts(page), capping]
     if not page.view.raked:
         parts.append(button("Use this weight", does(add_targets, value=""), "main"))
     return raked, parts
@@ -163,12 +163,14 @@ def _verdict(page: Page, query: Query) -> tuple[Raked | None, list[Component]]:
 def _shifts(page: Page) -> list[Component]:
     rows = [
         [
-            html.Span(f"{page.schema.title(each.dimension)}: {each.label}", title=each.dimension),
-            share(each.before),
-            share(each.after),
-            points(each.after - each.before),
+            html.Span(
+                f"{page.schema.title(shift.dimension)}: {shift.label}", title=shift.dimension
+            ),
+            share(shift.before),
+            share(shift.after),
+            points(shift.after - shift.before),
         ]
-        for each in largest_shifts(page.query)
+        for shift in largest_shifts(page.query)
     ]
     header = ["What it changes most", "Before", "After", "Change"]
     return [widgets.table(header, rows, id="weight-shifts")] if rows else []
@@ -186,10 +188,12 @@ def _effect(page: Page, start: Weight | None) -> list[str]:
     return [f"{after.title} {change}."]
 
 
-def _table(page: Page, name: str, own: Sequence[Target], raked: Raked | None) -> list[Component]:
-    before = raked.before if raked else targets.sample_shares(page.query, own)
+def _table(
+    page: Page, name: str, dimension_targets: Sequence[Target], raked: Raked | None
+) -> list[Component]:
+    before = raked.before if raked else targets.sample_shares(page.query, dimension_targets)
     rows = []
-    for target in own:
+    for target in dimension_targets:
         label = target_label(target, page.view, page.schema)
         size = target.size
         change = does(type_target, dimension=name, keys=target.keys)

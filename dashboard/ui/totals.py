@@ -24,8 +24,8 @@ def exclude_total(page: Page, total: Condition) -> View:
 
 @PANEL.callback(Output("totals", "children"), Output("totals-panel", "hidden"))
 def draw(page: Page) -> Drawn:
-    said = [*map(_with_fix, counted_twice(page.query)), *of_averages(page.query)]
-    return [html.P(each, className="warning") for each in said], not said
+    warnings = [*map(_with_fix, counted_twice(page.query)), *of_averages(page.query)]
+    return [html.P(warning, className="warning") for warning in warnings], not warnings
 
 
 def _with_fix(total: Total) -> list[str | Component]:

@@ -89,8 +89,8 @@ def _changed(view: View, names: Collection[str], stored: Schema, **changes: Any)
     rollups = [old.but(**changes) if old.name in names else old for old in view.rollups]
     view = with_groups(view, rollups, stored)
     axes = [a.but(scale=None) if a.name in names else a for a in number_axes.axes_of(view)]
-    shapes = tuple(settings for settings in view.shapes if settings.dimension not in names)
-    return number_axes.with_axes(view, axes).but(shapes=shapes)
+    other_settings = tuple(settings for settings in view.shapes if settings.dimension not in names)
+    return number_axes.with_axes(view, axes).but(shapes=other_settings)
 
 
 def in_use(view: View, replaced: Collection[str]) -> list[Rollup]:

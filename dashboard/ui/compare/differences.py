@@ -37,22 +37,22 @@ def show_contrast(page: Page, value: int) -> Turned:
 
 def turn_differences(page: Page, step: Literal[-1, 1], count: int) -> Turned:
     """Turn the page of a table that has `count` dimensions."""
-    own = page.ui_state.of(Turned)
-    first = (own.first if own.first < count else 0) + step * _A_PAGE
-    return own.but(first=first) if 0 <= first < count else own
+    turned = page.ui_state.of(Turned)
+    first = (turned.first if turned.first < count else 0) + step * _A_PAGE
+    return turned.but(first=first) if 0 <= first < count else turned
 
 
-def draw(page: Page, found: Comparison) -> Drawn:
+def draw(page: Page, comparison: Comparison) -> Drawn:
     """The table, and the choice of its segment."""
     turned = page.ui_state.of(Turned)
-    place = turned.contrast if 0 <= turned.contrast < len(found.contrasts) else 0
-    contrast = found.contrasts[place]
-    ranked = [i for i in found.ranking if not found.set_apart[i]]
+    index = turned.contrast if 0 <= turned.contrast < len(comparison.contrasts) else 0
+    contrast = comparison.contrasts[index]
+    ranked = [i for i in comparison.ranking if not comparison.set_apart[i]]
     first = turned.first if 0 <= turned.first < len(ranked) else 0
     shown = ranked[first : first + _A_PAGE]
     titles: list[Component | str] = [
         "Category",
-        *(segment_name(i, sample.name) for i, sample in enumerate(found.samples)),
+        *(segment_name(i, sample.name) for i, sample in enumerate(comparison.samples)),
         "Difference",
         "95% range",
         "Lift",
@@ -60,7 +60,7 @@ def draw(page: Page, found: Comparison) -> Drawn:
     ]
     head = html.Thead(html.Tr([html.Th(title, scope="col") for title in titles]))
     table = html.Table(
-        [head, *(_dimension(found, contrast, i) for i in shown)], className="numbers plain"
+        [head, *(_dimension(comparison, contrast, i) for i in shown)], className="numbers plain"
     )
     how = (
         f"Difference and lift set {contrast.a.name} against {contrast.b.name}. "
@@ -81,10 +81,11 @@ def draw(page: Page, found: Comparison) -> Drawn:
         ),
     )
     choices = {
-        str(i): f"{option.a.name} against the others" for i, option in enumerate(found.contrasts)
+        str(i): f"{option.a.name} against the others"
+        for i, option in enumerate(comparison.contrasts)
     }
-    choice = controls.choice("Segment", choices, str(place), does(show_contrast))
-    body = [widgets.hint(how), table, turning, widgets.hint(_left_out(found))]
+    choice = controls.choice("Segment", choices, str(index), does(show_contrast))
+    body = [widgets.hint(how), table, turning, widgets.hint(_left_out(comparison))]
     return body, choice if len(choices) > 1 else None
 
 
@@ -100,49 +101,49 @@ def _left_out(comparison: Comparison) -> str:
     return " ".join(f"{why}: {listed(left, limit=12)}." for why, left in reasons.items() if left)
 
 
-def segment_name(place: int, name: str) -> Component:
+def segment_name(index: int, name: str) -> Component:
     """Show a segment's name with the colour that it has throughout."""
-    patch = html.Span(className="patch", style={"background": SEGMENT_COLOURS[place]})
+    patch = html.Span(className="patch", style={"background": SEGMENT_COLOURS[index]})
     return html.Span([patch, name], className="segment")
 
 
-def _dimension(found: Comparison, contrast: SegmentContrast, dimension: int) -> Component:
+def _dimension(comparison: Comparison, contrast: SegmentContrast, dimension: int) -> Component:
     strength = html.Span(
-        f" strength {found.strengths[dimension]:.2f}",
+        f" strength {comparison.strengths[dimension]:.2f}",
         className="count",
         title="How much the segments differ on it, from 0 to 1 (Cramér's V, less chance)",
     )
-    own = found.pairs.dimensions[dimension]
-    left_out = found.blanks(dimension)
+    subject = comparison.pairs.dimensions[dimension]
+    left_out = comparison.blanks(dimension)
     blanks = html.Span(f" {amount(left_out)} missing", className="count") if left_out else None
     title = html.Th(
-        [html.Span(own.title, title=own.name), strength, blanks],
-        colSpan=len(found.samples) + 5,
+        [html.Span(subject.title, title=subject.name), strength, blanks],
+        colSpan=len(comparison.samples) + 5,
         scope="rowgroup",
     )
-    numbers = found.categories(dimension).tolist()
-    paradoxes = find_paradoxes(found, contrast, numbers)
-    rows = (_category(found, contrast, number, paradoxes.get(number)) for number in numbers)
+    numbers = comparison.categories(dimension).tolist()
+    paradoxes = find_paradoxes(comparison, contrast, numbers)
+    rows = (_category(comparison, contrast, number, paradoxes.get(number)) for number in numbers)
     return html.Tbody([html.Tr(title, className="heading"), *rows])
 
 
 def _category(
-    found: Comparison, contrast: SegmentContrast, number: int, paradox: Paradox | None
+    comparison: Comparison, contrast: SegmentContrast, number: int, paradox: Paradox | None
 ) -> Component:
     low, high = (end[number] for end in contrast.likely_range)
-    chance = found.tested and not contrast.significant[number]
+    chance = comparison.tested and not contrast.significant[number]
     cells: list[Component | str] = [
         *(
             bar(sample.shares.value[number], colour) if sample.shares.base[number] else "–"
-            for sample, colour in zip(found.samples, SEGMENT_COLOURS, strict=False)
+            for sample, colour in zip(comparison.samples, SEGMENT_COLOURS, strict=False)
         ),
         difference_text(contrast.difference[number]),
         range_text(low, high),
         lift_text(contrast.lift[number]),
     ]
-    _, category = found.pairs.category(number)
+    _, category = comparison.pairs.category(number)
     name = html.Th(category.label, scope="row")
-    note = difference_note(found, contrast, number, paradox)
+    note = difference_note(comparison, contrast, number, paradox)
     row = [name, *map(html.Td, cells), html.Td(note, className="text")]
     return html.Tr(row, className="chance" if chance else "")
 

@@ -112,21 +112,21 @@ def draw(page: Page) -> Drawn:
         raise
     except UserError as error:
         return "What drives an outcome", html.P(str(error), className="warning")
-    found = card.drivers
+    drivers = card.drivers
     measurement = card.drivers.measurement
     notes: list[Component] = [
-        html.P(note, className="warning") for note in (*measurement.notes, *found.cautions)
+        html.P(note, className="warning") for note in (*measurement.notes, *drivers.cautions)
     ]
-    notes += _set_apart(found)
-    nothing = report.nothing_found(found)
-    groups = [html.P(nothing, className="verdict")] if nothing else _groups(page, found)
+    notes += _set_apart(drivers)
+    nothing = report.nothing_found(drivers)
+    groups = [html.P(nothing, className="verdict")] if nothing else _groups(page, drivers)
     return (
         card.title,
-        [*notes, *groups, *_ranking(page, found), widgets.hint(" ".join(report.limits(found)))],
+        [*notes, *groups, *_ranking(page, drivers), widgets.hint(" ".join(report.limits(drivers)))],
     )
 
 
-def _set_apart(found: Drivers) -> list[Component]:
+def _set_apart(drivers: Drivers) -> list[Component]:
     """List the dimensions that are set apart, folded away if many: skip logic can give dozens."""
     lines: list[list[Component | str]] = [
         [
@@ -134,7 +134,7 @@ def _set_apart(found: Drivers) -> list[Component]:
             " ",
             button("Use it anyway", does(let_in, name=name), "link"),
         ]
-        for name, reason in found.set_apart.items()
+        for name, reason in drivers.set_apart.items()
     ]
     if len(lines) <= _MAX_UNFOLDED:
         return [html.P(line, className="warning") for line in lines]
@@ -149,9 +149,11 @@ def outcome_bar(measurement: Measurement, value: float, largest: float, colour: 
     return bar(float(np.nan_to_num(abs(value) / largest)), colour, measurement.text(value))
 
 
-def _groups(page: Page, found: Drivers) -> list[Component]:
-    measurement = found.measurement
-    largest = max(abs(float(driver.estimate.value)) for driver in found.highest + found.lowest) or 1
+def _groups(page: Page, drivers: Drivers) -> list[Component]:
+    measurement = drivers.measurement
+    largest = (
+        max(abs(float(driver.estimate.value)) for driver in drivers.highest + drivers.lowest) or 1
+    )
 
     def row(driver: Driver, colour: str) -> Component:
         estimate = driver.estimate
@@ -162,7 +164,7 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
             outcome_bar(measurement, float(estimate.value), largest, colour),
             measurement.range_text(*estimate.interval),
             amount(float(estimate.base)),
-            report.added_text(found, float(estimate.base), float(added.base), float(added.value)),
+            report.added_text(drivers, float(estimate.base), float(added.base), float(added.value)),
             button(
                 "Open",
                 does(open_group, rule=rule),
@@ -181,9 +183,9 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
         return html.Tr([html.Th(name, scope="row", title=phrase), *map(html.Td, cells)])
 
     parts = []
-    for title, own, colour in (
-        ("Highest", found.highest, MORE_COLOUR),
-        ("Lowest", found.lowest, LESS_COLOUR),
+    for title, groups, colour in (
+        ("Highest", drivers.highest, MORE_COLOUR),
+        ("Lowest", drivers.lowest, LESS_COLOUR),
     ):
         header = [
             title,
@@ -196,33 +198,33 @@ def _groups(page: Page, found: Drivers) -> list[Component]:
             [*(html.Th(text, scope="col") for text in header), html.Td(colSpan=2)],
             className="heading",
         )
-        if own:
-            parts.append(html.Tbody([head, *(row(driver, colour) for driver in own)]))
+        if groups:
+            parts.append(html.Tbody([head, *(row(driver, colour) for driver in groups)]))
     return [
         html.Table(parts, className="numbers plain", id="driver-groups"),
         widgets.hint(HOW_GROUPS_STAND_OUT),
     ]
 
 
-def _ranking(page: Page, found: Drivers) -> list[Component]:
-    linked = found.linked
+def _ranking(page: Page, drivers: Drivers) -> list[Component]:
+    linked = drivers.linked
     if not linked:
         return []
-    largest = max(max(each.strength, each.own_strength) for each in linked)
+    largest = max(max(link.strength, link.own_strength) for link in linked)
     rows = [
         [
-            html.Span(page.schema.title(each.name), title=each.name),
-            bar(each.strength / largest, PLAIN_COLOUR, f"{each.strength:.2f}"),
-            bar(each.own_strength / largest, MORE_COLOUR, f"{each.own_strength:.2f}"),
-            html.Span(report.reading(found, each), className="count"),
-            button("Leave out", does(leave_out, name=each.name), "link"),
+            html.Span(page.schema.title(link.name), title=link.name),
+            bar(link.strength / largest, PLAIN_COLOUR, f"{link.strength:.2f}"),
+            bar(link.own_strength / largest, MORE_COLOUR, f"{link.own_strength:.2f}"),
+            html.Span(report.reading(drivers, link), className="count"),
+            button("Leave out", does(leave_out, name=link.name), "link"),
         ]
-        for each in linked[:_RANKED]
+        for link in linked[:_RANKED]
     ]
     rest = []
     if len(linked) > _RANKED:
         rest.append(f"The strongest {_RANKED} of {len(linked)}.")
-    if others := len(found.ranked) - len(linked):
+    if others := len(drivers.ranked) - len(linked):
         rest.append(f"{counted(others, 'other shows', 'others show')} no link beyond chance.")
     header = ["Dimension", "Strength", "Its own", "", ""]
     table = widgets.table(header, rows, id="driver-dimensions")

@@ -95,16 +95,16 @@ def draw(page: Page) -> Drawn:
         raise
     except UserError as error:
         return html.P(str(error), className="warning"), True, None, None, None, None
-    found = card.comparison
+    comparison = card.comparison
     lead = card.lead
-    listed = card.findings
+    findings = card.findings
     width = page.viewport.chart(0).width
-    drawn = next((finding for finding in listed if finding.breakdown), None)
-    items = [_finding(finding, finding is drawn, width) for finding in listed]
-    notes = [html.P(note, className="warning") for note in found.notes]
-    told = html.Ol(items) if items else widgets.hint(nothing_found(found))
-    said = [*notes, lead and _lead(found, lead), told]
-    return said, False, *_beside(page, card, width), *differences.draw(page, found)
+    drawn = next((finding for finding in findings if finding.breakdown), None)
+    items = [_finding(finding, finding is drawn, width) for finding in findings]
+    notes = [html.P(note, className="warning") for note in comparison.notes]
+    finding_list = html.Ol(items) if items else widgets.hint(nothing_found(comparison))
+    paragraphs = [*notes, lead and _lead(comparison, lead), finding_list]
+    return paragraphs, False, *_beside(page, card, width), *differences.draw(page, comparison)
 
 
 def _lead(comparison: Comparison, lead: Lead) -> Component:

@@ -42,15 +42,15 @@ class SegmentPicking(Picking):
 
 def _edited(page: Page) -> Segment | None:
     segments = segments_of(page.query)
-    place = page.ui_state.of(EditedSegment).place
-    return segments[place] if place is not None and 0 <= place < len(segments) else None
+    index = page.ui_state.of(EditedSegment).place
+    return segments[index] if index is not None and 0 <= index < len(segments) else None
 
 
 def _changed(page: Page, **changes: object) -> View:
     """Change the segment that is being edited."""
-    place = page.ui_state.of(EditedSegment).place
+    index = page.ui_state.of(EditedSegment).place
     segments = (
-        s.but(**changes) if i == place else s for i, s in enumerate(segments_of(page.query))
+        s.but(**changes) if i == index else s for i, s in enumerate(segments_of(page.query))
     )
     return page.view.but(segments=tuple(segments))
 
@@ -117,7 +117,7 @@ def add_segment(page: Page, selected: bool = False) -> Effect:
 @PANEL.gesture
 def edit_segment(page: Page, place: int, rule: Rule) -> UiState:
     picking = SegmentPicking(dimension=rule[0].dimension if rule else None)
-    return page.ui_state.holding(EditedSegment(place=_found(page, place, rule)), picking)
+    return page.ui_state.holding(EditedSegment(place=_current_index(page, place, rule)), picking)
 
 
 @PANEL.gesture
@@ -137,17 +137,17 @@ def drop_condition(page: Page, dimension: str) -> View:
 
 @PANEL.gesture
 def remove_segment(page: Page, place: int, rule: Rule) -> Effect:
-    gone = _found(page, place, rule)
-    kept = tuple(segment for i, segment in enumerate(segments_of(page.query)) if i != gone)
-    return Effect(page.view.but(segments=kept), EditedSegment())
+    gone = _current_index(page, place, rule)
+    remaining = tuple(segment for i, segment in enumerate(segments_of(page.query)) if i != gone)
+    return Effect(page.view.but(segments=remaining), EditedSegment())
 
 
-def _found(page: Page, place: int, rule: Rule) -> int | None:
-    """Where the segment is that the user saw at `place`. It may have moved or changed since."""
+def _current_index(page: Page, index: int, rule: Rule) -> int | None:
+    """Where the segment is that the user saw at `index`. It may have moved or changed since."""
     alike = [i for i, segment in enumerate(segments_of(page.query)) if segment.rule == rule]
     if alike:
-        return place if place in alike else alike[0]
-    return place if place == page.ui_state.of(EditedSegment).place else None
+        return index if index in alike else alike[0]
+    return index if index == page.ui_state.of(EditedSegment).place else None
 
 
 @PANEL.callback(
@@ -172,15 +172,15 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
     names = segment_names(page.query, segments)
     titles = [page.schema.with_titles(name) for name in names]
     shorts = shorten_distinctly(titles, _NAME_ROOM, size=13)
-    for place, (segment, name) in enumerate(zip(segments, names, strict=True)):
+    for index, (segment, name) in enumerate(zip(segments, names, strict=True)):
         size = total_size(page.query.within(segment.rule)) if segment.rule else 0
         phrase = rule_phrase(segment.rule, page.view, page.schema) or "No conditions yet"
-        colour = SEGMENT_COLOURS[sum(bool(other.rule) for other in segments[:place])]
-        named = {"place": place, "rule": [condition.model_dump() for condition in segment.rule]}
+        colour = SEGMENT_COLOURS[sum(bool(other.rule) for other in segments[:index])]
+        named = {"place": index, "rule": [condition.model_dump() for condition in segment.rule]}
         parts = [
             html.Span(className="patch", style={"background": colour}),
             button(
-                shorts[place],
+                shorts[index],
                 does(edit_segment, **named),
                 "link name",
                 title=f"{phrase}. Click to edit.",
@@ -188,7 +188,7 @@ def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
             html.Span(sized(size, page.view.measure), className="count"),
             controls.icon_button("x", f"Remove the segment {name}", does(remove_segment, **named)),
         ]
-        classes = "line case active" if place == edited else "line case"
+        classes = "line case active" if index == edited else "line case"
         items.append(html.Div(parts, className=classes))
     if sum(bool(segment.rule) for segment in segments) == 1:
         items.append(html.Span("against the rest", className="count"))

@@ -138,9 +138,9 @@ def draw(page: Page) -> Drawn:
         instead = button(
             "Compare two segments instead", does(compare_between, segments=True), "main"
         )
-        said = html.P(str(error), className="verdict"), widgets.line(instead)
+        refusal = html.P(str(error), className="verdict"), widgets.line(instead)
         unit = wanted.unit and controls.choice("Periods", _UNITS, wanted.unit, does(set_unit))
-        return *offers, unit, None, said, True, no_update
+        return *offers, unit, None, refusal, True, no_update
     timeline = trend.timeline
     units = {
         unit: text for unit, text in _UNITS.items() if unit in (*timeline.units, timeline.unit)

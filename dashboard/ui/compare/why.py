@@ -84,12 +84,12 @@ def open_rows(page: Page, dimension: str, token: str) -> View:
     view = edits.narrow(page.view, _category(page, dimension, token))
     pair = pair_of(page.query)
     for end, other in (pair.ends[::-1], pair.ends):
-        own = view if end.rule else view.but(without=(*view.without, other.rule))
+        narrowed = view if end.rule else view.but(without=(*view.without, other.rule))
         for condition in end.rule or ():
-            own = edits.narrow(own, condition)
-        if total_size(page.query.but(filters=own.filters, without=own.without)):
+            narrowed = edits.narrow(narrowed, condition)
+        if total_size(page.query.but(filters=narrowed.filters, without=narrowed.without)):
             break
-    return own.but(tab="records", selection=())
+    return narrowed.but(tab="records", selection=())
 
 
 def _category(page: Page, name: str, token: str) -> Condition:
@@ -183,12 +183,16 @@ def _end_choice(label: str, options: dict[str, str], key: str) -> Component:
     return controls.choice(label, listed, key, does(choose_end, end=label.lower()))
 
 
-def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Component]:
-    apart = [decomposition for decomposition in found.decompositions if decomposition.set_apart]
-    ranked = [
-        decomposition for decomposition in found.decompositions if not decomposition.set_apart
+def _ranking(page: Page, explanation: Explanation, shown: Decomposition) -> list[Component]:
+    apart = [
+        decomposition for decomposition in explanation.decompositions if decomposition.set_apart
     ]
-    telling = sum(decomposition.explains for decomposition in ranked) if found.beyond_chance else 0
+    ranked = [
+        decomposition for decomposition in explanation.decompositions if not decomposition.set_apart
+    ]
+    telling = (
+        sum(decomposition.explains for decomposition in ranked) if explanation.beyond_chance else 0
+    )
     count = min(_MAX_RANKED, max(_MIN_RANKED, telling))
     listed = dict.fromkeys([*ranked[:count], *apart[:_MAX_SET_APART], shown])
     rows = [
@@ -201,14 +205,16 @@ def _ranking(page: Page, found: Explanation, shown: Decomposition) -> list[Compo
                 **attributes(aria_pressed=str(decomposition is shown).lower()),
             ),
             html.Span(
-                sentences.reading(found, decomposition),
+                sentences.reading(explanation, decomposition),
                 className="" if decomposition.explains else "count",
             ),
         ]
         for decomposition in listed
     ]
     others = {
-        other.name: other.dimension.title for other in found.decompositions if other not in listed
+        other.name: other.dimension.title
+        for other in explanation.decompositions
+        if other not in listed
     }
     if others:
         more = {"": counted(len(others), "other dimension") + "…"} | others
@@ -223,20 +229,20 @@ def choose_split(page: Page, value: str) -> View:
     return split_change(page, value) if value else page.view
 
 
-def _categories(found: Explanation, decomposition: Decomposition) -> Component:
+def _categories(explanation: Explanation, decomposition: Decomposition) -> Component:
     parts = decomposition.parts
-    measurement = found.measurement
+    measurement = explanation.measurement
 
     def row(i: int) -> list[Any]:
         category = decomposition.dimension.categories[i]
-        own = {"dimension": decomposition.name, "token": category.token}
-        inside = button("Look inside", does(look_inside, **own), "link")
+        arguments = {"dimension": decomposition.name, "token": category.token}
+        inside = button("Look inside", does(look_inside, **arguments), "link")
         return [
             html.Span(category.label, title=category.label),
             " → ".join(map(measurement.text, parts.values[:, i])),
             " → ".join(map(share, parts.shares[:, i])),
             inside if parts.shares[:, i].all() else "",
-            button("Records", does(open_rows, **own), "link"),
+            button("Records", does(open_rows, **arguments), "link"),
         ]
 
     if measurement.is_rate:

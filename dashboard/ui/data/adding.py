@@ -98,13 +98,15 @@ def accept_upload(page: Page) -> Effect:
         shared,
     )
     upload.discard()
-    said = ""
+    notice = ""
     if adding.replaces:
         notes = page.workspace.catalogue.erase_if_damaged(adding.over)
-        said = " ".join(["The data is replaced.", *notes, *page.workspace.follow(id)])
+        notice = " ".join(["The data is replaced.", *notes, *page.workspace.follow(id)])
     if id == page.view.dataset:
-        return Effect(page.view, WELCOMING, said, opened=True, stored=True)
-    return replace(open_dataset(replace(page, view=page.view.but(tab="explore")), id), notice=said)
+        return Effect(page.view, WELCOMING, notice, opened=True, stored=True)
+    return replace(
+        open_dataset(replace(page, view=page.view.but(tab="explore")), id), notice=notice
+    )
 
 
 @PANEL.gesture

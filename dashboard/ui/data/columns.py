@@ -31,11 +31,11 @@ def stored_column(reading: Reading, options: Options, column: FileColumn) -> Col
 
 
 def column_list(reading: Reading, options: Options, adding: Adding) -> list[Component]:
-    found = [c for c in reading.columns if adding.search.casefold() in c.name.casefold()]
-    first = adding.first_column if adding.first_column < len(found) else 0
-    last = min(len(found), first + _COLUMNS_A_PAGE)
+    matching = [c for c in reading.columns if adding.search.casefold() in c.name.casefold()]
+    first = adding.first_column if adding.first_column < len(matching) else 0
+    last = min(len(matching), first + _COLUMNS_A_PAGE)
     rows = []
-    for column in found[first:last]:
+    for column in matching[first:last]:
         rows.append(_column(column, stored_column(reading, options, column), options))
         if column.name == adding.relabelling:
             rows.append(html.Tr(html.Td(_labels(column, options), colSpan=len(_HEADINGS))))
@@ -60,15 +60,15 @@ def column_list(reading: Reading, options: Options, adding: Adding) -> list[Comp
             controls.icon_button(
                 "chevron-left",
                 "Earlier columns",
-                does(turn, by=-_COLUMNS_A_PAGE, count=len(found)),
+                does(turn, by=-_COLUMNS_A_PAGE, count=len(matching)),
                 disabled=not first,
             ),
-            html.Span(f"{min(last, first + 1)} to {last} of {len(found)}", className="count"),
+            html.Span(f"{min(last, first + 1)} to {last} of {len(matching)}", className="count"),
             controls.icon_button(
                 "chevron-right",
                 "Later columns",
-                does(turn, by=_COLUMNS_A_PAGE, count=len(found)),
-                disabled=last == len(found),
+                does(turn, by=_COLUMNS_A_PAGE, count=len(matching)),
+                disabled=last == len(matching),
             ),
         ]
     head = html.Tr([html.Th(text) for text in _HEADINGS])

@@ -100,8 +100,8 @@ def change_label(page: Page, column: str, label: str, value: str) -> UiState:
     options = upload_of(page).order.options
     edit = options.edit(column)
     labels = dict(edit.labels) | {label: value.strip()}
-    kept = tuple((old, new) for old, new in labels.items() if new not in ("", old))
-    return read_anew(page, options.with_edit(edit.but(labels=kept)))
+    renamings = tuple((old, new) for old, new in labels.items() if new not in ("", old))
+    return read_anew(page, options.with_edit(edit.but(labels=renamings)))
 
 
 @PANEL.gesture

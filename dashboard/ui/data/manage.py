@@ -100,13 +100,13 @@ def notes_list(schema: Schema) -> Component:
 @PANEL.callback(Output("manage-title", "children"), Output("manage-body", "children"))
 def draw(page: Page) -> Drawn:
     dataset = _subject(page)
-    own = dataset.origin == "stored" and page.rights.edits_data
-    own = own and page.rights.owns(dataset.sharing.owner)
+    may_change = dataset.origin == "stored" and page.rights.edits_data
+    may_change = may_change and page.rights.owns(dataset.sharing.owner)
     if page.ui_state.of(Dialog).damaged:
-        return dataset.name, _ways_out(page, dataset, own)
+        return dataset.name, _ways_out(page, dataset, may_change)
     body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
-    body += _audience(page, own)
-    if own:
+    body += _audience(page, may_change)
+    if may_change:
         body += _changes(page)
     if page.rights.edits_data and not (dataset.schema.remote or dataset.origin == "file"):
         why = "One row for each customer, and a column for each period, as a new dataset"
@@ -128,23 +128,23 @@ def _ways_out(page: Page, dataset: Dataset, may_change: bool) -> list[Component]
     return [damage, widgets.hint(restoring), *changes, *removed.way_in(page)]
 
 
-def _audience(page: Page, own: bool) -> list[Component]:
+def _audience(page: Page, may_change: bool) -> list[Component]:
     current = page.dataset.sharing
     id = page.dataset.id
-    said = [sharing.who_opens(page, "it, its links and its saved views")]
-    if not (own and page.rights.user):
+    sentences = [sharing.who_opens(page, "it, its links and its saved views")]
+    if not (may_change and page.rights.user):
         if current.owner and page.rights.user:
-            said.append(f"It belongs to {current.owner}.")
-        return [widgets.hint(" ".join(said))]
+            sentences.append(f"It belongs to {current.owner}.")
+        return [widgets.hint(" ".join(sentences))]
     if not current.owner:
-        said.append("All editors can change it. If you hide it, it becomes yours.")
+        sentences.append("All editors can change it. If you hide it, it becomes yours.")
     audience = sharing.audience_of(current)
     chooser = sharing.chooser(
         "named" if audience == "owner" and page.ui_state.of(Dialog).asking == "named" else audience,
         ", ".join(current.visible_to),
         *(does(gesture, dataset=id) for gesture in (choose_audience, name_audience)),
     )
-    return [chooser, widgets.hint(" ".join(said))]
+    return [chooser, widgets.hint(" ".join(sentences))]
 
 
 def _changes(page: Page) -> list[Component]:

@@ -53,11 +53,11 @@ def preview(
     long = (
         [spreading.choices(reading, options.spread)] if options.spread else spreading.offer(reading)
     )
-    shape = html.Strong(shape_phrase(reading.table), id="preview-shape")
+    table_size = html.Strong(shape_phrase(reading.table), id="preview-shape")
     if adding.source:
         start = [] if options.spread else spreading.starter(reading, "plain")
-        return [shape, *long, *start, notes_list(reading.table)]
-    parts = [widgets.line(shape, forget if options != Options() else None), *long]
+        return [table_size, *long, *start, notes_list(reading.table)]
+    parts = [widgets.line(table_size, forget if options != Options() else None), *long]
     if doubts:
         parts.append(_doubts(doubts))
     parts += [*_offered_weights(reading, options), sheet(reading.source)]
@@ -111,8 +111,8 @@ def _file_options(reading: Reading | None, options: Options) -> Component:
     source = reading.source if reading else Source(format="text", encoding="", delimiter="")
     fields = []
 
-    def add(label: str, option: FileOption, choices: dict[str, str], found: str | None) -> None:
-        value = str(getattr(options, option) or found or "")
+    def add(label: str, option: FileOption, choices: dict[str, str], detected: str | None) -> None:
+        value = str(getattr(options, option) or detected or "")
         known = choices if value in choices else {value: value or "Automatic"} | choices
         control = controls.choice(label, known, value, does(corrections.set_option, option=option))
         fields.append(widgets.field(label, control))

@@ -39,11 +39,11 @@ def sheet(source: Source) -> Component:
     if start is not None:
         names = list(takewhile(lambda row: row.role in ("header", "units"), rows[start:]))
     body: list[Component] = []
-    for place, row in enumerate(rows):
+    for index, row in enumerate(rows):
         if row.after_more:
             body.append(html.Tr(html.Td("⋮", colSpan=width + 3), className="more"))
-        beside = start is not None and start < place <= start + len(names)
-        steering = _controls(row, rows[place + 1 : place + 2], place == start, beside)
+        beside = start is not None and start < index <= start + len(names)
+        steering = _controls(row, rows[index + 1 : index + 2], index == start, beside)
         cells = (*row.cells, *[""] * (width - len(row.cells)))
         if row in names and row.role == "header":
             kind = "names"
@@ -85,7 +85,7 @@ def _controls(row: ShownRow, following: Sequence[ShownRow], heads: bool, beside:
     heading = does(corrections.set_header_row, beside=row.line)
     label = f"Role of row {row.line}"
     if heads:
-        others = {"0": "Data"} | {f"{each.line}": "Title" for each in following}
+        others = {"0": "Data"} | {f"{next_row.line}": "Title" for next_row in following}
         return [
             None,
             controls.choice(label, here | others, f"{row.line}", heading),

@@ -91,8 +91,8 @@ def choices(reading: Reading | None, spread: Pivot) -> Component:
         ("Several rows in a period", "repeats", _REPEATS, spread.repeats or ""),
     ]
     shown = [
-        widgets.field(label, controls.choice(label, own, value, does(change_spread, part=part)))
-        for label, part, own, value in fields
+        widgets.field(label, controls.choice(label, options, value, does(change_spread, part=part)))
+        for label, part, options, value in fields
     ]
     undo = button("Leave it long", does(set_spread, spread=None), "link")
     return html.Div([*shown, undo], className="file-options", id="spread-choices")

@@ -26,14 +26,14 @@ def cloud(page: Page, listed: Sequence[Variety], whole: bool, click: Gesture) ->
     Unless the cloud is `whole`, those of least variety that are no axes go until the rest fit.
     """
     growth = next((g for g in _GROWTHS if _height(page, listed, g) <= _HEIGHT), _GROWTHS[-1])
-    richest = max((each.entropy for each in listed), default=0) or 1
+    richest = max((variety.entropy for variety in listed), default=0) or 1
     shown = list(listed)
-    ranked = sorted(listed, key=lambda each: (each.name in page.view.axes, each.entropy))
+    ranked = sorted(listed, key=lambda variety: (variety.name in page.view.axes, variety.entropy))
     for dullest in [] if whole else ranked[:-1]:
         if _height(page, shown, growth) <= _HEIGHT:
             break
-        shown = [each for each in shown if each is not dullest]
-    return [_word(page, each, _size(each, growth), richest, click) for each in shown]
+        shown = [variety for variety in shown if variety is not dullest]
+    return [_word(page, variety, _size(variety, growth), richest, click) for variety in shown]
 
 
 def _size(variety: Variety, growth: float) -> float:

@@ -94,11 +94,9 @@ def drop_dull(page: Page, bits: str) -> Effect:
         raise UserError(f"Type a number, such as 1. {VARIETY}")
     axes = page.view.axes
     listed = varieties(relations(page.query, axes)) if axes else []
-    kept = [variety.name for variety in listed if variety.entropy >= least - 1e-12]
-    done = (
-        f"Removed {counted(len(axes) - len(kept), 'axis', 'axes')} with a variety under {least:g}."
-    )
-    return Effect(edits.set_axes(page.view, kept), notice=done)
+    remaining = [variety.name for variety in listed if variety.entropy >= least - 1e-12]
+    done = f"Removed {counted(len(axes) - len(remaining), 'axis', 'axes')} with a variety under {least:g}."
+    return Effect(edits.set_axes(page.view, remaining), notice=done)
 
 
 @PANEL.gesture

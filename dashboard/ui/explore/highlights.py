@@ -48,8 +48,8 @@ def open_highlight(page: Page, found: Highlight) -> Effect:
     view = edits.set_colour(edits.set_axes(_opening(page), found.axes), found.outcome.column)
     view = view.but(outcome=found.outcome, look=Look(labels="outcome"), selection=found.selection)
     changed = page.view.filters or page.view.without or page.view.shapes or page.view.composed
-    said = "This finding is about all rows, as they were read. Undo brings your view back."
-    return Effect(view.but(tab="explore"), notice=said if changed else None)
+    notice = "This finding is about all rows, as they were read. Undo brings your view back."
+    return Effect(view.but(tab="explore"), notice=notice if changed else None)
 
 
 def _opening(page: Page) -> View:
@@ -61,19 +61,18 @@ def _opening(page: Page) -> View:
     view = page.view
     if view.measure and view.measure.kind == "sum":
         return opening
-    own = {"composed": view.composed, "rollups": view.rollups} if view.raked else {}
-    return opening.but(measure=view.measure, raking=view.raked, **own)
+    definitions = {"composed": view.composed, "rollups": view.rollups} if view.raked else {}
+    return opening.but(measure=view.measure, raking=view.raked, **definitions)
 
 
 @PANEL.callback(Output("highlights", "children"), Output(PANEL.id, "hidden"))
 def draw(page: Page) -> Drawn:
     opening = page.query.but(**dict(_opening(page)))
-    items = [_link(page, each) for each in highlights(opening)]
+    items = [_link(page, highlight) for highlight in highlights(opening)]
     return items, not items
 
 
-def _link(page: Page, found: Highlight) -> Component:
-    click = does(open_highlight, found=found.model_dump())
-    return html.Li(
-        button(page.schema.with_titles(found.sentence), click, "link", title=found.sentence)
-    )
+def _link(page: Page, highlight: Highlight) -> Component:
+    click = does(open_highlight, found=highlight.model_dump())
+    label = page.schema.with_titles(highlight.sentence)
+    return html.Li(button(label, click, "link", title=highlight.sentence))

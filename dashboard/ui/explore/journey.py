@@ -29,10 +29,10 @@ def _legs(page: Page) -> dict[str, tuple[Column, Column]]:
     stops = [c for c in page.schema.columns if c in axes and c.series and c.kind == "category"]
     legs = []
     for series in dict.fromkeys(column.series for column in stops):
-        own = [column for column in stops if column.series == series]
-        if len(own) > 2:
-            legs.append((own[0], own[-1]))
-        legs += pairwise(own)
+        periods = [column for column in stops if column.series == series]
+        if len(periods) > 2:
+            legs.append((periods[0], periods[-1]))
+        legs += pairwise(periods)
     return {f"{first.field} {second.field}": (first, second) for first, second in legs}
 
 
@@ -88,9 +88,9 @@ def draw(page: Page) -> Drawn:
         parts.append(button(f"{move}: {amount(sizes[move])}", click, disabled=not sizes[move]))
     shown = len({c for leg in legs.values() for c in leg if c.series == first.series})
     count = len(journeys.periods_of(page.schema, first))
-    said = []
+    sentences = []
     if unknown:
-        said.append(f"{amount(unknown)} lack an answer in one of the two.")
+        sentences.append(f"{amount(unknown)} lack an answer in one of the two.")
     if shown < count:
-        said.append(f"{shown} of the {count} periods are axes.")
-    return ([*parts, widgets.hint(" ".join(said))],)
+        sentences.append(f"{shown} of the {count} periods are axes.")
+    return ([*parts, widgets.hint(" ".join(sentences))],)

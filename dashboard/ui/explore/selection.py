@@ -54,7 +54,7 @@ def select(page: Page, path: dict[str, str], add: bool = False) -> View:
     }
     if not chosen or not all(chosen.values()):
         return view
-    clicked = tuple(dimensions[name].condition(found) for name, found in chosen.items())
+    clicked = tuple(dimensions[name].condition(members) for name, members in chosen.items())
     if case := composer.active_case(page):
         return composer.with_rule(page, reduce(composition.with_condition, clicked, case).rule)
     if not add:
@@ -62,10 +62,12 @@ def select(page: Page, path: dict[str, str], add: bool = False) -> View:
     if len(chosen) > 1 or view.also_selected:
         return edits.select_too(view, clicked)
     [(name, [category])] = chosen.items()
-    had = _selected(page)
-    old = had.get(name, [])
-    had[name] = [c for c in old if c != category] if category in old else [*old, category]
-    rule = tuple(dimensions[name].condition(found) for name, found in had.items() if found)
+    selected = _selected(page)
+    old = selected.get(name, [])
+    selected[name] = [c for c in old if c != category] if category in old else [*old, category]
+    rule = tuple(
+        dimensions[name].condition(members) for name, members in selected.items() if members
+    )
     return view.but(selection=rule)
 
 
@@ -119,12 +121,12 @@ def draw(page: Page) -> Drawn:
 
 
 def _selected(page: Page) -> dict[str, list[Category]]:
-    found = {}
+    selected = {}
     for condition in page.view.selection:
         dimension = page.scene.dimensions[condition.dimension]
         meets = zip(dimension.categories, dimension.meets(condition), strict=True)
-        found[dimension.name] = [category for category, met in meets if met]
-    return found
+        selected[dimension.name] = [category for category, met in meets if met]
+    return selected
 
 
 def _for_categories(page: Page) -> list[Component]:
@@ -133,14 +135,14 @@ def _for_categories(page: Page) -> list[Component]:
     if len(selected) != 1 or page.view.also_selected or not any(selected.values()):
         return []
     [(name, chosen)] = selected.items()
-    shape = page.view.settings_of(name)
+    settings = page.view.settings_of(name)
     if any(category.role == "other" for category in chosen):
-        drawn = shape.drawn or page.query.category_limit
+        drawn = settings.drawn or page.query.category_limit
         more = does(categories.draw_more, dimension=name, drawn=min(MAX_DRAWN, drawn + _MORE_DRAWN))
         return [button("Open Other", more)] if drawn < MAX_DRAWN else []
     actions = [categories.merge_form(merge_selection, len(chosen))]
     first = chosen[0]
-    if len(chosen) == 1 and any(set(group.keys) == set(first.keys) for group in shape.groups):
+    if len(chosen) == 1 and any(set(group.keys) == set(first.keys) for group in settings.groups):
         if len(first.keys) > 1:
             actions.append(
                 button(

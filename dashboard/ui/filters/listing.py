@@ -126,13 +126,13 @@ def draw(page: Page, opened: dict[str, Any], search: str | None) -> Drawn:
     if (name := page.known(opened.get("dimension"))) is None:
         return None, dropdowns.offer(page, [], [], dimension=opened.get("dimension")), no_update
     condition = _condition(page, name)
-    found = _choices(page, condition, search or "")
-    options = [{"label": _label(c), "value": value_of(c.keys)} for c in found.listed]
-    ticked = [value_of(choice.keys) for choice in found.listed if choice.ticked]
+    offered = _choices(page, condition, search or "")
+    options = [{"label": _label(c), "value": value_of(c.keys)} for c in offered.listed]
+    ticked = [value_of(choice.keys) for choice in offered.listed if choice.ticked]
     return (
         _head(page, condition),
         dropdowns.offer(page, options, ticked, dimension=name),
-        _foot(condition, found, search or ""),
+        _foot(condition, offered, search or ""),
     )
 
 
@@ -191,9 +191,11 @@ def _head(page: Page, condition: Condition) -> list[Component]:
     if column.kind in ("number", "date") and not column.yes_no:
         head.append(ranges.form(column, condition.keys, does(type_range, dimension=name)))
     if offers := rolling.offered(column, year_before=True):
-        held = next((key for key in condition.keys if key in offers), "")
+        rolling_key = next((key for key in condition.keys if key in offers), "")
         offers = {"": "Counted back from the last date…"} | offers
-        head.append(controls.choice("Rolling dates", offers, held, does(roll_on, dimension=name)))
+        head.append(
+            controls.choice("Rolling dates", offers, rolling_key, does(roll_on, dimension=name))
+        )
     if column.kind == "date":
         head.append(
             controls.choice("List by", UNITS, _unit(page, name), does(list_by, dimension=name))
@@ -201,11 +203,11 @@ def _head(page: Page, condition: Condition) -> list[Component]:
     return head
 
 
-def _foot(condition: Condition, found: Choices, search: str) -> list[Component]:
+def _foot(condition: Condition, offered: Choices, search: str) -> list[Component]:
     name = condition.dimension
     clear = button("Clear", does(untick_all, dimension=name), "link", disabled=not condition.keys)
-    if not found.complete:
+    if not offered.complete:
         return [clear, widgets.hint(f"The {MAX_LISTED} commonest. Search to find any other.")]
-    if not found.listed:
+    if not offered.listed:
         return [clear, widgets.hint("Nothing matches.")]
     return [button("Select all", does(tick_all, dimension=name, search=search), "link"), clear]

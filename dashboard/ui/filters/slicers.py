@@ -7,8 +7,8 @@ from dashboard.ui.page import Page
 
 def kept(page: Page) -> tuple[str, ...]:
     """List the dimensions whose dropdowns stay while they filter nothing."""
-    own = page.view.slicers
-    return dataset_slicers(page.workspace, page.dataset) if own is None else own
+    chosen = page.view.slicers
+    return dataset_slicers(page.workspace, page.dataset) if chosen is None else chosen
 
 
 def shown(page: Page) -> list[str]:

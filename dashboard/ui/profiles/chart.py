@@ -105,9 +105,9 @@ def _buttons(page: Page, axis: ShownAxis, width: float) -> Component:
         )
     if axis.parent:
         leaving = number_axes.leaving(page.view, page.profile.hierarchy, axis.parent)
-        places = attributes(data_leaving=json.dumps([page.profile.names.index(n) for n in leaving]))
+        marks = attributes(data_leaving=json.dumps([page.profile.names.index(n) for n in leaving]))
         click = does(collapse_axis, name=name)
-        buttons.append(icon_button("dash-square", f"Collapse {axis.parent}", click, **places))
+        buttons.append(icon_button("dash-square", f"Collapse {axis.parent}", click, **marks))
     pressed = attributes(aria_pressed=str(axis.state.inverted).lower())
     buttons.append(
         icon_button(

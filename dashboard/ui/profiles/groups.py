@@ -70,11 +70,11 @@ def edit_group(page: Page, value: str | None) -> UiState:
 @PANEL.chosen("group-members")
 def tick_members(page: Page, ticked: list[str], unticked: list[str]) -> View | GroupEditing:
     rollup = _edited(page)
-    own = page.ui_state.of(GroupEditing)
-    names = dict.fromkeys((*(rollup or own).members, *ticked))
+    editing = page.ui_state.of(GroupEditing)
+    names = dict.fromkeys((*(rollup or editing).members, *ticked))
     members = tuple(name for name in names if name not in unticked)
     if rollup is None:
-        return own.but(members=members)
+        return editing.but(members=members)
     if not members:
         raise UserError("A group needs a member. To do without the group, choose Ungroup.")
     return rollups.set_members(page.view, rollup.name, members, page.dataset.schema)
@@ -87,21 +87,21 @@ def set_grouping(page: Page, part: Literal["inside", "all_levels"], value: bool)
 
 @PANEL.gesture
 def make_group(page: Page, name: str) -> Effect:
-    own = page.ui_state.of(GroupEditing)
-    if len(own.members) < 2:
+    editing = page.ui_state.of(GroupEditing)
+    if len(editing.members) < 2:
         raise UserError("Choose two or more members first.")
-    new = Rollup(name=controls.typed_name(name), members=own.members)
-    inside = _common_parent(page) if own.inside else None
+    new = Rollup(name=controls.typed_name(name), members=editing.members)
+    inside = _common_parent(page) if editing.inside else None
     view = rollups.group(page.view, new, page.dataset.schema, inside)
-    return Effect(view, own.but(group=new.name, members=(), inside=False))
+    return Effect(view, editing.but(group=new.name, members=(), inside=False))
 
 
 @PANEL.gesture
 def rename_group(page: Page, value: str) -> Effect:
     name = controls.typed_name(value)
-    own = page.ui_state.of(GroupEditing)
+    editing = page.ui_state.of(GroupEditing)
     view = composition.rename(page.view, _named(page), name, page.schema)
-    return Effect(view, own.but(group=name))
+    return Effect(view, editing.but(group=name))
 
 
 @PANEL.gesture
@@ -132,8 +132,8 @@ def load_groups(page: Page, text: str) -> Effect:
     """The file's groups take the place of the view's, but for those that are in use."""
     loaded = rollups.from_text(text)
     stored = page.dataset.schema
-    kept = rollups.in_use(page.view, {rollup.name for rollup in loaded})
-    view = rollups.with_groups(page.view, [*loaded, *kept], stored)
+    still_used = rollups.in_use(page.view, {rollup.name for rollup in loaded})
+    view = rollups.with_groups(page.view, [*loaded, *still_used], stored)
     if loaded:
         view = with_opening_axes(view.but(profiles=view.profiles.but(axes=None)), stored)
     staying = {rollup.name for rollup in view.rollups}
@@ -141,8 +141,8 @@ def load_groups(page: Page, text: str) -> Effect:
     sentences = [f"Loaded {counted(len(loaded), 'group')}."]
     if gone:
         sentences.append(f"Removed {listed(gone)}, which the file lacks. Undo takes that back.")
-    if kept:
-        sentences.append(f"Still in use, so kept: {listed([f'“{r.name}”' for r in kept])}.")
+    if still_used:
+        sentences.append(f"Still in use, so kept: {listed([f'“{r.name}”' for r in still_used])}.")
     return Effect(view, notice=" ".join(sentences))
 
 
@@ -151,12 +151,12 @@ def load_groups(page: Page, text: str) -> Effect:
 )
 def draw(page: Page) -> Drawn:
     rollup = _edited(page)
-    own = page.ui_state.of(GroupEditing)
-    groups = [{"label": each.name, "value": each.name} for each in page.view.rollups]
-    numbers = (c for c in page.schema.columns if c.kind == "number" and c.name != own.group)
+    editing = page.ui_state.of(GroupEditing)
+    groups = [{"label": group.name, "value": group.name} for group in page.view.rollups]
+    numbers = (c for c in page.schema.columns if c.kind == "number" and c.name != editing.group)
     return (
         dropdowns.offer(page, groups, rollup.name if rollup else None),
-        dropdowns.offer(page, dropdowns.columns(page.schema, numbers), (rollup or own).members),
+        dropdowns.offer(page, dropdowns.columns(page.schema, numbers), (rollup or editing).members),
         _editor(page, rollup) if rollup else _maker(page),
     )
 

@@ -52,8 +52,8 @@ def place_axis(
 
 @PANEL.gesture
 def shift_axis(page: Page, name: str, step: Literal[-1, 1]) -> Effect:
-    place = max(0, page.profile.names.index(_axis(page, name).name) + step)
-    return Effect(place_axis(page, name, place), Picked(axis=name))
+    index = max(0, page.profile.names.index(_axis(page, name).name) + step)
+    return Effect(place_axis(page, name, index), Picked(axis=name))
 
 
 @PANEL.gesture
@@ -98,12 +98,12 @@ def type_brush(page: Page, name: str, low: str, high: str) -> View:
 
 @PANEL.gesture
 def zoom_in(page: Page, name: str) -> View:
-    found = extremes(page.query, name)
-    if found is None or found[0] == found[1] or found == _axis(page, name).scale:
+    extent = extremes(page.query, name)
+    if extent is None or extent[0] == extent[1] or extent == _axis(page, name).scale:
         raise UserError(
             f"To zoom in, first drag along “{name}” to keep a range with several values."
         )
-    return number_axes.change(page.view, name, scale=found)
+    return number_axes.change(page.view, name, scale=extent)
 
 
 @PANEL.gesture
@@ -126,10 +126,10 @@ def draw(page: Page) -> Drawn:
     picked = page.ui_state.of(Picked).axis
     name = picked if picked and picked in names else names[0]
     axis = _axis(page, name)
-    place = names.index(name)
+    index = names.index(name)
     ends = (axis.brush.low, axis.brush.high) if axis.brush else (math.inf, math.inf)
     low, high = (plain_number(end) if math.isfinite(end) else "" for end in ends)
-    titles = {each: page.schema.title(each) for each in names}
+    titles = {axis_name: page.schema.title(axis_name) for axis_name in names}
     keep = does(type_brush, name=name)
     boxes = [
         html.Span("from"),
@@ -148,7 +148,7 @@ def draw(page: Page) -> Drawn:
             "arrow-left",
             "Move this axis left",
             does(shift_axis, name=name, step=-1),
-            disabled=not place,
+            disabled=not index,
         ),
         icon_button(
             "arrow-right",

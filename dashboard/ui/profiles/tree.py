@@ -37,9 +37,9 @@ def layout() -> Component:
 
 @PANEL.gesture
 def unfold(page: Page, name: str) -> Branches:
-    own = page.ui_state.of(Branches)
-    toggled = set(own.unfolded).symmetric_difference([name])
-    return own.but(unfolded=tuple(sorted(toggled)))
+    branches = page.ui_state.of(Branches)
+    toggled = set(branches.unfolded).symmetric_difference([name])
+    return branches.but(unfolded=tuple(sorted(toggled)))
 
 
 @PANEL.gesture

@@ -53,8 +53,8 @@ def layout() -> Component:
 
 @PANEL.gesture
 def set_wish(page: Page, wish: str, value: str | bool) -> Arranging:
-    own = page.ui_state.of(Arranging)
-    return own.but(wishes=own.wishes.but(**{wish: value}))
+    arranging = page.ui_state.of(Arranging)
+    return arranging.but(wishes=arranging.wishes.but(**{wish: value}))
 
 
 @PANEL.gesture
@@ -65,23 +65,23 @@ def lock_axis(page: Page, axis: str, value: bool) -> View:
 @PANEL.gesture
 def arrange_chart(page: Page) -> Effect:
     wishes = page.ui_state.of(Arranging).wishes
-    found = arrange(axis_counts(page.query, page.view.axes), page.view, wishes)
+    arrangement = arrange(axis_counts(page.query, page.view.axes), page.view, wishes)
     if wishes.axes == "keep":
         proof = ""
-    elif found.exact:
+    elif arrangement.exact:
         proof = "The order of the axes is the best possible."
     else:
         proof = "The order of the axes is the best that a search found."
-    result = Arranged(before=scene_score(page.scene), after=found.score, proof=proof)
-    view = arranged_view(page.query, found).but(tab="explore")
-    return Effect(view, Arranging(wishes=wishes, last=result))
+    arranged = Arranged(before=scene_score(page.scene), after=arrangement.score, proof=proof)
+    view = arranged_view(page.query, arrangement).but(tab="explore")
+    return Effect(view, Arranging(wishes=wishes, last=arranged))
 
 
 @PANEL.callback(Output("arrange-body", "children"))
 def draw(page: Page) -> Drawn:
-    own = page.ui_state.of(Arranging)
+    arranging = page.ui_state.of(Arranging)
     view = page.view
-    wishes = own.wishes
+    wishes = arranging.wishes
     locks = [
         controls.tick_box(
             page.schema.title(name), view.settings_of(name).locked, does(lock_axis, axis=name)
@@ -96,7 +96,7 @@ def draw(page: Page) -> Drawn:
             for w, text in _WISHES.items()
         ),
         button("Arrange the chart", does(arrange_chart), "main", disabled=len(view.axes) < 2),
-        *_scores(scene_score(page.scene), own.last),
+        *_scores(scene_score(page.scene), arranging.last),
         html.Details([html.Summary("Lock the categories of an axis"), *locks], open=any_locked),
     ]
     return (parts,)

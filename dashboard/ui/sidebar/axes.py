@@ -22,8 +22,8 @@ def layout() -> Component:
 
 @PANEL.chosen("axes")
 def tick_axes(page: Page, ticked: list[str], unticked: list[str]) -> View:
-    kept = (axis for axis in page.view.axes if axis not in unticked)
-    return edits.set_axes(page.view, [*kept, *filter(page.known, ticked)])
+    remaining = (axis for axis in page.view.axes if axis not in unticked)
+    return edits.set_axes(page.view, [*remaining, *filter(page.known, ticked)])
 
 
 @PANEL.gesture

@@ -169,14 +169,14 @@ def draw(page: Page) -> Drawn:
     dimensions = dropdowns.offer(page, dropdowns.columns(page.schema), name)
     if name is None:
         return dimensions, None, dropdowns.offer(page, [], []), None
-    shape = page.view.settings_of(name)
+    settings = page.view.settings_of(name)
     categories = category_edits.ordered(page.query, name)
     ticked = [c for c in categories if c.token in page.ui_state.of(Merging).ticked]
     order = [
         *_bins(page, page.schema.column(name)),
-        controls.choice("Order", _SORTS, shape.sort, does(sort_categories, dimension=name)),
+        controls.choice("Order", _SORTS, settings.sort, does(sort_categories, dimension=name)),
     ]
-    if shape.drawn:
+    if settings.drawn:
         order.append(
             button(
                 "Put the small ones back into Other",

@@ -40,15 +40,17 @@ def active_case(page: Page) -> Case | None:
     ui_state = page.ui_state.of(Composing)
     if page.ui_state.of(Unfolded).section != "composer":
         return None
-    own = composition.find(page.view, ui_state.name)
-    return own.cases[ui_state.case] if own and 0 <= ui_state.case < len(own.cases) else None
+    custom = composition.find(page.view, ui_state.name)
+    return (
+        custom.cases[ui_state.case] if custom and 0 <= ui_state.case < len(custom.cases) else None
+    )
 
 
 def with_rule(page: Page, rule: Rule) -> View:
-    own = _composed(page)
+    custom = _edited_dimension(page)
     case = active_case(page)
-    cases = [each.but(rule=rule) if each is case else each for each in own.cases]
-    return composition.set_cases(page.view, own.name, cases)
+    cases = [other.but(rule=rule) if other is case else other for other in custom.cases]
+    return composition.set_cases(page.view, custom.name, cases)
 
 
 PANEL = Panel("composer")
@@ -82,8 +84,8 @@ def layout() -> Component:
 
 @PANEL.gesture
 def new_dimension(page: Page) -> Effect:
-    own = CustomDimension(name="My dimension", cases=(Case(label="Category 1"),))
-    view = composition.add(page.view, own, page.schema)
+    custom = CustomDimension(name="My dimension", cases=(Case(label="Category 1"),))
+    view = composition.add(page.view, custom, page.schema)
     return Effect(view, _editing(page, view.composed[-1].name, 0))
 
 
@@ -97,8 +99,8 @@ def tick_ingredients(page: Page, ticked: list[str], unticked: list[str]) -> Comp
 def combine(page: Page, how: Literal["cross", "fold"]) -> Effect:
     names = [name for name in page.ui_state.of(Composing).ingredients if page.known(name)]
     build = category_edits.cross if how == "cross" else category_edits.fold
-    own = build(page.query, names)
-    view = composition.add(page.view, own, page.schema)
+    custom = build(page.query, names)
+    view = composition.add(page.view, custom, page.schema)
     return Effect(_on_chart(view, view.composed[-1].name), Composing())
 
 
@@ -109,14 +111,14 @@ def edit_dimension(page: Page, name: str) -> UiState:
 
 @PANEL.gesture
 def edit_case(page: Page, label: str) -> UiState:
-    own = _composed(page)
-    places = (i for i, case in enumerate(own.cases) if case.label == label)
-    return _editing(page, own.name, next(places, page.ui_state.of(Composing).case))
+    custom = _edited_dimension(page)
+    indices = (i for i, case in enumerate(custom.cases) if case.label == label)
+    return _editing(page, custom.name, next(indices, page.ui_state.of(Composing).case))
 
 
 @PANEL.gesture
 def finish_dimension(page: Page) -> Effect:
-    return Effect(_on_chart(page.view, _composed(page).name), Composing())
+    return Effect(_on_chart(page.view, _edited_dimension(page).name), Composing())
 
 
 @PANEL.gesture
@@ -127,46 +129,48 @@ def delete_dimension(page: Page, name: str) -> View:
 @PANEL.gesture
 def rename_dimension(page: Page, value: str) -> Effect:
     name = controls.typed_name(value)
-    view = composition.rename(page.view, _composed(page).name, name, page.schema)
+    view = composition.rename(page.view, _edited_dimension(page).name, name, page.schema)
     return Effect(view, page.ui_state.of(Composing).but(name=name))
 
 
 @PANEL.gesture
 def rename_case(page: Page, rest: bool, value: str) -> View:
-    own = _composed(page)
+    custom = _edited_dimension(page)
     case = active_case(page)
-    label = case.label if case and not rest else own.remainder
-    return composition.relabel(page.view, own.name, label, controls.typed_name(value))
+    label = case.label if case and not rest else custom.remainder
+    return composition.relabel(page.view, custom.name, label, controls.typed_name(value))
 
 
 @PANEL.gesture
 def add_case(page: Page) -> Effect:
-    own = _composed(page)
-    label = composition.free_name(f"Category {len(own.cases) + 1}", set(own.labels))
-    view = composition.set_cases(page.view, own.name, [*own.cases, Case(label=label)])
-    return Effect(view, _editing(page, own.name, len(own.cases)))
+    custom = _edited_dimension(page)
+    label = composition.free_name(f"Category {len(custom.cases) + 1}", set(custom.labels))
+    view = composition.set_cases(page.view, custom.name, [*custom.cases, Case(label=label)])
+    return Effect(view, _editing(page, custom.name, len(custom.cases)))
 
 
 @PANEL.gesture
 def move_case(page: Page, step: Literal[-1, 1]) -> Effect:
     """Move the category that is being edited."""
-    own = _composed(page)
-    place = page.ui_state.of(Composing).case
-    cases = [each for i, each in enumerate(own.cases) if i != place]
-    to = max(0, min(len(cases), place + step))
-    cases[to:to] = own.cases[place : place + 1]
-    return Effect(composition.set_cases(page.view, own.name, cases), _editing(page, own.name, to))
+    custom = _edited_dimension(page)
+    index = page.ui_state.of(Composing).case
+    cases = [case for i, case in enumerate(custom.cases) if i != index]
+    to = max(0, min(len(cases), index + step))
+    cases[to:to] = custom.cases[index : index + 1]
+    return Effect(
+        composition.set_cases(page.view, custom.name, cases), _editing(page, custom.name, to)
+    )
 
 
 @PANEL.gesture
 def delete_case(page: Page) -> Effect:
     """Take the category that is being edited out of the dimension."""
-    composed = _composed(page)
+    custom = _edited_dimension(page)
     index = page.ui_state.of(Composing).case
-    if not 0 <= index < len(composed.cases):
+    if not 0 <= index < len(custom.cases):
         raise UserError("That category is no longer in the dimension.")
-    view = composition.delete_case(page.view, composed, index)
-    return Effect(view, _editing(page, composed.name, max(0, index - 1)))
+    view = composition.delete_case(page.view, custom, index)
+    return Effect(view, _editing(page, custom.name, max(0, index - 1)))
 
 
 @PANEL.gesture
@@ -186,10 +190,10 @@ def remove_condition(page: Page, dimension: str) -> View:
 )
 def draw(page: Page) -> Drawn:
     ui_state = page.ui_state.of(Composing)
-    if own := composition.find(page.view, ui_state.name):
-        editor = *_editor(page, own), active_case(page) is None, *PICKER.draw(page)
+    if custom := composition.find(page.view, ui_state.name):
+        editor = *_editor(page, custom), active_case(page) is None, *PICKER.draw(page)
         return True, False, no_update, no_update, *editor
-    listed = [_listed(own.name) for own in page.view.composed]
+    listed = [_listed(custom.name) for custom in page.view.composed]
     ingredients = dropdowns.offer(page, dropdowns.columns(page.schema), ui_state.ingredients)
     return False, True, listed, ingredients, None, None, True, *[no_update] * len(PICKER.outputs)
 
@@ -198,9 +202,9 @@ def _editing(page: Page, name: str, case: int) -> UiState:
     return page.ui_state.holding(Composing(name=name, case=case), CasePicking())
 
 
-def _composed(page: Page) -> CustomDimension:
-    if own := composition.find(page.view, page.ui_state.of(Composing).name):
-        return own
+def _edited_dimension(page: Page) -> CustomDimension:
+    if custom := composition.find(page.view, page.ui_state.of(Composing).name):
+        return custom
     raise UserError("That dimension is no longer in the view.")
 
 
@@ -218,17 +222,19 @@ def _listed(name: str) -> Component:
     )
 
 
-def _editor(page: Page, own: CustomDimension) -> tuple[list[Component], list[Component]]:
+def _editor(page: Page, custom: CustomDimension) -> tuple[list[Component], list[Component]]:
     unmerged = page.query.but(shapes=())
-    sizes = dict(zip(own.labels, map(amount, category_sizes(unmerged, own.name)), strict=False))
-    rows = [_case(page, own, i, sizes[case.label]) for i, case in enumerate(own.cases)]
-    rest = controls.text_box("Name of the rest", own.remainder, does(rename_case, rest=True))
+    sizes = dict(
+        zip(custom.labels, map(amount, category_sizes(unmerged, custom.name)), strict=False)
+    )
+    rows = [_case(page, custom, i, sizes[case.label]) for i, case in enumerate(custom.cases)]
+    rest = controls.text_box("Name of the rest", custom.remainder, does(rename_case, rest=True))
     first = [
-        controls.text_box("Dimension's name", own.name, does(rename_dimension)),
+        controls.text_box("Dimension's name", custom.name, does(rename_dimension)),
         widgets.hint("A row goes to the first category whose conditions it meets."),
     ]
     last = [
-        widgets.line(rest, html.Span(sizes[own.remainder], className="count")),
+        widgets.line(rest, html.Span(sizes[custom.remainder], className="count")),
         widgets.line(
             button("Add a category", does(add_case)), button("Done", does(finish_dimension), "main")
         ),
@@ -237,10 +243,10 @@ def _editor(page: Page, own: CustomDimension) -> tuple[list[Component], list[Com
     return first + rows[:split], rows[split:] + last
 
 
-def _case(page: Page, own: CustomDimension, place: int, size: str) -> Component:
-    case = own.cases[place]
+def _case(page: Page, custom: CustomDimension, index: int, size: str) -> Component:
+    case = custom.cases[index]
     count = html.Span(size, className="count")
-    if place != page.ui_state.of(Composing).case:
+    if index != page.ui_state.of(Composing).case:
         phrase = rule_phrase(case.rule, page.view, page.schema)
         opener = button(case.label, does(edit_case, label=case.label), "link name", title=phrase)
         return html.Div(widgets.line(opener, count), className="case")
@@ -252,13 +258,13 @@ def _case(page: Page, own: CustomDimension, place: int, size: str) -> Component:
             "arrow-up",
             "Try this category earlier",
             does(move_case, step=-1),
-            disabled=not place,
+            disabled=not index,
         ),
         icon_button(
             "arrow-down",
             "Try this category later",
             does(move_case, step=1),
-            disabled=place + 1 == len(own.cases),
+            disabled=index + 1 == len(custom.cases),
         ),
         icon_button("trash", "Delete this category", does(delete_case)),
     )

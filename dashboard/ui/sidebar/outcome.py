@@ -88,8 +88,8 @@ def sort_by_outcome(page: Page, value: bool) -> View:
 
 def _sortable(page: Page) -> list[str]:
     """The axes whose categories have no order of their own."""
-    own = page.view.outcome and page.view.outcome.column
-    return [n for n in page.view.axes if n != own and not page.query.dimension(n).binned]
+    outcome_column = page.view.outcome and page.view.outcome.column
+    return [n for n in page.view.axes if n != outcome_column and not page.query.dimension(n).binned]
 
 
 @PANEL.callback(

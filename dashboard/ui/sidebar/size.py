@@ -38,9 +38,11 @@ def set_size(page: Page, value: str) -> Effect:
     name = page.schema.size_column(name).name
     if kind == "sum":
         return Effect(page.view.but(measure=Weight(column=name, kind="sum")))
-    found = page.query.weighing(name)
+    weighing = page.query.weighing(name)
     asking = f"Does “{name}” count cases? Each row is taken for one respondent until you say so."
-    return Effect(_weighted(page.view, found.measure), notice=asking if found.in_doubt else None)
+    return Effect(
+        _weighted(page.view, weighing.measure), notice=asking if weighing.in_doubt else None
+    )
 
 
 @PANEL.gesture
@@ -69,8 +71,10 @@ def draw(page: Page) -> Drawn:
         ("sum", "Sums", "Sum of"),
         ("weight", "Weights", "Rows weighted by"),
     ):
-        own = [{"label": f"{words} {name}", "value": f"{kind}\n{name}"} for name in numbers(page)]
-        options += dropdowns.under(heading, own)
+        kind_options = [
+            {"label": f"{words} {name}", "value": f"{kind}\n{name}"} for name in numbers(page)
+        ]
+        options += dropdowns.under(heading, kind_options)
     value = f"{'weight' if view.weight else 'sum'}\n{measure.column}" if measure else "rows"
     if view.raking:
         options.insert(1, {"label": "Rows weighted to targets", "value": "targets"})
@@ -98,4 +102,4 @@ def numbers(page: Page) -> list[str]:
     """The columns that can be summed or averaged, and any other that is in such use."""
     names = [c.name for c in page.schema.columns if c.kind == "number" and not c.identifier]
     used = (None if page.view.raked else page.view.measure, page.view.statistic, page.schema.weight)
-    return list(dict.fromkeys([*names, *(each.column for each in used if each)]))
+    return list(dict.fromkeys([*names, *(metric.column for metric in used if metric)]))

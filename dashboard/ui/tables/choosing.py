@@ -28,20 +28,20 @@ def pinned(page: Page, **changes: object) -> View:
     """Spell out the rows and columns, so that they no longer follow the rest of the view."""
     tables = page.view.tables
     rows = tables.rows if tables.all_rows else chosen_rows(page.query)
-    own = {"rows": rows, "columns": chosen_columns(page.query)}
-    return page.view.but(tables=tables.but(**own | changes))
+    spelled_out = {"rows": rows, "columns": chosen_columns(page.query)}
+    return page.view.but(tables=tables.but(**spelled_out | changes))
 
 
 @PANEL.chosen("table-rows")
 def tick_rows(page: Page, ticked: list[str], unticked: list[str]) -> View:
-    kept = (name for name in chosen_rows(page.query) if name not in unticked)
-    return pinned(page, rows=[*kept, *filter(page.known, ticked)], all_rows=False)
+    remaining = (name for name in chosen_rows(page.query) if name not in unticked)
+    return pinned(page, rows=[*remaining, *filter(page.known, ticked)], all_rows=False)
 
 
 @PANEL.chosen("table-columns")
 def tick_columns(page: Page, ticked: list[str], unticked: list[str]) -> View:
-    kept = (name for name in chosen_columns(page.query) if name not in unticked)
-    names = list(dict.fromkeys([*kept, *filter(page.known, ticked)]))
+    remaining = (name for name in chosen_columns(page.query) if name not in unticked)
+    names = list(dict.fromkeys([*remaining, *filter(page.known, ticked)]))
     if len(names) > MAX_BANNERS:
         raise UserError(f"A table's columns can come from {MAX_BANNERS} dimensions at most.")
     return pinned(page, columns=names)

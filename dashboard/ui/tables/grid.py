@@ -97,20 +97,20 @@ def _options(page: Page) -> list[Component]:
     ]
 
 
-def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
-    rows = [row for block in found for row in _rows(table, block, page.viewport.width - 60)]
+def _grid(page: Page, table: BannerTable, blocks: Sequence[Block]) -> Component:
+    rows = [row for block in blocks for row in _rows(table, block, page.viewport.width - 60)]
     height = min(
         sum(row.get("height", _LINE) for row in rows) + _HEAD + 18,
         max(320, page.viewport.height - 230),
     )
     # A grid with a new id starts at its top, with the new columns.
-    shape = links.encode(
+    layout_link = links.encode(
         page.view.but(tables=page.view.tables.but(cells=None, corrected=True, charted=""))
     )
     grid: Component = dag.AgGrid(
-        id={"table": hashlib.sha256(shape.encode()).hexdigest()[:16]},
+        id={"table": hashlib.sha256(layout_link.encode()).hexdigest()[:16]},
         rowData=rows,
-        columnDefs=_columns(table, found, page.viewport.width),
+        columnDefs=_columns(table, blocks, page.viewport.width),
         defaultColDef={"sortable": False, "cellDataType": False, "suppressMovable": True},
         dashGridOptions={
             **widgets.TAB_LEAVES_GRID,
@@ -130,8 +130,8 @@ def _grid(page: Page, table: BannerTable, found: Sequence[Block]) -> Component:
     return grid
 
 
-def _columns(table: BannerTable, found: Sequence[Block], room: float) -> list[dict[str, Any]]:
-    texts = [line.label for block in found for line in block.lines if line.role != "heading"]
+def _columns(table: BannerTable, blocks: Sequence[Block], room: float) -> list[dict[str, Any]]:
+    texts = [line.label for block in blocks for line in block.lines if line.role != "heading"]
     first = min(_LABELS, room // 3, 44 + text_width(max(texts, key=len), 14))
     width = max(84, min(130, (room - first - 46) // len(table.headings)))
     labels = {
