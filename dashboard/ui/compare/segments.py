@@ -34,6 +34,7 @@ _QUESTIONS = {
 
 class EditedSegment(PanelState):
     place: int | None = None
+    """Its index among the segments."""
 
 
 class SegmentPicking(Picking):

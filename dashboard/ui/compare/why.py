@@ -151,7 +151,7 @@ def _back(page: Page) -> Component:
 
 def _sides(page: Page) -> list[Component]:
     names = {str(index): end.name for index, end in enumerate(segment_ends(page.query))}
-    sides = page.view.change.sides or ()
+    sides = page.view.change.sides or (0, 1)
     from_index, to_index = sides if str(max(sides)) in names else (0, 1)
     first = controls.choice("From", names, str(from_index), does(choose_side, end=0))
     second = controls.choice("To", names, str(to_index), does(choose_side, end=1))
