@@ -12,7 +12,7 @@ from dashboard.layout.words import Words, keeps_denials, range_forms
 from dashboard.model.short_names import count_shared_words, short_answers
 
 AMPLE_ROOM = 90
-"""With this much, a label is never left out."""
+"""A label that has this much room is never left out."""
 _NEAR = 12
 """So many neighbours on each side, in sorted order, are a label's rivals."""
 _MIN_RARITY = 0.1

@@ -17,7 +17,7 @@ _MAX_CELLS_SCALED = 300_000_000
 @dataclass(frozen=True, eq=False)
 class Fit:
     factors: list[Floats]
-    """For each dimension's targets, and last for the rows that have none of them."""
+    """The factors for each dimension's targets, and last for the rows that have none of them."""
     sizes: Floats
     """Each cell's weight afterwards. Their sum is as it was."""
     misses: list[Floats]

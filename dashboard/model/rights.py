@@ -61,7 +61,7 @@ class User:
 @dataclass(frozen=True)
 class Sharing:
     owner: str = ""
-    """Without one, all editors who see it can change it."""
+    """What has no owner can be changed by all editors who see it."""
     visible_to: tuple[str, ...] = (EVERYONE,)
     """Who sees it beside the owner."""
 

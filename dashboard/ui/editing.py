@@ -1,4 +1,4 @@
-"""From what the browser holds and the gestures that it sent, to the page that follows.
+"""Turns what the browser holds, and the gestures that it sent, into the page that follows.
 
 The browser holds all of it in stores, so the server keeps nothing about any user.
 """
@@ -51,7 +51,7 @@ class Batch(Frozen):
     opening: str = ""
     """The link that the page was opened with."""
     history: History = History()
-    """As the browser's history has kept it, if the page was reloaded."""
+    """The undo history as the browser has kept it, if the page was reloaded."""
 
 
 class PageState(Frozen):

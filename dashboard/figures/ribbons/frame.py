@@ -29,7 +29,7 @@ class Frame:
     length: float
     bars: list[Bars]
     label_room: float
-    """For the labels outside the outer axes."""
+    """The room for the labels outside the outer axes."""
     titles: list[list[str]]
 
 

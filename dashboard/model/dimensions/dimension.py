@@ -27,7 +27,7 @@ class ScaleStep:
     """An answer's place on a rating scale."""
 
     index: int | None
-    """From the worst step. None is off the scale, as "Don't know" is."""
+    """Counted from the worst step. None is off the scale, as "Don't know" is."""
     count: int
     """How many steps the scale has."""
     net: Net | None

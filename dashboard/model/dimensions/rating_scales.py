@@ -32,7 +32,7 @@ _OPEN_END = re.compile(
 """The last class of a count, as in "5 or more"."""
 _STARS = re.compile("stars?|sterne?|étoiles?|estrellas?|stell[ae]|ster(ren)?", re.IGNORECASE)
 _MIN_STEPS_BETWEEN_ENDS = 4
-"""With fewer, a code without a label is as likely to be an oversight."""
+"""On a shorter scale, a code without a label is as likely to be an oversight."""
 
 
 @dataclass(frozen=True)

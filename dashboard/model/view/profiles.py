@@ -32,7 +32,7 @@ class Rollup(Frozen):
 class Ancestor(Frozen):
     name: str
     inverted: bool = False
-    """As it was when it was expanded."""
+    """Whether its axis was inverted when it was expanded."""
 
 
 class NumberAxis(Frozen):

@@ -46,7 +46,7 @@ class DimensionSettings(Frozen):
     groups: tuple[Group, ...] = ()
     sort: Sort = "default"
     order: tuple[Key, ...] = ()
-    """For a manual sort. A category stands where the first of its keys does."""
+    """The keys in a manual sort. A category stands where the first of its keys does."""
     bins: Bins | None = None
     drawn: int | None = Field(default=None, ge=2, le=MAX_DRAWN)
     """How many categories are drawn, once Other has been opened."""

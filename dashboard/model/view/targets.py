@@ -15,7 +15,7 @@ class Target(Frozen):
     size: float | None = Field(default=None, ge=0)
     """A count, a fraction or a percentage. None until it is typed."""
     percent: bool = False
-    """It was written with that sign, so it is no count."""
+    """The size was written with a percent sign, so it is no count."""
 
     @property
     def condition(self) -> Condition:

@@ -95,7 +95,8 @@ def drop_dull(page: Page, bits: str) -> Effect:
     axes = page.view.axes
     listed = varieties(relations(page.query, axes)) if axes else []
     remaining = [variety.name for variety in listed if variety.entropy >= least - 1e-12]
-    done = f"Removed {counted(len(axes) - len(remaining), 'axis', 'axes')} with a variety under {least:g}."
+    removed = counted(len(axes) - len(remaining), "axis", "axes")
+    done = f"Removed {removed} with a variety under {least:g}."
     return Effect(edits.set_axes(page.view, remaining), notice=done)
 
 

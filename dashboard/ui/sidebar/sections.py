@@ -33,7 +33,7 @@ class Unfolded(PanelState):
 
 
 def shown(page: Page) -> tuple[tuple[Section, ...], Section | None]:
-    """Those that act on the open tab, and the one of them that is open."""
+    """Give the sections that act on the open tab, and the one of them that is open."""
     names = _ON_TABS.get(page.view.tab, ("categories", "composer"))
     opened = page.ui_state.of(Unfolded).section
     return names, opened if opened in names else None
