@@ -14,6 +14,8 @@ from dashboard.model.counts import Floats, Ints
 from dashboard.model.sums import Sums
 from dashboard.model.view import Metric
 from dashboard.query.cache import Arrays
+from dashboard.query.compiler import Compiler
+from dashboard.query.engine import Engine
 from dashboard.query.grouping import Grouping
 from dashboard.query.ordered_rows import in_order
 from dashboard.query.query import Query
@@ -46,17 +48,23 @@ def crossed_margins(
     query: Query, requests: Sequence[tuple[Metric, Grouping]], splits: Sequence[Split]
 ) -> list[Sums]:
     """Give each request's sums by code, and by the columns of one split after another."""
-    terms = {metric: terms_of(query.compiler, metric) for metric in {m for m, _ in requests}}
+    metrics = {metric for metric, _ in requests}
+
+    def fields_of(compiler: Compiler) -> list[Sql]:
+        per_row = [term for metric in metrics for term in terms_of(compiler, metric).per_row]
+        return [*per_row, *(split.code for split in splits)]
+
+    compiler = query.compiler_for([grouping for _, grouping in requests], fields_of)
+    terms = {metric: terms_of(compiler, metric) for metric in metrics}
     requested = [_Job(g.sql, g.code_count, terms[metric].per_row) for metric, g in requests]
     jobs = list(dict.fromkeys(requested))
     expressions = dict.fromkeys(sql for job in jobs for sql in (job.code, *job.terms))
     # The statement holds the filters, and what the view's custom columns mean.
-    statement = query.compiler.select([*expressions, *(split.code for split in splits)])
+    statement = compiler.select([*expressions, *(split.code for split in splits)])
     count = _count_in_process if query.engine.dialect.in_process else _count_in_engine
     key = statement, tuple(jobs), tuple(splits)
-    tables = dict(
-        zip(jobs, query.engine.memoize(key, lambda: count(query, jobs, splits)), strict=True)
-    )
+    counted = query.engine.memoize(key, lambda: count(query.engine, compiler, jobs, splits))
+    tables = dict(zip(jobs, counted, strict=True))
     return [
         Sums(tables[job], terms[metric].kind, terms[metric].centre)
         for (metric, _), job in zip(requests, requested, strict=True)
@@ -69,11 +77,13 @@ def _empty_tables(jobs: Sequence[_Job], splits: Sequence[Split]) -> tuple[list[F
     return [np.zeros((len(job.terms), job.code_count, starts[-1])) for job in jobs], starts
 
 
-def _count_in_process(query: Query, jobs: Sequence[_Job], splits: Sequence[Split]) -> Arrays:
+def _count_in_process(
+    engine: Engine, compiler: Compiler, jobs: Sequence[_Job], splits: Sequence[Split]
+) -> Arrays:
     """Fetch the rows' codes, and take one `bincount` for each term and each run of splits."""
     tables, starts = _empty_tables(jobs, splits)
     runs = _runs(splits, max_bins=_MAX_DENSE_BINS // max(job.code_count for job in jobs))
-    for chunk in _chunks(query, jobs, splits):
+    for chunk in _chunks(engine, compiler, jobs, splits):
         for run in runs:
             joined = splits[run.start : run.stop]
             shape = [split.bin_count for split in joined]
@@ -130,7 +140,7 @@ def _add_up(
 
 
 def _chunks(
-    query: Query, jobs: Sequence[_Job], splits: Sequence[Split]
+    engine: Engine, compiler: Compiler, jobs: Sequence[_Job], splits: Sequence[Split]
 ) -> Iterator[dict[Sql, NDArray[Any]]]:
     """Yield the codes and the terms of a bounded number of rows. A term of 1 is left out."""
     types = {job.code: "UTINYINT" if job.code_count <= _BYTE_CODES else "INTEGER" for job in jobs}
@@ -138,29 +148,28 @@ def _chunks(
         if split.code not in types or split.values[-1] >= _BYTE_CODES:
             types[split.code] = "BIGINT"
     terms = dict.fromkeys(term for job in jobs for term in job.terms)
-    compiler = query.compiler_for((), lambda _: [*types, *terms])
     fields = {code: Sql.of(f"({{}})::{sql_type}", code) for code, sql_type in types.items()}
     for term in terms:
-        if compiler.summary_table:
-            fields[term] = Sql.of("({})::DOUBLE * {}", term, compiler.row_count)
-        elif term != ONE:
+        if term != ONE:
             fields[term] = Sql.of("({})::DOUBLE", term)
     named = [Sql.of(f"{{}} AS d{i}", field) for i, field in enumerate(fields.values())]
     row_bytes = sum(1 if field.text.endswith("UTINYINT") else 8 for field in fields.values())
     step = _BATCH_BYTES // (_WORKING_BYTES_PER_ROW + row_bytes)
     for start in range(0, compiler.rows, step):
-        columns = in_order(query.engine, compiler, named, range(start, start + step))
+        columns = in_order(engine, compiler, named, range(start, start + step))
         yield dict(zip(fields, columns, strict=True))
 
 
-def _count_in_engine(query: Query, jobs: Sequence[_Job], splits: Sequence[Split]) -> Arrays:
+def _count_in_engine(
+    engine: Engine, compiler: Compiler, jobs: Sequence[_Job], splits: Sequence[Split]
+) -> Arrays:
     """Jobs with the same terms share a statement, with a grouping set for each job and split."""
     tables, starts = _empty_tables(jobs, splits)
     table_of_job = dict(zip(jobs, tables, strict=True))
     for batch in _batches(jobs):
         codes = [*(job.code for job in batch), *(split.code for split in splits)]
         pairs = list(product(range(len(batch)), range(len(batch), len(codes))))
-        result = query.engine.fetch(_select_sets(query, codes, batch[0].terms, pairs))
+        result = engine.fetch(_select_sets(compiler, codes, batch[0].terms, pairs))
         keys, sums = result[: len(codes)], np.array(result[len(codes) :], dtype=float)
         is_grouped = [~np.isnan(np.asarray(key, dtype=float)) for key in keys]
         for job_key, split_key in pairs:
@@ -185,13 +194,13 @@ def _batches(jobs: Sequence[_Job]) -> Iterator[list[_Job]]:
 
 
 def _select_sets(
-    query: Query, codes: Sequence[Sql], terms: Sequence[Sql], pairs: Sequence[tuple[int, int]]
+    compiler: Compiler, codes: Sequence[Sql], terms: Sequence[Sql], pairs: Sequence[tuple[int, int]]
 ) -> Sql:
     """Each code has a name before it is grouped by, or Spark would take equal ones for one."""
     fields = [Sql.of(f"CAST({{}} AS BIGINT) AS d{i}", code) for i, code in enumerate(codes)]
     fields += [Sql.of(f"CAST({{}} AS DOUBLE) AS t{i}", term) for i, term in enumerate(terms)]
     named = [f"d{i}" for i in range(len(codes))]
-    named += [f"{query.engine.dialect.total}(t{i}) AS f{i}" for i in range(len(terms))]
+    named += [f"{compiler.dialect.total}(t{i}) AS f{i}" for i in range(len(terms))]
     sets = ", ".join(f"(d{a}, d{b})" for a, b in pairs)
     outer = f"SELECT {', '.join(named)} FROM ({{}}) AS coded GROUP BY GROUPING SETS ({sets})"
-    return Sql.of(outer, query.compiler.select(fields))
+    return Sql.of(outer, compiler.select(fields))

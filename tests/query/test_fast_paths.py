@@ -112,7 +112,8 @@ def test_combinations_give_what_the_rows_give(opened, statements, seed):
     statements.clear()
     for found, wanted in zip(answers(quick.but(**dict(view))), expected, strict=True):
         np.testing.assert_allclose(found, wanted, rtol=1e-9, atol=1e-9)
-    assert statements and all("summaries.combinations" in text for text in statements)
+    assert statements
+    assert [text for text in statements if "summaries.combinations" not in text] == []
 
 
 @pytest.mark.parametrize("seed", seeds(20, quick=6))
@@ -172,19 +173,18 @@ def test_what_is_kept_beside_a_table_can_be_damaged_or_deleted(opened, tmp_path,
 
 def test_hurried_request_gets_an_estimate_or_nothing(opened):
     axes, limit = ["size", "flag"], {"quick_scan_millions": 0.001}
-    view = {"statistic": {"column": "weight"}}
-    exact = cells(crosstab(opened("long", prepared=True).but(**view), axes))
+    # The combinations don't hold this column.
+    metric = Mean(column="weight")
+    exact = cells(crosstab(opened("long", prepared=True), axes, metric))
     with pytest.raises(ScanTooLong):
-        crosstab(opened("long", policy=ScanPolicy(fast_only=True), **limit).but(**view), axes)
-    query = opened("long", policy=ScanPolicy(fast_only=True, allow_sample=True), **limit).but(
-        **view
-    )
-    estimated = cells(crosstab(query, axes))
+        crosstab(opened("long", policy=ScanPolicy(fast_only=True), **limit), axes, metric)
+    query = opened("long", policy=ScanPolicy(fast_only=True, allow_sample=True), **limit)
+    estimated = cells(crosstab(query, axes, metric))
     assert estimated != exact and sum(estimated.values()) == pytest.approx(len(FRAME))
     assert all(abs(estimated.get(key, 0) - n) < 4 * (10 * n) ** 0.5 for key, n in exact.items())
     # Too few of the sample's rows are left to estimate from.
     with pytest.raises(ScanTooLong):
-        crosstab(query.but(filters=[{"dimension": "town", "keys": ["town 7"]}]), axes)
+        crosstab(query.but(filters=[{"dimension": "town", "keys": ["town 7"]}]), axes, metric)
 
 
 def test_newer_gesture_stops_a_scan_that_is_under_way(opened):
@@ -212,7 +212,7 @@ def test_rows_stay_aligned_where_duckdb_returns_them_in_another_order(typed, mon
         table = query.pairs(["X", "Y"][:: 1 if bits else -1]).table(0, 1)
         assert sorted(table[table > 0]) == expected
     x, y = query.grouping("X"), query.grouping("Y")
-    table = margins(query, Count(), [x], by=[y])[0].sums.terms
+    table = margins(query, Count(), [x], by=[y])[0].sums.sum_w
     assert sorted(table[table > 0]) == expected
     assert [row[3] for row in records(query)] == kept["Row"].tolist()
 
