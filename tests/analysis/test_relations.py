@@ -61,10 +61,9 @@ def test_shared_blanks_make_no_link(load):
     assert strength(clear, "Item 0", "Item 1") == pytest.approx(
         bits(both["Item 0"], both["Item 1"]) - 9 / (2 * np.log(2) * len(both))
     )
-    assert (
-        heatmap_notes(clear)
-        == "What chance would give is taken off, among those who answered both."
-    )
+    assert heatmap_notes(clear) == [
+        "What chance would give is taken off, among those who answered both."
+    ]
 
 
 def test_fact_that_is_repeated_counts_as_not_asked(sample):
@@ -73,7 +72,9 @@ def test_fact_that_is_repeated_counts_as_not_asked(sample):
     assert strength(found, "Online backup", "Tech support") == pytest.approx(
         bits(online["Online backup"], online["Tech support"]), abs=2e-4
     )
-    assert "“No internet service” and “No phone service” count as not asked" in heatmap_notes(found)
+    assert (
+        "“No internet service” and “No phone service” count as not asked" in heatmap_notes(found)[0]
+    )
     assert not any(name == "Internet service" for name, _ in found.repeated)
 
 
@@ -89,7 +90,7 @@ def test_copies_are_off_the_scale_and_constants_out(flight_query):
     highest, [copy] = scale_of(found, shown)
     assert highest == strength(found, "carrier", "origin")
     assert {found.names[shown[i]] for i in copy} == {"month", "time"}
-    assert len(shown) == 4 and "left out: year" in heatmap_notes(found)
+    assert len(shown) == 4 and "left out: year" in heatmap_notes(found)[0]
 
 
 @pytest.mark.engines

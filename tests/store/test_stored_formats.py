@@ -62,12 +62,17 @@ def test_datasets_of_format_2(format_2, parsets):
     assert catalogue.options(catalogue.named("Visits").id).weight == "Cases"
 
 
+def with_tagged_outcome(view):
+    """Released links hold a rate as its bare condition."""
+    return view | {"outcome": {"kind": "rate", "condition": view["outcome"]}}
+
+
 def test_every_field_of_a_link_of_format_1_comes_back(format_2, settings):
     stored = json.loads((settings.data_dir / "links.json").read_text())
     for link in (saved_link(format_2), stored["long"], stored["short"]):
         query = format_2.linked(link)
-        found = query.view.model_dump(mode="json", include=set(stored["view"]))
-        assert [name for name in found if found[name] != stored["view"][name]] == (
+        found, expected = query.view.model_dump(mode="json"), with_tagged_outcome(stored["view"])
+        assert [name for name in expected if found[name] != expected[name]] == (
             ["segments"] if link == stored["short"] else []
         )
         assert counts(query, *query.view.axes) == {
@@ -171,7 +176,7 @@ def test_every_field_of_a_link_of_8f46786_comes_back(settings):
     workspace = unpacked("store-8f46786.zip", settings)
     stored = json.loads((settings.data_dir / "links.json").read_text(encoding="utf-8"))
     view = workspace.links.view_of(stored["long"])
-    assert_same_fields(view.model_dump(mode="json"), stored["view"])
+    assert_same_fields(view.model_dump(mode="json"), with_tagged_outcome(stored["view"]))
     raked = workspace.linked(stored["raked"]).but(filters=(), without=())
     late = counts(raked, "Late")
     assert late["Yes"] == pytest.approx(late["No"])

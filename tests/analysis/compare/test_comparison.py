@@ -241,7 +241,7 @@ def test_comparison_leads_with_the_outcome(sample):
     charges = pd.read_csv(ROOT / "datasets/churn.csv").groupby("Contract")["Total charges"]
     found = compare(sample("churn", colour="Contract", outcome={"dimension": "Total charges"}))
     lead = lead_of(found)
-    assert lead.each.value == pytest.approx(charges.mean())
+    assert lead.by_segment.value == pytest.approx(charges.mean())
     assert lead.blank_rows == list(charges.size() - charges.count())
     assert findings(found, lead)[0].sentence.startswith(
         "Total charges averages 1,369 for month-to-month customers"

@@ -122,7 +122,8 @@ def test_identifier_heads_no_differences_and_drives_nothing(orders):
 
 def test_identifier_explains_no_change(orders):
     by_carrier = orders.but(segments=split_by(orders, "Carrier"), change={"sides": (0, 1)})
-    assert explain(by_carrier).decomposition("Order ID").set_apart == "is an identifier"
+    set_apart = {split.name: split.set_apart for split in explain(by_carrier).decompositions}
+    assert set_apart["Order ID"] == "is an identifier"
 
 
 def test_strongest_pairs_leave_out_a_group_with_its_own_member(sample):
