@@ -6,13 +6,13 @@ from threading import Lock
 import numpy as np
 from cachetools import LRUCache, cached
 
-from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.outcome import has_events, usual_outcome
 from dashboard.analysis.relations import Relations, informative, relations
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.columns.names import adds_by_name, of_code
 from dashboard.model import journeys
 from dashboard.model.counts import Floats, ratio, sum_by
+from dashboard.model.kinship import is_identifier
 from dashboard.model.phrases import named_like_outcome
 from dashboard.model.schema import Column, Schema, Weight
 from dashboard.model.view import Look, Mean, View

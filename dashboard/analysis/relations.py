@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.analysis.counts import category_sizes
-from dashboard.analysis.kinship import ingredients, is_gathered_from, is_identifier, share_a_column
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
+from dashboard.model.kinship import ingredients, is_gathered_from, is_identifier, share_a_column
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import listed, named_like_outcome
 from dashboard.model.profiles.hierarchy import Hierarchy

@@ -13,10 +13,10 @@ from dashboard.analysis.compare.segments import (
     shared_rows,
     sides_of,
 )
-from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.relations import akin_to, examined, folding, informative
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
+from dashboard.model.kinship import is_identifier
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import amount, listed
 from dashboard.model.view import Sum

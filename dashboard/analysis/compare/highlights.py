@@ -14,12 +14,12 @@ from dashboard.analysis.compare.netting import in_nets, with_merged_nets
 from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.segments import categories_outside, split_by
 from dashboard.analysis.compare.sentences import is_question
-from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.opening import names_a_group
 from dashboard.analysis.outcome import YES
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
+from dashboard.model.kinship import is_identifier
 from dashboard.model.phrases import points
 from dashboard.model.view import Condition, OutcomeMetric, Rate, Rule, Segment
 from dashboard.query.cache import Arrays

@@ -6,10 +6,10 @@ from itertools import combinations, compress
 
 from dashboard.analysis import category_edits
 from dashboard.analysis.counts import category_sizes, row_count, total_size
-from dashboard.analysis.kinship import ingredients
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
+from dashboard.model.kinship import ingredients
 from dashboard.model.phrases import labelled_keys, listed, named_like_outcome, rule_phrase
 from dashboard.model.view import MAX_SEGMENTS, Condition, Rule, Segment, View
 from dashboard.query.query import Query

@@ -11,9 +11,9 @@ from dashboard.analysis.compare.findings import findings, nothing_found
 from dashboard.analysis.compare.highlights import highlights
 from dashboard.analysis.compare.segments import split_by
 from dashboard.analysis.dimensions.overview import signs, strongest_pairs
-from dashboard.analysis.kinship import is_identifier
 from dashboard.analysis.opening import opening_view
 from dashboard.analysis.relations import relations
+from dashboard.model.kinship import is_identifier
 from dashboard.model.view import Condition, Rollup, Segment
 from dashboard.store.dataset import Dataset
 

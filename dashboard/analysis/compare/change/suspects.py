@@ -6,9 +6,9 @@ from dashboard.analysis.compare.change.decompositions import Decomposition, pair
 from dashboard.analysis.compare.change.pairs import Pair
 from dashboard.analysis.compare.drivers.factors import factors_of
 from dashboard.analysis.compare.drivers.leaks import kinship, leak
-from dashboard.analysis.kinship import IDENTIFIES, is_identifier
 from dashboard.analysis.measurement import Measurement
 from dashboard.model.counts import Floats, ratio
+from dashboard.model.kinship import IDENTIFIES, is_identifier
 from dashboard.model.sums import Sums
 from dashboard.query.query import Query
 from dashboard.stats.attribution import attribute_change

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
-from dashboard.analysis.kinship import ingredients, is_gathered_from
 from dashboard.model.counts import Flags, ratio
+from dashboard.model.kinship import ingredients, is_gathered_from
 from dashboard.query.query import Query
 from dashboard.stats.inference import Estimate
 from dashboard.stats.links import NOT_APPLICABLE

@@ -14,7 +14,6 @@ from dashboard.analysis.compare.drivers.factors import Factor, factors_of
 from dashboard.analysis.compare.drivers.leaks import kinship, leak
 from dashboard.analysis.compare.drivers.ranking import Ranked, beyond_chance, ranking
 from dashboard.analysis.counts import row_count
-from dashboard.analysis.kinship import IDENTIFIES, is_identifier
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.outcome import outcome_of
 from dashboard.analysis.relations import informative
@@ -22,6 +21,7 @@ from dashboard.model.counts import Flags
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.edits import set_bins
 from dashboard.model.errors import UserError
+from dashboard.model.kinship import IDENTIFIES, is_identifier
 from dashboard.model.view import Bins, Key, Rule
 from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
