@@ -111,12 +111,13 @@ def relations(query: Query, names: Sequence[str] = ()) -> Relations:
     chosen = list(names) or informative(query)
     kept = examined(query, chosen)
     regroupings = folding(query, kept)
+    effective_n = _kish_n(query)
     # Everyone who opens the dataset asks for this one.
     usual = (
         not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
     )
     pairs = query.pairs(kept, regroupings, cache_on_disk=usual)
-    measures = Associations(pairs, _kish_n(query) / pairs.sampling_factor)
+    measures = Associations(pairs, effective_n / pairs.sampling_factor)
     return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
 
 

@@ -1,12 +1,13 @@
 """Links between dimensions that hold by definition, and so are no findings."""
 
 import re
+from collections.abc import Iterable
 
 from dashboard.model.edits import composition
 from dashboard.model.phrases import spaced
 from dashboard.model.profiles.hierarchy import Hierarchy
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import View
+from dashboard.model.view import Rule, View
 
 IDENTIFIES = "is an identifier"
 """To follow a dimension's name in a sentence."""
@@ -55,6 +56,11 @@ def ingredients(view: View, names: list[str]) -> list[str]:
         parts = composed.inputs if composed else hierarchy.members(name)
         names += [part for part in parts if part not in names]
     return names
+
+
+def defining(view: View, rules: Iterable[Rule | None]) -> list[str]:
+    """The dimensions that `rules` name, and those that any of these is built from."""
+    return ingredients(view, [condition.dimension for rule in rules for condition in rule or ()])
 
 
 def share_a_column(view: View, first: str, second: str) -> bool:

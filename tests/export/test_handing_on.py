@@ -51,7 +51,7 @@ def test_workbook_has_contents_numbers_letters_and_bases(adults):
 
 
 def test_deck_has_ribbons_findings_and_a_native_chart_and_table(adults):
-    _, ribbons, findings, question = slides(adults)
+    _, ribbons, *_, findings, question = slides(adults)
     assert sum(shape.shape_type == MSO_SHAPE_TYPE.FREEFORM for shape in ribbons) == 8
     assert any("%" in shape.text_frame.text for shape in findings)
     [plot] = [shape.chart.plots[0] for shape in question if shape.has_chart]

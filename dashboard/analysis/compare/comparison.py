@@ -8,15 +8,13 @@ import numpy as np
 from dashboard.analysis.compare.samples import Sample, pooled, sample_of
 from dashboard.analysis.compare.segments import (
     Side,
-    defining,
-    left_out_of_split,
     shared_rows,
     sides_of,
 )
 from dashboard.analysis.relations import akin_to, examined, folding, informative
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
 from dashboard.model.errors import UserError
-from dashboard.model.kinship import is_identifier
+from dashboard.model.kinship import defining, is_identifier
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import amount, listed
 from dashboard.model.view import Sum
@@ -178,18 +176,19 @@ class Comparison:
 
 
 def compare(query: Query) -> Comparison:
-    sides, overlaps = sides_of(query)
+    sides, overlaps, notes = sides_of(query)
     fixed = defining(query.view, (side.rule for side in sides))
     others = [name for name in informative(query) if name not in fixed]
     if not others:
         raise UserError("No other dimension is left to compare the segments on.")
     names = examined(query, others)
     folded = folding(query, names)
-    samples = [sample_of(side.name, side.query, names, folded) for side in sides]
+    allows_for_overlap = bool(overlaps) and len(sides) == 2
+    counted = [*sides, Side("Both", shared_rows(*sides), None)] if allows_for_overlap else sides
+    samples = [sample_of(side.name, side.query, names, folded) for side in counted]
+    overlap = samples.pop() if allows_for_overlap else None
     tested = not isinstance(query.view.size_metric, Sum)
-    notes, overlap = left_out_of_split(query), None
-    if overlaps and len(sides) == 2:
-        overlap = sample_of("Both", shared_rows(*sides), names, folded)
+    if overlap:
         notes.append(f"{overlaps[0]} The tests allow for that." if tested else overlaps[0])
     elif overlaps:
         notes.append(

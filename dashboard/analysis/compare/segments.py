@@ -1,20 +1,19 @@
-"""The segments of a view, and their counts."""
+"""The segments of a view, and the rows of each."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, compress
+from typing import NamedTuple
 
 from dashboard.analysis import category_edits
 from dashboard.analysis.counts import category_sizes, row_count, total_size
 from dashboard.model.dimensions.dimension import Category
-from dashboard.model.edits import composition
 from dashboard.model.errors import UserError
-from dashboard.model.kinship import ingredients
-from dashboard.model.phrases import labelled_keys, listed, named_like_outcome, rule_phrase
-from dashboard.model.view import MAX_SEGMENTS, Condition, Rule, Segment, View
+from dashboard.model.phrases import listed, named_like_outcome
+from dashboard.model.segments import REST, are_disjoint, segment_names
+from dashboard.model.view import MAX_SEGMENTS, Rule, Segment
 from dashboard.query.query import Query
 
-REST = "the rest"
 _MIN_STEPS_FOR_NETS = 5
 """The steps of a shorter scale, such as a priority, are groups in their own right."""
 
@@ -26,7 +25,15 @@ class Side:
     name: str
     query: Query
     rule: Rule | None
-    """None for the rest."""
+    """None where no single rule gives its rows, as for the rest."""
+
+
+class Sides(NamedTuple):
+    sides: list[Side]
+    overlaps: list[str]
+    """A sentence for each pair that shares rows."""
+    omissions: list[str]
+    """A sentence for the categories that a split has no room for."""
 
 
 def segments_of(query: Query) -> tuple[Segment, ...]:
@@ -46,10 +53,10 @@ def split_by(query: Query, name: str) -> tuple[Segment, ...]:
 
     In a new view, a long scale gives its bottom, its middle and its top.
     """
-    dimension = query.dimension(name)
+    categories, dimension = category_edits.ordered(query, name), query.dimension(name)
     sizes = dict(zip(dimension.categories, category_sizes(query, name), strict=True))
     groups: dict[object, list[Category]] = {}
-    for category in category_edits.ordered(query, name):
+    for category in categories:
         if sizes[category] and category.role == "value":
             key = _net_key(category) if query.view.scale_segments == "nets" else category
             groups.setdefault(key, []).append(category)
@@ -81,9 +88,8 @@ def split_of(query: Query, segments: Sequence[Segment]) -> str | None:
     return name if name and tuple(segments) == split_by(query, name) else None
 
 
-def left_out_of_split(query: Query) -> list[str]:
-    """A sentence, if the segments are only the largest categories of a dimension."""
-    segments = segments_of(query)
+def _left_out_of_split(query: Query, segments: Sequence[Segment]) -> list[str]:
+    """Give a sentence, if the segments are only the largest categories of a dimension."""
     if len(segments) < MAX_SEGMENTS or not (name := split_of(query, segments)):
         return []
     labels = [category.label for category in categories_outside(query, name, segments)]
@@ -104,44 +110,15 @@ def segments_beside(query: Query, outcome: str) -> tuple[Segment, ...] | None:
     return segments_of(query.but(colour=None, axes=others))
 
 
-def segment_names(query: Query, segments: Sequence[Segment]) -> list[str]:
-    names: list[str] = []
-    for segment in segments:
-        name = segment.name or _described(query, segment.rule) or f"Segment {len(names) + 1}"
-        names.append(composition.free_name(name, {*names, REST}))
-    return names
-
-
-def _described(query: Query, rule: Rule) -> str:
-    if labels := speaking_labels(query, rule):
-        return listed(labels, "or", 3)
-    if len(rule) != 1 or rule[0].negated:
-        return rule_phrase(rule, query.view, query.schema, 3)
-    return f"{rule[0].dimension}: {listed(_labels(query, rule[0]), 'or', 3)}"
-
-
-def speaking_labels(query: Query, rule: Rule) -> list[str]:
-    """Its labels if they speak for themselves, as "Month-to-month" does and "Yes" doesn't."""
-    if len(rule) != 1 or rule[0].negated or None in rule[0].keys:
-        return []
-    labels = _labels(query, rule[0])
-    telling = all(
-        len(text) > 3 and text.isprintable() and not any(map(str.isdigit, text)) for text in labels
-    )
-    return labels if telling and not {"True", "False", "None"} & set(map(str.title, labels)) else []
-
-
-def _labels(query: Query, condition: Condition) -> list[str]:
-    labelled = labelled_keys(condition.dimension, condition.keys, query.view, query.schema)
-    return [text for text, _ in labelled]
-
-
-def sides_of(query: Query) -> tuple[list[Side], list[str]]:
-    """What is compared, and a sentence for each pair that overlaps."""
+def sides_of(query: Query) -> Sides:
+    """Give what is compared, and what the user should know about it."""
     segments = segments_of(query)
+    omissions = _left_out_of_split(query, segments)
+    queries = [query.within(segment.rule) for segment in segments]
+    names = segment_names(segments, query.view, query.schema)
     sides = [
-        Side(name, query.within(segment.rule), segment.rule)
-        for name, segment in zip(segment_names(query, segments), segments, strict=True)
+        Side(name, rows, segment.rule)
+        for name, rows, segment in zip(names, queries, segments, strict=True)
         if segment.rule
     ]
     if not sides:
@@ -158,33 +135,16 @@ def sides_of(query: Query) -> tuple[list[Side], list[str]]:
         raise UserError(f"“{side.name}” is empty under these filters. Change or remove it.")
     overlaps = []
     for a, b in combinations(sides, 2):
-        if not b.rule or _disjoint(query, a.rule or (), b.rule):
+        if not b.rule or are_disjoint(a.rule or (), b.rule, query.schema):
             continue
         shared = row_count(shared_rows(a, b))
         if shared == row_count(a.query) == row_count(b.query):
             raise UserError(f"“{a.name}” and “{b.name}” hold the same rows. Change or remove one.")
         if shared:
             overlaps.append(f"“{a.name}” and “{b.name}” share {shared:,.0f} rows.")
-    return sides, overlaps
+    return Sides(sides, overlaps, omissions)
 
 
 def shared_rows(first: Side, second: Side) -> Query:
     """The rows that are in both of two segments, neither of which is the rest."""
     return first.query.within(second.rule or ())
-
-
-def _disjoint(query: Query, a: Rule, b: Rule) -> bool:
-    """Known without counting: both keep other labels of one column."""
-    return any(
-        x.dimension == y.dimension
-        and not (x.negated or y.negated)
-        and set(x.keys).isdisjoint(y.keys)
-        for x in a
-        for y in b
-        if query.schema.column(x.dimension).kind == "category"
-    )
-
-
-def defining(view: View, rules: Iterable[Rule | None]) -> list[str]:
-    """The dimensions that `rules` name, and those that any of these is built from."""
-    return ingredients(view, [c.dimension for rule in rules for c in rule or ()])

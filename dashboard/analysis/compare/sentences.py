@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass
 
-from dashboard.analysis.compare.segments import Side, speaking_labels
+from dashboard.analysis.compare.segments import Side
 from dashboard.analysis.outcome import YES
 from dashboard.model.dimensions import rating_scales
 from dashboard.model.dimensions.ratings import is_statement
 from dashboard.model.phrases import labelled_keys, listed, rule_phrase, spaced
 from dashboard.model.schema import Column
+from dashboard.model.segments import speaking_labels
 from dashboard.query.query import Query
 
 _WHO = re.compile(
@@ -100,7 +101,7 @@ def _subject(side: Side) -> str:
 
 def _distinctive_labels(side: Side) -> list[str]:
     """Give the labels that say who is meant: short ones, which no other column has."""
-    labels = speaking_labels(side.query, side.rule or ())
+    labels = speaking_labels(side.rule or (), side.query.view, side.query.schema)
     columns = (c for c in side.query.schema.columns if c.name != _question(side) and not c.derived)
     shared = any(not {*labels}.isdisjoint(c.labels[:_MAX_LOOKED_AT]) for c in columns)
     wordy = "?" in _question(side) and any(len(label.split()) > 3 for label in labels)

@@ -7,12 +7,13 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from dashboard.analysis.compare.segments import defining, segment_names
 from dashboard.analysis.counts import category_sizes, sorted_settings
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Floats, Ints
 from dashboard.model.dimensions.dimension import unique_label
+from dashboard.model.kinship import defining
 from dashboard.model.phrases import listed
+from dashboard.model.segments import segment_names
 from dashboard.model.view import Condition, Rule
 from dashboard.query.grouping import ALL_ROWS, Grouping, RuleGrouping
 from dashboard.query.groupings import by_rules
@@ -87,7 +88,9 @@ def banner_of(query: Query, name: str) -> Banner:
 def segments_banner(query: Query) -> Banner | None:
     segments = query.view.segments or ()
     named = {
-        n: s.rule for n, s in zip(segment_names(query, segments), segments, strict=True) if s.rule
+        n: s.rule
+        for n, s in zip(segment_names(segments, query.view, query.schema), segments, strict=True)
+        if s.rule
     }
     if len(named) == 1 and len(rule := next(iter(named.values()))) == 1:
         named["The rest"] = (rule[0].opposite(),)

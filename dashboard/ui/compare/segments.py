@@ -5,18 +5,14 @@ from collections.abc import Sequence
 from dash import Output, html, no_update
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.segments import (
-    segment_names,
-    segments_of,
-    split_by,
-    split_of,
-)
+from dashboard.analysis.compare.segments import segments_of, split_by, split_of
 from dashboard.analysis.counts import total_size
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import rule_phrase, sized
+from dashboard.model.segments import segment_names
 from dashboard.model.view import MAX_SEGMENTS, Question, Rule, Segment, View
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.controls import button, does
@@ -170,7 +166,7 @@ def draw(page: Page) -> Drawn:
 def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:
     items: list[Component] = []
     edited = page.ui_state.of(EditedSegment).place
-    names = segment_names(page.query, segments)
+    names = segment_names(segments, page.view, page.query.schema)
     titles = [page.schema.with_titles(name) for name in names]
     shorts = shorten_distinctly(titles, _NAME_ROOM, size=13)
     for index, (segment, name) in enumerate(zip(segments, names, strict=True)):

@@ -14,11 +14,11 @@ from dashboard.analysis.compare.change.decompositions import (
 )
 from dashboard.analysis.compare.change.pairs import Pair, pair_of
 from dashboard.analysis.compare.change.suspects import restatement, without_leaks, without_proxies
-from dashboard.analysis.compare.segments import defining
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.relations import informative
 from dashboard.model.dimensions.time_columns import parts_of_year
 from dashboard.model.errors import UserError
+from dashboard.model.kinship import defining
 from dashboard.model.lazy import cached_property
 from dashboard.query.grouping import ALL_ROWS
 from dashboard.query.query import Query

@@ -7,12 +7,13 @@ import numpy as np
 
 from dashboard.analysis.compare.change.timeline import Step, Timeline
 from dashboard.analysis.compare.change.trend import Trend, trend_of
-from dashboard.analysis.compare.segments import segment_names, sides_of
+from dashboard.analysis.compare.segments import sides_of
 from dashboard.model.dimensions.period_labels import rolling_labels
 from dashboard.model.dimensions.periods import Days, Period, Rolling, dates_of
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError, if_it_applies
 from dashboard.model.schema import Column
+from dashboard.model.segments import segment_names
 from dashboard.model.view import YEAR_BEFORE, Condition, Rule, Segment, TrendUnit
 from dashboard.query.query import Query
 
@@ -73,7 +74,7 @@ def unsplit_trend(query: Query) -> Trend:
 
 def segment_ends(query: Query) -> list[End]:
     """A single segment stands after the rest."""
-    sides = sorted(sides_of(query)[0], key=lambda side: side.rule is not None)
+    sides = sorted(sides_of(query).sides, key=lambda side: side.rule is not None)
     return [End(side.name, side.rule) for side in sides]
 
 
@@ -132,7 +133,7 @@ def ruled_pair(query: Query, before: Rule | str, after: Rule) -> Pair:
         return _in_series(trend, _timed(timeline, *ends))
     if isinstance(before, str):
         raise UserError("To count back from it, --after must be one period.")
-    names = segment_names(query, [Segment(rule=before), Segment(rule=after)])
+    names = segment_names([Segment(rule=before), Segment(rule=after)], query.view, query.schema)
     return Pair(End(names[0], before), End(names[1], after))
 
 

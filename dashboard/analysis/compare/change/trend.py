@@ -130,7 +130,7 @@ def _groups(
     """Yield the name, the hue and the sums of each series that the view splits the trend into."""
     query = measurement.query
     if query.view.change.by_segments:
-        sides, overlaps = sides_of(query)
+        sides, overlaps, _ = sides_of(query)
         notes += overlaps
         for index, side in enumerate(sides):
             yield side.name, index, _by_step(Measurement.of_view(side.query), timeline)[0]
