@@ -15,6 +15,7 @@ Flags = NDArray[np.bool_]
 
 _MAX_PACKED = 2**62
 """Codes that are packed into one number must fit an int64."""
+_RELATIVE_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,6 +138,12 @@ def ratio(above: Floats | float, below: Floats | float) -> Floats:
     quotient = np.zeros(np.broadcast(above, below).shape)
     np.divide(above, below, out=quotient, where=np.asarray(below) > 0)
     return quotient
+
+
+def difference(first: Floats | float, second: Floats | float) -> Floats:
+    """Subtract, and give 0 where the two differ only by the rounding of their sums."""
+    gap = np.subtract(first, second)
+    return np.where(np.abs(gap) <= _RELATIVE_ROUNDING * np.abs(first), 0, gap)
 
 
 def sum_by(groups: Ints, values: Floats, length: int) -> Floats:

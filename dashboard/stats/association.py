@@ -10,10 +10,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats, Ints, PairCounts, ratio, sum_by
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, difference, ratio, sum_by
 from dashboard.model.lazy import cached_property
 
 _BATCH_CELLS = 50_000
+_ROUNDING_BITS = 1e-13
+"""Independent dimensions show less than this from rounding alone."""
 
 
 def _bits(shares: Floats) -> Floats:
@@ -88,6 +90,7 @@ class Associations:
     @cached_property
     def mutual_information(self) -> Floats:
         bits = self._summed(lambda joint, independent: joint * np.log2(joint / independent))
+        bits = np.where(bits > _ROUNDING_BITS, bits, 0)
         entropies = self.pair_entropies
         return np.clip(bits + np.diag(np.diag(entropies)), 0, np.minimum(entropies, entropies.T))
 
@@ -113,7 +116,7 @@ class Associations:
     @cached_property
     def phi_squared(self) -> Floats:
         sums = self._summed(lambda joint, independent: joint**2 / independent)
-        return np.maximum(0, sums + np.diag(np.diag(self.freedom) + 1) - 1)
+        return np.maximum(0, difference(sums + np.diag(np.diag(self.freedom) + 1), 1))
 
     @cached_property
     def cramers_v_uncorrected(self) -> Floats:
@@ -134,7 +137,9 @@ class Associations:
                 np.maximum.at(best, (known, owner[guessed]), sizes)
         right = self._by_dimension(best).T + np.diag(np.diag(self._totals))
         np.maximum.at(blind, owner, self._margins)
-        return np.clip(ratio(right - blind, (self._totals - blind) * (self.freedom > 0)), 0, 1)
+        return np.clip(
+            ratio(difference(right, blind), (self._totals - blind) * (self.freedom > 0)), 0, 1
+        )
 
     @cached_property
     def _margins(self) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.model.counts import Floats, ratio
+from dashboard.model.counts import Floats, difference, ratio
 from dashboard.model.sums import Sums
 from dashboard.stats.inference import Estimate
 
@@ -37,12 +37,12 @@ def decompose(before: Sums, after: Sums) -> Parts:
     is_in_both = shares.all(axis=0)
     if before.kind == "total":
         mix = np.zeros_like(before.sum_w)
-        rate = came_or_went = after.value - before.value
+        rate = came_or_went = difference(after.value, before.value)
     else:
         means = np.array([Estimate(side).centred_mean for side in (before, after)])
         overall = (shares * means).sum() / 2
-        mix = (shares[1] - shares[0]) * (means.mean(axis=0) - overall)
-        rate = shares.mean(axis=0) * (means[1] - means[0])
+        mix = difference(shares[1], shares[0]) * difference(means.mean(axis=0), overall)
+        rate = shares.mean(axis=0) * difference(means[1], means[0])
         came_or_went = shares[1] * (means[1] - overall) - shares[0] * (means[0] - overall)
     return Parts(
         shares,

@@ -16,7 +16,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats, ratio
+from dashboard.model.counts import Flags, Floats, difference, ratio
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.stats.fisher import fisher_mid_p
@@ -144,9 +144,7 @@ class Contrast:
     def difference(self) -> Floats:
         if self.a.sums.kind == "total":
             return self.a.value - self.b.value
-        a, b = self.a.centred_mean, self.b.centred_mean
-        is_noise = np.abs(a - b) <= _ROUNDING_ERROR * np.abs(a)
-        return np.where(self.has_rows, np.where(is_noise, 0, a - b), np.nan)
+        return np.where(self.has_rows, difference(self.a.centred_mean, self.b.centred_mean), np.nan)
 
     @property
     def has_rows(self) -> Flags:

@@ -92,3 +92,15 @@ def test_constant_columns_and_no_rows_give_zero(load, kept):
     m = relations(query.unfolded()).measures
     assert all(np.isfinite(getattr(m, name)).all() for name in MATRICES)
     assert m.mutual_information[0, 1] == m.cramers_v[0, 1] == m.goodman_kruskal_lambda[1, 0] == 0
+
+
+def test_independent_dimensions_show_no_rounding_error(load):
+    rows = [
+        (a, b, u * v)
+        for a, u in zip("abc", (0.7, 0.2, 0.1), strict=True)
+        for b, v in zip("xy", (0.9, 0.3), strict=True)
+    ]
+    query = load(pd.DataFrame(rows, columns=["A", "B", "W"]))
+    measures = relations(query.but(measure={"column": "W", "kind": "survey"})).measures
+    for name in ("mutual_information", "cramers_v_uncorrected", "goodman_kruskal_lambda"):
+        assert getattr(measures, name)[0, 1] == 0
