@@ -2,7 +2,7 @@
 (() => {
   const parsets = (window.parsets ??= {});
   const linkShown = () => new URLSearchParams(location.search).get("v") ?? "";
-  const travels = (each) => each?.gesture.do === "open_link";
+  const travels = (entry) => entry?.gesture.do === "open_link";
 
   // Each entry of the history keeps the undo steps that led to it, so Undo outlives a reload.
   const keptUndoHistory = () => history.state?.undoHistory ?? { left: history.state?.left ?? {} };

@@ -23,8 +23,8 @@
       const id = name.startsWith("{") ? JSON.parse(name) : { click: JSON.stringify({ do: name }) };
       if (id.change) return { ...JSON.parse(id.change), value: value === "\n" ? "" : (value ?? "") };
       const text = id.click ?? id.submit;
-      const own = boxes.filter((box) => box.id.submit === text);
-      const gesture = { ...JSON.parse(text), ...Object.fromEntries(own.map((box) => [box.id.name, box.value ?? ""])) };
+      const fields = boxes.filter((box) => box.id.submit === text);
+      const gesture = { ...JSON.parse(text), ...Object.fromEntries(fields.map((box) => [box.id.name, box.value ?? ""])) };
       return Array(id.click ? times(key, value) : 1).fill(gesture.path ? { ...gesture, add: adding } : gesture);
     });
     parsets.act(...gestures);
@@ -39,7 +39,7 @@
 
   // A chart's point has its gesture as its custom data.
   function point(click) {
-    const gesture = click?.points.find((each) => each.customdata)?.customdata;
+    const gesture = click?.points.find((point) => point.customdata)?.customdata;
     if (gesture) parsets.act(gesture);
   }
 
@@ -58,7 +58,7 @@
   document.addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
     // Dash gives the Tab key a hidden box instead, which screen readers are told to ignore.
-    if (key === "tab") document.querySelectorAll("button.dash-dropdown").forEach((each) => (each.tabIndex = 0));
+    if (key === "tab") document.querySelectorAll("button.dash-dropdown").forEach((dropdown) => (dropdown.tabIndex = 0));
     if (key === "enter") parsets.working();
     if (key === "escape") {
       const open = document.querySelector("details.menu[open]");

@@ -8,7 +8,7 @@
   const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
   const without = (all, some) => {
     const gone = new Set(some);
-    return (all ?? []).filter((each) => !gone.has(each));
+    return (all ?? []).filter((item) => !gone.has(item));
   };
 
   // The dropdown's search index uses each word as a key of a plain object. An unseen joiner keeps
@@ -30,29 +30,29 @@
 
   function chosen(value) {
     const { id } = dash().callback_context.inputs_list[0];
-    const own = dropdowns.get(id);
-    if (!own || value === undefined || same(own.value, value)) return dash().no_update;
+    const dropdown = dropdowns.get(id);
+    if (!dropdown || value === undefined || same(dropdown.value, value)) return dash().no_update;
     // The whole value may be stale, but what was ticked is not.
-    const several = Array.isArray(own.offer.value);
-    const change = several ? { ticked: without(value, own.value), unticked: without(own.value, value) } : { value };
-    const batch = parsets.queue(unguarded({ do: id, ...own.offer.fixed, ...change }));
-    Object.assign(own, { value, gesture: parsets.unanswered() });
+    const several = Array.isArray(dropdown.offer.value);
+    const change = several ? { ticked: without(value, dropdown.value), unticked: without(dropdown.value, value) } : { value };
+    const batch = parsets.queue(unguarded({ do: id, ...dropdown.offer.fixed, ...change }));
+    Object.assign(dropdown, { value, gesture: parsets.unanswered() });
     return batch;
   }
 
   // What is chosen may have a short name.
   document.addEventListener("pointerover", ({ target }) => {
     const control = target.closest?.("button.dash-dropdown");
-    const own = dropdowns.get(control?.id);
-    const chosen = own?.offer.options?.filter(({ value }) => [own.value].flat().includes(value));
+    const dropdown = dropdowns.get(control?.id);
+    const chosen = dropdown?.offer.options?.filter(({ value }) => [dropdown.value].flat().includes(value));
     if (chosen) control.title = chosen.map(({ title, label }) => title ?? label).join("\n");
   });
 
   parsets.resetDropdowns = () => {
-    for (const [id, own] of dropdowns) {
-      if (!own.gesture) continue;
-      Object.assign(own, { value: own.offer.value, gesture: 0 });
-      if (document.getElementById(id)) dash().set_props(id, { value: own.value });
+    for (const [id, dropdown] of dropdowns) {
+      if (!dropdown.gesture) continue;
+      Object.assign(dropdown, { value: dropdown.offer.value, gesture: 0 });
+      if (document.getElementById(id)) dash().set_props(id, { value: dropdown.value });
     }
   };
 

@@ -6,11 +6,11 @@
   const dash = () => window.dash_clientside;
   const popup = () => document.getElementById("filter-list-panel");
   const slicers = () => [...document.querySelectorAll("[data-slicer]")];
-  const opener = () => slicers().find((each) => each.dataset.slicer === open);
+  const opener = () => slicers().find((slicer) => slicer.dataset.slicer === open);
 
   // A new filter's button will stand where the dropdown that adds it stands now.
   function place() {
-    slicers().forEach((each) => (each.ariaExpanded = each === opener()));
+    slicers().forEach((slicer) => (slicer.ariaExpanded = slicer === opener()));
     if (open === null) return;
     const anchor = opener()?.parentElement ?? document.getElementById("add-filter-holder");
     popup().style.setProperty("--left", `${anchor.offsetLeft}px`);

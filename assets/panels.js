@@ -18,13 +18,13 @@
   let led = 0; // the revision in which the charts last went first
   // Its script is fetched when it is first needed.
   const BLANK_GRID = "[data-state=exact] > #table:not(:has(.ag-row, .hint))";
-  let cueing = 0;
+  let pendingRedraws = 0;
   let watching = false;
 
   const dash = () => window.dash_clientside;
   // A hidden page gets no frames.
   const frame = () => new Promise((done) => (document.hidden ? setTimeout(done, 50) : requestAnimationFrame(() => setTimeout(done))));
-  const cueAgain = () => dash().set_props("drawn", { data: { count: ++exact } });
+  const requestRedraw = () => dash().set_props("drawn", { data: { count: ++exact } });
   const drawing = (within = "") => document.querySelector(`${within} .dash-graph--pending`);
 
   // The other panels' answers would take the browser's time from the ribbons.
@@ -54,7 +54,7 @@
     return { revision };
   }
 
-  function exactCues(names, changed) {
+  function exactRedraws(names, changed) {
     for (const name of [...owed, ...running.keys()].filter((name) => !names.includes(name))) {
       owed.delete(name);
       running.delete(name);
@@ -78,14 +78,14 @@
   parsets.drawn = (name, failed) => {
     running.delete(name);
     if (failed && document.getElementById(`${name}-panel`)) dash().set_props(`${name}-panel`, { "data-state": "failed" });
-    if (held.delete(name) || (owed.size && !running.size)) cueAgain();
+    if (held.delete(name) || (owed.size && !running.size)) requestRedraw();
   };
 
   parsets.working = async () => {
     document.body.dataset.busy = true;
     if (watching) return;
     watching = true;
-    const busy = () => parsets.editing() || cueing || owed.size || drawing() || document.querySelector(`._dash-loading-callback, ${BLANK_GRID}`);
+    const busy = () => parsets.editing() || pendingRedraws || owed.size || drawing() || document.querySelector(`._dash-loading-callback, ${BLANK_GRID}`);
     // One callback can end a frame before the next one starts.
     for (let calm = 0; calm < 2; calm = busy() ? 0 : calm + 1) await frame();
     [watching, document.body.dataset.busy] = [false, false];
@@ -98,22 +98,22 @@
   // Dash spends the browser's time on every callback, so the small panels let the charts go first.
   async function chartsPainted() {
     const end = performance.now() + HEAD_START_MS;
-    cueing++;
+    pendingRedraws++;
     do await frame();
     while ((CHARTS.some((name) => running.has(name)) || drawing("main")) && performance.now() < end);
     await frame();
-    cueing--;
-    cueAgain();
+    pendingRedraws--;
+    requestRedraw();
   }
 
   ((window.dash_clientside ??= {}).parsets ??= {}).redraw = async (view, _, redraws) => {
     const names = dash().callback_context.states_list[0].map(({ id }) => id.redraw);
     const nothing = names.map(() => dash().no_update);
     const call = ++calls;
-    cueing++;
+    pendingRedraws++;
     await ribbonsPainted();
     if (names.some((name) => GRIDS.includes(name))) await gridLoaded();
-    cueing--;
+    pendingRedraws--;
     // With further gestures under way, this view is already out of date.
     if (parsets.editing() || call < calls) return nothing;
     // Without its script, the grid would take the whole page down.
@@ -126,7 +126,7 @@
       if (charts.some((redraw) => redraw.revision)) return chartsPainted(), charts;
     }
     const first = due((name) => !barred(name));
-    const second = exactCues(names, view.changed);
+    const second = exactRedraws(names, view.changed);
     return names.map((name, i) => second[name] ?? first[i]);
   };
 

@@ -39,7 +39,7 @@
     }
     if (Object.keys(changes).some((key) => key.endsWith(".displayindex"))) {
       const axes = [];
-      dimensions.forEach((each, i) => (axes[each.displayindex] = meta.dimensions[i].name));
+      dimensions.forEach((dimension, i) => (axes[dimension.displayindex] = meta.dimensions[i].name));
       parsets.act({ do: "order_axes", axes });
     }
   }

@@ -50,9 +50,9 @@
     const [near, far] = ends(meta, gap);
     if (!(near <= depth && depth <= far)) return {};
     const moved = sideways(meta, (depth - near) / (far - near));
-    const under = ({ gap: own, at: [source, target, width] }) => {
+    const under = ({ gap: ribbonGap, at: [source, target, width] }) => {
       const middle = source + (target - source) * moved + width / 2;
-      return own === gap && Math.abs(along - middle) <= Math.max(width / 2, 1);
+      return ribbonGap === gap && Math.abs(along - middle) <= Math.max(width / 2, 1);
     };
     return { ribbon: meta.ribbons.findLast(under) };
   }
@@ -111,7 +111,7 @@
       parsets.categoryTip(event, meta, axis, code, mark?.tip);
     } else if (title) parsets.axisTip(event, meta.dimensions[axis]);
     else parsets.hideTip();
-    overlay(plot, [...lit.map((each) => ribbonShape(meta, each)), ...boxes]);
+    overlay(plot, [...lit.map((ribbon) => ribbonShape(meta, ribbon)), ...boxes]);
   }
 
   function drag({ plot, meta, depth, along }) {

@@ -46,8 +46,8 @@
     const box = plot.getBoundingClientRect();
     const [x, y] = [event.clientX - box.left, event.clientY - box.top];
     const under = ([, , left, top, right, bottom]) => left <= x && x <= right && top <= y && y <= bottom;
-    const found = plot.layout?.meta?.labels?.find(under);
-    return found && { axis: found[0], code: found[1] };
+    const label = plot.layout?.meta?.labels?.find(under);
+    return label && { axis: label[0], code: label[1] };
   };
 
   parsets.select = (event, meta, path) => {

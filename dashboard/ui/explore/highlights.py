@@ -44,9 +44,13 @@ def hide_highlights(page: Page) -> Welcome:
 
 
 @PANEL.gesture
-def open_highlight(page: Page, found: Highlight) -> Effect:
-    view = edits.set_colour(edits.set_axes(_opening(page), found.axes), found.outcome.column)
-    view = view.but(outcome=found.outcome, look=Look(labels="outcome"), selection=found.selection)
+def open_highlight(page: Page, highlight: Highlight) -> Effect:
+    view = edits.set_colour(
+        edits.set_axes(_opening(page), highlight.axes), highlight.outcome.column
+    )
+    view = view.but(
+        outcome=highlight.outcome, look=Look(labels="outcome"), selection=highlight.selection
+    )
     changed = page.view.filters or page.view.without or page.view.shapes or page.view.composed
     notice = "This finding is about all rows, as they were read. Undo brings your view back."
     return Effect(view.but(tab="explore"), notice=notice if changed else None)
@@ -73,6 +77,6 @@ def draw(page: Page) -> Drawn:
 
 
 def _link(page: Page, highlight: Highlight) -> Component:
-    click = does(open_highlight, found=highlight.model_dump())
+    click = does(open_highlight, highlight=highlight.model_dump())
     label = page.schema.with_titles(highlight.sentence)
     return html.Li(button(label, click, "link", title=highlight.sentence))
