@@ -28,6 +28,7 @@ def test_one_that_happens_to_hold_half_is_no_total(load):
     assert counted_twice(load(frame).but(measure=SUM)) == []
 
 
+@pytest.mark.slow
 def test_census_says_so_for_a_sum_and_for_a_weight(parsets, shared):
     asked = "crosstab", shared / "wild/japan-census-shiftjis.csv", "--by", "元号"
     for how in ("--sum", "--weight"):

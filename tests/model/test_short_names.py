@@ -2,6 +2,7 @@ import pytest
 
 from dashboard.layout.labels import shortened, text_width, wrapped
 from dashboard.model.short_names import short_answers, short_names, with_a_blank
+from tests.support.variants import slow
 
 AGREE = "How much do you agree with each of these statements about "
 QUESTIONS = {
@@ -50,7 +51,7 @@ def test_a_grids_questions_share_one_wording_with_a_blank():
     )
 
 
-@pytest.mark.parametrize("room", [150, 200, 300])
+@pytest.mark.parametrize("room", [150, slow(200), slow(300)])
 def test_a_real_surveys_labels_stay_apart_when_they_are_cut(load, shared, room):
     schema = load(shared / "wild/surveymonkey-starwars.csv").schema
     own = (column.name for column in schema.columns if not column.derived)

@@ -50,9 +50,9 @@ def orders(parsets, store, tmp_path):
 @pytest.mark.parametrize(
     ("store", "damage"),
     [
-        *(("folder", corrupt_rows), ("postgres", truncate)),
+        ("folder", corrupt_rows),
         *(slow("folder", damage) for damage in (Path.unlink, truncate, put_folder)),
-        *(slow("postgres", damage) for damage in (Path.unlink, corrupt_rows, put_folder)),
+        *(slow("postgres", damage) for damage in (Path.unlink, truncate, corrupt_rows, put_folder)),
     ],
     indirect=["store"],
 )
@@ -81,8 +81,10 @@ def test_each_command_that_is_named_mends_it(parsets, store, orders, tmp_path, d
 @pytest.mark.parametrize(
     ("store", "damage"),
     [
-        *(("folder", corrupt_rows), ("postgres", Path.unlink)),
-        *(slow("folder", Path.unlink), slow("postgres", corrupt_rows)),
+        ("folder", corrupt_rows),
+        slow("folder", Path.unlink),
+        slow("postgres", Path.unlink),
+        slow("postgres", corrupt_rows),
     ],
     indirect=["store"],
 )

@@ -4,6 +4,7 @@ import io
 
 import pandas as pd
 import pptx
+import pytest
 import requests
 
 from dashboard.analysis.workspace import Workspace
@@ -34,6 +35,7 @@ def test_report_with_subtotals_is_charted_without_them(screen, tmp_path):
     assert screen.chart["Region"] == ["North", "South"]
 
 
+@pytest.mark.slow
 def test_who_leaves_most_and_their_rows(screen, shared):
     with screen.open().briefly():
         add(screen, file := shared / "tables/telco-churn.csv")
@@ -45,6 +47,7 @@ def test_who_leaves_most_and_their_rows(screen, shared):
     assert rows["customerID"].tolist() == monthly["customerID"].tolist()
 
 
+@pytest.mark.slow
 def test_how_men_and_women_differ_in_a_deck(screen, shared):
     with screen.open().briefly():
         add(screen, shared / "wild/surveymonkey-starwars.csv")
@@ -108,6 +111,7 @@ def test_private_dataset_is_shared_with_one_and_taken_back(settings, tmp_path):
         assert opens("owner") and not opens("colleague")
 
 
+@pytest.mark.slow
 def test_customers_are_followed_across_three_periods(screen, tmp_path):
     (long := long_table()).to_csv(file := tmp_path / "Yearly plans.csv", index=False)
     wide = long.pivot(index="Customer", columns="Year", values="Plan")

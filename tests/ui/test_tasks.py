@@ -37,6 +37,7 @@ def test_which_customers_leave_most_and_a_link_that_shows_it(screen):
     assert first_finding(colleague) == finding
 
 
+@pytest.mark.slow
 def test_under_30s_against_over_60s(screen, shared):
     with uploaded(screen, shared / "wild/surveymonkey-starwars.csv"):
         screen.click("Compare")
@@ -70,6 +71,7 @@ def test_whether_berkeley_favoured_men(screen):
     assert "reverses within Department" in finding
 
 
+@pytest.mark.slow
 def test_best_sign_of_a_poisonous_mushroom(screen, shared):
     with uploaded(screen, shared / "tables/mushroom.csv"):
         for name in ("Dimensions", "Use all as axes", "Arrange", "Arrange the chart"):

@@ -3,6 +3,8 @@
 import random
 import re
 
+import pytest
+
 from dashboard.ingest.columns import varied_numbers
 from tests.support.reading import grid
 
@@ -34,6 +36,7 @@ def without_examples(notes):
     return [re.sub(r"“[0-9,]+” is read as [0-9.]+", "", note) for note in notes]
 
 
+@pytest.mark.slow
 def test_abridged_tally_gives_the_reading_of_a_full_one(load, monkeypatch):
     full = load(varied_table())
     abridged_sizes, telling_cells = [], varied_numbers.telling_cells
