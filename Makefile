@@ -66,7 +66,9 @@ $(VENV)/.develops: pyproject.toml $(VENV)/.builds
 	$(PIP) --no-build-isolation --editable '.[dev]'
 	touch $@ $(VENV)/.runs
 
+# PySpark comes as source, and needs other build tools than the project has.
 $(VENV)/.sparks: $(VENV)/.develops
 	sh tests/install-tools.sh $(BIN)/python java
+	$(PIP) --use-pep517 --no-deps pyspark
 	$(PIP) --no-build-isolation --editable '.[spark-dev]'
 	touch $@
