@@ -23,6 +23,7 @@ _MAX_ROWS = 48
 _FONT_SIZE = 11
 _LINE_HEIGHT = 1.25 * _FONT_SIZE
 _PADDING = 8
+_MARGIN = 2
 _MAX_LINES_IN_CELL = 4
 _MAX_FIGURE_LENGTH = 24
 
@@ -49,6 +50,7 @@ def add_table_slides(deck: Deck, title: str, subtitle: str, foot: str, table: Ta
                 shortened(text, _MAX_LINES_IN_CELL * room, _FONT_SIZE),
                 _FONT_SIZE,
                 align=align,
+                indent=_PADDING if align == "l" else _MARGIN,
                 **style,
             )
             for text, room, align in zip(texts, rooms, aligns, strict=True)
@@ -118,6 +120,7 @@ def cell(
     bold: bool = False,
     more: str = "",
     marks: str = "",
+    indent: int = _MARGIN,
 ) -> str:
     def run(text: str, size: int, bold: bool) -> str:
         if not text:
@@ -131,7 +134,7 @@ def cell(
     edges += "".join(
         f'<a:ln{s} w="6350">{_filled(ACCENT if fill == ACCENT else RULE)}</a:ln{s}>' for s in "TB"
     )
-    margins = 'marL="25400" marR="25400" marT="12700" marB="12700" anchor="ctr"'
+    margins = f'marL="{Pt(indent)}" marR="25400" marT="12700" marB="12700" anchor="ctr"'
     return (
         f"<a:tc {more}><a:txBody><a:bodyPr/><a:lstStyle/>{paragraph}</a:txBody>"
         f"<a:tcPr {margins}>{edges}{_filled(fill or PAPER)}</a:tcPr></a:tc>"
