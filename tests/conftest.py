@@ -91,7 +91,8 @@ def settings(tmp_path):
 
 @pytest.fixture(scope="session")
 def workspace(tmp_path_factory):
-    return Workspace(Settings(data_dir=tmp_path_factory.mktemp("samples")))
+    """Its queries have ten minutes, since Spark on a busy machine can pass the usual limit."""
+    return Workspace(Settings(data_dir=tmp_path_factory.mktemp("samples"), query_seconds=600))
 
 
 @pytest.fixture(scope="session")
