@@ -66,16 +66,22 @@ class Cache:
                 self._entries[key] = arrays, size
         return arrays
 
-    def forget(self, outdated: Callable[[Any], bool]) -> None:
-        for key in filter(outdated, [key for key, _ in self.items()]):
+    def forget(self, is_outdated: Callable[[Any], bool]) -> None:
+        for key, _ in self.items(is_outdated):
             with self._lock:
                 self._entries.pop(key, None)
 
-    def items(self) -> list[tuple[Any, Arrays]]:
+    def items(self, is_wanted: Callable[[Any], bool]) -> list[tuple[Any, Arrays]]:
+        """List the entries whose keys are wanted. A key is slow to hash, so others are skipped."""
+        with self._lock:
+            keys = list(self._entries)
+        wanted = list(filter(is_wanted, keys))
         with self._lock:
             # The base class's lookup, which doesn't count as a use.
             return [
-                (key, cachetools.Cache.__getitem__(self._entries, key)[0]) for key in self._entries
+                (key, cachetools.Cache.__getitem__(self._entries, key)[0])
+                for key in wanted
+                if key in self._entries
             ]
 
 

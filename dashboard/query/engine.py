@@ -69,12 +69,12 @@ class Engine(ABC):
 
     def cache_entries(self, kind: type[T]) -> list[tuple[T, Arrays]]:
         """The memoized results whose keys are of this type."""
-        entries = self._cache.items()
-        return [
-            (key, arrays)
-            for (path, key), arrays in entries
-            if isinstance(key, kind) and path == self.path
-        ]
+
+        def is_wanted(full_key: tuple[Path, Hashable]) -> bool:
+            path, key = full_key
+            return type(key) is kind and path == self.path
+
+        return [(key, arrays) for (_, key), arrays in self._cache.items(is_wanted)]
 
     def _too_slow(self) -> Unfinished:
         return Unfinished(
