@@ -15,7 +15,8 @@ from dashboard.cards.card import Card, Picture
 from dashboard.cards.explore import pairs_table
 from dashboard.figures.dimensions.matrix import SMALLEST_CELL, matrix_chart
 from dashboard.figures.theme import Size
-from dashboard.model.table import Cell, Table
+from dashboard.model.phrases import amount, share
+from dashboard.model.table import Cell, DisplayColumn, Table
 from dashboard.query.query import Query
 
 MIN_MATRIX_DIMENSIONS = 36
@@ -47,9 +48,15 @@ class VarietyCard(Card):
         header = ["Dimension", "Variety (entropy)", "Categories", "Missing"]
         rows: list[list[Cell]] = [
             [variety.name, variety.entropy, variety.categories, variety.missing]
-            for variety in self.varieties
+            for variety in sorted(self.varieties, key=lambda variety: -variety.entropy)
         ]
-        return {"Dimensions": Table(header, rows, shares=[header.index("Missing")])}
+        display = [
+            DisplayColumn("Dimension", ("Dimension",)),
+            DisplayColumn("Variety (entropy)", ("Variety (entropy)",), "{:.2f}".format),
+            DisplayColumn("Categories", ("Categories",), amount),
+            DisplayColumn("Missing", ("Missing",), share),
+        ]
+        return {"Dimensions": Table(header, rows, [header.index("Missing")], display=display)}
 
 
 class MatrixCard(Card):

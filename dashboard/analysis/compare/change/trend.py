@@ -130,8 +130,8 @@ def _groups(
     """Yield the name, the hue and the sums of each series that the view splits the trend into."""
     query = measurement.query
     if query.view.change.by_segments:
-        sides, overlaps, _ = sides_of(query)
-        notes += overlaps
+        sides, overlaps, omissions = sides_of(query)
+        notes += [*omissions, *overlaps]
         for index, side in enumerate(sides):
             yield side.name, index, _by_step(Measurement.of_view(side.query), timeline)[0]
     elif name := query.view.change.by:
