@@ -15,7 +15,8 @@ Flags = NDArray[np.bool_]
 
 _MAX_PACKED = 2**62
 """Codes that are packed into one number must fit an int64."""
-_RELATIVE_ROUNDING = 1e-12
+ROUNDING_ERROR = 1e-12
+"""What is left of a sum after taking another off is nothing, if it is under this share of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +144,7 @@ def ratio(above: Floats | float, below: Floats | float) -> Floats:
 def difference(first: Floats | float, second: Floats | float) -> Floats:
     """Subtract, and give 0 where the two differ only by the rounding of their sums."""
     gap = np.subtract(first, second)
-    return np.where(np.abs(gap) <= _RELATIVE_ROUNDING * np.abs(first), 0, gap)
+    return np.where(np.abs(gap) <= ROUNDING_ERROR * np.abs(first), 0, gap)
 
 
 def sum_by(groups: Ints, values: Floats, length: int) -> Floats:

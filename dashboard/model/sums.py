@@ -6,15 +6,15 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from dashboard.model.counts import Floats, Ints, ratio, sum_by
+from dashboard.model.counts import ROUNDING_ERROR, Floats, Ints, ratio, sum_by
 
 SumsKind = Literal["total", "rate", "mean", "min", "max"]
 
 _TERMS_WITHOUT_WEIGHTS = 4
 _SECOND_ORDER_TERMS = (1, 4, 5)
 """The indices of the terms that hold w²."""
-_ROUNDING_ERROR = 1e-11
-"""What is left of a sum after taking off its parts is nothing, if it is under this share of it."""
+LEFT_BY_ROUNDING = 10 * ROUNDING_ERROR
+"""What a sum can keep of itself after its parts, each with its own rounding, are taken off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Sums:
         new_axes = (1,) * (part.terms.ndim - self.terms.ndim)
         whole = self.terms.reshape(self.terms.shape + new_axes)
         rest = whole - part.terms
-        has_rows = rest[0] > _ROUNDING_ERROR * whole[0]
+        has_rows = rest[0] > LEFT_BY_ROUNDING * whole[0]
         return self.with_terms(np.where(has_rows, rest, 0))
 
     def total(self) -> Self:

@@ -174,10 +174,9 @@ class Compiler:
     @property
     def weight(self) -> str:
         """What a row counts for in a mean."""
-        size = self.size
-        return (
-            size.text if size and self.view.weight else "row_count" if self.summary_table else "1"
-        )
+        if self.size and self.view.weight:
+            return self.size.text
+        return self.row_count.text
 
     def per_case(self, weight: Sql) -> Sql:
         """A row's `weight` is that of one case, unless a frequency table was raked."""

@@ -16,7 +16,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats, difference, ratio
+from dashboard.model.counts import ROUNDING_ERROR, Flags, Floats, difference, ratio
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
 from dashboard.stats.fisher import fisher_mid_p
@@ -36,7 +36,6 @@ _MANY_EVENTS = 20
 """Under this, a small variance may only mean that no heavy row happened to have the outcome."""
 _MIN_N_FOR_VARIANCE = 1.5
 """An effective size that rounds to two cases."""
-_ROUNDING_ERROR = 1e-12
 _FULL_OVERLAP = 1e-9
 """Two groups that leave less than this share of their variance hold the same rows."""
 
@@ -68,7 +67,7 @@ class Estimate:
         """The variance of y between rows, with no correction for bias."""
         mean_square = ratio(self.sums.sum_wy2, self.base)
         variance = mean_square - self.centred_mean**2
-        return np.where(variance > _ROUNDING_ERROR * mean_square, variance, 0)
+        return np.where(variance > ROUNDING_ERROR * mean_square, variance, 0)
 
     @cached_property
     def kish_n(self) -> Floats:

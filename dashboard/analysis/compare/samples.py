@@ -7,14 +7,13 @@ import numpy as np
 
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, Regrouping, ratio, sum_by
 from dashboard.model.lazy import cached_property
-from dashboard.model.sums import Sums
+from dashboard.model.sums import LEFT_BY_ROUNDING, Sums
 from dashboard.query.aggregate import margins
 from dashboard.query.query import Query
 from dashboard.stats.confounding import Strata
 from dashboard.stats.inference import Estimate
 
 OTHERS = "the other segments"
-_ROUNDING_ERROR = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +67,7 @@ class Sample:
         blanks = np.flatnonzero(self.unanswered & np.isin(owner, owner[outcomes]))
         if len(blanks):
             sizes -= (owner[outcomes, None] == owner[blanks]) @ self._rows(blanks)
-            sizes[sizes <= _ROUNDING_ERROR * self.sizes] = 0
+            sizes[sizes <= LEFT_BY_ROUNDING * self.sizes] = 0
         scale = np.where(kept, self.kish_n / self.total, 0)
         return Strata(self._rows(outcomes) * scale, sizes * scale)
 

@@ -93,11 +93,11 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
         _calendar(periods[step_label], 1) if periods else tuple(column.ancestors(step_label)[::-1])
         for step_label in labels
     ]
-    cases = " ".join(f"WHEN {_constant(value)} THEN {i}" for i, value in enumerate(values))
+    cases = " ".join(f"WHEN {_sql_literal(value)} THEN {i}" for i, value in enumerate(values))
     return Steps(labels, groups, f"CASE {field} {cases} END", bool(periods) or not column.parents)
 
 
-def _constant(value: object) -> str:
+def _sql_literal(value: object) -> str:
     if isinstance(value, str):
         return f"decode(unhex('{value.encode().hex()}'))"
     return f"{value:.17e}" if isinstance(value, float) else str(value)
