@@ -6,18 +6,19 @@ BIN := $(VENV)/bin
 PINS ?= constraints.txt
 PIP := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 NEWEST := build/newest
+# Each server that a test starts would otherwise compile the code anew.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --dist worksteal
 
 .PHONY: run test test-slow test-spark test-newest lint bench tools pins
 
 run: $(VENV)/.runs
 	$(BIN)/parsets serve --port $(PORT)
 
-# Each server that a test starts would otherwise compile the code anew.
 test: tools
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+	$(PYTEST) -n 3
 
 test-slow: tools
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal --slow
+	$(PYTEST) -n 2 --slow
 
 test-spark: $(VENV)/.sparks
 	$(BIN)/pytest --spark

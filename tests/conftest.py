@@ -3,6 +3,7 @@ import gc
 import io
 import itertools
 import os
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -49,8 +50,21 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("spark"):
         items[:] = filter(on_spark, items)
     elif config.getoption("slow") or config.args == ["tests"]:
+        for item in further_spellings(items):
+            item.add_marker(pytest.mark.slow)
         slow = config.getoption("slow")
         items[:] = [item for item in items if bool(item.get_closest_marker("slow")) == slow]
+
+
+def further_spellings(items):
+    """Each case of reading is a whole import, so `make test` takes a third of a long list."""
+    cases_by_test = defaultdict(list)
+    for item in items:
+        if item.path.is_relative_to(ROOT / "tests/ingest") and not item.get_closest_marker("slow"):
+            cases_by_test[item.path, item.originalname].append(item)
+    for cases in cases_by_test.values():
+        if len(cases) > 3:
+            yield from (case for index, case in enumerate(cases) if index % 3)
 
 
 def pytest_collection_finish():

@@ -50,6 +50,7 @@ def test_kernel_shows_the_dashboard_inline_and_stores_nothing(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_script_opens_the_browser_and_serves_until_it_is_stopped(tmp_path):
     code = "import webbrowser, signal; webbrowser.open = lambda url: print(url, flush=True)"
     code += "; signal.signal(signal.SIGINT, signal.default_int_handler)"

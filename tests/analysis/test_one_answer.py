@@ -13,6 +13,7 @@ from dashboard.analysis.tables import letters
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.model.schema import Weight
 from dashboard.model.view import Condition, Mean, Rate, Segment
+from tests.support.variants import seeds
 
 LEFT = Rate(condition=Condition(dimension="Left", keys=("Yes",)))
 WEIGHTS = [
@@ -43,7 +44,7 @@ def random_table(seed):
     return frame.assign(**{c: frame[c].mask(random.random(rows) < 0.05) for c in ("Left", "Spend")})
 
 
-@pytest.fixture(scope="module", params=range(4))
+@pytest.fixture(scope="module", params=seeds(4, quick=2))
 def table(request, load):
     frame = random_table(request.param)
     return request.param, frame, load(frame)

@@ -6,9 +6,9 @@ from tests.support.examples import LOOKS, TITANIC
 from tests.support.variants import slow
 
 every_style = pytest.mark.parametrize("look", LOOKS.values(), ids=LOOKS)
-# Tree and Bundled share their script, so the longer tests leave one of them to the slow suite.
+# The longer tests leave Tree and Bundled, which share their script, to the slow suite.
 every_script = pytest.mark.parametrize(
-    "look", [LOOKS["flow"], LOOKS["tree"], slow(LOOKS["bundled"])], ids=LOOKS
+    "look", [LOOKS["flow"], slow(LOOKS["tree"]), slow(LOOKS["bundled"])], ids=LOOKS
 )
 
 

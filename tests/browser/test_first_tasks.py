@@ -14,6 +14,7 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.resources import DATASETS
 from dashboard.server.access import Access
 from tests.browser.typist import Typist
+from tests.support.adding import add, preview
 from tests.support.examples import SALES_REPORT, long_table
 from tests.support.servers import serving
 
@@ -23,16 +24,6 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def newcomer(visit, usual_window):
     return visit(window=usual_window, kind=Typist).open()
-
-
-def preview(user, path):
-    user.click("Add data")
-    user.upload("Drop a file here", path)
-
-
-def add(user, path):
-    preview(user, path)
-    user.click("Add and explore")
 
 
 def test_report_with_subtotals_is_charted_without_them(newcomer, tmp_path):

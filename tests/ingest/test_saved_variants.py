@@ -82,7 +82,7 @@ def saved(rows, choose):
     return file.getvalue().encode(choose.choice(["utf-8", "utf-8-sig", "utf-16"])), case
 
 
-@pytest.mark.parametrize("seed", seeds(8, quick=3))
+@pytest.mark.parametrize("seed", seeds(8, quick=2))
 @pytest.mark.parametrize(
     "dress", [list, with_subtotals, with_totals_by_kind, with_balances, with_second_lines]
 )

@@ -80,6 +80,7 @@ def test_options_for_other_drivers_are_passed_over(url, at):
     assert names(workspace.views.all()) == ["Mine"]
 
 
+@pytest.mark.slow
 def test_wrong_address_names_its_fault_at_the_start(url, at, postgres):
     user = f"guest_{url.rpartition('/')[2]}"
     run(url, f"CREATE USER {user} PASSWORD '{postgres.PASSWORD}'")

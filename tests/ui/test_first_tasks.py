@@ -10,19 +10,10 @@ import requests
 from dashboard.analysis.workspace import Workspace
 from dashboard.resources import DATASETS
 from dashboard.server.access import Access
+from tests.support.adding import add, preview
 from tests.support.examples import SALES_REPORT, long_table
 from tests.support.screen import Screen
 from tests.support.servers import serving
-
-
-def preview(screen, path):
-    screen.click("Add data")
-    screen.upload("Drop a file here", path)
-
-
-def add(screen, path):
-    preview(screen, path)
-    screen.click("Add and explore")
 
 
 def test_report_with_subtotals_is_charted_without_them(screen, tmp_path):
@@ -74,6 +65,7 @@ def test_sample_is_weighted_to_known_shares(screen):
     assert f"goes from {before:.1%} to {after:.1%}" in screen.text("#targets-body")
 
 
+@pytest.mark.slow
 def test_why_the_rate_jumped_in_a_view_that_rolls_on(screen, stored, request):
     orders = pd.read_csv(DATASETS / "deliveries.csv")
     id = stored(orders[orders["Ordered"] < "2025-04"].to_csv(index=False))
@@ -91,6 +83,7 @@ def test_why_the_rate_jumped_in_a_view_that_rolls_on(screen, stored, request):
     assert f"17.8% in Mar 2025 to {april:.1%} in Apr 2025" in screen.text("#why-said")
 
 
+@pytest.mark.slow
 def test_private_dataset_is_shared_with_one_and_taken_back(settings, tmp_path):
     def opens(who):
         return requests.get(export, headers={"X-User": f"{who}@corp.example"}).ok

@@ -6,6 +6,7 @@ import pytest
 from tests.support.examples import long_table, with_total
 
 
+@pytest.mark.slow
 def test_follow_customers_across_three_periods_and_open_those_who_left(screen, tmp_path):
     long = long_table()
     pd.concat([long, long.tail(1)]).to_csv(file := tmp_path / "Plans.csv", index=False)
