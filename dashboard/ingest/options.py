@@ -121,6 +121,8 @@ class Options(Frozen):
     weight_kind: Literal["frequency", "survey"] | None = None
     file_weight: bool = True
     """Without a `weight`, the rows get the one that an SPSS file declares."""
+    cluster: str | None = None
+    """The column that says whose row it is, or "none"."""
     spread: Pivot | None = None
     raking: Raking | None = None
     """The targets that the dataset opens weighted to."""

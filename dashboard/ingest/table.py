@@ -21,6 +21,7 @@ from dashboard.ingest.sheet.shown import first_rows
 from dashboard.ingest.spreading.offers import offer
 from dashboard.ingest.spreading.reshaping import spread_table
 from dashboard.ingest.staging import STORAGE, Heading, Stage, literal
+from dashboard.model.cluster_names import typed_cluster
 from dashboard.model.errors import DiskFull, UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column, Schema
@@ -169,6 +170,10 @@ def _import(reader: Reader, stage: Stage) -> Reading:
     declared = _declared_weight(headings, schema, stage)
     schema = _weighted(schema, _chosen_weight(declared, stage), stage)
     schema = schema.starting_in(stage.options.year_start)
+    if (cluster := stage.options.cluster) is not None:
+        schema = schema.but(
+            cluster=typed_cluster(schema, stage.options.edit(cluster).name or cluster)
+        )
     candidates = tuple(c.name for c in columns if c.name == declared or _may_be_weight(c))
     if candidates and schema.weight is None:
         names = listed([quoted(name) for name in candidates], "or")

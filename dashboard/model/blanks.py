@@ -1,13 +1,13 @@
 """When a blank is an answer, and when its row is left out of a figure."""
 
 from dashboard.model.schema import Schema
-from dashboard.model.view import Condition, Mean, Rate, View
+from dashboard.model.view import Condition, Mean, Quantile, Rate, View
 
 # Not Yes, beside which a blank may as well be unknown.
 _TICKS = {"x", "✓", "✔", "☑", "checked", "selected"}
 
 
-def having_a_value(metric: Rate | Mean, view: View, schema: Schema) -> Condition | None:
+def having_a_value(metric: Rate | Mean | Quantile, view: View, schema: Schema) -> Condition | None:
     """Give the condition that the rows with a value for the metric meet, unless all rows do."""
     column = schema.column(metric.column)
     if not column.missing or (isinstance(metric, Rate) and _counts_blanks(metric, view, schema)):

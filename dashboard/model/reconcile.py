@@ -9,7 +9,15 @@ from dashboard.model.phrases import counted, listed, rule_phrase
 from dashboard.model.profiles.hierarchy import Hierarchy, with_rollups
 from dashboard.model.profiles.number_axes import placed
 from dashboard.model.schema import Column, Schema
-from dashboard.model.view import CustomDimension, Key, Mean, Profiles, Rollup, Rule, View
+from dashboard.model.view import (
+    CustomDimension,
+    Key,
+    OutcomeMetric,
+    Profiles,
+    Rollup,
+    Rule,
+    View,
+)
 
 
 def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
@@ -45,11 +53,11 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
         notices.append(f"The data has no number “{statistic.column}” to show on the ribbons.")
         statistic = None
     outcome = view.outcome
-    if outcome and not (
-        _is_number(outcome.column, schema) if isinstance(outcome, Mean) else outcome.column in known
-    ):
-        notices.append(f"“{outcome.column}” can't be the outcome in this data.")
+    if unusable := outcome and _unusable_columns(outcome, schema):
+        notices.append(f"“{unusable[0]}” can't be the outcome in this data.")
         outcome = None
+    if view.cluster and view.cluster not in known:
+        notices.append(f"The data has no column “{view.cluster}” to say whose row it is.")
     questions = known | {column.topic for column in schema.columns}
     tabled = (*(view.tables.rows or ()), *(view.tables.columns or ()))
     if gone := [f"“{name}”" for name in tabled if name not in questions]:
@@ -71,6 +79,11 @@ def reconcile(view: View, schema: Schema) -> tuple[View, list[str]]:
     if not set(view.selected_on) <= set(fitted.shown):
         fitted = fitted.but(selection=())
     return fitted, notices + _lost_categories(fitted, schema)
+
+
+def _unusable_columns(outcome: OutcomeMetric, schema: Schema) -> list[str]:
+    gone = [name for name in outcome.columns if name not in schema.by_name]
+    return gone + [name for name in outcome.number_columns if not _is_number(name, schema)]
 
 
 def _is_number(name: str, schema: Schema) -> bool:

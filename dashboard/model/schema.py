@@ -137,6 +137,8 @@ class Schema(Frozen):
     reading: tuple[tuple[str, str], ...] = ()
     """What was decided in reading the source, and how. Older tables have none of it."""
     weight: Weight | None = None
+    cluster: str | None = None
+    """The column that says whose row it is, or "" for none. None leaves it to a guess."""
     remote: Remote | None = None
     totalled: bool = False
     """The source had totals or subtotals, which were left out."""

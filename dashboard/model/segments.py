@@ -1,5 +1,6 @@
 """What can be said of segments without counting: their names, and whether they can overlap."""
 
+import re
 from collections.abc import Sequence
 
 from dashboard.model.edits import composition
@@ -10,6 +11,13 @@ from dashboard.model.view import Condition, Rule, Segment, View
 REST = "the rest"
 _MAX_LABELS_IN_NAME = 3
 _MIN_SPEAKING_LENGTH = 4
+_CONTROL = re.compile(
+    r"((variant|group|arm)\W+)?(\w\W+)?"
+    r"(control|ctrl|baseline|hold.?out|placebo|kontroll(e|gruppe)|contrôle|témoin)"
+    r"([\W_]*(group|arm|variant))?([\W_]+\w)?\W*",
+    re.IGNORECASE,
+)
+"""It matches "Control" and "A (control)", and not "Pest control"."""
 _MUTE_LABELS = {"True", "False", "None"}
 
 
@@ -49,6 +57,24 @@ def _speaks_for_itself(label: str) -> bool:
 
 def _labels(condition: Condition, view: View, schema: Schema) -> list[str]:
     return [text for text, _ in labelled_keys(condition.dimension, condition.keys, view, schema)]
+
+
+def baseline_index(segments: Sequence[Segment], view: View, schema: Schema) -> int | None:
+    """Give the segment that the user picked as the baseline, or else the one called Control."""
+    rules = [segment.rule for segment in segments]
+    if view.baseline == ():
+        return None
+    if view.baseline in rules:
+        return rules.index(view.baseline or ())
+    controls = [i for i, segment in enumerate(segments) if _is_control(segment, view, schema)]
+    return controls[0] if len(controls) == 1 else None
+
+
+def _is_control(segment: Segment, view: View, schema: Schema) -> bool:
+    if segment.name:
+        return bool(_CONTROL.fullmatch(segment.name))
+    labels = [_labels(c, view, schema) for c in segment.rule if not c.negated]
+    return any(len(texts) == 1 and _CONTROL.fullmatch(texts[0]) for texts in labels)
 
 
 def are_disjoint(first: Rule, second: Rule, schema: Schema) -> bool:

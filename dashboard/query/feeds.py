@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.table import NO_SPREAD_ON_SPARK, import_table, write_description
+from dashboard.model.cluster_names import typed_cluster
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Schema
 from dashboard.model.weights import weighing
@@ -51,6 +52,8 @@ def read_feed(
             # Its shape would take another pass, so only the name can show that it counts cases.
             weighting = weighing(schema, options.weight, options.weight_kind, lambda columns: 0)
             schema = schema.but(weight=weighting.measure, notes=(*schema.notes, weighting.meaning))
+        if options.cluster is not None:
+            schema = schema.but(cluster=typed_cluster(schema, options.cluster))
         write_description(schema, target)
         return schema, started
     from dashboard.ingest.formats.databases import stage_database

@@ -13,7 +13,7 @@ def set_outcome(view: View, outcome: OutcomeMetric | None) -> View:
             view = sort_categories(view, settings.dimension, "default")
     elif view.outcome is None and labels == "count":
         labels = "outcome"
-    same = outcome and view.outcome and outcome.column == view.outcome.column
+    same = outcome and outcome.columns == view.outcome_columns
     return view.but(
         outcome=outcome,
         look=view.look.but(labels=labels),

@@ -95,9 +95,7 @@ def _changed(view: View, names: Collection[str], stored: Schema, **changes: Any)
 
 def in_use(view: View, replaced: Collection[str]) -> list[Rollup]:
     """The roll-ups that a figure depends on, with those inside them, less the `replaced` ones."""
-    used = set(view.shown)
-    if view.outcome:
-        used.add(view.outcome.column)
+    used = {*view.shown, *view.outcome_columns}
     if view.measure:
         used.add(view.measure.column)
     used |= {rollup.name for rollup in view.rollups if composition.uses(view, rollup.name)}

@@ -4,7 +4,26 @@ from dashboard.model.view.change import YEAR_BEFORE, Change, TrendUnit
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import MatrixMeasure, Overview
 from dashboard.model.view.explore import MAX_AXES, Look, RibbonMetric, Style
-from dashboard.model.view.metric import Base, Count, Extreme, Mean, Metric, OutcomeMetric, Rate, Sum
+from dashboard.model.view.metric import (
+    MAX_NAME_LENGTH,
+    MEDIAN,
+    AdditiveMetric,
+    Base,
+    Count,
+    Distinct,
+    Extreme,
+    Mean,
+    Metric,
+    NonAdditiveMetric,
+    OutcomeMetric,
+    PerDistinct,
+    Quantile,
+    Rate,
+    Ratio,
+    SquaredDeviation,
+    Sum,
+    ValueFormat,
+)
 from dashboard.model.view.profiles import (
     MAX_NUMBER_AXES,
     MAX_RECORDS,
@@ -32,7 +51,7 @@ from dashboard.model.view.shapes import (
 )
 from dashboard.model.view.tables import MAX_BANNERS, MAX_NET_STEPS, CellContent, Tables
 from dashboard.model.view.targets import MAX_TARGETS, Raking, Target
-from dashboard.model.view.whole import Question, Screen, Tab, View
+from dashboard.model.view.whole import NO_CLUSTER, Question, Screen, Tab, View
 
 __all__ = [
     "MAX_AXES",
@@ -41,6 +60,7 @@ __all__ = [
     "MAX_CASES",
     "MAX_COMPOSED",
     "MAX_DRAWN",
+    "MAX_NAME_LENGTH",
     "MAX_NET_STEPS",
     "MAX_NUMBER_AXES",
     "MAX_RECORDS",
@@ -48,7 +68,10 @@ __all__ = [
     "MAX_SEGMENTS",
     "MAX_SORTINGS",
     "MAX_TARGETS",
+    "MEDIAN",
+    "NO_CLUSTER",
     "YEAR_BEFORE",
+    "AdditiveMetric",
     "Aggregate",
     "Ancestor",
     "Base",
@@ -61,6 +84,7 @@ __all__ = [
     "CustomDimension",
     "DateUnit",
     "DimensionSettings",
+    "Distinct",
     "Extreme",
     "Group",
     "Key",
@@ -68,13 +92,17 @@ __all__ = [
     "MatrixMeasure",
     "Mean",
     "Metric",
+    "NonAdditiveMetric",
     "NumberAxis",
     "OutcomeMetric",
     "Overview",
+    "PerDistinct",
     "Profiles",
+    "Quantile",
     "Question",
     "Raking",
     "Rate",
+    "Ratio",
     "RibbonMetric",
     "Rollup",
     "Rule",
@@ -82,12 +110,14 @@ __all__ = [
     "Segment",
     "Sort",
     "Sorting",
+    "SquaredDeviation",
     "Style",
     "Sum",
     "Tab",
     "Tables",
     "Target",
     "TrendUnit",
+    "ValueFormat",
     "View",
     "distinct",
 ]

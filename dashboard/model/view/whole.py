@@ -11,7 +11,7 @@ from dashboard.model.view.change import Change
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import Overview
 from dashboard.model.view.explore import MAX_AXES, Look, RibbonMetric
-from dashboard.model.view.metric import Base, Count, Mean, OutcomeMetric, Rate, Sum
+from dashboard.model.view.metric import Base, Count, OutcomeMetric, Rate, Sum
 from dashboard.model.view.profiles import (
     MAX_ROLLUPS,
     Profiles,
@@ -35,6 +35,7 @@ Screen = Literal[
 ]
 """A tab, or one of Compare's questions. "gap" is What changed between two segments."""
 Part = TypeVar("Part", bound=Frozen)
+NO_CLUSTER = ""
 
 
 class View(Frozen):
@@ -44,6 +45,8 @@ class View(Frozen):
     colour: str | None = None
     measure: Weight | None = None
     raking: Raking | None = None
+    cluster: str | None = None
+    """The column that says whose row it is, or NO_CLUSTER. None stands for the dataset's own."""
     statistic: RibbonMetric | None = None
     filters: Rule = ()
     without: tuple[Annotated[Rule, Field(min_length=1)], ...] = ()
@@ -62,6 +65,11 @@ class View(Frozen):
     question: Question = "segments"
     segments: tuple[Segment, ...] | None = Field(default=None, max_length=MAX_SEGMENTS)
     """None until the user defines any."""
+    baseline: Rule | None = None
+    """The rule of the segment that the others are set against. An empty one turns that off.
+
+    None stands for a segment that is called Control or the like.
+    """
     scale_segments: Literal["steps", "nets"] = "steps"
     """What a split by a long rating scale gives: each step, or its bottom, middle and top."""
     outcome: OutcomeMetric | None = None
@@ -134,13 +142,14 @@ class View(Frozen):
         segments = self.segments
         outcome = self.outcome
         if isinstance(outcome, Rate):
-            outcome = Rate(condition=change(outcome.condition))
+            outcome = outcome.but(condition=change(outcome.condition))
         return self.but(
             filters=map_rule(self.filters),
             without=tuple(map(map_rule, self.without)),
             selection=map_rule(self.selection),
             also_selected=tuple(map(map_rule, self.also_selected)),
             segments=segments and [s.but(rule=map_rule(s.rule)) for s in segments],
+            baseline=self.baseline and map_rule(self.baseline),
             outcome=outcome,
             composed=tuple(map(map_cases, self.composed)),
             raking=raking and raking.but(targets=tuple(map(map_target, raking.targets))),
@@ -176,12 +185,12 @@ class View(Frozen):
             filters=prune(self.filters),
             without=tuple(filter(is_whole, self.without)),
             segments=self.segments and [s for s in self.segments if is_whole(s.rule)],
-            outcome=self.outcome if self.outcome and rename(self.outcome.column) else None,
+            baseline=self.baseline if is_whole(self.baseline or ()) else None,
         ).selecting(map(prune, self.selections))
         view = view.map_conditions(lambda c: c.but(dimension=rename_or_keep(c.dimension)))
-        outcome = view.outcome
-        if isinstance(outcome, Mean):
-            outcome = rename_part(outcome, "column")
+        outcome = None
+        if self.outcome and all(map(rename, self.outcome.columns)):
+            outcome = self.outcome.renamed(rename_or_keep)
         raking = view.raking
         if raking:
             start = rename_part(raking.start, "column") or raking.start
@@ -192,6 +201,7 @@ class View(Frozen):
             colour=view.colour and rename(view.colour),
             measure=rename_part(view.measure, "column"),
             raking=raking,
+            cluster=view.cluster and rename(view.cluster),
             statistic=rename_part(view.statistic, "column"),
             slicers=rename_all(view.slicers),
             shapes=rename_parts(view.shapes, "dimension"),
@@ -244,6 +254,10 @@ class View(Frozen):
         return self.measure is not None and self.measure.kind == "survey"
 
     @property
+    def outcome_columns(self) -> tuple[str, ...]:
+        return self.outcome.columns if self.outcome else ()
+
+    @property
     def size_metric(self) -> Count | Sum:
         """What the ribbons' widths and all shares are of."""
         if self.measure and self.measure.kind == "sum":
@@ -276,5 +290,5 @@ class View(Frozen):
         rollups = [(rollup, rollup.name in self.shown) for rollup in self.rollups]
         sorts_by_outcome = any(settings.sort == "outcome" for settings in self.shapes)
         ranked = self.outcome if sorts_by_outcome else None
-        weight = self.measure, self.raked
-        return weight, self.filters, self.without, self.composed, rollups, changed, ranked
+        design = self.measure, self.raked, self.cluster
+        return design, self.filters, self.without, self.composed, rollups, changed, ranked

@@ -92,6 +92,8 @@ def change_column(
         change = {part: text if text and not is_original_name else None}
     if part == "keep" and column == options.weight:
         options = options.but(weight=None, weight_kind=None)
+    if part == "keep" and column == options.cluster:
+        options = options.but(cluster=None)
     return read_anew(page, options.with_edit(options.edit(column).but(**change)))
 
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from dashboard.model.edits import composition
 from dashboard.model.schema import Schema
-from dashboard.model.view import View
+from dashboard.model.view import OutcomeMetric, View
 
 # Every other text in a view is the name of a column.
 NO_COLUMNS = {
@@ -20,6 +20,17 @@ NO_COLUMNS = {
         "DimensionSettings.order",
     ),
 }
+
+
+OUTCOMES = ("rate", "average", "sum", "ratio", "quantile", "distinct", "per_distinct")
+
+
+def outcome_of(name, kind):
+    if kind in ("rate", "average"):
+        return {"dimension": name} | ({"keys": ["k"]} if kind == "rate" else {})
+    return {"kind": kind, "column": name} | (
+        {"per": name} if kind in ("ratio", "per_distinct") else {}
+    )
 
 
 def mentioning(name, outcome):
@@ -42,7 +53,9 @@ def mentioning(name, outcome):
         selection=rule,
         also_selected=[[{"dimension": name, "keys": ["other"]}]],
         segments=[{"rule": rule}],
-        outcome=rule[0] if outcome == "rate" else {"dimension": name},
+        outcome=outcome_of(name, outcome),
+        cluster=name,
+        baseline=rule,
         left_out=[name],
         let_in=[name],
         overview={"pair": [name, name], "outcome": name},
@@ -80,19 +93,20 @@ def fields_with(text, value, field=""):
 
 
 def test_example_has_a_name_in_every_field_that_takes_one():
-    views = (mentioning("Old", "rate"), mentioning("Old", "average"))
-    assert set(fields_with("Old", views)) == set(text_fields(View)) - NO_COLUMNS
+    views = tuple(mentioning("Old", outcome) for outcome in OUTCOMES)
+    names = {f"{metric.__name__}.name" for metric in get_args(get_args(OutcomeMetric)[0])}
+    assert set(fields_with("Old", views)) == set(text_fields(View)) - NO_COLUMNS - names
 
 
 def test_renaming_reaches_every_mention():
     schema = Schema(rows=0, columns=())
-    for outcome in ("rate", "average"):
+    for outcome in OUTCOMES:
         renamed = composition.rename(mentioning("Old", outcome), "Old", "New", schema)
         assert renamed == mentioning("New", outcome)
 
 
 def test_dropping_a_column_leaves_it_only_in_definitions():
-    views = [mentioning("Old", o).map_columns(lambda name: None) for o in ("rate", "average")]
+    views = [mentioning("Old", o).map_columns(lambda name: None) for o in OUTCOMES]
     for view in views:
         defining = {"raking", "rollups", "profiles", "overview"}
         assert "Old" not in view.model_dump_json(exclude=defining)
