@@ -63,12 +63,19 @@ class Compiler:
             self.schema = self.schema.but(columns=(*self.schema.columns, raked.column))
         self.view, self.dialect, self._raked = view, dialect, raked
         self.summary_table: SummaryTable | None = None
+        self._other_size: Sql | None = None
         self._scales = schema.derive(opinion_scales)
 
     def on(self, summary_table: SummaryTable) -> "Compiler":
         """Compile the same view against a summary table, allowing for its `row_count`."""
         compiler = copy(self)
         compiler.summary_table = summary_table
+        return compiler
+
+    def sized_by(self, size: Sql) -> "Compiler":
+        """Compile the same view with another `size`, which is never negative or NULL."""
+        compiler = copy(self)
+        compiler._other_size = size
         return compiler
 
     @property
@@ -144,6 +151,8 @@ class Compiler:
     @property
     def size(self) -> Sql | None:
         """What a row adds to a ribbon's width, unless that is 1."""
+        if self._other_size:
+            return self._other_size
         field, short = self._size_field, self.summary_table
         if field is None:
             return Sql("row_count") if short else None
@@ -322,3 +331,10 @@ def _in_span(field: str, span: Span) -> Sql:
 def _in_days(day: str, days: Days) -> Sql:
     ends = ((">=", days.first), ("<=", days.last))
     return all_of(Sql(f"({day}) {op} {Period.of(end, 'day').number:d}") for op, end in ends if end)
+
+
+def has_value(column: Column) -> Sql:
+    """True for the rows in which the column is not blank."""
+    if column.kind == "category":
+        return Sql(f"{column.field} < {len(column.labels)}")
+    return Sql(f"{column.field} IS NOT NULL")

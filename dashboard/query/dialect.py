@@ -27,6 +27,8 @@ class Dialect:
     """The item of the list `{}` at the place `{}`, from 1, or NULL."""
     sampled: str
     """True for one row in `{}`."""
+    hashed: str
+    """A whole number from 0 to below `{1}`, which follows from the value `{0}` alone."""
     quantiles: str
     in_process: bool
     """Whether fetching every row's codes costs less than grouping them."""
@@ -55,6 +57,7 @@ DUCKDB = Dialect(
     "WITH ORDINALITY known(text, place) WHERE text = {})",
     item="({}::INTEGER[])[{}]",
     sampled="hash(rowid) % {}::UBIGINT = 0",
+    hashed="CAST(hash({0}) % {1}::UBIGINT AS INTEGER)",
     quantiles="quantile_disc({}, [{}])",
     in_process=True,
 )
@@ -70,6 +73,7 @@ SPARK = Dialect(
     index_of_text="nullif(array_position({{}}, {}), 0) - 1",
     item="try_element_at({}, {})",
     sampled="pmod(xxhash64(rowid), {}) = 0",
+    hashed="CAST(pmod(xxhash64({0}), {1}) AS INTEGER)",
     quantiles="percentile_approx({}, array({}))",
     in_process=False,
 )

@@ -24,6 +24,7 @@ class Engine(ABC):
     def __init__(self, path: Path, settings: Settings, cache: Cache) -> None:
         self.path, self._seconds, self._cache = path, settings.query_seconds, cache
         self.scans, self.policy = 0, ScanPolicy()
+        self.memory_bytes = settings.query_memory_mb * 1e6
         self.quick_values = settings.quick_scan_millions * 1e6
 
     def with_policy(self, policy: ScanPolicy) -> Self:

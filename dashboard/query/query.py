@@ -15,6 +15,7 @@ from dashboard.model.schema import Column, Schema
 from dashboard.model.view import MAX_DRAWN, Base, Rule, View
 from dashboard.model.weights import Weighing, WeightKind, weighing
 from dashboard.query.cache import Arrays
+from dashboard.query.clusters.folding import Clusters, clusters_of
 from dashboard.query.column_stats import with_measured
 from dashboard.query.compiler import Compiler
 from dashboard.query.engine import Engine
@@ -50,6 +51,16 @@ class Query:
     @cached_property
     def _measured(self) -> Schema:
         return with_measured(self.engine, self.stored_schema, self.view)
+
+    @cached_property
+    def clusters(self) -> Clusters | None:
+        """The groups of rows that belong together, if the table has any and the view allows."""
+        return clusters_of(self.engine, self.stored_schema, self.view.cluster)
+
+    @property
+    def own_clusters(self) -> Clusters | None:
+        """The clusters of a view that says nothing about them."""
+        return clusters_of(self.engine, self.stored_schema, None)
 
     @cached_property
     def _groupings(self) -> dict[str, Grouping]:
