@@ -1,20 +1,26 @@
 """The two questions that give every figure but pairs, records and the lines of Profiles.
 
 `aggregate` gives one joint table, and `margins` many small ones from one pass over the rows.
+Asked `with_folds`, their sums also give the variance between clusters, if the query has any.
 """
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dashboard.model.cells import Cells, Margin
-from dashboard.model.sums import Sums
-from dashboard.model.view import Extreme, Metric
+from dashboard.model.counts import Ints, sum_by
+from dashboard.model.sums import Folds, Sums
+from dashboard.model.view import Extreme, Metric, NonAdditiveMetric
+from dashboard.query import non_additive
 from dashboard.query.bit_margins import bit_margins
+from dashboard.query.clusters.folding import Clusters
 from dashboard.query.compiler import Compiler
 from dashboard.query.crossed_margins import crossed_margins
 from dashboard.query.cubes import cube_cells
-from dashboard.query.grouping import Grouping, RuleGrouping, ValueGrouping
+from dashboard.query.grouping import ALL_ROWS, Grouping, RuleGrouping, ValueGrouping
 from dashboard.query.grouping_sets import margins_by_sets
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import ScanTooLong
@@ -27,13 +33,60 @@ _MIN_SAMPLED_ROWS = 500
 
 
 def aggregate(
-    query: Query, metric: Metric, by: Sequence[Grouping] = (), limit: int | None = None
+    query: Query,
+    metric: Metric,
+    by: Sequence[Grouping] = (),
+    limit: int | None = None,
+    with_folds: bool = False,
 ) -> Cells:
-    """Measure the filtered rows in each combination of categories, with one GROUP BY at most.
+    """Measure the filtered rows in each combination of categories.
 
-    With `limit`, it stops after one cell more than that.
+    An additive metric takes one GROUP BY at most. With `limit`, that stops after one cell more.
     """
+    if isinstance(metric, NonAdditiveMetric):
+        cells = _merged(_additive(query.exact(), query.view.size_metric, by), by)
+        [sums] = non_additive.by_category(
+            query, metric, [non_additive.joint([ALL_ROWS, *by])], with_folds
+        )
+        return replace(cells, sums=sums[_flat_index(cells, by)])
+    # An estimate from a sample is soon replaced, and shouldn't wait for the clusters.
+    clusters = query.clusters if with_folds and not query.engine.policy.allow_sample else None
+    if clusters is None:
+        return _additive(query, metric, by, limit)
+    clusters = clusters.for_groups(min(query.schema.rows, math.prod(g.category_count for g in by)))
+    by_fold = _additive(query, metric, [*by, clusters.grouping])
+    return _merged(by_fold, by, clusters.folds)
 
+
+def _flat_index(cells: Cells, by: Sequence[Grouping]) -> Ints:
+    """Number each cell's combination of categories, with the last grouping's changing fastest."""
+    index = np.zeros(len(cells.rows), np.int64)
+    for grouping, codes in zip(by, cells.codes, strict=False):
+        index = index * grouping.category_count + codes
+    return index
+
+
+def _merged(cells: Cells, by: Sequence[Grouping], folds: Folds | None = None) -> Cells:
+    """Make one cell of those with the same categories. With `folds`, the last code is the fold."""
+    _, first, merged = np.unique(_flat_index(cells, by), return_index=True, return_inverse=True)
+    count = len(first)
+    if folds:
+        by_fold = cells.sums.pooled(merged * folds.count + cells.codes[-1], count * folds.count)
+        sums = by_fold.gathered(folds)
+    else:
+        sums = cells.sums.pooled(merged, count)
+    return replace(
+        cells,
+        codes=tuple(codes[first] for codes in cells.codes[: len(by)]),
+        rows=sum_by(merged, cells.rows, count),
+        sizes=sum_by(merged, cells.sizes, count),
+        sums=sums,
+    )
+
+
+def _additive(
+    query: Query, metric: Metric, by: Sequence[Grouping], limit: int | None = None
+) -> Cells:
     def size_of(compiler: Compiler) -> Sql:
         return terms_of(compiler, query.view.size_metric).aggregates(compiler)[0]
 
@@ -62,6 +115,7 @@ def margins(
     metric: Metric | Sequence[Metric],
     groupings: Sequence[Grouping | ValueGrouping],
     by: Sequence[Grouping | RuleGrouping] = (),
+    with_folds: bool = False,
 ) -> list[Margin]:
     """Measure the filtered rows by each grouping alone. The result is never an estimate.
 
@@ -71,19 +125,41 @@ def margins(
     metrics = metric if isinstance(metric, Sequence) else [metric] * len(groupings)
     requests = list(zip(metrics, groupings, strict=True))
     query = query.exact()
-    if not (by and requests):
+    clusters = query.clusters if with_folds and requests else None
+    is_additive = not any(isinstance(metric, NonAdditiveMetric) for metric in metrics)
+    if is_additive and not (clusters or (by and requests)):
         return margins_by_sets(query, requests)
     crossable = [
         (m, g) for m, g in requests if isinstance(g, Grouping) and not isinstance(m, Extreme)
     ]
-    if len(crossable) < len(requests):
-        raise ValueError("Only additive metrics by categories can be crossed with other groupings.")
-    splits = [split_of(grouping) for grouping in by]
-    tables = bit_margins(query, crossable, splits) or crossed_margins(query, crossable, splits)
+    if len(crossable) < len(requests) or (not is_additive and len(set(metrics)) > 1):
+        raise ValueError("These metrics or groupings can't be counted together in that way.")
+    columns = by or [ALL_ROWS]
+    if isinstance(first := metrics[0], NonAdditiveMetric):
+        tables = non_additive.crossed(query, first, [g for _, g in crossable], columns, with_folds)
+    else:
+        tables = _crossed(query, crossable, columns, clusters)
     return [
-        Margin(np.arange(grouping.category_count, dtype=float), _by_category(table, grouping))
+        Margin(np.arange(grouping.category_count, dtype=float), table if by else table[:, 0])
         for (_, grouping), table in zip(crossable, tables, strict=True)
     ]
+
+
+def _crossed(
+    query: Query,
+    requests: Sequence[tuple[Metric, Grouping]],
+    by: Sequence[Grouping | RuleGrouping],
+    clusters: Clusters | None,
+) -> list[Sums]:
+    splits = [split_of(grouping) for grouping in by]
+    if clusters:
+        code_count = sum(grouping.code_count for _, grouping in requests)
+        clusters = clusters.for_groups(code_count * sum(split.column_count for split in splits))
+        by_fold = crossed_margins(query, requests, splits, clusters.grouping)
+        tables = [table.gathered(clusters.folds) for table in by_fold]
+    else:
+        tables = bit_margins(query, requests, splits) or crossed_margins(query, requests, splits)
+    return [_by_category(table, g) for table, (_, g) in zip(tables, requests, strict=True)]
 
 
 def _by_category(by_code: Sums, grouping: Grouping) -> Sums:

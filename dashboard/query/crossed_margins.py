@@ -45,14 +45,21 @@ class _Job:
 
 
 def crossed_margins(
-    query: Query, requests: Sequence[tuple[Metric, Grouping]], splits: Sequence[Split]
+    query: Query,
+    requests: Sequence[tuple[Metric, Grouping]],
+    splits: Sequence[Split],
+    folds: Grouping | None = None,
 ) -> list[Sums]:
-    """Give each request's sums by code, and by the columns of one split after another."""
+    """Give each request's sums by code, and by the columns of one split after another.
+
+    With `folds`, each code has a row for each of those.
+    """
     metrics = {metric for metric, _ in requests}
+    codes = [*(split.code for split in splits), *([folds.sql] if folds else [])]
 
     def fields_of(compiler: Compiler) -> list[Sql]:
         per_row = [term for metric in metrics for term in terms_of(compiler, metric).per_row]
-        return [*per_row, *(split.code for split in splits)]
+        return [*per_row, *codes]
 
     compiler = query.compiler_for([grouping for _, grouping in requests], fields_of)
     terms = {metric: terms_of(compiler, metric) for metric in metrics}
@@ -60,10 +67,11 @@ def crossed_margins(
     jobs = list(dict.fromkeys(requested))
     expressions = dict.fromkeys(sql for job in jobs for sql in (job.code, *job.terms))
     # The statement holds the filters, and what the view's custom columns mean.
-    statement = compiler.select([*expressions, *(split.code for split in splits)])
+    statement = compiler.select([*expressions, *codes])
+
     count = _count_in_process if query.engine.dialect.in_process else _count_in_engine
     key = statement, tuple(jobs), tuple(splits)
-    counted = query.engine.memoize(key, lambda: count(query.engine, compiler, jobs, splits))
+    counted = query.engine.memoize(key, lambda: count(query.engine, compiler, jobs, splits, folds))
     tables = dict(zip(jobs, counted, strict=True))
     return [
         Sums(tables[job], terms[metric].kind, terms[metric].centre)
@@ -71,30 +79,41 @@ def crossed_margins(
     ]
 
 
-def _empty_tables(jobs: Sequence[_Job], splits: Sequence[Split]) -> tuple[list[Floats], list[int]]:
+def _empty_tables(
+    jobs: Sequence[_Job], splits: Sequence[Split], fold_count: int = 1
+) -> tuple[list[Floats], list[int]]:
     """Make a table for each job, and give the column at which each split starts."""
     starts = np.cumsum([0, *(split.column_count for split in splits)]).tolist()
-    return [np.zeros((len(job.terms), job.code_count, starts[-1])) for job in jobs], starts
+    shapes = ((len(job.terms), job.code_count * fold_count, starts[-1]) for job in jobs)
+    return [np.zeros(shape) for shape in shapes], starts
 
 
 def _count_in_process(
-    engine: Engine, compiler: Compiler, jobs: Sequence[_Job], splits: Sequence[Split]
+    engine: Engine,
+    compiler: Compiler,
+    jobs: Sequence[_Job],
+    splits: Sequence[Split],
+    folds: Grouping | None,
 ) -> Arrays:
     """Fetch the rows' codes, and take one `bincount` for each term and each run of splits."""
-    tables, starts = _empty_tables(jobs, splits)
-    runs = _runs(splits, max_bins=_MAX_DENSE_BINS // max(job.code_count for job in jobs))
-    for chunk in _chunks(engine, compiler, jobs, splits):
+    fold_count = folds.code_count if folds else 1
+    tables, starts = _empty_tables(jobs, splits, fold_count)
+    longest = max(job.code_count for job in jobs) * fold_count
+    runs = _runs(splits, max_bins=min(_MAX_DENSE_BINS // longest, _MAX_JOINT_BINS // fold_count))
+    for chunk in _chunks(engine, compiler, jobs, splits, folds):
         for run in runs:
             joined = splits[run.start : run.stop]
             shape = [split.bin_count for split in joined]
             bins = np.ravel_multi_index([s.bins_of(chunk[s.code]) for s in joined], shape)
             bin_count, unpacking = math.prod(shape), _unpacking(joined)
+            if folds:
+                bins += np.multiply(chunk[folds.sql], bin_count, dtype=np.intp)
             columns = slice(starts[run.start], starts[run.stop])
             for job, table in zip(jobs, tables, strict=True):
-                keys = np.multiply(chunk[job.code], bin_count, dtype=np.intp)
+                keys = np.multiply(chunk[job.code], fold_count * bin_count, dtype=np.intp)
                 keys += bins
                 sums = {
-                    term: _add_up(keys, chunk.get(term), (job.code_count, bin_count), unpacking)
+                    term: _add_up(keys, chunk.get(term), (table.shape[1], bin_count), unpacking)
                     for term in dict.fromkeys(job.terms)
                 }
                 for index, term in enumerate(job.terms):
@@ -108,7 +127,7 @@ def _runs(splits: Sequence[Split], max_bins: int) -> list[range]:
     for index in range(len(splits)):
         longer = range(runs[-1].start, index + 1) if runs else range(0)
         bin_count = math.prod(splits[i].bin_count for i in longer)
-        if longer and bin_count <= min(max_bins, _MAX_JOINT_BINS):
+        if longer and bin_count <= max_bins:
             runs[-1] = longer
         else:
             runs.append(range(index, index + 1))
@@ -140,10 +159,16 @@ def _add_up(
 
 
 def _chunks(
-    engine: Engine, compiler: Compiler, jobs: Sequence[_Job], splits: Sequence[Split]
+    engine: Engine,
+    compiler: Compiler,
+    jobs: Sequence[_Job],
+    splits: Sequence[Split],
+    folds: Grouping | None,
 ) -> Iterator[dict[Sql, NDArray[Any]]]:
     """Yield the codes and the terms of a bounded number of rows. A term of 1 is left out."""
     types = {job.code: "UTINYINT" if job.code_count <= _BYTE_CODES else "INTEGER" for job in jobs}
+    if folds:
+        types.setdefault(folds.sql, "UTINYINT")
     for split in splits:
         if split.code not in types or split.values[-1] >= _BYTE_CODES:
             types[split.code] = "BIGINT"
@@ -161,9 +186,16 @@ def _chunks(
 
 
 def _count_in_engine(
-    engine: Engine, compiler: Compiler, jobs: Sequence[_Job], splits: Sequence[Split]
+    engine: Engine,
+    compiler: Compiler,
+    jobs: Sequence[_Job],
+    splits: Sequence[Split],
+    folds: Grouping | None,
 ) -> Arrays:
     """Jobs with the same terms share a statement, with a grouping set for each job and split."""
+    if folds:
+        by_fold = (Grouping.of_codes("", j.code, j.code_count).crossed_with(folds) for j in jobs)
+        jobs = [_Job(g.sql, g.code_count, j.terms) for g, j in zip(by_fold, jobs, strict=True)]
     tables, starts = _empty_tables(jobs, splits)
     table_of_job = dict(zip(jobs, tables, strict=True))
     for batch in _batches(jobs):

@@ -19,6 +19,8 @@ class Grouping:
     category_of_code: Ints
     is_default: bool = False
     """Every view has this `sql` for a stored column, until it merges or cuts it."""
+    unlabelled_count: int = 0
+    """The number of its categories, if they have no labels and the last may have no code."""
 
     @classmethod
     def of_codes(cls, name: str, sql: Sql, code_count: int) -> "Grouping":
@@ -31,18 +33,26 @@ class Grouping:
 
     @property
     def category_count(self) -> int:
-        return len(self.dimension.categories) or int(self.category_of_code.max()) + 1
+        known_count = len(self.dimension.categories) or self.unlabelled_count
+        return known_count or int(self.category_of_code.max()) + 1
 
     def regrouped(self, new_index: Ints, dimension: Dimension | None = None) -> "Grouping":
         """Give each category a new index. The SQL stays, and with it any cached results."""
         dimension = dimension or Dimension(self.dimension.name, ())
-        return replace(self, dimension=dimension, category_of_code=new_index[self.category_of_code])
+        return replace(
+            self,
+            dimension=dimension,
+            category_of_code=new_index[self.category_of_code],
+            unlabelled_count=int(new_index.max()) + 1,
+        )
 
     def crossed_with(self, inner: "Grouping") -> "Grouping":
         """Make a category for each pair of categories, in which `inner`'s changes fastest."""
         template = f"CAST({{}} AS INTEGER) * {inner.code_count} + CAST({{}} AS INTEGER)"
         pairs = np.add.outer(self.category_of_code * inner.category_count, inner.category_of_code)
-        return Grouping(Dimension("", ()), Sql.of(template, self.sql, inner.sql), pairs.ravel())
+        sql = Sql.of(template, self.sql, inner.sql)
+        count = self.category_count * inner.category_count
+        return Grouping(Dimension("", ()), sql, pairs.ravel(), unlabelled_count=count)
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,10 +64,17 @@ def merged_in_sql(
     query: Query, grouping: Grouping, new_index: Ints, dimension: Dimension
 ) -> Grouping:
     """Merge categories before they are counted, so that a joint table has fewer cells."""
-    lookup = bound(tuple(new_index[grouping.category_of_code].tolist()))
-    sql = Sql.of(query.engine.dialect.item, lookup, Sql.of("({}) + 1", grouping.sql))
+    sql = category_sql(query, grouping.regrouped(new_index))
     codes = np.arange(len(dimension.categories))
     return replace(grouping, dimension=dimension, sql=sql, category_of_code=codes, is_default=False)
+
+
+def category_sql(query: Query, grouping: Grouping) -> Sql:
+    """The index of a row's category, where the grouping's own SQL gives its code."""
+    if np.array_equal(grouping.category_of_code, np.arange(grouping.code_count)):
+        return grouping.sql
+    lookup = bound(tuple(grouping.category_of_code.tolist()))
+    return Sql.of(query.engine.dialect.item, lookup, Sql.of("({}) + 1", grouping.sql))
 
 
 def _pattern(predicates: Sequence[Sql]) -> Sql:

@@ -10,7 +10,7 @@ from dashboard.model.blanks import having_a_value
 from dashboard.model.counts import Floats
 from dashboard.model.schema import Column
 from dashboard.model.sums import Sums, SumsKind
-from dashboard.model.view import Count, Extreme, Mean, Metric, Rate, Sum
+from dashboard.model.view import Count, Extreme, Mean, Metric, Rate, Ratio, SquaredDeviation, Sum
 from dashboard.query.compiler import Compiler
 from dashboard.query.sql import Sql, literal_number
 
@@ -87,9 +87,28 @@ def _terms_of_sum(compiler: Compiler, metric: Sum) -> Terms:
     if metric == compiler.view.size_metric:
         return Terms("total", _sizes(compiler))
     column = compiler.schema.number_column(metric.column)
-    amount = Sql(f"coalesce({column.field}, 0)")
+    amount = _amount(column)
     weight, squared_weight = _weights(compiler)
-    return Terms("total", (_times(weight, amount), _times(squared_weight, _square(amount, column))))
+    terms = _times(weight, amount), _times(squared_weight, _square(amount, column)), weight
+    return Terms("balance" if min(column.quantiles, default=0) < 0 else "total", terms)
+
+
+def _terms_of_ratio(compiler: Compiler, metric: Ratio) -> Terms:
+    above, below = (_amount(compiler.schema.number_column(name)) for name in metric.columns)
+    weight, squared_weight = _weights(compiler)
+    terms = (
+        _times(weight, below),
+        _times(squared_weight, _times(below, below)),
+        _times(weight, above),
+        weight,
+        _times(squared_weight, _times(above, below)),
+        _times(squared_weight, _times(above, above)),
+    )
+    return Terms("ratio", terms)
+
+
+def _amount(column: Column) -> Sql:
+    return Sql(f"CAST(coalesce({column.field}, 0) AS DOUBLE)")
 
 
 def _terms_of_rate(compiler: Compiler, metric: Rate) -> Terms:
@@ -109,6 +128,12 @@ def _terms_of_rate(compiler: Compiler, metric: Rate) -> Terms:
 def _terms_of_mean(compiler: Compiler, metric: Mean) -> Terms:
     column = compiler.schema.number_column(metric.column)
     return mean_terms(compiler, column, Sql(column.field), column.middle)
+
+
+def _terms_of_squared_deviation(compiler: Compiler, metric: SquaredDeviation) -> Terms:
+    column = compiler.schema.number_column(metric.column)
+    deviation = Sql(f"({column.field} - {literal_number(metric.centre)})")
+    return mean_terms(compiler, column, _times(deviation, deviation))
 
 
 def _terms_of_extreme(compiler: Compiler, metric: Extreme) -> Terms:
@@ -148,5 +173,7 @@ TERMS: dict[type, Callable[[Compiler, Any], Terms]] = {
     Sum: _terms_of_sum,
     Rate: _terms_of_rate,
     Mean: _terms_of_mean,
+    Ratio: _terms_of_ratio,
     Extreme: _terms_of_extreme,
+    SquaredDeviation: _terms_of_squared_deviation,
 }
