@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.crosstab import Crosstab
-from dashboard.model.view import DimensionSettings, Metric
+from dashboard.model.view import DimensionSettings, Distinct, Metric, OutcomeMetric, Quantile, Rate
 from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
 
@@ -50,13 +50,30 @@ def crosstab(
     return ungrouped.recoded([grouping.dimension for grouping in groupings], cells.codes)
 
 
+def under_own_weight(query: Query, outcome: OutcomeMetric) -> Query:
+    """Give the query with the weight that an outcome is under.
+
+    An amount that sizes the ribbons weighs only a rate. A percentile or a count of different
+    values takes only a weight that counts cases.
+    """
+    view = query.view
+    if isinstance(outcome, Rate) or view.measure is None:
+        return query
+    if not view.weight:
+        return query.but(measure=None)
+    if view.has_survey_weights and isinstance(outcome, Quantile | Distinct):
+        raking = view.raked
+        return query.but(measure=raking.start if raking and raking.counts_cases else None)
+    return query
+
+
 def sorted_settings(query: Query, name: str) -> DimensionSettings:
     """A dimension's settings, with an order by the outcome spelled out: the highest first."""
     settings, outcome = query.view.settings_of(name), query.view.outcome
     if settings.sort != "outcome" or outcome is None:
         return settings
     grouping = query.grouping(name)
-    cells = aggregate(query, outcome, [grouping])
+    cells = aggregate(under_own_weight(query, outcome), outcome, [grouping])
     values = cells.sums.pooled(cells.codes[0], grouping.category_count).value
     categories = grouping.dimension.categories
     known = [i for i, c in enumerate(categories) if c.role == "value" and not np.isnan(values[i])]

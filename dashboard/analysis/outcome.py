@@ -6,7 +6,8 @@ from dashboard.analysis.counts import category_sizes
 from dashboard.model.counts import Floats
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.dimensions.nets import nets_of
-from dashboard.model.view import Mean, OutcomeMetric, Rate
+from dashboard.model.kinship import is_identifier
+from dashboard.model.view import Distinct, Mean, OutcomeMetric, Rate
 from dashboard.query.query import Query
 
 YES = re.compile(r"y(es)?|true|t|1|x|ja|oui|s[ií]|checked|selected|はい", re.IGNORECASE)
@@ -29,6 +30,8 @@ def has_events(sizes: Floats) -> bool:
 def usual_outcome(query: Query, name: str) -> OutcomeMetric:
     """What someone who picks this dimension most likely means."""
     column = query.schema.column(name)
+    if column.kind == "text" or is_identifier(column):
+        return Distinct(column=name)
     if column.kind == "number" and len(column.values) not in (1, 2):
         return Mean(column=name)
     return usual_rate(query, name)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
 from dashboard.model.dimensions.dimension import MISSING, key_label
@@ -18,6 +18,8 @@ _OUTCOME = re.compile(
 )
 _THE = {"Last": "the last", "This": "this", "Previous": "the previous"}
 _MIN_WITH_SEPARATOR = 10_000
+_STEPS_IN_A_GAP = 5
+_MAX_DIGITS_OF_SHARE = 3
 
 
 def named_like_outcome(name: str) -> bool:
@@ -62,6 +64,45 @@ def share(part: float, whole: float = 1) -> str:
 def round_share(fraction: float) -> str:
     """Write a share in whole percent, unless that would hide the difference from none or all."""
     return f"{fraction:.0%}" if fraction in (0, 1) or 0.01 <= fraction <= 0.99 else share(fraction)
+
+
+def digits_for_gap(values: Iterable[float]) -> int:
+    """Give the decimals at which rounding changes the gap between the values by a fifth at most."""
+    known = [value for value in values if math.isfinite(value)]
+    gap = max(known, default=0) - min(known, default=0)
+    return max(0, math.ceil(-math.log10(gap / _STEPS_IN_A_GAP) - 1e-9)) if gap else 0
+
+
+def round_shares(fractions: Sequence[float], max_digits: int = 3) -> list[str]:
+    """Write shares that are read together, with the decimals that their difference needs."""
+    digits = digits_for_gap(100 * fraction for fraction in fractions)
+    # A gap that the most decimals would not show is as good as none.
+    if not 0 < digits <= _MAX_DIGITS_OF_SHARE:
+        return [round_share(fraction) for fraction in fractions]
+    return [precise_share(fraction, min(digits, max_digits)) for fraction in fractions]
+
+
+def precise_share(fraction: float, digits: int) -> str:
+    """Write a share with so many decimals. It says 0% or 100% only when that is exact."""
+    if fraction in (0, 1):
+        return f"{fraction:.0%}"
+    step = 10**-digits
+    if 100 * fraction < step / 2:
+        return f"<{step:.{digits}f}%"
+    return (
+        f">{100 - step:.{digits}f}%"
+        if 100 * fraction >= 100 - step / 2
+        else f"{fraction:.{digits}%}"
+    )
+
+
+def relative_change(ratio: float) -> str:
+    """Write a ratio of 1.18 as +18%."""
+    if math.isnan(ratio):
+        return "–"
+    percent = 100 * (ratio - 1)
+    digits = 0 if abs(percent) >= 10 else 1
+    return f"{_sign(round(percent, digits))}{abs(percent):,.{digits}f}%"
 
 
 def points(difference: float) -> str:

@@ -1,0 +1,1 @@
+"""What stands around a measurement: its words, its format, and other measures to offer."""
