@@ -18,6 +18,7 @@ from dashboard.analysis.explore import arranging
 from dashboard.analysis.targets import summary, tabled, with_targets
 from dashboard.analysis.typed_names import (
     category_keys,
+    cluster_name,
     column_name,
     name_and_value,
     typed_outcome,
@@ -65,7 +66,7 @@ _MAX_HEIGHT = 100_000
 
 @checked_by_model
 def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
-    """Read a file or a DataFrame. `options` are such as `sheet`, `header_row` and `weight`.
+    """Read a file or a DataFrame. `options` are such as `sheet`, `weight` and `cluster`.
 
     `types` gives columns a kind, as `--type` does: `{"Zip": "code"}`. `missing_codes` says
     whether a column's codes such as 999 count as missing: `{"Age": True}`.
@@ -119,6 +120,12 @@ class Data:
     def where(self, choice: Choice) -> "Data":
         return replace(self, _query=self._query.within(self._rule("choice", choice)))
 
+    @checked_by_model
+    def cluster(self, column: str | None) -> "Data":
+        """Say which column tells whose row it is, in place of the guess. None turns that off."""
+        name = "none" if column is None else arguments.name("column", column)
+        return replace(self, _query=self._query.but(cluster=cluster_name(self._query.schema, name)))
+
     def inspect(self) -> pd.DataFrame:
         """The columns of the whole table."""
         frame = pd.DataFrame(results.description(self._query.schema)["columns"])
@@ -131,6 +138,17 @@ class Data:
         summed = self._optional_name("sum", sum)
         table = results.crosstab_table(self._query, self._names("by", by), summed)
         return self._frame(table, totals.warnings(self._query, summed) if summed else ())
+
+    @checked_by_model
+    def measure(
+        self, outcome: str | Choice, by: str | None = None, against: object = None
+    ) -> pd.DataFrame:
+        """What `parsets measure` prints, for an `outcome` such as "sum(Profit)/sum(Revenue)"."""
+        baseline = None if against is None else arguments.text(against)
+        metric, name = self._outcome(outcome), self._optional_name("by", by)
+        frame = self._frame(*asking.measure(self._query, metric, name, baseline))
+        # A column without any figure would hold None.
+        return frame.astype(dict.fromkeys(frame.columns[1:], float))
 
     @checked_by_model
     def associations(self, base: Base = "all") -> pd.DataFrame:

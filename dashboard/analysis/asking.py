@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, get_args
 
+from dashboard.analysis.clusters import cluster_notes
 from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import ruled_pair
@@ -16,8 +17,9 @@ from dashboard.analysis.compare.comparison import compare
 from dashboard.analysis.compare.drivers import report, search
 from dashboard.analysis.compare.table import comparison_table
 from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.measures.by_group import GroupFigures
 from dashboard.analysis.tables.table import BannerTable, cells_table
-from dashboard.analysis.typed_names import column_name
+from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.table import Table
@@ -30,18 +32,31 @@ class Answer(NamedTuple):
     notes: Sequence[str]
 
 
+def measure(query: Query, outcome: OutcomeMetric, by: str | None, against: str | None) -> Answer:
+    query = query.but(outcome=outcome).unfolded()
+    name = None if by is None else column_name(query.schema, by)
+    if against is not None and name is None:
+        raise UserError("To compare against a category, name its column with --by.")
+    keys = category_keys(query, name, against) if name and against is not None else None
+    figures = GroupFigures(Measurement(query, outcome), name)
+    return Answer(figures.table(keys), [*cluster_notes(query), *figures.notes])
+
+
 def comparison(query: Query, rules: Sequence[Rule]) -> Answer:
+    """A segment is a baseline only if the view has picked it, and never by its name."""
+    query = query.but(baseline=query.view.baseline or ())
     if rules:
         query = query.but(segments=[Segment(rule=rule) for rule in rules])
     compared = compare(query.unfolded())
-    return Answer(comparison_table(compared), [*compared.notes, *compared.base_note])
+    notes = [*cluster_notes(query), *compared.notes, *compared.base_note]
+    return Answer(comparison_table(compared), notes)
 
 
 def drivers(
     query: Query, outcome: OutcomeMetric, leave_out: Iterable[str], let_in: Iterable[str]
 ) -> dict[str, Any]:
     query = _leaving_out(query, leave_out)
-    query = query.but(let_in=(*query.view.let_in, *_names(query, let_in)))
+    query = query.but(outcome=outcome, let_in=(*query.view.let_in, *_names(query, let_in)))
     return report.description(search.drivers(Measurement(query, outcome)))
 
 
@@ -65,7 +80,7 @@ def table(
         tables = tables.but(cells="outcome")
     tables = tables.but(top=top or tables.top, corrected=corrected and tables.corrected)
     banner_table = BannerTable(_with_outcome(query, outcome).but(tables=tables).unfolded())
-    return Answer(cells_table(banner_table), banner_table.notes)
+    return Answer(cells_table(banner_table), [*cluster_notes(query), *banner_table.notes])
 
 
 def trend(
@@ -82,7 +97,7 @@ def trend(
     if time_name(query) is None:
         raise UserError("No column seems to hold dates, years or waves. Name one with --over.")
     series = trend_of(query.unfolded())
-    return Answer(trend_table(series), series.notes)
+    return Answer(trend_table(series), [*cluster_notes(query), *series.notes])
 
 
 def change(
@@ -94,7 +109,9 @@ def change(
     """The first of the `ends` can be what `counted_back` gives."""
     query = _leaving_out(_with_outcome(query, outcome), leave_out)
     explanation = explain(query, ruled_pair(query, *ends) if ends else None)
-    return Answer(change_table(explanation), sentences.summary(explanation))
+    return Answer(
+        change_table(explanation), [*sentences.summary(explanation), *cluster_notes(query)]
+    )
 
 
 def counted_back(text: str) -> str | None:

@@ -1,26 +1,40 @@
 """A metric in the rows of a query: its figures, whose they are, and the words for them."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
-from dashboard.analysis.counts import row_count
+from dashboard.analysis.counts import row_count, under_own_weight
+from dashboard.analysis.measures import wording
+from dashboard.analysis.measures.formats import format_of
+from dashboard.analysis.measures.offers import Offer, median_offer, ratio_offer, refusal_to_split
 from dashboard.analysis.outcome import YES
 from dashboard.model.blanks import having_a_value
 from dashboard.model.counts import Floats
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
+from dashboard.model.number_formats import NumberFormat
 from dashboard.model.phrases import (
-    amount,
     counted,
-    digits_for,
-    labelled_keys,
-    listed,
-    points,
-    round_share,
+    round_shares,
     share,
 )
-from dashboard.model.schema import Column
 from dashboard.model.sums import Sums
-from dashboard.model.view import Count, Mean, Rate, Sum
+from dashboard.model.view import (
+    AdditiveMetric,
+    Condition,
+    Count,
+    Distinct,
+    Mean,
+    NonAdditiveMetric,
+    OutcomeMetric,
+    PerDistinct,
+    Quantile,
+    Rate,
+    Ratio,
+    Rule,
+    Sum,
+)
 from dashboard.query.aggregate import aggregate
 from dashboard.query.grouping import Grouping
 from dashboard.query.query import Query
@@ -31,24 +45,31 @@ _MIN_ROWS_AMONG_BLANKS = 100
 _MAX_BLANKS_PER_ROW = 20
 """An outcome needs more rows than this minimum where it is blank in nearly all."""
 _UNTYPICAL_BLANKS_PER_ROW = 4
-_RARE_RATE = 0.01
-"""Under this, a rate is written with two significant digits."""
 _LOW_RATE = 0.05
 """Under this, whole percents on labels would hide the differences."""
+_MAX_DIGITS_OF_RATES = 2
+_TINY_CHANGE = 0.001
+"""A rare rate's change of less than this is written with two significant digits."""
 _MAX_LABEL_WORD = 14
 
 
 class Measurement:
-    def __init__(self, query: Query, metric: Count | Sum | Rate | Mean) -> None:
+    def __init__(self, query: Query, metric: OutcomeMetric) -> None:
         self.query = query
         self.metric = metric
-        if isinstance(metric, Mean):
-            query.schema.number_column(metric.column).check_magnitude()
+        for name in () if self.is_size else metric.number_columns:
+            query.schema.number_column(name).check_magnitude()
 
     @classmethod
     def of_view(cls, query: Query) -> "Measurement":
         """Measure the view's outcome, or without one the size of its rows."""
         return cls(query, query.view.outcome or query.view.size_metric)
+
+    @property
+    def is_size(self) -> bool:
+        """Whether it is what sizes the ribbons, for want of an outcome."""
+        view = self.query.view
+        return view.outcome is None and self.metric == view.size_metric
 
     @property
     def is_rate(self) -> bool:
@@ -59,36 +80,58 @@ class Measurement:
         return isinstance(self.metric, Count | Sum)
 
     @property
-    def name(self) -> str:
-        """The name of the column that is measured. A count has none."""
-        return "" if isinstance(self.metric, Count) else self.metric.column
+    def is_additive(self) -> bool:
+        return isinstance(self.metric, AdditiveMetric)
 
     @property
-    def column(self) -> Column:
-        return self.query.schema.column(self.name)
+    def is_tested(self) -> bool:
+        """A count of different values is exact."""
+        return not isinstance(self.metric, Distinct)
+
+    @property
+    def accumulates(self) -> bool:
+        """Whether part of a period has less of it than the whole."""
+        return isinstance(self.metric, Count | Sum | Distinct | PerDistinct)
+
+    @property
+    def name(self) -> str:
+        """The name of the first column that is measured. A count has none."""
+        return next(iter(self.metric.columns), "")
+
+    def follows_from(self, name: str) -> bool:
+        """Whether its value in that dimension's categories goes without saying."""
+        return isinstance(self.metric, Rate | Mean | Quantile) and name == self.name
 
     @cached_property
     def weighted(self) -> Query:
-        """The query with the weight that the metric is under. An amount weighs no average."""
-        if isinstance(self.metric, Mean) and not self.query.view.weight:
-            return self.query.but(measure=None)
-        return self.query
+        """The query with the weight that the metric is under."""
+        return self.query if self.is_size else under_own_weight(self.query, self.metric)
 
     @cached_property
     def measured(self) -> Query:
         """The same, narrowed to the rows that have a value for the metric."""
-        if isinstance(self.metric, Count | Sum):
+        if not isinstance(self.metric, Rate | Mean | Quantile):
             return self.weighted
         condition = having_a_value(self.metric, self.query.view, self.query.schema)
         return self.weighted.within((condition,)) if condition else self.weighted
 
     @cached_property
     def overall(self) -> Estimate:
-        return Estimate(aggregate(self.query, self.metric).sums.total())
+        """The figure of all the rows, taken for independent."""
+        return Estimate(aggregate(self.weighted, self.metric).sums.total())
 
-    def by(self, grouping: Grouping) -> Sums:
-        cells = aggregate(self.query, self.metric, [grouping])
+    @cached_property
+    def estimate(self) -> Estimate:
+        """The same figure, with an error that allows for the clusters."""
+        return Estimate(aggregate(self.weighted, self.metric, with_folds=True).sums.total())
+
+    def by(self, grouping: Grouping, with_folds: bool = True) -> Sums:
+        cells = aggregate(self.weighted, self.metric, [grouping], with_folds=with_folds)
         return cells.sums.pooled(cells.codes[0], grouping.category_count)
+
+    def within(self, rule: Rule, without: Iterable[Rule] = ()) -> "Measurement":
+        query = self.query.within(rule)
+        return Measurement(query.but(without=(*query.view.without, *without)), self.metric)
 
     @cached_property
     def rows(self) -> int:
@@ -103,7 +146,23 @@ class Measurement:
 
     @property
     def notes(self) -> list[str]:
-        """Say whose value it is."""
+        """Say whose value it is, and what to beware of."""
+        return [*self._notes_on_blanks(), *self.cautions]
+
+    @property
+    def cautions(self) -> list[str]:
+        """The notes, apart from those on the rows that are left out."""
+        return [*self._notes_on_base(), *(offer.reason for offer in self.offers)]
+
+    @cached_property
+    def offers(self) -> list[Offer]:
+        if not isinstance(self.metric, Mean):
+            return []
+        offer = ratio_offer(self.query, self.name)
+        offer = offer or median_offer(self.weighted, self.metric, self.overall)
+        return [offer] if offer else []
+
+    def _notes_on_blanks(self) -> list[str]:
         notes, blank = [], self.blank_rows
         if blank:
             part = share(blank, blank + self.rows)
@@ -112,12 +171,44 @@ class Measurement:
             )
             if 0 < _UNTYPICAL_BLANKS_PER_ROW * self.rows < blank:
                 notes.append(f"The few that have it, {self.rows:,}, may be unlike all the others.")
-        size = self.query.view.size_metric
-        if isinstance(size, Sum) and self.is_rate:
-            notes.append(f"Rates are shares of the sum of “{size.column}”.")
-        elif isinstance(size, Sum) and not self.is_total:
-            notes.append("Each row counts once in the average.")
         return notes
+
+    def _notes_on_base(self) -> list[str]:
+        view, metric, notes = self.query.view, self.metric, []
+        if isinstance(size := view.size_metric, Sum) and self.is_rate:
+            notes.append(f"Rates are shares of the sum of “{size.column}”.")
+        elif isinstance(size, Sum) and isinstance(metric, Mean | Quantile):
+            notes.append(f"Each row counts once in the {wording.noun(metric).lower()}.")
+        if view.has_survey_weights and not self.weighted.view.has_survey_weights:
+            notes.append(f"{self.title} takes no survey weights.")
+        if isinstance(metric, Ratio | PerDistinct):
+            notes += self._notes_on_quotient(metric)
+        return notes
+
+    def _notes_on_quotient(self, metric: Ratio | PerDistinct) -> Iterator[str]:
+        """A row that counts on only one side of the line can mislead."""
+        for blank, known in (metric.columns, metric.columns[::-1]):
+            if not self.query.schema.column(blank).missing:
+                continue
+            is_blank = Condition(dimension=blank, keys=(None,))
+            is_known = Condition(dimension=known, keys=(None,), negated=True)
+            if rows := row_count(self.query.within((is_blank, is_known))):
+                yield (
+                    f"“{blank}” is missing in {counted(rows, 'row')}, whose “{known}” still counts."
+                )
+        if self.overall.sums.cases and np.isnan(self.overall.value):
+            verb = "adds up to 0" if isinstance(metric, Ratio) else "has no values"
+            yield f"“{metric.per}” {verb} in these rows, so there is nothing to divide by."
+
+    def check_adds_up(self, question: str) -> None:
+        """Refuse a measure that can't be split into groups, and offer one that can."""
+        if isinstance(self.metric, NonAdditiveMetric):
+            raise refusal_to_split(self.metric, self.title, question)
+        if isinstance(self.metric, Ratio) and self.rows and self.overall.base <= 0:
+            raise UserError(
+                f"“{self.metric.per}” adds up to 0 or less in these rows, so {question} can't use "
+                "a ratio to it."
+            )
 
     def check_varies(self) -> None:
         """Refuse an outcome that nothing could drive, and say why."""
@@ -151,89 +242,69 @@ class Measurement:
         """The labels of the categories whose rate it is."""
         if not isinstance(self.metric, Rate):
             return []
-        view, schema = self.query.view, self.query.schema
-        labelled = labelled_keys(self.name, self.metric.condition.keys, view, schema)
-        return [label for label, _ in labelled]
+        return wording.rate_labels(self.metric, self.query.view, self.query.schema)
 
     @property
     def event(self) -> str:
-        """What a rate counts, such as "Yes" or "not Crew"."""
-        labels = listed(self.labels, "or", 3)
-        is_negated = isinstance(self.metric, Rate) and self.metric.condition.negated
-        return f"not {labels}" if is_negated else labels
+        assert isinstance(self.metric, Rate)
+        return wording.event(self.metric, self.query.view, self.query.schema)
 
     @property
     def title(self) -> str:
-        name = self.query.schema.title(self.name)
-        match self.metric:
-            case Rate():
-                return f"The rate of {name}: {self.event}"
-            case Mean():
-                return f"The average of {name}"
-            case Sum():
-                return f"The sum of {name}"
-        if self.query.view.has_survey_weights:
-            return "The weighted number of rows"
-        return "The number of cases" if self.query.view.weight else "The number of rows"
+        view, schema = self.weighted.view, self.query.schema
+        return self.metric.name or wording.description(self.metric, view, schema)
 
     @property
     def heading(self) -> str:
-        """The title of an outcome's column in a table."""
-        name = self.query.schema.title(self.name)
-        return f"{name}: {self.event}" if self.is_rate else f"Average {name}"
+        view, schema = self.weighted.view, self.query.schema
+        return self.metric.name or wording.heading(self.metric, view, schema)
 
-    def label(self, value: float, short: bool = False) -> str:
-        """Write a value to follow a category's name: "43% churn"."""
-        if np.isnan(value):
-            return "–"
+    @property
+    def base_heading(self) -> str:
+        """The title of a column that gives the `cases` of its sums."""
+        return f"Base ({wording.size_name(self.weighted.view)})"
+
+    @cached_property
+    def format(self) -> NumberFormat:
+        if self.is_size:
+            return NumberFormat("number")
+        return format_of(self.metric, self.query.schema, self.overall)
+
+    def text(self, value: float | Floats) -> str:
+        return self.format.text(value)
+
+    def range_text(self, low: float | Floats, high: float | Floats) -> str:
+        return self.format.range_text(low, high)
+
+    def texts(self, values: Floats) -> list[str]:
+        """Write values that are read together in a sentence or on labels."""
+        if self.is_rate and np.nanmax(values, initial=0) >= _LOW_RATE:
+            known = iter(round_shares(values[~np.isnan(values)].tolist(), _MAX_DIGITS_OF_RATES))
+            return ["–" if np.isnan(value) else next(known) for value in values]
+        return list(map(self.format.telling_apart(values).text, values))
+
+    def label(self, number: str) -> str:
+        """Put a written value into words, to follow a category's name: "43% churn"."""
+        if isinstance(self.metric, Mean):
+            return f"avg {number}"
         if not self.is_rate:
-            return self.text(value) if short else f"avg {self.text(value)}"
-        number = self.text(value) if self.overall.value < _LOW_RATE else round_share(value)
+            return number
         word = self.name if YES.fullmatch(self.event) else self.event
-        if short or len(word) > _MAX_LABEL_WORD or not word[:1].isalpha():
+        if len(word) > _MAX_LABEL_WORD or not word[:1].isalpha():
             return number
         if word == self.name and word.istitle():
             word = word.lower()
         return f"{number} {word}"
 
-    def text(self, value: float | Floats) -> str:
-        value = float(value)
-        if np.isnan(value):
-            return "–"
-        if self.is_total:
-            return amount(value)
-        if not self.is_rate:
-            return self._with_unit(value)
-        return f"{100 * value:.2g}%" if 1e-6 <= value < _RARE_RATE else share(value)
-
-    def range_text(self, low: float | Floats, high: float | Floats) -> str:
-        return "–" if np.isnan(low) else f"{self.text(low)} to {self.text(high)}"
-
     def gap(self, size: float) -> str:
         """Write a difference between two values, roughly."""
-        if self.is_rate:
+        if self.format.is_fraction:
             return f"{float(f'{100 * size:.2g}'):g} points"
-        return self._with_unit(float(f"{size:.2g}"))
+        return self.text(float(f"{size:.2g}"))
 
     def signed(self, change: float) -> str:
         """Write a change with its sign."""
-        if self.is_rate:
-            if 0 < abs(change) < _RARE_RATE / 10 and self.overall.value < _RARE_RATE:
-                return f"{100 * change:+.2g} points".replace("-", "−")
-            return points(change)
-        magnitude = self.text(abs(change))
-        rounds_to_zero = not magnitude.strip("0.,$€£% ")
-        if rounds_to_zero:
-            return magnitude
-        return f"+{magnitude}" if change > 0 else f"−{magnitude}"
-
-    def _with_unit(self, value: float) -> str:
-        digits = digits_for(float(np.sqrt(self.overall.variance)) or abs(value))
-        number, unit = f"{abs(value):,.{digits}f}", self.column.unit
-        if unit[-1:].isalpha() or unit.endswith("."):
-            text = f"{number} {unit}"
-        elif unit == "%":
-            text = f"{number}%"
-        else:
-            text = unit + number
-        return f"−{text}" if round(value, digits) < 0 else text
+        is_tiny = 0 < abs(change) < _TINY_CHANGE and self.overall.value < 10 * _TINY_CHANGE
+        if self.is_rate and is_tiny:
+            return f"{100 * change:+.2g} points".replace("-", "−")
+        return self.format.signed(change)

@@ -28,7 +28,7 @@ _COMMANDS = {
     **{name: f"counting.{name}" for name in ("inspect", "crosstab", "associations", "records")},
     **{
         name: f"comparing.{name}"
-        for name in ("arrange", "compare", "drivers", "table", "trend", "change")
+        for name in ("arrange", "measure", "compare", "drivers", "table", "trend", "change")
     },
 }
 

@@ -14,7 +14,14 @@ _TYPE: dict[str, Any] = {
     "metavar": "COL=KIND",
     "help": "read a column as category, code, number, date, multi or text",
 }
-_OUTCOME = "COL=VALUE for a rate, or COL for a number's average"
+_OUTCOME = (
+    "COL=VALUE for a rate, COL for an average, count(), sum(COL), median(COL), p90(COL), "
+    "distinct(COL), sum(A)/sum(B) or sum(A)/distinct(B)"
+)
+_CLUSTER: dict[str, Any] = {
+    "metavar": "COL",
+    "help": "the column that says whose row it is, or none; default: guessed",
+}
 _BASE: dict[str, Any] = {
     "choices": ("answered", "all"),
     "help": "whether rows without a value count in shares; default: all, or as in --view",
@@ -70,6 +77,7 @@ def parser() -> ArgumentParser:
     adding.add_argument("--weight", metavar="COL", help="the column that weights the rows")
     adding.add_argument("--weight-kind", **_WEIGHT_KIND)
     adding.add_argument("--targets", **_TARGETS)
+    adding.add_argument("--cluster", **_CLUSTER)
     adding.add_argument("--codebook", metavar="FILE", help="labels for coded values")
 
     _sharing(adding, "default: no owner, and visible to everyone")
@@ -106,6 +114,10 @@ def parser() -> ArgumentParser:
     crosstab = command("crosstab", "Count each combination of categories, as CSV.", *analysing)
     crosstab.add_argument("--by", action="append", default=[], metavar="COL", help="repeatable")
     crosstab.add_argument("--sum", metavar="COL", help="also add up this number")
+    measure = command("measure", "Give a measure for each group, with ranges, as CSV.", *analysing)
+    measure.add_argument("--outcome", help=_OUTCOME)
+    measure.add_argument("--by", metavar="COL", help="a row for each of its categories")
+    measure.add_argument("--against", metavar="VALUE", help="the category to compare others with")
     command(
         "associations", "Measure how each pair of dimensions is related, as CSV.", *analysing
     ).add_argument("--base", **_BASE)
@@ -137,7 +149,7 @@ def parser() -> ArgumentParser:
     several: dict[str, Any] = {"action": "extend", "nargs": "+", "default": [], "metavar": "COL"}
     table.add_argument("--rows", help="the questions; default: all", **several)
     table.add_argument("--columns", help="the banners, beside Total", **several)
-    table.add_argument("--outcome", help="the cells show this: COL=VALUE, or COL for an average")
+    table.add_argument("--outcome", help=f"what the cells show: {_OUTCOME}")
     table.add_argument("--top", type=int, metavar="N", help="a scale's steps in a net; default: 2")
     table.add_argument("--no-correction", action="store_true", help="test each pair on its own")
     table.add_argument("--base", choices=_BASE["choices"], help="whose shares; default: answered")
@@ -177,6 +189,7 @@ def _narrowing() -> _Parser:
     group.add_argument("--weight", metavar="COL", help="count each row this many times")
     group.add_argument("--weight-kind", **_WEIGHT_KIND)
     group.add_argument("--targets", **_TARGETS)
+    group.add_argument("--cluster", **_CLUSTER)
     group.add_argument("--view", metavar="LINK", help="apply a link from the dashboard")
     return holder
 

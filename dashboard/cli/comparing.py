@@ -33,6 +33,12 @@ def arrange(arguments: Namespace, settings: Settings) -> None:
         )
 
 
+def measure(arguments: Namespace, settings: Settings) -> None:
+    with source_query(arguments, settings) as query:
+        outcome = outcome_named(query, arguments.outcome)
+        _print(asking.measure(query, outcome, arguments.by, arguments.against))
+
+
 def compare(arguments: Namespace, settings: Settings) -> None:
     with source_query(arguments, settings) as query:
         if len(arguments.segment) > MAX_SEGMENTS or not (arguments.segment or arguments.view):

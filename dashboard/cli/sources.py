@@ -11,6 +11,7 @@ from dashboard.analysis import targets, totals
 from dashboard.analysis.counts import row_count
 from dashboard.analysis.typed_names import (
     category_keys,
+    cluster_name,
     column_name,
     name_and_value,
     written_outcome,
@@ -33,7 +34,7 @@ from dashboard.store.dataset import Dataset, name_of
 
 _KINDS = {kind: kind for kind in get_args(ColumnKind)}
 _KINDS |= {"multi-select": "multi", "free-text": "text", "free text": "text"}
-_TESTING = ("associations", "compare", "drivers", "table", "trend", "change")
+_TESTING = ("associations", "measure", "compare", "drivers", "table", "trend", "change")
 """The commands whose results depend on the kind of weight."""
 
 
@@ -157,6 +158,8 @@ def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
         view = view.but(base=getattr(arguments, "base", None) or view.base)
         if view.raked and (arguments.targets or arguments.weight is not None):
             view = view.but(measure=view.raked.start, raking=None)
+        if arguments.cluster is not None:
+            view = view.but(cluster=cluster_name(schema, arguments.cluster))
         query = workspace.query(dataset, view, all_text=True)
         weight = view.weight if arguments.weight is None else column_name(schema, arguments.weight)
         if view.raked and arguments.weight_kind:

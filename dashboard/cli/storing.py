@@ -57,6 +57,8 @@ def add(arguments: Namespace, settings: Settings) -> None:
         options = options.but(weight=arguments.weight, weight_kind=arguments.weight_kind)
     elif arguments.weight_kind:
         options = options.but(weight_kind=arguments.weight_kind)
+    if arguments.cluster is not None:
+        options = options.but(cluster=arguments.cluster)
     if arguments.codebook:
         options = _with_codebook(workspace, feed, options, Path(arguments.codebook))
     old = workspace.catalogue.open(id) if id else None

@@ -30,7 +30,10 @@ _MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _ROWS = {"filters", "without", "selection", "also_selected"}
-_FIGURES = {"axes", "measure", "segments", "outcome", "crosstab", "composed", "tables", "change"}
+_FIGURES = {
+    *("axes", "measure", "cluster", "segments", "outcome"),
+    *("crosstab", "composed", "tables", "change"),
+}
 """The fields of a view that decide which rows an export holds, and which figures."""
 _PIECES_AHEAD = 4
 _HUGE_CELLS = 25_000_000
