@@ -5,18 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.analysis.counts import category_sizes
+from dashboard.analysis.counts import category_sizes, row_count
+from dashboard.analysis.measures.wording import shares_note
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
 from dashboard.model.kinship import ingredients, is_gathered_from, is_identifier, share_a_column
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import listed, named_like_outcome
 from dashboard.model.profiles.hierarchy import Hierarchy
-from dashboard.model.view import View
+from dashboard.model.view import Sum, View
 from dashboard.query.aggregate import aggregate
 from dashboard.query.cache import Arrays
+from dashboard.query.clusters.sampling import cluster_sample
 from dashboard.query.query import Query
 from dashboard.stats.association import Associations
+from dashboard.stats.design_effects import PairEffects, pair_effects
 from dashboard.stats.inference import Estimate
 from dashboard.stats.links import Links, nesting, repeated_facts
 
@@ -30,7 +33,7 @@ class Relations:
     query: Query
     measures: Associations
     """The measures over all rows, with Missing as a category."""
-    folded: list[str]
+    folded: dict[str, Regrouping]
     """The dimensions whose small categories count as one."""
     unexamined: int
     repeated_in_all: set[tuple[str, str]] | None = None
@@ -56,14 +59,49 @@ class Relations:
 
     @cached_property
     def links(self) -> Links:
-        return Links(self.pairs, self.measures.effective_n, self.skipped)
+        return Links(self.pairs, self.measures.effective_n, self.skipped, self.clustering)
+
+    @cached_property
+    def clustering(self) -> PairEffects | None:
+        """The pairs' design effects. A sample of the rows has few of any one cluster, and none."""
+        query, pairs = self.query, self.pairs
+        if pairs.sampling_factor > 1 or not (pairs.total and (clusters := query.clusters)):
+            return None
+        groupings = query.groupings(self.names, self.folded)
+        is_skipped = np.split(self.skipped, pairs.starts[1:-1])
+
+        def measure() -> Arrays:
+            sample = cluster_sample(query, clusters, groupings, row_count(query))
+            categories = [
+                np.where(skipped[codes], -1, codes)
+                for skipped, codes in zip(is_skipped, sample.categories, strict=True)
+            ]
+            effects, freedom = pair_effects(
+                categories, sample.folds, sample.sizes, sample.row_share
+            )
+            return effects.astype(np.float32), np.array(freedom)
+
+        categories = (grouping.category_of_code.tobytes() for grouping in groupings)
+        key = (
+            "pair effects",
+            repr(query.view.counting),
+            *self.names,
+            *categories,
+            self.skipped.tobytes(),
+        )
+        stored_effects, freedom = query.memoize(key, measure)
+        effects = stored_effects.astype(float)
+        if clusters.column.name in self.names and not clusters.are_anonymous:
+            # One store of sixty can only be tested by its rows.
+            index = self.names.index(clusters.column.name)
+            effects[index] = effects[:, index] = 1
+        return PairEffects(effects, float(freedom))
 
     @cached_property
     def nested(self) -> Flags:
         """The pairs of which one lies within the other. What settles an outcome is no nesting."""
-        outcome = self.query.view.outcome
-        chosen = outcome.column if outcome else None
-        others = np.array([n != chosen and not named_like_outcome(n) for n in self.names], bool)
+        chosen = self.query.view.outcome_columns
+        others = np.array([n not in chosen and not named_like_outcome(n) for n in self.names], bool)
         nested: Flags = nesting(self.pairs, self.measures.effective_n) & np.outer(others, others)
         return nested
 
@@ -74,7 +112,7 @@ class Relations:
             bool(self.nested[first, second])
             or share_a_column(self.query.view, *names)
             or is_gathered_from(self.query.schema, *names)
-            or any(is_identifier(self.query.schema.column(name)) for name in names)
+            or any(identifies(self.query, name) for name in names)
         )
 
     @property
@@ -95,6 +133,14 @@ class Relations:
         return [dimension.name for dimension in self.pairs.dimensions]
 
 
+def identifies(query: Query, name: str) -> bool:
+    """Whether a dimension only says whose row it is, so that one of its values is no finding."""
+    if is_identifier(query.schema.column(name)):
+        return True
+    clusters = query.clusters
+    return clusters is not None and clusters.are_anonymous and clusters.column.name == name
+
+
 def informative(query: Query) -> list[str]:
     """All dimensions but identifiers, free text, the weight, and roll-ups inside others."""
     view, hierarchy = query.view, Hierarchy(query.view.rollups)
@@ -113,12 +159,11 @@ def relations(query: Query, names: Sequence[str] = ()) -> Relations:
     regroupings = folding(query, kept)
     effective_n = _kish_n(query)
     # Everyone who opens the dataset asks for this one.
-    usual = (
-        not names and query.view.counting == View(dataset="", measure=query.view.measure).counting
-    )
+    plain = View(dataset="", measure=query.view.measure, cluster=query.view.cluster)
+    usual = not names and query.view.counting == plain.counting
     pairs = query.pairs(kept, regroupings, cache_on_disk=usual)
     measures = Associations(pairs, effective_n / pairs.sampling_factor)
-    return Relations(query, measures, list(regroupings), len(chosen) - len(kept))
+    return Relations(query, measures, regroupings, len(chosen) - len(kept))
 
 
 def akin_to(query: Query, names: Sequence[str], among: Sequence[str]) -> set[str]:
@@ -217,7 +262,7 @@ def nearest_relations(query: Query, limit: int) -> Relations:
         return replace(related, unexamined=unexamined, repeated_in_all=repeated)
     whole = relations(unfiltered)
     measures = Associations(whole.pairs.among(names), whole.measures.effective_n)
-    folded = [name for name in whole.folded if name in names]
+    folded = {name: regrouping for name, regrouping in whole.folded.items() if name in names}
     return Relations(query, measures, folded, unexamined, repeated)
 
 
@@ -236,6 +281,8 @@ def clearing(related: Relations, constants: bool = True) -> str:
     blank = related.query.unanswered(related.pairs.dimensions, "answered") @ related.pairs.margins
     among = ", among those who answered both" if blank else ""
     notes = [f"What chance would give is taken off{among}."]
+    if isinstance(related.query.view.size_metric, Sum):
+        notes += shares_note(related.query.view)
     if facts := sorted({f"“{label}”" for name, label in related.repeated if name in related.names}):
         verb = "counts" if len(facts) == 1 else "count"
         notes.append(f"{listed(facts, limit=2)} {verb} as not asked.")
@@ -258,5 +305,5 @@ def left_out(query: Query, related: Relations) -> str:
     if skipped := query.schema.unrelated:
         notes.append(f"Identifiers and free text are left out: {listed(skipped, limit=2)}.")
     if related.folded:
-        notes.append(f"Small categories count as one in {listed(related.folded, limit=2)}.")
+        notes.append(f"Small categories count as one in {listed(list(related.folded), limit=2)}.")
     return " ".join(notes)

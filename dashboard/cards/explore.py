@@ -9,6 +9,7 @@ import numpy as np
 from dashboard.analysis import results
 from dashboard.analysis.explore.differences import MAX_BARS, differences
 from dashboard.analysis.explore.scene import Scene, scene_of
+from dashboard.analysis.measures.wording import shares_note
 from dashboard.analysis.relations import Relations, nearest_relations, ranked
 from dashboard.analysis.tables.two_way import two_way_grid, two_way_table
 from dashboard.cards.card import Card, Picture
@@ -71,7 +72,7 @@ class RibbonsCard(Card):
             heading = measurement.heading
             display.append(DisplayColumn(heading, (heading,), measurement.text))
         header = [column.heading for column in display]
-        shares = (2, 3) if measurement and measurement.is_rate else (2,)
+        shares = (2, 3) if measurement and measurement.format.is_fraction else (2,)
         return {"Ribbons": Table(header, rows, shares, display=display, subjects=subjects)}
 
     def sheets(self) -> dict[str, Table]:
@@ -130,7 +131,9 @@ class HistogramsCard(Card):
 
     def picture(self, size: Size) -> Picture:
         shown, mode = self.differences, self.query.view.histograms
-        notes = [_HOW_TO_READ_BARS[mode], shown.note] if shown.histograms else []
+        notes = []
+        if shown.histograms:
+            notes = [_HOW_TO_READ_BARS[mode], *shares_note(self.query.view), shown.note]
         figure = histogram_chart(shown, mode == "deviation", size)
         return Picture(shown.heading, list(filter(None, notes)), figure)
 

@@ -1,5 +1,6 @@
 """The words that say which rows an export covers."""
 
+from dashboard.analysis.clusters import cluster_summary
 from dashboard.analysis.counts import row_count, total_size
 from dashboard.analysis.totals import warnings
 from dashboard.model.phrases import amount, counted, listed, rule_phrase, selection_phrase, sized
@@ -23,6 +24,8 @@ def coverage(query: Query, with_selection: bool = False) -> list[str]:
     lines += [rule_phrase((condition,), view, schema, _MAX_LABELS) for condition in view.filters]
     lines += [f"Without: {rule_phrase(rule, view, schema, _MAX_LABELS)}" for rule in view.without]
     lines += warnings(query)
+    if summary := cluster_summary(query):
+        lines.append(f"The table has {summary}")
     if with_selection and view.selection:
         lines.append(f"Selected: {selection_phrase(view, schema, _MAX_LABELS)}")
     return lines

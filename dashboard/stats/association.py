@@ -105,8 +105,11 @@ class Associations:
 
     @cached_property
     def information_beyond_chance(self) -> Floats:
-        """Mutual information less what independent dimensions show (Miller 1955)."""
-        chance = ratio(self.freedom * self.freedom.T, 2 * np.log(2) * self.pair_effective_n)
+        return self.information_beyond(self.pair_effective_n)
+
+    def information_beyond(self, n: Floats) -> Floats:
+        """Mutual information less what independent dimensions show in n cases (Miller 1955)."""
+        chance = ratio(self.freedom * self.freedom.T, 2 * np.log(2) * n)
         return np.maximum(0, self.mutual_information - chance)
 
     @cached_property

@@ -30,9 +30,17 @@ def neg_log_p(z: Floats) -> Floats:
 
 def chi_squared_neg_log_p(statistic: Floats, freedom: Floats) -> Floats:
     """Give −ln p of χ² by Wilson and Hilferty's (1931) cube root, or 0 without any freedom."""
+    return f_neg_log_p(statistic, freedom, np.array(np.inf))
+
+
+def f_neg_log_p(statistic: Floats, freedom: Floats, error_freedom: Floats) -> Floats:
+    """Give −ln p of a χ² that was divided by an estimated variance, by Paulson's (1942) F."""
     k = np.maximum(freedom, 1)
-    variance = 2 / (9 * k)
-    z = (np.cbrt(np.maximum(statistic, 0) / k) - (1 - variance)) / np.sqrt(variance)
+    variance, error_variance = 2 / (9 * k), 2 / (9 * np.maximum(error_freedom, 1))
+    root = np.cbrt(np.maximum(statistic, 0) / k)
+    z = ((1 - error_variance) * root - (1 - variance)) / np.sqrt(
+        variance + error_variance * root**2
+    )
     return np.where(freedom > 0, neg_log_p(z), 0)
 
 
@@ -58,10 +66,10 @@ def far_tail_score(inside: Sums, outside: Sums) -> Floats:
     It stays cautious for small groups, rare outcomes and skewed numbers.
     """
     a, b = Estimate(inside), Estimate(outside)
-    needs_both = inside.kind == "mean" or inside.has_survey_weights
+    needs_both = inside.kind != "rate" or inside.has_survey_weights
     both = Estimate(inside + outside) if needs_both else None
     n_a, n_b = cautious_n(a, both), cautious_n(b, both)
-    if both and inside.kind == "mean":
+    if both and inside.kind != "rate":
         size = _lesser_of_welch_and_pooled(a, n_a, b, n_b, both.variance)
     else:
         size = _likelihood_root(a.centred_mean, n_a, b.centred_mean, n_b)

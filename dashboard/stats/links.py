@@ -8,7 +8,8 @@ import numpy as np
 from dashboard.model.counts import Flags, Floats, PairCounts, ratio, sum_by
 from dashboard.model.lazy import cached_property
 from dashboard.stats.association import Associations
-from dashboard.stats.far_tail import chi_squared_neg_log_p, discoveries
+from dashboard.stats.design_effects import PairEffects
+from dashboard.stats.far_tail import discoveries, f_neg_log_p
 
 NOT_APPLICABLE = re.compile(
     r"(no|not|never|kein\w*|nicht|sans|pas de|sin|geen|does ?n.t|did ?n.t) .+|n/?a|none",
@@ -26,20 +27,33 @@ _MIN_EXPECTED_STRAYS = 20
 
 
 class Links:
-    def __init__(self, pairs: PairCounts, effective_n: float, skipped: Flags) -> None:
+    def __init__(
+        self,
+        pairs: PairCounts,
+        effective_n: float,
+        skipped: Flags,
+        clustering: PairEffects | None = None,
+    ) -> None:
         self.measures = Associations(pairs, effective_n, skipped)
+        self._clustering = clustering
 
     @cached_property
     def strengths(self) -> Floats:
-        """Bits beyond chance. It is 0 unless both Pearson's test and the G-test rule out chance."""
+        """Bits beyond chance. It is 0 unless both Pearson's test and the G-test rule out chance.
+
+        With clusters, the tests have Rao and Scott's correction, in Thomas and Rao's (1987) F form.
+        """
         measures = self.measures
         statistic = np.minimum(measures.phi_squared, 2 * np.log(2) * measures.mutual_information)
-        neg_log_ps = chi_squared_neg_log_p(
-            statistic * measures.pair_effective_n, measures.freedom * measures.freedom.T
-        )
+        freedom, n = measures.freedom * measures.freedom.T, measures.pair_effective_n
+        error_freedom = np.full(n.shape, np.inf)
+        if self._clustering:
+            n = n / self._clustering.effects
+            error_freedom = np.maximum(freedom, 1) * self._clustering.freedom
+        neg_log_ps = f_neg_log_p(statistic * n, freedom, error_freedom)
         sure, upper = np.zeros(neg_log_ps.shape), np.triu_indices(len(neg_log_ps), 1)
         sure[upper] = discoveries(neg_log_ps[upper])
-        return measures.information_beyond_chance * (sure + sure.T)
+        return measures.information_beyond(n) * (sure + sure.T)
 
     @cached_property
     def copies(self) -> Flags:

@@ -158,10 +158,10 @@ def signs(relations: Relations, outcome: str) -> list[Sign]:
         pairs.margin(outcome_index) * answered,
     )
     sizes, largest = table.sum(axis=0), table.max(axis=0, initial=0)
-    scale, usual = (
-        float(ratio(pairs.total, relations.measures.effective_n)),
-        margin[table.argmax(axis=0)],
-    )
+    usual = margin[table.argmax(axis=0)]
+    scale = ratio(pairs.total, relations.measures.effective_n)
+    if relations.clustering:
+        scale = scale * relations.clustering.effects[outcome_index, pairs.owner]
     inside = Sums(np.array([sizes, sizes * scale, largest, largest]), "rate")
     others = margin.sum() - sizes
     outside = inside.with_terms(
@@ -188,5 +188,5 @@ def signs(relations: Relations, outcome: str) -> list[Sign]:
 
 def signs_outcome(query: Query) -> str | None:
     view, known = query.view, informative(query)
-    chosen = view.overview.outcome, view.outcome and view.outcome.column, view.colour
+    chosen = view.overview.outcome, *view.outcome_columns[:1], view.colour
     return next((name for name in (*chosen, *view.axes, *known) if name in known), None)

@@ -9,6 +9,7 @@ import numpy as np
 
 from dashboard.analysis.counts import category_sizes, crosstab, row_count, sorted_settings
 from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.measures.wording import shares_note
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, Regrouping
 from dashboard.model.crosstab import Crosstab
@@ -43,13 +44,19 @@ class Scene:
     def outcomes(self, name: str) -> Estimate | None:
         """For each shown category, if the labels give the outcome and it isn't this dimension."""
         measurement = self.measurement
-        if not measurement or self.view.look.labels != "outcome" or name == measurement.name:
+        if not measurement or self.view.look.labels != "outcome" or measurement.follows_from(name):
             return None
-        sums = measurement.by(self.query.grouping(name))
-        # A category without any size is not shown, and has no index.
-        is_shown = category_sizes(self.query, name) > 0
-        new_index = self.regroupings[name].new_index[is_shown]
-        return Estimate(sums[is_shown].pooled(new_index, len(self.margin(name))))
+        if name not in self._outcomes:
+            # A category without any size is not shown, and goes after those that are.
+            is_shown, count = category_sizes(self.query, name) > 0, len(self.margin(name))
+            new_index = np.where(is_shown, self.regroupings[name].new_index, count)
+            sums = measurement.by(self.query.grouping(name).regrouped(new_index))
+            self._outcomes[name] = Estimate(sums[:count])
+        return self._outcomes[name]
+
+    @cached_property
+    def _outcomes(self) -> dict[str, Estimate]:
+        return {}
 
     def counted(self, name: str) -> Flags:
         """The categories that shares are of, under the view's base."""
@@ -103,6 +110,8 @@ class Scene:
                 f"{measurement.title} is {overall} overall. The labels give it for each category."
             )
             notes += measurement.notes
+        if labels == "share":
+            notes += shares_note(self.view)
         if labels == "share" and not all(self.counted(name).all() for name in self.view.axes):
             notes.append("Shares are of those who answered.")
         if self.style != self.view.look.style:

@@ -14,7 +14,6 @@ from dashboard.model.counts import Flags, Floats
 from dashboard.model.crosstab import Crosstab
 from dashboard.model.dimensions.dimension import Category, Dimension
 from dashboard.model.phrases import amount, counted, share, sized
-from dashboard.stats.inference import SMALL_BASE
 
 BINNED = "◢ "
 LINE = 14
@@ -78,11 +77,12 @@ def _suffixes(scene: Scene, name: str) -> list[list[str]]:
     wanted = scene.view.look.labels
     counted = scene.counted(name)
     if scene.measurement and (outcomes := scene.outcomes(name)):
-        label = scene.measurement.label
         suffixes = []
-        for value, cases in zip(outcomes.value, outcomes.kish_n, strict=True):
-            warning = " (few)" if 0 < cases < SMALL_BASE else ""
-            suffixes.append([f": {label(value, short)}{warning}" for short in (False, True)])
+        numbers = scene.measurement.texts(outcomes.value)
+        is_few = outcomes.is_small & (outcomes.base > 0) & (not scene.measurement.accumulates)
+        for number, value, few in zip(numbers, outcomes.value, is_few, strict=True):
+            full = number if np.isnan(value) else scene.measurement.label(number)
+            suffixes.append([f": {text}{' (few)' if few else ''}" for text in (full, number)])
         return suffixes
     if wanted == "name":
         return [[] for _ in sizes]
@@ -218,11 +218,10 @@ def _more_lines(scene: Scene, name: str) -> list[list[str]]:
         for i in np.flatnonzero(counted):
             lines[i].append(f"{share(sizes[i], base)} of the {amount(base)} who answered")
     if measurement and (outcomes := scene.outcomes(name)):
-        for i in np.flatnonzero(outcomes.base):
-            likely = measurement.range_text(*(end[i] for end in outcomes.interval))
-            lines[i].append(
-                f"{measurement.heading}, {measurement.text(outcomes.value[i])} (95%: {likely})"
-            )
+        for i in np.flatnonzero(outcomes.sums.cases):
+            low, high = (end[i] for end in outcomes.interval)
+            likely = "" if np.isnan(low) else f" (95%: {measurement.range_text(low, high)})"
+            lines[i].append(f"{measurement.heading}, {measurement.text(outcomes.value[i])}{likely}")
     return lines
 
 

@@ -1,5 +1,6 @@
 """How dates, yes/no numbers and scales become the categories that the page shows."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -68,7 +69,8 @@ def test_zero_and_one_are_no_and_yes_where_the_name_says_so(load):
         assert labels(words.dimension(name))[:2] == ["0", "1"]
     assert not any(words.dimension(name).ranged for name in words.schema.by_name)
     converted = Measurement(words, usual_outcome(words, "Converted"))
-    assert (converted.heading, converted.label(1 / 3)) == ("Converted: Yes", "33% converted")
+    [third] = converted.texts(np.array([1 / 3]))
+    assert (converted.heading, converted.label(third)) == ("Converted: Yes", "33% converted")
 
 
 def test_colours_of_a_scale_diverge_and_an_answer_off_it_has_neither(load):
