@@ -42,7 +42,8 @@ class Cube:
         """Each scale with its dimensions, whose conditions can be weighed in one go."""
         dimensions_by_scale: dict[object, list[int]] = {}
         for i, scale in enumerate(self.scales):
-            dimensions_by_scale.setdefault((scale.members.tobytes(), scale.ordered), []).append(i)
+            key = scale.members.tobytes(), scale.ordered, scale.design_effect
+            dimensions_by_scale.setdefault(key, []).append(i)
         return [
             (self.scales[dimensions[0]], dimensions) for dimensions in dimensions_by_scale.values()
         ]

@@ -25,6 +25,8 @@ class Scale:
     """How many categories each class stands for."""
     ordered: int
     """So many of the first classes are in order. 0 for a dimension without one."""
+    design_effect: float = 1
+    """How many times the clusters raise the variance of a split by this dimension."""
 
     @cached_property
     def ranges(self) -> Flags:
@@ -69,6 +71,7 @@ class Cuts:
 
 def best_cuts(scale: Scale, classes: Sums, sign: int, min_size: float) -> Cuts:
     """Find the best condition for each row of `classes`, among those that hold `min_size`."""
+    classes = classes.with_variance_times(scale.design_effect)
     whole, parents = classes.total(), np.arange(len(classes.sum_w))
     costs: Floats | float = 0
     if scale.ordered:

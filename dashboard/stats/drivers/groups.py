@@ -6,14 +6,14 @@ chosen. docs/methods.md has the reasons.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
 
 import numpy as np
 
-from dashboard.model.counts import Flags
+from dashboard.model.counts import Flags, Floats
 from dashboard.model.sums import Sums
 from dashboard.stats.drivers.cube import Cube
 from dashboard.stats.drivers.cuts import best_cuts
@@ -27,7 +27,7 @@ _PADDING_CHANCE = 0.005
 _BEAM_WIDTH = 8
 _MAX_CHECKED = 8
 """The candidates that are tested in full for each place in a list."""
-_MAX_LISTED = 5
+MAX_LISTED = 5
 _RESERVED_FOR_SINGLES = 2
 """A sound short group must not be crowded out by its own longer forms."""
 _PROMISING_Z = 2.5
@@ -71,9 +71,21 @@ class _Candidate:
     """By the root of its size times its gap to everyone. Ties go to the earlier dimension."""
 
 
+Retest = Callable[[Conditions, Sequence[Conditions]], float]
+"""Gives the one-sided −ln p of a group against the rest, without the rows of some other groups."""
+
+
 class Search:
-    def __init__(self, cube: Cube, dimensions: int, sign: int, min_size: float) -> None:
-        """`dimensions` is how many the cube's were chosen from. `sign` is 1 for high groups."""
+    def __init__(
+        self, cube: Cube, dimensions: int, sign: int, min_size: float, retest: Retest | None = None
+    ) -> None:
+        """`dimensions` is how many the cube's were chosen from. `sign` is 1 for high groups.
+
+        The cube has no folds, so with clusters a group must also pass the `retest`.
+        """
+        self._retest = retest
+        self._covering: list[Conditions] = []
+        """The groups that were found so far."""
         self._cube = cube
         self._dimension_count = dimensions
         self._sign = sign
@@ -89,7 +101,7 @@ class Search:
         `seeds` are conditions that say nothing alone, but may together with another.
         """
         listed: list[Group] = []
-        for _ in range(_MAX_LISTED):
+        for _ in range(MAX_LISTED):
             checked = map(self._checked, self._candidates(seeds)[:_MAX_CHECKED])
             if (group := next(filter(None, checked), None)) is None:
                 break
@@ -99,6 +111,7 @@ class Search:
                     break
             else:
                 listed.append(group)
+            self._covering.append(group.conditions)
             self._uncovered_cells &= ~self._cells(group.conditions)
             self._uncovered = self._uncovered - group.added
             self._cells_of_cut.clear()
@@ -108,7 +121,7 @@ class Search:
         """Whether it is the earlier group with a threshold moved, over rows that are much alike."""
         dimensions = {cut.dimension for cut in (*group.conditions, *earlier.conditions)}
         outside = self._cells(earlier.conditions) & ~self._cells(group.conditions)
-        alike = self._sign * far_tail_score(earlier.added, group.added) < _CLEARLY_APART_Z
+        alike = self._score(earlier.added, group.added, group.conditions) < _CLEARLY_APART_Z
         return bool(len(dimensions) == 1 and alike and not outside.any())
 
     def _candidates(self, seeds: Sequence[Cut]) -> list[Conditions]:
@@ -140,7 +153,7 @@ class Search:
             classes = self._everyone.with_terms(np.hstack([tables[i].terms for i in dimensions]))
             cuts = best_cuts(scale, classes, self._sign, self._min_size)
             gaps = Estimate(cuts.inside).centred_mean - Estimate(self._everyone).centred_mean
-            qualities = self._sign * gaps * np.sqrt(cuts.inside.sum_w)
+            qualities = self._sign * gaps * np.sqrt(cuts.inside.sum_w.clip(0))
             for i, (dimension, parent) in enumerate(product(dimensions, parents)):
                 fresh = scale.ordered or all(cut.dimension != dimension for cut in parent)
                 if fresh and cuts.z[i] > (_PROMISING_Z if parent else 0):
@@ -167,7 +180,7 @@ class Search:
             classes = cube.classes(cut.dimension, [self._uncovered_cells & parent, parent])
             inside = classes.with_terms(classes.terms @ cut.chosen)
             outside = classes.total() - inside
-            among_open, among_all = sign * far_tail_score(inside, outside)
+            among_open, among_all = self._score(inside, outside, (cut,))
             if not self._is_justified(cut, among_open) or among_all < Z_95:
                 return None
             gains.append(self._explained(inside[1], outside[1]))
@@ -190,13 +203,21 @@ class Search:
         beyond = sign * (Estimate(added).centred_mean - Estimate(everyone).centred_mean) > 0
         # A second driver's own rows can lie just under an average that the first has raised.
         near = length == 1 and added.sum_w < self._uncovered.sum_w / 2
-        near = near and sign * far_tail_score(added, everyone - added) > -Z_95
+        conditions = group.conditions
+        near = near and self._score(added, everyone - added, conditions) > -Z_95
         return bool(
-            neg_log_p(sign * far_tail_score(added, self._uncovered - added)) >= cost
-            and sign * far_tail_score(whole, everyone - whole) >= Z_95
+            neg_log_p(self._score(added, self._uncovered - added, conditions)) >= cost
+            and self._score(whole, everyone - whole, conditions) >= Z_95
             and (beyond or near)
             and self._min_size <= whole.sum_w <= _MAX_SHARE * everyone.sum_w
+            and (self._retest is None or self._retest(conditions, self._covering) >= cost)
         )
+
+    def _score(self, inside: Sums, outside: Sums, conditions: Conditions) -> Floats:
+        """The far-tail score in the direction sought, under the largest design effect."""
+        effect = max(self._cube.scales[cut.dimension].design_effect for cut in conditions)
+        sides = inside.with_variance_times(effect), outside.with_variance_times(effect)
+        return self._sign * far_tail_score(*sides)
 
     def _cost(self, cut: Cut) -> float:
         return self._cube.scales[cut.dimension].cost(cut.chosen)

@@ -37,7 +37,7 @@ def link(classes: Sums) -> Link:
     n, count = cautious_n(whole), np.count_nonzero(classes.sum_w)
     if count < 2 or n <= count:
         return Link(0, 0)
-    shares = classes.sum_w / whole.base
+    shares = (classes.sum_w / whole.base).clip(0, 1)
     gaps = Estimate(classes).centred_mean - whole.centred_mean
     eta_squared = float(ratio(shares @ gaps**2, whole.variance))
     epsilon_squared = 1 - (1 - eta_squared) * (n - 1) / (n - count)
@@ -48,7 +48,9 @@ def link(classes: Sums) -> Link:
     return Link(float(np.sqrt(np.clip(epsilon_squared, 0, 1))), float(max(all_differ, one_differs)))
 
 
-def own_links(burt_table: Floats, dimensions: Sequence[Sums]) -> list[Link]:
+def own_links(
+    burt_table: Floats, dimensions: Sequence[Sums], design_effects: Sequence[float]
+) -> list[Link]:
     """Measure what a linear model of all the dimensions loses without each of them.
 
     That is its type II sum of squares, with a Wald test. `burt_table` has the size of every pair
@@ -64,12 +66,14 @@ def own_links(burt_table: Floats, dimensions: Sequence[Sums]) -> list[Link]:
     )
     mean_square_error = residual / max(1, cautious_n(whole) - model_freedom - 1)
     links = []
-    for start, end in pairwise(np.searchsorted(owners, range(len(dimensions) + 1))):
+    spans = pairwise(np.searchsorted(owners, range(len(dimensions) + 1)))
+    for (start, end), design_effect in zip(spans, design_effects, strict=False):
+        error = mean_square_error * design_effect
         inflations, directions = np.linalg.eigh(inverse[start:end, start:end])
         is_free = inflations < _MAX_INFLATION
         lost = ((coefficients[start:end] @ directions) ** 2 / inflations)[is_free].sum()
-        beyond_chance = np.clip((lost - is_free.sum() * mean_square_error) / whole.variance, 0, 1)
-        evidence = chi_squared_neg_log_p(lost / mean_square_error, is_free.sum())
+        beyond_chance = np.clip((lost - is_free.sum() * error) / whole.variance, 0, 1)
+        evidence = chi_squared_neg_log_p(lost / error, is_free.sum())
         links.append(Link(float(np.sqrt(beyond_chance)), float(evidence)))
     return links
 
@@ -94,9 +98,11 @@ def _normal_equations(
     owners = np.repeat(np.arange(len(dimensions)), [len(d.sum_w) for d in dimensions])
     # The largest class of each dimension is its reference.
     has_dummy = np.concatenate([np.arange(len(d.sum_w)) != d.sum_w.argmax() for d in dimensions])
-    has_dummy &= classes.base > 0
-    shares = classes.base[has_dummy] / whole.base
+    # A ratio's table leaves out the rows with a negative denominator, which its sums have.
+    sizes, total = np.diag(burt_table), np.diag(burt_table)[owners == 0].sum()
+    has_dummy &= (classes.base > 0) & (sizes > 0) & (sizes < total)
+    shares = sizes[has_dummy] / total
     deviations = np.sqrt(shares * (1 - shares))
-    between = burt_table[has_dummy][:, has_dummy] / whole.base - np.outer(shares, shares)
+    between = burt_table[has_dummy][:, has_dummy] / total - np.outer(shares, shares)
     with_outcome = shares * (classes.centred_mean[has_dummy] - whole.centred_mean) / deviations
     return between / np.outer(deviations, deviations), with_outcome, owners[has_dummy]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dashboard.analysis.clusters import few_clusters_in_categories_notes
 from dashboard.analysis.compare.drivers.factors import Factor
 from dashboard.analysis.measurement import Measurement
 from dashboard.model.phrases import listed
@@ -33,4 +34,5 @@ def cautions(measurement: Measurement, factors: Sequence[Factor]) -> list[str]:
                 f"One extreme value, {measurement.text(farthest)}, makes most of the outcome's "
                 "spread and can hide real differences. If it is a mistake or a code, filter it out."
             )
-    return notes
+    by_rows = [factor.name for factor in factors if factor.has_single_clusters]
+    return notes + few_clusters_in_categories_notes(measurement.query, by_rows)

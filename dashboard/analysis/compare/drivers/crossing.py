@@ -13,7 +13,9 @@ from dashboard.model.counts import Flags, Floats, Ints, PairCounts, ratio
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.lazy import cached_property
 from dashboard.model.sums import Sums
-from dashboard.model.view import Condition, Key, Rate
+from dashboard.model.view import Condition, Key, Rate, Ratio
+from dashboard.query.grouping import Grouping
+from dashboard.query.ratios import pairs_by_denominator
 from dashboard.stats.drivers.strengths import Link, indirect_strengths, own_links
 from dashboard.stats.far_tail import cautious_n, far_tail_score
 from dashboard.stats.inference import Estimate
@@ -46,15 +48,8 @@ class Crossing:
         limit = min(_MAX_CLASSES, max(_MIN_CLASSES, _MAX_CLASSES_IN_ALL // len(factors)))
         self.factors = [factor.pooled(limit, query) for factor in factors]
         self._whole = Estimate(factors[0].sums.total())
-        if isinstance(measurement.metric, Rate):
-            is_high = measurement.metric.condition
-        else:
-            # An average is split at its mean, which no single huge value can upset much.
-            above_mean = Span(float(self._whole.value), math.inf).key
-            is_high = Condition(dimension=measurement.name, keys=(above_mean,))
         groupings = [factor.grouping for factor in self.factors]
-        self._high = _burt_table(query.within((is_high,)).pairs(groupings))
-        self._sizes = self._high + _burt_table(query.within((is_high.opposite(),)).pairs(groupings))
+        self._high, self._sizes = _high_and_all(measurement, groupings, float(self._whole.value))
         class_counts = [len(factor.classes) for factor in self.factors]
         self._owners = np.repeat(range(len(class_counts)), class_counts)
         self._starts = np.cumsum([0, *class_counts])
@@ -69,7 +64,7 @@ class Crossing:
         return self._sizes[:end, :end], [factor.sums for factor in self.factors[:count]]
 
     def own_links(self) -> dict[str, Link]:
-        links = own_links(*self._model)
+        links = own_links(*self._model, [factor.design_effect for factor in self.factors])
         return {factor.name: link for factor, link in zip(self.factors, links, strict=False)}
 
     def sources(self) -> dict[str, str]:
@@ -117,6 +112,25 @@ class Crossing:
         cells = np.flatnonzero(oddness)
         cells = cells[np.argsort(-oddness[cells].round(9), kind="stable")[:_MAX_CELLS_TESTED]]
         return np.divmod(cells, len(sizes))
+
+
+def _high_and_all(
+    measurement: Measurement, groupings: Sequence[Grouping], overall: float
+) -> tuple[Floats, Floats]:
+    """Give the Burt tables of the rows with a high outcome, and of all rows.
+
+    An average or a ratio is split at its overall value, which no single huge value can upset much.
+    """
+    query, metric = measurement.measured, measurement.metric
+    if isinstance(metric, Ratio):
+        high_pairs = pairs_by_denominator(query, metric, groupings, above=overall)
+        return _burt_table(high_pairs), _burt_table(pairs_by_denominator(query, metric, groupings))
+    if isinstance(metric, Rate):
+        is_high = metric.condition
+    else:
+        is_high = Condition(dimension=measurement.name, keys=(Span(overall, math.inf).key,))
+    high = _burt_table(query.within((is_high,)).pairs(groupings))
+    return high, high + _burt_table(query.within((is_high.opposite(),)).pairs(groupings))
 
 
 def _burt_table(pairs: PairCounts) -> Floats:

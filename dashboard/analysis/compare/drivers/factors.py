@@ -7,12 +7,12 @@ import numpy as np
 
 from dashboard.analysis.measurement import Measurement
 from dashboard.model.cells import Margin
-from dashboard.model.counts import Floats, Ints, sum_by
+from dashboard.model.counts import Floats, Ints, ratio, sum_by
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.lazy import cached_property
 from dashboard.model.schema import Column
 from dashboard.model.sums import Sums
-from dashboard.model.view import Extreme, Metric
+from dashboard.model.view import Extreme, Mean, Metric
 from dashboard.query.aggregate import margins
 from dashboard.query.grouping import Grouping
 from dashboard.query.groupings import merged_in_sql
@@ -22,7 +22,7 @@ from dashboard.stats.drivers.cuts import Scale
 from dashboard.stats.drivers.edges import round_edges
 from dashboard.stats.drivers.strengths import Link, link
 from dashboard.stats.far_tail import far_tail_score
-from dashboard.stats.inference import critical_z
+from dashboard.stats.intervals import critical_z
 from dashboard.stats.links import NOT_APPLICABLE
 
 _STEPS = 12
@@ -45,6 +45,11 @@ class Factor:
     """The lowest and the highest of an averaged number, in each class."""
     edges: tuple[float, ...] = ()
     """The values between the classes, if they were chosen here and are not the view's bins."""
+    design_effect: float = 1
+    has_single_clusters: bool = False
+    """Most of its rows are in classes of too few clusters, as where the stores are the clusters."""
+    is_due_to_few_clusters: bool = False
+    """No class differs from the rest when it is tested between its clusters."""
 
     @property
     def name(self) -> str:
@@ -56,7 +61,7 @@ class Factor:
 
     @property
     def scale(self) -> Scale:
-        return Scale(self.members, self.ordered)
+        return Scale(self.members, self.ordered, self.design_effect)
 
     @property
     def follows_up(self) -> bool:
@@ -65,8 +70,14 @@ class Factor:
 
     @cached_property
     def link(self) -> Link:
+        if self.is_due_to_few_clusters:
+            return Link(0, 0)
+        return link(self.coarsely(self.sums).with_variance_times(self.design_effect))
+
+    def coarsely(self, sums: Sums) -> Sums:
+        """Pool sums by its classes into the steps that it is ranked by."""
         is_fine = self.edges or (self.column.kind == "date" and self.ordered > 2 * _STEPS)
-        return link(self.sums.pooled(*self._pooling(_STEPS)) if is_fine else self.sums)
+        return sums.pooled(*self._pooling(_STEPS)) if is_fine else sums
 
     def pooled(self, limit: int, query: Query) -> "Factor":
         """Pool it into `limit` classes or fewer. Whatever stands out beyond chance stays apart."""
@@ -83,10 +94,11 @@ class Factor:
             classes = tuple(Category("", tuple(class_keys)) for class_keys in keys)
             dimension = replace(self.grouping.dimension, categories=classes)
             grouping = merged_in_sql(query, self.grouping, new_index, dimension)
-        return Factor(
-            self.column,
-            grouping,
-            self.sums.pooled(new_index, count),
+        return replace(
+            self,
+            grouping=grouping,
+            sums=self.sums.pooled(new_index, count),
+            ends=None,
             ordered=int(new_index[self.ordered - 1]) + 1 if self.ordered else 0,
             members=sum_by(new_index, self.members.astype(float), count).astype(np.int64),
             edges=edges,
@@ -100,7 +112,8 @@ class Factor:
         """Make steps of equal size, with the best threshold if there is a clear one."""
         sums = self.sums[: self.ordered]
         below = sums.with_terms(sums.terms.cumsum(axis=-1))
-        midpoints = (below.sum_w - sums.sum_w / 2) / sums.sum_w.sum()
+        sizes = sums.sum_w.clip(0)
+        midpoints = ratio(sizes.cumsum() - sizes / 2, sizes.sum())
         # Two classes are kept for the threshold and for Missing.
         steps = np.floor(midpoints * max(1, limit - 2) - 1e-9)
         ends_a_step = np.diff(steps.clip(0), append=steps[-1]) > 0
@@ -126,7 +139,7 @@ def factors_of(measurement: Measurement, names: Sequence[str]) -> list[Factor]:
     """Make a factor of each dimension that varies among the rows with an outcome."""
     query = measurement.measured
     metrics: list[Metric] = [measurement.metric]
-    if not measurement.is_rate:
+    if isinstance(measurement.metric, Mean):
         metrics.append(Extreme(kind="min", column=measurement.name))
         metrics.append(Extreme(kind="max", column=measurement.name))
     groupings = [
@@ -139,7 +152,7 @@ def factors_of(measurement: Measurement, names: Sequence[str]) -> list[Factor]:
         of_metrics = [next(counted) for _ in metrics]
         make = _of_number if _is_free(query, name) else _of_categories
         factors.append(make(query, name, of_metrics))
-    return [factor for factor in factors if np.count_nonzero(factor.sums.sum_w) > 1]
+    return [factor for factor in factors if np.count_nonzero(factor.sums.sum_w > 0) > 1]
 
 
 def _is_free(query: Query, name: str) -> bool:
@@ -162,7 +175,7 @@ def _of_categories(query: Query, name: str, of_metrics: Sequence[Margin]) -> Fac
 def _of_number(query: Query, name: str, of_metrics: Sequence[Margin]) -> Factor:
     column, (values, outcome) = query.schema.column(name), of_metrics[0]
     is_known = np.isfinite(values)
-    sizes = outcome.sum_w[is_known]
+    sizes = outcome.sum_w[is_known].clip(0)
     edge_at_index = round_edges(values[is_known], sizes) if sizes.any() else {}
     above_all = column.quantiles[-1] + abs(column.quantiles[-1]) + 1
     edges = tuple(edge_at_index.values()) or (above_all,)

@@ -5,8 +5,10 @@ import re
 import numpy as np
 
 from dashboard.analysis.compare.drivers.factors import Factor
+from dashboard.analysis.measures.offers import holds_ratio
 from dashboard.model.counts import Flags, ratio
 from dashboard.model.kinship import ingredients, is_gathered_from
+from dashboard.model.view import OutcomeMetric, Ratio
 from dashboard.query.query import Query
 from dashboard.stats.inference import Estimate
 from dashboard.stats.links import NOT_APPLICABLE
@@ -29,14 +31,17 @@ _AFTERWARDS = re.compile(
 )
 
 
-def kinship(query: Query, name: str, outcome: str) -> str | None:
+def kinship(query: Query, name: str, outcome: OutcomeMetric) -> str | None:
     """How one is built from the other, to follow its name in a sentence."""
-    view = query.view
-    if is_gathered_from(query.schema, name, outcome):
+    view, columns = query.view, list(outcome.columns)
+    if any(is_gathered_from(query.schema, name, column) for column in columns):
         return "holds the same answers as the outcome"
-    if name in ingredients(view, [outcome]):
+    if name in ingredients(view, columns):
         return "is what the outcome is built from"
-    return "is built from the outcome" if outcome in ingredients(view, [name]) else None
+    if isinstance(outcome, Ratio) and holds_ratio(query, name, outcome):
+        return "is the outcome of each row"
+    is_built_from_it = not set(columns).isdisjoint(ingredients(view, [name]))
+    return "is built from the outcome" if is_built_from_it else None
 
 
 def leak(factor: Factor, outcome: str) -> str | None:
@@ -44,7 +49,7 @@ def leak(factor: Factor, outcome: str) -> str | None:
     strength, neg_log_p = factor.link.strength, factor.link.neg_log_p
     if neg_log_p < _SURE:
         return None
-    if factor.sums.kind == "mean":
+    if factor.sums.kind != "rate":
         return _RESTATES if strength >= _COPY_STRENGTH or _is_band(factor) else None
     blank = np.array([category.role == "missing" for category in factor.classes])
     if _follows(factor, blank, _PURITY_OF_BLANKS):
@@ -93,7 +98,8 @@ def _has_marker(factor: Factor) -> bool:
 
 def _is_band(factor: Factor) -> bool:
     """Whether its classes, or its blanks and the rest, hold separate ranges of the number."""
-    assert factor.ends is not None
+    if factor.ends is None:
+        return False
     present = factor.sums.sum_w > 0
     blank = np.array([category.role == "missing" for category in factor.classes])[present]
     lows, highs = factor.ends[:, present]

@@ -3,12 +3,16 @@
 import math
 from typing import Any
 
+from dashboard.analysis.clusters import cluster_notes
 from dashboard.analysis.compare.drivers.conditions import within_filters
 from dashboard.analysis.compare.drivers.ranking import Ranked
-from dashboard.analysis.compare.drivers.search import Driver, Drivers
+from dashboard.analysis.compare.drivers.search import Driver, Drivers, by_row
+from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.measures.wording import size_name
+from dashboard.model.dimensions.dimension import unique_label
 from dashboard.model.phrases import amount, listed, rule_phrase
 from dashboard.model.table import Cell, DisplayColumn, Table, rounded
-from dashboard.model.view import Key
+from dashboard.model.view import Count, Key, Ratio, Sum
 from dashboard.query.query import Query
 
 _MAX_LABELS_IN_RULE = 12
@@ -21,11 +25,14 @@ def nothing_found(drivers: Drivers) -> str | None:
     measurement = drivers.measurement
     others = " of the other dimensions" if drivers.set_apart else ""
     text = f"No group{others} stands out beyond what chance could give."
-    if not drivers.ranked:
+    if not drivers.ranked or isinstance(measurement.metric, Count):
         return text
-    cases = amount(round(float(measurement.overall.effective_n)))
+    measurement = by_row(measurement)
+    cases = amount(round(float(measurement.estimate.effective_n)))
+    if measurement.query.clusters or isinstance(measurement.metric, Ratio):
+        cases = f"rows that tell as much as {cases} independent"
     if measurement.is_rate and drivers.detectable >= 1:
-        return f"{text} {cases} cases are too few to show even a large difference."
+        return f"{text} {cases.capitalize()} cases are too few to show even a large difference."
     return (
         f"{text} With {cases} cases, a difference of about {measurement.gap(drivers.detectable)} "
         "between two halves would most likely have shown. In a smaller group it would have to be "
@@ -48,8 +55,18 @@ def limits(drivers: Drivers) -> list[str]:
     return notes
 
 
+def warnings(drivers: Drivers) -> list[str]:
+    """Say what the figures are of, and what to beware of."""
+    measurement, notes = drivers.measurement, []
+    if isinstance(measurement.metric, Sum):
+        notes.append("A group is high or low by what one of its rows adds, and not by its size.")
+    elif isinstance(measurement.metric, Count):
+        notes.append("A category is high or low if it has more or fewer rows than an even share.")
+    return [*notes, *measurement.notes, *drivers.cautions]
+
+
 def all_notes(drivers: Drivers) -> list[str]:
-    notes = [*drivers.measurement.notes, *drivers.cautions]
+    notes = warnings(drivers)
     notes += [set_apart_sentence(name, reason) for name, reason in drivers.set_apart.items()]
     if left_out := drivers.measurement.query.view.left_out:
         notes.append(f"Left out by choice: {listed(left_out, limit=_MAX_LABELS_IN_RULE)}.")
@@ -88,7 +105,7 @@ def description(drivers: Drivers) -> dict[str, Any]:
     return {
         "rows": measurement.rows,
         "value": rounded(measurement.overall.value),
-        "notes": all_notes(drivers),
+        "notes": [*cluster_notes(measurement.query), *all_notes(drivers)],
         "set_apart": list(drivers.set_apart),
         "dimensions": [
             {
@@ -104,17 +121,18 @@ def description(drivers: Drivers) -> dict[str, Any]:
 
 
 def groups_table(drivers: Drivers) -> Table:
-    measurement, overall = drivers.measurement, drivers.measurement.overall
+    measurement, overall = drivers.measurement, drivers.measurement.estimate
     rows: list[list[Cell]] = []
     for title, groups in (("Highest", drivers.highest), ("Lowest", drivers.lowest)):
         for driver in groups:
             estimate, added = driver.estimate, driver.added
-            figures = estimate.base, estimate.value, *estimate.interval, added.base, added.value
+            size, added_size = estimate.sums.cases, added.sums.cases
+            figures = size, estimate.value, *estimate.interval, added_size, added.value
             rows.append([title, phrase(driver, measurement.query), *map(float, figures)])
     rows.append(
-        ["All", "", *map(float, (overall.base, overall.value, *overall.interval)), None, None]
+        ["All", "", *map(float, (overall.sums.cases, overall.value, *overall.interval)), None, None]
     )
-    value = measurement.heading
+    value = unique_label(measurement.heading, ["List", "Group", "Size", "95% from", "to"])
     header = ["List", "Group", "Size", value, "95% from", "to", "New in this list", "Their value"]
 
     def write_added(size: float, added_size: float, added_value: float) -> str:
@@ -125,12 +143,16 @@ def groups_table(drivers: Drivers) -> Table:
         DisplayColumn("Group", ("Group",)),
         DisplayColumn(value, (value,), measurement.text),
         DisplayColumn("95% range", ("95% from", "to"), measurement.range_text),
-        DisplayColumn(
-            "Weighted size" if measurement.query.view.weight else "Size", ("Size",), amount
-        ),
+        DisplayColumn(size_heading(measurement), ("Size",), amount),
         DisplayColumn("New in this list", ("Size", "New in this list", "Their value"), write_added),
     ]
-    return Table(header, rows, (3, 4, 5, 7) if measurement.is_rate else (), display=display)
+    shares = (3, 4, 5, 7) if measurement.format.is_fraction else ()
+    return Table(header, rows, shares, display=display)
+
+
+def size_heading(measurement: Measurement) -> str:
+    name = size_name(measurement.weighted.view)
+    return name[0].upper() + name[1:]
 
 
 def dimensions_table(drivers: Drivers, ranking: list[Ranked]) -> Table:
@@ -154,7 +176,7 @@ def _group(driver: Driver, query: Query) -> dict[str, Any]:
         for name, keys in driver.keys.items()
         for key in within_filters(keys, query.schema.column(name), query.view)
     )
-    size = rounded(driver.estimate.base)
+    size = rounded(driver.estimate.sums.cases)
     return {
         "where": list(dict.fromkeys(where)),
         "text": phrase(driver, query),

@@ -1,13 +1,18 @@
 """Ranks the dimensions by their link with an outcome, and lists its highest and lowest groups."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice, zip_longest
 
 import numpy as np
 
 from dashboard.analysis.compare.drivers.cautions import cautions
+from dashboard.analysis.compare.drivers.clustering import (
+    evidence_between_clusters,
+    with_design_effects,
+)
+from dashboard.analysis.compare.drivers.concentration import concentrations
 from dashboard.analysis.compare.drivers.conditions import condition_of
 from dashboard.analysis.compare.drivers.crossing import Crossing, Seed
 from dashboard.analysis.compare.drivers.factors import Factor, factors_of
@@ -16,20 +21,29 @@ from dashboard.analysis.compare.drivers.ranking import Ranked, beyond_chance, ra
 from dashboard.analysis.counts import row_count
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.outcome import outcome_of
-from dashboard.analysis.relations import informative
+from dashboard.analysis.relations import identifies, informative
+from dashboard.model.cluster_names import plural_noun
 from dashboard.model.counts import Flags
 from dashboard.model.dimensions.bins import Span
 from dashboard.model.edits import set_bins
 from dashboard.model.errors import UserError
-from dashboard.model.kinship import IDENTIFIES, is_identifier
-from dashboard.model.view import Bins, Key, Rule
+from dashboard.model.kinship import IDENTIFIES
+from dashboard.model.view import Bins, Condition, Count, Key, Mean, Rule, Sum
 from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
 from dashboard.stats.drivers.cube import Cube
-from dashboard.stats.drivers.groups import CHANCE_BY_LENGTH, Cut, Group, Search
+from dashboard.stats.drivers.groups import (
+    CHANCE_BY_LENGTH,
+    MAX_LISTED,
+    Conditions,
+    Cut,
+    Group,
+    Search,
+)
 from dashboard.stats.drivers.strengths import Link
 from dashboard.stats.far_tail import cautious_n
-from dashboard.stats.inference import Contrast, Estimate, critical_z
+from dashboard.stats.inference import Contrast, Estimate
+from dashboard.stats.intervals import critical_z
 
 MAX_CELLS = 300_000
 _MAX_CODES = 1_000_000
@@ -44,11 +58,13 @@ _DAYS_IN_MONTH = 30
 _Z_FOR_POWER = 0.8416
 """For a power of 80%."""
 
+Keys = Mapping[str, tuple[Key, ...]]
+
 
 @dataclass(frozen=True)
 class Driver:
     rule: Rule
-    keys: Mapping[str, tuple[Key, ...]]
+    keys: Keys
     """The categories that it holds, of each dimension in `rule`."""
     contrast: Contrast
     """The group against all other rows. Its p makes no allowance for the search."""
@@ -80,9 +96,17 @@ class Drivers:
     @property
     def detectable(self) -> float:
         """The gap between two halves of the rows that would be found four times in five."""
-        whole, tries = self.measurement.overall, 2 * max(1, len(self.ranked))
+        whole, tries = by_row(self.measurement).estimate, 2 * max(1, len(self.ranked))
         z = critical_z(CHANCE_BY_LENGTH[0] / tries) + _Z_FOR_POWER
-        return 2 * z * math.sqrt(whole.variance / cautious_n(whole))
+        return 2 * z * math.sqrt(whole.variance / min(cautious_n(whole), whole.effective_n))
+
+
+def by_row(measurement: Measurement) -> Measurement:
+    """What the search compares. A group drives a sum if its rows add more than others do."""
+    metric = measurement.metric
+    if isinstance(metric, Sum):
+        return Measurement(measurement.query, Mean(column=metric.column, format=metric.format))
+    return measurement
 
 
 def view_drivers(query: Query) -> Drivers:
@@ -92,14 +116,61 @@ def view_drivers(query: Query) -> Drivers:
 
 
 def drivers(measurement: Measurement) -> Drivers:
-    measurement.check_varies()
-    measurement = Measurement(_finely_dated(measurement.query), measurement.metric)
-    query, outcome_name = measurement.query, measurement.name
-    names = [n for n in informative(query) if n != outcome_name and n not in query.view.left_out]
+    measurement.check_adds_up("the search for drivers")
+    query, metric = measurement.query, measurement.metric
+    names = [n for n in informative(query) if n not in (*metric.columns, *query.view.left_out)]
+    if isinstance(metric, Count):
+        return _of_count(measurement, [name for name in names if not identifies(query, name)])
+    by_row(measurement).check_varies()
     if not names:
         raise UserError("No other dimension is left that could drive the outcome.")
+    measurement = Measurement(_finely_dated(query), metric)
+    searched = _search(by_row(measurement), names)
+    if not (measurement.is_total or query.clusters):
+        return searched
+    highest, lowest = (
+        _remeasured(measurement, side) for side in (searched.highest, searched.lowest)
+    )
+    return replace(searched, measurement=measurement, highest=highest, lowest=lowest)
+
+
+def _of_count(measurement: Measurement, names: Sequence[str]) -> Drivers:
+    if not measurement.rows:
+        raise UserError("No rows match these filters.")
+    uneven = concentrations(measurement, names)
+    strengths = {concentration.name: concentration.strength for concentration in uneven}
+    ranked = [Ranked(name, strength, strength, None) for name, strength in strengths.items()]
+    ranked += [Ranked(name, 0, 0, None) for name in names if name not in strengths]
+
+    def groups(conditions: Iterable[Condition | None]) -> list[Driver]:
+        chosen = list(filter(None, conditions))[:MAX_LISTED]
+        return _measured(measurement, [((c,), {c.dimension: c.keys}) for c in chosen])
+
+    highest, lowest = groups(c.largest for c in uneven), groups(c.smallest for c in uneven)
+    return Drivers(measurement, ranked, highest, lowest, {}, len(ranked), [])
+
+
+def _remeasured(measurement: Measurement, groups: Sequence[Driver]) -> list[Driver]:
+    """The search's own sums have no folds, and those of a sum are of its average."""
+    return _measured(measurement, [(driver.rule, driver.keys) for driver in groups])
+
+
+def _measured(measurement: Measurement, groups: Sequence[tuple[Rule, Keys]]) -> list[Driver]:
+    listed: list[Driver] = []
+    for rule, keys in groups:
+        estimate = measurement.within(rule).estimate
+        contrast = Contrast(estimate, Estimate(measurement.estimate.sums - estimate.sums))
+        added = measurement.within(rule, [earlier.rule for earlier in listed]).overall
+        listed.append(Driver(rule, keys, contrast, added))
+    return listed
+
+
+def _search(measurement: Measurement, names: Sequence[str]) -> Drivers:
+    query = measurement.query
     factors = factors_of(measurement, names)
-    set_apart = _set_apart(query, factors, outcome_name)
+    set_apart = _set_apart(measurement, factors)
+    factors = with_design_effects(measurement, [f for f in factors if f.name not in set_apart])
+    set_apart |= _of_single_clusters(query, factors)
     factors = [factor for factor in factors if factor.name not in set_apart]
     if not factors:
         return Drivers(measurement, [], [], [], set_apart, 0, [])
@@ -114,8 +185,17 @@ def drivers(measurement: Measurement) -> Drivers:
     cells = aggregate(measurement.measured, measurement.metric, [f.grouping for f in searched])
     cube = Cube([factor.scale for factor in searched], cells.codes, cells.sums)
     min_size = query.view.least_share * float(measurement.overall.base)
+
+    def retest(conditions: Conditions, earlier: Sequence[Conditions]) -> float:
+        if any(searched[cut.dimension].has_single_clusters for cut in conditions):
+            return math.inf
+        rule, *without = (_rule(cuts, cube, searched)[0] for cuts in (conditions, *earlier))
+        return evidence_between_clusters(measurement, rule, without)
+
     highest, lowest = (
-        Search(cube, len(factors), sign, min_size).groups(_cuts(seeds, searched))
+        Search(cube, len(factors), sign, min_size, retest if query.clusters else None).groups(
+            _cuts(seeds, searched)
+        )
         for sign in (1, -1)
     )
     gains = _gains([*highest, *lowest], searched)
@@ -130,16 +210,25 @@ def drivers(measurement: Measurement) -> Drivers:
     )
 
 
-def _set_apart(query: Query, factors: Sequence[Factor], outcome_name: str) -> dict[str, str]:
-    reasons = {}
+def _set_apart(measurement: Measurement, factors: Sequence[Factor]) -> dict[str, str]:
+    query, metric, reasons = measurement.query, measurement.metric, {}
     for factor in factors:
         if factor.name in query.view.let_in:
             continue
-        if is_identifier(factor.column):
+        if identifies(query, factor.name):
             reasons[factor.name] = IDENTIFIES
-        elif reason := kinship(query, factor.name, outcome_name) or leak(factor, outcome_name):
+        elif reason := kinship(query, factor.name, metric) or leak(factor, measurement.name):
             reasons[factor.name] = reason
     return reasons
+
+
+def _of_single_clusters(query: Query, factors: Sequence[Factor]) -> dict[str, str]:
+    """Set apart the dimensions that only single out customers, as their names do."""
+    if not (query.clusters and query.clusters.are_anonymous):
+        return {}
+    reason = f"has too few {plural_noun(query.clusters.column.name)} in each category"
+    singling = (factor.name for factor in factors if factor.has_single_clusters)
+    return {name: reason for name in singling if name not in query.view.let_in}
 
 
 def _gains(groups: Sequence[Group], searched: Sequence[Factor]) -> dict[str, float]:
@@ -218,13 +307,16 @@ def _at_source(cut: Cut, cube: Cube, searched: Sequence[Factor]) -> Cut:
     return cut
 
 
-def _driver(group: Group, cube: Cube, searched: Sequence[Factor]) -> Driver:
+def _rule(conditions: Conditions, cube: Cube, searched: Sequence[Factor]) -> tuple[Rule, Keys]:
     """Two conditions on one dimension become one range."""
     classes: dict[int, Flags] = {}
-    for cut in (_at_source(cut, cube, searched) for cut in group.conditions):
+    for cut in (_at_source(cut, cube, searched) for cut in conditions):
         classes[cut.dimension] = cut.chosen & classes.get(cut.dimension, True)
     chosen = [condition_of(searched[i], flags) for i, flags in sorted(classes.items())]
     keys = {choice.condition.dimension: choice.keys for choice in chosen}
-    rule = tuple(choice.condition for choice in chosen)
+    return tuple(choice.condition for choice in chosen), keys
+
+
+def _driver(group: Group, cube: Cube, searched: Sequence[Factor]) -> Driver:
     contrast = Contrast(Estimate(group.whole), Estimate(cube.sums.total() - group.whole))
-    return Driver(rule, keys, contrast, Estimate(group.added))
+    return Driver(*_rule(group.conditions, cube, searched), contrast, Estimate(group.added))
