@@ -12,6 +12,7 @@ import numpy as np
 
 from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.model.sums import Sums
+from dashboard.stats.design_effects import effect_on_mix, mean_effect
 from dashboard.stats.far_tail import cautious_n
 from dashboard.stats.heterogeneity import FixedEffect, two_sided_neg_log_p
 from dashboard.stats.inference import Estimate
@@ -71,22 +72,37 @@ def attribute_change(
 
     `threshold` is the −ln p that rules chance out. `expected_moves` are taken off first.
     """
-    if before.kind == "total":
+    move_effect, mix_effect = _design_effects(before, after)
+    before, after = (
+        side.without_folds().with_variance_times(move_effect) for side in (before, after)
+    )
+    if before.is_total:
         change = float(after.sum_w.sum() - before.sum_w.sum())
-        return _attribute_to_categories(_moves_of_totals(before, after), change, threshold)
+        moves_of = _moves_of_totals if before.kind == "total" else _moves_of_balances
+        return _attribute_to_categories(moves_of(before, after), change, threshold)
     if not ((before.sum_w > 0) & (after.sum_w > 0)).any():
         return Attribution(None, 0)
     moves = _moves_of_values(before, after)
     moves = replace(moves, moves=moves.moves - expected_moves)
     change = float(Estimate(after.total()).centred_mean - Estimate(before.total()).centred_mean)
     by_categories = _attribute_to_categories(moves, change, threshold)
-    by_mix = _attribute_to_mix(before, after, moves, change, threshold)
+    by_mix = _attribute_to_mix(before, after, moves, change, threshold, mix_effect / move_effect)
     if by_mix is None:
         return by_categories
     if by_categories.kind is None:
         return by_mix
     stronger = by_categories if by_categories.explained > by_mix.explained else by_mix
     return replace(stronger, neg_log_p=by_mix.neg_log_p + by_categories.neg_log_p)
+
+
+def _design_effects(before: Sums, after: Sums) -> tuple[float, float]:
+    """How many times the clusters raise the variance of the categories' moves, and of their mix."""
+    if before.folds is None:
+        return 1, 1
+    if before.kind == "balance":
+        return mean_effect(after, before), 1
+    mix_effect = effect_on_mix(before.weights, after.weights)
+    return mix_effect if before.is_total else mean_effect(after, before), mix_effect
 
 
 def _moves_of_values(before: Sums, after: Sums) -> _Moves:
@@ -137,6 +153,17 @@ def _moves_of_totals(before: Sums, after: Sums) -> _Moves:
     return _Moves(both.sum_w > 0, moves, variances + _TINY, mean_total)
 
 
+def _moves_of_balances(before: Sums, after: Sums) -> _Moves:
+    """A total that can be negative has no shares. It moves by its change for each of its rows."""
+    both = before + after
+    rows = both.cases / 2
+    typical_square = both.sum_w2.sum() / both.cases.sum()
+    variances = ratio(np.maximum(both.sum_w2, both.cases * typical_square), rows**2)
+    variances *= 1 + ratio(_FEW_AMOUNTS, rows)
+    moves = ratio(after.sum_w - before.sum_w, rows)
+    return _Moves(rows > 0, moves, variances + _TINY, rows, (ratio(both.sum_w, both.cases),))
+
+
 def _shares(sums: Sums) -> Floats:
     return ratio(sums.sum_w, sums.sum_w.sum())
 
@@ -147,11 +174,12 @@ def _levels_differ(side: Estimate, sizes: Floats, among: Flags) -> bool:
 
 
 def _attribute_to_mix(
-    before: Sums, after: Sums, moves: _Moves, change: float, threshold: float
+    before: Sums, after: Sums, moves: _Moves, change: float, threshold: float, share_effect: float
 ) -> Attribution | None:
     """Test the part of the change that is left beside the moves within categories.
 
     Its variance is by the delta method: from the multinomial shares, and from the levels.
+    `share_effect` is how many times more the clusters raise the variance of the shares.
     """
     is_in_both, mean_shares = moves.is_comparable, moves.contributions
     within = float(np.average(moves.moves[is_in_both], weights=mean_shares[is_in_both]))
@@ -162,7 +190,7 @@ def _attribute_to_mix(
     levels = np.where(is_in_both, (old + new) / 2, lone_levels)
     whole = Estimate((before + after).total())
     inverse_n = sum(1 / float(cautious_n(Estimate(s.total()), whole)) for s in (before, after))
-    variance = mean_shares @ (levels - mean_shares @ levels) ** 2 * inverse_n
+    variance = mean_shares @ (levels - mean_shares @ levels) ** 2 * inverse_n * share_effect
     # The mean of two values has a quarter of the variance of their difference.
     level_variances = np.where(is_in_both, moves.variances / 4, moves.variances)
     variance += (_shares(after) - _shares(before)) ** 2 @ level_variances

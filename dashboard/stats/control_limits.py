@@ -10,7 +10,9 @@ import numpy as np
 
 from dashboard.model.counts import Flags, Floats, ratio
 from dashboard.model.sums import Sums
-from dashboard.stats.inference import Estimate, critical_z
+from dashboard.stats.design_effects import effect_on_classes
+from dashboard.stats.inference import Estimate
+from dashboard.stats.intervals import critical_z
 
 _D2 = 1.128
 """The expected range of two normal values, in standard deviations."""
@@ -48,27 +50,40 @@ class Limits:
 def outcome_limits(sums: Sums, judged: Flags) -> Limits:
     """Give the limits of a rate or a mean, from its sums by period."""
     periods, whole = Estimate(sums), Estimate(sums[judged].total())
-    n = periods.kish_n
+    n = periods.kish_n / effect_on_classes(sums[judged])
     if sums.kind == "rate":
         variance = np.full(len(judged), whole.variance)
         skew = ratio(1 - 2 * whole.centred_mean, n)
     else:
         within = ratio((periods.variance * periods.base)[judged].sum(), whole.base)
         # One huge amount widens its own period's limits, and is no event.
-        variance = np.maximum(within, periods.variance * ratio(n, n - 1))
+        variance = np.maximum(within, periods.variance * ratio(periods.kish_n, periods.kish_n - 1))
         skew = np.zeros(len(judged))
     centres = np.full(len(judged), float(whole.value))
     errors = np.sqrt(ratio(variance, n))
-    return _limits(periods.value, centres, errors, skew, judged, of_amounts=sums.kind == "mean")
+    return _limits(periods.value, centres, errors, skew, judged, of_amounts=sums.kind != "rate")
 
 
 def total_limits(sums: Sums, lengths: Floats, judged: Flags, of_amounts: bool) -> Limits:
     """Give the limits of a total. A longer period is expected to hold more."""
-    whole = sums[judged].total()
-    expected = lengths * ratio(whole.sum_w, lengths[judged].sum())
-    typical_row = ratio(whole.sum_w2, whole.sum_w)
-    errors = np.sqrt(expected * typical_row)
-    return _limits(sums.sum_w, expected, errors, typical_row, judged, of_amounts)
+    whole = sums[judged].total().with_variance_times(effect_on_classes(sums[judged]))
+    shares = ratio(lengths, lengths[judged].sum())
+    typical_row = ratio(whole.sum_w2, whole.sum_w) if sums.kind == "total" else np.zeros(1)
+    errors = np.sqrt(shares * whole.sum_w2)
+    return _limits(sums.sum_w, shares * whole.sum_w, errors, typical_row, judged, of_amounts)
+
+
+def own_error_limits(sums: Sums, judged: Flags) -> Limits:
+    """Give the limits of a figure whose periods can't be pooled, from each one's standard error."""
+    periods = Estimate(sums)
+    errors = np.nan_to_num(periods.standard_error)
+    judged = judged & ~np.isnan(periods.standard_error)
+    sizes = np.where(judged, periods.base, 0)
+    centres = np.full(len(judged), ratio(sizes @ np.nan_to_num(periods.value), sizes.sum()))
+    # A period whose own error is small by luck gets the one that is usual for its size.
+    usual_errors = np.sqrt(ratio(ratio(sizes @ errors**2, judged.sum()), periods.base))
+    errors = np.maximum(errors, usual_errors)
+    return _limits(periods.value, centres, errors, np.zeros(len(judged)), judged, of_amounts=False)
 
 
 def _limits(

@@ -19,12 +19,12 @@ def add_trend(deck: Deck, card: TrendCard, foot: str) -> None:
     write(slide, _SENTENCES, [" ".join(readings(trend))], 14)
     labels = [f"{step.label} (in part)" if step.partial else step.label for step in trend.steps]
     # A line would make the total of a part look like a drop.
-    is_hidden = [trend.measurement.is_total and step.partial for step in trend.steps]
+    is_hidden = [trend.measurement.accumulates and step.partial for step in trend.steps]
     lines = []
     for series in trend.series:
         points = zip(series.values.tolist(), is_hidden, strict=True)
         lines.append((series.name, [math.nan if hidden else value for value, hidden in points]))
-    form = "0.0%" if trend.measurement.is_rate else "General"
+    form = "0.0%" if trend.format.is_fraction else "General"
     charts.lines(slide, _CHART, labels, lines, series_colours(trend), form)
 
 
@@ -37,6 +37,6 @@ def add_waterfall(deck: Deck, card: WaterfallCard, foot: str) -> None:
     bars, titles = bars_of(explanation, decomposition), kind_titles(explanation)
     labels = [f"{bar.label} ({titles[bar.kind].partition(':')[0].lower()})" for bar in bars]
     sizes, form = [bar.size for bar in bars], "+#,##0.0#;−#,##0.0#;0"
-    if explanation.measurement.is_rate:
+    if explanation.measurement.format.is_fraction:
         sizes, form = [100 * size for size in sizes], '+0.0" points";−0.0" points";0'
     charts.bars(slide, _CHART, labels, [(decomposition.name, sizes)], form)

@@ -12,6 +12,7 @@ from dashboard.figures.theme import MUTED, PAPER, RULE, SMALL, TEXT, Figure, Siz
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.ticks import ticks
 from dashboard.model.counts import Flags, Floats
+from dashboard.model.number_formats import NumberFormat
 from dashboard.model.phrases import amount
 
 Trace = dict[str, Any]
@@ -74,8 +75,10 @@ def series_colours(trend: Trend) -> list[str]:
     return [colours[hue % len(colours)] for hue in hues] if trend.groups else [theme.ACCENT]
 
 
-def value_marks(low: float, high: float, rate: bool) -> dict[float, str]:
-    if rate:
+def value_marks(low: float, high: float, number_format: NumberFormat) -> dict[float, str]:
+    if number_format.style == "duration":
+        return {at: f"{text} {number_format.unit}" for at, text in ticks(low, high, 6).items()}
+    if number_format.is_fraction:
         return {at / 100: f"{text}%" for at, text in ticks(100 * low, 100 * high, 6).items()}
     return ticks(low, high, 6)
 
@@ -106,12 +109,16 @@ def _scale(trend: Trend) -> tuple[dict[float, str], tuple[float, float]]:
     )
     sound = overall.sizes >= np.median(overall.sizes[overall.sizes > 0]) / 3
     values = np.hstack([values, *(end[sound] for end in ends)])
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    known = values[~np.isnan(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0, 0)
     pad = (high - low) * 0.04 or abs(high) * 0.1 or 0.01
-    bounded = trend.measurement.is_rate or trend.measurement.is_total
-    low = 0 if trend.measurement.is_total else max(low - pad, 0 if bounded else -np.inf)
-    high = min(high + pad, 1) if trend.measurement.is_rate else high + pad
-    marks = value_marks(low, high, trend.measurement.is_rate)
+    measurement = trend.measurement
+    if measurement.is_total or not measurement.is_tested:
+        low = min(0, low)
+    else:
+        low = max(low - pad, 0 if measurement.is_rate else -np.inf)
+    high = min(high + pad, 1) if measurement.is_rate else high + pad
+    marks = value_marks(low, high, trend.format)
     return marks, (low - pad, high + pad)
 
 
@@ -129,16 +136,17 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
     near = np.convolve(partial, [1, 1, 1])[1:-1] > 0
     quiet = {"type": "scatter", "x": x, "hoverinfo": "skip", "showlegend": False}
     ranged = ~np.isnan(series.low)
-    if trend.measurement.is_total:
+    if trend.measurement.accumulates:
         ranged &= ~partial
-    traces = [_band(series, ranged, colour, 0.16 if single else 0.08) | {"showlegend": single}]
+    has_band = single and bool(ranged.any())
+    traces = [_band(series, ranged, colour, 0.16 if single else 0.08) | {"showlegend": has_band}]
     limited = single and np.isfinite(series.limits.low).any()
     for end in (series.limits.low, series.limits.high) if limited else ():
         line = {"color": MUTED, "width": 1, "dash": "dash", "shape": "hvh"}
         named = {"name": "Limits of the ordinary", "showlegend": end is series.limits.low}
         traces.append(quiet | named | {"y": _plain(end), "mode": "lines", "line": line})
     # Part of a period has fewer rows, and no line must make that look like a drop.
-    if partial.any() and not trend.measurement.is_total:
+    if partial.any() and not trend.measurement.accumulates:
         line = {"color": colour, "width": 1.5, "dash": "dot"}
         traces.append(
             quiet | {"y": _plain(np.where(near, values, np.nan)), "mode": "lines", "line": line}
@@ -205,13 +213,13 @@ def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
 
 def _hover(trend: Trend, series: Series, i: int, unusual: bool) -> str:
     step = trend.steps[i]
-    text = trend.measurement.text
+    text = trend.format.text
     estimate = text(series.values[i])
     if not np.isnan(series.low[i]):
         estimate += f", likely {text(series.low[i])} to {text(series.high[i])}"
     lines = [estimate]
     if not trend.measurement.is_total:
-        lines.append(f"Base: {amount(series.sizes[i])}")
+        lines.append(f"{trend.measurement.base_heading}: {amount(series.sizes[i])}")
     if unusual:
         lines.append("Unusual for this series")
     if step.partial:

@@ -70,10 +70,10 @@ def waterfall_chart(explanation: Explanation, decomposition: Decomposition, widt
     labels.append(last_name)
     low, high = min(levels), max(levels)
     pad = (high - low) * 0.2 or abs(high) * 0.1 or 0.01
-    marks = value_marks(low - pad, high + pad, measurement.is_rate)
+    marks = value_marks(low - pad, high + pad, measurement.format)
     if measurement.is_rate:
         marks = {at: text for at, text in marks.items() if 0 <= at <= 1}
-    elif measurement.is_total:
+    elif explanation.totals.before.kind == "total":
         marks = {at: text for at, text in marks.items() if at >= 0}
     return theme.figure(
         Size(width, _ROW * len(labels) + 26),

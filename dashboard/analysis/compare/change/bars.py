@@ -5,6 +5,7 @@ from typing import Literal
 
 from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
+from dashboard.analysis.measures import wording
 from dashboard.model.phrases import counted
 
 _MAX_BARS = {"mix": 3, "rate": 5, "came": 3}
@@ -23,7 +24,7 @@ class Bar:
 def kind_titles(explanation: Explanation) -> dict[Kind, str]:
     if explanation.measurement.is_total:
         return {"mix": "", "rate": "More or fewer", "came": "Came or went"}
-    noun = "Rate" if explanation.measurement.is_rate else "Average"
+    noun = wording.noun(explanation.measurement.metric)
     return {"mix": "Mix: who was there", "rate": f"{noun}: how they did", "came": "Came or went"}
 
 

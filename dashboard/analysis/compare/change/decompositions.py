@@ -46,18 +46,18 @@ class Decomposition:
     def present(self) -> list[int]:
         """The indices of the categories that have rows, the largest part first."""
         order = np.argsort(-np.abs(self.parts.whole).round(14), kind="stable")
-        return [i for i in order.tolist() if self.parts.shares[:, i].any()]
+        return [i for i in order.tolist() if self.before.cases[i] or self.after.cases[i]]
 
 
 def pair_sums(
-    measurement: Measurement, pair: Pair, groupings: Sequence[Grouping]
+    measurement: Measurement, pair: Pair, groupings: Sequence[Grouping], with_folds: bool = False
 ) -> list[PairSums]:
     """Measure each grouping's categories in the two ends of the pair, in one pass."""
-    query = measurement.query
+    query = measurement.weighted
     ends = by_two_rules(query, pair.before.rule, pair.after.rule)
     return [
         PairSums(margin.sums[:, 0], margin.sums[:, 1], margin.sums[:, 2])
-        for margin in margins(query, measurement.metric, groupings, by=[ends])
+        for margin in margins(query, measurement.metric, groupings, [ends], with_folds)
     ]
 
 

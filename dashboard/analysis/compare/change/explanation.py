@@ -13,13 +13,19 @@ from dashboard.analysis.compare.change.decompositions import (
     ranked,
 )
 from dashboard.analysis.compare.change.pairs import Pair, pair_of
-from dashboard.analysis.compare.change.suspects import restatement, without_leaks, without_proxies
+from dashboard.analysis.compare.change.suspects import (
+    restatement,
+    retested_between_clusters,
+    without_leaks,
+    without_proxies,
+)
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.relations import informative
 from dashboard.model.dimensions.time_columns import parts_of_year
 from dashboard.model.errors import UserError
 from dashboard.model.kinship import defining
 from dashboard.model.lazy import cached_property
+from dashboard.model.view import Ratio
 from dashboard.query.grouping import ALL_ROWS
 from dashboard.query.query import Query
 from dashboard.stats.attribution import attribute_change
@@ -52,7 +58,7 @@ class Explanation:
     @property
     def shared(self) -> float:
         """The size of the rows that are in both."""
-        return float(self.totals.shared.sum_w)
+        return float(self.totals.shared.cases)
 
     @property
     def lengths(self) -> tuple[float, float]:
@@ -96,13 +102,17 @@ class Explanation:
 
 def explain(query: Query, pair: Pair | None = None) -> Explanation:
     """Explain the change within `pair`, or else the one that the view asks about."""
-    pair = pair or pair_of(query)
     measurement = Measurement.of_view(query)
+    measurement.check_adds_up("the waterfall")
+    pair = pair or pair_of(query)
     in_pair = Measurement.of_view(_in_either_end(query, pair))
     groupings = query.groupings(_candidates(measurement, pair))
     by_dimension = pair_sums(in_pair, pair, groupings or [ALL_ROWS])
-    totals = PairSums(*(sums.total() for sums in by_dimension[0]))
-    _check_ends(query, pair, totals)
+    whole = by_dimension[0]
+    if query.clusters:
+        [whole] = pair_sums(in_pair, pair, [ALL_ROWS], with_folds=True)
+    totals = PairSums(*(sums.total() for sums in whole))
+    _check_ends(measurement, pair, totals)
     explanation = Explanation(measurement, pair, totals, [])
 
     # Bonferroni's correction, for a test of the categories and one of the mix in each dimension.
@@ -112,13 +122,15 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
     for grouping, sums in zip(groupings, by_dimension, strict=False):
         before = sums.before.with_variance_times(variance_factor)
         after = sums.after.with_variance_times(variance_factor)
-        if np.count_nonzero(before.sum_w + after.sum_w) > 1:
+        if np.count_nonzero(before.cases + after.cases) > 1:
             parts = decompose(before, after)
             attribution = attribute_change(before, after, threshold)
             reason = restatement(query, pair, grouping.dimension.name, parts)
             decompositions.append(
                 Decomposition(grouping.dimension, before, after, parts, attribution, reason)
             )
+    if query.clusters and variance_factor == 1:
+        decompositions = retested_between_clusters(in_pair, pair, decompositions, threshold)
     if not measurement.is_total:
         decompositions = without_leaks(in_pair, decompositions)
         decompositions = without_proxies(in_pair, pair, decompositions, threshold)
@@ -137,7 +149,7 @@ def _in_either_end(query: Query, pair: Pair) -> Query:
 def _candidates(measurement: Measurement, pair: Pair) -> Sequence[str]:
     """The dimensions that are neither what is measured nor what defines the ends."""
     query = measurement.query
-    skipped = {measurement.name, *query.view.left_out}
+    skipped = {*measurement.metric.columns, *query.view.left_out}
     skipped.update(defining(query.view, (end.rule for end in pair.ends)))
     if pair.timed and pair.noun != "period":
         # Another way of writing the period, as its month beside its year is.
@@ -145,13 +157,18 @@ def _candidates(measurement: Measurement, pair: Pair) -> Sequence[str]:
     return [name for name in informative(query) if name not in skipped]
 
 
-def _check_ends(query: Query, pair: Pair, totals: PairSums) -> None:
+def _check_ends(measurement: Measurement, pair: Pair, totals: PairSums) -> None:
+    metric, preposition = measurement.metric, "in" if pair.timed else "for"
     for end, sums in zip(pair.ends, totals, strict=False):
-        if not sums.sum_w:
-            rows = "rows with the outcome" if query.view.outcome else "rows"
-            preposition = "in" if pair.timed else "for"
+        if not sums.cases:
+            rows = "rows" if measurement.is_total else "rows with the outcome"
             raise UserError(f"There are no {rows} {preposition} {end.name} under these filters.")
-    if all(math.isclose(totals.shared.sum_w, end.sum_w) for end in (totals.before, totals.after)):
+        if isinstance(metric, Ratio) and (sums.sum_w <= 0 or np.isnan(sums.value)):
+            raise UserError(
+                f"“{metric.per}” adds up to 0 or less {preposition} {end.name}, "
+                "so a ratio to it can't be split."
+            )
+    if all(math.isclose(totals.shared.cases, end.cases) for end in (totals.before, totals.after)):
         raise UserError(f"{pair.before.name} and {pair.after.name} hold the same rows.")
 
 

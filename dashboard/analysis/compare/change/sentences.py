@@ -4,9 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from dashboard.analysis.clusters import few_clusters_notes
 from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
-from dashboard.model.phrases import listed, round_share, sized
+from dashboard.analysis.measures import wording
+from dashboard.model.phrases import listed, round_share, round_shares, sized
+from dashboard.model.view import Ratio, Sum
 from dashboard.stats.inference import Z_95
 
 _MIN_CASES = 5
@@ -22,7 +25,8 @@ _GROWTH_PREFERENCE = 3
 
 def headline(explanation: Explanation) -> str:
     (before, after), title = explanation.pair.ends, explanation.measurement.title
-    first, second = map(explanation.measurement.text, explanation.values)
+    number_format = explanation.measurement.format.telling_apart(explanation.values)
+    first, second = map(number_format.text, explanation.values)
     if not explanation.pair.timed:
         return f"{title} is {first} for {before.name}, and {second} for {after.name}."
     verb = {"rise": "rose", "fall": "fell"}.get(_noun(explanation), "went")
@@ -72,6 +76,9 @@ def cautions(explanation: Explanation) -> list[str]:
             sentences.append(
                 "“{}” went as “{}” came. If that is a new name, merge the two.".format(*names)
             )
+    ends = zip(pair.ends, (explanation.contrast.b, explanation.contrast.a), strict=True)
+    few = [end.name for end, estimate in ends if estimate.has_few_clusters]
+    sentences += few_clusters_notes(measurement.query, few)
     if explanation.shared:
         shared = sized(explanation.shared, measurement.weighted.view.measure)
         sentences.append(f"The two have {shared} in common.")
@@ -132,6 +139,16 @@ def _noun(explanation: Explanation) -> str:
     return "rise" if explanation.change > 0 else "fall"
 
 
+def whole_name(explanation: Explanation) -> str:
+    """Say what the categories' shares are of: "all", or "all Revenue"."""
+    metric, view = explanation.measurement.metric, explanation.measurement.weighted.view
+    if isinstance(metric, Ratio):
+        return f"all {metric.per}"
+    if isinstance(metric, Sum):
+        return f"all {metric.column}" if explanation.totals.before.kind == "total" else "all rows"
+    return " ".join(["all", *view.size_metric.columns])
+
+
 def _labels(decomposition: Decomposition) -> list[str]:
     return [
         decomposition.dimension.categories[i].label for i in decomposition.attribution.categories
@@ -173,15 +190,15 @@ def _attribution_sentence(explanation: Explanation, decomposition: Decomposition
     moves = [" to ".join(map(text, parts.values[:, i])) for i in attribution.categories]
     labels, went = _labels(decomposition), "went" if explanation.pair.timed else "goes"
     shares = parts.shares[:, attribution.categories].sum(axis=1).tolist()
-    size = _in_turn(explanation, map(round_share, shares))
+    size = f"{_in_turn(explanation, map(round_share, shares))} of {whole_name(explanation)}"
     if len(labels) > 3:
         count = f"{len(labels)} of the {len(decomposition.present)} categories of {title}"
-        where = f"{count} ({size} of all), above all {listed(labels[:3])}"
+        where = f"{count} ({size}), above all {listed(labels[:3])}"
     elif len(labels) == 1:
-        where = f"{title}: {labels[0]} ({size} of all), where it {went} from {moves[0]}"
+        where = f"{title}: {labels[0]} ({size}), where it {went} from {moves[0]}"
     else:
         phrases = [f"{label} ({move})" for label, move in zip(labels, moves, strict=True)]
-        where = f"{title}: {listed(phrases)}, which make up {size} of all"
+        where = f"{title}: {listed(phrases)}, which make up {size}"
     part = _part_of_named(decomposition)
     if attribution.kind == "rate":
         return f"{_lead(explanation, part)} {came} from {where}."
@@ -193,8 +210,9 @@ def _shift(explanation: Explanation, decomposition: Decomposition) -> str:
     sizes = (parts.mix + parts.came_or_went) * np.sign(explanation.change)
     i = int((sizes * np.where(parts.shares[1] > parts.shares[0], _GROWTH_PREFERENCE, 1)).argmax())
     label, (before, after) = decomposition.dimension.categories[i].label, parts.shares[:, i]
-    what = "rate" if explanation.measurement.is_rate else "average"
+    what = wording.noun(explanation.measurement.metric).lower()
     levels = (text(value) for value in parts.values[:, i].tolist() if not np.isnan(value))
     was, went = ("was", "went") if explanation.pair.timed else ("is", "goes")
+    shares = " to ".join(round_shares([before, after]))
     level = f"and its {what} {was} {_in_turn(explanation, levels)}"
-    return f"“{label}” {went} from {round_share(before)} to {round_share(after)} of all, {level}"
+    return f"“{label}” {went} from {shares} of {whole_name(explanation)}, {level}"

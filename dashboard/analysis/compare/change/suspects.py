@@ -7,8 +7,9 @@ from dashboard.analysis.compare.change.pairs import Pair
 from dashboard.analysis.compare.drivers.factors import factors_of
 from dashboard.analysis.compare.drivers.leaks import kinship, leak
 from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.relations import identifies
 from dashboard.model.counts import Floats, ratio
-from dashboard.model.kinship import IDENTIFIES, is_identifier
+from dashboard.model.kinship import IDENTIFIES
 from dashboard.model.sums import Sums
 from dashboard.query.query import Query
 from dashboard.stats.attribution import attribute_change
@@ -31,12 +32,30 @@ def restatement(query: Query, pair: Pair, name: str, parts: Parts) -> str:
     view, column = query.view, query.schema.column(name)
     if name in view.let_in:
         return ""
-    if is_identifier(column):
+    if identifies(query, name):
         return IDENTIFIES
     min_overlap = _MIN_OVERLAP_OF_DATES if column.kind == "date" and pair.timed else _MIN_OVERLAP
     if parts.shares.min(axis=0).sum() < min_overlap:
         return f"all but restates the {'periods' if pair.timed else 'segments'}"
-    return (view.outcome and kinship(query, name, view.outcome.column)) or ""
+    return (view.outcome and kinship(query, name, view.outcome)) or ""
+
+
+def retested_between_clusters(
+    measurement: Measurement, pair: Pair, decompositions: list[Decomposition], threshold: float
+) -> list[Decomposition]:
+    """Attribute the change again with folds, in the dimensions that seem to tell something."""
+    query = measurement.query
+    names = [
+        d.name
+        for d in decompositions
+        if (d.attribution.kind or d.attribution.is_heterogeneous) and not d.set_apart
+    ]
+    counted = pair_sums(measurement, pair, query.groupings(names), with_folds=True)
+    retested = {
+        name: attribute_change(sums.before, sums.after, threshold)
+        for name, sums in zip(names, counted, strict=True)
+    }
+    return [replace(d, attribution=retested.get(d.name, d.attribution)) for d in decompositions]
 
 
 def without_leaks(

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
+from dashboard.analysis.compare.change.sentences import whole_name
 from dashboard.analysis.compare.change.trend import Trend
 from dashboard.model.phrases import amount, share
 from dashboard.model.table import Cell, DisplayColumn, Table
@@ -36,12 +37,14 @@ def trend_table(trend: Trend, newest_first: bool = False) -> Table:
     display = [
         DisplayColumn("Period", ("period",), labels.__getitem__),
         DisplayColumn("Group", ("group",)),
-        DisplayColumn(measurement.title, ("value",), measurement.text),
-        DisplayColumn("95% range", ("low", "high"), measurement.range_text),
-        DisplayColumn("Base", ("size",), amount),
+        DisplayColumn(measurement.title, ("value",), trend.format.text),
+        DisplayColumn("95% range", ("low", "high"), trend.format.range_text),
+        DisplayColumn(measurement.base_heading, ("size",), amount),
         DisplayColumn("Note", ("unusual", "partial"), note),
     ]
-    return Table(_TREND_HEADER, rows(), (3, 4, 5) if measurement.is_rate else (), display=display)
+    return Table(
+        _TREND_HEADER, rows(), (3, 4, 5) if trend.format.is_fraction else (), display=display
+    )
 
 
 def change_table(
@@ -59,18 +62,20 @@ def change_table(
             split = parts.mix[i], parts.rate[i], parts.came_or_went[i]
             rows.append([decomposition.name, category.label, *ends, *split, verdict])
             subjects.append({decomposition.name: category.token})
+    whole = whole_name(explanation)
     before, after = (end.name for end in explanation.pair.ends)
     display = [
         DisplayColumn("Category", ("category",)),
-        DisplayColumn(f"Share: {before}", ("share_before",), share),
-        DisplayColumn(f"Share: {after}", ("share_after",), share),
+        DisplayColumn(f"Share of {whole}: {before}", ("share_before",), share),
+        DisplayColumn(f"Share of {whole}: {after}", ("share_after",), share),
         DisplayColumn(before, ("value_before",), measurement.text),
         DisplayColumn(after, ("value_after",), measurement.text),
         DisplayColumn("Mix", ("mix",), measurement.signed),
         DisplayColumn("Rate", ("rate",), measurement.signed),
         DisplayColumn("Came or went", ("came_or_went",), measurement.signed),
     ]
-    last_share = _CHANGE_HEADER.index("came_or_went" if measurement.is_rate else "share_after")
+    is_fraction = measurement.format.is_fraction
+    last_share = _CHANGE_HEADER.index("came_or_went" if is_fraction else "share_after")
     shares = range(_CHANGE_HEADER.index("share_before"), last_share + 1)
     return Table(_CHANGE_HEADER, rows, shares, display=display, subjects=subjects)
 

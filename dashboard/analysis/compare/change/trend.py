@@ -8,15 +8,19 @@ import numpy as np
 from dashboard.analysis import category_edits
 from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
 from dashboard.analysis.compare.segments import sides_of
+from dashboard.analysis.counts import category_sizes
 from dashboard.analysis.measurement import Measurement
 from dashboard.model.counts import Flags, Floats
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
+from dashboard.model.lazy import cached_property
+from dashboard.model.number_formats import NumberFormat
 from dashboard.model.phrases import listed, sized
 from dashboard.model.sums import Sums
+from dashboard.model.view import Sum
 from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
-from dashboard.stats.control_limits import Limits, outcome_limits, total_limits
+from dashboard.stats.control_limits import Limits, outcome_limits, own_error_limits, total_limits
 from dashboard.stats.groups import indices_by_group
 from dashboard.stats.inference import Z_95, Estimate
 
@@ -79,6 +83,11 @@ class Trend:
         steps = [step for step in self.filled_steps if not step.partial]
         return steps if len(steps) > 1 else []
 
+    @cached_property
+    def format(self) -> NumberFormat:
+        values = np.hstack([series.values for series in self.series])
+        return self.measurement.format.telling_apart(values)
+
     @property
     def title(self) -> str:
         name = self.measurement.query.schema.title(self.timeline.column.name)
@@ -96,14 +105,14 @@ def trend_of(query: Query) -> Trend:
         raise UserError(_SPREAD if any(c.series for c in query.schema.columns) else NO_TIME)
     timeline = timeline_of(query, name, query.view.change.unit)
     sums, undated = _by_step(measurement, timeline)
-    filled = np.flatnonzero(sums.sum_w)
+    filled = np.flatnonzero(sums.cases)
     if not len(filled):
         outcome = "" if measurement.is_total else " and the outcome"
         raise UserError(f"No row that is shown has “{name}”{outcome}.")
     # What has stopped, while the data goes on, ends in a gap.
     whole_steps = [i for i, step in enumerate(timeline.steps) if step.period and not step.partial]
     shown = slice(filled[0], max([filled[-1], *whole_steps[-1:]]) + 1)
-    steps, has_rows = timeline.steps[shown], sums.sum_w[shown] > 0
+    steps, has_rows = timeline.steps[shown], sums.cases[shown] > 0
     notes = [*measurement.notes, *filter(None, [timeline.doubt])]
     if undated:
         size = sized(undated, measurement.weighted.view.measure)
@@ -119,9 +128,11 @@ def trend_of(query: Query) -> Trend:
 def _by_step(measurement: Measurement, timeline: Timeline) -> tuple[Sums, float]:
     """Give the sums of each step, and the size of the rows that are in none."""
     step_count = len(timeline.steps)
-    cells = aggregate(measurement.query, measurement.metric, [timeline.grouping])
+    cells = aggregate(
+        measurement.weighted, measurement.metric, [timeline.grouping], with_folds=True
+    )
     sums = cells.sums.pooled(cells.codes[0], step_count + 1)
-    return sums[:step_count], float(sums.sum_w[step_count])
+    return sums[:step_count], float(sums.cases[step_count])
 
 
 def _groups(
@@ -135,11 +146,9 @@ def _groups(
         for index, side in enumerate(sides):
             yield side.name, index, _by_step(Measurement.of_view(side.query), timeline)[0]
     elif name := query.view.change.by:
-        grouping, width = measurement.weighted.grouping(name), len(timeline.steps) + 1
-        cells = aggregate(query, measurement.metric, [timeline.grouping, grouping])
-        steps, codes = cells.codes
+        grouping, width = measurement.measured.grouping(name), len(timeline.steps) + 1
         categories = grouping.dimension.categories
-        sizes = dict(zip(categories, cells.sums.pooled(codes, len(categories)).sum_w, strict=True))
+        sizes = dict(zip(categories, category_sizes(measurement.measured, name), strict=True))
         ordered = dict.fromkeys([*category_edits.ordered(query, name), *categories])
         present = [category for category in ordered if sizes.get(category)]
         limit = MAX_SERIES if query.is_folded else None
@@ -152,9 +161,13 @@ def _groups(
             )
         if len(largest) < len(present):
             notes.append(f"The {limit} largest of the {len(present):,} categories are drawn.")
-        cells_by_category = indices_by_group(codes, len(categories))
-        for category in filter(largest.__contains__, present):
-            indices = cells_by_category[grouping.dimension.index_of[category]]
+        drawn = list(filter(largest.__contains__, present))
+        series_of_category = np.full(len(categories), len(drawn))
+        series_of_category[[grouping.dimension.index_of[c] for c in drawn]] = range(len(drawn))
+        by = [timeline.grouping, grouping.regrouped(series_of_category)]
+        cells = aggregate(measurement.weighted, measurement.metric, by, with_folds=True)
+        steps, codes = cells.codes
+        for category, indices in zip(drawn, indices_by_group(codes, len(drawn)), strict=True):
             yield category.label, category.hue, cells.sums[indices].pooled(steps[indices], width)
 
 
@@ -168,19 +181,25 @@ def _series(
 ) -> Series:
     """`has_rows` says in which steps any series has rows."""
     is_whole = np.array([not step.partial for step in steps])
-    low, high = Estimate(sums).interval
+    low, high = np.where(np.isnan(sums.value), np.nan, Estimate(sums).interval)
     if not measurement.is_total:
-        limits = outcome_limits(sums, is_whole & (sums.sum_w > 0))
-        return Series(name, hue, sums.sum_w, sums.value, low, high, limits)
+        limits_of = outcome_limits if measurement.is_additive else own_error_limits
+        limits = limits_of(sums, is_whole & (sums.sum_w > 0))
+        return Series(
+            name, hue, sums.cases, np.where(has_rows, sums.value, np.nan), low, high, limits
+        )
     measure = measurement.query.view.measure
-    of_amounts = measure is not None and measure.kind != "frequency"
+    of_amounts = isinstance(measurement.metric, Sum) or (
+        measure is not None and measure.kind != "frequency"
+    )
     lengths = np.array([step.length or 1 for step in steps])
     limits = total_limits(sums, lengths, is_whole & has_rows, of_amounts)
     if limits.steady:
-        low, high = (sums.value - Z_95 * limits.errors).clip(0), sums.value + Z_95 * limits.errors
+        low, high = sums.value - Z_95 * limits.errors, sums.value + Z_95 * limits.errors
+        low = low.clip(0) if sums.kind == "total" else low
     # A group that has no rows in a period where others have some is at 0.
     values, low, high = np.where(has_rows, [sums.value, low, high], np.nan)
-    return Series(name, hue, sums.sum_w, values, low, high, limits)
+    return Series(name, hue, sums.cases, values, low, high, limits)
 
 
 def readings(trend: Trend) -> list[str]:
@@ -190,7 +209,9 @@ def readings(trend: Trend) -> list[str]:
         if labels := [steps[i].label for i in np.flatnonzero(series.unusual)]:
             whose = f" for {series.name}" if trend.groups else ""
             sentences.append(f"Unusual{whose}: {listed(labels)}.")
-    if np.count_nonzero(~np.isnan(trend.whole.limits.low)) < _ENOUGH_PERIODS:
+    if not trend.measurement.is_tested:
+        sentences.append(f"A count of different values is exact, so no {noun} is tested.")
+    elif np.count_nonzero(~np.isnan(trend.whole.limits.low)) < _ENOUGH_PERIODS:
         sentences.append(
             f"With under {_ENOUGH_PERIODS} whole {noun}s, an unusual one may not show."
         )
