@@ -49,7 +49,7 @@ class ComparisonCard(Card):
         comparison = self.comparison
         names = listed([sample.name for sample in comparison.samples], limit=MAX_SEGMENTS)
         sentences = [f"{finding.sentence} {finding.warning}".strip() for finding in self.findings]
-        notes = [*(sentences or [nothing_found(comparison)]), *comparison.notes]
+        notes = [*(sentences or [nothing_found(comparison)]), *self._warnings]
         return Picture(f"Main findings: {names}", notes)
 
     def details(self, size: Size) -> list[Picture]:
@@ -91,7 +91,7 @@ class ComparisonCard(Card):
 
     def sheets(self) -> dict[str, Table]:
         comparison = self.comparison
-        sentences: list[list[Cell]] = [[note, ""] for note in comparison.notes]
+        sentences: list[list[Cell]] = [[note, ""] for note in self._warnings]
         sentences += [[finding.sentence, finding.warning] for finding in self.findings]
         sentences += [[note, ""] for note in comparison.base_note]
         return {
@@ -100,6 +100,10 @@ class ComparisonCard(Card):
             "Differences": comparison_table(comparison),
             "Segments": segments_table(comparison),
         }
+
+    @property
+    def _warnings(self) -> list[str]:
+        return [*self.comparison.notes, *(self.lead.measurement.cautions if self.lead else [])]
 
     def _outcome(self) -> dict[str, Table]:
         return {"Outcome": lead_table(self.comparison, self.lead)} if self.lead else {}

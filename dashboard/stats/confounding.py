@@ -40,6 +40,10 @@ class Strata:
     sizes: Floats
     """Likewise, or one row for all."""
 
+    def deflated(self, design_effects: Floats) -> "Strata":
+        """The same rates in so many times fewer cases, for each outcome."""
+        return Strata(self.hits / design_effects[:, None], self.sizes / design_effects[:, None])
+
     @cached_property
     def rates(self) -> Floats:
         return ratio(self.hits, self.sizes)

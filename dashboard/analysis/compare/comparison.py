@@ -2,26 +2,31 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from dashboard.analysis.clusters import few_clusters_notes
 from dashboard.analysis.compare.samples import Sample, pooled, sample_of
 from dashboard.analysis.compare.segments import (
     Side,
+    baseline_of,
     shared_rows,
     sides_of,
 )
-from dashboard.analysis.relations import akin_to, examined, folding, informative
-from dashboard.model.counts import Flags, Floats, Ints, PairCounts, sum_by
+from dashboard.analysis.measures.wording import shares_note
+from dashboard.analysis.relations import akin_to, examined, folding, identifies, informative
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, ratio, sum_by
 from dashboard.model.errors import UserError
-from dashboard.model.kinship import defining, is_identifier
+from dashboard.model.kinship import defining
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import amount, listed
 from dashboard.model.view import Sum
 from dashboard.query.query import Query
 from dashboard.stats.association import corrected_v
 from dashboard.stats.confounding import adjust
-from dashboard.stats.inference import ALPHA, SMALL_BASE, Contrast, Interval, q_values
+from dashboard.stats.inference import ALPHA, SMALL_BASE, Contrast, Estimate, q_values
+from dashboard.stats.intervals import Interval
 
 _RESTATES_FROM = 0.99
 """A dimension with so high a Cramér's V is the segments under another name."""
@@ -42,10 +47,19 @@ class Paradox:
         return "reverses" if self.reverses else "mostly vanishes"
 
 
+class Couple(NamedTuple):
+    """The indices of a segment and of the one that it is set against."""
+
+    segment: int
+    other: int | None
+    """None for all the others together."""
+
+
 @dataclass(eq=False)
 class SegmentContrast:
-    """One segment against the other, or against all the others together, in every category."""
+    """One segment against another, or against all the others together, in every category."""
 
+    couple: Couple
     a: Sample
     b: Sample
     shares: Contrast
@@ -88,6 +102,15 @@ class SegmentContrast:
         )
 
     @cached_property
+    def cluster_effects(self) -> Floats:
+        """How many times the clusters raise the variance of each difference, and at least 1."""
+        if self.a.totals.folds is None:
+            return np.ones(len(self.q))
+        a, b = (Estimate(side.shares.sums.without_folds()) for side in (self.a, self.b))
+        of_rows = Contrast(a, b)
+        return np.maximum(1, ratio(self.shares.standard_error**2, of_rows.standard_error**2))
+
+    @cached_property
     def small_base(self) -> Flags:
         """A segment is small, or the two have few cases of the category between them."""
         a, b = self.a.shares, self.b.shares
@@ -107,6 +130,14 @@ class Comparison:
     notes: list[str]
     akin: set[str]
     """The dimensions that are nested with, or share a column with, one that defines a segment."""
+    baseline: int | None
+
+    @property
+    def couples(self) -> list[Couple]:
+        indices = range(len(self.sides))
+        if self.baseline is not None:
+            return [Couple(index, self.baseline) for index in indices if index != self.baseline]
+        return [Couple(0, 1)] if len(indices) == 2 else [Couple(index, None) for index in indices]
 
     @cached_property
     def present(self) -> Flags:
@@ -127,7 +158,7 @@ class Comparison:
     def contrasts(self) -> list[SegmentContrast]:
         owner, count = self.pairs.owner, len(self.pairs.dimensions)
         varying = sum_by(owner, self.present.astype(float), count)[owner] > 1
-        return _contrasts(self.samples, self.overlap, self.present & varying & self.tested)
+        return _contrasts(self, self.present & varying & self.tested)
 
     @property
     def pairs(self) -> PairCounts:
@@ -142,8 +173,7 @@ class Comparison:
 
     @cached_property
     def identifying(self) -> Flags:
-        columns = (self.query.schema.column(d.name) for d in self.pairs.dimensions)
-        return np.array([is_identifier(column) for column in columns], bool)
+        return np.array([identifies(self.query, d.name) for d in self.pairs.dimensions], bool)
 
     @cached_property
     def set_apart(self) -> Flags:
@@ -196,29 +226,38 @@ def compare(query: Query) -> Comparison:
             "so they don't apply as they stand."
         )
     if not tested:
-        notes.append("Shares of a sum get no test, so any of these differences may be chance.")
+        notes.append(
+            f"{' '.join(shares_note(query.view))} "
+            "Shares of a sum get no test, so any of these differences may be chance."
+        )
     if len(names) < len(others):
         notes.append(f"Only {len(names)} of the {len(others)} dimensions are compared.")
+    notes += few_clusters_notes(query, [s.name for s in samples if s.has_few_clusters])
     akin = akin_to(query, fixed, among=names)
-    return Comparison(query, sides, samples, overlap, tested, fixed, notes, akin)
+    return Comparison(
+        query, sides, samples, overlap, tested, fixed, notes, akin, baseline_of(query)
+    )
 
 
-def _contrasts(
-    samples: list[Sample], overlap: Sample | None, tested: Flags
-) -> list[SegmentContrast]:
-    """Test each segment against the others. All their q-values are adjusted together."""
-    couples = [(samples[0], samples[1])]
-    if len(samples) > 2:
-        couples = [(one, pooled([s for s in samples if s is not one])) for one in samples]
-    shared = overlap.shares if overlap else None
-    contrasts = [Contrast(a.shares, b.shares, shared) for a, b in couples]
+def _contrasts(comparison: Comparison, tested: Flags) -> list[SegmentContrast]:
+    """Test each couple of segments. All their q-values are adjusted together."""
+    samples, couples = comparison.samples, comparison.couples
+
+    def other_of(couple: Couple) -> Sample:
+        if couple.other is not None:
+            return samples[couple.other]
+        return pooled([sample for sample in samples if sample is not samples[couple.segment]])
+
+    ends = [(samples[couple.segment], other_of(couple)) for couple in couples]
+    shared = comparison.overlap.shares if comparison.overlap else None
+    contrasts = [Contrast(a.shares, b.shares, shared) for a, b in ends]
     p = np.where(tested, [contrast.p for contrast in contrasts], np.nan)
     q = q_values(p.ravel()).reshape(p.shape)
     # The level at which Benjamini and Hochberg's rule stopped.
     level = ALPHA * max(1, (q <= ALPHA).sum()) / max(1, (~np.isnan(p)).sum())
     return [
-        SegmentContrast(a, b, contrast, q_of_couple, level)
-        for (a, b), contrast, q_of_couple in zip(couples, contrasts, q, strict=True)
+        SegmentContrast(couple, a, b, contrast, q_of_couple, level)
+        for couple, (a, b), contrast, q_of_couple in zip(couples, ends, contrasts, q, strict=True)
     ]
 
 
@@ -237,9 +276,9 @@ def find_paradoxes(
     for first in range(0, len(suspects), _BATCH_ROWS):
         outcomes = suspects[first : first + _BATCH_ROWS]
         crude = contrast.difference[outcomes]
-        within = adjust(
-            contrast.a.strata(outcomes, kept), contrast.b.strata(outcomes, kept), starts[:-1], crude
-        )
+        effects = contrast.cluster_effects[outcomes]
+        a, b = (side.strata(outcomes, kept).deflated(effects) for side in (contrast.a, contrast.b))
+        within = adjust(a, b, starts[:-1], crude)
         remaining = np.where(within.undone, within.difference * np.sign(crude)[:, None], np.inf)
         for row in np.flatnonzero(within.undone.any(axis=1)):
             third = int(np.lexsort([remaining[row], ~within.reverses[row]])[0])

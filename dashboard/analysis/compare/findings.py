@@ -1,23 +1,32 @@
 """A comparison's results in sentences."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dashboard.analysis.compare.comparison import (
     Comparison,
+    Couple,
     Paradox,
+    SegmentContrast,
     find_paradoxes,
 )
 from dashboard.analysis.compare.lead import Lead
 from dashboard.analysis.compare.netting import in_nets
+from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.sentences import Subjects, subjects, verb_phrase
 from dashboard.analysis.outcome import has_events
 from dashboard.model import phrases
 from dashboard.model.counts import Floats, ratio
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
-from dashboard.model.phrases import amount, named_like_outcome, points, round_share
-from dashboard.model.view import Rate, Rule
+from dashboard.model.phrases import (
+    amount,
+    named_like_outcome,
+    points,
+    relative_change,
+    round_shares,
+)
+from dashboard.model.view import Mean, Rate, Rule
 from dashboard.stats.inference import ALPHA
 
 _MAX_FINDINGS = 5
@@ -57,11 +66,13 @@ def findings(comparison: Comparison, lead: Lead | None = None) -> list[Finding]:
     listed, dimensions = [], comparison.pairs.dimensions
     usable = [i for i in comparison.ranking if not comparison.set_apart[i]]
     netted = in_nets(comparison)
-    if lead and np.count_nonzero(lead.by_segment.base) > 1:
+    if lead:
         name = lead.measurement.name
         is_net = len(lead.measurement.labels) > 1 and nets_of(comparison.query.dimension(name))
-        listed.append(_of_outcome(netted if is_net else comparison, lead))
-        usable = [i for i in usable if dimensions[i].name != name]
+        listed += _of_outcome(netted if is_net else comparison, lead)
+    if lead and listed:
+        usable = [i for i in usable if dimensions[i].name not in lead.measurement.metric.columns]
+    limit = _MAX_FINDINGS + max(0, len(listed) - 1)
     named = (i for i in usable if named_like_outcome(dimensions[i].name))
     outcome = next(
         (i for i in named if has_events(_sizes(comparison)[comparison.categories(i)])), None
@@ -70,15 +81,15 @@ def findings(comparison: Comparison, lead: Lead | None = None) -> list[Finding]:
     for dimension in sorted(usable, key=lambda i: i != outcome):
         counted = netted if nets_of(dimensions[dimension]) else comparison
         if largest := _largest_difference(counted, _telling_categories(counted, dimension)):
-            segment, number = largest
+            contrast_index, number = largest
             # The same category, as the netted comparison numbers it.
             index = number - counted.pairs.starts[dimension] + netted.pairs.starts[dimension]
             if not _repeats(netted, int(index), reported):
-                listed.append(finding_of(counted, segment, number))
+                listed.append(finding_of(counted, contrast_index, number))
                 reported.append(int(index))
         elif largest := _largest_difference(comparison, _clear_end_steps(comparison, dimension)):
             listed.append(finding_of(comparison, *largest))
-        if len(listed) == _MAX_FINDINGS:
+        if len(listed) == limit:
             break
     return listed
 
@@ -117,24 +128,24 @@ def _clear_end_steps(comparison: Comparison, dimension: int) -> list[int]:
 
 
 def _largest_difference(comparison: Comparison, numbers: list[int]) -> tuple[int, int] | None:
-    """The segment, and the one of these categories, that differ most beyond chance."""
+    """The contrast, and the one of these categories, that differ most beyond chance."""
     options = [
         (
             comparison.pairs.category(number)[1].role != "missing",
             round(abs(contrast.difference[number]), 9),
             contrast.difference[number] > 0,
-            -segment,
+            -index,
             number,
         )
-        for segment, contrast in enumerate(comparison.contrasts)
+        for index, contrast in enumerate(comparison.contrasts)
         for number in numbers
         if (contrast.significant[number] or not comparison.tested)
         and abs(contrast.difference[number]) >= MIN_DIFFERENCE
     ]
     if not options:
         return None
-    *_, negated_segment, number = max(options)
-    return -negated_segment, number
+    *_, negated_index, number = max(options)
+    return -negated_index, number
 
 
 def _sizes(comparison: Comparison) -> Floats:
@@ -154,31 +165,53 @@ def _repeats(comparison: Comparison, number: int, reported: list[int]) -> bool:
     return bool((either - both <= _SAME_ROWS * np.minimum(both, total - either)).any())
 
 
-def _of_outcome(comparison: Comparison, lead: Lead) -> Finding:
-    """Where the table of differences has the same figures, the verdict is the table's."""
-    measurement, (segment, sure) = lead.measurement, lead.most_unlike()
-    outcome, name = measurement.metric, measurement.name
-    contrast, values = (
-        comparison.contrasts[segment],
-        (lead.contrast.a.value[segment], lead.contrast.b.value[segment]),
-    )
-    names = [dimension.name for dimension in comparison.pairs.dimensions]
-    if isinstance(outcome, Rate) and name in names and not outcome.condition.negated:
-        for number in comparison.categories(names.index(name)):
-            same = set(comparison.pairs.category(number)[1].keys) == set(outcome.condition.keys)
-            if same and np.isclose(contrast.difference[number], values[0] - values[1]):
-                return finding_of(comparison, segment, int(number))
-    whose = _subjects(comparison, segment)
-    doubt = "" if sure else _doubt(lead.contrast.p[segment])
-    if measurement.is_rate:
-        a, b = map(round_share, values)
+def _of_outcome(comparison: Comparison, lead: Lead) -> list[Finding]:
+    """Tell each segment against the baseline, or without one the couple that differs most."""
+    indices = [lead.most_unlike()] if comparison.baseline is None else range(len(lead.couples))
+    has_values = ~np.isnan(lead.contrast.difference)
+    return [
+        _from_differences(comparison, lead, index) or _of_couple(comparison, lead, index)
+        for index in indices
+        if has_values[index]
+    ]
+
+
+def _from_differences(comparison: Comparison, lead: Lead, index: int) -> Finding | None:
+    """Where the table of differences has the same figures, take its finding, with any warning.
+
+    A test against a baseline was planned, so its verdict makes no allowance for other dimensions.
+    """
+    outcome, names = lead.measurement.metric, [d.name for d in comparison.pairs.dimensions]
+    if not isinstance(outcome, Rate) or outcome.column not in names or outcome.condition.negated:
+        return None
+    contrast = comparison.contrasts[index]
+    for number in comparison.categories(names.index(outcome.column)):
+        same = set(comparison.pairs.category(number)[1].keys) == set(outcome.condition.keys)
+        if same and np.isclose(contrast.difference[number], lead.contrast.difference[index]):
+            finding = finding_of(comparison, index, int(number))
+            if comparison.baseline is None and not outcome.name:
+                return finding
+            return replace(finding, sentence=_of_couple(comparison, lead, index).sentence)
+    return None
+
+
+def _of_couple(comparison: Comparison, lead: Lead, index: int) -> Finding:
+    measurement, couple, contrast = lead.measurement, lead.couples[index], lead.contrast
+    metric, name, whose = measurement.metric, measurement.name, _subjects(comparison, couple)
+    a, b = measurement.texts(np.array([contrast.a.value[index], contrast.b.value[index]]))
+    if isinstance(metric, Rate) and not metric.name:
         sentence = verb_phrase(comparison.query, name, measurement.event).sentence(a, whose, b)
-    else:
-        a, b = map(measurement.text, values)
+    elif isinstance(metric, Mean) and not metric.name:
         sentence = f"{name} averages {a} for {whose.who}, against {b} for {whose.others}"
-    return Finding(
-        f"{sentence}{doubt}.", _axes(comparison, name), name, comparison.sides[segment].rule or ()
-    )
+    else:
+        sentence = f"{measurement.title} is {a} for {whose.who}, against {b} for {whose.others}"
+    if comparison.baseline is not None and not np.isnan(contrast.ratio[index]):
+        sentence += f" ({relative_change(contrast.ratio[index])})"
+    if measurement.is_tested and not lead.is_sure[index]:
+        sentence += _doubt(contrast.p[index])
+    rule = comparison.sides[couple.segment].rule or ()
+    axes = _axes(comparison, name) if measurement.follows_from(name) else _axes(comparison)
+    return Finding(f"{sentence}.", axes, axes[-1], rule)
 
 
 def _doubt(p: float) -> str:
@@ -188,29 +221,29 @@ def _doubt(p: float) -> str:
     return ", which may be chance"
 
 
-def _subjects(comparison: Comparison, segment: int) -> Subjects:
-    others = (
-        comparison.sides[1] if len(comparison.sides) == 2 else comparison.contrasts[segment].b.name
-    )
-    return subjects(comparison.sides[segment], others)
+def _subjects(comparison: Comparison, couple: Couple) -> Subjects:
+    others = OTHERS if couple.other is None else comparison.sides[couple.other]
+    return subjects(comparison.sides[couple.segment], others)
 
 
-def _axes(comparison: Comparison, name: str) -> list[str]:
-    return [*dict.fromkeys(c.dimension for side in comparison.sides for c in side.rule or ()), name]
+def _axes(comparison: Comparison, *names: str) -> list[str]:
+    defining = (c.dimension for side in comparison.sides for c in side.rule or ())
+    return [*dict.fromkeys([*defining, *names])]
 
 
-def finding_of(comparison: Comparison, segment: int, number: int) -> Finding:
-    contrast, (name, category) = comparison.contrasts[segment], comparison.pairs.category(number)
-    a, b = (round_share(sample.shares.value[number]) for sample in (contrast.a, contrast.b))
+def finding_of(comparison: Comparison, index: int, number: int) -> Finding:
+    """Tell one contrast's difference in one category."""
+    contrast, (name, category) = comparison.contrasts[index], comparison.pairs.category(number)
+    a, b = round_shares([sample.shares.value[number] for sample in (contrast.a, contrast.b)])
     verb = verb_phrase(comparison.query, name, category.label, category.role == "missing")
-    sentence = verb.sentence(a, _subjects(comparison, segment), b)
+    sentence = verb.sentence(a, _subjects(comparison, contrast.couple), b)
     if comparison.tested and not contrast.significant[number]:
         sentence += _doubt(contrast.shares.p[number])
     asides = ["few cases"] if contrast.small_base[number] else []
     if blanks := comparison.blanks(comparison.pairs.owner[number]):
         asides.append(_left_out(comparison, name, blanks))
     sentence += f" ({'; '.join(asides)})." if asides else "."
-    rule, axes = comparison.sides[segment].rule or (), _axes(comparison, name)
+    rule, axes = comparison.sides[contrast.couple.segment].rule or (), _axes(comparison, name)
     paradox = find_paradoxes(comparison, contrast, [number]).get(number)
     if paradox is None:
         return Finding(sentence, axes, name, rule)
@@ -221,7 +254,7 @@ def finding_of(comparison: Comparison, segment: int, number: int) -> Finding:
     )
     if len(third + name) <= _MAX_NAMES_LENGTH:
         warning += f" The groups differ in {third}, which goes with {name} too."
-    breakdown = _breakdown(comparison, segment, number, paradox)
+    breakdown = _breakdown(comparison, contrast, number, paradox)
     return Finding(sentence, [*axes[:-1], third, name], name, rule, warning, breakdown)
 
 
@@ -233,13 +266,15 @@ def _left_out(comparison: Comparison, name: str, blanks: float) -> str:
     return f"of those who ticked any; {count}" if ticked else f"without {count}"
 
 
-def _breakdown(comparison: Comparison, segment: int, number: int, paradox: Paradox) -> Breakdown:
+def _breakdown(
+    comparison: Comparison, contrast: SegmentContrast, number: int, paradox: Paradox
+) -> Breakdown:
     strata, (name, category) = (
         comparison.categories(paradox.third),
         comparison.pairs.category(number),
     )
     third = comparison.pairs.dimensions[paradox.third].name
-    contrast, shares, sizes = comparison.contrasts[segment], [], []
+    shares, sizes = [], []
     for sample in (contrast.a, contrast.b):
         split = sample.strata(np.array([number]))
         base = sample.shares.base[number]
@@ -256,5 +291,5 @@ def _breakdown(comparison: Comparison, segment: int, number: int, paradox: Parad
         names,
         (shares[0], shares[1]),
         (sizes[0], sizes[1]),
-        (segment, 1 if len(comparison.sides) == 2 else None),
+        contrast.couple,
     )

@@ -16,12 +16,12 @@ from dashboard.analysis.compare.segments import categories_outside, split_by
 from dashboard.analysis.compare.sentences import is_question
 from dashboard.analysis.opening import names_a_group
 from dashboard.analysis.outcome import YES
+from dashboard.analysis.relations import identifies
 from dashboard.model.dimensions.nets import is_lone_step, nets_of
 from dashboard.model.errors import Unfinished, if_it_applies
 from dashboard.model.frozen import Frozen
-from dashboard.model.kinship import is_identifier
 from dashboard.model.phrases import points
-from dashboard.model.view import Condition, OutcomeMetric, Rate, Rule, Segment
+from dashboard.model.view import Condition, Rate, Rule, Segment
 from dashboard.query.cache import Arrays
 from dashboard.query.query import Query
 from dashboard.stats.inference import ALPHA
@@ -32,7 +32,7 @@ _MAX_HIGHLIGHTS = 3
 class Highlight(Frozen):
     sentence: str
     axes: tuple[str, ...]
-    outcome: OutcomeMetric
+    outcome: Rate
     """What its shares are of."""
     selection: Rule
 
@@ -65,7 +65,7 @@ def _by(query: Query, name: str) -> Highlight | None:
     if reads_backward and query.view.outcome is None:
         answer, group = group, answer
     with if_it_applies():
-        query = with_merged_nets(query, group)
+        query = with_merged_nets(query, group).but(baseline=())
         segments = split_by(query, group)
         comparison = in_nets(compare(query.but(segments=segments)))
         if (best := _surest(comparison, answer)) and categories_outside(query, group, segments):
@@ -106,6 +106,7 @@ def _surest(comparison: Comparison, answer: str) -> tuple[int, int] | None:
         (contrast.difference[c] > 0, round(abs(contrast.difference[c]), 9), -segment, int(c))
         for segment, contrast in enumerate(comparison.contrasts)
         if _is_worth_naming(comparison.query, comparison.sides[segment].rule or ())
+        if not (contrast.a.has_few_clusters or contrast.b.has_few_clusters)
         for c in numbers
         if contrast.significant[c] and contrast.q[c] <= level and not contrast.small_base[c]
         if abs(contrast.difference[c]) >= MIN_DIFFERENCE
@@ -118,7 +119,7 @@ def _is_worth_naming(query: Query, rule: Rule) -> bool:
     for condition in rule:
         dimension = query.dimension(condition.dimension)
         lone_step = is_lone_step(dimension, dimension.by_key[condition.keys[0]])
-        if lone_step or is_identifier(query.schema.column(condition.dimension)):
+        if lone_step or identifies(query, condition.dimension):
             return False
     return True
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
-from dashboard.model.counts import Flags, Floats, Ints, PairCounts, Regrouping, ratio, sum_by
+from dashboard.model.counts import Flags, Floats, Ints, PairCounts, Regrouping, ratio
 from dashboard.model.lazy import cached_property
-from dashboard.model.sums import LEFT_BY_ROUNDING, Sums
+from dashboard.model.sums import LEFT_BY_ROUNDING, Sums, stacked
+from dashboard.model.view import Sum
 from dashboard.query.aggregate import margins
 from dashboard.query.query import Query
 from dashboard.stats.confounding import Strata
@@ -22,8 +24,8 @@ class Sample:
 
     name: str
     parts: Sequence[PairCounts]
-    squared_sizes: Floats
-    """Σw² of each category."""
+    totals: Sums
+    """The size of each category, with what its variance needs."""
     unanswered: Flags
     """The categories that are no part of any share."""
     has_survey_weights: bool
@@ -34,7 +36,7 @@ class Sample:
 
     @cached_property
     def kish_n(self) -> float:
-        of_first_dimension = self.squared_sizes[self.parts[0].owner == 0]
+        of_first_dimension = self.totals.sum_w2[self.parts[0].owner == 0]
         return float(ratio(self.total**2, of_first_dimension.sum()))
 
     @cached_property
@@ -46,9 +48,13 @@ class Sample:
     def shares(self) -> Estimate:
         """Each category as a rate, among the rows that its dimension's shares are of."""
         owner, dimension_count = self.parts[0].owner, len(self.parts[0].dimensions)
-        totals = Sums(np.where(self.unanswered, 0, [self.sizes, self.squared_sizes]), "total")
+        totals = self.totals.with_terms(np.where(self.unanswered, 0, self.totals.terms))
         bases = totals.pooled(owner, dimension_count)[owner]
         return Estimate(totals.share_of(bases, self.has_survey_weights))
+
+    @property
+    def has_few_clusters(self) -> bool:
+        return bool(Estimate(self.totals[self.parts[0].owner == 0].total()).has_few_clusters)
 
     def regrouped(self, regroupings: Mapping[str, Regrouping], query: Query) -> "Sample":
         parts = [part.regrouped(regroupings) for part in self.parts]
@@ -56,12 +62,12 @@ class Sample:
         return replace(
             self,
             parts=parts,
-            squared_sizes=sum_by(new_numbers, self.squared_sizes, len(parts[0].margins)),
+            totals=self.totals.pooled(new_numbers, len(parts[0].margins)),
             unanswered=query.unanswered(parts[0].dimensions),
         )
 
     def strata(self, outcomes: Ints, kept: Flags | bool = True) -> Strata:
-        """Split these categories' shares by the `kept` categories, in effective cases."""
+        """Split these categories' shares by the `kept` categories, in Kish's effective cases."""
         owner = self.parts[0].owner
         sizes = np.tile(self.sizes, (len(outcomes), 1))
         blanks = np.flatnonzero(self.unanswered & np.isin(owner, owner[outcomes]))
@@ -80,12 +86,15 @@ def sample_of(
     name: str, query: Query, dimensions: Sequence[str], folded: Mapping[str, Regrouping]
 ) -> Sample:
     pairs, view = query.pairs(dimensions, folded), query.view
-    squared_sizes = pairs.margins
-    if view.measure and view.measure.kind != "frequency":
-        by_category = margins(query, view.size_metric, query.groupings(dimensions, folded))
-        squared_sizes = np.concatenate([margin.sums.sum_w2 for margin in by_category])
+    totals = Sums(np.array([pairs.margins, pairs.margins]), "total")
+    # Shares of a sum get no test.
+    with_folds = not isinstance(view.size_metric, Sum) and query.clusters is not None
+    if with_folds or (view.measure and view.measure.kind != "frequency"):
+        groupings = query.groupings(dimensions, folded)
+        by_category = margins(query, view.size_metric, groupings, with_folds=with_folds)
+        totals = stacked([margin.sums for margin in by_category])
     unanswered = query.unanswered(pairs.dimensions)
-    return Sample(name, [pairs], squared_sizes, unanswered, view.has_survey_weights)
+    return Sample(name, [pairs], totals, unanswered, view.has_survey_weights)
 
 
 def pooled(samples: Sequence[Sample]) -> Sample:
@@ -93,5 +102,5 @@ def pooled(samples: Sequence[Sample]) -> Sample:
         samples[0],
         name=OTHERS,
         parts=[part for sample in samples for part in sample.parts],
-        squared_sizes=np.sum([sample.squared_sizes for sample in samples], axis=0),
+        totals=reduce(Sums.__add__, (sample.totals for sample in samples)),
     )

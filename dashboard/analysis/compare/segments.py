@@ -10,7 +10,7 @@ from dashboard.analysis.counts import category_sizes, row_count, total_size
 from dashboard.model.dimensions.dimension import Category
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed, named_like_outcome
-from dashboard.model.segments import REST, are_disjoint, segment_names
+from dashboard.model.segments import REST, are_disjoint, baseline_index, segment_names
 from dashboard.model.view import MAX_SEGMENTS, Rule, Segment
 from dashboard.query.query import Query
 
@@ -143,6 +143,12 @@ def sides_of(query: Query) -> Sides:
         if shared:
             overlaps.append(f"“{a.name}” and “{b.name}” share {shared:,.0f} rows.")
     return Sides(sides, overlaps, omissions)
+
+
+def baseline_of(query: Query) -> int | None:
+    """Give the index among the sides of the one that the others are set against, if any."""
+    defined = [segment for segment in segments_of(query) if segment.rule]
+    return baseline_index(defined, query.view, query.schema)
 
 
 def shared_rows(first: Side, second: Side) -> Query:

@@ -53,6 +53,12 @@ class VerbPhrase:
     def sentence(self, share: str, subjects: "Subjects", other: str) -> str:
         """The group comes first, and then its answer."""
         who, against = subjects.who, f"against {other} of {subjects.others}"
+        if subjects.amount:
+            verb = f"{self.verb} “{self.question}”" if self.question else self.verb
+            return (
+                f"{share} of the {subjects.amount} of {who} comes from those that {verb}, "
+                f"against {other} for {subjects.others}"
+            )
         if not self.question:
             return f"{share} of {who} {self.verb}, {against}"
         if subjects.answered:
@@ -67,16 +73,19 @@ class Subjects:
     others: str
     answered: bool
     """`who` is said by the answer to a question."""
+    amount: str = ""
+    """The column whose sum the shares are of, if they are not of the subjects themselves."""
 
 
 def subjects(side: Side, others: Side | str) -> Subjects:
     """A segment, and the segment or the name of those that it is compared with."""
     who, answer = _subject(side), _answer(side)
+    amount = next(iter(side.query.view.size_metric.columns), "")
     if isinstance(others, str):
-        return Subjects(who, others, bool(answer))
+        return Subjects(who, others, bool(answer), amount)
     if answer and _answer(others) and _question(side) == _question(others):
-        return Subjects(who, f"those who answered {_answer(others)}", True)
-    return Subjects(who, _subject(others), bool(answer))
+        return Subjects(who, f"those who answered {_answer(others)}", True, amount)
+    return Subjects(who, _subject(others), bool(answer), amount)
 
 
 def _subject(side: Side) -> str:
@@ -182,8 +191,11 @@ def _verb(words: str) -> str | None:
 
 
 def _noun(query: Query) -> str | None:
-    """What a row is, if a column's name gives that away."""
+    """What a row is, if a column's name gives that away. With clusters, it is no customer."""
     columns = query.schema.columns
+    if query.clusters or query.own_clusters:
+        unique = (c.name for c in columns if c.kind == "category" and c.identifier)
+        return next((f"{m[1]}s" for name in unique if (m := _WHO.fullmatch(_words(name)))), "rows")
     named = (_WHO.fullmatch(_words(c.name)) for c in columns if not c.informative)
     implied = (_IMPLIED.get(_words(column.name)) for column in columns)
     return next((f"{match[1]}s" for match in named if match), None) or next(
