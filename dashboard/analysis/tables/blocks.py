@@ -7,12 +7,17 @@ from typing import Literal
 
 import numpy as np
 
+from dashboard.analysis.measures.wording import shares_note, size_name
 from dashboard.analysis.tables.items import Row
 from dashboard.analysis.tables.questions import Question
 from dashboard.analysis.tables.table import BannerTable
+from dashboard.model.cluster_names import plural_noun
 from dashboard.model.counts import Flags, Floats, Ints
-from dashboard.model.phrases import counted, digits_for, listed, share
-from dashboard.model.view import CellContent
+from dashboard.model.lazy import cached_property
+from dashboard.model.number_formats import NumberFormat
+from dashboard.model.phrases import counted, digits_for, listed, precise_share, share
+from dashboard.model.view import CellContent, Sum
+from dashboard.stats.folds import MIN_FOLDS
 from dashboard.stats.inference import SMALL_BASE
 
 Form = Literal["share", "count", "index", "number", "points"]
@@ -43,12 +48,16 @@ class Line:
     letters: Sequence[str] | None = None
     tones: Ints | None = None
     small: Flags | None = None
+    number_format: NumberFormat | None = None
+    """An outcome's, which goes before `form` on the page and on slides."""
 
     def text(self, value: float) -> str:
         if math.isnan(value):
             return "–"
+        if self.number_format:
+            return self.number_format.text(value)
         if self.form == "share":
-            return share(value)
+            return precise_share(value, self.digits) if self.digits > 1 else share(value)
         magnitude = f"{abs(value):,.{self.digits}f}"
         if round(value, self.digits) < 0:
             return f"−{magnitude}"
@@ -97,21 +106,23 @@ def showing(table: BannerTable) -> str:
 def legend(table: BannerTable) -> list[str]:
     """How to read it, and what it leaves out."""
     view, notes = table.query.view, []
-    if not table.tested:
+    if table.measurement and not table.measurement.is_tested:
+        notes.append("A count of different values is exact, so there are no letters.")
+    elif not table.tested:
         notes.append("Shares of a sum aren't tested, so there are no letters.")
     elif len(table.headings) > 2 and table.cells not in ("count", "row", "total"):
         allowing = "allowing" if view.tables.corrected else "not allowing"
         notes.append(
             f"A letter names a column that the cell is higher than (95%, {allowing} for many "
-            "comparisons). Blue is above the rest, and orange below."
+            "comparisons)."
         )
+        if table.has_tones:
+            notes[-1] += " Blue is above the rest, and orange below."
     if table.small.any():
-        notes.append(f"* marks a base under {SMALL_BASE}, which isn't tested.")
-    notes.append(
-        "Shares are of those who answered."
-        if view.base == "answered"
-        else "Shares are of all rows."
-    )
+        clusters = table.query.clusters
+        few = f" or of under {MIN_FOLDS} {plural_noun(clusters.column.name)}" if clusters else ""
+        notes.append(f"* marks a base under {SMALL_BASE}{few}, which isn't tested.")
+    notes += _notes_on_base(table)
     if silent := [
         q.title for q in table.questions if table.rows_of_item.keys().isdisjoint(q.items)
     ]:
@@ -121,21 +132,40 @@ def legend(table: BannerTable) -> list[str]:
     return notes + table.notes
 
 
+def _notes_on_base(table: BannerTable) -> list[str]:
+    """Say what the shares, the means and the bases are of."""
+    view = table.counted_view
+    if table.measurement:
+        return [] if isinstance(view.size_metric, Sum) else [f"Bases are {size_name(view)}."]
+    notes = shares_note(view)
+    if view.base == "answered":
+        notes.append("Shares are of those who answered.")
+    elif not isinstance(view.size_metric, Sum):
+        notes.append("Shares are of all rows.")
+    if isinstance(view.size_metric, Sum) and any(row.is_mean_of_numbers for row in table.rows):
+        notes.append("The mean of a number counts each row once.")
+    return notes
+
+
 class _Writer:
     def __init__(self, table: BannerTable) -> None:
-        self._table, estimate = table, table.estimate
+        self._table, bases = table, table.bases
+        self._weighted = not np.allclose(bases.base, bases.kish_n) and table.tested
+        # Weights that add up to a few would show as counts of 0.
+        self._digits = 0 if bases.base.max(initial=0) >= 100 or not self._weighted else 2
+
+    @cached_property
+    def _shown(self) -> dict[CellContent, tuple[Floats, Form]]:
+        table = self._table
         value, sizes, covered = table.figures.values, table.sizes, table.covered
         with np.errstate(divide="ignore", invalid="ignore"):
-            self._shown: dict[CellContent, tuple[Floats, Form]] = {
+            return {
                 "column": (value, "share"),
                 "count": (sizes, "count"),
                 "row": (sizes / covered.sum_wy, "share"),
                 "total": (sizes / covered.sum_w, "share"),
                 "index": (100 * value / value[:, :1], "index"),
             }
-        self._weighted = not np.allclose(estimate.base, estimate.kish_n) and table.tested
-        # Weights that add up to a few would show as counts of 0.
-        self._digits = 0 if estimate.base.max(initial=0) >= 100 or not self._weighted else 2
 
     def block(self, question: Question) -> Block:
         table = self._table
@@ -149,6 +179,9 @@ class _Writer:
         if self._table.measurement:
             return lines + (self._bases(whole) if question.kind == "single" else [])
         lines += self._bases([*rows] if question.kind == "multi" else whole)
+        if isinstance(self._table.counted_view.size_metric, Sum):
+            for i in (i for i, row in rows.items() if row.is_mean_of_numbers):
+                lines.append(Line("Base of the mean (rows)", "base", self._table.bases.base[i]))
         scaled = [i for i, row in rows.items() if row.on_scale][:1]
         return lines + (self._bases(scaled, " on the scale") if scaled else [])
 
@@ -190,11 +223,13 @@ class _Writer:
         )
         if row.kind == "nps":
             yield replace(tested, form="points", digits=0)
-        elif not (table.measurement.is_rate if table.measurement else row.is_share):
-            digits = digits_for(np.sqrt(table.estimate.variance[i, 0]))
-            yield replace(tested, form="number", digits=digits)
         elif table.measurement:
-            yield tested
+            yield _of_outcome(tested, table.measurement.format)
+        elif not row.is_share:
+            digits = digits_for(np.sqrt(table.estimate.variance[i, 0]))
+            if any(tested.letters or ()):
+                digits = NumberFormat("number", digits).telling_apart(tested.values).digits or 0
+            yield replace(tested, form="number", digits=digits)
         elif table.cells == "four":
             yield self._as("count", tested)
             yield from (
@@ -207,6 +242,8 @@ class _Writer:
         """The tests are of the columns' shares, so other figures have no letters."""
         values, form = self._shown[cells]
         digits = {"share": 1, "count": self._digits}.get(form, 0)
+        if cells == "column" and any(line.letters or ()):
+            digits = NumberFormat("share").telling_apart(line.values).digits or digits
         line = replace(line, values=values[line.row], form=form, digits=digits)
         return (
             line
@@ -216,14 +253,25 @@ class _Writer:
 
     def _bases(self, indices: Sequence[int], of: str = "") -> list[Line]:
         """Where they differ from row to row, the smallest."""
-        estimate = self._table.estimate
-        base, effective_n = estimate.base[indices], estimate.kish_n[indices]
+        bases, size = self._table.bases, self._table.counted_view.size_metric
+        base, effective_n = bases.base[indices], bases.kish_n[indices]
+        if isinstance(size, Sum):
+            of += f" (sum of {size.column})"
         if np.ptp(base, axis=0).max() > 1e-9 * base.max():
             of += " (smallest)"
         small = self._table.small[indices].sum(axis=0) > 0
         lines = [Line(f"Base{of}", "base", base.min(axis=0), digits=self._digits, small=small)]
         effective = Line(f"Effective base{of}", "base", effective_n.min(axis=0), small=small)
         return [replace(lines[0], small=None), effective] if self._weighted else lines
+
+
+def _of_outcome(line: Line, number_format: NumberFormat) -> Line:
+    if any(line.letters or ()):
+        number_format = number_format.telling_apart(line.values)
+    if number_format.is_fraction:
+        return replace(line, digits=number_format.digits or 1, number_format=number_format)
+    digits = number_format.digits or 0
+    return replace(line, form="number", digits=digits, number_format=number_format)
 
 
 def _named(row: Row) -> str:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.tables import items
 from dashboard.analysis.tables.items import Row
 from dashboard.analysis.tables.questions import Question
@@ -12,7 +14,7 @@ from dashboard.model.counts import Floats
 from dashboard.model.dimensions.ratings import Rating
 from dashboard.model.errors import UserError
 from dashboard.model.sums import Sums
-from dashboard.model.view import Mean, Metric
+from dashboard.model.view import Count, Mean, Metric, Rate, Sum
 from dashboard.query.aggregate import margins
 from dashboard.query.grouping import ALL_ROWS, Grouping, RuleGrouping
 from dashboard.query.query import Query
@@ -24,11 +26,21 @@ MAX_COMBINATIONS = 20_000_000
 @dataclass(frozen=True, eq=False)
 class Counted:
     rows: list[Row]
-    terms: Floats
-    """The terms of `Sums`, for each row and cell."""
+    sums: Sums
+    """For each row and cell. Shares and means are both of the kind "mean", less their centres."""
+    bases: Sums
+    """The same cells' Σw and Σw², which an outcome such as a sum doesn't have."""
     centres: Floats
     steps: dict[str, Floats]
     """For each rating, the total size of each step of its scale."""
+
+
+class _Run(NamedTuple):
+    """Some rows of one column, with the grouping that they are made from and its sums."""
+
+    rows: list[Row]
+    grouping: Grouping
+    sums: Sums
 
 
 class Counting:
@@ -38,14 +50,14 @@ class Counting:
         questions: Sequence[Question],
         rated: Mapping[str, Rating],
         banners: Sequence[Grouping | RuleGrouping],
-        outcome: Metric | None,
+        measurement: Measurement | None,
     ) -> None:
-        """The first banner is Total. With an `outcome`, a row is its value among some answers."""
+        """The first banner is Total. With a `measurement`, a row is its value in some answers."""
         self._query = query
         self._questions = questions
-        self._outcome = outcome
+        self._banners = banners
+        self._measurement = measurement
         self._unmerged = query.but(shapes=()) if query.view.shapes else query
-        self._term_count = 6 if query.view.has_survey_weights else 4
         self._cell_count = sum(banner.category_count for banner in banners)
         names = [name for question in questions for name in question.items]
         self._rated = {name: rated[name] for name in names if name in rated}
@@ -53,15 +65,23 @@ class Counting:
             self._rated |= self._ratings_on_request()
         columns = [query.schema.column(name) for name in names if name not in rated]
         numbers = [
-            c.name for c in columns if c.kind == "number" and c.is_computable and not outcome
+            c.name for c in columns if c.kind == "number" and c.is_computable and not measurement
         ]
 
         groupings = [*map(query.grouping, names), *map(self._unmerged.grouping, self._rated)]
         groupings = list(dict.fromkeys(groupings))
         self._check_size(groupings)
-        requests = [(outcome or query.view.size_metric, grouping) for grouping in groupings]
+        metric: Metric = query.view.size_metric
+        self._is_measured_apart = False
+        if measurement and isinstance(measurement.metric, Rate | Mean):
+            query, metric = measurement.weighted, measurement.metric
+        elif measurement:
+            query, metric, self._is_measured_apart = measurement.measured, Count(), True
+        requests = [(metric, grouping) for grouping in groupings]
         requests += [(Mean(column=name), ALL_ROWS) for name in numbers]
-        counted = margins(query, [m for m, _ in requests], [g for _, g in requests], by=banners)
+        is_tested = not (self._is_measured_apart or isinstance(query.view.size_metric, Sum))
+        metrics, requested = [m for m, _ in requests], [g for _, g in requests]
+        counted = margins(query, metrics, requested, banners, with_folds=is_tested)
         self._by_category = {g: margin.sums for g, margin in zip(groupings, counted, strict=False)}
         of_numbers = counted[len(groupings) :]
         self._means = {name: margin.sums for name, margin in zip(numbers, of_numbers, strict=True)}
@@ -83,64 +103,79 @@ class Counting:
             )
 
     def counted(self) -> Counted:
-        rows: list[Row] = []
-        centres: list[float] = []
-        terms = [np.zeros((self._term_count, 0, self._cell_count))]
-        for question in self._questions:
-            for name, label in question.items.items():
-                for item_rows, sums in self._of_item(question, name, label):
-                    rows += item_rows
-                    centres += [sums.centre] * len(item_rows)
-                    terms.append(self._terms_of_rows(item_rows, sums)[: self._term_count])
+        runs = [
+            run
+            for question in self._questions
+            for name, label in question.items.items()
+            for run in self._of_item(question, name, label)
+        ]
+        rows = [row for run in runs for row in run.rows]
+        centres = np.array([run.sums.centre for run in runs for _ in run.rows], dtype=float)
         steps = {name: self._steps(name) for name in self._rated}
-        return Counted(rows, np.concatenate(terms, axis=1), np.array(centres, dtype=float), steps)
+        if not runs:
+            nothing = Sums(np.zeros((4, 0, self._cell_count)), "mean")
+            return Counted(rows, nothing, nothing, centres, steps)
+        terms = np.concatenate([self._terms_of_rows(run) for run in runs], axis=1)
+        bases = Sums(terms[:2], "total")
+        if self._measurement and self._is_measured_apart:
+            return Counted(rows, self._measured(self._measurement, runs), bases, centres, steps)
+        return Counted(rows, Sums(terms, "mean", folds=runs[0].sums.folds), bases, centres, steps)
 
-    def _of_item(
-        self, question: Question, name: str, label: str
-    ) -> Iterator[tuple[list[Row], Sums]]:
-        """Yield runs of one column's rows, each with the sums that it is made from."""
+    def _of_item(self, question: Question, name: str, label: str) -> Iterator[_Run]:
         query, grouping = self._query, self._query.grouping(name)
         dimension, sums = grouping.dimension, self._by_category[grouping]
         if question.kind == "multi":
-            yield [items.option_row(query, dimension, label)], sums
+            yield _Run([items.option_row(query, dimension, label)], grouping, sums)
             return
         answers = list(items.answer_rows(query, dimension, sums.sum_w[:, 0]))
         if not answers:
             return
-        yield answers, sums
+        yield _Run(answers, grouping, sums)
         if rating := self._rated.get(name):
             steps = self._unmerged.grouping(name)
             step_sums = self._by_category[steps]
             rows = items.scale_rows(query, steps.dimension, rating, step_sums.sum_w[:, 0] > 0)
-            if kept := [row for row in rows if row.is_share or not self._outcome]:
-                yield kept, step_sums
+            if kept := [row for row in rows if row.is_share or not self._measurement]:
+                yield _Run(kept, steps, step_sums)
         if name in self._means:
-            yield [items.number_row(dimension)], self._means[name]
-        if self._outcome:
+            yield _Run([items.number_row(dimension)], ALL_ROWS, self._means[name])
+        if self._measurement:
             everyone = np.flatnonzero(answers[0].base)
-            yield [replace(answers[0], label="All", kind="all", members=everyone)], sums
+            yield _Run(
+                [replace(answers[0], label="All", kind="all", members=everyone)], grouping, sums
+            )
 
-    def _terms_of_rows(self, rows: Sequence[Row], sums: Sums) -> Floats:
+    def _terms_of_rows(self, run: _Run) -> Floats:
         """An answer costs only its own categories, so a question of many answers stays cheap."""
+        rows, _, sums = run
+        survey_weights = self._query.view.has_survey_weights
         if rows[0].is_mean_of_numbers:
             return sums.terms
-        if self._outcome:
+        if self._measurement:
             return np.stack([sums.terms[:, row.members].sum(axis=1) for row in rows], axis=1)
-        terms = np.empty((self._term_count, len(rows), self._cell_count))
+        bases, times_y, times_y2 = np.empty((3, len(sums.terms), len(rows), self._cell_count))
         base, base_totals = rows[0].base, sums.terms[:, rows[0].base].sum(axis=1)
         for index, row in enumerate(rows):
             if row.base is not base:
                 base, base_totals = row.base, sums.terms[:, row.base].sum(axis=1)
-            # Each of these two has a row for w and one for w².
+            bases[:, index] = base_totals
             if row.scores is None:
                 # A share's scores are 0 and 1, which are their own squares.
-                times_y = times_y2 = sums.terms[:, row.members].sum(axis=1)
+                times_y[:, index] = times_y2[:, index] = sums.terms[:, row.members].sum(axis=1)
             else:
                 scores = np.where(base, row.scores, 0)
-                times_y, times_y2 = scores @ sums.terms, scores**2 @ sums.terms
-            all_terms = (*base_totals, times_y[0], times_y2[0], times_y[1], times_y2[1])
-            terms[:, index] = all_terms[: self._term_count]
-        return terms
+                times_y[:, index], times_y2[:, index] = scores @ sums.terms, scores**2 @ sums.terms
+        weighted = sums.with_terms(times_y), sums.with_terms(times_y2)
+        return sums.with_terms(bases).averaging(*weighted, "mean", survey_weights).terms
+
+    def _measured(self, measurement: Measurement, runs: Sequence[_Run]) -> Sums:
+        """Measure each row from the data itself, since no median follows from others."""
+        parts = [part for run in runs for part in _disjoint_parts(run)]
+        groupings = [grouping for grouping, _ in parts]
+        query, metric = measurement.weighted, measurement.metric
+        counted = margins(query, metric, groupings, self._banners, with_folds=True)
+        blocks = [m.sums.terms[:, :count] for m, (_, count) in zip(counted, parts, strict=True)]
+        return counted[0].sums.with_terms(np.concatenate(blocks, axis=1))
 
     def _steps(self, name: str) -> Floats:
         grouping = self._unmerged.grouping(name)
@@ -148,3 +183,24 @@ class Counting:
         sizes = dict(zip(grouping.dimension.categories, totals, strict=True))
         steps = (grouping.dimension.by_key.get(step) for step in self._rated[name].scale.steps)
         return np.array([sizes[category] if category else 0 for category in steps], dtype=float)
+
+
+def _disjoint_parts(run: _Run) -> Iterator[tuple[Grouping, int]]:
+    """Part the rows into stretches that share no category.
+
+    Yield for each a grouping whose first categories are those rows, and the number of these.
+    """
+    unused, count = -1, 0
+    row_of_category = np.full(run.grouping.category_count, unused)
+
+    def part() -> tuple[Grouping, int]:
+        new_index = np.where(row_of_category == unused, count, row_of_category)
+        return replace(run.grouping.regrouped(new_index), unlabelled_count=count + 1), count
+
+    for row in run.rows:
+        if (row_of_category[row.members] != unused).any():
+            yield part()
+            row_of_category[:], count = unused, 0
+        row_of_category[row.members] = count
+        count += 1
+    yield part()

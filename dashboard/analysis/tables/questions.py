@@ -61,7 +61,7 @@ def chosen_columns(query: Query) -> tuple[str, ...]:
 
 
 def _is_outcome(view: View, name: str) -> bool:
-    return bool(view.outcome and view.outcome.column == name)
+    return name in view.outcome_columns
 
 
 def chosen_rows(query: Query) -> Sequence[str]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dashboard.analysis.clusters import few_clusters_notes
 from dashboard.analysis.counts import category_sizes, sorted_settings
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.tables import banners
@@ -33,7 +34,7 @@ MAX_QUESTIONS = 400
 """On the page, and in its exports."""
 MAX_CELLS = 1_000_000
 """Answers times columns. A table takes about 250 bytes for each."""
-_BATCH_PAIRS = 100_000
+_BATCH_TERMS = 400_000
 _CSV = (
     *("question", "answer", "banner", "column", "letter", "base", "effective_base"),
     *("value", "low", "high", "higher_than"),
@@ -66,11 +67,15 @@ class BannerTable:
         self.cells = chosen_cells(view)
         outcome = view.outcome if self.cells == "outcome" else None
         self.measurement = Measurement(query, outcome) if outcome else None
-        self.tested = not isinstance(view.size_metric, Sum)
+        self.counted_view = self.measurement.weighted.view if self.measurement else view
+        """The view with the weight that the cells are under."""
+        self.tested = not isinstance(self.counted_view.size_metric, Sum)
+        if self.measurement and not self.measurement.is_tested:
+            self.tested = False
         self.rated = ratings(query.schema)
 
         names = list(chosen_rows(query))
-        names = [name for name in names if not (outcome and name == outcome.column)] or names
+        names = [name for name in names if not (outcome and name in outcome.columns)] or names
         shown = names[:MAX_QUESTIONS] if query.is_folded else names
         self.left_out = len(names) - len(shown)
         self.questions = questions(query.schema, shown, self.rated)
@@ -83,13 +88,16 @@ class BannerTable:
         self._check_size()
 
         groupings = [banner.grouping for banner in self.banners]
-        counted = Counting(query, self.questions, self.rated, groupings, outcome).counted()
+        counted = Counting(query, self.questions, self.rated, groupings, self.measurement).counted()
         self.rows = counted.rows
         self.steps = counted.steps
         self._centres = counted.centres
-        ends = np.cumsum([grouping.category_count for grouping in groupings])
-        self._by_cell = np.split(counted.terms, ends[:-1], axis=2)
-        self._terms = self._across([banner.members for banner in self.banners])
+        self._ends = np.cumsum([grouping.category_count for grouping in groupings])[:-1]
+        self._by_cell = counted.sums
+        members = [banner.members for banner in self.banners]
+        self._sums = self._across(counted.sums, members)
+        self.bases = Estimate(self._across(counted.bases, members))
+        """The size and the effective size that each cell is of."""
 
     def _check_size(self) -> None:
         query, columns = self.query, sum(len(banner.labels) for banner in self.banners)
@@ -118,6 +126,9 @@ class BannerTable:
     def notes(self) -> list[str]:
         """What the banners and the outcome leave out."""
         notes = [banner.note for banner in self.banners if banner.note]
+        is_few = self._has_few_clusters.all(axis=0) & self.bases.base.any(axis=0)
+        few = [self.headings[index].label for index in np.flatnonzero(is_few)]
+        notes += few_clusters_notes(self.query, few)
         return notes + (self.measurement.notes if self.measurement else [])
 
     @cached_property
@@ -151,34 +162,42 @@ class BannerTable:
 
     @cached_property
     def estimate(self) -> Estimate:
-        """All cells as means, which is enough for their bases and their variances."""
-        return Estimate(Sums(self._terms, "mean"))
+        """All cells, with shares as means, which is enough for their variances."""
+        return Estimate(self._sums)
 
     @property
     def sizes(self) -> Floats:
         """For a share, the weight of those who gave the answer."""
-        return self.estimate.sums.sum_wy
+        return self._sums.sum_wy
 
     @cached_property
     def covered(self) -> Sums:
         """Each cell's row, over all of its column's banner."""
         members = [np.outer(banner.covered, np.ones(len(banner.labels))) for banner in self.banners]
-        return Sums(self._across(members), "mean")
+        return self._across(self._by_cell, members)
+
+    @cached_property
+    def _has_few_clusters(self) -> Flags:
+        if self._sums.folds is None:
+            return np.zeros(self.bases.base.shape, bool)
+        return ~self.estimate.is_between_clusters
 
     @cached_property
     def small(self) -> Flags:
-        return self.estimate.is_small & self.tested
+        """A column that is one store is tested by its rows, but no cell that merely has few."""
+        few = self._has_few_clusters
+        return (self.bases.is_small | (few & ~few.all(axis=0))) & self.tested
 
     @cached_property
     def figures(self) -> Figures:
-        figures = np.full((3, *self._terms.shape[1:]), np.nan)
+        figures = np.full((3, *self.bases.base.shape), np.nan)
         for kind, rows in self._batches(len(self.rows)):
             estimate = Estimate(self.sums(kind, rows))
             figures[:, rows] = np.array([estimate.value, *estimate.interval])
             figures[:, rows] += self._centres[rows, None]
-        rows = np.flatnonzero([row.kind == "nps" for row in self.rows])
-        scores = Estimate(self.sums("mean", rows))
-        figures[:, rows] = 100 * np.array([scores.value, *net_promoter_interval(scores)])
+        if len(rows := np.flatnonzero([row.kind == "nps" for row in self.rows])):
+            scores = Estimate(self.sums("mean", rows))
+            figures[:, rows] = 100 * np.array([scores.value, *net_promoter_interval(scores)])
         values, low, high = figures
         has_interval = ~np.isnan(values) & self.tested
         low[~has_interval] = high[~has_interval] = np.nan
@@ -186,11 +205,16 @@ class BannerTable:
 
     def sums(self, kind: SumsKind, rows: Ints) -> Sums:
         """The sums of some rows that are of one kind. A mean's are less its centre."""
-        return Sums(self._terms[:, rows], kind)
+        return replace(self._sums[rows], kind=kind)
 
     @property
     def higher_than(self) -> list[list[str]]:
         return self._tests[0]
+
+    @property
+    def has_tones(self) -> bool:
+        """The rest of a row has no median that follows from the cells', and a larger sum anyway."""
+        return self._sums.can_be_pooled and not self._sums.is_total
 
     @property
     def tones(self) -> Ints:
@@ -201,56 +225,61 @@ class BannerTable:
     def _tests(self) -> tuple[list[list[str]], Ints]:
         corrected = self.query.view.tables.corrected
         letters = [[""] * len(self.headings) for _ in self.rows]
-        tones = np.zeros(self._terms.shape[1:], dtype=np.int64)
+        tones = np.zeros(self.bases.base.shape, dtype=np.int64)
         if not self.tested:
             return letters, tones
         marks = [heading.letter + self.letter_gap for heading in self.headings]
         start = len(self.banners[0].labels)
-        for banner, cells in zip(self.banners[1:], self._by_cell[1:], strict=True):
+        batch_pairs = _BATCH_TERMS // len(self._sums.terms)
+        for banner, first_cell in zip(self.banners[1:], self._ends, strict=True):
             width = len(banner.labels)
             columns = slice(start, start + width)
             # A column whose bases are all small is in no test.
             testable = np.flatnonzero(~self.small[:, columns].all(axis=0))
             first, second = (testable[ends] for ends in np.triu_indices(len(testable), 1))
-            for kind, rows in self._batches(_BATCH_PAIRS // max(width, len(first)), banner):
-                sums, shared = self.sums(kind, rows)[:, columns], None
+            for kind, rows in self._batches(batch_pairs // max(width, len(first)), banner):
+                sums, small = self.sums(kind, rows)[:, columns], self.small[rows, columns]
+                shared = None
                 if banner.shared_cells is not None:
-                    shared = Sums(cells[:, rows], kind)[:, banner.shared_cells[first, second]]
-                for row, higher, lower in higher_pairs(sums, first, second, shared, corrected):
+                    cells = first_cell + banner.shared_cells[first, second]
+                    shared = replace(self._by_cell[rows[:, None], cells], kind=kind)
+                pairs = higher_pairs(sums, small, first, second, shared, corrected)
+                for row, higher, lower in pairs:
                     letters[rows[row]][start + higher] += marks[start + lower]
-                rest = replace(self.covered[rows, columns], kind=kind) - sums
-                tones[rows, columns] = directions(
-                    Contrast(Estimate(sums), Estimate(rest)), corrected
-                )
+                if self.has_tones:
+                    rest = Estimate(replace(self.covered[rows, columns], kind=kind) - sums)
+                    contrast = Contrast(Estimate(sums), rest)
+                    tones[rows, columns] = directions(contrast, small | rest.is_small, corrected)
             start += width
         return [[text.rstrip() for text in row] for row in letters], tones
 
     def _batches(self, limit: int, banner: Banner | None = None) -> Iterator[tuple[SumsKind, Ints]]:
-        """Yield the rows that are rates, and then those that are means, `limit` at a time.
+        """Yield the rows that are rates, and then the others, `limit` at a time.
 
         Those that define the `banner` are left out, since they differ in it as a matter of course.
         """
-        indices: dict[SumsKind, list[int]] = {"rate": [], "mean": []}
+        indices: dict[SumsKind, list[int]] = {"rate": [], self._sums.kind: []}
         for index, row in enumerate(self.rows):
             if not (banner and row.item in banner.made_of):
                 is_rate = self.measurement.is_rate if self.measurement else row.is_share
-                indices["rate" if is_rate else "mean"].append(index)
+                indices["rate" if is_rate else self._sums.kind].append(index)
         step = max(1, limit)
         for kind, rows in indices.items():
             for start in range(0, len(rows), step):
                 yield kind, np.array(rows[start : start + step])
 
-    def _across(self, members: Sequence[Floats]) -> Floats:
+    def _across(self, by_cell: Sums, members: Sequence[Floats]) -> Sums:
         """Add each banner's cells up into its columns."""
-        tables = [cells @ matrix for cells, matrix in zip(self._by_cell, members, strict=True)]
-        return np.concatenate(tables, axis=2)
+        of_banners = np.split(by_cell.terms, self._ends, axis=2)
+        tables = [cells @ matrix for cells, matrix in zip(of_banners, members, strict=True)]
+        return by_cell.with_terms(np.concatenate(tables, axis=2))
 
 
 def cells_table(table: BannerTable) -> Table:
     """Give a row for each cell, as `parsets table` prints it."""
 
     def rows_of(title: str, index: int) -> Iterator[list[Cell]]:
-        arrays = table.estimate.base, table.estimate.kish_n, *table.figures
+        arrays = table.bases.base, table.bases.kish_n, *table.figures
         figures = zip(*(array[index].tolist() for array in arrays), strict=True)
         cells = zip(table.headings, figures, table.higher_than[index], strict=True)
         for heading, cell, letters in cells:
