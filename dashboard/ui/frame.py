@@ -33,6 +33,7 @@ from dashboard.ui.sidebar import (
     arrange,
     axes,
     categories,
+    cluster,
     colour,
     composer,
     outcome,
@@ -56,6 +57,7 @@ PANELS = distinct_panels(
     removed.PANEL,
     chart_tables.PANEL,
     outcome.PANEL,
+    cluster.PANEL,
     axes.PANEL,
     colour.PANEL,
     size.PANEL,
@@ -134,6 +136,7 @@ _SIDEBAR = (
     _on("axes", axes.layout, "explore", "segments", "dimensions"),
     _on("colour", colour.layout, "explore", "segments", "profiles"),
 )
+_CLUSTER = _on("cluster", cluster.layout, *(_LAYOUTS.keys() - {"profiles", "records"}))
 _FOLDED = Slot("sections", sections.shown, lambda key: sections.layout(key[0], key[1], _SECTIONS))
 _ABOVE = (
     Slot("totals", lambda page: bool(page.view.measure), lambda _: totals.layout()),
@@ -148,11 +151,27 @@ _SCREEN = Slot(
     lambda screen: [layout() for layout in _LAYOUTS[screen]],
 )
 _DIALOG = Slot("dialog", lambda page: page.ui_state.of(Dialog).name, lambda name: _DIALOGS[name]())
-SLOTS = (header.TABS, *_SIDEBAR, _FOLDED, *_ABOVE, _JOURNEY, _LOOK, _SELECTION, _SCREEN, _DIALOG)
+SLOTS = (
+    header.TABS,
+    *_SIDEBAR,
+    _CLUSTER,
+    _FOLDED,
+    *_ABOVE,
+    _JOURNEY,
+    _LOOK,
+    _SELECTION,
+    _SCREEN,
+    _DIALOG,
+)
 
 
 def layout() -> Component:
-    sidebar = [*(slot.place() for slot in _SIDEBAR), size.layout(), _FOLDED.place()]
+    sidebar = [
+        *(slot.place() for slot in _SIDEBAR),
+        size.layout(),
+        _CLUSTER.place(),
+        _FOLDED.place(),
+    ]
     chart = ribbons.layout(_LOOK.place(), _JOURNEY.place(), _SELECTION.place())
     parts = [
         header.layout(),

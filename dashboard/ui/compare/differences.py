@@ -11,6 +11,7 @@ from dashboard.analysis.compare.comparison import (
     SegmentContrast,
     find_paradoxes,
 )
+from dashboard.analysis.compare.samples import OTHERS
 from dashboard.analysis.compare.table import difference_note, difference_text, lift_text, range_text
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.model.counts import Flags
@@ -81,7 +82,7 @@ def draw(page: Page, comparison: Comparison) -> Drawn:
         ),
     )
     choices = {
-        str(i): f"{option.a.name} against the others"
+        str(i): f"{option.a.name} against {option.b.name.replace(OTHERS, 'the others')}"
         for i, option in enumerate(comparison.contrasts)
     }
     choice = controls.choice("Segment", choices, str(index), does(show_contrast))

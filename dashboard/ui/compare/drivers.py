@@ -3,13 +3,12 @@
 from dataclasses import replace
 from functools import reduce
 
-import numpy as np
 from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.compare.drivers import report
 from dashboard.analysis.compare.drivers.search import Driver, Drivers
-from dashboard.analysis.measurement import Measurement
+from dashboard.analysis.measures import wording
 from dashboard.analysis.outcome import outcome_of
 from dashboard.cards.compare import HOW_GROUPS_STAND_OUT, HOW_STRENGTH_READS, DriversCard
 from dashboard.figures.theme import LESS_COLOUR, MORE_COLOUR, PLAIN_COLOUR
@@ -17,7 +16,7 @@ from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import amount, counted, rule_phrase
 from dashboard.model.view import Rule, View
-from dashboard.ui import controls, widgets
+from dashboard.ui import controls, offers, widgets
 from dashboard.ui.compare.segments import compare_with_rest, question
 from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import card_exports
@@ -111,12 +110,9 @@ def draw(page: Page) -> Drawn:
     except Unfinished:
         raise
     except UserError as error:
-        return "What drives an outcome", html.P(str(error), className="warning")
+        return "What drives an outcome", offers.refusal(error, "drivers")
     drivers = card.drivers
-    measurement = card.drivers.measurement
-    notes: list[Component] = [
-        html.P(note, className="warning") for note in (*measurement.notes, *drivers.cautions)
-    ]
+    notes = offers.warnings(report.warnings(drivers), drivers.measurement, "drivers")
     notes += _set_apart(drivers)
     nothing = report.nothing_found(drivers)
     groups = [html.P(nothing, className="verdict")] if nothing else _groups(page, drivers)
@@ -144,11 +140,6 @@ def _set_apart(drivers: Drivers) -> list[Component]:
     return [html.Details([summary, *map(html.P, lines)], className="warning")]
 
 
-def outcome_bar(measurement: Measurement, value: float, largest: float, colour: str) -> Component:
-    """Show a value with a bar that starts at 0. The `largest` fills its track."""
-    return bar(float(np.nan_to_num(abs(value) / largest)), colour, measurement.text(value))
-
-
 def _groups(page: Page, drivers: Drivers) -> list[Component]:
     measurement = drivers.measurement
     largest = (
@@ -157,14 +148,14 @@ def _groups(page: Page, drivers: Drivers) -> list[Component]:
 
     def row(driver: Driver, colour: str) -> Component:
         estimate = driver.estimate
-        added = driver.added
+        added, size = driver.added, float(estimate.sums.cases)
         rule = [condition.model_dump() for condition in driver.rule]
         phrase = report.phrase(driver, page.query)
         cells: list[Component | str] = [
-            outcome_bar(measurement, float(estimate.value), largest, colour),
+            bar(abs(float(estimate.value)) / largest, colour, measurement.text(estimate.value)),
             measurement.range_text(*estimate.interval),
-            amount(float(estimate.base)),
-            report.added_text(drivers, float(estimate.base), float(added.base), float(added.value)),
+            amount(size),
+            report.added_text(drivers, size, float(added.sums.cases), float(added.value)),
             button(
                 "Open",
                 does(open_group, rule=rule),
@@ -189,9 +180,9 @@ def _groups(page: Page, drivers: Drivers) -> list[Component]:
     ):
         header = [
             title,
-            "Rate" if measurement.is_rate else "Average",
+            wording.noun(measurement.metric),
             "95% range",
-            "Weighted size" if page.view.weight else "Size",
+            report.size_heading(measurement),
             "New in this list",
         ]
         head = html.Tr(

@@ -16,9 +16,8 @@ from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import amount, share
 from dashboard.model.view import Rule, View
-from dashboard.ui import widgets
+from dashboard.ui import offers, widgets
 from dashboard.ui.compare import differences
-from dashboard.ui.compare.drivers import outcome_bar
 from dashboard.ui.controls import button, does
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
@@ -36,6 +35,7 @@ def _depends(page: Page) -> object:
     return (
         view.counting,
         view.segments,
+        view.baseline,
         view.outcome,
         view.base,
         drawn,
@@ -101,7 +101,9 @@ def draw(page: Page) -> Drawn:
     width = page.viewport.chart(0).width
     drawn = next((finding for finding in findings if finding.breakdown), None)
     items = [_finding(finding, finding is drawn, width) for finding in findings]
-    notes = [html.P(note, className="warning") for note in comparison.notes]
+    notes: list[Component] = [html.P(note, className="warning") for note in comparison.notes]
+    if lead:
+        notes += offers.warnings(lead.measurement.cautions, lead.measurement, "findings")
     finding_list = html.Ol(items) if items else widgets.hint(nothing_found(comparison))
     paragraphs = [*notes, lead and _lead(comparison, lead), finding_list]
     return paragraphs, False, *_beside(page, card, width), *differences.draw(page, comparison)
@@ -115,10 +117,10 @@ def _lead(comparison: Comparison, lead: Lead) -> Component:
     rows = [
         [
             differences.segment_name(i, name),
-            outcome_bar(lead.measurement, values[i], largest, SEGMENT_COLOURS[i]),
+            widgets.bar(float(np.nan_to_num(abs(values[i]))) / largest, SEGMENT_COLOURS[i], text),
             *other_cells,
         ]
-        for i, (name, _, *other_cells) in enumerate(table.texts())
+        for i, (name, text, *other_cells) in enumerate(table.texts())
     ]
     return widgets.table(table.headings, rows, id="segment-outcomes")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import Output, html, no_update
 from dash.development.base_component import Component
 
-from dashboard.analysis.compare.segments import segments_of, split_by, split_of
+from dashboard.analysis.compare.segments import baseline_of, segments_of, split_by, split_of
 from dashboard.analysis.counts import total_size
 from dashboard.figures.theme import SEGMENT_COLOURS
 from dashboard.layout.sibling_labels import shorten_distinctly
@@ -45,11 +45,14 @@ def _edited(page: Page) -> Segment | None:
 
 def _changed(page: Page, **changes: object) -> View:
     """Change the segment that is being edited."""
-    index = page.ui_state.of(EditedSegment).place
-    segments = (
+    edited, index = _edited(page), page.ui_state.of(EditedSegment).place
+    segments = [
         s.but(**changes) if i == index else s for i, s in enumerate(segments_of(page.query))
-    )
-    return page.view.but(segments=tuple(segments))
+    ]
+    view = page.view.but(segments=segments)
+    if edited and index is not None and edited.rule and view.baseline == edited.rule:
+        return view.but(baseline=segments[index].rule or None)
+    return view
 
 
 PANEL = Panel("segments")
@@ -66,6 +69,7 @@ def layout(asked: Question = "segments") -> Component:
     head = [
         question(asked),
         dropdowns.field("Split by", "split-by", placeholder="A dimension…"),
+        html.Div(id="baseline"),
     ]
     editing = [html.Div(id="segment-editor", className="line wrapping"), PICKER.layout()]
     body = [
@@ -87,6 +91,28 @@ def ask(page: Page, value: Question) -> View:
 @PANEL.chosen("split-by")
 def split_segments(page: Page, value: str) -> Effect:
     return Effect(page.view.but(segments=split_by(page.query, value)), EditedSegment())
+
+
+@PANEL.gesture
+def set_baseline(page: Page, value: str) -> View:
+    """`value` is a segment's name, or empty for no baseline."""
+    rule = _rules_by_name(page).get(value, ())
+    return page.view.but(baseline=rule) if rule or not value else page.view
+
+
+def _rules_by_name(page: Page) -> dict[str, Rule]:
+    segments = segments_of(page.query)
+    names = segment_names(segments, page.view, page.query.schema)
+    return {name: s.rule for name, s in zip(names, segments, strict=True) if s.rule}
+
+
+def _baseline_choice(page: Page) -> Component | None:
+    names, index = list(_rules_by_name(page)), baseline_of(page.query)
+    if not names:
+        return None
+    choices = {"": "No baseline"} | {name: f"Baseline: {name}" for name in names}
+    current = "" if index is None else names[index]
+    return controls.choice("Baseline", choices, current, does(set_baseline))
 
 
 @PANEL.gesture
@@ -149,6 +175,7 @@ def _current_index(page: Page, index: int, rule: Rule) -> int | None:
 
 @PANEL.callback(
     dropdowns.output("split-by"),
+    Output("baseline", "children"),
     Output("segment-list", "children"),
     Output("segment-editing", "hidden"),
     Output("segment-editor", "children"),
@@ -158,9 +185,10 @@ def draw(page: Page) -> Drawn:
     segments = segments_of(page.query)
     edited = _edited(page)
     split = dropdowns.offer(page, dropdowns.columns(page.schema), split_of(page.query, segments))
+    listing = split, _baseline_choice(page), _listed(page, segments)
     if edited is None:
-        return split, _listed(page, segments), True, None, *[no_update] * len(PICKER.outputs)
-    return split, _listed(page, segments), False, _editor(page, edited), *PICKER.draw(page)
+        return *listing, True, None, *[no_update] * len(PICKER.outputs)
+    return *listing, False, _editor(page, edited), *PICKER.draw(page)
 
 
 def _listed(page: Page, segments: Sequence[Segment]) -> list[Component]:

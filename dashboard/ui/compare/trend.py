@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from dashboard.analysis.compare.change.timeline import MAX_DRAWN, Timeline
 from dashboard.analysis.compare.change.trend import (
+    Trend,
     time_name,
     trend_of,
 )
@@ -19,6 +20,7 @@ from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.compare.segments import question
 from dashboard.ui.controls import button, does
 from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.offers import offer_buttons
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
 
@@ -148,7 +150,7 @@ def draw(page: Page) -> Drawn:
     choice = timeline.unit and controls.choice("Periods", units, timeline.unit, does(set_unit))
     size = page.viewport.chart(min(max(page.viewport.height * 0.27, 200), 320))
     picture = card.picture(size)
-    return *offers, choice, picture.title, _notes(page, picture, timeline), False, picture.figure
+    return *offers, choice, picture.title, _notes(page, picture, trend), False, picture.figure
 
 
 def _offers(page: Page) -> Drawn:
@@ -167,12 +169,13 @@ def _offers(page: Page) -> Drawn:
     )
 
 
-def _notes(page: Page, picture: Picture, timeline: Timeline) -> Component:
-    notes = list(picture.notes)
+def _notes(page: Page, picture: Picture, trend: Trend) -> Component:
+    notes, timeline = [], trend.timeline
     if not page.view.outcome:
-        notes.append("Choose an Outcome to follow a rate or an average.")
+        notes.append("Choose an Outcome to follow a rate, a sum or another measure.")
     if _pending(page):
         notes.append(f"Click a second {timeline.noun} to compare the two.")
     else:
         notes.append(f"Click a {timeline.noun} to explain it.")
-    return widgets.hint(" ".join(notes))
+    offered = offer_buttons(trend.measurement, "trend")
+    return widgets.hint([" ".join(picture.notes), *offered, " ", " ".join(notes)])

@@ -9,14 +9,16 @@ from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.analysis.compare.change.pairs import pair_of, periods_of, segment_ends, unsplit_trend
+from dashboard.analysis.compare.change.sentences import whole_name
 from dashboard.analysis.compare.change.trend import Trend, time_name, trend_of
 from dashboard.analysis.counts import total_size
+from dashboard.analysis.measures import wording
 from dashboard.cards.change import WaterfallCard
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import counted, share
 from dashboard.model.view import YEAR_BEFORE, Condition, View
-from dashboard.ui import controls, widgets
+from dashboard.ui import controls, offers, widgets
 from dashboard.ui.compare import trend
 from dashboard.ui.compare.trend import changed
 from dashboard.ui.controls import button, does
@@ -126,7 +128,7 @@ def draw(page: Page) -> Drawn:
         # The trend says why it has no periods.
         hidden = not (ends or wanted.sides)
         back = ends or [_back(page)]
-        return hidden, title, back, html.P(str(error), className="warning"), *nothing
+        return hidden, title, back, offers.refusal(error, "why"), *nothing
     explanation = card.explanation
     decomposition = card.decomposition
     paragraphs: list[Component] = [
@@ -135,7 +137,10 @@ def draw(page: Page) -> Drawn:
     paragraphs += [html.P(text, className="warning") for text in card.cautions]
     if wanted.sides:
         # There is no trend above that would say these.
-        paragraphs += map(widgets.hint, explanation.measurement.notes)
+        measurement = explanation.measurement
+        paragraphs.append(
+            widgets.hint([" ".join(measurement.notes), *offers.offer_buttons(measurement, "why")])
+        )
     if decomposition is None:
         return False, title, ends, paragraphs, *nothing
     chart = card.picture(page.viewport.chart(0, share=1 / 2, gaps=24)).figure
@@ -245,11 +250,6 @@ def _categories(explanation: Explanation, decomposition: Decomposition) -> Compo
             button("Records", does(open_rows, **arguments), "link"),
         ]
 
-    if measurement.is_rate:
-        metric_name = "Rate"
-    elif measurement.is_total:
-        metric_name = "Size"
-    else:
-        metric_name = "Average"
-    header = ["Largest parts", metric_name, "Share", "", ""]
+    share_heading = f"Share of {whole_name(explanation)}"
+    header = ["Largest parts", wording.noun(measurement.metric), share_heading, "", ""]
     return widgets.table(header, map(row, decomposition.present[:_LISTED]), id="why-categories")

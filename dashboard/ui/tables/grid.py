@@ -1,7 +1,9 @@
 """The table of questions by columns. Only the lines in sight are painted, so it can be long."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Annotated, Any
 
@@ -20,6 +22,7 @@ from dashboard.model.phrases import amount
 from dashboard.model.view import Condition, View, links
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does
+from dashboard.ui.offers import offer_buttons
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 from dashboard.ui.tables.choosing import pinned, set_table
@@ -71,8 +74,12 @@ def draw(page: Page) -> Drawn:
     if not card.blocks:
         empty = "No rows match." if table.questions else "Choose rows, or all questions."
         return picture.title, cells, _options(page), widgets.hint(empty), ""
-    notes = [*picture.notes, f"Click a cell to open its rows in {wanted.opens.title()}."]
-    return picture.title, cells, _options(page), _grid(page, table, card.blocks), " ".join(notes)
+    notes = [
+        " ".join(picture.notes),
+        *offer_buttons(table.measurement, "table"),
+        f" Click a cell to open its rows in {wanted.opens.title()}.",
+    ]
+    return picture.title, cells, _options(page), _grid(page, table, card.blocks), notes
 
 
 def _options(page: Page) -> list[Component]:
@@ -203,7 +210,7 @@ def _details(table: BannerTable, line: Line) -> dict[str, Any]:
         return details
     # The sentence of an index gives the share behind it.
     form = "share" if line.form == "index" else line.form
-    figure = Line("", "answer", table.figures.values[line.row], form, line.digits)
+    figure = replace(line, values=table.figures.values[line.row], form=form)
     if line.form == "index":
         details["figures"] = figure.texts
     lows = map(figure.text, table.figures.low[line.row].tolist())
@@ -213,14 +220,14 @@ def _details(table: BannerTable, line: Line) -> dict[str, Any]:
         "letters": line.letters,
         "tones": line.tones.tolist(),
         "ranges": [f"{a} to {b}" if a != "–" else "" for a, b in zip(lows, highs, strict=True)],
-        "bases": [amount(round(base)) for base in table.estimate.base[line.row].tolist()],
+        "bases": [amount(round(base)) for base in table.bases.base[line.row].tolist()],
     }
 
 
 def _what(table: BannerTable, row: Row) -> str:
     """What a row's cells give, within a sentence."""
     if table.measurement:
-        outcome = table.measurement.title.replace("The", "the", 1)
+        outcome = re.sub("^The ", "the ", table.measurement.title)
         return f"{outcome} for “{row.label}”" if row.is_share else outcome
     if row.is_share:
         return f"the share of “{row.label}”"
