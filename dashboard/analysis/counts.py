@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.model.counts import Floats, sum_by
 from dashboard.model.crosstab import Crosstab
-from dashboard.model.view import DimensionSettings, Distinct, Metric, OutcomeMetric, Quantile, Rate
+from dashboard.model.view import DimensionSettings, Distinct, Metric, OutcomeMetric, Rate
 from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
 
@@ -53,15 +53,15 @@ def crosstab(
 def under_own_weight(query: Query, outcome: OutcomeMetric) -> Query:
     """Give the query with the weight that an outcome is under.
 
-    An amount that sizes the ribbons weighs only a rate. A percentile or a count of different
-    values takes only a weight that counts cases.
+    An amount that sizes the ribbons weighs only a rate. A count of different values takes no
+    survey weights.
     """
     view = query.view
     if isinstance(outcome, Rate) or view.measure is None:
         return query
     if not view.weight:
         return query.but(measure=None)
-    if view.has_survey_weights and isinstance(outcome, Quantile | Distinct):
+    if view.has_survey_weights and isinstance(outcome, Distinct):
         raking = view.raked
         return query.but(measure=raking.start if raking and raking.counts_cases else None)
     return query

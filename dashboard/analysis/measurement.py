@@ -47,7 +47,6 @@ _MAX_BLANKS_PER_ROW = 20
 _UNTYPICAL_BLANKS_PER_ROW = 4
 _LOW_RATE = 0.05
 """Under this, whole percents on labels would hide the differences."""
-_MAX_DIGITS_OF_RATES = 2
 _TINY_CHANGE = 0.001
 """A rare rate's change of less than this is written with two significant digits."""
 _MAX_LABEL_WORD = 14
@@ -279,7 +278,7 @@ class Measurement:
     def texts(self, values: Floats) -> list[str]:
         """Write values that are read together in a sentence or on labels."""
         if self.is_rate and np.nanmax(values, initial=0) >= _LOW_RATE:
-            known = iter(round_shares(values[~np.isnan(values)].tolist(), _MAX_DIGITS_OF_RATES))
+            known = iter(round_shares(values[~np.isnan(values)].tolist()))
             return ["–" if np.isnan(value) else next(known) for value in values]
         return list(map(self.format.telling_apart(values).text, values))
 

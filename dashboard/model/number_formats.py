@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from dashboard.model.counts import Floats
-from dashboard.model.phrases import amount, digits_for_gap, precise_share, share
+from dashboard.model.phrases import (
+    amount,
+    digits_for_gap,
+    max_digits_of_share,
+    precise_share,
+    share,
+)
 
 Style = Literal["share", "percent", "number", "duration"]
 """A share lies from 0 to 1. A percent is any other fraction, such as a margin."""
@@ -39,11 +45,18 @@ class NumberFormat:
         if self.style == "duration":
             is_blurred = len(set(map(self.text, values))) == 1 and len(set(values)) > 1
             return replace(self, parts=self.parts + 1) if is_blurred else self
-        needed = digits_for_gap(100 * value if self.is_fraction else value for value in values)
-        usual = 1 if self.digits is None and self.is_fraction else self.digits
-        if usual is None or not usual < needed <= usual + _MAX_FURTHER_DIGITS:
+        if self.is_fraction:
+            largest = max((abs(value) for value in values if not math.isnan(value)), default=0)
+            needed = digits_for_gap(100 * value for value in values)
+            return (
+                replace(self, digits=min(needed, max_digits_of_share(largest)))
+                if needed > 1
+                else self
+            )
+        if self.digits is None:
             return self
-        return replace(self, digits=needed)
+        needed = min(digits_for_gap(values), self.digits + _MAX_FURTHER_DIGITS)
+        return replace(self, digits=max(self.digits, needed))
 
     def text(self, value: float | Floats) -> str:
         value = float(value)

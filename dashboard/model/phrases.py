@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
+from dashboard.model.counts import difference
 from dashboard.model.dimensions.dimension import MISSING, key_label
 from dashboard.model.schema import Schema, Weight
 from dashboard.model.view import Condition, Key, Rule, View
@@ -19,7 +20,6 @@ _OUTCOME = re.compile(
 _THE = {"Last": "the last", "This": "this", "Previous": "the previous"}
 _MIN_WITH_SEPARATOR = 10_000
 _STEPS_IN_A_GAP = 5
-_MAX_DIGITS_OF_SHARE = 3
 
 
 def named_like_outcome(name: str) -> bool:
@@ -69,17 +69,22 @@ def round_share(fraction: float) -> str:
 def digits_for_gap(values: Iterable[float]) -> int:
     """Give the decimals at which rounding changes the gap between the values by a fifth at most."""
     known = [value for value in values if math.isfinite(value)]
-    gap = max(known, default=0) - min(known, default=0)
+    gap = float(difference(max(known, default=0), min(known, default=0)))
     return max(0, math.ceil(-math.log10(gap / _STEPS_IN_A_GAP) - 1e-9)) if gap else 0
 
 
-def round_shares(fractions: Sequence[float], max_digits: int = 3) -> list[str]:
+def round_shares(fractions: Sequence[float]) -> list[str]:
     """Write shares that are read together, with the decimals that their difference needs."""
     digits = digits_for_gap(100 * fraction for fraction in fractions)
-    # A gap that the most decimals would not show is as good as none.
-    if not 0 < digits <= _MAX_DIGITS_OF_SHARE:
+    if digits == 0:
         return [round_share(fraction) for fraction in fractions]
-    return [precise_share(fraction, min(digits, max_digits)) for fraction in fractions]
+    digits = min(digits, max_digits_of_share(max(fractions)))
+    return [precise_share(fraction, digits) for fraction in fractions]
+
+
+def max_digits_of_share(fraction: float) -> int:
+    """Give two decimals of a percent, or for a rare event as many as three digits take."""
+    return max(2, 2 - math.floor(math.log10(100 * abs(fraction)))) if fraction else 2
 
 
 def precise_share(fraction: float, digits: int) -> str:
@@ -105,9 +110,9 @@ def relative_change(ratio: float) -> str:
     return f"{_sign(round(percent, digits))}{abs(percent):,.{digits}f}%"
 
 
-def points(difference: float) -> str:
+def points(gap: float) -> str:
     """A difference between two shares, in percentage points."""
-    rounded = round(100 * difference, 1)
+    rounded = round(100 * gap, 1)
     return f"{_sign(rounded)}{abs(rounded):.1f} points"
 
 

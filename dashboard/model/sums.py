@@ -127,13 +127,17 @@ class Sums:
         return Sums(np.concatenate([self.terms[:2], by_fold]), "total", folds=self.folds)
 
     @property
+    def _ladder_terms(self) -> slice:
+        return slice(self._plain_count - len(LADDER), self._plain_count)
+
+    @property
     def ladder(self) -> Floats:
-        return self.terms[_TERMS_OF_RATE : self._plain_count]
+        return self.terms[self._ladder_terms]
 
     @property
     def rate_below(self) -> "Sums":
         """For a quantile, the share of the rows that are at or below it."""
-        terms = np.delete(self.terms, slice(_TERMS_OF_RATE, self._plain_count), axis=0)
+        terms = np.delete(self.terms, self._ladder_terms, axis=0)
         return Sums(terms, "rate", folds=self.folds)
 
     @property

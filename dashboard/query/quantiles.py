@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dashboard.model.counts import Floats, ratio, sum_by
 from dashboard.model.errors import UserError
-from dashboard.model.sums import LADDER, Sums
+from dashboard.model.sums import LADDER, Folds, Sums
 from dashboard.model.view import Quantile
 from dashboard.query.cache import Arrays
 from dashboard.query.clusters.folding import Clusters
@@ -23,6 +23,7 @@ _MAX_ROWS = 25_000_000
 _ROWS_PER_BYTE = 0.08
 """The rows that may be sorted, by the memory that a query has. They take about 40 bytes each."""
 _BATCH_ROWS = 1_000_000
+_TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -44,17 +45,27 @@ class _Rows:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class SortedRows:
+    """Numbers in ascending order. Each other array has an entry for each of them."""
+
+    values: Floats
+    weights: Floats | None = None
+    squared_weights: Floats | None = None
+    """Only survey weights have these."""
+    folds: NDArray[Any] | None = None
+
+
 def quantiles(
     query: Query, metric: Quantile, groupings: Sequence[Grouping], clusters: Clusters | None
 ) -> list[Sums]:
-    """A row counts as many times as its weight says."""
-    engine, compiler = query.engine, query.compiler
+    engine, compiler, view = query.engine, query.compiler, query.view
     if not engine.dialect.in_process:
         raise UserError(
             "A table on Spark has no medians or percentiles. Use the average, or import the table."
         )
-    column = query.schema.number_column(metric.column)
-    is_counted = Sql.of("{} AND {} > 0", has_value(column), Sql(compiler.weight))
+    column, weight = query.schema.number_column(metric.column), Sql(compiler.weight)
+    is_counted = Sql.of("{} AND {} > 0", has_value(column), weight)
     rows = _Rows(query, [*(predicate.sql for predicate in compiler.predicates), is_counted])
     level, folds = metric.percent / 100, clusters.folds if clusters else None
 
@@ -63,35 +74,54 @@ def quantiles(
         values = rows.fetch(Sql(column.field), "DOUBLE")
         order = np.argsort(values).astype(np.int32)
         values = values[order]
-        weights = rows.fetch(Sql(compiler.weight), "DOUBLE")[order] if query.view.weight else None
-        fold = rows.fetch(clusters.fold, "UTINYINT")[order] if clusters else None
+        squared_weight = Sql.of("{} * {}", weight, compiler.per_case(weight))
+        sorted_rows = SortedRows(
+            values,
+            rows.fetch(weight, "DOUBLE")[order] if view.weight else None,
+            rows.fetch(squared_weight, "DOUBLE")[order] if view.has_survey_weights else None,
+            rows.fetch(clusters.fold, "UTINYINT")[order] if clusters else None,
+        )
         tables = []
         for grouping in groupings:
             count = grouping.category_count
             category_of_code = grouping.category_of_code.astype(np.min_scalar_type(count))
             categories = category_of_code[rows.fetch(grouping.sql, "INTEGER")][order]
-            ladder = _ladder(values, weights, categories, count, level)
-            is_below = values <= ladder[len(LADDER) // 2][categories]
-            cells, cell_count = categories, count
-            if folds:
-                cells = categories.astype(np.int32) * folds.count + fold
-                cell_count = count * folds.count
-            sizes = np.bincount(cells, weights, cell_count)
-            weights_below = None if weights is None else weights[is_below]
-            below = np.bincount(cells[is_below], weights_below, cell_count)
-            rate = Sums(np.array([sizes, sizes, below, below], dtype=float), "rate")
-            terms = rate.gathered(folds).terms if folds else rate.terms
-            tables.append(np.concatenate([terms[:4], ladder, terms[4:]]))
+            tables.append(quantile_sums(sorted_rows, categories, count, level, folds).terms)
         return tuple(tables)
 
-    fields = [
-        Sql(column.field),
-        *(g.sql for g in groupings),
-        *([clusters.fold] if clusters else []),
-    ]
+    fields = [Sql(column.field), *(grouping.sql for grouping in groupings)]
+    statement = compiler.select([*fields, *([clusters.fold] if clusters else [])], where=is_counted)
     categories_key = tuple(grouping.category_of_code.tobytes() for grouping in groupings)
-    key = "quantiles", compiler.select(fields, where=is_counted), categories_key, level
+    key = "quantiles", statement, categories_key, level, view.has_survey_weights
     return [Sums(terms, "quantile", 0, folds, level) for terms in engine.memoize(key, measure)]
+
+
+def quantile_sums(
+    rows: SortedRows, categories: NDArray[Any], count: int, level: float, folds: Folds | None = None
+) -> Sums:
+    """Give each category's quantile, with the rate of the rows that are at or below it."""
+    ladder = _ladder(rows, categories, count, level)
+    is_below = rows.values <= ladder[len(LADDER) // 2][categories]
+    cells, cell_count = categories, count
+    if folds and rows.folds is not None:
+        cells = categories.astype(np.int32) * folds.count + rows.folds
+        cell_count = count * folds.count
+
+    def add_up(weights: Floats | None) -> tuple[Floats, Floats]:
+        weights_below = None if weights is None else weights[is_below]
+        of_all = np.bincount(cells, weights, cell_count)
+        below = np.bincount(cells[is_below], weights_below, cell_count)
+        return of_all.astype(float), below.astype(float)
+
+    sum_w, sum_wy = add_up(rows.weights)
+    terms = [sum_w, sum_w, sum_wy, sum_wy]
+    if rows.squared_weights is not None:
+        sum_w2, sum_w2y = add_up(rows.squared_weights)
+        terms = [sum_w, sum_w2, sum_wy, sum_wy, sum_w2y, sum_w2y]
+    rate = Sums(np.array(terms), "rate")
+    rate = rate.gathered(folds) if folds else rate
+    all_terms = np.concatenate([rate.terms[: len(terms)], ladder, rate.terms[len(terms) :]])
+    return Sums(all_terms, "quantile", 0, folds, level)
 
 
 def _check_size(query: Query, is_counted: Sql) -> None:
@@ -106,29 +136,35 @@ def _check_size(query: Query, is_counted: Sql) -> None:
         )
 
 
-def _ladder(
-    values: Floats, weights: Floats | None, categories: NDArray[Any], count: int, level: float
-) -> Floats:
-    """Give each category's quantile and its neighbours, from `values` in ascending order.
+def _ladder(rows: SortedRows, categories: NDArray[Any], count: int, level: float) -> Floats:
+    """Give each category's quantile and its neighbours.
 
-    They are interpolated between the two nearest rows (type 7 of Hyndman and Fan 1996).
+    They are interpolated between the two nearest cases (type 7 of Hyndman and Fan 1996). Under
+    survey weights, they are where the weights add up to the level, or midway at a tie (type 2).
     """
-    if not len(values):
+    if not len(rows.values):
         return np.zeros((len(LADDER), count))
-    by_category = np.argsort(categories, kind="stable")
-    rows = np.bincount(categories, minlength=count)
-    sizes = rows.astype(float) if weights is None else sum_by(categories, weights, count)
-    levels = level + np.outer(LADDER, np.sqrt(ratio(level * (1 - level), sizes)))
-    positions = levels.clip(0, 1) * (sizes - 1).clip(0)
-    cases_before, last_rows = sizes.cumsum() - sizes, rows.cumsum() - 1
+    by_category, weights = np.argsort(categories, kind="stable"), rows.weights
+    row_counts = np.bincount(categories, minlength=count)
+    sizes = row_counts.astype(float) if weights is None else sum_by(categories, weights, count)
+    kish_n = sizes
+    if rows.squared_weights is not None:
+        kish_n = ratio(sizes**2, sum_by(categories, rows.squared_weights, count))
+    levels = (level + np.outer(LADDER, np.sqrt(ratio(level * (1 - level), kish_n)))).clip(0, 1)
+    last_rows = row_counts.cumsum() - 1
     ends_of_rows = None if weights is None else weights[by_category].cumsum()
 
-    def value_of_case(cases: Floats) -> Floats:
-        index = cases_before + cases
+    def value_at(positions: Floats) -> Floats:
+        """The value of the row that holds a position, which is counted in weight from 0."""
+        index = sizes.cumsum() - sizes + positions
         if ends_of_rows is not None:
             index = np.searchsorted(ends_of_rows, index, side="right").astype(float)
-        picked: Floats = values[by_category[np.minimum(index.astype(np.intp), last_rows)]]
-        return picked
+        within = index.astype(np.intp).clip(last_rows - row_counts + 1, last_rows)
+        return np.where(row_counts > 0, rows.values[by_category[within]], 0)
 
-    lower, upper = value_of_case(np.floor(positions)), value_of_case(np.ceil(positions))
-    return np.where(rows > 0, lower + positions % 1 * (upper - lower), 0)
+    if rows.squared_weights is not None:
+        return (value_at((levels - _TIE) * sizes) + value_at((levels + _TIE) * sizes)) / 2
+    positions = levels * (sizes - 1).clip(0)
+    lower, upper = value_at(np.floor(positions)), value_at(np.ceil(positions))
+    interpolated: Floats = lower + positions % 1 * (upper - lower)
+    return interpolated

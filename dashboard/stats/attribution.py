@@ -77,6 +77,8 @@ def attribute_change(
         side.without_folds().with_variance_times(move_effect) for side in (before, after)
     )
     if before.is_total:
+        if not (before.sum_w.any() or after.sum_w.any()):
+            return Attribution(None, 0)
         change = float(after.sum_w.sum() - before.sum_w.sum())
         moves_of = _moves_of_totals if before.kind == "total" else _moves_of_balances
         return _attribute_to_categories(moves_of(before, after), change, threshold)

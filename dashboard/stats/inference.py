@@ -219,10 +219,10 @@ class Estimate:
             return wilson_interval(self.value, self.effective_n, t)
         if sums.kind == "quantile":
             # Among fewer rows, even the most extreme one may well lie inside the true quantile.
-            is_in_reach = max(sums.level, 1 - sums.level) ** self.base <= ALPHA / 2
-            cluster_effect = ratio(self.base, Estimate(sums.rate_below).effective_n)
+            is_in_reach = max(sums.level, 1 - sums.level) ** self.kish_n <= ALPHA / 2
+            design_effect = ratio(self.kish_n, Estimate(sums.rate_below).effective_n)
             return woodruff_interval(
-                sums, np.where(is_in_reach, t * np.sqrt(cluster_effect), np.nan)
+                sums, np.where(is_in_reach, t * np.sqrt(design_effect), np.nan)
             )
         low, high = self.value - t * self.standard_error, self.value + t * self.standard_error
         if sums.kind != "total":
@@ -340,7 +340,7 @@ class Contrast:
         """The correlation of the two values, which comes from the clusters or rows in both."""
         a, b = self.a, self.b
         if self._kind == "quantile":
-            of_rows = self._overlap_share() * np.sqrt(a.base * b.base)
+            of_rows = self._overlap_share() * np.sqrt(a.kish_n * b.kish_n)
         else:
             of_rows = ratio(self._covariance_of_rows(), a.standard_error * b.standard_error)
         if not self._is_between_clusters.any():
@@ -357,7 +357,7 @@ class Contrast:
     def _covariance_of_rows(self) -> Floats | float:
         """The covariance that comes from the rows that the two groups share."""
         a, b, both = self.a, self.b, self.overlap
-        if both is None:
+        if both is None or self._kind == "distinct":
             return 0
         if both.sums.is_total:
             return both.sums.sum_w2
