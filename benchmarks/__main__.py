@@ -19,6 +19,7 @@ NAMES = (
     "findings",
     "changes",
     "clusters",
+    "clustered",
     "load",
     "small",
 )

@@ -12,18 +12,18 @@ from playwright.sync_api import Page
 from benchmarks.browser import new_page, option, settle, timed_click
 from benchmarks.measure import compare, serve, server
 from benchmarks.tables import AXES, WORDS, Table
-from dashboard.model.view import links
+from dashboard.model.view import View, links
 from tests.browser.user import User
 
 PEER = "the smallest aggregating Dash app"
 CHARTS = ("ribbons", "heatmap", "histograms")
 # Each is used once, so that no answer is in memory.
-_FIFTH_AXES, _FILTERS = ("q15", "q22", "q29", "q9", "q16"), ("q6", "q13", "q20", "q27", "q5", "q12")
+_FIFTH_AXES, _FILTERS = ("q15", "q22", "q23", "q9", "q16"), ("q6", "q13", "q20", "q27", "q5", "q12")
 
 
 @contextmanager
-def our_page(table: Table, **settings: str) -> Iterator[Page]:
-    link = links.encode(table.view())
+def our_page(table: Table, view: View | None = None, **settings: str) -> Iterator[Page]:
+    link = links.encode(view or table.view())
     with serve(table.settings.data_dir, **settings) as (address, _), new_page() as page:
         page.goto(f"{address}?v={link}")
         settle(page)

@@ -26,8 +26,11 @@ class Table:
     folder: Path
     rows: int
     columns: int
-    kind: Literal["even", "skewed", "repeating"] = "even"
-    """Skewed columns follow their neighbours. Repeating rows are of 50,000 combinations."""
+    kind: Literal["even", "skewed", "repeating", "clustered"] = "even"
+    """Skewed columns follow their neighbours. Repeating rows are of 50,000 combinations.
+
+    A clustered table is skewed, and ends with an amount and a customer who has six rows.
+    """
 
     def __str__(self) -> str:
         rows = f"{self.rows // 10**6}M" if self.rows >= 10**6 else f"{self.rows:,}"
@@ -36,6 +39,8 @@ class Table:
     @property
     def file(self) -> Path:
         path = self.folder / f"{self.rows}x{self.columns}-{self.kind}.parquet"
+        if self.kind == "clustered":
+            return _written(path, self.rows, _of_customers(self.rows // 6, self.columns))
         column = {"even": _category, "skewed": _skewed, "repeating": _repeating}[self.kind]
         return _written(path, self.rows, [column(i) for i in range(self.columns)])
 
@@ -79,6 +84,15 @@ def _repeating(i: int) -> str:
     """One of 50,000 customers' kinds, some of which are far more common than others."""
     kind = "floor(((hash(n, 7) % 1000000) / 1e6) ** 3 * 50000)::BIGINT"
     return f"{WORDS}[(hash(hash({kind}, {i})) % {2 + i % 7})::INT + 1] AS q{i}"
+
+
+def _of_customers(count: int, columns: int) -> list[str]:
+    """The first ten columns are the customer's own. Their rows lie scattered through the table."""
+    who = f"hash(n, 106) % {count}"
+    own = [_skewed(i).replace("hash(n,", f"hash({who},") for i in range(10)]
+    others = ["(hash(n, 102) % 1000000) / 100 AS spend", f"""'C' || ({who}) AS "Customer ID" """]
+    day = "DATE '2024-01-01' + (hash(n, 104) % 731)::INT AS day"
+    return [*own, *map(_skewed, range(10, columns - 3)), day, *others]
 
 
 def dated(path: Path, rows: int, columns: int) -> Path:

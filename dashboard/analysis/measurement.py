@@ -1,6 +1,7 @@
 """A metric in the rows of a query: its figures, whose they are, and the words for them."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dashboard.analysis.measures.formats import format_of
 from dashboard.analysis.measures.offers import Offer, median_offer, ratio_offer, refusal_to_split
 from dashboard.analysis.outcome import YES
 from dashboard.model.blanks import having_a_value
+from dashboard.model.cluster_names import plural_noun
 from dashboard.model.counts import Floats
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
@@ -50,6 +52,7 @@ _LOW_RATE = 0.05
 _TINY_CHANGE = 0.001
 """A rare rate's change of less than this is written with two significant digits."""
 _MAX_LABEL_WORD = 14
+_MAX_JOINT_CODES = 500
 
 
 class Measurement:
@@ -124,9 +127,25 @@ class Measurement:
         """The same figure, with an error that allows for the clusters."""
         return Estimate(aggregate(self.weighted, self.metric, with_folds=True).sums.total())
 
-    def by(self, grouping: Grouping, with_folds: bool = True) -> Sums:
-        cells = aggregate(self.weighted, self.metric, [grouping], with_folds=with_folds)
-        return cells.sums.pooled(cells.codes[0], grouping.category_count)
+    def by(self, grouping: Grouping) -> Sums:
+        [sums] = self.by_each([grouping])
+        return sums
+
+    def by_each(self, groupings: Sequence[Grouping]) -> list[Sums]:
+        """Measure each grouping's categories. Small ones share a scan, where sums can be pooled."""
+        batches: list[list[Grouping]] = []
+        for grouping in groupings:
+            joined = [*batches[-1], grouping] if batches and self.is_additive else []
+            if joined and math.prod(member.code_count for member in joined) <= _MAX_JOINT_CODES:
+                batches[-1] = joined
+            else:
+                batches.append([grouping])
+        by_category = []
+        for batch in batches:
+            cells = aggregate(self.weighted, self.metric, batch, with_folds=True)
+            for grouping, codes in zip(batch, cells.codes, strict=True):
+                by_category.append(cells.sums.pooled(codes, grouping.category_count))
+        return by_category
 
     def within(self, rule: Rule, without: Iterable[Rule] = ()) -> "Measurement":
         query = self.query.within(rule)
@@ -262,6 +281,12 @@ class Measurement:
     def base_heading(self) -> str:
         """The title of a column that gives the `cases` of its sums."""
         return f"Base ({wording.size_name(self.weighted.view)})"
+
+    def bases(self, sums: Sums) -> tuple[str, Floats]:
+        """Give what some values are of, with a heading: customers for revenue a customer."""
+        if isinstance(self.metric, PerDistinct):
+            return f"Base ({plural_noun(self.metric.per)})", sums.sum_w
+        return self.base_heading, sums.cases
 
     @cached_property
     def format(self) -> NumberFormat:

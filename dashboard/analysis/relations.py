@@ -13,7 +13,7 @@ from dashboard.model.kinship import ingredients, is_gathered_from, is_identifier
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import listed, named_like_outcome
 from dashboard.model.profiles.hierarchy import Hierarchy
-from dashboard.model.view import Sum, View
+from dashboard.model.view import NO_CLUSTER, Sum, View
 from dashboard.query.aggregate import aggregate
 from dashboard.query.cache import Arrays
 from dashboard.query.clusters.sampling import cluster_sample
@@ -91,10 +91,13 @@ class Relations:
         )
         stored_effects, freedom = query.memoize(key, measure)
         effects = stored_effects.astype(float)
-        if clusters.column.name in self.names and not clusters.are_anonymous:
-            # One store of sixty can only be tested by its rows.
-            index = self.names.index(clusters.column.name)
-            effects[index] = effects[:, index] = 1
+        for index, name in enumerate(self.names):
+            if identifies(query, name):
+                # Each of its categories is one customer or order, which no test can tell about.
+                effects[index] = effects[:, index] = np.inf
+            elif name == clusters.column.name:
+                # One store of sixty can only be tested by its rows.
+                effects[index] = effects[:, index] = 1
         return PairEffects(effects, float(freedom))
 
     @cached_property
@@ -250,7 +253,8 @@ def nearest_relations(query: Query, limit: int) -> Relations:
     unfiltered = query.but(filters=(), without=(), slicers=None, selection=()).exact()
 
     def choose() -> Arrays:
-        whole = relations(unfiltered)
+        # Which dimensions are shown is no verdict, and needn't wait for the clusters.
+        whole = relations(unfiltered.but(cluster=NO_CLUSTER))
         names = [whole.names[i] for i in most_related(whole, _pinned(query.view), limit)]
         return np.array(names, object), np.array(sorted(whole.repeated), object).ravel()
 

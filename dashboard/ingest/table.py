@@ -21,6 +21,7 @@ from dashboard.ingest.sheet.shown import first_rows
 from dashboard.ingest.spreading.offers import offer
 from dashboard.ingest.spreading.reshaping import spread_table
 from dashboard.ingest.staging import STORAGE, Heading, Stage, literal
+from dashboard.ingest.stored_hashes import hash_fields
 from dashboard.model.cluster_names import typed_cluster
 from dashboard.model.errors import DiskFull, UserError
 from dashboard.model.phrases import counted, listed
@@ -205,8 +206,10 @@ def _manner(column: FileColumn) -> str:
 
 def _write_rows(conversions: list[Conversion], rows: int, stage: Stage) -> None:
     stage.attach(rows, len(conversions))
-    fields = ", ".join(f"{c.sql} AS {c.column.field}" for c in conversions)
-    stage.run(f"CREATE TABLE stored.rows AS SELECT {fields} FROM raw", [], "Storing", 0.75, 0.95)
+    fields = [f"{c.sql} AS {c.column.field}" for c in conversions]
+    fields += [field for c in conversions for field in hash_fields(c.column, c.sql, rows)]
+    store = f"CREATE TABLE stored.rows AS SELECT {', '.join(fields)} FROM raw"
+    stage.run(store, [], "Storing", 0.75, 0.95)
 
 
 def _may_be_weight(column: Column) -> bool:

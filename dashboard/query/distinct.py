@@ -94,7 +94,7 @@ def _count(
     value = query.grouping(column.name).sql if column.kind == "category" else Sql(column.field)
     category = category_sql(query, grouping)
     # Rows without a value are nobody's, so they are spread over the folds.
-    spread = engine.dialect.hashed.format("n", fold_count) if column.missing else "0"
+    spread = engine.hashed("n", fold_count) if column.missing else "0"
     keys = [
         Sql.of("{} AS d0", category),
         Sql.of("{} AS d1", value),

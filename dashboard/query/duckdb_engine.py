@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dashboard import memory
+from dashboard.ingest import stored_hashes
 from dashboard.ingest.staging import literal
 from dashboard.model.errors import Unavailable, Unfinished
 from dashboard.query.cache import Arrays, Cache
@@ -25,6 +26,7 @@ from dashboard.store.dataset import Dataset
 
 _WATCH_SECONDS = 0.03
 _LONG_ROWS = 2_000_000
+_STORED_MODULI = (stored_hashes.FOLD_COUNT, stored_hashes.SAMPLING_PRIME)
 
 
 class DuckDbEngine(Engine):
@@ -56,6 +58,18 @@ class DuckDbEngine(Engine):
             self._db.execute("SET perfect_ht_threshold = 17")
         self.summary_file = SummaryFile(self._db, dataset, settings)
         self._db.execute("SET enable_external_access = false; SET lock_configuration = true")
+
+    def hashed(self, field: str, modulus: int) -> str:
+        stored_field = field + stored_hashes.SUFFIX
+        may_be_stored = modulus in _STORED_MODULI and self._schema.rows >= stored_hashes.MIN_ROWS
+        if may_be_stored and stored_field in self._stored_fields():
+            return f"({stored_field} % {modulus})"
+        return super().hashed(field, modulus)
+
+    def _stored_fields(self) -> list[str]:
+        listing = "SELECT column_name FROM duckdb_columns() WHERE database_name = 'stored'"
+        names: list[str] = self.cached(Sql(listing))[0].tolist()
+        return names
 
     def summary_tables(self) -> Mapping[str, SummaryTable]:
         return self.summary_file.ready()

@@ -39,6 +39,10 @@ class Engine(ABC):
         if self.policy.superseded and self.policy.superseded():
             raise Superseded
 
+    def hashed(self, field: str, modulus: int) -> str:
+        """SQL for a whole number below `modulus` that follows from the field's value alone."""
+        return self.dialect.hashed.format(field, modulus)
+
     def summary_tables(self) -> Mapping[str, SummaryTable]:
         """Give the summary tables that are ready, by name."""
         return {}

@@ -6,6 +6,8 @@ The combinations are exact, and the sample gives estimates.
 import re
 from dataclasses import dataclass
 
+from dashboard.ingest.stored_hashes import SUFFIX
+
 SAMPLE = "sample"
 COMBINATIONS = "combinations"
 
@@ -26,5 +28,5 @@ class SummaryTable:
 
 
 def fields_in(sql: str) -> set[str]:
-    """Whatever could be a column's field."""
-    return set(re.findall(r"\b[a-z][0-9]\w*", sql))
+    """Whatever could be a column's field. A stored hash stands for its column."""
+    return {name.removesuffix(SUFFIX) for name in re.findall(r"\b[a-z][0-9]\w*", sql)}

@@ -17,6 +17,7 @@ from dashboard.analysis.compare.findings import findings
 from dashboard.analysis.relations import relations
 from dashboard.analysis.typed_names import written_outcome
 from dashboard.model.errors import UserError
+from tests.support.reading import grid
 from tests.support.variants import seeds, slow
 
 SIX_DIGITS = {"rel": 1e-6}
@@ -220,3 +221,17 @@ def test_values_are_counted_in_parts_where_memory_is_short(load, repeats):
     ).table.rows
     assert [row[1:] for row in in_parts] == [pytest.approx(row[1:]) for row in whole]
     assert short_engine.scans > scans + 8
+
+
+def test_hash_that_is_stored_gives_the_folds_of_one_that_is_worked_out(load, repeats, monkeypatch):
+    as_text = {"edits": [{"column": "Customer ID", "kind": "text"}]}
+    frame = repeats.assign(**{"Customer ID": repeats["Customer ID"].mask(repeats.index % 9 == 0)})
+    queries = [load(frame, **as_text)]
+    assert "_hash" not in queries[0].clusters.fold.text
+    monkeypatch.setattr("dashboard.ingest.stored_hashes.MIN_ROWS", 0)
+    queries.append(load(frame, **as_text))
+    assert "_hash" in queries[1].clusters.fold.text
+    old, new = (
+        asking.measure(q, written_outcome(q, "Returned=Yes"), "Plan", None) for q in queries
+    )
+    assert old.table.rows == new.table.rows and grid(queries[0]) == grid(queries[1])

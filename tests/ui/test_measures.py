@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from benchmarks import customers
+from tests.support.exports import deck_lines
 
 
 @pytest.fixture(scope="module")

@@ -76,7 +76,8 @@ def _extremes(sums: Sums) -> Couple:
 def lead_table(comparison: Comparison, lead: Lead) -> Table:
     measurement, estimate = lead.measurement, lead.by_segment
     number_format, heading = measurement.format.telling_apart(estimate.value), measurement.heading
-    figures = np.column_stack([estimate.value, *estimate.interval, estimate.sums.cases]).tolist()
+    base_heading, bases = measurement.bases(estimate.sums)
+    figures = np.column_stack([estimate.value, *estimate.interval, bases]).tolist()
     rows: list[list[Cell]] = [
         [side.name, *values, blank]
         for side, values, blank in zip(comparison.sides, figures, lead.blank_rows, strict=True)
@@ -99,7 +100,7 @@ def lead_table(comparison: Comparison, lead: Lead) -> Table:
         header += _AGAINST_BASELINE
         fractions += _AGAINST_BASELINE[3:6]
         display += _columns_against(comparison.sides[comparison.baseline].name, lead, number_format)
-    display.append(DisplayColumn(measurement.base_heading, ("Base",), amount))
+    display.append(DisplayColumn(base_heading, ("Base",), amount))
     if any(lead.blank_rows):
         display.append(DisplayColumn("Missing rows", ("Rows without it",), amount))
     shares = [index for index, name in enumerate(header) if name in fractions]

@@ -161,7 +161,9 @@ def signs(relations: Relations, outcome: str) -> list[Sign]:
     usual = margin[table.argmax(axis=0)]
     scale = ratio(pairs.total, relations.measures.effective_n)
     if relations.clustering:
-        scale = scale * relations.clustering.effects[outcome_index, pairs.owner]
+        effects = relations.clustering.effects[outcome_index, pairs.owner]
+        # No group is worth less than one case.
+        scale = np.minimum(scale * effects, pairs.total)
     inside = Sums(np.array([sizes, sizes * scale, largest, largest]), "rate")
     others = margin.sum() - sizes
     outside = inside.with_terms(

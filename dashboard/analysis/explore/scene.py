@@ -46,17 +46,22 @@ class Scene:
         measurement = self.measurement
         if not measurement or self.view.look.labels != "outcome" or measurement.follows_from(name):
             return None
-        if name not in self._outcomes:
-            # A category without any size is not shown, and goes after those that are.
-            is_shown, count = category_sizes(self.query, name) > 0, len(self.margin(name))
-            new_index = np.where(is_shown, self.regroupings[name].new_index, count)
-            sums = measurement.by(self.query.grouping(name).regrouped(new_index))
-            self._outcomes[name] = Estimate(sums[:count])
         return self._outcomes[name]
 
     @cached_property
     def _outcomes(self) -> dict[str, Estimate]:
-        return {}
+        assert self.measurement
+        names = [name for name in self.dimensions if not self.measurement.follows_from(name)]
+        groupings = []
+        for name in names:
+            # A category without any size is not shown, and goes after those that are.
+            is_shown, count = category_sizes(self.query, name) > 0, len(self.margin(name))
+            new_index = np.where(is_shown, self.regroupings[name].new_index, count)
+            groupings.append(self.query.grouping(name).regrouped(new_index))
+        return {
+            name: Estimate(sums[: len(self.margin(name))])
+            for name, sums in zip(names, self.measurement.by_each(groupings), strict=True)
+        }
 
     def counted(self, name: str) -> Flags:
         """The categories that shares are of, under the view's base."""

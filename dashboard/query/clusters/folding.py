@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from cachetools import LRUCache, cached
 
+from dashboard.ingest.stored_hashes import FOLD_COUNT
 from dashboard.model.cluster_names import cluster_column
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Column, Schema
@@ -17,7 +18,6 @@ from dashboard.query.engine import Engine
 from dashboard.query.grouping import Grouping
 from dashboard.query.sql import Sql, first_match
 
-_FOLDS = 64
 _MIN_FOLDS = 8
 _MAX_CELLS = 2_000_000
 """Groups times folds. A larger result gets fewer folds, and so somewhat wider intervals."""
@@ -80,24 +80,24 @@ def clusters_of(engine: Engine, schema: Schema, name: str | None) -> Clusters | 
 
 
 def folded_by(engine: Engine, schema: Schema, column: Column) -> Clusters:
-    count, hashed = value_count(engine, schema, column), engine.dialect.hashed
-    folds = Folds(max(1, min(count, _FOLDS)), are_clusters=count <= _FOLDS)
+    count = value_count(engine, schema, column)
+    folds = Folds(max(1, min(count, FOLD_COUNT)), are_clusters=count <= FOLD_COUNT)
     if not folds.are_clusters:
         # Codes are in order of frequency, so without a hash the folds would be too evenly filled.
-        fold = Sql(hashed.format(column.field, _FOLDS))
+        fold = Sql(engine.hashed(column.field, FOLD_COUNT))
     elif column.kind == "category":
         fold = Sql(column.field)
     else:
         fold = _index_among_values(engine, schema, column)
     if column.missing:
-        of_row = hashed.format("n", folds.count)
+        of_row = engine.hashed("n", folds.count)
         fold = Sql.of(f"CASE WHEN {{}} THEN {{}} ELSE {of_row} END", has_value(column), fold)
     return Clusters(column, count, False, folds, fold)
 
 
 def _index_among_values(engine: Engine, schema: Schema, column: Column) -> Sql:
     """Values of any kind go by their hashes, which need no quoting."""
-    key = engine.dialect.hashed.format(column.field, _LARGE_PRIME)
+    key = engine.hashed(column.field, _LARGE_PRIME)
     select = whole_table(engine, schema).select([Sql(f"DISTINCT {key}")], where=has_value(column))
     keys = sorted(engine.cached(select)[0].tolist())
     return first_match(((Sql(f"{key} = {k:d}"), i) for i, k in enumerate(keys)), Sql("0"))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dashboard.ingest.stored_hashes import SAMPLING_PRIME
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import View
 from dashboard.query.cache import Arrays
@@ -13,8 +14,6 @@ from dashboard.query.compiler import Compiler, has_value
 from dashboard.query.engine import Engine
 from dashboard.query.sql import Sql, all_of
 
-_PRIME = 1_000_003
-"""A hash by this modulus is unrelated to the hash by the number of folds."""
 _SAMPLED_ROWS = 30_000
 _MIN_SAMPLED_VALUES = 1000
 _CONSTANT_IN = 0.95
@@ -41,7 +40,7 @@ def sampled(engine: Engine, value: str, share: float) -> Sql:
     """True for all the rows of about this share of the values."""
     if share >= 1:
         return Sql("true")
-    return Sql(f"{engine.dialect.hashed.format(value, _PRIME)} < {math.ceil(share * _PRIME)}")
+    return Sql(f"{engine.hashed(value, SAMPLING_PRIME)} < {math.ceil(share * SAMPLING_PRIME)}")
 
 
 def partitions(engine: Engine, value: str, needed_bytes: float) -> list[Sql]:
@@ -49,7 +48,7 @@ def partitions(engine: Engine, value: str, needed_bytes: float) -> list[Sql]:
     count = math.ceil(2 * needed_bytes / engine.memory_bytes) if engine.dialect.in_process else 1
     if count <= 1:
         return [Sql("true")]
-    bucket = engine.dialect.hashed.format(value, _PRIME)
+    bucket = engine.hashed(value, SAMPLING_PRIME)
     return [Sql(f"{bucket} % {count} = {index}") for index in range(count)]
 
 

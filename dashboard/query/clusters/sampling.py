@@ -13,7 +13,7 @@ from dashboard.query.grouping import Grouping
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, all_of
 
-_WANTED_ROWS = 10_000
+_WANTED_ROWS = 6000
 _WANTED_CLUSTERS = 256
 _MAX_CODES = 3_000_000
 """Rows times dimensions. Where the wanted clusters have more, only some of their rows are taken."""

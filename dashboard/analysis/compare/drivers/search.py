@@ -152,16 +152,21 @@ def _of_count(measurement: Measurement, names: Sequence[str]) -> Drivers:
 
 def _remeasured(measurement: Measurement, groups: Sequence[Driver]) -> list[Driver]:
     """The search's own sums have no folds, and those of a sum are of its average."""
-    return _measured(measurement, [(driver.rule, driver.keys) for driver in groups])
+    if measurement.is_total:
+        return _measured(measurement, [(driver.rule, driver.keys) for driver in groups])
+    return [replace(driver, contrast=_against_rest(measurement, driver.rule)) for driver in groups]
+
+
+def _against_rest(measurement: Measurement, rule: Rule) -> Contrast:
+    group = measurement.within(rule).estimate
+    return Contrast(group, Estimate(measurement.estimate.sums - group.sums))
 
 
 def _measured(measurement: Measurement, groups: Sequence[tuple[Rule, Keys]]) -> list[Driver]:
     listed: list[Driver] = []
     for rule, keys in groups:
-        estimate = measurement.within(rule).estimate
-        contrast = Contrast(estimate, Estimate(measurement.estimate.sums - estimate.sums))
         added = measurement.within(rule, [earlier.rule for earlier in listed]).overall
-        listed.append(Driver(rule, keys, contrast, added))
+        listed.append(Driver(rule, keys, _against_rest(measurement, rule), added))
     return listed
 
 
