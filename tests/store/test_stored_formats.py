@@ -64,7 +64,8 @@ def test_datasets_of_format_2(format_2, parsets):
 
 def with_tagged_outcome(view):
     """Released links hold a rate as its bare condition."""
-    return view | {"outcome": {"kind": "rate", "condition": view["outcome"]}}
+    outcome = {"kind": "rate", "name": "", "format": "auto", "condition": view["outcome"]}
+    return view | {"outcome": outcome}
 
 
 def test_every_field_of_a_link_of_format_1_comes_back(format_2, settings):

@@ -244,5 +244,5 @@ def test_extreme_value_is_named_and_a_tick_has_a_rate(load, random):
     frame = planted.items(random, 500, 2, 2).assign(Spend=random.normal(50, 5, 500).round())
     frame.loc[3, "Spend"], frame.loc[::5, "Member"] = 99999, "x"
     query = load(frame)
-    assert "One extreme value, 99,999" in told(query, "Spend")["notes"][-1]
+    assert "One extreme value, 99,999" in told(query, "Spend")["notes"][1]
     assert told(query, "Member=x")["value"] == 0.2
