@@ -15,7 +15,8 @@ from dashboard.model.sums import Sums
 from dashboard.stats.design_effects import effect_on_mix, mean_effect
 from dashboard.stats.far_tail import cautious_n
 from dashboard.stats.heterogeneity import FixedEffect, two_sided_neg_log_p
-from dashboard.stats.inference import Estimate
+from dashboard.stats.inference import ALPHA, Estimate
+from dashboard.stats.intervals import critical_z
 
 Kind = Literal["rate", "exception", "mix"]
 """An exception is a category that stood out by not moving with the others."""
@@ -37,6 +38,24 @@ _MIN_VARIANCE_SHARE = 1e-12
 _TINY = 1e-300
 """These two keep the weight of a constant category finite."""
 _TIE_BREAK = 1e-3
+_STRICTER_IF_HIDDEN = math.log(10)
+"""Nothing in the whole points to a hidden move, so it needs ten times the evidence."""
+_LEVEL_OF_COMMON_MOVE = 0.01
+"""Its test is made only for a dimension whose mix surely moved, so it is not one of many."""
+_MIN_HIDDEN = 0.5
+"""The share of a move that the others, or the mix, must take back."""
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """Moves that the whole doesn't show: they offset each other, or the mix works against them."""
+
+    neg_log_p: float
+    risen: tuple[int, ...]
+    fallen: tuple[int, ...]
+    """The indices of the categories, the largest part first."""
+    like_for_like: float | None = None
+    """The change with the mix held constant, if it is the mix that hides it."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +69,7 @@ class Attribution:
     """Its categories moved unlike each other, whether or not that accounts for the change."""
     explained: float = 0
     """The share of the change that would be gone had those categories moved like the others."""
+    hidden: Hidden | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +83,15 @@ class _Moves:
     """What a move of 1 adds to the change."""
     patterns: tuple[Floats, ...] = ()
     """Other ways of moving alike than by equal steps: in proportion to one of these."""
+
+
+@dataclass(frozen=True)
+class _Mix:
+    """The part of a change that comes from the categories' shares."""
+
+    size: float
+    neg_log_p: float
+    variance_of_change: float
 
 
 def attribute_change(
@@ -81,20 +110,61 @@ def attribute_change(
             return Attribution(None, 0)
         change = float(after.sum_w.sum() - before.sum_w.sum())
         moves_of = _moves_of_totals if before.kind == "total" else _moves_of_balances
-        return _attribute_to_categories(moves_of(before, after), change, threshold)
+        moves = moves_of(before, after)
+        attribution = _attribute_to_categories(moves, change, threshold)
+        return replace(attribution, hidden=_offsetting(moves, attribution, threshold))
     if not ((before.sum_w > 0) & (after.sum_w > 0)).any():
         return Attribution(None, 0)
     moves = _moves_of_values(before, after)
     moves = replace(moves, moves=moves.moves - expected_moves)
     change = float(Estimate(after.total()).centred_mean - Estimate(before.total()).centred_mean)
     by_categories = _attribute_to_categories(moves, change, threshold)
-    by_mix = _attribute_to_mix(before, after, moves, change, threshold, mix_effect / move_effect)
+    mix = _mix_of(before, after, moves, change, mix_effect / move_effect)
+    hidden = _masked(moves, mix, change, threshold) or _offsetting(moves, by_categories, threshold)
+    by_mix = _attribute_to_mix(mix, change, threshold)
     if by_mix is None:
-        return by_categories
+        return replace(by_categories, hidden=hidden)
     if by_categories.kind is None:
-        return by_mix
+        return replace(by_mix, hidden=hidden)
     stronger = by_categories if by_categories.explained > by_mix.explained else by_mix
-    return replace(stronger, neg_log_p=by_mix.neg_log_p + by_categories.neg_log_p)
+    return replace(stronger, neg_log_p=by_mix.neg_log_p + by_categories.neg_log_p, hidden=hidden)
+
+
+def _offsetting(moves: _Moves, attribution: Attribution, threshold: float) -> Hidden | None:
+    """Find categories that clearly rose, beside others that clearly fell by about as much."""
+    if attribution.neg_log_p < threshold + _STRICTER_IF_HIDDEN:
+        return None
+    z = np.where(moves.is_comparable, moves.moves / np.sqrt(moves.variances), 0)
+    clear_z = critical_z(ALPHA / 2 / np.count_nonzero(moves.is_comparable))
+    parts = moves.moves * moves.contributions
+    up, down = float(parts[z > 0].sum()), -float(parts[z < 0].sum())
+    risen, fallen = _by_size(parts, z > clear_z), _by_size(parts, z < -clear_z)
+    if not (risen or fallen) or min(up, down) < _MIN_HIDDEN * max(up, down):
+        return None
+    return Hidden(attribution.neg_log_p, risen, fallen)
+
+
+def _masked(moves: _Moves, mix: _Mix, change: float, threshold: float) -> Hidden | None:
+    """Find a move of nearly all categories one way, which the mix hides or reverses."""
+    within = change - mix.size
+    z = np.where(moves.is_comparable, moves.moves / np.sqrt(moves.variances), 0)
+    # The categories' common move is tested with inverse-variance weights.
+    precisions = np.where(moves.is_comparable, 1 / moves.variances, 0)
+    common_z = float(ratio(precisions @ moves.moves, np.sqrt(precisions.sum()))) * np.sign(within)
+    is_taken_back = -mix.size * np.sign(within) >= _MIN_HIDDEN * abs(within)
+    if mix.neg_log_p < threshold + _STRICTER_IF_HIDDEN or not is_taken_back:
+        return None
+    if not common_z > critical_z(_LEVEL_OF_COMMON_MOVE / 2):
+        return None
+    if (z * np.sign(within) < -critical_z(ALPHA / 2 / len(z))).any():
+        return None
+    parts = moves.moves * moves.contributions
+    evidence = mix.neg_log_p + two_sided_neg_log_p(common_z**2)
+    return Hidden(evidence, _by_size(parts, z > 0), _by_size(parts, z < 0), within)
+
+
+def _by_size(parts: Floats, chosen: Flags) -> tuple[int, ...]:
+    return tuple(sorted(np.flatnonzero(chosen).tolist(), key=lambda index: -abs(parts[index])))
 
 
 def _design_effects(before: Sums, after: Sums) -> tuple[float, float]:
@@ -175,9 +245,7 @@ def _levels_differ(side: Estimate, sizes: Floats, among: Flags) -> bool:
     return FixedEffect.all_equal(side.centred_mean, weights).among(among).neg_log_p > _LEVELS_DIFFER
 
 
-def _attribute_to_mix(
-    before: Sums, after: Sums, moves: _Moves, change: float, threshold: float, share_effect: float
-) -> Attribution | None:
+def _mix_of(before: Sums, after: Sums, moves: _Moves, change: float, share_effect: float) -> _Mix:
     """Test the part of the change that is left beside the moves within categories.
 
     Its variance is by the delta method: from the multinomial shares, and from the levels.
@@ -197,13 +265,17 @@ def _attribute_to_mix(
     level_variances = np.where(is_in_both, moves.variances / 4, moves.variances)
     variance += (_shares(after) - _shares(before)) ** 2 @ level_variances
     evidence = two_sided_neg_log_p(float(ratio(mix**2, variance)))
-    explained = mix / change if change else 0
-    if evidence < threshold or explained < _MIN_EXPLAINED:
+    return _Mix(mix, evidence, variance_of_change=inverse_n * float(whole.variance))
+
+
+def _attribute_to_mix(mix: _Mix, change: float, threshold: float) -> Attribution | None:
+    explained = mix.size / change if change else 0
+    if mix.neg_log_p < threshold or explained < _MIN_EXPLAINED:
         return None
     # It ranks by how much of the change's own z²/2 goes when the mix is held constant.
-    half_z_squared = change**2 / (2 * inverse_n * float(whole.variance))
+    half_z_squared = change**2 / (2 * mix.variance_of_change)
     removed = half_z_squared * (1 - max(0, 1 - explained) ** 2)
-    return Attribution("mix", removed + _TIE_BREAK * evidence, explained=explained)
+    return Attribution("mix", removed + _TIE_BREAK * mix.neg_log_p, explained=explained)
 
 
 def _attribute_to_categories(all_moves: _Moves, change: float, threshold: float) -> Attribution:
