@@ -230,7 +230,7 @@ class Data:
         over, by = self._optional_name("over", over), self._optional_name("by", by)
         frame = self._frame(*asking.trend(self._query, metric, over, unit, by))
         frame[["unusual", "partial"]] = frame[["unusual", "partial"]] == "true"
-        return frame
+        return frame.astype(dict.fromkeys(["expected", "expected_low", "expected_high"], float))
 
     @checked_by_model
     def change(
@@ -242,7 +242,7 @@ class Data:
         first = self._written("before", before) if counted_back is None else counted_back
         ends = first, self._written("after", after)
         frame = self._frame(*asking.change(self._query, metric, ends))
-        frame["beyond_chance"] = frame["beyond_chance"] == "true"
+        frame[["beyond_chance", "unusual"]] = frame[["beyond_chance", "unusual"]] == "true"
         return frame
 
     @checked_by_model

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, get_args
 
 from dashboard.analysis.clusters import cluster_notes
-from dashboard.analysis.compare.change import sentences
+from dashboard.analysis.compare.change import verdicts
 from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import ruled_pair
+from dashboard.analysis.compare.change.readings import readings
 from dashboard.analysis.compare.change.tables import change_table, trend_table
 from dashboard.analysis.compare.change.trend import time_name, trend_of
 from dashboard.analysis.compare.comparison import compare
@@ -97,7 +98,7 @@ def trend(
     if time_name(query) is None:
         raise UserError("No column seems to hold dates, years or waves. Name one with --over.")
     series = trend_of(query.unfolded())
-    return Answer(trend_table(series), [*cluster_notes(query), *series.notes])
+    return Answer(trend_table(series), [*cluster_notes(query), *series.notes, *readings(series)])
 
 
 def change(
@@ -110,7 +111,7 @@ def change(
     query = _leaving_out(_with_outcome(query, outcome), leave_out)
     explanation = explain(query, ruled_pair(query, *ends) if ends else None)
     return Answer(
-        change_table(explanation), [*sentences.summary(explanation), *cluster_notes(query)]
+        change_table(explanation), [*verdicts.summary(explanation), *cluster_notes(query)]
     )
 
 

@@ -1,10 +1,11 @@
 """The two cards of What changed."""
 
-from dashboard.analysis.compare.change import sentences
+from dashboard.analysis.compare.change import sentences, verdicts
 from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import Pair, periods_of, stretches
+from dashboard.analysis.compare.change.readings import readings
 from dashboard.analysis.compare.change.tables import change_table, trend_table
-from dashboard.analysis.compare.change.trend import readings, trend_of
+from dashboard.analysis.compare.change.trend import trend_of
 from dashboard.cards.card import Card, Picture, sentences_table
 from dashboard.figures.compare.trend import trend_chart
 from dashboard.figures.compare.waterfall import waterfall_chart
@@ -49,10 +50,12 @@ class WaterfallCard(Card):
     def __init__(self, query: Query, pair: Pair | None = None) -> None:
         super().__init__(query)
         self.explanation = explain(query, pair)
-        self.decomposition = self.explanation.shown if self.explanation.comparable else None
-        """The one that the waterfall draws, whether or not the change is beyond chance."""
+        self.is_folded = self.explanation.is_usual and query.view.change.dimension is None
+        """A usual change has a waterfall only for those who ask for a dimension."""
+        is_drawn = self.explanation.comparable and not self.is_folded
+        self.decomposition = self.explanation.shown if is_drawn else None
         self.headline = sentences.headline(self.explanation)
-        self.verdict = sentences.verdict(self.explanation)
+        self.verdict = verdicts.verdict(self.explanation)
         self.cautions = sentences.cautions(self.explanation)
 
     def picture(self, size: Size) -> Picture:
@@ -69,5 +72,5 @@ class WaterfallCard(Card):
 
     def sheets(self) -> dict[str, Table]:
         """Give the split by every dimension."""
-        finding = sentences_table("What changed", sentences.summary(self.explanation))
+        finding = sentences_table("What changed", verdicts.summary(self.explanation))
         return {"Finding": finding, "Parts": change_table(self.explanation)}

@@ -71,7 +71,7 @@ def _overview(view: View) -> set[CardName]:
         names.add("comparison")
     if view.change.sides:
         names.add("waterfall")
-    elif view.outcome or view.change != Change():
+    elif view.outcome or view.change.but(by_season=False) != Change():
         names |= {"trend", "waterfall"}
     return names
 

@@ -41,6 +41,8 @@ from dashboard.stats.intervals import (
 ALPHA = 0.05
 """The level of every test, and the false discovery rate among many."""
 Z_95 = 1.959963984540054
+Z_FOR_POWER = 0.8416
+"""A difference that is this much past the critical z is found four times in five."""
 SMALL_BASE = 30
 """Survey research warns of a figure that rests on fewer effective cases."""
 

@@ -3,7 +3,7 @@
 import math
 
 from dashboard.analysis.compare.change.bars import bars_of, kind_titles
-from dashboard.analysis.compare.change.trend import readings
+from dashboard.analysis.compare.change.readings import readings
 from dashboard.cards.change import TrendCard, WaterfallCard
 from dashboard.export.deck import charts
 from dashboard.export.deck.slides import BODY, Box, Deck, write
@@ -25,7 +25,10 @@ def add_trend(deck: Deck, card: TrendCard, foot: str) -> None:
         points = zip(series.values.tolist(), is_hidden, strict=True)
         lines.append((series.name, [math.nan if hidden else value for value, hidden in points]))
     form = "0.0%" if trend.format.is_fraction else "General"
-    charts.lines(slide, _CHART, labels, lines, series_colours(trend), form)
+    band, guides = trend.whole.band, []
+    if trend.whole.expectation and not trend.groups:
+        guides = [("Expected, from", band.low.tolist()), ("Expected, to", band.high.tolist())]
+    charts.lines(slide, _CHART, labels, lines, series_colours(trend), form, guides)
 
 
 def add_waterfall(deck: Deck, card: WaterfallCard, foot: str) -> None:

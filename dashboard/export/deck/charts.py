@@ -14,11 +14,12 @@ from pptx.enum.chart import (
     XL_TICK_LABEL_POSITION,
     XL_TICK_MARK,
 )
+from pptx.enum.dml import MSO_LINE
 from pptx.util import Pt
 
 from dashboard.analysis.tables.spreads import Spread
 from dashboard.export.deck.slides import Box, colour, plain
-from dashboard.figures.theme import ACCENT, INK, RULE, step_colours
+from dashboard.figures.theme import ACCENT, INK, MUTED, RULE, step_colours
 from dashboard.layout.sibling_labels import shorten_distinctly
 
 _Series = tuple[str, Sequence[float]]
@@ -110,18 +111,24 @@ def lines(
     series: Sequence[_Series],
     colours: Sequence[str],
     form: str,
+    guides: Sequence[_Series] = (),
 ) -> None:
-    data = _Data(labels, series, form)
+    """The `guides` are thin dashed lines, without marks."""
+    data = _Data(labels, [*series, *guides], form)
     chart = slide.shapes.add_chart(XL_CHART_TYPE.LINE_MARKERS, *box.lengths, data).chart
     chart.has_title = chart.has_legend = False
     chart.font.size, chart.font.color.rgb = Pt(10), colour(INK)
-    if len(series) > 1:
+    if len(series) > 1 or guides:
         _with_legend(chart)
     ticks = chart.value_axis.tick_labels
     ticks.number_format, ticks.number_format_is_linked = form, False
     chart.value_axis.major_gridlines.format.line.color.rgb = colour(RULE)
     chart.category_axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
-    for line, ink in zip(chart.series, colours, strict=True):
+    for guide in list(chart.series)[len(series) :]:
+        guide.smooth, guide.marker.style = False, XL_MARKER_STYLE.NONE
+        guide.format.line.color.rgb, guide.format.line.width = colour(MUTED), Pt(1)
+        guide.format.line.dash_style = MSO_LINE.DASH
+    for line, ink in zip(chart.series, colours, strict=False):
         line.smooth, line.marker.style, line.marker.size = False, XL_MARKER_STYLE.CIRCLE, 4
         line.marker.format.fill.solid()
         line.format.line.color.rgb = line.marker.format.fill.fore_color.rgb = colour(ink)

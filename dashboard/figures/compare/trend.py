@@ -1,4 +1,4 @@
-"""The trend: a line for each series, with its interval, its limits and the chosen periods."""
+"""The trend: a line for each series, with its expected range and the chosen periods."""
 
 import math
 from collections.abc import Sequence
@@ -102,11 +102,7 @@ def _scale(trend: Trend) -> tuple[dict[float, str], tuple[float, float]]:
     """
     values = np.hstack([series.values for series in trend.series])
     overall = trend.whole
-    ends = (
-        (overall.low, overall.high, overall.limits.low, overall.limits.high)
-        if not trend.groups
-        else ()
-    )
+    ends = () if trend.groups else _range_of(overall)
     sound = overall.sizes >= np.median(overall.sizes[overall.sizes > 0]) / 3
     values = np.hstack([values, *(end[sound] for end in ends)])
     known = values[~np.isnan(values)]
@@ -122,6 +118,13 @@ def _scale(trend: Trend) -> tuple[dict[float, str], tuple[float, float]]:
     return marks, (low - pad, high + pad)
 
 
+def _range_of(series: Series) -> tuple[Floats, Floats]:
+    """The expected range. A series that is too short for one shows its intervals instead."""
+    if series.expectation:
+        return series.band.low, series.band.high
+    return series.low, series.high
+
+
 def _plain(values: Floats) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
@@ -132,19 +135,20 @@ def _traces(trend: Trend, series: Series, colour: str, single: bool) -> list[Tra
     x = list(range(len(steps)))
     known = ~np.isnan(values)
     unusual = series.unusual
-    partial = np.array([step.partial for step in steps]) & known
+    partial = (np.array([step.partial for step in steps]) | trend.calendar.unripe) & known
     near = np.convolve(partial, [1, 1, 1])[1:-1] > 0
     quiet = {"type": "scatter", "x": x, "hoverinfo": "skip", "showlegend": False}
-    ranged = ~np.isnan(series.low)
+    low, high = _range_of(series)
+    ranged = ~np.isnan(low)
     if trend.measurement.accumulates:
         ranged &= ~partial
-    has_band = single and bool(ranged.any())
-    traces = [_band(series, ranged, colour, 0.16 if single else 0.08) | {"showlegend": has_band}]
-    limited = single and np.isfinite(series.limits.low).any()
-    for end in (series.limits.low, series.limits.high) if limited else ():
-        line = {"color": MUTED, "width": 1, "dash": "dash", "shape": "hvh"}
-        named = {"name": "Limits of the ordinary", "showlegend": end is series.limits.low}
-        traces.append(quiet | named | {"y": _plain(end), "mode": "lines", "line": line})
+    band_name = "Expected range" if series.expectation else "95% range"
+    band = _band(low, high, ranged, colour, 0.16 if single else 0.08)
+    traces = [band | {"name": band_name, "showlegend": single and bool(ranged.any())}]
+    if single and series.expectation:
+        line = {"color": MUTED, "width": 1, "dash": "dash"}
+        expected = {"y": _plain(series.band.expected), "mode": "lines", "line": line}
+        traces.append(quiet | expected | {"name": "Expected", "showlegend": True})
     # Part of a period has fewer rows, and no line must make that look like a drop.
     if partial.any() and not trend.measurement.accumulates:
         line = {"color": colour, "width": 1.5, "dash": "dot"}
@@ -180,7 +184,9 @@ def _keys(trend: Trend) -> list[Trace]:
     if any(series.unusual.any() for series in trend.series):
         entries.append(_key("Unusual", "diamond", MUTED if trend.groups else UNUSUAL_COLOUR))
     sized_steps = zip(trend.steps, trend.whole.sizes, strict=True)
-    if any(step.partial and size for step, size in sized_steps):
+    if trend.calendar.unripe.any():
+        entries.append(_key("Not complete", "circle-open", MUTED))
+    elif any(step.partial and size for step, size in sized_steps):
         entries.append(_key("Covered in part", "circle-open", MUTED))
     return entries
 
@@ -197,7 +203,7 @@ def _key(name: str, symbol: str, colour: str) -> Trace:
     }
 
 
-def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
+def _band(low: Floats, high: Floats, ranged: Flags, colour: str, opacity: float) -> Trace:
     """A shape for each run of periods, since a fill would bridge the gaps."""
     known = np.flatnonzero(ranged)
     x: list[float | None] = []
@@ -206,9 +212,9 @@ def _band(series: Series, ranged: Flags, colour: str, opacity: float) -> Trace:
         positions = run.tolist() if len(run) > 1 else [run[0] - 0.15, run[0] + 0.15]
         indices = np.resize(run, len(positions))
         x += [*positions, *positions[::-1], None]
-        y += [*series.low[indices].tolist(), *series.high[indices[::-1]].tolist(), None]
+        y += [*low[indices].tolist(), *high[indices[::-1]].tolist(), None]
     look = {"mode": "none", "fill": "toself", "fillcolor": theme.translucent(colour, opacity)}
-    return {"type": "scatter", "x": x, "y": y, "name": "95% range", "hoverinfo": "skip"} | look
+    return {"type": "scatter", "x": x, "y": y, "hoverinfo": "skip"} | look
 
 
 def _hover(trend: Trend, series: Series, i: int, unusual: bool) -> str:
@@ -220,10 +226,17 @@ def _hover(trend: Trend, series: Series, i: int, unusual: bool) -> str:
     lines = [estimate]
     if not trend.measurement.is_total:
         lines.append(f"{trend.measurement.base_heading}: {amount(series.sizes[i])}")
-    if unusual:
+    if not np.isnan(series.band.low[i]):
+        expected_range = trend.format.range_text(series.band.low[i], series.band.high[i])
+        lines.append(f"Expected: {text(series.band.expected[i])} ({expected_range})")
+    if series.expectation and i in series.expectation.shifts:
+        lines.append("A new level starts here")
+    elif unusual:
         lines.append("Unusual for this series")
     if step.partial:
         lines.append("Covered only in part")
+    elif trend.calendar.unripe[i]:
+        lines.append("May not be complete yet")
     title = f"{step.label}, {series.name}" if trend.groups else step.label
     return theme.hover_text(title, *lines)
 

@@ -43,7 +43,7 @@ def waterfall_chart(explanation: Explanation, decomposition: Decomposition, widt
         widths += [text_width(title, TEXT + 1), *(text_width(bar.label, TEXT) for bar in bars)]
         ends = level + sizes.cumsum()
         levels += [level, *ends.tolist()]
-        colour = KIND_COLOURS[kind] if explanation.beyond_chance else theme.LESS_COLOUR
+        colour = KIND_COLOURS[kind] if explanation.needs_explaining else theme.LESS_COLOUR
         traces.append(
             {
                 "type": "bar",

@@ -1,6 +1,6 @@
 """The view: one value that says everything the page shows."""
 
-from dashboard.model.view.change import YEAR_BEFORE, Change, TrendUnit
+from dashboard.model.view.change import PERIOD_BEFORE, YEAR_BEFORE, Change, TrendUnit
 from dashboard.model.view.compare import MAX_SEGMENTS, Segment
 from dashboard.model.view.dimensions import MatrixMeasure, Overview
 from dashboard.model.view.explore import MAX_AXES, Look, RibbonMetric, Style
@@ -70,6 +70,7 @@ __all__ = [
     "MAX_TARGETS",
     "MEDIAN",
     "NO_CLUSTER",
+    "PERIOD_BEFORE",
     "YEAR_BEFORE",
     "AdditiveMetric",
     "Aggregate",

@@ -9,6 +9,7 @@ from dashboard.model.frozen import Frozen
 
 TrendUnit = Literal["day", "week", "month", "quarter", "year"]
 YEAR_BEFORE = "a year before"
+PERIOD_BEFORE = "the period before"
 
 
 class Change(Frozen):
@@ -20,7 +21,9 @@ class Change(Frozen):
     after: str = ""
     """A period's key or a rolling one. Without any, it is the last whole period."""
     before: str = ""
-    """A key as for `after`, or YEAR_BEFORE. Without any, it is the period before `after`."""
+    """A key as for `after`, YEAR_BEFORE or PERIOD_BEFORE. Without any, `by_season` decides."""
+    by_season: bool = False
+    """Whether a seasonal series is set against its last season, and not the period before."""
     sides: tuple[NonNegativeInt, NonNegativeInt] | None = None
     """The indices of two segments that stand in for the periods."""
     dimension: str | None = None

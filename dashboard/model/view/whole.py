@@ -107,6 +107,7 @@ class View(Frozen):
             heatmap="clear",
             least_share=0,
             scale_segments="nets",
+            change=Change(by_season=True),
             overview=Overview(measure="clear"),
             profiles=Profiles(inheriting=False),
         )

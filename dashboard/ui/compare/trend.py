@@ -79,8 +79,8 @@ def with_ends(page: Page, timeline: Timeline, **ends: str) -> View:
 
 @PANEL.chosen("trend-over")
 def follow_over(page: Page, value: str) -> View:
-    by = page.view.change.model_dump(include={"by", "by_segments"})
-    return page.view.but(change=Change(over=page.schema.column(value).name, **by))
+    kept = page.view.change.model_dump(include={"by", "by_segments", "by_season"})
+    return page.view.but(change=Change(over=page.schema.column(value).name, **kept))
 
 
 @PANEL.gesture

@@ -8,7 +8,15 @@ from dash.development.base_component import Component
 from dashboard.analysis.compare.change import sentences
 from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
-from dashboard.analysis.compare.change.pairs import pair_of, periods_of, segment_ends, unsplit_trend
+from dashboard.analysis.compare.change.pairs import (
+    pair_of,
+    periods_of,
+    season_before,
+    segment_ends,
+    unsplit_trend,
+    year_before,
+)
+from dashboard.analysis.compare.change.readings import lacks_yearly_season
 from dashboard.analysis.compare.change.sentences import whole_name
 from dashboard.analysis.compare.change.trend import Trend, time_name, trend_of
 from dashboard.analysis.counts import total_size
@@ -17,7 +25,7 @@ from dashboard.cards.change import WaterfallCard
 from dashboard.model import edits
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import counted, share
-from dashboard.model.view import YEAR_BEFORE, Condition, View
+from dashboard.model.view import PERIOD_BEFORE, YEAR_BEFORE, Condition, View
 from dashboard.ui import controls, offers, widgets
 from dashboard.ui.compare import trend
 from dashboard.ui.compare.trend import changed
@@ -112,6 +120,7 @@ def _category(page: Page, name: str, token: str) -> Condition:
 def draw(page: Page) -> Drawn:
     wanted = page.view.change
     ends = None
+    year_offer = None
     nothing = (True, None, no_update, None)
     title = "Why they differ" if wanted.sides else "Why it moved"
     try:
@@ -122,6 +131,7 @@ def draw(page: Page) -> Drawn:
             series = unsplit_trend(page.query)
             ends = _periods(page, series)
             card = WaterfallCard(page.query, periods_of(series))
+            year_offer = _year_offer(series, card.explanation)
     except Unfinished:
         raise
     except UserError as error:
@@ -141,12 +151,28 @@ def draw(page: Page) -> Drawn:
         paragraphs.append(
             widgets.hint([" ".join(measurement.notes), *offers.offer_buttons(measurement, "why")])
         )
+    if year_offer:
+        paragraphs.append(year_offer)
+    if card.is_folded and explanation.shown:
+        asking = does(split_change, dimension=explanation.shown.name)
+        paragraphs.append(button("Show the waterfall", asking, "link"))
     if decomposition is None:
         return False, title, ends, paragraphs, *nothing
     chart = card.picture(page.viewport.chart(0, share=1 / 2, gaps=24)).figure
     beside = [*_ranking(page, explanation, decomposition), _categories(explanation, decomposition)]
     split = f"Split by {decomposition.dimension.title}"
     return False, title, ends, paragraphs, False, split, chart, beside
+
+
+def _year_offer(series: Trend, explanation: Explanation) -> Component | None:
+    """Where no season can be learnt yet, the same period a year before is the fairer yardstick."""
+    before, after = (end.step for end in explanation.pair.ends)
+    earlier = after and lacks_yearly_season(series) and year_before(series, after)
+    if not earlier or earlier == before or explanation.is_unripe:
+        return None
+    choice = does(choose_end, end="before", value=YEAR_BEFORE)
+    offer = button(f"Compare with {earlier.label}", choice, "link")
+    return widgets.hint(["There are too few years to tell what the season does. ", offer])
 
 
 def _back(page: Page) -> Component:
@@ -173,8 +199,12 @@ def _periods(page: Page, series: Trend) -> list[Component]:
     }
     whole = "whole " if series.whole_steps else ""
     after = {"": f"The last {whole}{noun}"} | rolling.offered(timeline.column) | fixed
-    before = {"": "the period before"}
-    if timeline.unit:
+    before = {"": PERIOD_BEFORE}
+    last = (series.whole_steps or series.filled_steps)[-1]
+    if wanted.by_season and season_before(series, last):
+        season = "day a week" if timeline.unit == "day" else f"{noun} a year"
+        before = {"": f"the same {season} before", PERIOD_BEFORE: PERIOD_BEFORE}
+    if timeline.unit and ("a year" not in before[""] or wanted.before == YEAR_BEFORE):
         before[YEAR_BEFORE] = "the same period a year before"
     later = _end_choice("After", after, wanted.after)
     earlier = _end_choice("Before", before | fixed, wanted.before)
@@ -196,7 +226,9 @@ def _ranking(page: Page, explanation: Explanation, shown: Decomposition) -> list
         decomposition for decomposition in explanation.decompositions if not decomposition.set_apart
     ]
     telling = (
-        sum(decomposition.explains for decomposition in ranked) if explanation.beyond_chance else 0
+        sum(decomposition.explains for decomposition in ranked)
+        if explanation.needs_explaining
+        else 0
     )
     count = min(_MAX_RANKED, max(_MIN_RANKED, telling))
     listed = dict.fromkeys([*ranked[:count], *apart[:_MAX_SET_APART], shown])

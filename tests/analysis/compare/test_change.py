@@ -7,7 +7,7 @@ from statsmodels.stats.proportion import proportions_ztest
 
 import dashboard
 from benchmarks import changes
-from dashboard.analysis.compare.change import sentences
+from dashboard.analysis.compare.change import verdicts
 from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import pair_of, ruled_pair
 from dashboard.analysis.compare.change.tables import change_table
@@ -24,7 +24,7 @@ def frame_of(table):
 
 
 def told(query):
-    return sentences.summary(explain(query, pair_of(query)))
+    return verdicts.summary(explain(query, pair_of(query)))
 
 
 def test_parts_are_those_of_the_worked_example(parsets, tmp_path):
@@ -60,8 +60,8 @@ def test_command_and_python_say_whether_the_change_is_beyond_chance(
     pd.DataFrame(table | {"Hit": np.where(hits, "Yes", "No")}).to_csv(file, index=False)
     asked = "--before", "Year=2024", "--after", "Year=2025", "--outcome", "Hit=Yes"
     header, *lines = parsets("change", file, *asked).rows
-    assert header[-1] == "beyond_chance"
-    assert [line[-1] for line in lines] == [str(is_beyond_chance).lower()] * 2
+    assert header[-2:] == ["beyond_chance", "unusual"]
+    assert [line[-2:] for line in lines] == [[str(is_beyond_chance).lower(), "false"]] * 2
     frame = dashboard.load(file).change("Year=2024", "Year=2025", "Hit=Yes")
     assert frame["beyond_chance"].tolist() == [is_beyond_chance] * 2
 

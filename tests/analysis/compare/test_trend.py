@@ -30,12 +30,11 @@ def test_emergency_weeks_are_all_ordinary(load, shared):
     series = trend_of(
         query.but(outcome=outcome, measure=query.schema.weight, change={"over": "i"})
     ).whole
-    limits = series.limits
-    assert limits.spread == pytest.approx(10.6404, abs=1e-4)
-    assert (limits.low[0], limits.high[0]) == pytest.approx((0.940130, 0.965670), abs=1e-6)
     assert len(series.values) == 20 and not series.unusual.any()
-    plain = (limits.high - limits.low) / 2 / limits.spread
-    assert (np.abs(series.values - 0.9529) > plain).sum() == 16
+    assert np.isfinite(series.band.low).all()
+    # The binomial's three deviations would mark most of them.
+    binomial_margin = 3 * np.sqrt(0.9529 * 0.0471 / weeks["n"])
+    assert (np.abs(series.values - 0.9529) > binomial_margin).sum() == 16
 
 
 def test_command_gives_what_pandas_and_statsmodels_do(parsets):
@@ -45,7 +44,8 @@ def test_command_gives_what_pandas_and_statsmodels_do(parsets):
     )
     asked = "--over", "Ordered", "--outcome", "Late=Yes", "--unit", "week", "--by", "Carrier"
     header, *rows = parsets("trend", "deliveries", *asked).rows
-    assert header == ["period", "group", "size", "value", "low", "high", "unusual", "partial"]
+    assert header[:8] == ["period", "group", "size", "value", "low", "high", "unusual", "partial"]
+    assert header[8:] == ["expected", "expected_low", "expected_high"]
     found = pd.DataFrame(rows, columns=header).set_index(["period", "group"]).sort_index()
     expected = [
         late.size(),

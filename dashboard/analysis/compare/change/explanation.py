@@ -78,25 +78,73 @@ class Explanation:
         """Part of a period has a rate, but its total says nothing."""
         return not (self.measurement.is_total and any(end.partial for end in self.pair.ends))
 
+    @property
+    def is_unripe(self) -> bool:
+        return any(end.is_unripe for end in self.pair.ends)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the rows are no sample, so that their series says what chance is."""
+        return self.pair.usual is not None and self.pair.usual.is_steady
+
     @cached_property
     def beyond_chance(self) -> bool:
         """By the two groups' own test, unless their rows are no sample and their series says so."""
-        if not self.comparable or self.change == 0:
+        if not self.comparable or self.is_unripe or self.change == 0:
             return False
-        if self.pair.steady and self.pair.ordinary:
-            return abs(self.excess) > Z_95 * self.pair.ordinary
+        if self.is_steady:
+            return abs(self.excess) > Z_95 * self.error
         return bool(self.contrast.p <= ALPHA)
 
     @property
+    def error(self) -> float:
+        """The standard error of the change. It is NaN where the rows are too few for one."""
+        if self.pair.usual and self.is_steady:
+            return self.pair.usual.error
+        low, high = self.contrast.interval()
+        return float(high - low) / (2 * Z_95)
+
+    @property
+    def is_unusual(self) -> bool:
+        """By the usual moves of their series. Without one that is long enough, nothing is."""
+        return self.pair.usual is not None and self.pair.usual.is_unusual
+
+    @property
+    def is_usual(self) -> bool:
+        """Whether it is more than chance, and yet what the series does all the time."""
+        return self.beyond_chance and self.pair.usual is not None and not self.is_unusual
+
+    @property
+    def needs_explaining(self) -> bool:
+        return self.beyond_chance and not self.is_usual
+
+    @property
     def main_driver(self) -> Decomposition | None:
-        if self.beyond_chance and self.decompositions and self.decompositions[0].explains:
+        if self.needs_explaining and self.decompositions and self.decompositions[0].explains:
             return self.decompositions[0]
         return None
 
     @property
+    def hiding(self) -> Decomposition | None:
+        """The dimension whose categories' moves the whole hides most surely, if any does."""
+        if not self.comparable or self.is_unripe or self.is_usual:
+            return None
+        evidence = {}
+        for decomposition in self.decompositions:
+            hidden = decomposition.attribution.hidden
+            if not hidden or decomposition.set_apart:
+                continue
+            whole_shows_it = self.beyond_chance and (hidden.like_for_like or 0) * self.change > 0
+            if not whole_shows_it:
+                evidence[decomposition] = hidden.neg_log_p
+        return max(evidence, key=evidence.__getitem__, default=None)
+
+    @property
     def shown(self) -> Decomposition | None:
-        """The decomposition by the dimension that the view asks for, or else by the first."""
+        """The decomposition by the dimension that the view asks for, or else the most telling."""
         name = self.measurement.query.view.change.dimension
+        if name is None and not self.main_driver and self.hiding:
+            return self.hiding
         return min(self.decompositions, key=lambda d: d.name != name, default=None)
 
 
@@ -115,8 +163,7 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
     _check_ends(measurement, pair, totals)
     explanation = Explanation(measurement, pair, totals, [])
 
-    # Bonferroni's correction, for a test of the categories and one of the mix in each dimension.
-    threshold = math.log(2 * max(1, len(groupings)) / ALPHA)
+    threshold = -math.log(level_of_each_test(len(groupings)))
     variance_factor = _steady_variance_factor(explanation)
     decompositions = []
     for grouping, sums in zip(groupings, by_dimension, strict=False):
@@ -135,6 +182,11 @@ def explain(query: Query, pair: Pair | None = None) -> Explanation:
         decompositions = without_leaks(in_pair, decompositions)
         decompositions = without_proxies(in_pair, pair, decompositions, threshold)
     return replace(explanation, decompositions=ranked(decompositions))
+
+
+def level_of_each_test(dimension_count: int) -> float:
+    """Bonferroni's correction, for two tests in each dimension: of its categories and its mix."""
+    return ALPHA / (2 * max(1, dimension_count))
 
 
 def _in_either_end(query: Query, pair: Pair) -> Query:
@@ -174,11 +226,11 @@ def _check_ends(measurement: Measurement, pair: Pair, totals: PairSums) -> None:
 
 def _steady_variance_factor(explanation: Explanation) -> float:
     """The share of its sampling variance that a steady series really has."""
-    pair, contrast = explanation.pair, explanation.contrast
-    if not (pair.steady and pair.ordinary):
+    contrast = explanation.contrast
+    if not explanation.is_steady:
         return 1
     if explanation.measurement.is_total:
         by_chance = float(contrast.a.sums.sum_w2 + contrast.b.sums.sum_w2)
     else:
         by_chance = sum(float(end.variance / end.effective_n) for end in (contrast.a, contrast.b))
-    return min(1, pair.ordinary**2 / by_chance) if by_chance else 1
+    return min(1, explanation.error**2 / by_chance) if by_chance else 1

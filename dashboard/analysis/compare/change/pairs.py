@@ -7,6 +7,7 @@ import numpy as np
 
 from dashboard.analysis.compare.change.timeline import Step, Timeline
 from dashboard.analysis.compare.change.trend import Trend, trend_of
+from dashboard.analysis.compare.change.usual import Usual, usual_of
 from dashboard.analysis.compare.segments import sides_of
 from dashboard.model.dimensions.period_labels import rolling_labels
 from dashboard.model.dimensions.periods import Days, Period, Rolling, dates_of
@@ -14,11 +15,12 @@ from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError, if_it_applies
 from dashboard.model.schema import Column
 from dashboard.model.segments import segment_names
-from dashboard.model.view import YEAR_BEFORE, Condition, Rule, Segment, TrendUnit
+from dashboard.model.view import PERIOD_BEFORE, YEAR_BEFORE, Condition, Rule, Segment, TrendUnit
 from dashboard.query.query import Query
 
-_MIN_PERIODS_FOR_ORDINARY = 8
-"""Fewer periods don't show how much a series ordinarily moves."""
+_MIN_COVERED = 0.6
+"""A stretch of time is judged by the periods inside it, if those make up so much of it."""
+_DAYS_IN_WEEK = 7
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class End:
     """None for the rest."""
     step: Step | None = None
     """If it is a stretch of time."""
+    is_unripe: bool = False
+    """Its outcome may not be complete yet."""
 
     @property
     def partial(self) -> bool:
@@ -43,10 +47,8 @@ class Pair:
     noun: str = "period"
     in_order: bool = False
     """The one is known to come before the other."""
-    ordinary: float | None = None
-    """The deviation of the change between two ordinary periods of their series."""
-    steady: bool = False
-    """As in the series' limits."""
+    usual: Usual | None = None
+    """What their series says of them, if they are in one that is long enough."""
 
     @property
     def ends(self) -> tuple[End, End]:
@@ -84,19 +86,58 @@ def periods_of(trend: Trend) -> Pair:
     if len(filled) < 2 and not wanted.after:
         raise UserError(f"The rows that are shown lie in one {timeline.noun}, {filled[0].label}.")
     after = _step(timeline, wanted.after) if wanted.after else (trend.whole_steps or filled)[-1]
-    if wanted.before in ("", YEAR_BEFORE):
-        before = _earlier(timeline, after, filled, wanted.before == YEAR_BEFORE)
+    if wanted.before in ("", YEAR_BEFORE, PERIOD_BEFORE):
+        before = season_before(trend, after) if wanted.by_season and not wanted.before else None
+        before = before or _earlier(timeline, after, filled, wanted.before == YEAR_BEFORE)
     else:
         before = _step(timeline, wanted.before)
     return _in_series(trend, _timed(timeline, before, after))
 
 
+def season_before(trend: Trend, after: Step) -> Step | None:
+    """Give the same period a year before, or the same day a week before, if that is the season."""
+    if not trend.seasons:
+        return None
+    if trend.timeline.unit != "day" and any(cycle.is_yearly for cycle in trend.seasons):
+        return year_before(trend, after)
+    if after.period and trend.timeline.unit == "day" and trend.calendar.cycles[0] in trend.seasons:
+        wanted = after.period + -_DAYS_IN_WEEK
+        return next((step for step in trend.whole_steps if step.period == wanted), None)
+    return None
+
+
+def year_before(trend: Trend, after: Step) -> Step | None:
+    """Give the same period a year before, if the data covers it."""
+    with if_it_applies():
+        step = _earlier(trend.timeline, after, trend.filled_steps, year=True)
+        is_filled = any(_meet(trend, filled, step) for filled in trend.filled_steps)
+        return step if trend.timeline.unit and is_filled and not step.partial else None
+    return None
+
+
 def _in_series(trend: Trend, pair: Pair) -> Pair:
-    limits, steps = trend.whole.limits, trend.steps
-    indices = [steps.index(end.step) for end in pair.ends if end.step in steps]
-    if len(indices) < 2 or np.count_nonzero(~np.isnan(limits.low)) < _MIN_PERIODS_FOR_ORDINARY:
-        return pair
-    return replace(pair, ordinary=float(np.hypot(*limits.errors[indices])), steady=limits.steady)
+    unripe = [trend.steps[i] for i in np.flatnonzero(trend.calendar.unripe)]
+    before, after = (
+        replace(end, is_unripe=any(_meet(trend, step, end.step) for step in unripe))
+        for end in pair.ends
+    )
+    usual = usual_of(trend, _judged_within(trend, before), _judged_within(trend, after))
+    return replace(pair, before=before, after=after, usual=usual)
+
+
+def _judged_within(trend: Trend, end: End) -> list[int]:
+    """The indices of the periods with a band that make up an end, if they make up most of it."""
+    stretch, steps = end.step, trend.steps
+    if stretch is None:
+        return []
+    met = [i for i, step in enumerate(steps) if _meet(trend, step, stretch)]
+    column = trend.timeline.column
+    dates = dates_of(stretch.key, column) if column.kind == "date" else None
+    if days := dates.days if isinstance(dates, Period) else dates:
+        met = [i for i in met if (period := steps[i].period) and days.holds(period.days)]
+    judged = [i for i in met if not np.isnan(trend.whole.band.low[i])]
+    is_covered = sum(steps[i].length for i in judged) >= _MIN_COVERED * stretch.length
+    return judged if is_covered else []
 
 
 def stretches(trend: Trend, pair: Pair) -> list[tuple[str, range]]:

@@ -10,9 +10,7 @@ from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.analysis.measures import wording
 from dashboard.model.phrases import listed, round_share, round_shares, sized
 from dashboard.model.view import Ratio, Sum
-from dashboard.stats.inference import Z_95
 
-_MIN_CASES = 5
 _RENAMED_SHARE = 0.05
 """If a category of this share goes as another comes, they may be one under two names."""
 _UNEVEN_LENGTHS = 0.005
@@ -35,33 +33,10 @@ def headline(explanation: Explanation) -> str:
     return f"{title} {verb} from {first} in {before.name} to {second} in {after.name}."
 
 
-def verdict(explanation: Explanation) -> str:
-    if not explanation.comparable:
-        return "Part of a period can't be compared with a whole one. Choose whole periods."
-    if not explanation.beyond_chance:
-        if not explanation.pair.steady and _has_few_cases(explanation):
-            return "There are too few rows to tell that from chance."
-        subject = "Allowing for the calendar, that" if _uneven(explanation) else "That"
-        return f"{subject} is within chance, so there is nothing to explain."
-    if explanation.main_driver:
-        return _attribution_sentence(explanation, explanation.main_driver)
-    if all(decomposition.set_apart for decomposition in explanation.decompositions):
-        return "That is beyond chance, but no dimension is left to explain it."
-    moved = "moved" if explanation.pair.timed else "differs"
-    if any(
-        decomposition.attribution.is_heterogeneous and not decomposition.set_apart
-        for decomposition in explanation.decompositions
-    ):
-        return "That is beyond chance, and spread so widely that no category is to blame."
-    return f"That is beyond chance, but every category {moved} about alike, so none is to blame."
-
-
 def cautions(explanation: Explanation) -> list[str]:
     pair, measurement = explanation.pair, explanation.measurement
     sentences = [f"The data covers only part of {end.name}." for end in pair.ends if end.partial]
-    if explanation.beyond_chance and abs(explanation.excess) < Z_95 * (pair.ordinary or 0):
-        sentences.append(f"This is no more than it usually moves from one {pair.noun} to the next.")
-    if _uneven(explanation):
+    if is_uneven(explanation):
         more = explanation.lengths[1] / explanation.lengths[0] - 1
         size = f"{abs(more):.0%} {'more' if more > 0 else 'less'}"
         sentences.append(f"The calendar alone would give {pair.after.name} {size}.")
@@ -85,26 +60,16 @@ def cautions(explanation: Explanation) -> list[str]:
     return sentences
 
 
-def summary(explanation: Explanation) -> list[str]:
-    """All that a file or a command says."""
-    schema = explanation.measurement.query.schema
-    apart = [
-        f"{schema.title(a.name)} {a.set_apart}." for a in explanation.decompositions if a.set_apart
-    ]
-    return [
-        f"{headline(explanation)} {verdict(explanation)}",
-        *cautions(explanation),
-        *explanation.measurement.notes,
-        *apart,
-    ]
-
-
 def reading(explanation: Explanation, decomposition: Decomposition) -> str:
     """A few words, to stand beside the dimension's name."""
     attribution, labels = decomposition.attribution, listed(_labels(decomposition), limit=3)
     if decomposition.set_apart:
         return decomposition.set_apart
-    if not (explanation.beyond_chance and attribution.kind):
+    if decomposition is explanation.hiding and not explanation.main_driver:
+        assert attribution.hidden
+        is_mix = attribution.hidden.like_for_like is not None
+        return "its mix hides a change" if is_mix else "its moves offset each other"
+    if not (explanation.needs_explaining and attribution.kind):
         return (
             "its categories moved unlike each other"
             if attribution.is_heterogeneous
@@ -117,12 +82,8 @@ def reading(explanation: Explanation, decomposition: Decomposition) -> str:
     return f"all but {labels}"
 
 
-def _has_few_cases(explanation: Explanation) -> bool:
-    ends = explanation.contrast.a, explanation.contrast.b
-    return any(end.kish_n < _MIN_CASES for end in ends)
-
-
-def _uneven(explanation: Explanation) -> bool:
+def is_uneven(explanation: Explanation) -> bool:
+    """Whether the change is of a total, between periods of unlike length."""
     return (
         explanation.measurement.is_total
         and explanation.comparable
@@ -177,7 +138,7 @@ def _in_turn(explanation: Explanation, figures: Iterable[str]) -> str:
     return (", then " if explanation.pair.timed else " to ").join(dict.fromkeys(figures))
 
 
-def _attribution_sentence(explanation: Explanation, decomposition: Decomposition) -> str:
+def attribution_sentence(explanation: Explanation, decomposition: Decomposition) -> str:
     attribution, parts, title = (
         decomposition.attribution,
         decomposition.parts,

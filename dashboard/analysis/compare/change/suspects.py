@@ -48,7 +48,8 @@ def retested_between_clusters(
     names = [
         d.name
         for d in decompositions
-        if (d.attribution.kind or d.attribution.is_heterogeneous) and not d.set_apart
+        if (d.attribution.kind or d.attribution.is_heterogeneous or d.attribution.hidden)
+        and not d.set_apart
     ]
     counted = pair_sums(measurement, pair, query.groupings(names), with_folds=True)
     retested = {

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.analysis.compare.change.sentences import whole_name
@@ -9,10 +11,13 @@ from dashboard.analysis.compare.change.trend import Trend
 from dashboard.model.phrases import amount, share
 from dashboard.model.table import Cell, DisplayColumn, Table
 
-_TREND_HEADER = ("period", "group", "size", "value", "low", "high", "unusual", "partial")
+_TREND_HEADER = (
+    *("period", "group", "size", "value", "low", "high", "unusual", "partial"),
+    *("expected", "expected_low", "expected_high"),
+)
 _CHANGE_HEADER = (
     *("dimension", "category", "share_before", "share_after", "value_before", "value_after"),
-    *("mix", "rate", "came_or_went", "beyond_chance"),
+    *("mix", "rate", "came_or_went", "beyond_chance", "unusual"),
 )
 
 
@@ -20,19 +25,23 @@ def trend_table(trend: Trend, newest_first: bool = False) -> Table:
     """Give a row for each period and series."""
     measurement = trend.measurement
     labels = {step.key: step.label for step in trend.steps}
-    marks = [series.unusual for series in trend.series]
+    unripe = {trend.steps[i].key for i in np.flatnonzero(trend.calendar.unripe)}
 
     def rows() -> Iterator[list[Cell]]:
         steps = list(enumerate(trend.steps))
         for i, step in reversed(steps) if newest_first else steps:
-            for series, unusual in zip(trend.series, marks, strict=True):
+            for series in trend.series:
                 figures = series.sizes[i], series.values[i], series.low[i], series.high[i]
-                yield [step.key, series.name, *figures, _flag(unusual[i]), _flag(step.partial)]
+                flags = _flag(series.unusual[i]), _flag(step.partial)
+                band = series.band.expected[i], series.band.low[i], series.band.high[i]
+                yield [step.key, series.name, *figures, *flags, *band]
 
-    def note(unusual: str, partial: str) -> str:
+    def note(key: str, unusual: str, partial: str) -> str:
         if unusual == "true":
             return "unusual"
-        return "covered in part" if partial == "true" else ""
+        if partial == "true":
+            return "covered in part"
+        return "may not be complete" if key in unripe else ""
 
     display = [
         DisplayColumn("Period", ("period",), labels.__getitem__),
@@ -40,10 +49,15 @@ def trend_table(trend: Trend, newest_first: bool = False) -> Table:
         DisplayColumn(measurement.title, ("value",), trend.format.text),
         DisplayColumn("95% range", ("low", "high"), trend.format.range_text),
         DisplayColumn(measurement.base_heading, ("size",), amount),
-        DisplayColumn("Note", ("unusual", "partial"), note),
+        DisplayColumn("Expected", ("expected",), trend.format.text),
+        DisplayColumn("Expected range", ("expected_low", "expected_high"), trend.format.range_text),
+        DisplayColumn("Note", ("period", "unusual", "partial"), note),
     ]
     return Table(
-        _TREND_HEADER, rows(), (3, 4, 5) if trend.format.is_fraction else (), display=display
+        _TREND_HEADER,
+        rows(),
+        (3, 4, 5, 8, 9, 10) if trend.format.is_fraction else (),
+        display=display,
     )
 
 
@@ -51,7 +65,8 @@ def change_table(
     explanation: Explanation, decompositions: Sequence[Decomposition] | None = None
 ) -> Table:
     """Give a row for each category of these dimensions, or else of all."""
-    measurement, verdict = explanation.measurement, _flag(explanation.beyond_chance)
+    measurement = explanation.measurement
+    verdicts = _flag(explanation.beyond_chance), _flag(explanation.is_unusual)
     rows: list[list[Cell]] = []
     subjects = []
     for decomposition in explanation.decompositions if decompositions is None else decompositions:
@@ -60,7 +75,7 @@ def change_table(
             category = decomposition.dimension.categories[i]
             ends = *parts.shares[:, i], *parts.values[:, i]
             split = parts.mix[i], parts.rate[i], parts.came_or_went[i]
-            rows.append([decomposition.name, category.label, *ends, *split, verdict])
+            rows.append([decomposition.name, category.label, *ends, *split, *verdicts])
             subjects.append({decomposition.name: category.token})
     whole = whole_name(explanation)
     before, after = (end.name for end in explanation.pair.ends)

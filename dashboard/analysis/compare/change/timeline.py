@@ -64,6 +64,7 @@ class Timeline:
     coverage: Coverage | None = None
     doubt: str = ""
     """Why its order may not be that of time."""
+    dating: Dating | None = None
 
     @property
     def noun(self) -> str:
@@ -211,7 +212,8 @@ def _of_dates(query: Query, dating: Dating, unit: TrendUnit | None) -> Timeline:
     # All that such a period holds are stray rows.
     steps = [replace(step, partial=step.partial or not step.length) for step in _in_rhythm(steps)]
     offered = tuple(u for u in units if periods(shown, u)[1] <= MAX_DRAWN)
-    return Timeline(column, steps, dating.grouping.regrouped(step_of_day), unit, offered, coverage)
+    grouping = dating.grouping.regrouped(step_of_day)
+    return Timeline(column, steps, grouping, unit, offered, coverage, dating=dating)
 
 
 def _in_rhythm(steps: list[Step]) -> list[Step]:

@@ -1,4 +1,4 @@
-"""The outcome in each period, with its interval and the limits of its ordinary variation."""
+"""The outcome in each period, with its interval and what was expected of it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.analysis import category_edits
+from dashboard.analysis.compare.change.seasons import Cycle, cycles_of
 from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
+from dashboard.analysis.compare.change.unripe import unripe_steps
 from dashboard.analysis.compare.segments import sides_of
 from dashboard.analysis.counts import category_sizes
 from dashboard.analysis.measurement import Measurement
@@ -15,14 +17,15 @@ from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
 from dashboard.model.number_formats import NumberFormat
-from dashboard.model.phrases import listed, sized
+from dashboard.model.phrases import sized
 from dashboard.model.sums import Sums
-from dashboard.model.view import Sum
+from dashboard.model.view import Count, Rate
 from dashboard.query.aggregate import aggregate
 from dashboard.query.query import Query
-from dashboard.stats.control_limits import Limits, outcome_limits, own_error_limits, total_limits
 from dashboard.stats.groups import indices_by_group
 from dashboard.stats.inference import Z_95, Estimate
+from dashboard.stats.series.bands import Band
+from dashboard.stats.series.expectation import Expectation, expectation_of
 
 ALL = "All"
 NO_TIME = (
@@ -34,9 +37,8 @@ _SPREAD = (
     "who stayed, moved, came and went."
 )
 MAX_SERIES = 6
-_ENOUGH_PERIODS = 12
-"""Under so many periods, the limits can hardly signal."""
-_MANY_UNUSUAL = 0.3
+MAX_JUDGED_SERIES = 200
+"""Each takes a fit of its own."""
 MAX_POINTS = 2_000_000
 """Periods times groups. Each is a row of the result, even if it is empty."""
 
@@ -51,23 +53,67 @@ class Series:
     """NaN is a gap."""
     low: Floats
     high: Floats
-    limits: Limits
+    expectation: Expectation | None
+    """None where there are too few periods."""
 
-    @property
+    @cached_property
+    def band(self) -> Band:
+        if self.expectation:
+            return self.expectation.band
+        return Band(*np.full((4, len(self.values)), np.nan))
+
+    @cached_property
     def unusual(self) -> Flags:
-        return self.limits.beyond(self.values)
+        if self.expectation:
+            return self.expectation.is_outside(self.values)
+        return np.zeros(len(self.values), bool)
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """What all the series of a trend have in common."""
+
+    steps: list[Step]
+    cycles: list[Cycle]
+    has_rows: Flags
+    """In which steps any series has rows."""
+    unripe: Flags
+    """The steps whose outcome may not be complete yet."""
+
+    @cached_property
+    def judged(self) -> Flags:
+        is_partial = np.array([step.partial for step in self.steps])
+        judged: Flags = self.has_rows & ~is_partial & ~self.unripe
+        return judged
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """What a total is in proportion to. The weight of a single day is left to its season."""
+        if self.steps[0].period and self.steps[0].period.unit == "day":
+            return np.ones(len(self.steps))
+        return np.array([step.length or 1 for step in self.steps], dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
 class Trend:
     measurement: Measurement
     timeline: Timeline
-    steps: list[Step]
-    """From the first that has rows to the last."""
+    calendar: Calendar
     whole: Series
     groups: list[Series]
     """Empty unless it is split."""
     notes: list[str]
+
+    @property
+    def steps(self) -> list[Step]:
+        """From the first that has rows to the last."""
+        return self.calendar.steps
+
+    @property
+    def seasons(self) -> list[Cycle]:
+        """The cycles that the whole series was found to have."""
+        expectation = self.whole.expectation
+        return [self.calendar.cycles[index] for index in expectation.seasons] if expectation else []
 
     @property
     def series(self) -> list[Series]:
@@ -112,17 +158,34 @@ def trend_of(query: Query) -> Trend:
     # What has stopped, while the data goes on, ends in a gap.
     whole_steps = [i for i, step in enumerate(timeline.steps) if step.period and not step.partial]
     shown = slice(filled[0], max([filled[-1], *whole_steps[-1:]]) + 1)
-    steps, has_rows = timeline.steps[shown], sums.cases[shown] > 0
+    steps, unripe = timeline.steps[shown], unripe_steps(measurement, timeline)[shown]
+    calendar = Calendar(steps, cycles_of(steps), sums.cases[shown] > 0, unripe)
     notes = [*measurement.notes, *filter(None, [timeline.doubt])]
     if undated:
         size = sized(undated, measurement.weighted.view.measure)
         notes.append(f"Left out {size} where “{name}” is missing.")
-    groups = [
-        _series(measurement, steps, has_rows, label, hue, group_sums[shown])
-        for label, hue, group_sums in _groups(measurement, timeline, notes)
-    ]
-    whole = _series(measurement, steps, has_rows, ALL, None, sums[shown])
-    return Trend(measurement, timeline, steps, whole, groups, notes)
+    groups = _split_series(measurement, timeline, calendar, shown, notes)
+    expectation = _expectation(measurement, calendar, sums[shown])
+    whole = _series(measurement, calendar, ALL, None, sums[shown], expectation)
+    return Trend(measurement, timeline, calendar, whole, groups, notes)
+
+
+def _split_series(
+    measurement: Measurement, timeline: Timeline, calendar: Calendar, shown: slice, notes: list[str]
+) -> list[Series]:
+    groups = [(name, hue, sums[shown]) for name, hue, sums in _groups(measurement, timeline, notes)]
+    sizes = np.array([sums.cases.sum() for _, _, sums in groups])
+    judged = set(np.argsort(-sizes, kind="stable")[:MAX_JUDGED_SERIES].tolist())
+    if len(judged) < len(groups):
+        notes.append(
+            f"Only the {len(judged)} largest of the {len(groups):,} series have an expected range, "
+            "and can have unusual periods."
+        )
+    series = []
+    for index, (name, hue, sums) in enumerate(groups):
+        expectation = _expectation(measurement, calendar, sums) if index in judged else None
+        series.append(_series(measurement, calendar, name, hue, sums, expectation))
+    return series
 
 
 def _by_step(measurement: Measurement, timeline: Timeline) -> tuple[Sums, float]:
@@ -171,64 +234,29 @@ def _groups(
             yield category.label, category.hue, cells.sums[indices].pooled(steps[indices], width)
 
 
+def _expectation(measurement: Measurement, calendar: Calendar, sums: Sums) -> Expectation | None:
+    view, metric = measurement.weighted.view, measurement.metric
+    of_amounts = not isinstance(metric, Rate | Count) or (
+        isinstance(metric, Count) and view.has_survey_weights
+    )
+    lengths = calendar.lengths if measurement.is_total else np.ones(len(calendar.steps))
+    cycles = [cycle.positions for cycle in calendar.cycles]
+    return expectation_of(sums, lengths, calendar.judged, cycles, of_amounts)
+
+
 def _series(
     measurement: Measurement,
-    steps: list[Step],
-    has_rows: Flags,
+    calendar: Calendar,
     name: str,
     hue: int | None,
     sums: Sums,
+    expectation: Expectation | None,
 ) -> Series:
-    """`has_rows` says in which steps any series has rows."""
-    is_whole = np.array([not step.partial for step in steps])
-    low, high = np.where(np.isnan(sums.value), np.nan, Estimate(sums).interval)
-    if not measurement.is_total:
-        limits_of = outcome_limits if measurement.is_additive else own_error_limits
-        limits = limits_of(sums, is_whole & (sums.sum_w > 0))
-        return Series(
-            name, hue, sums.cases, np.where(has_rows, sums.value, np.nan), low, high, limits
-        )
-    measure = measurement.query.view.measure
-    of_amounts = isinstance(measurement.metric, Sum) or (
-        measure is not None and measure.kind != "frequency"
-    )
-    lengths = np.array([step.length or 1 for step in steps])
-    limits = total_limits(sums, lengths, is_whole & has_rows, of_amounts)
-    if limits.steady:
-        low, high = sums.value - Z_95 * limits.errors, sums.value + Z_95 * limits.errors
+    values, (low, high) = sums.value, Estimate(sums).interval
+    if measurement.is_total and expectation and expectation.is_steady:
+        margin = Z_95 * np.nanmedian(expectation.band.errors)
+        low, high = values - margin, values + margin
         low = low.clip(0) if sums.kind == "total" else low
-    # A group that has no rows in a period where others have some is at 0.
-    values, low, high = np.where(has_rows, [sums.value, low, high], np.nan)
-    return Series(name, hue, sums.cases, values, low, high, limits)
-
-
-def readings(trend: Trend) -> list[str]:
-    """What the chart's marks mean here."""
-    steps, noun, sentences = trend.steps, trend.timeline.noun, []
-    for series in trend.series:
-        if labels := [steps[i].label for i in np.flatnonzero(series.unusual)]:
-            whose = f" for {series.name}" if trend.groups else ""
-            sentences.append(f"Unusual{whose}: {listed(labels)}.")
-    if not trend.measurement.is_tested:
-        sentences.append(f"A count of different values is exact, so no {noun} is tested.")
-    elif np.count_nonzero(~np.isnan(trend.whole.limits.low)) < _ENOUGH_PERIODS:
-        sentences.append(
-            f"With under {_ENOUGH_PERIODS} whole {noun}s, an unusual one may not show."
-        )
-    elif trend.whole.unusual.mean() > _MANY_UNUSUAL:
-        sentences.append("So many are, because the level itself has moved.")
-    elif not sentences:
-        sentences.append(f"No {noun} is unusual for this series.")
-    has_rows = trend.whole.sizes > 0
-    if partial := [
-        step.label
-        for step, is_filled in zip(steps, has_rows, strict=True)
-        if step.partial and is_filled
-    ]:
-        # Between the ends, there may have been nothing to record.
-        inner = (has_rows & [step.partial for step in steps])[1:-1].any()
-        whose = "There are rows for" if inner else "The data covers"
-        sentences.append(f"{whose} only part of {listed(partial)}.")
-    if empty := [steps[i].label for i in np.flatnonzero(~has_rows)]:
-        sentences.append(f"There are no rows in {listed(empty, 'or', 3)}.")
-    return sentences
+    # A group that has no rows in a period where others have some has a total of 0.
+    values, low, high = np.where(calendar.has_rows & ~np.isnan(values), [values, low, high], np.nan)
+    return Series(name, hue, sums.cases, values, low, high, expectation)

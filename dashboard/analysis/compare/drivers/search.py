@@ -42,7 +42,7 @@ from dashboard.stats.drivers.groups import (
 )
 from dashboard.stats.drivers.strengths import Link
 from dashboard.stats.far_tail import cautious_n
-from dashboard.stats.inference import Contrast, Estimate
+from dashboard.stats.inference import Z_FOR_POWER, Contrast, Estimate
 from dashboard.stats.intervals import critical_z
 
 MAX_CELLS = 300_000
@@ -55,8 +55,6 @@ _MAX_CLASSES_IN_LONG_TABLE = 8
 _MAX_SEEDS = 3
 _MAX_PERIODS = 240
 _DAYS_IN_MONTH = 30
-_Z_FOR_POWER = 0.8416
-"""For a power of 80%."""
 
 Keys = Mapping[str, tuple[Key, ...]]
 
@@ -97,7 +95,7 @@ class Drivers:
     def detectable(self) -> float:
         """The gap between two halves of the rows that would be found four times in five."""
         whole, tries = by_row(self.measurement).estimate, 2 * max(1, len(self.ranked))
-        z = critical_z(CHANCE_BY_LENGTH[0] / tries) + _Z_FOR_POWER
+        z = critical_z(CHANCE_BY_LENGTH[0] / tries) + Z_FOR_POWER
         return 2 * z * math.sqrt(whole.variance / min(cautious_n(whole), whole.effective_n))
 
 
