@@ -18,6 +18,7 @@ NAMES = (
     "limits",
     "findings",
     "changes",
+    "series",
     "clusters",
     "clustered",
     "load",

@@ -41,18 +41,18 @@ _UNRELATED = ("Region", "Plan", "Industry", "Channel", "Size", "Ordered", "Retur
 
 
 @contextmanager
-def opened(case: Case) -> Iterator[Query]:
+def opened(frame: pd.DataFrame, outcome: str) -> Iterator[Query]:
     """The table as the page opens it, with its outcome and no other option."""
     with tempfile.TemporaryDirectory() as folder:
         settings, table = Settings(Path(folder)), Path(folder) / "table.duckdb"
-        import_table(partial(stage_frame, case.frame), table, Options(), settings, lambda *_: None)
+        import_table(partial(stage_frame, frame), table, Options(), settings, lambda *_: None)
         query = Workspace(settings).query(Dataset("", "", "file", table), View.new("", None))
-        yield query.but(outcome=written_outcome(query, case.outcome))
+        yield query.but(outcome=written_outcome(query, outcome))
 
 
 def false_alarms(make: Callable[[Generator], Case], seed: int) -> dict[str, float]:
     case, split = make(np.random.default_rng(seed)), _SPLITS[seed % len(_SPLITS)]
-    with opened(case) as query:
+    with opened(case.frame, case.outcome) as query:
         comparison = compare(query.but(segments=split_by(query, split)))
         lead = lead_of(comparison)
         low, high = lead.by_segment.interval
@@ -71,7 +71,7 @@ def false_alarms(make: Callable[[Generator], Case], seed: int) -> dict[str, floa
 
 def finds_discount(seed: int) -> dict[str, float]:
     case = customers.order_lines(np.random.default_rng(seed), discount=0.03)
-    with opened(case) as query:
+    with opened(case.frame, case.outcome) as query:
         table = asking.measure(query, query.view.outcome, "Channel", "Direct").table
         q_values = {row[0]: row[-1] for row in table.rows}
         channels = split_by(query, "Channel")

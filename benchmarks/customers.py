@@ -29,13 +29,13 @@ class Case:
     """The outcome's value in every segment."""
 
 
-def _traits(random: Generator, count: int) -> pd.DataFrame:
+def traits(random: Generator, count: int) -> pd.DataFrame:
     return pd.DataFrame({name: random.choice(labels, count) for name, labels in _TRAITS.items()})
 
 
 def _rows_of(random: Generator, customer: np.ndarray, days: np.ndarray) -> pd.DataFrame:
     """Give each row its customer's identifier and traits, which go with nothing."""
-    frame = _traits(random, customer.max() + 1).take(customer).reset_index(drop=True)
+    frame = traits(random, customer.max() + 1).take(customer).reset_index(drop=True)
     frame.insert(0, "Customer ID", np.char.add("K-", (10_000 + customer).astype(str)))
     return frame.assign(Ordered=(_NEW_YEAR + days).astype("datetime64[s]"))
 
@@ -103,7 +103,7 @@ def _with_revenue(random: Generator, log_spread: float, factors: np.ndarray | in
     """Lognormal amounts with a mean of 100, times `factors`."""
     revenue = factors * np.exp(random.normal(np.log(100) - log_spread**2 / 2, log_spread, 2000))
     days = (_NEW_YEAR + random.integers(365, size=2000)).astype("datetime64[s]")
-    return _traits(random, 2000).assign(Ordered=days, Revenue=revenue.round(2))
+    return traits(random, 2000).assign(Ordered=days, Revenue=revenue.round(2))
 
 
 def heavy_revenue(random: Generator) -> Case:
