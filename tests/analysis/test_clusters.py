@@ -117,6 +117,7 @@ def test_column_is_found_by_its_name_or_by_what_it_settles(load, repeats, name, 
     assert cluster_summary(query) == (f"{len(repeats):,} rows from 400 {noun}" if noun else "")
 
 
+@pytest.mark.slow
 def test_outer_of_nested_columns_is_taken_and_unique_ones_never(load):
     lines = customers.order_lines(np.random.default_rng(0)).frame
     assert load(lines).clusters.column.name == "Customer ID"
@@ -150,7 +151,8 @@ def test_counts_and_values_stay_and_only_intervals_widen(repeats):
 def test_nothing_is_found_where_only_customers_differ(make):
     alarms = clusters.false_alarms(make, seed=1)
     assert not any(alarms[name] for name in ("any finding", "any driver", "any link"))
-    with clusters.opened(make(np.random.default_rng(1))) as query:
+    case = make(np.random.default_rng(1))
+    with clusters.opened(case.frame, case.outcome) as query:
         of_rows = query.but(cluster="", colour="Channel")
         assert findings(compare(of_rows))
         assert np.triu(relations(of_rows, ["Region", "Channel"]).links.strengths, 1).any()

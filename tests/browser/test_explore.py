@@ -59,6 +59,7 @@ def test_two_ribbons_are_selected_and_no_mix_of_their_categories(user, style):
 
 
 @every_script
+@pytest.mark.slow
 def test_dragged_order_survives_later_changes(user, look):
     user.show("titanic", **TITANIC, look=look)
     x, y = user.spot("Class", "First")
@@ -71,6 +72,7 @@ def test_dragged_order_survives_later_changes(user, look):
     assert user.chart["Class"] == ["Second", "First", "Third", "Crew"]
 
 
+@pytest.mark.slow
 def test_heatmap_cell_puts_its_pair_side_by_side(user):
     user.show("titanic", axes=("Class", "Sex"), colour="Class")
     assert user.figure("heatmap", "layout.meta.names")[::3] == ["Class", "Age"]

@@ -53,6 +53,7 @@ def test_axe_finds_nothing_serious_on_any_tab_or_dialog(user, scheme, stored, tm
     assert found + violations(user) + check(user, "One row for each “Customer”") == []
 
 
+@pytest.mark.slow
 def test_charts_follow_the_systems_theme(user):
     def inks():
         return {user.figure(chart, "layout.font.color") for chart in ("ribbons", "heatmap")}

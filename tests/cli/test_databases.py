@@ -86,6 +86,7 @@ def test_reader_sees_whole_versions_while_another_process_refreshes(source, pars
         ("""UPDATE "My Orders" SET zip = '2024-01-31'""", "“zip” has dates in place of text"),
     ],
 )
+@pytest.mark.slow
 def test_failed_refresh_leaves_the_old_data(source, parsets, change, message):
     parsets(*IMPORT)
     before = parsets("records", "Orders").rows

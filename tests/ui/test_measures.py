@@ -27,6 +27,7 @@ def margin(rows):
     return f"{rows.Profit.sum() / rows.Revenue.sum():.1%}"
 
 
+@pytest.mark.slow
 def test_margin_is_offered_compared_with_a_baseline_and_exported(orders, lines):
     partner = margin(lines[lines.Channel == "Partner"])
     orders.choose("outcome-dimension", "Margin %")
