@@ -115,8 +115,8 @@ def test_view_is_saved_opened_and_deleted(screen):
     assert colleague.chart["Role"] == ["Staff", "The rest"]
     for name in ("Save", "Delete Roles", "Delete"):
         colleague.click(name)
-    listed, deleted = colleague.text("modal").split("Deleted and replaced")
-    assert "Roles" not in listed and "Roles" in deleted
+    # Other tests keep views of their own on this server.
+    assert not colleague.all("li", containing="Roles")
 
 
 @pytest.mark.slow
