@@ -80,7 +80,6 @@ def test_mounting_a_tab_makes_no_gesture_and_the_hidden_ones_do_no_work(user):
     assert user.meta == ribbons
 
 
-@pytest.mark.slow
 def test_burst_of_gestures_under_latency_leads_to_the_same_link(user):
     page = user.page
 

@@ -24,7 +24,6 @@ def test_list_counts_under_the_other_filters_as_they_are_now(user):
     assert sorted(ticks(user)) == ["Female (23)", "Male (862)"]
 
 
-@pytest.mark.slow
 def test_click_on_a_filter_counts_while_the_bar_is_being_drawn(user):
     user.show("titanic", axes=("Class", "Survived")).page.evaluate(
         """() => {

@@ -1,7 +1,5 @@
 """Each screen once, with what only its scripts do. Their numbers are checked in tests/ui/."""
 
-import pytest
-
 from tests.support.examples import SALES_REPORT, TITANIC
 
 SURVIVED = {"dimension": "Survived", "keys": ["Yes"]}
@@ -16,7 +14,6 @@ def test_comparison_is_painted_shared_and_saved_as_a_picture(user):
     assert "copied" in user.text("#notices")
 
 
-@pytest.mark.slow
 def test_drivers_and_the_gap_between_two_segments_are_painted(user):
     user.show("titanic", tab="compare", question="drivers", axes=["Class"], outcome=SURVIVED)
     assert "Sex is Female" in user.text("#driver-groups")
@@ -33,7 +30,6 @@ def test_click_on_the_trend_chooses_a_period(user):
     assert "in Feb 2025 to 17.8% in Mar 2025" in user.text("#why-said")
 
 
-@pytest.mark.slow
 def test_cell_of_a_table_explains_itself_and_opens_its_rows(user):
     def cell(label, column):
         row = user.page.locator("#table .ag-row", has=user.page.get_by_text(label, exact=True))
