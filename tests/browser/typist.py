@@ -22,14 +22,18 @@ class Typist(User):
 
     def choose(self, dropdown, option):
         self.press(self.page.locator(f"#{dropdown}"))
+        # A list may be offered anew as it opens, which replaces its options.
+        self.wait()
         menu = self.page.locator(".dash-dropdown-content")
         self.reach(menu.get_by_role("searchbox"))
         self.page.keyboard.type(option)
-        wanted = menu.get_by_role("option", name=option, exact=True).element_handle()
-        for _ in range(20):
+        wanted = menu.get_by_role("option", name=option, exact=True)
+        for _ in range(_MOST_TABS):
             self.page.keyboard.press("ArrowDown")
             if wanted.evaluate("(own) => own.contains(document.activeElement)"):
                 break
+        else:
+            pytest.fail(f"The arrow key never reaches {option}")
         self.page.keyboard.press("Space")
         self.wait()
 
