@@ -4,11 +4,16 @@ import os
 import sys
 from typing import Any
 
-from dashboard import logs, memory
-from dashboard.model.errors import UserError
-from dashboard.model.phrases import counted
-from dashboard.server.access import Access
-from dashboard.settings import Settings
+from dashboard.blas import use_one_blas_thread
+
+# The imports below load numpy, which the workers then inherit.
+use_one_blas_thread()
+
+from dashboard import logs, memory  # noqa: E402
+from dashboard.model.errors import UserError  # noqa: E402
+from dashboard.model.phrases import counted  # noqa: E402
+from dashboard.server.access import Access  # noqa: E402
+from dashboard.settings import Settings  # noqa: E402
 
 logconfig_dict = logs.configuration("INFO")
 # A PaaS commonly waits 30 s between SIGTERM and SIGKILL.

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 
+from dashboard.blas import use_one_blas_thread
 from dashboard.model.errors import UserError
 from dashboard.settings import Settings
 
@@ -48,6 +49,8 @@ def _uncollected(own_process: bool) -> Iterator[None]:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:
+        use_one_blas_thread()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace", newline="")
