@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.model.counts import Ints
+from dashboard.model.counts import Flags, Ints
 from dashboard.model.dimensions.dimension import Dimension
 from dashboard.model.schema import Column
 from dashboard.model.view import Rule
 from dashboard.query.grouping import Grouping, RuleGrouping
 from dashboard.query.query import Query
-from dashboard.query.sql import Sql, bound
+from dashboard.query.sql import Sql, all_of, bound
 
 
 def by_rules(query: Query, rules: Sequence[Rule]) -> RuleGrouping:
@@ -83,3 +83,13 @@ def _pattern(predicates: Sequence[Sql]) -> Sql:
         for index, predicate in enumerate(predicates)
     ]
     return Sql.of("({})", Sql.joined(" + ", bits))
+
+
+def by_membership(conditions: Sequence[tuple[Grouping, Flags]]) -> Grouping:
+    """Give the code 1 to the rows that are in one of the chosen categories of every grouping."""
+    tests = []
+    for grouping, chosen in conditions:
+        codes = np.flatnonzero(np.take(chosen, grouping.category_of_code))
+        listed = ", ".join(str(code) for code in codes) or "NULL"
+        tests.append(Sql.of(f"({{}}) IN ({listed})", grouping.sql))
+    return Grouping.of_codes("", Sql.of("CASE WHEN {} THEN 1 ELSE 0 END", all_of(tests)), 2)

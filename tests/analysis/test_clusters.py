@@ -69,7 +69,7 @@ def test_groups_and_differences_of_r_s_survey_package(schools):
     assert schools.measure("p90(enroll)").value[0] == 954
 
 
-def test_every_screen_gives_the_interval_of_the_sandwich_formula():
+def test_every_screen_gives_the_interval_of_the_sandwich_formula(monkeypatch):
     random = np.random.default_rng(0)
     store = random.integers(0, 40, 900)
     frame = pd.DataFrame(
@@ -90,7 +90,10 @@ def test_every_screen_gives_the_interval_of_the_sandwich_formula():
     cells = data.table(["Year"], ["Plan"], "Spend").set_index(["answer", "column"])
     trend = data.trend("Plan", "Spend").set_index("period").loc["Plus"]
     [driver] = data.drivers("Spend", leave_out=["Shop"])["highest"]
-    for figures in (measured, cells.loc["All", "Plus"], trend, driver):
+    # Dimensions with too many combinations for one table take another route.
+    monkeypatch.setattr("dashboard.analysis.compare.drivers.clustering._MAX_SHARED_CODES", 0)
+    [of_many] = data.drivers("Spend", leave_out=["Shop"])["highest"]
+    for figures in (measured, cells.loc["All", "Plus"], trend, driver, of_many):
         assert (figures["low"], figures["high"]) == expected
 
 

@@ -39,10 +39,13 @@ class Cube:
 
     @cached_property
     def alike(self) -> list[tuple[Scale, list[int]]]:
-        """Each scale with its dimensions, whose conditions can be weighed in one go."""
+        """Each scale with its dimensions, whose conditions can be weighed in one go.
+
+        Their design effects may differ.
+        """
         dimensions_by_scale: dict[object, list[int]] = {}
         for i, scale in enumerate(self.scales):
-            key = scale.members.tobytes(), scale.ordered, scale.design_effect
+            key = scale.members.tobytes(), scale.ordered
             dimensions_by_scale.setdefault(key, []).append(i)
         return [
             (self.scales[dimensions[0]], dimensions) for dimensions in dimensions_by_scale.values()

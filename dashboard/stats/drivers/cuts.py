@@ -70,8 +70,10 @@ class Cuts:
 
 
 def best_cuts(scale: Scale, classes: Sums, sign: int, min_size: float) -> Cuts:
-    """Find the best condition for each row of `classes`, among those that hold `min_size`."""
-    classes = classes.with_variance_times(scale.design_effect)
+    """Find the best condition for each row of `classes`, among those that hold `min_size`.
+
+    The variance of `classes` already includes any design effect.
+    """
     whole, parents = classes.total(), np.arange(len(classes.sum_w))
     costs: Floats | float = 0
     if scale.ordered:

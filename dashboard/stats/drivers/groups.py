@@ -148,7 +148,11 @@ class Search:
         if not parents:
             return []
         candidates = dict[frozenset[Cut], _Candidate]()
-        tables = self._cube.all_classes(self._uncovered_cells & self._cells(p) for p in parents)
+        by_class = self._cube.all_classes(self._uncovered_cells & self._cells(p) for p in parents)
+        tables = [
+            classes.with_variance_times(scale.design_effect)
+            for classes, scale in zip(by_class, self._cube.scales, strict=True)
+        ]
         for scale, dimensions in self._cube.alike:
             classes = self._everyone.with_terms(np.hstack([tables[i].terms for i in dimensions]))
             cuts = best_cuts(scale, classes, self._sign, self._min_size)
@@ -169,7 +173,9 @@ class Search:
         for index in range(len(conditions) - 1):
             dimension, others = conditions[index].dimension, _without(conditions, index)
             classes = cube.classes(dimension, [self._uncovered_cells & self._cells(others)])
-            cuts = best_cuts(cube.scales[dimension], classes, sign, self._min_size)
+            scale = cube.scales[dimension]
+            classes = classes.with_variance_times(scale.design_effect)
+            cuts = best_cuts(scale, classes, sign, self._min_size)
             if not cuts.z[0]:
                 return None
             cut = Cut(dimension, tuple(cuts.chosen[0].tolist()))

@@ -45,6 +45,8 @@ class Factor:
     """The lowest and the highest of an averaged number, in each class."""
     edges: tuple[float, ...] = ()
     """The values between the classes, if they were chosen here and are not the view's bins."""
+    by_fold: Sums | None = None
+    """The sums again with their folds, until the classes are pooled."""
     design_effect: float = 1
     has_single_clusters: bool = False
     """Most of its rows are in classes of too few clusters, as where the stores are the clusters."""
@@ -58,6 +60,10 @@ class Factor:
     @property
     def classes(self) -> tuple[Category, ...]:
         return self.grouping.dimension.categories
+
+    @property
+    def varies(self) -> bool:
+        return bool(np.count_nonzero(self.sums.sum_w > 0) > 1)
 
     @property
     def scale(self) -> Scale:
@@ -99,6 +105,7 @@ class Factor:
             grouping=grouping,
             sums=self.sums.pooled(new_index, count),
             ends=None,
+            by_fold=None,
             ordered=int(new_index[self.ordered - 1]) + 1 if self.ordered else 0,
             members=sum_by(new_index, self.members.astype(float), count).astype(np.int64),
             edges=edges,
@@ -135,24 +142,43 @@ class Factor:
         return np.unique(pools, return_inverse=True)[1]
 
 
-def factors_of(measurement: Measurement, names: Sequence[str]) -> list[Factor]:
+def factors_of(
+    measurement: Measurement, names: Sequence[str], with_folds: bool = False
+) -> list[Factor]:
     """Make a factor of each dimension that varies among the rows with an outcome."""
     query = measurement.measured
     metrics: list[Metric] = [measurement.metric]
     if isinstance(measurement.metric, Mean):
         metrics.append(Extreme(kind="min", column=measurement.name))
         metrics.append(Extreme(kind="max", column=measurement.name))
+    if not (with_folds and query.clusters):
+        factors = list(_counted(query, metrics, names).values())
+        return [factor for factor in factors if factor.varies]
+    # The pass by fold also gives a dimension's sums, but neither its cuts nor its extremes.
+    needed = [name for name in names if _is_free(query, name) or len(metrics) > 1]
+    counted = _counted(query, metrics, needed)
+    groupings = [counted[n].grouping if n in counted else query.grouping(n) for n in names]
+    by_fold = margins(query, measurement.metric, groupings, with_folds=True)
+    factors = []
+    for name, margin in zip(names, by_fold, strict=True):
+        pooled = Margin(margin.keys, margin.sums.without_folds())
+        factor = counted.get(name) or _of_categories(query, name, [pooled])
+        factors.append(replace(factor, by_fold=margin.sums))
+    return [factor for factor in factors if factor.varies]
+
+
+def _counted(query: Query, metrics: list[Metric], names: Sequence[str]) -> dict[str, Factor]:
     groupings = [
         rounded_down(query.schema.column(name)) if _is_free(query, name) else query.grouping(name)
         for name in names
     ]
     counted = iter(margins(query, metrics * len(names), [g for g in groupings for _ in metrics]))
-    factors = []
+    factors = {}
     for name in names:
         of_metrics = [next(counted) for _ in metrics]
         make = _of_number if _is_free(query, name) else _of_categories
-        factors.append(make(query, name, of_metrics))
-    return [factor for factor in factors if np.count_nonzero(factor.sums.sum_w > 0) > 1]
+        factors[name] = make(query, name, of_metrics)
+    return factors
 
 
 def _is_free(query: Query, name: str) -> bool:

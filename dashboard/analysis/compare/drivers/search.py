@@ -9,7 +9,7 @@ import numpy as np
 
 from dashboard.analysis.compare.drivers.cautions import cautions
 from dashboard.analysis.compare.drivers.clustering import (
-    evidence_between_clusters,
+    Retesting,
     with_design_effects,
 )
 from dashboard.analysis.compare.drivers.concentration import concentrations
@@ -124,10 +124,12 @@ def drivers(measurement: Measurement) -> Drivers:
         raise UserError("No other dimension is left that could drive the outcome.")
     measurement = Measurement(_finely_dated(query), metric)
     searched = _search(by_row(measurement), names)
-    if not (measurement.is_total or query.clusters):
+    if not measurement.is_total:
         return searched
+    # The search was of the sum's average.
     highest, lowest = (
-        _remeasured(measurement, side) for side in (searched.highest, searched.lowest)
+        _measured(measurement, [(driver.rule, driver.keys) for driver in side])
+        for side in (searched.highest, searched.lowest)
     )
     return replace(searched, measurement=measurement, highest=highest, lowest=lowest)
 
@@ -148,13 +150,6 @@ def _of_count(measurement: Measurement, names: Sequence[str]) -> Drivers:
     return Drivers(measurement, ranked, highest, lowest, {}, len(ranked), [])
 
 
-def _remeasured(measurement: Measurement, groups: Sequence[Driver]) -> list[Driver]:
-    """The search's own sums have no folds, and those of a sum are of its average."""
-    if measurement.is_total:
-        return _measured(measurement, [(driver.rule, driver.keys) for driver in groups])
-    return [replace(driver, contrast=_against_rest(measurement, driver.rule)) for driver in groups]
-
-
 def _against_rest(measurement: Measurement, rule: Rule) -> Contrast:
     group = measurement.within(rule).estimate
     return Contrast(group, Estimate(measurement.estimate.sums - group.sums))
@@ -170,9 +165,9 @@ def _measured(measurement: Measurement, groups: Sequence[tuple[Rule, Keys]]) -> 
 
 def _search(measurement: Measurement, names: Sequence[str]) -> Drivers:
     query = measurement.query
-    factors = factors_of(measurement, names)
+    factors = factors_of(measurement, names, with_folds=True)
     set_apart = _set_apart(measurement, factors)
-    factors = with_design_effects(measurement, [f for f in factors if f.name not in set_apart])
+    factors = with_design_effects([f for f in factors if f.name not in set_apart])
     set_apart |= _of_single_clusters(query, factors)
     factors = [factor for factor in factors if factor.name not in set_apart]
     if not factors:
@@ -189,24 +184,18 @@ def _search(measurement: Measurement, names: Sequence[str]) -> Drivers:
     cube = Cube([factor.scale for factor in searched], cells.codes, cells.sums)
     min_size = query.view.least_share * float(measurement.overall.base)
 
-    def retest(conditions: Conditions, earlier: Sequence[Conditions]) -> float:
-        if any(searched[cut.dimension].has_single_clusters for cut in conditions):
-            return math.inf
-        rule, *without = (_rule(cuts, cube, searched)[0] for cuts in (conditions, *earlier))
-        return evidence_between_clusters(measurement, rule, without)
-
+    retesting = Retesting(measurement, searched) if query.clusters else None
+    retest = retesting.evidence if retesting else None
     highest, lowest = (
-        Search(cube, len(factors), sign, min_size, retest if query.clusters else None).groups(
-            _cuts(seeds, searched)
-        )
+        Search(cube, len(factors), sign, min_size, retest).groups(_cuts(seeds, searched))
         for sign in (1, -1)
     )
     gains = _gains([*highest, *lowest], searched)
     return Drivers(
         measurement,
         ranked=ranking(factors, sure, own_links, gains, crossing.sources()),
-        highest=[_driver(group, cube, searched) for group in highest],
-        lowest=[_driver(group, cube, searched) for group in lowest],
+        highest=[_driver(group, cube, searched, retesting) for group in highest],
+        lowest=[_driver(group, cube, searched, retesting) for group in lowest],
         set_apart=set_apart,
         searched=len(searched),
         cautions=cautions(measurement, factors),
@@ -320,6 +309,12 @@ def _rule(conditions: Conditions, cube: Cube, searched: Sequence[Factor]) -> tup
     return tuple(choice.condition for choice in chosen), keys
 
 
-def _driver(group: Group, cube: Cube, searched: Sequence[Factor]) -> Driver:
-    contrast = Contrast(Estimate(group.whole), Estimate(cube.sums.total() - group.whole))
+def _driver(
+    group: Group, cube: Cube, searched: Sequence[Factor], retesting: Retesting | None
+) -> Driver:
+    if retesting:
+        # The search's own sums have no folds.
+        contrast = retesting.contrast(group.conditions)
+    else:
+        contrast = Contrast(Estimate(group.whole), Estimate(cube.sums.total() - group.whole))
     return Driver(*_rule(group.conditions, cube, searched), contrast, Estimate(group.added))
