@@ -5,7 +5,8 @@ from contextlib import suppress
 from copy import copy
 from typing import Self
 
-from dashboard.ingest.table import copy_described, import_stored
+from dashboard.ingest.table import import_stored
+from dashboard.ingest.table_file import copy_described
 from dashboard.model.dimensions.code_groups import code_groups
 from dashboard.model.errors import Unavailable, Unfinished, UserError
 from dashboard.model.profiles.opening_axes import with_opening_axes

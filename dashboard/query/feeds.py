@@ -6,7 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from dashboard.ingest.options import Options, Progress
-from dashboard.ingest.table import NO_SPREAD_ON_SPARK, import_table, write_description
+from dashboard.ingest.table import NO_SPREAD_ON_SPARK, import_table
+from dashboard.ingest.table_file import write_description
 from dashboard.model.cluster_names import typed_cluster
 from dashboard.model.errors import UserError
 from dashboard.model.schema import Schema

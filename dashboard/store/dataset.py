@@ -9,7 +9,7 @@ from typing import Literal
 import duckdb
 
 from dashboard.ingest.staging import literal
-from dashboard.ingest.table import FORMAT
+from dashboard.ingest.table_file import FORMAT
 from dashboard.model.errors import Unavailable, Unfinished, UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.lazy import cached_property
