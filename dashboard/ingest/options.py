@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.view import Raking, TrendUnit
 
@@ -70,6 +71,8 @@ class RowEdit(Frozen):
     """It holds for all rows of that likeness."""
     optional: bool = False
     """A file may lack the row, and nobody is asked."""
+    file: str = ""
+    """Which of several stacked files has the row."""
 
 
 class Pivot(Frozen):
@@ -86,6 +89,46 @@ SPREAD_NAMES = {name: name for name in Pivot.model_fields if name != "unit"} | {
     "across_unit": "unit"
 }
 """Each field of a spread, by what a command or a script calls it."""
+
+
+class Shown(Frozen):
+    """A dataset whose data a lookup has copied."""
+
+    id: str
+    audience: tuple[str, ...]
+    """Its owner and whoever saw it at the time, which holds if it is erased."""
+
+
+class Lookup(Frozen):
+    """Adds the columns of another table, from the row that has the same key."""
+
+    name: str
+    """That of the file or the dataset, by which the step is known."""
+    path: str = ""
+    """The file that a command named, which a refresh reads again."""
+    dataset: str = ""
+    """The id of the dataset."""
+    on: tuple[tuple[str, str], ...] = ()
+    """Pairs of a column of this table and one of the other. Without any, a pair is proposed."""
+    without: tuple[str, ...] = ()
+    """The other table's columns that are not added."""
+    shows: tuple[Shown, ...] = ()
+    """Its own dataset, and those that that one looks up."""
+    by: str = ""
+    """The user who took the copy."""
+    after_spread: bool = False
+
+
+class Formula(Frozen):
+    """Adds a column that is worked out from the others in its row."""
+
+    name: str
+    text: str
+    after_spread: bool = False
+
+
+EVERY_COLUMN = "*"
+"""A key by which only a row that is the same in every column is replaced."""
 
 
 class Options(Frozen):
@@ -126,6 +169,64 @@ class Options(Frozen):
     spread: Pivot | None = None
     raking: Raking | None = None
     """The targets that the dataset opens weighted to."""
+    all_sheets: bool = False
+    shown_file: str = ""
+    """Which of several stacked files the preview shows."""
+    same_columns: tuple[tuple[str, str], ...] = ()
+    """Pairs of a column's name in some files, and its name in the table."""
+    stack_anyway: bool = False
+    """Files are stacked even if they look like other tables, or repeat each other."""
+    key: tuple[str, ...] = ()
+    """The columns by which a later file's rows replace those of the source's earlier files."""
+    added_key: tuple[str, ...] = ()
+    """The same for the next file that is added to the dataset."""
+    lookups: tuple[Lookup, ...] = ()
+    formulas: tuple[Formula, ...] = ()
+
+    @property
+    def column_steps(self) -> tuple[Lookup | Formula, ...]:
+        return (*self.lookups, *self.formulas)
+
+    @property
+    def has_steps(self) -> bool:
+        return bool(self.column_steps)
+
+    def with_lookup(self, lookup: Lookup) -> "Options":
+        """Add a lookup, or put it in the place of the one that has its name."""
+        by_name = {known.name: known for known in self.lookups} | {lookup.name: lookup}
+        return self.but(lookups=tuple(by_name.values()))
+
+    def with_formula(self, formula: Formula, replaces: str | None = None) -> "Options":
+        """Add a formula, or put it in the place of the one named `replaces`, or of its namesake."""
+        by_name = {known.name: known for known in self.formulas}
+        return self.but(formulas=tuple((by_name | {replaces or formula.name: formula}).values()))
+
+    def without_step(self, name: str) -> "Options":
+        return self.but(
+            lookups=[lookup for lookup in self.lookups if lookup.name != name],
+            formulas=[formula for formula in self.formulas if formula.name != name],
+        )
+
+    def check_same_before_spread(self, changed: "Options") -> None:
+        """Refuse to change a stored table's steps that ran on its long form, which isn't kept."""
+        for step in self.column_steps:
+            if self.spread and not step.after_spread and step not in changed.column_steps:
+                raise UserError(
+                    f"The step “{step.name}” ran before the table was spread. To change it, "
+                    "replace the data."
+                )
+
+    def only_steps(self) -> "Options":
+        return Options(lookups=self.lookups, formulas=self.formulas, added_key=self.added_key)
+
+    def for_added_file(self) -> "Options":
+        """A file that is added need not have been saved as the source was."""
+        return self.but(encoding=None, delimiter=None, shown_file="", stack_anyway=False)
+
+    def after_adding(self, used: "Options") -> "Options":
+        """Keep of the options that added a file those that hold for the whole dataset."""
+        names = "lookups", "formulas", "added_key", "same_columns"
+        return self.but(**{name: getattr(used, name) for name in names})
 
     def edit(self, column: str) -> ColumnEdit:
         return next((e for e in self.edits if e.column == column), ColumnEdit(column=column))
@@ -138,10 +239,12 @@ class Options(Frozen):
         return self.but(header_row=line, header_text="")
 
     def with_row(self, edit: RowEdit) -> "Options":
-        others = (e for e in self.rows if (e.line, e.text) != (edit.line, edit.text))
+        row = edit.file, edit.line, edit.text
+        others = (e for e in self.rows if (e.file, e.line, e.text) != row)
         return self.but(rows=(*others, edit))
 
     def at(self, **location: object) -> "Options":
         """Give the options for another sheet or table, without this one's corrections."""
         file = {"encoding", "delimiter", "stray_quotes", "join_case", "year_start", "sheet"}
+        file |= {"lookups", "formulas", "added_key"}
         return Options.model_validate(self.model_dump(include=file) | location)

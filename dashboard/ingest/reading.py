@@ -38,6 +38,10 @@ class Doubt(Frozen):
 
     text: str
     fixes: tuple[Fix, ...] = ()
+    refuses: Literal["", "command", "all"] = ""
+    """What can't go on until it is settled. A preview shows it, where a command has to stop."""
+    flag: str = ""
+    """Tells a command's user how to settle it."""
 
 
 Note = str | Doubt
@@ -67,7 +71,11 @@ class Source(Frozen):
 
     format: str
     sheets: tuple[str, ...] = ()
+    hidden_sheets: tuple[str, ...] = ()
     sheet: str | None = None
+    files: tuple[str, ...] = ()
+    """The names of the stacked files or sheets. The other fields are then about `file`."""
+    file: str | None = None
     tables: tuple[str, ...] = ()
     """A few words on each table of the sheet."""
     table: int | None = None
@@ -92,6 +100,26 @@ class FileColumn(Frozen):
     """Its categories before any were renamed, if they are few enough to rename one by one."""
 
 
+class Part(Frozen):
+    """One file or sheet whose rows a table has."""
+
+    name: str
+    rows: int
+    """As it was read, with any that later parts have replaced."""
+    workbook: str = ""
+    """The name of the file that it is a sheet of."""
+    added: bool = False
+    """It was added to the dataset, and doesn't come from its source."""
+    key: tuple[str, ...] = ()
+    """The columns by which its rows replace those of earlier parts."""
+    retyped: tuple[str, ...] = ()
+    """The columns that became text when it was added, and are read anew if it goes."""
+    may_repeat: bool = False
+    """It was added in the knowledge that its rows may be there already."""
+    notes: tuple[str, ...] = ()
+    """What was guessed in reading an added part."""
+
+
 class Reading(Frozen):
     table: Schema
     source: Source
@@ -105,6 +133,16 @@ class Reading(Frozen):
     """How it could be spread, if it looks long."""
     options: Options | None = None
     """The options to store with a file's table. Their corrections name rows as this file does."""
+    parts: tuple[Part, ...] = ()
+    lookup_columns: dict[str, tuple[str, ...]] = {}  # noqa: RUF012 - pydantic copies defaults
+    """The names of the columns that each lookup's table has."""
+    news: tuple[str, ...] = ()
+    """What adding or taking out rows has done, which is said once and not stored."""
+
+    @property
+    def refusal(self) -> str:
+        """Why it can't be stored as it is, if it can't."""
+        return next((doubt.text for doubt in self.doubts if doubt.refuses == "all"), "")
 
     @property
     def as_read(self) -> Schema:

@@ -2,10 +2,12 @@
 
 import csv
 import glob
+import itertools
 import json
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -13,10 +15,11 @@ from typing import Any, Literal
 import duckdb
 
 from dashboard import memory
-from dashboard.ingest.options import Options, Progress, Role
+from dashboard.ingest.options import DateOrder, DecimalMark, Options, Progress, Role
 from dashboard.ingest.reading import Note
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
+from dashboard.model.schema import Schema
 from dashboard.settings import Settings
 
 MAX_LINE_BYTES = 8_000_000
@@ -58,6 +61,9 @@ class Heading:
     """The level of measurement that SPSS declares: nominal, ordinal or scale."""
     is_weight: bool = False
     """The file says that its rows are weighted by this column."""
+    decimal: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    """These two are what stacked files have shown, for cells that can be read either way."""
 
 
 class Stage:
@@ -77,6 +83,8 @@ class Stage:
         """The kinds of row in the table that are no data."""
         self.excluded: list[int] = []
         """The positions in `raw` of the rows that the user has unticked, until they are dropped."""
+        self.precedent: Schema | None = None
+        """The table that the rows will be added to, whose columns they are read like."""
         self.db = duckdb.connect(
             config={
                 "memory_limit": f"{settings.import_memory_mb}MB",
@@ -90,12 +98,49 @@ class Stage:
         # In a notebook without ipywidgets, DuckDB refuses to track progress.
         with suppress(duckdb.InvalidInputException):
             self.db.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
-        self._lookups = self._versions = 0
+        self._numbers = itertools.count(1)
+
+    def for_part(self, options: Options, progress: Progress) -> "Stage":
+        """Make a stage for one of several files, in the same database."""
+        part = copy(self)
+        vars(part).pop("rows", None)
+        part.folder = self.folder / self.new_name("part")
+        part.folder.mkdir()
+        part.options = options
+        part.progress = progress
+        part.notes = []
+        part.facts = {}
+        part.left_out = set()
+        part.excluded = []
+        return part
+
+    def new_name(self, kind: str) -> str:
+        """Give a name that no table, view, type or file of this import has."""
+        return f"{kind}{next(self._numbers)}"
+
+    def set_raw_aside(self) -> str:
+        """Rename `raw`, and give its new name."""
+        name = self.new_name("raw")
+        self.db.execute(f"ALTER VIEW raw RENAME TO {name}")
+        return name
+
+    def take_as_long(self, database: str) -> None:
+        """Make `long` the rows of an attached table file, with their `rowid`."""
+        self.db.execute(f"CREATE OR REPLACE VIEW long AS SELECT *, rowid FROM {database}.rows")
+
+    def take_as_raw(self, relation: str, rows: int) -> None:
+        self.db.execute(f"CREATE OR REPLACE VIEW raw AS FROM {relation}")
+        self.rows = rows
 
     @cached_property
     def rows(self) -> int:
         """The number of rows in `raw`. Ask only once the reader is done."""
         return int(self.fetch("SELECT count(*) FROM raw")[0][0])
+
+    @property
+    def table_path(self) -> Path:
+        """The table file that is being written."""
+        return self.folder / "table.duckdb"
 
     @property
     def width(self) -> int:
@@ -126,7 +171,7 @@ class Stage:
         # Writing takes a block of memory for each column, and a small table needs few blocks.
         long_and_narrow = rows > _LARGE_BLOCKS_FROM_ROWS and columns < _SMALL_BLOCKS_FROM_COLUMNS
         block = _LARGE_BLOCK_BYTES if long_and_narrow else _SMALL_BLOCK_BYTES
-        path = literal(str(self.folder / "table.duckdb"))
+        path = literal(str(self.table_path))
         self.db.execute(f"ATTACH {path} AS stored (BLOCK_SIZE {block}, {STORAGE})")
 
     def check_width(self, columns: int) -> None:
@@ -166,19 +211,33 @@ class Stage:
 
     def select(self, cells: Sequence[str]) -> None:
         """Make `raw` these expressions of what it was."""
-        self._versions += 1
         columns = ", ".join(f"{cell} AS r{index}" for index, cell in enumerate(cells))
-        self.db.execute(f"ALTER VIEW raw RENAME TO raw{self._versions}")
-        self.db.execute(f"CREATE VIEW raw AS SELECT {columns} FROM raw{self._versions}")
+        self.db.execute(f"CREATE VIEW raw AS SELECT {columns} FROM {self.set_raw_aside()}")
 
     def rewrite(self, cells: Sequence[str], source: str) -> None:
         """Make `raw` a copy of costly expressions. `source` is what follows FROM."""
-        self._versions += 1
-        staged = self.folder / f"raw{self._versions}.parquet"
         columns = ", ".join(f"{cell} AS r{index}" for index, cell in enumerate(cells))
-        copy = f"COPY (SELECT {columns} FROM {source}) TO {_target(staged, len(cells))}"
-        self.run(copy, [], "Reading the file", 0.5, 0.5)
-        self.db.execute(f"CREATE OR REPLACE VIEW raw AS FROM {parquet(staged)}")
+        staged = self.saved(f"SELECT {columns} FROM {source}", len(cells), "Reading the file", 0.5)
+        self.db.execute(f"CREATE OR REPLACE VIEW raw AS FROM {staged}")
+
+    def saved(self, select: str, width: int, step: str, fraction: float) -> str:
+        """Write the result of a costly query to a file, and give the relation that reads it."""
+        staged = self.folder / f"{self.new_name('saved')}.parquet"
+        self.run(f"COPY ({select}) TO {_target(staged, width)}", [], step, fraction, fraction)
+        return parquet(staged)
+
+    def variable(self, value: str, *params: Any) -> str:
+        """Work out a value once, and give the SQL that stands for it."""
+        name = self.new_name("variable")
+        self.db.execute(f"SET VARIABLE {name} = ({value})", params)
+        return f"getvariable('{name}')"
+
+    def list_variable(self, values: Sequence[object], sql_type: str) -> str:
+        return self.variable(f"?::JSON::{sql_type}[]", json.dumps(list(values)))
+
+    def by_code(self, code: str, results: Sequence[object], sql_type: str) -> str:
+        """SQL that gives `results[code]`, or NULL for a code after the last."""
+        return f"{self.list_variable(results, sql_type)}[{code}::BIGINT + 1]"
 
     def drop_excluded(self) -> None:
         """Drop the unticked rows, once the labels that only they had are filled down."""
@@ -211,8 +270,7 @@ class Stage:
                 for key, cell in zip(results, cells, strict=True)
             )
             return f"(CASE {value} {' '.join(cases)} END)"
-        self._lookups += 1
-        name = f"lookup{self._lookups}"
+        name = self.new_name("lookup")
         self.db.execute(
             """CREATE OR REPLACE TEMP TABLE pairs AS
                 SELECT unnest(?::JSON::VARCHAR[]) AS value, unnest(?::JSON::VARCHAR[]) AS result""",
@@ -234,6 +292,11 @@ def _target(path: Path, width: int) -> str:
 def literal(text: str) -> str:
     """Quote text for a statement that takes no parameters. DuckDB's only escape is `''`."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def text_literal(text: str) -> str:
+    """Write a user's text as SQL that holds none of its characters."""
+    return f"decode(unhex('{text.encode(errors='replace').hex()}'))"
 
 
 def parquet(path: Path) -> str:

@@ -69,6 +69,10 @@ class Column(Frozen):
     """The label for those who had no row then. Unless it is a category, it is that of a blank."""
     lineage: tuple[str, ...] = ()
     """The groups of columns that a spread number is in, outermost first."""
+    made_by: Literal["", "source", "lookup", "formula"] = ""
+    """The step that added it to the rows that were read, and makes it anew when they change."""
+    made_from: tuple[str, ...] = ()
+    """The names of the columns that its formula uses, directly or through another formula."""
     yes_no: bool = Field(default=False, exclude=True)
     """A number's 0 and 1 are written as No and Yes. A query sets this, and it is not stored."""
     last_real: datetime | None = Field(default=None, exclude=True)

@@ -1,0 +1,1 @@
+"""Formulas in Excel's syntax, which become SQL from a list of what is allowed."""
