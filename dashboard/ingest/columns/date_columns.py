@@ -122,8 +122,9 @@ def _order(
     if len(shown) == 1:
         habits.orders.add(shown[0])
         return shown[0]
-    if not two_ways or tally.stage.options.date_order:
-        return tally.stage.options.date_order or "dmy"
+    chosen = tally.heading.date_order or tally.stage.options.date_order
+    if not two_ways or chosen:
+        return chosen or "dmy"
     if not habits.final:
         raise Undecided
     if len(habits.orders) == 1:

@@ -1,6 +1,6 @@
 """The third step of reading: gives each column a reading, and records why."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from dashboard.ingest.cells import clean
@@ -15,11 +15,9 @@ from dashboard.ingest.columns import (
 from dashboard.ingest.columns.ambiguity import Habits, Undecided, Unsafe
 from dashboard.ingest.columns.date_columns import as_date
 from dashboard.ingest.columns.durations import as_duration
-from dashboard.ingest.columns.filling import fill_down
 from dashboard.ingest.columns.multi_select import as_multi_select, holds_code_lists
-from dashboard.ingest.columns.naming import named_columns, with_distinct_names
+from dashboard.ingest.columns.naming import with_distinct_names
 from dashboard.ingest.columns.number_columns import as_number
-from dashboard.ingest.columns.regrouping import regrouped
 from dashboard.ingest.columns.tally import Ahead, Conversion, Tally
 from dashboard.ingest.options import ColumnKind
 from dashboard.ingest.reading import FileColumn, Note, doubt
@@ -63,12 +61,9 @@ class _Verdict:
 
 
 def convert_columns(
-    headings: Sequence[Heading], stage: Stage, delimiter: str | None
+    named: Mapping[int, Heading], filled: Collection[int], stage: Stage, delimiter: str | None
 ) -> tuple[list[Conversion], list[FileColumn]]:
     """The columns to store, and the file's columns as they were found."""
-    named = named_columns(regrouped(headings, stage), stage)
-    filled = fill_down(named, stage)
-    stage.drop_excluded()
     habits = Habits(delimiter=delimiter)
     verdicts: dict[int, _Verdict] = {}
     boxes: dict[int, checkboxes.Box | None] = dict.fromkeys(named)
@@ -135,10 +130,30 @@ def _add_mentions(
         last.conversions += mentions.as_question(name, columns, stage, last.notes)
 
 
+def convert_column(tally: Tally) -> tuple[list[Conversion], list[Note]]:
+    """Give one column a reading, with no other column to learn from."""
+    verdict = _judge(tally, Habits(final=True))
+    return verdict.conversions, verdict.notes
+
+
+def _kind_of_precedent(tally: Tally) -> ColumnKind | None:
+    """Cells that will join a column of labels stay as they are written, whatever they look like."""
+    schema = tally.stage.precedent
+    column = schema.by_name.get(tally.heading.name) if schema else None
+    if not (schema and column and tally.values) or column.missing == schema.rows:
+        return None
+    is_ranking = any(other.derived and other.topic == column.name for other in schema.columns)
+    if column.kind == "multi":
+        return "multi"
+    if column.kind not in ("category", "text") or is_ranking:
+        return None
+    return "category" if tally.complete else "text"
+
+
 def _judge(tally: Tally, habits: Habits) -> _Verdict:
     renames = {clean(value): clean(label) for value, label in tally.edit.labels if clean(label)}
     notes: list[Note] = []
-    kind = tally.edit.kind
+    kind = tally.edit.kind or _kind_of_precedent(tally)
     code = False
     if not kind and (value_labels.are_categories(tally, renames, notes) or tally.heading.coded):
         kind = "category"

@@ -62,8 +62,8 @@ def spellings(values: Counter[str], join_case: bool) -> dict[str, str]:
         return {value: value for value in values}
     chosen: dict[str, str] = {}
     for value in sorted(values, key=lambda v: (-values[v], v.isupper(), v.count(" "), v)):
-        chosen.setdefault(_folded(value), value)
-    return {value: chosen[_folded(value)] for value in values}
+        chosen.setdefault(folded(value), value)
+    return {value: chosen[folded(value)] for value in values}
 
 
 def as_category(
@@ -82,7 +82,7 @@ def as_category(
     counts: Counter[str] = Counter()
     for value, rows in values.items():
         counts[labels[value]] += rows
-    order = _scale(labels, by_code=bool(coded or renames))
+    order = scale_order(labels, by_code=bool(coded or renames))
     if code and not renames:
         order = None
         ordered = sorted(counts, key=lambda label: (by_name(label), label))
@@ -135,11 +135,11 @@ def code_type(label_count: int) -> str:
     return "UTINYINT" if label_count < 255 else "USMALLINT"
 
 
-def _folded(value: str) -> str:
+def folded(value: str) -> str:
     return " ".join(value.lower().translate(_TYPOGRAPHY).split())
 
 
-def _scale(labels: Mapping[str, str], by_code: bool) -> list[str] | None:
+def scale_order(labels: Mapping[str, str], by_code: bool) -> list[str] | None:
     """The labels in order, if they form a scale or stand for numeric codes."""
     codes = {v: code for v in labels if by_code and (code := number(v, ".")) is not None}
     # Stata's missing codes, such as .a, come after the numbers.

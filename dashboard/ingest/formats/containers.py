@@ -28,6 +28,7 @@ _TABLES = (
 _NO_TABLES = (".png", ".jpg", ".gif", ".svg", ".css", ".js", ".md", ".docx", ".ttl", ".nt")
 """What comes with a table or a saved web page. Cubes are read apart."""
 _ABOUT = re.compile(r"(read.?me|licen[cs]e)([\W_].*)?")
+_WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml", "encrypted-package"}
 _MAX_NESTING = 3
 _HEAD_BYTES = 512
 _CHUNK_BYTES = 1 << 20
@@ -107,16 +108,11 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         names = set(archive.namelist())
         if any(member.flag_bits & 1 for member in archive.infolist()):
             raise UserError(_PASSWORD)
-        if names & {"xl/workbook.xml", "xl/workbook.bin", "content.xml", "encrypted-package"}:
+        if names & _WORKBOOK_MEMBERS:
             _check_size(sum(member.file_size for member in archive.infolist()), stage)
             return False
         tables, passed_over = _tables(archive)
-        cubes = sorted(
-            name
-            for name in names
-            if name.lower().endswith((".ttl", ".nt"))
-            and not PurePosixPath(name).name.startswith(".")
-        )
+        cubes = _cubes(archive)
         # Beside a cube, a text file is its notes.
         if cubes and not any(_rank(archive, name) == _Rank.TABLE for name in tables):
             _unzip_cubes(archive, cubes, target, stage)
@@ -140,6 +136,39 @@ def _unzip(path: Path, target: Path, stage: Stage) -> bool:
         with archive.open(tables[0]) as packed:
             _copy(packed, target, stage)
         return True
+
+
+def archived_tables(path: Path, stage: Stage) -> dict[str, Path]:
+    """Unpack the tables of a zip archive that has several, by their names. Else give none."""
+    if not (path.is_file() and zipfile.is_zipfile(path)):
+        return {}
+    try:
+        with zipfile.ZipFile(path) as archive:
+            is_locked = any(member.flag_bits & 1 for member in archive.infolist())
+            if is_locked or _WORKBOOK_MEMBERS.intersection(archive.namelist()):
+                return {}
+            names = _tables(archive)[0]
+            if not any(_rank(archive, name) == _Rank.TABLE for name in names) and _cubes(archive):
+                return {}
+            if len(names) < 2:
+                return {}
+            _check_size(sum(archive.getinfo(name).file_size for name in names), stage)
+            targets = {name: stage.folder / stage.new_name("member") for name in names}
+            for name, target in targets.items():
+                with archive.open(name) as packed:
+                    _copy(packed, target, stage)
+            return targets
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        # Reading it as one file names the cause.
+        return {}
+
+
+def _cubes(archive: zipfile.ZipFile) -> list[str]:
+    return sorted(
+        name
+        for name in set(archive.namelist())
+        if name.lower().endswith((".ttl", ".nt")) and not PurePosixPath(name).name.startswith(".")
+    )
 
 
 def _tables(archive: zipfile.ZipFile) -> tuple[list[str], list[str]]:

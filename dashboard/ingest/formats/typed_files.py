@@ -108,7 +108,7 @@ def _stage_typed(
     stage.check_width(len(columns))
     cells = (_cell(f"#{i}", kind, zones.get(name)) for i, (name, kind) in enumerate(columns, 1))
     listing = ", ".join(f"{cell} AS r{i}" for i, cell in enumerate(cells))
-    stage.db.execute(f"CREATE VIEW raw AS SELECT {listing} FROM {source}")
+    stage.db.execute(f"CREATE OR REPLACE VIEW raw AS SELECT {listing} FROM {source}")
     declared = (
         (
             name,

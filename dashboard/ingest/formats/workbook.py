@@ -81,9 +81,10 @@ def stage_sheets(sheets: Sequence[Sheet], stage: Stage) -> tuple[list[Heading], 
         for column, heading in enumerate(stage_grid(choice, body, stage, "row"), choice.block.left)
     ]
     stage.notes += _notes(findings, body)
-    return headings, described(
+    source = described(
         choice, body, stage, "row", format="workbook", sheets=names, sheet=spool.name
     )
+    return headings, source.but(hidden_sheets=[sheet.name for sheet in sheets if sheet.hidden])
 
 
 def named(chosen: str, names: Sequence[str]) -> int:
@@ -102,6 +103,8 @@ def chosen_note(what: str, chosen: str, names: Sequence[str], wanted: str | None
     fixes = [
         Fix(label=f"Read {quoted(n, 30)}", settings={"sheet": n}) for n in others[:_MAX_OFFERED]
     ]
+    if what == "the sheet":
+        fixes.append(Fix(label="Stack all sheets", settings={"all_sheets": True}))
     return doubt(text, *fixes) if others and wanted is None else text
 
 

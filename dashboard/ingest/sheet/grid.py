@@ -183,7 +183,8 @@ def _keep_data(body: Body, levels: Sequence[sections.Level], stage: Stage) -> li
     joined = ""
     for depth, level in enumerate(levels):
         stage.db.execute(
-            f"""CREATE TABLE level{depth} AS SELECT unnest(?::JSON::BIGINT[]) AS row_index,
+            f"""CREATE OR REPLACE TABLE level{depth} AS
+                SELECT unnest(?::JSON::BIGINT[]) AS row_index,
                     unnest(?::JSON::VARCHAR[]) AS value""",
             [json.dumps(list(level.values)), json.dumps(list(level.values.values()))],
         )

@@ -5,7 +5,6 @@ import zipfile
 
 import pytest
 
-from dashboard.model.errors import UserError
 from tests.ingest.sheets import as_xlsx
 from tests.support.reading import grid, notes
 
@@ -67,5 +66,5 @@ def test_zip_reads_whatever_is_read_alone(load, members):
 
 def test_other_table_in_a_zip_is_never_passed_over_in_silence(load):
     assert "and not “b.html”" in notes(load(zipped({"a.csv": TEXT, "b.html": PAGE})))
-    with pytest.raises(UserError, match="several tables"):
-        load(zipped({"notes.txt": "Fees", "b.html": PAGE}))
+    beside_notes = load(zipped({"notes.txt": "Fees", "b.html": PAGE}))
+    assert grid(beside_notes) == TABLE and "“notes.txt”" in notes(beside_notes)

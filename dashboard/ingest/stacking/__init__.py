@@ -1,0 +1,1 @@
+"""Makes one table of several files or sheets, before its columns get their readings."""
