@@ -1,0 +1,1 @@
+"""Tables that are made from tables: added rows, lookups and formulas."""

@@ -1,0 +1,75 @@
+"""Finds the rows that a later part replaces, by that part's key."""
+
+from collections.abc import Sequence
+
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.deriving.keys import joined_with_blanks_sql, key_column, loose_sql
+from dashboard.ingest.deriving.typed import TypedTable
+from dashboard.ingest.options import EVERY_COLUMN
+from dashboard.ingest.reading import Part
+from dashboard.ingest.source_table import PART_FIELD
+from dashboard.ingest.stacking.stack import united
+from dashboard.ingest.staging import Stage
+from dashboard.model.errors import UserError
+from dashboard.model.phrases import listed
+
+
+def replaced_rows(tables: Sequence[TypedTable], parts: Sequence[Part], stage: Stage) -> list[str]:
+    """Give for each table the SQL that is true of its replaced rows, and keeps the rows' order.
+
+    Rows of one part never replace each other, so the lines of an order are replaced together.
+    """
+    gone: list[list[str]] = [[] for _ in tables]
+    for key in dict.fromkeys(part.key for part in parts if part.key):
+        keyed = ", ".join(str(index) for index, part in enumerate(parts) if part.key == key)
+        values = [_key_sql(key, table, tables, stage) for table in tables]
+        if all(value is None for value in values):
+            raise UserError(f"No file has the key {listed([quoted(name) for name in key])}.")
+        selects = [
+            f"SELECT {value} AS key, {PART_FIELD} FROM {table.relation} "
+            f"WHERE {PART_FIELD} IN ({keyed})"
+            for table, value in zip(tables, values, strict=True)
+            if value
+        ]
+        newest = stage.new_name("newest")
+        stage.db.execute(
+            f"""CREATE TEMP TABLE {newest} AS
+                SELECT key, max({PART_FIELD}) AS newest FROM {united(selects)} GROUP BY key"""
+        )
+        for indexes, table, value in zip(gone, tables, values, strict=True):
+            if value:
+                indexes.append(
+                    f"""SELECT row_index FROM {table.relation} JOIN {newest} ON key = {value}
+                        WHERE {PART_FIELD} < newest"""
+                )
+    return [_as_bits(indexes, table, stage) for indexes, table in zip(gone, tables, strict=True)]
+
+
+def check_key(key: Sequence[str], table: TypedTable, name: str) -> tuple[str, ...]:
+    """Give the key by the names that the table has, which `name` stands for in a refusal."""
+    if tuple(key) == (EVERY_COLUMN,) and EVERY_COLUMN not in table.schema.by_name:
+        return tuple(key)
+    return tuple(key_column(column, table.schema, name).name for column in key)
+
+
+def _key_sql(
+    key: Sequence[str], table: TypedTable, tables: Sequence[TypedTable], stage: Stage
+) -> str | None:
+    """None for a table that lacks a column of the key."""
+    if tuple(key) == (EVERY_COLUMN,):
+        shared = set.intersection(*(set(other.schema.by_name) for other in tables))
+        key = [c.name for c in tables[0].schema.columns if c.name in shared and not c.derived]
+    try:
+        columns = [key_column(name, table.schema, "") for name in key]
+    except UserError:
+        return None
+    return joined_with_blanks_sql([loose_sql(column, stage) for column in columns]) if key else None
+
+
+def _as_bits(indexes: Sequence[str], table: TypedTable, stage: Stage) -> str:
+    """A join would lose the order of the rows, where a bit for each of them doesn't."""
+    if not indexes or not table.schema.rows:
+        return "false"
+    [(last,)] = stage.fetch(f"SELECT max(row_index) FROM {table.relation}")
+    bits = stage.variable(f"SELECT bitstring_agg(row_index, 0, {last}) FROM {united(indexes)}")
+    return f"coalesce(get_bit({bits}, least(row_index, {last})::INT) = 1, false)"
