@@ -9,7 +9,13 @@ from dashboard.analysis.counts import category_sizes, row_count
 from dashboard.analysis.measures.wording import shares_note
 from dashboard.layout.categories import shown_categories
 from dashboard.model.counts import Flags, Floats, PairCounts, Regrouping
-from dashboard.model.kinship import ingredients, is_gathered_from, is_identifier, share_a_column
+from dashboard.model.kinship import (
+    ingredients,
+    is_gathered_from,
+    is_identifier,
+    is_worked_out_from,
+    share_a_column,
+)
 from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import listed, named_like_outcome
 from dashboard.model.profiles.hierarchy import Hierarchy
@@ -115,6 +121,7 @@ class Relations:
             bool(self.nested[first, second])
             or share_a_column(self.query.view, *names)
             or is_gathered_from(self.query.schema, *names)
+            or is_worked_out_from(self.query.schema, *names)
             or any(identifies(self.query, name) for name in names)
         )
 
@@ -174,6 +181,7 @@ def akin_to(query: Query, names: Sequence[str], among: Sequence[str]) -> set[str
     akin = _nested_with(query, names)
     for other in among:
         is_built_from = not set(names).isdisjoint(ingredients(query.view, [other]))
+        is_built_from |= any(is_worked_out_from(query.schema, other, name) for name in names)
         if is_built_from or any(is_gathered_from(query.schema, other, name) for name in names):
             akin.add(other)
     return akin

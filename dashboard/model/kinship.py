@@ -76,6 +76,11 @@ def is_gathered_from(schema: Schema, first: str, second: str) -> bool:
     return not {(a, b), (b, a)}.isdisjoint(schema.derive(_gathered_pairs))
 
 
+def is_worked_out_from(schema: Schema, first: str, second: str) -> bool:
+    """Whether one is a formula's column, and the other goes into that formula."""
+    return first in schema.column(second).made_from or second in schema.column(first).made_from
+
+
 def _gathered_pairs(schema: Schema) -> set[tuple[str, str]]:
     return {
         (schema.column(option).field, source)

@@ -36,11 +36,16 @@ def kinship(query: Query, name: str, outcome: OutcomeMetric) -> str | None:
     view, columns = query.view, list(outcome.columns)
     if any(is_gathered_from(query.schema, name, column) for column in columns):
         return "holds the same answers as the outcome"
-    if name in ingredients(view, columns):
+    schema = query.schema
+    if name in (
+        *ingredients(view, columns),
+        *(n for c in columns for n in schema.column(c).made_from),
+    ):
         return "is what the outcome is built from"
     if isinstance(outcome, Ratio) and holds_ratio(query, name, outcome):
         return "is the outcome of each row"
-    is_built_from_it = not set(columns).isdisjoint(ingredients(view, [name]))
+    built_from = [*ingredients(view, [name]), *schema.column(name).made_from]
+    is_built_from_it = not set(columns).isdisjoint(built_from)
     return "is built from the outcome" if is_built_from_it else None
 
 
