@@ -27,8 +27,9 @@ from dashboard.analysis.relations import relations
 from dashboard.analysis.typed_names import written_outcome
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.formats.typed_files import stage_frame
+from dashboard.ingest.job import Job
 from dashboard.ingest.options import Options
-from dashboard.ingest.table import import_table
+from dashboard.ingest.table import run_job
 from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.settings import Settings
@@ -45,7 +46,7 @@ def opened(frame: pd.DataFrame, outcome: str) -> Iterator[Query]:
     """The table as the page opens it, with its outcome and no other option."""
     with tempfile.TemporaryDirectory() as folder:
         settings, table = Settings(Path(folder)), Path(folder) / "table.duckdb"
-        import_table(partial(stage_frame, frame), table, Options(), settings, lambda *_: None)
+        run_job(Job(), table, Options(), settings, reader=partial(stage_frame, frame))
         query = Workspace(settings).query(Dataset("", "", "file", table), View.new("", None))
         yield query.but(outcome=written_outcome(query, outcome))
 

@@ -1,7 +1,13 @@
 """How one reading of a source differs from an earlier one."""
 
-from dashboard.model.schema import Schema
+from collections.abc import Sequence
 
+from dashboard.ingest.cells import quoted
+from dashboard.ingest.reading import Part
+from dashboard.model.phrases import counted, listed
+from dashboard.model.schema import Column, Schema
+
+_MAX_COLUMNS_WITH_NEWS = 8
 _KINDS = {"number": "numbers", "date": "dates"}
 
 
@@ -15,6 +21,12 @@ def lost_columns(old: Schema, new: Schema) -> list[str]:
         elif new_kinds[name] != kind and old.column(name).missing < old.rows:
             losses.append(f"“{name}” has {new_kinds[name]} in place of {kind}")
     return losses
+
+
+def retyped_columns(old: Schema, new: Schema) -> list[str]:
+    """Name the numbers and dates that have become text."""
+    kinds = _kinds(new)
+    return [name for name, kind in _kinds(old).items() if kinds.get(name) == "text" != kind]
 
 
 def _kinds(schema: Schema) -> dict[str, str]:
@@ -41,3 +53,27 @@ def differences(old: Schema, new: Schema) -> list[str]:
         # An older release kept only its notes.
         sentences += [f"Not noted last time: {note}" for note in new.notes if note not in old.notes]
     return sentences
+
+
+def news_of_added_rows(old: Schema, new: Schema, added: Sequence[Part]) -> list[str]:
+    """Say how many rows are new, and which days and categories they bring."""
+    rows, names = sum(part.rows for part in added), listed([quoted(part.name) for part in added])
+    replaced = old.rows + rows - new.rows
+    replacing = f", in the place of {replaced:,} older ones" if replaced > 0 else ""
+    sentences = [
+        f"{names}: {counted(rows, 'new row')}{replacing}, which makes {new.rows:,} in all."
+    ]
+    pairs = [(old.by_name[c.name], c) for c in new.columns if c.name in old.by_name]
+    news = (_news_of_column(before, now) for before, now in pairs if now.made_by != "source")
+    return sentences + list(filter(None, news))[:_MAX_COLUMNS_WITH_NEWS]
+
+
+def _news_of_column(before: Column, now: Column) -> str:
+    if before.period and now.period and now.period[1] > before.period[1]:
+        last, earlier = (f"{day.day} {day:%b %Y}" for day in (now.period[1], before.period[1]))
+        return f"{quoted(now.name)} now runs to {last}, in place of {earlier}."
+    known = set(before.labels)
+    labels = [quoted(label, 30) for label in now.labels if label not in known]
+    if not (labels and known) or now.identifier:
+        return ""
+    return f"New in {quoted(now.name)}: {listed(labels)}."

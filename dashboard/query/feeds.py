@@ -5,12 +5,14 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+from dashboard.ingest.deriving.building import NO_SPREAD_ON_SPARK, NO_STEPS_ON_SPARK
+from dashboard.ingest.job import Job
 from dashboard.ingest.options import Options, Progress
-from dashboard.ingest.table import NO_SPREAD_ON_SPARK, import_table
+from dashboard.ingest.reading import Reading, Source
+from dashboard.ingest.table import run_job
 from dashboard.ingest.table_file import write_description
 from dashboard.model.cluster_names import typed_cluster
 from dashboard.model.errors import UserError
-from dashboard.model.schema import Schema
 from dashboard.model.weights import weighing
 from dashboard.query.spark.describe import describe
 from dashboard.settings import Settings, resolved_url
@@ -36,9 +38,15 @@ def storable(feed: Feed) -> Feed:
 
 
 def read_feed(
-    feed: Feed, target: Path, options: Options, settings: Settings, progress: Progress
-) -> tuple[Schema, datetime]:
-    """Read the feed into `target`. Give the table's schema, and when its data is from."""
+    feed: Feed,
+    target: Path,
+    options: Options,
+    settings: Settings,
+    progress: Progress,
+    job: Job | None = None,
+) -> tuple[Reading, datetime]:
+    """Read the feed into `target`, with what `job` keeps. Also say when its data is from."""
+    job = job or Job()
     started = datetime.now(UTC)
     if (url := resolved_url(feed.url)).startswith("sc://"):
         if feed.query:
@@ -47,6 +55,8 @@ def read_feed(
             raise UserError("A table on Spark keeps its own types. Cast them in a view there.")
         if options.spread:
             raise UserError(NO_SPREAD_ON_SPARK)
+        if options.has_steps or job.keep == "all":
+            raise UserError(NO_STEPS_ON_SPARK)
         progress(0.1, "Examining the table on Spark")
         schema = describe(feed.url, feed.table, settings).starting_in(options.year_start)
         if options.weight is not None:
@@ -56,8 +66,8 @@ def read_feed(
         if options.cluster is not None:
             schema = schema.but(cluster=typed_cluster(schema, options.cluster))
         write_description(schema, target)
-        return schema, started
+        return Reading(table=schema, source=Source(format="Spark"), columns=()), started
     from dashboard.ingest.formats.databases import stage_database
 
     reader = partial(stage_database, url, feed.table, feed.query)
-    return import_table(reader, target, options, settings, progress).table, started
+    return run_job(job, target, options, settings, progress, reader), started

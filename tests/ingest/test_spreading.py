@@ -8,8 +8,9 @@ import dashboard
 from dashboard.analysis.counts import category_sizes, total_size
 from dashboard.analysis.opening import opening_view
 from dashboard.analysis.results import records_table
+from dashboard.ingest.job import Job
 from dashboard.ingest.options import Options
-from dashboard.ingest.table import import_file
+from dashboard.ingest.table import run_job
 from dashboard.model.errors import UserError
 from dashboard.model.profiles.suggested_rollups import proposed
 from dashboard.resources import DATASETS
@@ -200,7 +201,8 @@ def test_mistakes_are_named(parsets, plans, arguments, message):
 
 def test_only_a_long_table_is_offered(plans, tmp_path):
     def offer(file):
-        return import_file(file, tmp_path / "table", Options(), Settings(), offers=True).offer
+        job = Job.of_file(file).but(is_preview=True)
+        return run_job(job, tmp_path / "table", Options(), Settings()).offer
 
     assert (offer(plans).one_row_per, offer(plans).across) == (("Customer",), "Year")
     assert offer(DATASETS / "deliveries.csv") is None

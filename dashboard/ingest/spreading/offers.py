@@ -44,7 +44,7 @@ def offer(stage: Stage, long: Schema) -> Pivot | None:
         [(rows, ids, moments, pairs)] = stage.fetch(
             f"""SELECT count(*), count(DISTINCT {who.field}), count(DISTINCT {when.field}),
                     count(DISTINCT ({who.field}, {when.field}))
-                FROM long.rows WHERE {known(who)} AND {known(when)} AND {some}"""
+                FROM long WHERE {known(who)} AND {known(when)} AND {some}"""
         )
         sure = of_identifier(who.name) or _WHO.search(spaced(who.name))
         # Any column has one row for each moment, if no two rows share one.

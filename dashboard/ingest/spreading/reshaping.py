@@ -38,7 +38,7 @@ def spread_table(stage: Stage, long: Schema, spread: Pivot) -> Schema:
         raise UserError("The identifier and the periods must be different columns.")
     ids = ", ".join(c.field for c in keys)
     where = " AND ".join(map(known, (*keys, across)))
-    [(usable,)] = stage.fetch(f"SELECT count(*) FROM long.rows WHERE {where}")
+    [(usable,)] = stage.fetch(f"SELECT count(*) FROM long WHERE {where}")
     either = listed([quoted(c.name) for c in (*keys, across)], "or")
     if not usable:
         raise UserError(f"Every row lacks {either}.")
@@ -106,7 +106,7 @@ def _partition(
     stage.run(
         f"""CREATE TABLE ids AS SELECT {ids}, (row_number() OVER so_far)::INT AS who,
                 ((sum(greatest(n, {len(steps.labels)})) OVER so_far) // {room})::INT AS part
-            FROM (SELECT {ids}, min(rowid) AS row_index, count(*) AS n FROM long.rows WHERE {where}
+            FROM (SELECT {ids}, min(rowid) AS row_index, count(*) AS n FROM long WHERE {where}
                   GROUP BY ALL) WINDOW so_far AS (ORDER BY row_index ROWS UNBOUNDED PRECEDING)""",
         [], "Spreading", 0.1, 0.2,
     )  # fmt: skip
@@ -117,7 +117,7 @@ def _partition(
     stage.run(
         f"""COPY (SELECT part, who, ({steps.sql})::SMALLINT AS step, {moment} AS moment,
                     source.rowid AS row_index, {fields}
-                FROM long.rows source JOIN ids USING ({ids}) WHERE {where})
+                FROM long source JOIN ids USING ({ids}) WHERE {where})
             TO {literal(str(folder))} (FORMAT parquet, PARTITION_BY part, ROW_GROUP_SIZE 16384)""",
         [], "Spreading", 0.2, 0.5,
     )  # fmt: skip

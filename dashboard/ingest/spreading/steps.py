@@ -7,7 +7,7 @@ from typing import get_args
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.options import Pivot
-from dashboard.ingest.staging import Stage
+from dashboard.ingest.staging import Stage, text_literal
 from dashboard.model.dimensions.bins import plain_number
 from dashboard.model.dimensions.period_labels import labelled_periods
 from dashboard.model.dimensions.periods import MIN_GAPS, Period
@@ -52,7 +52,7 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
     values = [
         value
         for (value,) in stage.fetch(
-            f"SELECT {field} FROM long.rows WHERE {where} GROUP BY 1 ORDER BY {first_row} "
+            f"SELECT {field} FROM long WHERE {where} GROUP BY 1 ORDER BY {first_row} "
             f"LIMIT {MAX_STEPS + 1}"
         )
     ]
@@ -99,7 +99,7 @@ def steps_of(stage: Stage, spread: Pivot, column: Column, ids: str, where: str) 
 
 def _sql_literal(value: object) -> str:
     if isinstance(value, str):
-        return f"decode(unhex('{value.encode().hex()}'))"
+        return text_literal(value)
     return f"{value:.17e}" if isinstance(value, float) else str(value)
 
 
@@ -112,7 +112,7 @@ def _as_passed(
             f"""SELECT {field}, avg(row_index) FROM (
                     SELECT {field},
                         row_number() OVER (PARTITION BY {ids} ORDER BY rowid) AS row_index
-                    FROM long.rows WHERE {where} AND rowid < {_SAMPLE_ROWS}) GROUP BY 1"""
+                    FROM long WHERE {where} AND rowid < {_SAMPLE_ROWS}) GROUP BY 1"""
         )
     )
     return sorted(values, key=lambda value: round(ranks.get(value, MAX_STEPS), 1))
@@ -121,7 +121,7 @@ def _as_passed(
 def _of_dates(stage: Stage, column: Column, unit: TrendUnit | None, where: str) -> Steps:
     day = f"{column.field}::DATE"
     days: list[date] = sorted(
-        d for (d,) in stage.fetch(f"SELECT DISTINCT {day} FROM long.rows WHERE {where}")
+        d for (d,) in stage.fetch(f"SELECT DISTINCT {day} FROM long WHERE {where}")
     )
     cut = {u: [Period.of(moment, u, column.year_start) for moment in days] for u in _UNITS}
     counts = {u: len(set(periods)) for u, periods in cut.items()}
