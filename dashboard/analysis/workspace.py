@@ -5,7 +5,8 @@ from contextlib import suppress
 from copy import copy
 from typing import Self
 
-from dashboard.ingest.table import import_stored
+from dashboard.ingest.job import Job
+from dashboard.ingest.table import run_job
 from dashboard.ingest.table_file import copy_described
 from dashboard.model.dimensions.code_groups import code_groups
 from dashboard.model.errors import Unavailable, Unfinished, UserError
@@ -21,7 +22,8 @@ from dashboard.store import disk, queue
 from dashboard.store.catalogue import Catalogue
 from dashboard.store.database import Database
 from dashboard.store.dataset import Dataset
-from dashboard.store.followers import followers
+from dashboard.store.followers import Follower, followers
+from dashboard.store.lookup_sources import lookup_tables
 from dashboard.store.revisions import Revisions
 from dashboard.store.saved_views import SavedViews
 from dashboard.store.short_links import Links
@@ -62,7 +64,8 @@ class Workspace:
     def new_view(self, dataset: Dataset) -> View:
         """Make a view with the dataset's own weight, and any targets that it was imported with."""
         view = View.new(dataset.id, dataset.schema.weight).but(shapes=code_groups(dataset.schema))
-        if dataset.origin == "stored" and (raking := self.catalogue.options(dataset.id).raking):
+        is_stored = dataset.origin == "stored" or dataset.extends_stored
+        if is_stored and (raking := self.catalogue.options(dataset.id).raking):
             return view.but(raking=raking.but(start=view.measure), measure=raking.measure)
         return view
 
@@ -98,36 +101,54 @@ class Workspace:
             )
 
     def follow(self, id: str) -> list[str]:
-        """Spread anew whatever was spread from this dataset. Gives a sentence on each."""
-        everyone, source = self.seen_by(OPERATOR), self.catalogue.open(id)
-        catalogue, sentences = everyone.catalogue, []
-        for old, allowed in followers(catalogue, source):
+        """Make anew whatever is made from this dataset. Gives a sentence on each."""
+        return self._follow(id, above=(id,))
+
+    def _follow(self, id: str, above: Sequence[str]) -> list[str]:
+        everyone = self.seen_by(OPERATOR)
+        source, sentences = everyone.catalogue.open(id), []
+        for follower in followers(everyone.catalogue, source):
+            old = follower.dataset
+            if old.id in above:
+                continue
+            made = "is spread from" if everyone.catalogue.options(old.id).spread else "is made from"
+            subject = f"“{old.name}” {'looks up' if follower.lookup else made} “{source.name}”"
+            subject = subject if len(above) > 1 or follower.lookup else f"“{old.name}” {made} it"
             try:
-                if not allowed:
-                    raise UserError("Other people see it, so it takes “parsets refresh”.")
-                options, feed = catalogue.options(old.id), catalogue.feed(old.id)
-                with (
-                    queue.turn(self.settings.data_dir, lambda: None),
-                    everyone.uploads.workplace() as folder,
-                ):
-                    import_stored(
-                        source.path,
-                        source.schema,
-                        folder / "table",
-                        options,
-                        self.settings,
-                        lambda *_: None,
-                    )
-                    catalogue.store(
-                        folder / "table", old.name, options, old.id, old.version, feed, source.as_of
-                    )
-                catalogue.erase_if_damaged(old.version)
-                text = f"“{old.name}” is spread from it, and has the new data too."
+                everyone._make_anew(follower, source)
+                texts = [
+                    f"{subject}, and has the new data too.",
+                    *self._follow(old.id, (*above, old.id)),
+                ]
             except UserError as error:
-                text = f"“{old.name}” is spread from it, and still has the old data. {error}"
-            if self.rights.sees(old.sharing):
-                sentences.append(text)
+                texts = [f"{subject}, and still has the old data. {error}"]
+            if any(item.id == old.id for item in self.catalogue.all()):
+                sentences += texts
         return sentences
+
+    def _make_anew(self, follower: Follower, source: Dataset) -> None:
+        catalogue, old = self.catalogue, follower.dataset
+        if not follower.is_allowed:
+            raise UserError("Other people see it, so it takes “parsets refresh”.")
+        options, tables = lookup_tables(catalogue, self.rights, catalogue.options(old.id), old.id)
+        feed = catalogue.feed(old.id)
+        if not follower.lookup:
+            previous = old.path if options.lookups and old.is_sound else None
+            job, as_of = Job(dataset=source.path, previous=previous), source.as_of
+            feed = feed and feed.but(failing_since=None)
+        elif follower.lookup in tables:
+            old.check_sound()
+            job, as_of = (
+                Job(previous=old.path, previous_name=catalogue.first_file(old), keep="all"),
+                old.as_of,
+            )
+        else:
+            raise UserError("Whoever set up the lookup may not see it any more.")
+        with queue.turn(self.settings.data_dir, lambda: None), self.uploads.workplace() as folder:
+            table = folder / "table"
+            run_job(job.but(lookup_tables=tables), table, options, self.settings)
+            catalogue.store(table, old.name, options, old.id, old.version, feed, as_of)
+        catalogue.erase_if_damaged(old.version)
 
     def check(self) -> None:
         """Fails if the store can't be used, or takes no more."""

@@ -12,11 +12,13 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from dashboard import memory
+from dashboard.ingest.job import Job
 from dashboard.ingest.options import Options
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.settings import Settings
@@ -38,10 +40,11 @@ _log = logging.getLogger(__name__)
 
 
 def start_reading(
-    upload: Upload, options: Options, settings: Settings, stored: Path | None = None
+    upload: Upload, options: Options, settings: Settings, plan: Callable[[], Job] | None = None
 ) -> None:
-    """Start to read an upload, or else `stored`, which is a dataset's table."""
-    attempt = _Attempt(upload, upload.new_order(options).attempt, options, settings, stored)
+    """Start to read an upload, or else the job that `plan` gives once it has fetched the files."""
+    plan = plan or (lambda: Job.of_file(upload.file))
+    attempt = _Attempt(upload, upload.new_order(options).attempt, options, settings, plan)
     threading.Thread(target=attempt.work, daemon=True).start()
     threading.Thread(target=attempt.watch, daemon=True).start()
 
@@ -52,9 +55,9 @@ class _Outdated(Exception):
 
 class _Attempt:
     def __init__(
-        self, upload: Upload, id: str, options: Options, settings: Settings, stored: Path | None
+        self, upload: Upload, id: str, options: Options, settings: Settings, plan: Callable[[], Job]
     ) -> None:
-        self._stored = stored
+        self._plan = plan
         self._upload = upload
         self._id = id
         self._options = options
@@ -89,15 +92,13 @@ class _Attempt:
         self._status = last = Status()
         # A folder of its own, so that whatever a killed reader leaves can be removed.
         target = self._upload.target(self._id)
-        file = self._stored or self._upload.file
         draft = target.with_suffix("") / target.name
         settings = replace(self._settings, database_url="")
         task = Task(
-            file=file,
+            job=self._plan().but(is_preview=True),
             target=draft,
             options=self._options,
             settings=settings,
-            stored=bool(self._stored),
         )
         command = [sys.executable, "-P", "-m", "dashboard.store.upload_reader"]
         try:

@@ -3,10 +3,10 @@
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
-from dashboard.ingest.options import Options
+from dashboard.ingest.options import Options, Shown
 from dashboard.model.errors import DiskFull, Unavailable, UserError
 from dashboard.model.rights import Rights, Sharing
 from dashboard.settings import Settings
@@ -19,6 +19,7 @@ from dashboard.store.shelf import Item, Shelf, called, checked_name, only_one
 
 GONE = "This dataset is not on the server. It may have been deleted, or isn't shared with you."
 _CURRENT = "id = ? AND fate = ''"
+_LOOKS_UP_DATASETS = '%"shows":%'
 
 
 class Catalogue(Shelf):
@@ -37,12 +38,33 @@ class Catalogue(Shelf):
     def _items(self, run: Run, where: str, *values: object) -> list[Item]:
         """The one place that decides who sees a dataset, and so its views and links."""
         rows = run(
-            f"""SELECT owner, visible_to, file, id, name, updated, fate, removed, removed_by
+            f"""SELECT CASE WHEN options LIKE ? THEN options ELSE '' END, owner, visible_to,
+                    file, id, name, updated, fate, removed, removed_by
                 FROM {{datasets}} WHERE {where} ORDER BY lower(name), id""",
+            _LOOKS_UP_DATASETS,
             *values,
         )
-        items = (Item(Sharing(owner, tuple(who.splitlines())), *rest) for owner, who, *rest in rows)
-        return [item for item in items if self._rights.sees(item.sharing)]
+        items = []
+        for options, owner, who, *rest in rows:
+            item = Item(Sharing(owner, tuple(who.splitlines())), *rest)
+            if self._rights.sees(item.sharing) and self._sees_looked_up(run, options):
+                items.append(item)
+        return items
+
+    def _sees_looked_up(self, run: Run, options: str) -> bool:
+        """A version with another dataset's columns is for those who see that one too.
+
+        Whoever took the copy keeps it, as they would a download.
+        """
+        if not (options and self._rights.user):
+            return True
+        lookups = Options.model_validate_json(options).lookups
+        copies = (lookup for lookup in lookups if lookup.by != self._rights.name)
+        shown = (dataset for lookup in copies for dataset in lookup.shows)
+        return all(self._rights.sees(_sharing_of(run, dataset)) for dataset in shown)
+
+    def sharing_of(self, shown: Shown) -> Sharing:
+        return _sharing_of(self._database.read, shown)
 
     def _check_writes(self) -> None:
         self._rights.check_edits_data()
@@ -110,6 +132,22 @@ class Catalogue(Shelf):
     def feed(self, id: str) -> Feed | None:
         texts = (self._field(i, "feed") for i in self._items(self._database.read, _CURRENT, id))
         return next((Feed.model_validate_json(text) for text in texts if text), None)
+
+    def first_file(self, dataset: Dataset) -> str:
+        """Name the rows of a table from a release that didn't keep the name of its file."""
+        feed = self.feed(dataset.id)
+        return Path(feed.file).name if feed and feed.file else dataset.name
+
+    def check_may_change(self, id: str) -> None:
+        self._changeable(self._database.read, _CURRENT, id)
+
+    def note_failure(self, dataset: Dataset) -> None:
+        """Keep the time at which reading this version's source first failed."""
+        feed = self.feed(dataset.id)
+        if feed and not feed.failing_since:
+            text = feed.but(failing_since=datetime.now(UTC)).model_dump_json(exclude_defaults=True)
+            with self._database.transaction() as run:
+                run("UPDATE {datasets} SET feed = ? WHERE file = ?", text, dataset.path.name)
 
     def _field(self, item: Item, column: str) -> str:
         select = f"SELECT {column} FROM {{datasets}} WHERE file = ?"
@@ -240,6 +278,13 @@ class Catalogue(Shelf):
         for other in self._items(run, "name = ? AND id <> ? AND fate = ''", name, id):
             if self._rights.user or other.sharing.is_open or other.sharing.owner == sharing.owner:
                 raise UserError(f"There is already a dataset “{name}”. Choose another name.")
+
+
+def _sharing_of(run: Run, shown: Shown) -> Sharing:
+    """Who sees a dataset now, or else who saw it when it was looked up."""
+    for owner, who in run("SELECT owner, visible_to FROM {datasets} WHERE id = ?", shown.id):
+        return Sharing(owner, tuple(who.splitlines()))
+    return Sharing("", shown.audience)
 
 
 def _set_sharing(run: Run, id: str, sharing: Sharing) -> None:

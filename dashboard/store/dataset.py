@@ -1,5 +1,8 @@
 """A dataset: a named table file."""
 
+import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
@@ -9,8 +12,8 @@ from typing import Literal
 import duckdb
 
 from dashboard.ingest.staging import literal
-from dashboard.ingest.table_file import FORMAT
-from dashboard.model.errors import Unavailable, Unfinished, UserError
+from dashboard.ingest.table_file import Provenance, read_about
+from dashboard.model.errors import Unavailable, Unfinished
 from dashboard.model.frozen import Frozen
 from dashboard.model.lazy import cached_property
 from dashboard.model.rights import Sharing
@@ -19,6 +22,11 @@ from dashboard.store import cache_files, disk, table_files
 
 _MAX_ENDING_CHARACTERS = 7
 _MAX_NAME_CHARACTERS = 150
+_PERIOD_AND_AFTER = re.compile(
+    r"[\W_]*([0-9]|(?<![a-z])(q[1-4]|(jan|feb|apr|aug|sep|oct|nov|dec)[a-z]{0,6}(?![a-z])"
+    r"|(mar|march|may|june?|july?)(?![a-z]))).*",
+    re.IGNORECASE,
+)
 WAYS_OUT = (
     "Replace or delete it on the page, under “About this dataset”. Or mend it with "
     "“parsets import --replace”, with “parsets refresh” if a command added it, or from a backup "
@@ -34,6 +42,8 @@ class Feed(Frozen):
     """Where a dataset can be read again: a file, a dataset, or a table or query at an address."""
 
     file: str = ""
+    files: tuple[str, ...] = ()
+    """Several paths, or patterns, in the place of `file`."""
     url: str = ""
     """Never with a password."""
     lacks_secret: bool = False
@@ -41,6 +51,12 @@ class Feed(Frozen):
     query: str = ""
     dataset: str = ""
     """The id of the long dataset that it is spread from."""
+    failing_since: datetime | None = None
+    """When a refresh first failed, if none has succeeded since."""
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        return (self.file,) if self.file else self.files
 
 
 @dataclass(frozen=True)
@@ -57,6 +73,8 @@ class Dataset(Entry):
     path: Path
     as_of: datetime | None = None
     """When its source was read, or the file was last changed."""
+    extends_stored: bool = False
+    """It is the stored dataset of its id, with further columns that one command has asked for."""
 
     @property
     def version(self) -> str:
@@ -65,8 +83,19 @@ class Dataset(Entry):
 
     @cached_property
     def schema(self) -> Schema:
+        return self._about()[0]
+
+    @property
+    def provenance(self) -> Provenance:
+        return self._about()[1]
+
+    @property
+    def is_sound(self) -> bool:
+        return table_files.is_sound(self.path)
+
+    def _about(self) -> tuple[Schema, Provenance]:
         try:
-            return _schema(self.path, disk.stamp(self.path))
+            return _about(self.path, disk.stamp(self.path))
         except duckdb.Error as error:
             self.check_sound()
             raise Unavailable(
@@ -76,7 +105,7 @@ class Dataset(Entry):
 
     def check_sound(self) -> None:
         """Read all of the table's file. If it is damaged, the error says what to do."""
-        if table_files.is_sound(self.path):
+        if self.is_sound:
             return
         if self.origin == "sample" or cache_files.is_sealed(self.path):
             cache_files.discard(self.path)
@@ -87,14 +116,11 @@ class Dataset(Entry):
 
 
 @lru_cache(maxsize=32)
-def _schema(path: Path, stamp: disk.Stamp | None) -> Schema:
-    """The description in a table file, which is read again when the file's `stamp` changes."""
+def _about(path: Path, stamp: disk.Stamp | None) -> tuple[Schema, Provenance]:
+    """The descriptions in a table file, which are read again when the file's `stamp` changes."""
     with duckdb.connect() as db:
         db.execute(f"ATTACH {literal(str(path))} AS stored (READ_ONLY, TYPE duckdb)")
-        [(version, text)] = db.execute("SELECT format, schema FROM stored.about").fetchall()
-    if version > FORMAT:
-        raise UserError("This dataset was stored by a newer release of the dashboard.")
-    return Schema.model_validate_json(text)
+        return read_about(db, "stored")
 
 
 def name_of(file_name: str) -> str:
@@ -105,3 +131,11 @@ def name_of(file_name: str) -> str:
     if stem and len(ending) <= _MAX_ENDING_CHARACTERS:
         name = stem
     return " ".join(name.split())[:_MAX_NAME_CHARACTERS] or "Data"
+
+
+def name_of_files(file_names: Sequence[str]) -> str:
+    """A dataset's name for several files: the words with which most of their names start."""
+    if len(file_names) == 1:
+        return name_of(file_names[0])
+    starts = Counter(_PERIOD_AND_AFTER.sub("", name_of(name)) for name in file_names)
+    return starts.most_common(1)[0][0] or "Data"

@@ -1,4 +1,4 @@
-"""The process that reads one uploaded file.
+"""The process that reads an upload.
 
 It gets a `Task` on standard input, and ends when that closes. It prints a `Report` on each line.
 """
@@ -10,22 +10,20 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
+from dashboard.ingest.job import Job
 from dashboard.ingest.options import Options
-from dashboard.ingest.table import import_file, import_stored
+from dashboard.ingest.table import run_job
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
 from dashboard.settings import Settings
-from dashboard.store.dataset import Dataset
 from dashboard.store.uploads import Status
 
 
 class Task(Frozen):
-    file: Path
+    job: Job
     target: Path
     options: Options
     settings: Settings
-    stored: bool = False
-    """The file is a dataset's own table, and no upload."""
 
 
 class Report(Frozen):
@@ -58,11 +56,7 @@ def main() -> None:
 
     threading.Thread(target=end_with_the_worker, daemon=True).start()
     try:
-        how = task.target, task.options, task.settings, progress
-        if task.stored:
-            reading = import_stored(task.file, Dataset("", "", "file", task.file).schema, *how)
-        else:
-            reading = import_file(task.file, *how, offers=True)
+        reading = run_job(task.job, task.target, task.options, task.settings, progress)
         send(Status(fraction=1, reading=reading))
     except UserError as error:
         send(Status(error=str(error)))

@@ -16,13 +16,13 @@ from tests.support.storing import add
 
 DIES_HALFWAY = """
 import contextlib, os, signal, sys
-from dashboard.cli import main, storing
+from dashboard.cli import loading, main
 
 def progress(fraction, step):
     if fraction >= 0.5:
         os.kill(os.getpid(), signal.SIGKILL)
 
-storing.progress_line = lambda: contextlib.nullcontext(progress)
+loading.progress_line = lambda: contextlib.nullcontext(progress)
 main(sys.argv[1:])
 """
 
