@@ -1,9 +1,9 @@
 """The command line's results as DataFrames, and the page's charts as Plotly figures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, get_args
@@ -28,10 +28,13 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.cards.card import Card
 from dashboard.cards.explore import HeatmapCard, HistogramsCard, RibbonsCard
 from dashboard.export.framing import framed_card
-from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.formats.typed_files import stage_frame
-from dashboard.ingest.options import SPREAD_NAMES, Options
-from dashboard.ingest.table import import_table
+from dashboard.ingest.formulas.naming import named_formula
+from dashboard.ingest.job import Job
+from dashboard.ingest.options import SPREAD_NAMES, Formula, Lookup, Options
+from dashboard.ingest.reading import Reading
+from dashboard.ingest.source_table import Reader
+from dashboard.ingest.table import run_job
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.table import Table
@@ -52,10 +55,11 @@ from dashboard.model.view import (
 from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.settings import Settings
-from dashboard.store.dataset import Dataset, name_of
+from dashboard.store.dataset import Dataset, name_of_files
 
 __all__ = ["Data", "UserError", "load"]
 
+Source = str | PathLike[str] | Sequence[str | PathLike[str]] | pd.DataFrame
 Choice = Mapping[str, object]
 """For each column, a value or a list of values, as `--where` takes them. None is missing."""
 
@@ -65,14 +69,15 @@ _MAX_HEIGHT = 100_000
 
 
 @checked_by_model
-def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
-    """Read a file or a DataFrame. `options` are such as `sheet`, `weight` and `cluster`.
+def load(source: Source, **options: Any) -> "Data":
+    """Read a file, a list or a pattern of files, or a DataFrame.
+
+    `options` are such as `sheet`, `all_sheets`, `weight` and `cluster`.
 
     `types` gives columns a kind, as `--type` does: `{"Zip": "code"}`. `missing_codes` says
     whether a column's codes such as 999 count as missing: `{"Age": True}`.
     """
-    if not isinstance(source, str | PathLike | pd.DataFrame):
-        raise arguments.refusal("source", "a file's path or a DataFrame", source)
+    name, job, reader = _planned(source)
     kinds = arguments.mapping("types", options.pop("types", {}), "{'Zip': 'code'}")
     types = [(arguments.name("types", column), kind) for column, kind in kinds.items()]
     codes = arguments.mapping("missing_codes", options.pop("missing_codes", {}), "{'Age': True}")
@@ -85,19 +90,33 @@ def load(source: str | PathLike[str] | pd.DataFrame, **options: Any) -> "Data":
         reading = reading.with_edit(reading.edit(column).but(kind=kind))
     for column, drop in coded:
         reading = reading.with_edit(reading.edit(column).but(no_answers=drop))
+    data, read = _imported(name, job, reading, reader)
+    for column, _ in (*types, *coded):
+        read.as_read.column(reading.edit(column).name or column)
+    return data
+
+
+def _planned(source: object) -> tuple[str, Job, Reader | None]:
+    """Give a source's name, and how it is read."""
     if isinstance(source, pd.DataFrame):
-        name, reader = "DataFrame", partial(stage_frame, source)
-    else:
-        name, reader = name_of(Path(source).name), partial(stage_file, Path(source))
+        return "DataFrame", Job(), partial(stage_frame, source)
+    paths: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
+    if not paths or not all(isinstance(path, str | PathLike) for path in paths):
+        raise arguments.refusal("source", "a file's path or a DataFrame", source)
+    job = Job.of_paths([str(fspath(path)) for path in paths])
+    return name_of_files([file.name for file in job.files]), job, None
+
+
+def _imported(
+    name: str, job: Job, options: Options, reader: Reader | None = None, view: View | None = None
+) -> tuple["Data", Reading]:
     folder = TemporaryDirectory(prefix="parsets-", ignore_cleanup_errors=True)
     settings = replace(Settings.from_environment(), database_url="")
     dataset = Dataset("data", name, "file", Path(folder.name, "table.duckdb"))
-    read = import_table(reader, dataset.path, reading, settings, lambda fraction, step: None)
-    for column, _ in (*types, *coded):
-        read.as_read.column(reading.edit(column).name or column)
-    view = View(dataset=dataset.id, measure=read.table.weight)
+    reading = run_job(job, dataset.path, options, settings, reader=reader)
+    view = view or View(dataset=dataset.id, measure=reading.table.weight)
     query = Workspace(settings).query(dataset, view, all_text=True)
-    return Data(name, query, settings, folder, dataset)
+    return Data(name, query, settings, folder, dataset), reading
 
 
 @dataclass(frozen=True)
@@ -125,6 +144,38 @@ class Data:
         """Say which column tells whose row it is, in place of the guess. None turns that off."""
         name = "none" if column is None else arguments.name("column", column)
         return replace(self, _query=self._query.but(cluster=cluster_name(self._query.schema, name)))
+
+    @checked_by_model
+    def lookup(
+        self, source: "Source | Data", on: str | Sequence[str] | Mapping[str, str] | None = None
+    ) -> "Data":
+        """Add the columns of another table, from the row that has the same key.
+
+        `on` names the key, or maps this table's names to the other's. Without it, one is proposed.
+        """
+        other = source if isinstance(source, Data) else load(source)
+        if other._query.view.filters:
+            raise UserError("A lookup takes a whole table. Give it without where().")
+        keys = [on] if isinstance(on, str) else on or []
+        if not isinstance(keys, Sequence | Mapping):
+            raise arguments.refusal("on", "a column's name, a list or a mapping", on)
+        pairs = keys.items() if isinstance(keys, Mapping) else zip(keys, keys, strict=True)
+        named = [
+            (arguments.name("on", ours), arguments.name("on", theirs)) for ours, theirs in pairs
+        ]
+        options = Options(lookups=(Lookup(name=other.name, on=tuple(named)),))
+        return self._extended(options, {other.name: other._dataset.path})
+
+    @checked_by_model
+    def formula(self, name: str, formula: str | None = None) -> "Data":
+        """Add a column: `formula("Profit", "[Revenue] - [Cost]")`, or as one text with `=`."""
+        name = arguments.name("name", name)
+        step = named_formula(name) if formula is None else Formula(name=name, text=formula)
+        return self._extended(Options(formulas=(step,)), {})
+
+    def _extended(self, steps: Options, lookup_tables: dict[str, Path]) -> "Data":
+        job = Job(dataset=self._dataset.path, lookup_tables=lookup_tables)
+        return _imported(self.name, job, steps, view=self._query.view)[0]
 
     def inspect(self) -> pd.DataFrame:
         """The columns of the whole table."""

@@ -1,7 +1,7 @@
 """The commands' arguments."""
 
 import re
-from argparse import ArgumentParser
+from argparse import Action, ArgumentParser, Namespace
 from importlib.metadata import version
 from typing import Any, NoReturn, get_args
 
@@ -38,6 +38,25 @@ _WEIGHT_KIND: dict[str, Any] = {
     "choices": ("frequency", "survey"),
     "help": "whether a row is that many cases, or one respondent; default: guessed",
 }
+_REMOVE_STEP: dict[str, Any] = {
+    "action": "append",
+    "default": [],
+    "metavar": "NAME",
+    "help": "drop the formula for this column, or the lookup in this table",
+}
+
+
+class _InOrder(Action):
+    """Keeps --lookup and --on in one list, so that each key belongs to the table before it."""
+
+    def __call__(
+        self,
+        parser: ArgumentParser,
+        namespace: Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        setattr(namespace, self.dest, [*getattr(namespace, self.dest), (option_string, values)])
 
 
 class _Parser(ArgumentParser):
@@ -59,7 +78,11 @@ def parser() -> ArgumentParser:
 
     reading = _reading()
     source = _Parser(add_help=False)
-    source.add_argument("source", metavar="SOURCE", help="a file, or a dataset's name")
+    source.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="a file, a pattern such as 'orders-*.csv', or a dataset's name",
+    )
     analysing = (source, _narrowing(), reading)
 
     serve = command("serve", "Run the dashboard.", reading)
@@ -68,12 +91,27 @@ def parser() -> ArgumentParser:
     serve.add_argument("--port", type=int, default=8050, help="default: %(default)s")
 
     adding = command("import", "Add a dataset to the catalogue.", reading)
-    adding.add_argument("file", nargs="?", metavar="FILE")
+    adding.add_argument(
+        "paths", nargs="*", metavar="FILE", help="several, or a pattern, are one table"
+    )
     adding.add_argument("--url", help="a SQLAlchemy or sc:// address, or env:NAME for a variable's")
     adding.add_argument("--table", help="the table or view at that address")
     adding.add_argument("--query", metavar="SQL", help="in place of --table")
     adding.add_argument("--name", help="default: the file's name")
     adding.add_argument("--replace", action="store_true", help="replace the dataset of that name")
+    adding.add_argument("--keep-added", action="store_true", help="a replacement keeps added rows")
+    adding.add_argument("--append", action="store_true", help="add the rows to that dataset")
+    adding.add_argument(
+        "--key",
+        action="extend",
+        nargs="+",
+        metavar="COL",
+        help="newer rows replace older ones by it; or none",
+    )
+    adding.add_argument(
+        "--accept-changes", action="store_true", help="even if added rows change a type"
+    )
+    adding.add_argument("--remove-step", **_REMOVE_STEP)
     adding.add_argument("--weight", metavar="COL", help="the column that weights the rows")
     adding.add_argument("--weight-kind", **_WEIGHT_KIND)
     adding.add_argument("--targets", **_TARGETS)
@@ -96,11 +134,19 @@ def parser() -> ArgumentParser:
         either.add_argument("--saved-view", action="store_true", help="NAME is a saved view's")
 
     refresh = command("refresh", "Read a dataset's source again, and swap the result in.")
-    refresh.add_argument("name", metavar="NAME")
+    refresh.add_argument("name", nargs="?", metavar="NAME")
+    refresh.add_argument("--all", action="store_true", help="every dataset that has a source")
+    refresh.add_argument("--remove-step", **_REMOVE_STEP)
     refresh.add_argument("--url", help="the source's address, if it has moved or needs a password")
     refresh.add_argument("--accept-changes", action="store_true", help="even if columns are gone")
     refresh.add_argument("--type", **_TYPE)
     refresh.add_argument("--repeats", **_REPEATS)
+    steps = command("steps", "List or change a dataset's files, lookups and formulas.", _steps())
+    steps.add_argument("name", metavar="NAME")
+    steps.add_argument("--remove-step", **_REMOVE_STEP)
+    steps.add_argument(
+        "--take-out", action="append", default=[], metavar="FILE", help="the rows of an added file"
+    )
     command("backup", "Copy all datasets and saved views to a new folder.").add_argument(
         "folder", metavar="FOLDER"
     )
@@ -194,8 +240,30 @@ def _narrowing() -> _Parser:
     return holder
 
 
-def _reading() -> _Parser:
+def _steps() -> _Parser:
     holder = _Parser(add_help=False)
+    group = holder.add_argument_group("adding columns (each is repeatable)")
+    in_order: dict[str, Any] = {"action": _InOrder, "dest": "lookups", "default": []}
+    group.add_argument(
+        "--lookup", metavar="FILE", help="a file's or a dataset's columns", **in_order
+    )
+    group.add_argument("--on", metavar="COL[=COL]", help="its key; default: proposed", **in_order)
+    group.add_argument(
+        "--formula", action="append", default=[], metavar="'NAME = [A] - [B]'", help="as in Excel"
+    )
+    return holder
+
+
+def _reading() -> _Parser:
+    holder = _Parser(add_help=False, parents=[_steps()])
+    several = holder.add_argument_group("stacking files")
+    several.add_argument("--all-sheets", action="store_true", help="stack a workbook's sheets")
+    several.add_argument(
+        "--same-column", action="append", default=[], metavar="NEW=OLD", help="a column was renamed"
+    )
+    several.add_argument(
+        "--stack-anyway", action="store_true", help="even files that differ, or repeat each other"
+    )
     group = holder.add_argument_group("reading a file (whatever is not given is guessed)")
     group.add_argument("--sheet", help="a workbook's sheet or a JSON list, by name or number")
     group.add_argument("--block", type=int, metavar="N", help="which of a sheet's tables, from 1")

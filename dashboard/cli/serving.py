@@ -3,7 +3,6 @@
 from argparse import Namespace
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 
 from dashboard import logs
 from dashboard.analysis.workspace import Workspace
@@ -26,8 +25,8 @@ def serve(arguments: Namespace, settings: Settings) -> None:
     logs.start()
     with ExitStack() as stack:
         files: list[Dataset] = []
-        for path in map(Path, arguments.files):
-            dataset = stack.enter_context(file_dataset(path, arguments, settings))
+        for source in arguments.files:
+            dataset = stack.enter_context(file_dataset(source, arguments, Workspace(settings)))
             tell(dataset.schema.notes)
             name = free_name(dataset.name, {file.name for file in files})
             files.append(replace(dataset, id=f"file:{name}", name=name))

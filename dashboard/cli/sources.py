@@ -4,6 +4,7 @@ import tempfile
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -18,9 +19,12 @@ from dashboard.analysis.typed_names import (
 )
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import tell
+from dashboard.cli.step_options import names_a_file, with_lookup_sources, with_steps
+from dashboard.ingest.job import Job
 from dashboard.ingest.options import SPREAD_NAMES, ColumnKind, Options
+from dashboard.ingest.reading import Reading
 from dashboard.ingest.small_tables import small_table
-from dashboard.ingest.table import import_file, import_stored
+from dashboard.ingest.table import run_job
 from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
@@ -30,7 +34,7 @@ from dashboard.model.view import Condition, Key, OutcomeMetric, Raking, View
 from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.settings import Settings
-from dashboard.store.dataset import Dataset, name_of
+from dashboard.store.dataset import Dataset, name_of_files
 
 _KINDS = {kind: kind for kind in get_args(ColumnKind)}
 _KINDS |= {"multi-select": "multi", "free-text": "text", "free text": "text"}
@@ -51,7 +55,14 @@ def reading_options(arguments: Namespace, base: Options | None = None) -> Option
     given |= {"join_case": False} if arguments.keep_case else {}
     given |= {"hidden_rows": False} if arguments.skip_hidden else {}
     given |= {"file_weight": False} if arguments.no_file_weight else {}
+    given |= {"all_sheets": True} if arguments.all_sheets else {}
+    given |= {"stack_anyway": True} if arguments.stack_anyway else {}
     options = with_types((base or Options()).but(**given), arguments.type)
+    if arguments.sheet is not None and not arguments.all_sheets:
+        options = options.but(all_sheets=False)
+    options = options.but(
+        same_columns=(*options.same_columns, *map(_same_column, arguments.same_column))
+    )
     if arguments.header_row is not None:
         options = options.with_header_row(arguments.header_row)
     for fill, columns in ((True, arguments.fill_down), (False, arguments.no_fill_down)):
@@ -72,6 +83,13 @@ def with_spread(options: Options, arguments: Namespace) -> Options:
     if not {"one_row_per", "across"} <= given.keys():
         raise UserError("To spread a long table, give both --one-row-per COL and --across COL.")
     return options.but(spread=given)
+
+
+def _same_column(text: str) -> tuple[str, str]:
+    new, _, old = text.partition("=")
+    if not (new.strip() and old.strip()):
+        raise UserError(f"“{text}” should have the form NEW=OLD, with the column's two names.")
+    return new.strip(), old.strip()
 
 
 def _month(text: str) -> int:
@@ -101,45 +119,48 @@ def check_types(texts: Iterable[str], options: Options, schema: Schema) -> None:
 
 
 @contextmanager
-def file_dataset(path: Path, arguments: Namespace, settings: Settings) -> Iterator[Dataset]:
-    """A file as a dataset, for the length of the block."""
-    with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
-        table, name = Path(folder) / "table.duckdb", name_of(path.name)
-        options = reading_options(arguments)
-        schema = import_file(path, table, options, settings).as_read
+def file_dataset(source: str, arguments: Namespace, workspace: Workspace) -> Iterator[Dataset]:
+    """A file, or the files of a pattern, as a dataset for the length of the block."""
+    job = Job.of_paths([source])
+    name = name_of_files([file.name for file in job.files])
+    options = with_steps(reading_options(arguments), arguments, workspace)
+    with _temporary(job, name, options, workspace) as (dataset, reading):
         # Of several files to serve, each may lack some of the columns.
-        check_types(arguments.type * (len(getattr(arguments, "files", ())) < 2), options, schema)
-        yield Dataset(f"file:{name}", name, "file", table)
+        is_alone = len(getattr(arguments, "files", ())) < 2
+        check_types(arguments.type if is_alone else [], options, reading.as_read)
+        yield dataset
 
 
 @contextmanager
 def source_dataset(arguments: Namespace, workspace: Workspace) -> Iterator[Dataset]:
-    path, entries = Path(arguments.source), workspace.catalogue.entries
-    try:
-        is_file = path.exists() and not path.is_dir()
-    except OSError as error:
-        raise UserError(f"Can't open “{path}”: {error.strerror}.") from error
-    if is_file or (
-        (path.suffix or len(path.parts) > 1 or path.is_dir())
-        and not any(arguments.source in (entry.name, entry.id) for entry in entries())
-    ):
-        with file_dataset(path, arguments, workspace.settings) as dataset:
+    if names_a_file(arguments.source, workspace):
+        with file_dataset(arguments.source, arguments, workspace) as dataset:
             yield dataset
         return
-    dataset = workspace.catalogue.named(arguments.source)
-    options = dataset_options(dataset, reading_options(arguments))
-    if not options.spread:
-        yield dataset
+    stored = workspace.catalogue.named(arguments.source)
+    options = with_steps(dataset_options(stored, reading_options(arguments)), arguments, workspace)
+    if not (options.spread or options.has_steps):
+        yield stored
         return
-    dataset.check_sound()
+    stored.check_sound()
+    with _temporary(Job(dataset=stored.path), stored.name, options, workspace) as (dataset, _):
+        extends_stored = stored.origin == "stored" and not options.spread
+        yield replace(dataset, id=stored.id, extends_stored=True) if extends_stored else dataset
+
+
+@contextmanager
+def _temporary(
+    job: Job, name: str, options: Options, workspace: Workspace
+) -> Iterator[tuple[Dataset, Reading]]:
     with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
-        table, settings = Path(folder) / "table.duckdb", workspace.settings
-        import_stored(dataset.path, dataset.schema, table, options, settings, lambda *_: None)
-        yield Dataset(f"file:{dataset.name}", dataset.name, "file", table)
+        table = Path(folder) / "table.duckdb"
+        job, options = with_lookup_sources(job, options, workspace)
+        reading = run_job(job, table, options, workspace.settings)
+        yield Dataset(f"file:{name}", name, "file", table), reading
 
 
 def dataset_options(dataset: Dataset, options: Options) -> Options:
-    if options.but(spread=None, raking=None) != Options():
+    if options.but(spread=None, raking=None, lookups=(), formulas=()) != Options():
         raise UserError(f"“{dataset.name}” is a dataset, so the options for files don't apply.")
     return options
 
