@@ -4,30 +4,49 @@
   const fail = (text) => parsets.notify(text, "problem");
   const unreachable = async () => fail(await parsets.whyFailed("The server can't be reached. Try again."));
 
-  // Only one file is sent. The server is told the names of any others, to say that they weren't read.
-  function upload(control, file, others = []) {
+  // The files are sent one after another, and one gesture then names them all.
+  async function upload(control, ...files) {
+    if (files.length > 1 && !control.dataset.several) return fail("Only one file can be used here. Drop it alone.");
     const limit = Number(control.dataset.limit ?? Infinity);
-    if (file.size > limit) {
+    const large = files.find(({ size }) => size > limit);
+    if (large) {
+      const subject = files.length > 1 ? `“${large.name}”` : "The file";
       const megabytes = (limit / 1e6).toLocaleString("en");
-      return fail(`The file is larger than ${megabytes} MB (PARSETS_MAX_UPLOAD_MB). Try zipping it.`);
+      return fail(`${subject} is larger than ${megabytes} MB (PARSETS_MAX_UPLOAD_MB). Try zipping it.`);
     }
     parsets.clearNotices();
-    const bar = parsets.element("progress", { max: file.size || 1, value: 0, ariaLabel: "Uploading" });
+    const gesture = JSON.parse(control.dataset.upload ?? control.dataset.drop);
+    const total = files.reduce((sum, { size }) => sum + size, 0);
+    const bar = parsets.element("progress", { max: total || 1, value: 0, ariaLabel: "Uploading" });
     control.after(bar);
+    const uploaded = [];
+    for (const file of files) {
+      const before = bar.value;
+      const id = await send(file, (loaded) => (bar.value = before + loaded));
+      if (!id) return bar.remove();
+      uploaded.push({ upload: id, file: file.name });
+    }
+    bar.remove();
+    const [first, ...others] = uploaded;
+    parsets.act({ ...gesture, ...first, ...(others.length ? { others } : {}) });
+  }
+
+  // Gives the upload's id, or nothing once it has said why not.
+  async function send(file, onProgress) {
     const request = new XMLHttpRequest();
-    request.upload.onprogress = ({ loaded }) => (bar.value = loaded);
-    request.onloadend = () => {
-      bar.remove();
-      const kind = request.getResponseHeader("Content-Type") ?? "";
-      if (kind.startsWith("text/plain")) return fail(request.responseText);
-      if (request.status === 413) return fail("The file is too large for this server.");
-      if (request.status !== 200 || !kind.includes("json")) return unreachable();
-      const gesture = JSON.parse(control.dataset.upload ?? control.dataset.drop);
-      parsets.act({ ...gesture, ...JSON.parse(request.responseText), file: file.name, unread: others.map(({ name }) => name) });
-    };
+    request.upload.onprogress = ({ loaded }) => onProgress(loaded);
     request.open("POST", "uploads");
     request.setRequestHeader("Content-Type", "application/octet-stream");
-    request.send(file);
+    await new Promise((ended) => {
+      request.onloadend = ended;
+      request.send(file);
+    });
+    const kind = request.getResponseHeader("Content-Type") ?? "";
+    if (request.status === 200 && kind.includes("json")) return JSON.parse(request.responseText).upload;
+    if (kind.startsWith("text/plain")) fail(request.responseText);
+    else if (request.status === 413) fail("The file is too large for this server.");
+    else unreachable();
+    return null;
   }
 
   // A small file that goes into the view, and not onto the server.
@@ -37,8 +56,8 @@
   }
 
   function choose(control, use) {
-    const input = parsets.element("input", { type: "file" });
-    input.onchange = () => input.files[0] && use(control, input.files[0]);
+    const input = parsets.element("input", { type: "file", multiple: Boolean(control.dataset.several) });
+    input.onchange = () => input.files.length && use(control, ...input.files);
     input.click();
   }
 
@@ -112,11 +131,11 @@
   // A file dropped anywhere is added, where the browser would leave the page to show it.
   document.addEventListener("dragover", (event) => event.preventDefault());
   document.addEventListener("drop", (event) => {
-    const [file, ...others] = event.dataTransfer.files;
-    if (!file) return;
+    const { files } = event.dataTransfer;
+    if (!files.length) return;
     event.preventDefault();
     const zone = event.target.closest("[data-upload]") ?? document.querySelector(".drop-zone");
     const control = zone ?? document.querySelector("[data-drop]");
-    if (control) upload(control, file, others);
+    if (control) upload(control, ...files);
   });
 })();

@@ -13,7 +13,7 @@ from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Gesture, Panel
 
-Name = Literal["add", "manage", "views", "removed", "table", "targets", "consent"]
+Name = Literal["add", "formula", "manage", "views", "removed", "table", "targets", "consent"]
 
 PANEL = Panel("dialog")
 
@@ -29,17 +29,23 @@ class Dialog(PanelState):
 
 
 def layout(
-    panel: Panel, *, above: Any = None, below: Any = None, close: Gesture | None = None, **more: Any
+    panel: Panel,
+    *,
+    above: Any = None,
+    body: Any = None,
+    below: Any = None,
+    close: Gesture | None = None,
+    **more: Any,
 ) -> Component:
-    """Lay out the dialog, in which the panel fills NAME-title and NAME-body."""
+    """Lay out the dialog, in which the panel fills NAME-title, and NAME-body unless it is given."""
     title = f"{panel.name}-title"
     closer = icon_button("x-lg", "Close", does(close or close_dialog))
-    body = panel.frame(html.Div(id=f"{panel.name}-body", className="stack wide"))
+    framed = panel.frame(html.Div(body, id=f"{panel.name}-body", className="stack wide"))
     modal: Component = dbc.Modal(
         [
             dbc.ModalHeader([html.H2("…", id=title), closer], close_button=False),
             above,
-            dbc.ModalBody(body),
+            dbc.ModalBody(framed),
             below,
         ],
         id=f"{panel.name}-dialog",

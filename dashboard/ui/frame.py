@@ -21,7 +21,7 @@ from dashboard.ui import (
     totals,
 )
 from dashboard.ui.compare import drivers, results, segments, trend, why
-from dashboard.ui.data import adding, manage, upload
+from dashboard.ui.data import adding, formula, manage, upload
 from dashboard.ui.dialog import PANEL as DIALOG
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.dimensions import matrix, signs, variety
@@ -52,6 +52,8 @@ PANELS = distinct_panels(
     status.PANEL,
     DIALOG,
     upload.PANEL,
+    formula.PANEL,
+    formula.TRIAL,
     manage.PANEL,
     saved_views.PANEL,
     removed.PANEL,
@@ -110,6 +112,7 @@ _LAYOUTS: dict[Screen, list[_Layout]] = {
 }
 _DIALOGS: dict[str, _Layout] = {
     "add": adding.layout,
+    "formula": formula.layout,
     "manage": manage.layout,
     "views": saved_views.layout,
     "removed": removed.layout,

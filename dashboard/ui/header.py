@@ -120,7 +120,7 @@ def draw(page: Page, clicks: int) -> Drawn:
     add = button(
         [icon("plus-lg"), "Add data"],
         does(open_dialog, name="add"),
-        **attributes(data_drop=does("file_uploaded")),
+        **attributes(data_drop=does("file_uploaded"), data_several="true"),
     )
     return (
         dropdowns.offer(page, options, page.dataset.id),

@@ -112,19 +112,3 @@ def test_odd_names_and_control_characters_stay_as_typed(user, stored):
     user.click("Records")
     user.page.get_by_role("gridcell", name="plain").first.wait_for()
     assert user.texts("#records .ag-header-cell-text")[-2:] == ["__proto__", "k"]
-
-
-def test_files_that_are_dropped_with_the_first_are_named(user):
-    user.open().page.evaluate(
-        """() => {
-            const dataTransfer = new DataTransfer();
-            for (const name of ["jan.csv", "feb.csv", "<b>mar.csv"])
-                dataTransfer.items.add(new File(["Town,Plan\\nGraz,A\\nLinz,B\\n"], name));
-            document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-        }"""
-    )
-    user.page.locator("#doubts").wait_for()
-    assert "Only “jan.csv” was read. “feb.csv” and “<b>mar.csv” were not" in user.text("#doubts")
-    assert "Nothing had to be" not in user.text("#adding-body")
-    user.page.keyboard.press("Escape")
-    user.wait()

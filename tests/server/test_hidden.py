@@ -98,6 +98,11 @@ class Walk:
             "filter-open": {"dimension": "Team"},
             "filter-search": "",
             "adding-timer": 1,
+            "formula-recipe": "joined",
+            "formula-first": "Team",
+            "formula-second": "Mood",
+            "name": "",
+            "text": "[Team]",
             "dataset-holder": 1,
             "records": {"startRow": 0},
             "records-link": link,
@@ -108,7 +113,7 @@ class Walk:
 
         def filled(each):
             id = named(each["id"])
-            key = id if isinstance(id, str) else id.get("kind", "redraw")
+            key = id if isinstance(id, str) else id.get("kind") or id.get("name", "redraw")
             return {"id": id, "property": each["property"], "value": values[key]}
 
         outputs = [each.rsplit(".", 1) for each in callback["output"].strip(".").split("...")]

@@ -1,6 +1,7 @@
 """Add data: from a dropped file, through a preview, to a stored dataset."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -9,16 +10,25 @@ from dash.development.base_component import Component
 
 from dashboard.ingest.formats.containers import READABLE
 from dashboard.ingest.options import Options
+from dashboard.ingest.stacking.files import chronological
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.rights import Sharing
-from dashboard.store.attempts import start_reading
-from dashboard.store.dataset import Feed, name_of
+from dashboard.store.dataset import Feed, name_of_files
+from dashboard.store.followers import check_takes_rows
 from dashboard.store.uploads import Status
 from dashboard.ui import controls, dialog, sharing, widgets
 from dashboard.ui.controls import button, does
 from dashboard.ui.data import preview
-from dashboard.ui.data.upload import PANEL, Adding, only_first, upload_of
+from dashboard.ui.data.upload import (
+    PANEL,
+    Adding,
+    Uploaded,
+    begin_reading,
+    changed_dataset,
+    discard_uploads,
+    upload_of,
+)
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.header import open_dataset
@@ -40,20 +50,33 @@ def layout() -> Component:
 
 
 @PANEL.gesture
-def file_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> UiState:
-    """Start reading an upload. `unread` names the other files that were dropped with it."""
-    workspace = page.workspace
+def file_uploaded(page: Page, upload: str, file: str, others: tuple[Uploaded, ...] = ()) -> UiState:
+    """Start reading an upload, and the `others` that were dropped with it."""
     adding = start_again(page)
-    catalogue = workspace.catalogue
-    if adding.replaces:
-        name = catalogue.open(adding.replaces).name
-        options = catalogue.options(adding.replaces)
+    catalogue = page.workspace.catalogue
+    dropped = [Uploaded(upload=upload, file=file), *others]
+    files = [dropped[index] for index in chronological([f.file for f in dropped])]
+    if old := changed_dataset(page, adding):
+        name, options = old.name, catalogue.options(old.id)
+        if adding.keep == "all":
+            check_takes_rows(catalogue, old)
+            options = options.for_added_file()
     else:
-        name = free_name(name_of(file), {entry.name for entry in catalogue.entries()})
-        options = Options()
-    start_reading(workspace.uploads.get(upload), options, workspace.settings)
-    adding = adding.but(upload=upload, name=name, warning=only_first(file, unread))
+        taken = {entry.name for entry in catalogue.entries()}
+        name, options = free_name(name_of_files([f.file for f in files]), taken), Options()
+    adding = adding.but(upload=upload, files=files, name=name)
+    begin_reading(page, adding, options)
     return page.ui_state.holding(Dialog(name="add"), adding)
+
+
+@PANEL.gesture
+def rows_uploaded(page: Page, upload: str, file: str, others: tuple[Uploaded, ...] = ()) -> UiState:
+    """Start adding these files to the open dataset."""
+    start_again(page)
+    adding = Adding(replaces=page.dataset.id, over=page.dataset.version, keep="all")
+    return file_uploaded(
+        replace(page, ui_state=page.ui_state.holding(adding)), upload, file, others
+    )
 
 
 @PANEL.gesture
@@ -79,29 +102,20 @@ def accept_upload(page: Page) -> Effect:
     status = upload.status
     if status.reading is None:
         raise UserError(status.error or "The file is still being read. Try again in a moment.")
-    source = page.workspace.catalogue.open(adding.source) if adding.source else None
-    if source and not order.options.spread:
+    if status.reading.refusal:
+        raise UserError(status.reading.refusal)
+    if adding.source and not order.options.spread:
         raise UserError("Choose how to spread it first.")
-    table = upload.table(order.attempt)
-    shared = None
-    if page.rights.user and not adding.replaces:
-        visible_to = sharing.visible_to(adding.audience, adding.named)
-        shared = Sharing(page.rights.name).changed(visible_to=visible_to)
-    id = page.workspace.catalogue.store(
-        table,
-        adding.name,
-        status.reading.options or order.options,
-        adding.replaces,
-        adding.over,
-        Feed(dataset=source.id) if source else None,
-        source.as_of if source else None,
-        shared,
-    )
-    upload.discard()
+    options = (status.reading.options or order.options).but(shown_file="")
+    id = _store(page, adding, upload.table(order.attempt), options)
+    discard_uploads(page, adding)
     notice = ""
     if adding.replaces:
         notes = page.workspace.catalogue.erase_if_damaged(adding.over)
-        notice = " ".join(["The data is replaced.", *notes, *page.workspace.follow(id)])
+        done = "The steps are saved." if adding.changes_steps else "The data is replaced."
+        notice = " ".join(
+            [next(iter(status.reading.news), done), *notes, *page.workspace.follow(id)]
+        )
     if id == page.view.dataset:
         return Effect(page.view, WELCOMING, notice, opened=True, stored=True)
     return replace(
@@ -109,12 +123,28 @@ def accept_upload(page: Page) -> Effect:
     )
 
 
+def _store(page: Page, adding: Adding, table: Path, options: Options) -> str:
+    catalogue = page.workspace.catalogue
+    feed, as_of, shared = None, None, None
+    if adding.source:
+        source = catalogue.open(adding.source)
+        feed, as_of = Feed(dataset=source.id), source.as_of
+    if adding.keep == "all" and (old := changed_dataset(page, adding)):
+        options, feed = catalogue.options(old.id).after_adding(options), catalogue.feed(old.id)
+        as_of = None if adding.files else old.as_of
+    if page.rights.user and not adding.replaces:
+        visible_to = sharing.visible_to(adding.audience, adding.named)
+        shared = Sharing(page.rights.name).changed(visible_to=visible_to)
+    return catalogue.store(
+        table, adding.name, options, adding.replaces, adding.over, feed, as_of, shared
+    )
+
+
 @PANEL.gesture
 def start_again(page: Page) -> Adding:
     adding = page.ui_state.of(Adding)
-    if adding.upload and page.rights.edits_data:
-        page.workspace.uploads.discard(adding.upload)
-    return Adding(replaces=adding.replaces, over=adding.over)
+    discard_uploads(page, adding)
+    return Adding(replaces=adding.replaces, over=adding.over, keep=adding.keep)
 
 
 # Whoever has lost the right to add data must still be able to close the dialog.
@@ -133,10 +163,7 @@ def give_up(page: Page) -> UiState:
 def draw(page: Page, ticks: int | None) -> Drawn:
     page.rights.check_edits_data()
     adding = page.ui_state.of(Adding)
-    title = "Add data"
-    if adding.replaces:
-        title = f"Replace “{page.workspace.catalogue.item(adding.replaces).name}”"
-    title = f"Spread “{page.dataset.name}”" if adding.source else title
+    title = _title(page, adding)
     if adding.upload is None:
         return title, _drop_zone(page), None, None, None, 0
     try:
@@ -152,10 +179,9 @@ def draw(page: Page, ticks: int | None) -> Drawn:
     body: Any = no_update
     if status.error:
         failed = preview.after_failure(upload.last_reading, options, adding)
-        body = [_refusal(f"{status.error} {adding.warning}".strip()), *failed]
+        body = [_refusal(status.error), *failed]
     elif status.reading:
-        replaced = page.dataset.schema if adding.replaces == page.dataset.id else None
-        body = preview.preview(status.reading, options, adding, replaced)
+        body = preview.preview(page, status.reading, options)
     elif upload.last_reading is None:
         body = [widgets.hint("A large file can take a minute.")]
     size = "xl" if upload.last_reading else None
@@ -163,13 +189,25 @@ def draw(page: Page, ticks: int | None) -> Drawn:
     return title, body, _foot(page, adding, status), _progress(status), size, next_tick
 
 
+def _title(page: Page, adding: Adding) -> str:
+    if not adding.replaces:
+        return f"Spread “{page.dataset.name}”" if adding.source else "Add data"
+    name = page.workspace.catalogue.item(adding.replaces).name
+    if adding.keep != "all":
+        return f"Replace “{name}”"
+    return f"Steps of “{name}”" if adding.upload and not adding.files else f"Add rows to “{name}”"
+
+
 def _drop_zone(page: Page) -> list[Component]:
     limit = page.workspace.settings.max_upload_mb
     words = [widgets.icon("upload"), html.Strong("Drop a file here, or choose one")]
-    where = attributes(data_upload=does(file_uploaded), data_limit=limit * 1e6)
+    where = attributes(data_upload=does(file_uploaded), data_limit=limit * 1e6, data_several="true")
     return [
         button(words, None, "drop-zone", **where),
-        widgets.hint(f"{READABLE}, also zipped, up to {limit:,g} MB. You see a preview first."),
+        widgets.hint(
+            f"{READABLE}, also zipped, up to {limit:,g} MB. "
+            "Several files become one table. You see a preview first."
+        ),
     ]
 
 
@@ -192,11 +230,16 @@ def _foot(page: Page, adding: Adding, status: Status) -> list[Component]:
         who = sharing.chooser(adding.audience, adding.named, *gestures)
     else:
         who = widgets.hint(sharing.without_names(page))
-    verb = "Replace the data" if adding.replaces else "Add and explore"
-    naming = widgets.line(
-        html.Span("Name"),
-        controls.text_box("Dataset's name", adding.name, does(name_upload)),
-        None if adding.source else button("Another file", does(start_again)),
-        button(verb, does(accept_upload), "main", disabled=status.reading is None),
-    )
-    return [who, naming]
+    is_ready = status.reading is not None and not status.reading.refusal
+    accept = button(_verb(adding), does(accept_upload), "main", disabled=not is_ready)
+    again = button("Another file", does(start_again)) if adding.files else None
+    if adding.keep == "all":
+        return [widgets.line(html.Div(who, className="control"), again, accept)]
+    name = controls.text_box("Dataset's name", adding.name, does(name_upload))
+    return [who, widgets.line(html.Span("Name"), name, again, accept)]
+
+
+def _verb(adding: Adding) -> str:
+    if adding.keep == "all":
+        return "Add the rows" if adding.files else "Save the steps"
+    return "Replace the data" if adding.replaces else "Add and explore"

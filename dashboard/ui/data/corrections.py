@@ -3,9 +3,9 @@
 from typing import Literal
 
 from dashboard.ingest.codebook import apply_codebook
-from dashboard.ingest.options import Options, Role, RowEdit
+from dashboard.ingest.options import EVERY_COLUMN, Role, RowEdit
 from dashboard.model.errors import UserError
-from dashboard.ui.data.upload import PANEL, Adding, only_first, read_anew, upload_of
+from dashboard.ui.data.upload import PANEL, Adding, read_anew, upload_of
 from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Effect
 
@@ -14,6 +14,8 @@ _MAX_ROW_DIGITS = 7
 
 FileOption = Literal[
     "sheet",
+    "all_sheets",
+    "shown_file",
     "table",
     "encoding",
     "delimiter",
@@ -31,12 +33,30 @@ def set_option(page: Page, option: FileOption, value: str | bool) -> UiState:
     """Set an option of the file. An empty `value` leaves it to be guessed."""
     options = upload_of(page).order.options
     change = {option: None if value == "" else value}
+    if option == "shown_file":
+        return read_anew(page, options.but(shown_file=value))
     if option in ("sheet", "table"):
         return read_anew(page, options.at(**change))
     if option == "weight":
         # "None" must also overrule a weight that the file declares.
         options = options.but(weight_kind=None, file_weight=bool(value))
     return read_anew(page, options.but(**change))
+
+
+@PANEL.gesture
+def set_key(page: Page, option: Literal["key", "added_key"], position: int, value: str) -> UiState:
+    """Choose a column of the key. An empty `value` ends the key before it."""
+    options = upload_of(page).order.options
+    key = list(getattr(options, option))
+    is_last = not value or value == EVERY_COLUMN
+    key[position : None if is_last else position + 1] = filter(None, [value])
+    return read_anew(page, options.but(**{option: list(dict.fromkeys(key))}))
+
+
+@PANEL.gesture
+def keep_added_rows(page: Page, value: bool) -> UiState:
+    adding = page.ui_state.of(Adding).but(keep="added" if value else "steps")
+    return read_anew(page, upload_of(page).order.options, adding)
 
 
 @PANEL.gesture
@@ -107,7 +127,7 @@ def change_label(page: Page, column: str, label: str, value: str) -> UiState:
 
 
 @PANEL.gesture
-def codebook_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...] = ()) -> Effect:
+def codebook_uploaded(page: Page, upload: str, file: str) -> Effect:
     workspace = page.workspace
     data = upload_of(page)
     codebook = workspace.uploads.get(upload)
@@ -123,14 +143,12 @@ def codebook_uploaded(page: Page, upload: str, file: str, unread: tuple[str, ...
         )
     finally:
         codebook.discard()
-    return Effect(
-        ui_state=read_anew(page, options), notice=f"{done} {only_first(file, unread)}".strip()
-    )
+    return Effect(ui_state=read_anew(page, options), notice=done)
 
 
 @PANEL.gesture
 def forget_corrections(page: Page) -> UiState:
-    return read_anew(page, Options())
+    return read_anew(page, upload_of(page).order.options.only_steps())
 
 
 @PANEL.gesture

@@ -5,19 +5,23 @@ from dataclasses import replace
 from dash import Output, html
 from dash.development.base_component import Component
 
+from dashboard.ingest.deriving.describing import described_steps
 from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.phrases import counted
 from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
 from dashboard.store.dataset import Dataset
+from dashboard.store.lookup_sources import narrower_audience
 from dashboard.ui import controls, dialog, removed, sharing, widgets
 from dashboard.ui.controls import button, does
+from dashboard.ui.data import steps
 from dashboard.ui.data.spreading import spread_dataset
 from dashboard.ui.data.upload import Adding
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.header import open_dataset
 from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
+from dashboard.ui.widgets import attributes
 
 PANEL = Panel("manage", lambda page: page.ui_state.of(Dialog), guard=Rights.check_edits_data)
 YEAR_STARTS = {str(number): name for number, name in enumerate(MONTHS, 1)}
@@ -105,6 +109,7 @@ def draw(page: Page) -> Drawn:
     if page.ui_state.of(Dialog).damaged:
         return dataset.name, _ways_out(page, dataset, may_change)
     body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
+    body += _steps(page, may_change)
     body += _audience(page, may_change)
     if may_change:
         body += _changes(page)
@@ -113,6 +118,36 @@ def draw(page: Page) -> Drawn:
         body.append(widgets.line(button("Spread a long table…", does(spread_dataset), title=why)))
     body += removed.way_in(page)
     return dataset.name, body
+
+
+def _steps(page: Page, may_change: bool) -> list[Component]:
+    dataset = page.dataset
+    if dataset.origin != "stored" or dataset.schema.remote:
+        return []
+    catalogue = page.workspace.catalogue
+    options, feed = catalogue.options(dataset.id), catalogue.feed(dataset.id)
+    described = described_steps(dataset.provenance.parts, options)
+    has_changeable = bool(options.has_steps or dataset.provenance.added)
+    parts: list[Component] = []
+    if len(described) > 1 or has_changeable:
+        items = [html.Li(steps.sentence(step)) for step in steps.condensed(described)]
+        parts.append(html.Ol(items, className="steps", **attributes(aria_label="Steps")))
+    if page.rights.user:
+        parts.append(widgets.hint(narrower_audience(catalogue, options)))
+    if not may_change:
+        return parts
+    limit = page.workspace.settings.max_upload_mb * 1e6
+    upload = attributes(data_upload=does("rows_uploaded"), data_limit=limit, data_several="true")
+    takes_rows = not (options.spread or (feed and feed.dataset))
+    buttons = [
+        button("Add rows…", None, title="From next month's file, say", **upload)
+        if takes_rows
+        else None,
+        button("Look up columns…", does(steps.change_steps, then="lookup")),
+        button("Add a column…", does(steps.change_steps, then="formula")),
+        button("Change the steps…", does(steps.change_steps)) if has_changeable else None,
+    ]
+    return [*parts, html.Div(buttons, className="line wrapping")]
 
 
 def _ways_out(page: Page, dataset: Dataset, may_change: bool) -> list[Component]:

@@ -11,10 +11,9 @@ from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.view import TrendUnit
-from dashboard.store.attempts import start_reading
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.data.upload import PANEL, Adding, read_anew, upload_of
+from dashboard.ui.data.upload import PANEL, Adding, begin_reading, read_anew, upload_of
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.page import Page, UiState
 
@@ -28,9 +27,9 @@ def spread_dataset(page: Page) -> UiState:
     dataset = page.dataset
     dataset.check_sound()
     upload = workspace.uploads.receive([], 0)
-    start_reading(upload, Options(), workspace.settings, dataset.path)
     name = free_name(f"{dataset.name}, spread", {e.name for e in workspace.catalogue.entries()})
     adding = Adding(upload=upload.id, name=name, source=dataset.id)
+    begin_reading(page, adding, Options())
     return page.ui_state.holding(Dialog(name="add"), adding)
 
 

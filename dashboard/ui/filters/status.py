@@ -1,5 +1,7 @@
 """How many rows the filters keep, and how old the data is."""
 
+from datetime import datetime
+
 from dash import Output, html
 from dash.development.base_component import Component
 
@@ -27,8 +29,18 @@ def draw(page: Page) -> Drawn:
         total = totals.total
     text = f"{amount(rows)} of {counted(page.schema.rows, 'row')}"
     measure = page.view.measure
-    as_of = page.dataset.as_of
-    return (
-        f"{text} · {sized(total, measure)}" if measure else text,
-        as_of and f"Data from {as_of.day} {as_of:%b %Y, %H:%M} UTC",
-    )
+    return f"{text} · {sized(total, measure)}" if measure else text, _age(page)
+
+
+def _age(page: Page) -> Component | str | None:
+    dataset = page.dataset
+    text = f"Data from {_moment(dataset.as_of)}" if dataset.as_of else None
+    feed = page.workspace.catalogue.feed(dataset.id) if dataset.origin == "stored" else None
+    if not (feed and feed.failing_since):
+        return text
+    failing = f"{text}. Refreshing has failed since {_moment(feed.failing_since)}"
+    return html.Span(failing, className="failing")
+
+
+def _moment(time: datetime) -> str:
+    return f"{time.day} {time:%b %Y, %H:%M} UTC"
