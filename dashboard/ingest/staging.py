@@ -83,6 +83,8 @@ class Stage:
         """The kinds of row in the table that are no data."""
         self.excluded: list[int] = []
         """The positions in `raw` of the rows that the user has unticked, until they are dropped."""
+        self.stack_bytes = 0
+        """The size of all the files that this one is stacked with, and its own."""
         self.precedent: Schema | None = None
         """The table that the rows will be added to, whose columns they are read like."""
         self.db = duckdb.connect(

@@ -75,6 +75,8 @@ def _sample(named: Mapping[int, Heading], stage: Stage) -> dict[int, _Cells]:
 
 def _heads_groups(cells: _Cells, min_share: float) -> bool:
     """Whether it starts with a label, and the share `min_share` of its labels have blanks below."""
+    if all(cells):
+        return False
     starts = [i for i, cell in enumerate(cells) if cell]
     sizes = [end - start for start, end in pairwise([*starts, len(cells)])]
     written = [cells[start] for start in starts]

@@ -81,6 +81,7 @@ class Inputs:
             options.but(decimal=whole.decimal, date_order=whole.date_order), lambda *_: None
         )
         stage.precedent = None
+        stage.stack_bytes = 0
         stage.db.execute("DROP VIEW IF EXISTS raw")
         staged = staged_alone(partial(stage_file, file.path), file.name, stage)
         reading = write_source(staged, stage, names_files=False)

@@ -36,7 +36,8 @@ def stage_delimited(path: Path, stage: Stage) -> tuple[list[Heading], Source]:
 
     headings = None
     notes = len(stage.notes)
-    if path.stat().st_size >= DIRECT_FROM_BYTES and not (ruled or stage.options.table):
+    is_large = max(path.stat().st_size, stage.stack_bytes) >= DIRECT_FROM_BYTES
+    if is_large and not (ruled or stage.options.table):
         start = list(islice(grid(), HEAD_ROWS + (stage.options.header_row or 0)))
         choice = choose_table(lambda: iter(start), stage.options, "line")
         body = read_header(choice, stage)

@@ -49,6 +49,7 @@ class StagedPart:
 
 def staged_parts(files: Sequence[InputFile], stage: Stage) -> list[StagedPart]:
     parts: list[StagedPart] = []
+    stage.stack_bytes = sum(file.path.stat().st_size for file in files if file.path.is_file())
     for number, file in enumerate(files):
         position = number / len(files), 1 / len(files)
         try:
