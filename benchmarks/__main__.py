@@ -14,6 +14,7 @@ NAMES = (
     "starting",
     "importing",
     "spreading",
+    "stacking",
     "analyses",
     "limits",
     "findings",
