@@ -14,6 +14,8 @@ _MAX_ZERO_COUNTS = 0.1
 """A count with more zeros than this share has no useful logarithm."""
 _MIN_RANGE_FOR_LOG = 1.5
 """An average grows in percent if it is positive, and its highest is so many times its lowest."""
+_CLEAR_EVIDENCE = 10
+"""The logarithm of the likelihood ratio from which such an average stays on the plain scale."""
 _HALF_EVENT = 0.5
 """Added to a count before its logarithm is taken, which makes that finite and nearly unbiased."""
 
@@ -166,9 +168,22 @@ def observations_of(sums: Sums, lengths: Floats, of_amounts: bool) -> Observatio
         usual_errors = np.sqrt(lengths * (own_errors**2).sum() / lengths.sum())
         return Levels(values, own_errors, lengths, False, 0, usual_errors)
     is_logarithmic = bool(0 < _MIN_RANGE_FOR_LOG * values.min() < values.max())
+    is_logarithmic = is_logarithmic and not _moves_by_amounts(values)
     spreads = own_errors * np.sqrt(periods.kish_n) / (values if is_logarithmic else 1)
     usual_errors = np.sqrt(np.average(spreads**2, weights=periods.kish_n) / periods.kish_n)
     return Levels(values, own_errors, np.ones_like(values), is_logarithmic, 0, usual_errors)
+
+
+def _moves_by_amounts(values: Floats) -> bool:
+    """Whether positive values clearly move by amounts, as temperatures do, and not by factors.
+
+    It is Box and Cox's (1964) comparison of the two scales, on the steps from period to period.
+    """
+    logarithms = np.log(values)
+    by_factors = np.diff(logarithms).var() * np.exp(2 * logarithms.mean())
+    return bool(
+        len(values) / 2 * np.log(ratio(by_factors, np.diff(values).var()).clip(1)) > _CLEAR_EVIDENCE
+    )
 
 
 def can_be_judged(sums: Sums) -> Flags:

@@ -170,3 +170,14 @@ def test_python_gives_the_range_and_each_group_has_its_own(monkeypatch):
     assert any("Only the 2 largest of the 3 series" in note for note in frame.attrs["notes"])
     assert data.change("Ordered=2024-05", "Ordered=2024-06")["unusual"].all()
     assert not data.change("Ordered=2024-02", "Ordered=2024-03")["unusual"].any()
+
+
+def test_average_that_moves_by_amounts_gets_an_even_range():
+    months = pd.date_range("2015-01-01", periods=120, freq="MS")
+    noise = np.random.default_rng(0).normal(0, 1.5, 120)
+    degrees = (11 + 8 * np.cos(2 * np.pi * months.month / 12) + noise).to_numpy().clip(0.1)
+    trend = dashboard.load(pd.DataFrame({"Month": months, "Degrees": degrees})).trend(
+        outcome="Degrees", unit="month"
+    )
+    above, below = trend.expected_high - trend.expected, trend.expected - trend.expected_low
+    assert above.to_numpy() == pytest.approx(below.to_numpy()) and above.max() < 6 * 1.5

@@ -138,7 +138,10 @@ class Trend:
     def title(self) -> str:
         name = self.measurement.query.schema.title(self.timeline.column.name)
         unit = self.timeline.unit
-        return f"{self.measurement.title}, by {f'{unit} of ' if unit else ''}{name}"
+        if not unit:
+            return f"{self.measurement.title}, by {name}"
+        says_no_more = name.casefold() in (unit, "date")
+        return f"{self.measurement.title}, by {unit if says_no_more else f'{unit} of {name}'}"
 
 
 def time_name(query: Query) -> str | None:
