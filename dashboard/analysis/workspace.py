@@ -139,7 +139,7 @@ class Workspace:
         elif follower.lookup in tables:
             old.check_sound()
             job, as_of = (
-                Job(previous=old.path, previous_name=catalogue.first_file(old), keep="all"),
+                Job(previous=old.path, previous_name=catalogue.first_file(old), keep="all rows"),
                 old.as_of,
             )
         else:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
-from typing import Literal
 
 from dashboard.analysis.targets import summary
 from dashboard.analysis.workspace import Workspace
@@ -19,7 +18,7 @@ from dashboard.cli.sources import (
 )
 from dashboard.cli.step_options import with_lookup_sources
 from dashboard.ingest.changes import differences, lost_columns
-from dashboard.ingest.job import Job
+from dashboard.ingest.job import Job, Kept
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Reading
 from dashboard.ingest.table import run_job
@@ -41,7 +40,7 @@ class Load:
     name: str
     options: Options
     old: Dataset | None
-    keep: Literal["steps", "added", "all"] = "steps"
+    keep: Kept = "no rows"
     """What it keeps of the old version, as in a `Job`."""
     without: tuple[str, ...] = ()
     typed: Sequence[str] = ()
@@ -81,7 +80,7 @@ def load(workspace: Workspace, order: Load) -> Schema:
             )
             changed += summary(new.but(raking=options.raking).raked())
         feed: Feed | None = stored_feed
-        if old and order.keep == "all":
+        if old and order.keep == "all rows":
             options, feed = catalogue.options(old.id).after_adding(options), catalogue.feed(old.id)
             as_of = max(filter(None, [as_of, old.as_of]), default=None)
         replaces, over = (old.id, old.version) if old else (None, "")
@@ -102,9 +101,9 @@ def _read(
     feed, old, settings = order.feed, order.old, workspace.settings
     job = Job.of_paths(feed.paths) if feed.paths else Job()
     job = job.but(keep=order.keep, without=order.without)
-    if old and order.keep == "all":
+    if old and order.keep == "all rows":
         old.check_sound()
-    if old and (order.keep == "all" or old.is_sound):
+    if old and (order.keep == "all rows" or old.is_sound):
         job = job.but(previous=old.path, previous_name=workspace.catalogue.first_file(old))
     job, options = with_lookup_sources(job, order.options, workspace, old.id if old else None)
     if feed.url:
@@ -131,7 +130,7 @@ def _changes(order: Load, reading: Reading) -> list[str]:
     except Damaged:
         return ["Its columns could not be compared with those that it had."]
     losses = lost_columns(old_schema, schema)
-    if order.strict and losses and order.keep == "all":
+    if order.strict and losses and order.keep == "all rows":
         raise UserError(
             f"The new rows change the dataset: {listed(losses)}. Nothing was added. "
             "To add them all the same, add --accept-changes. To read them as before, give --type."
@@ -141,10 +140,10 @@ def _changes(order: Load, reading: Reading) -> list[str]:
             f"The source has changed: {listed(losses)}. The old data is still served. "
             "To take the new data, add --accept-changes."
         )
-    if order.keep == "all":
+    if order.keep == "all rows":
         return [*reading.news, *(f"Now {loss}." for loss in losses)]
     changes = [*reading.news, *differences(old_schema, schema)]
-    if added and order.keep == "steps":
+    if added and order.keep == "no rows":
         dropped = [f"“{part.name}”" for part in added]
         changes.append(
             f"The rows that were added from {listed(dropped)} are dropped. “parsets undelete” "
@@ -156,7 +155,7 @@ def _changes(order: Load, reading: Reading) -> list[str]:
 def _notes(order: Load, reading: Reading) -> list[str]:
     """Give each note with the flag that settles it. Adding rows doesn't repeat the old notes."""
     flags = {doubt.text: doubt.flag for doubt in reading.doubts}
-    known = order.old.schema.notes if order.old and order.keep == "all" else ()
+    known = order.old.schema.notes if order.old and order.keep == "all rows" else ()
     notes = [note for note in reading.table.notes if note not in known or note in flags]
     return [f"{note} {flags.get(note, '')}".strip() for note in notes]
 

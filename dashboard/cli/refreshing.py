@@ -77,7 +77,9 @@ def _refresh(workspace: Workspace, old: Dataset, arguments: Namespace) -> None:
             )
         feed = feed.but(url=arguments.url, lacks_secret=False) if arguments.url else feed
         strict = not (arguments.accept_changes or arguments.remove_step)
-        order = Load(feed, old.name, options, old, "added", typed=arguments.type, strict=strict)
+        order = Load(
+            feed, old.name, options, old, "added rows", typed=arguments.type, strict=strict
+        )
         schema = load(workspace, order)
     except Exception:
         with suppress(Unavailable):

@@ -83,6 +83,6 @@ def with_lookup_sources(
     files = [
         InputFile(path=path, name=name)
         for name, path in paths.items()
-        if path.is_file() or job.keep == "added"
+        if path.is_file() or job.keep == "added rows"
     ]
     return job.but(lookup_tables=tables, lookup_files=files), options

@@ -24,7 +24,7 @@ def steps(arguments: Namespace, settings: Settings) -> None:
         options = with_steps(old, arguments, workspace, after_spread=old.spread is not None)
         old.check_same_before_spread(options)
         without = tuple(arguments.take_out)
-        load(workspace, Load(Feed(), dataset.name, options, dataset, "all", without))
+        load(workspace, Load(Feed(), dataset.name, options, dataset, "all rows", without))
         dataset = catalogue.open(dataset.id)
     described = described_steps(dataset.provenance.parts, catalogue.options(dataset.id))
     print_csv(Table(["step", "name", "detail"], [[s.kind, s.name, s.detail] for s in described]))

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from pathlib import Path
-from typing import Literal
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.loading import Load, load, scratch, shape
@@ -13,7 +12,7 @@ from dashboard.cli.sources import (
 )
 from dashboard.cli.step_options import names_a_file, with_steps
 from dashboard.ingest.codebook import apply_codebook
-from dashboard.ingest.job import Job
+from dashboard.ingest.job import Job, Kept
 from dashboard.ingest.options import Options
 from dashboard.ingest.stacking.files import is_pattern
 from dashboard.ingest.table import run_job
@@ -90,7 +89,7 @@ def add(arguments: Namespace, settings: Settings) -> None:
                 "or hand it on with “parsets access”."
             )
     name = old.name if old else name
-    keep: Literal["steps", "added"] = "added" if arguments.keep_added else "steps"
+    keep: Kept = "added rows" if arguments.keep_added else "no rows"
     order = Load(
         feed,
         name,
@@ -126,7 +125,8 @@ def _append(arguments: Namespace, feed: Feed, workspace: Workspace) -> None:
         options = options.but(added_key=_key(arguments))
     strict = not arguments.accept_changes
     schema = load(
-        workspace, Load(feed, old.name, options, old, "all", typed=arguments.type, strict=strict)
+        workspace,
+        Load(feed, old.name, options, old, "all rows", typed=arguments.type, strict=strict),
     )
     print(f"Added rows to “{old.name}”: {shape(schema)}.")
 

@@ -7,6 +7,9 @@ from typing import Literal
 from dashboard.ingest.stacking.files import InputFile, files_named, is_pattern
 from dashboard.model.frozen import Frozen
 
+Kept = Literal["no rows", "added rows", "all rows"]
+"""What a version passes on: to a replacement, to a refresh, or to a change of itself."""
+
 
 class Job(Frozen):
     files: tuple[InputFile, ...] = ()
@@ -18,13 +21,12 @@ class Job(Frozen):
     """The table file of the version that it follows."""
     previous_name: str = ""
     """What that version's rows are called, if it doesn't name its file."""
-    keep: Literal["steps", "added", "all"] = "steps"
-    """Of that version, the copies that its lookups need, its added rows too, or all its rows.
-
-    With all of them, the files are added.
-    """
+    keep: Kept = "no rows"
+    """With all of that version's rows, the files are added. Its lookups' copies always serve."""
     without: tuple[str, ...] = ()
     """The names of the added parts to take out."""
+    repeated: tuple[str, ...] = ()
+    """The files or sheets that a first attempt has found to hold only rows that others have."""
     lookup_files: tuple[InputFile, ...] = ()
     """The files to read for the lookups of their names."""
     lookup_tables: dict[str, Path] = {}  # noqa: RUF012 - pydantic copies defaults

@@ -55,7 +55,7 @@ def read_feed(
             raise UserError("A table on Spark keeps its own types. Cast them in a view there.")
         if options.spread:
             raise UserError(NO_SPREAD_ON_SPARK)
-        if options.has_steps or job.keep == "all":
+        if options.has_steps or job.keep == "all rows":
             raise UserError(NO_STEPS_ON_SPARK)
         progress(0.1, "Examining the table on Spark")
         schema = describe(feed.url, feed.table, settings).starting_in(options.year_start)

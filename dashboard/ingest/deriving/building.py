@@ -70,13 +70,13 @@ class Building:
         job, options = self._job, self._stage.options
         if job.dataset:
             schema = self._from_dataset(Attached.at(job.dataset, self._stage))
-        elif job.keep == "all":
+        elif job.keep == "all rows":
             schema = self._from_previous()
         else:
             schema = self._from_source()
         if schema is None:
             return self._only_offer()
-        if options.spread and job.keep != "all":
+        if options.spread and job.keep != "all rows":
             schema = self._spread(schema)
         return self._finished(schema)
 
@@ -99,7 +99,7 @@ class Building:
         """Whether what is read is not yet the table."""
         job, options = self._job, self._stage.options
         has_added = self._previous and self._previous.provenance.added
-        keeps_rows = job.keep == "all" or (job.keep == "added" and has_added)
+        keeps_rows = job.keep == "all rows" or (job.keep == "added rows" and has_added)
         return bool(keeps_rows or options.has_steps or options.key or self._inputs.other_tables)
 
     def _from_source(self) -> Schema:
@@ -179,7 +179,7 @@ class Building:
         names_files = has_parts or self._provenance.names_files
         rows = rows.naming_files(stage) if names_files else rows
         # A stored table that is spread has only the later steps left to run.
-        after_spread = (self._job.keep == "all") if stage.options.spread else None
+        after_spread = (self._job.keep == "all rows") if stage.options.spread else None
         schema = self._written(self._steps.run(rows.table, after_spread), has_parts)
         if replaced := rows.replaced:
             select = f"SELECT {replaced.fields}, {PART_FIELD} FROM {replaced.relation}"
@@ -205,7 +205,7 @@ class Building:
         if len(parts) < 2 or not indexes:
             return
         overlaps = Overlaps(schema, parts, self._stage)
-        if self._job.keep == "added":
+        if self._job.keep == "added rows":
             self._check_added_are_not_in_source(overlaps)
         self._stage.notes += overlaps.doubts(indexes)
 
@@ -264,7 +264,7 @@ class Building:
         )
         schema = schema.but(notes=notes)
         spread_offer = None
-        if job.is_preview and job.keep != "all" and not stage.options.spread:
+        if job.is_preview and job.keep != "all rows" and not stage.options.spread:
             stage.take_as_long("stored")
             spread_offer = offer(stage, schema)
         write_about(stage.db, schema, provenance)

@@ -47,7 +47,7 @@ def gather(
     stage: Stage,
 ) -> Rows:
     """The source's parts come first, and the added ones after them in their order."""
-    old_parts = parts_of(previous, job) if previous and job.keep != "steps" else ()
+    old_parts = parts_of(previous, job) if previous and job.keep != "no rows" else ()
     added_names = [part.name for part in old_parts if part.added]
     if unknown := [name for name in job.without if name not in added_names]:
         raise UserError(
@@ -56,9 +56,9 @@ def gather(
     kept = [
         index
         for index, part in enumerate(old_parts)
-        if (part.name not in job.without if part.added else job.keep == "all")
+        if (part.name not in job.without if part.added else job.keep == "all rows")
     ]
-    is_adding = job.keep == "all"
+    is_adding = job.keep == "all rows"
     if read:
         key = stage.options.added_key if is_adding else stage.options.key
         key = check_key(key, read, quoted(new_parts[0].name))

@@ -58,7 +58,7 @@ def file_uploaded(page: Page, upload: str, file: str, others: tuple[Uploaded, ..
     files = [dropped[index] for index in chronological([f.file for f in dropped])]
     if old := changed_dataset(page, adding):
         name, options = old.name, catalogue.options(old.id)
-        if adding.keep == "all":
+        if adding.keep == "all rows":
             check_takes_rows(catalogue, old)
             options = options.for_added_file()
     else:
@@ -73,7 +73,7 @@ def file_uploaded(page: Page, upload: str, file: str, others: tuple[Uploaded, ..
 def rows_uploaded(page: Page, upload: str, file: str, others: tuple[Uploaded, ...] = ()) -> UiState:
     """Start adding these files to the open dataset."""
     start_again(page)
-    adding = Adding(replaces=page.dataset.id, over=page.dataset.version, keep="all")
+    adding = Adding(replaces=page.dataset.id, over=page.dataset.version, keep="all rows")
     return file_uploaded(
         replace(page, ui_state=page.ui_state.holding(adding)), upload, file, others
     )
@@ -129,7 +129,7 @@ def _store(page: Page, adding: Adding, table: Path, options: Options) -> str:
     if adding.source:
         source = catalogue.open(adding.source)
         feed, as_of = Feed(dataset=source.id), source.as_of
-    if adding.keep == "all" and (old := changed_dataset(page, adding)):
+    if adding.keep == "all rows" and (old := changed_dataset(page, adding)):
         options, feed = catalogue.options(old.id).after_adding(options), catalogue.feed(old.id)
         as_of = None if adding.files else old.as_of
     if page.rights.user and not adding.replaces:
@@ -193,7 +193,7 @@ def _title(page: Page, adding: Adding) -> str:
     if not adding.replaces:
         return f"Spread “{page.dataset.name}”" if adding.source else "Add data"
     name = page.workspace.catalogue.item(adding.replaces).name
-    if adding.keep != "all":
+    if adding.keep != "all rows":
         return f"Replace “{name}”"
     return f"Steps of “{name}”" if adding.upload and not adding.files else f"Add rows to “{name}”"
 
@@ -233,13 +233,13 @@ def _foot(page: Page, adding: Adding, status: Status) -> list[Component]:
     is_ready = status.reading is not None and not status.reading.refusal
     accept = button(_verb(adding), does(accept_upload), "main", disabled=not is_ready)
     again = button("Another file", does(start_again)) if adding.files else None
-    if adding.keep == "all":
+    if adding.keep == "all rows":
         return [widgets.line(html.Div(who, className="control"), again, accept)]
     name = controls.text_box("Dataset's name", adding.name, does(name_upload))
     return [who, widgets.line(html.Span("Name"), name, again, accept)]
 
 
 def _verb(adding: Adding) -> str:
-    if adding.keep == "all":
+    if adding.keep == "all rows":
         return "Add the rows" if adding.files else "Save the steps"
     return "Replace the data" if adding.replaces else "Add and explore"

@@ -55,7 +55,7 @@ def set_key(page: Page, option: Literal["key", "added_key"], position: int, valu
 
 @PANEL.gesture
 def keep_added_rows(page: Page, value: bool) -> UiState:
-    adding = page.ui_state.of(Adding).but(keep="added" if value else "steps")
+    adding = page.ui_state.of(Adding).but(keep="added rows" if value else "no rows")
     return read_anew(page, upload_of(page).order.options, adding)
 
 

@@ -54,7 +54,7 @@ def preview(page: Page, reading: Reading, options: Options) -> list[Component]:
     doubts.sort(key=lambda doubt: (not doubt.refuses, not doubt.flag))
     checks = [_doubts(doubts)] if doubts else []
     shown = {doubt.text for doubt in doubts}
-    if old and adding.keep == "all":
+    if old and adding.keep == "all rows":
         shown.update(old.schema.notes)
     notes = [note for note in reading.table.notes if note not in shown]
     settled = [notes_list(reading.table.but(notes=notes))] if notes or not shown else []
@@ -95,7 +95,7 @@ def preview(page: Page, reading: Reading, options: Options) -> list[Component]:
 def _changes(old: Dataset | None, reading: Reading, adding: Adding) -> list[str]:
     if old is None:
         return []
-    if adding.keep != "all":
+    if adding.keep != "all rows":
         return differences(old.schema, reading.table)[:_MAX_CHANGES]
     losses = lost_columns(old.schema, reading.table)[:_MAX_CHANGES]
     return [f"With this change, {loss}. Saved views that use it will say so." for loss in losses]
@@ -112,7 +112,7 @@ def _added_rows(old: Dataset | None, adding: Adding) -> list[Component]:
     """Warn that a replacement drops the rows that were added."""
     if not (old and (added := old.provenance.added)):
         return []
-    keeps = adding.keep == "added"
+    keeps = adding.keep == "added rows"
     rows, names = sum(part.rows for part in added), listed([quoted(part.name) for part in added])
     text = f"{counted(rows, 'row was', 'rows were')} added from {names}."
     text += " They are kept." if keeps else " Replacing the data drops them."

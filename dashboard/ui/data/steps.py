@@ -39,7 +39,7 @@ def change_steps(page: Page, then: Literal["list", "lookup", "formula"] = "list"
         name=dataset.name,
         replaces=dataset.id,
         over=dataset.version,
-        keep="all",
+        keep="all rows",
         choosing_lookup=then == "lookup",
     )
     begin_reading(page, adding, workspace.catalogue.options(dataset.id))
@@ -108,7 +108,7 @@ def take_column(page: Page, lookup: str, column: str, value: bool) -> UiState:
 def remove_step(page: Page, name: str) -> UiState:
     options = upload_of(page).order.options
     fewer = options.without_step(name)
-    if page.ui_state.of(Adding).keep == "all":
+    if page.ui_state.of(Adding).keep == "all rows":
         options.check_same_before_spread(fewer)
     return read_anew(page, fewer)
 
@@ -189,7 +189,7 @@ def _item(step: Step, reading: Reading, options: Options, adding: Adding) -> Com
     column_steps = {
         s.name: s for s in (options.lookups if step.kind == "lookup" else options.formulas)
     }
-    is_stored_spread = adding.keep == "all" and options.spread is not None
+    is_stored_spread = adding.keep == "all rows" and options.spread is not None
     if step.kind == "added" and adding.changes_steps:
         parts.append(_link("Take out", step.name, does(take_out, name=step.name)))
     elif step.kind in ("lookup", "formula") and (

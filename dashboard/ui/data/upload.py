@@ -4,9 +4,8 @@ The dialog's files share its panel.
 """
 
 from collections.abc import Sequence
-from typing import Literal
 
-from dashboard.ingest.job import Job
+from dashboard.ingest.job import Job, Kept
 from dashboard.ingest.options import Options
 from dashboard.ingest.stacking.files import InputFile
 from dashboard.model.errors import UserError
@@ -37,7 +36,7 @@ class Adding(PanelState):
     """The dataset that gets a new version."""
     over: str = ""
     """The version that it replaces."""
-    keep: Literal["steps", "added", "all"] = "steps"
+    keep: Kept = "no rows"
     """What that version passes on, as in a `Job`. With all its rows, the files are added."""
     without: tuple[str, ...] = ()
     """The added files to take out."""
@@ -54,11 +53,11 @@ class Adding(PanelState):
 
     @property
     def adds_rows(self) -> bool:
-        return self.keep == "all" and bool(self.files)
+        return self.keep == "all rows" and bool(self.files)
 
     @property
     def changes_steps(self) -> bool:
-        return self.keep == "all" and not self.files
+        return self.keep == "all rows" and not self.files
 
 
 PANEL = Panel("adding", lambda page: page.ui_state.of(Adding), guard=Rights.check_edits_data)
@@ -110,7 +109,7 @@ def begin_reading(page: Page, adding: Adding, options: Options) -> None:
     def plan() -> Job:
         """Fetching and checking files takes time, and so is left to the reading's thread."""
         planned = job.but(files=fetched(files), lookup_files=fetched(lookup_files))
-        if old and adding.keep != "steps":
+        if old and adding.keep != "no rows":
             old.check_sound()
         elif not (old and options.lookups and old.is_sound):
             return planned
