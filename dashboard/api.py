@@ -83,6 +83,8 @@ def load(source: Source, **options: Any) -> "Data":
     codes = arguments.mapping("missing_codes", options.pop("missing_codes", {}), "{'Age': True}")
     coded = [(arguments.name("missing_codes", column), drop) for column, drop in codes.items()]
     long = {name: options.pop(name) for name in SPREAD_NAMES if name in options}
+    if isinstance(options.get("key"), str):
+        options["key"] = [options["key"]]
     if isinstance(long.get("one_row_per"), str):
         long["one_row_per"] = [long["one_row_per"]]
     reading = Options(**options).but(spread={SPREAD_NAMES[n]: v for n, v in long.items()} or None)

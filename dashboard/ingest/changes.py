@@ -17,7 +17,11 @@ def lost_columns(old: Schema, new: Schema) -> list[str]:
     losses = []
     for name, kind in _kinds(old).items():
         if name not in new_kinds:
-            losses.append(f"“{name}” is gone")
+            # The period goes where the files' names no longer differ in it, and nothing is lost.
+            if old.column(name).made_by != "source":
+                losses.append(f"“{name}” is gone")
+        elif old.column(name).made_by == "lookup" and not new.column(name).made_by:
+            losses.append(f"“{name}” is a file's own column, and no longer the one looked up")
         elif new_kinds[name] != kind and old.column(name).missing < old.rows:
             losses.append(f"“{name}” has {new_kinds[name]} in place of {kind}")
     return losses
@@ -59,7 +63,7 @@ def news_of_added_rows(old: Schema, new: Schema, added: Sequence[Part]) -> list[
     """Say how many rows are new, and which days and categories they bring."""
     rows, names = sum(part.rows for part in added), listed([quoted(part.name) for part in added])
     replaced = old.rows + rows - new.rows
-    replacing = f", in the place of {replaced:,} older ones" if replaced > 0 else ""
+    replacing = f", in the place of {counted(replaced, 'older one')}" if replaced > 0 else ""
     sentences = [
         f"{names}: {counted(rows, 'new row')}{replacing}, which makes {new.rows:,} in all."
     ]

@@ -92,11 +92,13 @@ SPREAD_NAMES = {name: name for name in Pivot.model_fields if name != "unit"} | {
 
 
 class Shown(Frozen):
-    """A dataset whose data a lookup has copied."""
+    """A dataset of which another has a copy, by a lookup."""
 
     id: str
     audience: tuple[str, ...]
     """Its owner and whoever saw it at the time, which holds if it is erased."""
+    by: str = ""
+    """The user who took the copy, and keeps it."""
 
 
 class Lookup(Frozen):
@@ -114,8 +116,6 @@ class Lookup(Frozen):
     """The other table's columns that are not added."""
     shows: tuple[Shown, ...] = ()
     """Its own dataset, and those that that one looks up."""
-    by: str = ""
-    """The user who took the copy."""
     after_spread: bool = False
 
 
@@ -129,6 +129,9 @@ class Formula(Frozen):
 
 EVERY_COLUMN = "*"
 """A key by which only a row that is the same in every column is replaced."""
+
+
+_OF_STEPS = {"lookups", "formulas", "added_key", "shows"}
 
 
 class Options(Frozen):
@@ -182,6 +185,12 @@ class Options(Frozen):
     """The same for the next file that is added to the dataset."""
     lookups: tuple[Lookup, ...] = ()
     formulas: tuple[Formula, ...] = ()
+    shows: tuple[Shown, ...] = ()
+    """What the dataset that is its source has looked up."""
+
+    @property
+    def all_shown(self) -> list[Shown]:
+        return [*self.shows, *(shown for lookup in self.lookups for shown in lookup.shows)]
 
     @property
     def column_steps(self) -> tuple[Lookup | Formula, ...]:
@@ -217,11 +226,15 @@ class Options(Frozen):
                 )
 
     def only_steps(self) -> "Options":
-        return Options(lookups=self.lookups, formulas=self.formulas, added_key=self.added_key)
+        return Options.model_validate(self.model_dump(include=_OF_STEPS))
 
     def for_added_file(self) -> "Options":
         """A file that is added need not have been saved as the source was."""
         return self.but(encoding=None, delimiter=None, shown_file="", stack_anyway=False)
+
+    def at_added(self, **location: object) -> "Options":
+        """As `at`, for a file that is added. Its columns are still those of the dataset."""
+        return self.with_header_row(None).but(**{"table": None, "rows": ()} | location)
 
     def after_adding(self, used: "Options") -> "Options":
         """Keep of the options that added a file those that hold for the whole dataset."""
@@ -230,6 +243,10 @@ class Options(Frozen):
 
     def edit(self, column: str) -> ColumnEdit:
         return next((e for e in self.edits if e.column == column), ColumnEdit(column=column))
+
+    def chosen_kind(self, name: str) -> ColumnKind | None:
+        """The kind that the user has given to the column that is stored under this name."""
+        return next((e.kind for e in self.edits if (e.name or e.column) == name), None)
 
     def with_edit(self, edit: ColumnEdit) -> "Options":
         others = tuple(e for e in self.edits if e.column != edit.column)
@@ -246,5 +263,5 @@ class Options(Frozen):
     def at(self, **location: object) -> "Options":
         """Give the options for another sheet or table, without this one's corrections."""
         file = {"encoding", "delimiter", "stray_quotes", "join_case", "year_start", "sheet"}
-        file |= {"lookups", "formulas", "added_key"}
+        file |= _OF_STEPS
         return Options.model_validate(self.model_dump(include=file) | location)

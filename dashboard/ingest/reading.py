@@ -19,9 +19,12 @@ class Fix(Frozen):
     forget: tuple[RowEdit, ...] = ()
     """The corrections that it takes back."""
 
-    def applied(self, options: Options) -> Options:
-        elsewhere = self.settings.keys() & {"sheet", "table"}
-        options = options.at(**self.settings) if elsewhere else options.but(**self.settings)
+    def applied(self, options: Options, is_added: bool = False) -> Options:
+        """`is_added` says that the file's rows are added to a dataset."""
+        if self.settings.keys().isdisjoint({"sheet", "table"}):
+            options = options.but(**self.settings)
+        else:
+            options = options.at_added(**self.settings) if is_added else options.at(**self.settings)
         if "header_row" in self.settings:
             options = options.with_header_row(options.header_row)
         options = options.but(rows=[edit for edit in options.rows if edit not in self.forget])
@@ -136,6 +139,8 @@ class Reading(Frozen):
     parts: tuple[Part, ...] = ()
     lookup_columns: dict[str, tuple[str, ...]] = {}  # noqa: RUF012 - pydantic copies defaults
     """The names of the columns that each lookup's table has."""
+    lost_by_source: tuple[str, ...] = ()
+    """A phrase for each column that only added rows still fill."""
     news: tuple[str, ...] = ()
     """What adding or taking out rows has done, which is said once and not stored."""
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import duckdb
 
 from dashboard.ingest.cells import quoted
-from dashboard.ingest.deriving.building import Building, RowsAreInSource
+from dashboard.ingest.deriving.building import Building
+from dashboard.ingest.deriving.doubles import Doubles
 from dashboard.ingest.job import Job
 from dashboard.ingest.options import Options, Progress
 from dashboard.ingest.reading import Reading
@@ -40,11 +41,17 @@ def run_job(
     """Write the job's table to `target`. A `reader` stages a source that is no file."""
     try:
         reading = _build(job, reader, target, options, settings, progress)
-    except RowsAreInSource as repeated:
-        fewer = job.but(without=(*job.without, *repeated.names))
-        reading = run_job(fewer, target, options, settings, progress, reader)
-        names = listed([quoted(name) for name in repeated.names])
-        news = f"The source now has the rows of {names}, so they count once, as the source's."
+    except Doubles as doubles:
+        without, repeated = (*job.without, *doubles.added), (*job.repeated, *doubles.read)
+        reading = run_job(
+            job.but(without=without, repeated=repeated), target, options, settings, progress, reader
+        )
+        if not doubles.added:
+            return reading
+        names = listed([quoted(name) for name in doubles.added])
+        news = (
+            f"The source now has the rows of {names}, so they count once, as the source has them."
+        )
         return reading.but(news=(*reading.news, news))
     progress(1, "Done")
     return reading

@@ -22,6 +22,8 @@ class Provenance(Frozen):
     parts: tuple[Part, ...] = ()
     names_files: bool = False
     """It has the column that says which part a row is from."""
+    source_columns: tuple[str, ...] = ()
+    """The columns that its source had, if added parts may have others."""
     notes: tuple[str, ...] | None = None
     """Those of reading the source, if the table's own notes are more than that."""
     replaced: Schema | None = None

@@ -77,7 +77,7 @@ def likely_mark(
 def check_odd_comma(tally: Tally, values: Counter[str], habits: Habits) -> None:
     """In a comma-separated file, the odd "2,3" among whole numbers is a list, not a fraction."""
     commas = {value: rows for value, rows in values.items() if "," in value}
-    unusual = habits.delimiter == "," and not (tally.stage.options.decimal or tally.heading.decimal)
+    unusual = habits.delimiter == "," and not tally.stage.options.decimal
     if commas and unusual and sum(commas.values()) < values.total() / 5:
         if not habits.final:
             raise Undecided

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from dashboard.ingest.cells import clean
 from dashboard.ingest.columns import (
+    answers,
     checkboxes,
     day_numbers,
     labels,
@@ -24,6 +25,7 @@ from dashboard.ingest.reading import FileColumn, Note, doubt
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.errors import UserError
+from dashboard.model.schema import Column
 
 _MAX_TO_RENAME = 200
 _EXAMPLES = 4
@@ -143,11 +145,23 @@ def _kind_of_precedent(tally: Tally) -> ColumnKind | None:
     if not (schema and column and tally.values) or column.missing == schema.rows:
         return None
     is_ranking = any(other.derived and other.topic == column.name for other in schema.columns)
-    if column.kind == "multi":
+    if column.kind == "multi" or (column.kind == "category" and _join_labels(tally, column)):
         return "multi"
     if column.kind not in ("category", "text") or is_ranking:
         return None
     return "category" if tally.complete else "text"
+
+
+def _join_labels(tally: Tally, column: Column) -> bool:
+    """Whether some cells are several of a column's labels, where each row had one until now."""
+    known = set(column.labels)
+    new = [value for value in tally.values if value not in known]
+    lists = (
+        parts
+        for mark in answers.SURE
+        for parts in answers.split([v for v in new if mark in v], mark).values()
+    )
+    return any(len(parts) > 1 and known.issuperset(parts) for parts in lists)
 
 
 def _judge(tally: Tally, habits: Habits) -> _Verdict:

@@ -19,7 +19,7 @@ from dashboard.ingest.columns.ambiguity import (
 from dashboard.ingest.columns.numbers import Written
 from dashboard.ingest.columns.tally import MAX_DISTINCT, Conversion, Tally
 from dashboard.ingest.options import DecimalMark
-from dashboard.ingest.reading import Note
+from dashboard.ingest.reading import Note, doubt
 from dashboard.ingest.staging import literal
 from dashboard.model.phrases import counted, listed
 
@@ -61,6 +61,8 @@ def as_number(tally: Tally, habits: Habits, notes: list[Note], forced: bool) -> 
         if mark == ",":
             decimal_marks.check_odd_comma(tally, values, habits)
         codes.check_numbers(tally, read, notes)
+    if forced and {"%", ""} <= units:
+        notes.append(doubt(tally.note("it mixes percentages and plain numbers. 42% counts as 42.")))
     if proven:
         habits.marks.add(mark)
     notes += _notes(tally, unusual, written)

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.changes import news_of_added_rows, retyped_columns
 from dashboard.ingest.columns.tally import Conversion
+from dashboard.ingest.deriving.categories import codes_written_two_ways
+from dashboard.ingest.deriving.doubles import check_added_parts, check_read_parts
 from dashboard.ingest.deriving.inputs import Inputs
 from dashboard.ingest.deriving.overlaps import Overlaps
 from dashboard.ingest.deriving.rows import Rows, gather
@@ -26,6 +28,7 @@ from dashboard.ingest.source_table import (
 )
 from dashboard.ingest.spreading.offers import offer
 from dashboard.ingest.spreading.reshaping import spread_table
+from dashboard.ingest.stacking.matching import matched
 from dashboard.ingest.staging import Stage
 from dashboard.ingest.table_file import REPLACED_TABLE, Provenance, write_about, write_description
 from dashboard.ingest.weighting import with_weight_and_cluster
@@ -35,13 +38,6 @@ from dashboard.model.schema import Schema
 
 NO_SPREAD_ON_SPARK = "A table on Spark can't be spread. Pivot it in a view there."
 NO_STEPS_ON_SPARK = "A table on Spark takes no added rows, lookups or formulas. Use a view there."
-
-
-class RowsAreInSource(Exception):
-    """The source now has all the rows of some added parts, which must be taken out."""
-
-    def __init__(self, names: Sequence[str]) -> None:
-        self.names = tuple(names)
 
 
 class Building:
@@ -92,7 +88,11 @@ class Building:
 
     @property
     def _names_files(self) -> bool:
-        return self._job.names_files or self._inputs.is_stack
+        # Saved views may use the column, so a refresh that finds fewer files keeps it.
+        is_refresh = self._job.keep == "added rows"
+        before = self._previous.schema.columns if self._previous else ()
+        had_it = is_refresh and any(c.made_by == "source" for c in before)
+        return bool(self._job.names_files or self._inputs.is_stack or had_it)
 
     @property
     def _is_rewritten(self) -> bool:
@@ -106,20 +106,34 @@ class Building:
         stage = self._stage
         reading = self._read()
         schema, parts = reading.table, reading.parts
-        self._provenance = Provenance(parts=parts, names_files=self._names_files)
+        names = _names_as_read(schema)
+        self._provenance = Provenance(
+            parts=parts,
+            names_files=self._names_files,
+            source_columns=names if self._is_rewritten else (),
+        )
         self._source_notes = self._take_notes()
         if self._is_rewritten:
             read = self._inputs.set_aside(schema, self._provenance).table
             self._source_notes[:0] = self._inputs.doubts_about_others(read)
             schema = self._derived(gather(read, parts, self._previous, self._job, stage))
-        self._check_overlaps(schema, range(len(self._provenance.parts)))
+        self._check_overlaps(schema, parts)
         step_notes = self._take_notes()
         assert self._staged
         schema, candidates = with_weight_and_cluster(schema, self._staged.headings.values(), stage)
-        self._reading = reading.but(weight_candidates=candidates)
+        self._reading = reading.but(
+            weight_candidates=candidates, lost_by_source=self._lost_by_source(names, schema)
+        )
         self._source_notes += self._take_notes()
         stage.notes = step_notes
         return schema
+
+    def _lost_by_source(self, names: Sequence[str], schema: Schema) -> list[str]:
+        """Name the columns that the source has lost, where added rows keep them in the table."""
+        before = self._previous.provenance.source_columns if self._previous else ()
+        now = matched(names, before, self._stage.options.same_columns)
+        lost = [name for name in before if name not in now and name in schema.by_name]
+        return [f"{quoted(name)} is gone, apart from the added rows" for name in lost]
 
     def _from_previous(self) -> Schema:
         """Add rows to the stored version, take some out, or only run its steps anew."""
@@ -142,10 +156,11 @@ class Building:
             first, *others = reading.parts
             parts = (first.but(notes=_texts(self._added_notes)), *others)
         rows = gather(read, parts, previous, self._job, stage)
-        self._provenance = Provenance(names_files=kept.names_files)
+        source_columns = kept.source_columns or _names_as_read(previous.schema)
+        self._provenance = Provenance(names_files=kept.names_files, source_columns=source_columns)
         schema = self._derived(rows)
         new_indexes = range(len(rows.parts) - len(parts), len(rows.parts))
-        self._check_overlaps(schema, new_indexes)
+        self._check_overlaps(schema, parts)
         retyped = retyped_columns(previous.schema, schema)
         marked = [
             p.but(retyped=retyped) if i in new_indexes else p for i, p in enumerate(rows.parts)
@@ -165,7 +180,7 @@ class Building:
         self._long = source
         self._source_notes = list(source.schema.notes)
         self._reading = self._reading.but(table=source.schema)
-        if not (options.spread or options.has_steps):
+        if self._job.is_preview and not (options.spread or options.has_steps):
             return None
         is_early = any(not step.after_spread for step in options.column_steps)
         if options.spread and not is_early:
@@ -200,35 +215,17 @@ class Building:
         )
         return table.schema.but(columns=written.columns).starting_in(year_start)
 
-    def _check_overlaps(self, schema: Schema, indexes: range) -> None:
-        parts = self._provenance.parts
-        if len(parts) < 2 or not indexes:
+    def _check_overlaps(self, schema: Schema, read: Sequence[Part]) -> None:
+        """Leave out or warn of parts that repeat others. `read` are those of the job's files."""
+        job, stage, parts = self._job, self._stage, self._provenance.parts
+        if len(parts) < 2 or not read:
             return
-        overlaps = Overlaps(schema, parts, self._stage)
-        if self._job.keep == "added rows":
-            self._check_added_are_not_in_source(overlaps)
-        self._stage.notes += overlaps.doubts(indexes)
-
-    def _check_added_are_not_in_source(self, overlaps: Overlaps) -> None:
-        """A pattern can come to find a file that was added by hand, or a newer save of it."""
-        parts, previous = self._provenance.parts, self._previous
-        stored = (
-            [p for p in previous.provenance.added if p.name not in self._job.without]
-            if previous
-            else []
-        )
-        sources = {part.name for part in parts if not part.added}
-        repeated = [
-            part.name
-            for index, part in enumerate(stored, len(parts) - len(stored))
-            if not part.may_repeat
-            and (
-                overlaps.repeats_whole(index)
-                or (part.name in sources and overlaps.meets_earlier(index))
-            )
-        ]
-        if repeated:
-            raise RowsAreInSource(repeated)
+        overlaps = Overlaps(schema, parts, stage)
+        first = len(parts) - len(read) if job.keep == "all rows" else 0
+        check_read_parts(overlaps, read, range(first, first + len(read)), stage)
+        if self._previous and job.keep == "added rows":
+            check_added_parts(overlaps, self._provenance, self._previous.provenance, job, stage)
+        stage.notes += [*overlaps.doubts(range(first, len(parts))), *codes_written_two_ways(schema)]
 
     def _spread(self, long_schema: Schema) -> Schema:
         stage = self._stage
@@ -293,6 +290,10 @@ class Building:
         return news_of_added_rows(self._previous.schema, schema, added)
 
 
+def _names_as_read(schema: Schema) -> tuple[str, ...]:
+    return tuple(column.name for column in schema.columns if not (column.made_by or column.derived))
+
+
 def _texts(notes: Sequence[Note]) -> list[str]:
     return [note.text if isinstance(note, Doubt) else note for note in notes]
 
@@ -300,8 +301,8 @@ def _texts(notes: Sequence[Note]) -> list[str]:
 def _replaced_note(rows: int, parts: Sequence[Part]) -> str:
     key = next(part.key for part in reversed(parts) if part.key)
     same = "in every column" if key == (EVERY_COLUMN,) else f"in {listed([quoted(n) for n in key])}"
-    older = counted(rows, "older row is", "older rows are")
-    return f"{older} replaced by newer ones that are the same {same}."
+    older = counted(rows, "row is", "rows are")
+    return f"In all, {older} replaced by those of later files that are the same {same}."
 
 
 def _measured_blanks(table: TypedTable, stage: Stage) -> Schema:

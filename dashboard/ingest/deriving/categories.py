@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from dashboard.ingest.cells import quoted
 from dashboard.ingest.columns import labels
+from dashboard.ingest.reading import Doubt
 from dashboard.ingest.staging import Stage
 from dashboard.model.dimensions.natural_order import by_name
-from dashboard.model.schema import Column
+from dashboard.model.schema import Column, Schema
 
 
 def united_category(members: Sequence[Column], stage: Stage) -> tuple[Column, list[str]]:
@@ -14,7 +16,8 @@ def united_category(members: Sequence[Column], stage: Stage) -> tuple[Column, li
 
     A label keeps the spelling of the first member that has it, by which saved views know it.
     """
-    label_of = _spellings(members, stage.options.join_case)
+    are_codes = stage.options.chosen_kind(members[0].name) == "code"
+    label_of = _spellings(members, stage.options.join_case and not are_codes)
     counts: Counter[str] = Counter()
     for member in members:
         for label, count in zip(member.labels, member.counts, strict=True):
@@ -82,3 +85,18 @@ def _in_order(
         labels.scale_order({label: label for label in counts}, by_code=False) if counts else None
     )
     return scale or labels.usual_order(counts), scale is not None
+
+
+def codes_written_two_ways(schema: Schema) -> list[Doubt]:
+    """Warn of codes that may have lost their leading zeros in one of several files."""
+    doubts = []
+    for column in schema.columns:
+        known = set(column.labels)
+        padded = (c for c in column.labels if c.startswith("0") and c.isdecimal())
+        if code := next((code for code in padded if code.lstrip("0") in known), None):
+            text = (
+                f"{quoted(column.name)} has both {quoted(code)} and {quoted(code.lstrip('0'))}, "
+                "which are kept apart. One file may have lost the leading zeros."
+            )
+            doubts.append(Doubt(text=text))
+    return doubts

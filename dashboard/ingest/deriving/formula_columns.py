@@ -48,7 +48,9 @@ def checked_name(text: str, taken: list[str]) -> str:
 
 
 def add_formula(formula: Formula, table: TypedTable, stage: Stage) -> TypedTable:
-    name = checked_name(formula.name, list(table.schema.by_name))
+    name = checked_name(formula.name, [])
+    if name.casefold() in map(str.casefold, table.schema.by_name):
+        raise UserError(f"There is already a column {quoted(name)}. Rename or remove the formula.")
     stage.check_width(sum(not column.derived for column in table.schema.columns) + 1)
     if table.relation.count("(SELECT") > _MAX_NESTED_QUERIES:
         width = len(table.schema.columns)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Literal
 
 from dashboard.ingest.cells import quoted
-from dashboard.ingest.deriving.lookup_keys import proposed_key
+from dashboard.ingest.deriving.lookup_keys import proposed_keys
 from dashboard.ingest.deriving.typed import Attached, TypedTable
 from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.job import Job
@@ -50,9 +50,18 @@ class Inputs:
         parts = staged_parts(files, stage)
         sheets = [part for part in parts if part.file.workbook and part.name in looked_up]
         self._lookup_files |= {part.name: part.file for part in sheets}
-        choice = choose([part for part in parts if part not in sheets], stage)
+        for name in job.repeated:
+            text = f"Left out {quoted(name)}, all of whose rows are there already."
+            stage.notes.append(
+                Doubt(
+                    text=text,
+                    fixes=(STACK_ANYWAY,),
+                    flag="To count them twice, give --stack-anyway.",
+                )
+            )
+        choice = choose([p for p in parts if p not in sheets and p.name not in job.repeated], stage)
         self.other_tables = [OtherTable(p.file, p in choice.stacked) for p in choice.other_tables]
-        self.is_stack = len(choice.stacked) > 1
+        self.is_stack = len(choice.stacked) + len(job.repeated) > 1
         return stack(choice, stage)
 
     def set_aside(self, schema: Schema, provenance: Provenance) -> Attached:
@@ -107,13 +116,16 @@ class Inputs:
         text = f"{name} has other columns, so it isn't stacked with the rest."
         refuses: Literal["", "command"] = "" if is_accompanying(other.file) else "command"
         try:
-            pair = proposed_key(table, self._read_alone(other.file, with_doubts=False), self._stage)
+            pairs = proposed_keys(
+                table, self._read_alone(other.file, with_doubts=False), self._stage
+            )
         except Unfinished:
             raise
         except UserError:
-            pair = None
-        if pair is None:
+            pairs = []
+        if not pairs:
             return Doubt(text=text, fixes=(STACK_ANYWAY,), refuses=refuses, flag=anyway)
+        pair = pairs[0]
         lookups = self._stage.options.with_lookup(Lookup(name=other.file.name, on=(pair,))).lookups
         return Doubt(
             text=f"{text} It shares {quoted(pair[0])} with them.",

@@ -17,10 +17,14 @@ _MIN_DISTINCT_SHARE = 0.8
 """A few keys may repeat, which the lookup then names."""
 _MIN_MATCHING_IF_NAMED = 0.02
 _MIN_MATCHING = 0.6
+_MEASURE_PENALTY = 0.6
 
 
-def proposed_key(table: TypedTable, other: TypedTable, stage: Stage) -> tuple[str, str] | None:
-    """Choose a column that tells the other table's rows apart, and whose values this one has."""
+def proposed_keys(table: TypedTable, other: TypedTable, stage: Stage) -> list[tuple[str, str]]:
+    """List the columns that tell the other table's rows apart, and whose values this one has.
+
+    The likeliest comes first. Numbers that aren't named like a key may be mere measures.
+    """
     keys = dict(_unique_columns(other, stage))
     values: dict[str, set[str]] = {}
     scores = {}
@@ -32,8 +36,14 @@ def proposed_key(table: TypedTable, other: TypedTable, stage: Stage) -> tuple[st
                 values[column.name] = set(_sampled(column, table, _SAMPLED_ROWS, stage))
             matching = len(values[column.name] & keys[key]) / max(1, len(values[column.name]))
             if matching >= (_MIN_MATCHING_IF_NAMED if likeness >= 1 else _MIN_MATCHING):
-                scores[column.name, key.name] = matching + likeness, len(keys[key])
-    return max(scores, key=scores.__getitem__, default=None)
+                is_measure = key.kind in ("number", "date") and not _is_named_as_key(key)
+                score = matching + likeness - (_MEASURE_PENALTY if is_measure else 0)
+                scores[column.name, key.name] = score, len(keys[key])
+    return sorted(scores, key=scores.__getitem__, reverse=True)
+
+
+def _is_named_as_key(column: Column) -> bool:
+    return of_identifier(column.name) or of_code(column.name)
 
 
 def _candidates(table: TypedTable, keys: dict[Column, set[str]] | None = None) -> list[Column]:
@@ -57,7 +67,7 @@ def _sampled(column: Column, table: TypedTable, rows: int, stage: Stage) -> list
 
 def _likeness_of_names(column: Column, key: Column) -> float:
     first, second = plain_name(column.name), plain_name(key.name)
-    are_keys = [of_identifier(c.name) or of_code(c.name) for c in (column, key)]
+    are_keys = map(_is_named_as_key, (column, key))
     if first == second:
         # Each table can have an "ID" of its own.
         return 0.25 if first == "id" else 1

@@ -7,10 +7,10 @@ from dashboard.ingest.cells import quoted
 from dashboard.ingest.columns.tally import Conversion
 from dashboard.ingest.deriving.categories import united_category
 from dashboard.ingest.deriving.keys import joined_sql, key_column, loose_sql, shown_key
-from dashboard.ingest.deriving.lookup_keys import proposed_key
+from dashboard.ingest.deriving.lookup_keys import proposed_keys
 from dashboard.ingest.deriving.typed import TypedTable, recounted, text_sql
 from dashboard.ingest.options import Lookup
-from dashboard.ingest.reading import doubt
+from dashboard.ingest.reading import Doubt, doubt
 from dashboard.ingest.source_table import PART_FIELD
 from dashboard.ingest.spreading.columns import stem
 from dashboard.ingest.stacking.source_columns import next_field_number
@@ -26,12 +26,18 @@ _MAX_EXAMPLES = 3
 def with_key(lookup: Lookup, table: TypedTable, other: TypedTable, stage: Stage) -> Lookup:
     if lookup.on:
         return lookup
-    if not (pair := proposed_key(table, other, stage)):
+    if not (pairs := proposed_keys(table, other, stage)):
         raise UserError(
             f"No column of {quoted(lookup.name)} tells its rows apart and has this table's values. "
             "Choose the columns to match (--on)."
         )
-    return lookup.but(on=[pair])
+    if rivals := [quoted(ours) for ours, _ in pairs[1:] if ours != pairs[0][0]]:
+        text = (
+            f"{quoted(lookup.name)} is matched by {quoted(pairs[0][0])}, though "
+            f"{listed(rivals, 'or')} would match too."
+        )
+        stage.notes.append(Doubt(text=text, flag="Name the key with --on."))
+    return lookup.but(on=pairs[:1])
 
 
 def look_up(lookup: Lookup, table: TypedTable, other: TypedTable, stage: Stage) -> TypedTable:

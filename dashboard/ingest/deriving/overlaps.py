@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import datetime
-from typing import Any
+from datetime import datetime, time
+from typing import Any, NamedTuple
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.columns.names import of_identifier
@@ -14,17 +14,24 @@ from dashboard.ingest.source_table import PART_FIELD
 from dashboard.ingest.spreading.steps import known
 from dashboard.ingest.stacking.choosing import STACK_ANYWAY
 from dashboard.ingest.staging import Stage
-from dashboard.model.dimensions.time_columns import time_columns
+from dashboard.model.lazy import cached_property
 from dashboard.model.phrases import counted, listed
 from dashboard.model.schema import Column, Schema
 
 _SAMPLED_ROWS = 200_000
-_MIN_DISTINCT_SHARE = 0.95
-"""Where rows or values are so seldom alike within a part, a repeat across parts is no chance."""
-_MIN_TELLING_ROWS = 5
-_MIN_REPEATED_SHARE = 0.1
+_MAX_COMPARED = 100
 _MAX_IDENTIFIERS = 3
-_MAX_SEPARATING = 40
+_NO_CHANCE = 0.001
+"""Repeats that are less likely than this by chance are taken for the same rows."""
+_MIN_TIMES_CHANCE = 3
+
+
+class _Range(NamedTuple):
+    low: Any
+    high: Any
+
+    def meets(self, other: "_Range") -> bool:
+        return bool(self.low <= other.high and other.low <= self.high)
 
 
 @dataclass(frozen=True)
@@ -38,174 +45,220 @@ class _Repeats:
     sampling_factor: int
 
     @property
-    def is_telling(self) -> bool:
-        return self.rows >= _MIN_TELLING_ROWS and self.distinct >= _MIN_DISTINCT_SHARE * self.rows
-
-    @property
     def amount(self) -> str:
         rows = counted(self.repeated * self.sampling_factor, "row")
-        return f"About {rows}" if self.sampling_factor > 1 else rows
+        return f"about {rows}" if self.sampling_factor > 1 else rows
 
 
 class Overlaps:
-    """Examines `stored.rows`. A part that has a key has replaced what it repeats."""
+    """Examines `stored.rows`, in the columns that all of its parts fill."""
 
     def __init__(self, schema: Schema, parts: Sequence[Part], stage: Stage) -> None:
         self._schema = schema
         self._parts = parts
         self._stage = stage
-        self._read = [c for c in schema.columns if not (c.made_by or c.derived)]
-        dates = [c for c in time_columns(schema) if c.kind == "date"]
-        dates += [c for c in self._read if c.kind == "date" and c not in dates]
-        self._dates = [c for c in dates if not c.made_by] or [
-            c for c in dates if c.made_by == "source"
-        ]
-        self._ranges = self._measure_ranges()
-        self._rows: dict[int, _Repeats] | None = None
+        read = [c for c in schema.columns if not (c.made_by or c.derived)]
+        read.sort(key=lambda c: (c.kind != "date", not _is_identifier(c)))
+        periods = [c for c in schema.columns if c.made_by == "source" and c.kind == "date"]
+        columns = [*read[:_MAX_COMPARED], *periods]
+        self._ranges = _ranges(columns, stage)
+        """For each part that has rows, the range of each column that it fills."""
+        filled = [c for c in columns if all(c.name in r for r in self._ranges.values())]
+        self._shared = [column for column in filled if not column.made_by]
+        dates = [column for column in filled if column.kind == "date"]
+        self._events = [c for c in dates if not self._is_constant_in_each_part(c)]
+        """The dates of the rows themselves, unlike one that stamps a whole export."""
+        self._stamps = [column for column in dates if column not in self._events]
+        self._repeats_of: dict[str, dict[int, _Repeats]] = {}
 
     def repeats_whole(self, index: int) -> bool:
         """Whether all of a part's rows are there already, and that is no chance."""
-        if not self._suspects([index]) or not (part := self._repeated_rows().get(index)):
+        part = self._row_repeats(index)
+        if not part or part.repeated < part.rows:
             return False
-        is_copy = any(
-            (other.rows, other.checksum) == (part.rows, part.checksum)
-            for number, other in self._repeated_rows().items()
-            if number < index
-        )
-        return is_copy or (part.repeated == part.rows and part.is_telling)
+        others = (self._rows[earlier] for earlier in self._met_by(index) if earlier in self._rows)
+        is_copy = any((o.rows, o.checksum) == (part.rows, part.checksum) for o in others)
+        return is_copy or self._chance_of_repeat(index) ** part.distinct < _NO_CHANCE
 
-    def meets_earlier(self, index: int) -> bool:
-        """Whether no date or category sets a part apart from some earlier one."""
-        return bool(self._met_by(index))
+    def repeats_mostly(self, index: int) -> bool:
+        """Whether most of a part's rows, or of its identifiers, are there already."""
+        identified = self._identifier_repeats(index)
+        repeats = identified[1] if identified else self._telling_row_repeats(index)
+        return repeats is not None and 2 * repeats.repeated > repeats.rows
+
+    def has_all_columns(self, index: int) -> bool:
+        """Whether the part fills no column beside those that it is compared in."""
+        compared = {column.name for column in (*self._shared, *self._stamps)}
+        return self._ranges[index].keys() <= compared
 
     def doubts(self, indexes: Collection[int]) -> list[Doubt]:
-        """Give the strongest sign of doubling for each of these parts."""
+        """Give the strongest sign of doubling for each part. A key has replaced what it repeats."""
         doubts = []
         overlapping = []
-        for index in self._suspects(indexes):
+        for index in indexes:
+            if self._parts[index].key or index not in self._ranges:
+                continue
             if doubt := self._of_rows(index) or self._of_identifiers(index):
                 doubts.append(doubt)
-            elif self._dates or self._has_namesake(index):
+            elif self._overlaps_in_days(index):
                 overlapping.append(index)
         return [*doubts, self._of_days(overlapping)] if overlapping else doubts
 
-    def _measure_ranges(self) -> dict[int, dict[str, tuple[Any, Any]]]:
-        categories = [c for c in self._read if c.kind == "category"][:_MAX_SEPARATING]
-        ranges = self._ranges_of(self._dates)
-        self._ranges = ranges
-        # A category can only set apart the parts that their dates don't.
-        if self._suspects(range(len(self._parts))):
-            for index, of_categories in self._ranges_of(categories).items():
-                ranges[index] |= of_categories
-        return ranges
+    def _is_constant_in_each_part(self, column: Column) -> bool:
+        return all(r[column.name].low == r[column.name].high for r in self._ranges.values())
 
-    def _ranges_of(self, columns: Sequence[Column]) -> dict[int, dict[str, tuple[Any, Any]]]:
-        ends = "".join(f", min({c.field}), max({c.field})" for c in columns)
-        rows = self._stage.fetch(f"SELECT {PART_FIELD}{ends} FROM stored.rows GROUP BY 1")
-        return {
-            index: {c.name: (values[2 * i], values[2 * i + 1]) for i, c in enumerate(columns)}
-            for index, *values in rows
-        }
+    def _met_by(self, index: int, also_in: Sequence[Column] = ()) -> list[int]:
+        """List the earlier parts that no date sets apart from this one.
 
-    def _suspects(self, indexes: Collection[int]) -> list[int]:
-        return [i for i in indexes if not self._parts[i].key and self._met_by(i)]
-
-    def _met_by(self, index: int) -> list[int]:
-        def meet(first: tuple[Any, Any], second: tuple[Any, Any]) -> bool:
-            return None in (*first, *second) or (first[0] <= second[1] and second[0] <= first[1])
-
+        Snapshots are set apart by their stamps. A cumulative export has one too, so where the
+        rows have dates of their own, only those count.
+        """
+        columns = [*(self._events or self._stamps), *also_in]
         ranges = self._ranges.get(index)
         return [
             earlier
             for earlier, others in sorted(self._ranges.items())
-            if ranges is not None
+            if ranges
             and earlier < index
-            and all(meet(ranges[n], others[n]) for n in ranges)
+            and all(ranges[c.name].meets(others[c.name]) for c in columns)
         ]
 
-    def _has_namesake(self, index: int) -> bool:
-        return self._parts[index].name in (part.name for part in self._parts[:index])
+    def _overlaps_in_days(self, index: int) -> bool:
+        """The files of two regions can have the same days, if a category tells them apart."""
+        categories = [column for column in self._shared if column.kind == "category"]
+        has_dates = any(column.kind == "date" for column in self._shared)
+        return has_dates and bool(self._met_by(index, categories))
 
-    def _repeated_rows(self) -> dict[int, _Repeats]:
-        if self._rows is None:
-            self._rows = self._repeats(f"hash({', '.join(c.field for c in self._read)})", "true")
-        return self._rows
+    @cached_property
+    def _rows(self) -> dict[int, _Repeats]:
+        return self._repeats(f"hash({', '.join(c.field for c in self._shared)})", "true")
+
+    def _row_repeats(self, index: int) -> _Repeats | None:
+        return self._rows.get(index) if self._shared and self._met_by(index) else None
+
+    def _chance_of_repeat(self, index: int) -> float:
+        """Estimate how likely a new row is to equal an earlier one, from how often those do."""
+        earlier = [repeats for number, repeats in self._rows.items() if number < index]
+        rows = sum(repeats.rows for repeats in earlier)
+        twins = rows - sum(repeats.distinct - repeats.repeated for repeats in earlier)
+        return min(1, 2 * (max(0, twins) + 1) / max(1, rows))
+
+    def _telling_row_repeats(self, index: int) -> _Repeats | None:
+        repeats = self._row_repeats(index)
+        if not (repeats and repeats.repeated):
+            return None
+        by_chance = self._chance_of_repeat(index) * repeats.rows
+        return repeats if self._events or repeats.repeated > _MIN_TIMES_CHANCE * by_chance else None
+
+    def _identifier_repeats(self, index: int) -> tuple[Column, _Repeats] | None:
+        """Find a column that is unique within each part, and has values of earlier ones."""
+        if not (self._events or self._met_by(index)):
+            return None
+        for column in list(filter(_is_identifier, self._shared))[:_MAX_IDENTIFIERS]:
+            by_part = self._repeats(f"hash({column.field})", known(column))
+            is_unique = all(part.distinct == part.rows for part in by_part.values())
+            if is_unique and index in by_part and by_part[index].repeated:
+                return column, by_part[index]
+        return None
 
     def _repeats(self, value: str, where: str) -> dict[int, _Repeats]:
-        factor = math.ceil(self._schema.rows / _SAMPLED_ROWS)
-        rows = self._stage.fetch(
-            f"""SELECT {PART_FIELD}, sum(n), count(*), coalesce(sum(n) FILTER (is_later), 0),
-                    sum(n * value::HUGEINT)
-                FROM (SELECT *,
-                        {PART_FIELD} > min({PART_FIELD}) OVER (PARTITION BY value) AS is_later
-                    FROM (SELECT {value} AS value, {PART_FIELD}, count(*) AS n FROM stored.rows
-                        WHERE {where} AND hash(value) % {factor}::UBIGINT = 0 GROUP BY ALL))
-                GROUP BY 1"""
-        )
-        return {index: _Repeats(*figures, sampling_factor=factor) for index, *figures in rows}  # type: ignore[misc]
+        if value not in self._repeats_of:
+            factor = math.ceil(self._schema.rows / _SAMPLED_ROWS)
+            results = self._stage.fetch(
+                f"""SELECT {PART_FIELD}, sum(n), count(*), coalesce(sum(n) FILTER (is_later), 0),
+                        sum(n * value::HUGEINT)
+                    FROM (SELECT *,
+                            {PART_FIELD} > min({PART_FIELD}) OVER (PARTITION BY value) AS is_later
+                        FROM (SELECT {value} AS value, {PART_FIELD}, count(*) AS n FROM stored.rows
+                            WHERE {where} AND hash(value) % {factor}::UBIGINT = 0 GROUP BY ALL))
+                    GROUP BY 1"""
+            )
+            self._repeats_of[value] = {
+                index: _Repeats(rows, distinct, repeated, checksum, factor)
+                for index, rows, distinct, repeated, checksum in results
+            }
+        return self._repeats_of[value]
 
     def _of_rows(self, index: int) -> Doubt | None:
-        part, repeats = self._parts[index], self._repeated_rows().get(index)
+        part = self._parts[index]
         name = quoted(part.name)
-        if self.repeats_whole(index):
+        once = self._keyed(index, "Count them once", EVERY_COLUMN)
+        flag = f"To count them once, give --key '{EVERY_COLUMN}'."
+        if self.repeats_whole(index) and part.added and not part.may_repeat:
             return Doubt(
                 text=f"All the rows of {name} are there already, and would count twice.",
-                fixes=(self._keyed(index, "Count them once", EVERY_COLUMN), STACK_ANYWAY),
-                refuses="all" if part.added and not part.may_repeat else "",
-                flag="To add them again, give --stack-anyway.",
+                fixes=(once, STACK_ANYWAY),
+                refuses="all",
+                flag=f"{flag} To add them again, give --stack-anyway.",
             )
-        if not (repeats and repeats.repeated and (repeats.is_telling or self._dates)):
-            return None
-        if not self._dates and repeats.repeated < _MIN_REPEATED_SHARE * repeats.rows:
-            return None
-        return Doubt(
-            text=f"{repeats.amount} of {name} repeat earlier rows exactly, and count twice.",
-            fixes=(self._keyed(index, "Count them once", EVERY_COLUMN),),
-            flag=f"To count them once, give --key '{EVERY_COLUMN}'.",
+        repeats = (
+            self._rows[index] if self.repeats_whole(index) else self._telling_row_repeats(index)
         )
+        if not repeats:
+            return None
+        text = f"{name} has {repeats.amount} that earlier files have too. They count twice."
+        return Doubt(text=text, fixes=(once,), flag=flag)
 
     def _of_identifiers(self, index: int) -> Doubt | None:
-        named = [c for c in self._read if c.identifier or of_identifier(c.name)]
-        for column in named[:_MAX_IDENTIFIERS]:
-            repeats = self._repeats(f"hash({column.field})", known(column)).get(index)
-            if repeats and repeats.repeated and repeats.distinct == repeats.rows:
-                return Doubt(
-                    text=(
-                        f"{repeats.amount} of {quoted(self._parts[index].name)} have values of "
-                        f"{quoted(column.name)} that earlier rows have too. Both are kept."
-                    ),
-                    fixes=(self._keyed(index, "Keep the newer", column.name),),
-                    flag=f"To keep the newer, give --key '{column.name}'.",
-                )
-        return None
+        if not (identified := self._identifier_repeats(index)):
+            return None
+        column, repeats = identified
+        return Doubt(
+            text=(
+                f"{quoted(self._parts[index].name)} has {repeats.amount} with a value of "
+                f"{quoted(column.name)} that earlier rows have too. Both are kept."
+            ),
+            fixes=(self._keyed(index, "Keep the newer", column.name),),
+            flag=f"To keep the newer, give --key '{column.name}'.",
+        )
 
     def _of_days(self, indexes: Sequence[int]) -> Doubt:
         names = listed([quoted(self._parts[index].name) for index in indexes])
-        first = indexes[0]
-        column = self._dates[0] if self._dates else None
-        earlier = self._ranges[self._met_by(first)[-1]]
-        ends: list[Any] = [None]
-        if column:
-            ends = [*self._ranges[first][column.name], *earlier[column.name]]
-        if column is None or None in ends:
-            return Doubt(text=f"{names} may repeat earlier rows, which would then count twice.")
-        start, end = max(ends[0], ends[2]), min(ends[1], ends[3])
+        first, column = indexes[0], (self._events or self._stamps)[0]
+        own, earlier = (self._ranges[i][column.name] for i in (first, self._met_by(first)[-1]))
+        start, end = max(own.low, earlier.low), min(own.high, earlier.high)
         text = (
             f"{names} and earlier rows overlap in {quoted(column.name)}, as from "
             f"{_spoken(start)} to {_spoken(end)}. Whatever is in both counts twice."
         )
-        has_times = any(moment.time() != datetime.min.time() for moment in ends)
-        if column.made_by or has_times:
+        if any(moment.time() != time() for moment in (*own, *earlier)):
             return Doubt(text=text, flag="A --key lets newer rows replace older ones.")
-        fix = self._keyed(first, "Keep the newer rows of those days", column.name)
         return Doubt(
-            text=text, fixes=(fix,), flag=f"To keep the newer days, give --key '{column.name}'."
+            text=text,
+            fixes=(self._keyed(first, "Keep the newer rows of those days", column.name),),
+            flag=f"To keep the newer days, give --key '{column.name}'.",
         )
 
     def _keyed(self, index: int, label: str, column: str) -> Fix:
-        return Fix(
-            label=label, settings={"added_key" if self._parts[index].added else "key": [column]}
-        )
+        option = "added_key" if self._parts[index].added else "key"
+        return Fix(label=label, settings={option: [column]})
+
+
+def _is_identifier(column: Column) -> bool:
+    return column.identifier or of_identifier(column.name)
+
+
+def _ranges(columns: Sequence[Column], stage: Stage) -> dict[int, dict[str, _Range]]:
+    """Only dates and categories get real ranges. Any other has one if it has a value."""
+    ends = []
+    for column in columns:
+        field = column.field
+        if column.kind == "category":
+            value = f"nullif({field}, {len(column.labels)})"
+            ends.append(f"min({value}), max({value})")
+        elif column.kind == "date":
+            ends.append(f"min({field}), max({field})")
+        else:
+            ends.append(f"nullif(count({field}), 0), 0")
+    results = stage.fetch(f"SELECT {PART_FIELD}, {', '.join(ends)} FROM stored.rows GROUP BY 1")
+    return {
+        index: {
+            column.name: _Range(low, high)
+            for column, low, high in zip(columns, values[::2], values[1::2], strict=True)
+            if low is not None
+        }
+        for index, *values in results
+    }
 
 
 def _spoken(day: datetime) -> str:

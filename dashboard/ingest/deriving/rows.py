@@ -10,6 +10,7 @@ from dashboard.ingest.deriving.uniting import unite
 from dashboard.ingest.job import Job
 from dashboard.ingest.reading import Part
 from dashboard.ingest.source_table import PART_FIELD
+from dashboard.ingest.stacking.files import numbered
 from dashboard.ingest.stacking.source_columns import source_columns
 from dashboard.ingest.staging import Stage
 from dashboard.ingest.table_file import REPLACED_TABLE
@@ -48,36 +49,48 @@ def gather(
 ) -> Rows:
     """The source's parts come first, and the added ones after them in their order."""
     old_parts = parts_of(previous, job) if previous and job.keep != "no rows" else ()
-    added_names = [part.name for part in old_parts if part.added]
-    if unknown := [name for name in job.without if name not in added_names]:
-        raise UserError(
-            f"No file {quoted(unknown[0])} was added.{suggestion(unknown[0], added_names)}"
-        )
-    kept = [
-        index
-        for index, part in enumerate(old_parts)
-        if (part.name not in job.without if part.added else job.keep == "all rows")
-    ]
+    kept = _kept_parts(old_parts, job)
     is_adding = job.keep == "all rows"
     if read:
         key = stage.options.added_key if is_adding else stage.options.key
         key = check_key(key, read, quoted(new_parts[0].name))
         may_repeat = is_adding and stage.options.stack_anyway
         new_parts = [p.but(key=key, added=is_adding, may_repeat=may_repeat) for p in new_parts]
-    parts = [old_parts[index] for index in kept]
-    first_old, first_new = (0, len(parts)) if is_adding else (len(new_parts), 0)
-    parts[first_new:first_new] = new_parts
-    tables = []
-    if previous and kept:
-        new_index = [
-            first_old + kept.index(i) if i in kept else None for i in range(len(old_parts))
+    stored = _stored(previous) if previous and kept else []
+    just_read = [read] if read else []
+    if is_adding:
+        parts = [*kept, *new_parts]
+        tables = [
+            *_moved(stored, old_parts, kept, 0, stage),
+            *_moved(just_read, new_parts, new_parts, len(kept), stage),
         ]
-        tables = [_renumbered(table, new_index, stage) for table in _stored(previous)]
-    if read:
-        indexes = range(first_new, first_new + len(new_parts))
-        tables.insert(len(tables) if is_adding else 0, _renumbered(read, indexes, stage))
+    else:
+        parts = [*new_parts, *kept]
+        tables = [*just_read, *_moved(stored, old_parts, kept, len(new_parts), stage)]
+    names = numbered([part.name for part in parts])
+    named = tuple(part.but(name=name) for part, name in zip(parts, names, strict=True))
     retyped = {name for part in old_parts if part.name in job.without for name in part.retyped}
-    return _without_replaced(tables, _with_distinct_names(parts), retyped, stage)
+    return _without_replaced(tables, named, retyped, stage)
+
+
+def _kept_parts(parts: Sequence[Part], job: Job) -> list[Part]:
+    added = [part.name for part in parts if part.added]
+    if unknown := [name for name in job.without if name not in added]:
+        raise UserError(f"No file {quoted(unknown[0])} was added.{suggestion(unknown[0], added)}")
+    candidates = [part for part in parts if part.added or job.keep == "all rows"]
+    return [part for part in candidates if part.name not in job.without]
+
+
+def _moved(
+    tables: Sequence[TypedTable],
+    parts: Sequence[Part],
+    kept: Sequence[Part],
+    first: int,
+    stage: Stage,
+) -> list[TypedTable]:
+    """Keep the rows of some of the tables' parts, and number those parts from `first`."""
+    index_of = {part.name: index for index, part in enumerate(kept, first)}
+    return [_renumbered(table, [index_of.get(p.name) for p in parts], stage) for table in tables]
 
 
 def _stored(previous: Attached) -> list[TypedTable]:
@@ -110,17 +123,6 @@ def _without_emptied(rest: TypedTable, whole: TypedTable) -> TypedTable:
     }
     columns = [column for column in schema.columns if column.field not in emptied]
     return replace(rest, schema=schema.but(columns=columns or schema.columns))
-
-
-def _with_distinct_names(parts: Sequence[Part]) -> tuple[Part, ...]:
-    """Exports often have the same name each month."""
-    names: list[str] = []
-    for part in parts:
-        candidates = (
-            part.name if n == 1 else f"{part.name} ({n})" for n in range(1, len(parts) + 2)
-        )
-        names.append(next(name for name in candidates if name not in names))
-    return tuple(part.but(name=name) for part, name in zip(parts, names, strict=True))
 
 
 def _without_replaced(

@@ -13,7 +13,6 @@ from dashboard.ingest.columns.tally import MAX_DISTINCT, Conversion
 from dashboard.ingest.deriving.categories import united_category
 from dashboard.ingest.deriving.judging import read_anew, read_as_labels
 from dashboard.ingest.deriving.typed import TypedTable, text_sql
-from dashboard.ingest.options import ColumnKind
 from dashboard.ingest.source_table import PART_FIELD
 from dashboard.ingest.stacking.matching import matched
 from dashboard.ingest.stacking.stack import united
@@ -36,7 +35,7 @@ class _Joined:
     column: Column
     cells: list[str]
     """Its SQL in each of the tables."""
-    reading: Literal["", "labels", "any"] = ""
+    reading: Literal["", "labels", "multi", "any"] = ""
     """How its cells, which are then text, have yet to be read."""
     index: int = 0
 
@@ -177,6 +176,11 @@ def _column(
             column, [m.field if m else f"NULL::{_SQL_TYPES[column.kind]}" for m in present]
         )
     cells = [_written(member, stage) if member else "NULL::VARCHAR" for member in present]
+    if "multi" in kinds:
+        for number, member in enumerate(present):
+            if member and member.kind == "multi":
+                cells[number] = _options_as_text(member)
+        return _Joined(column, cells, "multi", index)
     if not kinds <= {"category", "text"}:
         return _Joined(column, cells, "any", index)
     if _stays_text(name, present, tables, stage):
@@ -193,7 +197,7 @@ def _stay_categories(members: Sequence[Column]) -> bool:
 
 def _stays_text(name: str, members: _Members, tables: Sequence[TypedTable], stage: Stage) -> bool:
     """Whether it was chosen as text, or is plainly too varied to be worth a closer look."""
-    if _chosen_kind(name, stage) == "text":
+    if stage.options.chosen_kind(name) == "text":
         return True
     for member, table in zip(members, tables, strict=True):
         if member and member.kind == "text" and table.schema.rows > 2 * MAX_DISTINCT:
@@ -204,8 +208,13 @@ def _stays_text(name: str, members: _Members, tables: Sequence[TypedTable], stag
     return False
 
 
-def _chosen_kind(name: str, stage: Stage) -> ColumnKind | None:
-    return next((e.kind for e in stage.options.edits if (e.name or e.column) == name), None)
+def _options_as_text(multi: Column) -> str:
+    """Write the chosen options with one separator, whichever the file had."""
+    chosen = (
+        f"CASE WHEN {multi.field}_{number} = 0 THEN {text_literal(option)} END"
+        for number, option in enumerate(multi.labels)
+    )
+    return f"nullif(concat_ws(';', {', '.join([*chosen, 'NULL'])}), '')"
 
 
 def _written(column: Column, stage: Stage) -> str:
@@ -217,7 +226,9 @@ def _read(joined: _Joined, stage: Stage) -> list[Conversion]:
     column = joined.column
     if not joined.reading:
         return [Conversion(column, column.field)]
-    kind = _chosen_kind(column.name, stage)
+    kind = stage.options.chosen_kind(column.name) or (
+        "multi" if joined.reading == "multi" else None
+    )
     if joined.reading == "labels" and not kind:
         first, *others = read_as_labels(column.name, joined.index, stage, allows_dates=True)
     else:

@@ -24,6 +24,8 @@ _Node = Tree[Any]
 _SPELLINGS = {"−": "-", "×": "*", "÷": "/", "!=": "<>"}
 _MICROSECONDS_A_DAY = 86_400_000_000
 _TYPES: dict[str, ValueType] = {"number": "number", "date": "date"}
+_ACROSS_A_ROW = ("SUM", "AVERAGE", "MIN", "MAX")
+"""Of one column, Excel would give its total, and we would give the row's own value."""
 _TRUTHS = {"TRUE": "true", "FALSE": "false"}
 
 
@@ -163,6 +165,12 @@ class _Compiler:
         if function.parameters_for(len(arguments)) is None:
             problem = f"{name} has too many or too few values. It goes like {function.example}."
             raise self._mistake(problem, node)
+        if name in _ACROSS_A_ROW and len(arguments) == 1:
+            problem = (
+                f"{name} takes several values of one row, as in {function.example}. "
+                "For a whole column, choose it as the outcome."
+            )
+            raise self._mistake(problem, node)
         values = [self._value(argument) for argument in arguments]
         if name == "DATEDIF" and (values[2].constant or "").upper() not in ("D", "M", "Y"):
             raise self._mistake('The unit is "D", "M" or "Y".', arguments[2])
@@ -230,6 +238,9 @@ class _Compiler:
             tested = 1 if values[0].is_blank else 0
             test = self._applied(FUNCTIONS["ISBLANK"], [values[tested]], [nodes[tested]])
             return test if operator == "=" else replace(test, sql=f"(NOT {test.sql})")
+        if values[0].type == "truth" and values[0].is_computed and values[1].type != "truth":
+            problem = "Comparisons can't be chained. Join them, as in AND(1 < [A], [A] < 3)."
+            raise self._mistake(problem, nodes[1])
         # Text gives way to any other type, so that a number is never compared by its spelling.
         types = [value.type for value in values if value.type and value.type != "text"]
         shared: ValueType = "number" if "number" in types else next(iter(types), "text")
@@ -238,7 +249,9 @@ class _Compiler:
             side = self._fitted(self._named(value), node, shared)
             if shared == "text":
                 side = replace(side, sql=f"lower(coalesce({side.sql}, ''))")
-            elif shared == "number" and value.is_computed:
+            elif shared == "number" and (
+                value.is_computed or (value.column and value.column.made_from)
+            ):
                 side = replace(side, sql=tidied(side.sql))
             sides.append(side)
         if operator in ("=", "<>"):
@@ -248,6 +261,11 @@ class _Compiler:
 
     def _check_label(self, compared: Value, constant: Value) -> None:
         column, text = compared.column, constant.constant
+        if column and column.kind == "multi" and text:
+            self._cautions.append(
+                f"{quoted(column.name)} has several answers in a cell. To find one among them, "
+                "use CONTAINS, or that answer's own column."
+            )
         if not (column and column.kind == "category" and text):
             return
         if text.lower() not in map(str.lower, column.labels):

@@ -91,3 +91,12 @@ def unpacked(files: Sequence[InputFile], stage: Stage) -> list[InputFile]:
             f"There are {len(listed):,} files, and {MAX_FILES:,} can be stacked at most."
         )
     return listed
+
+
+def numbered(names: Sequence[str]) -> list[str]:
+    """Tell namesakes apart, as exports that are called the same each month are."""
+    distinct: list[str] = []
+    for name in names:
+        candidates = (name if n == 1 else f"{name} ({n})" for n in range(1, len(names) + 2))
+        distinct.append(next(candidate for candidate in candidates if candidate not in distinct))
+    return distinct

@@ -1,6 +1,7 @@
 """Finds the period in the name of a file or a sheet, such as orders-2024-03.csv or Q1 2025."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
@@ -29,6 +30,8 @@ _FORMS = tuple(
     )
 )
 _LONE_YEAR = re.compile(rf"(?<![0-9]){_YEAR}(?![0-9])")
+_TWO_YEARS = re.compile(rf"(?<![0-9]){_YEAR}[-_/](?P<next>(?:20)?[0-9]{{2}})(?![-_/]?[0-9])")
+"""A fiscal or a school year, such as 2023-24."""
 _SHORT_YEAR = re.compile(r"[-_' ]?(?P<year>[23][0-9])(?![0-9])")
 _WORD = re.compile(r"[^\W\d_][^\W\d_A-Z]+|[A-Z]{3,}")
 _LONE_QUARTER = re.compile(r"(?<![a-z])Q([1-4])(?![0-9])", re.IGNORECASE)
@@ -46,14 +49,38 @@ def periods_in(names: Sequence[str], contexts: Sequence[str] = ()) -> list[date 
         f"{stem} {year[0]}" if year and not _LONE_YEAR.search(stem) else stem
         for stem, year in zip(stems, years, strict=True)
     ]
+    spans = [_TWO_YEARS.search(stem) for stem in stems]
+    if len(stems) > 1 and all(span and _are_consecutive(span) for span in spans):
+        return [date(int(span["year"]), 1, 1) for span in spans if span]
     periods = _in_any_order(stems, _ENGLISH)
     # Names that differ in words, and not in their periods, may have another language's months.
     words = {tuple(_WORD.findall(stem)) for stem in stems}
     if len(words) > 1 and any(periods) and len(set(periods)) < len(set(stems)):
         for language in months().values():
             if all(_named_month(stem, language) for stem in stems):
-                return _in_any_order(stems, language)
-    return periods
+                periods = _in_any_order(stems, language)
+                break
+    return _without_turns(periods, names, contexts) if contexts else periods
+
+
+def _are_consecutive(span: re.Match[str]) -> bool:
+    return (int(span["year"]) + 1) % 100 == int(span["next"]) % 100
+
+
+def _without_turns(
+    periods: Sequence[date | None], names: Sequence[str], contexts: Sequence[str]
+) -> list[date | None]:
+    """Sheets from November to January are of two years, and no name says which."""
+    borrowing = defaultdict(list)
+    for index, (period, name, context) in enumerate(zip(periods, names, contexts, strict=True)):
+        if period and context and not _LONE_YEAR.search(name.removeprefix(context)):
+            borrowing[context].append(index)
+    settled = list(periods)
+    for indexes in borrowing.values():
+        days = [str(periods[index]) for index in indexes]
+        if days not in (sorted(days), sorted(days, reverse=True)):
+            settled = [None if index in indexes else day for index, day in enumerate(settled)]
+    return settled
 
 
 def _in_any_order(stems: Sequence[str], month_names: Mapping[str, int]) -> list[date | None]:

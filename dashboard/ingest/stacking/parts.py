@@ -10,7 +10,7 @@ from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.options import Options, RowEdit
 from dashboard.ingest.reading import Doubt, Fix, Note, Source, doubt
 from dashboard.ingest.sheet.shown import first_rows
-from dashboard.ingest.stacking.files import InputFile
+from dashboard.ingest.stacking.files import InputFile, numbered
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.errors import Unfinished, UserError
 
@@ -65,6 +65,9 @@ def staged_parts(files: Sequence[InputFile], stage: Stage) -> list[StagedPart]:
             parts += _sheets(part, stage, position, is_only_file=len(files) == 1)
         else:
             parts.append(part)
+    # Two archives, or two folders on a user's computer, can have files of one name.
+    for part, name in zip(parts, numbered([part.name for part in parts]), strict=True):
+        part.file = part.file.but(name=name)
     return parts
 
 

@@ -11,6 +11,7 @@ from dashboard.ingest.source_table import PART_FIELD, Staged
 from dashboard.ingest.stacking.choosing import Choice
 from dashboard.ingest.stacking.conventions import settle_conventions
 from dashboard.ingest.stacking.parts import StagedPart, about_file
+from dashboard.ingest.stacking.spellings import align_column
 from dashboard.ingest.staging import Heading, Stage
 from dashboard.model.phrases import listed
 
@@ -23,7 +24,7 @@ def stack(choice: Choice, stage: Stage) -> Staged:
     stage.check_width(len(names))
     filled = {name for part in parts for name in _fill_down(part)}
     settle_conventions(parts, stage)
-    headings = {index: _one_heading(name, parts) for index, name in enumerate(names)}
+    headings = {index: _one_heading(name, parts, stage) for index, name in enumerate(names)}
     selects = []
     for number, part in enumerate(parts):
         cell_of = {heading.name: part.cell(index) for index, heading in part.headings.items()}
@@ -62,8 +63,9 @@ def _fill_down(part: StagedPart) -> list[str]:
     return [part.headings[index].name for index in filled]
 
 
-def _one_heading(name: str, parts: Sequence[StagedPart]) -> Heading:
+def _one_heading(name: str, parts: Sequence[StagedPart], stage: Stage) -> Heading:
     members = [(part, index) for part in parts if (index := part.index_of(name)) is not None]
+    align_column(name, members, stage)
     headings = [part.headings[index] for part, index in members]
     labels = {code: label for heading in headings for code, label in heading.value_labels.items()}
     agree = all(labels[c] == label for h in headings for c, label in h.value_labels.items())

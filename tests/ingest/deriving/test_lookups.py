@@ -51,3 +51,11 @@ def test_no_match_at_all_and_an_unknown_key_are_refused(look_up):
         look_up(orders(1), customers(), {"Channel": "Customer ID"})
     with pytest.raises(UserError, match=r"no column “Custmer ID” in the table\. Did you mean"):
         look_up(orders(1), customers(), {"Custmer ID": "Customer ID"})
+
+
+def test_measure_that_happens_to_match_is_not_taken_for_the_key(look_up):
+    query = look_up(
+        "Cust,Rating\nC1,1\nC2,2\nC3,3\nC9,1\n", "Cust,Seg,Rating\nC1,a,3\nC2,b,1\nC3,c,2\n"
+    )
+    assert values(query, "Seg") == ["a", "b", "c", None]
+    assert "though “Rating” would match too" in notes(query)

@@ -90,6 +90,8 @@ MISTAKES = {
     'LEFT("abc, 1)': ('"', "never closed"),
     'DATEDIF(Sent, Came, "W")': ('"W"', "The unit is"),
     "Town > 3": ("Town", "a number is needed"),
+    "Fee / SUM(Fee)": ("SUM(Fee)", "several values of one row"),
+    "1 < Fee < 30": ("30", "can't be chained"),
     "1e999": ("1e999", "too large"),
     "(" * 33 + "1" + ")" * 33: ("(", "nested 32 deep"),
     "1" + "+1" * 151: ("+", "150 operations"),
@@ -173,6 +175,11 @@ def test_column_has_a_kind_a_unit_and_notes(tmp_path):
         assert words in notes(query)
     with pytest.raises(dashboard.UserError, match="already a column “town”"):
         data.formula("town = 1")
+
+
+def test_formula_s_column_is_compared_as_its_formula_would_be(load):
+    formulas = [{"name": "Net", "text": "Fee - Cost"}, {"name": "Big", "text": "Net >= 10"}]
+    assert values(load(TABLE, formulas=formulas), "Big") == ["Yes", None, "No"]
 
 
 def test_what_a_formula_is_made_of_is_no_driver_of_it():

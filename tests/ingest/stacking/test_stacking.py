@@ -94,7 +94,7 @@ def test_same_file_twice_counts_once_and_an_overlap_is_named(stack):
     twice = stack({"a.csv": orders(1), "b.csv": orders(2), "b (1).csv": orders(2)})
     assert twice.schema.rows == 120 and "is the same file as" in notes(twice)
     later = pd.concat([orders(1)[-9:], orders(2)])
-    assert "9 rows of “b.csv” repeat" in notes(stack({"a.csv": orders(1), "b.csv": later}))
+    assert "“b.csv” has 9 rows that earlier" in notes(stack({"a.csv": orders(1), "b.csv": later}))
     assert stack({"a.csv": orders(1), "b.csv": later}, key=["Order ID"]).schema.rows == 120
 
 
@@ -151,8 +151,42 @@ def test_waves_that_number_their_answers_otherwise_are_joined_by_the_words(tmp_p
         (["01-02-2024", "01-03-2024"], None),
         (["run 2025-03-09 for 2024-01", "run 2025-03-09 for 2024-02"], date(2024, 2, 1)),
         (["wave 1 2023", "wave 2 2024"], date(2024, 1, 1)),
+        (["y2010-11.csv", "y2011-12.csv", "y2012-13.csv"], date(2011, 1, 1)),
         (["north.csv", "store 120245.csv"], None),
     ],
 )
 def test_period_in_a_name(names, second):
     assert periods_in(names)[1] == second
+
+
+def test_sheets_that_turn_the_year_get_no_period():
+    assert periods_in(["Nov", "Dec", "Jan"], ["FY 2024.xlsx"] * 3) == [None] * 3
+
+
+def test_copy_in_another_form_counts_once_unless_it_has_more_columns(stack):
+    first = "G,Fee\na,1\nb,2\nc,3\n"
+    copy = stack({"a.csv": first, "b.csv": "Fee;G\n1;a\n2;b\n3;c\n"})
+    assert copy.schema.rows == 3 and "Left out “b.csv”, all of whose rows" in notes(copy)
+    wider = stack({"a.csv": first, "b.csv": "G,Fee,Rep\na,1,x\nb,2,x\nc,3,x\n"})
+    assert "“b.csv” has 3 rows that earlier files have too" in notes(wider)
+
+
+def test_cumulative_exports_are_warned_of_and_snapshots_are_not(stack):
+    exports = {
+        "a.csv": orders(1).assign(Exported="2024-02-01"),
+        "b.csv": pd.concat([orders(1), orders(2)]).assign(Exported="2024-03-01"),
+    }
+    assert "60 rows with a value of “Order ID”" in notes(stack(exports))
+    snapshots = stack({"staff 2023.csv": customers(), "staff 2024.csv": customers()})
+    assert snapshots.schema.rows == 60 and "earlier" not in notes(snapshots)
+
+
+def test_separators_percentages_and_bare_codes_are_aligned(tmp_path):
+    reach = ["Phone;Email", "Phone", "Email;Chat", "Chat", "Email", "Chat;Phone"]
+    first = pd.DataFrame({"Reach": reach, "Off": "42%", "Zip": "0501"})
+    second = first.assign(Reach=first.Reach.str.replace(";", ", "), Off=0.075, Zip=501)
+    second.to_excel(tmp_path / "b.xlsx", index=False)
+    query = dashboard.load([write(tmp_path, "a.csv", first), tmp_path / "b.xlsx"])._query
+    assert query.schema.column("Reach").counts == (6, 6, 6)
+    assert values(query, "Off") == [42] * 6 + [7.5] * 6
+    assert "has both “0501” and “501”" in notes(query)
