@@ -5,6 +5,7 @@ from contextlib import suppress
 from copy import copy
 from typing import Self
 
+from dashboard.ingest.changes import lost_columns
 from dashboard.ingest.job import Job
 from dashboard.ingest.table import run_job
 from dashboard.ingest.table_file import copy_described
@@ -23,7 +24,7 @@ from dashboard.store.catalogue import Catalogue
 from dashboard.store.database import Database
 from dashboard.store.dataset import Dataset
 from dashboard.store.followers import Follower, followers
-from dashboard.store.lookup_sources import lookup_tables
+from dashboard.store.lookup_sources import lookup_tables, made_from
 from dashboard.store.revisions import Revisions
 from dashboard.store.saved_views import SavedViews
 from dashboard.store.short_links import Links
@@ -115,9 +116,9 @@ class Workspace:
             subject = f"“{old.name}” {'looks up' if follower.lookup else made} “{source.name}”"
             subject = subject if len(above) > 1 or follower.lookup else f"“{old.name}” {made} it"
             try:
-                everyone._make_anew(follower, source)
+                amiss = everyone._make_anew(follower, source)
                 texts = [
-                    f"{subject}, and has the new data too.",
+                    " ".join([f"{subject}, and has the new data too.", *amiss]),
                     *self._follow(old.id, (*above, old.id)),
                 ]
             except UserError as error:
@@ -126,29 +127,32 @@ class Workspace:
                 sentences += texts
         return sentences
 
-    def _make_anew(self, follower: Follower, source: Dataset) -> None:
+    def _make_anew(self, follower: Follower, source: Dataset) -> list[str]:
+        """Give a sentence on each thing that is now amiss in it."""
         catalogue, old = self.catalogue, follower.dataset
         if not follower.is_allowed:
             raise UserError("Other people see it, so it takes “parsets refresh”.")
         options, tables = lookup_tables(catalogue, self.rights, catalogue.options(old.id), old.id)
-        feed = catalogue.feed(old.id)
+        feed, is_sound = catalogue.feed(old.id), old.is_sound
         if not follower.lookup:
-            previous = old.path if options.lookups and old.is_sound else None
-            job, as_of = Job(dataset=source.path, previous=previous), source.as_of
+            options = made_from(catalogue, self.rights, options, source)
+            job = Job(dataset=source.path, previous=old.path if is_sound else None)
             feed = feed and feed.but(failing_since=None)
         elif follower.lookup in tables:
             old.check_sound()
-            job, as_of = (
-                Job(previous=old.path, previous_name=catalogue.first_file(old), keep="all rows"),
-                old.as_of,
-            )
+            job = Job(previous=old.path, previous_name=catalogue.first_file(old), keep="all rows")
         else:
             raise UserError("Whoever set up the lookup may not see it any more.")
         with queue.turn(self.settings.data_dir, lambda: None), self.uploads.workplace() as folder:
             table = folder / "table"
-            run_job(job.but(lookup_tables=tables), table, options, self.settings)
+            reading = run_job(job.but(lookup_tables=tables), table, options, self.settings)
+            as_of = old.as_of if follower.lookup else source.as_of
             catalogue.store(table, old.name, options, old.id, old.version, feed, as_of)
         catalogue.erase_if_damaged(old.version)
+        if not (is_sound and follower.lookup):
+            return []
+        losses = [f"There, {loss}." for loss in lost_columns(old.schema, reading.table)]
+        return losses + [d.text for d in reading.doubts if d.text not in old.schema.notes]
 
     def check(self) -> None:
         """Fails if the store can't be used, or takes no more."""

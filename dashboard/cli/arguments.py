@@ -38,6 +38,12 @@ _WEIGHT_KIND: dict[str, Any] = {
     "choices": ("frequency", "survey"),
     "help": "whether a row is that many cases, or one respondent; default: guessed",
 }
+_KEY: dict[str, Any] = {
+    "action": "extend",
+    "nargs": "+",
+    "metavar": "COL",
+    "help": "a later file's rows replace the older ones that have it; or none",
+}
 _REMOVE_STEP: dict[str, Any] = {
     "action": "append",
     "default": [],
@@ -101,13 +107,7 @@ def parser() -> ArgumentParser:
     adding.add_argument("--replace", action="store_true", help="replace the dataset of that name")
     adding.add_argument("--keep-added", action="store_true", help="a replacement keeps added rows")
     adding.add_argument("--append", action="store_true", help="add the rows to that dataset")
-    adding.add_argument(
-        "--key",
-        action="extend",
-        nargs="+",
-        metavar="COL",
-        help="newer rows replace older ones by it; or none",
-    )
+    adding.add_argument("--key", **_KEY)
     adding.add_argument(
         "--accept-changes", action="store_true", help="even if added rows change a type"
     )
@@ -136,6 +136,7 @@ def parser() -> ArgumentParser:
     refresh = command("refresh", "Read a dataset's source again, and swap the result in.")
     refresh.add_argument("name", nargs="?", metavar="NAME")
     refresh.add_argument("--all", action="store_true", help="every dataset that has a source")
+    refresh.add_argument("--key", **_KEY)
     refresh.add_argument("--remove-step", **_REMOVE_STEP)
     refresh.add_argument("--url", help="the source's address, if it has moved or needs a password")
     refresh.add_argument("--accept-changes", action="store_true", help="even if columns are gone")

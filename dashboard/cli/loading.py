@@ -30,7 +30,7 @@ from dashboard.model.view import View
 from dashboard.query.feeds import read_feed, storable
 from dashboard.store import queue
 from dashboard.store.dataset import Damaged, Dataset, Feed
-from dashboard.store.lookup_sources import narrower_audience
+from dashboard.store.lookup_sources import made_from, narrower_audience
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class Load:
     """Columns that saved views may rely on must remain as they are."""
     sharing: Sharing | None = None
     targets: str | None = None
+    ends_feed: bool = False
+    """The added file has overwritten the source, which a refresh must no longer read."""
+    prefix: str = ""
+    """Starts each note."""
 
 
 @contextmanager
@@ -82,6 +86,7 @@ def load(workspace: Workspace, order: Load) -> Schema:
         feed: Feed | None = stored_feed
         if old and order.keep == "all rows":
             options, feed = catalogue.options(old.id).after_adding(options), catalogue.feed(old.id)
+            feed = None if order.ends_feed else feed
             as_of = max(filter(None, [as_of, old.as_of]), default=None)
         replaces, over = (old.id, old.version) if old else (None, "")
         catalogue.store(table, order.name, options, replaces, over, feed, as_of, order.sharing)
@@ -90,7 +95,7 @@ def load(workspace: Workspace, order: Load) -> Schema:
         changed += workspace.follow(old.id)
     workspace.tidy()
     changed += filter(None, [narrower_audience(catalogue, options)])
-    tell([*_notes(order, reading), *changed])
+    tell([f"{order.prefix}{note}" for note in (*_notes(order, reading), *changed)])
     return schema
 
 
@@ -105,14 +110,20 @@ def _read(
         old.check_sound()
     if old and (order.keep == "all rows" or old.is_sound):
         job = job.but(previous=old.path, previous_name=workspace.catalogue.first_file(old))
-    job, options = with_lookup_sources(job, order.options, workspace, old.id if old else None)
+    options = (
+        order.options if feed.dataset or order.keep == "all rows" else order.options.but(shows=())
+    )
+    job, options = with_lookup_sources(job, options, workspace, old.id if old else None)
     if feed.url:
         reading, started = read_feed(feed, table, options, settings, progress, job)
         return reading, options.but(lookups=(reading.options or options).lookups), started
     if feed.dataset:
         long = workspace.catalogue.open(feed.dataset)
         long.check_sound()
-        job, options = job.but(dataset=long.path), dataset_options(long, options)
+        options = made_from(
+            workspace.catalogue, workspace.rights, dataset_options(long, options), long
+        )
+        job = job.but(dataset=long.path)
         reading = run_job(job, table, options, settings, progress)
         return reading, reading.options or options, long.as_of
     reading = run_job(job, table, options, settings, progress)
@@ -129,11 +140,11 @@ def _changes(order: Load, reading: Reading) -> list[str]:
         old_schema, added = order.old.schema, order.old.provenance.added
     except Damaged:
         return ["Its columns could not be compared with those that it had."]
-    losses = lost_columns(old_schema, schema)
+    losses = [*lost_columns(old_schema, schema), *reading.lost_by_source]
     if order.strict and losses and order.keep == "all rows":
         raise UserError(
             f"The new rows change the dataset: {listed(losses)}. Nothing was added. "
-            "To add them all the same, add --accept-changes. To read them as before, give --type."
+            "To add them all the same, add --accept-changes."
         )
     if order.strict and losses:
         raise UserError(
@@ -143,6 +154,7 @@ def _changes(order: Load, reading: Reading) -> list[str]:
     if order.keep == "all rows":
         return [*reading.news, *(f"Now {loss}." for loss in losses)]
     changes = [*reading.news, *differences(old_schema, schema)]
+    changes += [f"Since the last reading, {loss}." for loss in reading.lost_by_source]
     if added and order.keep == "no rows":
         dropped = [f"“{part.name}”" for part in added]
         changes.append(

@@ -3,6 +3,7 @@
 import logging
 from argparse import Namespace
 from contextlib import suppress
+from dataclasses import replace
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.loading import Load, load, shape
@@ -11,11 +12,12 @@ from dashboard.cli.sources import (
     with_spread,
     with_types,
 )
-from dashboard.cli.step_options import with_steps
+from dashboard.cli.step_options import key_of, with_steps
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.phrases import counted, listed
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
+from dashboard.store.followers import may_follow
 
 _log = logging.getLogger(__name__)
 
@@ -26,9 +28,15 @@ def refresh(arguments: Namespace, settings: Settings) -> None:
         raise UserError("Name a dataset, or else give --all.")
     if not arguments.all:
         _refresh(workspace, workspace.catalogue.named(arguments.name), arguments)
-    elif arguments.url or arguments.type or arguments.repeats or arguments.remove_step:
+    elif (
+        arguments.url
+        or arguments.type
+        or arguments.repeats
+        or arguments.remove_step
+        or arguments.key
+    ):
         raise UserError(
-            "--url, --type, --repeats and --remove-step are for one dataset, not --all."
+            "Only --accept-changes goes with --all. The other options are for one dataset."
         )
     else:
         _refresh_all(workspace, arguments)
@@ -40,8 +48,11 @@ def _refresh_all(workspace: Workspace, arguments: Namespace) -> None:
     # What is made from other datasets comes after them.
     sourced.sort(key=lambda pair: bool(pair[1].dataset))
     failed = []
-    for item, _ in sourced:
+    for item, feed in sourced:
         try:
+            if feed.dataset and not may_follow(item.sharing, catalogue.open(feed.dataset).sharing):
+                tell([f"“{item.name}” is passed over: other people see it than see its source."])
+                continue
             _refresh(workspace, catalogue.open(item.id), arguments)
         except UserError as error:
             tell([f"“{item.name}” is not refreshed: {' '.join(str(error).splitlines())}"])
@@ -69,6 +80,8 @@ def _refresh(workspace: Workspace, old: Dataset, arguments: Namespace) -> None:
         with_types(workspace.catalogue.options(old.id), arguments.type), arguments
     )
     options = with_steps(options, arguments, workspace)
+    if arguments.key:
+        options = options.but(key=key_of(arguments))
     try:
         if feed.lacks_secret and not arguments.url:
             raise UserError(
@@ -80,7 +93,9 @@ def _refresh(workspace: Workspace, old: Dataset, arguments: Namespace) -> None:
         order = Load(
             feed, old.name, options, old, "added rows", typed=arguments.type, strict=strict
         )
-        schema = load(workspace, order)
+        schema = load(
+            workspace, replace(order, prefix=f"“{old.name}”: ") if arguments.all else order
+        )
     except Exception:
         with suppress(Unavailable):
             workspace.catalogue.note_failure(old)

@@ -160,7 +160,7 @@ def _temporary(
 
 
 def dataset_options(dataset: Dataset, options: Options) -> Options:
-    if options.but(spread=None, raking=None, lookups=(), formulas=()) != Options():
+    if options.but(spread=None, raking=None, lookups=(), formulas=(), shows=()) != Options():
         raise UserError(f"“{dataset.name}” is a dataset, so the options for files don't apply.")
     return options
 

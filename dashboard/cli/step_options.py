@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dashboard.analysis.workspace import Workspace
+from dashboard.cli.output import tell
 from dashboard.ingest.formulas.naming import named_formula
 from dashboard.ingest.job import Job
 from dashboard.ingest.options import Lookup, Options
 from dashboard.ingest.stacking.files import InputFile, is_pattern
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError, suggestion
+from dashboard.model.phrases import listed
 from dashboard.store.lookup_sources import lookup_tables
 
 
@@ -41,6 +43,9 @@ def with_steps(
         lookup = _lookup(source, workspace)
         name = free_name(lookup.name, given)
         given.add(name)
+        earlier = next((step for step in options.lookups if step.name == name), None)
+        if earlier and keys and list(earlier.on) != keys:
+            tell([f"This lookup in “{name}” replaces the one before. For two, give both at once."])
         options = options.with_lookup(lookup.but(name=name, on=keys, after_spread=after_spread))
     for text in getattr(arguments, "formula", ()):
         options = options.with_formula(named_formula(text).but(after_spread=after_spread))
@@ -85,4 +90,17 @@ def with_lookup_sources(
         for name, path in paths.items()
         if path.is_file() or job.keep == "added rows"
     ]
+    renewed = {*tables, *(file.name for file in files)}
+    stale = [
+        f"“{step.name}”"
+        for step in options.lookups
+        if step.name not in renewed and (step.path or step.dataset)
+    ]
+    if stale and job.previous:
+        tell([f"{listed(stale)} can't be read anew, so the lookup uses the copy that it has."])
     return job.but(lookup_tables=tables, lookup_files=files), options
+
+
+def key_of(arguments: Namespace) -> list[str]:
+    key: list[str] = arguments.key
+    return [] if key == ["none"] else key

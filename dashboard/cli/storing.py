@@ -1,6 +1,7 @@
 """`parsets import`."""
 
 from argparse import Namespace
+from fnmatch import fnmatch
 from pathlib import Path
 
 from dashboard.analysis.workspace import Workspace
@@ -10,7 +11,7 @@ from dashboard.cli.progress import progress_line
 from dashboard.cli.sources import (
     reading_options,
 )
-from dashboard.cli.step_options import names_a_file, with_steps
+from dashboard.cli.step_options import key_of, names_a_file, with_steps
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.job import Job, Kept
 from dashboard.ingest.options import Options
@@ -20,10 +21,14 @@ from dashboard.model.errors import UserError, suggestion
 from dashboard.model.rights import Sharing
 from dashboard.query.feeds import storable
 from dashboard.settings import Settings
-from dashboard.store.dataset import Feed, name_of_files
+from dashboard.store.dataset import Dataset, Feed, name_of_files
 from dashboard.store.followers import check_takes_rows
 from dashboard.store.shelf import checked_name
 
+_FEED_ENDED = (
+    "That file was the dataset's source too. A refresh would lose the rows that it had before, "
+    "so the dataset no longer has a source."
+)
 _NOT_FOR_APPENDING = (
     *("replace", "keep_added", "weight", "weight_kind", "cluster", "targets", "codebook"),
     *("visible_to", "one_row_per", "across", "year_start"),
@@ -65,7 +70,7 @@ def add(arguments: Namespace, settings: Settings) -> None:
     options = reading_options(arguments, workspace.catalogue.options(id) if id else None)
     options = with_steps(options, arguments, workspace)
     if arguments.key:
-        options = options.but(key=_key(arguments))
+        options = options.but(key=key_of(arguments))
     if arguments.weight is not None:
         options = options.but(weight=arguments.weight, weight_kind=arguments.weight_kind)
     elif arguments.weight_kind:
@@ -122,18 +127,37 @@ def _append(arguments: Namespace, feed: Feed, workspace: Workspace) -> None:
     options = reading_options(arguments, catalogue.options(id).for_added_file())
     options = with_steps(options, arguments, workspace)
     if arguments.key:
-        options = options.but(added_key=_key(arguments))
+        options = options.but(added_key=key_of(arguments))
     strict = not arguments.accept_changes
-    schema = load(
-        workspace,
-        Load(feed, old.name, options, old, "all rows", typed=arguments.type, strict=strict),
+    ends_feed = _overwrites_source(feed, old, workspace)
+    order = Load(
+        feed,
+        old.name,
+        options,
+        old,
+        "all rows",
+        typed=arguments.type,
+        strict=strict,
+        ends_feed=ends_feed,
     )
+    schema = load(workspace, order)
+    if ends_feed:
+        tell([_FEED_ENDED])
     print(f"Added rows to “{old.name}”: {shape(schema)}.")
 
 
-def _key(arguments: Namespace) -> list[str]:
-    key: list[str] = arguments.key
-    return [] if key == ["none"] else key
+def _overwrites_source(added: Feed, old: Dataset, workspace: Workspace) -> bool:
+    """Whether an export is saved under one name each month, so that a refresh would lose rows."""
+    catalogue = workspace.catalogue
+    feed = catalogue.feed(old.id)
+    if not (feed and feed.paths) or any(map(is_pattern, added.paths)):
+        return False
+    names = {Path(p.workbook or p.name).name for p in old.provenance.parts if not p.added}
+    return any(
+        Path(path).name in (names or {catalogue.first_file(old)})
+        and any(path == source or fnmatch(path, source) for source in feed.paths)
+        for path in added.paths
+    )
 
 
 def _namesake(workspace: Workspace, name: str, owner: str | None) -> str | None:

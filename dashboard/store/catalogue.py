@@ -58,10 +58,9 @@ class Catalogue(Shelf):
         """
         if not (options and self._rights.user):
             return True
-        lookups = Options.model_validate_json(options).lookups
-        copies = (lookup for lookup in lookups if lookup.by != self._rights.name)
-        shown = (dataset for lookup in copies for dataset in lookup.shows)
-        return all(self._rights.sees(_sharing_of(run, dataset)) for dataset in shown)
+        copies = Options.model_validate_json(options).all_shown
+        of_others = (shown for shown in copies if shown.by != self._rights.name)
+        return all(self._rights.sees(_sharing_of(run, shown)) for shown in of_others)
 
     def sharing_of(self, shown: Shown) -> Sharing:
         return _sharing_of(self._database.read, shown)

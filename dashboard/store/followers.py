@@ -19,14 +19,18 @@ class Follower:
     """It may follow unasked, since it shows the rows to no others."""
 
 
+def may_follow(follower: Sharing, source: Sharing) -> bool:
+    """Whether a dataset shows its source's rows to no others than that does."""
+    return source.is_open or follower in (source, Sharing(source.owner, ()))
+
+
 def followers(catalogue: Catalogue, source: Dataset) -> Iterator[Follower]:
     for item in catalogue.all():
         options, feed = catalogue.options(item.id), catalogue.feed(item.id)
         # A step before a spread needs the long table, which isn't kept.
         lookups = [k for k in options.lookups if k.after_spread or not options.spread]
         if feed and feed.dataset == source.id:
-            allowed = source.sharing, Sharing(source.sharing.owner, ())
-            is_allowed = source.sharing.is_open or item.sharing in allowed
+            is_allowed = may_follow(item.sharing, source.sharing)
             yield Follower(catalogue.open(item.id), is_allowed=is_allowed)
         elif name := next((k.name for k in lookups if k.dataset == source.id), ""):
             yield Follower(catalogue.open(item.id), name)

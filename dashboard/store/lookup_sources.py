@@ -1,5 +1,6 @@
-"""Finds the datasets that a table's lookups name, as far as rights allow a new copy of them."""
+"""Finds the datasets that a table is made from, as far as rights allow a new copy of them."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from dashboard.ingest.options import Lookup, Options, Shown
@@ -21,15 +22,25 @@ def lookup_tables(
     for lookup in options.lookups:
         if not (source := _source(catalogue, lookup)):
             continue
-        shows = _shown_by(catalogue, source)
-        if any(shown.id == id for shown in shows):
+        ids = [source.id, *(shown.id for shown in _looked_up_by(catalogue, source))]
+        if id in ids:
             raise UserError(
                 f"“{source.name}” is this dataset, or looks it up, so it can't be looked up."
             )
-        if rights.user or _maker_sees(catalogue, lookup, shows):
-            options = options.with_lookup(lookup.but(shows=shows, by=rights.name or lookup.by))
+        own = Shown(id=source.id, audience=(source.sharing.owner, *source.sharing.visible_to))
+        shows = _copied(catalogue, rights, [own, *_looked_up_by(catalogue, source)], lookup.shows)
+        if shows is not None:
+            options = options.with_lookup(lookup.but(shows=shows))
             tables[lookup.name] = source.path
     return options, tables
+
+
+def made_from(catalogue: Catalogue, rights: Rights, options: Options, source: Dataset) -> Options:
+    """Give a dataset that is spread from another the limits of that one's lookups."""
+    shows = _copied(catalogue, rights, _looked_up_by(catalogue, source), options.shows)
+    if shows is None:
+        raise UserError(f"Whoever made it may no longer see what “{source.name}” looks up.")
+    return options.but(shows=shows)
 
 
 def _source(catalogue: Catalogue, lookup: Lookup) -> Dataset | None:
@@ -41,26 +52,40 @@ def _source(catalogue: Catalogue, lookup: Lookup) -> Dataset | None:
         return None
 
 
-def _shown_by(catalogue: Catalogue, source: Dataset) -> list[Shown]:
-    audience = (source.sharing.owner, *source.sharing.visible_to)
-    lookups = catalogue.options(source.id).lookups if source.origin == "stored" else ()
-    further = (shown for lookup in lookups for shown in lookup.shows)
-    return list(dict.fromkeys([Shown(id=source.id, audience=audience), *further]))
+def _looked_up_by(catalogue: Catalogue, source: Dataset) -> list[Shown]:
+    return catalogue.options(source.id).all_shown if source.origin == "stored" else []
 
 
-def _maker_sees(catalogue: Catalogue, lookup: Lookup, shows: list[Shown]) -> bool:
-    """Only a user's name is known while they are away, and not their groups."""
-    maker = Rights(user=User(lookup.by)) if lookup.by else Rights()
-    return all(maker.sees(catalogue.sharing_of(shown)) for shown in shows)
+def _copied(
+    catalogue: Catalogue, rights: Rights, wanted: Sequence[Shown], before: Sequence[Shown]
+) -> list[Shown] | None:
+    """Say who takes each new copy. None if whoever took the last one has been shut out since.
+
+    While users are away, only their names are known. So one who is let in as a member of a group
+    gets newer data as anyone does: for as long as they may see its source.
+    """
+    earlier = {shown.id: shown for shown in before}
+    copies = []
+    for shown in wanted:
+        last, sharing = earlier.get(shown.id), catalogue.sharing_of(shown)
+        maker = rights.name
+        if last and last.by and not maker:
+            if Rights(user=User(last.by)).sees(sharing):
+                maker = last.by
+            elif not set(last.audience) <= {sharing.owner, *sharing.visible_to}:
+                return None
+        copies.append(shown.but(by=maker))
+    return list(dict.fromkeys(copies))
 
 
 def narrower_audience(catalogue: Catalogue, options: Options) -> str:
-    """Say that a dataset is seen by fewer than it is shared with, if its lookups make it so."""
-    names = [
-        f"“{lookup.name}”"
-        for lookup in options.lookups
-        if not all(catalogue.sharing_of(shown).is_open for shown in lookup.shows)
-    ]
-    return (
-        f"It looks up {listed(names)}, so only those who may see that can open it." if names else ""
-    )
+    """Say that a dataset is seen by fewer than it is shared with, if lookups make it so."""
+
+    def is_limited(shows: Sequence[Shown]) -> bool:
+        return not all(catalogue.sharing_of(shown).is_open for shown in shows)
+
+    names = [f"“{lookup.name}”" for lookup in options.lookups if is_limited(lookup.shows)]
+    names += ["what its source looks up"] if is_limited(options.shows) else []
+    if not names:
+        return ""
+    return f"It has data of {listed(names)}, so only those who may see that can open it."

@@ -3,11 +3,12 @@
 import json
 
 import pandas as pd
+import pyreadstat
 import pytest
 
 from dashboard.analysis.workspace import Workspace
 from tests.support.orders import customers, monthly_files, orders, write
-from tests.support.storing import unpack
+from tests.support.storing import as_user, names, unpack
 
 PROFIT = "Profit = [Revenue] - [Cost]"
 
@@ -178,3 +179,112 @@ def test_rows_are_added_to_what_a_release_stored(fixture, parsets, settings, tmp
     assert result.status == 0, result.err
     after = [row[: len(header)] for row in parsets("records", name).rows[1:]]
     assert after == [*before, ["Elsewhere", *before[0][1:]]]
+
+
+def append_to(parsets, path, *flags):
+    return parsets("import", path, "--name", "Orders", "--append", *flags)
+
+
+@pytest.mark.slow
+def test_export_that_has_one_name_each_month_loses_no_month(parsets, tmp_path, rows):
+    parsets("import", write(tmp_path, "export.csv", orders(1)), "--name", "Orders")
+    assert (
+        "no longer has a source" in append_to(parsets, write(tmp_path, "export.csv", orders(2))).err
+    )
+    append_to(parsets, write(tmp_path, "export.csv", orders(3)))
+    assert parsets("refresh", "--all").status == 0 and rows() == 180
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("found", "flags", "count"),
+    [
+        (orders(2).assign(Cost=1), (), 120),
+        (orders(2).assign(Cost=1), ("--key", "Order ID"), 120),
+        (orders(2).assign(Cost=1, Rep="Ann"), (), 120),
+        (orders(2, seed=1).assign(Cost=1, **{"Order ID": [f"X{n}" for n in range(60)]}), (), 180),
+    ],
+    ids=["newer save", "with a key", "with a further column", "other rows"],
+)
+def test_source_s_file_replaces_an_added_namesake_only_if_it_has_its_rows(
+    parsets, tmp_path, rows, found, flags, count
+):
+    monthly_files(tmp_path, 1)
+    parsets("import", tmp_path / "orders-*.csv", "--name", "Orders")
+    (tmp_path / "mail").mkdir()
+    append_to(parsets, *monthly_files(tmp_path / "mail", 2), *flags)
+    write(tmp_path, "orders-2024-02.csv", found)
+    assert parsets("refresh", "Orders").status == 0 and rows() == count
+    assert [row[5] for row in parsets("records", "Orders").rows].count("1") == 60
+
+
+@pytest.mark.slow
+def test_added_rows_hide_no_change_of_the_source_or_of_a_lookup(parsets, tmp_path):
+    source = write(tmp_path, "all.csv", orders(1))
+    parsets("import", source, "--name", "Orders", "--lookup", write(tmp_path, "c.csv", customers()))
+    taking_over = append_to(parsets, write(tmp_path, "b.csv", orders(2).assign(Segment="Own")))
+    assert taking_over.status == 2 and "no longer the one looked up" in taking_over.err
+    append_to(parsets, *monthly_files(tmp_path, 2))
+    write(tmp_path, "all.csv", orders(1).drop(columns="Revenue"))
+    refused = parsets("refresh", "Orders")
+    assert refused.status == 2 and "“Revenue” is gone, apart from the added rows" in refused.err
+
+
+@pytest.mark.slow
+def test_of_several_added_files_those_that_are_there_are_left_out(parsets, tmp_path, rows):
+    parsets("import", monthly_files(tmp_path, 1, 2)[0], "--name", "Orders")
+    assert "Left out “orders-2024-01.csv”" in append_to(parsets, tmp_path / "orders-*.csv").err
+    assert rows() == 120
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("old", "new", "flags", "by", "expected"),
+    [
+        ("K,N\n007,1\n7,2\n", "K,N\n7,9\n", ["--key", "K"], "K", {"007": "1", "7": "1"}),
+        ("K,N\n007,1\n008,2\n", "K,N\n7,9\n", ["--key", "K"], "K", {"008": "1", "7": "1"}),
+        (
+            "K,N\nPhone,1\nChat,2\n",
+            'K,N\n"Chat, Phone",3\n',
+            [],
+            "K: Phone",
+            {"Yes": "2", "No": "1"},
+        ),
+    ],
+    ids=["keys that differ by zeros", "a key without its zeros", "several answers at last"],
+)
+def test_added_labels_meet_the_stored_ones(parsets, tmp_path, old, new, flags, by, expected):
+    parsets("import", write(tmp_path, "a.csv", old), "--name", "Orders")
+    assert append_to(parsets, write(tmp_path, "b.csv", new), *flags).status == 0
+    assert dict(parsets("crosstab", "Orders", "--by", by).rows[1:]) == expected
+
+
+@pytest.mark.slow
+def test_bare_codes_get_the_labels_of_the_dataset(parsets, tmp_path):
+    labels = {"stay": {1: "Yes", 2: "No"}}
+    pyreadstat.write_sav(
+        pd.DataFrame({"stay": [1, 2], "age": [30, 40]}),
+        tmp_path / "a.sav",
+        variable_value_labels=labels,
+    )
+    parsets("import", tmp_path / "a.sav", "--name", "Orders")
+    append_to(parsets, write(tmp_path, "b.csv", "stay,age\n2.0,50\n"))
+    assert parsets("crosstab", "Orders", "--by", "stay").rows[1:] == [["Yes", "1"], ["No", "2"]]
+
+
+@pytest.mark.slow
+def test_dataset_that_is_made_from_another_keeps_its_rows_and_its_limits(
+    parsets, tmp_path, settings
+):
+    private = "--owner", "ann@corp.example", "--visible-to", "owner"
+    parsets("import", write(tmp_path, "c.csv", customers()), "--name", "Pay", *private)
+    parsets("import", *monthly_files(tmp_path, 1), "--name", "Orders", "--lookup", "Pay")
+    parsets("import", "Orders", "--name", "Made", "--formula", PROFIT)
+    assert parsets("refresh", "Made", "--remove-step", "Profit").status == 0
+    assert len(parsets("records", "Made").rows) == 61
+    assert names(as_user(Workspace(settings), "eve@corp.example").catalogue.all()) == []
+
+    parsets("import", "Pay", "--name", "Public", "--formula", "One = 1", "--visible-to", "everyone")
+    write(tmp_path, "c.csv", customers(31))
+    assert "“Public” is passed over" in parsets("refresh", "--all").err
+    assert len(parsets("records", "Public").rows) == 31

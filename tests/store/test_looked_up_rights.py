@@ -2,6 +2,7 @@
 
 import pytest
 
+from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.job import Job
 from dashboard.ingest.options import Lookup, Options
 from dashboard.ingest.table import run_job
@@ -53,3 +54,15 @@ def test_copy_is_for_those_who_see_its_source(store):
     for item in (*ann.catalogue.removed(), ann.catalogue.item(pay)):
         ann.catalogue.erase(item.version)
     assert names(eve.catalogue.all()) == ["Teams"]
+
+
+def test_member_of_a_group_gets_newer_data_while_in_it(settings):
+    store = Workspace(settings)
+    ann, bob = as_user(store, "ann@corp.example"), as_user(store, "bob@corp.example", "hr")
+    pay, teams = add(ann, "Pay", "Who,Grade\nAl,Zebra\n"), add(store, "Teams", "Who,Team\nAl,Ops\n")
+    ann.catalogue.share(pay, ["group:hr"])
+    joined = looking_up(bob, "Joined", teams, pay)
+    add(ann, "Pay", "Who,Grade\nAl,Newer\n", replaces=pay)
+    ann.follow(pay)
+    assert values(bob.query(bob.catalogue.open(joined), View(dataset=joined)), "Grade") == ["Newer"]
+    assert names(as_user(store, "bob@corp.example").catalogue.all()) == ["Teams"]

@@ -61,6 +61,8 @@ def file_uploaded(page: Page, upload: str, file: str, others: tuple[Uploaded, ..
         if adding.keep == "all rows":
             check_takes_rows(catalogue, old)
             options = options.for_added_file()
+        else:
+            options = options.but(shows=())
     else:
         taken = {entry.name for entry in catalogue.entries()}
         name, options = free_name(name_of_files([f.file for f in files]), taken), Options()

@@ -36,7 +36,8 @@ def set_option(page: Page, option: FileOption, value: str | bool) -> UiState:
     if option == "shown_file":
         return read_anew(page, options.but(shown_file=value))
     if option in ("sheet", "table"):
-        return read_anew(page, options.at(**change))
+        is_added = page.ui_state.of(Adding).adds_rows
+        return read_anew(page, options.at_added(**change) if is_added else options.at(**change))
     if option == "weight":
         # "None" must also overrule a weight that the file declares.
         options = options.but(weight_kind=None, file_weight=bool(value))
@@ -66,7 +67,8 @@ def apply_fix(page: Page, doubt: str, label: str) -> UiState:
     fixes = [fix for raised in doubts if raised.text == doubt for fix in raised.fixes]
     for fix in fixes:
         if fix.label == label:
-            return read_anew(page, fix.applied(upload.order.options))
+            is_added = page.ui_state.of(Adding).adds_rows
+            return read_anew(page, fix.applied(upload.order.options, is_added))
     raise UserError("The file has been read anew since then. Look at the preview again.")
 
 

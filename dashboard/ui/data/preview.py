@@ -67,6 +67,7 @@ def preview(page: Page, reading: Reading, options: Options) -> list[Component]:
             *_news(reading),
             *checks,
             key,
+            *([column_steps] if reading.refusal and options.has_steps else []),
             sheet(reading.source),
             *settled,
             _file_options(reading, options, is_added=True),

@@ -13,7 +13,7 @@ from dashboard.model.frozen import Frozen
 from dashboard.model.rights import Rights
 from dashboard.store.attempts import start_reading
 from dashboard.store.dataset import Dataset
-from dashboard.store.lookup_sources import lookup_tables
+from dashboard.store.lookup_sources import lookup_tables, made_from
 from dashboard.store.uploads import Upload
 from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.panel import Panel
@@ -97,7 +97,11 @@ def begin_reading(page: Page, adding: Adding, options: Options) -> None:
     options, tables = lookup_tables(catalogue, page.rights, options, adding.replaces)
     job = Job(keep=adding.keep, without=adding.without, lookup_tables=tables)
     if adding.source:
-        job = job.but(dataset=catalogue.open(adding.source).path)
+        source = catalogue.open(adding.source)
+        job, options = (
+            job.but(dataset=source.path),
+            made_from(catalogue, page.rights, options, source),
+        )
     files, lookup_files = (
         [(uploads.get(f.upload), f.file) for f in listed]
         for listed in (adding.files, adding.lookup_files)
