@@ -250,8 +250,15 @@ def test_of_several_added_files_those_that_are_there_are_left_out(parsets, tmp_p
             "K: Phone",
             {"Yes": "2", "No": "1"},
         ),
+        (
+            "K,N\nPhone;Chat,1\nPost,2\n",
+            "K,N\nPhone,3\nChat;Post,4\nChat,5\nPost;Phone,6\n",
+            [],
+            "K: Phone",
+            {"Yes": "3", "No": "3"},
+        ),
     ],
-    ids=["keys that differ by zeros", "a key without its zeros", "several answers at last"],
+    ids=["keys that differ by zeros", "a key without its zeros", "several answers", "more rows"],
 )
 def test_added_labels_meet_the_stored_ones(parsets, tmp_path, old, new, flags, by, expected):
     parsets("import", write(tmp_path, "a.csv", old), "--name", "Orders")

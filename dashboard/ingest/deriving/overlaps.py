@@ -217,9 +217,10 @@ class Overlaps:
         first, column = indexes[0], (self._events or self._stamps)[0]
         own, earlier = (self._ranges[i][column.name] for i in (first, self._met_by(first)[-1]))
         start, end = max(own.low, earlier.low), min(own.high, earlier.high)
+        days = " to ".join(dict.fromkeys([_spoken(start), _spoken(end)]))
         text = (
-            f"{names} and earlier rows overlap in {quoted(column.name)}, as from "
-            f"{_spoken(start)} to {_spoken(end)}. Whatever is in both counts twice."
+            f"{names} and earlier rows overlap in {quoted(column.name)} ({days}). "
+            "Whatever is in both counts twice."
         )
         if any(moment.time() != time() for moment in (*own, *earlier)):
             return Doubt(text=text, flag="A --key lets newer rows replace older ones.")

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from dashboard.ingest.columns import dates
+from dashboard.ingest.columns import answers, dates, names
 from dashboard.ingest.columns.ambiguity import mostly
 from dashboard.ingest.columns.labels import code_type
 from dashboard.ingest.columns.naming import with_distinct_names
@@ -21,6 +21,7 @@ from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.schema import Column
 
 _SQL_TYPES = {"number": "DOUBLE", "date": "TIMESTAMP", "text": "VARCHAR", "multi": "VARCHAR"}
+_MAX_JUDGED_LABELS = 5000
 _NO, _UNANSWERED = 1, 2
 """The codes of a multi-select's option."""
 
@@ -79,8 +80,8 @@ def unite(tables: Sequence[TypedTable], stage: Stage, anew: Collection[str] = ()
 def _by_name(tables: Sequence[TypedTable], stage: Stage) -> dict[str, _Members]:
     groups: dict[str, _Members] = {}
     for number, table in enumerate(tables):
-        names = matched(list(table.schema.by_name), list(groups), stage.options.same_columns)
-        for name, column in zip(names, table.schema.columns, strict=True):
+        known = matched(list(table.schema.by_name), list(groups), stage.options.same_columns)
+        for name, column in zip(known, table.schema.columns, strict=True):
             groups.setdefault(name, [None] * len(tables))[number] = column
     return groups
 
@@ -165,6 +166,10 @@ def _column(
     units = {member.unit for member in filled}
     column = filled[0].but(name=name, field=f"c{index}", unit=max(units))
     mixes_units = len(units - {""}) > 1 or {"%", ""} <= units
+    is_chosen = stage.options.chosen_kind(name) is not None
+    if kinds == {"category"} and len(filled) > 1 and not is_chosen and _are_choices(filled):
+        texts = [text_sql(member, stage) if member else "NULL::VARCHAR" for member in present]
+        return _Joined(column, texts, "any", index)
     if kinds == {"category"} and _stay_categories(filled):
         category, recodings = united_category(filled, stage)
         blank = f"{len(category.labels)}::{code_type(len(category.labels))}"
@@ -193,6 +198,18 @@ def _stay_categories(members: Sequence[Column]) -> bool:
     labels = Counter(label for member in members for label in member.labels)
     are_dates = len(members) > 1 and bool(labels) and mostly(labels, dates.is_date)
     return len(labels) <= MAX_DISTINCT and not are_dates
+
+
+def _are_choices(members: Sequence[Column]) -> bool:
+    """Whether more rows have shown that the labels are lists of answers."""
+    rows: Counter[str] = Counter()
+    for member in members:
+        rows.update(dict(zip(member.labels, member.counts, strict=True)))
+    if rows.keys() <= set(members[0].labels) or len(rows) > _MAX_JUDGED_LABELS:
+        return False
+    of_people = names.of_person(members[0].name)
+    marks = answers.separators(rows, answers.SURE)
+    return any(answers.are_choices(answers.split(rows, m), rows, m, of_people) for m in marks)
 
 
 def _stays_text(name: str, members: _Members, tables: Sequence[TypedTable], stage: Stage) -> bool:
