@@ -257,8 +257,21 @@ def test_of_several_added_files_those_that_are_there_are_left_out(parsets, tmp_p
             "K: Phone",
             {"Yes": "3", "No": "3"},
         ),
+        (
+            'K,N\n"Phone, Chat",1\nPhone,2\nPost,3\n',
+            'K,N\n"Post, Phone",4\n',
+            [],
+            "K: Phone",
+            {"Yes": "3", "No": "1"},
+        ),
     ],
-    ids=["keys that differ by zeros", "a key without its zeros", "several answers", "more rows"],
+    ids=[
+        "keys that differ by zeros",
+        "a key without its zeros",
+        "several answers",
+        "more rows",
+        "commas",
+    ],
 )
 def test_added_labels_meet_the_stored_ones(parsets, tmp_path, old, new, flags, by, expected):
     parsets("import", write(tmp_path, "a.csv", old), "--name", "Orders")

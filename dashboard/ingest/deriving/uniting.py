@@ -182,9 +182,13 @@ def _column(
         )
     cells = [_written(member, stage) if member else "NULL::VARCHAR" for member in present]
     if "multi" in kinds:
+        labels = [
+            label for member in filled if member.kind == "category" for label in member.labels
+        ]
+        mark = next(answers.separators(labels, answers.SURE), ";")
         for number, member in enumerate(present):
             if member and member.kind == "multi":
-                cells[number] = _options_as_text(member)
+                cells[number] = _options_as_text(member, mark)
         return _Joined(column, cells, "multi", index)
     if not kinds <= {"category", "text"}:
         return _Joined(column, cells, "any", index)
@@ -225,13 +229,13 @@ def _stays_text(name: str, members: _Members, tables: Sequence[TypedTable], stag
     return False
 
 
-def _options_as_text(multi: Column) -> str:
-    """Write the chosen options with one separator, whichever the file had."""
+def _options_as_text(multi: Column, mark: str) -> str:
+    """Write the chosen options with the separator that the other rows have."""
     chosen = (
         f"CASE WHEN {multi.field}_{number} = 0 THEN {text_literal(option)} END"
         for number, option in enumerate(multi.labels)
     )
-    return f"nullif(concat_ws(';', {', '.join([*chosen, 'NULL'])}), '')"
+    return f"nullif(concat_ws({text_literal(f'{mark} ')}, {', '.join([*chosen, 'NULL'])}), '')"
 
 
 def _written(column: Column, stage: Stage) -> str:
