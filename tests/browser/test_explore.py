@@ -44,7 +44,7 @@ def test_click_on_a_label_selects_its_category_and_not_the_ribbon_beneath(user):
     assert user.text("#selection-panel strong") == "Sex is Female"
 
 
-@pytest.mark.parametrize("style", ["flow", "tree"])
+@pytest.mark.parametrize("style", ["flow", slow("tree")])
 def test_two_ribbons_are_selected_and_no_mix_of_their_categories(user, style):
     user.show("titanic", axes=("Class", "Sex"), colour="Sex", look={"style": style})
     x, y = user.spot("Class", "First")

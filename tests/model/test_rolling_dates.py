@@ -10,6 +10,7 @@ from dashboard.model.dimensions.periods import Period, Rolling
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.view import Condition
 from dashboard.query.query import Query
+from tests.support.variants import postgres_later
 
 DAYS = pd.date_range("1968-11-20", "1971-02-10").append(pd.date_range("2020-12-01", "2021-06-17"))
 
@@ -117,6 +118,7 @@ def test_rolling_filter_follows_a_refresh_and_so_does_the_fiscal_year(parsets, t
     assert "holds no dates" in parsets("records", "titanic", "--where", "Age=last 2 years").err
 
 
+@postgres_later
 def test_stored_dataset_takes_another_year_start(store, parsets, tmp_path):
     file = tmp_path / "sales.csv"
     pd.DataFrame({"Day": pd.date_range("2023-01-01", "2024-06-30")}).to_csv(file, index=False)

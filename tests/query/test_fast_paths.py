@@ -103,7 +103,7 @@ def answers(query):
     ]
 
 
-@pytest.mark.parametrize("seed", seeds(20, quick=6))
+@pytest.mark.parametrize("seed", seeds(20, quick=2))
 def test_combinations_give_what_the_rows_give(opened, statements, seed):
     plain, quick = opened("plain"), opened("quick", prepared=True)
     view = random_view(plain, seed)

@@ -16,6 +16,7 @@ from tests.support.screen import Screen
 from tests.support.servers import serving
 
 
+@pytest.mark.slow
 def test_report_with_subtotals_is_charted_without_them(screen, tmp_path):
     (file := tmp_path / "Report.csv").write_text(SALES_REPORT)
     with screen.open().briefly():

@@ -175,7 +175,7 @@ def test_ticked_bins_are_one_band_and_a_brush_takes_their_place(workspace):
     assert session.rows == (RUNS[FRONT] >= 22).sum()
 
 
-@pytest.mark.parametrize("seed", seeds(4, quick=2))
+@pytest.mark.parametrize("seed", seeds(4, quick=1))
 def test_any_edit_of_groups_keeps_the_rows_or_says_so(wings, seed):
     chance = random.Random(seed)
 

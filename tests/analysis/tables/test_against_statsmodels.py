@@ -12,6 +12,7 @@ from statsmodels.stats.weightstats import DescrStatsW, ttest_ind
 from dashboard.analysis.tables.table import BannerTable, cells_table
 from dashboard.model.view import Condition, Mean, Raking, Segment, Target
 from tests.support.reading import counts, values
+from tests.support.variants import seeds
 
 pytestmark = pytest.mark.engines
 SCALE = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
@@ -61,7 +62,7 @@ def design_effect(y, w, rate):
     return effect if effect > 1.125 or is_gain else 1
 
 
-@pytest.mark.parametrize("seed", range(7))
+@pytest.mark.parametrize("seed", seeds(7, quick=3))
 def test_cells_bases_and_letters(survey, seed):
     (frame, query), random = survey, np.random.default_rng(seed)
     weighted, corrected, outcome = seed % 2 == 0, seed % 3 != 1, seed in (4, 5)
