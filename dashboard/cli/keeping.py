@@ -15,6 +15,7 @@ from dashboard.model.table import Cell, Table
 from dashboard.model.view import View
 from dashboard.settings import Settings
 from dashboard.store.dataset import Damaged
+from dashboard.store.lookup_sources import narrower_audience
 from dashboard.store.shelf import Item, Shelf, called, only_one
 
 
@@ -50,6 +51,7 @@ def access(arguments: Namespace, settings: Settings) -> None:
     sharing = item.sharing
     if arguments.owner is not None or arguments.visible_to:
         sharing = catalogue.share(item.id, arguments.visible_to, arguments.owner)
+    tell(list(filter(None, [narrower_audience(catalogue, catalogue.options(item.id))])))
     print_csv(Table(["name", "owner", "visible_to"], [[item.name, *_cells(sharing)]]))
 
 

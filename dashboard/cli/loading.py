@@ -104,7 +104,8 @@ def _read(
 ) -> tuple[Reading, Options, datetime | None]:
     """Write the table. Also give the options to store, and when the data is from."""
     feed, old, settings = order.feed, order.old, workspace.settings
-    job = Job.of_paths(feed.paths) if feed.paths else Job()
+    # One file is never a pattern, even once it is gone.
+    job = Job.of_file(Path(feed.file)) if feed.file else Job.of_paths(feed.files)
     job = job.but(keep=order.keep, without=order.without)
     if old and order.keep == "all rows":
         old.check_sound()

@@ -8,9 +8,7 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.cli.loading import Load, load, scratch, shape
 from dashboard.cli.output import tell
 from dashboard.cli.progress import progress_line
-from dashboard.cli.sources import (
-    reading_options,
-)
+from dashboard.cli.sources import reading_options
 from dashboard.cli.step_options import key_of, names_a_file, with_steps
 from dashboard.ingest.codebook import apply_codebook
 from dashboard.ingest.job import Job, Kept

@@ -47,7 +47,10 @@ def test_axe_finds_nothing_serious_on_any_tab_or_dialog(user, scheme, stored, tm
     user.choose("dataset", "Deleted and replaced…")
     found += violations(user)
     user.open(stored(long := long_table().to_csv(index=False)), axes=["Plan"])
-    found += check(user, "About this dataset", close, "Add data")
+    found += check(user, "About this dataset", "Add a column…")
+    user.page.get_by_label("Or type a formula").fill("1 + [Nothing]")
+    user.page.locator("#formula-trial mark").wait_for()
+    found += violations(user) + check(user, close, "Look up columns…", close, "Add data")
     (file := tmp_path / "plans.csv").write_text(f"Plans\n\n{long}")
     user.upload("Drop a file here", file)
     assert found + violations(user) + check(user, "One row for each “Customer”") == []

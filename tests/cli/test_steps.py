@@ -1,6 +1,8 @@
 """A dataset that keeps itself current: added rows, remembered steps, and refreshing."""
 
 import json
+import sqlite3
+from contextlib import closing
 
 import pandas as pd
 import pyreadstat
@@ -308,3 +310,33 @@ def test_dataset_that_is_made_from_another_keeps_its_rows_and_its_limits(
     write(tmp_path, "c.csv", customers(31))
     assert "“Public” is passed over" in parsets("refresh", "--all").err
     assert len(parsets("records", "Public").rows) == 31
+
+
+@pytest.mark.slow
+def test_database_keeps_its_steps_and_added_rows_through_a_backup(store, parsets, tmp_path):
+    def fill(*months):
+        with closing(sqlite3.connect(tmp_path / "shop.db")) as database:
+            frame = pd.concat(map(orders, months))
+            frame.to_sql("orders", database, if_exists="replace", index=False)
+
+    fill(1)
+    steps = "--lookup", write(tmp_path, "c.csv", customers()), "--formula", PROFIT
+    source = "--url", f"sqlite:///{tmp_path / 'shop.db'}", "--table", "orders"
+    assert parsets("import", *source, "--name", "Orders", *steps).status == 0
+    assert append_to(parsets, *monthly_files(tmp_path, 3)).status == 0
+    assert parsets("backup", tmp_path / "backup").status == 0
+    assert parsets("delete", "Orders", "--for-good").status == 0
+    assert parsets("restore", tmp_path / "backup").status == 0
+    fill(1, 2)
+    assert parsets("refresh", "--all").status == 0
+    assert profit_by_segment(parsets) == expected_profit([1, 2, 3], customers())
+
+
+@pytest.mark.slow
+def test_file_to_look_up_is_known_by_its_path(parsets, tmp_path):
+    monthly_files(tmp_path, 1, 2)
+    (tmp_path / "lists").mkdir()
+    for listing in ("lists/orders-2024-02.csv", "customers.csv"):
+        steps = "--lookup", write(tmp_path, listing, customers()), "--formula", PROFIT
+        profit = profit_by_segment(parsets, tmp_path / "*.csv", *steps)
+        assert profit == expected_profit([1, 2], customers())

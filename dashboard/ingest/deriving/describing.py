@@ -15,16 +15,19 @@ class Step(NamedTuple):
 
 
 def described_steps(parts: Sequence[Part], options: Options) -> list[Step]:
-    steps = [Step("added" if part.added else "file", part.name, _rows(part)) for part in parts]
+    steps = [
+        Step("added" if part.added else "file", part.name, _rows(part, is_first=part is parts[0]))
+        for part in parts
+    ]
     if not (spread := options.spread):
         return steps + _column_steps(options, None)
     spreading = Step("spread", spread.across, f"one row for each {listed(spread.one_row_per)}")
     return [*steps, *_column_steps(options, False), spreading, *_column_steps(options, True)]
 
 
-def _rows(part: Part) -> str:
+def _rows(part: Part, is_first: bool) -> str:
     rows = counted(part.rows, "row")
-    if not part.key:
+    if is_first or not part.key:
         return rows
     key = "every column" if part.key == (EVERY_COLUMN,) else listed(part.key)
     return f"{rows}, which replace older ones by {key}"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Literal
 
 from dashboard.ingest.cells import quoted
@@ -39,11 +40,14 @@ class Inputs:
         self.is_stack = False
 
     def stage_files(self) -> Staged:
-        """A file that has the name of a lookup is that lookup's table, and isn't stacked."""
+        """A file that a lookup names is that lookup's table, and isn't stacked."""
         stage, job = self._stage, self._job
-        looked_up = {lookup.name for lookup in stage.options.lookups if not lookup.dataset}
+        lookups = stage.options.lookups
+        looked_up = {lookup.name for lookup in lookups if not (lookup.dataset or lookup.path)}
+        paths = {Path(lookup.path) for lookup in lookups if lookup.path}
         listed = unpacked(job.files, stage)
-        files = [file for file in listed if file.name not in looked_up] or listed
+        others = (f for f in listed if f.name not in looked_up and f.path.absolute() not in paths)
+        files = list(others) or listed
         self._lookup_files |= {file.name: file for file in listed if file not in files}
         if len(files) == 1 and not (stage.options.all_sheets or stage.precedent):
             return staged_alone(partial(stage_file, files[0].path), files[0].name, stage)

@@ -106,8 +106,9 @@ def _renamed(columns: Sequence[Column], table: TypedTable, lookup: Lookup) -> li
                 gathered_from=[new_stem[f] for f in column.gathered_from if f in new_stem],
                 made_by="lookup",
                 made_from=(),
-                # Its value stands in each of a customer's rows, where a sum would count it again.
-                adds=False if column.kind == "number" else None,
+                # A customer's value stands in each of their rows, so it is no measure of those.
+                adds=None,
+                lineage=(),
                 series="",
                 step="",
             )

@@ -62,7 +62,7 @@ def _matching(pattern: str) -> list[Path]:
 def _names(paths: Sequence[Path]) -> list[str]:
     """Name files by as many of their folders as it takes to tell them apart."""
     parts = [path.absolute().parts for path in paths]
-    for depth in range(1, max(map(len, parts)) + 1):
+    for depth in range(1, max(map(len, parts), default=1) + 1):
         names = ["/".join(path_parts[-depth:]) for path_parts in parts]
         if len(set(names)) == len(names):
             break

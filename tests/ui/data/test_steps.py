@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from dashboard.store.dataset import Feed
+from tests.support.adding import preview
 from tests.support.orders import customers, monthly_files, orders, write
 from tests.support.storing import add
 
@@ -60,3 +61,16 @@ def test_page_says_since_when_refreshing_has_failed(screen, site, request):
     catalogue.note_failure(catalogue.open(id))
     since = catalogue.feed(id).failing_since
     assert f"has failed since {since.day} {since:%b %Y, %H:%M}" in screen.open(id).text("#as-of")
+
+
+def test_sheet_that_is_chosen_for_added_rows_keeps_the_dataset_s_corrections(screen, tmp_path):
+    with pd.ExcelWriter(book := tmp_path / "year.xlsx") as sheets:
+        for month in (2, 3):
+            orders(month).to_excel(sheets, sheet_name=f"M{month}", index=False)
+    preview(screen.open(), write(tmp_path, "Renamed orders.csv", orders(1)))
+    screen.type("Name of Revenue", "Sales").click("Add and explore")
+    under_the_gear(screen).upload("Add rows…", book)
+    screen.select("Sheet", "M3")
+    assert "runs to 28 Mar 2024" in screen.text("#preview-news") and not screen.all("#doubts")
+    screen.tick("Stack all sheets").click("Add the rows")
+    assert screen.text("#row-count") == "180 of 180 rows"
