@@ -170,6 +170,7 @@ SLOTS = (
 
 def layout() -> Component:
     sidebar = [
+        controls.button("Back to the charts", None, "main", id="drawer-close"),
         *(slot.place() for slot in _SIDEBAR),
         size.layout(),
         _CLUSTER.place(),
@@ -179,7 +180,8 @@ def layout() -> Component:
     parts = [
         header.layout(),
         bar.layout(),
-        html.Aside(sidebar, className="stack wide"),
+        html.Aside(sidebar, id="sidebar", className="stack wide"),
+        html.Div(id="drawer-shade"),
         html.Main([*(slot.place() for slot in _ABOVE), chart, _SCREEN.place()]),
         _DIALOG.place(),
         *callbacks.stores(),

@@ -39,6 +39,12 @@ def layout() -> Component:
         html.Div(id="add-data"),
     )
     actions = widgets.line(
+        button(
+            [icon("sliders"), "Set up"],
+            None,
+            id="drawer-toggle",
+            **attributes(aria_expanded="false", aria_controls="sidebar"),
+        ),
         *history.buttons(),
         html.Div(id="save"),
         button("Share", None, id="share", title="Copy a link to this view"),

@@ -45,7 +45,13 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], **more: Any) -> 
     """A table of numbers, whose first column names the rows."""
     head = html.Tr([html.Td() if text == "" else html.Th(text, scope="col") for text in header])
     body = [html.Tr([html.Th(row[0], scope="row"), *map(html.Td, row[1:])]) for row in rows]
-    return html.Table([html.Thead(head), html.Tbody(body)], className="numbers plain", **more)
+    return table_of([html.Thead(head), html.Tbody(body)], **more)
+
+
+def table_of(sections: Sequence[Component], **more: Any) -> Component:
+    """A table of a head and bodies. It takes the focus, so that keys scroll it where it is wider
+    than the screen."""
+    return html.Table(list(sections), className="numbers plain", tabIndex=0, **more)
 
 
 def bar(fraction: float, colour: str, text: str | None = None) -> Component:

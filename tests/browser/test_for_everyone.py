@@ -103,7 +103,7 @@ def test_keyboard_reaches_a_ribbon_through_its_table(user):
     assert user.texts(".modal tbody tr:first-child td")[:3] == ["Class: First", "55.4%", "78.6%"]
 
 
-@pytest.mark.parametrize(("width", "touch"), [(1280, False), (820, True)])
+@pytest.mark.parametrize(("width", "touch"), [(1280, False), (820, True), (390, False)])
 @pytest.mark.slow
 def test_awkward_table_never_scrolls_sideways(visit, stored, width, touch):
     user = visit(viewport={"width": width, "height": 720}, has_touch=touch)
@@ -116,3 +116,23 @@ def test_awkward_table_never_scrolls_sideways(visit, stored, width, touch):
         user.click(tab, within="nav")
         assert user.page.evaluate("document.documentElement.scrollWidth") <= width, tab
         assert user.texts(".notice") == []
+
+
+@pytest.mark.slow
+def test_phone_has_the_sidebar_in_a_drawer_and_never_scrolls_sideways(visit):
+    user = visit(viewport={"width": 390, "height": 844}, has_touch=True).open()
+    sidebar = user.page.locator("#sidebar")
+    assert not sidebar.is_visible()
+    assert check(user, "Set up") == [] and sidebar.is_visible()
+    user.choose("colour", "Contract")
+    assert sidebar.is_visible()
+    user.click("Back to the charts")
+    assert not sidebar.is_visible()
+    user.click("Set up")
+    user.page.keyboard.press("Escape")
+    assert not sidebar.is_visible()
+
+    user.click("Compare", "nav")
+    for question in ("What drives an outcome", "How segments differ"):
+        assert check(user, question) == []
+        assert user.page.evaluate("document.documentElement.scrollWidth") <= 390, question

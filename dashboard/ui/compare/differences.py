@@ -60,9 +60,7 @@ def draw(page: Page, comparison: Comparison) -> Drawn:
         "Note",
     ]
     head = html.Thead(html.Tr([html.Th(title, scope="col") for title in titles]))
-    table = html.Table(
-        [head, *(_dimension(comparison, contrast, i) for i in shown)], className="numbers plain"
-    )
+    table = widgets.table_of([head, *(_dimension(comparison, contrast, i) for i in shown)])
     how = (
         f"Difference and lift set {contrast.a.name} against {contrast.b.name}. "
         "A lift of 2 is twice as common. Grey rows may be chance, "

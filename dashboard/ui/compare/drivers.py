@@ -192,7 +192,7 @@ def _groups(page: Page, drivers: Drivers) -> list[Component]:
         if groups:
             parts.append(html.Tbody([head, *(row(driver, colour) for driver in groups)]))
     return [
-        html.Table(parts, className="numbers plain", id="driver-groups"),
+        widgets.table_of(parts, id="driver-groups"),
         widgets.hint(HOW_GROUPS_STAND_OUT),
     ]
 
