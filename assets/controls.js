@@ -69,7 +69,9 @@
     const typing = event.target.matches("input:not([type=checkbox]), .modal, .modal *");
     if ((event.ctrlKey || event.metaKey) && !typing && (key === "z" || key === "y")) {
       event.preventDefault();
-      parsets.act({ do: key === "y" || event.shiftKey ? "redo" : "undo" });
+      // Dash reports a click after a timer. The key waits as long, so that it can't overtake one.
+      parsets.working();
+      setTimeout(() => parsets.act({ do: key === "y" || event.shiftKey ? "redo" : "undo" }));
     }
   });
 

@@ -122,6 +122,18 @@ def test_burst_of_gestures_under_latency_leads_to_the_same_link(user):
     assert user.text("#row-count") == "610 of 2,201 rows"
 
 
+def test_undo_key_does_not_overtake_the_click_before_it(user):
+    click_and_undo_at_once = """(button) => {
+        button.click();
+        const key = new KeyboardEvent("keydown", {key: "z", ctrlKey: true, bubbles: true});
+        button.dispatchEvent(key);
+    }"""
+    user.show("titanic", **TITANIC)
+    with requests_of(user) as found:
+        user.page.get_by_role("button", name="Tree", exact=True).evaluate(click_and_undo_at_once)
+    assert [name for batch in found["gestures"] for name in batch] == ["set_look", "undo"]
+
+
 def test_back_and_the_undo_key_each_take_one_step(user):
     user.show("titanic", **TITANIC).act(ticks("Sex", "Female"))
     user.act(ticks("Class", "Crew"))
