@@ -15,7 +15,7 @@ run: $(VENV)/.runs
 	$(BIN)/parsets serve --port $(PORT)
 
 test: tools
-	$(PYTEST) -n 3
+	$(PYTEST) -n 2
 
 test-slow: tools
 	$(PYTEST) -n 2 --slow

@@ -84,6 +84,7 @@ def test_heatmap_cell_puts_its_pair_side_by_side(user):
 
 
 @every_script
+@pytest.mark.slow
 def test_awkward_labels_show_as_typed(user, stored, look):
     typed = [
         "constructor",

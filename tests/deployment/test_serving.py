@@ -152,6 +152,7 @@ def test_small_instance_has_one_worker_and_a_mistyped_setting_names_itself(small
     assert "PARSETS_KEEP_DAY is no setting. Did you mean PARSETS_KEEP_DAYS?" in small.log
 
 
+@pytest.mark.slow
 def test_stalled_uploads_leave_threads_for_everyone_else(small):
     head = (
         b"POST /uploads HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000000\r\n"

@@ -41,6 +41,7 @@ def arranged(query, **wishes):
 
 
 @pytest.mark.parametrize("table", FIGURES)
+@pytest.mark.slow
 def test_best_axis_order_is_the_proven_one(paper_table, table):
     query = paper_table(table)
     free, pinned = (arranged(query, pin_first=pin, categories=False) for pin in (False, True))
@@ -51,6 +52,7 @@ def test_best_axis_order_is_the_proven_one(paper_table, table):
 
 
 @pytest.mark.parametrize("table", FIGURES)
+@pytest.mark.slow
 def test_crossings_come_within_one_percent_of_the_least(paper_table, table):
     found = arranged(paper_table(table), axes="keep", free_scales=True).score.crossings
     assert FIGURES[table][4] - 1e-6 <= found <= 1.01 * FIGURES[table][4]

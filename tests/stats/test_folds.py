@@ -37,6 +37,7 @@ def draw_group(random, kind, habits, folds):
 
 @pytest.mark.parametrize("kind", ["rate", "mean", "ratio", "total"])
 @pytest.mark.parametrize("same_customers", [False, True])
+@pytest.mark.slow
 def test_null_differences_between_and_within_customers(kind, same_customers):
     random = np.random.default_rng(0)
 

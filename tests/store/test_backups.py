@@ -152,6 +152,7 @@ def test_backup_that_is_killed_at_any_write_is_refused_and_can_be_redone(store, 
     ],
     indirect=["store"],
 )
+@pytest.mark.slow
 def test_restore_that_is_killed_at_any_write_ends_whole_when_run_again(
     store, tmp_path, start, no_fsync
 ):

@@ -56,6 +56,7 @@ def orders(parsets, store, tmp_path):
     ],
     indirect=["store"],
 )
+@pytest.mark.slow
 def test_each_command_that_is_named_mends_it(parsets, store, orders, tmp_path, damage):
     short_link = store.links.address(long_view(orders), lasting=True)
     parsets("backup", tmp_path / "backup")

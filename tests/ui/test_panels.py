@@ -77,6 +77,7 @@ def offered(picture, page):
 @pytest.mark.parametrize(
     "seed", [slow(seed) if seed in SECOND_WALKS else seed for seed in range(len(STARTS))]
 )
+@pytest.mark.slow
 def test_panel_that_is_not_drawn_again_would_look_the_same(workspace, seed, caplog):
     choose, editor = random.Random(seed), Editor(frame.PANELS)
 

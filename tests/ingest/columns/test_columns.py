@@ -215,6 +215,7 @@ def test_date_order_comes_from_another_column_or_the_user(load, column):
     ("last", "kind", "expected"),
     [("5+", "text", "5+"), slow("007", "text", "007"), slow("1,000.5", "number", 1000.5)],
 )
+@pytest.mark.slow
 def test_column_that_changes_after_100_000_rows_loses_nothing(column, last, kind, expected):
     query = column([*map(str, range(120_000)), last])
     found = query.schema.column("x")

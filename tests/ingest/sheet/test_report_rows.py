@@ -259,6 +259,7 @@ def test_ratings_that_add_up_by_chance_are_no_nested_totals(preview, seed):
 @pytest.mark.parametrize(
     "total", [slow("Total,,"), "{} Total,,", slow("{},Total,Total"), "{},Total,Web"]
 )
+@pytest.mark.slow
 def test_large_report_is_read_as_a_small_one_is(load, monkeypatch, total):
     choose, lines, expected = random.Random(0), ["Region,Item,Channel,Amount"], []
     adds_up = not total.endswith("Web")
