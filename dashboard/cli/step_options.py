@@ -32,7 +32,7 @@ def names_a_file(text: str, workspace: Workspace) -> bool:
 def with_steps(
     options: Options, arguments: Namespace, workspace: Workspace, after_spread: bool = False
 ) -> Options:
-    """A step takes the place of a remembered one of its name."""
+    """Add and remove the steps that the flags name. A step replaces a stored one of its name."""
     for name in getattr(arguments, "remove_step", ()):
         names = [step.name for step in options.column_steps]
         if name not in names:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.ingest.cells import quoted
 from dashboard.ingest.reading import Part
-from dashboard.model.phrases import counted, listed
+from dashboard.model.phrases import counted, listed, short_date
 from dashboard.model.schema import Column, Schema
 
 _MAX_COLUMNS_WITH_NEWS = 8
@@ -74,7 +74,7 @@ def news_of_added_rows(old: Schema, new: Schema, added: Sequence[Part]) -> list[
 
 def _news_of_column(before: Column, now: Column) -> str:
     if before.period and now.period and now.period[1] > before.period[1]:
-        last, earlier = (f"{day.day} {day:%b %Y}" for day in (now.period[1], before.period[1]))
+        last, earlier = short_date(now.period[1]), short_date(before.period[1])
         return f"{quoted(now.name)} now runs to {last}, in place of {earlier}."
     known = set(before.labels)
     labels = [quoted(label, 30) for label in now.labels if label not in known]

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date
 from itertools import takewhile
 
 from dashboard.model.counts import difference
@@ -202,3 +203,8 @@ def digits_for(spread: float) -> int:
 def spaced(name: str) -> str:
     """Put spaces between the words of a name such as orderDate or order_date."""
     return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name)
+
+
+def short_date(day: date) -> str:
+    """Write a day as in 5 Mar 2024."""
+    return f"{day.day} {day:%b %Y}"

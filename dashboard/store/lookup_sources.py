@@ -22,13 +22,16 @@ def lookup_tables(
     for lookup in options.lookups:
         if not (source := _source(catalogue, lookup)):
             continue
-        ids = [source.id, *(shown.id for shown in _looked_up_by(catalogue, source))]
+        indirect = _looked_up_by(catalogue, source)
+        ids = [source.id, *(shown.id for shown in indirect)]
         if id in ids:
             raise UserError(
                 f"“{source.name}” is this dataset, or looks it up, so it can't be looked up."
             )
-        own = Shown(id=source.id, audience=(source.sharing.owner, *source.sharing.visible_to))
-        shows = _copied(catalogue, rights, [own, *_looked_up_by(catalogue, source)], lookup.shows)
+        shown_source = Shown(
+            id=source.id, audience=(source.sharing.owner, *source.sharing.visible_to)
+        )
+        shows = _copied(catalogue, rights, [shown_source, *indirect], lookup.shows)
         if shows is not None:
             options = options.with_lookup(lookup.but(shows=shows))
             tables[lookup.name] = source.path

@@ -254,8 +254,8 @@ class Building:
         stage, job = self._stage, self._job
         lookups = self._steps.store_copies()
         of_parts = [note for part in self._provenance.added for note in part.notes]
-        notes = list(dict.fromkeys([*_texts(self._source_notes), *of_parts, *_texts(stage.notes)]))
         source_notes = _texts(self._source_notes)
+        notes = list(dict.fromkeys([*source_notes, *of_parts, *_texts(stage.notes)]))
         provenance = self._provenance.but(
             lookups=lookups, notes=None if notes == source_notes else source_notes
         )

@@ -19,6 +19,12 @@ _MIN_MATCHING_IF_NAMED = 0.02
 _MIN_MATCHING = 0.6
 _MEASURE_PENALTY = 0.6
 
+# What the names of two columns add to the share of their values that match.
+_SAME_NAME = 1
+_NAME_WITHIN_NAME = 0.5
+_BOTH_NAMED_ID = 0.25
+_BOTH_NAMED_AS_KEYS = 0.1
+
 
 def proposed_keys(table: TypedTable, other: TypedTable, stage: Stage) -> list[tuple[str, str]]:
     """List the columns that tell the other table's rows apart, and whose values this one has.
@@ -35,7 +41,7 @@ def proposed_keys(table: TypedTable, other: TypedTable, stage: Stage) -> list[tu
             if column.name not in values:
                 values[column.name] = set(_sampled(column, table, _SAMPLED_ROWS, stage))
             matching = len(values[column.name] & keys[key]) / max(1, len(values[column.name]))
-            if matching >= (_MIN_MATCHING_IF_NAMED if likeness >= 1 else _MIN_MATCHING):
+            if matching >= (_MIN_MATCHING_IF_NAMED if likeness >= _SAME_NAME else _MIN_MATCHING):
                 is_measure = key.kind in ("number", "date") and not _is_named_as_key(key)
                 score = matching + likeness - (_MEASURE_PENALTY if is_measure else 0)
                 scores[column.name, key.name] = score, len(keys[key])
@@ -70,7 +76,7 @@ def _likeness_of_names(column: Column, key: Column) -> float:
     are_keys = map(_is_named_as_key, (column, key))
     if first == second:
         # Each table can have an "ID" of its own.
-        return 0.25 if first == "id" else 1
+        return _BOTH_NAMED_ID if first == "id" else _SAME_NAME
     if first in second or second in first:
-        return 0.5
-    return 0.1 if all(are_keys) else 0
+        return _NAME_WITHIN_NAME
+    return _BOTH_NAMED_AS_KEYS if all(are_keys) else 0

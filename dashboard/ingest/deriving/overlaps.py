@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import time
 from typing import Any, NamedTuple
 
 from dashboard.ingest.cells import quoted
@@ -15,7 +15,7 @@ from dashboard.ingest.spreading.steps import known
 from dashboard.ingest.stacking.choosing import STACK_ANYWAY
 from dashboard.ingest.staging import Stage
 from dashboard.model.lazy import cached_property
-from dashboard.model.phrases import counted, listed
+from dashboard.model.phrases import counted, listed, short_date
 from dashboard.model.schema import Column, Schema
 
 _SAMPLED_ROWS = 200_000
@@ -215,14 +215,14 @@ class Overlaps:
     def _of_days(self, indexes: Sequence[int]) -> Doubt:
         names = listed([quoted(self._parts[index].name) for index in indexes])
         first, column = indexes[0], (self._events or self._stamps)[0]
-        own, earlier = (self._ranges[i][column.name] for i in (first, self._met_by(first)[-1]))
-        start, end = max(own.low, earlier.low), min(own.high, earlier.high)
-        days = " to ".join(dict.fromkeys([_spoken(start), _spoken(end)]))
+        later, earlier = (self._ranges[i][column.name] for i in (first, self._met_by(first)[-1]))
+        start, end = max(later.low, earlier.low), min(later.high, earlier.high)
+        days = " to ".join(dict.fromkeys([short_date(start), short_date(end)]))
         text = (
             f"{names} and earlier rows overlap in {quoted(column.name)} ({days}). "
             "Whatever is in both counts twice."
         )
-        if any(moment.time() != time() for moment in (*own, *earlier)):
+        if any(moment.time() != time() for moment in (*later, *earlier)):
             return Doubt(text=text, flag="A --key lets newer rows replace older ones.")
         return Doubt(
             text=text,
@@ -260,7 +260,3 @@ def _ranges(columns: Sequence[Column], stage: Stage) -> dict[int, dict[str, _Ran
         }
         for index, *values in results
     }
-
-
-def _spoken(day: datetime) -> str:
-    return f"{day.day} {day:%b %Y}"

@@ -106,7 +106,10 @@ def _key_sql(
 
 
 def _as_bits(indexes: Sequence[str], table: TypedTable, stage: Stage) -> str:
-    """A join would lose the order of the rows, where a bit for each of them doesn't."""
+    """Give the SQL that is true of the rows whose numbers the queries in `indexes` select.
+
+    It looks up one bit for each row, because a join would lose the order of the rows.
+    """
     if not indexes or not table.schema.rows:
         return "false"
     [(last,)] = stage.fetch(f"SELECT max(row_index) FROM {table.relation}")

@@ -20,7 +20,7 @@ from dashboard.ingest.staging import Stage, text_literal
 from dashboard.model.dimensions.natural_order import by_name
 from dashboard.model.schema import Column
 
-_SQL_TYPES = {"number": "DOUBLE", "date": "TIMESTAMP", "text": "VARCHAR", "multi": "VARCHAR"}
+_SQL_TYPES = {"number": "DOUBLE", "date": "TIMESTAMP"}
 _MAX_JUDGED_LABELS = 5000
 _NO, _UNANSWERED = 1, 2
 """The codes of a multi-select's option."""

@@ -294,7 +294,8 @@ def _shared_unit(values: Sequence[Value]) -> str:
 def _unit_of_arithmetic(first: str, operator: str, second: str) -> str:
     """An amount keeps its currency through sums, and through scaling by a plain number."""
     if operator in "+-":
-        return first or second if first == second or not (first and second) else ""
+        units_differ = first and second and first != second
+        return "" if units_differ else (first or second)
     if "%" in (first, second) or (first and second):
         return ""
     return first if operator == "/" else first or second

@@ -124,7 +124,3 @@ def _misplaced(error: UnexpectedToken, formula: str) -> FormulaError:
 def reference(name: str) -> str:
     """Write a column's name as a formula does."""
     return f"[{name.replace(']', ']]')}]"
-
-
-def text_constant(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"'

@@ -6,7 +6,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.counts import crosstab
-from dashboard.model.phrases import amount, counted, sized
+from dashboard.model.phrases import amount, counted, short_date, sized
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
@@ -43,4 +43,4 @@ def _age(page: Page) -> Component | str | None:
 
 
 def _moment(time: datetime) -> str:
-    return f"{time.day} {time:%b %Y, %H:%M} UTC"
+    return f"{short_date(time)}, {time:%H:%M} UTC"
