@@ -26,7 +26,7 @@ from dashboard.store.dataset import Dataset
 from dashboard.store.followers import Follower, followers
 from dashboard.store.lookup_sources import lookup_tables, made_from
 from dashboard.store.revisions import Revisions
-from dashboard.store.saved_views import SavedViews
+from dashboard.store.saved import SavedViews
 from dashboard.store.short_links import Links
 from dashboard.store.sqlite import Sqlite
 from dashboard.store.uploads import Uploads
