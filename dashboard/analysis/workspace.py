@@ -10,6 +10,8 @@ from dashboard.ingest.job import Job
 from dashboard.ingest.table import run_job
 from dashboard.ingest.table_file import copy_described
 from dashboard.model.dimensions.code_groups import code_groups
+from dashboard.model.edits import clear_filters
+from dashboard.model.edits.carrying import with_filters_of
 from dashboard.model.errors import Unavailable, Unfinished, UserError
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
@@ -26,7 +28,7 @@ from dashboard.store.dataset import Dataset
 from dashboard.store.followers import Follower, followers
 from dashboard.store.lookup_sources import lookup_tables, made_from
 from dashboard.store.revisions import Revisions
-from dashboard.store.saved import SavedViews
+from dashboard.store.saved import Boards, SavedViews
 from dashboard.store.short_links import Links
 from dashboard.store.sqlite import Sqlite
 from dashboard.store.uploads import Uploads
@@ -50,6 +52,7 @@ class Workspace:
         settings, database, self.rights = self.settings, self.database, rights
         self.catalogue = Catalogue(settings, database, rights, self._files)
         self.views = SavedViews(settings, database, rights, self.catalogue)
+        self.boards = Boards(settings, database, rights, self.catalogue)
         self.links = Links(settings, database, self.catalogue)
         self.uploads = Uploads(settings, database.scratch, rights)
 
@@ -72,6 +75,8 @@ class Workspace:
 
     def fitted(self, view: View, dataset: Dataset) -> tuple[View, list[str]]:
         """The view as it can be shown of this data, and a sentence for each thing that can't."""
+        if view.place == "board":
+            view = self._on_board(view)
         view, mismatches = reconcile(view, dataset.schema)
         if raking := view.raked:
             try:
@@ -84,6 +89,13 @@ class Workspace:
         if view.tab == "profiles":
             view = with_opening_axes(view, dataset.schema)
         return view, list(dict.fromkeys(mismatches))
+
+    def _on_board(self, view: View) -> View:
+        """Only the filters of a board's link count. The rest is as the board has it today."""
+        item = self.boards.item(view.board)
+        if item.dataset != view.dataset:
+            raise UserError(self.boards.gone)
+        return with_filters_of(clear_filters(self.boards.view_of(item)), view)
 
     def linked(self, link: str, all_text: bool = False) -> Query:
         """The query of a link, without whatever the data no longer has."""
@@ -161,7 +173,7 @@ class Workspace:
 
     def tidy(self) -> None:
         """Remove what has expired, and this instance's copies of what another has removed."""
-        steps = self.catalogue.expire, self.views.expire, self.links.expire
+        steps = self.catalogue.expire, self.views.expire, self.boards.expire, self.links.expire
         for step in (*steps, self.database.scratch.sweep, self.database.sweep):
             with suppress(OSError, Unavailable):
                 step()

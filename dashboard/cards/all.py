@@ -45,6 +45,8 @@ CARDS: dict[CardName, type[Card]] = {
 """In the order in which a deck or a report has them."""
 
 SCREENS: dict[Screen, tuple[CardName, ...]] = {
+    "home": (),
+    "board": (),
     "explore": ("ribbons", "heatmap", "histograms"),
     "segments": ("comparison",),
     "drivers": ("drivers",),

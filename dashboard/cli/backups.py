@@ -25,7 +25,7 @@ def backup(arguments: Namespace, settings: Settings) -> None:
     if folder.resolve() == settings.data_dir.resolve():
         raise UserError(f"“{folder}” is PARSETS_DATA_DIR itself. Name a new folder.")
     saved = back_up(Workspace(settings).database, folder)
-    amounts = _amounts(saved.datasets, saved.views)
+    amounts = _amounts(saved.datasets, saved.views, saved.boards)
     if saved.damaged:
         raise UserError(
             f"The backup is not whole. The store's file is missing or damaged for "
@@ -47,7 +47,7 @@ def restore(arguments: Namespace, settings: Settings) -> None:
     tell(restored.notes)
     if not source.has_manifest:
         tell([f"“{folder}” has no manifest, so it can't show that no dataset was left out."])
-    amounts = _amounts(restored.datasets, restored.views)
+    amounts = _amounts(restored.datasets, restored.views, restored.boards)
     if lacking := [*source.never_saved, *source.damaged]:
         raise UserError(
             f"The backup is not whole. Its file is missing or damaged for "
@@ -60,5 +60,8 @@ def _named(versions: Sequence[DatasetRow]) -> str:
     return listed([version.description for version in versions], limit=len(versions))
 
 
-def _amounts(datasets: int, views: int) -> str:
-    return f"{counted(datasets, 'dataset')} and {counted(views, 'saved view')}"
+def _amounts(datasets: int, views: int, boards: int) -> str:
+    amounts = [counted(datasets, "dataset"), counted(views, "saved view")]
+    if boards:
+        amounts.append(counted(boards, "board"))
+    return listed(amounts)

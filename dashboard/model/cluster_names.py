@@ -81,6 +81,11 @@ def plural_noun(name: str) -> str:
     return _PLURALS.get(noun) or re.sub("(?<=[^aeiou])y$", "ie", noun) + "s"
 
 
+def names_an_entity(name: str) -> bool:
+    """Whether a column's values have a noun of their own, as "customers" is of Customer ID."""
+    return not plural_noun(name).startswith("values of")
+
+
 def singular_noun(name: str) -> str:
     return _noun(name) or f"“{name}”"
 

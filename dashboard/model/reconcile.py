@@ -14,6 +14,7 @@ from dashboard.model.view import (
     Key,
     OutcomeMetric,
     Profiles,
+    Rate,
     Rollup,
     Rule,
     View,
@@ -156,6 +157,7 @@ def _lost_categories(view: View, schema: Schema) -> list[str]:
     named: dict[str, list[Key]] = {}
     cases = (case.rule for custom in view.composed for case in custom.cases)
     for rule in (
+        (view.outcome.condition,) if isinstance(view.outcome, Rate) else (),
         view.filters,
         *view.selections,
         *view.without,

@@ -18,6 +18,7 @@ _CATALOGUE_DRAFT = "catalogue.draft"
 class BackedUp:
     datasets: int
     views: int
+    boards: int
     damaged: list[DatasetRow]
     """The versions whose data could not be saved. The backup lists them without a file."""
 
@@ -38,7 +39,8 @@ def back_up(store: Database, folder: Path) -> BackedUp:
     damaged = [row for row in contents.datasets if manifest.table_path(row.file) not in checksums]
     return BackedUp(
         datasets=sum(not row.fate and row not in damaged for row in contents.datasets),
-        views=sum(not row.fate for row in contents.views),
+        views=sum(not row.fate and row.kind == "view" for row in contents.views),
+        boards=sum(not row.fate and row.kind == "board" for row in contents.views),
         damaged=damaged,
     )
 

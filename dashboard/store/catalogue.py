@@ -250,7 +250,7 @@ class Catalogue(Shelf):
         return item
 
     def _erase(self, items: Sequence[Item]) -> None:
-        """Erase versions, and the saved views and short links of a dataset that has none left."""
+        """Erase versions, and the views, boards and short links of a dataset that has none left."""
         try:
             super()._erase(items)
         except DiskFull:

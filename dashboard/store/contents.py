@@ -1,7 +1,7 @@
 """All rows of a catalogue, as a backup and a restore carry them from one store to another."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 from dashboard.store.database import Rows, Run
 from dashboard.store.shelf import Fate
@@ -31,10 +31,11 @@ class DatasetRow(NamedTuple):
 
 
 class ViewRow(NamedTuple):
-    """One version of a saved view, in the order of the table's columns."""
+    """One version of a saved view or a board, in the order of the table's columns."""
 
     name: str
     link: str
+    """A view's link, or a board's JSON."""
     updated: str
     version: str
     id: str
@@ -43,6 +44,7 @@ class ViewRow(NamedTuple):
     fate: Fate
     removed: str
     removed_by: str
+    kind: Literal["view", "board"]
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,8 @@ FORMATS: tuple[tuple[str | Callable[[Run], None], ...], ...] = (
         "CREATE UNIQUE INDEX {current_datasets} ON {datasets} (id) WHERE fate = ''",
         "CREATE UNIQUE INDEX {current_views} ON {views} (id) WHERE fate = ''",
     ),
+    # A board is a row of `views` too, whose `link` holds its JSON.
+    ("ALTER TABLE {views} ADD COLUMN kind TEXT NOT NULL DEFAULT 'view'",),
 )
 
 

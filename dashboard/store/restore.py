@@ -24,6 +24,7 @@ class Restored:
     datasets: int = 0
     """How many were added or mended."""
     views: int = 0
+    boards: int = 0
     notes: list[str] = field(default_factory=list)
 
 
@@ -130,7 +131,7 @@ class _Restoring:
             insert(run, "links", contents.links)
 
     def _restore_view(self, run: Run, view: ViewRow) -> None:
-        stored = view_rows(run, "id = ? OR name = ?", view.id, view.name)
+        stored = view_rows(run, "kind = ? AND (id = ? OR name = ?)", view.kind, view.id, view.name)
         versions = [other for other in stored if other.id == view.id]
         if not view.fate:
             has_current = any(not version.fate for version in versions)
@@ -138,7 +139,10 @@ class _Restoring:
                 self._note_kept(view.name)
                 return
             _make_way(run, "{views}", "version", view.version, view.id)
-            self.result.views += 1
+            if view.kind == "board":
+                self.result.boards += 1
+            else:
+                self.result.views += 1
         insert(run, "views", [_among(view, versions)])
 
     def _note_kept(self, name: str) -> None:

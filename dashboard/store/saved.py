@@ -1,21 +1,37 @@
-"""Views that are kept under a name. Whoever sees a dataset sees its views."""
+"""Views and boards that are kept under a name. Whoever sees a dataset sees those of it."""
 
 import secrets
+from abc import abstractmethod
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
+from typing import ClassVar, Generic, Literal, TypeVar
 
+from pydantic import ValidationError
+
+from dashboard.model.board import Board
+from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.model.view import View, links
 from dashboard.settings import Settings
 from dashboard.store.catalogue import Catalogue
-from dashboard.store.contents import dataset_rows
+from dashboard.store.contents import ViewRow, dataset_rows
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.shelf import Item, Shelf, checked_name
 
+_MAX_COPIED_NAME = 190
+"""It leaves room for a number after the name."""
+_COPY = " (copy)"
 
-class SavedViews(Shelf):
-    noun = "view"
-    gone = "This view has been deleted."
+Content = TypeVar("Content", View, Board)
+
+
+class Saved(Shelf, Generic[Content]):
+    """What saved views and boards have in common: owners, versions, and one table."""
+
+    noun: ClassVar[Literal["view", "board"]]
+    _or_overwrite: ClassVar[str] = ""
     _table = "{views}"
     _version = "version"
 
@@ -25,10 +41,17 @@ class SavedViews(Shelf):
         super().__init__(settings, database, rights)
         self._catalogue = catalogue
 
+    @abstractmethod
+    def _encode(self, content: Content) -> str: ...
+
+    @abstractmethod
+    def _decode(self, text: str) -> Content: ...
+
     def _items(self, run: Run, where: str, *values: object) -> list[Item]:
         rows = run(
             f"""SELECT dataset, owner, version, id, name, updated, fate, removed, removed_by
-                FROM {{views}} WHERE {where} ORDER BY lower(name), id""",
+                FROM {{views}} WHERE kind = ? AND ({where}) ORDER BY lower(name), id""",
+            self.noun,
             *values,
         )
         if not rows:
@@ -36,13 +59,17 @@ class SavedViews(Shelf):
         reached = self._catalogue.reach(run)
         dataset_owners = {row.id: row.owner for row in dataset_rows(run, "fate = ''")}
         return [
-            replace(Item(Sharing(owner), *rest), dataset_owner=dataset_owners.get(dataset, ""))
+            replace(
+                Item(Sharing(owner), *rest),
+                dataset=dataset,
+                dataset_owner=dataset_owners.get(dataset, ""),
+            )
             for dataset, owner, *rest in rows
             if reached(dataset)
         ]
 
     def may_remove(self, item: Item) -> bool:
-        """A dataset's owner may also delete others' views of it, and undo that.
+        """A dataset's owner may also delete what others have saved of it, and undo that.
 
         Their earlier versions, and what their owners deleted themselves, remain their owners'.
         """
@@ -57,42 +84,132 @@ class SavedViews(Shelf):
         self._rights.check_saves_views()
 
     def erase(self, version: str) -> Item:
-        """Any user can change a view without an owner, so that must stay undoable."""
+        """Any user can change one without an owner, so that must stay undoable."""
         owner = self._removable(self._database.read, "version = ?", version).sharing.owner
         if not (owner or self._rights.edits_data):
-            raise Forbidden("Only editors can erase a view that has no owner.")
+            raise Forbidden(f"Only editors can erase a {self.noun} that has no owner.")
         return super().erase(version)
 
-    def link(self, id: str) -> str:
-        version = self._one(self._database.read, "id = ? AND fate = ''", id).version
-        for (link,) in self._database.read("SELECT link FROM {views} WHERE version = ?", version):
-            return str(link)
+    def item(self, id: str) -> Item:
+        return self._one(self._database.read, "id = ? AND fate = ''", id)
+
+    def content(self, item: Item) -> Content:
+        """Read what a version holds. The item must be from this shelf, which checks rights."""
+        select = "SELECT link FROM {views} WHERE version = ?"
+        for (text,) in self._database.read(select, item.version):
+            return self._decode(text)
         raise UserError(self.gone)
 
-    def save(self, name: str, view: View, overwrite: str | None = None) -> None:
-        """Save a view. `overwrite` is the version to replace, as the user last saw it."""
+    def save(self, name: str, content: Content, overwrite: str | None = None) -> Item:
+        """Save under a name. `overwrite` is the version to replace, as the user last saw it."""
         self._check_writes()
         name = checked_name(name)
         id = secrets.token_hex(12)
         owner = self._rights.name
         with self._database.transaction() as run:
-            if overwrite:
-                old = self._changeable(run, "version = ?", overwrite)
-                if old.fate:
-                    raise UserError(
-                        f"Someone has just changed “{name}”. Look at it, and try again."
-                    )
+            old = self._changeable(run, "version = ?", overwrite) if overwrite else None
+            if old and old.fate:
+                raise UserError(
+                    f"Someone has just changed “{old.name}”. Look at it, and try again."
+                )
+            if not old or old.name != name:
+                self._check_free(run, name)
+            if old:
                 self._retire(run, old, "replaced")
                 id = old.id
                 owner = old.sharing.owner
-            elif namesakes := self._items(run, "name = ? AND fate = ''", name):
-                if not self.may_change(namesakes[0]):
-                    whose = namesakes[0].sharing.owner
-                    raise Forbidden(f"“{name}” is {whose}'s view. Choose another name for yours.")
-                raise UserError(
-                    f"There is already a view “{name}”. Choose another name, or overwrite that one."
-                )
             item = Item(Sharing(owner), secrets.token_hex(12), id, name, now())
-            row = name, links.encode(view), item.updated, item.version, id, view.dataset, owner
-            insert(run, "views", [(*row, "", "", "")])
-        self._audit("replaced" if overwrite else "added", item, dataset=view.dataset)
+            row = ViewRow(
+                name=name,
+                link=self._encode(content),
+                updated=item.updated,
+                version=item.version,
+                id=id,
+                dataset=content.dataset,
+                owner=owner,
+                fate="",
+                removed="",
+                removed_by="",
+                kind=self.noun,
+            )
+            insert(run, "views", [row])
+        self._audit("replaced" if overwrite else "added", item, dataset=content.dataset)
+        return item
+
+    def save_under_free_name(self, name: str, content: Content) -> Item:
+        """Save as a new item, with a number after the name if another has that."""
+        taken = {item.name for item in self.all()}
+        return self.save(free_name(name[:_MAX_COPIED_NAME], taken), content)
+
+    def copy(self, id: str) -> Item:
+        """Save a copy, which belongs to this user."""
+        item = self.item(id)
+        name = f"{item.name[: _MAX_COPIED_NAME - len(_COPY)]}{_COPY}"
+        return self.save_under_free_name(name, self.content(item))
+
+    def _check_free(self, run: Run, name: str) -> None:
+        for namesake in self._items(run, "name = ? AND fate = ''", name):
+            if not self.may_change(namesake):
+                whose = f"{namesake.sharing.owner}'s {self.noun}"
+                raise Forbidden(f"“{name}” is {whose}. Choose another name for yours.")
+            raise UserError(
+                f"There is already a {self.noun} “{name}”. Choose another name{self._or_overwrite}."
+            )
+
+
+class SavedViews(Saved[View]):
+    noun = "view"
+    gone = "This view has been deleted."
+    _or_overwrite = ", or overwrite that one"
+
+    def _encode(self, content: View) -> str:
+        return links.encode(content)
+
+    def _decode(self, text: str) -> View:
+        return _decoded_view(text, self._settings.max_view_kb, self._settings.max_view_depth)
+
+    def link(self, id: str) -> str:
+        return links.encode(self.content(self.item(id)))
+
+    def name_of(self, view: View) -> str:
+        """Give the name under which just this view is saved, or "" if it isn't.
+
+        Whoever has the view may see its dataset, and so all that is saved of it.
+        """
+        select = """SELECT name, link FROM {views}
+            WHERE dataset = ? AND kind = 'view' AND fate = '' ORDER BY updated DESC"""
+        for name, link in self._database.read(select, view.dataset):
+            with suppress(UserError):
+                if self._decode(link) == view:
+                    return str(name)
+        return ""
+
+
+class Boards(Saved[Board]):
+    noun = "board"
+    gone = "This board is not on the server. It may have been deleted, or isn't shared with you."
+
+    def _encode(self, content: Board) -> str:
+        text = content.model_dump_json(exclude_defaults=True)
+        if len(text) > (limit := self._settings.max_view_kb) * 1000:
+            raise UserError(f"This board would be larger than {limit:,} kB (PARSETS_MAX_VIEW_KB).")
+        return text
+
+    def _decode(self, text: str) -> Board:
+        try:
+            return _decoded_board(text)
+        except ValidationError as error:
+            raise UserError("This board was stored by a newer release of the dashboard.") from error
+
+    def view_of(self, item: Item) -> View:
+        """Give the view that opens a board."""
+        return self.content(item).view.but(tab="board", board=item.id)
+
+
+# Every request of a page reads them again.
+_decoded_view = lru_cache(maxsize=256)(links.decode)
+
+
+@lru_cache(maxsize=32)
+def _decoded_board(text: str) -> Board:
+    return Board.model_validate_json(text)

@@ -34,8 +34,9 @@ class Item:
     fate: Fate = ""
     removed: str = ""
     removed_by: str = ""
+    dataset: str = ""
+    """For a saved view or a board, the id of its dataset."""
     dataset_owner: str = ""
-    """For a saved view, the owner of its dataset."""
 
 
 Named = TypeVar("Named", Item, Entry)

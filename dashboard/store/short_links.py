@@ -32,6 +32,8 @@ class Links:
 
     def address(self, view: View, lasting: bool = False) -> str:
         """Give the view's link if an address can hold that, or else a short one."""
+        if view.place == "home":
+            return links.HOME
         if len(link := links.encode(view)) <= LONGEST_LINK:
             return link
         id = hashlib.sha256(link.encode()).hexdigest()[:24]
@@ -54,6 +56,9 @@ class Links:
     def view_of(self, link: str) -> View:
         """The view behind a link of either length."""
         token = links.token_of(link).partition("#")[0]
+        if token == links.HOME:
+            # A page always has a dataset, though Home shows nothing of it.
+            return View(dataset=self._catalogue.default, tab="home", slicers=())
         whole = link.partition("#")[2].strip()
         if token.startswith(_SHORT):
             read = self._database.read

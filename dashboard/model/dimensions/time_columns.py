@@ -46,6 +46,11 @@ def time_columns(schema: Schema) -> list[Column]:
     return sorted(filter(is_time, schema.columns), key=unlikeliness)
 
 
+def event_time(schema: Schema) -> Column | None:
+    """Find the column that says when a row happened, as a birthday or a due date doesn't."""
+    return next((c for c in time_columns(schema) if not _NO_EVENT.search(c.name)), None)
+
+
 def is_year(column: Column) -> bool:
     named = re.search(r"year|yr|jahr|année|año|年", column.name, re.IGNORECASE)
     if not (named and column.whole and column.quantiles):

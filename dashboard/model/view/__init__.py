@@ -51,7 +51,7 @@ from dashboard.model.view.shapes import (
 )
 from dashboard.model.view.tables import MAX_BANNERS, MAX_NET_STEPS, CellContent, Tables
 from dashboard.model.view.targets import MAX_TARGETS, Raking, Target
-from dashboard.model.view.whole import NO_CLUSTER, Question, Screen, Tab, View
+from dashboard.model.view.whole import NO_CLUSTER, Place, Question, Screen, Tab, View
 
 __all__ = [
     "MAX_AXES",
@@ -98,6 +98,7 @@ __all__ = [
     "OutcomeMetric",
     "Overview",
     "PerDistinct",
+    "Place",
     "Profiles",
     "Quantile",
     "Question",

@@ -11,6 +11,8 @@ from dashboard.model.errors import UserError
 from dashboard.model.view import View
 
 FORMAT = 1
+HOME = "home"
+"""What stands for Home in an address, in the place of a view."""
 _DAMAGED = "This link is damaged, perhaps cut short when it was copied."
 
 

@@ -29,18 +29,31 @@ from dashboard.model.view.tables import Tables
 from dashboard.model.view.targets import Raking, Target
 
 Tab = Literal["explore", "compare", "tables", "dimensions", "profiles", "records"]
+Place = Literal["home", "board", "workbench"]
 Question = Literal["segments", "drivers", "change"]
 Screen = Literal[
-    "explore", "segments", "drivers", "change", "gap", "tables", "dimensions", "profiles", "records"
+    "home",
+    "board",
+    "explore",
+    "segments",
+    "drivers",
+    "change",
+    "gap",
+    "tables",
+    "dimensions",
+    "profiles",
+    "records",
 ]
-"""A tab, or one of Compare's questions. "gap" is What changed between two segments."""
+"""A place, a tab, or one of Compare's questions. "gap" is What changed between two segments."""
 Part = TypeVar("Part", bound=Frozen)
 NO_CLUSTER = ""
 
 
 class View(Frozen):
     dataset: str
-    tab: Tab = "explore"
+    tab: Tab | Literal["home", "board"] = "explore"
+    board: str = ""
+    """The id of the board that is open. Its tiles have views of their own, under these filters."""
     axes: Annotated[tuple[str, ...], Field(max_length=MAX_AXES), AfterValidator(distinct)] = ()
     colour: str | None = None
     measure: Weight | None = None
@@ -218,6 +231,10 @@ class View(Frozen):
             change=view.change.renamed(rename),
             record_order=rename_parts(view.record_order, "column"),
         )
+
+    @property
+    def place(self) -> Place:
+        return self.tab if self.tab in ("home", "board") else "workbench"
 
     @property
     def screen(self) -> Screen:

@@ -6,7 +6,6 @@ from typing import Any, Literal
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard.model.view import Tab
 from dashboard.ui.controls import button, does
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Panel
@@ -20,7 +19,7 @@ _TITLES: dict[Section, str] = {
     "arrange": "Arrange",
     "composer": "My dimensions",
 }
-_ON_TABS: dict[Tab, tuple[Section, ...]] = {
+_ON_TABS: dict[str, tuple[Section, ...]] = {
     "explore": ("categories", "arrange", "composer"),
     "profiles": ("groups",),
 }

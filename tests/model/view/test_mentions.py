@@ -10,7 +10,14 @@ from dashboard.model.view import OutcomeMetric, View
 
 # Every other text in a view is the name of a column.
 NO_COLUMNS = {
-    *("View.dataset", "Segment.name", "Change.after", "Change.before", "CustomDimension.remainder"),
+    *(
+        "View.dataset",
+        "View.board",
+        "Segment.name",
+        "Change.after",
+        "Change.before",
+        "CustomDimension.remainder",
+    ),
     *(
         "Case.label",
         "Group.label",
