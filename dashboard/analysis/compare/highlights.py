@@ -38,6 +38,15 @@ class Highlight(Frozen):
 
 
 def highlights(opening: Query) -> list[Highlight]:
+    """Give the findings that a dataset opens with, or none if they take too long."""
+    try:
+        return find_highlights(opening)
+    except Unfinished:
+        # Nobody asked for them, and the next opening tries again.
+        return []
+
+
+def find_highlights(opening: Query) -> list[Highlight]:
     """How the opening view's first axis differs by each of the others, or its last period does."""
     if opening.view.axes and opening.schema.column(opening.view.axes[0]).series:
         opening = opening.but(axes=opening.view.axes[::-1])
@@ -49,13 +58,10 @@ def highlights(opening: Query) -> list[Highlight]:
         )
 
     key = "highlights", version("parsets-dashboard"), opening.view, opening.category_limit
-    usual = opening.view.measure == opening.schema.weight
-    try:
-        [texts] = opening.memoize(key, search, on_disk=usual)
-        return [Highlight.model_validate_json(text) for text in texts.tolist()]
-    except Unfinished:
-        # Nobody asked for them, and the next opening tries again.
-        return []
+    view = opening.view
+    is_usual = view.measure == opening.schema.weight and not (view.filters or view.without)
+    [texts] = opening.memoize(key, search, on_disk=is_usual)
+    return [Highlight.model_validate_json(text) for text in texts.tolist()]
 
 
 def _by(query: Query, name: str) -> Highlight | None:

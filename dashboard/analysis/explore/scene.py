@@ -21,6 +21,7 @@ from dashboard.query.query import Query
 from dashboard.stats.inference import Estimate
 
 MAX_CELLS = 200_000
+_MAX_TITLE_LENGTH = 70
 MAX_RIBBONS = 4000
 """Ribbons between neighbouring axes, over the whole chart, that Flow and Tree draw quickly."""
 
@@ -87,6 +88,11 @@ class Scene:
         if not self.total and self.view.measure:
             return f"“{self.view.measure.column}” adds up to 0 in these rows."
         return None if self.view.axes else "Choose one or more axes to draw."
+
+    @property
+    def title(self) -> str:
+        title = listed([self.query.schema.title(axis) for axis in self.view.axes], limit=5)
+        return title if 0 < len(title) < _MAX_TITLE_LENGTH else "How the categories go together"
 
     def holding(self, *names: str) -> Crosstab:
         """A table with `names`: the colour, and one axis or two neighbouring ones."""

@@ -1,6 +1,6 @@
 """What a measure is called, and what its figures are of."""
 
-from dashboard.model.cluster_names import plural_noun, singular_noun
+from dashboard.model.cluster_names import names_an_entity, plural_noun, singular_noun
 from dashboard.model.phrases import labelled_keys, listed
 from dashboard.model.schema import Schema
 from dashboard.model.view import (
@@ -108,5 +108,4 @@ def shares_note(view: View) -> list[str]:
 
 
 def _different_values(name: str) -> str:
-    values = plural_noun(name)
-    return f"different {values}" if values.startswith("values of") else values
+    return plural_noun(name) if names_an_entity(name) else f"different {plural_noun(name)}"

@@ -28,7 +28,15 @@ _MAX_NAMED = 3
 
 
 def readings(trend: Trend) -> list[str]:
-    """Say how the series goes, and what the chart's marks mean."""
+    """Say how the series goes, what the chart's marks mean, and what they can't allow for."""
+    sentences = findings(trend)
+    if lacks_yearly_season(trend):
+        sentences.append("It takes two whole years to tell a season, so none is allowed for.")
+    return [*sentences, *unripe_notes(trend), *_notes_on_coverage(trend)]
+
+
+def findings(trend: Trend) -> list[str]:
+    """Say how the series goes, and which periods are unusual."""
     described = trend.groups[:MAX_SERIES] or [trend.whole]
     sentences = [text for series in described for text in _description(trend, series)]
     events = [text for series in described for text in _events(trend, series)]
@@ -39,9 +47,7 @@ def readings(trend: Trend) -> list[str]:
         events.append(f"With under {_ENOUGH_PERIODS} whole {noun}s, an unusual one may not show.")
     elif not (events or any(series.unusual.any() for series in trend.series)):
         events.append(f"No {noun} is unusual.")
-    if lacks_yearly_season(trend):
-        events.append("It takes two whole years to tell a season, so none is allowed for.")
-    return [*sentences, *events, *unripe_notes(trend), *_notes_on_coverage(trend)]
+    return [*sentences, *events]
 
 
 def lacks_yearly_season(trend: Trend) -> bool:

@@ -48,13 +48,17 @@ class Series:
     name: str
     hue: int | None
     """The hue of its category or segment."""
-    sizes: Floats
+    sums: Sums
     values: Floats
     """NaN is a gap."""
     low: Floats
     high: Floats
     expectation: Expectation | None
     """None where there are too few periods."""
+
+    @property
+    def sizes(self) -> Floats:
+        return self.sums.cases
 
     @cached_property
     def band(self) -> Band:
@@ -262,4 +266,4 @@ def _series(
         low = low.clip(0) if sums.kind == "total" else low
     # A group that has no rows in a period where others have some has a total of 0.
     values, low, high = np.where(calendar.has_rows & ~np.isnan(values), [values, low, high], np.nan)
-    return Series(name, hue, sums.cases, values, low, high, expectation)
+    return Series(name, hue, sums, values, low, high, expectation)

@@ -16,6 +16,7 @@ from dashboard.model.view import Count, Key, Ratio, Sum
 from dashboard.query.query import Query
 
 _MAX_LABELS_IN_RULE = 12
+_MAX_NAMED = 3
 
 
 def nothing_found(drivers: Drivers) -> str | None:
@@ -38,6 +39,13 @@ def nothing_found(drivers: Drivers) -> str | None:
         "between two halves would most likely have shown. In a smaller group it would have to be "
         "larger."
     )
+
+
+def strongest(drivers: Drivers) -> str | None:
+    """Name the dimensions that have the strongest links with the outcome."""
+    title = drivers.measurement.query.schema.title
+    names = [title(link.name) for link in drivers.linked if link.strength and not link.source]
+    return f"It goes most with {listed(names[:_MAX_NAMED])}." if names else None
 
 
 def set_apart_sentence(name: str, reason: str) -> str:
@@ -148,6 +156,18 @@ def groups_table(drivers: Drivers) -> Table:
     ]
     shares = (3, 4, 5, 7) if measurement.format.is_fraction else ()
     return Table(header, rows, shares, display=display)
+
+
+def first_groups_tables(drivers: Drivers, limit: int) -> dict[str, Table]:
+    """Give a short table of the highest groups, and one of the lowest."""
+    whole = groups_table(drivers)
+    _list, _group, value, interval, size, _added = whole.display
+    tables = {}
+    for title in ("Highest", "Lowest"):
+        if rows := [row for row in whole.rows if row[0] == title][:limit]:
+            display = [DisplayColumn(title, ("Group",)), value, interval, size]
+            tables[title] = Table(whole.header, rows, whole.shares, display=display)
+    return tables
 
 
 def size_heading(measurement: Measurement) -> str:

@@ -1,0 +1,1 @@
+"""Headline numbers, and the board that suits a dataset."""
