@@ -31,6 +31,10 @@ class Card(ABC):
     files: ClassVar[tuple[str, ...]]
     """The downloads that its own menu offers."""
     export_size: ClassVar[Size] = Size(1160, 560)
+    tile_height: ClassVar[float] = 320
+    """The height of its chart on a board. It is 0 for a card that has none."""
+    reads: ClassVar[tuple[str, ...]] = ()
+    """The fields of the view that it is about, beside those that choose and weight the rows."""
 
     def __init__(self, query: Query) -> None:
         self.query = query
@@ -47,9 +51,25 @@ class Card(ABC):
         """Give any further charts that stand below the picture."""
         return []
 
+    def caption(self) -> str:
+        """Give a title for a picture that has none, where it stands among others."""
+        return self.heading
+
+    def conclusions(self) -> list[str]:
+        """Give the sentences that say what the data shows. A board sets them above the notes."""
+        return []
+
+    def brief_tables(self) -> dict[str, Table]:
+        """Give the tables that a board shows. A card with a chart needs none."""
+        return {} if self.tile_height else self.tables()
+
     def sheets(self) -> dict[str, Table]:
         """Give the tables of its workbook, which can hold more than the page has room for."""
         return self.tables()
+
+
+def first_rows(table: Table, limit: int) -> Table:
+    return Table(table.header, list(table.rows)[:limit], table.shares, display=table.display)
 
 
 def sentences_table(heading: str, sentences: Iterable[str]) -> Table:

@@ -3,7 +3,7 @@
 from dashboard.analysis.compare.change import sentences, verdicts
 from dashboard.analysis.compare.change.explanation import explain
 from dashboard.analysis.compare.change.pairs import Pair, periods_of, stretches
-from dashboard.analysis.compare.change.readings import readings
+from dashboard.analysis.compare.change.readings import findings, readings
 from dashboard.analysis.compare.change.tables import change_table, trend_table
 from dashboard.analysis.compare.change.trend import trend_of
 from dashboard.cards.card import Card, Picture, sentences_table
@@ -20,6 +20,8 @@ class TrendCard(Card):
     noun = "the trend"
     files = ("trend.png", "trend.svg", "trend.xlsx")
     export_size = Size(1160, 420)
+    tile_height = 280
+    reads = ("outcome", "change", "segments")
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
@@ -31,6 +33,9 @@ class TrendCard(Card):
             shaded = stretches(trend, periods_of(trend))
         notes = [*readings(trend), *trend.notes]
         return Picture(trend.title, notes, trend_chart(trend, size, shaded))
+
+    def conclusions(self) -> list[str]:
+        return findings(self.trend)
 
     def tables(self) -> dict[str, Table]:
         return {"Trend": trend_table(self.trend, newest_first=True)}
@@ -46,6 +51,7 @@ class WaterfallCard(Card):
     heading = "The parts of the change"
     noun = "the waterfall"
     files = ("waterfall.png", "waterfall.svg", "change.xlsx")
+    reads = ("outcome", "change", "segments")
 
     def __init__(self, query: Query, pair: Pair | None = None) -> None:
         super().__init__(query)
@@ -65,6 +71,9 @@ class WaterfallCard(Card):
         notes.append(f"Split by {self.decomposition.name}.")
         figure = waterfall_chart(self.explanation, self.decomposition, size.width)
         return Picture(self.headline, notes, figure)
+
+    def conclusions(self) -> list[str]:
+        return [self.verdict]
 
     def tables(self) -> dict[str, Table]:
         shown = [self.decomposition] if self.decomposition else []

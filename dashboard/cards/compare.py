@@ -32,12 +32,15 @@ HOW_STRENGTH_READS = (
 )
 MAX_BREAKDOWN_WIDTH = 720
 SEGMENT_CHART_HEIGHT = 230
+_GROUPS_ON_A_BOARD = 3
 
 
 class ComparisonCard(Card):
     heading = "Comparison"
     noun = "the findings"
     files = ("comparison.xlsx",)
+    tile_height = 0
+    reads = ("segments", "baseline", "outcome", "axes", "colour")
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
@@ -46,11 +49,15 @@ class ComparisonCard(Card):
         self.findings = findings(self.comparison, self.lead)
 
     def picture(self, size: Size) -> Picture:
-        comparison = self.comparison
-        names = listed([sample.name for sample in comparison.samples], limit=MAX_SEGMENTS)
+        names = listed([sample.name for sample in self.comparison.samples], limit=MAX_SEGMENTS)
+        return Picture(f"Main findings: {names}", [*self.conclusions(), *self._warnings])
+
+    def conclusions(self) -> list[str]:
         sentences = [f"{finding.sentence} {finding.warning}".strip() for finding in self.findings]
-        notes = [*(sentences or [nothing_found(comparison)]), *self._warnings]
-        return Picture(f"Main findings: {names}", notes)
+        return sentences or [nothing_found(self.comparison)]
+
+    def brief_tables(self) -> dict[str, Table]:
+        return self._outcome()
 
     def details(self, size: Size) -> list[Picture]:
         """Give the breakdown of each finding that has a warning, and each segment's ribbons."""
@@ -113,6 +120,8 @@ class DriversCard(Card):
     heading = "What drives an outcome"
     noun = "the drivers"
     files = ("drivers.xlsx",)
+    tile_height = 0
+    reads = ("outcome", "left_out", "let_in")
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
@@ -128,9 +137,17 @@ class DriversCard(Card):
         notes = report.all_notes(self.drivers)
         if self.drivers.highest or self.drivers.lowest:
             notes.append(HOW_GROUPS_STAND_OUT)
-        if self.drivers.linked:
-            notes.append(HOW_STRENGTH_READS)
         return Picture(self.title, notes)
+
+    def details(self, size: Size) -> list[Picture]:
+        return [Picture("", [HOW_STRENGTH_READS])] if self.drivers.linked else []
+
+    def conclusions(self) -> list[str]:
+        sentences = [report.nothing_found(self.drivers), report.strongest(self.drivers)]
+        return list(filter(None, sentences))
+
+    def brief_tables(self) -> dict[str, Table]:
+        return report.first_groups_tables(self.drivers, _GROUPS_ON_A_BOARD)
 
     def tables(self) -> dict[str, Table]:
         return {

@@ -34,6 +34,7 @@ class VarietyCard(Card):
     heading = "Where to start"
     noun = "the dimensions"
     files = ("variety.xlsx",)
+    tile_height = 0
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
@@ -99,6 +100,8 @@ class SignsCard(Card):
     heading = "Telltale signs"
     noun = "the signs"
     files = ("signs.xlsx",)
+    tile_height = 0
+    reads = ("colour", "overview")
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)

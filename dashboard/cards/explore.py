@@ -33,6 +33,8 @@ class RibbonsCard(Card):
     heading = "The ribbons"
     noun = "the ribbons"
     files = ("chart.png", "chart.svg", "counts.csv")
+    tile_height = 340
+    reads = ("axes", "colour", "statistic", "selection", "also_selected", "outcome")
 
     def __init__(self, query: Query, scene: Scene | None = None) -> None:
         super().__init__(query)
@@ -41,6 +43,9 @@ class RibbonsCard(Card):
     def picture(self, size: Size) -> Picture:
         figure, legend = ribbon_chart(self.scene, size)
         return Picture("", self.scene.notes, figure, legend)
+
+    def caption(self) -> str:
+        return self.scene.title
 
     def tables(self) -> dict[str, Table]:
         """Give a row for each category, and then for each ribbon, the widest first."""
@@ -97,6 +102,8 @@ class HeatmapCard(Card):
     heading = "What goes with what"
     noun = "the heatmap"
     files = ("heatmap.png", "heatmap.svg", "associations.csv")
+    room_on_the_page = 252
+    """The height that decides how many dimensions it has in Explore, and so on a board."""
 
     def __init__(self, query: Query, height: float = math.inf) -> None:
         """It has as many dimensions as there is `height` for."""
@@ -121,6 +128,7 @@ class HistogramsCard(Card):
     heading = "How groups differ"
     noun = "the histograms"
     files = ("histograms.png", "histograms.svg")
+    reads = ("axes", "colour", "selection", "also_selected")
 
     def __init__(
         self, query: Query, scene: Scene | None = None, max_bars: float = MAX_BARS

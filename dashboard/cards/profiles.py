@@ -13,6 +13,8 @@ class ProfilesCard(Card):
     heading = "Profiles"
     noun = "the profiles"
     files = ("chart.png", "chart.svg")
+    tile_height = 420
+    reads = ("profiles", "colour")
 
     def __init__(self, query: Query, profile: Profile | None = None) -> None:
         super().__init__(query)
@@ -24,6 +26,9 @@ class ProfilesCard(Card):
 
     def details(self, size: Size) -> list[Picture]:
         return [Picture("Means", list(filter(None, [self.profile.finding])))]
+
+    def conclusions(self) -> list[str]:
+        return list(filter(None, [self.profile.finding]))
 
     def tables(self) -> dict[str, Table]:
         return {"Profiles": profile_table(self.profile)}

@@ -20,6 +20,8 @@ class QuestionsCard(Card):
     heading = "Table"
     noun = "the table"
     files = ("questions.xlsx", "slides.pptx")
+    tile_height = 0
+    reads = ("tables", "segments", "outcome")
 
     def __init__(self, query: Query) -> None:
         super().__init__(query)
@@ -35,6 +37,10 @@ class QuestionsCard(Card):
             title += f", by {listed(banners)}"
         return Picture(title, legend(self.table))
 
+    def brief_tables(self) -> dict[str, Table]:
+        """A board lays out the `blocks` too."""
+        return {}
+
     def tables(self) -> dict[str, Table]:
         return {"Cells": cells_table(self.table)}
 
@@ -43,6 +49,7 @@ class ScalesCard(Card):
     heading = "How the ratings spread"
     noun = "the ratings"
     files = ("scales.png", "scales.svg")
+    reads = ("tables",)
     note = "In percent of all shown rows that have an answer on the scale."
 
     def __init__(self, query: Query) -> None:

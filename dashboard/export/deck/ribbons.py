@@ -18,7 +18,7 @@ from dashboard.layout import ribbons
 from dashboard.layout.labels import shortened, spread
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.counts import Floats
-from dashboard.model.phrases import listed, round_share
+from dashboard.model.phrases import round_share
 
 _LABEL_WIDTH = 150
 _BAR_WIDTH = 8
@@ -38,10 +38,8 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
     gaps = ribbons.bundled(tables, axes, bars, name)
     painted = paint(scene, [gap.paths for gap in gaps])
     cut = [f"The first {len(axes)} axes"] if len(axes) < len(scene.view.axes) else []
-    title = listed([scene.dimensions[axis].title for axis in axes], limit=5)
-    title = title if len(title) < 70 else "How the categories go together"
     foot = ["A ribbon is as wide as its share of the rows", *coverage(scene.query), *cut]
-    slide = deck.slide(title, foot=" · ".join(foot))
+    slide = deck.slide(scene.title, foot=" · ".join(foot))
     frame = write(
         slide, Box(BODY.left, 76, BODY.width, 16), [shortened(painted.legend.title, 250, 11)], 11
     )

@@ -67,4 +67,4 @@ def _how(relations: Relations) -> str:
 
 
 def half_card(page: Page) -> Size:
-    return page.viewport.chart(252, share=1 / 2, gaps=34)
+    return page.viewport.chart(HeatmapCard.room_on_the_page, share=1 / 2, gaps=34)

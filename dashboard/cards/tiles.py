@@ -1,0 +1,182 @@
+"""What a board's tile shows under the board's filters. The page and every export take it here."""
+
+from dataclasses import dataclass, field, replace
+
+from dashboard.analysis import totals
+from dashboard.analysis.workspace import Workspace
+from dashboard.cards.all import CARDS
+from dashboard.cards.card import Card, Picture, first_rows
+from dashboard.cards.explore import HeatmapCard, HistogramsCard
+from dashboard.cards.summaries import HeadlineCard, HighlightsCard
+from dashboard.cards.tables import QuestionsCard
+from dashboard.figures.theme import Size
+from dashboard.model.board import HEADLINE, HIGHLIGHTS, Board, Tile
+from dashboard.model.edits.carrying import with_filters_of
+from dashboard.model.errors import Unfinished, UserError
+from dashboard.model.phrases import listed, rule_phrase, selection_phrase
+from dashboard.model.table import Table
+from dashboard.model.view import View
+from dashboard.query.query import Query
+from dashboard.query.scan_policy import ScanPolicy
+from dashboard.store.dataset import Dataset
+
+_ROWS_AND_WEIGHTS = ("filters", "without", "measure", "cluster")
+_DEFINITIONS = ("shapes", "composed", "rollups", "raking")
+_VITAL = {*_ROWS_AND_WEIGHTS, "outcome", "segments", "change"}
+"""If the data can't give one of these fields any more, the tile would answer another question."""
+_MAX_TABLE_ROWS = 12
+_MAX_QUESTION_CELLS = 2000
+_MAX_BARS = 30
+_MAX_LABELS = 6
+_FOR_THE_WORKBENCH = " Click it to open it."
+
+
+@dataclass(frozen=True)
+class ShownTile:
+    tile: Tile
+    title: str
+    card: Card | None = None
+    """None for a line of text, and for a tile that has a `problem`."""
+    picture: Picture = field(default_factory=lambda: Picture(""))
+    subtitle: str = ""
+    """The computed title, where the author has given another."""
+    scope: str = ""
+    """The tile's own filters and selection."""
+    cautions: list[str] = field(default_factory=list)
+    conclusions: list[str] = field(default_factory=list)
+    tables: dict[str, Table] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class OpenBoard:
+    """A board as one reader has filtered it."""
+
+    workspace: Workspace
+    dataset: Dataset
+    board: Board
+    view: View
+    """The view in the board's link, which has the reader's filters."""
+    policy: ScanPolicy | None = None
+
+    def view_of(self, tile: Tile) -> View:
+        """Give the view that shows the tile's figures in the workbench."""
+        if tile.view is None:
+            raise UserError("A line of text has nothing to explore.")
+        return with_filters_of(tile.view, self.view)
+
+    def query_of(self, tile: Tile) -> Query:
+        view, _ = self.workspace.fitted(self.view_of(tile), self.dataset)
+        return self.workspace.query(self.dataset, view, policy=self.policy)
+
+    def show(self, tile: Tile, width: float) -> ShownTile:
+        """Answer a tile, with a chart of this width. One that has no answer says why."""
+        if tile.view is None:
+            return ShownTile(tile, tile.title)
+        try:
+            cautions = self._mismatches(tile.view, card_type(tile))
+            query = self.query_of(tile)
+            card = self._card(tile, query)
+            shown = _shown(tile, card, width)
+        except Unfinished:
+            raise
+        except UserError as error:
+            return ShownTile(tile, tile.title or heading_of(tile), problem=str(error))
+        cautions += totals.warnings(query)
+        notes = [note for note in shown.notes if note not in cautions]
+        if tile.goal.target is not None and not self._has_target(query):
+            notes.append("Its target is not for these filters, so it is left out.")
+        return replace(shown, cautions=cautions, notes=notes, scope=_scope(tile.view, card))
+
+    def _mismatches(self, view: View, kind: type[Card]) -> list[str]:
+        """Say what the data lacks of all that a card is about. Refuse if that is vital."""
+        fields = (*_ROWS_AND_WEIGHTS, *_DEFINITIONS, *kind.reads)
+        asked = View(dataset=view.dataset).but(**{name: getattr(view, name) for name in fields})
+        fitted, mismatches = self.workspace.fitted(asked, self.dataset)
+        if mismatches and any(getattr(fitted, name) != getattr(asked, name) for name in _VITAL):
+            raise UserError(f"This tile no longer fits the data. {' '.join(mismatches)}")
+        return mismatches
+
+    def _has_target(self, query: Query) -> bool:
+        """A target for a total is of the board's own rows, and says nothing of one region's."""
+        metric = query.view.outcome or query.view.size_metric
+        own = self.board.view
+        is_own = {*self.view.filters, *self.view.without} == {*own.filters, *own.without}
+        return is_own or metric.kind not in ("count", "sum", "distinct")
+
+    def _card(self, tile: Tile, query: Query) -> Card:
+        kind = card_type(tile)
+        if kind is HeadlineCard:
+            goal = tile.goal if self._has_target(query) else tile.goal.but(target=None)
+            return HeadlineCard(query, goal, tile.by_period)
+        if kind is HeatmapCard:
+            return HeatmapCard(query, HeatmapCard.room_on_the_page)
+        if kind is HistogramsCard:
+            return HistogramsCard(query, max_bars=_MAX_BARS)
+        card = kind(query)
+        if isinstance(card, QuestionsCard):
+            line_count = sum(len(block.lines) for block in card.blocks)
+            if line_count * len(card.table.headings) > _MAX_QUESTION_CELLS:
+                raise UserError("This table is too large for a tile. Choose fewer questions.")
+        return card
+
+
+def card_type(tile: Tile) -> type[Card]:
+    kinds: dict[str, type[Card]] = {HEADLINE: HeadlineCard, HIGHLIGHTS: HighlightsCard}
+    kinds.update(CARDS.items())
+    if tile.kind not in kinds:
+        raise UserError("This tile was made by a newer release of the dashboard.")
+    return kinds[tile.kind]
+
+
+def heading_of(tile: Tile) -> str:
+    """Say what a tile is called before there is an answer."""
+    if tile.view is None:
+        return "Text"
+    if tile.kind == HEADLINE and tile.view.outcome and tile.view.outcome.name:
+        return tile.view.outcome.name
+    try:
+        return card_type(tile).heading
+    except UserError:
+        return "Tile"
+
+
+def _shown(tile: Tile, card: Card, width: float) -> ShownTile:
+    picture = card.picture(Size(width, card.tile_height))
+    conclusions = card.conclusions()
+    notes = [
+        note.removesuffix(_FOR_THE_WORKBENCH) for note in picture.notes if note not in conclusions
+    ]
+    tables = {}
+    for name, table in card.brief_tables().items():
+        if (row_count := len(list(table.rows))) > _MAX_TABLE_ROWS:
+            notes.append(f"The first {_MAX_TABLE_ROWS} of {row_count:,} rows.")
+        if row_count:
+            tables[name] = first_rows(table, _MAX_TABLE_ROWS)
+    computed = picture.title or card.caption()
+    subtitle = computed if tile.title not in ("", computed) else ""
+    return ShownTile(
+        tile,
+        tile.title or computed,
+        card,
+        picture,
+        subtitle,
+        conclusions=conclusions,
+        tables=tables,
+        notes=list(filter(None, notes)),
+    )
+
+
+def _scope(view: View, card: Card) -> str:
+    """Put the filters and the selection that are a tile's own into words."""
+    schema = card.query.schema
+    sentences = []
+    if view.filters:
+        sentences.append(f"Only where {rule_phrase(view.filters, view, schema, _MAX_LABELS)}.")
+    if view.without:
+        rules = [rule_phrase(rule, view, schema, _MAX_LABELS) for rule in view.without]
+        sentences.append(f"Without: {listed(rules, 'or')}.")
+    if "selection" in card.reads and card.query.view.selection:
+        sentences.append(f"Selected: {selection_phrase(card.query.view, schema, _MAX_LABELS)}.")
+    return " ".join(sentences)
