@@ -37,7 +37,7 @@ def choices(query: Query, name: str, ticked: Sequence[Key] = (), search: str = "
     """
     # A sum of money would be taken for a count.
     query = query.but(measure=query.view.measure if query.view.weight else None)
-    column, keys, words = query.schema.column(name), set(ticked), _folded(search).split()
+    column, keys, words = query.schema.column(name), set(ticked), folded(search).split()
     if column.kind in ("text", "multi"):
         sizes = _texts(query, name, ticked, search.split())
     else:
@@ -94,11 +94,11 @@ def _size(query: Query, name: str, key: Key, among: int = 1) -> float | None:
 def _matches(choice: Choice, words: Sequence[str], by_members: bool) -> bool:
     if not words:
         return True
-    texts = map(_folded, [choice.label, *filter(None, choice.keys if by_members else ())])
+    texts = map(folded, [choice.label, *filter(None, choice.keys if by_members else ())])
     return any(all(word in text for word in words) for text in texts)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """Without case and accents, so that "sud" finds "Süd"."""
     parts = unicodedata.normalize("NFKD", text.casefold())
     return parts if parts.isascii() else "".join(c for c in parts if not unicodedata.combining(c))

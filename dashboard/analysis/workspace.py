@@ -56,6 +56,12 @@ class Workspace:
         self.links = Links(settings, database, self.catalogue)
         self.uploads = Uploads(settings, database.scratch, rights)
 
+    @property
+    def opens_on_home(self) -> bool:
+        """Whether the front page is Home. It opens a table while there is nothing to choose."""
+        shelves = self.catalogue, self.boards, self.views
+        return not self._files and any(shelf.all() for shelf in shelves)
+
     def query(
         self, dataset: Dataset, view: View, all_text: bool = False, policy: ScanPolicy | None = None
     ) -> Query:

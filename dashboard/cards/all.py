@@ -1,6 +1,6 @@
 """The cards by name, and which of them each screen shows."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from dashboard.cards.card import Card
 from dashboard.cards.change import TrendCard, WaterfallCard
@@ -9,7 +9,7 @@ from dashboard.cards.dimensions import MatrixCard, SignsCard, VarietyCard
 from dashboard.cards.explore import HeatmapCard, HistogramsCard, RibbonsCard
 from dashboard.cards.profiles import ProfilesCard
 from dashboard.cards.tables import QuestionsCard, ScalesCard
-from dashboard.model.view import Screen
+from dashboard.model.view import Question, Screen, View
 
 CardName = Literal[
     "profiles",
@@ -57,3 +57,11 @@ SCREENS: dict[Screen, tuple[CardName, ...]] = {
     "profiles": ("profiles",),
     "records": (),
 }
+
+
+def on_screen_of(card: CardName, view: View) -> View:
+    """Turn a view to the screen that has this card."""
+    screen = next(screen for screen, cards in SCREENS.items() if card in cards)
+    if screen in get_args(Question):
+        return view.but(tab="compare", question=screen)
+    return view.but(tab=screen)

@@ -51,9 +51,9 @@ class Card(ABC):
         """Give any further charts that stand below the picture."""
         return []
 
-    def caption(self) -> str:
-        """Give a title for a picture that has none, where it stands among others."""
-        return self.heading
+    def caption(self, picture: Picture) -> str:
+        """Give its picture's title on a board, where it stands among others."""
+        return picture.title or self.heading
 
     def conclusions(self) -> list[str]:
         """Give the sentences that say what the data shows. A board sets them above the notes."""
@@ -66,10 +66,6 @@ class Card(ABC):
     def sheets(self) -> dict[str, Table]:
         """Give the tables of its workbook, which can hold more than the page has room for."""
         return self.tables()
-
-
-def first_rows(table: Table, limit: int) -> Table:
-    return Table(table.header, list(table.rows)[:limit], table.shares, display=table.display)
 
 
 def sentences_table(heading: str, sentences: Iterable[str]) -> Table:

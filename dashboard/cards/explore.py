@@ -16,13 +16,15 @@ from dashboard.cards.card import Card, Picture
 from dashboard.figures.explore.heatmap import ROW, heatmap_chart, heatmap_notes
 from dashboard.figures.explore.histograms import histogram_chart
 from dashboard.figures.ribbons.chart import ribbon_chart
-from dashboard.figures.theme import Size
+from dashboard.figures.theme import NARROW, Size
 from dashboard.model.counts import ratio
-from dashboard.model.phrases import amount, points, share
+from dashboard.model.phrases import amount, listed, points, share
 from dashboard.model.table import Cell, DisplayColumn, Table
 from dashboard.query.query import Query
 
 _MAX_HEATMAP_DIMENSIONS = 28
+_MAX_NARROW_DIMENSIONS = 10
+_MAX_NAMED = 2
 _HOW_TO_READ_BARS = {
     "deviation": "Bars to the right are more common in the group than in all shown rows.",
     "share": "Bars are shares of the group. Ticks mark the shares of all shown rows.",
@@ -44,7 +46,7 @@ class RibbonsCard(Card):
         figure, legend = ribbon_chart(self.scene, size)
         return Picture("", self.scene.notes, figure, legend)
 
-    def caption(self) -> str:
+    def caption(self, picture: Picture) -> str:
         return self.scene.title
 
     def tables(self) -> dict[str, Table]:
@@ -113,8 +115,25 @@ class HeatmapCard(Card):
 
     def picture(self, size: Size) -> Picture:
         view = self.query.view
-        figure = heatmap_chart(self.relations, ranked(self.relations, view), view.axes, size)
-        return Picture(self.heading, heatmap_notes(self.relations), figure)
+        shown, notes = ranked(self.relations, view), heatmap_notes(self.relations)
+        if size.width < NARROW and len(shown) > _MAX_NARROW_DIMENSIONS:
+            shown = shown[:_MAX_NARROW_DIMENSIONS]
+            notes.append(f"This screen has room for the first {len(shown)}.")
+        return Picture(self.heading, notes, heatmap_chart(self.relations, shown, view.axes, size))
+
+    def conclusions(self) -> list[str]:
+        related = self.relations
+        order = ranked(related, self.query.view)
+        if not related.clear or len(order) < 2 or not related.pairs.total:
+            return []
+        first, *others = order
+        title, *linked = (
+            f"“{related.pairs.dimensions[index].title}”"
+            for index in (first, *(i for i in others if related.strengths[first, i]))
+        )
+        if not linked:
+            return [f"{title} has no link with the others that is beyond chance."]
+        return [f"{title} goes most with {listed(linked[:_MAX_NAMED])}."]
 
     def tables(self) -> dict[str, Table]:
         names, strengths = self.relations.names, self.relations.strengths
@@ -144,6 +163,23 @@ class HistogramsCard(Card):
             notes = [_HOW_TO_READ_BARS[mode], *shares_note(self.query.view), shown.note]
         figure = histogram_chart(shown, mode == "deviation", size)
         return Picture(shown.heading, list(filter(None, notes)), figure)
+
+    def conclusions(self) -> list[str]:
+        """Say so if the heatmap finds no link behind the bars, however long they are drawn."""
+        view = self.query.view
+        if not self.differences.histograms:
+            return []
+        related = HeatmapCard(
+            self.query.but(heatmap="clear"), HeatmapCard.room_on_the_page
+        ).relations
+        groups = view.selected_on or (view.coloured_by or view.axes[0],)
+        drawn = {histogram.dimension.name for histogram in self.differences.histograms}
+        if not {*groups, *drawn} <= set(related.names):
+            return []
+        index = related.names.index
+        if any(related.strengths[index(group), index(name)] for group in groups for name in drawn):
+            return []
+        return ["These differences may be chance: the heatmap finds no sure link behind them."]
 
     def tables(self) -> dict[str, Table]:
         rows: list[list[Cell]] = []

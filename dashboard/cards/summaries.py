@@ -31,13 +31,13 @@ class HeadlineCard(Card):
         return sparkline(trend, trend.steps.index(step)) if trend and step else ""
 
     def picture(self, size: Size) -> Picture:
-        return Picture(self.headline.measurement.heading, self.headline.cautions)
+        notes = [self.headline.whole, *self.headline.cautions]
+        return Picture(self.headline.measurement.heading, list(filter(None, notes)))
 
     def conclusions(self) -> list[str]:
         """Give what stands beside the number, for the files that can't lay that out."""
         headline = self.headline
-        change = ": ".join(filter(None, [headline.change_text, headline.verdict]))
-        return list(filter(None, [headline.base, change, headline.target_text, headline.whole]))
+        return list(filter(None, [headline.base, headline.judged_change, headline.target_text]))
 
     def brief_tables(self) -> dict[str, Table]:
         return {}

@@ -1,6 +1,6 @@
 """The cards of the Tables tab."""
 
-from dashboard.analysis.tables.blocks import Block, blocks, legend, showing
+from dashboard.analysis.tables.blocks import Block, blocks, first_section, legend, showing
 from dashboard.analysis.tables.questions import chosen_rows
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import BannerTable, cells_table
@@ -23,19 +23,27 @@ class QuestionsCard(Card):
     tile_height = 0
     reads = ("tables", "segments", "outcome")
 
-    def __init__(self, query: Query) -> None:
+    def __init__(self, query: Query, in_brief: bool = False) -> None:
+        """`in_brief`, a grid has one figure for each item."""
         super().__init__(query)
         self.table = BannerTable(query)
+        self._in_brief = in_brief
 
     @cached_property
     def blocks(self) -> list[Block]:
-        return blocks(self.table, self.query.view.tables.items_in_full)
+        whole = blocks(self.table, self.query.view.tables.items_in_full)
+        return [first_section(block) for block in whole] if self._in_brief else whole
 
     def picture(self, size: Size) -> Picture:
-        title = showing(self.table)
-        if banners := [self.query.schema.title(banner.name) for banner in self.table.banners[1:]]:
-            title += f", by {listed(banners)}"
-        return Picture(title, legend(self.table))
+        return Picture(showing(self.table) + self._by_banners, legend(self.table))
+
+    def caption(self, picture: Picture) -> str:
+        return f"The answers{self._by_banners}" if self.table.cells == "column" else picture.title
+
+    @property
+    def _by_banners(self) -> str:
+        banners = [self.query.schema.title(banner.name) for banner in self.table.banners[1:]]
+        return f", by {listed(banners)}" if banners else ""
 
     def brief_tables(self) -> dict[str, Table]:
         """A board lays out the `blocks` too."""

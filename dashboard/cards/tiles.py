@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field, replace
 
 from dashboard.analysis import totals
+from dashboard.analysis.outcome import outcome_of
 from dashboard.analysis.workspace import Workspace
-from dashboard.cards.all import CARDS
-from dashboard.cards.card import Card, Picture, first_rows
+from dashboard.cards.all import CARDS, SCREENS, CardName, on_screen_of
+from dashboard.cards.card import Card, Picture
 from dashboard.cards.explore import HeatmapCard, HistogramsCard
 from dashboard.cards.summaries import HeadlineCard, HighlightsCard
 from dashboard.cards.tables import QuestionsCard
@@ -14,8 +15,8 @@ from dashboard.model.board import HEADLINE, HIGHLIGHTS, Board, Tile
 from dashboard.model.edits.carrying import with_filters_of
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import listed, rule_phrase, selection_phrase
-from dashboard.model.table import Table
-from dashboard.model.view import View
+from dashboard.model.table import Table, first_rows
+from dashboard.model.view import Count, Distinct, Sum, View
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import ScanPolicy
 from dashboard.store.dataset import Dataset
@@ -24,6 +25,7 @@ _ROWS_AND_WEIGHTS = ("filters", "without", "measure", "cluster")
 _DEFINITIONS = ("shapes", "composed", "rollups", "raking")
 _VITAL = {*_ROWS_AND_WEIGHTS, "outcome", "segments", "change"}
 """If the data can't give one of these fields any more, the tile would answer another question."""
+_WIDE_CARDS = ("ribbons", "profiles", "matrix", "questions", "drivers")
 _MAX_TABLE_ROWS = 12
 _MAX_QUESTION_CELLS = 2000
 _MAX_BARS = 30
@@ -47,6 +49,12 @@ class ShownTile:
     tables: dict[str, Table] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     problem: str = ""
+
+    @property
+    def sentences(self) -> list[str]:
+        """List all that it says under its title, in order."""
+        leading = [self.tile.text, self.problem, self.subtitle, self.scope, *self.cautions]
+        return list(filter(None, [*leading, *self.conclusions, *self.notes]))
 
 
 @dataclass(frozen=True)
@@ -99,11 +107,16 @@ class OpenBoard:
         return mismatches
 
     def _has_target(self, query: Query) -> bool:
-        """A target for a total is of the board's own rows, and says nothing of one region's."""
+        """Whether a target holds under the reader's filters.
+
+        That of a total says nothing of one region, and a filter on the measure itself meets any.
+        """
+        own, read = ({(c,) for c in v.filters} | {*v.without} for v in (self.board.view, self.view))
+        filtered = {condition.dimension for rule in own ^ read for condition in rule}
         metric = query.view.outcome or query.view.size_metric
-        own = self.board.view
-        is_own = {*self.view.filters, *self.view.without} == {*own.filters, *own.without}
-        return is_own or metric.kind not in ("count", "sum", "distinct")
+        if isinstance(metric, Count | Sum | Distinct):
+            return not filtered
+        return filtered.isdisjoint(metric.columns)
 
     def _card(self, tile: Tile, query: Query) -> Card:
         kind = card_type(tile)
@@ -114,12 +127,26 @@ class OpenBoard:
             return HeatmapCard(query, HeatmapCard.room_on_the_page)
         if kind is HistogramsCard:
             return HistogramsCard(query, max_bars=_MAX_BARS)
-        card = kind(query)
-        if isinstance(card, QuestionsCard):
-            line_count = sum(len(block.lines) for block in card.blocks)
-            if line_count * len(card.table.headings) > _MAX_QUESTION_CELLS:
-                raise UserError("This table is too large for a tile. Choose fewer questions.")
-        return card
+        return _brief_questions(query) if kind is QuestionsCard else kind(query)
+
+
+def _brief_questions(query: Query) -> QuestionsCard:
+    card = QuestionsCard(query, in_brief=True)
+    line_count = sum(len(block.lines) for block in card.blocks)
+    if line_count * len(card.table.headings) > _MAX_QUESTION_CELLS:
+        raise UserError("This table is too large for a tile. Choose fewer questions.")
+    return card
+
+
+def tile_of(name: CardName, query: Query) -> Tile:
+    """Make a tile of a card as the query's view has it."""
+    view = query.view
+    if name not in SCREENS[view.screen]:
+        view = on_screen_of(name, view)
+    if name == "drivers":
+        # Or losing the colouring column would change the question.
+        view = view.but(outcome=outcome_of(query))
+    return Tile(kind=name, view=view, width="whole" if name in _WIDE_CARDS else "half")
 
 
 def card_type(tile: Tile) -> type[Card]:
@@ -154,7 +181,7 @@ def _shown(tile: Tile, card: Card, width: float) -> ShownTile:
             notes.append(f"The first {_MAX_TABLE_ROWS} of {row_count:,} rows.")
         if row_count:
             tables[name] = first_rows(table, _MAX_TABLE_ROWS)
-    computed = picture.title or card.caption()
+    computed = card.caption(picture)
     subtitle = computed if tile.title not in ("", computed) else ""
     return ShownTile(
         tile,

@@ -50,6 +50,8 @@ FONT = '"Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 TEXT = 12
 SMALL = 11
 TITLE = 13
+NARROW = 420
+"""A chart of less than this width is on a phone."""
 HALO = ", ".join(f"{x}px {y}px 1px {PAPER}" for x in (-1, 0, 1) for y in (-1, 0, 1))
 
 CONFIG = {"displayModeBar": False, "showSendToCloud": False, "displaylogo": False}

@@ -73,6 +73,10 @@ class Table:
         return "" if cell is None else str(cell)
 
 
+def first_rows(table: Table, limit: int) -> Table:
+    return Table(table.header, list(table.rows)[:limit], table.shares, display=table.display)
+
+
 def rounded(figure: Any) -> float:
     """Take the noise off a computed figure, and the sign off a zero."""
     return float(f"{float(figure):.{_DIGITS}g}") + 0.0

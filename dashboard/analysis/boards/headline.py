@@ -62,7 +62,7 @@ class Headline:
         """Say which rows the number is of."""
         if self.step:
             return f"{self.step.label}, in part" if self.step.partial else self.step.label
-        if not self.measurement.metric.columns:
+        if self.measurement.accumulates:
             return ""
         return f"Of {counted(self.measurement.rows, 'row')}"
 
@@ -71,7 +71,7 @@ class Headline:
         """Give the measure over all periods together, where the number is of one of them."""
         if not self.trend or len(self.trend.filled_steps) < 2:
             return ""
-        return f"All periods: {self.measurement.text(self.measurement.overall.value)}"
+        return f"All periods: {self.measurement.text(self.measurement.overall.value)}."
 
     @property
     def change_text(self) -> str:
@@ -101,6 +101,15 @@ class Headline:
         if not change.beyond_chance:
             return "Within chance"
         return "A usual move" if change.is_usual else "Beyond chance"
+
+    @property
+    def judgement(self) -> str:
+        """Give the verdict and its tone, since a colour must not be the only sign of that."""
+        return f"{self.verdict}, and {self.change_tone}" if self.change_tone else self.verdict
+
+    @property
+    def judged_change(self) -> str:
+        return ". ".join(filter(None, [self.change_text, self.judgement]))
 
     @property
     def _is_latest_odd(self) -> bool:

@@ -4,7 +4,7 @@ import re
 
 from dashboard.analysis.outcome import YES
 from dashboard.ingest.columns.names import adds_by_name
-from dashboard.model.cluster_names import names_an_entity, plural_noun
+from dashboard.model.cluster_names import is_numbered, names_an_entity, plural_noun
 from dashboard.model.kinship import is_identifier
 from dashboard.model.phrases import spaced
 from dashboard.model.schema import Column
@@ -93,10 +93,14 @@ def _entity_counts(opening: Query) -> list[OutcomeMetric]:
     columns_by_noun = {
         plural_noun(column.name): column
         for column in opening.stored_schema.columns
-        if is_identifier(column) or column.name == cluster
+        if column.name == cluster or is_identifier(column) or _is_code_text(column)
         if names_an_entity(column.name) and not column.missing
     }
     return [
         Distinct(column=column.name, name=noun.capitalize())
         for noun, column in columns_by_noun.items()
     ]
+
+
+def _is_code_text(column: Column) -> bool:
+    return column.kind == "text" and is_numbered(column.name)

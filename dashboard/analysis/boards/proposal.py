@@ -33,6 +33,7 @@ _MAX_GRIDS = 2
 _MAX_GRID_ITEMS = 20
 _MIN_GRID_ITEMS = 3
 _MAIN_GROUPS = 2
+_MIN_AXES_WITHOUT_DATES = 3
 _MAX_GROUPS_IN_BANNER = 8
 _LONG_UNITS = ("month", "quarter", "year", None)
 """A survey's days and weeks are only when its answers came in. None stands for waves."""
@@ -115,6 +116,12 @@ def _tiles_of_explore(query: Query, measures: list[OutcomeMetric]) -> list[Tile]
     amounts = {name for measure in measures for name in measure.number_columns}
     if amounts and not view.outcome and not view.measure:
         view = _by_groups(query, amounts, measures)
+    # The trend has the dates, and bundles are easier to read than every path.
+    undated = [axis for axis in view.axes if query.schema.column(axis).kind != "date"]
+    if len(undated) >= _MIN_AXES_WITHOUT_DATES and view.colour in undated:
+        view = view.but(axes=undated)
+    if not any(column.series for column in query.schema.columns):
+        view = view.but(look=view.look.but(style="bundled"))
     tiles = [Tile(kind="ribbons", view=view, width="whole"), Tile(kind="heatmap", view=view)]
     if len(view.axes) > 1:
         tiles.append(Tile(kind="histograms", view=view))

@@ -99,6 +99,15 @@ def blocks(table: BannerTable, in_full: bool) -> list[Block]:
     return written
 
 
+def first_section(block: Block) -> Block:
+    """Keep a grid's nets and its bases, where its means would follow under a second heading."""
+    headings = [index for index, line in enumerate(block.lines) if line.role == "heading"]
+    if len(headings) < 2:
+        return block
+    bases = [line for line in block.lines[headings[1] :] if line.role == "base"]
+    return replace(block, lines=[*block.lines[: headings[1]], *bases])
+
+
 def showing(table: BannerTable) -> str:
     return table.measurement.title if table.measurement else SHOWING[table.cells]
 

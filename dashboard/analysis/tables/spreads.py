@@ -18,6 +18,10 @@ class Spread:
     shares: Floats
     """The share of each step, among each item's answers on the scale."""
     bases: Floats
+    columns: Sequence[str]
+    """The name of each item's column."""
+    tokens: Sequence[Sequence[str | None]]
+    """The token of each item's category for each step, if it has one of its own."""
 
     @property
     def starts(self) -> Floats:
@@ -37,4 +41,9 @@ def spread_of(table: BannerTable, grid: Question) -> Spread:
     means = shares @ np.arange(sizes.shape[1])
     order = [i for i in np.argsort(-means, kind="stable") if sizes[i].any()]
     labels = [grid.items[names[i]] for i in order]
-    return Spread(labels, rating.scale.steps[upward], shares[order], sizes.sum(axis=1)[order])
+    steps, columns = rating.scale.steps[upward], [names[i] for i in order]
+    tokens = []
+    for name in columns:
+        token_of_label = {c.label: c.token for c in table.query.dimension(name).categories}
+        tokens.append([token_of_label.get(step) for step in steps])
+    return Spread(labels, steps, shares[order], sizes.sum(axis=1)[order], columns, tokens)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from dashboard.analysis.compare.change.trend import Series, Trend
-from dashboard.figures import theme
+from dashboard.figures import legends, theme
 from dashboard.figures.theme import MUTED, PAPER, RULE, SMALL, TEXT, Figure, Size, escaped
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.ticks import ticks
@@ -44,10 +44,13 @@ def trend_chart(trend: Trend, size: Size, shaded: Sequence[tuple[str, range]] = 
             (stride for stride in _MONTH_STRIDES if stride >= every), math.ceil(every / 12) * 12
         )
     shown = list(range(0, len(steps), every))
+    traces += _keys(trend)
+    names = [trace["name"] for trace in traces if trace.get("showlegend", True)]
+    legend_room = legends.LINE * legends.further_legend_lines(names, SMALL, size.width - left - 30)
     return theme.figure(
-        size,
-        traces + _keys(trend),
-        margin={"l": left, "r": 30, "t": 40, "b": 26},
+        Size(size.width, size.height + legend_room),
+        traces,
+        margin={"l": left, "r": 30, "t": 40 + legend_room, "b": 26},
         xaxis=axis({i: labels[i] for i in shown}, (-0.5, len(steps) - 0.5))
         | {"showgrid": False, "tickangle": 0, "ticks": "outside", "tickcolor": RULE},
         yaxis=axis(marks, span),
@@ -75,12 +78,14 @@ def series_colours(trend: Trend) -> list[str]:
     return [colours[hue % len(colours)] for hue in hues] if trend.groups else [theme.ACCENT]
 
 
-def value_marks(low: float, high: float, number_format: NumberFormat) -> dict[float, str]:
+def value_marks(
+    low: float, high: float, number_format: NumberFormat, count: int = 6
+) -> dict[float, str]:
     if number_format.style == "duration":
-        return {at: f"{text} {number_format.unit}" for at, text in ticks(low, high, 6).items()}
+        return {at: f"{text} {number_format.unit}" for at, text in ticks(low, high, count).items()}
     if number_format.is_fraction:
-        return {at / 100: f"{text}%" for at, text in ticks(100 * low, 100 * high, 6).items()}
-    return ticks(low, high, 6)
+        return {at / 100: f"{text}%" for at, text in ticks(100 * low, 100 * high, count).items()}
+    return ticks(low, high, count)
 
 
 def axis(marks: dict[Any, str], span: tuple[float, float]) -> dict[str, Any]:

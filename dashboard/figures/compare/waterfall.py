@@ -10,19 +10,31 @@ from dashboard.analysis.compare.change.decompositions import Decomposition
 from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.figures import theme
 from dashboard.figures.compare.trend import axis, value_marks
-from dashboard.figures.theme import INK, MUTED, SMALL, TEXT, Figure, Size, escaped, hover_text
+from dashboard.figures.theme import (
+    INK,
+    MUTED,
+    NARROW,
+    SMALL,
+    TEXT,
+    Figure,
+    Size,
+    escaped,
+    hover_text,
+)
 from dashboard.layout.labels import shortened, text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.phrases import share
 
 KIND_COLOURS = {"mix": "#e69f00", "rate": "#0072b2", "came": "#009e73"}
 _ROW = 23
+_RIGHT = 16
 
 
 def waterfall_chart(explanation: Explanation, decomposition: Decomposition, width: float) -> Figure:
     """Draw the waterfall. Its ends are marks and no bars, since the scale needn't start at 0."""
     measurement = explanation.measurement
-    room = min(width * 0.4, 260)
+    is_narrow = width < NARROW
+    room = width * 0.28 if is_narrow else min(width * 0.4, 260)
     first_name, last_name = (
         f"<b>{escaped(shortened(end.name, room, TEXT + 1))}</b>" for end in explanation.pair.ends
     )
@@ -31,16 +43,24 @@ def waterfall_chart(explanation: Explanation, decomposition: Decomposition, widt
     level = explanation.values[0]
     levels = [level]
     widths = [text_width(end.name, TEXT + 1) for end in explanation.pair.ends]
+    headings = []
+    numbers = [measurement.text(value) for value in explanation.values]
     for kind, group in groupby(bars_of(explanation, decomposition), lambda bar: bar.kind):
         bars = list(group)
         first = len(labels) + 1
         sizes = np.array([bar.size for bar in bars])
         title = f"{kind_titles(explanation)[kind]}, {measurement.signed(float(sizes.sum()))}"
-        labels += [
-            f"<b>{escaped(title)}</b>",
-            *map(escaped, shorten_distinctly([bar.label for bar in bars], room, TEXT)),
-        ]
-        widths += [text_width(title, TEXT + 1), *(text_width(bar.label, TEXT) for bar in bars)]
+        if is_narrow:
+            # It runs across the chart, since the margin has no room for it.
+            headings.append((len(labels), title))
+            labels.append(" ")
+        else:
+            labels.append(f"<b>{escaped(title)}</b>")
+            widths.append(text_width(title, TEXT + 1))
+        labels += map(escaped, shorten_distinctly([bar.label for bar in bars], room, TEXT))
+        widths += [text_width(bar.label, TEXT) for bar in bars]
+        texts = [measurement.signed(bar.size).removesuffix(" points") for bar in bars]
+        numbers += texts
         ends = level + sizes.cumsum()
         levels += [level, *ends.tolist()]
         colour = KIND_COLOURS[kind] if explanation.needs_explaining else theme.LESS_COLOUR
@@ -52,9 +72,7 @@ def waterfall_chart(explanation: Explanation, decomposition: Decomposition, widt
                 "x": sizes.tolist(),
                 "base": (ends - sizes).tolist(),
                 "marker": {"color": colour, "line": {"color": colour, "width": 1}},
-                "text": [
-                    escaped(measurement.signed(bar.size).removesuffix(" points")) for bar in bars
-                ],
+                "text": [escaped(text) for text in texts],
                 "textposition": "outside",
                 "textfont": {"size": SMALL, "color": INK},
                 "constraintext": "none",
@@ -69,8 +87,14 @@ def waterfall_chart(explanation: Explanation, decomposition: Decomposition, widt
         level = float(ends[-1])
     labels.append(last_name)
     low, high = min(levels), max(levels)
-    pad = (high - low) * 0.2 or abs(high) * 0.1 or 0.01
-    marks = value_marks(low - pad, high + pad, measurement.format)
+    left = min(max(widths), room if is_narrow else max(room, 250)) + 12
+    plot_width = width - left - _RIGHT
+    # A number may stand beyond either end of the bars.
+    number_width = max(text_width(number, TEXT + 1) for number in numbers)
+    pad_share = max(0.2, number_width / max(plot_width - 2 * number_width, number_width))
+    pad = (high - low) * pad_share or abs(high) * 0.1 or 0.01
+    mark_count = int(np.clip(plot_width / (number_width + 24), 2, 6))
+    marks = value_marks(low - pad, high + pad, measurement.format, mark_count)
     if measurement.is_rate:
         marks = {at: text for at, text in marks.items() if 0 <= at <= 1}
     elif explanation.totals.before.kind == "total":
@@ -78,12 +102,8 @@ def waterfall_chart(explanation: Explanation, decomposition: Decomposition, widt
     return theme.figure(
         Size(width, _ROW * len(labels) + 26),
         [_thread(levels), *traces, _ends(explanation, len(labels) - 1)],
-        margin={
-            "l": min(max(widths), max(room, 250)) + 12,
-            "r": 16,
-            "t": 0,
-            "b": 24,
-        },
+        margin={"l": left, "r": _RIGHT, "t": 0, "b": 24},
+        annotations=[_heading(title, row, left) for row, title in headings],
         xaxis=axis(marks, (low - pad, high + pad)),
         yaxis=axis({}, (len(labels) - 0.5, -0.5))
         | {"tickvals": list(range(len(labels))), "ticktext": labels, "showgrid": False}
@@ -92,6 +112,11 @@ def waterfall_chart(explanation: Explanation, decomposition: Decomposition, widt
         bargap=0.3,
         hovermode="y",
     )
+
+
+def _heading(title: str, row: int, left: float) -> dict[str, Any]:
+    font = {"weight": 700, "shadow": theme.HALO}
+    return theme.note(escaped(title), 0, row, yref="y", xanchor="left", xshift=-left, font=font)
 
 
 def _thread(levels: list[float]) -> dict[str, Any]:

@@ -38,6 +38,7 @@ def histogram_chart(differences: Differences, deviations: bool, size: Size) -> F
     values = []
     colours = []
     tips = []
+    clicks = []
     titles = []
     row = 0
     room = size.width * 0.36
@@ -55,6 +56,7 @@ def histogram_chart(differences: Differences, deviations: bool, size: Size) -> F
             plain = LESS_COLOUR if lengths[code] < 0 else MORE_COLOUR
             colours.append(colour_of(histogram.colour) if histogram.colour else plain)
             tips.append(_tip(histogram, code))
+            clicks.append({"dimension": histogram.dimension.name, "token": categories[code].token})
         row = rows[-1] + 1
     left = max(text_width(label, TEXT) for label in labels) + 22
     overall = np.concatenate([histogram.deviation.overall for histogram in differences.histograms])
@@ -69,6 +71,7 @@ def histogram_chart(differences: Differences, deviations: bool, size: Size) -> F
         "width": 0.72,
         "marker": {"color": colours},
         "hovertext": tips,
+        "customdata": clicks,
         "hoverinfo": "text",
     }
     markers = {

@@ -6,6 +6,7 @@ from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.canvas import Canvas
 from dashboard.figures.ribbons import captions
 from dashboard.figures.ribbons.frame import LABELLED_BAR, Frame
+from dashboard.figures.ribbons.narrow_labels import PADDING
 from dashboard.figures.theme import (
     BOX_COLOUR,
     HALO,
@@ -24,6 +25,7 @@ from dashboard.model.dimensions.dimension import Dimension
 from dashboard.stats.association import entropy
 
 _TOO_SMALL = 2.5
+_VEIL_OPACITY = 0.72
 _Boxes = list[list[float]]
 
 
@@ -52,6 +54,8 @@ def draw_axis(canvas: Canvas, scene: Scene, frame: Frame, index: int) -> _Boxes:
     canvas.polygons(depth, along, translucent(MORE_COLOUR, 0.2 if boxed else 1))
     tiny = bars.middles[bars.lengths < _TOO_SMALL]
     canvas.markers(middle, tiny, size=6, color=PAPER, line={"width": 1.5, "color": INK})
+    if frame.is_narrow:
+        return _label_narrow(canvas, scene, frame, index)
     draw_labels = _label_down if frame.down else _label_across
     return draw_labels(canvas, scene, frame, index)
 
@@ -109,6 +113,28 @@ def _label_down(canvas: Canvas, scene: Scene, frame: Frame, index: int) -> _Boxe
     heights = middle + captions.TITLE_LINE * (np.arange(len(lines)) - (len(lines) - 1) / 2)
     canvas.texts(heights, frame.start - 12, lines, "middle left", size=TITLE, weight=600, color=INK)
     return captions.label_boxes(index, labels, bars.starts, middle if inside else depth, True)
+
+
+def _label_narrow(canvas: Canvas, scene: Scene, frame: Frame, index: int) -> _Boxes:
+    """Label the boxes. A tap on a box finds its category, so no label needs a box of its own."""
+    labels, title = frame.narrow_labels[index], frame.titles[index]
+    middle = frame.positions[index]
+    starts = frame.bars[index].starts + PADDING
+    text = {"size": SMALL, "color": INK}
+    lift = captions.LINE / 2 if any(labels.figures) else 0
+    canvas.texts(middle - lift, starts, labels.names, "middle right", **text)
+    canvas.texts(middle + lift, starts, labels.figures, "middle right", **text)
+    edge = middle - frame.thickness / 2 - 1
+    print_top = edge - 2 - captions.LINE * len(labels.small_print)
+    title_top = print_top - captions.TITLE_LINE * len(title)
+    # The ribbons run behind these words.
+    veil = translucent(PAPER, _VEIL_OPACITY)
+    canvas.boxes(title_top - 2, edge, 0, frame.size.width, veil)
+    heights = title_top + captions.TITLE_LINE * (np.arange(len(title)) + 0.5)
+    canvas.texts(heights, frame.start, title, "middle right", size=TITLE, weight=600, color=INK)
+    heights = print_top + captions.LINE * (np.arange(len(labels.small_print)) + 0.5)
+    canvas.texts(heights, frame.start, labels.small_print, "middle right", **text)
+    return []
 
 
 def draw_entropies(canvas: Canvas, scene: Scene, frame: Frame) -> None:

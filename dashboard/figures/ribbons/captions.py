@@ -73,24 +73,30 @@ def _least_room(label: str) -> float:
 
 def _suffixes(scene: Scene, name: str) -> list[list[str]]:
     """For each category, what may follow its name, the fullest first."""
+    form = ": {}" if scene.outcomes(name) else " ({})"
+    return [[form.format(text) for text in texts] for texts in figures(scene, name)]
+
+
+def figures(scene: Scene, name: str) -> list[list[str]]:
+    """For each category, the ways to write its count, share or outcome, the fullest first."""
     sizes = scene.margin(name)
     wanted = scene.view.look.labels
     counted = scene.counted(name)
     if scene.measurement and (outcomes := scene.outcomes(name)):
-        suffixes = []
+        ways = []
         numbers = scene.measurement.texts(outcomes.value)
         is_few = outcomes.is_small & (outcomes.base > 0) & (not scene.measurement.accumulates)
         for number, value, few in zip(numbers, outcomes.value, is_few, strict=True):
             full = number if np.isnan(value) else scene.measurement.label(number)
-            suffixes.append([f": {text}{' (few)' if few else ''}" for text in (full, number)])
-        return suffixes
+            ways.append([f"{text} (few)" if few else text for text in (full, number)])
+        return ways
     if wanted == "name":
         return [[] for _ in sizes]
     texts = (
         share(size, sizes[counted].sum()) if wanted == "share" and is_counted else amount(size)
         for size, is_counted in zip(sizes, counted, strict=True)
     )
-    return [[f" ({text})"] for text in texts]
+    return [[text] for text in texts]
 
 
 def widest_label(scene: Scene, name: str, limit: float) -> float:

@@ -1,5 +1,6 @@
 """Where the axes of Tree and Bundled stand, and how much room their labels have."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -7,15 +8,18 @@ import numpy as np
 
 from dashboard.analysis.explore.scene import Scene
 from dashboard.figures.ribbons import captions
-from dashboard.figures.theme import (
-    Size,
-)
+from dashboard.figures.ribbons.narrow_labels import NarrowLabels, narrow_labels
+from dashboard.figures.theme import NARROW, Size
 from dashboard.layout.ribbons import Bars, proportional_gaps, stacked_bars
 from dashboard.model.counts import Floats
 from dashboard.stats.association import entropy
 
 LABELLED_BAR = 18.0
+NARROW_BAR = 34.0
+"""It holds two lines: a name, and a figure."""
 _NARROWEST_STEP = 115
+_NARROW_MARGIN = 4
+_NARROW_STEP = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +35,45 @@ class Frame:
     label_room: float
     """The room for the labels outside the outer axes."""
     titles: list[list[str]]
+    narrow_labels: Sequence[NarrowLabels] = ()
+    """The labels of each axis, in the layout for a phone."""
+
+    @property
+    def is_narrow(self) -> bool:
+        return bool(self.narrow_labels)
 
 
 def frame_of(scene: Scene, size: Size) -> Frame:
+    if size.width < NARROW:
+        return _frame_narrow(scene, size)
     look = scene.view.look
     gaps = len(scene.view.axes) - 1
     crowded = size.width * 0.8 / gaps < _NARROWEST_STEP
     down = look.direction == "down" or (look.direction == "auto" and crowded)
     room = min(220, size.width / 5)
     return _frame_down(scene, size, room) if down else _frame_across(scene, size, room)
+
+
+def _frame_narrow(scene: Scene, size: Size) -> Frame:
+    """Run downward, with the whole width for the bars, and each title and its small print above."""
+    axes = scene.view.axes
+    length = size.width - 2 * _NARROW_MARGIN
+    bars = _bars(scene, _NARROW_MARGIN, length)
+    titles = [captions.axis_title(scene.dimensions[name], length) for name in axes]
+    labels = [
+        narrow_labels(scene, name, stack.lengths, length)
+        for name, stack in zip(axes, bars, strict=True)
+    ]
+    steps = [
+        captions.TITLE_LINE * len(title) + captions.LINE * len(texts.small_print) + _NARROW_STEP
+        for title, texts in zip(titles, labels, strict=True)
+    ]
+    # No ribbons lead to the first axis.
+    positions = np.cumsum(steps, dtype=float) - _NARROW_STEP + NARROW_BAR / 2 + 6
+    whole = Size(size.width, positions[-1] + NARROW_BAR / 2 + 2)
+    return Frame(
+        whole, True, positions, NARROW_BAR, _NARROW_MARGIN, length, bars, 0, titles, labels
+    )
 
 
 def _frame_down(scene: Scene, size: Size, room: float) -> Frame:

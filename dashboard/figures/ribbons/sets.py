@@ -28,10 +28,12 @@ def parallel_sets(scene: Scene, size: Size) -> tuple[Figure, Legend]:
     painted = paint(scene, [ribbons.paths for ribbons in gaps])
     _draw_ribbons(canvas, scene, frame, gaps, painted)
     labels = [draw_axis(canvas, scene, frame, index) for index in range(len(scene.view.axes))]
-    if look.spacing == "entropy":
+    if look.spacing == "entropy" and not frame.is_narrow:
         draw_entropies(canvas, scene, frame)
+    has_histograms = look.boxes != "plain" and not frame.is_narrow
     meta = {
-        "style": scene.style,
+        # On a phone, Flow is drawn in bundles too.
+        "style": "tree" if scene.style == "tree" else "bundled",
         "down": frame.down,
         "curved": look.curved,
         "positions": frame.positions.round(2).tolist(),
@@ -39,7 +41,7 @@ def parallel_sets(scene: Scene, size: Size) -> tuple[Figure, Legend]:
         "start": frame.start,
         "bars": [np.column_stack([b.starts, b.lengths]).round(2).tolist() for b in frame.bars],
         "labels": [box for boxes in labels for box in boxes],
-        "marks": draw_box_histograms(canvas, scene, frame) if look.boxes != "plain" else [],
+        "marks": draw_box_histograms(canvas, scene, frame) if has_histograms else [],
         "dimensions": captions.dimension_tips(scene),
         "ribbons": _hoverable(scene, gaps, painted),
         "colours": list(painted.colours),

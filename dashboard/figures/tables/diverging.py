@@ -3,6 +3,7 @@
 import numpy as np
 
 from dashboard.analysis.tables.spreads import Spread
+from dashboard.figures import legends
 from dashboard.figures.theme import (
     MUTED,
     SMALL,
@@ -21,16 +22,22 @@ from dashboard.model.phrases import amount, share
 
 _ROW = 24
 _LEGEND = 52
-_MIN_WIDTH_WITH_NUMBER = 40
+"""It has room for two lines."""
+_MIN_WIDTH_WITH_NUMBER = 21
 
 
 def diverging_chart(spread: Spread, width: float) -> Figure:
-    size = Size(width, _ROW * len(spread.items) + _LEGEND)
+    labels = shorten_distinctly(spread.items, width / 3, TEXT)
+    left = max((text_width(label, TEXT) for label in labels), default=0) + 16
+    names = [shortened(step, 240, TEXT) for step in spread.steps]
+    further_lines = legends.further_legend_lines(names, TEXT, width - left)
+    top = _LEGEND + legends.LINE * max(0, further_lines - 1)
+    size = Size(width, _ROW * len(spread.items) + top)
     rows = list(range(len(spread.items)))
     if not rows:
         return message("Nobody here gave an answer on the scale.", size)
-    labels = shorten_distinctly(spread.items, width / 3, TEXT)
     starts = spread.starts[:, None] + np.cumsum(spread.shares, axis=1) - spread.shares
+    pixels_for_all = (width - left) / ((spread.starts + 1).max() - spread.starts.min())
     traces = []
     for i, (step, (colour, ink)) in enumerate(
         zip(spread.steps, step_colours(len(spread.steps)), strict=True)
@@ -41,16 +48,17 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
             {
                 "type": "bar",
                 "orientation": "h",
-                "name": escaped(shortened(step, 240, TEXT)),
+                "name": escaped(names[i]),
                 "x": step_shares,
                 "y": rows,
                 "base": starts[:, i].tolist(),
                 "marker": {"color": colour},
                 "text": [
-                    f"{100 * part:.0f}" if part * width > _MIN_WIDTH_WITH_NUMBER else ""
+                    f"{100 * part:.0f}" if part * pixels_for_all > _MIN_WIDTH_WITH_NUMBER else ""
                     for part in step_shares
                 ],
                 "textposition": "inside",
+                "textangle": 0,
                 "insidetextanchor": "middle",
                 "textfont": {"size": SMALL, "color": ink},
                 "hovertext": [
@@ -58,10 +66,13 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
                     for item, part, base in tips
                 ],
                 "hoverinfo": "text",
+                "customdata": [
+                    tokens[i] and {"dimension": name, "token": tokens[i]}
+                    for name, tokens in zip(spread.columns, spread.tokens, strict=True)
+                ],
             }
         )
     ticks = {"tickvals": rows, "ticktext": [f"{escaped(label)} " for label in labels]}
-    left = max(text_width(label, TEXT) for label in labels) + 16
     return figure(
         size,
         traces,
@@ -77,7 +88,7 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
             "itemclick": False,
             "itemdoubleclick": False,
         },
-        margin={"l": left, "r": 8, "t": _LEGEND - 4, "b": 4},
+        margin={"l": left, "r": 8, "t": top - 4, "b": 4},
         xaxis={
             "showticklabels": False,
             "showgrid": False,
