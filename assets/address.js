@@ -17,14 +17,17 @@
     }
   }
 
-  parsets.showAddress = ({ address, link }, undoHistory, answered, waiting) => {
+  parsets.showAddress = ({ address, link, place, title }, undoHistory, answered, waiting) => {
     parsets.address = address;
+    document.body.dataset.place = place;
     // The browser has moved on already, and writing here would wipe out what lies ahead.
     if (waiting.some(travels)) return;
     const isStep = answered.length && !travels(answered.at(-1)) && address !== linkShown();
     // A bookmark must outlive a short link that nobody has shared.
-    const whole = address === link ? "" : `#${link}`;
-    history[isStep ? "pushState" : "replaceState"]({ undoHistory }, "", `?v=${address}${whole}`);
+    const whole = address.startsWith("s.") ? `#${link}` : "";
+    history[isStep ? "pushState" : "replaceState"]({ undoHistory }, "", address ? `?v=${address}${whole}` : location.pathname);
+    // After the address, or the browser's history would give the last entry this title.
+    document.title = `${title} · Parsets`;
   };
 
   addEventListener("popstate", () => parsets.act({ do: "open_link", link: linkShown() + location.hash, history: keptUndoHistory() }));

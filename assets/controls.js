@@ -85,7 +85,7 @@
     const open = document.querySelector(".section-title[aria-expanded=true]");
     if (open?.id !== section) open?.parentElement.scrollIntoView({ block: "nearest" });
     section = open?.id;
-    const current = document.querySelector(".tab[aria-current=true]")?.textContent;
+    const current = document.querySelector(".tab[aria-current=true]")?.textContent ?? document.body.dataset.place;
     if (tab && current !== tab) scrollTo({ top: 0, behavior: "instant" });
     tab = current;
   });

@@ -1,21 +1,22 @@
-// On a phone, the sidebar is a drawer. Like a menu's, its being open is no part of the view.
-(() => {
-  const toggle = () => document.querySelector("#drawer-toggle");
+// On a phone, the sidebar is a drawer, and a board's filters are a sheet. Like a menu's, their
+// being open is no part of the view.
+for (const name of ["drawer", "sheet"]) {
+  const toggle = () => document.querySelector(`#${name}-toggle`);
   const isOpen = () => toggle()?.ariaExpanded === "true";
 
-  function show(open) {
+  const show = (open) => {
     toggle().ariaExpanded = String(open);
-    (open ? document.querySelector("#drawer-close") : toggle()).focus();
-  }
+    (open ? document.querySelector(`#${name}-close`) : toggle()).focus();
+  };
 
   document.addEventListener("click", ({ target }) => {
-    if (target.closest("#drawer-toggle")) show(!isOpen());
-    else if (target.closest("#drawer-close, #drawer-shade")) show(false);
+    if (target.closest(`#${name}-toggle`)) show(!isOpen());
+    else if (target.closest(`#${name}-close, #${name}-shade`)) show(false);
   });
 
   // It looks before a list or a dialog closes, since the key is then meant for that.
   document.addEventListener("keydown", ({ key }) => {
-    const isOnTop = !document.querySelector(".modal, .dash-dropdown-content");
+    const isOnTop = !document.querySelector(".modal, .dash-dropdown-content, .popup:not([hidden])");
     if (key === "Escape" && isOpen() && isOnTop) show(false);
   }, true);
-})();
+}

@@ -17,9 +17,11 @@
 
   const dash = () => window.dash_clientside;
 
+  // It is the same on every screen, so that a gesture which leads to another finds it right.
   function viewport() {
-    const width = document.querySelector("main").clientWidth - 20;
-    return { width, height: innerHeight, narrow: narrow.matches, dark: dark.matches };
+    const app = document.getElementById("app");
+    const sidebar = parseFloat(getComputedStyle(app).getPropertyValue("--sidebar"));
+    return { width: app.clientWidth - sidebar - 20, window: app.clientWidth, height: innerHeight, narrow: narrow.matches, dark: dark.matches };
   }
 
   function nextBatch() {

@@ -48,6 +48,9 @@
     if (closed) owed.delete(name);
     if (closed || name === FIRST || redraw?.revision === revision) return dash().no_update;
     if (running.has(name) && running.get(name) === redraw?.revision) return held.add(name) && dash().no_update;
+    // The callback of a repeated panel sets the state of each repeat, and never that of the whole.
+    const failed = document.querySelector(`#${name}-panel[data-repeated][data-state=failed]`);
+    if (failed) dash().set_props(failed.id, { "data-state": "exact" });
     running.set(name, revision);
     owed.delete(name);
     patient.delete(name);
@@ -128,6 +131,13 @@
     const first = due((name) => !barred(name));
     const second = exactRedraws(names, view.changed);
     return names.map((name, i) => second[name] ?? first[i]);
+  };
+
+  // Passes a repeated panel's redraw on to each of its repeats.
+  window.dash_clientside.parsets.repeat = (redraw) => {
+    const { inputs_list: [{ id }], outputs_list: repeats } = dash().callback_context;
+    if (!repeats.length) running.delete(id.redraw);
+    return repeats.map(() => (redraw?.revision ? redraw : dash().no_update));
   };
 
   window.dash_clientside.parsets.exact = ({ panel, revision, state, outputs }, view) => {

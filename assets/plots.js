@@ -78,10 +78,9 @@
     if (label) return parsets.select(event, meta, { [label.axis]: label.code });
     if (!shape.matches(".parcats :is(.path, .catrect, .bandrect)")) return;
     const category = shape.closest("g.category")?.__data__.model;
-    const path = category
-      ? { [category.dimensionInd]: category.categoryValue }
-      : meta.ribbons[shape.__data__.model.valueInds[0]].path;
-    parsets.select(event, meta, path);
+    if (category) return parsets.select(event, meta, { [category.dimensionInd]: category.categoryValue });
+    const ribbon = meta.ribbons[shape.__data__.model.valueInds[0]];
+    parsets.select(event, meta, ribbon.path, ribbon);
   }, true);
 
   for (const name of ["pointerover", "pointermove", "pointerdown"]) {

@@ -99,7 +99,7 @@
   function hover(event, chart) {
     const { plot, meta } = chart;
     const { axis, code, mark, ribbon, title } = hit(chart);
-    plot.dataset.cursor = meta.inert ? "" : title ? "grab" : ribbon || code !== undefined ? "pointer" : "";
+    plot.dataset.cursor = meta.inert ? "" : title && !isOnBoard(plot) ? "grab" : ribbon || code !== undefined ? "pointer" : "";
     let [lit, boxes] = [[], []];
     if (ribbon) {
       const kin = (other) => continues(other, ribbon) || continues(ribbon, other);
@@ -113,6 +113,9 @@
     else parsets.hideTip();
     overlay(plot, [...lit.map((ribbon) => ribbonShape(meta, ribbon)), ...boxes]);
   }
+
+  const isOnBoard = (plot) => Boolean(plot.closest("[data-tile]"));
+  const isDraggable = ({ plot, target }) => target.axis !== undefined && !isOnBoard(plot);
 
   function drag({ plot, meta, depth, along }) {
     const { axis, code, title } = press.target;
@@ -147,17 +150,18 @@
     if (!chart) return overlay(null, []);
     if (!press) return hover(event, chart);
     press.moved ||= Math.hypot(chart.depth - press.depth, chart.along - press.along) > 5;
-    if (press.moved && press.target.axis !== undefined) drag(chart);
+    if (press.moved && isDraggable(press)) drag(chart);
   });
 
   document.addEventListener("pointerup", (event) => {
     const chart = press && chartAt(event);
     const { target, moved } = press ?? {};
+    const draggable = press && isDraggable(press);
     press = null;
     if (!chart) return;
     overlay(null, []);
-    if (moved) return target.axis === undefined || drop(chart, target);
-    if (target.ribbon) parsets.select(event, chart.meta, target.ribbon.path);
+    if (moved) return draggable && drop(chart, target);
+    if (target.ribbon) parsets.select(event, chart.meta, target.ribbon.path, target.ribbon);
     else if (target.code !== undefined) parsets.select(event, chart.meta, { [target.axis]: target.code });
   }, true);
 

@@ -19,7 +19,10 @@
   }
 
   parsets.axisTip = (event, { name, binned }) =>
-    showTip(event, [name], [binned ? "◢ marks numbers or dates that are cut into ranges." : "", "Drag to move the axis."]);
+    showTip(event, [name], [
+      binned ? "◢ marks numbers or dates that are cut into ranges." : "",
+      event.target.closest("[data-tile]") ? "" : "Drag to move the axis.",
+    ]);
   parsets.plainTip = (event, text, lines = []) => showTip(event, [text], lines);
 
   const named = ({ title, categories }, code, name = title) => `${name}: ${categories[code].label}`;
@@ -50,11 +53,17 @@
     return label && { axis: label[0], code: label[1] };
   };
 
-  parsets.select = (event, meta, path) => {
+  // `ribbon` is the one that was clicked, if any.
+  parsets.select = (event, meta, path, ribbon) => {
     const pairs = meta.dimensions.flatMap(({ name, categories }, i) =>
       path[i] >= 0 ? [[name, categories[path[i]].token]] : [],
     );
+    const tile = event.target.closest("[data-tile]");
+    const axis = meta.dimensions.findIndex((_, i) => path[i] >= 0);
+    const titles = meta.dimensions.flatMap((dimension, i) => (path[i] >= 0 ? named(dimension, path[i]) : []));
+    const lines = (ribbon ?? meta.dimensions[axis].categories[path[axis]]).tip;
     parsets.hideTip();
-    parsets.act({ do: "select", path: Object.fromEntries(pairs), add: parsets.adds(event) });
+    if (tile) parsets.filterByTile(tile, Object.fromEntries(pairs), titles, lines);
+    else parsets.act({ do: "select", path: Object.fromEntries(pairs), add: parsets.adds(event) });
   };
 })();

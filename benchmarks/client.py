@@ -23,6 +23,7 @@ QUESTIONS = {
     "drivers": ("drivers",),
     "change": ("trend", "why"),
 }
+_TILE_REDRAW = '{"redraw":"tiles","repeat":["MATCH"]}'
 
 
 @dataclass
@@ -90,6 +91,10 @@ class Client:
             self._call(redraw, answer)
         return answer
 
+    def draw_tile(self, tile: int, answer: Answer | None = None) -> Answer:
+        """Have one tile of the open board drawn."""
+        return self._call(_TILE_REDRAW, answer or Answer(), repeat=tile)
+
     def post(self, body: dict[str, Any]) -> requests.Response:
         return self.http.post(f"{self.address}_dash-update-component", json=body)
 
@@ -103,14 +108,21 @@ class Client:
         listed = self.http.get(f"{self.address}_dash-dependencies").json()
         return {c["inputs"][0]["id"]: c for c in listed if not c["clientside_function"]}
 
-    def _call(self, input: str, answer: Answer) -> Answer:
+    def _call(self, input: str, answer: Answer, repeat: int = 0) -> Answer:
+        """`repeat` stands for MATCH in the callback's ids."""
+
+        def matched(id: str) -> Any:
+            return json.loads(id.replace('["MATCH"]', str(repeat))) if "MATCH" in id else id
+
+        def with_value(dependency: dict[str, str]) -> dict[str, Any]:
+            id, property = matched(dependency["id"]), dependency["property"]
+            value = id if property == "id" else self.stores.get(dependency["id"])
+            return {"id": id, "property": property, "value": value}
+
         callback = self._callbacks[input]
         outputs = (each.rsplit(".", 1) for each in callback["output"].strip(".").split("..."))
-        values = {
-            part: [each | {"value": self.stores.get(each["id"])} for each in callback[part]]
-            for part in ("inputs", "state")
-        }
-        named = [{"id": id, "property": property} for id, property in outputs]
+        values = {part: [*map(with_value, callback[part])] for part in ("inputs", "state")}
+        named = [{"id": matched(id), "property": property} for id, property in outputs]
         own = named if callback["output"].startswith("..") else named[0]
         response = self.post({"output": callback["output"], "outputs": own, **values})
         response.raise_for_status()

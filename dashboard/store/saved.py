@@ -93,6 +93,10 @@ class Saved(Shelf, Generic[Content]):
     def item(self, id: str) -> Item:
         return self._one(self._database.read, "id = ? AND fate = ''", id)
 
+    def version(self, version: str) -> Item:
+        """Find any version, even one that was replaced."""
+        return self._one(self._database.read, "version = ?", version)
+
     def content(self, item: Item) -> Content:
         """Read what a version holds. The item must be from this shelf, which checks rights."""
         select = "SELECT link FROM {views} WHERE version = ?"

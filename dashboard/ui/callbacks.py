@@ -17,9 +17,10 @@ from dashboard.model.view import links
 from dashboard.query.scan_policy import ScanPolicy
 from dashboard.ui import controls, dropdowns
 from dashboard.ui.drawing import drawn
-from dashboard.ui.editing import OUTDATED, Batch, Edited, Editor, PageState, seen
+from dashboard.ui.editing import OUTDATED, Batch, Edited, Editor, PageState, address_of, seen
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel, Slot
+from dashboard.ui.titles import Title
 from dashboard.ui.undo_history import History
 
 F = TypeVar("F", bound=Frozen)
@@ -73,6 +74,8 @@ def register(
                 script(function, *dependencies)
         for function, dependencies in panel.scripts:
             script(function, *dependencies)
+        if panel.repeated:
+            script("repeat", Output(panel.repeat_redraw(ALL), "data"), Input(panel.redraw, "data"))
         if panel.outputs and panel is not first:
             _draw(app, editor, panel)
 
@@ -119,7 +122,7 @@ def _edit(
 def _draw(app: Dash, editor: Editor, panel: Panel) -> None:
     @app.callback(
         *_outputs(panel),
-        Input(panel.redraw, "data"),
+        Input(panel.repeat_redraw() if panel.repeated else panel.redraw, "data"),
         *panel.inputs,
         State("view", "data"),
         prevent_initial_call=True,
@@ -162,7 +165,8 @@ def _redrawn(
             set_props("replaced", {"data": seen(page)})
         return page
 
-    policy = ScanPolicy(fast_only=not redraw.exact, superseded=past)
+    # The browser asks a panel a second time as a whole, and so never one of its repeats.
+    policy = ScanPolicy(fast_only=not (redraw.exact or panel.repeated), superseded=past)
     outputs = drawn(panel, build_page, policy, problems, *values)
     if problems:
         set_props("problem", {"data": problems[0]})
@@ -170,7 +174,8 @@ def _redrawn(
 
 
 def _outputs(panel: Panel, again: bool = False) -> list[Output]:
-    outputs = [*panel.outputs, Output(panel.id, "data-state")]
+    frame = panel.repeat_id() if panel.repeated else panel.id
+    outputs = [*panel.outputs, Output(frame, "data-state")]
     return [Output(output.component_id, output.component_property, again) for output in outputs]
 
 
@@ -178,7 +183,9 @@ def _page_state(old: PageState, edited: Edited, page: Page, panels: Sequence[Pan
     revision = old.revision + 1
     return PageState(
         link=links.encode(page.view),
-        address=page.history.links[page.history.at],
+        address=address_of(page),
+        place=page.view.place,
+        title=page.ui_state.of(Title).text,
         ui_state=page.ui_state,
         viewport=page.viewport,
         applied=page.applied,

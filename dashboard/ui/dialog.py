@@ -13,7 +13,9 @@ from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Gesture, Panel
 
-Name = Literal["add", "formula", "manage", "views", "removed", "table", "targets", "consent"]
+Name = Literal[
+    "add", "formula", "manage", "views", "removed", "table", "targets", "consent", "boards"
+]
 
 PANEL = Panel("dialog")
 
@@ -21,7 +23,7 @@ PANEL = Panel("dialog")
 class Dialog(PanelState):
     name: Name | None = None
     chart: CardName = "ribbons"
-    """The chart whose table it shows."""
+    """The card whose table it shows, or that it adds to a board."""
     asking: str | None = None
     """What the user is being asked about."""
     damaged: str | None = None
@@ -72,6 +74,11 @@ def open_table(page: Page, chart: CardName) -> Dialog:
 
 
 @PANEL.gesture
+def choose_board(page: Page, card: CardName) -> Dialog:
+    return Dialog(name="boards", chart=card)
+
+
+@PANEL.gesture
 def ask_first(page: Page, about: str | None) -> Dialog:
     return page.ui_state.of(Dialog).but(asking=about)
 
@@ -100,5 +107,14 @@ def table_button(card: CardName) -> Component:
     return icon_button("table", label, does(open_table, chart=card))
 
 
-def card_exports(card: CardName) -> Component:
-    return widgets.exports(CARDS[card].noun, *CARDS[card].files)
+def board_button(card: CardName) -> Component:
+    label = "Add to a board"
+    named = widgets.attributes(aria_label=label, aria_description=CARDS[card].heading)
+    click = does(choose_board, card=card)
+    return button(widgets.icon("pin-angle"), click, "icon pin", title=label, **named)
+
+
+def card_actions(card: CardName) -> Component:
+    """Give the buttons that every card has: for a board, and for its files."""
+    exports = widgets.exports(CARDS[card].noun, *CARDS[card].files)
+    return html.Div([board_button(card), exports], className="slot")

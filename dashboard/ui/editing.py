@@ -5,6 +5,7 @@ The browser holds all of it in stores, so the server keeps nothing about any use
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial, wraps
 from typing import Any, TypeVar
@@ -17,13 +18,14 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.model import journeys
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.frozen import Frozen
-from dashboard.model.view import View, links
+from dashboard.model.view import Place, View, links
 from dashboard.store.dataset import Damaged
 from dashboard.ui import consent
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.explore.highlights import WELCOMING
 from dashboard.ui.page import Page, PanelState, UiState, Viewport
 from dashboard.ui.panel import Effect, Gesture, Panel
+from dashboard.ui.titles import title_of
 from dashboard.ui.undo_history import History
 
 T = TypeVar("T")
@@ -61,7 +63,9 @@ class PageState(Frozen):
     """A random name, under which a newer gesture stops this page's older scans."""
     link: str = ""
     address: str = ""
-    """The link, or a short one for it."""
+    """The link, or a short one for it. It is empty on the front page."""
+    place: Place = "workbench"
+    title: str = ""
     ui_state: UiState = UiState()
     viewport: Viewport = Viewport()
     applied: int = 0
@@ -141,6 +145,8 @@ class Editor:
         edited.page = self._on_trail(page, history.at if start and history.links else None, edited)
         for numbered in gestures:
             attempt(partial(self._apply, numbered.gesture, edited), edited.problems)
+        if title := attempt(partial(title_of, edited.page), edited.problems):
+            edited.page = replace(edited.page, ui_state=edited.page.ui_state.holding(title))
         if batch.redraw:
             edited.before = None
         return edited
@@ -175,6 +181,8 @@ class Editor:
 
     def _opening(self, workspace: Workspace) -> Page:
         dataset = workspace.catalogue.open(workspace.catalogue.default)
+        if workspace.opens_on_home:
+            return Page(workspace, dataset, workspace.links.view_of(links.HOME))
         return Page(workspace, dataset, opening_view(workspace, dataset), WELCOMING)
 
     def _apply(self, gesture: dict[str, Any], edited: Edited) -> None:
@@ -233,13 +241,15 @@ class Editor:
     def _on_trail(self, page: Page, step: int | None, edited: Edited) -> Page:
         address = attempt(lambda: page.workspace.links.address(page.view), edited.problems)
         address = address or links.encode(page.view)
-        return replace(page, history=page.history.reaching(address, page.dataset.id, step))
+        left = page.dataset.id if page.view.place == "workbench" else None
+        return replace(page, history=page.history.reaching(address, left, step))
 
 
 def _is_edit(page: Page, effect: Effect) -> bool:
     """Whether a gesture edits this view, as against going to another."""
     same_dataset = effect.view is None or effect.view.dataset == page.view.dataset
-    return same_dataset and effect.step is None and not effect.opened
+    same_place = effect.view is None or effect.view.place == page.view.place
+    return same_dataset and same_place and effect.step is None and not effect.opened
 
 
 def _row_change(page: Page, effect: Effect, after: Page) -> RowChange | None:
@@ -247,6 +257,13 @@ def _row_change(page: Page, effect: Effect, after: Page) -> RowChange | None:
     if _is_edit(page, effect) and may_change_rows(page.view, after.view):
         return row_change(page.query, after.query)
     return None
+
+
+def address_of(page: Page) -> str:
+    with suppress(Unfinished):
+        if page.view.place == "home" and page.workspace.opens_on_home:
+            return ""
+    return page.history.links[page.history.at]
 
 
 def seen(page: Page) -> tuple[str, str]:

@@ -14,12 +14,15 @@ from dashboard.ui import (
     controls,
     header,
     history,
+    home,
     records,
     removed,
     saved_views,
     targets,
+    titles,
     totals,
 )
+from dashboard.ui.boards import authoring, making, reading, tiles
 from dashboard.ui.compare import drivers, results, segments, trend, why
 from dashboard.ui.data import adding, formula, manage, upload
 from dashboard.ui.dialog import PANEL as DIALOG
@@ -96,6 +99,11 @@ PANELS = distinct_panels(
     records.ORDER,
     highlights.PANEL,
     consent.PANEL,
+    home.PANEL,
+    reading.PANEL,
+    tiles.PANEL,
+    authoring.PANEL,
+    making.PANEL,
 )
 
 _LAYOUTS: dict[Screen, list[_Layout]] = {
@@ -119,6 +127,7 @@ _DIALOGS: dict[str, _Layout] = {
     "table": chart_tables.layout,
     "targets": targets.layout,
     "consent": consent.layout,
+    "boards": making.layout,
 }
 _SECTIONS: dict[str, _Layout] = {
     "groups": groups.layout,
@@ -139,10 +148,18 @@ _SIDEBAR = (
     _on("axes", axes.layout, "explore", "segments", "dimensions"),
     _on("colour", colour.layout, "explore", "segments", "profiles"),
 )
+_SIZE = _on("size", size.layout, *_LAYOUTS)
 _CLUSTER = _on("cluster", cluster.layout, *(_LAYOUTS.keys() - {"profiles", "records"}))
-_FOLDED = Slot("sections", sections.shown, lambda key: sections.layout(key[0], key[1], _SECTIONS))
+_FOLDED = Slot(
+    "sections",
+    lambda page: page.view.place == "workbench" and sections.shown(page),
+    lambda key: sections.layout(key[0], key[1], _SECTIONS),
+)
 _ABOVE = (
-    Slot("totals", lambda page: bool(page.view.measure), lambda _: totals.layout()),
+    _on("home", home.layout, "home"),
+    Slot("authoring", authoring.is_editing, lambda _: authoring.layout()),
+    Slot("board", tiles.arrangement, tiles.layout),
+    Slot("totals", totals.is_shown, lambda _: totals.layout()),
     Slot("highlights", highlights.is_shown, lambda _: highlights.layout()),
 )
 _JOURNEY = Slot("journey", journey.is_shown, lambda _: journey.layout())
@@ -150,13 +167,16 @@ _LOOK = _on("look", look.layout, "explore")
 _SELECTION = _on("selection", selection.layout, "explore")
 _SCREEN = Slot(
     "screen",
-    lambda page: page.view.screen,
+    lambda page: page.view.place == "workbench" and page.view.screen,
     lambda screen: [layout() for layout in _LAYOUTS[screen]],
 )
 _DIALOG = Slot("dialog", lambda page: page.ui_state.of(Dialog).name, lambda name: _DIALOGS[name]())
 SLOTS = (
     header.TABS,
+    titles.HEADING,
+    titles.VIEW_NAME,
     *_SIDEBAR,
+    _SIZE,
     _CLUSTER,
     _FOLDED,
     *_ABOVE,
@@ -172,7 +192,7 @@ def layout() -> Component:
     sidebar = [
         controls.button("Back to the charts", None, "main", id="drawer-close"),
         *(slot.place() for slot in _SIDEBAR),
-        size.layout(),
+        _SIZE.place(),
         _CLUSTER.place(),
         _FOLDED.place(),
     ]

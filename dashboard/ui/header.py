@@ -10,33 +10,48 @@ from dash.development.base_component import Component
 from dashboard.analysis.opening import opening_view
 from dashboard.export.files import offered
 from dashboard.model.errors import if_it_applies
-from dashboard.model.view import Tab, View
+from dashboard.model.view import Tab, View, links
 from dashboard.store.dataset import Damaged, Dataset, Entry
 from dashboard.store.shelf import Item
-from dashboard.ui import dropdowns, history, removed, sharing, widgets
+from dashboard.ui import dropdowns, history, removed, sharing, titles, widgets
+from dashboard.ui.boards.authoring import edit_button, is_editing
+from dashboard.ui.boards.reading import open_board
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import Dialog, open_dialog
 from dashboard.ui.explore.highlights import WELCOMING
-from dashboard.ui.page import Page
+from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel, Slot
 from dashboard.ui.saved_views import open_view
 from dashboard.ui.widgets import attributes, icon
 
 _ORIGINS = {"file": "Opened files", "stored": "Your data", "sample": "Samples"}
 _SAVED = "view:"
+_BOARD = "board:"
 _REMOVED = "removed:"
 
-PANEL = Panel("header", lambda page: offered(page.view))
-TABS = Slot("tabs", lambda page: page.view.tab, lambda tab: _tabs(tab))
+PANEL = Panel("header", lambda page: (offered(page.view), page.view.board, is_editing(page)))
+TABS = Slot(
+    "tabs", lambda page: page.view.place == "workbench" and page.view.tab, lambda tab: _tabs(tab)
+)
 
 
 def layout() -> Component:
     data = widgets.line(
-        html.H1("Parsets"),
-        dropdowns.unseen_label("Dataset", "dataset"),
-        html.Div(dropdowns.dropdown("dataset", "Opening…"), id="dataset-holder", n_clicks=0),
-        icon_button("gear", "About this dataset", does(open_dialog, name="manage")),
+        button([icon("house"), html.Span("Home")], does(open_home), "home"),
+        titles.HEADING.place(),
+        html.Div(
+            [
+                dropdowns.unseen_label("Dataset", "dataset"),
+                html.Div(
+                    dropdowns.dropdown("dataset", "Opening…"), id="dataset-holder", n_clicks=0
+                ),
+                icon_button("gear", "About this dataset", does(open_dialog, name="manage")),
+            ],
+            id="dataset-controls",
+            className="slot",
+        ),
         html.Div(id="add-data"),
+        id="whereabouts",
     )
     actions = widgets.line(
         button(
@@ -48,8 +63,9 @@ def layout() -> Component:
         *history.buttons(),
         html.Div(id="save"),
         button("Share", None, id="share", title="Copy a link to this view"),
-        widgets.menu("Export", "export-items"),
+        html.Div(widgets.menu("Export", "export-items"), id="export"),
         html.Div(id="account"),
+        id="actions",
     )
     return PANEL.frame(data, html.Nav(TABS.place()), actions, tag=html.Header)
 
@@ -70,6 +86,8 @@ def _tabs(current: Tab) -> list[Component]:
 def open_dataset(page: Page, value: str) -> Effect:
     if value.startswith(_SAVED):
         return open_view(page, value.removeprefix(_SAVED))
+    if value.startswith(_BOARD):
+        return open_board(page, value.removeprefix(_BOARD))
     if value == _REMOVED:
         return Effect(ui_state=Dialog(name="removed"))
     dataset = page.workspace.catalogue.open(value)
@@ -86,12 +104,18 @@ def _opened(page: Page, dataset: Dataset) -> Effect:
         with if_it_applies():
             return Effect(page.workspace.links.view_of(left), WELCOMING, opened=True)
     view = opening_view(page.workspace, dataset)
-    return Effect(view if spread else view.but(tab=page.view.tab), WELCOMING)
+    keeps_tab = page.view.place == "workbench" and not spread
+    return Effect(view.but(tab=page.view.tab) if keeps_tab else view, WELCOMING)
+
+
+@PANEL.gesture
+def open_home(page: Page) -> Effect:
+    return Effect(page.workspace.links.view_of(links.HOME), UiState(), opened=True)
 
 
 @PANEL.gesture
 def open_tab(page: Page, tab: Tab) -> View:
-    return page.view.but(tab=tab)
+    return page.view.but(tab=tab, board="")
 
 
 @PANEL.gesture
@@ -120,6 +144,7 @@ def draw(page: Page, clicks: int) -> Drawn:
     options = []
     for origin, heading in _ORIGINS.items():
         options += dropdowns.under(heading, _options([e for e in entries if e.origin == origin]))
+    options += dropdowns.under("Boards", _options(page.workspace.boards.all(), _BOARD))
     options += dropdowns.under("Saved views", _options(page.workspace.views.all(), _SAVED))
     if removed.has_any(page):
         options += dropdowns.under("Gone", [{"label": f"{removed.TITLE}…", "value": _REMOVED}])
@@ -131,16 +156,29 @@ def draw(page: Page, clicks: int) -> Drawn:
     return (
         dropdowns.offer(page, options, page.dataset.id),
         add if page.rights.edits_data else None,
-        button(
-            "Save" if page.rights.saves_views else "Saved views", does(open_dialog, name="views")
-        ),
-        [widgets.download(title, file, "item") for file, title in offered(page.view).items()],
+        edit_button(page) if page.view.place == "board" else _save_button(page),
+        _exports(page),
         _account(page),
     )
 
 
+def _save_button(page: Page) -> Component:
+    opening = does(open_dialog, name="views")
+    if page.rights.saves_views:
+        return button("Save", opening)
+    # The style sheet hides each card's “Add to a board” beside this kind.
+    return button("Saved views", opening, "reading")
+
+
+def _exports(page: Page) -> list[Component]:
+    items = [widgets.download(title, file, "item") for file, title in offered(page.view).items()]
+    if page.view.place == "board":
+        items.append(button("Print", None, "item", id="print"))
+    return items
+
+
 def _options(named: Sequence[Entry | Item], prefix: str = "") -> list[dropdowns.Option]:
-    """List datasets or saved views. Namesakes are told apart by their owners."""
+    """List datasets, boards or saved views. Namesakes are told apart by their owners."""
     counts = Counter(entry.name for entry in named)
     options = []
     for entry in named:

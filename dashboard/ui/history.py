@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard.model.errors import if_it_applies
+from dashboard.model.view import links
 from dashboard.ui.controls import button
 from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Effect, Panel
@@ -42,6 +43,8 @@ def redo(page: Page) -> Effect:
 @PANEL.gesture
 def open_link(page: Page, link: str, history: History | None = None) -> Effect:
     """Go Back or Forward. `history` is what the page had when it last showed this link."""
+    # Only Home has an address without a link.
+    link = link or links.HOME
     address = link.partition("#")[0]
     if history is None or not history.has_step(address, history.at):
         return _opened(page, link, page.history.beside(address))
@@ -63,4 +66,5 @@ def _first_that_opens(page: Page, steps: range) -> Effect:
 def _opened(page: Page, link: str, step: int | None) -> Effect:
     view = page.workspace.links.view_of(link)
     other = page.workspace.catalogue.open(view.dataset).id != page.dataset.id
+    other = other or view.board != page.view.board
     return Effect(view, UiState() if other else None, opened=True, step=step)

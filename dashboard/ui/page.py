@@ -6,6 +6,7 @@ from typing import Any, Self, TypeVar
 from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.analysis.profiles.profile import Profile
 from dashboard.analysis.workspace import Workspace
+from dashboard.cards.tiles import OpenBoard
 from dashboard.figures.theme import Size
 from dashboard.model.frozen import Frozen
 from dashboard.model.lazy import cached_property
@@ -15,6 +16,7 @@ from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import PAIRING, ScanPolicy
 from dashboard.store.dataset import Dataset
+from dashboard.store.shelf import Item
 from dashboard.ui.undo_history import History
 
 _MODULE_OF_PART: dict[str, str] = {}
@@ -52,6 +54,8 @@ class Viewport(Frozen):
     width: float = 1129
     """The width of a card that has a row to itself."""
     height: float = 900
+    window: float = 1425
+    """The width of the whole page, which a board has to itself."""
     narrow: bool = False
     """Cards that would stand side by side are stacked."""
     dark: bool = False
@@ -103,6 +107,15 @@ class Page:
     @cached_property
     def profile(self) -> Profile:
         return Profile(self.query)
+
+    @cached_property
+    def board_item(self) -> Item:
+        return self.workspace.boards.item(self.view.board)
+
+    @cached_property
+    def open_board(self) -> OpenBoard:
+        board = self.workspace.boards.content(self.board_item)
+        return OpenBoard(self.workspace, self.dataset, board, self.view, self.policy)
 
     def known(self, name: str | None) -> str | None:
         """`name`, if it is still a dimension."""

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from dash import Input, Output, State, dcc, html
+from dash import MATCH, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from dashboard.model.rights import Rights
@@ -58,6 +58,8 @@ class Panel:
     """Refuses its gestures to a user without the right to them."""
     estimates: bool = False
     """On a very long table, it is first drawn from a sample."""
+    repeated: bool = False
+    """Its callback runs once for each `repeat` in its frame, by MATCH."""
     gestures: dict[str, Gesture] = field(default_factory=dict, init=False)
     dropdowns: list[str] = field(default_factory=list, init=False)
     scripts: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list, init=False)
@@ -122,6 +124,18 @@ class Panel:
         """What its layout stands in. It works only while this is mounted."""
         frame: Component = tag([*children, dcc.Store(id=self.redraw, data={})], id=self.id, **more)
         return frame
+
+    def repeat_id(self, key: object = MATCH) -> dict[str, Any]:
+        return {"panel": self.name, "repeat": key}
+
+    def repeat_redraw(self, key: object = MATCH) -> dict[str, Any]:
+        """The id of the store that is the input of one repeat."""
+        return self.redraw | {"repeat": key}
+
+    def repeat(self, key: int, **more: Any) -> list[Component]:
+        """Make one of the elements that a repeated panel's callback fills."""
+        store = dcc.Store(id=self.repeat_redraw(key), data={})
+        return [html.Section(id=self.repeat_id(key), **more), store]
 
     def card(self, head: list[Any], *body: Any, **more: Any) -> Component:
         mark = html.Span(

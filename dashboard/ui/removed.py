@@ -15,7 +15,7 @@ from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
 
 TITLE = "Deleted and replaced"
-Kind = Literal["dataset", "view"]
+Kind = Literal["dataset", "board", "view"]
 
 PANEL = Panel("removed", lambda page: page.ui_state.of(Dialog))
 
@@ -25,7 +25,8 @@ def layout() -> Component:
 
 
 def _shelves(page: Page) -> dict[Kind, Shelf]:
-    return {"dataset": page.workspace.catalogue, "view": page.workspace.views}
+    workspace = page.workspace
+    return {"dataset": workspace.catalogue, "board": workspace.boards, "view": workspace.views}
 
 
 def has_any(page: Page) -> bool:
@@ -78,7 +79,7 @@ def _listed(page: Page, kind: Kind, item: Item) -> list[Component]:
     ]
     what = f"“{name}”" if item.fate == "deleted" else f"this earlier version of “{name}”"
     if kind == "dataset" and item.fate == "deleted":
-        what += ", with its saved views"
+        what += ", with its boards and saved views"
     sure = button("Erase for good", does(erase, **which), "danger")
     asked = dialog.question(page, item.version, f"Erase {what}? That can't be undone.", sure)
     return [html.Li(parts), *map(html.Li, asked)]

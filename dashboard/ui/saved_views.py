@@ -3,15 +3,12 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from dashboard.model.edits.composition import free_name
 from dashboard.store.shelf import Item
 from dashboard.ui import controls, dialog, removed, sharing, widgets
 from dashboard.ui.controls import button, does, icon_button
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Drawn, Effect, Panel
-
-_MAX_COPIED_NAME = 180
 
 PANEL = Panel("views", lambda page: page.ui_state.of(Dialog))
 
@@ -27,18 +24,14 @@ def save_view(page: Page, name: str, overwrite: str | None = None) -> Effect:
 
 
 @PANEL.gesture
-def copy_view(page: Page, id: str, name: str) -> Effect:
-    views = page.workspace.views
-    name = free_name(f"{name[:_MAX_COPIED_NAME]} (copy)", {saved.name for saved in views.all()})
-    views.save(name, page.workspace.links.view_of(views.link(id)))
-    return Effect(notice=f"Saved as “{name}”.", stored=True)
+def copy_view(page: Page, id: str) -> Effect:
+    return Effect(notice=f"Saved as “{page.workspace.views.copy(id).name}”.", stored=True)
 
 
 @PANEL.gesture
 def open_view(page: Page, id: str) -> Effect:
-    return Effect(
-        page.workspace.links.view_of(page.workspace.views.link(id)), UiState(), opened=True
-    )
+    views = page.workspace.views
+    return Effect(views.content(views.item(id)), UiState(), opened=True)
 
 
 @PANEL.gesture
@@ -81,9 +74,7 @@ def _listed(page: Page, saved: Item) -> list[Component]:
             )
         )
     elif page.rights.saves_views:
-        parts.append(
-            icon_button("copy", f"Save a copy of {name}", does(copy_view, id=id, name=name))
-        )
+        parts.append(icon_button("copy", f"Save a copy of {name}", does(copy_view, id=id)))
     if not views.may_remove(saved):
         return [html.Li(parts)]
     parts.append(icon_button("trash", f"Delete {name}", does(dialog.ask_first, about=id)))

@@ -13,6 +13,11 @@ from dashboard.ui.panel import Drawn, Panel
 PANEL = Panel("totals", lambda page: page.view.counting)
 
 
+def is_shown(page: Page) -> bool:
+    """A board's tiles give the warning themselves."""
+    return page.view.measure is not None and page.view.place == "workbench"
+
+
 def layout() -> Component:
     return PANEL.frame(html.Div(id="totals", role="status"))
 

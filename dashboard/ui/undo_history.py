@@ -25,8 +25,11 @@ class History(Frozen):
     def has_step(self, link: str, at: int) -> bool:
         return 0 <= at < len(self.links) and self.links[at] == link
 
-    def reaching(self, link: str, dataset: str, at: int | None = None) -> Self:
-        """Add `link` as a new step, or else put it in the place of the step `at`."""
+    def reaching(self, link: str, dataset: str | None, at: int | None = None) -> Self:
+        """Add `link` as a new step, or else put it in the place of the step `at`.
+
+        It becomes the last link of `dataset`, if that is given.
+        """
         links = list(self.links)
         if at is not None:
             links[at] = link
@@ -35,7 +38,7 @@ class History(Frozen):
         else:
             links = [*links[: self.at + 1], link][-_MAX_STEPS:]
             at = len(links) - 1
-        return self.but(links=links, at=at, left=self.left | {dataset: link})
+        return self.but(links=links, at=at, left=self.left | ({dataset: link} if dataset else {}))
 
     def beside(self, link: str) -> int | None:
         """The index of `link`, if it is this step or the next either way."""

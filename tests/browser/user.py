@@ -51,9 +51,12 @@ class User:
         self.page.mouse.move(0, 0)
 
     def open(self, dataset=None, **view):
+        """Without a dataset, it is the first sample, as the front page of an empty store has it."""
         self.go(
             self.address + (f"?v={links.encode(View(dataset=dataset, **view))}" if dataset else "")
         )
+        if self.page.locator("#home-panel").count():
+            self.click("Telecom churn")
         return self
 
     def show(self, dataset, **view):

@@ -97,7 +97,7 @@ def test_users_text_stays_text(load):
     assert {*ODD[:2]} < texts
 
 
-def test_each_card_exports_itself_and_the_report_has_tables_and_findings(workspace):
+def test_each_card_actions_itself_and_the_report_has_tables_and_findings(workspace):
     client = create_app(workspace).test_client()
     link = links.encode(View(dataset="titanic", axes=("Survived", "Class"), colour="Class"))
     files = ["heatmap.json", "histograms.json", "matrix.json", "associations.csv"]

@@ -28,7 +28,9 @@ class Screen:
         """All that the page has reported."""
 
     def open(self, dataset=None, **view):
-        return self.go(links.encode(View(dataset=dataset, **view)) if dataset else "")
+        """Without a dataset, it is the first sample, as the front page of an empty store has it."""
+        self.go(links.encode(View(dataset=dataset, **view)) if dataset else "")
+        return self.click("Telecom churn") if self.place == "home" else self
 
     def go(self, link):
         """Load the page anew, at a link."""
@@ -65,6 +67,8 @@ class Screen:
             id = element.props.get("id")
             if isinstance(id, str):
                 self._mounted[id] = element.props
+            elif id and "repeat" in id:
+                self._mounted[json.dumps(id, separators=(",", ":"))] = element.props
             elif id and id.get("redraw") in _REDRAWN:
                 self._redraw_stores[id["redraw"]] = element.props
 
@@ -76,6 +80,10 @@ class Screen:
                 stale.append(panel)
         if "filter-open" not in self._client.stores and "filter-list" in stale:
             stale.remove("filter-list")
+        if "tiles" in stale:
+            stale.remove("tiles")
+            for tile in self.all(".tile"):
+                self._apply(self._client.draw_tile(tile.props["data-tile"]))
         self._apply(self._client.draw(*stale))
 
     def _has_read_the_upload(self):
@@ -109,6 +117,21 @@ class Screen:
     @property
     def link(self):
         return self._client.link
+
+    @property
+    def place(self):
+        return self._client.stores["view"]["place"]
+
+    @property
+    def title(self):
+        return self._client.stores["view"]["title"]
+
+    def tiles(self, kind):
+        return [tile for tile in self.all(".tile") if tile.props["data-kind"] == kind]
+
+    def search_home(self, text):
+        self._client.stores["home-search"] = text
+        self._apply(self._client.draw("home"))
 
     @property
     def chart(self):

@@ -19,7 +19,7 @@ from dashboard.model.view import Rule, View
 from dashboard.ui import controls, offers, widgets
 from dashboard.ui.compare.segments import compare_with_rest, question
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import card_exports
+from dashboard.ui.dialog import card_actions
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
 from dashboard.ui.widgets import bar
@@ -52,7 +52,7 @@ def search_layout() -> Component:
 def layout() -> Component:
     title = html.H2("What drives an outcome", id="drivers-title")
     return PANEL.card(
-        [title, card_exports("drivers")],
+        [title, card_actions("drivers")],
         html.Div(id="drivers", className="stack"),
     )
 

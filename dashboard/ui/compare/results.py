@@ -19,6 +19,7 @@ from dashboard.model.view import Rule, View
 from dashboard.ui import offers, widgets
 from dashboard.ui.compare import differences
 from dashboard.ui.controls import button, does
+from dashboard.ui.dialog import card_actions
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -68,7 +69,7 @@ def layout() -> Component:
     ]
     return PANEL.frame(
         widgets.card(
-            [html.H2("Main findings"), caution, _export("the findings")],
+            [html.H2("Main findings"), caution, card_actions("comparison")],
             html.Div(id="findings", className="stack"),
         ),
         html.Div(details, id="finding-details", className="cards"),

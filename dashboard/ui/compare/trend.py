@@ -19,7 +19,7 @@ from dashboard.model.view import Change, TrendUnit, View
 from dashboard.ui import controls, dropdowns, widgets
 from dashboard.ui.compare.segments import question
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.dialog import card_actions, table_button
 from dashboard.ui.offers import offer_buttons
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
@@ -62,7 +62,7 @@ def layout() -> Component:
     title = [
         html.H2(id="trend-title"),
         table_button("trend"),
-        card_exports("trend"),
+        card_actions("trend"),
     ]
     drawn = [html.Div(title, className="card-head"), widgets.chart("trend")]
     return PANEL.card(head, html.Div(drawn, id="trend-drawn"), html.Div(id="trend-notes"))

@@ -30,7 +30,7 @@ from dashboard.ui import controls, offers, widgets
 from dashboard.ui.compare import trend
 from dashboard.ui.compare.trend import changed
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.dialog import card_actions, table_button
 from dashboard.ui.filters import rolling
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -57,7 +57,7 @@ def layout() -> Component:
         html.H2("Why it moved", id="why-title"),
         html.Div(id="why-ends", className="line wrapping"),
         table_button("waterfall"),
-        card_exports("waterfall"),
+        card_actions("waterfall"),
     ]
     chart = html.Div([html.H3(id="why-by"), widgets.chart("waterfall")])
     both = html.Div([chart, html.Div(id="why-beside", className="stack")], id="why-parts")

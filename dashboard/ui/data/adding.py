@@ -121,7 +121,7 @@ def accept_upload(page: Page) -> Effect:
     if id == page.view.dataset:
         return Effect(page.view, WELCOMING, notice, opened=True, stored=True)
     return replace(
-        open_dataset(replace(page, view=page.view.but(tab="explore")), id), notice=notice
+        open_dataset(replace(page, view=page.view.but(tab="explore", board="")), id), notice=notice
     )
 
 

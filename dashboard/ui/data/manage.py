@@ -13,6 +13,7 @@ from dashboard.model.schema import Schema
 from dashboard.store.dataset import Dataset
 from dashboard.store.lookup_sources import narrower_audience
 from dashboard.ui import controls, dialog, removed, sharing, widgets
+from dashboard.ui.boards.making import make_button
 from dashboard.ui.controls import button, does
 from dashboard.ui.data import steps
 from dashboard.ui.data.spreading import spread_dataset
@@ -109,6 +110,8 @@ def draw(page: Page) -> Drawn:
     if page.ui_state.of(Dialog).damaged:
         return dataset.name, _ways_out(page, dataset, may_change)
     body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
+    if page.rights.saves_views:
+        body.append(widgets.line(make_button(dataset.id, "main")))
     body += _steps(page, may_change)
     body += _audience(page, may_change)
     if may_change:
@@ -166,7 +169,7 @@ def _ways_out(page: Page, dataset: Dataset, may_change: bool) -> list[Component]
 def _audience(page: Page, may_change: bool) -> list[Component]:
     current = page.dataset.sharing
     id = page.dataset.id
-    sentences = [sharing.who_opens(page, "it, its links and its saved views")]
+    sentences = [sharing.who_opens(page, "it, its links, its boards and its saved views")]
     if not (may_change and page.rights.user):
         if current.owner and page.rights.user:
             sentences.append(f"It belongs to {current.owner}.")

@@ -11,7 +11,7 @@ from dashboard.figures.theme import Size, message
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.dialog import card_actions, table_button
 from dashboard.ui.explore.heatmap import pair_axes
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -39,7 +39,7 @@ def layout() -> Component:
         html.H2("Every pair"),
         html.Div(id="matrix-controls", className="line"),
         table_button("matrix"),
-        card_exports("matrix"),
+        card_actions("matrix"),
     ]
     pair = [html.Div(id="scatter-head", className="line"), widgets.chart("scatter")]
     strongest = [html.H3("Strongest pairs"), html.Div(id="strongest")]

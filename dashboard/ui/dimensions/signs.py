@@ -10,7 +10,7 @@ from dashboard.model.phrases import amount, share
 from dashboard.model.view import View
 from dashboard.ui import widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import card_exports
+from dashboard.ui.dialog import card_actions
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
@@ -27,7 +27,7 @@ PANEL = Panel("signs", _depends)
 
 def layout() -> Component:
     how = widgets.hint(SIGNS)
-    head = [html.H2("Telltale signs", id="signs-title"), card_exports("signs")]
+    head = [html.H2("Telltale signs", id="signs-title"), card_actions("signs")]
     return PANEL.card(head, how, html.Div(id="signs", className="tiles"))
 
 

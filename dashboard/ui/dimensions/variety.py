@@ -15,7 +15,7 @@ from dashboard.model.phrases import counted, share
 from dashboard.model.view import MAX_AXES
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import button, does
-from dashboard.ui.dialog import card_exports
+from dashboard.ui.dialog import card_actions
 from dashboard.ui.dimensions.cloud import cloud
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Effect, Panel
@@ -52,7 +52,7 @@ def layout() -> Component:
         html.H2("Where to start"),
         button("Use all as axes", does(use_all)),
         controls.form(does(drop_dull), "Remove them", under, least),
-        card_exports("variety"),
+        card_actions("variety"),
     ]
     how = (
         "Larger words have more categories, and bluer ones more variety. The outline shows the "

@@ -12,7 +12,7 @@ from dashboard.figures.theme import Size
 from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
-from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.dialog import card_actions, table_button
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
@@ -33,7 +33,7 @@ def layout() -> Component:
         html.H2("What goes with what"),
         html.Div(id="heatmap-measure"),
         table_button("heatmap"),
-        card_exports("heatmap"),
+        card_actions("heatmap"),
     ]
     return PANEL.card(head, widgets.chart("heatmap"), widgets.hint("", id="heatmap-notes"))
 

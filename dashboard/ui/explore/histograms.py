@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from dashboard.cards.explore import HistogramsCard
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
-from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.dialog import card_actions, table_button
 from dashboard.ui.explore.heatmap import half_card
 from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Drawn, Panel
@@ -37,7 +37,7 @@ def layout() -> Component:
         html.H2("How groups differ", id="histograms-title"),
         html.Div(id="histograms-mode"),
         table_button("histograms"),
-        card_exports("histograms"),
+        card_actions("histograms"),
     ]
     foot = widgets.line(widgets.hint("", id="histograms-notes"), html.Div(id="histograms-more"))
     return PANEL.card(head, widgets.chart("histograms"), foot)

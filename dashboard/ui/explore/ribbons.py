@@ -1,6 +1,7 @@
 """The ribbon chart, with its legend."""
 
 import math
+from dataclasses import replace
 
 from dash import Output, html, no_update
 from dash.development.base_component import Component
@@ -15,7 +16,7 @@ from dashboard.model import edits
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does
-from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.dialog import card_actions, table_button
 from dashboard.ui.explore import highlights, journey, selection
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -39,7 +40,7 @@ def layout(look: Component, moves: Component, selected: Component) -> Component:
         html.Div(id="legend", className="line legend"),
         look,
         table_button("ribbons"),
-        card_exports("ribbons"),
+        card_actions("ribbons"),
     ]
     notes = widgets.hint("", id="ribbon-notes")
     return PANEL.card(head, notes, widgets.chart("ribbons"), moves, selected)
@@ -76,14 +77,15 @@ def draw(page: Page) -> Drawn:
     return False, picture.figure, legend_items(picture.legend), notes
 
 
-def legend_items(legend: Legend) -> list[Component]:
+def legend_items(legend: Legend, selects: bool = True) -> list[Component]:
+    """With `selects`, a click on a swatch selects its category."""
+    swatches = [swatch if selects else replace(swatch, token=None) for swatch in legend.swatches]
     title = (
         [html.Strong(legend.title, className="name", title=legend.title)] if legend.title else []
     )
     labels = shorten_distinctly([swatch.label for swatch in legend.swatches], _SWATCH, 13)
     return title + [
-        _swatch(legend.title, swatch, label)
-        for swatch, label in zip(legend.swatches, labels, strict=True)
+        _swatch(legend.title, swatch, label) for swatch, label in zip(swatches, labels, strict=True)
     ]
 
 

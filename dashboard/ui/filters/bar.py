@@ -1,12 +1,12 @@
 """The row of filters: for each a button that says what it keeps, and opens its list."""
 
-from dash import Output, html
+from dash import Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.model import edits
 from dashboard.model.phrases import rule_phrase, what_holds
 from dashboard.model.view import Condition, Rule, View
-from dashboard.ui import controls, dropdowns
+from dashboard.ui import controls, dropdowns, titles
 from dashboard.ui.controls import does
 from dashboard.ui.filters import listing, slicers, status
 from dashboard.ui.page import Page
@@ -16,17 +16,31 @@ from dashboard.ui.widgets import attributes
 _KEYS_ON_A_CHIP = 3
 _KEYS_IN_A_TOOLTIP = 40
 
-PANEL = Panel("filters", lambda page: (page.view.counting, page.view.slicers))
+PANEL = Panel("filters", lambda page: (page.view.counting, page.view.slicers, page.view.place))
 
 
 def layout() -> Component:
-    return PANEL.frame(
-        html.Strong("Filters", id="filters-title"),
+    # On a phone, a board has these in a sheet.
+    sheet = [
         html.Div(id="chips", className="slot"),
         dropdowns.unseen_label("Add a filter", "add-filter"),
         html.Div(dropdowns.dropdown("add-filter", "+ Add a filter"), id="add-filter-holder"),
         listing.layout(),
+        controls.button("Show the board", None, "main", id="sheet-close"),
+    ]
+    return PANEL.frame(
+        titles.VIEW_NAME.place(),
+        html.Strong("Filters", id="filters-title"),
+        controls.button(
+            "Filters",
+            None,
+            id="sheet-toggle",
+            **attributes(aria_expanded="false", aria_controls="filter-sheet"),
+        ),
+        html.Div(sheet, id="filter-sheet"),
+        html.Div(id="sheet-shade"),
         status.layout(),
+        html.P(id="filters-in-use"),
         role="group",
         **attributes(aria_labelledby="filters-title"),
     )
@@ -61,7 +75,10 @@ def clear_filters(page: Page) -> View:
     return edits.clear_filters(page.view)
 
 
-@PANEL.callback(Output("chips", "children"), dropdowns.output("add-filter"))
+@PANEL.callback(
+    *(Output(id, "children") for id in ("chips", "sheet-toggle", "filters-in-use")),
+    dropdowns.output("add-filter"),
+)
 def draw(page: Page) -> Drawn:
     view = page.view
     names = slicers.shown(page)
@@ -72,7 +89,20 @@ def draw(page: Page) -> Drawn:
     chips += [_chip(page, rule, "Without: ") for rule in view.without]
     if len(view.filters) + len(view.without) > 1:
         chips.append(controls.button("Clear all", does(clear_filters), "link"))
-    return chips, dropdowns.offer(page, dropdowns.columns(page.schema), None)
+    if view.place == "board":
+        return chips, *_on_a_closed_sheet(page), no_update
+    return chips, no_update, no_update, dropdowns.offer(page, dropdowns.columns(page.schema), None)
+
+
+def _on_a_closed_sheet(page: Page) -> tuple[str, str]:
+    """Give the words on the sheet's button, and those that say which filters are in use."""
+
+    def phrase(rule: Rule) -> str:
+        return rule_phrase(rule, page.view, page.schema, _KEYS_ON_A_CHIP, short=True)
+
+    phrases = [phrase((condition,)) for condition in page.view.filters]
+    phrases += [f"Without: {phrase(rule)}" for rule in page.view.without]
+    return f"Filters ({len(phrases)})" if phrases else "Filters", " · ".join(phrases)
 
 
 def _slicer(page: Page, name: str) -> Component:
@@ -97,7 +127,10 @@ def _slicer(page: Page, name: str) -> Component:
         title=full,
         **attributes(aria_haspopup="dialog", data_slicer=name),
     )
-    closer = controls.icon_button("x", removal, does(remove, dimension=name))
+    closer = None
+    # A board's dropdowns are the author's to choose.
+    if condition or page.view.place != "board":
+        closer = controls.icon_button("x", removal, does(remove, dimension=name))
     return html.Span([opener, closer], className="slicer chip" if condition else "slicer", key=name)
 
 

@@ -10,7 +10,7 @@ from dashboard.model.phrases import amount, counted, short_date, sized
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-PANEL = Panel("status", lambda page: page.view.counting)
+PANEL = Panel("status", lambda page: (page.view.counting, page.view.place))
 
 
 def layout() -> Component:
@@ -37,7 +37,8 @@ def _age(page: Page) -> Component | str | None:
     text = f"Data from {_moment(dataset.as_of)}" if dataset.as_of else None
     feed = page.workspace.catalogue.feed(dataset.id) if dataset.origin == "stored" else None
     if not (feed and feed.failing_since):
-        return text
+        # A board has the date beside its name.
+        return None if page.view.place == "board" else text
     failing = f"{text}. Refreshing has failed since {_moment(feed.failing_since)}"
     return html.Span(failing, className="failing")
 

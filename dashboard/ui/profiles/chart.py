@@ -13,7 +13,7 @@ from dashboard.model.profiles import number_axes
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does, icon_button
-from dashboard.ui.dialog import card_exports
+from dashboard.ui.dialog import card_actions
 from dashboard.ui.explore.ribbons import legend_items
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Effect, Panel
@@ -40,7 +40,7 @@ def layout() -> Component:
     head = [
         html.Div(id="profiles-legend", className="line legend"),
         widgets.menu("Options", "profiles-options"),
-        card_exports("profiles"),
+        card_actions("profiles"),
     ]
     chart = widgets.chart("profiles", html.Div(id="axis-buttons"))
     return PANEL.card(head, widgets.hint("", id="profiles-notes"), chart, toolbar.layout())

@@ -22,6 +22,7 @@ from dashboard.model.phrases import amount
 from dashboard.model.view import Condition, View, links
 from dashboard.ui import controls, widgets
 from dashboard.ui.controls import does
+from dashboard.ui.dialog import board_button
 from dashboard.ui.offers import offer_buttons
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
@@ -45,6 +46,7 @@ def layout() -> Component:
         html.H2("Table", id="table-title"),
         html.Div(id="table-cells"),
         widgets.menu("Options", "table-options"),
+        board_button("questions"),
         widgets.download("Excel", "questions.xlsx"),
         widgets.download("PowerPoint", "slides.pptx"),
     ]

@@ -7,7 +7,7 @@ from dashboard.cards.tables import ScalesCard
 from dashboard.model.errors import if_it_applies
 from dashboard.model.view import View
 from dashboard.ui import controls, widgets
-from dashboard.ui.dialog import card_exports, table_button
+from dashboard.ui.dialog import card_actions, table_button
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
@@ -21,7 +21,7 @@ def layout() -> Component:
         html.H2("How the ratings spread"),
         html.Div(id="scales-grid"),
         table_button("scales"),
-        card_exports("scales"),
+        card_actions("scales"),
     ]
     note = widgets.hint(ScalesCard.note)
     return PANEL.card(head, widgets.chart("scales"), note, hidden=True)

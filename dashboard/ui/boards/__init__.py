@@ -1,0 +1,1 @@
+"""Boards: reading one, and making and changing one."""
