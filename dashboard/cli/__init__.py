@@ -26,6 +26,7 @@ _COMMANDS = {
     "refresh": "refreshing.refresh",
     "steps": "steps.steps",
     **{name: f"backups.{name}" for name in ("backup", "restore")},
+    **{name: f"boards.{name}" for name in ("board", "export")},
     **{name: f"keeping.{name}" for name in ("access", "delete", "undelete")},
     **{name: f"counting.{name}" for name in ("inspect", "crosstab", "associations", "records")},
     **{

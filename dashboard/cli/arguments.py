@@ -125,13 +125,31 @@ def parser() -> ArgumentParser:
     access = command("access", "Set or print who owns a dataset, and who sees it.")
     access.add_argument("name", metavar="NAME")
     _sharing(access, "default: as it is")
-    delete = command("delete", "Remove a dataset or a saved view.")
+    delete = command("delete", "Remove a dataset, a saved view or a board.")
     delete.add_argument("name", metavar="NAME")
     delete.add_argument("--for-good", action="store_true", help="so that it can't be brought back")
-    undelete = command("undelete", "Bring back the dataset or view last deleted or replaced.")
+    undelete = command("undelete", "Bring back what was last deleted or replaced of a name.")
     undelete.add_argument("name", metavar="NAME")
     for either in (delete, undelete):
-        either.add_argument("--saved-view", action="store_true", help="NAME is a saved view's")
+        kind = either.add_mutually_exclusive_group()
+        kind.add_argument("--saved-view", action="store_true", help="NAME is a saved view's")
+        kind.add_argument("--board", action="store_true", help="NAME is a board's")
+
+    board = command("board", "Store a board, and print the path and query that open it.")
+    board.add_argument("dataset", metavar="DATASET")
+    board.add_argument("--name", required=True)
+    board.add_argument(
+        "--view",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="LINK",
+        help="each gives its tab's cards; default: a proposed board",
+    )
+    board.add_argument("--replace", action="store_true", help="replace the board of that name")
+    export = command("export", "Write a board as .html, .pptx or .xlsx.")
+    export.add_argument("board", metavar="BOARD", help="its name, or a link with filters")
+    export.add_argument("file", metavar="FILE")
 
     refresh = command("refresh", "Read a dataset's source again, and swap the result in.")
     refresh.add_argument("name", nargs="?", metavar="NAME")
@@ -148,7 +166,7 @@ def parser() -> ArgumentParser:
     steps.add_argument(
         "--take-out", action="append", default=[], metavar="FILE", help="the rows of an added file"
     )
-    command("backup", "Copy all datasets and saved views to a new folder.").add_argument(
+    command("backup", "Copy all datasets, boards and saved views to a new folder.").add_argument(
         "folder", metavar="FOLDER"
     )
     restore = command("restore", "Add what a backup has and the store lacks, or has damaged.")

@@ -39,10 +39,15 @@ def _row(workspace: Workspace, item: Item) -> list[Cell]:
         view = view if item.fate or dataset.schema.remote else opening_view(workspace, dataset)
     except UserError as error:
         tell([str(error) if isinstance(error, Damaged) else f"“{item.name}”: {error}"])
-    prefix = urlsplit(os.environ.get("PARSETS_PUBLIC_URL", "")).path.rstrip("/")
-    link = f"{prefix}/?v={workspace.links.address(view, lasting=True)}"
+    link = address_of(workspace, view)
     removal = item.fate, item.removed, item.removed_by
     return [item.name, rows, *_cells(item.sharing), link, item.id, item.updated, *removal]
+
+
+def address_of(workspace: Workspace, view: View) -> str:
+    """Give the path and the query that open a view on the server."""
+    prefix = urlsplit(os.environ.get("PARSETS_PUBLIC_URL", "")).path.rstrip("/")
+    return f"{prefix}/?v={workspace.links.address(view, lasting=True)}"
 
 
 def access(arguments: Namespace, settings: Settings) -> None:
@@ -57,7 +62,7 @@ def access(arguments: Namespace, settings: Settings) -> None:
 
 def delete(arguments: Namespace, settings: Settings) -> None:
     workspace = Workspace(settings)
-    shelf = workspace.views if arguments.saved_view else workspace.catalogue
+    shelf = _shelves(workspace, arguments)[0]
     if arguments.for_good:
         deleted = [item for item in shelf.removed() if item.fate == "deleted"]
         item = shelf.erase(_named(arguments.name, [*shelf.all(), *deleted], shelf).version)
@@ -70,12 +75,10 @@ def delete(arguments: Namespace, settings: Settings) -> None:
 
 
 def undelete(arguments: Namespace, settings: Settings) -> None:
-    """Bring back the latest of that name: a dataset's, or else a saved view's."""
+    """Bring back the latest of that name: a dataset's, or else a saved view's or a board's."""
     workspace = Workspace(settings)
     name = arguments.name.casefold()
-    shelves: list[Shelf] = [workspace.views]
-    if not arguments.saved_view:
-        shelves.insert(0, workspace.catalogue)
+    shelves = _shelves(workspace, arguments)
     for shelf in shelves:
         # It may have been renamed since it was replaced.
         ids = {name, *(item.id for item in shelf.all() if item.name.casefold() == name)}
@@ -88,6 +91,15 @@ def undelete(arguments: Namespace, settings: Settings) -> None:
     known = suggestion(name, {item.name for shelf in shelves for item in shelf.removed()})
     days = counted(settings.keep_days, "day")
     raise UserError(f"No “{arguments.name}” was deleted or replaced in the last {days}.{known}")
+
+
+def _shelves(workspace: Workspace, arguments: Namespace) -> list[Shelf]:
+    """List the shelves that the name may be on, the likeliest first."""
+    if arguments.saved_view:
+        return [workspace.views]
+    if arguments.board:
+        return [workspace.boards]
+    return [workspace.catalogue, workspace.views, workspace.boards]
 
 
 def _named(name: str, items: Sequence[Item], shelf: Shelf) -> Item:

@@ -31,6 +31,12 @@ _MENU_WORKBOOKS: dict[CardName, tuple[str, str]] = {
 
 def offered(view: View) -> dict[str, str]:
     """Give the files of the Export menu, each with what the menu calls it."""
+    if view.place == "board":
+        return {
+            "board.pptx": "Slides for PowerPoint",
+            "board.xlsx": "Workbook for Excel",
+            "board.html": "Page that opens offline (HTML)",
+        }
     cards = {*SCREENS[view.screen], *(["comparison"] if view.segments else [])}
     records = "Records"
     if records_view(view) != view:

@@ -23,7 +23,7 @@ def framed_card(name: str, card: Card, hover: bool = False) -> Figure:
     picture = card.picture(card.export_size)
     if picture.figure is None:
         raise UserError(" ".join(picture.notes) or f"There is no chart of {card.noun}.")
-    figure = _with_hover(picture.figure) if hover else picture.figure
+    figure = with_hover(picture.figure) if hover else picture.figure
     about = coverage(card.query, with_selection=isinstance(card, RibbonsCard))
     if not picture.title:
         return _framed(figure, picture.legend, name, [*about, *picture.notes])
@@ -36,7 +36,8 @@ def with_legend(picture: Picture, figure: Figure) -> Figure:
     return _framed(figure, picture.legend, picture.title, [])
 
 
-def _with_hover(figure: Figure) -> Figure:
+def with_hover(figure: Figure) -> Figure:
+    """Give ribbons the tooltips that they get from a script on the page."""
     meta = figure["layout"].get("meta") or {}
     if "bars" in meta:
         figure["data"].append(hover_trace(meta))

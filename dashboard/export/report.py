@@ -4,9 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from flask import render_template
-from plotly.offline import get_plotlyjs
-
 from dashboard.analysis.tables.blocks import Line
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import Heading
@@ -17,8 +14,9 @@ from dashboard.cards.tables import QuestionsCard
 from dashboard.export.contents import Entry, contents
 from dashboard.export.coverage import coverage
 from dashboard.export.framing import framed_card, with_legend
+from dashboard.export.offline import offline_page
 from dashboard.figures.tables.diverging import diverging_chart
-from dashboard.figures.theme import CONFIG, Figure
+from dashboard.figures.theme import Figure
 from dashboard.model.phrases import rule_phrase
 from dashboard.model.table import Table
 from dashboard.query.query import Query
@@ -43,13 +41,11 @@ def report(name: str, query: Query) -> str:
     in_full: list[CardName] = ["comparison"] if query.view.segments else []
     entries = contents(query, in_brief=["heatmap", "histograms"], in_full=in_full)
     sections = [section for entry in entries for section in _sections(name, entry)]
-    return render_template(
+    return offline_page(
         "report.html",
         name=name,
         about=[*coverage(query), f"Made on {date.today().isoformat()}"],
         sections=[*sections, *_definitions(query)],
-        config=CONFIG,
-        plotly=get_plotlyjs(),
     )
 
 

@@ -42,3 +42,9 @@ def _field(cell: Cell, guarded: bool) -> str:
         return cell_text(cell)
     text = f"'{cell}" if guarded and _FORMULA.match(cell) else cell
     return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
+
+
+def sheet_name(number: int, title: str) -> str:
+    """Make a name of 31 characters at most, without the signs that Excel refuses there."""
+    plain = " ".join(re.sub(r"[^\w ,.()&%+-]|[^\x00-\uffff]", " ", title).split())
+    return f"{number} {plain}"[:31].rstrip()

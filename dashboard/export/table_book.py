@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
@@ -11,6 +10,7 @@ from typing import Any
 from dashboard.analysis.tables.blocks import Block, Line, blocks, legend, showing
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.export.coverage import coverage
+from dashboard.export.spreadsheets import sheet_name
 from dashboard.export.workbook import fitting
 from dashboard.figures.theme import ABOVE_TINT, ACCENT, BELOW_TINT, BOX_COLOUR, MUTED, RULE
 
@@ -36,19 +36,12 @@ def table_book(name: str, table: BannerTable) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         writer, titles = (
             _Writer(book, table),
-            [_sheet_name(*numbered) for numbered in enumerate(all_blocks, 1)],
+            [sheet_name(i, block.item or block.title) for i, block in enumerate(all_blocks, 1)],
         )
         writer.contents(name, all_blocks, titles)
         for block, title in zip(all_blocks, titles, strict=True):
             writer.question(block, title)
     return file.getvalue()
-
-
-def _sheet_name(number: int, block: Block) -> str:
-    """Make a name of 31 characters at most, without the signs that Excel refuses there."""
-    title = block.item or block.title
-    plain = " ".join(re.sub(r"[^\w ,.()&%+-]|[^\x00-\uffff]", " ", title).split())
-    return f"{number} {plain}"[:31].rstrip()
 
 
 def _number_format(line: Line) -> str:

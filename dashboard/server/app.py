@@ -34,7 +34,7 @@ _log = logging.getLogger(__name__)
 
 def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
     """Build the application. Without `access`, it serves only its own machine."""
-    server = Flask(__name__, static_folder=None, template_folder="../export/templates")
+    server = Flask(__name__, static_folder=None)
     access = access or Access()
     # Room for a view in the request, which the link format bounds, and for the rest of it.
     server.config["MAX_CONTENT_LENGTH"] = (

@@ -10,6 +10,8 @@ from flask import Blueprint, Response, abort, g, request
 from dashboard import logs
 from dashboard.analysis import results
 from dashboard.analysis.workspace import Workspace
+from dashboard.cards.tiles import OpenBoard
+from dashboard.export.board import BOARD_FILES, shown_board
 from dashboard.export.files import FILES, about, csv_pieces, records_view
 from dashboard.export.spreadsheets import batch_size
 from dashboard.export.workbook import EXCEL_ROWS, xlsx_pieces
@@ -51,17 +53,25 @@ def download_routes(transfers: Transfers) -> Blueprint:
         link, extension = request.args.get("v", ""), file.rpartition(".")[2]
         view = workspace.links.view_of(link)
         dataset = workspace.catalogue.open(view.dataset)
+        name = dataset.name
         if file in _RECORDS:
             view = _fitted(workspace, records_view(view), dataset, _ROWS)
             query = workspace.query(dataset, view, all_text=True)
             response = _records(dataset.name, query, extension, transfers)
+        elif file in BOARD_FILES:
+            view = _fitted(workspace, view, dataset, _ROWS)
+            item = workspace.boards.item(view.board)
+            name = item.name
+            opened = OpenBoard(workspace, dataset, workspace.boards.content(item), view)
+            content = BOARD_FILES[file](shown_board(name, opened))
+            response = Response(content, mimetype=_MEDIA_TYPES[extension])
         elif file in FILES:
             view = _fitted(workspace, view, dataset, _ROWS | _FIGURES)
             query = workspace.query(dataset, view, all_text=extension in ("csv", "xlsx"))
             response = Response(FILES[file](dataset.name, query), mimetype=_MEDIA_TYPES[extension])
         else:
             abort(404)
-        response.headers["Content-Disposition"] = _attachment(f"{dataset.name} {file}")
+        response.headers["Content-Disposition"] = _attachment(f"{name} {file}")
         workspace.links.keep(link)
         logs.audit(workspace.rights, "exported", id=dataset.id, name=dataset.name, file=file)
         return response

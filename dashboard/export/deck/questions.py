@@ -39,13 +39,14 @@ _MAX_BARS = 24
 _TINTS = {1: ABOVE_TINT, -1: BELOW_TINT, 0: ""}
 
 
-def add_questions(deck: Deck, card: QuestionsCard) -> None:
+def add_questions(deck: Deck, card: QuestionsCard, with_spreads: bool = True) -> None:
+    """`with_spreads`, each grid starts with a chart of how its answers spread."""
     table = card.table
     foot = " ".join([" · ".join(coverage(table.query)) + ".", *legend(table)])
     for block in card.blocks:
         subtitle = f"{showing(table)}. {block.note}".strip()
         gridded = block.question.kind == "grid"
-        if gridded and (spread := spread_of(table, block.question)).items:
+        if gridded and with_spreads and (spread := spread_of(table, block.question)).items:
             slide = deck.slide(
                 block.title,
                 "Total, of those with an answer on the scale",

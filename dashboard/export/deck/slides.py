@@ -18,6 +18,9 @@ from dashboard.layout.labels import shortened, text_width
 WIDTH = 960
 HEIGHT = 540
 MARGIN = 32
+_FONT_SIZES = {800: 18, 1500: 13}
+"""For a text of under so many characters."""
+_SMALLEST_FONT = 11
 _TITLE_ONLY = 5
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -35,6 +38,7 @@ class Box:
 
 
 BODY = Box(MARGIN, 100, WIDTH - 2 * MARGIN, 386)
+_SECTION = Box(MARGIN, 8, BODY.width, 16)
 _TITLE = Box(MARGIN, 18, BODY.width, 56)
 _SUBTITLE = Box(MARGIN, 74, BODY.width, 20)
 _FOOT = Box(MARGIN, 492, BODY.width, 42)
@@ -87,6 +91,8 @@ class Deck:
         ):
             if shape._element.xpath("p:spPr/a:xfrm"):
                 shape.left, shape.width = shape.left * 4 // 3, shape.width * 4 // 3
+        self.section = ""
+        """It stands in small print above the title of each further slide."""
         self._layout = layouts[_TITLE_ONLY]
         title = self._layout.placeholders[0]
         title.left, title.top, title.width, title.height = _TITLE.lengths
@@ -100,6 +106,8 @@ class Deck:
         run = frame.paragraphs[0].add_run()
         run.text = plain(shortened(title, 2.2 * _TITLE.width, size))
         run.font.size, run.font.bold, run.font.color.rgb = Pt(size), True, colour(INK)
+        if self.section:
+            write(slide, _SECTION, [shortened(self.section, _SECTION.width, 11)], 11, MUTED)
         if subtitle:
             write(slide, _SUBTITLE, [shortened(subtitle, _SUBTITLE.width, 12)], 12, MUTED)
         if foot:
@@ -110,3 +118,11 @@ class Deck:
     def saved(self) -> bytes:
         self._file.save(file := io.BytesIO())
         return file.getvalue()
+
+
+def add_sentences(
+    deck: Deck, title: str, subtitle: str, foot: str, sentences: Sequence[str]
+) -> None:
+    length = sum(map(len, sentences))
+    size = next((size for limit, size in _FONT_SIZES.items() if length < limit), _SMALLEST_FONT)
+    write(deck.slide(title, subtitle, foot), BODY, sentences, size, gap=size * 0.8)

@@ -1,6 +1,5 @@
 """The deck: what it covers, and then its cards. A card without a native chart is a table."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from dashboard.cards.all import CARDS
@@ -14,14 +13,11 @@ from dashboard.export.coverage import coverage
 from dashboard.export.deck.changes import add_trend, add_waterfall
 from dashboard.export.deck.questions import add_questions
 from dashboard.export.deck.ribbons import add_ribbons
-from dashboard.export.deck.slides import BODY, Deck, write
+from dashboard.export.deck.slides import BODY, Deck, add_sentences, write
 from dashboard.export.deck.tables import add_table_slides
 from dashboard.figures.theme import MUTED
 from dashboard.query.query import Query
 
-_FONT_SIZES = {800: 18, 1500: 13}
-"""For a text of under so many characters."""
-_SMALLEST_FONT = 11
 _MAX_FOOT_LENGTH = 600
 """Longer notes don't fit under a table, and get a slide of their own."""
 
@@ -33,7 +29,7 @@ def deck_of(name: str, query: Query) -> bytes:
     for entry in contents(query, follow_findings=True):
         match entry.card:
             case None:
-                _add_sentences(deck, CARDS[entry.name].heading, "", foot, [entry.problem])
+                add_sentences(deck, CARDS[entry.name].heading, "", foot, [entry.problem])
             case RibbonsCard() as ribbons:
                 add_ribbons(deck, ribbons.scene)
             case TrendCard() as trend:
@@ -51,7 +47,7 @@ def deck_of(name: str, query: Query) -> bytes:
 
 def _add_comparison(deck: Deck, card: ComparisonCard, foot: str, in_full: bool) -> None:
     picture = card.picture(card.export_size)
-    _add_sentences(deck, picture.title, NO_CAUSE, foot, picture.notes)
+    add_sentences(deck, picture.title, NO_CAUSE, foot, picture.notes)
     if not in_full:
         return
     for title, table in card.tables().items():
@@ -70,12 +66,4 @@ def _add_as_tables(deck: Deck, card: Card, foot: str) -> None:
         subtitle = name if len(tables) > 1 else ""
         add_table_slides(deck, title, subtitle, foot if needs_slide else with_notes, table)
     if needs_slide:
-        _add_sentences(deck, title, "", foot, notes)
-
-
-def _add_sentences(
-    deck: Deck, title: str, subtitle: str, foot: str, sentences: Sequence[str]
-) -> None:
-    length = sum(map(len, sentences))
-    size = next((size for limit, size in _FONT_SIZES.items() if length < limit), _SMALLEST_FONT)
-    write(deck.slide(title, subtitle, foot), BODY, sentences, size, gap=size * 0.8)
+        add_sentences(deck, title, "", foot, notes)
