@@ -10,11 +10,13 @@
   const FIRST = "ribbons";
   const CHARTS = ["heatmap", "histograms"];
   const HEAD_START_MS = 200;
+  const REPEATS_HEAD_START_MS = 500;
   const GRIDS = ["records", "table"];
   // Asked to take their time. One that still answers "waiting" has been superseded.
   const patient = new Set();
   let exact = 0;
   let calls = 0;
+  let repeatCalls = 0;
   let led = 0; // the revision in which the charts last went first
   // Its script is fetched when it is first needed.
   const BLANK_GRID = "[data-state=exact] > #table:not(:has(.ag-row, .hint))";
@@ -133,12 +135,33 @@
     return names.map((name, i) => second[name] ?? first[i]);
   };
 
-  // Passes a repeated panel's redraw on to each of its repeats.
+  // Passes a repeated panel's redraw on to its repeats: first to those in sight, and then to the others.
   window.dash_clientside.parsets.repeat = (redraw) => {
-    const { inputs_list: [{ id }], outputs_list: repeats } = dash().callback_context;
-    if (!repeats.length) running.delete(id.redraw);
-    return repeats.map(() => (redraw?.revision ? redraw : dash().no_update));
+    const { inputs_list: [{ id: { redraw: name } }], outputs_list: stores } = dash().callback_context;
+    if (!redraw?.revision) return stores.map(() => dash().no_update);
+    const inSight = stores.filter(({ id }) => {
+      const { top, bottom } = document.getElementById(JSON.stringify({ panel: name, repeat: id.repeat })).getBoundingClientRect();
+      return bottom > 0 && top < innerHeight;
+    });
+    const first = inSight.length ? inSight : stores;
+    if (!stores.length) running.delete(name);
+    redrawLater(name, stores.filter((store) => !first.includes(store)), redraw);
+    return stores.map((store) => (first.includes(store) ? redraw : dash().no_update));
   };
+
+  async function redrawLater(name, stores, redraw) {
+    const call = ++repeatCalls;
+    const panel = document.getElementById(`${name}-panel`);
+    const end = performance.now() + REPEATS_HEAD_START_MS;
+    const isLoading = () => running.has(name) || panel.querySelector("[data-dash-is-loading], .dash-graph--pending");
+    pendingRedraws++;
+    do await frame();
+    while (stores.length && isLoading() && performance.now() < end);
+    await frame();
+    if (call === repeatCalls && panel.isConnected) stores.forEach(({ id }) => dash().set_props(id, { data: redraw }));
+    await frame();
+    pendingRedraws--;
+  }
 
   window.dash_clientside.parsets.exact = ({ panel, revision, state, outputs }, view) => {
     const wanted = dash().callback_context.outputs_list;

@@ -9,6 +9,7 @@ from pathlib import Path
 
 NAMES = (
     "gestures",
+    "boards",
     "scale",
     "matrix",
     "starting",

@@ -14,8 +14,19 @@ _WATCH = """(ids) => {
     const shown = (done) => requestAnimationFrame(
         () => setTimeout(() => done((performance.now() - start) / 1000)));
     window.painted = ids.map(() => 0);
-    ids.forEach((id, i) => document.querySelector(`#${id} .js-plotly-plot`)
+    ids.forEach((id, i) => document.getElementById(id).querySelector(".js-plotly-plot")
         .once("plotly_react", ((own) => () => shown((time) => (own[i] = time)))(painted)));
+}"""
+_CHARTS_IN_SIGHT = """() => [...document.querySelectorAll(".tile:has(.js-plotly-plot)")]
+    .filter((tile) => tile.getBoundingClientRect().top < innerHeight).map((tile) => tile.id)"""
+_WATCH_BOARD = """() => {
+    let start;
+    addEventListener("pointerup", (event) => (start = event.timeStamp), {capture: true});
+    const before = location.href;
+    window.boardDrawn = 0;
+    addEventListener("parsets:drawn", () => {
+        if (location.href !== before) window.boardDrawn ||= (performance.now() - start) / 1000;
+    });
 }"""
 
 
@@ -31,7 +42,7 @@ def new_page() -> Iterator[Page]:
 
 
 def settle(page: Page) -> None:
-    page.wait_for_selector("#ribbons .parcats .catrect")
+    page.wait_for_selector("#ribbons .js-plotly-plot .trace, .tile .js-plotly-plot .trace")
     page.wait_for_timeout(300)
     page.wait_for_function("() => document.body.dataset.busy !== 'true'")
     page.wait_for_timeout(900)
@@ -48,6 +59,20 @@ def timed_click(page: Page, target: Locator, charts: Sequence[str] = ("ribbons",
     settle(page)
     times: list[float] = page.evaluate("window.painted")
     return times
+
+
+def timed_click_on_board(page: Page, target: Locator) -> list[float]:
+    """The seconds until the charts in sight are painted, and until every tile is drawn."""
+    in_sight = page.evaluate(_CHARTS_IN_SIGHT)
+    page.evaluate(_WATCH, in_sight)
+    target.hover()
+    page.wait_for_timeout(200)
+    page.evaluate(_WATCH_BOARD)
+    page.mouse.down()
+    page.mouse.up()
+    page.wait_for_function("() => window.boardDrawn", polling=500)
+    settle(page)
+    return [max(page.evaluate("window.painted")), page.evaluate("window.boardDrawn")]
 
 
 def option(page: Page, text: str) -> Locator:

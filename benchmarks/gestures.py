@@ -18,7 +18,8 @@ from tests.browser.user import User
 PEER = "the smallest aggregating Dash app"
 CHARTS = ("ribbons", "heatmap", "histograms")
 # Each is used once, so that no answer is in memory.
-_FIFTH_AXES, _FILTERS = ("q15", "q22", "q23", "q9", "q16"), ("q6", "q13", "q20", "q27", "q5", "q12")
+_FIFTH_AXES = ("q15", "q22", "q23", "q9", "q16")
+FILTERS = ("q6", "q13", "q20", "q27", "q5", "q12")
 
 
 @contextmanager
@@ -50,7 +51,7 @@ def filter_times(page: Page, charts: tuple[str, ...], ticks: int = 5) -> list[li
     return times
 
 
-def new_filter_times(page: Page, names: Sequence[str] = _FILTERS) -> list[list[float]]:
+def new_filter_times(page: Page, names: Sequence[str] = FILTERS) -> list[list[float]]:
     """The first tick on each of these columns."""
     times = []
     for name in names:

@@ -56,6 +56,13 @@ def peak_megabytes(pid: int) -> float:
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
+def cpu_seconds(pid: int) -> float:
+    """The processor time that a process has used so far, in all its threads."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    user_ticks, system_ticks = fields[11:13]
+    return (int(user_ticks) + int(system_ticks)) / os.sysconf("SC_CLK_TCK")
+
+
 def compare(work: str, ours: float, peer: str, theirs: float, unit: str = "s") -> None:
     ratio = f"{ours / theirs:.2f}×" if ours > theirs / 3 else f"{theirs / ours:.0f}× less"
     print(f"| {work} | {ours:.3g} {unit} | {peer} | {theirs:.3g} {unit} | {ratio} |", flush=True)

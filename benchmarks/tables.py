@@ -26,10 +26,11 @@ class Table:
     folder: Path
     rows: int
     columns: int
-    kind: Literal["even", "skewed", "repeating", "clustered"] = "even"
+    kind: Literal["even", "skewed", "repeating", "clustered", "dated"] = "even"
     """Skewed columns follow their neighbours. Repeating rows are of 50,000 combinations.
 
-    A clustered table is skewed, and ends with an amount and a customer who has six rows.
+    A clustered table is skewed, and ends with an amount and a customer who has six rows. A dated
+    one is skewed too, and ends with a day in two years and an outcome.
     """
 
     def __str__(self) -> str:
@@ -41,6 +42,8 @@ class Table:
         path = self.folder / f"{self.rows}x{self.columns}-{self.kind}.parquet"
         if self.kind == "clustered":
             return _written(path, self.rows, _of_customers(self.rows // 6, self.columns))
+        if self.kind == "dated":
+            return _written(path, self.rows, _with_day_and_outcome(self.columns))
         column = {"even": _category, "skewed": _skewed, "repeating": _repeating}[self.kind]
         return _written(path, self.rows, [column(i) for i in range(self.columns)])
 
@@ -84,6 +87,13 @@ def _repeating(i: int) -> str:
     """One of 50,000 customers' kinds, some of which are far more common than others."""
     kind = "floor(((hash(n, 7) % 1000000) / 1e6) ** 3 * 50000)::BIGINT"
     return f"{WORDS}[(hash(hash({kind}, {i})) % {2 + i % 7})::INT + 1] AS q{i}"
+
+
+def _with_day_and_outcome(columns: int) -> list[str]:
+    day = "DATE '2024-01-01' + (hash(n, 104) % 731)::INT AS Ordered"
+    rate = f"CASE WHEN q0 = '{WORDS[1]}' THEN 25 ELSE 10 END"
+    late = f"CASE WHEN hash(n, 107) % 100 < {rate} THEN 'Yes' ELSE 'No' END AS Late"
+    return [*map(_skewed, range(columns - 2)), day, late]
 
 
 def _of_customers(count: int, columns: int) -> list[str]:

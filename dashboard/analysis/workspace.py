@@ -82,7 +82,9 @@ class Workspace:
     def fitted(self, view: View, dataset: Dataset) -> tuple[View, list[str]]:
         """The view as it can be shown of this data, and a sentence for each thing that can't."""
         if view.place == "board":
-            view = self._on_board(view)
+            # Only the filters of a board's link count. The rest is as the board has it today.
+            _, board = self.boards.of_dataset(dataset, view.board)
+            view = with_filters_of(clear_filters(board.opening_view(view.board)), view)
         view, mismatches = reconcile(view, dataset.schema)
         if raking := view.raked:
             try:
@@ -95,13 +97,6 @@ class Workspace:
         if view.tab == "profiles":
             view = with_opening_axes(view, dataset.schema)
         return view, list(dict.fromkeys(mismatches))
-
-    def _on_board(self, view: View) -> View:
-        """Only the filters of a board's link count. The rest is as the board has it today."""
-        item = self.boards.item(view.board)
-        if item.dataset != view.dataset:
-            raise UserError(self.boards.gone)
-        return with_filters_of(clear_filters(self.boards.view_of(item)), view)
 
     def linked(self, link: str, all_text: bool = False) -> Query:
         """The query of a link, without whatever the data no longer has."""

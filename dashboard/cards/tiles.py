@@ -1,6 +1,7 @@
 """What a board's tile shows under the board's filters. The page and every export take it here."""
 
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 from dashboard.analysis import totals
 from dashboard.analysis.outcome import outcome_of
@@ -20,6 +21,7 @@ from dashboard.model.view import Count, Distinct, Sum, View
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import ScanPolicy
 from dashboard.store.dataset import Dataset
+from dashboard.store.shelf import Item
 
 _ROWS_AND_WEIGHTS = ("filters", "without", "measure", "cluster")
 _DEFINITIONS = ("shapes", "composed", "rollups", "raking")
@@ -63,10 +65,18 @@ class OpenBoard:
 
     workspace: Workspace
     dataset: Dataset
+    item: Item
     board: Board
     view: View
     """The view in the board's link, which has the reader's filters."""
     policy: ScanPolicy | None = None
+
+    @classmethod
+    def of(
+        cls, workspace: Workspace, dataset: Dataset, view: View, policy: ScanPolicy | None = None
+    ) -> Self:
+        item, board = workspace.boards.of_dataset(dataset, view.board)
+        return cls(workspace, dataset, item, board, view, policy)
 
     def view_of(self, tile: Tile) -> View:
         """Give the view that shows the tile's figures in the workbench."""

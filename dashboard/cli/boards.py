@@ -85,9 +85,7 @@ def export(arguments: Namespace, settings: Settings) -> None:
     fitted, mismatches = workspace.fitted(view, dataset)
     if (fitted.filters, fitted.without) != (view.filters, view.without):
         raise UserError(f"The board's filters no longer fit the data. {' '.join(mismatches)}")
-    item = workspace.boards.item(view.board)
-    opened = OpenBoard(workspace, dataset, workspace.boards.content(item), fitted)
-    shown = shown_board(item.name, opened)
+    shown = shown_board(OpenBoard.of(workspace, dataset, fitted))
     content = write(shown)
     try:
         with disk.drafting(file, telling=False) as draft:

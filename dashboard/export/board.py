@@ -28,7 +28,7 @@ class ShownBoard:
     spans: list[int]
 
 
-def shown_board(name: str, opened: OpenBoard) -> ShownBoard:
+def shown_board(opened: OpenBoard) -> ShownBoard:
     query = opened.workspace.query(opened.dataset, opened.view)
     about = [opened.dataset.name, data_date(opened.dataset, query), *coverage(query)]
     about.append(f"Made on {date.today().isoformat()}")
@@ -37,7 +37,7 @@ def shown_board(name: str, opened: OpenBoard) -> ShownBoard:
         opened.show(tile, board_grid.chart_width(span, _WINDOW))
         for tile, span in zip(opened.board.tiles, spans, strict=True)
     ]
-    return ShownBoard(name, list(filter(None, about)), tiles, spans)
+    return ShownBoard(opened.item.name, list(filter(None, about)), tiles, spans)
 
 
 def _page(board: ShownBoard) -> bytes:

@@ -51,6 +51,10 @@ class Board(Frozen):
     def dataset(self) -> str:
         return self.view.dataset
 
+    def opening_view(self, id: str) -> View:
+        """Give the view in the link of this board, which is stored under `id`."""
+        return self.view.but(tab="board", board=id)
+
     def tile(self, id: int) -> Tile:
         for tile in self.tiles:
             if tile.id == id:

@@ -16,6 +16,7 @@ from dashboard.model.sums import Folds, Sums
 from dashboard.model.view import Extreme, Metric, NonAdditiveMetric
 from dashboard.query import non_additive
 from dashboard.query.bit_margins import bit_margins
+from dashboard.query.bit_sets import has_kept_sets
 from dashboard.query.clusters.folding import Clusters
 from dashboard.query.compiler import Compiler
 from dashboard.query.crossed_margins import crossed_margins
@@ -30,6 +31,8 @@ from dashboard.query.terms import terms_of
 
 _MIN_SAMPLED_ROWS = 500
 """Fewer of the sample's rows make no estimate."""
+
+_MIN_MARGINS_FOR_BITS = 8
 
 
 def aggregate(
@@ -128,7 +131,7 @@ def margins(
     clusters = query.clusters if with_folds and requests else None
     is_additive = not any(isinstance(metric, NonAdditiveMetric) for metric in metrics)
     if is_additive and not (clusters or (by and requests)):
-        return margins_by_sets(query, requests)
+        return _uncrossed(query, requests)
     crossable = [
         (m, g) for m, g in requests if isinstance(g, Grouping) and not isinstance(m, Extreme)
     ]
@@ -143,6 +146,27 @@ def margins(
         Margin(np.arange(grouping.category_count, dtype=float), table if by else table[:, 0])
         for (_, grouping), table in zip(crossable, tables, strict=True)
     ]
+
+
+def _uncrossed(
+    query: Query, requests: Sequence[tuple[Metric, Grouping | ValueGrouping]]
+) -> list[Margin]:
+    """Count from the bit sets that are kept beside the table, where there are many such margins."""
+    with_bits = {
+        index: (metric, grouping)
+        for index, (metric, grouping) in enumerate(requests)
+        if isinstance(grouping, Grouping) and has_kept_sets(grouping)
+    }
+    tables = None
+    if len(with_bits) >= _MIN_MARGINS_FOR_BITS:
+        tables = bit_margins(query, list(with_bits.values()), [split_of(ALL_ROWS)])
+    counted = {}
+    for (index, (_, grouping)), table in zip(with_bits.items(), tables or (), strict=False):
+        keys = np.arange(grouping.category_count, dtype=float)
+        counted[index] = Margin(keys, _by_category(table, grouping)[:, 0])
+    others = [request for index, request in enumerate(requests) if index not in counted]
+    scanned = iter(margins_by_sets(query, others))
+    return [counted[i] if i in counted else next(scanned) for i in range(len(requests))]
 
 
 def _crossed(

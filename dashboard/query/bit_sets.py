@@ -27,8 +27,9 @@ class BitSets:
     def __init__(self, engine: Engine, compiler: Compiler, grouping: Grouping) -> None:
         self._engine, self._compiler, self._grouping = engine, compiler, grouping
         self._words, self._codes = words_of(compiler), grouping.code_count
-        kept = grouping.is_default and self._codes <= _MAX_KEPT_CODES
-        self._file = self._kept(engine.sidecar_path(grouping.sql, "bits")) if kept else None
+        self._file = None
+        if has_kept_sets(grouping):
+            self._file = self._kept(engine.sidecar_path(grouping.sql, "bits"))
 
     def read(self, words: range, into: Bits) -> None:
         """`into` is all zero, and has a row for each category."""
@@ -69,6 +70,10 @@ class BitSets:
         kind = "UTINYINT" if self._codes <= 256 else "UINTEGER"
         code = Sql.of(f"({{}})::{kind}", self._grouping.sql)
         return _column(self._engine, self._compiler, code, words)
+
+
+def has_kept_sets(grouping: Grouping) -> bool:
+    return grouping.is_default and grouping.code_count <= _MAX_KEPT_CODES
 
 
 def passing(engine: Engine, compiler: Compiler, words: range) -> Bits:

@@ -60,11 +60,9 @@ def download_routes(transfers: Transfers) -> Blueprint:
             response = _records(dataset.name, query, extension, transfers)
         elif file in BOARD_FILES:
             view = _fitted(workspace, view, dataset, _ROWS)
-            item = workspace.boards.item(view.board)
-            name = item.name
-            opened = OpenBoard(workspace, dataset, workspace.boards.content(item), view)
-            content = BOARD_FILES[file](shown_board(name, opened))
-            response = Response(content, mimetype=_MEDIA_TYPES[extension])
+            board = shown_board(OpenBoard.of(workspace, dataset, view))
+            name = board.name
+            response = Response(BOARD_FILES[file](board), mimetype=_MEDIA_TYPES[extension])
         elif file in FILES:
             view = _fitted(workspace, view, dataset, _ROWS | _FIGURES)
             query = workspace.query(dataset, view, all_text=extension in ("csv", "xlsx"))

@@ -16,8 +16,9 @@ from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.model.view import View, links
 from dashboard.settings import Settings
 from dashboard.store.catalogue import Catalogue
-from dashboard.store.contents import ViewRow, dataset_rows
+from dashboard.store.contents import ViewRow, dataset_rows, view_rows
 from dashboard.store.database import Database, Run, insert, now
+from dashboard.store.dataset import Dataset
 from dashboard.store.shelf import Item, Shelf, checked_name
 
 _MAX_COPIED_NAME = 190
@@ -205,9 +206,21 @@ class Boards(Saved[Board]):
         except ValidationError as error:
             raise UserError("This board was stored by a newer release of the dashboard.") from error
 
+    def of_dataset(self, dataset: Dataset, id: str) -> tuple[Item, Board]:
+        """Find a board of a dataset that the user has opened, which proves that they may see it.
+
+        Every tile's request comes here, so it takes one look at the catalogue.
+        """
+        where = "kind = 'board' AND fate = '' AND id = ? AND dataset = ?"
+        for row in view_rows(self._database.read, where, id, dataset.id):
+            item = Item(Sharing(row.owner), row.version, id, row.name, row.updated)
+            item = replace(item, dataset=dataset.id, dataset_owner=dataset.sharing.owner)
+            return item, self._decode(row.link)
+        raise UserError(self.gone)
+
     def view_of(self, item: Item) -> View:
         """Give the view that opens a board."""
-        return self.content(item).view.but(tab="board", board=item.id)
+        return self.content(item).opening_view(item.id)
 
 
 # Every request of a page reads them again.

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import get_args
 
-from dash import Input, Output, html
+from dash import Input, Output, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis.opening import opening_view
@@ -29,7 +29,9 @@ _SAVED = "view:"
 _BOARD = "board:"
 _REMOVED = "removed:"
 
-PANEL = Panel("header", lambda page: (offered(page.view), page.view.board, is_editing(page)))
+PANEL = Panel(
+    "header", lambda page: (offered(page.view), page.view.place, page.view.board, is_editing(page))
+)
 TABS = Slot(
     "tabs", lambda page: page.view.place == "workbench" and page.view.tab, lambda tab: _tabs(tab)
 )
@@ -140,6 +142,22 @@ def share_link(page: Page) -> Effect:
     Input("dataset-holder", "n_clicks"),
 )
 def draw(page: Page, clicks: int) -> Drawn:
+    add = button(
+        [icon("plus-lg"), "Add data"],
+        does(open_dialog, name="add"),
+        **attributes(data_drop=does("file_uploaded"), data_several="true"),
+    )
+    has_dropdown = page.view.place == "workbench"
+    return (
+        dropdowns.offer(page, _openable(page), page.dataset.id) if has_dropdown else no_update,
+        add if page.rights.edits_data else None,
+        edit_button(page) if page.view.place == "board" else _save_button(page),
+        _exports(page),
+        _account(page),
+    )
+
+
+def _openable(page: Page) -> list[dropdowns.Option]:
     entries = page.workspace.catalogue.entries()
     options = []
     for origin, heading in _ORIGINS.items():
@@ -148,18 +166,7 @@ def draw(page: Page, clicks: int) -> Drawn:
     options += dropdowns.under("Saved views", _options(page.workspace.views.all(), _SAVED))
     if removed.has_any(page):
         options += dropdowns.under("Gone", [{"label": f"{removed.TITLE}…", "value": _REMOVED}])
-    add = button(
-        [icon("plus-lg"), "Add data"],
-        does(open_dialog, name="add"),
-        **attributes(data_drop=does("file_uploaded"), data_several="true"),
-    )
-    return (
-        dropdowns.offer(page, options, page.dataset.id),
-        add if page.rights.edits_data else None,
-        edit_button(page) if page.view.place == "board" else _save_button(page),
-        _exports(page),
-        _account(page),
-    )
+    return options
 
 
 def _save_button(page: Page) -> Component:

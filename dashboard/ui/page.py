@@ -16,7 +16,6 @@ from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import PAIRING, ScanPolicy
 from dashboard.store.dataset import Dataset
-from dashboard.store.shelf import Item
 from dashboard.ui.undo_history import History
 
 _MODULE_OF_PART: dict[str, str] = {}
@@ -109,13 +108,8 @@ class Page:
         return Profile(self.query)
 
     @cached_property
-    def board_item(self) -> Item:
-        return self.workspace.boards.item(self.view.board)
-
-    @cached_property
     def open_board(self) -> OpenBoard:
-        board = self.workspace.boards.content(self.board_item)
-        return OpenBoard(self.workspace, self.dataset, board, self.view, self.policy)
+        return OpenBoard.of(self.workspace, self.dataset, self.view, self.policy)
 
     def known(self, name: str | None) -> str | None:
         """`name`, if it is still a dimension."""

@@ -27,7 +27,7 @@ def title_of(page: Page) -> Title:
     if page.view.place == "home":
         return Title(text="Home")
     if page.view.place == "board":
-        item = page.board_item
+        item = page.open_board.item
         return Title(text=item.name, date=data_date(page.dataset, page.query), version=item.version)
     name = ""
     with suppress(Unavailable):

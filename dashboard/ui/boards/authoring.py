@@ -65,7 +65,7 @@ def layout() -> Component:
 
 
 def edit_button(page: Page) -> Component | None:
-    if page.workspace.boards.may_change(page.board_item):
+    if page.workspace.boards.may_change(page.open_board.item):
         is_on = is_editing(page)
         label, kind = ("Done", "main") if is_on else ("Edit", "plain")
         # One id for both, so that the keyboard stays on it.
@@ -75,7 +75,11 @@ def edit_button(page: Page) -> Component | None:
 
 
 def _save(page: Page, board: Board, name: str | None = None, notice: str | None = None) -> Effect:
-    item, title, authoring = page.board_item, page.ui_state.of(Title), page.ui_state.of(Authoring)
+    item, title, authoring = (
+        page.open_board.item,
+        page.ui_state.of(Title),
+        page.ui_state.of(Authoring),
+    )
     if board == page.open_board.board and name in (None, item.name):
         return Effect()
     seen = title.version or item.version
@@ -232,7 +236,7 @@ def _format(page: Page, headline: Tile) -> NumberFormat:
 def draw(page: Page) -> Drawn:
     if not is_editing(page):
         return (None,)
-    item, view = page.board_item, page.open_board.board.view
+    item, view = page.open_board.item, page.open_board.board.view
     undo = button(
         "Undo the last change",
         does(undo_board_change),
