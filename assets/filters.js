@@ -59,3 +59,10 @@ addEventListener("parsets:drawn", () => {
   const follow = ([{ target }]) => document.body.style.setProperty("--filter-lines", `${target.offsetHeight}px`);
   new ResizeObserver(follow).observe(document.getElementById("filters-panel"));
 }, { once: true });
+
+// Dash calls its checklist a listbox, whose options may hold no checkboxes. Screen readers would skip them.
+addEventListener("parsets:drawn", () => {
+  const list = document.getElementById("filter-ticks");
+  Object.assign(list, { role: "group", ariaLabel: "Categories" });
+  for (const label of list.querySelectorAll("label")) Object.assign(label, { role: null, ariaSelected: null });
+});

@@ -71,16 +71,17 @@
   document.addEventListener("pointerup", (event) => {
     const still = Math.hypot(event.x - pressed?.x, event.y - pressed?.y) < 5;
     const shape = still && event.button === 0 && document.elementFromPoint(event.x, event.y);
-    const meta = shape && shape.closest(".js-plotly-plot")?.layout?.meta;
+    const plot = shape && shape.closest(".js-plotly-plot");
+    const meta = plot?.layout?.meta;
     // Tree and Bundled have bars, and assets/sets.js sees to them.
     if (!meta?.labels || meta.bars || meta.inert) return;
-    const label = parsets.labelAt(event, shape.closest(".js-plotly-plot"));
-    if (label) return parsets.select(event, meta, { [label.axis]: label.code });
+    const label = parsets.labelAt(event, plot);
+    if (label) return parsets.select(event, plot, { [label.axis]: label.code });
     if (!shape.matches(".parcats :is(.path, .catrect, .bandrect)")) return;
     const category = shape.closest("g.category")?.__data__.model;
-    if (category) return parsets.select(event, meta, { [category.dimensionInd]: category.categoryValue });
+    if (category) return parsets.select(event, plot, { [category.dimensionInd]: category.categoryValue });
     const ribbon = meta.ribbons[shape.__data__.model.valueInds[0]];
-    parsets.select(event, meta, ribbon.path, ribbon);
+    parsets.select(event, plot, ribbon.path, ribbon);
   }, true);
 
   for (const name of ["pointerover", "pointermove", "pointerdown"]) {

@@ -161,8 +161,8 @@
     if (!chart) return;
     overlay(null, []);
     if (moved) return draggable && drop(chart, target);
-    if (target.ribbon) parsets.select(event, chart.meta, target.ribbon.path, target.ribbon);
-    else if (target.code !== undefined) parsets.select(event, chart.meta, { [target.axis]: target.code });
+    if (target.ribbon) parsets.select(event, chart.plot, target.ribbon.path, target.ribbon);
+    else if (target.code !== undefined) parsets.select(event, chart.plot, { [target.axis]: target.code });
   }, true);
 
   document.addEventListener("pointercancel", () => (press = null));

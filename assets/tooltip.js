@@ -54,11 +54,12 @@
   };
 
   // `ribbon` is the one that was clicked, if any.
-  parsets.select = (event, meta, path, ribbon) => {
+  parsets.select = (event, plot, path, ribbon) => {
+    const { meta } = plot.layout;
     const pairs = meta.dimensions.flatMap(({ name, categories }, i) =>
       path[i] >= 0 ? [[name, categories[path[i]].token]] : [],
     );
-    const tile = event.target.closest("[data-tile]");
+    const tile = plot.closest("[data-tile]");
     const axis = meta.dimensions.findIndex((_, i) => path[i] >= 0);
     const titles = meta.dimensions.flatMap((dimension, i) => (path[i] >= 0 ? named(dimension, path[i]) : []));
     const lines = (ribbon ?? meta.dimensions[axis].categories[path[axis]]).tip;

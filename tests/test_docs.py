@@ -14,7 +14,6 @@ from dashboard.model.view import links
 from dashboard.query.aggregate import aggregate, margins
 from dashboard.query.terms import TERMS
 from dashboard.server.access import Access
-from dashboard.server.app import create_app
 from dashboard.settings import Settings, variable
 from dashboard.stats.inference import Estimate
 from dashboard.ui.editing import Batch, Editor, PageState
@@ -72,13 +71,12 @@ def test_metric_of_the_architecture_page_works(load, monkeypatch):
     assert overall.interval == pytest.approx(tuple(expected))
 
 
-def test_card_of_the_architecture_page_is_exported(workspace, sample, monkeypatch):
+def test_card_of_the_architecture_page_is_exported(sample, monkeypatch):
     monkeypatch.setitem(CARDS, "axes", architecture_example("Adding a card")["AxesCard"])
     monkeypatch.setitem(SCREENS, "records", ("axes",))
     query = sample("titanic", axes=("Class", "Sex"), tab="records")
     assert "Class | 4" in deck_lines(FILES["slides.pptx"]("Titanic", query))
-    with create_app(workspace).app_context():
-        assert "Class | 4" in report_lines(FILES["report.html"]("Titanic", query))
+    assert "Class | 4" in report_lines(FILES["report.html"]("Titanic", query))
 
 
 def test_panel_of_the_architecture_page_works(workspace, sample):

@@ -13,28 +13,7 @@ from dashboard.model.view import View, links
 from dashboard.server.app import create_app
 from tests.conftest import ROOT
 from tests.support.exports import deck_lines, has_line, report_lines, workbook_lines
-
-SCALE = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
-LEFT = {"dimension": "Left", "keys": ["Yes"]}
-
-
-def customers():
-    random, rows = np.random.default_rng(3), 1500
-    plan = random.choice(["Basic", "Plus", "Trial"], rows, p=[0.5, 0.3, 0.2])
-    month = random.integers(1, 7, rows)
-    chance = np.where(plan == "Trial", 0.55 + 0.35 * (month == 6), 0.15)
-    return pd.DataFrame(
-        {
-            "Joined": [f"2025-{number:02}-01" for number in month],
-            "Plan": plan,
-            "Left": np.where(random.random(rows) < chance, "Yes", "No"),
-            "Spend": (random.gamma(4, 25, rows) + 60 * (plan == "Plus")).round(2),
-            "Visits": random.poisson(40, rows),
-            "The shop is tidy": random.choice(SCALE, rows, p=[0.1, 0.1, 0.2, 0.35, 0.25]),
-            "The staff are kind": random.choice(SCALE, rows),
-        }
-    )
-
+from tests.support.shop import VIEW_FIELDS, customers
 
 TABLE = customers()
 HAS_LEFT, IS_TRIAL = TABLE["Left"] == "Yes", TABLE["Plan"] == "Trial"
@@ -67,15 +46,7 @@ EXPECTED = {
 
 @pytest.fixture(scope="module")
 def query(load):
-    return load(TABLE).but(
-        axes=("Left", "Plan"),
-        colour="Left",
-        outcome=LEFT,
-        segments=[{"rule": [LEFT]}, {"rule": [LEFT | {"keys": ["No"]}]}],
-        tables={"rows": ["Plan", "The shop is tidy", "The staff are kind"], "columns": []},
-        overview={"measure": "information"},
-        profiles={"axes": [{"name": "Spend"}, {"name": "Visits"}]},
-    )
+    return load(TABLE).but(**VIEW_FIELDS)
 
 
 @pytest.fixture(scope="module")
@@ -87,13 +58,12 @@ def test_every_card_is_checked_and_stands_on_a_screen():
     assert set(EXPECTED) == set(CARDS) == {name for names in SCREENS.values() for name in names}
 
 
-@pytest.mark.parametrize("screen", [s for s in SCREENS if s not in ("gap", "records")])
-def test_each_export_has_the_figures_of_the_screens_cards(query, app, screen):
+@pytest.mark.parametrize("screen", [s for s in SCREENS if SCREENS[s] and s != "gap"])
+def test_each_export_has_the_figures_of_the_screens_cards(query, screen):
     is_question = screen in ("segments", "drivers", "change")
     query = query.but(tab="compare", question=screen) if is_question else query.but(tab=screen)
-    with app.app_context():
-        deck = deck_lines(FILES["slides.pptx"]("Customers", query))
-        report = report_lines(FILES["report.html"]("Customers", query))
+    deck = deck_lines(FILES["slides.pptx"]("Customers", query))
+    report = report_lines(FILES["report.html"]("Customers", query))
     for name in SCREENS[screen]:
         tables = CARDS[name](query).tables().values()
         outputs = {

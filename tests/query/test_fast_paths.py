@@ -16,6 +16,7 @@ from dashboard.model.view import Condition, Count, Mean, Rate, Sum, View
 from dashboard.query import aggregate as aggregating
 from dashboard.query import bit_pairs, fetched_pairs, ordered_rows, summary_files
 from dashboard.query.aggregate import aggregate, margins
+from dashboard.query.bit_margins import bit_margins
 from dashboard.query.duckdb_engine import DuckDbEngine
 from dashboard.query.grouping import ALL_ROWS
 from dashboard.query.groupings import by_two_rules
@@ -149,6 +150,27 @@ def test_change_from_bit_sets_is_that_from_the_rows(opened, monkeypatch, seed):
         return [margin.sums.terms.tolist() for margin in by_end]
 
     assert sums_without("crossed_margins") == sums_without("bit_margins")
+
+
+@pytest.mark.parametrize("seed", seeds(12, quick=3))
+def test_margins_from_bit_sets_are_those_from_grouping_sets(opened, monkeypatch, seed):
+    query = opened("bits")
+    query = query.but(**dict(random_view(query, seed).but(measure=None)))
+    metric = Rate(condition=Condition(dimension="flag", keys=("yes",))) if seed % 3 else Count()
+    groupings = [query.grouping(name) for name in ("colour", "flag", "town", *query.view.axes)]
+    counted_from_bits = []
+
+    def noting(*arguments):
+        counted_from_bits.append(bit_margins(*arguments))
+        return counted_from_bits[-1]
+
+    def sums(fewest):
+        monkeypatch.setattr(aggregating, "_MIN_MARGINS_FOR_BITS", fewest)
+        return [margin.sums.terms.tolist() for margin in margins(query, metric, groupings)]
+
+    monkeypatch.setattr(aggregating, "bit_margins", noting)
+    assert sums(fewest=1) == sums(fewest=100)
+    assert len(counted_from_bits) == 1 and counted_from_bits[0]
 
 
 def test_what_is_kept_beside_a_table_can_be_damaged_or_deleted(opened, tmp_path, monkeypatch):

@@ -13,12 +13,14 @@ from typing import get_args
 import pytest
 
 from dashboard.analysis.workspace import Workspace
+from dashboard.export.board import BOARD_FILES
 from dashboard.export.files import FILES
 from dashboard.model.view import Tab, View, links
 from dashboard.server.access import Access
 from dashboard.server.app import create_app
 from dashboard.settings import Settings
 from dashboard.ui import frame
+from tests.support.boards import store_board
 from tests.support.storing import add, as_user, long_view
 
 OWNER, STRANGER = "keeper@corp.example", "eve@corp.example"
@@ -66,12 +68,16 @@ class Walk:
         for name in ("Zebra draft", "Zebra view"):
             own.views.save(name, self.view)
         own.views.delete(own.views.all()[0].id)
+        store_board(own, self.id, name="Zebra draft")
+        own.boards.delete(own.boards.all()[0].id)
+        self.board = store_board(own, self.id, name="Zebra board")
         self.short = own.links.address(long_view(self.id), lasting=True)
         self.upload = own.uploads.receive([TABLE.encode()], None).id
-        shelves = own.catalogue, own.views
+        shelves = own.catalogue, own.views, own.boards
         items = [item for shelf in shelves for item in (*shelf.all(), *shelf.removed())]
         self.handles = {self.short, links.encode(self.view), self.upload}
-        self.handles |= {f"view:{own.views.all()[0].id}"}
+        self.handles |= {f"view:{own.views.all()[0].id}", f"board:{self.board.board}"}
+        self.handles |= {links.encode(self.board)}
         self.handles |= {handle for item in items for handle in (item.id, item.version)}
         self.callbacks = [
             each
@@ -106,15 +112,17 @@ class Walk:
             "dataset-holder": 1,
             "records": {"startRow": 0},
             "records-link": link,
+            "home-search": "",
         }
 
         def named(id):
-            return json.loads(id.replace('["MATCH"]', '"k"')) if id.startswith("{") else id
+            return json.loads(id.replace('["MATCH"]', "1")) if id.startswith("{") else id
 
         def filled(each):
             id = named(each["id"])
             key = id if isinstance(id, str) else id.get("kind") or id.get("name", "redraw")
-            return {"id": id, "property": each["property"], "value": values[key]}
+            value = id if each["property"] == "id" else values[key]
+            return {"id": id, "property": each["property"], "value": value}
 
         outputs = [each.rsplit(".", 1) for each in callback["output"].strip(".").split("...")]
         outputs = [{"id": named(id), "property": property} for id, property in outputs]
@@ -154,12 +162,35 @@ def test_every_download(walk):
             assert b"Zebra" in walk.full.ask(OWNER, f"/download/{file}?v={links.encode(walk.view)}")
 
 
+def test_every_file_of_a_board(walk):
+    # The id of the hidden board is of no use beside a dataset that the stranger may see, either.
+    borrowed = walk.board.but(dataset="berkeley")
+    for file in BOARD_FILES:
+        assert b"Zebra" in walk.full.ask(OWNER, f"/download/{file}?v={links.encode(walk.board)}")
+        for view in (walk.board, borrowed):
+            answer = walk.check(f"/download/{file}", query_string={"v": links.encode(view)})
+            assert answer.startswith(b"400")
+
+
+def test_every_callback_on_a_board_and_on_home(walk):
+    parts = {"Authoring": {"is_on": True}, "Dialog": {"name": "boards", "asking": walk.board.board}}
+    told = b""
+    for callback in walk.callbacks:
+        for view in (walk.board, walk.board.but(dataset="berkeley")):
+            request = walk.call(callback, links.encode(view), parts=parts)
+            told += walk.full.ask(OWNER, **request)
+            assert b"not on the server. It may" in walk.check(**request)
+        walk.check(**walk.call(callback, links.HOME, parts=parts))
+    assert b"Zebra board" in told and b"1,613" in told
+
+
 def test_every_callback(walk):
     """The owner goes first, and so fills the caches."""
     parts = {"Adding": {"upload": walk.upload, "replaces": walk.id}}
     assert len(walk.callbacks) > len(frame.PANELS) / 2
     for callback in walk.callbacks:
-        request = walk.call(callback, links.encode(walk.view), parts=parts)
+        view = walk.board if "tiles" in callback["output"] else walk.view
+        request = walk.call(callback, links.encode(view), parts=parts)
         own = walk.full.ask(OWNER, **request)
         assert own.startswith(b"200") and b"not on the server. It may" not in own
         assert b"not on the server. It may" in walk.check(**request)
@@ -178,14 +209,20 @@ def test_every_gesture_with_every_handle(walk):
             # A name is the user's own text, and would come back in the lists.
             arguments = {p.name: "Mine" if p.name == "name" else handle for p in needed}
             arguments = {p.name: arguments[p.name] for p in needed if "str" in str(p.annotation)}
-            for kind in ("dataset", "view") if any(p.name == "kind" for p in needed) else [None]:
+            for kind in (
+                ("dataset", "view", "board") if any(p.name == "kind" for p in needed) else [None]
+            ):
                 yield {"do": name, **arguments, **({"kind": kind} if kind else {})}
 
-    before = walk.full.workspace.database.read("SELECT * FROM {datasets}")
+    def stored():
+        read, of_it = walk.full.workspace.database.read, "SELECT * FROM {views} WHERE dataset = ?"
+        return read("SELECT * FROM {datasets}"), read(of_it, walk.id)
+
+    before = stored()
     for handle in sorted(walk.handles):
         parts = {"Adding": {"upload": handle, "replaces": handle}}
         walk.check(**walk.call(edit, start, [*aimed(handle)], parts))
-    assert walk.full.workspace.database.read("SELECT * FROM {datasets}") == before
+    assert stored() == before
     for tab in get_args(Tab):
         walk.check(**walk.call(edit, links.encode(walk.view.but(tab=tab))))
     opening = walk.call(edit, start, [{"do": "dataset", "value": walk.id}])

@@ -8,21 +8,44 @@ import pytest
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import Misconfigured
-from dashboard.model.view import View
+from dashboard.model.view import View, links
 from dashboard.server.access import Access
 from dashboard.server.starting import check_start
+from tests.support.boards import shown_tiles, store_board
 from tests.support.reading import counts
 from tests.support.storing import add, as_user, names, unpack
 
-# As commit f7be031 creates them.
-FORMAT_2 = """
-CREATE TABLE parsets_format AS SELECT 2 AS version;
+# The tables of each earlier format of the catalogue.
+FORMAT_1 = """
+CREATE TABLE parsets_format AS SELECT 1 AS version;
 CREATE TABLE parsets_chunks (file TEXT, place INTEGER, bytes BYTEA, PRIMARY KEY (file, place));
 CREATE TABLE parsets_datasets (id TEXT PRIMARY KEY, name TEXT NOT NULL UNIQUE, file TEXT NOT NULL,
-    options TEXT NOT NULL, updated TEXT NOT NULL, feed TEXT NOT NULL DEFAULT '');
+    options TEXT NOT NULL, updated TEXT NOT NULL);
 CREATE TABLE parsets_views (name TEXT PRIMARY KEY, link TEXT NOT NULL, updated TEXT NOT NULL);
 CREATE TABLE parsets_links (id TEXT PRIMARY KEY, link TEXT NOT NULL);
 """
+FORMAT_2 = f"""{FORMAT_1}
+UPDATE parsets_format SET version = 2;
+ALTER TABLE parsets_datasets ADD COLUMN feed TEXT NOT NULL DEFAULT '';
+"""
+SHELF = "owner TEXT NOT NULL, fate TEXT NOT NULL, removed TEXT NOT NULL, removed_by TEXT NOT NULL"
+FORMAT_3 = f"""
+CREATE TABLE parsets_format (version INTEGER PRIMARY KEY);
+INSERT INTO parsets_format VALUES (3);
+CREATE TABLE parsets_chunks (file TEXT, place INTEGER, bytes BYTEA, PRIMARY KEY (file, place));
+CREATE TABLE parsets_scratch (folder TEXT, file TEXT, place INTEGER, bytes BYTEA,
+    written TIMESTAMPTZ NOT NULL DEFAULT now(), PRIMARY KEY (folder, file, place));
+CREATE TABLE parsets_datasets (id TEXT NOT NULL, name TEXT NOT NULL, file TEXT PRIMARY KEY,
+    options TEXT NOT NULL, updated TEXT NOT NULL, feed TEXT NOT NULL, visible_to TEXT NOT NULL,
+    {SHELF});
+CREATE TABLE parsets_views (name TEXT NOT NULL, link TEXT NOT NULL, updated TEXT NOT NULL,
+    version TEXT PRIMARY KEY, id TEXT NOT NULL, dataset TEXT NOT NULL, {SHELF});
+CREATE TABLE parsets_links (id TEXT PRIMARY KEY, link TEXT NOT NULL, dataset TEXT NOT NULL,
+    used TEXT NOT NULL);
+CREATE UNIQUE INDEX parsets_current_datasets ON parsets_datasets (id) WHERE fate = '';
+CREATE UNIQUE INDEX parsets_current_views ON parsets_views (id) WHERE fate = '';
+"""
+TABLES_OF_FORMAT = {1: FORMAT_1, 2: FORMAT_2, 3: FORMAT_3}
 
 
 @pytest.fixture
@@ -40,21 +63,48 @@ def run(url, sql):
         db.execute(sql)
 
 
-def test_format_2_is_migrated_even_where_all_tables_are_published(url, at, tmp_path):
-    unpack("catalogue-2.zip", old := tmp_path / "old")
-    run(url, FORMAT_2)
-    with psycopg.connect(url) as db, closing(sqlite3.connect(old / "catalogue.sqlite")) as source:
+def load_fixture(url, fixture, folder):
+    """Put a folder's store into PostgreSQL, in the tables of the release that wrote it."""
+    unpack(fixture, folder)
+    with (
+        psycopg.connect(url) as db,
+        closing(sqlite3.connect(folder / "catalogue.sqlite")) as source,
+    ):
+        [(version,)] = source.execute("PRAGMA user_version")
+        db.execute(TABLES_OF_FORMAT[version])
         for table in ("datasets", "views", "links"):
             for row in source.execute(f"SELECT * FROM {table}"):
-                db.execute(
-                    f"INSERT INTO parsets_{table} VALUES ({','.join(['%s'] * len(row))})", row
-                )
-        for file in old.glob("tables/*"):
-            db.execute(
-                "INSERT INTO parsets_chunks VALUES (%s, 0, %s)", (file.name, file.read_bytes())
-            )
-        [(short,)] = source.execute("SELECT 's.' || id FROM links")
-    shutil.rmtree(old)
+                placeholders = ",".join(["%s"] * len(row))
+                db.execute(f"INSERT INTO parsets_{table} VALUES ({placeholders})", row)
+        for file in folder.glob("tables/*"):
+            chunk = file.name, file.read_bytes()
+            db.execute("INSERT INTO parsets_chunks VALUES (%s, 0, %s)", chunk)
+    shutil.rmtree(folder)
+
+
+@pytest.mark.parametrize("fixture", ["catalogue-1.zip", "catalogue-2.zip", "store-8f46786.zip"])
+def test_each_earlier_format_keeps_its_views_and_takes_boards(store, fixture, tmp_path):
+    if url := store.settings.database_url:
+        load_fixture(url, fixture, tmp_path / "old")
+    else:
+        unpack(fixture, store.settings.data_dir)
+    unpack(fixture, tmp_path / "unchanged")
+    with closing(sqlite3.connect(tmp_path / "unchanged" / "catalogue.sqlite")) as source:
+        stored = source.execute("SELECT name, link FROM views").fetchall()
+    views = [*store.views.all(), *store.views.removed()]
+    assert {(v.name, store.views.content(v)) for v in views} == {
+        (name, links.decode(link)) for name, link in stored
+    }
+    assert store.boards.all() == []
+    board = store_board(store, views[0].dataset, name=views[0].name)
+    assert shown_tiles(store, board)[0].card.headline.text
+    assert names(store.boards.all()) == [views[0].name] and store.views.all()[0] == views[0]
+
+
+def test_format_2_is_migrated_even_where_all_tables_are_published(url, at, tmp_path):
+    load_fixture(url, "catalogue-2.zip", tmp_path / "old")
+    with psycopg.connect(url) as db:
+        [(short,)] = db.execute("SELECT 's.' || id FROM parsets_links")
     run(url, "CREATE PUBLICATION everything FOR ALL TABLES")
     editor = as_user(at(url), "anyone@corp.example")
     assert names(editor.catalogue.all()) == ["Sales", "Visits"]

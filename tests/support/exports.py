@@ -39,7 +39,9 @@ def report_lines(content):
     for script in page.iter("script"):
         if script.text.startswith("Plotly.newPlot"):
             figure, _ = json.JSONDecoder().raw_decode(script.text.partition("{...")[2])
-            lines += [text for trace in figure["data"] for text in trace.get("hovertext", [])]
+            tips = (tip for trace in figure["data"] for tip in trace.get("hovertext", []))
+            # A heatmap has a list of them for each row.
+            lines += [text for tip in tips for text in (tip if isinstance(tip, list) else [tip])]
     return lines
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from dashboard.analysis import totals
-from dashboard.analysis.compare.change import sentences
+from dashboard.analysis.compare.change import sentences, verdicts
 from dashboard.analysis.compare.change.decompositions import PairSums
 from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.analysis.compare.change.pairs import periods_of
@@ -99,7 +99,8 @@ class Headline:
         if not self.measurement.is_tested:
             return "A usual move" if usual else ""
         if not change.beyond_chance:
-            return "Within chance"
+            is_unclear = self.measurement.is_additive and verdicts.has_too_few_rows(change)
+            return "Too few rows to tell" if is_unclear else "Within chance"
         return "A usual move" if change.is_usual else "Beyond chance"
 
     @property

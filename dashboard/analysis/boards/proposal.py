@@ -57,16 +57,17 @@ def proposed_board(workspace: Workspace, dataset: Dataset) -> Board:
     if query.view.outcome:
         # As the first headline calls it.
         query = query.but(outcome=measures[0])
+    has_pairs = len(query.view.axes) > 1
     if change:
         tiles += _tiles_of_change(query.view, change, measures)
-    else:
+    elif has_pairs:
         tiles.append(Tile(kind=HIGHLIGHTS, view=query.view, width="half"))
     for grid in grids:
         tiles += _tiles_of_grid(query, grid)
     if opening.view.tab == "profiles":
         tiles.append(Tile(kind="profiles", view=opening.view, width="whole"))
     tiles += _tiles_of_explore(query, measures)
-    if not grids and (outcome := _driven_measure(query, measures)):
+    if has_pairs and not grids and (outcome := _driven_measure(query, measures)):
         view = query.view.but(tab="compare", question="drivers", outcome=outcome)
         tiles.append(Tile(kind="drivers", view=view, width="whole"))
     return empty_board(query.view).adding(*_with_full_rows(tiles))
@@ -122,9 +123,9 @@ def _tiles_of_explore(query: Query, measures: list[OutcomeMetric]) -> list[Tile]
         view = view.but(axes=undated)
     if not any(column.series for column in query.schema.columns):
         view = view.but(look=view.look.but(style="bundled"))
-    tiles = [Tile(kind="ribbons", view=view, width="whole"), Tile(kind="heatmap", view=view)]
+    tiles = [Tile(kind="ribbons", view=view, width="whole")]
     if len(view.axes) > 1:
-        tiles.append(Tile(kind="histograms", view=view))
+        tiles += [Tile(kind="heatmap", view=view), Tile(kind="histograms", view=view)]
     return tiles
 
 
@@ -183,13 +184,12 @@ def _main_groups(query: Query) -> list[str]:
 
 def _with_full_rows(tiles: list[Tile]) -> list[Tile]:
     """Widen each tile of half a row that has nothing beside it."""
-    headline_count = sum(tile.kind == HEADLINE for tile in tiles)
-    has_room = headline_count <= 2 and tiles[headline_count].kind == HIGHLIGHTS
+    has_room_beside_headlines = sum(tile.kind == HEADLINE for tile in tiles) <= 2
     widened = []
     for index, tile in enumerate(tiles):
         neighbours = [*tiles[max(0, index - 1) : index], *tiles[index + 1 : index + 2]]
         is_alone = not any(neighbour.width == "half" for neighbour in neighbours)
         if tile.kind == HIGHLIGHTS:
-            is_alone = not has_room
+            is_alone = not has_room_beside_headlines
         widened.append(tile.but(width="whole") if tile.width == "half" and is_alone else tile)
     return widened

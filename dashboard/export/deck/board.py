@@ -67,7 +67,8 @@ def _add_tile(deck: Deck, shown: ShownTile) -> None:
     card = shown.card
     deck.section = ""
     if card is None:
-        add_sentences(deck, shown.title, "", "", shown.sentences)
+        if shown.title or shown.sentences:
+            add_sentences(deck, shown.title, "", "", shown.sentences)
         return
     foot = " · ".join(coverage(card.query))
     if shown.cautions:

@@ -12,10 +12,11 @@ from pptx.util import Pt
 from dashboard.analysis.explore.scene import Scene
 from dashboard.export.coverage import coverage
 from dashboard.export.deck.slides import BODY, Box, Deck, colour, write
+from dashboard.figures.ribbons import captions
 from dashboard.figures.ribbons.paint import paint
 from dashboard.figures.theme import MORE_COLOUR
 from dashboard.layout import ribbons
-from dashboard.layout.labels import shortened, spread
+from dashboard.layout.labels import shortened, spread, text_width
 from dashboard.layout.sibling_labels import shorten_distinctly
 from dashboard.model.counts import Floats
 from dashboard.model.phrases import round_share
@@ -39,6 +40,8 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
     painted = paint(scene, [gap.paths for gap in gaps])
     cut = [f"The first {len(axes)} axes"] if len(axes) < len(scene.view.axes) else []
     foot = ["A ribbon is as wide as its share of the rows", *coverage(scene.query), *cut]
+    if scene.measurement and scene.view.look.labels == "outcome":
+        foot.insert(1, f"The labels give: {scene.measurement.heading}")
     slide = deck.slide(scene.title, foot=" · ".join(foot))
     frame = write(
         slide, Box(BODY.left, 76, BODY.width, 16), [shortened(painted.legend.title, 250, 11)], 11
@@ -104,21 +107,30 @@ def _add_axis(
 ) -> None:
     dimension, top, sizes = scene.dimensions[axis], BODY.top + _TITLE_HEIGHT, scene.margin(axis)
     middles = spread(bars.middles, sizes, _FONT_SIZE + 3, BODY.height - _TITLE_HEIGHT)
-    counted = scene.counted(axis)
-    labels = shorten_distinctly(
-        [category.label for category in dimension.categories], room - 36, _FONT_SIZE
-    )
+    endings = _endings(scene, axis)
+    rooms = [room - text_width(ending, _FONT_SIZE) for ending in endings]
+    labels = shorten_distinctly([c.label for c in dimension.categories], rooms, _FONT_SIZE)
     for i, label in enumerate(labels):
         box = Box(x - _BAR_WIDTH / 2, top + bars.starts[i], _BAR_WIDTH, max(0.5, bars.lengths[i]))
         _fill(slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *box.lengths), MORE_COLOUR, 1)
         if not np.isnan(middles[i]):
-            part = f" ({round_share(sizes[i] / sizes[counted].sum())})" if counted[i] else ""
             box = Box(
                 x - _BAR_WIDTH - room if on_left else x + _BAR_WIDTH, top + middles[i] - 7, room, 14
             )
             write(
-                slide, box, [label + part], _FONT_SIZE, align="right" if on_left else "left"
+                slide, box, [label + endings[i]], _FONT_SIZE, align="right" if on_left else "left"
             ).vertical_anchor = MSO_ANCHOR.MIDDLE
+
+
+def _endings(scene: Scene, axis: str) -> list[str]:
+    """Give what follows each name: the outcome if the page's labels have it, or else the share."""
+    if scene.outcomes(axis):
+        return [f": {fullest}" for fullest, *_ in captions.figures(scene, axis)]
+    sizes, counted = scene.margin(axis), scene.counted(axis)
+    return [
+        f" ({round_share(size / sizes[counted].sum())})" if is_counted else ""
+        for size, is_counted in zip(sizes, counted, strict=True)
+    ]
 
 
 def _fill(shape: Any, code: str, opacity: float) -> None:

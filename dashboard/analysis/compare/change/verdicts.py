@@ -72,16 +72,29 @@ def _unusual(explanation: Explanation) -> str:
     return "That is unusual for this series, over so long a time."
 
 
-def _no_change(explanation: Explanation) -> str:
-    """Say how large a change would have shown four times in five."""
-    detectable = (Z_95 + Z_FOR_POWER) * explanation.error
+def has_too_few_rows(explanation: Explanation) -> bool:
+    """Whether a change that is within chance would be so even if it were a large one."""
+    return _has_no_test(explanation) or _is_coarse(explanation)
+
+
+def _detectable(explanation: Explanation) -> float:
+    """The size of a change that would have shown four times in five."""
+    return (Z_95 + Z_FOR_POWER) * explanation.error
+
+
+def _has_no_test(explanation: Explanation) -> bool:
     ends = explanation.contrast.a, explanation.contrast.b
     has_few_cases = any(end.kish_n < _MIN_CASES for end in ends) and not explanation.is_steady
-    if has_few_cases or math.isnan(detectable):
+    return has_few_cases or math.isnan(explanation.error)
+
+
+def _no_change(explanation: Explanation) -> str:
+    detectable = _detectable(explanation)
+    if _has_no_test(explanation):
         return "There are too few rows to tell that from chance."
     noun = "change" if explanation.pair.timed else "difference"
     size = explanation.measurement.gap(detectable)
-    if not explanation.is_steady and _is_coarse(explanation, detectable):
+    if _is_coarse(explanation):
         return f"There are too few rows to tell: only a {noun} of about {size} would have shown."
     subject = "Allowing for the calendar, that" if sentences.is_uneven(explanation) else "That"
     bounds = "chance, by this series' own scatter" if explanation.is_steady else "chance"
@@ -89,7 +102,10 @@ def _no_change(explanation: Explanation) -> str:
     return f"{subject} is within {bounds}.{shown}"
 
 
-def _is_coarse(explanation: Explanation, detectable: float) -> bool:
+def _is_coarse(explanation: Explanation) -> bool:
+    if explanation.is_steady:
+        return False
+    detectable = _detectable(explanation)
     both = Estimate((explanation.totals.before + explanation.totals.after).without_folds())
     if both.sums.kind == "total":
         return bool(detectable > _COARSE_SHARE * both.value / 2)
