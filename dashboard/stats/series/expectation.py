@@ -44,6 +44,13 @@ class Expectation:
     _cycle_indices: Sequence[int]
     """The caller's index of each."""
     _period_count: int
+    _first: int = 0
+    _is_shown: Flags | None = None
+    """These two make it a `window`."""
+
+    def window(self, first: int, is_shown: Flags) -> "Expectation":
+        """Narrow it to the periods from `first` on, and judge only those that are shown in full."""
+        return replace(self, _first=first, _is_shown=is_shown)
 
     @cached_property
     def band(self) -> Band:
@@ -59,7 +66,12 @@ class Expectation:
             band = replace(judge, is_steady=True).band(fit, back, variances).only_at(subtle, band)
         lowest, highest = judge.observations.bounds
         bounded = (end.clip(lowest, highest) for end in (band.expected, band.low, band.high))
-        return Band(*map(self._in_all_periods, (*bounded, band.errors)))
+        figures = map(self._in_all_periods, (*bounded, band.errors))
+        if (is_shown := self._is_shown) is None:
+            return Band(*figures)
+        return Band(
+            *(np.where(is_shown, f[self._first :][: len(is_shown)], np.nan) for f in figures)
+        )
 
     def is_outside(self, values: Floats) -> Flags:
         low, high = self.band.low, self.band.high
@@ -97,8 +109,9 @@ class Expectation:
         """By the index of the period in which each starts."""
         fit, moves = self._fit, {}
         for point, size in zip(fit.structure.shifts, fit.coefficients("shifts"), strict=True):
-            level = self._levels[point]
-            moves[int(fit.points.times[point])] = self._move(level - size, level)
+            level, index = self._levels[point], int(fit.points.times[point]) - self._first
+            if self._is_shown is None or index in np.flatnonzero(self._is_shown):
+                moves[index] = self._move(level - size, level)
         return moves
 
     @cached_property
@@ -116,7 +129,7 @@ class Expectation:
         """Say how far some periods lie from others, beyond what growth and seasons give."""
         fit, points = self._fit, self._fit.points
         residuals = points.y - fit.part("slope") - self._seasonal_parts
-        ends = [np.searchsorted(points.times, periods) for periods in (before, after)]
+        ends = [np.searchsorted(points.times - self._first, periods) for periods in (before, after)]
         chosen = np.concatenate(ends)
         weights = np.concatenate(
             [np.full(len(e), s / len(e)) for s, e in zip((-1, 1), ends, strict=True)]

@@ -181,3 +181,20 @@ def test_average_that_moves_by_amounts_gets_an_even_range():
     )
     above, below = trend.expected_high - trend.expected, trend.expected - trend.expected_low
     assert above.to_numpy() == pytest.approx(below.to_numpy()) and above.max() < 6 * 1.5
+
+
+def between(query, days):
+    return query.but(filters=[{"dimension": trends.time_name(query), "keys": [days]}])
+
+
+def test_filter_on_dates_leaves_what_is_expected(history):
+    query = history(HISTORIES["yearly_season"], before="the period before")
+    whole, this_year = trend_of(query), trend_of(between(query, "2025"))
+    assert len(this_year.steps) == 12 < len(whole.steps) and not marks(this_year)
+    assert this_year.whole.band.high == pytest.approx(whole.whole.band.high[-12:])
+    assert explain(between(query, "2025-10-01..")).is_usual
+
+
+def test_filter_on_dates_leaves_a_late_outcome_unripe(history):
+    query = history(HISTORIES["unripe_outcome"]).but(outcome={"dimension": "Late", "keys": ["Yes"]})
+    assert trend_of(between(query, "2025-12-15..")).calendar.unripe.tolist() == [True]

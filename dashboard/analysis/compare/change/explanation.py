@@ -76,7 +76,7 @@ class Explanation:
     @property
     def comparable(self) -> bool:
         """Part of a period has a rate, but its total says nothing."""
-        return not (self.measurement.is_total and any(end.partial for end in self.pair.ends))
+        return not (self.measurement.accumulates and any(end.partial for end in self.pair.ends))
 
     @property
     def is_unripe(self) -> bool:

@@ -30,6 +30,8 @@ _MAX_NAMED = 3
 def readings(trend: Trend) -> list[str]:
     """Say how the series goes, what the chart's marks mean, and what they can't allow for."""
     sentences = findings(trend)
+    if trend.history and trend.whole.expectation:
+        sentences.append("What is expected comes from all dates, and not only from those shown.")
     if lacks_yearly_season(trend):
         sentences.append("It takes two whole years to tell a season, so none is allowed for.")
     return [*sentences, *unripe_notes(trend), *_notes_on_coverage(trend)]
@@ -40,7 +42,8 @@ def findings(trend: Trend) -> list[str]:
     described = trend.groups[:MAX_SERIES] or [trend.whole]
     sentences = [text for series in described for text in _description(trend, series)]
     events = [text for series in described for text in _events(trend, series)]
-    judged_count, noun = np.count_nonzero(trend.calendar.judged), trend.timeline.noun
+    calendar = trend.calendar.whole or trend.calendar
+    judged_count, noun = np.count_nonzero(calendar.judged), trend.timeline.noun
     if not any(series.expectation for series in trend.series):
         events.append(f"With under {MIN_PERIODS} whole {noun}s, nothing can be called unusual.")
     elif judged_count < _ENOUGH_PERIODS:
@@ -52,7 +55,8 @@ def findings(trend: Trend) -> list[str]:
 
 def lacks_yearly_season(trend: Trend) -> bool:
     """Whether the series is long enough for a band, and too short to learn its year."""
-    cycles, judged = trend.calendar.cycles, trend.calendar.judged
+    calendar = trend.calendar.whole or trend.calendar
+    cycles, judged = calendar.cycles, calendar.judged
     if not (trend.whole.expectation and cycles and cycles[0].is_yearly):
         return False
     return not has_two_rounds(cycles[0].positions[judged])
@@ -156,6 +160,7 @@ def _notes_on_coverage(trend: Trend) -> Iterator[str]:
     if partial := [steps[i].label for i in np.flatnonzero(is_partial)]:
         # Between the ends, there may have been nothing to record.
         whose = "There are rows for" if is_partial[1:-1].any() else "The data covers"
-        yield f"{whose} only part of {listed(partial)}."
+        yield f"{'The filters keep' if trend.history else whose} only part of {listed(partial)}."
     if empty := [steps[i].label for i in np.flatnonzero(~has_rows)]:
-        yield f"There are no rows in {listed(empty, 'or', 3)}."
+        lead = "The filters keep no rows of" if trend.history else "There are no rows in"
+        yield f"{lead} {listed(empty, 'or', 3)}."

@@ -1,7 +1,7 @@
 """The outcome in each period, with its interval and what was expected of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from dashboard.analysis.compare.change.seasons import Cycle, cycles_of
 from dashboard.analysis.compare.change.timeline import Step, Timeline, timeline_of
 from dashboard.analysis.compare.change.unripe import unripe_steps
 from dashboard.analysis.compare.segments import sides_of
-from dashboard.analysis.counts import category_sizes
+from dashboard.analysis.counts import category_sizes, row_count
 from dashboard.analysis.measurement import Measurement
 from dashboard.model.counts import Flags, Floats
+from dashboard.model.dimensions.natural_order import WEEKDAYS
 from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
@@ -39,6 +40,7 @@ _SPREAD = (
 MAX_SERIES = 6
 MAX_JUDGED_SERIES = 200
 """Each takes a fit of its own."""
+_MAX_PERIODS_OF_HISTORY = 4000
 MAX_POINTS = 2_000_000
 """Periods times groups. Each is a row of the result, even if it is empty."""
 
@@ -83,6 +85,8 @@ class Calendar:
     """In which steps any series has rows."""
     unripe: Flags
     """The steps whose outcome may not be complete yet."""
+    whole: "Calendar | None" = None
+    """The calendar of all dates, where a filter shows only some."""
 
     @cached_property
     def judged(self) -> Flags:
@@ -107,6 +111,8 @@ class Trend:
     groups: list[Series]
     """Empty unless it is split."""
     notes: list[str]
+    history: "Trend | None" = None
+    """The same over all dates, where a filter shows only some. It is what they are judged by."""
 
     @property
     def steps(self) -> list[Step]:
@@ -160,6 +166,8 @@ def trend_of(query: Query) -> Trend:
     sums, undated = _by_step(measurement, timeline)
     filled = np.flatnonzero(sums.cases)
     if not len(filled):
+        if not row_count(query):
+            raise UserError("No rows match these filters.")
         outcome = "" if measurement.is_total else " and the outcome"
         raise UserError(f"No row that is shown has “{name}”{outcome}.")
     # What has stopped, while the data goes on, ends in a gap.
@@ -174,7 +182,67 @@ def trend_of(query: Query) -> Trend:
     groups = _split_series(measurement, timeline, calendar, shown, notes)
     expectation = _expectation(measurement, calendar, sums[shown])
     whole = _series(measurement, calendar, ALL, None, sums[shown], expectation)
-    return Trend(measurement, timeline, calendar, whole, groups, notes)
+    trend = Trend(measurement, timeline, calendar, whole, groups, notes)
+    every_date = over_all_dates(query, timeline)
+    if every_date is query or len(timeline.steps) > _MAX_PERIODS_OF_HISTORY:
+        return trend
+    return _judged_by(trend, trend_of(every_date))
+
+
+def over_all_dates(query: Query, timeline: Timeline) -> Query:
+    """Drop the filters that choose a stretch of time, and keep the periods as they are.
+
+    One that excludes dates stays, since that is how to keep an odd stretch out of what is expected.
+    """
+    names = [column.name for column in timeline.dating.columns] if timeline.dating else []
+    filters = [
+        condition
+        for condition in query.view.filters
+        if condition.dimension not in names
+        or condition.negated
+        or set(condition.keys) & {*WEEKDAYS}
+    ]
+    if len(filters) == len(query.view.filters):
+        return query
+    return query.but(filters=filters, change=query.view.change.but(unit=timeline.unit))
+
+
+def _judged_by(trend: Trend, history: Trend) -> Trend:
+    """Take seasons, growth and ripeness from all dates, or a filter makes December an alarm."""
+    first = [step.key for step in history.steps].index(trend.steps[0].key)
+    shown = slice(first, first + len(trend.steps))
+    if len(history.steps[shown]) < len(trend.steps):
+        return trend
+    calendar = replace(
+        trend.calendar, unripe=history.calendar.unripe[shown], whole=history.calendar
+    )
+
+    def judged(series: Series, longer: Series | None) -> Series:
+        if not (longer and longer.expectation):
+            return series
+        is_whole = np.isclose(series.sizes, longer.sizes[shown]) & calendar.has_rows
+        expectation = longer.expectation.window(first, is_whole)
+        return _series(
+            trend.measurement, calendar, series.name, series.hue, series.sums, expectation
+        )
+
+    by_name = {series.name: series for series in history.groups}
+    groups = [judged(series, by_name.get(series.name)) for series in trend.groups]
+    whole = judged(trend.whole, history.whole)
+    if history.whole.expectation and np.isnan(whole.band.low).all():
+        # The filter cuts through every period, as one on the days of a week's first half would.
+        whole, groups = trend.whole, trend.groups
+    return replace(trend, calendar=calendar, whole=whole, groups=groups, history=history)
+
+
+def with_period_before(query: Query) -> Query:
+    """Where a filter shows one whole period, ask about that period over all dates."""
+    trend = trend_of(query)
+    [step, *others], history = trend.filled_steps, trend.history
+    if others or step.partial or history is None or query.view.change.after:
+        return query
+    wider = history.measurement.query
+    return wider.but(change=wider.view.change.but(after=step.key))
 
 
 def _split_series(

@@ -18,6 +18,8 @@ _COARSE_SPREAD = 0.5
 standard deviation."""
 _MIN_CASES_WITHOUT_EVENTS = 100
 _MAX_NAMED = 3
+_NOISE = 1e-4
+"""A series that varies by under this share of its level is constant."""
 
 
 def summary(explanation: Explanation) -> list[str]:
@@ -98,7 +100,9 @@ def _no_change(explanation: Explanation) -> str:
         return f"There are too few rows to tell: only a {noun} of about {size} would have shown."
     subject = "Allowing for the calendar, that" if sentences.is_uneven(explanation) else "That"
     bounds = "chance, by this series' own scatter" if explanation.is_steady else "chance"
-    shown = f" A {noun} of about {size} would most likely have shown." if detectable else ""
+    shown = f" A {noun} of about {size} would most likely have shown."
+    if detectable <= _NOISE * max(map(abs, explanation.values)):
+        shown = ""
     return f"{subject} is within {bounds}.{shown}"
 
 
