@@ -48,6 +48,19 @@
   }, true);
   addEventListener("popstate", closeCard);
 
+  // Back returns to the tile that was explored. The board is built anew, so the browser can't.
+  let explored = null;
+  document.addEventListener("click", ({ target }) => {
+    const tile = target.closest(".explore")?.closest("[data-tile]");
+    if (tile) explored = { address: location.href, tile: tile.dataset.tile };
+  }, true);
+  addEventListener("popstate", () => {
+    if (explored?.address !== location.href) return;
+    const { tile } = explored;
+    const reveal = () => document.querySelector(`[data-tile="${tile}"]`)?.scrollIntoView({ block: "center" });
+    addEventListener("parsets:drawn", reveal, { once: true });
+  });
+
   document.addEventListener("click", async ({ target }) => {
     if (!target.closest("#print")) return;
     await new Promise((done) => addEventListener("parsets:drawn", done, { once: true }));

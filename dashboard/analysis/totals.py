@@ -7,6 +7,7 @@ import numpy as np
 
 from dashboard.analysis.counts import category_sizes, row_count
 from dashboard.ingest.sheet.words import TOTAL
+from dashboard.model.phrases import spaced
 from dashboard.model.schema import Column, Weight
 from dashboard.model.view import Condition, Sum, View
 from dashboard.query.aggregate import margins
@@ -16,6 +17,10 @@ from dashboard.query.query import Query
 _ALL = re.compile(
     r"\W*(all|alle|both|everyone|overall|world|total|tous|todos|全)(\b.*|国|体)?", re.I
 )
+_CURRENCY = re.compile(r"(\w+ )?(currency|währung|devise|moneda|valuta)( code)?", re.I)
+_CURRENCY_CODE = re.compile(r"\b(EUR|USD|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|CNY|INR)\b|[$€£¥]", re.I)
+_KIND = re.compile(r"scenario|szenario|unit of measure|uom|(trade )?flow( direction)?s?", re.I)
+"""Actual and budget, tonnes and pieces, imports and exports."""
 _MAX_LABELS = 1000
 _MAX_ROWS = 5_000_000
 """In a longer table, only columns with a label such as "Total" are checked."""
@@ -62,7 +67,30 @@ def counted_twice(query: Query, summed: str | None = None) -> list[Total]:
 
 
 def warnings(query: Query, summed: str | None = None) -> list[str]:
-    return [total.warning for total in counted_twice(query, summed)] + of_averages(query, summed)
+    twice = [total.warning for total in counted_twice(query, summed)]
+    return twice + of_averages(query, summed) + _of_unlike_kinds(query, summed)
+
+
+def unlike_kinds(query: Query, summed: str) -> list[Column]:
+    """Find the columns that say what kind of amount a row has, and differ among the shown rows."""
+    states_currency = query.schema.column(summed).unit or _CURRENCY_CODE.search(spaced(summed))
+    kinds = []
+    for column in query.stored_schema.columns:
+        words = spaced(column.name).strip()
+        is_kind = _KIND.fullmatch(words) or (_CURRENCY.fullmatch(words) and not states_currency)
+        if column.kind == "category" and is_kind:
+            sizes = category_sizes(query.but(measure=None, shapes=()), column.name)
+            kinds += [column] if np.count_nonzero(sizes[: len(column.labels)]) > 1 else []
+    return kinds
+
+
+def _of_unlike_kinds(query: Query, summed: str | None) -> list[str]:
+    name = summed or next(iter(query.view.size_metric.columns), None)
+    return [
+        f"These rows differ in “{column.name}”, so the sum of “{name}” may add up unlike things. "
+        "Filter on one of them."
+        for column in (unlike_kinds(query, name) if name else [])
+    ]
 
 
 def of_averages(query: Query, summed: str | None = None) -> list[str]:

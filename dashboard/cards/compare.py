@@ -143,8 +143,8 @@ class DriversCard(Card):
         return [Picture("", [HOW_STRENGTH_READS])] if self.drivers.linked else []
 
     def conclusions(self) -> list[str]:
-        sentences = [report.nothing_found(self.drivers), report.strongest(self.drivers)]
-        return list(filter(None, sentences))
+        sentence = report.nothing_found(self.drivers) or report.strongest(self.drivers)
+        return [sentence] if sentence else []
 
     def brief_tables(self) -> dict[str, Table]:
         return report.first_groups_tables(self.drivers, _GROUPS_ON_A_BOARD)

@@ -172,7 +172,7 @@ class HistogramsCard(Card):
         related = HeatmapCard(
             self.query.but(heatmap="clear"), HeatmapCard.room_on_the_page
         ).relations
-        groups = view.selected_on or (view.coloured_by or view.axes[0],)
+        groups = view.selected_on or (self.differences.grouped_by,)
         drawn = {histogram.dimension.name for histogram in self.differences.histograms}
         if not {*groups, *drawn} <= set(related.names):
             return []

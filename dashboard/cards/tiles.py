@@ -4,20 +4,25 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from dashboard.analysis import totals
+from dashboard.analysis.compare.change.trend import with_period_before
+from dashboard.analysis.counts import row_count
 from dashboard.analysis.outcome import outcome_of
 from dashboard.analysis.workspace import Workspace
 from dashboard.cards.all import CARDS, SCREENS, CardName, on_screen_of
 from dashboard.cards.card import Card, Picture
+from dashboard.cards.change import WaterfallCard
 from dashboard.cards.explore import HeatmapCard, HistogramsCard
 from dashboard.cards.summaries import HeadlineCard, HighlightsCard
 from dashboard.cards.tables import QuestionsCard
 from dashboard.figures.theme import Size
-from dashboard.model.board import HEADLINE, HIGHLIGHTS, Board, Tile
+from dashboard.model.board import HEADLINE, HIGHLIGHTS, Board, Goal, Tile, row_rules
 from dashboard.model.edits.carrying import with_filters_of
 from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import listed, rule_phrase, selection_phrase
+from dashboard.model.schema import Schema
 from dashboard.model.table import Table, first_rows
 from dashboard.model.view import Count, Distinct, Sum, View
+from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import ScanPolicy
 from dashboard.store.dataset import Dataset
@@ -95,15 +100,20 @@ class OpenBoard:
         try:
             cautions = self._mismatches(tile.view, card_type(tile))
             query = self.query_of(tile)
+            if not row_count(query):
+                raise UserError("No rows match these filters.")
             card = self._card(tile, query)
             shown = _shown(tile, card, width)
         except Unfinished:
             raise
         except UserError as error:
-            return ShownTile(tile, tile.title or heading_of(tile), problem=str(error))
+            scope = _own_filters(tile.view, self.dataset.schema)
+            return ShownTile(tile, tile.title or heading_of(tile), scope=scope, problem=str(error))
         cautions += totals.warnings(query)
+        if tile.kind == HEADLINE and not query.view.weight:
+            cautions += _unused_weights(query.schema)
         notes = [note for note in shown.notes if note not in cautions]
-        if tile.goal.target is not None and not self._has_target(query):
+        if tile.goal.target is not None and not self._has_target(tile.goal, query):
             notes.append("Its target is not for these filters, so it is left out.")
         return replace(shown, cautions=cautions, notes=notes, scope=_scope(tile.view, card))
 
@@ -116,13 +126,13 @@ class OpenBoard:
             raise UserError(f"This tile no longer fits the data. {' '.join(mismatches)}")
         return mismatches
 
-    def _has_target(self, query: Query) -> bool:
+    def _has_target(self, goal: Goal, query: Query) -> bool:
         """Whether a target holds under the reader's filters.
 
         That of a total says nothing of one region, and a filter on the measure itself meets any.
         """
-        own, read = ({(c,) for c in v.filters} | {*v.without} for v in (self.board.view, self.view))
-        filtered = {condition.dimension for rule in own ^ read for condition in rule}
+        changed = set(goal.under) ^ set(row_rules(self.view))
+        filtered = {condition.dimension for rule in changed for condition in rule}
         metric = query.view.outcome or query.view.size_metric
         if isinstance(metric, Count | Sum | Distinct):
             return not filtered
@@ -131,8 +141,10 @@ class OpenBoard:
     def _card(self, tile: Tile, query: Query) -> Card:
         kind = card_type(tile)
         if kind is HeadlineCard:
-            goal = tile.goal if self._has_target(query) else tile.goal.but(target=None)
+            goal = tile.goal if self._has_target(tile.goal, query) else tile.goal.but(target=None)
             return HeadlineCard(query, goal, tile.by_period)
+        if kind is WaterfallCard and query.view.change.sides is None:
+            return WaterfallCard(with_period_before(query))
         if kind is HeatmapCard:
             return HeatmapCard(query, HeatmapCard.room_on_the_page)
         if kind is HistogramsCard:
@@ -208,12 +220,23 @@ def _shown(tile: Tile, card: Card, width: float) -> ShownTile:
 def _scope(view: View, card: Card) -> str:
     """Put the filters and the selection that are a tile's own into words."""
     schema = card.query.schema
+    sentences = [_own_filters(view, schema)]
+    if "selection" in card.reads and card.query.view.selection:
+        sentences.append(f"Selected: {selection_phrase(card.query.view, schema, _MAX_LABELS)}.")
+    return " ".join(filter(None, sentences))
+
+
+def _unused_weights(schema: Schema) -> list[str]:
+    """Repeat the import's doubt, which a board's reader never sees."""
+    doubted = (note.removesuffix(UNUSED) for note in schema.notes if note.endswith(UNUSED))
+    return [f"{column}may be a weight, and this board doesn't use it." for column in doubted]
+
+
+def _own_filters(view: View, schema: Schema) -> str:
     sentences = []
     if view.filters:
         sentences.append(f"Only where {rule_phrase(view.filters, view, schema, _MAX_LABELS)}.")
     if view.without:
         rules = [rule_phrase(rule, view, schema, _MAX_LABELS) for rule in view.without]
         sentences.append(f"Without: {listed(rules, 'or')}.")
-    if "selection" in card.reads and card.query.view.selection:
-        sentences.append(f"Selected: {selection_phrase(card.query.view, schema, _MAX_LABELS)}.")
     return " ".join(sentences)

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
-from dashboard.model.view import View
+from dashboard.model.view import Rule, View
 
 MAX_TILES = 30
 MAX_TITLE_LENGTH = 200
@@ -24,6 +24,8 @@ class Goal(Frozen):
 
     target: float | None = None
     good: Direction = ""
+    under: tuple[Rule, ...] = ()
+    """The board's filters when the target was set. That of a total holds for those rows alone."""
 
 
 class Tile(Frozen):
@@ -85,3 +87,8 @@ class Board(Frozen):
         index = tiles.index(self.tile(id))
         tiles.insert(max(0, index + steps), tiles.pop(index))
         return self.but(tiles=tiles)
+
+
+def row_rules(view: View) -> tuple[Rule, ...]:
+    """List a view's filters and exclusions, as a `Goal` keeps them."""
+    return (*((condition,) for condition in view.filters), *view.without)

@@ -90,7 +90,7 @@ def _dates(stored: list[Item], entries: Iterable[Entry]) -> dict[str, str]:
     for entry in entries:
         time = entry.as_of if isinstance(entry, Dataset) else times.get(entry.id)
         undated = "Sample data" if entry.origin == "sample" else ""
-        dates[entry.id] = f"Data from {short_date(time)}" if time else undated
+        dates[entry.id] = f"Read on {short_date(time)}" if time else undated
     return dates
 
 

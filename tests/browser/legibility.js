@@ -20,6 +20,8 @@
   function checkText(node) {
     const holder = cutter(node.parentElement);
     const style = holder && getComputedStyle(holder);
+    // Text that is there for screen readers alone.
+    if (style?.clipPath === "inset(50%)") return;
     const cuts = holder && style.overflowX === "hidden" && !holder.matches(".ag-header-viewport, .ag-root, .ag-header");
     const words = [...node.data.matchAll(/[\p{Script=Latin}\d]+/gu)].map((word) => {
       const range = new Range();

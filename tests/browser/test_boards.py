@@ -61,6 +61,7 @@ def test_reader_filters_by_a_ribbon_and_a_bar_explores_a_tile_and_comes_back(use
     user.page.go_back()
     user.wait()
     assert user.texts(".value") == ["73.2%", "470"]
+    user.page.wait_for_function("() => scrollY > 0")
     user.click("Home")
     assert (user.page.title(), user.page.url) == ("Home · Parsets", user.address)
 

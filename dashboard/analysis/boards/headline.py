@@ -12,7 +12,7 @@ from dashboard.analysis.compare.change.decompositions import PairSums
 from dashboard.analysis.compare.change.explanation import Explanation
 from dashboard.analysis.compare.change.pairs import periods_of
 from dashboard.analysis.compare.change.timeline import Step
-from dashboard.analysis.compare.change.trend import Trend, trend_of
+from dashboard.analysis.compare.change.trend import Trend, trend_of, with_period_before
 from dashboard.analysis.counts import row_count
 from dashboard.analysis.measurement import Measurement
 from dashboard.model.board import Goal
@@ -69,9 +69,15 @@ class Headline:
     @property
     def whole(self) -> str:
         """Give the measure over all periods together, where the number is of one of them."""
-        if not self.trend or len(self.trend.filled_steps) < 2:
+        if not self.trend or len(self.trend.filled_steps) < 2 or self._is_one_period:
             return ""
-        return f"All periods: {self.measurement.text(self.measurement.overall.value)}."
+        which = "All shown periods" if self.trend.history else "All periods"
+        return f"{which}: {self.measurement.text(self.measurement.overall.value)}."
+
+    @property
+    def _is_one_period(self) -> bool:
+        """Whether a filter has chosen its period."""
+        return bool(self.measurement.query.view.change.after)
 
     @property
     def change_text(self) -> str:
@@ -97,7 +103,7 @@ class Headline:
         if usual and usual.is_unusual:
             return "Unusual" if self._is_latest_odd else f"{usual.odd_period} was unusual"
         if not self.measurement.is_tested:
-            return "A usual move" if usual else ""
+            return "Not unusual" if usual else ""
         if not change.beyond_chance:
             is_unclear = self.measurement.is_additive and verdicts.has_too_few_rows(change)
             return "Too few rows to tell" if is_unclear else "Within chance"
@@ -156,10 +162,14 @@ class Headline:
 
     @property
     def _is_unfinished(self) -> bool:
+        is_cut = bool(self.step and self.step.partial and self.measurement.accumulates)
+        return is_cut or self._is_unripe
+
+    @property
+    def _is_unripe(self) -> bool:
         if not (self.trend and self.step):
             return False
-        is_unripe = self.trend.calendar.unripe[self.trend.steps.index(self.step)]
-        return bool(is_unripe) or (self.step.partial and self.measurement.accumulates)
+        return bool(self.trend.calendar.unripe[self.trend.steps.index(self.step)])
 
     @property
     def _is_near_target(self) -> bool:
@@ -182,9 +192,14 @@ class Headline:
             cautions += totals.warnings(measurement.query, measurement.metric.column)
         if self.trend and self.step:
             later = self.trend.steps[self.trend.steps.index(self.step) + 1 :]
-            if empty := [step for step in later if not step.partial]:
+            is_chosen = self._is_one_period or self.trend.history
+            if not is_chosen and (empty := [step for step in later if not step.partial]):
                 cautions.append(f"There are no rows in {empty[-1].label}.")
             cautions += filter(None, [self.trend.timeline.doubt])
+            if not self.change_text and self._is_unripe:
+                cautions.append(
+                    f"The outcome arrives late, so {self.step.label} may not be complete."
+                )
         if self.change:
             cautions += sentences.cautions(self.change)
         return cautions
@@ -199,8 +214,10 @@ def headline_of(query: Query, goal: Goal, by_period: bool) -> Headline:
         return Headline(measurement, measurement.estimate, goal)
     wanted = query.view.change
     latest = Change(over=wanted.over, unit=wanted.unit, before=PERIOD_BEFORE)
-    trend = trend_of(query.but(change=latest))
-    step = (trend.whole_steps or trend.filled_steps)[-1]
+    query = with_period_before(query.but(change=latest))
+    trend = trend_of(query)
+    chosen = [step for step in trend.steps if step.key == query.view.change.after]
+    step = (chosen or trend.whole_steps or trend.filled_steps)[-1]
     sums = trend.whole.sums[trend.steps.index(step)]
     change = None
     with if_it_applies():

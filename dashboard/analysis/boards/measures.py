@@ -5,6 +5,7 @@ import re
 from dashboard.analysis.outcome import YES
 from dashboard.ingest.columns.names import adds_by_name
 from dashboard.model.cluster_names import is_numbered, names_an_entity, plural_noun
+from dashboard.model.dimensions.time_columns import time_columns
 from dashboard.model.kinship import is_identifier
 from dashboard.model.phrases import spaced
 from dashboard.model.schema import Column
@@ -90,11 +91,12 @@ def _entity_counts(opening: Query) -> list[OutcomeMetric]:
         # A row stands for many cases.
         return []
     cluster = opening.clusters.column.name if opening.clusters else None
+    times = time_columns(opening.stored_schema)
     columns_by_noun = {
         plural_noun(column.name): column
         for column in opening.stored_schema.columns
         if column.name == cluster or is_identifier(column) or _is_code_text(column)
-        if names_an_entity(column.name) and not column.missing
+        if names_an_entity(column.name) and not column.missing and column not in times
     }
     return [
         Distinct(column=column.name, name=noun.capitalize())

@@ -5,8 +5,8 @@ from collections import Counter
 from dashboard.analysis.boards.measures import key_measures
 from dashboard.analysis.compare.change.trend import Trend, trend_of
 from dashboard.analysis.opening import names_a_group, opening_view
-from dashboard.analysis.outcome import outcome_of
 from dashboard.analysis.tables.questions import chosen_columns
+from dashboard.analysis.totals import unlike_kinds
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.board import HEADLINE, HIGHLIGHTS, Board, Tile
 from dashboard.model.dimensions.ratings import ratings
@@ -16,12 +16,14 @@ from dashboard.model.view import (
     PERIOD_BEFORE,
     AdditiveMetric,
     Change,
+    Condition,
     Count,
     Look,
     Mean,
     OutcomeMetric,
     Rate,
     Ratio,
+    Sum,
     Tables,
     View,
 )
@@ -67,10 +69,24 @@ def proposed_board(workspace: Workspace, dataset: Dataset) -> Board:
     if opening.view.tab == "profiles":
         tiles.append(Tile(kind="profiles", view=opening.view, width="whole"))
     tiles += _tiles_of_explore(query, measures)
-    if has_pairs and not grids and (outcome := _driven_measure(query, measures)):
-        view = query.view.but(tab="compare", question="drivers", outcome=outcome)
+    if has_pairs and not grids and (outcome := _driven_measure(measures)):
+        # The trend tells of time, and knows which periods may not be complete.
+        dates = [change.over] if change and change.over else []
+        view = query.view.but(tab="compare", question="drivers", outcome=outcome, left_out=dates)
         tiles.append(Tile(kind="drivers", view=view, width="whole"))
-    return empty_board(query.view).adding(*_with_full_rows(tiles))
+    return _of_one_kind(empty_board(query.view), query, measures).adding(*_with_full_rows(tiles))
+
+
+def _of_one_kind(board: Board, query: Query, measures: list[OutcomeMetric]) -> Board:
+    """Open on the commonest currency or scenario, where a sum would add up unlike things."""
+    summed = (measure.column for measure in measures if isinstance(measure, Sum))
+    kinds = {column.name: column for name in summed for column in unlike_kinds(query, name)}
+    filters = [
+        Condition(dimension=name, keys=(column.labels[column.counts.index(max(column.counts))],))
+        for name, column in kinds.items()
+    ]
+    slicers = (*kinds, *(board.view.slicers or ()))
+    return board.but(view=board.view.but(filters=filters, slicers=slicers)) if kinds else board
 
 
 def headline_tile(view: View, change: Change | None) -> Tile:
@@ -142,10 +158,10 @@ def _by_groups(query: Query, amounts: set[str], measures: list[OutcomeMetric]) -
     return view.but(outcome=ratio, look=Look(labels="outcome")) if ratio else view
 
 
-def _driven_measure(query: Query, measures: list[OutcomeMetric]) -> OutcomeMetric | None:
+def _driven_measure(measures: list[OutcomeMetric]) -> OutcomeMetric | None:
     """Choose the measure whose drivers are worth a tile. A total's are only the large groups."""
     levels = (measure for measure in measures if isinstance(measure, Rate | Mean | Ratio))
-    return next(levels, None) or outcome_of(query)
+    return next(levels, None)
 
 
 def _grids(query: Query) -> list[list[str]]:

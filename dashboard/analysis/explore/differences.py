@@ -41,6 +41,8 @@ class Differences:
     """What is left out, or why there are no histograms."""
     held_back: int = 0
     """The number of weaker histograms that are not among these."""
+    grouped_by: str = ""
+    """The dimension whose categories are compared, unless a selection is."""
 
 
 def differences(query: Query, scene: Scene, max_bars: float = MAX_BARS) -> Differences:
@@ -53,7 +55,8 @@ def differences(query: Query, scene: Scene, max_bars: float = MAX_BARS) -> Diffe
     if fitting >= len(bars):
         return compared
     note = f"{compared.note} Only {fitting} of the {len(bars)} groups are drawn.".strip()
-    return Differences(compared.heading, compared.histograms[:fitting], note, len(bars) - fitting)
+    drawn = compared.histograms[:fitting]
+    return replace(compared, histograms=drawn, note=note, held_back=len(bars) - fitting)
 
 
 def _of_answered(query: Query, compared: Differences) -> Differences:
@@ -78,12 +81,16 @@ def _of_answered(query: Query, compared: Differences) -> Differences:
     gaps = amount(*blanks.values()) if len(blanks) == 1 and not query.view.selection else gaps
     note = f"{compared.note} Of those who answered; missing: {gaps}.".strip()
     ordered = _strongest_first(histograms) if query.view.selection else histograms
-    return Differences(compared.heading, ordered, note)
+    return replace(compared, histograms=ordered, note=note)
 
 
 def _of_colours(scene: Scene) -> Differences:
     axes = scene.view.axes
     name = scene.view.coloured_by or axes[0]
+    varied = [axis for axis in axes if np.count_nonzero(scene.margin(axis)) > 1]
+    if np.count_nonzero(scene.margin(name)) < 2 and len(varied) > 1:
+        # A filter has left one group, which is everyone.
+        name = varied[0]
     index = axes.index(name) if name in axes else -1
     others = [*axes[index + 1 :], *axes[: max(0, index)][::-1]]
     if not others:
@@ -98,13 +105,13 @@ def _of_colours(scene: Scene) -> Differences:
             f"{name}: {category.label}",
             scene.dimensions[other],
             Deviation(sizes, everyone),
-            category if scene.view.coloured_by else None,
+            category if name == scene.view.coloured_by else None,
         )
         for category, sizes in zip(scene.dimensions[name].categories, table, strict=True)
     ]
     short = len(other_title + title) <= 40 and not {"…", "?"} & {*other_title}
     heading = f"How {other_title} differs by {title}" if short else f"Differences in: {other_title}"
-    return Differences(heading, histograms)
+    return Differences(heading, histograms, grouped_by=name)
 
 
 def _of_selection(query: Query, scene: Scene) -> Differences:

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from dashboard.analysis.boards.headline import Tone
 from dashboard.cards.change import TrendCard, WaterfallCard
-from dashboard.cards.explore import RibbonsCard
+from dashboard.cards.explore import HeatmapCard, RibbonsCard
 from dashboard.cards.summaries import HeadlineCard
 from dashboard.cards.tables import QuestionsCard, ScalesCard
 from dashboard.cards.tiles import ShownTile
@@ -23,6 +23,7 @@ _HEADLINES_ON_A_SLIDE = 4
 _GAP = 20
 _TONE_COLOURS: dict[Tone, str] = {"": INK, "good": "#11692f", "bad": "#b3261e"}
 _MAX_ROWS_FOR_A_CHART = 15
+_MAX_PAIRS = 6
 _MAX_SUBTITLE_LENGTH = 150
 _MAX_FOOT_LENGTH = 700
 
@@ -96,8 +97,10 @@ def _add_as_tables(deck: Deck, shown: ShownTile, foot: str) -> None:
     assert shown.card
     tables = list(shown.tables.values())
     notes = [shown.subtitle, shown.scope, *shown.notes]
-    if shown.picture.figure:
+    if shown.picture.figure and not isinstance(shown.card, HeatmapCard):
         tables = [_shortened(table, notes) for table in shown.card.tables().values()]
+    if isinstance(shown.card, HeatmapCard):
+        tables = [_strongest_pairs(table, notes) for table in shown.card.tables().values()]
     lead = " ".join(shown.conclusions)
     full_foot = " ".join([*filter(None, notes), foot])
     fits = len(lead) <= _MAX_SUBTITLE_LENGTH and len(full_foot) <= _MAX_FOOT_LENGTH
@@ -113,3 +116,11 @@ def _shortened(table: Table, notes: list[str]) -> Table:
     if (row_count := len(list(table.rows))) > _MAX_ROWS_FOR_A_CHART:
         notes.append(f"The first {_MAX_ROWS_FOR_A_CHART} of {row_count:,} rows.")
     return first_rows(table, _MAX_ROWS_FOR_A_CHART)
+
+
+def _strongest_pairs(table: Table, notes: list[str]) -> Table:
+    """Pairs without a link would fill slides with zeros."""
+    linked = [row for row in table.rows if row[1]]
+    if len(linked) > _MAX_PAIRS:
+        notes.append(f"The {_MAX_PAIRS} strongest of {len(linked):,} links.")
+    return Table(table.header, linked[:_MAX_PAIRS], display=table.display)

@@ -23,6 +23,7 @@ from dashboard.model.board import (
     Direction,
     Tile,
     Width,
+    row_rules,
 )
 from dashboard.model.dimensions.bins import plain_number, typed_number
 from dashboard.model.errors import UserError, if_it_applies
@@ -209,7 +210,8 @@ def set_target(page: Page, tile: int, value: str) -> Effect:
             target = rounded(typed_number(value, 0, "%") / 100)
         else:
             target = typed_number(value, 0, number_format.unit)
-    return _change_tile(page, tile, goal=headline.goal.but(target=target))
+    under = row_rules(page.view) if target is not None else ()
+    return _change_tile(page, tile, goal=headline.goal.but(target=target, under=under))
 
 
 @PANEL.gesture

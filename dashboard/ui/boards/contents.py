@@ -29,9 +29,9 @@ def contents(shown: ShownTile) -> list[Any]:
     described = attributes(aria_description=shown.title)
     explore = button("Explore this", does(explore_tile, tile=tile.id), "link explore", **described)
     parts: list[Any] = [html.Div([html.H2(shown.title), explore], className="tile-head")]
+    parts += [html.P(text, className="subtitle") for text in (shown.subtitle, shown.scope) if text]
     if card is None:
         return [*parts, html.P(shown.problem, className="warning")]
-    parts += [html.P(text, className="subtitle") for text in (shown.subtitle, shown.scope) if text]
     parts += [html.P(caution, className="warning") for caution in shown.cautions]
     if isinstance(card, HeadlineCard):
         parts += _headline(card)

@@ -34,7 +34,7 @@ def _table(card: QuestionsCard, block: Block, columns: Sequence[int]) -> Compone
     headings = [card.table.headings[index] for index in columns]
     banner = card.query.schema.title(headings[-1].banner)
     head = [
-        html.Th(banner or "Answer", scope="col"),
+        html.Th(f"By {banner}" if banner else "Answer", scope="col"),
         *(html.Th([h.label, " ", html.Sup(h.letter)], scope="col") for h in headings),
     ]
     body = [_row(line, columns) for line in block.lines]

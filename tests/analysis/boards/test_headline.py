@@ -135,8 +135,21 @@ def test_target_is_missed_met_or_within_chance(query):
     assert (missed.target_tone, near.target_tone) == ("bad", "")
 
 
-def test_one_period_has_no_change_and_no_rows_have_no_number(query):
+def test_chosen_period_is_set_against_the_one_before(query):
     alone = late_headline(query.but(filters=[keep("Ordered", "2025-03")]))
-    assert (alone.base, alone.change_text, alone.whole) == ("Mar 2025", "", "")
+    months = TABLE.groupby(TABLE["Ordered"].dt.strftime("%Y-%m"))
+    rates = tuple(MEASURES[LATE](months.get_group(f"2025-0{month}")) for month in (2, 3))
+    assert alone.change.values == pytest.approx(rates)
+    assert (alone.base, alone.change.pair.before.name, alone.whole) == ("Mar 2025", "Feb 2025", "")
+
+
+def test_count_of_values_is_not_set_against_part_of_a_period(query):
+    cut = query.but(outcome=Distinct(column="Customer"), filters=[keep("Ordered", "2025-06-15..")])
+    assert headline_of(cut, Goal(), by_period=True).change_text
+    cut = cut.but(filters=[keep("Ordered", "2025-07-15..")])
+    assert not headline_of(cut, Goal(), by_period=True).change_text
+
+
+def test_no_rows_have_no_number(query):
     with pytest.raises(UserError, match="No rows match"):
         late_headline(query.but(filters=[keep("Region", "North"), keep("Region", "South")]))

@@ -90,3 +90,15 @@ def test_every_tile_of_a_sample_has_an_answer_and_every_row_is_full(store, sampl
     tiles = proposed_board(store, store.catalogue.open(sample)).tiles
     assert sum(spans(tiles, 1440)) % COLUMNS == 0
     assert set(spans(tiles, 390)) == {COLUMNS}
+
+
+def test_board_of_several_currencies_opens_on_one_and_warns_of_their_sum(store, request):
+    table = pd.DataFrame({"Currency": ["EUR", "EUR", "JPY"] * 40, "Amount": [10, 21, 5000] * 40})
+    table["Team"] = ["A", "B"] * 60
+    view = store_board(store, add(store, request.node.name, table.to_csv(index=False)))
+    [opening], [mixed] = (
+        [shown for shown in shown_tiles(store, link) if shown.title == "Amount"]
+        for link in (view, view.but(filters=()))
+    )
+    assert opening.card.headline.value == 31 * 40 and "unlike" not in " ".join(opening.sentences)
+    assert "These rows differ in “Currency”" in " ".join(mixed.sentences)

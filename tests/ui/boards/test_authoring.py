@@ -32,12 +32,12 @@ def test_front_page_is_home_once_anything_is_stored(company):
     ann = page_of(ANN).go("")
     assert (ann.place, ann.title, ann.texts("#home-lists h2")) == ("home", "Home", ["Datasets"])
     ann.click("Shop").click("About this dataset").click("Make a board")
-    assert (ann.place, ann.title, ann.text("#data-date")) == ("board", "Shop", "Data to 1 Jun 2025")
+    assert (ann.place, ann.title, ann.text("#data-date")) == ("board", "Shop", "Data to Jun 2025")
     assert ann.all("aside .slot div") == [] and ann.all(".tab") == []
 
     bob = page_of(BOB).go("")
     assert bob.texts("#home-lists h2") == ["Boards", "Datasets"]
-    assert bob.texts("#home-lists .facts")[0].startswith("Shop · Data from ")
+    assert bob.texts("#home-lists .facts")[0].startswith("Shop · Read on ")
     bob.search_home("ANN sho")
     assert bob.texts("#home-lists .entry") == ["Shop"]
     assert bob.click("Shop").place == "board" and bob.click("Home").place == "home"
