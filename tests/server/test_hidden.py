@@ -5,30 +5,26 @@ also go out as the owner, which shows that they would find it.
 """
 
 import inspect
-import json
 import re
 from dataclasses import replace
 from typing import get_args
 
 import pytest
 
-from dashboard.analysis.workspace import Workspace
 from dashboard.export.board import BOARD_FILES
 from dashboard.export.files import FILES
 from dashboard.model.view import Tab, View, links
-from dashboard.server.access import Access
-from dashboard.server.app import create_app
 from dashboard.settings import Settings
 from dashboard.ui import frame
 from tests.support.boards import store_board
 from tests.support.storing import add, as_user, long_view
+from tests.support.walking import World, request_of, steady
 
 OWNER, STRANGER = "keeper@corp.example", "eve@corp.example"
 TABLE = "Team,Mood,Zebrascore\n" + "".join(
     f"Zebra{n % 3},Zebramood{n % 2},{n / 7}\n" for n in range(1613)
 )
 SECRET = re.compile(rb"Zebra|keeper@|1,613 ")
-ACCESS = Access(user_header="X-User", trusted_proxies=("127.0.0.1",))
 # They serve files of the packages, whoever asks and whatever is stored.
 STATIC = {
     "/bootstrap/<path:name>": "/bootstrap/css/bootstrap.min.css",
@@ -42,18 +38,6 @@ PLAIN = {
     *("/_dash-layout", "/_dash-dependencies", "/_reload-hash", "/exchange/<lane>", "/uploads"),
 }
 WALKED = {"/download/<file>", "/_dash-update-component"}
-
-
-class World:
-    def __init__(self, settings):
-        self.workspace = Workspace(settings)
-        self.app = create_app(self.workspace, ACCESS)
-
-    def ask(self, user, path, **more):
-        headers = {"X-User": user}
-        with self.app.test_client().open(path, headers=headers, **more) as response:
-            named = response.headers.get("Content-Disposition", "").encode()
-            return b"%d %s %s" % (response.status_code, named, response.data)
 
 
 class Walk:
@@ -79,62 +63,19 @@ class Walk:
         self.handles |= {f"view:{own.views.all()[0].id}", f"board:{self.board.board}"}
         self.handles |= {links.encode(self.board)}
         self.handles |= {handle for item in items for handle in (item.id, item.version)}
-        self.callbacks = [
-            each
-            for each in json.loads(self.full.ask(OWNER, "/_dash-dependencies")[4:])
-            if not each["clientside_function"]
-        ]
+        self.callbacks = self.full.callbacks()
 
     def check(self, path, **more):
         """Gives the stranger's answer."""
         found, absent = (world.ask(STRANGER, path, **more) for world in (self.full, self.empty))
         assert not SECRET.search(found), (path, SECRET.search(found))
-        assert _steady(found) == _steady(absent), path
+        assert steady(found) == steady(absent), path
         return found
 
     def call(self, callback, link, gestures=(), parts=None):
-        """The request of a callback. One with an input that isn't listed here fails."""
-        numbered = [{"number": i, "gesture": each} for i, each in enumerate(gestures, 1)]
         hidden = links.encode(self.view)
-        values = {
-            "view": {"link": link, "ui_state": {"parts": parts or {}}},
-            "gestures": {"gestures": numbered, "opening": link},
-            "history": {"links": [hidden, link, self.short], "at": 1, "left": {self.id: hidden}},
-            "redraw": {},
-            "filter-open": {"dimension": "Team"},
-            "filter-search": "",
-            "adding-timer": 1,
-            "formula-recipe": "joined",
-            "formula-first": "Team",
-            "formula-second": "Mood",
-            "name": "",
-            "text": "[Team]",
-            "dataset-holder": 1,
-            "records": {"startRow": 0},
-            "records-link": link,
-            "home-search": "",
-        }
-
-        def named(id):
-            return json.loads(id.replace('["MATCH"]', "1")) if id.startswith("{") else id
-
-        def filled(each):
-            id = named(each["id"])
-            key = id if isinstance(id, str) else id.get("kind") or id.get("name", "redraw")
-            value = id if each["property"] == "id" else values[key]
-            return {"id": id, "property": each["property"], "value": value}
-
-        outputs = [each.rsplit(".", 1) for each in callback["output"].strip(".").split("...")]
-        outputs = [{"id": named(id), "property": property} for id, property in outputs]
-        body = {part: [*map(filled, callback[part])] for part in ("inputs", "state")}
-        several = callback["output"].startswith("..")
-        body |= {"output": callback["output"], "outputs": outputs if several else outputs[0]}
-        return {"path": "/_dash-update-component", "method": "POST", "json": body}
-
-
-def _steady(answer):
-    """Without the ids that are drawn by lot or come from a path, and the time."""
-    return re.sub(rb'[0-9a-f]{16,32}|"end_id":\s*"[^"]*"|\d\d:\d\d', b"", answer)
+        history = {"links": [hidden, link, self.short], "at": 1, "left": {self.id: hidden}}
+        return request_of(callback, link, gestures, parts, history)
 
 
 @pytest.fixture(scope="module")
