@@ -55,5 +55,8 @@ def start(level: str = "WARNING") -> None:
 
 def audit(rights: Rights, act: str, **what: object) -> None:
     """Who did it, as JSON, in which no name can pass for a line of its own."""
-    facts = {"user": rights.name or None, "from": rights.address or None, "act": act, **what}
+    user, viewing_as = (rights.real or rights).name, rights.preview and rights.preview.who
+    facts: dict[str, object]
+    facts = {"user": user or None, "from": rights.address or None, "as": viewing_as, "act": act}
+    facts |= what
     _audit.info("audit %s", json.dumps({k: v for k, v in facts.items() if v is not None}))

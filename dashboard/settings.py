@@ -44,6 +44,7 @@ class Settings(FromEnvironment):
     query_memory_mb: int = 1000
     open_datasets: int = 8
     cache_mb: float = 24
+    slices_mb: float = 1000
     database_url: str = field(default="", repr=False)
 
     @classmethod

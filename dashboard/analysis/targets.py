@@ -1,7 +1,5 @@
 """Targets as people type, paste or file them."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -12,6 +10,7 @@ from dashboard.analysis.counts import category_sizes, total_size
 from dashboard.analysis.typed_names import category_keys, column_name
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError, if_it_applies
+from dashboard.model.pasted import pasted_table
 from dashboard.model.phrases import counted
 from dashboard.model.view import MAX_TARGETS, Raking, Target, View
 from dashboard.query.query import Query
@@ -90,12 +89,7 @@ def size_of(text: str) -> float:
 
 def pasted(query: Query, text: str) -> list[Target]:
     """Lines of column, value and target; or of value and target, if those are of one column."""
-    mark = next((mark for mark in "\t;" if mark in text), ",")
-    try:
-        rows = list(csv.reader(io.StringIO(text.strip("\r\n")), delimiter=mark))
-    except csv.Error as error:
-        raise UserError("These targets can't be read as a table.") from error
-    return tabled(query, rows)
+    return tabled(query, pasted_table(text, "targets"))
 
 
 def tabled(query: Query, table: Iterable[Sequence[str]]) -> list[Target]:

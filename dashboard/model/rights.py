@@ -12,7 +12,8 @@ EVERYONE = "everyone"
 OWNER = "owner"
 GROUP = "group:"
 _READ_ONLY = "This dashboard is read-only. Share gives you a link to the view."
-_MAX_NAMED = 200
+_SOMEONE = "someone unnamed"
+MAX_NAMED = 200
 _MAX_ENTRY_LENGTH = 320
 
 
@@ -69,14 +70,14 @@ class Sharing:
         self, owner: str | None = None, visible_to: Iterable[str] | None = None
     ) -> "Sharing":
         """Apply what someone typed. None leaves a part as it is."""
-        new_owner = self.owner if owner is None else _typed(owner)
+        new_owner = self.owner if owner is None else typed_entry(owner)
         if new_owner == OWNER:
             raise UserError("The owner is an address, an @domain, group:NAME or everyone.")
         new_owner = "" if new_owner == EVERYONE else new_owner
-        typed = self.visible_to if visible_to is None else map(_typed, visible_to)
+        typed = self.visible_to if visible_to is None else map(typed_entry, visible_to)
         others = tuple(entry for entry in dict.fromkeys(typed) if entry != OWNER)
-        if len(others) > _MAX_NAMED:
-            raise UserError(f"Name {_MAX_NAMED} at most. A group or an @domain can stand for more.")
+        if len(others) > MAX_NAMED:
+            raise UserError(f"Name {MAX_NAMED} at most. A group or an @domain can stand for more.")
         if not new_owner and not others:
             raise UserError("It has no owner, so nobody could see it. Name an owner too.")
         return Sharing(new_owner, (EVERYONE,) if EVERYONE in others else others)
@@ -90,10 +91,10 @@ class Sharing:
         if self.is_open:
             return "everyone who can sign in"
         named = dict.fromkeys(filter(None, [self.owner, *self.visible_to]))
-        return f"only {listed([_in_words(entry, user) for entry in named], limit=8)}"
+        return f"only {listed([in_words(entry, user) for entry in named], limit=8)}"
 
 
-def _in_words(entry: str, user: User | None) -> str:
+def in_words(entry: str, user: User | None) -> str:
     if entry.startswith(GROUP):
         return f"the group {entry.removeprefix(GROUP)}"
     if entry.startswith("@"):
@@ -101,7 +102,8 @@ def _in_words(entry: str, user: User | None) -> str:
     return "you" if user and entry == user.name.lower() else entry
 
 
-def _typed(text: str) -> str:
+def typed_entry(text: str) -> str:
+    """Check and tidy an address, an @domain or a group that someone has typed."""
     entry = " ".join(text.split())
     if entry.lower().startswith(GROUP):
         name = entry[len(GROUP) :]
@@ -123,6 +125,28 @@ def _typed(text: str) -> str:
     return EVERYONE if entry == "*" else entry
 
 
+def typed_user(entries: Iterable[str]) -> User:
+    """Make the user who is all of these: one address at most, any groups, and a domain."""
+    typed = [entry for entry in map(typed_entry, entries) if entry != EVERYONE]
+    groups = [entry.removeprefix(GROUP) for entry in typed if entry.startswith(GROUP)]
+    domains = [entry[1:] for entry in typed if entry.startswith("@")]
+    names = list(dict.fromkeys(entry for entry in typed if not entry.startswith((GROUP, "@"))))
+    if len(names) > 1:
+        raise UserError(f"Name one person, and not {listed(names)}. Groups can be added.")
+    name = names[0] if names else _SOMEONE
+    domain = name.rpartition("@")[2] if "@" in name else next(iter(domains), "")
+    return User(name, domain, frozenset(map(group_mark, groups)))
+
+
+@dataclass(frozen=True)
+class Preview:
+    """An owner's look at one dataset as someone else gets it."""
+
+    dataset: str
+    who: tuple[str, ...]
+    """An address, and any groups."""
+
+
 @dataclass(frozen=True)
 class Rights:
     saves_views: bool = False
@@ -133,6 +157,18 @@ class Rights:
     """The address of a user without a name, for the log."""
     login: str = ""
     """How users sign in: password, oidc or proxy. Empty if they don't."""
+    is_operator: bool = False
+    preview: Preview | None = None
+    real: "Rights | None" = None
+    """During a preview, the rights of the owner who is looking."""
+
+    def previewing(self, preview: Preview | None) -> "Rights":
+        """Start, change or end a preview. It can change nothing that is stored."""
+        real = self.real or self
+        if preview is None:
+            return real
+        user = typed_user(preview.who)
+        return Rights(False, False, user, real.address, real.login, preview=preview, real=real)
 
     @property
     def name(self) -> str:
@@ -144,7 +180,13 @@ class Rights:
     def owns(self, owner: str) -> bool:
         return self.user is None or not owner or self.user.is_among([owner])
 
+    def sees_all_of(self, owner: str) -> bool:
+        """Whether a restricted dataset of this owner is whole for the user."""
+        return self.is_operator or bool(owner and self.user and self.user.is_among([owner]))
+
     def check_saves_views(self) -> None:
+        if self.preview:
+            raise Forbidden("Nothing can be changed while you view as someone else.")
         if not self.saves_views:
             raise Forbidden(_READ_ONLY)
 
@@ -154,5 +196,5 @@ class Rights:
             raise Forbidden("Only editors can add, replace or delete datasets on this server.")
 
 
-OPERATOR = Rights(saves_views=True, edits_data=True)
+OPERATOR = Rights(saves_views=True, edits_data=True, is_operator=True)
 """Whoever runs a command has the store itself."""

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import Field
 
+from dashboard.model.dimensions.rating_scales import Scale
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.frozen import Frozen
 from dashboard.model.lazy import cached_property
@@ -39,6 +40,8 @@ class Column(Frozen):
     """The labels stand in an order that means something, as a scale's do."""
     value_labels: tuple[tuple[int, str], ...] = ()
     """The source's codes with their labels, used or not, if they are few enough for a scale."""
+    scale: Scale | None = None
+    """The rating scale that the whole table has, where a slice's own answers would give another."""
     identifier: bool = False
     topic: str | None = None
     """The question that this column is one part of."""

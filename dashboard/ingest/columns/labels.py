@@ -33,9 +33,11 @@ _TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 def is_free_text(tally: Tally) -> bool:
-    values = tally.values
-    if not tally.complete:
-        return True
+    return not tally.complete or are_free_text(tally.values)
+
+
+def are_free_text(values: Counter[str]) -> bool:
+    """Whether a column's values, with their numbers of rows, are too varied for categories."""
     wordy = (
         sum(len(value) * rows for value, rows in values.items())
         > _MAX_MEAN_CHARACTERS * values.total()

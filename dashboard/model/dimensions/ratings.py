@@ -120,7 +120,7 @@ def _goes_on(
     Q1 from 1 to 5 and Q2 from 0 to 10 are no grid, unless the file says that they are.
     """
     alike = (last.kind, last.topic) == (column.kind, column.topic)
-    coded_scales = {rating_scales.of_codes(item.value_labels) for item in (last, column)}
+    coded_scales = {_given_scale(item) for item in (last, column)}
     if coded_scales != {None}:
         return alike and len(coded_scales) == 1
     if not alike or (together := _scale(run_answers | answers, column)) is None:
@@ -140,7 +140,7 @@ def _answers(column: Column) -> _Answers:
     """Give the column's answers that could be steps."""
     if not column.informative or len(column.labels) > 2 * MAX_STEPS:
         return _Answers()
-    if scale := rating_scales.of_codes(column.value_labels):
+    if scale := _given_scale(column):
         return _Answers(scale.steps)
     if column.kind == "category":
         return rating_scales.answers(column.labels)
@@ -150,5 +150,10 @@ def _answers(column: Column) -> _Answers:
 
 def _scale(answers: _Answers, column: Column) -> Scale | None:
     if column.kind == "number":
-        return rating_scales.of_numbers([*map(int, answers)])
-    return rating_scales.of_codes(column.value_labels) or rating_scales.of_labels(answers)
+        return column.scale or rating_scales.of_numbers([*map(int, answers)])
+    return _given_scale(column) or rating_scales.of_labels(answers)
+
+
+def _given_scale(column: Column) -> Scale | None:
+    """Give the scale that a column is known to have, whatever its answers are."""
+    return column.scale or rating_scales.of_codes(column.value_labels)

@@ -15,12 +15,14 @@ def with_filters_of(target: View, source: View) -> View:
     under its own, so that both keep their meaning.
     """
     conditions = [*source.filters, *(c for rule in source.without for c in rule)]
-    needed = _definitions(source, (condition.dimension for condition in conditions))
+    needed = needed_definitions(source, (condition.dimension for condition in conditions))
     new_names: dict[str, str] = {}
-    present = _by_name(target)
+    present = definitions(target)
     for name in needed:
-        if name in present and _definitions(target, [name]) != _definitions(source, [name]):
-            new_names[name] = free_name(name, {*present, *_by_name(source), *new_names.values()})
+        if name in present and needed_definitions(target, [name]) != needed_definitions(
+            source, [name]
+        ):
+            new_names[name] = free_name(name, {*present, *definitions(source), *new_names.values()})
     if new_names:
         source = source.map_columns(lambda name: new_names.get(name, name))
     lacking = {new_names.get(name, name) for name in needed} - present.keys()
@@ -32,19 +34,24 @@ def with_filters_of(target: View, source: View) -> View:
     )
 
 
-def _by_name(view: View) -> dict[str, Definition]:
-    definitions: list[Definition] = [*view.composed, *view.rollups]
-    return {definition.name: definition for definition in definitions}
+def definitions(view: View) -> dict[str, Definition]:
+    """Give the view's own dimensions and roll-ups by their names."""
+    own: list[Definition] = [*view.composed, *view.rollups]
+    return {definition.name: definition for definition in own}
 
 
-def _definitions(view: View, names: Iterable[str]) -> dict[str, Definition]:
+def needed_definitions(view: View, names: Iterable[str]) -> dict[str, Definition]:
     """Find the view's own dimensions among `names`, and those that they are built from."""
-    defined = _by_name(view)
+    defined = definitions(view)
     needed: dict[str, Definition] = {}
     pending = list(names)
     while pending:
         name = pending.pop()
         if name in defined and name not in needed:
             definition = needed[name] = defined[name]
-            pending += definition.members if isinstance(definition, Rollup) else definition.inputs
+            pending += inputs_of(definition)
     return needed
+
+
+def inputs_of(definition: Definition) -> tuple[str, ...]:
+    return definition.members if isinstance(definition, Rollup) else definition.inputs
