@@ -37,6 +37,8 @@ class Query:
     """How many categories of a dimension are shown before the others are folded into Other."""
     all_text: bool = False
     """Without this, a text column has its commonest values as categories, and Other."""
+    smallest_group: int = 0
+    """No figure may be shown for fewer people. See analysis/small_groups."""
 
     @cached_property
     def compiler(self) -> Compiler:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from dashboard.model.counts import Floats
+from dashboard.model.dimensions.bins import Span
 from dashboard.model.schema import Column
+from dashboard.model.view import Condition
 from dashboard.query.query import Query
 from dashboard.query.sql import Sql, all_of, bound
 
@@ -30,3 +32,15 @@ def distinct_numbers(query: Query, column: Column, limit: int) -> Floats:
         query.compiler.select([Sql(f"{column.field} AS d0")], clauses, known)
     )
     return values.astype(float)
+
+
+def absent_values(query: Query, column: Column, keys: Sequence[str]) -> list[str]:
+    """List the texts, or single numbers, among `keys` that no shown row has."""
+    compiler = query.compiler
+    rows = compiler.rule((Condition(dimension=column.name, keys=tuple(keys)),))
+    select = compiler.select([Sql(f"DISTINCT {column.field}")], where=rows)
+    present = set(query.engine.cached(select)[0].tolist())
+    if column.kind != "number":
+        return [key for key in keys if key not in present and key not in column.labels]
+    spans = {key: Span.parse(key) for key in keys}
+    return [key for key, s in spans.items() if not s or (s.low == s.high and s.low not in present)]
