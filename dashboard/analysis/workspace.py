@@ -5,6 +5,8 @@ from contextlib import suppress
 from copy import copy
 from typing import Self
 
+from dashboard.analysis import concealing
+from dashboard.analysis.small_groups.filters import authors_filters, offered_view
 from dashboard.ingest.changes import lost_columns
 from dashboard.ingest.job import Job
 from dashboard.ingest.table import run_job
@@ -15,11 +17,12 @@ from dashboard.model.edits.carrying import with_filters_of
 from dashboard.model.errors import Unavailable, Unfinished, UserError
 from dashboard.model.profiles.opening_axes import with_opening_axes
 from dashboard.model.reconcile import reconcile
-from dashboard.model.rights import OPERATOR, Rights
+from dashboard.model.rights import OPERATOR, Forbidden, Preview, Rights
 from dashboard.model.view import View
 from dashboard.query.engines import Engines
 from dashboard.query.query import Query
 from dashboard.query.scan_policy import ScanPolicy
+from dashboard.query.slices.files import SliceFiles
 from dashboard.settings import Settings
 from dashboard.store import disk, queue
 from dashboard.store.catalogue import Catalogue
@@ -41,6 +44,8 @@ class Workspace:
         self.settings, self.database, self._files = settings, _database(settings), files
         self._engines = Engines(settings)
         self.revisions = Revisions(settings.data_dir)
+        workplace = Uploads(settings, self.database.scratch, OPERATOR).workplace
+        self._slices = SliceFiles(settings, self._engines, workplace)
         self._open_stores(OPERATOR)
 
     def seen_by(self, rights: Rights) -> Self:
@@ -48,9 +53,19 @@ class Workspace:
         workspace._open_stores(rights)
         return workspace
 
+    def previewing(self, preview: Preview | None) -> Self:
+        """Give the workspace as someone else gets one of this user's datasets, or else as it is."""
+        real = self.seen_by(self.rights.previewing(None))
+        if preview is None:
+            return real
+        item = real.catalogue.item(preview.dataset)
+        if not real.rights.sees_all_of(item.sharing.owner):
+            raise Forbidden(f"Only the owner of “{item.name}” can view it as someone else.")
+        return self.seen_by(self.rights.previewing(preview))
+
     def _open_stores(self, rights: Rights) -> None:
         settings, database, self.rights = self.settings, self.database, rights
-        self.catalogue = Catalogue(settings, database, rights, self._files)
+        self.catalogue = Catalogue(settings, database, rights, self._slices.path_of, self._files)
         self.views = SavedViews(settings, database, rights, self.catalogue)
         self.boards = Boards(settings, database, rights, self.catalogue)
         self.links = Links(settings, database, self.catalogue)
@@ -65,9 +80,19 @@ class Workspace:
     def query(
         self, dataset: Dataset, view: View, all_text: bool = False, policy: ScanPolicy | None = None
     ) -> Query:
+        """Under a smallest group this is refused, since most figures have no guard against one."""
+        if dataset.smallest_group:
+            raise Forbidden(boards_only(dataset))
+        return self.board_query(dataset, view, all_text, policy)
+
+    def board_query(
+        self, dataset: Dataset, view: View, all_text: bool = False, policy: ScanPolicy | None = None
+    ) -> Query:
+        """The caller must heed the query's smallest group."""
         engine = self._engines.of(dataset)
         engine = engine.with_policy(policy) if policy else engine
-        query = Query(engine, dataset.schema, view, self.settings.category_limit, all_text)
+        limit = self.settings.category_limit
+        query = Query(engine, dataset.schema, view, limit, all_text, dataset.smallest_group)
         query.check()
         return query
 
@@ -76,19 +101,54 @@ class Workspace:
         view = View.new(dataset.id, dataset.schema.weight).but(shapes=code_groups(dataset.schema))
         is_stored = dataset.origin == "stored" or dataset.extends_stored
         if is_stored and (raking := self.catalogue.options(dataset.id).raking):
-            return view.but(raking=raking.but(start=view.measure), measure=raking.measure)
-        return view
+            view = view.but(raking=raking.but(start=view.measure), measure=raking.measure)
+        return self.concealed(view, dataset) if dataset.plan else view
+
+    def translated(self, view: View, dataset: Dataset) -> View:
+        """Put a view into the terms of the user's slice, if they have one."""
+        if dataset.plan is None:
+            return view
+        return concealing.translated(view, self._blank(dataset), dataset.plan)
+
+    def concealed(self, view: View, dataset: Dataset) -> View:
+        """Take out of a view whatever names rows or columns that the user's slice lacks."""
+        return concealing.pruned(self.translated(view, dataset), self._blank(dataset))
+
+    def _blank(self, dataset: Dataset) -> Query:
+        return self.board_query(dataset, View(dataset=dataset.id))
+
+    def board_view(self, dataset: Dataset, id: str) -> View:
+        """Give the view that opens a board for this user."""
+        _, board = self.boards.of_dataset(dataset, id)
+        view = board.opening_view(id)
+        if dataset.plan:
+            view = self.concealed(view, dataset)
+        return offered_view(self.board_query(dataset, view)) if dataset.smallest_group else view
 
     def fitted(self, view: View, dataset: Dataset) -> tuple[View, list[str]]:
         """The view as it can be shown of this data, and a sentence for each thing that can't."""
+        if view.place != "board" and dataset.smallest_group:
+            raise Forbidden(boards_only(dataset))
+        view, mismatches = self.translated(view, dataset), list[str]()
         if view.place == "board":
             # Only the filters of a board's link count. The rest is as the board has it today.
-            _, board = self.boards.of_dataset(dataset, view.board)
-            view = with_filters_of(clear_filters(board.opening_view(view.board)), view)
-        view, mismatches = reconcile(view, dataset.schema)
+            opening = self.board_view(dataset, view.board)
+            if dataset.smallest_group:
+                view, mismatches = authors_filters(view, self.board_query(dataset, opening))
+            view = with_filters_of(clear_filters(opening), view)
+        view, more = self.reconciled(view, dataset)
+        return view, mismatches + more
+
+    def reconciled(self, view: View, dataset: Dataset) -> tuple[View, list[str]]:
+        """Fit a translated view to the data, whatever place it is of."""
+        if dataset.plan:
+            asked, view = view, concealing.pruned(view, self._blank(dataset))
+            mismatches = [] if view == asked else [concealing.NOT_SHARED]
+        else:
+            view, mismatches = reconcile(view, dataset.schema)
         if raking := view.raked:
             try:
-                self.query(dataset, view)
+                self.board_query(dataset, view)
             except Unfinished:
                 raise
             except UserError as error:
@@ -199,3 +259,10 @@ def _database(settings: Settings) -> Database:
     from dashboard.store.postgres.database import Postgres
 
     return Postgres(settings.database_url, settings.data_dir)
+
+
+def boards_only(dataset: Dataset) -> str:
+    return (
+        f"“{dataset.name}” shows no group of under {dataset.smallest_group}, so it is shared as "
+        "boards only. Home lists them."
+    )

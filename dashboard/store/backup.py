@@ -94,6 +94,7 @@ def _write_catalogue(contents: Contents, folder: Path) -> None:
             insert(run, "datasets", contents.datasets)
             insert(run, "views", contents.views)
             insert(run, "links", contents.links)
+            insert(run, "restrictions", contents.restrictions)
             run(f"PRAGMA application_id = {manifest.BACKUP_LABEL}")
     except Unavailable as error:
         # Its own message is about PARSETS_DATA_DIR.

@@ -22,7 +22,7 @@ _REMEMBERED_CHECKSUMS = 4096
 def is_intact(file: Path) -> bool:
     """Whether a file is as it was sealed. One that hasn't changed is read once in each process."""
     try:
-        seal = _seal_path(file).read_bytes()
+        seal = seal_path(file).read_bytes()
         stamp = disk.stamp(file)
         if stamp and time.time_ns() - stamp.changed_ns > _SETTLED_NANOSECONDS:
             return seal == _remembered_checksum(file, stamp)
@@ -33,7 +33,7 @@ def is_intact(file: Path) -> bool:
 
 def is_sealed(file: Path) -> bool:
     """Whether a file was written as a cache, whatever has become of it since."""
-    return _seal_path(file).is_file()
+    return seal_path(file).is_file()
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def writing(file: Path) -> Iterator[Path]:
 
 def publish(draft: Path, file: Path) -> None:
     """Seal a finished file, and move it into the place of whatever is called `file`."""
-    seal = _seal_path(file)
+    seal = seal_path(file)
     for path in (file, seal):
         disk.remove_folder(path)
     with disk.drafting(seal, telling=False) as seal_draft:
@@ -58,12 +58,12 @@ def publish(draft: Path, file: Path) -> None:
 
 
 def discard(file: Path) -> None:
-    for path in (file, _seal_path(file)):
+    for path in (file, seal_path(file)):
         with suppress(OSError):
             disk.remove(path)
 
 
-def _seal_path(file: Path) -> Path:
+def seal_path(file: Path) -> Path:
     return file.with_name(f"{file.name}.seal")
 
 

@@ -3,14 +3,17 @@
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from dashboard.ingest.options import Options, Shown
 from dashboard.model.errors import DiskFull, Unavailable, UserError
-from dashboard.model.rights import Rights, Sharing
+from dashboard.model.restriction import Restriction, SlicePlan
+from dashboard.model.rights import Forbidden, Rights, Sharing
+from dashboard.model.view import View
 from dashboard.settings import Settings
-from dashboard.store import disk, table_files
+from dashboard.store import disk, restrictions, slicing, table_files
 from dashboard.store.contents import DatasetRow
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.dataset import Dataset, Entry, Feed
@@ -20,6 +23,7 @@ from dashboard.store.shelf import Item, Shelf, called, checked_name, only_one
 GONE = "This dataset is not on the server. It may have been deleted, or isn't shared with you."
 _CURRENT = "id = ? AND fate = ''"
 _LOOKS_UP_DATASETS = '%"shows":%'
+_IS_MADE_FROM_A_DATASET = '%"dataset":%'
 
 
 class Catalogue(Shelf):
@@ -29,27 +33,66 @@ class Catalogue(Shelf):
     _version = "file"
 
     def __init__(
-        self, settings: Settings, database: Database, rights: Rights, files: Sequence[Dataset] = ()
+        self,
+        settings: Settings,
+        database: Database,
+        rights: Rights,
+        slice_path: Callable[[Dataset, SlicePlan], Path | None],
+        files: Sequence[Dataset] = (),
     ) -> None:
         """`files` are open for as long as the server runs, and are not stored."""
         super().__init__(settings, database, rights)
+        self._slice_path = slice_path
         self._files = tuple(files)
 
     def _items(self, run: Run, where: str, *values: object) -> list[Item]:
         """The one place that decides who sees a dataset, and so its views and links."""
         rows = run(
-            f"""SELECT CASE WHEN options LIKE ? THEN options ELSE '' END, owner, visible_to,
-                    file, id, name, updated, fate, removed, removed_by
+            f"""SELECT (SELECT count(*) FROM {{restrictions}}),
+                    CASE WHEN options LIKE ? THEN options ELSE '' END,
+                    CASE WHEN feed LIKE ? THEN feed ELSE '' END,
+                    owner, visible_to, file, id, name, updated, fate, removed, removed_by
                 FROM {{datasets}} WHERE {where} ORDER BY lower(name), id""",
             _LOOKS_UP_DATASETS,
+            _IS_MADE_FROM_A_DATASET,
             *values,
         )
-        items = []
-        for options, owner, who, *rest in rows:
+        in_force = restrictions.in_force(run) if rows and rows[0][0] else {}
+        preview, items = self._rights.preview, []
+        for _, options, feed, owner, who, *rest in rows:
             item = Item(Sharing(owner, tuple(who.splitlines())), *rest)
-            if self._rights.sees(item.sharing) and self._sees_looked_up(run, options):
-                items.append(item)
+            if preview and item.id != preview.dataset:
+                continue
+            if not (self._rights.sees(item.sharing) and self._sees_looked_up(run, options)):
+                continue
+            if in_force and (options or feed) and not self._sees_sources(run, options, feed, owner):
+                continue
+            items.append(replace(item, restriction=in_force.get(item.id)))
         return items
+
+    def _sees_sources(self, run: Run, options: str, feed: str, owner: str) -> bool:
+        """What is made from a restricted dataset has its rows, and is for that one's owner."""
+        sources = restrictions.direct_sources(options, feed)
+        return all(
+            map(self._rights.sees_all_of, restrictions.owners_of_sources(run, sources, owner))
+        )
+
+    def limit_on(self, entry: Item | Entry) -> Restriction | None:
+        """Give a dataset's restriction, unless this user is above it."""
+        return None if self._rights.sees_all_of(entry.sharing.owner) else entry.restriction
+
+    def opens_in_workbench(self, entry: Entry) -> bool:
+        """Whether to offer a dataset itself. One that gives this user no rows says whom to ask."""
+        limit = self.limit_on(entry)
+        return not (limit and limit.smallest_group and limit.audience_of(self._rights.user))
+
+    def limits(self, run: Run) -> dict[str, Restriction]:
+        """Give the restrictions that hold for this user, by the ids of their datasets."""
+        items = self._items(run, "id IN (SELECT dataset FROM {restrictions})")
+        return {item.id: limit for item in items if (limit := self.limit_on(item))}
+
+    def has_restricted_rows(self, id: str) -> bool:
+        return restrictions.covers(self._database.read, id)
 
     def _sees_looked_up(self, run: Run, options: str) -> bool:
         """A version with another dataset's columns is for those who see that one too.
@@ -68,6 +111,11 @@ class Catalogue(Shelf):
     def _check_writes(self) -> None:
         self._rights.check_edits_data()
 
+    def _check_changes(self, item: Item) -> None:
+        super()._check_changes(item)
+        if self.limit_on(item):
+            raise Forbidden(f"“{item.name}” is restricted, so only its owner can change it.")
+
     @property
     def default(self) -> str:
         return self._files[0].id if self._files else next(iter(SAMPLES))
@@ -75,7 +123,10 @@ class Catalogue(Shelf):
     def entries(self) -> list[Entry]:
         return [
             *self._files,
-            *(Entry(item.id, item.name, "stored", sharing=item.sharing) for item in self.all()),
+            *(
+                Entry(i.id, i.name, "stored", sharing=i.sharing, restriction=i.restriction)
+                for i in self.all()
+            ),
             *(Entry(id, name, "sample") for id, name in SAMPLES.items()),
         ]
 
@@ -83,8 +134,11 @@ class Catalogue(Shelf):
         """Tells by a dataset's id whether the user may see its saved views and short links."""
         stored = self._items(run, "true")
         current = {*SAMPLES, *(f.id for f in self._files), *(i.id for i in stored if not i.fate)}
-        deleted = {item.id for item in stored} - current
-        return (lambda id: id not in deleted) if self._rights.user is None else current.__contains__
+        if self._rights.user:
+            return current.__contains__
+        # Those of a file that another server has open stay in sight.
+        closed = {id for (id,) in run("SELECT id FROM {datasets}")} - current
+        return lambda id: id not in closed
 
     def open(self, id: str) -> Dataset:
         if id in SAMPLES:
@@ -100,6 +154,15 @@ class Catalogue(Shelf):
         self.sweep()
         raise UserError(GONE)
 
+    def open_whole(self, id: str) -> Dataset:
+        """Open a dataset to make another from. A slice would pass for all of it there."""
+        dataset = self.open(id)
+        if dataset.plan:
+            raise Forbidden(
+                f"“{dataset.name}” is restricted, so only its owner can make a dataset from it."
+            )
+        return dataset
+
     def opened(self, item: Item) -> Dataset:
         """Open any version, even one that was removed."""
         self._database.fetch(self._one(self._database.read, "file = ?", item.version).version)
@@ -108,7 +171,17 @@ class Catalogue(Shelf):
     def _dataset(self, item: Item) -> Dataset:
         path = self._database.tables / item.version
         as_of = datetime.fromisoformat(item.updated)
-        return Dataset(item.id, item.name, "stored", path, as_of, sharing=item.sharing)
+        whole = Dataset(item.id, item.name, "stored", path, as_of, sharing=item.sharing)
+        if not (limit := self.limit_on(item)):
+            return replace(whole, restriction=item.restriction)
+        weighted = restrictions.weighted_views(self._database.read, item.id)
+        if raking := Options.model_validate_json(self._field(item, "options")).raking:
+            raking = raking.but(start=whole.schema.weight)
+            weighted.insert(0, View(dataset="", raking=raking, measure=raking.measure))
+        plan = slicing.plan_for(self._rights, whole, limit, weighted)
+        if (slice_path := self._slice_path(whole, plan)) is None:
+            raise slicing.no_rows(whole)
+        return replace(whole, path=slice_path, plan=plan)
 
     def named(self, name: str) -> Dataset:
         return self.open(self.entry(name).id)
@@ -125,8 +198,10 @@ class Catalogue(Shelf):
         return self._one(self._database.read, _CURRENT, id)
 
     def options(self, id: str) -> Options:
-        """How the dataset's file was read."""
-        return Options.model_validate_json(self._field(self.item(id), "options"))
+        """How the dataset's file was read. That names columns and labels, so a reader gets none."""
+        item = self.item(id)
+        options = Options.model_validate_json(self._field(item, "options"))
+        return Options(raking=options.raking) if self.limit_on(item) else options
 
     def feed(self, id: str) -> Feed | None:
         texts = (self._field(i, "feed") for i in self._items(self._database.read, _CURRENT, id))
@@ -244,6 +319,24 @@ class Catalogue(Shelf):
         self._audit("shared", item, owner=sharing.owner, visible_to=sharing.visible_to)
         return sharing
 
+    def restrict(self, id: str, change: Callable[[Restriction], Restriction]) -> Restriction:
+        """Change a dataset's restriction. Whoever restricts one without an owner becomes that."""
+        if not (self._rights.user or self._rights.is_operator):
+            raise Forbidden(slicing.WITHOUT_NAMES)
+        schema = self.open_whole(id).schema
+        with self._database.transaction() as run:
+            item = self._changeable(run, _CURRENT, id)
+            old = item.restriction or Restriction()
+            new = change(old)
+            if new == old:
+                return old
+            slicing.check_change(old, new, schema)
+            restrictions.store(run, id, new)
+            if not item.sharing.owner and new.is_in_force:
+                _set_sharing(run, id, replace(item.sharing, owner=self._rights.name))
+        self._audit("restricted", item, **slicing.audited(old, new))
+        return new
+
     def delete(self, id: str) -> Item:
         item = super().delete(id)
         self.sweep()
@@ -263,8 +356,10 @@ class Catalogue(Shelf):
             disk.erase(self._database.tables / file)
 
     def _forget(self, run: Run, item: Item) -> None:
+        has_restricted_rows = restrictions.covers(run, item.id)
         super()._forget(run, item)
         if not run("SELECT 1 FROM {datasets} WHERE id = ?", item.id):
+            restrictions.forget(run, item.id, has_restricted_rows)
             for table in ("{views}", "{links}"):
                 run(f"DELETE FROM {table} WHERE dataset = ?", item.id)
 

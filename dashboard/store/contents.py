@@ -45,6 +45,8 @@ class ViewRow(NamedTuple):
     removed: str
     removed_by: str
     kind: Literal["view", "board"]
+    of_slice: int
+    """1 if its author saw only part of the dataset. No other reader gets it then."""
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,14 @@ class Contents:
     """Current versions come first, here and in `views`."""
     views: list[ViewRow]
     links: Rows
+    restrictions: Rows
 
     @classmethod
     def read(cls, run: Run) -> Self:
-        return cls(dataset_rows(run), view_rows(run), run("SELECT * FROM {links}"))
+        datasets, views = dataset_rows(run), view_rows(run)
+        return cls(
+            datasets, views, run("SELECT * FROM {links}"), run("SELECT * FROM {restrictions}")
+        )
 
 
 def dataset_rows(run: Run, where: str = "true", *values: object) -> list[DatasetRow]:

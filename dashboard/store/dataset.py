@@ -1,5 +1,6 @@
 """A dataset: a named table file."""
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -16,12 +17,14 @@ from dashboard.ingest.table_file import Provenance, read_about
 from dashboard.model.errors import Unavailable, Unfinished
 from dashboard.model.frozen import Frozen
 from dashboard.model.lazy import cached_property
+from dashboard.model.restriction import Restriction, SlicePlan
 from dashboard.model.rights import Sharing
 from dashboard.model.schema import Schema
 from dashboard.store import cache_files, disk, table_files
 
 _MAX_ENDING_CHARACTERS = 7
 _MAX_NAME_CHARACTERS = 150
+_VERSION_DIGITS = 24
 _PERIOD_AND_AFTER = re.compile(
     r"[\W_]*([0-9]|(?<![a-z])(q[1-4]|(jan|feb|apr|aug|sep|oct|nov|dec)[a-z]{0,6}(?![a-z])"
     r"|(mar|march|may|june?|july?)(?![a-z]))).*",
@@ -66,6 +69,7 @@ class Entry:
     name: str
     origin: Literal["sample", "file", "stored"]
     sharing: Sharing = field(default=Sharing(), kw_only=True)
+    restriction: Restriction | None = field(default=None, kw_only=True, compare=False)
 
 
 @dataclass(frozen=True)
@@ -75,10 +79,20 @@ class Dataset(Entry):
     """When its source was read, or the file was last changed."""
     extends_stored: bool = False
     """It is the stored dataset of its id, with further columns that one command has asked for."""
+    plan: SlicePlan | None = None
+    """How its file was cut from the whole table, if the user gets only a slice of that."""
+
+    @property
+    def smallest_group(self) -> int:
+        """The fewest people that this user may get a figure of, or 0."""
+        return self.plan.restriction.smallest_group if self.plan else 0
 
     @property
     def version(self) -> str:
-        """Changes when the data is replaced."""
+        """Changes when the data is replaced, or the user's part of it is another."""
+        if self.plan:
+            # The file's name has a checksum of the whole table.
+            return hashlib.sha256(self.path.stem.encode()).hexdigest()[:_VERSION_DIGITS]
         return self.path.stem if self.origin == "stored" else ""
 
     @cached_property
@@ -91,7 +105,7 @@ class Dataset(Entry):
 
     @property
     def is_sound(self) -> bool:
-        return table_files.is_sound(self.path)
+        return cache_files.is_intact(self.path) if self.plan else table_files.is_sound(self.path)
 
     def _about(self) -> tuple[Schema, Provenance]:
         try:
@@ -107,7 +121,7 @@ class Dataset(Entry):
         """Read all of the table's file. If it is damaged, the error says what to do."""
         if self.is_sound:
             return
-        if self.origin == "sample" or cache_files.is_sealed(self.path):
+        if self.origin == "sample" or self.plan or cache_files.is_sealed(self.path):
             cache_files.discard(self.path)
             raise Unavailable(f"A cached copy of “{self.name}” was damaged. Try again.")
         if self.origin == "file":

@@ -29,11 +29,12 @@ def followers(catalogue: Catalogue, source: Dataset) -> Iterator[Follower]:
         options, feed = catalogue.options(item.id), catalogue.feed(item.id)
         # A step before a spread needs the long table, which isn't kept.
         lookups = [k for k in options.lookups if k.after_spread or not options.spread]
+        is_allowed = not source.restriction or item.sharing.owner == source.sharing.owner
         if feed and feed.dataset == source.id:
-            is_allowed = may_follow(item.sharing, source.sharing)
+            is_allowed = is_allowed and may_follow(item.sharing, source.sharing)
             yield Follower(catalogue.open(item.id), is_allowed=is_allowed)
         elif name := next((k.name for k in lookups if k.dataset == source.id), ""):
-            yield Follower(catalogue.open(item.id), name)
+            yield Follower(catalogue.open(item.id), name, is_allowed)
 
 
 def check_takes_rows(catalogue: Catalogue, dataset: Dataset) -> None:

@@ -61,6 +61,10 @@ FORMATS: tuple[tuple[str | Callable[[Run], None], ...], ...] = (
     ),
     # A board is a row of `views` too, whose `link` holds its JSON.
     ("ALTER TABLE {views} ADD COLUMN kind TEXT NOT NULL DEFAULT 'view'",),
+    (
+        "CREATE TABLE {restrictions} (dataset TEXT PRIMARY KEY, rules TEXT NOT NULL)",
+        "ALTER TABLE {views} ADD COLUMN of_slice INTEGER NOT NULL DEFAULT 0",
+    ),
 )
 
 

@@ -8,7 +8,7 @@ from dashboard.model.errors import Unfinished, UserError
 from dashboard.model.phrases import listed
 from dashboard.model.rights import Rights, User
 from dashboard.store.catalogue import Catalogue
-from dashboard.store.dataset import Dataset
+from dashboard.store.dataset import Dataset, Feed
 
 
 def lookup_tables(
@@ -48,7 +48,7 @@ def made_from(catalogue: Catalogue, rights: Rights, options: Options, source: Da
 
 def _source(catalogue: Catalogue, lookup: Lookup) -> Dataset | None:
     try:
-        return catalogue.open(lookup.dataset) if lookup.dataset else None
+        return catalogue.open_whole(lookup.dataset) if lookup.dataset else None
     except Unfinished:
         raise
     except UserError:
@@ -81,8 +81,12 @@ def _copied(
     return list(dict.fromkeys(copies))
 
 
-def narrower_audience(catalogue: Catalogue, options: Options) -> str:
-    """Say that a dataset is seen by fewer than it is shared with, if lookups make it so."""
+def narrower_audience(catalogue: Catalogue, options: Options, feed: Feed | None = None) -> str:
+    """Say that a dataset is seen by fewer than it is shared with, if its sources make it so."""
+    sources = [shown.id for shown in options.all_shown]
+    sources += [feed.dataset] if feed and feed.dataset else []
+    if any(map(catalogue.has_restricted_rows, sources)):
+        return "It has rows of a restricted dataset, so only the owner of that can open it."
 
     def is_limited(shows: Sequence[Shown]) -> bool:
         return not all(catalogue.sharing_of(shown).is_open for shown in shows)

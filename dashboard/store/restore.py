@@ -31,6 +31,7 @@ class Restored:
 def restore(backup: Backup, store: Database) -> Restored:
     """Restore with owners and rights, and with what can still be brought back."""
     restoring = _Restoring(backup, store)
+    restoring.restore_restrictions()
     restoring.restore_datasets()
     restoring.restore_views_and_links()
     return restoring.result
@@ -41,6 +42,14 @@ class _Restoring:
         self._backup = backup
         self._store = store
         self.result = Restored()
+
+    def restore_restrictions(self) -> None:
+        """They come first, so that no dataset is ever without. Those changed since stay as now."""
+        with self._store.transaction() as run:
+            stored = {row.id for row in dataset_rows(run)}
+            for id in {row.id for row in self._backup.contents.datasets} - stored:
+                run("DELETE FROM {restrictions} WHERE dataset = ?", id)
+            insert(run, "restrictions", self._backup.contents.restrictions)
 
     def restore_datasets(self) -> None:
         rows = self._backup.contents.datasets

@@ -1,4 +1,4 @@
-"""Views and boards that are kept under a name. Whoever sees a dataset sees those of it."""
+"""Views and boards that are kept under a name. They follow their dataset's rights."""
 
 import secrets
 from abc import abstractmethod
@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from dashboard.model.board import Board
 from dashboard.model.edits.composition import free_name
+from dashboard.model.edits.pinning import with_pinned_edges
 from dashboard.model.errors import UserError
 from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.model.view import View, links
@@ -50,24 +51,47 @@ class Saved(Shelf, Generic[Content]):
 
     def _items(self, run: Run, where: str, *values: object) -> list[Item]:
         rows = run(
-            f"""SELECT dataset, owner, version, id, name, updated, fate, removed, removed_by
+            f"""SELECT dataset, of_slice, owner, version, id, name, updated, fate, removed,
+                    removed_by
                 FROM {{views}} WHERE kind = ? AND ({where}) ORDER BY lower(name), id""",
             self.noun,
             *values,
         )
         if not rows:
             return []
-        reached = self._catalogue.reach(run)
+        reached, limits = self._catalogue.reach(run), self._catalogue.limits(run)
         dataset_owners = {row.id: row.owner for row in dataset_rows(run, "fate = ''")}
-        return [
+        admitting = {id for id, limit in limits.items() if limit.audience_of(self._rights.user)}
+        items = (
             replace(
                 Item(Sharing(owner), *rest),
                 dataset=dataset,
                 dataset_owner=dataset_owners.get(dataset, ""),
+                restriction=limits.get(dataset),
+                of_slice=bool(of_slice),
             )
-            for dataset, owner, *rest in rows
-            if reached(dataset)
-        ]
+            for dataset, of_slice, owner, *rest in rows
+            if reached(dataset) and (dataset not in limits or dataset in admitting)
+        )
+        return list(filter(self._is_shown, items))
+
+    def _is_shown(self, item: Item) -> bool:
+        """A reader of a slice gets their own, and the boards that were made of the whole.
+
+        Another reader's would show that one's labels. Under a smallest group, even their own could
+        ask what no board of the owner's does.
+        """
+        if item.restriction is None:
+            return True
+        if self.noun == "board" and not item.of_slice:
+            return True
+        return item.sharing.owner == self._rights.name and not item.restriction.smallest_group
+
+    def _check_changes(self, item: Item) -> None:
+        super()._check_changes(item)
+        limit = item.restriction
+        if limit and (limit.smallest_group or item.sharing.owner != self._rights.name):
+            raise Forbidden(f"Only the owner of its dataset can change “{item.name}”.")
 
     def may_remove(self, item: Item) -> bool:
         """A dataset's owner may also delete what others have saved of it, and undo that.
@@ -117,6 +141,9 @@ class Saved(Shelf, Generic[Content]):
                 raise UserError(
                     f"Someone has just changed “{old.name}”. Look at it, and try again."
                 )
+            limit = self._catalogue.limits(run).get(content.dataset)
+            if limit and (limit.smallest_group or not owner):
+                raise Forbidden(f"Only the owner of this dataset can save a {self.noun} of it.")
             if not old or old.name != name:
                 self._check_free(run, name)
             if old:
@@ -136,6 +163,7 @@ class Saved(Shelf, Generic[Content]):
                 removed="",
                 removed_by="",
                 kind=self.noun,
+                of_slice=int(limit is not None),
             )
             insert(run, "views", [row])
         self._audit("replaced" if overwrite else "added", item, dataset=content.dataset)
@@ -176,14 +204,16 @@ class SavedViews(Saved[View]):
     def link(self, id: str) -> str:
         return links.encode(self.content(self.item(id)))
 
-    def name_of(self, view: View) -> str:
+    def name_of(self, view: View, dataset: Dataset) -> str:
         """Give the name under which just this view is saved, or "" if it isn't.
 
-        Whoever has the view may see its dataset, and so all that is saved of it.
+        Whoever has opened the whole dataset may see all that is saved of it.
         """
-        select = """SELECT name, link FROM {views}
+        select = """SELECT name, link, owner FROM {views}
             WHERE dataset = ? AND kind = 'view' AND fate = '' ORDER BY updated DESC"""
-        for name, link in self._database.read(select, view.dataset):
+        for name, link, owner in self._database.read(select, view.dataset):
+            if dataset.plan and owner != self._rights.name:
+                continue
             with suppress(UserError):
                 if self._decode(link) == view:
                     return str(name)
@@ -206,6 +236,11 @@ class Boards(Saved[Board]):
         except ValidationError as error:
             raise UserError("This board was stored by a newer release of the dashboard.") from error
 
+    def save(self, name: str, content: Board, overwrite: str | None = None) -> Item:
+        self._check_writes()
+        schema = self._catalogue.open(content.dataset).schema
+        return super().save(name, with_pinned_edges(content, schema), overwrite)
+
     def of_dataset(self, dataset: Dataset, id: str) -> tuple[Item, Board]:
         """Find a board of a dataset that the user has opened, which proves that they may see it.
 
@@ -214,8 +249,15 @@ class Boards(Saved[Board]):
         where = "kind = 'board' AND fate = '' AND id = ? AND dataset = ?"
         for row in view_rows(self._database.read, where, id, dataset.id):
             item = Item(Sharing(row.owner), row.version, id, row.name, row.updated)
-            item = replace(item, dataset=dataset.id, dataset_owner=dataset.sharing.owner)
-            return item, self._decode(row.link)
+            item = replace(
+                item,
+                dataset=dataset.id,
+                dataset_owner=dataset.sharing.owner,
+                restriction=dataset.plan.restriction if dataset.plan else None,
+                of_slice=bool(row.of_slice),
+            )
+            if self._is_shown(item):
+                return item, self._decode(row.link)
         raise UserError(self.gone)
 
     def view_of(self, item: Item) -> View:

@@ -12,6 +12,7 @@ from typing import ClassVar, Literal, TypeVar
 from dashboard import logs
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError, suggestion
+from dashboard.model.restriction import Restriction
 from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.settings import Settings
 from dashboard.store.database import Database, Run, now
@@ -37,6 +38,9 @@ class Item:
     dataset: str = ""
     """For a saved view or a board, the id of its dataset."""
     dataset_owner: str = ""
+    restriction: Restriction | None = None
+    """That of the dataset, or of a view's or a board's dataset if it holds for this user."""
+    of_slice: bool = False
 
 
 Named = TypeVar("Named", Item, Entry)
