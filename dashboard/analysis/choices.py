@@ -3,9 +3,11 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from dashboard.analysis import category_edits
 from dashboard.analysis.counts import category_sizes, total_size
+from dashboard.analysis.small_groups.filters import hidden_counts
 from dashboard.model.dimensions.dimension import Category, grouped, key_label
 from dashboard.model.view import Condition, Key
 from dashboard.query.query import Query
@@ -45,8 +47,12 @@ def choices(query: Query, name: str, ticked: Sequence[Key] = (), search: str = "
             zip(query.dimension(name).categories, category_sizes(query, name), strict=True)
         )
         sizes = {category: margin[category] for category in category_edits.ordered(query, name)}
+    hidden = set()
+    if query.smallest_group:
+        hidden = set(compress(query.dimension(name).categories, hidden_counts(query, name)))
     candidates = [
-        Choice(c.label, c.keys, size, keys.issuperset(c.keys)) for c, size in sizes.items()
+        Choice(c.label, c.keys, None if c in hidden else size, keys.issuperset(c.keys))
+        for c, size in sizes.items()
     ]
     # A typed range, or part of what has since been merged, is no category, and stands first.
     shown = {key for choice in candidates if choice.ticked for key in choice.keys}
@@ -86,7 +92,7 @@ def _texts(
 
 def _size(query: Query, name: str, key: Key, among: int = 1) -> float | None:
     """Each takes a scan, so it is left out for one among many."""
-    if among > _MAX_STRAYS_COUNTED:
+    if among > _MAX_STRAYS_COUNTED or query.smallest_group:
         return None
     return total_size(query.within((Condition(dimension=name, keys=(key,)),)))
 

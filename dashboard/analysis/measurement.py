@@ -174,7 +174,7 @@ class Measurement:
 
     @cached_property
     def offers(self) -> list[Offer]:
-        if not isinstance(self.metric, Mean):
+        if not isinstance(self.metric, Mean) or self.query.smallest_group:
             return []
         offer = ratio_offer(self.query, self.name)
         offer = offer or median_offer(self.weighted, self.metric, self.overall)
@@ -182,7 +182,9 @@ class Measurement:
 
     def _notes_on_blanks(self) -> list[str]:
         notes, blank = [], self.blank_rows
-        if blank:
+        if blank and self.query.smallest_group:
+            notes.append(f"Left out the rows where “{self.name}” is missing.")
+        elif blank:
             part = share(blank, blank + self.rows)
             notes.append(
                 f"Left out {counted(blank, 'row')} ({part}) where “{self.name}” is missing."
@@ -211,9 +213,8 @@ class Measurement:
             is_blank = Condition(dimension=blank, keys=(None,))
             is_known = Condition(dimension=known, keys=(None,), negated=True)
             if rows := row_count(self.query.within((is_blank, is_known))):
-                yield (
-                    f"“{blank}” is missing in {counted(rows, 'row')}, whose “{known}” still counts."
-                )
+                which = "some rows" if self.query.smallest_group else counted(rows, "row")
+                yield f"“{blank}” is missing in {which}, whose “{known}” still counts."
         if self.overall.sums.cases and np.isnan(self.overall.value):
             verb = "adds up to 0" if isinstance(metric, Ratio) else "has no values"
             yield f"“{metric.per}” {verb} in these rows, so there is nothing to divide by."

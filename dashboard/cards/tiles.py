@@ -1,7 +1,11 @@
 """What a board's tile shows under the board's filters. The page and every export take it here."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
+from threading import Lock
 from typing import Self
+
+from cachetools import LRUCache, cached
 
 from dashboard.analysis import totals
 from dashboard.analysis.compare.change.trend import with_period_before
@@ -12,12 +16,13 @@ from dashboard.cards.all import CARDS, SCREENS, CardName, on_screen_of
 from dashboard.cards.card import Card, Picture
 from dashboard.cards.change import WaterfallCard
 from dashboard.cards.explore import HeatmapCard, HistogramsCard
+from dashboard.cards.guarded import guarded_card
 from dashboard.cards.summaries import HeadlineCard, HighlightsCard
 from dashboard.cards.tables import QuestionsCard
 from dashboard.figures.theme import Size
 from dashboard.model.board import HEADLINE, HIGHLIGHTS, Board, Goal, Tile, row_rules
 from dashboard.model.edits.carrying import with_filters_of
-from dashboard.model.errors import Unfinished, UserError
+from dashboard.model.errors import Unfinished, UserError, if_it_applies
 from dashboard.model.phrases import listed, rule_phrase, selection_phrase
 from dashboard.model.schema import Schema
 from dashboard.model.table import Table, first_rows
@@ -75,13 +80,29 @@ class OpenBoard:
     view: View
     """The view in the board's link, which has the reader's filters."""
     policy: ScanPolicy | None = None
+    has_omitted_tiles: bool = False
 
     @classmethod
     def of(
         cls, workspace: Workspace, dataset: Dataset, view: View, policy: ScanPolicy | None = None
     ) -> Self:
         item, board = workspace.boards.of_dataset(dataset, view.board)
-        return cls(workspace, dataset, item, board, view, policy)
+        if dataset.plan is None:
+            return cls(workspace, dataset, item, board, view, policy)
+        shown = _board_of_slice(workspace, dataset, item, board)
+        return cls(
+            workspace, dataset, item, shown, view, policy, len(shown.tiles) < len(board.tiles)
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """Tell the reader of a slice that it is one."""
+        plan, notes = self.dataset.plan, []
+        if plan and not plan.has_every_row:
+            notes.append("These figures are of the rows that are shared with you.")
+        if self.has_omitted_tiles:
+            notes.append("Tiles about other rows or columns are left out.")
+        return notes
 
     def view_of(self, tile: Tile) -> View:
         """Give the view that shows the tile's figures in the workbench."""
@@ -90,8 +111,8 @@ class OpenBoard:
         return with_filters_of(tile.view, self.view)
 
     def query_of(self, tile: Tile) -> Query:
-        view, _ = self.workspace.fitted(self.view_of(tile), self.dataset)
-        return self.workspace.query(self.dataset, view, policy=self.policy)
+        view, _ = self.workspace.reconciled(self.view_of(tile), self.dataset)
+        return self.workspace.board_query(self.dataset, view, policy=self.policy)
 
     def show(self, tile: Tile, width: float) -> ShownTile:
         """Answer a tile, with a chart of this width. One that has no answer says why."""
@@ -102,7 +123,10 @@ class OpenBoard:
             query = self.query_of(tile)
             if not row_count(query):
                 raise UserError("No rows match these filters.")
-            card = self._card(tile, query)
+            make = partial(self._card, tile)
+            card, hiding = (
+                guarded_card(tile, query, make) if query.smallest_group else (make(query), ())
+            )
             shown = _shown(tile, card, width)
         except Unfinished:
             raise
@@ -112,17 +136,16 @@ class OpenBoard:
         cautions += totals.warnings(query)
         if tile.kind == HEADLINE and not query.view.weight:
             cautions += _unused_weights(query.schema)
-        notes = [note for note in shown.notes if note not in cautions]
+        notes = [note for note in (*shown.notes, *hiding) if note not in cautions]
         if tile.goal.target is not None and not self._has_target(tile.goal, query):
-            notes.append("Its target is not for these filters, so it is left out.")
+            notes.append("Its target is not for these rows, so it is left out.")
         return replace(shown, cautions=cautions, notes=notes, scope=_scope(tile.view, card))
 
     def _mismatches(self, view: View, kind: type[Card]) -> list[str]:
         """Say what the data lacks of all that a card is about. Refuse if that is vital."""
-        fields = (*_ROWS_AND_WEIGHTS, *_DEFINITIONS, *kind.reads)
-        asked = View(dataset=view.dataset).but(**{name: getattr(view, name) for name in fields})
-        fitted, mismatches = self.workspace.fitted(asked, self.dataset)
-        if mismatches and any(getattr(fitted, name) != getattr(asked, name) for name in _VITAL):
+        asked = _as_read_by(kind, view)
+        fitted, mismatches = self.workspace.reconciled(asked, self.dataset)
+        if mismatches and _asks_otherwise(fitted, asked):
             raise UserError(f"This tile no longer fits the data. {' '.join(mismatches)}")
         return mismatches
 
@@ -135,7 +158,7 @@ class OpenBoard:
         filtered = {condition.dimension for rule in changed for condition in rule}
         metric = query.view.outcome or query.view.size_metric
         if isinstance(metric, Count | Sum | Distinct):
-            return not filtered
+            return not filtered and (self.dataset.plan is None or self.dataset.plan.has_every_row)
         return filtered.isdisjoint(metric.columns)
 
     def _card(self, tile: Tile, query: Query) -> Card:
@@ -150,6 +173,30 @@ class OpenBoard:
         if kind is HistogramsCard:
             return HistogramsCard(query, max_bars=_MAX_BARS)
         return _brief_questions(query) if kind is QuestionsCard else kind(query)
+
+
+def _as_read_by(kind: type[Card], view: View) -> View:
+    fields = (*_ROWS_AND_WEIGHTS, *_DEFINITIONS, *kind.reads)
+    return View(dataset=view.dataset).but(**{name: getattr(view, name) for name in fields})
+
+
+def _asks_otherwise(fitted: View, asked: View) -> bool:
+    return any(getattr(fitted, name) != getattr(asked, name) for name in _VITAL)
+
+
+@cached(LRUCache(64), lambda _, dataset, item, board: (dataset.path, item.version), Lock())
+def _board_of_slice(workspace: Workspace, dataset: Dataset, item: Item, board: Board) -> Board:
+    """Leave out the tiles that are about what the slice lacks, since even a title would name it."""
+    tiles = []
+    for tile in board.tiles:
+        if tile.view is None:
+            tiles.append(tile)
+            continue
+        with if_it_applies():
+            asked = _as_read_by(card_type(tile), workspace.translated(tile.view, dataset))
+            if not _asks_otherwise(workspace.reconciled(asked, dataset)[0], asked):
+                tiles.append(tile.but(view=workspace.concealed(tile.view, dataset)))
+    return Board(view=workspace.concealed(board.view, dataset), tiles=tuple(tiles))
 
 
 def _brief_questions(query: Query) -> QuestionsCard:

@@ -29,8 +29,9 @@ class ShownBoard:
 
 
 def shown_board(opened: OpenBoard) -> ShownBoard:
-    query = opened.workspace.query(opened.dataset, opened.view)
+    query = opened.workspace.board_query(opened.dataset, opened.view)
     about = [opened.dataset.name, data_date(opened.dataset, query), *coverage(query)]
+    about += opened.notes
     about.append(f"Made on {date.today().isoformat()}")
     spans = board_grid.spans(opened.board.tiles, _WINDOW)
     tiles = [

@@ -2,6 +2,7 @@
 
 from dashboard.analysis.clusters import cluster_summary
 from dashboard.analysis.counts import row_count, total_size
+from dashboard.analysis.small_groups.people import fewer_than
 from dashboard.analysis.totals import warnings
 from dashboard.model.phrases import amount, counted, listed, rule_phrase, selection_phrase, sized
 from dashboard.model.view import Raking
@@ -13,6 +14,10 @@ _MAX_LABELS = 12
 def coverage(query: Query, with_selection: bool = False) -> list[str]:
     """Give the number of rows, their weight, and each filter."""
     view, schema = query.view, query.schema
+    if query.smallest_group:
+        # A count of rows, less a tile's figures, could leave a small group.
+        phrases = (rule_phrase((c,), view, schema, _MAX_LABELS) for c in view.filters)
+        return [f"No figure is shown for {fewer_than(query)}", *phrases]
     lines = [f"{amount(row_count(query))} of {counted(schema.rows, 'row')}"]
     if view.measure:
         size = sized(total_size(query), view.measure)

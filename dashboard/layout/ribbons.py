@@ -67,18 +67,30 @@ def tree(
 
 
 def bundled(
-    tables: Sequence[Crosstab], axes: Sequence[str], bars: Sequence[Bars], colour: str | None
+    tables: Sequence[Crosstab],
+    axes: Sequence[str],
+    bars: Sequence[Bars],
+    colour: str | None,
+    total: float | None = None,
 ) -> list[Ribbons]:
-    """Ribbons that run parallel between two categories. `tables` has one table for each gap."""
+    """Ribbons that run parallel between two categories. `tables` has one table for each gap.
+
+    `total` is the size of an axis, in case the tables leave some of it out.
+    """
     by_gap = []
     for gap, table in enumerate(tables):
         names = list(dict.fromkeys([axes[gap], axes[gap + 1], colour or axes[gap]]))
-        by_gap.append(_ribbons(table.over(names), names, gap, axes, bars))
+        by_gap.append(_ribbons(table.over(names), names, gap, axes, bars, total))
     return by_gap
 
 
 def _ribbons(
-    leaves: Crosstab, names: Sequence[str], gap: int, axes: Sequence[str], bars: Sequence[Bars]
+    leaves: Crosstab,
+    names: Sequence[str],
+    gap: int,
+    axes: Sequence[str],
+    bars: Sequence[Bars],
+    total: float | None = None,
 ) -> Ribbons:
     """A ribbon for each path through `names`, the first dimensions of `leaves`.
 
@@ -87,7 +99,7 @@ def _ribbons(
     """
     paths = leaves.select(()).over(names)
     ribbon = distinct_rows(leaves.codes[:, : len(names)])[1]
-    scale = bars[gap].lengths.sum() / paths.total
+    scale = bars[gap].lengths.sum() / (total or paths.total)
     widths = paths.sizes * scale
     count = len(paths.sizes)
     sources, targets = (

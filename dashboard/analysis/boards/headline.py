@@ -71,7 +71,11 @@ class Headline:
         """Give the measure over all periods together, where the number is of one of them."""
         if not self.trend or len(self.trend.filled_steps) < 2 or self._is_one_period:
             return ""
-        which = "All shown periods" if self.trend.history else "All periods"
+        which = (
+            "All shown periods"
+            if self.trend.history or self.measurement.query.smallest_group
+            else "All periods"
+        )
         return f"{which}: {self.measurement.text(self.measurement.overall.value)}."
 
     @property
@@ -194,7 +198,9 @@ class Headline:
             later = self.trend.steps[self.trend.steps.index(self.step) + 1 :]
             is_chosen = self._is_one_period or self.trend.history
             if not is_chosen and (empty := [step for step in later if not step.partial]):
-                cautions.append(f"There are no rows in {empty[-1].label}.")
+                may_be_hidden = measurement.query.smallest_group
+                lead = "No figure is shown for" if may_be_hidden else "There are no rows in"
+                cautions.append(f"{lead} {empty[-1].label}.")
             cautions += filter(None, [self.trend.timeline.doubt])
             if not self.change_text and self._is_unripe:
                 cautions.append(

@@ -37,6 +37,8 @@ class Scene:
     """For each dimension that has an Other, the categories in it, or 0 if they aren't counted."""
     rows: float
     query: Query
+    has_hidden_ribbons: bool = False
+    """Small groups are left out of the tables of pairs. A table for each axis then comes first."""
 
     @cached_property
     def measurement(self) -> Measurement | None:
@@ -125,6 +127,9 @@ class Scene:
             notes += shares_note(self.view)
         if labels == "share" and not all(self.counted(name).all() for name in self.view.axes):
             notes.append("Shares are of those who answered.")
+        if self.has_hidden_ribbons:
+            few = f"fewer than {self.query.smallest_group} people"
+            notes.append(f"Ribbons of {few} are left out, with others that would give them away.")
         if self.style != self.view.look.style:
             wanted = self.view.look.style.title()
             notes.append(f"Too many paths for {wanted}, so the ribbons are bundled.")

@@ -189,7 +189,8 @@ class _Writer:
             return lines + (self._bases(whole) if question.kind == "single" else [])
         lines += self._bases([*rows] if question.kind == "multi" else whole)
         if isinstance(self._table.counted_view.size_metric, Sum):
-            for i in (i for i, row in rows.items() if row.is_mean_of_numbers):
+            means = (i for i, row in rows.items() if row.is_mean_of_numbers)
+            for i in (i for i in means if not self._table.query.smallest_group):
                 lines.append(Line("Base of the mean (rows)", "base", self._table.bases.base[i]))
         scaled = [i for i, row in rows.items() if row.on_scale][:1]
         return lines + (self._bases(scaled, " on the scale") if scaled else [])
@@ -262,6 +263,8 @@ class _Writer:
 
     def _bases(self, indices: Sequence[int], of: str = "") -> list[Line]:
         """Where they differ from row to row, the smallest."""
+        if self._table.hides_base[indices].any():
+            return []
         bases, size = self._table.bases, self._table.counted_view.size_metric
         base, effective_n = bases.base[indices], bases.kish_n[indices]
         if isinstance(size, Sum):

@@ -46,4 +46,6 @@ def spread_of(table: BannerTable, grid: Question) -> Spread:
     for name in columns:
         token_of_label = {c.label: c.token for c in table.query.dimension(name).categories}
         tokens.append([token_of_label.get(step) for step in steps])
-    return Spread(labels, steps, shares[order], sizes.sum(axis=1)[order], columns, tokens)
+    # Two items' bases can differ by the few who skipped one.
+    bases = sizes.sum(axis=1) * (np.nan if table.query.smallest_group else 1)
+    return Spread(labels, steps, shares[order], bases[order], columns, tokens)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.analysis.clusters import few_clusters_notes
-from dashboard.analysis.counts import category_sizes, sorted_settings
+from dashboard.analysis.counts import category_sizes, sorted_settings, total_size
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.tables import banners
 from dashboard.analysis.tables.banners import Banner
@@ -130,6 +130,15 @@ class BannerTable:
         few = [self.headings[index].label for index in np.flatnonzero(is_few)]
         notes += few_clusters_notes(self.query, few)
         return notes + (self.measurement.notes if self.measurement else [])
+
+    @cached_property
+    def hides_base(self) -> Flags:
+        """Flag the rows whose bases are hidden: all shown rows, less one, may be a few people."""
+        if not self.query.smallest_group:
+            return np.zeros(len(self.rows), bool)
+        everyone = total_size(self.measurement.weighted if self.measurement else self.query)
+        is_of_all: Flags = np.isclose(self.bases.base[:, 0], everyone, rtol=1e-12)
+        return ~is_of_all
 
     @cached_property
     def headings(self) -> list[Heading]:
@@ -279,8 +288,10 @@ def cells_table(table: BannerTable) -> Table:
     """Give a row for each cell, as `parsets table` prints it."""
 
     def rows_of(title: str, index: int) -> Iterator[list[Cell]]:
-        arrays = table.bases.base, table.bases.kish_n, *table.figures
-        figures = zip(*(array[index].tolist() for array in arrays), strict=True)
+        arrays = [array[index] for array in (table.bases.base, table.bases.kish_n, *table.figures)]
+        if table.hides_base[index]:
+            arrays[:2] = np.full((2, len(table.headings)), np.nan)
+        figures = zip(*(array.tolist() for array in arrays), strict=True)
         cells = zip(table.headings, figures, table.higher_than[index], strict=True)
         for heading, cell, letters in cells:
             names = title, table.rows[index].label, heading.banner, heading.label, heading.letter

@@ -36,10 +36,12 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
         return
     bars = [ribbons.stacked_bars(scene.margin(axis), BODY.height - _TITLE_HEIGHT) for axis in axes]
     tables = [scene.holding(*pair, *filter(None, [name])) for pair in pairwise(axes)]
-    gaps = ribbons.bundled(tables, axes, bars, name)
+    gaps = ribbons.bundled(tables, axes, bars, name, scene.total)
     painted = paint(scene, [gap.paths for gap in gaps])
     cut = [f"The first {len(axes)} axes"] if len(axes) < len(scene.view.axes) else []
     foot = ["A ribbon is as wide as its share of the rows", *coverage(scene.query), *cut]
+    if scene.has_hidden_ribbons:
+        foot.insert(1, "The ribbons of small groups are left out")
     if scene.measurement and scene.view.look.labels == "outcome":
         foot.insert(1, f"The labels give: {scene.measurement.heading}")
     slide = deck.slide(scene.title, foot=" · ".join(foot))

@@ -161,5 +161,6 @@ def _tip(relations: Relations, a: int, b: int) -> str:
     ]
     if relations.clear:
         lines = lines if strength else ["No link beyond what chance gives"]
+    if relations.clear and not relations.query.smallest_group:
         lines.append(f"From {counted(round(measures.pair_effective_n[a, b]), 'case')}")
     return hover_text(title, *lines)

@@ -177,6 +177,9 @@ def pair_tips(scene: Scene) -> list[dict[str, list[str]]]:
         table = scene.holding(first, second).table(first, second)
         first_counted = scene.counted(first)
         second_counted = scene.counted(second)
+        if scene.has_hidden_ribbons:
+            tips.append(_tips_among_hidden(scene, table, first, second))
+            continue
         tips.append(
             {
                 f"{a},{b}": [
@@ -188,6 +191,21 @@ def pair_tips(scene: Scene) -> list[dict[str, list[str]]]:
             }
         )
     return tips
+
+
+def _tips_among_hidden(
+    scene: Scene, table: Floats, first: str, second: str
+) -> dict[str, list[str]]:
+    """The table's own sums lack the hidden ribbons, so shares are of the whole categories."""
+    first_sizes, second_sizes = scene.margin(first), scene.margin(second)
+    return {
+        f"{a},{b}": [
+            _size_line(scene, table[a, b]),
+            share(table[a, b], first_sizes[a]),
+            share(table[a, b], second_sizes[b]),
+        ]
+        for a, b in zip(*np.nonzero(table), strict=True)
+    }
 
 
 def _part(sizes: Floats, code: int, counted: Flags) -> str:

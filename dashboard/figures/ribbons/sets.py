@@ -56,7 +56,8 @@ def _geometry(scene: Scene, frame: Frame) -> list[Ribbons]:
     if scene.style == "tree":
         root = scene.view.colour if scene.view.colour in axes else None
         return tree(scene.tables[0], axes, frame.bars, root or axes[0], colour)
-    return bundled([scene.holding(*pair) for pair in pairwise(axes)], axes, frame.bars, colour)
+    tables = [scene.holding(*pair) for pair in pairwise(axes)]
+    return bundled(tables, axes, frame.bars, colour, scene.total)
 
 
 def _draw_ribbons(

@@ -62,7 +62,7 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
                 "insidetextanchor": "middle",
                 "textfont": {"size": SMALL, "color": ink},
                 "hovertext": [
-                    hover_text(item, f"{step}: {share(part)} of {amount(base)}")
+                    hover_text(item, f"{step}: {_share_of(part, base)}")
                     for item, part, base in tips
                 ],
                 "hoverinfo": "text",
@@ -104,3 +104,7 @@ def diverging_chart(spread: Spread, width: float) -> Figure:
             "zeroline": False,
         },
     )
+
+
+def _share_of(part: float, base: float) -> str:
+    return share(part) if np.isnan(base) else f"{share(part)} of {amount(base)}"

@@ -163,4 +163,6 @@ def _notes_on_coverage(trend: Trend) -> Iterator[str]:
         yield f"{'The filters keep' if trend.history else whose} only part of {listed(partial)}."
     if empty := [steps[i].label for i in np.flatnonzero(~has_rows)]:
         lead = "The filters keep no rows of" if trend.history else "There are no rows in"
+        if trend.measurement.query.smallest_group:
+            lead = "No figure is shown for"
         yield f"{lead} {listed(empty, 'or', 3)}."
