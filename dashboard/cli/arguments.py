@@ -89,6 +89,7 @@ def parser() -> ArgumentParser:
         metavar="SOURCE",
         help="a file, a pattern such as 'orders-*.csv', or a dataset's name",
     )
+    _as_user(source)
     analysing = (source, _narrowing(), reading)
 
     serve = command("serve", "Run the dashboard.", reading)
@@ -125,6 +126,7 @@ def parser() -> ArgumentParser:
     access = command("access", "Set or print who owns a dataset, and who sees it.")
     access.add_argument("name", metavar="NAME")
     _sharing(access, "default: as it is")
+    _restricting(access)
     delete = command("delete", "Remove a dataset, a saved view or a board.")
     delete.add_argument("name", metavar="NAME")
     delete.add_argument("--for-good", action="store_true", help="so that it can't be brought back")
@@ -150,6 +152,7 @@ def parser() -> ArgumentParser:
     export = command("export", "Write a board as .html, .pptx or .xlsx.")
     export.add_argument("board", metavar="BOARD", help="its name, or a link with filters")
     export.add_argument("file", metavar="FILE")
+    _as_user(export)
 
     refresh = command("refresh", "Read a dataset's source again, and swap the result in.")
     refresh.add_argument("name", nargs="?", metavar="NAME")
@@ -239,6 +242,32 @@ def _sharing(command: ArgumentParser, default: str) -> None:
     group = command.add_argument_group("who sees it", f"{who}; {default}")
     group.add_argument("--owner", metavar="WHO")
     group.add_argument("--visible-to", action="extend", nargs="+", metavar="WHO")
+
+
+def _restricting(command: ArgumentParser) -> None:
+    group = command.add_argument_group("what others get", "for all but the owner; none lifts each")
+    group.add_argument("--rows", metavar="FILE", help="a table of who, column and value")
+    columns: dict[str, Any] = {"action": "extend", "nargs": "+", "metavar": "COL"}
+    group.add_argument("--hide", **columns, help="all the columns to hide")
+    group.add_argument(
+        "--let-through", **columns, help="formulas of hidden columns that others get"
+    )
+    group.add_argument(
+        "--smallest-group",
+        type=int,
+        metavar="N",
+        help="boards only, with no figure for under N; 0 lifts it",
+    )
+
+
+def _as_user(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--as",
+        dest="as_user",
+        action="append",
+        metavar="WHO",
+        help="the answer that this user would get; repeat it to add their groups",
+    )
 
 
 def _narrowing() -> _Parser:

@@ -11,6 +11,7 @@ from dashboard.cards.tables import ScalesCard
 from dashboard.cards.tiles import OpenBoard, tile_of
 from dashboard.cli.keeping import address_of
 from dashboard.cli.output import tell
+from dashboard.cli.restricting import workspace_as
 from dashboard.export.board import BOARD_FILES, shown_board
 from dashboard.model.board import Board, Tile
 from dashboard.model.errors import UserError, if_it_applies
@@ -76,14 +77,14 @@ def _view_of(workspace: Workspace, dataset: Dataset, link: str) -> View:
 
 
 def export(arguments: Namespace, settings: Settings) -> None:
-    workspace, file = Workspace(settings), Path(arguments.file)
+    workspace, file = workspace_as(arguments, settings), Path(arguments.file)
     write = BOARD_FILES.get(f"board{file.suffix.lower()}")
     if write is None:
         raise UserError(f"“{file}” must end in .html, .pptx or .xlsx.")
     view = _board_view(workspace, arguments.board)
     dataset = workspace.catalogue.open(view.dataset)
     fitted, mismatches = workspace.fitted(view, dataset)
-    if (fitted.filters, fitted.without) != (view.filters, view.without):
+    if mismatches and (fitted.filters, fitted.without) != (view.filters, view.without):
         raise UserError(f"The board's filters no longer fit the data. {' '.join(mismatches)}")
     shown = shown_board(OpenBoard.of(workspace, dataset, fitted))
     content = write(shown)
@@ -105,4 +106,5 @@ def _board_view(workspace: Workspace, name: str) -> View:
         if view.place != "board":
             raise UserError("That link opens no board.")
         return view
-    return workspace.boards.view_of(only_one(name, called(name, boards, "board"), "Several boards"))
+    item = only_one(name, called(name, boards, "board"), "Several boards")
+    return workspace.board_view(workspace.catalogue.open(item.dataset), item.id)

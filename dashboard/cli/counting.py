@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from dashboard.analysis import results, totals
 from dashboard.analysis.typed_names import column_name
-from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import print_csv, print_json, tell
+from dashboard.cli.restricting import workspace_as
 from dashboard.cli.sources import (
     source_dataset,
     source_query,
@@ -15,7 +15,7 @@ from dashboard.settings import Settings
 
 
 def inspect(arguments: Namespace, settings: Settings) -> None:
-    with source_dataset(arguments, Workspace(settings)) as dataset:
+    with source_dataset(arguments, workspace_as(arguments, settings)) as dataset:
         print_json(results.description(dataset.schema))
 
 

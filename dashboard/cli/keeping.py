@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from dashboard.analysis.opening import opening_view
 from dashboard.analysis.workspace import Workspace
+from dashboard.cli import restricting
 from dashboard.cli.output import print_csv, tell
 from dashboard.model.errors import UserError, suggestion
 from dashboard.model.phrases import counted
@@ -51,13 +52,28 @@ def address_of(workspace: Workspace, view: View) -> str:
 
 
 def access(arguments: Namespace, settings: Settings) -> None:
-    catalogue = Workspace(settings).catalogue
+    workspace = Workspace(settings)
+    catalogue = workspace.catalogue
     item = _named(arguments.name, catalogue.all(), catalogue)
-    sharing = item.sharing
-    if arguments.owner is not None or arguments.visible_to:
-        sharing = catalogue.share(item.id, arguments.visible_to, arguments.owner)
-    tell(list(filter(None, [narrower_audience(catalogue, catalogue.options(item.id))])))
-    print_csv(Table(["name", "owner", "visible_to"], [[item.name, *_cells(sharing)]]))
+    changes = restricting.restriction_changes(arguments, workspace, item.id)
+    is_shared_anew = arguments.owner is not None or arguments.visible_to
+    if is_shared_anew:
+        # Checked first, and stored last, so that nobody is let in before the rules hold.
+        item.sharing.changed(arguments.owner, arguments.visible_to)
+    if changes:
+        catalogue.restrict(item.id, lambda old: old.but(**changes))
+    if is_shared_anew:
+        catalogue.share(item.id, arguments.visible_to, arguments.owner)
+    item = catalogue.item(item.id)
+    header = ["name", "owner", "visible_to"]
+    cells: list[Cell] = [item.name, *_cells(item.sharing)]
+    notes = [narrower_audience(catalogue, catalogue.options(item.id), catalogue.feed(item.id))]
+    if item.restriction:
+        header += restricting.HEADER
+        cells += restricting.cells(item.restriction)
+        notes += restricting.report(workspace, item.id)
+    tell(list(filter(None, notes)))
+    print_csv(Table(header, [cells]))
 
 
 def delete(arguments: Namespace, settings: Settings) -> None:

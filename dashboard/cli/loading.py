@@ -94,7 +94,7 @@ def load(workspace: Workspace, order: Load) -> Schema:
         changed += catalogue.erase_if_damaged(old.version)
         changed += workspace.follow(old.id)
     workspace.tidy()
-    changed += filter(None, [narrower_audience(catalogue, options)])
+    changed += filter(None, [narrower_audience(catalogue, options, feed)])
     tell([f"{order.prefix}{note}" for note in (*_notes(order, reading), *changed)])
     return schema
 

@@ -17,8 +17,9 @@ from dashboard.analysis.typed_names import (
     name_and_value,
     written_outcome,
 )
-from dashboard.analysis.workspace import Workspace
+from dashboard.analysis.workspace import Workspace, boards_only
 from dashboard.cli.output import tell
+from dashboard.cli.restricting import workspace_as
 from dashboard.cli.step_options import names_a_file, with_lookup_sources, with_steps
 from dashboard.ingest.job import Job
 from dashboard.ingest.options import SPREAD_NAMES, ColumnKind, Options
@@ -29,6 +30,7 @@ from dashboard.model.dimensions.natural_order import MONTHS
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import listed
 from dashboard.model.reconcile import reconcile
+from dashboard.model.rights import Forbidden
 from dashboard.model.schema import Schema
 from dashboard.model.view import Condition, Key, OutcomeMetric, Raking, View
 from dashboard.model.weights import UNUSED
@@ -134,10 +136,14 @@ def file_dataset(source: str, arguments: Namespace, workspace: Workspace) -> Ite
 @contextmanager
 def source_dataset(arguments: Namespace, workspace: Workspace) -> Iterator[Dataset]:
     if names_a_file(arguments.source, workspace):
+        if workspace.rights.user:
+            raise UserError("--as is for a stored dataset. A file has no rules.")
         with file_dataset(arguments.source, arguments, workspace) as dataset:
             yield dataset
         return
     stored = workspace.catalogue.named(arguments.source)
+    if stored.smallest_group:
+        raise Forbidden(boards_only(stored))
     options = with_steps(dataset_options(stored, reading_options(arguments)), arguments, workspace)
     if not (options.spread or options.has_steps):
         yield stored
@@ -145,7 +151,8 @@ def source_dataset(arguments: Namespace, workspace: Workspace) -> Iterator[Datas
     stored.check_sound()
     with _temporary(Job(dataset=stored.path), stored.name, options, workspace) as (dataset, _):
         extends_stored = stored.origin == "stored" and not options.spread
-        yield replace(dataset, id=stored.id, extends_stored=True) if extends_stored else dataset
+        extended = replace(dataset, id=stored.id, extends_stored=True, plan=stored.plan)
+        yield extended if extends_stored else dataset
 
 
 @contextmanager
@@ -168,14 +175,19 @@ def dataset_options(dataset: Dataset, options: Options) -> Options:
 @contextmanager
 def source_query(arguments: Namespace, settings: Settings) -> Iterator[Query]:
     """The source under --view, --where and --weight. Notes follow if the command succeeds."""
-    workspace = Workspace(settings)
+    workspace = workspace_as(arguments, settings)
     linked = workspace.links.view_of(arguments.view) if arguments.view is not None else None
     workspace.links.keep(arguments.view or "")
     with source_dataset(arguments, workspace) as dataset:
         schema = dataset.schema
         plain = workspace.new_view(dataset)
         plain = View(dataset=dataset.id, measure=plain.measure, raking=plain.raking, least_share=0)
-        view, notices = reconcile(linked or plain, schema)
+        if dataset.plan:
+            view, notices = workspace.reconciled(
+                workspace.translated(linked or plain, dataset), dataset
+            )
+        else:
+            view, notices = reconcile(linked or plain, schema)
         view = view.but(base=getattr(arguments, "base", None) or view.base)
         if view.raked and (arguments.targets or arguments.weight is not None):
             view = view.but(measure=view.raked.start, raking=None)
