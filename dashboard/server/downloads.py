@@ -80,7 +80,9 @@ def download_routes(transfers: Transfers) -> Blueprint:
 def _fitted(workspace: Workspace, view: View, dataset: Dataset, needed: set[str]) -> View:
     """A file has no place for the page's warning, so it is refused if a `needed` field changes."""
     fitted, mismatches = workspace.fitted(view, dataset)
-    if fitted.model_dump(include=needed) != view.model_dump(include=needed):
+    is_changed = fitted.model_dump(include=needed) != view.model_dump(include=needed)
+    # A slice has other terms for the same rows and weights.
+    if is_changed and (mismatches or not dataset.plan):
         advice = "Look at the view, and export it again."
         abort(refusal(409, f"The data has changed. {' '.join(mismatches)} {advice}"))
     return fitted

@@ -8,7 +8,7 @@ from flask import Flask, Response, abort, g, request, session, url_for
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.rights import Rights, User, group_mark
-from dashboard.server import pages
+from dashboard.server import pages, previews
 from dashboard.server.access import HOW_TO_CHOOSE, Access, is_loopback
 from dashboard.server.origins import came_by_https
 from dashboard.server.refusals import Failures, client_address, refusal
@@ -52,7 +52,11 @@ def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
         writes = not access.read_only
         login = "" if access.way == "none" else access.way
         rights = Rights(writes, editor and writes, user, client_address(access), login)
-        g.workspace = workspace.seen_by(rights)
+        g.workspace = previews.resumed(workspace.seen_by(rights))
+
+    @server.after_request
+    def keep_preview(response: Response) -> Response:
+        return previews.kept(response, access) if "workspace" in g else response
 
 
 def _check_local() -> None:

@@ -100,6 +100,8 @@ def _edit(
         if (page := edited.page) is None:
             new = old.but(revision=old.revision + 1, problems=edited.problems, notices=())
             return new.model_dump(), *[no_update] * (1 + len(slots) + len(_outputs(first)))
+        # The gate keeps a preview that has started or ended for the next request.
+        g.workspace = page.workspace
         keys = {slot: slot.key(page) for slot in slots}
         mounted = {slot.name: repr(key) for slot, key in keys.items()}
         layouts = [

@@ -14,7 +14,7 @@ from dashboard.ui.page import Page, PanelState
 from dashboard.ui.panel import Gesture, Panel
 
 Name = Literal[
-    "add", "formula", "manage", "views", "removed", "table", "targets", "consent", "boards"
+    "add", "formula", "manage", "views", "removed", "table", "targets", "consent", "boards", "rules"
 ]
 
 PANEL = Panel("dialog")

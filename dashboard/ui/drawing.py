@@ -30,6 +30,7 @@ def drawn(
 
     def with_policy() -> Drawn:
         page = build()
+        panel.check_serves(page)
         tries: dict[State, ScanPolicy] = {"exact": policy if page.is_long else ScanPolicy()}
         if panel.estimates and policy.fast_only:
             tries["estimate"] = replace(policy, allow_sample=True)

@@ -97,6 +97,8 @@ class Edited:
         page = self.page
         if before is None or page is None or before.dataset != page.dataset:
             return True
+        if not panel.serves(page):
+            return True
         themed = before.viewport.dark != page.viewport.dark
         return themed or panel in self.touched or panel.depends(before) != panel.depends(page)
 
@@ -170,8 +172,9 @@ class Editor:
             workspace, dataset, shown, page_state.ui_state, page_state.viewport, page_state.applied
         )
         if page_state.link and page_state.seen != seen(page):
+            what = "has changed for you" if dataset.plan else "was replaced"
             edited.problems.append(
-                f"“{dataset.name}” was replaced just now. The page shows the new data."
+                f"“{dataset.name}” {what} just now. The page shows the new data."
             )
         if page_state.seen == seen(page) and shown == view:
             edited.before = page
@@ -192,6 +195,7 @@ class Editor:
             raise UserError(OUTDATED)
         panel = self._owners[name]
         edited.touched.add(panel)
+        panel.check_serves(page)
         if panel.guard:
             panel.guard(page.rights)
         consented = bool(gesture.get(consent.CONSENTED))
@@ -216,7 +220,7 @@ class Editor:
 
     def _after(self, page: Page, effect: Effect) -> tuple[Page, list[str]]:
         """The page that a gesture leads to, and a sentence for each thing that doesn't fit."""
-        workspace = page.workspace
+        workspace = effect.workspace or page.workspace
         ui_state = (
             page.ui_state.holding(effect.ui_state)
             if isinstance(effect.ui_state, PanelState)
@@ -231,6 +235,7 @@ class Editor:
         shown, mismatches = workspace.fitted(view, dataset)
         after = replace(
             page,
+            workspace=workspace,
             dataset=dataset,
             view=shown,
             ui_state=ui_state or page.ui_state,
@@ -254,6 +259,9 @@ def _is_edit(page: Page, effect: Effect) -> bool:
 
 def _row_change(page: Page, effect: Effect, after: Page) -> RowChange | None:
     """Find how an edit changed the rows. Every edit passes here, so none does that unsaid."""
+    if page.dataset.smallest_group:
+        # Such a reader can change nothing but filters, which need no word.
+        return None
     if _is_edit(page, effect) and may_change_rows(page.view, after.view):
         return row_change(page.query, after.query)
     return None

@@ -15,6 +15,7 @@ from dashboard.ui import (
     header,
     history,
     home,
+    previews,
     records,
     removed,
     saved_views,
@@ -24,7 +25,7 @@ from dashboard.ui import (
 )
 from dashboard.ui.boards import authoring, making, reading, tiles
 from dashboard.ui.compare import drivers, results, segments, trend, why
-from dashboard.ui.data import adding, formula, manage, upload
+from dashboard.ui.data import adding, formula, manage, rules, upload
 from dashboard.ui.dialog import PANEL as DIALOG
 from dashboard.ui.dialog import Dialog
 from dashboard.ui.dimensions import matrix, signs, variety
@@ -104,6 +105,8 @@ PANELS = distinct_panels(
     tiles.PANEL,
     authoring.PANEL,
     making.PANEL,
+    rules.PANEL,
+    previews.PANEL,
 )
 
 _LAYOUTS: dict[Screen, list[_Layout]] = {
@@ -128,6 +131,7 @@ _DIALOGS: dict[str, _Layout] = {
     "targets": targets.layout,
     "consent": consent.layout,
     "boards": making.layout,
+    "rules": rules.layout,
 }
 _SECTIONS: dict[str, _Layout] = {
     "groups": groups.layout,
@@ -156,6 +160,7 @@ _FOLDED = Slot(
     lambda key: sections.layout(key[0], key[1], _SECTIONS),
 )
 _ABOVE = (
+    previews.BANNER,
     _on("home", home.layout, "home"),
     Slot("authoring", authoring.is_editing, lambda _: authoring.layout()),
     Slot("board", tiles.arrangement, tiles.layout),

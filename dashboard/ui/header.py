@@ -30,7 +30,9 @@ _BOARD = "board:"
 _REMOVED = "removed:"
 
 PANEL = Panel(
-    "header", lambda page: (offered(page.view), page.view.place, page.view.board, is_editing(page))
+    "header",
+    lambda page: (offered(page.view), page.view.place, page.view.board, is_editing(page)),
+    on_boards=True,
 )
 TABS = Slot(
     "tabs", lambda page: page.view.place == "workbench" and page.view.tab, lambda tab: _tabs(tab)
@@ -158,7 +160,8 @@ def draw(page: Page, clicks: int) -> Drawn:
 
 
 def _openable(page: Page) -> list[dropdowns.Option]:
-    entries = page.workspace.catalogue.entries()
+    catalogue = page.workspace.catalogue
+    entries = list(filter(catalogue.opens_in_workbench, catalogue.entries()))
     options = []
     for origin, heading in _ORIGINS.items():
         options += dropdowns.under(heading, _options([e for e in entries if e.origin == origin]))

@@ -13,7 +13,7 @@ from dashboard.ui.panel import Effect, Panel
 from dashboard.ui.undo_history import History
 from dashboard.ui.widgets import attributes, icon
 
-PANEL = Panel("history")
+PANEL = Panel("history", on_boards=True)
 
 
 def buttons() -> list[Component]:

@@ -67,6 +67,7 @@ def draw(page: Page, search: str | None) -> Drawn:
             make_button(entry.id, "link") if page.rights.saves_views else None,
         )
         for entry in entries.values()
+        if workspace.catalogue.opens_in_workbench(entry)
     ]
     lists = {
         "Boards": saved_lines(workspace.boards.all(), open_board),

@@ -88,6 +88,13 @@ class Page:
     def query(self) -> Query:
         return self.workspace.query(self.dataset, self.view, policy=self.policy)
 
+    @cached_property
+    def board_query(self) -> Query:
+        """The query for the few panels that heed a smallest group. `query` refuses under one."""
+        if not self.dataset.smallest_group:
+            return self.query
+        return self.workspace.board_query(self.dataset, self.view, policy=self.policy)
+
     @property
     def is_long(self) -> bool:
         """Whether some counts may take too long to wait for."""
@@ -97,7 +104,7 @@ class Page:
 
     @property
     def schema(self) -> Schema:
-        return self.query.schema
+        return self.board_query.schema
 
     @cached_property
     def scene(self) -> Scene:

@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 from dash import MATCH, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
-from dashboard.model.rights import Rights
+from dashboard.analysis.workspace import Workspace, boards_only
+from dashboard.model.rights import Forbidden, Rights
 from dashboard.model.view import View
 from dashboard.ui.page import Page, PanelState, UiState
 from dashboard.ui.undo_history import History
@@ -35,6 +36,8 @@ class Effect:
     """The view is this one of the history, and no new step."""
     history: History | None = None
     """The history that `step` is of, if it is not the page's."""
+    workspace: Workspace | None = None
+    """The workspace from now on, where a preview starts or ends."""
 
 
 Gesture = Callable[..., View | UiState | PanelState | Effect]
@@ -58,6 +61,8 @@ class Panel:
     """Refuses its gestures to a user without the right to them."""
     estimates: bool = False
     """On a very long table, it is first drawn from a sample."""
+    on_boards: bool = False
+    """It shows no figure of a small group. Only such panels serve a reader who may get none."""
     repeated: bool = False
     """Its callback runs once for each `repeat` in its frame, by MATCH."""
     gestures: dict[str, Gesture] = field(default_factory=dict, init=False)
@@ -66,6 +71,13 @@ class Panel:
     outputs: list[Output] = field(default_factory=list, init=False)
     inputs: list[Input | State] = field(default_factory=list, init=False)
     draw: Callable[..., Drawn] = field(init=False)
+
+    def serves(self, page: Page) -> bool:
+        return self.on_boards or not page.dataset.smallest_group
+
+    def check_serves(self, page: Page) -> None:
+        if not self.serves(page):
+            raise Forbidden(boards_only(page.dataset))
 
     def callback(self, *dependencies: Output | Input | State) -> Callable[[D], D]:
         """Register the function that draws the panel, as `Dash.callback` would.

@@ -46,4 +46,6 @@ def who_opens(page: Page, what: str) -> str:
     if page.rights.user is None:
         return without_names(page)
     audience = page.dataset.sharing.audience(page.rights.user)
+    if page.dataset.plan:
+        return f"Others who open {what} get the rows that are shared with them, or none."
     return f"{audience[0].upper()}{audience[1:]} can open {what}."

@@ -28,10 +28,12 @@ def title_of(page: Page) -> Title:
         return Title(text="Home")
     if page.view.place == "board":
         item = page.open_board.item
-        return Title(text=item.name, date=data_date(page.dataset, page.query), version=item.version)
+        return Title(
+            text=item.name, date=data_date(page.dataset, page.board_query), version=item.version
+        )
     name = ""
     with suppress(Unavailable):
-        name = page.workspace.views.name_of(page.view)
+        name = page.workspace.views.name_of(page.view, page.dataset)
     if name:
         return Title(text=name, saved_view=name, dataset=page.dataset.id)
     earlier = page.ui_state.of(Title)

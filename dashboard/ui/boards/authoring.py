@@ -66,6 +66,8 @@ def layout() -> Component:
 
 
 def edit_button(page: Page) -> Component | None:
+    if page.dataset.smallest_group:
+        return None
     if page.workspace.boards.may_change(page.open_board.item):
         is_on = is_editing(page)
         label, kind = ("Done", "main") if is_on else ("Edit", "plain")

@@ -21,14 +21,16 @@ from dashboard.ui.widgets import attributes
 _ARROWS = {"+": "▲", "−": "▼"}
 
 
-def contents(shown: ShownTile) -> list[Any]:
+def contents(shown: ShownTile, can_explore: bool = True) -> list[Any]:
     tile, card = shown.tile, shown.card
     if tile.view is None:
         heading = html.H2(shown.title) if shown.title else None
         return [heading, html.P(tile.text, className="authors-text")]
     described = attributes(aria_description=shown.title)
     explore = button("Explore this", does(explore_tile, tile=tile.id), "link explore", **described)
-    parts: list[Any] = [html.Div([html.H2(shown.title), explore], className="tile-head")]
+    parts: list[Any] = [
+        html.Div([html.H2(shown.title), explore if can_explore else None], className="tile-head")
+    ]
     parts += [html.P(text, className="subtitle") for text in (shown.subtitle, shown.scope) if text]
     if card is None:
         return [*parts, html.P(shown.problem, className="warning")]

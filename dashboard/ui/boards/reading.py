@@ -14,13 +14,14 @@ from dashboard.query.query import Query
 from dashboard.ui.page import Page, UiState
 from dashboard.ui.panel import Effect, Panel
 
-PANEL = Panel("reading")
+PANEL = Panel("reading", on_boards=True)
 
 
 @PANEL.gesture
 def open_board(page: Page, id: str) -> Effect:
-    boards = page.workspace.boards
-    return Effect(boards.view_of(boards.item(id)), UiState(), opened=True)
+    workspace = page.workspace
+    dataset = workspace.catalogue.open(workspace.boards.item(id).dataset)
+    return Effect(workspace.board_view(dataset, id), UiState(), opened=True)
 
 
 @PANEL.gesture
@@ -32,6 +33,8 @@ def explore_tile(page: Page, tile: int) -> Effect:
 @PANEL.gesture
 def filter_by_tile(page: Page, tile: int, path: dict[str, str]) -> View:
     """Keep the rows of a ribbon or a bar, which `path` names by a token for each dimension."""
+    if page.dataset.smallest_group:
+        raise UserError("On this board, only the dropdowns above can filter.")
     clicked = page.open_board.board.tile(tile)
     query = page.open_board.query_of(clicked)
     drawn = _drawn_dimensions(clicked, query)

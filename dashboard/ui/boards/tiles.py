@@ -28,6 +28,7 @@ class Arrangement(NamedTuple):
     width: int
     tiles: tuple[tuple[int, str, int], ...]
     """The id, the kind and the number of columns of each."""
+    notes: tuple[str, ...]
 
 
 def _depends(page: Page) -> object:
@@ -42,7 +43,7 @@ def _depends(page: Page) -> object:
     )
 
 
-PANEL = Panel("tiles", _depends, repeated=True)
+PANEL = Panel("tiles", _depends, on_boards=True, repeated=True)
 PANEL.clientside_callback("tileClicked", Input({"tile-chart": ALL}, "clickData"))
 
 
@@ -52,7 +53,9 @@ def arrangement(page: Page) -> Arrangement | None:
     tiles, window = page.open_board.board.tiles, page.viewport.window
     spans = zip(tiles, board_grid.spans(tiles, window), strict=True)
     placed = tuple((tile.id, tile.kind, span) for tile, span in spans)
-    return Arrangement(page.view.board, board_grid.board_width(window), placed)
+    return Arrangement(
+        page.view.board, board_grid.board_width(window), placed, tuple(page.open_board.notes)
+    )
 
 
 def layout(arranged: Arrangement) -> Component:
@@ -66,6 +69,8 @@ def layout(arranged: Arrangement) -> Component:
         "--print-zoom": min(1, _PRINTED_WIDTH / arranged.width),
     }
     body = frames or [widgets.hint("This board has no tiles yet.")]
+    if arranged.notes:
+        body.insert(0, widgets.hint(" ".join(arranged.notes)))
     return PANEL.frame(*body, style=style, **attributes(data_repeated="true"))
 
 
@@ -84,10 +89,12 @@ def _shared_contents(page: Page, tile: Tile, width: int) -> list[Any]:
     """All readers with the same filters and a like window share one answer."""
 
     def answer() -> Arrays:
-        text = to_json_plotly(contents(page.open_board.show(tile, width)))
+        text = to_json_plotly(
+            contents(page.open_board.show(tile, width), not page.dataset.smallest_group)
+        )
         return (np.frombuffer(text.encode(), np.uint8),)
 
     key = "tile", tile, page.view, page.open_board.board.view, width
-    [encoded] = page.query.memoize(key, answer)
+    [encoded] = page.board_query.memoize(key, answer)
     parts: list[Any] = json.loads(encoded.tobytes())
     return parts

@@ -129,7 +129,7 @@ def _store(page: Page, adding: Adding, table: Path, options: Options) -> str:
     catalogue = page.workspace.catalogue
     feed, as_of, shared = None, None, None
     if adding.source:
-        source = catalogue.open(adding.source)
+        source = catalogue.open_whole(adding.source)
         feed, as_of = Feed(dataset=source.id), source.as_of
     if adding.keep == "all rows" and (old := changed_dataset(page, adding)):
         options, feed = catalogue.options(old.id).after_adding(options), catalogue.feed(old.id)

@@ -12,6 +12,7 @@ from dashboard.model.rights import Rights
 from dashboard.model.schema import Schema
 from dashboard.store.dataset import Dataset
 from dashboard.store.lookup_sources import narrower_audience
+from dashboard.store.slicing import why_closed
 from dashboard.ui import controls, dialog, removed, sharing, widgets
 from dashboard.ui.boards.making import make_button
 from dashboard.ui.controls import button, does
@@ -106,17 +107,20 @@ def notes_list(schema: Schema) -> Component:
 def draw(page: Page) -> Drawn:
     dataset = _subject(page)
     may_change = dataset.origin == "stored" and page.rights.edits_data
-    may_change = may_change and page.rights.owns(dataset.sharing.owner)
+    may_change = may_change and page.rights.owns(dataset.sharing.owner) and not dataset.plan
     if page.ui_state.of(Dialog).damaged:
         return dataset.name, _ways_out(page, dataset, may_change)
-    body: list[Component] = [html.Strong(shape_phrase(dataset.schema)), notes_list(dataset.schema)]
+    body: list[Component] = [html.Strong(shape_phrase(dataset.schema))]
+    if not dataset.plan:
+        body.append(notes_list(dataset.schema))
     if page.rights.saves_views:
         body.append(widgets.line(make_button(dataset.id, "main")))
     body += _steps(page, may_change)
     body += _audience(page, may_change)
     if may_change:
         body += _changes(page)
-    if page.rights.edits_data and not (dataset.schema.remote or dataset.origin == "file"):
+    is_spreadable = not (dataset.schema.remote or dataset.origin == "file" or dataset.plan)
+    if page.rights.edits_data and is_spreadable:
         why = "One row for each customer, and a column for each period, as a new dataset"
         body.append(widgets.line(button("Spread a long table…", does(spread_dataset), title=why)))
     body += removed.way_in(page)
@@ -125,7 +129,7 @@ def draw(page: Page) -> Drawn:
 
 def _steps(page: Page, may_change: bool) -> list[Component]:
     dataset = page.dataset
-    if dataset.origin != "stored" or dataset.schema.remote:
+    if dataset.origin != "stored" or dataset.schema.remote or dataset.plan:
         return []
     catalogue = page.workspace.catalogue
     options, feed = catalogue.options(dataset.id), catalogue.feed(dataset.id)
@@ -136,7 +140,7 @@ def _steps(page: Page, may_change: bool) -> list[Component]:
         items = [html.Li(steps.sentence(step)) for step in steps.condensed(described)]
         parts.append(html.Ol(items, className="steps", **attributes(aria_label="Steps")))
     if page.rights.user:
-        parts.append(widgets.hint(narrower_audience(catalogue, options)))
+        parts.append(widgets.hint(narrower_audience(catalogue, options, feed)))
     if not may_change:
         return parts
     limit = page.workspace.settings.max_upload_mb * 1e6
@@ -171,6 +175,8 @@ def _audience(page: Page, may_change: bool) -> list[Component]:
     id = page.dataset.id
     sentences = [sharing.who_opens(page, "it, its links, its boards and its saved views")]
     if not (may_change and page.rights.user):
+        if page.dataset.plan:
+            sentences = ["You see the part of it that is shared with you."]
         if current.owner and page.rights.user:
             sentences.append(f"It belongs to {current.owner}.")
         return [widgets.hint(" ".join(sentences))]
@@ -182,7 +188,12 @@ def _audience(page: Page, may_change: bool) -> list[Component]:
         ", ".join(current.visible_to),
         *(does(gesture, dataset=id) for gesture in (choose_audience, name_audience)),
     )
-    return [chooser, widgets.hint(" ".join(sentences))]
+    if restriction := page.dataset.restriction:
+        cause = why_closed(restriction, page.dataset.schema)
+        sentences.append(f"{cause} It is closed to them." if cause else "They get only part of it.")
+    label = "Limit rows, columns or small groups…"
+    limiting = button(label, does(dialog.open_dialog, name="rules"))
+    return [chooser, widgets.hint(" ".join(sentences)), widgets.line(limiting)]
 
 
 def _changes(page: Page) -> list[Component]:

@@ -24,7 +24,7 @@ _UNITS = {"": "Automatic"} | {unit: f"{unit.title()}s" for unit in get_args(Tren
 @PANEL.gesture
 def spread_dataset(page: Page) -> UiState:
     workspace = page.workspace
-    dataset = page.dataset
+    dataset = workspace.catalogue.open_whole(page.dataset.id) if page.dataset.plan else page.dataset
     dataset.check_sound()
     upload = workspace.uploads.receive([], 0)
     name = free_name(f"{dataset.name}, spread", {e.name for e in workspace.catalogue.entries()})

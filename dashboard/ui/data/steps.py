@@ -73,7 +73,7 @@ def look_up_dataset(page: Page, value: str) -> UiState:
     if not value:
         return page.ui_state
     adding, options = page.ui_state.of(Adding), upload_of(page).order.options
-    dataset = page.workspace.catalogue.open(value)
+    dataset = page.workspace.catalogue.open_whole(value)
     name = free_name(dataset.name, {lookup.name for lookup in options.lookups})
     lookup = Lookup(name=name, dataset=dataset.id, after_spread=options.spread is not None)
     return read_anew(page, options.with_lookup(lookup), adding.but(choosing_lookup=False))

@@ -73,7 +73,7 @@ def changed_dataset(page: Page, adding: Adding) -> Dataset | None:
         return None
     catalogue = page.workspace.catalogue
     catalogue.check_may_change(adding.replaces)
-    dataset = catalogue.open(adding.replaces)
+    dataset = catalogue.open_whole(adding.replaces)
     if adding.over and dataset.version != adding.over:
         raise UserError(f"Someone has just replaced “{dataset.name}”. Look at it, and try again.")
     return dataset
@@ -97,7 +97,7 @@ def begin_reading(page: Page, adding: Adding, options: Options) -> None:
     options, tables = lookup_tables(catalogue, page.rights, options, adding.replaces)
     job = Job(keep=adding.keep, without=adding.without, lookup_tables=tables)
     if adding.source:
-        source = catalogue.open(adding.source)
+        source = catalogue.open_whole(adding.source)
         job, options = (
             job.but(dataset=source.path),
             made_from(catalogue, page.rights, options, source),

@@ -32,7 +32,7 @@ def _depends(page: Page) -> object:
 
 
 # Its callback is the edit callback itself, so the card stays mounted on every tab.
-PANEL = Panel("ribbons", _depends, estimates=True)
+PANEL = Panel("ribbons", _depends, estimates=True, on_boards=True)
 
 
 def layout(look: Component, moves: Component, selected: Component) -> Component:

@@ -16,7 +16,9 @@ from dashboard.ui.widgets import attributes
 _KEYS_ON_A_CHIP = 3
 _KEYS_IN_A_TOOLTIP = 40
 
-PANEL = Panel("filters", lambda page: (page.view.counting, page.view.slicers, page.view.place))
+PANEL = Panel(
+    "filters", lambda page: (page.view.counting, page.view.slicers, page.view.place), on_boards=True
+)
 
 
 def layout() -> Component:

@@ -11,8 +11,10 @@ from dash import ALL, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 
 from dashboard.analysis.choices import MAX_LISTED, Choice, Choices, choices
+from dashboard.analysis.small_groups.filters import NOT_OFFERED
 from dashboard.model import edits
 from dashboard.model.dimensions.periods import default_unit
+from dashboard.model.errors import UserError
 from dashboard.model.phrases import amount
 from dashboard.model.view import Bins, Condition, DateUnit, Key
 from dashboard.ui import controls, dropdowns, widgets
@@ -28,7 +30,7 @@ _LONG_NAME = 24
 """A longer name is repeated in full above the list."""
 
 # It shows nothing until it has caught up with the gestures before its opening, whatever they were.
-PANEL = Panel("filter-list", lambda page: page.applied)
+PANEL = Panel("filter-list", lambda page: page.applied, on_boards=True)
 
 
 class Listing(PanelState):
@@ -171,6 +173,10 @@ def _choices(page: Page, condition: Condition, search: str) -> Choices:
     view = page.view.but(filters=edits.with_condition(page.view.filters, condition.but(keys=())))
     if name in page.ui_state.of(Listing).units:
         view = edits.set_bins(view, name, Bins(unit=_unit(page, name)))
+    if page.dataset.smallest_group:
+        if name not in (view.slicers or ()):
+            raise UserError(NOT_OFFERED)
+        return choices(page.board_query.but(filters=view.filters), name, condition.keys, search)
     query = page.query.but(filters=view.filters, shapes=view.shapes)
     return choices(query, name, condition.keys, search)
 
@@ -188,6 +194,8 @@ def _head(page: Page, condition: Condition) -> list[Component]:
     ]
     if page.schema.title(name) != name or len(name) > _LONG_NAME:
         head.insert(0, widgets.hint(name))
+    if page.dataset.smallest_group:
+        return head
     if column.kind in ("number", "date") and not column.yes_no:
         head.append(ranges.form(column, condition.keys, does(type_range, dimension=name)))
     if offers := rolling.offered(column, year_before=True):

@@ -6,11 +6,12 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from dashboard.analysis.counts import crosstab
+from dashboard.analysis.small_groups.people import fewer_than
 from dashboard.model.phrases import amount, counted, short_date, sized
 from dashboard.ui.page import Page
 from dashboard.ui.panel import Drawn, Panel
 
-PANEL = Panel("status", lambda page: (page.view.counting, page.view.place))
+PANEL = Panel("status", lambda page: (page.view.counting, page.view.place), on_boards=True)
 
 
 def layout() -> Component:
@@ -20,6 +21,9 @@ def layout() -> Component:
 
 @PANEL.callback(Output("row-count", "children"), Output("as-of", "children"))
 def draw(page: Page) -> Drawn:
+    if page.dataset.smallest_group:
+        # A count of rows, less a tile's figures, could leave a small group.
+        return f"No figures for {fewer_than(page.board_query)}", _age(page)
     if page.view.tab == "explore":
         rows = page.scene.rows
         total = page.scene.total
@@ -28,6 +32,8 @@ def draw(page: Page) -> Drawn:
         rows = totals.rows.sum()
         total = totals.total
     text = f"{amount(rows)} of {counted(page.schema.rows, 'row')}"
+    if page.dataset.plan and not page.dataset.plan.has_every_row:
+        text += " shared with you"
     measure = page.view.measure
     return f"{text} · {sized(total, measure)}" if measure else text, _age(page)
 
