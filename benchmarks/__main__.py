@@ -10,6 +10,7 @@ from pathlib import Path
 NAMES = (
     "gestures",
     "boards",
+    "audiences",
     "scale",
     "matrix",
     "starting",

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
+from threading import Lock
 from typing import Self
+
+from cachetools import LRUCache, cached
 
 from dashboard.analysis import concealing
 from dashboard.analysis.small_groups.filters import authors_filters, offered_view
@@ -121,8 +124,11 @@ class Workspace:
         """Give the view that opens a board for this user."""
         _, board = self.boards.of_dataset(dataset, id)
         view = board.opening_view(id)
-        if dataset.plan:
-            view = self.concealed(view, dataset)
+        return self._opening_of_slice(dataset, view) if dataset.plan else view
+
+    @cached(LRUCache(64), lambda _, dataset, view: (dataset.path, view), Lock())
+    def _opening_of_slice(self, dataset: Dataset, opening: View) -> View:
+        view = self.concealed(opening, dataset)
         return offered_view(self.board_query(dataset, view)) if dataset.smallest_group else view
 
     def fitted(self, view: View, dataset: Dataset) -> tuple[View, list[str]]:

@@ -71,6 +71,8 @@ def _category(column: Column, stage: Stage) -> Conversion:
     code_of = {label: code for code, label in enumerate(described.labels)}
     missing, width = len(code_of), labels.code_type(len(code_of))
     codes = [*(code_of.get(label, missing) for label in column.labels), missing]
+    if codes == list(range(len(codes))):
+        return Conversion(described, column.field)
     return Conversion(described, stage.by_code(column.field, codes, width))
 
 
