@@ -1,22 +1,22 @@
 """What a dataset's rules come to in its data, for the owner to check."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from dashboard.model.errors import suggestion
 from dashboard.model.phrases import counted, listed
 from dashboard.model.reconcile import unknown_keys
 from dashboard.model.restriction import EVERY_ROW, OWN_ADDRESS, Grant, Restriction, condition_of
-from dashboard.model.rights import Rights, Sharing, typed_user
+from dashboard.model.rights import EVERYONE, GROUP, Rights, Sharing, typed_user
 from dashboard.model.schema import Column
+from dashboard.query.clusters.people import people_column
 from dashboard.query.query import Query
 from dashboard.query.searching import absent_values
-from dashboard.query.slices.rows import granted_rows
-from dashboard.query.sql import Sql, any_of
+from dashboard.query.slices.rows import count_granted, count_ungranted
 from dashboard.store.slicing import why_closed
 
 MAX_COUNTED = 300
-_COUNTS_IN_A_SCAN = 50
 _MAX_NAMED = 5
 WHAT_IS_NOT_STOPPED = (
     "This doesn't make the data anonymous. A reader can still compare two filters, two tiles or "
@@ -37,19 +37,11 @@ def granted(whole: Query, restriction: Restriction) -> list[GrantedRows]:
     grants = list(restriction.grants.items())[:MAX_COUNTED]
     if why_closed(restriction, whole.stored_schema):
         return [GrantedRows(who, _phrase(grant), 0) for who, grant in grants]
-    counts: list[int] = []
-    for start in range(0, len(grants), _COUNTS_IN_A_SCAN):
-        batch = grants[start : start + _COUNTS_IN_A_SCAN]
-        counts += _count(whole, [granted_rows(whole.compiler, grant, None) for _, grant in batch])
+    counts = count_granted(whole, [grant for _, grant in grants])
     return [
         GrantedRows(who, _phrase(grant), rows)
         for (who, grant), rows in zip(grants, counts, strict=True)
     ]
-
-
-def _count(whole: Query, predicates: Sequence[Sql]) -> list[int]:
-    fields = [Sql.of(f"count(*) FILTER (WHERE {{}}) AS f{i}", p) for i, p in enumerate(predicates)]
-    return [int(column[0]) for column in whole.engine.cached(whole.compiler.select(fields))]
 
 
 def _phrase(grant: Grant) -> str:
@@ -63,16 +55,17 @@ def _phrase(grant: Grant) -> str:
     return " and ".join(conditions) or "Every row"
 
 
-def warnings(whole: Query, restriction: Restriction) -> list[str]:
+def warnings(whole: Query, restriction: Restriction, sharing: Sharing) -> list[str]:
     if cause := why_closed(restriction, whole.stored_schema):
         return [f"{cause} Nobody but the owner sees a row."]
     if restriction.rows is None:
         return []
-    grants = set(restriction.grants.values())
-    in_order = sorted(grants, key=lambda grant: grant.values)
-    seen = any_of(granted_rows(whole.compiler, grant, None) for grant in in_order)
-    [unseen] = _count(whole, [Sql.of("NOT {}", seen)])
+    unseen = count_ungranted(whole, restriction.grants.values())
     sentences = list(_unmatched(whole, restriction))
+    odd = [who for who in restriction.grants if not re.search(f"@|^{GROUP}|^{EVERYONE}$", who)]
+    if odd and "@" in sharing.owner:
+        quoted = listed([f"“{who}”" for who in odd], "or", _MAX_NAMED)
+        sentences.append(f"Nobody may sign in as {quoted}. Name an address, @domain or group:NAME.")
     if unseen:
         total = counted(whole.schema.rows, "row")
         sentences.append(f"Nobody but the owner sees {unseen:,} of the {total}.")
@@ -111,6 +104,9 @@ def not_let_in(restriction: Restriction, sharing: Sharing) -> list[str]:
 
 def what_a_limit_does(whole: Query) -> str:
     """Say what a smallest group is counted in, which the owner must agree with."""
-    clusters = whole.own_clusters
-    unit = f"different values of “{clusters.column.name}”" if clusters else "rows"
-    return f"Others get only the boards, with their authors' filters. People are counted as {unit}."
+    column = people_column(whole)
+    unit = f"different values of “{column.name}”" if column else "rows"
+    return (
+        f"Others get only the boards, with their authors' filters. People are counted as {unit}. "
+        "If that is wrong, import the data with the column that says whose row it is (--cluster)."
+    )

@@ -36,6 +36,7 @@ from dashboard.store.lookup_sources import lookup_tables, made_from
 from dashboard.store.revisions import Revisions
 from dashboard.store.saved import Boards, SavedViews
 from dashboard.store.short_links import Links
+from dashboard.store.slicing import why_closed
 from dashboard.store.sqlite import Sqlite
 from dashboard.store.uploads import Uploads
 
@@ -182,7 +183,10 @@ class Workspace:
 
     def follow(self, id: str) -> list[str]:
         """Make anew whatever is made from this dataset. Gives a sentence on each."""
-        return self._follow(id, above=(id,))
+        dataset = self.catalogue.open(id)
+        cause = dataset.restriction and why_closed(dataset.restriction, dataset.schema)
+        closing = [f"{cause} Nobody but the owner sees a row now."] if cause else []
+        return closing + self._follow(id, above=(id,))
 
     def _follow(self, id: str, above: Sequence[str]) -> list[str]:
         everyone = self.seen_by(OPERATOR)

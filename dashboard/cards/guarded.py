@@ -3,6 +3,7 @@
 A kind of card that has no guard here is refused, so a new one can't leak by being forgotten.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -24,7 +25,7 @@ from dashboard.analysis.small_groups.people import (
     populations,
 )
 from dashboard.analysis.small_groups.periods import without_small_periods
-from dashboard.analysis.small_groups.pooling import pooled, pooling_notes
+from dashboard.analysis.small_groups.pooling import is_collapsed, pooled, pooling_notes
 from dashboard.analysis.small_groups.questions import guarded_table, is_answer
 from dashboard.analysis.small_groups.ribbons import guarded_scene
 from dashboard.cards.card import Card
@@ -84,10 +85,12 @@ def _histograms(query: Query, make: Maker) -> Guarded:
     group, other = drawn.grouped_by, drawn.histograms[0].dimension.name
     rows = partial(populations, with_outcome=False)
     safe = pooled(plain.but(axes=(group, other), colour=group), [group], rows)
-    safe = pooled(safe, [other], rows, by=[safe.grouping(group)])
-    if len(scene_of(safe).dimensions[other].categories) < 2:
-        raise TooFew(query)
-    return Guarded(make(safe), pooling_notes(query, safe))
+    safe = pooled(safe, [other], rows)
+    for merged, kept in ((other, group), (group, other)):
+        crossed = pooled(safe, [merged], rows, by=[safe.grouping(kept)])
+        if not any(is_collapsed(plain, crossed, name) for name in (group, other)):
+            return Guarded(make(crossed), pooling_notes(query, crossed))
+    raise TooFew(query)
 
 
 def _table(query: Query, make: Maker, with_banners: bool = True) -> Guarded:
@@ -95,7 +98,7 @@ def _table(query: Query, make: Maker, with_banners: bool = True) -> Guarded:
     notes = pooling_notes(query, safe)
     asked = query.view.tables.rows
     if asked and len(asked) > len(safe.view.tables.rows or ()):
-        notes.append(f"Free text, and what {fewer_than(query)} answered, is left out.")
+        notes.append(f"Questions that would tell of {fewer_than(query)} are left out.")
     return Guarded(make(safe), notes)
 
 
@@ -214,7 +217,10 @@ def _drivers(query: Query, make: Maker) -> Guarded:
     if (found.highest or found.lowest) and not shown:
         raise TooFew(query)
     # Cautions and reasons can quote one row's value, or one category's rate.
-    set_apart = dict.fromkeys(found.set_apart, "seems to restate the outcome")
+    set_apart = {
+        name: "seems to restate the outcome" if re.search("[0-9“]", reason) else reason
+        for name, reason in found.set_apart.items()
+    }
     card.drivers = replace(found, highest=highest, lowest=lowest, cautions=[], set_apart=set_apart)
     is_cut = highest != found.highest[:_MAX_GROUPS] or lowest != found.lowest[:_MAX_GROUPS]
     return Guarded(card, _left_out(query) if is_cut else [])

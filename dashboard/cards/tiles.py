@@ -80,7 +80,8 @@ class OpenBoard:
     view: View
     """The view in the board's link, which has the reader's filters."""
     policy: ScanPolicy | None = None
-    has_omitted_tiles: bool = False
+    original: Board | None = None
+    """The board as it is stored, where `board` is fitted to a slice."""
 
     @classmethod
     def of(
@@ -90,9 +91,7 @@ class OpenBoard:
         if dataset.plan is None:
             return cls(workspace, dataset, item, board, view, policy)
         shown = _board_of_slice(workspace, dataset, item, board)
-        return cls(
-            workspace, dataset, item, shown, view, policy, len(shown.tiles) < len(board.tiles)
-        )
+        return cls(workspace, dataset, item, shown, view, policy, board)
 
     @property
     def notes(self) -> list[str]:
@@ -100,9 +99,17 @@ class OpenBoard:
         plan, notes = self.dataset.plan, []
         if plan and not plan.has_every_row:
             notes.append("These figures are of the rows that are shared with you.")
-        if self.has_omitted_tiles:
+        if self.original and len(self.board.tiles) < len(self.original.tiles):
             notes.append("Tiles about other rows or columns are left out.")
+        if self.original and self._has_lost_a_filter(self.original.view):
+            notes.append(
+                "A filter of the board is about other rows or columns, and is not applied."
+            )
         return notes
+
+    def _has_lost_a_filter(self, opening: View) -> bool:
+        asked = self.workspace.translated(opening, self.dataset)
+        return row_rules(asked) != row_rules(self.board.view)
 
     def view_of(self, tile: Tile) -> View:
         """Give the view that shows the tile's figures in the workbench."""

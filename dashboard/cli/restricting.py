@@ -10,10 +10,11 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.small_tables import small_table
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
-from dashboard.model.restriction import MAX_SMALLEST_GROUP, Restriction, tabled_rules
+from dashboard.model.restriction import MAX_SMALLEST_GROUP, Restriction
 from dashboard.model.rights import Rights, typed_user
 from dashboard.model.schema import Schema
 from dashboard.model.table import Cell
+from dashboard.model.typed_rules import tabled_rules
 from dashboard.model.view import View
 from dashboard.settings import Settings
 
@@ -79,7 +80,7 @@ def report(workspace: Workspace, id: str) -> list[str]:
         f"{line.who}: {counted(line.rows, 'row')} ({line.phrase})."
         for line in rule_checks.granted(whole, restriction)
     ]
-    lines += rule_checks.warnings(whole, restriction)
+    lines += rule_checks.warnings(whole, restriction, dataset.sharing)
     if outside := rule_checks.not_let_in(restriction, dataset.sharing):
         lines.append(f"It isn't shared with {listed(outside)} yet. Add them with --visible-to.")
     if made := restriction.hidden_columns(dataset.schema) - set(restriction.hidden):

@@ -13,7 +13,7 @@ from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import UserError
 from dashboard.model.frozen import Frozen
 from dashboard.model.lazy import cached_property
-from dashboard.model.rights import OWNER, User, typed_entry
+from dashboard.model.rights import User
 from dashboard.model.schema import Column, Schema
 from dashboard.model.view import Condition, CustomDimension, Key, Raking, Rollup, View
 
@@ -22,14 +22,13 @@ OWN_ADDRESS = "(own address)"
 """The value for a column of addresses: each user gets the rows that name them."""
 MAX_RULES = 10_000
 MAX_SMALLEST_GROUP = 1000
-_HEADER = ("who", "column", "value")
 
 
 class RowRule(Frozen):
     who: str
     """An address, `@domain`, `group:NAME` or `everyone`."""
     column: str
-    """It can be empty if the value is EVERY_ROW."""
+    """If it is empty, the value is EVERY_ROW, whatever other rules this `who` has."""
     value: str
 
 
@@ -72,6 +71,7 @@ class Restriction(Frozen):
         grants = {}
         for who, by_column in values.items():
             limiting = sorted(name for name, named in by_column.items() if EVERY_ROW not in named)
+            limiting = [] if "" in by_column else limiting
             grants[who] = Grant(values=tuple((n, tuple(sorted(by_column[n]))) for n in limiting))
         return grants
 
@@ -138,7 +138,7 @@ class Restriction(Frozen):
         )
 
     def adding(self, rules: Iterable[RowRule]) -> Self:
-        return self.but(rows=_checked([*(self.rows or ()), *rules]))
+        return self.but(rows=checked_rules([*(self.rows or ()), *rules]))
 
     def without_rules_for(self, names: Collection[str]) -> Self:
         """Taking the last rule away leaves nobody a row, and not everybody all of them."""
@@ -199,60 +199,10 @@ def condition_of(column: Column, values: Iterable[str]) -> Condition:
     return Condition(dimension=column.name, keys=tuple(keys))
 
 
-def tabled_rules(lines: Sequence[Sequence[str]], schema: Schema) -> list[RowRule]:
-    """Read a table of `who`, `column` and `value`, with or without that header.
-
-    A table of two columns has the name of the data's column above its values.
-    """
-    filled = [[cell.strip() for cell in line] for line in lines if any(map(str.strip, line))]
-    if not filled:
-        raise UserError("The list of rules is empty.")
-    header = [cell.lower() for cell in filled[0]]
-    if header == ["who", "value"]:
-        filled = [[line[0], "", *line[1:]] for line in filled[1:]]
-    elif len(header) == 2 and (column := _column_called(filled[0][1], schema)):
-        filled = [[line[0], column, *line[1:]] for line in filled[1:]]
-    elif set(_HEADER) <= set(header):
-        order = [header.index(name) for name in _HEADER]
-        filled = [[(*line, *[""] * len(header))[i] for i in order] for line in filled[1:]]
-    rules = []
-    for line in filled:
-        if len(line) != len(_HEADER):
-            raise UserError(
-                f"Each line needs who, a column and a value, and “{', '.join(line)[:80]}” doesn't "
-                "have these three."
-            )
-        rules.append(typed_rule(line[0], line[1], line[2], schema))
-    return _checked(rules)
-
-
-def _checked(rules: Iterable[RowRule]) -> list[RowRule]:
+def checked_rules(rules: Iterable[RowRule]) -> list[RowRule]:
     distinct = list(dict.fromkeys(rules))
     if len(distinct) > MAX_RULES:
         raise UserError(
             f"A dataset can have {MAX_RULES:,} rules at most. A column of addresses needs only one."
         )
     return distinct
-
-
-def typed_rule(who: str, column: str, value: str, schema: Schema) -> RowRule:
-    who = typed_entry(who)
-    if who == OWNER:
-        raise UserError("The owner sees every row, and needs no rule.")
-    if not value:
-        raise UserError(f"The rule for {who} has no value. Write {EVERY_ROW} for every row.")
-    if value == EVERY_ROW and column in ("", EVERY_ROW):
-        return RowRule(who=who, column="", value=value)
-    if not column:
-        raise UserError(f"The rule for {who} names no column.")
-    name = schema.column(_column_called(column, schema) or column).name
-    return RowRule(
-        who=who, column=name, value=OWN_ADDRESS if value.lower() == OWN_ADDRESS else value
-    )
-
-
-def _column_called(text: str, schema: Schema) -> str | None:
-    if text in schema.by_name:
-        return text
-    alike = [name for name in schema.by_name if name.casefold() == text.casefold()]
-    return alike[0] if len(alike) == 1 else None

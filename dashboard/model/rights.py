@@ -110,9 +110,10 @@ def typed_entry(text: str) -> str:
         entry = GROUP + name.strip()
     else:
         # As mail programs copy it: Name <address>.
-        entry = entry.rpartition("<")[2].removesuffix(">").lower()
+        is_one = entry.count("<") < 2
+        entry = entry.rpartition("<")[2].removesuffix(">").lower().removeprefix("mailto:")
         entry = entry[1:] if entry.startswith("*@") else entry
-        name = "" if " " in entry and "@" in entry else entry.removeprefix("@")
+        name = "" if (" " in entry and "@" in entry) or not is_one else entry.removeprefix("@")
     if (
         not name
         or len(entry) > _MAX_ENTRY_LENGTH

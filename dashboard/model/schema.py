@@ -146,6 +146,8 @@ class Schema(Frozen):
     weight: Weight | None = None
     cluster: str | None = None
     """The column that says whose row it is, or "" for none. None leaves it to a guess."""
+    people: str = ""
+    """In a slice with a smallest group, the column whose values are people, unless rows are."""
     remote: Remote | None = None
     totalled: bool = False
     """The source had totals or subtotals, which were left out."""

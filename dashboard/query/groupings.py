@@ -22,6 +22,15 @@ def by_rules(query: Query, rules: Sequence[Rule]) -> RuleGrouping:
     return RuleGrouping(pattern, tuple(sorted(patterns.tolist())) or (0,), groups)
 
 
+def by_venn_parts(query: Query, rules: Sequence[Rule]) -> Grouping:
+    """Make a group for each combination of the rules that some row meets, "none" included."""
+    overlapping = by_rules(query, rules)
+    patterns = list(overlapping.patterns)
+    part_of_pattern = np.zeros(max(patterns) + 1, np.int64)
+    part_of_pattern[patterns] = range(len(patterns))
+    return Grouping.of_codes("", overlapping.sql, len(part_of_pattern)).regrouped(part_of_pattern)
+
+
 def by_two_rules(query: Query, first: Rule | None, second: Rule | None) -> RuleGrouping:
     """Make three groups: the first, the second, and both. None is whatever the other leaves."""
 

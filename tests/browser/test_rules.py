@@ -1,5 +1,7 @@
 """An owner sets up one board for three managers, and each reads their own region on it."""
 
+import pytest
+
 from dashboard.analysis.workspace import Workspace
 from tests.browser.test_for_everyone import AXE, violations
 from tests.support.restricting import OWNER, staff
@@ -10,6 +12,7 @@ from tests.support.walking import ACCESS
 MANAGERS = {"ann@corp.example": "North", "bob@corp.example": "South", "cy@corp.example": "West"}
 
 
+@pytest.mark.slow
 def test_board_for_three_regional_managers_takes_under_ten_gestures(visit, settings):
     table, workspace = staff().drop(columns="Month"), Workspace(settings)
     id = add(as_user(workspace, OWNER), "Staff", table.to_csv(index=False))

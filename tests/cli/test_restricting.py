@@ -95,3 +95,9 @@ def test_bad_rules_change_nothing(restricted, parsets, tmp_path, text, said):
     refused = parsets("access", "Staff", "--rows", tmp_path / "bad.csv", "--hide", "none")
     assert refused.status == 2 and said in refused.err
     assert parsets("access", "Staff").rows == restricted.rows
+
+
+def test_owner_is_told_when_new_data_closes_the_dataset(restricted, parsets, tmp_path):
+    TABLE.drop(columns="Region").to_csv(tmp_path / "staff.csv", index=False)
+    replaced = parsets("import", tmp_path / "staff.csv", "--name", "Staff", "--replace")
+    assert "“Region”, which the data doesn't have. Nobody but the owner" in replaced.err

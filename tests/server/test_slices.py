@@ -26,6 +26,7 @@ from dashboard.ui import frame
 from tests.support.boards import keep
 from tests.support.restricting import ANN, BOB, ITEMS, OWNER, add_restricted, rules, staff
 from tests.support.storing import add, as_user, long_view
+from tests.support.variants import slow
 from tests.support.walking import World, request_of, steady
 
 SECRET = re.compile(rb"Zebra|Okapi|Salary")
@@ -167,7 +168,7 @@ def test_every_file_of_a_board(twins, file):
     assert b"Zebra" in owners and b"Salary" in owners
 
 
-@pytest.mark.parametrize("screen", range(8))
+@pytest.mark.parametrize("screen", [0, 1, *map(slow, range(2, 8))])
 def test_every_callback_on_each_screen(twins, screen):
     found = b""
     for callback in twins[0].callbacks():

@@ -9,6 +9,7 @@ import pytest
 
 from dashboard.analysis.measurement import Measurement
 from dashboard.analysis.workspace import Workspace
+from dashboard.cards.tiles import OpenBoard
 from dashboard.model.board import Goal, Tile
 from dashboard.model.dimensions.ratings import ratings
 from dashboard.model.errors import UserError
@@ -124,6 +125,16 @@ def test_dimension_of_a_hidden_column_is_hidden_unless_it_is_let_through(setting
     fitted, notices = ann.fitted(view, dataset)
     assert (fitted.axes, notices) == (view.axes, []) and "Salary" not in fitted.model_dump_json()
     assert counts(ann.query(dataset, fitted), "Band")["High"] == (TABLE["Salary"] >= 60_000).sum()
+
+
+def test_reader_is_told_if_a_boards_own_filter_is_about_other_rows(settings):
+    store = Workspace(settings)
+    id, ann = add_restricted(store, TABLE, rows=NORTH), as_user(store, ANN)
+    count = Tile(kind="headline", view=View(dataset=id))
+    for regions, is_told in ((["South"], True), (["North", "South"], False)):
+        view = store_board(as_user(store, OWNER), id, count, filters=[keep("Region", *regions)])
+        notes = OpenBoard.of(ann, ann.catalogue.open(id), view).notes
+        assert ("is not applied" in notes[-1]) == is_told
 
 
 def test_boards_bins_are_the_same_for_all_and_a_totals_target_is_the_owners(settings):

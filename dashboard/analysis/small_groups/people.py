@@ -9,7 +9,7 @@ from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Count, Distinct, Rate, Rule
 from dashboard.query.aggregate import margins
 from dashboard.query.grouping import ALL_ROWS, Grouping
-from dashboard.query.groupings import by_rules
+from dashboard.query.groupings import by_venn_parts
 from dashboard.query.query import Query
 
 
@@ -24,8 +24,13 @@ def fewer_than(query: Query) -> str:
 
 def person_column(query: Query) -> str | None:
     """Name the column that says whose row it is. An author can't turn that off here."""
-    clusters = query.own_clusters or query.clusters
-    return clusters.column.name if clusters else None
+    return query.stored_schema.people or query.view.cluster or None
+
+
+def counting_people(query: Query) -> Query:
+    """Take off the weight, and any merges of people, who would count as one."""
+    shapes = [shape for shape in query.view.shapes if shape.dimension != person_column(query)]
+    return query.but(measure=None, shapes=shapes)
 
 
 def head_counts(
@@ -35,7 +40,7 @@ def head_counts(
 
     A cell that has rows counts as one person at least, even if its rows say nobody's.
     """
-    unweighted, columns = query.but(measure=None), by or [ALL_ROWS]
+    unweighted, columns = counting_people(query), by or [ALL_ROWS]
     rows = [margin.sums.value for margin in margins(unweighted, Count(), groupings, columns)]
     if (name := person_column(query)) is None:
         return rows
@@ -85,10 +90,7 @@ def parts_are_large(
     No sum or difference of their groups is then a small one.
     """
     for query in queries if rules else ():
-        patterns = by_rules(query, rules)
-        part_of_pattern = np.zeros(max(patterns.patterns) + 1, np.int64)
-        part_of_pattern[list(patterns.patterns)] = range(len(patterns.patterns))
-        parts = Grouping.of_codes("", patterns.sql, len(part_of_pattern)).regrouped(part_of_pattern)
+        parts = by_venn_parts(query, rules)
         if is_small(query, head_counts(query, [parts], [within])[0]).any():
             return False
     return True

@@ -8,6 +8,7 @@ from itertools import groupby, permutations
 
 import numpy as np
 
+from dashboard.analysis.counts import category_sizes
 from dashboard.analysis.small_groups.people import (
     TooFew,
     fewer_than,
@@ -26,6 +27,8 @@ from dashboard.query.query import Query
 
 SMALLER = "smaller groups"
 _MAX_NAMED = 3
+_MAX_MERGED_IN_STEPS = 12
+"""Up to so many categories are merged two at a time, which keeps more of them and takes longer."""
 
 Populations = Callable[[Query], Sequence[Query]]
 """Gives the sets of a query's rows that figures are of. Each must have no small category."""
@@ -70,16 +73,20 @@ def _merges(
     if not dimension.ordinal:
         risky = [index for index in present if is_risky[index]]
         others = sorted(set(present) - set(risky), key=lambda index: (people[index], index))
+        if len(present) <= _MAX_MERGED_IN_STEPS:
+            risky = sorted(sorted(risky, key=people.__getitem__)[:2])
         yield risky if len(risky) > 1 else [*risky, others[0]]
         return
     runs = [[*run] for risky, run in groupby(present, is_risky.__getitem__) if risky]
-    if long_runs := [run for run in runs if len(run) > 1]:
+    long_runs = [run for run in runs if len(run) > 1]
+    if long_runs and len(present) > _MAX_MERGED_IN_STEPS:
         # From the last, so that the indices of the others stay as they are.
         yield from reversed(long_runs)
         return
-    place = present.index(runs[0][0])
+    smallest = min((index for run in runs for index in run), key=people.__getitem__)
+    place = present.index(smallest)
     neighbours = [present[i] for i in (place - 1, place + 1) if 0 <= i < len(present)]
-    yield sorted([*runs[0], min(neighbours, key=people.__getitem__)])
+    yield sorted([smallest, min(neighbours, key=people.__getitem__)])
 
 
 def _merged(query: Query, name: str, members: Sequence[int], people: Floats) -> Query:
@@ -98,10 +105,13 @@ def _merged(query: Query, name: str, members: Sequence[int], people: Floats) -> 
     return query.but(shapes=merged.shapes)
 
 
-def without_remainders(query: Query, names: Sequence[str], populations: Populations) -> Query:
+def without_remainders(
+    query: Query, names: Sequence[str], populations: Populations, by: Sequence[Grouping] = ()
+) -> Query:
     """Merge further, where one dimension's categories lie inside another's.
 
     A division less its large teams would leave its small one, though that is pooled with others.
+    That must hold in all rows, and in each category of `by`.
     """
     while True:
         pairs = (
@@ -110,7 +120,7 @@ def without_remainders(query: Query, names: Sequence[str], populations: Populati
             for outer, inner in permutations(names, 2)
         )
         for rows, outer, inner in pairs:
-            if members := _around_remainder(rows, outer, inner):
+            if members := _around_remainder(rows, rows.grouping(outer), rows.grouping(inner), by):
                 people = head_counts(query, [query.grouping(inner)])[0][:, 0]
                 query = _merged(query, inner, members, people)
                 break
@@ -118,15 +128,26 @@ def without_remainders(query: Query, names: Sequence[str], populations: Populati
             return query
 
 
-def _around_remainder(query: Query, outer: str, inner: str) -> list[int]:
+def _around_remainder(
+    query: Query, outer: Grouping, inner: Grouping, by: Sequence[Grouping]
+) -> list[int]:
     """Find two categories of `inner` whose merge hides such a remainder, if there is one."""
-    [table] = head_counts(query, [query.grouping(outer)], [query.grouping(inner)])
+    [table] = head_counts(query, [outer], [inner])
     is_in_one = np.count_nonzero(table, axis=0) == 1
-    for row in table:
+    if not is_in_one.any():
+        return []
+    crossed = head_counts(query, [part.crossed_with(outer) for part in by], [inner]) if by else []
+    for row in np.vstack([table, *crossed]):
         inside, remainder = np.flatnonzero(row * is_in_one), row * ~is_in_one
         if len(inside) and 0 < together(query, remainder) < query.smallest_group:
             return sorted([int(min(inside, key=row.__getitem__)), int(remainder.argmax())])
     return []
+
+
+def is_collapsed(before: Query, after: Query, name: str) -> bool:
+    """Whether merging has left one category of several, which says nothing."""
+    old, new = (np.count_nonzero(category_sizes(query, name)) for query in (before, after))
+    return bool(old > 1 and new < 2)
 
 
 def pooling_notes(before: Query, after: Query, names: Sequence[str] | None = None) -> list[str]:

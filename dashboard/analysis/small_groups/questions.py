@@ -1,33 +1,37 @@
 """Makes a table of questions safe.
 
-How a large enough group answered is a figure of that group, even if only one of them chose an
-answer. A column that says who people are is different: each of its cells is a group.
+How a large enough group rated something is a figure of that group, even if only one of them chose
+a step. Any other column may say who people are, so each of its cells is a group.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
-from dashboard.analysis.compare.sentences import is_question
 from dashboard.analysis.small_groups.people import (
     TooFew,
     has_too_few,
     parts_are_large,
     populations,
 )
-from dashboard.analysis.small_groups.pooling import pooled, without_remainders
+from dashboard.analysis.small_groups.pooling import is_collapsed, pooled, without_remainders
 from dashboard.analysis.tables.questions import (
     chosen_cells,
     chosen_columns,
     chosen_rows,
     questions,
 )
-from dashboard.model.dimensions.ratings import ratings
+from dashboard.model.dimensions.ratings import opinion_scales, ratings
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Rule
 from dashboard.query.query import Query
 
+_MAX_ATTRIBUTES = 12
+"""Each pair of them is checked."""
+
 
 def is_answer(query: Query, name: str) -> bool:
-    return name in query.schema.derive(ratings) or is_question(query.schema.column(name))
+    """Only a scale or a tick is sure to be one. "Which team are you in?" is worded as one, too."""
+    return name in query.schema.derive(opinion_scales) or name in query.schema.options
 
 
 def guarded_table(query: Query, with_banners: bool = True) -> Query:
@@ -38,8 +42,6 @@ def guarded_table(query: Query, with_banners: bool = True) -> Query:
     items = _items(query, names)
     if not items:
         raise TooFew(query)
-    if has_outcome and any(item in schema.derive(ratings) for item in items):
-        raise UserError("This is not shown, since an outcome by a scale's nets can't be guarded.")
     columns = chosen_columns(query) if with_banners else ()
     banners = [name for name in columns if schema.column(name).kind not in ("text", "multi")]
     answered = dict.fromkeys(rule for item in items for rule in _bases(query, item))
@@ -61,9 +63,33 @@ def guarded_table(query: Query, with_banners: bool = True) -> Query:
     )
     query = pooled(query.but(tables=tables, crosstab=None), banners, bases)
     query = without_remainders(query, banners, bases)
-    return pooled(
-        query, attributes, lambda rows: populations(rows, has_outcome), query.groupings(banners)
-    )
+    return _with_large_cells(query, attributes, banners, has_outcome)
+
+
+def _with_large_cells(
+    query: Query, attributes: Sequence[str], banners: Sequence[str], has_outcome: bool
+) -> Query:
+    """Merge the rows that are groups, and leave out a question that nothing is then left of."""
+    crossed = [name for name in attributes if name not in query.schema.options]
+    if len(crossed) > _MAX_ATTRIBUTES:
+        raise UserError(
+            f"This is not shown, since it has over {_MAX_ATTRIBUTES} questions that are no scales."
+        )
+    rows, by = partial(populations, with_outcome=has_outcome), query.groupings(banners)
+    safe = pooled(query, attributes, rows, by)
+    safe = without_remainders(safe, list(dict.fromkeys([*crossed, *banners])), rows, by)
+
+    def is_lost(item: str) -> bool:
+        # A rating's nets, and an option's Yes, go by its categories as they were.
+        must_stay = item in query.schema.options or item in query.schema.derive(ratings)
+        is_merged = safe.view.settings_of(item) != query.view.settings_of(item)
+        return is_merged and (must_stay or is_collapsed(query, safe, item))
+
+    tables = query.view.tables
+    names = [name for name in tables.rows or () if not any(map(is_lost, _items(query, [name])))]
+    if not names:
+        raise TooFew(query)
+    return safe.but(tables=tables.but(rows=names))
 
 
 def _items(query: Query, names: Sequence[str]) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from dashboard.analysis.counts import crosstab
 from dashboard.analysis.explore.scene import Scene, scene_of
 from dashboard.analysis.small_groups.people import (
+    counting_people,
     head_counts,
     is_small,
     person_column,
@@ -72,7 +73,7 @@ def _paths_are_large(query: Query) -> bool:
         if name := person_column(rows):
             if np.prod([grouping.code_count for grouping in groupings], dtype=float) > _MAX_PATHS:
                 return False
-            cells = aggregate(unweighted, Distinct(column=name), groupings)
+            cells = aggregate(counting_people(rows), Distinct(column=name), groupings)
             if not (cells.sums.value[cells.rows > 0] >= rows.smallest_group).all():
                 return False
     return True

@@ -5,6 +5,8 @@ import os
 import threading
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
+from functools import lru_cache
+from importlib.metadata import version
 from pathlib import Path
 
 import duckdb
@@ -19,8 +21,6 @@ from dashboard.settings import Settings
 from dashboard.store import cache_files, disk
 from dashboard.store.dataset import Dataset
 
-_MARK = "slice-1"
-"""Its number rises when a release writes slices in another way."""
 _DIGEST_LENGTH = 32
 
 
@@ -37,8 +37,7 @@ class SliceFiles:
 
     def path_of(self, whole: Dataset, plan: SlicePlan) -> Path | None:
         """Give the slice's file, which is written if need be. None if it would have no row."""
-        digest = hashlib.sha256(plan.model_dump_json().encode(errors="replace")).hexdigest()
-        path = whole.path.with_suffix(f".{_MARK}-{digest[:_DIGEST_LENGTH]}.duckdb")
+        path = whole.path.with_suffix(f".slice-{_digest(plan)}.duckdb")
         if not cache_files.is_intact(path):
             with disk.storing(path.parent), FileLock(path.with_suffix(".lock")):
                 if not (cache_files.is_intact(path) or self._write(whole, plan, path)):
@@ -78,3 +77,10 @@ class SliceFiles:
             for file in files[name]:
                 with suppress(OSError):
                     disk.remove(file)
+
+
+@lru_cache(maxsize=256)
+def _digest(plan: SlicePlan) -> str:
+    """Another release may write a slice in another way, and so gets other names."""
+    text = f"{version('parsets-dashboard')} {plan.model_dump_json()}"
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:_DIGEST_LENGTH]

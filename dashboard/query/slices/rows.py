@@ -1,20 +1,41 @@
 """The rows that a restriction's rules give, in SQL."""
 
 import re
+from collections.abc import Iterable, Sequence
 
 from dashboard.model.restriction import OWN_ADDRESS, Audience, Grant, condition_of
 from dashboard.model.schema import Column
 from dashboard.query.compiler import Compiler
+from dashboard.query.query import Query
 from dashboard.query.sql import Sql, all_of, among, any_of, bound
 
+_COUNTS_IN_A_SCAN = 50
 _BETWEEN_ADDRESSES = r"[\s,;<>]+"
 
 
 def audience_rows(compiler: Compiler, audience: Audience) -> Sql:
-    return any_of(granted_rows(compiler, grant, audience.address) for grant in audience.grants)
+    return any_of(_granted_rows(compiler, grant, audience.address) for grant in audience.grants)
 
 
-def granted_rows(compiler: Compiler, grant: Grant, address: str | None) -> Sql:
+def count_granted(whole: Query, grants: Sequence[Grant]) -> list[int]:
+    counts = []
+    for start in range(0, len(grants), _COUNTS_IN_A_SCAN):
+        batch = grants[start : start + _COUNTS_IN_A_SCAN]
+        counts += _count(whole, [_granted_rows(whole.compiler, grant, None) for grant in batch])
+    return counts
+
+
+def count_ungranted(whole: Query, grants: Iterable[Grant]) -> int:
+    granted = any_of(_granted_rows(whole.compiler, grant, None) for grant in dict.fromkeys(grants))
+    return _count(whole, [Sql.of("NOT {}", granted)])[0]
+
+
+def _count(whole: Query, predicates: Sequence[Sql]) -> list[int]:
+    fields = [Sql.of(f"count(*) FILTER (WHERE {{}}) AS f{i}", p) for i, p in enumerate(predicates)]
+    return [int(column[0]) for column in whole.engine.cached(whole.compiler.select(fields))]
+
+
+def _granted_rows(compiler: Compiler, grant: Grant, address: str | None) -> Sql:
     """Without an `address`, a column of addresses gives the rows that name anyone."""
     conditions = []
     for name, values in grant.values:

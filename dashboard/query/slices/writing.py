@@ -18,14 +18,14 @@ from dashboard.model.restriction import SlicePlan
 from dashboard.model.schema import Column
 from dashboard.model.view import View
 from dashboard.model.weights import UNUSED
+from dashboard.query.clusters.people import people_column
+from dashboard.query.compiler import has_value
 from dashboard.query.query import Query
 from dashboard.query.slices import profiling
 from dashboard.query.slices.profiling import VISIBLE
 from dashboard.query.slices.rows import audience_rows
 from dashboard.query.sql import Sql
 from dashboard.settings import Settings
-
-_CLUSTER_FIELD = "cluster"
 
 
 def write_slice(whole: Query, plan: SlicePlan, folder: Path, settings: Settings) -> Path | None:
@@ -50,6 +50,7 @@ class _Slicing:
         self._columns = [c for c in self._schema.columns if c.name not in self._hidden]
         self._technical: set[str] = set()
         """The names of the columns that are there for counting, and are no data to look at."""
+        self._stand_ins: dict[str, str] = {}
 
     def write(self) -> Path | None:
         stage = self._stage
@@ -59,7 +60,7 @@ class _Slicing:
         if not rows:
             return None
         self._add_weights()
-        cluster = self._kept_cluster()
+        cluster, people = self._kept_cluster(), self._kept_people()
         stage.db.execute("DETACH stored")
         conversions = profiling.conversions(self._columns, stage)
 
@@ -73,6 +74,7 @@ class _Slicing:
             columns=columns,
             weight=self._schema.weight,
             cluster=cluster,
+            people=people,
             notes=[note for note in self._schema.notes if note in doubts],
         )
         write_about(stage.db, profiling.with_scales_of(self._schema, schema), Provenance())
@@ -105,34 +107,38 @@ class _Slicing:
                 query = replace(self._whole, view=view)
                 field = query.schema.column(view.raking.name).field
                 values = query.compiler.select([Sql("n"), Sql(f"{field} AS value")])
-                self._add_technical(names[view.raking], f"weight{len(self._technical)}", values)
+                self._add_technical(names[view.raking], values)
 
     def _kept_cluster(self) -> str | None:
-        """Say whose row it is as the whole table does, unless the slice may guess that itself.
+        """A slice guesses its own, unless that is hidden. Intervals would then be too narrow."""
+        clusters = self._whole.own_clusters if self._hidden else None
+        if clusters and clusters.column.name in self._hidden:
+            return self._kept(clusters.column)
+        return self._schema.cluster
 
-        A hidden column of customers is kept as running numbers, or intervals would be too narrow.
-        """
-        must_be_known = bool(self._hidden or self._plan.restriction.smallest_group)
-        clusters = self._whole.own_clusters if must_be_known else None
-        if clusters is None:
-            return self._schema.cluster
-        name, field = clusters.column.name, clusters.column.field
+    def _kept_people(self) -> str:
+        column = people_column(self._whole) if self._plan.restriction.smallest_group else None
+        return self._kept(column) if column else ""
+
+    def _kept(self, column: Column) -> str:
+        """Give the column's name in the slice. A hidden one is kept as running numbers."""
+        name, field = column.name, column.field
         if name not in self._hidden:
-            return name if self._plan.restriction.smallest_group else self._schema.cluster
-        is_blank = f"{field} IS NULL"
-        if clusters.column.kind == "category":
-            is_blank = f"{field} = {len(clusters.column.labels)}"
-        firsts = f"""SELECT n, min(n) OVER (PARTITION BY {field}) AS first_row
-            FROM {VISIBLE} JOIN (SELECT rowid AS n, {field} FROM stored.rows) USING (n)
-            WHERE NOT {is_blank}"""
-        numbers = f"SELECT n, dense_rank() OVER (ORDER BY first_row) AS value FROM ({firsts})"
-        noun = singular_noun(name) if names_an_entity(name) else "person"
-        unnamed = free_name(f"Unnamed {noun} no.", {column.name for column in self._columns})
-        self._add_technical(unnamed, _CLUSTER_FIELD, Sql(numbers))
-        return unnamed
+            return name
+        if name not in self._stand_ins:
+            firsts = f"""SELECT n, min(n) OVER (PARTITION BY {field}) AS first_row
+                FROM {VISIBLE} JOIN (SELECT rowid AS n, {field} FROM stored.rows) USING (n)
+                WHERE {has_value(column).text}"""
+            numbers = f"SELECT n, dense_rank() OVER (ORDER BY first_row) AS value FROM ({firsts})"
+            noun = singular_noun(name) if names_an_entity(name) else "person"
+            unnamed = free_name(f"Unnamed {noun} no.", {column.name for column in self._columns})
+            self._add_technical(unnamed, Sql(numbers))
+            self._stand_ins[name] = unnamed
+        return self._stand_ins[name]
 
-    def _add_technical(self, name: str, field: str, values: Sql) -> None:
+    def _add_technical(self, name: str, values: Sql) -> None:
         """Add a number column from `values`, which has a row's number `n` and its `value`."""
+        field = f"technical{len(self._technical)}"
         self._stage.db.execute(f"ALTER TABLE {VISIBLE} ADD COLUMN {field} DOUBLE")
         update = (
             f"UPDATE {VISIBLE} SET {field} = value FROM ({{}}) AS new WHERE {VISIBLE}.n = new.n"

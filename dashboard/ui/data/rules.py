@@ -17,10 +17,9 @@ from dashboard.model.restriction import (
     EVERY_ROW,
     OWN_ADDRESS,
     Restriction,
-    tabled_rules,
-    typed_rule,
 )
 from dashboard.model.rights import EVERYONE, MAX_NAMED, Rights
+from dashboard.model.typed_rules import tabled_rules, typed_rules
 from dashboard.model.view import View
 from dashboard.model.view.rules import distinct
 from dashboard.query.query import Query
@@ -84,8 +83,8 @@ def add_rule(page: Page, who: str) -> Effect:
         raise UserError("Choose a column and a value first.")
     if not (who := who.strip() or (EVERYONE if draft.value == OWN_ADDRESS else "")):
         raise UserError("Say who sees these rows: an address, an @domain or group:NAME.")
-    rule = typed_rule(who, draft.column, draft.value or EVERY_ROW, page.dataset.schema)
-    return _change(page, lambda old: old.adding([rule]))
+    rules = typed_rules(who, draft.column, draft.value or EVERY_ROW, page.dataset.schema)
+    return _change(page, lambda old: old.adding(rules))
 
 
 @PANEL.gesture
@@ -217,7 +216,7 @@ def _rules_table(page: Page) -> list[Component]:
 
 def _warnings(page: Page) -> list[Component]:
     restriction = _restriction(page)
-    sentences = rule_checks.warnings(_whole(page), restriction)
+    sentences = rule_checks.warnings(_whole(page), restriction, page.dataset.sharing)
     parts: list[Component] = [html.P(text, className="warning") for text in sentences]
     if outside := rule_checks.not_let_in(restriction, page.dataset.sharing):
         text = html.P(f"The dataset isn't shared with {listed(outside)} yet.")

@@ -34,6 +34,7 @@ SMALLEST = 5
 TEAMS = {"Sales": "East", "Care": "East", "Legal": "East", "Works": "West", "Audit": "West"}
 GROUPS = ["Division", "Team", "Grade", "Left", "Month"]
 MONTHLY = Change(over="Month", unit="month", before="the period before")
+BY_ROWS = {"rows": ["Division", "Team"], "columns": ["Left"], "cells": "outcome"}
 
 
 @pytest.fixture
@@ -82,6 +83,7 @@ def tiles_for(id, random):
         Tile(kind="ribbons", view=view.but(axes=["Team"], colour="Team")),
         Tile(kind="trend", view=view.but(outcome=total, change=MONTHLY.but(by="Team"))),
         Tile(kind="waterfall", view=view.but(outcome=total)),
+        Tile(kind="questions", view=view.but(outcome=total, tables=BY_ROWS)),
         Tile(kind="drivers", view=view.but(outcome=leaving)),
         Tile(kind="highlights", view=view.but(outcome=leaving, axes=["Left", "Team", "Grade"])),
         Tile(kind="headline", view=view.but(outcome=total), by_period=True),
@@ -170,6 +172,46 @@ def test_small_team_is_merged_with_the_next_smallest_and_the_others_stay(store):
     for refused in (keep("Team", "Legal"), keep("Team", "Works"), keep("Site", "Leeds")):
         fitted, [notice] = ann.fitted(view.but(filters=[refused]), dataset)
         assert not fitted.filters and "only its own filters" in notice
+
+
+def table_for_ann(store, id, **view):
+    tile = Tile(kind="questions", view=View.new(id, None).but(**view))
+    [shown] = shown_tiles(as_user(store, ANN), store_board(as_user(store, OWNER), id, tile))
+    return shown
+
+
+def test_column_that_is_worded_as_a_question_can_still_say_who_people_are(store):
+    asked = {"Which team are you in?": ["Sales"] * 30 + ["Care"] * 27 + ["Legal"] * 3}
+    id = teams(store, {"All": 60}, **asked)
+    shown = table_for_ann(store, id, tables={"rows": [*asked], "columns": []})
+    assert [row.label for row in shown.card.table.rows] == ["Sales", "Care + smaller groups"]
+
+
+def test_option_is_never_merged_with_those_who_did_not_tick_it(store):
+    perks = ["Car; Gym", "Gym", "Car"] * 19 + ["Car; Sabbatical"] * 3
+    id = teams(store, {"Sales": 30, "Care": 30}, Perks=perks, Bonus=np.arange(60.0) / 7)
+    tables = {"rows": ["Perks", "Team"], "columns": [], "cells": "outcome"}
+    shown = table_for_ann(store, id, tables=tables, outcome=Mean(column="Bonus"))
+    assert [question.title for question in shown.card.table.questions] == ["Team"]
+    assert "Questions that would tell of fewer than 5 people are left out." in shown.notes
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "more", "people"),
+    [
+        ("Manager ID", [f"M{n % 20}" for n in range(200)], {"Employee ID": range(200)}, ""),
+        ("Name", [f"Person {n % 50}" for n in range(200)], {}, "Name"),
+        (
+            "Customer ID",
+            [f"C{n % 40}" for n in range(200)],
+            {"Order ID": range(200)},
+            "Customer ID",
+        ),
+    ],
+)
+def test_people_are_those_whose_rows_they_are(store, column, values, more, people):
+    id = teams(store, {"Sales": 100, "Care": 100}, **{column: values}, **more)
+    assert as_user(store, ANN).catalogue.open(id).schema.people == people
 
 
 def test_weights_are_never_people(store):
