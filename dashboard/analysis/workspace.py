@@ -10,9 +10,6 @@ from cachetools import LRUCache, cached
 
 from dashboard.analysis import concealing
 from dashboard.analysis.small_groups.filters import authors_filters, offered_view
-from dashboard.ingest.changes import lost_columns
-from dashboard.ingest.job import Job
-from dashboard.ingest.table import run_job
 from dashboard.ingest.table_file import copy_described
 from dashboard.model.dimensions.code_groups import code_groups
 from dashboard.model.edits import clear_filters
@@ -31,12 +28,9 @@ from dashboard.store import disk, queue
 from dashboard.store.catalogue import Catalogue
 from dashboard.store.database import Database
 from dashboard.store.dataset import Dataset
-from dashboard.store.followers import Follower, followers
-from dashboard.store.lookup_sources import lookup_tables, made_from
 from dashboard.store.revisions import Revisions
 from dashboard.store.saved import Boards, SavedViews
 from dashboard.store.short_links import Links
-from dashboard.store.slicing import why_closed
 from dashboard.store.sqlite import Sqlite
 from dashboard.store.uploads import Uploads
 
@@ -180,62 +174,6 @@ class Workspace:
             catalogue.store(
                 folder / "table", dataset.name, options, id, dataset.version, feed, dataset.as_of
             )
-
-    def follow(self, id: str) -> list[str]:
-        """Make anew whatever is made from this dataset. Gives a sentence on each."""
-        dataset = self.catalogue.open(id)
-        cause = dataset.restriction and why_closed(dataset.restriction, dataset.schema)
-        closing = [f"{cause} Nobody but the owner sees a row now."] if cause else []
-        return closing + self._follow(id, above=(id,))
-
-    def _follow(self, id: str, above: Sequence[str]) -> list[str]:
-        everyone = self.seen_by(OPERATOR)
-        source, sentences = everyone.catalogue.open(id), []
-        for follower in followers(everyone.catalogue, source):
-            old = follower.dataset
-            if old.id in above:
-                continue
-            made = "is spread from" if everyone.catalogue.options(old.id).spread else "is made from"
-            subject = f"“{old.name}” {'looks up' if follower.lookup else made} “{source.name}”"
-            subject = subject if len(above) > 1 or follower.lookup else f"“{old.name}” {made} it"
-            try:
-                amiss = everyone._make_anew(follower, source)
-                texts = [
-                    " ".join([f"{subject}, and has the new data too.", *amiss]),
-                    *self._follow(old.id, (*above, old.id)),
-                ]
-            except UserError as error:
-                texts = [f"{subject}, and still has the old data. {error}"]
-            if any(item.id == old.id for item in self.catalogue.all()):
-                sentences += texts
-        return sentences
-
-    def _make_anew(self, follower: Follower, source: Dataset) -> list[str]:
-        """Give a sentence on each thing that is now amiss in it."""
-        catalogue, old = self.catalogue, follower.dataset
-        if not follower.is_allowed:
-            raise UserError("Other people see it, so it takes “parsets refresh”.")
-        options, tables = lookup_tables(catalogue, self.rights, catalogue.options(old.id), old.id)
-        feed, is_sound = catalogue.feed(old.id), old.is_sound
-        if not follower.lookup:
-            options = made_from(catalogue, self.rights, options, source)
-            job = Job(dataset=source.path, previous=old.path if is_sound else None)
-            feed = feed and feed.but(failing_since=None)
-        elif follower.lookup in tables:
-            old.check_sound()
-            job = Job(previous=old.path, previous_name=catalogue.first_file(old), keep="all rows")
-        else:
-            raise UserError("Whoever set up the lookup may not see it any more.")
-        with queue.turn(self.settings.data_dir, lambda: None), self.uploads.workplace() as folder:
-            table = folder / "table"
-            reading = run_job(job.but(lookup_tables=tables), table, options, self.settings)
-            as_of = old.as_of if follower.lookup else source.as_of
-            catalogue.store(table, old.name, options, old.id, old.version, feed, as_of)
-        catalogue.erase_if_damaged(old.version)
-        if not (is_sound and follower.lookup):
-            return []
-        losses = [f"There, {loss}." for loss in lost_columns(old.schema, reading.table)]
-        return losses + [d.text for d in reading.doubts if d.text not in old.schema.notes]
 
     def check(self) -> None:
         """Fails if the store can't be used, or takes no more."""

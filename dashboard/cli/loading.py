@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 
+from dashboard.analysis.following import follow
 from dashboard.analysis.targets import summary
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli.output import tell
@@ -92,7 +93,7 @@ def load(workspace: Workspace, order: Load) -> Schema:
         catalogue.store(table, order.name, options, replaces, over, feed, as_of, order.sharing)
     if old:
         changed += catalogue.erase_if_damaged(old.version)
-        changed += workspace.follow(old.id)
+        changed += follow(workspace, old.id)
     workspace.tidy()
     changed += filter(None, [narrower_audience(catalogue, options, feed)])
     tell([f"{order.prefix}{note}" for note in (*_notes(order, reading), *changed)])

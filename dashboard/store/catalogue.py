@@ -13,7 +13,7 @@ from dashboard.model.restriction import Restriction, SlicePlan
 from dashboard.model.rights import Forbidden, Rights, Sharing
 from dashboard.model.view import View
 from dashboard.settings import Settings
-from dashboard.store import disk, restrictions, slicing, table_files
+from dashboard.store import disk, restrictions, slicing, table_files, visibility
 from dashboard.store.contents import DatasetRow
 from dashboard.store.database import Database, Run, insert, now
 from dashboard.store.dataset import Dataset, Entry, Feed
@@ -22,8 +22,6 @@ from dashboard.store.shelf import Item, Shelf, called, checked_name, only_one
 
 GONE = "This dataset is not on the server. It may have been deleted, or isn't shared with you."
 _CURRENT = "id = ? AND fate = ''"
-_LOOKS_UP_DATASETS = '%"shows":%'
-_IS_MADE_FROM_A_DATASET = '%"dataset":%'
 
 
 class Catalogue(Shelf):
@@ -46,36 +44,7 @@ class Catalogue(Shelf):
         self._files = tuple(files)
 
     def _items(self, run: Run, where: str, *values: object) -> list[Item]:
-        """The one place that decides who sees a dataset, and so its views and links."""
-        rows = run(
-            f"""SELECT (SELECT count(*) FROM {{restrictions}}),
-                    CASE WHEN options LIKE ? THEN options ELSE '' END,
-                    CASE WHEN feed LIKE ? THEN feed ELSE '' END,
-                    owner, visible_to, file, id, name, updated, fate, removed, removed_by
-                FROM {{datasets}} WHERE {where} ORDER BY lower(name), id""",
-            _LOOKS_UP_DATASETS,
-            _IS_MADE_FROM_A_DATASET,
-            *values,
-        )
-        in_force = restrictions.in_force(run) if rows and rows[0][0] else {}
-        preview, items = self._rights.preview, []
-        for _, options, feed, owner, who, *rest in rows:
-            item = Item(Sharing(owner, tuple(who.splitlines())), *rest)
-            if preview and item.id != preview.dataset:
-                continue
-            if not (self._rights.sees(item.sharing) and self._sees_looked_up(run, options)):
-                continue
-            if in_force and (options or feed) and not self._sees_sources(run, options, feed, owner):
-                continue
-            items.append(replace(item, restriction=in_force.get(item.id)))
-        return items
-
-    def _sees_sources(self, run: Run, options: str, feed: str, owner: str) -> bool:
-        """What is made from a restricted dataset has its rows, and is for that one's owner."""
-        sources = restrictions.direct_sources(options, feed)
-        return all(
-            map(self._rights.sees_all_of, restrictions.owners_of_sources(run, sources, owner))
-        )
+        return visibility.visible_items(self._rights, run, where, *values)
 
     def limit_on(self, entry: Item | Entry) -> Restriction | None:
         """Give a dataset's restriction, unless this user is above it."""
@@ -94,19 +63,8 @@ class Catalogue(Shelf):
     def has_restricted_rows(self, id: str) -> bool:
         return restrictions.covers(self._database.read, id)
 
-    def _sees_looked_up(self, run: Run, options: str) -> bool:
-        """A version with another dataset's columns is for those who see that one too.
-
-        Whoever took the copy keeps it, as they would a download.
-        """
-        if not (options and self._rights.user):
-            return True
-        copies = Options.model_validate_json(options).all_shown
-        of_others = (shown for shown in copies if shown.by != self._rights.name)
-        return all(self._rights.sees(_sharing_of(run, shown)) for shown in of_others)
-
     def sharing_of(self, shown: Shown) -> Sharing:
-        return _sharing_of(self._database.read, shown)
+        return visibility.sharing_of(self._database.read, shown)
 
     def _check_writes(self) -> None:
         self._rights.check_edits_data()
@@ -372,13 +330,6 @@ class Catalogue(Shelf):
         for other in self._items(run, "name = ? AND id <> ? AND fate = ''", name, id):
             if self._rights.user or other.sharing.is_open or other.sharing.owner == sharing.owner:
                 raise UserError(f"There is already a dataset “{name}”. Choose another name.")
-
-
-def _sharing_of(run: Run, shown: Shown) -> Sharing:
-    """Who sees a dataset now, or else who saw it when it was looked up."""
-    for owner, who in run("SELECT owner, visible_to FROM {datasets} WHERE id = ?", shown.id):
-        return Sharing(owner, tuple(who.splitlines()))
-    return Sharing("", shown.audience)
 
 
 def _set_sharing(run: Run, id: str, sharing: Sharing) -> None:

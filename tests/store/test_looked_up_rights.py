@@ -2,6 +2,7 @@
 
 import pytest
 
+from dashboard.analysis.following import follow
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.job import Job
 from dashboard.ingest.options import Lookup, Options
@@ -47,7 +48,7 @@ def test_copy_is_for_those_who_see_its_source(store):
     ann.catalogue.share(pay, ["owner"])
     assert "Joined" not in names(cat.catalogue.all())
     add(ann, "Pay", "Who,Grade\nAl,Newer\n", replaces=pay)
-    assert "may not see it any more" in ann.follow(pay)[0]
+    assert "may not see it any more" in follow(ann, pay)[0]
     query = bob.query(bob.catalogue.open(joined), View(dataset=joined))
     assert values(query, "Grade") == ["Zebra"]
 
@@ -63,6 +64,6 @@ def test_member_of_a_group_gets_newer_data_while_in_it(settings):
     ann.catalogue.share(pay, ["group:hr"])
     joined = looking_up(bob, "Joined", teams, pay)
     add(ann, "Pay", "Who,Grade\nAl,Newer\n", replaces=pay)
-    ann.follow(pay)
+    follow(ann, pay)
     assert values(bob.query(bob.catalogue.open(joined), View(dataset=joined)), "Grade") == ["Newer"]
     assert names(as_user(store, "bob@corp.example").catalogue.all()) == ["Teams"]

@@ -8,6 +8,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, dcc, html, no_update
 from dash.development.base_component import Component
 
+from dashboard.analysis.following import follow
 from dashboard.ingest.formats.containers import READABLE
 from dashboard.ingest.options import Options
 from dashboard.ingest.stacking.files import chronological
@@ -116,7 +117,7 @@ def accept_upload(page: Page) -> Effect:
         notes = page.workspace.catalogue.erase_if_damaged(adding.over)
         done = "The steps are saved." if adding.changes_steps else "The data is replaced."
         notice = " ".join(
-            [next(iter(status.reading.news), done), *notes, *page.workspace.follow(id)]
+            [next(iter(status.reading.news), done), *notes, *follow(page.workspace, id)]
         )
     if id == page.view.dataset:
         return Effect(page.view, WELCOMING, notice, opened=True, stored=True)
