@@ -8,6 +8,7 @@ import pytest
 from benchmarks.client import SLOW_PANELS, Client
 from dashboard.analysis.workspace import Workspace
 from dashboard.model.profiles import rollups
+from tests.support.boards import shown_tiles
 from tests.support.reading import counts, grid
 from tests.support.servers import serving
 from tests.support.storing import as_user, names, unpack
@@ -186,3 +187,13 @@ def test_every_field_of_a_link_of_8f46786_comes_back(settings):
         for tab, panels in SLOW_PANELS.items():
             answer = client.edit({"do": "open_tab", "tab": tab}, panels=panels)
             assert answer.problems == []
+
+
+def test_board_and_restriction_of_format_5(store, parsets, tmp_path):
+    unpack("catalogue-5.zip", tmp_path / "old")
+    assert parsets("restore", tmp_path / "old").status == 0
+    ann = as_user(store, "ann@corp.example")
+    headline, teams, bands, text = shown_tiles(ann, ann.boards.view_of(ann.boards.all()[0]))
+    assert headline.card.headline.target_text == "Target 10.0%: missed, 23.3 points above"
+    sizes = [[row[1] for row in tile.card.tables()["Ribbons"].rows] for tile in (teams, bands)]
+    assert (sizes, teams.title, text.tile.text) == ([[9, 9], [10, 8]], "Teams", "Ask HR")
