@@ -142,7 +142,7 @@ def on_each_screen(twin):
     return list({view.screen: view for view in screens}.values())
 
 
-@pytest.mark.parametrize("file", [*FILES, "records.csv", "records.xlsx"])
+@pytest.mark.parametrize("file", [*map(slow, FILES), "records.csv", "records.xlsx"])
 def test_every_download(twins, file):
     def request(twin, view):
         return {"path": f"/download/{file}", "query_string": {"v": twin.link(view)}}
@@ -168,7 +168,7 @@ def test_every_file_of_a_board(twins, file):
     assert b"Zebra" in owners and b"Salary" in owners
 
 
-@pytest.mark.parametrize("screen", [0, 1, *map(slow, range(2, 8))])
+@pytest.mark.parametrize("screen", [1, *map(slow, [0, *range(2, 8)])])
 def test_every_callback_on_each_screen(twins, screen):
     found = b""
     for callback in twins[0].callbacks():

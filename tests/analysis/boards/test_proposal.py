@@ -11,6 +11,7 @@ from dashboard.store.samples import SAMPLES
 from tests.support import orders, shop
 from tests.support.boards import shown_tiles, store_board
 from tests.support.storing import add
+from tests.support.variants import slow
 
 EXPLORE = ["ribbons", "heatmap", "histograms"]
 
@@ -84,7 +85,7 @@ def test_table_with_next_to_nothing_gets_only_tiles_that_have_an_answer(store, t
     assert tiles and [shown.problem for shown in tiles if shown.problem] == []
 
 
-@pytest.mark.parametrize("sample", SAMPLES)
+@pytest.mark.parametrize("sample", [slow(s) if s == "race-car" else s for s in SAMPLES])
 def test_every_tile_of_a_sample_has_an_answer_and_every_row_is_full(store, sample):
     assert not any(shown.problem for shown in shown_tiles(store, store_board(store, sample)))
     tiles = proposed_board(store, store.catalogue.open(sample)).tiles
