@@ -47,8 +47,10 @@ class _Restoring:
         """They come first, so that no dataset is ever without. Those changed since stay as now."""
         with self._store.transaction() as run:
             stored = {row.id for row in dataset_rows(run)}
-            for id in {row.id for row in self._backup.contents.datasets} - stored:
-                run("DELETE FROM {restrictions} WHERE dataset = ?", id)
+            # An erased dataset is marked as closed. It stays so if the backup has no rules for it.
+            for id, rules in self._backup.contents.restrictions:
+                if rules and id not in stored:
+                    run("DELETE FROM {restrictions} WHERE dataset = ?", id)
             insert(run, "restrictions", self._backup.contents.restrictions)
 
     def restore_datasets(self) -> None:

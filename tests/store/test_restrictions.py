@@ -241,6 +241,18 @@ def test_backup_restores_the_rules_and_leaves_newer_ones(store, parsets, tmp_pat
         rows_of(store, BOB, id)
 
 
+def test_backup_from_before_the_rules_does_not_open_an_erased_dataset(settings, parsets, tmp_path):
+    store = Workspace(settings)
+    id = add_restricted(store, TABLE)
+    parsets("backup", tmp_path / "backup")
+    restrict(store, id, rows=NORTH)
+    store.catalogue.erase(store.catalogue.item(id).version)
+    parsets("restore", tmp_path / "backup")
+    assert rows_of(store, OWNER, id) == len(TABLE)
+    with pytest.raises(Forbidden, match="No rows"):
+        rows_of(store, BOB, id)
+
+
 def test_slices_keep_to_their_room_mend_themselves_and_wait_for_no_import(settings):
     store = Workspace(replace(settings, slices_mb=0.5))
     readers = {f"user{age}@corp.example": age for age in range(20, 32)}

@@ -63,7 +63,6 @@ class _Slicing:
         cluster, people = self._kept_cluster(), self._kept_people()
         stage.db.execute("DETACH stored")
         conversions = profiling.conversions(self._columns, stage)
-
         described = write_rows(conversions, VISIBLE, rows, stage, has_parts=False)
         columns = [
             column.but(identifier=True) if column.name in self._technical else column
