@@ -6,6 +6,7 @@
 
   const dash = () => window.dash_clientside;
   const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
+  const isOpen = (id) => document.getElementById(id)?.getAttribute("aria-expanded") === "true";
   const without = (all, some) => {
     const gone = new Set(some);
     return (all ?? []).filter((item) => !gone.has(item));
@@ -25,7 +26,9 @@
     const ahead = old && value !== undefined && (old.gesture > offer.applied || !same(old.value, value));
     if (ahead) return [dash().no_update, dash().no_update];
     dropdowns.set(id, { offer, value: offer.value, gesture: 0 });
-    return [offer.options, offer.value];
+    // New options take the focus from one that the keyboard has reached, even if they are the same.
+    const isUnchanged = old && value !== undefined && same(old.offer.options, offer.options);
+    return [isUnchanged && isOpen(id) ? dash().no_update : offer.options, offer.value];
   }
 
   function chosen(value) {

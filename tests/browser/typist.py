@@ -1,6 +1,7 @@
 """Drives the page with the keyboard alone. Every control must be reached by Tab."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.user import User
 
@@ -27,6 +28,8 @@ class Typist(User):
         menu = self.page.locator(".dash-dropdown-content")
         self.reach(menu.get_by_role("searchbox"))
         self.page.keyboard.type(option)
+        # The search narrows the list a moment later, which takes the focus from any option.
+        expect(menu.get_by_role("option").first).to_contain_text(option)
         wanted = menu.get_by_role("option", name=option, exact=True)
         for _ in range(_MOST_TABS):
             self.page.keyboard.press("ArrowDown")
