@@ -26,8 +26,9 @@ class Typist(User):
         # A list may be offered anew as it opens, which replaces its options.
         self.wait()
         menu = self.page.locator(".dash-dropdown-content")
-        self.reach(menu.get_by_role("searchbox"))
-        self.page.keyboard.type(option)
+        self.reach(searchbox := menu.get_by_role("searchbox"))
+        # At one stroke, so that no letter is lost if the opening list moves the focus.
+        searchbox.fill(option)
         # The search narrows the list a moment later, which takes the focus from any option.
         expect(menu.get_by_role("option").first).to_contain_text(option)
         wanted = menu.get_by_role("option", name=option, exact=True)
