@@ -18,7 +18,7 @@ from dashboard.export.workbook import EXCEL_ROWS, xlsx_pieces
 from dashboard.model.errors import UserError
 from dashboard.model.view import View
 from dashboard.query.query import Query
-from dashboard.query.records import count_records, record_columns
+from dashboard.query.records import count_records
 from dashboard.server.refusals import refusal
 from dashboard.server.threads import Transfers
 from dashboard.store.dataset import Dataset
@@ -38,9 +38,6 @@ _FIGURES = {
 }
 """The fields of a view that decide which rows an export holds, and which figures."""
 _PIECES_AHEAD = 4
-_HUGE_CELLS = 25_000_000
-_CELLS_IN_A_TEXT = 10
-"""With free text counting as several cells, so many can pass the 2 GB of a plain zip."""
 _MAX_NAME_LENGTH = 120
 
 
@@ -96,9 +93,8 @@ def _records(name: str, query: Query, extension: str, transfers: Transfers) -> R
     elif rows >= EXCEL_ROWS:
         raise UserError("There are more records than Excel can hold. Export them as CSV.")
     else:
-        width = sum(_CELLS_IN_A_TEXT if c.kind == "text" else 1 for c in record_columns(query))
         sheets = {"Records": table, "About": about(name, query, with_selection=True)}
-        pieces = xlsx_pieces(sheets, huge=rows * width > _HUGE_CELLS)
+        pieces = xlsx_pieces(sheets)
     # The first are made now, so that a failure is still a message.
     first = list(islice(pieces, _PIECES_AHEAD))
     if len(first) < _PIECES_AHEAD:

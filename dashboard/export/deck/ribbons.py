@@ -11,7 +11,7 @@ from pptx.util import Pt
 
 from dashboard.analysis.explore.scene import Scene
 from dashboard.export.coverage import coverage
-from dashboard.export.deck.slides import BODY, Box, Deck, colour, write
+from dashboard.export.deck.slides import BODY, Box, Deck, colour, plain, write
 from dashboard.figures.ribbons import captions
 from dashboard.figures.ribbons.paint import paint
 from dashboard.figures.theme import MORE_COLOUR
@@ -54,7 +54,7 @@ def add_ribbons(deck: Deck, scene: Scene) -> None:
         for text, ink in (*(("■", c) for c in swatch.colours), (label, MORE_COLOUR)):
             run = frame.paragraphs[0].add_run()
             run.text, run.font.size, run.font.color.rgb = (
-                " " * (3 if text == "■" else 1) + text,
+                " " * (3 if text == "■" else 1) + plain(text),
                 Pt(11),
                 colour(ink),
             )
