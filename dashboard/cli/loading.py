@@ -20,11 +20,12 @@ from dashboard.cli.sources import (
 from dashboard.cli.step_options import with_lookup_sources
 from dashboard.ingest.changes import differences, lost_columns
 from dashboard.ingest.job import Job, Kept
-from dashboard.ingest.options import Options, Progress
+from dashboard.ingest.options import Options
 from dashboard.ingest.reading import Reading
 from dashboard.ingest.table import run_job
 from dashboard.model.errors import UserError
 from dashboard.model.phrases import counted, listed
+from dashboard.model.progress import Progress
 from dashboard.model.rights import Sharing
 from dashboard.model.schema import Schema
 from dashboard.model.view import View

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dashboard.ingest.options import Progress
+from dashboard.model.progress import Progress
 
 _LOG_SECONDS = 2
 

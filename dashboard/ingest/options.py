@@ -1,6 +1,5 @@
 """What the user can correct about the reading of a file."""
 
-from collections.abc import Callable
 from typing import Literal
 
 from pydantic import Field
@@ -34,9 +33,6 @@ Switch = Literal["nested_totals", "second_lines"]
 """An option that decides on all rows of a kind, whose words differ from file to file."""
 Likeness = Literal["text", "words", "stem"]
 """What two rows share: all of their text, their words, or those without digits and months."""
-
-Progress = Callable[[float, str], None]
-"""Told the fraction done, and the name of the step."""
 
 
 class ColumnEdit(Frozen):

@@ -8,6 +8,7 @@ from dashboard.ingest.formats.readers import stage_file
 from dashboard.ingest.options import Options
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import UserError
+from dashboard.model.progress import ignore_progress
 from dashboard.settings import Settings
 
 _MAX_ROWS = 100_000
@@ -16,7 +17,7 @@ _MAX_ROWS = 100_000
 def small_table(path: Path, settings: Settings, what: str) -> list[tuple[str, ...]]:
     """Read the rows, with any header as the first, and without empty columns."""
     with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
-        stage = Stage(Path(folder), Options(header_row=0), settings, lambda fraction, step: None)
+        stage = Stage(Path(folder), Options(header_row=0), settings, ignore_progress)
         try:
             stage_file(path, stage)
             rows = stage.fetch(f"FROM raw LIMIT {_MAX_ROWS + 1}")

@@ -15,10 +15,11 @@ from typing import Any, Literal
 import duckdb
 
 from dashboard import memory
-from dashboard.ingest.options import DateOrder, DecimalMark, Options, Progress, Role
+from dashboard.ingest.options import DateOrder, DecimalMark, Options, Role
 from dashboard.ingest.reading import Note
 from dashboard.model.errors import UserError
 from dashboard.model.lazy import cached_property
+from dashboard.model.progress import Progress
 from dashboard.model.schema import Schema
 from dashboard.settings import Settings
 

@@ -10,21 +10,22 @@ from dashboard.ingest.cells import quoted
 from dashboard.ingest.deriving.building import Building
 from dashboard.ingest.deriving.doubles import Doubles
 from dashboard.ingest.job import Job
-from dashboard.ingest.options import Options, Progress
+from dashboard.ingest.options import Options
 from dashboard.ingest.reading import Reading
 from dashboard.ingest.source_table import Reader
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import DiskFull, UserError
 from dashboard.model.phrases import listed
+from dashboard.model.progress import Progress, ignore_progress
 from dashboard.settings import Settings
 
 
-def _unwatched(fraction: float, step: str) -> None:
-    """The progress of an import that nobody watches."""
-
-
 def import_file(
-    path: Path, target: Path, options: Options, settings: Settings, progress: Progress = _unwatched
+    path: Path,
+    target: Path,
+    options: Options,
+    settings: Settings,
+    progress: Progress = ignore_progress,
 ) -> Reading:
     """Write the table in `path` to `target`."""
     return run_job(Job.of_file(path), target, options, settings, progress)
@@ -35,7 +36,7 @@ def run_job(
     target: Path,
     options: Options,
     settings: Settings,
-    progress: Progress = _unwatched,
+    progress: Progress = ignore_progress,
     reader: Reader | None = None,
 ) -> Reading:
     """Write the job's table to `target`. A `reader` stages a source that is no file."""

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from dashboard.ingest.deriving.building import NO_SPREAD_ON_SPARK, NO_STEPS_ON_SPARK
 from dashboard.ingest.job import Job
-from dashboard.ingest.options import Options, Progress
+from dashboard.ingest.options import Options
 from dashboard.ingest.reading import Reading, Source
 from dashboard.ingest.table import run_job
 from dashboard.ingest.table_file import write_description
 from dashboard.model.cluster_names import typed_cluster
 from dashboard.model.errors import UserError
+from dashboard.model.progress import Progress
 from dashboard.model.weights import weighing
 from dashboard.query.spark.describe import describe
 from dashboard.settings import Settings, resolved_url

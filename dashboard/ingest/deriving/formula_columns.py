@@ -18,6 +18,7 @@ from dashboard.ingest.stacking.source_columns import next_field_number
 from dashboard.ingest.staging import Stage
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.model.phrases import counted
+from dashboard.model.progress import ignore_progress
 from dashboard.model.schema import Column
 from dashboard.settings import Settings
 
@@ -112,7 +113,7 @@ def first_results(text: str, table: TypedTable, stage: Stage) -> Trial:
 def try_formula(text: str, table_file: Path, without: list[str], settings: Settings) -> Trial:
     """Work out the first rows of a table file, as if it lacked the columns named in `without`."""
     with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
-        stage = Stage(Path(folder), Options(), settings, lambda fraction, step: None)
+        stage = Stage(Path(folder), Options(), settings, ignore_progress)
         try:
             whole = Attached.at(table_file, stage).table
             stage.db.execute("SET enable_external_access = false")

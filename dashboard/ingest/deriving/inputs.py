@@ -20,6 +20,7 @@ from dashboard.ingest.stacking.stack import stack
 from dashboard.ingest.staging import Stage
 from dashboard.ingest.table_file import Provenance, write_about
 from dashboard.model.errors import Unfinished, UserError
+from dashboard.model.progress import ignore_progress
 from dashboard.model.schema import Schema
 
 
@@ -91,7 +92,7 @@ class Inputs:
         whole = self._stage.options
         options = Options(sheet=file.sheet, join_case=whole.join_case, year_start=whole.year_start)
         stage = self._stage.for_part(
-            options.but(decimal=whole.decimal, date_order=whole.date_order), lambda *_: None
+            options.but(decimal=whole.decimal, date_order=whole.date_order), ignore_progress
         )
         stage.precedent = None
         stage.stack_bytes = 0

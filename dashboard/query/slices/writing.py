@@ -13,6 +13,7 @@ from dashboard.ingest.table_file import Provenance, write_about
 from dashboard.model.cluster_names import names_an_entity, singular_noun
 from dashboard.model.edits.composition import free_name
 from dashboard.model.errors import Unfinished, if_it_applies
+from dashboard.model.progress import ignore_progress
 from dashboard.model.reconcile import reconcile
 from dashboard.model.restriction import SlicePlan
 from dashboard.model.schema import Column
@@ -31,7 +32,7 @@ from dashboard.settings import Settings
 def write_slice(whole: Query, plan: SlicePlan, folder: Path, settings: Settings) -> Path | None:
     """Write the table file into `folder`, within a query's memory. None if it would have no row."""
     budget = replace(settings, import_memory_mb=settings.query_memory_mb)
-    stage = Stage(folder, Options(), budget, lambda fraction, step: None)
+    stage = Stage(folder, Options(), budget, ignore_progress)
     try:
         return _Slicing(whole, plan, stage).write()
     except duckdb.OutOfMemoryException as error:
