@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-# What a worker, and the process that reads an upload, take beside their budgets.
+# What a worker, and the process of an import or an export, take beside their budgets.
 _WORKER = 190
-_READER = 150
+_OFFLOADED = 150
 _WORKER_WITH_ROOM = 450
 _DEFAULT_WORKERS = 2
 _NO_LIMIT = 1 << 30
@@ -55,7 +55,7 @@ def workers(memory: int, asked: str) -> int:
 
 def budgets(memory: int, workers: int) -> dict[str, int]:
     """The settings' upper bounds. One import runs at a time."""
-    spare = memory - _READER - workers * _WORKER
+    spare = memory - _OFFLOADED - workers * _WORKER
     queries = max(_MIN_FOR_QUERIES, spare // 2 // workers)
     datasets = min(_MAX_DATASETS, max(_MIN_DATASETS, queries // _PER_DATASET))
     return {
@@ -66,9 +66,14 @@ def budgets(memory: int, workers: int) -> dict[str, int]:
     }
 
 
-def for_reader(memory: int, budget: int) -> int:
-    """All that the process which reads an upload may take."""
-    return max(_READER + budget, memory // 2)
+def for_offloaded(memory: int, budget: int) -> int:
+    """All that the process of one import or export may take."""
+    return max(_OFFLOADED + budget, memory // 2)
+
+
+def offloaded_at_once(memory: int, budget: int) -> int:
+    """Count the imports and exports that fit in the half of the memory which is theirs."""
+    return max(1, memory // 2 // (_OFFLOADED + budget))
 
 
 def fitting_threads(budget: int) -> str:

@@ -1,30 +1,22 @@
-"""Has an upload read in the background, and tells all workers how far that is.
-
-A process of its own reads it, so that a large file takes no memory from the server, and a crash
-harms nobody else. A thread of the worker waits for its turn, starts it and watches it.
-"""
+"""Has an upload read in the background, and tells all workers how far that is."""
 
 import logging
-import mmap
 import shutil
-import signal
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
-from dashboard import memory
+from dashboard.draining import DRAIN, Restarting
 from dashboard.ingest.job import Job
 from dashboard.ingest.options import Options
-from dashboard.model.errors import Unavailable, UserError
+from dashboard.ingest.reading import Reading
+from dashboard.ingest.table import run_job
+from dashboard.model.errors import Unavailable, Unfinished, UserError
 from dashboard.settings import Settings
-from dashboard.store import queue
 from dashboard.store.disk import storing
-from dashboard.store.upload_reader import Report, Task
+from dashboard.store.offloading import Crashed, Offloaded, OutOfMemory, Work
 from dashboard.store.uploads import STOPPED, Status, Upload
 
 _BEAT_SECONDS = 2
@@ -49,10 +41,6 @@ def start_reading(
     threading.Thread(target=attempt.watch, daemon=True).start()
 
 
-class _Outdated(Exception):
-    """The user has cancelled, or has asked for another reading."""
-
-
 class _Attempt:
     def __init__(
         self, upload: Upload, id: str, options: Options, settings: Settings, plan: Callable[[], Job]
@@ -62,81 +50,75 @@ class _Attempt:
         self._id = id
         self._options = options
         self._settings = settings
-        self._status = Status()
-        self._process: subprocess.Popen[bytes] | None = None
+        self._offloaded = Offloaded(settings, "Reading an upload")
+        self._last_status = Status(error=STOPPED)
         self._ended = threading.Event()
         self._outdated = threading.Event()
 
     def work(self) -> None:
-        status = Status(error=STOPPED)
         try:
-            with queue.turn(self._settings.data_dir, self._wait):
-                status = self._read()
-            if status.reading and not self._outdated.is_set():
+            reading = self._read_table()
+            if not self._outdated.is_set():
                 self._upload.share_table(self._id)
-        except (UserError, _Outdated) as error:
-            status = Status(error=str(error))
+            self._last_status = Status(fraction=1, reading=reading)
+        except UserError as error:
+            self._last_status = Status(error=str(error), is_cut_off=isinstance(error, Restarting))
+        except OutOfMemory:
+            self._last_status = Status(error=f"{STOPPED} {_TOO_LARGE}")
+        except Crashed:
+            self._last_status = Status(error=f"{STOPPED} The server's log has the details.")
         except Exception:
-            status = Status(error=STOPPED)
             _log.exception("Reading an upload failed")
         finally:
-            self._status = status
             self._ended.set()
 
-    def _wait(self) -> None:
-        self._status = Status(step=queue.WAITING)
-        if self._outdated.is_set():
-            raise _Outdated
-
-    def _read(self) -> Status:
-        self._status = last = Status()
+    def _read_table(self) -> Reading:
         # A folder of its own, so that whatever a killed reader leaves can be removed.
         target = self._upload.target(self._id)
         draft = target.with_suffix("") / target.name
-        settings = replace(self._settings, database_url="")
-        task = Task(
-            job=self._plan().but(is_preview=True),
-            target=draft,
-            options=self._options,
-            settings=settings,
-        )
-        command = [sys.executable, "-P", "-m", "dashboard.store.upload_reader"]
+
+        def plan() -> Work[Reading]:
+            settings = replace(self._settings, database_url="")
+            job = self._plan().but(is_preview=True)
+            with storing(draft.parent):
+                return partial(run_job, job, draft, self._options, settings)
+
         try:
-            with (
-                storing(draft.parent),
-                subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process,
-            ):
-                assert process.stdin and process.stdout
-                self._process = process
-                process.stdin.write(task.model_dump_json().encode() + b"\n")
-                process.stdin.flush()
-                for line in (line for line in process.stdout if line.endswith(b"\n")):
-                    report = Report.model_validate_json(line)
-                    if report.trace:
-                        _log.error("Reading an upload failed\n%s", report.trace)
-                    last = report.status
-                    if last.running:
-                        self._status = last
-                if last.reading:
-                    draft.replace(target)
+            reading = self._offloaded.run(plan)
+            with storing(target.parent):
+                draft.replace(target)
         finally:
             shutil.rmtree(draft.parent, ignore_errors=True)
-        if not last.running or self._outdated.is_set():
-            return last
-        _log.error("The process that read an upload ended with status %d", process.returncode)
-        killed = sys.platform != "win32" and process.returncode == -signal.SIGKILL
-        return Status(error=f"{STOPPED} {_TOO_LARGE}" if killed else STOPPED)
+        return reading
+
+    @property
+    def _status(self) -> Status:
+        if self._ended.is_set():
+            return self._last_status
+        step = self._offloaded.step
+        return Status(fraction=step.fraction, step=step.name)
 
     def watch(self) -> None:
-        """Each report is also the sign of life that the other workers look for."""
-        reported = self._status
+        with DRAIN.stoppable(lambda: self._offloaded.stop(Restarting())):
+            if self._report_to_the_end():
+                return
+            self._outdated.set()
+            self._offloaded.stop(Unfinished("The user has cancelled, or wants another reading."))
+            self._ended.wait()
+            self._upload.forget(self._id)
+
+    def _report_to_the_end(self) -> bool:
+        """Report each change, and say whether the last was still wanted.
+
+        Each report is also the sign of life that the other workers look for.
+        """
+        reported = Status()
         reported_at = time.monotonic()
         while reported.running and time.monotonic() - reported_at < _PATIENT_SECONDS:
             if self._ended.is_set():
                 time.sleep(_LOOK_SECONDS)
             else:
                 self._ended.wait(_LOOK_SECONDS)
-            self._check_memory()
             try:
                 if self._upload.order.attempt != self._id:
                     break
@@ -149,22 +131,4 @@ class _Attempt:
                 continue
             except UserError:
                 break
-        if reported.running:
-            self._outdated.set()
-            while not self._ended.wait(_LOOK_SECONDS):
-                if self._process:
-                    self._process.kill()
-            self._upload.forget(self._id)
-
-    def _check_memory(self) -> None:
-        """Some hosts end the whole instance when it takes too much, and some let it swap."""
-        if self._settings.memory_mb and self._process and self._process.returncode is None:
-            with suppress(OSError, IndexError):
-                _, resident, shared, *_ = (
-                    Path(f"/proc/{self._process.pid}/statm").read_text().split()
-                )
-                private_mb = (int(resident) - int(shared)) * mmap.PAGESIZE >> 20
-                if private_mb > memory.for_reader(
-                    self._settings.memory_mb, self._settings.import_memory_mb
-                ):
-                    self._process.kill()
+        return not reported.running

@@ -38,6 +38,8 @@ class Status(Frozen):
     step: str = "Starting"
     reading: Reading | None = None
     error: str | None = None
+    is_cut_off: bool = False
+    """A restart has ended it, so the next server is to read the file again."""
 
     @property
     def running(self) -> bool:

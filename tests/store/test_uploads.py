@@ -26,7 +26,7 @@ def ended(upload):
 
 def readers():
     children = psutil.Process().children()
-    return [c for c in children if c.status() != "zombie" and "upload_reader" in str(c.cmdline())]
+    return [c for c in children if c.status() != "zombie" and "offloaded" in str(c.cmdline())]
 
 
 def test_import_waits_for_its_turn_says_so_and_outlasts_a_taken_name(settings):
@@ -34,7 +34,7 @@ def test_import_waits_for_its_turn_says_so_and_outlasts_a_taken_name(settings):
     add(workspace, "Orders")
     with queue.turn(settings.data_dir, lambda: None):
         upload = started(workspace)
-        until(lambda: upload.status.step == "Waiting for another import to finish")
+        until(lambda: upload.status.step == "Waiting for another import or export to finish")
         assert readers() == []
     assert ended(upload).reading
     table, catalogue = upload.table(upload.order.attempt), workspace.catalogue
@@ -54,7 +54,7 @@ def test_killed_reader_is_reported_by_the_worker_that_saw_it_end(settings, caplo
     [reader] = readers()
     reader.send_signal(signal.SIGKILL)
     assert "more memory than this server has" in ended(upload).error
-    assert "read an upload ended with status -9" in caplog.text
+    assert "Reading an upload ended with status -9" in caplog.text
     assert [path for path in upload.folder.iterdir() if path.is_dir()] == []
 
 

@@ -173,6 +173,9 @@ def draw(page: Page, ticks: int | None) -> Drawn:
         upload = upload_of(page)
         options = upload.order.options
         status = upload.status
+        if status.is_cut_off:
+            begin_reading(page, adding, options)
+            status = upload.status
     except Unavailable as error:
         # It is asked again, since the upload is still there.
         return title, no_update, no_update, _refusal(str(error)), no_update, (ticks or 0) + 1
