@@ -17,9 +17,12 @@
   parsets.showWork = (text, cancel) => {
     const bar = element("progress", { ariaLabel: text });
     const stop = element("button", { className: "button link", onclick: cancel }, "Cancel");
-    const notice = element("div", { className: "notice news work", role: "status" }, element("span", {}, text), bar, stop);
+    const label = element("span", {}, text);
+    const notice = element("div", { className: "notice news work", role: "status" }, label, bar, stop);
     notices.append(notice);
-    return { bar, remove: () => notice.remove() };
+    // A screen reader would read the same words out again.
+    const say = (words) => label.textContent === words || (label.textContent = words);
+    return { bar, say, remove: () => notice.remove() };
   };
 
   // A problem stays until the next gesture. Good news leaves by itself.

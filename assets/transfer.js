@@ -1,4 +1,4 @@
-// Files and links that leave or enter the browser: uploads, exports and Share.
+// Files that leave the browser, and the link that Share copies.
 (() => {
   const parsets = (window.parsets ??= {});
   const fail = (text) => parsets.notify(text, "problem");
@@ -61,52 +61,6 @@
     input.click();
   }
 
-  async function download(file) {
-    const stop = new AbortController();
-    parsets.clearNotices();
-    const work = parsets.showWork("Preparing the file…", () => stop.abort());
-    await save(file, stop.signal, work.bar).catch(() => stop.signal.aborted || unreachable());
-    work.remove();
-  }
-
-  // A long export is made as it is sent, so its length is the server's estimate.
-  function counted(response, bar) {
-    const expected = Number(response.headers.get("X-Expected-Length"));
-    let length = 0;
-    function transform(chunk, onward) {
-      length += chunk.length;
-      if (expected) bar.value = Math.min(0.99, length / expected);
-      onward.enqueue(chunk);
-    }
-    return new Response(response.body.pipeThrough(new TransformStream({ transform }))).blob();
-  }
-
-  async function save(file, signal, bar) {
-    const [name, format] = file.split(".");
-    const picture = format === "png" || format === "svg";
-    await parsets.whenDrawn();
-    const response = await fetch(`download/${picture ? `${name}.json` : file}?v=${parsets.address}`, { signal, redirect: "error" });
-    const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
-    if (response.status === 409) parsets.refresh();
-    if (!response.ok) return plain ? fail(await response.text()) : unreachable();
-    const given = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
-    let content;
-    if (picture) {
-      const figure = JSON.parse(await response.text(), (_, value) => (typeof value === "string" ? validXml(value) : value));
-      const { width, height } = figure.layout;
-      const options = { format, width, height, scale: format === "png" ? 2 : 1, imageDataOnly: true };
-      const image = await window.Plotly.toImage(figure, options);
-      content = format === "png" ? Uint8Array.from(atob(image), (c) => c.charCodeAt(0)) : image;
-    } else content = await counted(response, bar);
-    const href = URL.createObjectURL(new Blob([content]));
-    parsets.element("a", { href, download: given.replace(/json$/, format) }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  }
-
-  // XML has no way to write most control characters, so each is shown as its sign.
-  const validXml = (text) =>
-    text.replace(/[\0-\b\v\f\x0e-\x1f]/g, (c) => String.fromCharCode(0x2400 + c.charCodeAt(0))).replace(/[\ufffe\uffff]/g, "\ufffd");
-
   // The clipboard API needs https, which many intranets lack.
   async function share(control) {
     await parsets.whenDrawn();
@@ -121,10 +75,9 @@
   }
 
   document.addEventListener("click", ({ target }) => {
-    const control = target.closest("[data-upload], [data-read], [data-download], #share");
+    const control = target.closest("[data-upload], [data-read], #share");
     if (control?.dataset.upload) choose(control, upload);
     else if (control?.dataset.read) choose(control, read);
-    else if (control?.dataset.download) download(control.dataset.download);
     else if (control) share(control);
   });
 

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Literal
 
 import duckdb
+import numpy as np
+import pandas as pd
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.ingest.options import Options
@@ -149,4 +151,15 @@ def _written(path: Path, rows: int, fields: list[str]) -> Path:
         with duckdb.connect() as db:
             db.execute(f"COPY (SELECT {', '.join(fields)} FROM range({rows}) t(n)) TO '{draft}'")
         draft.replace(path)
+    return path
+
+
+def long_survey(path: Path, questions: int = 255, banners: int = 5, rows: int = 2000) -> Path:
+    """Write a survey whose questions each have five answers of their own, and its banners four."""
+    random = np.random.default_rng(0)
+    columns = {f"Banner {n}": random.choice(WORDS[:4], rows) for n in range(1, banners + 1)}
+    for number in range(1, questions + 1):
+        answers = [f"{word} side of topic {number}" for word in WORDS[:5]]
+        columns[f"Question {number}"] = random.choice(answers, rows)
+    pd.DataFrame(columns).to_csv(path, index=False)
     return path

@@ -22,7 +22,7 @@ class Drain:
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._stoppers: dict[object, Callable[[], object]] = {}
-        self._is_over = False
+        self.is_over = False
 
     @contextmanager
     def stoppable(self, stop: Callable[[], object]) -> Iterator[None]:
@@ -30,7 +30,7 @@ class Drain:
         key = object()
         with self._changed:
             self._stoppers[key] = stop
-            if self._is_over:
+            if self.is_over:
                 stop()
         try:
             yield
@@ -48,7 +48,7 @@ class Drain:
     def finish(self) -> None:
         """Stop all of the work now, and wait until it has tidied up."""
         with self._changed:
-            self._is_over = True
+            self.is_over = True
             for stop in self._stoppers.values():
                 stop()
             self._changed.wait_for(lambda: not self._stoppers, _TIDYING_SECONDS)

@@ -1,6 +1,7 @@
 """Settings for `gunicorn -c python:dashboard.gunicorn_settings`, which checks ours first."""
 
 import os
+import signal
 import sys
 from typing import Any
 
@@ -10,14 +11,14 @@ from dashboard.blas import use_one_blas_thread
 use_one_blas_thread()
 
 from dashboard import logs, memory  # noqa: E402
+from dashboard.draining import DRAIN, GRACE_SECONDS  # noqa: E402
 from dashboard.model.errors import UserError  # noqa: E402
 from dashboard.model.phrases import counted  # noqa: E402
 from dashboard.server.access import Access  # noqa: E402
 from dashboard.settings import Settings  # noqa: E402
 
 logconfig_dict = logs.configuration("INFO")
-# A PaaS commonly waits 30 s between SIGTERM and SIGKILL.
-graceful_timeout = 25
+graceful_timeout = GRACE_SECONDS
 timeout = 120
 # Longer than a router keeps an idle connection, or a request can meet one that is closing.
 keepalive = 95
@@ -42,3 +43,18 @@ def on_starting(arbiter: Any) -> None:
     arbiter.num_workers = fitting
     # The workers share the memory out by it.
     os.environ["WEB_CONCURRENCY"] = str(fitting)
+
+
+def post_worker_init(worker: Any) -> None:
+    def drain(number: int, frame: Any) -> None:
+        DRAIN.begin()
+        worker.handle_exit(number, frame)
+
+    signal.signal(signal.SIGTERM, drain)
+    # As gunicorn has it, so that the signal disturbs no request.
+    signal.siginterrupt(signal.SIGTERM, False)
+
+
+def worker_exit(arbiter: Any, worker: Any) -> None:
+    """Stop what runs in the background, now that the last request is answered."""
+    DRAIN.finish()

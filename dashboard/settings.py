@@ -10,6 +10,8 @@ from typing import Any, Self
 from dashboard import memory
 from dashboard.model.errors import UserError
 
+_HEROKU_REQUEST_SECONDS = 25
+"""Its router ends a request after 30, and our message must come before that."""
 _SWITCH = dict.fromkeys(("1", "true", "yes", "on"), True)
 _SWITCH |= dict.fromkeys(("0", "false", "no", "off"), False)
 
@@ -40,6 +42,8 @@ class Settings(FromEnvironment):
     max_view_kb: int = 1000
     max_view_depth: int = 20
     query_seconds: float = 30
+    request_seconds: float = 0
+    """For all of one request's counts, and its wait for them. 0 if there is no limit."""
     quick_scan_millions: float = 300
     query_memory_mb: int = 1000
     open_datasets: int = 8
@@ -51,6 +55,8 @@ class Settings(FromEnvironment):
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> Self:
         """Read the settings, and lower the budgets that aren't set to fit the instance's memory."""
         given = super().from_environment(environ)
+        if "DYNO" in environ and not given.request_seconds:
+            given = replace(given, request_seconds=_HEROKU_REQUEST_SECONDS)
         if not (limit := given.memory_mb or memory.limit(environ)):
             return given
         workers = memory.workers(limit, environ.get("WEB_CONCURRENCY", ""))

@@ -3,6 +3,7 @@ import gc
 import io
 import itertools
 import os
+import pickle
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,13 +14,16 @@ import pytest
 
 from dashboard.analysis.workspace import Workspace
 from dashboard.cli import main
+from dashboard.export.documents import Document
 from dashboard.ingest.options import Options
 from dashboard.ingest.table import import_file
+from dashboard.model.progress import ignore_progress
 from dashboard.model.schema import Schema
 from dashboard.model.view import View
 from dashboard.query.feeds import read_feed
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset, Feed
+from dashboard.store.offloading import Offloaded
 from tests.support import servers
 
 ROOT = Path(__file__).parent.parent
@@ -96,6 +100,26 @@ def samples_are_read_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("dashboard.store.samples.import_file", import_once)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def documents_are_made_in_a_thread():
+    """Starting a process takes a second. The work is still pickled, as it would be for one."""
+    in_process = Offloaded._in_process
+
+    def in_thread(self, work):
+        if isinstance(getattr(work, "__self__", None), Document):
+            return pickle.loads(pickle.dumps(work))(ignore_progress)
+        return in_process(self, work)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Offloaded, "_in_process", in_thread)
+        yield in_process
+
+
+@pytest.fixture
+def real_processes(documents_are_made_in_a_thread, monkeypatch):
+    monkeypatch.setattr(Offloaded, "_in_process", documents_are_made_in_a_thread)
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from cachetools import LRUCache, cached
 
 from dashboard.analysis import concealing
 from dashboard.analysis.small_groups.filters import authors_filters, offered_view
+from dashboard.draining import DRAIN
 from dashboard.ingest.table_file import copy_described
 from dashboard.model.dimensions.code_groups import code_groups
 from dashboard.model.edits import clear_filters
@@ -195,6 +196,7 @@ class Workspace:
                 suppress(OSError, Unavailable),
                 queue.turn(self.settings.data_dir, lambda: None),
                 self.seen_by(OPERATOR).uploads.workplace() as folder,
+                DRAIN.stoppable(file.interrupt),
             ):
                 if file.due:
                     file.write(str(folder))

@@ -13,6 +13,7 @@ from dashboard.export.offline import offline_page
 from dashboard.export.spreadsheets import sheet_name
 from dashboard.export.workbook import xlsx_pieces
 from dashboard.layout import board_grid
+from dashboard.model.progress import Progress, ignore_progress
 from dashboard.model.table import Cell, Table
 
 _WINDOW = 1216
@@ -28,16 +29,16 @@ class ShownBoard:
     spans: list[int]
 
 
-def shown_board(opened: OpenBoard) -> ShownBoard:
+def shown_board(opened: OpenBoard, progress: Progress = ignore_progress) -> ShownBoard:
     query = opened.workspace.board_query(opened.dataset, opened.view)
     about = [opened.dataset.name, data_date(opened.dataset, query), *coverage(query)]
     about += opened.notes
     about.append(f"Made on {date.today().isoformat()}")
     spans = board_grid.spans(opened.board.tiles, _WINDOW)
-    tiles = [
-        opened.show(tile, board_grid.chart_width(span, _WINDOW))
-        for tile, span in zip(opened.board.tiles, spans, strict=True)
-    ]
+    tiles: list[ShownTile] = []
+    for tile, span in zip(opened.board.tiles, spans, strict=True):
+        progress(len(tiles) / (len(spans) + 1), "Counting")
+        tiles.append(opened.show(tile, board_grid.chart_width(span, _WINDOW)))
     return ShownBoard(opened.item.name, list(filter(None, about)), tiles, spans)
 
 

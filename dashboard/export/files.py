@@ -15,6 +15,7 @@ from dashboard.export.spreadsheets import csv_text
 from dashboard.export.table_book import table_book
 from dashboard.export.workbook import xlsx_pieces
 from dashboard.model.profiles import rollups
+from dashboard.model.progress import Progress, ignore_progress
 from dashboard.model.table import Table
 from dashboard.model.view import View
 from dashboard.query.query import Query
@@ -95,22 +96,36 @@ def _csv(table_of: Callable[[Query], Table], name: str, query: Query) -> bytes:
     return b"".join(csv_pieces(table_of(query)))
 
 
-def _deck(name: str, query: Query) -> bytes:
+def _deck(name: str, query: Query, progress: Progress = ignore_progress) -> bytes:
     # Loaded on demand: python-pptx takes memory in every worker.
     from dashboard.export.deck.whole import deck_of
 
-    return deck_of(name, query)
+    return deck_of(name, query, progress)
 
 
+def _questions(name: str, query: Query, progress: Progress = ignore_progress) -> bytes:
+    return table_book(name, QuestionsCard(query).table, progress)
+
+
+def _report(name: str, query: Query, progress: Progress = ignore_progress) -> bytes:
+    return report(name, query, progress).encode()
+
+
+def write_file(file: str, name: str, query: Query, progress: Progress) -> bytes:
+    """Write one of the `FILES`. The long ones tell how far they are."""
+    if file in _LONG_FILES:
+        return _LONG_FILES[file](name, query, progress)
+    return FILES[file](name, query)
+
+
+_LONG_FILES = {"questions.xlsx": _questions, "slides.pptx": _deck, "report.html": _report}
 FILES: dict[str, Writer] = {
     **{f"{card}.json": partial(_picture, card) for card in CARDS},
     **{f"{card}.xlsx": partial(_workbook, card) for card in CARDS},
     "chart.json": partial(_picture, None),
     "tables.xlsx": partial(_workbook, None),
     "change.xlsx": partial(_workbook, "waterfall"),
-    "questions.xlsx": lambda name, query: table_book(name, QuestionsCard(query).table),
-    "slides.pptx": _deck,
-    "report.html": lambda name, query: report(name, query).encode(),
+    **_LONG_FILES,
     "counts.csv": partial(_csv, lambda query: results.crosstab_table(query, query.view.shown)),
     "crosstab.csv": partial(_csv, two_way_table),
     "associations.csv": partial(_csv, results.associations_table),

@@ -15,9 +15,11 @@ from dashboard.export.contents import Entry, contents
 from dashboard.export.coverage import coverage
 from dashboard.export.framing import framed_card, with_legend
 from dashboard.export.offline import offline_page
+from dashboard.export.sizes import check_figures
 from dashboard.figures.tables.diverging import diverging_chart
 from dashboard.figures.theme import Figure
 from dashboard.model.phrases import rule_phrase
+from dashboard.model.progress import Progress, ignore_progress
 from dashboard.model.table import Table
 from dashboard.query.query import Query
 
@@ -37,10 +39,11 @@ class _Section:
     """The lines of a question, which stand under `headings`."""
 
 
-def report(name: str, query: Query) -> str:
+def report(name: str, query: Query, progress: Progress = ignore_progress) -> str:
     in_full: list[CardName] = ["comparison"] if query.view.segments else []
     entries = contents(query, in_brief=["heatmap", "histograms"], in_full=in_full)
     sections = [section for entry in entries for section in _sections(name, entry)]
+    progress(0.5, "Writing the report")
     return offline_page(
         "report.html",
         name=name,
@@ -82,6 +85,7 @@ def _section(picture: Picture) -> _Section:
 
 
 def _questions(card: QuestionsCard) -> Iterator[_Section]:
+    check_figures(card.table, card.blocks)
     picture = card.picture(card.export_size)
     yield _Section(f"Tables: {picture.title}", [" ".join(picture.notes)])
     for block in card.blocks:

@@ -10,10 +10,14 @@ from typing import Any
 from dashboard.analysis.tables.blocks import Block, Line, blocks, legend, showing
 from dashboard.analysis.tables.table import BannerTable
 from dashboard.export.coverage import coverage
+from dashboard.export.sizes import check_figures
 from dashboard.export.spreadsheets import sheet_name
 from dashboard.export.workbook import fitting
 from dashboard.figures.theme import ABOVE_TINT, ACCENT, BELOW_TINT, BOX_COLOUR, MUTED, RULE
+from dashboard.model.progress import Progress, ignore_progress
 
+_SAVING_FROM = 0.6
+"""The fraction of the work that is done once all sheets are filled."""
 _HEADER = 3
 """The row of the banners' names. The columns' labels and letters follow."""
 _MAX_LABEL_WIDTH = 64
@@ -28,19 +32,21 @@ _ROLES: dict[str, dict[str, Any]] = {
 }
 
 
-def table_book(name: str, table: BannerTable) -> bytes:
+def table_book(name: str, table: BannerTable, progress: Progress = ignore_progress) -> bytes:
     # Loaded on demand: few requests need it.
     import xlsxwriter
 
-    file, all_blocks = io.BytesIO(), blocks(table, in_full=True)
+    all_blocks = blocks(table, in_full=True)
+    check_figures(table, all_blocks)
+    titles = [sheet_name(i, block.item or block.title) for i, block in enumerate(all_blocks, 1)]
+    file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        writer, titles = (
-            _Writer(book, table),
-            [sheet_name(i, block.item or block.title) for i, block in enumerate(all_blocks, 1)],
-        )
+        writer = _Writer(book, table)
         writer.contents(name, all_blocks, titles)
-        for block, title in zip(all_blocks, titles, strict=True):
+        for index, (block, title) in enumerate(zip(all_blocks, titles, strict=True)):
+            progress(_SAVING_FROM * index / len(titles), "Writing the sheets")
             writer.question(block, title)
+        progress(_SAVING_FROM, "Saving the workbook")
     return file.getvalue()
 
 

@@ -13,9 +13,9 @@ from datetime import datetime, timedelta
 from functools import cache, partial
 from html import escape
 from itertools import zip_longest
-from typing import Any
 
 from dashboard.export.spreadsheets import batches, cell_text
+from dashboard.export.zips import Sink
 from dashboard.model.errors import UserError
 from dashboard.model.table import Cell, Table
 
@@ -40,22 +40,9 @@ _EPOCH = datetime(1899, 12, 30)
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-class _Sink(io.RawIOBase):
-    def __init__(self) -> None:
-        self._pieces: list[bytes] = []
-
-    def write(self, piece: Any) -> int:
-        self._pieces.append(bytes(piece))
-        return len(piece)
-
-    def taken(self) -> bytes:
-        pieces, self._pieces = self._pieces, []
-        return b"".join(pieces)
-
-
 def xlsx_pieces(sheets: Mapping[str, Table]) -> Iterator[bytes]:
     """Yield a piece for each batch of rows. A table too large for one sheet goes on in the next."""
-    sink, titles = _Sink(), list[str]()
+    sink, titles = Sink(), list[str]()
     with zipfile.ZipFile(sink, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as book:
         for title, table in sheets.items():
             for number, sheet_batches in enumerate(_sheets_of(table), 1):

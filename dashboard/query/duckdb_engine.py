@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dashboard import memory
+from dashboard.draining import DRAIN
 from dashboard.ingest import stored_hashes
 from dashboard.ingest.staging import literal
 from dashboard.model.errors import Unavailable, Unfinished
@@ -104,13 +105,14 @@ class DuckDbEngine(Engine):
     @contextmanager
     def _limited(self, cursor: duckdb.DuckDBPyConnection) -> Iterator[None]:
         self.scans += 1
-        finished, deadline = Event(), time.monotonic() + self._seconds
+        seconds = self._allowed_seconds()
+        finished, deadline = Event(), time.monotonic() + seconds
         superseded = self.policy.superseded or (lambda: False)
 
         def watch() -> None:
             # Repeated, since an interruption that comes before the query has begun is lost.
-            while not finished.wait(min(_WATCH_SECONDS, self._seconds)):
-                if time.monotonic() >= deadline or superseded():
+            while not finished.wait(min(_WATCH_SECONDS, seconds)):
+                if time.monotonic() >= deadline or superseded() or DRAIN.is_over:
                     cursor.interrupt()
 
         (timer := Thread(target=watch, daemon=True)).start()

@@ -7,13 +7,15 @@ from copy import copy
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from dashboard.draining import DRAIN, Restarting
 from dashboard.model.errors import Unfinished
+from dashboard.query import time_limit
 from dashboard.query.cache import Arrays, Cache, on_disk
 from dashboard.query.dialect import Dialect
 from dashboard.query.scan_policy import ScanPolicy, ScanTooLong, Superseded
 from dashboard.query.sql import Sql
 from dashboard.query.summary_tables import SummaryTable
-from dashboard.settings import Settings
+from dashboard.settings import Settings, variable
 
 T = TypeVar("T")
 
@@ -22,7 +24,7 @@ class Engine(ABC):
     dialect: Dialect
 
     def __init__(self, path: Path, settings: Settings, cache: Cache) -> None:
-        self.path, self._seconds, self._cache = path, settings.query_seconds, cache
+        self.path, self._settings, self._cache = path, settings, cache
         self.scans, self.policy = 0, ScanPolicy()
         self.memory_bytes = settings.query_memory_mb * 1e6
         self.quick_values = settings.quick_scan_millions * 1e6
@@ -81,8 +83,17 @@ class Engine(ABC):
 
         return [(key, arrays) for (_, key), arrays in self._cache.items(is_wanted)]
 
+    def _allowed_seconds(self) -> float:
+        """Give the time that a query may take, if the request has any left."""
+        if (seconds_left := time_limit.seconds_left()) <= 0:
+            raise self._too_slow()
+        return min(self._settings.query_seconds, seconds_left)
+
     def _too_slow(self) -> Unfinished:
+        if DRAIN.is_over:
+            return Restarting()
+        setting = "request_seconds" if time_limit.seconds_left() <= 0 else "query_seconds"
         return Unfinished(
-            f"Counting took over {self._seconds:g} s (PARSETS_QUERY_SECONDS), and was stopped. "
-            "Try fewer axes, or a filter."
+            f"Counting took over {getattr(self._settings, setting):g} s ({variable(setting)}), "
+            "and was stopped. Try fewer axes, or a filter."
         )

@@ -37,6 +37,7 @@ class SummaryFile:
         self._lock, self._failed = threading.Lock(), False
         self._attached: dict[str, SummaryTable] = {}
         self._attached_stamp: disk.Stamp | None = None
+        self._writer: duckdb.DuckDBPyConnection | None = None
         db.execute("SET allowed_paths = ?", [[str(self._path), f"{self._path}.wal"]])
 
     @property
@@ -79,6 +80,7 @@ class SummaryFile:
             # Earlier releases kept them under this name, with other columns.
             cache_files.discard(self._table.with_suffix(".stand-ins-1"))
             with duckdb.connect(config={**config, "memory_limit": f"{budget}MB"}) as db:
+                self._writer = db
                 db.execute(memory.fitting_threads(budget))
                 db.execute(f"ATTACH {literal(str(self._table))} AS stored (READ_ONLY)")
                 db.execute(
@@ -91,6 +93,12 @@ class SummaryFile:
             _log.warning("A table goes without its summary tables: %s", type(error).__name__)
             self._failed = True
             cache_files.discard(draft)
+
+    def interrupt(self) -> None:
+        """Have a `write` in another thread give up."""
+        if self._writer:
+            with suppress(duckdb.Error):
+                self._writer.interrupt()
 
 
 def _described(db: duckdb.DuckDBPyConnection, schema: Schema) -> dict[str, SummaryTable]:

@@ -43,7 +43,7 @@ def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
     _log_requests(server)
     refuse_other_sites(server, access)
     install_gate(server, access, workspace)
-    limit_counting(server)
+    limit_counting(server, workspace.settings.request_seconds)
     _tidy_now_and_then(server, workspace)
     transfers = Transfers()
     server.register_blueprint(upload_routes(transfers))

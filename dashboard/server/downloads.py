@@ -11,7 +11,9 @@ from dashboard import logs
 from dashboard.analysis import results
 from dashboard.analysis.workspace import Workspace
 from dashboard.cards.tiles import OpenBoard
-from dashboard.export.board import BOARD_FILES, shown_board
+from dashboard.export import documents
+from dashboard.export.board import BOARD_FILES
+from dashboard.export.documents import Document
 from dashboard.export.files import FILES, about, csv_pieces, records_view
 from dashboard.export.spreadsheets import batch_size
 from dashboard.export.workbook import EXCEL_ROWS, xlsx_pieces
@@ -19,8 +21,9 @@ from dashboard.model.errors import UserError
 from dashboard.model.view import View
 from dashboard.query.query import Query
 from dashboard.query.records import count_records
+from dashboard.server.exporting import WITH_PROGRESS, Exports
 from dashboard.server.refusals import refusal
-from dashboard.server.threads import Transfers
+from dashboard.server.threads import Transfers, stop_counting
 from dashboard.store.dataset import Dataset
 
 _RECORDS = ("records.csv", "records.xlsx")
@@ -43,6 +46,13 @@ _MAX_NAME_LENGTH = 120
 
 def download_routes(transfers: Transfers) -> Blueprint:
     routes = Blueprint("downloads", __name__)
+    exports = Exports()
+
+    def offloaded(document: Document) -> Response:
+        stop_counting()
+        if WITH_PROGRESS in request.accept_mimetypes.values():
+            return exports.with_progress(document)
+        return exports.as_file(document, _MEDIA_TYPES[document.extension])
 
     @routes.get("/download/<file>")
     def download(file: str) -> Response:
@@ -57,15 +67,18 @@ def download_routes(transfers: Transfers) -> Blueprint:
             response = _records(dataset.name, query, extension, transfers)
         elif file in BOARD_FILES:
             view = _fitted(workspace, view, dataset, _ROWS)
-            board = shown_board(OpenBoard.of(workspace, dataset, view))
-            name = board.name
-            response = Response(BOARD_FILES[file](board), mimetype=_MEDIA_TYPES[extension])
-        elif file in FILES:
-            view = _fitted(workspace, view, dataset, _ROWS | _FIGURES)
-            query = workspace.query(dataset, view, all_text=extension in ("csv", "xlsx"))
-            response = Response(FILES[file](dataset.name, query), mimetype=_MEDIA_TYPES[extension])
-        else:
+            document = Document.of_board(file, OpenBoard.of(workspace, dataset, view))
+            name = document.name
+            response = offloaded(document)
+        elif file not in FILES:
             abort(404)
+        elif extension in documents.EXTENSIONS:
+            view = _fitted(workspace, view, dataset, _ROWS | _FIGURES)
+            response = offloaded(Document.of_view(file, workspace, dataset, view))
+        else:
+            view = _fitted(workspace, view, dataset, _ROWS | _FIGURES)
+            query = workspace.query(dataset, view, all_text=extension == "csv")
+            response = Response(FILES[file](dataset.name, query), mimetype=_MEDIA_TYPES[extension])
         response.headers["Content-Disposition"] = _attachment(f"{name} {file}")
         workspace.links.keep(link)
         logs.audit(workspace.rights, "exported", id=dataset.id, name=dataset.name, file=file)

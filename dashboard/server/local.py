@@ -10,9 +10,8 @@ from flask import Flask
 from werkzeug.serving import make_server
 from werkzeug.wsgi import ClosingIterator
 
+from dashboard.draining import DRAIN, GRACE_SECONDS
 from dashboard.model.errors import UserError
-
-_GRACE_SECONDS = 25
 
 
 def serve_locally(app: Flask, host: str, port: int) -> None:
@@ -39,6 +38,8 @@ def serve_locally(app: Flask, host: str, port: int) -> None:
         try:
             server.serve_forever()
         finally:
-            deadline = time.monotonic() + _GRACE_SECONDS
+            DRAIN.begin()
+            deadline = time.monotonic() + GRACE_SECONDS
             while running and time.monotonic() < deadline:
                 time.sleep(0.05)
+            DRAIN.finish()

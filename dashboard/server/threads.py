@@ -10,7 +10,9 @@ from typing import IO
 from flask import Flask, g, request
 from werkzeug.exceptions import ClientDisconnected
 
+from dashboard.draining import DRAIN
 from dashboard.model.errors import Unavailable, UserError
+from dashboard.query import time_limit
 
 MAX_TRANSFERS = 8
 _MAX_COUNTING = 4
@@ -25,8 +27,8 @@ def _socket() -> socket.socket | None:
     return request.environ.get("gunicorn.socket") or request.environ.get("werkzeug.socket")
 
 
-def limit_counting(server: Flask) -> None:
-    """Each count takes memory, so the others wait."""
+def limit_counting(server: Flask, request_seconds: float) -> None:
+    """Each count takes memory, so the others wait. The wait counts towards `request_seconds`."""
     slots = threading.BoundedSemaphore(_MAX_COUNTING)
 
     @server.before_request
@@ -36,12 +38,25 @@ def limit_counting(server: Flask) -> None:
         if request.path.startswith(("/_dash-update-component", "/download/")):
             # A slow client must not hold a slot.
             request.get_data()
-            g.counting = slots.acquire()
+            time_limit.start(request_seconds)
+            if not slots.acquire(timeout=request_seconds or None):
+                raise Unavailable("The server is busy with other counts. Try again in a moment.")
+            g.counting_slots = slots
 
-    @server.teardown_request
-    def leave(error: BaseException | None) -> None:
-        if g.pop("counting", False):
-            slots.release()
+    server.teardown_request(lambda error: stop_counting())
+
+
+def stop_counting() -> None:
+    """Let another request count, since this one has no more to."""
+    time_limit.lift()
+    if slots := g.pop("counting_slots", None):
+        slots.release()
+
+
+def in_pieces(content: bytes) -> Iterator[bytes]:
+    """A socket's timeout is for a whole write, so a slow client needs small ones."""
+    for start in range(0, len(content), _PIECE_BYTES):
+        yield content[start : start + _PIECE_BYTES]
 
 
 class Transfer:
@@ -81,9 +96,9 @@ class Transfer:
 
     def sent(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
         for chunk in chunks:
-            for start in range(0, len(chunk), _PIECE_BYTES):
+            for piece in in_pieces(chunk):
                 with self._waiting():
-                    yield chunk[start : start + _PIECE_BYTES]
+                    yield piece
 
     @contextmanager
     def _waiting(self) -> Iterator[None]:
@@ -114,7 +129,8 @@ class Transfers:
                 self._open.remove(stalled)
             self._open.add(transfer)
         try:
-            yield transfer
+            with DRAIN.stoppable(transfer.cut):
+                yield transfer
         finally:
             with self._lock:
                 self._open.discard(transfer)

@@ -2,7 +2,6 @@ import os
 import signal
 from dataclasses import replace
 
-import psutil
 import pytest
 
 from dashboard.analysis.workspace import Workspace
@@ -10,7 +9,7 @@ from dashboard.ingest.options import Options
 from dashboard.model.errors import UserError
 from dashboard.store import queue
 from dashboard.store.attempts import start_reading
-from tests.support.servers import until
+from tests.support.servers import offloaded_processes, until
 from tests.support.storing import add, as_user
 
 
@@ -24,18 +23,13 @@ def ended(upload):
     return until(lambda: not (status := upload.status).running and status)
 
 
-def readers():
-    children = psutil.Process().children()
-    return [c for c in children if c.status() != "zombie" and "offloaded" in str(c.cmdline())]
-
-
 def test_import_waits_for_its_turn_says_so_and_outlasts_a_taken_name(settings):
     workspace = Workspace(settings)
     add(workspace, "Orders")
     with queue.turn(settings.data_dir, lambda: None):
         upload = started(workspace)
         until(lambda: upload.status.step == "Waiting for another import or export to finish")
-        assert readers() == []
+        assert offloaded_processes() == []
     assert ended(upload).reading
     table, catalogue = upload.table(upload.order.attempt), workspace.catalogue
     with pytest.raises(UserError, match="already a dataset"):
@@ -51,7 +45,7 @@ def test_killed_reader_is_reported_by_the_worker_that_saw_it_end(settings, caplo
     os.mkfifo(upload.folder / "file")
     start_reading(upload, Options(), settings)
     until(lambda: [*upload.folder.glob("*/import-*")])
-    [reader] = readers()
+    [reader] = offloaded_processes()
     reader.send_signal(signal.SIGKILL)
     assert "more memory than this server has" in ended(upload).error
     assert "Reading an upload ended with status -9" in caplog.text

@@ -38,6 +38,16 @@ def until(condition, seconds=60, pause=0.02):
     return result
 
 
+def offloaded_processes(parent=None):
+    """List the imports and exports that this process, or the `parent`, has running."""
+    processes = []
+    for child in psutil.Process(parent).children(recursive=True):
+        with suppress(psutil.Error):
+            if "dashboard.store.offloaded_process" in child.cmdline():
+                processes.append(child)
+    return processes
+
+
 def listens(port):
     with closing(socket.socket()) as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -4,16 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
-from dashboard.analysis.tables.blocks import Line, legend, showing
+from dashboard.analysis.tables.blocks import Block, Line, legend, showing
 from dashboard.analysis.tables.spreads import spread_of
 from dashboard.analysis.tables.table import BannerTable, Heading
 from dashboard.cards.tables import QuestionsCard
 from dashboard.export.coverage import coverage
 from dashboard.export.deck import charts
-from dashboard.export.deck.slides import BODY, Box, Deck
+from dashboard.export.deck.slides import BODY, SAVING_FROM, Box, Deck
 from dashboard.export.deck.tables import SNUG, add_table, cell, row
+from dashboard.export.sizes import check_figures, check_slides
 from dashboard.figures.theme import (
     ABOVE_TINT,
     ACCENT,
@@ -39,11 +40,20 @@ _MAX_BARS = 24
 _TINTS = {1: ABOVE_TINT, -1: BELOW_TINT, 0: ""}
 
 
+class _Part(NamedTuple):
+    lines: list[Line]
+    columns: list[int]
+    has_room_for_chart: bool
+
+
 def add_questions(deck: Deck, card: QuestionsCard, with_spreads: bool = True) -> None:
     """`with_spreads`, each grid starts with a chart of how its answers spread."""
     table = card.table
+    check_figures(table, card.blocks)
+    check_slides(sum(len(_parts(table, block)) for block in card.blocks))
     foot = " ".join([" · ".join(coverage(table.query)) + ".", *legend(table)])
-    for block in card.blocks:
+    for index, block in enumerate(card.blocks):
+        deck.progress(SAVING_FROM * index / len(card.blocks), "Making the slides")
         subtitle = f"{showing(table)}. {block.note}".strip()
         gridded = block.question.kind == "grid"
         if gridded and with_spreads and (spread := spread_of(table, block.question)).items:
@@ -53,18 +63,28 @@ def add_questions(deck: Deck, card: QuestionsCard, with_spreads: bool = True) ->
                 " · ".join(coverage(table.query)),
             )
             charts.diverging(slide, BODY, spread)
-        for lines in _pages(block.lines):
-            stacked = len(lines) <= _UNDER_A_CHART
-            first = _MAX_COLUMNS if gridded or stacked else _BESIDE_A_CHART
-            for number, columns in enumerate(_sections(table.headings, first)):
-                slide, (chart, rest) = deck.slide(block.title, subtitle, foot), _halves(stacked)
-                charted = not (gridded or number) and _add_chart(slide, chart, table, lines)
-                _add_table(slide, rest if charted else BODY, table, lines, columns)
+        for lines, columns, has_room_for_chart in _parts(table, block):
+            slide = deck.slide(block.title, subtitle, foot)
+            chart_box, table_box = _halves(lines)
+            has_chart = has_room_for_chart and _add_chart(slide, chart_box, table, lines)
+            _add_table(deck, slide, table_box if has_chart else BODY, table, lines, columns)
 
 
-def _halves(stacked: bool) -> tuple[Box, Box]:
-    """For the chart, and for the table below or beside it."""
-    if stacked:
+def _parts(table: BannerTable, block: Block) -> list[_Part]:
+    """Cut a question's table into what fits on one slide."""
+    is_grid = block.question.kind == "grid"
+    parts = []
+    for lines in _pages(block.lines):
+        is_full_width = is_grid or len(lines) <= _UNDER_A_CHART
+        sections = _sections(table.headings, _MAX_COLUMNS if is_full_width else _BESIDE_A_CHART)
+        for index, columns in enumerate(sections):
+            parts.append(_Part(lines, columns, has_room_for_chart=index == 0 and not is_grid))
+    return parts
+
+
+def _halves(lines: Sequence[Line]) -> tuple[Box, Box]:
+    """Give the boxes of the chart, and of the table below or beside it."""
+    if len(lines) <= _UNDER_A_CHART:
         below = replace(
             BODY, top=BODY.top + _CHART_HEIGHT + 8, height=BODY.height - _CHART_HEIGHT - 8
         )
@@ -120,7 +140,12 @@ def _add_chart(slide: Any, box: Box, table: BannerTable, lines: Sequence[Line]) 
 
 
 def _add_table(
-    slide: Any, box: Box, table: BannerTable, lines: Sequence[Line], columns: Sequence[int]
+    deck: Deck,
+    slide: Any,
+    box: Box,
+    table: BannerTable,
+    lines: Sequence[Line],
+    columns: Sequence[int],
 ) -> None:
     headings = [table.headings[index] for index in columns]
     needed = max(text_width(heading.label[:200], 11) for heading in headings)
@@ -155,7 +180,7 @@ def _add_table(
         *(row(height, _cells(line, columns, size)) for line in lines),
     ]
     box = replace(box, height=32 + 1.2 * size * deep + height * len(lines))
-    add_table(slide, box, [labels, *[width] * len(columns)], rows)
+    add_table(deck, slide, box, [labels, *[width] * len(columns)], rows)
 
 
 def _cells(line: Line, columns: Sequence[int], size: int) -> list[str]:

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,18 +11,24 @@ from typing import Any
 from pptx import Presentation
 from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.oxml import parse_xml
 from pptx.util import Pt
 
+from dashboard.export.zips import repacked
 from dashboard.figures.theme import INK, MUTED
 from dashboard.layout.labels import shortened, text_width
+from dashboard.model.progress import Progress, ignore_progress
 
 WIDTH = 960
 HEIGHT = 540
 MARGIN = 32
+SAVING_FROM = 0.9
+"""The fraction of the work that is done once all slides are drawn."""
 _FONT_SIZES = {800: 18, 1500: 13}
 """For a text of under so many characters."""
 _SMALLEST_FONT = 11
 _TITLE_ONLY = 5
+_PLACEHOLDER = re.compile(rb"<!--set aside (\d+)-->")
 _UNWRITABLE = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -74,7 +81,9 @@ def write(
 
 
 class Deck:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, progress: Progress = ignore_progress) -> None:
+        self.progress = progress
+        self._set_aside: list[bytes] = []
         self._file: Any = Presentation()
         self._file.slide_width, self._file.slide_height = Pt(WIDTH), Pt(HEIGHT)
         about = self._file.core_properties
@@ -115,9 +124,23 @@ class Deck:
             write(slide, _FOOT, [foot], 9 if lines <= 4 else 7, MUTED)
         return slide
 
+    def append_xml(self, parent: Any, xml: str) -> None:
+        """Add elements to the saved file alone. Parsed, a table's rows take a megabyte."""
+        parent.extend(parse_xml(f"<holder><!--set aside {len(self._set_aside)}--></holder>"))
+        self._set_aside.append(zlib.compress(xml.encode(), level=1))
+
     def saved(self) -> bytes:
+        def put_back(part: bytes) -> bytes:
+            # A chart's workbook is a zip, whose bytes could spell anything.
+            if not part.startswith(b"<?xml"):
+                return part
+            return _PLACEHOLDER.sub(
+                lambda mark: zlib.decompress(self._set_aside[int(mark[1])]), part
+            )
+
+        self.progress(SAVING_FROM, "Saving the slides")
         self._file.save(file := io.BytesIO())
-        return file.getvalue()
+        return repacked(file.getvalue(), put_back)
 
 
 def add_sentences(

@@ -7,8 +7,6 @@ from html import escape
 from itertools import islice
 from typing import Any
 
-from pptx.oxml import parse_xml
-from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
 from dashboard.export.deck.slides import BODY, Box, Deck, plain
@@ -61,7 +59,7 @@ def add_table_slides(deck: Deck, title: str, subtitle: str, foot: str, table: Ta
     for page in _pages([written(texts) for texts in rows], BODY.height - head[0]):
         heights, xml_rows = zip(head, *page, strict=True)
         box = replace(BODY, height=sum(heights))
-        add_table(deck.slide(title, subtitle, foot), box, widths, xml_rows)
+        add_table(deck, deck.slide(title, subtitle, foot), box, widths, xml_rows)
 
 
 def _holds_figures(column: Sequence[str]) -> bool:
@@ -95,7 +93,9 @@ def _pages(rows: Sequence[tuple[float, str]], room: float) -> Iterator[list[tupl
     yield page
 
 
-def add_table(slide: Any, box: Box, widths: Sequence[float], rows: Sequence[str]) -> None:
+def add_table(
+    deck: Deck, slide: Any, box: Box, widths: Sequence[float], rows: Sequence[str]
+) -> None:
     """`rows` are made by `row`, and fill the box's height."""
     frame = slide.shapes.add_table(1, len(widths), *box.lengths)
     grid = frame.table
@@ -103,7 +103,7 @@ def add_table(slide: Any, box: Box, widths: Sequence[float], rows: Sequence[str]
         column.width = Pt(width)
     grid.horz_banding = False
     grid._tbl.remove(grid._tbl.tr_lst[0])
-    grid._tbl.extend(parse_xml(f"<a:tbl {nsdecls('a')}>{''.join(rows)}</a:tbl>"))
+    deck.append_xml(grid._tbl, "".join(rows))
     frame.height = Pt(box.height)
 
 

@@ -16,14 +16,15 @@ from dashboard.export.deck.ribbons import add_ribbons
 from dashboard.export.deck.slides import BODY, Deck, add_sentences, write
 from dashboard.export.deck.tables import add_table_slides
 from dashboard.figures.theme import MUTED
+from dashboard.model.progress import Progress, ignore_progress
 from dashboard.query.query import Query
 
 _MAX_FOOT_LENGTH = 600
 """Longer notes don't fit under a table, and get a slide of their own."""
 
 
-def deck_of(name: str, query: Query) -> bytes:
-    deck, about = Deck(name), coverage(query)
+def deck_of(name: str, query: Query, progress: Progress = ignore_progress) -> bytes:
+    deck, about = Deck(name, progress), coverage(query)
     write(deck.slide(name), BODY, [*about, f"Made on {date.today().isoformat()}"], 16, MUTED, gap=6)
     foot = " · ".join(about)
     for entry in contents(query, follow_findings=True):

@@ -78,9 +78,10 @@ class SparkEngine(Engine):
                     (used[0] if used else self._session).interruptTag(tag)
                 worker.join(1)
 
+        seconds = self._allowed_seconds()
         (worker := threading.Thread(target=run, daemon=True)).start()
         try:
-            return result.result(self._seconds)
+            return result.result(seconds)
         except TimeoutError as error:
             late.set()
             threading.Thread(target=cancel, daemon=True).start()
