@@ -17,7 +17,8 @@ run: $(VENV)/.runs
 test: tools
 	$(PYTEST) -n 2
 
-test-slow: tools
+test-slow: $(VENV)/.develops
+	sh tests/install-tools.sh $(BIN)/python provider
 	$(PYTEST) -n 2 --slow
 
 test-spark: $(VENV)/.sparks

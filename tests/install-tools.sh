@@ -1,6 +1,7 @@
 #!/bin/sh
-# Installs what the tests drive, unless it is there: Chromium, PostgreSQL, nginx and, if asked, Java.
-# Without apt, Playwright brings a Chromium, and the tests that need the other two are skipped.
+# Installs what the tests drive, unless it is there: Chromium, PostgreSQL and nginx.
+# If asked, it adds Java, or Node.js with a sign-on provider.
+# Without apt, Playwright brings a Chromium, and the tests that need the others are skipped.
 set -eu
 python=$1
 as_root=""
@@ -20,9 +21,16 @@ fi
 ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || packages="$packages postgresql"
 [ -x /usr/sbin/nginx ] || packages="$packages nginx-light"
 [ "${2:-}" != java ] || command -v java >/dev/null || packages="$packages default-jre-headless"
+[ "${2:-}" != provider ] || command -v npm >/dev/null || packages="$packages nodejs npm"
 if [ -n "$packages" ] && may_install; then
   $as_root apt-get update -qq
   # shellcheck disable=SC2086
   $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
     $packages >/dev/null
+fi
+
+provider=build/provider
+if [ "${2:-}" = provider ] && [ ! -d $provider/node_modules/oidc-provider ] && command -v npm >/dev/null; then
+  mkdir -p $provider
+  npm install --silent --prefix $provider --no-package-lock --ignore-scripts oidc-provider@8.8.1
 fi

@@ -34,6 +34,8 @@ class User:
     """The domain of their address, if it is proven that they belong to it."""
     groups: frozenset[str] = frozenset()
     """Their `group_mark`s."""
+    former_name: str = ""
+    """What earlier releases called them, and so may stand as the owner of what they stored."""
 
     def __post_init__(self) -> None:
         name = self.name.lower()
@@ -48,6 +50,8 @@ class User:
         An entry is a name, `@domain`, `group:NAME`, or `everyone`, which is also `*`.
         """
         identities = {"*", EVERYONE, self.name.lower()}
+        if self.former_name:
+            identities.add(self.former_name.lower())
         if self.domain:
             identities.add(f"@{self.domain.lower()}")
 

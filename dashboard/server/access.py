@@ -38,6 +38,7 @@ class Access(FromEnvironment):
     groups_header: str = ""
     sign_out_url: str = ""
     trusted_proxies: tuple[str, ...] = ()
+    address_header: str = ""
     users: tuple[str, ...] = ()
     editors: tuple[str, ...] = ()
     read_only: bool = False
@@ -88,6 +89,8 @@ class Access(FromEnvironment):
             and not is_loopback(urlsplit(issuer).hostname or "")
         ):
             raise UserError("PARSETS_OIDC_ISSUER must be an https address.")
+        if self.address_header and not self.trusted_proxies:
+            raise UserError("PARSETS_ADDRESS_HEADER needs PARSETS_TRUSTED_PROXIES beside it.")
         _ = self._proxies
 
     @property
@@ -99,6 +102,14 @@ class Access(FromEnvironment):
     @property
     def prefix(self) -> str:
         return urlsplit(self.public_url).path.rstrip("/")
+
+    @property
+    def home(self) -> str:
+        return self.public_url.rstrip("/") + "/"
+
+    @property
+    def discovery_url(self) -> str:
+        return f"{self.oidc_issuer.rstrip('/')}/.well-known/openid-configuration"
 
     @property
     def is_https(self) -> bool:

@@ -1,34 +1,31 @@
 """Lets a request through only if its user is known, and gives it the workspace as they see it."""
 
-import hmac
-import logging
-from functools import cache
+from typing import NoReturn
 
-from flask import Flask, Response, abort, g, request, session, url_for
+from flask import Flask, Response, abort, g, request, url_for
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.model.rights import Rights, User, group_mark
+from dashboard.model.rights import Forbidden, Rights, User, group_mark
 from dashboard.server import pages, previews
 from dashboard.server.access import HOW_TO_CHOOSE, Access, is_loopback
-from dashboard.server.origins import came_by_https
-from dashboard.server.refusals import Failures, client_address, refusal
+from dashboard.server.passwords import SIGNED_OUT_NAME, Passwords, challenge
+from dashboard.server.refusals import client_address, log_refusal, not_a_user, refusal
+from dashboard.server.sessions import Sessions
+from dashboard.store.sign_outs import SignOuts
 
 OPEN_ENDPOINTS = ("healthz", "sign_on.login", "sign_on.callback", "logout", "signed_out")
 _FORWARDED = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
-_NO_PASSWORD = "signed-out"
-"""What assets/account.js gives a browser in the place of the password."""
-
-_log = logging.getLogger(__name__)
 
 
 def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
-    failures = Failures(access)
+    passwords, sessions = Passwords(access), None
     if access.way == "oidc":
         # Loaded on demand: Authlib and its cryptography take memory in every worker.
-        from dashboard.server import sign_on
+        from dashboard.server.sign_on import SignOn
 
-        sign_on.install(server, access)
-    _install_sign_out(server, access)
+        sessions = Sessions(server, access, SignOuts(workspace.database.scratch))
+        sign_on = SignOn(server, access, sessions)
+    _install_sign_out(server, access, sessions)
 
     @server.before_request
     def admit() -> None:
@@ -37,18 +34,14 @@ def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
         user = None
         editor = True
         if access.way == "password":
-            editor = _by_password(access, failures)
+            editor = passwords.admit()
         elif access.way in ("oidc", "proxy"):
             user = sign_on.user() if access.way == "oidc" else _by_proxy(access)
             if access.users and not user.is_among(access.users + access.editors):
-                text = f"{user.name} is not among this dashboard's users (PARSETS_USERS)."
-                if access.way == "oidc":
-                    sign_in_anew = url_for("sign_on.login", anew=1)
-                    abort(pages.page(403, text, "Sign in as someone else", sign_in_anew))
-                abort(refusal(403, text))
+                abort(not_a_user(access, user))
             editor = not access.editors or user.is_among(access.editors)
         elif not access.way:
-            _check_local()
+            _check_local(access)
         writes = not access.read_only
         login = "" if access.way == "none" else access.way
         rights = Rights(writes, editor and writes, user, client_address(access), login)
@@ -59,49 +52,34 @@ def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
         return previews.kept(response, access) if "workspace" in g else response
 
 
-def _check_local() -> None:
+def _check_local(access: Access) -> None:
     forwarded = any(header in request.headers for header in _FORWARDED)
     if forwarded or not is_loopback(request.remote_addr or ""):
+        log_refusal(access, "there is no login, so only this machine is served")
         text = f"With no login, this server serves only its own machine. {HOW_TO_CHOOSE}"
         abort(refusal(403, text))
 
 
-def _by_password(access: Access, failures: Failures) -> bool:
-    """Whether the user is an editor."""
-    given = request.authorization
-    matches = []
-    if given and given.type == "basic" and given.password and given.username != _NO_PASSWORD:
-        # Before the comparison, or a right guess would still show through the limit.
-        failures.check()
-        passwords = filter(None, (access.editor_password, access.password))
-        matches = [p for p in passwords if hmac.compare_digest(given.password.encode(), p.encode())]
-        if not matches:
-            failures.add(given.password)
-        if not came_by_https(access) and not is_loopback(client_address(access)):
-            _warn_of_plain_http(access)
-    if not matches:
-        abort(_challenge())
-    return access.editor_password in ("", *matches)
-
-
-def _challenge() -> Response:
-    realm = 'Basic realm="Parsets", charset="UTF-8"'
-    return refusal(401, "Sign in with the password and any name.", WWW_Authenticate=realm)
-
-
-@cache
-def _warn_of_plain_http(access: Access) -> None:
-    _log.warning("PARSETS_PASSWORD came from another machine over plain http. Serve it over https.")
-
-
 def _by_proxy(access: Access) -> User:
-    name = _header(access.user_header).strip()
-    # A comma joins repeated headers, of which one could be the client's own.
-    if not access.trusts(request.remote_addr or "") or not name or "," in name:
+    def refuse(cause: str) -> NoReturn:
+        log_refusal(access, cause)
         abort(refusal(403, "Open this dashboard through its proxy, which signs you in."))
+
+    name = _header(access.user_header).strip()
+    if not access.trusts(request.remote_addr or ""):
+        refuse("the address is not among PARSETS_TRUSTED_PROXIES")
+    if not name:
+        refuse(f"the proxy sent no {access.user_header} (PARSETS_USER_HEADER)")
+    # A comma joins repeated headers, of which one could be the client's own.
+    if "," in name:
+        refuse(f"{access.user_header} names several users. The proxy must replace the client's")
     groups = _header(access.groups_header).replace("|", ",").split(",")
     domain = name.rpartition("@")[2] if "@" in name else ""
-    return User(name, domain, frozenset(group_mark(group) for group in groups if group.strip()))
+    try:
+        return User(name, domain, frozenset(group_mark(group) for group in groups if group.strip()))
+    except Forbidden as error:
+        log_refusal(access, str(error))
+        raise
 
 
 def _header(name: str) -> str:
@@ -113,16 +91,14 @@ def _header(name: str) -> str:
         return text
 
 
-def _install_sign_out(server: Flask, access: Access) -> None:
+def _install_sign_out(server: Flask, access: Access, sessions: Sessions | None) -> None:
     @server.post("/auth/logout")
     def logout() -> Response | dict[str, str]:
         given = request.authorization
-        if access.way == "password" and not (given and given.username == _NO_PASSWORD):
-            return _challenge()
-        if access.way == "oidc":
-            session.clear()
-            # Or the provider would let the next person in as this one, without asking.
-            session["left"] = True
+        if access.way == "password" and not (given and given.username == SIGNED_OUT_NAME):
+            return challenge()
+        if sessions:
+            sessions.end()
         return {"next": access.sign_out_url or url_for("signed_out")}
 
     @server.get("/auth/signed-out")

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, abort, request
 
 from dashboard.server.access import Access, is_loopback
-from dashboard.server.refusals import refusal
+from dashboard.server.refusals import log_refusal, refusal
 
 
 def refuse_other_sites(server: Flask, access: Access) -> None:
@@ -19,6 +19,7 @@ def refuse_other_sites(server: Flask, access: Access) -> None:
         # Any site can point its own name at 127.0.0.1, and then read what answers there.
         local = not access.way or is_loopback(request.environ["SERVER_NAME"])
         if local and not is_loopback(name) and name != public.hostname:
+            log_refusal(access, f"the host name {name!r:.100} is not that of PARSETS_PUBLIC_URL")
             abort(refusal(400, "This server doesn't go by that name. Set PARSETS_PUBLIC_URL."))
         if request.method in ("GET", "HEAD", "OPTIONS"):
             return
@@ -27,6 +28,7 @@ def refuse_other_sites(server: Flask, access: Access) -> None:
         # Over plain http, browsers send only Origin. A program that sends neither is no victim.
         ours = origin is None or origin.lower().partition("://")[2] in {host, public.netloc or host}
         if site != "same-origin" and (site or not ours):
+            log_refusal(access, f"a change came from another site, {origin!r:.100}")
             abort(refusal(403, "Another site can't send changes to this dashboard."))
 
 

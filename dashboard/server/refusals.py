@@ -1,27 +1,29 @@
-"""Refuses requests in plain words, and limits failed logins."""
+"""Refuses requests in plain words, and says in the log whom and why."""
 
-import hashlib
 import logging
-import threading
 
-from cachetools import TTLCache
-from flask import Response, abort, request
+from flask import Response, request, url_for
 
+from dashboard.model.phrases import counted
+from dashboard.model.rights import User
+from dashboard.server import pages
 from dashboard.server.access import Access, without_port
 
-MAX_FAILURES = 10
-_PAUSE_SECONDS = 300
-
-_MAX_TRACKED_ADDRESSES = 100_000
 _MAX_ADDRESS_CHARACTERS = 50
 
 _log = logging.getLogger(__name__)
 
 
 def client_address(access: Access) -> str:
-    """The nearest address that is no trusted proxy. Any further one could be made up."""
-    chain = [part.strip() for part in request.headers.get("X-Forwarded-For", "").split(",")]
-    addresses = [*map(without_port, filter(None, chain)), request.remote_addr or ""]
+    """Give the address that a trusted proxy names, or else the nearest that is no such proxy.
+
+    Any further one could be made up.
+    """
+    peer = request.remote_addr or ""
+    forwarded = request.headers.get("X-Forwarded-For", "").split(",")
+    if access.address_header and (named := request.headers.get(access.address_header)):
+        forwarded = named.split(",")[-1:]
+    addresses = [*(without_port(part.strip()) for part in forwarded if part.strip()), peer]
     untrusted = (address for address in reversed(addresses) if not access.trusts(address))
     return next(untrusted, addresses[0])[:_MAX_ADDRESS_CHARACTERS]
 
@@ -31,26 +33,16 @@ def refusal(status: int, text: str, **headers: str) -> Response:
     return Response(text, status, named, mimetype="text/plain")
 
 
-class Failures:
-    """The wrong passwords of each address, until it has made none for a while."""
+def log_refusal(access: Access, cause: str) -> None:
+    """Name the cause. Whatever it quotes of a request must have been through `repr`."""
+    _log.warning("Refused %r: %s", client_address(access), cause)
 
-    def __init__(self, access: Access) -> None:
-        self._access = access
-        self._lock = threading.Lock()
-        self._tried: TTLCache[str, frozenset[bytes]] = TTLCache(
-            _MAX_TRACKED_ADDRESSES, _PAUSE_SECONDS
-        )
 
-    def check(self) -> None:
-        with self._lock:
-            if len(self._tried.get(client_address(self._access), ())) >= MAX_FAILURES:
-                text = f"Too many failed logins. Try again in {_PAUSE_SECONDS // 60} minutes."
-                abort(refusal(429, text, Retry_After=str(_PAUSE_SECONDS)))
-
-    def add(self, attempt: str) -> None:
-        """A repeat counts once, since a browser sends an outdated password with each request."""
-        client = client_address(self._access)
-        digest = hashlib.sha256(attempt.encode(errors="replace")).digest()
-        _log.warning("Failed login from %r", client)
-        with self._lock:
-            self._tried[client] = self._tried.get(client, frozenset()) | {digest}
+def not_a_user(access: Access, user: User, reason: str = "") -> Response:
+    """Refuse someone whose name is proven, but who is not listed."""
+    groups = counted(len(user.groups), "group")
+    log_refusal(access, f"{user.name!r}, in {groups}, is not among PARSETS_USERS. {reason}".strip())
+    text = f"{user.name} is not among this dashboard's users (PARSETS_USERS). {reason}".strip()
+    if access.way != "oidc":
+        return refusal(403, text)
+    return pages.page(403, text, "Sign in as someone else", url_for("sign_on.login", anew=1))

@@ -3,7 +3,6 @@
 import logging
 import os
 import threading
-from contextlib import suppress
 from dataclasses import fields
 from difflib import get_close_matches
 
@@ -42,10 +41,10 @@ def check_start(workspace: Workspace, access: Access) -> None:
 
 def _check_provider(access: Access) -> None:
     """Warn if the provider doesn't answer. It may only be down, so requests don't wait for this."""
-    import requests
+    # Loaded on demand: only sign-on needs an HTTP client.
+    from dashboard.server.discovery import discover
 
-    address = f"{access.oidc_issuer.rstrip('/')}/.well-known/openid-configuration"
-    with suppress(requests.RequestException, KeyError, TypeError):
-        if requests.get(address, timeout=10).json()["authorization_endpoint"]:
-            return
-    _log.error("No sign-on provider answers at PARSETS_OIDC_ISSUER, or its CA is unknown.")
+    try:
+        discover(access)
+    except Unavailable as error:
+        _log.error("%s", error)

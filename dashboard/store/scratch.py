@@ -1,4 +1,4 @@
-"""Short-lived files that every worker must find: uploads, and how far their reading is."""
+"""Short-lived files that every worker must find: uploads, their reading, and sign-outs."""
 
 import shutil
 from collections.abc import Iterable

@@ -8,7 +8,6 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.model.errors import UserError
 from dashboard.server.access import Access
 from dashboard.server.app import create_app
-from dashboard.server.refusals import MAX_FAILURES
 
 OIDC = {
     "oidc_issuer": "https://issuer.example",
@@ -43,32 +42,6 @@ def test_every_route_refuses_a_stranger(client, access):
     assert [key for key, code in answers.items() if code == 302] == [("GET", "/")] * (
         access is OIDC
     )
-
-
-def test_failed_logins_are_limited_for_each_address(client):
-    client = client(password="sécret", trusted_proxies=("10.1.0.1",))
-
-    def attempt(password, forwarded):
-        return status(
-            client, "10.1.0.1", auth=("x", password), headers={"X-Forwarded-For": forwarded}
-        )
-
-    assert {attempt("outdated", "192.0.2.7") for _ in range(30)} == {401}
-    assert attempt("sécret", "192.0.2.7") == 200
-    # The part of the header that the client wrote makes no difference.
-    guesses = [attempt(f"guess {n}", f"198.51.100.{n}, 192.0.2.7") for n in range(MAX_FAILURES)]
-    assert guesses[-2:] == [401, 429]
-    assert (attempt("sécret", "192.0.2.7"), attempt("sécret", "192.0.2.8")) == (429, 200)
-
-
-@pytest.mark.parametrize("form", ["192.0.2.7:{}", "[2001:db8::7]:{}"])
-def test_forwarded_address_may_have_a_port(client, form):
-    client = client(password="secret", trusted_proxies=("10.1.0.1",))
-    guesses = [
-        status(client, "10.1.0.1", auth=("x", str(n)), headers={"X-Forwarded-For": form.format(n)})
-        for n in range(MAX_FAILURES + 1)
-    ]
-    assert guesses[-2:] == [401, 429]
 
 
 def test_password_over_plain_http_is_warned_of_and_https_is_made_to_last(client, caplog):
@@ -162,6 +135,7 @@ def test_only_named_portals_may_frame_the_page(client):
         ({"TRUSTED_PROXIES": "nginx"}, "must list addresses"),
         ({"FRAME_ANCESTORS": "https://a.example; script-src *"}, "must list sites"),
         ({"PUBLIC_URL": "/parsets"}, "must look like"),
+        ({"ADDRESS_HEADER": "X-Real-IP"}, "needs PARSETS_TRUSTED_PROXIES"),
         ({"READ_ONLY": "perhaps"}, "true or false"),
     ],
 )
@@ -185,3 +159,28 @@ def test_log_has_no_cell_values():
     text = logs.Discreet().format(record)
     assert text.endswith("KeyError") and "test_access.py" in text
     assert cell not in text and "abc" not in text
+
+
+@pytest.mark.parametrize(
+    ("access", "address", "request_", "cause"),
+    [
+        ({}, "192.0.2.7", {}, "'192.0.2.7': there is no login"),
+        (
+            {},
+            "127.0.0.1",
+            {"headers": {"Host": "a.example"}},
+            "'a.example' is not that of PARSETS_",
+        ),
+        ({}, "127.0.0.1", {"method": "POST", "headers": {"Origin": "null"}}, "another site"),
+        ({"password": "x"}, "192.0.2.7", {"auth": ("a", "b")}, "the password is wrong"),
+        (PROXY, "192.0.2.7", {"headers": {"X-User": "a"}}, "not among PARSETS_TRUSTED_PROXIES"),
+        (PROXY, "10.1.0.1", {}, "the proxy sent no X-User"),
+        (PROXY, "10.1.0.1", {"headers": {"X-User": "a, b"}}, "X-User names several users"),
+        (PROXY, "10.1.0.1", {"headers": {"X-User": "everyone"}}, "could stand for other people"),
+        (PROXY | {"users": ("b",)}, "10.1.0.1", {"headers": {"X-User": "a"}}, "'a', in 0 groups"),
+        (OIDC, "192.0.2.7", {"path": "/_dash-layout"}, "nobody is signed in"),
+    ],
+)
+def test_refusal_names_its_cause_in_the_log(client, caplog, access, address, request_, cause):
+    assert 400 <= status(client(**access), address, **request_) <= 403
+    assert cause in caplog.text

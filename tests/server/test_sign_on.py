@@ -4,17 +4,27 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 import requests
-from authlib.integrations.flask_client import FlaskOAuth2App
+from authlib.integrations.flask_client import FlaskOAuth2App, OAuthError
 
 from dashboard.analysis.workspace import Workspace
+from dashboard.server import provider as provider_module
+from dashboard.server import sessions
 from dashboard.server.access import Access
 from dashboard.server.app import create_app
-from dashboard.server.refusals import MAX_FAILURES
-from tests.support.servers import provider
+from dashboard.server.passwords import MAX_FAILURES
+from dashboard.store import scratch
+from tests.support.servers import free_port, provider
 
 ACCOUNTS = {
     "ann": {"email": "ann@corp.example"},
     "keycloak": {"email": "kim@corp.example", "email_verified": False, "preferred_username": "kim"},
+    "overage": {
+        "tid": "t",
+        "preferred_username": "o@t.example",
+        "_claim_names": {"groups": "src1"},
+    },
+    "joiner": {"email": "j@t.example", "groups": [f"{n:060}" for n in range(300)] + ["HR"]},
+    "okta": {"email": "o@corp.example", "email_verified": False, "groups": ["Everyone"]},
 }
 BROWSER = {"Accept": "text/html"}
 HOME = "https://localhost/"
@@ -28,9 +38,13 @@ def issuer():
 
 @pytest.fixture
 def app(issuer, settings):
-    def made(users=("@corp.example",), **more):
-        secret = {"oidc_client_id": "parsets", "oidc_client_secret": "x" * 16}
-        access = Access(oidc_issuer=issuer, public_url=HOME, users=users, **secret, **more)
+    def made(users=("@corp.example",), settings=settings, **more):
+        client = {
+            "oidc_issuer": issuer,
+            "oidc_client_id": "parsets",
+            "oidc_client_secret": "x" * 16,
+        }
+        access = Access(public_url=HOME, users=users, **client | more)
         return create_app(Workspace(settings), access)
 
     return made
@@ -124,3 +138,116 @@ def test_after_signing_out_the_provider_must_ask_again(app):
     assert browser.post(f"{HOME}auth/logout").json == {"next": "/auth/signed-out"}
     assert not is_in(browser)
     assert parse_qs(urlsplit(begin(browser)).query)["prompt"] == ["login"]
+
+
+def test_copy_of_the_cookie_is_worth_nothing_on_any_instance_after_signing_out(app, store, caplog):
+    def instance():
+        return app(settings=store.settings).test_client()
+
+    browser, thief, other_browser = instance(), instance(), instance()
+    for client in (browser, other_browser):
+        client.get(answer(begin(client)))
+    thief.set_cookie("parsets", browser.get_cookie("parsets").value)
+    assert is_in(thief)
+    browser.post(f"{HOME}auth/logout")
+    assert not is_in(thief) and is_in(other_browser)
+    assert "'ann@corp.example' has signed out of this session" in caplog.text
+
+
+def test_sign_out_is_remembered_for_longer_than_a_session_lasts():
+    assert scratch.KEPT_SECONDS > sessions.HOURS * 3600
+
+
+@pytest.mark.parametrize(("users", "status"), [(("group:HR",), 403), (("@t.example",), 302)])
+def test_entra_user_in_too_many_groups_is_named_in_the_log(app, caplog, users, status):
+    browser = app(users).test_client()
+    landed = browser.get(answer(begin(browser), "overage"))
+    assert landed.status_code == status
+    [line] = [line for line in caplog.messages if "'o@t.example'" in line]
+    assert "in over 200. Have it send only the groups that are assigned" in line
+
+
+def test_token_with_hundreds_of_groups_is_read_and_the_admitting_group_is_kept(app, caplog):
+    browser = app(("group:hr",)).test_client()
+    browser.get(answer(begin(browser), "joiner"))
+    assert is_in(browser) and "Only 200 of this user's 301 groups count" in caplog.text
+    assert len(browser.get_cookie("parsets").value) < 4000
+
+
+def test_scope_that_keycloak_lists_but_refuses_is_dropped(app, monkeypatch, caplog):
+    def refused(form):
+        state = parse_qs(urlsplit(form).query)["state"]
+        return browser.get(f"{HOME}auth/callback?error=invalid_scope&state={state[0]}")
+
+    monkeypatch.setattr(provider_module.Provider, "offers_groups", True)
+    browser = app().test_client()
+    first = begin(browser)
+    second = browser.get(refused(first).location).location
+    scopes = [parse_qs(urlsplit(form).query)["scope"] for form in (first, second)]
+    assert scopes == [["openid email profile groups"], ["openid email profile"]]
+    assert browser.get(answer(second)).location == f"{HOME}?v=1.abc" and is_in(browser)
+    assert "refuses this client the scope groups" in caplog.text
+    assert refused(second).status_code == 401
+
+
+@pytest.fixture
+def thin_token(monkeypatch):
+    """Okta's has the address and the groups, and doesn't say whether the address is verified."""
+    parse = FlaskOAuth2App.parse_id_token
+
+    def thinned(*arguments):
+        return {key: value for key, value in parse(*arguments).items() if key != "email_verified"}
+
+    monkeypatch.setattr(FlaskOAuth2App, "parse_id_token", thinned)
+
+
+def test_thin_token_does_not_hide_an_unverified_address(app, thin_token, caplog):
+    browser = app().test_client()
+    assert browser.get(answer(begin(browser), "okta")).status_code == 401
+    assert not is_in(browser) and "is unproven (PARSETS_OIDC_TRUST_EMAIL)" in caplog.text
+
+
+@pytest.mark.parametrize(("status", "let_in"), [(401, True), (502, False)])
+def test_userinfo_may_be_closed_but_an_outage_lets_nobody_past(app, monkeypatch, status, let_in):
+    def failing(*arguments, **token):
+        (response := requests.Response()).status_code = status
+        response.raise_for_status()
+
+    monkeypatch.setattr(FlaskOAuth2App, "userinfo", failing)
+    browser = app().test_client()
+    browser.get(answer(begin(browser)))
+    assert is_in(browser) == let_in
+
+
+def test_secret_is_sent_as_typed_to_a_provider_that_does_not_decode_it(app, monkeypatch):
+    fetch, sent = FlaskOAuth2App.fetch_access_token, []
+
+    def undecoding(*arguments, auth, **more):
+        sent.append(auth.password)
+        if auth.password != b"a+b/c=" * 3:
+            raise OAuthError("invalid_client")
+        return fetch(*arguments, auth=auth, **more)
+
+    monkeypatch.setattr(FlaskOAuth2App, "fetch_access_token", undecoding)
+    browser = app(oidc_client_secret="a+b/c=" * 3).test_client()
+    browser.get(answer(begin(browser)))
+    assert is_in(browser) and sent[0] == "a%2Bb%2Fc%3D" * 3
+
+
+def test_other_refusals_name_their_causes_in_the_log(app, issuer, caplog):
+    outsider, cookieless = app(("bob",)).test_client(), app().test_client(use_cookies=False)
+    outsider.get(answer(begin(outsider)))
+    assert outsider.get(HOME).status_code == 403
+    assert cookieless.get(answer(begin(cookieless))).status_code == 401
+    assert cookieless.get(f"{HOME}auth/callback?code=1").status_code == 401
+    for wrong in (f"{issuer}/typo", f"http://127.0.0.1:{free_port()}"):
+        assert app(oidc_issuer=wrong).test_client().get(f"{HOME}auth/login").status_code == 503
+    causes = [
+        "'ann@corp.example', in 0 groups, is not among PARSETS_USERS",
+        "the sign-in's cookie is missing",
+        "the sign-in's state is missing",
+        "It answers with status 404",
+        "Check the address, and that this server may call it",
+    ]
+    refusals = [line for line in caplog.messages if line.startswith("Refused")]
+    assert all(cause in line for cause, line in zip(causes, refusals, strict=True))

@@ -1,5 +1,6 @@
 """Real servers on loopback, each with a folder and a port of its own."""
 
+import json
 import logging
 import os
 import shutil
@@ -221,6 +222,22 @@ def provider(accounts):
         patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
         with run_server_in_thread(require_nonce=True, user_claims=users) as server:
             yield f"http://localhost:{server.server_port}"
+
+
+@contextmanager
+def real_provider(client, accounts):
+    """The address of a certified provider with one client. `make test-slow` installs it."""
+    installed, port = ROOT / "build/provider", free_port()
+    if not (shutil.which("node") and (installed / "node_modules/oidc-provider").is_dir()):
+        pytest.skip("oidc-provider is not installed")
+    setup = {"installed": str(installed), "port": port, "client": client, "accounts": accounts}
+    command = ["node", ROOT / "tests/support/real_provider.mjs", json.dumps(setup)]
+    with subprocess.Popen(command) as server:
+        try:
+            until(lambda: listens(port) or server.poll() is not None)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.terminate()
 
 
 @contextmanager
