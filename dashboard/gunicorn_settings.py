@@ -37,11 +37,13 @@ def on_starting(arbiter: Any) -> None:
     except UserError as error:
         print("parsets:", error, flush=True)
         sys.exit(2)
-    fitting = memory.workers(settings.memory_mb, str(arbiter.num_workers))
+    fitting = settings.workers(str(arbiter.num_workers))
     if settings.memory_mb:
         arbiter.log.info("%d MB of memory: %s", settings.memory_mb, counted(fitting, "worker"))
+    if fitting < memory.workers(settings.memory_mb, str(arbiter.num_workers)):
+        arbiter.log.info("PARSETS_DATABASE_CONNECTIONS allows %s", counted(fitting, "worker"))
     arbiter.num_workers = fitting
-    # The workers share the memory out by it.
+    # The workers share the memory and the connections out by it.
     os.environ["WEB_CONCURRENCY"] = str(fitting)
 
 

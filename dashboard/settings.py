@@ -10,6 +10,9 @@ from typing import Any, Self
 from dashboard import memory
 from dashboard.model.errors import UserError
 
+MAX_POOL_SIZE = 4
+_MIN_POOL_SIZE = 2
+"""Copying a table takes a connection for a while, and the other requests need one too."""
 _HEROKU_REQUEST_SECONDS = 25
 """Its router ends a request after 30, and our message must come before that."""
 _SWITCH = dict.fromkeys(("1", "true", "yes", "on"), True)
@@ -50,6 +53,8 @@ class Settings(FromEnvironment):
     cache_mb: float = 24
     slices_mb: float = 1000
     database_url: str = field(default="", repr=False)
+    database_connections: int = 16
+    """For all of the instance's workers. With a command's four, that is a small database's 20."""
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> Self:
@@ -59,7 +64,7 @@ class Settings(FromEnvironment):
             given = replace(given, request_seconds=_HEROKU_REQUEST_SECONDS)
         if not (limit := given.memory_mb or memory.limit(environ)):
             return given
-        workers = memory.workers(limit, environ.get("WEB_CONCURRENCY", ""))
+        workers = replace(given, memory_mb=limit).workers(environ.get("WEB_CONCURRENCY", ""))
         fitting: dict[str, Any] = {
             name: min(budget, getattr(given, name))
             for name, budget in memory.budgets(limit, workers).items()
@@ -72,6 +77,17 @@ class Settings(FromEnvironment):
             raise UserError(
                 "DATABASE_URL must be PostgreSQL's: postgresql://user:password@host/name"
             )
+
+    def workers(self, asked: str) -> int:
+        """Count the workers to run: those `asked` for, if the memory and connections suffice."""
+        fitting = memory.workers(self.memory_mb, asked)
+        if not self.database_url:
+            return fitting
+        return max(1, min(fitting, self.database_connections // _MIN_POOL_SIZE))
+
+    def pool_size(self, asked: str) -> int:
+        """Count the connections that each worker may open, where `asked` is as in `workers`."""
+        return min(MAX_POOL_SIZE, self.database_connections // self.workers(asked))
 
     @property
     def category_limit(self) -> int:

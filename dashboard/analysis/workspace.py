@@ -1,5 +1,6 @@
 """What the page and the commands share: the stores, and the engines that count."""
 
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
@@ -25,7 +26,7 @@ from dashboard.query.query import Query
 from dashboard.query.scan_policy import ScanPolicy
 from dashboard.query.slices.files import SliceFiles
 from dashboard.settings import Settings
-from dashboard.store import disk, queue
+from dashboard.store import disk, postgres, queue
 from dashboard.store.catalogue import Catalogue
 from dashboard.store.database import Database
 from dashboard.store.dataset import Dataset
@@ -205,10 +206,12 @@ class Workspace:
 def _database(settings: Settings) -> Database:
     if not settings.database_url:
         return Sqlite(settings.data_dir)
+    postgres.check_driver()
     # Loaded on demand, so that a worker without PostgreSQL is spared the driver.
     from dashboard.store.postgres.database import Postgres
 
-    return Postgres(settings.database_url, settings.data_dir)
+    pool_size = settings.pool_size(os.environ.get("WEB_CONCURRENCY", ""))
+    return Postgres(settings.database_url, settings.data_dir, pool_size)
 
 
 def boards_only(dataset: Dataset) -> str:

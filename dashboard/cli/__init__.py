@@ -21,6 +21,7 @@ _OBJECTS_PER_COLLECTION = 10_000
 # A command loads only its own code, and --help or a typo none of it.
 _COMMANDS = {
     "serve": "serving.serve",
+    "check": "checking.check",
     "import": "storing.add",
     "list": "keeping.listing",
     "refresh": "refreshing.refresh",

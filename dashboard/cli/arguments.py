@@ -97,6 +97,8 @@ def parser() -> ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     serve.add_argument("--port", type=int, default=8050, help="default: %(default)s")
 
+    command("check", "Try the server's settings, and say what is wrong. It changes nothing.")
+
     adding = command("import", "Add a dataset to the catalogue.", reading)
     adding.add_argument(
         "paths", nargs="*", metavar="FILE", help="several, or a pattern, are one table"

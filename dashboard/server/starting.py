@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+from collections.abc import Iterator
 from dataclasses import fields
 from difflib import get_close_matches
 
@@ -19,12 +20,8 @@ _log = logging.getLogger(__name__)
 
 def check_start(workspace: Workspace, access: Access) -> None:
     """Raises what waiting won't mend. An outage or a full disk is only logged."""
-    known = [variable(setting.name) for kind in (Settings, Access) for setting in fields(kind)]
-    for name in os.environ.keys() - {*known}:
-        if name.startswith("PARSETS_") and (
-            close := get_close_matches(name, known, 1, _MIN_SIMILARITY)
-        ):
-            _log.warning("%s is no setting. Did you mean %s?", name, close[0])
+    for text in mistyped_settings():
+        _log.warning("%s", text)
     if access.way == "oidc":
         threading.Thread(target=_check_provider, args=[access], daemon=True).start()
     try:
@@ -37,6 +34,15 @@ def check_start(workspace: Workspace, access: Access) -> None:
         return
     if hidden and access.way not in ("oidc", "proxy"):
         _log.warning("Users have no names here, so they see the %d private datasets too.", hidden)
+
+
+def mistyped_settings() -> Iterator[str]:
+    known = [variable(setting.name) for kind in (Settings, Access) for setting in fields(kind)]
+    for name in sorted(os.environ.keys() - {*known}):
+        if name.startswith("PARSETS_") and (
+            close := get_close_matches(name, known, 1, _MIN_SIMILARITY)
+        ):
+            yield f"{name} is no setting. Did you mean {close[0]}?"
 
 
 def _check_provider(access: Access) -> None:

@@ -68,9 +68,15 @@ FORMATS: tuple[tuple[str | Callable[[Run], None], ...], ...] = (
 )
 
 
-def upgrade(run: Run, version: int) -> None:
+def check_format(version: int) -> None:
     if version > len(FORMATS):
-        raise Misconfigured("The catalogue was stored by a newer release of the dashboard.")
+        raise Misconfigured(
+            "The catalogue was stored by a newer release of the dashboard. Install that release."
+        )
+
+
+def upgrade(run: Run, version: int) -> None:
+    check_format(version)
     for steps in FORMATS[version:]:
         for step in steps:
             if isinstance(step, str):

@@ -18,6 +18,11 @@ _UNLISTED_SECONDS = 3600
 _RESERVE_BYTES = 1 << 20
 _BUSY_SECONDS = 8
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_CANNOT_BE_USED = "The catalogue in PARSETS_DATA_DIR can't be used"
+_START_AGAIN = (
+    "Move that folder aside, and run “parsets restore” with a backup. "
+    "Without one, add the data again."
+)
 _PRIMARY_CODE = 0xFF
 """The bits of an error's code that give its kind."""
 
@@ -98,6 +103,19 @@ class Sqlite(Database):
             with disk.drafting(self._reserve) as reserve:
                 reserve.write(os.urandom(_RESERVE_BYTES))
 
+    def inspect(self) -> tuple[int, list[str]]:
+        """Give the catalogue's format and the datasets whose files are lost, and change nothing."""
+        self._check_finished()
+        if not self._path.exists():
+            return 0, []
+        with self._connected() as run:
+            [(version,)] = run("PRAGMA user_version")
+            if (verdict := run("PRAGMA quick_check(1)")) != [("ok",)]:
+                raise Unavailable(f"{_CANNOT_BE_USED}: {verdict[0][0]}. {_START_AGAIN}")
+            is_known = 0 < version <= len(FORMATS)
+            files = run("SELECT name, file FROM {datasets}") if is_known else []
+        return version, [name for name, file in files if not self.fetch(file)]
+
     def _check_finished(self) -> None:
         """An unfinished backup would pass for a store that has less, and is cleared when redone."""
         if self._path.name == manifest.CATALOGUE:
@@ -116,10 +134,7 @@ class Sqlite(Database):
         except sqlite3.Error as error:
             if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_FULL:
                 raise DiskFull from error
-            message = f"The catalogue in PARSETS_DATA_DIR can't be used: {error}."
+            message = f"{_CANNOT_BE_USED}: {error}."
             if getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE in _DAMAGE_CODES:
-                message += (
-                    " Move that folder aside, and run “parsets restore” with a backup."
-                    " Without one, add the data again."
-                )
+                message += f" {_START_AGAIN}"
             raise Unavailable(message) from error

@@ -1,3 +1,4 @@
+import random
 import shutil
 import sqlite3
 from contextlib import closing
@@ -7,10 +8,11 @@ import psycopg
 import pytest
 
 from dashboard.analysis.workspace import Workspace
-from dashboard.model.errors import Misconfigured
+from dashboard.model.errors import Misconfigured, Unavailable
 from dashboard.model.view import View, links
 from dashboard.server.access import Access
 from dashboard.server.starting import check_start
+from dashboard.settings import Settings
 from tests.support.boards import shown_tiles, store_board
 from tests.support.reading import counts
 from tests.support.storing import add, as_user, names, unpack
@@ -142,3 +144,42 @@ def test_wrong_address_names_its_fault_at_the_start(url, at, postgres):
     ):
         with pytest.raises(Misconfigured, match=cause):
             check_start(at(wrong), Access())
+
+
+@pytest.mark.slow
+def test_database_at_its_limit_of_connections_says_so(postgres, url, at):
+    limited = postgres.new_user(url, connections=1)
+    with psycopg.connect(limited), pytest.raises(Unavailable) as refusal:
+        at(limited).check()
+    assert "is at its limit of connections" in str(refusal.value)
+    assert not isinstance(refusal.value, Misconfigured)
+
+
+@pytest.mark.parametrize("asked", ["", "1", "5", "17", "33"])
+def test_workers_and_a_command_fit_in_the_smallest_databases_connections(asked):
+    environment = {"DATABASE_URL": "postgres://db", "DYNO_RAM": "14336", "WEB_CONCURRENCY": asked}
+    settings = Settings.from_environment(environment)
+    assert settings.workers(asked) == {"": 2, "1": 1, "5": 5}.get(asked, 8)
+    assert settings.pool_size(asked) >= 2
+    assert settings.workers(asked) * settings.pool_size(asked) + settings.pool_size("1") <= 20
+
+
+def test_erasing_gives_the_room_back(postgres, url, at):
+    def size():
+        with psycopg.connect(url) as db:
+            return db.execute("SELECT pg_total_relation_size('parsets_chunks')").fetchone()[0]
+
+    workspace = at(postgres.new_user(url, connections=20))
+    noise = "Note\n" + "\n".join(random.Random(n).randbytes(100).hex() for n in range(10_000))
+    # The one that stays is last in the file, so that cutting off the file's end frees nothing.
+    large, _ = add(workspace, "Large", noise), add(workspace, "Small")
+    before = size()
+    workspace.catalogue.erase(workspace.catalogue.delete(large).version)
+    assert size() < before / 2
+    assert workspace.database.is_sound(workspace.catalogue.named("Small").path.name)
+
+
+def test_missing_driver_is_named(at, monkeypatch):
+    monkeypatch.setattr("dashboard.store.postgres.find_spec", lambda name: None)
+    with pytest.raises(Misconfigured, match="no build for Windows on Arm"):
+        at("postgresql://db")

@@ -178,6 +178,17 @@ class Postgres:
             db.execute(f"CREATE DATABASE {name}")
         return f"{base}/{name}"
 
+    def new_user(self, url, connections, may_create=True):
+        """Give the address of the same database for a user with few rights, as hosts make them."""
+        name = f"user{next(self._numbers)}"
+        with psycopg.connect(url, autocommit=True) as db:
+            login = f"LOGIN PASSWORD '{self.PASSWORD}' CONNECTION LIMIT {connections}"
+            db.execute(f"CREATE ROLE {name} {login}")
+            db.execute("REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+            if may_create:
+                db.execute(f"GRANT CREATE ON SCHEMA public TO {name}")
+        return url.replace("//test:", f"//{name}:")
+
     def disconnect(self, url):
         """End all sessions on a database."""
         others = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"

@@ -31,8 +31,8 @@ _EXTRA_TABLES = {
 class Client:
     """What the catalogue and the uploads share."""
 
-    def __init__(self, url: str) -> None:
-        self._connections = Connections(url)
+    def __init__(self, url: str, pool_size: int) -> None:
+        self._connections = Connections(url, pool_size)
         self._is_prepared = False
         self.fetching = threading.Lock()
         """Held while a file is copied out of the database."""

@@ -19,6 +19,8 @@ from dashboard.store.database import Rows
 _ANSWER_SECONDS = 4
 _PAUSE_SECONDS = 2
 """After a failure, requests fail at once for so long, and don't queue up behind each other."""
+_IDLE_SECONDS = 60
+"""After so long a spare connection is closed, so that another instance or a command can have it."""
 _CONNECTING = {"connect_timeout": 3, "tcp_user_timeout": 30_000, "application_name": "parsets"}
 # Hosts add these for Prisma and for their poolers. libpq knows none of them.
 _FOREIGN = re.compile(r"(?<=[?&])(pgbouncer|connection_limit|pool_timeout|supa)=[^&]*&?")
@@ -34,6 +36,7 @@ _CAUSES = {
 _NO_RIGHTS = (
     "its user may not create or change tables. Run GRANT CREATE ON SCHEMA public TO that user"
 )
+_AT_ITS_LIMIT = r"too many (connections|clients)|connection slots are reserved|max_client_conn"
 _DISK_FULL = "53100"
 _STATES = {"42501": _NO_RIGHTS, "3F000": _NO_RIGHTS}
 
@@ -65,7 +68,7 @@ def prefixed(sql: str) -> str:
 
 
 class Connections:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, pool_size: int) -> None:
         self._refusal: psycopg.Error | None = None
         self._failure = Unavailable()
         self._failed = -math.inf
@@ -91,7 +94,8 @@ class Connections:
             # Prepared statements would fail behind a pooler such as PgBouncer.
             kwargs=_options(url) | {"autocommit": True, "prepare_threshold": None},
             min_size=0,
-            max_size=4,
+            max_size=pool_size,
+            max_idle=_IDLE_SECONDS,
             timeout=_ANSWER_SECONDS,
             # Soon given up, so that the first request after an outage connects at once.
             reconnect_timeout=2,
@@ -144,6 +148,11 @@ def _in_words(error: psycopg.Error) -> Unavailable:
     cause = _STATES.get(error.sqlstate) if error.sqlstate else next(causes, None)
     if cause:
         return Misconfigured(f"DATABASE_URL can't be used: {cause}.")
+    if not error.sqlstate and re.search(_AT_ITS_LIMIT, str(error)):
+        return Unavailable(
+            "The database (DATABASE_URL) is at its limit of connections. Try again in a moment. "
+            "If it lasts, lower PARSETS_DATABASE_CONNECTIONS, or run fewer instances."
+        )
     if error.sqlstate == _DISK_FULL:
         return Unavailable("The database (DATABASE_URL) is full. Erase a dataset for good.")
     cause = type(error).__name__ if error.sqlstate else "it can't be reached"

@@ -8,6 +8,7 @@ from dashboard.model.errors import Unavailable
 from dashboard.store import cache_files, disk
 from dashboard.store.database import Database, Rows, Run, now
 from dashboard.store.postgres.client import LOCK_FOR_WRITING, WRITING_SECONDS, Client
+from dashboard.store.postgres.compacting import give_room_back
 from dashboard.store.postgres.scratch import SharedScratch
 
 _DRAFT_SECONDS = 3600
@@ -15,8 +16,8 @@ _REPLACED_COPY_DAYS = 1 / 24
 
 
 class Postgres(Database):
-    def __init__(self, url: str, folder: Path) -> None:
-        self._client = Client(url)
+    def __init__(self, url: str, folder: Path, pool_size: int) -> None:
+        self._client = Client(url, pool_size)
         self.tables = folder / "cache" / "tables"
         self.scratch = SharedScratch(folder / "uploads", self._client)
 
@@ -25,11 +26,14 @@ class Postgres(Database):
 
     @contextmanager
     def transaction(self, freeing: bool = False) -> Iterator[Run]:
-        with self._client.connected(WRITING_SECONDS) as db, db.transaction():
-            db.run(LOCK_FOR_WRITING)
-            yield db.run
-            if freeing:
-                db.run("DELETE FROM {chunks} WHERE file NOT IN (SELECT file FROM {datasets})")
+        with self._client.connected(WRITING_SECONDS) as db:
+            with db.transaction():
+                db.run(LOCK_FOR_WRITING)
+                yield db.run
+                unlisted = "{chunks} WHERE file NOT IN (SELECT file FROM {datasets})"
+                has_freed = freeing and db.run(f"DELETE FROM {unlisted} RETURNING place")
+            if has_freed:
+                give_room_back(db)
 
     @contextmanager
     def adding(self, table: Path, file: str) -> Iterator[Run]:

@@ -1,0 +1,1 @@
+"""What `parsets check` tries. Nothing here changes the store."""
