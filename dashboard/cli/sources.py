@@ -1,6 +1,5 @@
 """Turns a command's arguments into a dataset, and into a query of it."""
 
-import tempfile
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -36,6 +35,7 @@ from dashboard.model.view import Condition, Key, OutcomeMetric, Raking, View
 from dashboard.model.weights import UNUSED
 from dashboard.query.query import Query
 from dashboard.settings import Settings
+from dashboard.store import disk
 from dashboard.store.dataset import Dataset, name_of_files
 
 _KINDS = {kind: kind for kind in get_args(ColumnKind)}
@@ -159,8 +159,8 @@ def source_dataset(arguments: Namespace, workspace: Workspace) -> Iterator[Datas
 def _temporary(
     job: Job, name: str, options: Options, workspace: Workspace
 ) -> Iterator[tuple[Dataset, Reading]]:
-    with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
-        table = Path(folder) / "table.duckdb"
+    with disk.temporary_tables() as folder:
+        table = folder / "table.duckdb"
         job, options = with_lookup_sources(job, options, workspace)
         reading = run_job(job, table, options, workspace.settings)
         yield Dataset(f"file:{name}", name, "file", table), reading

@@ -24,6 +24,7 @@ from dashboard.query.summary_files import SummaryFile
 from dashboard.query.summary_tables import SummaryTable, fields_in
 from dashboard.settings import Settings
 from dashboard.store.dataset import Dataset
+from dashboard.store.open_tables import OpenTable
 
 _WATCH_SECONDS = 0.03
 _LONG_ROWS = 2_000_000
@@ -52,6 +53,7 @@ class DuckDbEngine(Engine):
             raise Unavailable(
                 f"The file of “{dataset.name}” can't be opened. Try again."
             ) from error
+        self._open_table = OpenTable(path, self._db)
         if settings.memory_mb:
             self._db.execute(memory.fitting_threads(settings.query_memory_mb))
         if dataset.schema.rows > _LONG_ROWS:
@@ -59,6 +61,10 @@ class DuckDbEngine(Engine):
             self._db.execute("SET perfect_ht_threshold = 17")
         self.summary_file = SummaryFile(self._db, dataset, settings)
         self._db.execute("SET enable_external_access = false; SET lock_configuration = true")
+
+    @property
+    def is_closed(self) -> bool:
+        return self._open_table.is_closed
 
     def hashed(self, field: str, modulus: int) -> str:
         stored_field = field + stored_hashes.SUFFIX

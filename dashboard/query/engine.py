@@ -29,6 +29,11 @@ class Engine(ABC):
         self.memory_bytes = settings.query_memory_mb * 1e6
         self.quick_values = settings.quick_scan_millions * 1e6
 
+    @property
+    def is_closed(self) -> bool:
+        """Whether it has let go of its file, which was about to be removed."""
+        return False
+
     def with_policy(self, policy: ScanPolicy) -> Self:
         engine = copy(self)
         engine.policy = policy

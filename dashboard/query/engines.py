@@ -17,7 +17,7 @@ from dashboard.store import disk
 from dashboard.store.dataset import Dataset
 
 
-class _OpenTable(NamedTuple):
+class _StampedEngine(NamedTuple):
     engine: Engine
     stamp: disk.Stamp | None
 
@@ -27,7 +27,7 @@ class Engines:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._cache = settings, Cache(settings.cache_mb)
-        self._open = LRUCache[Path, _OpenTable](settings.open_datasets)
+        self._open = LRUCache[Path, _StampedEngine](settings.open_datasets)
         self._lock = threading.Lock()
 
     def of(self, dataset: Dataset) -> Engine:
@@ -35,9 +35,10 @@ class Engines:
         path, stamp = dataset.path, disk.stamp(dataset.path)
         with self._lock:
             # A request that is under way can finish on a file that has just been removed.
-            if path not in self._open or stamp not in (None, self._open[path].stamp):
+            known = self._open.get(path)
+            if known is None or known.engine.is_closed or stamp not in (None, known.stamp):
                 kind = SparkEngine if dataset.schema.remote else DuckDbEngine
-                self._open[path] = _OpenTable(kind(dataset, self._settings, self._cache), stamp)
+                self._open[path] = _StampedEngine(kind(dataset, self._settings, self._cache), stamp)
             return self._open[path].engine
 
     def missing_summary_files(self) -> list[SummaryFile]:

@@ -20,6 +20,7 @@ from dashboard.server.origins import add_policy_headers, refuse_other_sites
 from dashboard.server.packing import pack_responses
 from dashboard.server.pages import SCRIPT_HASH
 from dashboard.server.refusals import refusal
+from dashboard.server.static_types import set_static_types
 from dashboard.server.threads import Transfers, limit_counting
 from dashboard.server.uploads import upload_routes
 from dashboard.ui.app import mount
@@ -54,6 +55,7 @@ def create_app(workspace: Workspace, access: Access | None = None) -> Flask:
     add_policy_headers(server, access, [*mount(server, access.prefix), SCRIPT_HASH])
     # Flask runs these in reverse, so the policy sees how long a file may be kept.
     pack_responses(server)
+    set_static_types(server)
     if access.prefix:
         server.wsgi_app = _under(access.prefix, server.wsgi_app)  # type: ignore[method-assign,assignment]
     return server

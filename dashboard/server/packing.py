@@ -8,7 +8,8 @@ from threading import Lock
 from cachetools import LRUCache
 from flask import Flask, Response, request
 
-_FILES = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
+from dashboard.server.static_types import STATIC_PATHS
+
 _TEXTS = ("text/css", "text/html", "text/javascript", "application/javascript", "application/json")
 _YEAR_SECONDS = 365 * 24 * 3600
 _MIN_BYTES = 1000
@@ -35,7 +36,7 @@ def pack_responses(server: Flask) -> None:
 
     @server.after_request
     def pack(response: Response) -> Response:
-        is_file = request.path.startswith(_FILES)
+        is_file = request.path.startswith(STATIC_PATHS)
         if is_file and request.query_string and response.status_code in (200, 304):
             response.cache_control.no_cache = None
             response.cache_control.max_age = _YEAR_SECONDS

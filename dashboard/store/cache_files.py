@@ -54,7 +54,7 @@ def publish(draft: Path, file: Path) -> None:
         disk.remove_folder(path)
     with disk.drafting(seal, telling=False) as seal_draft:
         seal_draft.write(_checksum(draft, file.name))
-    draft.replace(file)
+    disk.move(draft, file)
 
 
 def discard(file: Path) -> None:

@@ -4,18 +4,24 @@ import errno
 import os
 import secrets
 import shutil
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeVar
 
 from dashboard.model.errors import DiskFull, Misconfigured, Unavailable
+from dashboard.store import open_tables
 
 _PROBE_BYTES = 1 << 18
 _CHUNK_BYTES = 1 << 21
+_TRIES_ON_WINDOWS = 20
+_RETRY_SECONDS = 0.05
+
+T = TypeVar("T")
 
 
 class Stamp(NamedTuple):
@@ -49,9 +55,25 @@ def drafting(target: Path, telling: bool = True) -> Iterator[IO[bytes]]:
         try:
             with draft.open("wb") as file:
                 yield file
-            draft.replace(target)
+            move(draft, target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def insisting(action: Callable[[], T]) -> T:
+    """Try a few times on Windows, which refuses a file while another thread reads or moves it."""
+    for _ in range(_TRIES_ON_WINDOWS - 1 if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            return action()
+        time.sleep(_RETRY_SECONDS)
+    return action()
+
+
+def move(source: Path, target: Path) -> Path:
+    """Put a file in the place of another, which may be a table that is open."""
+    if sys.platform == "win32":
+        open_tables.close_at(target)
+    return insisting(lambda: source.replace(target))
 
 
 def check_room(folder: Path) -> None:
@@ -109,7 +131,13 @@ def table_of(path: Path) -> str:
 
 
 def erase(table: Path) -> None:
-    """Erase a table and its cached results. The room is free at once, even if it is still open."""
+    """Erase a table and its cached results.
+
+    The room is free at once, even if another process has it open. Windows keeps such a file.
+    """
+    for open_table in open_tables.at(table.parent):
+        if table_of(open_table.path) == table.name:
+            open_table.close()
     for path in table.parent.glob(f"{table.stem}.*"):
         remove_folder(path)
         with suppress(OSError):
@@ -121,3 +149,13 @@ def erase(table: Path) -> None:
 def chunks_of(file: Path) -> Iterator[bytes]:
     with file.open("rb") as content:
         yield from iter(partial(content.read, _CHUNK_BYTES), b"")
+
+
+@contextmanager
+def temporary_tables() -> Iterator[Path]:
+    """Give a folder that is removed when the block ends, even if tables in it are open."""
+    with tempfile.TemporaryDirectory(prefix="parsets-") as folder:
+        try:
+            yield Path(folder)
+        finally:
+            open_tables.close_at(Path(folder))

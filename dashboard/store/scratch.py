@@ -24,7 +24,7 @@ class Scratch:
     def read(self, file: Path) -> tuple[bytes, float] | None:
         """What was written, and how many seconds ago."""
         try:
-            return file.read_bytes(), disk.age(file)
+            return disk.insisting(file.read_bytes), disk.age(file)
         except OSError:
             return None
 

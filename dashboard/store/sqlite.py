@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from dashboard.model.errors import DiskFull, Unavailable
-from dashboard.store import disk, manifest, table_files
+from dashboard.store import disk, manifest, open_tables, table_files
 from dashboard.store.database import Database, Rows, Run
 from dashboard.store.formats import FORMATS, upgrade
 from dashboard.store.scratch import Scratch
@@ -69,7 +69,7 @@ class Sqlite(Database):
         with disk.storing(self.tables):
             os.utime(table)
             disk.remove_folder(self.tables / file)
-            target = table.replace(self.tables / file)
+            target = disk.move(table, self.tables / file)
         try:
             with self.transaction() as run:
                 disk.flush(target)
@@ -94,10 +94,16 @@ class Sqlite(Database):
             return
         # A folder here was made by someone else, and may hold anything.
         files = [path for path in disk.listing(self.tables) if not path.is_dir()]
+        opened = open_tables.at(self.tables)
         listed = {file for (file,) in self.read("SELECT file FROM {datasets}")}
+        # Another process has erased these, and on Windows had to leave their files.
+        for open_table in opened:
+            if disk.table_of(open_table.path) not in listed:
+                open_table.close()
         for file in files:
             if disk.table_of(file) not in listed and disk.age(file) > _UNLISTED_SECONDS:
-                file.unlink(missing_ok=True)
+                with suppress(PermissionError):
+                    file.unlink(missing_ok=True)
         if not self._reserve.is_file():
             disk.remove_folder(self._reserve)
             with disk.drafting(self._reserve) as reserve:

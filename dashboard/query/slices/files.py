@@ -40,9 +40,11 @@ class SliceFiles:
         path = whole.path.with_suffix(f".slice-{_digest(plan)}.duckdb")
         if not cache_files.is_intact(path):
             with disk.storing(path.parent), FileLock(path.with_suffix(".lock")):
-                if not (cache_files.is_intact(path) or self._write(whole, plan, path)):
+                has_rows = cache_files.is_intact(path) or self._write(whole, plan, path)
+            if not has_rows:
+                with suppress(OSError):
                     disk.remove(path.with_suffix(".lock"))
-                    return None
+                return None
             self._make_room(path)
         with suppress(OSError):
             # The table's own time must stay, or every worker would open it anew.

@@ -79,4 +79,6 @@ class Postgres(Database):
         for file in files:
             writing = file.suffix == ".draft" and disk.age(file) < _DRAFT_SECONDS
             if disk.table_of(file) not in needed and not writing:
-                disk.remove(file)
+                # Windows keeps a copy that is open, until a later sweep finds it closed.
+                with suppress(PermissionError):
+                    disk.remove(file)
