@@ -9,7 +9,7 @@ NEWEST := build/newest
 # Each server that a test starts would otherwise compile the code anew.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --dist worksteal
 
-.PHONY: run test test-slow test-spark test-newest lint bench tools pins
+.PHONY: run test test-slow test-hosts test-spark test-newest lint bench tools pins
 
 run: $(VENV)/.runs
 	$(BIN)/parsets serve --port $(PORT)
@@ -20,6 +20,11 @@ test: tools
 test-slow: $(VENV)/.develops
 	sh tests/install-tools.sh $(BIN)/python provider
 	$(PYTEST) -n 2 --slow
+
+# Builds the image, and runs the Procfile as each host would.
+test-hosts: $(VENV)/.develops
+	sh tests/install-tools.sh $(BIN)/python buildah
+	$(PYTEST) -n 2 --hosts tests/hosts
 
 test-spark: $(VENV)/.sparks
 	$(BIN)/pytest --spark

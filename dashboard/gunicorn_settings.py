@@ -21,7 +21,7 @@ logconfig_dict = logs.configuration("INFO")
 graceful_timeout = GRACE_SECONDS
 timeout = 120
 # Longer than a router keeps an idle connection, or a request can meet one that is closing.
-keepalive = 95
+keepalive = 125
 control_socket_disable = True
 # Sign-on proxies set large cookies.
 limit_request_field_size = 65_536

@@ -35,11 +35,13 @@ for name in [name for name in os.environ if name.startswith(("PARSETS_", "DATABA
 
 def pytest_addoption(parser):
     parser.addoption("--spark", action="store_true", help="run the query tests on Spark")
+    parser.addoption("--hosts", action="store_true", help="install and run it as hosts do")
     parser.addoption("--slow", action="store_true", help="run the slow tests, and no others")
 
 
 def pytest_ignore_collect(collection_path, config):
-    return (collection_path.name == "spark" and not config.getoption("spark")) or None
+    name = collection_path.name
+    return (name in ("spark", "hosts") and not config.getoption(name)) or None
 
 
 def pytest_collection_modifyitems(config, items):

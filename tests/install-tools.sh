@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what the tests drive, unless it is there: Chromium, PostgreSQL and nginx.
-# If asked, it adds Java, or Node.js with a sign-on provider.
+# If asked, it adds Java, Node.js with a sign-on provider, or what builds an image.
 # Without apt, Playwright brings a Chromium, and the tests that need the others are skipped.
 set -eu
 python=$1
@@ -22,6 +22,8 @@ ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || packages="$packages postg
 [ -x /usr/sbin/nginx ] || packages="$packages nginx-light"
 [ "${2:-}" != java ] || command -v java >/dev/null || packages="$packages default-jre-headless"
 [ "${2:-}" != provider ] || command -v npm >/dev/null || packages="$packages nodejs npm"
+[ "${2:-}" != buildah ] || command -v buildah >/dev/null || packages="$packages buildah"
+[ "${2:-}" != buildah ] || [ -x /usr/sbin/debootstrap ] || packages="$packages debootstrap"
 if [ -n "$packages" ] && may_install; then
   $as_root apt-get update -qq
   # shellcheck disable=SC2086

@@ -1,23 +1,18 @@
 """The wheel and the Procfile, outside the checkout."""
 
-import json
 import os
 import re
 import subprocess
 import sys
 import tomllib
 import zipfile
-from dataclasses import fields
 from urllib.request import urlopen
 
 import pytest
 from packaging.requirements import Requirement
-from packaging.specifiers import SpecifierSet
 from packaging.version import Version
 
 from dashboard.model.view import View, links
-from dashboard.server.access import Access
-from dashboard.settings import Settings, variable
 from tests.conftest import ROOT
 from tests.support.servers import Gunicorn
 
@@ -93,16 +88,3 @@ def test_no_cachetools_is_allowed_whose_cached_takes_no_condition():
         each for each in map(Requirement, PROJECT["dependencies"]) if each.name == "cachetools"
     ]
     assert "5.5.2" not in wanted.specifier
-
-
-def test_hosts_files_name_what_there_is():
-    docker, python = ((ROOT / name).read_text() for name in ("Dockerfile", ".python-version"))
-    assert "VOLUME" not in docker and f"FROM python:{python.strip()}-" in docker
-    assert python.strip() in SpecifierSet(PROJECT["requires-python"])
-    render, heroku, railway = (
-        (ROOT / name).read_text() for name in ("render.yaml", "app.json", "railway.json")
-    )
-    settings = {variable(each.name) for each in (*fields(Settings), *fields(Access))}
-    for named in (json.loads(heroku)["env"], re.findall(r"key: (\w+)", render)):
-        assert {"PARSETS_PASSWORD"} < {*named} <= settings
-    assert f"healthCheckPath: {json.loads(railway)['deploy']['healthcheckPath']}\n" in render
