@@ -2,12 +2,14 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import requests
+
+from dashboard.server.exporting import WITH_PROGRESS
 
 SLOW_PANELS = {
     "compare": ("segments", "findings"),
@@ -101,6 +103,15 @@ class Client:
     def upload(self, content: bytes) -> requests.Response:
         kind = {"Content-Type": "application/octet-stream"}
         return self.http.post(f"{self.address}uploads", content, headers=kind)
+
+    def export_reports(self, file: str) -> Iterator[dict[str, Any]]:
+        """Ask for a document as the page does. The last report has its `content` or a `problem`."""
+        address = f"{self.address}download/{file}?v={self.link}"
+        with self.http.get(address, headers={"Accept": WITH_PROGRESS}, stream=True) as response:
+            response.raise_for_status()
+            while "step" in (report := json.loads(response.raw.readline())):
+                yield report
+            yield report | {"content": response.raw.read()}
 
     @cached_property
     def _callbacks(self) -> dict[str, dict[str, Any]]:

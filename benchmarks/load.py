@@ -1,9 +1,11 @@
-"""Twenty users at once on two gunicorn workers, with every count checked against pandas."""
+"""Twenty users at once on two gunicorn workers, with every count checked, and a restart."""
 
 import random
 import tempfile
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -12,23 +14,23 @@ import psutil
 
 from benchmarks.client import QUESTIONS, SLOW_PANELS, Client, ticks
 from benchmarks.measure import state
+from benchmarks.restarting import PASSWORD, Router, restart
 from dashboard.model.view import links
 from dashboard.resources import DATASETS
-from tests.support.servers import Gunicorn
+from tests.support.servers import Gunicorn, Postgres
 
 USERS, SECONDS, THINKING_SECONDS = 20, 180, 3
 TABLES = ("churn", "titanic", "mushrooms", "berkeley")
 
 
-def explore(address: str, seed: int, end: float) -> list[tuple[float, float]]:
-    """For each gesture, the seconds until the ribbons' answer and until the last panel's."""
+def explore(client: Client, seed: int, done: threading.Event) -> list[tuple[float, float, float]]:
+    """For each filter: its start, and the seconds to the ribbons and to the last panel."""
     choices, name = random.Random(seed), TABLES[seed % len(TABLES)]
     frame = pd.read_csv(DATASETS / f"{name}.csv", keep_default_na=False)
     columns = [c for c in frame.select_dtypes("str") if frame[c].nunique() < 15]
-    client, times = Client(address, "load"), []
+    times = []
     shown = client.edit({"do": "dataset", "value": name}, panels=["axes"]).offer("axes")["value"]
-    while time.monotonic() < end:
-        time.sleep(choices.uniform(0, 2 * THINKING_SECONDS))
+    while not done.wait(choices.uniform(0, 2 * THINKING_SECONDS)):
         column, axes = choices.choice(columns), choices.sample(columns, 3)
         labels = sorted(frame[column].unique())
         kept = choices.sample(labels, choices.randint(1, len(labels)))
@@ -38,7 +40,7 @@ def explore(address: str, seed: int, end: float) -> list[tuple[float, float]]:
         answer = client.edit(ticks(column, *kept), panels=())
         ribbons = time.perf_counter()
         client.draw("status", "filters", "heatmap", "histograms", answer=answer)
-        times.append((ribbons - start, time.perf_counter() - start))
+        times.append((start, ribbons - start, time.perf_counter() - start))
         rows = frame[frame[column].isin(kept)]
         [flow] = (t for t in answer.updates["ribbons"]["figure"]["data"] if "counts" in t)
         expected = sorted(rows.groupby(list(links.decode(client.link).shown)).size())
@@ -62,20 +64,32 @@ def megabytes(process: psutil.Process) -> float:
 
 
 def run(folder: Path) -> None:
-    with (
-        tempfile.TemporaryDirectory() as data,
-        Gunicorn(Path(data), PARSETS_PASSWORD="load") as server,
-        ThreadPoolExecutor(USERS) as pool,
-    ):
-        end, memory = time.monotonic() + SECONDS, []
-        users = [pool.submit(explore, server.address, seed, end) for seed in range(USERS)]
+    done = threading.Event()
+    with ExitStack() as stack:
+        data = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        url = stack.enter_context(Postgres()).new_database()
+
+        def instance(name: str) -> Gunicorn:
+            server = Gunicorn(data / name, DATABASE_URL=url, PARSETS_PASSWORD=PASSWORD)
+            return stack.enter_context(server)
+
+        router = Router((server := instance("old")).address)
+        pool = stack.enter_context(ThreadPoolExecutor(USERS))
+        stack.callback(done.set)
+        end, memory = time.perf_counter() + SECONDS, []
+        users = [pool.submit(explore, router.client(), seed, done) for seed in range(USERS)]
         for _ in range(6):
             time.sleep(SECONDS / 6)
             memory.append(f"{max(map(megabytes, server.workers)):.0f}")
-        times = np.concatenate([user.result() for user in users])
-    for what, own in zip(
-        ("the ribbons' answer", "all three charts' answers"), times.T, strict=True
+        restart(router, server, instance("new"), url, folder)
+        done.set()
+        filters = np.concatenate([user.result() for user in users])
+    starts, *waits = filters.T
+    for what, times in zip(
+        ("the ribbons' answer", "all three charts' answers"), waits, strict=True
     ):
-        figures = ", ".join(f"{value:.2f}" for value in np.percentile(own, (50, 95, 99)))
-        state(f"{USERS} users, {len(own):,} filters: {what} (median, 95%, 99%)", f"{figures} s")
+        calm = times[starts < end]
+        figures = ", ".join(f"{value:.2f}" for value in np.percentile(calm, (50, 95, 99)))
+        state(f"{USERS} users, {len(calm):,} filters: {what} (median, 95%, 99%)", f"{figures} s")
     state(f"The larger worker's memory, every {SECONDS // 6} s", f"{', '.join(memory)} MB")
+    state("Filters around the restart, all with the right counts", f"{sum(starts >= end)}")

@@ -154,12 +154,12 @@ def _written(path: Path, rows: int, fields: list[str]) -> Path:
     return path
 
 
-def long_survey(path: Path, questions: int = 255, banners: int = 5, rows: int = 2000) -> Path:
-    """Write a survey whose questions each have five answers of their own, and its banners four."""
+def long_survey(path: Path, questions: int, banners: int, rows: int = 2000) -> Path:
+    """Write a survey whose questions each have six answers of their own, and its banners eight."""
     random = np.random.default_rng(0)
-    columns = {f"Banner {n}": random.choice(WORDS[:4], rows) for n in range(1, banners + 1)}
+    columns = {f"Banner {n}": random.choice(WORDS, rows) for n in range(1, banners + 1)}
     for number in range(1, questions + 1):
-        answers = [f"{word} side of topic {number}" for word in WORDS[:5]]
+        answers = [f"{word} side of topic {number}" for word in WORDS[:6]]
         columns[f"Question {number}"] = random.choice(answers, rows)
     pd.DataFrame(columns).to_csv(path, index=False)
     return path

@@ -1,7 +1,10 @@
 import os
 import shutil
+import signal
+import socket
 import sqlite3
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from itertools import count
@@ -13,8 +16,9 @@ import requests
 
 from benchmarks.client import Client, ticks
 from dashboard.model.view import links
+from dashboard.store import queue
 from tests.deployment.acts import add, is_read, preview, start_import, stored, table
-from tests.support.servers import ROOT, Gunicorn, Postgres, until
+from tests.support.servers import ROOT, Gunicorn, Postgres, offloaded_processes, until
 
 pytestmark = pytest.mark.slow
 
@@ -184,3 +188,36 @@ def test_backup_moves_everything_between_stores(parsets, postgres, settings, tmp
     monkeypatch.delenv("DATABASE_URL")
     monkeypatch.setenv("PARSETS_DATA_DIR", str(tmp_path / "backup"))
     assert parsets(*linked).rows == before and len(before) == 4
+
+
+def test_restart_cuts_off_what_cannot_finish_and_the_next_server_reads_again(keeping, tmp_path):
+    head = (
+        b"POST /uploads HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9000000\r\n"
+        b"Content-Type: application/octet-stream\r\n\r\n"
+    )
+    with Gunicorn(tmp_path, **keeping) as old, socket.socket() as endless_upload:
+        reader, exporter = Client(old.address), Client(old.address)
+        exporter.edit()
+        reports = exporter.export_reports("slides.pptx")
+        next(reports)
+        until(lambda: offloaded_processes(old.process.pid))[0].suspend()
+        with queue.turn(old.data, lambda: None):
+            start_import(reader, table(70), "Orders")
+            endless_upload.connect(("127.0.0.1", old.port))
+            endless_upload.sendall(head)
+            until(lambda: len([*old.data.glob("uploads/*")]) == 2)
+            os.killpg(old.process.pid, signal.SIGTERM)
+            with suppress(OSError):
+                while old.process.poll() is None:
+                    endless_upload.sendall(b"a,b\n")
+                    time.sleep(0.5)
+            assert [*reports][-1]["restarting"] and old.process.wait(60) == 0
+        with pytest.raises(ProcessLookupError):
+            os.killpg(old.process.pid, 0)
+    [kept] = old.data.glob("uploads/*")
+    assert [*kept.glob("*/"), *kept.glob("*.draft")] == []
+    with Gunicorn(tmp_path, **keeping) as new:
+        reader.address = new.address
+        until(lambda: is_read(reader.draw("adding")))
+        assert reader.act("accept_upload").rows == 70
+        assert [*new.data.glob("uploads/*")] == []

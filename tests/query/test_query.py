@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import duckdb
 import numpy as np
@@ -13,6 +14,7 @@ from dashboard.analysis.workspace import Workspace
 from dashboard.model import edits
 from dashboard.model.errors import UserError
 from dashboard.model.view import Condition, Sorting, View
+from dashboard.query import time_limit
 from dashboard.query.cache import Cache
 from dashboard.query.engines import Engines
 from dashboard.query.records import records
@@ -133,3 +135,19 @@ def test_all_records_come_sorted_across_batches(load, monkeypatch):
     table = results.records_table(load(frame).but(record_order=order))
     expected = frame.sort_values(["team", "score", "row"], ascending=[True, False, True])
     assert [row[2] for row in table.rows] == expected["row"].tolist()
+
+
+def test_counts_of_one_request_share_its_time(sample, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr(time_limit, "time", clock)
+    engine = sample("titanic").engine
+    time_limit.start(25)
+    try:
+        clock.monotonic = lambda: 15
+        assert engine._allowed_seconds() == 10
+        clock.monotonic = lambda: 25
+        with pytest.raises(UserError, match="PARSETS_REQUEST_SECONDS"):
+            engine.fetch(Sql("SELECT 1"))
+    finally:
+        time_limit.lift()
+    assert engine.fetch(Sql("SELECT 1"))[0].tolist() == [1]
