@@ -6,10 +6,13 @@ BIN := $(VENV)/bin
 PINS ?= constraints.txt
 PIP := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 NEWEST := build/newest
+LOWEST := build/lowest
 # Each server that a test starts would otherwise compile the code anew.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --dist worksteal
 
-.PHONY: run test test-slow test-hosts test-spark test-newest lint bench tools pins
+.PHONY: run test test-slow test-hosts test-spark test-newest test-lowest lint bench tools pins
+# A list of versions that was left half written must not pass for a whole one.
+.DELETE_ON_ERROR:
 
 run: $(VENV)/.runs
 	$(BIN)/parsets serve --port $(PORT)
@@ -35,6 +38,10 @@ test-newest:
 	$(MAKE) --keep-going VENV=$(NEWEST) PINS= lint test test-slow test-spark
 	touch $(NEWEST)/.passed
 
+# Tries the lowest version that pyproject.toml allows of each library, in an environment of its own.
+test-lowest: $(LOWEST)/constraints.txt
+	$(MAKE) VENV=$(LOWEST) PINS=$< test
+
 lint: $(VENV)/.develops
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -56,6 +63,12 @@ pins:
 	build/pins/bin/pip install --quiet --constraint constraints.txt .
 	{ echo '# For buildpacks and the Dockerfile. "make pins" writes it.'; \
 	  build/pins/bin/pip freeze --exclude parsets-dashboard | tr A-Z_ a-z-; echo .; } > requirements.txt
+
+# An environment with other versions is thrown away.
+$(LOWEST)/constraints.txt: pyproject.toml constraints.txt tests/lowest_versions.py
+	rm -rf $(LOWEST)
+	mkdir -p $(LOWEST)
+	$(PYTHON) tests/lowest_versions.py > $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
