@@ -58,7 +58,7 @@
   document.addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
     // Dash gives the Tab key a hidden box instead, which screen readers are told to ignore.
-    if (key === "tab") document.querySelectorAll("button.dash-dropdown").forEach((dropdown) => (dropdown.tabIndex = 0));
+    if (key === "tab") document.querySelectorAll(".choice-button").forEach((dropdown) => (dropdown.tabIndex = 0));
     if (key === "enter") parsets.working();
     if (key === "escape") {
       const open = document.querySelector("details.menu[open]");

@@ -16,7 +16,7 @@ for (const name of ["drawer", "sheet"]) {
 
   // It looks before a list or a dialog closes, since the key is then meant for that.
   document.addEventListener("keydown", ({ key }) => {
-    const isOnTop = !document.querySelector(".modal, .dash-dropdown-content, .popup:not([hidden])");
+    const isOnTop = !document.querySelector(".modal, .popup:not([hidden])") && !window.parsets.internals.dash.isAnyDropdownOpen();
     if (key === "Escape" && isOpen() && isOnTop) show(false);
   }, true);
 }

@@ -45,7 +45,7 @@
 
   // What is chosen may have a short name.
   document.addEventListener("pointerover", ({ target }) => {
-    const control = target.closest?.("button.dash-dropdown");
+    const control = target.closest?.(".choice-button");
     const dropdown = dropdowns.get(control?.id);
     const chosen = dropdown?.offer.options?.filter(({ value }) => [dropdown.value].flat().includes(value));
     if (chosen) control.title = chosen.map(({ title, label }) => title ?? label).join("\n");

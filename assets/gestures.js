@@ -71,18 +71,17 @@
   const OUTDATED = "This page is out of date. Reload it.";
   const SILENCE = "The server didn't answer, so the page may be out of date. Try again.";
 
-  // Dash calls this after every callback.
-  parsets.resolved = ({ inputs: [{ id }], clientside_function: inBrowser }, { error, data }) => {
-    if (inBrowser) return;
+  // assets/internals.js calls this after every callback on the server, with the id of its first input.
+  parsets.resolved = ({ inputId, error, outputs }) => {
     parsets.working();
     if (error) {
       if (error.status === 409) parsets.notify(OUTDATED, "problem");
       else parsets.whyFailed(SILENCE).then((text) => parsets.notify(text, "problem"));
       redraw = true;
-      if (id === "gestures") giveUp();
+      if (inputId === "gestures") giveUp();
     }
-    parsets.noteState(id.redraw ?? "ribbons", data);
-    if (id.redraw) parsets.drawn(id.redraw, Boolean(error));
+    parsets.noteState(inputId.redraw ?? "ribbons", outputs);
+    if (inputId.redraw) parsets.drawn(inputId.redraw, Boolean(error));
   };
 
   Object.assign(((window.dash_clientside ??= {}).parsets ??= {}), {

@@ -1,8 +1,9 @@
 // A name that has too little room ends on a whole word, and shows all of itself on hover.
 // The browser's own ellipsis falls anywhere, so such a name is given a little less room still.
 (() => {
-  const IN_GRIDS = "#records .ag-cell-value, .ag-cell.label, .ag-header-group-text";
-  const NAMES = `.name, .chip > span, .card-head h2, .dash-dropdown-value, .sheet .cell, ${IN_GRIDS}`;
+  const { dash, plotly, grid } = window.parsets.internals;
+  const IN_GRIDS = `#records ${grid.CELL_VALUE}, ${grid.CELL}.label, ${grid.GROUP_HEADING}`;
+  const NAMES = `.name, .chip > span, .card-head h2, ${dash.DROPDOWN_VALUE}, .sheet .cell, ${IN_GRIDS}`;
   const MOST_READ = 300;
   const pen = document.createElement("canvas").getContext("2d");
   let narrowed = new Map(); // for each: its style before
@@ -44,7 +45,7 @@
       const mended = names.map((name) => [name, mending(name)]).filter(([, style]) => style);
       for (const [name, style] of mended) {
         // The grid sets its cells' widths itself.
-        if (name.matches(".ag-cell")) delete style.width;
+        if (name.matches(grid.CELL)) delete style.width;
         if (!narrowed.has(name)) narrowed.set(name, Object.fromEntries(Object.keys(style).map((key) => [key, name.style[key]])));
         Object.assign(name.style, style);
       }
@@ -57,7 +58,11 @@
     due = true;
   }
 
-  const ofChart = ({ target }) => (target.closest ? target : target.parentElement)?.closest(".js-plotly-plot, #tooltip");
+  function ofChart({ target }) {
+    const element = target.closest ? target : target.parentElement;
+    return element && (plotly.plotAround(element) || element.closest("#tooltip"));
+  }
+
   new MutationObserver((changes) => changes.every(ofChart) || schedule()).observe(document.documentElement, {
     subtree: true,
     childList: true,

@@ -1,6 +1,7 @@
 // Redraws the mounted panels that the view store names as changed, and says when all is drawn.
 (() => {
   const parsets = (window.parsets ??= {});
+  const { isCallbackRunning, isGraphDrawing } = parsets.internals.dash;
   // For each panel whose callback is running, its revision. Dash doesn't end a request whose answer
   // it no longer wants, so a second one would take the connection that the next gesture needs.
   const running = new Map();
@@ -19,7 +20,7 @@
   let repeatCalls = 0;
   let led = 0; // the revision in which the charts last went first
   // Its script is fetched when it is first needed.
-  const BLANK_GRID = "[data-state=exact] > #table:not(:has(.ag-row, .hint))";
+  const BLANK_GRID = `[data-state=exact] > #table:not(:has(${parsets.internals.grid.ROW}, .hint))`;
   let pendingRedraws = 0;
   let watching = false;
 
@@ -27,7 +28,7 @@
   // A hidden page gets no frames.
   const frame = () => new Promise((done) => (document.hidden ? setTimeout(done, 50) : requestAnimationFrame(() => setTimeout(done))));
   const requestRedraw = () => dash().set_props("drawn", { data: { count: ++exact } });
-  const drawing = (within = "") => document.querySelector(`${within} .dash-graph--pending`);
+  const drawing = (within = "body") => isGraphDrawing(document.querySelector(within));
 
   // The other panels' answers would take the browser's time from the ribbons.
   async function ribbonsPainted() {
@@ -90,7 +91,7 @@
     document.body.dataset.busy = true;
     if (watching) return;
     watching = true;
-    const busy = () => parsets.editing() || pendingRedraws || owed.size || drawing() || document.querySelector(`._dash-loading-callback, ${BLANK_GRID}`);
+    const busy = () => parsets.editing() || pendingRedraws || owed.size || drawing() || isCallbackRunning() || document.querySelector(BLANK_GRID);
     // One callback can end a frame before the next one starts.
     for (let calm = 0; calm < 2; calm = busy() ? 0 : calm + 1) await frame();
     [watching, document.body.dataset.busy] = [false, false];
@@ -153,7 +154,7 @@
     const call = ++repeatCalls;
     const panel = document.getElementById(`${name}-panel`);
     const end = performance.now() + REPEATS_HEAD_START_MS;
-    const isLoading = () => running.has(name) || panel.querySelector("[data-dash-is-loading], .dash-graph--pending");
+    const isLoading = () => running.has(name) || panel.querySelector("[data-dash-is-loading]") || isGraphDrawing(panel);
     pendingRedraws++;
     do await frame();
     while (stores.length && isLoading() && performance.now() < end);

@@ -1,6 +1,7 @@
 // Listens to Plotly's own events, since Dash's clickData drops what names a parcats category.
 (() => {
   const parsets = (window.parsets ??= {});
+  const { plotly, parcats } = parsets.internals;
   let pointer = null;
 
   const flowOf = (plot) => (plot.layout?.meta?.style === "flow" ? plot.layout.meta : null);
@@ -46,7 +47,7 @@
 
   function listen(plot) {
     plot.parsetsListeners ??= {
-      plotly_hover: (event) => hover(plot, (plot.parsetsHovered = event.constraints)),
+      plotly_hover: (event) => hover(plot, (plot.parsetsHovered = parcats.hoveredIn(event))),
       plotly_unhover: () => hover(plot, (plot.parsetsHovered = null)),
       plotly_restyle: (event) => dragged(plot, event),
     };
@@ -62,7 +63,7 @@
   // dropped, and clicks are found here.
   let hovered = null;
   document.addEventListener("mouseover", (event) => {
-    if (event.target === hovered && hovered.matches(".parcats .path")) event.stopPropagation();
+    if (event.target === hovered && parcats.isRibbon(hovered)) event.stopPropagation();
     hovered = event.target;
   }, true);
 
@@ -71,32 +72,34 @@
   document.addEventListener("pointerup", (event) => {
     const still = Math.hypot(event.x - pressed?.x, event.y - pressed?.y) < 5;
     const shape = still && event.button === 0 && document.elementFromPoint(event.x, event.y);
-    const plot = shape && shape.closest(".js-plotly-plot");
+    const plot = shape && plotly.plotAround(shape);
     const meta = plot?.layout?.meta;
     // Tree and Bundled have bars, and assets/sets.js sees to them.
     if (!meta?.labels || meta.bars || meta.inert) return;
     const label = parsets.labelAt(event, plot);
     if (label) return parsets.select(event, plot, { [label.axis]: label.code });
-    if (!shape.matches(".parcats :is(.path, .catrect, .bandrect)")) return;
-    const category = shape.closest("g.category")?.__data__.model;
-    if (category) return parsets.select(event, plot, { [category.dimensionInd]: category.categoryValue });
-    const ribbon = meta.ribbons[shape.__data__.model.valueInds[0]];
-    parsets.select(event, plot, ribbon.path, ribbon);
+    if (parcats.isCategory(shape)) {
+      const { axis, code } = parcats.categoryOf(shape);
+      parsets.select(event, plot, { [axis]: code });
+    } else if (parcats.isRibbon(shape)) {
+      const ribbon = meta.ribbons[parcats.rowOfRibbon(shape)];
+      parsets.select(event, plot, ribbon.path, ribbon);
+    }
   }, true);
 
   for (const name of ["pointerover", "pointermove", "pointerdown"]) {
     const follow = (event) => {
       pointer = event;
-      const plot = event.target.closest?.(".js-plotly-plot");
+      const plot = plotly.plotAround(event.target);
       if (!plot) return parsets.hideTip();
       const label = !event.buttons && !plot.layout?.meta?.bars && parsets.labelAt(event, plot);
       if (plot.layout?.meta?.style === "bars") plot.dataset.cursor = label ? "pointer" : "";
       if (name !== "pointermove") listen(plot);
       else if (label) parsets.categoryTip(event, plot.layout.meta, label.axis, label.code);
       else if (plot.layout?.meta?.style === "bars") parsets.hideTip();
-      else if (flowOf(plot) && event.target.matches(".dimlabel") && !event.buttons) {
-        parsets.axisTip(event, flowOf(plot).dimensions[event.target.__data__.model.dimensionInd]);
-      } else if (flowOf(plot)) hover(plot, event.target.closest(".parcats") && plot.parsetsHovered);
+      else if (flowOf(plot) && parcats.isAxisTitle(event.target) && !event.buttons) {
+        parsets.axisTip(event, flowOf(plot).dimensions[parcats.axisOfTitle(event.target)]);
+      } else if (flowOf(plot)) hover(plot, parcats.contains(event.target) && plot.parsetsHovered);
     };
     document.addEventListener(name, follow, true);
   }

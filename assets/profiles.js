@@ -8,7 +8,7 @@
   let press = null;
   let carried = null;
 
-  const plot = () => document.querySelector("#profiles .js-plotly-plot");
+  const plot = () => parsets.internals.plotly.plotIn(document.getElementById("profiles"));
 
   function pointAt(event) {
     const meta = plot()?.layout?.meta;

@@ -1,12 +1,13 @@
 // Hover, click and drag in Tree and Bundled, from the geometry in the figure's layout.meta.
 (() => {
   const parsets = (window.parsets ??= {});
+  const { plotly } = parsets.internals;
   const SVG = "http://www.w3.org/2000/svg";
   const REACH = 7;
   let press = null;
 
   function chartAt(event) {
-    const plot = press?.plot ?? event.target.closest?.(".js-plotly-plot");
+    const plot = press?.plot ?? plotly.plotAround(event.target);
     const meta = plot?.layout?.meta;
     if (!meta?.bars) return null;
     const { left, top } = plot.getBoundingClientRect();
@@ -90,8 +91,7 @@
     // Inside the plot's own drawing, so that the labels stay on top.
     const layer = make("g", { class: "overlay" });
     layer.append(...shapes.map((shape) => make("path", shape)));
-    const labels = plot.querySelector(".scatterlayer .textpoint")?.closest(".trace");
-    labels?.before(layer);
+    plotly.textTraceIn(plot)?.before(layer);
   }
 
   const continues = (long, short) => short.path.every((code, i) => code < 0 || code === long.path[i]);

@@ -1,6 +1,5 @@
 """The Dash application."""
 
-import re
 from importlib.metadata import version
 from typing import Any
 
@@ -8,25 +7,23 @@ from dash import Dash
 from flask import Flask, abort, request
 
 from dashboard.resources import ASSETS
-from dashboard.ui import callbacks, frame, records
+from dashboard.ui import callbacks, frame, internals, records
 from dashboard.ui.editing import OUTDATED, Editor
 from dashboard.ui.explore import ribbons
 
+_PRELOAD = f'<link rel="preload" as="script" href="{internals.PLOTLY_SCRIPT}">'
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}
-<link rel="preload" as="script" href="_dash-component-suites/plotly/package_data/plotly.min.js">
+{%preload%}
 </head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
-</html>"""
-
-_GRID = re.compile(r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>')
+</html>""".replace("{%preload%}", _PRELOAD)
 
 
 class _App(Dash):
     def interpolate_index(self, *arguments: Any, **parts: Any) -> str:
-        """Leave out the grid's large script, which assets/panels.js loads when a grid is due."""
-        parts["scripts"] = _GRID.sub(r'<data id="grid-script" value="\1"></data>', parts["scripts"])
+        parts["scripts"] = internals.defer_grid_script(parts["scripts"])
         return super().interpolate_index(*arguments, **parts)  # type: ignore[no-untyped-call,no-any-return]
 
 
@@ -52,8 +49,7 @@ def mount(server: Flask, prefix: str = "") -> list[str]:
         suppress_callback_exceptions=True,
         enable_mcp=False,
         shared_storage=None,
-        # The only place where Dash tells that a request has failed.
-        hooks={"callback_resolved": "window.parsets.resolved"},
+        hooks=internals.RENDERER_HOOKS,
     )
     app.layout = frame.layout()
     editor = Editor(frame.PANELS)
@@ -73,7 +69,5 @@ def _refuse_outdated_pages(server: Flask, app: Dash) -> None:
 
     @server.before_request
     def of_other_callbacks() -> None:
-        if request.method == "POST" and request.path.endswith("/_dash-update-component"):
-            body = request.get_json(silent=True)
-            if not isinstance(body, dict) or str(body.get("output")) not in app.callback_map:
-                abort(409, OUTDATED)
+        if internals.asks_for_unknown_callback(request, app):
+            abort(409, OUTDATED)

@@ -20,7 +20,12 @@ Option = dict[str, Any]
 def dropdown(id: str, placeholder: str = "Choose…", multi: bool = False, **more: Any) -> Component:
     settings: dict[str, Any] = {"clearable": False, "maxHeight": 380, "search_order": "original"}
     control = dcc.Dropdown(
-        id=id, options=[], placeholder=placeholder, multi=multi, **settings | more
+        id=id,
+        className="choice-button",
+        options=[],
+        placeholder=placeholder,
+        multi=multi,
+        **settings | more,
     )
     return html.Div([control, offer_store(id)], className="choice")
 

@@ -87,7 +87,7 @@ def exports(what: str, *files: str) -> Component:
 
 def graph(drawn: Figure, **more: Any) -> Component:
     config: Any = CONFIG
-    return dcc.Graph(figure=drawn, config=config, responsive=False, **more)
+    return dcc.Graph(className="graph", figure=drawn, config=config, responsive=False, **more)
 
 
 def chart(name: str, *below: Component) -> Component:

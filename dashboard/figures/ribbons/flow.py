@@ -22,7 +22,7 @@ from dashboard.figures.theme import (
 from dashboard.layout.labels import spread
 from dashboard.model.counts import Floats
 
-# Fixed in plotly.js.
+# Fixed in plotly.js, and not documented. tests/browser/test_internals.py measures them.
 _GAP = 8
 _PAD = 40
 _BOX = 16
