@@ -22,7 +22,9 @@ def without_secrets(address: str) -> tuple[str, bool]:
     plain = sa.URL.create(
         url.drivername, url.username, None, url.host, url.port, url.database, url.query
     )
-    plain = plain.difference_update_query(filter(_SECRET.search, url.query))
+    # A list, since SQLAlchemy 2.1.0 reads it twice, and would keep the secrets of an iterator.
+    secret_names = [name for name in url.query if _SECRET.search(name)]
+    plain = plain.difference_update_query(secret_names)
     return plain.render_as_string(), plain != url
 
 
