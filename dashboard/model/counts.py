@@ -1,6 +1,6 @@
 """Counts, as the query layer returns them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+_BATCH_CELLS = 50_000
 _MAX_PACKED = 2**62
 """Codes that are packed into one number must fit an int64."""
 ROUNDING_ERROR = 1e-12
@@ -32,14 +33,15 @@ class PairCounts:
     """The two-way table of every pair of dimensions, without its empty cells.
 
     Categories are numbered through all the dimensions. Each cell is listed once, with
-    `first` in the earlier dimension. To save memory, the numbers have the narrowest type.
+    `first` in the earlier dimension. To save memory, the three arrays of cells have the narrowest
+    type that holds them, so work on `batches` of them.
     """
 
     dimensions: tuple[Dimension, ...]
     margins: Floats
     first: Ints
     second: Ints
-    sizes: Floats
+    sizes: NDArray[np.number]
     sampling_factor: float = 1
     """The rows that there are for each one that was looked at."""
 
@@ -62,6 +64,19 @@ class PairCounts:
 
     def index(self, name: str) -> int:
         return [dimension.name for dimension in self.dimensions].index(name)
+
+    def batches(self, kept: Flags | None = None) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Yield `first`, `second` and `sizes` in parts, for the cells of two `kept` categories."""
+        keeps_all = kept is None or not self.margins[~kept].any()
+        for start in range(0, len(self.sizes), _BATCH_CELLS):
+            part = slice(start, start + _BATCH_CELLS)
+            first, second = self.first[part].astype(np.int64), self.second[part].astype(np.int64)
+            sizes = self.sizes[part].astype(np.float64)
+            if kept is None or keeps_all:
+                yield first, second, sizes
+            else:
+                are_kept = kept[first] & kept[second]
+                yield first[are_kept], second[are_kept], sizes[are_kept]
 
     def among(self, names: Sequence[str]) -> "PairCounts":
         """Keep only these dimensions, in the order that they have here."""
@@ -147,7 +162,7 @@ def difference(first: Floats | float, second: Floats | float) -> Floats:
     return np.where(np.abs(gap) <= ROUNDING_ERROR * np.abs(first), 0, gap)
 
 
-def sum_by(groups: Ints, values: Floats, length: int) -> Floats:
+def sum_by(groups: Ints, values: NDArray[np.number], length: int) -> Floats:
     return np.bincount(groups, weights=values, minlength=length).astype(np.float64)
 
 

@@ -33,11 +33,14 @@ def _count(engine: Engine, compiler: Compiler, groupings: Sequence[Grouping]) ->
     engine.expect(0 if compiler.summary_table else PAIRING * compiler.rows * len(groupings))
     starts = np.cumsum([0, *(len(grouping.dimension.categories) for grouping in groupings)])
     margins, number = np.zeros(starts[-1]), np.min_scalar_type(-starts[-1] - 1)
-    parts: list[Arrays] = [(np.zeros(0, number), np.zeros(0, number), np.zeros(0))]
+    parts: list[Arrays] = [(np.zeros(0, number), np.zeros(0, number), np.zeros(0, np.uint8))]
     cells = fetched_cells if engine.dialect.in_process else exploded_cells
     for first, second, sizes in cells(engine, compiler, groupings, starts) if groupings else ():
         is_margin = first == second
         margins[first[is_margin]] = sizes[is_margin]
         ends = (pick(first, second)[~is_margin].astype(number) for pick in (np.minimum, np.maximum))
-        parts.append((*ends, sizes[~is_margin]))
+        sizes = sizes[~is_margin]
+        if compiler.size is None:
+            sizes = sizes.astype(np.min_scalar_type(int(sizes.max(initial=0))))
+        parts.append((*ends, sizes))
     return margins, *(np.concatenate(part) for part in zip(*parts, strict=True))

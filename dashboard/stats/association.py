@@ -6,14 +6,13 @@ Bergsma's (2013) correction, and Goodman and Kruskal's (1954) lambda.
 Logarithms are base 2. A measure that a constant dimension leaves undefined is 0.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from dashboard.model.counts import Flags, Floats, Ints, PairCounts, difference, ratio, sum_by
 from dashboard.model.lazy import cached_property
 
-_BATCH_CELLS = 50_000
 _ROUNDING_BITS = 1e-13
 """Independent dimensions show less than this from rounding alone."""
 
@@ -135,7 +134,7 @@ class Associations:
         owner, count = self.pairs.owner, self._count
         # For each known category, the commonest category of each predicted dimension.
         best, blind = np.zeros(self._margins.shape), np.zeros((count, count))
-        for first, second, sizes in self._cells():
+        for first, second, sizes in self.pairs.batches(self._kept):
             for guessed, known in ((first, second), (second, first)):
                 np.maximum.at(best, (known, owner[guessed]), sizes)
         right = self._by_dimension(best).T + np.diag(np.diag(self._totals))
@@ -152,7 +151,7 @@ class Associations:
         if not pairs.margins[~self._kept].any():
             return np.broadcast_to(kept_margins[:, None], (len(kept_margins), count))
         margins = np.zeros(len(kept_margins) * count)
-        for first, second, sizes in self._cells():
+        for first, second, sizes in self.pairs.batches(self._kept):
             for category, other in ((first, second), (second, first)):
                 margins += sum_by(category * count + pairs.owner[other], sizes, len(margins))
         margins[np.arange(len(kept_margins)) * count + pairs.owner] = kept_margins
@@ -165,19 +164,11 @@ class Associations:
     def _by_dimension(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.pairs.starts[:-1]) if self._count else np.zeros((0, 0))
 
-    def _cells(self) -> Iterator[tuple[Ints, Ints, Floats]]:
-        pairs = self.pairs
-        for start in range(0, len(pairs.sizes), _BATCH_CELLS):
-            part = slice(start, start + _BATCH_CELLS)
-            first, second = (ends[part].astype(np.int64) for ends in (pairs.first, pairs.second))
-            kept = self._kept[first] & self._kept[second]
-            yield first[kept], second[kept], pairs.sizes[part][kept]
-
     def _summed(self, term: Callable[[Floats, Floats], Floats]) -> Floats:
         """For each pair, a term of each cell's share and of its share under independence."""
         owner, count = self.pairs.owner, self._count
         upper = np.zeros(count**2)
-        for first, second, sizes in self._cells():
+        for first, second, sizes in self.pairs.batches(self._kept):
             a, b = owner[first], owner[second]
             total = self._totals[a, b]
             independent = self._margins[first, b] * self._margins[second, a] / total**2

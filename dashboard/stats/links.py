@@ -77,16 +77,15 @@ def nesting(pairs: PairCounts, effective_n: float) -> Flags:
     is_value = np.array([c.role == "value" for d in pairs.dimensions for c in d.categories], bool)
     shares = ratio(margins, sum_by(owner, margins * is_value, count)[owner])
     one_case = pairs.total / effective_n if effective_n else 0
-    both_values = is_value[pairs.first] & is_value[pairs.second]
-    first, second, sizes = (part[both_values] for part in (pairs.first, pairs.second, pairs.sizes))
     strays, expected = np.zeros(count * count), np.zeros(count * count)
-    for inner, outer in ((first, second), (second, first)):
-        pair = owner[inner] * count + owner[outer]
-        at_home = sizes > margins[inner] / 2
-        strays += sum_by(pair, sizes * ~at_home, count * count)
-        # A category's first case is at home wherever it is.
-        by_chance = (sizes - one_case).clip(0) * (1 - shares[outer])
-        expected += sum_by(pair, by_chance * at_home, count * count)
+    for first, second, sizes in pairs.batches(is_value):
+        for inner, outer in ((first, second), (second, first)):
+            pair = owner[inner] * count + owner[outer]
+            at_home = sizes > margins[inner] / 2
+            strays += sum_by(pair, sizes * ~at_home, count * count)
+            # A category's first case is at home wherever it is.
+            by_chance = (sizes - one_case).clip(0) * (1 - shares[outer])
+            expected += sum_by(pair, by_chance * at_home, count * count)
     nested = (strays <= _MAX_STRAYS * expected) & (expected > _MIN_EXPECTED_STRAYS * one_case)
     either_way: Flags = nested.reshape(count, count) | nested.reshape(count, count).T
     return either_way
@@ -101,9 +100,11 @@ def repeated_facts(pairs: PairCounts) -> set[tuple[str, str]]:
     margins, owner = pairs.margins, pairs.owner
     values = np.array([c.role == "value" for d in pairs.dimensions for c in d.categories], bool)
     counts = sum_by(owner, (values & (margins > 0)).astype(float), len(pairs.dimensions))
-    same = pairs.sizes >= _SAME_ROWS * np.maximum(margins[pairs.first], margins[pairs.second])
-    same &= pairs.sizes < _SAME_ROWS * pairs.total
-    cells = list(zip(pairs.first[same].tolist(), pairs.second[same].tolist(), strict=True))
+    cells: list[tuple[int, int]] = []
+    for first, second, sizes in pairs.batches():
+        same = sizes >= _SAME_ROWS * np.maximum(margins[first], margins[second])
+        same &= sizes < _SAME_ROWS * pairs.total
+        cells += zip(first[same].tolist(), second[same].tolist(), strict=True)
     shared = Counter((owner[a], owner[b]) for a, b in cells if values[a] and values[b])
     votes: Counter[tuple[str, str]] = Counter()
     for a, b in (cell for cell in cells if shared[owner[cell[0]], owner[cell[1]]] < 2):

@@ -1,5 +1,6 @@
 """The deck: what it covers, and then its cards. A card without a native chart is a table."""
 
+from collections import deque
 from datetime import date
 
 from dashboard.cards.all import CARDS
@@ -8,7 +9,7 @@ from dashboard.cards.change import TrendCard, WaterfallCard
 from dashboard.cards.compare import MANY_COMPARISONS, NO_CAUSE, ComparisonCard
 from dashboard.cards.explore import RibbonsCard
 from dashboard.cards.tables import QuestionsCard
-from dashboard.export.contents import contents
+from dashboard.export.contents import Entry, contents
 from dashboard.export.coverage import coverage
 from dashboard.export.deck.changes import add_trend, add_waterfall
 from dashboard.export.deck.questions import add_questions
@@ -27,23 +28,29 @@ def deck_of(name: str, query: Query, progress: Progress = ignore_progress) -> by
     deck, about = Deck(name, progress), coverage(query)
     write(deck.slide(name), BODY, [*about, f"Made on {date.today().isoformat()}"], 16, MUTED, gap=6)
     foot = " · ".join(about)
-    for entry in contents(query, follow_findings=True):
-        match entry.card:
-            case None:
-                add_sentences(deck, CARDS[entry.name].heading, "", foot, [entry.problem])
-            case RibbonsCard() as ribbons:
-                add_ribbons(deck, ribbons.scene)
-            case TrendCard() as trend:
-                add_trend(deck, trend, foot)
-            case WaterfallCard() as waterfall:
-                add_waterfall(deck, waterfall, foot)
-            case QuestionsCard() as questions:
-                add_questions(deck, questions)
-            case ComparisonCard() as comparison:
-                _add_comparison(deck, comparison, foot, entry.in_full)
-            case card:
-                _add_as_tables(deck, card, foot)
+    entries = deque(contents(query, follow_findings=True))
+    while entries:
+        # A comparison holds much memory, which the slides after it can then use.
+        _add_entry(deck, entries.popleft(), foot)
     return deck.saved()
+
+
+def _add_entry(deck: Deck, entry: Entry, foot: str) -> None:
+    match entry.card:
+        case None:
+            add_sentences(deck, CARDS[entry.name].heading, "", foot, [entry.problem])
+        case RibbonsCard() as ribbons:
+            add_ribbons(deck, ribbons.scene)
+        case TrendCard() as trend:
+            add_trend(deck, trend, foot)
+        case WaterfallCard() as waterfall:
+            add_waterfall(deck, waterfall, foot)
+        case QuestionsCard() as questions:
+            add_questions(deck, questions)
+        case ComparisonCard() as comparison:
+            _add_comparison(deck, comparison, foot, entry.in_full)
+        case card:
+            _add_as_tables(deck, card, foot)
 
 
 def _add_comparison(deck: Deck, card: ComparisonCard, foot: str, in_full: bool) -> None:
