@@ -1,5 +1,6 @@
 """The memory that the instance has, and how it is shared out. All figures are megabytes."""
 
+import ctypes
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -79,3 +80,9 @@ def offloaded_at_once(memory: int, budget: int) -> int:
 def fitting_threads(budget: int) -> str:
     """SQL for DuckDB, which needs memory for each, and may see all of the host's cores."""
     return f"SET threads = least(current_setting('threads'), {max(1, budget // _PER_THREAD)})"
+
+
+def give_back_freed() -> None:
+    """Return to the system what this process has freed, which glibc would keep for later."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").malloc_trim(0)

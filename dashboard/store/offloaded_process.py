@@ -7,7 +7,6 @@ standard output.
 import os
 import pickle
 import signal
-import sys
 import threading
 import traceback
 from contextlib import suppress
@@ -17,8 +16,6 @@ from dashboard.blas import use_one_blas_thread
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.store.offloaded_messages import Crash, Message, Refusal, Result, Step
 
-_NICENESS = 10
-
 
 def main() -> None:
     # Some hosts send SIGTERM to every process. The worker decides how long this one has.
@@ -27,9 +24,6 @@ def main() -> None:
     # Where memory runs out, Linux is to end this process and not the server.
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
-    if sys.platform != "win32":
-        # Those who wait for a chart go first.
-        os.nice(_NICENESS)
     # The pipes get descriptors of their own. Whatever a library prints must not get among the
     # messages, and on Windows a library can't load while a thread waits for standard input.
     from_worker, to_worker = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")

@@ -68,7 +68,10 @@ class Offloaded:
         with queue.turn(self._settings.data_dir, wait, locks):
             self.step = Step(0, "Starting")
             self._check_wanted()
-            return self._in_process(plan())
+            work = plan()
+            if self._settings.memory_mb:
+                memory.give_back_freed()
+            return self._in_process(work)
 
     def _check_wanted(self) -> None:
         if self._reason_to_stop:

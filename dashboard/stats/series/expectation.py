@@ -1,9 +1,13 @@
 """Each period's expected value and range, from the series' own growth, seasons and scatter."""
 
+import hashlib
+import pickle
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from dashboard.model.counts import Flags, Floats, Ints
 from dashboard.model.lazy import cached_property
@@ -23,6 +27,8 @@ _MIN_RELATIVE_ERROR = 1e-4
 _MAD_OF_DIFFERENCE = 0.954
 """The median absolute difference of two normal values, in standard deviations."""
 _ROUNDING_ERROR = 1e-9
+_REMEMBERED_PERIODS = 2000
+"""Of all the fits that are kept. A period takes up to 2 kB."""
 
 
 @dataclass(frozen=True)
@@ -167,6 +173,17 @@ class Expectation:
         return values
 
 
+def _key_of_series(sums: Sums, *other_arguments: object) -> bytes:
+    stored = [getattr(sums, field.name) for field in fields(sums)]
+    return hashlib.sha256(pickle.dumps([stored, other_arguments])).digest()
+
+
+def _periods_of(expectation: Expectation | None) -> int:
+    return expectation.span + 1 if expectation else 1
+
+
+# A board's headline, trend and waterfall all ask about the same series.
+@cached(LRUCache(_REMEMBERED_PERIODS, _periods_of), _key_of_series, Lock())
 def expectation_of(
     sums: Sums, lengths: Floats, judged: Flags, cycles: Sequence[Ints], of_amounts: bool
 ) -> Expectation | None:
