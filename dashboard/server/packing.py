@@ -9,6 +9,7 @@ from cachetools import LRUCache
 from flask import Flask, Response, request
 
 from dashboard.server.static_types import STATIC_PATHS
+from dashboard.ui import internals
 
 _TEXTS = ("text/css", "text/html", "text/javascript", "application/javascript", "application/json")
 _YEAR_SECONDS = 365 * 24 * 3600
@@ -40,7 +41,9 @@ def pack_responses(server: Flask) -> None:
         if is_file and request.query_string and response.status_code in (200, 304):
             response.cache_control.no_cache = None
             response.cache_control.max_age = _YEAR_SECONDS
-        of_the_page = is_file or request.path == "/" or request.path.startswith("/_dash-")
+        of_the_page = (
+            is_file or request.path == "/" or request.path.startswith(internals.ROUTE_PREFIX)
+        )
         if not (of_the_page and response.status_code == 200 and response.mimetype in _TEXTS):
             return response
         response.vary.add("Accept-Encoding")

@@ -8,7 +8,9 @@ from pathlib import PurePosixPath
 
 from flask import Flask, Response, request
 
-STATIC_PATHS = ("/assets/", "/bootstrap/", "/_dash-component-suites/")
+from dashboard.ui import internals
+
+STATIC_PATHS = ("/assets/", "/bootstrap/", internals.SCRIPTS_ROUTE)
 _TYPES = {
     ".css": "text/css",
     ".js": "text/javascript",

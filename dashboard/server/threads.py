@@ -13,6 +13,7 @@ from werkzeug.exceptions import ClientDisconnected
 from dashboard.draining import DRAIN
 from dashboard.model.errors import Unavailable, UserError
 from dashboard.query import time_limit
+from dashboard.ui import internals
 
 MAX_TRANSFERS = 8
 _MAX_COUNTING = 4
@@ -35,7 +36,7 @@ def limit_counting(server: Flask, request_seconds: float) -> None:
     def enter() -> None:
         if connection := _socket():
             connection.settimeout(_SILENT_SECONDS)
-        if request.path.startswith(("/_dash-update-component", "/download/")):
+        if request.path.startswith((internals.CALLBACK_ROUTE, "/download/")):
             # A slow client must not hold a slot.
             request.get_data()
             time_limit.start(request_seconds)

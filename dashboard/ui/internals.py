@@ -9,7 +9,9 @@ from dash import Dash
 from dash.types import RendererHooks
 from flask import Request
 
+ROUTE_PREFIX = "/_dash-"
 CALLBACK_ROUTE = "/_dash-update-component"
+SCRIPTS_ROUTE = "/_dash-component-suites/"
 
 PLOTLY_SCRIPT = "_dash-component-suites/plotly/package_data/plotly.min.js"
 """The address from which the first graph fetches plotly.js, relative to the page."""

@@ -14,8 +14,6 @@ from dashboard.ui import internals
 from tests.conftest import ROOT
 
 HOMES = ("assets/internals.css", "assets/internals.js", "dashboard/ui/internals.py")
-# These treat Dash's routes apart from the others, and name them themselves.
-ROUTE_USERS = ("dashboard/server/packing.py", "dashboard/server/threads.py")
 
 # The names in a library's scripts that only its source tells of. The grid documents its variables,
 # such as --ag-font-size, and Dash its attribute data-dash-is-loading.
@@ -72,9 +70,7 @@ def test_no_other_file_uses_an_internal():
     users = {}
     for path in sources:
         file = path.relative_to(ROOT).as_posix()
-        patterns = [*NAMES_BY_LIBRARY.values(), SERVER_NAMES]
-        if file not in ROUTE_USERS:
-            patterns.append(ROUTES)
+        patterns = [*NAMES_BY_LIBRARY.values(), SERVER_NAMES, ROUTES]
         source = path.read_text(encoding="utf-8")
         if names := [name for pattern in patterns for name in pattern.findall(source)]:
             users[file] = names
