@@ -9,7 +9,8 @@
 
   // The server's own words.
   class Refusal extends Error {}
-  class Restart extends Refusal {}
+  class Busy extends Refusal {}
+  class Restart extends Busy {}
 
   async function download(file) {
     const stop = new AbortController();
@@ -31,7 +32,8 @@
       try {
         return await save(file, address, signal, work);
       } catch (error) {
-        const isRestarting = error instanceof Restart || (retries > 0 && !(error instanceof Refusal));
+        const mayPass = error instanceof Busy || !(error instanceof Refusal);
+        const isRestarting = error instanceof Restart || (retries > 0 && mayPass);
         if (!isRestarting || signal.aborted || retries === RETRIES) throw error;
       }
       work.say("The server is restarting. The file follows…");
@@ -47,7 +49,8 @@
     const response = await fetch(`download/${isPicture ? `${name}.json` : file}?v=${address}`, options);
     const kind = response.headers.get("Content-Type") ?? "";
     if (response.status === 409) parsets.refresh();
-    if (!response.ok) throw kind.startsWith("text/plain") ? new Refusal(await response.text()) : new Error(response.statusText);
+    if (!response.ok && !kind.startsWith("text/plain")) throw new Error(response.statusText);
+    if (!response.ok) throw new (response.status === 503 ? Busy : Refusal)(await response.text());
     const given = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
     let content;
     if (isPicture) content = await painted(await response.text(), format);

@@ -59,4 +59,6 @@ def post_worker_init(worker: Any) -> None:
 
 def worker_exit(arbiter: Any, worker: Any) -> None:
     """Stop what runs in the background, now that the last request is answered."""
-    DRAIN.finish()
+    # The arbiter calls this too, for a worker that has vanished.
+    if worker.pid == os.getpid():
+        DRAIN.finish()

@@ -10,6 +10,8 @@ _WORKER = 190
 _OFFLOADED = 150
 _WORKER_WITH_ROOM = 450
 _DEFAULT_WORKERS = 2
+_MAX_OFFLOADED = 3
+"""One import and two exports."""
 _NO_LIMIT = 1 << 30
 """Version 1 of control groups writes a huge number for "none"."""
 _MIN_FOR_QUERIES = 96
@@ -69,12 +71,12 @@ def budgets(memory: int, workers: int) -> dict[str, int]:
 
 def for_offloaded(memory: int, budget: int) -> int:
     """All that the process of one import or export may take."""
-    return max(_OFFLOADED + budget, memory // 2)
+    return max(_OFFLOADED + budget, memory // 2 // offloaded_at_once(memory, budget))
 
 
 def offloaded_at_once(memory: int, budget: int) -> int:
     """Count the imports and exports that fit in the half of the memory which is theirs."""
-    return max(1, memory // 2 // (_OFFLOADED + budget))
+    return max(1, min(_MAX_OFFLOADED, memory // 2 // (_OFFLOADED + budget)))
 
 
 def fitting_threads(budget: int) -> str:

@@ -45,3 +45,8 @@ def test_budgets_leave_room_for_the_programs_themselves(limit):
 def test_budget_that_is_set_stands():
     given = {"PARSETS_MEMORY_MB": "512", "PARSETS_IMPORT_MEMORY_MB": "300"}
     assert Settings.from_environment(given).import_memory_mb == 300
+
+
+@pytest.mark.parametrize("limit", [2560, 4200, 6300, 14_000])
+def test_imports_and_exports_together_keep_to_half_of_the_memory(limit):
+    assert memory.offloaded_at_once(limit, 900) * memory.for_offloaded(limit, 900) <= limit / 2

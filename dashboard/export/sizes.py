@@ -10,7 +10,7 @@ from dashboard.model.phrases import counted
 MAX_FIGURES = 250_000
 """The lines of all questions times the columns. Writing one takes up to a kilobyte."""
 MAX_SLIDES = 2000
-"""Of questions. python-pptx's time grows with the square of the slides."""
+"""The slides of the questions. python-pptx's time grows with the square of the slides."""
 FEWER = "Choose fewer questions or banners on the Tables tab."
 
 

@@ -35,7 +35,7 @@ _DAY = 3
 _MOMENT = 4
 _SHEET_PART = "xl/worksheets/sheet"
 _MAX_STEM_LENGTH = 26
-"""Of a sheet's name, which has room for 31 characters with its number."""
+"""A sheet's name has room for 31 characters, with its number."""
 _EPOCH = datetime(1899, 12, 30)
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 

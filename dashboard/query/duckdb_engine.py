@@ -102,6 +102,8 @@ class DuckDbEngine(Engine):
         try:
             yield
         except duckdb.Error as error:
+            if self.is_closed:
+                raise Unavailable("The data has just changed. Try again.") from error
             if DUCKDB.table not in sql.text and isinstance(error, duckdb.IOException):
                 self.summary_file.discard()
                 raise Unavailable("A cached summary was damaged. Try again.") from error

@@ -1,6 +1,7 @@
 """The settings that say who may use the server, and where it is published."""
 
 import re
+import secrets
 from dataclasses import dataclass, field
 from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
 from urllib.parse import urlsplit
@@ -14,6 +15,11 @@ HOW_TO_CHOOSE = (
     "PARSETS_USER_HEADER behind a proxy that signs users in. To let in everyone who can reach "
     "it, set PARSETS_AUTH=none."
 )
+INSTANCE_SECRET = secrets.token_bytes(32)
+"""Drawn before gunicorn starts its workers, which so share it.
+
+A key that followed from a password would let a guesser sign each guess, and pass the limit on them.
+"""
 # Each way to sign in: the setting that chooses it, and the others that it needs.
 _WAYS = {
     "password": ("password",),

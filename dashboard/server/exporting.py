@@ -23,7 +23,7 @@ from dashboard.store.offloading import Crashed, Offloaded, OutOfMemory
 WITH_PROGRESS = "application/x-parsets-progress"
 """Lines of JSON. The last has a `problem`, or the `length` of the file that follows it."""
 MAX_EXPORTS = 12
-"""Of one worker, at work or waiting. Each holds one of its 16 threads."""
+"""The exports that one worker has at work or waiting. Each holds one of its 16 threads."""
 SILENT_SECONDS = 15
 _REPORT_SECONDS = 0.3
 # nginx would hold the first bytes back.

@@ -18,7 +18,8 @@ _FORWARDED = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 
 
 def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
-    passwords, sessions = Passwords(access), None
+    passwords = Passwords(access)
+    sessions = None
     if access.way == "oidc":
         # Loaded on demand: Authlib and its cryptography take memory in every worker.
         from dashboard.server.sign_on import SignOn
@@ -34,7 +35,8 @@ def install_gate(server: Flask, access: Access, workspace: Workspace) -> None:
         user = None
         editor = True
         if access.way == "password":
-            editor = passwords.admit()
+            password = passwords.admit()
+            editor = not access.editor_password or password == access.editor_password
         elif access.way in ("oidc", "proxy"):
             user = sign_on.user() if access.way == "oidc" else _by_proxy(access)
             if access.users and not user.is_among(access.users + access.editors):

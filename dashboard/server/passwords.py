@@ -2,6 +2,7 @@
 
 A whole office can have one address, so a browser is told from the others by a cookie, and a
 program by the name that it gives. A guesser can change both, so the address has a limit too.
+That spares a browser which sends the password that it has signed in with before.
 """
 
 import hashlib
@@ -11,12 +12,12 @@ import secrets
 import threading
 import time
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from cachetools import TTLCache
 from flask import Response, abort, after_this_request, request
 
-from dashboard.server.access import Access, is_loopback
+from dashboard.server.access import INSTANCE_SECRET, Access, is_loopback
 from dashboard.server.origins import came_by_https
 from dashboard.server.refusals import client_address, log_refusal, refusal
 
@@ -38,70 +39,72 @@ class _Failure(NamedTuple):
     """Both are digests."""
 
 
-class _Crowd(NamedTuple):
-    """Those at one address who have signed in before, or all the others there."""
-
-    address: str
-    has_signed_in: bool
-
-
 class Passwords:
     def __init__(self, access: Access) -> None:
         self._access = access
+        self._passwords = tuple(filter(None, (access.editor_password, access.password)))
         self._lock = threading.Lock()
-        self._failures: TTLCache[_Crowd, dict[_Failure, float]] = TTLCache(
+        self._failures_by_address: TTLCache[str, dict[_Failure, float]] = TTLCache(
             _MAX_TRACKED_ADDRESSES, _PAUSE_SECONDS
         )
 
-    def admit(self) -> bool:
-        """Refuse the request unless it has a password, and say whether that is an editor's."""
+    def admit(self) -> str:
+        """Refuse the request unless it has one of the passwords, and give that one."""
         access, given = self._access, request.authorization
         browser, _, proof = request.cookies.get(_COOKIE, "").partition(".")
-        has_signed_in = hmac.compare_digest(_encoded(proof), _encoded(self._proof(browser)))
-        matches = []
-        if given and given.type == "basic" and given.password and given.username != SIGNED_OUT_NAME:
-            crowd = _Crowd(client_address(access), has_signed_in)
-            matches = self._matches(crowd, browser or f"named {given.username}", given.password)
-            if not came_by_https(access) and not is_loopback(crowd.address):
-                _warn_of_plain_http(access)
-        if matches and not has_signed_in:
-            browser = secrets.token_hex(12)
-            self._set_cookie(f"{browser}.{self._proof(browser)}")
-        elif not (browser or given):
-            self._set_cookie(secrets.token_hex(12))
-        if not matches:
+        if not (given and given.type == "basic" and given.password):
+            if not browser:
+                self._set_cookie(secrets.token_hex(12))
             abort(challenge())
-        return access.editor_password in ("", *matches)
+        if given.username == SIGNED_OUT_NAME:
+            abort(challenge())
+        if not came_by_https(access) and not is_loopback(client_address(access)):
+            _warn_of_plain_http(access)
+        passed_before = next(
+            (p for p in self._passwords if _is_same(proof, _proof(browser, p))), ""
+        )
+        self._check(given.password, browser or f"named {given.username}", passed_before)
+        if given.password != passed_before:
+            browser = secrets.token_hex(12)
+            self._set_cookie(f"{browser}.{_proof(browser, given.password)}")
+        return given.password
 
-    def _matches(self, crowd: _Crowd, guesser: str, password: str) -> list[str]:
-        attempt = _Failure(_digest(guesser), _digest(password))
+    def _check(self, password: str, guesser: str, passed_before: str) -> None:
+        """Refuse a wrong password, and past a limit any, or a right guess would show through it.
+
+        `passed_before` is the password that this browser has signed in with, if any.
+        """
+        address, attempt = (
+            client_address(self._access),
+            _Failure(_digest(guesser), _digest(password)),
+        )
         # One lock around all of it, or many guesses at once would pass the limit together.
         with self._lock:
             now = time.monotonic()
-            earlier = self._failures.get(crowd, {})
+            earlier = self._failures_by_address.get(address, {})
             failures = {failure: at for failure, at in earlier.items() if now - at < _PAUSE_SECONDS}
-            # Before the comparison, or a right guess would still show through the limit.
             if sum(failure.guesser == attempt.guesser for failure in failures) >= MAX_FAILURES:
-                self._pause(f"this user has tried {MAX_FAILURES} wrong passwords")
-            if len(failures) >= MAX_FAILURES_OF_ADDRESS:
-                self._pause(f"{MAX_FAILURES_OF_ADDRESS} wrong passwords came from this address")
-            known = filter(None, (self._access.editor_password, self._access.password))
-            matches = [one for one in known if hmac.compare_digest(attempt.password, _digest(one))]
-            if not matches:
+                self._refuse_for_now(f"this user has tried {MAX_FAILURES} wrong passwords")
+            if _is_same(password, passed_before):
+                return
+            is_address_barred = len(failures) >= MAX_FAILURES_OF_ADDRESS
+            if not is_address_barred and any(_is_same(password, p) for p in self._passwords):
+                return
+            # A cookie passes the address's limit, so whoever has found one must meet their own.
+            if passed_before or not is_address_barred:
                 # A repeat counts once, since a browser sends an outdated password each time.
-                self._failures[crowd] = failures | {attempt: now}
-                _log.warning("Failed login from %r: the password is wrong", crowd.address)
-        return matches
+                self._failures_by_address[address] = failures | {attempt: now}
+        if is_address_barred:
+            self._refuse_for_now(
+                f"{MAX_FAILURES_OF_ADDRESS} wrong passwords came from this address"
+            )
+        _log.warning("Failed login from %r: the password is wrong", address)
+        abort(challenge())
 
-    def _pause(self, cause: str) -> None:
+    def _refuse_for_now(self, cause: str) -> NoReturn:
         log_refusal(self._access, cause)
         text = f"Too many failed logins. Try again in {_PAUSE_SECONDS // 60} minutes."
         abort(refusal(429, text, Retry_After=str(_PAUSE_SECONDS)))
-
-    def _proof(self, browser: str) -> str:
-        return hmac.new(
-            _signing_key(self._access.password), _encoded(browser), "sha256"
-        ).hexdigest()
 
     def _set_cookie(self, value: str) -> None:
         @after_this_request
@@ -123,10 +126,13 @@ def challenge() -> Response:
     return refusal(401, "Sign in with the password and any name.", WWW_Authenticate=realm)
 
 
-@cache
-def _signing_key(password: str) -> bytes:
-    """Derive it slowly, so that a cookie left in a browser is a poor help in guessing."""
-    return hashlib.pbkdf2_hmac("sha256", _encoded(password), _encoded(_COOKIE), 200_000)
+def _proof(browser: str, password: str) -> str:
+    """Make the signature that says that this browser has signed in with this password."""
+    return hmac.new(INSTANCE_SECRET, _digest(browser) + _digest(password), "sha256").hexdigest()
+
+
+def _is_same(text: str, secret: str) -> bool:
+    return hmac.compare_digest(_digest(text), _digest(secret))
 
 
 def _encoded(text: str) -> bytes:

@@ -10,12 +10,14 @@ from authlib.integrations.flask_client import OAuth
 from flask import Flask
 from requests.auth import HTTPBasicAuth
 
+from dashboard.model.errors import Unavailable
 from dashboard.model.lazy import cached_property
 from dashboard.server.access import Access
 from dashboard.server.claims import is_from_entra
 from dashboard.server.discovery import ANSWER_SECONDS, discover
 
 _SCOPES = "openid email profile"
+_REFUSED_STATUSES = (400, 401, 403)
 _WRONG_CLIENT = ("invalid_client", "unauthorized_client")
 
 _log = logging.getLogger(__name__)
@@ -97,17 +99,31 @@ class Provider:
             lacking.add("email_verified")
         if not lacking or "userinfo_endpoint" not in self._metadata:
             return claims
+        # Without its word, the user would go by another name, or by an address that isn't theirs.
+        is_needed = "email_verified" in lacking
         try:
             more = self._client.userinfo(token=token)
         except requests.RequestException as error:
-            # ADFS refuses UserInfo to most clients, and has no more to say there.
-            is_refused = error.response is not None and error.response.status_code < 500
             has_name = claims.get("email") or claims.get("upn")
-            # The user would otherwise go by another name, or by an address that isn't theirs.
-            if "email_verified" in lacking and not (is_refused and has_name):
-                raise
+            if is_needed and not (has_name and _is_closed_to_us(error)):
+                raise Unavailable(
+                    f"The sign-on provider's UserInfo failed: {type(error).__name__}. Try again. "
+                    "If users can't choose their addresses, set PARSETS_OIDC_TRUST_EMAIL."
+                ) from error
             _log.warning("Sign-on goes on without UserInfo, which failed: %s", type(error).__name__)
             return claims
-        if more.get("sub") != claims["sub"]:
-            return claims
-        return {**more, **claims} | {key: more[key] for key in lacking if key in more}
+        if more.get("sub") == claims["sub"]:
+            return {**more, **claims} | {key: more[key] for key in lacking if key in more}
+        # ADFS, which sends `upn`, can have another subject for each of its endpoints.
+        if is_needed and "upn" not in claims:
+            raise AuthlibBaseError(
+                "other_subject", "UserInfo is about another user than the token."
+            )
+        return claims
+
+
+def _is_closed_to_us(error: requests.RequestException) -> bool:
+    """Whether UserInfo will never tell us anything: it refuses our client, or doesn't send JSON."""
+    if isinstance(error, requests.JSONDecodeError):
+        return True
+    return error.response is not None and error.response.status_code in _REFUSED_STATUSES

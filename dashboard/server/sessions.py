@@ -56,11 +56,12 @@ class Sessions:
         return User(session["user"], session["domain"], groups, session["former_name"])
 
     def end(self) -> None:
-        """End the session on the server first, so that a copy of its cookie is worth nothing."""
-        if "id" in session:
-            self._sign_outs.add(session["id"])
+        """End the session in this browser, and in the store, which voids any copy of its cookie."""
+        session_id = session.get("id")
         session.clear()
         session["left"] = True
+        if session_id:
+            self._sign_outs.add(session_id)
 
     @property
     def was_left(self) -> bool:

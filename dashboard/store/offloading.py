@@ -71,7 +71,11 @@ class Offloaded:
             work = plan()
             if self._settings.memory_mb:
                 memory.give_back_freed()
-            return self._in_process(work)
+            try:
+                return self._in_process(work)
+            except OSError as error:
+                _log.error("%s could not start: %s", self._activity, error.strerror)
+                raise Crashed from error
 
     def _check_wanted(self) -> None:
         if self._reason_to_stop:

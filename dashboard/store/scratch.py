@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+from dashboard.model.errors import Unavailable
 from dashboard.store import disk
 
 KEPT_SECONDS = 24 * 3600
@@ -25,8 +26,10 @@ class Scratch:
         """What was written, and how many seconds ago."""
         try:
             return disk.insisting(file.read_bytes), disk.age(file)
-        except OSError:
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return None
+        except OSError as error:
+            raise Unavailable(f"Can't read PARSETS_DATA_DIR: {error.strerror}.") from error
 
     def keep(self, file: Path, chunks: Iterable[bytes]) -> None:
         """Write a large file, which never changes."""

@@ -27,7 +27,7 @@ pytestmark = pytest.mark.slow
 def deployed(tmp_path_factory):
     folder, port = tmp_path_factory.mktemp("deployed"), free_port()
     address = f"http://127.0.0.1:{port}/parsets/"
-    recipe = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)[1]
+    recipe = re.search(r"```nginx\n(.*?)```", (ROOT / "docs/hosts.md").read_text(), re.S)[1]
     with (
         provider(ACCOUNTS) as issuer,
         Gunicorn(

@@ -175,3 +175,9 @@ def test_database_gets_no_tables_and_its_rights_and_connections_are_tried(check,
         assert db.execute("SELECT * FROM pg_tables WHERE schemaname = 'public'").fetchall() == []
     as_on_heroku = {"DATABASE_URL": postgres.new_user(url, 20), "WEB_CONCURRENCY": "17"}
     assert "8 workers opens up to 16 of 20 connections" in check(**as_on_heroku).ok
+
+
+def test_catalogue_that_root_has_left_is_a_fault(check, settings, monkeypatch):
+    add(Workspace(settings), "Orders")
+    monkeypatch.setattr("os.access", lambda path, mode: Path(path).name != "catalogue.sqlite")
+    assert "can't write to" in check().fault

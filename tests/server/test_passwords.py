@@ -55,6 +55,30 @@ def test_guesser_who_changes_names_is_stopped_and_those_signed_in_go_on(app, cap
     assert (attempt(guesser, PASSWORD), attempt(regular, PASSWORD)) == (429, 200)
 
 
+def test_readers_who_guess_the_editors_password_hold_up_no_colleague(app):
+    server = app(editor_password="to edit")
+    colleague, *guessers, last = (new_browser(server) for _ in range(6))
+    assert {attempt(browser, PASSWORD) for browser in (colleague, *guessers, last)} == {200}
+    for guesser in guessers:
+        assert {attempt(guesser, str(n)) for n in range(MAX_FAILURES)} == {401}
+    assert (attempt(last, "to edit"), attempt(colleague, PASSWORD)) == (429, 200)
+    # Whoever has found a signed cookie gets no more guesses than anyone.
+    assert {attempt(last, str(n)) for n in range(MAX_FAILURES)} == {429}
+    assert attempt(last, PASSWORD) == 429
+
+
+def test_cookie_that_was_signed_elsewhere_passes_no_limit(app, monkeypatch):
+    """A guesser can run the same code with each guess as its password."""
+    at_home, guesser = new_browser(app()), app().test_client(use_cookies=False)
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setattr("dashboard.server.passwords.INSTANCE_SECRET", b"another instance's")
+        assert attempt(at_home, PASSWORD) == 200
+    for number in range(MAX_FAILURES_OF_ADDRESS):
+        attempt(guesser, str(number), str(number))
+    cookie = {"Cookie": f"parsets-browser={at_home.get_cookie('parsets-browser').value}"}
+    assert attempt(guesser, PASSWORD, headers=cookie) == 429
+
+
 def test_pause_ends_five_minutes_after_the_failures(app, monkeypatch):
     program = app().test_client(use_cookies=False)
     for seconds, status in ((0, 429), (299, 429), (301, 200)):

@@ -7,6 +7,7 @@ import requests
 from authlib.integrations.flask_client import FlaskOAuth2App, OAuthError
 
 from dashboard.analysis.workspace import Workspace
+from dashboard.model.errors import DiskFull
 from dashboard.server import provider as provider_module
 from dashboard.server import sessions
 from dashboard.server.access import Access
@@ -207,7 +208,7 @@ def test_thin_token_does_not_hide_an_unverified_address(app, thin_token, caplog)
     assert not is_in(browser) and "is unproven (PARSETS_OIDC_TRUST_EMAIL)" in caplog.text
 
 
-@pytest.mark.parametrize(("status", "let_in"), [(401, True), (502, False)])
+@pytest.mark.parametrize(("status", "let_in"), [(401, True), (429, False), (502, False)])
 def test_userinfo_may_be_closed_but_an_outage_lets_nobody_past(app, monkeypatch, status, let_in):
     def failing(*arguments, **token):
         (response := requests.Response()).status_code = status
@@ -217,6 +218,23 @@ def test_userinfo_may_be_closed_but_an_outage_lets_nobody_past(app, monkeypatch,
     browser = app().test_client()
     browser.get(answer(begin(browser)))
     assert is_in(browser) == let_in
+
+
+def test_userinfo_about_someone_else_proves_nothing(app, thin_token, monkeypatch, caplog):
+    monkeypatch.setattr(FlaskOAuth2App, "userinfo", lambda *arguments, **token: {"sub": "other"})
+    browser = app().test_client()
+    browser.get(answer(begin(browser), "okta"))
+    assert not is_in(browser) and "about another user" in caplog.text
+
+
+def test_browser_is_signed_out_even_if_the_store_cannot_note_it(app, monkeypatch):
+    def full(*arguments):
+        raise DiskFull
+
+    browser = app().test_client()
+    browser.get(answer(begin(browser)))
+    monkeypatch.setattr(scratch.Scratch, "write", full)
+    assert browser.post(f"{HOME}auth/logout").status_code == 503 and not is_in(browser)
 
 
 def test_secret_is_sent_as_typed_to_a_provider_that_does_not_decode_it(app, monkeypatch):

@@ -19,6 +19,7 @@ from dashboard.store.sqlite import Sqlite
 _MOUNTS = Path("/proc/self/mounts")
 _FLEETING = {"tmpfs": "in memory", "ramfs": "in memory", "overlay": "in the container itself"}
 _NETWORKED = ("nfs", "nfs4", "cifs", "smb3")
+_WRITTEN = ("catalogue.sqlite", "tables", "cache", "uploads", "*.lock")
 _MIN_FREE_MB = 10
 _ROOM_FOR_AN_UPLOAD = 3
 """The file, its table, and what the import spills to the disk."""
@@ -31,9 +32,10 @@ def check_folder(settings: Settings) -> Iterator[Verdict]:
     if not nearest.is_dir():
         yield fault(f"{nearest} is a file. Point PARSETS_DATA_DIR to a folder.")
         return
-    if not os.access(nearest, os.W_OK | os.X_OK):
+    inside = [path for pattern in _WRITTEN for path in folder.glob(pattern)]
+    if closed := [path for path in (nearest, *inside) if not os.access(path, os.W_OK)]:
         yield fault(
-            f"This user can't write to {nearest}. Give it to the server's user, "
+            f"This user can't write to {closed[0]}. Give all of it to the server's user, "
             "or point PARSETS_DATA_DIR to another folder."
         )
         return

@@ -7,7 +7,9 @@ import psycopg
 from dashboard.store.postgres.connections import Connection
 
 _MAX_WASTE = 0.1
-"""Of a table's size. Less than that is left for later chunks to fill."""
+"""The share of a table's size that may be empty. So much is left for later chunks to fill."""
+_MAX_REWRITTEN_BYTES = 100_000_000
+"""Rewriting takes as much room again, twice with its log, and holds up readers meanwhile."""
 _LOCK_SECONDS = 1
 _REWRITE_SECONDS = 3
 """Whoever reads a chunk meanwhile waits, and gives up after four seconds."""
@@ -21,19 +23,19 @@ def give_room_back(db: Connection) -> None:
         try:
             # This frees the room for later chunks, and needs none itself.
             db.run(f"VACUUM (SKIP_LOCKED) {{{table}}}")
-            if _waste(db, table) > _MAX_WASTE:
+            if _is_worth_rewriting(db, table):
                 _rewrite(db, table)
         except psycopg.Error as error:
             cause = type(error).__name__
             _log.warning("The database keeps the freed room for later datasets: %s", cause)
 
 
-def _waste(db: Connection, table: str) -> float:
+def _is_worth_rewriting(db: Connection, table: str) -> bool:
     [(used, taken)] = db.run(
         f"""SELECT coalesce(sum(octet_length(bytes)), 0), pg_total_relation_size('{{{table}}}')
             FROM {{{table}}}"""
     )
-    return float(1 - used / taken)
+    return bool(used <= _MAX_REWRITTEN_BYTES and 1 - used / taken > _MAX_WASTE)
 
 
 def _rewrite(db: Connection, table: str) -> None:

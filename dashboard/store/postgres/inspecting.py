@@ -8,10 +8,10 @@ from dashboard.store.postgres.connections import Connections
 @dataclass(frozen=True)
 class DatabaseState:
     format: int
-    """That of the catalogue, or 0 if it has no tables yet."""
+    """The catalogue's format, or 0 if it has no tables yet."""
     may_create: bool
     may_write: bool
-    """To the tables that it has."""
+    """Whether the user may read and change the tables that it has."""
     megabytes: float
     connection_limit: int
     """The lowest of the server's, the database's and the user's."""
