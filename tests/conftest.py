@@ -121,6 +121,8 @@ def documents_are_made_in_a_thread():
 
 @pytest.fixture
 def real_processes(documents_are_made_in_a_thread, monkeypatch):
+    # An earlier test may have left an upload that is still being read.
+    servers.until(lambda: not servers.offloaded_processes())
     monkeypatch.setattr(Offloaded, "_in_process", documents_are_made_in_a_thread)
 
 

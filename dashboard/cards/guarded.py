@@ -201,7 +201,8 @@ def _comparison(query: Query, make: Maker) -> Guarded:
 def _drivers(query: Query, make: Maker) -> Guarded:
     """A list ends before its first small group, since those below it are given without its rows."""
     card = DriversCard(query)
-    found, sets = card.drivers, populations(query.but(outcome=outcome_of(query)))
+    drivers = card.drivers
+    sets = populations(query.but(outcome=outcome_of(query)))
     shown: list[Rule] = []
 
     def large_ones(groups: Sequence[Driver]) -> list[Driver]:
@@ -213,16 +214,18 @@ def _drivers(query: Query, make: Maker) -> Guarded:
             kept.append(group)
         return kept
 
-    highest, lowest = large_ones(found.highest), large_ones(found.lowest)
-    if (found.highest or found.lowest) and not shown:
+    highest, lowest = large_ones(drivers.highest), large_ones(drivers.lowest)
+    if (drivers.highest or drivers.lowest) and not shown:
         raise TooFew(query)
     # Cautions and reasons can quote one row's value, or one category's rate.
     set_apart = {
         name: "seems to restate the outcome" if re.search("[0-9“]", reason) else reason
-        for name, reason in found.set_apart.items()
+        for name, reason in drivers.set_apart.items()
     }
-    card.drivers = replace(found, highest=highest, lowest=lowest, cautions=[], set_apart=set_apart)
-    is_cut = highest != found.highest[:_MAX_GROUPS] or lowest != found.lowest[:_MAX_GROUPS]
+    card.drivers = replace(
+        drivers, highest=highest, lowest=lowest, cautions=[], set_apart=set_apart
+    )
+    is_cut = highest != drivers.highest[:_MAX_GROUPS] or lowest != drivers.lowest[:_MAX_GROUPS]
     return Guarded(card, _left_out(query) if is_cut else [])
 
 

@@ -74,10 +74,8 @@ class Passwords:
 
         `passed_before` is the password that this browser has signed in with, if any.
         """
-        address, attempt = (
-            client_address(self._access),
-            _Failure(_digest(guesser), _digest(password)),
-        )
+        address = client_address(self._access)
+        attempt = _Failure(_digest(guesser), _digest(password))
         # One lock around all of it, or many guesses at once would pass the limit together.
         with self._lock:
             now = time.monotonic()

@@ -59,13 +59,14 @@ def direct_sources(options: str, feed: str) -> set[str]:
 
 def with_their_sources(run: Run, ids: Iterable[str]) -> set[str]:
     """Add the datasets that these are made from, however indirectly."""
-    found, pending = set(ids), list(ids)
+    sources = set(ids)
+    pending = list(ids)
     while pending:
         versions = run("SELECT options, feed FROM {datasets} WHERE id = ?", pending.pop())
-        further = {id for version in versions for id in direct_sources(*version)} - found
-        found |= further
+        further = {id for version in versions for id in direct_sources(*version)} - sources
+        sources |= further
         pending += further
-    return found
+    return sources
 
 
 def owners_of_sources(run: Run, sources: Iterable[str], owner: str) -> set[str]:

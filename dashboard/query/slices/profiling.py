@@ -137,12 +137,17 @@ def with_scales_of(whole: Schema, part: Schema) -> Schema:
 
     A team in which nobody answered 5 would otherwise have 3 and 4 as its top two.
     """
-    right, found = whole.derive(ratings), ratings(part)
-    kept = [c.name for c in part.columns if c.name in right]
-    misread = {right[n].first for n in kept if n not in found or found[n].scale != right[n].scale}
+    in_whole = whole.derive(ratings)
+    in_slice = ratings(part)
+    kept = [c.name for c in part.columns if c.name in in_whole]
+    misread = {
+        in_whole[n].first
+        for n in kept
+        if n not in in_slice or in_slice[n].scale != in_whole[n].scale
+    }
     columns = [
-        column.but(scale=right[column.name].scale)
-        if column.name in kept and right[column.name].first in misread
+        column.but(scale=in_whole[column.name].scale)
+        if column.name in kept and in_whole[column.name].first in misread
         else column
         for column in part.columns
     ]

@@ -245,9 +245,9 @@ def _values(page: Page, name: str) -> dict[str, str]:
     }
     if page.dataset.schema.column(name).kind in ("number", "date"):
         return listed_values
-    own = {OWN_ADDRESS: "Each reader's own address"}
+    own_address = {OWN_ADDRESS: "Each reader's own address"}
     has_addresses = any("@" in value for value in listed_values)
-    return own | listed_values if has_addresses else listed_values | own
+    return own_address | listed_values if has_addresses else listed_values | own_address
 
 
 def _columns(page: Page) -> list[Component]:
