@@ -27,19 +27,26 @@ class Typist(User):
         self.wait()
         menu = self.page.locator(".dash-dropdown-content")
         self.reach(searchbox := menu.get_by_role("searchbox"))
-        # At one stroke, so that no letter is lost if the opening list moves the focus.
+        self._let_focus_arrive()
         searchbox.fill(option)
         # The search narrows the list a moment later, which takes the focus from any option.
         expect(menu.get_by_role("option").first).to_contain_text(option)
         wanted = menu.get_by_role("option", name=option, exact=True)
         for _ in range(_MOST_TABS):
+            self._let_focus_arrive()
             self.page.keyboard.press("ArrowDown")
+            self._let_focus_arrive()
             if wanted.evaluate("(own) => own.contains(document.activeElement)"):
                 break
         else:
             pytest.fail(f"The arrow key never reaches {option}")
         self.page.keyboard.press("Space")
         self.wait()
+
+    def _let_focus_arrive(self):
+        """Dash's list moves the focus a frame after the key, so a quicker key would overshoot."""
+        for _ in range(2):
+            self.page.evaluate("() => new Promise((done) => requestAnimationFrame(done))")
 
     def type(self, label, text, within="body"):
         self.reach(self.page.locator(within).get_by_role("textbox", name=label, exact=True))
